@@ -1,0 +1,275 @@
+/**
+ * Everything that Jest and a client say to each other: one JSON object per WebSocket message.
+ * Paths are absolute, lines and columns count from 1, and no text holds colour codes.
+ */
+
+/** Rises only for a change that an older peer would misread. New fields, events and commands keep it. */
+export const PROTOCOL_VERSION = 1;
+
+// ---- Tests and their results
+
+/** A test file as one Jest project sees it. `project` is null where the config has no projects. */
+export interface FileRef {
+  file: string;
+  project: string | null;
+}
+
+/** A test within its file. `nth` counts, from 0, the earlier tests with the very same titles. */
+export interface TestRef {
+  titles: string[];
+  nth: number;
+}
+
+export interface StackFrame {
+  file: string;
+  line: number;
+  column: number;
+  name?: string;
+}
+
+export interface Failure {
+  /** Without the stack, which is in `stack`. */
+  message: string;
+  /** The failing line of the test file, where the stack passes through it. */
+  line?: number;
+  expected?: string;
+  actual?: string;
+  /** Innermost first, without the frames of Node and Jest. */
+  stack: StackFrame[];
+  /** Set when updating the snapshot would mend this failure. `key` names the entry in a `.snap` file. */
+  snapshot?: { inline: boolean; key?: string };
+}
+
+export interface Log {
+  text: string;
+  /** The console method: log, warn, error, ... */
+  level: string;
+  /** The line of the test file that led to the call. */
+  line?: number;
+  /** The call itself, where that is in another file. */
+  origin?: StackFrame;
+}
+
+/** `not-run` is no verdict: a filter left the test out, so whatever was known about it still stands. */
+export type TestStatus = 'passed' | 'failed' | 'skipped' | 'todo' | 'not-run';
+
+export interface TestResult extends TestRef {
+  status: TestStatus;
+  /** Where the test was declared. Needs the runner or Jest's `testLocationInResults`. */
+  line?: number;
+  durationMs?: number;
+  errors?: Failure[];
+  logs?: Log[];
+  /** Passed only on a retry. */
+  flaky?: boolean;
+  /** Compared a snapshot. Needs the runner. */
+  usesSnapshot?: boolean;
+  /** The code has changed since this verdict. */
+  outdated?: boolean;
+}
+
+export interface FileResult extends FileRef {
+  /** Every test that the file declares, in order. Empty when the file did not load. */
+  tests: TestResult[];
+  /** A failure outside any test: a load error, an `afterAll` hook, a worker that died. */
+  error?: Failure;
+  /** Console output that belongs to no one test. */
+  logs?: Log[];
+  durationMs?: number;
+  /** Keys in the `.snap` file that no test uses. Absent when this run could not tell. */
+  obsoleteSnapshots?: string[];
+  /** The file's `.snap` file, whether or not it exists. Needs the runner; otherwise assume Jest's default place. */
+  snapshotFile?: string;
+  /** The code has changed since this file last ran. */
+  outdated?: boolean;
+}
+
+// ---- From Jest to a client
+
+/** The first message of every connection. Its `type`, `protocol` and `version` never change shape. */
+export interface JestHello {
+  type: 'hello';
+  protocol: number;
+  /** Of the jest-tether package. */
+  version: string;
+  /** Unique to this process, also across containers, where a pid is not. */
+  id: string;
+  pid: number;
+  rootDir: string;
+  jestVersion: string;
+  watching: boolean;
+  /** The value of `JEST_TETHER_OWNER`: set where an editor started this watcher, which then runs only on command. */
+  owner?: string;
+}
+
+/** `commands` comes with the watch plugin, and the others with the runner. Clients ignore names they do not know. */
+export type Capability = 'commands' | 'exact-selection' | 'debug' | 'coverage-per-test';
+
+export interface WatchMode {
+  files: 'changed' | 'all';
+  onlyFailures: boolean;
+  pathPattern: string;
+  namePattern: string;
+}
+
+/** Sent after the hello, and again whenever it changes. */
+export interface StatusEvent {
+  type: 'status';
+  capabilities: string[];
+  mode?: WatchMode;
+  /** The Jest config was edited after this process read it. */
+  configChanged?: boolean;
+  /** Why this watcher can run nothing more until it is restarted. */
+  stuck?: string;
+}
+
+/** Every test file that the watcher knows. It replaces the last list. */
+export interface FilesEvent {
+  type: 'files';
+  projects: { name: string | null; rootDir: string; files: string[] }[];
+}
+
+/** The state from before the connection is complete. What follows is live. */
+export interface SyncedEvent {
+  type: 'synced';
+}
+
+export interface RunStartEvent {
+  type: 'run-start';
+  run: number;
+  /** The ids of the commands that this run answers. Empty for a run that Jest or the terminal started. */
+  commands: string[];
+}
+
+export interface FileStartEvent extends FileRef {
+  type: 'file-start';
+  run: number;
+}
+
+export interface TestStartEvent extends FileRef {
+  type: 'test-start';
+  run: number;
+  test: TestRef;
+}
+
+/** An early verdict. The `file-result` that follows repeats it, and has the last word. */
+export interface TestResultEvent extends FileRef {
+  type: 'test-result';
+  run: number;
+  test: TestResult;
+}
+
+export interface FileResultEvent extends FileResult {
+  type: 'file-result';
+  /** Absent in the state that a new client gets before `synced`. */
+  run?: number;
+}
+
+export interface RunEndEvent {
+  type: 'run-end';
+  run: number;
+  outcome: 'completed' | 'cancelled' | 'failed';
+  /** Why the run as a whole failed, such as an error in `globalSetup`. */
+  error?: Failure;
+  /** `.snap` files whose test file is gone. */
+  obsoleteSnapshotFiles?: string[];
+}
+
+/** Files changed on disk. The results of the `affected` test files are outdated until they run again. */
+export interface ChangedEvent {
+  type: 'changed';
+  changed: string[];
+  affected: FileRef[];
+}
+
+export type RefusalCode =
+  | 'invalid'
+  | 'unknown-command'
+  | 'unsupported'
+  | 'no-match'
+  | 'nothing-to-do'
+  | 'cannot-write'
+  | 'cancelled'
+  | 'run-failed';
+
+/** Every command gets exactly one, after the `run-end` of the run that it caused. */
+export interface Reply {
+  type: 'reply';
+  /** Null when the message was too broken to have an id. */
+  id: string | null;
+  run?: number;
+  /** `code` is a RefusalCode or one from a later version. `message` names the cause and the remedy. */
+  error?: { code: string; message: string };
+}
+
+export type JestEvent =
+  | JestHello
+  | StatusEvent
+  | FilesEvent
+  | SyncedEvent
+  | RunStartEvent
+  | FileStartEvent
+  | TestStartEvent
+  | TestResultEvent
+  | FileResultEvent
+  | RunEndEvent
+  | ChangedEvent
+  | Reply;
+
+// ---- From a client to Jest
+
+export interface ClientHello {
+  type: 'hello';
+  protocol: number;
+  /** Shown in the terminal by the plugin's key. */
+  name: string;
+}
+
+/** A title as written, or the fixed parts of one that is known only at run time, with any text between them. */
+export type TitlePattern = string | string[];
+
+/** Picks the tests that agree with every field given. */
+export interface TestSelector {
+  titles?: TitlePattern[];
+  /** `titles` name a group: pick every test below it. */
+  group?: boolean;
+  /** Needs `exact-selection`, and is ignored without it. */
+  nth?: number;
+  /** First and last line of the code that declares the tests. Needs `exact-selection`, and is ignored without it. */
+  lines?: [number, number];
+  /** The titles joined by one space. */
+  fullName?: string;
+}
+
+export interface FileSelection {
+  file: string;
+  /** Absent: every project that has the file. */
+  project?: string | null;
+  /** Absent: the whole file. */
+  include?: TestSelector[];
+  exclude?: TestSelector[];
+}
+
+/** One run that leaves the watcher's mode and filters as they were. With no `files` and no `related`: everything. */
+export interface RunRequest {
+  files?: FileSelection[];
+  /** Also run the test files that depend on these files. */
+  related?: string[];
+  /** `update` accepts the snapshots of the selection and removes none. `prune` removes obsolete ones and changes none. */
+  snapshots?: 'update' | 'prune';
+  coverage?: boolean;
+}
+
+export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;
+export type WatchKey = (typeof WATCH_KEYS)[number];
+
+export type CommandBody =
+  | ({ type: 'run' } & RunRequest)
+  | { type: 'key'; key: WatchKey }
+  /** Withdraws or stops the command with the id `command`. Without one, stops the current run. */
+  | { type: 'cancel'; command?: string };
+
+/** `id` is the client's choice. Other clients see it in `run-start`, so it should be random. */
+export type Command = CommandBody & { id: string };
+
+export type ClientMessage = ClientHello | Command;

@@ -1,0 +1,94 @@
+/** What each event does to the known results. Jest's side and every client apply the same rules. */
+import type { FileRef, FileResult, JestEvent, TestRef, TestResult } from './messages';
+
+export const fileKey = ({ file, project }: FileRef): string => JSON.stringify([file, project]);
+export const testKey = ({ titles, nth }: TestRef): string => JSON.stringify([titles, nth]);
+
+interface Entry {
+  summary: Omit<FileResult, 'tests'>;
+  tests: Map<string, TestResult>;
+}
+
+/** The latest known result of every test. */
+export class ResultStore {
+  readonly #entries = new Map<string, Entry>();
+
+  /** Returns the files whose results changed. */
+  apply(event: JestEvent): FileRef[] {
+    switch (event.type) {
+      case 'test-result':
+        this.#entry(event).tests.set(testKey(event.test), event.test);
+        return [refOf(event)];
+      case 'file-result':
+        this.#finishFile(event);
+        return [refOf(event)];
+      case 'changed':
+        return this.markOutdated(event.affected);
+      default:
+        return [];
+    }
+  }
+
+  /** Returns those of the files that had a result. */
+  markOutdated(files: Iterable<FileRef>): FileRef[] {
+    return [...files].filter((ref) => {
+      const entry = this.#entries.get(fileKey(ref));
+      if (!entry) return false;
+      entry.summary.outdated = true;
+      for (const [key, test] of entry.tests) {
+        if (test.status !== 'not-run') entry.tests.set(key, { ...test, outdated: true });
+      }
+      return true;
+    });
+  }
+
+  delete(ref: FileRef): void {
+    this.#entries.delete(fileKey(ref));
+  }
+
+  get(ref: FileRef): FileResult | undefined {
+    const entry = this.#entries.get(fileKey(ref));
+    return entry && resultOf(entry);
+  }
+
+  refs(): FileRef[] {
+    return [...this.#entries.values()].map((entry) => refOf(entry.summary));
+  }
+
+  all(): FileResult[] {
+    return [...this.#entries.values()].map(resultOf);
+  }
+
+  #entry(ref: FileRef): Entry {
+    const entry = this.#entries.get(fileKey(ref)) ?? { summary: refOf(ref), tests: new Map() };
+    this.#entries.set(fileKey(ref), entry);
+    return entry;
+  }
+
+  #finishFile(result: FileResult): void {
+    const before = this.#entry(result);
+    const tests = new Map<string, TestResult>();
+    for (const test of result.tests) {
+      const key = testKey(test);
+      const kept = test.status === 'not-run' ? before.tests.get(key) : undefined;
+      tests.set(key, kept ? { ...kept, line: test.line ?? kept.line } : test);
+    }
+    // A file that did not load says nothing of its tests: they stay listed, but no verdict of theirs holds.
+    if (result.error && tests.size === 0) {
+      for (const [key, { titles, nth, line }] of before.tests) {
+        tests.set(key, { titles, nth, line, status: 'not-run' });
+      }
+    }
+    const { error, logs, durationMs, outdated } = result;
+    const obsoleteSnapshots = result.obsoleteSnapshots ?? before.summary.obsoleteSnapshots;
+    const snapshotFile = result.snapshotFile ?? before.summary.snapshotFile;
+    before.summary = { ...refOf(result), error, logs, durationMs, obsoleteSnapshots, snapshotFile, outdated };
+    before.tests = tests;
+  }
+}
+
+export const hasFailure = (result: FileResult): boolean =>
+  result.error !== undefined || result.tests.some((test) => test.status === 'failed');
+
+const refOf = ({ file, project }: FileRef): FileRef => ({ file, project });
+const resultOf = (entry: Entry): FileResult => ({ ...entry.summary, tests: [...entry.tests.values()] });

@@ -1,0 +1,60 @@
+/** What a selection means, so that both ends agree on which tests were asked for. */
+import type { FileRef, FileSelection, TestRef, TestSelector, TitlePattern } from './messages';
+
+export interface Candidate extends TestRef {
+  /** Every line of the test file on the way to the test's declaration. Absent where unknown. */
+  declaredOn?: () => number[];
+}
+
+export const fullName = (titles: readonly string[]): string => titles.join(' ');
+
+export const selectionsFor = (selections: readonly FileSelection[], ref: FileRef): FileSelection[] =>
+  selections.filter(
+    ({ file, project }) => file === ref.file && (project === undefined || project === ref.project),
+  );
+
+/** Whether any of one file's selections picks the test. */
+export function isSelected(selections: readonly FileSelection[], test: Candidate): boolean {
+  const picks = (selector: TestSelector) => matchesSelector(selector, test);
+  return selections.some(
+    ({ include, exclude }) => (!include || include.some(picks)) && !exclude?.some(picks),
+  );
+}
+
+function matchesSelector(selector: TestSelector, test: Candidate): boolean {
+  const { titles, group, nth, lines } = selector;
+  if (nth !== undefined && nth !== test.nth) return false;
+  if (titles) {
+    const depthFits = group ? test.titles.length > titles.length : test.titles.length === titles.length;
+    if (!depthFits || !titles.every((title, i) => matchesTitle(title, test.titles[i] ?? ''))) return false;
+  }
+  if (selector.fullName !== undefined && selector.fullName !== fullName(test.titles)) return false;
+  if (!lines || !test.declaredOn) return true;
+  return test.declaredOn().some((line) => line >= lines[0] && line <= lines[1]);
+}
+
+export function matchesTitle(pattern: TitlePattern, title: string): boolean {
+  if (typeof pattern === 'string') return pattern === title;
+  const [first = '', ...rest] = pattern;
+  const last = rest.pop();
+  if (last === undefined) return first === title;
+  if (!title.startsWith(first)) return false;
+  let position = first.length;
+  for (const part of rest) {
+    const found = title.indexOf(part, position);
+    if (found < 0) return false;
+    position = found + part.length;
+  }
+  return title.length - last.length >= position && title.endsWith(last);
+}
+
+/** Gives each test its `nth`, when called for a file's tests in the order of their declaration. */
+export function namesakeCounter(): (titles: readonly string[]) => number {
+  const seen = new Map<string, number>();
+  return (titles) => {
+    const key = JSON.stringify(titles);
+    const nth = seen.get(key) ?? 0;
+    seen.set(key, nth + 1);
+    return nth;
+  };
+}

@@ -1,0 +1,43 @@
+// Bundles the npm package into dist/. Every file ends in .cjs because Jest passes a runner through the user's
+// transforms, and their usual pattern leaves that ending alone.
+import { build } from 'esbuild';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const root = join(import.meta.dirname, '..');
+const dist = join(root, 'dist');
+const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+
+const BUNDLES = {
+  index: 'config/with-tether.ts',
+  agent: 'runner/agent/agent.ts',
+  client: 'client/index.ts',
+  cli: 'cli/main.ts',
+};
+
+/** The classes that Jest loads. They share one bundle, and so one session. */
+const JEST_ENTRIES = {
+  reporter: 'reporter/reporter.ts',
+  'watch-plugin': 'watch-plugin/watch-plugin.ts',
+  runner: 'runner/runner.ts',
+};
+
+async function buildPackage() {
+  rmSync(dist, { recursive: true, force: true });
+  mkdirSync(dist);
+  const options = { ...common, external: ['ws'] };
+  const contents = Object.entries(JEST_ENTRIES)
+    .map(([name, source]) => `export { default as '${name}' } from './${source}';`)
+    .join('\n');
+  await Promise.all([
+    build({ ...options, entryPoints: BUNDLES, outdir: dist, outExtension: { '.js': '.cjs' } }),
+    build({ ...options, stdin: { contents, resolveDir: root }, outfile: join(dist, 'inside-jest.cjs') }),
+  ]);
+  // A process may be given two copies of the package, the project's and the extension's. The first one serves both.
+  for (const name of Object.keys(JEST_ENTRIES)) {
+    const copy = "(globalThis[Symbol.for('jest-tether')] ??= require('./inside-jest.cjs'))";
+    writeFileSync(join(dist, `${name}.cjs`), `module.exports = ${copy}['${name}'];\n`);
+  }
+}
+
+await buildPackage();

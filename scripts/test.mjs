@@ -1,0 +1,26 @@
+// Builds, runs every test, and ends with one line of totals. Arguments go to Jest.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const root = join(import.meta.dirname, '..');
+const node = (...args) => spawnSync(process.execPath, args, { cwd: root, stdio: 'inherit' }).status ?? 1;
+
+if (node('scripts/build.mjs') !== 0) process.exit(1);
+
+const scratch = mkdtempSync(join(tmpdir(), 'jest-tether-totals-'));
+const report = join(scratch, 'report.json');
+process.exitCode = node(
+  'node_modules/jest/bin/jest.js',
+  '--json',
+  `--outputFile=${report}`,
+  ...process.argv.slice(2),
+);
+if (existsSync(report)) {
+  const totals = JSON.parse(readFileSync(report, 'utf8'));
+  const failed = totals.numFailedTests + totals.numRuntimeErrorTestSuites;
+  const skipped = totals.numPendingTests > 0 ? `, ${totals.numPendingTests} skipped` : '';
+  console.log(`${totals.numPassedTests} passed, ${failed} failed${skipped}`);
+}
+rmSync(scratch, { recursive: true });
