@@ -1,0 +1,76 @@
+/** Finds the places in an outline that could have declared a test with given titles. */
+import { matchesTitle } from '../../protocol/selection';
+import type { OutlineItem } from './outline';
+
+/** For each of a test's titles, the item that gave it. Undefined where no item explains the title. */
+export type Chain = (OutlineItem | undefined)[];
+
+interface Siblings {
+  byTitle: Map<string, OutlineItem[]>;
+  /** Calls, and items with a pattern for a title. */
+  open: OutlineItem[];
+}
+
+export class CandidateIndex {
+  readonly #siblings = new Map<OutlineItem[], Siblings>();
+  readonly #order = new Map<OutlineItem, number>();
+
+  constructor(private readonly items: OutlineItem[]) {
+    this.#add(items);
+  }
+
+  /** Rises through the file. */
+  orderOf(chain: Chain): number {
+    const item = chain.findLast(Boolean);
+    return (item && this.#order.get(item)) ?? -1;
+  }
+
+  chainsFor(titles: string[]): Chain[] {
+    return this.#chains(this.items, titles).sort((a, b) => this.orderOf(a) - this.orderOf(b));
+  }
+
+  /** For a test that nothing explains: the groups that it lies in, as far as the outline has them. */
+  groupsFor(titles: string[]): Chain {
+    let items: OutlineItem[] | undefined = this.items;
+    return titles.map((title, depth) => {
+      const named: OutlineItem[] | undefined = items && this.#siblings.get(items)?.byTitle.get(title);
+      const group = depth < titles.length - 1 ? named?.find((item) => item.kind === 'group') : undefined;
+      items = group?.children;
+      return group;
+    });
+  }
+
+  #add(items: OutlineItem[]): void {
+    const siblings: Siblings = { byTitle: new Map(), open: [] };
+    this.#siblings.set(items, siblings);
+    for (const item of items) {
+      this.#order.set(item, this.#order.size);
+      if (item.kind === 'call' || typeof item.title !== 'string') siblings.open.push(item);
+      else if (!siblings.byTitle.get(item.title)?.push(item)) siblings.byTitle.set(item.title, [item]);
+      if (item.children.length > 0) this.#add(item.children);
+    }
+  }
+
+  #chains(items: OutlineItem[], titles: string[]): Chain[] {
+    const siblings = this.#siblings.get(items);
+    const [title, ...rest] = titles;
+    if (!siblings || title === undefined) return [];
+    return [...(siblings.byTitle.get(title) ?? []), ...siblings.open].flatMap((item) => {
+      if (item.kind === 'call') return this.#chainsThrough(item, titles);
+      if ((item.kind === 'test') !== (rest.length === 0) || !matchesTitle(item.title, title)) return [];
+      return rest.length === 0
+        ? [[item]]
+        : this.#chains(item.children, rest).map((chain) => [item, ...chain]);
+    });
+  }
+
+  /** A call may declare the whole test, or put any number of groups around those in its callback. */
+  #chainsThrough(call: OutlineItem, titles: string[]): Chain[] {
+    const whole = titles.map(() => call);
+    if (call.children.length === 0) return [whole];
+    const around = titles.flatMap((_, groups) =>
+      this.#chains(call.children, titles.slice(groups)).map((chain) => [...whole.slice(0, groups), ...chain]),
+    );
+    return [...around, whole];
+  }
+}

@@ -1,0 +1,42 @@
+/** Small questions about Babel's syntax tree. */
+import type { Node } from '@babel/types';
+
+const isNode = (value: unknown): value is Node =>
+  typeof value === 'object' && value !== null && typeof (value as Node).type === 'string';
+
+export function childrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  for (const value of Object.values(node)) {
+    if (isNode(value)) children.push(value);
+    else if (Array.isArray(value)) for (const element of value) if (isNode(element)) children.push(element);
+  }
+  return children;
+}
+
+/** The expression without the type syntax around it. */
+export function bare(node: Node): Node {
+  switch (node.type) {
+    case 'TSAsExpression':
+    case 'TSSatisfiesExpression':
+    case 'TSNonNullExpression':
+    case 'TSTypeAssertion':
+    case 'TSInstantiationExpression':
+    case 'TypeCastExpression':
+      return bare(node.expression);
+    default:
+      return node;
+  }
+}
+
+export const isFunction = (node: Node) =>
+  node.type === 'ArrowFunctionExpression' ||
+  node.type === 'FunctionExpression' ||
+  node.type === 'FunctionDeclaration';
+
+/** The `b` of `a.b`, `a['b']` and `{ b: 1 }`. */
+export function keyOf(node: Node): string | undefined {
+  if (!('computed' in node)) return undefined;
+  const key = 'property' in node ? node.property : node.key;
+  if (key.type === 'StringLiteral') return key.value;
+  return key.type === 'Identifier' && !node.computed ? key.name : undefined;
+}
