@@ -1,6 +1,6 @@
 /** Finds the places in an outline that could have declared a test with given titles. */
 import { matchesTitle } from '../../protocol/selection';
-import type { OutlineItem } from './outline';
+import { holdsLine, type OutlineItem } from './outline';
 
 /** For each of a test's titles, the item that gave it. Undefined where no item explains the title. */
 export type Chain = (OutlineItem | undefined)[];
@@ -9,7 +9,12 @@ interface Siblings {
   byTitle: Map<string, OutlineItem[]>;
   /** Calls, and items with a pattern for a title. */
   open: OutlineItem[];
+  /** Calls by their first argument. */
+  wrappers: Map<string, OutlineItem[]>;
 }
+
+/** Past this, a file wraps every `it`, and trying each call for each test would take quadratic time. */
+const MANY_CALLS = 50;
 
 export class CandidateIndex {
   readonly #siblings = new Map<OutlineItem[], Siblings>();
@@ -41,12 +46,14 @@ export class CandidateIndex {
   }
 
   #add(items: OutlineItem[]): void {
-    const siblings: Siblings = { byTitle: new Map(), open: [] };
+    const siblings: Siblings = { byTitle: new Map(), open: [], wrappers: new Map() };
     this.#siblings.set(items, siblings);
     for (const item of items) {
       this.#order.set(item, this.#order.size);
-      if (item.kind === 'call' || typeof item.title !== 'string') siblings.open.push(item);
-      else if (!siblings.byTitle.get(item.title)?.push(item)) siblings.byTitle.set(item.title, [item]);
+      const { kind, title } = item;
+      if (kind === 'call' || typeof title !== 'string') siblings.open.push(item);
+      const named = kind === 'call' ? siblings.wrappers : siblings.byTitle;
+      if (typeof title === 'string' && !named.get(title)?.push(item)) named.set(title, [item]);
       if (item.children.length > 0) this.#add(item.children);
     }
   }
@@ -55,7 +62,8 @@ export class CandidateIndex {
     const siblings = this.#siblings.get(items);
     const [title, ...rest] = titles;
     if (!siblings || title === undefined) return [];
-    return [...(siblings.byTitle.get(title) ?? []), ...siblings.open].flatMap((item) => {
+    const open = (siblings.wrappers.size > MANY_CALLS && siblings.wrappers.get(title)) || siblings.open;
+    return [...(siblings.byTitle.get(title) ?? []), ...open].flatMap((item) => {
       if (item.kind === 'call') return this.#chainsThrough(item, titles);
       if ((item.kind === 'test') !== (rest.length === 0) || !matchesTitle(item.title, title)) return [];
       return rest.length === 0
@@ -73,4 +81,23 @@ export class CandidateIndex {
     );
     return [...around, whole];
   }
+}
+
+/** Whether Jest could give this line for the chain's test. */
+export function declaresAt(chain: Chain, line: number): boolean {
+  const item = chain.at(-1);
+  if (!item) return false;
+  if (item.kind === 'call') return holdsLine(item.range, line);
+  return item.range.start.line <= line && line <= item.titleLine;
+}
+
+/** How much of the titles the text spells out. Zero for a call that shows no sign of declaring them. */
+export function likeness(chain: Chain, titles: string[]): number {
+  const spelled = chain.map((item, level) =>
+    item && matchesTitle(item.title, titles[level] ?? '') ? [item.title].flat().join('').length : 0,
+  );
+  const last = chain.at(-1);
+  const isBlind =
+    last?.kind === 'call' && !spelled.some((count, level) => count > 0 && chain[level] === last);
+  return isBlind ? 0 : spelled.reduce((sum, count) => sum + count, 1);
 }

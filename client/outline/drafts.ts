@@ -48,12 +48,16 @@ function childrenOf(items: OutlineItem[], parent: Parent, byLine: boolean): Draf
   ];
 }
 
+const isReported = (item: OutlineItem, parent: Parent): boolean =>
+  parent.members?.has(item) ||
+  (item.kind === 'call' && item.children.some((child) => isReported(child, parent)));
+
 function itemDrafts(item: OutlineItem, parent: Parent): Draft[] {
   const reports = parent.members?.get(item) ?? [];
   if (item.kind === 'call') {
     const own = reports.map((reported) => reportedDraft(reported, item, parent, false));
-    if (reports.some((reported) => !reported.test)) return own;
-    const transparent = item.children.some((child) => parent.members?.has(child));
+    const transparent = item.children.some((child) => isReported(child, parent));
+    if (!transparent && reports.some((reported) => !reported.test)) return own;
     const inner = transparent ? parent : { ...parent, patterns: undefined };
     return [...own, ...item.children.flatMap((child) => itemDrafts(child, inner))];
   }

@@ -56,6 +56,7 @@ function attempt(source: string, plugins: ParserPlugin[]): { program?: Program; 
     const options = { sourceType: 'module', errorRecovery: true, attachComment: false, plugins } as const;
     return { program: parse(source, options).program, errorAt: -1 };
   } catch (error) {
+    if ((error as Error).name === 'RangeError') throw error;
     return { errorAt: (error as { pos?: number }).pos ?? 0 };
   }
 }

@@ -5,8 +5,9 @@
 import type { TestSelector, TitlePattern } from '../../protocol/messages';
 import { matchesTitle } from '../../protocol/selection';
 import type { Draft } from './drafts';
+import type { OutlineItem } from './outline';
 
-export function selectorFinder(roots: Draft[]): (draft: Draft) => TestSelector[] {
+export function selectorFinder(roots: Draft[], items: OutlineItem[]): (draft: Draft) => TestSelector[] {
   const namesakes = new Map<string, number>();
   const count = (draft: Draft): void => {
     if (draft.kind !== 'table') namesakes.set(nameOf(draft), (namesakes.get(nameOf(draft)) ?? 0) + 1);
@@ -20,13 +21,12 @@ export function selectorFinder(roots: Draft[]): (draft: Draft) => TestSelector[]
 
   /** `blurred`: the same code declares the same titles more than once, so no line can tell these nodes apart. */
   const visit = (siblings: Draft[], parent: Draft | undefined, blurred: boolean, rivalled: boolean): void => {
-    const unknown = siblings.filter((draft) => !isLiteral(draft.titles.slice(-1)) && !hasRun(draft));
+    const declared = parent ? (parent.item?.children ?? []) : items;
+    const open = declared.filter((item) => item.kind === 'call' || typeof item.title !== 'string');
     for (const [index, draft] of siblings.entries()) {
-      const title = draft.titles.at(-1);
-      const hasRival =
-        rivalled ||
-        (typeof title === 'string' &&
-          unknown.some((other) => matchesTitle(other.titles.at(-1) ?? '', title)));
+      // Until a run has listed the tests, a helper or a pattern beside this node may give the same title.
+      const mayRival = (item: OutlineItem) => item.kind === 'call' || matchesTitle(item.title, draft.label);
+      const hasRival = !hasRun(draft) && (rivalled || open.some(mayRival));
       const distinct = isUnique(draft) && !hasRival && isLiteral(draft.patterns);
       const isBlurred =
         blurred ||

@@ -29,7 +29,7 @@ const TITLE_TAG = /(?<![^\s([])@[\p{L}\p{N}_-]+(?![\p{L}\p{N}_/-])/gu;
 
 export function buildTree(outline: Outline | undefined, result: FileResult | undefined): TreeNode[] {
   const drafts = draftsOf(outline, placeTests(outline, result?.tests ?? []));
-  const selectorsOf = selectorFinder(drafts);
+  const selectorsOf = selectorFinder(drafts, outline?.items ?? []);
 
   const finish = (draft: Draft, inherited: string[]): TreeNode => {
     const { id, kind, label, range, test } = draft;
