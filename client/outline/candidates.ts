@@ -93,11 +93,14 @@ export function declaresAt(chain: Chain, line: number): boolean {
 
 /** How much of the titles the text spells out. Zero for a call that shows no sign of declaring them. */
 export function likeness(chain: Chain, titles: string[]): number {
-  const spelled = chain.map((item, level) =>
-    item && matchesTitle(item.title, titles[level] ?? '') ? [item.title].flat().join('').length : 0,
-  );
   const last = chain.at(-1);
-  const isBlind =
-    last?.kind === 'call' && !spelled.some((count, level) => count > 0 && chain[level] === last);
-  return isBlind ? 0 : spelled.reduce((sum, count) => sum + count, 1);
+  let isBlind = last?.kind === 'call';
+  let total = 1;
+  for (const [level, item] of chain.entries()) {
+    if (!item || (item.kind === 'call' && !matchesTitle(item.title, titles[level] ?? ''))) continue;
+    const { length } = typeof item.title === 'string' ? item.title : item.title.join('');
+    if (item === last && length > 0) isBlind = false;
+    total += length;
+  }
+  return isBlind ? 0 : total;
 }

@@ -40,7 +40,8 @@ class Placement {
     entries: Entry[],
   ) {
     this.#lines = currentLines(entries);
-    this.#namesakes = new Map(entries.map(({ test }) => [JSON.stringify(test.titles), test.nth + 1]));
+    const repeats = entries.filter(({ test }) => test.nth > 0);
+    this.#namesakes = new Map(repeats.map(({ test }) => [JSON.stringify(test.titles), test.nth + 1]));
   }
 
   choose({ test, chains: candidates }: Entry): Chain | undefined {
@@ -58,6 +59,7 @@ class Placement {
     }
     prefer((chain) => likeness(chain, titles) > 0);
     prefer((chain) => this.#openLevels(chain, titles, capacityOf).length > 0);
+    if (chains.length <= 1) return chains[0];
 
     // With more namesakes to come than literal titles, some are rows of a table, and only the order tells which.
     const isLiteral = (chain: Chain) => chain.at(-1)?.title === titles.at(-1);

@@ -8,13 +8,8 @@ import type { Draft } from './drafts';
 import type { OutlineItem } from './outline';
 
 export function selectorFinder(roots: Draft[], items: OutlineItem[]): (draft: Draft) => TestSelector[] {
-  const namesakes = new Map<string, number>();
-  const count = (draft: Draft): void => {
-    if (draft.kind !== 'table') namesakes.set(nameOf(draft), (namesakes.get(nameOf(draft)) ?? 0) + 1);
-    draft.children.forEach(count);
-  };
-  roots.forEach(count);
-  const isUnique = (draft: Draft) => namesakes.get(nameOf(draft)) === 1;
+  const namesakes = namesakesIn(roots);
+  const isUnique = (draft: Draft) => draft.kind !== 'table' && !namesakes.has(draft);
 
   const found = new Map<Draft, TestSelector[]>();
   const selectorsOf = (draft: Draft) => found.get(draft) ?? [];
@@ -31,7 +26,7 @@ export function selectorFinder(roots: Draft[], items: OutlineItem[]): (draft: Dr
       const isBlurred =
         blurred ||
         (draft.standsForItem ? !distinct && sharesLine(siblings, index, parent) : !isUnique(draft));
-      visit(draft.children, draft, isBlurred, hasRival);
+      if (draft.children.length > 0) visit(draft.children, draft, isBlurred, hasRival);
 
       if ((isBlurred || !draft.standsForItem) && hasRun(draft)) found.set(draft, byReport(draft));
       else found.set(draft, [byText(draft, distinct)]);
@@ -73,7 +68,20 @@ function sharesLine(siblings: Draft[], index: number, parent: Draft | undefined)
   );
 }
 
-const nameOf = (draft: Draft): string => draft.kind + JSON.stringify(draft.titles);
+/** The groups and the tests whose titles another has too. */
+function namesakesIn(roots: Draft[]): Set<Draft> {
+  const firstByName = new Map<string, Draft>();
+  const namesakes = new Set<Draft>();
+  const add = (draft: Draft): void => {
+    const name = draft.kind + JSON.stringify(draft.titles);
+    const first = firstByName.get(name);
+    if (first) namesakes.add(first).add(draft);
+    else firstByName.set(name, draft);
+    draft.children.forEach(add);
+  };
+  roots.forEach(add);
+  return namesakes;
+}
 
 const isLiteral = (titles: TitlePattern[] | undefined): boolean =>
   titles?.every((title) => typeof title === 'string') ?? false;

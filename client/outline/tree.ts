@@ -52,15 +52,15 @@ export function buildTree(outline: Outline | undefined, result: FileResult | und
 }
 
 function tagsOf({ item }: Draft, result: TestResult | undefined, passedOn: string[]): string[] {
-  const applies = {
-    snapshot: item?.usesSnapshot || result?.usesSnapshot || result?.errors?.some((error) => error.snapshot),
-    skipped: result?.status === 'skipped',
-    todo: item?.modifiers.includes('todo') || result?.status === 'todo',
-    flaky: result?.flaky,
-    slow: (result?.durationMs ?? 0) >= SLOW_MS,
-  };
-  const own = Object.entries(applies).flatMap(([tag, value]) => (value ? [tag] : []));
-  return [...new Set([...passedOn, ...own])];
+  const tags = new Set(passedOn);
+  if (item?.usesSnapshot || result?.usesSnapshot || result?.errors?.some((error) => error.snapshot)) {
+    tags.add('snapshot');
+  }
+  if (result?.status === 'skipped') tags.add('skipped');
+  if (result?.status === 'todo' || item?.modifiers.includes('todo')) tags.add('todo');
+  if (result?.flaky) tags.add('flaky');
+  if ((result?.durationMs ?? 0) >= SLOW_MS) tags.add('slow');
+  return [...tags];
 }
 
 /** Every node, each before its children. */
