@@ -1,0 +1,162 @@
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { applyInit, planInit, type InitChange } from '../../client/setup/init';
+import { onTestEnd } from '../support/cleanup';
+
+const INSTALLED = { 'package.json': '{}', 'node_modules/jest-tether/package.json': '{}' };
+const REQUIRE = "const { withTether } = require('jest-tether');";
+const IMPORT = "import { withTether } from 'jest-tether';";
+
+function folderWith(files: Record<string, string | Buffer>): string {
+  const folder = mkdtempSync(join(tmpdir(), 'jest-tether-init-'));
+  onTestEnd(() => rmSync(folder, { recursive: true }));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** Also shows that a second time changes nothing. */
+async function edited(files: Record<string, string | Buffer>): Promise<Buffer> {
+  const folder = folderWith({ ...INSTALLED, ...files });
+  const plan = await planInit(folder);
+  expect(plan).toMatchObject({ kind: 'change' });
+  applyInit(plan as InitChange);
+  expect(await planInit(folder)).toEqual({ kind: 'nothing-to-do', file: plan.file });
+  return readFileSync(plan.file);
+}
+
+test.each([
+  [
+    'jest.config.js',
+    "// Ours.\n\n/** @type {import('jest').Config} */\nmodule.exports = {\n\t// why\n\tbail: 1,\n};\n",
+    `// Ours.\n\n${REQUIRE}\n\n/** @type {import('jest').Config} */\nmodule.exports = withTether({\n\t// why\n\tbail: 1,\n});\n`,
+  ],
+  [
+    'jest.config.cjs',
+    '"use strict"\nconst base = require("./base") // shared\nmodule.exports = async () => ({ ...base })',
+    '"use strict"\nconst base = require("./base") // shared\nconst { withTether } = require("jest-tether")\nmodule.exports = withTether(async () => ({ ...base }))',
+  ],
+  [
+    'jest.config.js',
+    'module.exports = {};\nif (ci) module.exports.bail = 1;',
+    `${REQUIRE}\n\nmodule.exports = {};\nif (ci) module.exports.bail = 1;\n\nmodule.exports = withTether(module.exports);\n`,
+  ],
+  [
+    'jest.config.ts',
+    '/** @jest-config-loader esbuild-register */\nexport default {} satisfies Config;',
+    `/** @jest-config-loader esbuild-register */\n${IMPORT}\n\nexport default withTether({} satisfies Config);`,
+  ],
+  [
+    'jest.config.cts',
+    "import type { Config } from 'jest';\n\nexport = config;",
+    `import type { Config } from 'jest';\n${IMPORT}\n\nexport = withTether(config);`,
+  ],
+  [
+    'jest.config.mts',
+    'const a = {};\nexport { a as default };',
+    `${IMPORT}\n\nconst a = {};\nexport default withTether(a);`,
+  ],
+  [
+    'jest.config.mjs',
+    'export default async function config() {\n  return {};\n}\nconsole.log(config);\n',
+    `${IMPORT}\n\nasync function config() {\n  return {};\n}\nconsole.log(config);\n\nexport default withTether(config);\n`,
+  ],
+  [
+    'jest.config.json',
+    '{\n\t"reporters": ["summary"],\n\t"watchPlugins": [\n\t\t["a", {}] // first\n\t],\n\t"runner": "own" // keep\n}\n',
+    '{\n\t"reporters": ["summary", "jest-tether/reporter"],\n\t"watchPlugins": [\n\t\t["a", {}], // first\n\t\t"jest-tether/watch-plugin"\n\t],\n\t"runner": "own" // keep\n}\n',
+  ],
+  [
+    'package.json',
+    '{"jest": {"watchPlugins": [], "projects": ["a", {"displayName": "b"}]}}',
+    '{"jest": {"watchPlugins": ["jest-tether/watch-plugin"], "projects": ["a", {"displayName": "b", "runner": "jest-tether/runner"}], "reporters": ["default","jest-tether/reporter"]}}',
+  ],
+])('edits %s: %j', async (name, before, after) => {
+  expect(String(await edited({ [name]: before }))).toBe(after);
+});
+
+test.each([
+  ['jest.config.js', '// café\nmodule.exports = {\n  bail: 1,\n};\n'],
+  ['package.json', '{\n    "name": "café",\n    "jest": {}\n}\n'],
+])('keeps the line ends, byte-order mark and code page of %s', async (name, text) => {
+  const plain = String(await edited({ [name]: text }));
+  for (const save of [
+    (source: string) => Buffer.from(`\uFEFF${source.replaceAll('\n', '\r\n')}`),
+    (source: string) => Buffer.from(source, 'latin1'),
+  ]) {
+    expect(await edited({ [name]: save(text) })).toEqual(save(plain));
+  }
+});
+
+test('edits the config that the test script or package.json names, from any folder below', async () => {
+  const files = { ...INSTALLED, 'conf/unit.js': 'module.exports = {};', 'src/a.js': '' };
+  for (const manifest of [
+    { scripts: { test: 'tsc -c x && jest -c conf/unit.js' } },
+    { jest: './conf/unit.js' },
+  ]) {
+    const folder = folderWith({ ...files, 'package.json': JSON.stringify(manifest) });
+    expect(basename((await planInit(join(folder, 'src'))).file)).toBe('unit.js');
+  }
+});
+
+test.each([
+  ['jest.config.js', 'module.exports = {', /does not parse[^]*module\.exports = withTether\(config\)/],
+  ['jest.config.mjs', "export { default } from './base.mjs';", /another file[^]*export default withTether/],
+  ['jest.config.ts', 'const a = {}; export default a; a.bail = 1;', /after it exports/],
+  ['jest.config.js', 'const withTether = (a) => a; module.exports = withTether({});', /already has/],
+  ['jest.config.json', '{\n"a": 1,,\n}', /line 2[^]*"watchPlugins": \["jest-tether\/watch-plugin"\]/],
+  ['jest.config.json', '{ "reporters": "default" }', /reporters is not of the type/],
+  ['jest.config.json', '{ "preset": "missing" }', /preset missing.*not installed/],
+])('gives the lines to add for %s: %s', async (name, text, instructions) => {
+  expect(await planInit(folderWith({ ...INSTALLED, [name]: text }))).toMatchObject({
+    kind: 'by-hand',
+    instructions: expect.stringMatching(instructions),
+  });
+});
+
+test('refuses two configs and a file that Jest could not read', async () => {
+  const two = folderWith({ 'package.json': '{ "jest": {} }', 'jest.config.js': '' });
+  await expect(planInit(two)).rejects.toThrow(/jest\.config\.js and package\.json/);
+  const wide = folderWith({ 'jest.config.js': Buffer.from('\uFEFFmodule.exports = {};', 'utf16le') });
+  await expect(planInit(wide)).rejects.toThrow(/Save it as UTF-8/);
+});
+
+test('writes nothing without the package, or over an edit made since the plan', async () => {
+  const config = { 'jest.config.js': 'module.exports = {};' };
+  const bare = await planInit(folderWith({ ...config, 'package.json': '{}', 'pnpm-lock.yaml': '' }));
+  expect(bare.install).toBe('pnpm add --save-dev jest-tether');
+  expect(() => applyInit(bare as InitChange)).toThrow(/pnpm add/);
+  expect(readFileSync(bare.file, 'utf8')).toBe(config['jest.config.js']);
+
+  const stale = await planInit(folderWith({ ...INSTALLED, ...config }));
+  writeFileSync(stale.file, 'newer');
+  expect(() => applyInit(stale as InitChange)).toThrow(/edited since/);
+  expect(readFileSync(stale.file, 'utf8')).toBe('newer');
+});
+
+test('a linked config stays a link, and keeps its permissions', async () => {
+  const folder = folderWith({ ...INSTALLED, 'shared.js': 'module.exports = {};' });
+  const shared = join(folder, 'shared.js');
+  chmodSync(shared, 0o640);
+  const { mode } = statSync(shared);
+  symlinkSync(shared, join(folder, 'jest.config.js'));
+  applyInit((await planInit(folder)) as InitChange);
+  expect(lstatSync(join(folder, 'jest.config.js')).isSymbolicLink()).toBe(true);
+  expect([readFileSync(shared, 'utf8'), statSync(shared).mode]).toEqual([
+    expect.stringContaining(REQUIRE),
+    mode,
+  ]);
+});
