@@ -1,0 +1,137 @@
+/**
+ * How the two ends find each other: each listens, publishes its card, and then dials the other side's cards.
+ * Whichever starts later therefore makes the call, and nobody polls. Two that start together may connect twice.
+ */
+import { randomBytes } from 'node:crypto';
+import { chmodSync } from 'node:fs';
+import { connect, createServer, type Server, type Socket } from 'node:net';
+import type * as Http from 'node:http';
+import type * as Ws from 'ws';
+import { LIMITS } from './limits';
+import { overlap } from './paths';
+import { defaultFolder, FOLDER_REMEDY, type Role, SocketFolder } from './socket-folder';
+import { messageOf, TetherError } from './tether-error';
+
+/* eslint-disable @typescript-eslint/no-require-imports -- a Jest that nobody listens to should not pay for these */
+const loadWs = () => require('ws') as typeof Ws;
+const loadHttp = () => require('node:http') as typeof Http;
+/* eslint-enable @typescript-eslint/no-require-imports */
+
+export interface EndpointOptions {
+  role: Role;
+  roots: string[];
+  folder?: string;
+  /** Gets each open connection, whichever side dialled. */
+  onPeer: (peer: Ws.WebSocket) => void;
+}
+
+export class Endpoint {
+  readonly id = randomBytes(6).toString('hex');
+  readonly #options: EndpointOptions;
+  readonly #name: string;
+  readonly #sockets = new Set<Socket>();
+  readonly #server: Server = createServer((socket) => this.#accept(socket));
+  #folder?: SocketFolder;
+  #upgrader?: Http.Server;
+
+  constructor(options: EndpointOptions) {
+    this.#options = options;
+    this.#name = `${options.role}-${this.id}`;
+  }
+
+  /** Rejects with a TetherError when the socket folder cannot be used. */
+  async listen(): Promise<void> {
+    try {
+      const folder = (this.#folder = new SocketFolder(this.#options.folder));
+      const socket = folder.socketOf(this.#name);
+      process.on('exit', this.close);
+      await new Promise<void>((resolve, reject) => this.#server.on('error', reject).listen(socket, resolve));
+      if (this.#options.role === 'jest') this.#server.unref();
+      if (process.platform !== 'win32') chmodSync(socket, 0o600);
+      folder.publish({ name: this.#name, roots: this.#options.roots });
+    } catch (error) {
+      this.close();
+      const folder = this.#options.folder ?? (process.env.JEST_TETHER_DIR || defaultFolder());
+      throw new TetherError(`Cannot use the socket folder ${folder}: ${messageOf(error)}. ${FOLDER_REMEDY}`);
+    }
+  }
+
+  /** Calls the other side's ends for our project, one promise each, and clears what dead processes left behind. */
+  dialAll(): Promise<void>[] {
+    const { role, roots } = this.#options;
+    return (this.#folder?.cards() ?? []).flatMap((card) => {
+      const isOurs = card.roots.some((theirs) => roots.some((ours) => overlap(ours, theirs)));
+      if (isOurs && !card.name.startsWith(role)) return [this.dial(card.name)];
+      if (card.name !== this.#name) this.#connect(card.name)?.on('connect', destroySelf);
+      return [];
+    });
+  }
+
+  /** Resolves when the peer has been handed over, or has turned out to be gone. */
+  dial(name: string): Promise<void> {
+    const socket = this.#connect(name);
+    if (!socket) return Promise.resolve();
+    const peer = new (loadWs().WebSocket)('ws://localhost/', {
+      ...this.#wsOptions,
+      createConnection: () => socket,
+    });
+    return new Promise((resolve) => {
+      peer.on('error', () => resolve());
+      peer.on('open', () => {
+        this.#options.onPeer(peer);
+        resolve();
+      });
+    });
+  }
+
+  /** Drops every connection, but goes on listening. */
+  hangUp(): void {
+    for (const socket of this.#sockets) socket.destroy();
+  }
+
+  readonly close = (): void => {
+    process.off('exit', this.close);
+    this.#server.close();
+    this.hangUp();
+    this.#folder?.remove(this.#name);
+    this.#folder = undefined;
+  };
+
+  get #wsOptions() {
+    const maxPayload = this.#options.role === 'jest' ? LIMITS.commandBytes : LIMITS.eventBytes;
+    // One message per turn of the event loop, so that a burst blocks neither an editor nor Jest.
+    return { maxPayload, perMessageDeflate: false, allowSynchronousEvents: false };
+  }
+
+  #connect(name: string): Socket | undefined {
+    const folder = this.#folder;
+    if (!folder) return undefined;
+    return this.#track(connect(folder.socketOf(name))).on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code === 'ECONNREFUSED' || error.code === 'ENOENT') folder.remove(name);
+    });
+  }
+
+  #accept(socket: Socket): void {
+    (this.#upgrader ??= this.#createUpgrader()).emit('connection', this.#track(socket));
+  }
+
+  #createUpgrader(): Http.Server {
+    const server = loadHttp().createServer((_request, response) => response.writeHead(426).end());
+    const sockets = new (loadWs().WebSocketServer)({ ...this.#wsOptions, server, clientTracking: false });
+    sockets.on('connection', (peer) => this.#options.onPeer(peer.on('error', ignore)));
+    return server;
+  }
+
+  #track(socket: Socket): Socket {
+    this.#sockets.add(socket);
+    if (this.#options.role === 'jest') socket.unref();
+    return socket.on('error', ignore).on('close', () => this.#sockets.delete(socket));
+  }
+}
+
+/** Every error on a connection is followed by its `close`, which is where it is dealt with. */
+function ignore(): void {}
+
+function destroySelf(this: Socket): void {
+  this.destroy();
+}

@@ -1,0 +1,96 @@
+/**
+ * The folder where the two ends meet. Each Jest and each client keeps a socket there, and a card that names its
+ * project. The default depends on the user alone, because the two ends rarely have the same environment.
+ */
+import {
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { userInfo } from 'node:os';
+import { join, resolve } from 'node:path';
+import { TetherError } from './tether-error';
+
+export type Role = 'jest' | 'client';
+
+export interface Card {
+  /** `<role>-<random hex>`, which is also the name of the card's file and of its socket. */
+  name: string;
+  /** The folders that this end cares about, as Jest spells them. */
+  roots: string[];
+}
+
+/** What macOS allows. Linux allows four more, and Node cuts a longer path off in silence. */
+const SOCKET_PATH_BYTES = 103;
+const onWindows = process.platform === 'win32';
+
+export const FOLDER_REMEDY =
+  'Set JEST_TETHER_DIR, and the same socket folder in the editor, to a short path that is yours.';
+
+export class SocketFolder {
+  readonly path: string;
+
+  constructor(chosen = process.env.JEST_TETHER_DIR) {
+    this.path = resolve(chosen || defaultFolder());
+    mkdirSync(this.path, { recursive: true, mode: 0o700 });
+    if (onWindows) return;
+    // Whoever owns a link can point it elsewhere later, so the link and its target must both be ours.
+    const target = statSync(this.path);
+    if ([lstatSync(this.path), target].some(({ uid }) => uid !== process.getuid?.())) {
+      throw new TetherError('it belongs to another user');
+    }
+    if (target.mode & 0o022) throw new TetherError('other users can write to it');
+  }
+
+  socketOf(name: string): string {
+    if (onWindows) return `\\\\.\\pipe\\jest-tether-${name}`;
+    const socket = join(this.path, `${name}.sock`);
+    if (Buffer.byteLength(socket) > SOCKET_PATH_BYTES) {
+      throw new TetherError(`a socket's path may have ${SOCKET_PATH_BYTES} bytes at most`);
+    }
+    return socket;
+  }
+
+  /** Call once the socket listens: a card whose socket does not answer is taken for a leftover. */
+  publish({ name, roots }: Card): void {
+    const draft = join(this.path, `${name}.draft`);
+    writeFileSync(draft, JSON.stringify({ roots }), { mode: 0o600 });
+    renameSync(draft, join(this.path, `${name}.json`));
+  }
+
+  cards(): Card[] {
+    return readdirSync(this.path).flatMap((file) => {
+      const name = /^((?:jest|client)-[0-9a-f]{1,16})\.json$/.exec(file)?.[1];
+      return name ? [{ name, roots: readRoots(join(this.path, file)) }] : [];
+    });
+  }
+
+  remove(name: string): void {
+    for (const ending of ['sock', 'draft', 'json']) {
+      try {
+        rmSync(join(this.path, `${name}.${ending}`), { force: true });
+      } catch {
+        // The next start tries again.
+      }
+    }
+  }
+}
+
+export function defaultFolder(): string {
+  if (onWindows) return join(userInfo().homedir, 'AppData', 'Local', 'jest-tether');
+  return `/tmp/jest-tether-${process.getuid?.()}`;
+}
+
+function readRoots(file: string): string[] {
+  try {
+    const { roots } = JSON.parse(readFileSync(file, 'utf8')) as { roots: unknown[] };
+    return roots.filter((root) => typeof root === 'string');
+  } catch {
+    return [];
+  }
+}

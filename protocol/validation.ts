@@ -1,0 +1,205 @@
+/** Checks each message on receipt against the types in messages.ts. Unknown fields are dropped. */
+import * as v from 'valibot';
+import { LIMITS } from './limits';
+import { type ClientMessage, type JestEvent, PROTOCOL_VERSION, WATCH_KEYS } from './messages';
+import { TetherError } from './tether-error';
+
+const text = v.string();
+const texts = v.array(text);
+const count = v.pipe(v.number(), v.integer(), v.minValue(0));
+const flag = v.optional(v.boolean());
+const id = v.pipe(text, v.maxLength(200));
+const path = v.pipe(text, v.regex(/^(\/|[a-zA-Z]:[\\/]|\\\\)[^\0]*$/, 'expected an absolute path'));
+const message = <const T extends string, E extends v.ObjectEntries>(type: T, entries: E) =>
+  v.object({ type: v.literal(type), ...entries });
+
+const fileRef = { file: path, project: v.nullable(text) };
+const testRef = { titles: texts, nth: count };
+const frame = v.object({ file: text, line: count, column: count, name: v.optional(text) });
+const failure = v.object({
+  message: text,
+  line: v.optional(count),
+  expected: v.optional(text),
+  actual: v.optional(text),
+  stack: v.array(frame),
+  snapshot: v.optional(v.object({ inline: v.boolean(), key: v.optional(text) })),
+});
+const logs = v.optional(
+  v.array(v.object({ text, level: text, line: v.optional(count), origin: v.optional(frame) })),
+);
+const testResult = v.object({
+  ...testRef,
+  status: v.picklist(['passed', 'failed', 'skipped', 'todo', 'not-run']),
+  line: v.optional(count),
+  durationMs: v.optional(v.number()),
+  errors: v.optional(v.array(failure)),
+  logs,
+  flaky: flag,
+  usesSnapshot: flag,
+  outdated: flag,
+});
+
+type Schemas<M extends { type: string }> = {
+  [T in M['type']]: v.GenericSchema<unknown, Extract<M, { type: T }>>;
+};
+
+const EVENTS: Schemas<JestEvent> = {
+  hello: message('hello', {
+    protocol: count,
+    version: text,
+    id,
+    pid: count,
+    rootDir: path,
+    jestVersion: text,
+    watching: v.boolean(),
+    owner: v.optional(text),
+  }),
+  status: message('status', {
+    capabilities: texts,
+    mode: v.optional(
+      v.object({
+        files: v.picklist(['changed', 'all']),
+        onlyFailures: v.boolean(),
+        pathPattern: text,
+        namePattern: text,
+      }),
+    ),
+    configChanged: flag,
+    stuck: v.optional(text),
+  }),
+  files: message('files', {
+    projects: v.array(v.object({ name: v.nullable(text), rootDir: path, files: v.array(path) })),
+  }),
+  synced: message('synced', {}),
+  'run-start': message('run-start', { run: count, commands: texts }),
+  'file-start': message('file-start', { run: count, ...fileRef }),
+  'test-start': message('test-start', { run: count, ...fileRef, test: v.object(testRef) }),
+  'test-result': message('test-result', { run: count, ...fileRef, test: testResult }),
+  'file-result': message('file-result', {
+    run: v.optional(count),
+    ...fileRef,
+    tests: v.array(testResult),
+    error: v.optional(failure),
+    logs,
+    durationMs: v.optional(v.number()),
+    obsoleteSnapshots: v.optional(texts),
+    snapshotFile: v.optional(path),
+    outdated: flag,
+  }),
+  'run-end': message('run-end', {
+    run: count,
+    outcome: v.picklist(['completed', 'cancelled', 'failed']),
+    error: v.optional(failure),
+    obsoleteSnapshotFiles: v.optional(v.array(path)),
+  }),
+  changed: message('changed', { changed: v.array(path), affected: v.array(v.object(fileRef)) }),
+  reply: message('reply', {
+    id: v.nullable(text),
+    run: v.optional(count),
+    error: v.optional(v.object({ code: text, message: text })),
+  }),
+};
+
+const selectors = v.optional(
+  v.array(
+    v.object({
+      titles: v.optional(v.array(v.union([text, texts]))),
+      group: flag,
+      nth: v.optional(count),
+      lines: v.optional(v.strictTuple([count, count])),
+      fullName: v.optional(text),
+    }),
+  ),
+);
+
+const CLIENT_MESSAGES: Schemas<ClientMessage> = {
+  hello: message('hello', { protocol: count, name: id }),
+  run: message('run', {
+    id,
+    files: v.optional(
+      v.array(
+        v.object({
+          file: path,
+          project: v.optional(v.nullable(text)),
+          include: selectors,
+          exclude: selectors,
+        }),
+      ),
+    ),
+    related: v.optional(v.array(path)),
+    snapshots: v.optional(v.picklist(['update', 'prune'])),
+    coverage: flag,
+  }),
+  key: message('key', { id, key: v.picklist(WATCH_KEYS) }),
+  cancel: message('cancel', { id, command: v.optional(id) }),
+};
+
+/** A message that was refused. It keeps the message's id, where there was one, for the reply. */
+export class BadMessage extends TetherError {
+  constructor(
+    reason: string,
+    readonly id: string | null = null,
+    code = 'invalid',
+  ) {
+    super(reason, code);
+  }
+}
+
+/** Returns undefined for an event from a later version, which a client is meant to ignore. */
+export function parseEvent(json: string): JestEvent | undefined {
+  const data = parseObject(json);
+  if (data.type === 'hello') checkProtocol(data, { newer: 'this client', older: 'the jest-tether package' });
+  return Object.hasOwn(EVENTS, data.type)
+    ? check<JestEvent>(EVENTS[data.type as JestEvent['type']], data)
+    : undefined;
+}
+
+export function parseClientMessage(json: string): ClientMessage {
+  const data = parseObject(json);
+  if (isDeeperThan(data, LIMITS.commandDepth)) {
+    throw new BadMessage(`A message may nest ${LIMITS.commandDepth} levels deep at most.`, idOf(data));
+  }
+  if (data.type === 'hello') checkProtocol(data, { newer: 'the jest-tether package', older: 'the client' });
+  if (!Object.hasOwn(CLIENT_MESSAGES, data.type)) {
+    const reason = `This Jest knows no command "${data.type.slice(0, 50)}". Update the jest-tether package.`;
+    throw new BadMessage(reason, idOf(data), 'unknown-command');
+  }
+  return check<ClientMessage>(CLIENT_MESSAGES[data.type as ClientMessage['type']], data);
+}
+
+type Unchecked = { type: string } & Record<string, unknown>;
+
+const idOf = (data: Record<string, unknown>) => (v.is(id, data.id) ? data.id : null);
+
+function parseObject(json: string): Unchecked {
+  let data: unknown;
+  try {
+    data = JSON.parse(json);
+  } catch {
+    throw new BadMessage('The message is not JSON. Send one JSON object per message.');
+  }
+  if (v.is(v.looseObject({ type: text }), data)) return data;
+  const reason = 'The message has no "type". Send an object with a string "type".';
+  throw new BadMessage(reason, v.is(v.looseObject({}), data) ? idOf(data) : null);
+}
+
+function check<T>(schema: v.GenericSchema<unknown, T>, data: Unchecked): T {
+  const parsed = v.safeParse(schema, data, { abortEarly: true });
+  if (parsed.success) return parsed.output;
+  const [issue] = parsed.issues;
+  const reason = `Bad "${data.type}" message at ${v.getDotPath(issue)}: ${issue.message.slice(0, 200)}.`;
+  throw new BadMessage(reason, idOf(data));
+}
+
+/** `update` says what to update when the other end is newer, and when it is older. */
+function checkProtocol({ protocol }: Unchecked, update: { newer: string; older: string }): void {
+  if (typeof protocol !== 'number' || protocol === PROTOCOL_VERSION) return;
+  const stale = protocol > PROTOCOL_VERSION ? update.newer : update.older;
+  const reason = `The two ends speak jest-tether protocols ${protocol} and ${PROTOCOL_VERSION}. Update ${stale}.`;
+  throw new BadMessage(reason, null, 'unsupported');
+}
+
+function isDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === 0 || Object.values(value).some((child) => isDeeperThan(child, depth - 1));
+}
