@@ -1,0 +1,13 @@
+/** The files of this package that a Jest config names. All bundles lie in one folder. */
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+
+export type Entry = 'reporter' | 'watch-plugin' | 'runner';
+
+export const entryPath = (name: Entry | 'agent'): string => join(__dirname, `${name}.cjs`);
+
+/** Whether a name in a config means that entry, in this copy of the package or in another. */
+export function isEntry(name: Entry, specifier: string): boolean {
+  if (specifier === `jest-tether/${name}`) return true;
+  return basename(specifier) === `${name}.cjs` && existsSync(join(dirname(specifier), 'inside-jest.cjs'));
+}

@@ -1,0 +1,71 @@
+/** What passes between Jest's main process and the agent (runner/agent), which runs beside the tests. */
+import type { Config } from '@jest/types';
+import { entryPath, isEntry } from '../config/entries';
+import type { Failure, Log, RunRequest } from '../protocol/messages';
+import { jestMajor } from './user-jest';
+
+/** A one-off run's request reaches the workers in its global config. Jest 27 allows only the project's. */
+export interface CarriesPlan {
+  tetherPlan?: RunRequest;
+}
+
+export type AgentConfig = Config.ProjectConfig & CarriesPlan & { tetherTestRunner: string };
+
+/** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
+export const supportsAgent = (config: Config.ProjectConfig): boolean =>
+  /[\\/]jest-circus[\\/]/.test(config.testRunner) && process.env.JEST_JASMINE !== '1';
+
+/** Whether our runner runs this project's files, and so brings the agent. On Jest 27 it is just the stock runner. */
+export const usesOurRunner = (config: Config.ProjectConfig): boolean =>
+  isEntry('runner', config.runner) && supportsAgent(config) && jestMajor() > 27;
+
+/** The project config that runs a file with the agent. */
+export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
+  if (!supportsAgent(config)) return config;
+  const swapped: AgentConfig = {
+    ...config,
+    testRunner: entryPath('agent'),
+    tetherTestRunner: config.testRunner,
+  };
+  return swapped;
+}
+
+/**
+ * The same, for use in the process that runs the file. Transformers put the config's JSON into their cache keys, so
+ * this one shows them the original, and shares stock Jest's cache. It does not survive being sent to another process.
+ */
+export function withHiddenAgent(config: Config.ProjectConfig): Config.ProjectConfig {
+  if (!supportsAgent(config)) return config;
+  return Object.defineProperty(withAgent(config), 'toJSON', { value: () => config });
+}
+
+/** What only the worker can know of a failure, because it is lost on the way to the main process. */
+export interface FailureNote extends Pick<Failure, 'expected' | 'actual' | 'snapshot'> {
+  /** The error's `cause`, or the errors of an AggregateError. */
+  causes: string[];
+}
+
+export interface TestNote {
+  /** The place among the file's tests, whatever order they ran in. */
+  index: number;
+  project: string | null;
+  nth: number;
+  line?: number;
+  leftOut?: boolean;
+  usesSnapshot?: boolean;
+  logs?: Log[];
+  /** One for each of Jest's `failureMessages`. */
+  failures?: FailureNote[];
+}
+
+export interface FileNote {
+  logs: Log[];
+  snapshotFile?: string;
+  /** Why a snapshot could not be updated. */
+  cannotWrite?: string;
+}
+
+/** The agent adds its notes to Jest's own results under this key, and the reporter takes them off again. */
+export interface Noted<Note> {
+  tether?: Note;
+}

@@ -1,0 +1,44 @@
+import type { FileRef, FileResult } from '../protocol/messages';
+import { fileKey } from '../protocol/results';
+
+/** A file's change time comes from a coarser clock than ours, and may read this much too early. */
+const CLOCK_TICK_MS = 10;
+
+interface Execution {
+  startedAt: number;
+  finishedAt?: number;
+  result?: FileResult;
+  overtaken: boolean;
+}
+
+/** Whether a test file's last run saw a change. Jest hears of a save some time after it, even after the run. */
+export class Freshness {
+  readonly #executions = new Map<string, Execution>();
+
+  started(ref: FileRef): void {
+    this.#executions.set(fileKey(ref), { startedAt: Date.now(), overtaken: false });
+  }
+
+  finished(result: FileResult): void {
+    const execution = this.#executions.get(fileKey(result));
+    if (execution) Object.assign(execution, { finishedAt: Date.now(), result });
+  }
+
+  /** Whether the file's code changed after its last run began. */
+  isOvertaken(ref: FileRef): boolean {
+    return this.#executions.get(fileKey(ref))?.overtaken ?? false;
+  }
+
+  /** Notes a change to the file's code. Returns the last result if that run already saw the change. */
+  changed(ref: FileRef, changedAt: number): FileResult | undefined {
+    const execution = this.#executions.get(fileKey(ref));
+    if (!execution) return undefined;
+    execution.overtaken ||= changedAt + CLOCK_TICK_MS > execution.startedAt;
+    return execution.overtaken ? undefined : execution.result;
+  }
+
+  /** Whether the file's last run was over at that time, and so cannot be what wrote its snapshots then. */
+  hadFinished(ref: FileRef, time: number): boolean {
+    return (this.#executions.get(fileKey(ref))?.finishedAt ?? Infinity) + 1 < time;
+  }
+}

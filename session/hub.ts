@@ -1,0 +1,129 @@
+import type { WebSocket } from 'ws';
+import { Endpoint } from '../protocol/endpoint';
+import { LIMITS } from '../protocol/limits';
+import type { Command, JestEvent, Reply } from '../protocol/messages';
+import { messageOf } from '../protocol/tether-error';
+import { BadMessage, parseClientMessage } from '../protocol/validation';
+import { guarded, warn } from './guard';
+
+export type Answer = (outcome: Omit<Reply, 'type' | 'id'>) => void;
+
+export interface HubOwner {
+  rootDir: string;
+  /** Everything that a new client must be told, from the hello on. */
+  greeting(): JestEvent[];
+  onCommand(command: Command, answer: Answer): void;
+}
+
+interface Client {
+  socket: WebSocket;
+  /** Known once it has said hello. */
+  name?: string;
+}
+
+/** Jest's connections to its clients. */
+export class Hub {
+  readonly #owner: HubOwner;
+  readonly #endpoint: Endpoint;
+  readonly #clients = new Set<Client>();
+  #dialling = true;
+  #onProgress?: () => void;
+
+  constructor(owner: HubOwner) {
+    this.#owner = owner;
+    this.#endpoint = new Endpoint({
+      role: 'jest',
+      roots: [owner.rootDir],
+      onPeer: (peer) => this.#adopt(peer),
+    });
+    void this.#open();
+  }
+
+  get id(): string {
+    return this.#endpoint.id;
+  }
+
+  get clientNames(): string[] {
+    return [...this.#clients].map(({ name }) => name ?? 'unnamed client');
+  }
+
+  broadcast(event: JestEvent): void {
+    if (this.#clients.size === 0) return;
+    const json = JSON.stringify(event);
+    for (const { socket } of this.#clients) this.#send(socket, json);
+  }
+
+  /** Resolves true once every client is connected and has been sent everything, or false when that stalls. */
+  settle(stallMs: number): Promise<boolean> {
+    return new Promise((resolve) => {
+      const finish = (settled: boolean) => {
+        clearTimeout(stall);
+        this.#onProgress = undefined;
+        resolve(settled);
+      };
+      const stall = setTimeout(finish, stallMs, false);
+      this.#onProgress = () => (this.#isSettled ? finish(true) : stall.refresh());
+      this.#onProgress();
+    });
+  }
+
+  hangUp(): void {
+    this.#endpoint.hangUp();
+  }
+
+  close(): void {
+    this.#endpoint.close();
+  }
+
+  get #isSettled(): boolean {
+    const isCurrent = ({ name, socket }: Client) => name !== undefined && socket.bufferedAmount === 0;
+    return !this.#dialling && [...this.#clients].every(isCurrent);
+  }
+
+  async #open(): Promise<void> {
+    try {
+      await this.#endpoint.listen();
+      await Promise.all(this.#endpoint.dialAll());
+    } catch (error) {
+      warn(`${messageOf(error)} Jest goes on without an editor.`);
+    }
+    this.#dialling = false;
+    this.#onProgress?.();
+  }
+
+  #adopt(socket: WebSocket): void {
+    const client: Client = { socket };
+    this.#clients.add(client);
+    socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
+    socket.on('close', () => {
+      this.#clients.delete(client);
+      this.#onProgress?.();
+    });
+    // The greeting has a known end, so it may exceed the limit on unread data.
+    guarded(() =>
+      this.#owner.greeting().forEach((event) => socket.send(JSON.stringify(event), this.#written)),
+    );
+  }
+
+  #receive(client: Client, json: string): void {
+    const reply = (id: string | null, outcome: Parameters<Answer>[0]) =>
+      this.#send(client.socket, JSON.stringify({ type: 'reply', id, ...outcome } satisfies Reply));
+    try {
+      const message = parseClientMessage(json);
+      if (message.type === 'hello') client.name = message.name;
+      else this.#owner.onCommand(message, (outcome) => reply(message.id, outcome));
+    } catch (error) {
+      if (!(error instanceof BadMessage)) throw error;
+      reply(error.id, { error: { code: error.code, message: error.message } });
+      if (error.code === 'unsupported') client.socket.close();
+    }
+    this.#onProgress?.();
+  }
+
+  #send(socket: WebSocket, json: string): void {
+    if (socket.bufferedAmount > LIMITS.unreadBytes) socket.terminate();
+    else socket.send(json, this.#written);
+  }
+
+  readonly #written = (): void => this.#onProgress?.();
+}

@@ -1,0 +1,157 @@
+/** Jest makes a new reporter and runner for every run. What they share with the watch plugin lives here. */
+import type { AggregatedResult } from '@jest/test-result';
+import type { Config } from '@jest/types';
+import { EventEmitter } from 'node:events';
+import { isEnabled } from '../config/enabled';
+import { version } from '../package.json';
+import {
+  type Command,
+  type FilesEvent,
+  type JestEvent,
+  type JestHello,
+  PROTOCOL_VERSION,
+  type RunEndEvent,
+  type RunRequest,
+  type StatusEvent,
+} from '../protocol/messages';
+import { ResultStore } from '../protocol/results';
+import type { TetherError } from '../protocol/tether-error';
+import { Freshness } from './freshness';
+import { type Answer, Hub } from './hub';
+import { jestVersion } from './user-jest';
+import type { Workspace } from './workspace';
+
+export interface Run {
+  readonly id: number;
+  readonly commands: string[];
+  /** What a one-off run was asked to do. Absent in a run that follows the watcher's own mode. */
+  readonly plan?: RunRequest;
+  /** Set by the reporter that reports this run, so that one listed twice stays quiet. */
+  hasReporter?: boolean;
+  /** Why the run, though it ran, did not do what was asked. */
+  refusal?: TetherError;
+  end?: RunEndEvent;
+}
+
+interface SessionEvents {
+  event: [JestEvent];
+  /** Every reporter has printed these results, and the watcher has yet to act on them. */
+  reported: [AggregatedResult];
+}
+
+export class Session extends EventEmitter<SessionEvents> {
+  readonly results = new ResultStore();
+  readonly freshness = new Freshness();
+  readonly hub: Hub;
+  readonly hello: JestHello;
+  /** There in watch mode with the plugin. */
+  workspace?: Workspace;
+  /** The watcher's way to start a run, which only a reporter is given. Jest 27 has none. */
+  startRun?: (config: Config.GlobalConfig) => unknown;
+  /** The watch plugin puts its own in place. */
+  onCommand: (command: Command, answer: Answer) => void = refuseCommand;
+  #status: StatusEvent = { type: 'status', capabilities: [] };
+  #files?: FilesEvent;
+  #run?: Run;
+  #runCount = 0;
+
+  constructor({ rootDir, watch, watchAll }: Config.GlobalConfig) {
+    super();
+    this.hub = new Hub({
+      rootDir,
+      greeting: () => this.#greeting(),
+      onCommand: (command, answer) => this.onCommand(command, answer),
+    });
+    const watching = Boolean(watch || watchAll);
+    this.hello = {
+      type: 'hello',
+      protocol: PROTOCOL_VERSION,
+      version,
+      id: this.hub.id,
+      pid: process.pid,
+      rootDir,
+      jestVersion: jestVersion(),
+      watching,
+      owner: (watching && process.env.JEST_TETHER_OWNER) || undefined,
+    };
+    // A Jest that one of the tests starts is not the editor's.
+    delete process.env.JEST_TETHER_OWNER;
+  }
+
+  get hasClients(): boolean {
+    return this.hub.clientNames.length > 0;
+  }
+
+  get status(): StatusEvent {
+    return this.#status;
+  }
+
+  /** The run in progress. */
+  get run(): Run | undefined {
+    return this.#run;
+  }
+
+  get plan(): RunRequest | undefined {
+    return this.#run?.plan;
+  }
+
+  publish(event: JestEvent): void {
+    if (event.type === 'files') this.#files = event;
+    this.results.apply(event);
+    this.hub.broadcast(event);
+    this.emit('event', event);
+  }
+
+  updateStatus(change: Partial<StatusEvent>): void {
+    const status = { ...this.#status, ...change };
+    if (JSON.stringify(status) !== JSON.stringify(this.#status)) this.publish((this.#status = status));
+  }
+
+  /** Returns the run in progress where there is one: the plugin and the reporter both notice a start. */
+  beginRun(commands: string[] = [], plan?: RunRequest): Run {
+    if (this.#run) return this.#run;
+    const run = (this.#run = { id: ++this.#runCount, commands, plan });
+    this.publish({ type: 'run-start', run: run.id, commands });
+    return run;
+  }
+
+  endRun(end: Omit<RunEndEvent, 'type' | 'run'>): void {
+    const run = this.#run;
+    if (!run) return;
+    this.#run = undefined;
+    this.publish((run.end = { type: 'run-end', run: run.id, ...end }));
+  }
+
+  #greeting(): JestEvent[] {
+    const run = this.#run;
+    return [
+      this.hello,
+      this.#status,
+      ...(this.#files ? [this.#files] : []),
+      ...this.results.all().map((result) => ({ type: 'file-result' as const, ...result })),
+      ...(run ? [{ type: 'run-start' as const, run: run.id, commands: run.commands }] : []),
+      { type: 'synced' },
+    ];
+  }
+}
+
+function refuseCommand(_command: Command, answer: Answer): void {
+  const message =
+    "This Jest takes no commands. Add 'jest-tether/watch-plugin' to watchPlugins and run jest --watch.";
+  answer({ error: { code: 'unsupported', message } });
+}
+
+let session: Session | undefined;
+
+/** Undefined while we are inert, and until the reporter or the plugin has opened a session. */
+export const currentSession = (): Session | undefined => session;
+
+export function openSession(globalConfig: Config.GlobalConfig): Session | undefined {
+  if (!isEnabled()) return undefined;
+  // A tool that calls Jest's API may run one project after another in the same process.
+  if (session && session.hello.rootDir !== globalConfig.rootDir) {
+    session.hub.close();
+    session = undefined;
+  }
+  return (session ??= new Session(globalConfig));
+}

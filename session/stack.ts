@@ -1,0 +1,32 @@
+import { isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { StackFrame } from '../protocol/messages';
+
+// Two forms, told apart by the line's end, so that a path may itself hold brackets and spaces.
+const NAMED = /^\s*at (?:async )?(?<name>.*?) \((?<file>.+):(?<line>\d+):(?<column>\d+)\)$/;
+const ANONYMOUS = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):(?<column>\d+)$/;
+const WITHOUT_PLACE = /^\s+at (?:.* \((?:<anonymous>|native|index \d+)\)|<anonymous>)$/;
+const LONGEST_FRAME = 2000;
+
+const INTERNAL =
+  /[\\/]node_modules[\\/](@jest[\\/][^\\/]+|jest-[^\\/]+|expect)[\\/]build[\\/]|[\\/](agent|inside-jest|worker)\.cjs$/;
+
+export const isFrame = (line: string): boolean =>
+  line.length < LONGEST_FRAME &&
+  /^\s+at /.test(line) &&
+  [NAMED, ANONYMOUS, WITHOUT_PLACE].some((form) => form.test(line));
+
+export function parseFrame(text: string): StackFrame | undefined {
+  const { name, file, line, column } = (NAMED.exec(text) ?? ANONYMOUS.exec(text))?.groups ?? {};
+  if (!file) return undefined;
+  const path = file.startsWith('file:///') ? fileURLToPath(file) : file;
+  return { file: path, line: Number(line), column: Number(column), name };
+}
+
+/** The frames of the user's code and of their libraries, innermost first. */
+export const userFrames = (stack: string): StackFrame[] =>
+  stack
+    .split('\n')
+    .filter(isFrame)
+    .flatMap((line) => parseFrame(line) ?? [])
+    .filter(({ file }) => isAbsolute(file) && !INTERNAL.test(file));

@@ -1,0 +1,79 @@
+import type { TestContext } from '@jest/test-result';
+import type { Config } from '@jest/types';
+import { EventEmitter } from 'node:events';
+import { guarded } from './guard';
+import { requireFromJest } from './user-jest';
+
+export interface HasteState {
+  hasteFS: TestContext['hasteFS'];
+  moduleMap: TestContext['moduleMap'];
+}
+
+export interface FileChange {
+  filePath: string;
+  type: 'add' | 'change' | 'delete';
+}
+
+export interface WatchedProject {
+  readonly config: Config.ProjectConfig;
+  testPaths: string[];
+  /** Absent for a moment at the start, and for good with a custom `hasteMapModulePath`. */
+  haste?: HasteState;
+}
+
+interface HasteMap extends EventEmitter {
+  build(): Promise<HasteState>;
+}
+
+/**
+ * What the watcher knows of the project's files. Jest tells a plugin that something changed, but not what, so we also
+ * listen to its file maps. `change` fires just before Jest reacts to the same change.
+ */
+export class Workspace extends EventEmitter<{ ready: []; change: [WatchedProject, FileChange[]] }> {
+  projects: WatchedProject[] = [];
+  readonly #hasteMaps: HasteMap[] = [];
+  readonly #prototype: Partial<HasteMap>;
+
+  /** Must be made while Jest loads its plugins: right after that it subscribes to one map per project, in order. */
+  constructor() {
+    super();
+    this.#prototype = requireFromJest<{ default: { prototype: HasteMap } }>(
+      'jest-haste-map',
+    ).default.prototype;
+    const adopt = (map: HasteMap) => guarded(() => this.#adopt(map));
+    this.#prototype.on = function (this: HasteMap, event, listener) {
+      if (event === 'change') adopt(this);
+      return this.addListener(event, listener);
+    };
+  }
+
+  /** Call once Jest has subscribed. */
+  async start(): Promise<void> {
+    delete this.#prototype.on;
+    for (const [index, map] of this.#hasteMaps.entries()) {
+      const built = await map.build();
+      const project = this.projects[index];
+      if (project) project.haste ??= built;
+    }
+    this.emit('ready');
+  }
+
+  setTestPaths(projects: { config: Config.ProjectConfig; testPaths: string[] }[]): void {
+    for (const [index, { config, testPaths }] of projects.entries()) {
+      (this.projects[index] ??= { config, testPaths }).testPaths = testPaths;
+    }
+  }
+
+  #adopt(map: HasteMap): void {
+    const index = this.#hasteMaps.push(map) - 1;
+    map.addListener(
+      'change',
+      ({ eventsQueue, hasteFS, moduleMap }: HasteState & { eventsQueue: FileChange[] }) => {
+        const project = this.projects[index];
+        if (!project) return;
+        project.haste = { hasteFS, moduleMap };
+        guarded(() => this.emit('change', project, eventsQueue));
+      },
+    );
+  }
+}
