@@ -1,0 +1,90 @@
+import type { AggregatedResult, Reporter, ReporterContext, Test } from '@jest/reporters';
+import type { Config } from '@jest/types';
+import { guarded } from '../session/guard';
+import { openSession, type Session } from '../session/session';
+import { RunReport, type StartedTest } from './run-report';
+import type { NotedFile, NotedTest } from './translate';
+
+/** How long a one-off run waits for a client that has stopped answering: before its tests, and after them. */
+const CONNECT_STALL_MS = 100;
+const FLUSH_STALL_MS = 500;
+
+/** Adapts Jest's reporter interface to a RunReport. Jest makes a new one for every run. */
+export default class TetherReporter implements Reporter {
+  readonly #config: Config.GlobalConfig;
+  readonly #session?: Session;
+  #report?: RunReport;
+  #results?: AggregatedResult;
+
+  constructor(config: Config.GlobalConfig, _options: unknown, context?: ReporterContext) {
+    this.#config = config;
+    this.#session = guarded(() => openSession(config));
+    if (!this.#session || !context) return;
+    this.#session.startRun = context.startRun;
+    // Jest keeps these from its last run of changed files, and would limit a one-off run's coverage to them.
+    if (this.#session.plan)
+      Object.assign(context, { changedFiles: undefined, sourcesRelatedToTestsInChangedFiles: undefined });
+  }
+
+  async onRunStart(results: AggregatedResult): Promise<void> {
+    const session = this.#session;
+    // An editor's own watcher answers each save with a run of no files, which is nobody's business.
+    if (!session || (session.hello.owner && !session.run && results.numTotalTestSuites === 0)) return;
+    // Tests that run in this process leave no room for a handshake.
+    if (!session.hello.watching) await session.hub.settle(CONNECT_STALL_MS);
+    guarded(() => {
+      const run = session.beginRun();
+      if (!run.hasReporter) this.#report = new RunReport(session, run, this.#config);
+      run.hasReporter = true;
+    });
+  }
+
+  onTestFileStart(test: Test): void {
+    guarded(() => this.#report?.fileStarted(test));
+  }
+
+  onTestCaseStart(test: Test, started: StartedTest): void {
+    guarded(() => this.#report?.testStarted(test.path, started));
+  }
+
+  onTestCaseResult(test: Test, result: NotedTest): void {
+    guarded(() => this.#report?.testEnded(test.path, result));
+  }
+
+  onTestFileResult(test: Test, result: NotedFile): void {
+    if (!this.#report) return;
+    guarded(() => this.#report?.fileEnded(test, result));
+    // Or they would show in `--json`.
+    delete result.tether;
+    for (const each of result.testResults) delete each.tether;
+  }
+
+  async onRunComplete(_contexts: unknown, results: AggregatedResult): Promise<void> {
+    this.#results = results;
+    const isAborted = results.runExecError !== undefined || results.wasInterrupted;
+    if (!this.#config.collectCoverage || isAborted) this.#end();
+    await this.#flush();
+  }
+
+  /** Jest asks this once all reporters are done, and so after its own has worked out the coverage. */
+  getLastError(): undefined {
+    if (this.#report) {
+      this.#end();
+      void this.#flush();
+    }
+    if (this.#results) guarded(() => this.#session?.emit('reported', this.#results as AggregatedResult));
+    return undefined;
+  }
+
+  #end(): void {
+    const [report, results] = [this.#report, this.#results];
+    this.#report = undefined;
+    if (results) guarded(() => report?.end(results));
+  }
+
+  /** Data that a client does not read would keep a finished Jest alive. */
+  async #flush(): Promise<void> {
+    if (!this.#session || this.#session.hello.watching) return;
+    if (!(await this.#session.hub.settle(FLUSH_STALL_MS))) this.#session.hub.hangUp();
+  }
+}

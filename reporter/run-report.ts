@@ -1,0 +1,141 @@
+import type { AggregatedResult, Test } from '@jest/test-result';
+import type { Config } from '@jest/types';
+import type { FileRef, TestRef } from '../protocol/messages';
+import { fileKey } from '../protocol/results';
+import { namesakeCounter } from '../protocol/selection';
+import { TetherError } from '../protocol/tether-error';
+import { type Noted, type TestNote, usesOurRunner, withAgent } from '../session/agent-plan';
+import { projectName } from '../session/project-name';
+import type { Run, Session } from '../session/session';
+import { jestMajor } from '../session/user-jest';
+import {
+  execFailure,
+  type NotedFile,
+  type NotedTest,
+  titlesOf,
+  translateFile,
+  translateTest,
+} from './translate';
+
+export type StartedTest = { ancestorTitles: string[]; title: string } & Noted<TestNote>;
+
+interface OpenFile {
+  ref: FileRef;
+  /** Titles that the file is known to have more than once. Only the agent can tell those apart as they stream. */
+  ambiguous: Set<string>;
+  timesStarted: (titles: string[]) => number;
+  timesEnded: (titles: string[]) => number;
+}
+
+/** Publishes one run. */
+export class RunReport {
+  readonly #session: Session;
+  readonly #run: Run;
+  readonly #config: Config.GlobalConfig;
+  readonly #nameFilter?: RegExp;
+  readonly #openFiles = new Map<string, OpenFile>();
+
+  constructor(session: Session, run: Run, config: Config.GlobalConfig) {
+    this.#session = session;
+    this.#run = run;
+    this.#config = config;
+    this.#nameFilter = compileFilter(config.testNamePattern);
+  }
+
+  fileStarted(test: Test): void {
+    const ref = this.#refOf(test);
+    const known = this.#session.results.get(ref)?.tests ?? [];
+    const ambiguous = new Set(known.filter(({ nth }) => nth > 0).map(({ titles }) => JSON.stringify(titles)));
+    this.#openFiles.set(fileKey(ref), {
+      ref,
+      ambiguous,
+      timesStarted: namesakeCounter(),
+      timesEnded: namesakeCounter(),
+    });
+    this.#session.freshness.started(ref);
+    if (this.#run.plan?.snapshots) this.#bringAgent(test);
+    this.#session.publish({ type: 'file-start', run: this.#run.id, ...ref });
+  }
+
+  testStarted(path: string, started: StartedTest): void {
+    const file = this.#streamingFile(path, started);
+    const titles = titlesOf(started);
+    const nth = file && (started.tether?.nth ?? soleNth(file, titles, file.timesStarted));
+    if (!file || nth === undefined) return;
+    const test: TestRef = { titles, nth };
+    this.#session.publish({ type: 'test-start', run: this.#run.id, ...file.ref, test });
+  }
+
+  testEnded(path: string, result: NotedTest): void {
+    // An updated snapshot is written only when its file ends. Until then a pass could still come to nothing.
+    if (this.#run.plan?.snapshots || this.#config.updateSnapshot === 'all') return;
+    const file = this.#streamingFile(path, result);
+    const nth = file && (result.tether?.nth ?? soleNth(file, titlesOf(result), file.timesEnded));
+    if (!file || nth === undefined) return;
+    const test = translateTest(path, result, nth);
+    if (this.#session.freshness.isOvertaken(file.ref)) test.outdated = true;
+    this.#session.publish({ type: 'test-result', run: this.#run.id, ...file.ref, test });
+  }
+
+  fileEnded(test: Test, jestResult: NotedFile): void {
+    const ref = this.#refOf(test);
+    this.#openFiles.delete(fileKey(ref));
+    const result = translateFile(ref, jestResult, this.#nameFilter);
+    // Jest lists the snapshots that it has just removed as if they were still there.
+    if (this.#config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
+    if (this.#session.freshness.isOvertaken(ref)) {
+      result.outdated = true;
+      for (const each of result.tests) if (each.status !== 'not-run') each.outdated = true;
+    }
+    const cannotWrite = jestResult.tether?.cannotWrite;
+    if (cannotWrite) this.#run.refusal = new TetherError(cannotWrite, 'cannot-write');
+    this.#session.freshness.finished(result);
+    this.#session.publish({ type: 'file-result', run: this.#run.id, ...result });
+  }
+
+  end(results: AggregatedResult): void {
+    const { bail, updateSnapshot } = this.#config;
+    const bailed = bail > 0 && results.numFailedTests >= bail;
+    const error = results.runExecError && execFailure(results.runExecError);
+    const orphans = updateSnapshot === 'all' ? [] : [...new Set(results.snapshot.filesRemovedList)];
+    this.#session.endRun({
+      outcome: error ? 'failed' : results.wasInterrupted && !bailed ? 'cancelled' : 'completed',
+      error,
+      obsoleteSnapshotFiles: results.numTotalTestSuites > 0 ? orphans : undefined,
+    });
+  }
+
+  #refOf(test: Test): FileRef {
+    return { file: test.path, project: projectName(test.context.config, this.#config) };
+  }
+
+  /** Jest gives a streamed test the wrong project, so only the agent can place one whose file runs in two at once. */
+  #streamingFile(path: string, { tether }: Noted<TestNote>): OpenFile | undefined {
+    const candidates = [...this.#openFiles.values()].filter(
+      ({ ref }) => ref.file === path && (!tether || tether.project === ref.project),
+    );
+    return candidates.length === 1 ? candidates[0] : undefined;
+  }
+
+  /** Only the agent may write snapshots in a one-off run. A stock runner reads the config after this event. */
+  #bringAgent(test: Test): void {
+    const { config } = test.context;
+    if (usesOurRunner(config)) return;
+    const plan = jestMajor() > 27 ? {} : { tetherPlan: this.#run.plan };
+    test.context = { ...test.context, config: { ...withAgent(config), ...plan } };
+  }
+}
+
+/** 0 for the first test of its titles, and undefined where it may have a namesake: the file's result settles those. */
+function soleNth(file: OpenFile, titles: string[], timesSeen: (titles: string[]) => number): 0 | undefined {
+  return timesSeen(titles) === 0 && !file.ambiguous.has(JSON.stringify(titles)) ? 0 : undefined;
+}
+
+function compileFilter(pattern?: string): RegExp | undefined {
+  try {
+    return pattern ? new RegExp(pattern, 'i') : undefined;
+  } catch {
+    // Jest fails every file on such a pattern, and says why.
+    return undefined;
+  }
+}

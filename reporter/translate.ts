@@ -1,0 +1,121 @@
+/** Jest's results, with the agent's notes where it ran, as protocol data. */
+import type { AssertionResult, TestResult as JestFileResult } from '@jest/test-result';
+import { LIMITS } from '../protocol/limits';
+import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
+import { fullName, namesakeCounter } from '../protocol/selection';
+import type { FailureNote, FileNote, Noted, TestNote } from '../session/agent-plan';
+import { type Format, matcherResultOf, sidesOf } from '../session/comparison';
+import { parseFailure } from '../session/failure';
+import { appendLog } from '../session/logs';
+import { plain } from '../session/text';
+import { requireFromJest } from '../session/user-jest';
+
+export type NotedTest = AssertionResult & Noted<TestNote>;
+export type NotedFile = Omit<JestFileResult, 'testResults'> & Noted<FileNote> & { testResults: NotedTest[] };
+
+export const titlesOf = (test: { ancestorTitles: string[]; title: string }): string[] => [
+  ...test.ancestorTitles,
+  test.title,
+];
+
+/** `nameFilter` is the run's own: Jest calls a test that it left out "pending", just like a skipped one. */
+export function translateFile(ref: FileRef, result: NotedFile, nameFilter?: RegExp): FileResult {
+  const nthOf = namesakeCounter();
+  const tests = result.testResults
+    .toSorted((a, b) => (a.tether?.index ?? 0) - (b.tether?.index ?? 0))
+    .map((test) => translateTest(ref.file, test, nthOf(titlesOf(test)), nameFilter));
+  const logs: Log[] = result.tether?.logs ?? [];
+  if (!result.tether) for (const entry of result.console ?? []) appendLog(logs, entry, ref.file);
+  const error = result.testExecError && execFailure(result.testExecError, ref.file);
+  shortenPastBudget(tests);
+  return {
+    ...ref,
+    tests,
+    error,
+    logs: logs.length > 0 ? logs : undefined,
+    durationMs: Math.max(0, result.perfStats.end - result.perfStats.start),
+    obsoleteSnapshots: error ? undefined : obsoleteSnapshots(result, tests),
+    snapshotFile: result.tether?.snapshotFile,
+  };
+}
+
+export function translateTest(file: string, test: NotedTest, nth: number, nameFilter?: RegExp): TestResult {
+  const note = test.tether;
+  const status = statusOf(test, nameFilter);
+  const errors = test.failureMessages.map((printed, i) =>
+    testFailure(file, printed, note?.failures?.[i] ?? noteFromDetails(test.failureDetails?.[i], printed)),
+  );
+  return {
+    titles: titlesOf(test),
+    nth: note?.nth ?? nth,
+    status,
+    line: note?.line ?? test.location?.line,
+    durationMs: test.duration ?? undefined,
+    errors: status === 'failed' ? errors : undefined,
+    logs: note?.logs,
+    flaky: (status === 'passed' && (test.invocations ?? 1) > 1) || undefined,
+    usesSnapshot: note?.usesSnapshot,
+  };
+}
+
+function statusOf(test: NotedTest, nameFilter?: RegExp): TestStatus {
+  if (test.status === 'passed' || test.status === 'failed' || test.status === 'todo') return test.status;
+  const leftOut = test.tether?.leftOut || (nameFilter && !nameFilter.test(fullName(titlesOf(test))));
+  return leftOut ? 'not-run' : 'skipped';
+}
+
+function testFailure(file: string, printed: string, { causes, ...note }: FailureNote): Failure {
+  const failure = parseFailure(printed, file);
+  const untold = causes.filter((cause) => !failure.message.includes(cause));
+  const message = plain([failure.message, ...untold.map((cause) => `Cause: ${cause}`)].join('\n\n'));
+  return { ...failure, ...note, message };
+}
+
+/** Values that JSON, which brought the details here from a worker, drops or turns into others. */
+const LOST_IN_JSON =
+  /\b(undefined|NaN|Infinity|Map|Set|Symbol|Function|Any|Anything|\w+Containing|\w+Matching)\b|-0\b/;
+
+function noteFromDetails(details: unknown, printed: string): FailureNote {
+  const result = matcherResultOf(details);
+  const areTexts = typeof result?.expected === 'string' && typeof result.actual === 'string';
+  const canDiff = result && (areTexts || !LOST_IN_JSON.test(parseFailure(printed).message));
+  const isSnapshot = areTexts && result.name?.endsWith('Snapshot');
+  const key = /Snapshot name: `([^]*? \d+)`\n/.exec(plain(printed))?.[1];
+  const inline = result?.name?.includes('Inline') ?? false;
+  return {
+    causes: [],
+    ...(canDiff && sidesOf(result, requireFromJest<{ format: Format }>('pretty-format').format)),
+    snapshot: isSnapshot ? { inline, key: inline ? undefined : key } : undefined,
+  };
+}
+
+export function execFailure(error: { message?: unknown; stack?: unknown }, file?: string): Failure {
+  const [message = '', stack = ''] = [error.message, error.stack].map((part) =>
+    typeof part === 'string' ? part : '',
+  );
+  const failure = parseFailure(stack.includes(message) ? stack : `${message}\n${stack}`, file);
+  return { ...failure, message: failure.message || 'Jest reported an error with no message.' };
+}
+
+function obsoleteSnapshots({ snapshot }: NotedFile, tests: TestResult[]): string[] | undefined {
+  if (tests.some(({ status }) => status === 'not-run')) return undefined;
+  // Before 30, Jest takes the hinted snapshots of a test that did not finish for obsolete.
+  const unfinished = tests
+    .filter(({ status }) => status !== 'passed')
+    .map(({ titles }) => `${fullName(titles)}: `);
+  return snapshot.uncheckedKeys.filter((key) => !unfinished.some((prefix) => key.startsWith(prefix)));
+}
+
+/** Keeps a file with thousands of long failures within the size of one message. */
+function shortenPastBudget(tests: TestResult[]): void {
+  let budget: number = LIMITS.fileTextLength;
+  const spend = (text: string) => ((budget -= text.length) < 0 ? plain(text, LIMITS.shortTextLength) : text);
+  for (const { errors = [], logs = [] } of tests) {
+    for (const log of logs) log.text = spend(log.text);
+    for (const error of errors) {
+      error.message = spend(error.message);
+      error.expected &&= spend(error.expected);
+      error.actual &&= spend(error.actual);
+    }
+  }
+}

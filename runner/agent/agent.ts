@@ -1,0 +1,63 @@
+/**
+ * Takes the place of jest-circus as a project's `testRunner`, and calls it. That puts us beside the tests but outside
+ * their sandbox, in any runner's workers, with no setup file for a test to notice.
+ */
+import type { TestResult } from '@jest/test-result';
+import type { Circus, Config } from '@jest/types';
+import { createRequire } from 'node:module';
+import { selectionsFor } from '../../protocol/selection';
+import type { AgentConfig, CarriesPlan } from '../../session/agent-plan';
+import { guarded } from '../../session/guard';
+import { projectName } from '../../session/project-name';
+import { FileObserver } from './file-observer';
+
+type Send = (event: string, payload: [string, object]) => unknown;
+type EventHandler = (event: Circus.Event, state: Circus.State) => unknown;
+
+interface Environment {
+  handleTestEvent?: EventHandler;
+}
+
+type TestFramework = (
+  globalConfig: Config.GlobalConfig & CarriesPlan,
+  config: AgentConfig,
+  environment: Environment,
+  runtime: unknown,
+  testPath: string,
+  send?: Send,
+) => Promise<TestResult>;
+
+const runWithAgent: TestFramework = async (globalConfig, config, environment, runtime, testPath, send) => {
+  const circusPath = config.tetherTestRunner;
+  const loaded = createRequire(circusPath)(circusPath) as TestFramework & { default?: TestFramework };
+  const circus = loaded.default ?? loaded;
+
+  const plan = globalConfig.tetherPlan ?? config.tetherPlan;
+  const ref = { file: testPath, project: projectName(config, globalConfig) };
+  const selections = plan?.files && selectionsFor(plan.files, ref);
+  const observer = guarded(
+    () => new FileObserver({ ref, circusPath, selections, snapshots: plan?.snapshots }),
+  );
+  if (!observer) return circus(globalConfig, config, environment, runtime, testPath, send);
+
+  const ownHandler = environment.handleTestEvent?.bind(environment);
+  environment.handleTestEvent = (event, state) => {
+    // The environment's own handler may fail or skip a test, so its work must be done before we look.
+    const pending = ownHandler?.(event, state);
+    const observe = () => guarded(() => observer.handle(event, state));
+    const isDefinition = event.name === 'add_test' || event.name === 'start_describe_definition';
+    return pending && !isDefinition ? Promise.resolve(pending).then(observe) : observe();
+  };
+  const sendNoted: Send = (event, [path, info]) =>
+    send?.(event, [path, guarded(() => observer.annotateMessage(event, info)) ?? info]);
+
+  try {
+    const result = await circus(globalConfig, config, environment, runtime, testPath, sendNoted);
+    guarded(() => observer.annotateResult(result));
+    return result;
+  } finally {
+    observer.dispose();
+  }
+};
+
+export default runWithAgent;

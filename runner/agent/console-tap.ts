@@ -1,0 +1,28 @@
+import { createRequire } from 'node:module';
+import { guarded } from '../../session/guard';
+import type { ConsoleEntry } from '../../session/logs';
+import { resolveChain } from '../../session/user-jest';
+
+interface BufferedConsole {
+  write: (buffer: ConsoleEntry[], ...rest: unknown[]) => ConsoleEntry[];
+}
+
+/**
+ * Hears every console call of the tests, and returns the function that stops it. Jest's buffered and verbose consoles
+ * both go through `write`, which cuts the stack at whatever function has that name: the terminal shows no frame of ours.
+ */
+export function tapConsole(circusPath: string, onEntry: (entry: ConsoleEntry) => void): () => void {
+  const consolePath = resolveChain(circusPath, '@jest/test-result', '@jest/console');
+  const target = (createRequire(circusPath)(consolePath) as { BufferedConsole: BufferedConsole })
+    .BufferedConsole;
+  const { write } = target;
+  target.write = (...args) => {
+    const buffer = write(...args);
+    const entry = buffer.at(-1);
+    if (entry) guarded(() => onEntry(entry));
+    return buffer;
+  };
+  return () => {
+    target.write = write;
+  };
+}

@@ -1,0 +1,60 @@
+import type { AssertionResult } from '@jest/test-result';
+import type { Circus } from '@jest/types';
+import type { FailureNote } from '../../session/agent-plan';
+import { type Format, matcherResultOf, sidesOf } from '../../session/comparison';
+import { plain } from '../../session/text';
+
+const MOST_CAUSES = 20;
+
+/** A snapshot comparison that failed. */
+export interface Mismatch {
+  inline: boolean;
+  key: string;
+  actual: string;
+  expected?: string;
+}
+
+export function noteFailure(entry: Circus.TestError, mismatches: Mismatch[], format: Format): FailureNote {
+  const error: unknown = Array.isArray(entry) ? entry[0] : entry;
+  const result = matcherResultOf(error);
+  const causes = causesOf(error, format);
+  const mismatch =
+    result?.name?.endsWith('Snapshot') && mismatches.find(({ actual }) => actual === result.actual);
+  if (!mismatch) return { causes, ...sidesOf(result, format) };
+  mismatches.splice(mismatches.indexOf(mismatch), 1);
+  const { inline, key, expected = '', actual } = mismatch;
+  return {
+    causes,
+    expected: plain(expected),
+    actual: plain(actual),
+    snapshot: { inline, key: inline ? undefined : key },
+  };
+}
+
+function causesOf(error: unknown, format: Format): string[] {
+  const chain = new Set([error]);
+  for (const link of chain) {
+    const { cause, errors } = Object(link) as { cause?: unknown; errors?: unknown };
+    const inner: unknown[] = [cause, ...(Array.isArray(errors) ? (errors as unknown[]) : [])];
+    for (const each of inner) if (each !== undefined && chain.size <= MOST_CAUSES) chain.add(each);
+  }
+  return [...chain].slice(1).map((cause) => {
+    const { name, message } = Object(cause) as { name?: unknown; message?: unknown };
+    const isError = typeof name === 'string' && typeof message === 'string';
+    return plain(
+      isError ? `${name}: ${message}` : typeof cause === 'string' ? cause : format(cause, { maxDepth: 3 }),
+    );
+  });
+}
+
+/** Results leave a worker as JSON. A BigInt or a cycle among the details would take the whole file down. */
+export function sendableDetails({ failureDetails }: AssertionResult): unknown[] {
+  return failureDetails.map((details) => {
+    try {
+      JSON.stringify(details);
+      return details;
+    } catch {
+      return {};
+    }
+  });
+}

@@ -1,0 +1,93 @@
+/**
+ * Writes inline snapshots by replacing their literals alone. Jest would reprint the call and run Prettier over the
+ * whole file, and before 30 it fails on Prettier 3.
+ */
+import type * as Babel from '@babel/types';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { TetherError } from '../../protocol/tether-error';
+import { resolveChain } from '../../session/user-jest';
+import { applyEdits, type Edit } from './snap-file';
+import { replaceFile, whyUnwritable } from './write-file';
+
+export interface InlineSnapshot {
+  /** The place of the matcher's name. */
+  frame: { file: string; line?: number; column?: number };
+  snapshot: string;
+}
+
+interface BabelCore {
+  parseSync(source: string, options: object): Babel.File;
+  types: typeof Babel;
+}
+
+export function writeInlineSnapshots(snapshots: InlineSnapshot[], circusPath: string): void {
+  if (snapshots.length === 0) return;
+  const babel = createRequire(resolveChain(circusPath, 'jest-snapshot'))('@babel/core') as BabelCore;
+  const pathOf = ({ frame }: InlineSnapshot) =>
+    frame.file.startsWith('file:') ? fileURLToPath(frame.file) : frame.file;
+  for (const file of new Set(snapshots.map(pathOf))) {
+    const obstacle = whyUnwritable(file);
+    if (obstacle) throw new TetherError(obstacle);
+    const source = readFileSync(file, 'utf8');
+    const calls = methodCalls(babel, source, file);
+    const edits = new Map<Babel.Node, Edit>();
+    for (const { frame, snapshot } of snapshots.filter((each) => pathOf(each) === file)) {
+      const call = calls.get(`${frame.line}:${frame.column}`);
+      const place = `${file}:${frame.line}`;
+      if (!call)
+        throw new TetherError(`Found no inline snapshot at ${place}. Was it edited meanwhile? Update again.`);
+      const edit = editOf(source, call, snapshot);
+      if ((edits.get(call) ?? edit).text !== edit.text) {
+        throw new TetherError(
+          `The inline snapshot at ${place} got several values. Use toMatchSnapshot there.`,
+        );
+      }
+      edits.set(call, edit);
+    }
+    replaceFile(file, applyEdits(source, [...edits.values()]));
+  }
+}
+
+/** By the `line:column` of the method's name. */
+function methodCalls(babel: BabelCore, source: string, file: string): Map<string, Babel.CallExpression> {
+  const language = /\.[cm]?ts$/.test(file)
+    ? ['typescript']
+    : ['jsx', file.endsWith('.tsx') ? 'typescript' : 'flow'];
+  const parserOpts = { plugins: [...language, 'decorators-legacy'], errorRecovery: true };
+  const ast = babel.parseSync(source, { filename: file, configFile: false, babelrc: false, parserOpts });
+  const calls = new Map<string, Babel.CallExpression>();
+  babel.types.traverseFast(ast, (node) => {
+    if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return;
+    const start = node.callee.property.loc?.start;
+    if (!start) return;
+    calls.set(`${start.line}:${start.column + 1}`, node);
+    // Jest drops a byte-order mark before it counts columns.
+    if (start.line === 1 && source.startsWith('\uFEFF')) calls.set(`1:${start.column}`, node);
+  });
+  return calls;
+}
+
+function editOf(source: string, call: Babel.CallExpression, snapshot: string): Edit {
+  const nameEnd = call.callee.end ?? 0;
+  const margin = /^[ \t]*/.exec(source.slice(source.lastIndexOf('\n', nameEnd) + 1))?.[0] ?? '';
+  const literal = literalOf(snapshot, margin, source.includes('\r\n') ? '\r\n' : '\n');
+  const old = call.arguments.find(({ type }) => type === 'TemplateLiteral' || type === 'StringLiteral');
+  if (old) return { start: old.start ?? 0, end: old.end ?? 0, text: literal };
+  const last = call.arguments.at(-1);
+  const position = last?.end ?? (call.end ?? 0) - 1;
+  return { start: position, end: position, text: last ? `, ${literal}` : literal };
+}
+
+/** Indented as Jest does it, so that Jest takes the indentation off again when it compares. */
+function literalOf(snapshot: string, margin: string, newline: string): string {
+  const lines = snapshot.replace(/`|\\|\$\{/g, '\\$&').split('\n');
+  const inner = margin + (margin.startsWith('\t') ? '\t' : '  ');
+  const indented = lines.map((line, i) => {
+    if (i === 0) return line;
+    if (i === lines.length - 1) return margin + line;
+    return line && inner + line;
+  });
+  return `\`${indented.join(newline)}\``;
+}

@@ -1,0 +1,85 @@
+/** Edits single entries in the text of a `.snap` file, and leaves every other byte as it is. */
+import { TetherError } from '../../protocol/tether-error';
+
+interface Entry {
+  start: number;
+  end: number;
+}
+
+/** Takes the entries of `keys` from `printed`, which is the whole file as Jest would write it. */
+export function replaceEntries(stored: string, printed: string, keys: string[]): string {
+  const newline = stored.includes('\r\n') ? '\r\n' : '\n';
+  const gap = newline.repeat(2);
+  const [before, after] = [entriesOf(stored), entriesOf(printed)];
+  const wanted = new Set(keys.map(unifyNewlines));
+  const edits: Edit[] = [];
+  // A new entry goes where Jest would put it: after the nearest earlier one that is stored.
+  let previous: Entry | undefined;
+  for (const [key, { start, end }] of after) {
+    const old = before.get(key);
+    previous = old ?? previous;
+    if (!wanted.delete(key)) continue;
+    const text = printed.slice(start, end).replace(/\r?\n/g, newline);
+    const [first] = before.values();
+    if (old) edits.push({ ...old, text });
+    else if (previous) edits.push({ start: previous.end, end: previous.end, text: gap + text });
+    else if (first) edits.push({ start: first.start, end: first.start, text: text + gap });
+    else edits.push({ start: stored.length, end: stored.length, text: newline + text + newline });
+  }
+  if (wanted.size > 0) throw unreadable();
+  return applyEdits(stored, edits);
+}
+
+export function removeEntries(stored: string, keys: string[]): string {
+  const entries = entriesOf(stored);
+  const edits = keys.map((key) => {
+    const entry = entries.get(unifyNewlines(key));
+    if (!entry) throw unreadable();
+    return { start: stored.slice(0, entry.start).trimEnd().length, end: entry.end, text: '' };
+  });
+  return applyEdits(stored, edits);
+}
+
+export interface Edit extends Entry {
+  text: string;
+}
+
+export function applyEdits(text: string, edits: Edit[]): string {
+  let position = 0;
+  let result = '';
+  for (const edit of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
+    result += text.slice(position, edit.start) + edit.text;
+    position = edit.end;
+  }
+  return result + text.slice(position);
+}
+
+const unifyNewlines = (text: string) => text.replace(/\r\n?/g, '\n');
+
+const unreadable = () =>
+  new TetherError(
+    'The snapshot file is not laid out as Jest writes it, so it was left alone. Run `jest -u` on this test file once.',
+  );
+
+function entriesOf(text: string): Map<string, Entry> {
+  const entries = new Map<string, Entry>();
+  const opening = /^exports\[`/gm;
+  for (let match; (match = opening.exec(text));) {
+    const keyEnd = closingBacktick(text, opening.lastIndex);
+    const assignment = /^`\]\s*=\s*`/.exec(text.slice(keyEnd, keyEnd + 40));
+    if (!assignment) throw unreadable();
+    const valueEnd = closingBacktick(text, keyEnd + assignment[0].length);
+    const key = unifyNewlines(text.slice(opening.lastIndex, keyEnd)).replace(/\\([^])/g, '$1');
+    opening.lastIndex = valueEnd + (text[valueEnd + 1] === ';' ? 2 : 1);
+    entries.set(key, { start: match.index, end: opening.lastIndex });
+  }
+  return entries;
+}
+
+function closingBacktick(text: string, from: number): number {
+  for (let i = from; i < text.length; i++) {
+    if (text[i] === '\\') i++;
+    else if (text[i] === '`') return i;
+  }
+  throw unreadable();
+}
