@@ -1,0 +1,82 @@
+import type { Config } from '@jest/types';
+import type { JestHookSubscriber } from 'jest-watcher';
+import { createRequire } from 'node:module';
+import type { Capability } from '../protocol/messages';
+import { usesOurRunner } from '../session/agent-plan';
+import { guarded, reportFault } from '../session/guard';
+import { projectName } from '../session/project-name';
+import type { Session } from '../session/session';
+import type { Workspace } from '../session/workspace';
+import { ChangeTracker } from './change-tracker';
+import { watchConfig } from './config-watch';
+import { Dispatcher } from './dispatcher';
+import type { JestControls } from './jest-controls';
+import { onRunCrash } from './run-crashes';
+
+interface Parts {
+  session: Session;
+  controls: JestControls;
+  workspace: Workspace;
+  hooks: JestHookSubscriber;
+}
+
+/** Wires the watcher's hooks to the session. Runs after all plugins have subscribed, so ours are called last. */
+export function attach({ session, controls, workspace, hooks }: Parts): Dispatcher {
+  const { config } = controls;
+  const changes = new ChangeTracker(session, workspace, config);
+  const dispatcher = new Dispatcher(session, controls, changes);
+  session.workspace = workspace;
+  session.onCommand = (command, answer) => dispatcher.command(command, answer);
+
+  // Jest lists the test files right after each change, and only with that list can we tell which ones it affects.
+  const unlisted: (() => void)[] = [];
+  const applyChanges = () => unlisted.splice(0).forEach(guarded);
+  workspace.on('change', (project, batch) => {
+    unlisted.push(() => {
+      const { saved, affectsTests } = changes.apply(project, batch);
+      dispatcher.saved(saved, affectsTests);
+    });
+    // Jest does not react to a change of snapshot files alone.
+    queueMicrotask(applyChanges);
+  });
+  hooks.onFileChange(() => {
+    guarded(() => changes.publishFiles());
+    applyChanges();
+    dispatcher.filesChanged();
+  });
+  hooks.shouldRunTestSuite(({ testPath: file, config: project }) =>
+    Promise.resolve(
+      guarded(() => dispatcher.shouldRun({ file, project: projectName(project, config) })) ?? true,
+    ),
+  );
+  hooks.onTestRunComplete((results) => guarded(() => dispatcher.runCompleted(results)));
+  session.on('event', (event) => {
+    if (event.type === 'file-result') setImmediate(() => guarded(() => changes.ran(event)));
+  });
+  onRunCrash((printed) => dispatcher.runCrashed(printed));
+
+  const projects = workspace.projects.map((project) => project.config);
+  watchConfig([config.rootDir, ...projects.map(({ rootDir }) => rootDir)], (differs) =>
+    session.updateStatus({ configChanged: differs || undefined }),
+  );
+  session.updateStatus({ capabilities: capabilitiesOf(projects), mode: controls.mode });
+  changes.publishFiles();
+  workspace
+    .start()
+    .then(() => prepareRunner(projects, config))
+    .catch(reportFault);
+  return dispatcher;
+}
+
+function capabilitiesOf(projects: Config.ProjectConfig[]): Capability[] {
+  return projects.every(usesOurRunner) ? ['commands', 'exact-selection'] : ['commands'];
+}
+
+/** Jest loads a runner only when it has a test for it, which is too late to warm a worker for the first click. */
+function prepareRunner(projects: Config.ProjectConfig[], config: Config.GlobalConfig): unknown {
+  const path = projects.find(usesOurRunner)?.runner;
+  if (!path) return undefined;
+  return (createRequire(path)(path) as { prepare?: (config: Config.GlobalConfig) => unknown }).prepare?.(
+    config,
+  );
+}

@@ -1,0 +1,46 @@
+/** A selection as a `testNamePattern`, for a project without our runner. It may run more than was asked, never less. */
+import type { FileSelection, TestRef, TestSelector, TitlePattern } from '../protocol/messages';
+import { fullName, isSelected } from '../protocol/selection';
+
+const ANYTHING = '[^]*';
+
+const escape = (text: string): string =>
+  text
+    .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+    .replaceAll('\n', '\\n')
+    .replaceAll('\r', '\\r');
+
+const titlePattern = (title: TitlePattern): string => [title].flat().map(escape).join(ANYTHING);
+
+function selectorPattern({ titles, group, fullName: name }: TestSelector): string {
+  if (name !== undefined) return escape(name);
+  if (!titles) return ANYTHING;
+  return [...titles.map(titlePattern), ...(group ? [ANYTHING] : [])].join(' ');
+}
+
+/** Returns undefined where no filter helps. `knownTests` are the tests that a file had when it last ran. */
+export function nameFilter(
+  selections: FileSelection[],
+  knownTests: (selection: FileSelection) => TestRef[],
+): string | undefined {
+  const alternatives = selections.map((selection) => {
+    const included = selection.include?.map(selectorPattern).join('|') ?? ANYTHING;
+    const excluded = selection.exclude ? safeExclusions(selection, knownTests(selection)).join('|') : '';
+    return excluded ? `(?!(?:${excluded})$)(?:${included})` : included;
+  });
+  return alternatives.includes(ANYTHING) ? undefined : `^(?:${[...new Set(alternatives)].join('|')})$`;
+}
+
+/** Jest's filter ignores case and cannot tell namesakes apart, so an exclusion could hit a test that is wanted. */
+function safeExclusions(selection: FileSelection, known: TestRef[]): string[] {
+  const isLiteral = ({ titles, fullName: name }: TestSelector) =>
+    name !== undefined || titles?.every((title) => typeof title === 'string');
+  const exclude = selection.exclude?.filter(isLiteral) ?? [];
+  const wanted = known
+    .filter((test) => isSelected([{ ...selection, exclude }], test))
+    .map(({ titles }) => fullName(titles));
+  return exclude.map(selectorPattern).filter((pattern) => {
+    const hits = new RegExp(`^(?:${pattern})$`, 'i');
+    return !wanted.some((name) => hits.test(name));
+  });
+}

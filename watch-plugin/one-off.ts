@@ -1,0 +1,66 @@
+/** Turns a `run` command into what Jest needs for it, or refuses it. */
+import type { Config } from '@jest/types';
+import { existsSync } from 'node:fs';
+import type { FileSelection, RunRequest } from '../protocol/messages';
+import { selectionsFor } from '../protocol/selection';
+import { TetherError } from '../protocol/tether-error';
+import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
+import { projectName } from '../session/project-name';
+import type { Session } from '../session/session';
+import type { ChangeTracker } from './change-tracker';
+import type { OneOff } from './jest-controls';
+import { nameFilter } from './name-filter';
+
+/** The request with `related` worked into `files`. */
+export function resolveRequest({ related, ...request }: RunRequest, changes: ChangeTracker): RunRequest {
+  if (!request.files && !related) return request;
+  const asked: FileSelection[] = [...(request.files ?? []), ...changes.relatedTo(related ?? [])];
+  const files = asked.filter(({ file, include }) => include?.length !== 0 && existsSync(file));
+  if (files.length > 0) return { ...request, files };
+  const cause = related
+    ? `No test file depends on ${related.join(', ')}.`
+    : 'None of the chosen files exists.';
+  throw new TetherError(`${cause} Choose a test file, or run all.`, 'no-match');
+}
+
+export function planOneOff(plan: RunRequest, session: Session, config: Config.GlobalConfig): OneOff {
+  const projects = (session.workspace?.projects ?? [])
+    .map((project) => ({ ...project, name: projectName(project.config, config) }))
+    .filter(({ name, testPaths }) => {
+      const chosen = plan.files?.filter(({ project }) => project === undefined || project === name);
+      const paths = new Set(chosen?.map(({ file }) => file));
+      return !chosen || testPaths.some((path) => paths.has(path));
+    });
+  if (plan.snapshots) refuseUnlessWritable(projects.map((project) => project.config));
+
+  const knownTests = (selection: FileSelection) =>
+    projects.flatMap(({ name }) => {
+      const ref = { file: selection.file, project: name };
+      return selectionsFor([selection], ref).length > 0 ? (session.results.get(ref)?.tests ?? []) : [];
+    });
+  // A file that Jest has yet to list could be in any project.
+  const candidates = projects.length > 0 ? projects : (session.workspace?.projects ?? []);
+  const isExact =
+    plan.snapshots !== undefined || candidates.every((project) => usesOurRunner(project.config));
+  const changes: Partial<Config.GlobalConfig> & CarriesPlan = {
+    tetherPlan: plan,
+    testNamePattern: plan.files && !isExact ? nameFilter(plan.files, knownTests) : undefined,
+    collectCoverage: plan.coverage ?? false,
+    // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
+    updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,
+  };
+  return { paths: plan.files && [...new Set(plan.files.map(({ file }) => file))], changes };
+}
+
+function refuseUnlessWritable(projects: Config.ProjectConfig[]): void {
+  if (process.argv.includes('--ci')) {
+    throw new TetherError(
+      'Jest was started with --ci, so it writes no snapshots. Restart it without.',
+      'cannot-write',
+    );
+  }
+  if (!projects.every(supportsAgent)) {
+    const remedy = 'Remove `testRunner` from the Jest config, or press u in the terminal.';
+    throw new TetherError(`Updating chosen snapshots needs jest-circus. ${remedy}`, 'unsupported');
+  }
+}

@@ -1,0 +1,50 @@
+/** When a command is refused, and what its reply says after its run. */
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../protocol/messages';
+import { isSelected, selectionsFor } from '../protocol/selection';
+import { TetherError } from '../protocol/tether-error';
+import type { Run } from '../session/session';
+
+export const refusal = (code: RefusalCode, message: string): TetherError => new TetherError(message, code);
+
+export const cancelled = (): TetherError =>
+  refusal('cancelled', 'The run was cancelled. Run it again for its results.');
+
+export function checkKey(
+  key: WatchKey,
+  { offersUpdate, rootDir }: { offersUpdate: boolean; rootDir: string },
+): void {
+  if (key === 'u' && !offersUpdate) {
+    throw refusal('nothing-to-do', 'Jest offers u only after a snapshot has failed. Run the tests first.');
+  }
+  // Jest would exit.
+  if ((key === 'o' || key === 'c') && !isUnderVersionControl(rootDir)) {
+    throw refusal(
+      'unsupported',
+      'Jest can find changed files only in a git or hg repository. Use a to run all.',
+    );
+  }
+}
+
+function isUnderVersionControl(folder: string): boolean {
+  if (['.git', '.hg', '.sl'].some((name) => existsSync(join(folder, name)))) return true;
+  return dirname(folder) !== folder && isUnderVersionControl(dirname(folder));
+}
+
+/** Whether the file gave a verdict on something that was asked for. */
+export function answersRequest(result: FileResult, { files }: RunRequest): boolean {
+  if (result.error || !files) return true;
+  const included = selectionsFor(files, result).map(({ file, include }) => ({ file, include }));
+  return result.tests.some((test) => test.status !== 'not-run' && isSelected(included, test));
+}
+
+export function whyUnanswered({ end, plan, refusal: own }: Run, hasMatch: boolean): TetherError | undefined {
+  if (end?.outcome === 'cancelled') return cancelled();
+  if (end?.outcome === 'failed') return refusal('run-failed', end.error?.message ?? 'The run failed.');
+  if (own || !plan || hasMatch) return own;
+  return refusal(
+    'no-match',
+    'No test matches the selection. Check the file and the name, and save the file.',
+  );
+}

@@ -1,0 +1,91 @@
+import type { Config } from '@jest/types';
+import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
+import { isEnabled } from '../config/enabled';
+import { entryPath, isEntry } from '../config/entries';
+import { guarded } from '../session/guard';
+import { currentSession, openSession } from '../session/session';
+import { plain } from '../session/text';
+import { Workspace } from '../session/workspace';
+import { attach } from './attach';
+import { JestControls, type UpdateConfigAndRun } from './jest-controls';
+import { interceptKeys, type Press } from './keyboard';
+
+/** No keyboard can send this. We press it ourselves, once, since Jest hands its levers only to a pressed plugin. */
+const HANDSHAKE_KEY = 'jest-tether';
+
+interface Options {
+  stdin: NodeJS.ReadStream;
+  stdout: NodeJS.WriteStream;
+  config?: { key?: string };
+}
+
+let isLoaded = false;
+
+/** Adapts Jest's watch plugin interface. */
+export default class TetherWatchPlugin implements WatchPlugin {
+  readonly #options: Options;
+  /** Offered only once Jest has checked the keys for conflicts, so that ours can never stop it from starting. */
+  #key?: string;
+  #onHandshake?: (config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun) => void;
+  #controls?: JestControls;
+
+  constructor(options: Options) {
+    this.#options = options;
+  }
+
+  apply(hooks: JestHookSubscriber): void {
+    if (isLoaded || !isEnabled()) return;
+    isLoaded = true;
+    guarded(() => {
+      const workspace = new Workspace();
+      hooks.onFileChange(({ projects }) => workspace.setTestPaths(projects));
+      interceptKeys(
+        this.#options.stdin,
+        (press) => guarded(() => this.#connect(press, workspace, hooks)) ?? press,
+      );
+    });
+  }
+
+  getUsageInfo(config: Config.GlobalConfig): UsageData | null {
+    this.#controls?.configShown(config);
+    return this.#key ? { key: this.#key, prompt: 'show who is connected through jest-tether' } : null;
+  }
+
+  run(config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun): Promise<boolean> {
+    if (this.#key === HANDSHAKE_KEY) this.#onHandshake?.(config, updateConfigAndRun);
+    else this.#showClients();
+    return Promise.resolve(false);
+  }
+
+  #connect(press: Press, workspace: Workspace, hooks: JestHookSubscriber): Press {
+    let onTyped = press;
+    this.#onHandshake = (config, updateConfigAndRun) => {
+      const session = openSession(config);
+      if (!session) return;
+      const controls = (this.#controls = new JestControls(session, config, press, updateConfigAndRun));
+      const dispatcher = attach({ session, controls, workspace, hooks });
+      onTyped = (key) => dispatcher.typed(key);
+      addReporterIfMissing(config, updateConfigAndRun);
+    };
+    this.#key = HANDSHAKE_KEY;
+    try {
+      press(HANDSHAKE_KEY);
+    } finally {
+      this.#key = this.#options.config?.key ?? 'j';
+    }
+    return onTyped;
+  }
+
+  #showClients(): void {
+    const names = currentSession()?.hub.clientNames.map((name) => plain(name).replace(/\p{Cc}/gu, ' ')) ?? [];
+    const list = names.length > 0 ? `connected to ${names.join(', ')}` : 'no editor is connected';
+    this.#options.stdout.write(`\njest-tether: ${list}.\n`);
+  }
+}
+
+/** `--reporters` replaces the configured list. This starts the first run, in place of the one Jest is about to start. */
+function addReporterIfMissing(config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun): void {
+  const reporters = config.reporters ?? [['default', {}]];
+  if (reporters.some((reporter) => isEntry('reporter', [reporter].flat()[0] as string))) return;
+  updateConfigAndRun({ reporters: [...reporters, [entryPath('reporter'), {}]] });
+}
