@@ -1,0 +1,83 @@
+import { parseArgs } from 'node:util';
+import { messageOf, TetherError } from '../protocol/tether-error';
+
+export const HELP = `Usage: jest-tether COMMAND [--json]
+
+Acts on the Jest processes of the project that holds the working directory.
+
+  status                  List the processes
+  results                 Print the latest known result of every test
+  run [FILE...]           Run files or folders in the watcher, or with none, all tests
+      --test NAME           only the tests with this full name: the titles joined by one space
+      --line N              only the test, table or group declared at this line of FILE
+      --update              accept the snapshots of just this selection
+      --coverage            collect coverage and print a summary
+  key a|u|f|o|c|enter     Press a watch key and wait for the run it causes
+  cancel                  Stop the current run
+  events                  Stream protocol events, one JSON object a line
+  init [--yes]            Show the change to the Jest config, then make it
+  doctor                  Say what is set up, what is not, and the remedy
+
+  --json                  Print one JSON object
+  --help, --version
+
+Exit code: 0 fine, 1 a test or file of this run failed, 2 it could not be done.`;
+
+const OPTIONS = {
+  json: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+  test: { type: 'string' },
+  line: { type: 'string' },
+  update: { type: 'boolean' },
+  coverage: { type: 'boolean' },
+  yes: { type: 'boolean', short: 'y' },
+} as const;
+
+/** What each command takes besides `--json`. */
+const COMMANDS = {
+  status: { operands: 0, options: [] },
+  results: { operands: 0, options: [] },
+  run: { operands: Infinity, options: ['test', 'line', 'update', 'coverage'] },
+  key: { operands: 1, options: [] },
+  cancel: { operands: 0, options: [] },
+  events: { operands: 0, options: [] },
+  init: { operands: 0, options: ['yes'] },
+  doctor: { operands: 0, options: [] },
+} satisfies Record<string, { operands: number; options: (keyof typeof OPTIONS)[] }>;
+
+export type CommandName = keyof typeof COMMANDS;
+
+export interface Invocation {
+  operands: string[];
+  options: ReturnType<typeof parse>['values'];
+}
+
+export const badArguments = (cause: string) => new TetherError(`${cause} See jest-tether --help.`, 'invalid');
+
+export function readArguments(args: string[]): Invocation & { command: CommandName | 'help' | 'version' } {
+  const { values: options, positionals } = parse(args);
+  const [name, ...operands] = positionals;
+  if (options.help || options.version)
+    return { command: options.help ? 'help' : 'version', operands, options };
+  if (name === undefined) throw badArguments('No command was given.');
+  if (!Object.hasOwn(COMMANDS, name)) throw badArguments(`There is no command "${name}".`);
+  const command = name as CommandName;
+  const allowed: string[] = ['json', ...COMMANDS[command].options];
+  const stray = Object.keys(options).find((option) => !allowed.includes(option));
+  if (stray) throw badArguments(`"${command}" has no option --${stray}.`);
+  const extra = operands[COMMANDS[command].operands];
+  if (extra !== undefined) throw badArguments(`"${command}" does not take "${extra}".`);
+  return { command, operands, options };
+}
+
+function parse(args: string[]) {
+  // A test's name may start with a dash, which parseArgs takes only in the form --test=NAME.
+  const at = args.indexOf('--test');
+  const joined = at >= 0 && at < args.length - 1 ? args.toSpliced(at, 2, `--test=${args[at + 1]}`) : args;
+  try {
+    return parseArgs({ args: joined, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    throw badArguments(`${messageOf(error).split('. ')[0]}.`);
+  }
+}

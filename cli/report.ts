@@ -1,0 +1,76 @@
+/** The JSON that `results`, `run` and `key` print. Fields may be added, but none may change. */
+import { attributeLogs, buildTree, walkTree } from '../client/outline/tree';
+import type { Failure, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
+import { testKey } from '../protocol/results';
+import { outlineOf } from './outline-of';
+
+export interface ReportedTest {
+  file: string;
+  project: string | null;
+  titles: string[];
+  line: number | null;
+  status: Exclude<TestStatus, 'not-run'>;
+  durationMs: number | null;
+  errors: Pick<Failure, 'message' | 'line' | 'expected' | 'actual'>[];
+  logs: Pick<Log, 'text' | 'line'>[];
+  flaky?: boolean;
+  outdated?: boolean;
+}
+
+export interface Report {
+  tests: ReportedTest[];
+  fileErrors: { file: string; project: string | null; message: string; line?: number }[];
+}
+
+export async function buildReport(
+  results: FileResult[],
+  isWanted: (result: FileResult, test: TestResult) => boolean = () => true,
+): Promise<Report> {
+  const sorted = results.toSorted(
+    (a, b) => a.file.localeCompare(b.file) || (a.project ?? '').localeCompare(b.project ?? ''),
+  );
+  const completed = await Promise.all(sorted.map(fillFromSource));
+  return {
+    tests: completed.flatMap((result) =>
+      result.tests.flatMap((test) => (isWanted(result, test) ? (reportTest(result, test) ?? []) : [])),
+    ),
+    fileErrors: sorted.flatMap(({ file, project, error }) =>
+      error ? [{ file, project, message: error.message, line: error.line }] : [],
+    ),
+  };
+}
+
+export const hasFailed = ({ tests, fileErrors }: Report): boolean =>
+  fileErrors.length > 0 || tests.some(({ status }) => status === 'failed');
+
+function reportTest({ file, project }: FileResult, test: TestResult): ReportedTest | undefined {
+  const { titles, status, line = null, durationMs = null, errors = [], logs = [], flaky, outdated } = test;
+  if (status === 'not-run') return undefined;
+  return {
+    file,
+    project,
+    titles,
+    line,
+    status,
+    durationMs,
+    errors: errors.map(({ message, line, expected, actual }) => ({ message, line, expected, actual })),
+    logs: logs.map(({ text, line }) => ({ text, line })),
+    flaky,
+    outdated,
+  };
+}
+
+/** Without the runner, Jest knows neither a test's line nor which test wrote a log. The source can tell both. */
+async function fillFromSource(result: FileResult): Promise<FileResult> {
+  if (result.tests.every(({ status, line }) => status === 'not-run' || line !== undefined)) return result;
+  const outline = await outlineOf(result.file);
+  if (!outline) return result;
+  const withLogs = attributeLogs(outline, result);
+  const lines = new Map<string, number | undefined>();
+  for (const { test, range } of walkTree(buildTree(outline, withLogs)))
+    if (test) lines.set(testKey(test), range?.start.line);
+  return {
+    ...withLogs,
+    tests: withLogs.tests.map((test) => ({ ...test, line: test.line ?? lines.get(testKey(test)) })),
+  };
+}

@@ -1,0 +1,114 @@
+/** The commands that drive a watcher. */
+import type { JestProcess } from '../client/jest-process';
+import type { TetherClient } from '../client/tether-client';
+import {
+  type CommandBody,
+  type FileResult,
+  type FileSelection,
+  type Reply,
+  WATCH_KEYS,
+} from '../protocol/messages';
+import { isSelected } from '../protocol/selection';
+import { TetherError } from '../protocol/tether-error';
+import { badArguments, type Invocation } from './arguments';
+import { watchersOf, withClient } from './connect';
+import { print, printReport, progressLine } from './output';
+import { buildReport, hasFailed } from './report';
+import { checkRunArguments, noMatch, select, shown } from './selection';
+
+export function run(invocation: Invocation): Promise<number> {
+  checkRunArguments(invocation);
+  const { update, coverage, json } = invocation.options;
+  return withClient(async (client) => {
+    const parts = await select(client, invocation);
+    const snapshots = update ? 'update' : undefined;
+    const results = await execute(
+      client,
+      [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage }]),
+    );
+    const asked = [...parts.values()].flatMap((files) => files ?? []);
+    const askedByFile = new Map(asked.map((selection) => [selection.file, [selection]]));
+    const report = await buildReport(results, ({ file }, test) =>
+      isSelected(askedByFile.get(file) ?? [{ file }], test),
+    );
+    refuseStrangers(client, asked);
+    printReport(report, json);
+    return hasFailed(report) ? 1 : 0;
+  });
+}
+
+export function key({ operands: [name], options }: Invocation): Promise<number> {
+  const watchKey = WATCH_KEYS.find((each) => each === name);
+  if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
+  return withClient(async (client) => {
+    const results = await execute(
+      client,
+      watchersOf(client).map((jest) => [jest, { type: 'key', key: watchKey }]),
+    );
+    const report = await buildReport(results);
+    printReport(report, options.json);
+    return hasFailed(report) ? 1 : 0;
+  });
+}
+
+export const cancel = ({ options }: Invocation): Promise<number> =>
+  withClient(async (client) => {
+    const watchers = [
+      ...new Set([...watchersOf(client), ...client.processes.filter((jest) => jest.can('commands'))]),
+    ];
+    const running = watchers.filter((jest) => jest.running);
+    const stopped = running.map(
+      (jest) =>
+        new Promise<void>((done) =>
+          client.on('event', ({ type }, from) => from === jest && type === 'run-end' && done()),
+        ),
+    );
+    await Promise.all([...watchers.map((jest) => jest.send({ type: 'cancel' }).reply), ...stopped]);
+    const cancelled = running.length > 0;
+    print(
+      options.json ? JSON.stringify({ cancelled }) : cancelled ? 'Cancelled.' : 'No run was in progress.',
+    );
+    return 0;
+  });
+
+/** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
+async function execute(client: TetherClient, commands: [JestProcess, CommandBody][]): Promise<FileResult[]> {
+  const progress = progressLine();
+  const results: FileResult[] = [];
+  const sent = new Map(commands.map(([jest, body]) => [jest, jest.send(body)]));
+  const runs = new Map<JestProcess, number>();
+  progress.show('Waiting for Jest');
+  client.on('event', (event, jest) => {
+    if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
+      runs.set(jest, event.run);
+    if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
+    if (event.type === 'file-start') progress.show(`${results.length} done, running ${shown(event.file)}`);
+    if (event.type === 'file-result') results.push(event);
+  });
+  const interrupt = () => sent.forEach(({ id }, jest) => jest.send({ type: 'cancel', command: id }));
+  process.once('SIGINT', interrupt);
+  const replies = await Promise.all([...sent.values()].map(({ reply }) => reply));
+  process.off('SIGINT', interrupt);
+  progress.clear();
+  throwRefusal(replies);
+  return results;
+}
+
+/** It is enough that one of several watchers has something to do. */
+function throwRefusal(replies: Reply[]): void {
+  const errors = replies.flatMap(({ error }) => error ?? []);
+  const isIdle = ({ code }: { code: string }) => code === 'no-match' || code === 'nothing-to-do';
+  const error =
+    errors.find((each) => !isIdle(each)) ?? (errors.length === replies.length ? errors[0] : undefined);
+  if (error) throw new TetherError(error.message, error.code);
+}
+
+/** A file that Jest neither lists nor ran must not pass in silence among those that did. */
+function refuseStrangers(client: TetherClient, asked: FileSelection[]): void {
+  const known = new Set(client.model.files().map(({ file }) => file));
+  const stranger = asked.find(({ file }) => !known.has(file));
+  if (stranger)
+    throw noMatch(
+      `Jest does not take ${shown(stranger.file)} for a test file. Check testMatch in its config.`,
+    );
+}

@@ -1,0 +1,85 @@
+import { randomUUID } from 'node:crypto';
+import type {
+  Capability,
+  Command,
+  CommandBody,
+  FilesEvent,
+  JestEvent,
+  JestHello,
+  Reply,
+  StatusEvent,
+} from '../protocol/messages';
+
+/** One connected Jest. */
+export class JestProcess {
+  readonly info: JestHello;
+  readonly #transmit: (command: Command) => void;
+  readonly #pending = new Map<string, (reply: Reply) => void>();
+  #status: StatusEvent = { type: 'status', capabilities: [] };
+  #projects: FilesEvent['projects'] = [];
+  #run?: number;
+  #isConnected = true;
+
+  /** @internal */
+  constructor(info: JestHello, transmit: (command: Command) => void) {
+    this.info = info;
+    this.#transmit = transmit;
+  }
+
+  get status(): StatusEvent {
+    return this.#status;
+  }
+
+  /** With their test files. Empty without the watch plugin. */
+  get projects(): FilesEvent['projects'] {
+    return this.#projects;
+  }
+
+  get running(): boolean {
+    return this.#run !== undefined;
+  }
+
+  can(capability: Capability): boolean {
+    return this.#status.capabilities.includes(capability);
+  }
+
+  /** The reply always comes, and says what went wrong in its `error`. */
+  send(body: CommandBody): { id: string; reply: Promise<Reply> } {
+    const id = randomUUID();
+    if (!this.#isConnected) return { id, reply: Promise.resolve(unanswered(id)) };
+    const reply = new Promise<Reply>((resolve) => this.#pending.set(id, resolve));
+    this.#transmit({ ...body, id });
+    return { id, reply };
+  }
+
+  /** @internal */
+  apply(event: JestEvent): void {
+    if (event.type === 'status') this.#status = event;
+    else if (event.type === 'files') this.#projects = event.projects;
+    else if (event.type === 'run-start') this.#run = event.run;
+    else if (event.type === 'run-end') this.#run = undefined;
+    else if (event.type === 'reply' && event.id !== null) {
+      this.#pending.get(event.id)?.(event);
+      this.#pending.delete(event.id);
+    }
+  }
+
+  /** @internal Returns the events that Jest still owed. */
+  disconnect(): JestEvent[] {
+    this.#isConnected = false;
+    const replies = [...this.#pending.keys()].map(unanswered);
+    if (this.#run === undefined) return replies;
+    return [
+      { type: 'run-end', run: this.#run, outcome: 'failed', error: { message: GONE, stack: [] } },
+      ...replies,
+    ];
+  }
+}
+
+const GONE = 'Jest went away before the run was over. Its terminal may say why. Start it again.';
+
+const unanswered = (id: string): Reply => ({
+  type: 'reply',
+  id,
+  error: { code: 'run-failed', message: GONE },
+});

@@ -1,0 +1,87 @@
+import { EventEmitter } from 'node:events';
+import { existsSync } from 'node:fs';
+import type { FileRef, FileResult, FilesEvent, JestEvent } from '../protocol/messages';
+import { isWithin } from '../protocol/paths';
+import { fileKey, ResultStore } from '../protocol/results';
+
+/** The test files and latest results of all of a project's Jest processes together. */
+export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
+  readonly #store = new ResultStore();
+  /** Each file, with the ids of the connected watchers that list it. */
+  readonly #files = new Map<string, { ref: FileRef; listedBy: Set<string> }>();
+
+  /** The files that a watcher has listed or that have a result. */
+  files(): FileRef[] {
+    return [...this.#files.values()].map(({ ref }) => ref);
+  }
+
+  has(ref: FileRef): boolean {
+    return this.#files.has(fileKey(ref));
+  }
+
+  get(ref: FileRef): FileResult | undefined {
+    return this.#store.get(ref);
+  }
+
+  /** Drops a file that is gone, or all the files in a folder. */
+  forget(path: string): void {
+    this.#announce(
+      this.files()
+        .filter(({ file }) => isWithin(path, file))
+        .map((ref) => this.#drop(ref)),
+    );
+  }
+
+  markOutdated(refs: Iterable<FileRef>): void {
+    this.#announce(this.#store.markOutdated(refs));
+  }
+
+  /** @internal `source` is the id of the process. */
+  apply(event: JestEvent, source: string): void {
+    if (event.type === 'files') return this.#announce(this.#relist(event, source));
+    const changed = this.#store.apply(event);
+    for (const ref of changed) this.#entry(ref);
+    this.#announce(changed);
+  }
+
+  /** @internal Nobody will say any more when the code of a watcher's files changes. */
+  watcherLeft(source: string): void {
+    const unwatched = [...this.#files.values()].filter(
+      ({ listedBy }) => listedBy.delete(source) && listedBy.size === 0,
+    );
+    this.markOutdated(unwatched.map(({ ref }) => ref));
+  }
+
+  #relist({ projects }: FilesEvent, source: string): FileRef[] {
+    const listed = projects.flatMap(({ name, files }) => files.map((file) => ({ file, project: name })));
+    const keys = new Set(listed.map(fileKey));
+    const added = listed.filter((ref) => !this.#files.has(fileKey(ref)));
+    for (const ref of listed) this.#entry(ref).listedBy.add(source);
+    const paths = new Set(listed.map(({ file }) => file));
+    const removed = [...this.#files]
+      .filter(([key]) => !keys.has(key))
+      .filter(([, { ref, listedBy }]) => {
+        const wasOurs = listedBy.delete(source);
+        // An earlier Jest may have left a file that has since been deleted, or that was in a project now renamed.
+        return listedBy.size === 0 && (wasOurs || paths.has(ref.file) || !existsSync(ref.file));
+      })
+      .map(([, { ref }]) => this.#drop(ref));
+    return [...added, ...removed];
+  }
+
+  #entry(ref: FileRef): { ref: FileRef; listedBy: Set<string> } {
+    const entry = this.#files.get(fileKey(ref)) ?? { ref, listedBy: new Set<string>() };
+    this.#files.set(fileKey(ref), entry);
+    return entry;
+  }
+
+  #drop(ref: FileRef): FileRef {
+    this.#files.delete(fileKey(ref));
+    this.#store.delete(ref);
+    return ref;
+  }
+
+  #announce(refs: FileRef[]): void {
+    if (refs.length > 0) this.emit('change', refs);
+  }
+}

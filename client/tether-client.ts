@@ -1,0 +1,160 @@
+import { EventEmitter } from 'node:events';
+import { resolve } from 'node:path';
+import type { WebSocket } from 'ws';
+import { Endpoint } from '../protocol/endpoint';
+import { type ClientMessage, type JestEvent, type JestHello, PROTOCOL_VERSION } from '../protocol/messages';
+import { isWithin } from '../protocol/paths';
+import { TetherError } from '../protocol/tether-error';
+import { parseEvent } from '../protocol/validation';
+import { JestProcess } from './jest-process';
+import { PathMapper } from './path-mapper';
+import { ResultModel } from './result-model';
+
+/** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
+const SILENT_JEST_MS = 10_000;
+
+export interface ClientOptions {
+  /** The project's folder. The client joins every Jest whose root is in it, or holds it. */
+  root: string;
+  /** Shown in Jest's terminal. */
+  name: string;
+  /** Default: `JEST_TETHER_DIR`, or else the user's own folder. */
+  socketFolder?: string;
+  /** For a Jest in a container: each folder as Jest sees it, with the same folder as it is seen from here. */
+  pathMap?: Record<string, string>;
+}
+
+export interface ClientEvents {
+  /** The process's state is in the model, and all that follows is live. */
+  connect: [JestProcess];
+  disconnect: [JestProcess];
+  /** Every message from a Jest, after the model has taken it in. */
+  event: [JestEvent, JestProcess];
+  /** A Jest that cannot be understood. The message names the remedy. */
+  problem: [Error];
+}
+
+/** Stays connected to every Jest of one project, whichever starts first. */
+export class TetherClient extends EventEmitter<ClientEvents> {
+  readonly model = new ResultModel();
+  readonly #name: string;
+  readonly #paths: PathMapper;
+  readonly #endpoint: Endpoint;
+  readonly #processes = new Map<string, JestProcess>();
+  readonly #syncing = new Set<Promise<void>>();
+
+  /** Subscribe to the events, then call `start`. `TetherClient.connect` does both steps at once. */
+  constructor({ root, name, socketFolder, pathMap }: ClientOptions) {
+    super();
+    this.#name = name.slice(0, 200);
+    this.#paths = new PathMapper(resolve(root), pathMap);
+    this.#endpoint = new Endpoint({
+      role: 'client',
+      roots: this.#paths.jestRoots(resolve(root)),
+      folder: socketFolder || undefined,
+      onPeer: (socket) => this.#adopt(socket),
+    });
+  }
+
+  static async connect(options: ClientOptions): Promise<TetherClient> {
+    const client = new TetherClient(options);
+    await client.start();
+    return client;
+  }
+
+  /** Resolves when the Jests that are running already have sent their state. */
+  async start(): Promise<void> {
+    await this.#endpoint.listen();
+    let timer: NodeJS.Timeout | undefined;
+    const synced = Promise.all(this.#endpoint.dialAll()).then(() => Promise.all(this.#syncing));
+    await Promise.race([synced, new Promise((giveUp) => (timer = setTimeout(giveUp, SILENT_JEST_MS)))]);
+    clearTimeout(timer);
+  }
+
+  get processes(): JestProcess[] {
+    return [...this.#processes.values()];
+  }
+
+  /** The watcher that should run a file: one that lists it, else the nearest; a person's before an editor's own. */
+  watcherFor(file: string): JestProcess | undefined {
+    const watchers = this.processes
+      .filter((jest) => jest.can('commands'))
+      .sort((a, b) => demerit(a) - demerit(b) || b.info.rootDir.length - a.info.rootDir.length);
+    return (
+      watchers.find(({ projects }) => projects.some(({ files }) => files.includes(file))) ??
+      watchers.find(({ info }) => isWithin(info.rootDir, file))
+    );
+  }
+
+  close(): void {
+    this.#endpoint.close();
+  }
+
+  #adopt(socket: WebSocket): void {
+    let jest: JestProcess | undefined;
+    let isSynced = false;
+    let endSync = () => {};
+    const syncing = new Promise<void>((done) => (endSync = done)).then(
+      () => void this.#syncing.delete(syncing),
+    );
+    this.#syncing.add(syncing);
+
+    socket.on('message', (data: Buffer) => {
+      const event = this.#parse(data.toString());
+      if (event instanceof Error) return void (jest ?? socket.terminate());
+      if (!jest && event?.type === 'hello') {
+        // When both ends start at once, each dials the other.
+        if (this.#processes.has(event.id)) return socket.terminate();
+        jest = this.#register(event, socket);
+      }
+      if (!jest || !event) return;
+      this.#deliver(this.#paths.toLocal(event), jest);
+      if (event.type !== 'synced' || isSynced) return;
+      isSynced = true;
+      endSync();
+      this.emit('connect', jest);
+    });
+    socket.on('close', () => {
+      endSync();
+      if (!jest) return;
+      this.#unregister(jest);
+      // Jest drops a client that has fallen far behind. If it is still there, this fetches its state anew.
+      if (isSynced) void this.#endpoint.dial(`jest-${jest.info.id}`);
+    });
+    transmit(socket, { type: 'hello', protocol: PROTOCOL_VERSION, name: this.#name });
+  }
+
+  #parse(json: string): JestEvent | Error | undefined {
+    try {
+      return parseEvent(json);
+    } catch (error) {
+      if (!(error instanceof TetherError)) throw error;
+      this.emit('problem', error);
+      return error;
+    }
+  }
+
+  #register(hello: JestHello, socket: WebSocket): JestProcess {
+    const jestRoot = hello.rootDir;
+    const jest = new JestProcess(hello, (command) => transmit(socket, this.#paths.toJest(command, jestRoot)));
+    this.#processes.set(hello.id, jest);
+    return jest;
+  }
+
+  #unregister(jest: JestProcess): void {
+    this.#processes.delete(jest.info.id);
+    for (const owed of jest.disconnect()) this.#deliver(owed, jest);
+    this.model.watcherLeft(jest.info.id);
+    this.emit('disconnect', jest);
+  }
+
+  #deliver(event: JestEvent, jest: JestProcess): void {
+    jest.apply(event);
+    this.model.apply(event, jest.info.id);
+    this.emit('event', event, jest);
+  }
+}
+
+const demerit = (jest: JestProcess): number => (jest.status.stuck ? 2 : 0) + (jest.info.owner ? 1 : 0);
+
+const transmit = (socket: WebSocket, message: ClientMessage): void => socket.send(JSON.stringify(message));
