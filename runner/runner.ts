@@ -1,25 +1,110 @@
-import type { Test } from '@jest/test-result';
+import type { Test, TestEvents } from '@jest/test-result';
 import type { Config } from '@jest/types';
-import { withAgent } from '../session/agent-plan';
+import type StockRunner from 'jest-runner';
+import type { TestRunnerOptions } from 'jest-runner';
+import type { TestWatcher } from 'jest-watcher';
+import { isEnabled } from '../config/enabled';
+import { usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
-import { jestMajor, requireFromJest } from '../session/user-jest';
+import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
+import { Pool } from './pool/pool';
+import { runSetup } from './run-setup';
 
-interface StockRunner {
-  runTests(tests: Test[], ...rest: unknown[]): Promise<void>;
+type Listener = (args: never) => void | Promise<void>;
+type RunnerArguments = ConstructorParameters<typeof StockRunner>;
+
+const stockRunner = (...args: RunnerArguments) =>
+  new (requireFromJest<{ default: typeof StockRunner }>('jest-runner').default)(...args);
+
+const LEAK_WARNING =
+  'jest-tether: a test left something running, such as a timer or a server, so its worker was ended. ' +
+  'Run jest --detectOpenHandles to find it.';
+
+let warmPool: Pool | undefined;
+
+const isWatching = (config: Config.GlobalConfig) => config.watch || config.watchAll;
+
+function poolFor(config: Config.GlobalConfig): Pool {
+  const warm = isWatching(config) && process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';
+  const create = () => new Pool({ warm, jestRunner: resolveFromJest('jest-runner') });
+  return warm ? (warmPool ??= create()) : create();
 }
 
-const stock = requireFromJest<{ default: new (config: Config.GlobalConfig) => StockRunner }>('jest-runner');
+/** Before 29.7, Jest also runs a quick file inside the watcher, unasked, and its config does not tell the two apart. */
+const isAskedToRunInBand = ({ runInBand, detectOpenHandles }: Config.GlobalConfig) =>
+  runInBand ||
+  detectOpenHandles ||
+  process.argv.some((flag) => /^(-i|--runInBand|--run-in-band)$/.test(flag));
 
-export default class TetherRunner extends stock.default {
-  override runTests(tests: Test[], ...rest: unknown[]): Promise<void> {
-    const session = currentSession();
-    if (!session || jestMajor() < 28 || !(session.hello.watching || session.hasClients)) {
-      return super.runTests(tests, ...rest);
-    }
-    const noted = tests.map((test) => ({
-      ...test,
-      context: { ...test.context, config: withAgent(test.context.config) },
-    }));
-    return super.runTests(noted, ...rest);
+/** Adapts Jest's runner interface to the pool. Jest makes a new one for every run. */
+export default class TetherRunner {
+  readonly supportsEventEmitters = true;
+  readonly #arguments: RunnerArguments;
+  readonly #listeners = new Map<string, Set<Listener>>();
+
+  constructor(...args: RunnerArguments) {
+    this.#arguments = args;
+    // Jest 27 calls a runner in another way.
+    const isOfUse = jestMajor() > 27 && isEnabled() && (isWatching(args[0]) || currentSession()?.hasClients);
+    if (!isOfUse) return stockRunner(...args) as unknown as this;
   }
+
+  /** The watch plugin calls this once it knows the project's files. */
+  static prepare(config: Config.GlobalConfig): void {
+    const projects = currentSession()?.workspace?.projects ?? [];
+    const project = projects.find((each) => usesOurRunner(each.config) && each.testPaths.length > 0);
+    const path = project?.testPaths[0];
+    if (!path || !project.haste || isAskedToRunInBand(config)) return;
+    const setup = runSetup(config, [{ config: project.config, moduleMap: project.haste.moduleMap }]);
+    poolFor(config).warmUp(setup, { path, project: 0 });
+  }
+
+  on(name: string, listener: Listener): () => void {
+    const listeners = this.#listeners.get(name) ?? new Set();
+    this.#listeners.set(name, listeners.add(listener));
+    return () => listeners.delete(listener);
+  }
+
+  runTests(tests: Test[], watcher: TestWatcher, { serial }: TestRunnerOptions): Promise<void> {
+    const [config] = this.#arguments;
+    const inBand = isWatching(config) ? isAskedToRunInBand(config) : serial;
+    return inBand ? this.#runInBand(tests, watcher) : this.#runInPool(tests, watcher);
+  }
+
+  #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
+    const runner = stockRunner(...this.#arguments);
+    for (const name of this.#listeners.keys())
+      runner.on(name as keyof TestEvents, (args) => this.#emit(name, args));
+    return runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
+  }
+
+  async #runInPool(tests: Test[], watcher: TestWatcher): Promise<void> {
+    const [config, context] = this.#arguments;
+    const projects = [...new Set(tests.map((test) => test.context))];
+    const cancel = new AbortController();
+    const onChange = () => void (watcher.isInterrupted() && cancel.abort());
+    const unsubscribe = watcher.on('change', onChange);
+    onChange();
+    const leaked = await poolFor(config).run({
+      setup: runSetup(config, projects, context),
+      files: tests.map((test) => ({
+        test,
+        job: { path: test.path, project: projects.indexOf(test.context) },
+      })),
+      cancelled: cancel.signal,
+      emit: (name, args) => this.#emit(name, args),
+    });
+    unsubscribe();
+    if (leaked) process.stderr.write(`${LEAK_WARNING}\n`);
+  }
+
+  async #emit(name: string, args: unknown): Promise<void> {
+    for (const listener of this.#listeners.get(name) ?? []) await listener(args as never);
+  }
+}
+
+function withAgents(tests: Test[]): Test[] {
+  const contexts = [...new Set(tests.map((test) => test.context))];
+  const swapped = new Map(contexts.map((it) => [it, { ...it, config: withHiddenAgent(it.config) }]));
+  return tests.map((test) => ({ ...test, context: swapped.get(test.context) ?? test.context }));
 }

@@ -11,6 +11,8 @@ const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'n
 const BUNDLES = {
   index: 'config/with-tether.ts',
   agent: 'runner/agent/agent.ts',
+  worker: 'runner/worker/main.ts',
+  'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
   cli: 'cli/main.ts',
 };

@@ -1,0 +1,14 @@
+export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+/** Whether `work` settles in time. */
+export function within(limitMs: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    // The extra turn reads an answer that arrived while this process was too busy to see it.
+    const timer = setTimeout(() => setImmediate(resolve, false), limitMs);
+    const done = () => {
+      clearTimeout(timer);
+      resolve(true);
+    };
+    work.then(done, done);
+  });
+}

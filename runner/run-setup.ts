@@ -1,0 +1,25 @@
+import type { TestContext } from '@jest/test-result';
+import type { Config } from '@jest/types';
+import type { TestRunnerContext } from 'jest-runner';
+import { currentSession } from '../session/session';
+import { requireFromJest } from '../session/user-jest';
+import { currentModuleMap } from './pool/module-map';
+import type { RunSetup } from './worker-messages';
+
+/** Call after `globalSetup`, which may change the environment. */
+export function runSetup(
+  globalConfig: Config.GlobalConfig,
+  projects: Pick<TestContext, 'config' | 'moduleMap'>[],
+  { changedFiles, sourcesRelatedToTestsInChangedFiles: related }: TestRunnerContext = {},
+): RunSetup {
+  const { supportsColor } = requireFromJest<{ supportsColor: unknown }>('chalk');
+  return {
+    globalConfig,
+    projects: projects.map((project) => ({ config: project.config, moduleMap: currentModuleMap(project) })),
+    changedFiles: changedFiles && [...changedFiles],
+    sourcesRelatedToTestsInChangedFiles: related && [...related],
+    env: { ...process.env, ...(supportsColor ? { FORCE_COLOR: '1' } : {}) },
+    cwd: process.cwd(),
+    agent: currentSession() !== undefined,
+  };
+}

@@ -1,0 +1,94 @@
+/** What the worker's long-lived tools have read, and whether it is still the same. */
+import fs from 'node:fs';
+import { join, sep } from 'node:path';
+
+// Taken now, because read-tracker.ts wraps these, and a test may replace them.
+const { statSync, readdirSync } = fs;
+
+export type Aspect = 'existence' | 'content' | 'listing';
+
+export interface Change {
+  aspect: Aspect;
+  path: string;
+  /** Of a listing: the paths that came or went. A folder's ends in a slash. */
+  entries?: string[];
+}
+
+export const isInstalled = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
+
+function stat(path: string): fs.Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Without what editors and Jest itself leave beside the sources. */
+export function listFolder(path: string): string[] {
+  try {
+    return readdirSync(path, { withFileTypes: true })
+      .filter(({ name }) => !/^\.|~$|^__snapshots__$/.test(name))
+      .map((entry) => entry.name + (entry.isFile() ? '' : '/'));
+  } catch {
+    return [];
+  }
+}
+
+const kindOf = (stats: fs.Stats | undefined) => (!stats ? '' : stats.isDirectory() ? 'folder' : 'file');
+
+const STAMPS: Record<Aspect, (path: string) => string> = {
+  existence: (path) => kindOf(stat(path)),
+  // The inode and ctime give away a copy or a package manager that keeps the old mtime.
+  content: (path) => {
+    const stats = stat(path);
+    return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : kindOf(stats);
+  },
+  listing: (path) => listFolder(path).join('\0'),
+};
+
+export class Inputs {
+  readonly #stamps: Record<Aspect, Map<string, string>> = {
+    existence: new Map(),
+    content: new Map(),
+    listing: new Map(),
+  };
+  /** Environment variables. */
+  readonly variables = new Set<string>();
+
+  /** Call before the read: a write in between then counts as a change, and is not missed. */
+  note(aspect: Aspect, path: string): void {
+    const stamps = this.#stamps[aspect];
+    if (!stamps.has(path)) stamps.set(path, STAMPS[aspect](path));
+  }
+
+  /** For a file that was read unobserved. It counts as changed once. */
+  noteLate(path: string): void {
+    if (!this.#stamps.content.has(path)) this.#stamps.content.set(path, 'unknown');
+  }
+
+  /** What changed since it was read, or since the last call. */
+  takeChanges(): Change[] {
+    const changes: Change[] = [];
+    for (const aspect of ['existence', 'content', 'listing'] as const) {
+      const stamps = this.#stamps[aspect];
+      for (const [path, before] of stamps) {
+        const now = STAMPS[aspect](path);
+        if (now === before) continue;
+        stamps.set(path, now);
+        if (aspect === 'listing') changes.push({ aspect, path, entries: difference(path, before, now) });
+        else changes.push({ aspect: isFileStamp(before) && isFileStamp(now) ? aspect : 'existence', path });
+      }
+    }
+    return changes;
+  }
+}
+
+const isFileStamp = (stamp: string) => stamp !== '' && stamp !== 'folder';
+
+function difference(folder: string, before: string, now: string): string[] {
+  const names = new Set(before.split('\0'));
+  for (const name of now.split('\0')) if (!names.delete(name)) names.add(name);
+  names.delete('');
+  return [...names].map((name) => join(folder, name));
+}

@@ -1,0 +1,97 @@
+/** A worker's entry point: answers the pool's calls. */
+import { once } from 'node:events';
+import { inspect } from 'node:util';
+import type { FromWorker, PlainError, ToWorker, WorkerCalls, WorkerOptions } from '../worker-messages';
+import { FileRunner } from './file-runner';
+import { JestPackages } from './jest-packages';
+import { WARM_UP } from './warm-up';
+import { Warmth } from './warmth';
+
+// Tests and tools look at process.argv, and a stock worker has no arguments.
+const options = JSON.parse(process.argv.pop() ?? '') as WorkerOptions;
+const warmth = options.warm ? new Warmth() : undefined;
+const jest = new JestPackages(options.jestRunner);
+const outputs = [process.stdout, process.stderr].map((stream) => ({
+  stream,
+  write: stream.write.bind(stream),
+}));
+let files: FileRunner;
+
+const calls: WorkerCalls = {
+  async beginRun(setup) {
+    const next = await (warmth ? warmth.beginRun(jest, setup) : FileRunner.create(jest, setup));
+    if (next) files = next;
+    return next !== undefined;
+  },
+
+  runFile: ({ path, project }) =>
+    files.run(path, project, files.config(project), (name, args) => send({ tether: 'event', name, args })),
+
+  async warmUp(job) {
+    if (warmth) await WARM_UP[job.step](files, job, warmth.tracker);
+  },
+
+  async endRun() {
+    // This is the moment at which a stock worker would exit.
+    process.channel?.unref();
+    await once(process, 'beforeExit');
+    process.channel?.ref();
+    if (!warmth?.endRun()) return false;
+    setImmediate(() => warmth.tidy(jest));
+    return true;
+  },
+};
+
+async function answer(name: keyof WorkerCalls, input: unknown): Promise<void> {
+  const outcome = await calls[name](input as never).then(
+    (output) => ({ output }),
+    (error: unknown) => ({ error: plainError(error) }),
+  );
+  // Output is shown before the result of the file that wrote it.
+  for (const { stream, write } of outputs) {
+    if (stream.writableLength > 0) await new Promise((resolve) => write('', resolve));
+  }
+  send({ tether: 'answer', ...outcome, heapUsed: process.memoryUsage().heapUsed });
+}
+
+function send(message: FromWorker): void {
+  if (!process.connected) return;
+  try {
+    process.send?.(message);
+  } catch {
+    process.send?.(JSON.parse(JSON.stringify(message, withoutCyclesAndBigInts())));
+  }
+}
+
+/** A failure's details hold the very values that the test compared. */
+function withoutCyclesAndBigInts() {
+  const ancestors: unknown[] = [];
+  return function (this: unknown, _key: string, value: unknown): unknown {
+    if (typeof value === 'bigint') return `${value}n`;
+    if (typeof value !== 'object' || value === null) return value;
+    ancestors.length = ancestors.lastIndexOf(this) + 1;
+    if (ancestors.includes(value)) return '[Circular]';
+    ancestors.push(value);
+    return value;
+  };
+}
+
+function plainError(error: unknown): PlainError {
+  const { message, stack, code } = Object(error) as Partial<PlainError>;
+  if (typeof message === 'string') return { message, stack, code };
+  return { message: typeof error === 'string' ? error : `thrown: ${inspect(error)}`, stack: '' };
+}
+
+process.on('message', (message: ToWorker) => {
+  if (message.tether === 'call') return void answer(message.name, message.input);
+  send({ tether: 'halted' });
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5000);
+});
+
+process.on('disconnect', () => process.exit());
+
+process.on('uncaughtException', (error) => {
+  console.error(plainError(error).stack || error);
+  send({ tether: 'uncaught' });
+  process.exit(1);
+});

@@ -1,0 +1,149 @@
+/**
+ * ts-jest reads each source once and keeps it, with the types, for the life of the process. Starting TypeScript again
+ * costs seconds, so a saved source is handed to the running compiler. Whatever is not handled here, a version with other
+ * insides included, replaces the worker.
+ */
+import { basename, join, normalize, sep } from 'node:path';
+import { isInstalled, listFolder, type Change, type Inputs } from './inputs';
+import { around } from './patch';
+
+type ReadFile = (path: string) => string | undefined;
+
+interface Compiler {
+  configSet: { isTestFile(path: string): boolean };
+  _ts: { sys: { readFile: ReadFile } };
+  _cachedReadFile: ReadFile;
+  _moduleResolutionHost: { readFile: ReadFile };
+  runtimeCacheFS: Map<string, string>;
+  _parsedTsConfig: { fileNames: string[] };
+  _projectVersion: number;
+  _runtimeCacheFS: Map<string, string>;
+  _fileContentCache: Map<string, string>;
+  _fileVersionCache: Map<string, number>;
+  _languageService?: unknown;
+  _updateMemoryCache(): void;
+}
+
+interface ConfigSet {
+  compiler: { _compilerInstance?: Compiler } & Partial<Compiler>;
+  depGraphs: Map<string, { resolvedModuleNames: string[] }>;
+}
+
+const SOURCE = /\.[cm]?[jt]sx?$/;
+const TYPESCRIPT = /\.[cm]?tsx?$/;
+
+/** One of ts-jest's compilers that checks types. With `isolatedModules` there is none. */
+class TypeChecker {
+  readonly #compiler: Compiler;
+  readonly #depGraphs: ConfigSet['depGraphs'];
+  readonly #compiledInThisRun = new Set<string>();
+  /** Never empty, or ts-jest would swap it for a test file's cache. */
+  readonly #texts = new Map([['', '']]);
+
+  constructor(compiler: Compiler, depGraphs: ConfigSet['depGraphs']) {
+    this.#compiler = compiler;
+    this.#depGraphs = depGraphs;
+    // From here on it reads through no cache but the two that `reread` can reach.
+    compiler.runtimeCacheFS = compiler._runtimeCacheFS = this.#texts;
+    compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = compiler._ts.sys.readFile;
+    // Every file that it has seen stays a root of the program, so the globals of a test file that ran earlier, or of an
+    // import that is gone, would hide errors or cause them.
+    const configured = compiler._parsedTsConfig.fileNames.filter(
+      (path) => TYPESCRIPT.test(path) && !compiler.configSet.isTestFile(path),
+    );
+    compiler._fileVersionCache.keys = () => new Set([...configured, ...this.#compiledInThisRun]).values();
+    around(compiler, '_updateMemoryCache', (proceed, args) => {
+      const [text, path] = args as [string, string];
+      const isNewRoot = !this.#compiledInThisRun.has(path) && !configured.includes(path);
+      if (isNewRoot || this.#compiledInThisRun.size === 0) compiler._projectVersion++;
+      this.#compiledInThisRun.add(path);
+      this.#texts.set(path, text);
+      return proceed();
+    });
+  }
+
+  /** Returns the user's own files whose text it holds. Some came from Jest, with no read to observe. */
+  endRun(): string[] {
+    this.#compiledInThisRun.clear();
+    return [...this.#compiler._fileContentCache.keys()].filter((path) => !isInstalled(path));
+  }
+
+  /** Returns whether it knew the file. */
+  reread(path: string): boolean {
+    const { _fileContentCache: parsed, _fileVersionCache: versions, _ts: ts } = this.#compiler;
+    let knew = this.#texts.delete(path) || parsed.has(path);
+    const text = parsed.has(path) ? ts.sys.readFile(path) : undefined;
+    if (text !== undefined && text !== parsed.get(path)) {
+      parsed.set(path, text);
+      versions.set(path, (versions.get(path) ?? 0) + 1);
+      this.#compiler._projectVersion++;
+    }
+    for (const [importer, { resolvedModuleNames }] of this.#depGraphs) {
+      if (!resolvedModuleNames.some((name) => normalize(name) === path)) continue;
+      this.#depGraphs.delete(importer);
+      knew = true;
+    }
+    return knew;
+  }
+}
+
+export class TsJest {
+  readonly #inputs: Inputs;
+  readonly #checkers = new Map<ConfigSet, TypeChecker>();
+  #present = false;
+  /** It checks types in a way that is not known here, so the worker cannot serve another run. */
+  unfamiliar = false;
+
+  constructor(inputs: Inputs) {
+    this.#inputs = inputs;
+  }
+
+  /** Call after a run, when ts-jest has made its compilers. */
+  endRun(): void {
+    for (const configSet of loadedConfigSets()) {
+      this.#present = true;
+      const compiler = configSet.compiler._compilerInstance ?? configSet.compiler;
+      if (this.#checkers.has(configSet) || !compiler._languageService) continue;
+      if (isFamiliar(compiler)) this.#checkers.set(configSet, new TypeChecker(compiler, configSet.depGraphs));
+      else this.unfamiliar = true;
+    }
+    for (const checker of this.#checkers.values()) {
+      for (const path of checker.endRun()) this.#inputs.noteLate(path);
+    }
+  }
+
+  /** Returns whether ts-jest was the reader, and is now up to date. */
+  absorb({ aspect, path, entries = [] }: Change): boolean {
+    if (!this.#present || isInstalled(path + sep) || path in require.cache) return false;
+    if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((it) => this.#hasTypes(it));
+    if (aspect === 'existence' || /^(package|tsconfig.*)\.json$/.test(basename(path))) return false;
+    return [...this.#checkers.values()].map((checker) => checker.reread(path)).includes(true);
+  }
+
+  /** Whether an entry that came or went can alter what tsconfig's `include` finds. */
+  #hasTypes(entry: string): boolean {
+    if (!entry.endsWith(sep)) return SOURCE.test(entry);
+    this.#inputs.note('listing', entry.slice(0, -1));
+    return listFolder(entry).some((name) => this.#hasTypes(join(entry, name)));
+  }
+}
+
+function loadedConfigSets(): ConfigSet[] {
+  return Object.keys(require.cache)
+    .filter((path) => path.endsWith('ts-jest-transformer.js'))
+    .flatMap((path) => {
+      const exported = require.cache[path]?.exports as {
+        TsJestTransformer?: { _cachedConfigSets?: ConfigSet[] };
+      };
+      return exported.TsJestTransformer?._cachedConfigSets ?? [];
+    });
+}
+
+const isFamiliar = (compiler: Partial<Compiler>): compiler is Compiler =>
+  [compiler._runtimeCacheFS, compiler._fileContentCache, compiler._fileVersionCache].every(
+    (cache) => cache instanceof Map,
+  ) &&
+  typeof compiler._moduleResolutionHost?.readFile === 'function' &&
+  typeof compiler._projectVersion === 'number' &&
+  typeof compiler._updateMemoryCache === 'function' &&
+  Array.isArray(compiler._parsedTsConfig?.fileNames);
