@@ -1,6 +1,5 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import type { JestProcess } from '../client/jest-process';
+import { projectFolderOf } from '../client/setup/configs';
 import { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
 
@@ -46,17 +45,4 @@ export function watchersOf(client: TetherClient): JestProcess[] {
   );
 }
 
-function projectRoot(start: string): string {
-  for (let folder = start; dirname(folder) !== folder; folder = dirname(folder)) {
-    if (existsSync(join(folder, 'package.json')) || hasJestConfig(folder)) return folder;
-  }
-  return start;
-}
-
-function hasJestConfig(folder: string): boolean {
-  try {
-    return readdirSync(folder).some((name) => name.startsWith('jest.config.'));
-  } catch {
-    return false;
-  }
-}
+const projectRoot = (start: string): string => projectFolderOf(start) ?? start;

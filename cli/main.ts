@@ -7,18 +7,20 @@ import { print } from './output';
 import { cancel, key, run } from './run';
 
 /** Each returns its exit code. */
-const COMMANDS: Partial<Record<CommandName, (invocation: Invocation) => Promise<number>>> = {
+const COMMANDS: Record<CommandName, (invocation: Invocation) => Promise<number>> = {
   status,
   results,
   run,
   key,
   cancel,
   events,
+  init: async (invocation) => (await import('./init')).init(invocation),
+  doctor: async (invocation) => (await import('./doctor')).doctor(invocation),
 };
 
 async function main(args: string[]): Promise<number> {
   const { command, ...invocation } = readArguments(args);
-  if (command !== 'help' && command !== 'version') return (await COMMANDS[command]?.(invocation)) ?? 2;
+  if (command !== 'help' && command !== 'version') return COMMANDS[command](invocation);
   print(command === 'help' ? HELP : version);
   return 0;
 }

@@ -3,6 +3,7 @@
 import { build } from 'esbuild';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildTypes } from './build-types.mjs';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -27,7 +28,8 @@ const JEST_ENTRIES = {
 async function buildPackage() {
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
-  const options = { ...common, external: ['ws'] };
+  // The CommonJS build of jsonc-parser cannot be bundled.
+  const options = { ...common, external: ['ws'], mainFields: ['module', 'main'] };
   const contents = Object.entries(JEST_ENTRIES)
     .map(([name, source]) => `export { default as '${name}' } from './${source}';`)
     .join('\n');
@@ -35,6 +37,7 @@ async function buildPackage() {
     build({ ...options, entryPoints: BUNDLES, outdir: dist, outExtension: { '.js': '.cjs' } }),
     build({ ...options, stdin: { contents, resolveDir: root }, outfile: join(dist, 'inside-jest.cjs') }),
   ]);
+  buildTypes(root);
   // A process may be given two copies of the package, the project's and the extension's. The first one serves both.
   for (const name of Object.keys(JEST_ENTRIES)) {
     const copy = "(globalThis[Symbol.for('jest-tether')] ??= require('./inside-jest.cjs'))";

@@ -87,6 +87,7 @@ export class CandidateIndex {
 export function declaresAt(chain: Chain, line: number): boolean {
   const item = chain.at(-1);
   if (!item) return false;
+  if (item.wrapperLine === line) return true;
   if (item.kind === 'call') return holdsLine(item.range, line);
   return item.range.start.line <= line && line <= item.titleLine;
 }

@@ -10,6 +10,8 @@ interface Context {
   scope: Scope;
   /** Within a loop, since the nearest group. */
   looping: boolean;
+  /** The line of the outermost call that was given this code as a callback, since the nearest group. */
+  wrapperLine?: number;
   /** The bodies of the named functions that led here, which stops a recursive helper. */
   entered: Node[];
   /** The outermost call of a helper of this file that led here. */
@@ -77,7 +79,8 @@ function visitCall(call: CallExpression, context: Context): OutlineItem[] {
     const declared = callbacks({ ...context, looping: true });
     return declared.length > 0 ? declared : [item];
   }
-  item.children = callbacks(context).filter((child) => child.kind !== 'call' || child.children.length > 0);
+  const wrapped = { ...context, wrapperLine: context.wrapperLine ?? item.range.start.line };
+  item.children = callbacks(wrapped).filter((child) => child.kind !== 'call' || child.children.length > 0);
   item.usesSnapshot = usesSnapshot(call);
   if (meaning?.kind !== 'helper' || item.children.length > 0) return [item];
   return enter(meaning, asHelper).map((inner) =>
@@ -103,6 +106,7 @@ function declaration(call: CallExpression, name: Node, declarer: Declarer, conte
     title: titleOf(name, table !== undefined),
     label: labelOf(name, context.text),
     ...placeOf(call, name, context),
+    wrapperLine: context.wrapperLine,
     table: context.looping ? {} : table,
     modifiers,
     usesSnapshot: kind === 'test' && usesSnapshot(body?.kind === 'helper' ? body.body : call),
@@ -111,7 +115,7 @@ function declaration(call: CallExpression, name: Node, declarer: Declarer, conte
   if (kind === 'group' && argument) {
     item.children =
       body?.kind === 'helper'
-        ? enter(body, { ...context, looping: false })
+        ? enter(body, { ...context, looping: false, wrapperLine: undefined })
         : [callItem(call, undefined, context)];
   }
   return item;

@@ -26,6 +26,8 @@ export interface OutlineItem {
   range: Range;
   /** A stack frame of the call lies between the start of `range` and this line. */
   titleLine: number;
+  /** The line of the call in whose callback this lies. Jest may give that one for the declaration. */
+  wrapperLine?: number;
   /** Set for `.each` and for a declaration in a loop. `rows` is there where the text shows their number. */
   table?: { rows?: number };
   modifiers: Modifier[];

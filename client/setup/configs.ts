@@ -59,11 +59,15 @@ function configsNamedBy(script: string, folder: string): string[] {
   }
 }
 
+/** Where Jest stops on its way up from `start` in search of a config. */
+export const projectFolderOf = (start: string): string | undefined =>
+  ancestorsOf(resolve(start)).find(
+    (folder) => existsSync(join(folder, 'package.json')) || defaultConfigsIn(folder).length > 0,
+  );
+
 /** The config that the `test` script, or else a plain `jest`, reads when started in `start`. */
 export function configFor(start: string): JestConfig {
-  const folder = ancestorsOf(resolve(start)).find(
-    (candidate) => existsSync(join(candidate, 'package.json')) || defaultConfigsIn(candidate).length > 0,
-  );
+  const folder = projectFolderOf(start);
   if (!folder) {
     throw new TetherError(
       `No package.json or Jest config is in ${start} or above it. Go to your project first.`,

@@ -9,7 +9,8 @@ const TIME_LIMIT_MS = 60_000;
 
 /** Resolves to the JSON object that the script prints last. A config may print other things before it. */
 export function jsonFromNode<T>(args: string[], cwd: string): Promise<T> {
-  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
+  // Where jest-tether is off, `withTether` adds nothing, and a config that has it would seem to lack it.
+  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', JEST_TETHER: 'on' };
   return new Promise<string>((resolve, reject) => {
     const options = { cwd, env, timeout: TIME_LIMIT_MS, maxBuffer: 64 * 1024 * 1024 };
     execFile(process.execPath, args, options, (error, stdout, stderr) => {

@@ -1,0 +1,14 @@
+import { diagnose } from '../client/setup/doctor';
+import type { Invocation } from './arguments';
+import { print } from './output';
+
+const continued = (text: string) => text.replaceAll('\n', `\n${' '.repeat(9)}`);
+
+export async function doctor({ options }: Invocation): Promise<number> {
+  const findings = await diagnose(process.cwd());
+  const lines = findings.map(
+    ({ status, message, remedy }) => status.padEnd(9) + continued(remedy ? `${message}\n${remedy}` : message),
+  );
+  print(options.json ? JSON.stringify({ findings }) : lines.join('\n'));
+  return findings.some(({ status }) => status === 'problem') ? 2 : 0;
+}

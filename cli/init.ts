@@ -1,0 +1,48 @@
+import { relative } from 'node:path';
+import { createInterface } from 'node:readline';
+import { applyInit, planInit } from '../client/setup/init';
+import { TetherError } from '../protocol/tether-error';
+import type { Invocation } from './arguments';
+import { print } from './output';
+
+export async function init({ options: { yes, json } }: Invocation): Promise<number> {
+  const plan = await planInit(process.cwd());
+  const name = relative(process.cwd(), plan.file);
+  if (plan.install) {
+    throw new TetherError(
+      `The project does not have the package. Run \`${plan.install}\` first.`,
+      'not-installed',
+    );
+  }
+  if (plan.kind === 'by-hand') throw new TetherError(plan.instructions, 'by-hand');
+  if (plan.kind === 'nothing-to-do') {
+    print(json ? JSON.stringify({ file: plan.file, changed: false }) : `${name} has jest-tether already.`);
+    return 0;
+  }
+
+  if (!json) print(plan.diff);
+  if (!yes && (json || !process.stdin.isTTY || !(await agrees(`Write ${name}?`)))) {
+    throw new TetherError(
+      'Nothing was changed. To make the change with no question, add --yes.',
+      'cancelled',
+    );
+  }
+  applyInit(plan);
+  const next = 'Start Jest anew in watch mode. `jest-tether doctor` checks the set-up.';
+  print(
+    json ? JSON.stringify({ file: plan.file, changed: true, diff: plan.diff }) : `Wrote ${name}. ${next}`,
+  );
+  return 0;
+}
+
+/** Ctrl+C and Ctrl+D mean no. */
+function agrees(question: string): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  return new Promise((answer) => {
+    terminal.on('close', () => answer(false));
+    terminal.question(`${question} [Y/n] `, (text) => {
+      answer(/^(y|yes|)$/i.test(text.trim()));
+      terminal.close();
+    });
+  });
+}
