@@ -4,6 +4,7 @@ import { build } from 'esbuild';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildTypes } from './build-types.mjs';
+import { buildExtension } from './build-extension.mjs';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -46,3 +47,4 @@ async function buildPackage() {
 }
 
 await buildPackage();
+await buildExtension(root);

@@ -1,0 +1,33 @@
+// Bundles the VS Code extension into extension/dist/, with a copy of the package that dist/ holds.
+import { build } from 'esbuild';
+import { cpSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+
+/** The parts of the package that Jest never loads. */
+const NOT_FOR_JEST = /^(cli|client|types)\b/;
+
+export async function buildExtension(root) {
+  const dist = join(root, 'extension', 'dist');
+  rmSync(dist, { recursive: true, force: true });
+  await build({
+    absWorkingDir: root,
+    entryPoints: { extension: 'extension/extension.ts', parser: 'extension/tree/parser-thread.ts' },
+    outdir: dist,
+    outExtension: { '.js': '.cjs' },
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    target: 'node20',
+    mainFields: ['module', 'main'],
+    external: ['vscode', 'bufferutil', 'utf-8-validate'],
+    logLevel: 'warning',
+  });
+
+  // Under node_modules, the user's transforms leave the copy alone and it finds `ws`.
+  const modules = join(dist, 'node_modules');
+  const copy = (from, to, filter) => cpSync(join(root, from), join(modules, to), { recursive: true, filter });
+  copy('package.json', 'jest-tether/package.json');
+  copy('dist', 'jest-tether/dist', (path) => !NOT_FOR_JEST.test(basename(path)));
+  copy('node_modules/ws', 'ws', (path) => basename(path) !== 'README.md');
+  cpSync(join(root, 'LICENSE'), join(root, 'extension', 'LICENSE'));
+}
