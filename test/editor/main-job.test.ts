@@ -1,0 +1,148 @@
+import { configs, createProject, RAN } from '../support/project';
+import { until } from '../support/until';
+import { openEditor, shows } from './support/editor';
+import { usePackedPackage } from './support/packed';
+import { picture } from './support/test-explorer';
+
+const tree = (
+  greets: string,
+  adds: string,
+  subtracts: string,
+  { folder = '✓', greet = greets, sum = '✓' } = {},
+) =>
+  picture(`
+    ${folder} src
+      ${greet} greet.test.js
+        ${greets} greets
+      ${sum} sum.test.js
+        ${sum} sum
+          ${adds} adds
+          ${subtracts} subtracts
+  `);
+const GREEN = tree('✓', '✓', '✓');
+
+test.each([29, 30])(
+  "Jest %i in the editor's terminal shows in the editor, and is driven from it",
+  async (major) => {
+    const project = createProject(major, {
+      'jest.config.js': configs.runner(
+        `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`,
+      ),
+      'src/greet.js': `module.exports = (name) => 'Hello, ' + name;`,
+      'src/greet.test.js': `${RAN}\ntest('greets', () => {\n  ran('greets');\n  expect(require('./greet')('Ada')).toMatchSnapshot();\n});`,
+    });
+    const latch = project.latch();
+    latch.open();
+    project.write({
+      'src/sum.test.js': `${RAN}
+describe('sum', () => {
+  test('adds', () => ran('adds'));
+  test('subtracts', async () => { ran('subtracts'); ${latch.wait} }, 120000);
+});`,
+    });
+    usePackedPackage(project);
+    await project.jest();
+    project.commit();
+    project.takeRan();
+
+    const editor = await openEditor(project);
+    const { tests, terminal, text } = editor;
+    const observer = await project.connect();
+    let runsEnded = 0;
+    observer.on('event', ({ type }) => void (type === 'run-end' && runsEnded++));
+    /** The tests that ran for the action, once Jest and the editor are at rest. */
+    async function ranBy(action: () => unknown): Promise<string[]> {
+      const before = runsEnded;
+      await action();
+      await until(() => runsEnded > before);
+      await shows(() => editor.status(), expect.stringContaining('watching'));
+      return project.takeRan().sort();
+    }
+    const startJest = () => terminal.type(`clear; node ${project.jestBin} --watch\n`);
+    const ALL = ['adds', 'greets', 'subtracts'];
+
+    // The editor first. On a clean tree Jest runs nothing, and the tests show all the same.
+    await startJest();
+    await shows(() => tests.tree(), tree('○', '○', '○', { folder: '○', sum: '○' }));
+    const { pid } = observer.processes[0].info;
+
+    // A click runs in that Jest, and leaves no filter behind.
+    await editor.open('src/sum.test.js');
+    await shows(() => text.gutter(), { 2: '○', 3: '○', 4: '○' });
+    expect(await ranBy(() => text.clickGutter(3))).toEqual(['adds']);
+    await shows(() => text.gutter(), { 2: '✓', 3: '✓', 4: '○' });
+    await terminal.focus();
+    await shows(() => terminal.text(), expect.stringContaining('1 passed'));
+
+    // A source edit breaks a snapshot. The run that follows the save leaves the panel and the focus alone.
+    expect(await ranBy(() => project.edit('src/greet.js', 'Hello', 'Hi'))).toEqual(['greets']);
+    await shows(() => editor.errorCount(), 1);
+    expect(await terminal.hasFocus()).toBe(true);
+    await shows(() => tests.tree(), tree('✗', '✓', '○', { folder: '✗' }));
+    await shows(
+      () => editor.problems(),
+      [expect.stringMatching(/^greet.test.js:4 greets: .*toMatchSnapshot/)],
+    );
+
+    await tests.view.hover();
+    expect(await ranBy(() => editor.press('Update Snapshots'))).toEqual(['greets']);
+    await shows(() => tests.tree(), tree('✓', '✓', '○'));
+    await shows(() => editor.problems(), []);
+    expect(project.read('src/__snapshots__/greet.test.js.snap')).toContain('Hi, Ada');
+    expect(await editor.notifications()).toEqual([]);
+
+    // Run All, on a clean tree.
+    project.commit();
+    await tests.view.hover();
+    expect(await ranBy(() => editor.press('Run All'))).toEqual(ALL);
+    await shows(() => tests.tree(), GREEN);
+    await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed');
+
+    // Keys in the terminal.
+    expect(await ranBy(() => project.edit('src/greet.js', 'Hi', 'Hey'))).toEqual(ALL);
+    await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed');
+    expect(await ranBy(() => terminal.type('f'))).toEqual(['greets']);
+    await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed, filtered');
+    await ranBy(() => terminal.type('f'));
+    await ranBy(() => terminal.type('u'));
+    await shows(() => tests.tree(), GREEN);
+    const prompt = async (key: string, pattern: string) => {
+      await terminal.type(key);
+      await shows(() => terminal.text(), expect.stringContaining('Pattern Mode Usage'));
+      // Jest takes keys that arrive together for one.
+      await terminal.type(pattern);
+      await shows(() => terminal.text(), expect.stringContaining(`pattern › ${pattern}`));
+      await terminal.type('\n');
+    };
+    expect(await ranBy(() => prompt('p', 'sum'))).toEqual(['adds', 'subtracts']);
+    expect(await ranBy(() => prompt('t', 'adds'))).toEqual(['adds']);
+    expect(await ranBy(() => terminal.type('\n'))).toEqual(['adds']);
+    await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, filtered');
+    expect(await tests.tree()).toBe(GREEN);
+    expect(await ranBy(() => terminal.type('a'))).toEqual(ALL);
+    expect(observer.processes.map(({ info }) => info.pid)).toEqual([pid]);
+
+    // Jest first: a reloaded window gets the results without a run.
+    await editor.reload();
+    await shows(() => tests.tree(), GREEN);
+    expect(project.takeRan()).toEqual([]);
+
+    // Jest is killed mid-run, and started again.
+    latch.close();
+    await tests.press('subtracts');
+    await latch.reached();
+    await shows(() => tests.tree(), expect.stringContaining('… subtracts'));
+    process.kill(pid, 'SIGKILL');
+    await shows(() => tests.tree(), `! The run failed\n${GREEN.replace(/$/gm, ' (outdated)')}`);
+    latch.open();
+    await terminal.type('\nstty sane\n');
+    await ranBy(startJest);
+    await ranBy(() => editor.command('Jest: Run All'));
+    await shows(() => tests.tree(), GREEN);
+
+    await terminal.type('q');
+    await shows(() => editor.status(), 'Jest: not connected, 3 passed, 0 failed, 3 outdated');
+    await shows(() => tests.tree(), GREEN.replace(/$/gm, ' (outdated)'));
+    expect(await editor.notifications()).toEqual([]);
+  },
+);

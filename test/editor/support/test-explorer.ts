@@ -1,0 +1,81 @@
+import type { Locator } from 'playwright-core';
+import { until } from '../../support/until';
+import type { Editor } from './editor';
+
+const SYMBOLS = { passed: '✓', failed: '✗', error: '!', skipped: '-', queued: '…', unset: '○' };
+
+/** ✓ passed, ✗ failed, ! errored, - skipped, ○ no result, … queued or running. */
+export function symbolOf(iconClasses: string): string {
+  const state = /codicon-testing-(\w+)-icon/.exec(iconClasses)?.[1];
+  if (iconClasses.includes('codicon-loading')) return '…';
+  return SYMBOLS[state as keyof typeof SYMBOLS] ?? '○';
+}
+
+/** Lets a test indent the picture that it expects. */
+export function picture(text: string): string {
+  const lines = text.split('\n').filter((line) => line.trim());
+  const indent = Math.min(...lines.map((line) => line.search(/\S/)));
+  return lines.map((line) => line.slice(indent)).join('\n');
+}
+
+export class TestExplorer {
+  constructor(private readonly editor: Editor) {}
+
+  get view(): Locator {
+    return this.editor.page.locator('.test-explorer');
+  }
+
+  async show(): Promise<void> {
+    if (!(await this.view.isVisible())) await this.editor.command('Testing: Focus on Test Explorer View');
+    await this.view.waitFor();
+  }
+
+  /** The rows on the screen, one a line, such as `  ✓ adds (outdated)`. Opens what is folded, unless told not to. */
+  async tree({ expand = true } = {}): Promise<string> {
+    await this.show();
+    const folded = this.view.locator('.monaco-list-row[aria-expanded="false"] .monaco-tl-twistie');
+    while (expand && (await folded.count()) > 0) await folded.first().click({ timeout: 2000 });
+    const rows = await this.view.locator('.monaco-list-row:visible').evaluateAll((elements) =>
+      elements.map((row) => ({
+        index: Number(row.dataset.index),
+        level: Number(row.getAttribute('aria-level')),
+        icon: row.querySelector('.computed-state')?.className,
+        label: row.querySelector('.label')?.firstChild?.textContent ?? '',
+      })),
+    );
+    return rows
+      .filter((row) => row.icon !== undefined)
+      .sort((a, b) => a.index - b.index)
+      .map(({ level, icon, label }) => {
+        const outdated = icon!.includes('retired') && symbolOf(icon!) !== '○' ? ' (outdated)' : '';
+        return `${'  '.repeat(level - 1)}${symbolOf(icon!)} ${label.trim()}${outdated}`;
+      })
+      .join('\n');
+  }
+
+  /** `nth` picks among the rows with that label. */
+  row(label: string, nth = 0): Locator {
+    const start = new RegExp(`^${label.replace(/[^\w ]/g, '\\$&')}( \\(|,|$)`);
+    return this.view.getByRole('treeitem', { name: start }).nth(nth);
+  }
+
+  /** Presses a button on a row: `Run Test`, `Debug Test`, ... */
+  async press(label: string, button = 'Run Test', nth = 0): Promise<void> {
+    await until(async () => {
+      await this.row(label, nth).hover({ timeout: 2000 });
+      await this.row(label, nth).getByRole('button', { name: button, exact: true }).click({ timeout: 2000 });
+    });
+  }
+
+  async menu(label: string, entry: string, nth = 0): Promise<void> {
+    await this.row(label, nth).click({ button: 'right' });
+    await this.editor.menu(entry);
+  }
+
+  async filter(text: string): Promise<void> {
+    await this.view.locator('.suggest-input-container').click();
+    await this.editor.page.keyboard.press('ControlOrMeta+A');
+    await this.editor.page.keyboard.press('Delete');
+    await this.editor.page.keyboard.insertText(text);
+  }
+}

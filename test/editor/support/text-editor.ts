@@ -1,0 +1,67 @@
+import type { Locator } from 'playwright-core';
+import { until } from '../../support/until';
+import type { Editor } from './editor';
+import { symbolOf } from './test-explorer';
+
+/** The active text editor. Lines count from 1, and only those on the screen can be read. */
+export class TextEditor {
+  constructor(private readonly editor: Editor) {}
+
+  get locator(): Locator {
+    return this.editor.page.locator('.editor-group-container.active .editor-instance > .monaco-editor');
+  }
+
+  /** The marks by line, such as `{ 3: '✓', 7: '✗' }`. */
+  async gutter(): Promise<Record<number, string>> {
+    return Object.fromEntries((await this.#glyphs()).map(({ line, icon }) => [line, symbolOf(icon)]));
+  }
+
+  async clickGutter(line: number, button: 'left' | 'right' = 'left'): Promise<void> {
+    const glyph = await until(
+      async () => (await this.#glyphs()).find((glyph) => glyph.line === line) ?? null,
+    );
+    await this.editor.page.mouse.click(glyph.x, glyph.y, { button });
+  }
+
+  async gutterMenu(line: number, entry: string): Promise<void> {
+    await this.clickGutter(line, 'right');
+    await this.editor.menu(entry);
+  }
+
+  /** The text on the screen, with what the editor shows beside the lines. */
+  async lines(): Promise<string[]> {
+    const lines = this.locator.locator('.view-lines').first().locator('.view-line');
+    return lines.evaluateAll((elements) =>
+      elements
+        .sort((a, b) => parseFloat(a.style.top) - parseFloat(b.style.top))
+        .map((line) => line.textContent!.replaceAll('\u00a0', ' ')),
+    );
+  }
+
+  async goTo(line: number, column = 1): Promise<void> {
+    await this.editor.quickOpen(`:${line}:${column}`);
+  }
+
+  /** Types at the start of a line, and does not save. */
+  async insert(line: number, text: string): Promise<void> {
+    await this.goTo(line);
+    await this.editor.page.keyboard.insertText(text);
+  }
+
+  async save(): Promise<void> {
+    await this.editor.command('File: Save');
+    await this.editor.page.locator('.tab.active.dirty').waitFor({ state: 'detached' });
+  }
+
+  #glyphs() {
+    return this.locator.evaluate((root) => {
+      const numbers = [...root.querySelectorAll('.margin-view-overlays .line-numbers')];
+      return [...root.querySelectorAll('.testing-run-glyph')].map((glyph) => {
+        const box = glyph.getBoundingClientRect();
+        const beside = numbers.find((number) => Math.abs(number.getBoundingClientRect().top - box.top) < 4);
+        const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+        return { line: Number(beside?.textContent), icon: glyph.className, ...middle };
+      });
+    });
+  }
+}
