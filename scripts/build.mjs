@@ -43,6 +43,8 @@ async function buildPackage() {
   for (const name of Object.keys(JEST_ENTRIES)) {
     const copy = "(globalThis[Symbol.for('jest-tether')] ??= require('./inside-jest.cjs'))";
     writeFileSync(join(dist, `${name}.cjs`), `module.exports = ${copy}['${name}'];\n`);
+    // Jest 27 looks for a file of that name, and does not read the `exports` of package.json.
+    writeFileSync(join(root, `${name}.js`), `module.exports = require('./dist/${name}.cjs');\n`);
   }
 }
 

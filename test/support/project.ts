@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { type ClientOptions, TetherClient } from '../../client/tether-client';
+import manifest from '../../package.json';
 import { onTestEnd } from './cleanup';
 import { install, repoRoot } from './install';
 import { killGroup, Terminal } from './terminal';
@@ -71,7 +72,7 @@ export class Project {
       ...{ TMPDIR: this.scratch, TEMP: this.scratch, SCRATCH: this.scratch },
       JEST_TETHER_DIR: this.socketFolder,
     };
-    for (const part of ['dist', 'package.json', 'node_modules/ws']) {
+    for (const part of [...manifest.files, 'package.json', 'node_modules/ws']) {
       fs.cpSync(join(repoRoot, part), this.path('node_modules/jest-tether', part), { recursive: true });
     }
     onTestEnd(() => {

@@ -1,0 +1,157 @@
+import { rmSync } from 'node:fs';
+import { configs, createProject, watcherOf, type Files, type Project } from '../support/project';
+
+const TYPEAHEAD = 'jest-watch-typeahead/filename';
+const A_TEST = { 'a.test.js': "test('a', () => {});" };
+
+function projectWith(jest: number | string, files: Files, options?: { git: boolean }): Project {
+  const project = createProject(jest, { ...A_TEST, ...files }, options);
+  if (!files['jest.config.js']) rmSync(project.path('jest.config.js'));
+  return project;
+}
+
+/** The entries by their last two names, as the project's Jest resolves them. */
+async function resolvedBy(project: Project) {
+  const { code, stderr, stdout } = await project.jest(['--showConfig']);
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+  const { globalConfig, configs: projects } = JSON.parse(stdout);
+  const short = (path: string) =>
+    path
+      .split(/[\\/]/)
+      .at(-1)!
+      .replace(/\.c?js$/, '');
+  return {
+    reporters: globalConfig.reporters.map(([path]) => short(path)),
+    plugins: globalConfig.watchPlugins.map(({ path }) =>
+      path.includes('typeahead') ? 'typeahead' : short(path),
+    ),
+    runners: projects.map(({ runner }) => short(runner)),
+  };
+}
+
+const preset = { 'node_modules/own/jest-preset.js': `module.exports = { watchPlugins: ['${TYPEAHEAD}'] };` };
+const own = `{ watchPlugins: ['${TYPEAHEAD}'] }`;
+const typed = `import type { Config } from 'jest';\nconst config: Config = ${own};\n`;
+const kept = { plugins: ['typeahead', 'watch-plugin'] };
+
+test.each<[string, number | string, Files, object]>([
+  ['none', 29, {}, {}],
+  ['none, in an ES module package', 30, { 'package.json': '{ "type": "module" }' }, {}],
+  ['an async function', 29, { 'jest.config.cjs': `module.exports = async () => (${own});` }, kept],
+  [
+    'an ES module with a preset',
+    30,
+    { ...preset, 'jest.config.mjs': "export default { preset: 'own' };" },
+    kept,
+  ],
+  ['TypeScript', 'config-forms', { 'jest.config.ts': `${typed}export default config;` }, kept],
+  ['CommonJS TypeScript', 'config-forms', { 'jest.config.cts': `${typed}export = config;` }, kept],
+  [
+    'JSON with comments and a preset',
+    30,
+    { ...preset, 'jest.config.json': '{ "preset": "own" // why\n}' },
+    kept,
+  ],
+  [
+    'projects in package.json',
+    29,
+    {
+      'package.json': JSON.stringify(
+        { jest: { projects: [{ displayName: 'a' }, { displayName: 'b' }] } },
+        null,
+        2,
+      ),
+    },
+    { runners: ['runner', 'runner'] },
+  ],
+  ['package.json for Jest 27', 27, { 'package.json': '{ "jest": {} }' }, {}],
+])('init sets up %s, and Jest accepts the result', async (_, jest, files, differences) => {
+  const project = projectWith(jest, files);
+  expect(await project.cli(['init', '--yes'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('\n+'),
+  });
+  expect(await resolvedBy(project)).toEqual({
+    reporters: ['default', 'reporter'],
+    plugins: ['watch-plugin'],
+    runners: ['runner'],
+    ...differences,
+  });
+});
+
+test('init asks first, and the doctor follows a project from nothing to a watcher', async () => {
+  const original = '// Ours.\nmodule.exports = { bail: 1 };\n';
+  const project = projectWith(30, { 'jest.config.js': original });
+  expect(await project.cli(['doctor'])).toMatchObject({
+    code: 2,
+    stdout: expect.stringMatching(
+      /problem +jest-tether\/watch-plugin is not in .*\n +Run `jest-tether init`/,
+    ),
+  });
+  expect(await project.cli(['init'])).toMatchObject({ code: 2, stderr: expect.stringContaining('--yes') });
+
+  const answer = async (keys: string) => {
+    const terminal = project.terminal([project.path('node_modules/jest-tether/dist/cli.cjs'), 'init']);
+    expect(await terminal.next('[Y/n]')).toContain('+module.exports = withTether({ bail: 1 });');
+    terminal.type(keys);
+    return terminal.exited;
+  };
+  expect([await answer('n\r'), await answer('\u0003')]).toEqual([2, 2]);
+  expect(project.read('jest.config.js')).toBe(original);
+  expect(await answer('\r')).toBe(0);
+  expect((await project.cli(['init', '--json'])).json).toEqual({
+    file: project.path('jest.config.js'),
+    changed: false,
+  });
+
+  const { pid } = await project.watch();
+  await watcherOf(await project.connect());
+  const { code, json } = await project.cli(['doctor', '--json']);
+  expect([code, json.findings.filter(({ status }) => status !== 'ok')]).toEqual([0, []]);
+  expect(json.findings.at(-1).message).toContain(`pid ${pid}`);
+});
+
+const troubles = async (project: Project, env = {}) =>
+  (await project.cli(['doctor', '--json'], env)).json.findings
+    .filter(({ status }) => status !== 'ok')
+    .map(({ status, message, remedy = '' }) => `${status}: ${message} ${remedy}`);
+
+test.each([29, 30])(
+  'with Jest %i, the doctor finds parts that are listed only inside projects',
+  async (major) => {
+    const project = projectWith(major, {
+      'jest.config.js': configs.stock(
+        "projects: [{ displayName: 'inline', watchPlugins: ['jest-tether/watch-plugin'] }, '<rootDir>/web']",
+      ),
+      'web/jest.config.js': configs.reporter("runner: 'jest-tether/runner'"),
+    });
+    expect(await troubles(project)).toEqual([
+      expect.stringMatching(
+        /^problem: jest-tether\/reporter is listed only inside .* top level of jest.config.js/,
+      ),
+      expect.stringMatching(
+        /^problem: jest-tether\/watch-plugin is listed only inside .* where Jest ignores it/,
+      ),
+      expect.stringMatching(/^note: Project inline does not use jest-tether\/runner/),
+      expect.stringMatching(/^note: No Jest/),
+    ]);
+  },
+);
+
+test('the doctor names what is wrong around the config', async () => {
+  const scripts = { test: 'jest --reporters=summary' };
+  const files = { 'jest.config.js': configs.runner(), 'package.json': JSON.stringify({ scripts }) };
+  const project = projectWith(30, files, { git: false });
+  expect(await troubles(project, { CI: 'true', JEST_TETHER_DIR: project.path('a.test.js') })).toEqual(
+    expect.arrayContaining([
+      expect.stringMatching(/^problem: The test script's --reporters replaces/),
+      expect.stringMatching(/^problem: jest-tether is off .* JEST_TETHER=on/),
+      expect.stringMatching(/^problem: .*a\.test\.js.*JEST_TETHER_DIR/),
+    ]),
+  );
+
+  project.write({ 'jest.config.js': "throw new Error('no database');" });
+  expect((await troubles(project))[0]).toMatch(/^problem: Jest cannot load jest.config.js:\n.*no database/);
+  project.write({ 'jest.config.json': '{}' });
+  expect(await troubles(project)).toEqual([expect.stringMatching(/^problem: .* Jest takes only one/)]);
+});
