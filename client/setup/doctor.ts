@@ -17,8 +17,9 @@ import {
   isCreateReactApp,
   manifestIn,
   scriptOf,
+  type Manifest,
 } from './package-json';
-import { isPart, PARTS, type Options } from './parts';
+import { PARTS } from './parts';
 
 export async function diagnose(start: string): Promise<Finding[]> {
   let config: JestConfig;
@@ -70,27 +71,19 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
     major >= 29
       ? ok(`Jest ${jestVersion} is installed.`)
       : note(`Jest ${jestVersion} gives results and takes commands.`, 'Jest 29 and 30 get every feature.');
-  return [
-    found,
-    ...(isReactApp ? checkReactApp(manifest.jest ?? {}) : await checkConfig(config, jest, major)),
-  ];
+  return [found, ...(isReactApp ? checkReactApp(manifest) : await checkConfig(config, jest, major))];
 }
 
 /** Create React App builds Jest's config itself, from the few options that it allows in package.json. */
-function checkReactApp(options: Options): Finding[] {
-  const refused = ['reporters', 'runner'].filter((key) => key in options);
-  const hasPlugin =
-    Array.isArray(options.watchPlugins) && options.watchPlugins.some((entry) => isPart(entry, PARTS.plugin));
+function checkReactApp(manifest: Manifest): Finding[] {
+  const refused = Object.keys(manifest.jest ?? {}).filter((key) =>
+    /^(reporters|watchPlugins|runner)$/.test(key),
+  );
   return [
-    ...refused.map((key) =>
-      problem(
-        `Create React App refuses \`${key}\` in package.json.`,
-        'Remove it. The watch plugin needs neither.',
-      ),
-    ),
-    hasPlugin
-      ? ok(`${PARTS.plugin} is in \`watchPlugins\`.`)
-      : problem(`${PARTS.plugin} is not in \`watchPlugins\`.`, 'Run `jest-tether init`.'),
+    ...refused.map((key) => problem(`Create React App refuses \`${key}\` in package.json.`, 'Remove it.')),
+    scriptOf(manifest, 'test').includes(`--watchPlugins=${PARTS.plugin}`)
+      ? ok(`The test script loads ${PARTS.plugin}.`)
+      : problem(`The test script does not load ${PARTS.plugin}.`, 'Run `jest-tether init`.'),
   ];
 }
 

@@ -1,8 +1,8 @@
 /** Does to a JSON config what `withTether` does to an object. */
 import { parse, printParseErrorCode, type JSONPath, type ParseError } from 'jsonc-parser';
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
-import { addToJson } from './json-text';
-import { isCreateReactApp, type Manifest } from './package-json';
+import { addToJson, nodeAt } from './json-text';
+import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from './package-json';
 import { isPart, nameOf, PARTS, type Options } from './parts';
 import { readPreset } from './run-node';
 import { CannotEdit } from './text-file';
@@ -25,6 +25,7 @@ export async function addParts(original: string, file: string): Promise<string> 
   let text = original;
   const whole = parseJson(text);
   const base: JSONPath = basename(file) === 'package.json' ? ['jest'] : [];
+  if (base.length > 0 && isCreateReactApp(whole)) return addPluginFlags(text, scriptOf(whole, 'test'));
   const options: Options = base.length > 0 ? (whole.jest ?? {}) : whole;
 
   const addEntry = (key: 'reporters' | 'watchPlugins', ours: string, inherited: unknown[]) => {
@@ -38,13 +39,6 @@ export async function addParts(original: string, file: string): Promise<string> 
     }
     text = listed ? addToJson(text, [...base, key], ours) : addToJson(text, base, [...inherited, ours], key);
   };
-
-  // Create React App refuses `reporters` and `runner`. The plugin brings the reporter along.
-  if (base.length > 0 && isCreateReactApp(whole)) {
-    if (whole.jest === undefined) text = addToJson(text, [], {}, 'jest');
-    addEntry('watchPlugins', PARTS.plugin, CREATE_REACT_APP_PLUGINS);
-    return text;
-  }
 
   const presetOf = async ({ preset, rootDir = '.' }: Options, parent: string): Promise<Options> =>
     preset ? readPreset(preset, resolve(parent, rootDir.replace('<rootDir>', '.'))) : {};
@@ -64,6 +58,16 @@ export async function addParts(original: string, file: string): Promise<string> 
     addRunner([...base, 'projects', index], project, inherited);
   }
   return text;
+}
+
+/** Create React App refuses all three options in package.json, but hands flags on. The plugin brings the reporter. */
+function addPluginFlags(text: string, script: string): string {
+  if (script.includes(PARTS.plugin)) return text;
+  const plugins = [...(script.includes('--watchPlugins') ? [] : CREATE_REACT_APP_PLUGINS), PARTS.plugin];
+  const flags = plugins.map((plugin) => ` --watchPlugins=${plugin}`).join('');
+  const { offset = 0, length = 0 } = nodeAt(text, ['scripts', 'test']) ?? {};
+  const edited = text.slice(offset, offset + length).replace(CREATE_REACT_APP_TEST, (call) => call + flags);
+  return text.slice(0, offset) + edited + text.slice(offset + length);
 }
 
 const isObject = (value: unknown): value is object =>

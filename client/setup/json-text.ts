@@ -2,10 +2,14 @@
 import { findNodeAtLocation, parseTree, type JSONPath, type Node } from 'jsonc-parser';
 import { CannotEdit, lineEndOf } from './text-file';
 
+export function nodeAt(text: string, path: JSONPath): Node | undefined {
+  const root = parseTree(text.replace(/^\uFEFF/, ' '));
+  return root && findNodeAtLocation(root, path);
+}
+
 /** Adds `value` to the array at `path`, or as the property `key` to the object there. */
 export function addToJson(text: string, path: JSONPath, value: unknown, key?: string): string {
-  const root = parseTree(text.replace(/^\uFEFF/, ' '));
-  const container = root && findNodeAtLocation(root, path);
+  const container = nodeAt(text, path);
   if (container?.type !== (key === undefined ? 'array' : 'object')) {
     throw new CannotEdit(`its ${path.join('.') || 'top level'} is not of the type that Jest expects`);
   }

@@ -30,8 +30,10 @@ export const dependsOn = (manifest: Manifest, name: string): boolean =>
   (manifest.dependencies?.[name] ?? manifest.devDependencies?.[name]) !== undefined;
 
 /** CRACO and react-app-rewired build on Create React App's Jest config, and so have its limits. */
+export const CREATE_REACT_APP_TEST = /\b(react-scripts|craco|react-app-rewired)\b[^&|;]*? test\b/;
+
 export const isCreateReactApp = (manifest: Manifest): boolean =>
-  /\b(react-scripts|craco|react-app-rewired)\b[^&|;]* test\b/.test(scriptOf(manifest, 'test'));
+  CREATE_REACT_APP_TEST.test(scriptOf(manifest, 'test'));
 
 /** The folder and those above it, nearest first. */
 export function ancestorsOf(folder: string): string[] {

@@ -84,6 +84,11 @@ test.each([
     '{"jest": {"watchPlugins": [], "projects": ["a", {"displayName": "b"}]}}',
     '{"jest": {"watchPlugins": ["jest-tether/watch-plugin"], "projects": ["a", {"displayName": "b", "runner": "jest-tether/runner"}], "reporters": ["default","jest-tether/reporter"]}}',
   ],
+  [
+    'package.json',
+    '{"scripts": {"test": "craco test --watchPlugins=own && echo \\"test\\""}}',
+    '{"scripts": {"test": "craco test --watchPlugins=jest-tether/watch-plugin --watchPlugins=own && echo \\"test\\""}}',
+  ],
 ])('edits %s: %j', async (name, before, after) => {
   expect(String(await edited({ [name]: before }))).toBe(after);
 });
