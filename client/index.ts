@@ -1,5 +1,5 @@
 /** The public API of `jest-tether/client`. */
-export type * from '../protocol/messages';
+export * from '../protocol/messages';
 export type { JestProcess } from './jest-process';
 export type { ResultModel } from './result-model';
 export { type ClientEvents, type ClientOptions, TetherClient } from './tether-client';

@@ -1,0 +1,68 @@
+/** `npm run test:installs`. A git URL installs the last commit, and builds it with its own dependencies. */
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { cacheRoot, install, npm, repoRoot } from '../support/install';
+import { emptyProject, expectMainJob } from './consumer';
+import { packTarball } from './pack';
+
+jest.setTimeout(600_000);
+
+const programs = {
+  npm: () =>
+    process.env.npm_execpath ?? join(dirname(process.execPath), '../lib/node_modules/npm/bin/npm-cli.js'),
+  pnpm: () => join(install('package-managers'), 'node_modules/pnpm/bin/pnpm.cjs'),
+  'Yarn 1': () => join(install('yarn-classic'), 'node_modules/yarn/bin/yarn.js'),
+  "Yarn 4 with Plug'n'Play": () =>
+    join(install('package-managers'), 'node_modules/@yarnpkg/cli-dist/bin/yarn.js'),
+};
+
+let folder: string;
+const sources: Record<string, string> = {};
+
+beforeAll(() => {
+  mkdirSync(cacheRoot, { recursive: true });
+  folder = realpathSync(mkdtempSync(join(cacheRoot, 'installs-')));
+  sources['.tgz'] = `file:${packTarball(folder)}`;
+  const clone = join(folder, 'jest-tether.git');
+  execFileSync('git', ['clone', '--quiet', '--bare', repoRoot, clone]);
+  sources['git URL'] = `git+${pathToFileURL(clone)}`;
+});
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+describe.each(Object.keys(programs))('%s', (manager) => {
+  test.each(['.tgz', 'git URL'])('installs the %s, which does the main job', async (source) => {
+    const program = programs[manager]();
+    const project = emptyProject(folder);
+    const devDependencies = {
+      jest: '30.5.2',
+      typescript: '~5.9.0',
+      '@types/node': '^20',
+      'jest-tether': sources[source],
+    };
+    // pnpm 10 and Yarn 4 build a package from git only where the project allows it.
+    const pnpm = { onlyBuiltDependencies: ['jest-tether'] };
+    project.write({
+      'package.json': JSON.stringify({ private: true, devDependencies, pnpm }),
+      ...(manager.startsWith('Yarn') && { 'yarn.lock': '' }),
+    });
+    const registry = npm(['config', 'get', 'registry'], project.root).trim();
+    const env = {
+      ...process.env,
+      CI: '',
+      YARN_NPM_REGISTRY_SERVER: registry,
+      ...(manager === 'Yarn 1' && { YARN_REGISTRY: registry }),
+    };
+    const installed = await project.node([program, 'install'], { env });
+    if (installed.code !== 0) throw new Error(installed.stdout + installed.stderr);
+
+    const bin = (name: string) => [
+      program,
+      ...({ npm: ['exec', '--no', '--'], pnpm: ['exec'], 'Yarn 1': ['--silent'] }[manager] ?? []),
+      name,
+    ];
+    const node = existsSync(project.path('.pnp.cjs')) ? bin('node') : [];
+    await expectMainJob(project, { jest: bin('jest'), tether: bin('jest-tether'), tsc: bin('tsc'), node });
+  });
+});
