@@ -30,8 +30,8 @@ export interface WorkerCalls {
   beginRun(setup: RunSetup): Promise<boolean>;
   runFile(job: FileJob): Promise<TestResult>;
   warmUp(job: FileJob & { step: WarmUpStep }): Promise<void>;
-  /** Answers once nothing is left on the event loop: true when the worker is fit for another run. */
-  endRun(nothing: null): Promise<boolean>;
+  /** Waits up to this long for the event loop to empty. Only a `fit` worker can serve another run. */
+  endRun(limitMs: number): Promise<'fit' | 'spent' | 'leaking'>;
 }
 
 export type CallName = keyof WorkerCalls;

@@ -7,6 +7,8 @@ import { WorkerDied, WorkerProcess } from './worker-process';
 /** A file that ends this soon after a cancel spares its worker. */
 const CANCEL_GRACE_MS = 150;
 const DEFAULT_EXIT_MS = 500;
+/** A worker that does not answer between files is spinning in something that a test left. */
+const SILENCE_MS = 5000;
 /** Of a worker's heap between two runs. `workerIdleMemoryLimit` takes its place. */
 const HEAP_LIMIT = 1024 ** 3;
 
@@ -113,13 +115,14 @@ export class Slot {
     this.#setup = undefined;
     if (!worker?.alive || !setup) return false;
     const { workerGracefulExitTimeout: exitMs = DEFAULT_EXIT_MS, workerIdleMemoryLimit } = setup.globalConfig;
-    const fit = worker.call('endRun', null).catch(() => false);
-    if (!(await within(exitMs, fit))) {
+    const answer = worker.call('endRun', exitMs).catch(() => 'spent');
+    const state = (await within(exitMs + SILENCE_MS, answer)) ? await answer : 'leaking';
+    if (state === 'leaking') {
       await worker.kill();
       return true;
     }
     const tooLarge = workerIdleMemoryLimit === undefined && worker.heapUsed > HEAP_LIMIT;
-    if (!(await fit) || tooLarge) await worker.close(exitMs);
+    if (state === 'spent' || tooLarge) await worker.close(exitMs);
     worker.setInRun(false);
     return false;
   }

@@ -1,5 +1,4 @@
 /** A worker's entry point: answers the pool's calls. */
-import { once } from 'node:events';
 import { inspect } from 'node:util';
 import type { FromWorker, PlainError, ToWorker, WorkerCalls, WorkerOptions } from '../worker-messages';
 import { FileRunner } from './file-runner';
@@ -31,16 +30,27 @@ const calls: WorkerCalls = {
     if (warmth) await WARM_UP[job.step](files, job, warmth.tracker);
   },
 
-  async endRun() {
-    // This is the moment at which a stock worker would exit.
-    process.channel?.unref();
-    await once(process, 'beforeExit');
-    process.channel?.ref();
-    if (!warmth?.endRun()) return false;
+  async endRun(limitMs) {
+    if (!(await eventLoopEmpties(limitMs))) return 'leaking';
+    if (!warmth?.endRun()) return 'spent';
     setImmediate(() => warmth.tidy(jest));
-    return true;
+    return 'fit';
   },
 };
+
+/** Waits for the moment at which a stock worker would exit. Timed here, so that a busy machine is no leak. */
+function eventLoopEmpties(limitMs: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const finish = (isEmpty: boolean) => {
+      clearTimeout(timer);
+      process.channel?.ref();
+      resolve(isEmpty);
+    };
+    const timer = setTimeout(finish, limitMs, false).unref();
+    process.channel?.unref();
+    process.once('beforeExit', () => finish(true));
+  });
+}
 
 async function answer(name: keyof WorkerCalls, input: unknown): Promise<void> {
   const outcome = await calls[name](input as never).then(

@@ -1,0 +1,125 @@
+/** How long a person waits: after a click, after a save, for a full run and for Stop. */
+import assert from 'node:assert/strict';
+import { appendFileSync } from 'node:fs';
+import { setTimeout as pause } from 'node:timers/promises';
+import { runCleanups } from '../test/support/cleanup';
+import { createProject, isAlive, RAN, type Running } from '../test/support/project';
+import { until } from '../test/support/until';
+import { MAJORS, median, ms, ratio, sideBySide, table, time, watch } from './measure';
+import { generate, type Kind, type Sample, STOCK } from './projects';
+
+const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 300 : 50, 10);
+
+export async function click(): Promise<void> {
+  const row = table('Project', 'Jest', 'New `jest FILE -t NAME`', 'Click', 'Faster', 'First click');
+  for (const kind of ['plain JS', 'jsdom', 'ts-jest'] as const) {
+    for (const major of MAJORS) {
+      const sample = sampleOf(major, kind);
+      const stock = async () => {
+        const { stderr } = await sample.project.jest([
+          ...STOCK,
+          sample.testFile,
+          '-t',
+          sample.titles.join(' '),
+        ]);
+        assert.match(stderr, /\b1 passed, 10 total/);
+      };
+      await stock();
+      // The config is part of the key of Jest's cache, so ours needs filling too.
+      await sample.project.jest([sample.testFile]);
+      const watcher = await watch(sample);
+      await pause(kind === 'ts-jest' ? 5000 : 2000);
+      const first = await time(watcher.click);
+      const [cold, ...warm] = await sideBySide(7, stock, watcher.click, watcher.click, watcher.click);
+      row(kind, major, ms(cold), ms(median(warm)), ratio(cold / median(warm)), ms(first));
+      await runCleanups();
+    }
+  }
+}
+
+function nextOutput({ child }: Running, wanted: RegExp): Promise<string> {
+  let text = '';
+  return new Promise((resolve) => {
+    const listen = (data: string) => {
+      if (!wanted.test((text += data))) return;
+      child.stdout!.off('data', listen);
+      child.stderr!.off('data', listen);
+      resolve(text);
+    };
+    child.stdout!.on('data', listen);
+    child.stderr!.on('data', listen);
+  });
+}
+
+async function saver({ project, source }: Sample, args: string[]): Promise<() => Promise<void>> {
+  const jest = project.jest(['--watch', ...args]);
+  await nextOutput(jest, /No tests found/);
+  let saves = 0;
+  const save = async () => {
+    const output = nextOutput(jest, /Ran all test suites/);
+    appendFileSync(project.path(source), `\nvoid ${++saves};`);
+    assert.match(await output, /\b10 passed, 10 total/);
+  };
+  await pause(500);
+  await save();
+  return save;
+}
+
+export async function save(): Promise<void> {
+  const row = table('Project', 'Jest', 'Stock `--watch`', 'With jest-tether', 'Faster');
+  for (const kind of ['plain JS', 'ts-jest'] as const) {
+    for (const major of MAJORS) {
+      const ours = sampleOf(major, kind);
+      await ours.project.connect();
+      const [cold, warm] = await sideBySide(
+        7,
+        await saver(sampleOf(major, kind), STOCK),
+        await saver(ours, []),
+      );
+      row(kind, major, ms(cold), ms(warm), ratio(cold / warm));
+      await runCleanups();
+    }
+  }
+}
+
+export async function oneOff(): Promise<void> {
+  const row = table('Jest', 'Workers', 'Stock Jest', 'With a client connected', 'Difference');
+  for (const major of MAJORS) {
+    const { project } = generate(major, 'plain JS', 50, 25);
+    const client = await project.connect();
+    let files = 0;
+    client.on('event', ({ type }) => void (files += Number(type === 'file-result')));
+    const run = (args: string[], expectedFiles: number) => async () => {
+      files = 0;
+      assert.match((await project.jest(args)).stderr, /1250 passed, 1250 total/);
+      assert.equal(files, expectedFiles);
+    };
+    await sideBySide(1, run(STOCK, 0), run([], 50));
+    for (const workers of [1, 2]) {
+      const flag = `--maxWorkers=${workers}`;
+      const [stock, ours] = await sideBySide(5, run([...STOCK, flag], 0), run([flag], 50));
+      const percent = (ours / stock - 1) * 100;
+      row(major, workers, ms(stock), ms(ours), `${percent > 0 ? '+' : ''}${percent.toFixed(1)}%`);
+    }
+    await runCleanups();
+  }
+}
+
+export async function cancel(): Promise<void> {
+  const row = table('Jest', 'Cancel of an endless loop, until its worker is gone');
+  for (const major of MAJORS) {
+    const project = createProject(major, {
+      'a.test.js': `${RAN} test('spins', () => { ran(process.pid); for (;;); });`,
+    });
+    const { jest } = await watch({ project, testFile: 'a.test.js', source: '', titles: [] });
+    const times: number[] = [];
+    for (let round = 0; round < 3; round++) {
+      const { reply } = jest.send({ type: 'run' });
+      const worker = Number(await until(() => project.takeRan()[0] ?? null));
+      times.push(await time(() => Promise.all([jest.send({ type: 'cancel' }).reply, reply])));
+      assert(!isAlive(worker));
+    }
+    row(major, ms(median(times)));
+    await runCleanups();
+  }
+}

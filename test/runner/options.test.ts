@@ -1,0 +1,151 @@
+import { configs, createProject, isAlive, RAN } from '../support/project';
+import { until } from '../support/until';
+import { startWatcher, stockVerdicts, workersOf } from './watcher';
+
+const reportsPid = `${RAN} test('one', () => ran(process.pid)); test('two', () => ran('two'));`;
+const selectOne = (project) => ({ files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }] });
+
+describe.each([29, 30])('Jest %i', (major) => {
+  test('one worker is warmed ahead and serves clicks and saves, and a large run uses them all', async () => {
+    const project = createProject(major, { 'a.test.js': `${RAN} test('a', () => ran(process.pid));` });
+    const terminal = await project.watch(['--watch', '--maxWorkers=3']);
+    const worker = String(await until(() => workersOf(terminal.pid)[0] ?? null));
+    await project.cli(['run', 'a.test.js']);
+    await terminal.nextRun();
+    project.edit('a.test.js', "'a'", "'saved'");
+    await terminal.next('1 passed');
+    expect(project.takeRan()).toEqual([worker, worker]);
+
+    const latch = project.latch();
+    const waits = `${RAN} test('waits', async () => { ran(process.env.JEST_WORKER_ID); ${latch.wait} }, 60000);`;
+    project.write({ 'a.test.js': waits, 'b.test.js': waits, 'c.test.js': waits });
+    const ids = new Set<string>();
+    latch.open();
+    await until(async () => (await project.cli(['results', '--json'])).json.tests.length === 3);
+    await until(async () => !(await project.cli(['status', '--json'])).json.processes[0].running);
+    latch.close();
+    project.takeRan();
+    void project.cli(['run']);
+    await until(() => project.takeRan().reduce((all, id) => all.add(id), ids).size === 3);
+    expect([...ids].sort()).toEqual(['1', '2', '3']);
+
+    const workers = workersOf(terminal.pid);
+    terminal.type('\u0003');
+    await terminal.exited;
+    await until(() => !workers.some(isAlive));
+  });
+
+  test('Node flags, ES modules, projects, jsdom, colours and output are as in a stock worker', async () => {
+    const project = createProject(major, {
+      'jest.config.js': configs.runner(`projects: [
+        { displayName: 'node', testMatch: ['**/*.test.mjs'], transform: { '\\\\.mjs$': 'babel-jest' } },
+        { displayName: 'dom', testMatch: ['**/*.test.js'], testEnvironment: 'jsdom' }]`),
+      'value.mjs': 'export default 1;',
+      'a.test.mjs': `import value from './value.mjs';
+        test(['saw', value, typeof gc, process.argv.length, process.env.FORCE_COLOR].join(' '), () => {
+          process.stdout.write('x'.repeat(300000) + 'last of the output\\n'); });`,
+      'b.test.js': `test('imports', async () => expect([typeof document, (await import('./value.mjs')).default > 0]).toEqual(['object', true]));
+        test('compares BigInts', () => expect({ n: 1n }).toEqual({ n: 2n }));`,
+    });
+    const watcher = await startWatcher(project, [], {}, ['--experimental-vm-modules', '--expose-gc']);
+    await watcher.send();
+    expect(await watcher.terminal.next(/PASS.*a\.test\.mjs/)).toContain('last of the output');
+    const workers = watcher.workers();
+    project.write({ 'value.mjs': 'export default 2;' });
+    await watcher.send();
+    await until(() =>
+      expect(project.marks(watcher.client).map((mark) => mark.replace(' (outdated)', ''))).toEqual([
+        '[dom] b.test.js > imports: passed',
+        '[dom] b.test.js > compares BigInts: failed',
+        '[node] a.test.mjs > saw 2 function 2 1: passed',
+      ]),
+    );
+    expect(watcher.workers()).toEqual(workers);
+  });
+
+  test.each(['babel', 'v8'])('%s coverage from a used worker equals that of a new Jest', async (provider) => {
+    const project = createProject(major, {
+      'jest.config.js': configs.runner(`coverageProvider: '${provider}', coverageReporters: ['json-summary']`),
+      'sign.js': 'exports.sign = (n) => {\n  if (n < 0) {\n    return -1;\n  }\n  return 1;\n};\nexports.unused = () => {\n  return 0;\n};\n',
+      'a.test.js': "test('a', () => expect(require('./sign').sign(1)).toBe(1));",
+    });
+    await stockVerdicts(project, ['--coverage']);
+    const stock = project.read('coverage/coverage-summary.json');
+    const watcher = await startWatcher(project);
+    await watcher.click('a.test.js');
+    for (let run = 0; run < 2; run++) {
+      project.write({ 'coverage/coverage-summary.json': '{}' });
+      await watcher.send(['a.test.js'], { coverage: true });
+      expect(project.read('coverage/coverage-summary.json')).toBe(stock);
+    }
+  });
+
+  test('bail stops a watcher, and a one-off run with a client, after the first failing file', async () => {
+    const fails = `${RAN} test('fails', () => { ran('file'); throw new Error('no'); });`;
+    const project = createProject(major, Object.fromEntries([...'abcdef'].map((it) => [`${it}.test.js`, fails])));
+    const watcher = await startWatcher(project, ['--bail', '--maxWorkers=1']);
+    await watcher.send();
+    expect(project.takeRan()).toEqual(['file']);
+    expect((await project.jest(['--bail', '--maxWorkers=2', '--no-cache'])).code).toBe(1);
+    expect(project.takeRan().length).toBeLessThan(6);
+  });
+
+  test.each([
+    ['runInBand keeps tests in the watcher', ['--runInBand'], {}, 'watcher'],
+    ['workerIdleMemoryLimit replaces the worker', ['--workerIdleMemoryLimit=2MB'], {}, 'new'],
+    ['JEST_TETHER_WARM=off keeps no worker', [], { JEST_TETHER_WARM: 'off' }, 'new'],
+  ])('%s, and selection stays exact', async (_, args, env, where) => {
+    const project = createProject(major, { 'a.test.js': reportsPid.replace("'two',", "'One',") });
+    const watcher = await startWatcher(project, args, env);
+    await watcher.send([], selectOne(project));
+    await watcher.send([], selectOne(project));
+    const pids = project.takeRan().map(Number);
+    if (where === 'watcher') expect(pids).toEqual([watcher.terminal.pid, watcher.terminal.pid]);
+    else expect([pids.length, new Set(pids).size, pids.some(isAlive)]).toEqual([2, 2, false]);
+  });
+});
+
+test('an idle worker is released, and the next click starts another', async () => {
+  const project = createProject(30, {
+    'a.test.js': reportsPid,
+    // Lets the watcher's long timers fire on a signal.
+    'clock.js': `const real = setTimeout, due = new Map();
+      globalThis.setTimeout = (action, ms, ...rest) => { const timer = real(action, ms, ...rest); if (ms === 30 * 60000) due.set(timer, action); return timer; };
+      process.on('SIGUSR2', () => due.forEach((action, timer) => timer._destroyed || action()));`,
+  });
+  const watcher = await startWatcher(project, [], {}, ['--require', './clock.js']);
+  await watcher.click('a.test.js');
+  const [worker] = watcher.workers();
+  process.kill(watcher.terminal.pid, 'SIGUSR2');
+  await until(() => !isAlive(worker));
+  expect(await watcher.click('a.test.js')).toEqual(['one: passed', 'two: passed']);
+});
+
+test('with no plugin and no reporter, the watcher still keeps its worker', async () => {
+  const project = createProject(30, {
+    'jest.config.js': configs.stock(`runner: 'jest-tether/runner'`),
+    'a.test.js': `${RAN} test('a', () => ran(process.pid));`,
+  });
+  const terminal = await project.watch(['--watchAll']);
+  terminal.type('\r');
+  await terminal.nextRun();
+  const [first, second] = project.takeRan();
+  expect(second).toBe(first);
+  expect(Number(first)).not.toBe(terminal.pid);
+});
+
+test('a one-off run uses our workers only for a client, and leaves none behind', async () => {
+  const reportsWorker = `${RAN} test('where', () => ran(process.pid + ' ' + require('path').basename(process.argv[1])));`;
+  const project = createProject(30, { 'a.test.js': reportsWorker, 'b.test.js': reportsWorker });
+  const run = async (env = {}) => {
+    expect((await project.jest(['--maxWorkers=2', '--no-cache'], env)).code).toBe(0);
+    const rows = project.takeRan().map((row) => row.split(' '));
+    expect(rows.some(([pid]) => isAlive(Number(pid)))).toBe(false);
+    return rows.map(([, script]) => script);
+  };
+  expect(await run()).toEqual(['processChild.js', 'processChild.js']);
+  const client = await project.connect();
+  expect(await run({ CI: 'true' })).toEqual(['processChild.js', 'processChild.js']);
+  expect(await run()).toEqual(['worker.cjs', 'worker.cjs']);
+  await until(() => expect(client.model.get({ file: project.path('a.test.js'), project: null })?.tests[0].line).toBe(1));
+});
