@@ -11,7 +11,8 @@ const SPINS = `${RAN} test('spins', () => {
   for (;;);
 });`;
 
-const reportedPids = async (project) => ((await until(() => project.takeRan()[0] ?? null)) as string).split(',').map(Number);
+const reportedPids = async (project) =>
+  ((await until(() => project.takeRan()[0] ?? null)) as string).split(',').map(Number);
 
 describe.each([29, 30])('Jest %i', (major) => {
   test('a file that exits, crashes, leaks or runs out of memory costs one worker, and the next click works', async () => {
@@ -19,7 +20,8 @@ describe.each([29, 30])('Jest %i', (major) => {
       ...fine,
       'exits.test.js': `${RAN} test('exits', () => { ran('exits'); process.exit(3); });`,
       'killed.test.js': "test('killed', () => process.kill(process.pid, 'SIGKILL'));",
-      'memory.test.js': "test('grows', () => { for (const all = []; ; ) all.push(new Array(1e6).fill(0.5)); });",
+      'memory.test.js':
+        "test('grows', () => { for (const all = []; ; ) all.push(new Array(1e6).fill(0.5)); });",
       'timer.test.js': "test('leaks', () => void setInterval(() => {}, 1000));",
       'server.test.js': `test('listens', (done) => void require('net').createServer().unref().listen(process.env.SCRATCH + '/' + process.pid, done));`,
     });

@@ -3,7 +3,9 @@ import { until } from '../support/until';
 import { startWatcher, stockVerdicts, workersOf } from './watcher';
 
 const reportsPid = `${RAN} test('one', () => ran(process.pid)); test('two', () => ran('two'));`;
-const selectOne = (project) => ({ files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }] });
+const selectOne = (project) => ({
+  files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }],
+});
 
 describe.each([29, 30])('Jest %i', (major) => {
   test('one worker is warmed ahead and serves clicks and saves, and a large run uses them all', async () => {
@@ -48,7 +50,7 @@ describe.each([29, 30])('Jest %i', (major) => {
         test('compares BigInts', () => expect({ n: 1n }).toEqual({ n: 2n }));`,
     });
     const watcher = await startWatcher(project, [], {}, ['--experimental-vm-modules', '--expose-gc']);
-    await watcher.send();
+    await watcher.send(['a.test.mjs']);
     expect(await watcher.terminal.next(/PASS.*a\.test\.mjs/)).toContain('last of the output');
     const workers = watcher.workers();
     project.write({ 'value.mjs': 'export default 2;' });
@@ -65,8 +67,11 @@ describe.each([29, 30])('Jest %i', (major) => {
 
   test.each(['babel', 'v8'])('%s coverage from a used worker equals that of a new Jest', async (provider) => {
     const project = createProject(major, {
-      'jest.config.js': configs.runner(`coverageProvider: '${provider}', coverageReporters: ['json-summary']`),
-      'sign.js': 'exports.sign = (n) => {\n  if (n < 0) {\n    return -1;\n  }\n  return 1;\n};\nexports.unused = () => {\n  return 0;\n};\n',
+      'jest.config.js': configs.runner(
+        `coverageProvider: '${provider}', coverageReporters: ['json-summary']`,
+      ),
+      'sign.js':
+        'exports.sign = (n) => {\n  if (n < 0) {\n    return -1;\n  }\n  return 1;\n};\nexports.unused = () => {\n  return 0;\n};\n',
       'a.test.js': "test('a', () => expect(require('./sign').sign(1)).toBe(1));",
     });
     await stockVerdicts(project, ['--coverage']);
@@ -82,7 +87,10 @@ describe.each([29, 30])('Jest %i', (major) => {
 
   test('bail stops a watcher, and a one-off run with a client, after the first failing file', async () => {
     const fails = `${RAN} test('fails', () => { ran('file'); throw new Error('no'); });`;
-    const project = createProject(major, Object.fromEntries([...'abcdef'].map((it) => [`${it}.test.js`, fails])));
+    const project = createProject(
+      major,
+      Object.fromEntries([...'abcdef'].map((it) => [`${it}.test.js`, fails])),
+    );
     const watcher = await startWatcher(project, ['--bail', '--maxWorkers=1']);
     await watcher.send();
     expect(project.takeRan()).toEqual(['file']);
@@ -147,5 +155,7 @@ test('a one-off run uses our workers only for a client, and leaves none behind',
   const client = await project.connect();
   expect(await run({ CI: 'true' })).toEqual(['processChild.js', 'processChild.js']);
   expect(await run()).toEqual(['worker.cjs', 'worker.cjs']);
-  await until(() => expect(client.model.get({ file: project.path('a.test.js'), project: null })?.tests[0].line).toBe(1));
+  await until(() =>
+    expect(client.model.get({ file: project.path('a.test.js'), project: null })?.tests[0].line).toBe(1),
+  );
 });

@@ -25,7 +25,11 @@ const odd = (n: number, text: string, otherwise: string | null = null) => (n % 2
 
 const JAVASCRIPT: Record<string, Edit> = {
   source: { files: (n) => ({ 'source.js': value(n) }), keepsWorker: true },
-  'source with its old mtime': { files: (n) => ({ 'copied.js': value(n) }), keepsWorker: true, keepsMtime: true },
+  'source with its old mtime': {
+    files: (n) => ({ 'copied.js': value(n) }),
+    keepsWorker: true,
+    keepsMtime: true,
+  },
   'syntax error': { files: (n) => ({ 'fragile.js': odd(n, '}{', '') }), keepsWorker: true, breaks: true },
   'mock of a source': { files: (n) => ({ 'lib/__mocks__/mocked.js': odd(n, value(n)) }), keepsWorker: true },
   'mock of a package': { files: (n) => ({ '__mocks__/mockable.js': odd(n, value(n)) }), keepsWorker: true },
@@ -36,10 +40,17 @@ const JAVASCRIPT: Record<string, Edit> = {
     keepsMtime: true,
   },
   'installed entry point': {
-    files: (n) => ({ 'node_modules/moved/package.json': `{"main":"${n}.js"}`, [`node_modules/moved/${n}.js`]: value(n) }),
+    files: (n) => ({
+      'node_modules/moved/package.json': `{"main":"${n}.js"}`,
+      [`node_modules/moved/${n}.js`]: value(n),
+    }),
   },
-  'patched built-in': { files: (n) => ({ 'patch.js': odd(n + 1, "require('os').hostname = () => 'patched';", '') }) },
-  '.babelrc': { files: (n) => ({ '.babelrc': `{"plugins":[["./define.js",{"name":"BABELRC","to":${n}}]]}` }) },
+  'patched built-in': {
+    files: (n) => ({ 'patch.js': odd(n + 1, "require('os').hostname = () => 'patched';", '') }),
+  },
+  '.babelrc': {
+    files: (n) => ({ '.babelrc': `{"plugins":[["./define.js",{"name":"BABELRC","to":${n}}]]}` }),
+  },
   'new .babelrc': {
     files: (n) => ({ 'lib/.babelrc': odd(n, `{"plugins":[["../define.js",{"name":"NESTED","to":${n}}]]}`) }),
   },
@@ -48,8 +59,8 @@ const JAVASCRIPT: Record<string, Edit> = {
   'ES module transformer': {
     files: (n) => ({
       'transformer.mjs': `import { readFileSync } from 'node:fs';
-        const text = readFileSync('setting.dat', 'utf8') + process.env.FOR_TOOLS + ${n};
-        export default { getCacheKey: () => text, process: () => ({ code: 'module.exports = "' + text + '"' }) };`,
+        let text;
+        export default { getCacheKey: () => (text ??= readFileSync('setting.dat', 'utf8') + process.env.FOR_TOOLS + ${n}), process: () => ({ code: 'module.exports = "' + text + '"' }) };`,
     }),
   },
   "transformer's data": { files: (n) => ({ 'setting.dat': `${n}` }) },
@@ -86,9 +97,15 @@ const TYPESCRIPT: Record<string, Edit> = {
     keepsWorker: true,
     breaks: true,
   },
-  'inlined enum': { files: (n) => ({ 'enum.ts': `export const enum Level { Top = ${n} }` }), keepsWorker: true },
+  'inlined enum': {
+    files: (n) => ({ 'enum.ts': `export const enum Level { Top = ${n} }` }),
+    keepsWorker: true,
+  },
   'global type': {
-    files: (n) => ({ 'global.d.ts': `declare const enum Global { Value = ${n} }`, 'touched.ts': `export {}; // g${n}` }),
+    files: (n) => ({
+      'global.d.ts': `declare const enum Global { Value = ${n} }`,
+      'touched.ts': `export {}; // g${n}`,
+    }),
     keepsWorker: true,
   },
   'new declaration file': {
@@ -105,7 +122,7 @@ const TYPESCRIPT: Record<string, Edit> = {
     }),
   },
   'extended tsconfig': {
-    files: (n) => ({ 'base.json': `{"compilerOptions":{"removeComments":${n % 2 === 1}}}` }),
+    files: (n) => ({ 'base.json': `{"compilerOptions":{"useDefineForClassFields":${n % 2 === 1}}}` }),
   },
 };
 
@@ -113,14 +130,15 @@ const TYPESCRIPT_FILES: Files = {
   'jest.config.js': configs.runner(`preset: 'ts-jest'`),
   'tsconfig.json': JSON.stringify({
     extends: './base.json',
-    compilerOptions: { strict: true, types: [], lib: ['es5'], module: 'commonjs', skipLibCheck: true },
+    compilerOptions: { strict: true, types: [], lib: ['es2015'], module: 'commonjs', skipLibCheck: true },
   }),
-  'test.d.ts': 'declare function test(title: string, body: () => void): void; interface Merged { optional?: true }',
+  'test.d.ts':
+    'declare function test(title: string, body: () => void): void; interface Merged { optional?: true }',
   'a.test.ts': `import { Installed } from 'typed'; import { Level } from './enum'; import { source } from './source';
     import type { Count } from './types'; import './touched';
     const count: Count = 1, merged: Merged = {};
-    const commented = String(function () { return /* here */ 1; }).indexOf('here') > 0;
-    for (const seen of [source, Level.Top, Global.Value, Installed.Value, commented]) test('saw ' + seen, () => {});`,
+    const defined = 'field' in new (class { field?: number })();
+    for (const seen of [source, Level.Top, Global.Value, Installed.Value, defined]) test('saw ' + seen, () => {});`,
 };
 
 function apply(project: Project, edit: Edit, n: number): void {
@@ -146,6 +164,7 @@ describe.each([
       for (const edit of Object.values(edits)) apply(project, edit, 0);
       const watcher = await startWatcher(project);
       let before = await watcher.click(file);
+      expect(watcher.resultOf(file).error).toBeUndefined();
       expect(before).toEqual((await stockVerdicts(project))[file]);
 
       const names = [...counts.keys()];

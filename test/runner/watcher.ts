@@ -5,7 +5,12 @@ import type { RunRequest } from '../../protocol/messages';
 import { isAlive, type Project, watcherOf } from '../support/project';
 
 /** A watcher that runs only on command, so that each run in a test is one that the test asked for. */
-export async function startWatcher(project: Project, args: string[] = [], env = {}, nodeFlags: string[] = []) {
+export async function startWatcher(
+  project: Project,
+  args: string[] = [],
+  env = {},
+  nodeFlags: string[] = [],
+) {
   const command = [...nodeFlags, project.jestBin, '--watchAll', ...args];
   const terminal = project.terminal(command, { JEST_TETHER_OWNER: 'test', ...env });
   const client = await project.connect();
@@ -39,10 +44,17 @@ export function workersOf(jest: number): number[] {
 }
 
 /** The verdicts of a new Jest without us, by file. It has a cache of its own, which a fault of ours cannot spoil. */
-export async function stockVerdicts(project: Project, args: string[] = []): Promise<Record<string, string[]>> {
+export async function stockVerdicts(
+  project: Project,
+  args: string[] = [],
+): Promise<Record<string, string[]>> {
   const cache = join(project.scratch, 'stock');
   mkdirSync(cache, { recursive: true });
-  const { json } = await project.jest(['--json', '-i', ...args], { JEST_TETHER: 'off', TMPDIR: cache, TEMP: cache });
+  const { json } = await project.jest(['--json', '-i', ...args], {
+    JEST_TETHER: 'off',
+    TMPDIR: cache,
+    TEMP: cache,
+  });
   return Object.fromEntries(
     json.testResults.map(({ name, assertionResults: tests }) => [
       relative(project.root, name),
