@@ -6,7 +6,7 @@ import tseslint from 'typescript-eslint';
 /** The folders that each source folder may import. Jest's side and the editor's side meet only in `protocol`. */
 const MAY_IMPORT = {
   protocol: [],
-  config: [],
+  config: ['protocol'],
   session: ['protocol', 'config'],
   reporter: ['protocol', 'config', 'session'],
   'watch-plugin': ['protocol', 'config', 'session'],

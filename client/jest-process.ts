@@ -17,6 +17,7 @@ export class JestProcess {
   readonly #pending = new Map<string, (reply: Reply) => void>();
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #projects: FilesEvent['projects'] = [];
+  #files = new Set<string>();
   #run?: number;
   #isConnected = true;
 
@@ -39,6 +40,11 @@ export class JestProcess {
     return this.#run !== undefined;
   }
 
+  /** @internal */
+  lists(file: string): boolean {
+    return this.#files.has(file);
+  }
+
   can(capability: Capability): boolean {
     return this.#status.capabilities.includes(capability);
   }
@@ -55,8 +61,10 @@ export class JestProcess {
   /** @internal */
   apply(event: JestEvent): void {
     if (event.type === 'status') this.#status = event;
-    else if (event.type === 'files') this.#projects = event.projects;
-    else if (event.type === 'run-start') this.#run = event.run;
+    else if (event.type === 'files') {
+      this.#projects = event.projects;
+      this.#files = new Set(event.projects.flatMap(({ files }) => files));
+    } else if (event.type === 'run-start') this.#run = event.run;
     else if (event.type === 'run-end') this.#run = undefined;
     else if (event.type === 'reply' && event.id !== null) {
       this.#pending.get(event.id)?.(event);

@@ -81,8 +81,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       .filter((jest) => jest.can('commands'))
       .sort((a, b) => demerit(a) - demerit(b) || b.info.rootDir.length - a.info.rootDir.length);
     return (
-      watchers.find(({ projects }) => projects.some(({ files }) => files.includes(file))) ??
-      watchers.find(({ info }) => isWithin(info.rootDir, file))
+      watchers.find((jest) => jest.lists(file)) ?? watchers.find(({ info }) => isWithin(info.rootDir, file))
     );
   }
 

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 
@@ -9,11 +8,10 @@ import { join, resolve } from 'node:path';
 export function readPreset(preset: string, rootDir: string): Record<string, unknown> | undefined {
   const load = createRequire(join(rootDir, 'package.json'));
   const name = preset.replace(/^<rootDir>/, () => rootDir);
-  const base = name.startsWith('.') ? resolve(rootDir, name) : name;
-  const candidates = ['.json', '.js', '.cjs', '.mjs'].map((ending) => `${base}/jest-preset${ending}`);
-  for (const candidate of [...candidates, ...(existsSync(base) ? [base] : [])]) {
+  const base = name.startsWith('.') ? resolve(rootDir, name) : `${name}/jest-preset`;
+  for (const ending of ['', '.cjs', '.mjs']) {
     try {
-      const loaded = load(candidate) as Record<string, unknown> & { default?: Record<string, unknown> };
+      const loaded = load(base + ending) as Record<string, unknown> & { default?: Record<string, unknown> };
       return loaded.default ?? loaded;
     } catch {
       // Jest itself reports a preset that is missing or broken.

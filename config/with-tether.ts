@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isEnabled } from './enabled';
+import { isEnabled } from '../protocol/enabled';
 import { type Entry, entryPath, isEntry } from './entries';
 import { readPreset } from './preset';
 
@@ -46,7 +46,12 @@ function extend(config: Config, configFolder: string): Config {
   const rootDir = resolve(configFolder, config.rootDir ?? '.');
   const merged = withPreset(config, rootDir);
   const projects = config.projects?.map((project) =>
-    typeof project === 'string' ? project : withRunner(project, withPreset(project, rootDir)),
+    typeof project === 'string'
+      ? project
+      : withRunner(
+          project,
+          withPreset(project, resolve(rootDir, project.rootDir?.replace('<rootDir>', '.') ?? '.')),
+        ),
   );
   return {
     ...withRunner(config, merged),

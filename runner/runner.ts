@@ -3,7 +3,7 @@ import type { Config } from '@jest/types';
 import type StockRunner from 'jest-runner';
 import type { TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
-import { isEnabled } from '../config/enabled';
+import { isEnabled } from '../protocol/enabled';
 import { usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';

@@ -36,7 +36,11 @@ export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
  */
 export function withHiddenAgent(config: Config.ProjectConfig): Config.ProjectConfig {
   if (!supportsAgent(config)) return config;
-  return Object.defineProperty(withAgent(config), 'toJSON', { value: () => config });
+  // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
+  function toJSON(this: object): object {
+    return { ...this, testRunner: config.testRunner, tetherTestRunner: undefined, toJSON: undefined };
+  }
+  return Object.assign(withAgent(config), { toJSON });
 }
 
 /** What only the worker can know of a failure, because it is lost on the way to the main process. */

@@ -2,7 +2,7 @@
 import type { AggregatedResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
-import { isEnabled } from '../config/enabled';
+import { isEnabled } from '../protocol/enabled';
 import { version } from '../package.json';
 import {
   type Command,

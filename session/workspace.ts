@@ -1,6 +1,8 @@
 import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
+import { statSync } from 'node:fs';
+import { relative } from 'node:path';
 import { guarded } from './guard';
 import { requireFromJest } from './user-jest';
 
@@ -23,6 +25,9 @@ export interface WatchedProject {
 
 interface HasteMap extends EventEmitter {
   build(): Promise<HasteState>;
+  /** Where changes on disk go in: the queue in late Jest 30, and the watchers before that. */
+  _changeQueue?: { onChange(...change: unknown[]): void };
+  _watchers?: EventEmitter[];
 }
 
 /**
@@ -62,6 +67,16 @@ export class Workspace extends EventEmitter<{ ready: []; change: [WatchedProject
     for (const [index, { config, testPaths }] of projects.entries()) {
       (this.projects[index] ??= { config, testPaths }).testPaths = testPaths;
     }
+  }
+
+  /** Tells Jest of a change that its own file watcher has missed. */
+  report(project: WatchedProject, { type, filePath }: FileChange): void {
+    const map = this.#hasteMaps[this.projects.indexOf(project)];
+    const { rootDir } = project.config;
+    const stats = type === 'delete' ? undefined : statSync(filePath);
+    const change = [type, relative(rootDir, filePath), rootDir, stats];
+    if (map?._changeQueue) map._changeQueue.onChange(...change);
+    else map?._watchers?.[0]?.emit('all', ...change);
   }
 
   #adopt(map: HasteMap): void {

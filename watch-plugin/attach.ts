@@ -10,6 +10,7 @@ import type { Workspace } from '../session/workspace';
 import { ChangeTracker } from './change-tracker';
 import { watchConfig } from './config-watch';
 import { Dispatcher } from './dispatcher';
+import { FolderMoves } from './folder-moves';
 import type { JestControls } from './jest-controls';
 import { onRunCrash } from './run-crashes';
 
@@ -28,6 +29,9 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
   session.workspace = workspace;
   session.onCommand = (command, answer) => dispatcher.command(command, answer);
 
+  const folderMoves = new FolderMoves(workspace);
+  const publishFiles = () => changes.publishFiles() && folderMoves.follow();
+
   // Jest lists the test files right after each change, and only with that list can we tell which ones it affects.
   const unlisted: (() => void)[] = [];
   const applyChanges = () => unlisted.splice(0).forEach(guarded);
@@ -40,7 +44,7 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
     queueMicrotask(applyChanges);
   });
   hooks.onFileChange(() => {
-    guarded(() => changes.publishFiles());
+    guarded(publishFiles);
     applyChanges();
     dispatcher.filesChanged();
   });
@@ -60,7 +64,7 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
     session.updateStatus({ configChanged: differs || undefined }),
   );
   session.updateStatus({ capabilities: capabilitiesOf(projects), mode: controls.mode });
-  changes.publishFiles();
+  publishFiles();
   workspace
     .start()
     .then(() => prepareRunner(projects, config))

@@ -1,5 +1,5 @@
 import type { Config } from '@jest/types';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { FileRef, FilesEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
@@ -23,14 +23,15 @@ export class ChangeTracker {
     this.#config = config;
   }
 
-  publishFiles(): void {
+  /** Returns whether the list has changed. */
+  publishFiles(): boolean {
     const projects: FilesEvent['projects'] = this.#workspace.projects.map(({ config, testPaths }) => ({
       name: projectName(config, this.#config),
       rootDir: config.rootDir,
       files: testPaths.toSorted(),
     }));
     const json = JSON.stringify(projects);
-    if (json === this.#published) return;
+    if (json === this.#published) return false;
     this.#published = json;
     const listed = new Set(
       projects.flatMap(({ name, files }) => files.map((file) => fileKey({ file, project: name }))),
@@ -38,6 +39,7 @@ export class ChangeTracker {
     const { results } = this.#session;
     for (const ref of results.refs()) if (!listed.has(fileKey(ref))) results.delete(ref);
     this.#session.publish({ type: 'files', projects });
+    return true;
   }
 
   relatedTo(files: string[]): FileRef[] {
@@ -48,6 +50,11 @@ export class ChangeTracker {
   }
 
   ran({ file, project: name }: FileRef): void {
+    // It was deleted while it ran, and its result has brought it back.
+    if (!existsSync(file)) {
+      this.#published = '';
+      return void this.publishFiles();
+    }
     const project = this.#workspace.projects.find(({ config }) => projectName(config, this.#config) === name);
     if (project) this.#graph(project).learn(file);
   }

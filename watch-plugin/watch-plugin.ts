@@ -1,6 +1,6 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
-import { isEnabled } from '../config/enabled';
+import { isEnabled } from '../protocol/enabled';
 import { entryPath, isEntry } from '../config/entries';
 import { guarded } from '../session/guard';
 import { currentSession, openSession } from '../session/session';

@@ -1,8 +1,7 @@
 /** Says what is set up in a project, what is not, and the remedy. It changes nothing. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-// eslint-disable-next-line @typescript-eslint/no-restricted-imports -- the doctor must apply Jest's side's own rule
-import { isEnabled } from '../../config/enabled';
+import { isEnabled } from '../../protocol/enabled';
 import { version } from '../../package.json';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { JestProcess } from '../jest-process';

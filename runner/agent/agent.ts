@@ -27,7 +27,7 @@ type TestFramework = (
   send?: Send,
 ) => Promise<TestResult>;
 
-const runWithAgent: TestFramework = async (globalConfig, config, environment, runtime, testPath, send) => {
+const runWithAgent: TestFramework = (globalConfig, config, environment, runtime, testPath, send) => {
   const circusPath = config.tetherTestRunner;
   const loaded = createRequire(circusPath)(circusPath) as TestFramework & { default?: TestFramework };
   const circus = loaded.default ?? loaded;
@@ -51,13 +51,13 @@ const runWithAgent: TestFramework = async (globalConfig, config, environment, ru
   const sendNoted: Send = (event, [path, info]) =>
     send?.(event, [path, guarded(() => observer.annotateMessage(event, info)) ?? info]);
 
-  try {
-    const result = await circus(globalConfig, config, environment, runtime, testPath, sendNoted);
-    guarded(() => observer.annotateResult(result));
-    return result;
-  } finally {
-    observer.dispose();
-  }
+  // No `await`: that would put this function into the stacks of the user's errors.
+  return circus(globalConfig, config, environment, runtime, testPath, sendNoted)
+    .finally(observer.dispose)
+    .then((result) => {
+      guarded(() => observer.annotateResult(result));
+      return result;
+    });
 };
 
 export default runWithAgent;

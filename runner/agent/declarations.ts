@@ -27,11 +27,11 @@ export class Declarations {
     Error.stackTraceLimit = limit;
   }
 
-  /** The call in the test file. Where that is in a wrapper in the same file, the call of the wrapper. */
+  /** The call in the test file. Where that is in a wrapper further up the same file, the call of the wrapper. */
   lineOf(block: Block): number | undefined {
     const lines = this.#frameLines(block);
     let index = lines.findIndex((line) => line !== undefined);
-    while (index >= 0 && lines[index + 1] !== undefined) index++;
+    while (index >= 0 && (lines[index + 1] ?? 0) > (lines[index] ?? 0)) index++;
     return lines[index];
   }
 

@@ -162,7 +162,8 @@ export class Project {
   }
 
   terminal(args: string[], env: NodeJS.ProcessEnv = {}): Terminal {
-    return new Terminal(args, { cwd: this.root, env: { ...this.env, ...env } });
+    const set = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
+    return new Terminal(args, { cwd: this.root, env: Object.fromEntries(set) });
   }
 
   async connect(options: Partial<ClientOptions> = {}): Promise<TetherClient> {

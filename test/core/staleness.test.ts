@@ -1,0 +1,120 @@
+import { renameSync, rmSync } from 'node:fs';
+import { configs, createProject, watcherOf } from '../support/project';
+import { until } from '../support/until';
+
+const files = {
+  'one.js': 'module.exports = 1;',
+  'via.js': "module.exports = require('./one');",
+  'a.test.js': "test('a', () => expect(require('./via')).toBe(1));",
+  'b.test.js': "require('./via'); test('b', () => {}); test('b2', () => {});",
+  'dir/c.test.js': "test('c', () => expect(1).toBe(2));",
+};
+
+describe.each([
+  [29, 'plugin'],
+  [30, 'runner'],
+] as const)('Jest %i with the %s', (major, level) => {
+  test('no mark outlives the code that earned it', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
+    await project.watch();
+    const client = await project.connect();
+    const jest = await watcherOf(client);
+    const marksBecome = (...marks: string[]) => until(() => expect(project.marks(client)).toEqual(marks));
+    const green = ['a.test.js > a: passed', 'b.test.js > b: passed', 'b.test.js > b2: passed'];
+    await jest.send({ type: 'run' }).reply;
+    await marksBecome(...green, 'dir/c.test.js > c: failed');
+
+    renameSync(project.path('dir'), project.path('moved'));
+    await marksBecome(...green, 'moved/c.test.js > c: failed');
+    rmSync(project.path('moved'), { recursive: true });
+    await marksBecome(...green);
+    project.commit();
+
+    project.write({ 'one.js': 'module.exports = (;' });
+    await marksBecome('a.test.js > a: failed', 'b.test.js: error');
+
+    // The tree is clean again, so Jest itself finds nothing to run.
+    project.write({ 'one.js': files['one.js'] });
+    await marksBecome(...green);
+
+    // Jest cannot see who imported a file that is gone.
+    rmSync(project.path('one.js'));
+    await marksBecome(...green.map((mark) => `${mark} (outdated)`));
+  });
+
+  test('a change outdates what depends on it, also in a run that is under way', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
+    const latch = project.latch();
+    project.write({ 'a.test.js': `require('./via'); test('a', async () => { ${latch.wait} }, 60000);` });
+    const client = await project.connect();
+    // An editor's own watcher reruns nothing by itself, so the outdated marks stay to be seen.
+    project.jest(['--watchAll'], { JEST_TETHER_OWNER: 'token' });
+    const jest = await watcherOf(client);
+    expect(jest.info.owner).toBe('token');
+    const run = (name: string, fullName?: string) =>
+      jest.send({
+        type: 'run',
+        files: [{ file: project.path(name), include: fullName ? [{ fullName }] : undefined }],
+      }).reply;
+    await run('b.test.js');
+    await run('dir/c.test.js');
+
+    const slow = run('a.test.js');
+    await latch.reached();
+    project.write({ 'one.js': 'module.exports = 2;' });
+    await until(() => expect(project.marks(client)).toContain('b.test.js > b: passed (outdated)'));
+    latch.open();
+    await slow;
+    await run('b.test.js', 'b2');
+    const expected = [
+      'a.test.js > a: passed (outdated)',
+      'b.test.js > b: passed (outdated)',
+      'b.test.js > b2: passed',
+      'dir/c.test.js > c: failed',
+    ];
+    expect(project.marks(client)).toEqual(expected);
+    expect(project.marks(await project.connect())).toEqual(expected);
+
+    expect((await jest.send({ type: 'run', related: [project.path('one.js')] }).reply).error).toBeUndefined();
+    expect(project.marks(client)).toEqual(expected.map((mark) => mark.replace(' (outdated)', '')));
+
+    project.write({ 'jest.config.js': configs[level]('bail: 1') });
+    await until(() => jest.status.configChanged === true);
+  });
+
+  test('a failing globalSetup ends the run with its cause', async () => {
+    const project = createProject(major, {
+      ...files,
+      'setup.js': "module.exports = () => { throw new Error('no database'); };",
+      'jest.config.js': configs[level]("globalSetup: './setup.js'"),
+    });
+    await project.watch();
+    const cause = { code: 2, stderr: expect.stringContaining('no database') };
+    expect(await project.cli(['run'])).toMatchObject(cause);
+    expect(await project.cli(['key', 'a'])).toMatchObject(cause);
+    expect((await project.cli(['status', '--json'])).json.processes).toMatchObject([
+      { running: false, stuck: expect.stringContaining('restart Jest') },
+    ]);
+  });
+});
+
+test('a test that writes a watched file does not keep the watcher running', async () => {
+  const project = createProject(30, { 'jest.config.js': configs.plugin() });
+  const latch = project.latch();
+  const write = "require('fs').writeFileSync(__dirname + '/out.json', String(Math.random()));";
+  project.write({ 'w.test.js': `test('writes', async () => { ${write} ${latch.wait} }, 60000);` });
+  const client = await project.connect();
+  const started: string[][] = [];
+  client.on('event', (event) => {
+    if (event.type === 'run-start') started.push(event.commands);
+    if (event.type === 'changed') latch.open();
+    if (event.type === 'file-result') latch.close();
+  });
+  project.jest(['--watchAll']);
+  const jest = await watcherOf(client);
+  await until(() => started.length === 2 && !jest.running);
+  // A command goes ahead of nothing that has started, so a third run of Jest's own would show before this one.
+  const { id, reply } = jest.send({ type: 'run', files: [{ file: project.path('w.test.js') }] });
+  await reply;
+  expect(started.slice(0, 3)).toEqual([[], [], [id]]);
+});

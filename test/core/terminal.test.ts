@@ -1,0 +1,133 @@
+import { configs, createProject, RAN, watcherOf } from '../support/project';
+import { until } from '../support/until';
+
+const files = {
+  'apple.test.js': `${RAN} test('red', () => ran('red')); test('green', () => ran('green'));`,
+  'pear.test.js': `${RAN} test('ripe', () => { ran('ripe'); expect('new').toMatchSnapshot(); });`,
+  '__snapshots__/pear.test.js.snap': 'exports[`ripe 1`] = `"old"`;\n',
+};
+const typeahead = `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`;
+
+describe.each([29, 30])('Jest %i', (major) => {
+  test('keys typed in the terminal work beside typeahead, and a client follows', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs.runner(typeahead) });
+    const terminal = await project.watch();
+    const ranAfter = async (key: string) => {
+      terminal.type(key);
+      await terminal.nextRun();
+      return project.takeRan().sort();
+    };
+    terminal.type('j');
+    await terminal.next('no editor is connected');
+    const client = await project.connect({ name: 'my editor' });
+    const jest = await watcherOf(client);
+
+    expect(await ranAfter('a')).toEqual(['green', 'red', 'ripe']);
+    await until(() => expect(project.marks(client)).toContain('pear.test.js > ripe: failed'));
+    terminal.type('j');
+    await terminal.next('connected to my editor');
+
+    // A click on a passing file takes neither the list for f nor the offer of u away.
+    await project.cli(['run', 'apple.test.js']);
+    await terminal.nextRun();
+    project.takeRan();
+    expect(await ranAfter('f')).toEqual(['ripe']);
+    await project.cli(['run', 'apple.test.js']);
+    await terminal.nextRun();
+    expect(project.takeRan()).toEqual(['red', 'green']);
+    expect(await ranAfter('u')).toEqual(['ripe']);
+    await until(() => expect(project.marks(client)).toContain('pear.test.js > ripe: passed'));
+    expect(await ranAfter('f')).toEqual(['green', 'red', 'ripe']);
+
+    // A command arrives while the prompt is open, and the prompt goes on where it was.
+    terminal.type('p');
+    await terminal.next('pattern ›');
+    terminal.type('a');
+    await terminal.next('pattern › a');
+    expect((await project.cli(['run', 'pear.test.js'])).code).toBe(0);
+    expect((await project.cli(['key', 'enter'])).code).toBe(0);
+    await terminal.nextRun();
+    await terminal.nextRun();
+    await terminal.next('pattern › a');
+    project.takeRan();
+    terminal.type('p');
+    await terminal.next('pattern › ap');
+    expect(await ranAfter('\r')).toEqual(['green', 'red']);
+
+    terminal.type('t');
+    await terminal.next('pattern ›');
+    terminal.type('gre');
+    await terminal.next('pattern › gre');
+    expect(await ranAfter('\r')).toEqual(['green']);
+    const filtered = { files: 'changed', onlyFailures: false, pathPattern: 'ap', namePattern: 'gre' };
+    await until(() => expect(jest.status.mode).toEqual(filtered));
+    expect(project.marks(client)).toContain('apple.test.js > red: passed');
+
+    // A click is not held to the filters, and leaves them in place.
+    expect((await project.cli(['run', '--json'])).json.tests).toHaveLength(3);
+    await terminal.nextRun();
+    project.takeRan();
+    expect(await ranAfter('\r')).toEqual(['green']);
+
+    await project.cli(['key', 'c']);
+    await until(() => expect(jest.status.mode).toEqual({ ...filtered, pathPattern: '', namePattern: '' }));
+    terminal.type('q');
+    expect(await terminal.exited).toBe(0);
+  });
+
+  test('a watcher with no terminal and no git takes commands, and does not read its stdin', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs.plugin() }, { git: false });
+    const client = await project.connect();
+    const watcher = project.jest(['--watchAll', '--reporters=default']);
+    watcher.child.stdin!.write('q');
+    const jest = await watcherOf(client);
+
+    expect((await project.cli(['run', 'apple.test.js'])).code).toBe(0);
+    expect(await project.cli(['key', 'o'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('git or hg'),
+    });
+    expect((await project.cli(['key', 'u'])).code).toBe(0);
+    expect(await project.cli(['key', 'u'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('only after'),
+    });
+    expect(client.processes).toEqual([jest]);
+  });
+
+  test('commands and saves that arrive during a run are queued, merged and run', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs.plugin() });
+    const latch = project.latch();
+    project.write({
+      'slow.test.js': `test('quick', () => {}); test('slow', async () => { ${latch.wait} }, 60000);`,
+    });
+    project.commit();
+    await project.watch();
+    const client = await project.connect();
+    const jest = await watcherOf(client);
+    const run = (name: string) => jest.send({ type: 'run', files: [{ file: project.path(name) }] });
+
+    const slow = run('slow.test.js');
+    await until(() => expect(project.marks(client)).toEqual(['slow.test.js > quick: passed']));
+    const [first, withdrawn, second] = [run('apple.test.js'), run('pear.test.js'), run('apple.test.js')];
+    jest.send({ type: 'cancel', command: withdrawn.id });
+    expect((await withdrawn.reply).error?.code).toBe('cancelled');
+    const changed = new Promise((seen) => client.on('event', ({ type }) => type === 'changed' && seen(type)));
+    project.write({ 'new.test.js': `test('added', () => {});` });
+    await changed;
+    latch.open();
+
+    const replies = await Promise.all([slow, first, second].map(({ reply }) => reply));
+    expect(replies.map(({ error }) => error)).toEqual([undefined, undefined, undefined]);
+    expect(replies[1].run).toBe(replies[2].run);
+    await until(() => expect(project.marks(client)).toContain('new.test.js > added: passed'));
+    expect(project.takeRan()).toEqual(['red', 'green']);
+
+    latch.close();
+    const stopped = project.cli(['run', 'slow.test.js']);
+    await latch.reached();
+    expect((await project.cli(['cancel', '--json'])).json).toEqual({ cancelled: true });
+    expect(await stopped).toMatchObject({ code: 2, stderr: expect.stringContaining('cancelled') });
+    expect((await run('apple.test.js').reply).error).toBeUndefined();
+  });
+});

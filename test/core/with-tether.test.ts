@@ -1,0 +1,60 @@
+import { basename } from 'node:path';
+import { createProject } from '../support/project';
+
+const preset =
+  "module.exports = { watchPlugins: ['jest-watch-typeahead/testname'], reporters: ['summary'] };";
+const start = "const { withTether } = require('jest-tether'); module.exports = ";
+
+/** What Jest itself makes of a config. */
+async function resolved(major: number, config: string) {
+  const project = createProject(
+    major,
+    { 'preset/jest-preset.js': preset, 'mine.js': '', 'jest.config.js': start + config },
+    { git: false },
+  );
+  const { globalConfig, configs } = (
+    await project.node([project.jestBin, '--showConfig'], { cwd: project.path('preset') })
+  ).json;
+  return {
+    reporters: globalConfig.reporters.map(([path]) => basename(path)),
+    plugins: globalConfig.watchPlugins.map(({ path }) =>
+      path.includes('typeahead') ? 'typeahead' : basename(path),
+    ),
+    runners: configs.map(({ runner }) => basename(runner)),
+  };
+}
+
+describe.each([29, 30])('Jest %i', (major) => {
+  const all = {
+    reporters: ['default', 'reporter.cjs'],
+    plugins: ['watch-plugin.cjs'],
+    runners: ['runner.cjs'],
+  };
+
+  test.each([
+    ['a promise', 'withTether(Promise.resolve({}))', all],
+    ['an async function, twice', 'withTether(withTether(async () => ({})))', all],
+    [
+      'names that are there already',
+      "withTether({ reporters: ['default', ['jest-tether/reporter', {}]], watchPlugins: ['jest-tether/watch-plugin'] })",
+      all,
+    ],
+    [
+      "a preset's own",
+      "withTether({ preset: './preset/jest-preset' })",
+      { ...all, reporters: ['summary', 'reporter.cjs'], plugins: ['typeahead', 'watch-plugin.cjs'] },
+    ],
+    [
+      'projects and a custom runner',
+      "withTether({ projects: [{ displayName: 'a' }, { displayName: 'b', runner: './mine.js' }] })",
+      { ...all, runners: ['runner.cjs', 'mine.js'] },
+    ],
+  ])('withTether takes %s', async (_what, config, expected) => {
+    expect(await resolved(major, config)).toEqual(expected);
+  });
+});
+
+test('withTether refuses what is no config', async () => {
+  const project = createProject(30, { 'jest.config.js': `${start}withTether(undefined)` }, { git: false });
+  expect((await project.jest()).stderr).toContain('withTether got undefined. Pass it your Jest config');
+});

@@ -1,0 +1,94 @@
+import { existsSync, type FSWatcher, readdirSync, watch } from 'node:fs';
+import { dirname, extname, join } from 'node:path';
+import { isWithin } from '../protocol/paths';
+import { guarded } from '../session/guard';
+import type { Workspace } from '../session/workspace';
+
+/**
+ * Without Watchman, Jest does not notice a folder being renamed or moved away: it goes on listing the old files, and
+ * their failures would stay for good. So we watch the folders that lead to test files, and tell it.
+ */
+export class FolderMoves {
+  readonly #workspace: Workspace;
+  readonly #watchers = new Map<string, FSWatcher>();
+  readonly #renamed = new Set<string>();
+
+  constructor(workspace: Workspace) {
+    this.#workspace = workspace;
+  }
+
+  /** Call when the list of test files has changed. */
+  follow(): void {
+    // There, watching a folder would keep the user from renaming its parent.
+    if (process.platform === 'win32') return;
+    const folders = new Set<string>();
+    for (const { config, testPaths } of this.#workspace.projects) {
+      for (let path of testPaths) {
+        while (!folders.has((path = dirname(path))) && config.roots.some((root) => isWithin(root, path))) {
+          folders.add(path);
+        }
+      }
+    }
+    for (const [folder, watcher] of this.#watchers) {
+      if (folders.delete(folder)) continue;
+      watcher.close();
+      this.#watchers.delete(folder);
+    }
+    for (const folder of folders) this.#watch(folder);
+  }
+
+  #watch(folder: string): void {
+    try {
+      const watcher = watch(folder, { persistent: false }, (event, name) => {
+        if (event !== 'rename' || !name) return;
+        // The two halves of a move arrive together.
+        if (this.#renamed.size === 0) setImmediate(() => guarded(() => this.#reportMoves()));
+        this.#renamed.add(join(folder, name));
+      });
+      this.#watchers.set(
+        folder,
+        watcher.on('error', () => watcher.close()),
+      );
+    } catch {
+      // Out of watch handles: a move here goes unnoticed, as it does in stock Jest.
+    }
+  }
+
+  #reportMoves(): void {
+    const paths = [...this.#renamed];
+    this.#renamed.clear();
+    const gone = paths.filter((path) => this.#watchers.has(path) && !existsSync(path));
+    if (gone.length === 0) return;
+    const arrived = paths.filter((path) => !this.#watchers.has(path)).flatMap(filesBelow);
+    for (const project of this.#workspace.projects) {
+      const { config, haste } = project;
+      for (const filePath of haste?.hasteFS.getAllFiles() ?? []) {
+        if (gone.some((folder) => isWithin(folder, filePath)))
+          this.#workspace.report(project, { type: 'delete', filePath });
+      }
+      const endings = [...config.moduleFileExtensions, 'snap'].map((ending) => `.${ending}`);
+      for (const filePath of arrived) {
+        const isJests =
+          endings.includes(extname(filePath)) && config.roots.some((root) => isWithin(root, filePath));
+        if (isJests) this.#workspace.report(project, { type: 'add', filePath });
+      }
+    }
+  }
+}
+
+function filesBelow(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter(({ name }) => name !== 'node_modules' && name !== '.git')
+      .flatMap((entry) =>
+        entry.isFile()
+          ? [join(folder, entry.name)]
+          : entry.isDirectory()
+            ? filesBelow(join(folder, entry.name))
+            : [],
+      );
+  } catch {
+    // It is a file, or gone again.
+    return [];
+  }
+}
