@@ -71,7 +71,8 @@ export class Endpoint {
   dial(name: string): Promise<void> {
     const socket = this.#connect(name);
     if (!socket) return Promise.resolve();
-    const peer = new (loadWs().WebSocket)('ws://localhost/', {
+    // The address is only for show, but VS Code sends any that is not a socket's through its proxy agent.
+    const peer = new (loadWs().WebSocket)('ws+unix:/jest-tether', {
       ...this.#wsOptions,
       createConnection: () => socket,
     });
