@@ -53,3 +53,15 @@ export function failureText({ message, stack }: Failure): string {
   });
   return [message, ...frames].join('\n');
 }
+
+const HEADLINE_LENGTH = 300;
+
+/** One line for a list. Jest puts a page of advice before a syntax error, so the error's own line is preferred. */
+export function headline({ message, expected, actual }: Failure): string {
+  const [first = ''] = /^ *\w*Error\b.*/m.exec(message) ?? /^ *[^\s●].*/m.exec(message) ?? [];
+  const brief = [expected, actual].every((value) => value !== undefined && /^.{1,60}$/.test(value));
+  const line = first.trim() + (brief ? ` (expected ${expected}, received ${actual})` : '');
+  return line.length > HEADLINE_LENGTH
+    ? `${line.slice(0, HEADLINE_LENGTH)}…`
+    : line || 'Failed with no message';
+}

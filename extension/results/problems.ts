@@ -1,10 +1,9 @@
 import { Diagnostic, DiagnosticRelatedInformation, languages, Range, Uri, type TestItem } from 'vscode';
 import type { Failure } from '../../protocol/messages';
-import { failureLocation, locationOf } from './messages';
+import { failureLocation, headline, locationOf } from './messages';
 import type { Verdict } from './verdicts';
 
 const END_OF_LINE = 10_000;
-const MAX_MESSAGE_LENGTH = 2000;
 
 /** The item behind each Problem that a snapshot update would mend. */
 export const snapshotProblems = new WeakMap<Diagnostic, TestItem>();
@@ -34,13 +33,8 @@ export class Problems {
 function diagnosticOf(failure: Failure, { item, key, shift }: Verdict, project: string | null): Diagnostic {
   const location = failureLocation(failure, item, shift);
   const { line = 0, character = 0 } = location?.range.start ?? {};
-  const text =
-    key === undefined ? failure.message : `${item.label.replaceAll('\\$(', '$(')}: ${failure.message}`;
-  const message = text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH)}… (cut)` : text;
-  const diagnostic = new Diagnostic(
-    new Range(line, character, line, END_OF_LINE),
-    message.replace(/\n\s*\n/g, '\n'),
-  );
+  const name = key === undefined ? '' : `${item.label.replaceAll('\\$(', '$(')}: `;
+  const diagnostic = new Diagnostic(new Range(line, character, line, END_OF_LINE), name + headline(failure));
   diagnostic.source = project === null ? 'Jest' : `Jest (${project})`;
   const [thrownAt] = failure.stack;
   if (thrownAt && thrownAt.file !== location?.uri.fsPath) {

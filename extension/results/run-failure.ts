@@ -1,7 +1,8 @@
 import type { TestItem } from 'vscode';
 import type { Failure } from '../../protocol/messages';
 import type { Folder } from '../folder';
-import { failureText } from './messages';
+import { asLabel } from '../ui/text';
+import { failureText, headline } from './messages';
 import type { Sheet } from './sheet';
 import { errorVerdict } from './verdicts';
 
@@ -23,7 +24,7 @@ export class RunFailure {
   show(sheet: Sheet, failure: Failure, rootDir: string): void {
     this.clear();
     const item = this.folder.tree.addRootItem('/run-failure', 'The run failed');
-    item.description = failure.message.trim().split('\n', 1)[0];
+    item.description = asLabel(headline(failure));
     const verdict = errorVerdict(item, failure);
     const file = failure.stack[0]?.file;
     sheet.write(verdict);

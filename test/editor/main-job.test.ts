@@ -1,7 +1,7 @@
 import { configs, createProject, RAN } from '../support/project';
-import { until } from '../support/until';
 import { openEditor, shows } from './support/editor';
 import { usePackedPackage } from './support/packed';
+import { followRuns } from './support/runs';
 import { picture } from './support/test-explorer';
 
 const tree = (
@@ -48,16 +48,7 @@ describe('sum', () => {
     const editor = await openEditor(project);
     const { tests, terminal, text } = editor;
     const observer = await project.connect();
-    let runsEnded = 0;
-    observer.on('event', ({ type }) => void (type === 'run-end' && runsEnded++));
-    /** The tests that ran for the action, once Jest and the editor are at rest. */
-    async function ranBy(action: () => unknown): Promise<string[]> {
-      const before = runsEnded;
-      await action();
-      await until(() => runsEnded > before);
-      await shows(() => editor.status(), expect.stringContaining('watching'));
-      return project.takeRan().sort();
-    }
+    const ranBy = await followRuns(project, editor);
     const startJest = () => terminal.type(`clear; node ${project.jestBin} --watch\n`);
     const ALL = ['adds', 'greets', 'subtracts'];
 

@@ -15,6 +15,9 @@ import { Terminal } from './terminal';
 import { TestExplorer } from './test-explorer';
 import { TextEditor } from './text-editor';
 
+/** Lower it while you write a test, to fail sooner. */
+const PATIENCE_MS = Number(process.env.JEST_TETHER_TEST_PATIENCE ?? 45_000);
+
 const SETTINGS = {
   'workbench.startupEditor': 'none',
   'workbench.tips.enabled': false,
@@ -31,6 +34,7 @@ const SETTINGS = {
   'editor.stickyScroll.enabled': false,
   'editor.quickSuggestions': { other: 'off' },
   'files.autoSave': 'off',
+  'telemetry.telemetryLevel': 'off',
   'git.enabled': false,
   'jestTether.autoStart': false,
   'javascript.validate.enable': false,
@@ -43,6 +47,22 @@ const SETTINGS = {
   'terminal.integrated.defaultProfile.linux': 'plain',
   'terminal.integrated.profiles.linux': { plain: { path: 'bash', args: ['--norc'], env: { PS1: '$ ' } } },
 };
+
+/** Built-in extensions that would take most of a test's CPU time. */
+const UNUSED = [
+  'typescript-language-features',
+  'json-language-features',
+  'configuration-editing',
+  'extension-editing',
+  'emmet',
+  'npm',
+  'git',
+  'github',
+  'github-authentication',
+  'merge-conflict',
+]
+  .map((name) => `vscode.${name}`)
+  .concat('GitHub.copilot-chat');
 
 export interface EditorOptions {
   /** User settings, over the ones above. */
@@ -63,22 +83,34 @@ export async function openEditor(
   mkdirSync(user, { recursive: true });
   writeFileSync(join(user, 'settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
 
-  const options = { target: root, profile, env, viewport, extensions: [artifacts().vsix, ...extensions] };
+  const options = {
+    target: root,
+    profile,
+    env: { ...env, VSCODE_SKIP_BUILTIN_EXTENSIONS: UNUSED.join() },
+    viewport,
+    extensions: [artifacts().vsix, ...extensions],
+  };
   const { page, kill } = await launch(options);
+  page.setDefaultTimeout(PATIENCE_MS);
   const editor = new Editor(page, profile, kill);
   onTestEnd(async () => {
-    // The last sight of each test, for whoever has to find out why it failed.
     const test = typeof expect === 'function' ? expect.getState().currentTestName : undefined;
-    if (test) await editor.screenshot(test.replace(/\W+/g, '-').slice(0, 80)).catch(() => undefined);
+    if (test) await keepEvidence(editor, test.replace(/\W+/g, '-').slice(0, 80)).catch(() => undefined);
     await kill();
   });
   await editor.ready();
   return editor;
 }
 
+/** The last sight and the logs of a test, for whoever has to find out why it failed. */
+async function keepEvidence(editor: Editor, name: string): Promise<void> {
+  const logs = [...editor.logs(), ...editor.logs('remoteexthost.log')];
+  writeFileSync((await editor.screenshot(name)).replace(/png$/, 'log'), logs.join('\n'));
+}
+
 /** Waits until `read` gives the expected value, which may hold Jest's asymmetric matchers. */
 export async function shows(read: () => unknown, expected: unknown): Promise<void> {
-  await until(async () => expect(await read()).toEqual(expected), 45_000);
+  await until(async () => expect(await read()).toEqual(expected), PATIENCE_MS);
 }
 
 export class Editor {

@@ -34,7 +34,9 @@ export class TestExplorer {
   async tree({ expand = true } = {}): Promise<string> {
     await this.show();
     const folded = this.view.locator('.monaco-list-row[aria-expanded="false"] .monaco-tl-twistie');
-    while (expand && (await folded.count()) > 0) await folded.first().click({ timeout: 2000 });
+    for (let clicks = 0; expand && clicks < 50 && (await folded.count()) > 0; clicks++) {
+      await folded.first().click({ timeout: 2000 });
+    }
     const rows = await this.view.locator('.monaco-list-row:visible').evaluateAll((elements) =>
       elements.map((row) => ({
         index: Number(row.dataset.index),
