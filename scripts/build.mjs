@@ -17,6 +17,8 @@ const BUNDLES = {
   'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
   cli: 'cli/main.ts',
+  preload: 'config/preload.ts',
+  keeper: 'client/launch/keeper.ts',
 };
 
 /** The classes that Jest loads. They share one bundle, and so one session. */

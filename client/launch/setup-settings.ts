@@ -1,0 +1,37 @@
+import * as v from 'valibot';
+
+export const RUN_MODES = ['on-demand', 'on-save-test-file', 'on-save', 'watch'] as const;
+export type RunMode = (typeof RUN_MODES)[number];
+
+export const Env = v.record(
+  v.string(),
+  v.pipe(v.union([v.string(), v.number(), v.boolean()]), v.transform(String)),
+);
+
+const ShellWithArgs = v.object({ path: v.string(), args: v.optional(v.array(v.string()), []) });
+export type Shell = v.InferOutput<typeof ShellWithArgs>;
+export const Shell = v.pipe(
+  v.union([v.string(), ShellWithArgs]),
+  v.transform((shell): Shell => (typeof shell === 'string' ? { path: shell, args: [] } : shell)),
+);
+
+/** How one Jest is started and when it runs tests. */
+export interface SetupSettings {
+  enable: boolean;
+  /** False: start nothing before the first run that the user asks for. */
+  autoStart: boolean;
+  /** Shell text that starts Jest and accepts appended flags. */
+  command?: string;
+  /** Absolute, or relative to the folder. */
+  cwd?: string;
+  env: Record<string, string>;
+  shell?: Shell;
+  runMode: RunMode;
+  runAllOnStart: boolean;
+  /** The name of an entry in launch.json. */
+  debugConfiguration?: string;
+  /** Automatic runs collect coverage. */
+  coverage: boolean;
+  /** The command takes flags only in kebab case. */
+  dashedFlags: boolean;
+}

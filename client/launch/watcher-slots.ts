@@ -1,0 +1,42 @@
+import { EventEmitter, once } from 'node:events';
+
+export interface SlotHolder {
+  readonly busy: boolean;
+  readonly lastUsed: number;
+  stop(): Promise<void>;
+}
+
+/** The cap on live watchers, over all folders of a window. The idle one that was used longest ago makes room. */
+export class WatcherSlots {
+  readonly #holders = new Set<SlotHolder>();
+  readonly #changes = new EventEmitter().setMaxListeners(0);
+
+  constructor(private readonly limit: () => number) {}
+
+  async take(holder: SlotHolder, signal: AbortSignal): Promise<void> {
+    while (this.#holders.size >= this.#limit) {
+      const idle = this.#longestIdle();
+      await (idle ? idle.stop() : once(this.#changes, 'change', { signal }));
+    }
+    this.#holders.add(holder);
+  }
+
+  release(holder: SlotHolder): void {
+    this.#holders.delete(holder);
+    this.#changes.emit('change');
+  }
+
+  /** Call when a holder becomes idle, and when the limit changes. */
+  async reconsider(): Promise<void> {
+    this.#changes.emit('change');
+    for (let idle; this.#holders.size > this.#limit && (idle = this.#longestIdle());) await idle.stop();
+  }
+
+  get #limit(): number {
+    return Math.max(1, Math.floor(this.limit()) || 1);
+  }
+
+  #longestIdle(): SlotHolder | undefined {
+    return [...this.#holders].filter(({ busy }) => !busy).sort((a, b) => a.lastUsed - b.lastUsed)[0];
+  }
+}

@@ -1,0 +1,46 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { onTestEnd } from '../support/cleanup';
+import { cacheRoot, install, npm } from '../support/install';
+import { Project } from '../support/project';
+import type { MatrixSetup } from './setups';
+
+function installWith(manager: string, project: Project): void {
+  project.env.PATH = [join(install('package-managers'), 'node_modules', '.bin'), project.env.PATH].join(
+    delimiter,
+  );
+  // Yarn would otherwise turn to a registry of its own, and both would refuse to write a lock file in CI.
+  const env = {
+    ...process.env,
+    PATH: project.env.PATH,
+    CI: '',
+    YARN_NPM_REGISTRY_SERVER: npm(['config', 'get', 'registry'], project.root).trim(),
+  };
+  const args =
+    manager === 'pnpm'
+      ? ['install', '--ignore-scripts', '--prefer-offline']
+      : ['install', '--mode=skip-build'];
+  execFileSync(manager, args, { cwd: project.root, env, stdio: 'pipe' });
+}
+
+/** The project as a user has it: its own node_modules, nothing above it, and no trace of jest-tether. */
+export function matrixProject(setup: MatrixSetup): Project {
+  mkdirSync(cacheRoot, { recursive: true });
+  const parent = mkdtempSync(join(cacheRoot, 'matrix-'));
+  onTestEnd(() => rmSync(parent, { recursive: true, force: true, maxRetries: 5 }));
+  const project = new Project(parent);
+  rmSync(project.path('node_modules'), { recursive: true });
+  const texts = Object.entries(setup.files).map(([name, content]) => [
+    name,
+    typeof content === 'string' ? content : `${JSON.stringify(content, null, 2)}\n`,
+  ]);
+  project.write({ '.gitignore': 'node_modules\n', ...Object.fromEntries(texts) });
+
+  if (setup.install === 'pnpm' || setup.install === 'yarn') installWith(setup.install, project);
+  // Hard links, because a copy of some of these takes as long as their install.
+  else execFileSync('cp', ['-al', join(install(setup.install), 'node_modules'), project.root]);
+  project.git('init', '-q');
+  project.commit();
+  return project;
+}
