@@ -51,10 +51,10 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
 
   /** Looks for set-ups again. A watcher whose command has changed restarts, and one that had failed tries again. */
   configure(
-    readSettings: () => FolderSettings,
+    readSettings: () => FolderSettings | Promise<FolderSettings>,
     isOurs: (setup: Setup) => boolean = () => true,
   ): Promise<void> {
-    const apply = async () => this.#apply((await findSetups(this.root, readSettings())).filter(isOurs));
+    const apply = async () => this.#apply((await findSetups(this.root, await readSettings())).filter(isOurs));
     return (this.#configured = this.#configured.then(apply, apply));
   }
 

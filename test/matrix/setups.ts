@@ -4,8 +4,8 @@ export interface MatrixSetup {
   name: string;
   /** A folder of test/installs, or the package manager that installs the project's own package.json files. */
   install: string;
-  /** The packages whose versions the table shows. */
-  tools: string[];
+  /** The package whose version the table shows. */
+  tool?: string;
   files: Record<string, string | object>;
   /** Each has a test `passes` and a test `fails`. */
   testFiles: string[];
@@ -85,14 +85,13 @@ export const SETUPS: MatrixSetup[] = [
   {
     name: 'Plain JavaScript',
     install: 'jest-30',
-    tools: ['jest'],
     files: { 'package.json': { scripts: { test: 'jest' } }, ...commonJs('src') },
     testFiles: ['src/sum.test.js'],
   },
   {
     name: 'ts-jest',
     install: 'jest-29',
-    tools: ['jest', 'ts-jest'],
+    tool: 'ts-jest',
     files: {
       'package.json': { scripts: { test: 'jest --coverage' } },
       'jest.config.js': "module.exports = { preset: 'ts-jest' };\n",
@@ -104,7 +103,7 @@ export const SETUPS: MatrixSetup[] = [
   {
     name: '@swc/jest',
     install: 'swc',
-    tools: ['jest', '@swc/jest'],
+    tool: '@swc/jest',
     files: {
       'package.json': { jest: { transform: { '^.+\\.(t|j)sx?$': '@swc/jest' } } },
       ...typeScript('src'),
@@ -114,7 +113,6 @@ export const SETUPS: MatrixSetup[] = [
   {
     name: 'Native ES modules',
     install: 'jest-30',
-    tools: ['jest'],
     files: {
       'package.json': { type: 'module', scripts: { test: 'NODE_OPTIONS=--experimental-vm-modules jest' } },
       'jest.config.js': 'export default { transform: {} };\n',
@@ -126,7 +124,7 @@ export const SETUPS: MatrixSetup[] = [
   {
     name: 'Create React App',
     install: 'create-react-app',
-    tools: ['jest', 'react-scripts'],
+    tool: 'react-scripts',
     files: {
       'package.json': { scripts: { test: 'react-scripts test' } },
       'src/setupTests.js': "import '@testing-library/jest-dom';\n",
@@ -139,7 +137,7 @@ export const SETUPS: MatrixSetup[] = [
   {
     name: 'Next.js',
     install: 'next',
-    tools: ['jest', 'next'],
+    tool: 'next',
     files: {
       'package.json': { scripts: { test: 'jest', 'test:watch': 'jest --watch' } },
       'jest.config.js':
@@ -153,7 +151,7 @@ export const SETUPS: MatrixSetup[] = [
   {
     name: 'NestJS',
     install: 'nest',
-    tools: ['jest', '@nestjs/core'],
+    tool: '@nestjs/core',
     files: {
       'package.json': {
         scripts: {
@@ -199,7 +197,7 @@ export class AppController {
   {
     name: 'pnpm workspaces',
     install: 'pnpm',
-    tools: ['jest', 'pnpm'],
+    tool: 'pnpm',
     files: {
       'package.json': { private: true, scripts: { test: 'pnpm -r test' } },
       'pnpm-workspace.yaml': 'packages:\n  - packages/*\n',
@@ -228,7 +226,7 @@ export class AppController {
   {
     name: "Yarn Plug'n'Play",
     install: 'yarn',
-    tools: ['jest', '@yarnpkg/cli-dist'],
+    tool: '@yarnpkg/cli-dist',
     files: {
       'package.json': { name: 'shop', scripts: { test: 'jest' }, devDependencies: { jest: JEST } },
       'yarn.lock': '',
@@ -239,7 +237,7 @@ export class AppController {
   {
     name: 'Nx',
     install: 'nx',
-    tools: ['jest', 'nx'],
+    tool: 'nx',
     files: {
       'package.json': { private: true },
       'nx.json': { plugins: [{ plugin: '@nx/jest/plugin', options: { targetName: 'test' } }] },

@@ -1,0 +1,116 @@
+import { ProgressLocation, window, type WorkspaceFolder } from 'vscode';
+import { resolveSettings } from '../../client/launch/settings';
+import { describedSetup, type Setup } from '../../client/launch/setups';
+import { templatesFor, type SetupEntry } from '../../client/launch/templates';
+import { trySetup } from '../../client/launch/trial';
+import { messageOf } from '../../protocol/tether-error';
+import type { Shared } from '../own-jest/folder-jest';
+import { rawSettings } from '../own-jest/settings';
+import { asLabel, counted, withoutLinks } from '../ui/text';
+import { Aborted, ask, choose } from './prompts';
+
+/** The set-up that the entry would make, with the user's other settings. */
+export function setupOf(folder: WorkspaceFolder, entry: SetupEntry): Setup {
+  const { common } = resolveSettings(folder.name, ...rawSettings(folder));
+  return describedSetup(folder.uri.fsPath, { ...common, ...entry, cwd: entry.cwd });
+}
+
+const askCommand = ({ name, command }: SetupEntry) =>
+  ask(
+    name ?? 'Command',
+    'The command that starts Jest. It must accept more flags.',
+    command,
+    'Enter a command, such as: npm test --',
+  );
+
+const askFolder = async ({ cwd = '' }: SetupEntry) =>
+  (await ask(
+    'Folder',
+    'Where the command runs, relative to the workspace folder. Empty: that folder.',
+    cwd,
+  )) || undefined;
+
+async function editSeveral(entries: SetupEntry[]): Promise<void> {
+  for (;;) {
+    const { entry } = await choose('Commands', 'Choose a command to edit it', [
+      { label: '$(play) Try them', entry: undefined },
+      ...entries.map((each) => ({
+        label: asLabel(each.name ?? ''),
+        description: asLabel(each.command),
+        entry: each,
+      })),
+    ]);
+    if (!entry) return;
+    entry.command = await askCommand(entry);
+  }
+}
+
+/** Resolves to what Jest found, or rejects with why it is of no use. */
+function attempt(setup: Setup, { bundles, output }: Shared): Thenable<string> {
+  const title = withoutLinks(`Trying "${setup.settings.command}"`);
+  return window.withProgress(
+    { location: ProgressLocation.Notification, title, cancellable: true },
+    async (_, token) => {
+      const stopper = new AbortController();
+      token.onCancellationRequested(() => stopper.abort());
+      const host = { bundles, env: process.env, onOutput: output.write };
+      const { jestVersion, testFiles } = await trySetup(setup, host, stopper.signal).catch(
+        (error: unknown) => {
+          throw stopper.signal.aborted ? new Aborted() : error;
+        },
+      );
+      if (testFiles === 0) throw new Error(`Jest ${jestVersion} started, but found no test file.`);
+      return `Jest ${jestVersion} found ${counted(testFiles, 'test file')}.`;
+    },
+  );
+}
+
+async function tryUntilAccepted(folder: WorkspaceFolder, entry: SetupEntry, shared: Shared): Promise<string> {
+  for (;;) {
+    const setup = setupOf(folder, entry);
+    let cause: string;
+    try {
+      return await attempt(setup, shared);
+    } catch (error) {
+      if (error instanceof Aborted) throw error;
+      cause = messageOf(error);
+    }
+    shared.output.write(setup, `\n${cause}\n`);
+    shared.output.show();
+    const { label } = await choose(
+      entry.name ?? 'Command',
+      'That did not work. The output below says more.',
+      [
+        { label: 'Edit the command', detail: asLabel(cause) },
+        { label: 'Change the folder', description: asLabel(setup.cwd) },
+        { label: 'Try again' },
+        { label: 'Keep it anyway' },
+      ],
+    );
+    if (label === 'Keep it anyway') return 'The command was kept as it is.';
+    if (label === 'Edit the command') entry.command = await askCommand(entry);
+    if (label === 'Change the folder') entry.cwd = await askFolder(entry);
+  }
+}
+
+/** A template, the user's edits to it, and a real start of each command. */
+export async function commandStep(
+  folder: WorkspaceFolder,
+  shared: Shared,
+): Promise<{ entries: SetupEntry[]; outcome: string }> {
+  const templates = await templatesFor(folder.uri.fsPath);
+  const { entries, label } = await choose(
+    folder.name,
+    'What kind of project is this?',
+    templates.map((template) => ({ ...template, description: template.fits ? 'detected' : undefined })),
+  );
+  const [only] = entries;
+  if (entries.length > 1) await editSeveral(entries);
+  else if (only) {
+    only.command = await askCommand(only);
+    if (label === 'Other') only.cwd = await askFolder(only);
+  }
+  const outcomes: string[] = [];
+  for (const entry of entries) outcomes.push(await tryUntilAccepted(folder, entry, shared));
+  return { entries, outcome: outcomes.length > 1 ? `Tried ${outcomes.length} commands.` : outcomes.join('') };
+}

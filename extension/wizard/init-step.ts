@@ -1,0 +1,88 @@
+import { basename, relative } from 'node:path';
+import { TabInputText, Uri, window, workspace } from 'vscode';
+import type { Setup } from '../../client/launch/setups';
+import type { InitChange, InitPlan } from '../../client/setup/init';
+import { messageOf } from '../../protocol/tether-error';
+import { asLabel } from '../ui/text';
+import { choose } from './prompts';
+
+const SCHEME = 'jest-tether-setup';
+const STEP = 'Your terminal';
+
+/** Shows the text in a read-only editor while the question is open. */
+async function showing<T>(name: string, text: string, question: () => Promise<T>): Promise<T> {
+  const provider = workspace.registerTextDocumentContentProvider(SCHEME, {
+    provideTextDocumentContent: () => text,
+  });
+  try {
+    // VS Code keeps a closed document for a while, and would show its old text under the same address.
+    await window.showTextDocument(Uri.from({ scheme: SCHEME, path: `/${name}`, query: String(Date.now()) }));
+    return await question();
+  } finally {
+    const tabs = window.tabGroups.all.flatMap((group) => group.tabs);
+    await window.tabGroups.close(
+      tabs.filter(({ input }) => input instanceof TabInputText && input.uri.scheme === SCHEME),
+    );
+    provider.dispose();
+  }
+}
+
+async function decide(
+  plan: InitPlan,
+  { cwd }: Setup,
+  again: () => Promise<InitChange[]>,
+): Promise<InitChange[]> {
+  if (plan.kind === 'nothing-to-do') return [];
+  const name = relative(cwd, plan.file);
+  const skip = { label: 'Leave it as it is' };
+  if (plan.kind === 'by-hand') {
+    await showing('by hand.txt', plan.instructions, () =>
+      choose(STEP, `${name} has to be changed by hand`, [skip]),
+    );
+    return [];
+  }
+  const { install } = plan;
+  const accept = install
+    ? { label: 'Check again', detail: asLabel(`First run this in ${cwd}: ${install}`) }
+    : { label: 'Make this change' };
+  const question = install ? 'This change needs the package jest-tether' : `Change ${name}?`;
+  const answer = await showing(`${basename(name)}.diff`, plan.diff, () =>
+    choose(STEP, question, [accept, skip]),
+  );
+  if (answer === skip) return [];
+  return install ? again() : [plan];
+}
+
+/** The changes of `jest-tether init` that the user has seen and accepted. */
+export async function initStep(setups: Setup[]): Promise<InitChange[]> {
+  const yes = {
+    label: 'Show the change to the Jest config',
+    description: 'the same as: npx jest-tether init',
+  };
+  const no = { label: 'No, leave the Jest config alone', description: 'the editor starts a Jest of its own' };
+  if (
+    (await choose(STEP, 'Should a Jest that you start in a terminal show in the editor too?', [no, yes])) ===
+    no
+  )
+    return [];
+
+  // It brings a parser along, which activation should not pay for.
+  const { planInit } = await import('../../client/setup/init');
+  const changes: InitChange[] = [];
+  for (const setup of setups) {
+    const review = async (): Promise<InitChange[]> => {
+      let plan: InitPlan;
+      try {
+        plan = await planInit(
+          setup.config ? { file: setup.config, folder: setup.cwd, isDefault: false } : setup.cwd,
+        );
+      } catch (error) {
+        await choose(STEP, setup.name, [{ label: 'Leave it as it is', detail: asLabel(messageOf(error)) }]);
+        return [];
+      }
+      return changes.some(({ file }) => file === plan.file) ? [] : decide(plan, setup, review);
+    };
+    changes.push(...(await review()));
+  }
+  return changes;
+}
