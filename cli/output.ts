@@ -33,6 +33,11 @@ export function printReport(report: Report, asJson?: boolean): void {
     ];
   });
   for (const error of report.fileErrors) lines.push(`ERROR ${placeOf(error)}`, indent(`${error.message}\n`));
+  for (const [kind, { covered, total }] of Object.entries(report.coverage ?? {})) {
+    // Rounded down, as Jest does, so that 100% means all.
+    const percent = total === 0 ? 100 : Math.floor((10_000 * covered) / total) / 100;
+    lines.push(`Coverage of ${`${kind}:`.padEnd(11)} ${percent}% (${covered}/${total})`);
+  }
   const count = (status: string) => report.tests.filter((test) => test.status === status).length;
   const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
   const broken = report.fileErrors.length > 0 ? `; files with errors: ${report.fileErrors.length}` : '';

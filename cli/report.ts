@@ -1,4 +1,5 @@
 /** The JSON that `results`, `run` and `key` print. Fields may be added, but none may change. */
+import type { CoverageTotals } from '../client/coverage';
 import { attributeLogs, buildTree, walkTree } from '../client/outline/tree';
 import type { Failure, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
 import { testKey } from '../protocol/results';
@@ -20,6 +21,7 @@ export interface ReportedTest {
 export interface Report {
   tests: ReportedTest[];
   fileErrors: { file: string; project: string | null; message: string; line?: number }[];
+  coverage?: CoverageTotals;
 }
 
 export async function buildReport(

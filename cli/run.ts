@@ -1,8 +1,10 @@
 /** The commands that drive a watcher. */
+import { totalsOf } from '../client/coverage';
 import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
 import {
   type CommandBody,
+  type CoverageEvent,
   type FileResult,
   type FileSelection,
   type Reply,
@@ -22,7 +24,7 @@ export function run(invocation: Invocation): Promise<number> {
   return withClient(async (client) => {
     const parts = await select(client, invocation);
     const snapshots = update ? 'update' : undefined;
-    const results = await execute(
+    const { results, coverage: covered } = await execute(
       client,
       [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage }]),
     );
@@ -32,6 +34,7 @@ export function run(invocation: Invocation): Promise<number> {
       isSelected(askedByFile.get(file) ?? [{ file }], test),
     );
     refuseStrangers(client, asked);
+    if (coverage) report.coverage = totalsOf(covered);
     printReport(report, json);
     return hasFailed(report) ? 1 : 0;
   });
@@ -41,7 +44,7 @@ export function key({ operands: [name], options }: Invocation): Promise<number> 
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
   return withClient(async (client) => {
-    const results = await execute(
+    const { results } = await execute(
       client,
       watchersOf(client).map((jest) => [jest, { type: 'key', key: watchKey }]),
     );
@@ -72,9 +75,13 @@ export const cancel = ({ options }: Invocation): Promise<number> =>
   });
 
 /** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
-async function execute(client: TetherClient, commands: [JestProcess, CommandBody][]): Promise<FileResult[]> {
+async function execute(
+  client: TetherClient,
+  commands: [JestProcess, CommandBody][],
+): Promise<{ results: FileResult[]; coverage: CoverageEvent[] }> {
   const progress = progressLine();
   const results: FileResult[] = [];
+  const coverage: CoverageEvent[] = [];
   const sent = new Map(commands.map(([jest, body]) => [jest, jest.send(body)]));
   const runs = new Map<JestProcess, number>();
   progress.show('Waiting for Jest');
@@ -84,6 +91,7 @@ async function execute(client: TetherClient, commands: [JestProcess, CommandBody
     if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
     if (event.type === 'file-start') progress.show(`${results.length} done, running ${shown(event.file)}`);
     if (event.type === 'file-result') results.push(event);
+    if (event.type === 'coverage') coverage.push(event);
   });
   const interrupt = () => sent.forEach(({ id }, jest) => jest.send({ type: 'cancel', command: id }));
   process.once('SIGINT', interrupt);
@@ -91,7 +99,7 @@ async function execute(client: TetherClient, commands: [JestProcess, CommandBody
   process.off('SIGINT', interrupt);
   progress.clear();
   throwRefusal(replies);
-  return results;
+  return { results, coverage };
 }
 
 /** It is enough that one of several watchers has something to do. */

@@ -84,6 +84,29 @@ export interface FileResult extends FileRef {
   outdated?: boolean;
 }
 
+// ---- Coverage
+
+/** A statement, a function, or one arm of a branch, in the source as the user wrote it. */
+export interface Spot {
+  kind: 'statement' | 'function' | 'branch';
+  line: number;
+  column: number;
+  endLine: number;
+  /** Exclusive. Absent: the end of the line. */
+  endColumn?: number;
+  count: number;
+  /** Of a function. */
+  name?: string;
+  /** Of an arm: the line and column of the `if`, `?:` or `switch` that it belongs to. */
+  branchAt?: [number, number];
+}
+
+/** Tests that reached the very same spots of a file. Indexes into the run's `coverage-tests` and the file's `spots`. */
+export interface Reach {
+  tests: number[];
+  spots: number[];
+}
+
 // ---- From Jest to a client
 
 /** The first message of every connection. Its `type`, `protocol` and `version` never change shape. */
@@ -165,6 +188,29 @@ export interface FileResultEvent extends FileResult {
   run?: number;
 }
 
+/** Comes ahead of a run's `coverage` events where it has coverage per test. */
+export interface CoverageTestsEvent {
+  type: 'coverage-tests';
+  run: number;
+  tests: (FileRef & TestRef)[];
+}
+
+/** One for each source file, at the end of a run with coverage. */
+export interface CoverageEvent {
+  type: 'coverage';
+  run: number;
+  file: string;
+  spots: Spot[];
+  reaches?: Reach[];
+}
+
+/** A worker of a `debug` run waits until a debugger has attached to this address on Jest's loopback. */
+export interface DebuggerEvent {
+  type: 'debugger';
+  run: number;
+  url: string;
+}
+
 export interface RunEndEvent {
   type: 'run-end';
   run: number;
@@ -212,6 +258,9 @@ export type JestEvent =
   | TestStartEvent
   | TestResultEvent
   | FileResultEvent
+  | CoverageTestsEvent
+  | CoverageEvent
+  | DebuggerEvent
   | RunEndEvent
   | ChangedEvent
   | Reply;
@@ -258,6 +307,8 @@ export interface RunRequest {
   /** `update` accepts the snapshots of the selection and removes none. `prune` removes obsolete ones and changes none. */
   snapshots?: 'update' | 'prune';
   coverage?: boolean;
+  /** Needs the capability `debug`. The run is cancelled if the client that asked for it goes away. */
+  debug?: boolean;
 }
 
 export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;

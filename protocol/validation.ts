@@ -7,6 +7,8 @@ import { TetherError } from './tether-error';
 const text = v.string();
 const texts = v.array(text);
 const count = v.pipe(v.number(), v.integer(), v.minValue(0));
+/** For lists that can be very long. */
+const counts = v.custom<number[]>((list) => Array.isArray(list) && list.every(Number.isInteger));
 const flag = v.optional(v.boolean());
 const id = v.pipe(text, v.maxLength(200));
 const path = v.pipe(text, v.regex(/^(\/|[a-zA-Z]:[\\/]|\\\\)[^\0]*$/, 'expected an absolute path'));
@@ -37,6 +39,18 @@ const testResult = v.object({
   flaky: flag,
   usesSnapshot: flag,
   outdated: flag,
+});
+
+const spot = v.object({
+  kind: v.picklist(['statement', 'function', 'branch']),
+  line: count,
+  column: count,
+  endLine: count,
+  endColumn: v.optional(count),
+  // V8's counts can come out negative.
+  count: v.number(),
+  name: v.optional(text),
+  branchAt: v.optional(v.strictTuple([count, count])),
 });
 
 type Schemas<M extends { type: string }> = {
@@ -86,6 +100,20 @@ const EVENTS: Schemas<JestEvent> = {
     snapshotFile: v.optional(path),
     outdated: flag,
   }),
+  'coverage-tests': message('coverage-tests', {
+    run: count,
+    tests: v.array(v.object({ ...fileRef, ...testRef })),
+  }),
+  coverage: message('coverage', {
+    run: count,
+    file: path,
+    spots: v.array(spot),
+    reaches: v.optional(v.array(v.object({ tests: counts, spots: counts }))),
+  }),
+  debugger: message('debugger', {
+    run: count,
+    url: v.pipe(text, v.regex(/^ws:\/\/127\.0\.0\.1:\d+\/[\w-]+$/, 'expected an inspector on loopback')),
+  }),
   'run-end': message('run-end', {
     run: count,
     outcome: v.picklist(['completed', 'cancelled', 'failed']),
@@ -129,6 +157,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage> = {
     related: v.optional(v.array(path)),
     snapshots: v.optional(v.picklist(['update', 'prune'])),
     coverage: flag,
+    debug: flag,
   }),
   key: message('key', { id, key: v.picklist(WATCH_KEYS) }),
   cancel: message('cancel', { id, command: v.optional(id) }),

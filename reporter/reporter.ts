@@ -1,6 +1,6 @@
 import type { AggregatedResult, Reporter, ReporterContext, Test } from '@jest/reporters';
 import type { Config } from '@jest/types';
-import { guarded } from '../session/guard';
+import { guarded, reportFault } from '../session/guard';
 import { openSession, type Session } from '../session/session';
 import { RunReport, type StartedTest } from './run-report';
 import type { NotedFile, NotedTest } from './translate';
@@ -63,6 +63,7 @@ export default class TetherReporter implements Reporter {
     this.#results = results;
     const isAborted = results.runExecError !== undefined || results.wasInterrupted;
     if (!this.#config.collectCoverage || isAborted) this.#end();
+    else if (this.#session?.hasClients) await this.#report?.locateCoverage().catch(reportFault);
     await this.#flush();
   }
 

@@ -5,9 +5,11 @@ import { fileKey } from '../protocol/results';
 import { namesakeCounter } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type Noted, type TestNote, usesOurRunner, withAgent } from '../session/agent-plan';
+import { guarded } from '../session/guard';
 import { projectName } from '../session/project-name';
 import type { Run, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
+import { CoverageReport } from './coverage-report';
 import {
   execFailure,
   type NotedFile,
@@ -33,6 +35,7 @@ export class RunReport {
   readonly #run: Run;
   readonly #config: Config.GlobalConfig;
   readonly #nameFilter?: RegExp;
+  readonly #coverage = new CoverageReport();
   readonly #openFiles = new Map<string, OpenFile>();
 
   constructor(session: Session, run: Run, config: Config.GlobalConfig) {
@@ -89,11 +92,22 @@ export class RunReport {
     }
     const cannotWrite = jestResult.tether?.cannotWrite;
     if (cannotWrite) this.#run.refusal = new TetherError(cannotWrite, 'cannot-write');
+    this.#coverage.add(result, jestResult);
     this.#session.freshness.finished(result);
     this.#session.publish({ type: 'file-result', run: this.#run.id, ...result });
   }
 
+  /** Call before `end`, in a run with coverage. */
+  locateCoverage(): Promise<void> {
+    return this.#coverage.locate();
+  }
+
   end(results: AggregatedResult): void {
+    guarded(() => {
+      if (!this.#session.hasClients) return;
+      for (const event of this.#coverage.events(this.#run.id, results.coverageMap))
+        this.#session.publish(event);
+    });
     const { bail, updateSnapshot } = this.#config;
     const bailed = bail > 0 && results.numFailedTests >= bail;
     const error = results.runExecError && execFailure(results.runExecError);

@@ -62,7 +62,12 @@ export interface TestNote {
   failures?: FailureNote[];
 }
 
+/** For each source file, the coverage counters that a test has moved: `s3` is Istanbul's statement 3, `b2.1` an arm. */
+export type Counters = Record<string, string[]>;
+
 export interface FileNote {
+  /** By the `index` of the test. */
+  counters?: Record<number, Counters>;
   logs: Log[];
   snapshotFile?: string;
   /** Why a snapshot could not be updated. */

@@ -19,6 +19,10 @@ interface Client {
   socket: WebSocket;
   /** Known once it has said hello. */
   name?: string;
+  /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
+  coverageBytes: number;
+  /** The ids of its unanswered `debug` runs. Without it, they would wait for a debugger for ever. */
+  debugRuns: Set<string>;
 }
 
 /** Jest's connections to its clients. */
@@ -50,7 +54,11 @@ export class Hub {
   broadcast(event: JestEvent): void {
     if (this.#clients.size === 0) return;
     const json = JSON.stringify(event);
-    for (const { socket } of this.#clients) this.#send(socket, json);
+    for (const client of this.#clients) {
+      if (event.type === 'run-start') client.coverageBytes = 0;
+      this.#send(client, json);
+      if (event.type === 'coverage' || event.type === 'coverage-tests') client.coverageBytes += json.length;
+    }
   }
 
   /** Resolves true once every client is connected and has been sent everything, or false when that stalls. */
@@ -92,11 +100,13 @@ export class Hub {
   }
 
   #adopt(socket: WebSocket): void {
-    const client: Client = { socket };
+    const client: Client = { socket, coverageBytes: 0, debugRuns: new Set() };
     this.#clients.add(client);
     socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
     socket.on('close', () => {
       this.#clients.delete(client);
+      for (const id of client.debugRuns)
+        guarded(() => this.#owner.onCommand({ type: 'cancel', id, command: id }, () => {}));
       this.#onProgress?.();
     });
     // The greeting has a known end, so it may exceed the limit on unread data.
@@ -106,10 +116,13 @@ export class Hub {
   }
 
   #receive(client: Client, json: string): void {
-    const reply = (id: string | null, outcome: Parameters<Answer>[0]) =>
-      this.#send(client.socket, JSON.stringify({ type: 'reply', id, ...outcome } satisfies Reply));
+    const reply = (id: string | null, outcome: Parameters<Answer>[0]) => {
+      if (id !== null) client.debugRuns.delete(id);
+      this.#send(client, JSON.stringify({ type: 'reply', id, ...outcome } satisfies Reply));
+    };
     try {
       const message = parseClientMessage(json);
+      if (message.type === 'run' && message.debug) client.debugRuns.add(message.id);
       if (message.type === 'hello') client.name = message.name;
       else this.#owner.onCommand(message, (outcome) => reply(message.id, outcome));
     } catch (error) {
@@ -120,8 +133,8 @@ export class Hub {
     this.#onProgress?.();
   }
 
-  #send(socket: WebSocket, json: string): void {
-    if (socket.bufferedAmount > LIMITS.unreadBytes) socket.terminate();
+  #send({ socket, coverageBytes }: Client, json: string): void {
+    if (socket.bufferedAmount - coverageBytes > LIMITS.unreadBytes) socket.terminate();
     else socket.send(json, this.#written);
   }
 

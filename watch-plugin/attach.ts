@@ -63,7 +63,7 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
   watchConfig([config.rootDir, ...projects.map(({ rootDir }) => rootDir)], (differs) =>
     session.updateStatus({ configChanged: differs || undefined }),
   );
-  session.updateStatus({ capabilities: capabilitiesOf(projects), mode: controls.mode });
+  session.updateStatus({ capabilities: capabilitiesOf(projects, config), mode: controls.mode });
   publishFiles();
   workspace
     .start()
@@ -72,8 +72,14 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
   return dispatcher;
 }
 
-function capabilitiesOf(projects: Config.ProjectConfig[]): Capability[] {
-  return projects.every(usesOurRunner) ? ['commands', 'exact-selection'] : ['commands'];
+function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalConfig): Capability[] {
+  if (!projects.every(usesOurRunner)) return ['commands'];
+  return [
+    'commands',
+    'exact-selection',
+    'debug',
+    ...(config.coverageProvider === 'v8' ? [] : ['coverage-per-test' as const]),
+  ];
 }
 
 /** Jest loads a runner only when it has a test for it, which is too late to warm a worker for the first click. */

@@ -2,6 +2,7 @@
 import type { Config } from '@jest/types';
 import { existsSync } from 'node:fs';
 import type { FileSelection, RunRequest } from '../protocol/messages';
+import { nameFilter } from '../protocol/name-filter';
 import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
@@ -9,7 +10,6 @@ import { projectName } from '../session/project-name';
 import type { Session } from '../session/session';
 import type { ChangeTracker } from './change-tracker';
 import type { OneOff } from './jest-controls';
-import { nameFilter } from './name-filter';
 
 /** The request with `related` worked into `files`. */
 export function resolveRequest({ related, ...request }: RunRequest, changes: ChangeTracker): RunRequest {
@@ -32,6 +32,12 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
       return !chosen || testPaths.some((path) => paths.has(path));
     });
   if (plan.snapshots) refuseUnlessWritable(projects.map((project) => project.config));
+  if (plan.debug && !session.status.capabilities.includes('debug')) {
+    throw new TetherError(
+      "Debugging in the watcher needs `runner: 'jest-tether/runner'`, on Jest 28 or later.",
+      'unsupported',
+    );
+  }
 
   const knownTests = (selection: FileSelection) =>
     projects.flatMap(({ name }) => {
@@ -46,6 +52,9 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
     tetherPlan: plan,
     testNamePattern: plan.files && !isExact ? nameFilter(plan.files, knownTests) : undefined,
     collectCoverage: plan.coverage ?? false,
+    // An editor's own watcher writes nothing into the project.
+    ...(session.hello.owner && { coverageReporters: ['none'] }),
+    ...(plan.debug && { maxWorkers: 1 }),
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
     updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,
   };

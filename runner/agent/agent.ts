@@ -9,12 +9,14 @@ import { selectionsFor } from '../../protocol/selection';
 import type { AgentConfig, CarriesPlan } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
 import { projectName } from '../../session/project-name';
+import { CoverageTap, type CoveredGlobal } from './coverage-tap';
 import { FileObserver } from './file-observer';
 
 type Send = (event: string, payload: [string, object]) => unknown;
 type EventHandler = (event: Circus.Event, state: Circus.State) => unknown;
 
 interface Environment {
+  global: CoveredGlobal;
   handleTestEvent?: EventHandler;
 }
 
@@ -35,9 +37,18 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
   const plan = globalConfig.tetherPlan ?? config.tetherPlan;
   const ref = { file: testPath, project: projectName(config, globalConfig) };
   const selections = plan?.files && selectionsFor(plan.files, ref);
-  const observer = guarded(
-    () => new FileObserver({ ref, circusPath, selections, snapshots: plan?.snapshots }),
-  );
+  const countsCoverage = globalConfig.collectCoverage && globalConfig.coverageProvider !== 'v8';
+  const observer = guarded(() => {
+    const coverage = countsCoverage ? new CoverageTap(environment.global, circusPath) : undefined;
+    return new FileObserver({
+      ref,
+      circusPath,
+      selections,
+      coverage,
+      snapshots: plan?.snapshots,
+      debug: plan?.debug,
+    });
+  });
   if (!observer) return circus(globalConfig, config, environment, runtime, testPath, send);
 
   const ownHandler = environment.handleTestEvent?.bind(environment);

@@ -6,7 +6,9 @@ import { fullName, isSelected, namesakeCounter } from '../../protocol/selection'
 import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
 import type { Format } from '../../session/comparison';
 import { appendLog, type ConsoleEntry } from '../../session/logs';
+import { liftTimeouts, testsUnder, titlesOf } from './circus-tree';
 import { tapConsole } from './console-tap';
+import type { CoverageTap } from './coverage-tap';
 import { Declarations } from './declarations';
 import { type Mismatch, noteFailure, sendableDetails } from './failure-notes';
 import { SnapshotGuard, type SnapshotState } from './snapshot-guard';
@@ -20,6 +22,8 @@ interface Options {
   /** Absent: the whole file. */
   selections?: FileSelection[];
   snapshots?: RunRequest['snapshots'];
+  debug?: boolean;
+  coverage?: CoverageTap;
 }
 
 interface Observed {
@@ -74,6 +78,7 @@ export class FileObserver {
       }
       case 'run_start':
         this.#prepare(state.rootDescribeBlock);
+        if (this.#options.debug) liftTimeouts(state);
         break;
       case 'test_started':
         this.#unreported['test-case-start'].push(event.test);
@@ -84,6 +89,7 @@ export class FileObserver {
         this.#noteFailures(event.test);
         break;
     }
+    this.#options.coverage?.handle(event, state);
   }
 
   annotateMessage(event: string, info: object): object {
@@ -103,7 +109,8 @@ export class FileObserver {
       const test = inResultOrder[index];
       Object.assign(each, { failureDetails: sendableDetails(each), tether: test && this.#noteOf(test) });
     }
-    result.tether = { logs: this.#fileLogs, ...this.#snapshots?.note };
+    const counters = this.#options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
+    result.tether = { logs: this.#fileLogs, counters, ...this.#snapshots?.note };
     if (this.#options.snapshots === 'prune' && !result.tether.cannotWrite) result.snapshot.uncheckedKeys = [];
   }
 
@@ -186,9 +193,3 @@ export class FileObserver {
     return note;
   }
 }
-
-const testsUnder = (block: Circus.DescribeBlock): Circus.TestEntry[] =>
-  block.children.flatMap((child) => (child.type === 'test' ? [child] : testsUnder(child)));
-
-const titlesOf = (block: Circus.TestEntry | Circus.DescribeBlock): string[] =>
-  block.parent ? [...titlesOf(block.parent), block.name] : [];

@@ -6,7 +6,7 @@ import { isWithin, overlap, rebase } from '../../protocol/paths';
 import { ResultStore } from '../../protocol/results';
 import { fullName, isSelected, matchesTitle, namesakeCounter } from '../../protocol/selection';
 import { BadMessage, parseClientMessage, parseEvent } from '../../protocol/validation';
-import { nameFilter } from '../../watch-plugin/name-filter';
+import { nameFilter } from '../../protocol/name-filter';
 import { Queue, type Work } from '../../watch-plugin/queue';
 
 const holds = <T>(input: fc.Arbitrary<T>, check: (value: T) => void) =>

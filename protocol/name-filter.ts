@@ -1,6 +1,6 @@
 /** A selection as a `testNamePattern`, for a project without our runner. It may run more than was asked, never less. */
-import type { FileSelection, TestRef, TestSelector, TitlePattern } from '../protocol/messages';
-import { fullName, isSelected } from '../protocol/selection';
+import type { FileSelection, TestRef, TestSelector, TitlePattern } from './messages';
+import { fullName, isSelected } from './selection';
 
 const ANYTHING = '[^]*';
 

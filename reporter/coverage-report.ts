@@ -1,0 +1,70 @@
+import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach } from '../protocol/messages';
+import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
+import type { NotedFile } from './translate';
+
+/** One source file as one project has instrumented it, and the counters of it that each test moved. */
+interface Instrumented {
+  data: FileData;
+  countersByTest: Map<number, string[]>;
+}
+
+/** Turns a run's coverage into events. The totals are Jest's own, and the agent adds which test reached what. */
+export class CoverageReport {
+  readonly #tests: CoverageTestsEvent['tests'] = [];
+  readonly #instrumented = new Map<string, Instrumented>();
+  /** By source file and then by test: the keys of the spots that it reached. */
+  readonly #reached = new Map<string, Map<number, string[]>>();
+
+  add({ file, project, tests }: FileResult, { tether, coverage }: NotedFile): void {
+    for (const [index, counters] of Object.entries(tether?.counters ?? {})) {
+      const test = tests[Number(index)];
+      if (!test) continue;
+      const testIndex = this.#tests.push({ file, project, titles: test.titles, nth: test.nth }) - 1;
+      for (const [source, names] of Object.entries(counters)) {
+        const data = coverage?.[source] as FileData | undefined;
+        if (!data) continue;
+        const key = JSON.stringify([project, source]);
+        // A copy, because Jest numbers the counters anew as it merges other files' results into this object.
+        const entry = this.#instrumented.get(key) ?? { data: { ...data }, countersByTest: new Map() };
+        this.#instrumented.set(key, entry);
+        entry.countersByTest.set(testIndex, names);
+      }
+    }
+  }
+
+  async locate(): Promise<void> {
+    for (const { data, countersByTest } of this.#instrumented.values()) {
+      const places = await locateCounters(data);
+      for (const [test, names] of countersByTest) {
+        for (const place of names.map((name) => places.get(name))) {
+          if (!place) continue;
+          const byTest = this.#reached.get(place.file) ?? new Map<number, string[]>();
+          this.#reached.set(place.file, byTest);
+          if (!byTest.get(test)?.push(place.key)) byTest.set(test, [place.key]);
+        }
+      }
+    }
+  }
+
+  *events(run: number, totals: unknown): Generator<CoverageTestsEvent | CoverageEvent> {
+    const map = totals as CoverageMap | undefined;
+    if (!map) return;
+    if (this.#tests.length > 0) yield { type: 'coverage-tests', run, tests: this.#tests };
+    for (const file of map.files()) {
+      const spots = spotsOf(map.fileCoverageFor(file).data);
+      const byTest = this.#reached.get(file);
+      yield { type: 'coverage', run, file, spots, reaches: byTest && groupReaches(byTest, keysOf(spots)) };
+    }
+  }
+}
+
+function groupReaches(byTest: Map<number, string[]>, keys: string[]): Reach[] {
+  const indexOf = new Map(keys.map((key, index) => [key, index]));
+  const reaches = new Map<string, Reach>();
+  for (const [test, reached] of byTest) {
+    const spots = [...new Set(reached.flatMap((key) => indexOf.get(key) ?? []))].sort((a, b) => a - b);
+    const signature = spots.join();
+    if (!reaches.get(signature)?.tests.push(test)) reaches.set(signature, { tests: [test], spots });
+  }
+  return [...reaches.values()];
+}

@@ -1,0 +1,19 @@
+import type { Circus } from '@jest/types';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export const testsUnder = (block: Circus.DescribeBlock): Circus.TestEntry[] =>
+  block.children.flatMap((child) => (child.type === 'test' ? [child] : testsUnder(child)));
+
+export const titlesOf = (block: Circus.TestEntry | Circus.DescribeBlock): string[] =>
+  block.parent ? [...titlesOf(block.parent), block.name] : [];
+
+/** The clock runs on while a debugger holds the test. */
+export function liftTimeouts(state: Circus.State, block = state.rootDescribeBlock): void {
+  state.testTimeout = LONGEST_TIMER_MS;
+  for (const hook of block.hooks) hook.timeout = undefined;
+  for (const child of block.children) {
+    if (child.type === 'test') child.timeout = undefined;
+    else liftTimeouts(state, child);
+  }
+}
