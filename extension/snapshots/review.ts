@@ -57,8 +57,13 @@ export class SnapshotReview {
   /** A double click must not accept a snapshot that nobody has seen. */
   async #alone(action: () => Promise<void>): Promise<void> {
     if (this.#busy) return;
-    this.#busy = true;
-    await action().finally(() => (this.#busy = false));
+    this.#setBusy(true);
+    await action().finally(() => this.#setBusy(false));
+  }
+
+  #setBusy(busy: boolean): void {
+    this.#busy = busy;
+    void commands.executeCommand('setContext', 'jestTether.reviewIsBusy', busy);
   }
 
   async #start(): Promise<void> {

@@ -35,6 +35,7 @@ const SETTINGS = {
   'editor.quickSuggestions': { other: 'off' },
   'files.autoSave': 'off',
   'telemetry.telemetryLevel': 'off',
+  'remote.autoForwardPorts': false,
   'git.enabled': false,
   'jestTether.autoStart': false,
   'javascript.validate.enable': false,
@@ -163,11 +164,13 @@ export class Editor {
     const input = this.page.locator('.quick-input-box input');
     // Whatever takes the focus closes the palette, as a terminal that has just started does.
     await until(async () => {
+      // An open palette keeps the commands that there were when it opened.
+      if (await input.isVisible()) await input.press('Escape', { timeout: 3000 });
       await this.page.keyboard.press('F1');
       await input.fill(query, { timeout: 3000 });
       if (label === undefined) await input.press('Enter', { timeout: 3000 });
-      else await this.#choice(label).click({ timeout: 5000 });
-    });
+      else await this.#choice(label).click({ timeout: 3000 });
+    }, PATIENCE_MS);
   }
 
   /** Chooses from the open quick pick. */
