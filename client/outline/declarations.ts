@@ -1,12 +1,13 @@
 /** Follows the code that Jest runs while it collects a file's tests, and lists what that code declares. */
 import type { CallExpression, Node, Program } from '@babel/types';
 import { bare, childrenOf, isFunction, keyOf } from '../syntax';
-import type { OutlineItem, Range } from './outline';
+import type { Outline, OutlineItem, Range } from './outline';
 import { isDeclarer, Scope, type Declarer, type Helper } from './scope';
 import { labelOf, titleOf } from './titles';
 
 interface Context {
   text: string;
+  otherLines: number[];
   scope: Scope;
   /** Within a loop, since the nearest group. */
   looping: boolean;
@@ -21,8 +22,11 @@ interface Context {
 const LOOP_METHODS = new Set(['forEach', 'map', 'flatMap', 'each']);
 const SNAPSHOT_MATCHER = /^to\w+Snapshot$/;
 
-export const declarationsOf = (program: Program, text: string): OutlineItem[] =>
-  visit(program, { text, scope: new Scope([]), looping: false, entered: [] });
+export function outlineOf(program: Program, text: string): Outline {
+  const otherLines: number[] = [];
+  const items = visit(program, { text, otherLines, scope: new Scope([]), looping: false, entered: [] });
+  return { items, otherLines };
+}
 
 function visit(node: Node, context: Context): OutlineItem[] {
   const inside = (inner: Context) => childrenOf(node).flatMap((child) => visit(child, inner));
@@ -46,7 +50,15 @@ function visit(node: Node, context: Context): OutlineItem[] {
     case 'VariableDeclarator':
     case 'AssignmentExpression':
       // A call whose value is kept is nearly always set-up, and would attract the tests of real helpers.
-      return inside(context).filter((item) => item.kind !== 'call' || item.children.length > 0);
+      return inside(context).filter((item) => {
+        const isSetUp = item.kind === 'call' && item.children.length === 0;
+        if (isSetUp) context.otherLines.push(item.range.start.line);
+        return !isSetUp;
+      });
+    case 'NewExpression':
+    case 'TaggedTemplateExpression':
+      context.otherLines.push(rangeOf(node).start.line);
+      return [];
     case 'ClassBody':
     case 'ObjectMethod':
       return [];

@@ -26,7 +26,7 @@ interface Parent extends Pick<Draft, 'titles' | 'patterns'> {
 
 export function draftsOf(outline: Outline | undefined, root: Reported): Draft[] {
   const parent = { titles: [], patterns: [], members: root.members, idFor: idsBelow('') };
-  return childrenOf(outline?.items ?? [], parent, outline === undefined);
+  return childrenOf(outline?.items ?? [], parent);
 }
 
 /** Namesakes are numbered in order, so an id depends on no line and on no other title. */
@@ -39,12 +39,11 @@ function idsBelow(parentId: string): Parent['idFor'] {
   };
 }
 
-/** `byLine`: with no text to go by, a test stands on the line that Jest gave. */
-function childrenOf(items: OutlineItem[], parent: Parent, byLine: boolean): Draft[] {
+function childrenOf(items: OutlineItem[], parent: Parent): Draft[] {
   const unexplained = parent.members?.get(undefined) ?? [];
   return [
     ...items.flatMap((item) => itemDrafts(item, parent)),
-    ...unexplained.map((reported) => reportedDraft(reported, undefined, parent, byLine)),
+    ...unexplained.map((reported) => reportedDraft(reported, undefined, parent)),
   ];
 }
 
@@ -55,7 +54,7 @@ const isReported = (item: OutlineItem, parent: Parent): boolean =>
 function itemDrafts(item: OutlineItem, parent: Parent): Draft[] {
   const reports = parent.members?.get(item) ?? [];
   if (item.kind === 'call') {
-    const own = reports.map((reported) => reportedDraft(reported, item, parent, false));
+    const own = reports.map((reported) => reportedDraft(reported, item, parent));
     const transparent = item.children.some((child) => isReported(child, parent));
     if (!transparent && reports.some((reported) => !reported.test)) return own;
     const inner = transparent ? parent : { ...parent, patterns: undefined };
@@ -77,19 +76,14 @@ function itemDrafts(item: OutlineItem, parent: Parent): Draft[] {
   };
   draft.children =
     item.table && reports.length > 0
-      ? reports.map((row) => reportedDraft(row, item, parent, false))
-      : childrenOf(item.children, { ...draft, members: reported?.members, idFor: idsBelow(draft.id) }, false);
+      ? reports.map((row) => reportedDraft(row, item, parent))
+      : childrenOf(item.children, { ...draft, members: reported?.members, idFor: idsBelow(draft.id) });
   return [draft];
 }
 
-function reportedDraft(
-  reported: Reported,
-  item: OutlineItem | undefined,
-  parent: Parent,
-  byLine: boolean,
-): Draft {
-  const { title, test, members } = reported;
-  const start = byLine && test?.line !== undefined ? { line: test.line, column: 1 } : undefined;
+function reportedDraft(reported: Reported, item: OutlineItem | undefined, parent: Parent): Draft {
+  const { title, test, line, members } = reported;
+  const start = line === undefined ? undefined : { line, column: 1 };
   const draft: Draft = {
     id: parent.idFor(JSON.stringify(title)),
     kind: test ? 'test' : 'group',
@@ -104,6 +98,6 @@ function reportedDraft(
   };
   if (test) return draft;
   const inner = { ...draft, members, idFor: idsBelow(draft.id) };
-  draft.children = childrenOf(item?.kind === 'call' ? [item] : (item?.children ?? []), inner, byLine);
+  draft.children = childrenOf(item?.kind === 'call' ? [item] : (item?.children ?? []), inner);
   return draft;
 }

@@ -30,7 +30,7 @@ const COST = { edit: 1, unnamedSite: 1.2, deletion: 1.6, deletionOfNamed: 10 };
 const ALIGNMENTS_KEPT = 16;
 
 /** Maps each reported line to its line in the text. A line whose tests are gone from the text is left out. */
-export function currentLines(entries: Entry[]): Map<number, number> {
+export function currentLines(entries: Entry[], otherLines: Set<number>): Map<number, number> {
   const byLine = new Map<number, Entry[]>();
   for (const entry of entries) {
     const { line } = entry.test;
@@ -38,7 +38,7 @@ export function currentLines(entries: Entry[]): Map<number, number> {
   }
   const lines = [...byLine].sort(([a], [b]) => a - b);
   const holds = (line: number, { chains }: Entry) => chains.some((chain) => declaresAt(chain, line));
-  if (lines.every(([line, own]) => own.every((entry) => holds(line, entry)))) {
+  if (lines.every(([line, own]) => otherLines.has(line) || own.every((entry) => holds(line, entry)))) {
     return new Map(lines.map(([line]) => [line, line]));
   }
 

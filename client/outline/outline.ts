@@ -37,6 +37,8 @@ export interface OutlineItem {
 
 export interface Outline {
   items: OutlineItem[];
+  /** The lines of code that seldom declares tests, such as `const a = b()`. Only Jest's word puts a test there. */
+  otherLines: number[];
 }
 
 export const holdsLine = (range: Range, line: number): boolean =>

@@ -2,7 +2,7 @@
 import { parse, type ParserPlugin } from '@babel/parser';
 import type { Program } from '@babel/types';
 import { createContext, Script } from 'node:vm';
-import { declarationsOf } from './declarations';
+import { outlineOf } from './declarations';
 import type { Outline } from './outline';
 
 /** Babel backtracks on nested type syntax, so a few lines can take it years. */
@@ -15,7 +15,7 @@ export function parseOutline(text: string, fileName: string): Outline | undefine
   const source = text.replace(/^\uFEFF/, '');
   sandbox.work = () => {
     const program = parseTolerantly(source, dialectsOf(fileName));
-    return program && { items: declarationsOf(program, source) };
+    return program && outlineOf(program, source);
   };
   try {
     return callWork.runInContext(sandbox, { timeout: TIME_LIMIT_MS }) as Outline | undefined;

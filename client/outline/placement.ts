@@ -11,6 +11,8 @@ import type { Outline, OutlineItem } from './outline';
 export interface Reported {
   title: string;
   test?: TestResult;
+  /** For a test that no item explains: Jest's line, unless the text speaks against it. */
+  line?: number;
   /** What lies in this group, by the item that declared it. */
   members: Map<OutlineItem | undefined, Reported[]>;
 }
@@ -19,27 +21,30 @@ export interface Reported {
 export function placeTests(outline: Outline | undefined, tests: TestResult[]): Reported {
   const index = new CandidateIndex(outline?.items ?? []);
   const entries = tests.map((test) => ({ test, chains: index.chainsFor(test.titles) }));
-  const placement = new Placement(index, entries);
+  const otherLines = new Set(outline?.otherLines);
+  const lines = currentLines(entries, otherLines);
+  const placement = new Placement(index, entries, lines);
   for (const entry of entries) {
+    const { test } = entry;
     const chain = placement.choose(entry);
+    const line = !outline || otherLines.has(lines.get(test.line ?? 0) ?? 0) ? test.line : undefined;
     // An outdated test that nothing in the text could declare has been deleted or renamed.
-    if (!chain && outline && entry.test.outdated) continue;
-    placement.insert(entry.test, chain ?? index.groupsFor(entry.test.titles));
+    if (outline && !chain && !line && test.outdated) continue;
+    placement.insert(test, chain ?? index.groupsFor(test.titles), line);
   }
   return placement.root;
 }
 
 class Placement {
   readonly root: Reported = { title: '', members: new Map() };
-  readonly #lines: Map<number, number>;
   readonly #namesakes: Map<string, number>;
   #previous: Chain = [];
 
   constructor(
     private readonly index: CandidateIndex,
     entries: Entry[],
+    private readonly lines: Map<number, number>,
   ) {
-    this.#lines = currentLines(entries);
     const repeats = entries.filter(({ test }) => test.nth > 0);
     this.#namesakes = new Map(repeats.map(({ test }) => [JSON.stringify(test.titles), test.nth + 1]));
   }
@@ -53,9 +58,9 @@ class Placement {
     };
 
     if (test.line !== undefined) {
-      const line = this.#lines.get(test.line);
-      if (line === undefined) chains = chains.filter((chain) => likeness(chain, titles) > 0);
-      else prefer((chain) => declaresAt(chain, line));
+      const line = this.lines.get(test.line);
+      const there = chains.filter((chain) => line !== undefined && declaresAt(chain, line));
+      chains = there.length > 0 ? there : chains.filter((chain) => likeness(chain, titles) > 0);
     }
     prefer((chain) => likeness(chain, titles) > 0);
     prefer((chain) => this.#openLevels(chain, titles, capacityOf).length > 0);
@@ -72,7 +77,7 @@ class Placement {
     return chains[0];
   }
 
-  insert(test: TestResult, chain: Chain): void {
+  insert(test: TestResult, chain: Chain, line: number | undefined): void {
     let levels = this.#openLevels(chain, test.titles, capacityOf);
     if (levels.length === 0) levels = this.#openLevels(chain, test.titles, editedCapacityOf);
     // Where the rows of a `describe.each` share a title, the next row shows by starting over.
@@ -88,6 +93,7 @@ class Placement {
       group = placed.at(-1) ?? group;
     }
     group.test = test;
+    group.line = line;
     this.#previous = chain;
   }
 

@@ -114,7 +114,7 @@ export const isDeclarer = (meaning: Meaning | undefined): meaning is Declarer =>
 
 function member(owner: Meaning | undefined, key: string | undefined): Meaning | undefined {
   if (owner?.kind === 'jest-globals') return JEST_NAMES.get(key ?? '');
-  if (owner?.kind === 'inert') return owner;
+  if (owner?.kind === 'inert') return key === 'isolateModules' ? undefined : owner;
   const modifier = MODIFIERS.find((name) => name === key);
   return isDeclarer(owner) && modifier ? { ...owner, modifiers: [...owner.modifiers, modifier] } : undefined;
 }

@@ -48,6 +48,15 @@ test('a renamed test does not inherit a verdict, and the old one goes once it is
   expect(picture(treeOf(text, outdated))).toEqual(['· renamed :2', '✓ b :3']);
 });
 
+test('a test from code that seldom declares any stands on the line that Jest gives', () => {
+  const text = ['startServer();', 'const suite = stackSuite();', 'new QueueSuite();'];
+  const tests = [
+    { titles: ['stack'], line: 2 },
+    { titles: ['queue'], line: 3, outdated: true },
+  ];
+  expect(picture(treeOf(text, tests))).toEqual(['✓ stack :2', '✓ queue :3']);
+});
+
 test('a wrapper may or may not put a group around the tests in its callback', () => {
   const text = ["withDatabase('pg', () => {", "  it('a', f);", '});'];
   expect(picture(treeOf(text, []))).toEqual(['· a :2']);
