@@ -27,7 +27,9 @@ beforeAll(() => {
   sources['.tgz'] = `file:${packTarball(folder)}`;
   const clone = join(folder, 'jest-tether.git');
   execFileSync('git', ['clone', '--quiet', '--bare', repoRoot, clone]);
-  sources['git URL'] = `git+${pathToFileURL(clone)}`;
+  const commit = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: clone, encoding: 'utf8' }).trim();
+  // Yarn 4 wants a host even here.
+  sources['git URL'] = `git+file://localhost${pathToFileURL(clone).pathname}#${commit}`;
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -42,9 +44,10 @@ describe.each(Object.keys(programs))('%s', (manager) => {
       'jest-tether': sources[source],
     };
     // pnpm 10 and Yarn 4 build a package from git only where the project allows it.
-    const pnpm = { onlyBuiltDependencies: ['jest-tether'] };
+    const pnpm = { onlyBuiltDependencies: [`jest-tether@${sources[source]}`] };
     project.write({
       'package.json': JSON.stringify({ private: true, devDependencies, pnpm }),
+      '.yarnrc.yml': "approvedGitRepositories: ['**']",
       ...(manager.startsWith('Yarn') && { 'yarn.lock': '' }),
     });
     const registry = npm(['config', 'get', 'registry'], project.root).trim();
