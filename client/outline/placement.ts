@@ -60,7 +60,9 @@ class Placement {
     if (test.line !== undefined) {
       const line = this.lines.get(test.line);
       const there = chains.filter((chain) => line !== undefined && declaresAt(chain, line));
-      chains = there.length > 0 ? there : chains.filter((chain) => likeness(chain, titles) > 0);
+      // Away from its line, as after a cut and paste, a title such as `%s` is too little to go by.
+      const isSpelled = (chain: Chain) => likeness(chain.slice(-1), titles.slice(-1)) > 1;
+      chains = there.length > 0 ? there : chains.filter(isSpelled);
     }
     prefer((chain) => likeness(chain, titles) > 0);
     prefer((chain) => this.#openLevels(chain, titles, capacityOf).length > 0);

@@ -48,6 +48,20 @@ test('a renamed test does not inherit a verdict, and the old one goes once it is
   expect(picture(treeOf(text, outdated))).toEqual(['· renamed :2', '✓ b :3']);
 });
 
+test("a verdict follows its test to another place, and a deleted test's does not pass to a title made by code", () => {
+  const tests = ['deleted', 'a', 'b'].map((title, index) => ({
+    titles: [title],
+    line: index + 1,
+    outdated: true,
+  }));
+  expect(picture(treeOf(["it('b', f);", "it('a', f);"], tests))).toEqual(['✓ b :1', '✓ a :2']);
+  expect(picture(treeOf(["it('a', f);", "it('b', f);", 'it(name, f);'], tests))).toEqual([
+    '✓ a :1',
+    '✓ b :2',
+    '· name :3',
+  ]);
+});
+
 test('a test from code that seldom declares any stands on the line that Jest gives', () => {
   const text = ['startServer();', 'const suite = stackSuite();', 'new QueueSuite();'];
   const tests = [
