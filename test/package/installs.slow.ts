@@ -1,9 +1,14 @@
 /** `npm run test:installs`. A git URL installs the last commit, and builds it with its own dependencies. */
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { onTestEnd } from '../support/cleanup';
 import { cacheRoot, install, npm, repoRoot } from '../support/install';
+import { killGroup } from '../support/terminal';
+import { until } from '../support/until';
 import { emptyProject, expectMainJob } from './consumer';
 import { packTarball } from './pack';
 
@@ -28,23 +33,37 @@ beforeAll(() => {
   const clone = join(folder, 'jest-tether.git');
   execFileSync('git', ['clone', '--quiet', '--bare', repoRoot, clone]);
   const commit = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: clone, encoding: 'utf8' }).trim();
-  // Yarn 4 wants a host even here.
-  sources['git URL'] = `git+file://localhost${pathToFileURL(clone).pathname}#${commit}`;
+  sources['git URL'] = `git+${pathToFileURL(clone)}#${commit}`;
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+/** Yarn 4 cannot read a git URL that starts with `file:`, so it gets the same clone from git's own server. */
+async function serveClone(): Promise<string> {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), 'close');
+  const options = ['--listen=127.0.0.1', `--port=${port}`, `--base-path=${folder}`, '--export-all'];
+  const daemon = spawn('git', ['daemon', ...options], { stdio: 'ignore', detached: true });
+  onTestEnd(() => killGroup(daemon.pid!));
+  const url = `git://127.0.0.1:${port}/jest-tether.git`;
+  await until(() => execFileSync('git', ['ls-remote', url], { stdio: 'pipe' }));
+  return url;
+}
 
 describe.each(Object.keys(programs))('%s', (manager) => {
   test.each(['.tgz', 'git URL'])('installs the %s, which does the main job', async (source) => {
     const program = programs[manager]();
     const project = emptyProject(folder);
+    const url = source === 'git URL' && manager.startsWith('Yarn 4') ? await serveClone() : sources[source];
     const devDependencies = {
       jest: '30.5.2',
       typescript: '~5.9.0',
       '@types/node': '^20',
-      'jest-tether': sources[source],
+      'jest-tether': url,
     };
     // pnpm 10 and Yarn 4 build a package from git only where the project allows it.
-    const pnpm = { onlyBuiltDependencies: [`jest-tether@${sources[source]}`] };
+    const pnpm = { onlyBuiltDependencies: [`jest-tether@${url}`] };
     project.write({
       'package.json': JSON.stringify({ private: true, devDependencies, pnpm }),
       '.yarnrc.yml': "approvedGitRepositories: ['**']",
