@@ -9,7 +9,14 @@ export const first = (client: TetherClient): FileResult | undefined => client.mo
 // @ts-expect-error This would pass if the types were missing.
 void TetherClient.connect({ root: 1, name: '' });
 `;
-const compilerOptions = { module: 'node16', strict: true, noEmit: true, types: ['node'] };
+const compilerOptions = {
+  module: 'node16',
+  strict: true,
+  noEmit: true,
+  lib: ['es2022'],
+  skipDefaultLibCheck: true,
+  types: ['node'],
+};
 
 export function emptyProject(parent: string): Project {
   const project = new Project(parent);
