@@ -1,5 +1,5 @@
 /**
- * Jest 30 compiles every module anew for each test file, its own framework included, which is most of a short run.
+ * Jest compiles every module anew for each test file, its own framework included, which is most of a short run.
  * A `vm.Script` belongs to no context, so one per module serves every sandbox, and V8 keeps its bytecode.
  */
 import inspector from 'node:inspector';
@@ -7,37 +7,47 @@ import vm from 'node:vm';
 import { around } from './patch';
 
 type Importer = (...args: unknown[]) => never;
-type Options = vm.CompileFunctionOptions & { importModuleDynamically?: Importer };
+type Options = vm.ScriptOptions & { parsingContext?: vm.Context; importModuleDynamically?: Importer };
 
-interface Compiled {
-  source: string;
-  header: string;
-  script: vm.Script;
-}
+const { Script } = vm;
+
+/** A debugger sets its breakpoints as scripts are compiled. */
+const isDebugged = () => inspector.url() !== undefined;
 
 export class CompiledModules {
-  readonly #compiled = new Map<string, Compiled>();
+  readonly #compiled = new Map<string, { header: string; source: string; script: vm.Script }>();
   /** Each belongs to the current test file's runtime. */
-  readonly #importers = new Map<string, Importer>();
-  /** V8's coverage counts in offsets, which the header would shift. */
-  enabled = true;
+  readonly #importers = new Map<string, Importer | undefined>();
 
-  constructor() {
+  /** `runtime` is the prototype of Jest's. */
+  constructor(runtime: object) {
+    // Jest 30
     around(vm, 'compileFunction', (proceed, args) => {
-      const [source, parameters, options] = args as [string, string[]?, Options?];
-      const { filename, parsingContext, importModuleDynamically } = options ?? {};
-      const isJests = filename && parsingContext && importModuleDynamically && parameters?.[0] === 'module';
-      if (!isJests || !this.enabled || inspector.url()) return proceed();
+      const [source, parameters, options = {}] = args as [string, string[]?, Options?];
+      const { parsingContext, importModuleDynamically } = options;
+      const isJests = parsingContext && importModuleDynamically && parameters?.[0] === 'module';
+      if (!isJests || isDebugged() || source.startsWith('#!')) return proceed();
       const header = `(function (${parameters.join(', ')}) {\n`;
-      let compiled = this.#compiled.get(filename);
-      if (compiled?.source !== source || compiled.header !== header) {
+      const script = this.#script(header, source, options, (shared) => {
         // Only the real thing words a syntax error rightly, and refuses a stray closing brace.
-        const original = proceed();
-        compiled = this.#compile(filename, header, source);
-        if (!compiled) return original;
+        proceed();
+        return new Script(`${header}${source}\n})`, { ...shared, lineOffset: -1 });
+      });
+      return script.runInContext(parsingContext) as unknown;
+    });
+
+    // Jest 28 and 29
+    const cached = new Proxy(Script, {
+      construct: (_, [source, options]: [string, Options]) =>
+        this.#script('', source, options, (shared) => new Script(source, shared)),
+    });
+    around(runtime as Record<string, unknown>, 'createScriptFromCode', (proceed) => {
+      if (!isDebugged()) Object.assign(vm, { Script: cached });
+      try {
+        return proceed();
+      } finally {
+        Object.assign(vm, { Script });
       }
-      this.#importers.set(filename, importModuleDynamically);
-      return compiled.script.runInContext(parsingContext) as unknown;
     });
   }
 
@@ -45,16 +55,21 @@ export class CompiledModules {
     this.#importers.clear();
   }
 
-  #compile(filename: string, header: string, source: string): Compiled | undefined {
-    // Legal only at the very start of a script.
-    if (source.startsWith('#!')) return undefined;
-    const script = new vm.Script(`${header}${source}\n})`, {
-      filename,
-      lineOffset: -1,
-      importModuleDynamically: ((...args) => this.#importers.get(filename)?.(...args)) as Importer,
+  #script(header: string, source: string, options: Options, compile: (shared: Options) => vm.Script): vm.Script {
+    const { filename = '', importModuleDynamically } = options;
+    this.#importers.set(filename, importModuleDynamically);
+    const known = this.#compiled.get(filename);
+    if (known?.source === source && known.header === header) return known.script;
+    const script = compile({
+      ...options,
+      parsingContext: undefined,
+      importModuleDynamically: importerOf(this.#importers, filename),
     });
-    const compiled = { source, header, script };
-    this.#compiled.set(filename, compiled);
-    return compiled;
+    this.#compiled.set(filename, { header, source, script });
+    return script;
   }
 }
+
+/** Made out here, where it closes over nothing that leads to a sandbox. */
+const importerOf = (importers: Map<string, Importer | undefined>, filename: string) =>
+  ((...args) => importers.get(filename)?.(...args)) as Importer;

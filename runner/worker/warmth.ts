@@ -6,6 +6,7 @@ import type { Environment, RunSetup } from '../worker-messages';
 import { CompiledModules } from './compiled-modules';
 import { FileRunner } from './file-runner';
 import { FrameworkCache } from './framework-cache';
+import { Heap } from './heap';
 import { Inputs } from './inputs';
 import type { JestPackages } from './jest-packages';
 import { around } from './patch';
@@ -26,11 +27,12 @@ const CACHES = ['jest-transform-cache-', `ts-jest${sep}`];
 export class Warmth {
   readonly #inputs = new Inputs();
   readonly tracker = new ReadTracker(this.#inputs);
-  readonly #compiledModules = new CompiledModules();
   readonly #leftovers = new Leftovers(this.tracker);
   readonly #sharedObjects = new SharedObjects();
+  readonly #heap = new Heap();
   readonly #tsJest = new TsJest(this.#inputs);
   #transforms: Transforms | undefined;
+  #compiledModules: CompiledModules | undefined;
   #framework: FrameworkCache | undefined;
   #env: Environment | undefined;
   #spent = false;
@@ -46,7 +48,8 @@ export class Warmth {
       if (this.#spent) return;
     }
     this.#env = env;
-    this.#compiledModules.enabled = !v8Coverage;
+    // V8's coverage also needs offsets that no wrapper of ours has shifted.
+    if (!v8Coverage) this.#compiledModules ??= new CompiledModules(jest.Runtime.prototype);
     process.chdir(cwd);
     jest.Resolver.clearDefaultResolverCache();
     const files = await this.tracker.until(() => FileRunner.create(jest, setup));
@@ -61,7 +64,7 @@ export class Warmth {
 
   /** Returns whether the worker is fit for another run. */
   endRun(): boolean {
-    this.#compiledModules.endRun();
+    this.#compiledModules?.endRun();
     this.#tsJest.endRun();
     if (!this.#leftovers.clear()) this.#giveUp('a test left a server or a child process');
     if (this.#transforms?.loadFailed) this.#giveUp('a tool could not load a module');
@@ -75,6 +78,7 @@ export class Warmth {
       this.#giveUp(`a test changed "${name}" of a built-in for good`);
     reloadSourceMapSupport(jest);
     process.exitCode = undefined;
+    this.#heap.trim();
   }
 
   #giveUp(reason: string): void {
