@@ -6,6 +6,12 @@ import { requireFromJest } from '../session/user-jest';
 import { currentModuleMap } from './pool/module-map';
 import type { RunSetup } from './worker-messages';
 
+export const isWarmthOn = (): boolean => process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';
+
+/** V8's coverage counts in offsets that our wrapper would shift, and the leak detector would see our hold on a file. */
+export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
+  isWarmthOn() && !config.detectLeaks && !(config.collectCoverage && config.coverageProvider === 'v8');
+
 /** Call after `globalSetup`, which may change the environment. */
 export function runSetup(
   globalConfig: Config.GlobalConfig,
@@ -20,6 +26,7 @@ export function runSetup(
     sourcesRelatedToTestsInChangedFiles: related && [...related],
     env: { ...process.env, ...(supportsColor ? { FORCE_COLOR: '1' } : {}) },
     cwd: process.cwd(),
+    reuseCompiled: mayReuseCompiled(globalConfig),
     agent: currentSession() !== undefined,
   };
 }

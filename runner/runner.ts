@@ -7,8 +7,9 @@ import { isEnabled } from '../protocol/enabled';
 import { usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
+import { reusingCompiledModules } from './compiled-modules';
 import { Pool } from './pool/pool';
-import { runSetup } from './run-setup';
+import { isWarmthOn, mayReuseCompiled, runSetup } from './run-setup';
 
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = ConstructorParameters<typeof StockRunner>;
@@ -25,7 +26,7 @@ let warmPool: Pool | undefined;
 const isWatching = (config: Config.GlobalConfig) => config.watch || config.watchAll;
 
 function poolFor(config: Config.GlobalConfig): Pool {
-  const warm = isWatching(config) && process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';
+  const warm = isWatching(config) && isWarmthOn();
   const create = () => new Pool({ warm, jestRunner: resolveFromJest('jest-runner') });
   return warm ? (warmPool ??= create()) : create();
 }
@@ -75,7 +76,13 @@ export default class TetherRunner {
     const runner = stockRunner(...this.#arguments);
     for (const name of this.#listeners.keys())
       runner.on(name as keyof TestEvents, (args) => this.#emit(name, args));
-    return runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
+    const run = () =>
+      runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
+    if (!mayReuseCompiled(this.#arguments[0])) return run();
+    return reusingCompiledModules(
+      requireFromJest<{ default: { prototype: object } }>('jest-runtime').default.prototype,
+      run,
+    );
   }
 
   async #runInPool(tests: Test[], watcher: TestWatcher): Promise<void> {

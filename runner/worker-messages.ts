@@ -14,6 +14,7 @@ export interface RunSetup {
   cwd: string;
   /** Only our reporter takes the agent's notes off the results again. */
   agent: boolean;
+  reuseCompiled: boolean;
 }
 
 export interface FileJob {

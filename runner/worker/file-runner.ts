@@ -3,6 +3,7 @@ import type { Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
 import { withHiddenAgent } from '../../session/agent-plan';
+import { reusingCompiledModules } from '../compiled-modules';
 import type { RunSetup } from '../worker-messages';
 import type { JestPackages } from './jest-packages';
 
@@ -53,7 +54,8 @@ export class FileRunner {
     // A serial run calls itself worker 1.
     const id = process.env.JEST_WORKER_ID;
     runner.on('test-file-start', () => void (process.env.JEST_WORKER_ID = id));
-    await runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
+    const run = () => runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
+    await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
     if (!result) throw failure;
     return result;
   }

@@ -5,7 +5,7 @@
 import type Resolver from 'jest-resolve';
 import type Runtime from 'jest-runtime';
 import { isInstalled, type Inputs } from './inputs';
-import { around } from './patch';
+import { around } from '../patch';
 import type { ScriptTransformer } from './transforms';
 
 export class FrameworkCache {

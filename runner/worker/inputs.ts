@@ -39,10 +39,11 @@ const kindOf = (stats: fs.Stats | undefined) => (!stats ? '' : stats.isDirectory
 
 const STAMPS: Record<Aspect, (path: string) => string> = {
   existence: (path) => kindOf(stat(path)),
-  // The inode and ctime give away a copy or a package manager that keeps the old mtime.
   content: (path) => {
     const stats = stat(path);
-    return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : kindOf(stats);
+    if (!stats?.isFile()) return kindOf(stats);
+    // A copy or an install may keep the old mtime. An installed file's ctime moves whenever pnpm links it elsewhere.
+    return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${isInstalled(path) ? stats.birthtimeMs : stats.ctimeMs}`;
   },
   listing: (path) => listFolder(path).join('\0'),
 };

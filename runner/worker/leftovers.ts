@@ -6,7 +6,7 @@ import asyncHooks, { AsyncLocalStorage } from 'node:async_hooks';
 import { ChildProcess } from 'node:child_process';
 import { Socket } from 'node:dgram';
 import { Server } from 'node:net';
-import { around, isFromSandbox } from './patch';
+import { around, isFromSandbox } from '../patch';
 import type { ReadTracker } from './read-tracker';
 
 type Timer = Omit<NodeJS.Timeout, '_onTimeout'> & { _onTimeout?: unknown };

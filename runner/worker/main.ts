@@ -46,7 +46,11 @@ function eventLoopEmpties(limitMs: number): Promise<boolean> {
       process.channel?.ref();
       resolve(isEmpty);
     };
-    const timer = setTimeout(finish, limitMs, false).unref();
+    // The second timer needs another turn of the loop, which only a real leak causes.
+    let timer: NodeJS.Timeout = setTimeout(
+      () => (timer = setTimeout(finish, 1, false).unref()),
+      limitMs,
+    ).unref();
     process.channel?.unref();
     process.once('beforeExit', () => finish(true));
   });

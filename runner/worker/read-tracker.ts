@@ -8,7 +8,7 @@ import Module, { syncBuiltinESMExports } from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Aspect, Inputs } from './inputs';
-import { around } from './patch';
+import { around } from '../patch';
 
 export interface Reader {
   /** The file being transformed. Jest hands over its text, so it is no hidden input. */

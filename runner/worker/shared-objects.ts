@@ -4,7 +4,7 @@
  */
 import Module, { isBuiltin } from 'node:module';
 import { runInNewContext } from 'node:vm';
-import { around, isFromSandbox } from './patch';
+import { around, isFromSandbox } from '../patch';
 
 type Properties = Map<string, PropertyDescriptor>;
 

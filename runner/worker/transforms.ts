@@ -1,6 +1,6 @@
 /** Keeps Jest's in-memory transform results true, and has the transformers' reads observed. */
 import { existsSync } from 'node:fs';
-import { around } from './patch';
+import { around } from '../patch';
 import type { ReadTracker } from './read-tracker';
 
 type Results = Map<string, { sourceMapPath?: string | null }>;

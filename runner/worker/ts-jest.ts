@@ -5,7 +5,7 @@
  */
 import { basename, join, normalize, sep } from 'node:path';
 import { isInstalled, listFolder, type Change, type Inputs } from './inputs';
-import { around } from './patch';
+import { around } from '../patch';
 
 type ReadFile = (path: string) => string | undefined;
 

@@ -3,13 +3,12 @@ import type { Config } from '@jest/types';
 import { dirname, join, sep } from 'node:path';
 import { debuglog } from 'node:util';
 import type { Environment, RunSetup } from '../worker-messages';
-import { CompiledModules } from './compiled-modules';
 import { FileRunner } from './file-runner';
 import { FrameworkCache } from './framework-cache';
 import { Heap } from './heap';
 import { Inputs } from './inputs';
 import type { JestPackages } from './jest-packages';
-import { around } from './patch';
+import { around } from '../patch';
 import { ReadTracker } from './read-tracker';
 import { SharedObjects } from './shared-objects';
 import { Transforms, type ScriptTransformer } from './transforms';
@@ -32,7 +31,6 @@ export class Warmth {
   readonly #heap = new Heap();
   readonly #tsJest = new TsJest(this.#inputs);
   #transforms: Transforms | undefined;
-  #compiledModules: CompiledModules | undefined;
   #framework: FrameworkCache | undefined;
   #env: Environment | undefined;
   #spent = false;
@@ -48,8 +46,6 @@ export class Warmth {
       if (this.#spent) return;
     }
     this.#env = env;
-    // V8's coverage also needs offsets that no wrapper of ours has shifted.
-    if (!v8Coverage) this.#compiledModules ??= new CompiledModules(jest.Runtime.prototype);
     process.chdir(cwd);
     jest.Resolver.clearDefaultResolverCache();
     const files = await this.tracker.until(() => FileRunner.create(jest, setup));
@@ -64,7 +60,6 @@ export class Warmth {
 
   /** Returns whether the worker is fit for another run. */
   endRun(): boolean {
-    this.#compiledModules?.endRun();
     this.#tsJest.endRun();
     if (!this.#leftovers.clear()) this.#giveUp('a test left a server or a child process');
     if (this.#transforms?.loadFailed) this.#giveUp('a tool could not load a module');

@@ -113,6 +113,16 @@ describe.each([29, 30])('Jest %i', (major) => {
   });
 });
 
+test('detectLeaks finds no leak of ours, and still finds that of a test', async () => {
+  const project = createProject(29, {
+    'clean.test.js': "test('clean', () => {});",
+    'leaks.test.js': "test('leaks', () => void (require('os').kept = globalThis));",
+  });
+  const watcher = await startWatcher(project, ['--detectLeaks']);
+  expect(await watcher.click('clean.test.js')).toEqual(['clean: passed']);
+  expect(await watcher.click('leaks.test.js')).toEqual(['error']);
+});
+
 test('an idle worker is released, and the next click starts another', async () => {
   const project = createProject(30, {
     'a.test.js': reportsPid,

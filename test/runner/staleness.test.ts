@@ -38,7 +38,10 @@ describe.each([29, 30])('Jest %i', (major) => {
     });
     const link = (version: string) => {
       rmSync(project.path('node_modules/babel-plugin-linked'), { force: true });
-      symlinkSync(project.path('node_modules/.store', version), project.path('node_modules/babel-plugin-linked'));
+      symlinkSync(
+        project.path('node_modules/.store', version),
+        project.path('node_modules/babel-plugin-linked'),
+      );
       project.write({ 'node_modules/.modules.yaml': version });
     };
     const watcher = await startWatcher(project);
