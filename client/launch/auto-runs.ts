@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { JestProcess } from '../jest-process';
+import { Backlog } from './backlog';
 import { filesOf, type OwnJest } from './own-jest';
 import type { OwnWatcher } from './own-watcher';
 import { runRelated } from './related';
@@ -11,9 +12,6 @@ import type { Setup } from './setups';
 
 const CODE = /\.([cm]?[jt]sx?|vue|svelte)$/;
 const changeTime = (file: string) => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
-
-/** A continuous run: it is given the test files that each change affects, unless they run anyway. */
-export type Follower = (affected: FileRef[]) => void;
 
 const runsEveryChange = ({ info, status: { mode } }: JestProcess): boolean =>
   !info.owner && mode !== undefined && !mode.onlyFailures && !mode.pathPattern && !mode.namePattern;
@@ -24,7 +22,8 @@ async function run(jest: JestProcess, setup: Setup | undefined, request: RunRequ
 }
 
 export class AutoRuns {
-  readonly followers = new Set<Follower>();
+  readonly #backlog: Backlog;
+  readonly #followers = new Set<Backlog>();
   /** When the editor last wrote each file. That tells its saves from other changes, whichever news comes first. */
   readonly #saves = new Map<string, number | 'under way' | undefined>();
   readonly #hadFullRun = new WeakSet<OwnWatcher>();
@@ -33,11 +32,12 @@ export class AutoRuns {
     private readonly own: OwnJest,
     private readonly onError: (error: unknown) => void,
   ) {
+    this.#backlog = new Backlog(own.host.client.model, (files) => this.#run(files.map(({ file }) => file)));
     own.host.client.on('event', this.#onEvent);
     own.on('change', (watcher) => watcher && this.#runAllOnStart(watcher));
   }
 
-  /** Call before the editor writes the file. The run waits until Jest has seen the change, or it would be outdated. */
+  /** Call before the editor writes the file. The run waits until Jest has seen the change. */
   willSave(file: string): void {
     this.#saves.set(file, 'under way');
   }
@@ -49,7 +49,7 @@ export class AutoRuns {
     if (!watcher || watcher.jest || !CODE.test(file)) return;
     const { runMode } = watcher.setup.settings;
     const route = { paths: [file], automatic: true };
-    if (runMode === 'on-save-test-file') this.#run([file]);
+    if (runMode === 'on-save-test-file') void this.#run([file]);
     else if (runMode !== 'on-demand') {
       const send = (jest: JestProcess, setup?: Setup) =>
         setup === watcher.setup ? run(jest, setup, { related: [file] }) : Promise.resolve();
@@ -57,7 +57,18 @@ export class AutoRuns {
     }
   }
 
+  /** For a continuous run: `run` gets the test files that changes affect, unless they run anyway. Returns its end. */
+  follow(run: (affected: FileRef[]) => Promise<unknown>): () => void {
+    const backlog = new Backlog(this.own.host.client.model, (files) => run(files).catch(this.onError));
+    this.#followers.add(backlog);
+    return () => {
+      this.#followers.delete(backlog);
+      backlog.clear();
+    };
+  }
+
   dispose(): void {
+    for (const backlog of [this.#backlog, ...this.#followers]) backlog.clear();
     this.own.host.client.off('event', this.#onEvent);
   }
 
@@ -66,9 +77,9 @@ export class AutoRuns {
     const setup = this.own.watchers.find((watcher) => watcher.jest === jest)?.setup;
     if (!setup && (jest.info.owner || runsEveryChange(jest))) return;
     const due = new Set(setup ? this.#dueAfter(event, setup) : []);
-    if (due.size > 0) this.#run([...due]);
+    this.#backlog.add(event.affected.filter(({ file }) => due.has(file)));
     const rest = event.affected.filter(({ file }) => !due.has(file));
-    if (rest.length > 0) for (const follow of this.followers) follow(rest);
+    for (const backlog of this.#followers) backlog.add(rest);
   };
 
   #dueAfter({ changed, affected }: ChangedEvent, { settings: { runMode } }: Setup): string[] {
@@ -82,15 +93,15 @@ export class AutoRuns {
     return runMode === 'on-save' && saved.length > 0 ? files : [];
   }
 
-  #run(paths: string[]): void {
+  #run(paths: string[]): Promise<void> {
     const use = (jest: JestProcess, files: FileRef[], setup?: Setup) => setup && run(jest, setup, { files });
-    dispatch(this.own, { paths, automatic: true }, use).catch(this.onError);
+    return dispatch(this.own, { paths, automatic: true }, use).catch(this.onError);
   }
 
   #runAllOnStart(watcher: OwnWatcher): void {
     const { jest, setup } = watcher;
     if (!jest || !setup.settings.runAllOnStart || this.#hadFullRun.has(watcher)) return;
     this.#hadFullRun.add(watcher);
-    this.#run(filesOf(jest.projects));
+    void this.#run(filesOf(jest.projects));
   }
 }

@@ -29,7 +29,7 @@ async function runRelatedTests(all: FolderJest[], target: unknown): Promise<void
   const file = (target instanceof Uri ? target : window.activeTextEditor?.document.uri)?.fsPath;
   const holder = all.find(({ folder }) => file !== undefined && folder.owns(file));
   if (!file || !holder) throw new TetherError('Open a source or test file of this workspace first.');
-  await workspace.textDocuments.find(({ fileName, isDirty }) => isDirty && fileName === file)?.save();
+  if (workspace.getConfiguration('testing').get('saveBeforeTest')) await workspace.saveAll();
   await holder.folder.runs.perform(requestFor(), `Related to ${basename(file)}`, ({ send, signal }) =>
     holder.notices.around(
       runRelated(holder.own, file, { signal }, (jest) => send(jest, { type: 'run', related: [file] })),

@@ -55,7 +55,12 @@ export class OwnJests {
 
   #tellOfVscodeJest(): void {
     const { globalState } = this.context;
-    if (globalState.get('toldOfVscodeJest') || !extensions.getExtension(VSCODE_JEST)?.isActive) return;
+    if (globalState.get('toldOfVscodeJest') || !extensions.getExtension(VSCODE_JEST)) return;
+    // It may activate after us, and VS Code does not say when. In a folder with Jest, it will.
+    const hasBoth = ({ own, folder }: FolderJest) =>
+      own.watchers.length > 0 &&
+      workspace.getConfiguration('jest', folder.workspaceFolder).get('enable', true);
+    if (![...this.#ofFolder.values()].some(hasBoth)) return;
     void globalState.update('toldOfVscodeJest', true);
     void warn(
       'vscode-jest is active too, so tests show and run twice. Disable it: Jest Tether reads its settings.',

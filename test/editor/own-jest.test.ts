@@ -69,7 +69,7 @@ test('with no config change, the editor starts a Jest, runs it in each mode, and
   await fromMenu(/Run Mode/, /On save$/);
   await shows(() => editor.status(), expect.stringMatching(/on save$/));
   await editor.open('sum.js');
-  await text.insert(1, '// saved\n');
+  await text.insert(1, '/* saved */ ');
   await text.save();
   await expectRan('adds');
   await shows(() => editor.status(), 'Jest: watching, 2 passed, 0 failed, on save');

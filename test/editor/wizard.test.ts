@@ -14,7 +14,7 @@ function namesakeOfVscodeJest(scratch: string): string {
     publisher: 'Orta',
     name: 'vscode-jest',
     version: '0.0.1',
-    engines: { vscode: '*' },
+    engines: { vscode: '^1.96.0' },
     main: 'main.js',
   };
   writeFileSync(

@@ -158,10 +158,10 @@ test('the run modes, a continuous run and related tests', async () => {
 
   await editor.configure({});
   const followed: string[] = [];
-  editor.autoRuns.followers.add((affected) => followed.push(...affected.map(({ file }) => file)));
+  editor.autoRuns.follow(async (affected) => followed.push(...affected.map(({ file }) => file)));
   await noticed(() => editor.save('sum.js', sum(6)));
   await expectRan();
-  expect(followed).toEqual([project.path('sum.test.js')]);
+  await until(() => expect(new Set(followed)).toEqual(new Set([project.path('sum.test.js')])));
 
   const related = (name: string) =>
     runRelated(editor.own, project.path(name), {}, async (jest) => {
