@@ -34,9 +34,13 @@ const OVERRULED = {
 function addOurParts({ globalConfig, configs }: Configs, major: number): Configs {
   const reporters = globalConfig.reporters ?? [['default', {}]];
   const plugin = { path: entryPath('watch-plugin'), config: {} };
+  // The selection of a run that happens only once, as under a debugger.
+  const plan = process.env.JEST_TETHER_PLAN;
+  delete process.env.JEST_TETHER_PLAN;
   return {
     globalConfig: Object.freeze({
       ...globalConfig,
+      ...(plan && { tetherPlan: JSON.parse(plan) as unknown }),
       // A run that wants coverage asks for it.
       collectCoverage: false,
       reporters: [...reporters, [entryPath('reporter'), {}]] as Config.GlobalConfig['reporters'],
@@ -65,6 +69,8 @@ const withOurParts =
     leaveNodeOptions();
     // The flag stands in for this file where a wrapper replaces NODE_OPTIONS. It would displace the user's plugins.
     if ([argv.watchPlugins].flat().includes(entryPath('watch-plugin'))) delete argv.watchPlugins;
+    // Jest has taken `--ci` in, so no click writes a snapshot. One that the user accepts must not be refused for it.
+    process.argv = process.argv.filter((arg) => arg !== '--ci');
     // Jest reads this same object again to decide whether to stay up.
     Object.assign(argv, OVERRULED, { watchAll: Boolean(process.env.JEST_TETHER_OWNER) });
     const read = await readConfigs(argv, projects);

@@ -2,7 +2,7 @@
  * A small process between the editor and Jest's command. It ends the command, and all that descends from it, when
  * its channel to the editor closes. A stop and a killed editor are therefore the same thing here.
  */
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { setTimeout as pause } from 'node:timers/promises';
 import { processTable, withDescendants } from './process-table';
 import type { Invocation } from './shell';
@@ -43,6 +43,13 @@ async function endTree(leader: number): Promise<void> {
   }
 }
 
+/** This process runs on the editor's own program, so whoever kills the editor by name kills it too. */
+function standIn(group: number): ChildProcess | undefined {
+  if (process.platform === 'win32') return undefined;
+  const script = `read -r _; kill -s KILL -- -${group}`;
+  return spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], detached: true });
+}
+
 process.once('message', ({ file, args, ...options }: KeeperOrder) => {
   const child = spawn(file, args, {
     ...options,
@@ -50,6 +57,8 @@ process.once('message', ({ file, args, ...options }: KeeperOrder) => {
     detached: process.platform !== 'win32',
     windowsHide: true,
   });
+  const guard = child.pid ? standIn(child.pid) : undefined;
+  process.on('exit', () => guard?.kill('SIGKILL'));
   let ending: Promise<void> | undefined;
   const end = (code: number) => {
     ending ??= (child.pid ? endTree(child.pid) : Promise.resolve()).then(() => process.exit(code));

@@ -12,6 +12,9 @@ import { crash, startFailure } from './start-failure';
 /** Jest reads every file of a project before it connects, which takes minutes in the largest. */
 const START_LIMIT_MINUTES = 5;
 
+/** What Jest prints at its start and after each save, when it has been given nothing to run. */
+const IDLE_RUN = /^No tests found, exiting with code 0\s*/gm;
+
 export interface LaunchHost {
   client: TetherClient;
   /** The folder with the package's bundles: preload.cjs, keeper.cjs and the parts for Jest. */
@@ -46,7 +49,7 @@ export async function launch(
     cwd: command.cwd,
     env: tetheredEnv(command, bundles, owner),
   };
-  const kept = new KeptProcess(order, bundles, (text) => host.onOutput(setup, text));
+  const kept = new KeptProcess(order, bundles, (text) => host.onOutput(setup, text.replace(IDLE_RUN, '')));
 
   let isReady = false;
   let isOverdue = false;
@@ -57,6 +60,7 @@ export async function launch(
     if (isReady || !jest?.can('commands') || jest.projects.length === 0) return;
     isReady = true;
     clearTimeout(limit);
+    host.onOutput(setup, `Jest ${jest.info.jestVersion} is ready.\n`);
     onReady(jest);
   };
   // A wrapper may stay up after its Jest has died.

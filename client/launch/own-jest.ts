@@ -78,7 +78,8 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
       ...(here.length === 1 && !known ? terminals.flatMap(({ projects }) => projects) : []),
       ...(here[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
-    return projects.some(({ rootDir }) => this.#packageOf(rootDir) === watcher.setup.cwd);
+    const { cwd } = watcher.setup;
+    return projects.some(({ rootDir }) => rootDir.startsWith(cwd) && this.#packageOf(rootDir) === cwd);
   }
 
   async stop(): Promise<void> {

@@ -1,6 +1,6 @@
 /** What the files in and above a folder say about how its scripts are run. */
 import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import { ancestorsOf, manifestIn, scriptOf } from '../setup/package-json';
 import type { ScriptContext } from './jest-call';
 
@@ -54,4 +54,31 @@ export function rcValue(
     if (value) return { value, folder: candidate };
   }
   return undefined;
+}
+
+function workspaceGlobs(root: string): string[] {
+  const { workspaces } = manifestIn(root) as { workspaces?: string[] | { packages?: string[] } };
+  const listed = readText(join(root, 'pnpm-workspace.yaml')).matchAll(/^\s*-\s*['"]?([^'"#\s]+)/gm);
+  const globs = [
+    Array.isArray(workspaces) ? workspaces : workspaces?.packages,
+    [...listed].map((line) => line[1]),
+  ];
+  return globs.flat().filter((glob) => typeof glob === 'string');
+}
+
+function matchesGlob(glob: string, path: string): boolean {
+  const wildcards: Record<string, string> = { '**': '.*', '*': '[^/]*' };
+  const source = glob
+    .replace(/^\.\/|\/$/g, '')
+    .replace(/\*\*?|[^\w/]/g, (part) => wildcards[part] ?? `\\${part}`);
+  return new RegExp(`^${source}$`).test(path);
+}
+
+/** Whether a package is one that people work on: installed by itself, an Nx project or a workspace's member. */
+export function isInUse(folder: string): boolean {
+  const has = (name: string) => existsSync(join(folder, name));
+  if (!has('package.json') || ['node_modules', '.pnp.cjs', 'project.json'].some(has)) return true;
+  return ancestorsOf(folder).some((root) =>
+    workspaceGlobs(root).some((glob) => matchesGlob(glob, relative(root, folder).replaceAll(sep, '/'))),
+  );
 }

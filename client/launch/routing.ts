@@ -73,9 +73,11 @@ function belowAny(paths: string[]): (file: string) => boolean {
 
 export function watchersFor(own: OwnJest, paths: string[] | undefined): OwnWatcher[] {
   const setups = own.watchers.map(({ setup }) => setup);
-  const near = paths ? new Set(paths.flatMap((path) => candidatesFor(setups, path))) : setups;
+  const near = paths
+    ? new Set(paths.flatMap((path) => candidatesFor(setups, path)))
+    : setups.filter(({ stray }) => !stray);
   // A config's `rootDir` may reach outside its package.
-  const isAsked = belowAny(paths ?? []);
+  const isAsked = belowAny(paths ?? [own.root]);
   const listing = own.watchers
     .filter(({ projects = [] }) => filesOf(projects).some(isAsked))
     .map(({ setup }) => setup);

@@ -1,11 +1,12 @@
 /** Finds every way in which a folder runs Jest, and says which of them a file is likely to belong to. */
 import { existsSync } from 'node:fs';
 import { basename, relative, resolve, sep } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isWithin, overlap } from '../../protocol/paths';
 import { defaultConfigsIn, findJestConfigs, type JestConfig } from '../setup/configs';
-import { dependsOn, manifestIn } from '../setup/package-json';
+import { ancestorsOf, dependsOn, manifestIn } from '../setup/package-json';
 import { configFlagOf, findJestCall, type JestCall } from './jest-call';
-import { findUp, readText, scriptContext } from './package-folder';
+import { findUp, isInUse, readText, scriptContext } from './package-folder';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
 
@@ -22,9 +23,14 @@ export interface Setup {
   config?: string;
   /** Its config has `projects`, so it may cover the packages below it. */
   aggregates?: boolean;
+  /** A package within another's, such as a fixture or an example, that is neither installed nor in a workspace. */
+  stray?: boolean;
   settings: SetupSettings;
 }
 type Found = Omit<Setup, 'name' | 'settings'>;
+
+/** A config that runs the usual tests in another way, or a test that is named after one. */
+const NO_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
 
 function configOf(call: JestCall, cwd: string): string | undefined {
   const flag = configFlagOf(call);
@@ -74,7 +80,8 @@ function setupsIn(cwd: string, configs: JestConfig[]): Found[] {
     ...further.map(({ file }) => ({ config: file })),
   ];
   return ways
-    .filter((way, index) => ways.findIndex(({ config }) => config === way.config) === index)
+    .filter(({ config, script }) => !config || script === 'test' || !NO_SUITE.test(relative(cwd, config)))
+    .filter((way, index, all) => all.findIndex(({ config }) => config === way.config) === index)
     .map((way) => ({ ...way, cwd, aggregates: !way.config && hasProjects(cwd) }));
 }
 
@@ -83,18 +90,27 @@ async function look(folder: string, enclosing?: string): Promise<Found[]> {
   const packages = new Set(configs.map((config) => config.folder));
   // The folder may lie within its package, or have Jest without saying so.
   if (packages.size === 0 && enclosing && usesJest(enclosing)) packages.add(enclosing);
-  const found = [...packages].flatMap((cwd) =>
-    setupsIn(
+  const found: Found[] = [];
+  const isStray = new Map<string, boolean>();
+  for (const cwd of [...packages].sort()) {
+    // A repository may hold hundreds of fixtures, and the editor must go on meanwhile.
+    await nextTurn();
+    const here = setupsIn(
       cwd,
       configs.filter((config) => config.folder === cwd),
-    ),
-  );
+    );
+    const outer = ancestorsOf(cwd).find((above) => isStray.has(above));
+    const stray = outer !== undefined && (isStray.get(outer) === true || !isInUse(cwd));
+    if (here.length > 0) isStray.set(cwd, stray);
+    found.push(...here.map((setup) => ({ ...setup, stray })));
+  }
   // A monorepo's root may hold Jest only for its packages, and a package only for the config at the root.
   const isBare = ({ cwd, script, config }: Found) => !script && !config && defaultConfigsIn(cwd).length === 0;
   const isServedBy = (bare: Found, other: Found) =>
     other.cwd !== bare.cwd &&
     (isWithin(bare.cwd, other.cwd) || (isWithin(other.cwd, bare.cwd) && !isBare(other)));
-  return found.filter((setup) => !isBare(setup) || !found.some((other) => isServedBy(setup, other)));
+  const inUse = found.filter(({ stray }) => !stray);
+  return found.filter((setup) => !isBare(setup) || !inUse.some((other) => isServedBy(setup, other)));
 }
 
 const usesJest = (cwd: string) =>
@@ -149,19 +165,20 @@ function isHintedAt({ cwd, config, name, settings }: Setup, path: string): boole
 /**
  * The order in which set-ups get to claim files: one that has `projects` before the packages below it, and otherwise
  * the innermost first, since an outer config may match a package's files without knowing how to run them.
+ * Strays come last.
  */
 export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
   const rank = (setup: Setup) => {
     const depth = setup.cwd.split(sep).length;
     const hint = path && isHintedAt(setup, path) ? 0.5 : 0;
-    return (setup.aggregates ? depth - 1000 : -depth) - hint;
+    return (setup.stray ? 1000 - depth : setup.aggregates ? depth - 1000 : -depth) - hint;
   };
   return setups.toSorted((a, b) => rank(a) - rank(b));
 }
 
 /** The set-ups that may have tests at or below the path, likeliest first. Only Jest can tell for sure. */
 export function candidatesFor(setups: Setup[], path: string): Setup[] {
-  const near = setups.filter(({ cwd }) => overlap(cwd, path));
+  const near = setups.filter(({ cwd, stray }) => (stray ? isWithin(cwd, path) : overlap(cwd, path)));
   // A config's `rootDir` may point anywhere, but starting every package of a monorepo to find out would cost too much.
   return inClaimOrder(setups.length === 1 ? setups : near, path);
 }

@@ -3,7 +3,7 @@ import { TetherError } from '../../protocol/tether-error';
 const CAUSE_LENGTH = 400;
 /** Stacks, Node's excerpt of its own source, and the package managers' banners. */
 const NOISE =
-  /^(at |node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|Configuration Documentation|https:\/\/jestjs|[{}]$)/;
+  /^(at |node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|.* Documentation:$|https:\/\/jestjs|[{}]$)/;
 const FIRST_ERROR = /error|●|not found|cannot|invalid|unknown|unrecognized/i;
 
 /** The lines of a command's output that say why it ended. Only people read this: no decision rests on it. */

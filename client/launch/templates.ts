@@ -44,11 +44,13 @@ function typedCommand(setup: Setup): string {
 /** Those that fit come first. */
 export async function templatesFor(root: string): Promise<Template[]> {
   const found = await findSetups(root, resolveSettings(basename(root), {}, {}));
-  const each = found.map((setup) => ({
-    name: setup.name,
-    command: typedCommand(setup),
-    cwd: relative(root, setup.cwd).replaceAll(sep, '/') || undefined,
-  }));
+  const each = found
+    .filter(({ stray }) => !stray)
+    .map((setup) => ({
+      name: setup.name,
+      command: typedCommand(setup),
+      cwd: relative(root, setup.cwd).replaceAll(sep, '/') || undefined,
+    }));
   const fallback = [{ command: programCommand(root, 'jest') }];
   const first = each[0] ? [{ command: each[0].command, cwd: each[0].cwd }] : fallback;
   const several = each.length > 1 ? each : first;

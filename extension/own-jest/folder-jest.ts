@@ -3,6 +3,7 @@ import { Disposable, RelativePattern, workspace, type Memento, type TextDocument
 import { AutoRuns } from '../../client/launch/auto-runs';
 import { OwnJest } from '../../client/launch/own-jest';
 import { dispatch } from '../../client/launch/routing';
+import type { Setup } from '../../client/launch/setups';
 import type { WatcherSlots } from '../../client/launch/watcher-slots';
 import type { Folder } from '../folder';
 import { logError } from '../log';
@@ -73,6 +74,15 @@ export class FolderJest {
       folder.onDidAskForTests((why) => why === 'refresh' && void this.configure()),
     );
     void this.configure();
+  }
+
+  get setups(): Setup[] {
+    return this.own.watchers.map(({ setup }) => setup);
+  }
+
+  /** The editor's environment, with the socket folder of the settings. */
+  get env(): NodeJS.ProcessEnv {
+    return this.own.host.env;
   }
 
   async configure(): Promise<void> {

@@ -24,13 +24,17 @@ export class Starter {
   readonly #lazyFolders = new Map<string, Disposable>();
   /** Those that have had their start. One that made room for another must not come back unasked. */
   readonly #served = new WeakSet<OwnWatcher>();
+  readonly #seenFiles = new Set<string>();
   readonly #disposable: Disposable;
 
   constructor(
     private readonly folder: Folder,
     private readonly own: OwnJest,
   ) {
-    own.on('change', () => this.#showPlaceholders());
+    own.on(
+      'change',
+      folder.queue.coalesced(() => this.#showPlaceholders()),
+    );
     this.#disposable = Disposable.from(
       window.onDidChangeActiveTextEditor(() => this.#startForOpenTests()),
       folder.onDidAskForTests(() => {
@@ -65,7 +69,7 @@ export class Starter {
 
   /** The set-ups that have no folder of their own in the tree, or the only package's. */
   #topLevel(): OwnWatcher[] {
-    const { watchers } = this.own;
+    const watchers = this.own.watchers.filter(({ setup }) => !setup.stray);
     const isOnlyPackage = watchers.every(({ setup }) => setup.cwd === watchers[0]?.setup.cwd);
     return watchers.filter(({ setup }) => isOnlyPackage || !this.#isBelowRoot(setup.cwd));
   }
@@ -83,9 +87,12 @@ export class Starter {
 
   #startForOpenTests(): void {
     for (const file of this.#openTests()) {
-      // One that has listed its files without this one has nothing more to say.
-      const mayHaveIt = ({ projects }: OwnWatcher) => !projects || filesOf(projects).includes(file);
-      if (watchersFor(this.own, [file]).some(mayHaveIt)) void this.#start(file);
+      // A file may be newer than a stopped watcher's list. That is worth one start, but not one at each look.
+      const isNew = !this.#seenFiles.has(file);
+      const mayHaveIt = ({ projects }: OwnWatcher) => isNew || !projects || filesOf(projects).includes(file);
+      if (!watchersFor(this.own, [file]).some(mayHaveIt)) continue;
+      this.#seenFiles.add(file);
+      void this.#start(file);
     }
     this.#showPlaceholders();
   }
@@ -102,7 +109,12 @@ export class Starter {
       this.#openTests().filter((file) => watchersFor(own, [file]).some((each) => unlisted.includes(each))),
     );
 
-    const paths = new Set(unlisted.map(({ setup }) => setup.cwd).filter((cwd) => this.#isBelowRoot(cwd)));
+    const paths = new Set(
+      unlisted
+        .filter(({ setup }) => !setup.stray)
+        .map(({ setup }) => setup.cwd)
+        .filter((cwd) => this.#isBelowRoot(cwd)),
+    );
     for (const [path, lazy] of this.#lazyFolders) {
       if (paths.has(path)) continue;
       this.#lazyFolders.delete(path);

@@ -1,8 +1,10 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { untetheredWatchers } from '../../client/launch/foreign-jest';
 import { processTable, withDescendants } from '../../client/launch/process-table';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';
+import { Terminal } from '../support/terminal';
 import { until } from '../support/until';
 import { openEditor, shows } from './support/editor';
 import { picture } from './support/test-explorer';
@@ -112,6 +114,10 @@ test('in a multi-root workspace, packages start as they are needed, and vscode-j
       settings: { 'jest.disabledWorkspaceFolders': ['off'], 'jestTether.maxWatchers': 2 },
     }),
   });
+  const unseen = new Terminal([project.jestBin, '--watch'], {
+    cwd: project.path('old/app'),
+    env: project.env,
+  });
   const observer = await project.connect();
   const roots = () =>
     observer.processes.map(({ info }) => info.rootDir.slice(project.root.length + 1)).sort();
@@ -121,8 +127,15 @@ test('in a multi-root workspace, packages start as they are needed, and vscode-j
   );
   const { tests } = editor;
 
+  await shows(() => untetheredWatchers(project.root, () => []), [unseen.pid]);
+  expect(roots()).toEqual([]);
   await tests.show();
   await shows(roots, ['old/app']);
+  await shows(
+    () => editor.notifications(),
+    [expect.stringContaining(`A Jest (pid ${unseen.pid}) is watching old`)],
+  );
+  await editor.command('Notifications: Clear All Notifications');
   await tests.row('packages').locator('.monaco-tl-twistie').click();
   await tests.row('web').locator('.monaco-tl-twistie').click();
   await tests.row('web.test.js').waitFor();
@@ -149,5 +162,22 @@ test('in a multi-root workspace, packages start as they are needed, and vscode-j
             ✓ old
     `),
   );
+
+  await editor.command('Jest: Set Up...');
+  const answers = [
+    'mono',
+    'Workspaces or several configs',
+    /Try them/,
+    'With the same command',
+    /^No, leave/,
+  ];
+  for (const answer of answers) await editor.pick(answer);
+  await shows(() => JSON.parse(project.read('mono/.vscode/settings.json')), {
+    'jestTether.setups': ['packages/api', 'packages/web'].map((cwd) => ({
+      name: cwd,
+      command: 'npm test --',
+      cwd,
+    })),
+  });
   expect(await editor.notifications()).toEqual([]);
 });

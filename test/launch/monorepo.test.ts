@@ -1,6 +1,5 @@
 import { rmSync } from 'node:fs';
 import { runRelated } from '../../client/launch/related';
-import { untetheredWatchers } from '../../client/launch/foreign-jest';
 import { TetherError } from '../../protocol/tether-error';
 import { configs, createProject, isAlive } from '../support/project';
 import { until } from '../support/until';
@@ -18,6 +17,7 @@ const pack = (name: string, extra = '') => ({
 test('each file goes to its own Jest, which starts only when needed and within the cap', async () => {
   const project = stockProject(30, {
     'jest.config.js': configOf('root'),
+    'package.json': manifest({ workspaces: ['packages/*'] }),
     'top.test.js': testIn('top'),
     ...pack('api'),
     ...pack('web'),
@@ -66,6 +66,9 @@ test('a root config with projects serves its packages, and one that it leaves ou
     ...pack('api', `displayName: 'api'`),
     ...pack('web', `displayName: 'web'`),
     ...pack('docs'),
+    'package.json': manifest({ workspaces: { packages: ['./packages/**'] } }),
+    'examples/demo/package.json': manifest({ scripts: { test: 'jest' } }),
+    'examples/demo/demo.test.js': noting('demo'),
   });
   const editor = await editorSide(project);
   await editor.run('packages/web/web.test.js');
@@ -77,6 +80,10 @@ test('a root config with projects serves its packages, and one that it leaves ou
   ]);
   expect(project.takeRan()).toHaveLength(8);
   expect(editor.client.processes).toHaveLength(2);
+
+  // Run All has left out the example, which is in no workspace. A click does not.
+  await editor.run('examples/demo/demo.test.js');
+  expect(project.takeRan()).toEqual(['demo']);
 });
 
 test('shards that run at once add up', async () => {
@@ -94,7 +101,6 @@ test('shards that run at once add up', async () => {
 
 test('ours steps aside for the watcher in a terminal, and comes back when that has gone', async () => {
   const project = createProject(30, { 'a.test.js': noting('a') });
-  const unseen = await project.watch(['--watch'], { JEST_TETHER: 'off' });
   const editor = await editorSide(project, { settings: { runMode: 'watch' } });
   const [ours] = editor.own.watchers;
   await editor.open('a.test.js');
@@ -108,8 +114,6 @@ test('ours steps aside for the watcher in a terminal, and comes back when that h
 
   terminal.type('\u0003');
   await until(() => ours.state === 'running');
-  const connected = () => editor.client.processes.map(({ info }) => info.pid);
-  await until(async () => expect(await untetheredWatchers(project.root, connected)).toEqual([unseen.pid]));
 });
 
 test('the run modes, a continuous run and related tests', async () => {

@@ -19,7 +19,7 @@ test.each([29, 30])(
         scripts: {
           pretest: 'touch built',
           test: 'touch linted && npm run unit -- --testTimeout 4321 && touch deployed',
-          unit: `ZONE='a b' NODE_OPTIONS="$NODE_OPTIONS --no-deprecation" jest --coverage -u --onlyChanged --globals '{"FLAG":7}'`,
+          unit: `ZONE='a b' NODE_OPTIONS="$NODE_OPTIONS --no-deprecation" jest --ci --coverage -u --onlyChanged --globals '{"FLAG":7}'`,
         },
       }),
       'jest.config.js': configs.stock(
@@ -34,7 +34,7 @@ test.each([29, 30])(
         `const { ZONE, NODE_OPTIONS, JEST_TETHER_OWNER, npm_package_name } = process.env;
        ran(JSON.stringify([FLAG, ZONE, NODE_OPTIONS, JEST_TETHER_OWNER, npm_package_name]));`,
       ),
-      'b.test.js': noting('other'),
+      'b.test.js': noting('other', 'expect(1).toMatchSnapshot();'),
     });
     const editor = await editorSide(project, { env: { CI: 'true', NODE_OPTIONS: '--no-warnings' } });
     expect(editor.client.processes).toEqual([]);
@@ -51,6 +51,16 @@ test.each([29, 30])(
     for (const name of ['plugin', 'reporter'])
       expect(readFileSync(join(project.scratch, name), 'utf8')).toBe('loaded');
     expect(project.git('status', '--porcelain', '--ignored')).toBe('!! node_modules/\n');
+
+    await editor.run('b.test.js');
+    expect(editor.marks()).toContain('b.test.js > other: failed');
+    const update = {
+      type: 'run',
+      files: [{ file: project.path('b.test.js') }],
+      snapshots: 'update',
+    } as const;
+    expect((await editor.client.processes[0].send(update).reply).error).toBeUndefined();
+    expect(project.git('status', '--porcelain')).toBe('?? __snapshots__/b.test.js.snap\n');
   },
 );
 
@@ -141,6 +151,17 @@ test('a Jest that dies or gets stuck restarts three times, then waits to be aske
 
   await editor.run();
   expect(editor.marks()).toEqual(['a.test.js > a: passed']);
+
+  // Whoever kills the editor by name kills the keeper too.
+  const { pid } = watcher.jest!.info;
+  const table = await processTable();
+  const keeper = table.find(
+    (row) =>
+      row.parent === process.pid &&
+      withDescendants(table, (each) => each === row).some((each) => each.pid === pid),
+  );
+  process.kill(keeper!.pid, 'SIGKILL');
+  await until(() => !isAlive(pid));
 });
 
 test('nothing outlives a killed editor, in a run started through npm, while a terminal’s Jest goes on', async () => {
