@@ -129,7 +129,11 @@ export function invocationOf(command: JestCommand, flags: string[]): Invocation 
  * The environment in which the command's Jest loads the parts in the folder `bundles` (config/preload.ts).
  * With `owner` it becomes a watcher that runs only on command. Without, it runs once, whatever its script says.
  */
-export function tetheredEnv({ env }: JestCommand, bundles: string, owner?: string): NodeJS.ProcessEnv {
+export function tetheredEnv(
+  { env }: Pick<JestCommand, 'env'>,
+  bundles: string,
+  owner?: string,
+): NodeJS.ProcessEnv {
   const preload = `--require ${JSON.stringify(join(bundles, 'preload.cjs'))}`;
   return {
     // A daemon would outlive the editor, and Corepack would edit package.json.

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { onTestEnd } from '../support/cleanup';
 import { cacheRoot, install, npm } from '../support/install';
@@ -7,14 +7,16 @@ import { Project } from '../support/project';
 import type { MatrixSetup } from './setups';
 
 function installWith(manager: string, project: Project): void {
-  project.env.PATH = [join(install('package-managers'), 'node_modules', '.bin'), project.env.PATH].join(
-    delimiter,
-  );
-  // Yarn would otherwise turn to a registry of its own, and both would refuse to write a lock file in CI.
+  const bin = join(install('package-managers'), 'node_modules', '.bin');
+  const PATH = [bin, project.env.PATH].join(delimiter);
+  const YARN_GLOBAL_FOLDER = join(cacheRoot, 'yarn');
+  // VS Code takes its PATH from a login shell.
+  writeFileSync(join(project.scratch, '.profile'), `export PATH='${PATH}'\n`);
+  Object.assign(project.env, { PATH, YARN_GLOBAL_FOLDER, HOME: project.scratch, SHELL: '/bin/bash' });
+  // Yarn would otherwise turn to a registry of its own, and refuse to write a lock file in CI.
   const env = {
     ...process.env,
-    PATH: project.env.PATH,
-    CI: '',
+    ...{ PATH, YARN_GLOBAL_FOLDER, YARN_ENABLE_IMMUTABLE_INSTALLS: 'false', YARN_ENABLE_TELEMETRY: 'false' },
     YARN_NPM_REGISTRY_SERVER: npm(['config', 'get', 'registry'], project.root).trim(),
   };
   const args =
