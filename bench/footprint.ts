@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import { runCleanups } from '../test/support/cleanup';
-import { family, MAJORS, mb, median, memoryOf, ratio, table, watch } from './measure';
+import { family, mb, median, memoryOf, ratio, table, watch } from './measure';
 import { generate } from './projects';
 
 export async function memory(): Promise<void> {

@@ -25,9 +25,11 @@ let warmPool: Pool | undefined;
 
 const isWatching = (config: Config.GlobalConfig) => config.watch || config.watchAll;
 
-function poolFor(config: Config.GlobalConfig): Pool {
-  const warm = isWatching(config) && isWarmthOn();
-  const create = () => new Pool({ warm, jestRunner: resolveFromJest('jest-runner') });
+const isDebugRun = () => currentSession()?.plan?.debug === true;
+
+function poolFor(config: Config.GlobalConfig, debug = false): Pool {
+  const warm = isWatching(config) && isWarmthOn() && !debug;
+  const create = () => new Pool({ warm, debug, jestRunner: resolveFromJest('jest-runner') });
   return warm ? (warmPool ??= create()) : create();
 }
 
@@ -69,7 +71,7 @@ export default class TetherRunner {
   runTests(tests: Test[], watcher: TestWatcher, { serial }: TestRunnerOptions): Promise<void> {
     const [config] = this.#arguments;
     const inBand = isWatching(config) ? isAskedToRunInBand(config) : serial;
-    return inBand ? this.#runInBand(tests, watcher) : this.#runInPool(tests, watcher);
+    return inBand && !isDebugRun() ? this.#runInBand(tests, watcher) : this.#runInPool(tests, watcher);
   }
 
   #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
@@ -92,7 +94,7 @@ export default class TetherRunner {
     const onChange = () => void (watcher.isInterrupted() && cancel.abort());
     const unsubscribe = watcher.on('change', onChange);
     onChange();
-    const leaked = await poolFor(config).run({
+    const leaked = await poolFor(config, isDebugRun()).run({
       setup: runSetup(config, projects, context),
       files: tests.map((test) => ({
         test,
@@ -106,8 +108,14 @@ export default class TetherRunner {
   }
 
   async #emit(name: string, args: unknown): Promise<void> {
+    if (name === 'debugger') return announceDebugger(args as string);
     for (const listener of this.#listeners.get(name) ?? []) await listener(args as never);
   }
+}
+
+function announceDebugger(url: string): void {
+  const session = currentSession();
+  if (session?.run) session.publish({ type: 'debugger', run: session.run.id, url });
 }
 
 function withAgents(tests: Test[]): Test[] {

@@ -27,6 +27,8 @@ export type WarmUpStep = 'framework' | 'compiler';
 
 /** To add a call, declare it here and implement it in worker/main.ts. */
 export interface WorkerCalls {
+  /** Answers once a debugger has attached. Meanwhile the address comes as the event `debugger`. */
+  awaitDebugger(nothing: null): Promise<void>;
   /** Answers false when the worker holds something outdated that it cannot forget. */
   beginRun(setup: RunSetup): Promise<boolean>;
   runFile(job: FileJob): Promise<TestResult>;
@@ -63,4 +65,6 @@ export interface WorkerOptions {
   jestRunner: string;
   /** The worker will serve more than one run. */
   warm: boolean;
+  /** The worker runs nothing until a debugger has attached. */
+  debug?: boolean;
 }

@@ -12,6 +12,8 @@ const SILENCE_MS = 5000;
 /** Of a worker's heap between two runs. `workerIdleMemoryLimit` takes its place. */
 const HEAP_LIMIT = 1024 ** 3;
 
+type OnEvent = (name: string, args: unknown) => void;
+
 export class Slot {
   readonly #id: number;
   readonly #options: WorkerOptions;
@@ -29,16 +31,12 @@ export class Slot {
     this.#options = options;
   }
 
-  runFile(
-    setup: RunSetup,
-    job: FileJob,
-    onEvent: (name: string, args: unknown) => void,
-  ): Promise<TestResult> {
+  runFile(setup: RunSetup, job: FileJob, onEvent: OnEvent): Promise<TestResult> {
     this.#wanted = true;
     this.#cancelled = false;
     const attempt = async (): Promise<TestResult> => {
       await this.#warmingUp;
-      const worker = await this.#enter(setup);
+      const worker = await this.#enter(setup, onEvent);
       const used = this.#used;
       this.#used = true;
       worker.setInRun(true);
@@ -48,7 +46,7 @@ export class Slot {
         if (error instanceof WorkerDied && error.maybeInherited && used) return await attempt();
         throw error;
       } finally {
-        const limit = setup.globalConfig.workerIdleMemoryLimit;
+        const limit = this.#options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
         if (typeof limit === 'number' && worker.heapUsed > limit) await worker.close(DEFAULT_EXIT_MS);
       }
     };
@@ -88,7 +86,7 @@ export class Slot {
     void this.#worker?.close(DEFAULT_EXIT_MS);
   }
 
-  async #enter(setup: RunSetup): Promise<WorkerProcess> {
+  async #enter(setup: RunSetup, onEvent?: OnEvent): Promise<WorkerProcess> {
     const old = this.#worker;
     if (old?.alive) {
       if (this.#setup === setup) return old;
@@ -102,6 +100,7 @@ export class Slot {
     [this.#worker, this.#setup, this.#used] = [worker, setup, false];
     worker.setInRun(this.#wanted);
     try {
+      if (this.#options.debug) await worker.call('awaitDebugger', null, onEvent);
       await worker.call('beginRun', setup);
     } catch (error) {
       await worker.close(DEFAULT_EXIT_MS);

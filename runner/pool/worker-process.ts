@@ -15,6 +15,8 @@ import { nextTurn, within } from './waiting';
 
 const HALT_MS = 200;
 const OUT_OF_MEMORY = /heap out of memory|allocation failure;|Last few GCs/;
+/** Node prints it, and the worker cannot send it while it waits. */
+const INSPECTOR_ADDRESS = /ws:\/\/127\.0\.0\.1:\d+\/[\w-]{36}/;
 
 export class WorkerDied extends Error {
   constructor(
@@ -28,6 +30,7 @@ export class WorkerDied extends Error {
 }
 
 interface Pending {
+  name: CallName;
   resolve(output: unknown): void;
   reject(error: unknown): void;
   onEvent?(name: string, args: unknown): void;
@@ -47,7 +50,11 @@ export class WorkerProcess {
   constructor(env: Environment, options: WorkerOptions) {
     this.#child = fork(join(__dirname, 'worker.cjs'), [JSON.stringify(options)], {
       env,
-      execArgv: process.execArgv.filter((flag) => !/^--(debug|inspect)/.test(flag)),
+      execArgv: [
+        ...process.execArgv.filter((flag) => !/^--(debug|inspect)/.test(flag)),
+        // By default, any user of the machine can ask the inspector for its secret address.
+        ...(options.debug ? ['--inspect-publish-uid=stderr'] : []),
+      ],
       stdio: 'pipe',
       detached: HAS_PROCESS_GROUPS,
     });
@@ -55,6 +62,8 @@ export class WorkerProcess {
     this.#child.stdout?.setEncoding('utf8').on('data', (text: string) => this.#show(process.stdout, text));
     this.#child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       if (OUT_OF_MEMORY.test(text)) this.#cause = 'memory';
+      const url = this.#pending?.name === 'awaitDebugger' && INSPECTOR_ADDRESS.exec(text)?.[0];
+      if (url) this.#pending?.onEvent?.('debugger', url);
       this.#show(process.stderr, text);
     });
     this.#child.on('message', (message: FromWorker | null) => void this.#receive(message));
@@ -73,7 +82,7 @@ export class WorkerProcess {
   call<Name extends CallName>(name: Name, input: CallInput<Name>, onEvent?: Pending['onEvent']) {
     return new Promise<CallOutput<Name>>((resolve, reject) => {
       if (this.#death) return reject(this.#death);
-      this.#pending = { resolve, reject, onEvent };
+      this.#pending = { name, resolve, reject, onEvent };
       // A channel that fails is followed by the exit, which rejects the call.
       this.#child.send({ tether: 'call', name, input }, () => {});
     });

@@ -1,4 +1,5 @@
 /** A worker's entry point: answers the pool's calls. */
+import inspector from 'node:inspector';
 import { inspect } from 'node:util';
 import type { FromWorker, PlainError, ToWorker, WorkerCalls, WorkerOptions } from '../worker-messages';
 import { FileRunner } from './file-runner';
@@ -17,6 +18,14 @@ const outputs = [process.stdout, process.stderr].map((stream) => ({
 let files: FileRunner;
 
 const calls: WorkerCalls = {
+  awaitDebugger() {
+    // NODE_OPTIONS may have opened it on another address.
+    inspector.close();
+    // In one step, or a quick debugger's go-ahead would come before the wait, and be lost.
+    inspector.open(0, '127.0.0.1', true);
+    return Promise.resolve();
+  },
+
   async beginRun(setup) {
     const next = await (warmth ? warmth.beginRun(jest, setup) : FileRunner.create(jest, setup));
     if (next) files = next;
@@ -31,6 +40,8 @@ const calls: WorkerCalls = {
   },
 
   async endRun(limitMs) {
+    // Or the exit would wait for the debugger to leave.
+    if (options.debug) inspector.close();
     if (!(await eventLoopEmpties(limitMs))) return 'leaking';
     if (!warmth?.endRun()) return 'spent';
     setImmediate(() => warmth.tidy(jest));
@@ -57,7 +68,8 @@ function eventLoopEmpties(limitMs: number): Promise<boolean> {
 }
 
 async function answer(name: keyof WorkerCalls, input: unknown): Promise<void> {
-  const outcome = await calls[name](input as never).then(
+  const call = async () => calls[name](input as never);
+  const outcome = await call().then(
     (output) => ({ output }),
     (error: unknown) => ({ error: plainError(error) }),
   );
