@@ -1,4 +1,6 @@
 import type { ExtensionContext } from 'vscode';
+import { registerCoverage } from './coverage/coverage';
+import { addDebugProfile } from './debug/debug-profile';
 import { Folders } from './folders';
 import { log } from './log';
 import { OwnJests } from './own-jest/own-jests';
@@ -24,6 +26,7 @@ export function activate(context: ExtensionContext): void {
     registerWizard(ownJests.shared),
     registerRunCommands(folders),
     registerCopyError(folders),
+    registerCoverage(folders, ownJests),
     registerSnapshotUpdates(folders),
     registerViewSnapshot(folders),
     registerObsoleteSnapshots(folders, statusBar),
@@ -31,5 +34,6 @@ export function activate(context: ExtensionContext): void {
     parser,
     log,
   );
+  folders.forEach((folder) => addDebugProfile(folder, ownJests));
   folders.open();
 }

@@ -4,16 +4,16 @@ import { fullName, isSelected } from './selection';
 
 const ANYTHING = '[^]*';
 
-const escape = (text: string): string =>
+export const escapeRegExp = (text: string): string =>
   text
     .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
     .replaceAll('\n', '\\n')
     .replaceAll('\r', '\\r');
 
-const titlePattern = (title: TitlePattern): string => [title].flat().map(escape).join(ANYTHING);
+const titlePattern = (title: TitlePattern): string => [title].flat().map(escapeRegExp).join(ANYTHING);
 
 function selectorPattern({ titles, group, fullName: name }: TestSelector): string {
-  if (name !== undefined) return escape(name);
+  if (name !== undefined) return escapeRegExp(name);
   if (!titles) return ANYTHING;
   return [...titles.map(titlePattern), ...(group ? [ANYTHING] : [])].join(' ');
 }

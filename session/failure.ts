@@ -7,11 +7,11 @@ import { stripVTControlCharacters } from 'node:util';
 const MOST_FRAMES = 30;
 
 /** Splits an error as Jest prints it into its message and its stack. */
-export function parseFailure(printed: string, testFile?: string): Failure {
+export function parseFailure(printed: string, testFile?: string, relativeTo?: string): Failure {
   const text = stripVTControlCharacters(printed);
   const words = text.split('\n').filter((line) => !isFrame(line));
   const message = plain(words.join('\n').trim());
-  const stack = userFrames(text);
+  const stack = userFrames(text, relativeTo);
   const line = stack.find(({ file }) => file === testFile)?.line ?? lineInMessage(message, testFile);
   return { message, line, stack: stack.slice(0, MOST_FRAMES) };
 }

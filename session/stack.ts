@@ -1,4 +1,4 @@
-import { isAbsolute } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { StackFrame } from '../protocol/messages';
 
@@ -23,10 +23,11 @@ export function parseFrame(text: string): StackFrame | undefined {
   return { file: path, line: Number(line), column: Number(column), name };
 }
 
-/** The frames of the user's code and of their libraries, innermost first. */
-export const userFrames = (stack: string): StackFrame[] =>
+/** The frames of the user's code and of their libraries, innermost first. Jest's formatted errors have relative paths. */
+export const userFrames = (stack: string, relativeTo?: string): StackFrame[] =>
   stack
     .split('\n')
     .filter(isFrame)
     .flatMap((line) => parseFrame(line) ?? [])
+    .map((frame) => (relativeTo && !frame.file.startsWith('node:') ? { ...frame, file: resolve(relativeTo, frame.file) } : frame))
     .filter(({ file }) => isAbsolute(file) && !INTERNAL.test(file));

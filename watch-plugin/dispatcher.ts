@@ -108,7 +108,7 @@ export class Dispatcher {
   }
 
   runCrashed(printed: string): void {
-    const error = parseFailure(printed);
+    const error = parseFailure(printed, undefined, this.#session.workspace?.projects[0]?.config.rootDir);
     const stuck = `Jest's watcher runs nothing more after this error. Mend it and restart Jest.\n\n${error.message}`;
     if (!this.#active) this.#session.beginRun();
     this.#session.updateStatus({ stuck });

@@ -1,0 +1,88 @@
+/** Debugging in a Jest of its own: where the watcher lacks our runner, or the user has named a launch.json entry. */
+import { realpathSync } from 'node:fs';
+import { workspace, type DebugConfiguration } from 'vscode';
+import { invocationOf, jestCommand, tetheredEnv } from '../../client/launch/command';
+import type { Setup } from '../../client/launch/setups';
+import type { FileSelection, RunRequest } from '../../protocol/messages';
+import { escapeRegExp, nameFilter } from '../../protocol/name-filter';
+import { TetherError } from '../../protocol/tether-error';
+import type { Folder } from '../folder';
+import { nodeDebugging } from './debug-session';
+
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+export interface Launch {
+  folder: Folder;
+  files: FileSelection[];
+  /** The package's bundles, which make the launched Jest report to us. */
+  bundles: string;
+  /** The editor's environment. */
+  env: NodeJS.ProcessEnv;
+}
+
+/** The set-up's own command, under the debugger. */
+export async function ownLaunch(launch: Launch, setup: Setup): Promise<DebugConfiguration> {
+  const command = await jestCommand(setup, launch.env);
+  const flags = ['--runInBand', '--coverage=false', `--testTimeout=${LONGEST_TIMEOUT_MS}`, ...selectionFlags(launch)];
+  const { file, args } = invocationOf(command, flags);
+  return {
+    ...nodeDebugging(launch.folder),
+    request: 'launch',
+    cwd: command.cwd,
+    runtimeExecutable: file,
+    runtimeArgs: args,
+    outputCapture: 'std',
+    env: reportingEnv(launch, command.env),
+  };
+}
+
+/** The user's entry with the `${jest.*}` variables filled in, or where it has none, with the selection appended. */
+export function namedLaunch(launch: Launch, name: string): DebugConfiguration {
+  const entries = workspace.getConfiguration('launch', launch.folder.workspaceFolder).get<DebugConfiguration[]>('configurations');
+  const entry = entries?.find((each) => each?.name === name);
+  if (!entry) {
+    throw new TetherError(`launch.json has no entry named "${name}". Add it, or clear jestTether.debugConfiguration.`);
+  }
+  const paths = pathsOf(launch);
+  const variables: Record<string, string[]> = {
+    testFile: paths,
+    testFilePattern: [paths.map(escapeRegExp).join('|')],
+    testNamePattern: [filterOf(launch) ?? '.*'],
+  };
+  const VARIABLE = /\$\{jest\.(testFile|testFilePattern|testNamePattern)\}/g;
+  const fill = (word: string): string[] =>
+    (word.includes('${jest.testFile}') ? paths : ['']).map((path) =>
+      word.replace(VARIABLE, (_, key: string) => (key === 'testFile' ? path : (variables[key]?.[0] ?? ''))),
+    );
+  const [args, runtimeArgs] = [entry.args, entry.runtimeArgs].map((words) => [words ?? []].flat() as string[]);
+  const hasVariables = JSON.stringify([args, runtimeArgs]).includes('${jest.');
+  const given = (entry.env ?? {}) as NodeJS.ProcessEnv;
+  return {
+    ...entry,
+    runtimeArgs: runtimeArgs?.flatMap(fill),
+    args: [...(args ?? []).flatMap(fill), ...(hasVariables ? [] : selectionFlags(launch))],
+    env: { ...given, ...reportingEnv(launch, { ...launch.env, ...given }) },
+  };
+}
+
+const pathsOf = ({ files }: Launch): string[] => [...new Set(files.map(({ file }) => file))];
+
+function filterOf({ folder, files }: Launch): string | undefined {
+  return nameFilter(files, ({ file, project = null }) => folder.client.model.get({ file, project })?.tests ?? []);
+}
+
+function selectionFlags(launch: Launch): string[] {
+  const filter = filterOf(launch);
+  return [...(filter ? [`--testNamePattern=${filter}`] : []), '--runTestsByPath', ...pathsOf(launch)];
+}
+
+/** What differs from the environment that the debugger passes on by itself. Null removes a variable. */
+function reportingEnv({ files, bundles }: Launch, env: NodeJS.ProcessEnv): Record<string, string | null> {
+  // Jest knows a file by its real path.
+  const plan: RunRequest = { debug: true, files: files.map((each) => ({ ...each, file: realpathSync.native(each.file) })) };
+  // VS Code would take a `${...}` in a title for one of its variables.
+  const json = JSON.stringify(plan).replaceAll('$', '\\u0024');
+  const wanted = { ...tetheredEnv({ env }, bundles), JEST_TETHER_PLAN: json };
+  const differing = Object.entries<string | undefined>(wanted).filter(([name, value]) => value !== process.env[name]);
+  return Object.fromEntries(differing.map(([name, value]) => [name, value ?? null]));
+}
