@@ -29,5 +29,9 @@ export const userFrames = (stack: string, relativeTo?: string): StackFrame[] =>
     .split('\n')
     .filter(isFrame)
     .flatMap((line) => parseFrame(line) ?? [])
-    .map((frame) => (relativeTo && !frame.file.startsWith('node:') ? { ...frame, file: resolve(relativeTo, frame.file) } : frame))
+    .map((frame) =>
+      relativeTo && !frame.file.startsWith('node:')
+        ? { ...frame, file: resolve(relativeTo, frame.file) }
+        : frame,
+    )
     .filter(({ file }) => isAbsolute(file) && !INTERNAL.test(file));

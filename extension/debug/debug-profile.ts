@@ -15,11 +15,17 @@ export function addDebugProfile(folder: Folder, ownJests: OwnJests): void {
   folder.profiles.add({
     kind: TestRunProfileKind.Debug,
     verb: 'Debug',
-    handler: (request) => folder.runs.perform(request, undefined, (task) => debugTests(folder, ownJests, request, task)),
+    handler: (request) =>
+      folder.runs.perform(request, undefined, (task) => debugTests(folder, ownJests, request, task)),
   });
 }
 
-async function debugTests(folder: Folder, ownJests: OwnJests, request: TestRunRequest, task: Task): Promise<void> {
+async function debugTests(
+  folder: Folder,
+  ownJests: OwnJests,
+  request: TestRunRequest,
+  task: Task,
+): Promise<void> {
   const holder = ownJests.of(folder);
   if (!holder) return;
   const selection = await Selection.of(folder, request);
@@ -35,7 +41,10 @@ async function debugTests(folder: Folder, ownJests: OwnJests, request: TestRunRe
       if (!name && watcher.can('debug')) return debugInWatcher(folder, watcher, files, task);
       const launch = { folder, files, bundles: ownJests.shared.bundles, env: holder.env };
       if (name) return debugUntilEnd(folder, namedLaunch(launch, name), task);
-      if (!setup) throw new TetherError('It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.');
+      if (!setup)
+        throw new TetherError(
+          'It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.',
+        );
       return debugUntilEnd(folder, await ownLaunch(launch, setup), task);
     },
     task.signal,

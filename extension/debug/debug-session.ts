@@ -45,7 +45,8 @@ export async function debugUntilEnd(
   try {
     const marked = { ...configuration, jestTetherSession };
     if (await debug.startDebugging(folder.workspaceFolder, marked, { testRun: run })) await ended;
-    else if (!started) throw new TetherError('The debugger did not start. Check that the JavaScript Debugger is enabled.');
+    else if (!started)
+      throw new TetherError('The debugger did not start. Check that the JavaScript Debugger is enabled.');
   } finally {
     signal.removeEventListener('abort', stop);
     listeners.dispose();

@@ -23,7 +23,12 @@ export interface Launch {
 /** The set-up's own command, under the debugger. */
 export async function ownLaunch(launch: Launch, setup: Setup): Promise<DebugConfiguration> {
   const command = await jestCommand(setup, launch.env);
-  const flags = ['--runInBand', '--coverage=false', `--testTimeout=${LONGEST_TIMEOUT_MS}`, ...selectionFlags(launch)];
+  const flags = [
+    '--runInBand',
+    '--coverage=false',
+    `--testTimeout=${LONGEST_TIMEOUT_MS}`,
+    ...selectionFlags(launch),
+  ];
   const { file, args } = invocationOf(command, flags);
   return {
     ...nodeDebugging(launch.folder),
@@ -38,10 +43,14 @@ export async function ownLaunch(launch: Launch, setup: Setup): Promise<DebugConf
 
 /** The user's entry with the `${jest.*}` variables filled in, or where it has none, with the selection appended. */
 export function namedLaunch(launch: Launch, name: string): DebugConfiguration {
-  const entries = workspace.getConfiguration('launch', launch.folder.workspaceFolder).get<DebugConfiguration[]>('configurations');
+  const entries = workspace
+    .getConfiguration('launch', launch.folder.workspaceFolder)
+    .get<DebugConfiguration[]>('configurations');
   const entry = entries?.find((each) => each?.name === name);
   if (!entry) {
-    throw new TetherError(`launch.json has no entry named "${name}". Add it, or clear jestTether.debugConfiguration.`);
+    throw new TetherError(
+      `launch.json has no entry named "${name}". Add it, or clear jestTether.debugConfiguration.`,
+    );
   }
   const paths = pathsOf(launch);
   const variables: Record<string, string[]> = {
@@ -54,7 +63,9 @@ export function namedLaunch(launch: Launch, name: string): DebugConfiguration {
     (word.includes('${jest.testFile}') ? paths : ['']).map((path) =>
       word.replace(VARIABLE, (_, key: string) => (key === 'testFile' ? path : (variables[key]?.[0] ?? ''))),
     );
-  const [args, runtimeArgs] = [entry.args, entry.runtimeArgs].map((words) => [words ?? []].flat() as string[]);
+  const [args, runtimeArgs] = [entry.args, entry.runtimeArgs].map(
+    (words) => [words ?? []].flat() as string[],
+  );
   const hasVariables = JSON.stringify([args, runtimeArgs]).includes('${jest.');
   const given = (entry.env ?? {}) as NodeJS.ProcessEnv;
   return {
@@ -68,7 +79,10 @@ export function namedLaunch(launch: Launch, name: string): DebugConfiguration {
 const pathsOf = ({ files }: Launch): string[] => [...new Set(files.map(({ file }) => file))];
 
 function filterOf({ folder, files }: Launch): string | undefined {
-  return nameFilter(files, ({ file, project = null }) => folder.client.model.get({ file, project })?.tests ?? []);
+  return nameFilter(
+    files,
+    ({ file, project = null }) => folder.client.model.get({ file, project })?.tests ?? [],
+  );
 }
 
 function selectionFlags(launch: Launch): string[] {
@@ -79,10 +93,15 @@ function selectionFlags(launch: Launch): string[] {
 /** What differs from the environment that the debugger passes on by itself. Null removes a variable. */
 function reportingEnv({ files, bundles }: Launch, env: NodeJS.ProcessEnv): Record<string, string | null> {
   // Jest knows a file by its real path.
-  const plan: RunRequest = { debug: true, files: files.map((each) => ({ ...each, file: realpathSync.native(each.file) })) };
+  const plan: RunRequest = {
+    debug: true,
+    files: files.map((each) => ({ ...each, file: realpathSync.native(each.file) })),
+  };
   // VS Code would take a `${...}` in a title for one of its variables.
   const json = JSON.stringify(plan).replaceAll('$', '\\u0024');
   const wanted = { ...tetheredEnv({ env }, bundles), JEST_TETHER_PLAN: json };
-  const differing = Object.entries<string | undefined>(wanted).filter(([name, value]) => value !== process.env[name]);
+  const differing = Object.entries<string | undefined>(wanted).filter(
+    ([name, value]) => value !== process.env[name],
+  );
   return Object.fromEntries(differing.map(([name, value]) => [name, value ?? null]));
 }

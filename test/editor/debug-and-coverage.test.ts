@@ -1,0 +1,134 @@
+import { configs, createProject, RAN } from '../support/project';
+import { type Editor, openEditor, shows, textsOf } from './support/editor';
+import { followRuns } from './support/runs';
+
+const files = {
+  'sign.ts': `interface Padding {
+  a: number;
+}
+export function sign(n: number): string {
+  if (n < 0) {
+    return 'minus';
+  }
+  return n === 0 ? 'zero' : 'plus';
+}
+`,
+  'sign.test.ts': `import { sign } from './sign'; ${RAN.replace('(name)', '(name: string)')}
+test('minus \${x}', () => {
+  ran('minus');
+  expect(sign(-1)).toBe('minus');
+}, 1000);
+test('plus', () => {
+  ran('plus');
+  expect(sign(1)).toBe('plus');
+});
+`,
+  'tsconfig.json': '{ "compilerOptions": { "isolatedModules": true, "module": "commonjs" } }',
+};
+const options = "preset: 'ts-jest', collectCoverage: true";
+
+async function setBreakpoint(editor: Editor, file: string, line: number): Promise<void> {
+  await editor.open(file);
+  await editor.text.goTo(line);
+  await editor.command('Debug: Toggle Breakpoint');
+}
+
+/** The file and line at which the debugger stands. */
+async function pausedAt({ page }: Editor): Promise<string | undefined> {
+  const frames = page.locator('.debug-call-stack .stack-frame');
+  const [file, place] = await textsOf(frames.first().locator('.file-name, .line-number'));
+  return file && `${file}:${place.split(':')[0]}`;
+}
+
+const debugButton = (editor: Editor, name: RegExp) =>
+  editor.page.locator('.debug-toolbar').getByRole('button', { name }).click();
+const isDebugging = (editor: Editor) => editor.page.locator('.debug-toolbar').isVisible();
+
+/** From the gutter, through a breakpoint in the test and one in the source, to a green mark. */
+async function debugMinus(editor: Editor, screenshot?: string): Promise<void> {
+  await editor.open('sign.test.ts');
+  await editor.text.gutterMenu(2, 'Debug Test');
+  await shows(() => pausedAt(editor), 'sign.test.ts:4');
+  await debugButton(editor, /^Continue/);
+  await shows(() => pausedAt(editor), 'sign.ts:6');
+  if (screenshot) await editor.screenshot(screenshot);
+  await debugButton(editor, /^Continue/);
+  await shows(() => isDebugging(editor), false);
+  await editor.open('sign.test.ts');
+  await shows(() => editor.text.gutter(), expect.objectContaining({ 2: '✓' }));
+}
+
+const uncoveredLines = (editor: Editor) =>
+  textsOf(editor.text.locator.locator('.line-numbers.coverage-deco-miss:not(.coverage-deco-hit)')).then(
+    (lines) => lines.sort(),
+  );
+
+test.each([29, 30])(
+  "in Jest %i's watcher, a breakpoint hits in TypeScript and coverage shows for one test",
+  async (major) => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs.runner(options) });
+    await project.watch();
+    const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
+    const ranBy = await followRuns(project, editor);
+    await setBreakpoint(editor, 'sign.ts', 6);
+    await setBreakpoint(editor, 'sign.test.ts', 4);
+    await debugMinus(editor, `debugging-${major}`);
+    expect(project.takeRan()).toEqual(['minus']);
+
+    // Stopping at a breakpoint leaves the watcher usable.
+    await editor.text.gutterMenu(2, 'Debug Test');
+    await shows(() => pausedAt(editor), 'sign.test.ts:4');
+    await ranBy(() => debugButton(editor, /^Disconnect/));
+    await shows(() => isDebugging(editor), false);
+
+    expect(await ranBy(() => editor.command('Test: Run All Tests with Coverage'))).toEqual(['minus', 'plus']);
+    const coverageView = () => textsOf(editor.page.locator('.test-coverage-list-item'));
+    await shows(coverageView, expect.arrayContaining([expect.stringMatching(/^sign\.ts \d+\.\d+%/)]));
+    await editor.open('sign.ts');
+    await editor.page.locator('.coverage-deco-hit').first().waitFor();
+    await editor.command('Test: Filter Coverage by Test');
+    await editor.pick(/minus/);
+    await shows(() => uncoveredLines(editor), ['8']);
+    await editor.screenshot(`coverage-${major}`);
+
+    await editor.text.goTo(8);
+    await ranBy(() => editor.command('Jest: Run Tests That Reach This Line...'));
+    await shows(() => editor.choices(), [expect.stringMatching(/^plus ?sign.test.ts$/)]);
+    expect(await ranBy(() => editor.press('OK'))).toEqual(['plus']);
+
+    // A terminal's own coverage run takes the place of that one.
+    project.write({ 'extra.ts': 'export const extra = 1;' });
+    await project.jest(['--collectCoverageFrom=extra.ts']);
+    await shows(coverageView, [expect.stringMatching(/^extra\.ts 0\.00%/)]);
+  },
+);
+
+test("without the runner, Jest is launched under the debugger, and a user's own entry is used when named", async () => {
+  const project = createProject(30, { ...files, 'jest.config.js': configs.plugin(options) });
+  const entry = {
+    name: 'Mine',
+    type: 'node',
+    request: 'launch',
+    program: project.jestBin,
+    args: ['-i', '--coverage=false', '-t', '${jest.testNamePattern}', '--runTestsByPath', '${jest.testFile}'],
+    env: { MINE: 'mine' },
+  };
+  project.edit('sign.test.ts', "ran('plus')", "ran(process.env.MINE ?? 'plus')");
+  project.write({ '.vscode/launch.json': JSON.stringify({ configurations: [entry] }) });
+  project.commit();
+  await project.watch();
+  const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
+  await setBreakpoint(editor, 'sign.ts', 6);
+  await setBreakpoint(editor, 'sign.test.ts', 4);
+  await debugMinus(editor);
+  expect(project.takeRan()).toEqual(['minus']);
+
+  await editor.command('Preferences: Open Workspace Settings (JSON)');
+  await editor.page.locator('.tab.active', { hasText: 'settings.json' }).waitFor();
+  await editor.text.insert(2, '"jestTether.debugConfiguration": "Mine"');
+  await editor.text.save();
+  await editor.open('sign.test.ts');
+  await editor.text.gutterMenu(6, 'Debug Test');
+  await shows(() => editor.text.gutter(), { 2: '✓', 6: '✓' });
+  expect(project.takeRan()).toEqual(['mine']);
+});
