@@ -21,8 +21,8 @@ export interface EndpointOptions {
   role: Role;
   roots: string[];
   folder?: string;
-  /** Gets each open connection, whichever side dialled. */
-  onPeer: (peer: Ws.WebSocket) => void;
+  /** Gets each open connection, whichever side dialled, with the socket under it. */
+  onPeer: (peer: Ws.WebSocket, socket: Socket) => void;
 }
 
 export class Endpoint {
@@ -79,7 +79,7 @@ export class Endpoint {
     return new Promise((resolve) => {
       peer.on('error', () => resolve());
       peer.on('open', () => {
-        this.#options.onPeer(peer);
+        this.#options.onPeer(peer, socket);
         resolve();
       });
     });
@@ -119,7 +119,9 @@ export class Endpoint {
   #createUpgrader(): Http.Server {
     const server = loadHttp().createServer((_request, response) => response.writeHead(426).end());
     const sockets = new (loadWs().WebSocketServer)({ ...this.#wsOptions, server, clientTracking: false });
-    sockets.on('connection', (peer) => this.#options.onPeer(peer.on('error', ignore)));
+    sockets.on('connection', (peer, request) =>
+      this.#options.onPeer(peer.on('error', ignore), request.socket),
+    );
     return server;
   }
 

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { Endpoint } from '../protocol/endpoint';
 import { LIMITS } from '../protocol/limits';
@@ -17,6 +18,7 @@ export interface HubOwner {
 
 interface Client {
   socket: WebSocket;
+  stream: Socket;
   /** Known once it has said hello. */
   name?: string;
   /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
@@ -38,7 +40,7 @@ export class Hub {
     this.#endpoint = new Endpoint({
       role: 'jest',
       roots: [owner.rootDir],
-      onPeer: (peer) => this.#adopt(peer),
+      onPeer: (peer, stream) => this.#adopt(peer, stream),
     });
     void this.#open();
   }
@@ -56,7 +58,13 @@ export class Hub {
     const json = JSON.stringify(event);
     for (const client of this.#clients) {
       if (event.type === 'run-start') client.coverageBytes = 0;
+      // The next test's start follows at once, and one write for both halves what a run pays for streaming.
+      if (event.type === 'test-result' && !client.stream.writableCorked) {
+        client.stream.cork();
+        setImmediate(() => client.stream.uncork());
+      }
       this.#send(client, json);
+      if (event.type !== 'test-result') client.stream.uncork();
       if (event.type === 'coverage' || event.type === 'coverage-tests') client.coverageBytes += json.length;
     }
   }
@@ -99,8 +107,8 @@ export class Hub {
     this.#onProgress?.();
   }
 
-  #adopt(socket: WebSocket): void {
-    const client: Client = { socket, coverageBytes: 0, debugRuns: new Set() };
+  #adopt(socket: WebSocket, stream: Socket): void {
+    const client: Client = { socket, stream, coverageBytes: 0, debugRuns: new Set() };
     this.#clients.add(client);
     socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
     socket.on('close', () => {

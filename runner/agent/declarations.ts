@@ -1,7 +1,7 @@
 import type { Circus } from '@jest/types';
 import { parseFrame } from '../../session/stack';
 
-/** Enough for Jest's own frames, those of a table, and a few helpers. Each one costs a source map lookup. */
+/** Enough for Jest's own frames, those of a table, and a few helpers. */
 const FRAMES = 16;
 
 type Block = Circus.TestEntry | Circus.DescribeBlock;
@@ -13,7 +13,7 @@ type Block = Circus.TestEntry | Circus.DescribeBlock;
 export class Declarations {
   readonly #testFile: string;
   readonly #stacks = new Map<Block, { stack?: string }>();
-  readonly #lines = new Map<string, (number | undefined)[]>();
+  readonly #mapped = new Map<string, string | undefined>();
 
   constructor(testFile: string) {
     this.#testFile = testFile;
@@ -41,15 +41,32 @@ export class Declarations {
     return block.parent ? [...own, ...this.linesTo(block.parent)] : own;
   }
 
-  /** One entry per frame: its line, or undefined for a frame in another file. The rows of a table share a stack. */
+  /** One entry per frame: its line, or undefined for a frame in another file. */
   #frameLines(block: Block): (number | undefined)[] {
-    const stack = this.#stacks.get(block)?.stack ?? '';
-    let lines = this.#lines.get(stack);
-    if (!lines) {
-      const frames = stack.split('\n').map(parseFrame);
-      lines = frames.map((frame) => (frame?.file === this.#testFile ? frame.line : undefined));
-      this.#lines.set(stack, lines);
+    // Jest's formatter, which applies source maps. It is slow, so it gets only the test file's frames, each once.
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- Node calls it without `this` too
+    const format = Error.prepareStackTrace;
+    const describe = (error: Error, site: NodeJS.CallSite) => {
+      if (site.getFileName() !== this.#testFile) return '';
+      const place = `${this.#testFile}:${site.getLineNumber()}:${site.getColumnNumber()}`;
+      const mapped =
+        this.#mapped.get(place) ??
+        (format
+          ? String(format(error, [site]))
+              .split('\n')
+              .at(-1)
+          : `at ${place}`);
+      this.#mapped.set(place, mapped);
+      return mapped;
+    };
+    Error.prepareStackTrace = (error, sites) => sites.map((site) => describe(error, site)).join('\n');
+    try {
+      const frames = (this.#stacks.get(block)?.stack ?? '')
+        .split('\n')
+        .map((text) => text && parseFrame(text));
+      return frames.map((frame) => (frame && frame.file === this.#testFile ? frame.line : undefined));
+    } finally {
+      Error.prepareStackTrace = format;
     }
-    return lines;
   }
 }
