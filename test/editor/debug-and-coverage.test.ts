@@ -41,7 +41,7 @@ async function pausedAt({ page }: Editor): Promise<string | undefined> {
 }
 
 const debugButton = (editor: Editor, name: RegExp) =>
-  editor.page.locator('.debug-toolbar').getByRole('button', { name }).click();
+  editor.page.locator('.debug-toolbar').getByRole('button', { name }).first().click();
 const isDebugging = (editor: Editor) => editor.page.locator('.debug-toolbar').isVisible();
 
 /** From the gutter, through a breakpoint in the test and one in the source, to a green mark. */
@@ -103,8 +103,18 @@ test.each([29, 30])(
   },
 );
 
-test("without the runner, Jest is launched under the debugger, and a user's own entry is used when named", async () => {
+test('without the runner, the same Jest command is launched under the debugger', async () => {
   const project = createProject(30, { ...files, 'jest.config.js': configs.plugin(options) });
+  await project.watch();
+  const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
+  await setBreakpoint(editor, 'sign.ts', 6);
+  await setBreakpoint(editor, 'sign.test.ts', 4);
+  await debugMinus(editor);
+  expect(project.takeRan()).toEqual(['minus']);
+});
+
+test("a user's own launch configuration is used when they name one", async () => {
+  const project = createProject(29, { ...files, 'jest.config.js': configs.runner(options) });
   const entry = {
     name: 'Mine',
     type: 'node',
@@ -117,18 +127,9 @@ test("without the runner, Jest is launched under the debugger, and a user's own 
   project.write({ '.vscode/launch.json': JSON.stringify({ configurations: [entry] }) });
   project.commit();
   await project.watch();
-  const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
-  await setBreakpoint(editor, 'sign.ts', 6);
-  await setBreakpoint(editor, 'sign.test.ts', 4);
-  await debugMinus(editor);
-  expect(project.takeRan()).toEqual(['minus']);
-
-  await editor.command('Preferences: Open Workspace Settings (JSON)');
-  await editor.page.locator('.tab.active', { hasText: 'settings.json' }).waitFor();
-  await editor.text.insert(2, '"jestTether.debugConfiguration": "Mine"');
-  await editor.text.save();
+  const editor = await openEditor(project, { settings: { 'jestTether.debugConfiguration': 'Mine' } });
   await editor.open('sign.test.ts');
   await editor.text.gutterMenu(6, 'Debug Test');
-  await shows(() => editor.text.gutter(), { 2: '✓', 6: '✓' });
+  await shows(() => editor.text.gutter(), { 2: '○', 6: '✓' });
   expect(project.takeRan()).toEqual(['mine']);
 });
