@@ -5,13 +5,15 @@ import { TetherClient, type ClientOptions } from '../client/tether-client';
 import { isWithin } from '../protocol/paths';
 import { log, showError } from './log';
 import { Presenter } from './results/presenter';
-import { attachedWatchers, type Dispatch } from './runs/dispatch';
+import { noJest, type Dispatch } from './runs/dispatch';
 import { Profiles } from './runs/profiles';
 import { Runs } from './runs/runs';
 import { followFiles } from './tree/follow-files';
 import { TestTree } from './tree/test-tree';
 import { withoutLinks } from './ui/text';
 import { WorkQueue } from './work-queue';
+
+const CHANGE_DELAY_MS = 50;
 
 /** One workspace folder: its connection to Jest, its test controller, and the parts between them. */
 export class Folder {
@@ -23,13 +25,13 @@ export class Folder {
   readonly presenter: Presenter;
   readonly runs: Runs;
   readonly profiles: Profiles;
-  /** Every run gets its watchers from here. */
-  dispatch: Dispatch;
+  /** Every run gets its watchers from here. own-jest/ sets it, since that may mean starting one. */
+  dispatch: Dispatch = noJest;
 
   readonly #changed = new EventEmitter<void>();
   /** The processes, files or results changed. */
   readonly onDidChange = this.#changed.event;
-  readonly changed = this.queue.coalesced(() => this.#changed.fire());
+  #changeTimer?: NodeJS.Timeout;
 
   readonly #asked = new EventEmitter<'resolve' | 'refresh'>();
   /** VS Code wants to know the tests: for the first time, or because the user pressed Refresh. */
@@ -48,7 +50,6 @@ export class Folder {
     this.client = new TetherClient(this.#clientOptions());
     const label = workspace.workspaceFile ? `Jest (${workspaceFolder.name})` : 'Jest';
     this.controller = this.own(tests.createTestController(controllerId, label));
-    this.dispatch = attachedWatchers(this);
     this.tree = new TestTree(this);
     this.presenter = this.own(new Presenter(this));
     this.runs = this.own(new Runs(this));
@@ -70,6 +71,14 @@ export class Folder {
 
   get settings() {
     return workspace.getConfiguration('jestTether', this.workspaceFolder);
+  }
+
+  /** Listeners look at every file, so they hear of a burst of changes once. */
+  changed(): void {
+    this.#changeTimer ??= setTimeout(() => {
+      this.#changeTimer = undefined;
+      this.#changed.fire();
+    }, CHANGE_DELAY_MS);
   }
 
   encloses(path: string): boolean {

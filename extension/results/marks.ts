@@ -3,16 +3,8 @@ import type { FileView } from '../tree/file-view';
 import type { TestTree } from '../tree/test-tree';
 import type { WorkQueue } from '../work-queue';
 import type { Sheet } from './sheet';
+import type { News } from './updates';
 import type { State, Verdict } from './verdicts';
-
-/** What runs have said of a file since it was last shown. */
-export interface News {
-  /** The tests with a fresh verdict, by key. */
-  judged: Map<string, Sheet>;
-  started: Map<string, Sheet>;
-  /** The run in which the file finished. */
-  finished?: Sheet;
-}
 
 interface Shown {
   state: State;
@@ -29,6 +21,7 @@ interface Surroundings {
   /** A run for marks that belong to no run of Jest: those of a late start, of a file just unfolded, ... */
   quietSheet: () => Sheet;
   isWaiting: (item: TestItem) => boolean;
+  isRunning: (view: FileView) => boolean;
 }
 
 /** Remembers which marks VS Code shows, and corrects those that differ from the verdicts. */
@@ -49,6 +42,8 @@ export class Marks {
     if (this.#toDim.has(view)) this.#dim();
     const shown = this.#shownIn(view);
     const ongoing = news.finished ?? [...news.judged.values()].at(-1);
+    // What the file said of itself before is about to be replaced, and a mark cannot be taken back within a run.
+    const midRun = !news.finished && this.around.isRunning(view);
     let latest: Sheet | undefined;
 
     for (const verdict of tests) {
@@ -56,14 +51,14 @@ export class Marks {
       const { item, key = '' } = verdict;
       const fresh = verdict.state && (news.judged.get(key) ?? (verdict.state === 'errored' && news.finished));
       if (!fresh) news.started.get(key)?.wait(view, item, 'started');
-      if (fresh || differs(shown.get(item.id), verdict)) {
+      if (fresh || ((verdict.state || !midRun) && differs(shown.get(item.id), verdict))) {
         this.#write(view, verdict, (latest = fresh || ongoing || quietSheet()));
       }
     }
 
     // A later run that holds any of its tests hides the file's own mark.
     if (latest) shown.delete(view.item.id);
-    if (news.finished || differs(shown.get(view.item.id), file)) {
+    if (news.finished || (!midRun && differs(shown.get(view.item.id), file))) {
       this.#write(view, file, news.finished ?? latest ?? quietSheet());
     }
     if (news.finished) this.#keepGroupsRed(view, tests, news.finished);

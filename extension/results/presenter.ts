@@ -2,15 +2,16 @@ import { existsSync } from 'node:fs';
 import { TestRunRequest, type TestItem } from 'vscode';
 import { attributeLogs, buildTree } from '../../client/outline/tree';
 import type { FileRef, FileResult } from '../../protocol/messages';
-import { fileKey, hasFailure } from '../../protocol/results';
+import { hasFailure } from '../../protocol/results';
 import type { Folder } from '../folder';
 import type { FileView } from '../tree/file-view';
 import { openDocument } from '../tree/outlines';
 import { counted } from '../ui/text';
-import { Marks, type News } from './marks';
+import { Marks } from './marks';
 import { Problems } from './problems';
 import { Sheet } from './sheet';
 import { tally, type Tally } from './tally';
+import { Updates, type News } from './updates';
 import { fileVerdict, testVerdicts } from './verdicts';
 
 /** Past this many test items, a file gets its own only when it fails, is opened or is unfolded. */
@@ -21,7 +22,7 @@ export class Presenter {
   readonly problems = new Problems();
   readonly tallies = new Map<FileView, Tally>();
   readonly #marks: Marks;
-  readonly #pending = new Map<string, News>();
+  readonly #updates: Updates;
   /** The runs that VS Code still holds. */
   readonly #sheets = new Set<Sheet>();
   readonly #open = new Set<Sheet>();
@@ -31,32 +32,28 @@ export class Presenter {
 
   constructor(private readonly folder: Folder) {
     const { controller, tree, queue, client } = folder;
+    this.#updates = new Updates(queue, (ref, take) => this.#show(ref, take));
     this.#marks = new Marks({
       controller,
       tree,
       queue,
       quietSheet: () => this.#quietSheet(),
-      isWaiting: (item) => this.#isWaiting(item),
+      isWaiting: (item) => this.#anyOpen(({ unsettled }) => unsettled.has(item)),
+      isRunning: (view) => this.#anyOpen(({ busy }) => busy.has(view)),
     });
     client.model.on('change', (refs) => this.#onChange(refs));
   }
 
   /** Queues the file to be shown anew. What a run has to say of it goes into the returned object. */
-  update({ file, project }: FileRef): News {
-    const ref = { file, project };
-    const known = this.#pending.get(fileKey(ref));
-    if (known) return known;
-    const news = { judged: new Map(), started: new Map() };
-    this.#pending.set(fileKey(ref), news);
-    void this.folder.queue.add(() => this.#show(ref, news));
-    return news;
+  update(ref: FileRef): News {
+    return this.#updates.request(ref);
   }
 
   /** Gives the file's tests items of their own. */
   expand(view: FileView): Promise<void> {
     view.expanded = true;
     this.update(view.ref);
-    return this.folder.queue.add(() => undefined);
+    return this.#caughtUp();
   }
 
   /** Test files to show although no Jest has listed them. Replaces the last such list. */
@@ -74,7 +71,7 @@ export class Presenter {
       if (!existsSync(view.ref.file)) client.model.forget(view.ref.file);
       this.update(view.ref);
     }
-    await queue.add(() => undefined);
+    await this.#caughtUp();
   }
 
   /** With no request, a run that the user did not start here: it neither takes the focus nor opens a peek. */
@@ -89,13 +86,14 @@ export class Presenter {
 
   /** Ends the run once all that came before is on it. Tests that it left without a verdict get their last one back. */
   closeSheet(sheet: Sheet): Promise<void> {
+    this.#updates.flush();
     return this.folder.queue.add(() => {
       if (this.#quiet === sheet) this.#quiet = undefined;
       this.#open.delete(sheet);
       for (const view of sheet.busy) view.item.busy = false;
       sheet.run.end();
       for (const [item, view] of sheet.unsettled) this.#marks.forget(view, item);
-      for (const view of new Set(sheet.unsettled.values())) this.update(view.ref);
+      for (const view of new Set([...sheet.busy, ...sheet.unsettled.values()])) this.update(view.ref);
       sheet.unsettled.clear();
     });
   }
@@ -105,6 +103,11 @@ export class Presenter {
     this.problems.dispose();
   }
 
+  #caughtUp(): Promise<void> {
+    this.#updates.flush();
+    return this.folder.queue.add(() => undefined);
+  }
+
   #onChange(refs: FileRef[]): void {
     for (const ref of refs) {
       this.update(ref);
@@ -112,13 +115,12 @@ export class Presenter {
     }
   }
 
-  async #show(ref: FileRef, news: News): Promise<void> {
+  async #show(ref: FileRef, takeNews: () => News): Promise<void> {
     const { tree, client, queue } = this.folder;
     let view = tree.viewOf(ref);
     let result = client.model.get(ref);
-    this.folder.changed();
     if (!this.folder.owns(ref.file) || !this.#isListed(ref)) {
-      this.#pending.delete(fileKey(ref));
+      takeNews();
       if (view) this.#remove(view);
       return;
     }
@@ -128,9 +130,8 @@ export class Presenter {
     const outline = expanded ? await view.outline.get() : undefined;
 
     // From here on the model and the news must be of one moment.
-    this.#pending.delete(fileKey(ref));
+    const news = takeNews();
     result = client.model.get(ref);
-    if (!expanded && result && hasFailure(result)) return this.#show(ref, news);
     if (expanded) {
       result &&= attributeLogs(outline, result);
       this.#itemCount -= view.entries.size;
@@ -145,6 +146,7 @@ export class Presenter {
     this.tallies.set(view, tally(result));
     const obsolete = result?.obsoleteSnapshots?.length;
     view.item.description = obsolete ? counted(obsolete, 'obsolete snapshot') : undefined;
+    this.folder.changed();
     if (news.finished?.busy.delete(view)) view.item.busy = false;
   }
 
@@ -167,10 +169,11 @@ export class Presenter {
     // VS Code would give these marks to a file that comes back under the same name.
     this.folder.controller.invalidateTestResults(view.item);
     this.folder.tree.remove(view);
+    this.folder.changed();
   }
 
-  #isWaiting(item: TestItem): boolean {
-    for (const sheet of this.#open) if (sheet.unsettled.has(item)) return true;
+  #anyOpen(test: (sheet: Sheet) => boolean): boolean {
+    for (const sheet of this.#open) if (test(sheet)) return true;
     return false;
   }
 

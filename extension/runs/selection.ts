@@ -1,10 +1,10 @@
+import { dirname } from 'node:path';
 import type { TestItem, TestRunRequest } from 'vscode';
 import { buildTree, walkTree } from '../../client/outline/tree';
 import type { FileRef, FileSelection, TestSelector } from '../../protocol/messages';
 import type { Folder } from '../folder';
 import type { FileView } from '../tree/file-view';
 import type { Place } from '../tree/test-tree';
-import { lineage } from './lineage';
 
 interface Target extends Place {
   /** Absent: all that lies at the path. */
@@ -13,6 +13,10 @@ interface Target extends Place {
 
 /** By path. */
 type Targets = Map<string, Target[]>;
+
+/** A path and the folders above it. Looking these up is quicker than comparing a file with each of many targets. */
+const lineage = (path: string): string[] =>
+  dirname(path) === path ? [path] : [path, ...lineage(dirname(path))];
 
 const covering = (targets: Targets, ref: FileRef): Target[] =>
   lineage(ref.file)
@@ -65,8 +69,11 @@ async function targetsOf(folder: Folder, items: readonly TestItem[]): Promise<Ta
   const targets: Targets = new Map();
   const add = (target: Target) =>
     targets.get(target.path)?.push(target) ?? targets.set(target.path, [target]);
-  for (const place of items.map((item) => folder.tree.placeOf(item))) {
-    if (!place) continue;
+  const given = new Set(items);
+  for (const item of items) {
+    const place = folder.tree.placeOf(item);
+    // The gutter asks for a table together with each of its rows.
+    if (!place || (item.parent && given.has(item.parent))) continue;
     const { view, nodeId } = place;
     if (!view || nodeId === undefined) {
       add(place);

@@ -13,10 +13,11 @@ import { fullName } from '../../protocol/selection';
 import type { Folder } from '../folder';
 import type { Folders } from '../folders';
 import { remark } from '../log';
+import { requestFor } from '../runs/runs';
 import { command } from '../ui/command';
 import { counted } from '../ui/text';
 import { failingSnapshots } from './snapshot-files';
-import { changeSnapshots } from './update';
+import { changeSnapshots, saveEdits, unsavedDocuments } from './update';
 
 const SCHEME = 'jest-tether-review';
 
@@ -78,11 +79,17 @@ export class SnapshotReview {
   async #accept(): Promise<void> {
     const step = this.#steps[this.#position];
     if (!step) return this.#show(this.#position);
+    const { folder, item } = step;
+    const unsaved = unsavedDocuments(folder, [item]);
+    // An update stores what the test gives then, which after an edit need not be what the diff shows.
+    if (unsaved.length > 0 || resultOf(step)?.outdated) {
+      if (!(await saveEdits(unsaved)) || !(await folder.runs.run(requestFor([item])))) return;
+    }
     if (textOf(failuresOf(step).failures, 'actual') !== step.received) {
       remark('That test has run again, with another result.');
       return this.#show(this.#position);
     }
-    if (!(await changeSnapshots(step.folder, [step.item], 'update'))) return;
+    if (!(await changeSnapshots(folder, [item], 'update'))) return;
     this.#accepted++;
     await this.#show(this.#position + 1);
   }
@@ -109,8 +116,11 @@ export class SnapshotReview {
 const isReviewTab = ({ input }: Tab): boolean =>
   input instanceof TabInputTextDiff && input.modified.scheme === SCHEME;
 
-function failuresOf({ folder, item }: Step): { name: string; failures: Failure[] } {
-  const result = folder.tree.placeOf(item)?.view?.entries.get(item.id)?.node.result;
+const resultOf = ({ folder, item }: Step) =>
+  folder.tree.placeOf(item)?.view?.entries.get(item.id)?.node.result;
+
+function failuresOf(step: Step): { name: string; failures: Failure[] } {
+  const result = resultOf(step);
   return {
     name: fullName(result?.titles ?? []),
     failures: result?.errors?.filter(({ snapshot }) => snapshot) ?? [],

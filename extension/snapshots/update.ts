@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { CodeAction, CodeActionKind, Disposable, languages, window, workspace } from 'vscode';
-import type { CodeActionContext, TestItem } from 'vscode';
+import type { CodeActionContext, TestItem, TextDocument } from 'vscode';
 import { TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../folder';
 import type { Folders } from '../folders';
@@ -39,19 +39,22 @@ export async function changeSnapshots(
   items: TestItem[],
   snapshots: 'update' | 'prune',
 ): Promise<boolean> {
-  if (!(await saveEdits(folder, items))) return false;
+  if (!(await saveEdits(unsavedDocuments(folder, items)))) return false;
   const name = snapshots === 'update' ? 'Update Snapshots' : 'Remove Obsolete Snapshots';
   return folder.runs.run(requestFor(items), { name, fields: { snapshots } });
 }
 
-/** Jest writes to the disk, which would leave an unsaved test or .snap file in conflict with it. */
-async function saveEdits(folder: Folder, items: TestItem[]): Promise<boolean> {
+export function unsavedDocuments(folder: Folder, items: TestItem[]): TextDocument[] {
   const owners = new Set(items.map((item) => folder.tree.placeOf(item)?.view));
   const views = folder.tree.views.filter(
     (view) => owners.has(view) || (owners.has(undefined) && isBelow(view.item, items)),
   );
   const files = new Set(views.flatMap(({ ref }) => [ref.file, snapshotFileOf(folder, ref)]));
-  const unsaved = workspace.textDocuments.filter(({ isDirty, uri }) => isDirty && files.has(uri.fsPath));
+  return workspace.textDocuments.filter(({ isDirty, uri }) => isDirty && files.has(uri.fsPath));
+}
+
+/** Jest writes to the disk, which would leave an unsaved test or .snap file in conflict with it. */
+export async function saveEdits(unsaved: TextDocument[]): Promise<boolean> {
   if (unsaved.length === 0) return true;
 
   if (!workspace.getConfiguration('testing').get('saveBeforeTest', true)) {

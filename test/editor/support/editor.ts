@@ -33,6 +33,7 @@ const SETTINGS = {
   'editor.cursorBlinking': 'solid',
   'editor.stickyScroll.enabled': false,
   'editor.quickSuggestions': { other: 'off' },
+  'editor.autoIndent': 'none',
   'files.autoSave': 'off',
   'telemetry.telemetryLevel': 'off',
   'remote.autoForwardPorts': false,

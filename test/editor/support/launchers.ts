@@ -40,6 +40,8 @@ async function inBrowser(options: LaunchOptions): Promise<Launched> {
   try {
     const browser = await playwright().chromium.launch({
       executablePath,
+      handleSIGINT: false,
+      handleSIGTERM: false,
       args: [
         ...['--disable-gpu', '--disable-quic', '--disable-background-networking'],
         ...['--disable-component-update', '--disable-sync'],

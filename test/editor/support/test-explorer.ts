@@ -42,7 +42,10 @@ export class TestExplorer {
         index: Number(row.dataset.index),
         level: Number(row.getAttribute('aria-level')),
         icon: row.querySelector('.computed-state')?.className,
-        label: row.querySelector('.label')?.firstChild?.textContent ?? '',
+        label: [...(row.querySelector('.label')?.childNodes ?? [])]
+          .filter((part) => part.nodeType === Node.TEXT_NODE)
+          .map((part) => part.textContent)
+          .join(''),
       })),
     );
     return rows

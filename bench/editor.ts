@@ -1,0 +1,169 @@
+/** The extension in real VS Code. Arguments choose among the parts: click, scale, table. */
+import assert from 'node:assert/strict';
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { artifacts } from '../test/editor/support/artifacts';
+import { openEditor, type Editor } from '../test/editor/support/editor';
+import { runCleanups } from '../test/support/cleanup';
+import { until } from '../test/support/until';
+import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
+import { median, ms, table, time, watch } from './measure';
+import { generate, generateTable, type Sample } from './projects';
+
+const ROUNDS = 11;
+const LONG_MS = 900_000;
+/** For VS Code to finish drawing what the last step caused. */
+const settle = () => pause(700);
+
+/** Clicks a gutter button, and returns when the page saw the click and when it drew the mark. */
+async function clickForMark(
+  editor: Editor,
+  line: number,
+  state: string,
+): Promise<{ clicked: number; drawn: number }> {
+  await settle();
+  const seen = editor.page.evaluate(
+    (state) =>
+      new Promise<{ clicked: number; drawn: number }>((done) => {
+        const onClick = ({ clientX, clientY }: MouseEvent) => {
+          const clicked = Date.now();
+          const observer = new MutationObserver(() => {
+            const isMarked = [
+              ...document.querySelectorAll(`.testing-run-glyph.codicon-testing-${state}-icon`),
+            ]
+              .map((glyph) => glyph.getBoundingClientRect())
+              .some(
+                (box) =>
+                  box.left <= clientX && clientX <= box.right && box.top <= clientY && clientY <= box.bottom,
+              );
+            if (!isMarked) return;
+            observer.disconnect();
+            done({ clicked, drawn: Date.now() });
+          });
+          const margin = document.querySelector('.editor-instance .glyph-margin-widgets')!;
+          observer.observe(margin, { subtree: true, childList: true, attributes: true });
+        };
+        addEventListener('mousedown', onClick, { once: true, capture: true });
+      }),
+    state,
+  );
+  await editor.text.clickGutter(line);
+  return seen;
+}
+
+async function click(): Promise<void> {
+  const sample = generate(30, 'plain JS', 20, 5);
+  const { project } = sample;
+  const verdict = join(project.scratch, 'verdict');
+  const check = `expect(require('fs').readFileSync(${JSON.stringify(verdict)}, 'utf8')).toBe('passed');`;
+  project.edit(sample.testFile, `case 1.', () => {`, `case 1.', () => { ${check}`);
+  project.write({ [INSTANT_FILE]: 'instant' });
+  project.commit();
+  const { client, jest } = await watch(sample);
+  const heard = { 'run-start': 0, 'test-result': 0 };
+  client.on('event', (event) => {
+    if (event.type === 'run-start' || (event.type === 'test-result' && event.test.status !== 'not-run')) {
+      heard[event.type] = Date.now();
+    }
+  });
+  const editor = await openEditor(project, { extensions: [await packProbe(project)] });
+  const stateIn = (round: number) => (round % 2 === 0 ? 'passed' : 'failed');
+  const times: Record<string, number[]> = {};
+  const note = (name: string, value: number) => (times[name] ??= []).push(value);
+
+  await editor.open(sample.testFile);
+  for (let round = 0; round < ROUNDS; round++) {
+    writeFileSync(verdict, stateIn(round));
+    const { clicked, drawn } = await clickForMark(editor, 4, stateIn(round));
+    note('Gutter click to new mark', drawn - clicked);
+    note('of which: click to the start of the run', heard['run-start'] - clicked);
+    note('of which: the run, to its result', heard['test-result'] - heard['run-start']);
+    note('of which: result to mark', drawn - heard['test-result']);
+    await settle();
+    const asked = Date.now();
+    await jest.send({
+      type: 'run',
+      files: [{ file: project.path(sample.testFile), include: [{ titles: sample.titles }] }],
+    }).reply;
+    note('Request to result, with no editor in the way', heard['test-result'] - asked);
+  }
+  await editor.open(INSTANT_FILE);
+  for (let round = 0; round < ROUNDS; round++) {
+    const { clicked, drawn } = await clickForMark(editor, 1, stateIn(round));
+    note("VS Code's own: click to mark for an extension that answers at once", drawn - clicked);
+  }
+  for (let round = 0; round < 5; round++) {
+    await editor.reload();
+    await editor.command('Developer: Show Running Extensions');
+    const text = await editor.page
+      .locator('.runtime-extensions-editor .extension', { hasText: 'Jest Tether' })
+      .innerText();
+    note('Activation, as VS Code reports it', Number(/Activation: (\d+)ms/.exec(text)![1]));
+    await editor.command('View: Close All Editors');
+  }
+
+  const row = table('In the editor', 'Median');
+  for (const [name, values] of Object.entries(times)) row(name, ms(median(values)));
+  row('Size of the .vsix', `${Math.round(statSync(artifacts().vsix).size / 1000)} KB`);
+}
+
+async function stalls(title: string, sample: Sample, tests: number, line: number): Promise<void> {
+  const { project } = sample;
+  const file = join(project.scratch, 'stalls');
+  const { terminal } = await watch(sample);
+  const editor = await openEditor(
+    { root: project.root, env: { ...project.env, STALLS: file } },
+    { extensions: [await packProbe(project)] },
+  );
+  const reads = (words: string) => until(async () => (await editor.status()).includes(words), LONG_MS);
+  const allPassed = () => reads(`watching, ${tests} passed, 0 failed`);
+  const row = table(title, 'Time', 'Longest stall of the extension host', 'The same in CPU time');
+  async function step(name: string, action: () => Promise<unknown>): Promise<void> {
+    await settle();
+    takeStalls(file);
+    const took = await time(action);
+    await settle();
+    const { wall, cpu } = takeStalls(file);
+    row(name, ms(took), ms(wall), ms(cpu));
+  }
+
+  await editor.tests.show();
+  await step('Run All', () => editor.command('Jest: Run All').then(allPassed));
+  await step('Open a test file', async () => {
+    await editor.open(sample.testFile);
+    await until(async () => (await editor.text.gutter())[line] === '✓');
+  });
+  await step('Gutter click', async () => {
+    await editor.text.clickGutter(line);
+    await until(() => editor.logs()[0].includes('Run 3 '), LONG_MS);
+    await allPassed();
+  });
+  await editor.reload();
+  await allPassed();
+  const started = Date.parse(/^\S+ \S+/.exec(editor.logs().at(-1)!)![0]);
+  const late = Date.now() - started;
+  const { wall, cpu } = takeStalls(file);
+  row('Reload: activation to every result', ms(late), ms(wall), ms(cpu));
+  await step('Jest quits: all is outdated', () =>
+    terminal.kill('SIGTERM').then(() => reads(`${tests} outdated`)),
+  );
+}
+
+const PARTS: Record<string, () => Promise<void>> = {
+  click,
+  scale: () => stalls('2,000 files, 50,000 tests', generate(30, 'plain JS', 2000, 25), 50_000, 4),
+  table: () => stalls('One table of 5,000 rows', generateTable(30, 5000), 5000, 1),
+};
+
+async function main(asked: string[]): Promise<void> {
+  for (const name of asked.length > 0 ? asked : Object.keys(PARTS)) {
+    assert(Object.hasOwn(PARTS, name), `Choose from: ${Object.keys(PARTS).join(', ')}.`);
+    await PARTS[name]().finally(runCleanups);
+    console.log();
+  }
+}
+
+for (const signal of ['SIGINT', 'SIGTERM'])
+  process.once(signal, () => runCleanups().finally(() => process.exit(1)));
+void main(process.argv.slice(2));
