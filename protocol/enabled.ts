@@ -7,3 +7,8 @@ export function isEnabled(env: NodeJS.ProcessEnv = process.env): boolean {
   if (env.CI === 'false' || env.CI === '0') return true;
   return !CI_VARIABLES.some((name) => env[name]);
 }
+
+export const OLDEST_JEST = 27;
+
+export const tooOld = (major: number): string =>
+  `This project has Jest ${major}, and jest-tether needs Jest ${OLDEST_JEST} or later. Upgrade Jest.`;

@@ -2,7 +2,7 @@
 import type { AggregatedResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
-import { isEnabled } from '../protocol/enabled';
+import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { version } from '../package.json';
 import {
   type Command,
@@ -17,8 +17,9 @@ import {
 import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
 import { Freshness } from './freshness';
+import { warn } from './guard';
 import { type Answer, Hub } from './hub';
-import { jestVersion } from './user-jest';
+import { jestMajor, jestVersion } from './user-jest';
 import type { Workspace } from './workspace';
 
 export interface Run {
@@ -146,8 +147,15 @@ let session: Session | undefined;
 /** Undefined while we are inert, and until the reporter or the plugin has opened a session. */
 export const currentSession = (): Session | undefined => session;
 
+/** False where we are to be inert, and on a Jest that is too old. */
+export function isActive(): boolean {
+  if (!isEnabled()) return false;
+  if (jestMajor() < OLDEST_JEST) warn(tooOld(jestMajor()));
+  return jestMajor() >= OLDEST_JEST;
+}
+
 export function openSession(globalConfig: Config.GlobalConfig): Session | undefined {
-  if (!isEnabled()) return undefined;
+  if (!isActive()) return undefined;
   // A tool that calls Jest's API may run one project after another in the same process.
   if (session && session.hello.rootDir !== globalConfig.rootDir) {
     session.hub.close();

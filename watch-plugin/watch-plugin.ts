@@ -1,9 +1,8 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
-import { isEnabled } from '../protocol/enabled';
 import { entryPath, isEntry } from '../config/entries';
 import { guarded } from '../session/guard';
-import { currentSession, openSession } from '../session/session';
+import { currentSession, isActive, openSession } from '../session/session';
 import { plain } from '../session/text';
 import { Workspace } from '../session/workspace';
 import { attach } from './attach';
@@ -34,7 +33,7 @@ export default class TetherWatchPlugin implements WatchPlugin {
   }
 
   apply(hooks: JestHookSubscriber): void {
-    if (isLoaded || !isEnabled()) return;
+    if (isLoaded || !guarded(isActive)) return;
     isLoaded = true;
     guarded(() => {
       const workspace = new Workspace();

@@ -64,3 +64,12 @@ test('we are inert in CI and when switched off, unless switched on', async () =>
   expect((await project.jest([], { CI: 'true', JEST_TETHER: 'on' })).code).toBe(0);
   expect(existsSync(project.socketFolder)).toBe(true);
 });
+
+test('a Jest that is too old runs as ever, with one line that says so', async () => {
+  const project = createProject(26, { 'b.test.js': files['b.test.js'] });
+  const { code, stderr } = await project.jest();
+  expect({ code, ours: stderr.match(/^jest-tether.*/gm) }).toEqual({
+    code: 0,
+    ours: ['jest-tether: This project has Jest 26, and jest-tether needs Jest 27 or later. Upgrade Jest.'],
+  });
+});

@@ -82,6 +82,7 @@ test.each([29, 30])(
     await shows(() => isDebugging(editor), false);
 
     expect(await ranBy(() => editor.command('Test: Run All Tests with Coverage'))).toEqual(['minus', 'plus']);
+    await editor.tests.show();
     const coverageView = () => textsOf(editor.page.locator('.test-coverage-list-item'));
     await shows(coverageView, expect.arrayContaining([expect.stringMatching(/^sign\.ts \d+\.\d+%/)]));
     await editor.open('sign.ts');

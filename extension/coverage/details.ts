@@ -1,0 +1,47 @@
+import {
+  BranchCoverage,
+  DeclarationCoverage,
+  Range,
+  StatementCoverage,
+  type FileCoverageDetail,
+} from 'vscode';
+import type { Spot } from '../../protocol/messages';
+
+const END_OF_LINE = 100_000;
+
+const rangeOf = ({ line, column, endLine, endColumn = END_OF_LINE }: Spot): Range =>
+  new Range(line - 1, column - 1, endLine - 1, endColumn - 1);
+
+/** `reached` narrows the counts to one test: the indexes of its spots. */
+export function detailsOf(spots: Spot[], reached?: ReadonlySet<number>): FileCoverageDetail[] {
+  const counted = spots.map((spot, index) => ({
+    spot,
+    executed: reached?.has(index) ?? Math.max(0, spot.count),
+  }));
+  const ofKind = (kind: Spot['kind']) => counted.filter(({ spot }) => spot.kind === kind);
+  const statements = ofKind('statement').map(
+    ({ spot, executed }) => new StatementCoverage(executed, rangeOf(spot)),
+  );
+
+  // VS Code knows branches only as part of a statement.
+  const byLine = new Map<number, StatementCoverage[]>();
+  for (const statement of statements) {
+    const { line } = (statement.location as Range).start;
+    if (!byLine.get(line)?.push(statement)) byLine.set(line, [statement]);
+  }
+  for (const { spot, executed } of ofKind('branch')) {
+    const [line = spot.line, column = spot.column] = spot.branchAt ?? [];
+    const at = rangeOf({ ...spot, line, column }).start;
+    const holds = ({ location }: StatementCoverage) => (location as Range).contains(at);
+    const sameLine = byLine.get(at.line);
+    const owner = sameLine?.findLast(holds) ?? statements.findLast(holds) ?? sameLine?.[0];
+    const branch = new BranchCoverage(executed, rangeOf(spot));
+    if (owner) owner.branches.push(branch);
+    else statements.push(new StatementCoverage(executed, rangeOf(spot), [branch]));
+  }
+
+  const functions = ofKind('function').map(
+    ({ spot, executed }) => new DeclarationCoverage(spot.name ?? '', executed, rangeOf(spot)),
+  );
+  return [...statements, ...functions];
+}
