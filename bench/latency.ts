@@ -82,28 +82,37 @@ export async function save(): Promise<void> {
   }
 }
 
-export async function oneOff(): Promise<void> {
-  const row = table('Jest', 'Workers', 'Stock Jest', 'With a client connected', 'Difference');
+/** A whole `jest` process with these arguments: stock, and with jest-tether and a client. */
+async function fullRuns(heading: string, variants: Record<string, string[]>): Promise<void> {
+  const row = table('Jest', heading, 'Stock Jest', 'With a client connected', 'Difference');
   for (const major of MAJORS) {
     const { project } = generate(major, 'plain JS', 50, 25);
     const client = await project.connect();
-    let files = 0;
-    client.on('event', ({ type }) => void (files += Number(type === 'file-result')));
-    const run = (args: string[], expectedFiles: number) => async () => {
-      files = 0;
-      assert.match((await project.jest(args)).stderr, /1250 passed, 1250 total/);
-      assert.equal(files, expectedFiles);
+    const seen = { files: 0, perTest: false };
+    client.on('event', ({ type }) => {
+      if (type === 'file-result') seen.files++;
+      if (type === 'coverage-tests') seen.perTest = true;
+    });
+    const run = (args: string[], ours: boolean) => async () => {
+      Object.assign(seen, { files: 0, perTest: false });
+      assert.match((await project.jest(ours ? args : [...STOCK, ...args])).stderr, /1250 passed, 1250 total/);
+      assert.deepEqual(seen, { files: ours ? 50 : 0, perTest: ours && args.includes('--coverage') });
     };
-    await sideBySide(1, run(STOCK, 0), run([], 50));
-    for (const workers of [1, 2]) {
-      const flag = `--maxWorkers=${workers}`;
-      const [stock, ours] = await sideBySide(5, run([...STOCK, flag], 0), run([flag], 50));
+    for (const [index, [name, args]] of Object.entries(variants).entries()) {
+      if (index === 0) await sideBySide(1, run(args, false), run(args, true));
+      const [stock, ours] = await sideBySide(5, run(args, false), run(args, true));
       const percent = (ours / stock - 1) * 100;
-      row(major, workers, ms(stock), ms(ours), `${percent > 0 ? '+' : ''}${percent.toFixed(1)}%`);
+      row(major, name, ms(stock), ms(ours), `${percent > 0 ? '+' : ''}${percent.toFixed(1)}%`);
     }
     await runCleanups();
   }
 }
+
+// A memory limit keeps Jest from running quick files in its own process.
+export const oneOff = () =>
+  fullRuns('Workers', { None: ['--runInBand'], Two: ['--maxWorkers=2', '--workerIdleMemoryLimit=4GB'] });
+
+export const coverage = () => fullRuns('Provider', { babel: ['--runInBand', '--coverage'] });
 
 export async function cancel(): Promise<void> {
   const row = table('Jest', 'Cancel of an endless loop, until its worker is gone');

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
 import { idle, memory } from './footprint';
-import { cancel, click, oneOff, save } from './latency';
+import { cancel, click, coverage, oneOff, save } from './latency';
 import { scale } from './scale';
 
 const editor = () =>
@@ -14,6 +14,7 @@ const SECTIONS: Record<string, () => unknown> = {
   click,
   save,
   'one-off': oneOff,
+  coverage,
   cancel,
   memory,
   idle,

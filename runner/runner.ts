@@ -14,8 +14,11 @@ import { isWarmthOn, mayReuseCompiled, runSetup } from './run-setup';
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = ConstructorParameters<typeof StockRunner>;
 
-const stockRunner = (...args: RunnerArguments) =>
-  new (requireFromJest<{ default: typeof StockRunner }>('jest-runner').default)(...args);
+function stockRunner(...args: RunnerArguments): StockRunner {
+  // Before Jest 27, the class is the export itself.
+  const exported = requireFromJest<typeof StockRunner & { default?: typeof StockRunner }>('jest-runner');
+  return new (exported.default ?? exported)(...args);
+}
 
 const LEAK_WARNING =
   'jest-tether: a test left something running, such as a timer or a server, so its worker was ended. ' +
