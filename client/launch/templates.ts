@@ -1,9 +1,10 @@
 /** The starting points that the set-up wizard offers for a folder. */
+import { parse } from 'jsonc-parser';
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { dependsOn, manifestIn } from '../setup/package-json';
 import { plainCall } from './command';
-import { findUp, packageManagerOf, plugAndPlayRoot, scriptContext } from './package-folder';
+import { findUp, packageManagerOf, plugAndPlayRoot, readText, scriptContext } from './package-folder';
 import { resolveSettings } from './settings';
 import { findSetups, type Setup } from './setups';
 import { quote, scriptShell } from './shell';
@@ -41,6 +42,16 @@ function typedCommand(setup: Setup): string {
   return manager === 'npm' ? `${run} --` : run;
 }
 
+/** Through Nx itself, which applies the target's options and the .env files. */
+function nxEntry(entry: SetupEntry, root: string): SetupEntry {
+  const cwd = join(root, entry.cwd ?? '');
+  const names = ['project.json', 'package.json'].map(
+    (file) => (parse(readText(join(cwd, file))) as { name?: unknown } | undefined)?.name,
+  );
+  const name = names.find((each) => typeof each === 'string') ?? basename(cwd);
+  return { ...entry, command: programCommand(cwd, `nx test ${quote(name, scriptShell())} --skip-nx-cache`) };
+}
+
 /** Those that fit come first. */
 export async function templatesFor(root: string): Promise<Template[]> {
   const found = await findSetups(root, resolveSettings(basename(root), {}, {}));
@@ -57,8 +68,8 @@ export async function templatesFor(root: string): Promise<Template[]> {
   const manifest = manifestIn(root);
   const isNx = findUp(root, 'nx.json') !== undefined;
   const templates: Template[] = [
-    { label: 'Nx', fits: isNx, entries: several },
-    { label: 'Workspaces or several configs', fits: each.length > 1 && !isNx, entries: several },
+    { label: 'Nx', fits: isNx, entries: several.map((entry) => nxEntry(entry, root)) },
+    { label: 'Workspaces or several configs', fits: each.length > 1, entries: several },
     {
       label: 'Create React App',
       fits: dependsOn(manifest, 'react-scripts'),

@@ -158,7 +158,7 @@ test('the templates cover each kind of project, the fitting one first', async ()
   expect(templates.map(({ label, entries }) => `${label}: ${entries[0].command}`).sort()).toEqual([
     'Create React App: yarn react-scripts test',
     'Next.js: yarn test',
-    'Nx: yarn test',
+    'Nx: yarn nx test shop --skip-nx-cache',
     'Other: ',
     'Plain Jest: yarn test',
     'Workspaces or several configs: yarn test',

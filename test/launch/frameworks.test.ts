@@ -1,24 +1,52 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { templatesFor } from '../../client/launch/templates';
 import { matrixProject } from '../matrix/project';
-import { SETUPS } from '../matrix/setups';
+import { SETUPS, type MatrixSetup } from '../matrix/setups';
+import { repoRoot } from '../support/install';
+import { until } from '../support/until';
 import { editorSide } from './editor-side';
 
-/** Those that start Jest in a way of their own. `npm run matrix` tries all ten, through the editor. */
-const CHOSEN = /ES modules|Create React App|pnpm|Yarn|Nx/;
+const setupNamed = (name: string) => SETUPS.find((setup) => setup.name === name)!;
+const rightMarks = ({ testFiles }: MatrixSetup) =>
+  testFiles.flatMap((file) => [`${file} > fails: failed`, `${file} > passes: passed`]).sort();
+const withoutProject = (marks: string[]) => marks.map((mark) => mark.replace(/^\[\w+\] /, '')).sort();
 
-test.each(SETUPS.filter(({ name }) => CHOSEN.test(name)))(
-  '$name runs with no config change',
-  async (setup) => {
-    const project = matrixProject(setup);
+// Those that start Jest in a way of their own. `npm run matrix` tries all ten, through the editor.
+test.each(['Native ES modules', 'Create React App', 'pnpm workspaces', "Yarn Plug'n'Play"])(
+  '%s runs with no config change',
+  async (name) => {
+    const project = matrixProject(setupNamed(name));
     const editor = await editorSide(project);
     await editor.run();
-    expect(
-      editor
-        .marks()
-        .map((mark) => mark.replace(/^\[\w+\] | \(outdated\)$/g, ''))
-        .sort(),
-    ).toEqual(
-      setup.testFiles.flatMap((file) => [`${file} > fails: failed`, `${file} > passes: passed`]).sort(),
-    );
+    expect(withoutProject(editor.marks())).toEqual(rightMarks(setupNamed(name)));
     expect(project.git('status', '--porcelain')).toBe('');
   },
 );
+
+test('Nx runs as it is found and through its template, and its tasks add up', async () => {
+  const setup = setupNamed('Nx');
+  const project = matrixProject(setup);
+  const editor = await editorSide(project);
+  await editor.run(setup.testFiles[0]);
+  expect(project.git('status', '--porcelain')).toBe('');
+
+  const [{ entries }] = await templatesFor(project.root);
+  await editor.own.stop();
+  await editor.configure({ setups: entries });
+  await editor.run(setup.testFiles[1]);
+  expect(editor.output()).toContain('nx run cart:test');
+  expect(withoutProject(editor.marks()).map((mark) => mark.replace(' (outdated)', ''))).toEqual(
+    rightMarks(setup),
+  );
+  await editor.own.stop();
+
+  for (const part of ['dist', 'package.json', 'node_modules/ws']) {
+    cpSync(join(repoRoot, part), project.path('node_modules/jest-tether', part), { recursive: true });
+  }
+  project.edit('jest.preset.js', ' };', ", reporters: ['default', 'jest-tether/reporter'] };");
+  const tasks = ['node_modules/.bin/nx', 'run-many', '-t', 'test', '--parallel=2'];
+  const { stdout, stderr } = await project.node(tasks, { env: { NX_DAEMON: 'false' } });
+  expect(stdout + stderr).toContain('FAIL');
+  await until(() => expect(withoutProject(editor.marks())).toEqual(rightMarks(setup)));
+});

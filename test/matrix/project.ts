@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { onTestEnd } from '../support/cleanup';
 import { cacheRoot, install, npm } from '../support/install';
@@ -26,6 +26,15 @@ function installWith(manager: string, project: Project): void {
   execFileSync(manager, args, { cwd: project.root, env, stdio: 'pipe' });
 }
 
+function takeOver(installed: string, project: Project): void {
+  const { dependencies } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+  const manifest = { ...JSON.parse(project.read('package.json')), dependencies };
+  project.write({ 'package.json': JSON.stringify(manifest, null, 2) });
+  copyFileSync(join(installed, 'package-lock.json'), project.path('package-lock.json'));
+  // Hard links, because a copy of some of these takes as long as their install.
+  execFileSync('cp', ['-al', join(installed, 'node_modules'), project.root]);
+}
+
 /** The project as a user has it: its own node_modules, nothing above it, and no trace of jest-tether. */
 export function matrixProject(setup: MatrixSetup): Project {
   mkdirSync(cacheRoot, { recursive: true });
@@ -40,8 +49,7 @@ export function matrixProject(setup: MatrixSetup): Project {
   project.write({ '.gitignore': 'node_modules\n', ...Object.fromEntries(texts) });
 
   if (setup.install === 'pnpm' || setup.install === 'yarn') installWith(setup.install, project);
-  // Hard links, because a copy of some of these takes as long as their install.
-  else execFileSync('cp', ['-al', join(install(setup.install), 'node_modules'), project.root]);
+  else takeOver(install(setup.install), project);
   project.git('init', '-q');
   project.commit();
   return project;
