@@ -85,6 +85,9 @@ function setupsIn(cwd: string, configs: JestConfig[]): Found[] {
     .map((way) => ({ ...way, cwd, aggregates: !way.config && hasProjects(cwd) }));
 }
 
+/** Nothing but a dependency says that Jest runs here. */
+const isBare = ({ cwd, script, config }: Found) => !script && !config && defaultConfigsIn(cwd).length === 0;
+
 async function look(folder: string, enclosing?: string): Promise<Found[]> {
   const configs = await findJestConfigs(folder);
   const packages = new Set(configs.map((config) => config.folder));
@@ -101,11 +104,10 @@ async function look(folder: string, enclosing?: string): Promise<Found[]> {
     );
     const outer = ancestorsOf(cwd).find((above) => isStray.has(above));
     const stray = outer !== undefined && (isStray.get(outer) === true || !isInUse(cwd));
-    if (here.length > 0) isStray.set(cwd, stray);
+    if (stray || !here.every(isBare)) isStray.set(cwd, stray);
     found.push(...here.map((setup) => ({ ...setup, stray })));
   }
   // A monorepo's root may hold Jest only for its packages, and a package only for the config at the root.
-  const isBare = ({ cwd, script, config }: Found) => !script && !config && defaultConfigsIn(cwd).length === 0;
   const isServedBy = (bare: Found, other: Found) =>
     other.cwd !== bare.cwd &&
     (isWithin(bare.cwd, other.cwd) || (isWithin(other.cwd, bare.cwd) && !isBare(other)));

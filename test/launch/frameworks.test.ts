@@ -1,11 +1,9 @@
-import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { templatesFor } from '../../client/launch/templates';
 import { matrixProject } from '../matrix/project';
 import { SETUPS, type MatrixSetup } from '../matrix/setups';
-import { repoRoot } from '../support/install';
 import { until } from '../support/until';
-import { editorSide } from './editor-side';
+import { bundles, editorSide } from './editor-side';
 
 const setupNamed = (name: string) => SETUPS.find((setup) => setup.name === name)!;
 const rightMarks = ({ testFiles }: MatrixSetup) =>
@@ -41,10 +39,8 @@ test('Nx runs as it is found and through its template, and its tasks add up', as
   );
   await editor.own.stop();
 
-  for (const part of ['dist', 'package.json', 'node_modules/ws']) {
-    cpSync(join(repoRoot, part), project.path('node_modules/jest-tether', part), { recursive: true });
-  }
-  project.edit('jest.preset.js', ' };', ", reporters: ['default', 'jest-tether/reporter'] };");
+  const reporters = JSON.stringify(['default', join(bundles, 'reporter.cjs')]);
+  project.edit('jest.preset.js', ' };', `, reporters: ${reporters} };`);
   const tasks = ['node_modules/.bin/nx', 'run-many', '-t', 'test', '--parallel=2'];
   const { stdout, stderr } = await project.node(tasks, { env: { NX_DAEMON: 'false' } });
   expect(stdout + stderr).toContain('FAIL');
