@@ -5,6 +5,7 @@
  */
 import type { Config } from '@jest/types';
 import Module from 'node:module';
+import { OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { entryPath } from './entries';
 
 interface Configs {
@@ -13,7 +14,6 @@ interface Configs {
 }
 type ReadConfigs = (argv: Config.Argv, projects: string[]) => Promise<Configs>;
 
-const OLDEST_JEST = 27;
 const JEST_ITSELF = /[\\/](@jest[\\/]core|jest-cli)[\\/]build[\\/]/;
 const STOCK_RUNNER = /(^|[\\/])jest-runner([\\/]build[\\/]index\.js)?$/;
 
@@ -86,9 +86,7 @@ Module.prototype.require = function (this: Module, id: string): unknown {
   const { version } = stockRequire.call(this, 'jest-config/package.json') as { version: string };
   const major = parseInt(version);
   if (major < OLDEST_JEST) {
-    console.error(
-      `jest-tether: This project has Jest ${major}, and jest-tether needs Jest ${OLDEST_JEST} or later. Upgrade Jest.`,
-    );
+    console.error(`jest-tether: ${tooOld(major)}`);
     process.exit(1);
   }
   const { readConfigs } = exported as { readConfigs: ReadConfigs };

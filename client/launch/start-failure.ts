@@ -1,3 +1,4 @@
+import { OLDEST_JEST, tooOld } from '../../protocol/enabled';
 import { TetherError } from '../../protocol/tether-error';
 
 const CAUSE_LENGTH = 400;
@@ -20,8 +21,10 @@ export function causeIn(output: string): string {
 /** Why a command ended before its Jest had connected. */
 export function startFailure(text: string, exitCode: number, output: string): TetherError {
   // Written by config/preload.ts.
-  const tooOld = /^jest-tether: (This project has Jest .*)/m.exec(output)?.[1];
-  if (tooOld) return new TetherError(tooOld, 'old-jest');
+  const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
+    output.includes(each),
+  );
+  if (oldJest) return new TetherError(oldJest, 'old-jest');
   if (exitCode === 0) {
     return new TetherError(
       `"${text}" ended without starting a Jest that connects to the editor. Set jestTether.command to a command that starts Jest on this machine.`,

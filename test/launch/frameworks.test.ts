@@ -39,8 +39,11 @@ test('Nx runs as it is found and through its template, and its tasks add up', as
   );
   await editor.own.stop();
 
-  const reporters = JSON.stringify(['default', join(bundles, 'reporter.cjs')]);
-  project.edit('jest.preset.js', ' };', `, reporters: ${reporters} };`);
+  // Nx refuses a reporter that is neither in the workspace nor in its lock file.
+  project.write({
+    'reporter.cjs': `module.exports = require(${JSON.stringify(join(bundles, 'reporter.cjs'))});`,
+  });
+  project.edit('jest.preset.js', ' };', ", reporters: ['default', __dirname + '/reporter.cjs'] };");
   const tasks = ['node_modules/.bin/nx', 'run-many', '-t', 'test', '--parallel=2'];
   const { stdout, stderr } = await project.node(tasks, { env: { NX_DAEMON: 'false' } });
   expect(stdout + stderr).toContain('FAIL');
