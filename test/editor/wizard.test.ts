@@ -111,8 +111,10 @@ test('a failed start offers the wizard once, which tries the command, asks befor
 
   await shows(() => editor.status(), 'Jest: watching, on demand');
   await editor.open('a.test.js');
-  await editor.text.clickGutter(2);
+  // Through the entry that the wizard wrote.
+  await editor.text.gutterMenu(2, 'Debug Test');
   await shows(() => editor.text.gutter(), { 2: '✓' });
+  await page.locator('.debug-toolbar').waitFor({ state: 'hidden' });
 
   // A new failure is news again, and the folder can be switched off from it.
   project.write({ 'jest.config.js': 'throw new Error("broken config");' });

@@ -54,3 +54,6 @@ export function matrixProject(setup: MatrixSetup): Project {
   project.commit();
   return project;
 }
+
+export const rightMarks = ({ testFiles }: MatrixSetup) =>
+  testFiles.flatMap((file) => [`${file} > fails: failed`, `${file} > passes: passed`]).sort();

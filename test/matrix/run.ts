@@ -3,7 +3,7 @@
 import { deepEqual, equal } from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openEditor } from '../editor/support/editor';
+import { openEditor, type Editor } from '../editor/support/editor';
 import { runCleanups } from '../support/cleanup';
 import { install } from '../support/install';
 import type { Project } from '../support/project';
@@ -11,52 +11,82 @@ import { until } from '../support/until';
 import { matrixProject } from './project';
 import { SETUPS, type MatrixSetup } from './setups';
 
+const PATIENCE_MS = 90_000;
+
 function versionOf(tool: string, setup: MatrixSetup): string {
   const home = install(['pnpm', 'yarn'].includes(setup.install) ? 'package-managers' : setup.install);
   return JSON.parse(readFileSync(join(home, 'node_modules', tool, 'package.json'), 'utf8')).version;
 }
 
-async function clickThrough(setup: MatrixSetup, project: Project): Promise<string> {
-  const observer = await project.connect();
-  const editor = await openEditor(project, { settings: { 'jestTether.autoStart': undefined } });
-  try {
-    for (const file of setup.testFiles) {
-      const lines = project.read(file).split('\n');
-      const [passes, fails] = ['passes', 'fails'].map(
-        (title) => lines.findIndex((line) => line.startsWith(`test('${title}'`)) + 1,
-      );
-      const gutterShows = (marks: object) =>
-        until(async () => deepEqual(await editor.text.gutter(), marks), 120_000);
-      await editor.open(file);
-      // Not waiting for Jest to start, as a person would not.
-      await editor.text.clickGutter(passes);
-      await gutterShows({ [passes]: '✓', [fails]: '○' });
-      await editor.text.clickGutter(fails);
-      await gutterShows({ [passes]: '✓', [fails]: '✗' });
-    }
-    deepEqual(await editor.notifications(), []);
-    equal(project.git('status', '--porcelain'), '');
-    const [jest] = observer.processes;
-    return `${jest.info.jestVersion} | ${jest.can('exact-selection') ? 'yes' : 'no'} | right`;
-  } finally {
-    await editor.screenshot(`matrix-${setup.name.replace(/\W+/g, '-')}`);
+const gutterShows = (editor: Editor, marks: object) =>
+  until(async () => deepEqual(await editor.text.gutter(), marks), PATIENCE_MS);
+
+function linesOf(project: Project, file: string): number[] {
+  const lines = project.read(file).split('\n');
+  return ['passes', 'fails'].map(
+    (title) => lines.findIndex((line) => line.startsWith(`test('${title}'`)) + 1,
+  );
+}
+
+async function clickTests(editor: Editor, project: Project, files: string[]): Promise<string> {
+  for (const file of files) {
+    const [passes, fails] = linesOf(project, file);
+    await editor.open(file);
+    // Without waiting for Jest to start, as a person would not.
+    await editor.text.clickGutter(passes);
+    await gutterShows(editor, { [passes]: '✓', [fails]: '○' });
+    await editor.text.clickGutter(fails);
+    await gutterShows(editor, { [passes]: '✓', [fails]: '✗' });
   }
+  deepEqual(await editor.notifications(), []);
+  equal(project.git('status', '--porcelain'), '');
+  return 'right';
+}
+
+async function debugTest(editor: Editor, project: Project, file: string): Promise<string> {
+  const [passes, fails] = linesOf(project, file);
+  await editor.open(file);
+  await editor.text.goTo(passes + 1);
+  await editor.command('Debug: Toggle Breakpoint');
+  await editor.text.gutterMenu(passes, 'Debug Test');
+  const place = editor.page.locator('.debug-call-stack .stack-frame .line-number').first();
+  equal(parseInt(await place.innerText({ timeout: PATIENCE_MS })), passes + 1);
+  await editor.press(/^Continue/);
+  await editor.page.locator('.debug-toolbar').waitFor({ state: 'hidden', timeout: PATIENCE_MS });
+  await gutterShows(editor, { [passes]: '✓', [fails]: '✗' });
+  return 'hit';
+}
+
+function failed(error: Error): string {
+  console.error(error);
+  process.exitCode = 1;
+  return `FAILED: ${error.message.split('\n')[0]}`;
+}
+
+async function cellsOf(setup: MatrixSetup): Promise<string[]> {
+  const project = matrixProject(setup);
+  const observer = await project.connect();
+  const settings = { 'jestTether.autoStart': undefined, 'debug.openDebug': 'openOnDebugBreak' };
+  const editor = await openEditor(project, { settings });
+  const marks = await clickTests(editor, project, setup.testFiles).catch(failed);
+  const [jest] = observer.processes;
+  const breakpoint = jest ? await debugTest(editor, project, setup.testFiles.at(-1)!).catch(failed) : '';
+  await editor.screenshot(`matrix-${setup.name.replace(/\W+/g, '-')}`);
+  return [jest?.info.jestVersion ?? '', jest?.can('exact-selection') ? 'yes' : 'no', marks, breakpoint];
 }
 
 async function main(names: string[]): Promise<void> {
   const chosen = SETUPS.filter(({ name }) => names.length === 0 || names.some((part) => name.includes(part)));
   if (chosen.length === 0)
     throw new Error(`No set-up has such a name. Choose from: ${SETUPS.map(({ name }) => name).join(', ')}`);
-  console.log('| Set-up | Tool | Jest | Warm runner | Marks |\n| --- | --- | --- | --- | --- |');
+  console.log(
+    '| Set-up | Tool | Jest | Warm runner | Marks | Breakpoint |\n| --- | --- | --- | --- | --- | --- |',
+  );
   for (const setup of chosen) {
-    const outcome = await (async () => clickThrough(setup, matrixProject(setup)))().catch((error) => {
-      console.error(error);
-      process.exitCode = 1;
-      return ` | | FAILED: ${error.message.split('\n')[0]}`;
-    });
+    const cells = await cellsOf(setup).catch((error) => ['', '', failed(error), '']);
     await runCleanups();
     const tool = setup.tool ? `${setup.tool} ${versionOf(setup.tool, setup)}` : '';
-    console.log(`| ${setup.name} | ${tool} | ${outcome} |`);
+    console.log(`| ${setup.name} | ${tool} | ${cells.join(' | ')} |`);
   }
 }
 

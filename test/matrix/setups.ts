@@ -263,3 +263,5 @@ export default async () => ({ projects: await getJestProjectsAsync() });
     testFiles: ['libs/maths/src/sum.test.ts', 'libs/cart/src/cart.spec.ts'],
   },
 ];
+
+export const setupNamed = (name: string) => SETUPS.find((setup) => setup.name === name)!;
