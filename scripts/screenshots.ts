@@ -1,0 +1,51 @@
+/** Takes the pictures in docs/images/ from examples/ in real VS Code: `npm run screenshots`. */
+import { cpSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { openEditor } from '../test/editor/support/editor';
+import { runCleanups } from '../test/support/cleanup';
+import { repoRoot } from '../test/support/install';
+import { createProject } from '../test/support/project';
+import { until } from '../test/support/until';
+
+async function main(): Promise<void> {
+  const project = createProject(30, {});
+  for (const part of ['src', 'package.json', 'jest.config.js']) {
+    cpSync(join(repoRoot, 'examples', part), project.path(part), { recursive: true });
+  }
+  const root = join(project.scratch, 'shop');
+  symlinkSync(project.root, root, 'junction');
+  const settings = { 'workbench.colorTheme': 'Dark Modern', 'breadcrumbs.enabled': false, 'editor.occurrencesHighlight': 'off', 'terminal.integrated.tabs.description': '' };
+  const editor = await openEditor(
+    { root, env: project.env },
+    { settings, viewport: { width: 1280, height: 860 } },
+  );
+  const { page, tests, text, terminal } = editor;
+  const reads = (words: string) => until(async () => (await editor.status()).includes(words));
+  async function take(name: string): Promise<void> {
+    await page.mouse.move(1000, 5);
+    await page.waitForTimeout(1500);
+    await page.screenshot({ path: join(repoRoot, 'docs', 'images', `${name}.png`) });
+  }
+
+  await terminal.type(`clear; node ${project.jestBin} --watchAll\n`);
+  await reads('watching, 6 passed, 1 failed');
+  await terminal.type('\n');
+  await until(async () => (await terminal.text()).includes('Press w to show more'));
+  await editor.open('src/cart.test.js');
+  await until(async () => (await tests.tree()).includes('shows cents'));
+  await take('overview');
+
+  await editor.command('View: Toggle Panel Visibility');
+  await page.setViewportSize({ width: 1280, height: 660 });
+  await text.gutterMenu(18, 'Peek Error');
+  await take('failure');
+
+  await page.keyboard.press('Escape');
+  project.edit('src/receipt.js', '} x $', '} × $');
+  await reads('watching, 5 passed, 2 failed');
+  await editor.command('Jest: Review Snapshots');
+  await page.setViewportSize({ width: 1280, height: 480 });
+  await take('review');
+}
+
+void main().finally(runCleanups);

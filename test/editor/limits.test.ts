@@ -1,0 +1,67 @@
+import { configs, createProject, RAN, watcherOf } from '../support/project';
+import { openEditor, shows } from './support/editor';
+import { followRuns } from './support/runs';
+
+test('without the runner, the marks are still true, and a refusal names its cause', async () => {
+  const project = createProject(30, {
+    'jest.config.js': configs.plugin(),
+    'plain.test.js': `${RAN}
+test('same', () => ran('first'));
+test('same', () => { ran('second'); expect(1).toBe(2); });
+test('logs', () => console.log('hello' + ' there'));
+test('snaps', () => expect(1).toMatchInlineSnapshot(\`2\`));
+if (process.env.NEVER) test('absent', () => {});`,
+  });
+  await project.watch(['--watch', '--ci']);
+  const editor = await openEditor(project);
+  const { text } = editor;
+  const ranBy = await followRuns(project, editor);
+  await editor.open('plain.test.js');
+
+  // A name filter cannot tell the two apart, so both show what they did.
+  expect(await ranBy(() => text.clickGutter(2))).toEqual(['first', 'second']);
+  await shows(() => text.gutter(), { 2: '✓', 3: '✗', 4: '○', 5: '○', 6: '○' });
+
+  await ranBy(() => text.clickGutter(4));
+  await shows(async () => (await text.lines())[3], expect.stringContaining('hello there'));
+
+  await ranBy(() => text.clickGutter(6));
+  await shows(() => text.gutter(), { 2: '✓', 3: '✗', 4: '✓', 5: '○', 6: '!' });
+
+  await ranBy(() => text.clickGutter(5));
+  await shows(() => editor.errorCount(), 2);
+  await editor.command('Jest: Update Snapshots');
+  await shows(() => editor.notifications(), [expect.stringContaining('--ci')]);
+  await shows(() => text.gutter(), expect.objectContaining({ 5: '✗' }));
+});
+
+test('marks outlast the runs that VS Code keeps, and a large file gets its items when they are wanted', async () => {
+  const project = createProject(30, {
+    'kept.test.js': `test('kept', () => {});`,
+    'large.test.js': `describe('many', () => {\n  for (let n = 0; n < 3001; n++) test('case ' + n, () => {});\n});`,
+    'often.test.js': `test('often', () => {});`,
+  });
+  await project.watch();
+  const jest = await watcherOf(await project.connect());
+  await jest.send({ type: 'run' }).reply;
+  const editor = await openEditor(project);
+  const { tests } = editor;
+  const folded = (mark: string) => `${mark} kept.test.js\n${mark} large.test.js\n${mark} often.test.js`;
+  const tree = () => tests.tree({ expand: false });
+  await shows(tree, folded('✓'));
+
+  await editor.command('Test: Clear All Results');
+  await shows(tree, folded('○'));
+  await editor.command('Test: Refresh Tests');
+  await shows(tree, folded('✓'));
+
+  // VS Code keeps 128 runs.
+  for (let run = 0; run < 130; run++) {
+    await jest.send({ type: 'run', files: [{ file: project.path('often.test.js') }] }).reply;
+  }
+  project.edit('often.test.js', '{}', `{ throw new Error('last run'); }`);
+  await shows(tree, '✓ kept.test.js\n✓ large.test.js\n✗ often.test.js');
+
+  await editor.open('large.test.js');
+  await shows(() => editor.text.gutter(), { 1: '✓', 2: '✓' });
+});
