@@ -14,7 +14,12 @@ async function main(): Promise<void> {
   }
   const root = join(project.scratch, 'shop');
   symlinkSync(project.root, root, 'junction');
-  const settings = { 'workbench.colorTheme': 'Dark Modern', 'breadcrumbs.enabled': false, 'editor.occurrencesHighlight': 'off', 'terminal.integrated.tabs.description': '' };
+  const settings = {
+    'workbench.colorTheme': 'Dark Modern',
+    'breadcrumbs.enabled': false,
+    'editor.occurrencesHighlight': 'off',
+    'terminal.integrated.tabs.description': '',
+  };
   const editor = await openEditor(
     { root, env: project.env },
     { settings, viewport: { width: 1280, height: 860 } },
@@ -27,11 +32,11 @@ async function main(): Promise<void> {
     await page.screenshot({ path: join(repoRoot, 'docs', 'images', `${name}.png`) });
   }
 
+  await editor.open('src/cart.test.js');
   await terminal.type(`clear; node ${project.jestBin} --watchAll\n`);
   await reads('watching, 6 passed, 1 failed');
   await terminal.type('\n');
   await until(async () => (await terminal.text()).includes('Press w to show more'));
-  await editor.open('src/cart.test.js');
   await until(async () => (await tests.tree()).includes('shows cents'));
   await take('overview');
 

@@ -61,6 +61,7 @@ export class Marks {
     if (news.finished || (!midRun && differs(shown.get(view.item.id), file))) {
       this.#write(view, file, news.finished ?? latest ?? quietSheet());
     }
+    if (queue.due) await queue.pause();
     if (news.finished) this.#keepGroupsRed(view, tests, news.finished);
     this.#findOutdated(view, [file, ...tests]);
   }

@@ -128,6 +128,7 @@ export class Presenter {
     view.expanded ||= this.#deservesItems(ref, result);
     const { expanded } = view;
     const outline = expanded ? await view.outline.get() : undefined;
+    if (queue.due) await queue.pause();
 
     // From here on the model and the news must be of one moment.
     const news = takeNews();
@@ -139,6 +140,7 @@ export class Presenter {
       view.shownOutline = outline;
       this.#itemCount += view.entries.size;
     }
+    if (queue.due) await queue.pause();
     const file = fileVerdict(view, result);
     const tests = testVerdicts(view, result);
     await this.#marks.show(view, file, tests, news);

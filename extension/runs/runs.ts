@@ -32,6 +32,9 @@ export interface Task {
 export const requestFor = (items?: TestItem[]) =>
   new TestRunRequest(items, undefined, undefined, false, true);
 
+/** Each costs VS Code as much as a result does, and nobody sees more at once. */
+const MOST_SHOWN_AS_QUEUED = 500;
+
 const areAllOf = (watcher: JestProcess, refs: FileRef[]): boolean =>
   refs.length >= watcher.projects.reduce((count, { files }) => count + files.length, 0);
 
@@ -170,10 +173,13 @@ export class Runs {
     const isAsked = (item: TestItem | undefined): boolean =>
       item ? !excluded.has(item) && (included.has(item) || isAsked(item.parent)) : !include;
     void queue.add(async () => {
+      let room = MOST_SHOWN_AS_QUEUED;
       for (const view of tree.views.filter(({ expanded, ref }) => expanded && selection.pick(ref))) {
         for (const { node, item } of view.entries.values()) {
           if (queue.due) await queue.pause();
-          if (node.kind === 'test' && isAsked(item)) sheet.wait(view, item, 'enqueued');
+          if (node.kind !== 'test' || !isAsked(item)) continue;
+          sheet.wait(view, item, 'enqueued');
+          if (--room === 0) return;
         }
       }
     });

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { Disposable, RelativePattern, workspace, type Uri } from 'vscode';
+import { Disposable, RelativePattern, workspace, type TextDocument, type Uri } from 'vscode';
 import type { Folder } from '../folder';
 
+const CODE = /^(javascript|typescript|json$|vue|svelte)/;
 const TYPING_PAUSE_MS = 150;
 
 /** Keeps the tree in step with unsaved edits, and with the disk where no watcher tells of it. */
@@ -28,6 +29,12 @@ export function followFiles(folder: Folder): Disposable {
     for (const ref of refs) presenter.update(ref);
   }
 
+  /** With no watcher to say which tests import the file, any of them may. */
+  function onSave({ uri, languageId }: TextDocument): void {
+    if (!CODE.test(languageId) || !folder.owns(uri.fsPath) || viewsAt(uri).length > 0) return;
+    client.model.markOutdated(client.model.files().filter(({ file }) => !client.watcherFor(file)));
+  }
+
   function onDelete({ fsPath }: Uri): void {
     // Some tools save by deleting a file and putting another in its place.
     if (!existsSync(fsPath)) client.model.forget(fsPath);
@@ -40,6 +47,7 @@ export function followFiles(folder: Folder): Disposable {
     disk.onDidChange(onWrite),
     disk.onDidDelete(onDelete),
     workspace.onDidChangeTextDocument(({ document }) => onEdit(document.uri)),
+    workspace.onDidSaveTextDocument(onSave),
     workspace.onDidCloseTextDocument(({ uri }) => onEdit(uri)),
     workspace.onDidOpenTextDocument(({ uri }) => viewsAt(uri).forEach((view) => void presenter.expand(view))),
     new Disposable(() => clearTimeout(timer)),

@@ -174,6 +174,12 @@ test('no mark outlasts the code that it was about', async () => {
   project.write({ 'once.test.js': `test('fails', () => expect(1).toBe(2));` });
   await project.jest(['once']);
   await shows(() => tests.tree(), expect.stringContaining('✗ once.test.js\n  ✗ fails\n'));
+  await editor.open('lib.js');
+  await editor.text.insert(1, ';');
+  await editor.text.save();
+  await shows(() => tests.tree(), expect.stringContaining('✗ fails (outdated)'));
+  await project.jest(['once']);
+  await shows(() => tests.tree(), expect.stringContaining('✗ fails\n'));
   project.edit('once.test.js', '(2)', '(1)');
   await shows(() => tests.tree(), expect.stringContaining('✗ fails (outdated)'));
   rmSync(project.path('once.test.js'));
