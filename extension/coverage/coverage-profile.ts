@@ -49,10 +49,10 @@ export class CoverageProfile {
       adjust: (profile) => {
         this.#default ??= profile;
         profile.loadDetailedCoverage = (_run, file) =>
-          Promise.resolve(detailsOf((file as SourceCoverage).event.spots));
+          Promise.resolve(detailsOf((file as SourceCoverage).event));
         profile.loadDetailedCoverageForTest = (_run, file, item) => {
           const source = file as SourceCoverage;
-          return Promise.resolve(detailsOf(source.event.spots, source.spotsReachedBy(item)));
+          return Promise.resolve(detailsOf(source.event, source.spotsReachedBy(item)));
         };
       },
     });

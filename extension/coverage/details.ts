@@ -5,19 +5,31 @@ import {
   StatementCoverage,
   type FileCoverageDetail,
 } from 'vscode';
-import type { Spot } from '../../protocol/messages';
+import type { CoverageEvent, Spot } from '../../protocol/messages';
 
 const END_OF_LINE = 100_000;
 
 const rangeOf = ({ line, column, endLine, endColumn = END_OF_LINE }: Spot): Range =>
   new Range(line - 1, column - 1, endLine - 1, endColumn - 1);
 
+/** Istanbul gives both arms of an `if` the whole statement, which would paint the arm that was taken as missed too. */
+function armRange(arm: Spot): Range {
+  const [line, column] = arm.branchAt ?? [];
+  const isWhole = arm.line === line && arm.column === column && arm.endLine > line;
+  return rangeOf(isWhole ? { ...arm, endLine: line, endColumn: column + 'if'.length } : arm);
+}
+
 /** `reached` narrows the counts to one test: the indexes of its spots. */
-export function detailsOf(spots: Spot[], reached?: ReadonlySet<number>): FileCoverageDetail[] {
-  const counted = spots.map((spot, index) => ({
-    spot,
-    executed: reached?.has(index) ?? Math.max(0, spot.count),
-  }));
+export function detailsOf(
+  { spots, reaches = [] }: CoverageEvent,
+  reached?: ReadonlySet<number>,
+): FileCoverageDetail[] {
+  // What ran only as its module loaded is neither a hit nor a miss of one test.
+  const ofAnyTest = new Set(reached && reaches.flatMap((reach) => reach.spots));
+  const counted = spots.flatMap((spot, index) => {
+    if (reached && spot.count > 0 && !ofAnyTest.has(index)) return [];
+    return { spot, executed: reached?.has(index) ?? Math.max(0, spot.count) };
+  });
   const ofKind = (kind: Spot['kind']) => counted.filter(({ spot }) => spot.kind === kind);
   const statements = ofKind('statement').map(
     ({ spot, executed }) => new StatementCoverage(executed, rangeOf(spot)),
@@ -35,7 +47,7 @@ export function detailsOf(spots: Spot[], reached?: ReadonlySet<number>): FileCov
     const holds = ({ location }: StatementCoverage) => (location as Range).contains(at);
     const sameLine = byLine.get(at.line);
     const owner = sameLine?.findLast(holds) ?? statements.findLast(holds) ?? sameLine?.[0];
-    const branch = new BranchCoverage(executed, rangeOf(spot));
+    const branch = new BranchCoverage(executed, armRange(spot));
     if (owner) owner.branches.push(branch);
     else statements.push(new StatementCoverage(executed, rangeOf(spot), [branch]));
   }
