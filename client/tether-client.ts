@@ -102,8 +102,9 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       const event = this.#parse(data.toString());
       if (event instanceof Error) return void (jest ?? socket.terminate());
       if (!jest && event?.type === 'hello') {
-        // When both ends start at once, each dials the other.
-        if (this.#processes.has(event.id)) return socket.terminate();
+        // When both ends start at once, each dials the other. An end whose card is lost is dialled by all.
+        if (this.#processes.has(event.id) || !this.#endpoint.concerns(event.rootDir))
+          return socket.terminate();
         jest = this.#register(event, socket);
       }
       if (!jest || !event) return;

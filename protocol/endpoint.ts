@@ -56,12 +56,15 @@ export class Endpoint {
     }
   }
 
+  concerns(root: string): boolean {
+    return this.#options.roots.some((ours) => overlap(ours, root));
+  }
+
   /** Calls the other side's ends for our project, one promise each, and clears what dead processes left behind. */
   dialAll(): Promise<void>[] {
-    const { role, roots } = this.#options;
     return (this.#folder?.cards() ?? []).flatMap((card) => {
-      const isOurs = card.roots.some((theirs) => roots.some((ours) => overlap(ours, theirs)));
-      if (isOurs && !card.name.startsWith(role)) return [this.dial(card.name)];
+      const isOurs = card.roots?.some((root) => this.concerns(root)) ?? true;
+      if (isOurs && !card.name.startsWith(this.#options.role)) return [this.dial(card.name)];
       if (card.name !== this.#name) this.#connect(card.name)?.on('connect', destroySelf);
       return [];
     });
@@ -108,7 +111,7 @@ export class Endpoint {
     const folder = this.#folder;
     if (!folder) return undefined;
     return this.#track(connect(folder.socketOf(name))).on('error', (error: NodeJS.ErrnoException) => {
-      if (error.code === 'ECONNREFUSED' || error.code === 'ENOENT') folder.remove(name);
+      if (error.code === 'ECONNREFUSED' || error.code === 'ENOENT') folder.removeLeftover(name);
     });
   }
 

@@ -14,3 +14,6 @@ export const LIMITS = {
   shortTextLength: 500,
   logsPerTest: 1000,
 } as const;
+
+/** A longer timeout would fire at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -3,6 +3,7 @@
  * project. The default depends on the user alone, because the two ends rarely have the same environment.
  */
 import {
+  existsSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -21,8 +22,8 @@ export type Role = 'jest' | 'client';
 export interface Card {
   /** `<role>-<random hex>`, which is also the name of the card's file and of its socket. */
   name: string;
-  /** The folders that this end cares about, as Jest spells them. */
-  roots: string[];
+  /** The folders that this end cares about, as Jest spells them. Absent where there is only the socket. */
+  roots?: string[];
 }
 
 /** What macOS allows. Linux allows four more, and Node cuts a longer path off in silence. */
@@ -63,11 +64,21 @@ export class SocketFolder {
     renameSync(draft, join(this.path, `${name}.json`));
   }
 
+  /** Cleaners of /tmp delete an old card and spare its socket, so a socket alone counts too. */
   cards(): Card[] {
-    return readdirSync(this.path).flatMap((file) => {
-      const name = /^((?:jest|client)-[0-9a-f]{1,16})\.json$/.exec(file)?.[1];
-      return name ? [{ name, roots: readRoots(join(this.path, file)) }] : [];
-    });
+    const files = new Set(readdirSync(this.path));
+    const names = [...files].flatMap(
+      (file) => /^((?:jest|client)-[0-9a-f]{1,16})\.(json|sock)$/.exec(file)?.[1] ?? [],
+    );
+    return [...new Set(names)].map((name) => ({
+      name,
+      roots: files.has(`${name}.json`) ? readRoots(join(this.path, `${name}.json`)) : undefined,
+    }));
+  }
+
+  /** For a socket that did not answer. One that has no card may be just about to listen. */
+  removeLeftover(name: string): void {
+    if (existsSync(join(this.path, `${name}.json`))) this.remove(name);
   }
 
   remove(name: string): void {

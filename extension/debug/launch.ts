@@ -3,13 +3,12 @@ import { realpathSync } from 'node:fs';
 import { workspace, type DebugConfiguration } from 'vscode';
 import { invocationOf, jestCommand, tetheredEnv } from '../../client/launch/command';
 import type { Setup } from '../../client/launch/setups';
+import { LONGEST_TIMER_MS } from '../../protocol/limits';
 import type { FileSelection, RunRequest } from '../../protocol/messages';
 import { escapeRegExp, nameFilter } from '../../protocol/name-filter';
 import { TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../folder';
 import { nodeDebugging } from './debug-session';
-
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 export interface Launch {
   folder: Folder;
@@ -26,7 +25,7 @@ export async function ownLaunch(launch: Launch, setup: Setup): Promise<DebugConf
   const flags = [
     '--runInBand',
     '--coverage=false',
-    `--testTimeout=${LONGEST_TIMEOUT_MS}`,
+    `--testTimeout=${LONGEST_TIMER_MS}`,
     ...selectionFlags(launch),
   ];
   const { file, args } = invocationOf(command, flags);

@@ -1,6 +1,5 @@
 import type { Circus } from '@jest/types';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { LONGEST_TIMER_MS } from '../../protocol/limits';
 
 export const testsUnder = (block: Circus.DescribeBlock): Circus.TestEntry[] =>
   block.children.flatMap((child) => (child.type === 'test' ? [child] : testsUnder(child)));

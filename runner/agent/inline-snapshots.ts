@@ -36,8 +36,7 @@ export function writeInlineSnapshots(snapshots: InlineSnapshot[], circusPath: st
     for (const { frame, snapshot } of snapshots.filter((each) => pathOf(each) === file)) {
       const call = calls.get(`${frame.line}:${frame.column}`);
       const place = `${file}:${frame.line}`;
-      if (!call)
-        throw new TetherError(`Found no inline snapshot at ${place}. Was it edited meanwhile? Update again.`);
+      if (!call) throw new TetherError(`Found no inline snapshot at ${place}. Run jest -u on that file.`);
       const edit = editOf(source, call, snapshot);
       if ((edits.get(call) ?? edit).text !== edit.text) {
         throw new TetherError(

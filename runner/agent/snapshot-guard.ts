@@ -6,6 +6,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { RunRequest } from '../../protocol/messages';
+import { TetherError } from '../../protocol/tether-error';
 import type { FileNote } from '../../session/agent-plan';
 import type { Mismatch } from './failure-notes';
 import { type InlineSnapshot, writeInlineSnapshots } from './inline-snapshots';
@@ -93,7 +94,15 @@ export class SnapshotGuard {
   #takeOverSaving(): void {
     const state = this.#state;
     const save = state.save.bind(state);
+    const { testFile } = this.#options;
+    const source = readFileSync(testFile, 'utf8');
     state.save = () => {
+      // After an edit, the line at which a matcher ran may be another's.
+      if (state._inlineSnapshots.length > 0 && readFileSync(testFile, 'utf8') !== source) {
+        throw new TetherError(
+          `${testFile} was edited during the update, so it was left alone. Update again.`,
+        );
+      }
       if (this.#options.action === 'prune') this.#prune();
       else this.#update(save);
       return { deleted: false, saved: true };

@@ -102,6 +102,17 @@ if (process.platform !== 'win32') {
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('other users can write') });
   });
 
+  test('a client whose card a cleaner has deleted is still found, by its own project only', async () => {
+    const [project, other] = [createProject(30, passing), createProject(30, passing)];
+    const client = await project.connect();
+    for (const name of fs.readdirSync(project.socketFolder)) {
+      if (name.endsWith('.json')) fs.rmSync(join(project.socketFolder, name));
+    }
+    await other.jest([], { JEST_TETHER_DIR: project.socketFolder });
+    await project.jest();
+    await until(() => expect(project.marks(client)).toEqual(['a.test.js > a: passed']));
+  });
+
   test('another user can neither list the sockets nor connect to one', async () => {
     const project = createProject(30, passing);
     fs.chmodSync(project.scratch, 0o755);

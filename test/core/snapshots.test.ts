@@ -173,3 +173,26 @@ test('inline snapshots are updated in TypeScript on Jest 29, where Prettier 3 wo
   const client = await project.connect();
   await until(() => expect(project.marks(client)).toEqual(['t.test.ts > t: passed']));
 });
+
+test('a file that is edited during the update of its inline snapshots is left alone', async () => {
+  const project = createProject(30, {});
+  const latch = project.latch();
+  const lines = [
+    "test('a', () => expect(1).toMatchInlineSnapshot(`0`));",
+    "test('b', () => expect(2).toMatchInlineSnapshot(`2`));",
+  ];
+  const holds = `test('holds', async () => { ${latch.wait} }, 60000);`;
+  project.write({ 'i.test.js': [...lines, holds].join('\n') });
+  project.commit();
+  await project.watch();
+  const update = project.cli(['run', '--update']);
+  await latch.reached();
+  const swapped = [...lines.toReversed(), holds].join('\n');
+  project.write({ 'i.test.js': swapped });
+  latch.open();
+  expect(await update).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('edited during the update'),
+  });
+  expect(project.read('i.test.js')).toBe(swapped);
+});
