@@ -100,7 +100,7 @@ async function click(): Promise<void> {
       .locator('.runtime-extensions-editor .extension', { hasText: 'Jest Tether' })
       .innerText();
     note('Activation, as VS Code reports it', Number(/Activation: (\d+)ms/.exec(text)![1]));
-    await editor.command('View: Close All Editors');
+    await editor.page.locator('.tab.active').click({ button: 'middle' });
   }
 
   const row = table('In the editor', 'Median');

@@ -6,12 +6,25 @@ import { basename, join } from 'node:path';
 /** The parts of the package that Jest never loads. */
 const NOT_FOR_JEST = /^(cli|client|types)\b/;
 
+/** The wizard's config editor holds a parser, and merely reading that would double the time to activate. */
+const initOnDemand = {
+  name: 'init-on-demand',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /client\/setup\/init$/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: './init.cjs', external: true } : undefined,
+    ),
+};
+
 export async function buildExtension(root) {
   const dist = join(root, 'extension', 'dist');
   rmSync(dist, { recursive: true, force: true });
   await build({
     absWorkingDir: root,
-    entryPoints: { extension: 'extension/extension.ts', parser: 'extension/tree/parser-thread.ts' },
+    entryPoints: {
+      extension: 'extension/extension.ts',
+      parser: 'extension/tree/parser-thread.ts',
+      init: 'client/setup/init.ts',
+    },
     outdir: dist,
     outExtension: { '.js': '.cjs' },
     bundle: true,
@@ -20,6 +33,8 @@ export async function buildExtension(root) {
     target: 'node20',
     mainFields: ['module', 'main'],
     external: ['vscode', 'bufferutil', 'utf-8-validate'],
+    supported: { 'dynamic-import': false },
+    plugins: [initOnDemand],
     logLevel: 'warning',
   });
 

@@ -20,6 +20,7 @@ const PATIENCE_MS = Number(process.env.JEST_TETHER_TEST_PATIENCE ?? 45_000);
 
 const SETTINGS = {
   'workbench.startupEditor': 'none',
+  'workbench.editor.useModal': 'off',
   'workbench.tips.enabled': false,
   'workbench.reduceMotion': 'on',
   'workbench.tree.enableStickyScroll': false,
