@@ -4,7 +4,7 @@ import { posix, win32 } from 'node:path';
 const flavourOf = (path: string) => (/^([a-z]:|\\\\)/i.test(path) ? win32 : posix);
 
 /** The names that lead from `folder` down to `path`: none for the folder itself, undefined for a path outside it. */
-export function stepsFrom(folder: string, path: string): string[] | undefined {
+function stepsFrom(folder: string, path: string): string[] | undefined {
   const flavour = flavourOf(folder);
   if (flavour !== flavourOf(path)) return undefined;
   const relative = flavour.relative(folder, path);
