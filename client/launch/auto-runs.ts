@@ -49,6 +49,7 @@ export class AutoRuns {
     if (!watcher || watcher.jest || !CODE.test(file)) return;
     const { runMode } = watcher.setup.settings;
     const route = { paths: [file], automatic: true };
+    if (this.#followers.size > 0 && this.own.mayStartByItself(watcher)) this.#catchUp(watcher);
     if (runMode === 'on-save-test-file') void this.#run([file]);
     else if (runMode !== 'on-demand') {
       const send = (jest: JestProcess, setup?: Setup) =>
@@ -96,6 +97,15 @@ export class AutoRuns {
   #run(paths: string[]): Promise<void> {
     const use = (jest: JestProcess, files: FileRef[], setup?: Setup) => setup && run(jest, setup, { files });
     return dispatch(this.own, { paths, automatic: true }, use).catch(this.onError);
+  }
+
+  /** While the watcher was down nobody saw the changes, so any of its files may be affected. */
+  #catchUp(watcher: OwnWatcher): void {
+    const tell = ({ projects }: JestProcess) => {
+      const refs = projects.flatMap(({ name, files }) => files.map((file) => ({ file, project: name })));
+      for (const backlog of this.#followers) backlog.add(refs);
+    };
+    watcher.use(tell).catch(this.onError);
   }
 
   #runAllOnStart(watcher: OwnWatcher): void {

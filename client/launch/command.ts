@@ -114,7 +114,7 @@ export async function jestCommand(setup: Setup, editorEnv = process.env): Promis
 }
 
 /** Flags in camel case, spelled as the command takes them. */
-export const spelledFlags = ({ dashedFlags }: JestCommand, flags: string[]): string[] =>
+export const spelledFlags = ({ dashedFlags }: Pick<JestCommand, 'dashedFlags'>, flags: string[]): string[] =>
   flags.map((flag) =>
     dashedFlags ? flag.replace(/^--\w+/, (name) => name.replace(/[A-Z]/g, '-$&').toLowerCase()) : flag,
   );

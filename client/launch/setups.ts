@@ -116,7 +116,15 @@ async function look(folder: string, enclosing?: string): Promise<Found[]> {
 }
 
 const usesJest = (cwd: string) =>
-  defaultConfigsIn(cwd).length > 0 || dependsOn(manifestIn(cwd), 'jest') || jestScripts(cwd).length > 0;
+  defaultConfigsIn(cwd).length > 0 ||
+  dependsOn(manifestIn(cwd), 'jest') ||
+  jestScripts(cwd).length > 0 ||
+  isBrokenButNamesJest(cwd);
+
+/** Starting Jest all the same gets the user its word on what is wrong with the package.json. */
+const isBrokenButNamesJest = (cwd: string) =>
+  Object.keys(manifestIn(cwd)).length === 0 &&
+  readText(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
 
 function nameOf({ cwd, config, script }: Found, root: string): string {
   const place = (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);

@@ -36,11 +36,12 @@ async function debugTests(
     async (watcher, refs) => {
       const files = chosen(refs);
       if (!files[0]) return;
-      const setup = watchersFor(holder.own, [files[0].file])[0]?.setup;
+      const candidates = watchersFor(holder.own, [files[0].file]);
+      const setup = (candidates.find(({ jest }) => jest === watcher) ?? candidates[0])?.setup;
       const name = debugConfigurationName(folder.workspaceFolder, setup);
       if (!name && watcher.can('debug')) return debugInWatcher(folder, watcher, files, task);
       const launch = { folder, files, bundles: ownJests.shared.bundles, env: holder.env };
-      if (name) return debugUntilEnd(folder, namedLaunch(launch, name), task);
+      if (name) return debugUntilEnd(folder, namedLaunch(launch, name, setup), task);
       if (!setup)
         throw new TetherError(
           'It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.',

@@ -1,7 +1,7 @@
 /** Debugging in a Jest of its own: where the watcher lacks our runner, or the user has named a launch.json entry. */
 import { realpathSync } from 'node:fs';
 import { workspace, type DebugConfiguration } from 'vscode';
-import { invocationOf, jestCommand, tetheredEnv } from '../../client/launch/command';
+import { invocationOf, jestCommand, spelledFlags, tetheredEnv } from '../../client/launch/command';
 import type { Setup } from '../../client/launch/setups';
 import { LONGEST_TIMER_MS } from '../../protocol/limits';
 import type { FileSelection, RunRequest } from '../../protocol/messages';
@@ -41,7 +41,7 @@ export async function ownLaunch(launch: Launch, setup: Setup): Promise<DebugConf
 }
 
 /** The user's entry with the `${jest.*}` variables filled in, or where it has none, with the selection appended. */
-export function namedLaunch(launch: Launch, name: string): DebugConfiguration {
+export function namedLaunch(launch: Launch, name: string, setup?: Setup): DebugConfiguration {
   const entries = workspace
     .getConfiguration('launch', launch.folder.workspaceFolder)
     .get<DebugConfiguration[]>('configurations');
@@ -66,11 +66,15 @@ export function namedLaunch(launch: Launch, name: string): DebugConfiguration {
     (words) => [words ?? []].flat() as string[],
   );
   const hasVariables = JSON.stringify([args, runtimeArgs]).includes('${jest.');
+  const appended = spelledFlags(
+    { dashedFlags: setup?.settings.dashedFlags ?? false },
+    selectionFlags(launch),
+  );
   const given = (entry.env ?? {}) as NodeJS.ProcessEnv;
   return {
     ...entry,
     runtimeArgs: runtimeArgs?.flatMap(fill),
-    args: [...(args ?? []).flatMap(fill), ...(hasVariables ? [] : selectionFlags(launch))],
+    args: [...(args ?? []).flatMap(fill), ...(hasVariables ? [] : appended)],
     env: { ...given, ...reportingEnv(launch, { ...launch.env, ...given }) },
   };
 }

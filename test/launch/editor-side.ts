@@ -25,15 +25,19 @@ interface Options {
   settings?: RawSettings;
   maxWatchers?: number;
   env?: NodeJS.ProcessEnv;
+  bundles?: string;
 }
 
 /** What the extension makes for a folder, with no editor around it. */
-export async function editorSide(project: Project, { settings = {}, maxWatchers = 3, env }: Options = {}) {
+export async function editorSide(
+  project: Project,
+  { settings = {}, maxWatchers = 3, env, ...rest }: Options = {},
+) {
   const client = await project.connect();
   let output = '';
   const own = new OwnJest(project.root, {
     client,
-    bundles,
+    bundles: rest.bundles ?? bundles,
     env: { ...project.env, ...env },
     slots: new WatcherSlots(() => maxWatchers),
     onOutput: (_setup, text) => (output += text),

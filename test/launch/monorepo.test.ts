@@ -167,6 +167,12 @@ test('the run modes, a continuous run and related tests', async () => {
   await expectRan();
   await until(() => expect(new Set(followed)).toEqual(new Set([project.path('sum.test.js')])));
 
+  // A continuous run outlasts a watcher that has made room for another.
+  await editor.own.watchers[0].stop();
+  followed.length = 0;
+  editor.save('sum.js', sum(7));
+  await until(() => followed.includes(project.path('sum.test.js')));
+
   const related = (name: string) =>
     runRelated(editor.own, project.path(name), {}, async (jest) => {
       const { error } = await jest.send({ type: 'run', related: [project.path(name)] }).reply;

@@ -1,5 +1,5 @@
 import { buildSync } from 'esbuild';
-import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { processTable, withDescendants } from '../../client/launch/process-table';
 import { repoRoot } from '../support/install';
@@ -207,6 +207,13 @@ test('Node is found on the PATH of the interactive shell, or the error says wher
   writeFileSync(join(home, '.bashrc'), `case $- in *i*) echo Welcome; PATH=${nodeFolder}:$PATH;; esac\n`);
   await editor.run();
   expect(editor.marks()).toEqual(['a.test.js > a: passed']);
+
+  // A command in the settings has all that the chosen shell's profile defines.
+  await editor.own.stop();
+  writeFileSync(join(home, '.bash_profile'), `mine() { PATH=${nodeFolder} node ${project.jestBin} "$@"; }\n`);
+  await editor.configure({ command: 'mine', shell: { path: '/bin/bash', args: ['-l'] } });
+  await editor.run();
+  expect(project.takeRan()).toEqual(['a', 'a']);
 });
 
 test('a wrapper that replaces NODE_OPTIONS still gives a watcher that runs only on command', async () => {
@@ -236,10 +243,20 @@ test('a start that fails says why', async () => {
   expect(await failureWith({ command: 'jest', shell: '/no/shell' })).toContain(
     'The shell /no/shell could not be started',
   );
+  rmSync(project.path('jest.config.js'));
+  project.write({ 'package.json': '{ "scripts": { "test": "jest" }, }' });
+  expect(await failureWith({})).toMatch(/did not start.*package\.json/);
 });
 
 test('Jest 28 runs, and Jest 26 gets one clear message', async () => {
-  const supported = await editorSide(stockProject(28, { 'a.test.js': noting('a') }));
+  const linked = stockProject(28, { 'a.test.js': noting('a') });
+  // Through a link, and with the extension in a folder whose name needs quoting.
+  const [link, extension] = ['link (1)', "Zoë's editor"].map((name) => join(linked.scratch, name));
+  symlinkSync(linked.root, link);
+  cpSync(linked.path('node_modules'), join(extension, 'node_modules'), { recursive: true });
+  const supported = await editorSide(Object.assign(Object.create(linked), { root: link }), {
+    bundles: join(extension, 'node_modules', 'jest-tether', 'dist'),
+  });
   await supported.run('a.test.js');
   expect(supported.marks()).toEqual(['a.test.js > a: passed']);
 
