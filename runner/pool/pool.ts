@@ -53,6 +53,7 @@ export class Pool {
   }
 
   #releaseWhenIdle(index: number): void {
+    clearTimeout(this.#idleTimers[index]);
     this.#idleTimers[index] = setTimeout(() => this.#slots[index]?.release(), idleLimitMs(index)).unref();
   }
 }

@@ -83,7 +83,7 @@ export class Slot {
   }
 
   release(): void {
-    void this.#worker?.close(DEFAULT_EXIT_MS);
+    if (!this.#wanted) void this.#worker?.close(DEFAULT_EXIT_MS);
   }
 
   async #enter(setup: RunSetup, onEvent?: OnEvent): Promise<WorkerProcess> {
