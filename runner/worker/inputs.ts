@@ -60,7 +60,8 @@ export class Inputs {
   /** Call before the read: a write in between then counts as a change, and is not missed. */
   note(aspect: Aspect, path: string): void {
     const stamps = this.#stamps[aspect];
-    if (!stamps.has(path)) stamps.set(path, STAMPS[aspect](path));
+    // Looking into Yarn's archives is slow, and another one is used only after .pnp.cjs has changed.
+    if (!stamps.has(path) && !path.includes(`.zip${sep}`)) stamps.set(path, STAMPS[aspect](path));
   }
 
   /** For a file that was read unobserved. It counts as changed once. */
