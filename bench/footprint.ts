@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import { runCleanups } from '../test/support/cleanup';
 import { family, mb, median, memoryOf, ratio, table, watch } from './measure';
-import { generate } from './projects';
+import { generate, STOCK } from './projects';
 
 export async function memory(): Promise<void> {
   const row = table('Project', 'Jest', 'After 20 reruns', 'After 500', 'Growth', 'Workers used');
@@ -30,9 +30,9 @@ export async function memory(): Promise<void> {
   }
 }
 
-/** Linux only: the scheduler's count for every thread, in milliseconds. */
-function cpuTime(root: number): number {
-  const threads = family(root).flatMap(({ pid }) =>
+/** The scheduler's count for all threads of these processes, in milliseconds. */
+function cpuTime(pids: number[]): number {
+  const threads = pids.flatMap((pid) =>
     readdirSync(`/proc/${pid}/task`).map((id) => `/proc/${pid}/task/${id}`),
   );
   return threads.reduce(
@@ -44,14 +44,19 @@ function cpuTime(root: number): number {
 export async function idle(): Promise<void> {
   if (process.platform !== 'linux') return console.log('This section reads /proc, so it needs Linux.');
   const row = table('Jest 30, 50 test files, 10 s idle', 'CPU time');
-  const { project } = generate(30, 'plain JS', 50, 10);
-  const stock = await project.watch(['--watch', '--config', 'stock.config.js']);
+  const stock = await generate(30, 'plain JS', 50, 10).project.watch(['--watch', ...STOCK]);
   const { terminal, click } = await watch(generate(30, 'plain JS', 50, 10));
   await click();
+  const groups = {
+    'Stock watcher': [stock.pid],
+    'Watcher with jest-tether and a client': [terminal.pid],
+    'Its warm worker': family(terminal.pid).flatMap(({ pid }) => (pid === terminal.pid ? [] : pid)),
+  };
   // V8 shrinks its heap some seconds after the last work.
-  await pause(20_000);
-  const before = [stock, terminal].map(({ pid }) => cpuTime(pid));
+  await pause(40_000);
+  const before = Object.values(groups).map(cpuTime);
   await pause(10_000);
-  row('Stock watcher', `${(cpuTime(stock.pid) - before[0]).toFixed(1)} ms`);
-  row('Watcher with a client and a warm worker', `${(cpuTime(terminal.pid) - before[1]).toFixed(1)} ms`);
+  for (const [index, [name, pids]] of Object.entries(groups).entries()) {
+    row(name, `${(cpuTime(pids) - before[index]).toFixed(1)} ms`);
+  }
 }
