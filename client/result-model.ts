@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
-import type { FileRef, FileResult, FilesEvent, JestEvent } from '../protocol/messages';
+import type { FileRef, FileResult, FilesEvent, JestEvent, JestHello } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, ResultStore } from '../protocol/results';
 
@@ -45,9 +45,10 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
   }
 
   /** @internal Nobody will say any more when the code of a watcher's files changes. */
-  watcherLeft(source: string): void {
+  watcherLeft({ id, rootDir }: JestHello): void {
     const unwatched = [...this.#files.values()].filter(
-      ({ listedBy }) => listedBy.delete(source) && listedBy.size === 0,
+      // One without the plugin has listed nothing.
+      ({ ref, listedBy }) => (listedBy.delete(id) || isWithin(rootDir, ref.file)) && listedBy.size === 0,
     );
     this.markOutdated(unwatched.map(({ ref }) => ref));
   }

@@ -144,7 +144,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   #unregister(jest: JestProcess): void {
     this.#processes.delete(jest.info.id);
     for (const owed of jest.disconnect()) this.#deliver(owed, jest);
-    this.model.watcherLeft(jest.info.id);
+    if (jest.info.watching) this.model.watcherLeft(jest.info);
     this.emit('disconnect', jest);
   }
 

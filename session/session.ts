@@ -2,6 +2,7 @@
 import type { AggregatedResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
+import { existsSync } from 'node:fs';
 import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { version } from '../package.json';
 import {
@@ -125,11 +126,13 @@ export class Session extends EventEmitter<SessionEvents> {
 
   #greeting(): JestEvent[] {
     const run = this.#run;
+    // Without the plugin, nothing tells us that a file was deleted.
+    const results = this.results.all().filter(({ file }) => this.#files ?? existsSync(file));
     return [
       this.hello,
       this.#status,
       ...(this.#files ? [this.#files] : []),
-      ...this.results.all().map((result) => ({ type: 'file-result' as const, ...result })),
+      ...results.map((result) => ({ type: 'file-result' as const, ...result })),
       ...(run ? [{ type: 'run-start' as const, run: run.id, commands: run.commands }] : []),
       { type: 'synced' },
     ];

@@ -82,13 +82,21 @@ describe.each([
     await until(() => jest.status.configChanged === true);
   });
 
-  test('a failing globalSetup ends the run with its cause', async () => {
+  test.each([
+    [
+      'globalSetup',
+      "module.exports = () => { throw new Error('no database'); };",
+      "globalSetup: './setup.js'",
+    ],
+    ['transformer', "throw new Error('no database');", "transform: { '.js$': './setup.js' }"],
+  ])('a failing %s ends the run with its cause', async (_what, source, option) => {
     const project = createProject(major, {
       ...files,
-      'setup.js': "module.exports = () => { throw new Error('no database'); };",
-      'jest.config.js': configs[level]("globalSetup: './setup.js'"),
+      'setup.js': source,
+      'jest.config.js': configs[level](option),
     });
-    await project.watch();
+    project.terminal([project.jestBin, '--watch']);
+    await watcherOf(await project.connect());
     const cause = { code: 2, stderr: expect.stringContaining('no database') };
     expect(await project.cli(['run'])).toMatchObject(cause);
     expect(await project.cli(['key', 'a'])).toMatchObject(cause);
@@ -117,4 +125,19 @@ test('a test that writes a watched file does not keep the watcher running', asyn
   const { id, reply } = jest.send({ type: 'run', files: [{ file: project.path('w.test.js') }] });
   await reply;
   expect(started.slice(0, 3)).toEqual([[], [], [id]]);
+});
+
+test('a watcher with only the reporter takes no commands, and its results go with their files and with it', async () => {
+  const project = createProject(29, { ...files, 'jest.config.js': configs.reporter() });
+  const terminal = await project.watch(['--watchAll']);
+  expect(await project.cli(['run'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('watch-plugin'),
+  });
+  rmSync(project.path('dir/c.test.js'));
+  await terminal.nextRun();
+  const client = await project.connect();
+  expect(project.marks(client)).toHaveLength(3);
+  await terminal.kill();
+  await until(() => project.marks(client).every((mark) => mark.endsWith('passed (outdated)')));
 });
