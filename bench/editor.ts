@@ -111,7 +111,9 @@ async function click(): Promise<void> {
 async function stalls(title: string, sample: Sample, tests: number, line: number): Promise<void> {
   const { project } = sample;
   const file = join(project.scratch, 'stalls');
-  const { terminal } = await watch(sample);
+  // With no transform, results come as fast as Jest can make them.
+  const flags = ['--maxWorkers=2', '--transform={}'];
+  const { terminal } = await watch(sample, flags);
   const editor = await openEditor(
     { root: project.root, env: { ...project.env, STALLS: file } },
     { extensions: [await packProbe(project)] },

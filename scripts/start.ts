@@ -10,6 +10,8 @@ import { cacheRoot, install, repoRoot } from '../test/support/install';
 const examples = join(repoRoot, 'examples');
 const SETTINGS = {
   'task.allowAutomaticTasks': 'on',
+  'telemetry.telemetryLevel': 'off',
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
   'workbench.startupEditor': 'none',
   'chat.disableAIFeatures': true,
 };
@@ -64,7 +66,7 @@ async function openInBrowser(vsix: string): Promise<void> {
   installExtension(options, vsix);
   const server = await startCodeServer(options);
   console.log(
-    `\nOpen ${server.url}?folder=${encodeURI(examples)}\nPassword: ${password}\n\nCtrl+C stops it.`,
+    `\nOpen ${server.url}?folder=${encodeURI(examples)}\nPassword: ${password}\n\nThen open src/cart.test.js. Ctrl+C here stops it all.`,
   );
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
     process.once(signal, () => void server.stop('SIGTERM'));

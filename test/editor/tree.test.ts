@@ -174,9 +174,7 @@ test('no mark outlasts the code that it was about', async () => {
   project.write({ 'once.test.js': `test('fails', () => expect(1).toBe(2));` });
   await project.jest(['once']);
   await shows(() => tests.tree(), expect.stringContaining('✗ once.test.js\n  ✗ fails\n'));
-  await editor.open('lib.js');
-  await editor.text.insert(1, ';');
-  await editor.text.save();
+  project.edit('lib.js', '1', '1 + 0');
   await shows(() => tests.tree(), expect.stringContaining('✗ fails (outdated)'));
   await project.jest(['once']);
   await shows(() => tests.tree(), expect.stringContaining('✗ fails\n'));
