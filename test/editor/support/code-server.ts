@@ -1,7 +1,16 @@
 /** VS Code from npm alone: code-server is the same workbench and extension host, shown in a browser. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { cacheRoot } from '../../support/install';
 
@@ -39,6 +48,12 @@ export function installCodeServer(): void {
     npm(vscode, ...install);
     npm(join(vscode, 'extensions'), ...install);
     npm(vscode, 'rebuild', '@vscode/spdlog', '@vscode/native-watchdog', 'native-watchdog', 'node-pty');
+    if (release === RELEASES.oldest) {
+      // That release would download both of these from outside the registry.
+      npm(staging, 'rebuild', 'argon2', '--build-from-source');
+      const ripgrep = execFileSync('which', ['rg'], { encoding: 'utf8' }).trim();
+      cpSync(ripgrep, join(vscode, 'node_modules', '@vscode', 'ripgrep', 'bin', 'rg'), { dereference: true });
+    }
     // Another test worker may have finished the same install first.
     if (!existsSync(home)) renameSync(staging, home);
   } finally {
