@@ -10,7 +10,7 @@ export const snapshotProblems = new WeakMap<Diagnostic, TestItem>();
 
 /** The Problems view. One file's Problems may have several owners, since it may be in several projects. */
 export class Problems {
-  readonly #collection = languages.createDiagnosticCollection('jest');
+  readonly #collection = languages.createDiagnosticCollection();
   readonly #byFile = new Map<string, Map<object, Diagnostic[]>>();
 
   set(file: string, owner: object, verdicts: Verdict[], project: string | null = null): void {

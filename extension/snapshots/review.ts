@@ -95,26 +95,26 @@ export class SnapshotReview {
   }
 
   async #show(position: number): Promise<void> {
-    const before = window.tabGroups.all.flatMap(({ tabs }) => tabs).filter(isReviewTab);
+    const path = `/${++this.#shownCount}/snapshot`;
     const step = this.#steps[(this.#position = position)];
     if (step) {
       const { name, failures } = failuresOf(step);
       if (failures.length === 0) return this.#show(position + 1);
       step.stored = textOf(failures, 'expected');
       step.received = textOf(failures, 'actual');
-      const path = `/${++this.#shownCount}/snapshot`;
       const [left, right] = ['stored', 'received'].map((query) => Uri.from({ scheme: SCHEME, path, query }));
       const title = `Snapshot ${position + 1} of ${this.#steps.length}: ${name}`;
       await commands.executeCommand('vscode.diff', left, right, title, { preview: false });
     } else {
       remark(`Accepted the snapshots of ${counted(this.#accepted, 'test')}.`);
     }
-    await window.tabGroups.close(before);
+    const tabs = window.tabGroups.all.flatMap((group) => group.tabs);
+    await window.tabGroups.close(tabs.filter((tab) => isEarlierStep(tab, path)));
   }
 }
 
-const isReviewTab = ({ input }: Tab): boolean =>
-  input instanceof TabInputTextDiff && input.modified.scheme === SCHEME;
+const isEarlierStep = ({ input }: Tab, path: string): boolean =>
+  input instanceof TabInputTextDiff && input.modified.scheme === SCHEME && input.modified.path !== path;
 
 const resultOf = ({ folder, item }: Step) =>
   folder.tree.placeOf(item)?.view?.entries.get(item.id)?.node.result;

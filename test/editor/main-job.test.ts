@@ -1,3 +1,4 @@
+import { renameSync } from 'node:fs';
 import { configs, createProject, RAN } from '../support/project';
 import { openEditor, shows } from './support/editor';
 import { usePackedPackage } from './support/packed';
@@ -50,6 +51,11 @@ describe('sum', () => {
     const observer = await project.connect();
     const ranBy = await followRuns(project, editor);
     const startJest = () => terminal.type(`clear; node ${project.jestBin} --watch\n`);
+    /** In one step, so that Jest sees one change and runs once. */
+    const greetWith = (word: string) => {
+      project.write({ 'node_modules/next.js': `module.exports = (name) => '${word}, ' + name;` });
+      renameSync(project.path('node_modules/next.js'), project.path('src/greet.js'));
+    };
     const ALL = ['adds', 'greets', 'subtracts'];
 
     // The editor first. On a clean tree Jest runs nothing, and the tests show all the same.
@@ -66,7 +72,7 @@ describe('sum', () => {
     await shows(() => terminal.text(), expect.stringContaining('1 passed'));
 
     // A source edit breaks a snapshot. The run that follows the save leaves the panel and the focus alone.
-    expect(await ranBy(() => project.edit('src/greet.js', 'Hello', 'Hi'))).toEqual(['greets']);
+    expect(await ranBy(() => greetWith('Hi'))).toEqual(['greets']);
     await shows(() => editor.errorCount(), 1);
     expect(await terminal.hasFocus()).toBe(true);
     await shows(() => tests.tree(), tree('✗', '✓', '○', { folder: '✗' }));
@@ -90,7 +96,7 @@ describe('sum', () => {
     await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed');
 
     // Keys in the terminal.
-    expect(await ranBy(() => project.edit('src/greet.js', 'Hi', 'Hey'))).toEqual(ALL);
+    expect(await ranBy(() => greetWith('Hey'))).toEqual(ALL);
     await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed');
     expect(await ranBy(() => terminal.type('f'))).toEqual(['greets']);
     await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed, filtered');

@@ -32,7 +32,7 @@ test('a workspace has a tree for each folder: one with projects, and one whose J
 
   await tests.menu('is on node', 'Execute Using Profile...', 1);
   await shows(
-    () => editor.choices(),
+    async () => (await editor.choices()).filter((choice) => choice.startsWith('Run')),
     [expect.stringMatching(/^Run(?! web)/), expect.stringMatching(/^Run web/)],
   );
   await editor.pick('Run web');
