@@ -7,12 +7,13 @@ import { artifacts } from '../test/editor/support/artifacts';
 import { openEditor, type Editor } from '../test/editor/support/editor';
 import { runCleanups } from '../test/support/cleanup';
 import { until } from '../test/support/until';
+import { generateBurst } from './editor-burst';
 import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
 import { median, ms, table, time, watch } from './measure';
 import { generate, generateTable, type Sample } from './projects';
 
 const ROUNDS = 11;
-const LONG_MS = 900_000;
+const LONG_MS = 180_000;
 /** For VS Code to finish drawing what the last step caused. */
 const settle = () => pause(700);
 
@@ -111,9 +112,7 @@ async function click(): Promise<void> {
 async function stalls(title: string, sample: Sample, tests: number, line: number): Promise<void> {
   const { project } = sample;
   const file = join(project.scratch, 'stalls');
-  // With no transform, results come as fast as Jest can make them.
-  const flags = ['--maxWorkers=2', '--transform={}'];
-  const { terminal } = await watch(sample, flags);
+  const { terminal } = await watch(sample);
   const editor = await openEditor(
     { root: project.root, env: { ...project.env, STALLS: file } },
     { extensions: [await packProbe(project)] },
@@ -154,7 +153,7 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
 
 const PARTS: Record<string, () => Promise<void>> = {
   click,
-  scale: () => stalls('2,000 files, 50,000 tests', generate(30, 'plain JS', 2000, 25), 50_000, 4),
+  scale: () => stalls('2,000 files, 50,000 results in a burst', generateBurst(2000, 25), 50_000, 4),
   table: () => stalls('One table of 5,000 rows', generateTable(30, 5000), 5000, 1),
 };
 
