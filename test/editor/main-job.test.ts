@@ -1,4 +1,3 @@
-import { renameSync } from 'node:fs';
 import { configs, createProject, RAN } from '../support/project';
 import { openEditor, shows } from './support/editor';
 import { usePackedPackage } from './support/packed';
@@ -51,11 +50,10 @@ describe('sum', () => {
     const observer = await project.connect();
     const ranBy = await followRuns(project, editor);
     const startJest = () => terminal.type(`clear; node ${project.jestBin} --watch\n`);
-    /** In one step, so that Jest sees one change and runs once. */
-    const greetWith = (word: string) => {
-      project.write({ 'node_modules/next.js': `module.exports = (name) => '${word}, ' + name;` });
-      renameSync(project.path('node_modules/next.js'), project.path('src/greet.js'));
-    };
+    /** Jest may take one save for two, and run twice. */
+    const ranBySaving = async (from: string, to: string) => [
+      ...new Set(await ranBy(() => project.edit('src/greet.js', from, to))),
+    ];
     const ALL = ['adds', 'greets', 'subtracts'];
 
     // The editor first. On a clean tree Jest runs nothing, and the tests show all the same.
@@ -72,7 +70,7 @@ describe('sum', () => {
     await shows(() => terminal.text(), expect.stringContaining('1 passed'));
 
     // A source edit breaks a snapshot. The run that follows the save leaves the panel and the focus alone.
-    expect(await ranBy(() => greetWith('Hi'))).toEqual(['greets']);
+    expect(await ranBySaving('Hello', 'Hi')).toEqual(['greets']);
     await shows(() => editor.errorCount(), 1);
     expect(await terminal.hasFocus()).toBe(true);
     await shows(() => tests.tree(), tree('✗', '✓', '○', { folder: '✗' }));
@@ -96,7 +94,7 @@ describe('sum', () => {
     await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed');
 
     // Keys in the terminal.
-    expect(await ranBy(() => greetWith('Hey'))).toEqual(ALL);
+    expect(await ranBySaving('Hi', 'Hey')).toEqual(ALL);
     await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed');
     expect(await ranBy(() => terminal.type('f'))).toEqual(['greets']);
     await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed, filtered');
@@ -115,7 +113,7 @@ describe('sum', () => {
     expect(await ranBy(() => prompt('t', 'adds'))).toEqual(['adds']);
     expect(await ranBy(() => terminal.type('\n'))).toEqual(['adds']);
     await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, filtered');
-    expect(await tests.tree()).toBe(GREEN);
+    await shows(() => tests.tree(), GREEN);
     expect(await ranBy(() => terminal.type('a'))).toEqual(ALL);
     expect(observer.processes.map(({ info }) => info.pid)).toEqual([pid]);
 
