@@ -51,7 +51,9 @@ export class FolderJest {
     own.on('change', () => folder.changed());
 
     folder.dispatch = (paths, use, signal) =>
-      this.notices.around(dispatch(own, { paths, signal, accepts: (file) => folder.owns(file) }, use));
+      this.notices.around(dispatch(own, { paths, signal, accepts: (file) => folder.owns(file) }, use), {
+        ofChosenTests: paths !== undefined,
+      });
     folder.profiles.handleContinuousRuns(continuousRuns(folder, autoRuns));
 
     const ifOurs = (act: (file: string) => void) => (document: TextDocument) =>

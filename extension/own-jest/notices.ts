@@ -7,6 +7,7 @@ import { log, logError, showError } from '../log';
 import { withoutLinks } from '../ui/text';
 import { writeSetting } from './settings';
 
+const NO_JEST_CODES = ['not-started', 'old-jest', 'no-tests'];
 /** Listing the machine's processes is too dear to do after every click. */
 const LOOK_AGAIN_MS = 15_000;
 
@@ -41,12 +42,18 @@ export class Notices {
     });
   }
 
-  /** Keeps a run that the user asked for from repeating the message that its failed start has just shown. */
-  async around(run: Promise<void>): Promise<void> {
+  /**
+   * Keeps a run that the user asked for from repeating the message that its failed start has just shown. Chosen tests
+   * that no Jest could take count as matching nothing, which marks them as errored rather than skipped.
+   */
+  async around(run: Promise<void>, { ofChosenTests = false } = {}): Promise<void> {
     this.#justShown = undefined;
     try {
       await run;
     } catch (error) {
+      if (ofChosenTests && error instanceof TetherError && NO_JEST_CODES.includes(error.code)) {
+        throw new TetherError(error.message, 'no-match');
+      }
       if (error === this.#justShown) throw new TetherError(messageOf(error), 'cancelled');
       throw error;
     }

@@ -90,6 +90,8 @@ test('a failed start offers the wizard once, which tries the command, asks befor
   await shows(() => editor.status(), expect.stringContaining('did not start'));
   expect(await editor.notifications()).toEqual([]);
   expect(project.git('status', '--porcelain')).toBe('');
+  await editor.text.clickGutter(2);
+  await shows(() => editor.text.gutter(), { 2: '!' });
 
   await editor.command('Jest: Set Up...');
   await editor.pick('Plain Jest');
