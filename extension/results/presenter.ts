@@ -17,6 +17,9 @@ import { fileVerdict, testVerdicts } from './verdicts';
 /** Past this many test items, a file gets its own only when it fails, is opened or is unfolded. */
 const EAGER_ITEMS = 3000;
 
+/** The run that ends last has the last word, and one that the user started ends only after its handler returns. */
+const SETTLE_DELAY_MS = 100;
+
 /** Brings items, marks and Problems in line with the client's model, one file at a time. */
 export class Presenter {
   readonly problems = new Problems();
@@ -92,15 +95,19 @@ export class Presenter {
       this.#open.delete(sheet);
       for (const view of sheet.busy) view.item.busy = false;
       sheet.run.end();
-      for (const [item, view] of sheet.unsettled) this.#marks.forget(view, item);
-      for (const view of new Set([...sheet.busy, ...sheet.unsettled.values()])) this.update(view.ref);
-      sheet.unsettled.clear();
+      if (sheet.busy.size + sheet.unsettled.size > 0) setTimeout(() => this.#settle(sheet), SETTLE_DELAY_MS);
     });
   }
 
   dispose(): void {
     for (const sheet of this.#open) sheet.run.end();
     this.problems.dispose();
+  }
+
+  #settle({ busy, unsettled }: Sheet): void {
+    for (const [item, view] of unsettled) this.#marks.forget(view, item);
+    for (const view of new Set([...busy, ...unsettled.values()])) this.update(view.ref);
+    unsettled.clear();
   }
 
   #caughtUp(): Promise<void> {

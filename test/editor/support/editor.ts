@@ -230,8 +230,10 @@ export class Editor {
     return parseInt(await this.page.locator('[id="status.problems"]').innerText());
   }
 
-  notifications(): Promise<string[]> {
-    return textsOf(this.page.locator('.notification-toast .notification-list-item-message'));
+  /** Without the hint that an older VS Code gives when F1 is pressed in a terminal. */
+  async notifications(): Promise<string[]> {
+    const texts = await textsOf(this.page.locator('.notification-toast .notification-list-item-message'));
+    return texts.filter((text) => !text.startsWith('Some keybindings'));
   }
 
   clipboard(): Promise<string> {
