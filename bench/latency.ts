@@ -8,7 +8,7 @@ import { until } from '../test/support/until';
 import { MAJORS, median, ms, ratio, sideBySide, table, time, watch } from './measure';
 import { generate, type Kind, type Sample, STOCK } from './projects';
 
-const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 300 : 50, 10);
+const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 1000 : 50, 10);
 
 export async function click(): Promise<void> {
   const row = table('Project', 'Jest', 'New `jest FILE -t NAME`', 'Click', 'Faster', 'First click');
@@ -72,7 +72,7 @@ export async function save(): Promise<void> {
       const ours = sampleOf(major, kind);
       await ours.project.connect();
       const [cold, warm] = await sideBySide(
-        7,
+        5,
         await saver(sampleOf(major, kind), STOCK),
         await saver(ours, []),
       );

@@ -46,12 +46,16 @@ export class Leftovers {
     }
   }
 
+  /** Call after each file, or the time of a run grows with the square of its files. */
+  disableHooks(): void {
+    for (const hook of this.#hooks) hook.disable();
+    this.#hooks.clear();
+  }
+
   /** Returns false when something remains that only the end of the process frees. */
   clear(): boolean {
     for (const timer of this.#timers) timer.close();
     this.#timers.clear();
-    for (const hook of this.#hooks) hook.disable();
-    this.#hooks.clear();
     return [...this.#open].every((handle) => handle instanceof Server && !handle.listening);
   }
 }

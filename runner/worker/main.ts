@@ -33,7 +33,9 @@ const calls: WorkerCalls = {
   },
 
   runFile: ({ path, project }) =>
-    files.run(path, project, files.config(project), (name, args) => send({ tether: 'event', name, args })),
+    files
+      .run(path, project, files.config(project), (name, args) => send({ tether: 'event', name, args }))
+      .finally(() => warmth?.endFile()),
 
   async warmUp(job) {
     if (warmth) await WARM_UP[job.step](files, job, warmth.tracker);

@@ -58,6 +58,10 @@ export class Warmth {
     return files;
   }
 
+  endFile(): void {
+    this.#leftovers.disableHooks();
+  }
+
   /** Returns whether the worker is fit for another run. */
   endRun(): boolean {
     this.#tsJest.endRun();
