@@ -9,7 +9,7 @@ import { Server } from 'node:net';
 import { around, isFromSandbox } from '../patch';
 import type { ReadTracker } from './read-tracker';
 
-type Timer = Omit<NodeJS.Timeout, '_onTimeout'> & { _onTimeout?: unknown };
+type Timer = Omit<NodeJS.Timeout, '_onTimeout'> & { _onTimeout?: unknown; _destroyed?: boolean };
 
 export class Leftovers {
   readonly #timers = new Set<Timer>();
@@ -46,8 +46,9 @@ export class Leftovers {
     }
   }
 
-  /** Call after each file, or the time of a run grows with the square of its files. */
-  disableHooks(): void {
+  /** Without this, each file would slow the next, and its ended timers would hold on to its sandbox. */
+  endFile(): void {
+    for (const timer of this.#timers) if (timer._destroyed) this.#timers.delete(timer);
     for (const hook of this.#hooks) hook.disable();
     this.#hooks.clear();
   }

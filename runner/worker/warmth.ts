@@ -59,7 +59,7 @@ export class Warmth {
   }
 
   endFile(): void {
-    this.#leftovers.disableHooks();
+    this.#leftovers.endFile();
   }
 
   /** Returns whether the worker is fit for another run. */
