@@ -101,6 +101,7 @@ export class Folder {
   }
 
   dispose(): void {
+    clearTimeout(this.#changeTimer);
     for (const disposable of this.#owned.splice(0).reverse()) disposable.dispose();
     this.client.removeAllListeners();
     this.client.close();

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { TestRunRequest, type TestItem } from 'vscode';
+import { TestRunRequest } from 'vscode';
 import { attributeLogs, buildTree } from '../../client/outline/tree';
 import type { FileRef, FileResult } from '../../protocol/messages';
 import { hasFailure } from '../../protocol/results';
