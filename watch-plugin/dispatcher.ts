@@ -81,7 +81,8 @@ export class Dispatcher {
 
   /** Call just before Jest reacts to the same change, which it does only if it is idle. */
   saved(files: string[], affectsTests: boolean): void {
-    if (files.length > 0 && this.#isBusy) this.#missedSaves.note(files, affectsTests);
+    if (this.#isBusy) this.#missedSaves.note(files, affectsTests);
+    else this.#missedSaves.handled(files);
   }
 
   /** Jest is about to start a run for a change on disk, unless it is busy. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 
 /**
  * Jest ignores a save during a run. We make up for it with one more run, but must not do so for files that the tests
@@ -10,10 +10,18 @@ export class MissedSaves {
   /** What changed during this run and during the one before, with a digest of each file. */
   #current = new Map<string, string>();
   #previous = new Map<string, string>();
+  /** The saves that Jest last started a run for. One save can reach it as several events. */
+  #handled = new Map<string, string | undefined>();
+
+  /** Call for changes that Jest starts a run for. */
+  handled(files: string[]): void {
+    this.#handled = new Map(files.map((file) => [file, stampOf(file)]));
+  }
 
   /** Call for changes that Jest has ignored. */
   note(files: string[], affectsTests: boolean): void {
     for (const file of files) {
+      if (this.#handled.has(file) && this.#handled.get(file) === stampOf(file)) continue;
       const digest = digestOf(file);
       const before = this.#previous.get(file);
       this.#current.set(file, digest);
@@ -31,6 +39,11 @@ export class MissedSaves {
   get isOwed(): boolean {
     return this.#isOwed;
   }
+}
+
+function stampOf(file: string): string | undefined {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  return stats && `${stats.ctimeMs} ${stats.size}`;
 }
 
 function digestOf(file: string): string {

@@ -8,7 +8,7 @@ const NOISE =
 const FIRST_ERROR = /error|●|not found|cannot|invalid|unknown|unrecognized/i;
 
 /** The lines of a command's output that say why it ended. Only people read this: no decision rests on it. */
-export function causeIn(output: string): string {
+function causeIn(output: string): string {
   const lines = output
     .split('\n')
     .map((line) => line.trim())
