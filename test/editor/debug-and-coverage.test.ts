@@ -78,8 +78,10 @@ test.each([29, 30])(
     // Stopping at a breakpoint leaves the watcher usable.
     await editor.text.gutterMenu(2, 'Debug Test');
     await shows(() => pausedAt(editor), 'sign.test.ts:4');
-    await ranBy(() => debugButton(editor, /^Disconnect/));
+    await debugButton(editor, /^Disconnect/);
     await shows(() => isDebugging(editor), false);
+    await shows(() => editor.status(), expect.stringContaining('watching'));
+    project.takeRan();
 
     expect(await ranBy(() => editor.command('Test: Run All Tests with Coverage'))).toEqual(['minus', 'plus']);
     await editor.tests.show();

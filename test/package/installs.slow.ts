@@ -10,7 +10,7 @@ import { cacheRoot, install, npm, repoRoot } from '../support/install';
 import { killGroup } from '../support/terminal';
 import { until } from '../support/until';
 import { emptyProject, expectMainJob } from './consumer';
-import { packTarball } from './pack';
+import { artifacts } from '../editor/support/artifacts';
 
 jest.setTimeout(600_000);
 
@@ -29,7 +29,7 @@ const sources: Record<string, string> = {};
 beforeAll(() => {
   mkdirSync(cacheRoot, { recursive: true });
   folder = realpathSync(mkdtempSync(join(cacheRoot, 'installs-')));
-  sources['.tgz'] = `file:${packTarball(folder)}`;
+  sources['.tgz'] = `file:${artifacts().tgz}`;
   const clone = join(folder, 'jest-tether.git');
   execFileSync('git', ['clone', '--quiet', '--bare', repoRoot, clone]);
   const commit = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: clone, encoding: 'utf8' }).trim();

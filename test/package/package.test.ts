@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { install, npm, repoRoot } from '../support/install';
 import { emptyProject, expectMainJob } from './consumer';
-import { packTarball } from './pack';
+import { artifacts } from '../editor/support/artifacts';
 
 test('the .tgz passes publint and arethetypeswrong, installs with npm and does the main job', async () => {
   const tools = join(install('jest-30'), 'node_modules');
   const project = emptyProject(join(tools, '..'));
-  const tarball = packTarball(project.scratch);
+  const tarball = artifacts().tgz;
 
   const complaintOf = async (tool: string, ...args: string[]) => {
     const { code, stdout, stderr } = await project.node([join(repoRoot, 'node_modules', tool), ...args]);

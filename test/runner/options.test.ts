@@ -76,7 +76,8 @@ describe.each([29, 30])('Jest %i', (major) => {
     });
     await stockVerdicts(project, ['--coverage']);
     const stock = project.read('coverage/coverage-summary.json');
-    const watcher = await startWatcher(project);
+    // An editor's own watcher would write no report.
+    const watcher = await startWatcher(project, [], { JEST_TETHER_OWNER: undefined });
     await watcher.click('a.test.js');
     for (let run = 0; run < 2; run++) {
       project.write({ 'coverage/coverage-summary.json': '{}' });
