@@ -34,7 +34,8 @@ export default class TetherReporter implements Reporter {
     if (!session.hello.watching) await session.hub.settle(CONNECT_STALL_MS);
     guarded(() => {
       const run = session.beginRun();
-      if (!run.hasReporter) this.#report = new RunReport(session, run, this.#config);
+      if (!run.hasReporter)
+        this.#report = new RunReport(session, run, this.#config, results.numTotalTestSuites);
       run.hasReporter = true;
     });
   }

@@ -10,6 +10,7 @@ import { projectName } from '../session/project-name';
 import type { Run, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
+import { EarlyNews } from './early-news';
 import {
   execFailure,
   type NotedFile,
@@ -23,6 +24,7 @@ export type StartedTest = { ancestorTitles: string[]; title: string } & Noted<Te
 
 interface OpenFile {
   ref: FileRef;
+  news: EarlyNews;
   /** Titles that the file is known to have more than once. Only the agent can tell those apart as they stream. */
   ambiguous: Set<string>;
   timesStarted: (titles: string[]) => number;
@@ -34,11 +36,13 @@ export class RunReport {
   readonly #session: Session;
   readonly #run: Run;
   readonly #config: Config.GlobalConfig;
+  readonly #fileCount: number;
   readonly #nameFilter?: RegExp;
   readonly #coverage = new CoverageReport();
   readonly #openFiles = new Map<string, OpenFile>();
 
-  constructor(session: Session, run: Run, config: Config.GlobalConfig) {
+  constructor(session: Session, run: Run, config: Config.GlobalConfig, fileCount: number) {
+    this.#fileCount = fileCount;
     this.#session = session;
     this.#run = run;
     this.#config = config;
@@ -51,6 +55,7 @@ export class RunReport {
     const ambiguous = new Set(known.filter(({ nth }) => nth > 0).map(({ titles }) => JSON.stringify(titles)));
     this.#openFiles.set(fileKey(ref), {
       ref,
+      news: new EarlyNews(test, { isWatching: this.#session.hello.watching, files: this.#fileCount }),
       ambiguous,
       timesStarted: namesakeCounter(),
       timesEnded: namesakeCounter(),
@@ -66,7 +71,9 @@ export class RunReport {
     const nth = file && (started.tether?.nth ?? soleNth(file, titles, file.timesStarted));
     if (!file || nth === undefined) return;
     const test: TestRef = { titles, nth };
-    this.#session.publish({ type: 'test-start', run: this.#run.id, ...file.ref, test });
+    file.news.offer(() =>
+      this.#session.publish({ type: 'test-start', run: this.#run.id, ...file.ref, test }),
+    );
   }
 
   testEnded(path: string, result: NotedTest): void {
@@ -75,13 +82,16 @@ export class RunReport {
     const file = this.#streamingFile(path, result);
     const nth = file && (result.tether?.nth ?? soleNth(file, titlesOf(result), file.timesEnded));
     if (!file || nth === undefined) return;
-    const test = translateTest(path, result, nth);
-    if (this.#session.freshness.isOvertaken(file.ref)) test.outdated = true;
-    this.#session.publish({ type: 'test-result', run: this.#run.id, ...file.ref, test });
+    file.news.offer(() => {
+      const test = translateTest(path, result, nth);
+      if (this.#session.freshness.isOvertaken(file.ref)) test.outdated = true;
+      this.#session.publish({ type: 'test-result', run: this.#run.id, ...file.ref, test });
+    });
   }
 
   fileEnded(test: Test, jestResult: NotedFile): void {
     const ref = this.#refOf(test);
+    this.#openFiles.get(fileKey(ref))?.news.drop();
     this.#openFiles.delete(fileKey(ref));
     const result = translateFile(ref, jestResult, this.#nameFilter);
     // Jest lists the snapshots that it has just removed as if they were still there.
@@ -103,6 +113,7 @@ export class RunReport {
   }
 
   end(results: AggregatedResult): void {
+    for (const { news } of this.#openFiles.values()) news.drop();
     guarded(() => {
       if (!this.#session.hasClients) return;
       for (const event of this.#coverage.events(this.#run.id, results.coverageMap))

@@ -41,6 +41,21 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(project.marks(client)).toContain('a.test.js > fails: failed');
   });
 
+  test('the first mark of a slow file shows at once, also if the file used to be quick', async () => {
+    const project = createProject(major, { 'a.test.js': "test('instant', () => {});" });
+    await project.jest();
+    await project.jest();
+    const latch = project.latch();
+    project.write({
+      'a.test.js': `test('instant', () => {}); test('slow', async () => { ${latch.wait} }, 60000);`,
+    });
+    const client = await project.connect();
+    const run = project.jest();
+    await until(() => expect(project.marks(client)).toEqual(['a.test.js > instant: passed']));
+    latch.open();
+    expect((await run).code).toBe(0);
+  });
+
   test('shards that run at once add up in one client', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.reporter() });
     const client = await project.connect();
