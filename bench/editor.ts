@@ -7,7 +7,6 @@ import { artifacts } from '../test/editor/support/artifacts';
 import { openEditor, type Editor } from '../test/editor/support/editor';
 import { runCleanups } from '../test/support/cleanup';
 import { until } from '../test/support/until';
-import { generateBurst } from './editor-burst';
 import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
 import { median, ms, table, time, watch } from './measure';
 import { generate, generateTable, type Sample } from './projects';
@@ -153,7 +152,7 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
 
 const PARTS: Record<string, () => Promise<void>> = {
   click,
-  scale: () => stalls('2,000 files, 50,000 results in a burst', generateBurst(2000, 25), 50_000, 4),
+  scale: () => stalls('2,000 files, 50,000 tests', generate(30, 'plain JS', 2000, 25), 50_000, 4),
   table: () => stalls('One table of 5,000 rows', generateTable(30, 5000), 5000, 1),
 };
 

@@ -114,6 +114,18 @@ describe('sum', () => {
     expect(await ranBy(() => terminal.type('\n'))).toEqual(['adds']);
     await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, filtered');
     await shows(() => tests.tree(), GREEN);
+
+    // The other keys have commands.
+    const modeAfter = async (title: string, mode: object) => {
+      await ranBy(() => editor.command(`Jest: ${title}`));
+      await shows(() => observer.processes[0].status.mode, expect.objectContaining(mode));
+    };
+    expect(await ranBy(() => editor.command('Jest: Run Again'))).toEqual(['adds']);
+    await modeAfter('Clear Watch Filters', { pathPattern: '', namePattern: '' });
+    await modeAfter('Toggle Only Failed Tests', { onlyFailures: true });
+    await modeAfter('Toggle Only Failed Tests', { onlyFailures: false });
+    await ranBy(() => terminal.type('a'));
+    await modeAfter('Run Only Changed Files', { files: 'changed' });
     expect(await ranBy(() => terminal.type('a'))).toEqual(ALL);
     expect(observer.processes.map(({ info }) => info.pid)).toEqual([pid]);
 
