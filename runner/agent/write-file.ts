@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { TetherError } from '../../protocol/tether-error';
 
 /** Says why a file must not or cannot be replaced, with the remedy. Undefined if it can. */
 export function whyUnwritable(file: string): string | undefined {
@@ -27,6 +29,11 @@ function isWritable(path: string): boolean {
 /** Whenever the process is killed, the file has all of its old text or all of the new. */
 export function replaceFile(file: string, text: string): void {
   const exists = fs.existsSync(file);
+  if (exists && !isUtf8(fs.readFileSync(file))) {
+    throw new TetherError(
+      `${file} is not UTF-8, so writing it would damage other text. Save it as UTF-8 and update again.`,
+    );
+  }
   const target = exists ? fs.realpathSync(file) : file;
   const draft = join(dirname(target), `.${randomUUID()}.jest-tether`);
   fs.mkdirSync(dirname(target), { recursive: true });

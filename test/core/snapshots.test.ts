@@ -1,4 +1,4 @@
-import { chmodSync, existsSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { configs, createProject, watcherOf } from '../support/project';
 import { until } from '../support/until';
 
@@ -195,4 +195,18 @@ test('a file that is edited during the update of its inline snapshots is left al
     stdout: expect.stringContaining('edited during the update'),
   });
   expect(project.read('i.test.js')).toBe(swapped);
+});
+
+test('an inline update keeps a byte-order mark, and refuses a file that is not UTF-8', async () => {
+  const text = "test('t', () => expect(1).toMatchInlineSnapshot(`2`)); // é\n";
+  const project = createProject(29, { 'bom.test.js': `\uFEFF${text}` });
+  writeFileSync(project.path('latin.test.js'), text, 'latin1');
+  project.commit();
+  await project.watch();
+  const { fileErrors } = (await project.cli(['run', '--update', '--json'])).json;
+  expect(fileErrors).toMatchObject([
+    { file: project.path('latin.test.js'), message: expect.stringContaining('Save it as UTF-8') },
+  ]);
+  expect(readFileSync(project.path('latin.test.js'), 'latin1')).toBe(text);
+  expect(project.read('bom.test.js')).toBe(`\uFEFF${text.replace('`2`', '`1`')}`);
 });
