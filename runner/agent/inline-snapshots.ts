@@ -17,6 +17,14 @@ export interface InlineSnapshot {
   snapshot: string;
 }
 
+/** With the place of the method's name. */
+interface MethodCall {
+  call: Babel.CallExpression;
+  name: string;
+  line: number;
+  column: number;
+}
+
 interface BabelCore {
   parseSync(source: string, options: object): Babel.File;
   types: typeof Babel;
@@ -34,7 +42,7 @@ export function writeInlineSnapshots(snapshots: InlineSnapshot[], circusPath: st
     const calls = methodCalls(babel, source, file);
     const edits = new Map<Babel.Node, Edit>();
     for (const { frame, snapshot } of snapshots.filter((each) => pathOf(each) === file)) {
-      const call = calls.get(`${frame.line}:${frame.column}`);
+      const call = callAt(calls, frame);
       const place = `${file}:${frame.line}`;
       if (!call) throw new TetherError(`Found no inline snapshot at ${place}. Run jest -u on that file.`);
       const edit = editOf(source, call, snapshot);
@@ -49,21 +57,31 @@ export function writeInlineSnapshots(snapshots: InlineSnapshot[], circusPath: st
   }
 }
 
-/** By the `line:column` of the method's name. */
-function methodCalls(babel: BabelCore, source: string, file: string): Map<string, Babel.CallExpression> {
+/** On a file's first line, a byte-order mark or Jest's module wrapper can shift the column. */
+function callAt(
+  calls: MethodCall[],
+  { line, column }: InlineSnapshot['frame'],
+): Babel.CallExpression | undefined {
+  const onLine = calls.filter((each) => each.line === line);
+  const exact = onLine.filter((each) => each.column === column);
+  const named = onLine.filter(({ name }) => name.endsWith('InlineSnapshot'));
+  const candidates = line === 1 && named.length > 0 ? named : exact;
+  return candidates.length === 1 ? candidates[0]?.call : exact.find((each) => named.includes(each))?.call;
+}
+
+function methodCalls(babel: BabelCore, source: string, file: string): MethodCall[] {
   const language = /\.[cm]?ts$/.test(file)
     ? ['typescript']
     : ['jsx', file.endsWith('.tsx') ? 'typescript' : 'flow'];
   const parserOpts = { plugins: [...language, 'decorators-legacy'], errorRecovery: true };
   const ast = babel.parseSync(source, { filename: file, configFile: false, babelrc: false, parserOpts });
-  const calls = new Map<string, Babel.CallExpression>();
+  const calls = [] as MethodCall[];
   babel.types.traverseFast(ast, (node) => {
     if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return;
-    const start = node.callee.property.loc?.start;
-    if (!start) return;
-    calls.set(`${start.line}:${start.column + 1}`, node);
-    // Jest drops a byte-order mark before it counts columns.
-    if (start.line === 1 && source.startsWith('\uFEFF')) calls.set(`1:${start.column}`, node);
+    const { property } = node.callee;
+    if (property.type !== 'Identifier' || !property.loc) return;
+    const { line, column } = property.loc.start;
+    calls.push({ call: node, name: property.name, line, column: column + 1 });
   });
   return calls;
 }

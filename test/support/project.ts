@@ -57,6 +57,7 @@ export class Project {
   /** Nothing of CI, of this Jest or of a coding tool, all of which change how Jest behaves. */
   readonly env: NodeJS.ProcessEnv;
   readonly jestBin: string;
+  #ranCount = 0;
 
   constructor(installed: string) {
     // Below the install, so that Jest and its tools resolve as they do from a package in a workspace.
@@ -205,8 +206,10 @@ export class Project {
   takeRan(): string[] {
     const file = join(this.scratch, 'ran');
     const names = fs.existsSync(file) ? fs.readFileSync(file, 'utf8').split('\n').slice(0, -1) : [];
-    fs.rmSync(file, { force: true });
-    return names;
+    // The file is never removed: a test may be writing to it just now.
+    const taken = this.#ranCount;
+    this.#ranCount = names.length;
+    return names.slice(taken);
   }
 }
 
