@@ -71,11 +71,17 @@ test('run, results and events print for people and for programs', async () => {
   await terminal.next('1 passed');
 
   events.child.kill('SIGINT');
-  const types = (await events).stdout
+  const stream = (await events).stdout
     .trim()
     .split('\n')
-    .map((line) => JSON.parse(line).type);
-  expect(types.join(' ')).toMatch(
-    /^hello .*run-start file-start test-start test-result test-start test-result file-result run-end/,
-  );
+    .map((line) => JSON.parse(line));
+  expect(stream[0].type).toBe('hello');
+  const { run } = stream.find(({ type }) => type === 'file-start');
+  // One test's start may come ahead of the last one's result, so the order is fixed only for each test.
+  for (const title of ['-one', 'two']) {
+    const seen = stream.filter((event) => event.run === run && (event.test?.titles[1] ?? title) === title);
+    expect(seen.map(({ type }) => type).join(' ')).toBe(
+      'run-start file-start test-start test-result file-result run-end',
+    );
+  }
 });
