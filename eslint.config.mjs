@@ -3,17 +3,20 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** The folders that each source folder may import. Jest's side and the editor's side meet only in `protocol`. */
+const SHARED = ['protocol', 'common'];
+
+/** The folders that each source folder may import. Jest's side and the editor's side have only the shared ones in common. */
 const MAY_IMPORT = {
   protocol: [],
-  config: ['protocol'],
-  session: ['protocol', 'config'],
-  reporter: ['protocol', 'config', 'session'],
-  'watch-plugin': ['protocol', 'config', 'session'],
-  runner: ['protocol', 'config', 'session'],
-  client: ['protocol'],
-  cli: ['protocol', 'client'],
-  extension: ['protocol', 'client'],
+  common: ['protocol'],
+  config: SHARED,
+  session: [...SHARED, 'config'],
+  reporter: [...SHARED, 'config', 'session'],
+  'watch-plugin': [...SHARED, 'config', 'session'],
+  runner: [...SHARED, 'config', 'session'],
+  client: SHARED,
+  cli: [...SHARED, 'client'],
+  extension: [...SHARED, 'client'],
 };
 const folders = Object.keys(MAY_IMPORT);
 

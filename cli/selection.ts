@@ -1,6 +1,7 @@
 /** What the arguments of `run` pick, and which watcher gets each part. */
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import { appendTo } from '../common/lists';
 import type { JestProcess } from '../client/jest-process';
 import { buildTree, selectorsAtLine } from '../client/outline/tree';
 import type { TetherClient } from '../client/tether-client';
@@ -38,8 +39,7 @@ export async function select(
       options.test === undefined
         ? undefined
         : (atLine ?? [{}]).map((each) => ({ ...each, fullName: options.test }));
-    if (!parts.has(jest)) parts.set(jest, []);
-    parts.get(jest)?.push({ file, include: named ?? atLine });
+    appendTo(parts, jest, { file, include: named ?? atLine });
   }
   if (parts.size === 0) throw noMatch('Jest has found no test file. Check testMatch in its config.');
   return parts;

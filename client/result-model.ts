@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
 import type { FileRef, FileResult, FilesEvent, JestEvent, JestHello } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
-import { fileKey, ResultStore } from '../protocol/results';
+import { fileKey, refsOf, ResultStore } from '../protocol/results';
 
 /** The test files and latest results of all of a project's Jest processes together. */
 export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
@@ -54,7 +54,7 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
   }
 
   #relist({ projects }: FilesEvent, source: string): FileRef[] {
-    const listed = projects.flatMap(({ name, files }) => files.map((file) => ({ file, project: name })));
+    const listed = refsOf(projects);
     const keys = new Set(listed.map(fileKey));
     const added = listed.filter((ref) => !this.#files.has(fileKey(ref)));
     for (const ref of listed) this.#entry(ref).listedBy.add(source);

@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { userFrames } from '../common/stack';
 import { isEnabled } from '../protocol/enabled';
 import { type Entry, entryPath, isEntry } from './entries';
 import { readPreset } from './preset';
@@ -80,7 +80,6 @@ function including(entry: Entry, list: Listed[]): Listed[] {
 function callerFolder(): string {
   const holder: { stack?: string } = {};
   Error.captureStackTrace(holder, withTether);
-  const file = /^\s+at (?:.*? \()?(.+?):\d+:\d+\)?$/m.exec(holder.stack ?? '')?.[1];
-  if (!file) return process.cwd();
-  return dirname(file.startsWith('file:') ? fileURLToPath(file) : file);
+  const [caller] = userFrames(holder.stack ?? '');
+  return caller ? dirname(caller.file) : process.cwd();
 }

@@ -1,8 +1,11 @@
 /** What each event does to the known results. Jest's side and every client apply the same rules. */
-import type { FileRef, FileResult, JestEvent, TestRef, TestResult } from './messages';
+import type { FileRef, FileResult, FilesEvent, JestEvent, TestRef, TestResult } from './messages';
 
 export const fileKey = ({ file, project }: FileRef): string => JSON.stringify([file, project]);
 export const testKey = ({ titles, nth }: TestRef): string => JSON.stringify([titles, nth]);
+
+export const refsOf = (projects: FilesEvent['projects']): FileRef[] =>
+  projects.flatMap(({ name, files }) => files.map((file) => ({ file, project: name })));
 
 interface Entry {
   summary: Omit<FileResult, 'tests'>;

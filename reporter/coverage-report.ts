@@ -1,3 +1,4 @@
+import { appendTo } from '../common/lists';
 import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach } from '../protocol/messages';
 import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
 import type { NotedFile } from './translate';
@@ -40,7 +41,7 @@ export class CoverageReport {
           if (!place) continue;
           const byTest = this.#reached.get(place.file) ?? new Map<number, string[]>();
           this.#reached.set(place.file, byTest);
-          if (!byTest.get(test)?.push(place.key)) byTest.set(test, [place.key]);
+          appendTo(byTest, test, place.key);
         }
       }
     }

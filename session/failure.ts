@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Failure } from '../protocol/messages';
-import { isFrame, userFrames } from './stack';
+import { isFrame, userFrames } from '../common/stack';
 import { plain } from './text';
 import { stripVTControlCharacters } from 'node:util';
 

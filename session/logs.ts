@@ -1,6 +1,6 @@
 import { LIMITS } from '../protocol/limits';
 import type { Log } from '../protocol/messages';
-import { userFrames } from './stack';
+import { userFrames } from '../common/stack';
 import { plain } from './text';
 
 /** One entry of Jest's console buffer. `origin` is the stack of the call. */

@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { FileRef, FilesEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
-import { fileKey } from '../protocol/results';
+import { fileKey, refsOf } from '../protocol/results';
 import { projectName } from '../session/project-name';
 import type { Session } from '../session/session';
 import type { FileChange, WatchedProject, Workspace } from '../session/workspace';
@@ -33,9 +33,7 @@ export class ChangeTracker {
     const json = JSON.stringify(projects);
     if (json === this.#published) return false;
     this.#published = json;
-    const listed = new Set(
-      projects.flatMap(({ name, files }) => files.map((file) => fileKey({ file, project: name }))),
-    );
+    const listed = new Set(refsOf(projects).map(fileKey));
     const { results } = this.#session;
     for (const ref of results.refs()) if (!listed.has(fileKey(ref))) results.delete(ref);
     this.#session.publish({ type: 'files', projects });

@@ -1,17 +1,17 @@
-import { existsSync, readFileSync, watch } from 'node:fs';
+import { readFileSync, watch } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { findUp } from '../common/folders';
+import { CONFIG_NAMES } from '../common/jest-files';
 import { guarded } from '../session/guard';
 
-const CONFIG_NAMES = ['js', 'cjs', 'mjs', 'ts', 'cts', 'mts', 'json'].map(
-  (ending) => `jest.config.${ending}`,
-);
 const NAMES = [...CONFIG_NAMES, 'package.json'];
 
 /** Says whether the Jest config on disk differs from what this process read. Jest does not say where that came from. */
 export function watchConfig(projectRoots: string[], onChange: (differs: boolean) => void): void {
   const given = configArgument();
-  const folders = [...projectRoots, ...(given ? [] : [nearestConfigFolder()])];
+  const nearest = given ? undefined : findUp(process.cwd(), ...NAMES);
+  const folders = nearest ? [...projectRoots, nearest] : projectRoots;
   const files = new Set([
     ...folders.flatMap((folder) => NAMES.map((name) => join(folder, name))),
     ...(given ? [given] : []),
@@ -34,11 +34,6 @@ export function watchConfig(projectRoots: string[], onChange: (differs: boolean)
 function configArgument(): string | undefined {
   const { config } = parseArgs({ strict: false, options: { config: { type: 'string', short: 'c' } } }).values;
   return typeof config === 'string' && !config.startsWith('{') ? resolve(config) : undefined;
-}
-
-function nearestConfigFolder(folder = process.cwd()): string {
-  const isLast = dirname(folder) === folder || NAMES.some((name) => existsSync(join(folder, name)));
-  return isLast ? folder : nearestConfigFolder(dirname(folder));
 }
 
 function contentOf(file: string): string | undefined {

@@ -1,4 +1,5 @@
 import type { Config } from '@jest/types';
+import { appendTo } from '../common/lists';
 import { requireFromJest } from '../session/user-jest';
 import type { FileChange, HasteState, WatchedProject } from '../session/workspace';
 
@@ -64,7 +65,7 @@ export class DependencyGraph {
       this.#imports.set(file, imports);
       for (const imported of imports) {
         seen.add(imported);
-        if (!importers.get(imported)?.push(file)) importers.set(imported, [file]);
+        appendTo(importers, imported, file);
       }
     }
     return importers;

@@ -1,5 +1,6 @@
-import { existsSync, type FSWatcher, readdirSync, watch } from 'node:fs';
+import { existsSync, type FSWatcher, watch } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
+import { filesBelow } from '../common/folders';
 import { isWithin } from '../protocol/paths';
 import { guarded } from '../session/guard';
 import type { Workspace } from '../session/workspace';
@@ -73,22 +74,5 @@ export class FolderMoves {
         if (isJests) this.#workspace.report(project, { type: 'add', filePath });
       }
     }
-  }
-}
-
-function filesBelow(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter(({ name }) => name !== 'node_modules' && name !== '.git')
-      .flatMap((entry) =>
-        entry.isFile()
-          ? [join(folder, entry.name)]
-          : entry.isDirectory()
-            ? filesBelow(join(folder, entry.name))
-            : [],
-      );
-  } catch {
-    // It is a file, or gone again.
-    return [];
   }
 }

@@ -1,6 +1,5 @@
 /** When a command is refused, and what its reply says after its run. */
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { isUnderVersionControl } from '../common/jest-files';
 import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../protocol/messages';
 import { isSelected, selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
@@ -25,11 +24,6 @@ export function checkKey(
       'Jest can find changed files only in a git or hg repository. Use a to run all.',
     );
   }
-}
-
-function isUnderVersionControl(folder: string): boolean {
-  if (['.git', '.hg', '.sl'].some((name) => existsSync(join(folder, name)))) return true;
-  return dirname(folder) !== folder && isUnderVersionControl(dirname(folder));
 }
 
 /** Whether the file gave a verdict on something that was asked for. */

@@ -1,6 +1,7 @@
 /** The run modes: what our own watchers run without being asked. A person's watcher keeps its own mode. */
 import { statSync } from 'node:fs';
 import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../../protocol/messages';
+import { refsOf } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
 import type { JestProcess } from '../jest-process';
 import { Backlog } from './backlog';
@@ -102,7 +103,7 @@ export class AutoRuns {
   /** While the watcher was down nobody saw the changes, so any of its files may be affected. */
   #catchUp(watcher: OwnWatcher): void {
     const tell = ({ projects }: JestProcess) => {
-      const refs = projects.flatMap(({ name, files }) => files.map((file) => ({ file, project: name })));
+      const refs = refsOf(projects);
       for (const backlog of this.#followers) backlog.add(refs);
     };
     watcher.use(tell).catch(this.onError);

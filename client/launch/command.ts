@@ -1,10 +1,11 @@
 /** Turns a set-up into the command, folder and environment that start its Jest. */
 import { existsSync } from 'node:fs';
 import { delimiter, join, relative, resolve } from 'node:path';
+import { ancestorsOf, findUp } from '../../common/folders';
 import { TetherError } from '../../protocol/tether-error';
-import { ancestorsOf, dependsOn, manifestIn, scriptOf, type Manifest } from '../setup/package-json';
-import { unquote, type JestCall } from './jest-call';
-import { findUp, packageManagerOf, plugAndPlayRoot, rcValue } from './package-folder';
+import { dependsOn, manifestIn, plugAndPlayRoot, scriptOf, type Manifest } from '../project/package-json';
+import { unquote, type JestCall } from '../project/jest-call';
+import { packageManagerOf, rcValue } from '../project/package-folder';
 import type { Shell } from './setup-settings';
 import type { Setup } from './setups';
 import { environmentWith, inShell, isOnPath, pathKey, quote, scriptShell, type Invocation } from './shell';

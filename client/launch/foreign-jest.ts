@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { readlink, realpath } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { isWithin } from '../../protocol/paths';
-import { processTable, withDescendants } from './process-table';
+import { processTable, withDescendants } from '../../common/process-table';
 
 const JEST_WATCHER = /^\S*node\S* .*[\\/]jest(\.js)? (.* )?--watch(All|-all)?(=true)?( |$)/;
 /** A watcher connects only once it has read the project's files. */

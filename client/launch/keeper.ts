@@ -2,9 +2,15 @@
  * A small process between the editor and Jest's command. It ends the command, and all that descends from it, when
  * its channel to the editor closes. A stop and a killed editor are therefore the same thing here.
  */
-import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { setTimeout as pause } from 'node:timers/promises';
-import { processTable, withDescendants } from './process-table';
+import {
+  endWithThisProcess,
+  HAS_PROCESS_GROUPS,
+  killTree,
+  livingGroups,
+  signalGroup,
+} from '../../common/process-tree';
 import type { Invocation } from './shell';
 
 export interface KeeperOrder extends Invocation {
@@ -14,51 +20,26 @@ export interface KeeperOrder extends Invocation {
 
 const GRACE_MS = 1000;
 
-/** Returns whether the group had a member. */
-function signalGroup(group: number, signal: NodeJS.Signals): boolean {
-  try {
-    return process.kill(-group, signal);
-  } catch {
-    return false;
-  }
-}
-
 async function endTree(leader: number): Promise<void> {
-  if (process.platform === 'win32') {
-    spawnSync('taskkill', ['/pid', String(leader), '/t', '/f'], { windowsHide: true });
-    return;
-  }
-  // Workers and what tests start may have groups of their own.
-  const groups = new Set([leader]);
-  const living = async () => {
-    const rows = withDescendants(await processTable(), (row) => groups.has(row.group));
-    for (const row of rows) groups.add(row.group);
-    return rows.length > 0;
-  };
-  await living();
+  if (!HAS_PROCESS_GROUPS) return killTree(leader);
+  let groups = await livingGroups([leader]);
   for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
-    for (const group of groups) if (!signalGroup(group, signal)) groups.delete(group);
+    // The leader is named too, because the list is empty where there is no `ps`.
+    for (const group of new Set([leader, ...groups])) signalGroup(group, signal);
     const deadline = Date.now() + GRACE_MS;
-    while ((await living()) && Date.now() < deadline) await pause(20);
+    while ((groups = await livingGroups(groups)).length > 0 && Date.now() < deadline) await pause(20);
   }
-}
-
-/** This process runs on the editor's own program, so whoever kills the editor by name kills it too. */
-function standIn(group: number): ChildProcess | undefined {
-  if (process.platform === 'win32') return undefined;
-  const script = `read -r _; kill -s KILL -- -${group}`;
-  return spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], detached: true });
 }
 
 process.once('message', ({ file, args, ...options }: KeeperOrder) => {
   const child = spawn(file, args, {
     ...options,
     stdio: ['ignore', 'inherit', 'inherit'],
-    detached: process.platform !== 'win32',
+    detached: HAS_PROCESS_GROUPS,
     windowsHide: true,
   });
-  const guard = child.pid ? standIn(child.pid) : undefined;
-  process.on('exit', () => guard?.kill('SIGKILL'));
+  // This process runs on the editor's own program, so whoever kills the editor by name kills it too.
+  process.on('exit', endWithThisProcess(child.pid));
   let ending: Promise<void> | undefined;
   const end = (code: number) => {
     ending ??= (child.pid ? endTree(child.pid) : Promise.resolve()).then(() => process.exit(code));

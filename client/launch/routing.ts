@@ -1,8 +1,8 @@
 /** Takes each file to the Jest that should run it, and starts that Jest if it is not up. */
-import { dirname } from 'node:path';
+import { ancestorsOf } from '../../common/folders';
 import type { FileRef } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
-import { fileKey } from '../../protocol/results';
+import { fileKey, refsOf } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
 import type { JestProcess } from '../jest-process';
 import { filesOf, type OwnJest } from './own-jest';
@@ -44,8 +44,8 @@ class Claims {
 
   open(projects: JestProcess['projects'], cwd?: string): FileRef[] {
     const reserved = this.#reserved.filter((inner) => cwd && inner !== cwd && isWithin(cwd, inner));
-    return projects
-      .flatMap(({ name, files }) => files.filter(this.isAsked).map((file) => ({ file, project: name })))
+    return refsOf(projects)
+      .filter(({ file }) => this.isAsked(file))
       .filter(
         (ref) =>
           !this.has(ref.file) || (this.#packageOfFile.get(ref.file) === cwd && !this.#keys.has(fileKey(ref))),
@@ -66,9 +66,7 @@ class Claims {
 /** Whether the file is one of the paths or lies below one. Both lists may be long. */
 function belowAny(paths: string[]): (file: string) => boolean {
   const set = new Set(paths);
-  const isBelow = (path: string): boolean =>
-    set.has(path) || (dirname(path) !== path && isBelow(dirname(path)));
-  return isBelow;
+  return (file) => ancestorsOf(file).some((path) => set.has(path));
 }
 
 export function watchersFor(own: OwnJest, paths: string[] | undefined): OwnWatcher[] {

@@ -1,12 +1,12 @@
 /** Finds every way in which a folder runs Jest, and says which of them a file is likely to belong to. */
-import { existsSync } from 'node:fs';
 import { basename, relative, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { ancestorsOf, findUp } from '../../common/folders';
 import { isWithin, overlap } from '../../protocol/paths';
-import { defaultConfigsIn, findJestConfigs, type JestConfig } from '../setup/configs';
-import { ancestorsOf, dependsOn, manifestIn } from '../setup/package-json';
-import { configFlagOf, findJestCall, type JestCall } from './jest-call';
-import { findUp, isInUse, readText, scriptContext } from './package-folder';
+import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
+import { dependsOn, manifestIn, readText } from '../project/package-json';
+import { findJestCall, jestCallsIn, scriptContext, type JestCall } from '../project/jest-call';
+import { isInUse } from '../project/package-folder';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
 
@@ -33,22 +33,17 @@ type Found = Omit<Setup, 'name' | 'settings'>;
 const NO_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
 
 function configOf(call: JestCall, cwd: string): string | undefined {
-  const flag = configFlagOf(call);
-  const file = flag && resolve(cwd, flag);
-  return file && existsSync(file) && !defaultConfigsIn(cwd).includes(file) ? file : undefined;
+  const file = configNamedBy(call, cwd);
+  return file && !defaultConfigsIn(cwd).includes(file) ? file : undefined;
 }
 
 /** The scripts that start Jest: `test` first, then the shortest names, which tend to have the fewest extras. */
 function jestScripts(cwd: string): { script: string; call: JestCall; config?: string }[] {
-  const context = scriptContext(cwd);
   const rank = (name: string) =>
     name === 'test' ? 0 : /unit/.test(name) ? 1 : name.length + (/test|jest/.test(name) ? 1 : 100);
-  return Object.entries(context.scripts)
+  return [...jestCallsIn(cwd)]
     .sort(([a], [b]) => rank(a) - rank(b))
-    .flatMap(([script, text]) => {
-      const call = findJestCall(text, context);
-      return call ? [{ script, call, config: configOf(call, cwd) }] : [];
-    });
+    .map(([script, call]) => ({ script, call, config: configOf(call, cwd) }));
 }
 
 /** The text of the config that a plain `jest` reads in the folder, without its line comments. */

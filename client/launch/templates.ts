@@ -2,9 +2,11 @@
 import { parse } from 'jsonc-parser';
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
-import { dependsOn, manifestIn } from '../setup/package-json';
+import { findUp } from '../../common/folders';
+import { scriptContext } from '../project/jest-call';
+import { dependsOn, manifestIn, plugAndPlayRoot, readText } from '../project/package-json';
 import { plainCall } from './command';
-import { findUp, packageManagerOf, plugAndPlayRoot, readText, scriptContext } from './package-folder';
+import { packageManagerOf } from '../project/package-folder';
 import { resolveSettings } from './settings';
 import { findSetups, type Setup } from './setups';
 import { quote, scriptShell } from './shell';

@@ -1,4 +1,5 @@
 /** Finds the places in an outline that could have declared a test with given titles. */
+import { appendTo } from '../../common/lists';
 import { matchesTitle } from '../../protocol/selection';
 import { holdsLine, type OutlineItem } from './outline';
 
@@ -53,7 +54,7 @@ export class CandidateIndex {
       const { kind, title } = item;
       if (kind === 'call' || typeof title !== 'string') siblings.open.push(item);
       const named = kind === 'call' ? siblings.wrappers : siblings.byTitle;
-      if (typeof title === 'string' && !named.get(title)?.push(item)) named.set(title, [item]);
+      if (typeof title === 'string') appendTo(named, title, item);
       if (item.children.length > 0) this.#add(item.children);
     }
   }

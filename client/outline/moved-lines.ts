@@ -1,4 +1,5 @@
 /** Works out where the lines that Jest reported are now, in a text that may have been edited since. */
+import { appendTo } from '../../common/lists';
 import type { TestResult } from '../../protocol/messages';
 import { declaresAt, likeness, type Chain } from './candidates';
 
@@ -34,7 +35,7 @@ export function currentLines(entries: Entry[], otherLines: Set<number>): Map<num
   const byLine = new Map<number, Entry[]>();
   for (const entry of entries) {
     const { line } = entry.test;
-    if (line !== undefined && !byLine.get(line)?.push(entry)) byLine.set(line, [entry]);
+    if (line !== undefined) appendTo(byLine, line, entry);
   }
   const lines = [...byLine].sort(([a], [b]) => a - b);
   const holds = (line: number, { chains }: Entry) => chains.some((chain) => declaresAt(chain, line));

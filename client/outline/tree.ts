@@ -1,4 +1,5 @@
 /** One file's tests as a plain tree: what Jest reported, laid over what the text shows. */
+import { appendTo } from '../../common/lists';
 import type { FileResult, TestRef, TestResult, TestSelector } from '../../protocol/messages';
 import { draftsOf, type Draft } from './drafts';
 import { holdsLine, type Outline, type Range } from './outline';
@@ -97,10 +98,7 @@ export function attributeLogs(outline: Outline | undefined, result: FileResult):
     if (holders.length === 1) writers.set(line, holders[0]?.result);
   }
   const moved = new Map<TestResult | undefined, NonNullable<FileResult['logs']>>();
-  for (const log of result.logs) {
-    const writer = writers.get(log.line);
-    if (!moved.get(writer)?.push(log)) moved.set(writer, [log]);
-  }
+  for (const log of result.logs) appendTo(moved, writers.get(log.line), log);
   const tests = result.tests.map((test) => {
     const logs = moved.get(test);
     return logs ? { ...test, logs: [...(test.logs ?? []), ...logs] } : test;

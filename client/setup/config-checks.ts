@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { messageOf } from '../../protocol/tether-error';
-import { defaultConfigsIn, type JestConfig } from './configs';
+import { defaultConfigsIn, type JestConfig } from '../project/configs';
 import { note, ok, problem, type Finding } from './finding';
 import { isPart, PARTS, type Options } from './parts';
 import { jsonFromNode } from './run-node';

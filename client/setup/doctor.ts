@@ -1,23 +1,16 @@
 /** Says what is set up in a project, what is not, and the remedy. It changes nothing. */
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { isEnabled } from '../../protocol/enabled';
+import { isUnderVersionControl } from '../../common/jest-files';
+import { isEnabled, OLDEST_JEST } from '../../protocol/enabled';
 import { version } from '../../package.json';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { JestProcess } from '../jest-process';
 import { TetherClient } from '../tether-client';
 import { checkConfig } from './config-checks';
-import { configFor, flagValues, type JestConfig } from './configs';
+import { configFor, type JestConfig } from '../project/configs';
+import { flagValue, jestCallsIn } from '../project/jest-call';
+import { installCommand } from '../project/package-folder';
 import { note, ok, problem, type Finding } from './finding';
-import {
-  ancestorsOf,
-  findPackage,
-  installCommand,
-  isCreateReactApp,
-  manifestIn,
-  scriptOf,
-  type Manifest,
-} from './package-json';
+import { findPackage, isCreateReactApp, manifestIn, scriptOf, type Manifest } from '../project/package-json';
 import { PARTS } from './parts';
 
 export async function diagnose(start: string): Promise<Finding[]> {
@@ -64,7 +57,7 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
   }
   const jestVersion = manifestIn(jest).version ?? '';
   const major = parseInt(jestVersion);
-  if (major < 27)
+  if (major < OLDEST_JEST)
     return [problem(`Jest ${jestVersion} is too old for jest-tether.`, 'Update to Jest 29 or 30.')];
   const found =
     major >= 29
@@ -87,10 +80,10 @@ function checkReactApp(manifest: Manifest): Finding[] {
 }
 
 function checkScript(folder: string): Finding[] {
-  const script = scriptOf(manifestIn(folder), 'test');
+  const call = jestCallsIn(folder).get('test');
   const flags = { '--reporters': PARTS.reporter, '--watchPlugins': PARTS.plugin };
   return Object.entries(flags).flatMap(([flag, part]) => {
-    if (flagValues(script, flag).length === 0 || script.includes(part)) return [];
+    if (!call || flagValue(call, flag) === undefined || call.text.includes(part)) return [];
     return problem(
       `The test script's ${flag} replaces the list in the config.`,
       `Add ${flag}=${part} to it.`,
@@ -105,8 +98,7 @@ function checkSurroundings(folder: string): Finding[] {
       'jest-tether is off in this shell, which has JEST_TETHER=off or the variables of a CI server.';
     findings.push(problem(message, 'Set JEST_TETHER=on.'));
   }
-  const isVersioned = (each: string) => ['.git', '.hg', '.sl'].some((name) => existsSync(join(each, name)));
-  if (!ancestorsOf(folder).some(isVersioned)) {
+  if (!isUnderVersionControl(folder)) {
     findings.push(
       note('The project is in no repository, which `jest --watch` needs.', 'Use `jest --watchAll`.'),
     );

@@ -2,7 +2,7 @@
 import { parse, printParseErrorCode, type JSONPath, type ParseError } from 'jsonc-parser';
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { addToJson, nodeAt } from './json-text';
-import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from './package-json';
+import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from '../project/package-json';
 import { isPart, nameOf, PARTS, type Options } from './parts';
 import { readPreset } from './run-node';
 import { CannotEdit } from './text-file';

@@ -3,10 +3,11 @@ import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import { writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { messageOf, TetherError } from '../../protocol/tether-error';
-import { configFor, type JestConfig } from './configs';
+import { configFor, type JestConfig } from '../project/configs';
+import { installCommand } from '../project/package-folder';
 import { addParts, parseJson } from './edit-json';
 import { wrapExport } from './edit-script';
-import { installCommand, isCreateReactApp, isInstalled, manifestIn } from './package-json';
+import { isCreateReactApp, isInstalled, manifestIn } from '../project/package-json';
 import { PARTS } from './parts';
 import { CannotEdit, lineEndOf, readTextFile, replaceTextFile, type TextFile } from './text-file';
 

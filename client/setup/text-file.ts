@@ -1,16 +1,7 @@
 /** Reads and writes a user's file so that every byte outside an edit stays as it was. */
 import { isUtf8 } from 'node:buffer';
-import {
-  accessSync,
-  chmodSync,
-  constants,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { accessSync, constants, readFileSync } from 'node:fs';
+import { replaceFile } from '../../common/replace-file';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 
 export interface TextFile {
@@ -34,18 +25,10 @@ export function readTextFile(file: string): TextFile {
   return { text: bytes.toString(encoding), encoding };
 }
 
-/** Writes beside the file and then renames, so that a full disk leaves the old text whole. */
 export function replaceTextFile(file: string, { text, encoding }: TextFile): void {
-  const target = realpathSync(file);
-  const draft = `${target}.${process.pid}.tmp`;
-  accessSync(target, constants.W_OK);
-  try {
-    writeFileSync(draft, text, encoding);
-    chmodSync(draft, statSync(target).mode);
-    renameSync(draft, target);
-  } finally {
-    rmSync(draft, { force: true });
-  }
+  // A rename would get past a read-only file.
+  accessSync(file, constants.W_OK);
+  replaceFile(file, text, encoding);
 }
 
 export const lineEndOf = (text: string): string => /\r\n|\n|\r/.exec(text)?.[0] ?? '\n';

@@ -5,9 +5,9 @@ import {
   StatementCoverage,
   type FileCoverageDetail,
 } from 'vscode';
+import { appendTo } from '../../common/lists';
 import type { CoverageEvent, Spot } from '../../protocol/messages';
-
-const END_OF_LINE = 100_000;
+import { END_OF_LINE } from '../ui/text';
 
 const rangeOf = ({ line, column, endLine, endColumn = END_OF_LINE }: Spot): Range =>
   new Range(line - 1, column - 1, endLine - 1, endColumn - 1);
@@ -37,10 +37,7 @@ export function detailsOf(
 
   // VS Code knows branches only as part of a statement.
   const byLine = new Map<number, StatementCoverage[]>();
-  for (const statement of statements) {
-    const { line } = (statement.location as Range).start;
-    if (!byLine.get(line)?.push(statement)) byLine.set(line, [statement]);
-  }
+  for (const statement of statements) appendTo(byLine, (statement.location as Range).start.line, statement);
   for (const { spot, executed } of ofKind('branch')) {
     const [line = spot.line, column = spot.column] = spot.branchAt ?? [];
     const at = rangeOf({ ...spot, line, column }).start;

@@ -1,9 +1,8 @@
 import { Diagnostic, DiagnosticRelatedInformation, languages, Range, Uri, type TestItem } from 'vscode';
 import type { Failure } from '../../protocol/messages';
+import { END_OF_LINE } from '../ui/text';
 import { failureLocation, headline, locationOf } from './messages';
 import type { Verdict } from './verdicts';
-
-const END_OF_LINE = 10_000;
 
 /** The item behind each Problem that a snapshot update would mend. */
 export const snapshotProblems = new WeakMap<Diagnostic, TestItem>();

@@ -1,5 +1,6 @@
-import { dirname } from 'node:path';
 import type { TestItem, TestRunRequest } from 'vscode';
+import { ancestorsOf } from '../../common/folders';
+import { appendTo } from '../../common/lists';
 import { buildTree, walkTree } from '../../client/outline/tree';
 import type { FileRef, FileSelection, TestSelector } from '../../protocol/messages';
 import type { Folder } from '../folder';
@@ -14,12 +15,9 @@ interface Target extends Place {
 /** By path. */
 type Targets = Map<string, Target[]>;
 
-/** A path and the folders above it. Looking these up is quicker than comparing a file with each of many targets. */
-const lineage = (path: string): string[] =>
-  dirname(path) === path ? [path] : [path, ...lineage(dirname(path))];
-
+/** Looking up the folders above a file is quicker than comparing it with each of many targets. */
 const covering = (targets: Targets, ref: FileRef): Target[] =>
-  lineage(ref.file)
+  ancestorsOf(ref.file)
     .flatMap((path) => targets.get(path) ?? [])
     .filter(({ project }) => (project ?? ref.project) === ref.project);
 
@@ -67,8 +65,7 @@ export class Selection {
 async function targetsOf(folder: Folder, items: readonly TestItem[]): Promise<Targets> {
   const current = new Map<FileView, Map<string, TestSelector[]>>();
   const targets: Targets = new Map();
-  const add = (target: Target) =>
-    targets.get(target.path)?.push(target) ?? targets.set(target.path, [target]);
+  const add = (target: Target) => appendTo(targets, target.path, target);
   const given = new Set(items);
   for (const item of items) {
     const place = folder.tree.placeOf(item);

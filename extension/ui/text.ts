@@ -7,3 +7,6 @@ export const withoutLinks = (text: string): string => text.replaceAll('](', ']\u
 export const asLabel = (text: string): string => text.replaceAll('$(', '\\$(').replace(/\r?\n|\r/g, ' ⏎ ');
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** A column that VS Code takes for the end of any line. */
+export const END_OF_LINE = 100_000;

@@ -1,5 +1,5 @@
 import type { Circus } from '@jest/types';
-import { parseFrame } from '../../session/stack';
+import { parseFrame } from '../../common/stack';
 
 /** Enough for Jest's own frames, those of a table, and a few helpers. */
 const FRAMES = 16;

@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { TetherError } from '../../protocol/tether-error';
 import { resolveChain } from '../../session/user-jest';
 import { applyEdits, type Edit } from './snap-file';
-import { replaceFile, whyUnwritable } from './write-file';
+import { whyUnwritable, writeSnapshotText } from './write-file';
 
 export interface InlineSnapshot {
   /** The place of the matcher's name. */
@@ -53,7 +53,7 @@ export function writeInlineSnapshots(snapshots: InlineSnapshot[], circusPath: st
       }
       edits.set(call, edit);
     }
-    replaceFile(file, applyEdits(source, [...edits.values()]));
+    writeSnapshotText(file, applyEdits(source, [...edits.values()]));
   }
 }
 

@@ -11,7 +11,7 @@ import type { FileNote } from '../../session/agent-plan';
 import type { Mismatch } from './failure-notes';
 import { type InlineSnapshot, writeInlineSnapshots } from './inline-snapshots';
 import { removeEntries, replaceEntries } from './snap-file';
-import { replaceFile, whyUnwritable } from './write-file';
+import { whyUnwritable, writeSnapshotText } from './write-file';
 
 /** The parts of Jest's SnapshotState that we use. They are the same from Jest 27 to 30. */
 export interface SnapshotState {
@@ -123,7 +123,7 @@ export class SnapshotGuard {
       state._snapshotPath = join(scratch, 'printed.snap');
       save();
       const printed = readFileSync(state._snapshotPath, 'utf8');
-      replaceFile(
+      writeSnapshotText(
         file,
         existsSync(file) ? replaceEntries(readFileSync(file, 'utf8'), printed, changed) : printed,
       );
@@ -139,7 +139,7 @@ export class SnapshotGuard {
     this.note.cannotWrite = whyUnwritable(file);
     if (this.note.cannotWrite) return;
     if (obsolete.size === Object.keys(this.#stored).length) rmSync(file);
-    else replaceFile(file, removeEntries(readFileSync(file, 'utf8'), [...obsolete]));
+    else writeSnapshotText(file, removeEntries(readFileSync(file, 'utf8'), [...obsolete]));
   }
 }
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
+import { replaceFile } from '../../common/replace-file';
 import { TetherError } from '../../protocol/tether-error';
 
 /** Says why a file must not or cannot be replaced, with the remedy. Undefined if it can. */
@@ -26,22 +26,12 @@ function isWritable(path: string): boolean {
   }
 }
 
-/** Whenever the process is killed, the file has all of its old text or all of the new. */
-export function replaceFile(file: string, text: string): void {
-  const exists = fs.existsSync(file);
-  if (exists && !isUtf8(fs.readFileSync(file))) {
+export function writeSnapshotText(file: string, text: string): void {
+  if (fs.existsSync(file) && !isUtf8(fs.readFileSync(file))) {
     throw new TetherError(
       `${file} is not UTF-8, so writing it would damage other text. Save it as UTF-8 and update again.`,
     );
   }
-  const target = exists ? fs.realpathSync(file) : file;
-  const draft = join(dirname(target), `.${randomUUID()}.jest-tether`);
-  fs.mkdirSync(dirname(target), { recursive: true });
-  try {
-    fs.writeFileSync(draft, text);
-    if (exists) fs.chmodSync(draft, fs.statSync(target).mode);
-    fs.renameSync(draft, target);
-  } finally {
-    fs.rmSync(draft, { force: true });
-  }
+  fs.mkdirSync(dirname(file), { recursive: true });
+  replaceFile(file, text);
 }

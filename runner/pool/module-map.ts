@@ -1,7 +1,8 @@
 /** Jest's map of manual mocks follows change events, and a click can arrive before the event does. */
 import type { TestContext } from '@jest/test-result';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { extname, join, relative, resolve, sep } from 'node:path';
+import { filesBelow } from '../../common/folders';
 
 interface SerializedMap {
   mocks: [name: string, path: string][];
@@ -23,16 +24,4 @@ export function currentModuleMap({ config, moduleMap }: Pick<TestContext, 'confi
     }
   }
   return { ...map, mocks: [...mocks] };
-}
-
-function filesBelow(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      const path = join(folder, entry.name);
-      if (entry.isDirectory() && entry.name !== 'node_modules') return filesBelow(path);
-      return entry.isFile() ? [path] : [];
-    });
-  } catch {
-    return [];
-  }
 }

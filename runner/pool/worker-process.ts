@@ -10,7 +10,7 @@ import type {
   FromWorker,
   WorkerOptions,
 } from '../worker-messages';
-import { endWithThisProcess, HAS_PROCESS_GROUPS, killGroup, killTree } from './process-tree';
+import { endWithThisProcess, HAS_PROCESS_GROUPS, killTree, signalGroup } from '../../common/process-tree';
 import { nextTurn, within } from './waiting';
 
 const HALT_MS = 200;
@@ -58,7 +58,8 @@ export class WorkerProcess {
       stdio: 'pipe',
       detached: HAS_PROCESS_GROUPS,
     });
-    endWithThisProcess(this.#child);
+    // A worker in an endless loop would not see its channel close.
+    this.#child.once('exit', endWithThisProcess(this.#child.pid));
     this.#child.stdout?.setEncoding('utf8').on('data', (text: string) => this.#show(process.stdout, text));
     this.#child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       if (OUT_OF_MEMORY.test(text)) this.#cause = 'memory';
@@ -114,7 +115,7 @@ export class WorkerProcess {
       await within(HALT_MS, halted);
     }
     const { pid, exitCode, signalCode } = this.#child;
-    if (pid !== undefined && exitCode === null && signalCode === null) killTree(pid);
+    if (pid !== undefined && exitCode === null && signalCode === null) await killTree(pid);
     await this.#exited;
   }
 
@@ -136,7 +137,7 @@ export class WorkerProcess {
   }
 
   async #died(how: string): Promise<void> {
-    if (!this.#death && this.#child.pid !== undefined) killGroup(this.#child.pid);
+    if (!this.#death && this.#child.pid !== undefined) signalGroup(this.#child.pid);
     await outputRead();
     const explanation = {
       memory:

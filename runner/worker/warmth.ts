@@ -1,7 +1,8 @@
 /** Everything that lets a worker serve a second run as a new one would. */
 import type { Config } from '@jest/types';
-import { dirname, join, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { debuglog } from 'node:util';
+import { ancestorsOf } from '../../common/folders';
 import type { Environment, RunSetup } from '../worker-messages';
 import { FileRunner } from './file-runner';
 import { FrameworkCache } from './framework-cache';
@@ -119,10 +120,11 @@ export class Warmth {
     this.#framework = new FrameworkCache(jest.Runtime.prototype, prototype, this.#inputs);
   }
 
-  #noteInstalls(folder: string): void {
-    this.#inputs.note('listing', join(folder, 'node_modules'));
-    for (const name of INSTALL_RECORDS) this.#inputs.note('content', join(folder, 'node_modules', name));
-    if (dirname(folder) !== folder) this.#noteInstalls(dirname(folder));
+  #noteInstalls(rootDir: string): void {
+    for (const installed of ancestorsOf(rootDir).map((folder) => join(folder, 'node_modules'))) {
+      this.#inputs.note('listing', installed);
+      for (const name of INSTALL_RECORDS) this.#inputs.note('content', join(installed, name));
+    }
   }
 }
 

@@ -1,7 +1,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { untetheredWatchers } from '../../client/launch/foreign-jest';
-import { processTable, withDescendants } from '../../client/launch/process-table';
+import { processTable, withDescendants } from '../../common/process-table';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';
 import { Terminal } from '../support/terminal';

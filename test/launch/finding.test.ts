@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { invocationOf, jestCommand } from '../../client/launch/command';
-import { findJestCall } from '../../client/launch/jest-call';
+import { findJestCall } from '../../client/project/jest-call';
 import { resolveSettings } from '../../client/launch/settings';
 import { candidatesFor, findSetups } from '../../client/launch/setups';
 import { templatesFor } from '../../client/launch/templates';

@@ -1,7 +1,7 @@
 import { buildSync } from 'esbuild';
 import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { processTable, withDescendants } from '../../client/launch/process-table';
+import { processTable, withDescendants } from '../../common/process-table';
 import { repoRoot } from '../support/install';
 import { configs, createProject, isAlive } from '../support/project';
 import { until } from '../support/until';

@@ -111,6 +111,19 @@ test('init asks first, and the doctor follows a project from nothing to a watche
   expect(json.findings.at(-1).message).toContain(`pid ${pid}`);
 });
 
+test('init and the doctor follow a test script through another to the config that it names', async () => {
+  const scripts = { test: 'npm run unit', unit: 'jest -c ./config/unit.js --reporters=summary' };
+  const project = projectWith(30, {
+    'package.json': JSON.stringify({ scripts }),
+    'config/unit.js': configs.stock("rootDir: '..'"),
+  });
+  expect((await project.cli(['init', '--yes', '--json'])).json.file).toBe(project.path('config/unit.js'));
+  expect(await troubles(project)).toEqual([
+    expect.stringMatching(/^problem: The test script's --reporters replaces/),
+    expect.stringMatching(/^note: No Jest/),
+  ]);
+});
+
 const troubles = async (project: Project, env = {}) =>
   (await project.cli(['doctor', '--json'], env)).json.findings
     .filter(({ status }) => status !== 'ok')

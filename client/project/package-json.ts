@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { ancestorsOf, findUp } from '../../common/folders';
 
 export interface Manifest {
   version?: string;
@@ -13,11 +14,19 @@ export interface Manifest {
   devDependencies?: Record<string, string>;
 }
 
+/** Empty where the file is missing or unreadable. */
+export function readText(file: string): string {
+  try {
+    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+  } catch {
+    return '';
+  }
+}
+
 /** Empty where the folder has no package.json that can be read. */
 export function manifestIn(folder: string): Manifest {
   try {
-    const text = readFileSync(join(folder, 'package.json'), 'utf8');
-    return (JSON.parse(text.replace(/^\uFEFF/, '')) as Manifest | null) ?? {};
+    return (JSON.parse(readText(join(folder, 'package.json'))) as Manifest | null) ?? {};
   } catch {
     return {};
   }
@@ -35,12 +44,6 @@ export const CREATE_REACT_APP_TEST = /\b(react-scripts|craco|react-app-rewired)\
 export const isCreateReactApp = (manifest: Manifest): boolean =>
   CREATE_REACT_APP_TEST.test(scriptOf(manifest, 'test'));
 
-/** The folder and those above it, nearest first. */
-export function ancestorsOf(folder: string): string[] {
-  const parent = dirname(folder);
-  return parent === folder ? [folder] : [folder, ...ancestorsOf(parent)];
-}
-
 /** The folder of an installed package, as code in `from` would find it. */
 export function findPackage(name: string, from: string): string | undefined {
   const found = ancestorsOf(from)
@@ -55,25 +58,13 @@ export function findPackage(name: string, from: string): string | undefined {
   }
 }
 
+export const plugAndPlayRoot = (folder: string): string | undefined => findUp(folder, '.pnp.cjs', '.pnp.js');
+
 /** Packages under Plug'n'Play can be seen only from within Yarn, so there the manifest's word is taken. */
 export function isInstalled(name: string, from: string): boolean {
   if (findPackage(name, from)) return true;
-  const folders = ancestorsOf(from);
   return (
-    folders.some((folder) => existsSync(join(folder, '.pnp.cjs'))) &&
-    folders.some((folder) => dependsOn(manifestIn(folder), name))
+    plugAndPlayRoot(from) !== undefined &&
+    ancestorsOf(from).some((folder) => dependsOn(manifestIn(folder), name))
   );
-}
-
-const ADD_BY_LOCK_FILE = {
-  'pnpm-lock.yaml': 'pnpm add --save-dev',
-  'yarn.lock': 'yarn add --dev',
-  'package-lock.json': 'npm install --save-dev',
-};
-
-export function installCommand(name: string, from: string): string {
-  const [command = ADD_BY_LOCK_FILE['package-lock.json']] = ancestorsOf(from).flatMap((folder) =>
-    Object.entries(ADD_BY_LOCK_FILE).flatMap(([lock, add]) => (existsSync(join(folder, lock)) ? [add] : [])),
-  );
-  return `${command} ${name}`;
 }

@@ -1,10 +1,12 @@
 /** Finds Jest configs on disk, without running any of them. */
-import { existsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
-import { parse as parseShell } from 'shell-quote';
+import { findUp } from '../../common/folders';
+import { CONFIG_NAMES } from '../../common/jest-files';
 import { TetherError } from '../../protocol/tether-error';
-import { ancestorsOf, isCreateReactApp, manifestIn, scriptOf } from './package-json';
+import { flagValue, jestCallsIn, type JestCall } from './jest-call';
+import { isCreateReactApp, manifestIn } from './package-json';
 
 export interface JestConfig {
   /** A package.json where that holds the config, or where Jest runs with none. */
@@ -15,55 +17,38 @@ export interface JestConfig {
   isDefault: boolean;
 }
 
-const DEFAULT_NAMES = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json'].map(
-  (ending) => `jest.config.${ending}`,
-);
 /** Such as jest.config.e2e.js, jest.e2e.config.ts and NestJS's jest-e2e.json. */
 const OTHER_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
 const ONLY_FOR_OTHER_CONFIGS = /[.-](base|common|shared|preset|d|schema|results?|report|output)\./;
 const SKIPPED_FOLDER = /^(\..*|node_modules|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
-const CALLS_JEST = /(^|[\s/\\])jest(\.js)?(\s|$)/;
 
-const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    // It is missing, or is a config given inline that is too long for a path.
+    return false;
+  }
+}
 
 /** The configs that Jest would pick up in this very folder. It refuses to start with more than one. */
 export function defaultConfigsIn(folder: string): string[] {
-  const files = DEFAULT_NAMES.map((name) => join(folder, name)).filter(isFile);
+  const files = CONFIG_NAMES.map((name) => join(folder, name)).filter(isFile);
   const { jest } = manifestIn(folder);
   if (jest) files.push(resolve(folder, typeof jest === 'string' ? jest : 'package.json'));
   return [...new Set(files)];
 }
 
-/** The value of each use of a flag in a script, such as `--config` in `jest --config=e2e.json`. */
-export function flagValues(script: string, ...flags: string[]): string[] {
-  const words = parseShell(script, (name) => `$${name}`).map((word) =>
-    typeof word === 'string' ? word : '',
-  );
-  const jestAt = words.findIndex((word) => CALLS_JEST.test(word));
-  if (jestAt < 0) return [];
-  const end = words.indexOf('', jestAt);
-  return words.slice(jestAt + 1, end < 0 ? undefined : end).flatMap((word, index, rest) => {
-    const flag = flags.find((name) => word === name || word.startsWith(`${name}=`));
-    return flag === undefined ? [] : [word.slice(flag.length + 1) || (rest[index + 1] ?? '')];
-  });
-}
-
-function configsNamedBy(script: string, folder: string): string[] {
-  try {
-    return flagValues(script, '--config', '-c')
-      .map((path) => resolve(folder, path))
-      .filter(isFile);
-  } catch {
-    // Shell syntax that is beyond the parser, or a config given inline that is too long for a path.
-    return [];
-  }
+/** The file that a call's `--config` names. */
+export function configNamedBy(call: JestCall | undefined, folder: string): string | undefined {
+  const flag = call && flagValue(call, '--config', '-c');
+  const file = flag && resolve(folder, flag);
+  return file && isFile(file) ? file : undefined;
 }
 
 /** Where Jest stops on its way up from `start` in search of a config. */
 export const projectFolderOf = (start: string): string | undefined =>
-  ancestorsOf(resolve(start)).find(
-    (folder) => existsSync(join(folder, 'package.json')) || defaultConfigsIn(folder).length > 0,
-  );
+  findUp(resolve(start), 'package.json', ...CONFIG_NAMES);
 
 /** The config that the `test` script, or else a plain `jest`, reads when started in `start`. */
 export function configFor(start: string): JestConfig {
@@ -76,7 +61,7 @@ export function configFor(start: string): JestConfig {
   const manifest = manifestIn(folder);
   if (isCreateReactApp(manifest)) return { file: join(folder, 'package.json'), folder, isDefault: true };
   const defaults = defaultConfigsIn(folder);
-  const [named] = configsNamedBy(scriptOf(manifest, 'test'), folder);
+  const named = configNamedBy(jestCallsIn(folder).get('test'), folder);
   if (named) return { file: named, folder, isDefault: defaults.length === 1 && defaults[0] === named };
   if (defaults.length > 1) {
     const names = defaults.map((file) => basename(file)).join(' and ');
@@ -94,7 +79,7 @@ export async function findJestConfigs(root: string): Promise<JestConfig[]> {
 async function search(here: string, enclosing: string): Promise<JestConfig[]> {
   const entries = await readdir(here, { withFileTypes: true }).catch(() => []);
   const names = entries.map((entry) => entry.name).sort();
-  const isProject = names.some((name) => name === 'package.json' || DEFAULT_NAMES.includes(name));
+  const isProject = names.some((name) => name === 'package.json' || CONFIG_NAMES.includes(name));
   const folder = isProject ? here : enclosing;
   const others = names.filter((name) => OTHER_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name));
   const found = [
@@ -108,13 +93,11 @@ async function search(here: string, enclosing: string): Promise<JestConfig[]> {
 
 function projectConfigs(folder: string): JestConfig[] {
   const manifest = manifestIn(folder);
-  const scripts = Object.keys(manifest.scripts ?? {}).map((name) => scriptOf(manifest, name));
-  const named = scripts.flatMap((script) => configsNamedBy(script, folder));
+  const ofScripts = [...jestCallsIn(folder).values()].map((call) => configNamedBy(call, folder));
+  const named = ofScripts.filter((file) => file !== undefined);
   const defaults = defaultConfigsIn(folder);
   const runsWithNone =
-    isCreateReactApp(manifest) ||
-    scripts.some((script) => CALLS_JEST.test(script) && configsNamedBy(script, folder).length === 0) ||
-    (named.length === 0 && manifest.devDependencies?.jest !== undefined);
+    ofScripts.includes(undefined) || (named.length === 0 && manifest.devDependencies?.jest !== undefined);
   if (defaults.length === 0 && runsWithNone) defaults.push(join(folder, 'package.json'));
   return [...defaults, ...named].map((file) => ({
     file,

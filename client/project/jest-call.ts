@@ -1,5 +1,7 @@
 /** Finds the part of a package script that starts Jest, so that its flags are kept and its other steps are not run. */
+import { resolve } from 'node:path';
 import { parse } from 'shell-quote';
+import { manifestIn, readText, scriptOf } from './package-json';
 
 export interface JestCall {
   /** Shell text, as written but for NODE_OPTIONS, that accepts appended flags. */
@@ -28,6 +30,16 @@ const PREPARATION = new Set(['cd', 'export', 'set', '.']);
 /** Programs that take the word `jest` without starting it. */
 const MENTIONS_ONLY = new Set(['echo', 'rm', 'rimraf', 'mkdir', 'cp', 'eslint', 'prettier']);
 const NOT_A_RUN = /^--(clear-?cache|show-?config|list-?tests|version|init|inspect-brk)\b/i;
+
+export function scriptContext(folder: string): ScriptContext {
+  const manifest = manifestIn(folder);
+  return {
+    scripts: Object.fromEntries(
+      Object.keys(manifest.scripts ?? {}).map((name) => [name, scriptOf(manifest, name)]),
+    ),
+    startsJest: (file) => /(require\(|from )['"]jest(-cli)?['"]/.test(readText(resolve(folder, file))),
+  };
+}
 
 /** The value of one shell word. Without `env`, its variables stay as written. */
 export function unquote(word: string, env?: NodeJS.ProcessEnv): string {
@@ -117,9 +129,20 @@ function callInStep(words: string[], context: ScriptContext): JestCall | undefin
   return findJestCall(script.text, { ...context, scripts });
 }
 
-/** The value of `--config`, as written. */
-export function configFlagOf({ args }: JestCall): string | undefined {
-  const at = args.findIndex((arg) => /^(--config|-c)(=|$)/.test(arg));
+/** The scripts of the folder's package.json that start Jest, by name. */
+export function jestCallsIn(folder: string): Map<string, JestCall> {
+  const context = scriptContext(folder);
+  return new Map(
+    Object.entries(context.scripts).flatMap(([name, text]) => {
+      const call = findJestCall(text, context);
+      return call ? [[name, call]] : [];
+    }),
+  );
+}
+
+/** The value of a flag under any of its names, as written. */
+export function flagValue({ args }: JestCall, ...names: string[]): string | undefined {
+  const at = args.findIndex((arg) => names.some((name) => arg === name || arg.startsWith(`${name}=`)));
   const flag = args[at];
   return flag?.includes('=') ? flag.slice(flag.indexOf('=') + 1) : flag && args[at + 1];
 }

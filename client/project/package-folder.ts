@@ -1,36 +1,11 @@
 /** What the files in and above a folder say about how its scripts are run. */
-import { existsSync, readFileSync } from 'node:fs';
-import { join, relative, resolve, sep } from 'node:path';
-import { ancestorsOf, manifestIn, scriptOf } from '../setup/package-json';
-import type { ScriptContext } from './jest-call';
+import { existsSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
+import { ancestorsOf } from '../../common/folders';
+import { manifestIn, readText } from './package-json';
 
 export type PackageManager = 'npm' | 'pnpm' | 'yarn';
 const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn', 'package-lock.json': 'npm' } as const;
-
-/** Empty where the file is missing or unreadable. */
-export function readText(file: string): string {
-  try {
-    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-  } catch {
-    return '';
-  }
-}
-
-export function scriptContext(folder: string): ScriptContext {
-  const manifest = manifestIn(folder);
-  return {
-    scripts: Object.fromEntries(
-      Object.keys(manifest.scripts ?? {}).map((name) => [name, scriptOf(manifest, name)]),
-    ),
-    startsJest: (file) => /(require\(|from )['"]jest(-cli)?['"]/.test(readText(resolve(folder, file))),
-  };
-}
-
-/** The nearest folder that holds one of the names. */
-export const findUp = (folder: string, ...names: string[]): string | undefined =>
-  ancestorsOf(folder).find((candidate) => names.some((name) => existsSync(join(candidate, name))));
-
-export const plugAndPlayRoot = (folder: string): string | undefined => findUp(folder, '.pnp.cjs', '.pnp.js');
 
 export function packageManagerOf(folder: string): PackageManager {
   for (const candidate of ancestorsOf(folder)) {
@@ -41,6 +16,11 @@ export function packageManagerOf(folder: string): PackageManager {
   }
   return 'npm';
 }
+
+const ADD_COMMANDS = { npm: 'npm install --save-dev', pnpm: 'pnpm add --save-dev', yarn: 'yarn add --dev' };
+
+export const installCommand = (name: string, folder: string): string =>
+  `${ADD_COMMANDS[packageManagerOf(folder)]} ${name}`;
 
 /** The value of a top-level key in the nearest .npmrc or .yarnrc.yml. */
 export function rcValue(

@@ -1,0 +1,27 @@
+/** Walks up and down the folders on disk. */
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+/** The path and the folders above it, nearest first. */
+export function ancestorsOf(path: string): string[] {
+  const parent = dirname(path);
+  return parent === path ? [path] : [path, ...ancestorsOf(parent)];
+}
+
+/** The nearest folder that holds one of the names. */
+export const findUp = (folder: string, ...names: string[]): string | undefined =>
+  ancestorsOf(folder).find((candidate) => names.some((name) => existsSync(join(candidate, name))));
+
+/** Without installed packages and git's own files. Empty for what is no folder, or is gone. */
+export function filesBelow(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.name === 'node_modules' || entry.name === '.git') return [];
+      if (entry.isDirectory()) return filesBelow(path);
+      return entry.isFile() ? [path] : [];
+    });
+  } catch {
+    return [];
+  }
+}
