@@ -64,7 +64,7 @@ export default class TetherReporter implements Reporter {
     this.#results = results;
     const isAborted = results.runExecError !== undefined || results.wasInterrupted;
     if (!this.#config.collectCoverage || isAborted) this.#end();
-    else if (this.#session?.hasClients) await this.#report?.locateCoverage().catch(reportFault);
+    else if (this.#session?.hub.hasClients) await this.#report?.locateCoverage().catch(reportFault);
     await this.#flush();
   }
 

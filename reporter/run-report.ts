@@ -115,7 +115,7 @@ export class RunReport {
   end(results: AggregatedResult): void {
     for (const { news } of this.#openFiles.values()) news.drop();
     guarded(() => {
-      if (!this.#session.hasClients) return;
+      if (!this.#session.hub.hasClients) return;
       for (const event of this.#coverage.events(this.#run.id, results.coverageMap))
         this.#session.publish(event);
     });

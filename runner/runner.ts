@@ -51,7 +51,8 @@ export default class TetherRunner {
   constructor(...args: RunnerArguments) {
     this.#arguments = args;
     // Jest 27 calls a runner in another way.
-    const isOfUse = jestMajor() > 27 && isEnabled() && (isWatching(args[0]) || currentSession()?.hasClients);
+    const isOfUse =
+      jestMajor() > 27 && isEnabled() && (isWatching(args[0]) || currentSession()?.hub.hasClients);
     if (!isOfUse) return stockRunner(...args) as unknown as this;
   }
 

@@ -49,6 +49,11 @@ export class Hub {
     return this.#endpoint.id;
   }
 
+  /** A client that has yet to answer our call counts too: it is only busy, and gets the state when it does. */
+  get hasClients(): boolean {
+    return this.#clients.size > 0 || this.#dialling;
+  }
+
   get clientNames(): string[] {
     return [...this.#clients].map(({ name }) => name ?? 'unnamed client');
   }

@@ -80,10 +80,6 @@ export class Session extends EventEmitter<SessionEvents> {
     delete process.env.JEST_TETHER_OWNER;
   }
 
-  get hasClients(): boolean {
-    return this.hub.clientNames.length > 0;
-  }
-
   get status(): StatusEvent {
     return this.#status;
   }

@@ -56,6 +56,22 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect((await run).code).toBe(0);
   });
 
+  test('a client that is busy as the run starts gets all of it, lines included', async () => {
+    const project = createProject(major, {});
+    const latch = project.latch();
+    project.write({ 'a.test.js': `\ntest('waits', async () => { ${latch.wait} }, 60000);` });
+    const events = project.cli(['events']);
+    await until(() => readdirSync(project.socketFolder).some((name) => name.endsWith('.json')));
+    events.child.kill('SIGSTOP');
+    void project.jest();
+    await latch.reached();
+    events.child.kill('SIGCONT');
+    await until(() => events.output().includes('"synced"'));
+    latch.open();
+    const result = await until(() => /^.*"file-result".*\n/m.exec(events.output()));
+    expect(JSON.parse(result![0]).tests).toMatchObject([{ status: 'passed', line: 2 }]);
+  });
+
   test('shards that run at once add up in one client', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.reporter() });
     const client = await project.connect();
