@@ -32,10 +32,13 @@ const calls: WorkerCalls = {
     return next !== undefined;
   },
 
-  runFile: ({ path, project }) =>
-    files
+  async runFile({ path, project }) {
+    const result = await files
       .run(path, project, files.config(project), (name, args) => send({ tether: 'event', name, args }))
-      .finally(() => warmth?.endFile()),
+      .finally(() => warmth?.endFile());
+    if (result.snapshot.added + result.snapshot.updated > 0) warmth?.snapshotsWritten();
+    return result;
+  },
 
   async warmUp(job) {
     if (warmth) await WARM_UP[job.step](files, job, warmth.tracker);

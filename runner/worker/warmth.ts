@@ -22,6 +22,7 @@ const debug = debuglog('jest-tether');
 const READ_AT_START = /^(NODE_|UV_|LANG|LC_|TZ$|ICU_|OPENSSL_|SSL_|LD_|DYLD_)/;
 /** An install can point a link at another version of a package and leave the old files as they were. */
 const INSTALL_RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity'];
+const PRETTIER = /[\\/]node_modules[\\/]prettier[^\\/]*[\\/]/;
 const CACHES = ['jest-transform-cache-', `ts-jest${sep}`];
 
 export class Warmth {
@@ -61,6 +62,11 @@ export class Warmth {
 
   endFile(): void {
     this.#leftovers.endFile();
+  }
+
+  /** Jest loads Prettier to write inline snapshots. That keeps its config, and reads it in a thread that we cannot see. */
+  snapshotsWritten(): void {
+    if (Object.keys(require.cache).some((path) => PRETTIER.test(path))) this.#giveUp('Prettier has run');
   }
 
   /** Returns whether the worker is fit for another run. */

@@ -79,3 +79,19 @@ test('under ts-jest, the globals of a file that ran earlier are gone, and the ca
   const cached = readdirSync(project.scratch, { recursive: true }) as string[];
   expect(cached.filter((name) => /atest_\w+$/.test(name))).toHaveLength(1);
 });
+
+test('a new inline snapshot is formatted by the Prettier config as it is now', async () => {
+  const unwritten = "test('a', () => { expect(1).toMatchInlineSnapshot(); });\n";
+  const project = createProject(30, {
+    'jest.config.js': configs.runner(`prettierPath: ${JSON.stringify(require.resolve('prettier'))}`),
+    '.prettierrc': '{ "tabWidth": 2 }',
+    'a.test.js': unwritten,
+    'b.test.js': unwritten,
+  });
+  const watcher = await startWatcher(project);
+  await watcher.click('a.test.js');
+  expect(project.read('a.test.js')).toMatch(/^ {2}expect/m);
+  project.write({ '.prettierrc': '{ "tabWidth": 8 }' });
+  await watcher.click('b.test.js');
+  expect(project.read('b.test.js')).toMatch(/^ {8}expect/m);
+});
