@@ -1,6 +1,6 @@
 /** Walks up and down the folders on disk. */
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 
 /** The path and the folders above it, nearest first. */
 export function ancestorsOf(path: string): string[] {
@@ -11,6 +11,8 @@ export function ancestorsOf(path: string): string[] {
 /** The nearest folder that holds one of the names. */
 export const findUp = (folder: string, ...names: string[]): string | undefined =>
   ancestorsOf(folder).find((candidate) => names.some((name) => existsSync(join(candidate, name))));
+
+export const isInNodeModules = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
 
 /** Without installed packages and git's own files. Empty for what is no folder, or is gone. */
 export function filesBelow(folder: string): string[] {

@@ -8,6 +8,8 @@ import { usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
+import { keepFrameworkFiles } from './framework-cache';
+import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
 import { isWarmthOn, mayReuseCompiled, runSetup } from './run-setup';
 
@@ -78,17 +80,17 @@ export default class TetherRunner {
     return inBand && !isDebugRun() ? this.#runInBand(tests, watcher) : this.#runInPool(tests, watcher);
   }
 
-  #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
+  async #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
     const runner = stockRunner(...this.#arguments);
     for (const name of this.#listeners.keys())
       runner.on(name as keyof TestEvents, (args) => this.#emit(name, args));
     const run = () =>
       runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
-    if (!mayReuseCompiled(this.#arguments[0])) return run();
-    return reusingCompiledModules(
-      requireFromJest<{ default: { prototype: object } }>('jest-runtime').default.prototype,
-      run,
-    );
+    const [config] = this.#arguments;
+    if (!mayReuseCompiled(config)) return run();
+    const jest = new JestPackages(resolveFromJest('jest-runner'));
+    if (tests[0] && !isWatching(config)) await keepFrameworkFiles(jest, tests[0].context.config);
+    return reusingCompiledModules(jest.Runtime.prototype, run);
   }
 
   async #runInPool(tests: Test[], watcher: TestWatcher): Promise<void> {

@@ -11,6 +11,7 @@ import { guarded } from '../../session/guard';
 import { projectName } from '../../session/project-name';
 import { CoverageTap, type CoveredGlobal } from './coverage-tap';
 import { FileObserver } from './file-observer';
+import { lineMapOf, type MappingRuntime } from './line-map';
 
 type Send = (event: string, payload: [string, object]) => unknown;
 type EventHandler = (event: Circus.Event, state: Circus.State) => unknown;
@@ -24,7 +25,7 @@ type TestFramework = (
   globalConfig: Config.GlobalConfig & CarriesPlan,
   config: AgentConfig,
   environment: Environment,
-  runtime: unknown,
+  runtime: MappingRuntime,
   testPath: string,
   send?: Send,
 ) => Promise<TestResult>;
@@ -43,6 +44,7 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
     return new FileObserver({
       ref,
       circusPath,
+      sourceLine: lineMapOf(testPath, runtime),
       selections,
       coverage,
       snapshots: plan?.snapshots,

@@ -1,5 +1,5 @@
 import type { Circus } from '@jest/types';
-import { parseFrame } from '../../common/stack';
+import type { LineMap } from './line-map';
 
 /** Enough for Jest's own frames, those of a table, and a few helpers. */
 const FRAMES = 16;
@@ -12,11 +12,12 @@ type Block = Circus.TestEntry | Circus.DescribeBlock;
  */
 export class Declarations {
   readonly #testFile: string;
-  readonly #stacks = new Map<Block, { stack?: string }>();
-  readonly #mapped = new Map<string, string | undefined>();
+  readonly #sourceLine: LineMap;
+  readonly #stacks = new Map<Block, { stack?: unknown }>();
 
-  constructor(testFile: string) {
+  constructor(testFile: string, sourceLine: LineMap) {
     this.#testFile = testFile;
+    this.#sourceLine = sourceLine;
   }
 
   /** Call while the block is being declared. */
@@ -43,28 +44,16 @@ export class Declarations {
 
   /** One entry per frame: its line, or undefined for a frame in another file. */
   #frameLines(block: Block): (number | undefined)[] {
-    // Jest's formatter, which applies source maps. It is slow, so it gets only the test file's frames, each once.
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- Node calls it without `this` too
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
     const format = Error.prepareStackTrace;
-    const describe = (error: Error, site: NodeJS.CallSite) => {
-      if (site.getFileName() !== this.#testFile) return '';
-      const place = `${this.#testFile}:${site.getLineNumber()}:${site.getColumnNumber()}`;
-      const mapped =
-        this.#mapped.get(place) ??
-        (format
-          ? String(format(error, [site]))
-              .split('\n')
-              .at(-1)
-          : `at ${place}`);
-      this.#mapped.set(place, mapped);
-      return mapped;
-    };
-    Error.prepareStackTrace = (error, sites) => sites.map((site) => describe(error, site)).join('\n');
+    Error.prepareStackTrace = (_error, sites) =>
+      sites.map((site) =>
+        site.getFileName() === this.#testFile
+          ? this.#sourceLine(site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1)
+          : undefined,
+      );
     try {
-      const frames = (this.#stacks.get(block)?.stack ?? '')
-        .split('\n')
-        .map((text) => text && parseFrame(text));
-      return frames.map((frame) => (frame && frame.file === this.#testFile ? frame.line : undefined));
+      return (this.#stacks.get(block)?.stack ?? []) as (number | undefined)[];
     } finally {
       Error.prepareStackTrace = format;
     }

@@ -11,6 +11,7 @@ import { tapConsole } from './console-tap';
 import type { CoverageTap } from './coverage-tap';
 import { Declarations } from './declarations';
 import { type Mismatch, noteFailure, sendableDetails } from './failure-notes';
+import type { LineMap } from './line-map';
 import { SnapshotGuard, type SnapshotState } from './snapshot-guard';
 
 /** Finding a line is too slow to do for every row of a huge table on a click that runs one. */
@@ -19,6 +20,7 @@ const MOST_LINES_OF_LEFT_OUT = 300;
 interface Options {
   ref: FileRef;
   circusPath: string;
+  sourceLine: LineMap;
   /** Absent: the whole file. */
   selections?: FileSelection[];
   snapshots?: RunRequest['snapshots'];
@@ -58,7 +60,7 @@ export class FileObserver {
 
   constructor(options: Options) {
     this.#options = options;
-    this.#declarations = new Declarations(options.ref.file);
+    this.#declarations = new Declarations(options.ref.file, options.sourceLine);
     this.dispose = tapConsole(options.circusPath, (entry) => this.#log(entry));
   }
 

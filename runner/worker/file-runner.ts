@@ -5,7 +5,7 @@ import type { TestWatcher } from 'jest-watcher';
 import { withHiddenAgent } from '../../session/agent-plan';
 import { reusingCompiledModules } from '../compiled-modules';
 import type { RunSetup } from '../worker-messages';
-import type { JestPackages } from './jest-packages';
+import type { JestPackages } from '../jest-packages';
 
 export type EventSink = (name: string, args: unknown) => void;
 

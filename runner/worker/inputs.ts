@@ -1,6 +1,7 @@
 /** What the worker's long-lived tools have read, and whether it is still the same. */
 import fs from 'node:fs';
 import { join, sep } from 'node:path';
+import { isInNodeModules } from '../../common/folders';
 
 // Taken now, because read-tracker.ts wraps these, and a test may replace them.
 const { statSync, readdirSync } = fs;
@@ -13,8 +14,6 @@ export interface Change {
   /** Of a listing: the paths that came or went. A folder's ends in a slash. */
   entries?: string[];
 }
-
-export const isInstalled = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
 
 function stat(path: string): fs.Stats | undefined {
   try {
@@ -43,7 +42,7 @@ const STAMPS: Record<Aspect, (path: string) => string> = {
     const stats = stat(path);
     if (!stats?.isFile()) return kindOf(stats);
     // A copy or an install may keep the old mtime. An installed file's ctime moves whenever pnpm links it elsewhere.
-    return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${isInstalled(path) ? stats.birthtimeMs : stats.ctimeMs}`;
+    return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${isInNodeModules(path) ? stats.birthtimeMs : stats.ctimeMs}`;
   },
   listing: (path) => listFolder(path).join('\0'),
 };

@@ -1,9 +1,10 @@
 /** A worker's entry point: answers the pool's calls. */
 import inspector from 'node:inspector';
 import { inspect } from 'node:util';
+import { keepFrameworkFiles } from '../framework-cache';
 import type { FromWorker, PlainError, ToWorker, WorkerCalls, WorkerOptions } from '../worker-messages';
 import { FileRunner } from './file-runner';
-import { JestPackages } from './jest-packages';
+import { JestPackages } from '../jest-packages';
 import { WARM_UP } from './warm-up';
 import { Warmth } from './warmth';
 
@@ -27,6 +28,8 @@ const calls: WorkerCalls = {
   },
 
   async beginRun(setup) {
+    const config = setup.projects[0]?.config;
+    if (!warmth && setup.reuseCompiled && config) await keepFrameworkFiles(jest, config);
     const next = await (warmth ? warmth.beginRun(jest, setup) : FileRunner.create(jest, setup));
     if (next) files = next;
     return next !== undefined;

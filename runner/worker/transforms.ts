@@ -1,22 +1,10 @@
 /** Keeps Jest's in-memory transform results true, and has the transformers' reads observed. */
 import { existsSync } from 'node:fs';
+import type { ScriptTransformer } from '../jest-packages';
 import { around } from '../patch';
 import type { ReadTracker } from './read-tracker';
 
-type Results = Map<string, { sourceMapPath?: string | null }>;
-
-/** Jest's ScriptTransformer, which is not exported. There is one per test file, and they share `_cache`. */
-export interface ScriptTransformer {
-  _cache: { transformedFiles: Results };
-  _cacheFS: Map<string, string>;
-  shouldTransform(path: string): boolean;
-  loadTransformers(): Promise<void>;
-  requireAndTranspileModule(): Promise<unknown>;
-  transform(): unknown;
-  transformAsync(): unknown;
-  transformSource(): unknown;
-  transformSourceAsync(): unknown;
-}
+type Results = ScriptTransformer['_cache']['transformedFiles'];
 
 interface Seen {
   source: unknown;

@@ -4,7 +4,8 @@
  * insides included, replaces the worker.
  */
 import { basename, join, normalize, sep } from 'node:path';
-import { isInstalled, listFolder, type Change, type Inputs } from './inputs';
+import { isInNodeModules } from '../../common/folders';
+import { listFolder, type Change, type Inputs } from './inputs';
 import { around } from '../patch';
 
 type ReadFile = (path: string) => string | undefined;
@@ -65,7 +66,7 @@ class TypeChecker {
   /** Returns the user's own files whose text it holds. Some came from Jest, with no read to observe. */
   endRun(): string[] {
     this.#compiledInThisRun.clear();
-    return [...this.#compiler._fileContentCache.keys()].filter((path) => !isInstalled(path));
+    return [...this.#compiler._fileContentCache.keys()].filter((path) => !isInNodeModules(path));
   }
 
   /** Returns whether it knew the file. */
@@ -114,7 +115,7 @@ export class TsJest {
 
   /** Returns whether ts-jest was the reader, and is now up to date. */
   absorb({ aspect, path, entries = [] }: Change): boolean {
-    if (!this.#present || isInstalled(path + sep) || path in require.cache) return false;
+    if (!this.#present || isInNodeModules(path + sep) || path in require.cache) return false;
     if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((it) => this.#hasTypes(it));
     if (aspect === 'existence' || /^(package|tsconfig.*)\.json$/.test(basename(path))) return false;
     return [...this.#checkers.values()].map((checker) => checker.reread(path)).includes(true);

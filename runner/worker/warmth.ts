@@ -5,14 +5,14 @@ import { debuglog } from 'node:util';
 import { ancestorsOf } from '../../common/folders';
 import type { Environment, RunSetup } from '../worker-messages';
 import { FileRunner } from './file-runner';
-import { FrameworkCache } from './framework-cache';
+import { FrameworkCache } from '../framework-cache';
 import { Heap } from './heap';
 import { Inputs } from './inputs';
-import type { JestPackages } from './jest-packages';
+import type { JestPackages } from '../jest-packages';
 import { around } from '../patch';
 import { ReadTracker } from './read-tracker';
 import { SharedObjects } from './shared-objects';
-import { Transforms, type ScriptTransformer } from './transforms';
+import { Transforms } from './transforms';
 import { TsJest } from './ts-jest';
 import { Leftovers } from './leftovers';
 
@@ -120,10 +120,11 @@ export class Warmth {
         ? this.tracker.following({ probing: true }, proceed as () => Promise<unknown>)
         : proceed(),
     );
-    const transformer = await jest.transform.createScriptTransformer({ ...config, transform: [] });
-    const prototype = Object.getPrototypeOf(transformer) as ScriptTransformer;
+    const prototype = await jest.transformerPrototype(config);
     this.#transforms = new Transforms(prototype, this.tracker);
-    this.#framework = new FrameworkCache(jest.Runtime.prototype, prototype, this.#inputs);
+    this.#framework = new FrameworkCache(jest.Runtime.prototype, prototype, (path) =>
+      this.#inputs.note('content', path),
+    );
   }
 
   #noteInstalls(rootDir: string): void {

@@ -1,4 +1,4 @@
-/** The parts of the user's Jest that a worker needs. All are dependencies of jest-runner, as strict installers demand. */
+/** The parts of the user's Jest that running a file needs. All are dependencies of jest-runner, as strict installers demand. */
 import type { Config } from '@jest/types';
 import type * as Transform from '@jest/transform';
 import type HasteMap from 'jest-haste-map';
@@ -6,6 +6,19 @@ import type * as Resolve from 'jest-resolve';
 import type TestRunner from 'jest-runner';
 import type Runtime from 'jest-runtime';
 import { createRequire } from 'node:module';
+
+/** Jest's ScriptTransformer, which is not exported. There is one per test file, and they share `_cache`. */
+export interface ScriptTransformer {
+  _cache: { transformedFiles: Map<string, { sourceMapPath?: string | null }> };
+  _cacheFS: Map<string, string>;
+  shouldTransform(path: string): boolean;
+  loadTransformers(): Promise<void>;
+  requireAndTranspileModule(): Promise<unknown>;
+  transform(): unknown;
+  transformAsync(): unknown;
+  transformSource(): unknown;
+  transformSourceAsync(): unknown;
+}
 
 export class JestPackages {
   readonly require: NodeJS.Require;
@@ -26,6 +39,11 @@ export class JestPackages {
 
   get Runtime(): typeof Runtime {
     return this.#defaultOf('jest-runtime');
+  }
+
+  async transformerPrototype(config: Config.ProjectConfig): Promise<ScriptTransformer> {
+    const transformer = await this.transform.createScriptTransformer({ ...config, transform: [] });
+    return Object.getPrototypeOf(transformer) as ScriptTransformer;
   }
 
   async createResolver(config: Config.ProjectConfig, moduleMap: unknown): Promise<Resolve.default> {

@@ -1,12 +1,20 @@
 /**
  * Each test file loads some hundred of Jest's own modules into its sandbox. Finding and reading them again is half of a
- * short run, so both are remembered. The files count as inputs, like those of any other tool.
+ * short run, so both are remembered.
  */
+import type { Config } from '@jest/types';
 import type Resolver from 'jest-resolve';
 import type Runtime from 'jest-runtime';
-import { isInstalled, type Inputs } from './inputs';
-import { around } from '../patch';
-import type { ScriptTransformer } from './transforms';
+import { isInNodeModules } from '../common/folders';
+import type { JestPackages, ScriptTransformer } from './jest-packages';
+import { around } from './patch';
+
+let forOneRun: FrameworkCache | undefined;
+
+/** For a process that ends with its run, and so need not notice an install. */
+export async function keepFrameworkFiles(jest: JestPackages, config: Config.ProjectConfig): Promise<void> {
+  forOneRun ??= new FrameworkCache(jest.Runtime.prototype, await jest.transformerPrototype(config));
+}
 
 export class FrameworkCache {
   readonly #texts = new Map<string, string>();
@@ -15,7 +23,8 @@ export class FrameworkCache {
   #files = new Map<string, string>();
   #loading = false;
 
-  constructor(runtime: Runtime, transformer: ScriptTransformer, inputs: Inputs) {
+  /** `onKeep` hears of each file that is not read again. */
+  constructor(runtime: Runtime, transformer: ScriptTransformer, onKeep?: (path: string) => void) {
     around(transformer, 'loadTransformers', (proceed, _, self) => {
       this.#files = self._cacheFS;
       return proceed();
@@ -30,8 +39,8 @@ export class FrameworkCache {
       } finally {
         this.#loading = false;
         for (const [path, text] of this.#files.size > known ? [...this.#files].slice(known) : []) {
-          if (!isInstalled(path)) continue;
-          inputs.note('content', path);
+          if (!isInNodeModules(path)) continue;
+          onKeep?.(path);
           this.#texts.set(path, text);
         }
       }
