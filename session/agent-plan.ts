@@ -9,7 +9,13 @@ export interface CarriesPlan {
   tetherPlan?: RunRequest;
 }
 
-export type AgentConfig = Config.ProjectConfig & CarriesPlan & { tetherTestRunner: string };
+export type EventSink = (name: string, args: unknown) => unknown;
+
+export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
+  tetherTestRunner: string;
+  /** Takes the tests' events in place of Jest's runner, which would copy each before our worker serialises it. */
+  tetherSend?: EventSink;
+}
 
 /** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
 export const supportsAgent = (config: Config.ProjectConfig): boolean =>
@@ -34,13 +40,19 @@ export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
  * The same, for use in the process that runs the file. Transformers put the config's JSON into their cache keys, so
  * this one shows them the original, and shares stock Jest's cache. It does not survive being sent to another process.
  */
-export function withHiddenAgent(config: Config.ProjectConfig): Config.ProjectConfig {
+export function withHiddenAgent(config: Config.ProjectConfig, tetherSend?: EventSink): Config.ProjectConfig {
   if (!supportsAgent(config)) return config;
   // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
   function toJSON(this: object): object {
-    return { ...this, testRunner: config.testRunner, tetherTestRunner: undefined, toJSON: undefined };
+    return {
+      ...this,
+      testRunner: config.testRunner,
+      tetherTestRunner: undefined,
+      tetherSend: undefined,
+      toJSON: undefined,
+    };
   }
-  return Object.assign(withAgent(config), { toJSON });
+  return Object.assign(withAgent(config), { toJSON, tetherSend });
 }
 
 /** What only the worker can know of a failure, because it is lost on the way to the main process. */

@@ -62,7 +62,10 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
     return pending && !isDefinition ? Promise.resolve(pending).then(observe) : observe();
   };
   const sendNoted: Send = (event, [path, info]) =>
-    send?.(event, [path, guarded(() => observer.annotateMessage(event, info)) ?? info]);
+    (config.tetherSend ?? send)?.(event, [
+      path,
+      guarded(() => observer.annotateMessage(event, info)) ?? info,
+    ]);
 
   // No `await`: that would put this function into the stacks of the user's errors.
   return circus(globalConfig, config, environment, runtime, testPath, sendNoted)

@@ -7,14 +7,21 @@ interface BufferedConsole {
   write: (buffer: ConsoleEntry[], ...rest: unknown[]) => ConsoleEntry[];
 }
 
+/** Finding it anew for each test file would show in a quick run. */
+const consoles = new Map<string, BufferedConsole>();
+
+function loadConsole(circusPath: string): BufferedConsole {
+  const path = resolveChain(circusPath, '@jest/test-result', '@jest/console');
+  return (createRequire(path)(path) as { BufferedConsole: BufferedConsole }).BufferedConsole;
+}
+
 /**
  * Hears every console call of the tests, and returns the function that stops it. Jest's buffered and verbose consoles
  * both go through `write`, which cuts the stack at whatever function has that name: the terminal shows no frame of ours.
  */
 export function tapConsole(circusPath: string, onEntry: (entry: ConsoleEntry) => void): () => void {
-  const consolePath = resolveChain(circusPath, '@jest/test-result', '@jest/console');
-  const target = (createRequire(circusPath)(consolePath) as { BufferedConsole: BufferedConsole })
-    .BufferedConsole;
+  const target = consoles.get(circusPath) ?? loadConsole(circusPath);
+  consoles.set(circusPath, target);
   const { write } = target;
   target.write = (...args) => {
     const buffer = write(...args);

@@ -2,12 +2,10 @@
 import type { Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
-import { withHiddenAgent } from '../../session/agent-plan';
+import { type EventSink, withHiddenAgent } from '../../session/agent-plan';
 import { reusingCompiledModules } from '../compiled-modules';
 import type { RunSetup } from '../worker-messages';
 import type { JestPackages } from '../jest-packages';
-
-export type EventSink = (name: string, args: unknown) => void;
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
@@ -42,14 +40,17 @@ export class FileRunner {
     });
     const test = {
       path,
-      context: { ...this.contexts[project], config: this.setup.agent ? withHiddenAgent(config) : config },
+      context: {
+        ...this.contexts[project],
+        config: this.setup.agent ? withHiddenAgent(config, onEvent) : config,
+      },
     } as Test;
     let result: TestResult | undefined;
     let failure: unknown;
     runner.on('test-file-success', ([, success]) => void (result = success));
     runner.on('test-file-failure', ([, error]) => void (failure = error));
     for (const name of ['test-case-start', 'test-case-result'] as const) {
-      runner.on(name, (args) => onEvent?.(name, args));
+      runner.on(name, (args) => void onEvent?.(name, args));
     }
     // A serial run calls itself worker 1.
     const id = process.env.JEST_WORKER_ID;
