@@ -2,6 +2,7 @@
 import { build } from 'esbuild';
 import { cpSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { writeNotices } from './build-notices.mjs';
 
 /** The parts of the package that Jest never loads. */
 const NOT_FOR_JEST = /^(cli|client|types)\b/;
@@ -18,7 +19,7 @@ const initOnDemand = {
 export async function buildExtension(root) {
   const dist = join(root, 'extension', 'dist');
   rmSync(dist, { recursive: true, force: true });
-  await build({
+  const built = await build({
     absWorkingDir: root,
     entryPoints: {
       extension: 'extension/extension.ts',
@@ -35,8 +36,10 @@ export async function buildExtension(root) {
     external: ['vscode', 'bufferutil', 'utf-8-validate'],
     supported: { 'dynamic-import': false },
     plugins: [initOnDemand],
+    metafile: true,
     logLevel: 'warning',
   });
+  writeNotices(root, [built], dist);
 
   // Under node_modules, the user's transforms leave the copy alone and it finds `ws`.
   const modules = join(dist, 'node_modules');

@@ -5,6 +5,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildTypes } from './build-types.mjs';
 import { buildExtension } from './build-extension.mjs';
+import { writeNotices } from './build-notices.mjs';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -32,14 +33,15 @@ async function buildPackage() {
   rmSync(dist, { recursive: true, force: true });
   mkdirSync(dist);
   // The CommonJS build of jsonc-parser cannot be bundled.
-  const options = { ...common, external: ['ws'], mainFields: ['module', 'main'] };
+  const options = { ...common, external: ['ws'], mainFields: ['module', 'main'], metafile: true };
   const contents = Object.entries(JEST_ENTRIES)
     .map(([name, source]) => `export { default as '${name}' } from './${source}';`)
     .join('\n');
-  await Promise.all([
+  const builds = await Promise.all([
     build({ ...options, entryPoints: BUNDLES, outdir: dist, outExtension: { '.js': '.cjs' } }),
     build({ ...options, stdin: { contents, resolveDir: root }, outfile: join(dist, 'inside-jest.cjs') }),
   ]);
+  writeNotices(root, builds, dist);
   buildTypes(root);
   // A process may be given two copies of the package, the project's and the extension's. The first one serves both.
   for (const name of Object.keys(JEST_ENTRIES)) {

@@ -19,6 +19,9 @@ test('the .tgz passes publint and arethetypeswrong, installs with npm and does t
 
   project.write({ 'package.json': '{ "private": true }' });
   npm(['install', '--prefer-offline', '--no-audit', '--no-fund', tarball], project.root);
+  expect(project.read('node_modules/jest-tether/dist/THIRD-PARTY-NOTICES.txt')).toMatch(
+    /## valibot .*\n\nMIT License/,
+  );
   await expectMainJob(project, {
     jest: [project.jestBin],
     tether: [project.path('node_modules/jest-tether/dist/cli.cjs')],
