@@ -34,7 +34,7 @@ export function registerObsoleteSnapshots(folders: Folders, statusBar: StatusBar
       ...obsoleteEntries(folder),
       ...[...(orphans.get(folder)?.values() ?? [])]
         .flat()
-        .filter((file) => folder.owns(file) && existsSync(file))
+        .filter((file) => folder.owns(file) && existsSync(file) && !hasTestFile(folder, file))
         .map((file): Obsolete => ({
           folder,
           file,
@@ -65,6 +65,10 @@ export function registerObsoleteSnapshots(folders: Folders, statusBar: StatusBar
 }
 
 const labelOf = (file: string): string => asLabel(workspace.asRelativePath(file));
+
+/** A checkout may have brought the test file back since the run that missed it. */
+const hasTestFile = (folder: Folder, snapshotFile: string): boolean =>
+  folder.client.model.files().some((ref) => snapshotFileOf(folder, ref) === snapshotFile);
 
 function obsoleteEntries(folder: Folder): Obsolete[] {
   return folder.tree.views.flatMap(({ ref, item }) => {

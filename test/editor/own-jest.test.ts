@@ -17,6 +17,7 @@ test('with no config change, the editor starts a Jest, runs it in each mode, and
     'sum.js': 'exports.three = 3;\n',
     'sum.test.js': noting('adds', `expect(require('./sum').three).toBe(3);`),
     'other.test.js': noting('other'),
+    '__snapshots__/away.test.js.snap': 'exports[`away 1`] = `1`;\n',
   });
   const observer = await project.connect();
   const editor = await openEditor(project, asNewUser);
@@ -76,6 +77,15 @@ test('with no config change, the editor starts a Jest, runs it in each mode, and
   await expectRan('adds');
   await shows(() => editor.status(), 'Jest: watching, 2 passed, 0 failed, on save');
   await editor.screenshot('own-jest');
+
+  // A .snap file is no longer obsolete once its test file is back, though nothing has run since.
+  await editor.command('Jest: Remove Obsolete Snapshots...');
+  await shows(() => editor.choices(), [expect.stringContaining('its test file is gone')]);
+  await editor.page.keyboard.press('Escape');
+  project.write({ 'away.test.js': noting('away') });
+  await tests.row('away.test.js').waitFor();
+  await editor.command('Jest: Remove Obsolete Snapshots...');
+  await editor.page.locator('.statusbar').getByText('No snapshot is known to be obsolete').waitFor();
 
   const { pid } = observer.processes[0].info;
   await fromMenu(/Restart Jest/);
