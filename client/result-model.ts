@@ -15,6 +15,11 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
     return [...this.#files.values()].map(({ ref }) => ref);
   }
 
+  /** @internal */
+  get fileCount(): number {
+    return this.#files.size;
+  }
+
   has(ref: FileRef): boolean {
     return this.#files.has(fileKey(ref));
   }

@@ -47,7 +47,8 @@ export class Folder {
     controllerId: string,
   ) {
     this.root = workspaceFolder.uri.fsPath;
-    this.client = new TetherClient(this.#clientOptions());
+    // Each Jest that is connecting has listeners of its own, and shards connect by the dozen.
+    this.client = new TetherClient(this.#clientOptions()).setMaxListeners(0);
     const label = workspace.workspaceFile ? `Jest (${workspaceFolder.name})` : 'Jest';
     this.controller = this.own(tests.createTestController(controllerId, label));
     this.tree = new TestTree(this);

@@ -17,6 +17,7 @@ export class Folders {
       this.#reopen((folder) => touched.some(({ uri }) => folder.encloses(uri.fsPath)));
     }),
     workspace.onDidChangeConfiguration((event) => {
+      if (!event.affectsConfiguration('jestTether') && !event.affectsConfiguration('jest')) return;
       const settings = ['jestTether.socketFolder', 'jestTether.pathMap'];
       this.#reopen(({ workspaceFolder }) =>
         settings.some((name) => event.affectsConfiguration(name, workspaceFolder)),
@@ -24,8 +25,8 @@ export class Folders {
     }),
   );
 
-  /** `isEnabled` is asked again at every change of the settings. */
-  constructor(private readonly isEnabled: (folder: WorkspaceFolder) => boolean = () => true) {}
+  /** `isEnabled` is asked again at every change of our settings or vscode-jest's. */
+  constructor(private readonly isEnabled: (folder: WorkspaceFolder) => boolean) {}
 
   get all(): readonly Folder[] {
     return this.#open;

@@ -32,6 +32,15 @@ export class WorkQueue {
     this.#sliceStart = performance.now();
   }
 
+  /** Runs a long computation to its end, with pauses where it yields. */
+  async finish<T>(steps: Generator<void, T>): Promise<T> {
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      if (this.due) await this.pause();
+    }
+  }
+
   /** Returns a trigger for `job` that does nothing while an earlier call still waits its turn. */
   coalesced(job: () => void | Promise<void>): () => void {
     let queued = false;

@@ -10,6 +10,8 @@ export const refsOf = (projects: FilesEvent['projects']): FileRef[] =>
 interface Entry {
   summary: Omit<FileResult, 'tests'>;
   tests: Map<string, TestResult>;
+  /** Its tests are marked when they are next used. Marking 50,000 at once would hold up an editor. */
+  isNewlyOutdated?: boolean;
 }
 
 /** The latest known result of every test. */
@@ -20,7 +22,7 @@ export class ResultStore {
   apply(event: JestEvent): FileRef[] {
     switch (event.type) {
       case 'test-result':
-        this.#entry(event).tests.set(testKey(event.test), event.test);
+        testsOf(this.#entry(event)).set(testKey(event.test), event.test);
         return [refOf(event)];
       case 'file-result':
         this.#finishFile(event);
@@ -37,10 +39,7 @@ export class ResultStore {
     return [...files].filter((ref) => {
       const entry = this.#entries.get(fileKey(ref));
       if (!entry) return false;
-      entry.summary.outdated = true;
-      for (const [key, test] of entry.tests) {
-        if (test.status !== 'not-run') entry.tests.set(key, { ...test, outdated: true });
-      }
+      entry.summary.outdated = entry.isNewlyOutdated = true;
       return true;
     });
   }
@@ -70,15 +69,16 @@ export class ResultStore {
 
   #finishFile(result: FileResult): void {
     const before = this.#entry(result);
+    const known = testsOf(before);
     const tests = new Map<string, TestResult>();
     for (const test of result.tests) {
       const key = testKey(test);
-      const kept = test.status === 'not-run' ? before.tests.get(key) : undefined;
+      const kept = test.status === 'not-run' ? known.get(key) : undefined;
       tests.set(key, kept ? { ...kept, line: test.line ?? kept.line } : test);
     }
     // A file that did not load says nothing of its tests: they stay listed, but no verdict of theirs holds.
     if (result.error && tests.size === 0) {
-      for (const [key, { titles, nth, line }] of before.tests) {
+      for (const [key, { titles, nth, line }] of known) {
         tests.set(key, { titles, nth, line, status: 'not-run' });
       }
     }
@@ -93,5 +93,13 @@ export class ResultStore {
 export const hasFailure = (result: FileResult): boolean =>
   result.error !== undefined || result.tests.some((test) => test.status === 'failed');
 
+function testsOf(entry: Entry): Entry['tests'] {
+  for (const [key, test] of entry.isNewlyOutdated ? entry.tests : []) {
+    if (test.status !== 'not-run') entry.tests.set(key, { ...test, outdated: true });
+  }
+  entry.isNewlyOutdated = false;
+  return entry.tests;
+}
+
 const refOf = ({ file, project }: FileRef): FileRef => ({ file, project });
-const resultOf = (entry: Entry): FileResult => ({ ...entry.summary, tests: [...entry.tests.values()] });
+const resultOf = (entry: Entry): FileResult => ({ ...entry.summary, tests: [...testsOf(entry).values()] });

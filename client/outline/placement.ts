@@ -17,14 +17,19 @@ export interface Reported {
   members: Map<OutlineItem | undefined, Reported[]>;
 }
 
-/** Returns the file's root group. */
-export function placeTests(outline: Outline | undefined, tests: TestResult[]): Reported {
+/** Returns the file's root group. It yields wherever its caller may pause. */
+export function* placeTests(outline: Outline | undefined, tests: TestResult[]): Generator<void, Reported> {
   const index = new CandidateIndex(outline?.items ?? []);
-  const entries = tests.map((test) => ({ test, chains: index.chainsFor(test.titles) }));
+  const entries: Entry[] = [];
+  for (const test of tests) {
+    yield;
+    entries.push({ test, chains: index.chainsFor(test.titles) });
+  }
   const otherLines = new Set(outline?.otherLines);
   const lines = currentLines(entries, otherLines);
   const placement = new Placement(index, entries, lines);
   for (const entry of entries) {
+    yield;
     const { test } = entry;
     const chain = placement.choose(entry);
     const line = !outline || otherLines.has(lines.get(test.line ?? 0) ?? 0) ? test.line : undefined;

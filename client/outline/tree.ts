@@ -29,8 +29,22 @@ const SLOW_MS = 1000;
 const TITLE_TAG = /(?<![^\s([])@[\p{L}\p{N}_-]+(?![\p{L}\p{N}_/-])/gu;
 
 export function buildTree(outline: Outline | undefined, result: FileResult | undefined): TreeNode[] {
-  const drafts = draftsOf(outline, placeTests(outline, result?.tests ?? []));
+  const steps = buildTreeInSteps(outline, result);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** For a caller that must not be held up by a table of thousands of rows: it yields wherever that may pause. */
+export function* buildTreeInSteps(
+  outline: Outline | undefined,
+  result: FileResult | undefined,
+): Generator<void, TreeNode[]> {
+  const drafts = draftsOf(outline, yield* placeTests(outline, result?.tests ?? []));
+  yield;
   const selectorsOf = selectorFinder(drafts, outline?.items ?? []);
+  yield;
 
   const finish = (draft: Draft, inherited: string[]): TreeNode => {
     const { id, kind, label, range, test } = draft;

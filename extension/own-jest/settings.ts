@@ -30,8 +30,13 @@ export const rawSettings = (folder: WorkspaceFolder): [ours: RawSettings, vscode
 
 export const readSettings = (folder: WorkspaceFolder) => resolveSettings(folder.name, ...rawSettings(folder));
 
+/** It is asked during activation, and looking up every key would show there. */
 export const isEnabled = (folder: WorkspaceFolder): boolean =>
-  isSwitchedOn(folder.name, ...rawSettings(folder));
+  isSwitchedOn(
+    folder.name,
+    userValues('jestTether', ['enable'], folder),
+    userValues('jest', ['enable', 'disabledWorkspaceFolders'], folder),
+  );
 
 /** VS Code's own writer keeps the comments in settings.json. */
 export const writeSetting = (folder: WorkspaceFolder, key: string, value: unknown) =>

@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { TestRunRequest } from 'vscode';
-import { attributeLogs, buildTree } from '../../client/outline/tree';
+import { attributeLogs, buildTreeInSteps } from '../../client/outline/tree';
 import type { FileRef, FileResult } from '../../protocol/messages';
 import { hasFailure } from '../../protocol/results';
 import type { Folder } from '../folder';
 import type { FileView } from '../tree/file-view';
 import { openDocument } from '../tree/outlines';
 import { counted } from '../ui/text';
+import { greetingOver } from './greeting';
 import { Marks } from './marks';
 import { Problems } from './problems';
 import { Sheet } from './sheet';
@@ -14,8 +15,9 @@ import { tally, type Tally } from './tally';
 import { Updates, type News } from './updates';
 import { fileVerdict, testVerdicts } from './verdicts';
 
-/** Past this many test items, a file gets its own only when it fails, is opened or is unfolded. */
+/** Past this many test items, or files, a file gets items only when it fails, is opened or is unfolded. */
 const EAGER_ITEMS = 3000;
+const EAGER_FILES = 1000;
 
 /** The run that ends last has the last word, and one that the user started ends only after its handler returns. */
 const SETTLE_DELAY_MS = 100;
@@ -45,6 +47,12 @@ export class Presenter {
       isRunning: (view) => this.#anyOpen(({ busy }) => busy.has(view)),
     });
     client.model.on('change', (refs) => this.#onChange(refs));
+    client.on('event', ({ type }, jest) => {
+      if (type !== 'hello') return;
+      // Drawing between those messages would slow them down, and draw each file twice: as listed, and with its result.
+      const over = greetingOver(client, jest);
+      void queue.add(() => over);
+    });
   }
 
   /** Queues the file to be shown anew. What a run has to say of it goes into the returned object. */
@@ -143,7 +151,7 @@ export class Presenter {
     if (expanded) {
       result &&= attributeLogs(outline, result);
       this.#itemCount -= view.entries.size;
-      await view.reconcile(buildTree(outline, result), queue);
+      await view.reconcile(await queue.finish(buildTreeInSteps(outline, result)), queue);
       view.shownOutline = outline;
       this.#itemCount += view.entries.size;
     }
@@ -161,7 +169,9 @@ export class Presenter {
 
   #deservesItems({ file }: FileRef, result: FileResult | undefined): boolean {
     if (openDocument(file)) return true;
-    return !!result && (hasFailure(result) || this.#itemCount + result.tests.length <= EAGER_ITEMS);
+    if (!result) return false;
+    const isSmall = this.folder.client.model.fileCount <= EAGER_FILES;
+    return hasFailure(result) || (isSmall && this.#itemCount + result.tests.length <= EAGER_ITEMS);
   }
 
   #isListed(ref: FileRef): boolean {
