@@ -7,17 +7,18 @@ import type { Project } from '../test/support/project';
 export const INSTANT_FILE = 'instant.txt';
 
 const SOURCE = `
-const { appendFileSync } = require('fs');
+const { appendFileSync, existsSync, readFileSync } = require('fs');
 const vscode = require('vscode');
 exports.activate = () => {
-  const now = () => {
-    const { user, system } = process.threadCpuUsage?.() ?? process.cpuUsage();
-    return { wall: performance.now(), cpu: (user + system) / 1000 };
-  };
+  // Linux counts the nanoseconds for which a thread was ready to run and had no core.
+  const SCHEDULER = '/proc/thread-self/schedstat';
+  const isCounted = existsSync(SCHEDULER);
+  const now = () => ({ wall: performance.now(), queued: isCounted ? readFileSync(SCHEDULER, 'utf8').split(' ')[1] / 1e6 : 0 });
   let last = now();
   if (process.env.STALLS) setInterval(() => {
     const time = now();
-    if (time.wall - last.wall > 10) appendFileSync(process.env.STALLS, [time.wall - last.wall, time.cpu - last.cpu] + '\\n');
+    const wall = time.wall - last.wall;
+    if (wall > 10) appendFileSync(process.env.STALLS, [wall, wall - (time.queued - last.queued)] + '\\n');
     last = now();
   }, 1);
   else {
@@ -53,10 +54,10 @@ export async function packProbe({ scratch }: Project): Promise<string> {
   return packagePath;
 }
 
-/** The longest stalls since the last call: by the clock, and in CPU time, which leaves out waiting for a core. */
-export function takeStalls(file: string): { wall: number; cpu: number } {
+/** The longest stalls since the last call: by the clock, and less the time spent waiting for a core. */
+export function takeStalls(file: string): { wall: number; own: number } {
   const rows = existsSync(file) ? readFileSync(file, 'utf8').trim().split('\n') : [];
   rmSync(file, { force: true });
   const longest = (column: number) => Math.max(10, ...rows.map((row) => Number(row.split(',')[column])));
-  return { wall: longest(0), cpu: longest(1) };
+  return { wall: longest(0), own: longest(1) };
 }

@@ -118,14 +118,14 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
   );
   const reads = (words: string) => until(async () => (await editor.status()).includes(words), LONG_MS);
   const allPassed = () => reads(`watching, ${tests} passed, 0 failed`);
-  const row = table(title, 'Time', 'Longest stall of the extension host', 'The same in CPU time');
+  const row = table(title, 'Time', 'Longest stall of the extension host', 'Less its wait for a core');
   async function step(name: string, action: () => Promise<unknown>): Promise<void> {
     await settle();
     takeStalls(file);
     const took = await time(action);
     await settle();
-    const { wall, cpu } = takeStalls(file);
-    row(name, ms(took), ms(wall), ms(cpu));
+    const { wall, own } = takeStalls(file);
+    row(name, ms(took), ms(wall), ms(own));
   }
 
   await editor.tests.show();
@@ -140,11 +140,18 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
     await allPassed();
   });
   await editor.reload();
-  await allPassed();
-  const started = Date.parse(/^\S+ \S+/.exec(editor.logs().at(-1)!)![0]);
-  const late = Date.now() - started;
-  const { wall, cpu } = takeStalls(file);
-  row('Reload: activation to every result', ms(late), ms(wall), ms(cpu));
+  await editor.page.waitForFunction(
+    (words) => document.querySelector(`.statusbar [aria-label*="${words}"]`) !== null,
+    `${tests} passed`,
+    { polling: 20 },
+  );
+  const drawn = Date.now();
+  const loggedAt = (words: string) =>
+    until(() => Date.parse(new RegExp(`^(\\S+ \\S+) .*${words}`, 'm').exec(editor.logs().at(-1)!)![1]));
+  const [started, connected] = [await loggedAt('Started'), await loggedAt('Connected')];
+  const { wall, own } = takeStalls(file);
+  row('Reload: activation until it has every result', ms(connected - started), '', '');
+  row('Reload: activation until it shows them', ms(drawn - started), ms(wall), ms(own));
   await step('Jest quits: all is outdated', () =>
     terminal.kill('SIGTERM').then(() => reads(`${tests} outdated`)),
   );

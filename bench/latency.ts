@@ -8,7 +8,7 @@ import { until } from '../test/support/until';
 import { MAJORS, median, ms, ratio, sideBySide, table, time, watch } from './measure';
 import { generate, type Kind, type Sample, STOCK } from './projects';
 
-const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 1000 : 50, 10);
+const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 1500 : 50, 10);
 
 export async function click(): Promise<void> {
   const row = table('Project', 'Jest', 'New `jest FILE -t NAME`', 'Click', 'Faster', 'First click');
@@ -100,7 +100,7 @@ async function fullRuns(heading: string, variants: Record<string, string[]>): Pr
     };
     for (const [index, [name, args]] of Object.entries(variants).entries()) {
       if (index === 0) await sideBySide(1, run(args, false), run(args, true));
-      const [stock, ours] = await sideBySide(5, run(args, false), run(args, true));
+      const [stock, ours] = await sideBySide(11, run(args, false), run(args, true));
       const percent = (ours / stock - 1) * 100;
       row(major, name, ms(stock), ms(ours), `${percent > 0 ? '+' : ''}${percent.toFixed(1)}%`);
     }
