@@ -2,7 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 
 /** Retries `check` until it neither throws nor returns false or null. Past the limit, its last failure is thrown. */
 export async function until<T>(check: () => T | Promise<T>, limitMs = 60_000): Promise<T> {
-  const deadline = Date.now() + limitMs;
+  const start = Date.now();
   for (;;) {
     let failure: unknown;
     try {
@@ -12,7 +12,9 @@ export async function until<T>(check: () => T | Promise<T>, limitMs = 60_000): P
     } catch (error) {
       failure = error;
     }
-    if (Date.now() > deadline) throw failure;
-    await pause(20);
+    const waited = Date.now() - start;
+    if (waited > limitMs) throw failure;
+    // A look at the editor is costly, and would take the processor from what it waits for.
+    await pause(Math.min(20 + waited / 8, 250));
   }
 }

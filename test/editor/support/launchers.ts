@@ -49,7 +49,14 @@ async function inBrowser(options: LaunchOptions): Promise<Launched> {
       ],
     });
     const permissions = ['clipboard-read', 'clipboard-write'];
-    const page = await browser.newPage({ viewport: options.viewport, permissions, locale: 'en-US' });
+    // Compressing the workbench for a page on the same machine would take seconds of each test.
+    const extraHTTPHeaders = { 'Accept-Encoding': 'identity' };
+    const page = await browser.newPage({
+      viewport: options.viewport,
+      permissions,
+      extraHTTPHeaders,
+      locale: 'en-US',
+    });
     const kind = options.target.endsWith('.code-workspace') ? 'workspace' : 'folder';
     await page.goto(`${server.url}?${kind}=${encodeURIComponent(options.target)}`, { timeout: 90_000 });
     return { page, kill: () => server.stop().then(() => browser.close()) };
