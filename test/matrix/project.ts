@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { onTestEnd } from '../support/cleanup';
-import { cacheRoot, install, npm } from '../support/install';
+import { cacheRoot, install, npm, repoRoot } from '../support/install';
 import { Project } from '../support/project';
 import type { MatrixSetup } from './setups';
 
@@ -13,16 +13,18 @@ function installWith(manager: string, project: Project): void {
   // VS Code takes its PATH from a login shell.
   writeFileSync(join(project.scratch, '.profile'), `export PATH='${PATH}'\n`);
   Object.assign(project.env, { PATH, YARN_GLOBAL_FOLDER, HOME: project.scratch, SHELL: '/bin/bash' });
-  // Yarn would otherwise turn to a registry of its own, and refuse to write a lock file in CI.
+  const lockFile = manager === 'pnpm' ? 'pnpm-lock.yaml' : 'yarn.lock';
+  copyFileSync(join(repoRoot, 'test', 'installs', 'package-managers', lockFile), project.path(lockFile));
+  // Yarn would otherwise turn to a registry of its own.
   const env = {
     ...process.env,
-    ...{ PATH, YARN_GLOBAL_FOLDER, YARN_ENABLE_IMMUTABLE_INSTALLS: 'false', YARN_ENABLE_TELEMETRY: 'false' },
+    ...{ PATH, YARN_GLOBAL_FOLDER, YARN_ENABLE_TELEMETRY: 'false' },
     YARN_NPM_REGISTRY_SERVER: npm(['config', 'get', 'registry'], project.root).trim(),
   };
   const args =
     manager === 'pnpm'
-      ? ['install', '--ignore-scripts', '--prefer-offline']
-      : ['install', '--mode=skip-build'];
+      ? ['install', '--frozen-lockfile', '--ignore-scripts', '--prefer-offline']
+      : ['install', '--immutable', '--mode=skip-build'];
   execFileSync(manager, args, { cwd: project.root, env, stdio: 'pipe' });
 }
 

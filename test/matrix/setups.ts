@@ -11,6 +11,7 @@ export interface MatrixSetup {
   testFiles: string[];
 }
 
+/** The lock files of pnpm and Yarn in test/installs/package-managers follow this. */
 const JEST = '30.5.2';
 
 /** `actual` must be 3. */
@@ -229,7 +230,6 @@ export class AppController {
     tool: '@yarnpkg/cli-dist',
     files: {
       'package.json': { name: 'shop', scripts: { test: 'jest' }, devDependencies: { jest: JEST } },
-      'yarn.lock': '',
       ...commonJs('src'),
     },
     testFiles: ['src/sum.test.js'],
