@@ -26,6 +26,9 @@ const SETTINGS = {
   'workbench.tree.enableStickyScroll': false,
   'workbench.secondarySideBar.defaultVisibility': 'hidden',
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  // A tooltip would open wherever the mouse was left, and cover what is to be clicked next.
+  'workbench.hover.delay': 3_600_000,
+  'editor.hover.enabled': false,
   'window.menuStyle': 'custom',
   'window.dialogStyle': 'custom',
   'window.titleBarStyle': 'custom',
