@@ -9,6 +9,8 @@ interface Execution {
   finishedAt?: number;
   result?: FileResult;
   overtaken: boolean;
+  /** The change that overtook it came before its end. */
+  changedMidRun?: boolean;
 }
 
 /** Whether a test file's last run saw a change. Jest hears of a save some time after it, even after the run. */
@@ -29,11 +31,19 @@ export class Freshness {
     return this.#executions.get(fileKey(ref))?.overtaken ?? false;
   }
 
+  /** Whether the file's last result was outdated from the first. */
+  changedMidRun(ref: FileRef): boolean {
+    return this.#executions.get(fileKey(ref))?.changedMidRun ?? false;
+  }
+
   /** Notes a change to the file's code. Returns the last result if that run already saw the change. */
   changed(ref: FileRef, changedAt: number): FileResult | undefined {
     const execution = this.#executions.get(fileKey(ref));
     if (!execution) return undefined;
-    execution.overtaken ||= changedAt + CLOCK_TICK_MS > execution.startedAt;
+    if (changedAt + CLOCK_TICK_MS > execution.startedAt) {
+      execution.overtaken = true;
+      execution.changedMidRun ||= changedAt <= (execution.finishedAt ?? Infinity);
+    }
     return execution.overtaken ? undefined : execution.result;
   }
 

@@ -40,7 +40,7 @@ export class Dispatcher {
   /** Jest starts its first run as soon as it has loaded us. */
   #isBusy = true;
   #active?: Active;
-  #mayHaveStaleFailures = false;
+  #mayHaveDroppedFiles = false;
 
   constructor(session: Session, controls: JestControls, changes: ChangeTracker) {
     this.#session = session;
@@ -100,7 +100,7 @@ export class Dispatcher {
 
   runCompleted(results: AggregatedResult): void {
     if (this.#isOneOff) this.#memory.restoreFailures(results);
-    else this.#mayHaveStaleFailures = !results.wasInterrupted;
+    else this.#mayHaveDroppedFiles = !results.wasInterrupted;
     this.#session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
     const active = this.#finishActive();
     this.#isBusy = false;
@@ -161,13 +161,18 @@ export class Dispatcher {
   #catchUp(): void {
     if (this.#missedSaves.isOwed)
       return void this.#start({ work: { type: 'key', key: 'enter' }, waiters: [] });
-    if (!this.#mayHaveStaleFailures) return;
-    this.#mayHaveStaleFailures = false;
-    // After an undo or a checkout, a file that failed is no longer among the changed ones, and would stay red.
+    if (!this.#mayHaveDroppedFiles) return;
+    this.#mayHaveDroppedFiles = false;
+    // After an undo or a checkout, a file is no longer among the changed ones. One that failed would stay red, and one
+    // that was running just then would never get the run that a save is owed.
     if (!this.#controls.config.onlyChanged) return;
-    const stale = this.#session.results
+    const { results, freshness } = this.#session;
+    const stale = results
       .all()
-      .filter((each) => each.outdated && hasFailure(each) && existsSync(each.file));
+      .filter(
+        (each) =>
+          each.outdated && (hasFailure(each) || freshness.changedMidRun(each)) && existsSync(each.file),
+      );
     const files = stale.map(({ file, project }) => ({ file, project }));
     if (files.length > 0) this.#start({ work: { type: 'run', files }, waiters: [] });
   }

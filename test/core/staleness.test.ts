@@ -42,6 +42,26 @@ describe.each([
     await marksBecome(...green.map((mark) => `${mark} (outdated)`));
   });
 
+  test('a file runs again after an undo in the middle of its run, although Jest finds nothing changed', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
+    const latch = project.latch();
+    project.write({
+      'a.test.js': `test('a', async () => { ${latch.wait} expect(require('./two')).toBe(2); }, 60000);`,
+      'two.js': 'module.exports = 2;',
+    });
+    project.commit();
+    await project.watch();
+    const client = await project.connect();
+    project.edit('two.js', '2', '3');
+    await latch.reached();
+    client.on(
+      'event',
+      ({ type }) => type === 'changed' && project.read('two.js').includes('2') && latch.open(),
+    );
+    project.edit('two.js', '3', '2');
+    await until(() => expect(project.marks(client)).toEqual(['a.test.js > a: passed']));
+  });
+
   test('a change outdates what depends on it, also in a run that is under way', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
     const latch = project.latch();

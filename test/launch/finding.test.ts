@@ -69,6 +69,7 @@ describe('the step of a script that starts Jest', () => {
 test('set-ups are found in workspaces, but not where a config only serves others', async () => {
   const root = folder({
     'package.json': { scripts: { test: 'turbo test' }, devDependencies: { jest: '*' } },
+    'package-lock.json': {},
     'jest.config.base.js': '',
     'apps/api/package.json': {
       scripts: {
