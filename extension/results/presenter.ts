@@ -162,7 +162,9 @@ export class Presenter {
     this.problems.set(ref.file, view, [file, ...tests], ref.project);
     this.tallies.set(view, tally(result));
     const obsolete = result?.obsoleteSnapshots?.length;
-    view.item.description = obsolete ? counted(obsolete, 'obsolete snapshot') : undefined;
+    // VS Code does not pass on a change to undefined.
+    if (obsolete || view.item.description)
+      view.item.description = obsolete ? counted(obsolete, 'obsolete snapshot') : '';
     this.folder.changed();
     if (news.finished?.busy.delete(view)) view.item.busy = false;
   }

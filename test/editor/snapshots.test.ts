@@ -90,10 +90,12 @@ test.each([29, 30])('on Jest %i each way to update a snapshot changes just that 
 
   // Only a request removes what is obsolete, and it accepts nothing.
   expect(existsSync(project.path(ORPHAN))).toBe(true);
+  await shows(() => textsOf(tests.view), [expect.stringContaining('1 obsolete snapshot')]);
   await editor.statusItem.click();
   await editor.pick(/Remove Obsolete Snapshots/);
   await shows(() => editor.choices(), [`${SNAP}1 snapshot dropped 1`, `${ORPHAN}its test file is gone`]);
   await editor.press('OK');
   await shows(() => project.read(SNAP), expected.replace(/exports\[`dropped 1`\].*\n\n/, ''));
   await shows(() => existsSync(project.path(ORPHAN)), false);
+  await shows(() => textsOf(tests.view), [expect.not.stringContaining('obsolete')]);
 });
