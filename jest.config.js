@@ -1,7 +1,7 @@
 /** @type {import('jest').Config} */
 module.exports = {
   roots: ['<rootDir>/test'],
-  testMatch: ['**/*.test.ts'],
+  testMatch: ['**/*.test.ts', ...(process.env.JEST_TETHER_TEST_ALL === '1' ? ['**/*.slow.ts'] : [])],
   modulePathIgnorePatterns: ['<rootDir>/test/installs'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   setupFilesAfterEnv: ['<rootDir>/test/support/cleanup.ts'],

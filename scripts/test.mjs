@@ -1,4 +1,4 @@
-// Builds, runs every test, and ends with one line of totals. Arguments go to Jest.
+// Builds, runs the tests, and ends with one line of totals. `--thorough` adds the slow ones; other arguments go to Jest.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -11,13 +11,14 @@ const node = (...args) => spawnSync(process.execPath, args, { cwd: root, stdio: 
 if (node('scripts/build.mjs') !== 0) process.exit(1);
 installChromium();
 
+if (process.argv.includes('--thorough')) process.env.JEST_TETHER_TEST_ALL = '1';
 const scratch = mkdtempSync(join(tmpdir(), 'jest-tether-totals-'));
 const report = join(scratch, 'report.json');
 process.exitCode = node(
   'node_modules/jest/bin/jest.js',
   '--json',
   `--outputFile=${report}`,
-  ...process.argv.slice(2),
+  ...process.argv.slice(2).filter((arg) => arg !== '--thorough'),
 );
 if (existsSync(report)) {
   const totals = JSON.parse(readFileSync(report, 'utf8'));

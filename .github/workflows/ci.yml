@@ -54,7 +54,7 @@ jobs:
           node-version: 20
           cache: npm
       - run: npm ci
-      - run: npm run test:installs
+      - run: npm run test:all
       - run: npm run package
       - uses: actions/upload-artifact@v4
         with:

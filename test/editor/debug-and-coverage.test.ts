@@ -1,4 +1,5 @@
 import { configs, createProject, RAN } from '../support/project';
+import { THOROUGH } from '../support/thorough';
 import { type Editor, openEditor, shows, textsOf } from './support/editor';
 import { followRuns } from './support/runs';
 
@@ -63,7 +64,7 @@ const uncoveredLines = (editor: Editor) =>
     (lines) => lines.sort(),
   );
 
-test.each([29, 30])(
+test.each(THOROUGH ? [29, 30] : [30])(
   "in Jest %i's watcher, a breakpoint hits in TypeScript and coverage shows for one test",
   async (major) => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.runner(options) });
@@ -116,23 +117,33 @@ test('without the runner, the same Jest command is launched under the debugger',
   expect(project.takeRan()).toEqual(['minus']);
 });
 
-test("a user's own launch configuration is used when they name one", async () => {
-  const project = createProject(29, { ...files, 'jest.config.js': configs.runner(options) });
-  const entry = {
-    name: 'Mine',
-    type: 'node',
-    request: 'launch',
-    program: project.jestBin,
-    args: ['-i', '--coverage=false', '-t', '${jest.testNamePattern}', '--runTestsByPath', '${jest.testFile}'],
-    env: { MINE: 'mine' },
-  };
-  project.edit('sign.test.ts', "ran('plus')", "ran(process.env.MINE ?? 'plus')");
-  project.write({ '.vscode/launch.json': JSON.stringify({ configurations: [entry] }) });
-  project.commit();
-  await project.watch();
-  const editor = await openEditor(project, { settings: { 'jestTether.debugConfiguration': 'Mine' } });
-  await editor.open('sign.test.ts');
-  await editor.text.gutterMenu(6, 'Debug Test');
-  await shows(() => editor.text.gutter(), { 2: '○', 6: '✓' });
-  expect(project.takeRan()).toEqual(['mine']);
-});
+// The wizard's test debugs through a named entry too.
+if (THOROUGH) {
+  test("a user's own launch configuration is used when they name one", async () => {
+    const project = createProject(29, { ...files, 'jest.config.js': configs.runner(options) });
+    const entry = {
+      name: 'Mine',
+      type: 'node',
+      request: 'launch',
+      program: project.jestBin,
+      args: [
+        '-i',
+        '--coverage=false',
+        '-t',
+        '${jest.testNamePattern}',
+        '--runTestsByPath',
+        '${jest.testFile}',
+      ],
+      env: { MINE: 'mine' },
+    };
+    project.edit('sign.test.ts', "ran('plus')", "ran(process.env.MINE ?? 'plus')");
+    project.write({ '.vscode/launch.json': JSON.stringify({ configurations: [entry] }) });
+    project.commit();
+    await project.watch();
+    const editor = await openEditor(project, { settings: { 'jestTether.debugConfiguration': 'Mine' } });
+    await editor.open('sign.test.ts');
+    await editor.text.gutterMenu(6, 'Debug Test');
+    await shows(() => editor.text.gutter(), { 2: '○', 6: '✓' });
+    expect(project.takeRan()).toEqual(['mine']);
+  });
+}

@@ -1,4 +1,4 @@
-/** `npm run test:installs`: Nx takes long to work out its projects. */
+/** `npm run test:all`: Nx takes long to work out its projects. */
 import { join } from 'node:path';
 import { templatesFor } from '../../client/launch/templates';
 import { matrixProject, rightMarks } from '../matrix/project';

@@ -1,4 +1,4 @@
-/** `npm run test:installs`: `init` in the frameworks that build Jest's config themselves. */
+/** `npm run test:all`: `init` in the frameworks that build Jest's config themselves. */
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { install } from '../support/install';

@@ -5,6 +5,7 @@
 import fc from 'fast-check';
 import { existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { configs, createProject, type Files, type Project } from '../support/project';
+import { THOROUGH } from '../support/thorough';
 import { startWatcher, stockVerdicts } from './watcher';
 
 const seed = Number(process.env.SEED ?? 1);
@@ -167,7 +168,8 @@ describe.each([
       expect(watcher.resultOf(file).error).toBeUndefined();
       expect(before).toEqual((await stockVerdicts(project))[file]);
 
-      const names = [...counts.keys()];
+      // Each comparison costs a new Jest, so in a quick run the two versions share the edits.
+      const names = [...counts.keys()].filter((_, index) => THOROUGH || (index + major + seed) % 2 === 0);
       const orders = fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), {
         seed: seed * 100 + major,
         numRuns: rounds,
