@@ -1,4 +1,5 @@
-import { renameSync, rmSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { configs, createProject, watcherOf } from '../support/project';
 import { until } from '../support/until';
 
@@ -129,18 +130,29 @@ describe.each([
 test('a test that writes a watched file does not keep the watcher running', async () => {
   const project = createProject(30, { 'jest.config.js': configs.plugin() });
   const latch = project.latch();
-  const write = "require('fs').writeFileSync(__dirname + '/out.json', String(Math.random()));";
-  project.write({ 'w.test.js': `test('writes', async () => { ${write} ${latch.wait} }, 60000);` });
+  // Each run lasts until Jest has seen its write, which is one step so that it counts as one change.
+  project.write({
+    'w.test.js': `const fs = require('fs'), { SCRATCH } = process.env;
+      test('writes', async () => {
+        ${latch.wait}
+        const value = String(Math.random());
+        fs.writeFileSync(SCRATCH + '/draft', value);
+        fs.renameSync(SCRATCH + '/draft', __dirname + '/out.json');
+        while (!fs.existsSync(SCRATCH + '/seen-' + value)) await new Promise((go) => setTimeout(go, 10));
+      }, 60000);`,
+  });
   const client = await project.connect();
   const started: string[][] = [];
   client.on('event', (event) => {
     if (event.type === 'run-start') started.push(event.commands);
-    if (event.type === 'changed') latch.open();
-    if (event.type === 'file-result') latch.close();
+    if (event.type === 'changed')
+      writeFileSync(join(project.scratch, `seen-${project.read('out.json')}`), '');
   });
   project.jest(['--watchAll']);
   const jest = await watcherOf(client);
-  await until(() => started.length === 2 && !jest.running);
+  // A client hears of no change from before it connected.
+  latch.open();
+  await until(() => expect([started.length, jest.running]).toEqual([2, false]));
   // A command goes ahead of nothing that has started, so a third run of Jest's own would show before this one.
   const { id, reply } = jest.send({ type: 'run', files: [{ file: project.path('w.test.js') }] });
   await reply;
