@@ -15,8 +15,13 @@ const MAY_IMPORT = {
   'watch-plugin': [...SHARED, 'config', 'session'],
   runner: [...SHARED, 'config', 'session'],
   client: SHARED,
-  cli: [...SHARED, 'client'],
-  extension: [...SHARED, 'client'],
+  project: SHARED,
+  outline: SHARED,
+  setup: [...SHARED, 'client', 'project'],
+  launch: [...SHARED, 'client', 'project'],
+  workspace: [...SHARED, 'client', 'project', 'outline', 'launch'],
+  cli: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace'],
+  extension: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace'],
 };
 const folders = Object.keys(MAY_IMPORT);
 

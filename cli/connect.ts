@@ -1,5 +1,5 @@
 import type { JestProcess } from '../client/jest-process';
-import { projectFolderOf } from '../client/project/configs';
+import { projectFolderOf } from '../project/configs';
 import { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
 

@@ -1,4 +1,4 @@
-import { diagnose } from '../client/setup/doctor';
+import { diagnose } from '../setup/doctor';
 import type { Invocation } from './arguments';
 import { print } from './output';
 

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { createInterface } from 'node:readline';
-import { applyInit, planInit } from '../client/setup/init';
+import { applyInit, planInit } from '../setup/init';
 import { TetherError } from '../protocol/tether-error';
 import type { Invocation } from './arguments';
 import { print } from './output';

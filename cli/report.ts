@@ -1,6 +1,6 @@
 /** The JSON that `results`, `run` and `key` print. Fields may be added, but none may change. */
 import type { CoverageTotals } from '../client/coverage';
-import { attributeLogs, buildTree, walkTree } from '../client/outline/tree';
+import { attributeLogs, buildTree, walkTree } from '../outline/tree';
 import type { Failure, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
 import { testKey } from '../protocol/results';
 import { outlineOf } from './outline-of';

@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { appendTo } from '../common/lists';
 import type { JestProcess } from '../client/jest-process';
-import { buildTree, selectorsAtLine } from '../client/outline/tree';
+import { buildTree, selectorsAtLine } from '../outline/tree';
 import type { TetherClient } from '../client/tether-client';
 import type { FileSelection, TestSelector } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';

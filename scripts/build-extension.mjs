@@ -11,7 +11,7 @@ const NOT_FOR_JEST = /^(cli|client|types)\b/;
 const initOnDemand = {
   name: 'init-on-demand',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /client\/setup\/init$/ }, ({ kind }) =>
+    onResolve({ filter: /setup\/init$/ }, ({ kind }) =>
       kind === 'dynamic-import' ? { path: './init.cjs', external: true } : undefined,
     ),
 };
@@ -24,7 +24,7 @@ export async function buildExtension(root) {
     entryPoints: {
       extension: 'extension/extension.ts',
       parser: 'extension/tree/parser-thread.ts',
-      init: 'client/setup/init.ts',
+      init: 'setup/init.ts',
     },
     outdir: dist,
     outExtension: { '.js': '.cjs' },

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { window, workspace } from 'vscode';
 import { testsAtLine } from '../../client/coverage';
 import type { JestProcess } from '../../client/jest-process';
-import { runRelated } from '../../client/launch/related';
+import { runRelated } from '../../launch/related';
 import type { CoverageTestsEvent, JestEvent } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';

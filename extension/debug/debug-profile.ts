@@ -1,5 +1,5 @@
 import { TestRunProfileKind, type TestRunRequest } from 'vscode';
-import { watchersFor } from '../../client/launch/routing';
+import { watchersFor } from '../../launch/routing';
 import type { FileRef } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../folder';

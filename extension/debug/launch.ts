@@ -1,8 +1,8 @@
 /** Debugging in a Jest of its own: where the watcher lacks our runner, or the user has named a launch.json entry. */
 import { realpathSync } from 'node:fs';
 import { workspace, type DebugConfiguration } from 'vscode';
-import { invocationOf, jestCommand, spelledFlags, tetheredEnv } from '../../client/launch/command';
-import type { Setup } from '../../client/launch/setups';
+import { invocationOf, jestCommand, spelledFlags, tetheredEnv } from '../../launch/command';
+import type { Setup } from '../../launch/setups';
 import { LONGEST_TIMER_MS } from '../../protocol/limits';
 import type { FileSelection, RunRequest } from '../../protocol/messages';
 import { escapeRegExp, nameFilter } from '../../protocol/name-filter';

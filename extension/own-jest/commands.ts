@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { Disposable, Uri, window, workspace } from 'vscode';
-import { runRelated } from '../../client/launch/related';
+import { runRelated } from '../../launch/related';
 import { TetherError } from '../../protocol/tether-error';
 import { remark } from '../log';
 import { requestFor } from '../runs/runs';

@@ -1,5 +1,5 @@
 import { TestRunRequest } from 'vscode';
-import type { AutoRuns } from '../../client/launch/auto-runs';
+import type { AutoRuns } from '../../launch/auto-runs';
 import type { Folder } from '../folder';
 import type { ProfileHandler } from '../runs/profiles';
 import { Selection } from '../runs/selection';

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { Disposable, RelativePattern, workspace, type Memento, type TextDocument, type Uri } from 'vscode';
-import { AutoRuns } from '../../client/launch/auto-runs';
-import { OwnJest } from '../../client/launch/own-jest';
-import { dispatch } from '../../client/launch/routing';
-import type { Setup } from '../../client/launch/setups';
-import type { WatcherSlots } from '../../client/launch/watcher-slots';
+import { AutoRuns } from '../../launch/auto-runs';
+import { OwnJest } from '../../launch/own-jest';
+import { dispatch } from '../../launch/routing';
+import type { Setup } from '../../launch/setups';
+import type { WatcherSlots } from '../../launch/watcher-slots';
 import type { Folder } from '../folder';
 import { logError } from '../log';
 import { continuousRuns } from './continuous';

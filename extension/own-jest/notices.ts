@@ -1,6 +1,6 @@
 import { commands, window, type Memento } from 'vscode';
-import { untetheredWatchers } from '../../client/launch/foreign-jest';
-import type { OwnJest } from '../../client/launch/own-jest';
+import { untetheredWatchers } from '../../launch/foreign-jest';
+import type { OwnJest } from '../../launch/own-jest';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../folder';
 import { log, logError, showError } from '../log';

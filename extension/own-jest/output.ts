@@ -1,5 +1,5 @@
 import { window, type OutputChannel } from 'vscode';
-import type { Setup } from '../../client/launch/setups';
+import type { Setup } from '../../launch/setups';
 
 /** What the editor's own Jest processes print, in one channel. A heading marks each change of speaker. */
 export class JestOutput {

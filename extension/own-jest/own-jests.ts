@@ -1,5 +1,5 @@
 import { commands, Disposable, extensions, workspace, type ExtensionContext } from 'vscode';
-import { WatcherSlots } from '../../client/launch/watcher-slots';
+import { WatcherSlots } from '../../launch/watcher-slots';
 import type { Folder } from '../folder';
 import type { Folders } from '../folders';
 import { command } from '../ui/command';

@@ -1,5 +1,5 @@
 import { QuickPickItemKind, window } from 'vscode';
-import { RUN_MODES, type RunMode } from '../../client/launch/setup-settings';
+import { RUN_MODES, type RunMode } from '../../launch/setup-settings';
 import type { FolderJest } from './folder-jest';
 import { readSettings, writeSetting } from './settings';
 

@@ -5,9 +5,9 @@ import {
   resolveSettings,
   VSCODE_JEST_KEYS,
   type RawSettings,
-} from '../../client/launch/settings';
-import type { Setup } from '../../client/launch/setups';
-import { vscodeJestDebugNames } from '../../client/launch/vscode-jest-settings';
+} from '../../launch/settings';
+import type { Setup } from '../../launch/setups';
+import { vscodeJestDebugNames } from '../../launch/vscode-jest-settings';
 
 /** Without the defaults, or ours would always win over what the user has set for vscode-jest. */
 function userValues(section: string, keys: string[], folder: WorkspaceFolder): RawSettings {

@@ -1,7 +1,7 @@
 import { Disposable, window, type TextDocument } from 'vscode';
-import { filesOf, type OwnJest } from '../../client/launch/own-jest';
-import type { OwnWatcher } from '../../client/launch/own-watcher';
-import { dispatch, watchersFor } from '../../client/launch/routing';
+import { filesOf, type OwnJest } from '../../launch/own-jest';
+import type { OwnWatcher } from '../../launch/own-watcher';
+import { dispatch, watchersFor } from '../../launch/routing';
 import { isWithin } from '../../protocol/paths';
 import type { Folder } from '../folder';
 import { logError } from '../log';

@@ -1,4 +1,4 @@
-import type { OwnWatcher } from '../../client/launch/own-watcher';
+import type { OwnWatcher } from '../../launch/own-watcher';
 import type { MenuEntry, Note, StatusSource } from '../ui/status-bar';
 import { asLabel } from '../ui/text';
 import type { FolderJest } from './folder-jest';

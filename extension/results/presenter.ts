@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { TestRunRequest } from 'vscode';
-import { attributeLogs, buildTreeInSteps } from '../../client/outline/tree';
+import { attributeLogs, buildTreeInSteps } from '../../outline/tree';
 import type { FileRef, FileResult } from '../../protocol/messages';
 import { hasFailure } from '../../protocol/results';
 import type { Folder } from '../folder';

@@ -1,6 +1,6 @@
 /** What each item of a file should show, given the file's result. */
 import type { TestItem } from 'vscode';
-import type { TreeNode } from '../../client/outline/tree';
+import type { TreeNode } from '../../outline/tree';
 import type { Failure, FileResult, Log, TestResult } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import type { FileView } from '../tree/file-view';

@@ -1,7 +1,7 @@
 import type { TestItem, TestRunRequest } from 'vscode';
 import { ancestorsOf } from '../../common/folders';
 import { appendTo } from '../../common/lists';
-import { buildTree, walkTree } from '../../client/outline/tree';
+import { buildTree, walkTree } from '../../outline/tree';
 import type { FileRef, FileSelection, TestSelector } from '../../protocol/messages';
 import type { Folder } from '../folder';
 import type { FileView } from '../tree/file-view';

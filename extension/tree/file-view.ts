@@ -1,6 +1,6 @@
 import { Range, TestTag, type TestController, type TestItem } from 'vscode';
-import type { Outline, Range as OutlineRange } from '../../client/outline/outline';
-import type { TreeNode } from '../../client/outline/tree';
+import type { Outline, Range as OutlineRange } from '../../outline/outline';
+import type { TreeNode } from '../../outline/tree';
 import type { FileRef } from '../../protocol/messages';
 import { asLabel } from '../ui/text';
 import type { WorkQueue } from '../work-queue';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { workspace, type TextDocument } from 'vscode';
-import type { Outline } from '../../client/outline/outline';
+import type { Outline } from '../../outline/outline';
 import { logError } from '../log';
 
 /** Starts its thread at the first parse. Answers come in the order of the questions. */

@@ -1,8 +1,8 @@
 import { ProgressLocation, window, type WorkspaceFolder } from 'vscode';
-import { resolveSettings } from '../../client/launch/settings';
-import { describedSetup, type Setup } from '../../client/launch/setups';
-import { templatesFor, type SetupEntry } from '../../client/launch/templates';
-import { trySetup } from '../../client/launch/trial';
+import { resolveSettings } from '../../launch/settings';
+import { describedSetup, type Setup } from '../../launch/setups';
+import { templatesFor, type SetupEntry } from '../../launch/templates';
+import { trySetup } from '../../launch/trial';
 import { messageOf } from '../../protocol/tether-error';
 import type { Shared } from '../own-jest/folder-jest';
 import { rawSettings } from '../own-jest/settings';

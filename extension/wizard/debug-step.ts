@@ -1,13 +1,8 @@
 import { existsSync } from 'node:fs';
 import { Range, Uri, workspace, WorkspaceEdit, type WorkspaceFolder } from 'vscode';
-import { jestCommand } from '../../client/launch/command';
-import {
-  hasLaunchEntry,
-  launchEntry,
-  withLaunchEntry,
-  type LaunchEntry,
-} from '../../client/launch/launch-json';
-import type { SetupEntry } from '../../client/launch/templates';
+import { jestCommand } from '../../launch/command';
+import { hasLaunchEntry, launchEntry, withLaunchEntry, type LaunchEntry } from '../../launch/launch-json';
+import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
 import { launchEntryNames } from '../own-jest/settings';
 import { asLabel } from '../ui/text';

@@ -1,7 +1,7 @@
 import { basename, relative } from 'node:path';
 import { TabInputText, Uri, window, workspace } from 'vscode';
-import type { Setup } from '../../client/launch/setups';
-import type { InitChange, InitPlan } from '../../client/setup/init';
+import type { Setup } from '../../launch/setups';
+import type { InitChange, InitPlan } from '../../setup/init';
 import { messageOf } from '../../protocol/tether-error';
 import { asLabel } from '../ui/text';
 import { choose } from './prompts';
@@ -67,7 +67,7 @@ export async function initStep(setups: Setup[]): Promise<InitChange[]> {
     return [];
 
   // It brings a parser along, which activation should not pay for.
-  const { planInit } = await import('../../client/setup/init');
+  const { planInit } = await import('../../setup/init');
   const changes: InitChange[] = [];
   for (const setup of setups) {
     const review = async (): Promise<InitChange[]> => {

@@ -1,7 +1,7 @@
 /** Asks how a folder's Jest starts, tries the answer, and writes it down. Until its last step it changes nothing. */
 import { isDeepStrictEqual } from 'node:util';
 import { Uri, workspace, type Disposable, type WorkspaceFolder } from 'vscode';
-import type { SetupEntry } from '../../client/launch/templates';
+import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
 import { remark } from '../log';
 import type { Shared } from '../own-jest/folder-jest';
@@ -50,7 +50,7 @@ async function setUp(uri: unknown, shared: Shared): Promise<void> {
 
   for (const [key, value] of settings) await writeSetting(folder, key, value);
   await writeLaunchEntries(folder, launchEntries);
-  for (const change of configChanges) (await import('../../client/setup/init')).applyInit(change);
+  for (const change of configChanges) (await import('../../setup/init')).applyInit(change);
   remark(`Jest is set up in ${folder.name}.`);
 }
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { AutoRuns } from '../../client/launch/auto-runs';
-import { OwnJest } from '../../client/launch/own-jest';
-import { dispatch } from '../../client/launch/routing';
-import { resolveSettings, type RawSettings } from '../../client/launch/settings';
-import { WatcherSlots } from '../../client/launch/watcher-slots';
+import { AutoRuns } from '../../launch/auto-runs';
+import { OwnJest } from '../../launch/own-jest';
+import { dispatch } from '../../launch/routing';
+import { resolveSettings, type RawSettings } from '../../launch/settings';
+import { WatcherSlots } from '../../launch/watcher-slots';
 import { TetherError } from '../../protocol/tether-error';
 import { onTestEnd } from '../support/cleanup';
 import { repoRoot } from '../support/install';

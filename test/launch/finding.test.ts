@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { invocationOf, jestCommand } from '../../client/launch/command';
-import { findJestCall } from '../../client/project/jest-call';
-import { resolveSettings } from '../../client/launch/settings';
-import { candidatesFor, findSetups } from '../../client/launch/setups';
-import { templatesFor } from '../../client/launch/templates';
+import { invocationOf, jestCommand } from '../../launch/command';
+import { findJestCall } from '../../project/jest-call';
+import { resolveSettings } from '../../launch/settings';
+import { candidatesFor, findSetups } from '../../launch/setups';
+import { templatesFor } from '../../launch/templates';
 import { onTestEnd } from '../support/cleanup';
 
 function folder(files: Record<string, string | object>): string {

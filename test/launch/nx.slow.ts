@@ -1,6 +1,6 @@
 /** `npm run test:all`: Nx takes long to work out its projects. */
 import { join } from 'node:path';
-import { templatesFor } from '../../client/launch/templates';
+import { templatesFor } from '../../launch/templates';
 import { matrixProject, rightMarks } from '../matrix/project';
 import { setupNamed } from '../matrix/setups';
 import { until } from '../support/until';

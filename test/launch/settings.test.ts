@@ -1,7 +1,7 @@
 import { parse } from 'jsonc-parser';
-import { hasLaunchEntry, withLaunchEntry } from '../../client/launch/launch-json';
-import { isSwitchedOn, resolveSettings } from '../../client/launch/settings';
-import { vscodeJestDebugNames } from '../../client/launch/vscode-jest-settings';
+import { hasLaunchEntry, withLaunchEntry } from '../../launch/launch-json';
+import { isSwitchedOn, resolveSettings } from '../../launch/settings';
+import { vscodeJestDebugNames } from '../../launch/vscode-jest-settings';
 
 const common = (ours: object, theirs: object) => resolveSettings('shop', { ...ours }, { ...theirs }).common;
 

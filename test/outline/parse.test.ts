@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { parseOutline } from '../../client/outline/parse';
-import { buildTree, walkTree } from '../../client/outline/tree';
+import { parseOutline } from '../../outline/parse';
+import { buildTree, walkTree } from '../../outline/tree';
 import { picture } from './picture';
 
 const shown = (text: string, fileName = 'a.test.js') =>

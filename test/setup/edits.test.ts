@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { applyInit, planInit, type InitChange } from '../../client/setup/init';
+import { applyInit, planInit, type InitChange } from '../../setup/init';
 import { onTestEnd } from '../support/cleanup';
 
 const INSTALLED = { 'package.json': '{}', 'node_modules/jest-tether/package.json': '{}' };

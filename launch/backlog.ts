@@ -1,0 +1,45 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import type { FileRef } from '../protocol/messages';
+import { fileKey } from '../protocol/results';
+import type { ResultModel } from '../client/result-model';
+
+/** Right after a change, Jest says which results already reflect it. */
+const SETTLE_MS = 15;
+
+/** Test files that wait to run again, one batch at a time. A save can come as two changes, and must run only once. */
+export class Backlog {
+  readonly #waiting = new Map<string, FileRef>();
+  #isWorking = false;
+
+  /** `run` must not reject. */
+  constructor(
+    private readonly model: ResultModel,
+    private readonly run: (files: FileRef[]) => Promise<unknown>,
+  ) {}
+
+  add(files: FileRef[]): void {
+    for (const ref of files) this.#waiting.set(fileKey(ref), ref);
+    if (!this.#isWorking) void this.#work();
+  }
+
+  clear(): void {
+    this.#waiting.clear();
+  }
+
+  async #work(): Promise<void> {
+    this.#isWorking = true;
+    while (this.#waiting.size > 0) {
+      await pause(SETTLE_MS);
+      const due = [...this.#waiting.values()].filter((ref) => this.#needsRun(ref));
+      this.#waiting.clear();
+      if (due.length > 0) await this.run(due);
+    }
+    this.#isWorking = false;
+  }
+
+  #needsRun(ref: FileRef): boolean {
+    const result = this.model.get(ref);
+    if (!result) return this.model.has(ref);
+    return result.outdated === true || result.tests.some(({ outdated }) => outdated);
+  }
+}

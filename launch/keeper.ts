@@ -1,0 +1,54 @@
+/**
+ * A small process between the editor and Jest's command. It ends the command, and all that descends from it, when
+ * its channel to the editor closes. A stop and a killed editor are therefore the same thing here.
+ */
+import { spawn } from 'node:child_process';
+import { setTimeout as pause } from 'node:timers/promises';
+import {
+  endWithThisProcess,
+  HAS_PROCESS_GROUPS,
+  killTree,
+  livingGroups,
+  signalGroup,
+} from '../common/process-tree';
+import type { Invocation } from './shell';
+
+export interface KeeperOrder extends Invocation {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+}
+
+const GRACE_MS = 1000;
+
+async function endTree(leader: number): Promise<void> {
+  if (!HAS_PROCESS_GROUPS) return killTree(leader);
+  let groups = await livingGroups([leader]);
+  for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
+    // The leader is named too, because the list is empty where there is no `ps`.
+    for (const group of new Set([leader, ...groups])) signalGroup(group, signal);
+    const deadline = Date.now() + GRACE_MS;
+    while ((groups = await livingGroups(groups)).length > 0 && Date.now() < deadline) await pause(20);
+  }
+}
+
+process.once('message', ({ file, args, ...options }: KeeperOrder) => {
+  const child = spawn(file, args, {
+    ...options,
+    stdio: ['ignore', 'inherit', 'inherit'],
+    detached: HAS_PROCESS_GROUPS,
+    windowsHide: true,
+  });
+  // This process runs on the editor's own program, so whoever kills the editor by name kills it too.
+  process.on('exit', endWithThisProcess(child.pid));
+  let ending: Promise<void> | undefined;
+  const end = (code: number) => {
+    ending ??= (child.pid ? endTree(child.pid) : Promise.resolve()).then(() => process.exit(code));
+  };
+  child.on('error', (error) => {
+    console.error(`The shell ${file} could not be started: ${error.message}`);
+    end(127);
+  });
+  child.on('exit', (code) => end(code ?? 1));
+  for (const event of ['disconnect', 'SIGTERM', 'SIGINT', 'SIGHUP']) process.on(event, () => end(0));
+  if (!process.connected) end(0);
+});

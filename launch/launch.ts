@@ -1,0 +1,81 @@
+/** One life of an editor's own watcher, from its command to its last process. */
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { TetherError } from '../protocol/tether-error';
+import type { JestProcess } from '../client/jest-process';
+import type { TetherClient } from '../client/tether-client';
+import { invocationOf, jestCommand, tetheredEnv } from './command';
+import { KeptProcess } from './kept-process';
+import type { Setup } from './setups';
+import { crash, startFailure } from './start-failure';
+
+/** Jest reads every file of a project before it connects, which takes minutes in the largest. */
+const START_LIMIT_MINUTES = 5;
+
+/** What Jest prints at its start and after each save, when it has been given nothing to run. */
+const IDLE_RUN = /^No tests found, exiting with code 0\s*/gm;
+
+export interface LaunchHost {
+  client: TetherClient;
+  /** The folder with the package's bundles: preload.cjs, keeper.cjs and the parts for Jest. */
+  bundles: string;
+  /** The editor's environment. */
+  env: NodeJS.ProcessEnv;
+  onOutput(setup: Setup, text: string): void;
+}
+
+export const cancelled = () => new TetherError('Jest was stopped before it had started.', 'cancelled');
+
+/**
+ * Starts the watcher and calls `onReady` once it takes commands. Resolves after `signal` has aborted, and rejects
+ * with the cause if it ends by itself. Either way, none of its processes is left.
+ */
+export async function launch(
+  setup: Setup,
+  host: LaunchHost,
+  signal: AbortSignal,
+  onReady: (jest: JestProcess) => void,
+): Promise<void> {
+  const { client, bundles } = host;
+  const command = await jestCommand(setup, host.env);
+  if (signal.aborted) return;
+  const owner = randomUUID();
+  // Jest 30 fails on this flag if it is given only once.
+  const plugin = `--watchPlugins=${join(bundles, 'watch-plugin.cjs')}`;
+  const flags = command.opaque ? ['--watchAll', plugin, plugin] : [];
+  host.onOutput(setup, `> ${command.text}\n  in ${command.cwd}\n`);
+  const order = {
+    ...invocationOf(command, flags),
+    cwd: command.cwd,
+    env: tetheredEnv(command, bundles, owner),
+  };
+  const kept = new KeptProcess(order, bundles, (text) => host.onOutput(setup, text.replace(IDLE_RUN, '')));
+
+  let isReady = false;
+  let isOverdue = false;
+  const stop = () => void kept.stop();
+  const limit = setTimeout(() => ((isOverdue = true), stop()), START_LIMIT_MINUTES * 60_000);
+  const check = () => {
+    const jest = client.processes.find(({ info }) => info.owner === owner);
+    if (isReady || !jest?.can('commands') || jest.projects.length === 0) return;
+    isReady = true;
+    clearTimeout(limit);
+    host.onOutput(setup, `Jest ${jest.info.jestVersion} is ready.\n`);
+    onReady(jest);
+  };
+  // A wrapper may stay up after its Jest has died.
+  const onDisconnect = ({ info }: JestProcess) => info.owner === owner && stop();
+  client.on('event', check).on('disconnect', onDisconnect);
+  signal.addEventListener('abort', stop);
+
+  const exitCode = await kept.ended;
+  clearTimeout(limit);
+  client.off('event', check).off('disconnect', onDisconnect);
+  if (signal.aborted) return;
+  if (isOverdue) {
+    throw new TetherError(
+      `"${command.text}" did not connect to the editor within ${START_LIMIT_MINUTES} minutes. Check its output, or set jestTether.command.`,
+    );
+  }
+  throw isReady ? crash(kept.tail) : startFailure(command.text, exitCode, kept.tail);
+}

@@ -1,0 +1,43 @@
+/** Runs the tests that depend on a file. Only a watcher can know them, so this asks each that may have some. */
+import { basename } from 'node:path';
+import { TetherError } from '../protocol/tether-error';
+import type { JestProcess } from '../client/jest-process';
+import { filesOf, type OwnJest } from './own-jest';
+import { watchersFor, type Route } from './routing';
+import type { Setup } from './setups';
+
+/** `send` must reject with the reply's error. An automatic run leaves people's watchers to their own mode. */
+export async function runRelated(
+  own: OwnJest,
+  file: string,
+  { signal, automatic }: Route,
+  send: (jest: JestProcess, setup?: Setup) => Promise<void>,
+): Promise<void> {
+  await own.configured;
+  const taken = new Set<string>();
+  let hasRun = false;
+  const ask = async (jest: JestProcess, setup?: Setup) => {
+    const files = filesOf(jest.projects);
+    // Jest cannot be told to leave out the files that an earlier one has run.
+    if (files.some((each) => taken.has(each))) return;
+    for (const each of files) taken.add(each);
+    if (automatic && !setup) return;
+    try {
+      await send(jest, setup);
+      hasRun = true;
+    } catch (error) {
+      if (!(error instanceof TetherError) || error.code !== 'no-match') throw error;
+    }
+  };
+
+  for (const jest of own.terminals) await ask(jest);
+  const near = watchersFor(own, [file]);
+  for (const watcher of new Set([...near, ...own.watchers])) {
+    const mayStart = near.includes(watcher) && !hasRun && (!automatic || own.mayStartByItself(watcher));
+    if (signal?.aborted || own.isCovered(watcher) || !(watcher.jest || mayStart)) continue;
+    await watcher.use((jest) => ask(jest, watcher.setup), signal);
+  }
+  if (!hasRun && !automatic && !signal?.aborted) {
+    throw new TetherError(`No test depends on ${basename(file)}.`, 'nothing-to-do');
+  }
+}

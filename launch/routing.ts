@@ -1,0 +1,139 @@
+/** Takes each file to the Jest that should run it, and starts that Jest if it is not up. */
+import { ancestorsOf } from '../common/folders';
+import type { FileRef } from '../protocol/messages';
+import { isWithin } from '../protocol/paths';
+import { fileKey, refsOf } from '../protocol/results';
+import { TetherError } from '../protocol/tether-error';
+import type { JestProcess } from '../client/jest-process';
+import { filesOf, type OwnJest } from './own-jest';
+import type { OwnWatcher } from './own-watcher';
+import { candidatesFor, inClaimOrder, type Setup } from './setups';
+
+export interface Route {
+  /** Files or folders. Absent: everything. */
+  paths?: string[];
+  /** False for a file that is another workspace folder's. */
+  accepts?: (file: string) => boolean;
+  signal?: AbortSignal;
+  /** The user did not ask for this, so it starts only what may start by itself, and finding nothing is no error. */
+  automatic?: boolean;
+}
+
+export type Use = (jest: JestProcess, files: FileRef[], setup?: Setup) => unknown;
+
+/** Which Jest has taken which file. Within one package, two configs may each have the file under their own name. */
+class Claims {
+  readonly #packageOfFile = new Map<string, string | undefined>();
+  readonly #keys = new Set<string>();
+  /** An outer config must not run a package's tests just because that package's own Jest is not to be had. */
+  readonly #reserved: string[] = [];
+
+  constructor(private readonly isAsked: (file: string) => boolean) {}
+
+  get isEmpty(): boolean {
+    return this.#keys.size === 0;
+  }
+
+  has(file: string): boolean {
+    return this.#packageOfFile.has(file);
+  }
+
+  reserve(cwd: string): void {
+    this.#reserved.push(cwd);
+  }
+
+  open(projects: JestProcess['projects'], cwd?: string): FileRef[] {
+    const reserved = this.#reserved.filter((inner) => cwd && inner !== cwd && isWithin(cwd, inner));
+    return refsOf(projects)
+      .filter(({ file }) => this.isAsked(file))
+      .filter(
+        (ref) =>
+          !this.has(ref.file) || (this.#packageOfFile.get(ref.file) === cwd && !this.#keys.has(fileKey(ref))),
+      )
+      .filter(({ file }) => !reserved.some((inner) => isWithin(inner, file)));
+  }
+
+  take(projects: JestProcess['projects'], cwd?: string): FileRef[] {
+    const refs = this.open(projects, cwd);
+    for (const ref of refs) {
+      this.#packageOfFile.set(ref.file, cwd);
+      this.#keys.add(fileKey(ref));
+    }
+    return refs;
+  }
+}
+
+/** Whether the file is one of the paths or lies below one. Both lists may be long. */
+function belowAny(paths: string[]): (file: string) => boolean {
+  const set = new Set(paths);
+  return (file) => ancestorsOf(file).some((path) => set.has(path));
+}
+
+export function watchersFor(own: OwnJest, paths: string[] | undefined): OwnWatcher[] {
+  const setups = own.watchers.map(({ setup }) => setup);
+  const near = paths
+    ? new Set(paths.flatMap((path) => candidatesFor(setups, path)))
+    : setups.filter(({ stray }) => !stray);
+  // A config's `rootDir` may reach outside its package.
+  const isAsked = belowAny(paths ?? [own.root]);
+  const listing = own.watchers
+    .filter(({ projects = [] }) => filesOf(projects).some(isAsked))
+    .map(({ setup }) => setup);
+  const ordered = inClaimOrder(
+    [...new Set([...near, ...listing])],
+    paths?.length === 1 ? paths[0] : undefined,
+  );
+  return ordered.flatMap((setup) => own.watchers.filter((watcher) => watcher.setup === setup));
+}
+
+/** Calls `use` once for each watcher that has some of the files: people's watchers first, then ours, one by one. */
+export async function dispatch(own: OwnJest, route: Route, use: Use): Promise<void> {
+  const { paths, accepts = () => true, signal, automatic } = route;
+  await own.configured.catch((error: unknown) =>
+    own.terminals.length > 0 ? undefined : Promise.reject(error as Error),
+  );
+  const isBelow = paths ? belowAny(paths) : (file: string) => isWithin(own.root, file);
+  const claims = new Claims((file) => isBelow(file) && accepts(file));
+  const serve = async (jest: JestProcess, setup?: Setup) => {
+    const refs = claims.take(jest.projects, setup?.cwd);
+    if (refs.length > 0) await use(jest, refs, setup);
+  };
+  const isDone = () => paths?.every((path) => claims.has(path)) ?? false;
+
+  const innermostFirst = own.terminals.sort((a, b) => b.info.rootDir.length - a.info.rootDir.length);
+  const served = Promise.allSettled(innermostFirst.map((jest) => serve(jest)));
+  const errors: Error[] = [];
+  const startErrors: Error[] = [];
+  for (const watcher of watchersFor(own, paths)) {
+    const { setup, projects = [] } = watcher;
+    if (signal?.aborted) break;
+    if ((isDone() && claims.open(projects, setup.cwd).length === 0) || own.isCovered(watcher)) continue;
+    if (automatic && !own.mayStartByItself(watcher)) {
+      claims.reserve(setup.cwd);
+      continue;
+    }
+    if (!automatic) own.paused = false;
+    await watcher
+      .use((jest) => serve(jest, setup).catch((error: Error) => errors.push(error)), signal)
+      .catch((error: Error) => {
+        claims.reserve(setup.cwd);
+        startErrors.push(error);
+      });
+  }
+  for (const result of await served) if (result.status === 'rejected') errors.push(result.reason as Error);
+
+  // One watcher that has nothing to do must not hide why another could not do its part.
+  const all = [...(isDone() ? [] : startErrors), ...errors];
+  const error = all.find((each) => (each as TetherError).code !== 'nothing-to-do') ?? all[0];
+  if (error) throw error;
+  if (claims.isEmpty && !automatic && !signal?.aborted) throw nothingFound(own, paths);
+}
+
+function nothingFound({ root, watchers }: OwnJest, paths: string[] | undefined): TetherError {
+  return new TetherError(
+    watchers.length === 0
+      ? `No Jest was found in ${root}. Run "Jest: Set Up", or start \`jest --watch\` with jest-tether in its config.`
+      : `Jest has no test file in ${paths?.[0] ?? root}. Check testMatch and roots in its config, or run "Jest: Set Up".`,
+    'no-tests',
+  );
+}

@@ -1,0 +1,37 @@
+import { OLDEST_JEST, tooOld } from '../protocol/enabled';
+import { TetherError } from '../protocol/tether-error';
+
+const CAUSE_LENGTH = 400;
+/** Stacks, Node's excerpt of its own source, and the package managers' banners. */
+const NOISE =
+  /^(at |node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|.* Documentation:$|https:\/\/jestjs|[{}]$)/;
+const FIRST_ERROR = /error|●|not found|cannot|invalid|unknown|unrecognized/i;
+
+/** The lines of a command's output that say why it ended. Only people read this: no decision rests on it. */
+function causeIn(output: string): string {
+  const lines = output
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line) => line && !NOISE.test(line));
+  const first = lines.findIndex((line) => FIRST_ERROR.test(line));
+  const cause = (first < 0 ? lines.slice(-3) : lines.slice(first, first + 3)).join(' ').replace(/^● /, '');
+  return cause.length > CAUSE_LENGTH ? `${cause.slice(0, CAUSE_LENGTH)}…` : cause;
+}
+
+/** Why a command ended before its Jest had connected. */
+export function startFailure(text: string, exitCode: number, output: string): TetherError {
+  // Written by config/preload.ts.
+  const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
+    output.includes(each),
+  );
+  if (oldJest) return new TetherError(oldJest, 'old-jest');
+  if (exitCode === 0) {
+    return new TetherError(
+      `"${text}" ended without starting a Jest that connects to the editor. Set jestTether.command to a command that starts Jest on this machine.`,
+    );
+  }
+  return new TetherError(`"${text}" ended with code ${exitCode}. ${causeIn(output)}`.trim());
+}
+
+export const crash = (output: string): TetherError =>
+  new TetherError(`It ended by itself. Its last output: ${causeIn(output.slice(-1500)) || 'none'}`, 'crash');

@@ -1,0 +1,42 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { TetherClient } from '../client/tether-client';
+import { cancelled, launch, type LaunchHost } from './launch';
+import { filesOf } from './own-jest';
+import type { Setup } from './setups';
+
+export interface Trial {
+  jestVersion: string;
+  testFiles: number;
+}
+
+/** Starts the set-up's Jest where no editor sees it, runs no test, and stops it. Rejects with why it did not start. */
+export async function trySetup(
+  setup: Setup,
+  host: Omit<LaunchHost, 'client'>,
+  signal: AbortSignal,
+): Promise<Trial> {
+  const socketFolder = mkdtempSync(join(tmpdir(), 'tether-'));
+  const client = new TetherClient({ root: setup.cwd, name: 'Set-up', socketFolder });
+  const done = new AbortController();
+  let trial: Trial | undefined;
+  try {
+    await client.start();
+    const env = { ...host.env, JEST_TETHER_DIR: socketFolder };
+    await launch(
+      setup,
+      { ...host, client, env },
+      AbortSignal.any([signal, done.signal]),
+      ({ info, projects }) => {
+        trial = { jestVersion: info.jestVersion, testFiles: new Set(filesOf(projects)).size };
+        done.abort();
+      },
+    );
+  } finally {
+    client.close();
+    rmSync(socketFolder, { recursive: true, force: true });
+  }
+  if (!trial) throw cancelled();
+  return trial;
+}

@@ -1,0 +1,161 @@
+/** Follows the code that Jest runs while it collects a file's tests, and lists what that code declares. */
+import type { CallExpression, Node, Program } from '@babel/types';
+import { bare, childrenOf, isFunction, keyOf } from '../common/syntax';
+import type { Outline, OutlineItem, Range } from './outline';
+import { isDeclarer, Scope, type Declarer, type Helper } from './scope';
+import { labelOf, titleOf } from './titles';
+
+interface Context {
+  text: string;
+  otherLines: number[];
+  scope: Scope;
+  /** Within a loop, since the nearest group. */
+  looping: boolean;
+  /** The line of the outermost call that was given this code as a callback, since the nearest group. */
+  wrapperLine?: number;
+  /** The bodies of the named functions that led here, which stops a recursive helper. */
+  entered: Node[];
+  /** The outermost call of a helper of this file that led here. */
+  helperCall?: OutlineItem;
+}
+
+const LOOP_METHODS = new Set(['forEach', 'map', 'flatMap', 'each']);
+const SNAPSHOT_MATCHER = /^to\w+Snapshot$/;
+
+export function outlineOf(program: Program, text: string): Outline {
+  const otherLines: number[] = [];
+  const items = visit(program, { text, otherLines, scope: new Scope([]), looping: false, entered: [] });
+  return { items, otherLines };
+}
+
+function visit(node: Node, context: Context): OutlineItem[] {
+  const inside = (inner: Context) => childrenOf(node).flatMap((child) => visit(child, inner));
+  switch (node.type) {
+    case 'Program':
+    case 'BlockStatement':
+      return inside({ ...context, scope: new Scope(node.body, context.scope) });
+    case 'ForStatement':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+    case 'WhileStatement':
+    case 'DoWhileStatement':
+      return visit(node.body, { ...context, looping: true });
+    case 'IfStatement':
+    case 'ConditionalExpression':
+      return [node.consequent, node.alternate].flatMap((branch) => (branch ? visit(branch, context) : []));
+    case 'ImportDeclaration':
+      return node.specifiers.length === 0 ? [callItem(node, undefined, context)] : [];
+    case 'CallExpression':
+      return visitCall(node, context);
+    case 'VariableDeclarator':
+    case 'AssignmentExpression':
+      // A call whose value is kept is nearly always set-up, and would attract the tests of real helpers.
+      return inside(context).filter((item) => {
+        const isSetUp = item.kind === 'call' && item.children.length === 0;
+        if (isSetUp) context.otherLines.push(item.range.start.line);
+        return !isSetUp;
+      });
+    case 'NewExpression':
+    case 'TaggedTemplateExpression':
+      context.otherLines.push(rangeOf(node).start.line);
+      return [];
+    case 'ClassBody':
+    case 'ObjectMethod':
+      return [];
+    default:
+      return isFunction(node) ? [] : inside(context);
+  }
+}
+
+function visitCall(call: CallExpression, context: Context): OutlineItem[] {
+  const callee = bare(call.callee);
+  const meaning = context.scope.meaningOf(callee);
+  const [first] = call.arguments;
+  if (isDeclarer(meaning)) return first ? [declaration(call, first, meaning, context)] : [];
+  if (meaning?.kind === 'inert' || context.scope.meaningOf(call)) return [];
+  if (isFunction(callee)) return visit(callee.body, context);
+
+  const item = callItem(call, first, context);
+  const asHelper = { ...context, helperCall: context.helperCall ?? item };
+  const callbacks = (inner: Context) =>
+    call.arguments.flatMap((argument) => {
+      const callback = context.scope.meaningOf(argument);
+      if (callback?.kind !== 'helper') return [];
+      return enter(
+        callback,
+        isFunction(bare(argument)) ? inner : { ...inner, helperCall: asHelper.helperCall },
+      );
+    });
+
+  if (LOOP_METHODS.has(keyOf(callee) ?? '')) {
+    const declared = callbacks({ ...context, looping: true });
+    return declared.length > 0 ? declared : [item];
+  }
+  const wrapped = { ...context, wrapperLine: context.wrapperLine ?? item.range.start.line };
+  item.children = callbacks(wrapped).filter((child) => child.kind !== 'call' || child.children.length > 0);
+  item.usesSnapshot = usesSnapshot(call);
+  if (meaning?.kind !== 'helper' || item.children.length > 0) return [item];
+  return enter(meaning, asHelper).map((inner) =>
+    inner.kind === 'call' ? { ...inner, usesSnapshot: item.usesSnapshot } : inner,
+  );
+}
+
+function enter({ body, scope }: Helper, context: Context): OutlineItem[] {
+  if (context.entered.includes(body))
+    return context.helperCall ? [{ ...context.helperCall, children: [] }] : [];
+  return visit(body, { ...context, scope, entered: [...context.entered, body] });
+}
+
+function declaration(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
+  // A helper takes such a title from its caller, so the text tells nothing about it.
+  if (context.helperCall && typeof titleOf(name, false) !== 'string')
+    return { ...context.helperCall, children: [] };
+  const { kind, modifiers, table } = declarer;
+  const argument = call.arguments[1];
+  const body = argument && context.scope.meaningOf(argument);
+  const item: OutlineItem = {
+    kind,
+    title: titleOf(name, table !== undefined),
+    label: labelOf(name, context.text),
+    ...placeOf(call, name, context),
+    wrapperLine: context.wrapperLine,
+    table: context.looping ? {} : table,
+    modifiers,
+    usesSnapshot: kind === 'test' && usesSnapshot(body?.kind === 'helper' ? body.body : call),
+    children: [],
+  };
+  if (kind === 'group' && argument) {
+    item.children =
+      body?.kind === 'helper'
+        ? enter(body, { ...context, looping: false, wrapperLine: undefined })
+        : [callItem(call, undefined, context)];
+  }
+  return item;
+}
+
+function callItem(node: Node, first: Node | undefined, context: Context): OutlineItem {
+  if (context.helperCall) return { ...context.helperCall, children: [] };
+  return {
+    kind: 'call',
+    title: first ? titleOf(first, false) : ['', ''],
+    label: '',
+    ...placeOf(node, first ?? node, context),
+    modifiers: [],
+    usesSnapshot: false,
+    children: [],
+  };
+}
+
+function placeOf(node: Node, title: Node, { helperCall }: Context): Pick<OutlineItem, 'range' | 'titleLine'> {
+  if (helperCall) return { range: helperCall.range, titleLine: helperCall.titleLine };
+  return { range: rangeOf(node), titleLine: rangeOf(title).start.line };
+}
+
+function rangeOf({ loc }: Node): Range {
+  const position = (at = { line: 1, column: 0 }) => ({ line: at.line, column: at.column + 1 });
+  return { start: position(loc?.start), end: position(loc?.end) };
+}
+
+const usesSnapshot = (node: Node): boolean =>
+  (node.type === 'MemberExpression' && SNAPSHOT_MATCHER.test(keyOf(node) ?? '')) ||
+  childrenOf(node).some(usesSnapshot);

@@ -1,0 +1,103 @@
+/** Gives the tree its shape and its ids: reported tests at their items, and items that have no report yet. */
+import type { TestResult, TitlePattern } from '../protocol/messages';
+import type { Outline, OutlineItem, Range } from './outline';
+import type { Reported } from './placement';
+
+export interface Draft {
+  id: string;
+  kind: 'group' | 'test' | 'table';
+  label: string;
+  range?: Range;
+  item?: OutlineItem;
+  /** Whether the node is all that its item declares. A row is not, nor is a test from a helper. */
+  standsForItem: boolean;
+  /** The titles down to here: the reported ones where there are any. */
+  titles: TitlePattern[];
+  /** The titles that will hold after an edit. Undefined within a call that may add groups of its own. */
+  patterns: TitlePattern[] | undefined;
+  test?: TestResult;
+  children: Draft[];
+}
+
+interface Parent extends Pick<Draft, 'titles' | 'patterns'> {
+  members: Reported['members'] | undefined;
+  idFor: (key: string) => string;
+}
+
+export function draftsOf(outline: Outline | undefined, root: Reported): Draft[] {
+  const parent = { titles: [], patterns: [], members: root.members, idFor: idsBelow('') };
+  return childrenOf(outline?.items ?? [], parent);
+}
+
+/** Namesakes are numbered in order, so an id depends on no line and on no other title. */
+function idsBelow(parentId: string): Parent['idFor'] {
+  const seen = new Map<string, number>();
+  return (key) => {
+    const count = seen.get(key) ?? 0;
+    seen.set(key, count + 1);
+    return `${parentId}/${key}${count > 0 ? count : ''}`;
+  };
+}
+
+function childrenOf(items: OutlineItem[], parent: Parent): Draft[] {
+  const unexplained = parent.members?.get(undefined) ?? [];
+  return [
+    ...items.flatMap((item) => itemDrafts(item, parent)),
+    ...unexplained.map((reported) => reportedDraft(reported, undefined, parent)),
+  ];
+}
+
+const isReported = (item: OutlineItem, parent: Parent): boolean =>
+  parent.members?.has(item) ||
+  (item.kind === 'call' && item.children.some((child) => isReported(child, parent)));
+
+function itemDrafts(item: OutlineItem, parent: Parent): Draft[] {
+  const reports = parent.members?.get(item) ?? [];
+  if (item.kind === 'call') {
+    const own = reports.map((reported) => reportedDraft(reported, item, parent));
+    const transparent = item.children.some((child) => isReported(child, parent));
+    if (!transparent && reports.some((reported) => !reported.test)) return own;
+    const inner = transparent ? parent : { ...parent, patterns: undefined };
+    return [...own, ...item.children.flatMap((child) => itemDrafts(child, inner))];
+  }
+  const [reported] = item.table ? [] : reports;
+  const literal = typeof item.title === 'string' && !item.table;
+  const draft: Draft = {
+    id: parent.idFor(`${literal ? '' : item.table ? 'each' : 'code'}${JSON.stringify(item.label)}`),
+    kind: item.table ? 'table' : item.kind,
+    label: reported?.title ?? item.label,
+    range: item.range,
+    item,
+    standsForItem: true,
+    titles: [...parent.titles, reported?.title ?? item.title],
+    patterns: parent.patterns && [...parent.patterns, item.title],
+    test: reported?.test,
+    children: [],
+  };
+  draft.children =
+    item.table && reports.length > 0
+      ? reports.map((row) => reportedDraft(row, item, parent))
+      : childrenOf(item.children, { ...draft, members: reported?.members, idFor: idsBelow(draft.id) });
+  return [draft];
+}
+
+function reportedDraft(reported: Reported, item: OutlineItem | undefined, parent: Parent): Draft {
+  const { title, test, line, members } = reported;
+  const start = line === undefined ? undefined : { line, column: 1 };
+  const draft: Draft = {
+    id: parent.idFor(JSON.stringify(title)),
+    kind: test ? 'test' : 'group',
+    label: title,
+    range: item?.range ?? (start && { start, end: start }),
+    item,
+    standsForItem: false,
+    titles: [...parent.titles, title],
+    patterns: parent.patterns && [...parent.patterns, title],
+    test,
+    children: [],
+  };
+  if (test) return draft;
+  const inner = { ...draft, members, idFor: idsBelow(draft.id) };
+  draft.children = childrenOf(item?.kind === 'call' ? [item] : (item?.children ?? []), inner);
+  return draft;
+}

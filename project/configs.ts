@@ -1,0 +1,107 @@
+/** Finds Jest configs on disk, without running any of them. */
+import { statSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
+import { basename, join, resolve } from 'node:path';
+import { findUp } from '../common/folders';
+import { CONFIG_NAMES } from '../common/jest-files';
+import { TetherError } from '../protocol/tether-error';
+import { flagValue, jestCallsIn, type JestCall } from './jest-call';
+import { isCreateReactApp, manifestIn } from './package-json';
+
+export interface JestConfig {
+  /** A package.json where that holds the config, or where Jest runs with none. */
+  file: string;
+  /** Where to start Jest: the nearest folder with a package.json or a jest.config.*. */
+  folder: string;
+  /** Whether Jest, started in `folder`, reads this file with no `--config`. */
+  isDefault: boolean;
+}
+
+/** Such as jest.config.e2e.js, jest.e2e.config.ts and NestJS's jest-e2e.json. */
+const OTHER_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
+const ONLY_FOR_OTHER_CONFIGS = /[.-](base|common|shared|preset|d|schema|results?|report|output)\./;
+const SKIPPED_FOLDER = /^(\..*|node_modules|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    // It is missing, or is a config given inline that is too long for a path.
+    return false;
+  }
+}
+
+/** The configs that Jest would pick up in this very folder. It refuses to start with more than one. */
+export function defaultConfigsIn(folder: string): string[] {
+  const files = CONFIG_NAMES.map((name) => join(folder, name)).filter(isFile);
+  const { jest } = manifestIn(folder);
+  if (jest) files.push(resolve(folder, typeof jest === 'string' ? jest : 'package.json'));
+  return [...new Set(files)];
+}
+
+/** The file that a call's `--config` names. */
+export function configNamedBy(call: JestCall | undefined, folder: string): string | undefined {
+  const flag = call && flagValue(call, '--config', '-c');
+  const file = flag && resolve(folder, flag);
+  return file && isFile(file) ? file : undefined;
+}
+
+/** Where Jest stops on its way up from `start` in search of a config. */
+export const projectFolderOf = (start: string): string | undefined =>
+  findUp(resolve(start), 'package.json', ...CONFIG_NAMES);
+
+/** The config that the `test` script, or else a plain `jest`, reads when started in `start`. */
+export function configFor(start: string): JestConfig {
+  const folder = projectFolderOf(start);
+  if (!folder) {
+    throw new TetherError(
+      `No package.json or Jest config is in ${start} or above it. Go to your project first.`,
+    );
+  }
+  const manifest = manifestIn(folder);
+  if (isCreateReactApp(manifest)) return { file: join(folder, 'package.json'), folder, isDefault: true };
+  const defaults = defaultConfigsIn(folder);
+  const named = configNamedBy(jestCallsIn(folder).get('test'), folder);
+  if (named) return { file: named, folder, isDefault: defaults.length === 1 && defaults[0] === named };
+  if (defaults.length > 1) {
+    const names = defaults.map((file) => basename(file)).join(' and ');
+    throw new TetherError(`${folder} has a Jest config in ${names}. Jest takes only one: remove the others.`);
+  }
+  return { file: defaults[0] ?? join(folder, 'package.json'), folder, isDefault: true };
+}
+
+/** Every config in and below `root`, those of a folder before those of the folders in it. */
+export async function findJestConfigs(root: string): Promise<JestConfig[]> {
+  const found = await search(root, root);
+  return found.filter(({ file }, index) => found.findIndex((other) => other.file === file) === index);
+}
+
+async function search(here: string, enclosing: string): Promise<JestConfig[]> {
+  const entries = await readdir(here, { withFileTypes: true }).catch(() => []);
+  const names = entries.map((entry) => entry.name).sort();
+  const isProject = names.some((name) => name === 'package.json' || CONFIG_NAMES.includes(name));
+  const folder = isProject ? here : enclosing;
+  const others = names.filter((name) => OTHER_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name));
+  const found = [
+    ...(isProject ? projectConfigs(here) : []),
+    ...others.map((name) => ({ file: join(here, name), folder, isDefault: false })),
+  ];
+  const below = entries.filter((entry) => entry.isDirectory() && !SKIPPED_FOLDER.test(entry.name));
+  const nested = await Promise.all(below.map(({ name }) => search(join(here, name), folder)));
+  return [...found, ...nested.flat()];
+}
+
+function projectConfigs(folder: string): JestConfig[] {
+  const manifest = manifestIn(folder);
+  const ofScripts = [...jestCallsIn(folder).values()].map((call) => configNamedBy(call, folder));
+  const named = ofScripts.filter((file) => file !== undefined);
+  const defaults = defaultConfigsIn(folder);
+  const runsWithNone =
+    ofScripts.includes(undefined) || (named.length === 0 && manifest.devDependencies?.jest !== undefined);
+  if (defaults.length === 0 && runsWithNone) defaults.push(join(folder, 'package.json'));
+  return [...defaults, ...named].map((file) => ({
+    file,
+    folder,
+    isDefault: defaults.length === 1 && file === defaults[0],
+  }));
+}

@@ -1,0 +1,70 @@
+/** What a folder's package.json and installed packages say. */
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { ancestorsOf, findUp } from '../common/folders';
+
+export interface Manifest {
+  version?: string;
+  type?: string;
+  packageManager?: string;
+  jest?: unknown;
+  scripts?: Record<string, unknown>;
+  dependencies?: Record<string, string>;
+  devDependencies?: Record<string, string>;
+}
+
+/** Empty where the file is missing or unreadable. */
+export function readText(file: string): string {
+  try {
+    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+  } catch {
+    return '';
+  }
+}
+
+/** Empty where the folder has no package.json that can be read. */
+export function manifestIn(folder: string): Manifest {
+  try {
+    return (JSON.parse(readText(join(folder, 'package.json'))) as Manifest | null) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+export const scriptOf = ({ scripts }: Manifest, name: string): string =>
+  typeof scripts?.[name] === 'string' ? scripts[name] : '';
+
+export const dependsOn = (manifest: Manifest, name: string): boolean =>
+  (manifest.dependencies?.[name] ?? manifest.devDependencies?.[name]) !== undefined;
+
+/** CRACO and react-app-rewired build on Create React App's Jest config, and so have its limits. */
+export const CREATE_REACT_APP_TEST = /\b(react-scripts|craco|react-app-rewired)\b[^&|;]*? test\b/;
+
+export const isCreateReactApp = (manifest: Manifest): boolean =>
+  CREATE_REACT_APP_TEST.test(scriptOf(manifest, 'test'));
+
+/** The folder of an installed package, as code in `from` would find it. */
+export function findPackage(name: string, from: string): string | undefined {
+  const found = ancestorsOf(from)
+    .map((folder) => join(folder, 'node_modules', name))
+    .find((folder) => existsSync(join(folder, 'package.json')));
+  if (found) return realpathSync(found);
+  if (!process.versions.pnp) return undefined;
+  try {
+    return dirname(createRequire(join(from, 'package.json')).resolve(`${name}/package.json`));
+  } catch {
+    return undefined;
+  }
+}
+
+export const plugAndPlayRoot = (folder: string): string | undefined => findUp(folder, '.pnp.cjs', '.pnp.js');
+
+/** Packages under Plug'n'Play can be seen only from within Yarn, so there the manifest's word is taken. */
+export function isInstalled(name: string, from: string): boolean {
+  if (findPackage(name, from)) return true;
+  return (
+    plugAndPlayRoot(from) !== undefined &&
+    ancestorsOf(from).some((folder) => dependsOn(manifestIn(folder), name))
+  );
+}

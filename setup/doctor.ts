@@ -1,0 +1,137 @@
+/** Says what is set up in a project, what is not, and the remedy. It changes nothing. */
+import { isUnderVersionControl } from '../common/jest-files';
+import { isEnabled, OLDEST_JEST } from '../protocol/enabled';
+import { version } from '../package.json';
+import { messageOf, TetherError } from '../protocol/tether-error';
+import type { JestProcess } from '../client/jest-process';
+import { TetherClient } from '../client/tether-client';
+import { checkConfig } from './config-checks';
+import { configFor, type JestConfig } from '../project/configs';
+import { flagValue, jestCallsIn } from '../project/jest-call';
+import { installCommand } from '../project/package-folder';
+import { note, ok, problem, type Finding } from './finding';
+import { findPackage, isCreateReactApp, manifestIn, scriptOf, type Manifest } from '../project/package-json';
+import { PARTS } from './parts';
+
+export async function diagnose(start: string): Promise<Finding[]> {
+  let config: JestConfig;
+  try {
+    config = configFor(start);
+  } catch (error) {
+    if (!(error instanceof TetherError)) throw error;
+    return [{ status: 'problem', message: error.message }];
+  }
+  return [
+    checkPackage(config.folder),
+    ...(await checkJest(config)),
+    ...checkScript(config.folder),
+    ...checkSurroundings(config.folder),
+    ...(await checkProcesses(config.folder)),
+  ];
+}
+
+function checkPackage(folder: string): Finding {
+  const installed = findPackage('jest-tether', folder);
+  const install = `Run \`${installCommand('jest-tether', folder)}\`.`;
+  if (!installed) return problem('The project does not have the jest-tether package.', install);
+  const theirs = manifestIn(installed).version;
+  if (theirs === version) return ok(`jest-tether ${version} is installed.`);
+  return note(
+    `The project has jest-tether ${theirs}, and this command is ${version}.`,
+    'Use `npx jest-tether`.',
+  );
+}
+
+async function checkJest(config: JestConfig): Promise<Finding[]> {
+  const manifest = manifestIn(config.folder);
+  const isReactApp = isCreateReactApp(manifest);
+  const jest = findPackage(
+    'jest',
+    (isReactApp && findPackage('react-scripts', config.folder)) || config.folder,
+  );
+  if (!jest) {
+    const remedy = `Install the project's packages, or run \`${installCommand('jest', config.folder)}\`.`;
+    return [
+      problem('Jest is not installed.', `${remedy} Under Plug'n'Play, run \`yarn jest-tether doctor\`.`),
+    ];
+  }
+  const jestVersion = manifestIn(jest).version ?? '';
+  const major = parseInt(jestVersion);
+  if (major < OLDEST_JEST)
+    return [problem(`Jest ${jestVersion} is too old for jest-tether.`, 'Update to Jest 29 or 30.')];
+  const found =
+    major >= 29
+      ? ok(`Jest ${jestVersion} is installed.`)
+      : note(`Jest ${jestVersion} gives results and takes commands.`, 'Jest 29 and 30 get every feature.');
+  return [found, ...(isReactApp ? checkReactApp(manifest) : await checkConfig(config, jest, major))];
+}
+
+/** Create React App builds Jest's config itself, from the few options that it allows in package.json. */
+function checkReactApp(manifest: Manifest): Finding[] {
+  const refused = Object.keys(manifest.jest ?? {}).filter((key) =>
+    /^(reporters|watchPlugins|runner)$/.test(key),
+  );
+  return [
+    ...refused.map((key) => problem(`Create React App refuses \`${key}\` in package.json.`, 'Remove it.')),
+    scriptOf(manifest, 'test').includes(`--watchPlugins=${PARTS.plugin}`)
+      ? ok(`The test script loads ${PARTS.plugin}.`)
+      : problem(`The test script does not load ${PARTS.plugin}.`, 'Run `jest-tether init`.'),
+  ];
+}
+
+function checkScript(folder: string): Finding[] {
+  const call = jestCallsIn(folder).get('test');
+  const flags = { '--reporters': PARTS.reporter, '--watchPlugins': PARTS.plugin };
+  return Object.entries(flags).flatMap(([flag, part]) => {
+    if (!call || flagValue(call, flag) === undefined || call.text.includes(part)) return [];
+    return problem(
+      `The test script's ${flag} replaces the list in the config.`,
+      `Add ${flag}=${part} to it.`,
+    );
+  });
+}
+
+function checkSurroundings(folder: string): Finding[] {
+  const findings: Finding[] = [];
+  if (!isEnabled()) {
+    const message =
+      'jest-tether is off in this shell, which has JEST_TETHER=off or the variables of a CI server.';
+    findings.push(problem(message, 'Set JEST_TETHER=on.'));
+  }
+  if (!isUnderVersionControl(folder)) {
+    findings.push(
+      note('The project is in no repository, which `jest --watch` needs.', 'Use `jest --watchAll`.'),
+    );
+  }
+  return findings;
+}
+
+async function checkProcesses(root: string): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  let client: TetherClient | undefined;
+  try {
+    client = new TetherClient({ root, name: 'jest-tether doctor' });
+    client.on('problem', ({ message }) => findings.push({ status: 'problem', message }));
+    await client.start();
+    findings.push(...client.processes.map(checkProcess));
+  } catch (error) {
+    findings.push({ status: 'problem', message: messageOf(error) });
+  } finally {
+    client?.close();
+  }
+  const remedy = 'Start `jest --watch`, or restart it if it began before the set-up was complete.';
+  return findings.length > 0 ? findings : [note('No Jest with jest-tether is running here.', remedy)];
+}
+
+function checkProcess(jest: JestProcess): Finding {
+  const name = `The Jest with pid ${jest.info.pid}`;
+  if (jest.status.stuck) return problem(`${name} can run nothing more: ${jest.status.stuck}`, 'Restart it.');
+  if (jest.status.configChanged)
+    return problem(`${name} has read a config that was edited since.`, 'Restart it.');
+  if (jest.can('commands')) return ok(`${name} is connected and takes commands.`);
+  if (!jest.info.watching) return ok(`${name} is connected for one run.`);
+  return problem(
+    `${name} sends results, but takes no commands.`,
+    'Restart it once the config has the watch plugin.',
+  );
+}
