@@ -4,9 +4,9 @@ import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../protocol/m
 import { refsOf } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
-import { Backlog } from './backlog';
-import { filesOf, type OwnJest } from './own-jest';
-import type { OwnWatcher } from './own-watcher';
+import { RerunQueue } from './rerun-queue';
+import { testFilesOf, type WatcherPool } from './watcher-pool';
+import type { ManagedWatcher } from './managed-watcher';
 import { runRelated } from './related';
 import { dispatch, watchersFor } from './routing';
 import type { Setup } from './setups';
@@ -23,19 +23,21 @@ async function run(jest: JestProcess, setup: Setup | undefined, request: RunRequ
 }
 
 export class AutoRuns {
-  readonly #backlog: Backlog;
-  readonly #followers = new Set<Backlog>();
+  readonly #backlog: RerunQueue;
+  readonly #followers = new Set<RerunQueue>();
   /** When the editor last wrote each file. That tells its saves from other changes, whichever news comes first. */
   readonly #saves = new Map<string, number | 'under way' | undefined>();
-  readonly #hadFullRun = new WeakSet<OwnWatcher>();
+  readonly #hadFullRun = new WeakSet<ManagedWatcher>();
 
   constructor(
-    private readonly own: OwnJest,
+    private readonly pool: WatcherPool,
     private readonly onError: (error: unknown) => void,
   ) {
-    this.#backlog = new Backlog(own.host.client.model, (files) => this.#run(files.map(({ file }) => file)));
-    own.host.client.on('event', this.#onEvent);
-    own.on('change', (watcher) => watcher && this.#runAllOnStart(watcher));
+    this.#backlog = new RerunQueue(pool.host.client.model, (files) =>
+      this.#run(files.map(({ file }) => file)),
+    );
+    pool.host.client.on('event', this.#onEvent);
+    pool.on('change', (watcher) => watcher && this.#runAllOnStart(watcher));
   }
 
   /** Call before the editor writes the file. The run waits until Jest has seen the change. */
@@ -46,22 +48,22 @@ export class AutoRuns {
   /** Call once the file is written. A watcher that is not up cannot tell of the change, so this starts it. */
   didSave(file: string): void {
     this.#saves.set(file, changeTime(file));
-    const [watcher] = watchersFor(this.own, [file]).filter((each) => !this.own.isCovered(each));
+    const [watcher] = watchersFor(this.pool, [file]).filter((each) => !this.pool.isCovered(each));
     if (!watcher || watcher.jest || !CODE.test(file)) return;
     const { runMode } = watcher.setup.settings;
     const route = { paths: [file], automatic: true };
-    if (this.#followers.size > 0 && this.own.mayStartByItself(watcher)) this.#catchUp(watcher);
+    if (this.#followers.size > 0 && this.pool.mayStartByItself(watcher)) this.#catchUp(watcher);
     if (runMode === 'on-save-test-file') void this.#run([file]);
     else if (runMode !== 'on-demand') {
       const send = (jest: JestProcess, setup?: Setup) =>
         setup === watcher.setup ? run(jest, setup, { related: [file] }) : Promise.resolve();
-      runRelated(this.own, file, route, send).catch(this.onError);
+      runRelated(this.pool, file, route, send).catch(this.onError);
     }
   }
 
   /** For a continuous run: `run` gets the test files that changes affect, unless they run anyway. Returns its end. */
   follow(run: (affected: FileRef[]) => Promise<unknown>): () => void {
-    const backlog = new Backlog(this.own.host.client.model, (files) => run(files).catch(this.onError));
+    const backlog = new RerunQueue(this.pool.host.client.model, (files) => run(files).catch(this.onError));
     this.#followers.add(backlog);
     return () => {
       this.#followers.delete(backlog);
@@ -71,12 +73,12 @@ export class AutoRuns {
 
   dispose(): void {
     for (const backlog of [this.#backlog, ...this.#followers]) backlog.clear();
-    this.own.host.client.off('event', this.#onEvent);
+    this.pool.host.client.off('event', this.#onEvent);
   }
 
   readonly #onEvent = (event: JestEvent, jest: JestProcess): void => {
     if (event.type !== 'changed') return;
-    const setup = this.own.watchers.find((watcher) => watcher.jest === jest)?.setup;
+    const setup = this.pool.watchers.find((watcher) => watcher.jest === jest)?.setup;
     if (!setup && (jest.info.owner || runsEveryChange(jest))) return;
     const due = new Set(setup ? this.#dueAfter(event, setup) : []);
     this.#backlog.add(event.affected.filter(({ file }) => due.has(file)));
@@ -97,11 +99,11 @@ export class AutoRuns {
 
   #run(paths: string[]): Promise<void> {
     const use = (jest: JestProcess, files: FileRef[], setup?: Setup) => setup && run(jest, setup, { files });
-    return dispatch(this.own, { paths, automatic: true }, use).catch(this.onError);
+    return dispatch(this.pool, { paths, automatic: true }, use).catch(this.onError);
   }
 
   /** While the watcher was down nobody saw the changes, so any of its files may be affected. */
-  #catchUp(watcher: OwnWatcher): void {
+  #catchUp(watcher: ManagedWatcher): void {
     const tell = ({ projects }: JestProcess) => {
       const refs = refsOf(projects);
       for (const backlog of this.#followers) backlog.add(refs);
@@ -109,10 +111,10 @@ export class AutoRuns {
     watcher.use(tell).catch(this.onError);
   }
 
-  #runAllOnStart(watcher: OwnWatcher): void {
+  #runAllOnStart(watcher: ManagedWatcher): void {
     const { jest, setup } = watcher;
     if (!jest || !setup.settings.runAllOnStart || this.#hadFullRun.has(watcher)) return;
     this.#hadFullRun.add(watcher);
-    void this.#run(filesOf(jest.projects));
+    void this.#run(testFilesOf(jest.projects));
   }
 }

@@ -1,11 +1,11 @@
 /** One life of an editor's own watcher, from its command to its last process. */
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
 import { invocationOf, jestCommand, tetheredEnv } from './command';
-import { KeptProcess } from './kept-process';
+import { LaunchError } from './launch-error';
+import { SupervisedProcess } from './supervised-process';
 import type { Setup } from './setups';
 import { crash, startFailure } from './start-failure';
 
@@ -17,14 +17,12 @@ const IDLE_RUN = /^No tests found, exiting with code 0\s*/gm;
 
 export interface LaunchHost {
   client: TetherClient;
-  /** The folder with the package's bundles: preload.cjs, keeper.cjs and the parts for Jest. */
+  /** The folder with the package's bundles: preload.cjs, supervisor.cjs and the parts for Jest. */
   bundles: string;
   /** The editor's environment. */
   env: NodeJS.ProcessEnv;
   onOutput(setup: Setup, text: string): void;
 }
-
-export const cancelled = () => new TetherError('Jest was stopped before it had started.', 'cancelled');
 
 /**
  * Starts the watcher and calls `onReady` once it takes commands. Resolves after `signal` has aborted, and rejects
@@ -49,11 +47,13 @@ export async function launch(
     cwd: command.cwd,
     env: tetheredEnv(command, bundles, owner),
   };
-  const kept = new KeptProcess(order, bundles, (text) => host.onOutput(setup, text.replace(IDLE_RUN, '')));
+  const supervised = new SupervisedProcess(order, bundles, (text) =>
+    host.onOutput(setup, text.replace(IDLE_RUN, '')),
+  );
 
   let isReady = false;
   let isOverdue = false;
-  const stop = () => void kept.stop();
+  const stop = () => void supervised.stop();
   const limit = setTimeout(() => ((isOverdue = true), stop()), START_LIMIT_MINUTES * 60_000);
   const check = () => {
     const jest = client.processes.find(({ info }) => info.owner === owner);
@@ -68,14 +68,15 @@ export async function launch(
   client.on('event', check).on('disconnect', onDisconnect);
   signal.addEventListener('abort', stop);
 
-  const exitCode = await kept.ended;
+  const exitCode = await supervised.ended;
   clearTimeout(limit);
   client.off('event', check).off('disconnect', onDisconnect);
   if (signal.aborted) return;
   if (isOverdue) {
-    throw new TetherError(
+    throw new LaunchError(
       `"${command.text}" did not connect to the editor within ${START_LIMIT_MINUTES} minutes. Check its output, or set jestTether.command.`,
+      'not-started',
     );
   }
-  throw isReady ? crash(kept.tail) : startFailure(command.text, exitCode, kept.tail);
+  throw isReady ? crash(supervised.tail) : startFailure(command.text, exitCode, supervised.tail);
 }

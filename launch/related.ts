@@ -2,22 +2,23 @@
 import { basename } from 'node:path';
 import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
-import { filesOf, type OwnJest } from './own-jest';
+import { testFilesOf, type WatcherPool } from './watcher-pool';
+import { LaunchError } from './launch-error';
 import { watchersFor, type Route } from './routing';
 import type { Setup } from './setups';
 
 /** `send` must reject with the reply's error. An automatic run leaves people's watchers to their own mode. */
 export async function runRelated(
-  own: OwnJest,
+  pool: WatcherPool,
   file: string,
   { signal, automatic }: Route,
   send: (jest: JestProcess, setup?: Setup) => Promise<void>,
 ): Promise<void> {
-  await own.configured;
+  await pool.configured;
   const taken = new Set<string>();
   let hasRun = false;
   const ask = async (jest: JestProcess, setup?: Setup) => {
-    const files = filesOf(jest.projects);
+    const files = testFilesOf(jest.projects);
     // Jest cannot be told to leave out the files that an earlier one has run.
     if (files.some((each) => taken.has(each))) return;
     for (const each of files) taken.add(each);
@@ -30,14 +31,14 @@ export async function runRelated(
     }
   };
 
-  for (const jest of own.terminals) await ask(jest);
-  const near = watchersFor(own, [file]);
-  for (const watcher of new Set([...near, ...own.watchers])) {
-    const mayStart = near.includes(watcher) && !hasRun && (!automatic || own.mayStartByItself(watcher));
-    if (signal?.aborted || own.isCovered(watcher) || !(watcher.jest || mayStart)) continue;
+  for (const jest of pool.terminalWatchers) await ask(jest);
+  const near = watchersFor(pool, [file]);
+  for (const watcher of new Set([...near, ...pool.watchers])) {
+    const mayStart = near.includes(watcher) && !hasRun && (!automatic || pool.mayStartByItself(watcher));
+    if (signal?.aborted || pool.isCovered(watcher) || !(watcher.jest || mayStart)) continue;
     await watcher.use((jest) => ask(jest, watcher.setup), signal);
   }
   if (!hasRun && !automatic && !signal?.aborted) {
-    throw new TetherError(`No test depends on ${basename(file)}.`, 'nothing-to-do');
+    throw new LaunchError(`No test depends on ${basename(file)}.`, 'nothing-to-do');
   }
 }

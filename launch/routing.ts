@@ -3,10 +3,11 @@ import { ancestorsOf } from '../common/folders';
 import type { FileRef } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
-import { TetherError } from '../protocol/tether-error';
+import type { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
-import { filesOf, type OwnJest } from './own-jest';
-import type { OwnWatcher } from './own-watcher';
+import { testFilesOf, type WatcherPool } from './watcher-pool';
+import type { ManagedWatcher } from './managed-watcher';
+import { LaunchError } from './launch-error';
 import { candidatesFor, inClaimOrder, type Setup } from './setups';
 
 export interface Route {
@@ -69,30 +70,30 @@ function belowAny(paths: string[]): (file: string) => boolean {
   return (file) => ancestorsOf(file).some((path) => set.has(path));
 }
 
-export function watchersFor(own: OwnJest, paths: string[] | undefined): OwnWatcher[] {
-  const setups = own.watchers.map(({ setup }) => setup);
+export function watchersFor(pool: WatcherPool, paths: string[] | undefined): ManagedWatcher[] {
+  const setups = pool.watchers.map(({ setup }) => setup);
   const near = paths
     ? new Set(paths.flatMap((path) => candidatesFor(setups, path)))
-    : setups.filter(({ stray }) => !stray);
+    : setups.filter(({ skippedByRunAll }) => !skippedByRunAll);
   // A config's `rootDir` may reach outside its package.
-  const isAsked = belowAny(paths ?? [own.root]);
-  const listing = own.watchers
-    .filter(({ projects = [] }) => filesOf(projects).some(isAsked))
+  const isAsked = belowAny(paths ?? [pool.root]);
+  const listing = pool.watchers
+    .filter(({ projects = [] }) => testFilesOf(projects).some(isAsked))
     .map(({ setup }) => setup);
   const ordered = inClaimOrder(
     [...new Set([...near, ...listing])],
     paths?.length === 1 ? paths[0] : undefined,
   );
-  return ordered.flatMap((setup) => own.watchers.filter((watcher) => watcher.setup === setup));
+  return ordered.flatMap((setup) => pool.watchers.filter((watcher) => watcher.setup === setup));
 }
 
 /** Calls `use` once for each watcher that has some of the files: people's watchers first, then ours, one by one. */
-export async function dispatch(own: OwnJest, route: Route, use: Use): Promise<void> {
+export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promise<void> {
   const { paths, accepts = () => true, signal, automatic } = route;
-  await own.configured.catch((error: unknown) =>
-    own.terminals.length > 0 ? undefined : Promise.reject(error as Error),
+  await pool.configured.catch((error: unknown) =>
+    pool.terminalWatchers.length > 0 ? undefined : Promise.reject(error as Error),
   );
-  const isBelow = paths ? belowAny(paths) : (file: string) => isWithin(own.root, file);
+  const isBelow = paths ? belowAny(paths) : (file: string) => isWithin(pool.root, file);
   const claims = new Claims((file) => isBelow(file) && accepts(file));
   const serve = async (jest: JestProcess, setup?: Setup) => {
     const refs = claims.take(jest.projects, setup?.cwd);
@@ -100,19 +101,19 @@ export async function dispatch(own: OwnJest, route: Route, use: Use): Promise<vo
   };
   const isDone = () => paths?.every((path) => claims.has(path)) ?? false;
 
-  const innermostFirst = own.terminals.sort((a, b) => b.info.rootDir.length - a.info.rootDir.length);
+  const innermostFirst = pool.terminalWatchers.sort((a, b) => b.info.rootDir.length - a.info.rootDir.length);
   const served = Promise.allSettled(innermostFirst.map((jest) => serve(jest)));
   const errors: Error[] = [];
   const startErrors: Error[] = [];
-  for (const watcher of watchersFor(own, paths)) {
+  for (const watcher of watchersFor(pool, paths)) {
     const { setup, projects = [] } = watcher;
     if (signal?.aborted) break;
-    if ((isDone() && claims.open(projects, setup.cwd).length === 0) || own.isCovered(watcher)) continue;
-    if (automatic && !own.mayStartByItself(watcher)) {
+    if ((isDone() && claims.open(projects, setup.cwd).length === 0) || pool.isCovered(watcher)) continue;
+    if (automatic && !pool.mayStartByItself(watcher)) {
       claims.reserve(setup.cwd);
       continue;
     }
-    if (!automatic) own.paused = false;
+    if (!automatic) pool.paused = false;
     await watcher
       .use((jest) => serve(jest, setup).catch((error: Error) => errors.push(error)), signal)
       .catch((error: Error) => {
@@ -126,11 +127,11 @@ export async function dispatch(own: OwnJest, route: Route, use: Use): Promise<vo
   const all = [...(isDone() ? [] : startErrors), ...errors];
   const error = all.find((each) => (each as TetherError).code !== 'nothing-to-do') ?? all[0];
   if (error) throw error;
-  if (claims.isEmpty && !automatic && !signal?.aborted) throw nothingFound(own, paths);
+  if (claims.isEmpty && !automatic && !signal?.aborted) throw nothingFound(pool, paths);
 }
 
-function nothingFound({ root, watchers }: OwnJest, paths: string[] | undefined): TetherError {
-  return new TetherError(
+function nothingFound({ root, watchers }: WatcherPool, paths: string[] | undefined): LaunchError {
+  return new LaunchError(
     watchers.length === 0
       ? `No Jest was found in ${root}. Run "Jest: Set Up", or start \`jest --watch\` with jest-tether in its config.`
       : `Jest has no test file in ${paths?.[0] ?? root}. Check testMatch and roots in its config, or run "Jest: Set Up".`,

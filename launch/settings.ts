@@ -1,6 +1,6 @@
 /** A folder's settings: ours, and below them whatever the user has from vscode-jest. */
 import * as v from 'valibot';
-import { TetherError } from '../protocol/tether-error';
+import { LaunchError } from './launch-error';
 import { fromVscodeJest, VscodeJestFolder } from './vscode-jest-settings';
 import { Env, Shell, RUN_MODES, type SetupSettings } from './setup-settings';
 
@@ -62,7 +62,7 @@ function check<S extends v.GenericSchema>(section: string, schema: S, raw: RawSe
   if (result.success) return result.output;
   const [{ expected, received }] = result.issues;
   const name = `${section}.${v.getDotPath(result.issues[0])}`;
-  throw new TetherError(
+  throw new LaunchError(
     `The setting ${name} is ${received}, where ${expected} is expected. Correct it or remove it.`,
     'settings',
   );

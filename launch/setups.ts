@@ -22,9 +22,9 @@ export interface Setup {
   /** Its config file, where Jest needs `--config` to read that one. */
   config?: string;
   /** Its config has `projects`, so it may cover the packages below it. */
-  aggregates?: boolean;
+  hasProjects?: boolean;
   /** A package within another's, such as a fixture or an example, that is neither installed nor in a workspace. */
-  stray?: boolean;
+  skippedByRunAll?: boolean;
   settings: SetupSettings;
 }
 type Found = Omit<Setup, 'name' | 'settings'>;
@@ -55,7 +55,7 @@ function defaultConfigText(cwd: string): string {
     : readText(file).replace(/^\s*\/\/.*/gm, '');
 }
 
-const hasProjects = (cwd: string) => /\bprojects["']?\s*[:,]/.test(defaultConfigText(cwd));
+const configHasProjects = (cwd: string) => /\bprojects["']?\s*[:,]/.test(defaultConfigText(cwd));
 
 /** One for each config of a package, the `test` script's first. */
 function setupsIn(cwd: string, configs: JestConfig[]): Found[] {
@@ -77,7 +77,7 @@ function setupsIn(cwd: string, configs: JestConfig[]): Found[] {
   return ways
     .filter(({ config, script }) => !config || script === 'test' || !NO_SUITE.test(relative(cwd, config)))
     .filter((way, index, all) => all.findIndex(({ config }) => config === way.config) === index)
-    .map((way) => ({ ...way, cwd, aggregates: !way.config && hasProjects(cwd) }));
+    .map((way) => ({ ...way, cwd, hasProjects: !way.config && configHasProjects(cwd) }));
 }
 
 /** Nothing but a dependency says that Jest runs here. */
@@ -98,15 +98,15 @@ async function look(folder: string, enclosing?: string): Promise<Found[]> {
       configs.filter((config) => config.folder === cwd),
     );
     const outer = ancestorsOf(cwd).find((above) => isStray.has(above));
-    const stray = outer !== undefined && (isStray.get(outer) === true || !isInUse(cwd));
-    if (stray || !here.every(isBare)) isStray.set(cwd, stray);
-    found.push(...here.map((setup) => ({ ...setup, stray })));
+    const skippedByRunAll = outer !== undefined && (isStray.get(outer) === true || !isInUse(cwd));
+    if (skippedByRunAll || !here.every(isBare)) isStray.set(cwd, skippedByRunAll);
+    found.push(...here.map((setup) => ({ ...setup, skippedByRunAll })));
   }
   // A monorepo's root may hold Jest only for its packages, and a package only for the config at the root.
   const isServedBy = (bare: Found, other: Found) =>
     other.cwd !== bare.cwd &&
     (isWithin(bare.cwd, other.cwd) || (isWithin(other.cwd, bare.cwd) && !isBare(other)));
-  const inUse = found.filter(({ stray }) => !stray);
+  const inUse = found.filter(({ skippedByRunAll }) => !skippedByRunAll);
   return found.filter((setup) => !isBare(setup) || !inUse.some((other) => isServedBy(setup, other)));
 }
 
@@ -133,7 +133,7 @@ export function describedSetup(root: string, written: SetupSettings & { name?: s
   const call = settings.command ? findJestCall(settings.command, scriptContext(cwd)) : undefined;
   const config = call && configOf(call, cwd);
   const found = settings.command
-    ? { call, config, aggregates: !config && hasProjects(cwd) }
+    ? { call, config, hasProjects: !config && configHasProjects(cwd) }
     : setupsIn(cwd, [])[0];
   return { ...found, name: written.name ?? nameOf({ cwd }, root), cwd, settings };
 }
@@ -176,14 +176,16 @@ export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
   const rank = (setup: Setup) => {
     const depth = setup.cwd.split(sep).length;
     const hint = path && isHintedAt(setup, path) ? 0.5 : 0;
-    return (setup.stray ? 1000 - depth : setup.aggregates ? depth - 1000 : -depth) - hint;
+    return (setup.skippedByRunAll ? 1000 - depth : setup.hasProjects ? depth - 1000 : -depth) - hint;
   };
   return setups.toSorted((a, b) => rank(a) - rank(b));
 }
 
 /** The set-ups that may have tests at or below the path, likeliest first. Only Jest can tell for sure. */
 export function candidatesFor(setups: Setup[], path: string): Setup[] {
-  const near = setups.filter(({ cwd, stray }) => (stray ? isWithin(cwd, path) : overlap(cwd, path)));
+  const near = setups.filter(({ cwd, skippedByRunAll }) =>
+    skippedByRunAll ? isWithin(cwd, path) : overlap(cwd, path),
+  );
   // A config's `rootDir` may point anywhere, but starting every package of a monorepo to find out would cost too much.
   return inClaimOrder(setups.length === 1 ? setups : near, path);
 }

@@ -1,5 +1,5 @@
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
-import { TetherError } from '../protocol/tether-error';
+import { LaunchError } from './launch-error';
 
 const CAUSE_LENGTH = 400;
 /** Stacks, Node's excerpt of its own source, and the package managers' banners. */
@@ -19,19 +19,20 @@ function causeIn(output: string): string {
 }
 
 /** Why a command ended before its Jest had connected. */
-export function startFailure(text: string, exitCode: number, output: string): TetherError {
+export function startFailure(text: string, exitCode: number, output: string): LaunchError {
   // Written by config/preload.ts.
   const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
     output.includes(each),
   );
-  if (oldJest) return new TetherError(oldJest, 'old-jest');
+  if (oldJest) return new LaunchError(oldJest, 'old-jest');
   if (exitCode === 0) {
-    return new TetherError(
+    return new LaunchError(
       `"${text}" ended without starting a Jest that connects to the editor. Set jestTether.command to a command that starts Jest on this machine.`,
+      'not-started',
     );
   }
-  return new TetherError(`"${text}" ended with code ${exitCode}. ${causeIn(output)}`.trim());
+  return new LaunchError(`"${text}" ended with code ${exitCode}. ${causeIn(output)}`.trim(), 'not-started');
 }
 
-export const crash = (output: string): TetherError =>
-  new TetherError(`It ended by itself. Its last output: ${causeIn(output.slice(-1500)) || 'none'}`, 'crash');
+export const crash = (output: string): LaunchError =>
+  new LaunchError(`It ended by itself. Its last output: ${causeIn(output.slice(-1500)) || 'none'}`, 'crash');

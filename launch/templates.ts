@@ -58,7 +58,7 @@ function nxEntry(entry: SetupEntry, root: string): SetupEntry {
 export async function templatesFor(root: string): Promise<Template[]> {
   const found = await findSetups(root, resolveSettings(basename(root), {}, {}));
   const each = found
-    .filter(({ stray }) => !stray)
+    .filter(({ skippedByRunAll }) => !skippedByRunAll)
     .map((setup) => ({
       name: setup.name,
       command: typedCommand(setup),

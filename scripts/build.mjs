@@ -19,7 +19,7 @@ const BUNDLES = {
   client: 'client/index.ts',
   cli: 'cli/main.ts',
   preload: 'config/preload.ts',
-  keeper: 'launch/keeper.ts',
+  supervisor: 'launch/supervisor.ts',
 };
 
 /** The classes that Jest loads. They share one bundle, and so one session. */

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Disposable, RelativePattern, workspace, type Memento, type TextDocument, type Uri } from 'vscode';
 import { AutoRuns } from '../../launch/auto-runs';
-import { OwnJest } from '../../launch/own-jest';
+import { WatcherPool } from '../../launch/watcher-pool';
 import { dispatch } from '../../launch/routing';
 import type { Setup } from '../../launch/setups';
 import type { WatcherSlots } from '../../launch/watcher-slots';
@@ -31,7 +31,7 @@ const SETTLE_MS = 300;
 
 /** Ties one folder's own Jest to the editor's events. */
 export class FolderJest {
-  readonly own: OwnJest;
+  readonly own: WatcherPool;
   readonly starter: Starter;
   readonly notices: Notices;
   readonly #disposable: Disposable;
@@ -44,7 +44,7 @@ export class FolderJest {
     const { root, client, workspaceFolder } = folder;
     const socketFolder = folder.settings.get<string>('socketFolder');
     const env = { ...process.env, ...(socketFolder && { JEST_TETHER_DIR: resolve(root, socketFolder) }) };
-    const own = (this.own = new OwnJest(root, { client, bundles, slots, env, onOutput: output.write }));
+    const own = (this.own = new WatcherPool(root, { client, bundles, slots, env, onOutput: output.write }));
     const autoRuns = new AutoRuns(own, logError);
     this.notices = new Notices(folder, own, memory);
     this.starter = new Starter(folder, own);

@@ -1,6 +1,6 @@
 import { commands, window, type Memento } from 'vscode';
-import { untetheredWatchers } from '../../launch/foreign-jest';
-import type { OwnJest } from '../../launch/own-jest';
+import { untetheredWatchers } from '../../launch/untethered-watchers';
+import type { WatcherPool } from '../../launch/watcher-pool';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../folder';
 import { log, logError, showError } from '../log';
@@ -31,7 +31,7 @@ export class Notices {
 
   constructor(
     private readonly folder: Folder,
-    private readonly own: OwnJest,
+    private readonly own: WatcherPool,
     private readonly memory: Memento,
   ) {
     own.on('change', (watcher) => {

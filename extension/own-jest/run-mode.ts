@@ -28,7 +28,8 @@ export async function chooseRunMode({ folder: { workspaceFolder }, own }: Folder
     ],
     {
       title: `Run mode of ${workspaceFolder.name}`,
-      placeHolder: own.terminals.length > 0 ? 'The watcher in your terminal keeps its own mode' : undefined,
+      placeHolder:
+        own.terminalWatchers.length > 0 ? 'The watcher in your terminal keeps its own mode' : undefined,
     },
   );
   if (chosen?.setting) await writeSetting(workspaceFolder, chosen.setting[0], chosen.setting[1]);

@@ -1,6 +1,6 @@
 import { Disposable, window, type TextDocument } from 'vscode';
-import { filesOf, type OwnJest } from '../../launch/own-jest';
-import type { OwnWatcher } from '../../launch/own-watcher';
+import { testFilesOf, type WatcherPool } from '../../launch/watcher-pool';
+import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { dispatch, watchersFor } from '../../launch/routing';
 import { isWithin } from '../../protocol/paths';
 import type { Folder } from '../folder';
@@ -23,13 +23,13 @@ export class Starter {
   #areTestsShown = false;
   readonly #lazyFolders = new Map<string, Disposable>();
   /** Those that have had their start. One that made room for another must not come back unasked. */
-  readonly #served = new WeakSet<OwnWatcher>();
+  readonly #served = new WeakSet<ManagedWatcher>();
   readonly #seenFiles = new Set<string>();
   readonly #disposable: Disposable;
 
   constructor(
     private readonly folder: Folder,
-    private readonly own: OwnJest,
+    private readonly own: WatcherPool,
   ) {
     own.on(
       'change',
@@ -57,7 +57,7 @@ export class Starter {
   }
 
   /** For the Start command: those of the open file, else those at the top. */
-  likeliest(): OwnWatcher[] {
+  likeliest(): ManagedWatcher[] {
     const file = window.activeTextEditor?.document.fileName;
     const near = file && this.folder.owns(file) ? watchersFor(this.own, [file]).slice(0, 1) : [];
     return [near, this.#topLevel(), this.own.watchers.slice(0, 1)].find((list) => list.length > 0) ?? [];
@@ -68,8 +68,8 @@ export class Starter {
   }
 
   /** The set-ups that have no folder of their own in the tree, or the only package's. */
-  #topLevel(): OwnWatcher[] {
-    const watchers = this.own.watchers.filter(({ setup }) => !setup.stray);
+  #topLevel(): ManagedWatcher[] {
+    const watchers = this.own.watchers.filter(({ setup }) => !setup.skippedByRunAll);
     const isOnlyPackage = watchers.every(({ setup }) => setup.cwd === watchers[0]?.setup.cwd);
     return watchers.filter(({ setup }) => isOnlyPackage || !this.#isBelowRoot(setup.cwd));
   }
@@ -89,7 +89,8 @@ export class Starter {
     for (const file of this.#openTests()) {
       // A file may be newer than a stopped watcher's list. That is worth one start, but not one at each look.
       const isNew = !this.#seenFiles.has(file);
-      const mayHaveIt = ({ projects }: OwnWatcher) => isNew || !projects || filesOf(projects).includes(file);
+      const mayHaveIt = ({ projects }: ManagedWatcher) =>
+        isNew || !projects || testFilesOf(projects).includes(file);
       if (!watchersFor(this.own, [file]).some(mayHaveIt)) continue;
       this.#seenFiles.add(file);
       void this.#start(file);
@@ -111,7 +112,7 @@ export class Starter {
 
     const paths = new Set(
       unlisted
-        .filter(({ setup }) => !setup.stray)
+        .filter(({ setup }) => !setup.skippedByRunAll)
         .map(({ setup }) => setup.cwd)
         .filter((cwd) => this.#isBelowRoot(cwd)),
     );

@@ -1,10 +1,10 @@
-import type { OwnWatcher } from '../../launch/own-watcher';
+import type { ManagedWatcher } from '../../launch/managed-watcher';
 import type { MenuEntry, Note, StatusSource } from '../ui/status-bar';
 import { asLabel } from '../ui/text';
 import type { FolderJest } from './folder-jest';
 import { MODE_NAMES } from './run-mode';
 
-function noteOn({ state, failure, setup }: OwnWatcher): Note[] {
+function noteOn({ state, failure, setup }: ManagedWatcher): Note[] {
   if (failure) return [{ text: 'did not start', tooltip: failure.message, warning: true }];
   if (state === 'starting') return [{ text: 'starting', tooltip: `Starting Jest in ${setup.name}` }];
   if (state === 'stopped') return [];
@@ -15,7 +15,7 @@ function noteOn({ state, failure, setup }: OwnWatcher): Note[] {
 function notesOn({ own, notices: { settingsError } }: FolderJest): Note[] {
   if (settingsError) return [{ text: 'check settings', tooltip: settingsError, warning: true }];
   const notes = own.watchers.flatMap(noteOn);
-  if (notes.length > 0 || own.watchers.length === 0 || own.terminals.length > 0) return notes;
+  if (notes.length > 0 || own.watchers.length === 0 || own.terminalWatchers.length > 0) return notes;
   return [{ tooltip: own.paused ? 'Jest is stopped' : 'Jest starts when it is needed' }];
 }
 

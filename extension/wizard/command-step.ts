@@ -2,7 +2,7 @@ import { ProgressLocation, window, type WorkspaceFolder } from 'vscode';
 import { resolveSettings } from '../../launch/settings';
 import { describedSetup, type Setup } from '../../launch/setups';
 import { templatesFor, type SetupEntry } from '../../launch/templates';
-import { trySetup } from '../../launch/trial';
+import { trySetup } from '../../launch/try-setup';
 import { messageOf } from '../../protocol/tether-error';
 import type { Shared } from '../own-jest/folder-jest';
 import { rawSettings } from '../own-jest/settings';

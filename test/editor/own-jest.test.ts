@@ -1,6 +1,6 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { untetheredWatchers } from '../../launch/foreign-jest';
+import { untetheredWatchers } from '../../launch/untethered-watchers';
 import { processTable, withDescendants } from '../../common/process-table';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';

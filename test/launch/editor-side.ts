@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { AutoRuns } from '../../launch/auto-runs';
-import { OwnJest } from '../../launch/own-jest';
+import { WatcherPool } from '../../launch/watcher-pool';
 import { dispatch } from '../../launch/routing';
 import { resolveSettings, type RawSettings } from '../../launch/settings';
 import { WatcherSlots } from '../../launch/watcher-slots';
@@ -35,7 +35,7 @@ export async function editorSide(
 ) {
   const client = await project.connect();
   let output = '';
-  const own = new OwnJest(project.root, {
+  const own = new WatcherPool(project.root, {
     client,
     bundles: rest.bundles ?? bundles,
     env: { ...project.env, ...env },

@@ -152,15 +152,15 @@ test('a Jest that dies or gets stuck restarts three times, then waits to be aske
   await editor.run();
   expect(editor.marks()).toEqual(['a.test.js > a: passed']);
 
-  // Whoever kills the editor by name kills the keeper too.
+  // Whoever kills the editor by name kills the supervisor too.
   const { pid } = watcher.jest!.info;
   const table = await processTable();
-  const keeper = table.find(
+  const supervisor = table.find(
     (row) =>
       row.parent === process.pid &&
       withDescendants(table, (each) => each === row).some((each) => each.pid === pid),
   );
-  process.kill(keeper!.pid, 'SIGKILL');
+  process.kill(supervisor!.pid, 'SIGKILL');
   await until(() => !isAlive(pid));
 });
 
@@ -173,9 +173,9 @@ test('nothing outlives a killed editor, in a run started through npm, while a te
   const terminal = await project.watch(['--watch'], { JEST_TETHER: 'off' });
   const script = join(project.scratch, 'editor.cjs');
   const contents = `
-    import { launch } from './client/launch/launch';
-    import { resolveSettings } from './client/launch/settings';
-    import { describedSetup } from './client/launch/setups';
+    import { launch } from './launch/launch';
+    import { resolveSettings } from './launch/settings';
+    import { describedSetup } from './launch/setups';
     import { TetherClient } from './client/tether-client';
     const root = process.cwd();
     const setup = describedSetup(root, resolveSettings('', { command: 'npm test' }, {}).common);

@@ -13,7 +13,7 @@ import {
 } from '../common/process-tree';
 import type { Invocation } from './shell';
 
-export interface KeeperOrder extends Invocation {
+export interface SupervisedCommand extends Invocation {
   cwd: string;
   env: NodeJS.ProcessEnv;
 }
@@ -31,7 +31,7 @@ async function endTree(leader: number): Promise<void> {
   }
 }
 
-process.once('message', ({ file, args, ...options }: KeeperOrder) => {
+process.once('message', ({ file, args, ...options }: SupervisedCommand) => {
   const child = spawn(file, args, {
     ...options,
     stdio: ['ignore', 'inherit', 'inherit'],

@@ -7,7 +7,7 @@ import type { ResultModel } from '../client/result-model';
 const SETTLE_MS = 15;
 
 /** Test files that wait to run again, one batch at a time. A save can come as two changes, and must run only once. */
-export class Backlog {
+export class RerunQueue {
   readonly #waiting = new Map<string, FileRef>();
   #isWorking = false;
 

@@ -1,6 +1,7 @@
-import { messageOf, TetherError } from '../protocol/tether-error';
+import { messageOf } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
-import { cancelled, launch, type LaunchHost } from './launch';
+import { launch, type LaunchHost } from './launch';
+import { cancelled, LaunchError } from './launch-error';
 import type { Setup } from './setups';
 import type { SlotHolder, WatcherSlots } from './watcher-slots';
 
@@ -10,7 +11,7 @@ const CRASH_MEMORY_MS = 5 * 60_000;
 
 export interface WatcherHost extends LaunchHost {
   slots: WatcherSlots;
-  onChange(watcher: OwnWatcher): void;
+  onChange(watcher: ManagedWatcher): void;
 }
 
 interface Life {
@@ -20,12 +21,12 @@ interface Life {
 }
 
 /** The one owner of a set-up's processes. A life begins only when the one before it has wholly ended. */
-export class OwnWatcher implements SlotHolder {
+export class ManagedWatcher implements SlotHolder {
   lastUsed = 0;
   #life?: Life;
   #lastLifeEnded = Promise.resolve();
   #lastJest?: JestProcess;
-  #failure?: TetherError;
+  #failure?: LaunchError;
   #crashTimes: number[] = [];
   #users = 0;
 
@@ -40,7 +41,7 @@ export class OwnWatcher implements SlotHolder {
     return this.#failure ? 'failed' : 'stopped';
   }
 
-  get failure(): TetherError | undefined {
+  get failure(): LaunchError | undefined {
     return this.#failure;
   }
 
@@ -91,7 +92,7 @@ export class OwnWatcher implements SlotHolder {
     const stuck = this.jest?.status.stuck;
     if (!stuck) return this.restart();
     void this.stop();
-    this.#afterCrash(new TetherError(stuck, 'crash'));
+    this.#afterCrash(new LaunchError(stuck, 'crash'));
   }
 
   get #isSpent(): boolean {
@@ -116,7 +117,9 @@ export class OwnWatcher implements SlotHolder {
         });
       };
       this.#lastLifeEnded = live()
-        .catch((error: unknown) => (error instanceof TetherError ? error : new TetherError(messageOf(error))))
+        .catch((error: unknown) =>
+          error instanceof LaunchError ? error : new LaunchError(messageOf(error), 'not-started'),
+        )
         .then((failure) => {
           host.slots.release(this);
           if (!failure || this.#life !== life) return reject(cancelled());
@@ -134,7 +137,7 @@ export class OwnWatcher implements SlotHolder {
     return life;
   }
 
-  #afterCrash(cause: TetherError): void {
+  #afterCrash(cause: LaunchError): void {
     const now = performance.now();
     this.#crashTimes = [...this.#crashTimes.filter((time) => now - time < CRASH_MEMORY_MS), now];
     if (this.#crashTimes.length <= MAX_RESTARTS) return void this.#begin();
@@ -142,8 +145,8 @@ export class OwnWatcher implements SlotHolder {
     this.#fail(`stays off after ${MAX_RESTARTS} restarts`, cause);
   }
 
-  #fail(what: string, { message, code }: TetherError): TetherError {
-    this.#failure = new TetherError(
+  #fail(what: string, { message, code }: LaunchError): LaunchError {
+    this.#failure = new LaunchError(
       `Jest ${what} in ${this.setup.name}. ${message}`,
       code === 'old-jest' ? code : 'not-started',
     );

@@ -3,12 +3,12 @@ import type { JestEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import type { JestProcess } from '../client/jest-process';
 import type { LaunchHost } from './launch';
-import { OwnWatcher } from './own-watcher';
+import { ManagedWatcher } from './managed-watcher';
 import type { FolderSettings } from './settings';
 import { findSetups, type Setup } from './setups';
 import type { WatcherSlots } from './watcher-slots';
 
-export const filesOf = (projects: JestProcess['projects']): string[] =>
+export const testFilesOf = (projects: JestProcess['projects']): string[] =>
   projects.flatMap(({ files }) => files);
 
 /** All that decides which process a set-up starts. */
@@ -16,13 +16,13 @@ const launchKey = ({ cwd, call, config, settings: { command, env, shell, dashedF
   JSON.stringify([cwd, call, config, command, env, shell, dashedFlags]);
 
 /** The editor's own watchers of one folder: one for each set-up, each started only when it is needed. */
-export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
+export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatcher] }> {
   /** The user has stopped Jest, so nothing starts by itself. */
   paused = false;
-  #watchers: OwnWatcher[] = [];
+  #watchers: ManagedWatcher[] = [];
   #configured = Promise.resolve();
   /** Those that were stopped because the user's own watcher has their files. */
-  readonly #aside = new Set<OwnWatcher>();
+  readonly #aside = new Set<ManagedWatcher>();
   #isClosed = false;
 
   constructor(
@@ -33,12 +33,12 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
     host.client.on('event', this.#onEvent).on('disconnect', this.#comeBack);
   }
 
-  get watchers(): readonly OwnWatcher[] {
+  get watchers(): readonly ManagedWatcher[] {
     return this.#watchers;
   }
 
   /** The watchers that people started, and that take commands. */
-  get terminals(): JestProcess[] {
+  get terminalWatchers(): JestProcess[] {
     return this.host.client.processes.filter(
       (jest) => jest.can('commands') && !jest.info.owner && !jest.status.stuck,
     );
@@ -58,24 +58,24 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
     return (this.#configured = this.#configured.then(apply, apply));
   }
 
-  mayStartByItself({ state, setup }: OwnWatcher): boolean {
+  mayStartByItself({ state, setup }: ManagedWatcher): boolean {
     if (state === 'starting' || state === 'running') return true;
     return state === 'stopped' && setup.settings.autoStart && !this.paused;
   }
 
   /** Whether a person's watcher, or one of ours with `projects`, already has all of this one's files. */
-  isCovered(watcher: OwnWatcher): boolean {
-    const { terminals } = this;
-    const known = watcher.projects && filesOf(watcher.projects);
+  isCovered(watcher: ManagedWatcher): boolean {
+    const { terminalWatchers } = this;
+    const known = watcher.projects && testFilesOf(watcher.projects);
     if (known) {
-      const theirs = new Set(terminals.flatMap(({ projects }) => filesOf(projects)));
+      const theirs = new Set(terminalWatchers.flatMap(({ projects }) => testFilesOf(projects)));
       if (known.length > 0 && known.every((file) => theirs.has(file))) return true;
     }
     // Which of a package's several configs another Jest has read cannot be told before ours has listed its files.
     const here = this.#watchers.filter(({ setup }) => setup.cwd === watcher.setup.cwd);
-    const outer = this.#watchers.filter((other) => other.setup.aggregates && !here.includes(other));
+    const outer = this.#watchers.filter((other) => other.setup.hasProjects && !here.includes(other));
     const projects = [
-      ...(here.length === 1 && !known ? terminals.flatMap(({ projects }) => projects) : []),
+      ...(here.length === 1 && !known ? terminalWatchers.flatMap(({ projects }) => projects) : []),
       ...(here[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
     const { cwd } = watcher.setup;
@@ -105,11 +105,11 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
   async #apply(setups: Setup[]): Promise<void> {
     if (this.#isClosed) return;
     const unmatched = new Set(this.#watchers);
-    const host = { ...this.host, onChange: (watcher: OwnWatcher) => this.#onChange(watcher) };
-    const toRestart: OwnWatcher[] = [];
+    const host = { ...this.host, onChange: (watcher: ManagedWatcher) => this.#onChange(watcher) };
+    const toRestart: ManagedWatcher[] = [];
     this.#watchers = setups.map((setup) => {
       const watcher =
-        [...unmatched].find((old) => old.setup.name === setup.name) ?? new OwnWatcher(setup, host);
+        [...unmatched].find((old) => old.setup.name === setup.name) ?? new ManagedWatcher(setup, host);
       unmatched.delete(watcher);
       const differs = launchKey(watcher.setup) !== launchKey(setup);
       if (watcher.state === 'failed' || (differs && watcher.state !== 'stopped')) toRestart.push(watcher);
@@ -122,7 +122,7 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
     this.emit('change');
   }
 
-  #onChange(watcher: OwnWatcher): void {
+  #onChange(watcher: ManagedWatcher): void {
     this.emit('change', watcher);
   }
 
@@ -133,7 +133,7 @@ export class OwnJest extends EventEmitter<{ change: [watcher?: OwnWatcher] }> {
   };
 
   #stepAside(): void {
-    if (this.terminals.length === 0) return;
+    if (this.terminalWatchers.length === 0) return;
     for (const watcher of this.#watchers) {
       if (watcher.state !== 'running' || watcher.busy || !this.isCovered(watcher)) continue;
       this.host.onOutput(watcher.setup, 'Stopped: the watcher in your terminal has these tests.\n');

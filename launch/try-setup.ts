@@ -2,11 +2,12 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { TetherClient } from '../client/tether-client';
-import { cancelled, launch, type LaunchHost } from './launch';
-import { filesOf } from './own-jest';
+import { launch, type LaunchHost } from './launch';
+import { cancelled } from './launch-error';
+import { testFilesOf } from './watcher-pool';
 import type { Setup } from './setups';
 
-export interface Trial {
+export interface StartedJest {
   jestVersion: string;
   testFiles: number;
 }
@@ -16,11 +17,11 @@ export async function trySetup(
   setup: Setup,
   host: Omit<LaunchHost, 'client'>,
   signal: AbortSignal,
-): Promise<Trial> {
+): Promise<StartedJest> {
   const socketFolder = mkdtempSync(join(tmpdir(), 'tether-'));
   const client = new TetherClient({ root: setup.cwd, name: 'Set-up', socketFolder });
   const done = new AbortController();
-  let trial: Trial | undefined;
+  let trial: StartedJest | undefined;
   try {
     await client.start();
     const env = { ...host.env, JEST_TETHER_DIR: socketFolder };
@@ -29,7 +30,7 @@ export async function trySetup(
       { ...host, client, env },
       AbortSignal.any([signal, done.signal]),
       ({ info, projects }) => {
-        trial = { jestVersion: info.jestVersion, testFiles: new Set(filesOf(projects)).size };
+        trial = { jestVersion: info.jestVersion, testFiles: new Set(testFilesOf(projects)).size };
         done.abort();
       },
     );

@@ -18,9 +18,9 @@ async function cwdOf(pid: number): Promise<string | undefined> {
 /** The pids of watchers in the folder that are neither `connected` nor started by an editor. */
 export async function untetheredWatchers(root: string, connected: () => number[]): Promise<number[]> {
   const table = await processTable();
-  const kept = withDescendants(table, (row) => row.command.endsWith('keeper.cjs'));
+  const supervised = withDescendants(table, (row) => row.command.endsWith('supervisor.cjs'));
   const watchers = table.filter(
-    (row) => JEST_WATCHER.test(row.command) && row.ageSeconds >= SETTLED_SECONDS && !kept.includes(row),
+    (row) => JEST_WATCHER.test(row.command) && row.ageSeconds >= SETTLED_SECONDS && !supervised.includes(row),
   );
   const realRoot = await realpath(root).catch(() => root);
   const found: number[] = [];
