@@ -8,7 +8,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { TetherError } from '../../protocol/tether-error';
 import { resolveChain } from '../../session/user-jest';
-import { applyEdits, type Edit } from './snap-file';
+import { applyEdits, type Edit } from './snap-edits';
 import { whyUnwritable, writeSnapshotText } from './write-file';
 
 export interface InlineSnapshot {

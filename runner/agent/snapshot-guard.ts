@@ -5,12 +5,13 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { isSnapshotKeyOf } from '../../common/snap-file';
 import type { RunRequest } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { FileNote } from '../../session/agent-plan';
 import type { Mismatch } from './failure-notes';
 import { type InlineSnapshot, writeInlineSnapshots } from './inline-snapshots';
-import { removeEntries, replaceEntries } from './snap-file';
+import { removeEntries, replaceEntries } from './snap-edits';
 import { whyUnwritable, writeSnapshotText } from './write-file';
 
 /** The parts of Jest's SnapshotState that we use. They are the same from Jest 27 to 30. */
@@ -58,7 +59,7 @@ export class SnapshotGuard {
   }
 
   hasEntriesFor(name: string): boolean {
-    return Object.keys(this.#stored).some((key) => isKeyOf(name, key));
+    return Object.keys(this.#stored).some((key) => isSnapshotKeyOf(name, key));
   }
 
   #watchComparisons(): void {
@@ -87,7 +88,7 @@ export class SnapshotGuard {
   #spareHintedSnapshots(): void {
     const unchecked = this.#state._uncheckedKeys;
     this.#state.markSnapshotsAsCheckedForTest = (name) => {
-      for (const key of unchecked) if (isKeyOf(name, key)) unchecked.delete(key);
+      for (const key of unchecked) if (isSnapshotKeyOf(name, key)) unchecked.delete(key);
     };
   }
 
@@ -141,11 +142,4 @@ export class SnapshotGuard {
     if (obsolete.size === Object.keys(this.#stored).length) rmSync(file);
     else writeSnapshotText(file, removeEntries(readFileSync(file, 'utf8'), [...obsolete]));
   }
-}
-
-/** A key is the test's full name, then maybe `: hint`, then a number. Later Jests spell line breaks in it as `\n`. */
-function isKeyOf(name: string, key: string): boolean {
-  const owner = key.replace(/ \d+$/, '');
-  const spellings = [name, name.replaceAll('\r', '\\r').replaceAll('\n', '\\n')];
-  return spellings.some((spelling) => owner === spelling || owner.startsWith(`${spelling}: `));
 }

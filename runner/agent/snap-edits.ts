@@ -1,10 +1,6 @@
 /** Edits single entries in the text of a `.snap` file, and leaves every other byte as it is. */
+import { parseSnapFile, type SnapEntry, type SnapFile, unifyNewlines } from '../../common/snap-file';
 import { TetherError } from '../../protocol/tether-error';
-
-interface Entry {
-  start: number;
-  end: number;
-}
 
 /** Takes the entries of `keys` from `printed`, which is the whole file as Jest would write it. */
 export function replaceEntries(stored: string, printed: string, keys: string[]): string {
@@ -14,7 +10,7 @@ export function replaceEntries(stored: string, printed: string, keys: string[]):
   const wanted = new Set(keys.map(unifyNewlines));
   const edits: Edit[] = [];
   // A new entry goes where Jest would put it: after the nearest earlier one that is stored.
-  let previous: Entry | undefined;
+  let previous: SnapEntry | undefined;
   for (const [key, { start, end }] of after) {
     const old = before.get(key);
     previous = old ?? previous;
@@ -40,7 +36,7 @@ export function removeEntries(stored: string, keys: string[]): string {
   return applyEdits(stored, edits);
 }
 
-export interface Edit extends Entry {
+export interface Edit extends SnapEntry {
   text: string;
 }
 
@@ -54,32 +50,13 @@ export function applyEdits(text: string, edits: Edit[]): string {
   return result + text.slice(position);
 }
 
-const unifyNewlines = (text: string) => text.replace(/\r\n?/g, '\n');
-
 const unreadable = () =>
   new TetherError(
     'The snapshot file is not laid out as Jest writes it, so it was left alone. Run `jest -u` on this test file once.',
   );
 
-function entriesOf(text: string): Map<string, Entry> {
-  const entries = new Map<string, Entry>();
-  const opening = /^exports\[`/gm;
-  for (let match; (match = opening.exec(text));) {
-    const keyEnd = closingBacktick(text, opening.lastIndex);
-    const assignment = /^`\]\s*=\s*`/.exec(text.slice(keyEnd, keyEnd + 40));
-    if (!assignment) throw unreadable();
-    const valueEnd = closingBacktick(text, keyEnd + assignment[0].length);
-    const key = unifyNewlines(text.slice(opening.lastIndex, keyEnd)).replace(/\\([^])/g, '$1');
-    opening.lastIndex = valueEnd + (text[valueEnd + 1] === ';' ? 2 : 1);
-    entries.set(key, { start: match.index, end: opening.lastIndex });
-  }
+function entriesOf(text: string): SnapFile['entries'] {
+  const { entries, isComplete } = parseSnapFile(text);
+  if (!isComplete) throw unreadable();
   return entries;
-}
-
-function closingBacktick(text: string, from: number): number {
-  for (let i = from; i < text.length; i++) {
-    if (text[i] === '\\') i++;
-    else if (text[i] === '`') return i;
-  }
-  throw unreadable();
 }
