@@ -13,6 +13,8 @@ import type {
 /** One connected Jest. */
 export class JestProcess {
   readonly info: JestHello;
+  /** @internal Resolves when the state from before the connection has arrived, or the connection has closed. */
+  readonly synced: Promise<void>;
   readonly #transmit: (command: Command) => void;
   readonly #pending = new Map<string, (reply: Reply) => void>();
   #status: StatusEvent = { type: 'status', capabilities: [] };
@@ -22,8 +24,9 @@ export class JestProcess {
   #isConnected = true;
 
   /** @internal */
-  constructor(info: JestHello, transmit: (command: Command) => void) {
+  constructor(info: JestHello, transmit: (command: Command) => void, synced: Promise<void>) {
     this.info = info;
+    this.synced = synced;
     this.#transmit = transmit;
   }
 

@@ -2,7 +2,13 @@ import { EventEmitter } from 'node:events';
 import { resolve } from 'node:path';
 import type { WebSocket } from 'ws';
 import { Endpoint } from '../protocol/endpoint';
-import { type ClientMessage, type JestEvent, type JestHello, PROTOCOL_VERSION } from '../protocol/messages';
+import {
+  type ClientMessage,
+  type Command,
+  type JestEvent,
+  type JestHello,
+  PROTOCOL_VERSION,
+} from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 import { parseEvent } from '../protocol/validation';
@@ -105,7 +111,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
         // When both ends start at once, each dials the other. An end whose card is lost is dialled by all.
         if (this.#processes.has(event.id) || !this.#endpoint.concerns(event.rootDir))
           return socket.terminate();
-        jest = this.#register(event, socket);
+        jest = this.#register(event, socket, syncing);
       }
       if (!jest || !event) return;
       this.#deliver(this.#paths.toLocal(event), jest);
@@ -134,9 +140,10 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     }
   }
 
-  #register(hello: JestHello, socket: WebSocket): JestProcess {
+  #register(hello: JestHello, socket: WebSocket, synced: Promise<void>): JestProcess {
     const jestRoot = hello.rootDir;
-    const jest = new JestProcess(hello, (command) => transmit(socket, this.#paths.toJest(command, jestRoot)));
+    const send = (command: Command) => transmit(socket, this.#paths.toJest(command, jestRoot));
+    const jest = new JestProcess(hello, send, synced);
     this.#processes.set(hello.id, jest);
     return jest;
   }
