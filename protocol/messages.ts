@@ -297,6 +297,8 @@ export interface FileSelection {
   /** Absent: the whole file. */
   include?: TestSelector[];
   exclude?: TestSelector[];
+  /** With `snapshots: 'prune'`, the only keys that may be removed. Absent: every obsolete one. */
+  pruneKeys?: string[];
 }
 
 /** One run that leaves the watcher's mode and filters as they were. With no `files` and no `related`: everything. */

@@ -151,6 +151,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage> = {
           project: v.optional(v.nullable(text)),
           include: selectors,
           exclude: selectors,
+          pruneKeys: v.optional(v.array(v.string())),
         }),
       ),
     ),

@@ -113,7 +113,12 @@ export class FileObserver {
     }
     const counters = this.#options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
     result.tether = { logs: this.#fileLogs, counters, ...this.#snapshots?.note };
-    if (this.#options.snapshots === 'prune' && !result.tether.cannotWrite) result.snapshot.uncheckedKeys = [];
+    if (this.#options.snapshots === 'prune' && !result.tether.cannotWrite)
+      result.snapshot.uncheckedKeys = result.snapshot.uncheckedKeys.filter((key) => !this.#mayPrune(key));
+  }
+
+  #mayPrune(key: string): boolean {
+    return this.#options.selections?.some(({ pruneKeys }) => pruneKeys?.includes(key) ?? true) ?? true;
   }
 
   #prepare(root: Circus.DescribeBlock): void {
@@ -156,6 +161,7 @@ export class FileObserver {
       action,
       isPartial: selections !== undefined,
       mayUpdate: () => this.#current()?.isChosen ?? true,
+      mayPrune: (key) => this.#mayPrune(key),
       onCompared: (mismatch) => {
         const current = this.#current();
         if (current) current.note.usesSnapshot = true;

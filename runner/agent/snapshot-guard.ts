@@ -39,6 +39,7 @@ interface Options {
   isPartial: boolean;
   /** Whether the test that is running now is one of those to update. */
   mayUpdate: () => boolean;
+  mayPrune: (key: string) => boolean;
   onCompared: (mismatch?: Mismatch) => void;
 }
 
@@ -135,7 +136,8 @@ export class SnapshotGuard {
   }
 
   #prune(): void {
-    const { _snapshotPath: file, _uncheckedKeys: obsolete } = this.#state;
+    const file = this.#state._snapshotPath;
+    const obsolete = new Set([...this.#state._uncheckedKeys].filter(this.#options.mayPrune));
     if (obsolete.size === 0) return;
     this.note.cannotWrite = whyUnwritable(file);
     if (this.note.cannotWrite) return;

@@ -111,6 +111,10 @@ describe.each([
     expect(client.model.get({ file, project: null })?.obsoleteSnapshots).toEqual(['gone 1']);
     expect(ends).toEqual([[project.path(ORPHAN)]]);
 
+    await jest.send({ type: 'run', snapshots: 'prune', files: [{ file, pruneKeys: ['other 1'] }] }).reply;
+    expect(project.read(SNAP)).toBe(expected);
+    expect(client.model.get({ file, project: null })?.obsoleteSnapshots).toEqual(['gone 1']);
+
     await jest.send({ type: 'run', snapshots: 'prune', files: [{ file }] }).reply;
     expect(project.read(SNAP)).toBe(expected.replace('\r\n\r\nexports[`gone 1`] = `"obsolete"`;', ''));
     expect(client.model.get({ file, project: null })?.obsoleteSnapshots).toEqual([]);
