@@ -1,15 +1,15 @@
 import { isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { StackFrame } from '../protocol/messages';
+import { isOurBundle } from './bundles';
 
-// Two forms, told apart by the line's end, so that a path may itself hold brackets and spaces.
+// Two forms, told apart by the line's end, so that a path may hold brackets and spaces. stack-utils misreads those.
 const NAMED = /^\s*at (?:async )?(?<name>.*?) \((?<file>.+):(?<line>\d+):(?<column>\d+)\)$/;
 const ANONYMOUS = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):(?<column>\d+)$/;
 const WITHOUT_PLACE = /^\s+at (?:.* \((?:<anonymous>|native|index \d+)\)|<anonymous>)$/;
 const LONGEST_FRAME = 2000;
 
-const INTERNAL =
-  /[\\/]node_modules[\\/](@jest[\\/][^\\/]+|jest-[^\\/]+|expect)[\\/]build[\\/]|[\\/](agent|inside-jest|worker)\.cjs$/;
+const JEST_ITSELF = /[\\/]node_modules[\\/](@jest[\\/][^\\/]+|jest-[^\\/]+|expect)[\\/]build[\\/]/;
 
 export const isFrame = (line: string): boolean =>
   line.length < LONGEST_FRAME &&
@@ -34,4 +34,4 @@ export const userFrames = (stack: string, relativeTo?: string): StackFrame[] =>
         ? { ...frame, file: resolve(relativeTo, frame.file) }
         : frame,
     )
-    .filter(({ file }) => isAbsolute(file) && !INTERNAL.test(file));
+    .filter(({ file }) => isAbsolute(file) && !JEST_ITSELF.test(file) && !isOurBundle(file));

@@ -1,6 +1,6 @@
 /** The files of this package that a Jest config names. All bundles lie in one folder. */
-import { existsSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
+import { isOurBundle } from '../common/bundles';
 
 export type Entry = 'reporter' | 'watch-plugin' | 'runner';
 
@@ -9,5 +9,5 @@ export const entryPath = (name: Entry | 'agent'): string => join(__dirname, `${n
 /** Whether a name in a config means that entry, in this copy of the package or in another. */
 export function isEntry(name: Entry, specifier: string): boolean {
   if (specifier === `jest-tether/${name}`) return true;
-  return basename(specifier) === `${name}.cjs` && existsSync(join(dirname(specifier), 'inside-jest.cjs'));
+  return basename(specifier) === `${name}.cjs` && isOurBundle(specifier);
 }
