@@ -17,8 +17,8 @@ export const isWithin = (folder: string, path: string): boolean => stepsFrom(fol
 
 export const overlap = (a: string, b: string): boolean => isWithin(a, b) || isWithin(b, a);
 
-/** Where `path` would be if the folder `from` were at `to`. Undefined for a path outside `from`. */
+/** Where `path` would be if the folder `from` were at `to`. Undefined for anything but an absolute path in `from`. */
 export function rebase(path: string, from: string, to: string): string | undefined {
-  const steps = stepsFrom(from, path);
+  const steps = flavourOf(path).isAbsolute(path) ? stepsFrom(from, path) : undefined;
   return steps && flavourOf(to).join(to, ...steps);
 }
