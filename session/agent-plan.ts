@@ -82,6 +82,8 @@ export interface FileNote {
   counters?: Record<number, Counters>;
   logs: Log[];
   snapshotFile?: string;
+  /** In watch mode: the user's files that were loaded or read. */
+  usedFiles?: string[];
   /** Why a snapshot could not be updated. */
   cannotWrite?: string;
 }

@@ -1,12 +1,53 @@
 import type { Config } from '@jest/types';
 import { relative } from 'node:path';
+import type { FileRef, RunRequest } from '../protocol/messages';
+import { fileKey } from '../protocol/results';
 
-/** The display name, or else something that tells this project from the config's others. */
+/** Jest 27 calls the id `name`. */
+export const projectId = (project: Config.ProjectConfig): string =>
+  project.id ?? (project as { name?: string }).name;
+
+/** The display name, or else the project's folder. Two projects may have the same: see ProjectNames. */
 export function projectName(project: Config.ProjectConfig, globalConfig: Config.GlobalConfig): string | null {
   if (project.displayName) return project.displayName.name;
   if (!globalConfig.projects?.length) return null;
   const folder = relative(globalConfig.rootDir, project.rootDir).replaceAll('\\', '/');
-  // Jest 27 calls the id `name`.
-  const id = project.id ?? (project as { name?: string }).name;
-  return folder || `project-${id.slice(0, 6)}`;
+  return folder || `project-${projectId(project).slice(0, 6)}`;
+}
+
+/**
+ * Gives each project's copy of a test file a ref of its own. Where projects of one name share a file, the later ones
+ * are `name #2` and so on. That is settled file by file, because Jest shows a reporter no list of its projects.
+ */
+export class ProjectNames {
+  readonly #config: Config.GlobalConfig;
+  readonly #idByFileKey = new Map<string, string>();
+
+  constructor(config: Config.GlobalConfig) {
+    this.#config = config;
+  }
+
+  refOf(project: Config.ProjectConfig, file: string): FileRef {
+    const name = projectName(project, this.#config);
+    if (!this.#config.projects?.length) return { file, project: name };
+    for (let nth = 1; ; nth++) {
+      const ref = { file, project: nth === 1 ? name : `${name} #${nth}` };
+      const key = fileKey(ref);
+      if (!this.#idByFileKey.has(key)) this.#idByFileKey.set(key, projectId(project));
+      if (this.#idByFileKey.get(key) === projectId(project)) return ref;
+    }
+  }
+
+  idOf(ref: FileRef): string | undefined {
+    return this.#idByFileKey.get(fileKey(ref));
+  }
+
+  /** The request as the agent needs it, which sees only its own project and so cannot number it. */
+  withIds(request: RunRequest): RunRequest {
+    const files = request.files?.map(({ project, ...selection }) => ({
+      ...selection,
+      project: project && (this.idOf({ file: selection.file, project }) ?? project),
+    }));
+    return { ...request, files };
+  }
 }

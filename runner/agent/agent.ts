@@ -6,12 +6,13 @@ import type { TestResult } from '@jest/test-result';
 import type { Circus, Config } from '@jest/types';
 import { createRequire } from 'node:module';
 import { selectionsFor } from '../../protocol/selection';
-import type { AgentConfig, CarriesPlan } from '../../session/agent-plan';
+import type { AgentConfig, CarriesPlan, FileNote, Noted } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
-import { projectName } from '../../session/project-name';
+import { projectId, projectName } from '../../session/project-name';
 import { CoverageTap, type CoveredGlobal } from './coverage-tap';
 import { FileObserver } from './file-observer';
 import { lineMapOf, type MappingRuntime } from './line-map';
+import { takeUsedFiles } from './used-files';
 
 type Send = (event: string, payload: [string, object]) => unknown;
 type EventHandler = (event: Circus.Event, state: Circus.State) => unknown;
@@ -37,7 +38,10 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
 
   const plan = globalConfig.tetherPlan ?? config.tetherPlan;
   const ref = { file: testPath, project: projectName(config, globalConfig) };
-  const selections = plan?.files && selectionsFor(plan.files, ref);
+  const files = plan?.files?.map((each) =>
+    each.project === projectId(config) ? { ...each, project: ref.project } : each,
+  );
+  const selections = files && selectionsFor(files, ref);
   const countsCoverage = globalConfig.collectCoverage && globalConfig.coverageProvider !== 'v8';
   const observer = guarded(() => {
     const coverage = countsCoverage ? new CoverageTap(environment.global, circusPath) : undefined;
@@ -70,8 +74,10 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
   // No `await`: that would put this function into the stacks of the user's errors.
   return circus(globalConfig, config, environment, runtime, testPath, sendNoted)
     .finally(observer.dispose)
-    .then((result) => {
+    .then((result: TestResult & Noted<FileNote>) => {
       guarded(() => observer.annotateResult(result));
+      const usedFiles = guarded(() => takeUsedFiles(runtime, environment, config.cacheDirectory));
+      if (result.tether && (globalConfig.watch || globalConfig.watchAll)) result.tether.usedFiles = usedFiles;
       return result;
     });
 };
