@@ -21,7 +21,7 @@ Acts on the Jest processes of the project that holds the working directory.
   --json                  Print one JSON object
   --help, --version
 
-Exit code: 0 fine, 1 a test or file of this run failed, 2 it could not be done.`;
+Exit code: 0 fine, 1 this run failed as Jest would, 2 it could not be done.`;
 
 const OPTIONS = {
   json: { type: 'boolean' },
@@ -64,8 +64,8 @@ export function readArguments(args: string[]): Invocation & { command: CommandNa
   if (!Object.hasOwn(COMMANDS, name)) throw badArguments(`There is no command "${name}".`);
   const command = name as CommandName;
   const allowed: string[] = ['json', ...COMMANDS[command].options];
-  const stray = Object.keys(options).find((option) => !allowed.includes(option));
-  if (stray) throw badArguments(`"${command}" has no option --${stray}.`);
+  const unknown = Object.keys(options).find((option) => !allowed.includes(option));
+  if (unknown) throw badArguments(`"${command}" has no option --${unknown}.`);
   const extra = operands[COMMANDS[command].operands];
   if (extra !== undefined) throw badArguments(`"${command}" does not take "${extra}".`);
   return { command, operands, options };

@@ -5,16 +5,15 @@ import { processTable, withDescendants } from './process-table';
 
 export const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 
-/** Returns whether the group had a member. */
-export function signalGroup(leader: number, signal: NodeJS.Signals = 'SIGKILL'): boolean {
+export function signalGroup(leader: number, signal: NodeJS.Signals = 'SIGKILL'): void {
   try {
-    return process.kill(HAS_PROCESS_GROUPS ? -leader : leader, signal);
+    process.kill(HAS_PROCESS_GROUPS ? -leader : leader, signal);
   } catch {
-    return false;
+    // The group has ended already.
   }
 }
 
-/** The groups that their members and all who descend from those are in. Browsers and servers often start their own. */
+/** Those of the groups that have a member, and the groups of their descendants: a browser or server often starts one. */
 export async function livingGroups(groups: number[]): Promise<number[]> {
   const rows = withDescendants(await processTable(), ({ group }) => groups.includes(group));
   return [...new Set(rows.map(({ group }) => group))];
@@ -27,7 +26,7 @@ export async function killTree(leader: number): Promise<void> {
     const flags = ['/pid', String(leader), '/t', '/f'];
     await new Promise((done) => execFile('taskkill', flags, { windowsHide: true }, done));
   }
-  // All that can be done where there is no `ps`.
+  // Where there is no `ps`, the list above was empty.
   signalGroup(leader);
 }
 

@@ -1,11 +1,10 @@
-const CI_VARIABLES = ['CI', 'CONTINUOUS_INTEGRATION', 'BUILD_NUMBER', 'TF_BUILD', 'TEAMCITY_VERSION'];
+import { isCI } from 'ci-info';
 
-/** False in CI and with `JEST_TETHER=off`. `JEST_TETHER=on` overrides CI. */
-export function isEnabled(env: NodeJS.ProcessEnv = process.env): boolean {
-  const choice = env.JEST_TETHER?.toLowerCase();
+/** False in CI, which is told as Jest tells it, and with `JEST_TETHER=off`. `JEST_TETHER=on` overrides CI. */
+export function isEnabled(): boolean {
+  const choice = process.env.JEST_TETHER?.toLowerCase();
   if (choice === 'on' || choice === 'off') return choice === 'on';
-  if (env.CI === 'false' || env.CI === '0') return true;
-  return !CI_VARIABLES.some((name) => env[name]);
+  return !isCI || process.env.CI === '0';
 }
 
 export const OLDEST_JEST = 27;

@@ -59,9 +59,9 @@ export class SocketFolder {
 
   /** Call once the socket listens: a card whose socket does not answer is taken for a leftover. */
   publish({ name, roots }: Card): void {
-    const draft = join(this.path, `${name}.draft`);
-    writeFileSync(draft, JSON.stringify({ roots }), { mode: 0o600 });
-    renameSync(draft, join(this.path, `${name}.json`));
+    const temporary = join(this.path, `${name}.draft`);
+    writeFileSync(temporary, JSON.stringify({ roots }), { mode: 0o600 });
+    renameSync(temporary, join(this.path, `${name}.json`));
   }
 
   /** Cleaners of /tmp delete an old card and spare its socket, so a socket alone counts too. */
