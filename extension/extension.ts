@@ -1,39 +1,71 @@
-import type { ExtensionContext } from 'vscode';
-import { registerCoverage } from './coverage/coverage';
-import { addDebugProfile } from './debug/debug-profile';
+import { Disposable, window, workspace as vscodeWorkspace } from 'vscode';
+import type { ExtensionContext, TextDocument } from 'vscode';
+import { WatcherSlots } from '../launch/watcher-slots';
+import { Parser } from '../workspace/tree/parser';
+import { Workspace } from '../workspace/workspace';
+import { registerReview } from './commands/review';
+import { registerRunCommands } from './commands/runs';
+import { registerSnapshotCommands } from './commands/snapshots';
+import { registerWatcherCommands, warnOfVscodeJest } from './commands/watchers';
 import { Folders } from './folders';
-import { log } from './log';
-import { OwnJests } from './own-jest/own-jests';
-import { isEnabled } from './own-jest/settings';
-import { registerRunCommands } from './runs/commands';
-import { registerObsoleteSnapshots } from './snapshots/obsolete';
-import { SnapshotReview } from './snapshots/review';
-import { registerSnapshotUpdates } from './snapshots/update';
-import { registerViewSnapshot } from './snapshots/view';
-import { parser } from './tree/outlines';
-import { registerCopyError } from './ui/copy-error';
-import { StatusBar } from './ui/status-bar';
+import { command, JestOutput, log, logError } from './messages';
+import { maxWatchers } from './settings';
+import { StatusBar } from './status-bar';
 import { registerWizard } from './wizard/wizard';
 
 export function activate(context: ExtensionContext): void {
-  const folders = new Folders(isEnabled);
-  const statusBar = new StatusBar(folders);
-  const ownJests = new OwnJests(context, folders, statusBar);
+  log.info('Started.');
+  const output = new JestOutput();
+  const parser = new Parser(context.asAbsolutePath('dist/parser.cjs'), logError);
+  const bundles = context.asAbsolutePath('dist/node_modules/jest-tether/dist');
+  const workspace = new Workspace({
+    editorName: 'VS Code',
+    bundles,
+    env: process.env,
+    slots: new WatcherSlots(maxWatchers),
+    parse: parser.parse,
+    onOutput: output.write,
+  });
+  const documents = followDocuments(workspace);
+  const folders = new Folders(workspace, context.workspaceState);
+  workspace.on('change', () => warnOfVscodeJest(folders, context.globalState));
   context.subscriptions.push(
+    new Disposable(() => workspace.removeAllListeners()),
+    documents,
     folders,
-    statusBar,
-    ownJests,
-    registerWizard(ownJests.shared),
-    registerRunCommands(folders),
-    registerCopyError(folders),
-    registerCoverage(folders, ownJests),
-    registerSnapshotUpdates(folders),
-    registerViewSnapshot(folders),
-    registerObsoleteSnapshots(folders, statusBar),
-    new SnapshotReview(folders),
+    new StatusBar(workspace),
+    registerRunCommands(workspace, folders),
+    registerWatcherCommands(folders),
+    registerSnapshotCommands(workspace, folders),
+    registerReview(workspace),
+    registerWizard({ bundles, output }),
+    command('showOutput', () => output.show()),
+    command('showLog', () => log.show()),
     parser,
+    output,
     log,
   );
-  folders.forEach((folder) => addDebugProfile(folder, ownJests));
-  folders.open();
+}
+
+function followDocuments(workspace: Workspace): Disposable {
+  const isFile = ({ uri }: TextDocument) => uri.scheme === 'file';
+  const didOpen = (document: TextDocument) => isFile(document) && workspace.didOpen(document);
+  const didShow = () => {
+    const active = window.activeTextEditor?.document;
+    const visible = window.visibleTextEditors.map(({ document }) => document).filter(isFile);
+    workspace.didShow(visible, active && isFile(active) ? active : undefined);
+  };
+  const pass = (method: 'didEdit' | 'didClose' | 'willSave' | 'didSave', document: TextDocument) =>
+    isFile(document) && workspace[method](document.fileName);
+  vscodeWorkspace.textDocuments.forEach(didOpen);
+  didShow();
+  return Disposable.from(
+    vscodeWorkspace.onDidOpenTextDocument(didOpen),
+    vscodeWorkspace.onDidChangeTextDocument(({ document }) => pass('didEdit', document)),
+    vscodeWorkspace.onDidCloseTextDocument((document) => pass('didClose', document)),
+    vscodeWorkspace.onWillSaveTextDocument(({ document }) => pass('willSave', document)),
+    vscodeWorkspace.onDidSaveTextDocument((document) => pass('didSave', document)),
+    window.onDidChangeActiveTextEditor(didShow),
+    window.onDidChangeVisibleTextEditors(didShow),
+  );
 }

@@ -1,81 +1,136 @@
-import { Disposable, EventEmitter, workspace, type TestItem, type WorkspaceFolder } from 'vscode';
-import { Folder } from './folder';
-import { log } from './log';
+import { commands, Disposable, RelativePattern, tests, workspace as vscodeWorkspace } from 'vscode';
+import type { ConfigurationChangeEvent, Memento, WorkspaceFolder } from 'vscode';
+import type { Messages, Remedy } from '../workspace/editor';
+import type { Folder } from '../workspace/folder';
+import { FolderScope } from '../workspace/folder-scope';
+import { WorkQueue } from '../workspace/work-queue';
+import type { Workspace } from '../workspace/workspace';
+import { debuggerOf } from './debugger';
+import { log, logError, remark, showError, warn } from './messages';
+import { isEnabled, maySave, readSettings, settingsOf, writeSetting } from './settings';
+import { Profiles } from './testing/profiles';
+import { TestingView } from './testing/view';
 
-/** Keeps one Folder for each workspace folder. */
+/** A folder of the workspace, with what VS Code has for it. */
+export interface OpenFolder extends Disposable {
+  workspaceFolder: WorkspaceFolder;
+  controllerId: string;
+  folder: Folder;
+  view: TestingView;
+}
+
+/** Keeps a Folder open for each of VS Code's workspace folders in which Jest is switched on. */
 export class Folders {
-  #open: Folder[] = [];
-  readonly #features: ((folder: Folder) => Disposable | void)[] = [];
-  readonly #changed = new EventEmitter<void>();
-  /** A folder opened or closed, or its processes, files or results changed. */
-  readonly onDidChange = this.#changed.event;
-
+  #open: OpenFolder[] = [];
   readonly #listeners = Disposable.from(
-    workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
+    vscodeWorkspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
       // A nested folder takes its files from the one around it.
       const touched = [...added, ...removed];
-      this.#reopen((folder) => touched.some(({ uri }) => folder.encloses(uri.fsPath)));
+      this.#reopen(({ folder }) => touched.some(({ uri }) => folder.scope.encloses(uri.fsPath)));
     }),
-    workspace.onDidChangeConfiguration((event) => {
-      if (!event.affectsConfiguration('jestTether') && !event.affectsConfiguration('jest')) return;
-      const settings = ['jestTether.socketFolder', 'jestTether.pathMap'];
-      this.#reopen(({ workspaceFolder }) =>
-        settings.some((name) => event.affectsConfiguration(name, workspaceFolder)),
-      );
-    }),
+    vscodeWorkspace.onDidChangeConfiguration((event) => this.#onSettings(event)),
   );
 
-  /** `isEnabled` is asked again at every change of our settings or vscode-jest's. */
-  constructor(private readonly isEnabled: (folder: WorkspaceFolder) => boolean) {}
-
-  get all(): readonly Folder[] {
-    return this.#open;
-  }
-
-  /** `feature` is applied to each folder as it opens, and what it returns is disposed as that closes. */
-  forEach(feature: (folder: Folder) => Disposable | void): void {
-    this.#features.push(feature);
-  }
-
-  holding(path: string): Folder | undefined {
-    return this.#open.find((folder) => folder.owns(path));
-  }
-
-  ofItem(item: TestItem): Folder | undefined {
-    return this.#open.find((folder) => folder.tree.placeOf(item));
-  }
-
-  open(): void {
-    log.info('Started.');
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly memory: Memento,
+  ) {
     this.#reopen(() => false);
+  }
+
+  get all(): readonly OpenFolder[] {
+    return this.#open;
   }
 
   dispose(): void {
     this.#listeners.dispose();
-    for (const folder of this.#open.splice(0)) folder.dispose();
+    for (const open of this.#open.splice(0)) open.dispose();
   }
 
-  #reopen(isStale: (folder: Folder) => boolean): void {
-    const stale = this.#open.filter((folder) => isStale(folder) || !this.isEnabled(folder.workspaceFolder));
-    this.#open = this.#open.filter((folder) => !stale.includes(folder));
-    for (const folder of stale) folder.dispose();
-    for (const wanted of workspace.workspaceFolders ?? []) {
-      const isOpen = this.#open.some(({ root }) => root === wanted.uri.fsPath);
-      if (wanted.uri.scheme === 'file' && !isOpen && this.isEnabled(wanted)) this.#add(wanted);
+  #onSettings(event: ConfigurationChangeEvent): void {
+    const affects = (names: string[], open?: OpenFolder) =>
+      names.some((name) => event.affectsConfiguration(name, open?.workspaceFolder));
+    if (!affects(['jestTether', 'jest'])) return;
+    for (const open of this.#open)
+      if (affects(['jestTether', 'jest'], open)) open.folder.watchers.configureSoon();
+    this.#reopen((open) => affects(['jestTether.socketFolder', 'jestTether.pathMap'], open));
+    if (affects(['jestTether.maxWatchers'])) void this.workspace.shared.slots.reconsider();
+  }
+
+  #reopen(isStale: (open: OpenFolder) => boolean): void {
+    const stale = this.#open.filter((open) => isStale(open) || !isEnabled(open.workspaceFolder));
+    this.#open = this.#open.filter((open) => !stale.includes(open));
+    for (const open of stale) open.dispose();
+    for (const wanted of vscodeWorkspace.workspaceFolders ?? []) {
+      const isOpen = this.#open.some(({ folder }) => folder.scope.root === wanted.uri.fsPath);
+      if (wanted.uri.scheme === 'file' && !isOpen && isEnabled(wanted))
+        this.#open.push(this.#openFolder(wanted));
     }
-    this.#changed.fire();
   }
 
-  #add(workspaceFolder: WorkspaceFolder): void {
+  #openFolder(workspaceFolder: WorkspaceFolder): OpenFolder {
+    const { workspace, memory } = this;
+    const { name, uri } = workspaceFolder;
     // The id is part of a tag filter, such as `@jestTether-shop:flaky`, where a space or a colon would end it.
-    let id = `jestTether-${workspaceFolder.name.replace(/[^\w.-]/g, '-')}`;
-    while (this.#open.some(({ controller }) => controller.id === id)) id += '-';
-    const folder = new Folder(workspaceFolder, id);
-    this.#open.push(folder);
-    folder.own(folder.onDidChange(() => this.#changed.fire()));
-    for (const feature of this.#features) {
-      const disposable = feature(folder);
-      if (disposable) folder.own(disposable);
-    }
+    let controllerId = `jestTether-${name.replace(/[^\w.-]/g, '-')}`;
+    while (this.#open.some((open) => open.controllerId === controllerId)) controllerId += '-';
+    const label = vscodeWorkspace.workspaceFile ? `Jest (${name})` : 'Jest';
+    const controller = tests.createTestController(controllerId, label);
+    const queue = new WorkQueue(logError);
+    const view = new TestingView(controller, workspaceFolder, queue, (ref) => void folder.tree.redraw(ref));
+    const allRoots = vscodeWorkspace.workspaceFolders?.map((each) => each.uri.fsPath);
+    const settings = settingsOf(workspaceFolder);
+    const folder: Folder = workspace.addFolder({
+      scope: new FolderScope(name, uri.fsPath, allRoots),
+      socketFolder: settings.get('socketFolder'),
+      pathMap: settings.get('pathMap'),
+      queue,
+      view,
+      memory,
+      messages: messagesOf(workspaceFolder),
+      debugger: debuggerOf(workspaceFolder, (run) => view.runs.writerOf(run).testRun),
+      readSettings: () => readSettings(workspaceFolder),
+      maySave,
+    });
+
+    const profiles = new Profiles(controller, view, folder);
+    const followProjects = () => profiles.followProjects();
+    workspace.on('change', followProjects);
+    controller.refreshHandler = () => folder.refresh();
+    // VS Code calls this for an item that is unfolded, and for each item on the way to a file that is opened.
+    controller.resolveHandler = (item) => {
+      const target = item && view.items.targetOf(item);
+      return target ? folder.unfold(target) : folder.starter.didShowTests();
+    };
+    const disk = vscodeWorkspace.createFileSystemWatcher(new RelativePattern(workspaceFolder, '**'));
+    disk.onDidCreate(({ fsPath }) => folder.didChangeOnDisk(fsPath));
+    disk.onDidChange(({ fsPath }) => folder.didChangeOnDisk(fsPath));
+    disk.onDidDelete(({ fsPath }) => folder.didChangeOnDisk(fsPath, { isDeleted: true }));
+
+    const dispose = () => {
+      workspace.off('change', followProjects);
+      void workspace.removeFolder(folder);
+      for (const part of [disk, view, controller]) part.dispose();
+    };
+    return { workspaceFolder, controllerId, folder, view, dispose };
   }
+}
+
+function messagesOf(folder: WorkspaceFolder): Messages {
+  const buttons: Record<Remedy, [string, () => unknown]> = {
+    'set-up': ['Set Up...', () => commands.executeCommand('jestTether.setUp', folder.uri)],
+    'show-output': ['Show Output', () => commands.executeCommand('jestTether.showOutput')],
+    'switch-off': ['Switch Off in This Folder', () => writeSetting(folder, 'enable', false)],
+  };
+  return {
+    log: (level, text) => log[level](text),
+    warn: (text, remedies = []) =>
+      warn(
+        text,
+        remedies.map((remedy) => buttons[remedy]),
+      ),
+    logError,
+    remark,
+    showError,
+  };
 }

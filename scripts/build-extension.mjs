@@ -23,7 +23,7 @@ export async function buildExtension(root) {
     absWorkingDir: root,
     entryPoints: {
       extension: 'extension/extension.ts',
-      parser: 'extension/tree/parser-thread.ts',
+      parser: 'workspace/tree/parser-thread.ts',
       init: 'setup/init.ts',
     },
     outdir: dist,

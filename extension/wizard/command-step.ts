@@ -1,18 +1,20 @@
-import { ProgressLocation, window, type WorkspaceFolder } from 'vscode';
-import { resolveSettings } from '../../launch/settings';
-import { describedSetup, type Setup } from '../../launch/setups';
+import type { Setup } from '../../launch/setups';
 import { templatesFor, type SetupEntry } from '../../launch/templates';
 import { trySetup } from '../../launch/try-setup';
 import { messageOf } from '../../protocol/tether-error';
-import type { Shared } from '../own-jest/folder-jest';
-import { rawSettings } from '../own-jest/settings';
-import { asLabel, counted, withoutLinks } from '../ui/text';
-import { Aborted, ask, choose } from './prompts';
+import { counted } from '../../workspace/text';
+import type { JestOutput } from '../messages';
+import { asLabel } from '../text';
+import { Aborted, ask, choose, withProgress } from './prompts';
 
-/** The set-up that the entry would make, with the user's other settings. */
-export function setupOf(folder: WorkspaceFolder, entry: SetupEntry): Setup {
-  const { common } = resolveSettings(folder.name, ...rawSettings(folder));
-  return describedSetup(folder.uri.fsPath, { ...common, ...entry, cwd: entry.cwd });
+/** The folder that is being set up, and what it takes to start a Jest there. */
+export interface Subject {
+  name: string;
+  root: string;
+  bundles: string;
+  output: JestOutput;
+  /** The set-up that the entry would make, with the user's other settings. */
+  setupOf: (entry: SetupEntry) => Setup;
 }
 
 const askCommand = ({ name, command }: SetupEntry) =>
@@ -46,37 +48,26 @@ async function editSeveral(entries: SetupEntry[]): Promise<void> {
 }
 
 /** Resolves to what Jest found, or rejects with why it is of no use. */
-function attempt(setup: Setup, { bundles, output }: Shared): Thenable<string> {
-  const title = withoutLinks(`Trying "${setup.settings.command}"`);
-  return window.withProgress(
-    { location: ProgressLocation.Notification, title, cancellable: true },
-    async (_, token) => {
-      const stopper = new AbortController();
-      token.onCancellationRequested(() => stopper.abort());
-      const host = { bundles, env: process.env, onOutput: output.write };
-      const { jestVersion, testFiles } = await trySetup(setup, host, stopper.signal).catch(
-        (error: unknown) => {
-          throw stopper.signal.aborted ? new Aborted() : error;
-        },
-      );
-      if (testFiles === 0) throw new Error(`Jest ${jestVersion} started, but found no test file.`);
-      return `Jest ${jestVersion} found ${counted(testFiles, 'test file')}.`;
-    },
-  );
+async function attempt(setup: Setup, { bundles, output }: Subject): Promise<string> {
+  const host = { bundles, env: process.env, onOutput: output.write };
+  const title = `Trying "${setup.settings.command}"`;
+  const { jestVersion, testFiles } = await withProgress(title, (signal) => trySetup(setup, host, signal));
+  if (testFiles === 0) throw new Error(`Jest ${jestVersion} started, but found no test file.`);
+  return `Jest ${jestVersion} found ${counted(testFiles, 'test file')}.`;
 }
 
-async function tryUntilAccepted(folder: WorkspaceFolder, entry: SetupEntry, shared: Shared): Promise<string> {
+async function tryUntilAccepted(entry: SetupEntry, subject: Subject): Promise<string> {
   for (;;) {
-    const setup = setupOf(folder, entry);
+    const setup = subject.setupOf(entry);
     let cause: string;
     try {
-      return await attempt(setup, shared);
+      return await attempt(setup, subject);
     } catch (error) {
       if (error instanceof Aborted) throw error;
       cause = messageOf(error);
     }
-    shared.output.write(setup, `\n${cause}\n`);
-    shared.output.show();
+    subject.output.write(setup, `\n${cause}\n`);
+    subject.output.show();
     const { label } = await choose(
       entry.name ?? 'Command',
       'That did not work. The output below says more.',
@@ -94,13 +85,10 @@ async function tryUntilAccepted(folder: WorkspaceFolder, entry: SetupEntry, shar
 }
 
 /** A template, the user's edits to it, and a real start of each command. */
-export async function commandStep(
-  folder: WorkspaceFolder,
-  shared: Shared,
-): Promise<{ entries: SetupEntry[]; outcome: string }> {
-  const templates = await templatesFor(folder.uri.fsPath);
+export async function commandStep(subject: Subject): Promise<{ entries: SetupEntry[]; outcome: string }> {
+  const templates = await templatesFor(subject.root);
   const { entries, label } = await choose(
-    folder.name,
+    subject.name,
     'What kind of project is this?',
     templates.map((template) => ({ ...template, description: template.fits ? 'detected' : undefined })),
   );
@@ -111,6 +99,6 @@ export async function commandStep(
     if (label === 'Other') only.cwd = await askFolder(only);
   }
   const outcomes: string[] = [];
-  for (const entry of entries) outcomes.push(await tryUntilAccepted(folder, entry, shared));
+  for (const entry of entries) outcomes.push(await tryUntilAccepted(entry, subject));
   return { entries, outcome: outcomes.length > 1 ? `Tried ${outcomes.length} commands.` : outcomes.join('') };
 }

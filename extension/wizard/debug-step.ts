@@ -1,29 +1,30 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Range, Uri, workspace, WorkspaceEdit, type WorkspaceFolder } from 'vscode';
 import { jestCommand } from '../../launch/command';
 import { hasLaunchEntry, launchEntry, withLaunchEntry, type LaunchEntry } from '../../launch/launch-json';
 import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
-import { launchEntryNames } from '../own-jest/settings';
-import { asLabel } from '../ui/text';
-import { setupOf } from './command-step';
+import { launchEntries } from '../settings';
+import { asLabel } from '../text';
+import type { Subject } from './command-step';
 import { choose, confirm } from './prompts';
 
 const launchFile = (folder: WorkspaceFolder) => Uri.joinPath(folder.uri, '.vscode', 'launch.json');
 
-/** Sets each entry's `debugConfiguration`, and returns what is to be added to launch.json. */
+/** Sets each entry's `debugConfiguration`, and returns the function that makes the agreed change to launch.json. */
 export async function debugStep(
   folder: WorkspaceFolder,
-  entries: SetupEntry[],
-  outcome: string,
-): Promise<LaunchEntry[]> {
+  { entries, outcome }: { entries: SetupEntry[]; outcome: string },
+  setupOf: Subject['setupOf'],
+): Promise<() => Promise<void>> {
   const { add, name } = await choose<{ label: string; description?: string; add?: true; name?: string }>(
     'Debugging',
     `${outcome} How should tests be debugged?`,
     [
       { label: 'With the same command', description: 'needs no launch.json' },
       { label: 'Add an entry to launch.json', description: 'to change as you like', add: true },
-      ...launchEntryNames(folder).map((each) => ({
+      ...launchEntries(folder).map(({ name: each }) => ({
         label: asLabel(each),
         description: 'in launch.json',
         name: each,
@@ -34,30 +35,34 @@ export async function debugStep(
   for (const entry of entries) {
     entry.debugConfiguration = add ? `Debug Jest${entry.name ? `: ${entry.name}` : ''}` : name;
     if (!add || !entry.debugConfiguration) continue;
-    const setup = setupOf(folder, entry);
+    const setup = setupOf(entry);
     added.push(launchEntry(entry.debugConfiguration, folder.uri.fsPath, setup, await jestCommand(setup)));
   }
-  if (added.length === 0 || !existsSync(launchFile(folder).fsPath)) return added;
+  if (added.length === 0) return () => Promise.resolve();
 
-  const text = (await workspace.openTextDocument(launchFile(folder))).getText();
-  const taken = added.map((entry) => entry.name).filter((each) => hasLaunchEntry(text, each));
+  const uri = launchFile(folder);
+  const seen = existsSync(uri.fsPath) ? (await workspace.openTextDocument(uri)).getText() : '';
+  const taken = namesTaken(seen, added);
   if (taken.length > 0) await confirm('Replace these entries of launch.json?', taken.join('\n'), 'Replace');
-  return added;
+  return () => writeLaunchEntries(uri, added, seen);
 }
 
+const namesTaken = (text: string, entries: LaunchEntry[]): string[] =>
+  entries.map(({ name }) => name).filter((name) => hasLaunchEntry(text, name));
+
 /** Edits the document rather than the file, so that its encoding and unsaved edits are kept, and Undo works. */
-export async function writeLaunchEntries(folder: WorkspaceFolder, entries: LaunchEntry[]): Promise<void> {
-  if (entries.length === 0) return;
-  const uri = launchFile(folder);
-  if (!existsSync(uri.fsPath))
-    return workspace.fs.writeFile(uri, Buffer.from(entries.reduce(withLaunchEntry, '')));
+async function writeLaunchEntries(uri: Uri, entries: LaunchEntry[], seen: string): Promise<void> {
+  if (!existsSync(uri.fsPath)) {
+    mkdirSync(dirname(uri.fsPath), { recursive: true });
+    return writeFileSync(uri.fsPath, entries.reduce(withLaunchEntry, ''), { flag: 'wx' });
+  }
   const document = await workspace.openTextDocument(uri);
+  const text = document.getText();
+  if (text !== seen && namesTaken(text, entries).length > 0) {
+    throw new TetherError('launch.json was edited during the set-up, so it was left alone. Start again.');
+  }
   const edit = new WorkspaceEdit();
-  edit.replace(
-    uri,
-    new Range(0, 0, document.lineCount, 0),
-    entries.reduce(withLaunchEntry, document.getText()),
-  );
+  edit.replace(uri, new Range(0, 0, document.lineCount, 0), entries.reduce(withLaunchEntry, text));
   if (!(await workspace.applyEdit(edit)) || (document.isDirty && !(await document.save()))) {
     throw new TetherError(`${uri.fsPath} could not be saved. Make it writable, then start the set-up again.`);
   }

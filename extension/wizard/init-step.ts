@@ -1,31 +1,11 @@
 import { basename, relative } from 'node:path';
-import { TabInputText, Uri, window, workspace } from 'vscode';
 import type { Setup } from '../../launch/setups';
 import type { InitChange, InitPlan } from '../../setup/init';
 import { messageOf } from '../../protocol/tether-error';
-import { asLabel } from '../ui/text';
-import { choose } from './prompts';
+import { asLabel } from '../text';
+import { choose, showing } from './prompts';
 
-const SCHEME = 'jest-tether-setup';
 const STEP = 'Your terminal';
-
-/** Shows the text in a read-only editor while the question is open. */
-async function showing<T>(name: string, text: string, question: () => Promise<T>): Promise<T> {
-  const provider = workspace.registerTextDocumentContentProvider(SCHEME, {
-    provideTextDocumentContent: () => text,
-  });
-  try {
-    // VS Code keeps a closed document for a while, and would show its old text under the same address.
-    await window.showTextDocument(Uri.from({ scheme: SCHEME, path: `/${name}`, query: String(Date.now()) }));
-    return await question();
-  } finally {
-    const tabs = window.tabGroups.all.flatMap((group) => group.tabs);
-    await window.tabGroups.close(
-      tabs.filter(({ input }) => input instanceof TabInputText && input.uri.scheme === SCHEME),
-    );
-    provider.dispose();
-  }
-}
 
 async function decide(
   plan: InitPlan,

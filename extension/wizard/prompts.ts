@@ -1,5 +1,8 @@
 /** Questions that end the wizard when they are dismissed. Nothing is written before the last one is answered. */
-import { window, type QuickPickItem } from 'vscode';
+import { ProgressLocation, TabInputText, Uri, window, workspace, type QuickPickItem } from 'vscode';
+import { withoutLinks } from '../text';
+
+const SCHEME = 'jest-tether-setup';
 
 export class Aborted extends Error {}
 
@@ -23,4 +26,35 @@ export async function ask(step: string, prompt: string, value: string, whenEmpty
 
 export async function confirm(message: string, detail: string, button: string): Promise<void> {
   answered(await window.showWarningMessage(message, { modal: true, detail }, button));
+}
+
+/** Shows a notification while `work` goes on. Its Cancel button aborts the signal, and ends the wizard. */
+export const withProgress = <T>(title: string, work: (signal: AbortSignal) => Promise<T>): Thenable<T> =>
+  window.withProgress(
+    { location: ProgressLocation.Notification, title: withoutLinks(title), cancellable: true },
+    (_, token) => {
+      const stopper = new AbortController();
+      token.onCancellationRequested(() => stopper.abort());
+      return work(stopper.signal).catch((error: unknown) => {
+        throw stopper.signal.aborted ? new Aborted() : error;
+      });
+    },
+  );
+
+/** Shows the text in a read-only editor while the question is open. */
+export async function showing<T>(name: string, text: string, question: () => Promise<T>): Promise<T> {
+  const provider = workspace.registerTextDocumentContentProvider(SCHEME, {
+    provideTextDocumentContent: () => text,
+  });
+  try {
+    // VS Code keeps a closed document for a while, and would show its old text under the same address.
+    await window.showTextDocument(Uri.from({ scheme: SCHEME, path: `/${name}`, query: String(Date.now()) }));
+    return await question();
+  } finally {
+    const tabs = window.tabGroups.all.flatMap((group) => group.tabs);
+    await window.tabGroups.close(
+      tabs.filter(({ input }) => input instanceof TabInputText && input.uri.scheme === SCHEME),
+    );
+    provider.dispose();
+  }
 }

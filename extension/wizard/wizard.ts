@@ -1,15 +1,14 @@
 /** Asks how a folder's Jest starts, tries the answer, and writes it down. Until its last step it changes nothing. */
 import { isDeepStrictEqual } from 'node:util';
 import { Uri, workspace, type Disposable, type WorkspaceFolder } from 'vscode';
+import { describedSetup } from '../../launch/setups';
 import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
-import { remark } from '../log';
-import type { Shared } from '../own-jest/folder-jest';
-import { isEnabled, rawSettings, writeSetting } from '../own-jest/settings';
-import { command } from '../ui/command';
-import { asLabel } from '../ui/text';
-import { commandStep, setupOf } from './command-step';
-import { debugStep, writeLaunchEntries } from './debug-step';
+import { command, remark } from '../messages';
+import { isEnabled, rawSettings, readSettings, writeSetting } from '../settings';
+import { asLabel } from '../text';
+import { commandStep, type Subject } from './command-step';
+import { debugStep } from './debug-step';
 import { initStep } from './init-step';
 import { Aborted, choose, confirm } from './prompts';
 
@@ -38,25 +37,31 @@ async function settingsStep(folder: WorkspaceFolder, entries: SetupEntry[]): Pro
     .filter(([key]) => ours[key])
     .map(([key]) => `jestTether.${key}: ${JSON.stringify(ours[key])}`);
   if (lost.length > 0) await confirm('Replace these settings?', lost.join('\n'), 'Replace');
+  // What the user has agreed to lose must still be what is there.
+  if (!isDeepStrictEqual(rawSettings(folder)[0], ours)) return settingsStep(folder, entries);
   return isEnabled(folder) ? changes : [...changes, ['enable', true]];
 }
 
-async function setUp(uri: unknown, shared: Shared): Promise<void> {
+async function setUp(uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): Promise<void> {
   const folder = await folderStep(uri);
-  const { entries, outcome } = await commandStep(folder, shared);
-  const launchEntries = await debugStep(folder, entries, outcome);
-  const configChanges = await initStep(entries.map((entry) => setupOf(folder, entry)));
-  const settings = await settingsStep(folder, entries);
+  const root = folder.uri.fsPath;
+  const setupOf = (entry: SetupEntry) =>
+    describedSetup(root, { ...readSettings(folder).common, ...entry, cwd: entry.cwd });
+  const commands = await commandStep({ ...tools, name: folder.name, root, setupOf });
+  const writeLaunchEntries = await debugStep(folder, commands, setupOf);
+  const configChanges = await initStep(commands.entries.map(setupOf));
+  const settings = await settingsStep(folder, commands.entries);
 
+  // The settings may name an entry of launch.json, so they are written only if that could be.
+  await writeLaunchEntries();
   for (const [key, value] of settings) await writeSetting(folder, key, value);
-  await writeLaunchEntries(folder, launchEntries);
   for (const change of configChanges) (await import('../../setup/init')).applyInit(change);
   remark(`Jest is set up in ${folder.name}.`);
 }
 
-export const registerWizard = (shared: Shared): Disposable =>
+export const registerWizard = (tools: Pick<Subject, 'bundles' | 'output'>): Disposable =>
   command('setUp', (uri) =>
-    setUp(uri, shared).catch((error: unknown) => {
+    setUp(uri, tools).catch((error: unknown) => {
       if (!(error instanceof Aborted)) throw error;
     }),
   );

@@ -1,0 +1,67 @@
+import { commands, Disposable, TabInputTextDiff, Uri, window, workspace as vscodeWorkspace } from 'vscode';
+import { SnapshotReview, type SnapshotDiff } from '../../workspace/snapshots/review';
+import type { Workspace } from '../../workspace/workspace';
+import { command, remark } from '../messages';
+
+const SCHEME = 'jest-tether-review';
+
+/** Shows each step of a SnapshotReview in a diff editor. */
+export function registerReview(workspace: Workspace): Disposable {
+  let review: SnapshotReview | undefined;
+  let shown: SnapshotDiff | undefined;
+  let isBusy = false;
+  /** Makes each diff a new document, since VS Code keeps the text of those that it has seen. */
+  let diffCount = 0;
+
+  async function show(diff: SnapshotDiff | undefined): Promise<void> {
+    if (diff && diff === shown) return;
+    shown = diff;
+    const path = `/${++diffCount}/snapshot`;
+    const [left, right] = ['stored', 'received'].map((query) => Uri.from({ scheme: SCHEME, path, query }));
+    if (diff) await commands.executeCommand('vscode.diff', left, right, diff.title, { preview: false });
+    const earlier = window.tabGroups.all
+      .flatMap(({ tabs }) => tabs)
+      .filter(
+        ({ input }) =>
+          input instanceof TabInputTextDiff &&
+          input.modified.scheme === SCHEME &&
+          input.modified.path !== path,
+      );
+    await window.tabGroups.close(earlier);
+  }
+
+  function setBusy(busy: boolean): void {
+    isBusy = busy;
+    void commands.executeCommand('setContext', 'jestTether.reviewIsBusy', busy);
+  }
+
+  /** One step at a time, so that a double click cannot accept a snapshot that nobody has seen. */
+  const step = (action: () => unknown) => async () => {
+    if (isBusy) return;
+    setBusy(true);
+    try {
+      await action();
+      await show(review?.diff);
+    } finally {
+      setBusy(false);
+    }
+  };
+
+  return Disposable.from(
+    vscodeWorkspace.registerTextDocumentContentProvider(SCHEME, {
+      provideTextDocumentContent: ({ query }) => shown?.[query as 'stored' | 'received'] ?? '',
+    }),
+    command(
+      'reviewSnapshots',
+      step(() => (review = new SnapshotReview(workspace.folders, remark))),
+    ),
+    command(
+      'acceptSnapshot',
+      step(() => review?.accept()),
+    ),
+    command(
+      'skipSnapshot',
+      step(() => review?.skip()),
+    ),
+  );
+}

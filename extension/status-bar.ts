@@ -1,0 +1,119 @@
+import {
+  commands,
+  Disposable,
+  StatusBarAlignment,
+  ThemeColor,
+  Uri,
+  window,
+  type QuickPickItem,
+} from 'vscode';
+import type { Folder } from '../workspace/folder';
+import { RUN_MODE_NAMES, statusOf, type Status } from '../workspace/status';
+import { counted } from '../workspace/text';
+import type { Workspace } from '../workspace/workspace';
+import { command } from './messages';
+import { asLabel } from './text';
+
+const ICONS: Record<Status['state'], string> = {
+  running: 'sync~spin',
+  'the run failed': 'warning',
+  watching: 'eye',
+  connected: 'plug',
+  'not connected': 'debug-disconnect',
+};
+
+interface MenuEntry extends QuickPickItem {
+  /** A command's id, without `jestTether.`. */
+  name: string;
+  folder?: Folder;
+}
+
+const entry = (name: string, label: string, description?: string): MenuEntry => ({
+  name,
+  label,
+  description,
+});
+
+/** One item for all folders: connection, running, counts, and a menu. */
+export class StatusBar {
+  readonly #item = window.createStatusBarItem('jestTether.status', StatusBarAlignment.Left);
+  readonly #disposable = Disposable.from(
+    this.#item,
+    command('showMenu', () => this.#showMenu()),
+  );
+  #isVisible = false;
+
+  constructor(private readonly workspace: Workspace) {
+    this.#item.name = 'Jest';
+    this.#item.command = 'jestTether.showMenu';
+    workspace.on('change', () => this.#update());
+  }
+
+  dispose(): void {
+    this.#disposable.dispose();
+  }
+
+  #update(): void {
+    const item = this.#item;
+    const { state, counts, words, summary, details, isWarning, usesJest } = statusOf(this.workspace.folders);
+    const { passed, failed } = counts;
+    const marks = passed + failed > 0 ? [`$(pass) ${passed}`, `$(error) ${failed}`] : [];
+    item.text = [`$(${ICONS[state]}) Jest`, ...marks, ...words].join(' ');
+    item.tooltip = [summary, ...details].join('\n');
+    item.accessibilityInformation = { label: summary, role: 'button' };
+    item.backgroundColor = isWarning ? new ThemeColor('statusBarItem.warningBackground') : undefined;
+    if (usesJest === this.#isVisible) return;
+    this.#isVisible = usesJest;
+    item[usesJest ? 'show' : 'hide']();
+    void commands.executeCommand('setContext', 'jestTether.hasJest', usesJest);
+  }
+
+  async #showMenu(): Promise<void> {
+    const { folders } = this.workspace;
+    const { state, summary } = statusOf(folders);
+    const withJest = folders.filter(({ pool }) => pool.watchers.length > 0);
+    const isUp = folders.some(({ pool }) =>
+      pool.watchers.some((each) => ['running', 'starting'].includes(each.state)),
+    );
+    const obsolete = folders.flatMap((folder) => folder.obsolete.list()).length;
+    const chosen = await window.showQuickPick(
+      [
+        state === 'running' ? entry('stop', '$(debug-stop) Stop Run') : [],
+        entry('runAll', '$(checklist) Run All', 'a'),
+        entry('runFailed', '$(run-errors) Toggle Only Failed Tests', 'f'),
+        entry('runChanged', '$(git-compare) Run Only Changed Files', 'o'),
+        entry('clearFilters', '$(clear-all) Clear Watch Filters', 'c'),
+        entry('rerun', '$(debug-rerun) Run Again', 'Enter'),
+        entry('updateSnapshots', '$(device-camera) Update Snapshots'),
+        entry('reviewSnapshots', '$(diff) Review Snapshots'),
+        withJest.map((folder) => runModeEntry(folder, withJest.length > 1)),
+        isUp
+          ? [
+              entry('restartJest', '$(debug-restart) Restart Jest'),
+              entry('stopJest', '$(stop-circle) Stop Jest'),
+            ]
+          : entry('startJest', '$(play) Start Jest'),
+        entry('showOutput', "$(terminal) Show Jest's Output"),
+        entry('setUp', '$(tools) Set Up...'),
+        obsolete > 0
+          ? entry(
+              'removeObsoleteSnapshots',
+              '$(trash) Remove Obsolete Snapshots...',
+              `in ${counted(obsolete, 'file')}`,
+            )
+          : [],
+        entry('showLog', '$(output) Show Log'),
+      ].flat(),
+      { placeHolder: summary },
+    );
+    if (!chosen) return;
+    const args = chosen.folder ? [Uri.file(chosen.folder.scope.root)] : [];
+    await commands.executeCommand(`jestTether.${chosen.name}`, ...args);
+  }
+}
+
+function runModeEntry(folder: Folder, isOneOfSeveral: boolean): MenuEntry {
+  const modes = new Set(folder.pool.watchers.map(({ setup }) => RUN_MODE_NAMES[setup.settings.runMode][0]));
+  const label = `$(settings) Run Mode${isOneOfSeveral ? ` of ${asLabel(folder.scope.name)}` : ''}...`;
+  return { ...entry('chooseRunMode', label, [...modes].join(', ')), folder };
+}

@@ -1,0 +1,76 @@
+import { BranchCoverage, DeclarationCoverage, FileCoverage, Range, StatementCoverage, Uri } from 'vscode';
+import type { FileCoverageDetail, TestItem } from 'vscode';
+import { totalsOf } from '../../client/coverage';
+import { appendTo } from '../../common/lists';
+import type { CoverageEvent, Spot } from '../../protocol/messages';
+import { END_OF_LINE } from '../text';
+
+/** What VS Code is told of a file at once. It asks for the details when the file is opened. */
+export class SourceCoverage extends FileCoverage {
+  /** `items` has the item of each test, by the test's index in its run. */
+  constructor(
+    private readonly event: CoverageEvent,
+    private readonly items: (TestItem | undefined)[],
+  ) {
+    const { statements, branches, functions } = totalsOf([event]);
+    const tests = new Set(
+      event.reaches?.flatMap((reach) => reach.tests.flatMap((test) => items[test] ?? [])),
+    );
+    super(Uri.file(event.file), statements, branches, functions, [...tests]);
+  }
+
+  /** With an item, only what that test reached. */
+  details(item?: TestItem): FileCoverageDetail[] {
+    if (!item) return detailsOf(this.event);
+    const reaches = this.event.reaches?.filter(({ tests }) =>
+      tests.some((test) => this.items[test] === item),
+    );
+    return detailsOf(this.event, new Set(reaches?.flatMap(({ spots }) => spots)));
+  }
+}
+
+const rangeOf = ({ line, column, endLine, endColumn = END_OF_LINE }: Spot): Range =>
+  new Range(line - 1, column - 1, endLine - 1, endColumn - 1);
+
+/** Istanbul gives both arms of an `if` the whole statement, which would paint the arm that was taken as missed too. */
+function armRange(arm: Spot): Range {
+  const [line, column] = arm.branchAt ?? [];
+  const isWhole = arm.line === line && arm.column === column && arm.endLine > line;
+  return rangeOf(isWhole ? { ...arm, endLine: line, endColumn: column + 'if'.length } : arm);
+}
+
+/** `reached` narrows the counts to one test: the indexes of its spots. */
+function detailsOf(
+  { spots, reaches = [] }: CoverageEvent,
+  reached?: ReadonlySet<number>,
+): FileCoverageDetail[] {
+  // What ran only as its module loaded is neither a hit nor a miss of one test.
+  const ofAnyTest = new Set(reached && reaches.flatMap((reach) => reach.spots));
+  const counted = spots.flatMap((spot, index) => {
+    if (reached && spot.count > 0 && !ofAnyTest.has(index)) return [];
+    return { spot, executed: reached?.has(index) ?? Math.max(0, spot.count) };
+  });
+  const ofKind = (kind: Spot['kind']) => counted.filter(({ spot }) => spot.kind === kind);
+  const statements = ofKind('statement').map(
+    ({ spot, executed }) => new StatementCoverage(executed, rangeOf(spot)),
+  );
+
+  // VS Code knows branches only as part of a statement.
+  const byLine = new Map<number, StatementCoverage[]>();
+  for (const statement of statements) appendTo(byLine, (statement.location as Range).start.line, statement);
+  for (const { spot, executed } of ofKind('branch')) {
+    const [line = spot.line, column = spot.column] = spot.branchAt ?? [];
+    const at = rangeOf({ ...spot, line, column }).start;
+    const holds = ({ location }: StatementCoverage) => (location as Range).contains(at);
+    const sameLine = byLine.get(at.line);
+    const owner = sameLine?.findLast(holds) ?? statements.findLast(holds) ?? sameLine?.[0];
+    const branch = new BranchCoverage(executed, armRange(spot));
+    if (owner) owner.branches.push(branch);
+    else statements.push(new StatementCoverage(executed, rangeOf(spot), [branch]));
+  }
+
+  const functions = ofKind('function').map(
+    ({ spot, executed }) => new DeclarationCoverage(spot.name ?? '', executed, rangeOf(spot)),
+  );
+  return [...statements, ...functions];
+}

@@ -1,0 +1,166 @@
+import { basename } from 'node:path';
+import { Range, TestTag, Uri, type TestController, type TestItem } from 'vscode';
+import type { TreeNode } from '../../outline/tree';
+import type { FileRef } from '../../protocol/messages';
+import { fileKey } from '../../protocol/results';
+import { counted, headline, titleOf } from '../../workspace/text';
+import type { Mark, TestFile } from '../../workspace/tree/marks';
+import { parentOf, refOf, targetOf, type Target } from '../../workspace/tree/targets';
+import type { WorkQueue } from '../../workspace/work-queue';
+import { asLabel } from '../text';
+
+/** No file has a slash in its name, so an id that starts with one is free. */
+const RUN_FAILURE_ID = '/run-failure';
+
+export const projectTags = (project: string | null): TestTag[] =>
+  project === null ? [] : [new TestTag(`project:${project}`)];
+
+export interface FileItems {
+  readonly ref: FileRef;
+  readonly item: TestItem;
+  byNodeId: Map<string, TestItem>;
+}
+
+/** VS Code's items for the tree, and the way between an item and its Target. */
+export class Items {
+  /** Projects, folders and files, by the `fileKey` of their target. */
+  readonly #containers = new Map<string, TestItem>();
+  readonly #targets = new WeakMap<TestItem, Target>();
+  readonly #files = new Map<TestItem | undefined, FileItems>();
+  #unlistedFolders = new Set<TestItem>();
+
+  constructor(
+    readonly controller: TestController,
+    private readonly root: string,
+    private readonly queue: WorkQueue,
+  ) {}
+
+  get files(): FileItems[] {
+    return [...this.#files.values()];
+  }
+
+  fileOf(ref: FileRef): FileItems | undefined {
+    return this.#files.get(this.#containers.get(fileKey(ref)));
+  }
+
+  /** The file that the item is, or lies in. */
+  fileAround(item: TestItem): FileItems | undefined {
+    return this.#files.get(item) ?? (item.parent && this.fileAround(item.parent));
+  }
+
+  /** Undefined for an item of another controller. */
+  targetOf(item: TestItem): Target | undefined {
+    const own = this.#targets.get(item);
+    if (own || !item.parent) return own;
+    const around = this.targetOf(item.parent);
+    return around && { ...around, nodeId: item.id };
+  }
+
+  itemOf(target: Target): TestItem | undefined {
+    const item = this.#containers.get(fileKey(refOf(target)));
+    return target.nodeId === undefined ? item : this.#files.get(item)?.byNodeId.get(target.nodeId);
+  }
+
+  /** Changes only what differs, so that marks, selection and folding stay. */
+  async showFile({ ref, nodes, obsoleteSnapshots: { length: obsolete } }: TestFile): Promise<FileItems> {
+    const { controller, queue } = this;
+    const file = this.fileOf(ref) ?? { ref, item: this.#container(targetOf(ref)), byNodeId: new Map() };
+    this.#files.set(file.item, file);
+    file.item.canResolveChildren = true;
+    // VS Code does not pass on a change to undefined.
+    if (obsolete > 0 || file.item.description)
+      file.item.description = obsolete > 0 ? counted(obsolete, 'obsolete snapshot') : '';
+
+    const byNodeId = new Map<string, TestItem>();
+    const visit = async (parent: TestItem, children: TreeNode[]): Promise<void> => {
+      for (const [index, node] of children.entries()) {
+        if (queue.due) await queue.pause();
+        const known = parent.children.get(node.id);
+        const item = known ?? controller.createTestItem(node.id, '', file.item.uri);
+        describe(item, node, index, ref.project);
+        if (!known) parent.children.add(item);
+        byNodeId.set(node.id, item);
+        if (node.children.length + item.children.size > 0) await visit(item, node.children);
+      }
+      if (parent.children.size === children.length) return;
+      const wanted = new Set(children.map(({ id }) => id));
+      for (const [id] of [...parent.children]) {
+        if (queue.due) await queue.pause();
+        if (!wanted.has(id)) parent.children.delete(id);
+      }
+    };
+    await visit(file.item, nodes);
+    file.byNodeId = byNodeId;
+    return file;
+  }
+
+  removeFile(ref: FileRef): void {
+    const file = this.fileOf(ref);
+    if (!file) return;
+    // VS Code would give its marks to a file that comes back under the same name.
+    this.controller.invalidateTestResults(file.item);
+    this.#files.delete(file.item);
+    this.#remove(file.item);
+  }
+
+  showUnlistedFolders(paths: string[]): void {
+    const before = this.#unlistedFolders;
+    this.#unlistedFolders = new Set(paths.map((path) => this.#container({ path, project: null })));
+    for (const item of this.#unlistedFolders) item.canResolveChildren = true;
+    for (const item of before) this.#removeIfEmpty(item);
+  }
+
+  showRunFailure({ target, errors }: Mark): TestItem {
+    const item = this.controller.createTestItem(RUN_FAILURE_ID, 'The run failed');
+    item.description = asLabel(errors.map(headline).join(' '));
+    item.sortText = ' ';
+    this.#targets.set(item, target);
+    this.removeRunFailure();
+    this.controller.items.add(item);
+    return item;
+  }
+
+  removeRunFailure(): void {
+    this.controller.items.delete(RUN_FAILURE_ID);
+  }
+
+  #container(target: Target): TestItem {
+    const { controller, root } = this;
+    const { path, project } = target;
+    const known = this.#containers.get(fileKey(refOf(target)));
+    if (known) return known;
+    const isProject = project !== null && path === root;
+    const item = isProject
+      ? controller.createTestItem(`/${JSON.stringify(project)}`, asLabel(project))
+      : controller.createTestItem(basename(path), asLabel(basename(path)), Uri.file(path));
+    if (isProject) item.description = 'project';
+    item.tags = projectTags(project);
+    this.#containers.set(fileKey(refOf(target)), item);
+    this.#targets.set(item, target);
+    const parent = parentOf(root, target);
+    (parent ? this.#container(parent).children : controller.items).add(item);
+    return item;
+  }
+
+  #remove(item: TestItem): void {
+    const { parent } = item;
+    const target = this.#targets.get(item);
+    if (!target || !this.#containers.delete(fileKey(refOf(target)))) return;
+    (parent?.children ?? this.controller.items).delete(item.id);
+    if (parent) this.#removeIfEmpty(parent);
+  }
+
+  #removeIfEmpty(item: TestItem): void {
+    if (item.children.size === 0 && !this.#unlistedFolders.has(item)) this.#remove(item);
+  }
+}
+
+/** VS Code passes on a property only when its value differs. */
+function describe(item: TestItem, node: TreeNode, index: number, project: string | null): void {
+  const { start, end } = node.range ?? {};
+  item.label = asLabel(titleOf(node));
+  item.range = start && end && new Range(start.line - 1, start.column - 1, end.line - 1, end.column - 1);
+  // The rows of a table share one place, which leaves their order to this.
+  item.sortText = String(index).padStart(6, '0');
+  item.tags = [...projectTags(project), ...node.tags.map((tag) => new TestTag(tag.replace(/^@/, '')))];
+}

@@ -1,0 +1,168 @@
+import type { TestItem } from 'vscode';
+import { testKey } from '../../protocol/results';
+import type { Mark, State, TestFile } from '../../workspace/tree/marks';
+import type { Progress } from '../../workspace/tree/redraw-queue';
+import type { WorkQueue } from '../../workspace/work-queue';
+import type { FileItems, Items } from './items';
+import type { RunWriter } from './run-writer';
+import type { TestRuns } from './test-runs';
+
+interface Shown {
+  state: State;
+  /** The first failure, which copies of a result share. */
+  cause: unknown;
+  writer: RunWriter;
+  dimmed: boolean;
+}
+
+/** Remembers which marks VS Code shows, and corrects those that differ from a TestFile's. */
+export class Marks {
+  /** By item id, since VS Code gives an item that comes back the mark that it had. */
+  readonly #shown = new WeakMap<FileItems, Map<string, Shown>>();
+  readonly #withCurrentMarks = new WeakSet<FileItems>();
+  readonly #toDim = new Map<FileItems, TestItem[]>();
+  readonly #dimSoon: () => void;
+
+  constructor(
+    private readonly items: Items,
+    private readonly runs: TestRuns,
+    private readonly queue: WorkQueue,
+  ) {
+    this.#dimSoon = queue.coalesced(() => this.#dim());
+  }
+
+  async show(file: FileItems, { mark: fileMark, testMarks }: TestFile, progress: Progress): Promise<void> {
+    const { runs, queue } = this;
+    if (this.#toDim.has(file)) this.#dim();
+    const shown = this.#shownIn(file);
+    const { started, judged } = progress;
+    const finished = progress.finished && runs.writerOf(progress.finished);
+    const ongoing = progress.finished ?? [...judged.values()].at(-1);
+    // A mark cannot be taken back within a run, so what the file's result is about to replace must not be written.
+    const isMidRun = !finished && runs.open.some(({ busy }) => busy.has(file));
+    const marks = new Map<TestItem, Mark>();
+    let latest: RunWriter | undefined;
+
+    for (const mark of testMarks) {
+      if (queue.due) await queue.pause();
+      const item = mark.node && file.byNodeId.get(mark.node.id);
+      if (!item) continue;
+      marks.set(item, mark);
+      const key = mark.node?.test ? testKey(mark.node.test) : '';
+      const fresh =
+        mark.state && (judged.get(key) ?? (mark.state === 'errored' ? progress.finished : undefined));
+      const startedIn = started.get(key);
+      if (!fresh && startedIn) runs.writerOf(startedIn).wait(file, item, 'started');
+      if (fresh || ((mark.state || !isMidRun) && differs(shown.get(item.id), mark))) {
+        const run = fresh ?? ongoing;
+        this.#write(file, item, mark, (latest = run ? runs.writerOf(run) : runs.quietWriter()));
+      }
+    }
+
+    // A later run that holds any of its tests hides the file's own mark.
+    if (latest) shown.delete(file.item.id);
+    if (finished || (!isMidRun && differs(shown.get(file.item.id), fileMark))) {
+      this.#write(file, file.item, fileMark, finished ?? latest ?? runs.quietWriter());
+    }
+    if (queue.due) await queue.pause();
+    if (finished) this.#keepGroupsRed(file, [...marks.keys()], finished);
+    this.#findOutdated(file, marks.set(file.item, fileMark));
+  }
+
+  /** For a mark that was written past this class. */
+  forget(file: FileItems, item: TestItem): void {
+    this.#shownIn(file).delete(item.id);
+  }
+
+  /** Forgets the marks that a run holds, and tells whether the file had any. */
+  forgetRun(file: FileItems, writer: RunWriter): boolean {
+    const shown = this.#shownIn(file);
+    const before = shown.size;
+    for (const [id, mark] of shown) if (mark.writer === writer) shown.delete(id);
+    return shown.size < before;
+  }
+
+  #shownIn(file: FileItems): Map<string, Shown> {
+    const shown = this.#shown.get(file) ?? new Map<string, Shown>();
+    this.#shown.set(file, shown);
+    return shown;
+  }
+
+  #write(file: FileItems, item: TestItem, mark: Mark, writer: RunWriter): void {
+    const shown = this.#shownIn(file);
+    // `skipped` is the nearest that VS Code has to taking a mark back.
+    const state = mark.state ?? (shown.has(item.id) ? 'skipped' : undefined);
+    writer.write(item, { ...mark, state }, file);
+    if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
+  }
+
+  /** The gutter judges a group by its latest run alone, which would turn it green over a failure from before. */
+  #keepGroupsRed(file: FileItems, tests: TestItem[], writer: RunWriter): void {
+    const shown = this.#shownIn(file);
+    const groupsOf = (wanted: (mark: Shown) => boolean) => {
+      const groups = new Set<TestItem>();
+      for (const item of tests) {
+        const mark = shown.get(item.id);
+        if (!mark || !wanted(mark)) continue;
+        for (let group = item.parent; group && group !== file.item; group = group.parent) groups.add(group);
+      }
+      return groups;
+    };
+    const redBefore = groupsOf((mark) => mark.writer !== writer && mark.state === 'failed');
+    if (redBefore.size === 0) return;
+    const inRun = groupsOf((mark) => mark.writer === writer);
+    const redInRun = groupsOf((mark) => mark.writer === writer && mark.state === 'failed');
+    for (const group of redBefore)
+      if (inRun.has(group) && !redInRun.has(group)) writer.testRun.failed(group, []);
+  }
+
+  #findOutdated(file: FileItems, marks: Map<TestItem, Mark>): void {
+    const shown = this.#shownIn(file);
+    const { open } = this.runs;
+    const current = new Set<TestItem>();
+    const newly: TestItem[] = [];
+    for (const [item, { outdated }] of marks) {
+      const mark = shown.get(item.id);
+      // Dimming an item that waits in a run would dim the verdict to come as well.
+      if (open.some(({ unsettled }) => unsettled.has(item)) || (mark && !outdated)) {
+        for (let at: TestItem | undefined = item; at && !current.has(at); at = at.parent) current.add(at);
+      } else if (mark && !mark.dimmed) {
+        mark.dimmed = true;
+        newly.push(item);
+      }
+    }
+    if (current.size > 0) this.#withCurrentMarks.add(file);
+    else if (shown.size > 0) this.#withCurrentMarks.delete(file);
+    if (newly.length === 0) return;
+    const widest = (item: TestItem): TestItem =>
+      item === file.item || !item.parent || current.has(item.parent) ? item : widest(item.parent);
+    this.#toDim.set(
+      file,
+      [...new Set(newly.map(widest))].filter((item) => !current.has(item)),
+    );
+    this.#dimSoon();
+  }
+
+  /** In one call for many files, because each call makes VS Code go through every result that it has. */
+  #dim(): void {
+    const answers = new Map<TestItem, boolean>();
+    const holdsNothingCurrent = (item: TestItem): boolean => {
+      const file = this.items.fileAround(item);
+      if (file) return !this.#withCurrentMarks.has(file);
+      const answer = answers.get(item) ?? [...item.children].every(([, child]) => holdsNothingCurrent(child));
+      answers.set(item, answer);
+      return answer;
+    };
+    const widest = (item: TestItem): TestItem =>
+      item.parent && holdsNothingCurrent(item.parent) ? widest(item.parent) : item;
+    const items = new Set([...this.#toDim.values()].flat().map(widest));
+    this.#toDim.clear();
+    if (items.size > 0) this.items.controller.invalidateTestResults([...items]);
+  }
+}
+
+function differs(shown: Shown | undefined, { state, errors, outdated }: Mark): boolean {
+  if (!shown) return state !== undefined;
+  if (!state) return shown.state !== 'skipped';
+  return shown.state !== state || shown.cause !== errors[0] || (shown.dimmed && !outdated);
+}

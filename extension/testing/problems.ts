@@ -1,0 +1,60 @@
+import {
+  CodeAction,
+  CodeActionKind,
+  Diagnostic,
+  DiagnosticRelatedInformation,
+  languages,
+  Range,
+  Uri,
+} from 'vscode';
+import type { TestItem } from 'vscode';
+import type { Diagnostic as Problem } from '../../workspace/tree/diagnostics';
+import { END_OF_LINE } from '../text';
+import type { Items } from './items';
+import { locationOf, positionOf } from './run-writer';
+
+/** One folder's rows in the Problems view, and the quick fix of those that a snapshot update would mend. */
+export class Problems {
+  readonly #collection = languages.createDiagnosticCollection();
+  readonly #mendable = new WeakMap<Diagnostic, TestItem>();
+  readonly #quickFixes = languages.registerCodeActionsProvider(
+    { scheme: 'file' },
+    { provideCodeActions: (_document, _range, { diagnostics }) => this.#quickFixesFor(diagnostics) },
+    { providedCodeActionKinds: [CodeActionKind.QuickFix] },
+  );
+
+  constructor(private readonly items: Items) {}
+
+  show(file: string, problems: Problem[]): void {
+    const diagnostics = problems.map((problem) => {
+      const { message, source, thrownAt, snapshotOf } = problem;
+      const start = positionOf(problem);
+      const diagnostic = new Diagnostic(new Range(start, start.with(undefined, END_OF_LINE)), message);
+      diagnostic.source = source;
+      diagnostic.relatedInformation = thrownAt && [
+        new DiagnosticRelatedInformation(locationOf(thrownAt), 'Thrown here'),
+      ];
+      const item = snapshotOf && this.items.itemOf(snapshotOf);
+      if (item) this.#mendable.set(diagnostic, item);
+      return diagnostic;
+    });
+    this.#collection.set(Uri.file(file), diagnostics);
+  }
+
+  dispose(): void {
+    this.#collection.dispose();
+    this.#quickFixes.dispose();
+  }
+
+  #quickFixesFor(diagnostics: readonly Diagnostic[]): CodeAction[] {
+    const mendable = diagnostics.filter((diagnostic) => this.#mendable.has(diagnostic));
+    const items = [...new Set(mendable.map((diagnostic) => this.#mendable.get(diagnostic)))];
+    if (items.length === 0) return [];
+    // The rows of a table fail on one line.
+    const title = items.length === 1 ? 'Update Snapshot' : `Update Snapshots of ${items.length} Tests`;
+    const action = new CodeAction(title, CodeActionKind.QuickFix);
+    action.diagnostics = mendable;
+    action.command = { title, command: 'jestTether.updateItemSnapshots', arguments: items };
+    return [action];
+  }
+}

@@ -1,0 +1,94 @@
+import { basename } from 'node:path';
+import { Location, Position, TestMessage, TestMessageStackFrame, Uri } from 'vscode';
+import type { TestItem, TestRun } from 'vscode';
+import type { Failure, StackFrame } from '../../protocol/messages';
+import { placeOfFailure, placeOfLog, type Mark, type State } from '../../workspace/tree/marks';
+import type { FileItems } from './items';
+
+/** Within one run, VS Code lets an item's state move only to the right. */
+const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
+
+interface Written {
+  state?: State;
+  messages: Set<string>;
+  logs: number;
+}
+
+/** Writes on one of VS Code's test runs, which is the only way to set a mark. */
+export class RunWriter {
+  /** Items that this run leaves with a wrong mark if it ends now: queued, running, or stuck on an earlier verdict. */
+  readonly unsettled = new Map<TestItem, FileItems>();
+  /** The files that show a spinner. */
+  readonly busy = new Set<FileItems>();
+  readonly #written = new WeakMap<TestItem, Written>();
+
+  constructor(
+    readonly testRun: TestRun,
+    private readonly inlineLogs: boolean,
+  ) {}
+
+  wait(file: FileItems, item: TestItem, how: 'enqueued' | 'started'): void {
+    if (this.#written.get(item)?.state) return;
+    this.unsettled.set(item, file);
+    this.testRun[how](item);
+  }
+
+  /** Jest reports a test early and again with its file, so this writes only what is new. */
+  write(item: TestItem, mark: Mark, file?: FileItems): void {
+    const { state, durationMs } = mark;
+    const written = this.#written.get(item) ?? { messages: new Set(), logs: 0 };
+    this.#written.set(item, written);
+
+    for (const log of mark.logs.slice(written.logs)) {
+      this.print(log.text, item, this.inlineLogs ? placeOfLog(log, mark) : undefined);
+    }
+    written.logs = Math.max(written.logs, mark.logs.length);
+
+    if (!state) return;
+    if (written.state && RANKS.indexOf(state) < RANKS.indexOf(written.state)) {
+      if (file) this.unsettled.set(item, file);
+      return;
+    }
+    this.unsettled.delete(item);
+    const errors = mark.errors.filter(({ message }) => !written.messages.has(message));
+    if (state === written.state && errors.length === 0) return;
+    for (const { message } of errors) written.messages.add(message);
+    written.state = state;
+
+    const messages = errors.map((failure) => testMessage(failure, mark));
+    if (state === 'passed') this.testRun.passed(item, durationMs);
+    else if (state === 'skipped') this.testRun.skipped(item);
+    else this.testRun[state](item, messages, durationMs);
+  }
+
+  print(text: string, item?: TestItem, place?: StackFrame): void {
+    this.testRun.appendOutput(`${text}\n`.replace(/\r?\n/g, '\r\n'), place && locationOf(place), item);
+  }
+}
+
+export const positionOf = ({ line, column }: StackFrame): Position =>
+  new Position(Math.max(line - 1, 0), Math.max(column - 1, 0));
+
+export const locationOf = (place: StackFrame): Location =>
+  new Location(Uri.file(place.file), positionOf(place));
+
+/** The failure behind each message, which VS Code hands back to a menu command. */
+export const failureOfMessage = new WeakMap<object, Failure>();
+
+/** Every text is a plain string, which VS Code never reads as Markdown. */
+function testMessage(failure: Failure, mark: Mark): TestMessage {
+  const { expected, actual } = failure;
+  const message =
+    expected !== undefined && actual !== undefined
+      ? TestMessage.diff(failure.message, expected, actual)
+      : new TestMessage(failure.message);
+  const place = placeOfFailure(failure, mark);
+  message.location = place && locationOf(place);
+  message.contextValue = failure.snapshot ? 'jestTether.snapshot' : 'jestTether.failure';
+  message.stackTrace = failure.stack.map(
+    (frame) =>
+      new TestMessageStackFrame(frame.name ?? basename(frame.file), Uri.file(frame.file), positionOf(frame)),
+  );
+  failureOfMessage.set(message, failure);
+  return message;
+}

@@ -1,0 +1,98 @@
+import { TestRunRequest, type TestController, type TestItem } from 'vscode';
+import type { Run, TestRequest } from '../../workspace/runs/run';
+import type { WorkQueue } from '../../workspace/work-queue';
+import type { Items } from './items';
+import { RunWriter } from './run-writer';
+
+/** The run that ends last has the last word, and one that the user started ends only after its handler returns. */
+const SETTLE_DELAY_MS = 100;
+
+interface Collaborators {
+  controller: TestController;
+  items: Items;
+  queue: WorkQueue;
+  hasInlineLogs: () => boolean;
+  /** The run has ended, and has left items without a verdict. */
+  onUnsettled: (writer: RunWriter) => void;
+  /** VS Code has dropped the run and its marks: it keeps only so many, or the user has cleared all results. */
+  onDropped: (writer: RunWriter, isCleared: boolean) => void;
+}
+
+/** A run that the user did not start here neither takes the focus nor opens a peek. */
+export const backgroundRequest = (profile?: TestRunRequest['profile']) =>
+  new TestRunRequest(undefined, undefined, profile, true, true);
+
+/** The lifetimes of VS Code's test runs. */
+export class TestRuns {
+  readonly #originals = new WeakMap<TestRequest, TestRunRequest>();
+  readonly #writers = new WeakMap<Run, RunWriter>();
+  readonly #kept = new Set<RunWriter>();
+  readonly #open = new Set<RunWriter>();
+  #quiet?: RunWriter;
+
+  constructor(private readonly parts: Collaborators) {}
+
+  get open(): RunWriter[] {
+    return [...this.#open];
+  }
+
+  /** A request of VS Code in the workspace's terms. A run of the result will be a run of the original. */
+  requestOf(original: TestRunRequest, fields: TestRequest): TestRequest {
+    const targetsOf = (list?: readonly TestItem[]) =>
+      list?.flatMap((item) => this.parts.items.targetOf(item) ?? []);
+    const request = { ...fields, include: targetsOf(original.include), exclude: targetsOf(original.exclude) };
+    this.#originals.set(request, original);
+    return request;
+  }
+
+  /** Starts the run at the first call. */
+  writerOf(run: Run): RunWriter {
+    const known = this.#writers.get(run);
+    if (known) return known;
+    const writer = this.#start(run.name, run.request ? this.#originalOf(run.request) : backgroundRequest());
+    writer.testRun.token.onCancellationRequested(() => run.stop());
+    this.#writers.set(run, writer);
+    return writer;
+  }
+
+  /** A short run for marks that belong to no run of Jest: those from before the connection, of a file just unfolded, ... */
+  quietWriter(): RunWriter {
+    if (this.#quiet) return this.#quiet;
+    const writer = (this.#quiet = this.#start('Latest results', backgroundRequest()));
+    void this.parts.queue.add(() => {
+      this.#quiet = undefined;
+      this.end(writer);
+    });
+    return writer;
+  }
+
+  end(writer: RunWriter): void {
+    this.#open.delete(writer);
+    for (const { item } of writer.busy) item.busy = false;
+    writer.testRun.end();
+    if (writer.busy.size + writer.unsettled.size > 0)
+      setTimeout(this.parts.onUnsettled, SETTLE_DELAY_MS, writer);
+  }
+
+  #start(name: string | undefined, request: TestRunRequest): RunWriter {
+    const { controller, queue, hasInlineLogs, onDropped } = this.parts;
+    const writer = new RunWriter(controller.createTestRun(request, name, false), hasInlineLogs());
+    this.#kept.add(writer);
+    this.#open.add(writer);
+    writer.testRun.onDidDispose(() => {
+      this.#kept.delete(writer);
+      void queue.add(() => onDropped(writer, this.#kept.size === this.#open.size));
+    });
+    return writer;
+  }
+
+  #originalOf(request: TestRequest): TestRunRequest {
+    const original = this.#originals.get(request);
+    if (original && !original.continuous) return original;
+    // VS Code would add a second run of one request to the first, although that has ended.
+    if (original) return new TestRunRequest(original.include, original.exclude, original.profile, true, true);
+    // The runs of our own commands leave the focus where it is.
+    const include = request.include?.flatMap((target) => this.parts.items.itemOf(target) ?? []);
+    return new TestRunRequest(include, undefined, undefined, false, true);
+  }
+}

@@ -1,0 +1,130 @@
+import type { TestController, TestRunProfile, WorkspaceFolder } from 'vscode';
+import type { CoverageEvent, FileRef } from '../../protocol/messages';
+import type { TestView } from '../../workspace/editor';
+import type { Run } from '../../workspace/runs/run';
+import type { Diagnostic } from '../../workspace/tree/diagnostics';
+import type { Mark, TestFile } from '../../workspace/tree/marks';
+import type { Progress } from '../../workspace/tree/redraw-queue';
+import { refOf, type Target } from '../../workspace/tree/targets';
+import type { WorkQueue } from '../../workspace/work-queue';
+import { settingsOf } from '../settings';
+import { SourceCoverage } from './coverage';
+import { Items } from './items';
+import { Marks } from './marks';
+import { Problems } from './problems';
+import { backgroundRequest, TestRuns } from './test-runs';
+
+/** Draws one folder with VS Code's testing API. */
+export class TestingView implements TestView {
+  readonly items: Items;
+  readonly runs: TestRuns;
+  /** VS Code loads the details of coverage only through a run's profile. */
+  coverageProfile?: TestRunProfile;
+  readonly #marks: Marks;
+  readonly #problems: Problems;
+
+  /** `redraw` asks for a file again, when VS Code has lost some of its marks. */
+  constructor(
+    private readonly controller: TestController,
+    folder: WorkspaceFolder,
+    private readonly queue: WorkQueue,
+    redraw: (ref: FileRef) => void,
+  ) {
+    const items = (this.items = new Items(controller, folder.uri.fsPath, queue));
+    this.runs = new TestRuns({
+      controller,
+      items,
+      queue,
+      hasInlineLogs: () => settingsOf(folder).get('inlineLogs', true),
+      onUnsettled: ({ busy, unsettled }) => {
+        for (const [item, file] of unsettled) this.#marks.forget(file, item);
+        for (const { ref } of new Set([...busy, ...unsettled.values()])) redraw(ref);
+        unsettled.clear();
+      },
+      onDropped: (writer, isCleared) => {
+        for (const file of items.files)
+          if (this.#marks.forgetRun(file, writer) && !isCleared) redraw(file.ref);
+      },
+    });
+    this.#marks = new Marks(items, this.runs, queue);
+    this.#problems = new Problems(items);
+  }
+
+  async showFile(testFile: TestFile, progress: Progress): Promise<void> {
+    const file = await this.items.showFile(testFile);
+    await this.#marks.show(file, testFile, progress);
+    if (progress.finished && this.runs.writerOf(progress.finished).busy.delete(file)) file.item.busy = false;
+  }
+
+  removeFile(ref: FileRef): void {
+    this.items.removeFile(ref);
+  }
+
+  showUnlistedFolders(paths: string[]): void {
+    this.items.showUnlistedFolders(paths);
+  }
+
+  showDiagnostics(file: string, diagnostics: Diagnostic[]): void {
+    this.#problems.show(file, diagnostics);
+  }
+
+  startRun(run: Run): void {
+    this.runs.writerOf(run);
+  }
+
+  showQueued(run: Run, test: Target): void {
+    const [file, item] = [this.items.fileOf(refOf(test)), this.items.itemOf(test)];
+    if (file && item) this.runs.writerOf(run).wait(file, item, 'enqueued');
+  }
+
+  showBusy(run: Run, ref: FileRef): void {
+    const file = this.items.fileOf(ref);
+    if (!file) return;
+    this.runs.writerOf(run).busy.add(file);
+    file.item.busy = true;
+  }
+
+  showRefusal(run: Run, message: string, marks: Mark[]): void {
+    const writer = this.runs.writerOf(run);
+    writer.print(message);
+    for (const mark of marks) {
+      const item = this.items.itemOf(mark.target);
+      if (item) writer.write(item, mark);
+    }
+  }
+
+  showRunFailure(run: Run, mark: Mark): void {
+    const writer = this.runs.writerOf(run);
+    writer.write(this.items.showRunFailure(mark), mark);
+    for (const { message } of mark.errors) writer.print(message);
+  }
+
+  removeRunFailure(): void {
+    this.items.removeRunFailure();
+  }
+
+  /** VS Code shows the coverage of whichever run ended last, so that of a terminal's run gets a run of its own. */
+  async showCoverage(files: CoverageEvent[], tests: (Target | undefined)[], run?: Run): Promise<void> {
+    const testRun = run
+      ? this.runs.writerOf(run).testRun
+      : this.controller.createTestRun(backgroundRequest(this.coverageProfile), 'Jest coverage', false);
+    try {
+      const items = tests.map((target) => target && this.items.itemOf(target));
+      for (const event of files) {
+        if (this.queue.due) await this.queue.pause();
+        testRun.addCoverage(new SourceCoverage(event, items));
+      }
+    } finally {
+      if (!run) testRun.end();
+    }
+  }
+
+  endRun(run: Run): void {
+    this.runs.end(this.runs.writerOf(run));
+  }
+
+  dispose(): void {
+    for (const { testRun } of this.runs.open) testRun.end();
+    this.#problems.dispose();
+  }
+}

@@ -1,7 +1,0 @@
-/** The parser's own bundle and thread: neither loading Babel nor parsing a long file holds up the extension host. */
-import { parentPort } from 'node:worker_threads';
-import { parseOutline } from '../../outline/parse';
-
-parentPort?.on('message', ({ text, file }: { text: string; file: string }) => {
-  parentPort?.postMessage(parseOutline(text, file));
-});

@@ -1,0 +1,91 @@
+import type { JestProcess } from '../../client/jest-process';
+import { watchersFor } from '../../launch/routing';
+import type { Setup } from '../../launch/setups';
+import { vscodeJestDebugNames } from '../../launch/vscode-jest-settings';
+import type { WatcherPool } from '../../launch/watcher-pool';
+import type { FileSelection, JestEvent } from '../../protocol/messages';
+import { TetherError } from '../../protocol/tether-error';
+import type { DebugConfiguration } from '../editor';
+import { Run, type TestRequest } from '../runs/run';
+import type { RunTracker } from '../runs/run-tracker';
+import type { Runs, Send } from '../runs/runs';
+import { Selection } from '../runs/selection';
+import type { Services } from '../services';
+import type { TestTree } from '../tree/test-tree';
+import type { Watchers } from '../watchers/watchers';
+import { attachTo, namedLaunch, ownLaunch } from './configurations';
+
+type Collaborators = Services<'scope' | 'debugger' | 'messages' | 'readSettings'> & {
+  pool: WatcherPool;
+  tree: TestTree;
+  tracker: RunTracker;
+  runs: Runs;
+  watchers: Watchers;
+};
+
+/** Debugs through the user's launch entry if they have named one, else in the watcher, else in a Jest of its own. */
+export class Debugging {
+  constructor(private readonly parts: Collaborators) {}
+
+  debug(request: TestRequest): Promise<boolean> {
+    const { scope, pool, tree, runs, watchers } = this.parts;
+    const selection = new Selection(tree, request);
+    return runs.perform(new Run(undefined, request), (send, run) =>
+      watchers.forFiles(selection.paths, run.signal, async (watcher, refs) => {
+        const files = await selection.pick(refs);
+        if (!files[0]) return;
+        const candidates = watchersFor(pool, [files[0].file]);
+        const setup = (candidates.find(({ jest }) => jest === watcher) ?? candidates[0])?.setup;
+        const entry = this.#launchEntry(setup);
+        if (!entry && watcher.can('debug')) return this.#attach(watcher, files, send, run);
+
+        const { client, bundles, env } = pool.host;
+        const launch = { root: scope.root, model: client.model, files, bundles, env };
+        const configuration = entry
+          ? namedLaunch(launch, entry, setup)
+          : setup && (await ownLaunch(launch, setup));
+        if (configuration) return this.parts.debugger.debug(configuration, run, run.signal);
+        throw new TetherError(
+          'It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.',
+        );
+      }),
+    );
+  }
+
+  /** The entry that our setting names, else vscode-jest's. */
+  #launchEntry(setup?: Setup): DebugConfiguration | undefined {
+    const { scope, readSettings } = this.parts;
+    const entries = this.parts.debugger.launchEntries();
+    const named = (setup?.settings ?? readSettings().common).debugConfiguration;
+    const names = named ? [named] : vscodeJestDebugNames(...(setup ? [setup.name] : []), scope.name);
+    const [entry] = names.flatMap((name) => entries.find((each) => each.name === name) ?? []);
+    if (entry || !named) return entry;
+    throw new TetherError(
+      `launch.json has no entry named "${named}". Add it, or clear jestTether.debugConfiguration.`,
+    );
+  }
+
+  /** The end of the debug session cancels the run, and the end of the run ends the session. */
+  async #attach(watcher: JestProcess, files: FileSelection[], send: Send, run: Run): Promise<void> {
+    const { scope, pool, tracker, messages } = this.parts;
+    const over = new AbortController();
+    let command: string | undefined;
+    const onEvent = (event: JestEvent, jest: JestProcess) => {
+      // Another window may be debugging in the same watcher.
+      if (jest !== watcher || tracker.runOf(watcher) !== run) return;
+      if (event.type === 'run-start') [command] = event.commands;
+      if (event.type !== 'debugger') return;
+      void this.parts.debugger
+        .debug(attachTo(event.url, scope.root), run, over.signal)
+        .catch(messages.showError)
+        .then(() => over.signal.aborted || watcher.send({ type: 'cancel', command }));
+    };
+    pool.host.client.on('event', onEvent);
+    try {
+      await send(watcher, { type: 'run', files, debug: true });
+    } finally {
+      pool.host.client.off('event', onEvent);
+      over.abort();
+    }
+  }
+}

@@ -1,0 +1,75 @@
+/** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
+import type { FolderSettings } from '../launch/settings';
+import type { CoverageEvent, FileRef } from '../protocol/messages';
+import type { Run } from './runs/run';
+import type { Diagnostic } from './tree/diagnostics';
+import type { Mark, TestFile } from './tree/marks';
+import type { Progress } from './tree/redraw-queue';
+import type { Target } from './tree/targets';
+
+/** Something that the user can do about a warning. The editor offers each as a button. */
+export type Remedy = 'set-up' | 'show-output' | 'switch-off';
+
+/** All texts are plain, and may hold the user's own words. */
+export interface Messages {
+  log(level: 'trace' | 'info' | 'warn', text: string): void;
+  logError: (error: unknown) => void;
+  /** A passing remark that needs no closing. */
+  remark(text: string): void;
+  warn(text: string, remedies?: Remedy[]): void;
+  showError: (error: unknown) => void;
+}
+
+/** Small values that outlast a reload of the window. */
+export interface Memory {
+  get(key: string): unknown;
+  update(key: string, value: unknown): unknown;
+}
+
+/** Draws one folder's tests. */
+export interface TestView {
+  /** Adds or redraws a file. No other file is drawn until the promise has settled. */
+  showFile(file: TestFile, progress: Progress): void | Promise<void>;
+  removeFile(ref: FileRef): void;
+  /** Replaces the folders whose Jest has not listed its files yet. `Folder.unfold` starts that Jest. */
+  showUnlistedFolders(paths: string[]): void;
+  /** Replaces all the diagnostics of that file. */
+  showDiagnostics(file: string, diagnostics: Diagnostic[]): void;
+
+  startRun(run: Run): void;
+  showQueued(run: Run, test: Target): void;
+  showBusy(run: Run, ref: FileRef): void;
+  /** Says why the run could not do what was asked. The marks are those of the tests that it leaves as errored. */
+  showRefusal(run: Run, message: string, marks: Mark[]): void;
+  showRunFailure(run: Run, mark: Mark): void;
+  removeRunFailure(): void;
+  /** `tests` has the target of each test that `reaches` counts. Without `run`, nobody here asked for coverage. */
+  showCoverage(files: CoverageEvent[], tests: (Target | undefined)[], run?: Run): void | Promise<void>;
+  endRun(run: Run): void;
+}
+
+/** An entry of launch.json, in the terms of the JavaScript Debugger. */
+export interface DebugConfiguration {
+  name: string;
+  type: string;
+  request: string;
+  [field: string]: unknown;
+}
+
+export interface Debugger {
+  /** The user's own entries. */
+  launchEntries(): DebugConfiguration[];
+  /** Resolves when the session has ended. `signal` ends it. */
+  debug(configuration: DebugConfiguration, run: Run, signal: AbortSignal): Promise<void>;
+}
+
+export interface FolderEditor {
+  view: TestView;
+  messages: Messages;
+  memory: Memory;
+  debugger: Debugger;
+  /** Throws where a setting is invalid. */
+  readSettings: () => FolderSettings;
+  /** Whether the unsaved edits of these files may be saved, which may take a question. */
+  maySave: (files: string[]) => Promise<boolean>;
+}

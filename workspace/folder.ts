@@ -1,0 +1,158 @@
+import { resolve } from 'node:path';
+import type { JestProcess } from '../client/jest-process';
+import { TetherClient } from '../client/tether-client';
+import type { LaunchHost } from '../launch/launch';
+import { WatcherPool } from '../launch/watcher-pool';
+import type { WatcherSlots } from '../launch/watcher-slots';
+import type { JestEvent } from '../protocol/messages';
+import { Debugging } from './debug/debugging';
+import { readIfPresent, type Documents } from './documents';
+import type { FolderEditor, Messages } from './editor';
+import type { FolderScope } from './folder-scope';
+import { Coverage } from './runs/coverage';
+import { RunTracker } from './runs/run-tracker';
+import { Runs } from './runs/runs';
+import { ObsoleteSnapshots } from './snapshots/obsolete';
+import { Snapshots } from './snapshots/snapshots';
+import { Diagnostics } from './tree/diagnostics';
+import { FileChanges } from './tree/file-changes';
+import { Outlines } from './tree/outlines';
+import type { Parse } from './tree/parser';
+import { refOf, type Target } from './tree/targets';
+import { TestTree } from './tree/test-tree';
+import { Notices } from './watchers/notices';
+import { Starter } from './watchers/starter';
+import { Watchers } from './watchers/watchers';
+import type { WorkQueue } from './work-queue';
+
+/** What the folders of one window share. */
+export interface Shared extends Omit<LaunchHost, 'client'> {
+  /** Jest's terminal shows it. */
+  editorName: string;
+  slots: WatcherSlots;
+  parse: Parse;
+}
+
+export interface FolderOptions extends FolderEditor {
+  scope: FolderScope;
+  /** The view draws in the same slices. */
+  queue: WorkQueue;
+  /** The values of the settings with these names. Their paths may be relative to the folder. */
+  socketFolder?: string;
+  pathMap?: Record<string, string>;
+}
+
+/** One workspace folder. It only wires its parts together, and none of them knows it. */
+export class Folder {
+  readonly scope: FolderScope;
+  readonly client: TetherClient;
+  readonly pool: WatcherPool;
+  readonly tree: TestTree;
+  readonly fileChanges: FileChanges;
+  readonly notices: Notices;
+  readonly starter: Starter;
+  readonly watchers: Watchers;
+  readonly tracker: RunTracker;
+  readonly runs: Runs;
+  readonly coverage: Coverage;
+  readonly debugging: Debugging;
+  readonly snapshots: Snapshots;
+  readonly obsolete: ObsoleteSnapshots;
+  /** Whether its package.json mentions Jest. */
+  namesJest = false;
+  readonly #queue: WorkQueue;
+
+  constructor(options: FolderOptions, shared: Shared, documents: Documents, onChange: () => void) {
+    const { scope, queue, view, messages, memory } = options;
+    const { root } = (this.scope = scope);
+    this.#queue = queue;
+    const socketFolder = options.socketFolder ? resolve(root, options.socketFolder) : undefined;
+    const mapped = Object.entries(options.pathMap ?? {});
+    const client = (this.client = new TetherClient({
+      root,
+      name: `${shared.editorName} (${scope.name})`,
+      socketFolder,
+      pathMap: Object.fromEntries(mapped.map(([theirs, ours]) => [theirs, resolve(root, ours)])),
+    }));
+    // The pause keeps the connection out of the time that the editor takes to activate.
+    const ready = queue
+      .pause()
+      .then(() => client.start())
+      .catch(messages.showError);
+    const { model } = client;
+    const services = { ...options, client, model, documents, ready, onChange };
+
+    const diagnostics = new Diagnostics((file, all) => view.showDiagnostics(file, all));
+    const outlines = new Outlines(documents, shared.parse);
+    const tree = (this.tree = new TestTree({ ...services, outlines, diagnostics }));
+    this.fileChanges = new FileChanges(root, client, tree, queue);
+    const tracker = (this.tracker = new RunTracker({ ...services, tree, diagnostics }));
+    client.on('event', (event, jest) => {
+      tracker.onEvent(event, jest);
+      this.coverage.onEvent(event, jest);
+      this.obsolete.onEvent(event, jest);
+      logEvent(messages, event, jest);
+      if (['synced', 'status', 'files', 'run-start', 'run-end'].includes(event.type)) onChange();
+    });
+    client.on('disconnect', ({ info }) => {
+      messages.log('info', `Jest (pid ${info.pid}) has gone.`);
+      onChange();
+    });
+
+    const env = { ...shared.env, ...(socketFolder && { JEST_TETHER_DIR: socketFolder }) };
+    const pool = (this.pool = new WatcherPool(root, { ...shared, client, env }).on('change', onChange));
+    const notices = (this.notices = new Notices(scope, pool, messages, memory));
+    const starter = (this.starter = new Starter({ ...services, pool, tree }));
+    const watchers = (this.watchers = new Watchers({ ...services, pool, starter, notices }));
+
+    const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
+    this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers });
+    this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });
+    const snapshots = (this.snapshots = new Snapshots({ ...services, tree, runs }));
+    this.obsolete = new ObsoleteSnapshots({ ...services, tree, runs, snapshots });
+    void watchers.configure();
+    void queue.add(() => {
+      this.namesJest = /\bjest\b/.test(readIfPresent(resolve(root, 'package.json')) ?? '');
+    });
+  }
+
+  get hasItems(): boolean {
+    return this.tree.files.length + this.starter.unlistedFolders.length > 0 || !!this.tracker.failure;
+  }
+
+  /** Call when the user looks into an item. */
+  async unfold(target: Target): Promise<void> {
+    if (this.tree.get(refOf(target))) await this.tree.expand(refOf(target));
+    else if (this.starter.unlistedFolders.includes(target.path)) await this.starter.startFor(target.path);
+  }
+
+  refresh(): Promise<void> {
+    this.starter.didShowTests();
+    void this.watchers.configure();
+    return this.tree.refresh();
+  }
+
+  didChangeOnDisk(path: string, { isDeleted = false } = {}): void {
+    this.fileChanges.didChangeOnDisk(path, isDeleted);
+    this.watchers.didChangeOnDisk(path);
+  }
+
+  /** Resolves when the managed watchers have ended. */
+  dispose(): Promise<void> {
+    const stopped = this.watchers.dispose();
+    this.runs.dispose();
+    this.fileChanges.dispose();
+    this.#queue.dispose();
+    this.client.removeAllListeners();
+    this.client.close();
+    return stopped;
+  }
+}
+
+function logEvent(messages: Messages, event: JestEvent, { info }: JestProcess): void {
+  const pid = `(pid ${info.pid})`;
+  messages.log('trace', `Jest ${pid} sent ${event.type}.`);
+  if (event.type === 'synced')
+    messages.log('info', `Connected to Jest ${info.jestVersion} ${pid} in ${info.rootDir}.`);
+  if (event.type === 'run-end') messages.log('info', `Run ${event.run} of Jest ${pid} ${event.outcome}.`);
+}

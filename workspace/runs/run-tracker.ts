@@ -1,0 +1,127 @@
+import type { JestProcess } from '../../client/jest-process';
+import type { CommandBody, Failure, JestEvent } from '../../protocol/messages';
+import { testKey } from '../../protocol/results';
+import { TetherError } from '../../protocol/tether-error';
+import type { Services } from '../services';
+import type { Diagnostics } from '../tree/diagnostics';
+import { errorMark, type Mark } from '../tree/marks';
+import type { TestTree } from '../tree/test-tree';
+import { Run } from './run';
+
+const DIAGNOSTICS_OWNER = 'run';
+/** A Jest that is busy with a test may stop sending its state, which must not hold up the marks of others for long. */
+const LONGEST_SYNC_MS = 2000;
+
+type Collaborators = Services<'scope' | 'queue' | 'view'> & { tree: TestTree; diagnostics: Diagnostics };
+
+/** Puts what each Jest reports on the Run that it belongs to: the one that sent the command, or a new one. */
+export class RunTracker {
+  readonly #runOfCommand = new Map<string, Run>();
+  readonly #current = new Map<JestProcess, Run>();
+  #failure?: { mark: Mark; rootDir: string };
+
+  constructor(private readonly parts: Collaborators) {}
+
+  /** Why the last run failed as a whole, as on an error in `globalSetup`. */
+  get failure(): Mark | undefined {
+    return this.#failure?.mark;
+  }
+
+  runOf(jest: JestProcess): Run | undefined {
+    return this.#current.get(jest);
+  }
+
+  /** Resolves when Jest has answered, and rejects with its refusal. Stopping the run withdraws the command. */
+  async send(run: Run, watcher: JestProcess, body: CommandBody): Promise<void> {
+    if (run.signal.aborted) return;
+    const { id, reply } = watcher.send(body);
+    const cancel = () => watcher.send({ type: 'cancel', command: id });
+    this.#runOfCommand.set(id, run);
+    run.signal.addEventListener('abort', cancel);
+    const { error } = await reply;
+    run.signal.removeEventListener('abort', cancel);
+    this.#runOfCommand.delete(id);
+    if (error) throw new TetherError(error.message, error.code);
+  }
+
+  onEvent(event: JestEvent, jest: JestProcess): void {
+    const { scope, tree, queue, view } = this.parts;
+    if ('file' in event && !scope.owns(event.file)) return;
+    switch (event.type) {
+      case 'hello': {
+        // Drawing while the state arrives would slow that down, and draw each file twice: as listed, and with its result.
+        const limit = new Promise((done) => setTimeout(done, LONGEST_SYNC_MS).unref());
+        void queue.add(async () => void (await Promise.race([jest.synced, limit])));
+        break;
+      }
+      case 'synced':
+        this.#clearFailure(jest);
+        break;
+      case 'run-start': {
+        const run = event.commands.map((id) => this.#runOfCommand.get(id)).find(Boolean);
+        if (run) this.#current.set(jest, run);
+        this.#clearFailure(jest);
+        break;
+      }
+      case 'file-start':
+        view.showBusy(this.#openRunOf(jest), event);
+        break;
+      case 'test-start':
+        tree.redraw(event).started.set(testKey(event.test), this.#openRunOf(jest));
+        break;
+      case 'test-result':
+        if (event.test.status === 'not-run') break;
+        tree.redraw(event).judged.set(testKey(event.test), this.#openRunOf(jest));
+        break;
+      case 'file-result': {
+        if (event.run === undefined) break;
+        const progress = tree.redraw(event);
+        const run = (progress.finished = this.#openRunOf(jest));
+        for (const test of event.tests)
+          if (test.status !== 'not-run') progress.judged.set(testKey(test), run);
+        break;
+      }
+      case 'run-end': {
+        if (event.error) this.#showFailure(event.error, jest);
+        const run = this.#current.get(jest);
+        if (run && !run.request) void tree.afterDrawing(() => view.endRun(run));
+        this.#current.delete(jest);
+        break;
+      }
+    }
+  }
+
+  /** A run that nobody here asked for is opened only once it has something to show. */
+  #openRunOf(jest: JestProcess): Run {
+    const known = this.#current.get(jest);
+    if (known) return known;
+    const run = new Run(jest.info.watching ? 'Jest watch' : 'Jest');
+    run.signal.addEventListener('abort', () => {
+      if (this.#current.get(jest) === run) jest.send({ type: 'cancel' });
+    });
+    this.#current.set(jest, run);
+    this.parts.view.startRun(run);
+    return run;
+  }
+
+  #showFailure(error: Failure, jest: JestProcess): void {
+    const { scope, queue, view, diagnostics } = this.parts;
+    const run = this.#openRunOf(jest);
+    const mark = errorMark({ target: { path: scope.root, project: null } }, error);
+    this.#failure = { mark, rootDir: jest.info.rootDir };
+    void queue.add(() => {
+      view.showRunFailure(run, mark);
+      diagnostics.set(DIAGNOSTICS_OWNER, [mark]);
+    });
+  }
+
+  #clearFailure({ info }: JestProcess): void {
+    const { queue, view, diagnostics } = this.parts;
+    if (this.#failure?.rootDir !== info.rootDir) return;
+    this.#failure = undefined;
+    void queue.add(() => {
+      view.removeRunFailure();
+      diagnostics.set(DIAGNOSTICS_OWNER, []);
+    });
+  }
+}

@@ -1,0 +1,174 @@
+import { basename } from 'node:path';
+import type { JestProcess } from '../../client/jest-process';
+import { isJestUnavailable } from '../../launch/launch-error';
+import { walkTree } from '../../outline/tree';
+import type { CommandBody, FileRef, RunRequest, WatchKey } from '../../protocol/messages';
+import { fileKey } from '../../protocol/results';
+import { messageOf, TetherError } from '../../protocol/tether-error';
+import type { Services } from '../services';
+import { errorMark, type Mark } from '../tree/marks';
+import { refOf, type Target } from '../tree/targets';
+import type { TestTree } from '../tree/test-tree';
+import type { Notices } from '../watchers/notices';
+import type { Watchers } from '../watchers/watchers';
+import { Run, type TestRequest } from './run';
+import type { RunTracker } from './run-tracker';
+import { Selection } from './selection';
+
+/** Resolves when Jest has answered. The results of the command go on the run that it was made for. */
+export type Send = (watcher: JestProcess, body: CommandBody) => Promise<void>;
+
+interface RunOptions {
+  name?: string;
+  snapshots?: RunRequest['snapshots'];
+  /** The only snapshots of each file that a prune may remove. */
+  pruneKeys?: (ref: FileRef) => string[];
+  /** Narrows the request to these files. */
+  onlyFiles?: FileRef[];
+}
+
+type Collaborators = Services<'client' | 'queue' | 'view' | 'ready' | 'onChange'> & {
+  tree: TestTree;
+  tracker: RunTracker;
+  watchers: Watchers;
+  notices: Notices;
+};
+
+/** Each costs the editor as much as a result does, and nobody sees more at once. */
+const MOST_SHOWN_AS_QUEUED = 500;
+
+const areAllOf = (watcher: JestProcess, refs: FileRef[]): boolean =>
+  refs.length >= watcher.projects.reduce((count, { files }) => count + files.length, 0);
+
+/** Turns what the user asks for into commands to Jest. Each promise says whether Jest did it, whatever the verdicts. */
+export class Runs {
+  readonly #underWay = new Set<Run>();
+
+  constructor(private readonly parts: Collaborators) {}
+
+  get isRunning(): boolean {
+    return this.#underWay.size > 0 || this.parts.client.processes.some(({ running }) => running);
+  }
+
+  run(request: TestRequest, { name, snapshots, pruneKeys, onlyFiles }: RunOptions = {}): Promise<boolean> {
+    const selection = new Selection(this.parts.tree, request);
+    const only = onlyFiles && new Set(onlyFiles.map(fileKey));
+    const command = { type: 'run', snapshots, coverage: request.coverage } as const;
+    return this.perform(new Run(name, request), (send, run) => {
+      if (!only) this.#showQueued(run, selection);
+      const paths = onlyFiles?.map(({ file }) => file) ?? selection.paths;
+      return this.parts.watchers.forFiles(paths, run.signal, async (watcher, refs) => {
+        if (selection.isEverything && !only && areAllOf(watcher, refs)) return send(watcher, command);
+        const files = await selection.pick(refs.filter((ref) => only?.has(fileKey(ref)) ?? true));
+        for (const each of files) each.pruneKeys = pruneKeys?.({ project: null, ...each });
+        if (files.length > 0) await send(watcher, { ...command, files });
+      });
+    });
+  }
+
+  /** Runs the tests now, and again whenever a change on disk affects them, until `signal` aborts. */
+  runContinuously(request: TestRequest, signal: AbortSignal): Promise<boolean> {
+    const selection = new Selection(this.parts.tree, request);
+    const end = this.parts.watchers.followChanges(async (affected) => {
+      const onlyFiles = affected.filter((ref) => selection.has(ref));
+      if (onlyFiles.length > 0) await this.run(request, { onlyFiles });
+    });
+    signal.addEventListener('abort', end);
+    // The first run also starts the watchers that will report the changes.
+    return this.run(request);
+  }
+
+  runRelated(file: string): Promise<boolean> {
+    return this.perform(new Run(`Related to ${basename(file)}`, {}), (send, { signal }) =>
+      this.parts.watchers.forRelated(file, signal, (jest) => send(jest, { type: 'run', related: [file] })),
+    );
+  }
+
+  /** Does what the key does in the terminal, in every watcher. */
+  press(key: WatchKey): Promise<boolean> {
+    return this.perform(new Run(undefined, {}), (send, { signal }) =>
+      this.parts.watchers.forFiles(undefined, signal, (watcher, files) => {
+        // A managed watcher may list files that are another's to run.
+        const isPartial = watcher.info.owner && (key === 'a' || key === 'enter') && !areAllOf(watcher, files);
+        return send(watcher, isPartial ? { type: 'run', files } : { type: 'key', key });
+      }),
+    );
+  }
+
+  /** Shows the run for as long as `work` goes on, and explains what that throws. */
+  async perform(run: Run, work: (send: Send, run: Run) => Promise<void>): Promise<boolean> {
+    const { tree, tracker, queue, view, ready, onChange } = this.parts;
+    const sent: Promise<void>[] = [];
+    const send: Send = (watcher, body) => {
+      const answered = tracker.send(run, watcher, body);
+      sent.push(answered);
+      return answered;
+    };
+    view.startRun(run);
+    this.#underWay.add(run);
+    onChange();
+    try {
+      await ready;
+      await work(send, run);
+      return !run.signal.aborted;
+    } catch (error) {
+      // One watcher's refusal must not cut off the results of the others.
+      await Promise.allSettled(sent);
+      if (!run.signal.aborted) await queue.add(() => this.#explain(error, run));
+      return false;
+    } finally {
+      this.#underWay.delete(run);
+      onChange();
+      await tree.afterDrawing(() => view.endRun(run));
+    }
+  }
+
+  /** Stops whatever runs or waits, whoever started it. */
+  stop(): void {
+    const { client, tracker } = this.parts;
+    this.dispose();
+    for (const jest of client.processes) {
+      if (jest.running && !tracker.runOf(jest)?.request) jest.send({ type: 'cancel' });
+    }
+  }
+
+  dispose(): void {
+    for (const run of this.#underWay) run.stop();
+  }
+
+  /** Chosen tests that could not be run are marked as errored, or they would look skipped. */
+  #explain(error: unknown, run: Run): void {
+    const { tracker, notices, view } = this.parts;
+    const code = error instanceof TetherError ? error.code : undefined;
+    const message = messageOf(error);
+    if (code === 'run-failed' && tracker.failure) return;
+    const noneRan = code === 'no-match' || isJestUnavailable(error);
+    const marks = noneRan ? (run.request?.include ?? []).flatMap((each) => this.#refusal(each, message)) : [];
+    if (code !== 'cancelled' && code !== 'nothing-to-do') view.showRefusal(run, message, marks);
+    if (marks.length === 0) notices.report(error);
+  }
+
+  #refusal(target: Target, message: string): Mark[] {
+    for (const node of walkTree(this.parts.tree.get(refOf(target))?.nodes ?? [])) {
+      if (node.id === target.nodeId)
+        return [errorMark({ target, file: target.path, node }, { message, stack: [] })];
+    }
+    return [];
+  }
+
+  /** This may finish after some of the results have come, which the view must allow for. */
+  #showQueued(run: Run, selection: Selection): void {
+    const { tree, queue, view } = this.parts;
+    void queue.add(async () => {
+      let room = MOST_SHOWN_AS_QUEUED;
+      for (const file of tree.files) {
+        for (const { node, target } of selection.testsOf(file)) {
+          if (queue.due) await queue.pause();
+          if (node?.kind !== 'test') continue;
+          view.showQueued(run, target);
+          if (--room === 0) return;
+        }
+      }
+    });
+  }
+}

@@ -1,0 +1,70 @@
+import { walkTree } from '../../outline/tree';
+import type { FileRef, FileSelection, TestSelector } from '../../protocol/messages';
+import { testMarksAt, type Mark, type TestFile } from '../tree/marks';
+import { outermost, TargetSet } from '../tree/targets';
+import type { TestTree } from '../tree/test-tree';
+import type { TestRequest } from './run';
+
+/** The tests that a request asks for, in the protocol's terms. */
+export class Selection {
+  readonly #include?: TargetSet;
+  readonly #exclude: TargetSet;
+
+  constructor(
+    private readonly tree: TestTree,
+    private readonly request: TestRequest,
+  ) {
+    this.#include = request.include && new TargetSet(request.include);
+    this.#exclude = new TargetSet(request.exclude ?? []);
+  }
+
+  get isEverything(): boolean {
+    const { include, exclude = [], project } = this.request;
+    return !include && exclude.length === 0 && project === undefined;
+  }
+
+  /** Undefined: anywhere. */
+  get paths(): string[] | undefined {
+    return this.#include?.paths;
+  }
+
+  /** Whether anything of the file is asked for. */
+  has(ref: FileRef): boolean {
+    const { project = ref.project } = this.request;
+    if (project !== ref.project || this.#exclude.partOf(ref) === 'all') return false;
+    return !this.#include || this.#include.partOf(ref) !== undefined;
+  }
+
+  testsOf(file: TestFile): Mark[] {
+    if (file.testMarks.length === 0 || !this.has(file.ref)) return [];
+    const excluded = new Set(testMarksAt(file, this.#exclude));
+    const included = this.#include ? testMarksAt(file, this.#include) : file.testMarks;
+    return included.filter((mark) => !excluded.has(mark));
+  }
+
+  /** What to send to Jest for those of the files that are asked for. */
+  async pick(refs: FileRef[]): Promise<FileSelection[]> {
+    const files: FileSelection[] = [];
+    for (const ref of refs.filter((each) => this.has(each))) {
+      const include = await this.#selectors(ref, this.#include);
+      files.push({
+        file: ref.file,
+        project: ref.project,
+        include,
+        exclude: await this.#selectors(ref, this.#exclude),
+      });
+    }
+    return files;
+  }
+
+  /** Selectors may hold lines, so each is taken from the current text where that still has the node. */
+  async #selectors(ref: FileRef, targets?: TargetSet): Promise<TestSelector[] | undefined> {
+    const ids = targets?.partOf(ref);
+    if (ids === undefined || ids === 'all') return undefined;
+    const file = this.tree.get(ref);
+    if (!file) return [];
+    const nodes = await this.tree.currentNodes(file);
+    const current = new Map(nodes === file.nodes ? [] : [...walkTree(nodes)].map((node) => [node.id, node]));
+    return outermost(file.nodes, ids).flatMap((node) => (current.get(node.id) ?? node).selectors);
+  }
+}

@@ -1,0 +1,85 @@
+import type { Failure } from '../../protocol/messages';
+import { fullName } from '../../protocol/selection';
+import type { Folder } from '../folder';
+import { counted } from '../text';
+import { refOf, type Target } from '../tree/targets';
+
+/** The failing snapshots of one test, as two texts to compare. */
+export interface SnapshotDiff {
+  title: string;
+  stored: string;
+  received: string;
+}
+
+interface Step {
+  folder: Pick<Folder, 'tree' | 'runs' | 'snapshots'>;
+  target: Target;
+}
+
+/** Steps through the failing snapshots. Jest updates a whole test at a time, so a step is a test. */
+export class SnapshotReview {
+  /** What the user is to see. Undefined once the review is over. */
+  diff?: SnapshotDiff;
+  readonly #steps: Step[];
+  #position = 0;
+  #accepted = 0;
+
+  constructor(
+    folders: readonly Step['folder'][],
+    private readonly remark: (text: string) => void,
+  ) {
+    this.#steps = folders.flatMap((folder) =>
+      folder.snapshots.failing().map(({ target }) => ({ folder, target })),
+    );
+    this.#goTo(0);
+  }
+
+  skip(): void {
+    this.#goTo(this.#position + 1);
+  }
+
+  async accept(): Promise<void> {
+    const step = this.#steps[this.#position];
+    if (!step) return;
+    const { runs, snapshots } = step.folder;
+    const include = [step.target];
+    // An update stores what the test gives then, which after an edit need not be what the diff shows.
+    if (snapshots.unsavedFiles(include).length > 0 || markOf(step)?.outdated) {
+      if (!(await snapshots.saveEdits(include)) || !(await runs.run({ include }))) return;
+    }
+    const now = this.#diffOf(step);
+    if (now?.received !== this.diff?.received || now?.stored !== this.diff?.stored) {
+      this.remark('That test has run again, with another result.');
+      return this.#goTo(this.#position);
+    }
+    if (!(await snapshots.update(include))) return;
+    this.#accepted++;
+    this.skip();
+  }
+
+  /** Passes over the tests that no longer fail. */
+  #goTo(position: number): void {
+    this.diff = undefined;
+    for (let step; (step = this.#steps[(this.#position = position++)]);) {
+      if ((this.diff = this.#diffOf(step))) return;
+    }
+    if (this.#steps.length === 0) this.remark('No snapshot is failing.');
+    else this.remark(`Accepted the snapshots of ${counted(this.#accepted, 'test')}.`);
+  }
+
+  #diffOf(step: Step): SnapshotDiff | undefined {
+    const mark = markOf(step);
+    const failures = mark?.errors.filter(({ snapshot }) => snapshot) ?? [];
+    if (failures.length === 0) return undefined;
+    const textOf = (side: (failure: Failure) => string) =>
+      failures.map((each) => `// ${each.snapshot?.key ?? 'inline snapshot'}\n${side(each)}\n`).join('\n');
+    return {
+      title: `Snapshot ${this.#position + 1} of ${this.#steps.length}: ${fullName(mark?.node?.test?.titles ?? [])}`,
+      stored: textOf(({ expected = '' }) => expected),
+      received: textOf(({ actual, message }) => actual ?? message),
+    };
+  }
+}
+
+const markOf = ({ folder, target }: Step) =>
+  folder.tree.get(refOf(target))?.testMarks.find(({ node }) => node?.id === target.nodeId);

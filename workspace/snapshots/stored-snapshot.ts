@@ -1,0 +1,54 @@
+import { walkTree } from '../../outline/tree';
+import type { StackFrame } from '../../protocol/messages';
+import { fullName } from '../../protocol/selection';
+import type { Documents } from '../documents';
+import type { Folder } from '../folder';
+import { testMarksAt, type Mark } from '../tree/marks';
+import { refOf, TargetSet, type Target } from '../tree/targets';
+
+/** Where the snapshot of a test, group or file is stored: in its `.snap` file, else inline. */
+export function findStoredSnapshot(
+  { tree, snapshots }: Pick<Folder, 'tree' | 'snapshots'>,
+  documents: Documents,
+  target: Target,
+): StackFrame | undefined {
+  const testFile = tree.get(refOf(target));
+  if (!testFile) return undefined;
+  const file = snapshots.fileOf(testFile.ref);
+  const text = documents.textOf(file);
+  if (text !== undefined) {
+    const marks = testMarksAt(testFile, new TargetSet([target]));
+    const offset = target.nodeId === undefined ? 0 : offsetOfEntry(text, marks);
+    if (offset !== undefined) return { file, line: text.slice(0, offset).split('\n').length, column: 1 };
+  }
+
+  const range = [...walkTree(testFile.nodes)].find(({ id }) => id === target.nodeId)?.range;
+  if (!range) return undefined;
+  const lines = documents.textOf(target.path)?.split('\n') ?? [];
+  for (let line = range.start.line; line <= range.end.line; line++) {
+    const index = lines[line - 1]?.search(/\bto\w+InlineSnapshot\b/) ?? -1;
+    if (index >= 0) return { file: target.path, line, column: index + 1 };
+  }
+  return undefined;
+}
+
+function offsetOfEntry(text: string, marks: Mark[]): number | undefined {
+  const entries = [...text.matchAll(/^exports\[`((?:[^`\\]|\\.)*)`\] = /gms)].map((match) => ({
+    key: escapeLineBreaks((match[1] ?? '').replace(/\\([`\\$])/g, '$1')),
+    offset: match.index,
+  }));
+  for (const { node, errors } of marks) {
+    const titles = node?.test?.titles ?? node?.selectors[0]?.titles?.map((title) => [title].flat().join(''));
+    const name = escapeLineBreaks(fullName(titles ?? []));
+    const failing = errors.find(({ snapshot }) => snapshot?.key)?.snapshot?.key;
+    // A key is the test's name, perhaps a hint, and a count.
+    const entry =
+      entries.find(({ key }) => failing !== undefined && key === escapeLineBreaks(failing)) ??
+      entries.find(({ key }) => key.startsWith(name) && /^(: .*)? \d+$/.test(key.slice(name.length)));
+    if (entry) return entry.offset;
+  }
+  return undefined;
+}
+
+/** Jest 30 writes a line break in a key as `\n`, and older versions as it is. */
+const escapeLineBreaks = (key: string): string => key.replace(/\r\n?|\n|\\r\\n|\\[rn]/g, '\\n');

@@ -1,0 +1,27 @@
+import type { Failure } from '../protocol/messages';
+
+const HEADLINE_LENGTH = 300;
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+export const oneLine = (text: string): string => text.replace(/\r?\n|\r/g, ' ⏎ ');
+
+export const titleOf = ({ label }: { label: string }): string => oneLine(label) || '(no title)';
+
+export function failureText({ message, stack }: Failure): string {
+  const frames = stack.map(({ name, file, line, column }) => {
+    const place = `${file}:${line}:${column}`;
+    return `    at ${name ? `${name} (${place})` : place}`;
+  });
+  return [message, ...frames].join('\n');
+}
+
+/** One line for a list. Jest puts a page of advice before a syntax error, so the error's own line is preferred. */
+export function headline({ message, expected, actual }: Failure): string {
+  const [first = ''] = /^ *\w*Error\b.*/m.exec(message) ?? /^ *[^\s●].*/m.exec(message) ?? [];
+  const brief = [expected, actual].every((value) => value !== undefined && /^.{1,60}$/.test(value));
+  const line = first.trim() + (brief ? ` (expected ${expected}, received ${actual})` : '');
+  return line.length > HEADLINE_LENGTH
+    ? `${line.slice(0, HEADLINE_LENGTH)}…`
+    : line || 'Failed with no message';
+}

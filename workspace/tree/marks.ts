@@ -1,0 +1,145 @@
+/** What a test file and each of its tests should show, given the file's result. */
+import type { Outline } from '../../outline/outline';
+import { walkTree, type TreeNode } from '../../outline/tree';
+import type { Failure, FileRef, FileResult, Log, StackFrame, TestResult } from '../../protocol/messages';
+import { outermost, targetOf, type Target, type TargetSet } from './targets';
+
+export type State = 'passed' | 'skipped' | 'failed' | 'errored';
+
+export interface Mark {
+  target: Target;
+  /** Absent for the mark of a whole run. */
+  file?: string;
+  /** Absent for the mark of a whole file. */
+  node?: TreeNode;
+  /** Absent while nothing is known. */
+  state?: State;
+  errors: Failure[];
+  logs: Log[];
+  durationMs?: number;
+  outdated: boolean;
+  /** How many lines the test has moved since it ran. */
+  shift: number;
+}
+
+/** One test file of one project, as it is shown. A change makes a new one. */
+export interface TestFile {
+  ref: FileRef;
+  /** Empty while the file is not expanded. Its own mark then stands for all its tests. */
+  nodes: TreeNode[];
+  /** The outline that the nodes were made from. */
+  outline?: Outline;
+  mark: Mark;
+  /** One for each node without children. */
+  testMarks: Mark[];
+  /** A file that could not run counts as one failure. */
+  counts: Record<'passed' | 'failed' | 'outdated', number>;
+  obsoleteSnapshots: string[];
+}
+
+const STATES: Partial<Record<TestResult['status'], State>> = {
+  passed: 'passed',
+  failed: 'failed',
+  skipped: 'skipped',
+  todo: 'skipped',
+};
+
+export function collapsedFile(ref: FileRef, result: FileResult | undefined): TestFile {
+  const file = fileOf(ref, result);
+  const judged = result?.tests.filter(({ status }) => status !== 'not-run') ?? [];
+  if (file.mark.state || judged.length === 0) return file;
+  const { passed, failed } = file.counts;
+  const mark: Mark = {
+    ...file.mark,
+    state: failed > 0 ? 'failed' : passed > 0 ? 'passed' : 'skipped',
+    durationMs: result?.durationMs,
+    outdated: judged.some(({ outdated }) => outdated),
+  };
+  return { ...file, mark };
+}
+
+export function expandedFile(
+  ref: FileRef,
+  result: FileResult | undefined,
+  { nodes, outline, isUnsaved }: { nodes: TreeNode[]; outline?: Outline; isUnsaved: boolean },
+): TestFile {
+  const didNotLoad = result?.error && result.tests.every(({ status }) => status === 'not-run');
+  const testMarks = leavesOf(nodes).map((node): Mark => ({
+    target: targetOf(ref, node.id),
+    file: ref.file,
+    node,
+    state: node.result ? STATES[node.result.status] : didNotLoad ? 'errored' : undefined,
+    errors: node.result?.errors ?? [],
+    logs: node.result?.logs ?? [],
+    durationMs: node.result?.durationMs,
+    outdated: (node.result ?? result)?.outdated ?? false,
+    shift: shiftOf(node, isUnsaved),
+  }));
+  return { ...fileOf(ref, result), nodes, outline, testMarks };
+}
+
+/** For a failure that is no result of a test. */
+export const errorMark = (about: Pick<Mark, 'target' | 'file' | 'node'>, error: Failure): Mark => ({
+  ...about,
+  state: 'errored',
+  errors: [error],
+  logs: [],
+  outdated: false,
+  shift: 0,
+});
+
+/** The marks of the file's tests that lie at or below the targets. */
+export function testMarksAt(file: TestFile, targets: TargetSet): Mark[] {
+  const part = targets.partOf(file.ref);
+  if (part === undefined) return [];
+  if (part === 'all') return file.testMarks;
+  const chosen = new Set<TreeNode | undefined>(leavesOf(outermost(file.nodes, part)));
+  return file.testMarks.filter(({ node }) => chosen.has(node));
+}
+
+/** The line of the mark's file that failed, else the start of its test. */
+export function placeOfFailure(
+  { line, stack }: Failure,
+  { file, node, shift }: Mark,
+): StackFrame | undefined {
+  if (!file) return stack[0];
+  if (line === undefined) return { file, line: 1, column: 1, ...node?.range?.start };
+  const column = stack.find((frame) => frame.file === file && frame.line === line)?.column ?? 1;
+  return { file, line: line + shift, column };
+}
+
+export const placeOfLog = ({ origin, line }: Log, { file, shift }: Mark): StackFrame | undefined =>
+  origin ?? (file && line !== undefined ? { file, line: line + shift, column: 1 } : undefined);
+
+const leavesOf = (nodes: TreeNode[]): TreeNode[] =>
+  [...walkTree(nodes)].filter(({ children }) => children.length === 0);
+
+function fileOf(ref: FileRef, result: FileResult | undefined): TestFile {
+  const counts = { passed: 0, failed: result?.error ? 1 : 0, outdated: 0 };
+  for (const { status, outdated } of result?.tests ?? []) {
+    if (status !== 'passed' && status !== 'failed') continue;
+    counts[status]++;
+    if (outdated) counts.outdated++;
+  }
+  const mark: Mark = {
+    target: targetOf(ref),
+    file: ref.file,
+    state: result?.error && 'errored',
+    errors: result?.error ? [result.error] : [],
+    logs: result?.logs ?? [],
+    outdated: result?.outdated ?? false,
+    shift: 0,
+  };
+  return { ref, nodes: [], mark, testMarks: [], counts, obsoleteSnapshots: result?.obsoleteSnapshots ?? [] };
+}
+
+/** Where each test began when its errors or logs were first seen. Copies of a result share those arrays. */
+const firstLines = new WeakMap<object, number>();
+
+function shiftOf({ result, range }: TreeNode, isUnsaved: boolean): number {
+  const located = result?.errors?.length ? result.errors : result?.logs;
+  if (!located || !range) return 0;
+  const firstLine = firstLines.get(located) ?? (isUnsaved ? result?.line : undefined) ?? range.start.line;
+  firstLines.set(located, firstLine);
+  return range.start.line - firstLine;
+}

@@ -1,0 +1,57 @@
+import { dirname } from 'node:path';
+import { ancestorsOf } from '../../common/folders';
+import { appendTo } from '../../common/lists';
+import type { TreeNode } from '../../outline/tree';
+import type { FileRef } from '../../protocol/messages';
+import { isWithin } from '../../protocol/paths';
+
+/** Names one item of the tree: a project, a folder, a file, or with `nodeId` a test or group in that file. */
+export interface Target {
+  path: string;
+  /** Null: whichever project has the path. */
+  project: string | null;
+  nodeId?: string;
+}
+
+export const targetOf = ({ file, project }: FileRef, nodeId?: string): Target => ({
+  path: file,
+  project,
+  nodeId,
+});
+
+export const refOf = ({ path, project }: Target): FileRef => ({ file: path, project });
+
+/** The folder or project that holds a file or folder in the tree. Undefined at the top. */
+export function parentOf(root: string, { path, project }: Target): Target | undefined {
+  if (isWithin(path, root)) return undefined;
+  const folder = dirname(path);
+  if (!isWithin(folder, root)) return { path: folder, project };
+  return project === null ? undefined : { path: root, project };
+}
+
+/** Tells what a list of targets holds of each file. Both the list and the files may be thousands. */
+export class TargetSet {
+  readonly #byPath = new Map<string, Target[]>();
+
+  constructor(targets: Target[]) {
+    for (const target of targets) appendTo(this.#byPath, target.path, target);
+  }
+
+  get paths(): string[] {
+    return [...this.#byPath.keys()];
+  }
+
+  /** The whole file, or the ids of its chosen nodes. Undefined when nothing of it is chosen. */
+  partOf(ref: FileRef): 'all' | Set<string> | undefined {
+    const targets = ancestorsOf(ref.file)
+      .flatMap((path) => this.#byPath.get(path) ?? [])
+      .filter(({ project }) => (project ?? ref.project) === ref.project);
+    if (targets.length === 0) return undefined;
+    const ids = targets.flatMap(({ nodeId }) => nodeId ?? []);
+    return ids.length < targets.length ? 'all' : new Set(ids);
+  }
+}
+
+/** The nodes with these ids, without those that lie within another of them. */
+export const outermost = (nodes: TreeNode[], ids: Set<string>): TreeNode[] =>
+  nodes.flatMap((node) => (ids.has(node.id) ? node : outermost(node.children, ids)));

@@ -1,0 +1,79 @@
+import type { LaunchError } from '../../launch/launch-error';
+import { untetheredWatchers } from '../../launch/untethered-watchers';
+import type { WatcherPool } from '../../launch/watcher-pool';
+import { messageOf, TetherError } from '../../protocol/tether-error';
+import type { Memory, Messages, Remedy } from '../editor';
+import type { FolderScope } from '../folder-scope';
+
+/** Listing the machine's processes costs too much to do after every click. */
+const SEARCH_INTERVAL_MS = 15_000;
+
+/** What the user is told about one folder's Jests. Each thing is said once, and the status goes on showing it. */
+export class Notices {
+  settingsError?: string;
+  #shownFailure?: LaunchError;
+  #nextSearchAt = 0;
+  readonly #failureKey: string;
+
+  constructor(
+    private readonly scope: FolderScope,
+    private readonly pool: WatcherPool,
+    private readonly messages: Messages,
+    private readonly memory: Memory,
+  ) {
+    this.#failureKey = `toldOfFailedStart:${scope.root}`;
+    const problems = new Set<string>();
+    pool.host.client.on('problem', ({ message }) => {
+      if (problems.has(message)) messages.log('warn', message);
+      else messages.warn(message);
+      problems.add(message);
+    });
+    pool.on('change', (watcher) => {
+      if (watcher?.failure) this.#failedStart(watcher.failure);
+      if (watcher?.state !== 'running') return;
+      if (pool.watchers.every(({ failure }) => !failure)) memory.update(this.#failureKey, undefined);
+      this.searchUntetheredWatcher();
+    });
+  }
+
+  /** Says why something that the user asked for did not happen, unless they stopped it or have just been told. */
+  report(error: unknown): void {
+    const code = error instanceof TetherError ? error.code : undefined;
+    if (code === 'cancelled' || error === this.#shownFailure) this.messages.log('info', messageOf(error));
+    else if (code === 'nothing-to-do') this.messages.remark(messageOf(error));
+    else this.messages.showError(error);
+  }
+
+  setSettingsError(message: string | undefined): void {
+    if (message && message !== this.settingsError) this.messages.warn(message);
+    this.settingsError = message;
+  }
+
+  /** Points out a watcher without our plugin, beside which the editor has had to start its own. */
+  searchUntetheredWatcher(): void {
+    if (!this.pool.watchers.some(({ jest }) => jest) || performance.now() < this.#nextSearchAt) return;
+    this.#nextSearchAt = performance.now() + SEARCH_INTERVAL_MS;
+    this.#search().catch(this.messages.logError);
+  }
+
+  async #search(): Promise<void> {
+    const { client } = this.pool.host;
+    const withReporterOnly = client.processes.find((jest) => jest.info.watching && !jest.can('commands'));
+    const connected = () => client.processes.map(({ info }) => info.pid);
+    const pid = withReporterOnly?.info.pid ?? (await untetheredWatchers(this.scope.root, connected))[0];
+    if (pid === undefined) return;
+    this.#nextSearchAt = Infinity;
+    this.messages.warn(
+      `A Jest (pid ${pid}) is watching ${this.scope.name} without jest-tether's watch plugin, so the editor cannot use it and runs one of its own. Add jest-tether to the Jest config to have just one.`,
+      ['set-up'],
+    );
+  }
+
+  #failedStart(failure: LaunchError): void {
+    if (this.memory.get(this.#failureKey)) return this.messages.log('warn', failure.message);
+    this.memory.update(this.#failureKey, true);
+    this.#shownFailure = failure;
+    const remedies: Remedy[] = failure.code === 'old-jest' ? [] : ['set-up', 'show-output'];
+    this.messages.warn(failure.message, [...remedies, 'switch-off']);
+  }
+}

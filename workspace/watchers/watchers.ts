@@ -1,0 +1,115 @@
+import { basename } from 'node:path';
+import type { JestProcess } from '../../client/jest-process';
+import { AutoRuns } from '../../launch/auto-runs';
+import type { ManagedWatcher } from '../../launch/managed-watcher';
+import { runRelated } from '../../launch/related';
+import { dispatch, type Use } from '../../launch/routing';
+import type { WatcherPool } from '../../launch/watcher-pool';
+import type { FileRef } from '../../protocol/messages';
+import { messageOf } from '../../protocol/tether-error';
+import type { Services } from '../services';
+import type { Notices } from './notices';
+import type { Starter } from './starter';
+
+/** The names of the files that decide which set-ups there are, how they start, and whether Jest is installed. */
+const SETUP_FILE = /^(package(-lock)?\.json|pnpm-lock\.yaml|yarn\.lock|\.pnp\.cjs|\.npmrc|jest[.-].*)$/;
+const NO_SETUP_FILE = /[\\/]node_modules[\\/]|\.(test|spec)\.|\.snap$/;
+/** An install or a checkout changes many set-up files in a row. */
+const SETTLE_MS = 300;
+
+type Collaborators = Services<'scope' | 'messages' | 'readSettings' | 'ready' | 'onChange'> & {
+  pool: WatcherPool;
+  starter: Starter;
+  notices: Notices;
+};
+
+/** Gets a run the watchers that it needs, and keeps the managed ones in line with the settings. */
+export class Watchers {
+  readonly autoRuns: AutoRuns;
+  #settling?: NodeJS.Timeout;
+
+  constructor(private readonly parts: Collaborators) {
+    this.autoRuns = new AutoRuns(parts.pool, parts.messages.logError);
+  }
+
+  /** Calls `use` for each watcher that has test files at or below `paths` (undefined: anywhere), with those files. */
+  async forFiles(paths: string[] | undefined, signal: AbortSignal, use: Use): Promise<void> {
+    const { scope, pool, notices } = this.parts;
+    await dispatch(pool, { paths, signal, accepts: (file) => scope.owns(file) }, use);
+    notices.searchUntetheredWatcher();
+  }
+
+  /** Calls `send` for each watcher that may have tests which depend on the file. */
+  async forRelated(
+    file: string,
+    signal: AbortSignal,
+    send: (jest: JestProcess) => Promise<void>,
+  ): Promise<void> {
+    await runRelated(this.parts.pool, file, { signal }, send);
+    this.parts.notices.searchUntetheredWatcher();
+  }
+
+  /** `run` gets the test files that changes affect, unless those run anyway. Returns a function that ends this. */
+  followChanges(run: (affected: FileRef[]) => Promise<unknown>): () => void {
+    return this.autoRuns.follow(run);
+  }
+
+  async configure(): Promise<void> {
+    const { scope, pool, starter, notices, readSettings, ready, onChange } = this.parts;
+    try {
+      // No managed watcher may start before the Jests that are running already have made themselves known.
+      const read = () => ready.then(readSettings);
+      await pool.configure(read, ({ cwd }) => scope.owns(cwd) || !scope.encloses(cwd));
+      notices.setSettingsError(undefined);
+      starter.startWhatIsNeeded();
+    } catch (error) {
+      notices.setSettingsError(messageOf(error));
+    }
+    onChange();
+  }
+
+  configureSoon(): void {
+    clearTimeout(this.#settling);
+    this.#settling = setTimeout(() => void this.configure(), SETTLE_MS);
+  }
+
+  didChangeOnDisk(path: string): void {
+    const withinFolder = path.slice(this.parts.scope.root.length);
+    if (SETUP_FILE.test(basename(path)) && !NO_SETUP_FILE.test(withinFolder)) this.configureSoon();
+  }
+
+  start(): Promise<void> {
+    return this.#start([]);
+  }
+
+  async restart(): Promise<void> {
+    const live = this.parts.pool.watchers.filter(({ state }) => state !== 'stopped');
+    await this.stop();
+    await this.#start(live);
+  }
+
+  stop(): Promise<void> {
+    return this.parts.pool.stop();
+  }
+
+  dispose(): Promise<void> {
+    clearTimeout(this.#settling);
+    this.autoRuns.dispose();
+    return this.parts.pool.close();
+  }
+
+  /** With none chosen, starts the likeliest. */
+  async #start(chosen: ManagedWatcher[]): Promise<void> {
+    const { pool, starter, notices, messages } = this.parts;
+    pool.paused = false;
+    await this.configure();
+    const wanted = (chosen.length > 0 ? chosen : starter.likeliest()).filter((each) =>
+      pool.watchers.includes(each),
+    );
+    const needed = wanted.filter((watcher) => !pool.isCovered(watcher));
+    if (needed.length < wanted.length) messages.remark('The watcher in your terminal has these tests.');
+    await Promise.all(needed.map((watcher) => watcher.use(() => undefined))).catch((error) =>
+      notices.report(error),
+    );
+  }
+}

@@ -1,0 +1,81 @@
+import { EventEmitter } from 'node:events';
+import type { WatchKey } from '../protocol/messages';
+import { Documents, type OpenDocument } from './documents';
+import { Folder, type FolderOptions, type Shared } from './folder';
+
+/** Listeners go through every file, so they hear of a burst of changes once. */
+const CHANGE_DELAY_MS = 50;
+
+/** All that one window of an editor knows. `change`: its folders, Jests, files or results have changed. */
+export class Workspace extends EventEmitter<{ change: [] }> {
+  readonly documents = new Documents();
+  #folders: Folder[] = [];
+  #changeTimer?: NodeJS.Timeout;
+
+  constructor(readonly shared: Shared) {
+    super();
+  }
+
+  get folders(): readonly Folder[] {
+    return this.#folders;
+  }
+
+  folderOf(path: string): Folder | undefined {
+    return this.#folders.find(({ scope }) => scope.owns(path));
+  }
+
+  addFolder(options: FolderOptions): Folder {
+    const folder = new Folder(options, this.shared, this.documents, () => this.#changed());
+    this.#folders.push(folder);
+    this.#changed();
+    return folder;
+  }
+
+  removeFolder(folder: Folder): Promise<void> {
+    this.#folders = this.#folders.filter((other) => other !== folder);
+    this.#changed();
+    return folder.dispose();
+  }
+
+  /** A folder without tests is left out, unless all are so: then the user should hear why nothing runs. */
+  async press(key: WatchKey): Promise<void> {
+    const withTests = this.#folders.filter(({ hasItems }) => hasItems);
+    await Promise.all((withTests.length > 0 ? withTests : this.#folders).map(({ runs }) => runs.press(key)));
+  }
+
+  didOpen(document: OpenDocument): void {
+    this.documents.open.set(document.fileName, document);
+    this.folderOf(document.fileName)?.fileChanges.didOpen(document.fileName);
+  }
+
+  didEdit(file: string): void {
+    this.folderOf(file)?.fileChanges.didEdit(file);
+  }
+
+  didClose(file: string): void {
+    this.documents.open.delete(file);
+    this.didEdit(file);
+  }
+
+  willSave(file: string): void {
+    this.folderOf(file)?.watchers.autoRuns.willSave(file);
+  }
+
+  didSave(file: string): void {
+    this.folderOf(file)?.watchers.autoRuns.didSave(file);
+  }
+
+  didShow(visible: OpenDocument[], active?: OpenDocument): void {
+    this.documents.visible = visible;
+    this.documents.active = active;
+    for (const { starter } of this.#folders) starter.startForVisibleTests();
+  }
+
+  #changed(): void {
+    if (this.#changeTimer) return;
+    this.#changeTimer = setTimeout(() => {
+      this.#changeTimer = undefined;
+      this.emit('change');
+    }, CHANGE_DELAY_MS).unref();
+  }
+}
