@@ -10,7 +10,8 @@ import {
   type Reply,
   WATCH_KEYS,
 } from '../protocol/messages';
-import { isSelected } from '../protocol/selection';
+import { fileKey } from '../protocol/results';
+import { followPlaces, isSelected } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { badArguments, type Invocation } from './arguments';
 import { watchersOf, withClient } from './connect';
@@ -30,8 +31,14 @@ export function run(invocation: Invocation): Promise<number> {
     );
     const asked = [...parts.values()].flatMap((files) => files ?? []);
     const askedByFile = new Map(asked.map((selection) => [selection.file, [selection]]));
-    const report = await buildReport(results, ({ file }, test) =>
-      isSelected(askedByFile.get(file) ?? [{ file }], test),
+    const currentSelections = new Map(
+      results.map((result) => [
+        fileKey(result),
+        followPlaces(askedByFile.get(result.file) ?? [{ file: result.file }], result.tests),
+      ]),
+    );
+    const report = await buildReport(results, (result, test) =>
+      isSelected(currentSelections.get(fileKey(result)) ?? [], test),
     );
     refuseStrangers(client, asked);
     if (coverage) report.coverage = totalsOf(covered);

@@ -20,6 +20,12 @@ interface Context {
 }
 
 const LOOP_METHODS = new Set(['forEach', 'map', 'flatMap', 'each']);
+const NEVER_TITLES = new Set([
+  'ArrayExpression',
+  'ObjectExpression',
+  'RegExpLiteral',
+  'ArrowFunctionExpression',
+]);
 const SNAPSHOT_MATCHER = /^to\w+Snapshot$/;
 
 export function outlineOf(program: Program, text: string): Outline {
@@ -71,8 +77,10 @@ function visitCall(call: CallExpression, context: Context): OutlineItem[] {
   const callee = bare(call.callee);
   const meaning = context.scope.meaningOf(callee);
   const [first] = call.arguments;
-  if (isDeclarer(meaning)) return first ? [declaration(call, first, meaning, context)] : [];
-  if (meaning?.kind === 'inert' || context.scope.meaningOf(call)) return [];
+  if (isDeclarer(meaning)) {
+    if (!meaning.isExtension) return first ? [declaration(call, first, meaning, context)] : [];
+    if (first && hasTitleAndBody(call, context)) return [extension(call, first, meaning, context)];
+  } else if (meaning?.kind === 'inert' || context.scope.meaningOf(call)) return [];
   if (isFunction(callee)) return visit(callee.body, context);
 
   const item = callItem(call, first, context);
@@ -100,6 +108,20 @@ function visitCall(call: CallExpression, context: Context): OutlineItem[] {
   );
 }
 
+/** Tells `test.prop(...)('a', body)` from calls such as `test.use(options)`, which declare nothing. */
+function hasTitleAndBody({ arguments: [title, ...rest] }: CallExpression, { scope }: Context): boolean {
+  const isBody = (node: Node) => scope.meaningOf(node)?.kind === 'helper';
+  return title !== undefined && !NEVER_TITLES.has(bare(title).type) && rest.some(isBody);
+}
+
+/** A library may add to the title, declare more tests, or put a group around them. So this is a `call` of its own. */
+function extension(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
+  const declared = declaration(call, name, declarer, context);
+  if (declared.kind === 'call') return declared;
+  const title = ['', ...[titleOf(name, true)].flat(), ''];
+  return { ...callItem(call, name, context), range: declared.range, children: [{ ...declared, title }] };
+}
+
 function enter({ body, scope }: Helper, context: Context): OutlineItem[] {
   if (context.entered.includes(body))
     return context.helperCall ? [{ ...context.helperCall, children: [] }] : [];
@@ -111,7 +133,7 @@ function declaration(call: CallExpression, name: Node, declarer: Declarer, conte
   if (context.helperCall && typeof titleOf(name, false) !== 'string')
     return { ...context.helperCall, children: [] };
   const { kind, modifiers, table } = declarer;
-  const argument = call.arguments[1];
+  const argument = call.arguments.slice(1).find((each) => isFunction(bare(each))) ?? call.arguments[1];
   const body = argument && context.scope.meaningOf(argument);
   const item: OutlineItem = {
     kind,

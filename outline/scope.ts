@@ -8,6 +8,8 @@ export interface Declarer {
   kind: 'group' | 'test';
   modifiers: Modifier[];
   table?: OutlineItem['table'];
+  /** Reached through a member that Jest does not have, such as fast-check's `test.prop`. */
+  isExtension?: boolean;
 }
 
 export interface Helper {
@@ -67,22 +69,26 @@ export class Scope {
         const [argument] = node.arguments;
         if (argument?.type === 'StringLiteral' && argument.value === '@jest/globals')
           return { kind: 'jest-globals' };
-        return this.#table(node.callee, argument && arrayRows(bare(argument)));
+        return this.#resultOf(node.callee, argument && arrayRows(bare(argument)));
       }
       case 'TaggedTemplateExpression': {
         const columns = node.quasi.quasis[0]?.value.raw.split('|').length ?? 1;
-        return this.#table(node.tag, Math.ceil(node.quasi.expressions.length / columns));
+        return this.#resultOf(node.tag, Math.ceil(node.quasi.expressions.length / columns));
       }
       default:
         return undefined;
     }
   }
 
-  #table(each: Node, rows: number | undefined): Declarer | undefined {
-    const node = bare(each);
-    if (node.type !== 'MemberExpression' || keyOf(node) !== 'each') return undefined;
+  /** What `test.each(rows)` or `test.prop(arbitraries)` returns. */
+  #resultOf(callee: Node, rows: number | undefined): Declarer | undefined {
+    const node = bare(callee);
+    if (node.type !== 'MemberExpression') return undefined;
     const owner = this.meaningOf(node.object);
-    return isDeclarer(owner) ? { ...owner, table: { rows } } : undefined;
+    if (!isDeclarer(owner)) return undefined;
+    if (keyOf(node) === 'each') return { ...owner, table: { rows } };
+    const called = member(owner, keyOf(node));
+    return isDeclarer(called) && called.isExtension ? called : undefined;
   }
 
   #declare(node: Node): void {
@@ -91,11 +97,14 @@ export class Scope {
     if (node.type === 'VariableDeclaration') {
       for (const { id, init } of node.declarations) if (init) this.#bind(id, this.meaningOf(init));
     }
-    if (node.type === 'ImportDeclaration' && node.source.value === '@jest/globals') {
+    if (node.type === 'ImportDeclaration') {
+      const isJest = node.source.value === '@jest/globals';
       for (const specifier of node.specifiers) {
         const name = specifier.type === 'ImportSpecifier' ? specifier.imported : undefined;
         const meaning = name && JEST_NAMES.get(name.type === 'Identifier' ? name.name : name.value);
-        this.#bind(specifier.local, name ? meaning : { kind: 'jest-globals' });
+        // Libraries that extend `test` export it under the same name.
+        if (isJest || isDeclarer(meaning))
+          this.#bind(specifier.local, name ? meaning : { kind: 'jest-globals' });
       }
     }
   }
@@ -115,8 +124,10 @@ export const isDeclarer = (meaning: Meaning | undefined): meaning is Declarer =>
 function member(owner: Meaning | undefined, key: string | undefined): Meaning | undefined {
   if (owner?.kind === 'jest-globals') return JEST_NAMES.get(key ?? '');
   if (owner?.kind === 'inert') return key === 'isolateModules' ? undefined : owner;
+  if (!isDeclarer(owner)) return undefined;
   const modifier = MODIFIERS.find((name) => name === key);
-  return isDeclarer(owner) && modifier ? { ...owner, modifiers: [...owner.modifiers, modifier] } : undefined;
+  if (modifier) return { ...owner, modifiers: [...owner.modifiers, modifier] };
+  return JEST_NAMES.get(key ?? '') ?? { ...owner, isExtension: true };
 }
 
 /** `condition ? it : it.skip` declares a test either way. */

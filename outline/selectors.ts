@@ -1,61 +1,109 @@
 /**
- * Chooses the selectors that run just one node. Titles alone are used where they suffice, since they outlast
- * moved lines. Lines tell apart what titles cannot, and Jest's own numbering what lines cannot.
+ * Chooses the selectors that run just one node. Titles alone are used where they suffice, since they outlast moved
+ * lines. Lines tell apart tests with the same titles, and Jest's numbering (`nth`) those on the same lines.
  */
-import type { TestSelector, TitlePattern } from '../protocol/messages';
+import { appendTo } from '../common/lists';
+import type { TestPlace, TestResult, TestSelector, TitlePattern } from '../protocol/messages';
 import { matchesTitle } from '../protocol/selection';
-import type { Draft } from './drafts';
+import type { LayoutNode } from './layout';
 import type { OutlineItem } from './outline';
 
-export function selectorFinder(roots: Draft[], items: OutlineItem[]): (draft: Draft) => TestSelector[] {
+/** What holds for a node because it holds for one of the groups around it. */
+interface Inherited {
+  /** The same code declares the same titles more than once, so no line can tell these nodes apart. */
+  isRepeated: boolean;
+  /** No run has listed the tests yet, and a helper or a pattern nearby may give the same title. */
+  mayHaveNamesake: boolean;
+  /** A title comes from a run, not from the text, so the next run may give another. */
+  hasReportedTitle: boolean;
+}
+
+export function selectorFinder(
+  roots: LayoutNode[],
+  items: OutlineItem[],
+): (node: LayoutNode) => TestSelector[] {
   const namesakes = namesakesIn(roots);
-  const isUnique = (draft: Draft) => draft.kind !== 'table' && !namesakes.has(draft);
+  const placesOf = placeFinder(roots);
+  const isUnique = (node: LayoutNode) => node.kind !== 'table' && !namesakes.has(node);
 
-  const found = new Map<Draft, TestSelector[]>();
-  const selectorsOf = (draft: Draft) => found.get(draft) ?? [];
+  const found = new Map<LayoutNode, TestSelector[]>();
+  const selectorsOf = (node: LayoutNode) => found.get(node) ?? [];
 
-  /** `blurred`: the same code declares the same titles more than once, so no line can tell these nodes apart. */
-  const visit = (siblings: Draft[], parent: Draft | undefined, blurred: boolean, rivalled: boolean): void => {
+  const visit = (siblings: LayoutNode[], parent: LayoutNode | undefined, outer: Inherited): void => {
     const declared = parent ? (parent.item?.children ?? []) : items;
     const open = declared.filter((item) => item.kind === 'call' || typeof item.title !== 'string');
-    for (const [index, draft] of siblings.entries()) {
-      // Until a run has listed the tests, a helper or a pattern beside this node may give the same title.
-      const mayRival = (item: OutlineItem) => item.kind === 'call' || matchesTitle(item.title, draft.label);
-      const hasRival = !hasRun(draft) && (rivalled || open.some(mayRival));
-      const distinct = isUnique(draft) && !hasRival && isLiteral(draft.patterns);
-      const isBlurred =
-        blurred ||
-        (draft.standsForItem ? !distinct && sharesLine(siblings, index, parent) : !isUnique(draft));
-      if (draft.children.length > 0) visit(draft.children, draft, isBlurred, hasRival);
+    for (const [index, node] of siblings.entries()) {
+      const mayGiveTitle = (item: OutlineItem) =>
+        item.kind === 'call' || matchesTitle(item.title, node.label);
+      const mayHaveNamesake = !hasRun(node) && (outer.mayHaveNamesake || open.some(mayGiveTitle));
+      const titlesSuffice = isUnique(node) && !mayHaveNamesake && isLiteral(node.patterns);
+      const isRepeated =
+        outer.isRepeated ||
+        (node.standsForItem ? !titlesSuffice && sharesLine(siblings, index, parent) : !isUnique(node));
+      const hasReportedTitle = outer.hasReportedTitle || !node.standsForItem;
+      if (node.children.length > 0)
+        visit(node.children, node, { isRepeated, mayHaveNamesake, hasReportedTitle });
 
-      if ((isBlurred || !draft.standsForItem) && hasRun(draft)) found.set(draft, byReport(draft));
-      else found.set(draft, [byText(draft, distinct)]);
+      if ((isRepeated || !node.standsForItem) && hasRun(node)) found.set(node, byReport(node));
+      else found.set(node, [byText(node, titlesSuffice, hasReportedTitle)]);
     }
   };
 
-  const byReport = (draft: Draft): TestSelector[] => {
-    if (draft.test) return [{ titles: draft.test.titles, nth: draft.test.nth }];
-    if (draft.kind === 'group' && isUnique(draft)) return [{ titles: draft.titles, group: true }];
-    return draft.children.flatMap(selectorsOf);
+  const byReport = (node: LayoutNode): TestSelector[] => {
+    const { test, kind, titles } = node;
+    if (test) return [{ titles: test.titles, nth: test.nth, ...placesOf(node) }];
+    if (kind === 'group' && isUnique(node)) return [{ titles, group: true, ...placesOf(node) }];
+    return node.children.flatMap(selectorsOf);
   };
 
-  visit(roots, undefined, false, false);
+  const byText = (node: LayoutNode, titlesSuffice: boolean, hasReportedTitle: boolean): TestSelector => {
+    // A result with no line came without the runner, which would ignore `lines`: its title is the best there is.
+    const test = firstTest(node);
+    const byName = test && test.line === undefined && !test.outdated;
+    const titles = byName && node.patterns ? node.titles : node.patterns;
+    const selector: TestSelector =
+      hasReportedTitle || (byName && !isLiteral(node.patterns)) ? placesOf(node) : {};
+    if (titles) selector.titles = titles;
+    if (titles && node.item?.kind === 'group') selector.group = true;
+    if (!titlesSuffice && node.range) selector.lines = [node.range.start.line, node.range.end.line];
+    return selector;
+  };
+
+  visit(roots, undefined, { isRepeated: false, mayHaveNamesake: false, hasReportedTitle: false });
   return selectorsOf;
 }
 
-function byText(draft: Draft, distinct: boolean): TestSelector {
-  const selector: TestSelector = {};
-  // A result with no line came without the runner, which would ignore `lines`: its title is the best there is.
-  const test = firstTest(draft);
-  const byName = test && test.line === undefined && !test.outdated;
-  const titles = byName && draft.patterns ? draft.titles : draft.patterns;
-  if (titles) selector.titles = titles;
-  if (titles && draft.item?.kind === 'group') selector.group = true;
-  if (!distinct && draft.range) selector.lines = [draft.range.start.line, draft.range.end.line];
-  return selector;
+/** Gives a node the places of its tests, by which Jest finds them if their titles have changed. */
+function placeFinder(roots: LayoutNode[]): (node: LayoutNode) => Pick<TestSelector, 'places'> {
+  const testsByLines = new Map<string, LayoutNode[]>();
+  for (const test of roots.flatMap(testsIn)) {
+    if (test.range) appendTo(testsByLines, `${test.range.start.line} ${test.range.end.line}`, test);
+  }
+  const positions = new Map<LayoutNode, { among: LayoutNode[]; index: number }>();
+  for (const among of testsByLines.values())
+    among.forEach((test, index) => positions.set(test, { among, index }));
+
+  return (node) => {
+    const places = new Map<LayoutNode[], TestPlace>();
+    for (const test of testsIn(node)) {
+      const position = positions.get(test);
+      if (!position || !test.range) continue;
+      const { among, index } = position;
+      const lines: TestPlace['lines'] = [test.range.start.line, test.range.end.line];
+      places.set(among, {
+        lines,
+        count: among.length,
+        first: places.get(among)?.first ?? index,
+        last: index,
+      });
+    }
+    return places.size > 0 ? { places: [...places.values()] } : {};
+  };
 }
 
-function sharesLine(siblings: Draft[], index: number, parent: Draft | undefined): boolean {
+const testsIn = (node: LayoutNode): LayoutNode[] => (node.test ? [node] : node.children.flatMap(testsIn));
+
+function sharesLine(siblings: LayoutNode[], index: number, parent: LayoutNode | undefined): boolean {
   const { start, end } = siblings[index]?.range ?? {};
   if (!start || !end) return false;
   // The line of a group's own call is on the way to every test in it.
@@ -69,15 +117,15 @@ function sharesLine(siblings: Draft[], index: number, parent: Draft | undefined)
 }
 
 /** The groups and the tests whose titles another has too. */
-function namesakesIn(roots: Draft[]): Set<Draft> {
-  const firstByName = new Map<string, Draft>();
-  const namesakes = new Set<Draft>();
-  const add = (draft: Draft): void => {
-    const name = draft.kind + JSON.stringify(draft.titles);
+function namesakesIn(roots: LayoutNode[]): Set<LayoutNode> {
+  const firstByName = new Map<string, LayoutNode>();
+  const namesakes = new Set<LayoutNode>();
+  const add = (node: LayoutNode): void => {
+    const name = node.kind + JSON.stringify(node.titles);
     const first = firstByName.get(name);
-    if (first) namesakes.add(first).add(draft);
-    else firstByName.set(name, draft);
-    draft.children.forEach(add);
+    if (first) namesakes.add(first).add(node);
+    else firstByName.set(name, node);
+    node.children.forEach(add);
   };
   roots.forEach(add);
   return namesakes;
@@ -86,13 +134,13 @@ function namesakesIn(roots: Draft[]): Set<Draft> {
 const isLiteral = (titles: TitlePattern[] | undefined): boolean =>
   titles?.every((title) => typeof title === 'string') ?? false;
 
-function firstTest(draft: Draft): Draft['test'] {
-  if (draft.test) return draft.test;
-  for (const child of draft.children) {
+function firstTest(node: LayoutNode): TestResult | undefined {
+  if (node.test) return node.test;
+  for (const child of node.children) {
     const test = firstTest(child);
     if (test) return test;
   }
   return undefined;
 }
 
-const hasRun = (draft: Draft): boolean => firstTest(draft) !== undefined;
+const hasRun = (node: LayoutNode): boolean => firstTest(node) !== undefined;

@@ -1,7 +1,7 @@
 /** One file's tests as a plain tree: what Jest reported, laid over what the text shows. */
 import { appendTo } from '../common/lists';
 import type { FileResult, TestRef, TestResult, TestSelector } from '../protocol/messages';
-import { draftsOf, type Draft } from './drafts';
+import { layOut, type LayoutNode } from './layout';
 import { holdsLine, type Outline, type Range } from './outline';
 import { placeTests } from './placement';
 import { selectorFinder } from './selectors';
@@ -41,32 +41,32 @@ export function* buildTreeInSteps(
   outline: Outline | undefined,
   result: FileResult | undefined,
 ): Generator<void, TreeNode[]> {
-  const drafts = draftsOf(outline, yield* placeTests(outline, result?.tests ?? []));
+  const layout = layOut(outline, yield* placeTests(outline, result?.tests ?? []));
   yield;
-  const selectorsOf = selectorFinder(drafts, outline?.items ?? []);
+  const selectorsOf = selectorFinder(layout, outline?.items ?? []);
   yield;
 
-  const finish = (draft: Draft, inherited: string[]): TreeNode => {
-    const { id, kind, label, range, test } = draft;
+  const finish = (node: LayoutNode, inherited: string[]): TreeNode => {
+    const { id, kind, label, range, test } = node;
     const result = test?.status === 'not-run' ? undefined : test;
     const passedOn = [...inherited, ...(label.match(TITLE_TAG) ?? [])];
-    if (draft.item?.modifiers.includes('skip')) passedOn.push('skipped');
+    if (node.item?.modifiers.includes('skip')) passedOn.push('skipped');
     return {
       id,
       kind,
       label,
       range,
-      tags: tagsOf(draft, result, passedOn),
+      tags: tagsOf(node, result, passedOn),
       test: test && { titles: test.titles, nth: test.nth },
       result,
-      selectors: selectorsOf(draft),
-      children: draft.children.map((child) => finish(child, passedOn)),
+      selectors: selectorsOf(node),
+      children: node.children.map((child) => finish(child, passedOn)),
     };
   };
-  return drafts.map((draft) => finish(draft, []));
+  return layout.map((node) => finish(node, []));
 }
 
-function tagsOf({ item }: Draft, result: TestResult | undefined, passedOn: string[]): string[] {
+function tagsOf({ item }: LayoutNode, result: TestResult | undefined, passedOn: string[]): string[] {
   const tags = new Set(passedOn);
   if (item?.usesSnapshot || result?.usesSnapshot || result?.errors?.some((error) => error.snapshot)) {
     tags.add('snapshot');

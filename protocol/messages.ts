@@ -277,6 +277,14 @@ export interface ClientHello {
 /** A title as written, or the fixed parts of one that is known only at run time, with any text between them. */
 export type TitlePattern = string | string[];
 
+/** Of the `count` tests that are declared on `lines`, those from index `first` to `last`. */
+export interface TestPlace {
+  lines: [number, number];
+  count: number;
+  first: number;
+  last: number;
+}
+
 /** Picks the tests that agree with every field given. */
 export interface TestSelector {
   titles?: TitlePattern[];
@@ -288,6 +296,8 @@ export interface TestSelector {
   lines?: [number, number];
   /** The titles joined by one space. */
   fullName?: string;
+  /** Picked instead if no test agrees with the rest, as when a title holds a date. Needs `exact-selection`. */
+  places?: TestPlace[];
 }
 
 export interface FileSelection {

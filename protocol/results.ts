@@ -1,4 +1,5 @@
 /** What each event does to the known results. Jest's side and every client apply the same rules. */
+import { verdictsByPlace } from './changed-titles';
 import type { FileRef, FileResult, FilesEvent, JestEvent, TestRef, TestResult } from './messages';
 
 export const fileKey = ({ file, project }: FileRef): string => JSON.stringify([file, project]);
@@ -70,11 +71,15 @@ export class ResultStore {
   #finishFile(result: FileResult): void {
     const before = this.#entry(result);
     const known = testsOf(before);
+    const listed = new Map(result.tests.map((test) => [testKey(test), test]));
+    const retitled = verdictsByPlace(known, listed);
     const tests = new Map<string, TestResult>();
-    for (const test of result.tests) {
-      const key = testKey(test);
-      const kept = test.status === 'not-run' ? known.get(key) : undefined;
-      tests.set(key, kept ? { ...kept, line: test.line ?? kept.line } : test);
+    let keepsVerdict = false;
+    for (const [key, test] of listed) {
+      const kept = test.status === 'not-run' ? (retitled.get(key) ?? known.get(key)) : undefined;
+      keepsVerdict ||= kept !== undefined && kept.status !== 'not-run';
+      if (kept) tests.set(testKey(kept), { ...kept, line: test.line ?? kept.line });
+      else tests.set(key, test);
     }
     // A file that did not load says nothing of its tests: they stay listed, but no verdict of theirs holds.
     if (result.error && tests.size === 0) {
@@ -82,7 +87,10 @@ export class ResultStore {
         tests.set(key, { titles, nth, line, status: 'not-run' });
       }
     }
-    const { error, logs, durationMs, outdated } = result;
+    // The error may be that of an `afterAll` hook which only the tests that were left out would have run.
+    const keptError = keepsVerdict && !result.error ? before.summary.error : undefined;
+    const { error = keptError, logs, durationMs } = result;
+    const outdated = result.outdated ?? (keptError && before.summary.outdated);
     const obsoleteSnapshots = result.obsoleteSnapshots ?? before.summary.obsoleteSnapshots;
     const snapshotFile = result.snapshotFile ?? before.summary.snapshotFile;
     before.summary = { ...refOf(result), error, logs, durationMs, obsoleteSnapshots, snapshotFile, outdated };

@@ -1,5 +1,5 @@
 /** What a selection means, so that both ends agree on which tests were asked for. */
-import type { FileRef, FileSelection, TestRef, TestSelector, TitlePattern } from './messages';
+import type { FileRef, FileSelection, TestPlace, TestRef, TestSelector, TitlePattern } from './messages';
 
 export interface Candidate extends TestRef {
   /** Every line of the test file on the way to the test's declaration. Absent where unknown. */
@@ -19,6 +19,31 @@ export function isSelected(selections: readonly FileSelection[], test: Candidate
   return selections.some(
     ({ include, exclude }) => (!include || include.some(picks)) && !exclude?.some(picks),
   );
+}
+
+/**
+ * Replaces each selector that picks none of a file's `tests` by selectors for the tests that are now at its `places`.
+ * `line` is read only then, since the agent takes a while to find it.
+ */
+export function followPlaces(
+  selections: readonly FileSelection[],
+  tests: readonly (Candidate & { line?: number })[],
+): FileSelection[] {
+  const testsAt = ({ lines, count, first, last }: TestPlace) => {
+    const there = tests.filter(({ line }) => line !== undefined && line >= lines[0] && line <= lines[1]);
+    return there.length === count ? there.slice(first, last + 1) : [];
+  };
+  const follow = (selector: TestSelector): TestSelector[] => {
+    if (!selector.places || tests.some((test) => matchesSelector(selector, test))) return [selector];
+    return selector.places
+      .flatMap(testsAt)
+      .map(({ titles, nth }) => ({ titles, nth, fullName: selector.fullName }));
+  };
+  return selections.map((selection) => ({
+    ...selection,
+    include: selection.include?.flatMap(follow),
+    exclude: selection.exclude?.flatMap(follow),
+  }));
 }
 
 function matchesSelector(selector: TestSelector, test: Candidate): boolean {

@@ -136,6 +136,9 @@ const selectors = v.optional(
       nth: v.optional(count),
       lines: v.optional(v.strictTuple([count, count])),
       fullName: v.optional(text),
+      places: v.optional(
+        v.array(v.object({ lines: v.strictTuple([count, count]), count, first: count, last: count })),
+      ),
     }),
   ),
 );

@@ -1,7 +1,7 @@
 /** When a command is refused, and what its reply says after its run. */
 import { isUnderVersionControl } from '../common/jest-files';
 import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../protocol/messages';
-import { isSelected, selectionsFor } from '../protocol/selection';
+import { followPlaces, isSelected, selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import type { Run } from '../session/session';
 
@@ -29,7 +29,10 @@ export function checkKey(
 /** Whether the file gave a verdict on something that was asked for. */
 export function answersRequest(result: FileResult, { files }: RunRequest): boolean {
   if (result.error || !files) return true;
-  const included = selectionsFor(files, result).map(({ file, include }) => ({ file, include }));
+  const included = followPlaces(selectionsFor(files, result), result.tests).map(({ file, include }) => ({
+    file,
+    include,
+  }));
   return result.tests.some((test) => test.status !== 'not-run' && isSelected(included, test));
 }
 

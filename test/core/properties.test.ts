@@ -90,6 +90,49 @@ describe('the result model', () => {
       }
     }));
 
+  // Each test has a line of its own or shares one, and a title that stays or that holds the number of the run.
+  const declared = fc.array(fc.record({ changes: fc.boolean(), sharesLine: fc.boolean() }), {
+    minLength: 1,
+    maxLength: 6,
+  });
+  const outcomes = fc.array(fc.constantFrom('passed', 'failed', 'not-run', 'not-run'), {
+    minLength: 6,
+    maxLength: 6,
+  });
+  const runs = fc.array(fc.record({ outcomes, streams: fc.boolean(), edited: fc.boolean() }), {
+    minLength: 1,
+  });
+
+  test('a test whose title changes keeps its last failure until it runs again, and never gets another one', () =>
+    holds(fc.tuple(declared, runs, fc.boolean()), ([tests, history, hasLines]) => {
+      const at = { file: '/p/a.js', project: null };
+      const store = new ResultStore();
+      const last = tests.map(() => 'not-run');
+      for (const [run, { outcomes, streams, edited }] of history.entries()) {
+        let line = 1;
+        const listed = tests.map(({ changes, sharesLine }, i): TestResult => {
+          if (!sharesLine) line++;
+          const titles = [changes ? `${i} in run ${run}` : `${i}`];
+          return { titles, nth: 0, status: outcomes[i], line: hasLines ? line : undefined };
+        });
+        if (edited) store.markOutdated([at]);
+        for (const [i, test] of listed.entries()) {
+          if (test.status === 'not-run') continue;
+          last[i] = test.status;
+          if (streams) store.apply({ type: 'test-result', run, ...at, test });
+        }
+        store.apply({ type: 'file-result', ...at, tests: listed });
+
+        const shown = store.get(at)!.tests;
+        expect(shown.map(({ titles }) => Number.parseInt(titles[0]))).toEqual(tests.map((_, i) => i));
+        // A pass may be forgotten where the place is not certain.
+        const isCertain = hasLines && !history.some((each) => each.edited);
+        const known = (status: string) => (isCertain || status === 'failed' ? status : 'no failure');
+        expect(shown.map(({ status }) => known(status))).toEqual(last.map(known));
+        for (const [i, { status }] of shown.entries()) expect([last[i], 'not-run']).toContain(status);
+      }
+    }));
+
   test('a client that comes late ends up with the same results as one that was always there', () =>
     holds(fc.tuple(fc.array(event), fc.array(event)), ([before, after]) => {
       const [early, late] = [new ResultStore(), new ResultStore()];

@@ -33,7 +33,8 @@ const { shape } = fc.letrec<{ shape: Shape }>((tie) => {
 });
 export const shapes = fc.array(shape, { minLength: 1, maxLength: 5 });
 
-export function write(roots: Shape[], { gaps = false } = {}): { text: string; tests: Declared[] } {
+/** `seed` is added to every title that is made at run time. */
+export function write(roots: Shape[], { gaps = false, seed = '' } = {}): { text: string; tests: Declared[] } {
   const lines: string[] = [];
   const emit = ({ form, title, rows, children, gap }: Shape): Omit<Declared, 'nth'>[] => {
     if (gaps) lines.push(...Array(gap).fill(''));
@@ -41,7 +42,7 @@ export function write(roots: Shape[], { gaps = false } = {}): { text: string; te
     const [text, list] = [JSON.stringify(title), JSON.stringify(rows)];
     if (form === 'helper') {
       const line = lines.push(`declareAll(${list});`);
-      return rows.map((row) => ({ titles: children ? [title, row] : [row], lines: [line] }));
+      return rows.map((row) => ({ titles: children ? [title, row + seed] : [row + seed], lines: [line] }));
     }
     const line = lines.push(
       {
@@ -56,7 +57,10 @@ export function write(roots: Shape[], { gaps = false } = {}): { text: string; te
     lines.push('});');
     const titles = { each: rows, loop: rows, 'each-variable': rows.map((row) => `a ${row}`) }[form as string];
     return (titles ?? [title]).flatMap((own: string) =>
-      inner.map((test) => ({ titles: [own, ...test.titles], lines: [line, ...test.lines] })),
+      inner.map((test) => ({
+        titles: [form === 'literal' ? own : own + seed, ...test.titles],
+        lines: [line, ...test.lines],
+      })),
     );
   };
   const nthOf = namesakeCounter();

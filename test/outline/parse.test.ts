@@ -88,6 +88,30 @@ test('shows what runs while tests are collected, and nothing else', () => {
   ]);
 });
 
+test('a member that a library has added declares a test or a group if it is given a title and a body', () => {
+  expect(
+    shown(`import { it as property } from 'a-library';
+      test.prop([fc.nat()])('sorts', (n) => {});
+      property.skip.prop({ n })('skips', async ({ n }) => {}, 100);
+      describe.runIf(isLinux)('on Linux', () => {
+        it.retrying('connects', { times: 3 }, () => {});
+      });
+      const withDatabase = test.extend({ database });
+      withDatabase('reads', function () {});
+      test.describe('grouped', () => { test.beforeEach('hook', () => {}); it('inside', f); });
+      test.use({ a: 1 }); test.setTimeout(5); test.extend({}, () => {});
+      for (const test of cases) test.name.replace(/a/, (a) => a);`),
+  ).toEqual([
+    '· sorts :2',
+    '· skips :3 [skipped]',
+    '> on Linux :4',
+    '  · connects :5',
+    '· reads :8',
+    '> grouped :9',
+    '  · inside :9',
+  ]);
+});
+
 test("a function of the file that is named test is not Jest's", () => {
   expect(shown("function test(a, b) { it(`${a}`, f); }\ntest('input', 'output');")).toEqual([]);
 });

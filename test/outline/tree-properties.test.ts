@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { parseOutline } from '../../outline/parse';
 import { buildTree, walkTree, type TreeNode } from '../../outline/tree';
 import { testKey } from '../../protocol/results';
-import { isSelected } from '../../protocol/selection';
+import { followPlaces, isSelected } from '../../protocol/selection';
 import { resultOf, shapes, write, type Declared } from './generated-files';
 
 const settings = { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 300) };
@@ -27,6 +27,23 @@ test('with lines, each test is one node at its declaration, and each node picks 
     for (const node of walkTree(tree)) {
       if (node.kind === 'test') expect(node.range?.start.line).toBe(node.result?.line);
       expect(pickedBy(node, tests).sort()).toEqual(testsBelow([node]).sort());
+    }
+  });
+  fc.assert(check, settings);
+});
+
+test('a node still picks just its own tests when every title that the text does not spell out has changed', () => {
+  const check = fc.property(shapes, (roots) => {
+    const { text, tests } = write(roots, { seed: '#1' });
+    const later = write(roots, { seed: '#2' }).tests.map((test) => ({
+      ...test,
+      line: test.lines.at(-1),
+      declaredOn: () => test.lines,
+    }));
+    for (const node of walkTree(buildTree(outlineOf(text), report(tests, true)))) {
+      const selections = followPlaces([{ file: '', include: node.selectors }], later);
+      const picked = tests.filter((_, index) => isSelected(selections, later[index]));
+      expect(picked.map(testKey).sort()).toEqual(testsBelow([node]).sort());
     }
   });
   fc.assert(check, settings);

@@ -86,7 +86,9 @@ test('a table of 5,000 rows and 5,000 wrapped tests each get their nodes, also a
     numbers.map(() => ({ titles: ['row'], line: 1 })),
   );
   expect(table?.children.map(({ selectors }) => selectors)).toEqual(
-    numbers.map((nth) => [{ titles: ['row'], nth }]),
+    numbers.map((nth) => [
+      { titles: ['row'], nth, places: [{ lines: [2, 2], count: 5000, first: nth, last: nth }] },
+    ]),
   );
   const wrapped = treeOf(
     ['', ...numbers.map((n) => `wrapped('${n}', f);`)],
@@ -104,7 +106,10 @@ test('a line picks the innermost thing that holds it', () => {
     ],
   );
   const table = [{ titles: [['g', '']], group: true, lines: [1, 5] }];
-  const both = [{ titles: ['g1', 'a'] }, { titles: ['g2', 'a'] }];
+  const both = ['g1', 'g2'].map((group, row) => ({
+    titles: [group, 'a'],
+    places: [{ lines: [2, 3], count: 2, first: row, last: row }],
+  }));
   expect([1, 2, 3, 4, 6].map((line) => selectorsAtLine(tree, line))).toEqual([table, both, both, table, []]);
 });
 

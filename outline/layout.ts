@@ -3,7 +3,7 @@ import type { TestResult, TitlePattern } from '../protocol/messages';
 import type { Outline, OutlineItem, Range } from './outline';
 import type { Reported } from './placement';
 
-export interface Draft {
+export interface LayoutNode {
   id: string;
   kind: 'group' | 'test' | 'table';
   label: string;
@@ -16,15 +16,15 @@ export interface Draft {
   /** The titles that will hold after an edit. Undefined within a call that may add groups of its own. */
   patterns: TitlePattern[] | undefined;
   test?: TestResult;
-  children: Draft[];
+  children: LayoutNode[];
 }
 
-interface Parent extends Pick<Draft, 'titles' | 'patterns'> {
+interface Parent extends Pick<LayoutNode, 'titles' | 'patterns'> {
   members: Reported['members'] | undefined;
   idFor: (key: string) => string;
 }
 
-export function draftsOf(outline: Outline | undefined, root: Reported): Draft[] {
+export function layOut(outline: Outline | undefined, root: Reported): LayoutNode[] {
   const parent = { titles: [], patterns: [], members: root.members, idFor: idsBelow('') };
   return childrenOf(outline?.items ?? [], parent);
 }
@@ -39,11 +39,11 @@ function idsBelow(parentId: string): Parent['idFor'] {
   };
 }
 
-function childrenOf(items: OutlineItem[], parent: Parent): Draft[] {
+function childrenOf(items: OutlineItem[], parent: Parent): LayoutNode[] {
   const unexplained = parent.members?.get(undefined) ?? [];
   return [
-    ...items.flatMap((item) => itemDrafts(item, parent)),
-    ...unexplained.map((reported) => reportedDraft(reported, undefined, parent)),
+    ...items.flatMap((item) => nodesOfItem(item, parent)),
+    ...unexplained.map((reported) => nodeOfReport(reported, undefined, parent)),
   ];
 }
 
@@ -51,18 +51,20 @@ const isReported = (item: OutlineItem, parent: Parent): boolean =>
   parent.members?.has(item) ||
   (item.kind === 'call' && item.children.some((child) => isReported(child, parent)));
 
-function itemDrafts(item: OutlineItem, parent: Parent): Draft[] {
+function nodesOfItem(item: OutlineItem, parent: Parent): LayoutNode[] {
   const reports = parent.members?.get(item) ?? [];
   if (item.kind === 'call') {
-    const own = reports.map((reported) => reportedDraft(reported, item, parent));
-    const transparent = item.children.some((child) => isReported(child, parent));
-    if (!transparent && reports.some((reported) => !reported.test)) return own;
-    const inner = transparent ? parent : { ...parent, patterns: undefined };
-    return [...own, ...item.children.flatMap((child) => itemDrafts(child, inner))];
+    const own = reports.map((reported) => nodeOfReport(reported, item, parent));
+    const addsNoGroup = item.children.some((child) => isReported(child, parent));
+    if (!addsNoGroup && reports.some((reported) => !reported.test)) return own;
+    const inner = addsNoGroup ? parent : { ...parent, patterns: undefined };
+    const declared = item.children.flatMap((child) => nodesOfItem(child, inner));
+    // Where the call is its own child, as `test.prop` is, that child has taken the first of the call's tests.
+    return item.children[0]?.range === item.range ? [...declared, ...own] : [...own, ...declared];
   }
   const [reported] = item.table ? [] : reports;
   const literal = typeof item.title === 'string' && !item.table;
-  const draft: Draft = {
+  const node: LayoutNode = {
     id: parent.idFor(`${literal ? '' : item.table ? 'each' : 'code'}${JSON.stringify(item.label)}`),
     kind: item.table ? 'table' : item.kind,
     label: reported?.title ?? item.label,
@@ -74,17 +76,17 @@ function itemDrafts(item: OutlineItem, parent: Parent): Draft[] {
     test: reported?.test,
     children: [],
   };
-  draft.children =
+  node.children =
     item.table && reports.length > 0
-      ? reports.map((row) => reportedDraft(row, item, parent))
-      : childrenOf(item.children, { ...draft, members: reported?.members, idFor: idsBelow(draft.id) });
-  return [draft];
+      ? reports.map((row) => nodeOfReport(row, item, parent))
+      : childrenOf(item.children, { ...node, members: reported?.members, idFor: idsBelow(node.id) });
+  return [node];
 }
 
-function reportedDraft(reported: Reported, item: OutlineItem | undefined, parent: Parent): Draft {
+function nodeOfReport(reported: Reported, item: OutlineItem | undefined, parent: Parent): LayoutNode {
   const { title, test, line, members } = reported;
   const start = line === undefined ? undefined : { line, column: 1 };
-  const draft: Draft = {
+  const node: LayoutNode = {
     id: parent.idFor(JSON.stringify(title)),
     kind: test ? 'test' : 'group',
     label: title,
@@ -96,8 +98,8 @@ function reportedDraft(reported: Reported, item: OutlineItem | undefined, parent
     test,
     children: [],
   };
-  if (test) return draft;
-  const inner = { ...draft, members, idFor: idsBelow(draft.id) };
-  draft.children = childrenOf(item?.kind === 'call' ? [item] : (item?.children ?? []), inner);
-  return draft;
+  if (test) return node;
+  const inner = { ...node, members, idFor: idsBelow(node.id) };
+  node.children = childrenOf(item?.kind === 'call' ? [item] : (item?.children ?? []), inner);
+  return node;
 }
