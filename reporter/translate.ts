@@ -27,6 +27,7 @@ export function translateFile(ref: FileRef, result: NotedFile, nameFilter?: RegE
   const logs: Log[] = result.tether?.logs ?? [];
   if (!result.tether) for (const entry of result.console ?? []) appendLog(logs, entry, ref.file);
   const error = result.testExecError && execFailure(result.testExecError, ref.file);
+  if (!result.tether) markLibrarySnapshots(result, tests);
   shortenPastBudget(tests);
   return {
     ...ref,
@@ -87,6 +88,26 @@ function noteFromDetails(details: unknown, printed: string): FailureNote {
     ...(canDiff && sidesOf(result, requireFromJest<{ format: Format }>('pretty-format').format)),
     snapshot: isSnapshot ? { inline, key: inline ? undefined : key } : undefined,
   };
+}
+
+/**
+ * Without the agent, the only trace of a library's snapshots is that Jest counts more mismatches than its own matchers
+ * have reported. They are among the failures of other matchers, and likeliest among those worded unlike Jest's.
+ */
+function markLibrarySnapshots({ snapshot, testResults }: NotedFile, tests: TestResult[]): void {
+  const failures = tests.flatMap(({ errors = [] }, index) =>
+    errors.map((failure, i) => ({
+      failure,
+      matcher: matcherResultOf(testResults[index]?.failureDetails?.[i]),
+    })),
+  );
+  const unexplained =
+    snapshot.unmatched - failures.filter(({ matcher }) => matcher?.name?.endsWith('Snapshot')).length;
+  if (!(unexplained > 0)) return;
+  const others = failures.filter(({ matcher }) => matcher && !matcher.name).map(({ failure }) => failure);
+  const likely =
+    others.length > unexplained ? others.filter(({ message }) => !message.includes('expect(')) : others;
+  for (const failure of likely) failure.snapshot = { inline: false };
 }
 
 export function execFailure(error: { message?: unknown; stack?: unknown }, file?: string): Failure {

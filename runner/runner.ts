@@ -4,7 +4,7 @@ import type StockRunner from 'jest-runner';
 import type { TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
 import { isEnabled } from '../protocol/enabled';
-import { usesOurRunner, withHiddenAgent } from '../session/agent-plan';
+import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
@@ -82,10 +82,19 @@ export default class TetherRunner {
 
   async #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
     const runner = stockRunner(...this.#arguments);
-    for (const name of this.#listeners.keys())
-      runner.on(name as keyof TestEvents, (args) => this.#emit(name, args));
-    const run = () =>
-      runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
+    const again = new Set<Test>();
+    for (const name of this.#listeners.keys()) {
+      runner.on(name as keyof TestEvents, (args) => {
+        const [test, result] = args as [Test, object];
+        if (name === 'test-file-success' && mustRunAgain(result)) return void again.add(test);
+        if (name !== 'test-file-start' || !again.has(test)) return this.#emit(name, args);
+      });
+    }
+    const run = async () => {
+      await runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
+      for (const { context } of again) Object.assign(context.config, { tetherCanRunAgain: false });
+      if (again.size > 0) await runner.runTests([...again], watcher, { serial: true });
+    };
     const [config] = this.#arguments;
     if (!mayReuseCompiled(config)) return run();
     const jest = new JestPackages(resolveFromJest('jest-runner'));
@@ -126,6 +135,8 @@ function announceDebugger(url: string): void {
 
 function withAgents(tests: Test[]): Test[] {
   const contexts = [...new Set(tests.map((test) => test.context))];
-  const swapped = new Map(contexts.map((it) => [it, { ...it, config: withHiddenAgent(it.config) }]));
+  const swapped = new Map(
+    contexts.map((it) => [it, { ...it, config: withHiddenAgent(it.config, undefined, true) }]),
+  );
   return tests.map((test) => ({ ...test, context: swapped.get(test.context) ?? test.context }));
 }

@@ -15,6 +15,8 @@ export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
   tetherTestRunner: string;
   /** Takes the tests' events in place of Jest's runner, which would copy each before our worker serialises it. */
   tetherSend?: EventSink;
+  /** Whether the runner will run the file again if its note says `needsNamesakes`. */
+  tetherCanRunAgain?: boolean;
 }
 
 /** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
@@ -40,7 +42,11 @@ export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
  * The same, for use in the process that runs the file. Transformers put the config's JSON into their cache keys, so
  * this one shows them the original, and shares stock Jest's cache. It does not survive being sent to another process.
  */
-export function withHiddenAgent(config: Config.ProjectConfig, tetherSend?: EventSink): Config.ProjectConfig {
+export function withHiddenAgent(
+  config: Config.ProjectConfig,
+  tetherSend?: EventSink,
+  tetherCanRunAgain?: boolean,
+): Config.ProjectConfig {
   if (!supportsAgent(config)) return config;
   // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
   function toJSON(this: object): object {
@@ -49,10 +55,11 @@ export function withHiddenAgent(config: Config.ProjectConfig, tetherSend?: Event
       testRunner: config.testRunner,
       tetherTestRunner: undefined,
       tetherSend: undefined,
+      tetherCanRunAgain: undefined,
       toJSON: undefined,
     };
   }
-  return Object.assign(withAgent(config), { toJSON, tetherSend });
+  return Object.assign(withAgent(config), { toJSON, tetherSend, tetherCanRunAgain });
 }
 
 /** What only the worker can know of a failure, because it is lost on the way to the main process. */
@@ -86,9 +93,17 @@ export interface FileNote {
   usedFiles?: string[];
   /** Why a snapshot could not be updated. */
   cannotWrite?: string;
+  /**
+   * A chosen test began to take a snapshot, whose number depends on earlier tests of the same name that were left out.
+   * This result is void: the file must run again, without `tetherCanRunAgain`.
+   */
+  needsNamesakes?: boolean;
 }
 
 /** The agent adds its notes to Jest's own results under this key, and the reporter takes them off again. */
 export interface Noted<Note> {
   tether?: Note;
 }
+
+export const mustRunAgain = (result: object): boolean =>
+  (result as Noted<FileNote>).tether?.needsNamesakes ?? false;

@@ -12,6 +12,7 @@ import { projectId, projectName } from '../../session/project-name';
 import { CoverageTap, type CoveredGlobal } from './coverage-tap';
 import { FileObserver } from './file-observer';
 import { lineMapOf, type MappingRuntime } from './line-map';
+import type { RequiringRuntime } from './snapshots/state';
 import { takeUsedFiles } from './used-files';
 
 type Send = (event: string, payload: [string, object]) => unknown;
@@ -26,7 +27,7 @@ type TestFramework = (
   globalConfig: Config.GlobalConfig & CarriesPlan,
   config: AgentConfig,
   environment: Environment,
-  runtime: MappingRuntime,
+  runtime: MappingRuntime & RequiringRuntime,
   testPath: string,
   send?: Send,
 ) => Promise<TestResult>;
@@ -48,6 +49,8 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
     return new FileObserver({
       ref,
       circusPath,
+      runtime,
+      canRunAgain: config.tetherCanRunAgain,
       sourceLine: lineMapOf(testPath, runtime),
       selections,
       coverage,
@@ -59,17 +62,17 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
 
   const ownHandler = environment.handleTestEvent?.bind(environment);
   environment.handleTestEvent = (event, state) => {
-    // The environment's own handler may fail or skip a test, so its work must be done before we look.
+    // The environment's own handler may fail or skip a test, so its work must be done before we observe the event.
     const pending = ownHandler?.(event, state);
     const observe = () => guarded(() => observer.handle(event, state));
     const isDefinition = event.name === 'add_test' || event.name === 'start_describe_definition';
     return pending && !isDefinition ? Promise.resolve(pending).then(observe) : observe();
   };
-  const sendNoted: Send = (event, [path, info]) =>
-    (config.tetherSend ?? send)?.(event, [
-      path,
-      guarded(() => observer.annotateMessage(event, info)) ?? info,
-    ]);
+  const sendNoted: Send = (event, [path, info]) => {
+    if (observer.isAbandoned) return undefined;
+    const noted = guarded(() => observer.annotateMessage(event, info));
+    return (config.tetherSend ?? send)?.(event, [path, noted ?? info]);
+  };
 
   // No `await`: that would put this function into the stacks of the user's errors.
   return circus(globalConfig, config, environment, runtime, testPath, sendNoted)

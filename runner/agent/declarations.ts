@@ -2,7 +2,7 @@ import type { Circus } from '@jest/types';
 import type { LineMap } from './line-map';
 
 /** Enough for Jest's own frames, those of a table, and a few helpers. */
-const FRAMES = 16;
+const FRAMES = 20;
 
 type Block = Circus.TestEntry | Circus.DescribeBlock;
 
@@ -14,6 +14,7 @@ export class Declarations {
   readonly #testFile: string;
   readonly #sourceLine: LineMap;
   readonly #stacks = new Map<Block, { stack?: unknown }>();
+  readonly #read = new Set<Block>();
 
   constructor(testFile: string, sourceLine: LineMap) {
     this.#testFile = testFile;
@@ -28,12 +29,17 @@ export class Declarations {
     Error.stackTraceLimit = limit;
   }
 
-  /** The call in the test file. Where that is in a wrapper further up the same file, the call of the wrapper. */
+  /** The line of the test file that declares the block. If that is in a function further up the file, the line of its call. */
   lineOf(block: Block): number | undefined {
     const lines = this.#frameLines(block);
     let index = lines.findIndex((line) => line !== undefined);
     while (index >= 0 && (lines[index + 1] ?? 0) > (lines[index] ?? 0)) index++;
     return lines[index];
+  }
+
+  /** Whether `lineOf` would answer without the cost of reading a stack. */
+  isRead(block: Block): boolean {
+    return this.#read.has(block);
   }
 
   /** Every line of the test file that led to the block or to a group around it. */
@@ -44,6 +50,7 @@ export class Declarations {
 
   /** One entry per frame: its line, or undefined for a frame in another file. */
   #frameLines(block: Block): (number | undefined)[] {
+    this.#read.add(block);
     // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
     const format = Error.prepareStackTrace;
     Error.prepareStackTrace = (_error, sites) =>

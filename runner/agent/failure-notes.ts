@@ -3,32 +3,19 @@ import type { Circus } from '@jest/types';
 import type { FailureNote } from '../../session/agent-plan';
 import { type Format, matcherResultOf, sidesOf } from '../../session/comparison';
 import { plain } from '../../session/text';
+import type { SnapshotFailures } from './snapshots/failures';
 
 const MOST_CAUSES = 20;
 
-/** A snapshot comparison that failed. */
-export interface Mismatch {
-  inline: boolean;
-  key: string;
-  actual: string;
-  expected?: string;
-}
-
-export function noteFailure(entry: Circus.TestError, mismatches: Mismatch[], format: Format): FailureNote {
+export function noteFailure(
+  entry: Circus.TestError,
+  snapshots: SnapshotFailures,
+  format: Format,
+): FailureNote {
   const error: unknown = Array.isArray(entry) ? entry[0] : entry;
-  const result = matcherResultOf(error);
-  const causes = causesOf(error, format);
-  const mismatch =
-    result?.name?.endsWith('Snapshot') && mismatches.find(({ actual }) => actual === result.actual);
-  if (!mismatch) return { causes, ...sidesOf(result, format) };
-  mismatches.splice(mismatches.indexOf(mismatch), 1);
-  const { inline, key, expected = '', actual } = mismatch;
-  return {
-    causes,
-    expected: plain(expected),
-    actual: plain(actual),
-    snapshot: { inline, key: inline ? undefined : key },
-  };
+  const snapshot = snapshots.describe(error);
+  const sides = snapshot?.actual === undefined && sidesOf(matcherResultOf(error), format);
+  return { causes: causesOf(error, format), ...sides, ...snapshot };
 }
 
 function causesOf(error: unknown, format: Format): string[] {

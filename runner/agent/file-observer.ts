@@ -1,18 +1,24 @@
 import type { AssertionResult, TestResult } from '@jest/test-result';
 import type { Circus } from '@jest/types';
 import { createRequire } from 'node:module';
-import type { FileRef, FileSelection, Log, RunRequest } from '../../protocol/messages';
-import { fullName, isSelected, namesakeCounter } from '../../protocol/selection';
+import { isSnapshotKeyOf } from '../../common/snap-file';
+import type { FileRef, FileSelection, Log, RunRequest, TestRef } from '../../protocol/messages';
+import { fullName, namesakeCounter } from '../../protocol/selection';
 import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
 import type { Format } from '../../session/comparison';
 import { appendLog, type ConsoleEntry } from '../../session/logs';
 import { liftTimeouts, testsUnder, titlesOf } from './circus-tree';
 import { tapConsole } from './console-tap';
 import type { CoverageTap } from './coverage-tap';
+import { CurrentTest } from './current-test';
 import { Declarations } from './declarations';
-import { type Mismatch, noteFailure, sendableDetails } from './failure-notes';
+import { noteFailure, sendableDetails } from './failure-notes';
 import type { LineMap } from './line-map';
-import { SnapshotGuard, type SnapshotState } from './snapshot-guard';
+import { SnapshotFailures } from './snapshots/failures';
+import { SnapshotGuard } from './snapshots/guard';
+import { adoptLibraryStates, type RequiringRuntime } from './snapshots/state';
+import { readSource, type SourceAtStart } from './snapshots/writer';
+import { TestSelection } from './test-selection';
 
 /** Finding a line is too slow to do for every row of a huge table on a click that runs one. */
 const MOST_LINES_OF_LEFT_OUT = 300;
@@ -20,6 +26,9 @@ const MOST_LINES_OF_LEFT_OUT = 300;
 interface Options {
   ref: FileRef;
   circusPath: string;
+  runtime: RequiringRuntime;
+  /** Whether the runner would run the file again, with the namesakes of the chosen tests, if we asked. */
+  canRunAgain?: boolean;
   sourceLine: LineMap;
   /** Absent: the whole file. */
   selections?: FileSelection[];
@@ -28,17 +37,9 @@ interface Options {
   coverage?: CoverageTap;
 }
 
-interface Observed {
-  titles: string[];
+interface Observed extends TestRef {
   note: TestNote;
-  isChosen: boolean;
-  mismatches: Mismatch[];
-}
-
-interface ExpectState {
-  snapshotState?: SnapshotState;
-  currentTestIdentity?: () => Circus.TestEntry | undefined;
-  currentConcurrentTestName?: unknown;
+  snapshotFailures: SnapshotFailures;
 }
 
 /** Follows one file through jest-circus: leaves out the tests not asked for, and notes what the reporter cannot see. */
@@ -47,29 +48,35 @@ export class FileObserver {
   readonly #options: Options;
   readonly #declarations: Declarations;
   readonly #tests = new Map<Circus.TestEntry, Observed>();
-  readonly #concurrentByName = new Map<string, Circus.TestEntry>();
+  readonly #current = new CurrentTest();
+  readonly #source: SourceAtStart;
   /** Circus reports a test right after the event that we see, and in the same order. */
   readonly #unreported = {
     'test-case-start': [] as Circus.TestEntry[],
     'test-case-result': [] as Circus.TestEntry[],
   };
   readonly #fileLogs: Log[] = [];
-  #expectState: () => ExpectState = () => ({});
-  #state?: Circus.State;
+  #root?: Circus.DescribeBlock;
   #snapshots?: SnapshotGuard;
+  #isAbandoned = false;
 
   constructor(options: Options) {
     this.#options = options;
     this.#declarations = new Declarations(options.ref.file, options.sourceLine);
+    this.#source = readSource(options.ref.file);
+    if (options.snapshots === 'update')
+      adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state));
     this.dispose = tapConsole(options.circusPath, (entry) => this.#log(entry));
   }
 
+  /** Whether the file is to run again, so that nothing more of this attempt counts. */
+  get isAbandoned(): boolean {
+    return this.#isAbandoned;
+  }
+
   handle(event: Circus.Event, state: Circus.State): void {
-    this.#state = state;
+    this.#current.handle(event, state);
     switch (event.name) {
-      case 'setup':
-        this.#expectState = () => (event.runtimeGlobals.expect as { getState(): ExpectState }).getState();
-        break;
       case 'start_describe_definition':
         if (!state.hasStarted) this.#declarations.record(state.currentDescribeBlock);
         break;
@@ -84,6 +91,11 @@ export class FileObserver {
         break;
       case 'test_started':
         this.#unreported['test-case-start'].push(event.test);
+        break;
+      case 'test_fn_failure':
+      case 'hook_failure':
+        if (event.test)
+          this.#tests.get(event.test)?.snapshotFailures.threw(event.error, this.#current.expectState);
         break;
       case 'test_todo':
       case 'test_done':
@@ -106,13 +118,18 @@ export class FileObserver {
   }
 
   annotateResult(result: TestResult & Noted<FileNote>): void {
-    const inResultOrder = this.#state ? testsUnder(this.#state.rootDescribeBlock) : [];
+    const inResultOrder = this.#root ? testsUnder(this.#root) : [];
     for (const [index, each] of result.testResults.entries()) {
       const test = inResultOrder[index];
       Object.assign(each, { failureDetails: sendableDetails(each), tether: test && this.#noteOf(test) });
     }
     const counters = this.#options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
-    result.tether = { logs: this.#fileLogs, counters, ...this.#snapshots?.note };
+    result.tether = {
+      logs: this.#fileLogs,
+      counters,
+      needsNamesakes: this.#isAbandoned,
+      ...this.#snapshots?.note,
+    };
     if (this.#options.snapshots === 'prune' && !result.tether.cannotWrite)
       result.snapshot.uncheckedKeys = result.snapshot.uncheckedKeys.filter((key) => !this.#mayPrune(key));
   }
@@ -122,68 +139,79 @@ export class FileObserver {
   }
 
   #prepare(root: Circus.DescribeBlock): void {
-    const { selections, ref } = this.#options;
+    const { selections, ref, canRunAgain, snapshots: action } = this.#options;
+    this.#root = root;
     const nthOf = namesakeCounter();
     for (const [index, test] of testsUnder(root).entries()) {
       const titles = titlesOf(test);
       const nth = nthOf(titles);
-      const declaredOn = () => this.#declarations.linesTo(test);
-      const isChosen = !selections || isSelected(selections, { titles, nth, declaredOn });
-      this.#tests.set(test, { titles, isChosen, note: { index, nth, project: ref.project }, mismatches: [] });
+      const note = { index, nth, project: ref.project };
+      this.#tests.set(test, { titles, nth, note, snapshotFailures: new SnapshotFailures() });
     }
-    this.#guardSnapshots();
-    this.#leaveOutOthers();
+    const selection = new TestSelection(this.#tests, selections, this.#declarations);
+    const storedKeys = Object.keys(this.#current.expectState.snapshotState?._snapshotData ?? {});
+    // Only running a test shows whether it takes a snapshot. Where nothing suggests one, it first runs alone.
+    selection.leaveOutOthers(
+      (name) => !canRunAgain || action !== undefined || storedKeys.some((key) => isSnapshotKeyOf(name, key)),
+    );
+    for (const [test, { titles, note }] of this.#tests) {
+      if (selection.isLeftOut(test)) note.leftOut = true;
+      else if (test.concurrent) this.#current.addConcurrent(fullName(titles), test);
+    }
+    this.#guardSnapshots(selection);
   }
 
-  #leaveOutOthers(): void {
-    // Snapshots are numbered per full name. Without its earlier namesakes a test would compare, or overwrite, theirs.
-    const namesInUse = new Set<string>();
-    for (const [test, { titles, isChosen, note }] of [...this.#tests].reverse()) {
-      const name = fullName(titles);
-      if (isChosen) namesInUse.add(name);
-      const mustPrecede = () => this.#snapshots?.hasEntriesFor(name) || /Snapshot\(/.test(String(test.fn));
-      if (isChosen || (namesInUse.has(name) && mustPrecede())) {
-        if (test.concurrent) this.#concurrentByName.set(name, test);
-      } else {
-        test.mode = 'skip';
-        note.leftOut = true;
-      }
-    }
-  }
-
-  #guardSnapshots(): void {
-    const { snapshotState } = this.#expectState();
+  #guardSnapshots(selection: TestSelection): void {
+    const { snapshotState } = this.#current.expectState;
     if (!snapshotState) return;
-    const { ref, circusPath, snapshots: action, selections } = this.#options;
+    const snapshotFailures = () => {
+      const observed = this.#observeCurrent();
+      if (observed) observed.note.usesSnapshot = true;
+      return observed?.snapshotFailures;
+    };
     this.#snapshots = new SnapshotGuard(snapshotState, {
-      testFile: ref.file,
-      circusPath,
-      action,
-      isPartial: selections !== undefined,
-      mayUpdate: () => this.#current()?.isChosen ?? true,
+      source: this.#source,
+      circusPath: this.#options.circusPath,
+      action: this.#options.snapshots,
       mayPrune: (key) => this.#mayPrune(key),
-      onCompared: (mismatch) => {
-        const current = this.#current();
-        if (current) current.note.usesSnapshot = true;
-        if (mismatch) current?.mismatches.push(mismatch);
+      tests: {
+        isPartial: selection.isPartial,
+        isInTest: () => this.#current.test !== undefined,
+        isInSelection: () => this.#isInSelection(selection),
+        checkNumbering: () => selection.lacksNamesakes && this.#abandon(),
+        isAbandoned: () => this.#isAbandoned,
+        onCompared: (outcome, isInline) => snapshotFailures()?.compared(outcome, isInline),
+        onLibraryCompared: () => snapshotFailures()?.libraryCompared(this.#current.expectState),
       },
     });
   }
 
-  /** The test whose code is running now. Hooks for all tests, and the file's own top level, belong to none. */
-  #current(): Observed | undefined {
-    const { currentTestIdentity, currentConcurrentTestName: nameOf } = this.#expectState();
-    const concurrentName = typeof nameOf === 'function' ? (nameOf as () => string | undefined)() : undefined;
-    const running = this.#state?.currentlyRunningTest;
-    const test =
-      currentTestIdentity?.() ??
-      (concurrentName === undefined ? undefined : this.#concurrentByName.get(concurrentName)) ??
-      (running?.status === 'skip' || running?.status === 'todo' ? undefined : running);
-    return test ? this.#tests.get(test) : undefined;
+  #isInSelection(selection: TestSelection): boolean {
+    const { test, hook } = this.#current;
+    // Before 30, Jest would store the very value that a `test.failing` is meant to fail on.
+    if (test) return selection.isChosen(test) && !test.failing;
+    if (!hook) return !selection.isPartial;
+    // Jest lays a mismatch in `beforeAll` on the next test, so updating that test must mend it.
+    const chosen = testsUnder(hook.parent).map((each) => selection.isChosen(each));
+    return hook.type === 'beforeAll' ? chosen.includes(true) : !chosen.includes(false);
+  }
+
+  /** Stops the running test before it takes a snapshot, and skips the rest. */
+  #abandon(): never {
+    this.#isAbandoned = true;
+    for (const test of this.#tests.keys()) test.mode = 'skip';
+    throw new Error(
+      'This snapshot is numbered after those of earlier tests with the same name. Run the whole file.',
+    );
+  }
+
+  #observeCurrent(): Observed | undefined {
+    const { test } = this.#current;
+    return test && this.#tests.get(test);
   }
 
   #log(entry: ConsoleEntry): void {
-    const note = this.#current()?.note;
+    const note = this.#observeCurrent()?.note;
     appendLog(note ? (note.logs ??= []) : this.#fileLogs, entry, this.#options.ref.file);
   }
 
@@ -191,12 +219,14 @@ export class FileObserver {
     const observed = this.#tests.get(test);
     if (!observed || test.errors.length === 0) return;
     const { format } = createRequire(this.#options.circusPath)('pretty-format') as { format: Format };
-    observed.note.failures = test.errors.map((error) => noteFailure(error, observed.mismatches, format));
+    observed.note.failures = test.errors.map((error) =>
+      noteFailure(error, observed.snapshotFailures, format),
+    );
   }
 
   #noteOf(test: Circus.TestEntry): TestNote | undefined {
     const note = this.#tests.get(test)?.note;
-    if (note && (!note.leftOut || note.index < MOST_LINES_OF_LEFT_OUT))
+    if (note && (!note.leftOut || note.index < MOST_LINES_OF_LEFT_OUT || this.#declarations.isRead(test)))
       note.line ??= this.#declarations.lineOf(test);
     return note;
   }

@@ -2,7 +2,7 @@
 import type { Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
-import { type EventSink, withHiddenAgent } from '../../session/agent-plan';
+import { type EventSink, mustRunAgain, withHiddenAgent } from '../../session/agent-plan';
 import { reusingCompiledModules } from '../compiled-modules';
 import type { RunSetup } from '../worker-messages';
 import type { JestPackages } from '../jest-packages';
@@ -32,6 +32,7 @@ export class FileRunner {
     project: number,
     config: Config.ProjectConfig,
     onEvent?: EventSink,
+    canRunAgain = true,
   ): Promise<TestResult> {
     const { globalConfig, changedFiles, sourcesRelatedToTestsInChangedFiles: related } = this.setup;
     const runner = new this.jest.Runner(globalConfig, {
@@ -42,7 +43,7 @@ export class FileRunner {
       path,
       context: {
         ...this.contexts[project],
-        config: this.setup.agent ? withHiddenAgent(config, onEvent) : config,
+        config: this.setup.agent ? withHiddenAgent(config, onEvent, canRunAgain) : config,
       },
     } as Test;
     let result: TestResult | undefined;
@@ -58,6 +59,6 @@ export class FileRunner {
     const run = () => runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
     if (!result) throw failure;
-    return result;
+    return mustRunAgain(result) ? this.run(path, project, config, onEvent, false) : result;
   }
 }

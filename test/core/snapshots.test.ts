@@ -1,5 +1,6 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { configs, createProject, watcherOf } from '../support/project';
+import type { RunRequest, TestSelector } from '../../protocol/messages';
+import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
 import { until } from '../support/until';
 
 const HEADERS = {
@@ -146,6 +147,143 @@ describe.each([
     expect(project.marks(client)).toEqual(['s.test.js: error']);
     expect(project.git('status', '--porcelain')).toBe('');
   });
+});
+
+/** A watcher that runs only on command. `run` resolves to the file's error, if it has one. */
+async function start(project: Project, args: string[] = []) {
+  const client = await project.connect();
+  project.jest(['--watchAll', ...args], { JEST_TETHER_OWNER: 'so that nothing else runs' });
+  const jest = await watcherOf(client);
+  const run = async (name: string, include?: TestSelector[], snapshots?: RunRequest['snapshots']) => {
+    const file = project.path(name);
+    const { error } = await jest.send({ type: 'run', snapshots, files: [{ file, include }] }).reply;
+    expect(error).toBeUndefined();
+    return client.model.get({ file, project: null })?.error?.message;
+  };
+  return { client, run };
+}
+
+const snapOf = (name: string) => `__snapshots__/${name}.snap`;
+const entriesIn = (project: Project, name: string) => project.read(snapOf(name)).match(/^exports.*/gm);
+
+test.each([
+  [29, []],
+  [30, []],
+  [30, ['--runInBand']],
+])('on Jest %i %j the second of two namesakes stores what a full run would', async (major, args) => {
+  const twins = `${RAN} const check = require('./check'); let count = 0;
+    test('twin', () => check('first ' + ++count));
+    test('other', () => check('other'));
+    test('twin', () => { try { check('second ' + ++count); } catch {} });
+    test('twin', () => check('third'));
+    test('plain', () => ran('first plain'));
+    test('plain', () => { ran('second plain'); expect(1).toMatchInlineSnapshot('1'); });`;
+  const project = createProject(major, {
+    'check.js': 'module.exports = (value) => expect(value).toMatchSnapshot();',
+    'click.test.js': twins,
+    'update.test.js': twins,
+  });
+  const { client, run } = await start(project, args);
+  const events: string[] = [];
+  client.on('event', (event) => {
+    if (event.type === 'file-start' || event.type === 'file-result') events.push(event.type);
+    if (event.type === 'test-result' && event.test.status !== 'passed') events.push(event.test.status);
+  });
+  const stored = ['exports[`twin 1`] = `"first 1"`;', 'exports[`twin 2`] = `"second 2"`;'];
+
+  await run('click.test.js', [{ titles: ['twin'], nth: 1 }]);
+  expect(entriesIn(project, 'click.test.js')).toEqual(stored);
+  expect(project.marks(client)).toEqual(Array(2).fill('click.test.js > twin: passed'));
+  expect(events).toEqual(['file-start', 'file-result']);
+
+  await run('click.test.js', [{ titles: ['plain'], nth: 1 }]);
+  expect(project.takeRan()).toEqual(['second plain']);
+
+  await run('update.test.js', [{ titles: ['twin'], nth: 1 }], 'update');
+  expect(entriesIn(project, 'update.test.js')).toEqual(stored);
+});
+
+test('nothing is written or removed beyond what was asked', async () => {
+  const project = createProject(29, {});
+  const latch = project.latch();
+  const holds = `test('holds', async () => { ${latch.wait} }, 60000);`;
+  const snap = (...lines: string[]) => [HEADERS.old, ...lines, ''].join('\n');
+  const conflict = snap(
+    '<<<<<<< ours',
+    'exports[`a 1`] = `1`;',
+    '=======',
+    'exports[`b 1`] = `2`;',
+    '>>>>>>> theirs',
+  );
+  const helper = 'module.exports = () => expect(1).toMatchInlineSnapshot(`0`);';
+  const inline = `expect.extend({ toMatchLabelled(value, label, ...rest) { return require('jest-snapshot').toMatchInlineSnapshot.call(this, value, ...rest); } });
+    const two = '2';
+    test('variable', () => expect(1).toMatchInlineSnapshot(two));
+    test('labelled', () => expect(1).toMatchLabelled('label', '2'));`;
+  project.write({
+    'conflict.test.js': "for (const name of 'ab') test(name, () => expect(1).toMatchSnapshot());",
+    [snapOf('conflict.test.js')]: conflict,
+    'hooks.test.js': `beforeAll(() => expect('new').toMatchSnapshot('before'));
+      afterAll(() => expect('new').toMatchSnapshot('after'));
+      test.failing('a', () => expect('new').toMatchSnapshot());
+      test('b', () => {});`,
+    [snapOf('hooks.test.js')]: snap(
+      ...[' 1', 'a 1', 'b: after 1'].map((key) => `exports[\`${key}\`] = \`"old"\`;`),
+    ),
+    'held.test.js': `test('a', () => expect('new').toMatchSnapshot());\ntest('helped', require('./helper'));\n${holds}`,
+    'helper.js': helper,
+    'inline.test.js': inline,
+  });
+  const { run } = await start(project);
+
+  // Jest loads no entry from a file with a conflict, and would replace it by the one test's.
+  expect(await run('conflict.test.js', [{ titles: ['a'] }])).toContain('merge conflict');
+  expect(project.read(snapOf('conflict.test.js'))).toBe(conflict);
+
+  await run('hooks.test.js', [{ titles: ['a'] }], 'update');
+  expect(entriesIn(project, 'hooks.test.js')).toEqual([
+    'exports[` 1`] = `"new"`;',
+    'exports[`a 1`] = `"old"`;',
+    'exports[`b: after 1`] = `"old"`;',
+  ]);
+
+  expect(await run('inline.test.js', [{ titles: ['variable'] }], 'update')).toContain('not a literal');
+  expect(await run('inline.test.js', [{ titles: ['labelled'] }], 'update')).toBeUndefined();
+  expect(project.read('inline.test.js')).toBe(inline.replace("'label', '2'", "'label', `1`"));
+
+  const held = snapOf('held.test.js');
+  const editDuring = async (
+    title: string,
+    snapshots: RunRequest['snapshots'],
+    edit: Record<string, string>,
+  ) => {
+    latch.close();
+    const running = run('held.test.js', [{ titles: [title] }, { titles: ['holds'] }], snapshots);
+    await latch.reached();
+    project.write(edit);
+    latch.open();
+    return running;
+  };
+  const [gone, theirs] = ['exports[`gone 1`] = `1`;', 'exports[`a 1`] = `"theirs"`;'];
+  const refusal = 'edited during the update';
+
+  expect(await editDuring('a', undefined, { [held]: snap(gone) })).toBeUndefined();
+  expect(entriesIn(project, 'held.test.js')).toEqual(['exports[`a 1`] = `"new"`;', gone]);
+
+  project.write({ [held]: snap(gone) });
+  expect(await editDuring('holds', 'prune', { [held]: snap(theirs, gone) })).toContain(refusal);
+  const revived = `${project.read('held.test.js')}\ntest('gone', () => expect(1).toMatchSnapshot());`;
+  expect(await editDuring('holds', 'prune', { 'held.test.js': revived })).toContain(refusal);
+  expect(project.read(held)).toBe(snap(theirs, gone));
+
+  expect(await editDuring('a', 'update', { [held]: snap(theirs.replace('theirs', 'newer')) })).toContain(
+    refusal,
+  );
+  expect(project.read(held)).toContain('newer');
+
+  const otherHelper = helper.replace('expect(1)', 'expect(0)');
+  expect(await editDuring('helped', 'update', { 'helper.js': otherHelper })).toContain(refusal);
+  expect(project.read('helper.js')).toBe(otherHelper);
 });
 
 test('under --ci an update is refused, and under -u a click removes nothing', async () => {

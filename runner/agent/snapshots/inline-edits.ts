@@ -6,15 +6,20 @@ import type * as Babel from '@babel/types';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { TetherError } from '../../protocol/tether-error';
-import { resolveChain } from '../../session/user-jest';
+import { TetherError } from '../../../protocol/tether-error';
+import { resolveChain } from '../../../session/user-jest';
 import { applyEdits, type Edit } from './snap-edits';
-import { whyUnwritable, writeSnapshotText } from './write-file';
+import { checkWritable, writeSnapshotText } from './write-file';
 
 export interface InlineSnapshot {
   /** The place of the matcher's name. */
   frame: { file: string; line?: number; column?: number };
   snapshot: string;
+}
+
+export interface InlineUpdate extends InlineSnapshot {
+  /** The snapshot that the matcher was given. Absent if it had none. */
+  previous?: string;
 }
 
 /** With the place of the method's name. */
@@ -30,31 +35,40 @@ interface BabelCore {
   types: typeof Babel;
 }
 
-export function writeInlineSnapshots(snapshots: InlineSnapshot[], circusPath: string): void {
-  if (snapshots.length === 0) return;
+export const fileOf = ({ frame }: InlineSnapshot): string =>
+  frame.file.startsWith('file:') ? fileURLToPath(frame.file) : frame.file;
+
+/** Writes no file unless every update can be made. */
+export function writeInlineSnapshots(updates: InlineUpdate[], circusPath: string): void {
+  if (updates.length === 0) return;
   const babel = createRequire(resolveChain(circusPath, 'jest-snapshot'))('@babel/core') as BabelCore;
-  const pathOf = ({ frame }: InlineSnapshot) =>
-    frame.file.startsWith('file:') ? fileURLToPath(frame.file) : frame.file;
-  for (const file of new Set(snapshots.map(pathOf))) {
-    const obstacle = whyUnwritable(file);
-    if (obstacle) throw new TetherError(obstacle);
-    const source = readFileSync(file, 'utf8');
-    const calls = methodCalls(babel, source, file);
-    const edits = new Map<Babel.Node, Edit>();
-    for (const { frame, snapshot } of snapshots.filter((each) => pathOf(each) === file)) {
-      const call = callAt(calls, frame);
-      const place = `${file}:${frame.line}`;
-      if (!call) throw new TetherError(`Found no inline snapshot at ${place}. Run jest -u on that file.`);
-      const edit = editOf(source, call, snapshot);
-      if ((edits.get(call) ?? edit).text !== edit.text) {
-        throw new TetherError(
-          `The inline snapshot at ${place} got several values. Use toMatchSnapshot there.`,
-        );
-      }
-      edits.set(call, edit);
+  const edited = [...new Set(updates.map(fileOf))].map((file) => {
+    checkWritable(file);
+    const own = updates.filter((update) => fileOf(update) === file);
+    return { file, text: updatedSource(babel, file, own) };
+  });
+  for (const { file, text } of edited) writeSnapshotText(file, text);
+}
+
+function updatedSource(babel: BabelCore, file: string, updates: InlineUpdate[]): string {
+  const source = readFileSync(file, 'utf8');
+  const calls = methodCalls(babel, source, file);
+  const edits = new Map<Babel.Node, Edit>();
+  for (const update of updates) {
+    const call = callAt(calls, update.frame);
+    const edit = call && editOf(source, call, update);
+    const place = `${file}:${update.frame.line}`;
+    if (!edit) {
+      throw new TetherError(
+        `The inline snapshot at ${place} is not a literal in its matcher's call, so it was left alone. Edit it by hand.`,
+      );
     }
-    writeSnapshotText(file, applyEdits(source, [...edits.values()]));
+    if ((edits.get(call) ?? edit).text !== edit.text) {
+      throw new TetherError(`The inline snapshot at ${place} got several values. Use toMatchSnapshot there.`);
+    }
+    edits.set(call, edit);
   }
+  return applyEdits(source, [...edits.values()]);
 }
 
 /** On a file's first line, a byte-order mark or Jest's module wrapper can shift the column. */
@@ -86,15 +100,30 @@ function methodCalls(babel: BabelCore, source: string, file: string): MethodCall
   return calls;
 }
 
-function editOf(source: string, call: Babel.CallExpression, snapshot: string): Edit {
+/** Undefined if no argument spells out the previous snapshot. Any other text in the call is not ours to replace. */
+function editOf(
+  source: string,
+  call: Babel.CallExpression,
+  { snapshot, previous }: InlineUpdate,
+): Edit | undefined {
   const nameEnd = call.callee.end ?? 0;
   const margin = /^[ \t]*/.exec(source.slice(source.lastIndexOf('\n', nameEnd) + 1))?.[0] ?? '';
   const literal = literalOf(snapshot, margin, source.includes('\r\n') ? '\r\n' : '\n');
-  const old = call.arguments.find(({ type }) => type === 'TemplateLiteral' || type === 'StringLiteral');
-  if (old) return { start: old.start ?? 0, end: old.end ?? 0, text: literal };
+  if (previous !== undefined) {
+    const old = call.arguments.findLast((argument) => spellsOut(argument, previous));
+    return old && { start: old.start ?? 0, end: old.end ?? 0, text: literal };
+  }
   const last = call.arguments.at(-1);
   const position = last?.end ?? (call.end ?? 0) - 1;
   return { start: position, end: position, text: last ? `, ${literal}` : literal };
+}
+
+function spellsOut(argument: Babel.Node, snapshot: string): boolean {
+  const isPlainTemplate = argument.type === 'TemplateLiteral' && argument.expressions.length === 0;
+  const template = isPlainTemplate ? argument.quasis[0]?.value.cooked : undefined;
+  const text = argument.type === 'StringLiteral' ? argument.value : template;
+  // Jest has taken the indentation off the snapshot.
+  return text?.replace(/\s/g, '') === snapshot.replace(/\s/g, '');
 }
 
 /** Indented as Jest does it, so that Jest takes the indentation off again when it compares. */

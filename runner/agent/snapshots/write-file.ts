@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { replaceFile } from '../../common/replace-file';
-import { TetherError } from '../../protocol/tether-error';
+import { replaceFile } from '../../../common/replace-file';
+import { TetherError } from '../../../protocol/tether-error';
 
 /** Says why a file must not or cannot be replaced, with the remedy. Undefined if it can. */
 export function whyUnwritable(file: string): string | undefined {
@@ -19,19 +19,28 @@ export function whyUnwritable(file: string): string | undefined {
 function isWritable(path: string): boolean {
   try {
     fs.accessSync(path, fs.constants.W_OK);
+    const stats = fs.statSync(path);
+    // Windows lets anyone write into a folder that has the read-only attribute.
+    if (process.platform === 'win32' && stats.isDirectory()) return true;
     // The superuser may write anywhere, but a file was made read-only for a reason.
-    return (fs.statSync(path).mode & 0o222) !== 0;
+    return (stats.mode & 0o222) !== 0;
   } catch {
     return false;
   }
 }
 
-export function writeSnapshotText(file: string, text: string): void {
+export function checkWritable(file: string): void {
+  const obstacle = whyUnwritable(file);
+  if (obstacle) throw new TetherError(obstacle);
   if (fs.existsSync(file) && !isUtf8(fs.readFileSync(file))) {
     throw new TetherError(
       `${file} is not UTF-8, so writing it would damage other text. Save it as UTF-8 and update again.`,
     );
   }
+}
+
+export function writeSnapshotText(file: string, text: string): void {
+  checkWritable(file);
   fs.mkdirSync(dirname(file), { recursive: true });
   replaceFile(file, text);
 }

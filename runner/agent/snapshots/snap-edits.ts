@@ -1,6 +1,6 @@
 /** Edits single entries in the text of a `.snap` file, and leaves every other byte as it is. */
-import { parseSnapFile, type SnapEntry, type SnapFile, unifyNewlines } from '../../common/snap-file';
-import { TetherError } from '../../protocol/tether-error';
+import { parseSnapFile, type SnapEntry, type SnapFile, unifyNewlines } from '../../../common/snap-file';
+import { TetherError } from '../../../protocol/tether-error';
 
 /** Takes the entries of `keys` from `printed`, which is the whole file as Jest would write it. */
 export function replaceEntries(stored: string, printed: string, keys: string[]): string {

@@ -1,0 +1,51 @@
+import type { Circus } from '@jest/types';
+import type { AssertionProgress } from './snapshots/failures';
+import type { SnapshotState } from './snapshots/state';
+
+interface ExpectState extends AssertionProgress {
+  snapshotState?: SnapshotState;
+  /** In later versions of Jest 30. */
+  currentTestIdentity?: () => Circus.TestEntry | undefined;
+  /** A function from late in Jest 29. */
+  currentConcurrentTestName?: unknown;
+}
+
+/** Knows whose code is running now, by whichever means this version of Jest has. */
+export class CurrentTest {
+  readonly #concurrentByName = new Map<string, Circus.TestEntry>();
+  #expect?: { getState(): ExpectState };
+  #state?: Circus.State;
+  #hook?: Circus.Hook;
+
+  handle(event: Circus.Event, state: Circus.State): void {
+    this.#state = state;
+    if (event.name === 'setup') this.#expect = event.runtimeGlobals.expect as { getState(): ExpectState };
+    if (event.name === 'hook_start') this.#hook = event.hook;
+    if (event.name === 'hook_success' || event.name === 'hook_failure') this.#hook = undefined;
+  }
+
+  /** Most versions of Jest tell only the name of a concurrent test, so the first of that name stands for all. */
+  addConcurrent(fullName: string, test: Circus.TestEntry): void {
+    if (!this.#concurrentByName.has(fullName)) this.#concurrentByName.set(fullName, test);
+  }
+
+  get expectState(): ExpectState {
+    return this.#expect?.getState() ?? { assertionCalls: 0, suppressedErrors: [] };
+  }
+
+  get hook(): Circus.Hook | undefined {
+    return this.#hook;
+  }
+
+  /** Undefined in `beforeAll` and `afterAll`, and at the top level of the file. */
+  get test(): Circus.TestEntry | undefined {
+    const { currentTestIdentity, currentConcurrentTestName: nameOf } = this.expectState;
+    const name = typeof nameOf === 'function' ? (nameOf as () => string | undefined)() : undefined;
+    const started = this.#state?.currentlyRunningTest ?? undefined;
+    return (
+      currentTestIdentity?.() ??
+      (name === undefined ? undefined : this.#concurrentByName.get(name)) ??
+      (started?.status === 'skip' || started?.status === 'todo' ? undefined : started)
+    );
+  }
+}

@@ -1,0 +1,69 @@
+import type { InlineSnapshot } from './inline-edits';
+
+export type UpdateMode = 'all' | 'new' | 'none';
+
+export interface Comparison {
+  isInline: boolean;
+  /** The text in the test's source, without its indentation. */
+  inlineSnapshot?: string;
+}
+
+export interface Outcome {
+  pass: boolean;
+  key: string;
+  actual: string;
+  expected?: string;
+}
+
+/** The parts of Jest's SnapshotState that we use. They are the same from Jest 27 to 30. */
+export interface SnapshotState {
+  _snapshotPath: string;
+  _snapshotData: Record<string, string>;
+  _inlineSnapshots: InlineSnapshot[];
+  _uncheckedKeys: Set<string>;
+  _counters: Map<string, number>;
+  _updateSnapshot: UpdateMode;
+  match: (this: SnapshotState, comparison: Comparison) => Outcome;
+  markSnapshotsAsCheckedForTest: (name: string) => void;
+  save: () => { deleted: boolean; saved: boolean };
+}
+
+export interface RequiringRuntime {
+  requireModuleOrMock(from: string, name: string): unknown;
+}
+
+/** Passes every read of a field through `read`. */
+export function interceptReads<Field extends keyof SnapshotState>(
+  state: SnapshotState,
+  field: Field,
+  read: (stored: SnapshotState[Field]) => SnapshotState[Field],
+): void {
+  let stored = state[field];
+  Object.defineProperty(state, field, {
+    get: () => read(stored),
+    set: (value: SnapshotState[Field]) => void (stored = value),
+  });
+}
+
+/**
+ * A library such as jest-specific-snapshot makes SnapshotStates of its own, often from another copy of jest-snapshot.
+ * This hands each of them to `adopt` before its first comparison. `adopt` must give it a `match` of its own.
+ */
+export function adoptLibraryStates(runtime: RequiringRuntime, adopt: (state: SnapshotState) => void): void {
+  const requireModule = runtime.requireModuleOrMock.bind(runtime);
+  const patched = new Set<object>();
+  runtime.requireModuleOrMock = (from, name) => {
+    const loaded = requireModule(from, name);
+    if (!name.includes('jest-snapshot')) return loaded;
+    const prototype = (loaded as { SnapshotState?: { prototype: SnapshotState } })?.SnapshotState?.prototype;
+    if (!prototype || patched.has(prototype)) return loaded;
+    patched.add(prototype);
+    const { match } = prototype;
+    prototype.match = function (comparison) {
+      if (Object.hasOwn(this, 'match')) return match.call(this, comparison);
+      adopt(this);
+      return this.match(comparison);
+    };
+    return loaded;
+  };
+}
