@@ -1,4 +1,4 @@
-/** The run modes: what our own watchers run without being asked. A person's watcher keeps its own mode. */
+/** The run modes: what the managed watchers run without being asked. A terminal's watcher keeps its own mode. */
 import { statSync } from 'node:fs';
 import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../protocol/messages';
 import { refsOf } from '../protocol/results';
@@ -23,17 +23,17 @@ async function run(jest: JestProcess, setup: Setup | undefined, request: RunRequ
 }
 
 export class AutoRuns {
-  readonly #backlog: RerunQueue;
-  readonly #followers = new Set<RerunQueue>();
-  /** When the editor last wrote each file. That tells its saves from other changes, whichever news comes first. */
-  readonly #saves = new Map<string, number | 'under way' | undefined>();
+  readonly #dueRuns: RerunQueue;
+  readonly #continuousRuns = new Set<RerunQueue>();
+  /** When the editor last wrote each file. This tells a save from other changes, also if Jest reports it before `didSave`. */
+  readonly #saves = new Map<string, number | 'saving' | undefined>();
   readonly #hadFullRun = new WeakSet<ManagedWatcher>();
 
   constructor(
     private readonly pool: WatcherPool,
     private readonly onError: (error: unknown) => void,
   ) {
-    this.#backlog = new RerunQueue(pool.host.client.model, (files) =>
+    this.#dueRuns = new RerunQueue(pool.host.client.model, (files) =>
       this.#run(files.map(({ file }) => file)),
     );
     pool.host.client.on('event', this.#onEvent);
@@ -42,17 +42,18 @@ export class AutoRuns {
 
   /** Call before the editor writes the file. The run waits until Jest has seen the change. */
   willSave(file: string): void {
-    this.#saves.set(file, 'under way');
+    this.#saves.set(file, 'saving');
   }
 
-  /** Call once the file is written. A watcher that is not up cannot tell of the change, so this starts it. */
+  /** Call once the file is written. A watcher that is not up cannot report the change, so this starts it. */
   didSave(file: string): void {
     this.#saves.set(file, changeTime(file));
     const [watcher] = watchersFor(this.pool, [file]).filter((each) => !this.pool.isCovered(each));
     if (!watcher || watcher.jest || !CODE.test(file)) return;
     const { runMode } = watcher.setup.settings;
     const route = { paths: [file], automatic: true };
-    if (this.#followers.size > 0 && this.pool.mayStartByItself(watcher)) this.#catchUp(watcher);
+    if (this.#continuousRuns.size > 0 && this.pool.mayStartByItself(watcher))
+      this.#rerunAllContinuous(watcher);
     if (runMode === 'on-save-test-file') void this.#run([file]);
     else if (runMode !== 'on-demand') {
       const send = (jest: JestProcess, setup?: Setup) =>
@@ -61,18 +62,18 @@ export class AutoRuns {
     }
   }
 
-  /** For a continuous run: `run` gets the test files that changes affect, unless they run anyway. Returns its end. */
+  /** For a continuous run: `run` gets the test files that changes affect, unless they run anyway. Returns the function that ends it. */
   follow(run: (affected: FileRef[]) => Promise<unknown>): () => void {
-    const backlog = new RerunQueue(this.pool.host.client.model, (files) => run(files).catch(this.onError));
-    this.#followers.add(backlog);
+    const queue = new RerunQueue(this.pool.host.client.model, (files) => run(files).catch(this.onError));
+    this.#continuousRuns.add(queue);
     return () => {
-      this.#followers.delete(backlog);
-      backlog.clear();
+      this.#continuousRuns.delete(queue);
+      queue.clear();
     };
   }
 
   dispose(): void {
-    for (const backlog of [this.#backlog, ...this.#followers]) backlog.clear();
+    for (const queue of [this.#dueRuns, ...this.#continuousRuns]) queue.clear();
     this.pool.host.client.off('event', this.#onEvent);
   }
 
@@ -81,9 +82,9 @@ export class AutoRuns {
     const setup = this.pool.watchers.find((watcher) => watcher.jest === jest)?.setup;
     if (!setup && (jest.info.owner || runsEveryChange(jest))) return;
     const due = new Set(setup ? this.#dueAfter(event, setup) : []);
-    this.#backlog.add(event.affected.filter(({ file }) => due.has(file)));
+    this.#dueRuns.add(event.affected.filter(({ file }) => due.has(file)));
     const rest = event.affected.filter(({ file }) => !due.has(file));
-    for (const backlog of this.#followers) backlog.add(rest);
+    for (const queue of this.#continuousRuns) queue.add(rest);
   };
 
   #dueAfter({ changed, affected }: ChangedEvent, { settings: { runMode } }: Setup): string[] {
@@ -91,7 +92,7 @@ export class AutoRuns {
     if (runMode === 'watch') return files;
     const saved = changed.filter((file) => {
       const time = this.#saves.get(file);
-      return time !== undefined && (time === 'under way' || time === changeTime(file));
+      return time !== undefined && (time === 'saving' || time === changeTime(file));
     });
     if (runMode === 'on-save-test-file') return files.filter((file) => saved.includes(file));
     return runMode === 'on-save' && saved.length > 0 ? files : [];
@@ -103,12 +104,12 @@ export class AutoRuns {
   }
 
   /** While the watcher was down nobody saw the changes, so any of its files may be affected. */
-  #catchUp(watcher: ManagedWatcher): void {
-    const tell = ({ projects }: JestProcess) => {
+  #rerunAllContinuous(watcher: ManagedWatcher): void {
+    const queueAll = ({ projects }: JestProcess) => {
       const refs = refsOf(projects);
-      for (const backlog of this.#followers) backlog.add(refs);
+      for (const queue of this.#continuousRuns) queue.add(refs);
     };
-    watcher.use(tell).catch(this.onError);
+    watcher.use(queueAll).catch(this.onError);
   }
 
   #runAllOnStart(watcher: ManagedWatcher): void {

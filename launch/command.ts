@@ -1,14 +1,12 @@
 /** Turns a set-up into the command, folder and environment that start its Jest. */
 import { existsSync } from 'node:fs';
-import { delimiter, join, relative, resolve } from 'node:path';
-import { ancestorsOf, findUp } from '../common/folders';
+import { join, relative } from 'node:path';
 import { TetherError } from '../protocol/tether-error';
-import { dependsOn, manifestIn, plugAndPlayRoot, scriptOf, type Manifest } from '../project/package-json';
-import { unquote, type JestCall } from '../project/jest-call';
-import { packageManagerOf, rcValue } from '../project/package-folder';
-import type { Shell } from './setup-settings';
+import type { JestCall } from '../project/jest-call';
+import { npmrcNodeOptions } from '../project/package-manager';
+import { NO_SIDE_EFFECTS, ProgramMissing, scriptEnvironment, stepCommand } from '../project/script-command';
+import { inShell, quote, scriptShell, type Invocation, type Shell } from '../project/shell';
 import type { Setup } from './setups';
-import { environmentWith, inShell, isOnPath, pathKey, quote, scriptShell, type Invocation } from './shell';
 
 export interface JestCommand {
   /** Shell text that starts Jest and accepts appended flags. */
@@ -18,31 +16,8 @@ export interface JestCommand {
   /** The whole environment. It holds the NODE_OPTIONS of the script, so a preload or a debugger can add to them. */
   env: NodeJS.ProcessEnv;
   /** The text is the user's own, and how it reaches Jest cannot be seen. */
-  opaque: boolean;
+  isUnknownWrapper: boolean;
   dashedFlags: boolean;
-}
-
-/** What Nx gives its Jest tasks, so that a `jest.config.ts` loads under any tsconfig. */
-const NX_VARIABLES = {
-  TS_NODE_COMPILER_OPTIONS: '{"moduleResolution":"node10","module":"commonjs","customConditions":null}',
-};
-
-/** What a package manager gives a script. */
-function scriptVariables({ cwd, script = 'test' }: Setup, env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  const {
-    name,
-    version,
-    config = {},
-  } = manifestIn(cwd) as Manifest & { name?: string; config?: Record<string, string> };
-  const bins = ancestorsOf(cwd).map((folder) => join(folder, 'node_modules', '.bin'));
-  return {
-    [pathKey(env)]: [...bins.filter(existsSync), env[pathKey(env)]].join(delimiter),
-    INIT_CWD: cwd,
-    npm_lifecycle_event: script,
-    npm_package_name: name,
-    npm_package_version: version,
-    ...Object.fromEntries(Object.entries(config).map(([key, value]) => [`npm_package_config_${key}`, value])),
-  };
 }
 
 /** For a set-up that no script starts. */
@@ -51,67 +26,32 @@ export function plainCall({ cwd, config }: Setup): JestCall {
   return { text: `jest${flag}`, args: [] };
 }
 
-/** Under Plug'n'Play there is no node_modules/.bin: only Yarn can start a package's program. */
-function throughYarn(text: string, cwd: string, env: NodeJS.ProcessEnv): string {
-  const shell = scriptShell();
-  const pinned = rcValue(cwd, '.yarnrc.yml', 'yarnPath');
-  const yarn =
-    pinned && !isOnPath('yarn', env) ? `node ${quote(resolve(pinned.folder, pinned.value), shell)}` : 'yarn';
-  if (!/^jest( |$)/.test(text)) return `${yarn} exec ${quote(text, shell)}`;
-  const manifest = manifestIn(cwd);
-  if (!dependsOn(manifest, 'jest')) return `${yarn} run --top-level --binaries-only ${text}`;
-  return scriptOf(manifest, 'jest') ? `${yarn} run --binaries-only ${text}` : `${yarn} ${text}`;
-}
-
-function checkInstalled({ cwd }: Setup, text: string, env: NodeJS.ProcessEnv): void {
-  const program = /^[a-z][\w-]*(?= |$)/.exec(text)?.[0];
-  const missing = ['node', program].find(
-    (name) => name && !/^(cd|export|set)$/.test(name) && !isOnPath(name, env),
-  );
-  if (missing === 'node' || missing === 'yarn') {
-    throw new TetherError(
-      `${missing} is on neither the editor's PATH nor your shell's. Install it, or set jestTether.shell to the shell that has it.`,
-    );
-  }
-  if (missing) {
-    throw new TetherError(
-      `${missing} is not installed in ${cwd}. Run "${packageManagerOf(cwd)} install" there, or set jestTether.command.`,
-    );
-  }
-}
-
 export async function jestCommand(setup: Setup, editorEnv = process.env): Promise<JestCommand> {
-  const { cwd, settings } = setup;
+  const { cwd, script, call, settings } = setup;
+  const { command, shell, dashedFlags } = settings;
   if (!existsSync(cwd)) throw new TetherError(`The folder ${cwd} does not exist. Correct jestTether.cwd.`);
-  // A script's Jest step, rather than `npm test`, whose hooks and other steps may build, lint or run tests.
-  const call = setup.call ?? (settings.command ? undefined : plainCall(setup));
-  const npmrcOptions = rcValue(cwd, '.npmrc', 'node-options')?.value;
-  const replacesOptions = call && (call.nodeOptions ?? npmrcOptions) !== undefined;
-  const asWritten = replacesOptions ? undefined : settings.command;
-  const plugAndPlay = !asWritten && plugAndPlayRoot(cwd) !== undefined && !/^yarn /.test(call?.text ?? '');
+  const options = { cwd, script, shell, env: editorEnv, extraEnv: settings.env };
 
-  const manager = /^(npm|npx|pnpm|yarn)\b/.exec(asWritten ?? call?.text ?? '')?.[0];
-  const needsYarn = plugAndPlay && !rcValue(cwd, '.yarnrc.yml', 'yarnPath');
-  const programs = ['node', ...(manager ? [manager] : needsYarn ? ['yarn'] : [])];
-  const base = await environmentWith(programs, { cwd, env: editorEnv, shell: settings.shell });
-  const env = { ...base, ...(findUp(cwd, 'nx.json') && NX_VARIABLES), ...settings.env };
-  // The editor's own switch would turn an Electron that a test starts into plain Node.
-  const script: NodeJS.ProcessEnv = {
-    ...env,
-    ...scriptVariables(setup, env),
-    ELECTRON_RUN_AS_NODE: undefined,
-  };
-  const common = { cwd, env: script, dashedFlags: settings.dashedFlags };
-
-  if (asWritten || !call) {
-    const text = (asWritten ?? '').replace(/^npm (t|test|run(-script)? \S+)$/, '$& --');
-    return { ...common, text, shell: settings.shell ?? scriptShell(), opaque: !call };
+  // A script that sets NODE_OPTIONS would drop our preload, so then only its Jest step is run.
+  const dropsPreload = call && (call.nodeOptions ?? npmrcNodeOptions(cwd, editorEnv)) !== undefined;
+  if (command && !dropsPreload) {
+    const text = command.replace(/^npm (t|test|run(-script)? \S+)$/, '$& --');
+    const env = await scriptEnvironment(text, options);
+    return { text, env, cwd, dashedFlags, shell: shell ?? scriptShell(), isUnknownWrapper: !call };
   }
-  if (npmrcOptions) script.NODE_OPTIONS = npmrcOptions;
-  if (call.nodeOptions !== undefined) script.NODE_OPTIONS = unquote(call.nodeOptions, script).trim();
-  const text = plugAndPlay ? throughYarn(call.text, cwd, script) : call.text;
-  checkInstalled(setup, text, script);
-  return { ...common, text, shell: scriptShell(), opaque: false };
+  // A script's Jest step, rather than `npm test`, whose hooks and other steps may build, lint or run tests.
+  const step = await stepCommand(call ?? plainCall(setup), options).catch((error: unknown) => {
+    throw error instanceof ProgramMissing ? withRemedyInSettings(error) : error;
+  });
+  return { ...step, cwd, dashedFlags, shell: scriptShell(), isUnknownWrapper: false };
+}
+
+function withRemedyInSettings({ program, message }: ProgramMissing): TetherError {
+  return new TetherError(
+    program === 'node' || program === 'yarn'
+      ? `${program} is on neither the editor's PATH nor your shell's. Install it, or set jestTether.shell to the shell that has it.`
+      : `${message} Or set jestTether.command.`,
+  );
 }
 
 /** Flags in camel case, spelled as the command takes them. */
@@ -137,9 +77,7 @@ export function tetheredEnv(
 ): NodeJS.ProcessEnv {
   const preload = `--require ${JSON.stringify(join(bundles, 'preload.cjs'))}`;
   return {
-    // A daemon would outlive the editor, and Corepack would edit package.json.
-    NX_DAEMON: 'false',
-    COREPACK_ENABLE_AUTO_PIN: '0',
+    ...NO_SIDE_EFFECTS,
     ...env,
     NODE_OPTIONS: `${preload} ${env.NODE_OPTIONS ?? ''}`.trim(),
     JEST_TETHER: 'on',

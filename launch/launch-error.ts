@@ -13,6 +13,8 @@ export type LaunchErrorCode =
   | 'cancelled'
   /** A setting has a value of the wrong type. */
   | 'settings'
+  /** A file that lists packages could not be read, so the run may have left tests out. */
+  | 'unreadable'
   /** No test depends on the file. */
   | 'nothing-to-do';
 

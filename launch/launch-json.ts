@@ -1,4 +1,4 @@
-/** The launch.json entry that the wizard offers. Its `${jest.*}` variables are those of vscode-jest's second kind. */
+/** The launch.json entry that the wizard offers. Its `${jest.*}` variables are those of vscode-jest's `v2` entries. */
 import { findNodeAtLocation, parseTree, type ParseError } from 'jsonc-parser';
 import { relative, sep } from 'node:path';
 import { parse } from 'shell-quote';
@@ -44,7 +44,7 @@ export function launchEntry(name: string, root: string, setup: Setup, command: J
   };
 }
 
-function treeOf(text: string) {
+function configurationsIn(text: string) {
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true });
   const list = tree && findNodeAtLocation(tree, ['configurations']);
@@ -58,15 +58,15 @@ function treeOf(text: string) {
 }
 
 const entryNamed = (text: string, name: string) =>
-  treeOf(text)?.children?.find((entry) => findNodeAtLocation(entry, ['name'])?.value === name);
+  configurationsIn(text)?.children?.find((entry) => findNodeAtLocation(entry, ['name'])?.value === name);
 
 export const hasLaunchEntry = (text: string, name: string): boolean =>
   text.trim() !== '' && entryNamed(text, name) !== undefined;
 
-/** Adds the entry, or replaces its namesake. All other text stays as it is. */
+/** Adds the entry, or replaces the one of the same name. All other text stays as it is. */
 export function withLaunchEntry(text: string, entry: LaunchEntry): string {
   if (!text.trim()) return `${JSON.stringify({ version: '0.2.0', configurations: [entry] }, null, 2)}\n`;
-  if (!treeOf(text)) return addToJson(text, [], [entry], 'configurations');
+  if (!configurationsIn(text)) return addToJson(text, [], [entry], 'configurations');
   const old = entryNamed(text, entry.name);
   if (!old) return addToJson(text, ['configurations'], entry);
   const before = text.slice(0, old.offset);

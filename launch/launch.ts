@@ -1,4 +1,4 @@
-/** One life of an editor's own watcher, from its command to its last process. */
+/** Starts a managed watcher once, and follows it until its last process has ended. */
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { JestProcess } from '../client/jest-process';
@@ -40,43 +40,45 @@ export async function launch(
   const owner = randomUUID();
   // Jest 30 fails on this flag if it is given only once.
   const plugin = `--watchPlugins=${join(bundles, 'watch-plugin.cjs')}`;
-  const flags = command.opaque ? ['--watchAll', plugin, plugin] : [];
+  const flags = command.isUnknownWrapper ? ['--watchAll', plugin, plugin] : [];
   host.onOutput(setup, `> ${command.text}\n  in ${command.cwd}\n`);
-  const order = {
+  const spawned = {
     ...invocationOf(command, flags),
     cwd: command.cwd,
     env: tetheredEnv(command, bundles, owner),
   };
-  const supervised = new SupervisedProcess(order, bundles, (text) =>
+  const supervised = new SupervisedProcess(spawned, bundles, (text) =>
     host.onOutput(setup, text.replace(IDLE_RUN, '')),
   );
 
-  let isReady = false;
-  let isOverdue = false;
+  let phase = 'starting' as 'starting' | 'ready' | 'timed-out';
   const stop = () => void supervised.stop();
-  const limit = setTimeout(() => ((isOverdue = true), stop()), START_LIMIT_MINUTES * 60_000);
-  const check = () => {
+  const limit = setTimeout(() => {
+    phase = 'timed-out';
+    stop();
+  }, START_LIMIT_MINUTES * 60_000);
+  const checkReady = () => {
     const jest = client.processes.find(({ info }) => info.owner === owner);
-    if (isReady || !jest?.can('commands') || jest.projects.length === 0) return;
-    isReady = true;
+    if (phase !== 'starting' || !jest?.can('commands') || jest.projects.length === 0) return;
+    phase = 'ready';
     clearTimeout(limit);
     host.onOutput(setup, `Jest ${jest.info.jestVersion} is ready.\n`);
     onReady(jest);
   };
   // A wrapper may stay up after its Jest has died.
   const onDisconnect = ({ info }: JestProcess) => info.owner === owner && stop();
-  client.on('event', check).on('disconnect', onDisconnect);
+  client.on('event', checkReady).on('disconnect', onDisconnect);
   signal.addEventListener('abort', stop);
 
   const exitCode = await supervised.ended;
   clearTimeout(limit);
-  client.off('event', check).off('disconnect', onDisconnect);
+  client.off('event', checkReady).off('disconnect', onDisconnect);
   if (signal.aborted) return;
-  if (isOverdue) {
+  if (phase === 'timed-out') {
     throw new LaunchError(
       `"${command.text}" did not connect to the editor within ${START_LIMIT_MINUTES} minutes. Check its output, or set jestTether.command.`,
       'not-started',
     );
   }
-  throw isReady ? crash(supervised.tail) : startFailure(command.text, exitCode, supervised.tail);
+  throw phase === 'ready' ? crash(supervised.tail) : startFailure(command.text, exitCode, supervised.tail);
 }

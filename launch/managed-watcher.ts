@@ -14,19 +14,23 @@ export interface WatcherHost extends LaunchHost {
   onChange(watcher: ManagedWatcher): void;
 }
 
-interface Life {
+interface Launch {
   stopper: AbortController;
   ready: Promise<JestProcess>;
-  jest?: JestProcess;
 }
 
-/** The one owner of a set-up's processes. A life begins only when the one before it has wholly ended. */
+type State =
+  | { name: 'stopped' }
+  | { name: 'starting'; launch: Launch }
+  | { name: 'running'; launch: Launch; jest: JestProcess }
+  | { name: 'failed'; error: LaunchError };
+
+/** Owns the processes of one set-up. It launches a new Jest only when the one before has wholly ended. */
 export class ManagedWatcher implements SlotHolder {
   lastUsed = 0;
-  #life?: Life;
-  #lastLifeEnded = Promise.resolve();
+  #state: State = { name: 'stopped' };
+  #lastLaunchEnded = Promise.resolve();
   #lastJest?: JestProcess;
-  #failure?: LaunchError;
   #crashTimes: number[] = [];
   #users = 0;
 
@@ -36,122 +40,131 @@ export class ManagedWatcher implements SlotHolder {
     private readonly host: WatcherHost,
   ) {}
 
-  get state(): 'stopped' | 'starting' | 'running' | 'failed' {
-    if (this.#life) return this.#life.jest ? 'running' : 'starting';
-    return this.#failure ? 'failed' : 'stopped';
+  get state(): State['name'] {
+    return this.#state.name;
   }
 
   get failure(): LaunchError | undefined {
-    return this.#failure;
+    return this.#state.name === 'failed' ? this.#state.error : undefined;
   }
 
   get jest(): JestProcess | undefined {
-    return this.#life?.jest;
+    return this.#state.name === 'running' ? this.#state.jest : undefined;
   }
 
-  /** What it lists, or listed when it last ran. */
+  /** The projects and test files that its Jest lists, or listed when it last ran. */
   get projects(): JestProcess['projects'] | undefined {
     return this.#lastJest?.projects;
   }
 
-  get busy(): boolean {
+  get isBusy(): boolean {
     return this.#users > 0 || this.state === 'starting';
   }
 
   /** Starts the watcher if need be. It is not stopped to make room for another while `work` goes on. */
   async use(work: (jest: JestProcess) => unknown, signal?: AbortSignal): Promise<void> {
-    if (this.#isSpent && this.#users === 0) void this.stop();
+    if (this.#isUnusable && this.#users === 0) void this.stop();
     this.#users++;
     try {
-      await work(await untilAborted((this.#life ?? this.#begin()).ready, signal));
+      await work(await untilAborted((this.#launch ?? this.#start()).ready, signal));
     } finally {
       this.#users--;
       this.lastUsed = performance.now();
-      this.renewIfSpent();
+      this.replaceIfUnusable();
       void this.host.slots.reconsider();
     }
   }
 
   async stop(): Promise<void> {
-    const life = this.#life;
-    this.#life = this.#failure = undefined;
-    life?.stopper.abort();
-    this.host.onChange(this);
-    await this.#lastLifeEnded;
+    this.#launch?.stopper.abort();
+    this.#enter({ name: 'stopped' });
+    await this.#lastLaunchEnded;
   }
 
-  /** How the start went shows in `state`. */
+  /** Does not wait for the start, whose outcome shows in `state`. */
   restart(): void {
     void this.stop();
-    this.#begin();
+    this.#start();
   }
 
   /** Call when Jest's status changes. */
-  renewIfSpent(): void {
-    if (!this.#isSpent || this.#users > 0) return;
+  replaceIfUnusable(): void {
+    if (!this.#isUnusable || this.#users > 0) return;
     const stuck = this.jest?.status.stuck;
     if (!stuck) return this.restart();
     void this.stop();
     this.#afterCrash(new LaunchError(stuck, 'crash'));
   }
 
-  get #isSpent(): boolean {
+  get #launch(): Launch | undefined {
+    return 'launch' in this.#state ? this.#state.launch : undefined;
+  }
+
+  get #isUnusable(): boolean {
     return Boolean(this.jest?.status.configChanged || this.jest?.status.stuck);
   }
 
-  #begin(): Life {
-    const { host } = this;
+  #enter(state: State): void {
+    this.#state = state;
+    this.host.onChange(this);
+  }
+
+  #start(): Launch {
     const stopper = new AbortController();
-    const before = this.#lastLifeEnded;
     const ready = new Promise<JestProcess>((resolve, reject) => {
-      const live = async () => {
-        await before;
-        stopper.signal.throwIfAborted();
-        await host.slots.take(this, stopper.signal);
-        await launch(this.setup, host, stopper.signal, (jest) => {
-          life.jest = this.#lastJest = jest;
-          this.lastUsed = performance.now();
-          resolve(jest);
-          host.onChange(this);
-          void host.slots.reconsider();
-        });
+      const onReady = (jest: JestProcess) => {
+        if (this.#launch !== started) return;
+        this.#lastJest = jest;
+        this.lastUsed = performance.now();
+        resolve(jest);
+        this.#enter({ name: 'running', launch: started, jest });
+        void this.host.slots.reconsider();
       };
-      this.#lastLifeEnded = live()
-        .catch((error: unknown) =>
-          error instanceof LaunchError ? error : new LaunchError(messageOf(error), 'not-started'),
-        )
-        .then((failure) => {
-          host.slots.release(this);
-          if (!failure || this.#life !== life) return reject(cancelled());
-          this.#life = undefined;
-          if (life.jest) this.#afterCrash(failure);
-          else reject(this.#fail('did not start', failure));
-        });
+      this.#lastLaunchEnded = this.#runUntilEnd(stopper.signal, onReady).then((error) => {
+        this.host.slots.release(this);
+        if (!error || this.#launch !== started) reject(cancelled());
+        else if (this.state === 'running') this.#afterCrash(error);
+        else reject(this.#fail('did not start', error));
+      });
     });
-    // Nobody waits for a restart.
+    // After a restart nobody awaits `ready`, and its rejection would go unhandled.
     ready.catch(() => undefined);
-    const life: Life = { stopper, ready };
-    this.#life = life;
-    this.#failure = undefined;
-    host.onChange(this);
-    return life;
+    const started: Launch = { stopper, ready };
+    this.#enter({ name: 'starting', launch: started });
+    return started;
+  }
+
+  /** Resolves to the reason why Jest ended, or to undefined if it was stopped. */
+  async #runUntilEnd(
+    signal: AbortSignal,
+    onReady: (jest: JestProcess) => void,
+  ): Promise<LaunchError | undefined> {
+    try {
+      await this.#lastLaunchEnded;
+      signal.throwIfAborted();
+      await this.host.slots.take(this, signal);
+      await launch(this.setup, this.host, signal, onReady);
+      return undefined;
+    } catch (error) {
+      return error instanceof LaunchError ? error : new LaunchError(messageOf(error), 'not-started');
+    }
   }
 
   #afterCrash(cause: LaunchError): void {
     const now = performance.now();
     this.#crashTimes = [...this.#crashTimes.filter((time) => now - time < CRASH_MEMORY_MS), now];
-    if (this.#crashTimes.length <= MAX_RESTARTS) return void this.#begin();
+    if (this.#crashTimes.length <= MAX_RESTARTS) return void this.#start();
     this.#crashTimes = [];
     this.#fail(`stays off after ${MAX_RESTARTS} restarts`, cause);
   }
 
   #fail(what: string, { message, code }: LaunchError): LaunchError {
-    this.#failure = new LaunchError(
+    const error = new LaunchError(
       `Jest ${what} in ${this.setup.name}. ${message}`,
       code === 'old-jest' ? code : 'not-started',
     );
-    this.host.onChange(this);
-    return this.#failure;
+    this.#enter({ name: 'failed', error });
+    return error;
   }
 }
 

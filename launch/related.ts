@@ -7,7 +7,7 @@ import { LaunchError } from './launch-error';
 import { watchersFor, type Route } from './routing';
 import type { Setup } from './setups';
 
-/** `send` must reject with the reply's error. An automatic run leaves people's watchers to their own mode. */
+/** `send` must reject with the reply's error. An automatic run leaves a terminal's watcher to its own mode. */
 export async function runRelated(
   pool: WatcherPool,
   file: string,

@@ -3,13 +3,13 @@ import type { FileRef } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import type { ResultModel } from '../client/result-model';
 
-/** Right after a change, Jest says which results already reflect it. */
+/** How long to wait after a change for Jest to say which results already reflect it. */
 const SETTLE_MS = 15;
 
 /** Test files that wait to run again, one batch at a time. A save can come as two changes, and must run only once. */
 export class RerunQueue {
   readonly #waiting = new Map<string, FileRef>();
-  #isWorking = false;
+  #isDraining = false;
 
   /** `run` must not reject. */
   constructor(
@@ -19,22 +19,22 @@ export class RerunQueue {
 
   add(files: FileRef[]): void {
     for (const ref of files) this.#waiting.set(fileKey(ref), ref);
-    if (!this.#isWorking) void this.#work();
+    if (!this.#isDraining) void this.#drain();
   }
 
   clear(): void {
     this.#waiting.clear();
   }
 
-  async #work(): Promise<void> {
-    this.#isWorking = true;
+  async #drain(): Promise<void> {
+    this.#isDraining = true;
     while (this.#waiting.size > 0) {
       await pause(SETTLE_MS);
       const due = [...this.#waiting.values()].filter((ref) => this.#needsRun(ref));
       this.#waiting.clear();
       if (due.length > 0) await this.run(due);
     }
-    this.#isWorking = false;
+    this.#isDraining = false;
   }
 
   #needsRun(ref: FileRef): boolean {

@@ -1,7 +1,8 @@
 /** Takes each file to the Jest that should run it, and starts that Jest if it is not up. */
+import { dirname } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import type { FileRef } from '../protocol/messages';
-import { isWithin } from '../protocol/paths';
+import { isWithin, overlap } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
@@ -20,13 +21,14 @@ export interface Route {
   automatic?: boolean;
 }
 
+/** `setup` is absent for a watcher in a terminal. */
 export type Use = (jest: JestProcess, files: FileRef[], setup?: Setup) => unknown;
 
 /** Which Jest has taken which file. Within one package, two configs may each have the file under their own name. */
 class Claims {
   readonly #packageOfFile = new Map<string, string | undefined>();
   readonly #keys = new Set<string>();
-  /** An outer config must not run a package's tests just because that package's own Jest is not to be had. */
+  /** The packages whose own Jest did not start. An outer config must not run their tests in its place. */
   readonly #reserved: string[] = [];
 
   constructor(private readonly isAsked: (file: string) => boolean) {}
@@ -43,7 +45,7 @@ class Claims {
     this.#reserved.push(cwd);
   }
 
-  open(projects: JestProcess['projects'], cwd?: string): FileRef[] {
+  unclaimed(projects: JestProcess['projects'], cwd?: string): FileRef[] {
     const reserved = this.#reserved.filter((inner) => cwd && inner !== cwd && isWithin(cwd, inner));
     return refsOf(projects)
       .filter(({ file }) => this.isAsked(file))
@@ -55,7 +57,7 @@ class Claims {
   }
 
   take(projects: JestProcess['projects'], cwd?: string): FileRef[] {
-    const refs = this.open(projects, cwd);
+    const refs = this.unclaimed(projects, cwd);
     for (const ref of refs) {
       this.#packageOfFile.set(ref.file, cwd);
       this.#keys.add(fileKey(ref));
@@ -77,17 +79,17 @@ export function watchersFor(pool: WatcherPool, paths: string[] | undefined): Man
     : setups.filter(({ skippedByRunAll }) => !skippedByRunAll);
   // A config's `rootDir` may reach outside its package.
   const isAsked = belowAny(paths ?? [pool.root]);
-  const listing = pool.watchers
+  const withFiles = pool.watchers
     .filter(({ projects = [] }) => testFilesOf(projects).some(isAsked))
     .map(({ setup }) => setup);
   const ordered = inClaimOrder(
-    [...new Set([...near, ...listing])],
+    [...new Set([...near, ...withFiles])],
     paths?.length === 1 ? paths[0] : undefined,
   );
   return ordered.flatMap((setup) => pool.watchers.filter((watcher) => watcher.setup === setup));
 }
 
-/** Calls `use` once for each watcher that has some of the files: people's watchers first, then ours, one by one. */
+/** Calls `use` once for each watcher that has some of the files: those in terminals first, then the managed ones in turn. */
 export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promise<void> {
   const { paths, accepts = () => true, signal, automatic } = route;
   await pool.configured.catch((error: unknown) =>
@@ -108,7 +110,7 @@ export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promi
   for (const watcher of watchersFor(pool, paths)) {
     const { setup, projects = [] } = watcher;
     if (signal?.aborted) break;
-    if ((isDone() && claims.open(projects, setup.cwd).length === 0) || pool.isCovered(watcher)) continue;
+    if ((isDone() && claims.unclaimed(projects, setup.cwd).length === 0) || pool.isCovered(watcher)) continue;
     if (automatic && !pool.mayStartByItself(watcher)) {
       claims.reserve(setup.cwd);
       continue;
@@ -123,11 +125,23 @@ export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promi
   }
   for (const result of await served) if (result.status === 'rejected') errors.push(result.reason as Error);
 
+  if (!automatic && !signal?.aborted) startErrors.push(...unreadableErrors(pool, paths));
+
   // One watcher that has nothing to do must not hide why another could not do its part.
   const all = [...(isDone() ? [] : startErrors), ...errors];
   const error = all.find((each) => (each as TetherError).code !== 'nothing-to-do') ?? all[0];
   if (error) throw error;
   if (claims.isEmpty && !automatic && !signal?.aborted) throw nothingFound(pool, paths);
+}
+
+/** The files that could not be read, and that may hide a set-up for one of the paths. */
+function unreadableErrors({ unreadable }: WatcherPool, paths: string[] | undefined): LaunchError[] {
+  const messages = unreadable
+    .filter(({ path }) => paths?.some((asked) => overlap(dirname(path), asked)) ?? true)
+    .map(({ message }) => message);
+  return messages.length > 0
+    ? [new LaunchError(`Some tests may have been left out. ${messages.join(' ')}`, 'unreadable')]
+    : [];
 }
 
 function nothingFound({ root, watchers }: WatcherPool, paths: string[] | undefined): LaunchError {

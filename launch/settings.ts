@@ -1,16 +1,16 @@
-/** A folder's settings: ours, and below them whatever the user has from vscode-jest. */
+/** A folder's settings: ours, with those of vscode-jest as the fallback. */
 import * as v from 'valibot';
 import { LaunchError } from './launch-error';
 import { fromVscodeJest, VscodeJestFolder } from './vscode-jest-settings';
-import { Env, Shell, RUN_MODES, type SetupSettings } from './setup-settings';
+import { EnvSetting, ShellSetting, RUN_MODES, type SetupSettings } from './setup-settings';
 
 /** The keys of one settings section that the user has given a value. Defaults must be left out. */
 export type RawSettings = Record<string, unknown>;
 
 export interface FolderSettings {
-  /** For the set-ups that are found by looking. */
+  /** For the set-ups that a search of the folder finds. */
   common: SetupSettings;
-  /** The set-ups that the user has listed, without those switched off. They replace looking. */
+  /** The set-ups that the user has listed, without those switched off. With these, the folder is not searched. */
   listed?: (SetupSettings & { name: string })[];
 }
 
@@ -30,8 +30,8 @@ const OurSetup = v.partial(
     autoStart: v.boolean(),
     command: v.string(),
     cwd: v.string(),
-    env: Env,
-    shell: Shell,
+    env: EnvSetting,
+    shell: ShellSetting,
     runMode: v.picklist(RUN_MODES),
     runAllOnStart: v.boolean(),
     debugConfiguration: v.string(),

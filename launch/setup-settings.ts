@@ -1,16 +1,16 @@
 import * as v from 'valibot';
+import type { Shell } from '../project/shell';
 
 export const RUN_MODES = ['on-demand', 'on-save-test-file', 'on-save', 'watch'] as const;
 export type RunMode = (typeof RUN_MODES)[number];
 
-export const Env = v.record(
+export const EnvSetting = v.record(
   v.string(),
   v.pipe(v.union([v.string(), v.number(), v.boolean()]), v.transform(String)),
 );
 
 const ShellWithArgs = v.object({ path: v.string(), args: v.optional(v.array(v.string()), []) });
-export type Shell = v.InferOutput<typeof ShellWithArgs>;
-export const Shell = v.pipe(
+export const ShellSetting = v.pipe(
   v.union([v.string(), ShellWithArgs]),
   v.transform((shell): Shell => (typeof shell === 'string' ? { path: shell, args: [] } : shell)),
 );

@@ -1,12 +1,19 @@
 /** Finds every way in which a folder runs Jest, and says which of them a file is likely to belong to. */
-import { basename, relative, resolve, sep } from 'node:path';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { ancestorsOf, findUp } from '../common/folders';
+import { findUp } from '../common/folders';
 import { isWithin, overlap } from '../protocol/paths';
 import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
 import { dependsOn, manifestIn, readText } from '../project/package-json';
-import { findJestCall, jestCallsIn, scriptContext, type JestCall } from '../project/jest-call';
-import { isInUse } from '../project/package-folder';
+import {
+  byLikeliestScript,
+  findJestCall,
+  jestCallsIn,
+  scriptContext,
+  type JestCall,
+} from '../project/jest-call';
+import { orderBy } from '../project/order-by';
+import { Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
 
@@ -23,26 +30,32 @@ export interface Setup {
   config?: string;
   /** Its config has `projects`, so it may cover the packages below it. */
   hasProjects?: boolean;
-  /** A package within another's, such as a fixture or an example, that is neither installed nor in a workspace. */
+  /** Its package lies within another, and is neither installed nor in a workspace: a fixture or an example. */
   skippedByRunAll?: boolean;
   settings: SetupSettings;
 }
-type Found = Omit<Setup, 'name' | 'settings'>;
+
+/** A file or folder that could not be read, so that set-ups in or below its folder may have been missed. */
+export interface Unreadable {
+  path: string;
+  message: string;
+}
+type OnUnreadable = (unreadable: Unreadable) => void;
+
+type FoundSetup = Omit<Setup, 'name' | 'settings'>;
 
 /** A config that runs the usual tests in another way, or a test that is named after one. */
-const NO_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
+const NOT_A_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
 
 function configOf(call: JestCall, cwd: string): string | undefined {
   const file = configNamedBy(call, cwd);
   return file && !defaultConfigsIn(cwd).includes(file) ? file : undefined;
 }
 
-/** The scripts that start Jest: `test` first, then the shortest names, which tend to have the fewest extras. */
+/** The scripts that start Jest, likeliest first. */
 function jestScripts(cwd: string): { script: string; call: JestCall; config?: string }[] {
-  const rank = (name: string) =>
-    name === 'test' ? 0 : /unit/.test(name) ? 1 : name.length + (/test|jest/.test(name) ? 1 : 100);
   return [...jestCallsIn(cwd)]
-    .sort(([a], [b]) => rank(a) - rank(b))
+    .sort(([a], [b]) => byLikeliestScript(a, b))
     .map(([script, call]) => ({ script, call, config: configOf(call, cwd) }));
 }
 
@@ -58,7 +71,7 @@ function defaultConfigText(cwd: string): string {
 const configHasProjects = (cwd: string) => /\bprojects["']?\s*[:,]/.test(defaultConfigText(cwd));
 
 /** One for each config of a package, the `test` script's first. */
-function setupsIn(cwd: string, configs: JestConfig[]): Found[] {
+function setupsIn(cwd: string, configs: JestConfig[]): FoundSetup[] {
   // Nx's root config asks Nx for the projects, which starts its daemon. Each project has a config of its own.
   if (defaultConfigText(cwd).includes('getJestProjects')) return [];
   const scripts = jestScripts(cwd);
@@ -67,48 +80,75 @@ function setupsIn(cwd: string, configs: JestConfig[]): Found[] {
   const further = configs.filter(({ file }) => !defaults.includes(file) && basename(file) !== 'package.json');
   // A default config that `test` passes over, and no other script uses, is there for others to extend.
   const plain = test.length === 0 && (further.length < configs.length || configs.length === 0) ? [{}] : [];
-  const ways: Omit<Found, 'cwd'>[] = [
+  const candidates: Omit<FoundSetup, 'cwd'>[] = [
     ...test,
     ...scripts.filter(({ config }) => !config),
     ...plain,
     ...scripts,
     ...further.map(({ file }) => ({ config: file })),
   ];
-  return ways
-    .filter(({ config, script }) => !config || script === 'test' || !NO_SUITE.test(relative(cwd, config)))
-    .filter((way, index, all) => all.findIndex(({ config }) => config === way.config) === index)
-    .map((way) => ({ ...way, cwd, hasProjects: !way.config && configHasProjects(cwd) }));
+  return candidates
+    .filter(({ config, script }) => !config || script === 'test' || !NOT_A_SUITE.test(relative(cwd, config)))
+    .filter((setup, index, all) => all.findIndex(({ config }) => config === setup.config) === index)
+    .map((setup) => ({ ...setup, cwd, hasProjects: !setup.config && configHasProjects(cwd) }));
 }
 
 /** Nothing but a dependency says that Jest runs here. */
-const isBare = ({ cwd, script, config }: Found) => !script && !config && defaultConfigsIn(cwd).length === 0;
+const hasOnlyDependency = ({ cwd, script, config }: FoundSetup) =>
+  !script && !config && defaultConfigsIn(cwd).length === 0;
 
-async function look(folder: string, enclosing?: string): Promise<Found[]> {
-  const configs = await findJestConfigs(folder);
+async function searchFolder(
+  folder: string,
+  onUnreadable: OnUnreadable,
+  enclosing?: string,
+): Promise<FoundSetup[]> {
+  const workspaces = new Workspaces();
+  const configs = await findJestConfigs(folder, workspaces);
   const packages = new Set(configs.map((config) => config.folder));
   // The folder may lie within its package, or have Jest without saying so.
   if (packages.size === 0 && enclosing && usesJest(enclosing)) packages.add(enclosing);
-  const found: Found[] = [];
-  const isStray = new Map<string, boolean>();
+  const found: FoundSetup[] = [];
   for (const cwd of [...packages].sort()) {
-    // A repository may hold hundreds of fixtures, and the editor must go on meanwhile.
+    // A repository may hold hundreds of fixtures, and the editor must stay responsive meanwhile.
     await nextTurn();
+    const outer = found.findLast(
+      (setup) => isWithin(setup.cwd, cwd) && (setup.skippedByRunAll || !hasOnlyDependency(setup)),
+    );
+    const skippedByRunAll =
+      outer !== undefined && (outer.skippedByRunAll || !(await workspaces.isInUse(cwd)));
     const here = setupsIn(
       cwd,
       configs.filter((config) => config.folder === cwd),
     );
-    const outer = ancestorsOf(cwd).find((above) => isStray.has(above));
-    const skippedByRunAll = outer !== undefined && (isStray.get(outer) === true || !isInUse(cwd));
-    if (skippedByRunAll || !here.every(isBare)) isStray.set(cwd, skippedByRunAll);
     found.push(...here.map((setup) => ({ ...setup, skippedByRunAll })));
   }
-  // A monorepo's root may hold Jest only for its packages, and a package only for the config at the root.
-  const isServedBy = (bare: Found, other: Found) =>
-    other.cwd !== bare.cwd &&
-    (isWithin(bare.cwd, other.cwd) || (isWithin(other.cwd, bare.cwd) && !isBare(other)));
+  await reportUnreadable(folder, workspaces, found, onUnreadable);
   const inUse = found.filter(({ skippedByRunAll }) => !skippedByRunAll);
-  return found.filter((setup) => !isBare(setup) || !inUse.some((other) => isServedBy(setup, other)));
+  return found.filter(
+    (setup) => !hasOnlyDependency(setup) || !inUse.some((other) => holdsJestFor(setup, other)),
+  );
 }
+
+/** Leaves out the files that hide no test, such as a template's package.json, which may be broken on purpose. */
+async function reportUnreadable(
+  folder: string,
+  workspaces: Workspaces,
+  found: FoundSetup[],
+  report: OnUnreadable,
+): Promise<void> {
+  const mayHideTests = async (place: string) => {
+    if (!isWithin(folder, place)) return found.some(({ skippedByRunAll }) => skippedByRunAll);
+    const outer = findUp(dirname(place), 'package.json');
+    return !outer || !isWithin(folder, outer) || workspaces.isInUse(place);
+  };
+  for (const [path, message] of workspaces.unreadable) {
+    if (await mayHideTests(dirname(path))) report({ path, message });
+  }
+}
+
+/** A monorepo's root may depend on Jest only for its packages, and a package only for the config at the root. */
+const holdsJestFor = ({ cwd }: FoundSetup, other: FoundSetup) =>
+  other.cwd !== cwd && (isWithin(cwd, other.cwd) || (isWithin(other.cwd, cwd) && !hasOnlyDependency(other)));
 
 const usesJest = (cwd: string) =>
   defaultConfigsIn(cwd).length > 0 ||
@@ -116,12 +156,12 @@ const usesJest = (cwd: string) =>
   jestScripts(cwd).length > 0 ||
   isBrokenButNamesJest(cwd);
 
-/** Starting Jest all the same gets the user its word on what is wrong with the package.json. */
+/** Jest is started even so, because its error tells the user what is wrong with the package.json. */
 const isBrokenButNamesJest = (cwd: string) =>
   Object.keys(manifestIn(cwd)).length === 0 &&
   readText(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
 
-function nameOf({ cwd, config, script }: Found, root: string): string {
+function nameOf({ cwd, config, script }: FoundSetup, root: string): string {
   const place = (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
   return config && script !== 'test' ? `${place} (${relative(cwd, config).replaceAll(sep, '/')})` : place;
 }
@@ -148,37 +188,45 @@ function expanded(settings: SetupSettings, root: string): SetupSettings {
   };
 }
 
-export async function findSetups(root: string, { common, listed }: FolderSettings): Promise<Setup[]> {
+export async function findSetups(
+  root: string,
+  { common, listed }: FolderSettings,
+  onUnreadable: OnUnreadable = () => {},
+): Promise<Setup[]> {
   if (!common.enable) return [];
   if (listed) return listed.map((settings) => describedSetup(root, settings));
   const settings = expanded(common, root);
   const found = common.command
     ? []
-    : await (settings.cwd ? look(resolve(root, settings.cwd)) : look(root, findUp(root, 'package.json')));
+    : await (settings.cwd
+        ? searchFolder(resolve(root, settings.cwd), onUnreadable)
+        : searchFolder(root, onUnreadable, findUp(root, 'package.json')));
   if (found.length === 0 && (common.command || common.cwd)) return [describedSetup(root, common)];
   return found.map((setup) => ({ ...setup, name: nameOf(setup, root), settings }));
 }
 
 /** Whether the path has a word of the config's name, as `app.e2e-spec.ts` has of `jest-e2e.json`. */
-function isHintedAt({ cwd, config, name, settings }: Setup, path: string): boolean {
+function sharesWordWith({ cwd, config, name, settings }: Setup, path: string): boolean {
   const label = settings.command ? name : config ? relative(cwd, config) : '';
   const wordsOf = (text: string) => text.toLowerCase().split(/[^a-z\d]+/);
-  const telling = wordsOf(label).filter((word) => !/^(|jest|config|tests?|[cm]?[jt]s|json)$/.test(word));
-  return wordsOf(relative(cwd, path)).some((word) => telling.includes(word));
+  const distinctive = wordsOf(label).filter((word) => !/^(|jest|config|tests?|[cm]?[jt]s|json)$/.test(word));
+  return wordsOf(relative(cwd, path)).some((word) => distinctive.includes(word));
 }
 
-/**
- * The order in which set-ups get to claim files: one that has `projects` before the packages below it, and otherwise
- * the innermost first, since an outer config may match a package's files without knowing how to run them.
- * Strays come last.
- */
+/** The order in which set-ups get to claim files, or to claim the one at `path`. */
 export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
-  const rank = (setup: Setup) => {
-    const depth = setup.cwd.split(sep).length;
-    const hint = path && isHintedAt(setup, path) ? 0.5 : 0;
-    return (setup.skippedByRunAll ? 1000 - depth : setup.hasProjects ? depth - 1000 : -depth) - hint;
-  };
-  return setups.toSorted((a, b) => rank(a) - rank(b));
+  const depthOf = ({ cwd }: Setup) => cwd.split(sep).length;
+  const servesPackages = ({ hasProjects, skippedByRunAll }: Setup) =>
+    Boolean(hasProjects) && !skippedByRunAll;
+  return setups.toSorted(
+    orderBy(
+      ({ skippedByRunAll = false }) => skippedByRunAll,
+      (setup) => !servesPackages(setup),
+      // A config with `projects` knows how to run the packages below it. Any other may only match their files.
+      (setup) => (servesPackages(setup) ? depthOf(setup) : -depthOf(setup)),
+      (setup) => !(path && sharesWordWith(setup, path)),
+    ),
+  );
 }
 
 /** The set-ups that may have tests at or below the path, likeliest first. Only Jest can tell for sure. */

@@ -20,7 +20,7 @@ function causeIn(output: string): string {
 
 /** Why a command ended before its Jest had connected. */
 export function startFailure(text: string, exitCode: number, output: string): LaunchError {
-  // Written by config/preload.ts.
+  // config/preload.ts prints this message before it exits.
   const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
     output.includes(each),
   );

@@ -5,18 +5,18 @@ import type { SupervisedCommand } from './supervisor';
 
 const TAIL_LENGTH = 8000;
 
-/** A command that runs under a supervisor (supervisor.ts), and so cannot outlive this process. */
+/** A command that runs under supervisor.ts, and so cannot outlive this process. */
 export class SupervisedProcess {
   /** Resolves to the exit code, once nothing that the command started is left. */
   readonly ended: Promise<number>;
   readonly #supervisor: ChildProcess;
   #tail = '';
 
-  constructor(order: SupervisedCommand, bundles: string, onOutput: (text: string) => void) {
+  constructor(command: SupervisedCommand, bundles: string, onOutput: (text: string) => void) {
     const supervisor = spawn(process.execPath, [join(bundles, 'supervisor.cjs')], {
       env: { ...process.env, NODE_OPTIONS: '', ELECTRON_RUN_AS_NODE: '1' },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-      // A signal for the editor's whole group must leave the supervisor to do its work.
+      // A signal for the editor's whole group must not reach the supervisor, which has the command to end.
       detached: true,
       windowsHide: true,
     });
@@ -36,7 +36,7 @@ export class SupervisedProcess {
       // Not `close`: a daemon that escaped the supervisor would hold the pipes for ever. One turn drains them.
       supervisor.on('exit', (code) => setImmediate(resolve, code ?? 1));
     });
-    supervisor.send(order, () => {});
+    supervisor.send(command, () => {});
   }
 
   /** The end of the output so far. */

@@ -11,7 +11,7 @@ import {
   livingGroups,
   signalGroup,
 } from '../common/process-tree';
-import type { Invocation } from './shell';
+import type { Invocation } from '../project/shell';
 
 export interface SupervisedCommand extends Invocation {
   cwd: string;
@@ -38,7 +38,7 @@ process.once('message', ({ file, args, ...options }: SupervisedCommand) => {
     detached: HAS_PROCESS_GROUPS,
     windowsHide: true,
   });
-  // This process runs on the editor's own program, so whoever kills the editor by name kills it too.
+  // This process runs on the editor's executable, so whoever kills the editor by name kills it too.
   process.on('exit', endWithThisProcess(child.pid));
   let ending: Promise<void> | undefined;
   const end = (code: number) => {

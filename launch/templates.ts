@@ -6,10 +6,10 @@ import { findUp } from '../common/folders';
 import { scriptContext } from '../project/jest-call';
 import { dependsOn, manifestIn, plugAndPlayRoot, readText } from '../project/package-json';
 import { plainCall } from './command';
-import { packageManagerOf } from '../project/package-folder';
+import { packageManagerOf } from '../project/package-manager';
 import { resolveSettings } from './settings';
 import { findSetups, type Setup } from './setups';
-import { quote, scriptShell } from './shell';
+import { quote, scriptShell } from '../project/shell';
 
 /** The values for `jestTether.command` and `jestTether.cwd`, or with a name, an entry of `jestTether.setups`. */
 export interface SetupEntry {

@@ -21,7 +21,7 @@ export async function trySetup(
   const socketFolder = mkdtempSync(join(tmpdir(), 'tether-'));
   const client = new TetherClient({ root: setup.cwd, name: 'Set-up', socketFolder });
   const done = new AbortController();
-  let trial: StartedJest | undefined;
+  let started: StartedJest | undefined;
   try {
     await client.start();
     const env = { ...host.env, JEST_TETHER_DIR: socketFolder };
@@ -30,7 +30,7 @@ export async function trySetup(
       { ...host, client, env },
       AbortSignal.any([signal, done.signal]),
       ({ info, projects }) => {
-        trial = { jestVersion: info.jestVersion, testFiles: new Set(testFilesOf(projects)).size };
+        started = { jestVersion: info.jestVersion, testFiles: new Set(testFilesOf(projects)).size };
         done.abort();
       },
     );
@@ -38,6 +38,6 @@ export async function trySetup(
     client.close();
     rmSync(socketFolder, { recursive: true, force: true });
   }
-  if (!trial) throw cancelled();
-  return trial;
+  if (!started) throw cancelled();
+  return started;
 }

@@ -25,7 +25,7 @@ export async function untetheredWatchers(root: string, connected: () => number[]
   const realRoot = await realpath(root).catch(() => root);
   const found: number[] = [];
   for (const { pid } of watchers) {
-    // A process of another user, or one that has just ended, does not tell.
+    // A process of another user, or one that has just ended, does not show its folder.
     const cwd = await cwdOf(pid).catch(() => undefined);
     if (cwd && isWithin(realRoot, cwd) && !connected().includes(pid)) found.push(pid);
   }

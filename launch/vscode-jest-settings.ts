@@ -1,6 +1,6 @@
 /** What the settings of vscode-jest 6 mean in our terms. */
 import * as v from 'valibot';
-import { Env, Shell, type SetupSettings } from './setup-settings';
+import { EnvSetting, ShellSetting, type SetupSettings } from './setup-settings';
 
 const RunType = v.picklist(['watch', 'on-save', 'on-demand']);
 const flag = v.optional(v.boolean());
@@ -23,8 +23,8 @@ const VscodeJestSetup = v.partial(
     enable: v.boolean(),
     jestCommandLine: v.string(),
     rootPath: v.string(),
-    nodeEnv: Env,
-    shell: Shell,
+    nodeEnv: EnvSetting,
+    shell: ShellSetting,
     useDashedArgs: v.boolean(),
     runMode: v.union([RunType, v.literal('deferred'), RunModeObject]),
     autoRun: AutoRun,

@@ -5,13 +5,13 @@ import type { JestProcess } from '../client/jest-process';
 import type { LaunchHost } from './launch';
 import { ManagedWatcher } from './managed-watcher';
 import type { FolderSettings } from './settings';
-import { findSetups, type Setup } from './setups';
+import { findSetups, type Setup, type Unreadable } from './setups';
 import type { WatcherSlots } from './watcher-slots';
 
 export const testFilesOf = (projects: JestProcess['projects']): string[] =>
   projects.flatMap(({ files }) => files);
 
-/** All that decides which process a set-up starts. */
+/** Two set-ups with the same key start the same process. */
 const launchKey = ({ cwd, call, config, settings: { command, env, shell, dashedFlags } }: Setup): string =>
   JSON.stringify([cwd, call, config, command, env, shell, dashedFlags]);
 
@@ -20,9 +20,10 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
   /** The user has stopped Jest, so nothing starts by itself. */
   paused = false;
   #watchers: ManagedWatcher[] = [];
+  #unreadable: Unreadable[] = [];
   #configured = Promise.resolve();
-  /** Those that were stopped because the user's own watcher has their files. */
-  readonly #aside = new Set<ManagedWatcher>();
+  /** The watchers that were stopped because one in a terminal has their files. */
+  readonly #replacedByTerminal = new Set<ManagedWatcher>();
   #isClosed = false;
 
   constructor(
@@ -30,11 +31,16 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     readonly host: LaunchHost & { slots: WatcherSlots },
   ) {
     super();
-    host.client.on('event', this.#onEvent).on('disconnect', this.#comeBack);
+    host.client.on('event', this.#onEvent).on('disconnect', this.#restartUncovered);
   }
 
   get watchers(): readonly ManagedWatcher[] {
     return this.#watchers;
+  }
+
+  /** What the last search for set-ups could not read. */
+  get unreadable(): readonly Unreadable[] {
+    return this.#unreadable;
   }
 
   /** The watchers that people started, and that take commands. */
@@ -49,12 +55,17 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return this.#configured;
   }
 
-  /** Looks for set-ups again. A watcher whose command has changed restarts, and one that had failed tries again. */
+  /** Searches for set-ups again. A watcher whose command has changed restarts, and one that had failed tries again. */
   configure(
     readSettings: () => FolderSettings | Promise<FolderSettings>,
     isOurs: (setup: Setup) => boolean = () => true,
   ): Promise<void> {
-    const apply = async () => this.#apply((await findSetups(this.root, await readSettings())).filter(isOurs));
+    const apply = async () => {
+      const unreadable: Unreadable[] = [];
+      const setups = await findSetups(this.root, await readSettings(), (each) => unreadable.push(each));
+      this.#unreadable = unreadable;
+      await this.#apply(setups.filter(isOurs));
+    };
     return (this.#configured = this.#configured.then(apply, apply));
   }
 
@@ -63,7 +74,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return state === 'stopped' && setup.settings.autoStart && !this.paused;
   }
 
-  /** Whether a person's watcher, or one of ours with `projects`, already has all of this one's files. */
+  /** Whether a terminal's watcher, or a managed one with `projects`, already has all of this one's files. */
   isCovered(watcher: ManagedWatcher): boolean {
     const { terminalWatchers } = this;
     const known = watcher.projects && testFilesOf(watcher.projects);
@@ -71,12 +82,12 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
       const theirs = new Set(terminalWatchers.flatMap(({ projects }) => testFilesOf(projects)));
       if (known.length > 0 && known.every((file) => theirs.has(file))) return true;
     }
-    // Which of a package's several configs another Jest has read cannot be told before ours has listed its files.
-    const here = this.#watchers.filter(({ setup }) => setup.cwd === watcher.setup.cwd);
-    const outer = this.#watchers.filter((other) => other.setup.hasProjects && !here.includes(other));
+    // Until this watcher has listed its files, only folders can be compared, and that cannot tell a package's configs apart.
+    const samePackage = this.#watchers.filter(({ setup }) => setup.cwd === watcher.setup.cwd);
+    const outer = this.#watchers.filter((other) => other.setup.hasProjects && !samePackage.includes(other));
     const projects = [
-      ...(here.length === 1 && !known ? terminalWatchers.flatMap(({ projects }) => projects) : []),
-      ...(here[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
+      ...(samePackage.length === 1 && !known ? terminalWatchers.flatMap(({ projects }) => projects) : []),
+      ...(samePackage[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
     const { cwd } = watcher.setup;
     return projects.some(({ rootDir }) => rootDir.startsWith(cwd) && this.#packageOf(rootDir) === cwd);
@@ -84,13 +95,13 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
 
   async stop(): Promise<void> {
     this.paused = true;
-    this.#aside.clear();
+    this.#replacedByTerminal.clear();
     await Promise.all(this.#watchers.map((watcher) => watcher.stop()));
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    this.host.client.off('event', this.#onEvent).off('disconnect', this.#comeBack);
+    this.host.client.off('event', this.#onEvent).off('disconnect', this.#restartUncovered);
     this.removeAllListeners();
     const stopped = this.stop();
     this.#watchers = [];
@@ -105,7 +116,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
   async #apply(setups: Setup[]): Promise<void> {
     if (this.#isClosed) return;
     const unmatched = new Set(this.#watchers);
-    const host = { ...this.host, onChange: (watcher: ManagedWatcher) => this.#onChange(watcher) };
+    const host = { ...this.host, onChange: (watcher: ManagedWatcher) => void this.emit('change', watcher) };
     const toRestart: ManagedWatcher[] = [];
     this.#watchers = setups.map((setup) => {
       const watcher =
@@ -116,38 +127,34 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
       watcher.setup = setup;
       return watcher;
     });
-    for (const watcher of unmatched) this.#aside.delete(watcher);
+    for (const watcher of unmatched) this.#replacedByTerminal.delete(watcher);
     await Promise.all([...unmatched].map((watcher) => watcher.stop()));
     if (!this.#isClosed) for (const watcher of toRestart) watcher.restart();
     this.emit('change');
   }
 
-  #onChange(watcher: ManagedWatcher): void {
-    this.emit('change', watcher);
-  }
-
   readonly #onEvent = ({ type }: JestEvent, jest: JestProcess): void => {
-    if (type === 'status') this.#watchers.find((watcher) => watcher.jest === jest)?.renewIfSpent();
-    // After the turn in which a watcher that has just started, or just answered, is let go.
-    if (type === 'files' || type === 'synced' || type === 'reply') setImmediate(() => this.#stepAside());
+    if (type === 'status') this.#watchers.find((watcher) => watcher.jest === jest)?.replaceIfUnusable();
+    // A watcher that has just started or answered counts as busy until the end of this turn.
+    if (type === 'files' || type === 'synced' || type === 'reply') setImmediate(() => this.#stopCovered());
   };
 
-  #stepAside(): void {
+  #stopCovered(): void {
     if (this.terminalWatchers.length === 0) return;
     for (const watcher of this.#watchers) {
-      if (watcher.state !== 'running' || watcher.busy || !this.isCovered(watcher)) continue;
+      if (watcher.state !== 'running' || watcher.isBusy || !this.isCovered(watcher)) continue;
       this.host.onOutput(watcher.setup, 'Stopped: the watcher in your terminal has these tests.\n');
-      this.#aside.add(watcher);
+      this.#replacedByTerminal.add(watcher);
       void watcher.stop();
     }
     this.emit('change');
   }
 
-  /** The other modes start a watcher when they need one. */
-  readonly #comeBack = (): void => {
-    for (const watcher of this.#aside) {
+  /** Only `watch` mode needs its watcher back at once. The other modes start one when they have a run for it. */
+  readonly #restartUncovered = (): void => {
+    for (const watcher of this.#replacedByTerminal) {
       if (this.isCovered(watcher)) continue;
-      this.#aside.delete(watcher);
+      this.#replacedByTerminal.delete(watcher);
       if (watcher.state === 'stopped' && watcher.setup.settings.runMode === 'watch') watcher.restart();
     }
     this.emit('change');

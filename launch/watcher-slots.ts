@@ -1,12 +1,12 @@
 import { EventEmitter, once } from 'node:events';
 
 export interface SlotHolder {
-  readonly busy: boolean;
+  readonly isBusy: boolean;
   readonly lastUsed: number;
   stop(): Promise<void>;
 }
 
-/** The cap on live watchers, over all folders of a window. The idle one that was used longest ago makes room. */
+/** The cap on live watchers, over all folders of a window. At the cap, the one that has been idle longest is stopped. */
 export class WatcherSlots {
   readonly #holders = new Set<SlotHolder>();
   readonly #changes = new EventEmitter().setMaxListeners(0);
@@ -37,6 +37,6 @@ export class WatcherSlots {
   }
 
   #longestIdle(): SlotHolder | undefined {
-    return [...this.#holders].filter(({ busy }) => !busy).sort((a, b) => a.lastUsed - b.lastUsed)[0];
+    return [...this.#holders].filter(({ isBusy }) => !isBusy).sort((a, b) => a.lastUsed - b.lastUsed)[0];
   }
 }

@@ -1,12 +1,14 @@
 /** Finds Jest configs on disk, without running any of them. */
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { findUp } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
-import { TetherError } from '../protocol/tether-error';
+import { messageOf, TetherError } from '../protocol/tether-error';
 import { flagValue, jestCallsIn, type JestCall } from './jest-call';
 import { isCreateReactApp, manifestIn } from './package-json';
+import { cannotRead } from './settings-file';
+import { declaresPackages, type Workspaces } from './workspaces';
 
 export interface JestConfig {
   /** A package.json where that holds the config, or where Jest runs with none. */
@@ -20,7 +22,7 @@ export interface JestConfig {
 /** Such as jest.config.e2e.js, jest.e2e.config.ts and NestJS's jest-e2e.json. */
 const OTHER_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
 const ONLY_FOR_OTHER_CONFIGS = /[.-](base|common|shared|preset|d|schema|results?|report|output)\./;
-const SKIPPED_FOLDER = /^(\..*|node_modules|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
+const SKIPPED_FOLDER = /^(\..*|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
 
 function isFile(path: string): boolean {
   try {
@@ -71,24 +73,41 @@ export function configFor(start: string): JestConfig {
 }
 
 /** Every config in and below `root`, those of a folder before those of the folders in it. */
-export async function findJestConfigs(root: string): Promise<JestConfig[]> {
-  const found = await search(root, root);
+export async function findJestConfigs(root: string, workspaces: Workspaces): Promise<JestConfig[]> {
+  const found = await search(root, root, workspaces);
   return found.filter(({ file }, index) => found.findIndex((other) => other.file === file) === index);
 }
 
-async function search(here: string, enclosing: string): Promise<JestConfig[]> {
-  const entries = await readdir(here, { withFileTypes: true }).catch(() => []);
+async function search(here: string, enclosing: string, workspaces: Workspaces): Promise<JestConfig[]> {
+  const entries = await readdir(here, { withFileTypes: true }).catch(async (error: unknown) => {
+    // Any other folder that cannot be listed, such as a database's, is not expected to hold tests.
+    if ((await workspaces.hasMember(here)) || (await workspaces.spellsOut(here))) {
+      workspaces.unreadable.set(here, cannotRead(here, messageOf(error)).message);
+    }
+    return [];
+  });
   const names = entries.map((entry) => entry.name).sort();
   const isProject = names.some((name) => name === 'package.json' || CONFIG_NAMES.includes(name));
+  const isWorkspaceRoot = names.some(declaresPackages) && (await workspaces.isRoot(here));
   const folder = isProject ? here : enclosing;
   const others = names.filter((name) => OTHER_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name));
   const found = [
     ...(isProject ? projectConfigs(here) : []),
     ...others.map((name) => ({ file: join(here, name), folder, isDefault: false })),
   ];
-  const below = entries.filter((entry) => entry.isDirectory() && !SKIPPED_FOLDER.test(entry.name));
-  const nested = await Promise.all(below.map(({ name }) => search(join(here, name), folder)));
-  return [...found, ...nested.flat()];
+
+  // A workspace's package may have the name of a folder that is usually skipped, or lie in one.
+  const isSearched = async (below: string) => {
+    if (!SKIPPED_FOLDER.test(basename(below)) || (await workspaces.spellsOut(below))) return true;
+    // Within a package, such a folder is build output, whose copy of package.json a `**` matches too.
+    if (isProject && !isWorkspaceRoot) return false;
+    return existsSync(join(below, 'package.json')) && workspaces.hasMember(below);
+  };
+  const nested = entries
+    .filter((entry) => entry.isDirectory() && entry.name !== 'node_modules')
+    .map(({ name }) => join(here, name))
+    .map(async (below) => ((await isSearched(below)) ? search(below, folder, workspaces) : []));
+  return [...found, ...(await Promise.all(nested)).flat()];
 }
 
 function projectConfigs(folder: string): JestConfig[] {

@@ -1,15 +1,20 @@
 /** Finds the part of a package script that starts Jest, so that its flags are kept and its other steps are not run. */
 import { resolve } from 'node:path';
 import { parse } from 'shell-quote';
+import { orderBy } from './order-by';
 import { manifestIn, readText, scriptOf } from './package-json';
 
-export interface JestCall {
+/** One command of a script, after those that prepare the shell for it. */
+export interface ScriptStep {
   /** Shell text, as written but for NODE_OPTIONS, that accepts appended flags. */
   text: string;
-  /** The words that follow the program, without their quotes. */
-  args: string[];
   /** What the script assigns to NODE_OPTIONS, as written. Left in the text, it would drop a preload or a debugger. */
   nodeOptions?: string;
+}
+
+export interface JestCall extends ScriptStep {
+  /** The words that follow the program, without their quotes. */
+  args: string[];
 }
 
 export interface ScriptContext {
@@ -27,8 +32,8 @@ const JEST = /(^|[\\/])jest(\.js|\.cmd)?$/;
 const TEST_WRAPPER = /^(react-scripts|craco|react-app-rewired|rescripts)$/;
 /** Steps that prepare the shell for a later one. */
 const PREPARATION = new Set(['cd', 'export', 'set', '.']);
-/** Programs that take the word `jest` without starting it. */
-const MENTIONS_ONLY = new Set(['echo', 'rm', 'rimraf', 'mkdir', 'cp', 'eslint', 'prettier']);
+/** Programs that do not start Jest, though their arguments may name it. */
+const OTHER_JOB = new Set(['echo', 'exit', 'true', 'rm', 'rimraf', 'mkdir', 'cp', 'eslint', 'prettier']);
 const NOT_A_RUN = /^--(clear-?cache|show-?config|list-?tests|version|init|inspect-brk)\b/i;
 
 export function scriptContext(folder: string): ScriptContext {
@@ -49,18 +54,18 @@ export function unquote(word: string, env?: NodeJS.ProcessEnv): string {
       .map((part) => (typeof part === 'string' ? part : 'pattern' in part ? part.pattern : ''))
       .join(' ');
   } catch {
-    // A substitution that is beyond the parser. The shell will judge it.
+    // The parser does not know this substitution, so the word is left for the shell.
     return word;
   }
 }
 
-function stepsOf(text: string): string[][] {
-  const steps: string[][] = [[]];
+function commandsOf(text: string): string[][] {
+  const commands: string[][] = [[]];
   for (const token of text.match(TOKEN) ?? []) {
-    if (SEPARATOR.test(token)) steps.push([]);
-    else steps.at(-1)?.push(token);
+    if (SEPARATOR.test(token)) commands.push([]);
+    else commands.at(-1)?.push(token);
   }
-  return steps.map((words) => {
+  return commands.map((words) => {
     const redirection = words.findIndex((word) => REDIRECTION.test(word));
     return redirection < 0 ? words : words.slice(0, redirection);
   });
@@ -82,9 +87,12 @@ function expandScript(
   return { name, text: [...words.slice(0, at), scripts[name], ...flags].join(' ') };
 }
 
-function argsOfJest(words: string[], context: ScriptContext): string[] | undefined {
-  const values = words.map((word) => unquote(word));
-  if (MENTIONS_ONLY.has(values[0] ?? '') || values.some((value) => NOT_A_RUN.test(value))) return undefined;
+export const neverStartsJest = (words: string[]): boolean =>
+  OTHER_JOB.has(words[0] ?? '') || words.some((word) => NOT_A_RUN.test(word));
+
+/** What the step passes to Jest. Undefined where it cannot be seen to start Jest. */
+function argsOfJest(values: string[], context: ScriptContext): string[] | undefined {
+  if (neverStartsJest(values)) return undefined;
   const at = values.findIndex(
     (value, i) =>
       (JEST.test(value) && !value.includes('=')) ||
@@ -94,40 +102,50 @@ function argsOfJest(words: string[], context: ScriptContext): string[] | undefin
   return at < 0 ? undefined : values.slice(at + 1);
 }
 
-export function findJestCall(text: string, context: ScriptContext): JestCall | undefined {
+/** The steps of a script in order, followed through each `npm run`. `words` are a step's own, without quotes. */
+export function stepsOf(text: string, scripts: Record<string, string>): (ScriptStep & { words: string[] })[] {
   const preparation: string[] = [];
-  let nodeOptions: string | undefined;
-  for (const step of stepsOf(text)) {
-    const assignment = step.findLast((word) => NODE_OPTIONS.test(word))?.replace('NODE_OPTIONS=', '');
-    const words = step.filter((word) => !NODE_OPTIONS.test(word));
+  let exported: string | undefined;
+  return commandsOf(text).flatMap((command) => {
+    const assigned = command.findLast((word) => NODE_OPTIONS.test(word))?.replace('NODE_OPTIONS=', '');
+    const words = command.filter((word) => !NODE_OPTIONS.test(word));
     if (PREPARATION.has(words[0] ?? '')) {
-      nodeOptions = assignment ?? nodeOptions;
+      exported = assigned ?? exported;
       if (words.length > 1) preparation.push(words.join(' '));
-      continue;
+      return [];
     }
-    const call = callInStep(words, context);
-    if (!call) continue;
-    return {
-      text: [...preparation, call.text].join(' && '),
-      args: call.args,
-      nodeOptions: call.nodeOptions ?? assignment ?? nodeOptions,
-    };
+    return stepsOfCommand(words, scripts).map((step) => ({
+      words: step.words,
+      text: [...preparation, step.text].join(' && '),
+      nodeOptions: step.nodeOptions ?? assigned ?? exported,
+    }));
+  });
+}
+
+function stepsOfCommand(words: string[], scripts: Record<string, string>): ReturnType<typeof stepsOf> {
+  if (words.length === 0) return [];
+  const script = expandScript(words, scripts);
+  if (!script) return [{ text: words.join(' '), words: words.map((word) => unquote(word)) }];
+  // Scripts may call each other in a circle.
+  const others = Object.entries(scripts).filter(([name]) => name !== script.name);
+  return stepsOf(script.text, Object.fromEntries(others));
+}
+
+export function findJestCall(script: string, context: ScriptContext): JestCall | undefined {
+  for (const { words, ...step } of stepsOf(script, context.scripts)) {
+    const args = argsOfJest(words, context);
+    if (args) return { ...step, args };
   }
   return undefined;
 }
 
-function callInStep(words: string[], context: ScriptContext): JestCall | undefined {
-  const script = expandScript(words, context.scripts);
-  if (!script) {
-    const args = argsOfJest(words, context);
-    return args && { text: words.join(' '), args };
-  }
-  // Scripts may call each other in a circle.
-  const scripts = Object.fromEntries(
-    Object.entries(context.scripts).filter(([name]) => name !== script.name),
-  );
-  return findJestCall(script.text, { ...context, scripts });
-}
+/** `test` first, then those for unit tests, then the shortest names, which tend to have the fewest extras. */
+export const byLikeliestScript = orderBy<string>(
+  (name) => name !== 'test',
+  (name) => !name.includes('unit'),
+  (name) => !/test|jest/.test(name),
+  (name) => name.length,
+);
 
 /** The scripts of the folder's package.json that start Jest, by name. */
 export function jestCallsIn(folder: string): Map<string, JestCall> {

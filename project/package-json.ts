@@ -5,13 +5,16 @@ import { dirname, join } from 'node:path';
 import { ancestorsOf, findUp } from '../common/folders';
 
 export interface Manifest {
+  name?: string;
   version?: string;
+  config?: Record<string, string>;
   type?: string;
   packageManager?: string;
   jest?: unknown;
   scripts?: Record<string, unknown>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
+  peerDependencies?: Record<string, string>;
 }
 
 /** Empty where the file is missing or unreadable. */
@@ -60,7 +63,7 @@ export function findPackage(name: string, from: string): string | undefined {
 
 export const plugAndPlayRoot = (folder: string): string | undefined => findUp(folder, '.pnp.cjs', '.pnp.js');
 
-/** Packages under Plug'n'Play can be seen only from within Yarn, so there the manifest's word is taken. */
+/** Packages under Plug'n'Play can be seen only from within Yarn, so there a declared dependency counts as installed. */
 export function isInstalled(name: string, from: string): boolean {
   if (findPackage(name, from)) return true;
   return (

@@ -11,15 +11,20 @@ export interface TextFile {
   encoding: 'utf8' | 'latin1';
 }
 
-export function readTextFile(file: string): TextFile {
-  let bytes: Buffer;
+export function readBytes(file: string): Buffer {
   try {
-    bytes = readFileSync(file);
+    return readFileSync(file);
   } catch (error) {
     throw new TetherError(`Cannot read ${file} (${messageOf(error)}). Check that it is there and readable.`);
   }
+}
+
+export function readTextFile(file: string): TextFile {
+  const bytes = readBytes(file);
   if (bytes.subarray(0, 16).includes(0)) {
-    throw new TetherError(`${file} is saved as UTF-16 or UTF-32, which Jest cannot read. Save it as UTF-8.`);
+    throw new TetherError(
+      `${file} is saved as UTF-16 or UTF-32, which Node's tools cannot read. Save it as UTF-8.`,
+    );
   }
   const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
   return { text: bytes.toString(encoding), encoding };
@@ -34,4 +39,12 @@ export function replaceTextFile(file: string, { text, encoding }: TextFile): voi
 export const lineEndOf = (text: string): string => /\r\n|\n|\r/.exec(text)?.[0] ?? '\n';
 
 /** A config that is fine for Jest, but whose form we cannot change with certainty. */
-export class CannotEdit extends Error {}
+export class CannotEdit extends Error {
+  /** `advice` replaces the usual lines to add by hand. */
+  constructor(
+    reason: string,
+    readonly advice?: string,
+  ) {
+    super(reason);
+  }
+}

@@ -35,7 +35,7 @@ export async function editorSide(
 ) {
   const client = await project.connect();
   let output = '';
-  const own = new WatcherPool(project.root, {
+  const pool = new WatcherPool(project.root, {
     client,
     bundles: rest.bundles ?? bundles,
     env: { ...project.env, ...env },
@@ -43,9 +43,9 @@ export async function editorSide(
     onOutput: (_setup, text) => (output += text),
   });
   const errors: unknown[] = [];
-  const autoRuns = new AutoRuns(own, (error) => errors.push(error));
-  onTestEnd(() => own.close());
-  const configure = (values: RawSettings) => own.configure(() => resolveSettings('shop', values, {}));
+  const autoRuns = new AutoRuns(pool, (error) => errors.push(error));
+  onTestEnd(() => pool.close());
+  const configure = (values: RawSettings) => pool.configure(() => resolveSettings('shop', values, {}));
   await configure(settings);
   const route = (names: string[]) => ({
     paths: names.length > 0 ? names.map((name) => project.path(name)) : undefined,
@@ -53,18 +53,18 @@ export async function editorSide(
 
   return {
     client,
-    own,
+    pool,
     autoRuns,
     errors,
     configure,
     output: () => output,
     marks: () => project.marks(client),
-    states: () => Object.fromEntries(own.watchers.map(({ setup, state }) => [setup.name, state])),
+    states: () => Object.fromEntries(pool.watchers.map(({ setup, state }) => [setup.name, state])),
     /** What opening these files does. */
-    open: (...names: string[]) => dispatch(own, { ...route(names), automatic: true }, () => undefined),
+    open: (...names: string[]) => dispatch(pool, { ...route(names), automatic: true }, () => undefined),
     /** What a click on these files does, or Run All. */
     run: (...names: string[]) =>
-      dispatch(own, route(names), async (jest, files) => {
+      dispatch(pool, route(names), async (jest, files) => {
         const { error } = await jest.send({ type: 'run', files }).reply;
         if (error) throw new TetherError(error.message, error.code);
       }),

@@ -1,25 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { invocationOf, jestCommand } from '../../launch/command';
 import { findJestCall } from '../../project/jest-call';
 import { resolveSettings } from '../../launch/settings';
 import { candidatesFor, findSetups } from '../../launch/setups';
 import { templatesFor } from '../../launch/templates';
-import { onTestEnd } from '../support/cleanup';
-
-function folder(files: Record<string, string | object>): string {
-  const root = join(realpathSync(mkdtempSync(join(tmpdir(), 'found-'))), 'shop');
-  onTestEnd(() => rmSync(dirname(root), { recursive: true }));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), typeof content === 'string' ? content : JSON.stringify(content), {
-      mode: 0o755,
-    });
-  }
-  return root;
-}
+import { folderWith } from './folder-with';
 
 const setupsOf = (root: string, ours = {}, theirs = {}) =>
   findSetups(root, resolveSettings('shop', ours, theirs));
@@ -67,7 +53,7 @@ describe('the step of a script that starts Jest', () => {
 });
 
 test('set-ups are found in workspaces, but not where a config only serves others', async () => {
-  const root = folder({
+  const root = folderWith({
     'package.json': { scripts: { test: 'turbo test' }, devDependencies: { jest: '*' } },
     'package-lock.json': {},
     'jest.config.base.js': '',
@@ -112,19 +98,23 @@ test('set-ups are found in workspaces, but not where a config only serves others
 });
 
 test('a package that only has Jest installed is left to the config at the root', async () => {
-  const root = folder({ 'package.json': { jest: {} }, 'a/package.json': { devDependencies: { jest: '*' } } });
+  const root = folderWith({
+    'package.json': { jest: {} },
+    'a/package.json': { devDependencies: { jest: '*' } },
+  });
   expect(names(await setupsOf(root))).toEqual(['shop']);
 });
 
 test('the command gets its variables, and flags arrive as they were given', async () => {
-  const root = folder({
+  const root = folderWith({
     'package.json': { scripts: { test: 'jest' } },
-    '.npmrc': 'fund=false\r\nnode-options="--no-warnings"\r\n',
+    '.npmrc':
+      '\uFEFFnode-options=--old\r\nnode-options = --no-${KIND} ; quiet\r\n[other]\r\nnode-options=--not-ours\r\n',
     'node_modules/.bin/jest': '#!/bin/sh\nprintf "%s\\n" "$NODE_OPTIONS" "$HERE" "$@"\n',
   });
   const theirs = {
     jestCommandLine: 'npm test --',
-    nodeEnv: { HERE: '${workspaceFolder}/x' },
+    nodeEnv: { HERE: '${workspaceFolder}/x', KIND: 'warnings' },
     useDashedArgs: true,
   };
   const command = await jestCommand((await setupsOf(root, {}, theirs))[0]);
@@ -142,14 +132,14 @@ test('the command gets its variables, and flags arrive as they were given', asyn
 });
 
 test('a project that is not installed is told to use its own package manager', async () => {
-  const root = folder({ 'package.json': { scripts: { test: 'craco test' } }, 'pnpm-lock.yaml': '' });
+  const root = folderWith({ 'package.json': { scripts: { test: 'craco test' } }, 'pnpm-lock.yaml': '' });
   await expect(jestCommand((await setupsOf(root))[0])).rejects.toThrow(
     /craco is not installed in .* Run "pnpm install"/,
   );
 });
 
 test('the templates cover each kind of project, the fitting one first', async () => {
-  const root = folder({ 'package.json': { scripts: { test: 'jest' } }, '.pnp.cjs': '', 'yarn.lock': '' });
+  const root = folderWith({ 'package.json': { scripts: { test: 'jest' } }, '.pnp.cjs': '', 'yarn.lock': '' });
   const templates = await templatesFor(root);
   expect(templates[0]).toEqual({
     label: "Yarn Plug'n'Play",

@@ -114,16 +114,18 @@ test('config, script and settings apply without a reload, and a stop completes b
   expect(pids).toHaveLength(starts);
 
   project.write({ 'jest.config.js': 'module.exports = { preset: "nowhere" };' });
-  await until(() => editor.own.watchers[0].state === 'failed');
-  expect(editor.own.watchers[0].failure?.message).toMatch(/Jest did not start in .*Preset nowhere not found/);
+  await until(() => editor.pool.watchers[0].state === 'failed');
+  expect(editor.pool.watchers[0].failure?.message).toMatch(
+    /Jest did not start in .*Preset nowhere not found/,
+  );
   project.write({ 'jest.config.js': configs.stock() });
   await editor.configure({});
-  await until(() => editor.own.watchers[0].state === 'running');
+  await until(() => editor.pool.watchers[0].state === 'running');
 
-  await editor.own.stop();
+  await editor.pool.stop();
   await editor.open('a.test.js');
   expect([...survivors, ...pids.filter(isAlive)]).toEqual([]);
-  expect(editor.own.watchers[0].state).toBe('stopped');
+  expect(editor.pool.watchers[0].state).toBe('stopped');
 });
 
 test('a Jest that dies or gets stuck restarts three times, then waits to be asked', async () => {
@@ -134,7 +136,7 @@ test('a Jest that dies or gets stuck restarts three times, then waits to be aske
     'a.test.js': noting('a'),
   });
   const editor = await editorSide(project);
-  const [watcher] = editor.own.watchers;
+  const [watcher] = editor.pool.watchers;
   await expect(editor.run()).rejects.toThrow('no database');
   project.git('rm', '-q', 'down');
   await editor.run();
@@ -183,9 +185,18 @@ test('nothing outlives a killed editor, in a run started through npm, while a te
       const host = { client, bundles: ${JSON.stringify(bundles)}, env: process.env, onOutput() {} };
       return launch(setup, host, new AbortController().signal, (jest) => jest.send({ type: 'run' }));
     });`;
-  buildSync({ stdin: { contents, resolveDir: repoRoot }, outfile: script, bundle: true, platform: 'node' });
-  const { child } = project.node([script]);
-  await latch.reached();
+  buildSync({
+    stdin: { contents, resolveDir: repoRoot },
+    outfile: script,
+    bundle: true,
+    platform: 'node',
+    mainFields: ['module', 'main'],
+  });
+  const editor = project.node([script]);
+  const { child } = editor;
+  expect(await Promise.race([latch.reached(), editor.then(({ stderr }) => stderr)])).toEqual(
+    expect.any(Number),
+  );
   const started = withDescendants(await processTable(), ({ pid }) => pid === child.pid);
   expect(started.map(({ command }) => command).join('\n')).toMatch(/npm test[^]*SIGTERM/);
 
@@ -209,7 +220,7 @@ test('Node is found on the PATH of the interactive shell, or the error says wher
   expect(editor.marks()).toEqual(['a.test.js > a: passed']);
 
   // A command in the settings has all that the chosen shell's profile defines.
-  await editor.own.stop();
+  await editor.pool.stop();
   writeFileSync(join(home, '.bash_profile'), `mine() { PATH=${nodeFolder} node ${project.jestBin} "$@"; }\n`);
   await editor.configure({ command: 'mine', shell: { path: '/bin/bash', args: ['-l'] } });
   await editor.run();
@@ -232,7 +243,7 @@ test('a start that fails says why', async () => {
   const project = stockProject(30, { 'a.test.js': noting('a') });
   const editor = await editorSide(project);
   const failureWith = async (settings) => {
-    await editor.own.stop();
+    await editor.pool.stop();
     await editor.configure(settings);
     return editor.run().catch((error) => error.message);
   };

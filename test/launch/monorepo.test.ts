@@ -52,7 +52,7 @@ test('each file goes to its own Jest, which starts only when needed and within t
   expect(editor.marks()).toHaveLength(4);
   expect(mostAlive).toBe(2);
 
-  await editor.own.stop();
+  await editor.pool.stop();
   project.write({ 'packages/web/jest.config.js': 'throw new Error("broken config");' });
   await expect(editor.run('packages/web/web.test.js')).rejects.toThrow(
     /did not start in packages\/web.*broken config/,
@@ -81,6 +81,14 @@ test('a root config with projects serves its packages, and one that it leaves ou
   expect(project.takeRan()).toHaveLength(8);
   expect(editor.client.processes).toHaveLength(2);
 
+  // A list of packages that cannot be read fails Run All, once the rest has run, and leaves a click alone.
+  project.write({ 'pnpm-workspace.yaml': "packages: ['examples/*'" });
+  await editor.configure({});
+  await expect(editor.run()).rejects.toThrow(/may have been left out\. Cannot read .*pnpm-workspace\.yaml/);
+  expect(project.takeRan().sort()).toEqual(['api', 'docs', 'under api', 'under docs', 'under web', 'web']);
+  await editor.run('packages/web/web.test.js');
+  expect(project.takeRan()).toEqual(['web', 'under web']);
+
   // Run All has left out the example, which is in no workspace. A click does not.
   await editor.run('examples/demo/demo.test.js');
   expect(project.takeRan()).toEqual(['demo']);
@@ -102,7 +110,7 @@ test('shards that run at once add up', async () => {
 test('ours steps aside for the watcher in a terminal, and comes back when that has gone', async () => {
   const project = createProject(30, { 'a.test.js': noting('a') });
   const editor = await editorSide(project, { settings: { runMode: 'watch' } });
-  const [ours] = editor.own.watchers;
+  const [ours] = editor.pool.watchers;
   await editor.open('a.test.js');
   const { pid } = ours.jest!.info;
 
@@ -132,9 +140,12 @@ test('the run modes, a continuous run and related tests', async () => {
     await editor.run('other.test.js');
     expect([...ran.splice(0), ...project.takeRan()].sort()).toEqual([...names, 'other'].sort());
   };
-  const noticed = (change: () => void) =>
+  const noticed = (name: string, change: () => void) =>
     new Promise((done) => {
-      editor.client.on('event', ({ type }) => type === 'changed' && setImmediate(done));
+      // An event for another file may still be on its way.
+      editor.client.on('event', (event) => {
+        if (event.type === 'changed' && event.changed.includes(project.path(name))) setImmediate(done);
+      });
       change();
     });
 
@@ -144,11 +155,11 @@ test('the run modes, a continuous run and related tests', async () => {
   editor.save('sum.js', sum(2));
   await expectRan('sum');
   expect(editor.marks()).toContain('sum.test.js > sum: passed');
-  await noticed(() => project.write({ 'sum.js': sum(3) }));
+  await noticed('sum.js', () => project.write({ 'sum.js': sum(3) }));
   await expectRan();
 
   await editor.configure({ runMode: 'on-save-test-file' });
-  await noticed(() => editor.save('sum.js', sum(4)));
+  await noticed('sum.js', () => editor.save('sum.js', sum(4)));
   await expectRan();
   editor.save('sum.test.js', noting('saved', `require('./sum');`));
   await expectRan('saved');
@@ -158,23 +169,23 @@ test('the run modes, a continuous run and related tests', async () => {
   await expectRan('saved');
   project.write({ 'new.test.js': noting('new') });
   await expectRan('new');
-  await noticed(() => rmSync(project.path('new.test.js')));
+  await noticed('new.test.js', () => rmSync(project.path('new.test.js')));
 
   await editor.configure({});
   const followed: string[] = [];
   editor.autoRuns.follow(async (affected) => followed.push(...affected.map(({ file }) => file)));
-  await noticed(() => editor.save('sum.js', sum(6)));
+  await noticed('sum.js', () => editor.save('sum.js', sum(6)));
   await expectRan();
   await until(() => expect(new Set(followed)).toEqual(new Set([project.path('sum.test.js')])));
 
   // A continuous run outlasts a watcher that has made room for another.
-  await editor.own.watchers[0].stop();
+  await editor.pool.watchers[0].stop();
   followed.length = 0;
   editor.save('sum.js', sum(7));
   await until(() => followed.includes(project.path('sum.test.js')));
 
   const related = (name: string) =>
-    runRelated(editor.own, project.path(name), {}, async (jest) => {
+    runRelated(editor.pool, project.path(name), {}, async (jest) => {
       const { error } = await jest.send({ type: 'run', related: [project.path(name)] }).reply;
       if (error) throw new TetherError(error.message, error.code);
     });

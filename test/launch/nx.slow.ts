@@ -16,14 +16,14 @@ test('Nx runs as it is found and through its template, and its tasks add up', as
   expect(project.git('status', '--porcelain')).toBe('');
 
   const [{ entries }] = await templatesFor(project.root);
-  await editor.own.stop();
+  await editor.pool.stop();
   await editor.configure({ setups: entries });
   await editor.run(setup.testFiles[1]);
   expect(editor.output()).toContain('nx run cart:test');
   expect(withoutProject(editor.marks()).map((mark) => mark.replace(' (outdated)', ''))).toEqual(
     rightMarks(setup),
   );
-  await editor.own.stop();
+  await editor.pool.stop();
 
   // Nx refuses a reporter that is neither in the workspace nor in its lock file.
   project.write({

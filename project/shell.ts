@@ -1,9 +1,13 @@
-/** Running text in a shell, and asking the user's own shell for its environment. */
+/** Runs text in a shell, and asks the user's own shell for its environment. */
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { basename, delimiter, join } from 'node:path';
-import type { Shell } from './setup-settings';
+import { basename } from 'node:path';
+import which from 'which';
+
+export interface Shell {
+  path: string;
+  args: string[];
+}
 
 const WINDOWS = process.platform === 'win32';
 /** A profile may wait for input that never comes. */
@@ -32,7 +36,7 @@ export function quote(word: string, shell: Shell): string {
 export interface Invocation {
   file: string;
   args: string[];
-  windowsVerbatimArguments: boolean;
+  windowsVerbatimArguments?: boolean;
 }
 
 export function inShell(shell: Shell, text: string): Invocation {
@@ -45,11 +49,8 @@ export function inShell(shell: Shell, text: string): Invocation {
 export const pathKey = (env: NodeJS.ProcessEnv): string =>
   (WINDOWS && Object.keys(env).find((key) => key.toUpperCase() === 'PATH')) || 'PATH';
 
-export function isOnPath(program: string, env: NodeJS.ProcessEnv): boolean {
-  const names = WINDOWS ? [`${program}.exe`, `${program}.cmd`] : [program];
-  const folders = (env[pathKey(env)] ?? '').split(delimiter).filter(Boolean);
-  return folders.some((folder) => names.some((name) => existsSync(join(folder, name))));
-}
+export const isOnPath = (program: string, env: NodeJS.ProcessEnv): boolean =>
+  which.sync(program, { path: env[pathKey(env)] ?? '', nothrow: true }) !== null;
 
 /** The environment that the shell's profile makes in `cwd`, where version managers choose their Node. */
 function profileEnvironment(
@@ -57,8 +58,8 @@ function profileEnvironment(
   cwd: string,
   env: NodeJS.ProcessEnv,
 ): Promise<NodeJS.ProcessEnv | undefined> {
-  const mark = randomUUID();
-  const script = `"${mark}" + JSON.stringify(process.env) + "${mark}"`;
+  const delimiter = randomUUID();
+  const script = `"${delimiter}" + JSON.stringify(process.env) + "${delimiter}"`;
   const { file, args } = inShell(shell, `${quote(process.execPath, shell)} -p ${quote(script, shell)}`);
   return new Promise((resolve) => {
     // Detached, because an interactive shell would otherwise take over the editor's terminal.
@@ -72,7 +73,7 @@ function profileEnvironment(
     });
     let output = '';
     child.stdout.setEncoding('utf8').on('data', (chunk: string) => {
-      const [, json, end] = (output += chunk).split(mark);
+      const [, json, end] = (output += chunk).split(delimiter);
       if (json && end !== undefined) resolve(JSON.parse(json) as NodeJS.ProcessEnv);
     });
     child.on('error', () => resolve(undefined));

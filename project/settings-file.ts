@@ -1,0 +1,56 @@
+/** Reads the JSON and YAML files in which package managers keep their settings. */
+import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import { lstatSync } from 'node:fs';
+import { basename } from 'node:path';
+import { messageOf, TetherError } from '../protocol/tether-error';
+import { readTextFile } from './text-file';
+
+export function cannotRead(file: string, cause: string): TetherError {
+  return new TetherError(`Cannot read ${file}: ${cause}. Correct that.`);
+}
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Undefined where there is no such file. Rejects where there is one that cannot be read, or holds no object. */
+export async function readSettingsFile(file: string): Promise<Record<string, unknown> | undefined> {
+  if (!isPresent(file)) return undefined;
+  const text = readTextFile(file).text.replace(/^\uFEFF/, '');
+  let value: unknown;
+  try {
+    value = /\.ya?ml$/.test(file) ? await parseYaml(text) : parseJson(text, basename(file));
+  } catch (error) {
+    throw cannotRead(file, messageOf(error).replace(/:?\n[^]*/, ''));
+  }
+  if (!isObject(value)) throw cannotRead(file, 'it does not hold an object');
+  return value;
+}
+
+/** A link to nothing is present too, since its owner expects it to be read. */
+function isPresent(file: string): boolean {
+  try {
+    return lstatSync(file, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    // Its folder cannot be entered, or is a file.
+    return false;
+  }
+}
+
+async function parseYaml(text: string): Promise<unknown> {
+  // Loaded on demand, because the parser is large and most projects have no YAML.
+  const yaml = await import('yaml');
+  // The parser does not take a lone carriage return for a line end, as YAML and the package managers do.
+  return yaml.parse(text.replace(/\r\n?/g, '\n'), { merge: true, logLevel: 'error' }) ?? {};
+}
+
+function parseJson(text: string, name: string): unknown {
+  // Lerna and Rush allow comments in their files. No package manager does in a package.json.
+  const isStrict = name === 'package.json';
+  const errors: ParseError[] = [];
+  const value: unknown = parse(text, errors, { disallowComments: isStrict, allowTrailingComma: !isStrict });
+  if (errors[0]) throw new Error(describeJsonError(text, errors[0]));
+  return value;
+}
+
+export const describeJsonError = (text: string, { error, offset }: ParseError): string =>
+  `${printParseErrorCode(error)} on line ${text.slice(0, offset).split(/\r\n?|\n/).length}`;
