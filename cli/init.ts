@@ -27,7 +27,9 @@ export async function init({ options: { yes, json } }: Invocation): Promise<numb
       'cancelled',
     );
   }
-  applyInit(plan);
+  // An exit takes back a change that is still being checked. A signal alone would leave it.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(2));
+  await applyInit(plan);
   const next = 'Start Jest anew in watch mode. `jest-tether doctor` checks the set-up.';
   print(
     json ? JSON.stringify({ file: plan.file, changed: true, diff: plan.diff }) : `Wrote ${name}. ${next}`,

@@ -1,46 +1,44 @@
-/** Checks the config as the project's own Jest resolves it, presets and functions included. */
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { join, relative } from 'node:path';
-import { messageOf } from '../protocol/tether-error';
+/** Checks that the config, as Jest has resolved it, has our three parts. */
+import { existsSync, statSync } from 'node:fs';
+import { relative } from 'node:path';
 import { defaultConfigsIn, type JestConfig } from '../project/configs';
+import { flagValue, jestCallsIn } from '../project/jest-call';
+import { readText } from '../project/package-json';
 import { note, ok, problem, type Finding } from './finding';
-import { isPart, PARTS, type Options } from './parts';
-import { jsonFromNode } from './run-node';
+import { isPart, isStockRunner, PARTS, type Options } from './parts';
+import type { ResolvedConfig, ResolvedProject } from './resolve-config';
 
-interface ShownConfig {
-  globalConfig: Options;
-  configs: { rootDir: string; displayName?: { name: string }; runner: string; testRunner: string }[];
-}
+const GLOBAL_PARTS = {
+  reporters: { part: PARTS.reporter, loss: 'runs outside a watcher will not show' },
+  watchPlugins: { part: PARTS.plugin, loss: 'an editor cannot drive your watcher' },
+};
 
-export async function checkConfig(config: JestConfig, jestFolder: string, major: number): Promise<Finding[]> {
-  const name = relative(config.folder, config.file);
-  let shown: ShownConfig;
-  try {
-    const jest = join(jestFolder, 'bin', 'jest.js');
-    shown = await jsonFromNode([jest, '--showConfig', '--config', config.file], config.folder);
-  } catch (error) {
-    return [
-      problem(`Jest cannot load ${name}:\n${messageOf(error)}`, 'Mend that, then run the doctor again.'),
-    ];
-  }
-  const { globalConfig, configs } = shown;
+export function checkParts(
+  config: JestConfig,
+  { globalConfig, configs, version }: ResolvedConfig,
+): Finding[] {
   return [
-    ok(`Jest loads ${name}.`),
-    checkGlobalPart(globalConfig, 'reporters', PARTS.reporter, 'runs outside a watcher will not show', name),
-    checkGlobalPart(globalConfig, 'watchPlugins', PARTS.plugin, 'an editor cannot drive your watcher', name),
-    ...(major < 29 ? [] : configs.map((project) => checkRunner(project, config, globalConfig))),
+    checkGlobalPart(globalConfig, 'reporters', config),
+    checkGlobalPart(globalConfig, 'watchPlugins', config),
+    ...(parseInt(version) < 29 ? [] : configs.map((project) => checkRunner(project, config, globalConfig))),
   ];
 }
 
 function checkGlobalPart(
   options: Options,
-  key: 'reporters' | 'watchPlugins',
-  part: string,
-  loss: string,
-  configName: string,
+  key: keyof typeof GLOBAL_PARTS,
+  { file, folder }: JestConfig,
 ): Finding {
+  const { part, loss } = GLOBAL_PARTS[key];
   const lists = (entries: unknown[] | undefined) => entries?.some((entry) => isPart(entry, part));
   if (lists(options[key])) return ok(`${part} is in \`${key}\`.`);
+  const call = jestCallsIn(folder).get('test');
+  if (call && flagValue(call, `--${key}`) !== undefined) {
+    return problem(
+      `The test script's --${key} replaces the list in the config.`,
+      `Add --${key}=${part} to it.`,
+    );
+  }
   const listedInProject = options.projects?.some((project) =>
     typeof project === 'string' ? mentions(project, part) : lists(project[key]),
   );
@@ -48,7 +46,7 @@ function checkGlobalPart(
     return problem(`${part} is not in \`${key}\`, so ${loss}.`, 'Run `jest-tether init`.');
   return problem(
     `${part} is listed only inside an entry of \`projects\`, where Jest ignores it, so ${loss}.`,
-    `Move it to \`${key}\` at the top level of ${configName}, or run \`jest-tether init\`.`,
+    `Move it to \`${key}\` at the top level of ${relative(folder, file)}, or run \`jest-tether init\`.`,
   );
 }
 
@@ -57,15 +55,11 @@ function mentions(project: string, part: string): boolean {
   if (!existsSync(project)) return false;
   const files = statSync(project).isDirectory() ? defaultConfigsIn(project) : [project];
   return files
-    .map((file) => readFileSync(file, 'utf8'))
+    .map((file) => readText(file))
     .some((text) => text.includes(part) || text.includes('withTether('));
 }
 
-function checkRunner(
-  project: ShownConfig['configs'][number],
-  config: JestConfig,
-  { projects }: Options,
-): Finding {
+function checkRunner(project: ResolvedProject, config: JestConfig, { projects }: Options): Finding {
   const name = project.displayName?.name ?? (relative(config.folder, project.rootDir) || '.');
   const subject = projects?.length ? `Project ${name}` : 'The config';
   const loss = 'so it has no warm workers and no exact selection';
@@ -76,8 +70,7 @@ function checkRunner(
       'Remove `testRunner` to get it.',
     );
   }
-  if (!/[\\/]jest-runner[\\/]/.test(project.runner))
-    return note(`${subject} has a runner of its own, ${loss}.`);
+  if (!isStockRunner(project.runner)) return note(`${subject} has a runner of its own, ${loss}.`);
   const remedy = `Set \`runner: '${PARTS.runner}'\` in its config.`;
   return note(`${subject} does not use ${PARTS.runner}, ${loss}.`, remedy);
 }

@@ -1,17 +1,28 @@
 /** Says what is set up in a project, what is not, and the remedy. It changes nothing. */
+import { relative } from 'node:path';
 import { isUnderVersionControl } from '../common/jest-files';
 import { isEnabled, OLDEST_JEST } from '../protocol/enabled';
 import { version } from '../package.json';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
 import { TetherClient } from '../client/tether-client';
-import { checkConfig } from './config-checks';
+import { checkParts } from './config-checks';
+import { checkDisplacement } from './displacement';
 import { configFor, type JestConfig } from '../project/configs';
-import { flagValue, jestCallsIn } from '../project/jest-call';
-import { installCommand } from '../project/package-folder';
+import { installCommand } from '../project/package-manager';
 import { note, ok, problem, type Finding } from './finding';
-import { findPackage, isCreateReactApp, manifestIn, scriptOf, type Manifest } from '../project/package-json';
+import {
+  findPackage,
+  isCreateReactApp,
+  isInstalled,
+  manifestIn,
+  plugAndPlayRoot,
+  scriptOf,
+  type Manifest,
+} from '../project/package-json';
 import { PARTS } from './parts';
+import { resolveConfig, type ResolvedConfig } from './resolve-config';
+import { testStepFor, type TestStep } from './test-step';
 
 export async function diagnose(start: string): Promise<Finding[]> {
   let config: JestConfig;
@@ -24,7 +35,6 @@ export async function diagnose(start: string): Promise<Finding[]> {
   return [
     checkPackage(config.folder),
     ...(await checkJest(config)),
-    ...checkScript(config.folder),
     ...checkSurroundings(config.folder),
     ...(await checkProcesses(config.folder)),
   ];
@@ -33,7 +43,12 @@ export async function diagnose(start: string): Promise<Finding[]> {
 function checkPackage(folder: string): Finding {
   const installed = findPackage('jest-tether', folder);
   const install = `Run \`${installCommand('jest-tether', folder)}\`.`;
-  if (!installed) return problem('The project does not have the jest-tether package.', install);
+  if (!installed) {
+    const remedy = plugAndPlayRoot(folder)
+      ? `${install} Under Plug'n'Play, run \`yarn jest-tether doctor\`.`
+      : install;
+    return problem('The project does not have the jest-tether package.', remedy);
+  }
   const theirs = manifestIn(installed).version;
   if (theirs === version) return ok(`jest-tether ${version} is installed.`);
   return note(
@@ -44,26 +59,43 @@ function checkPackage(folder: string): Finding {
 
 async function checkJest(config: JestConfig): Promise<Finding[]> {
   const manifest = manifestIn(config.folder);
-  const isReactApp = isCreateReactApp(manifest);
-  const jest = findPackage(
-    'jest',
-    (isReactApp && findPackage('react-scripts', config.folder)) || config.folder,
-  );
-  if (!jest) {
-    const remedy = `Install the project's packages, or run \`${installCommand('jest', config.folder)}\`.`;
-    return [
-      problem('Jest is not installed.', `${remedy} Under Plug'n'Play, run \`yarn jest-tether doctor\`.`),
-    ];
+  const ofReactApp = isCreateReactApp(manifest) ? checkReactApp(manifest) : undefined;
+  const step = await testStepFor(config);
+  let resolved: ResolvedConfig;
+  try {
+    resolved = await resolveConfig(step, config.folder);
+  } catch (error) {
+    return [whyUnresolved(config, step, error), ...(ofReactApp ?? [])];
   }
-  const jestVersion = manifestIn(jest).version ?? '';
-  const major = parseInt(jestVersion);
+  const { version } = resolved;
+  const major = parseInt(version);
   if (major < OLDEST_JEST)
-    return [problem(`Jest ${jestVersion} is too old for jest-tether.`, 'Update to Jest 29 or 30.')];
-  const found =
+    return [problem(`Jest ${version} is too old for jest-tether.`, 'Update to Jest 29 or 30.')];
+  const installed =
     major >= 29
-      ? ok(`Jest ${jestVersion} is installed.`)
-      : note(`Jest ${jestVersion} gives results and takes commands.`, 'Jest 29 and 30 get every feature.');
-  return [found, ...(isReactApp ? checkReactApp(manifest) : await checkConfig(config, jest, major))];
+      ? ok(`Jest ${version} is installed.`)
+      : note(`Jest ${version} gives results and takes commands.`, 'Jest 29 and 30 get every feature.');
+  if (ofReactApp) return [installed, ...ofReactApp];
+
+  const displacement = await checkDisplacement(config, step, resolved);
+  if (displacement.some(({ status }) => status === 'problem')) return [installed, ...displacement];
+  const source =
+    step.kind === 'wrapper' ? `its config through \`${step.text}\`` : relative(config.folder, config.file);
+  return [installed, ok(`Jest loads ${source}.`), ...displacement, ...checkParts(config, resolved)];
+}
+
+function whyUnresolved({ file, folder }: JestConfig, step: TestStep, error: unknown): Finding {
+  if (step.kind !== 'wrapper' && !isInstalled('jest', folder)) {
+    return problem(
+      'Jest is not installed.',
+      `Install the project's packages, or run \`${installCommand('jest', folder)}\`.`,
+    );
+  }
+  const what =
+    step.kind === 'wrapper'
+      ? `\`${step.text}\` does not get as far as reading a Jest config`
+      : `Jest cannot load ${relative(folder, file)}`;
+  return problem(`${what}:\n${messageOf(error)}`, 'Mend that, then run the doctor again.');
 }
 
 /** Create React App builds Jest's config itself, from the few options that it allows in package.json. */
@@ -77,18 +109,6 @@ function checkReactApp(manifest: Manifest): Finding[] {
       ? ok(`The test script loads ${PARTS.plugin}.`)
       : problem(`The test script does not load ${PARTS.plugin}.`, 'Run `jest-tether init`.'),
   ];
-}
-
-function checkScript(folder: string): Finding[] {
-  const call = jestCallsIn(folder).get('test');
-  const flags = { '--reporters': PARTS.reporter, '--watchPlugins': PARTS.plugin };
-  return Object.entries(flags).flatMap(([flag, part]) => {
-    if (!call || flagValue(call, flag) === undefined || call.text.includes(part)) return [];
-    return problem(
-      `The test script's ${flag} replaces the list in the config.`,
-      `Add ${flag}=${part} to it.`,
-    );
-  });
 }
 
 function checkSurroundings(folder: string): Finding[] {

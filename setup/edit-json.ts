@@ -1,10 +1,11 @@
 /** Does to a JSON config what `withTether` does to an object. */
-import { parse, printParseErrorCode, type JSONPath, type ParseError } from 'jsonc-parser';
+import { parse, type JSONPath, type ParseError } from 'jsonc-parser';
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { addToJson, nodeAt } from '../project/json-text';
 import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from '../project/package-json';
+import { describeJsonError, isObject } from '../project/settings-file';
 import { isPart, nameOf, PARTS, type Options } from './parts';
-import { readPreset } from './run-node';
+import { readPreset } from './read-preset';
 import { CannotEdit } from '../project/text-file';
 
 const CREATE_REACT_APP_PLUGINS = ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname'];
@@ -12,11 +13,7 @@ const CREATE_REACT_APP_PLUGINS = ['jest-watch-typeahead/filename', 'jest-watch-t
 export function parseJson(text: string): Options & Manifest {
   const errors: ParseError[] = [];
   const value: unknown = parse(text.replace(/^\uFEFF/, ' '), errors);
-  const [error] = errors;
-  if (error) {
-    const line = text.slice(0, error.offset).split('\n').length;
-    throw new CannotEdit(`it does not parse: ${printParseErrorCode(error.error)} on line ${line}`);
-  }
+  if (errors[0]) throw new CannotEdit(`it does not parse: ${describeJsonError(text, errors[0])}`);
   if (!isObject(value)) throw new CannotEdit('it does not hold an object');
   return value;
 }
@@ -70,5 +67,19 @@ function addPluginFlags(text: string, script: string): string {
   return text.slice(0, offset) + edited + text.slice(offset + length);
 }
 
-const isObject = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+/** The config without our parts, and without the options that then say nothing. Undefined if no file is left. */
+export function withoutParts(text: string, file: string): string | undefined {
+  const whole = parseJson(text);
+  const isManifest = basename(file) === 'package.json';
+  const options = isManifest ? whole.jest : whole;
+  if (!isObject(options)) return text;
+  const isOurs = (entry: unknown) => Object.values(PARTS).some((part) => isPart(entry, part));
+  const rest = Object.entries(options).flatMap(([key, value]): [string, unknown][] => {
+    const entries = [value].flat();
+    if (!entries.some(isOurs)) return [[key, value]];
+    const others = entries.filter((entry) => !isOurs(entry));
+    return others.every((entry) => entry === 'default') ? [] : [[key, others]];
+  });
+  const config = rest.length > 0 ? Object.fromEntries(rest) : undefined;
+  return isManifest ? JSON.stringify({ ...whole, jest: config }) : config && JSON.stringify(config);
+}

@@ -39,6 +39,24 @@ export function wrapExport(text: string, fileName: string): string {
   return edit.toString();
 }
 
+/** Whether a config sets nothing but jest-tether's parts, as the one that `init` writes. */
+export function holdsOnlyParts(text: string, fileName: string): boolean {
+  let nodes: Node[];
+  try {
+    nodes = descendantsOf(parseConfig(text, fileName).program);
+  } catch {
+    // Jest's loader may know syntax that our parser does not.
+    return false;
+  }
+  return nodes.every((node) => {
+    if (node.type === 'StringLiteral')
+      return /^(default|jest|jest-tether(\/.*)?|reporters|watchPlugins|runner)$/.test(node.value);
+    if (node.type === 'ObjectProperty')
+      return /^(withTether|reporters|watchPlugins|runner)$/.test(keyOf(node) ?? '');
+    return true;
+  });
+}
+
 function parseConfig(text: string, fileName: string): File {
   try {
     return parse(text, {
@@ -111,7 +129,7 @@ function wrapCommonJsExport(statements: Statement[], nodes: Node[], edit: MagicS
   });
   const [value] = values;
   if (value && nodes.filter(isExports).length === 1 && !isUsedLater(value, nodes)) return wrap(value, edit);
-  // Built up in steps, or in branches: only the end of the file sees the whole.
+  // It is built up in steps or in branches, so the config is complete only at the end of the file.
   const target = nodes.some(isDefault) ? 'exports.default' : 'module.exports';
   appendStatement(edit, `${target} = withTether(${target})`, style);
 }

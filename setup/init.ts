@@ -1,25 +1,32 @@
-/** Adds jest-tether to a Jest config in two steps, so that the user can see the change before it is made. */
+/**
+ * Adds jest-tether to a Jest config in two steps, so that the user can see the change before it is made. The change
+ * stays only if the project's own test script then resolves the same config as before, plus our parts.
+ */
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
-import { writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { dirname, relative } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { isInNodeModules } from '../common/folders';
+import { configFor, defaultConfigsIn, type JestConfig } from '../project/configs';
+import { isInstalled } from '../project/package-json';
+import { installCommand } from '../project/package-manager';
+import { CannotEdit } from '../project/text-file';
+import { isWithin } from '../protocol/paths';
 import { messageOf, TetherError } from '../protocol/tether-error';
-import { configFor, type JestConfig } from '../project/configs';
-import { installCommand } from '../project/package-folder';
-import { addParts, parseJson } from './edit-json';
-import { wrapExport } from './edit-script';
-import { isCreateReactApp, isInstalled, manifestIn } from '../project/package-json';
-import { PARTS } from './parts';
-import { CannotEdit, lineEndOf, readTextFile, replaceTextFile, type TextFile } from '../project/text-file';
+import { changedOptions, hasAnyPart } from './compare-configs';
+import { editFor, linesToAdd, type ConfigEdit } from './config-edit';
+import { resolveConfig, type ResolvedConfig } from './resolve-config';
+import { testStepFor, type TestStep } from './test-step';
+import { wrapperAdvice } from './wrapper-advice';
+import { editedSince, undoEdit, writeEdit } from './write-edit';
 
-export interface InitChange {
+export interface InitChange extends ConfigEdit {
   kind: 'change';
-  file: string;
-  /** Undefined for a file that is yet to be made. */
-  before: string | undefined;
-  after: string;
-  encoding: TextFile['encoding'];
+  config: JestConfig;
   /** From `before` to `after`, in the unified format. */
   diff: string;
+  /** What the test script resolves before the change. Absent while the package is not installed. */
+  baseline?: { step: TestStep; resolved: ResolvedConfig };
 }
 
 export type InitPlan = (
@@ -33,87 +40,106 @@ export type InitPlan = (
 
 /** Plans for one of `findJestConfigs`, or for the config that Jest would read in a folder. Writes nothing. */
 export async function planInit(target: string | JestConfig): Promise<InitPlan> {
-  const { file, folder } = typeof target === 'string' ? configFor(target) : target;
+  const config = typeof target === 'string' ? configFor(target) : target;
+  const { file, folder } = config;
   const install = isInstalled('jest-tether', dirname(file))
     ? undefined
     : installCommand('jest-tether', folder);
   try {
-    const change = await changeFor(file);
-    if (change.before === change.after) return { kind: 'nothing-to-do', file, install };
-    return { kind: 'change', ...change, diff: diffOf(change, folder), install };
+    const edit = await editFor(file);
+    if (edit.before === edit.after) return { kind: 'nothing-to-do', file, install };
+    checkBelongsToProject(config);
+    const change: InitChange = { kind: 'change', ...edit, config, diff: diffOf(edit, folder) };
+    return install ? { ...change, install } : await withBaseline(change);
   } catch (error) {
     if (!(error instanceof CannotEdit)) throw error;
-    const instructions = `${relative(folder, file)} was left as it is, because ${error.message}.\n${byHand(file)}`;
+    const created =
+      defaultConfigsIn(folder).length === 0 && config.isDefault ? ' and no config was written' : '';
+    const instructions = `${relative(folder, file)} was left as it is${created}, because ${error.message}.\n${error.advice ?? linesToAdd(file)}`;
     return { kind: 'by-hand', file, instructions, install };
   }
 }
 
-export function applyInit({ file, before, after, encoding }: InitChange): void {
-  if (!isInstalled('jest-tether', dirname(file))) {
-    const command = installCommand('jest-tether', dirname(file));
-    throw new TetherError(`Jest could not load this config without the package. Run \`${command}\` first.`);
+function checkBelongsToProject({ file, folder }: JestConfig): void {
+  const real = realpathSync(file);
+  if (isInNodeModules(real) && !isInNodeModules(realpathSync(folder))) {
+    const advice = `Make a config of your own that loads it. ${linesToAdd('jest.config.cjs')}`;
+    throw new CannotEdit('it belongs to an installed package', advice);
   }
-  if (before !== undefined && readTextFile(file).text !== before) {
-    throw new TetherError(`${file} has been edited since the change was shown. Start again.`);
+  // The diff names the link, so the user would not see that a file of other projects is changed.
+  if (isWithin(folder, file) && !isWithin(realpathSync(folder), real)) {
+    throw new CannotEdit(`it is a link to ${real}, outside the project`);
   }
-  try {
-    if (before === undefined) writeFileSync(file, after, { flag: 'wx' });
-    else replaceTextFile(file, { text: after, encoding });
-  } catch (error) {
-    throw new TetherError(
-      `Cannot write ${file} (${messageOf(error)}). Make it writable, or edit it by hand.`,
+}
+
+async function withBaseline(change: InitChange): Promise<InitPlan> {
+  const { config, before } = change;
+  const step = await testStepFor(config);
+  const isNew = before === undefined;
+  if (isNew && step.kind === 'plain' && step.unknownScript) {
+    throw new CannotEdit(
+      `it cannot be told whether \`${step.unknownScript}\` starts a Jest whose config a new file would replace`,
+      `If it does not, write a jest.config.js:\n\n${change.after}`,
     );
   }
+  const resolved = await resolveConfig(step, config.folder).catch((error: unknown) => {
+    const byHand = isNew
+      ? `Write a jest.config.js, if you know that it replaces none:\n\n${change.after}`
+      : linesToAdd(change.file);
+    const advice = `${messageOf(error)}\nMend that and run init again, or make the change yourself. ${byHand}`;
+    throw new CannotEdit(`\`${step.text}\` does not get as far as reading a Jest config`, advice);
+  });
+  if (!isNew || !resolved.configFlag) return { ...change, baseline: { step, resolved } };
+  if (hasAnyPart(resolved)) return { kind: 'nothing-to-do', file: resolved.configFlag.file ?? config.file };
+  throw new CannotEdit(
+    `\`${step.text}\` gives Jest a config of its own`,
+    wrapperAdvice(resolved, config.folder),
+  );
 }
 
-type Change = Omit<InitChange, 'kind' | 'diff'>;
-
-async function changeFor(file: string): Promise<Change> {
-  const { text, encoding } = readTextFile(file);
-  if (basename(file) === 'package.json') {
-    const manifest = parseJson(text);
-    if (manifest.jest === undefined && !isCreateReactApp(manifest)) return newConfig(dirname(file), text);
+/** Makes the change, and takes it back if the tests' config is not otherwise as before. */
+export async function applyInit(change: InitChange): Promise<void> {
+  const { file, config, baseline } = change;
+  if (!baseline || !isInstalled('jest-tether', dirname(file))) {
+    const command = installCommand('jest-tether', config.folder);
+    throw new TetherError(`Jest could not load this config without the package. Run \`${command}\` first.`);
   }
-  const after = file.endsWith('.json') ? await addParts(text, file) : wrapExport(text, file);
-  return { file, before: text, after, encoding };
+  // The script may have been edited while the user was reading the diff.
+  if (!isDeepStrictEqual(await testStepFor(config), baseline.step)) throw editedSince(file);
+
+  writeEdit(change);
+  const undo = () => undoEdit(change);
+  process.once('exit', undo);
+  const harm = await harmOf(change, baseline.resolved).finally(() => process.off('exit', undo));
+  if (!harm) return;
+  undo();
+  const name = relative(config.folder, file);
+  throw new TetherError(`The change to ${name} was tried and taken back, because ${harm}`, 'by-hand');
 }
 
-function newConfig(folder: string, manifestText: string): Change {
-  const isModule = manifestIn(folder).type === 'module';
-  const after = wrapperLines(isModule, '{}').replaceAll('\n', lineEndOf(manifestText));
-  return { file: join(folder, 'jest.config.js'), before: undefined, after, encoding: 'utf8' };
-}
-
-const wrapperLines = (isModule: boolean, config: string): string =>
-  isModule
-    ? `import { withTether } from 'jest-tether';\n\nexport default withTether(${config});\n`
-    : `const { withTether } = require('jest-tether');\n\nmodule.exports = withTether(${config});\n`;
-
-function byHand(file: string): string {
-  if (file.endsWith('.json')) {
-    return [
-      "Add these to the config, keeping any reporters, plugins or runner of your own or your preset's:\n",
-      `"reporters": ["default", "${PARTS.reporter}"],`,
-      `"watchPlugins": ["${PARTS.plugin}"],`,
-      `"runner": "${PARTS.runner}"\n`,
-    ].join('\n');
+/** What the written change has broken, with the remedy. Undefined if it has only added our parts. */
+async function harmOf({ config }: InitChange, before: ResolvedConfig): Promise<string | undefined> {
+  const step = await testStepFor(config);
+  const resolve = () => resolveConfig(step, config.folder);
+  const advice =
+    step.kind === 'wrapper'
+      ? wrapperAdvice(before, config.folder)
+      : `Change the config that it reads yourself, keeping those options. ${linesToAdd(config.file)}`;
+  try {
+    const after = await resolve();
+    const changed = await changedOptions(before, after, resolve);
+    if (changed.length > 0)
+      return `it changes what \`${step.text}\` gives Jest for ${changed.join(', ')}.\n${advice}`;
+    return hasAnyPart(after) ? undefined : `the Jest of \`${step.text}\` does not read that file.\n${advice}`;
+  } catch (error) {
+    return `\`${step.text}\` fails with it:\n${messageOf(error)}\n${advice}`;
   }
-  const isModule =
-    /\.(mjs|m?ts)$/.test(file) || (file.endsWith('.js') && manifestIn(dirname(file)).type === 'module');
-  return `Wrap what it exports like this:\n\n${wrapperLines(isModule, 'config')}`;
 }
 
-function diffOf({ file, before, after }: Change, folder: string): string {
+function diffOf({ file, before, after }: ConfigEdit, folder: string): string {
   const name = relative(folder, file);
   const plain = (text = '') => text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const options = { context: 2, headerOptions: FILE_HEADERS_ONLY };
-  return createTwoFilesPatch(
-    before === undefined ? '/dev/null' : name,
-    name,
-    plain(before),
-    plain(after),
-    undefined,
-    undefined,
-    options,
-  );
+  const oldName = before === undefined ? '/dev/null' : name;
+  return createTwoFilesPatch(oldName, name, plain(before), plain(after), undefined, undefined, options);
 }

@@ -1,30 +1,8 @@
-/** Loads the user's configs in a child process, where they can neither harm nor outlast ours. */
-import { execFile } from 'node:child_process';
-import { messageOf } from '../protocol/tether-error';
-import { stripVTControlCharacters } from 'node:util';
-import type { Options } from './parts';
+/** Loads a Jest preset in a process of its own, to learn the options that a JSON config would replace. */
 import { CannotEdit } from '../project/text-file';
-
-const TIME_LIMIT_MS = 60_000;
-
-/** Resolves to the JSON object that the script prints last. A config may print other things before it. */
-export function jsonFromNode<T>(args: string[], cwd: string): Promise<T> {
-  // Where jest-tether is off, `withTether` adds nothing, and a config that has it would seem to lack it.
-  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', JEST_TETHER: 'on' };
-  return new Promise<string>((resolve, reject) => {
-    const options = { cwd, env, timeout: TIME_LIMIT_MS, maxBuffer: 64 * 1024 * 1024 };
-    execFile(process.execPath, args, options, (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      const lines = stripVTControlCharacters(stderr).split('\n');
-      const cause = lines.filter((line) => line.trim() && !/^\s+at /.test(line)).slice(0, 8);
-      reject(
-        new Error(error.killed ? 'It had not finished after a minute.' : cause.join('\n') || error.message),
-      );
-    });
-  }).then(
-    (stdout) => JSON.parse(stdout.slice(stdout.lastIndexOf('\n{') + 1, stdout.lastIndexOf('\n}') + 2)) as T,
-  );
-}
+import { messageOf } from '../protocol/tether-error';
+import type { Options } from './parts';
+import { causeOfFailure, lastJsonIn, runToEnd } from './run-program';
 
 const PRINT_PRESET = `
   const [name, rootDir] = process.argv.slice(1);
@@ -43,7 +21,12 @@ const PRINT_PRESET = `
 
 export async function readPreset(name: string, rootDir: string): Promise<Options> {
   try {
-    return await jsonFromNode<Options>(['-e', PRINT_PRESET, '--', name, rootDir], rootDir);
+    const args = ['-e', PRINT_PRESET, '--', name, rootDir];
+    const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', JEST_TETHER: 'on' };
+    const ended = await runToEnd({ file: process.execPath, args }, rootDir, env);
+    const preset = ended.code === 0 ? lastJsonIn<Options>(ended.stdout) : undefined;
+    if (!preset) throw new Error(causeOfFailure(ended));
+    return preset;
   } catch (error) {
     throw new CannotEdit(
       `its preset ${name}, whose plugins must be kept, did not load (${messageOf(error)})`,

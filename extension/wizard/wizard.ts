@@ -55,7 +55,7 @@ async function setUp(uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): 
   // The settings may name an entry of launch.json, so they are written only if that could be.
   await writeLaunchEntries();
   for (const [key, value] of settings) await writeSetting(folder, key, value);
-  for (const change of configChanges) (await import('../../setup/init')).applyInit(change);
+  for (const change of configChanges) await (await import('../../setup/init')).applyInit(change);
   remark(`Jest is set up in ${folder.name}.`);
 }
 

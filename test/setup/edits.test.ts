@@ -1,41 +1,36 @@
 import {
   chmodSync,
+  existsSync,
   lstatSync,
-  mkdirSync,
-  mkdtempSync,
   readFileSync,
-  rmSync,
   statSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
+import { configFor } from '../../project/configs';
+import { editFor } from '../../setup/config-edit';
 import { applyInit, planInit, type InitChange } from '../../setup/init';
-import { onTestEnd } from '../support/cleanup';
+import { undoEdit, writeEdit } from '../../setup/write-edit';
+import { folderWith } from '../launch/folder-with';
 
 const INSTALLED = { 'package.json': '{}', 'node_modules/jest-tether/package.json': '{}' };
 const REQUIRE = "const { withTether } = require('jest-tether');";
 const IMPORT = "import { withTether } from 'jest-tether';";
 
-function folderWith(files: Record<string, string | Buffer>): string {
-  const folder = mkdtempSync(join(tmpdir(), 'jest-tether-init-'));
-  onTestEnd(() => rmSync(folder, { recursive: true }));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
-}
+const editIn = (folder: string) => editFor(configFor(folder).file);
 
-/** Also shows that a second time changes nothing. */
+/** Also shows that a second time changes nothing, and that the edit can be taken back to the byte. */
 async function edited(files: Record<string, string | Buffer>): Promise<Buffer> {
   const folder = folderWith({ ...INSTALLED, ...files });
-  const plan = await planInit(folder);
-  expect(plan).toMatchObject({ kind: 'change' });
-  applyInit(plan as InitChange);
-  expect(await planInit(folder)).toEqual({ kind: 'nothing-to-do', file: plan.file });
-  return readFileSync(plan.file);
+  const edit = await editIn(folder);
+  const original = readFileSync(edit.file);
+  writeEdit(edit);
+  const result = readFileSync(edit.file);
+  expect(await planInit(folder)).toEqual({ kind: 'nothing-to-do', file: edit.file });
+  undoEdit(edit);
+  expect(readFileSync(edit.file)).toEqual(original);
+  return result;
 }
 
 test.each([
@@ -113,7 +108,7 @@ test('edits the config that the test script or package.json names, from any fold
     { jest: './conf/unit.js' },
   ]) {
     const folder = folderWith({ ...files, 'package.json': JSON.stringify(manifest) });
-    expect(basename((await planInit(join(folder, 'src'))).file)).toBe('unit.js');
+    expect(basename((await editIn(join(folder, 'src'))).file)).toBe('unit.js');
   }
 });
 
@@ -139,17 +134,45 @@ test('refuses two configs and a file that Jest could not read', async () => {
   await expect(planInit(wide)).rejects.toThrow(/Save it as UTF-8/);
 });
 
-test('writes nothing without the package, or over an edit made since the plan', async () => {
+test('writes nothing without the package', async () => {
   const config = { 'jest.config.js': 'module.exports = {};' };
   const bare = await planInit(folderWith({ ...config, 'package.json': '{}', 'pnpm-lock.yaml': '' }));
   expect(bare.install).toBe('pnpm add --save-dev jest-tether');
-  expect(() => applyInit(bare as InitChange)).toThrow(/pnpm add/);
+  await expect(applyInit(bare as InitChange)).rejects.toThrow(/pnpm add/);
   expect(readFileSync(bare.file, 'utf8')).toBe(config['jest.config.js']);
+});
 
-  const stale = await planInit(folderWith({ ...INSTALLED, ...config }));
-  writeFileSync(stale.file, 'newer');
-  expect(() => applyInit(stale as InitChange)).toThrow(/edited since/);
-  expect(readFileSync(stale.file, 'utf8')).toBe('newer');
+test('neither writing nor taking back goes over what has changed since the plan', async () => {
+  const text = '// café\nmodule.exports = {};';
+  for (const newer of [Buffer.from('newer'), Buffer.from(text, 'latin1')]) {
+    const edit = await editIn(folderWith({ ...INSTALLED, 'jest.config.js': text }));
+    writeFileSync(edit.file, newer);
+    expect(() => writeEdit(edit)).toThrow(/edited since/);
+    expect(() => undoEdit(edit)).toThrow(/left as it is now/);
+    expect(readFileSync(edit.file)).toEqual(newer);
+  }
+  for (const [name, config] of Object.entries({ 'jest.config.ts': '', 'package.json': '{ "jest": {} }' })) {
+    const folder = folderWith(INSTALLED);
+    const edit = await editIn(folder);
+    writeFileSync(join(folder, name), config);
+    expect(() => writeEdit(edit)).toThrow(/edited since/);
+    expect(existsSync(edit.file)).toBe(false);
+  }
+});
+
+test("leaves alone an installed package's config, and one that is a link out of the project", async () => {
+  const folder = folderWith({
+    ...INSTALLED,
+    'package.json': { scripts: { test: 'jest -c node_modules/shared/jest.js' } },
+    'node_modules/shared/jest.js': 'module.exports = {};',
+    'base.js': 'module.exports = {};',
+    'app/package.json': '{}',
+  });
+  symlinkSync(join(folder, 'base.js'), join(folder, 'app/jest.config.js'));
+  expect([await planInit(folder), await planInit(join(folder, 'app'))]).toMatchObject([
+    { kind: 'by-hand', instructions: expect.stringContaining('belongs to an installed package') },
+    { kind: 'by-hand', instructions: expect.stringMatching(/link to .*base\.js, outside the project/) },
+  ]);
 });
 
 test('a linked config stays a link, and keeps its permissions', async () => {
@@ -158,7 +181,7 @@ test('a linked config stays a link, and keeps its permissions', async () => {
   chmodSync(shared, 0o640);
   const { mode } = statSync(shared);
   symlinkSync(shared, join(folder, 'jest.config.js'));
-  applyInit((await planInit(folder)) as InitChange);
+  writeEdit(await editIn(folder));
   expect(lstatSync(join(folder, 'jest.config.js')).isSymbolicLink()).toBe(true);
   expect([readFileSync(shared, 'utf8'), statSync(shared).mode]).toEqual([
     expect.stringContaining(REQUIRE),

@@ -1,0 +1,59 @@
+/** Checks that jest-tether's entry in a config has not displaced the config that a wrapper would give Jest. */
+import { basename, relative } from 'node:path';
+import type { JestConfig } from '../project/configs';
+import { readText } from '../project/package-json';
+import { changedOptions, hasAnyPart } from './compare-configs';
+import { withoutParts } from './edit-json';
+import { holdsOnlyParts } from './edit-script';
+import { note, problem, type Finding } from './finding';
+import { resolveConfig, type Pretence, type ResolvedConfig } from './resolve-config';
+import type { TestStep } from './test-step';
+import { wrapperAdvice } from './wrapper-advice';
+
+export async function checkDisplacement(
+  { file, folder }: JestConfig,
+  step: TestStep,
+  resolved: ResolvedConfig,
+): Promise<Finding[]> {
+  if (step.kind === 'plain' && step.unknownScript) {
+    return [
+      note(
+        `The config was checked with plain \`jest\`, and not with \`${step.unknownScript}\`, which shows no sign of Jest.`,
+      ),
+    ];
+  }
+  if (step.kind !== 'wrapper' || !hasAnyPart(resolved)) return [];
+
+  const name = relative(folder, file);
+  const replace = fileWithoutParts(file);
+  const pretence = { env: { JEST_TETHER: 'off' }, replace };
+  // A step that fails without the file has no config of its own to lose.
+  const without = await resolveConfig(step, folder, pretence).catch(() => resolved);
+  const changed = await changedOptions(without, resolved, () => resolveConfig(step, folder));
+  if (changed.length > 0) {
+    const message = `With jest-tether in ${name}, \`${step.text}\` gives Jest other values for ${changed.join(', ')}.`;
+    return [problem(message, `Take it out again. ${wrapperAdvice(without, folder)}`)];
+  }
+
+  // A file can be hidden only from Node processes.
+  const isAbsent = replace !== undefined && replace.text === undefined;
+  const shellScript = step.files.find(
+    (each) => isShellScript(each) && readText(each).includes(basename(file)),
+  );
+  if (!isAbsent || !shellScript || resolved.configFlag) return [];
+  return [
+    problem(
+      `${relative(folder, shellScript)} looks for ${name}, which holds only jest-tether and may displace that script's own config.`,
+      `Remove ${name}, and add jest-tether to the config that the script then uses.`,
+    ),
+  ];
+}
+
+const isShellScript = (file: string) => file.endsWith('.sh') || /^#!.*sh\b/.test(readText(file));
+
+/** The config file as it would be had jest-tether never been added, where switching it off does not show that. */
+function fileWithoutParts(file: string): Pretence['replace'] {
+  const text = readText(file);
+  if (file.endsWith('.json')) return { file, text: withoutParts(text, file) };
+  return holdsOnlyParts(text, file) ? { file } : undefined;
+}
