@@ -4,7 +4,13 @@ import { join, relative } from 'node:path';
 import { TetherError } from '../protocol/tether-error';
 import type { JestCall } from '../project/jest-call';
 import { npmrcNodeOptions } from '../project/package-manager';
-import { NO_SIDE_EFFECTS, ProgramMissing, scriptEnvironment, stepCommand } from '../project/script-command';
+import {
+  isSystemProgram,
+  NO_SIDE_EFFECTS,
+  ProgramMissing,
+  scriptEnvironment,
+  stepCommand,
+} from '../project/script-command';
 import { inShell, quote, scriptShell, type Invocation, type Shell } from '../project/shell';
 import type { Setup } from './setups';
 
@@ -48,7 +54,7 @@ export async function jestCommand(setup: Setup, editorEnv = process.env): Promis
 
 function withRemedyInSettings({ program, message }: ProgramMissing): TetherError {
   return new TetherError(
-    program === 'node' || program === 'yarn'
+    isSystemProgram(program)
       ? `${program} is on neither the editor's PATH nor your shell's. Install it, or set jestTether.shell to the shell that has it.`
       : `${message} Or set jestTether.command.`,
   );

@@ -30,7 +30,7 @@ export function npmrcNodeOptions(folder: string, env: NodeJS.ProcessEnv): string
   const files = ancestorsOf(folder).map((candidate) => join(candidate, '.npmrc'));
   for (const file of files.filter(existsSync)) {
     const options: unknown = parseIni(String(readBytes(file)))['node-options'];
-    if (typeof options !== 'string') continue;
+    if (typeof options !== 'string' || !options) continue;
     return options.replace(
       /\$\{([^${}?]+)(\?)?\}/g,
       (written, name: string, isOptional) => env[name] ?? (isOptional ? '' : written),

@@ -80,13 +80,20 @@ function yarnArguments(text: string, cwd: string): string {
   return scriptOf(manifest, 'jest') ? `run --binaries-only ${text}` : text;
 }
 
-/** Its message has no remedy that only the editor's settings offer. The editor adds that. */
+/** Whether a program comes with the machine, rather than with the project's packages. */
+export const isSystemProgram = (program: string): boolean => /^(node|npm|npx|pnpm|yarn|bun)$/.test(program);
+
+/** The editor adds the remedies that its settings offer. */
 export class ProgramMissing extends TetherError {
   constructor(
     readonly program: string,
     cwd: string,
   ) {
-    super(`${program} is not installed in ${cwd}. Run "${packageManagerOf(cwd)} install" there.`);
+    super(
+      isSystemProgram(program)
+        ? `${program} is not on the PATH. Install it.`
+        : `${program} is not installed in ${cwd}. Run "${packageManagerOf(cwd)} install" there.`,
+    );
   }
 }
 

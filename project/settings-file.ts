@@ -15,7 +15,11 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 /** Undefined where there is no such file. Rejects where there is one that cannot be read, or holds no object. */
 export async function readSettingsFile(file: string): Promise<Record<string, unknown> | undefined> {
   if (!isPresent(file)) return undefined;
-  const text = readTextFile(file).text.replace(/^\uFEFF/, '');
+  const { text: stored, encoding } = readTextFile(file);
+  // Package managers read UTF-8, whatever the file was saved as.
+  const text = Buffer.from(stored, encoding)
+    .toString()
+    .replace(/^\uFEFF/, '');
   let value: unknown;
   try {
     value = /\.ya?ml$/.test(file) ? await parseYaml(text) : parseJson(text, basename(file));

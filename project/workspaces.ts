@@ -90,10 +90,14 @@ async function declarationOf(list: unknown, file: string): Promise<Declaration> 
   if (!Array.isArray(list) || !list.every((entry) => typeof entry === 'string')) {
     throw cannotRead(file, `its packages are ${JSON.stringify(list)}, where a list of globs is expected`);
   }
+  const garbled = list.find((glob) => glob.includes('\uFFFD'));
+  if (garbled) throw cannotRead(file, `"${garbled}" is not saved as UTF-8`);
+
   const { default: picomatch } = await import('picomatch');
   // Package managers match the manifest's path, so `!**/test/**` also leaves out the folder `test` itself.
+  const manifestOf = (folder: string) => posix.join(folder, 'package.json').normalize();
   const matches = (glob: string, path: string) =>
-    picomatch.isMatch(posix.join(path, 'package.json'), posix.join(glob, 'package.json'), { windows: false });
+    picomatch.isMatch(manifestOf(path), manifestOf(glob), { windows: false });
 
   const globs: string[] = [];
   let negated: string[] = [];

@@ -32,7 +32,7 @@ export async function checkDisplacement(
   const changed = await changedOptions(without, resolved, () => resolveConfig(step, folder));
   if (changed.length > 0) {
     const message = `With jest-tether in ${name}, \`${step.text}\` gives Jest other values for ${changed.join(', ')}.`;
-    return [problem(message, `Take it out again. ${wrapperAdvice(without, folder)}`)];
+    return [problem(message, `Take it out again. ${wrapperAdvice(without, folder, changed)}`)];
   }
 
   // A file can be hidden only from Node processes.

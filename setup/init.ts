@@ -121,18 +121,20 @@ export async function applyInit(change: InitChange): Promise<void> {
 async function harmOf({ config }: InitChange, before: ResolvedConfig): Promise<string | undefined> {
   const step = await testStepFor(config);
   const resolve = () => resolveConfig(step, config.folder);
-  const advice =
+  const advice = (changed?: string[]) =>
     step.kind === 'wrapper'
-      ? wrapperAdvice(before, config.folder)
+      ? wrapperAdvice(before, config.folder, changed)
       : `Change the config that it reads yourself, keeping those options. ${linesToAdd(config.file)}`;
   try {
     const after = await resolve();
     const changed = await changedOptions(before, after, resolve);
     if (changed.length > 0)
-      return `it changes what \`${step.text}\` gives Jest for ${changed.join(', ')}.\n${advice}`;
-    return hasAnyPart(after) ? undefined : `the Jest of \`${step.text}\` does not read that file.\n${advice}`;
+      return `it changes what \`${step.text}\` gives Jest for ${changed.join(', ')}.\n${advice(changed)}`;
+    return hasAnyPart(after)
+      ? undefined
+      : `the Jest of \`${step.text}\` does not read that file.\n${advice()}`;
   } catch (error) {
-    return `\`${step.text}\` fails with it:\n${messageOf(error)}\n${advice}`;
+    return `\`${step.text}\` fails with it:\n${messageOf(error)}\n${advice()}`;
   }
 }
 

@@ -5,7 +5,7 @@ import { findSetups } from '../../launch/setups';
 import { folderWith } from './folder-with';
 
 const WITH_JEST = { scripts: { test: 'jest' } };
-const PACKAGES = ['apps/web', 'packages/a', 'packages/a/test/demo', 'packages/b', 'tools/x (1)'];
+const PACKAGES = ['apps/web', 'packages/a', 'packages/a/test/demo', 'packages/b', 'tools/é (1)'];
 
 /** The packages that Run All takes in a monorepo whose root has a config too, and what could not be read. */
 async function search(root: string) {
@@ -42,7 +42,7 @@ test.each<[unknown, string[]]>([
     ['packages/!(a)', '@(apps|other)/*'],
     [WEB, B],
   ],
-  [['tools/x (1)'], [X]],
+  [['tools/e\u0301 (1)'], [X]],
   [['packages/**'], [A, DEMO, B]],
   [
     ['**', '!**/test/**', '!./tools/*'],
@@ -93,6 +93,7 @@ test.each([
   ['pnpm-workspace.yaml', Buffer.from('\uFEFFpackages: []', 'utf16le'), /Save it as UTF-8/],
   ['package.json', '{\n"workspaces": ["packages/*"],\n}', /line 3/],
   ['package.json', '{ "workspaces": [1] }', /a list of globs/],
+  ['pnpm-workspace.yaml', Buffer.from('packages: [café/*]', 'latin1'), /not saved as UTF-8/],
   ['lerna.json', '', /line 1/],
 ])('%s that holds %j is an error', async (name, text, cause) => {
   const root = monorepo({ [name]: text });

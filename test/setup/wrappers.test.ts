@@ -76,7 +76,7 @@ test("a wrapper that merges the project's options must keep its own lists, and a
   const merged = `['--config', JSON.stringify({ reporters: ['summary'], ...${own} })]`;
   const manifest = (jest: object) => JSON.stringify({ scripts: { test: 'acme test' }, jest });
   const project = wrapped(30, runsJest(merged), { 'package.json': manifest({ bail: 1 }) });
-  await expectRefusal(project, /gives Jest for reporters\./);
+  await expectRefusal(project, /gives Jest for reporters\.\nA list in your config [^]*reporters: summary/);
 
   project.write({
     'node_modules/acme/bin': `#!/usr/bin/env node\nif (${own}.runner) throw 'No runner, please';${runsJest(merged)}`,
