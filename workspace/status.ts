@@ -83,7 +83,14 @@ function noteOnProcess({ info, status }: JestProcess): Note {
 
 function notesOnManaged({ pool, notices: { settingsError } }: Folder): Note[] {
   if (settingsError) return [{ word: 'check settings', detail: settingsError, isWarning: true }];
-  const notes = pool.watchers.flatMap(notesOnWatcher);
+  const notes = [
+    ...pool.unreadable.map(({ message }) => ({
+      word: 'cannot read a file',
+      detail: message,
+      isWarning: true,
+    })),
+    ...pool.watchers.flatMap(notesOnWatcher),
+  ];
   if (notes.length > 0 || pool.watchers.length === 0 || pool.terminalWatchers.length > 0) return notes;
   return [{ detail: pool.paused ? 'Jest is stopped' : 'Jest starts when it is needed' }];
 }

@@ -12,7 +12,8 @@ import type { Notices } from './notices';
 import type { Starter } from './starter';
 
 /** The names of the files that decide which set-ups there are, how they start, and whether Jest is installed. */
-const SETUP_FILE = /^(package(-lock)?\.json|pnpm-lock\.yaml|yarn\.lock|\.pnp\.cjs|\.npmrc|jest[.-].*)$/;
+const SETUP_FILE =
+  /^((package|package-lock|lerna|rush)\.json|pnpm-(lock|workspace)\.yaml|yarn\.lock|\.yarnrc\.yml|\.pnp\.cjs|\.npmrc|jest[.-].*)$/;
 const NO_SETUP_FILE = /[\\/]node_modules[\\/]|\.(test|spec)\.|\.snap$/;
 /** An install or a checkout changes many set-up files in a row. */
 const SETTLE_MS = 300;
