@@ -7,7 +7,7 @@ export const testsUnder = (block: Circus.DescribeBlock): Circus.TestEntry[] =>
 export const titlesOf = (block: Circus.TestEntry | Circus.DescribeBlock): string[] =>
   block.parent ? [...titlesOf(block.parent), block.name] : [];
 
-/** The clock runs on while a debugger holds the test. */
+/** For a debug run: a test that is paused at a breakpoint would otherwise time out. */
 export function liftTimeouts(state: Circus.State, block = state.rootDescribeBlock): void {
   state.testTimeout = LONGEST_TIMER_MS;
   for (const hook of block.hooks) hook.timeout = undefined;

@@ -7,7 +7,7 @@ interface BufferedConsole {
   write: (buffer: ConsoleEntry[], ...rest: unknown[]) => ConsoleEntry[];
 }
 
-/** Finding it anew for each test file would show in a quick run. */
+/** By the path of jest-circus. Resolving @jest/console for each test file would slow a quick run. */
 const consoles = new Map<string, BufferedConsole>();
 
 function loadConsole(circusPath: string): BufferedConsole {
@@ -16,7 +16,7 @@ function loadConsole(circusPath: string): BufferedConsole {
 }
 
 /**
- * Hears every console call of the tests, and returns the function that stops it. Jest's buffered and verbose consoles
+ * Reports every console call of the tests, and returns the function that stops it. Jest's buffered and verbose consoles
  * both go through `write`, which cuts the stack at whatever function has that name: the terminal shows no frame of ours.
  */
 export function tapConsole(circusPath: string, onEntry: (entry: ConsoleEntry) => void): () => void {

@@ -66,7 +66,7 @@ export class CoverageTap {
     return counters;
   }
 
-  /** Runs twice per test over every counter, so it allocates nothing for those that stand still. */
+  /** Runs twice per test over every counter, so it allocates nothing for a counter that has not changed. */
   #read(): void {
     const coverage = this.#global.__coverage__ ?? {};
     for (const file in coverage) {

@@ -34,7 +34,7 @@ function causesOf(error: unknown, format: Format): string[] {
   });
 }
 
-/** Results leave a worker as JSON. A BigInt or a cycle among the details would take the whole file down. */
+/** Results leave a worker as JSON. A BigInt or a cycle among the details would fail the whole test file. */
 export function sendableDetails({ failureDetails }: AssertionResult): unknown[] {
   return failureDetails.map((details) => {
     try {

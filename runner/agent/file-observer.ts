@@ -50,7 +50,7 @@ export class FileObserver {
   readonly #tests = new Map<Circus.TestEntry, Observed>();
   readonly #current = new CurrentTest();
   readonly #source: SourceAtStart;
-  /** Circus reports a test right after the event that we see, and in the same order. */
+  /** Tests whose event we have seen, and which circus is about to report. It keeps their order. */
   readonly #unreported = {
     'test-case-start': [] as Circus.TestEntry[],
     'test-case-result': [] as Circus.TestEntry[],
@@ -65,7 +65,7 @@ export class FileObserver {
     this.#declarations = new Declarations(options.ref.file, options.sourceLine);
     this.#source = readSource(options.ref.file);
     if (options.snapshots === 'update')
-      adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state));
+      adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state) ?? false);
     this.dispose = tapConsole(options.circusPath, (entry) => this.#log(entry));
   }
 
@@ -191,7 +191,7 @@ export class FileObserver {
     // Before 30, Jest would store the very value that a `test.failing` is meant to fail on.
     if (test) return selection.isChosen(test) && !test.failing;
     if (!hook) return !selection.isPartial;
-    // Jest lays a mismatch in `beforeAll` on the next test, so updating that test must mend it.
+    // Jest reports a mismatch in `beforeAll` as a failure of the next test, so updating that test must mend it.
     const chosen = testsUnder(hook.parent).map((each) => selection.isChosen(each));
     return hook.type === 'beforeAll' ? chosen.includes(true) : !chosen.includes(false);
   }

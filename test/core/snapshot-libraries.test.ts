@@ -12,6 +12,7 @@ expect.extend({
   toMatchFile: require('jest-file-snapshot').toMatchFile,
 });
 require('jest-specific-snapshot');
+expect(1).toMatchSpecificSnapshot('top-level.shot');
 const shade = Number(require('fs').readFileSync(process.env.SCRATCH + '/shade', 'utf8'));
 const image = (value) => PNG.sync.write(Object.assign(new PNG({ width: 1, height: 1 }), { data: Buffer.from([value, value, value, 255]) }));
 test('image', () => expect(image(shade)).toMatchImageSnapshot());
@@ -21,6 +22,7 @@ test('file b', () => expect('b' + shade).toMatchFile(__dirname + '/b.txt'));
 test('specific', () => expect('first' + shade).toMatchSpecificSnapshot('own.shot'));
 test('specific', () => expect('second' + shade).toMatchSpecificSnapshot('own.shot'));
 test('another specific', () => expect('third' + shade).toMatchSpecificSnapshot('own.shot'));
+test('properties', () => expect({ shade }).toMatchSpecificSnapshot('own.shot', { shade: 0 }));
 test('no snapshot', () => expect(shade).toBeFalsy());
 test('after a snapshot', () => { expect('same').toMatchFile(__dirname + '/same.txt'); expect(shade).toBe(0); });`;
 
@@ -34,7 +36,7 @@ function storedIn(project: Project): string[] {
     ...project
       .read('own.shot')
       .split('\n')
-      .filter((line) => line.startsWith('exports')),
+      .filter((line) => /^exports.*;$/.test(line)),
   ];
 }
 
@@ -73,7 +75,11 @@ test.each(['runner', 'plugin'] as const)(
     await run();
     const { tests } = client.model.get({ file, project: null })!;
     const offersUpdate = tests.map(({ errors }) => errors?.map(({ snapshot }) => snapshot?.inline === false));
-    expect(offersUpdate).toEqual([...Array(7).fill([true]), [false], [false]]);
+    expect(offersUpdate).toEqual([...Array(7).fill([true]), [false], [false], [false]]);
+
+    // This one fails before it compares, and so leaves every entry of its file unused.
+    await run([{ titles: ['properties'] }], 'update');
+    expect(storedIn(project)).toEqual(stored);
 
     await run([second('image'), { titles: ['file b'] }, second('specific')], 'update');
     const updated = stored

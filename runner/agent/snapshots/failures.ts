@@ -40,12 +40,12 @@ export class SnapshotFailures {
   describe(error: unknown): Omit<FailureNote, 'causes'> | undefined {
     const { name = '', expected, actual } = matcherResultOf(error) ?? {};
     if (!JEST_MATCHER.test(name)) {
-      const isLibrarys = error !== undefined && this.#libraryErrors.some((errorOf) => errorOf() === error);
-      return isLibrarys ? { snapshot: { inline: false } } : undefined;
+      const isFromLibrary = error !== undefined && this.#libraryErrors.some((errorOf) => errorOf() === error);
+      return isFromLibrary ? { snapshot: { inline: false } } : undefined;
     }
     // A property matcher failed, before any comparison with the snapshot.
     if (typeof actual !== 'string') return undefined;
-    // There is none for a state that a library made, which we adopt only for an update.
+    // No mismatch is recorded for a library's own SnapshotState, which is watched only during an update.
     const index = this.#mismatches.findIndex((each) => each.actual === actual);
     const [mismatch] = index < 0 ? [] : this.#mismatches.splice(index, 1);
     return {

@@ -37,6 +37,7 @@ interface Options {
 export class SnapshotGuard {
   readonly note: Pick<FileNote, 'snapshotFile' | 'cannotWrite'>;
   readonly #options: Options;
+  readonly #adopted = new WeakSet<SnapshotState>();
   /** For tests that are not being updated. */
   readonly #usualMode: UpdateMode;
   /** Set for the length of one call of `match`, which is synchronous. */
@@ -50,8 +51,10 @@ export class SnapshotGuard {
     this.#serveLibraries(state);
   }
 
-  /** Takes over the file's own state, or one that a library has made. */
-  adopt(state: SnapshotState): void {
+  /** Takes over the file's own state, or one that a library has made. Returns false if that was done before. */
+  adopt(state: SnapshotState): boolean {
+    if (this.#adopted.has(state)) return false;
+    this.#adopted.add(state);
     const { action, tests } = this.#options;
     interceptReads(state, '_updateSnapshot', () => this.#modeOfComparison ?? this.#usualMode);
     const writer = action || tests.isPartial ? this.#takeOverSaving(state) : undefined;
@@ -71,13 +74,14 @@ export class SnapshotGuard {
         this.#modeOfComparison = undefined;
       }
     };
+    return true;
   }
 
   #isUpdating(): boolean {
     return this.#options.action === 'update' && this.#options.tests.isInSelection();
   }
 
-  /** A library with files of its own reads the mode and the numbering from Jest's state, and never calls `match`. */
+  /** A library with files of its own reads the mode and the numbering from Jest's state, outside of `match`. */
   #serveLibraries(state: SnapshotState): void {
     const { tests } = this.#options;
     const isLibrary = () => !this.#modeOfComparison && tests.isInTest();

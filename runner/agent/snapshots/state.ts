@@ -23,8 +23,9 @@ export interface SnapshotState {
   _uncheckedKeys: Set<string>;
   _counters: Map<string, number>;
   _updateSnapshot: UpdateMode;
-  match: (this: SnapshotState, comparison: Comparison) => Outcome;
+  match: (comparison: Comparison) => Outcome;
   markSnapshotsAsCheckedForTest: (name: string) => void;
+  removeUncheckedKeys: () => void;
   save: () => { deleted: boolean; saved: boolean };
 }
 
@@ -45,25 +46,33 @@ export function interceptReads<Field extends keyof SnapshotState>(
   });
 }
 
+type Method = (this: SnapshotState, ...args: unknown[]) => unknown;
+type WritingMethods = Record<(typeof WRITING_METHODS)[number], Method>;
+
+const WRITING_METHODS = ['match', 'removeUncheckedKeys', 'save'] as const;
+
 /**
  * A library such as jest-specific-snapshot makes SnapshotStates of its own, often from another copy of jest-snapshot.
- * This hands each of them to `adopt` before its first comparison. `adopt` must give it a `match` of its own.
+ * This offers each of them to `adopt` before it changes anything. `adopt` returns whether it has just taken one over.
  */
-export function adoptLibraryStates(runtime: RequiringRuntime, adopt: (state: SnapshotState) => void): void {
+export function adoptLibraryStates(
+  runtime: RequiringRuntime,
+  adopt: (state: SnapshotState) => boolean,
+): void {
   const requireModule = runtime.requireModuleOrMock.bind(runtime);
   const patched = new Set<object>();
   runtime.requireModuleOrMock = (from, name) => {
     const loaded = requireModule(from, name);
     if (!name.includes('jest-snapshot')) return loaded;
-    const prototype = (loaded as { SnapshotState?: { prototype: SnapshotState } })?.SnapshotState?.prototype;
+    const prototype = (loaded as { SnapshotState?: { prototype: WritingMethods } })?.SnapshotState?.prototype;
     if (!prototype || patched.has(prototype)) return loaded;
     patched.add(prototype);
-    const { match } = prototype;
-    prototype.match = function (comparison) {
-      if (Object.hasOwn(this, 'match')) return match.call(this, comparison);
-      adopt(this);
-      return this.match(comparison);
-    };
+    for (const method of WRITING_METHODS) {
+      const original = prototype[method];
+      prototype[method] = function (...args) {
+        return (adopt(this) ? (this[method] as Method) : original).apply(this, args);
+      };
+    }
     return loaded;
   };
 }

@@ -123,8 +123,8 @@ export class SnapshotWriter {
     try {
       state._snapshotPath = join(folder, 'printed.snap');
       this.#jestSave();
-      if (keys.length === 0) return;
       const [stored, printed] = [textOf(file), textOf(state._snapshotPath)];
+      if (keys.length === 0 || !printed) return;
       writeSnapshotText(file, stored.trim() ? replaceEntries(stored, printed, keys) : printed);
     } finally {
       state._snapshotPath = file;
