@@ -9,12 +9,12 @@ export type Chain = (OutlineItem | undefined)[];
 interface Siblings {
   byTitle: Map<string, OutlineItem[]>;
   /** Calls, and items with a pattern for a title. */
-  open: OutlineItem[];
+  anyTitle: OutlineItem[];
   /** Calls by their first argument. */
   wrappers: Map<string, OutlineItem[]>;
 }
 
-/** Past this, a file wraps every `it`, and trying each call for each test would take quadratic time. */
+/** A file with more calls than this wraps every `it`. Trying each call for each test would take quadratic time. */
 const MANY_CALLS = 50;
 
 export class CandidateIndex {
@@ -25,7 +25,7 @@ export class CandidateIndex {
     this.#add(items);
   }
 
-  /** Rises through the file. */
+  /** The position of the chain's innermost item among all items, in the order of the text. */
   orderOf(chain: Chain): number {
     const item = chain.findLast(Boolean);
     return (item && this.#order.get(item)) ?? -1;
@@ -47,12 +47,12 @@ export class CandidateIndex {
   }
 
   #add(items: OutlineItem[]): void {
-    const siblings: Siblings = { byTitle: new Map(), open: [], wrappers: new Map() };
+    const siblings: Siblings = { byTitle: new Map(), anyTitle: [], wrappers: new Map() };
     this.#siblings.set(items, siblings);
     for (const item of items) {
       this.#order.set(item, this.#order.size);
       const { kind, title } = item;
-      if (kind === 'call' || typeof title !== 'string') siblings.open.push(item);
+      if (kind === 'call' || typeof title !== 'string') siblings.anyTitle.push(item);
       const named = kind === 'call' ? siblings.wrappers : siblings.byTitle;
       if (typeof title === 'string') appendTo(named, title, item);
       if (item.children.length > 0) this.#add(item.children);
@@ -63,8 +63,9 @@ export class CandidateIndex {
     const siblings = this.#siblings.get(items);
     const [title, ...rest] = titles;
     if (!siblings || title === undefined) return [];
-    const open = (siblings.wrappers.size > MANY_CALLS && siblings.wrappers.get(title)) || siblings.open;
-    return [...(siblings.byTitle.get(title) ?? []), ...open].flatMap((item) => {
+    const anyTitle =
+      (siblings.wrappers.size > MANY_CALLS && siblings.wrappers.get(title)) || siblings.anyTitle;
+    return [...(siblings.byTitle.get(title) ?? []), ...anyTitle].flatMap((item) => {
       if (item.kind === 'call') return this.#chainsThrough(item, titles);
       if ((item.kind === 'test') !== (rest.length === 0) || !matchesTitle(item.title, title)) return [];
       return rest.length === 0
@@ -93,16 +94,16 @@ export function declaresAt(chain: Chain, line: number): boolean {
   return item.range.start.line <= line && line <= item.titleLine;
 }
 
-/** How much of the titles the text spells out. Zero for a call that shows no sign of declaring them. */
-export function likeness(chain: Chain, titles: string[]): number {
+/** How many characters of the titles the text spells out, plus one. Zero for a call that shows no sign of declaring them. */
+export function spelledLength(chain: Chain, titles: string[]): number {
   const last = chain.at(-1);
-  let isBlind = last?.kind === 'call';
+  let showsNoTitle = last?.kind === 'call';
   let total = 1;
   for (const [level, item] of chain.entries()) {
     if (!item || (item.kind === 'call' && !matchesTitle(item.title, titles[level] ?? ''))) continue;
     const { length } = typeof item.title === 'string' ? item.title : item.title.join('');
-    if (item === last && length > 0) isBlind = false;
+    if (item === last && length > 0) showsNoTitle = false;
     total += length;
   }
-  return isBlind ? 0 : total;
+  return showsNoTitle ? 0 : total;
 }

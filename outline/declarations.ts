@@ -9,7 +9,7 @@ interface Context {
   text: string;
   otherLines: number[];
   scope: Scope;
-  /** Within a loop, since the nearest group. */
+  /** Whether a loop lies between this code and the nearest group around it. */
   looping: boolean;
   /** The line of the outermost call that was given this code as a callback, since the nearest group. */
   wrapperLine?: number;
@@ -55,7 +55,7 @@ function visit(node: Node, context: Context): OutlineItem[] {
       return visitCall(node, context);
     case 'VariableDeclarator':
     case 'AssignmentExpression':
-      // A call whose value is kept is nearly always set-up, and would attract the tests of real helpers.
+      // A call whose value is kept is nearly always set-up, and could be mistaken for the helper that declared a test.
       return inside(context).filter((item) => {
         const isSetUp = item.kind === 'call' && item.children.length === 0;
         if (isSetUp) context.otherLines.push(item.range.start.line);

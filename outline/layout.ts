@@ -1,7 +1,7 @@
-/** Gives the tree its shape and its ids: reported tests at their items, and items that have no report yet. */
+/** Gives the tree its shape and ids. Each reported test stands at the item that declared it, beside items not yet run. */
 import type { TestResult, TitlePattern } from '../protocol/messages';
 import type { Outline, OutlineItem, Range } from './outline';
-import type { Reported } from './placement';
+import type { ReportedNode } from './placement';
 
 export interface LayoutNode {
   id: string;
@@ -11,25 +11,25 @@ export interface LayoutNode {
   item?: OutlineItem;
   /** Whether the node is all that its item declares. A row is not, nor is a test from a helper. */
   standsForItem: boolean;
-  /** The titles down to here: the reported ones where there are any. */
+  /** The titles of the node's groups and its own: as Jest reported them, or else as the text gives them. */
   titles: TitlePattern[];
-  /** The titles that will hold after an edit. Undefined within a call that may add groups of its own. */
+  /** The same titles as the text gives them, which outlast a change in a value. Undefined within a call that may add groups of its own. */
   patterns: TitlePattern[] | undefined;
   test?: TestResult;
   children: LayoutNode[];
 }
 
 interface Parent extends Pick<LayoutNode, 'titles' | 'patterns'> {
-  members: Reported['members'] | undefined;
+  members: ReportedNode['members'] | undefined;
   idFor: (key: string) => string;
 }
 
-export function layOut(outline: Outline | undefined, root: Reported): LayoutNode[] {
+export function layOut(outline: Outline | undefined, root: ReportedNode): LayoutNode[] {
   const parent = { titles: [], patterns: [], members: root.members, idFor: idsBelow('') };
   return childrenOf(outline?.items ?? [], parent);
 }
 
-/** Namesakes are numbered in order, so an id depends on no line and on no other title. */
+/** Siblings with one title are numbered in order, so an id depends on no line and on no other title. */
 function idsBelow(parentId: string): Parent['idFor'] {
   const seen = new Map<string, number>();
   return (key) => {
@@ -83,7 +83,7 @@ function nodesOfItem(item: OutlineItem, parent: Parent): LayoutNode[] {
   return [node];
 }
 
-function nodeOfReport(reported: Reported, item: OutlineItem | undefined, parent: Parent): LayoutNode {
+function nodeOfReport(reported: ReportedNode, item: OutlineItem | undefined, parent: Parent): LayoutNode {
   const { title, test, line, members } = reported;
   const start = line === undefined ? undefined : { line, column: 1 };
   const node: LayoutNode = {

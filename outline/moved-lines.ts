@@ -1,9 +1,10 @@
 /** Works out where the lines that Jest reported are now, in a text that may have been edited since. */
 import { appendTo } from '../common/lists';
 import type { TestResult } from '../protocol/messages';
-import { declaresAt, likeness, type Chain } from './candidates';
+import { declaresAt, spelledLength, type Chain } from './candidates';
 
-export interface Entry {
+/** A reported test, with the chains of items that could have declared it. */
+export interface TestCandidates {
   test: TestResult;
   chains: Chain[];
 }
@@ -15,13 +16,13 @@ interface Site {
   named: boolean;
 }
 
-/** One way to lay the reported lines so far over the text, in order. */
+/** One way to match the reported lines so far with lines of the text, keeping their order. */
 interface Alignment {
   cost: number;
-  /** The last line of the text that is taken, and how far its tests have moved. */
+  /** The last line of the text that is matched, and how far its tests have moved. */
   line: number;
   shift: number;
-  /** The reported line that is laid on `line`. */
+  /** The reported line that is matched with `line`. */
   reported?: number;
   previous?: Alignment;
 }
@@ -31,14 +32,14 @@ const COST = { edit: 1, unnamedSite: 1.2, deletion: 1.6, deletionOfNamed: 10 };
 const ALIGNMENTS_KEPT = 16;
 
 /** Maps each reported line to its line in the text. A line whose tests are gone from the text is left out. */
-export function currentLines(entries: Entry[], otherLines: Set<number>): Map<number, number> {
-  const byLine = new Map<number, Entry[]>();
+export function currentLines(entries: TestCandidates[], otherLines: Set<number>): Map<number, number> {
+  const byLine = new Map<number, TestCandidates[]>();
   for (const entry of entries) {
     const { line } = entry.test;
     if (line !== undefined) appendTo(byLine, line, entry);
   }
   const lines = [...byLine].sort(([a], [b]) => a - b);
-  const holds = (line: number, { chains }: Entry) => chains.some((chain) => declaresAt(chain, line));
+  const holds = (line: number, { chains }: TestCandidates) => chains.some((chain) => declaresAt(chain, line));
   if (lines.every(([line, own]) => otherLines.has(line) || own.every((entry) => holds(line, entry)))) {
     return new Map(lines.map(([line]) => [line, line]));
   }
@@ -52,7 +53,7 @@ export function currentLines(entries: Entry[], otherLines: Set<number>): Map<num
   return moved;
 }
 
-function extend(alignments: Alignment[], reported: number, entries: Entry[]): Alignment[] {
+function extend(alignments: Alignment[], reported: number, entries: TestCandidates[]): Alignment[] {
   const sites = sitesFor(entries);
   const anyNamed = sites.some((site) => site.named);
   const deletion = anyNamed ? COST.deletionOfNamed : COST.deletion;
@@ -75,8 +76,8 @@ function extend(alignments: Alignment[], reported: number, entries: Entry[]): Al
 
 const byCost = (a: Alignment, b: Alignment): number => a.cost - b.cost || a.line - b.line;
 
-/** Those that can explain the most of the line's tests. */
-function sitesFor(entries: Entry[]): Site[] {
+/** The sites that could have declared the greatest number of these tests. */
+function sitesFor(entries: TestCandidates[]): Site[] {
   const sites = new Map<number, Site & { tests: Set<TestResult> }>();
   for (const { test, chains } of entries) {
     for (const chain of chains) {
@@ -84,7 +85,7 @@ function sitesFor(entries: Entry[]): Site[] {
       if (!item) continue;
       const line = item.table ? item.titleLine : item.range.start.line;
       const site = sites.get(line) ?? { line, named: false, tests: new Set() };
-      site.named ||= likeness(chain, test.titles) > 0;
+      site.named ||= spelledLength(chain, test.titles) > 0;
       site.tests.add(test);
       sites.set(line, site);
     }

@@ -37,7 +37,7 @@ export interface OutlineItem {
 
 export interface Outline {
   items: OutlineItem[];
-  /** The lines of code that seldom declares tests, such as `const a = b()`. Only Jest's word puts a test there. */
+  /** The lines of code that seldom declares tests, such as `const a = b()`. A test is put there only if Jest reports that line. */
   otherLines: number[];
 }
 

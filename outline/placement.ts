@@ -3,24 +3,27 @@
  * Where there are no lines, the order of declaration and the number of rows stand in for them.
  */
 import type { TestResult } from '../protocol/messages';
-import { CandidateIndex, declaresAt, likeness, type Chain } from './candidates';
-import { currentLines, type Entry } from './moved-lines';
+import { CandidateIndex, declaresAt, spelledLength, type Chain } from './candidates';
+import { currentLines, type TestCandidates } from './moved-lines';
 import type { Outline, OutlineItem } from './outline';
 
 /** A group or test as Jest reported it. */
-export interface Reported {
+export interface ReportedNode {
   title: string;
   test?: TestResult;
-  /** For a test that no item explains: Jest's line, unless the text speaks against it. */
+  /** For a test that no item explains: the line that Jest reported, if code that may declare tests is still there. */
   line?: number;
   /** What lies in this group, by the item that declared it. */
-  members: Map<OutlineItem | undefined, Reported[]>;
+  members: Map<OutlineItem | undefined, ReportedNode[]>;
 }
 
 /** Returns the file's root group. It yields wherever its caller may pause. */
-export function* placeTests(outline: Outline | undefined, tests: TestResult[]): Generator<void, Reported> {
+export function* placeTests(
+  outline: Outline | undefined,
+  tests: TestResult[],
+): Generator<void, ReportedNode> {
   const index = new CandidateIndex(outline?.items ?? []);
-  const entries: Entry[] = [];
+  const entries: TestCandidates[] = [];
   for (const test of tests) {
     yield;
     entries.push({ test, chains: index.chainsFor(test.titles) });
@@ -41,22 +44,24 @@ export function* placeTests(outline: Outline | undefined, tests: TestResult[]): 
 }
 
 class Placement {
-  readonly root: Reported = { title: '', members: new Map() };
+  readonly root: ReportedNode = { title: '', members: new Map() };
   readonly #namesakes: Map<string, number>;
   #previous: Chain = [];
 
   constructor(
     private readonly index: CandidateIndex,
-    entries: Entry[],
+    entries: TestCandidates[],
     private readonly lines: Map<number, number>,
   ) {
     const repeats = entries.filter(({ test }) => test.nth > 0);
     this.#namesakes = new Map(repeats.map(({ test }) => [JSON.stringify(test.titles), test.nth + 1]));
   }
 
-  choose({ test, chains: candidates }: Entry): Chain | undefined {
+  choose({ test, chains: candidates }: TestCandidates): Chain | undefined {
     const { titles } = test;
-    let chains = candidates.filter((chain) => this.#openLevels(chain, titles, editedCapacityOf).length > 0);
+    let chains = candidates.filter(
+      (chain) => this.#openLevels(chain, titles, capacityBeforeEdits).length > 0,
+    );
     const prefer = (wanted: (chain: Chain) => boolean) => {
       const kept = chains.length > 1 ? chains.filter(wanted) : [];
       if (kept.length > 0) chains = kept;
@@ -65,11 +70,11 @@ class Placement {
     if (test.line !== undefined) {
       const line = this.lines.get(test.line);
       const there = chains.filter((chain) => line !== undefined && declaresAt(chain, line));
-      // Away from its line, as after a cut and paste, a title such as `%s` is too little to go by.
-      const isSpelled = (chain: Chain) => likeness(chain.slice(-1), titles.slice(-1)) > 1;
+      // A test that is no longer on its line, as after a cut and paste, is matched only by a title with fixed text.
+      const isSpelled = (chain: Chain) => spelledLength(chain.slice(-1), titles.slice(-1)) > 1;
       chains = there.length > 0 ? there : chains.filter(isSpelled);
     }
-    prefer((chain) => likeness(chain, titles) > 0);
+    prefer((chain) => spelledLength(chain, titles) > 0);
     prefer((chain) => this.#openLevels(chain, titles, capacityOf).length > 0);
     if (chains.length <= 1) return chains[0];
 
@@ -78,16 +83,16 @@ class Placement {
     const toCome = (this.#namesakes.get(JSON.stringify(titles)) ?? 1) - test.nth;
     if (chains.filter(isLiteral).length >= toCome) prefer(isLiteral);
     const patterned = chains.filter((chain) => !isLiteral(chain));
-    const best = patterned.reduce((most, chain) => Math.max(most, likeness(chain, titles)), 0);
-    prefer((chain) => likeness(chain, titles) >= best);
+    const best = patterned.reduce((most, chain) => Math.max(most, spelledLength(chain, titles)), 0);
+    prefer((chain) => spelledLength(chain, titles) >= best);
     prefer((chain) => !this.#goesBack(chain));
     return chains[0];
   }
 
   insert(test: TestResult, chain: Chain, line: number | undefined): void {
     let levels = this.#openLevels(chain, test.titles, capacityOf);
-    if (levels.length === 0) levels = this.#openLevels(chain, test.titles, editedCapacityOf);
-    // Where the rows of a `describe.each` share a title, the next row shows by starting over.
+    if (levels.length === 0) levels = this.#openLevels(chain, test.titles, capacityBeforeEdits);
+    // Where the rows of a `describe.each` share a title, a test from earlier in the text marks the start of the next row.
     const startsOver = test.nth > 0 && this.#goesBack(chain);
     const isRow = (level: number) => chain[level]?.table && chain[level] === this.#previous[level];
     const branch = (startsOver ? levels.findLast(isRow) : undefined) ?? levels.at(-1) ?? 0;
@@ -123,11 +128,12 @@ class Placement {
   }
 }
 
+/** How many groups or tests an item can declare. */
 function capacityOf(item: OutlineItem | undefined): number {
   if (!item || item.kind === 'call') return Infinity;
   return item.table ? (item.table.rows ?? Infinity) : 1;
 }
 
 /** A table may have had more rows when it ran. */
-const editedCapacityOf = (item: OutlineItem | undefined): number =>
+const capacityBeforeEdits = (item: OutlineItem | undefined): number =>
   item?.table ? Infinity : capacityOf(item);

@@ -4,9 +4,12 @@
  */
 import { appendTo } from '../common/lists';
 import type { TestPlace, TestResult, TestSelector, TitlePattern } from '../protocol/messages';
-import { matchesTitle } from '../protocol/selection';
+import { isSelected, matchesTitle } from '../protocol/selection';
 import type { LayoutNode } from './layout';
 import type { OutlineItem } from './outline';
+
+/** Comparing each pattern with each test takes quadratic time. */
+const MOST_TESTS_COMPARED = 500;
 
 /** What holds for a node because it holds for one of the groups around it. */
 interface Inherited {
@@ -23,7 +26,8 @@ export function selectorFinder(
   items: OutlineItem[],
 ): (node: LayoutNode) => TestSelector[] {
   const namesakes = namesakesIn(roots);
-  const placesOf = placeFinder(roots);
+  const tests = roots.flatMap(testsIn);
+  const placesOf = placeFinder(tests);
   const isUnique = (node: LayoutNode) => node.kind !== 'table' && !namesakes.has(node);
 
   const found = new Map<LayoutNode, TestSelector[]>();
@@ -57,9 +61,10 @@ export function selectorFinder(
   };
 
   const byText = (node: LayoutNode, titlesSuffice: boolean, hasReportedTitle: boolean): TestSelector => {
-    // A result with no line came without the runner, which would ignore `lines`: its title is the best there is.
+    // A result with no line came without the runner, which would ignore `lines`. Its reported titles then stand in for
+    // a pattern that would pick other tests too.
     const test = firstTest(node);
-    const byName = test && test.line === undefined && !test.outdated;
+    const byName = test && test.line === undefined && !test.outdated && isAmbiguous(node);
     const titles = byName && node.patterns ? node.titles : node.patterns;
     const selector: TestSelector =
       hasReportedTitle || (byName && !isLiteral(node.patterns)) ? placesOf(node) : {};
@@ -69,14 +74,23 @@ export function selectorFinder(
     return selector;
   };
 
+  const isAmbiguous = (node: LayoutNode): boolean => {
+    if (!node.patterns || isLiteral(node.patterns) || tests.length > MOST_TESTS_COMPARED) return true;
+    const include = [{ titles: node.patterns, group: node.item?.kind === 'group' }];
+    const own = new Set(testsIn(node));
+    return tests.some(
+      (other) => !own.has(other) && other.test && isSelected([{ file: '', include }], other.test),
+    );
+  };
+
   visit(roots, undefined, { isRepeated: false, mayHaveNamesake: false, hasReportedTitle: false });
   return selectorsOf;
 }
 
 /** Gives a node the places of its tests, by which Jest finds them if their titles have changed. */
-function placeFinder(roots: LayoutNode[]): (node: LayoutNode) => Pick<TestSelector, 'places'> {
+function placeFinder(tests: LayoutNode[]): (node: LayoutNode) => Pick<TestSelector, 'places'> {
   const testsByLines = new Map<string, LayoutNode[]>();
-  for (const test of roots.flatMap(testsIn)) {
+  for (const test of tests) {
     if (test.range) appendTo(testsByLines, `${test.range.start.line} ${test.range.end.line}`, test);
   }
   const positions = new Map<LayoutNode, { among: LayoutNode[]; index: number }>();

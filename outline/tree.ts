@@ -92,7 +92,7 @@ export function selectorsAtLine(nodes: readonly TreeNode[], line: number, outer?
     if (!range) return selectorsAtLine(children, line, outer);
     if (!holdsLine(range, line)) return selectorsAtLine(children, line, outer);
     const inner = range.start.line === line ? [] : selectorsAtLine(children, line, range);
-    // Rows share the range of their table, which speaks for them.
+    // Rows share the range of their table, whose selectors already pick them.
     return inner.length > 0 || range === outer ? inner : selectors;
   });
 }

@@ -95,6 +95,8 @@ test('without the runner, such a failure outlasts a click on a sibling too', asy
   expect(await click(0)).toEqual(['sibling']);
   expect(await run([{ titles: ['no such test'] }])).toBe('no-match');
   expect(shown()).toEqual(marks('✕', '·'));
+  expect(await click(1)).toEqual(['row 0', 'row 1']);
+  expect(await click(7)).toEqual(['template']);
 });
 
 test("fast-check's test.prop runs on a click, and keeps its failure when a restart changes the seed", async () => {
