@@ -18,7 +18,7 @@ export function checkRunArguments({ operands, options: { line } }: Invocation): 
   if (operands.length !== 1) throw badArguments('--line needs exactly one FILE.');
 }
 
-/** A watcher with no files is to run everything. */
+/** Maps each watcher to the files that it is to run, or to undefined if it is to run all of its own. */
 export async function select(
   client: TetherClient,
   { operands, options }: Invocation,

@@ -18,7 +18,7 @@ function selectorPattern({ titles, group, fullName: name }: TestSelector): strin
   return [...titles.map(titlePattern), ...(group ? [ANYTHING] : [])].join(' ');
 }
 
-/** Returns undefined where no filter helps. `knownTests` are the tests that a file had when it last ran. */
+/** Returns undefined where every test must run. `knownTests` are the tests that a file had when it last ran. */
 export function nameFilter(
   selections: FileSelection[],
   knownTests: (selection: FileSelection) => TestRef[],

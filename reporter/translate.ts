@@ -67,12 +67,12 @@ function statusOf(test: NotedTest, nameFilter?: RegExp): TestStatus {
 
 function testFailure(file: string, printed: string, { causes, ...note }: FailureNote): Failure {
   const failure = parseFailure(printed, file);
-  const untold = causes.filter((cause) => !failure.message.includes(cause));
-  const message = plain([failure.message, ...untold.map((cause) => `Cause: ${cause}`)].join('\n\n'));
+  const unmentioned = causes.filter((cause) => !failure.message.includes(cause));
+  const message = plain([failure.message, ...unmentioned.map((cause) => `Cause: ${cause}`)].join('\n\n'));
   return { ...failure, ...note, message };
 }
 
-/** Values that JSON, which brought the details here from a worker, drops or turns into others. */
+/** The details of a failure come from a worker as JSON, which drops these values or turns them into others. */
 const LOST_IN_JSON =
   /\b(undefined|NaN|Infinity|Map|Set|Symbol|Function|Any|Anything|\w+Containing|\w+Matching)\b|-0\b/;
 

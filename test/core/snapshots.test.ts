@@ -1,6 +1,7 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { RunRequest, TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
+import { THOROUGH } from '../support/thorough';
 import { until } from '../support/until';
 
 const HEADERS = {
@@ -43,6 +44,20 @@ exports[\`twin 2\`] = \`"second old"\`;
 const SNAP = '__snapshots__/s.test.js.snap';
 const ORPHAN = '__snapshots__/deleted.test.js.snap';
 
+/** A watcher that runs only on command. `run` resolves to the file's error, if it has one. */
+async function start(project: Project, args: string[] = []) {
+  const client = await project.connect();
+  project.jest(['--watchAll', ...args], { JEST_TETHER_OWNER: 'so that nothing else runs' });
+  const jest = await watcherOf(client);
+  const run = async (name: string, include?: TestSelector[], snapshots?: RunRequest['snapshots']) => {
+    const file = project.path(name);
+    const { error } = await jest.send({ type: 'run', snapshots, files: [{ file, include }] }).reply;
+    expect(error).toBeUndefined();
+    return client.model.get({ file, project: null })?.error?.message;
+  };
+  return { client, jest, run };
+}
+
 describe.each([
   [27, 'plugin'],
   [29, 'plugin'],
@@ -63,9 +78,7 @@ describe.each([
 
   test('an update changes the chosen entries and not one other byte', async () => {
     const project = create();
-    const client = await project.connect();
-    project.jest(['--watchAll'], { JEST_TETHER_OWNER: 'so that nothing else runs' });
-    const jest = await watcherOf(client);
+    const { client, jest } = await start(project);
     const file = project.path('s.test.js');
     const update = async (...include) => {
       const { error } = await jest.send({ type: 'run', snapshots: 'update', files: [{ file, include }] })
@@ -123,7 +136,8 @@ describe.each([
     expect((await project.jest(['--ci'], { JEST_TETHER: 'off' })).stderr).toContain('8 passed, 8 total');
   });
 
-  if (major === 27) return;
+  // Each version and each level once.
+  if (major === 27 || (!THOROUGH && (major === 29) !== (level === 'plugin'))) return;
 
   test('an update that is cancelled, or whose worker dies, shows no pass and loses nothing', async () => {
     const project = create();
@@ -132,9 +146,7 @@ describe.each([
       's.test.js': `${source}test('holds', async () => { ${latch.wait} }, 60000); afterAll(() => process.exit(1));`,
     });
     project.commit();
-    await project.watch();
-    const client = await project.connect();
-    const jest = await watcherOf(client);
+    const { client, jest } = await start(project);
 
     const cancelled = jest.send({ type: 'run', snapshots: 'update' });
     await latch.reached();
@@ -148,20 +160,6 @@ describe.each([
     expect(project.git('status', '--porcelain')).toBe('');
   });
 });
-
-/** A watcher that runs only on command. `run` resolves to the file's error, if it has one. */
-async function start(project: Project, args: string[] = []) {
-  const client = await project.connect();
-  project.jest(['--watchAll', ...args], { JEST_TETHER_OWNER: 'so that nothing else runs' });
-  const jest = await watcherOf(client);
-  const run = async (name: string, include?: TestSelector[], snapshots?: RunRequest['snapshots']) => {
-    const file = project.path(name);
-    const { error } = await jest.send({ type: 'run', snapshots, files: [{ file, include }] }).reply;
-    expect(error).toBeUndefined();
-    return client.model.get({ file, project: null })?.error?.message;
-  };
-  return { client, run };
-}
 
 const snapOf = (name: string) => `__snapshots__/${name}.snap`;
 const entriesIn = (project: Project, name: string) => project.read(snapOf(name)).match(/^exports.*/gm);
@@ -302,20 +300,6 @@ test('under --ci an update is refused, and under -u a click removes nothing', as
   expect(existsSync(project.path(ORPHAN))).toBe(true);
 });
 
-test('inline snapshots are updated in TypeScript on Jest 29, where Prettier 3 would stop Jest itself', async () => {
-  const text = "const n = <number>1;\ntest('t', () => expect(n).toMatchInlineSnapshot(`2`));\n";
-  const project = createProject(29, {
-    't.test.ts': text,
-    'babel.config.js': "module.exports = { presets: ['@babel/preset-typescript'] };",
-    'jest.config.js': configs.runner(`prettierPath: ${JSON.stringify(require.resolve('prettier'))}`),
-  });
-  await project.watch();
-  expect((await project.cli(['run', '--update'])).code).toBe(0);
-  expect(project.read('t.test.ts')).toBe(text.replace('`2`', '`1`'));
-  const client = await project.connect();
-  await until(() => expect(project.marks(client)).toEqual(['t.test.ts > t: passed']));
-});
-
 test('a file that is edited during the update of its inline snapshots is left alone', async () => {
   const project = createProject(30, {});
   const latch = project.latch();
@@ -339,16 +323,33 @@ test('a file that is edited during the update of its inline snapshots is left al
   expect(project.read('i.test.js')).toBe(swapped);
 });
 
-test('an inline update keeps a byte-order mark, and refuses a file that is not UTF-8', async () => {
+test('an inline update on Jest 29 copes with TypeScript, Prettier 3 and a byte-order mark, and refuses Latin-1', async () => {
   const text = "test('t', () => expect(1).toMatchInlineSnapshot(`2`)); // é\n";
-  const project = createProject(29, { 'bom.test.js': `\uFEFF${text}` });
+  const typed = `const n = <number>1;\n${text}`;
+  const project = createProject(29, {
+    'bom.test.js': `\uFEFF${text}`,
+    'typed.test.ts': typed,
+    'babel.config.js': "module.exports = { presets: ['@babel/preset-typescript'] };",
+    // Jest 29 itself fails on this Prettier.
+    'jest.config.js': configs.runner(`prettierPath: ${JSON.stringify(require.resolve('prettier'))}`),
+  });
   writeFileSync(project.path('latin.test.js'), text, 'latin1');
   project.commit();
   await project.watch();
+  const client = await project.connect();
   const { fileErrors } = (await project.cli(['run', '--update', '--json'])).json;
   expect(fileErrors).toMatchObject([
     { file: project.path('latin.test.js'), message: expect.stringContaining('Save it as UTF-8') },
   ]);
   expect(readFileSync(project.path('latin.test.js'), 'latin1')).toBe(text);
   expect(project.read('bom.test.js')).toBe(`\uFEFF${text.replace('`2`', '`1`')}`);
+  expect(project.read('typed.test.ts')).toBe(typed.replace('`2`', '`1`'));
+  await until(() =>
+    expect(project.marks(client)).toEqual([
+      'bom.test.js > t: passed',
+      'latin.test.js: error',
+      'typed.test.ts > t: passed',
+    ]),
+  );
+  expect((await project.cli(['run', 'typed.test.ts', '--update'])).code).toBe(0);
 });
