@@ -1,39 +1,112 @@
 /** How long a person waits: after a click, after a save, for a full run and for Stop. */
 import assert from 'node:assert/strict';
 import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { runCleanups } from '../test/support/cleanup';
 import { createProject, isAlive, RAN, type Running } from '../test/support/project';
 import { until } from '../test/support/until';
-import { MAJORS, median, ms, ratio, sideBySide, table, time, watch } from './measure';
-import { generate, type Kind, type Sample, STOCK } from './projects';
+import { MAJORS, median, ms, percent, ratio, rest, sideBySide, table, time, watch } from './measure';
+import { generate, type Kind, majorsOf, type Sample, STOCK } from './projects';
 
 const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 1500 : 50, 10);
 
+/** `KINDS=React,jsdom` measures only those. */
+function* samples(...kinds: Kind[]): Generator<[Kind, number]> {
+  for (const kind of kinds.filter((it) => process.env.KINDS?.split(',').includes(it) ?? true))
+    for (const major of majorsOf(kind)) yield [kind, major];
+}
+
+const BETWEEN_CLICKS_MS = 3000;
+
 export async function click(): Promise<void> {
   const row = table('Project', 'Jest', 'New `jest FILE -t NAME`', 'Click', 'Faster', 'First click');
-  for (const kind of ['plain JS', 'jsdom', 'ts-jest'] as const) {
-    for (const major of MAJORS) {
-      const sample = sampleOf(major, kind);
-      const stock = async () => {
-        const { stderr } = await sample.project.jest([
-          ...STOCK,
-          sample.testFile,
-          '-t',
-          sample.titles.join(' '),
-        ]);
-        assert.match(stderr, /\b1 passed, 10 total/);
-      };
-      await stock();
-      // The config is part of the key of Jest's cache, so ours needs filling too.
-      await sample.project.jest([sample.testFile]);
-      const watcher = await watch(sample);
-      await pause(kind === 'ts-jest' ? 5000 : 2000);
-      const first = await time(watcher.click);
-      const [cold, ...warm] = await sideBySide(7, stock, watcher.click, watcher.click, watcher.click);
-      row(kind, major, ms(cold), ms(median(warm)), ratio(cold / median(warm)), ms(first));
-      await runCleanups();
+  for (const [kind, major] of samples('plain JS', 'jsdom', 'ts-jest', 'React')) {
+    const sample = sampleOf(major, kind);
+    const stock = async () => {
+      const { stderr } = await sample.project.jest([
+        ...STOCK,
+        sample.testFile,
+        '-t',
+        sample.titles.join(' '),
+      ]);
+      assert.match(stderr, /\b1 passed, 10 total/);
+    };
+    await stock();
+    // The config is part of the key of Jest's cache, so ours needs filling too.
+    await sample.project.jest([sample.testFile]);
+    const watcher = await watch(sample);
+    await pause(kind === 'ts-jest' ? 5000 : BETWEEN_CLICKS_MS);
+    const first = await time(watcher.click);
+    const [colds, clicks]: number[][] = [[], []];
+    for (let round = 0; round < 7; round++) {
+      await pause(BETWEEN_CLICKS_MS);
+      clicks.push(await time(watcher.click));
+      // The next spare worker is made in this time, and must not slow stock Jest.
+      if (round % 2 === 1) continue;
+      await pause(BETWEEN_CLICKS_MS);
+      colds.push(await time(stock));
     }
+    const [cold, warm] = [median(colds), median(clicks)];
+    row(kind, major, ms(cold), ms(warm), ratio(cold / warm), ms(first));
+    await runCleanups();
+  }
+}
+
+/** Reruns with no pause, so that no spare worker is ready. The stock watcher is filtered to the same test. */
+export async function backToBack(): Promise<void> {
+  const row = table('Project', 'Jest', 'Enter in a stock watcher', 'Click', 'Faster');
+  for (const [kind, major] of samples('plain JS', 'jsdom', 'ts-jest', 'React')) {
+    const sample = sampleOf(major, kind);
+    const filter = [sample.testFile, '-t', sample.titles.join(' ')];
+    const terminal = await sample.project.watch(['--watchAll', ...STOCK, ...filter]);
+    const stock = async () => assert.match(await terminal.rerun(), /\b1 passed, 10 total/);
+    const watcher = await watch(sample);
+    await watcher.click();
+    const [stocks, clicks]: number[][] = [[], []];
+    for (let turn = 0; turn < 2; turn++) {
+      await watcher.click();
+      for (let run = 0; run < 4; run++) clicks.push(await time(watcher.click));
+      await pause(2000);
+      for (let run = 0; run < (kind === 'ts-jest' ? 2 : 4); run++) stocks.push(await time(stock));
+    }
+    row(kind, major, ms(median(stocks)), ms(median(clicks)), ratio(median(stocks) / median(clicks)));
+    await runCleanups();
+  }
+}
+
+/** All files in a watcher with two workers. An empty cache goes with a new watcher, as after a checkout. */
+export async function fullRun(): Promise<void> {
+  const row = table('Project', 'Jest', 'Cache', 'Stock watcher', 'With jest-tether', 'Difference');
+  for (const [kind, major] of samples('plain JS', 'ts-jest', 'React')) {
+    const { project } = generate(major, kind, 20, 10);
+    await project.connect();
+    const times = { empty: [[], []] as number[][], warm: [[], []] as number[][] };
+    for (let round = 0; round < 3; round++) {
+      for (const [side, args] of [STOCK, []].entries()) {
+        const cache = join(project.scratch, `cache-${round}-${side}`);
+        const start = performance.now();
+        const terminal = project.terminal([
+          project.jestBin,
+          '--watchAll',
+          '-w2',
+          `--cacheDirectory=${cache}`,
+          ...args,
+        ]);
+        assert.match(await terminal.printed(/Watch Usage/), /200 passed, 200 total/);
+        times.empty[side].push(performance.now() - start);
+        await rest();
+        times.warm[side].push(
+          await time(async () => assert.match(await terminal.rerun(), /200 passed, 200 total/)),
+        );
+        await terminal.kill();
+      }
+    }
+    for (const [cache, sides] of Object.entries(times)) {
+      const [stock, ours] = sides.map(median);
+      row(kind, major, cache, ms(stock), ms(ours), percent(ours / stock));
+    }
+    await runCleanups();
   }
 }
 
@@ -71,11 +144,8 @@ export async function save(): Promise<void> {
     for (const major of MAJORS) {
       const ours = sampleOf(major, kind);
       await ours.project.connect();
-      const [cold, warm] = await sideBySide(
-        5,
-        await saver(sampleOf(major, kind), STOCK),
-        await saver(ours, []),
-      );
+      const savers = [await saver(sampleOf(major, kind), STOCK), await saver(ours, [])];
+      const [cold, warm] = await sideBySide(5, ...savers, () => pause(BETWEEN_CLICKS_MS));
       row(kind, major, ms(cold), ms(warm), ratio(cold / warm));
       await runCleanups();
     }
@@ -101,8 +171,7 @@ async function fullRuns(heading: string, variants: Record<string, string[]>): Pr
     for (const [index, [name, args]] of Object.entries(variants).entries()) {
       if (index === 0) await sideBySide(1, run(args, false), run(args, true));
       const [stock, ours] = await sideBySide(11, run(args, false), run(args, true));
-      const percent = (ours / stock - 1) * 100;
-      row(major, name, ms(stock), ms(ours), `${percent > 0 ? '+' : ''}${percent.toFixed(1)}%`);
+      row(major, name, ms(stock), ms(ours), percent(ours / stock));
     }
     await runCleanups();
   }

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
 import { idle, memory } from './footprint';
-import { cancel, click, coverage, oneOff, save } from './latency';
+import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
 import { scale } from './scale';
 
 const editor = () =>
@@ -12,7 +12,9 @@ const editor = () =>
 
 const SECTIONS: Record<string, () => unknown> = {
   click,
+  'back-to-back': backToBack,
   save,
+  'full-run': fullRun,
   'one-off': oneOff,
   coverage,
   cancel,

@@ -34,6 +34,7 @@ export async function sideBySide(rounds: number, ...actions: (() => Promise<unkn
 
 export const ms = (value: number) => `${Math.round(value).toLocaleString('en')} ms`;
 export const mb = (value: number) => `${Math.round(value)} MB`;
+export const percent = (share: number) => `${share > 1 ? '+' : ''}${((share - 1) * 100).toFixed(1)}%`;
 export const ratio = (value: number, digits = 1) => `${value.toFixed(digits)}x`;
 
 export function table(...headings: string[]): (...cells: unknown[]) => void {

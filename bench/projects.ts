@@ -1,7 +1,8 @@
 /** The generated projects. Each has a test file per module, and modules that import each other as a tree. */
 import { configs, createProject, type Files, type Project } from '../test/support/project';
+import { MAJORS } from './measure';
 
-export type Kind = 'plain JS' | 'jsdom' | 'ts-jest';
+export type Kind = 'plain JS' | 'jsdom' | 'ts-jest' | 'React';
 
 export interface Sample {
   project: Project;
@@ -15,6 +16,7 @@ const CONFIG: Record<Kind, string> = {
   'plain JS': '',
   jsdom: "testEnvironment: 'jsdom'",
   'ts-jest': "preset: 'ts-jest'",
+  React: "testEnvironment: 'jsdom', setupFilesAfterEnv: ['@testing-library/jest-dom']",
 };
 
 /** Points Jest at the same project without jest-tether. */
@@ -47,11 +49,44 @@ function testText(index: number, kind: Kind, count: number): string {
   };
   return [
     kind === 'ts-jest' ? `import { total } from './m${index}';` : `const { total } = require('./m${index}');`,
+    suiteText(index, count, check),
+  ].join('\n');
+}
+
+const suiteText = (index: number, count: number, check: (n: number) => string) =>
+  [
     `describe('order ${index}', () => {`,
     ...Array.from({ length: count }, (_, n) => `  test('adds up case ${n}.', () => { ${check(n)} });`),
     '});',
   ].join('\n');
+
+const BABEL_FOR_REACT = {
+  presets: [
+    ['@babel/preset-env', { targets: { node: 'current' } }],
+    ['@babel/preset-react', { runtime: 'automatic' }],
+  ],
+};
+
+const componentText = (index: number) => `import { useState } from 'react';
+import { total } from './m${index}';
+export function Order({ price }) {
+  const [count, setCount] = useState(1);
+  return <p><button onClick={() => setCount(count + 1)}>More</button> Total: {total({ items: [{ price, count }] })}</p>;
+}`;
+
+function componentTestText(index: number, count: number): string {
+  const check = (n: number) =>
+    `render(<Order price={${n}} />); fireEvent.click(screen.getByText('More')); ` +
+    `expect(screen.getByText('Total: ${n * 2}')).toBeInTheDocument();`;
+  return [
+    `import { fireEvent, render, screen } from '@testing-library/react';`,
+    `import { Order } from './Order${index}';`,
+    suiteText(index, count, check),
+  ].join('\n');
 }
+
+/** The React project is installed with Jest 30 alone. */
+export const majorsOf = (kind: Kind) => (kind === 'React' ? [30] : MAJORS);
 
 export function generate(major: number, kind: Kind, fileCount: number, testsPerFile: number): Sample {
   const typed = kind === 'ts-jest';
@@ -64,10 +99,13 @@ export function generate(major: number, kind: Kind, fileCount: number, testsPerF
   if (typed) files['tsconfig.json'] = JSON.stringify({ compilerOptions });
   for (let index = 0; index < fileCount; index++) {
     files[`src/m${index}.${ending}`] = moduleText(index, typed);
-    files[`src/m${index}.test.${ending}`] = testText(index, kind, testsPerFile);
+    if (kind === 'React') files[`src/Order${index}.js`] = componentText(index);
+    files[`src/m${index}.test.${ending}`] =
+      kind === 'React' ? componentTestText(index, testsPerFile) : testText(index, kind, testsPerFile);
   }
+  if (kind === 'React') files['babel.config.json'] = JSON.stringify(BABEL_FOR_REACT);
   return {
-    project: createProject(major, files),
+    project: createProject(kind === 'React' ? 'react' : major, files),
     testFile: `src/m0.test.${ending}`,
     source: `src/m0.${ending}`,
     titles: ['order 0', 'adds up case 1.'],

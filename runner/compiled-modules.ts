@@ -9,8 +9,22 @@ import { around } from './patch';
 type Importer = (...args: unknown[]) => never;
 type Options = vm.ScriptOptions & { parsingContext?: vm.Context; importModuleDynamically?: Importer };
 
+export interface CompiledModule {
+  filename: string;
+  /** Jest 30 hands over a function's body, and we put this before it. Earlier versions hand over a whole script. */
+  header: string;
+  source: string;
+  columnOffset?: number;
+  /** V8's code cache, from an earlier process that ran this very text. Empty where none may be used. */
+  cachedData?: Buffer;
+  script?: vm.Script;
+}
+
 const { Script } = vm;
-const compiled = new Map<string, { header: string; source: string; script: vm.Script }>();
+/** By file name. */
+export const compiledModules = new Map<string, CompiledModule>();
+/** Those that a sandbox has loaded, the latest last. */
+export const usedModules = new Set<CompiledModule>();
 /** Each belongs to the runtime of the current test file. */
 const importers = new Map<string, Importer | undefined>();
 let isInstalled = false;
@@ -30,6 +44,17 @@ export async function reusingCompiledModules<T>(runtime: object, work: () => Pro
   }
 }
 
+export function scriptOf(module: CompiledModule): vm.Script {
+  const { filename, header, source, columnOffset, cachedData } = module;
+  return (module.script ??= new Script(header ? `${header}${source}\n})` : source, {
+    filename,
+    lineOffset: header ? -1 : 0,
+    columnOffset,
+    cachedData: cachedData?.length ? cachedData : undefined,
+    importModuleDynamically: importerOf(filename),
+  }));
+}
+
 function install(runtime: object): void {
   // Jest 30
   around(vm, 'compileFunction', (proceed, args) => {
@@ -37,19 +62,14 @@ function install(runtime: object): void {
     const { parsingContext, importModuleDynamically } = options;
     const isJests = parsingContext && importModuleDynamically && parameters?.[0] === 'module';
     if (!isJests || !isOn || source.startsWith('#!')) return proceed();
-    const header = `(function (${parameters.join(', ')}) {\n`;
-    const script = scriptFor(header, source, options, (shared) => {
-      // Only the real thing words a syntax error rightly, and refuses a stray closing brace.
-      proceed();
-      return new Script(`${header}${source}\n})`, { ...shared, lineOffset: -1 });
-    });
+    // Only the real compileFunction words a syntax error rightly, and refuses a stray closing brace.
+    const script = scriptFor(`(function (${parameters.join(', ')}) {\n`, source, options, proceed);
     return script.runInContext(parsingContext) as unknown;
   });
 
   // Jest 28 and 29
   const reusing = new Proxy(Script, {
-    construct: (_, [source, options]: [string, Options]) =>
-      scriptFor('', source, options, (shared) => new Script(source, shared)),
+    construct: (_, [source, options]: [string, Options]) => scriptFor('', source, options),
   });
   around(runtime as Record<string, unknown>, 'createScriptFromCode', (proceed) => {
     if (isOn) Object.assign(vm, { Script: reusing });
@@ -61,22 +81,17 @@ function install(runtime: object): void {
   });
 }
 
-function scriptFor(
-  header: string,
-  source: string,
-  options: Options,
-  compile: (shared: Options) => vm.Script,
-) {
-  const { filename = '', importModuleDynamically } = options;
+function scriptFor(header: string, source: string, options: Options, checkSyntax?: () => unknown): vm.Script {
+  const { filename = '', columnOffset, importModuleDynamically } = options;
   importers.set(filename, importModuleDynamically);
-  const known = compiled.get(filename);
-  if (known?.source === source && known.header === header) return known.script;
-  const script = compile({
-    ...options,
-    parsingContext: undefined,
-    importModuleDynamically: importerOf(filename),
-  });
-  compiled.set(filename, { header, source, script });
+  const known = compiledModules.get(filename);
+  const isSame = known?.source === source && known.header === header && known.columnOffset === columnOffset;
+  if (!isSame) checkSyntax?.();
+  const module = isSame ? known : { filename, header, source, columnOffset };
+  const script = scriptOf(module);
+  compiledModules.set(filename, module);
+  if (known) usedModules.delete(known);
+  usedModules.add(module);
   return script;
 }
 

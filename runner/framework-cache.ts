@@ -9,23 +9,30 @@ import { isInNodeModules } from '../common/folders';
 import type { JestPackages, ScriptTransformer } from './jest-packages';
 import { around } from './patch';
 
-let forOneRun: FrameworkCache | undefined;
+let cache: FrameworkCache | undefined;
 
-/** For a process that ends with its run, and so need not notice an install. */
-export async function keepFrameworkFiles(jest: JestPackages, config: Config.ProjectConfig): Promise<void> {
-  forOneRun ??= new FrameworkCache(jest.Runtime.prototype, await jest.transformerPrototype(config));
+/** For a process that ends with its run, and so need not notice an install. `onKeep` hears of each file that is kept. */
+export async function keepFrameworkFiles(
+  jest: JestPackages,
+  config: Config.ProjectConfig,
+  onKeep?: (path: string) => void,
+): Promise<FrameworkCache> {
+  return (cache ??= new FrameworkCache(
+    jest.Runtime.prototype,
+    await jest.transformerPrototype(config),
+    onKeep,
+  ));
 }
 
-export class FrameworkCache {
+class FrameworkCache {
   readonly #texts = new Map<string, string>();
   readonly #resolved = new Map<string, Map<string, string>>();
   /** The current test file's cache of file contents. */
   #files = new Map<string, string>();
   #loading = false;
 
-  /** `onKeep` hears of each file that is not read again. */
   constructor(runtime: Runtime, transformer: ScriptTransformer, onKeep?: (path: string) => void) {
-    around(transformer, 'loadTransformers', (proceed, _, self) => {
+    around(transformer, 'requireAndTranspileModule', (proceed, _, self) => {
       this.#files = self._cacheFS;
       return proceed();
     });
@@ -47,7 +54,7 @@ export class FrameworkCache {
     });
   }
 
-  /** Each run has new resolvers, which know nothing. */
+  /** Shares what is resolved between the resolver of a spare's warm-up and that of its run. */
   serve(resolver: Resolver, project: string): void {
     const resolved = this.#resolved.get(project) ?? new Map<string, string>();
     this.#resolved.set(project, resolved);

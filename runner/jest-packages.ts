@@ -7,30 +7,35 @@ import type TestRunner from 'jest-runner';
 import type Runtime from 'jest-runtime';
 import { createRequire } from 'node:module';
 
-/** Jest's ScriptTransformer, which is not exported. There is one per test file, and they share `_cache`. */
+/** Jest's ScriptTransformer, which is not exported. Jest makes one for each test file. */
 export interface ScriptTransformer {
-  _cache: { transformedFiles: Map<string, { sourceMapPath?: string | null }> };
+  _config: Config.ProjectConfig;
+  _cache: { configString: string };
   _cacheFS: Map<string, string>;
-  shouldTransform(path: string): boolean;
+  _getTransformer(
+    path: string,
+  ): { transformer: Partial<Transform.SyncTransformer>; transformerConfig: unknown } | null;
+  _getFileCachePath(path: string, source: string, options: object): string;
   loadTransformers(): Promise<void>;
   requireAndTranspileModule(): Promise<unknown>;
-  transform(): unknown;
-  transformAsync(): unknown;
-  transformSource(): unknown;
-  transformSourceAsync(): unknown;
+  shouldTransform(path: string): boolean;
+  /** New in Jest 30. */
+  canTransformSync?(path: string): boolean;
+  transformSource(path: string, source: string, options: object): Transform.TransformResult;
+  transformSourceAsync(path: string, source: string, options: object): Promise<Transform.TransformResult>;
 }
 
 export class JestPackages {
   readonly require: NodeJS.Require;
-  readonly Runner: typeof TestRunner;
+  readonly #jestRunner: string;
 
   constructor(jestRunner: string) {
     this.require = createRequire(jestRunner);
-    this.Runner = this.#defaultOf(jestRunner);
+    this.#jestRunner = jestRunner;
   }
 
-  get transform(): typeof Transform {
-    return this.require('@jest/transform') as typeof Transform;
+  get Runner(): typeof TestRunner {
+    return this.#defaultOf(this.#jestRunner);
   }
 
   get Resolver(): typeof Resolve.default {
@@ -41,9 +46,15 @@ export class JestPackages {
     return this.#defaultOf('jest-runtime');
   }
 
+  async createTransformer(config: Config.ProjectConfig): Promise<ScriptTransformer> {
+    const { createScriptTransformer } = this.require('@jest/transform') as typeof Transform;
+    return (await createScriptTransformer(config)) as unknown as ScriptTransformer;
+  }
+
   async transformerPrototype(config: Config.ProjectConfig): Promise<ScriptTransformer> {
-    const transformer = await this.transform.createScriptTransformer({ ...config, transform: [] });
-    return Object.getPrototypeOf(transformer) as ScriptTransformer;
+    return Object.getPrototypeOf(
+      await this.createTransformer({ ...config, transform: [] }),
+    ) as ScriptTransformer;
   }
 
   async createResolver(config: Config.ProjectConfig, moduleMap: unknown): Promise<Resolve.default> {

@@ -1,22 +1,20 @@
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the only bound that every function fits
 type AnyFunction = (...args: any[]) => unknown;
 
-/** Replaces a method by one that is handed the original call. Its name and own properties stay visible. */
+/** Replaces a method by one that is handed the original call. Returns the function that puts it back. */
 export function around<Owner extends object, Name extends keyof Owner>(
   owner: Owner,
   name: Name,
   advice: (proceed: () => unknown, args: unknown[], self: Owner) => unknown,
-): void {
+): () => void {
   const original = owner[name] as AnyFunction | undefined;
-  if (typeof original !== 'function') return;
+  if (typeof original !== 'function') return () => {};
   function wrapper(this: Owner, ...args: unknown[]) {
     return advice(() => Reflect.apply(original as AnyFunction, this, args), args, this);
   }
+  // The original's name and own properties stay visible.
   const properties: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(original);
   delete properties.prototype;
   owner[name] = Object.defineProperties(wrapper, properties) as Owner[Name];
+  return () => void (owner[name] = original as Owner[Name]);
 }
-
-/** Tests run in a context of their own, which has another `Object`. */
-export const isFromSandbox = (value: unknown): boolean =>
-  Object(value) === value && !(value instanceof Object) && Object.getPrototypeOf(value) !== null;

@@ -4,13 +4,15 @@ import type { TestRunnerContext } from 'jest-runner';
 import { currentSession } from '../session/session';
 import { requireFromJest } from '../session/user-jest';
 import { currentModuleMap } from './pool/module-map';
-import type { RunSetup } from './worker-messages';
+import type { RunSetup } from './messages';
 
-export const isWarmthOn = (): boolean => process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';
+export const isWatching = (config: Config.GlobalConfig): boolean => config.watch || config.watchAll;
+
+export const mayKeepWarm = (): boolean => process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';
 
 /** V8's coverage counts in offsets that our wrapper would shift, and the leak detector would see our hold on a file. */
 export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
-  isWarmthOn() && !config.detectLeaks && !(config.collectCoverage && config.coverageProvider === 'v8');
+  mayKeepWarm() && !config.detectLeaks && !(config.collectCoverage && config.coverageProvider === 'v8');
 
 /** Call after `globalSetup`, which may change the environment. */
 export function runSetup(
@@ -22,10 +24,13 @@ export function runSetup(
   return {
     globalConfig,
     projects: projects.map((project) => ({ config: project.config, moduleMap: currentModuleMap(project) })),
-    changedFiles: changedFiles && [...changedFiles],
-    sourcesRelatedToTestsInChangedFiles: related && [...related],
+    context: {
+      ...(changedFiles && { changedFiles: [...changedFiles] }),
+      ...(related && { sourcesRelatedToTestsInChangedFiles: [...related] }),
+    },
     env: { ...process.env, ...(supportsColor ? { FORCE_COLOR: '1' } : {}) },
     cwd: process.cwd(),
+    umask: process.umask(),
     reuseCompiled: mayReuseCompiled(globalConfig),
     agent: currentSession() !== undefined,
   };

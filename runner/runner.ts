@@ -11,7 +11,7 @@ import { reusingCompiledModules } from './compiled-modules';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
-import { isWarmthOn, mayReuseCompiled, runSetup } from './run-setup';
+import { isWatching, mayKeepWarm, mayReuseCompiled, runSetup } from './run-setup';
 
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = ConstructorParameters<typeof StockRunner>;
@@ -28,12 +28,10 @@ const LEAK_WARNING =
 
 let warmPool: Pool | undefined;
 
-const isWatching = (config: Config.GlobalConfig) => config.watch || config.watchAll;
-
 const isDebugRun = () => currentSession()?.plan?.debug === true;
 
 function poolFor(config: Config.GlobalConfig, debug = false): Pool {
-  const warm = isWatching(config) && isWarmthOn() && !debug;
+  const warm = isWatching(config) && mayKeepWarm() && !debug;
   const create = () => new Pool({ warm, debug, jestRunner: resolveFromJest('jest-runner') });
   return warm ? (warmPool ??= create()) : create();
 }
@@ -65,7 +63,7 @@ export default class TetherRunner {
     const path = project?.testPaths[0];
     if (!path || !project.haste || isAskedToRunInBand(config)) return;
     const setup = runSetup(config, [{ config: project.config, moduleMap: project.haste.moduleMap }]);
-    poolFor(config).warmUp(setup, { path, project: 0 });
+    poolFor(config).prepare(setup, { path, project: 0 });
   }
 
   on(name: string, listener: Listener): () => void {

@@ -15,6 +15,7 @@ const BUNDLES = {
   index: 'config/with-tether.ts',
   agent: 'runner/agent/agent.ts',
   worker: 'runner/worker/main.ts',
+  compiler: 'runner/compiler/main.ts',
   'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
   cli: 'cli/main.ts',

@@ -1,11 +1,17 @@
-/** Spreads a run's files over the workers. */
+/** Spreads a run's files over the slots, and has the slots get ready between runs. */
 import type { Test } from '@jest/test-result';
-import type { FileJob, RunSetup, WorkerOptions } from '../worker-messages';
+import { guarded } from '../../session/guard';
+import type { FileJob, ProcessOptions, RunSetup } from '../messages';
+import { CodeCacheStore } from './code-cache-store';
 import { Slot } from './slot';
 
 const MINUTE_MS = 60_000;
-/** The first worker serves every click. The others serve only runs of several files. */
+/** The first slot serves every click. The others serve only runs of several files. */
 const idleLimitMs = (slot: number) => (slot === 0 ? 30 : 5) * MINUTE_MS;
+/** After a run, an editor has the processor to itself for this long, to draw the marks. */
+const DRAWING_MS = 250;
+/** The slots get ready one after another, so that a large pool does not take every core at once. */
+const NEXT_SLOT_MS = 500;
 
 export interface Run {
   setup: RunSetup;
@@ -16,44 +22,65 @@ export interface Run {
 }
 
 export class Pool {
-  readonly #options: WorkerOptions;
+  readonly #options: ProcessOptions;
+  readonly #codeCaches = new CodeCacheStore();
   readonly #slots: Slot[] = [];
   readonly #idleTimers: NodeJS.Timeout[] = [];
+  #prepareTimer: NodeJS.Timeout | undefined;
+  #lastWorkersGone: Promise<unknown> = Promise.resolve();
 
-  constructor(options: WorkerOptions) {
+  constructor(options: ProcessOptions) {
     this.#options = options;
   }
 
   /** Returns whether a worker had to be killed because tests left something running. */
   async run(run: Run): Promise<boolean> {
+    await this.#lastWorkersGone;
+    clearTimeout(this.#prepareTimer);
     const width = Math.min(run.files.length, Math.max(1, run.setup.globalConfig.maxWorkers));
     const slots = Array.from({ length: width }, (_, index) => this.#slot(index));
+    for (const slot of slots) slot.beginRun(run.setup, run.cancelled);
     const queue = run.files.values();
-    const cancel = () => slots.forEach((slot) => void slot.cancel());
+    let cancelling: Promise<unknown> | undefined;
+    const cancel = () => void (cancelling = Promise.all(slots.map((slot) => slot.cancel())));
     run.cancelled.addEventListener('abort', cancel);
     const lanes = await Promise.allSettled(slots.map((slot) => drain(queue, slot, run)));
     run.cancelled.removeEventListener('abort', cancel);
+    await cancelling;
     const killed = await Promise.all(slots.map((slot) => slot.endRun()));
-    slots.forEach((_, index) => this.#releaseWhenIdle(index));
-    if (run.files[0]) this.warmUp(run.setup, run.files[0].job);
+    const job = run.files[0]?.job;
+    if (this.#options.warm && job) {
+      slots.forEach((_, index) => this.#releaseWhenIdle(index));
+      // A spare needs the code that the last workers hand over as they end.
+      this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.workerGone())).then(() =>
+        this.#prepareInTurn(slots, run.setup, job, DRAWING_MS),
+      );
+    }
     for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
     return killed.includes(true);
   }
 
-  warmUp(setup: RunSetup, job: FileJob): void {
-    if (!this.#options.warm) return;
-    const globalConfig = { ...setup.globalConfig, collectCoverage: false, tetherPlan: undefined };
-    this.#slot(0).warmUp({ ...setup, globalConfig }, job);
+  /** Gets ready for a first run like this one. */
+  prepare(setup: RunSetup, job: FileJob): void {
+    if (!this.#options.warm || this.#slots.length > 0) return;
+    this.#slot(0).prepare(setup, job);
     this.#releaseWhenIdle(0);
+  }
+
+  #prepareInTurn([slot, ...others]: Slot[], setup: RunSetup, job: FileJob, delayMs: number): void {
+    if (!slot) return;
+    this.#prepareTimer = setTimeout(() => {
+      guarded(() => slot.prepare(setup, job));
+      this.#prepareInTurn(others, setup, job, NEXT_SLOT_MS);
+    }, delayMs).unref();
   }
 
   #slot(index: number): Slot {
     clearTimeout(this.#idleTimers[index]);
-    return (this.#slots[index] ??= new Slot(index + 1, this.#options));
+    return (this.#slots[index] ??= new Slot(index + 1, this.#options, this.#codeCaches));
   }
 
   #releaseWhenIdle(index: number): void {
-    clearTimeout(this.#idleTimers[index]);
     this.#idleTimers[index] = setTimeout(() => this.#slots[index]?.release(), idleLimitMs(index)).unref();
   }
 }
@@ -63,7 +90,7 @@ async function drain(queue: Iterable<Run['files'][number]>, slot: Slot, run: Run
     if (!run.cancelled.aborted) await run.emit('test-file-start', [test]);
     if (run.cancelled.aborted) return;
     await slot
-      .runFile(run.setup, job, (name, args) => void run.emit(name, args))
+      .runFile(job, (name, args) => void run.emit(name, args))
       .then(
         (result) => run.emit('test-file-success', [test, result]),
         (error) => run.emit('test-file-failure', [test, error]),

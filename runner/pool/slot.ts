@@ -1,128 +1,107 @@
-/** One JEST_WORKER_ID, and the succession of processes that bear it. */
+/** One JEST_WORKER_ID: the succession of workers that bear it, and the compiler that serves them. */
 import type { TestResult } from '@jest/test-result';
-import type { FileJob, RunSetup, WorkerOptions } from '../worker-messages';
-import { within } from './waiting';
-import { WorkerDied, WorkerProcess } from './worker-process';
-
-/** A file that ends this soon after a cancel spares its worker. */
-const CANCEL_GRACE_MS = 150;
-const DEFAULT_EXIT_MS = 500;
-/** A worker that does not answer between files is spinning in something that a test left. */
-const SILENCE_MS = 5000;
-/** Of a worker's heap between two runs. `workerIdleMemoryLimit` takes its place. */
-const HEAP_LIMIT = 1024 ** 3;
-
-type OnEvent = (name: string, args: unknown) => void;
+import { mustRunAgain } from '../../session/agent-plan';
+import type { FileJob, ProcessOptions, RunSetup } from '../messages';
+import type { CodeCacheStore } from './code-cache-store';
+import { CompilerSupervisor } from './compiler-supervisor';
+import { type OnEvent, ProcessEnded } from './subprocess';
+import { Worker, type WorkerServices } from './worker';
 
 export class Slot {
-  readonly #id: number;
-  readonly #options: WorkerOptions;
-  #worker: WorkerProcess | undefined;
-  /** The run that the worker is in. */
-  #setup: RunSetup | undefined;
-  #used = false;
-  #warmingUp: Promise<void> | undefined;
-  #wanted = false;
-  #cancelled = false;
-  #file: Promise<unknown> = Promise.resolve();
+  readonly #id: string;
+  readonly #options: ProcessOptions;
+  readonly #services: WorkerServices;
+  #spare: Worker | undefined;
+  /** The worker of the run in progress, or else of the last one. */
+  #worker: Worker | undefined;
+  #run: { setup: RunSetup; cancelled: AbortSignal } | undefined;
 
-  constructor(id: number, options: WorkerOptions) {
-    this.#id = id;
+  constructor(id: number, options: ProcessOptions, codeCaches: CodeCacheStore) {
+    this.#id = String(id);
     this.#options = options;
+    this.#services = { compiler: new CompilerSupervisor(options), codeCaches };
   }
 
-  runFile(setup: RunSetup, job: FileJob, onEvent: OnEvent): Promise<TestResult> {
-    this.#wanted = true;
-    this.#cancelled = false;
-    const attempt = async (): Promise<TestResult> => {
-      await this.#warmingUp;
-      const worker = await this.#enter(setup, onEvent);
-      const used = this.#used;
-      this.#used = true;
-      worker.setInRun(true);
-      try {
-        return await worker.call('runFile', job, onEvent);
-      } catch (error) {
-        if (error instanceof WorkerDied && error.maybeInherited && used) return await attempt();
-        throw error;
-      } finally {
-        const limit = this.#options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
-        if (typeof limit === 'number' && worker.heapUsed > limit) await worker.close(DEFAULT_EXIT_MS);
-      }
-    };
-    return (this.#file = attempt());
+  /** Makes what is missing for a run like this one: a spare worker and a warm compiler. */
+  prepare(like: RunSetup, job: FileJob): void {
+    const setup = this.#withId(like);
+    this.#services.compiler.warmUp(setup, job);
+    if (this.#spare?.isAlive) return;
+    this.#spare = new Worker(setup, this.#options, this.#services);
+    this.#spare.warmUp(job);
+  }
+
+  beginRun(setup: RunSetup, cancelled: AbortSignal): void {
+    this.#run = { setup: this.#withId(setup), cancelled };
+    this.#worker = undefined;
+    if (this.#options.warm) this.#services.compiler.beginRun(this.#run.setup);
+  }
+
+  async runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
+    const worker = this.#worker?.isAlive ? this.#worker : await this.#startWorker(onEvent);
+    const { setup } = this.#runInProgress();
+    try {
+      const result = await worker.runFile(job, onEvent);
+      if (!mustRunAgain(result)) return result;
+      // The file must not meet what its own first try has left. A debugger, though, is attached to this very process.
+      if (!this.#options.debug) await worker.close();
+      return await this.runFile({ ...job, isRerun: true }, onEvent);
+    } catch (error) {
+      // What earlier files of this run left in the process may be the cause.
+      const mayBeInherited = error instanceof ProcessEnded && ['memory', 'uncaught'].includes(error.reason);
+      if (mayBeInherited && worker.fileCount > 1) return await this.runFile(job, onEvent);
+      throw error;
+    } finally {
+      const limit = this.#options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
+      if (typeof limit === 'number' && worker.heapUsed > limit) await worker.close();
+    }
   }
 
   async cancel(): Promise<void> {
-    this.#cancelled = true;
-    if (!(await within(CANCEL_GRACE_MS, this.#file))) await this.#worker?.kill();
-    await this.#file.catch(() => {});
+    void this.#services.compiler.cancel();
+    await this.#worker?.cancel();
   }
 
   /** Returns whether tests had left something running, so that the worker had to be killed. */
   async endRun(): Promise<boolean> {
-    this.#wanted = false;
-    return this.#warmingUp ? false : this.#leave();
+    const leaked = this.#worker?.isAlive === true && (await this.#worker.endRun());
+    this.#run = undefined;
+    this.#services.compiler.endRun();
+    return leaked;
   }
 
-  /** Starts a worker if there is none. A run that arrives meanwhile waits only for the step under way. */
-  warmUp(setup: RunSetup, job: FileJob): void {
-    if (this.#worker?.alive || this.#wanted || this.#warmingUp) return;
-    this.#cancelled = false;
-    const steps = async () => {
-      const worker = await this.#enter(setup);
-      for (const step of ['framework', 'compiler'] as const) {
-        // A broken transformer or test file is for a real run to report.
-        if (!this.#wanted) await worker.call('warmUp', { ...job, step }).catch(() => {});
-      }
-      await this.#leave();
-    };
-    this.#warmingUp = steps()
-      .catch(() => {})
-      .finally(() => (this.#warmingUp = undefined));
+  async workerGone(): Promise<void> {
+    await this.#worker?.gone();
   }
 
   release(): void {
-    if (!this.#wanted) void this.#worker?.close(DEFAULT_EXIT_MS);
+    void this.#spare?.close();
+    this.#services.compiler.release();
   }
 
-  async #enter(setup: RunSetup, onEvent?: OnEvent): Promise<WorkerProcess> {
-    const old = this.#worker;
-    if (old?.alive) {
-      if (this.#setup === setup) return old;
-      this.#setup = setup;
-      old.setInRun(this.#wanted);
-      if (await old.call('beginRun', setup).catch(() => false)) return old;
-      await old.close(DEFAULT_EXIT_MS);
-    }
-    if (this.#cancelled) throw new WorkerDied('The run was cancelled.', false);
-    const worker = new WorkerProcess({ ...setup.env, JEST_WORKER_ID: String(this.#id) }, this.#options);
-    [this.#worker, this.#setup, this.#used] = [worker, setup, false];
-    worker.setInRun(this.#wanted);
+  async #startWorker(onEvent: OnEvent): Promise<Worker> {
+    const { setup } = this.#runInProgress();
+    const spare = this.#spare;
+    this.#spare = undefined;
+    const worker = (this.#worker = spare ?? new Worker(setup, this.#options, this.#services));
     try {
-      if (this.#options.debug) await worker.call('awaitDebugger', null, onEvent);
-      await worker.call('beginRun', setup);
+      if (await worker.beginRun(setup, onEvent)) return worker;
     } catch (error) {
-      await worker.close(DEFAULT_EXIT_MS);
-      throw error;
+      if (!spare) {
+        await worker.close();
+        throw error;
+      }
     }
-    return worker;
+    void worker.close();
+    return this.#startWorker(onEvent);
   }
 
-  async #leave(): Promise<boolean> {
-    const [worker, setup] = [this.#worker, this.#setup];
-    this.#setup = undefined;
-    if (!worker?.alive || !setup) return false;
-    const { workerGracefulExitTimeout: exitMs = DEFAULT_EXIT_MS, workerIdleMemoryLimit } = setup.globalConfig;
-    const answer = worker.call('endRun', exitMs).catch(() => 'spent');
-    const state = (await within(exitMs + SILENCE_MS, answer)) ? await answer : 'leaking';
-    if (state === 'leaking') {
-      await worker.kill();
-      return true;
-    }
-    const tooLarge = workerIdleMemoryLimit === undefined && worker.heapUsed > HEAP_LIMIT;
-    if (state === 'spent' || tooLarge) await worker.close(exitMs);
-    worker.setInRun(false);
-    return false;
+  #runInProgress(): { setup: RunSetup } {
+    if (!this.#run || this.#run.cancelled.aborted) throw ProcessEnded.stopped();
+    return this.#run;
+  }
+
+  #withId(setup: RunSetup): RunSetup {
+    return { ...setup, env: { ...setup.env, JEST_WORKER_ID: this.#id } };
   }
 }

@@ -2,14 +2,16 @@
 import type { Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
-import { type EventSink, mustRunAgain, withHiddenAgent } from '../../session/agent-plan';
+import { type EventSink, withHiddenAgent } from '../../session/agent-plan';
 import { reusingCompiledModules } from '../compiled-modules';
-import type { RunSetup } from '../worker-messages';
+import { type FileJob, runnerContextOf, type RunSetup } from '../messages';
 import type { JestPackages } from '../jest-packages';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
 export class FileRunner {
+  readonly #projects = new WeakMap<Config.ProjectConfig, number>();
+
   private constructor(
     readonly jest: JestPackages,
     readonly setup: RunSetup,
@@ -23,29 +25,17 @@ export class FileRunner {
     return new FileRunner(jest, setup, await Promise.all(contexts));
   }
 
-  config(project: number): Config.ProjectConfig {
-    return (this.contexts[project] as TestContext).config;
+  /** The project that a config given to Jest stands for. */
+  projectOf(config: Config.ProjectConfig): number | undefined {
+    return this.#projects.get(config);
   }
 
-  async run(
-    path: string,
-    project: number,
-    config: Config.ProjectConfig,
-    onEvent?: EventSink,
-    canRunAgain = true,
-  ): Promise<TestResult> {
-    const { globalConfig, changedFiles, sourcesRelatedToTestsInChangedFiles: related } = this.setup;
-    const runner = new this.jest.Runner(globalConfig, {
-      changedFiles: changedFiles && new Set(changedFiles),
-      sourcesRelatedToTestsInChangedFiles: related && new Set(related),
-    });
-    const test = {
-      path,
-      context: {
-        ...this.contexts[project],
-        config: this.setup.agent ? withHiddenAgent(config, onEvent, canRunAgain) : config,
-      },
-    } as Test;
+  async run({ path, project, isRerun }: FileJob, onEvent?: EventSink): Promise<TestResult> {
+    const runner = new this.jest.Runner(this.setup.globalConfig, runnerContextOf(this.setup));
+    const context = this.contexts[project] as TestContext;
+    const config = this.setup.agent ? withHiddenAgent(context.config, onEvent, !isRerun) : context.config;
+    this.#projects.set(config, project);
+    const test = { path, context: { ...context, config } } as Test;
     let result: TestResult | undefined;
     let failure: unknown;
     runner.on('test-file-success', ([, success]) => void (result = success));
@@ -59,6 +49,6 @@ export class FileRunner {
     const run = () => runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
     if (!result) throw failure;
-    return mustRunAgain(result) ? this.run(path, project, config, onEvent, false) : result;
+    return result;
   }
 }

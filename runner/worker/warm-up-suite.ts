@@ -1,11 +1,42 @@
-/** What a new worker runs ahead of the first real file, so that Jest's framework is loaded and compiled. */
+/** What a spare runs ahead of the first real file, so that V8 has compiled the usual paths of Jest and of jsdom. */
+interface Element {
+  innerHTML: string;
+  textContent: string;
+  appendChild(child: Element): Element;
+  querySelector(selector: string): Element;
+  addEventListener(type: string, listener: () => void): void;
+  click(): void;
+  remove(): void;
+}
+
 interface Globals {
-  test?: (title: string, body: () => void) => void;
-  expect?: (value: unknown) => { toEqual(other: unknown): void };
+  describe?: (title: string, body: () => void) => void;
+  beforeEach: (body: () => void) => void;
+  test: (title: string, body: () => void) => void;
+  expect: (value: unknown) => Record<'toBe' | 'toEqual', (other: unknown) => void>;
+  document?: { body: Element; createElement(name: string): Element };
+  getComputedStyle: (element: Element) => unknown;
 }
 
 // Absent with `injectGlobals: false`.
-const { test, expect } = globalThis as Globals;
-test?.('warms up', () => expect?.({ warm: true }).toEqual({ warm: true }));
+const { describe, beforeEach, test, expect, document, getComputedStyle } = globalThis as unknown as Globals;
+
+describe?.('a spare', () => {
+  beforeEach(() => {});
+  test('compares', () => {
+    expect(1).toBe(1);
+    expect({ list: [1] }).toEqual({ list: [1] });
+  });
+  test('uses the document', () => {
+    if (!document) return;
+    const parent = document.body.appendChild(document.createElement('div'));
+    parent.innerHTML = '<p class="a"><button>Text</button></p>';
+    const button = parent.querySelector('p.a > button');
+    parent.addEventListener('click', () => (button.textContent = 'Clicked'));
+    button.click();
+    getComputedStyle(button);
+    parent.remove();
+  });
+});
 
 export {};

@@ -15,7 +15,7 @@ const reportedPids = async (project) =>
   ((await until(() => project.takeRan()[0] ?? null)) as string).split(',').map(Number);
 
 describe.each([29, 30])('Jest %i', (major) => {
-  test('a file that exits, crashes, leaks or runs out of memory costs one worker, and the next click works', async () => {
+  test('a file that exits, crashes, leaks or runs out of memory gets its verdict, and the next click works', async () => {
     const project = createProject(major, {
       ...fine,
       'exits.test.js': `${RAN} test('exits', () => { ran('exits'); process.exit(3); });`,
@@ -34,18 +34,16 @@ describe.each([29, 30])('Jest %i', (major) => {
       server: 'passed',
     };
     for (const [name, outcome] of Object.entries(outcomes)) {
-      expect(await watcher.click('fine.test.js')).toEqual(['fine: passed']);
-      const [worker] = watcher.workers();
       await watcher.click(`${name}.test.js`);
       const { error, tests } = watcher.resultOf(`${name}.test.js`);
       expect(error?.message ?? tests[0].status).toMatch(outcome);
-      expect(isAlive(worker)).toBe(false);
     }
     expect(project.takeRan()).toEqual(['exits']);
     expect(watcher.terminal.output).toContain('a test left something running');
 
-    expect(await watcher.click('fine.test.js')).toEqual(['fine: passed']);
-    process.kill(watcher.workers()[0], 'SIGKILL');
+    const spare = await watcher.spare();
+    expect(watcher.workers()).toEqual([spare]);
+    for (const pid of [spare, ...watcher.compilers()]) process.kill(pid, 'SIGKILL');
     expect(await watcher.click('fine.test.js')).toEqual(['fine: passed']);
   });
 
@@ -78,25 +76,59 @@ describe.each([29, 30])('Jest %i', (major) => {
   });
 });
 
-test('no worker outlives a killed Jest, not even one in an endless loop', async () => {
+test('a compiler that dies is replaced once, then named as the cause, and one that hangs can be cancelled', async () => {
+  const project = createProject(30, {
+    'jest.config.js': configs.runner(`transform: { '\\\\.txt$': './transformer.js' }`),
+    'transformer.js': `${RAN} exports.process = (text) => {
+      ran(process.pid);
+      const tries = require('fs').readFileSync(process.env.SCRATCH + '/ran', 'utf8').split('\\n').length - 1;
+      if (text === 'always' || (text === 'once' && tries === 1)) process.exit(7);
+      while (text === 'hangs');
+      return { code: '' }; };`,
+    'a.txt': 'once',
+    'a.test.js': "require('./a.txt'); test('a', () => {});",
+  });
+  const watcher = await startWatcher(project);
+  expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
+  expect(new Set(project.takeRan()).size).toBe(2);
+
+  project.write({ 'a.txt': 'always' });
+  await watcher.click('a.test.js');
+  expect(watcher.resultOf('a.test.js').error?.message).toMatch(/transformers exited with code 7/);
+  project.takeRan();
+
+  project.write({ 'a.txt': 'hangs' });
+  const reply = watcher.send(['a.test.js']);
+  const [hanging] = await reportedPids(project);
+  watcher.jest.send({ type: 'cancel' });
+  expect((await reply).error?.code).toBe('cancelled');
+  project.write({ 'a.txt': 'fine' });
+  expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
+  expect(isAlive(hanging)).toBe(false);
+});
+
+test('no worker or compiler outlives a killed Jest, not even one in an endless loop', async () => {
   const project = createProject(30, { ...fine, 'spins.test.js': SPINS });
   const watcher = await startWatcher(project, ['--maxWorkers=2']);
   void watcher.send();
-  const pids = [...(await reportedPids(project)), ...watcher.workers()];
-  expect(new Set(pids).size).toBe(3);
+  const pids = [...(await reportedPids(project)), ...watcher.workers(), ...watcher.compilers()];
+  // The second worker may have ended its file, but waits for the run to end.
+  expect(new Set(pids).size).toBe(5);
   await watcher.terminal.kill('SIGKILL');
   await until(() => !pids.some(isAlive));
 });
 
-test("a test's unreferenced timer does not fire in a later run", async () => {
+test("a test's unreferenced timer and server are gone before the next run begins", async () => {
   const project = createProject(30, {
-    'leaves.test.js': `${RAN} const { existsSync, appendFileSync } = require('fs'), { SCRATCH } = process.env;
-      test('leaves', () => void setInterval(() => existsSync(SCRATCH + '/later') && appendFileSync(SCRATCH + '/ran', 'old\\n'), 1).unref());`,
-    'later.test.js': `test('later', (done) => { require('fs').writeFileSync(process.env.SCRATCH + '/later', ''); setTimeout(done, 20); });`,
+    'a.test.js': `${RAN} test('leaves', (done) => {
+      const earlier = require('fs').readFileSync(process.env.SCRATCH + '/ran', { encoding: 'utf8', flag: 'a+' });
+      ran(process.pid);
+      if (earlier) expect(() => process.kill(Number(earlier), 0)).toThrow('ESRCH');
+      setInterval(() => {}, 1).unref();
+      require('net').createServer().unref().listen(0, '127.0.0.1', done); });`,
   });
   const watcher = await startWatcher(project);
-  await watcher.click('leaves.test.js');
-  const workers = watcher.workers();
-  expect(await watcher.click('later.test.js')).toEqual(['later: passed']);
-  expect([project.takeRan(), watcher.workers()]).toEqual([[], workers]);
+  expect(await watcher.click('a.test.js')).toEqual(['leaves: passed']);
+  expect(await watcher.click('a.test.js')).toEqual(['leaves: passed']);
+  expect(project.takeRan()).toHaveLength(2);
 });

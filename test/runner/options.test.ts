@@ -1,6 +1,6 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
 import { until } from '../support/until';
-import { startWatcher, stockVerdicts, workersOf } from './watcher';
+import { childrenOf, spareOf, startWatcher, stockVerdicts } from './watcher';
 
 const reportsPid = `${RAN} test('one', () => ran(process.pid)); test('two', () => ran('two'));`;
 const selectOne = (project) => ({
@@ -8,15 +8,17 @@ const selectOne = (project) => ({
 });
 
 describe.each([29, 30])('Jest %i', (major) => {
-  test('one worker is warmed ahead and serves clicks and saves, and a large run uses them all', async () => {
+  test('a spare serves one click or save and ends, and a large run uses every worker', async () => {
     const project = createProject(major, { 'a.test.js': `${RAN} test('a', () => ran(process.pid));` });
-    const terminal = await project.watch(['--watch', '--maxWorkers=3']);
-    const worker = String(await until(() => workersOf(terminal.pid)[0] ?? null));
+    const terminal = await project.watch(['--watch', '--maxWorkers=3'], { NODE_DEBUG: 'jest-tether' });
+    const first = await spareOf(terminal);
     await project.cli(['run', 'a.test.js']);
     await terminal.nextRun();
+    const second = await spareOf(terminal, [first]);
+    expect(isAlive(first)).toBe(false);
     project.edit('a.test.js', "'a'", "'saved'");
     await terminal.next('1 passed');
-    expect(project.takeRan()).toEqual([worker, worker]);
+    expect(project.takeRan()).toEqual([String(first), String(second)]);
 
     const latch = project.latch();
     const waits = `${RAN} test('waits', async () => { ran(process.env.JEST_WORKER_ID); ${latch.wait} }, 60000);`;
@@ -31,7 +33,8 @@ describe.each([29, 30])('Jest %i', (major) => {
     await until(() => project.takeRan().reduce((all, id) => all.add(id), ids).size === 3);
     expect([...ids].sort()).toEqual(['1', '2', '3']);
 
-    const workers = workersOf(terminal.pid);
+    const workers = [...childrenOf(terminal.pid, 'worker'), ...childrenOf(terminal.pid, 'compiler')];
+    expect(workers).toHaveLength(6);
     terminal.type('\u0003');
     await terminal.exited;
     await until(() => !workers.some(isAlive));
@@ -52,7 +55,7 @@ describe.each([29, 30])('Jest %i', (major) => {
     const watcher = await startWatcher(project, [], {}, ['--experimental-vm-modules', '--expose-gc']);
     await watcher.send(['a.test.mjs']);
     expect(await watcher.terminal.next(/PASS.*a\.test\.mjs/)).toContain('last of the output');
-    const workers = watcher.workers();
+    const [compiler] = watcher.compilers();
     project.write({ 'value.mjs': 'export default 2;' });
     await watcher.send();
     await until(() =>
@@ -62,29 +65,33 @@ describe.each([29, 30])('Jest %i', (major) => {
         '[node] a.test.mjs > saw 2 function 2 1: passed',
       ]),
     );
-    expect(watcher.workers()).toEqual(workers);
+    expect(watcher.compilers()).toContain(compiler);
   });
 
-  test.each(['babel', 'v8'])('%s coverage from a used worker equals that of a new Jest', async (provider) => {
-    const project = createProject(major, {
-      'jest.config.js': configs.runner(
-        `coverageProvider: '${provider}', coverageReporters: ['json-summary']`,
-      ),
-      'sign.js':
-        'exports.sign = (n) => {\n  if (n < 0) {\n    return -1;\n  }\n  return 1;\n};\nexports.unused = () => {\n  return 0;\n};\n',
-      'a.test.js': "test('a', () => expect(require('./sign').sign(1)).toBe(1));",
-    });
-    await stockVerdicts(project, ['--coverage']);
-    const stock = project.read('coverage/coverage-summary.json');
-    // An editor's own watcher would write no report.
-    const watcher = await startWatcher(project, [], { JEST_TETHER_OWNER: undefined });
-    await watcher.click('a.test.js');
-    for (let run = 0; run < 2; run++) {
-      project.write({ 'coverage/coverage-summary.json': '{}' });
-      await watcher.send(['a.test.js'], { coverage: true });
-      expect(project.read('coverage/coverage-summary.json')).toBe(stock);
-    }
-  });
+  test.each(['babel', 'v8'])(
+    '%s coverage after an earlier run equals that of a new Jest',
+    async (provider) => {
+      const project = createProject(major, {
+        'jest.config.js': configs.runner(
+          `coverageProvider: '${provider}', coverageReporters: ['json-summary']`,
+        ),
+        'sign.js':
+          'exports.sign = (n) => {\n  if (n < 0) {\n    return -1;\n  }\n  return 1;\n};\nexports.unused = () => {\n  return 0;\n};\n',
+        'a.test.js': "test('a', () => expect(require('./sign').sign(1)).toBe(1));",
+      });
+      await stockVerdicts(project, ['--coverage']);
+      const stock = project.read('coverage/coverage-summary.json');
+      // An editor's own watcher would write no report.
+      const watcher = await startWatcher(project, [], { JEST_TETHER_OWNER: undefined });
+      await watcher.click('a.test.js');
+      for (let run = 0; run < 2; run++) {
+        await watcher.spare();
+        project.write({ 'coverage/coverage-summary.json': '{}' });
+        await watcher.send(['a.test.js'], { coverage: true });
+        expect(project.read('coverage/coverage-summary.json')).toBe(stock);
+      }
+    },
+  );
 
   test('bail stops a watcher, and a one-off run with a client, after the first failing file', async () => {
     const fails = `${RAN} test('fails', () => { ran('file'); throw new Error('no'); });`;
@@ -124,7 +131,7 @@ test('detectLeaks finds no leak of ours, and still finds that of a test', async 
   expect(await watcher.click('leaks.test.js')).toEqual(['error']);
 });
 
-test('an idle worker is released, and the next click starts another', async () => {
+test('an idle spare and its compiler are released, and the next click starts others', async () => {
   const project = createProject(30, {
     'a.test.js': reportsPid,
     // Lets the watcher's long timers fire on a signal.
@@ -134,23 +141,25 @@ test('an idle worker is released, and the next click starts another', async () =
   });
   const watcher = await startWatcher(project, [], {}, ['--require', './clock.js']);
   await watcher.click('a.test.js');
-  const [worker] = watcher.workers();
+  const idle = [await watcher.spare(), ...watcher.compilers()];
+  expect(idle).toHaveLength(2);
   process.kill(watcher.terminal.pid, 'SIGUSR2');
-  await until(() => !isAlive(worker));
+  await until(() => !idle.some(isAlive));
   expect(await watcher.click('a.test.js')).toEqual(['one: passed', 'two: passed']);
 });
 
-test('with no plugin and no reporter, the watcher still keeps its worker', async () => {
+test('with no plugin and no reporter, the watcher still makes spares', async () => {
   const project = createProject(30, {
     'jest.config.js': configs.stock(`runner: 'jest-tether/runner'`),
     'a.test.js': `${RAN} test('a', () => ran(process.pid));`,
   });
-  const terminal = await project.watch(['--watchAll']);
+  const terminal = await project.watch(['--watchAll'], { NODE_DEBUG: 'jest-tether' });
+  const spare = await spareOf(terminal);
   terminal.type('\r');
   await terminal.nextRun();
-  const [first, second] = project.takeRan();
-  expect(second).toBe(first);
-  expect(Number(first)).not.toBe(terminal.pid);
+  const [first, second] = project.takeRan().map(Number);
+  expect(second).toBe(spare);
+  expect([spare, terminal.pid]).not.toContain(first);
 });
 
 test('a one-off run uses our workers only for a client, and leaves none behind', async () => {

@@ -16,6 +16,7 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(await line()).toBe(2);
     project.write({ 'a.test.js': `\n\n\n\n\n\n\n${failing}` });
     expect(await line()).toBe(9);
+    await watcher.spare();
     await project.jest(['--clearCache']);
     await project.jest(['--listTests']);
     expect(await line()).toBe(9);
@@ -69,9 +70,9 @@ test('under ts-jest, the globals of a file that ran earlier are gone, and the ca
   });
   const watcher = await startWatcher(project);
   expect(await watcher.click('a.test.ts')).toEqual(['a: passed']);
-  const workers = watcher.workers();
+  const [compiler] = watcher.compilers();
   expect(await watcher.click('b.test.ts')).toEqual(['b: passed']);
-  expect(watcher.workers()).toEqual(workers);
+  expect(watcher.compilers()).toEqual([compiler]);
 
   // A one-off run with a client runs in Jest's own process, and one without is stock Jest.
   await project.jest(['a.test.ts']);

@@ -3,6 +3,8 @@ import { mkdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { RunRequest } from '../../protocol/messages';
 import { isAlive, type Project, watcherOf } from '../support/project';
+import type { Terminal } from '../support/terminal';
+import { until } from '../support/until';
 
 /** A watcher that runs only on command, so that each run in a test is one that the test asked for. */
 export async function startWatcher(
@@ -12,11 +14,19 @@ export async function startWatcher(
   nodeFlags: string[] = [],
 ) {
   const command = [...nodeFlags, project.jestBin, '--watchAll', ...args];
-  const terminal = project.terminal(command, { JEST_TETHER_OWNER: 'test', ...env });
+  const terminal = project.terminal(command, {
+    JEST_TETHER_OWNER: 'test',
+    NODE_DEBUG: 'jest-tether',
+    ...env,
+  });
   const client = await project.connect();
   const jest = await watcherOf(client);
-  const send = (files?: string[], request: RunRequest = {}) =>
-    jest.send({ type: 'run', files: files?.map((name) => ({ file: project.path(name) })), ...request }).reply;
+  let used: number[] = [];
+  const send = (files?: string[], request: RunRequest = {}) => {
+    used = childrenOf(terminal.pid, 'worker');
+    return jest.send({ type: 'run', files: files?.map((name) => ({ file: project.path(name) })), ...request })
+      .reply;
+  };
   const resultOf = (name: string) => client.model.get({ file: project.path(name), project: null })!;
 
   return {
@@ -25,7 +35,10 @@ export async function startWatcher(
     jest,
     send,
     resultOf,
-    workers: () => workersOf(terminal.pid),
+    workers: () => childrenOf(terminal.pid, 'worker'),
+    compilers: () => childrenOf(terminal.pid, 'compiler'),
+    /** Waits until the first spare worker is ready, and returns its pid. */
+    spare: () => spareOf(terminal, used),
     /** Runs one file, and returns its verdicts. */
     async click(name: string): Promise<string[]> {
       expect((await send([name])).error).toBeUndefined();
@@ -35,11 +48,22 @@ export async function startWatcher(
   };
 }
 
-export function workersOf(jest: number): number[] {
+/** The terminal needs NODE_DEBUG=jest-tether. `used` are the spares that runs have taken, which may still be exiting. */
+export const spareOf = (terminal: Terminal, used: number[] = []): Promise<number> =>
+  until(() => {
+    const ready = [...terminal.output.matchAll(/spare worker 1 is ready as process (\d+)/g)].map(
+      ([, pid]) => +pid,
+    );
+    return ready.find((pid) => !used.includes(pid) && isAlive(pid)) ?? null;
+  }) as Promise<number>;
+
+export function childrenOf(jest: number, role: 'worker' | 'compiler'): number[] {
   return execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args='], { encoding: 'utf8' })
     .split('\n')
     .map((row) => row.trim().split(/\s+/))
-    .filter(([pid, parent, ...args]) => +parent === jest && /worker\.cjs/.test(args.join()) && isAlive(+pid))
+    .filter(
+      ([pid, parent, ...args]) => +parent === jest && args.join().includes(`${role}.cjs`) && isAlive(+pid),
+    )
     .map(([pid]) => +pid);
 }
 

@@ -65,6 +65,26 @@ export class Terminal {
     return this.next('Watch Usage');
   }
 
+  /** Resolves the moment that this is printed, with all that came since the call. For benchmarks, which cannot poll. */
+  printed(wanted: RegExp): Promise<string> {
+    let text = '';
+    return new Promise((resolve) => {
+      const listener = this.#pty.onData((data) => {
+        text += stripVTControlCharacters(data);
+        if (!wanted.test(text.slice(-data.length - 100))) return;
+        listener.dispose();
+        resolve(text);
+      });
+    });
+  }
+
+  /** Presses Enter, and returns what the run printed. */
+  rerun(): Promise<string> {
+    const output = this.printed(/Watch Usage/);
+    this.type('\r');
+    return output;
+  }
+
   kill(signal: NodeJS.Signals = 'SIGKILL'): Promise<number> {
     process.kill(this.pid, signal);
     return this.exited;

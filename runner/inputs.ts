@@ -1,10 +1,15 @@
-/** What the worker's long-lived tools have read, and whether it is still the same. */
+/** What a process has read ahead of a run, and whether it is still the same. */
 import fs from 'node:fs';
+import Module from 'node:module';
 import { join, sep } from 'node:path';
-import { isInNodeModules } from '../../common/folders';
+import { ancestorsOf, isInNodeModules } from '../common/folders';
+import { around } from './patch';
 
-// Taken now, because read-tracker.ts wraps these, and a test may replace them.
+// Taken now, because the compiler wraps these to see what transformers read.
 const { statSync, readdirSync } = fs;
+
+/** An install can point a link at another version of a package and leave the old files as they were. */
+const INSTALL_RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity'];
 
 export type Aspect = 'existence' | 'content' | 'listing';
 
@@ -53,14 +58,29 @@ export class Inputs {
     content: new Map(),
     listing: new Map(),
   };
-  /** Environment variables. */
-  readonly variables = new Set<string>();
 
   /** Call before the read: a write in between then counts as a change, and is not missed. */
   note(aspect: Aspect, path: string): void {
     const stamps = this.#stamps[aspect];
     // Looking into Yarn's archives is slow, and another one is used only after .pnp.cjs has changed.
     if (!stamps.has(path) && !path.includes(`.zip${sep}`)) stamps.set(path, STAMPS[aspect](path));
+  }
+
+  /** Notes every module that Node has loaded, and each that it loads until the returned function is called. */
+  noteModules(): () => void {
+    for (const path of Object.keys(require.cache)) this.note('content', path);
+    return around(Module.prototype as unknown as Record<string, unknown>, 'load', (proceed, [path]) => {
+      this.note('content', path as string);
+      return proceed();
+    });
+  }
+
+  /** Notes which packages are installed for a project. */
+  noteInstalls(rootDir: string): void {
+    for (const installed of ancestorsOf(rootDir).map((folder) => join(folder, 'node_modules'))) {
+      this.note('listing', installed);
+      for (const name of INSTALL_RECORDS) this.note('content', join(installed, name));
+    }
   }
 
   /** For a file that was read unobserved. It counts as changed once. */

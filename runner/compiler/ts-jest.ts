@@ -1,11 +1,11 @@
 /**
  * ts-jest reads each source once and keeps it, with the types, for the life of the process. Starting TypeScript again
  * costs seconds, so a saved source is handed to the running compiler. Whatever is not handled here, a version with other
- * insides included, replaces the worker.
+ * insides included, replaces the compiler.
  */
 import { basename, join, normalize, sep } from 'node:path';
 import { isInNodeModules } from '../../common/folders';
-import { listFolder, type Change, type Inputs } from './inputs';
+import { listFolder, type Change, type Inputs } from '../inputs';
 import { around } from '../patch';
 
 type ReadFile = (path: string) => string | undefined;
@@ -92,7 +92,7 @@ export class TsJest {
   readonly #inputs: Inputs;
   readonly #checkers = new Map<ConfigSet, TypeChecker>();
   #present = false;
-  /** It checks types in a way that is not known here, so the worker cannot serve another run. */
+  /** It checks types in a way that is not known here, so the compiler cannot serve another run. */
   unfamiliar = false;
 
   constructor(inputs: Inputs) {

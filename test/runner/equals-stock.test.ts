@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { configs, createProject, type Files, type Project } from '../support/project';
 import { THOROUGH } from '../support/thorough';
+import { vandal } from './vandal';
 import { startWatcher, stockVerdicts } from './watcher';
 
 const seed = Number(process.env.SEED ?? 1);
@@ -14,8 +15,8 @@ const rounds = Number(process.env.ROUNDS ?? 1);
 interface Edit {
   /** The files as of the nth application, from 0. Null is a file that is not there. */
   files(n: number): Record<string, string | null>;
-  /** An everyday edit, which must not cost the worker. */
-  keepsWorker?: boolean;
+  /** An everyday edit, which must not cost the compiler. */
+  keepsCompiler?: boolean;
   keepsMtime?: boolean;
   /** Breaks the file, and would hide every later edit, so it is applied twice in a row. */
   breaks?: boolean;
@@ -25,19 +26,22 @@ const value = (n: unknown) => `module.exports = ${JSON.stringify(n)};`;
 const odd = (n: number, text: string, otherwise: string | null = null) => (n % 2 ? text : otherwise);
 
 const JAVASCRIPT: Record<string, Edit> = {
-  source: { files: (n) => ({ 'source.js': value(n) }), keepsWorker: true },
+  source: { files: (n) => ({ 'source.js': value(n) }), keepsCompiler: true },
   'source with its old mtime': {
     files: (n) => ({ 'copied.js': value(n) }),
-    keepsWorker: true,
+    keepsCompiler: true,
     keepsMtime: true,
   },
-  'syntax error': { files: (n) => ({ 'fragile.js': odd(n, '}{', '') }), keepsWorker: true, breaks: true },
-  'mock of a source': { files: (n) => ({ 'lib/__mocks__/mocked.js': odd(n, value(n)) }), keepsWorker: true },
-  'mock of a package': { files: (n) => ({ '__mocks__/mockable.js': odd(n, value(n)) }), keepsWorker: true },
-  'file that shadows a folder': { files: (n) => ({ 'shadow.js': odd(n, value(n)) }), keepsWorker: true },
+  'syntax error': { files: (n) => ({ 'fragile.js': odd(n, '}{', '') }), keepsCompiler: true, breaks: true },
+  'mock of a source': {
+    files: (n) => ({ 'lib/__mocks__/mocked.js': odd(n, value(n)) }),
+    keepsCompiler: true,
+  },
+  'mock of a package': { files: (n) => ({ '__mocks__/mockable.js': odd(n, value(n)) }), keepsCompiler: true },
+  'file that shadows a folder': { files: (n) => ({ 'shadow.js': odd(n, value(n)) }), keepsCompiler: true },
   'installed file': {
     files: (n) => ({ 'node_modules/installed/index.js': value(n) }),
-    keepsWorker: true,
+    keepsCompiler: true,
     keepsMtime: true,
   },
   'installed entry point': {
@@ -48,6 +52,12 @@ const JAVASCRIPT: Record<string, Edit> = {
   },
   'patched built-in': {
     files: (n) => ({ 'patch.js': odd(n + 1, "require('os').hostname = () => 'patched';", '') }),
+    keepsCompiler: true,
+  },
+  // Every click runs it, so every comparison also shows that the run before has left nothing.
+  'changes to shared objects': {
+    files: (n) => ({ 'vandal.cjs': vandal(seed * 1000 + n) }),
+    keepsCompiler: true,
   },
   '.babelrc': {
     files: (n) => ({ '.babelrc': `{"plugins":[["./define.js",{"name":"BABELRC","to":${n}}]]}` }),
@@ -57,6 +67,9 @@ const JAVASCRIPT: Record<string, Edit> = {
   },
   "module of Babel's config": { files: (n) => ({ 'node_modules/babel-setting.js': value(n) }) },
   "environment's module": { files: (n) => ({ 'node_modules/environment-setting.js': value(n) }) },
+  "file that shadows a module of Babel's config": {
+    files: (n) => ({ 'setting.js': odd(n, value(n)) }),
+  },
   'ES module transformer': {
     files: (n) => ({
       'transformer.mjs': `import { readFileSync } from 'node:fs';
@@ -65,14 +78,14 @@ const JAVASCRIPT: Record<string, Edit> = {
     }),
   },
   "transformer's data": { files: (n) => ({ 'setting.dat': `${n}` }) },
-  'variable for tests': { files: (n) => ({ 'FOR_TESTS.env': `${n}` }), keepsWorker: true },
+  'variable for tests': { files: (n) => ({ 'FOR_TESTS.env': `${n}` }), keepsCompiler: true },
   'variable for tools': { files: (n) => ({ 'FOR_TOOLS.env': `${n}` }) },
 };
 
 const JAVASCRIPT_FILES: Files = {
   'jest.config.js': configs.runner(`testEnvironment: './environment.js', globalSetup: './global-setup.js',
     transform: { '\\\\.js$': 'babel-jest', '\\\\.txt$': './transformer.mjs' }`),
-  'babel.config.js': `module.exports = { plugins: [['./define.js', { name: 'CONFIG', to: require('babel-setting') }, 'root']] };`,
+  'babel.config.js': `module.exports = { plugins: [['./define.js', { name: 'CONFIG', to: require('babel-setting') + require('./setting') }, 'root']] };`,
   'define.js': `module.exports = ({ types }, { name, to }) => ({
     visitor: { StringLiteral(path) { if (path.node.value === '$' + name) path.replaceWith(types.numericLiteral(to)); } } });`,
   'environment.js': `const setting = require('environment-setting');
@@ -82,32 +95,33 @@ const JAVASCRIPT_FILES: Files = {
     for (const name of ['FOR_TESTS', 'FOR_TOOLS']) process.env[name] = require('fs').readFileSync(name + '.env', 'utf8'); };`,
   'lib/mocked.js': value('real'),
   'lib/nested.js': value('$NESTED'),
+  'setting/index.js': value(100),
   'shadow/index.js': value('folder'),
   'node_modules/mockable/index.js': value('real'),
   'data.txt': '',
   'a.test.js': `jest.mock('./lib/mocked'); require('./fragile'); require('./patch');
-    const modules = ['./source', './copied', './lib/mocked', './lib/nested', './shadow', './data.txt', 'mockable', 'installed', 'moved'];
+    const modules = ['./source', './copied', './lib/mocked', './lib/nested', './shadow', './data.txt', 'mockable', 'installed', 'moved', './vandal.cjs'];
     const others = ['$BABELRC', '$CONFIG', fromEnvironment, process.env.FOR_TESTS, require('os').hostname()];
     for (const seen of [...modules.map((name) => name + ' ' + require(name)), ...others]) test('saw ' + seen, () => {});`,
 };
 
 const TYPESCRIPT: Record<string, Edit> = {
-  source: { files: (n) => ({ 'source.ts': `export const source = ${n};` }), keepsWorker: true },
+  source: { files: (n) => ({ 'source.ts': `export const source = ${n};` }), keepsCompiler: true },
   'imported type': {
     files: (n) => ({ 'types.ts': `export type Count = ${odd(n, 'string', 'number')};` }),
-    keepsWorker: true,
+    keepsCompiler: true,
     breaks: true,
   },
   'inlined enum': {
     files: (n) => ({ 'enum.ts': `export const enum Level { Top = ${n} }` }),
-    keepsWorker: true,
+    keepsCompiler: true,
   },
   'global type': {
     files: (n) => ({
       'global.d.ts': `declare const enum Global { Value = ${n} }`,
       'touched.ts': `export {}; // g${n}`,
     }),
-    keepsWorker: true,
+    keepsCompiler: true,
   },
   'new declaration file': {
     files: (n) => ({
@@ -158,7 +172,7 @@ describe.each([
   ['ts-jest', 30, TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
 ])('%s on Jest %i', (_, major, edits, files, file) => {
   test(
-    `after any edit, a warm worker gives the verdicts of a new Jest (seed ${seed})`,
+    `after any edit, a click gives the verdicts of a new Jest (seed ${seed})`,
     async () => {
       const project = createProject(major, files, { git: false });
       const counts = new Map(Object.keys(edits).map((name) => [name, 0]));
@@ -175,14 +189,17 @@ describe.each([
         numRuns: rounds,
       });
       for (const name of orders.flat().flatMap((it) => (edits[it].breaks ? [it, it] : [it]))) {
-        const workers = watcher.workers();
+        // A spare knows most of the last run, and so has most to get wrong.
+        await watcher.spare();
+        const compilers = watcher.compilers();
         counts.set(name, counts.get(name)! + 1);
         apply(project, edits[name], counts.get(name)!);
         const warm = await watcher.click(file);
         expect({ name, verdicts: warm }).toEqual({ name, verdicts: (await stockVerdicts(project))[file] });
         // Or the comparison would prove nothing about this edit.
         expect({ name, verdicts: warm }).not.toEqual({ name, verdicts: before });
-        if (edits[name].keepsWorker) expect({ name, workers: watcher.workers() }).toEqual({ name, workers });
+        if (edits[name].keepsCompiler)
+          expect({ name, compilers: watcher.compilers() }).toEqual({ name, compilers });
         before = warm;
       }
     },

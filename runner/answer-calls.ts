@@ -1,0 +1,73 @@
+/** The child's end of pool/subprocess.ts, which workers and compilers share. */
+import { inspect } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
+import type { FromChild, PlainError, ProcessOptions, ToChild } from './messages';
+
+/** How long a halted process waits to be killed. */
+const HALTED_MS = 5000;
+
+// Tests and tools look at process.argv, and a stock worker has no arguments.
+export const options = JSON.parse(process.argv.pop() ?? '') as ProcessOptions;
+
+// Bound now, because a test may replace them.
+const outputs = [process.stdout, process.stderr].map((stream) => ({
+  stream,
+  write: stream.write.bind(stream),
+}));
+
+export function answerCalls(calls: object): void {
+  process.on('message', (message: ToChild) => {
+    if (message.tether === 'call') {
+      const call = (calls as Record<string, (input: unknown) => unknown>)[message.name];
+      return void answer(() => call?.(message.input));
+    }
+    send({ tether: 'halted' });
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, HALTED_MS);
+  });
+  process.on('disconnect', () => process.exit());
+  process.on('uncaughtException', (error) => {
+    console.error(plainError(error).stack || error);
+    send({ tether: 'uncaught' });
+    process.exit(1);
+  });
+}
+
+async function answer(call: () => unknown): Promise<void> {
+  const outcome = await new Promise((resolve) => resolve(call())).then(
+    (output) => ({ output }),
+    (error: unknown) => ({ error: plainError(error) }),
+  );
+  // Output is shown before the result of the file that wrote it.
+  for (const { stream, write } of outputs) {
+    if (stream.writableLength > 0) await new Promise((resolve) => write('', resolve));
+  }
+  send({ tether: 'answer', ...outcome, heapUsed: getHeapStatistics().used_heap_size });
+}
+
+export function send(message: FromChild): void {
+  if (!process.connected) return;
+  try {
+    process.send?.(message);
+  } catch {
+    process.send?.(JSON.parse(JSON.stringify(message, withoutCyclesAndBigInts())));
+  }
+}
+
+/** A failure's details hold the very values that the test compared. */
+function withoutCyclesAndBigInts() {
+  const ancestors: unknown[] = [];
+  return function (this: unknown, _key: string, value: unknown): unknown {
+    if (typeof value === 'bigint') return `${value}n`;
+    if (typeof value !== 'object' || value === null) return value;
+    ancestors.length = ancestors.lastIndexOf(this) + 1;
+    if (ancestors.includes(value)) return '[Circular]';
+    ancestors.push(value);
+    return value;
+  };
+}
+
+export function plainError(error: unknown): PlainError {
+  const { message, stack, code } = Object(error) as Partial<PlainError>;
+  if (typeof message === 'string') return { message, stack, code };
+  return { message: typeof error === 'string' ? error : `thrown: ${inspect(error)}`, stack: '' };
+}

@@ -1,0 +1,184 @@
+/** Runs Jest's transformers for one worker after another, for as long as all that they have read is unchanged. */
+import type { TransformOptions } from '@jest/transform';
+import type { Config } from '@jest/types';
+import type { TestRunnerContext } from 'jest-runner';
+import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { debuglog, isDeepStrictEqual } from 'node:util';
+import { plainError } from '../answer-calls';
+import { Inputs } from '../inputs';
+import type { JestPackages, ScriptTransformer } from '../jest-packages';
+import type {
+  CompileReply,
+  CompileRequest,
+  CompilerCalls,
+  EnvironmentChanges,
+  FileJob,
+  PlainError,
+  RecentTransform,
+} from '../messages';
+import { runnerContextOf } from '../messages';
+import { ReadTracker } from './read-tracker';
+import { RecentTransforms } from './recent-transforms';
+import { TsJest } from './ts-jest';
+import { Variables } from './variables';
+
+const debug = debuglog('jest-tether');
+
+const CACHES = ['jest-transform-cache-', `ts-jest${sep}`];
+/** Node remembers parts of a failed load, so only a new process is sure to notice the remedy. */
+const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
+
+type Run = Parameters<CompilerCalls['beginRun']>[0];
+
+export class Compiler {
+  readonly #jest: JestPackages;
+  readonly #inputs = new Inputs();
+  readonly #tracker = new ReadTracker(this.#inputs);
+  readonly #variables = new Variables();
+  readonly #tsJest = new TsJest(this.#inputs);
+  readonly #recent = new RecentTransforms();
+  /** By project. Like Jest, we make a new one for each test file. */
+  readonly #transformers = new Map<number, ScriptTransformer>();
+  #run: Run | undefined;
+  #context: TestRunnerContext = {};
+  #runCount = 0;
+  #revision = randomUUID();
+  #setWhileLoading: EnvironmentChanges = {};
+  #isOutdated = false;
+
+  constructor(jest: JestPackages) {
+    this.#jest = jest;
+  }
+
+  beginRun(run: Run): boolean {
+    this.#run = run;
+    this.#context = runnerContextOf(run);
+    this.#runCount++;
+    this.#transformers.clear();
+    this.#noteVariable(this.#variables.beginRun(run.env));
+    const changes = this.#inputs.takeChanges();
+    if (changes.length > 0) this.#revision = randomUUID();
+    const change = changes.find((each) => !this.#tsJest.absorb(each));
+    if (change) this.#outdate(`the ${change.aspect} of ${change.path} changed`);
+    for (const { rootDir, cacheDirectory } of run.configs) {
+      this.#inputs.noteInstalls(rootDir);
+      for (const name of CACHES) this.#tracker.ignored.add(join(cacheDirectory, name));
+    }
+    return !this.#isOutdated;
+  }
+
+  async compile({ project, method, args, env, cwd }: CompileRequest): Promise<CompileReply | null> {
+    const variable = this.#variables.follow(env);
+    this.#noteVariable(variable);
+    // In its first run, a compiler has seen just what the transformers of a stock worker would have.
+    if (variable && this.#runCount > 1) return null;
+    this.#enter(cwd);
+    try {
+      if (method === 'loadTransformers') {
+        await this.#load(project);
+        return { env: this.#setWhileLoading, revision: this.#revision };
+      }
+      const transformer = this.#transformers.get(project) ?? (await this.#load(project));
+      const [path = '', source = ''] = args;
+      const options = { ...args[2], ...this.#context };
+      this.#tracker.subject = path;
+      const result = await transformer[method]?.(path, source, options);
+      if (method === 'transformSource' && typeof result === 'object')
+        this.#recent.add({ transformer, path, source, options, result });
+      // The worker has the source already.
+      const output = typeof result === 'object' ? { ...result, originalCode: undefined } : result;
+      return { output, env: this.#variables.written };
+    } catch (error) {
+      this.#noteFailure(error);
+      return { error: describeError(error), env: {} };
+    } finally {
+      this.#tracker.subject = undefined;
+    }
+  }
+
+  /** Calls the transformer itself, because a hit in Jest's cache would leave it cold until the first save. */
+  async warmUp({ project, path }: FileJob): Promise<void> {
+    try {
+      const transformers = await this.#load(project);
+      const { _config: config, _cache: cache } = transformers;
+      const { transformer, transformerConfig = {} } = transformers._getTransformer(path) ?? {};
+      const esm = this.#jest.Resolver.unstable_shouldLoadAsEsm(path, config.extensionsToTreatAsEsm);
+      const options = {
+        config,
+        configString: cache.configString,
+        transformerConfig,
+        cacheFS: new Map(),
+        instrument: false,
+        supportsDynamicImport: esm,
+        supportsExportNamespaceFrom: esm,
+        supportsStaticESM: esm,
+        supportsTopLevelAwait: esm,
+      } as TransformOptions;
+      this.#tracker.subject = path;
+      if (transformers.shouldTransform(path))
+        transformer?.process?.(readFileSync(path, 'utf8'), path, options);
+    } catch (error) {
+      // A broken transformer or test file is for a real run to report.
+      this.#noteFailure(error);
+    } finally {
+      this.#tracker.subject = undefined;
+    }
+  }
+
+  endRun(): void {
+    this.#noteVariable(this.#variables.follow({}));
+    this.#enter();
+    this.#recent.rewind();
+    this.#tsJest.endRun();
+    if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
+  }
+
+  recentTransforms(): RecentTransform[] | null {
+    // A worker learns of the variables that a transform has set only by asking for one.
+    const setsVariables = !isDeepStrictEqual(this.#variables.written, this.#setWhileLoading);
+    if (this.#isOutdated || !this.#tracker.seesAll || setsVariables) return null;
+    return this.#recent.next(this.#revision, this.#tracker);
+  }
+
+  async #load(project: number): Promise<ScriptTransformer> {
+    const before = { ...this.#variables.written };
+    try {
+      const transformer = await this.#jest.createTransformer(
+        this.#run?.configs[project] as Config.ProjectConfig,
+      );
+      this.#transformers.set(project, transformer);
+      for (const [name, value] of Object.entries(this.#variables.written)) {
+        if (before[name] !== value) this.#setWhileLoading[name] = value;
+      }
+      return transformer;
+    } catch (error) {
+      this.#outdate('a transformer failed to load');
+      throw error;
+    }
+  }
+
+  #enter(cwd = this.#run?.cwd): void {
+    if (cwd && cwd !== process.cwd()) process.chdir(cwd);
+  }
+
+  #noteVariable(changed: string | undefined): void {
+    if (changed) this.#outdate(`the variable ${changed} changed`);
+  }
+
+  #noteFailure(error: unknown): void {
+    if (LOAD_FAILURE.test(plainError(error).message)) this.#outdate('a transformer could not load a module');
+  }
+
+  #outdate(reason: string): void {
+    debug('replacing the compiler, because %s', reason);
+    this.#isOutdated = true;
+  }
+}
+
+/** Jest words a syntax error by its name and its code frame. */
+function describeError(error: unknown): PlainError {
+  const { name, codeFrame } = Object(error) as Partial<PlainError>;
+  return { ...plainError(error), name, codeFrame };
+}

@@ -1,0 +1,100 @@
+/**
+ * Observes which files this process reads: transformers, their configs, their plugins and whatever those open. No list
+ * of config names could be complete.
+ */
+import childProcess from 'node:child_process';
+import fs from 'node:fs';
+import Module, { syncBuiltinESMExports } from 'node:module';
+import { isAbsolute, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isInNodeModules } from '../../common/folders';
+import type { Aspect, Inputs } from '../inputs';
+import { around } from '../patch';
+
+/** Streams go through `open`. */
+const READS: Record<string, Aspect> = {
+  readFile: 'content',
+  open: 'content',
+  stat: 'content',
+  lstat: 'content',
+  exists: 'existence',
+  access: 'existence',
+  readdir: 'listing',
+  opendir: 'listing',
+};
+
+type Methods = Record<string, unknown>;
+
+export class ReadTracker {
+  /** Beginnings of paths that are caches, which the transformers write themselves. */
+  readonly ignored = new Set<string>();
+  /** The file being transformed. Jest hands over its text, so it is no hidden input. */
+  subject: string | undefined;
+  /** False once another process or thread was started, whose reads cannot be observed. */
+  seesAll = true;
+  readonly #inputs: Inputs;
+  #isNoting = false;
+
+  /** Must come before Jest is loaded, because graceful-fs copies the functions of `fs`. */
+  constructor(inputs: Inputs) {
+    this.#inputs = inputs;
+    for (const [name, aspect] of Object.entries(READS)) {
+      const observe = (proceed: () => unknown, [target, flags]: unknown[]) => {
+        if (name !== 'open' || !isWriteOnly(flags)) this.#note(aspect, pathOf(target));
+        return proceed();
+      };
+      around(fs as Methods, name, observe);
+      around(fs as Methods, `${name}Sync`, observe);
+      around(fs.promises as Methods, name, observe);
+    }
+    const loseSight = (proceed: () => unknown = () => {}) => {
+      this.seesAll = false;
+      return proceed();
+    };
+    around(childProcess.ChildProcess.prototype as unknown as Methods, 'spawn', loseSight);
+    for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const)
+      around(childProcess, name, loseSight);
+    process.on('worker', () => loseSight());
+    syncBuiltinESMExports();
+    inputs.noteModules();
+    around(Module as unknown as Methods, '_findPath', (proceed, args) => {
+      const [request, folders] = args as [string, string[]?];
+      if (request.startsWith('.') || isAbsolute(request))
+        this.#noteCandidates(resolve(folders?.[0] ?? '', request));
+      return proceed();
+    });
+  }
+
+  /** Node looks for a module in native code. A file that appears in one of these places changes what it finds. */
+  #noteCandidates(base: string): void {
+    if (isInNodeModules(base)) return;
+    this.#note('existence', base);
+    this.#note('content', join(base, 'package.json'));
+    for (const ending of Object.keys(require.extensions)) {
+      this.#note('existence', base + ending);
+      this.#note('existence', join(base, `index${ending}`));
+    }
+  }
+
+  #note(aspect: Aspect, path: string | undefined): void {
+    if (this.#isNoting || !path || path === this.subject) return;
+    for (const prefix of this.ignored) if (path.startsWith(prefix)) return;
+    // Yarn's Plug'n'Play answers one call to `fs` with others.
+    this.#isNoting = true;
+    try {
+      this.#inputs.note(aspect, path);
+    } finally {
+      this.#isNoting = false;
+    }
+  }
+}
+
+const isWriteOnly = (flags: unknown) =>
+  typeof flags === 'number'
+    ? (flags & fs.constants.O_WRONLY) !== 0
+    : typeof flags === 'string' && /^[wa][^+]*$/.test(flags);
+
+function pathOf(target: unknown): string | undefined {
+  if (typeof target === 'string' || Buffer.isBuffer(target)) return resolve(target.toString());
+  return target instanceof URL && target.protocol === 'file:' ? fileURLToPath(target) : undefined;
+}

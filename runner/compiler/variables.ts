@@ -1,0 +1,49 @@
+/** Which environment variables the transformers read and set. */
+import { applyChanges, changesBetween } from '../environment';
+import type { Environment, EnvironmentChanges } from '../messages';
+
+/** Variables that Node, ICU, OpenSSL or the system's loader read at start, where no read can be observed. */
+const READ_AT_START = /^(NODE_|UV_|LANG|LC_|TZ$|ICU_|OPENSSL_|SSL_|LD_|DYLD_)/;
+
+export class Variables {
+  /** What the transformers have set or deleted. */
+  readonly written: EnvironmentChanges = {};
+  readonly #real = process.env;
+  readonly #read = new Set<string | symbol>();
+  #wereListed = false;
+  #ofRun: Environment | undefined;
+  #current: Environment = {};
+
+  constructor() {
+    const write = (name: string | symbol, value: string | null) => {
+      this.#read.add(name);
+      if ((this.#real[String(name)] ?? null) !== value) this.written[String(name)] = value;
+      return Boolean(applyChanges(this.#real, { [String(name)]: value }));
+    };
+    process.env = new Proxy(this.#real, {
+      get: (env, name) => this.#read.add(name) && (Reflect.get(env, name) as unknown),
+      has: (env, name) => this.#read.add(name) && name in env,
+      ownKeys: (env) => (this.#wereListed = true) && Reflect.ownKeys(env),
+      set: (_, name, value) => write(name, String(value)),
+      deleteProperty: (_, name) => write(name, null),
+    });
+  }
+
+  /** Takes on a run's variables, which a `globalSetup` may have changed. Returns a changed one that was in use. */
+  beginRun(env: Environment): string | undefined {
+    const before = this.#ofRun ?? (this.#current = env);
+    this.#ofRun = env;
+    const matters = (name: string) =>
+      READ_AT_START.test(name) || (this.#wereListed && name in before !== name in env);
+    return this.follow({}) ?? Object.keys(changesBetween(before, env)).find(matters);
+  }
+
+  /** Takes on what the worker has changed since the run began. Returns a changed variable that was in use. */
+  follow(ofWorker: EnvironmentChanges): string | undefined {
+    const wanted = applyChanges({ ...this.#ofRun }, ofWorker);
+    const changes = changesBetween(this.#current, wanted);
+    this.#current = wanted;
+    applyChanges(this.#real, changes);
+    return Object.keys(changes).find((name) => this.#read.has(name));
+  }
+}

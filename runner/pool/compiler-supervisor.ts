@@ -1,0 +1,126 @@
+/** Keeps a compiler that is true to the disk, and replaces one that is outdated or has died. */
+import { messageOf } from '../../protocol/tether-error';
+import type {
+  CompileReply,
+  CompileRequest,
+  CompilerCalls,
+  FileJob,
+  ProcessOptions,
+  RecentTransform,
+  RunSetup,
+} from '../messages';
+import { ProcessEnded, Subprocess } from './subprocess';
+import { within } from './waiting';
+
+const EXIT_MS = 500;
+/** A compiler that is still at work this long after a cancel may be in an endless loop, and is ended. */
+const CANCEL_GRACE_MS = 2000;
+
+type Process = Subprocess<CompilerCalls>;
+
+interface Run {
+  setup: RunSetup;
+  /** False for a warm-up, whose output waits for the next real run. */
+  isShown: boolean;
+  isCancelled?: boolean;
+  /** The compiler that has accepted this run. */
+  compiler?: Process;
+}
+
+export class CompilerSupervisor {
+  readonly #options: ProcessOptions;
+  #process: Process | undefined;
+  #run: Run | undefined;
+  /** A compiler takes one call at a time. */
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(options: ProcessOptions) {
+    this.#options = options;
+  }
+
+  /** Starts a compiler if there is none, and has it load the transformers and compile one file. */
+  warmUp(setup: RunSetup, job: FileJob): void {
+    if (this.#process?.isAlive || !hasTransformers(setup)) return;
+    const run = (this.#run = { setup, isShown: false });
+    void this.#enqueue(async () => (await this.#enter(run)).call('warmUp', job));
+    this.endRun();
+  }
+
+  /** The compiler looks for changes on disk while the worker gets ready. What fails here, `compile` reports. */
+  beginRun(setup: RunSetup): void {
+    const run = (this.#run = { setup, isShown: true });
+    if (hasTransformers(setup)) void this.#enqueue(() => this.#enter(run));
+  }
+
+  async compile(request: CompileRequest): Promise<CompileReply> {
+    const run = this.#run;
+    const attempt = async (): Promise<CompileReply> => {
+      const compiler = await this.#enter(run);
+      const reply = await compiler.call('compile', request);
+      if (reply) return reply;
+      void compiler.close(EXIT_MS);
+      return attempt();
+    };
+    const onceMore = (error: unknown) => {
+      if (error instanceof ProcessEnded) return attempt();
+      throw error;
+    };
+    try {
+      return await this.#enqueue(() => attempt().catch(onceMore));
+    } catch (error) {
+      return { error: { message: messageOf(error), stack: '' }, env: {} };
+    }
+  }
+
+  endRun(): void {
+    const run = this.#run;
+    this.#run = undefined;
+    void this.#enqueue(async () => {
+      run?.compiler?.setInRun(false);
+      await run?.compiler?.call('endRun', null);
+    });
+  }
+
+  /** For a spare. It gets none once a run has begun. */
+  recentTransforms(): Promise<RecentTransform[] | null> {
+    const ask = async () => (this.#run ? null : await this.#process?.call('recentTransforms', null));
+    return this.#enqueue(ask).then(
+      (recent) => recent ?? null,
+      () => null,
+    );
+  }
+
+  async cancel(): Promise<void> {
+    if (this.#run) this.#run.isCancelled = true;
+    if (!(await within(CANCEL_GRACE_MS, this.#queue))) await this.#process?.kill();
+  }
+
+  release(): void {
+    void this.#process?.close(EXIT_MS);
+  }
+
+  async #enter(run: Run | undefined): Promise<Process> {
+    if (run?.compiler?.isAlive) return run.compiler;
+    if (!run || run.isCancelled) throw ProcessEnded.stopped();
+    const { projects, env, cwd, context } = run.setup;
+    const begin = (compiler: Process) =>
+      compiler.call('beginRun', { configs: projects.map(({ config }) => config), env, cwd, context });
+    let compiler = this.#process;
+    if (!compiler || !(await begin(compiler).catch(() => false))) {
+      void compiler?.close(EXIT_MS);
+      compiler = this.#process = new Subprocess<CompilerCalls>('compiler', env, this.#options);
+      await begin(compiler);
+    }
+    compiler.setInRun(run.isShown);
+    return (run.compiler = compiler);
+  }
+
+  #enqueue<T>(work: () => Promise<T>): Promise<T> {
+    const done = this.#queue.then(work);
+    this.#queue = done.catch(() => {});
+    return done;
+  }
+}
+
+const hasTransformers = ({ projects }: RunSetup) =>
+  projects.some(({ config }) => config.transform.length > 0);

@@ -1,0 +1,205 @@
+/** A worker or a compiler, seen from Jest's main process: calls to it, its output and its end. */
+import { type ChildProcess, fork } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { join } from 'node:path';
+import { endWithThisProcess, HAS_PROCESS_GROUPS, killTree, signalGroup } from '../../common/process-tree';
+import { CHANNEL_FD } from '../frames';
+import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
+import { nextTurn, within } from './waiting';
+
+const HALT_MS = 200;
+const MOST_HELD_WRITES = 100;
+const OUT_OF_MEMORY = /heap out of memory|allocation failure;|Last few GCs/;
+/** Node prints it, and the worker cannot send it while it waits. */
+const INSPECTOR_ADDRESS = /ws:\/\/127\.0\.0\.1:\d+\/[\w-]{36}/;
+
+export type OnEvent = (name: string, args: unknown) => void;
+
+/** The process ended before it answered a call. */
+export class ProcessEnded extends Error {
+  constructor(
+    readonly reason: 'stopped' | 'memory' | 'uncaught' | 'exit',
+    message: string,
+  ) {
+    super(message);
+    this.stack = '';
+  }
+
+  static stopped(): ProcessEnded {
+    return new ProcessEnded('stopped', 'The run was cancelled.');
+  }
+}
+
+const WORDING = {
+  worker: { name: 'The Jest worker', work: 'the file finished', suspect: 'this file' },
+  compiler: {
+    name: "The process that runs Jest's transformers",
+    work: 'it had an answer',
+    suspect: 'a transformer',
+  },
+};
+
+interface Pending {
+  name: string;
+  resolve(output: unknown): void;
+  reject(error: unknown): void;
+  onEvent?: OnEvent;
+}
+
+type Input<Call> = Call extends (input: infer Value) => unknown ? Value : never;
+type Output<Call> = Call extends (input: never) => infer Value ? Awaited<Value> : never;
+
+export class Subprocess<Calls> {
+  readonly exited: Promise<void>;
+  /** What tests have started and left ends with the process, unless this is set. */
+  leavesChildren = false;
+  heapUsed = 0;
+  readonly #role: keyof typeof WORDING;
+  readonly #child: ChildProcess;
+  #pending: Pending | undefined;
+  #end: ProcessEnded | undefined;
+  #reason: ProcessEnded['reason'] = 'exit';
+  #onHalted = () => {};
+  /** Output that waits for a run to show it. */
+  #held: (() => void)[] | undefined = [];
+
+  constructor(role: keyof typeof WORDING, env: Environment, options: ProcessOptions) {
+    this.#role = role;
+    this.#child = fork(join(__dirname, `${role}.cjs`), [JSON.stringify(options)], {
+      env,
+      execArgv: [
+        ...process.execArgv.filter((flag) => !/^--(debug|inspect)/.test(flag)),
+        // By default, any user of the machine can ask the inspector for its secret address.
+        ...(options.debug ? ['--inspect-publish-uid=stderr'] : []),
+      ],
+      stdio: [
+        'pipe',
+        'pipe',
+        'pipe',
+        'ipc',
+        ...(role === 'worker' && options.warm ? (['pipe'] as const) : []),
+      ],
+      detached: HAS_PROCESS_GROUPS,
+    });
+    // A process in an endless loop would not see its channel close.
+    this.#child.once('exit', endWithThisProcess(this.#child.pid));
+    this.#child.stdout?.setEncoding('utf8').on('data', (text: string) => this.#show(process.stdout, text));
+    this.#child.stderr?.setEncoding('utf8').on('data', (text: string) => {
+      if (OUT_OF_MEMORY.test(text)) this.#reason = 'memory';
+      const url = this.#pending?.name === 'awaitDebugger' && INSPECTOR_ADDRESS.exec(text)?.[0];
+      if (url) this.#pending?.onEvent?.('debugger', url);
+      this.#show(process.stderr, text);
+    });
+    this.#child.on('message', (message: FromChild | null) => void this.#receive(message));
+    this.exited = new Promise<string>((resolve) => {
+      this.#child.on('error', (error) => resolve(`could not be started (${error.message})`));
+      this.#child.on('exit', (code, signal) =>
+        resolve(signal ? `was ended by ${signal}` : `exited with code ${code}`),
+      );
+    }).then((how) => this.#ended(how));
+    this.setInRun(false);
+  }
+
+  get isAlive(): boolean {
+    return !this.#end;
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  get isBusy(): boolean {
+    return this.#pending !== undefined;
+  }
+
+  /** The pipe that frames.ts describes. */
+  get channel(): Socket | undefined {
+    return this.#child.stdio?.[CHANNEL_FD] as Socket | undefined;
+  }
+
+  call<Name extends keyof Calls & string>(name: Name, input: Input<Calls[Name]>, onEvent?: OnEvent) {
+    return new Promise<Output<Calls[Name]>>((resolve, reject) => {
+      if (this.#end) return reject(this.#end);
+      this.#pending = { name, resolve, reject, onEvent };
+      this.#send({ tether: 'call', name, input });
+    });
+  }
+
+  /** Outside a run, the process neither writes to the terminal nor keeps Jest alive. */
+  setInRun(inRun: boolean): void {
+    const { channel, stdio = [] } = this.#child;
+    for (const handle of [this.#child, channel, ...(stdio as (Socket | null)[])]) {
+      handle?.[inRun ? 'ref' : 'unref']();
+    }
+    const held = this.#held ?? [];
+    this.#held = inRun ? undefined : held;
+    if (inRun) for (const show of held) show();
+  }
+
+  /** Lets an idle process exit by itself, so that its exit handlers run. */
+  async close(limitMs: number): Promise<void> {
+    this.#end ??= ProcessEnded.stopped();
+    if (this.#child.connected) this.#child.disconnect();
+    if (!(await within(limitMs, this.exited))) await this.kill();
+  }
+
+  async kill(): Promise<void> {
+    this.#end ??= ProcessEnded.stopped();
+    if (this.#child.connected) {
+      const halted = new Promise<void>((resolve) => (this.#onHalted = resolve));
+      this.#send({ tether: 'halt' });
+      await within(HALT_MS, halted);
+    }
+    const { pid, exitCode, signalCode } = this.#child;
+    if (pid !== undefined && exitCode === null && signalCode === null) await killTree(pid);
+    await this.exited;
+  }
+
+  #send(message: ToChild): void {
+    // A channel that fails is followed by the exit, which rejects the call.
+    this.#child.send?.(message, () => {});
+  }
+
+  #show(stream: NodeJS.WriteStream, text: string): void {
+    if (!this.#held) stream.write(text);
+    else if (this.#held.length < MOST_HELD_WRITES) this.#held.push(() => stream.write(text));
+  }
+
+  async #receive(message: FromChild | null): Promise<void> {
+    if (message?.tether === 'event') this.#pending?.onEvent?.(message.name, message.args);
+    if (message?.tether === 'uncaught') this.#reason = 'uncaught';
+    if (message?.tether === 'halted') this.#onHalted();
+    if (message?.tether !== 'answer') return;
+    const pending = this.#takePending();
+    this.heapUsed = message.heapUsed;
+    await outputRead();
+    if (message.error) pending?.reject(Object.assign(new Error(), { type: 'Error' }, message.error));
+    else pending?.resolve(message.output);
+  }
+
+  async #ended(how: string): Promise<void> {
+    // Only a group is sure to keep its id after its leader has gone.
+    if (HAS_PROCESS_GROUPS && !this.leavesChildren && this.#child.pid !== undefined)
+      signalGroup(this.#child.pid);
+    await outputRead();
+    const { name, work, suspect } = WORDING[this.#role];
+    const explanations: Partial<Record<ProcessEnded['reason'], string>> = {
+      memory: `ran out of memory. Look for a leak in ${suspect}, or raise --max-old-space-size in NODE_OPTIONS.`,
+      uncaught: 'crashed on an uncaught error, which is printed above.',
+      exit: `${how} before ${work}. Look for a call to process.exit or process.kill, or a native crash.`,
+    };
+    this.#end ??= new ProcessEnded(this.#reason, `${name} ${explanations[this.#reason]}`);
+    this.#takePending()?.reject(this.#end);
+    // A detached child of a test may hold the other ends open.
+    for (const stream of this.#child.stdio?.slice(0, 3) ?? []) stream?.destroy();
+  }
+
+  #takePending(): Pending | undefined {
+    const pending = this.#pending;
+    this.#pending = undefined;
+    return pending;
+  }
+}
+
+/** What a process wrote before a message is in the pipes by then, and one whole turn of the event loop reads it. */
+export const outputRead = (): Promise<void> => nextTurn().then(nextTurn);

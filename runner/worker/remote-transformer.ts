@@ -1,0 +1,102 @@
+/** Has the compiler do the work of Jest's ScriptTransformer, so that this process loads no transformer. */
+import type { TransformResult } from '@jest/transform';
+import type { Config } from '@jest/types';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { applyChanges, changesBetween } from '../environment';
+import type { ScriptTransformer } from '../jest-packages';
+import {
+  type CompileReply,
+  type CompileRequest,
+  type PlainError,
+  type RecentTransform,
+  transformKey,
+} from '../messages';
+import { around } from '../patch';
+import { nextFrame, tell } from './channel';
+
+const COMPILER = join(__dirname, 'compiler.cjs');
+// Taken now, because a test may mock it.
+const { existsSync } = fs;
+
+const recent = new Map<string, RecentTransform>();
+
+/** Returns whether there may be more. */
+export function receiveRecentTransforms(): boolean {
+  tell({ type: 'get-transforms' });
+  const batch = nextFrame<RecentTransform[] | null>().message;
+  for (const transform of batch ?? []) recent.set(transform.key, transform);
+  return batch !== null;
+}
+
+export class RemoteTransformer {
+  readonly #cwd = currentFolder();
+  readonly #envOfCompiler = { ...process.env };
+  readonly #setByTransformers = new Set<string>();
+  #revision: string | undefined;
+
+  /** `projectOf` knows the run's configs. A transformer that a tool makes for any other config is left alone. */
+  constructor(prototype: ScriptTransformer, projectOf: (config: Config.ProjectConfig) => number | undefined) {
+    const forward = (method: CompileRequest['method'], isAsync: boolean) =>
+      around(prototype, method, (proceed, args, { _config: config }) => {
+        const project = projectOf(config);
+        const needsNoCompiler = !method.startsWith('transformSource') && config.transform.length === 0;
+        if (project === undefined || needsNoCompiler) return proceed();
+        const env = changesBetween(this.#envOfCompiler, { ...process.env });
+        const request = { project, method, args, env, cwd: currentFolder() } as CompileRequest;
+        const call = () => this.#recall(config, request) ?? this.#ask(request);
+        return isAsync ? new Promise((resolve) => resolve(call())) : call();
+      });
+    forward('loadTransformers', true);
+    forward('canTransformSync', false);
+    forward('transformSource', false);
+    forward('transformSourceAsync', true);
+  }
+
+  #recall(
+    config: Config.ProjectConfig,
+    { method, args, env, cwd }: CompileRequest,
+  ): TransformResult | undefined {
+    if (method !== 'transformSource' || cwd !== this.#cwd || Object.keys(env).length > 0) return;
+    const [path = '', source, options] = args;
+    const known = recent.get(transformKey(config, path, options));
+    if (!known || known.revision !== this.#revision || known.source !== source) return;
+    // `jest --clearCache` removes it, and the source map with it.
+    if (!existsSync(known.cachePath)) return;
+    return { code: known.code, originalCode: source, sourceMapPath: `${known.cachePath}.map` };
+  }
+
+  #ask(request: CompileRequest): unknown {
+    tell({ type: 'compile', ...request });
+    const { output, error, env, revision } = nextFrame<CompileReply>().message;
+    this.#revision = revision ?? this.#revision;
+    for (const [name, value] of Object.entries(env)) {
+      if (this.#setByTransformers.has(`${name}=${value}`)) continue;
+      this.#setByTransformers.add(`${name}=${value}`);
+      for (const target of [process.env, this.#envOfCompiler]) applyChanges(target, { [name]: value });
+    }
+    if (error) throw revive(error);
+    return typeof output === 'object' ? { ...output, originalCode: request.args[1] } : output;
+  }
+}
+
+/** Undefined once a test has removed the folder that it had entered. */
+function currentFolder(): string | undefined {
+  try {
+    return process.cwd();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The stack goes on with this process's frames, which say what imported the file. */
+function revive({ stack = '', ...fields }: PlainError): Error {
+  const error = new (fields.name === 'SyntaxError' ? SyntaxError : Error)();
+  const ofCompiler = stack.split('\n');
+  const joint = ofCompiler.findIndex((line) => line.includes(COMPILER));
+  const ofWorker = (error.stack ?? '')
+    .split('\n')
+    .filter((line, index) => index > 0 && !line.includes(__filename));
+  const lines = joint < 0 ? ofCompiler : [...ofCompiler.slice(0, joint), ...ofWorker];
+  return Object.assign(error, fields, { stack: lines.join('\n') });
+}

@@ -1,0 +1,127 @@
+/**
+ * Gets a worker ready before its run: Jest and a stock environment are loaded and exercised, and the modules of recent
+ * runs are compiled. None of the project's code is executed.
+ */
+import type { Config } from '@jest/types';
+import { join } from 'node:path';
+import { debuglog } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { supportsAgent } from '../../session/agent-plan';
+import { compiledModules, scriptOf, usedModules } from '../compiled-modules';
+import { keepFrameworkFiles } from '../framework-cache';
+import { Inputs } from '../inputs';
+import type { JestPackages } from '../jest-packages';
+import type { FileJob, RunSetup } from '../messages';
+import { FileRunner } from './file-runner';
+import { receiveRecentTransforms } from './remote-transformer';
+
+const debug = debuglog('jest-tether');
+
+const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/]jest-environment-(node|jsdom)[\\/]/;
+/** A run that arrives waits for the step under way. */
+const STEP_MS = 10;
+/** V8 optimises the code that Jest runs for each file only after it has run a few times. More than this gains nothing. */
+const REHEARSALS = 5;
+
+export class Spare {
+  readonly #inputs = new Inputs();
+  readonly #stopNoting = this.#inputs.noteModules();
+  readonly #steps: AsyncGenerator<void>;
+
+  /** `like` is the last run, from which the next one is guessed. */
+  constructor(jest: JestPackages, like: { setup: RunSetup; job: FileJob }) {
+    this.#steps = this.#warmUp(jest, like.setup, like.job);
+  }
+
+  /** Returns whether there is more to do. */
+  async step(): Promise<boolean> {
+    return !(await this.#steps.next()).done;
+  }
+
+  /** Ends the warm-up. Returns false when something that it loaded has changed. */
+  finish(): boolean {
+    this.#stopNoting();
+    usedModules.clear();
+    const [change] = this.#inputs.takeChanges();
+    if (change) debug('dropping the spare worker, because the %s of %s changed', change.aspect, change.path);
+    return !change;
+  }
+
+  async *#warmUp(jest: JestPackages, setup: RunSetup, job: FileJob): AsyncGenerator<void> {
+    const project = setup.projects[job.project] as RunSetup['projects'][number];
+    this.#inputs.noteInstalls(project.config.rootDir);
+    const config = withoutProjectCode(jest, project.config);
+    const globalConfig = { ...setup.globalConfig, collectCoverage: false, tetherPlan: undefined };
+    const files = await FileRunner.create(jest, {
+      ...setup,
+      globalConfig,
+      projects: [{ ...project, config }],
+    });
+    if (setup.reuseCompiled) {
+      const cache = await keepFrameworkFiles(jest, config, (path) => this.#inputs.note('content', path));
+      if (!project.config.resolver)
+        for (const { resolver } of files.contexts) cache.serve(resolver, config.id);
+    }
+    const rehearse = async () => {
+      // Another test framework than jest-circus may be the project's own code.
+      if (!supportsAgent(config)) return;
+      await files.run({ path: join(__dirname, 'warm-up-suite.cjs'), project: 0 });
+      // This module lists Node's globals as it loads, and a custom environment may add some before it requires it.
+      if (config.testEnvironment !== project.config.testEnvironment)
+        delete require.cache[config.testEnvironment];
+    };
+    if (config.testEnvironment === project.config.testEnvironment) jest.require(config.testEnvironment);
+    yield;
+    await rehearse();
+    yield* compileAhead();
+    while (receiveRecentTransforms()) yield;
+    for (let round = 1; round < REHEARSALS; round++) yield await rehearse();
+    collectGarbage();
+  }
+}
+
+function withoutProjectCode(jest: JestPackages, config: Config.ProjectConfig): Config.ProjectConfig {
+  const { testEnvironment, testEnvironmentOptions } = config;
+  return {
+    ...config,
+    testEnvironment: STOCK_ENVIRONMENT.test(testEnvironment)
+      ? testEnvironment
+      : jest.require.resolve('jest-environment-node'),
+    // The other options of jsdom can name scripts and addresses to load.
+    testEnvironmentOptions: { ...pick(testEnvironmentOptions, 'customExportConditions', 'globalsCleanup') },
+    detectLeaks: false,
+    moduleNameMapper: [],
+    resolver: undefined,
+    runtime: undefined,
+    setupFiles: [],
+    setupFilesAfterEnv: [],
+    snapshotResolver: undefined,
+    snapshotSerializers: [],
+    transform: [],
+  };
+}
+
+const pick = (options: Record<string, unknown>, ...names: string[]) =>
+  Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name)));
+
+/** Or the run would pay for collecting the sandboxes of the rehearsals. */
+function collectGarbage(): void {
+  if (globalThis.gc) return void globalThis.gc();
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc') as () => void;
+  // Tests must see no `gc`.
+  setFlagsFromString('--no-expose-gc');
+  collect();
+}
+
+function* compileAhead(): Generator<void> {
+  let pauseAt = 0;
+  for (const module of compiledModules.values()) {
+    if (performance.now() > pauseAt) {
+      yield;
+      pauseAt = performance.now() + STEP_MS;
+    }
+    scriptOf(module);
+  }
+}
