@@ -1,10 +1,32 @@
+const isThorough = process.env.JEST_TETHER_TEST_ALL === '1';
+
 /** @type {import('jest').Config} */
-module.exports = {
-  roots: ['<rootDir>/test'],
-  testMatch: ['**/*.test.ts', ...(process.env.JEST_TETHER_TEST_ALL === '1' ? ['**/*.slow.ts'] : [])],
+const common = {
+  testMatch: ['**/*.test.ts', ...(isThorough ? ['**/*.slow.ts'] : [])],
   modulePathIgnorePatterns: ['<rootDir>/test/installs'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   setupFilesAfterEnv: ['<rootDir>/test/support/cleanup.ts'],
+  globals: { THOROUGH: isThorough },
+};
+
+/** @type {import('jest').Config} */
+module.exports = {
+  projects: [
+    {
+      ...common,
+      displayName: 'jest',
+      roots: ['<rootDir>/test'],
+      testPathIgnorePatterns: ['<rootDir>/test/editor/'],
+    },
+    {
+      ...common,
+      displayName: 'editor',
+      roots: ['<rootDir>/test/editor'],
+      globalSetup: '<rootDir>/test/support/install-editor.mjs',
+      runner: '<rootDir>/test/support/serial-runner.cjs',
+    },
+  ],
+  globalSetup: '<rootDir>/test/support/install-jests.cjs',
   reporters: ['default', '<rootDir>/dist/reporter.cjs'],
   maxWorkers: 2,
   // Tests wait for conditions, so this only bounds a test that is failing anyway.

@@ -3,13 +3,11 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { installChromium } from './install-chromium.mjs';
 
 const root = join(import.meta.dirname, '..');
 const node = (...args) => spawnSync(process.execPath, args, { cwd: root, stdio: 'inherit' }).status ?? 1;
 
 if (node('scripts/build.mjs') !== 0) process.exit(1);
-installChromium();
 
 if (process.argv.includes('--thorough')) process.env.JEST_TETHER_TEST_ALL = '1';
 const scratch = mkdtempSync(join(tmpdir(), 'jest-tether-totals-'));

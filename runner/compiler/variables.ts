@@ -35,7 +35,10 @@ export class Variables {
     this.#ofRun = env;
     const matters = (name: string) =>
       READ_AT_START.test(name) || (this.#wereListed && name in before !== name in env);
-    return this.follow({}) ?? Object.keys(changesBetween(before, env)).find(matters);
+    return (
+      this.follow({}) ??
+      Object.keys(changesBetween(before, env)).find((name) => matters(name) && !this.#isOwn(name, env))
+    );
   }
 
   /** Takes on what the worker has changed since the run began. Returns a changed variable that was in use. */
@@ -43,7 +46,13 @@ export class Variables {
     const wanted = applyChanges({ ...this.#ofRun }, ofWorker);
     const changes = changesBetween(this.#current, wanted);
     this.#current = wanted;
+    const inUse = Object.keys(changes).find((name) => this.#read.has(name) && !this.#isOwn(name, wanted));
     applyChanges(this.#real, changes);
-    return Object.keys(changes).find((name) => this.#read.has(name));
+    return inUse;
+  }
+
+  /** Jest's main process loads the transformers too, so what they set comes back to us with the next run. */
+  #isOwn(name: string, env: Environment): boolean {
+    return this.written[name] === (env[name] ?? null);
   }
 }

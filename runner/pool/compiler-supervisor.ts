@@ -103,15 +103,16 @@ export class CompilerSupervisor {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
     const { projects, env, cwd, context } = run.setup;
-    const begin = (compiler: Process) =>
-      compiler.call('beginRun', { configs: projects.map(({ config }) => config), env, cwd, context });
+    const begin = (compiler: Process) => {
+      compiler.setInRun(run.isShown);
+      return compiler.call('beginRun', { configs: projects.map(({ config }) => config), env, cwd, context });
+    };
     let compiler = this.#process;
     if (!compiler || !(await begin(compiler).catch(() => false))) {
       void compiler?.close(EXIT_MS);
       compiler = this.#process = new Subprocess<CompilerCalls>('compiler', env, this.#options);
       await begin(compiler);
     }
-    compiler.setInRun(run.isShown);
     return (run.compiler = compiler);
   }
 

@@ -1,2 +1,2 @@
-/** Set by `npm run test:all`, which adds the cases that would take `.ci/run` past its 20 minutes on a slow machine. */
-export const THOROUGH = process.env.JEST_TETHER_TEST_ALL === '1';
+/** True under `npm run test:all`, which adds the slow cases. jest.config.js sets the global. */
+export const THOROUGH: boolean = (globalThis as any).THOROUGH ?? false;

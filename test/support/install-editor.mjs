@@ -1,11 +1,22 @@
-// The editor tests need a Chromium on Linux. Only the system's packages can supply it, with the libraries it loads.
+// The editor tests' globalSetup.
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+
+const require = createRequire(import.meta.url);
 
 const succeeds = (command) => spawnSync('sh', ['-c', command], { stdio: 'ignore' }).status === 0;
 
-/** Where it may not install, the editor tests fail and say what they lack. */
-export function installChromium() {
-  if (process.platform !== 'linux' || process.env.JEST_TETHER_TEST_VSCODE === 'desktop') return;
+export default function installEditor() {
+  if (process.env.JEST_TETHER_TEST_VSCODE === 'desktop') return;
+  if (process.platform === 'linux') installChromium();
+  require('../editor/support/code-server.ts').installCodeServer();
+}
+
+/**
+ * Only the system's packages can supply Chromium with the libraries that it loads. Where we may not install them, the
+ * editor tests fail and say what they lack.
+ */
+function installChromium() {
   if (succeeds('command -v chromium || command -v chromium-browser || command -v google-chrome')) return;
   const asRoot = process.getuid() === 0 ? '' : 'sudo -n';
   if (!succeeds(`${asRoot} apt-get --version`)) return;
