@@ -72,7 +72,7 @@ export class SnapshotReview {
     const failures = mark?.errors.filter(({ snapshot }) => snapshot) ?? [];
     if (failures.length === 0) return undefined;
     const textOf = (side: (failure: Failure) => string) =>
-      failures.map((each) => `// ${each.snapshot?.key ?? 'inline snapshot'}\n${side(each)}\n`).join('\n');
+      failures.map((each) => `// ${headingOf(each)}\n${side(each)}\n`).join('\n');
     return {
       title: `Snapshot ${this.#position + 1} of ${this.#steps.length}: ${fullName(mark?.node?.test?.titles ?? [])}`,
       stored: textOf(({ expected = '' }) => expected),
@@ -83,3 +83,7 @@ export class SnapshotReview {
 
 const markOf = ({ folder, target }: Step) =>
   folder.tree.get(refOf(target))?.testMarks.find(({ node }) => node?.id === target.nodeId);
+
+/** A library's snapshot has no key, and is not inline either. */
+const headingOf = ({ snapshot }: Failure): string =>
+  snapshot?.key ?? (snapshot?.inline ? 'inline snapshot' : 'snapshot');
