@@ -1,5 +1,5 @@
 /** Walks up and down the folders on disk. */
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
 /** The path and the folders above it, nearest first. */
@@ -13,6 +13,15 @@ export const findUp = (folder: string, ...names: string[]): string | undefined =
   ancestorsOf(folder).find((candidate) => names.some((name) => existsSync(join(candidate, name))));
 
 export const isInNodeModules = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
+
+/** Empty for a file that cannot be read. */
+export function textOf(file: string): string {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch {
+    return '';
+  }
+}
 
 /** Without installed packages and git's own files. Empty for what is no folder, or is gone. */
 export function filesBelow(folder: string): string[] {

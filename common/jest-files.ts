@@ -1,11 +1,16 @@
 /** What Jest looks for on disk. */
-import { findUp } from './folders';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { ancestorsOf } from './folders';
 
 /** The configs that it reads with no `--config`, besides package.json. */
 export const CONFIG_NAMES = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json'].map(
   (ending) => `jest.config.${ending}`,
 );
 
+/** Whether the folder is the top of a repository's working copy. */
+export const isCheckout = (folder: string): boolean =>
+  ['.git', '.hg', '.sl'].some((name) => existsSync(join(folder, name)));
+
 /** Whether `--watch` can tell which files have changed. */
-export const isUnderVersionControl = (folder: string): boolean =>
-  findUp(folder, '.git', '.hg', '.sl') !== undefined;
+export const isUnderVersionControl = (folder: string): boolean => ancestorsOf(folder).some(isCheckout);

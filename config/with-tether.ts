@@ -1,6 +1,8 @@
 import { dirname, resolve } from 'node:path';
+import { isInNodeModules } from '../common/folders';
 import { userFrames } from '../common/stack';
 import { isEnabled } from '../protocol/enabled';
+import { messageOf } from '../protocol/tether-error';
 import { type Entry, entryPath, isEntry } from './entries';
 import { readPreset } from './preset';
 
@@ -42,28 +44,62 @@ function wrap(config: unknown, configFolder: string): unknown {
   return extend(config as Config, configFolder);
 }
 
-function extend(config: Config, configFolder: string): Config {
+/** Returns a promise where a preset can only be imported. Jest takes that as it takes the config. */
+function extend(config: Config, configFolder: string): Config | Promise<Config> {
   const rootDir = resolve(configFolder, config.rootDir ?? '.');
-  const merged = withPreset(config, rootDir);
-  const projects = config.projects?.map((project) =>
-    typeof project === 'string'
-      ? project
-      : withRunner(
-          project,
-          withPreset(project, resolve(rootDir, project.rootDir?.replace('<rootDir>', '.') ?? '.')),
-        ),
+  const presets = [
+    presetOf(config, rootDir),
+    ...(config.projects ?? []).map((project) =>
+      typeof project === 'string'
+        ? {}
+        : presetOf(project, resolve(rootDir, project.rootDir?.replace('<rootDir>', '.') ?? '.')),
+    ),
+  ];
+  if (!presets.some((preset) => preset instanceof Promise)) return withOurParts(config, presets as Config[]);
+  const extended = Promise.all(presets.map(async (preset) => preset)).then((read) =>
+    withOurParts(config, read),
   );
+  // Code that spreads the result still gets the user's own config.
+  return Object.assign(extended, config);
+}
+
+/** `presets` has the config's own, then that of each project. What an unread preset might set is left alone. */
+function withOurParts(config: Config, [preset, ...ofProjects]: (Config | undefined)[]): Config {
+  const projects = config.projects?.map((project, index) =>
+    typeof project === 'string' || !ofProjects[index]
+      ? project
+      : withRunner(project, { ...ofProjects[index], ...project }),
+  );
+  const merged = { ...preset, ...config };
   return {
-    ...withRunner(config, merged),
-    reporters: including('reporter', merged.reporters ?? ['default']),
-    watchPlugins: including('watch-plugin', merged.watchPlugins ?? []),
+    ...(preset
+      ? {
+          ...withRunner(config, merged),
+          reporters: including('reporter', merged.reporters ?? ['default']),
+          watchPlugins: including('watch-plugin', merged.watchPlugins ?? []),
+        }
+      : config),
     ...(projects && { projects }),
   };
 }
 
-function withPreset(config: Config, rootDir: string): Config {
-  const preset = config.preset ? readPreset(config.preset, rootDir) : undefined;
-  return { ...preset, ...config };
+/** Undefined for a preset that cannot be read. Jest reads it next, and reports a broken one in its own words. */
+function presetOf({ preset }: Config, rootDir: string): Config | undefined | Promise<Config | undefined> {
+  const giveUp = (error: unknown): undefined => {
+    const remedy =
+      "Mend it, or list 'jest-tether/reporter', 'jest-tether/watch-plugin' and 'jest-tether/runner' by hand.";
+    const [cause] = messageOf(error).split('\n');
+    process.stderr.write(
+      `jest-tether: withTether cannot read the preset ${preset}, so it adds nothing. ${cause} ${remedy}\n`,
+    );
+    return undefined;
+  };
+  try {
+    const read = preset ? readPreset(preset, rootDir) : {};
+    return read instanceof Promise ? read.catch(giveUp) : read;
+  } catch (error) {
+    return giveUp(error);
+  }
 }
 
 function withRunner(config: Config, merged: Config): Config {
@@ -76,10 +112,18 @@ function including(entry: Entry, list: Listed[]): Listed[] {
   return isThere ? list : [...list, entryPath(entry)];
 }
 
-/** A preset's path is relative to the config file, which need not be in the working directory. */
+/**
+ * A preset's path is relative to the config file. That need not be in the working directory, and may call `withTether`
+ * through a shared module, so it is the last of the user's frames before Jest's own.
+ */
 function callerFolder(): string {
   const holder: { stack?: string } = {};
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 100;
   Error.captureStackTrace(holder, withTether);
-  const [caller] = userFrames(holder.stack ?? '');
+  Error.stackTraceLimit = limit;
+  const [aboveJest = '', ...rest] = (holder.stack ?? '').split(/[\\/]jest-(?:util|config)[\\/]build[\\/]/);
+  const frames = userFrames(aboveJest).filter(({ file }) => !isInNodeModules(file));
+  const caller = rest.length > 0 ? frames.at(-1) : frames[0];
   return caller ? dirname(caller.file) : process.cwd();
 }

@@ -9,7 +9,13 @@ const start = "const { withTether } = require('jest-tether'); module.exports = "
 async function resolved(major: number, config: string) {
   const project = createProject(
     major,
-    { 'preset/jest-preset.js': preset, 'mine.js': '', 'jest.config.js': start + config },
+    {
+      'preset/jest-preset.js': preset,
+      'preset/awaits.mjs': preset.replace('module.exports =', 'await null; export default'),
+      'shared/wrap.js': `${start}(config) => withTether(config);`,
+      'mine.js': '',
+      'jest.config.js': start + config,
+    },
     { git: false },
   );
   const { globalConfig, configs } = (
@@ -30,6 +36,11 @@ describe.each([29, 30])('Jest %i', (major) => {
     plugins: ['watch-plugin.cjs'],
     runners: ['runner.cjs'],
   };
+  const ofPreset = {
+    ...all,
+    reporters: ['summary', 'reporter.cjs'],
+    plugins: ['typeahead', 'watch-plugin.cjs'],
+  };
 
   test.each([
     ['a promise', 'withTether(Promise.resolve({}))', all],
@@ -39,10 +50,11 @@ describe.each([29, 30])('Jest %i', (major) => {
       "withTether({ reporters: ['default', ['jest-tether/reporter', {}]], watchPlugins: ['jest-tether/watch-plugin'] })",
       all,
     ],
+    ["a preset's own", "withTether({ preset: './preset/jest-preset' })", ofPreset],
     [
-      "a preset's own",
-      "withTether({ preset: './preset/jest-preset' })",
-      { ...all, reporters: ['summary', 'reporter.cjs'], plugins: ['typeahead', 'watch-plugin.cjs'] },
+      'a preset through a shared module',
+      "require('./shared/wrap')({ preset: './preset/jest-preset' })",
+      ofPreset,
     ],
     [
       'projects and a custom runner',
@@ -51,6 +63,32 @@ describe.each([29, 30])('Jest %i', (major) => {
     ],
   ])('withTether takes %s', async (_what, config, expected) => {
     expect(await resolved(major, config)).toEqual(expected);
+  });
+});
+
+// Jest 29 itself cannot load a preset that awaits at its top level.
+test('withTether keeps the parts of a preset that only an import can load', async () => {
+  expect(await resolved(30, "withTether({ preset: './preset/awaits.mjs' })")).toMatchObject({
+    reporters: ['summary', 'reporter.cjs'],
+    plugins: ['typeahead', 'watch-plugin.cjs'],
+  });
+});
+
+test('withTether overrides nothing of a preset that it cannot read', async () => {
+  const project = createProject(
+    30,
+    {
+      'jest.config.js': `${start}withTether({ preset: './flaky.js' })`,
+      'flaky.js': `if (!globalThis.tried || process.env.BROKEN) { globalThis.tried = true; throw new Error('not yet'); } ${preset}`,
+    },
+    { git: false },
+  );
+  const { json, stderr } = await project.jest(['--showConfig']);
+  expect(json.globalConfig.reporters).toEqual([['summary', {}]]);
+  expect(stderr).toContain('withTether cannot read the preset ./flaky.js, so it adds nothing. not yet');
+  expect(await project.jest([], { BROKEN: '1' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/An unknown error occurred in \S*flaky.js\S*:\s+not yet/),
   });
 });
 
