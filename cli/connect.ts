@@ -3,6 +3,9 @@ import { projectFolderOf } from '../project/configs';
 import { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
 
+export const CONFIG_CHANGED =
+  "Jest's config has changed, or a module that it loads once, such as globalSetup. Restart Jest.";
+
 export function createClient(): TetherClient {
   const client = new TetherClient({
     root: projectRoot(process.cwd()),

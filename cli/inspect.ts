@@ -1,6 +1,6 @@
-/** The commands that only look. */
+/** The commands that run nothing. */
 import type { Invocation } from './arguments';
-import { createClient, noJest, withClient } from './connect';
+import { CONFIG_CHANGED, createClient, noJest, withClient } from './connect';
 import { print, printReport } from './output';
 import { buildReport } from './report';
 
@@ -14,7 +14,7 @@ export const status = ({ options }: Invocation): Promise<number> =>
     );
     const lines = processes.map((jest) => {
       const state = `${jest.watching ? 'watching' : 'one-off'}, ${jest.running ? 'running' : 'idle'}`;
-      const warning = jest.stuck ?? (jest.configChanged && 'Its config has changed. Restart it.');
+      const warning = jest.stuck ?? (jest.configChanged && CONFIG_CHANGED);
       return `pid ${jest.pid}  Jest ${jest.jestVersion}  ${state}  ${jest.rootDir}${warning ? `\n${warning}` : ''}`;
     });
     print(options.json ? JSON.stringify({ processes }) : lines.join('\n') || noJest().message);

@@ -38,6 +38,7 @@ export function printReport(report: Report, asJson?: boolean): void {
     const percent = total === 0 ? 100 : Math.floor((10_000 * covered) / total) / 100;
     lines.push(`Coverage of ${`${kind}:`.padEnd(11)} ${percent}% (${covered}/${total})`);
   }
+  for (const { message } of report.runErrors ?? []) lines.push('ERROR in the run', indent(`${message}\n`));
   const count = (status: string) => report.tests.filter((test) => test.status === status).length;
   const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
   const broken = report.fileErrors.length > 0 ? `; files with errors: ${report.fileErrors.length}` : '';

@@ -22,6 +22,8 @@ export interface Report {
   tests: ReportedTest[];
   fileErrors: { file: string; project: string | null; message: string; line?: number }[];
   coverage?: CoverageTotals;
+  /** Why Jest fails the run, besides its tests and files. */
+  runErrors?: { message: string }[];
 }
 
 export async function buildReport(
@@ -42,8 +44,8 @@ export async function buildReport(
   };
 }
 
-export const hasFailed = ({ tests, fileErrors }: Report): boolean =>
-  fileErrors.length > 0 || tests.some(({ status }) => status === 'failed');
+export const hasFailed = ({ tests, fileErrors, runErrors = [] }: Report): boolean =>
+  fileErrors.length + runErrors.length > 0 || tests.some(({ status }) => status === 'failed');
 
 function reportTest({ file, project }: FileResult, test: TestResult): ReportedTest | undefined {
   const { titles, status, line = null, durationMs = null, errors = [], logs = [], flaky, outdated } = test;

@@ -14,9 +14,9 @@ import { fileKey } from '../protocol/results';
 import { followPlaces, isSelected } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { badArguments, type Invocation } from './arguments';
-import { watchersOf, withClient } from './connect';
+import { CONFIG_CHANGED, watchersOf, withClient } from './connect';
 import { print, printReport, progressLine } from './output';
-import { buildReport, hasFailed } from './report';
+import { buildReport, hasFailed, type Report } from './report';
 import { checkRunArguments, noMatch, select, shown } from './selection';
 
 export function run(invocation: Invocation): Promise<number> {
@@ -25,7 +25,11 @@ export function run(invocation: Invocation): Promise<number> {
   return withClient(async (client) => {
     const parts = await select(client, invocation);
     const snapshots = update ? 'update' : undefined;
-    const { results, coverage: covered } = await execute(
+    const {
+      results,
+      runErrors,
+      coverage: covered,
+    } = await execute(
       client,
       [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage }]),
     );
@@ -40,10 +44,9 @@ export function run(invocation: Invocation): Promise<number> {
     const report = await buildReport(results, (result, test) =>
       isSelected(currentSelections.get(fileKey(result)) ?? [], test),
     );
-    refuseStrangers(client, asked);
+    refuseUnknownFiles(client, asked);
     if (coverage) report.coverage = totalsOf(covered);
-    printReport(report, json);
-    return hasFailed(report) ? 1 : 0;
+    return finish({ ...report, runErrors }, json);
   });
 }
 
@@ -51,13 +54,11 @@ export function key({ operands: [name], options }: Invocation): Promise<number> 
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
   return withClient(async (client) => {
-    const { results } = await execute(
+    const { results, runErrors } = await execute(
       client,
       watchersOf(client).map((jest) => [jest, { type: 'key', key: watchKey }]),
     );
-    const report = await buildReport(results);
-    printReport(report, options.json);
-    return hasFailed(report) ? 1 : 0;
+    return finish({ ...(await buildReport(results)), runErrors }, options.json);
   });
 }
 
@@ -81,17 +82,25 @@ export const cancel = ({ options }: Invocation): Promise<number> =>
     return 0;
   });
 
+function finish(report: Report, asJson?: boolean): number {
+  printReport(report, asJson);
+  return hasFailed(report) ? 1 : 0;
+}
+
 /** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
 async function execute(
   client: TetherClient,
   commands: [JestProcess, CommandBody][],
-): Promise<{ results: FileResult[]; coverage: CoverageEvent[] }> {
+): Promise<{ results: FileResult[]; coverage: CoverageEvent[] } & Pick<Report, 'runErrors'>> {
   const progress = progressLine();
   const results: FileResult[] = [];
   const coverage: CoverageEvent[] = [];
   const sent = new Map(commands.map(([jest, body]) => [jest, jest.send(body)]));
   const runs = new Map<JestProcess, number>();
+  const failures: string[] = [];
   progress.show('Waiting for Jest');
+  // A message that could not be read may have told of a failure.
+  client.on('problem', ({ message }) => failures.push(message));
   client.on('event', (event, jest) => {
     if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
       runs.set(jest, event.run);
@@ -105,8 +114,15 @@ async function execute(
   const replies = await Promise.all([...sent.values()].map(({ reply }) => reply));
   process.off('SIGINT', interrupt);
   progress.clear();
+  if (commands.some(([jest]) => jest.status.configChanged))
+    process.stderr.write(`jest-tether: ${CONFIG_CHANGED}\n`);
   throwRefusal(replies);
-  return { results, coverage };
+  failures.push(...replies.flatMap(({ failure }) => failure ?? []));
+  return {
+    results,
+    coverage,
+    runErrors: failures.length > 0 ? failures.map((message) => ({ message })) : undefined,
+  };
 }
 
 /** It is enough that one of several watchers has something to do. */
@@ -119,11 +135,11 @@ function throwRefusal(replies: Reply[]): void {
 }
 
 /** A file that Jest neither lists nor ran must not pass in silence among those that did. */
-function refuseStrangers(client: TetherClient, asked: FileSelection[]): void {
+function refuseUnknownFiles(client: TetherClient, asked: FileSelection[]): void {
   const known = new Set(client.model.files().map(({ file }) => file));
-  const stranger = asked.find(({ file }) => !known.has(file));
-  if (stranger)
+  const unknown = asked.find(({ file }) => !known.has(file));
+  if (unknown)
     throw noMatch(
-      `Jest does not take ${shown(stranger.file)} for a test file. Check testMatch in its config.`,
+      `Jest does not take ${shown(unknown.file)} for a test file. Check testMatch in its config.`,
     );
 }

@@ -6,6 +6,7 @@
 import type { Config } from '@jest/types';
 import Module from 'node:module';
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
+import type { RunRequest } from '../protocol/messages';
 import { entryPath } from './entries';
 
 interface Configs {
@@ -40,7 +41,7 @@ function addOurParts({ globalConfig, configs }: Configs, major: number): Configs
   return {
     globalConfig: Object.freeze({
       ...globalConfig,
-      ...(plan && { tetherPlan: JSON.parse(plan) as unknown }),
+      ...(plan && { tetherPlan: readPlan(plan, configs) }),
       // A run that wants coverage asks for it.
       collectCoverage: false,
       reporters: [...reporters, [entryPath('reporter'), {}]] as Config.GlobalConfig['reporters'],
@@ -52,6 +53,16 @@ function addOurParts({ globalConfig, configs }: Configs, major: number): Configs
         : config,
     ),
   };
+}
+
+/** Only a watcher knows which of several projects of one name is `name #2`. Here the file runs in each of them. */
+function readPlan(json: string, configs: Config.ProjectConfig[]): RunRequest {
+  const plan = JSON.parse(json) as RunRequest;
+  for (const selection of plan.files ?? []) {
+    if (!configs.some(({ displayName }) => displayName?.name === selection.project))
+      selection.project &&= selection.project.replace(/ #\d+$/, '');
+  }
+  return plan;
 }
 
 /** Tests, and the processes that they start, see the NODE_OPTIONS that the user gave. */

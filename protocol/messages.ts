@@ -8,7 +8,10 @@ export const PROTOCOL_VERSION = 1;
 
 // ---- Tests and their results
 
-/** A test file as one Jest project sees it. `project` is null where the config has no projects. */
+/**
+ * A test file as one Jest project sees it. `project` is null where the config has no projects. Where projects of one
+ * name share the file, the later ones are `name #2` and so on.
+ */
 export interface FileRef {
   file: string;
   project: string | null;
@@ -140,7 +143,7 @@ export interface StatusEvent {
   type: 'status';
   capabilities: string[];
   mode?: WatchMode;
-  /** The Jest config was edited after this process read it. */
+  /** The Jest config, or a module that Jest loads once such as `globalSetup`, was edited after this process read it. */
   configChanged?: boolean;
   /** Why this watcher can run nothing more until it is restarted. */
   stuck?: string;
@@ -246,6 +249,8 @@ export interface Reply {
   run?: number;
   /** `code` is a RefusalCode or one from a later version. `message` names the cause and the remedy. */
   error?: { code: string; message: string };
+  /** The run took place, but Jest fails it for a reason besides its tests, such as an unmet `coverageThreshold`. */
+  failure?: string;
 }
 
 export type JestEvent =

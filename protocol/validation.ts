@@ -1,7 +1,14 @@
 /** Checks each message on receipt against the types in messages.ts. Unknown fields are dropped. */
 import * as v from 'valibot';
 import { LIMITS } from './limits';
-import { type ClientMessage, type JestEvent, PROTOCOL_VERSION, WATCH_KEYS } from './messages';
+import {
+  type ClientMessage,
+  type FileRef,
+  type FileResult,
+  type JestEvent,
+  PROTOCOL_VERSION,
+  WATCH_KEYS,
+} from './messages';
 import { TetherError } from './tether-error';
 
 const text = v.string();
@@ -125,6 +132,7 @@ const EVENTS: Schemas<JestEvent> = {
     id: v.nullable(text),
     run: v.optional(count),
     error: v.optional(v.object({ code: text, message: text })),
+    failure: v.optional(text),
   }),
 };
 
@@ -185,6 +193,32 @@ export function parseEvent(json: string): JestEvent | undefined {
   return Object.hasOwn(EVENTS, data.type)
     ? check<JestEvent>(EVENTS[data.type as JestEvent['type']], data)
     : undefined;
+}
+
+export const checkFileResult = (result: FileResult): FileResult =>
+  check(EVENTS['file-result'], { type: 'file-result', ...result });
+
+export const unreadableResult = (ref: FileRef, reason: string): FileResult => ({
+  ...ref,
+  tests: [],
+  error: { message: `jest-tether cannot read this file's result. ${reason}`, stack: [] },
+});
+
+const OUTCOMES = v.variant('type', [
+  message('file-result', { ...fileRef, run: v.fallback(v.optional(count), undefined) }),
+  message('run-end', { run: count }),
+  message('reply', { id: text }),
+]);
+
+/** The failure that takes the place of a refused event, where dropping it would leave an old mark or an endless wait. */
+export function failureInPlaceOf(json: string, { message: cause }: Error): JestEvent | undefined {
+  const parsed = v.safeParse(v.pipe(text, v.parseJson(), OUTCOMES), json);
+  if (!parsed.success) return undefined;
+  const event = parsed.output;
+  const reason = `${cause} Update the jest-tether package and this client.`;
+  if (event.type === 'file-result') return { ...event, ...unreadableResult(event, reason) };
+  if (event.type === 'run-end') return { ...event, outcome: 'failed', error: { message: reason, stack: [] } };
+  return { ...event, error: { code: 'run-failed', message: reason } };
 }
 
 export function parseClientMessage(json: string): ClientMessage {

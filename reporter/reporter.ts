@@ -28,15 +28,16 @@ export default class TetherReporter implements Reporter {
 
   async onRunStart(results: AggregatedResult): Promise<void> {
     const session = this.#session;
-    // An editor's own watcher answers each save with a run of no files, which is nobody's business.
-    if (!session || (session.hello.owner && !session.run && results.numTotalTestSuites === 0)) return;
-    // Tests that run in this process leave no room for a handshake.
+    // A watcher that runs only on command answers each save with a run of no files, which clients need not see.
+    if (!session || (session.runsOnlyOnCommand && !session.run && results.numTotalTestSuites === 0)) return;
+    // Tests that run in this process would block the handshake with a client until they end.
     if (!session.hello.watching) await session.hub.settle(CONNECT_STALL_MS);
     guarded(() => {
       const run = session.beginRun();
       if (!run.hasReporter)
         this.#report = new RunReport(session, run, this.#config, results.numTotalTestSuites);
       run.hasReporter = true;
+      session.emit('reporting');
     });
   }
 
@@ -55,9 +56,9 @@ export default class TetherReporter implements Reporter {
   onTestFileResult(test: Test, result: NotedFile): void {
     if (!this.#report) return;
     guarded(() => this.#report?.fileEnded(test, result));
-    // Or they would show in `--json`.
+    // The agent's notes would show in `--json`.
     delete result.tether;
-    for (const each of result.testResults) delete each.tether;
+    guarded(() => result.testResults.forEach((each) => delete each.tether));
   }
 
   async onRunComplete(_contexts: unknown, results: AggregatedResult): Promise<void> {

@@ -4,27 +4,24 @@ import type { FileRef, TestRef } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { namesakeCounter } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
+import { unreadableResult } from '../protocol/validation';
 import { type Noted, type TestNote, usesOurRunner, withAgent } from '../session/agent-plan';
 import { guarded } from '../session/guard';
 import { projectName } from '../session/project-name';
 import type { Run, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
-import { EarlyNews } from './early-news';
-import {
-  execFailure,
-  type NotedFile,
-  type NotedTest,
-  titlesOf,
-  translateFile,
-  translateTest,
-} from './translate';
+import { TestEventBuffer } from './test-event-buffer';
+import { readResult } from './readable-result';
+import { execFailure, type NotedFile, type NotedTest, titlesOf, translateTest } from './translate';
 
 export type StartedTest = { ancestorTitles: string[]; title: string } & Noted<TestNote>;
 
 interface OpenFile {
   ref: FileRef;
-  news: EarlyNews;
+  /** What the agent calls the project: it does not know of a number after the name. */
+  projectName: string | null;
+  events: TestEventBuffer;
   /** Titles that the file is known to have more than once. Only the agent can tell those apart as they stream. */
   ambiguous: Set<string>;
   timesStarted: (titles: string[]) => number;
@@ -55,12 +52,13 @@ export class RunReport {
     const ambiguous = new Set(known.filter(({ nth }) => nth > 0).map(({ titles }) => JSON.stringify(titles)));
     this.#openFiles.set(fileKey(ref), {
       ref,
-      news: new EarlyNews(test, { isWatching: this.#session.hello.watching, files: this.#fileCount }),
+      projectName: projectName(test.context.config, this.#config),
+      events: new TestEventBuffer(test, { isWatching: this.#session.hello.watching, files: this.#fileCount }),
       ambiguous,
       timesStarted: namesakeCounter(),
       timesEnded: namesakeCounter(),
     });
-    this.#session.freshness.started(ref);
+    this.#session.freshness.started(ref, this.#updatesSnapshots);
     if (this.#run.plan?.snapshots) this.#bringAgent(test);
     this.#session.publish({ type: 'file-start', run: this.#run.id, ...ref });
   }
@@ -71,40 +69,41 @@ export class RunReport {
     const nth = file && (started.tether?.nth ?? soleNth(file, titles, file.timesStarted));
     if (!file || nth === undefined) return;
     const test: TestRef = { titles, nth };
-    file.news.offer(() =>
+    file.events.offer(() =>
       this.#session.publish({ type: 'test-start', run: this.#run.id, ...file.ref, test }),
     );
   }
 
   testEnded(path: string, result: NotedTest): void {
     // An updated snapshot is written only when its file ends. Until then a pass could still come to nothing.
-    if (this.#run.plan?.snapshots || this.#config.updateSnapshot === 'all') return;
+    if (this.#updatesSnapshots) return;
     const file = this.#streamingFile(path, result);
     const nth = file && (result.tether?.nth ?? soleNth(file, titlesOf(result), file.timesEnded));
     if (!file || nth === undefined) return;
-    file.news.offer(() => {
+    file.events.offer(() => {
       const test = translateTest(path, result, nth);
-      if (this.#session.freshness.isOvertaken(file.ref)) test.outdated = true;
+      if (this.#session.freshness.isOutdated(file.ref)) test.outdated = true;
       this.#session.publish({ type: 'test-result', run: this.#run.id, ...file.ref, test });
     });
   }
 
   fileEnded(test: Test, jestResult: NotedFile): void {
     const ref = this.#refOf(test);
-    this.#openFiles.get(fileKey(ref))?.news.drop();
+    this.#openFiles.get(fileKey(ref))?.events.drop();
     this.#openFiles.delete(fileKey(ref));
-    const result = translateFile(ref, jestResult, this.#nameFilter);
+    const result = readResult(ref, jestResult, this.#nameFilter);
     // Jest lists the snapshots that it has just removed as if they were still there.
     if (this.#config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
-    if (this.#session.freshness.isOvertaken(ref)) {
+    if (this.#session.freshness.isOutdated(ref)) {
       result.outdated = true;
       for (const each of result.tests) if (each.status !== 'not-run') each.outdated = true;
     }
     const cannotWrite = jestResult.tether?.cannotWrite;
     if (cannotWrite) this.#run.refusal = new TetherError(cannotWrite, 'cannot-write');
-    this.#coverage.add(result, jestResult);
+    guarded(() => this.#coverage.add(result, jestResult));
     this.#session.freshness.finished(result);
     this.#session.publish({ type: 'file-result', run: this.#run.id, ...result });
+    this.#session.emit('file-ran', result, this.#run, test.context.config, jestResult.tether?.usedFiles);
   }
 
   /** Call before `end`, in a run with coverage. */
@@ -113,31 +112,47 @@ export class RunReport {
   }
 
   end(results: AggregatedResult): void {
-    for (const { news } of this.#openFiles.values()) news.drop();
+    for (const { ref, events } of this.#openFiles.values()) {
+      events.drop();
+      if (results.wasInterrupted || results.runExecError || this.#hasBailed(results)) continue;
+      const missing = unreadableResult(ref, "The project's `runner` started it, and reported no result.");
+      this.#session.publish({ type: 'file-result', run: this.#run.id, ...missing });
+    }
     guarded(() => {
       if (!this.#session.hub.hasClients) return;
       for (const event of this.#coverage.events(this.#run.id, results.coverageMap))
         this.#session.publish(event);
     });
-    const { bail, updateSnapshot } = this.#config;
-    const bailed = bail > 0 && results.numFailedTests >= bail;
+    const { updateSnapshot } = this.#config;
     const error = results.runExecError && execFailure(results.runExecError);
     const orphans = updateSnapshot === 'all' ? [] : [...new Set(results.snapshot.filesRemovedList)];
     this.#session.endRun({
-      outcome: error ? 'failed' : results.wasInterrupted && !bailed ? 'cancelled' : 'completed',
+      outcome: error
+        ? 'failed'
+        : results.wasInterrupted && !this.#hasBailed(results)
+          ? 'cancelled'
+          : 'completed',
       error,
       obsoleteSnapshotFiles: results.numTotalTestSuites > 0 ? orphans : undefined,
     });
   }
 
+  get #updatesSnapshots(): boolean {
+    return this.#run.plan?.snapshots !== undefined || this.#config.updateSnapshot === 'all';
+  }
+
+  #hasBailed({ numFailedTests }: AggregatedResult): boolean {
+    return this.#config.bail > 0 && numFailedTests >= this.#config.bail;
+  }
+
   #refOf(test: Test): FileRef {
-    return { file: test.path, project: projectName(test.context.config, this.#config) };
+    return this.#session.projectNames.refOf(test.context.config, test.path);
   }
 
   /** Jest gives a streamed test the wrong project, so only the agent can place one whose file runs in two at once. */
   #streamingFile(path: string, { tether }: Noted<TestNote>): OpenFile | undefined {
     const candidates = [...this.#openFiles.values()].filter(
-      ({ ref }) => ref.file === path && (!tether || tether.project === ref.project),
+      (open) => open.ref.file === path && (!tether || tether.project === open.projectName),
     );
     return candidates.length === 1 ? candidates[0] : undefined;
   }
@@ -146,7 +161,10 @@ export class RunReport {
   #bringAgent(test: Test): void {
     const { config } = test.context;
     if (usesOurRunner(config)) return;
-    const plan = jestMajor() > 27 ? {} : { tetherPlan: this.#run.plan };
+    const plan =
+      jestMajor() > 27
+        ? {}
+        : { tetherPlan: this.#run.plan && this.#session.projectNames.withIds(this.#run.plan) };
     test.context = { ...test.context, config: { ...withAgent(config), ...plan } };
   }
 }

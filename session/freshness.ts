@@ -2,14 +2,16 @@ import type { FileRef, FileResult } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 
 /** A file's change time comes from a coarser clock than ours, and may read this much too early. */
-const CLOCK_TICK_MS = 10;
+export const CLOCK_TICK_MS = process.platform === 'win32' ? 16 : 10;
 
 interface Execution {
   startedAt: number;
   finishedAt?: number;
   result?: FileResult;
-  overtaken: boolean;
-  /** The change that overtook it came before its end. */
+  updatesSnapshots: boolean;
+  /** The code has changed since `startedAt`. */
+  isOutdated: boolean;
+  /** That change came before `finishedAt`. */
   changedMidRun?: boolean;
 }
 
@@ -17,8 +19,8 @@ interface Execution {
 export class Freshness {
   readonly #executions = new Map<string, Execution>();
 
-  started(ref: FileRef): void {
-    this.#executions.set(fileKey(ref), { startedAt: Date.now(), overtaken: false });
+  started(ref: FileRef, updatesSnapshots: boolean): void {
+    this.#executions.set(fileKey(ref), { startedAt: Date.now(), updatesSnapshots, isOutdated: false });
   }
 
   finished(result: FileResult): void {
@@ -27,8 +29,8 @@ export class Freshness {
   }
 
   /** Whether the file's code changed after its last run began. */
-  isOvertaken(ref: FileRef): boolean {
-    return this.#executions.get(fileKey(ref))?.overtaken ?? false;
+  isOutdated(ref: FileRef): boolean {
+    return this.#executions.get(fileKey(ref))?.isOutdated ?? false;
   }
 
   /** Whether the file's last result was outdated from the first. */
@@ -41,10 +43,15 @@ export class Freshness {
     const execution = this.#executions.get(fileKey(ref));
     if (!execution) return undefined;
     if (changedAt + CLOCK_TICK_MS > execution.startedAt) {
-      execution.overtaken = true;
+      execution.isOutdated = true;
       execution.changedMidRun ||= changedAt <= (execution.finishedAt ?? Infinity);
     }
-    return execution.overtaken ? undefined : execution.result;
+    return execution.isOutdated ? undefined : execution.result;
+  }
+
+  /** Whether the file was updating its snapshots at that time. */
+  wasUpdating(ref: FileRef, time: number): boolean {
+    return this.#executions.get(fileKey(ref))?.updatesSnapshots === true && !this.hadFinished(ref, time);
   }
 
   /** Whether the file's last run was over at that time, and so cannot be what wrote its snapshots then. */

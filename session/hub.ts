@@ -9,10 +9,10 @@ import { guarded, warn } from './guard';
 
 export type Answer = (outcome: Omit<Reply, 'type' | 'id'>) => void;
 
-export interface HubOwner {
+export interface HubOptions {
   rootDir: string;
   /** Everything that a new client must be told, from the hello on. */
-  greeting(): JestEvent[];
+  initialState(): JestEvent[];
   onCommand(command: Command, answer: Answer): void;
 }
 
@@ -23,23 +23,23 @@ interface Client {
   name?: string;
   /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
   coverageBytes: number;
-  /** The ids of its unanswered `debug` runs. Without it, they would wait for a debugger for ever. */
+  /** The ids of its unanswered `debug` runs. Once the client is gone, they would wait for a debugger for ever. */
   debugRuns: Set<string>;
 }
 
 /** Jest's connections to its clients. */
 export class Hub {
-  readonly #owner: HubOwner;
+  readonly #options: HubOptions;
   readonly #endpoint: Endpoint;
   readonly #clients = new Set<Client>();
   #dialling = true;
   #onProgress?: () => void;
 
-  constructor(owner: HubOwner) {
-    this.#owner = owner;
+  constructor(options: HubOptions) {
+    this.#options = options;
     this.#endpoint = new Endpoint({
       role: 'jest',
-      roots: [owner.rootDir],
+      roots: [options.rootDir],
       onPeer: (peer, stream) => this.#adopt(peer, stream),
     });
     void this.#open();
@@ -119,12 +119,12 @@ export class Hub {
     socket.on('close', () => {
       this.#clients.delete(client);
       for (const id of client.debugRuns)
-        guarded(() => this.#owner.onCommand({ type: 'cancel', id, command: id }, () => {}));
+        guarded(() => this.#options.onCommand({ type: 'cancel', id, command: id }, () => {}));
       this.#onProgress?.();
     });
-    // The greeting has a known end, so it may exceed the limit on unread data.
+    // The initial state has a known end, so it may exceed the limit on unread data.
     guarded(() =>
-      this.#owner.greeting().forEach((event) => socket.send(JSON.stringify(event), this.#written)),
+      this.#options.initialState().forEach((event) => socket.send(JSON.stringify(event), this.#written)),
     );
   }
 
@@ -137,7 +137,7 @@ export class Hub {
       const message = parseClientMessage(json);
       if (message.type === 'run' && message.debug) client.debugRuns.add(message.id);
       if (message.type === 'hello') client.name = message.name;
-      else this.#owner.onCommand(message, (outcome) => reply(message.id, outcome));
+      else this.#options.onCommand(message, (outcome) => reply(message.id, outcome));
     } catch (error) {
       if (!(error instanceof BadMessage)) throw error;
       reply(error.id, { error: { code: error.code, message: error.message } });

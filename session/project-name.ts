@@ -38,15 +38,11 @@ export class ProjectNames {
     }
   }
 
-  idOf(ref: FileRef): string | undefined {
-    return this.#idByFileKey.get(fileKey(ref));
-  }
-
   /** The request as the agent needs it, which sees only its own project and so cannot number it. */
   withIds(request: RunRequest): RunRequest {
     const files = request.files?.map(({ project, ...selection }) => ({
       ...selection,
-      project: project && (this.idOf({ file: selection.file, project }) ?? project),
+      project: project && (this.#idByFileKey.get(fileKey({ file: selection.file, project })) ?? project),
     }));
     return { ...request, files };
   }

@@ -7,6 +7,7 @@ import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { version } from '../package.json';
 import {
   type Command,
+  type FileResult,
   type FilesEvent,
   type JestEvent,
   type JestHello,
@@ -20,12 +21,15 @@ import type { TetherError } from '../protocol/tether-error';
 import { Freshness } from './freshness';
 import { warn } from './guard';
 import { type Answer, Hub } from './hub';
+import { ProjectNames } from './project-name';
 import { jestMajor, jestVersion } from './user-jest';
 import type { Workspace } from './workspace';
 
 export interface Run {
   readonly id: number;
   readonly commands: string[];
+  /** With the plugin, this is before `globalSetup`. */
+  readonly startedAt: number;
   /** What a one-off run was asked to do. Absent in a run that follows the watcher's own mode. */
   readonly plan?: RunRequest;
   /** Set by the reporter that reports this run, so that one listed twice stays quiet. */
@@ -37,6 +41,10 @@ export interface Run {
 
 interface SessionEvents {
   event: [JestEvent];
+  /** Jest has loaded its reporters and run `globalSetup`, and is about to run the tests. */
+  reporting: [];
+  /** With the files that the test file used, where the agent has recorded them. */
+  'file-ran': [FileResult, Run, Config.ProjectConfig, string[] | undefined];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
   reported: [AggregatedResult];
 }
@@ -44,6 +52,7 @@ interface SessionEvents {
 export class Session extends EventEmitter<SessionEvents> {
   readonly results = new ResultStore();
   readonly freshness = new Freshness();
+  readonly projectNames: ProjectNames;
   readonly hub: Hub;
   readonly hello: JestHello;
   /** There in watch mode with the plugin. */
@@ -57,11 +66,13 @@ export class Session extends EventEmitter<SessionEvents> {
   #run?: Run;
   #runCount = 0;
 
-  constructor({ rootDir, watch, watchAll }: Config.GlobalConfig) {
+  constructor(config: Config.GlobalConfig) {
     super();
+    const { rootDir, watch, watchAll } = config;
+    this.projectNames = new ProjectNames(config);
     this.hub = new Hub({
       rootDir,
-      greeting: () => this.#greeting(),
+      initialState: () => this.#initialState(),
       onCommand: (command, answer) => this.onCommand(command, answer),
     });
     const watching = Boolean(watch || watchAll);
@@ -78,6 +89,11 @@ export class Session extends EventEmitter<SessionEvents> {
     };
     // A Jest that one of the tests starts is not the editor's.
     delete process.env.JEST_TETHER_OWNER;
+  }
+
+  /** An editor has started this watcher, and decides for itself what a save runs. */
+  get runsOnlyOnCommand(): boolean {
+    return this.hello.owner !== undefined;
   }
 
   get status(): StatusEvent {
@@ -108,7 +124,7 @@ export class Session extends EventEmitter<SessionEvents> {
   /** Returns the run in progress where there is one: the plugin and the reporter both notice a start. */
   beginRun(commands: string[] = [], plan?: RunRequest): Run {
     if (this.#run) return this.#run;
-    const run = (this.#run = { id: ++this.#runCount, commands, plan });
+    const run = (this.#run = { id: ++this.#runCount, commands, plan, startedAt: Date.now() });
     this.publish({ type: 'run-start', run: run.id, commands });
     return run;
   }
@@ -120,7 +136,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.publish((run.end = { type: 'run-end', run: run.id, ...end }));
   }
 
-  #greeting(): JestEvent[] {
+  #initialState(): JestEvent[] {
     const run = this.#run;
     // Without the plugin, nothing tells us that a file was deleted.
     const results = this.results.all().filter(({ file }) => this.#files ?? existsSync(file));

@@ -4,11 +4,10 @@ import { createRequire } from 'node:module';
 import type { Capability } from '../protocol/messages';
 import { usesOurRunner } from '../session/agent-plan';
 import { guarded, reportFault } from '../session/guard';
-import { projectName } from '../session/project-name';
 import type { Session } from '../session/session';
 import type { Workspace } from '../session/workspace';
 import { ChangeTracker } from './change-tracker';
-import { watchConfig } from './config-watch';
+import { ConfigWatch } from './config-watch';
 import { Dispatcher } from './dispatcher';
 import { FolderMoves } from './folder-moves';
 import type { JestControls } from './jest-controls';
@@ -49,20 +48,18 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
     dispatcher.filesChanged();
   });
   hooks.shouldRunTestSuite(({ testPath: file, config: project }) =>
-    Promise.resolve(
-      guarded(() => dispatcher.shouldRun({ file, project: projectName(project, config) })) ?? true,
-    ),
+    Promise.resolve(guarded(() => dispatcher.shouldRun(session.projectNames.refOf(project, file))) ?? true),
   );
   hooks.onTestRunComplete((results) => guarded(() => dispatcher.runCompleted(results)));
-  session.on('event', (event) => {
-    if (event.type === 'file-result') setImmediate(() => guarded(() => changes.ran(event)));
-  });
   onRunCrash((printed) => dispatcher.runCrashed(printed));
 
   const projects = workspace.projects.map((project) => project.config);
-  watchConfig([config.rootDir, ...projects.map(({ rootDir }) => rootDir)], (differs) =>
+  const configWatch = new ConfigWatch(config, projects, (differs) =>
     session.updateStatus({ configChanged: differs || undefined }),
   );
+  session.on('file-ran', (...ran) => setImmediate(() => guarded(() => changes.ran(...ran))));
+  session.on('reporting', () => configWatch.addLoadedModules());
+  hooks.onTestRunComplete(() => guarded(() => configWatch.addLoadedModules()));
   session.updateStatus({ capabilities: capabilitiesOf(projects, config), mode: controls.mode });
   publishFiles();
   workspace

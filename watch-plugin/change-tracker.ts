@@ -1,20 +1,24 @@
 import type { Config } from '@jest/types';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { FileRef, FilesEvent } from '../protocol/messages';
+import { appendTo } from '../common/lists';
+import type { FileRef, FileResult, FilesEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
-import { projectName } from '../session/project-name';
-import type { Session } from '../session/session';
+import { projectId, projectName } from '../session/project-name';
+import type { Run, Session } from '../session/session';
 import type { FileChange, WatchedProject, Workspace } from '../session/workspace';
-import { DependencyGraph } from './dependency-graph';
+import { changeTime } from './file-watcher';
+import { ProjectDependencies } from './project-dependencies';
+
+const isSnapshotFile = (file: string) => file.endsWith('.snap');
 
 /** Keeps clients up to date on the list of test files, and on which results a change on disk has outdated. */
 export class ChangeTracker {
   readonly #session: Session;
   readonly #workspace: Workspace;
   readonly #config: Config.GlobalConfig;
-  readonly #graphs = new Map<WatchedProject, DependencyGraph>();
+  readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
   #published = '';
 
   constructor(session: Session, workspace: Workspace, config: Config.GlobalConfig) {
@@ -25,11 +29,13 @@ export class ChangeTracker {
 
   /** Returns whether the list has changed. */
   publishFiles(): boolean {
-    const projects: FilesEvent['projects'] = this.#workspace.projects.map(({ config, testPaths }) => ({
-      name: projectName(config, this.#config),
-      rootDir: config.rootDir,
-      files: testPaths.toSorted(),
-    }));
+    const projects: FilesEvent['projects'] = this.#workspace.projects.flatMap((project) => {
+      const { config, testPaths } = project;
+      const byName = new Map<string | null, string[]>([[projectName(config, this.#config), []]]);
+      for (const ref of this.#refs(project, testPaths.toSorted())) appendTo(byName, ref.project, ref.file);
+      const entries = [...byName].map(([name, files]) => ({ name, rootDir: config.rootDir, files }));
+      return entries.filter(({ files }) => files.length > 0 || testPaths.length === 0);
+    });
     const json = JSON.stringify(projects);
     if (json === this.#published) return false;
     this.#published = json;
@@ -43,48 +49,59 @@ export class ChangeTracker {
   relatedTo(files: string[]): FileRef[] {
     if (files.length === 0) return [];
     return this.#workspace.projects.flatMap((project) =>
-      this.#refs(project, this.#graph(project).testsThatUse(files)),
+      this.#refs(project, this.#dependenciesOf(project).testsThatUse(files)),
     );
   }
 
-  ran({ file, project: name }: FileRef): void {
-    // It was deleted while it ran, and its result has brought it back.
-    if (!existsSync(file)) {
+  ran(result: FileResult, { startedAt }: Run, config: Config.ProjectConfig, usedFiles?: string[]): void {
+    // The file was deleted while it ran, and its result has brought it back into the clients' lists.
+    if (!existsSync(result.file)) {
       this.#published = '';
       return void this.publishFiles();
     }
-    const project = this.#workspace.projects.find(({ config }) => projectName(config, this.#config) === name);
-    if (project) this.#graph(project).learn(file);
+    const project = this.#workspace.projects.find((each) => projectId(each.config) === projectId(config));
+    if (!project) return;
+    this.#dependenciesOf(project).ran(result.file, {
+      files: usedFiles?.filter((file) => !isSnapshotFile(file) && file !== result.snapshotFile),
+      startedAt,
+      isWhole: result.tests.every(({ status }) => status !== 'not-run'),
+    });
   }
 
-  /** Returns the changed files that Jest itself would start a run for, and whether any test uses one. */
+  /** Returns the changed files that Jest itself would start a run for, and whether any test imports one. */
   apply(project: WatchedProject, batch: FileChange[]): { saved: string[]; affectsTests: boolean } {
     const changes = batch.filter(({ filePath }) => !isWithin(this.#config.coverageDirectory, filePath));
-    const sources = changes.filter(({ filePath }) => !filePath.endsWith('.snap'));
+    const sources = changes.filter(({ filePath }) => !isSnapshotFile(filePath));
+    const owners = changes.flatMap(({ filePath }) => this.#editedSnapshotOwners(project, filePath));
     const saved = sources.map(({ filePath }) => filePath);
-    const users = sources.length > 0 ? this.#refs(project, this.#graph(project).update(sources)) : [];
-    const owners = changes.flatMap(({ filePath }) => this.#editedSnapshotOwner(project, filePath));
     const changed = [...saved, ...owners.map(({ snapshotFile }) => snapshotFile)];
-    if (changed.length > 0) this.#publishChange(changed, [...users, ...owners.map(({ ref }) => ref)]);
-    return { saved, affectsTests: users.length > 0 };
-  }
+    if (changed.length === 0) return { saved, affectsTests: false };
 
-  #publishChange(changed: string[], affected: FileRef[]): void {
+    const { freshness } = this.#session;
     const changedAt = changed.reduce((latest, file) => Math.max(latest, changeTime(file)), 0);
-    const stillFresh = affected.flatMap((ref) => this.#session.freshness.changed(ref, changedAt) ?? []);
+    const users = sources.length > 0 ? this.#dependenciesOf(project).update(sources) : undefined;
+    const importers = this.#refs(project, users?.importers ?? []);
+    const affected = [
+      ...importers,
+      // A matcher such as jest-image-snapshot reads its own snapshots, and rewrites them in an update.
+      ...this.#refs(project, users?.readers ?? []).filter((ref) => !freshness.wasUpdating(ref, changedAt)),
+      ...owners.map(({ ref }) => ref),
+    ];
+    const stillFresh = affected.flatMap((ref) => freshness.changed(ref, changedAt) ?? []);
     this.#session.publish({ type: 'changed', changed, affected });
     for (const result of stillFresh) this.#session.publish({ type: 'file-result', ...result });
+    return { saved, affectsTests: importers.length > 0 };
   }
 
   /** The test file of a `.snap` file, unless it is that test file's own run that wrote it. */
-  #editedSnapshotOwner(
+  #editedSnapshotOwners(
     project: WatchedProject,
     snapshotFile: string,
   ): { ref: FileRef; snapshotFile: string }[] {
-    if (!snapshotFile.endsWith('.snap')) return [];
+    if (!isSnapshotFile(snapshotFile)) return [];
     const usualOwner = join(dirname(dirname(snapshotFile)), basename(snapshotFile, '.snap'));
     const { freshness, results } = this.#session;
-    const files = project.config.snapshotResolver ? project.testPaths : [usualOwner];
+    const files = project.testPaths.filter((file) => project.config.snapshotResolver || file === usualOwner);
     return this.#refs(project, files)
       .filter((ref) => ref.file === usualOwner || results.get(ref)?.snapshotFile === snapshotFile)
       .filter((ref) => freshness.hadFinished(ref, changeTime(snapshotFile)))
@@ -92,20 +109,14 @@ export class ChangeTracker {
   }
 
   #refs({ config }: WatchedProject, files: string[]): FileRef[] {
-    const project = projectName(config, this.#config);
-    return files.map((file) => ({ file, project }));
+    return files.map((file) => this.#session.projectNames.refOf(config, file));
   }
 
-  #graph(project: WatchedProject): DependencyGraph {
-    const graph = this.#graphs.get(project) ?? new DependencyGraph(project);
-    this.#graphs.set(project, graph);
-    return graph;
+  #dependenciesOf(project: WatchedProject): ProjectDependencies {
+    const dependencies =
+      this.#dependencies.get(project) ??
+      new ProjectDependencies(project, (changes) => this.apply(project, changes));
+    this.#dependencies.set(project, dependencies);
+    return dependencies;
   }
-}
-
-/** For a deleted file, the time at which its folder last changed. */
-function changeTime(file: string): number {
-  const stats =
-    statSync(file, { throwIfNoEntry: false }) ?? statSync(dirname(file), { throwIfNoEntry: false });
-  return stats?.ctimeMs ?? Date.now();
 }

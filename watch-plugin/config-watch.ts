@@ -1,48 +1,96 @@
-import { readFileSync, watch } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import type { Config } from '@jest/types';
+import { createHash } from 'node:crypto';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { findUp } from '../common/folders';
+import { isOurBundle } from '../common/bundles';
+import { findUp, isInNodeModules, textOf } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
-import { guarded } from '../session/guard';
+import { FileWatcher } from './file-watcher';
+import { specifiersIn } from './specifiers';
 
 const NAMES = [...CONFIG_NAMES, 'package.json'];
 
-/** Says whether the Jest config on disk differs from what this process read. Jest does not say where that came from. */
-export function watchConfig(projectRoots: string[], onChange: (differs: boolean) => void): void {
-  const given = configArgument();
-  const nearest = given ? undefined : findUp(process.cwd(), ...NAMES);
-  const folders = nearest ? [...projectRoots, nearest] : projectRoots;
-  const files = new Set([
-    ...folders.flatMap((folder) => NAMES.map((name) => join(folder, name))),
-    ...(given ? [given] : []),
-  ]);
-  const atStart = new Map([...files].map((file) => [file, contentOf(file)]));
-  const check = () => onChange([...atStart].some(([file, content]) => contentOf(file) !== content));
-  for (const folder of new Set([...files].map(dirname))) {
-    try {
-      watch(
-        folder,
-        { persistent: false },
-        (_event, name) => files.has(join(folder, name ?? '')) && guarded(check),
-      ).on('error', () => guarded(check));
-    } catch {
-      // Out of watch handles: an edit in this folder goes unnoticed, as it does in stock Jest.
+/**
+ * Says whether the files that Jest's main process loads only once differ on disk from what it has loaded: the config,
+ * `globalSetup`, reporters and so on, with all that they import.
+ */
+export class ConfigWatch {
+  readonly #loadedDigests = new Map<string, string>();
+  readonly #watcher: FileWatcher;
+
+  constructor(
+    config: Config.GlobalConfig,
+    projects: Config.ProjectConfig[],
+    onChange: (differs: boolean) => void,
+  ) {
+    this.#watcher = new FileWatcher(() =>
+      onChange([...this.#loadedDigests].some(([file, digest]) => digestOf(file) !== digest)),
+    );
+    // Node keeps no list of the ES modules that it has loaded, so those are found by following imports.
+    const files = new Set([...configFiles([config, ...projects]), ...modulesNamedBy(config, projects)]);
+    for (const file of files) {
+      if (!this.#add(file)) continue;
+      for (const name of specifiersIn(file))
+        if (name.startsWith('.')) files.add(resolve(dirname(file), name));
     }
+    this.addLoadedModules();
+  }
+
+  /** Call whenever Jest may have loaded more. */
+  addLoadedModules(): void {
+    for (const file of Object.keys(require.cache)) this.#add(file);
+  }
+
+  /** Returns whether the file is the user's own, and new here. */
+  #add(file: string): boolean {
+    if (this.#loadedDigests.has(file) || !isAbsolute(file) || isInNodeModules(file) || isOurBundle(file))
+      return false;
+    this.#watcher.add(file);
+    this.#loadedDigests.set(file, digestOf(file));
+    return true;
   }
 }
 
-function configArgument(): string | undefined {
+/** Jest does not say which file its config came from, so these are all that it may have read. */
+function configFiles(configs: { rootDir: string; projects?: unknown[] }[]): string[] {
   const { config } = parseArgs({ strict: false, options: { config: { type: 'string', short: 'c' } } }).values;
-  return typeof config === 'string' && !config.startsWith('{') ? resolve(config) : undefined;
+  const given = typeof config === 'string' && !config.startsWith('{') ? resolve(config) : undefined;
+  const nearest = given ? undefined : findUp(process.cwd(), ...NAMES);
+  const folders = [...configs.map(({ rootDir }) => rootDir), ...(nearest ? [nearest] : [])];
+  const listed = configs.flatMap(({ projects = [] }) => projects.filter((each) => typeof each === 'string'));
+  return [
+    ...folders.flatMap((folder) => NAMES.map((name) => join(folder, name))),
+    ...listed,
+    ...(given ? [given] : []),
+  ];
 }
 
-function contentOf(file: string): string | undefined {
+function modulesNamedBy(config: Config.GlobalConfig, projects: Config.ProjectConfig[]): string[] {
+  return [
+    ...[config, ...projects].flatMap(({ globalSetup, globalTeardown, filter }) => [
+      globalSetup,
+      globalTeardown,
+      filter,
+    ]),
+    ...projects.flatMap(({ runner, dependencyExtractor }) => [runner, dependencyExtractor]),
+    ...(config.reporters ?? []).map((reporter) => [reporter].flat()[0]),
+    ...(config.watchPlugins ?? []).map(({ path }) => path),
+    config.testSequencer,
+    config.testResultsProcessor,
+  ].filter((path) => typeof path === 'string');
+}
+
+function digestOf(file: string): string {
+  const text = textOf(file);
+  return basename(file) === 'package.json'
+    ? jestKeyIn(text)
+    : createHash('sha256').update(text).digest('hex');
+}
+
+function jestKeyIn(manifest: string): string {
   try {
-    const text = readFileSync(file, 'utf8');
-    return file.endsWith('package.json')
-      ? JSON.stringify((JSON.parse(text) as { jest?: unknown }).jest)
-      : text;
+    return JSON.stringify((JSON.parse(manifest) as { jest?: unknown }).jest) ?? '';
   } catch {
-    return undefined;
+    return '';
   }
 }

@@ -1,20 +1,42 @@
 import type { Config } from '@jest/types';
+import { readdirSync } from 'node:fs';
+import { dirname, join, resolve, sep } from 'node:path';
+import { isOurBundle } from '../common/bundles';
+import { isInNodeModules, textOf } from '../common/folders';
 import { appendTo } from '../common/lists';
 import { requireFromJest } from '../session/user-jest';
 import type { FileChange, HasteState, WatchedProject } from '../session/workspace';
+import { specifiersIn } from './specifiers';
 
 interface DependencyResolver {
   resolve(file: string): string[];
 }
 
-/** Which of a project's test files import a file, however indirectly. It resolves each file once per change to it. */
+/** What compilers and resolvers look for in the folders above a module, and the lock file that says what is installed. */
+const FOLDER_CONFIG =
+  /^(\.babelrc|babel\.config\.|\.swcrc$|\.browserslistrc$|tsconfig.*\.json$|package\.json$|(package-lock\.json|pnpm-lock\.yaml|\w+\.lock)$)/;
+
+const ENVIRONMENT_DOCBLOCK = /^\s*\/\*[^]*?@jest-environment +(\.\S+)/;
+
+/**
+ * Which of a project's test files depend on a file, as far as that can be told without running them. Besides its
+ * imports, a module depends on its folder, and a folder on the configs in it and on its parent. A folder's path ends in
+ * a separator here. Each file is resolved once per change to it.
+ */
 export class DependencyGraph {
   readonly #project: WatchedProject;
-  readonly #imports = new Map<string, string[]>();
+  readonly #onFile: (file: string) => void;
+  readonly #dependencies = new Map<string, string[]>();
   #resolving?: { haste: HasteState; resolver: DependencyResolver };
 
-  constructor(project: WatchedProject) {
+  /** `onFile` gets each of the user's files that turns out to be a dependency. */
+  constructor(project: WatchedProject, onFile: (file: string) => void) {
     this.#project = project;
+    this.#onFile = onFile;
+  }
+
+  has(file: string): boolean {
+    return this.#dependencies.has(file);
   }
 
   /** Takes in a batch of changes, and returns the test files that use the files in it. */
@@ -23,12 +45,12 @@ export class DependencyGraph {
     const mayResolveAnew = ({ type, filePath }: FileChange) =>
       type !== 'change' || filePath.endsWith('package.json');
     if (!changes.some(mayResolveAnew)) {
-      for (const file of files) this.#imports.delete(file);
+      for (const file of files) this.#dependencies.delete(file);
       return this.testsThatUse(files);
     }
     // Only the imports as they were still lead to a deleted file, and only the new ones to an added file.
     const before = this.testsThatUse(files);
-    this.#imports.clear();
+    this.#dependencies.clear();
     this.#resolving = undefined;
     requireFromJest<{ default: { clearDefaultResolverCache(): void } }>(
       'jest-resolve',
@@ -38,38 +60,79 @@ export class DependencyGraph {
 
   testsThatUse(files: string[]): string[] {
     const { config, testPaths } = this.#project;
-    const setupFiles = [...config.setupFiles, ...config.setupFilesAfterEnv, ...config.snapshotSerializers];
-    const importers = this.#importersFrom([...testPaths, ...setupFiles]);
+    const shared = usedByEveryTest(config);
+    const dependents = this.#dependentsFrom([...testPaths, ...shared]);
     const reached = new Set(files);
-    for (const file of reached) for (const importer of importers.get(file) ?? []) reached.add(importer);
-    return setupFiles.some((file) => reached.has(file))
+    for (const file of reached) for (const dependent of dependents.get(file) ?? []) reached.add(dependent);
+    return shared.some((file) => reached.has(file))
       ? testPaths
       : testPaths.filter((file) => reached.has(file));
   }
 
   /** Reads a test file's imports ahead of need, since those of a deleted file can no longer be resolved. */
   learn(testFile: string): void {
-    if (!this.#imports.has(testFile)) this.#importersFrom([testFile]);
+    if (!this.has(testFile)) this.#dependentsFrom([testFile, ...usedByEveryTest(this.#project.config)]);
   }
 
-  #importersFrom(roots: string[]): Map<string, string[]> {
+  #dependentsFrom(roots: string[]): Map<string, string[]> {
     const { config, haste } = this.#project;
-    const importers = new Map<string, string[]>();
-    if (!haste) return importers;
+    const dependents = new Map<string, string[]>();
+    if (!haste) return dependents;
     if (this.#resolving?.haste !== haste)
       this.#resolving = { haste, resolver: createResolver(config, haste) };
     const { resolver } = this.#resolving;
-    const seen = new Set(roots);
-    for (const file of seen) {
-      const imports = this.#imports.get(file) ?? resolver.resolve(file);
-      this.#imports.set(file, imports);
-      for (const imported of imports) {
-        seen.add(imported);
-        appendTo(importers, imported, file);
+    const [seen, isRoot] = [new Set(roots), new Set(roots)];
+    for (const path of seen) {
+      const dependencies =
+        this.#dependencies.get(path) ?? this.#dependenciesOf(path, resolver, isRoot.has(path));
+      this.#dependencies.set(path, dependencies);
+      for (const dependency of dependencies) {
+        seen.add(dependency);
+        appendTo(dependents, dependency, path);
       }
     }
-    return importers;
+    return dependents;
   }
+
+  #dependenciesOf(path: string, resolver: DependencyResolver, mayBeTest: boolean): string[] {
+    if (path.endsWith(sep)) return dependenciesOfFolder(path);
+    const { config, haste } = this.#project;
+    // Jest crawls an installed package only if `roots` or `retainAllFiles` asks for that.
+    if (isInNodeModules(path) ? !haste?.hasteFS.exists(path) : isOurBundle(path)) return [];
+    this.#onFile(path);
+    const environment = mayBeTest && ENVIRONMENT_DOCBLOCK.exec(textOf(path))?.[1];
+    return [
+      ...resolver.resolve(path),
+      ...(environment ? [resolve(config.rootDir, environment)] : []),
+      folderOf(path),
+    ];
+  }
+}
+
+const folderOf = (path: string): string => join(dirname(path), sep);
+
+function dependenciesOfFolder(folder: string): string[] {
+  try {
+    const names = readdirSync(folder);
+    const configs = names.filter((name) => FOLDER_CONFIG.test(name)).map((name) => join(folder, name));
+    return names.includes('.git') ? configs : [...configs, folderOf(folder)];
+  } catch {
+    return [folderOf(folder)];
+  }
+}
+
+function usedByEveryTest(config: Config.ProjectConfig): string[] {
+  return [
+    ...config.setupFiles,
+    ...config.setupFilesAfterEnv,
+    ...config.snapshotSerializers,
+    ...config.transform.map(([, transformer]) => transformer),
+    config.testEnvironment,
+    config.testRunner,
+    config.runtime,
+    config.resolver,
+    config.snapshotResolver,
+  ].filter((path) => typeof path === 'string');
 }
 
 function createResolver(
@@ -82,5 +145,7 @@ function createResolver(
   const { DependencyResolver } = requireFromJest<{
     DependencyResolver: new (...args: unknown[]) => DependencyResolver;
   }>('jest-resolve-dependencies');
-  return new DependencyResolver(runtime.createResolver(config, moduleMap), hasteFS);
+  // The haste map ends at the project's roots, and imports do not.
+  const getDependencies = (file: string) => hasteFS.getDependencies(file) ?? specifiersIn(file);
+  return new DependencyResolver(runtime.createResolver(config, moduleMap), { getDependencies });
 }

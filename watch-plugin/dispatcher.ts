@@ -2,32 +2,31 @@ import type { AggregatedResult } from '@jest/test-result';
 import { existsSync } from 'node:fs';
 import { LIMITS } from '../protocol/limits';
 import type { Command, FileRef, RunRequest } from '../protocol/messages';
-import { fileKey, hasFailure } from '../protocol/results';
+import { hasFailure } from '../protocol/results';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { parseFailure } from '../session/failure';
 import { guarded } from '../session/guard';
 import type { Answer } from '../session/hub';
-import type { Run, Session } from '../session/session';
+import type { Session } from '../session/session';
 import type { ChangeTracker } from './change-tracker';
+import { CommandRun } from './command-run';
 import { ENTER, type JestControls } from './jest-controls';
 import { MissedSaves } from './missed-saves';
 import { planOneOff, resolveRequest } from './one-off';
-import { type Job, Queue, type Waiter } from './queue';
-import { answersRequest, cancelled, checkKey, refusal, whyUnanswered } from './verdict';
+import { type Job, Queue } from './queue';
+import { cancelled, checkKey, refusal, refuse } from './replies';
+import { RunFailure } from './run-failure';
 import { WatcherMemory } from './watcher-memory';
 
 const CONTROL_KEYS = ['\u0003', '\u0004'];
 
-/** A run that we started. */
-interface Active {
-  waiters: Waiter[];
-  run: Run;
-  /** The files of a one-off run, by path alone or by path and project. Absent: whatever Jest picks. */
-  files?: Set<string>;
-  hasMatch: boolean;
-  /** Keys typed into a prompt meanwhile. Jest would drop the run that they ask for. */
-  heldKeys?: string[];
-}
+type State =
+  | { name: 'idle' }
+  /** Jest has started a run itself, for a save or a typed key. */
+  | { name: 'jest-run' }
+  | { name: 'command-run'; run: CommandRun }
+  /** Jest has thrown the run, and takes itself for busy from then on. */
+  | { name: 'stuck'; reason: string };
 
 /** Knows whether the watcher is busy, and gives it the next thing to do when it is not. */
 export class Dispatcher {
@@ -37,9 +36,9 @@ export class Dispatcher {
   readonly #memory: WatcherMemory;
   readonly #queue = new Queue();
   readonly #missedSaves = new MissedSaves();
+  readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
-  #isBusy = true;
-  #active?: Active;
+  #state: State = { name: 'jest-run' };
   #mayHaveDroppedFiles = false;
 
   constructor(session: Session, controls: JestControls, changes: ChangeTracker) {
@@ -47,13 +46,15 @@ export class Dispatcher {
     this.#controls = controls;
     this.#changes = changes;
     this.#memory = new WatcherMemory(session.results);
-    session.on('reported', (results) => this.#memory.remember(results, this.#isOneOff));
+    session.on('reported', (results) => {
+      this.#runFailure.reported(results, this.#commandRun?.plan?.snapshots !== undefined);
+      const isOneOff = this.#isOneOff;
+      // Jest is about to work out `success`, which must not count the snapshot failures of earlier runs.
+      queueMicrotask(() => guarded(() => this.#memory.remember(results, isOneOff)));
+    });
     session.on('event', (event) => {
-      if (event.type === 'run-start') this.#isBusy = true;
-      const active = this.#active;
-      if (event.type === 'file-result' && active?.run.plan && event.run === active.run.id) {
-        active.hasMatch ||= answersRequest(event, active.run.plan);
-      }
+      if (event.type === 'run-start' && this.#isIdle) this.#state = { name: 'jest-run' };
+      if (event.type === 'file-result') this.#commandRun?.fileEnded(event);
     });
   }
 
@@ -65,78 +66,85 @@ export class Dispatcher {
     const { id, ...work } = command;
     if (this.#queue.size >= LIMITS.queuedCommands) {
       const message = `${LIMITS.queuedCommands} commands are waiting already. Wait for their replies.`;
-      return reply([{ id, answer }], refusal('invalid', message));
+      return refuse([{ id, answer }], refusal('invalid', message));
     }
     this.#queue.add(work, { id, answer });
     this.#next();
   }
 
   typed(key: string): void {
-    const heldKeys = this.#active?.heldKeys;
+    const heldKeys = this.#commandRun?.heldKeys;
     if (heldKeys && !CONTROL_KEYS.includes(key)) return void heldKeys.push(key);
-    const wasBusy = this.#isBusy;
+    const wasIdle = this.#isIdle;
     const startsRun = [ENTER, 'a', 'o', 'f', 'c'].includes(key) || (key === 'u' && this.#memory.offersUpdate);
-    if (this.#controls.type(key) && startsRun && !wasBusy) this.#jestStartedRun();
+    if (this.#controls.type(key) && startsRun && wasIdle) this.#jestStartedRun();
   }
 
   /** Call just before Jest reacts to the same change, which it does only if it is idle. */
   saved(files: string[], affectsTests: boolean): void {
-    if (this.#isBusy) this.#missedSaves.note(files, affectsTests);
-    else this.#missedSaves.handled(files);
+    if (this.#isIdle) this.#missedSaves.handled(files);
+    else this.#missedSaves.note(files, affectsTests);
   }
 
   /** Jest is about to start a run for a change on disk, unless it is busy. */
   filesChanged(): void {
-    if (!this.#isBusy) this.#jestStartedRun();
+    if (this.#isIdle) this.#jestStartedRun();
   }
 
   shouldRun(ref: FileRef): boolean {
-    if (!this.#isBusy) this.#jestStartedRun();
-    const active = this.#active;
-    if (!active && this.#session.hello.owner) return false;
+    if (this.#isIdle) this.#jestStartedRun();
+    const run = this.#commandRun;
+    if (!run && this.#session.runsOnlyOnCommand) return false;
     this.#session.beginRun();
-    return !active?.files || active.files.has(ref.file) || active.files.has(fileKey(ref));
+    return run?.includes(ref) ?? true;
   }
 
   runCompleted(results: AggregatedResult): void {
     if (this.#isOneOff) this.#memory.restoreFailures(results);
     else this.#mayHaveDroppedFiles = !results.wasInterrupted;
     this.#session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
-    const active = this.#finishActive();
-    this.#isBusy = false;
+    const failure = this.#runFailure.take(results);
+    const run = this.#commandRun;
+    if (this.#state.name !== 'stuck') this.#state = { name: 'idle' };
+    run?.reply(failure);
     // Jest has yet to print its key help and to note the failures.
-    queueMicrotask(() => guarded(() => this.#resume(active?.heldKeys)));
+    queueMicrotask(() => guarded(() => this.#resume(run?.heldKeys)));
   }
 
   runCrashed(printed: string): void {
     const error = parseFailure(printed, undefined, this.#session.workspace?.projects[0]?.config.rootDir);
-    const stuck = `Jest's watcher runs nothing more after this error. Mend it and restart Jest.\n\n${error.message}`;
-    if (!this.#active) this.#session.beginRun();
-    this.#session.updateStatus({ stuck });
+    const reason = `Jest's watcher runs nothing more after this error. Mend it and restart Jest.\n\n${error.message}`;
+    const run = this.#commandRun;
+    this.#state = { name: 'stuck', reason };
+    // `globalTeardown` throws after the run has been reported as completed, so its error needs a run of its own.
+    this.#session.beginRun();
+    this.#session.updateStatus({ stuck: reason });
     this.#session.endRun({ outcome: 'failed', error });
-    this.#finishActive();
+    run?.reply(error.message);
     this.#next();
   }
 
-  /** An editor's own watcher answers a save with an empty run, which must leave as little trace as a click. */
+  get #isIdle(): boolean {
+    return this.#state.name === 'idle';
+  }
+
+  get #commandRun(): CommandRun | undefined {
+    return this.#state.name === 'command-run' ? this.#state.run : undefined;
+  }
+
+  /** A watcher that runs only on command answers a save with an empty run, which must leave no more trace than a click. */
   get #isOneOff(): boolean {
-    return this.#active ? this.#active.run.plan !== undefined : this.#session.hello.owner !== undefined;
+    const run = this.#commandRun;
+    return run ? run.plan !== undefined : this.#session.runsOnlyOnCommand;
   }
 
   #jestStartedRun(): void {
-    this.#isBusy = true;
+    this.#state = { name: 'jest-run' };
     this.#missedSaves.caughtUp();
   }
 
-  #finishActive(): Active | undefined {
-    const active = this.#active;
-    this.#active = undefined;
-    if (active) reply(active.waiters, whyUnanswered(active.run, active.hasMatch), active.run.id);
-    return active;
-  }
-
   #resume(heldKeys: string[] = []): void {
-    this.#controls.look();
+    this.#controls.refresh();
     this.#session.updateStatus({ mode: this.#controls.mode });
     for (const key of heldKeys) this.typed(key);
     // A prompt that those keys have closed starts its run a moment later.
@@ -145,26 +153,25 @@ export class Dispatcher {
   }
 
   #next(): void {
-    const { stuck } = this.#session.status;
-    for (let job; (stuck || !this.#isBusy) && (job = this.#queue.peek());) {
+    for (let job; (this.#isIdle || this.#state.name === 'stuck') && (job = this.#queue.peek());) {
       try {
-        if (stuck) throw refusal('run-failed', stuck);
+        if (this.#state.name === 'stuck') throw refusal('run-failed', this.#state.reason);
         if (!this.#start(job)) return;
       } catch (error) {
-        reply(job.waiters, error instanceof TetherError ? error : refusal('run-failed', messageOf(error)));
+        refuse(job.waiters, error instanceof TetherError ? error : refusal('run-failed', messageOf(error)));
       }
       this.#queue.shift();
     }
-    if (!this.#isBusy && !this.#session.hello.owner) this.#catchUp();
+    if (this.#isIdle && !this.#session.runsOnlyOnCommand) this.#catchUp();
   }
 
   #catchUp(): void {
-    if (this.#missedSaves.isOwed)
+    if (this.#missedSaves.needsRun)
       return void this.#start({ work: { type: 'key', key: 'enter' }, waiters: [] });
     if (!this.#mayHaveDroppedFiles) return;
     this.#mayHaveDroppedFiles = false;
-    // After an undo or a checkout, a file is no longer among the changed ones. One that failed would stay red, and one
-    // that was running just then would never get the run that a save is owed.
+    // After an undo or a checkout, Jest no longer counts a file as changed. A file that failed would stay red, and one
+    // that was running just then would stay outdated.
     if (!this.#controls.config.onlyChanged) return;
     const { results, freshness } = this.#session;
     const stale = results
@@ -179,7 +186,7 @@ export class Dispatcher {
 
   /** Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
   #start({ work, waiters }: Job): boolean {
-    const { isPromptOpen } = this.#controls.look();
+    const { isPromptOpen } = this.#controls.refresh();
     let plan: RunRequest | undefined;
     if (work.type === 'key') {
       checkKey(work.key, { offersUpdate: this.#memory.offersUpdate, rootDir: this.#session.hello.rootDir });
@@ -188,40 +195,22 @@ export class Dispatcher {
     } else {
       plan = resolveRequest(work, this.#changes);
       const accepted = this.#controls.startOneOff(planOneOff(plan, this.#session, this.#controls.config));
-      this.#isBusy = true;
+      this.#state = { name: 'jest-run' };
       if (!accepted) return false;
     }
     const commands = waiters.map(({ id }) => id);
-    const files = plan?.files?.map(({ file, project }) =>
-      project === undefined ? file : fileKey({ file, project }),
-    );
-    this.#active = {
-      waiters,
-      run: this.#session.beginRun(commands, plan),
-      files: files && new Set(files),
-      hasMatch: false,
-      heldKeys: isPromptOpen ? [] : undefined,
-    };
+    const run = new CommandRun(this.#session.beginRun(commands, plan), waiters, isPromptOpen);
+    this.#state = { name: 'command-run', run };
     return true;
   }
 
   #cancel(id?: string): void {
-    const active = this.#active;
-    if (id !== undefined) {
-      const running = active?.waiters.find((waiter) => waiter.id === id);
-      const othersWait = active && running && active.waiters.length > 1;
-      if (othersWait) active.waiters = active.waiters.filter((waiter) => waiter !== running);
-      if (!running || othersWait) {
-        const withdrawn = running ?? this.#queue.withdraw(id);
-        return reply(withdrawn ? [withdrawn] : [], cancelled());
-      }
+    const run = this.#commandRun;
+    if (id !== undefined && !run?.isOnlyFor(id)) {
+      const withdrawn = run?.withdraw(id) ?? this.#queue.withdraw(id);
+      return refuse(withdrawn ? [withdrawn] : [], cancelled());
     }
-    const isStoppable = () => this.#isBusy && this.#active === active && !this.#session.status.stuck;
+    const isStoppable = () => (run ? this.#commandRun === run : this.#state.name === 'jest-run');
     if (isStoppable()) this.#controls.interrupt(isStoppable);
   }
-}
-
-function reply(waiters: Waiter[], error?: TetherError, run?: number): void {
-  for (const { answer } of waiters)
-    answer({ run, error: error && { code: error.code, message: error.message } });
 }

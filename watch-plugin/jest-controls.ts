@@ -1,4 +1,4 @@
-/** The levers that start and stop the watcher's runs. What differs between Jest versions in doing so is here. */
+/** Starts and stops the watcher's runs. What differs between Jest versions in doing so is here. */
 import type { Config } from '@jest/types';
 import type { WatchKey, WatchMode } from '../protocol/messages';
 import type { Session } from '../session/session';
@@ -41,7 +41,7 @@ export class JestControls {
     this.#updateConfigAndRun = updateConfigAndRun;
   }
 
-  /** The watcher's own config, as of the last key or look. */
+  /** The watcher's own config, as of the last key or `refresh`. */
   get config(): Config.GlobalConfig {
     return this.#config;
   }
@@ -70,8 +70,8 @@ export class JestControls {
     return this.#timesShown > before;
   }
 
-  /** Refreshes `config`, or redraws the prompt that is open. An empty key does nothing else. */
-  look(): { isPromptOpen: boolean } {
+  /** Types an empty key, on which Jest only shows its config to the plugins, or redraws the prompt that is open. */
+  refresh(): { isPromptOpen: boolean } {
     return { isPromptOpen: !this.type('') };
   }
 
@@ -118,9 +118,9 @@ export class JestControls {
 
   /** Call only during a run: at any other time, Enter starts one. */
   interrupt(isStillWanted: () => boolean): void {
-    if (!this.look().isPromptOpen) return this.#press(ENTER);
+    if (!this.refresh().isPromptOpen) return this.#press(ENTER);
     this.#press(ESCAPE);
-    setImmediate(() => isStillWanted() && !this.look().isPromptOpen && this.#press(ENTER));
+    setImmediate(() => isStillWanted() && !this.refresh().isPromptOpen && this.#press(ENTER));
   }
 
   /** For Jest 27. The second call starts nothing, since the first one's run is under way. */

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { stampOf } from './file-watcher';
 
 /**
  * Jest ignores a save during a run. We make up for it with one more run, but must not do so for files that the tests
  * write themselves, or the watcher would never rest.
  */
 export class MissedSaves {
-  #isOwed = false;
+  #needsRun = false;
   /** What changed during this run and during the one before, with a digest of each file. */
   #current = new Map<string, string>();
   #previous = new Map<string, string>();
@@ -25,25 +26,20 @@ export class MissedSaves {
       const digest = digestOf(file);
       const before = this.#previous.get(file);
       this.#current.set(file, digest);
-      this.#isOwed ||= before === undefined || (affectsTests && before !== digest);
+      this.#needsRun ||= before === undefined || (affectsTests && before !== digest);
     }
   }
 
   /** Call when a run starts that follows the watcher's mode, and so sees every save so far. */
   caughtUp(): void {
-    this.#isOwed = false;
+    this.#needsRun = false;
     this.#previous = this.#current;
     this.#current = new Map();
   }
 
-  get isOwed(): boolean {
-    return this.#isOwed;
+  get needsRun(): boolean {
+    return this.#needsRun;
   }
-}
-
-function stampOf(file: string): string | undefined {
-  const stats = statSync(file, { throwIfNoEntry: false });
-  return stats && `${stats.ctimeMs} ${stats.size}`;
 }
 
 function digestOf(file: string): string {

@@ -1,13 +1,13 @@
 /** Turns a `run` command into what Jest needs for it, or refuses it. */
 import type { Config } from '@jest/types';
 import { existsSync } from 'node:fs';
-import type { FileSelection, RunRequest } from '../protocol/messages';
+import type { FileRef, FileSelection, RunRequest } from '../protocol/messages';
 import { nameFilter } from '../protocol/name-filter';
 import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
-import { projectName } from '../session/project-name';
 import type { Session } from '../session/session';
+import type { WatchedProject } from '../session/workspace';
 import type { ChangeTracker } from './change-tracker';
 import type { OneOff } from './jest-controls';
 
@@ -24,13 +24,15 @@ export function resolveRequest({ related, ...request }: RunRequest, changes: Cha
 }
 
 export function planOneOff(plan: RunRequest, session: Session, config: Config.GlobalConfig): OneOff {
-  const projects = (session.workspace?.projects ?? [])
-    .map((project) => ({ ...project, name: projectName(project.config, config) }))
-    .filter(({ name, testPaths }) => {
-      const chosen = plan.files?.filter(({ project }) => project === undefined || project === name);
-      const paths = new Set(chosen?.map(({ file }) => file));
-      return !chosen || testPaths.some((path) => paths.has(path));
+  const all = session.workspace?.projects ?? [];
+  const listed = new Map(all.map((project) => [project, new Set(project.testPaths)]));
+  const chosenIn = (project: WatchedProject, files: FileSelection[]): FileRef[] =>
+    files.flatMap((selection) => {
+      if (!listed.get(project)?.has(selection.file)) return [];
+      const ref = session.projectNames.refOf(project.config, selection.file);
+      return selectionsFor([selection], ref).length > 0 ? [ref] : [];
     });
+  const projects = all.filter((project) => !plan.files || chosenIn(project, plan.files).length > 0);
   if (plan.snapshots) refuseUnlessWritable(projects.map((project) => project.config));
   if (plan.debug && !session.status.capabilities.includes('debug')) {
     throw new TetherError(
@@ -40,20 +42,19 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
   }
 
   const knownTests = (selection: FileSelection) =>
-    projects.flatMap(({ name }) => {
-      const ref = { file: selection.file, project: name };
-      return selectionsFor([selection], ref).length > 0 ? (session.results.get(ref)?.tests ?? []) : [];
-    });
+    projects
+      .flatMap((project) => chosenIn(project, [selection]))
+      .flatMap((ref) => session.results.get(ref)?.tests ?? []);
   // A file that Jest has yet to list could be in any project.
-  const candidates = projects.length > 0 ? projects : (session.workspace?.projects ?? []);
+  const candidates = projects.length > 0 ? projects : all;
   const isExact =
     plan.snapshots !== undefined || candidates.every((project) => usesOurRunner(project.config));
   const changes: Partial<Config.GlobalConfig> & CarriesPlan = {
-    tetherPlan: plan,
+    tetherPlan: session.projectNames.withIds(plan),
     testNamePattern: plan.files && !isExact ? nameFilter(plan.files, knownTests) : undefined,
     collectCoverage: plan.coverage ?? false,
     // An editor's own watcher writes nothing into the project.
-    ...(session.hello.owner && { coverageReporters: ['none'] }),
+    ...(session.runsOnlyOnCommand && { coverageReporters: ['none'] }),
     ...(plan.debug && { maxWorkers: 1 }),
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
     updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,

@@ -9,7 +9,7 @@ import { attach } from './attach';
 import { JestControls, type UpdateConfigAndRun } from './jest-controls';
 import { interceptKeys, type Press } from './keyboard';
 
-/** No keyboard can send this. We press it ourselves, once, since Jest hands its levers only to a pressed plugin. */
+/** No keyboard can send this. We press it ourselves, once, since only a pressed plugin gets `updateConfigAndRun`. */
 const HANDSHAKE_KEY = 'jest-tether';
 
 interface Options {

@@ -38,6 +38,7 @@ test('what cannot be done exits with 2, and names the cause and the remedy', asy
   });
 
   await project.watch();
+  expect((await project.cli(['status', '--json'])).json.processes[0].mode.files).toBe('changed');
   await refusals([
     [['run', 'src/a.test.js', 'missing.test.js'], /no file .*missing/],
     [['run', 'src/plain.js'], /No test matches/],

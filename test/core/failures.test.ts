@@ -11,7 +11,7 @@ test('aggregate', () => { throw new AggregateError([new Error('first one'), new 
 test('colours', () => { throw new Error('\\u001b[31mred\\u001b[39m <b>[x](command:y)</b>'); });
 test('negated', () => expect(1).not.toBe(1));
 test('timeout', () => new Promise(() => {}), 1);
-test('helper', () => require('./helper').fail());
+test('helper', () => require('./worker.cjs').fail());
 describe('hook', () => { beforeEach(() => { throw new Error('in hook'); }); test('under it', () => {}); });
 afterAll(() => { throw new Error('after all'); });`;
 
@@ -26,14 +26,14 @@ let release; const released = new Promise((go) => (release = go));
 test.concurrent('waits', async () => { await released; console.log('late'); });
 test.concurrent('releases', async () => { await null; console.log('early'); release(); });`;
 
-const helper = `exports.say = (text) => console.info(text);
-exports.fail = () => { throw new Error('deep'); };`;
+const helper = 'exports.say = (text) => console.info(text);';
 
 describe.each([29, 30])('Jest %i', (major) => {
   test('every kind of failure has a true message, diff and line', async () => {
     const project = createProject(major, {
       'a (b)/f.test.js': failing,
-      'a (b)/helper.js': helper,
+      // One of our own bundles has this name.
+      'a (b)/worker.cjs': "\nexports.fail = () => { throw new Error('deep'); };",
       'syntax.test.js': '\n\nconst = 1;',
     });
     await project.watch();
@@ -67,7 +67,7 @@ describe.each([29, 30])('Jest %i', (major) => {
     const result = model.get({ file: project.path('a (b)/f.test.js'), project: null })!;
     const { stack } = result.tests.find(({ titles }) => titles[0] === 'helper')!.errors![0];
     expect(stack.map(({ file, line }) => [file, line])).toEqual([
-      [project.path('a (b)/helper.js'), 2],
+      [project.path('a (b)/worker.cjs'), 2],
       [project.path('a (b)/f.test.js'), 12],
     ]);
   });

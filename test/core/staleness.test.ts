@@ -171,5 +171,8 @@ test('a watcher with only the reporter takes no commands, and its results go wit
   const client = await project.connect();
   expect(project.marks(client)).toHaveLength(3);
   await terminal.kill();
-  await until(() => project.marks(client).every((mark) => mark.endsWith('passed (outdated)')));
+  const outdated = ['a.test.js > a', 'b.test.js > b', 'b.test.js > b2'].map(
+    (name) => `${name}: passed (outdated)`,
+  );
+  await until(() => expect(project.marks(client)).toEqual(outdated));
 });

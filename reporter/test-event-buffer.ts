@@ -7,10 +7,10 @@ const HOLD_MS = 200;
 
 /**
  * Decides when a file's tests are reported one by one. For a quick file that costs a tenth of the run, and its result
- * says it all a moment later. So where nobody waits for one test, that news is held back, and sent only if
+ * says it all a moment later. So where nobody waits for one test, the events are held back, and sent only if
  * the file turns out to be slow.
  */
-export class EarlyNews {
+export class TestEventBuffer {
   #held?: (() => void)[];
   readonly #timer?: NodeJS.Timeout;
 

@@ -4,11 +4,16 @@ import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../protocol/
 import { followPlaces, isSelected, selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import type { Run } from '../session/session';
+import type { Waiter } from './queue';
 
 export const refusal = (code: RefusalCode, message: string): TetherError => new TetherError(message, code);
 
 export const cancelled = (): TetherError =>
   refusal('cancelled', 'The run was cancelled. Run it again for its results.');
+
+export function refuse(waiters: Waiter[], { code, message }: TetherError, run?: number): void {
+  for (const { answer } of waiters) answer({ run, error: { code, message } });
+}
 
 export function checkKey(
   key: WatchKey,
@@ -17,7 +22,7 @@ export function checkKey(
   if (key === 'u' && !offersUpdate) {
     throw refusal('nothing-to-do', 'Jest offers u only after a snapshot has failed. Run the tests first.');
   }
-  // Jest would exit.
+  // Jest would exit on these keys outside a repository.
   if ((key === 'o' || key === 'c') && !isUnderVersionControl(rootDir)) {
     throw refusal(
       'unsupported',

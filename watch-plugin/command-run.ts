@@ -1,0 +1,55 @@
+import type { FileRef, FileResultEvent, RunRequest } from '../protocol/messages';
+import { fileKey } from '../protocol/results';
+import type { Run } from '../session/session';
+import type { Waiter } from './queue';
+import { answersRequest, refuse, whyUnanswered } from './replies';
+
+/** A run that the plugin has started, and the commands that wait for its end. */
+export class CommandRun {
+  /** Keys typed into an open prompt during the run. Jest would drop the run that they ask for. */
+  readonly heldKeys?: string[];
+  readonly #run: Run;
+  /** By path alone, or by path and project. Absent: whatever Jest picks. */
+  readonly #files?: Set<string>;
+  #waiters: Waiter[];
+  #hasMatch = false;
+
+  constructor(run: Run, waiters: Waiter[], isPromptOpen: boolean) {
+    this.#run = run;
+    this.#waiters = waiters;
+    this.heldKeys = isPromptOpen ? [] : undefined;
+    const files = run.plan?.files?.map(({ file, project }) =>
+      project === undefined ? file : fileKey({ file, project }),
+    );
+    this.#files = files && new Set(files);
+  }
+
+  get plan(): RunRequest | undefined {
+    return this.#run.plan;
+  }
+
+  includes(ref: FileRef): boolean {
+    return !this.#files || this.#files.has(ref.file) || this.#files.has(fileKey(ref));
+  }
+
+  fileEnded(result: FileResultEvent): void {
+    if (this.plan && result.run === this.#run.id) this.#hasMatch ||= answersRequest(result, this.plan);
+  }
+
+  isOnlyFor(command: string): boolean {
+    return this.#waiters.length === 1 && this.#waiters[0]?.id === command;
+  }
+
+  withdraw(command: string): Waiter | undefined {
+    const waiter = this.#waiters.find(({ id }) => id === command);
+    this.#waiters = this.#waiters.filter((each) => each !== waiter);
+    return waiter;
+  }
+
+  /** Call after the run's end has been published. */
+  reply(failure?: string): void {
+    const error = whyUnanswered(this.#run, this.#hasMatch);
+    if (error) refuse(this.#waiters, error, this.#run.id);
+    else for (const { answer } of this.#waiters) answer({ run: this.#run.id, failure });
+  }
+}

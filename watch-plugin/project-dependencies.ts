@@ -1,0 +1,48 @@
+import type { FileChange, WatchedProject } from '../session/workspace';
+import { DependencyGraph } from './dependency-graph';
+import { FileWatcher } from './file-watcher';
+import { type RecordedRun, UsedFiles } from './used-files';
+
+/** What the results of one project's test files depend on. Watches those of the files that Jest does not. */
+export class ProjectDependencies {
+  readonly #project: WatchedProject;
+  readonly #graph: DependencyGraph;
+  readonly #used = new UsedFiles();
+  readonly #watcher: FileWatcher;
+  #lastRunStart?: number;
+
+  constructor(project: WatchedProject, onChangeUnseenByJest: (changes: FileChange[]) => void) {
+    this.#project = project;
+    this.#watcher = new FileWatcher(onChangeUnseenByJest);
+    this.#graph = new DependencyGraph(project, (file) => this.#watch(file, this.#lastRunStart));
+  }
+
+  /** `files` is absent where the agent did not run, or the test file did not load. */
+  ran(testFile: string, { files, ...run }: Omit<RecordedRun, 'files'> & { files?: string[] }): void {
+    this.#lastRunStart = run.startedAt;
+    this.#graph.learn(testFile);
+    if (!files) return;
+    const counted = this.#used.record(testFile, { ...run, files }, (file) => this.#graph.has(file));
+    for (const file of counted) this.#watch(file);
+  }
+
+  /** Takes in a batch of changes. Returns the test files that import one of its files, and those only seen to use one. */
+  update(changes: FileChange[]): { importers: string[]; readers: string[] } {
+    const importers = new Set(this.#graph.update(changes));
+    const readers = this.#readersOf(changes.map(({ filePath }) => filePath));
+    return { importers: [...importers], readers: readers.filter((file) => !importers.has(file)) };
+  }
+
+  testsThatUse(files: string[]): string[] {
+    return [...new Set([...this.#graph.testsThatUse(files), ...this.#readersOf(files)])];
+  }
+
+  #readersOf(files: string[]): string[] {
+    const listed = new Set(this.#project.testPaths);
+    return this.#used.testsThatUse(files).filter((file) => listed.has(file));
+  }
+
+  #watch(file: string, readAt?: number): void {
+    if (!this.#project.haste?.hasteFS.exists(file)) this.#watcher.add(file, readAt);
+  }
+}
