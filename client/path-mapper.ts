@@ -70,7 +70,7 @@ function mapPaths<T>(value: T, map: (path: string) => string, isPath = false): T
   return value;
 }
 
-function realPath(path: string): string {
+export function realPath(path: string): string {
   try {
     return realpathSync.native(path);
   } catch {

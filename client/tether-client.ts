@@ -9,18 +9,19 @@ import {
   type JestHello,
   PROTOCOL_VERSION,
 } from '../protocol/messages';
-import { isWithin } from '../protocol/paths';
+import { isWithin, rebase } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
-import { parseEvent } from '../protocol/validation';
+import { failureInPlaceOf, parseEvent } from '../protocol/validation';
 import { JestProcess } from './jest-process';
-import { PathMapper } from './path-mapper';
+import { isInSecondCheckout, isLeftOutBy } from './nested-projects';
+import { PathMapper, realPath } from './path-mapper';
 import { ResultModel } from './result-model';
 
 /** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
 const SILENT_JEST_MS = 10_000;
 
 export interface ClientOptions {
-  /** The project's folder. The client joins every Jest whose root is in it, or holds it. */
+  /** The project's folder. The client joins every Jest whose root is in it or holds it, but for a nested project's. */
   root: string;
   /** Shown in Jest's terminal. */
   name: string;
@@ -44,19 +45,22 @@ export interface ClientEvents {
 export class TetherClient extends EventEmitter<ClientEvents> {
   readonly model = new ResultModel();
   readonly #name: string;
+  readonly #root: string;
   readonly #paths: PathMapper;
   readonly #endpoint: Endpoint;
   readonly #processes = new Map<string, JestProcess>();
+  readonly #expectedOwners = new Set<string>();
   readonly #syncing = new Set<Promise<void>>();
 
   /** Subscribe to the events, then call `start`. `TetherClient.connect` does both steps at once. */
   constructor({ root, name, socketFolder, pathMap }: ClientOptions) {
     super();
     this.#name = name.slice(0, 200);
-    this.#paths = new PathMapper(resolve(root), pathMap);
+    this.#root = resolve(root);
+    this.#paths = new PathMapper(this.#root, pathMap);
     this.#endpoint = new Endpoint({
       role: 'client',
-      roots: this.#paths.jestRoots(resolve(root)),
+      roots: this.#paths.jestRoots(this.#root),
       folder: socketFolder || undefined,
       onPeer: (socket) => this.#adopt(socket),
     });
@@ -85,10 +89,15 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   watcherFor(file: string): JestProcess | undefined {
     const watchers = this.processes
       .filter((jest) => jest.can('commands'))
-      .sort((a, b) => demerit(a) - demerit(b) || b.info.rootDir.length - a.info.rootDir.length);
+      .sort((a, b) => byPreference(a, b) || b.info.rootDir.length - a.info.rootDir.length);
     return (
       watchers.find((jest) => jest.lists(file)) ?? watchers.find(({ info }) => isWithin(info.rootDir, file))
     );
+  }
+
+  /** @internal The Jest that is started with this `JEST_TETHER_OWNER` is joined even in a nested project. */
+  expectOwner(owner: string): void {
+    this.#expectedOwners.add(owner);
   }
 
   close(): void {
@@ -97,6 +106,8 @@ export class TetherClient extends EventEmitter<ClientEvents> {
 
   #adopt(socket: WebSocket): void {
     let jest: JestProcess | undefined;
+    /** The hello and the status, which wait for the list of files: that may show the Jest to be another project's. */
+    const held: JestEvent[] = [];
     let isSynced = false;
     let endSync = () => {};
     const syncing = new Promise<void>((done) => (endSync = done)).then(
@@ -107,13 +118,18 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     socket.on('message', (data: Buffer) => {
       const event = this.#parse(data.toString());
       if (event instanceof Error) return void (jest ?? socket.terminate());
-      if (!jest && event?.type === 'hello') {
-        // When both ends start at once, each dials the other. An end whose card is lost is dialled by all.
-        if (this.#processes.has(event.id) || !this.#endpoint.concerns(event.rootDir))
+      if (!event) return;
+      if (!jest) {
+        if (event.type === 'hello' || event.type === 'status') return void held.push(event);
+        const [hello] = held;
+        // When both ends start at once, each dials the other.
+        if (hello?.type !== 'hello' || this.#processes.has(hello.id) || !this.#belongs(hello, event)) {
+          held.length = 0;
           return socket.terminate();
-        jest = this.#register(event, socket, syncing);
+        }
+        jest = this.#register(hello, socket, syncing);
+        for (const each of held) this.#deliver(this.#paths.toLocal(each), jest);
       }
-      if (!jest || !event) return;
       this.#deliver(this.#paths.toLocal(event), jest);
       if (event.type !== 'synced' || isSynced) return;
       isSynced = true;
@@ -130,13 +146,31 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     transmit(socket, { type: 'hello', protocol: PROTOCOL_VERSION, name: this.#name });
   }
 
+  /** Whether a Jest is of this client's project. `next` is the event after its status: `files`, if it has the plugin. */
+  #belongs(hello: JestHello, next: JestEvent): boolean {
+    // A client whose card is lost is dialled by every Jest.
+    if (!this.#endpoint.concerns(hello.rootDir)) return false;
+    if (hello.owner && this.#expectedOwners.has(hello.owner)) return true;
+    const local = <E extends JestEvent>(event: E) => this.#paths.toLocal(structuredClone(event));
+    const [root, rootDir] = [realPath(this.#root), realPath(local(hello).rootDir)];
+    if (isInSecondCheckout(root, rootDir) || isInSecondCheckout(rootDir, root)) return false;
+    if (next.type !== 'files' || isWithin(root, rootDir)) return true;
+    // The paths in `root` come in its own spelling, which may lead through a symlink.
+    const paths = local(next).projects.flatMap((project) => [project.rootDir, ...project.files]);
+    return !isLeftOutBy(
+      rootDir,
+      paths.map((path) => rebase(path, this.#root, root) ?? path),
+      root,
+    );
+  }
+
   #parse(json: string): JestEvent | Error | undefined {
     try {
       return parseEvent(json);
     } catch (error) {
       if (!(error instanceof TetherError)) throw error;
       this.emit('problem', error);
-      return error;
+      return failureInPlaceOf(json, error) ?? error;
     }
   }
 
@@ -162,6 +196,8 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   }
 }
 
-const demerit = (jest: JestProcess): number => (jest.status.stuck ? 2 : 0) + (jest.info.owner ? 1 : 0);
+/** One that works comes before one that is stuck, and then a person's before an editor's own. */
+const byPreference = (a: JestProcess, b: JestProcess): number =>
+  Number(!!a.status.stuck) - Number(!!b.status.stuck) || Number(!!a.info.owner) - Number(!!b.info.owner);
 
 const transmit = (socket: WebSocket, message: ClientMessage): void => socket.send(JSON.stringify(message));
