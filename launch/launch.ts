@@ -38,6 +38,7 @@ export async function launch(
   const command = await jestCommand(setup, host.env);
   if (signal.aborted) return;
   const owner = randomUUID();
+  client.expectOwner(owner);
   // Jest 30 fails on this flag if it is given only once.
   const plugin = `--watchPlugins=${join(bundles, 'watch-plugin.cjs')}`;
   const flags = command.isUnknownWrapper ? ['--watchAll', plugin, plugin] : [];
