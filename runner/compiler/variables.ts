@@ -23,7 +23,10 @@ export class Variables {
     process.env = new Proxy(this.#real, {
       get: (env, name) => this.#read.add(name) && (Reflect.get(env, name) as unknown),
       has: (env, name) => this.#read.add(name) && name in env,
-      ownKeys: (env) => (this.#wereListed = true) && Reflect.ownKeys(env),
+      ownKeys: (env) => {
+        this.#wereListed = true;
+        return Reflect.ownKeys(env);
+      },
       set: (_, name, value) => write(name, String(value)),
       deleteProperty: (_, name) => write(name, null),
     });
