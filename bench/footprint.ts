@@ -2,30 +2,31 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import { runCleanups } from '../test/support/cleanup';
-import { family, mb, median, memoryOf, ratio, table, watch } from './measure';
+import { BETWEEN_CLICKS_MS, family, mb, median, memoryOf, ratio, table, watch } from './measure';
 import { generate, STOCK } from './projects';
 
 export async function memory(): Promise<void> {
-  const row = table('Project', 'Jest', 'After 20 reruns', 'After 500', 'Growth', 'Workers used');
+  const row = table('Project', 'Jest', 'After 20 reruns', 'After 500', 'Growth', 'Watcher alone');
   for (const [kind, major] of [
     ['plain JS', 29],
-    ['plain JS', 30],
-    ['jsdom', 30],
+    ['ts-jest', 30],
   ] as const) {
     const { terminal, click } = await watch(generate(major, kind, 50, 10));
-    const readings = new Map([20, 500].map((runs): [number, number[]] => [runs, []]));
-    const processes = new Set<number>();
-    for (let run = 1; run <= 504; run++) {
+    const readings = new Map(
+      [20, 500].map((runs) => [runs, { all: [] as number[], watcher: [] as number[] }]),
+    );
+    for (let run = 1; run <= 502; run++) {
       await click();
-      // Memory saws up and down between collections, so each figure is the median of the nine runs around it.
-      const near = [...readings.keys()].find((runs) => Math.abs(runs - run) <= 4);
+      // Memory saws up and down between collections, so each figure is the median of the five runs around it.
+      const near = [...readings].find(([runs]) => Math.abs(runs - run) <= 2)?.[1];
       if (!near) continue;
-      readings.get(near)!.push(memoryOf(terminal.pid));
-      for (const { pid, memory } of family(terminal.pid))
-        if (pid !== terminal.pid && memory > 20) processes.add(pid);
+      await pause(BETWEEN_CLICKS_MS);
+      near.all.push(memoryOf(terminal.pid));
+      near.watcher.push(family(terminal.pid).find(({ pid }) => pid === terminal.pid)!.memory);
     }
-    const [early, late] = [...readings.values()].map(median);
-    row(kind, major, mb(early), mb(late), ratio(late / early, 2), processes.size === 1 ? 1 : 'several');
+    const [early, late] = [...readings.values()].map(({ all }) => median(all));
+    const watcher = [...readings.values()].map((each) => mb(median(each.watcher))).join(' to ');
+    row(kind, major, mb(early), mb(late), ratio(late / early, 2), watcher);
     await runCleanups();
   }
 }
@@ -47,10 +48,13 @@ export async function idle(): Promise<void> {
   const stock = await generate(30, 'plain JS', 50, 10).project.watch(['--watch', ...STOCK]);
   const { terminal, click } = await watch(generate(30, 'plain JS', 50, 10));
   await click();
+  await pause(BETWEEN_CLICKS_MS);
   const groups = {
     'Stock watcher': [stock.pid],
     'Watcher with jest-tether and a client': [terminal.pid],
-    'Its warm worker': family(terminal.pid).flatMap(({ pid }) => (pid === terminal.pid ? [] : pid)),
+    'Its spare worker and compiler': family(terminal.pid).flatMap(({ pid }) =>
+      pid === terminal.pid ? [] : pid,
+    ),
   };
   // V8 shrinks its heap some seconds after the last work.
   await pause(40_000);

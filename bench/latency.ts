@@ -6,7 +6,19 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { runCleanups } from '../test/support/cleanup';
 import { createProject, isAlive, RAN, type Running } from '../test/support/project';
 import { until } from '../test/support/until';
-import { MAJORS, median, ms, percent, ratio, rest, sideBySide, table, time, watch } from './measure';
+import {
+  BETWEEN_CLICKS_MS,
+  MAJORS,
+  median,
+  ms,
+  percent,
+  ratio,
+  rest,
+  sideBySide,
+  table,
+  time,
+  watch,
+} from './measure';
 import { generate, type Kind, majorsOf, type Sample, STOCK } from './projects';
 
 const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 1500 : 50, 10);
@@ -16,8 +28,6 @@ function* samples(...kinds: Kind[]): Generator<[Kind, number]> {
   for (const kind of kinds.filter((it) => process.env.KINDS?.split(',').includes(it) ?? true))
     for (const major of majorsOf(kind)) yield [kind, major];
 }
-
-const BETWEEN_CLICKS_MS = 3000;
 
 export async function click(): Promise<void> {
   const row = table('Project', 'Jest', 'New `jest FILE -t NAME`', 'Click', 'Faster', 'First click');

@@ -6,6 +6,9 @@ import type { Sample } from './projects';
 
 export const MAJORS = [29, 30];
 
+/** Long enough for the next spare worker to get ready. */
+export const BETWEEN_CLICKS_MS = 3000;
+
 /** A person does not click twice in the same instant, and work left over from one sample must not fall into the next. */
 export const rest = () => pause(100);
 
