@@ -1,9 +1,10 @@
 /** The same work at sizes ten times apart. `run` fails unless every result arrives. */
 import assert from 'node:assert/strict';
+import { setTimeout as pause } from 'node:timers/promises';
 import type { TetherClient } from '../client/tether-client';
 import { runCleanups } from '../test/support/cleanup';
 import { watcherOf } from '../test/support/project';
-import { mb, memoryOf, ms, sideBySide, table, time, watch } from './measure';
+import { BETWEEN_CLICKS_MS, mb, memoryOf, ms, sideBySide, table, time, watch } from './measure';
 import { generate, generateTable } from './projects';
 
 const SIZES = [
@@ -31,7 +32,7 @@ export async function scale(): Promise<void> {
       assert.equal(passedIn(another), tests);
       await another.close();
     });
-    const [oneClick] = await sideBySide(15, click);
+    const [, oneClick] = await sideBySide(5, () => pause(BETWEEN_CLICKS_MS), click);
     row(name, tests.toLocaleString('en'), ms(all), mb(memory), ms(late), ms(oneClick));
     await runCleanups();
   }

@@ -7,7 +7,8 @@ import type { Config } from '@jest/types';
 import Module from 'node:module';
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
 import type { RunRequest } from '../protocol/messages';
-import { entryPath } from './entries';
+import { entryPath, isEntry } from './entries';
+import { IN_BAND_FLAG, isAskedToRunInBand } from './in-band';
 
 interface Configs {
   globalConfig: Config.GlobalConfig;
@@ -55,6 +56,23 @@ function addOurParts({ globalConfig, configs }: Configs, major: number): Configs
   };
 }
 
+/**
+ * In band, each run of a watcher inherits from the last. One worker keeps the files in sequence too, and is new for each
+ * run. Only a `globalSetup` can have left something in Jest's own process that the tests need.
+ */
+function withOneWorker(read: Configs): Configs {
+  const { globalConfig, configs } = read;
+  const mayMove =
+    globalConfig.watchAll &&
+    isAskedToRunInBand(globalConfig) &&
+    configs.every(({ runner }) => isEntry('runner', runner)) &&
+    ![globalConfig, ...configs].some(({ globalSetup }) => globalSetup);
+  if (!mayMove) return read;
+  process.argv = process.argv.filter((arg) => !IN_BAND_FLAG.test(arg));
+  const oneWorker = { runInBand: false, detectOpenHandles: false, maxWorkers: 1 };
+  return { configs, globalConfig: Object.freeze({ ...globalConfig, ...oneWorker }) };
+}
+
 /** Only a watcher knows which of several projects of one name is `name #2`. Here the file runs in each of them. */
 function readPlan(json: string, configs: Config.ProjectConfig[]): RunRequest {
   const plan = JSON.parse(json) as RunRequest;
@@ -85,7 +103,7 @@ const withOurParts =
     // Jest reads this same object again to decide whether to stay up.
     Object.assign(argv, OVERRULED, { watchAll: Boolean(process.env.JEST_TETHER_OWNER) });
     const read = await readConfigs(argv, projects);
-    return { ...read, ...addOurParts(read, major) };
+    return { ...read, ...withOneWorker(addOurParts(read, major)) };
   };
 
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called with `this` below

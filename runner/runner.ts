@@ -3,6 +3,7 @@ import type { Config } from '@jest/types';
 import type StockRunner from 'jest-runner';
 import type { TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
+import { isAskedToRunInBand } from '../config/in-band';
 import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
@@ -35,12 +36,6 @@ function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   const create = () => new Pool({ warm, debug, jestRunner: resolveFromJest('jest-runner') });
   return warm ? (warmPool ??= create()) : create();
 }
-
-/** Before 29.7, Jest also runs a quick file inside the watcher, unasked, and its config does not tell the two apart. */
-const isAskedToRunInBand = ({ runInBand, detectOpenHandles }: Config.GlobalConfig) =>
-  runInBand ||
-  detectOpenHandles ||
-  process.argv.some((flag) => /^(-i|--runInBand|--run-in-band)$/.test(flag));
 
 /** Adapts Jest's runner interface to the pool. Jest makes a new one for every run. */
 export default class TetherRunner {

@@ -114,6 +114,22 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(await watcher.click('a.test.js')).toEqual(passing('undefined two'));
   });
 
+  test.each([
+    ['gives each run a new worker', '', 2],
+    ['stays in band for a globalSetup', "globalSetup: './setup.js'", 1],
+  ])("the editor's own Jest with --runInBand %s", async (_, config, processes) => {
+    const project = createProject(major, {
+      'jest.config.js': configs.stock(config),
+      'setup.js': 'module.exports = () => {};',
+      'a.test.js': `${RAN} test('a', () => ran(process.pid));`,
+    });
+    const NODE_OPTIONS = `--require "${project.path('node_modules/jest-tether/dist/preload.cjs')}"`;
+    const watcher = await startWatcher(project, ['--runInBand'], { NODE_OPTIONS });
+    await watcher.click('a.test.js');
+    await watcher.click('a.test.js');
+    expect(new Set(project.takeRan()).size).toBe(processes);
+  });
+
   test("a transformer's error reads as in stock Jest, on the line of the import", async () => {
     const project = createProject(major, {
       'broken.js': 'const a = ;',
