@@ -81,10 +81,11 @@ function noteOnProcess({ info, status }: JestProcess): Note {
   return { word: filters.length > 0 ? 'filtered' : undefined, detail: [name, ...mode].join(', ') };
 }
 
-function notesOnManaged({ pool, notices: { settingsError } }: Folder): Note[] {
+function notesOnManaged({ pool, namesJest, notices: { settingsError } }: Folder): Note[] {
   if (settingsError) return [{ word: 'check settings', detail: settingsError, isWarning: true }];
+  const unreadable = namesJest || pool.watchers.length > 0 ? pool.unreadable : [];
   const notes = [
-    ...pool.unreadable.map(({ message }) => ({
+    ...unreadable.map(({ message }) => ({
       word: 'cannot read a file',
       detail: message,
       isWarning: true,

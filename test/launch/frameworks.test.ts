@@ -1,17 +1,8 @@
-import { matrixProject, rightMarks } from '../matrix/project';
-import { setupNamed } from '../matrix/setups';
-import { THOROUGH } from '../support/thorough';
-import { editorSide } from './editor-side';
+/** The set-ups that start Jest in a way of their own. `npm run matrix` tries all ten, through the editor. */
+import { expectRunsAsItIs } from './expect-runs';
 
-// Those that start Jest in a way of their own. `npm run matrix` tries all ten, through the editor.
+// The second column names the folder of test/installs, so that it is installed before the tests start.
 test.each([
-  'Native ES modules',
-  'pnpm workspaces',
-  ...(THOROUGH ? ['Create React App', "Yarn Plug'n'Play"] : []),
-])('%s runs with no config change', async (name) => {
-  const project = matrixProject(setupNamed(name));
-  const editor = await editorSide(project);
-  await editor.run();
-  expect(editor.marks().sort()).toEqual(rightMarks(setupNamed(name)));
-  expect(project.git('status', '--porcelain')).toBe('');
-});
+  ['Native ES modules', 'jest-30'],
+  ['pnpm workspaces', 'package-managers'],
+])('%s runs with no config change', (name) => expectRunsAsItIs(name));

@@ -260,7 +260,7 @@ test('a start that fails says why', async () => {
 });
 
 test('Jest 28 runs, and Jest 26 gets one clear message', async () => {
-  const linked = stockProject(28, { 'a.test.js': noting('a') });
+  const linked = stockProject('jest-28', { 'a.test.js': noting('a') });
   // Through a link, and with the extension in a folder whose name needs quoting.
   const [link, extension] = ['link (1)', "Zoë's editor"].map((name) => join(linked.scratch, name));
   symlinkSync(linked.root, link);
@@ -271,7 +271,7 @@ test('Jest 28 runs, and Jest 26 gets one clear message', async () => {
   await supported.run('a.test.js');
   expect(supported.marks()).toEqual(['a.test.js > a: passed']);
 
-  const project = stockProject(26, { 'a.test.js': noting('a') });
+  const project = stockProject('jest-26', { 'a.test.js': noting('a') });
   await expect((await editorSide(project)).run()).rejects.toMatchObject({
     code: 'old-jest',
     message: expect.stringMatching(

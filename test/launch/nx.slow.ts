@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { templatesFor } from '../../launch/templates';
 import { matrixProject, rightMarks } from '../matrix/project';
 import { setupNamed } from '../matrix/setups';
+import { install } from '../support/install';
 import { until } from '../support/until';
 import { bundles, editorSide } from './editor-side';
 
@@ -10,6 +11,7 @@ const withoutProject = (marks: string[]) => marks.map((mark) => mark.replace(/^\
 
 test('Nx runs as it is found and through its template, and its tasks add up', async () => {
   const setup = setupNamed('Nx');
+  install('nx');
   const project = matrixProject(setup);
   const editor = await editorSide(project);
   await editor.run(setup.testFiles[0]);

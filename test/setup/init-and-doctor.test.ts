@@ -32,6 +32,10 @@ async function resolvedBy(project: Project) {
 const preset = { 'node_modules/own/jest-preset.js': `module.exports = { watchPlugins: ['${TYPEAHEAD}'] };` };
 const own = `{ watchPlugins: ['${TYPEAHEAD}'] }`;
 const typed = `import type { Config } from 'jest';\nconst config: Config = ${own};\n`;
+// ts-node checks the config's types at each start, and the DOM's would be most of that work.
+const tsconfig = {
+  'tsconfig.json': '{ "compilerOptions": { "lib": ["es2022"], "types": [], "skipLibCheck": true } }',
+};
 const kept = { plugins: ['typeahead', 'watch-plugin'] };
 
 test.each<[string, number | string, Files, object]>([
@@ -44,8 +48,13 @@ test.each<[string, number | string, Files, object]>([
     { ...preset, 'jest.config.mjs': "export default { preset: 'own' };" },
     kept,
   ],
-  ['TypeScript', 'config-forms', { 'jest.config.ts': `${typed}export default config;` }, kept],
-  ['CommonJS TypeScript', 'config-forms', { 'jest.config.cts': `${typed}export = config;` }, kept],
+  ['TypeScript', 'config-forms', { ...tsconfig, 'jest.config.ts': `${typed}export default config;` }, kept],
+  [
+    'CommonJS TypeScript',
+    'config-forms',
+    { ...tsconfig, 'jest.config.cts': `${typed}export = config;` },
+    kept,
+  ],
   [
     'JSON with comments and a preset',
     30,
@@ -64,7 +73,7 @@ test.each<[string, number | string, Files, object]>([
     },
     { runners: ['runner', 'runner'] },
   ],
-  ['package.json for Jest 27', 27, { 'package.json': '{ "jest": {} }' }, {}],
+  ['package.json for Jest 27', 'jest-27', { 'package.json': '{ "jest": {} }' }, {}],
 ])('init sets up %s, and Jest accepts the result', async (_, jest, files, differences) => {
   const project = projectWith(jest, files);
   expect(await project.cli(['init', '--yes'])).toMatchObject({
