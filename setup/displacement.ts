@@ -5,7 +5,7 @@ import { readText } from '../project/package-json';
 import { changedOptions, hasAnyPart } from './compare-configs';
 import { withoutParts } from './edit-json';
 import { holdsOnlyParts } from './edit-script';
-import { note, problem, type Finding } from './finding';
+import { problem, type Finding } from './finding';
 import { resolveConfig, type Pretence, type ResolvedConfig } from './resolve-config';
 import type { TestStep } from './test-step';
 import { wrapperAdvice } from './wrapper-advice';
@@ -15,13 +15,6 @@ export async function checkDisplacement(
   step: TestStep,
   resolved: ResolvedConfig,
 ): Promise<Finding[]> {
-  if (step.kind === 'plain' && step.unknownScript) {
-    return [
-      note(
-        `The config was checked with plain \`jest\`, and not with \`${step.unknownScript}\`, which shows no sign of Jest.`,
-      ),
-    ];
-  }
   if (step.kind !== 'wrapper' || !hasAnyPart(resolved)) return [];
 
   const name = relative(folder, file);

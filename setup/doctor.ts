@@ -78,10 +78,15 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
   if (ofReactApp) return [installed, ...ofReactApp];
 
   const displacement = await checkDisplacement(config, step, resolved);
-  if (displacement.some(({ status }) => status === 'problem')) return [installed, ...displacement];
+  if (displacement.length > 0) return [installed, ...displacement];
   const source =
     step.kind === 'wrapper' ? `its config through \`${step.text}\`` : relative(config.folder, config.file);
-  return [installed, ok(`Jest loads ${source}.`), ...displacement, ...checkParts(config, resolved)];
+  const loads = step.unknownScript
+    ? note(
+        `Jest loads ${source}. The test script, \`${step.unknownScript}\`, shows no sign of Jest and was not checked.`,
+      )
+    : ok(`Jest loads ${source}.`);
+  return [installed, loads, ...checkParts(config, resolved)];
 }
 
 function whyUnresolved({ file, folder }: JestConfig, step: TestStep, error: unknown): Finding {

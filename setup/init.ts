@@ -76,7 +76,7 @@ async function withBaseline(change: InitChange): Promise<InitPlan> {
   const { config, before } = change;
   const step = await testStepFor(config);
   const isNew = before === undefined;
-  if (isNew && step.kind === 'plain' && step.unknownScript) {
+  if (isNew && step.unknownScript) {
     throw new CannotEdit(
       `it cannot be told whether \`${step.unknownScript}\` starts a Jest whose config a new file would replace`,
       `If it does not, write a jest.config.js:\n\n${change.after}`,

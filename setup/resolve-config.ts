@@ -38,8 +38,7 @@ export async function resolveConfig(
   cwd: string,
   pretence?: Pretence,
 ): Promise<ResolvedConfig> {
-  const script = step.kind === 'plain' ? undefined : step.script;
-  const command = await stepCommand(step, { cwd, script, env: process.env });
+  const command = await stepCommand(step, { cwd, script: step.script, env: process.env });
   const scratch = mkdtempSync(join(tmpdir(), 'jest-tether-probe-'));
   try {
     const reportFile = join(scratch, 'report.json');

@@ -9,32 +9,52 @@ import {
   neverStartsJest,
   scriptContext,
   stepsOf,
+  type ScriptContext,
   type ScriptStep,
 } from '../project/jest-call';
 import { findPackage, manifestIn, readText } from '../project/package-json';
 import { quote, scriptShell } from '../project/shell';
 import { Workspaces } from '../project/workspaces';
 
-export type TestStep = ScriptStep &
+type Step = ScriptStep &
   (
     | { kind: 'jest'; script: string }
     /** A program that may start Jest with any config. `files` are the scripts that the step runs. */
     | { kind: 'wrapper'; script: string; files: string[] }
-    /** No script shows a sign of Jest. `unknownScript` is a `test` script that may start it all the same. */
-    | { kind: 'plain'; unknownScript?: string }
+    /** No script shows a sign of Jest. */
+    | { kind: 'plain'; script?: undefined }
   );
+
+/** `unknownScript` is the text of a `test` script that does not lead to this step, and may yet start a Jest. */
+export type TestStep = Step & { unknownScript?: string };
 
 const TEST_SCRIPT = /^(?!pre|post).*(test|jest|unit)/;
 const TEST_COMMAND = /^test([:-]\S+)?$/;
 const INTERPRETER = /^(node|tsx|ts-node|sh|bash|zsh)$/;
 const NAMES_JEST = /\bjest\b/;
 
-export async function testStepFor({ file, folder, isDefault }: JestConfig): Promise<TestStep> {
-  const context = scriptContext(folder);
+export async function testStepFor(config: JestConfig): Promise<TestStep> {
+  const context = scriptContext(config.folder);
+  const step = await chooseStep(config, context);
+  if (step.script === 'test' || !config.isDefault) return step;
+  const words = stepsOfScript('test', context).flatMap((each) => each.words);
+  // A task runner names the scripts that it runs, as in `run-s test:*` and `concurrently npm:test:unit`.
+  const namesScript = (word: string) => {
+    const name = word.replace(/^(npm|pnpm|yarn):/, '');
+    return name.includes('*') ? step.script?.startsWith(name.replace(/\*.*/, '')) : name === step.script;
+  };
+  return words.length === 0 || words.some(namesScript)
+    ? step
+    : { ...step, unknownScript: context.scripts.test };
+}
+
+const stepsOfScript = (script: string, { scripts }: ScriptContext) =>
+  stepsOf(scripts[script] ?? '', scripts).filter(({ words }) => !neverStartsJest(words));
+
+async function chooseStep({ file, folder, isDefault }: JestConfig, context: ScriptContext): Promise<Step> {
   const scripts = Object.keys(context.scripts).sort(byLikeliestScript);
-  const stepsIn = (script: string) =>
-    stepsOf(context.scripts[script] ?? '', context.scripts).filter(({ words }) => !neverStartsJest(words));
-  const asWrapper = (script: string, { words, ...step }: ReturnType<typeof stepsIn>[number]): TestStep => ({
+  const stepsIn = (script: string) => stepsOfScript(script, context);
+  const asWrapper = (script: string, { words, ...step }: ReturnType<typeof stepsIn>[number]): Step => ({
     ...step,
     kind: 'wrapper',
     script,
@@ -49,7 +69,8 @@ export async function testStepFor({ file, folder, isDefault }: JestConfig): Prom
     const step = call
       ? stepsIn(script).find(({ text }) => text === call.text)
       : stepsIn(script).findLast(({ words }) => runsTestsWithJest(words, folder));
-    if (call && step?.words.includes('jest')) return { ...call, kind: 'jest', script };
+    if (call && step?.words.find((word) => !word.includes('=')) === 'jest')
+      return { ...call, kind: 'jest', script };
     if (step) return asWrapper(script, step);
   }
   if (!isDefault)
@@ -61,7 +82,7 @@ export async function testStepFor({ file, folder, isDefault }: JestConfig): Prom
   if (script && last && isTestCommand(last.words) && !(await new Workspaces().isRoot(folder))) {
     return asWrapper(script, last);
   }
-  return { kind: 'plain', text: 'jest', unknownScript: script && last && context.scripts[script] };
+  return { kind: 'plain', text: 'jest' };
 }
 
 /** Such as `ng test`, or `cross-env A=1 vue-cli-service test:unit`. */

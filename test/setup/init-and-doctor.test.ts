@@ -52,7 +52,10 @@ test.each<[string, number | string, Files, object]>([
   [
     'CommonJS TypeScript',
     'config-forms',
-    { ...tsconfig, 'jest.config.cts': `${typed}export = config;` },
+    {
+      'tsconfig.json': '{ "ts-node": { "transpileOnly": true } }',
+      'jest.config.cts': `${typed}export = config;`,
+    },
     kept,
   ],
   [

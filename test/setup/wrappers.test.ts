@@ -142,8 +142,13 @@ test.each<[Record<string, string>, string]>([
   [{ test: 'react-scripts test' }, 'wrapper: react-scripts test'],
   [{ 'test:unit': 'A=1 vue-cli-service test:unit' }, 'wrapper: A=1 vue-cli-service test:unit'],
   [{ test: 'run-s lint test:unit', lint: 'acme lint', 'test:unit': 'acme test' }, 'wrapper: acme test'],
-  [{ test: 'playwright test', 'test:e2e': 'jest -c e2e.js', 'test:jest': 'jest -i' }, 'jest: jest -i'],
-  [{ test: 'acme format', build: 'acme' }, 'plain: jest'],
+  [
+    { test: 'playwright test', 'test:e2e': 'jest -c e2e.js', 'test:jest': 'jest -i' },
+    'jest: jest -i, with test unknown',
+  ],
+  [{ test: 'concurrently npm:test:*', 'test:unit': 'A=1 jest' }, 'jest: A=1 jest'],
+  [{ test: 'umbrella jest' }, 'wrapper: umbrella jest'],
+  [{ test: 'acme format', build: 'acme' }, 'plain: jest, with test unknown'],
   [{ test: 'eslint test --fix scripts/run.js' }, 'plain: jest'],
   [{ test: 'echo "Error: no test specified" && exit 1' }, 'plain: jest'],
 ])('of the scripts %j, only one step is run', async (scripts, expected) => {
@@ -154,6 +159,6 @@ test.each<[Record<string, string>, string]>([
     'node_modules/.bin/acme': '',
     'node_modules/acme/package.json': { peerDependencies: { jest: '*' } },
   });
-  const { kind, text } = await testStepFor(configFor(folder));
-  expect(`${kind}: ${text}`).toBe(expected);
+  const { kind, text, unknownScript } = await testStepFor(configFor(folder));
+  expect(`${kind}: ${text}${unknownScript ? ', with test unknown' : ''}`).toBe(expected);
 });
