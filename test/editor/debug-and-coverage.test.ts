@@ -56,7 +56,8 @@ async function debugMinus(editor: Editor, screenshot?: string): Promise<void> {
   await debugButton(editor, /^Continue/);
   await shows(() => isDebugging(editor), false);
   await editor.open('sign.test.ts');
-  await shows(() => editor.text.gutter(), expect.objectContaining({ 2: '✓' }));
+  await shows(() => editor.status(), 'Jest: watching, 1 passed, 0 failed');
+  await shows(() => editor.text.gutter(), { 2: '✓', 6: '○' });
 }
 
 const uncoveredLines = (editor: Editor) =>
@@ -65,14 +66,25 @@ const uncoveredLines = (editor: Editor) =>
   );
 
 test.each(THOROUGH ? [29, 30] : [30])(
-  "in Jest %i's watcher, a breakpoint hits in TypeScript and coverage shows for one test",
+  'on Jest %i a breakpoint hits in TypeScript, with and without the runner, and coverage shows for one test',
   async (major) => {
-    const project = createProject(major, { ...files, 'jest.config.js': configs.runner(options) });
-    await project.watch();
+    const project = createProject(major, { ...files, 'jest.config.js': configs.plugin(options) });
+    const withoutRunner = await project.watch();
     const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
-    const ranBy = await followRuns(project, editor);
+    const { ranBy } = await followRuns(project, editor);
     await setBreakpoint(editor, 'sign.ts', 6);
     await setBreakpoint(editor, 'sign.test.ts', 4);
+
+    // Without the runner, the same Jest command is launched under the debugger.
+    await debugMinus(editor);
+    expect(project.takeRan()).toEqual(['minus']);
+
+    // With it, the debugger attaches to the watcher.
+    await withoutRunner.kill();
+    project.write({ 'jest.config.js': configs.runner(options) });
+    project.commit();
+    await project.watch();
+    await shows(() => editor.status(), 'Jest: watching, 1 passed, 0 failed, 1 outdated');
     await debugMinus(editor, `debugging-${major}`);
     expect(project.takeRan()).toEqual(['minus']);
 
@@ -106,16 +118,6 @@ test.each(THOROUGH ? [29, 30] : [30])(
     await shows(coverageView, [expect.stringMatching(/^extra\.ts 0\.00%/)]);
   },
 );
-
-test('without the runner, the same Jest command is launched under the debugger', async () => {
-  const project = createProject(30, { ...files, 'jest.config.js': configs.plugin(options) });
-  await project.watch();
-  const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
-  await setBreakpoint(editor, 'sign.ts', 6);
-  await setBreakpoint(editor, 'sign.test.ts', 4);
-  await debugMinus(editor);
-  expect(project.takeRan()).toEqual(['minus']);
-});
 
 // The wizard's test debugs through a named entry too.
 if (THOROUGH) {

@@ -24,7 +24,7 @@ test('throws', () => {
   await project.watch();
   const editor = await openEditor(project, { viewport: { width: 1400, height: 1300 } });
   const { tests, text, page } = editor;
-  const ranBy = await followRuns(project, editor);
+  const { ranBy } = await followRuns(project, editor);
   await editor.open('typed.test.ts');
   await tests.tree();
   await tests.press('typed.test.ts');
@@ -63,14 +63,18 @@ test('throws', () => {
     .click();
   await page.locator('.tab.active', { hasText: 'check.js' }).waitFor();
 
-  project.write({ '.vscode/settings.json': '{ "jestTether.inlineLogs": false }' });
+  // A refusal is a notification.
+  await tests.menu('compares', 'View Snapshot');
+  await shows(() => editor.notifications(), [expect.stringMatching(/^No stored snapshot was found/)]);
+
+  // The status shows when VS Code has read the new settings.
+  project.write({ '.vscode/settings.json': '{ "jestTether.inlineLogs": false, "jestTether.runMode": "?" }' });
+  await shows(() => editor.status(), expect.stringContaining('check settings'));
   await editor.open('typed.test.ts');
   await page.keyboard.press('Escape');
-  await shows(async () => {
-    await ranBy(() => tests.press('compares'));
-    await shows(() => text.gutter(), { 32: '✗', 36: '✗' });
-    return beside('console.log');
-  }, `  console.log('about to compare');`);
+  await ranBy(() => tests.press('compares'));
+  await shows(() => text.gutter(), { 32: '✗', 36: '✗' });
+  await shows(() => beside('console.log'), `  console.log('about to compare');`);
 
   project.write({ 'no-database': '' });
   await tests.press('compares');

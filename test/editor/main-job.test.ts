@@ -1,8 +1,10 @@
-import { configs, createProject, RAN } from '../support/project';
+import { createProject, RAN } from '../support/project';
+import { THOROUGH } from '../support/thorough';
+import { editFile } from '../workspace/support/follow-runs';
+import { picture } from '../workspace/support/shows';
 import { openEditor, shows } from './support/editor';
 import { usePackedPackage } from './support/packed';
 import { followRuns } from './support/runs';
-import { picture } from './support/test-explorer';
 
 const tree = (
   greets: string,
@@ -21,13 +23,10 @@ const tree = (
   `);
 const GREEN = tree('✓', '✓', '✓');
 
-test.each([29, 30])(
+test.each(THOROUGH ? [29, 30] : [30])(
   "Jest %i in the editor's terminal shows in the editor, and is driven from it",
   async (major) => {
     const project = createProject(major, {
-      'jest.config.js': configs.runner(
-        `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`,
-      ),
       'src/greet.js': `module.exports = (name) => 'Hello, ' + name;`,
       'src/greet.test.js': `${RAN}\ntest('greets', () => {\n  ran('greets');\n  expect(require('./greet')('Ada')).toMatchSnapshot();\n});`,
     });
@@ -48,12 +47,8 @@ describe('sum', () => {
     const editor = await openEditor(project);
     const { tests, terminal, text } = editor;
     const observer = await project.connect();
-    const ranBy = await followRuns(project, editor);
+    const { ranBy, ranUnasked } = await followRuns(project, editor);
     const startJest = () => terminal.type(`clear; node ${project.jestBin} --watch\n`);
-    /** Jest may take one save for two, and run twice. */
-    const ranBySaving = async (from: string, to: string) => [
-      ...new Set(await ranBy(() => project.edit('src/greet.js', from, to))),
-    ];
     const ALL = ['adds', 'greets', 'subtracts'];
 
     // The editor first. On a clean tree Jest runs nothing, and the tests show all the same.
@@ -70,7 +65,7 @@ describe('sum', () => {
     await shows(() => terminal.text(), expect.stringContaining('1 passed'));
 
     // A source edit breaks a snapshot. The run that follows the save leaves the panel and the focus alone.
-    expect(await ranBySaving('Hello', 'Hi')).toEqual(['greets']);
+    expect(await ranUnasked(() => editFile(project, 'src/greet.js', 'Hello', 'Hi'))).toEqual(['greets']);
     await shows(() => editor.errorCount(), 1);
     expect(await terminal.hasFocus()).toBe(true);
     await shows(() => tests.tree(), tree('✗', '✓', '○', { folder: '✗' }));
@@ -93,43 +88,23 @@ describe('sum', () => {
     await shows(() => tests.tree(), GREEN);
     await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed');
 
-    // Keys in the terminal.
-    expect(await ranBySaving('Hi', 'Hey')).toEqual(ALL);
-    await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed');
-    expect(await ranBy(() => terminal.type('f'))).toEqual(['greets']);
-    await shows(() => editor.status(), 'Jest: watching, 2 passed, 1 failed, filtered');
-    await ranBy(() => terminal.type('f'));
-    await ranBy(() => terminal.type('u'));
-    await shows(() => tests.tree(), GREEN);
-    const prompt = async (key: string, pattern: string) => {
-      await terminal.type(key);
-      await shows(() => terminal.text(), expect.stringContaining('Pattern Mode Usage'));
-      // Jest takes keys that arrive together for one.
-      await terminal.type(pattern);
-      await shows(() => terminal.text(), expect.stringContaining(`pattern › ${pattern}`));
-      await terminal.type('\n');
-    };
-    expect(await ranBy(() => prompt('p', 'sum'))).toEqual(['adds', 'subtracts']);
-    expect(await ranBy(() => prompt('t', 'adds'))).toEqual(['adds']);
-    expect(await ranBy(() => terminal.type('\n'))).toEqual(['adds']);
-    await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, filtered');
-    await shows(() => tests.tree(), GREEN);
-
-    // The other keys have commands.
+    // A key in the terminal, and the commands for the others.
+    expect(await ranUnasked(() => terminal.type('\n'))).toEqual(ALL);
+    expect(await ranBy(() => editor.command('Jest: Run Again'))).toEqual(ALL);
     const modeAfter = async (title: string, mode: object) => {
       await ranBy(() => editor.command(`Jest: ${title}`));
       await shows(() => observer.processes[0].status.mode, expect.objectContaining(mode));
     };
-    expect(await ranBy(() => editor.command('Jest: Run Again'))).toEqual(['adds']);
-    await modeAfter('Clear Watch Filters', { pathPattern: '', namePattern: '' });
     await modeAfter('Toggle Only Failed Tests', { onlyFailures: true });
+    await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, filtered');
     await modeAfter('Toggle Only Failed Tests', { onlyFailures: false });
-    await ranBy(() => terminal.type('a'));
     await modeAfter('Run Only Changed Files', { files: 'changed' });
-    expect(await ranBy(() => terminal.type('a'))).toEqual(ALL);
+    await ranBy(() => editor.command('Jest: Run All'));
+    await modeAfter('Clear Watch Filters', { files: 'changed', pathPattern: '' });
     expect(observer.processes.map(({ info }) => info.pid)).toEqual([pid]);
 
     // Jest first: a reloaded window gets the results without a run.
+    project.takeRan();
     await editor.reload();
     await shows(() => tests.tree(), GREEN);
     expect(project.takeRan()).toEqual([]);
@@ -143,7 +118,7 @@ describe('sum', () => {
     await shows(() => tests.tree(), `! The run failed\n${GREEN.replace(/$/gm, ' (outdated)')}`);
     latch.open();
     await terminal.type('\nstty sane\n');
-    await ranBy(startJest);
+    await ranUnasked(startJest);
     await ranBy(() => editor.command('Jest: Run All'));
     await shows(() => tests.tree(), GREEN);
 

@@ -38,9 +38,11 @@ test('menus and the source name only commands that the manifest has', () => {
     ...Object.values<any>(menus)
       .flat()
       .map(({ command }) => command),
-    ...[...sources.join('').matchAll(/\bcommand\('(\w+)'|command: 'jestTether\.(\w+)'/g)].map(
-      ([, registered, named]) => `jestTether.${registered ?? named}`,
-    ),
+    ...[
+      ...sources
+        .join('')
+        .matchAll(/\b(?:command|entry)\(\s*'(\w+)'|(?:command: |executeCommand\()'jestTether\.(\w+)'/g),
+    ].map(([, registered, named]) => `jestTether.${registered ?? named}`),
   ];
   expect(commands.map(({ command }) => command)).toEqual(expect.arrayContaining(used));
 });

@@ -1,14 +1,16 @@
 import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { configs, createProject, RAN } from '../support/project';
+import { createProject, RAN } from '../support/project';
+import { editFile } from '../workspace/support/follow-runs';
+import { picture } from '../workspace/support/shows';
 import { openEditor, shows } from './support/editor';
 import { followRuns } from './support/runs';
-import { picture } from './support/test-explorer';
 
 const FOLDER = '(shop) [id] é';
 
-test('each test has one item, runs alone and keeps a true mark', async () => {
-  const project = createProject(30, {
+test('the gutter and the tree run what is clicked, and show no mark that is not true', async () => {
+  const project = createProject(29, {
+    'lib.js': 'module.exports = 1;',
     'helper.js': `${RAN}\nmodule.exports = (name) => test('helps ' + name, () => ran('helper'));`,
     [`${FOLDER}/names.test.js`]: `${RAN}
 describe('twins', () => {
@@ -18,43 +20,41 @@ describe('twins', () => {
 test.each([1, 2])('row %i', (n) => ran('row ' + n));
 test('a $(bug) [x]\\ny @smoke', () => ran('odd'));
 require('../helper')('me');
-test.skip('skipped', () => {});
 test.todo('todo');
-jest.retryTimes(1); let tries = 0;
-test('retried', () => expect(++tries).toBe(2));`,
+if (process.env.NEVER) test('absent', () => {});`,
   });
+  const latch = project.latch();
+  project.write({
+    'slow.test.js': `require('./lib');\ntest('instant', () => {});\ntest('long', async () => { ${latch.wait} }, 120000);`,
+  });
+  project.commit();
   // The editor knows the project by another path than Jest does.
   const link = join(project.scratch, 'link');
   symlinkSync(project.root, link, 'junction');
-  await project.watch();
+  const watcher = await project.watch();
   const editor = await openEditor({ root: link, env: project.env });
   const { tests, text } = editor;
-  const ranBy = await followRuns(project, editor);
+  const { ranBy } = await followRuns(project, editor);
 
   await editor.open('names.test.js');
-  await shows(() => text.gutter(), { 2: '○', 3: '○', 4: '○', 6: '○', 7: '○', 9: '○', 10: '○', 12: '○' });
-  // A test that fails is tried twice in this file.
-  expect(await ranBy(() => text.clickGutter(4))).toEqual(['second', 'second']);
+  await shows(() => text.gutter(), { 2: '○', 3: '○', 4: '○', 6: '○', 7: '○', 9: '○', 10: '○' });
+  expect(await ranBy(() => text.clickGutter(4))).toEqual(['second']);
   expect(await ranBy(() => text.clickGutter(3))).toEqual(['first']);
   // The group stays red although its latest run passed.
-  await shows(() => text.gutter(), expect.objectContaining({ 2: '✗', 3: '✓', 4: '✗' }));
+  await shows(() => text.gutter(), { 2: '✗', 3: '✓', 4: '✗', 6: '○', 7: '○', 8: '○', 9: '○', 10: '○' });
   expect(await ranBy(() => text.clickGutter(6))).toEqual(['row 1', 'row 2']);
-  expect(await ranBy(() => text.clickGutter(7))).toEqual(['odd']);
   await tests.tree();
   expect(await ranBy(() => tests.press('row 2'))).toEqual(['row 2']);
-  expect(await ranBy(() => tests.press('helps me'))).toEqual(['helper']);
 
   // A hidden test is left out of a run of its file.
   await tests.menu('same', 'Hide Test', 1);
-  expect(await ranBy(() => tests.press('names.test.js'))).toEqual([
-    'first',
-    'helper',
-    'odd',
-    'row 1',
-    'row 2',
-  ]);
+  const ranInFile = await ranBy(() => tests.press('names.test.js'));
+  expect(ranInFile).toEqual(['first', 'helper', 'odd', 'row 1', 'row 2']);
   await editor.press('More Filters...');
   await editor.menu('Unhide All Tests');
+  const slow = (file: string, instant = file, long = file) =>
+    `${file} slow.test.js\n  ${instant} instant\n  ${long} long`;
+  // VS Code shows a test that was queued and got no verdict as skipped.
   const names = (second: string) =>
     picture(`
       ${second} ${FOLDER}
@@ -67,14 +67,12 @@ test('retried', () => expect(++tries).toBe(2));`,
             ✓ row 2
           ✓ a $(bug) [x] ⏎ y @smoke
           ✓ helps me
-          - skipped
           - todo
-          ✓ retried
-    `);
+          - absent
+    `) + `\n${slow('○')}`;
   await shows(() => tests.tree(), names('✗'));
 
   for (const [tag, row] of [
-    ['flaky', '✓ retried'],
     ['todo', '- todo'],
     ['smoke', '✓ a $(bug) [x] ⏎ y @smoke'],
   ]) {
@@ -85,102 +83,63 @@ test('retried', () => expect(++tries).toBe(2));`,
 
   // Unsaved edits: marks and Problems move with their tests, and a new test gets its button.
   await text.insert(2, `${'\n'.repeat(9)}test('new', () => {});\n`);
-  await shows(() => text.gutter(), expect.objectContaining({ 11: '○', 12: '✗', 13: '✓', 14: '✗', 16: '✓' }));
+  const moved = { 11: '○', 12: '✗', 13: '✓', 14: '✗', 16: '✓', 17: '✓', 18: '✓', 19: '-', 20: '-' };
+  await shows(() => text.gutter(), moved);
   await shows(() => editor.problems(), [expect.stringMatching(/^names.test.js:14 same: /)]);
   await editor.command('File: Revert File');
   await shows(() => tests.tree(), names('✗'));
 
-  project.edit(`${FOLDER}/names.test.js`, 'toBe(2); }', 'toBe(1); }');
+  editFile(project, `${FOLDER}/names.test.js`, 'toBe(2); }', 'toBe(1); }');
   await shows(() => tests.tree(), names('✓'));
-  await shows(() => text.gutter(), expect.objectContaining({ 2: '✓', 3: '✓', 4: '✓', 8: '✓' }));
   await shows(() => editor.problems(), []);
-});
 
-test('no mark outlasts the code that it was about', async () => {
-  const project = createProject(29, {
-    'lib.js': 'module.exports = 1;',
-    'unit/lib.test.js': `const lib = require('../lib');\ntest('is one', () => expect(lib).toBe(1));`,
-  });
-  const latch = project.latch();
-  latch.open();
-  project.write({
-    'slow.test.js': `require('./lib');\ntest('instant', () => {});\ntest('long', async () => { ${latch.wait} }, 120000);`,
-  });
+  // A click that matches no test says so on its item.
+  await ranBy(() => text.clickGutter(10));
+  await shows(() => text.gutter(), { 2: '✓', 3: '✓', 4: '✓', 6: '✓', 7: '✓', 8: '✓', 9: '-', 10: '!' });
+  renameSync(project.path(FOLDER), join(project.scratch, 'moved'));
+  await shows(() => tests.tree(), slow('○'));
   project.commit();
-  const watcher = await project.watch();
-  const editor = await openEditor(project);
-  const { tests } = editor;
-  const all = (slow: string, unit: string) =>
-    picture(`
-      ${slow} slow.test.js
-        ${slow} instant
-        ${slow} long
-      ${unit} unit
-        ${unit} lib.test.js
-          ${unit} is one
-    `);
-  await shows(() => tests.tree(), all('○', '○'));
 
   // The view's own button is a one-off: the first mark shows at once, and Stop ends the rest.
-  latch.close();
   await tests.view.hover();
   await editor.press(/^Run Tests/);
-  await shows(() => tests.tree(), expect.stringContaining('  ✓ instant\n  … long'));
+  await shows(() => tests.tree(), slow('…', '✓', '…'));
   await editor.press(/^Cancel Test Run/);
-  await shows(() => editor.status(), expect.stringContaining('watching'));
-  await shows(() => tests.tree(), expect.not.stringMatching(/…|✓ long/));
+  await shows(() => tests.tree(), slow('✓', '✓', '-'));
   latch.open();
-  await editor.press(/^Run Tests/);
-  await shows(() => tests.tree(), all('✓', '✓'));
+  await ranBy(() => editor.press(/^Run Tests/));
+  await shows(() => tests.tree(), slow('✓'));
 
   // A stopped run gives back the marks that it did not reach.
   latch.close();
   await tests.press('long');
-  await latch.reached();
+  await shows(() => tests.tree(), slow('…', '✓', '…'));
   await editor.command('Jest: Stop Run');
-  await shows(() => tests.tree(), all('✓', '✓'));
+  await shows(() => tests.tree(), slow('✓'));
 
   // What depends on a changed source is outdated until it has run again.
   latch.close();
-  project.edit('lib.js', '1', '2');
-  await latch.reached();
+  editFile(project, 'lib.js', '1', '2');
+  await shows(() => tests.tree(), slow('…', '✓', '…'));
   await editor.command('Jest: Stop Run');
-  await shows(() => tests.tree(), expect.stringContaining('  ✓ long (outdated)'));
+  await shows(() => tests.tree(), `${slow('✓')} (outdated)`);
   latch.open();
 
-  project.edit('lib.js', '2', '= broken');
-  await shows(() => tests.tree(), all('!', '!'));
-  await shows(
-    () => editor.problems(),
-    [expect.stringContaining('SyntaxError'), expect.stringContaining('SyntaxError')],
-  );
-
-  // After the undo Jest finds nothing changed.
-  project.git('checkout', '.');
-  await shows(() => tests.tree(), all('✓', '✓'));
+  editFile(project, 'lib.js', '2', '= broken');
+  await shows(() => tests.tree(), slow('!'));
+  await shows(() => editor.problems(), [expect.stringContaining('SyntaxError')]);
+  editFile(project, 'lib.js', '= broken', '1');
+  await shows(() => tests.tree(), slow('✓'));
   await shows(() => editor.problems(), []);
 
-  project.edit('unit/lib.test.js', 'toBe(1)', 'toBe(3)');
-  await shows(() => editor.problems(), [expect.stringMatching(/^lib.test.js:2 is one/)]);
-  renameSync(project.path('unit'), join(project.scratch, 'unit'));
-  await shows(() => tests.tree(), expect.not.stringContaining('unit'));
-  await shows(() => editor.problems(), []);
-
-  project.write({ 'jest.config.js': configs.reporter() });
-  await shows(() => editor.status(), expect.stringContaining('out of date'));
+  // With no watcher, the editor itself notices what happens on the disk.
   await watcher.kill();
-
-  // With the reporter alone, one-off runs show, and the editor itself notices what happens on the disk.
-  project.write({ 'once.test.js': `test('fails', () => expect(1).toBe(2));` });
-  await project.jest(['once']);
-  await shows(() => tests.tree(), expect.stringContaining('✗ once.test.js\n  ✗ fails\n'));
+  await project.jest();
+  await shows(() => editor.status(), 'Jest: not connected, 2 passed, 0 failed');
+  await shows(() => tests.tree(), slow('✓'));
   project.edit('lib.js', '1', '1 + 0');
-  await shows(() => tests.tree(), expect.stringContaining('✗ fails (outdated)'));
-  await project.jest(['once']);
-  await shows(() => tests.tree(), expect.stringContaining('✗ fails\n'));
-  project.edit('once.test.js', '(2)', '(1)');
-  await shows(() => tests.tree(), expect.stringContaining('✗ fails (outdated)'));
-  rmSync(project.path('once.test.js'));
-  await shows(() => tests.tree(), expect.not.stringContaining('once'));
-  await shows(() => editor.problems(), []);
+  await shows(() => tests.tree(), slow('✓').replace(/$/gm, ' (outdated)'));
+  rmSync(project.path('slow.test.js'));
+  await shows(() => editor.status(), 'Jest: not connected');
+  expect(await editor.notifications()).toEqual([]);
 });

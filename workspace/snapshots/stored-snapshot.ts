@@ -1,3 +1,4 @@
+import { isSnapshotKeyOf, parseSnapFile, unifyNewlines } from '../../common/snap-file';
 import { walkTree } from '../../outline/tree';
 import type { StackFrame } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
@@ -32,23 +33,15 @@ export function findStoredSnapshot(
   return undefined;
 }
 
+/** The entry that fails, else the first of the first test that has one. */
 function offsetOfEntry(text: string, marks: Mark[]): number | undefined {
-  const entries = [...text.matchAll(/^exports\[`((?:[^`\\]|\\.)*)`\] = /gms)].map((match) => ({
-    key: escapeLineBreaks((match[1] ?? '').replace(/\\([`\\$])/g, '$1')),
-    offset: match.index,
-  }));
+  const { entries } = parseSnapFile(text);
   for (const { node, errors } of marks) {
     const titles = node?.test?.titles ?? node?.selectors[0]?.titles?.map((title) => [title].flat().join(''));
-    const name = escapeLineBreaks(fullName(titles ?? []));
-    const failing = errors.find(({ snapshot }) => snapshot?.key)?.snapshot?.key;
-    // A key is the test's name, perhaps a hint, and a count.
-    const entry =
-      entries.find(({ key }) => failing !== undefined && key === escapeLineBreaks(failing)) ??
-      entries.find(({ key }) => key.startsWith(name) && /^(: .*)? \d+$/.test(key.slice(name.length)));
-    if (entry) return entry.offset;
+    const failing = errors.flatMap(({ snapshot }) => snapshot?.key ?? []).map(unifyNewlines);
+    const own = [...entries.keys()].filter((key) => isSnapshotKeyOf(fullName(titles ?? []), key));
+    const [entry] = [...failing, ...own].flatMap((key) => entries.get(key) ?? []);
+    if (entry) return entry.start;
   }
   return undefined;
 }
-
-/** Jest 30 writes a line break in a key as `\n`, and older versions as it is. */
-const escapeLineBreaks = (key: string): string => key.replace(/\r\n?|\n|\\r\\n|\\[rn]/g, '\\n');

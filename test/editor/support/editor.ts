@@ -9,7 +9,9 @@ import type { Locator, Page } from 'playwright-core';
 import { onTestEnd } from '../../support/cleanup';
 import { repoRoot } from '../../support/install';
 import { until } from '../../support/until';
+import { shows as showsWithin } from '../../workspace/support/shows';
 import { artifacts } from './artifacts';
+import { clickIfThere } from './click';
 import { launch } from './launchers';
 import { Terminal } from './terminal';
 import { TestExplorer } from './test-explorer';
@@ -114,10 +116,7 @@ async function keepEvidence(editor: Editor, name: string): Promise<void> {
   writeFileSync((await editor.screenshot(name)).replace(/png$/, 'log'), logs.join('\n'));
 }
 
-/** Waits until `read` gives the expected value, which may hold Jest's asymmetric matchers. */
-export async function shows(read: () => unknown, expected: unknown): Promise<void> {
-  await until(async () => expect(await read()).toEqual(expected), PATIENCE_MS);
-}
+export const shows = (read: () => unknown, expected: unknown) => showsWithin(read, expected, PATIENCE_MS);
 
 export class Editor {
   readonly tests = new TestExplorer(this);
@@ -165,7 +164,7 @@ export class Editor {
     await this.text.locator.locator('.view-line').first().waitFor();
   }
 
-  async quickOpen(query: string, label?: string): Promise<void> {
+  async quickOpen(query: string, label: string | RegExp): Promise<void> {
     const input = this.page.locator('.quick-input-box input');
     // Whatever takes the focus closes the palette, as a terminal that has just started does.
     await until(async () => {
@@ -173,8 +172,7 @@ export class Editor {
       if (await input.isVisible()) await input.press('Escape', { timeout: 3000 });
       await this.page.keyboard.press('F1');
       await input.fill(query, { timeout: 3000 });
-      if (label === undefined) await input.press('Enter', { timeout: 3000 });
-      else await this.#choice(label).click({ timeout: 3000 });
+      return clickIfThere(this.#choice(label));
     }, PATIENCE_MS);
   }
 

@@ -1,6 +1,6 @@
 /** Two ways to one thing: a page that shows real VS Code, with a .vsix installed and a folder or workspace open. */
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, renameSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { cacheRoot, repoRoot } from '../../support/install';
@@ -15,6 +15,7 @@ export interface LaunchOptions {
   target: string;
   profile: string;
   env: NodeJS.ProcessEnv;
+  /** Ours comes first. */
   extensions: string[];
   viewport: { width: number; height: number };
 }
@@ -33,9 +34,23 @@ function findChromium(): string {
   throw new Error('No Chromium on PATH. Install it, or set JEST_TETHER_TEST_VSCODE=desktop.');
 }
 
+/** Installing takes seconds, so the folder that our own .vsix gives is kept beside it and copied. */
+function installExtensions(options: LaunchOptions): void {
+  const [ours, ...others] = options.extensions;
+  const [installed, kept] = [join(options.profile, 'extensions'), `${ours}.installed`];
+  if (existsSync(kept)) cpSync(kept, installed, { recursive: true });
+  else {
+    installExtension(options, ours);
+    const staging = mkdtempSync(`${kept}-`);
+    cpSync(installed, staging, { recursive: true });
+    if (!existsSync(kept)) renameSync(staging, kept);
+  }
+  for (const vsix of others) installExtension(options, vsix);
+}
+
 async function inBrowser(options: LaunchOptions): Promise<Launched> {
   const executablePath = findChromium();
-  for (const vsix of options.extensions) installExtension(options, vsix);
+  installExtensions(options);
   const server = await startCodeServer(options);
   try {
     const browser = await playwright().chromium.launch({

@@ -1,20 +1,14 @@
 import type { Project } from '../../support/project';
-import { until } from '../../support/until';
+import { followRuns as followJest } from '../../workspace/support/follow-runs';
 import { shows, type Editor } from './editor';
 
-/** Returns a function that does an action, waits for the run that it causes, and names the tests that `ran`. */
+/** As the workspace's `followRuns`, but each function also waits until the editor has seen the run end. */
 export async function followRuns(project: Project, editor: Editor) {
-  let runsEnded = 0;
-  const client = await project.connect();
-  client.on('event', ({ type }) => void (type === 'run-end' && runsEnded++));
-  return async function ranBy(action: () => unknown): Promise<string[]> {
-    // Jest may take one save for two, and run again.
-    await until(() => client.processes.every(({ running }) => !running));
-    project.takeRan();
-    const before = runsEnded;
-    await action();
-    await until(() => runsEnded > before);
+  const { ranBy, ranUnasked } = followJest(project, await project.connect());
+  const inEditor = (follow: typeof ranBy) => async (action: () => unknown) => {
+    const names = await follow(action);
     await shows(() => editor.status(), expect.stringContaining('watching'));
-    return project.takeRan().sort();
+    return names;
   };
+  return { ranBy: inEditor(ranBy), ranUnasked: inEditor(ranUnasked) };
 }

@@ -1,5 +1,6 @@
 import type { Locator } from 'playwright-core';
 import { until } from '../../support/until';
+import { clickIfThere } from './click';
 import type { Editor } from './editor';
 
 const SYMBOLS = { passed: '✓', failed: '✗', error: '!', skipped: '-', queued: '…', unset: '○' };
@@ -9,13 +10,6 @@ export function symbolOf(iconClasses: string): string {
   const state = /codicon-testing-(\w+)-icon/.exec(iconClasses)?.[1];
   if (iconClasses.includes('codicon-loading')) return '…';
   return SYMBOLS[state as keyof typeof SYMBOLS] ?? '○';
-}
-
-/** Lets a test indent the picture that it expects. */
-export function picture(text: string): string {
-  const lines = text.split('\n').filter((line) => line.trim());
-  const indent = Math.min(...lines.map((line) => line.search(/\S/)));
-  return lines.map((line) => line.slice(indent)).join('\n');
 }
 
 export class TestExplorer {
@@ -68,7 +62,7 @@ export class TestExplorer {
   async press(label: string, button = 'Run Test', nth = 0): Promise<void> {
     await until(async () => {
       await this.row(label, nth).hover({ timeout: 2000 });
-      await this.row(label, nth).getByRole('button', { name: button, exact: true }).click({ timeout: 2000 });
+      return clickIfThere(this.row(label, nth).getByRole('button', { name: button, exact: true }));
     });
   }
 

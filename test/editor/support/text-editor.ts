@@ -39,7 +39,7 @@ export class TextEditor {
   }
 
   async goTo(line: number, column = 1): Promise<void> {
-    await this.editor.quickOpen(`:${line}:${column}`);
+    await this.editor.quickOpen(`:${line}:${column}`, new RegExp(`line ${line}\\b`));
   }
 
   /** Types at the start of a line, and does not save. */

@@ -1,0 +1,127 @@
+/** A Workspace with one folder and no editor around it. The Jests are real. */
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { resolveSettings, type RawSettings } from '../../../launch/settings';
+import { WatcherSlots } from '../../../launch/watcher-slots';
+import { parseOutline } from '../../../outline/parse';
+import { messageOf } from '../../../protocol/tether-error';
+import type { Debugger } from '../../../workspace/editor';
+import type { FolderOptions } from '../../../workspace/folder';
+import { FolderScope } from '../../../workspace/folder-scope';
+import { statusOf } from '../../../workspace/status';
+import type { Parse } from '../../../workspace/tree/parser';
+import { WorkQueue } from '../../../workspace/work-queue';
+import { Workspace } from '../../../workspace/workspace';
+import { onTestEnd } from '../../support/cleanup';
+import { repoRoot } from '../../support/install';
+import type { Project } from '../../support/project';
+import { replaceFile } from './follow-runs';
+import { picture, shows } from './shows';
+import { TextView } from './text-view';
+
+interface Options extends Partial<Pick<FolderOptions, 'queue' | 'pathMap' | 'memory' | 'maySave'>> {
+  root?: string;
+  /** The roots of the window's other folders. */
+  otherRoots?: string[];
+  /** By default no managed watcher starts by itself. A test may change the object later. */
+  settings?: RawSettings;
+  vscodeJestSettings?: RawSettings;
+  debugger?: Debugger;
+  parse?: Parse;
+}
+
+export const parseAtOnce: Parse = async (text, file) => parseOutline(text, file);
+
+export function openFolder(project: Project, options: Options = {}) {
+  const { root = project.root, settings = { autoStart: false }, vscodeJestSettings = {} } = options;
+  const workspace = new Workspace({
+    editorName: 'test',
+    bundles: join(repoRoot, 'dist'),
+    env: project.env,
+    slots: new WatcherSlots(() => 3),
+    parse: options.parse ?? parseAtOnce,
+    onOutput: () => {},
+  });
+  /** What the user was told, such as `error: ...`. */
+  const told: string[] = [];
+  const loggedErrors: string[] = [];
+  const logError = (error: unknown) => void loggedErrors.push(messageOf(error));
+  const view = new TextView(root);
+  const memory = new Map<string, unknown>();
+  const folder = workspace.addFolder({
+    queue: new WorkQueue(logError),
+    memory: { get: (key) => memory.get(key), update: (key, value) => memory.set(key, value) },
+    debugger: { launchEntries: () => [], debug: () => Promise.reject(new Error('There is no debugger.')) },
+    maySave: async () => true,
+    ...options,
+    scope: new FolderScope('shop', root, options.otherRoots),
+    socketFolder: project.socketFolder,
+    view,
+    readSettings: () => resolveSettings('shop', settings, vscodeJestSettings),
+    messages: {
+      log: () => {},
+      logError,
+      remark: (text) => void told.push(`remark: ${text}`),
+      warn: (text, remedies = []) => void told.push(`warning: ${text} [${remedies.join(' ')}]`),
+      showError: (error) => void told.push(`error: ${messageOf(error)}`),
+    },
+  });
+  onTestEnd(() => workspace.removeFolder(folder));
+
+  /** Opens the file and shows it, as the only one. */
+  function open(name: string) {
+    const fileName = join(root, name);
+    let edited: string | undefined;
+    const document = {
+      fileName,
+      version: 1,
+      get isDirty() {
+        return edited !== undefined;
+      },
+      getText: () => edited ?? readFileSync(fileName, 'utf8'),
+      /** With no text, reverts. */
+      edit(text?: string) {
+        edited = text;
+        document.version++;
+        workspace.didEdit(fileName);
+      },
+      async save() {
+        workspace.willSave(fileName);
+        replaceFile(project, name, document.getText());
+        edited = undefined;
+        workspace.didSave(fileName);
+        return true;
+      },
+    };
+    workspace.didOpen(document);
+    workspace.didShow([document], document);
+    return document;
+  }
+
+  /** The names that tests passed to `ran` during the action, whose promise must hold the end of its run. */
+  async function ranBy(action: () => Promise<unknown>): Promise<string[]> {
+    project.takeRan();
+    await action();
+    return project.takeRan().sort();
+  }
+
+  return {
+    workspace,
+    folder,
+    view,
+    told,
+    loggedErrors,
+    open,
+    ranBy,
+    status: () => statusOf(workspace.folders).summary,
+    showsTree: (expected: string, details?: Parameters<TextView['picture']>[0]) =>
+      shows(() => view.picture(details), picture(expected)),
+    click: (label: string, nth = 0) => ranBy(() => folder.runs.run({ include: [view.target(label, nth)] })),
+    /** Changes the disk, or with no text deletes the file, and tells of it as an editor's file watcher would. */
+    change(name: string, text?: string) {
+      if (text === undefined) rmSync(project.path(name));
+      else replaceFile(project, name, text);
+      folder.didChangeOnDisk(join(root, name), { isDeleted: text === undefined });
+    },
+  };
+}

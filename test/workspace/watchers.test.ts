@@ -1,0 +1,126 @@
+import { untetheredWatchers } from '../../launch/untethered-watchers';
+import { manifest, noting, stockProject } from '../launch/editor-side';
+import { configs, isAlive } from '../support/project';
+import { Terminal } from '../support/terminal';
+import { until } from '../support/until';
+import { followRuns } from './support/follow-runs';
+import { openFolder } from './support/open-folder';
+import { shows } from './support/shows';
+
+test('a managed watcher starts for an open test file, and runs what the run mode or a continuous run says', async () => {
+  const project = stockProject(29, {
+    'package.json': manifest({ scripts: { test: 'jest' } }),
+    'sum.js': 'exports.three = 3;\n',
+    'sum.test.js': noting('adds', `expect(require('./sum').three).toBe(3);`),
+    'other.test.js': noting('other'),
+  });
+  const settings: Record<string, unknown> = {};
+  const { folder, view, open, click, change, status, showsTree, told } = openFolder(project, { settings });
+  const { ranBy } = followRuns(project, folder.client);
+
+  const source = open('sum.js');
+  await folder.watchers.configure();
+  expect(status()).toBe('Jest: not connected');
+  open('sum.test.js');
+  await shows(status, 'Jest: watching, on demand');
+  await showsTree('other.test.js\nsum.test.js\n  ○ adds');
+  expect(await click('adds')).toEqual(['adds']);
+  expect(await ranBy(() => folder.runs.runRelated(source.fileName))).toEqual(['adds']);
+
+  const toggle = new AbortController();
+  const request = { include: [view.target('adds')] };
+  expect(await ranBy(() => folder.runs.runContinuously(request, toggle.signal))).toEqual(['adds']);
+  expect(await ranBy(() => change('sum.js', 'exports.three = 4;\n'))).toEqual(['adds']);
+  await showsTree('other.test.js\nsum.test.js\n  ✗ adds');
+  toggle.abort();
+  change('sum.js', 'exports.three = 3;\n');
+  await showsTree('other.test.js\nsum.test.js\n  ✗ adds (outdated)');
+  expect(await click('other.test.js')).toEqual(['other']);
+  await showsTree('other.test.js\n  ✓ other\nsum.test.js\n  ✗ adds (outdated)');
+
+  settings.runMode = 'on-save';
+  await folder.watchers.configure();
+  source.edit(`/* saved */ ${source.getText()}`);
+  expect(await ranBy(() => source.save())).toEqual(['adds']);
+  await shows(status, 'Jest: watching, 2 passed, 0 failed, on save');
+
+  const { pid } = folder.client.processes[0].info;
+  await folder.watchers.restart();
+  await until(() => !isAlive(pid) && folder.client.processes.length === 1);
+  await folder.watchers.stop();
+  await shows(status, 'Jest: not connected, 2 passed, 0 failed, 2 outdated');
+  await folder.watchers.start();
+  await shows(status, expect.stringMatching(/^Jest: watching/));
+  expect(told).toEqual([]);
+});
+
+test('a failed start and a bad setting are each told once, and a changed package.json is tried again', async () => {
+  const project = stockProject(30, {
+    'package.json': manifest({ scripts: { test: 'jest --nonsense' } }),
+    'a.test.js': noting('a'),
+  });
+  const settings: Record<string, unknown> = { autoStart: false };
+  const { folder, view, open, click, change, status, showsTree, told } = openFolder(project, { settings });
+  open('a.test.js');
+  await showsTree('a.test.js\n  ○ a');
+
+  await click('a.test.js');
+  expect(told.splice(0)).toEqual([
+    expect.stringMatching(/^warning: Jest did not start.*nonsense.*\[set-up show-output switch-off\]$/s),
+  ]);
+  expect(status()).toBe('Jest: not connected, did not start');
+  await click('a');
+  expect(view.refusals.at(-1)).toMatch(/^! a: Jest did not start/);
+  expect(told).toEqual([]);
+
+  change('package.json', manifest({ scripts: { test: 'jest' } }));
+  await shows(status, 'Jest: watching, on demand');
+
+  settings.runMode = 'sometimes';
+  await folder.watchers.configure();
+  await folder.watchers.configure();
+  expect(told).toEqual([expect.stringMatching(/^warning: The setting jestTether.runMode is "sometimes"/)]);
+  expect(status()).toBe('Jest: watching, check settings');
+});
+
+test('packages start as they are unfolded, and a watcher without the plugin is pointed out', async () => {
+  const pack = (name: string) => ({
+    [`packages/${name}/package.json`]: manifest({ scripts: { test: 'jest' } }),
+    [`packages/${name}/jest.config.js`]: configs.stock(),
+    [`packages/${name}/${name}.test.js`]: noting(name, 'ran(process.env.FROM);'),
+  });
+  const project = stockProject(29, {
+    'package.json': manifest({ workspaces: ['packages/*'] }),
+    ...pack('api'),
+    ...pack('web'),
+  });
+  project.git('rm', '-q', 'jest.config.js');
+  project.commit();
+  const unseen = new Terminal([project.jestBin, '--watch'], {
+    cwd: project.path('packages/api'),
+    env: project.env,
+  });
+  const options = { settings: {}, vscodeJestSettings: { nodeEnv: { FROM: 'vscode-jest' } } };
+  const { workspace, folder, ranBy, showsTree, told } = openFolder(project, options);
+  folder.starter.didShowTests();
+  await showsTree('packages/\n  api/\n  web/');
+  await shows(() => untetheredWatchers(project.root, () => []), [unseen.pid]);
+  expect(folder.client.processes).toEqual([]);
+
+  await folder.unfold({ path: project.path('packages/web'), project: null });
+  await showsTree('packages/\n  api/\n  web/\n    web.test.js');
+  expect(folder.client.processes.map(({ info }) => info.rootDir)).toEqual([project.path('packages/web')]);
+  await shows(() => told, [expect.stringContaining(`warning: A Jest (pid ${unseen.pid}) is watching shop`)]);
+
+  expect(await ranBy(() => workspace.press('a'))).toEqual(['api', 'vscode-jest', 'vscode-jest', 'web']);
+  await showsTree(`
+    packages/
+      api/
+        api.test.js
+          ✓ api
+      web/
+        web.test.js
+          ✓ web
+  `);
+  expect(told).toHaveLength(1);
+});
