@@ -14,7 +14,6 @@ import { StatusBar } from './status-bar';
 import { registerWizard } from './wizard/wizard';
 
 export function activate(context: ExtensionContext): void {
-  log.info('Started.');
   const output = new JestOutput();
   const parser = new Parser(context.asAbsolutePath('dist/parser.cjs'), logError);
   const bundles = context.asAbsolutePath('dist/node_modules/jest-tether/dist');
@@ -45,6 +44,7 @@ export function activate(context: ExtensionContext): void {
     output,
     log,
   );
+  log.info('Started.');
 }
 
 function followDocuments(workspace: Workspace): Disposable {

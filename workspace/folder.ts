@@ -140,7 +140,7 @@ export class Folder {
   /** Resolves when the managed watchers have ended. */
   dispose(): Promise<void> {
     const stopped = this.watchers.dispose();
-    this.runs.dispose();
+    this.runs.stopRequested();
     this.fileChanges.dispose();
     this.#queue.dispose();
     this.client.removeAllListeners();

@@ -20,8 +20,7 @@ describe('twins', () => {
 test.each([1, 2])('row %i', (n) => ran('row ' + n));
 test('a $(bug) [x]\\ny @smoke', () => ran('odd'));
 require('../helper')('me');
-test.todo('todo');
-if (process.env.NEVER) test('absent', () => {});`,
+test.todo('todo');`,
   });
   const latch = project.latch();
   project.write({
@@ -34,14 +33,14 @@ if (process.env.NEVER) test('absent', () => {});`,
   const watcher = await project.watch();
   const editor = await openEditor({ root: link, env: project.env });
   const { tests, text } = editor;
-  const { ranBy } = await followRuns(project, editor);
+  const { ranBy, ranUnasked } = await followRuns(project, editor);
 
   await editor.open('names.test.js');
-  await shows(() => text.gutter(), { 2: '○', 3: '○', 4: '○', 6: '○', 7: '○', 9: '○', 10: '○' });
+  await shows(() => text.gutter(), { 2: '○', 3: '○', 4: '○', 6: '○', 7: '○', 9: '○' });
   expect(await ranBy(() => text.clickGutter(4))).toEqual(['second']);
   expect(await ranBy(() => text.clickGutter(3))).toEqual(['first']);
   // The group stays red although its latest run passed.
-  await shows(() => text.gutter(), { 2: '✗', 3: '✓', 4: '✗', 6: '○', 7: '○', 8: '○', 9: '○', 10: '○' });
+  await shows(() => text.gutter(), { 2: '✗', 3: '✓', 4: '✗', 6: '○', 7: '○', 8: '○', 9: '○' });
   expect(await ranBy(() => text.clickGutter(6))).toEqual(['row 1', 'row 2']);
   await tests.tree();
   expect(await ranBy(() => tests.press('row 2'))).toEqual(['row 2']);
@@ -54,7 +53,6 @@ if (process.env.NEVER) test('absent', () => {});`,
   await editor.menu('Unhide All Tests');
   const slow = (file: string, instant = file, long = file) =>
     `${file} slow.test.js\n  ${instant} instant\n  ${long} long`;
-  // VS Code shows a test that was queued and got no verdict as skipped.
   const names = (second: string) =>
     picture(`
       ${second} ${FOLDER}
@@ -68,7 +66,6 @@ if (process.env.NEVER) test('absent', () => {});`,
           ✓ a $(bug) [x] ⏎ y @smoke
           ✓ helps me
           - todo
-          - absent
     `) + `\n${slow('○')}`;
   await shows(() => tests.tree(), names('✗'));
 
@@ -83,7 +80,7 @@ if (process.env.NEVER) test('absent', () => {});`,
 
   // Unsaved edits: marks and Problems move with their tests, and a new test gets its button.
   await text.insert(2, `${'\n'.repeat(9)}test('new', () => {});\n`);
-  const moved = { 11: '○', 12: '✗', 13: '✓', 14: '✗', 16: '✓', 17: '✓', 18: '✓', 19: '-', 20: '-' };
+  const moved = { 11: '○', 12: '✗', 13: '✓', 14: '✗', 16: '✓', 17: '✓', 18: '✓', 19: '-' };
   await shows(() => text.gutter(), moved);
   await shows(() => editor.problems(), [expect.stringMatching(/^names.test.js:14 same: /)]);
   await editor.command('File: Revert File');
@@ -94,6 +91,8 @@ if (process.env.NEVER) test('absent', () => {});`,
   await shows(() => editor.problems(), []);
 
   // A click that matches no test says so on its item.
+  const absent = `\nif (process.env.NEVER) test('absent', () => {});`;
+  await ranUnasked(() => editFile(project, `${FOLDER}/names.test.js`, `('todo');`, `('todo');${absent}`));
   await ranBy(() => text.clickGutter(10));
   await shows(() => text.gutter(), { 2: '✓', 3: '✓', 4: '✓', 6: '✓', 7: '✓', 8: '✓', 9: '-', 10: '!' });
   renameSync(project.path(FOLDER), join(project.scratch, 'moved'));
@@ -105,6 +104,7 @@ if (process.env.NEVER) test('absent', () => {});`,
   await editor.press(/^Run Tests/);
   await shows(() => tests.tree(), slow('…', '✓', '…'));
   await editor.press(/^Cancel Test Run/);
+  // VS Code shows a test that was queued and got no verdict as skipped.
   await shows(() => tests.tree(), slow('✓', '✓', '-'));
   latch.open();
   await ranBy(() => editor.press(/^Run Tests/));

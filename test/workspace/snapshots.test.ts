@@ -136,3 +136,17 @@ test('with a snapshotResolver, no .snap file is removed while a new test file ma
   expect(existsSync(project.path('back.snap'))).toBe(true);
   expect(folder.obsolete.list()).toEqual([]);
 });
+
+test('a snapshot that one project uses is not obsolete for another', async () => {
+  const project = createProject(30, {
+    'jest.config.js': configs.runner(
+      `projects: ['node', 'web'].map((displayName) => ({ displayName, globals: { TARGET: displayName } }))`,
+    ),
+    'words.test.js': `test(TARGET, () => expect('a').toMatchSnapshot());`,
+    [SNAP]: snapFile({ 'dropped 1': 'a', 'node 1': 'a', 'web 1': 'a' }),
+  });
+  const { folder } = openFolder(project);
+  await folder.runs.run({});
+  await folder.obsolete.remove(folder.obsolete.list().slice(0, 1));
+  expect(storedIn(project)).toBe(snapFile({ 'node 1': 'a', 'web 1': 'a' }));
+});

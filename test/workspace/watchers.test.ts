@@ -124,3 +124,21 @@ test('packages start as they are unfolded, and a watcher without the plugin is p
   `);
   expect(told).toHaveLength(1);
 });
+
+test('a click that starts Jest runs its test in each project, and a failure outlasts its changing title', async () => {
+  const project = stockProject(30, {
+    'jest.config.js': configs.stock(`projects: ['node', 'web'].map((displayName) => ({ displayName }))`),
+    'a.test.js': `${noting('a')}test.each([Math.random()])('draws %d', () => expect(1).toBe(2));`,
+  });
+  const { view, open, click, showsTree } = openFolder(project);
+  open('a.test.js');
+  await showsTree('a.test.js\n  ○ a\n  ○ draws %d');
+  expect(await click('a')).toEqual(['a', 'a']);
+
+  const branch = (name: string, mark: string) =>
+    `[${name}]\n  a.test.js\n    ✓ a\n    draws %d\n      ${mark} draws N`;
+  const tree = () => view.picture().replace(/draws [\d.e-]+/g, 'draws N');
+  await click('draws %d');
+  expect(await click('a')).toEqual(['a']);
+  await shows(tree, `${branch('node', '✗')}\n${branch('web', '○')}`);
+});

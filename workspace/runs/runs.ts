@@ -126,13 +126,14 @@ export class Runs {
   /** Stops whatever runs or waits, whoever started it. */
   stop(): void {
     const { client, tracker } = this.parts;
-    this.dispose();
+    this.stopRequested();
     for (const jest of client.processes) {
       if (jest.running && !tracker.runOf(jest)?.request) jest.send({ type: 'cancel' });
     }
   }
 
-  dispose(): void {
+  /** Stops only what was asked for here. */
+  stopRequested(): void {
     for (const run of this.#underWay) run.stop();
   }
 

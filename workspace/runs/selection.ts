@@ -1,7 +1,8 @@
 import { walkTree } from '../../outline/tree';
 import type { FileRef, FileSelection, TestSelector } from '../../protocol/messages';
+import { fileKey } from '../../protocol/results';
 import { testMarksAt, type Mark, type TestFile } from '../tree/marks';
-import { outermost, TargetSet } from '../tree/targets';
+import { outermost, refOf, TargetSet } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import type { TestRequest } from './run';
 
@@ -9,6 +10,8 @@ import type { TestRequest } from './run';
 export class Selection {
   readonly #include?: TargetSet;
   readonly #exclude: TargetSet;
+  /** The files as the user saw them. One that no Jest had listed yet may since have moved into a project. */
+  readonly #seen: Map<string, TestFile | undefined>;
 
   constructor(
     private readonly tree: TestTree,
@@ -16,6 +19,8 @@ export class Selection {
   ) {
     this.#include = request.include && new TargetSet(request.include);
     this.#exclude = new TargetSet(request.exclude ?? []);
+    const refs = [...(request.include ?? []), ...(request.exclude ?? [])].map(refOf);
+    this.#seen = new Map(refs.map((ref) => [fileKey(ref), tree.get(ref)]));
   }
 
   get isEverything(): boolean {
@@ -61,7 +66,7 @@ export class Selection {
   async #selectors(ref: FileRef, targets?: TargetSet): Promise<TestSelector[] | undefined> {
     const ids = targets?.partOf(ref);
     if (ids === undefined || ids === 'all') return undefined;
-    const file = this.tree.get(ref);
+    const file = this.#seen.get(fileKey(ref)) ?? this.#seen.get(fileKey({ ...ref, project: null }));
     if (!file) return [];
     const nodes = await this.tree.currentNodes(file);
     const current = new Map(nodes === file.nodes ? [] : [...walkTree(nodes)].map((node) => [node.id, node]));

@@ -40,9 +40,17 @@ export class ObsoleteSnapshots {
   list(): Obsolete[] {
     const { tree, snapshots } = this.parts;
     return [
-      ...tree.files.flatMap(({ ref, obsoleteSnapshots: keys }): Obsolete[] =>
-        keys.length > 0 ? [{ kind: 'keys', file: snapshots.fileOf(ref), testFile: ref, keys }] : [],
-      ),
+      ...tree.files.flatMap(({ ref, obsoleteSnapshots }): Obsolete[] => {
+        const file = snapshots.fileOf(ref);
+        // Projects that share a test file share its `.snap` file, and each may use keys that the others do not.
+        const sharers = obsoleteSnapshots.length > 0 ? tree.filesAt(ref.file) : [];
+        const keys = obsoleteSnapshots.filter((key) =>
+          sharers.every(
+            (other) => snapshots.fileOf(other.ref) !== file || other.obsoleteSnapshots.includes(key),
+          ),
+        );
+        return keys.length > 0 ? [{ kind: 'keys', file, testFile: ref, keys }] : [];
+      }),
       ...this.#orphans().flatMap((file): Obsolete[] => {
         const text = readIfPresent(file);
         return text === undefined ? [] : [{ kind: 'orphan', file, text }];
@@ -92,7 +100,7 @@ export class ObsoleteSnapshots {
   }
 }
 
-/** The disk knows of a file before any watcher does. Without a resolver, the test file lies above `__snapshots__`. */
+/** The disk knows of a file before any watcher does. It is looked for beside the `.snap` file and above it. */
 function hasTestFileOnDisk(snapshotFile: string): boolean {
   const folder = dirname(snapshotFile);
   const name = basename(snapshotFile, '.snap');
