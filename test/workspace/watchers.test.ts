@@ -61,6 +61,12 @@ test('a failed start and a bad setting are each told once, and a changed package
   });
   const settings: Record<string, unknown> = { autoStart: false };
   const { folder, view, open, click, change, status, showsTree, told } = openFolder(project, { settings });
+  // An open file shows before any Jest has listed it, unless it has been deleted.
+  project.write({ 'gone.test.js': noting('gone') });
+  open('gone.test.js').edit(noting('gone'));
+  await showsTree('gone.test.js\n  ○ gone');
+  change('gone.test.js');
+  await shows(() => view.picture(), '');
   open('a.test.js');
   await showsTree('a.test.js\n  ○ a');
 

@@ -47,7 +47,7 @@ export class FileChanges {
       this.#outdateUnwatched();
     }
     // Some tools save by deleting a file and putting another in its place.
-    if (isDeleted && !existsSync(path)) return client.model.forget(path);
+    if (isDeleted && !existsSync(path)) client.model.forget(path);
     // A watcher reports the change itself. The editor may hear of it later than of the rerun, which must stay current.
     if (refs.length > 0 && !client.watcherFor(path)) client.model.markOutdated(refs);
     for (const ref of refs) tree.redraw(ref);

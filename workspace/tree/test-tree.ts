@@ -145,7 +145,7 @@ export class TestTree {
     const { model, scope } = this.parts;
     if (!scope.owns(ref.file)) return false;
     if (model.has(ref)) return true;
-    if (ref.project !== null || !this.#expected.has(ref.file)) return false;
+    if (ref.project !== null || !this.#expected.has(ref.file) || !existsSync(ref.file)) return false;
     return !model.files().some(({ file }) => file === ref.file);
   }
 
