@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import { join, sep } from 'node:path';
+import { isOurBundle } from '../common/bundles';
 import { ancestorsOf, isInNodeModules } from '../common/folders';
 import { around } from './patch';
 
@@ -86,6 +87,13 @@ export class Inputs {
   /** For a file that was read unobserved. It counts as changed once. */
   noteLate(path: string): void {
     if (!this.#stamps.content.has(path)) this.#stamps.content.set(path, 'unknown');
+  }
+
+  /** The user's own files among those that were read. */
+  ownFiles(): string[] {
+    return [...this.#stamps.content].flatMap(([path, stamp]) =>
+      isFileStamp(stamp) && !isInNodeModules(path) && !isOurBundle(path) ? path : [],
+    );
   }
 
   /** What changed since it was read, or since the last call. */

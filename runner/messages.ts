@@ -96,7 +96,8 @@ export interface CompilerCalls {
   /** Answers null in the same case. */
   compile(request: CompileRequest): Promise<CompileReply | null>;
   warmUp(job: FileJob): Promise<void>;
-  endRun(nothing: null): void;
+  /** Answers the user's files that transformers have read besides the sources: configs, plugins and global types. */
+  endRun(nothing: null): string[];
   /** Between runs: a few more of the recent transforms, or null after the last. */
   recentTransforms(nothing: null): RecentTransform[] | null;
 }

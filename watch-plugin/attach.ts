@@ -58,6 +58,9 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
     session.updateStatus({ configChanged: differs || undefined }),
   );
   session.on('file-ran', (...ran) => setImmediate(() => guarded(() => changes.ran(...ran))));
+  session.on('transformers-read', (files) =>
+    setImmediate(() => guarded(() => changes.transformersRead(files))),
+  );
   session.on('reporting', () => configWatch.addLoadedModules());
   hooks.onTestRunComplete(() => guarded(() => configWatch.addLoadedModules()));
   session.updateStatus({ capabilities: capabilitiesOf(projects, config), mode: controls.mode });

@@ -68,6 +68,13 @@ export class ChangeTracker {
     });
   }
 
+  /** A transformer keeps what it has read, so there is no telling which files it used that for, unless imports say so. */
+  transformersRead(files: string[]): void {
+    const projects = [...this.#dependencies.values()];
+    const unplaced = files.filter((file) => !projects.some((project) => project.isImported(file)));
+    for (const project of projects) project.usedByEveryTest(unplaced);
+  }
+
   /** Returns the changed files that Jest itself would start a run for, and whether any test imports one. */
   apply(project: WatchedProject, batch: FileChange[]): { saved: string[]; affectsTests: boolean } {
     const changes = batch.filter(({ filePath }) => !isWithin(this.#config.coverageDirectory, filePath));

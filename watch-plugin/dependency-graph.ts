@@ -145,7 +145,11 @@ function createResolver(
   const { DependencyResolver } = requireFromJest<{
     DependencyResolver: new (...args: unknown[]) => DependencyResolver;
   }>('jest-resolve-dependencies');
-  // The haste map ends at the project's roots, and imports do not.
-  const getDependencies = (file: string) => hasteFS.getDependencies(file) ?? specifiersIn(file);
+  const checksTypes = config.transform.some(([, path]) => /[\\/]ts-jest[\\/]/.test(path));
+  const getDependencies = (file: string) => {
+    const crawled = hasteFS.getDependencies(file);
+    // The haste map ends at the project's roots, and leaves out `import type`, which can fail a file under ts-jest.
+    return crawled && !checksTypes ? crawled : [...new Set([...(crawled ?? []), ...specifiersIn(file)])];
+  };
   return new DependencyResolver(runtime.createResolver(config, moduleMap), { getDependencies });
 }

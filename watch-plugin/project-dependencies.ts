@@ -3,6 +3,9 @@ import { DependencyGraph } from './dependency-graph';
 import { FileWatcher } from './file-watcher';
 import { type RecordedRun, UsedFiles } from './used-files';
 
+/** Stands for all test files among the keys of UsedFiles. */
+const EVERY_TEST = '*';
+
 /** What the results of one project's test files depend on. Watches those of the files that Jest does not. */
 export class ProjectDependencies {
   readonly #project: WatchedProject;
@@ -21,9 +24,16 @@ export class ProjectDependencies {
   ran(testFile: string, { files, ...run }: Omit<RecordedRun, 'files'> & { files?: string[] }): void {
     this.#lastRunStart = run.startedAt;
     this.#graph.learn(testFile);
-    if (!files) return;
-    const counted = this.#used.record(testFile, { ...run, files }, (file) => this.#graph.has(file));
-    for (const file of counted) this.#watch(file);
+    if (files) this.#record(testFile, { ...run, files });
+  }
+
+  usedByEveryTest(files: string[]): void {
+    if (this.#lastRunStart)
+      this.#record(EVERY_TEST, { files, startedAt: this.#lastRunStart, isWhole: false });
+  }
+
+  isImported(file: string): boolean {
+    return this.#graph.has(file);
   }
 
   /** Takes in a batch of changes. Returns the test files that import one of its files, and those only seen to use one. */
@@ -38,8 +48,12 @@ export class ProjectDependencies {
   }
 
   #readersOf(files: string[]): string[] {
-    const listed = new Set(this.#project.testPaths);
-    return this.#used.testsThatUse(files).filter((file) => listed.has(file));
+    const readers = new Set(this.#used.testsThatUse(files));
+    return this.#project.testPaths.filter((file) => readers.has(file) || readers.has(EVERY_TEST));
+  }
+
+  #record(user: string, run: RecordedRun): void {
+    for (const file of this.#used.record(user, run, (each) => this.isImported(each))) this.#watch(file);
   }
 
   #watch(file: string, readAt?: number): void {

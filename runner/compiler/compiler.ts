@@ -29,6 +29,8 @@ const debug = debuglog('jest-tether');
 const CACHES = ['jest-transform-cache-', `ts-jest${sep}`];
 /** Node remembers parts of a failed load, so only a new process is sure to notice the remedy. */
 const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
+/** A type checker reads every source, but a result depends only on those that its test file imports. */
+const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 
 type Run = Parameters<CompilerCalls['beginRun']>[0];
 
@@ -127,12 +129,13 @@ export class Compiler {
     }
   }
 
-  endRun(): void {
+  endRun(): string[] {
     this.#noteVariable(this.#variables.follow({}));
     this.#enter();
     this.#recent.rewind();
     this.#tsJest.endRun();
     if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
+    return this.#inputs.ownFiles().filter((path) => path in require.cache || !TYPE_CHECKED.test(path));
   }
 
   recentTransforms(): RecentTransform[] | null {

@@ -1,5 +1,6 @@
 /** Keeps a compiler that is true to the disk, and replaces one that is outdated or has died. */
 import { messageOf } from '../../protocol/tether-error';
+import { currentSession } from '../../session/session';
 import type {
   CompileReply,
   CompileRequest,
@@ -77,7 +78,8 @@ export class CompilerSupervisor {
     this.#run = undefined;
     void this.#enqueue(async () => {
       run?.compiler?.setInRun(false);
-      await run?.compiler?.call('endRun', null);
+      const files = await run?.compiler?.call('endRun', null);
+      if (files && run?.isShown) currentSession()?.emit('transformers-read', files);
     });
   }
 

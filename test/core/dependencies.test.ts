@@ -89,6 +89,9 @@ test.each([29, 30])(
       'setup.js':
         "require('./data' + 'base'); module.exports = () => require('fs').writeFileSync('port.txt', String(Math.random()));",
       'database.js': '',
+      '.babelrc': '{ "plugins": ["./tools/plugin.js"] }',
+      'tools/plugin.js': "module.exports = () => (require('fs').readFileSync(__dirname + '/flags.txt'), {});",
+      'tools/flags.txt': '',
       'teardown.mjs': "import './close.mjs'; export default () => {};",
       'close.mjs': '',
       'jest.config.js': configs.runner("globalSetup: './setup.js', globalTeardown: './teardown.mjs'"),
@@ -99,6 +102,7 @@ test.each([29, 30])(
     await outdates('data/rows.csv', ['reads']);
     await outdates('seed.js', ['environment']);
     await outdates('.env', ['environment']);
+    await outdates('tools/flags.txt', ['computed', 'environment', 'reads', 'writes']);
 
     // Jest's main process loads these once.
     for (const file of ['setup.js', 'database.js', 'close.mjs']) {
@@ -112,3 +116,20 @@ test.each([29, 30])(
     }
   },
 );
+
+test('under ts-jest, types outdate the files that they can fail, and an unused source none', async () => {
+  const project = createProject(30, {
+    'typed.test.js': passes("require('./typed');"),
+    'plain.test.js': passes(),
+    'typed.ts': "import type { Id } from './types'; export const id: Id = 1;",
+    'types.ts': 'export type Id = number;',
+    'unused.ts': 'export {};',
+    'globals.d.ts': 'declare const VERSION: string;',
+    'tsconfig.json': '{ "compilerOptions": { "types": [], "lib": ["es5"] } }',
+    'jest.config.js': configs.runner("preset: 'ts-jest'"),
+  });
+  const { outdates, touch } = await startWatcher(project);
+  await outdates('globals.d.ts', ['plain', 'typed']);
+  touch('unused.ts');
+  await outdates('types.ts', ['typed']);
+});
