@@ -203,7 +203,7 @@ export async function cancel(): Promise<void> {
     const times: number[] = [];
     for (let round = 0; round < 3; round++) {
       const { reply } = jest.send({ type: 'run' });
-      const worker = Number(await until(() => project.takeRan()[0] ?? null));
+      const worker = Number(await until(() => project.takeRan()[0]));
       times.push(await time(() => Promise.all([jest.send({ type: 'cancel' }).reply, reply])));
       assert(!isAlive(worker));
     }

@@ -53,7 +53,7 @@ export default class TetherRunner {
 
   /** The watch plugin calls this once it knows the project's files. */
   static prepare(config: Config.GlobalConfig): void {
-    const projects = currentSession()?.workspace?.projects ?? [];
+    const projects = currentSession()?.watchedFiles?.projects ?? [];
     const project = projects.find((each) => usesOurRunner(each.config) && each.testPaths.length > 0);
     const path = project?.testPaths[0];
     if (!path || !project.haste || isAskedToRunInBand(config)) return;

@@ -23,7 +23,7 @@ import { warn } from './guard';
 import { type Answer, Hub } from './hub';
 import { ProjectNames } from './project-name';
 import { jestMajor, jestVersion } from './user-jest';
-import type { Workspace } from './workspace';
+import type { WatchedFiles } from './watched-files';
 
 export interface Run {
   readonly id: number;
@@ -58,7 +58,7 @@ export class Session extends EventEmitter<SessionEvents> {
   readonly hub: Hub;
   readonly hello: JestHello;
   /** There in watch mode with the plugin. */
-  workspace?: Workspace;
+  watchedFiles?: WatchedFiles;
   /** The watcher's way to start a run, which only a reporter is given. Jest 27 has none. */
   startRun?: (config: Config.GlobalConfig) => unknown;
   /** The watch plugin puts its own in place. */

@@ -62,7 +62,7 @@ function mentions(project: string, part: string): boolean {
 function checkRunner(project: ResolvedProject, config: JestConfig, { projects }: Options): Finding {
   const name = project.displayName?.name ?? (relative(config.folder, project.rootDir) || '.');
   const subject = projects?.length ? `Project ${name}` : 'The config';
-  const loss = 'so it has no warm workers and no exact selection';
+  const loss = 'so its runs start slower and have no exact selection';
   if (isPart(project.runner, PARTS.runner)) {
     if (project.testRunner.includes('jest-circus')) return ok(`${subject} uses ${PARTS.runner}.`);
     return note(

@@ -5,7 +5,7 @@ import type { Capability } from '../protocol/messages';
 import { usesOurRunner } from '../session/agent-plan';
 import { guarded, reportFault } from '../session/guard';
 import type { Session } from '../session/session';
-import type { Workspace } from '../session/workspace';
+import type { WatchedFiles } from '../session/watched-files';
 import { ChangeTracker } from './change-tracker';
 import { ConfigWatch } from './config-watch';
 import { Dispatcher } from './dispatcher';
@@ -16,25 +16,25 @@ import { onRunCrash } from './run-crashes';
 interface Parts {
   session: Session;
   controls: JestControls;
-  workspace: Workspace;
+  watchedFiles: WatchedFiles;
   hooks: JestHookSubscriber;
 }
 
 /** Wires the watcher's hooks to the session. Runs after all plugins have subscribed, so ours are called last. */
-export function attach({ session, controls, workspace, hooks }: Parts): Dispatcher {
+export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispatcher {
   const { config } = controls;
-  const changes = new ChangeTracker(session, workspace, config);
+  const changes = new ChangeTracker(session, watchedFiles, config);
   const dispatcher = new Dispatcher(session, controls, changes);
-  session.workspace = workspace;
+  session.watchedFiles = watchedFiles;
   session.onCommand = (command, answer) => dispatcher.command(command, answer);
 
-  const folderMoves = new FolderMoves(workspace);
+  const folderMoves = new FolderMoves(watchedFiles);
   const publishFiles = () => changes.publishFiles() && folderMoves.follow();
 
   // Jest lists the test files right after each change, and only with that list can we tell which ones it affects.
   const unlisted: (() => void)[] = [];
   const applyChanges = () => unlisted.splice(0).forEach(guarded);
-  workspace.on('change', (project, batch) => {
+  watchedFiles.on('change', (project, batch) => {
     unlisted.push(() => {
       const { saved, affectsTests } = changes.apply(project, batch);
       dispatcher.saved(saved, affectsTests);
@@ -53,7 +53,7 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
   hooks.onTestRunComplete((results) => guarded(() => dispatcher.runCompleted(results)));
   onRunCrash((printed) => dispatcher.runCrashed(printed));
 
-  const projects = workspace.projects.map((project) => project.config);
+  const projects = watchedFiles.projects.map((project) => project.config);
   const configWatch = new ConfigWatch(config, projects, (differs) =>
     session.updateStatus({ configChanged: differs || undefined }),
   );
@@ -65,7 +65,7 @@ export function attach({ session, controls, workspace, hooks }: Parts): Dispatch
   hooks.onTestRunComplete(() => guarded(() => configWatch.addLoadedModules()));
   session.updateStatus({ capabilities: capabilitiesOf(projects, config), mode: controls.mode });
   publishFiles();
-  workspace
+  watchedFiles
     .start()
     .then(() => prepareRunner(projects, config))
     .catch(reportFault);

@@ -7,7 +7,7 @@ import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
 import { projectId, projectName } from '../session/project-name';
 import type { Run, Session } from '../session/session';
-import type { FileChange, WatchedProject, Workspace } from '../session/workspace';
+import type { FileChange, WatchedProject, WatchedFiles } from '../session/watched-files';
 import { changeTime } from './file-watcher';
 import { ProjectDependencies } from './project-dependencies';
 
@@ -16,20 +16,20 @@ const isSnapshotFile = (file: string) => file.endsWith('.snap');
 /** Keeps clients up to date on the list of test files, and on which results a change on disk has outdated. */
 export class ChangeTracker {
   readonly #session: Session;
-  readonly #workspace: Workspace;
+  readonly #watchedFiles: WatchedFiles;
   readonly #config: Config.GlobalConfig;
   readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
   #published = '';
 
-  constructor(session: Session, workspace: Workspace, config: Config.GlobalConfig) {
+  constructor(session: Session, watchedFiles: WatchedFiles, config: Config.GlobalConfig) {
     this.#session = session;
-    this.#workspace = workspace;
+    this.#watchedFiles = watchedFiles;
     this.#config = config;
   }
 
   /** Returns whether the list has changed. */
   publishFiles(): boolean {
-    const projects: FilesEvent['projects'] = this.#workspace.projects.flatMap((project) => {
+    const projects: FilesEvent['projects'] = this.#watchedFiles.projects.flatMap((project) => {
       const { config, testPaths } = project;
       const byName = new Map<string | null, string[]>([[projectName(config, this.#config), []]]);
       for (const ref of this.#refs(project, testPaths.toSorted())) appendTo(byName, ref.project, ref.file);
@@ -48,7 +48,7 @@ export class ChangeTracker {
 
   relatedTo(files: string[]): FileRef[] {
     if (files.length === 0) return [];
-    return this.#workspace.projects.flatMap((project) =>
+    return this.#watchedFiles.projects.flatMap((project) =>
       this.#refs(project, this.#dependenciesOf(project).testsThatUse(files)),
     );
   }
@@ -59,7 +59,7 @@ export class ChangeTracker {
       this.#published = '';
       return void this.publishFiles();
     }
-    const project = this.#workspace.projects.find((each) => projectId(each.config) === projectId(config));
+    const project = this.#watchedFiles.projects.find((each) => projectId(each.config) === projectId(config));
     if (!project) return;
     this.#dependenciesOf(project).ran(result.file, {
       files: usedFiles?.filter((file) => !isSnapshotFile(file) && file !== result.snapshotFile),

@@ -5,7 +5,7 @@ import { isOurBundle } from '../common/bundles';
 import { isInNodeModules, textOf } from '../common/folders';
 import { appendTo } from '../common/lists';
 import { requireFromJest } from '../session/user-jest';
-import type { FileChange, HasteState, WatchedProject } from '../session/workspace';
+import type { FileChange, HasteState, WatchedProject } from '../session/watched-files';
 import { specifiersIn } from './specifiers';
 
 interface DependencyResolver {

@@ -112,7 +112,7 @@ export class Dispatcher {
   }
 
   runCrashed(printed: string): void {
-    const error = parseFailure(printed, undefined, this.#session.workspace?.projects[0]?.config.rootDir);
+    const error = parseFailure(printed, undefined, this.#session.watchedFiles?.projects[0]?.config.rootDir);
     const reason = `Jest's watcher runs nothing more after this error. Mend it and restart Jest.\n\n${error.message}`;
     const run = this.#commandRun;
     this.#state = { name: 'stuck', reason };

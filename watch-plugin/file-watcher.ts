@@ -2,7 +2,7 @@ import { existsSync, type FSWatcher, type Stats, statSync, watch } from 'node:fs
 import { basename, dirname, join } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import { guarded } from '../session/guard';
-import type { FileChange } from '../session/workspace';
+import type { FileChange } from '../session/watched-files';
 
 /** One save comes as several events. Jest's own watcher waits as long. */
 const SETTLE_MS = 30;

@@ -7,7 +7,7 @@ import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
 import type { Session } from '../session/session';
-import type { WatchedProject } from '../session/workspace';
+import type { WatchedProject } from '../session/watched-files';
 import type { ChangeTracker } from './change-tracker';
 import type { OneOff } from './jest-controls';
 
@@ -24,7 +24,7 @@ export function resolveRequest({ related, ...request }: RunRequest, changes: Cha
 }
 
 export function planOneOff(plan: RunRequest, session: Session, config: Config.GlobalConfig): OneOff {
-  const all = session.workspace?.projects ?? [];
+  const all = session.watchedFiles?.projects ?? [];
   const listed = new Map(all.map((project) => [project, new Set(project.testPaths)]));
   const chosenIn = (project: WatchedProject, files: FileSelection[]): FileRef[] =>
     files.flatMap((selection) => {

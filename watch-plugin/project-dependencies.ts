@@ -1,4 +1,4 @@
-import type { FileChange, WatchedProject } from '../session/workspace';
+import type { FileChange, WatchedProject } from '../session/watched-files';
 import { DependencyGraph } from './dependency-graph';
 import { FileWatcher } from './file-watcher';
 import { type RecordedRun, UsedFiles } from './used-files';

@@ -4,7 +4,7 @@ import { entryPath, isEntry } from '../config/entries';
 import { guarded } from '../session/guard';
 import { currentSession, isActive, openSession } from '../session/session';
 import { plain } from '../session/text';
-import { Workspace } from '../session/workspace';
+import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
 import { JestControls, type UpdateConfigAndRun } from './jest-controls';
 import { interceptKeys, type Press } from './keyboard';
@@ -36,11 +36,11 @@ export default class TetherWatchPlugin implements WatchPlugin {
     if (isLoaded || !guarded(isActive)) return;
     isLoaded = true;
     guarded(() => {
-      const workspace = new Workspace();
-      hooks.onFileChange(({ projects }) => workspace.setTestPaths(projects));
+      const watchedFiles = new WatchedFiles();
+      hooks.onFileChange(({ projects }) => watchedFiles.setTestPaths(projects));
       interceptKeys(
         this.#options.stdin,
-        (press) => guarded(() => this.#connect(press, workspace, hooks)) ?? press,
+        (press) => guarded(() => this.#connect(press, watchedFiles, hooks)) ?? press,
       );
     });
   }
@@ -56,13 +56,13 @@ export default class TetherWatchPlugin implements WatchPlugin {
     return Promise.resolve(false);
   }
 
-  #connect(press: Press, workspace: Workspace, hooks: JestHookSubscriber): Press {
+  #connect(press: Press, watchedFiles: WatchedFiles, hooks: JestHookSubscriber): Press {
     let onTyped = press;
     this.#onHandshake = (config, updateConfigAndRun) => {
       const session = openSession(config);
       if (!session) return;
       const controls = (this.#controls = new JestControls(session, config, press, updateConfigAndRun));
-      const dispatcher = attach({ session, controls, workspace, hooks });
+      const dispatcher = attach({ session, controls, watchedFiles, hooks });
       onTyped = (key) => dispatcher.typed(key);
       addReporterIfMissing(config, updateConfigAndRun);
     };

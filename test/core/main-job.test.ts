@@ -100,6 +100,8 @@ describe.each([
     expect(terminal.output).not.toContain('jest-tether:');
     terminal.type('q');
     expect(await terminal.exited).toBe(0);
-    await until(() => project.marks(client).every((mark) => mark.endsWith('passed (outdated)')));
+    await until(() =>
+      expect(project.marks(client)).toEqual(Array(3).fill(expect.stringMatching(/: passed \(outdated\)$/))),
+    );
   });
 });

@@ -143,7 +143,7 @@ test('a Jest that dies or gets stuck restarts three times, then waits to be aske
   expect(editor.marks()).toEqual(['a.test.js > a: passed']);
 
   for (let kills = 0; kills < 3; kills++) {
-    const jest = await until(() => watcher.jest ?? null);
+    const jest = await until(() => watcher.jest);
     process.kill(jest!.info.pid, 'SIGKILL');
     await until(() => watcher.jest !== jest);
   }

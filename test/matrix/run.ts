@@ -19,7 +19,7 @@ function versionOf(tool: string, setup: MatrixSetup): string {
 }
 
 const gutterShows = (editor: Editor, marks: object) =>
-  until(async () => deepEqual(await editor.text.gutter(), marks), PATIENCE_MS);
+  until(async () => (deepEqual(await editor.text.gutter(), marks), true), PATIENCE_MS);
 
 function linesOf(project: Project, file: string): number[] {
   const lines = project.read(file).split('\n');

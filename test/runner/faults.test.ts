@@ -11,8 +11,7 @@ const SPINS = `${RAN} test('spins', () => {
   for (;;);
 });`;
 
-const reportedPids = async (project) =>
-  ((await until(() => project.takeRan()[0] ?? null)) as string).split(',').map(Number);
+const reportedPids = async (project) => (await until(() => project.takeRan()[0])).split(',').map(Number);
 
 describe.each([29, 30])('Jest %i', (major) => {
   test('a file that exits, crashes, leaks or runs out of memory gets its verdict, and the next click works', async () => {

@@ -54,8 +54,8 @@ export const spareOf = (terminal: Terminal, used: number[] = []): Promise<number
     const ready = [...terminal.output.matchAll(/spare worker 1 is ready as process (\d+)/g)].map(
       ([, pid]) => +pid,
     );
-    return ready.find((pid) => !used.includes(pid) && isAlive(pid)) ?? null;
-  }) as Promise<number>;
+    return ready.find((pid) => !used.includes(pid) && isAlive(pid));
+  });
 
 export function childrenOf(jest: number, role: 'worker' | 'compiler'): number[] {
   return execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args='], { encoding: 'utf8' })

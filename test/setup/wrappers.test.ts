@@ -113,10 +113,10 @@ test('Ctrl+C while the change is being checked takes it back, and ends the wrapp
     "require('fs').writeFileSync(process.env.SCRATCH + '/pid', String(process.pid)); setInterval(() => {}, 1e3);";
   const project = wrapped(30, `if (${HAS_CONFIG}) { ${hold} } else ${runsJest('[]')}`);
   const init = project.cli(['init', '--yes']);
-  const pid = await until(() => Number(readFileSync(join(project.scratch, 'pid'), 'utf8')) || null);
+  const pid = await until(() => Number(readFileSync(join(project.scratch, 'pid'), 'utf8')));
   init.child.kill('SIGINT');
   expect([(await init).code, existsSync(project.path('jest.config.js'))]).toEqual([2, false]);
-  await until(() => !isAlive(pid!));
+  await until(() => !isAlive(pid));
 });
 
 test('nothing is written if the script was edited while the question was open', async () => {

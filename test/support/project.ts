@@ -2,7 +2,6 @@ import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import type { JestProcess } from '../../client/jest-process';
 import { type ClientOptions, TetherClient } from '../../client/tether-client';
 import manifest from '../../package.json';
 import { onTestEnd } from './cleanup';
@@ -231,7 +230,7 @@ export class Latch {
 
   /** Resolves with the pid of the process that waits. */
   reached(): Promise<number> {
-    return until(() => Number(fs.readFileSync(`${this.#file}.reached`, 'utf8')) || null) as Promise<number>;
+    return until(() => Number(fs.readFileSync(`${this.#file}.reached`, 'utf8')));
   }
 
   open(): void {
@@ -245,7 +244,7 @@ export class Latch {
 
 /** The client's one watcher, once it has connected. */
 export const watcherOf = (client: TetherClient) =>
-  until(() => client.processes.find((jest) => jest.can('commands')) ?? null) as Promise<JestProcess>;
+  until(() => client.processes.find((jest) => jest.can('commands')));
 
 export function isAlive(pid: number): boolean {
   try {

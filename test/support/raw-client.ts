@@ -8,8 +8,8 @@ import { until } from './until';
 
 /** A client with none of our logic in it, as someone would write from docs/protocol.md. */
 export async function rawClient(project: Project) {
-  const card = await until(
-    () => readdirSync(project.socketFolder).find((name) => /^jest-.*json$/.test(name)) ?? null,
+  const card = await until(() =>
+    readdirSync(project.socketFolder).find((name) => /^jest-.*json$/.test(name)),
   );
   const address = new SocketFolder(project.socketFolder).socketOf(card!.replace('.json', ''));
   const socket = new WebSocket('ws://localhost/', { createConnection: () => connect(address) });
@@ -26,7 +26,7 @@ export async function rawClient(project: Project) {
     ask(message: unknown): Promise<any> {
       const from = received.length;
       socket.send(typeof message === 'string' ? message : JSON.stringify(message));
-      return until(() => received.slice(from).find(({ type }) => type === 'reply') ?? null);
+      return until(() => received.slice(from).find(({ type }) => type === 'reply'));
     },
   };
 }

@@ -1,13 +1,20 @@
 import { setTimeout as pause } from 'node:timers/promises';
 
-/** Retries `check` until it neither throws nor returns false or null. Past the limit, its last failure is thrown. */
-export async function until<T>(check: () => T | Promise<T>, limitMs = 60_000): Promise<T> {
+/** Benchmarks use `until` outside Jest. */
+const assertionCount = () => (typeof expect === 'function' ? expect.getState().assertionCalls : 0);
+
+/**
+ * Retries `check` until it returns a truthy value, or returns nothing after an `expect` that held. Past the limit, its
+ * last failure is thrown.
+ */
+export async function until<T>(check: () => T | Promise<T>, limitMs = 60_000): Promise<NonNullable<T>> {
   const start = Date.now();
   for (;;) {
     let failure: unknown;
     try {
+      const assertionsBefore = assertionCount();
       const value = await check();
-      if (value !== false && value !== null) return value;
+      if (value || (value === undefined && assertionCount() > assertionsBefore)) return value!;
       failure = new Error(`Never became true: ${check}`);
     } catch (error) {
       failure = error;

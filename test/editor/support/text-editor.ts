@@ -17,9 +17,7 @@ export class TextEditor {
   }
 
   async clickGutter(line: number, button: 'left' | 'right' = 'left'): Promise<void> {
-    const glyph = await until(
-      async () => (await this.#glyphs()).find((glyph) => glyph.line === line) ?? null,
-    );
+    const glyph = await until(async () => (await this.#glyphs()).find((glyph) => glyph.line === line));
     await this.editor.page.mouse.click(glyph.x, glyph.y, { button });
   }
 

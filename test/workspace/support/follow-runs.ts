@@ -17,7 +17,7 @@ export function followRuns(project: Project, client: TetherClient) {
     project.takeRan();
     const before = runs.length;
     await action();
-    await until(() => runs.slice(before).find((run) => run.isCommanded === isCommanded)?.hasEnded ?? false);
+    await until(() => runs.slice(before).find((run) => run.isCommanded === isCommanded)?.hasEnded);
     return project.takeRan().sort();
   };
   return {

@@ -9,8 +9,5 @@ export function picture(text: string): string {
 
 /** Waits until `read` gives the expected value, which may hold Jest's asymmetric matchers. */
 export async function shows(read: () => unknown, expected: unknown, limitMs?: number): Promise<void> {
-  await until(async () => {
-    expect(await read()).toEqual(expected);
-    return true;
-  }, limitMs);
+  await until(async () => expect(await read()).toEqual(expected), limitMs);
 }

@@ -34,7 +34,7 @@ interface HasteMap extends EventEmitter {
  * What the watcher knows of the project's files. Jest tells a plugin that something changed, but not what, so we also
  * listen to its file maps. `change` fires just before Jest reacts to the same change.
  */
-export class Workspace extends EventEmitter<{ ready: []; change: [WatchedProject, FileChange[]] }> {
+export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProject, FileChange[]] }> {
   projects: WatchedProject[] = [];
   readonly #hasteMaps: HasteMap[] = [];
   readonly #prototype: Partial<HasteMap>;
