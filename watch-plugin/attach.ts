@@ -82,7 +82,7 @@ function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalC
   ];
 }
 
-/** Jest loads a runner only when it has a test for it, which is too late to warm a worker for the first click. */
+/** Jest loads a runner only when it has a test for it, which is too late to make a spare worker for the first click. */
 function prepareRunner(projects: Config.ProjectConfig[], config: Config.GlobalConfig): unknown {
   const path = projects.find(usesOurRunner)?.runner;
   if (!path) return undefined;

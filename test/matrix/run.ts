@@ -80,7 +80,7 @@ async function main(names: string[]): Promise<void> {
   if (chosen.length === 0)
     throw new Error(`No set-up has such a name. Choose from: ${SETUPS.map(({ name }) => name).join(', ')}`);
   console.log(
-    '| Set-up | Tool | Jest | Warm runner | Marks | Breakpoint |\n| --- | --- | --- | --- | --- | --- |',
+    '| Set-up | Tool | Jest | Our runner | Marks | Breakpoint |\n| --- | --- | --- | --- | --- | --- |',
   );
   for (const setup of chosen) {
     const cells = await cellsOf(setup).catch((error) => ['', '', failed(error), '']);
