@@ -27,7 +27,7 @@ export async function init({ options: { yes, json } }: Invocation): Promise<numb
       'cancelled',
     );
   }
-  // An exit takes back a change that is still being checked. A signal alone would leave it.
+  // The exit handler undoes a change that is still being checked, and a signal alone would skip that handler.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(2));
   await applyInit(plan);
   const next = 'Start Jest anew in watch mode. `jest-tether doctor` checks the set-up.';

@@ -49,10 +49,10 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
     this.#announce(changed);
   }
 
-  /** @internal Nobody will say any more when the code of a watcher's files changes. */
+  /** @internal Outdates the watcher's results, since nothing will report changes to their code any more. */
   watcherLeft({ id, rootDir }: JestHello): void {
     const unwatched = [...this.#files.values()].filter(
-      // One without the plugin has listed nothing.
+      // A watcher without the plugin has listed no files, so its results are found by its root folder.
       ({ ref, listedBy }) => (listedBy.delete(id) || isWithin(rootDir, ref.file)) && listedBy.size === 0,
     );
     this.markOutdated(unwatched.map(({ ref }) => ref));

@@ -148,7 +148,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
 
   /** Whether a Jest is of this client's project. `next` is the event after its status: `files`, if it has the plugin. */
   #belongs(hello: JestHello, next: JestEvent): boolean {
-    // A client whose card is lost is dialled by every Jest.
+    // If a client's file in the socket folder is lost, every Jest dials it, whatever the project.
     if (!this.#endpoint.concerns(hello.rootDir)) return false;
     if (hello.owner && this.#expectedOwners.has(hello.owner)) return true;
     const local = <E extends JestEvent>(event: E) => this.#paths.toLocal(structuredClone(event));

@@ -19,7 +19,7 @@ export async function runRelated(
   let hasRun = false;
   const ask = async (jest: JestProcess, setup?: Setup) => {
     const files = testFilesOf(jest.projects);
-    // Jest cannot be told to leave out the files that an earlier one has run.
+    // A `related` command cannot exclude the files that another watcher has already run.
     if (files.some((each) => taken.has(each))) return;
     for (const each of files) taken.add(each);
     if (automatic && !setup) return;

@@ -24,7 +24,7 @@ async function endTree(leader: number): Promise<void> {
   if (!HAS_PROCESS_GROUPS) return killTree(leader);
   let groups = await livingGroups([leader]);
   for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
-    // The leader is named too, because the list is empty where there is no `ps`.
+    // The command's own pid is added, because the process table is empty where there is no `ps`.
     for (const group of new Set([leader, ...groups])) signalGroup(group, signal);
     const deadline = Date.now() + GRACE_MS;
     while ((groups = await livingGroups(groups)).length > 0 && Date.now() < deadline) await pause(20);

@@ -5,7 +5,7 @@ import { createContext, Script } from 'node:vm';
 import { outlineOf } from './declarations';
 import type { Outline } from './outline';
 
-/** Babel backtracks on nested type syntax, so a few lines can take it years. */
+/** Babel backtracks on nested type syntax, so parsing a few lines can take exponential time. */
 const TIME_LIMIT_MS = 3000;
 const sandbox = createContext({});
 const callWork = new Script('work()');

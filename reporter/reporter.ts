@@ -56,7 +56,7 @@ export default class TetherReporter implements Reporter {
   onTestFileResult(test: Test, result: NotedFile): void {
     if (!this.#report) return;
     guarded(() => this.#report?.fileEnded(test, result));
-    // The agent's notes would show in `--json`.
+    // Removed, or the agent's notes would show in `--json`.
     delete result.tether;
     guarded(() => result.testResults.forEach((each) => delete each.tether));
   }

@@ -68,7 +68,7 @@ export class ChangeTracker {
     });
   }
 
-  /** A transformer keeps what it has read, so there is no telling which files it used that for, unless imports say so. */
+  /** A transformer caches what it reads, so a file that no import accounts for may affect any test file. */
   transformersRead(files: string[]): void {
     const projects = [...this.#dependencies.values()];
     const unplaced = files.filter((file) => !projects.some((project) => project.isImported(file)));

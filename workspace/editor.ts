@@ -14,7 +14,7 @@ export type Remedy = 'set-up' | 'show-output' | 'switch-off';
 export interface Messages {
   log(level: 'trace' | 'info' | 'warn', text: string): void;
   logError: (error: unknown) => void;
-  /** A passing remark that needs no closing. */
+  /** A message that goes away by itself, as in a status bar. */
   remark(text: string): void;
   warn(text: string, remedies?: Remedy[]): void;
   showError: (error: unknown) => void;

@@ -27,7 +27,7 @@ import type { WorkQueue } from './work-queue';
 
 /** What the folders of one window share. */
 export interface Shared extends Omit<LaunchHost, 'client'> {
-  /** Jest's terminal shows it. */
+  /** Shown in the watcher's list of clients. */
   editorName: string;
   slots: WatcherSlots;
   parse: Parse;
@@ -35,7 +35,7 @@ export interface Shared extends Omit<LaunchHost, 'client'> {
 
 export interface FolderOptions extends FolderEditor {
   scope: FolderScope;
-  /** The view draws in the same slices. */
+  /** Shared with the view, so that computing and drawing together stay within one time slice. */
   queue: WorkQueue;
   /** The values of the settings with these names. Their paths may be relative to the folder. */
   socketFolder?: string;

@@ -160,7 +160,7 @@ function describe(item: TestItem, node: TreeNode, index: number, project: string
   const { start, end } = node.range ?? {};
   item.label = asLabel(titleOf(node));
   item.range = start && end && new Range(start.line - 1, start.column - 1, end.line - 1, end.column - 1);
-  // The rows of a table share one place, which leaves their order to this.
+  // VS Code sorts by position first. The rows of a table share one, so sortText decides their order.
   item.sortText = String(index).padStart(6, '0');
   item.tags = [...projectTags(project), ...node.tags.map((tag) => new TestTag(tag.replace(/^@/, '')))];
 }

@@ -59,7 +59,7 @@ export class Marks {
       }
     }
 
-    // A later run that holds any of its tests hides the file's own mark.
+    // VS Code hides a file's own mark once a later run has any of its tests, so that mark is written again.
     if (latest) shown.delete(file.item.id);
     if (finished || (!isMidRun && differs(shown.get(file.item.id), fileMark))) {
       this.#write(file, file.item, fileMark, finished ?? latest ?? runs.quietWriter());
@@ -69,7 +69,7 @@ export class Marks {
     this.#findOutdated(file, marks.set(file.item, fileMark));
   }
 
-  /** For a mark that was written past this class. */
+  /** Call when a mark was written without this class, so that it is written again. */
   forget(file: FileItems, item: TestItem): void {
     this.#shownIn(file).delete(item.id);
   }

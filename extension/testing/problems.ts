@@ -50,7 +50,7 @@ export class Problems {
     const mendable = diagnostics.filter((diagnostic) => this.#mendable.has(diagnostic));
     const items = [...new Set(mendable.map((diagnostic) => this.#mendable.get(diagnostic)))];
     if (items.length === 0) return [];
-    // The rows of a table fail on one line.
+    // Several rows of a table may fail on the same line.
     const title = items.length === 1 ? 'Update Snapshot' : `Update Snapshots of ${items.length} Tests`;
     const action = new CodeAction(title, CodeActionKind.QuickFix);
     action.diagnostics = mendable;

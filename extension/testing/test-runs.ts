@@ -4,7 +4,7 @@ import type { WorkQueue } from '../../workspace/work-queue';
 import type { Items } from './items';
 import { RunWriter } from './run-writer';
 
-/** The run that ends last has the last word, and one that the user started ends only after its handler returns. */
+/** VS Code shows the marks of the run that ended last, and ends a user's run only after our handler has returned. */
 const SETTLE_DELAY_MS = 100;
 
 interface Collaborators {
@@ -36,7 +36,7 @@ export class TestRuns {
     return [...this.#open];
   }
 
-  /** A request of VS Code in the workspace's terms. A run of the result will be a run of the original. */
+  /** Translates VS Code's request, and remembers it so that the test run can later be created from the original. */
   requestOf(original: TestRunRequest, fields: TestRequest): TestRequest {
     const targetsOf = (list?: readonly TestItem[]) =>
       list?.flatMap((item) => this.parts.items.targetOf(item) ?? []);

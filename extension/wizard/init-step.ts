@@ -46,7 +46,7 @@ export async function initStep(setups: Setup[]): Promise<InitChange[]> {
   )
     return [];
 
-  // It brings a parser along, which activation should not pay for.
+  // Imported late, because it loads a parser that would slow the extension's activation.
   const { planInit } = await import('../../setup/init');
   const changes: InitChange[] = [];
   for (const setup of setups) {

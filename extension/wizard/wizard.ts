@@ -27,7 +27,7 @@ async function settingsStep(folder: WorkspaceFolder, entries: SetupEntry[]): Pro
   const [ours, theirs] = rawSettings(folder);
   const wanted = {
     command: only?.command,
-    // Unset, it would fall back to vscode-jest's folder, in which the command was not tried.
+    // An unset cwd would fall back to vscode-jest's rootPath, where the command was not tried.
     cwd: only?.cwd ?? (theirs.rootPath ? '.' : undefined),
     debugConfiguration: only?.debugConfiguration,
     setups: only ? undefined : (JSON.parse(JSON.stringify(entries)) as unknown),
@@ -37,7 +37,7 @@ async function settingsStep(folder: WorkspaceFolder, entries: SetupEntry[]): Pro
     .filter(([key]) => ours[key])
     .map(([key]) => `jestTether.${key}: ${JSON.stringify(ours[key])}`);
   if (lost.length > 0) await confirm('Replace these settings?', lost.join('\n'), 'Replace');
-  // What the user has agreed to lose must still be what is there.
+  // The settings may have been edited since the user agreed to replace them.
   if (!isDeepStrictEqual(rawSettings(folder)[0], ours)) return settingsStep(folder, entries);
   return isEnabled(folder) ? changes : [...changes, ['enable', true]];
 }
@@ -52,7 +52,7 @@ async function setUp(uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): 
   const configChanges = await initStep(commands.entries.map(setupOf));
   const settings = await settingsStep(folder, commands.entries);
 
-  // The settings may name an entry of launch.json, so they are written only if that could be.
+  // The settings may name an entry of launch.json, so that file is written first.
   await writeLaunchEntries();
   for (const [key, value] of settings) await writeSetting(folder, key, value);
   for (const change of configChanges) await (await import('../../setup/init')).applyInit(change);

@@ -34,7 +34,7 @@ type Collaborators = Services<'client' | 'queue' | 'view' | 'ready' | 'onChange'
   notices: Notices;
 };
 
-/** Each costs the editor as much as a result does, and nobody sees more at once. */
+/** Marking a test as queued costs the editor as much as a result does, so only this many are marked. */
 const MOST_SHOWN_AS_QUEUED = 500;
 
 const areAllOf = (watcher: JestProcess, refs: FileRef[]): boolean =>

@@ -26,7 +26,7 @@ export class Snapshots {
       .filter(({ errors }) => errors.some(({ snapshot }) => snapshot));
   }
 
-  /** Resolves to whether Jest did it. */
+  /** Resolves to whether Jest carried out the update. */
   async update(include: Target[]): Promise<boolean> {
     if (!(await this.saveEdits(include))) return false;
     return this.parts.runs.run({ include }, { name: 'Update Snapshots', snapshots: 'update' });
