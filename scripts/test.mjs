@@ -1,8 +1,18 @@
-// Builds, runs the tests, and ends with one line of totals. `--thorough` adds the slow ones; other arguments go to Jest.
+// Builds, runs the tests, and ends with one line of totals. `--thorough` adds the slow ones, `--quick` picks the quick
+// ones, and other arguments go to Jest.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+
+/** All that start no Jest, and one path through each layer against a real one. */
+const QUICK = [
+  'core/(cli|properties|protocol-v1|with-tether)',
+  'launch/(finding|settings|workspaces)',
+  'outline/(parse|tree|tree-properties)',
+  'setup/edits',
+  'workspace/(runs|snapshots|tree)',
+].map((files) => `test/${files}.test.ts`);
 
 const root = join(import.meta.dirname, '..');
 const node = (...args) => spawnSync(process.execPath, args, { cwd: root, stdio: 'inherit' }).status ?? 1;
@@ -16,7 +26,7 @@ process.exitCode = node(
   'node_modules/jest/bin/jest.js',
   '--json',
   `--outputFile=${report}`,
-  ...process.argv.slice(2).filter((arg) => arg !== '--thorough'),
+  ...process.argv.slice(2).flatMap((arg) => (arg === '--quick' ? QUICK : arg === '--thorough' ? [] : arg)),
 );
 if (existsSync(report)) {
   const totals = JSON.parse(readFileSync(report, 'utf8'));

@@ -4,6 +4,7 @@ import { WebSocketServer } from 'ws';
 import { SocketFolder } from '../../protocol/socket-folder';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 
 const statuses = ({ tests }) => tests.map(({ project, titles, status }) => `${project} ${titles}: ${status}`);
 
@@ -133,7 +134,7 @@ test('a message that a client cannot read fails its file or its run', async () =
   });
 });
 
-test.each([29, 30])(
+test.each(mainlyOn(30))(
   'run exits with 1 and says why wherever Jest %i would, though no test fails',
   async (major) => {
     const when = (name: string) => `require('fs').existsSync(__dirname + '/fail-${name}')`;

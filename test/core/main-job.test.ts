@@ -1,4 +1,5 @@
 import { configs, createProject, RAN, watcherOf } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 
 const files = {
@@ -15,10 +16,9 @@ describe('sum', () => {
 describe.each([
   [27, 'runner'],
   [28, 'runner'],
-  [29, 'plugin'],
   [29, 'runner'],
-  [30, 'plugin'],
   [30, 'runner'],
+  ...mainlyOn(30).map((major) => [major, 'plugin'] as const),
 ] as const)('Jest %i with the %s', (major, level) => {
   test('a watcher in a terminal reports to a client and is driven by it', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });

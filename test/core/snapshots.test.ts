@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { RunRequest, TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
-import { THOROUGH } from '../support/thorough';
+import { mainlyOn, THOROUGH } from '../support/thorough';
 import { until } from '../support/until';
 
 const HEADERS = {
@@ -60,9 +60,8 @@ async function start(project: Project, args: string[] = []) {
 
 describe.each([
   [27, 'plugin'],
-  [29, 'plugin'],
+  ...mainlyOn(29).map((major) => [major, 'plugin'] as const),
   [29, 'runner'],
-  [30, 'plugin'],
   [30, 'runner'],
 ] as const)('Jest %i with the %s', (major, level) => {
   const stored = (HEADERS[major] ?? HEADERS.old) + entries;

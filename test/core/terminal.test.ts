@@ -1,4 +1,5 @@
 import { configs, createProject, RAN, watcherOf } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 
 const files = {
@@ -74,7 +75,9 @@ describe.each([29, 30])('Jest %i', (major) => {
     terminal.type('q');
     expect(await terminal.exited).toBe(0);
   });
+});
 
+describe.each(mainlyOn(29))('Jest %i', (major) => {
   test('a watcher with no terminal and no git takes commands, and does not read its stdin', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin() }, { git: false });
     const client = await project.connect();
@@ -94,7 +97,9 @@ describe.each([29, 30])('Jest %i', (major) => {
     });
     expect(client.processes).toEqual([jest]);
   });
+});
 
+describe.each(mainlyOn(30))('Jest %i', (major) => {
   test('commands and saves that arrive during a run are queued, merged and run', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin() });
     const latch = project.latch();

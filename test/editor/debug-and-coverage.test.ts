@@ -1,5 +1,5 @@
 import { configs, createProject, RAN } from '../support/project';
-import { THOROUGH } from '../support/thorough';
+import { mainlyOn, THOROUGH } from '../support/thorough';
 import { type Editor, openEditor, shows, textsOf } from './support/editor';
 import { followRuns } from './support/runs';
 
@@ -65,7 +65,7 @@ const uncoveredLines = (editor: Editor) =>
     (lines) => lines.sort(),
   );
 
-test.each(THOROUGH ? [29, 30] : [30])(
+test.each(mainlyOn(30))(
   'on Jest %i a breakpoint hits in TypeScript, with and without the runner, and coverage shows for one test',
   async (major) => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin(options) });

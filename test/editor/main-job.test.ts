@@ -1,5 +1,5 @@
 import { createProject, RAN } from '../support/project';
-import { THOROUGH } from '../support/thorough';
+import { mainlyOn } from '../support/thorough';
 import { editFile } from '../workspace/support/follow-runs';
 import { picture } from '../workspace/support/shows';
 import { openEditor, shows } from './support/editor';
@@ -23,7 +23,7 @@ const tree = (
   `);
 const GREEN = tree('✓', '✓', '✓');
 
-test.each(THOROUGH ? [29, 30] : [30])(
+test.each(mainlyOn(30))(
   "Jest %i in the editor's terminal shows in the editor, and is driven from it",
   async (major) => {
     const project = createProject(major, {

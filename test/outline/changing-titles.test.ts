@@ -5,6 +5,7 @@ import { buildTree, walkTree } from '../../outline/tree';
 import type { TetherClient } from '../../client/tether-client';
 import type { TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { picture } from './picture';
 
@@ -43,7 +44,7 @@ const marks = (failing: string, passing = '✓') => [
   `${failing} at N :7`,
 ];
 
-test.each([29, 30])(
+test.each(mainlyOn(30))(
   'on Jest %i a test whose title changes keeps its verdict, and runs alone',
   async (major) => {
     const project = createProject(major, {

@@ -6,6 +6,7 @@ import type { TetherClient } from '../../client/tether-client';
 import type { FileResult, TestSelector } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import { configs, createProject, RAN, watcherOf, type Project } from '../support/project';
+import { THOROUGH, mainlyOn } from '../support/thorough';
 import { picture } from './picture';
 
 const HEAD = `${RAN} const body = () => ran(JSON.stringify(expect.getState().currentTestName));`;
@@ -162,7 +163,9 @@ describe.each([29, 30])('Jest %i', (major) => {
 
       const clickable = exact ? ['names', 'tables', 'titles', 'helpers'] : ['titles'];
       for (const name of [...clickable.map((each) => `${each}.test.js`), ODD_PATH]) {
-        for (const node of walkTree(treeOf(name))) {
+        for (const [index, node] of [...walkTree(treeOf(name))].entries()) {
+          // Each click costs a new worker, so the two versions share the nodes unless all tests are asked for.
+          if (!THOROUGH && (index + major) % 2 === 0) continue;
           const own = testsOf(node);
           expect([node.id, await click(name, node.selectors)]).toEqual([
             node.id,
@@ -193,7 +196,9 @@ describe.each([29, 30])('Jest %i', (major) => {
       );
     },
   );
+});
 
+describe.each(mainlyOn(30))('Jest %i', (major) => {
   test('a title made by code runs alone after an edit, and a file in two projects has two results', async () => {
     const projects = ['old', 'new'].map((name) => ({ displayName: name, globals: { ERA: name } }));
     const project = createProject(major, {

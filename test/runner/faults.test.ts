@@ -1,4 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { startWatcher } from './watcher';
 
@@ -13,7 +14,21 @@ const SPINS = `${RAN} test('spins', () => {
 
 const reportedPids = async (project) => (await until(() => project.takeRan()[0])).split(',').map(Number);
 
-describe.each([29, 30])('Jest %i', (major) => {
+describe.each(mainlyOn(29))('Jest %i', (major) => {
+  test('cancel ends an endless loop and its children', async () => {
+    const project = createProject(major, { ...fine, 'spins.test.js': SPINS });
+    const watcher = await startWatcher(project, [], { DETACH: '1' });
+    const reply = watcher.send(['spins.test.js']);
+    const pids = await reportedPids(project);
+    expect(pids.filter(isAlive)).toHaveLength(3);
+    watcher.jest.send({ type: 'cancel' });
+    expect((await reply).error?.code).toBe('cancelled');
+    await until(() => !pids.some(isAlive));
+    expect(await watcher.click('fine.test.js')).toEqual(['fine: passed']);
+  });
+});
+
+describe.each(mainlyOn(30))('Jest %i', (major) => {
   test('a file that exits, crashes, leaks or runs out of memory gets its verdict, and the next click works', async () => {
     const project = createProject(major, {
       ...fine,
@@ -43,18 +58,6 @@ describe.each([29, 30])('Jest %i', (major) => {
     const spare = await watcher.spare();
     expect(watcher.workers()).toEqual([spare]);
     for (const pid of [spare, ...watcher.compilers()]) process.kill(pid, 'SIGKILL');
-    expect(await watcher.click('fine.test.js')).toEqual(['fine: passed']);
-  });
-
-  test('cancel ends an endless loop and its children', async () => {
-    const project = createProject(major, { ...fine, 'spins.test.js': SPINS });
-    const watcher = await startWatcher(project, [], { DETACH: '1' });
-    const reply = watcher.send(['spins.test.js']);
-    const pids = await reportedPids(project);
-    expect(pids.filter(isAlive)).toHaveLength(3);
-    watcher.jest.send({ type: 'cancel' });
-    expect((await reply).error?.code).toBe('cancelled');
-    await until(() => !pids.some(isAlive));
     expect(await watcher.click('fine.test.js')).toEqual(['fine: passed']);
   });
 

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { configs, createProject, isAlive, RAN } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { startWatcher } from './watcher';
 
@@ -87,6 +88,23 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(ranOutsideJest().sort()).toEqual(ofRun);
   });
 
+  test("a transformer's error reads as in stock Jest, on the line of the import", async () => {
+    const project = createProject(major, {
+      'broken.js': 'const a = ;',
+      'a.test.js': "\nrequire('./broken');",
+    });
+    const watcher = await startWatcher(project);
+    await watcher.send();
+    // Up to the stack: stock Jest shows Babel's own frames through Babel's source maps.
+    const printed = (text: string) => /● Test suite failed to run[^]*?(?=\n +at )/.exec(text)![0];
+    const ours = printed(await watcher.terminal.next(/Test suite failed[^]*Test Suites: 1 failed/));
+    expect(ours).toContain("> 2 | require('./broken')");
+    expect(ours).toBe(printed((await project.jest([], { JEST_TETHER: 'off' })).stderr));
+    expect(watcher.resultOf('a.test.js').error?.line).toBe(2);
+  });
+});
+
+describe.each(mainlyOn(29))('Jest %i', (major) => {
   test("a transformer sees an environment's variables and other processes' output as they are now", async () => {
     const transformer = (value: string) => `let first; const value = () => ${value};
       module.exports = { getCacheKey: value, process: () => ({ code: 'module.exports = ' + JSON.stringify(value()), map: '{"version":3,"sources":[],"mappings":""}' }) };`;
@@ -113,7 +131,9 @@ describe.each([29, 30])('Jest %i', (major) => {
     project.write({ 'environment.js': environment('') });
     expect(await watcher.click('a.test.js')).toEqual(passing('undefined two'));
   });
+});
 
+describe.each(mainlyOn(30))('Jest %i', (major) => {
   test.each([
     ['gives each run a new worker', '', 2],
     ['stays in band for a globalSetup', "globalSetup: './setup.js'", 1],
@@ -128,21 +148,6 @@ describe.each([29, 30])('Jest %i', (major) => {
     await watcher.click('a.test.js');
     await watcher.click('a.test.js');
     expect(new Set(project.takeRan()).size).toBe(processes);
-  });
-
-  test("a transformer's error reads as in stock Jest, on the line of the import", async () => {
-    const project = createProject(major, {
-      'broken.js': 'const a = ;',
-      'a.test.js': "\nrequire('./broken');",
-    });
-    const watcher = await startWatcher(project);
-    await watcher.send();
-    // Up to the stack: stock Jest shows Babel's own frames through Babel's source maps.
-    const printed = (text: string) => /● Test suite failed to run[^]*?(?=\n +at )/.exec(text)![0];
-    const ours = printed(await watcher.terminal.next(/Test suite failed[^]*Test Suites: 1 failed/));
-    expect(ours).toContain("> 2 | require('./broken')");
-    expect(ours).toBe(printed((await project.jest([], { JEST_TETHER: 'off' })).stderr));
-    expect(watcher.resultOf('a.test.js').error?.line).toBe(2);
   });
 });
 

@@ -1,4 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { childrenOf, spareOf, startWatcher, stockVerdicts } from './watcher';
 
@@ -8,38 +9,6 @@ const selectOne = (project) => ({
 });
 
 describe.each([29, 30])('Jest %i', (major) => {
-  test('a spare serves one click or save and ends, and a large run uses every worker', async () => {
-    const project = createProject(major, { 'a.test.js': `${RAN} test('a', () => ran(process.pid));` });
-    const terminal = await project.watch(['--watch', '--maxWorkers=3'], { NODE_DEBUG: 'jest-tether' });
-    const first = await spareOf(terminal);
-    await project.cli(['run', 'a.test.js']);
-    await terminal.nextRun();
-    const second = await spareOf(terminal, [first]);
-    expect(isAlive(first)).toBe(false);
-    project.edit('a.test.js', "'a'", "'saved'");
-    await terminal.next('1 passed');
-    expect(project.takeRan()).toEqual([String(first), String(second)]);
-
-    const latch = project.latch();
-    const waits = `${RAN} test('waits', async () => { ran(process.env.JEST_WORKER_ID); ${latch.wait} }, 60000);`;
-    project.write({ 'a.test.js': waits, 'b.test.js': waits, 'c.test.js': waits });
-    const ids = new Set<string>();
-    latch.open();
-    await until(async () => (await project.cli(['results', '--json'])).json.tests.length === 3);
-    await until(async () => !(await project.cli(['status', '--json'])).json.processes[0].running);
-    latch.close();
-    project.takeRan();
-    void project.cli(['run']);
-    await until(() => project.takeRan().reduce((all, id) => all.add(id), ids).size === 3);
-    expect([...ids].sort()).toEqual(['1', '2', '3']);
-
-    const workers = [...childrenOf(terminal.pid, 'worker'), ...childrenOf(terminal.pid, 'compiler')];
-    expect(workers).toHaveLength(6);
-    terminal.type('\u0003');
-    await terminal.exited;
-    await until(() => !workers.some(isAlive));
-  });
-
   test('Node flags, ES modules, projects, jsdom, colours and output are as in a stock worker', async () => {
     const project = createProject(major, {
       'jest.config.js': configs.runner(`projects: [
@@ -92,7 +61,9 @@ describe.each([29, 30])('Jest %i', (major) => {
       }
     },
   );
+});
 
+describe.each(mainlyOn(29))('Jest %i', (major) => {
   test('bail stops a watcher, and a one-off run with a client, after the first failing file', async () => {
     const fails = `${RAN} test('fails', () => { ran('file'); throw new Error('no'); });`;
     const project = createProject(
@@ -104,6 +75,40 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(project.takeRan()).toEqual(['file']);
     expect((await project.jest(['--bail', '--maxWorkers=2', '--no-cache'])).code).toBe(1);
     expect(project.takeRan().length).toBeLessThan(6);
+  });
+});
+
+describe.each(mainlyOn(30))('Jest %i', (major) => {
+  test('a spare serves one click or save and ends, and a large run uses every worker', async () => {
+    const project = createProject(major, { 'a.test.js': `${RAN} test('a', () => ran(process.pid));` });
+    const terminal = await project.watch(['--watch', '--maxWorkers=3'], { NODE_DEBUG: 'jest-tether' });
+    const first = await spareOf(terminal);
+    await project.cli(['run', 'a.test.js']);
+    await terminal.nextRun();
+    const second = await spareOf(terminal, [first]);
+    expect(isAlive(first)).toBe(false);
+    project.edit('a.test.js', "'a'", "'saved'");
+    await terminal.next('1 passed');
+    expect(project.takeRan()).toEqual([String(first), String(second)]);
+
+    const latch = project.latch();
+    const waits = `${RAN} test('waits', async () => { ran(process.env.JEST_WORKER_ID); ${latch.wait} }, 60000);`;
+    project.write({ 'a.test.js': waits, 'b.test.js': waits, 'c.test.js': waits });
+    const ids = new Set<string>();
+    latch.open();
+    await until(async () => (await project.cli(['results', '--json'])).json.tests.length === 3);
+    await until(async () => !(await project.cli(['status', '--json'])).json.processes[0].running);
+    latch.close();
+    project.takeRan();
+    void project.cli(['run']);
+    await until(() => project.takeRan().reduce((all, id) => all.add(id), ids).size === 3);
+    expect([...ids].sort()).toEqual(['1', '2', '3']);
+
+    const workers = [...childrenOf(terminal.pid, 'worker'), ...childrenOf(terminal.pid, 'compiler')];
+    expect(workers).toHaveLength(6);
+    terminal.type('\u0003');
+    await terminal.exited;
+    await until(() => !workers.some(isAlive));
   });
 
   test.each([

@@ -1,27 +1,10 @@
 import { readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { configs, createProject } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { startWatcher } from './watcher';
 
-describe.each([29, 30])('Jest %i', (major) => {
-  test('a failure is on the line that the file has now, also after the cache was cleared', async () => {
-    // Node makes this error outside the sandbox, where another source map cache applies.
-    const failing = "test('fails', () => {\n  require('fs').readFileSync('/missing');\n});";
-    const project = createProject(major, { 'a.test.js': failing });
-    const watcher = await startWatcher(project);
-    const line = async () => {
-      await watcher.click('a.test.js');
-      return watcher.resultOf('a.test.js').tests[0].errors![0].line;
-    };
-    expect(await line()).toBe(2);
-    project.write({ 'a.test.js': `\n\n\n\n\n\n\n${failing}` });
-    expect(await line()).toBe(9);
-    await watcher.spare();
-    await project.jest(['--clearCache']);
-    await project.jest(['--listTests']);
-    expect(await line()).toBe(9);
-  });
-
+describe.each(mainlyOn(29))('Jest %i', (major) => {
   test('a custom resolver, a relinked plugin and a plugin that was missing are loaded anew', async () => {
     const resolver = `const target = require('fs').readFileSync(__dirname + '/target.dat', 'utf8');
       module.exports = (name, options) => options.defaultResolver(name === 'alias' ? target : name, options);`;
@@ -56,6 +39,26 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(await watcher.click('a.test.js')).toEqual(['two old: passed']);
     link('new');
     expect(await watcher.click('a.test.js')).toEqual(['two new: passed']);
+  });
+});
+
+describe.each(mainlyOn(30))('Jest %i', (major) => {
+  test('a failure is on the line that the file has now, also after the cache was cleared', async () => {
+    // Node makes this error outside the sandbox, where another source map cache applies.
+    const failing = "test('fails', () => {\n  require('fs').readFileSync('/missing');\n});";
+    const project = createProject(major, { 'a.test.js': failing });
+    const watcher = await startWatcher(project);
+    const line = async () => {
+      await watcher.click('a.test.js');
+      return watcher.resultOf('a.test.js').tests[0].errors![0].line;
+    };
+    expect(await line()).toBe(2);
+    project.write({ 'a.test.js': `\n\n\n\n\n\n\n${failing}` });
+    expect(await line()).toBe(9);
+    await watcher.spare();
+    await project.jest(['--clearCache']);
+    await project.jest(['--listTests']);
+    expect(await line()).toBe(9);
   });
 });
 

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { configs, createProject, watcherOf, type Files, type Project } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 
 const TYPEAHEAD = 'jest-watch-typeahead/filename';
 const A_TEST = { 'a.test.js': "test('a', () => {});" };
@@ -141,7 +142,7 @@ const troubles = async (project: Project, env = {}) =>
     .filter(({ status }) => status !== 'ok')
     .map(({ status, message, remedy = '' }) => `${status}: ${message} ${remedy}`);
 
-test.each([29, 30])(
+test.each(mainlyOn(29))(
   'with Jest %i, the doctor finds parts that are listed only inside projects',
   async (major) => {
     const project = projectWith(major, {

@@ -1,15 +1,17 @@
 // The editor tests' globalSetup.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
 
 const succeeds = (command) => spawnSync('sh', ['-c', command], { stdio: 'ignore' }).status === 0;
 
-export default function installEditor() {
+export default async function installEditor() {
   if (process.env.JEST_TETHER_TEST_VSCODE === 'desktop') return;
-  if (process.platform === 'linux') installChromium();
+  const chromium = process.platform === 'linux' && installChromium();
   require('../editor/support/code-server.ts').installCodeServer();
+  await chromium;
 }
 
 /**
@@ -22,7 +24,6 @@ function installChromium() {
   if (!succeeds(`${asRoot} apt-get --version`)) return;
   console.error('Installing Chromium with apt-get.');
   const apt = `${asRoot} env DEBIAN_FRONTEND=noninteractive apt-get -qq`;
-  spawnSync('sh', ['-c', `${apt} update && ${apt} install -y chromium procps`], {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
+  const command = `${apt} update && ${apt} install -y chromium procps`;
+  return once(spawn('sh', ['-c', command], { stdio: ['ignore', 'ignore', 'inherit'] }), 'exit');
 }

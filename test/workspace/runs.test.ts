@@ -4,6 +4,7 @@ import type { WatchKey } from '../../protocol/messages';
 import type { DebugConfiguration } from '../../workspace/editor';
 import { errorTextsAt } from '../../workspace/tree/queries';
 import { configs, createProject, RAN, watcherOf } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { editFile, followRuns } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
@@ -21,7 +22,7 @@ const tree = (greets: string, adds: string, subtracts: string, suffix = '') => `
 const GREEN = tree('✓', '✓', '✓');
 const ALL = ['adds', 'greets', 'subtracts'];
 
-test.each([29, 30])(
+test.each(mainlyOn(29))(
   'Jest %i in a terminal shows in the workspace, and is driven from both',
   async (major) => {
     const project = createProject(major, {
