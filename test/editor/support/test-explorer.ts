@@ -29,7 +29,11 @@ export class TestExplorer {
     await this.show();
     const folded = this.view.locator('.monaco-list-row[aria-expanded="false"] .monaco-tl-twistie');
     for (let clicks = 0; expand && clicks < 50 && (await folded.count()) > 0; clicks++) {
-      await folded.first().click({ timeout: 2000 });
+      // VS Code may unfold the row by itself meanwhile.
+      await folded
+        .first()
+        .click({ timeout: 2000 })
+        .catch(() => undefined);
     }
     const rows = await this.view.locator('.monaco-list-row:visible').evaluateAll((elements) =>
       elements.map((row) => ({
