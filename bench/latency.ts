@@ -180,7 +180,7 @@ async function fullRuns(heading: string, variants: Record<string, string[]>): Pr
     };
     for (const [index, [name, args]] of Object.entries(variants).entries()) {
       if (index === 0) await sideBySide(1, run(args, false), run(args, true));
-      const [stock, ours] = await sideBySide(11, run(args, false), run(args, true));
+      const [stock, ours] = await sideBySide(7, run(args, false), run(args, true));
       row(major, name, ms(stock), ms(ours), percent(ours / stock));
     }
     await runCleanups();

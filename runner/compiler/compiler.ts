@@ -6,7 +6,9 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { debuglog, isDeepStrictEqual } from 'node:util';
+import { getHeapSpaceStatistics } from 'node:v8';
 import { plainError } from '../answer-calls';
+import { collectGarbage } from '../collect-garbage';
 import { Inputs } from '../inputs';
 import type { JestPackages, ScriptTransformer } from '../jest-packages';
 import type {
@@ -32,6 +34,9 @@ const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
 /** A type checker reads every source, but a result depends only on those that its test file imports. */
 const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 
+/** V8 would let the heap double before it collects. */
+const GROWTH_BEFORE_COLLECTING = 1.1;
+
 type Run = Parameters<CompilerCalls['beginRun']>[0];
 
 export class Compiler {
@@ -49,6 +54,7 @@ export class Compiler {
   #revision = randomUUID();
   #setWhileLoading: EnvironmentChanges = {};
   #isOutdated = false;
+  #bytesAfterCollecting = 0;
 
   constructor(jest: JestPackages) {
     this.#jest = jest;
@@ -141,8 +147,17 @@ export class Compiler {
   recentTransforms(): RecentTransform[] | null {
     // A worker learns of the variables that a transform has set only by asking for one.
     const setsVariables = !isDeepStrictEqual(this.#variables.written, this.#setWhileLoading);
-    if (this.#isOutdated || !this.#tracker.seesAll || setsVariables) return null;
-    return this.#recent.next(this.#revision, this.#tracker);
+    const mayOffer = !this.#isOutdated && this.#tracker.seesAll && !setsVariables;
+    const batch = mayOffer ? this.#recent.next(this.#revision, this.#tracker) : null;
+    // The spare has all that it needs, so nobody waits for this process.
+    if (!batch) setImmediate(() => this.#collectIfGrown());
+    return batch;
+  }
+
+  #collectIfGrown(): void {
+    if (oldSpaceBytes() < this.#bytesAfterCollecting * GROWTH_BEFORE_COLLECTING) return;
+    collectGarbage();
+    this.#bytesAfterCollecting = oldSpaceBytes();
   }
 
   async #load(project: number): Promise<ScriptTransformer> {
@@ -179,6 +194,9 @@ export class Compiler {
     this.#isOutdated = true;
   }
 }
+
+const oldSpaceBytes = () =>
+  getHeapSpaceStatistics().find(({ space_name }) => space_name === 'old_space')?.space_used_size ?? 0;
 
 /** Jest words a syntax error by its name and its code frame. */
 function describeError(error: unknown): PlainError {

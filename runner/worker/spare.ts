@@ -5,9 +5,8 @@
 import type { Config } from '@jest/types';
 import { join } from 'node:path';
 import { debuglog } from 'node:util';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { supportsAgent } from '../../session/agent-plan';
+import { collectGarbage } from '../collect-garbage';
 import { compiledModules, scriptOf, usedModules } from '../compiled-modules';
 import { keepFrameworkFiles } from '../framework-cache';
 import { Inputs } from '../inputs';
@@ -77,6 +76,7 @@ export class Spare {
     yield* compileAhead();
     while (receiveRecentTransforms()) yield;
     for (let round = 1; round < REHEARSALS; round++) yield await rehearse();
+    // Or the run would pay for collecting the sandboxes of the rehearsals.
     collectGarbage();
   }
 }
@@ -104,16 +104,6 @@ function withoutProjectCode(jest: JestPackages, config: Config.ProjectConfig): C
 
 const pick = (options: Record<string, unknown>, ...names: string[]) =>
   Object.fromEntries(Object.entries(options).filter(([name]) => names.includes(name)));
-
-/** Or the run would pay for collecting the sandboxes of the rehearsals. */
-function collectGarbage(): void {
-  if (globalThis.gc) return void globalThis.gc();
-  setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('gc') as () => void;
-  // Tests must see no `gc`.
-  setFlagsFromString('--no-expose-gc');
-  collect();
-}
 
 function* compileAhead(): Generator<void> {
   let pauseAt = 0;
