@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-let collect: (() => void) | undefined = globalThis.gc;
+let collect: (() => unknown) | undefined = globalThis.gc;
 
 export function collectGarbage(): void {
   if (!collect) {
