@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { configs, createProject, type Finished } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 
 const files = {
@@ -40,7 +41,9 @@ describe.each([29, 30])('Jest %i', (major) => {
     await until(() => expect(project.marks(client)).toContain('b.test.js > also passes: passed'));
     expect(project.marks(client)).toContain('a.test.js > fails: failed');
   });
+});
 
+describe.each(mainlyOn(29))('Jest %i', (major) => {
   test('the first mark of a slow file shows at once, also if the file used to be quick', async () => {
     const project = createProject(major, { 'a.test.js': "test('instant', () => {});" });
     await project.jest();
@@ -56,6 +59,15 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect((await run).code).toBe(0);
   });
 
+  test('shards that run at once add up in one client', async () => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs.reporter() });
+    const client = await project.connect();
+    await Promise.all([project.jest(['--shard=1/2']), project.jest(['--shard=2/2'])]);
+    await until(() => expect(project.marks(client)).toHaveLength(6));
+  });
+});
+
+describe.each(mainlyOn(30))('Jest %i', (major) => {
   test('a client that is busy as the run starts gets all of it, lines included', async () => {
     const project = createProject(major, {});
     const latch = project.latch();
@@ -70,13 +82,6 @@ describe.each([29, 30])('Jest %i', (major) => {
     latch.open();
     const result = await until(() => /^.*"file-result".*\n/m.exec(events.output()));
     expect(JSON.parse(result![0]).tests).toMatchObject([{ status: 'passed', line: 2 }]);
-  });
-
-  test('shards that run at once add up in one client', async () => {
-    const project = createProject(major, { ...files, 'jest.config.js': configs.reporter() });
-    const client = await project.connect();
-    await Promise.all([project.jest(['--shard=1/2']), project.jest(['--shard=2/2'])]);
-    await until(() => expect(project.marks(client)).toHaveLength(6));
   });
 });
 

@@ -59,7 +59,7 @@ async function start(project: Project, args: string[] = []) {
 }
 
 describe.each([
-  [27, 'plugin'],
+  ...(THOROUGH ? [[27, 'plugin'] as const] : []),
   ...mainlyOn(29).map((major) => [major, 'plugin'] as const),
   [29, 'runner'],
   [30, 'runner'],

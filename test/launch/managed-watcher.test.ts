@@ -4,13 +4,14 @@ import { join } from 'node:path';
 import { processTable, withDescendants } from '../../common/process-table';
 import { repoRoot } from '../support/install';
 import { configs, createProject, isAlive } from '../support/project';
+import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { bundles, editorSide, manifest, noting, stockProject } from './editor-side';
 
 const notingClass = (name: string) =>
   `module.exports = class { constructor() { require('fs').writeFileSync(process.env.SCRATCH + '/${name}', 'loaded'); } };`;
 
-test.each([29, 30])(
+test.each(mainlyOn(29))(
   'Jest %i starts as its test script says, with no test run and nothing written',
   async (major) => {
     const project = stockProject(major, {

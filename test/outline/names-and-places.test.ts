@@ -142,7 +142,7 @@ const testsOf = (node: TreeNode) => [...walkTree([node])].flatMap(({ test }) => 
 const shown = (tree: TreeNode[]) => picture(tree).map((line) => line.replace(/ \[slow\]$| slow(?=\]$)/, ''));
 
 describe.each([29, 30])('Jest %i', (major) => {
-  test.each(['runner', 'plugin'] as const)(
+  test.each(mainlyOn(29).includes(major) ? (['runner', 'plugin'] as const) : (['runner'] as const))(
     'with the %s, each test has one node, in its place, that runs it',
     async (level) => {
       const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });

@@ -1,5 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { THOROUGH, mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { childrenOf, spareOf, startWatcher, stockVerdicts } from './watcher';
 
@@ -37,7 +37,7 @@ describe.each([29, 30])('Jest %i', (major) => {
     expect(watcher.compilers()).toContain(compiler);
   });
 
-  test.each(['babel', 'v8'])(
+  test.each(THOROUGH ? ['babel', 'v8'] : [major === 29 ? 'babel' : 'v8'])(
     '%s coverage after an earlier run equals that of a new Jest',
     async (provider) => {
       const project = createProject(major, {
