@@ -45,8 +45,8 @@ interface SessionEvents {
   reporting: [];
   /** With the files that the test file used, where the agent has recorded them. */
   'file-ran': [FileResult, Run, Config.ProjectConfig, string[] | undefined];
-  /** The configs, plugins and other files that the transformers have read so far, besides the sources. */
-  'transformers-read': [string[]];
+  /** Some time after a run: the configs, plugins and other files that transformers have read, besides the sources. */
+  'transformers-read': [files: string[], runEndedAt: number];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
   reported: [AggregatedResult];
 }

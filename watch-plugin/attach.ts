@@ -58,8 +58,8 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispa
     session.updateStatus({ configChanged: differs || undefined }),
   );
   session.on('file-ran', (...ran) => setImmediate(() => guarded(() => changes.ran(...ran))));
-  session.on('transformers-read', (files) =>
-    setImmediate(() => guarded(() => changes.transformersRead(files))),
+  session.on('transformers-read', (...read) =>
+    setImmediate(() => guarded(() => changes.transformersRead(...read))),
   );
   session.on('reporting', () => configWatch.addLoadedModules());
   hooks.onTestRunComplete(() => guarded(() => configWatch.addLoadedModules()));

@@ -5,6 +5,7 @@ import { appendTo } from '../common/lists';
 import type { FileRef, FileResult, FilesEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
+import { CLOCK_TICK_MS } from '../session/freshness';
 import { projectId, projectName } from '../session/project-name';
 import type { Run, Session } from '../session/session';
 import type { FileChange, WatchedProject, WatchedFiles } from '../session/watched-files';
@@ -19,6 +20,7 @@ export class ChangeTracker {
   readonly #watchedFiles: WatchedFiles;
   readonly #config: Config.GlobalConfig;
   readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
+  readonly #readByTransformers = new Set<string>();
   #published = '';
 
   constructor(session: Session, watchedFiles: WatchedFiles, config: Config.GlobalConfig) {
@@ -69,10 +71,21 @@ export class ChangeTracker {
   }
 
   /** A transformer caches what it reads, so a file that no import accounts for may affect any test file. */
-  transformersRead(files: string[]): void {
+  transformersRead(files: string[], runEndedAt: number): void {
     const projects = [...this.#dependencies.values()];
     const unplaced = files.filter((file) => !projects.some((project) => project.isImported(file)));
-    for (const project of projects) project.usedByEveryTest(unplaced);
+    // Jest may have reported these saves already, before any test file was known to depend on them.
+    const savedSince = unplaced.filter(
+      (file) => !this.#readByTransformers.has(file) && changeTime(file) + CLOCK_TICK_MS > runEndedAt,
+    );
+    for (const file of unplaced) this.#readByTransformers.add(file);
+    for (const [project, dependencies] of this.#dependencies) {
+      dependencies.usedByEveryTest(unplaced, savedSince);
+      this.apply(
+        project,
+        savedSince.map((filePath) => ({ filePath, type: 'change' })),
+      );
+    }
   }
 
   /** Returns the changed files that Jest itself would start a run for, and whether any test imports one. */

@@ -27,9 +27,9 @@ export class ProjectDependencies {
     if (files) this.#record(testFile, { ...run, files });
   }
 
-  usedByEveryTest(files: string[]): void {
+  usedByEveryTest(files: string[], savedSince: string[]): void {
     if (this.#lastRunStart)
-      this.#record(EVERY_TEST, { files, startedAt: this.#lastRunStart, isWhole: false });
+      this.#record(EVERY_TEST, { files, savedSince, startedAt: this.#lastRunStart, isWhole: false });
   }
 
   isImported(file: string): boolean {

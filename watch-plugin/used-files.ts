@@ -9,6 +9,8 @@ interface Usage {
 
 export interface RecordedRun {
   files: string[];
+  /** Those that changed only after the run, and so were not written by it. */
+  savedSince?: string[];
   startedAt: number;
   /** No test was left out, so that no older verdict stands. */
   isWhole: boolean;
@@ -27,7 +29,12 @@ export class UsedFiles {
   record(testFile: string, run: RecordedRun, isImported: (file: string) => boolean): string[] {
     const before = this.#byTestFile.get(testFile);
     const changed = new Set(
-      run.files.filter((file) => !isImported(file) && changeTime(file) + CLOCK_TICK_MS > run.startedAt),
+      run.files.filter(
+        (file) =>
+          !isImported(file) &&
+          !run.savedSince?.includes(file) &&
+          changeTime(file) + CLOCK_TICK_MS > run.startedAt,
+      ),
     );
     const files = new Set(run.isWhole ? [] : before?.files);
     for (const file of run.files) {

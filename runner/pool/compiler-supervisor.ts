@@ -75,11 +75,12 @@ export class CompilerSupervisor {
 
   endRun(): void {
     const run = this.#run;
+    const endedAt = Date.now();
     this.#run = undefined;
     void this.#enqueue(async () => {
       run?.compiler?.setInRun(false);
       const files = await run?.compiler?.call('endRun', null);
-      if (files && run?.isShown) currentSession()?.emit('transformers-read', files);
+      if (files && run?.isShown) currentSession()?.emit('transformers-read', files, endedAt);
     });
   }
 
