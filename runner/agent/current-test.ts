@@ -1,4 +1,6 @@
 import type { Circus } from '@jest/types';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { around } from '../patch';
 import type { AssertionProgress } from './snapshots/failures';
 import type { SnapshotState } from './snapshots/state';
 
@@ -27,6 +29,24 @@ export class CurrentTest {
   /** Most versions of Jest tell only the name of a concurrent test, so the first of that name stands for all. */
   addConcurrent(fullName: string, test: Circus.TestEntry): void {
     if (!this.#concurrentByName.has(fullName)) this.#concurrentByName.set(fullName, test);
+  }
+
+  /**
+   * jest-circus tracks the current test in a new AsyncLocalStorage for each file, and never disables it. Before Node 24
+   * each of those slows every later promise, so a run's time grows with the square of its files.
+   */
+  dispose(): void {
+    const { currentTestIdentity, currentConcurrentTestName } = this.expectState;
+    // The storage is private to jest-circus, but these two getters read it.
+    const restore = around(AsyncLocalStorage.prototype, 'getStore', (_proceed, _args, storage) =>
+      storage.disable(),
+    );
+    try {
+      for (const read of [currentTestIdentity, currentConcurrentTestName])
+        if (typeof read === 'function') (read as () => unknown)();
+    } finally {
+      restore();
+    }
   }
 
   get expectState(): ExpectState {

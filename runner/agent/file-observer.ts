@@ -5,6 +5,7 @@ import { isSnapshotKeyOf } from '../../common/snap-file';
 import type { FileRef, FileSelection, Log, RunRequest, TestRef } from '../../protocol/messages';
 import { fullName, namesakeCounter } from '../../protocol/selection';
 import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
+import { guarded } from '../../session/guard';
 import type { Format } from '../../session/comparison';
 import { appendLog, type ConsoleEntry } from '../../session/logs';
 import { liftTimeouts, testsUnder, titlesOf } from './circus-tree';
@@ -66,7 +67,11 @@ export class FileObserver {
     this.#source = readSource(options.ref.file);
     if (options.snapshots === 'update')
       adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state) ?? false);
-    this.dispose = tapConsole(options.circusPath, (entry) => this.#log(entry));
+    const untap = tapConsole(options.circusPath, (entry) => this.#log(entry));
+    this.dispose = () => {
+      untap();
+      guarded(() => this.#current.dispose());
+    };
   }
 
   /** Whether the file is to run again, so that nothing more of this attempt counts. */

@@ -184,3 +184,12 @@ test('a one-off run uses our workers only for a client, and leaves none behind',
     expect(client.model.get({ file: project.path('a.test.js'), project: null })?.tests[0].line).toBe(1),
   );
 });
+
+test("a file's promises do not carry jest-circus's context of the files before it", async () => {
+  const counts = `${RAN} test('counts', () => ran(Object.getOwnPropertySymbols(Promise.resolve()).length));`;
+  const project = createProject(30, { 'a.test.js': counts, 'b.test.js': counts, 'c.test.js': counts });
+  const watcher = await startWatcher(project, ['--maxWorkers=1']);
+  await watcher.send();
+  const [first, ...later] = project.takeRan();
+  expect(later).toEqual([first, first]);
+});
