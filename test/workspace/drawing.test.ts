@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { WorkQueue } from '../../workspace/work-queue';
 import { createProject, watcherOf } from '../support/project';
@@ -31,7 +31,7 @@ class HoldingQueue extends WorkQueue {
 test('past 1,000 files only those that fail or are opened get items, and a pause in drawing loses no result', async () => {
   const nameOf = (n: number) => `${String(n).padStart(4, '0')}.test.js`;
   const source = `test('passes', () => {});
-test('varies', () => expect(require('fs').readFileSync(process.env.SCRATCH + '/verdict', 'utf8')).toBe('pass'));`;
+test('varies', () => expect(require('fs').existsSync(process.env.SCRATCH + '/fails')).toBe(false));`;
   const project = createProject(
     30,
     Object.fromEntries(Array.from({ length: 1001 }, (_, n) => [nameOf(n), source])),
@@ -47,7 +47,10 @@ test('varies', () => expect(require('fs').readFileSync(process.env.SCRATCH + '/v
 
   const refOf = (n: number) => ({ file: project.path(nameOf(n)), project: null });
   async function run(n: number, verdict: string): Promise<void> {
-    writeFileSync(join(project.scratch, 'verdict'), verdict);
+    // The test only looks whether this file exists. A change to one that it had read would outdate its result.
+    const flag = join(project.scratch, 'fails');
+    if (verdict === 'fail') writeFileSync(flag, '');
+    else rmSync(flag, { force: true });
     expect((await jest.send({ type: 'run', files: [refOf(n)] }).reply).error).toBeUndefined();
   }
   async function drawn(n: number): Promise<string | undefined> {
