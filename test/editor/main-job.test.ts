@@ -1,10 +1,10 @@
-import { createProject, RAN } from '../support/project';
 import { mainlyOn } from '../support/thorough';
 import { editFile } from '../workspace/support/follow-runs';
 import { picture } from '../workspace/support/shows';
 import { openEditor, shows } from './support/editor';
 import { usePackedPackage } from './support/packed';
 import { followRuns } from './support/runs';
+import { greetAndSum } from '../workspace/support/greet-and-sum';
 
 const tree = (
   greets: string,
@@ -26,19 +26,7 @@ const GREEN = tree('✓', '✓', '✓');
 test.each(mainlyOn(30))(
   "Jest %i in the editor's terminal shows in the editor, and is driven from it",
   async (major) => {
-    const project = createProject(major, {
-      'src/greet.js': `module.exports = (name) => 'Hello, ' + name;`,
-      'src/greet.test.js': `${RAN}\ntest('greets', () => {\n  ran('greets');\n  expect(require('./greet')('Ada')).toMatchSnapshot();\n});`,
-    });
-    const latch = project.latch();
-    latch.open();
-    project.write({
-      'src/sum.test.js': `${RAN}
-describe('sum', () => {
-  test('adds', () => ran('adds'));
-  test('subtracts', async () => { ran('subtracts'); ${latch.wait} }, 120000);
-});`,
-    });
+    const { project, latch } = greetAndSum(major);
     usePackedPackage(project);
     await project.jest();
     project.commit();

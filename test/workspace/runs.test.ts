@@ -9,6 +9,7 @@ import { until } from '../support/until';
 import { editFile, followRuns } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
 import { shows } from './support/shows';
+import { greetAndSum } from './support/greet-and-sum';
 
 const tree = (greets: string, adds: string, subtracts: string, suffix = '') => `
   src/
@@ -25,21 +26,10 @@ const ALL = ['adds', 'greets', 'subtracts'];
 test.each(mainlyOn(29))(
   'Jest %i in a terminal shows in the workspace, and is driven from both',
   async (major) => {
-    const project = createProject(major, {
+    const { project, latch } = greetAndSum(major, {
       'jest.config.js': configs.runner(
         `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`,
       ),
-      'src/greet.js': `module.exports = (name) => 'Hello, ' + name;`,
-      'src/greet.test.js': `${RAN}\ntest('greets', () => {\n  ran('greets');\n  expect(require('./greet')('Ada')).toMatchSnapshot();\n});`,
-    });
-    const latch = project.latch();
-    latch.open();
-    project.write({
-      'src/sum.test.js': `${RAN}
-describe('sum', () => {
-  test('adds', () => ran('adds'));
-  test('subtracts', async () => { ran('subtracts'); ${latch.wait} }, 120000);
-});`,
     });
     await project.jest();
     project.commit();
