@@ -65,6 +65,19 @@ export default defineConfig(
     rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }] },
   },
   importRules,
+  {
+    files: folders.map((folder) => `${folder}/**/*.ts`),
+    ignores: ['protocol/paths.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Identifier[name=/^realpath(Sync)?$/]',
+          message: 'Only protocol/paths.ts decides which file a path is.',
+        },
+      ],
+    },
+  },
   { files: ['test/**', 'examples/**'], languageOptions: { globals: globals.jest } },
   { files: ['test/**', 'bench/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );

@@ -6,7 +6,10 @@ const common = {
   modulePathIgnorePatterns: ['<rootDir>/test/installs'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   setupFilesAfterEnv: ['<rootDir>/test/support/cleanup.ts'],
-  globals: { THOROUGH: isThorough },
+  globals: {
+    THOROUGH: isThorough,
+    ALL_OF_WINDOWS: isThorough || process.env.JEST_TETHER_TEST_WINDOWS === '1',
+  },
 };
 
 /** @type {import('jest').Config} */
@@ -16,8 +19,19 @@ module.exports = {
       ...common,
       displayName: 'jest',
       roots: ['<rootDir>/test'],
-      testPathIgnorePatterns: ['<rootDir>/test/editor/'],
+      testPathIgnorePatterns: ['<rootDir>/test/(editor|windows)/'],
     },
+    // Wine is set up only from Debian's packages.
+    ...(process.platform === 'darwin'
+      ? []
+      : [
+          {
+            ...common,
+            displayName: 'windows',
+            roots: ['<rootDir>/test/windows'],
+            globalSetup: '<rootDir>/test/windows/support/global-setup.cjs',
+          },
+        ]),
     {
       ...common,
       displayName: 'editor',

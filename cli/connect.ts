@@ -1,6 +1,7 @@
 import type { JestProcess } from '../client/jest-process';
 import { projectFolderOf } from '../project/configs';
 import { TetherClient } from '../client/tether-client';
+import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 
 export const CONFIG_CHANGED =
@@ -48,4 +49,5 @@ export function watchersOf(client: TetherClient): JestProcess[] {
   );
 }
 
-const projectRoot = (start: string): string => projectFolderOf(start) ?? start;
+/** Spelled as Jest spells it, and as the operands of a command are. */
+const projectRoot = (start: string): string => realPath(projectFolderOf(start) ?? start);

@@ -1,3 +1,4 @@
+import { explainSetups } from '../launch/explain';
 import { diagnose } from '../setup/doctor';
 import type { Invocation } from './arguments';
 import { print } from './output';
@@ -5,7 +6,13 @@ import { print } from './output';
 const continued = (text: string) => text.replaceAll('\n', `\n${' '.repeat(9)}`);
 
 export async function doctor({ options }: Invocation): Promise<number> {
-  const findings = await diagnose(process.cwd());
+  const findings = await diagnose(process.cwd(), async (folder) =>
+    // A project may be used from a terminal alone, so what the editor cannot do is no problem.
+    (await explainSetups(folder)).map(({ message, isFailure }) => ({
+      status: isFailure ? 'note' : 'ok',
+      message,
+    })),
+  );
   const lines = findings.map(
     ({ status, message, remedy }) => status.padEnd(9) + continued(remedy ? `${message}\n${remedy}` : message),
   );

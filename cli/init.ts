@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { createInterface } from 'node:readline';
-import { applyInit, planInit } from '../setup/init';
+import { applyInit, editsOf, planInit } from '../setup/init';
 import { TetherError } from '../protocol/tether-error';
 import type { Invocation } from './arguments';
 import { print } from './output';
@@ -20,8 +20,11 @@ export async function init({ options: { yes, json } }: Invocation): Promise<numb
     return 0;
   }
 
+  const names = editsOf(plan)
+    .map(({ file }) => relative(process.cwd(), file))
+    .join(', ');
   if (!json) print(plan.diff);
-  if (!yes && (json || !process.stdin.isTTY || !(await agrees(`Write ${name}?`)))) {
+  if (!yes && (json || !process.stdin.isTTY || !(await agrees(`Write ${names}?`)))) {
     throw new TetherError(
       'Nothing was changed. To make the change with no question, add --yes.',
       'cancelled',
@@ -32,7 +35,7 @@ export async function init({ options: { yes, json } }: Invocation): Promise<numb
   await applyInit(plan);
   const next = 'Start Jest anew in watch mode. `jest-tether doctor` checks the set-up.';
   print(
-    json ? JSON.stringify({ file: plan.file, changed: true, diff: plan.diff }) : `Wrote ${name}. ${next}`,
+    json ? JSON.stringify({ file: plan.file, changed: true, diff: plan.diff }) : `Wrote ${names}. ${next}`,
   );
   return 0;
 }

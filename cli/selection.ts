@@ -1,12 +1,12 @@
 /** What the arguments of `run` pick, and which watcher gets each part. */
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { appendTo } from '../common/lists';
 import type { JestProcess } from '../client/jest-process';
 import { buildTree, selectorsAtLine } from '../outline/tree';
 import type { TetherClient } from '../client/tether-client';
 import type { FileSelection, TestSelector } from '../protocol/messages';
-import { isWithin } from '../protocol/paths';
+import { isWithin, realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 import { badArguments, type Invocation } from './arguments';
 import { watchersOf } from './connect';
@@ -47,7 +47,7 @@ export async function select(
 
 function filesAt(operand: string, listed: string[]): string[] {
   if (!existsSync(operand)) throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
-  const path = realpathSync.native(operand);
+  const path = realPath(operand);
   if (!statSync(path).isDirectory()) return [path];
   const inside = listed.filter((file) => isWithin(path, file));
   if (inside.length === 0)

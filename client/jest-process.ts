@@ -9,6 +9,7 @@ import type {
   Reply,
   StatusEvent,
 } from '../protocol/messages';
+import { pathKey } from '../protocol/paths';
 
 /** One connected Jest. */
 export class JestProcess {
@@ -45,7 +46,7 @@ export class JestProcess {
 
   /** @internal */
   lists(file: string): boolean {
-    return this.#files.has(file);
+    return this.#files.has(pathKey(file));
   }
 
   can(capability: Capability): boolean {
@@ -66,7 +67,7 @@ export class JestProcess {
     if (event.type === 'status') this.#status = event;
     else if (event.type === 'files') {
       this.#projects = event.projects;
-      this.#files = new Set(event.projects.flatMap(({ files }) => files));
+      this.#files = new Set(event.projects.flatMap(({ files }) => files.map(pathKey)));
     } else if (event.type === 'run-start') this.#run = event.run;
     else if (event.type === 'run-end') this.#run = undefined;
     else if (event.type === 'reply' && event.id !== null) {

@@ -1,6 +1,5 @@
-import { realpathSync } from 'node:fs';
 import type { CommandBody, JestEvent } from '../protocol/messages';
-import { rebase } from '../protocol/paths';
+import { realPath, rebase } from '../protocol/paths';
 
 /** The fields of a message that hold a path, or a list of paths. */
 const PATH_FIELDS = new Set([
@@ -68,12 +67,4 @@ function mapPaths<T>(value: T, map: (path: string) => string, isPath = false): T
   for (const key of Object.keys(fields))
     fields[key] = mapPaths(fields[key], map, isList ? isPath : PATH_FIELDS.has(key));
   return value;
-}
-
-export function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return path;
-  }
 }

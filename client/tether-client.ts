@@ -7,18 +7,23 @@ import {
   type Command,
   type JestEvent,
   type JestHello,
+  type ProofMessage,
   PROTOCOL_VERSION,
 } from '../protocol/messages';
-import { isWithin, rebase } from '../protocol/paths';
+import { isWithin, realPath, rebase } from '../protocol/paths';
+import type { Proof } from '../protocol/proof';
 import { TetherError } from '../protocol/tether-error';
 import { failureInPlaceOf, parseEvent } from '../protocol/validation';
 import { JestProcess } from './jest-process';
 import { isInSecondCheckout, isLeftOutBy } from './nested-projects';
-import { PathMapper, realPath } from './path-mapper';
+import { PathMapper } from './path-mapper';
 import { ResultModel } from './result-model';
 
 /** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
 const SILENT_JEST_MS = 10_000;
+
+const IMPOSTOR =
+  'A Jest of this project gave a wrong proof of being yours, so it is not used. Run Jest and the editor as the same user.';
 
 export interface ClientOptions {
   /** The project's folder. The client joins every Jest whose root is in it or holds it, but for a nested project's. */
@@ -37,7 +42,7 @@ export interface ClientEvents {
   disconnect: [JestProcess];
   /** Every message from a Jest, after the model has taken it in. */
   event: [JestEvent, JestProcess];
-  /** A Jest that cannot be understood. The message names the remedy. */
+  /** A Jest that cannot be reached or understood. The message names the remedy. */
   problem: [Error];
 }
 
@@ -62,7 +67,8 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       role: 'client',
       roots: this.#paths.jestRoots(this.#root),
       folder: socketFolder || undefined,
-      onPeer: (socket) => this.#adopt(socket),
+      onPeer: (socket, _stream, proof) => this.#adopt(socket, proof),
+      onUnreachable: (error) => this.emit('problem', error),
     });
   }
 
@@ -104,7 +110,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     this.#endpoint.close();
   }
 
-  #adopt(socket: WebSocket): void {
+  #adopt(socket: WebSocket, proof: Proof): void {
     let jest: JestProcess | undefined;
     /** The hello and the status, which wait for the list of files: that may show the Jest to be another project's. */
     const held: JestEvent[] = [];
@@ -119,6 +125,17 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       const event = this.#parse(data.toString());
       if (event instanceof Error) return void (jest ?? socket.terminate());
       if (!event) return;
+      if (event.type === 'proof') {
+        if (proof.check(event)) return;
+        this.emit('problem', new TetherError(IMPOSTOR));
+        isSynced = false;
+        return socket.removeAllListeners('message').terminate();
+      }
+      if (event.type === 'hello') {
+        const answer = proof.answer(event.challenge);
+        if (answer) transmit(socket, answer);
+        delete event.challenge;
+      }
       if (!jest) {
         if (event.type === 'hello' || event.type === 'status') return void held.push(event);
         const [hello] = held;
@@ -143,7 +160,12 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       // Jest drops a client that has fallen far behind. If it is still there, this fetches its state anew.
       if (isSynced) void this.#endpoint.dial(`jest-${jest.info.id}`);
     });
-    transmit(socket, { type: 'hello', protocol: PROTOCOL_VERSION, name: this.#name });
+    transmit(socket, {
+      type: 'hello',
+      protocol: PROTOCOL_VERSION,
+      name: this.#name,
+      challenge: proof.challenge,
+    });
   }
 
   /** Whether a Jest is of this client's project. `next` is the event after its status: `files`, if it has the plugin. */
@@ -164,7 +186,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     );
   }
 
-  #parse(json: string): JestEvent | Error | undefined {
+  #parse(json: string): JestEvent | ProofMessage | Error | undefined {
     try {
       return parseEvent(json);
     } catch (error) {
@@ -200,4 +222,5 @@ export class TetherClient extends EventEmitter<ClientEvents> {
 const byPreference = (a: JestProcess, b: JestProcess): number =>
   Number(!!a.status.stuck) - Number(!!b.status.stuck) || Number(!!a.info.owner) - Number(!!b.info.owner);
 
-const transmit = (socket: WebSocket, message: ClientMessage): void => socket.send(JSON.stringify(message));
+const transmit = (socket: WebSocket, message: ClientMessage | ProofMessage): void =>
+  socket.send(JSON.stringify(message));

@@ -1,13 +1,15 @@
 /** Ends a process together with whatever it has started. Outside Windows, that process must lead a group. */
-import { execFile, spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { processTable, withDescendants } from './process-table';
+import { killDescendants } from './windows-processes';
 
 export const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 
+/** A group keeps its id for as long as it has a member. */
 export function signalGroup(leader: number, signal: NodeJS.Signals = 'SIGKILL'): void {
   try {
-    process.kill(HAS_PROCESS_GROUPS ? -leader : leader, signal);
+    process.kill(-leader, signal);
   } catch {
     // The group has ended already.
   }
@@ -19,15 +21,26 @@ export async function livingGroups(groups: number[]): Promise<number[]> {
   return [...new Set(rows.map(({ group }) => group))];
 }
 
-export async function killTree(leader: number): Promise<void> {
-  if (HAS_PROCESS_GROUPS) {
-    for (const group of await livingGroups([leader])) signalGroup(group);
-  } else {
-    const flags = ['/pid', String(leader), '/t', '/f'];
-    await new Promise((done) => execFile('taskkill', flags, { windowsHide: true }, done));
-  }
-  // Where there is no `ps`, the list above was empty.
-  signalGroup(leader);
+/** Outside Windows only. */
+export async function killGroups(leader: number): Promise<void> {
+  // Its own group is added, because the list is empty where there is no `ps`.
+  for (const group of new Set([...(await livingGroups([leader])), leader])) signalGroup(group);
+}
+
+/** Starts a process, and gives the function that kills it with all that it has started, also after it has exited. */
+export function withKillTree<Child extends ChildProcess>(start: () => Child): [Child, () => Promise<void>] {
+  const from = Date.now();
+  const child = start();
+  // Node holds a handle of its child until this event, and so long Windows gives the id to no other process.
+  let until = Infinity;
+  child.once('exit', () => (until = Date.now()));
+  const killTree = async () => {
+    if (child.pid === undefined) return;
+    if (HAS_PROCESS_GROUPS) return killGroups(child.pid);
+    await killDescendants([{ pid: child.pid, from, until: Math.min(until, Date.now()) }]);
+    child.kill('SIGKILL');
+  };
+  return [child, killTree];
 }
 
 /**

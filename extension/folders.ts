@@ -120,6 +120,7 @@ function messagesOf(folder: WorkspaceFolder): Messages {
   const buttons: Record<Remedy, [string, () => unknown]> = {
     'set-up': ['Set Up...', () => commands.executeCommand('jestTether.setUp', folder.uri)],
     'show-output': ['Show Output', () => commands.executeCommand('jestTether.showOutput')],
+    'run-pretest': ['Run It', () => commands.executeCommand('jestTether.runPretest', folder.uri)],
     'switch-off': ['Switch Off in This Folder', () => writeSetting(folder, 'enable', false)],
   };
   return {

@@ -93,6 +93,12 @@ export class StatusBar {
               entry('stopJest', '$(stop-circle) Stop Jest'),
             ]
           : entry('startJest', '$(play) Start Jest'),
+        folders.some(({ pool }) => pool.watchers.some(({ setup }) => setup.isFurther))
+          ? entry('chooseConfig', '$(list-selection) Choose Config...')
+          : [],
+        folders.some(({ pretest }) => pretest.watchers.length > 0)
+          ? entry('runPretest', '$(tasklist) Run the Steps Before Jest')
+          : [],
         entry('showOutput', "$(terminal) Show Jest's Output"),
         entry('setUp', '$(tools) Set Up...'),
         obsolete > 0

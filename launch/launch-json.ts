@@ -1,35 +1,31 @@
-/** The launch.json entry that the wizard offers. Its `${jest.*}` variables are those of vscode-jest's `v2` entries. */
+/** The launch.json entry that the wizard offers. It has no flags: the preload tells its Jest which tests to run. */
 import { findNodeAtLocation, parseTree, type ParseError } from 'jsonc-parser';
 import { relative, sep } from 'node:path';
-import { parse } from 'shell-quote';
 import { TetherError } from '../protocol/tether-error';
 import { addToJson } from '../project/json-text';
+import type { ShellCommand } from '../project/script-command';
+import { inShell, kindOf } from '../project/shell';
 import { lineEndOf } from '../project/text-file';
-import { spelledFlags, type JestCommand } from './command';
 import type { Setup } from './setups';
 
 export type LaunchEntry = { name: string } & Record<string, unknown>;
 
-const FLAGS = [
-  '--runInBand',
-  '--watchAll=false',
-  '--testNamePattern',
-  '${jest.testNamePattern}',
-  '--runTestsByPath',
-  '${jest.testFile}',
-];
+const RUN_VARIABLE = "child_process.spawn(process.env.JEST_COMMAND, { shell: true, stdio: 'inherit' })";
 
-function programOf({ text, shell }: JestCommand): string[] {
-  const needsShell = /^\w+=|[$`;&|*]/.test(text) && process.platform !== 'win32';
-  if (needsShell) return [shell.path, ...shell.args, '-c', `${text} "$@"`, 'jest'];
-  return parse(text, {}, { escape: process.platform === 'win32' ? '^' : '\\' }).filter(
-    (word) => typeof word === 'string',
-  );
+function programOf({ text, shell, cwd }: ShellCommand): { words: string[]; env?: Record<string, string> } {
+  if (/^[\w-]+( [\w./:=@,-]+)*$/.test(text)) return { words: text.split(' ') };
+  // The debugger would escape the quotes in an argument, which cmd.exe does not undo.
+  if (kindOf(shell) === 'cmd') return { words: ['node', '-e', RUN_VARIABLE], env: { JEST_COMMAND: text } };
+  const { file, args } = inShell(shell, text, cwd);
+  return { words: [file, ...args] };
 }
 
-export function launchEntry(name: string, root: string, setup: Setup, command: JestCommand): LaunchEntry {
-  const [runtimeExecutable, ...runtimeArgs] = programOf(command);
-  const nodeOptions = setup.call?.nodeOptions === undefined ? {} : { NODE_OPTIONS: command.env.NODE_OPTIONS };
+export function launchEntry(name: string, root: string, setup: Setup, command: ShellCommand): LaunchEntry {
+  const {
+    words: [runtimeExecutable, ...runtimeArgs],
+    env,
+  } = programOf(command);
+  const assigned = Object.fromEntries(command.assigned.map((each) => [each, command.env[each]]));
   return {
     name,
     type: 'node',
@@ -37,9 +33,8 @@ export function launchEntry(name: string, root: string, setup: Setup, command: J
     cwd: ['${workspaceFolder}', ...relative(root, command.cwd).split(sep).filter(Boolean)].join('/'),
     runtimeExecutable,
     runtimeArgs,
-    args: spelledFlags(command, FLAGS),
-    env: { ...setup.settings.env, ...nodeOptions },
-    // It needs a test to fill in its variables, so F5 has no use for it.
+    env: { ...setup.settings.env, ...assigned, ...env },
+    // Only the extension can tell it a test, so F5 has no use for it.
     presentation: { hidden: true },
   };
 }

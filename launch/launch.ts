@@ -1,16 +1,19 @@
 /** Starts a managed watcher once, and follows it until its last process has ended. */
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
 import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
-import { invocationOf, jestCommand, tetheredEnv } from './command';
+import { withShims } from '../common/launch-folder';
+import { inShell } from '../project/shell';
+import { LONGEST_TIMER_MS } from '../protocol/limits';
+import { jestCommand } from './command';
 import { LaunchError } from './launch-error';
+import { Preloading } from './preloading';
 import { SupervisedProcess } from './supervised-process';
 import type { Setup } from './setups';
-import { crash, startFailure } from './start-failure';
+import { crash, noJestInTime, startFailure } from './start-failure';
 
 /** Jest reads every file of a project before it connects, which takes minutes in the largest. */
-const START_LIMIT_MINUTES = 5;
+const CONNECT_LIMIT_MINUTES = 5;
 
 /** What Jest prints at its start and after each save, when it has been given nothing to run. */
 const IDLE_RUN = /^No tests found, exiting with code 0\s*/gm;
@@ -39,25 +42,32 @@ export async function launch(
   if (signal.aborted) return;
   const owner = randomUUID();
   client.expectOwner(owner);
-  // Jest 30 fails on this flag if it is given only once.
-  const plugin = `--watchPlugins=${join(bundles, 'watch-plugin.cjs')}`;
-  const flags = command.isUnknownWrapper ? ['--watchAll', plugin, plugin] : [];
   host.onOutput(setup, `> ${command.text}\n  in ${command.cwd}\n`);
-  const spawned = {
-    ...invocationOf(command, flags),
-    cwd: command.cwd,
-    env: tetheredEnv(command, bundles, owner),
-  };
+  const invocation = inShell(command.shell, command.text, command.cwd);
+  const preloading = new Preloading(bundles, { ignoresFilters: setup.ignoresFilters });
+  const { folder: launchFolder } = preloading;
+  const env = preloading.environment(command.env, owner);
+  // On Windows a shim is one more batch file to parse the arguments, so a command that plainly starts Jest gets none.
+  if (process.platform !== 'win32' || setup.call?.sign !== 'jest') preloading.writeShims(env);
+  const spawned = { ...invocation, cwd: command.cwd, env: withShims(env, launchFolder), launchFolder };
   const supervised = new SupervisedProcess(spawned, bundles, (text) =>
     host.onOutput(setup, text.replace(IDLE_RUN, '')),
   );
 
-  let phase = 'starting' as 'starting' | 'ready' | 'timed-out';
+  let phase = 'starting' as 'starting' | 'ready' | 'no-jest' | 'no-connection';
   const stop = () => void supervised.stop();
-  const limit = setTimeout(() => {
-    phase = 'timed-out';
+  const giveUp = (why: typeof phase) => {
+    phase = why;
     stop();
-  }, START_LIMIT_MINUTES * 60_000);
+  };
+  const { startTimeout } = setup.settings;
+  let limit = setTimeout(
+    () => {
+      if (!preloading.hasJestStarted) return giveUp('no-jest');
+      limit = setTimeout(giveUp, CONNECT_LIMIT_MINUTES * 60_000, 'no-connection');
+    },
+    Math.min(startTimeout * 1000, LONGEST_TIMER_MS),
+  );
   const checkReady = () => {
     const jest = client.processes.find(({ info }) => info.owner === owner);
     if (phase !== 'starting' || !jest?.can('commands') || jest.projects.length === 0) return;
@@ -74,10 +84,12 @@ export async function launch(
   const exitCode = await supervised.ended;
   clearTimeout(limit);
   client.off('event', checkReady).off('disconnect', onDisconnect);
+  preloading.dispose();
   if (signal.aborted) return;
-  if (phase === 'timed-out') {
+  if (phase === 'no-jest') throw noJestInTime(command.text, startTimeout, supervised.tail);
+  if (phase === 'no-connection') {
     throw new LaunchError(
-      `"${command.text}" did not connect to the editor within ${START_LIMIT_MINUTES} minutes. Check its output, or set jestTether.command.`,
+      `"${command.text}" did not connect to the editor within ${CONNECT_LIMIT_MINUTES} minutes. Check its output, or set jestTether.command.`,
       'not-started',
     );
   }

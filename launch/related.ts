@@ -34,7 +34,8 @@ export async function runRelated(
   for (const jest of pool.terminalWatchers) await ask(jest);
   const near = watchersFor(pool, [file]);
   for (const watcher of new Set([...near, ...pool.watchers])) {
-    const mayStart = near.includes(watcher) && !hasRun && (!automatic || pool.mayStartByItself(watcher));
+    const isLikely = near.includes(watcher) && (!watcher.setup.isFurther || watcher.projects !== undefined);
+    const mayStart = isLikely && !hasRun && (!automatic || pool.mayStartByItself(watcher));
     if (signal?.aborted || pool.isCovered(watcher) || !(watcher.jest || mayStart)) continue;
     await watcher.use((jest) => ask(jest, watcher.setup), signal);
   }

@@ -1,4 +1,5 @@
 /** Takes each file to the Jest that should run it, and starts that Jest if it is not up. */
+import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import type { FileRef } from '../protocol/messages';
@@ -10,6 +11,7 @@ import { testFilesOf, type WatcherPool } from './watcher-pool';
 import type { ManagedWatcher } from './managed-watcher';
 import { LaunchError } from './launch-error';
 import { candidatesFor, inClaimOrder, type Setup } from './setups';
+import { hasUnclaimedTests } from './unclaimed-tests';
 
 export interface Route {
   /** Files or folders. Absent: everything. */
@@ -39,6 +41,10 @@ class Claims {
 
   has(file: string): boolean {
     return this.#packageOfFile.has(file);
+  }
+
+  isOpen(file: string): boolean {
+    return this.isAsked(file) && !this.has(file);
   }
 
   reserve(cwd: string): void {
@@ -86,7 +92,23 @@ export function watchersFor(pool: WatcherPool, paths: string[] | undefined): Man
     [...new Set([...near, ...withFiles])],
     paths?.length === 1 ? paths[0] : undefined,
   );
-  return ordered.flatMap((setup) => pool.watchers.filter((watcher) => watcher.setup === setup));
+  const watchers = ordered.flatMap((setup) => pool.watchers.filter((watcher) => watcher.setup === setup));
+  const { chosen } = pool;
+  if (!chosen || !watchers.includes(chosen)) return watchers;
+  const at = watchers.findIndex(({ setup }) => setup.cwd === chosen.setup.cwd);
+  return watchers.filter((watcher) => watcher !== chosen).toSpliced(at, 0, chosen);
+}
+
+/** Whether to start a further config, which may have just the same files as the script's own. */
+async function isWorthStarting(
+  { setup, projects }: ManagedWatcher,
+  claims: Claims,
+  { paths = [], automatic }: Route,
+): Promise<boolean> {
+  if (projects && claims.unclaimed(projects, setup.cwd).length > 0) return true;
+  if (paths.some((path) => claims.isOpen(path) && statSync(path, { throwIfNoEntry: false })?.isFile()))
+    return true;
+  return !automatic && hasUnclaimedTests(setup, (file) => claims.isOpen(file));
 }
 
 /** Calls `use` once for each watcher that has some of the files: those in terminals first, then the managed ones in turn. */
@@ -111,6 +133,13 @@ export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promi
     const { setup, projects = [] } = watcher;
     if (signal?.aborted) break;
     if ((isDone() && claims.unclaimed(projects, setup.cwd).length === 0) || pool.isCovered(watcher)) continue;
+    if (
+      setup.isFurther &&
+      !watcher.jest &&
+      watcher !== pool.chosen &&
+      !(await isWorthStarting(watcher, claims, route))
+    )
+      continue;
     if (automatic && !pool.mayStartByItself(watcher)) {
       claims.reserve(setup.cwd);
       continue;

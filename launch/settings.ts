@@ -21,7 +21,7 @@ const DEFAULTS: SetupSettings = {
   runMode: 'on-demand',
   runAllOnStart: false,
   coverage: false,
-  dashedFlags: false,
+  startTimeout: 60,
 };
 
 const OurSetup = v.partial(
@@ -35,6 +35,7 @@ const OurSetup = v.partial(
     runMode: v.picklist(RUN_MODES),
     runAllOnStart: v.boolean(),
     debugConfiguration: v.string(),
+    startTimeout: v.pipe(v.number(), v.minValue(1)),
   }),
 );
 const OurFolder = v.object({

@@ -20,7 +20,7 @@ export interface SetupSettings {
   enable: boolean;
   /** False: start nothing before the first run that the user asks for. */
   autoStart: boolean;
-  /** Shell text that starts Jest and accepts appended flags. */
+  /** Shell text that starts Jest. */
   command?: string;
   /** Absolute, or relative to the folder. */
   cwd?: string;
@@ -32,6 +32,6 @@ export interface SetupSettings {
   debugConfiguration?: string;
   /** Automatic runs collect coverage. */
   coverage: boolean;
-  /** The command takes flags only in kebab case. */
-  dashedFlags: boolean;
+  /** The seconds that the command may take before it starts Jest. */
+  startTimeout: number;
 }

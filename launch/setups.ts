@@ -5,15 +5,10 @@ import { findUp } from '../common/folders';
 import { isWithin, overlap } from '../protocol/paths';
 import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
 import { dependsOn, manifestIn, readText } from '../project/package-json';
-import {
-  byLikeliestScript,
-  findJestCall,
-  jestCallsIn,
-  scriptContext,
-  type JestCall,
-} from '../project/jest-call';
+import { findJestCall, jestCallsIn, type JestCall } from '../project/jest-call';
+import { scriptContext } from '../project/script-steps';
 import { orderBy } from '../project/order-by';
-import { Workspaces } from '../project/workspaces';
+import { declaresWorkspace, Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
 
@@ -28,6 +23,10 @@ export interface Setup {
   call?: JestCall;
   /** Its config file, where Jest needs `--config` to read that one. */
   config?: string;
+  /** Its config is not one that the package's own test script runs, so it starts only for files that those lack. */
+  isFurther?: boolean;
+  /** The script runs this config several times, each on some of its tests, so the filters of one call do not hold. */
+  ignoresFilters?: boolean;
   /** Its config has `projects`, so it may cover the packages below it. */
   hasProjects?: boolean;
   /** Its package lies within another, and is neither installed nor in a workspace: a fixture or an example. */
@@ -54,9 +53,7 @@ function configOf(call: JestCall, cwd: string): string | undefined {
 
 /** The scripts that start Jest, likeliest first. */
 function jestScripts(cwd: string): { script: string; call: JestCall; config?: string }[] {
-  return [...jestCallsIn(cwd)]
-    .sort(([a], [b]) => byLikeliestScript(a, b))
-    .map(([script, call]) => ({ script, call, config: configOf(call, cwd) }));
+  return jestCallsIn(cwd).map(({ script, call }) => ({ script, call, config: configOf(call, cwd) }));
 }
 
 /** The text of the config that a plain `jest` reads in the folder, without its line comments. */
@@ -90,7 +87,15 @@ function setupsIn(cwd: string, configs: JestConfig[]): FoundSetup[] {
   return candidates
     .filter(({ config, script }) => !config || script === 'test' || !NOT_A_SUITE.test(relative(cwd, config)))
     .filter((setup, index, all) => all.findIndex(({ config }) => config === setup.config) === index)
-    .map((setup) => ({ ...setup, cwd, hasProjects: !setup.config && configHasProjects(cwd) }));
+    .map(({ script, call, config }, index, [first]) => ({
+      cwd,
+      script,
+      call,
+      config,
+      isFurther: index > 0 && (script === undefined || script !== first?.script),
+      ignoresFilters: scripts.filter((each) => each.script === script && each.config === config).length > 1,
+      hasProjects: !config && configHasProjects(cwd),
+    }));
 }
 
 /** Nothing but a dependency says that Jest runs here. */
@@ -125,7 +130,10 @@ async function searchFolder(
   await reportUnreadable(folder, workspaces, found, onUnreadable);
   const inUse = found.filter(({ skippedByRunAll }) => !skippedByRunAll);
   return found.filter(
-    (setup) => !hasOnlyDependency(setup) || !inUse.some((other) => holdsJestFor(setup, other)),
+    (setup) =>
+      !inUse.some(
+        (other) => (hasOnlyDependency(setup) && holdsJestFor(setup, other)) || passesOnTo(setup, other),
+      ),
   );
 }
 
@@ -150,6 +158,14 @@ async function reportUnreadable(
 const holdsJestFor = ({ cwd }: FoundSetup, other: FoundSetup) =>
   other.cwd !== cwd && (isWithin(cwd, other.cwd) || (isWithin(other.cwd, cwd) && !hasOnlyDependency(other)));
 
+/** A script that shows no sign of Jest, above packages that have it, runs their scripts. */
+const passesOnTo = ({ cwd, call }: FoundSetup, other: FoundSetup) =>
+  call?.sign === 'unknown' &&
+  other.cwd !== cwd &&
+  isWithin(cwd, other.cwd) &&
+  declaresWorkspace(cwd) &&
+  defaultConfigsIn(cwd).length === 0;
+
 const usesJest = (cwd: string) =>
   defaultConfigsIn(cwd).length > 0 ||
   dependsOn(manifestIn(cwd), 'jest') ||
@@ -161,9 +177,14 @@ const isBrokenButNamesJest = (cwd: string) =>
   Object.keys(manifestIn(cwd)).length === 0 &&
   readText(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
 
-function nameOf({ cwd, config, script }: FoundSetup, root: string): string {
+function nameOf({ cwd, config, script }: FoundSetup, root: string, all: FoundSetup[] = []): string {
   const place = (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
-  return config && script !== 'test' ? `${place} (${relative(cwd, config).replaceAll(sep, '/')})` : place;
+  const isFirstOfTest = script === 'test' && all.find((each) => each.cwd === cwd)?.config === config;
+  const isPlain =
+    isFirstOfTest || (!config && !all.some((each) => each.cwd === cwd && each.script === 'test'));
+  return isPlain
+    ? place
+    : `${place} (${config ? relative(cwd, config).replaceAll(sep, '/') : 'default config'})`;
 }
 
 /** The one set-up that settings describe. */
@@ -202,11 +223,11 @@ export async function findSetups(
         ? searchFolder(resolve(root, settings.cwd), onUnreadable)
         : searchFolder(root, onUnreadable, findUp(root, 'package.json')));
   if (found.length === 0 && (common.command || common.cwd)) return [describedSetup(root, common)];
-  return found.map((setup) => ({ ...setup, name: nameOf(setup, root), settings }));
+  return found.map((setup) => ({ ...setup, name: nameOf(setup, root, found), settings }));
 }
 
 /** Whether the path has a word of the config's name, as `app.e2e-spec.ts` has of `jest-e2e.json`. */
-function sharesWordWith({ cwd, config, name, settings }: Setup, path: string): boolean {
+export function sharesWordWith({ cwd, config, name, settings }: Setup, path: string): boolean {
   const label = settings.command ? name : config ? relative(cwd, config) : '';
   const wordsOf = (text: string) => text.toLowerCase().split(/[^a-z\d]+/);
   const distinctive = wordsOf(label).filter((word) => !/^(|jest|config|tests?|[cm]?[jt]s|json)$/.test(word));

@@ -18,6 +18,15 @@ function causeIn(output: string): string {
   return cause.length > CAUSE_LENGTH ? `${cause.slice(0, CAUSE_LENGTH)}…` : cause;
 }
 
+const lastOutput = (output: string): string =>
+  causeIn(output) ? `It printed: ${causeIn(output).replace(/[^.…]$/, '$&.')}` : 'It printed nothing.';
+
+export const noJestInTime = (text: string, seconds: number, output: string): LaunchError =>
+  new LaunchError(
+    `"${text}" started no Jest within ${seconds} seconds, and was ended. ${lastOutput(output)} Run "Jest: Set Up" to choose another command, or raise jestTether.startTimeout.`,
+    'not-started',
+  );
+
 /** Why a command ended before its Jest had connected. */
 export function startFailure(text: string, exitCode: number, output: string): LaunchError {
   // config/preload.ts prints this message before it exits.
@@ -27,12 +36,15 @@ export function startFailure(text: string, exitCode: number, output: string): La
   if (oldJest) return new LaunchError(oldJest, 'old-jest');
   if (exitCode === 0) {
     return new LaunchError(
-      `"${text}" ended without starting a Jest that connects to the editor. Set jestTether.command to a command that starts Jest on this machine.`,
+      `"${text}" ended without starting a Jest that connects to the editor. ${lastOutput(output)} Run "Jest: Set Up" to choose a command that starts Jest on this machine.`,
       'not-started',
     );
   }
-  return new LaunchError(`"${text}" ended with code ${exitCode}. ${causeIn(output)}`.trim(), 'not-started');
+  return stepFailure(text, exitCode, output);
 }
+
+export const stepFailure = (text: string, exitCode: number, output: string): LaunchError =>
+  new LaunchError(`"${text}" ended with code ${exitCode}. ${causeIn(output)}`.trim(), 'not-started');
 
 export const crash = (output: string): LaunchError =>
   new LaunchError(`It ended by itself. Its last output: ${causeIn(output.slice(-1500)) || 'none'}`, 'crash');

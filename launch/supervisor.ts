@@ -3,25 +3,29 @@
  * its channel to the editor closes. A stop and a killed editor are therefore the same thing here.
  */
 import { spawn } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { setTimeout as pause } from 'node:timers/promises';
+import { launchPaths } from '../common/launch-folder';
 import {
   endWithThisProcess,
   HAS_PROCESS_GROUPS,
-  killTree,
   livingGroups,
   signalGroup,
+  withKillTree,
 } from '../common/process-tree';
 import type { Invocation } from '../project/shell';
 
 export interface SupervisedCommand extends Invocation {
   cwd: string;
   env: NodeJS.ProcessEnv;
+  /** Removed at the end, for which the editor may not be there. */
+  launchFolder?: string;
 }
 
 const GRACE_MS = 1000;
 
-async function endTree(leader: number): Promise<void> {
-  if (!HAS_PROCESS_GROUPS) return killTree(leader);
+async function endGroups(leader: number): Promise<void> {
   let groups = await livingGroups([leader]);
   for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
     // The command's own pid is added, because the process table is empty where there is no `ps`.
@@ -31,18 +35,28 @@ async function endTree(leader: number): Promise<void> {
   }
 }
 
-process.once('message', ({ file, args, ...options }: SupervisedCommand) => {
-  const child = spawn(file, args, {
-    ...options,
-    stdio: ['ignore', 'inherit', 'inherit'],
-    detached: HAS_PROCESS_GROUPS,
-    windowsHide: true,
-  });
+process.once('message', ({ file, args, launchFolder, ...options }: SupervisedCommand) => {
+  if (launchFolder && !HAS_PROCESS_GROUPS) {
+    createServer((socket) => socket.on('error', () => {})).listen(launchPaths(launchFolder).lifeline);
+  }
+  const [child, killTree] = withKillTree(() =>
+    spawn(file, args, {
+      ...options,
+      stdio: ['ignore', 'inherit', 'inherit'],
+      detached: HAS_PROCESS_GROUPS,
+      windowsHide: true,
+    }),
+  );
   // This process runs on the editor's executable, so whoever kills the editor by name kills it too.
   process.on('exit', endWithThisProcess(child.pid));
   let ending: Promise<void> | undefined;
   const end = (code: number) => {
-    ending ??= (child.pid ? endTree(child.pid) : Promise.resolve()).then(() => process.exit(code));
+    ending ??= (child.pid && HAS_PROCESS_GROUPS ? endGroups(child.pid) : killTree())
+      .then(() => launchFolder && rmSync(launchFolder, { recursive: true, force: true, maxRetries: 3 }))
+      .then(
+        () => process.exit(code),
+        () => process.exit(code),
+      );
   };
   child.on('error', (error) => {
     console.error(`The shell ${file} could not be started: ${error.message}`);

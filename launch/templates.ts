@@ -3,13 +3,13 @@ import { parse } from 'jsonc-parser';
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { findUp } from '../common/folders';
-import { scriptContext } from '../project/jest-call';
+import { scriptContext, stepsOfScript } from '../project/script-steps';
 import { dependsOn, manifestIn, plugAndPlayRoot, readText } from '../project/package-json';
 import { plainCall } from './command';
 import { packageManagerOf } from '../project/package-manager';
 import { resolveSettings } from './settings';
 import { findSetups, type Setup } from './setups';
-import { quote, scriptShell } from '../project/shell';
+import { quote } from '../project/shell';
 
 /** The values for `jestTether.command` and `jestTether.cwd`, or with a name, an entry of `jestTether.setups`. */
 export interface SetupEntry {
@@ -35,12 +35,11 @@ function typedCommand(setup: Setup): string {
   const { cwd, script, call } = setup;
   if (!script) return programCommand(cwd, plainCall(setup).text);
   // The script as a whole would also run its hooks and its other steps.
-  const { scripts } = scriptContext(cwd);
-  if (call && (/[;&|]/.test(scripts[script] ?? '') || scripts[`pre${script}`])) {
+  if (call && stepsOfScript(script, scriptContext(cwd)).length > 1) {
     return call.nodeOptions === undefined ? call.text : `NODE_OPTIONS=${call.nodeOptions} ${call.text}`;
   }
   const manager = packageManagerOf(cwd);
-  const run = `${manager} ${script === 'test' ? 'test' : `run ${quote(script, scriptShell())}`}`;
+  const run = `${manager} ${script === 'test' ? 'test' : `run ${quote(script)}`}`;
   return manager === 'npm' ? `${run} --` : run;
 }
 
@@ -51,7 +50,7 @@ function nxEntry(entry: SetupEntry, root: string): SetupEntry {
     (file) => (parse(readText(join(cwd, file))) as { name?: unknown } | undefined)?.name,
   );
   const name = names.find((each) => typeof each === 'string') ?? basename(cwd);
-  return { ...entry, command: programCommand(cwd, `nx test ${quote(name, scriptShell())} --skip-nx-cache`) };
+  return { ...entry, command: programCommand(cwd, `nx test ${quote(name)} --skip-nx-cache`) };
 }
 
 /** Those that fit come first. */

@@ -1,8 +1,8 @@
 /** Finds a Jest watcher that runs without us, and so shows nothing in the editor. */
 import { execFile } from 'node:child_process';
-import { readlink, realpath } from 'node:fs/promises';
+import { readlink } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { isWithin } from '../protocol/paths';
+import { isWithin, realPath } from '../protocol/paths';
 import { processTable, withDescendants } from '../common/process-table';
 
 const JEST_WATCHER = /^\S*node\S* .*[\\/]jest(\.js)? (.* )?--watch(All|-all)?(=true)?( |$)/;
@@ -22,7 +22,7 @@ export async function untetheredWatchers(root: string, connected: () => number[]
   const watchers = table.filter(
     (row) => JEST_WATCHER.test(row.command) && row.ageSeconds >= SETTLED_SECONDS && !supervised.includes(row),
   );
-  const realRoot = await realpath(root).catch(() => root);
+  const realRoot = realPath(root);
   const found: number[] = [];
   for (const { pid } of watchers) {
     // A process of another user, or one that has just ended, does not show its folder.

@@ -25,7 +25,6 @@ const VscodeJestSetup = v.partial(
     rootPath: v.string(),
     nodeEnv: EnvSetting,
     shell: ShellSetting,
-    useDashedArgs: v.boolean(),
     runMode: v.union([RunType, v.literal('deferred'), RunModeObject]),
     autoRun: AutoRun,
     showCoverageOnLoad: v.boolean(),
@@ -64,7 +63,6 @@ export function fromVscodeJest(theirs: VscodeJestSetup): Partial<SetupSettings> 
     cwd: theirs.rootPath,
     env: theirs.nodeEnv,
     shell: theirs.shell,
-    dashedFlags: theirs.useDashedArgs,
     coverage: mode ? (mode.coverage ?? false) : theirs.showCoverageOnLoad,
     ...(mode && {
       runMode: mode.type === 'on-save' && mode.testFileOnly ? 'on-save-test-file' : mode.type,

@@ -12,13 +12,15 @@ export const testFilesOf = (projects: JestProcess['projects']): string[] =>
   projects.flatMap(({ files }) => files);
 
 /** Two set-ups with the same key start the same process. */
-const launchKey = ({ cwd, call, config, settings: { command, env, shell, dashedFlags } }: Setup): string =>
-  JSON.stringify([cwd, call, config, command, env, shell, dashedFlags]);
+const launchKey = ({ cwd, call, config, ignoresFilters, settings: { command, env, shell } }: Setup): string =>
+  JSON.stringify([cwd, call?.text, call?.nodeOptions, config, ignoresFilters, command, env, shell]);
 
 /** The editor's own watchers of one folder: one for each set-up, each started only when it is needed. */
 export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatcher] }> {
   /** The user has stopped Jest, so nothing starts by itself. */
   paused = false;
+  /** The user's choice among the configs of a package. It gets the files that it shares with the others. */
+  chosen?: ManagedWatcher;
   #watchers: ManagedWatcher[] = [];
   #unreadable: Unreadable[] = [];
   #configured = Promise.resolve();
@@ -90,7 +92,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
       ...(samePackage[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
     const { cwd } = watcher.setup;
-    return projects.some(({ rootDir }) => rootDir.startsWith(cwd) && this.#packageOf(rootDir) === cwd);
+    return projects.some(({ rootDir }) => this.#packageOf(rootDir) === cwd);
   }
 
   async stop(): Promise<void> {

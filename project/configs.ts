@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { findUp } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
 import { messageOf, TetherError } from '../protocol/tether-error';
-import { flagValue, jestCallsIn, type JestCall } from './jest-call';
+import { flagValue, jestCallsIn, testCallIn, type JestCall } from './jest-call';
 import { isCreateReactApp, manifestIn } from './package-json';
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';
@@ -22,7 +22,7 @@ export interface JestConfig {
 /** Such as jest.config.e2e.js, jest.e2e.config.ts and NestJS's jest-e2e.json. */
 const OTHER_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
 const ONLY_FOR_OTHER_CONFIGS = /[.-](base|common|shared|preset|d|schema|results?|report|output)\./;
-const SKIPPED_FOLDER = /^(\..*|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
+export const SKIPPED_FOLDER = /^(\..*|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
 
 function isFile(path: string): boolean {
   try {
@@ -63,7 +63,7 @@ export function configFor(start: string): JestConfig {
   const manifest = manifestIn(folder);
   if (isCreateReactApp(manifest)) return { file: join(folder, 'package.json'), folder, isDefault: true };
   const defaults = defaultConfigsIn(folder);
-  const named = configNamedBy(jestCallsIn(folder).get('test'), folder);
+  const named = configNamedBy(testCallIn(folder), folder);
   if (named) return { file: named, folder, isDefault: defaults.length === 1 && defaults[0] === named };
   if (defaults.length > 1) {
     const names = defaults.map((file) => basename(file)).join(' and ');
@@ -112,7 +112,7 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
 
 function projectConfigs(folder: string): JestConfig[] {
   const manifest = manifestIn(folder);
-  const ofScripts = [...jestCallsIn(folder).values()].map((call) => configNamedBy(call, folder));
+  const ofScripts = jestCallsIn(folder).map(({ call }) => configNamedBy(call, folder));
   const named = ofScripts.filter((file) => file !== undefined);
   const defaults = defaultConfigsIn(folder);
   const runsWithNone =

@@ -1,143 +1,72 @@
-/** Finds the part of a package script that starts Jest, so that its flags are kept and its other steps are not run. */
-import { resolve } from 'node:path';
-import { parse } from 'shell-quote';
+/** Finds the part of a package script that starts Jest, or that may, so that the script's other steps are not run. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { isInNodeModules } from '../common/folders';
+import { realPath } from '../protocol/paths';
+import { CONFIG_NAMES } from '../common/jest-files';
 import { orderBy } from './order-by';
-import { manifestIn, readText, scriptOf } from './package-json';
-
-/** One command of a script, after those that prepare the shell for it. */
-export interface ScriptStep {
-  /** Shell text, as written but for NODE_OPTIONS, that accepts appended flags. */
-  text: string;
-  /** What the script assigns to NODE_OPTIONS, as written. Left in the text, it would drop a preload or a debugger. */
-  nodeOptions?: string;
-}
+import { findPackage, manifestIn } from './package-json';
+import {
+  joinSteps,
+  scriptContext,
+  stepsOf,
+  stepsOfScript,
+  type ScriptContext,
+  type ScriptStep,
+  type Step,
+} from './script-steps';
+import {
+  argsOfJest,
+  filesRunBy,
+  hasOtherJob,
+  needsJest,
+  onlyChecks,
+  refersToJest,
+  TEST_NAME,
+} from './step-signs';
+import { declaresWorkspace } from './workspaces';
 
 export interface JestCall extends ScriptStep {
-  /** The words that follow the program, without their quotes. */
+  /** `jest`: the step can be seen to start it. `wrapper`: its program refers to Jest. `unknown`: it shows no sign. */
+  sign: 'jest' | 'wrapper' | 'unknown';
+  /** The words that Jest is seen to get, without their quotes. */
   args: string[];
+  /** The innermost script that holds it. */
+  script?: string;
+  /** The hooks and steps before it that may make something that the tests need. They are run only on request. */
+  skipped?: ScriptStep;
 }
 
-export interface ScriptContext {
-  scripts: Record<string, string>;
-  /** Whether a file that a script hands to `node` starts Jest, as that of an ejected Create React App does. */
-  startsJest(file: string): boolean;
-}
-
-// shell-quote gives no offsets, and quoting its words anew would lose `$(...)` and Windows paths.
-const TOKEN = /(?:\$\([^)]*\)|\\.|"(?:\\.|[^"\\])*"|'[^']*'|[^\s"'\\;&|])+|[;&|\n]+/gs;
-const SEPARATOR = /^[;&|\n]/;
-const REDIRECTION = /^\d*[<>]/;
-const NODE_OPTIONS = /^["']?NODE_OPTIONS=/;
-const JEST = /(^|[\\/])jest(\.js|\.cmd)?$/;
-const TEST_WRAPPER = /^(react-scripts|craco|react-app-rewired|rescripts)$/;
-/** Steps that prepare the shell for a later one. */
-const PREPARATION = new Set(['cd', 'export', 'set', '.']);
-/** Programs that do not start Jest, though their arguments may name it. */
-const OTHER_JOB = new Set(['echo', 'exit', 'true', 'rm', 'rimraf', 'mkdir', 'cp', 'eslint', 'prettier']);
-const NOT_A_RUN = /^--(clear-?cache|show-?config|list-?tests|version|init|inspect-brk)\b/i;
-
-export function scriptContext(folder: string): ScriptContext {
-  const manifest = manifestIn(folder);
-  return {
-    scripts: Object.fromEntries(
-      Object.keys(manifest.scripts ?? {}).map((name) => [name, scriptOf(manifest, name)]),
-    ),
-    startsJest: (file) => /(require\(|from )['"]jest(-cli)?['"]/.test(readText(resolve(folder, file))),
+/** One for each step that can be seen to start Jest, or else one for all the steps that may. */
+function callsAmong(steps: Step[], { folder, dialect }: ScriptContext): JestCall[] {
+  const isHook = ({ via }: Step) =>
+    via.some((name) => name.startsWith('pre') && steps.some((other) => other.via.includes(name.slice(3))));
+  const candidates = steps.filter((step) => !isHook(step));
+  const startsJest = (step: Step) => argsOfJest(step, folder) !== undefined;
+  const callOf = (chosen: Step[], sign: JestCall['sign']): JestCall[] => {
+    const [first] = chosen;
+    if (!first) return [];
+    const before = steps
+      .slice(0, steps.indexOf(first))
+      .filter((step) => !onlyChecks(step) && !startsJest(step));
+    const skipped = before.length > 0 ? joinSteps(before, steps, dialect) : undefined;
+    const args = argsOfJest(first, folder) ?? [];
+    return [{ ...joinSteps(chosen, steps, dialect), sign, args, script: first.via.at(-1), skipped }];
   };
+
+  // A `lint` script may run Jest too, with a runner for ESLint.
+  const lintsWithJest = (step: Step) => onlyChecks({ ...step, words: [] });
+  const seen = candidates.filter(startsJest).sort(orderBy(lintsWithJest));
+  if (seen.length > 0) return seen.flatMap((step) => callOf([step], 'jest'));
+  const unseen = candidates.filter((step) => !hasOtherJob(step));
+  // The later steps run only if this one turns out to start no Jest.
+  const wrapper = unseen.findIndex((step) => refersToJest(step, folder));
+  return wrapper < 0 ? callOf(unseen, 'unknown') : callOf(unseen.slice(wrapper), 'wrapper');
 }
 
-/** The value of one shell word. Without `env`, its variables stay as written. */
-export function unquote(word: string, env?: NodeJS.ProcessEnv): string {
-  const lookUp = (name: string) => (env ? (env[name] ?? '') : `$${name}`);
-  try {
-    return parse(word, lookUp, { escape: process.platform === 'win32' ? '^' : '\\' })
-      .map((part) => (typeof part === 'string' ? part : 'pattern' in part ? part.pattern : ''))
-      .join(' ');
-  } catch {
-    // The parser does not know this substitution, so the word is left for the shell.
-    return word;
-  }
-}
-
-function commandsOf(text: string): string[][] {
-  const commands: string[][] = [[]];
-  for (const token of text.match(TOKEN) ?? []) {
-    if (SEPARATOR.test(token)) commands.push([]);
-    else commands.at(-1)?.push(token);
-  }
-  return commands.map((words) => {
-    const redirection = words.findIndex((word) => REDIRECTION.test(word));
-    return redirection < 0 ? words : words.slice(0, redirection);
-  });
-}
-
-/** The words of a step with `npm run NAME` and its like replaced by that script's own text. */
-function expandScript(
-  words: string[],
-  scripts: Record<string, string>,
-): { name: string; text: string } | undefined {
-  const at = words.findIndex((word) => /^(npm|pnpm|yarn|bun)$/.test(word));
-  if (at < 0) return undefined;
-  const rest = words.slice(at + 1).filter((word) => !/^(--|-s|--silent)$/.test(word));
-  const [word = '', ...flags] = /^run(-script)?$/.test(rest[0] ?? '') ? rest.slice(1) : rest;
-  const name = word === 't' ? 'test' : unquote(word);
-  // These pick another package, whose scripts are not the ones at hand.
-  if (flags.some((flag) => /^(--workspaces?|-ws|--prefix|--recursive|-r)(=|$)/.test(flag))) return undefined;
-  if (!Object.hasOwn(scripts, name)) return undefined;
-  return { name, text: [...words.slice(0, at), scripts[name], ...flags].join(' ') };
-}
-
-export const neverStartsJest = (words: string[]): boolean =>
-  OTHER_JOB.has(words[0] ?? '') || words.some((word) => NOT_A_RUN.test(word));
-
-/** What the step passes to Jest. Undefined where it cannot be seen to start Jest. */
-function argsOfJest(values: string[], context: ScriptContext): string[] | undefined {
-  if (neverStartsJest(values)) return undefined;
-  const at = values.findIndex(
-    (value, i) =>
-      (JEST.test(value) && !value.includes('=')) ||
-      (value === 'test' && TEST_WRAPPER.test(values[i - 1] ?? '')) ||
-      (values.slice(0, i).includes('node') && /\.[cm]?js$/.test(value) && context.startsJest(value)),
-  );
-  return at < 0 ? undefined : values.slice(at + 1);
-}
-
-/** The steps of a script in order, followed through each `npm run`. `words` are a step's own, without quotes. */
-export function stepsOf(text: string, scripts: Record<string, string>): (ScriptStep & { words: string[] })[] {
-  const preparation: string[] = [];
-  let exported: string | undefined;
-  return commandsOf(text).flatMap((command) => {
-    const assigned = command.findLast((word) => NODE_OPTIONS.test(word))?.replace('NODE_OPTIONS=', '');
-    const words = command.filter((word) => !NODE_OPTIONS.test(word));
-    if (PREPARATION.has(words[0] ?? '')) {
-      exported = assigned ?? exported;
-      if (words.length > 1) preparation.push(words.join(' '));
-      return [];
-    }
-    return stepsOfCommand(words, scripts).map((step) => ({
-      words: step.words,
-      text: [...preparation, step.text].join(' && '),
-      nodeOptions: step.nodeOptions ?? assigned ?? exported,
-    }));
-  });
-}
-
-function stepsOfCommand(words: string[], scripts: Record<string, string>): ReturnType<typeof stepsOf> {
-  if (words.length === 0) return [];
-  const script = expandScript(words, scripts);
-  if (!script) return [{ text: words.join(' '), words: words.map((word) => unquote(word)) }];
-  // Scripts may call each other in a circle.
-  const others = Object.entries(scripts).filter(([name]) => name !== script.name);
-  return stepsOf(script.text, Object.fromEntries(others));
-}
-
-export function findJestCall(script: string, context: ScriptContext): JestCall | undefined {
-  for (const { words, ...step } of stepsOf(script, context.scripts)) {
-    const args = argsOfJest(words, context);
-    if (args) return { ...step, args };
-  }
-  return undefined;
-}
+/** The call in a command that the user has written. */
+export const findJestCall = (text: string, context: ScriptContext): JestCall | undefined =>
+  callsAmong(stepsOf(text, context), context)[0];
 
 /** `test` first, then those for unit tests, then the shortest names, which tend to have the fewest extras. */
 export const byLikeliestScript = orderBy<string>(
@@ -147,14 +76,50 @@ export const byLikeliestScript = orderBy<string>(
   (name) => name.length,
 );
 
-/** The scripts of the folder's package.json that start Jest, by name. */
-export function jestCallsIn(folder: string): Map<string, JestCall> {
+export const isMainTestScript = (name: string): boolean => /^(test|(test[:-])?unit)$/.test(name);
+
+/** The calls in all scripts of the folder's package.json, each with the name of its script, likeliest first. */
+export function jestCallsIn(folder: string): { script: string; call: JestCall }[] {
   const context = scriptContext(folder);
-  return new Map(
-    Object.entries(context.scripts).flatMap(([name, text]) => {
-      const call = findJestCall(text, context);
-      return call ? [[name, call]] : [];
-    }),
+  const found = Object.keys(context.scripts)
+    .sort(byLikeliestScript)
+    .flatMap((script) => {
+      const steps = stepsOfScript(script, context);
+      if (!TEST_NAME.test(script) && !steps.some((step) => argsOfJest(step, folder))) return [];
+      return callsAmong(steps, context).map((call) => ({ script, call }));
+    });
+  // Beside a script that is named after Jest, a `test` that shows no sign of it runs another tool.
+  const hasOwnScript = found.some(({ script, call }) => script.includes('jest') && call.sign === 'jest');
+  return found.filter(
+    ({ script, call }) =>
+      call.sign !== 'unknown' || (isMainTestScript(script) && !hasOwnScript && mayStartJest(call, context)),
+  );
+}
+
+/** The first call of the `test` script. */
+export const testCallIn = (folder: string): JestCall | undefined =>
+  jestCallsIn(folder).find(({ script }) => script === 'test')?.call;
+
+/** For a step that shows no sign of Jest: whether there is one that it could start for this package. */
+function mayStartJest({ text }: JestCall, context: ScriptContext): boolean {
+  const { folder } = context;
+  const files = stepsOf(text, context).flatMap((step) => filesRunBy(step, folder));
+  const isProjectsOwn = files.some((file) => !isInNodeModules(realPath(file)));
+  if (isProjectsOwn && findPackage('@jest/core', folder)) return true;
+  // At the root of a monorepo, `turbo test` and its kin run the scripts of the packages.
+  if (!isProjectsOwn && declaresWorkspace(folder)) return false;
+  const { jest, dependencies, devDependencies } = manifestIn(folder);
+  const declared = { ...dependencies, ...devDependencies };
+  const traces = [...CONFIG_NAMES, 'node_modules/@jest/core', 'node_modules/.pnpm/node_modules/@jest/core'];
+  const bringsJest = (name: string) => {
+    const installed = findPackage(name, folder);
+    return installed !== undefined && needsJest(manifestIn(installed).dependencies);
+  };
+  return (
+    jest !== undefined ||
+    needsJest(declared) ||
+    traces.some((name) => existsSync(join(folder, name))) ||
+    Object.keys(declared).some(bringsJest)
   );
 }
 

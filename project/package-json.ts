@@ -1,8 +1,9 @@
 /** What a folder's package.json and installed packages say. */
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { ancestorsOf, findUp } from '../common/folders';
+import { realPath } from '../protocol/paths';
 
 export interface Manifest {
   name?: string;
@@ -11,6 +12,7 @@ export interface Manifest {
   type?: string;
   packageManager?: string;
   jest?: unknown;
+  workspaces?: unknown;
   scripts?: Record<string, unknown>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
@@ -52,7 +54,7 @@ export function findPackage(name: string, from: string): string | undefined {
   const found = ancestorsOf(from)
     .map((folder) => join(folder, 'node_modules', name))
     .find((folder) => existsSync(join(folder, 'package.json')));
-  if (found) return realpathSync(found);
+  if (found) return realPath(found);
   if (!process.versions.pnp) return undefined;
   try {
     return dirname(createRequire(join(from, 'package.json')).resolve(`${name}/package.json`));

@@ -1,10 +1,13 @@
 /** Which package manager a folder uses, and what its settings say about how scripts are run. */
 import { parse as parseIni } from 'ini';
 import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import { manifestIn } from './package-json';
 import { readSettingsFile } from './settings-file';
+import { findOnPath, kindOf, systemShell, type Shell } from './shell';
+import type { Dialect } from './shell-syntax';
 import { readBytes } from './text-file';
 
 export type PackageManager = 'npm' | 'pnpm' | 'yarn';
@@ -25,19 +28,40 @@ const ADD_COMMANDS = { npm: 'npm install --save-dev', pnpm: 'pnpm add --save-dev
 export const installCommand = (name: string, folder: string): string =>
   `${ADD_COMMANDS[packageManagerOf(folder)]} ${name}`;
 
-/** The `node-options` of the nearest .npmrc that has them, with each `${NAME}` filled in as npm does. */
-export function npmrcNodeOptions(folder: string, env: NodeJS.ProcessEnv): string | undefined {
-  const files = ancestorsOf(folder).map((candidate) => join(candidate, '.npmrc'));
+/** The value in the nearest .npmrc that has one, with each `${NAME}` filled in as npm does. */
+export function npmSetting(key: string, folder: string, env: NodeJS.ProcessEnv): string | undefined {
+  const files = [...ancestorsOf(folder), homedir()].map((candidate) => join(candidate, '.npmrc'));
   for (const file of files.filter(existsSync)) {
-    const options: unknown = parseIni(String(readBytes(file)))['node-options'];
-    if (typeof options !== 'string' || !options) continue;
-    return options.replace(
+    const value: unknown = parseIni(String(readBytes(file)))[key];
+    if (typeof value !== 'string' || !value) continue;
+    return value.replace(
       /\$\{([^${}?]+)(\?)?\}/g,
       (written, name: string, isOptional) => env[name] ?? (isOptional ? '' : written),
     );
   }
   return undefined;
 }
+
+/** Yarn 2 and later run scripts in a POSIX shell of their own, on Windows too. */
+export const hasYarnShell = (folder: string): boolean =>
+  packageManagerOf(folder) === 'yarn' &&
+  ancestorsOf(folder).some(
+    (each) =>
+      existsSync(join(each, '.yarnrc.yml')) || /^yarn@(?!1\.)/.test(manifestIn(each).packageManager ?? ''),
+  );
+
+/** The shell that runs the folder's scripts. One that `script-shell` names and that is missing here is passed over. */
+export function scriptShell(folder: string, env = process.env): Shell {
+  const named = env.npm_config_script_shell || npmSetting('script-shell', folder, env);
+  const path = named && !hasYarnShell(folder) && findOnPath(named, env);
+  return path ? { path, args: [] } : systemShell();
+}
+
+/** The syntax in which the folder's scripts are written. */
+export const scriptDialect = (folder: string): Dialect =>
+  process.platform === 'win32' && kindOf(scriptShell(folder)) === 'cmd' && !hasYarnShell(folder)
+    ? 'cmd'
+    : 'posix';
 
 /** The file of the Yarn release that the nearest .yarnrc.yml with a `yarnPath` names. */
 export async function pinnedYarn(folder: string): Promise<string | undefined> {

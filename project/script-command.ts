@@ -1,12 +1,31 @@
 /** Runs one step of a package script as its package manager would, without the script's hooks and other steps. */
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { pathVariable } from '../common/environment';
 import { ancestorsOf, findUp } from '../common/folders';
 import { TetherError } from '../protocol/tether-error';
-import { unquote, type ScriptStep } from './jest-call';
 import { dependsOn, manifestIn, plugAndPlayRoot, scriptOf } from './package-json';
-import { npmrcNodeOptions, packageManagerOf, pinnedYarn } from './package-manager';
-import { environmentWith, isOnPath, pathKey, quote, scriptShell, type Shell } from './shell';
+import {
+  hasYarnShell,
+  npmSetting,
+  packageManagerOf,
+  pinnedYarn,
+  scriptDialect,
+  scriptShell,
+} from './package-manager';
+import type { ScriptStep } from './script-steps';
+import { environmentWith, findOnPath, kindOf, quote, type Shell } from './shell';
+import { ASSIGNMENT, commandsOf, unquote } from './shell-syntax';
+
+export interface ShellCommand {
+  text: string;
+  shell: Shell;
+  cwd: string;
+  /** The whole environment. It holds the NODE_OPTIONS of the script, so a preload or a debugger can add to them. */
+  env: NodeJS.ProcessEnv;
+  /** The names in `env` whose assignments were taken out of the text. */
+  assigned: string[];
+}
 
 export interface ScriptOptions {
   cwd: string;
@@ -41,9 +60,10 @@ export async function scriptEnvironment(text: string, options: ScriptOptions): P
   const bins = ancestorsOf(cwd).map((folder) => join(folder, 'node_modules', '.bin'));
   return {
     ...env,
-    [pathKey(env)]: [...bins.filter(existsSync), env[pathKey(env)]].join(delimiter),
+    [pathVariable(env)]: [...bins.filter(existsSync), env[pathVariable(env)]].join(delimiter),
     INIT_CWD: cwd,
     npm_lifecycle_event: script,
+    npm_package_json: join(cwd, 'package.json'),
     npm_package_name: name,
     npm_package_version: version,
     ...Object.fromEntries(
@@ -54,27 +74,48 @@ export async function scriptEnvironment(text: string, options: ScriptOptions): P
   };
 }
 
-/** The text to run in `scriptShell()`, and its environment, whose NODE_OPTIONS are the script's. */
-export async function stepCommand(
-  step: ScriptStep,
-  options: ScriptOptions,
-): Promise<{ text: string; env: NodeJS.ProcessEnv }> {
+export async function stepCommand(step: ScriptStep, options: ScriptOptions): Promise<ShellCommand> {
   const { cwd } = options;
+  const shell = scriptShell(cwd, options.env);
+  const isCmd = kindOf(shell) === 'cmd';
+  const { assignments, rest } = isCmd ? takeAssignments(step.text) : { assignments: [], rest: step.text };
   // Under Plug'n'Play there is no node_modules/.bin: only Yarn can start a package's program.
-  const needsYarn = plugAndPlayRoot(cwd) !== undefined && !step.text.startsWith('yarn ');
+  const needsYarn =
+    (plugAndPlayRoot(cwd) !== undefined && !rest.startsWith('yarn ')) ||
+    (isCmd && hasYarnShell(cwd) && /['$;(=]/.test(rest.replace(/ -\S+=/g, '')));
   const pinned = needsYarn ? await pinnedYarn(cwd) : undefined;
-  const env = await scriptEnvironment(needsYarn && !pinned ? 'yarn' : step.text, options);
-  env.NODE_OPTIONS = npmrcNodeOptions(cwd, env) ?? env.NODE_OPTIONS;
-  if (step.nodeOptions !== undefined) env.NODE_OPTIONS = unquote(step.nodeOptions, env).trim();
+  const env = await scriptEnvironment(needsYarn && !pinned ? 'yarn' : rest, options);
+  env.NODE_OPTIONS = npmSetting('node-options', cwd, env) ?? env.NODE_OPTIONS;
+  if (step.nodeOptions !== undefined) {
+    // cross-env takes a POSIX shell's quotes and variables on Windows too.
+    const dialect = /['$]/.test(step.nodeOptions) ? 'posix' : scriptDialect(cwd);
+    env.NODE_OPTIONS = unquote(step.nodeOptions, dialect, env).trim();
+  }
+  const assigned = assignments.map((word) => {
+    const name = word.slice(0, word.indexOf('='));
+    env[name] = unquote(word.slice(name.length + 1), 'posix', env);
+    return name;
+  });
+  if (step.nodeOptions !== undefined) assigned.push('NODE_OPTIONS');
 
-  const yarn = pinned && !isOnPath('yarn', env) ? `node ${quote(pinned, scriptShell())}` : 'yarn';
-  const text = needsYarn ? `${yarn} ${yarnArguments(step.text, cwd)}` : step.text;
+  const yarn = pinned && !findOnPath('yarn', env) ? `node ${quote(pinned, kindOf(shell))}` : 'yarn';
+  const text = needsYarn ? `${yarn} ${yarnArguments(rest, cwd, shell)}` : rest;
   checkInstalled(text, cwd, env);
-  return { text, env };
+  return { text, shell, cwd, env, assigned };
 }
 
-function yarnArguments(text: string, cwd: string): string {
-  if (!/^jest( |$)/.test(text)) return `exec ${quote(text, scriptShell())}`;
+/** cmd.exe would take a leading `NAME=value` for a program. */
+function takeAssignments(text: string): { assignments: string[]; rest: string } {
+  const { words = [] } = commandsOf(text, 'posix')[0] ?? {};
+  const assignments = words.slice(
+    0,
+    words.findIndex((word) => !ASSIGNMENT.test(word)),
+  );
+  return { assignments, rest: assignments.reduce((rest, word) => rest.slice(word.length).trimStart(), text) };
+}
+
+function yarnArguments(text: string, cwd: string, shell: Shell): string {
+  if (!/^jest( [^'$]*)?$/.test(text)) return `exec ${quote(text, kindOf(shell))}`;
   const manifest = manifestIn(cwd);
   if (!dependsOn(manifest, 'jest')) return `run --top-level --binaries-only ${text}`;
   return scriptOf(manifest, 'jest') ? `run --binaries-only ${text}` : text;
@@ -97,10 +138,11 @@ export class ProgramMissing extends TetherError {
   }
 }
 
+/** Only for a single plain command: in any other, the first word may be the shell's own. */
 function checkInstalled(text: string, cwd: string, env: NodeJS.ProcessEnv): void {
-  const program = /^[a-z][\w-]*(?= |$)/.exec(text)?.[0];
-  const missing = ['node', program].find(
-    (name) => name && !/^(cd|export|set)$/.test(name) && !isOnPath(name, env),
-  );
-  if (missing) throw new ProgramMissing(missing, cwd);
+  const program = /^[a-z][\w-]*(?=( [^;&|\n]*)?$)/.exec(text)?.[0];
+  const isBuiltIn = /^(exec|command|time|eval|call|if|for)$/.test(program ?? '');
+  const missing = ['node', isBuiltIn ? undefined : program].find((name) => name && !findOnPath(name, env));
+  const isInFolder = process.platform === 'win32' && missing && findOnPath(join(cwd, missing), env);
+  if (missing && !isInFolder) throw new ProgramMissing(missing, cwd);
 }

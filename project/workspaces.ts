@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, posix, relative, sep } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import { messageOf } from '../protocol/tether-error';
+import { manifestIn, readText } from './package-json';
 import { isObject, readSettingsFile, cannotRead } from './settings-file';
 
 /** The files that declare packages, and where each keeps its list. */
@@ -16,6 +17,14 @@ const LISTS: Record<string, (settings: Record<string, unknown>) => unknown> = {
       : projects,
 };
 export const declaresPackages = (name: string): boolean => Object.hasOwn(LISTS, name);
+
+/** Whether the folder is the root of a monorepo, at a glance: its files are not checked. */
+export const declaresWorkspace = (folder: string): boolean =>
+  manifestIn(folder).workspaces !== undefined ||
+  Object.keys(LISTS).some(
+    (name) => name !== 'package.json' && /packages|projects|lerna/.test(readText(join(folder, name))),
+  );
+
 const LERNA_DEFAULT = ['packages/*'];
 
 interface Declaration {

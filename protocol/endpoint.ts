@@ -9,7 +9,8 @@ import type * as Http from 'node:http';
 import type * as Ws from 'ws';
 import { LIMITS } from './limits';
 import { overlap } from './paths';
-import { defaultFolder, FOLDER_REMEDY, type Role, SocketFolder } from './socket-folder';
+import { ensureSecret, Proof } from './proof';
+import { type Card, defaultFolder, FOLDER_REMEDY, type Role, SocketFolder } from './socket-folder';
 import { messageOf, TetherError } from './tether-error';
 
 /* eslint-disable @typescript-eslint/no-require-imports -- a Jest that nobody listens to should not pay for these */
@@ -22,7 +23,9 @@ export interface EndpointOptions {
   roots: string[];
   folder?: string;
   /** Gets each open connection, whichever side dialled, with the socket under it. */
-  onPeer: (peer: Ws.WebSocket, socket: Socket) => void;
+  onPeer: (peer: Ws.WebSocket, socket: Socket, proof: Proof) => void;
+  /** An end of this project is there, but cannot be reached. */
+  onUnreachable: (error: TetherError) => void;
 }
 
 export class Endpoint {
@@ -48,6 +51,7 @@ export class Endpoint {
       await new Promise<void>((resolve, reject) => this.#server.on('error', reject).listen(socket, resolve));
       if (this.#options.role === 'jest') this.#server.unref();
       if (process.platform !== 'win32') chmodSync(socket, 0o600);
+      ensureSecret();
       folder.publish({ name: this.#name, roots: this.#options.roots });
     } catch (error) {
       this.close();
@@ -64,8 +68,11 @@ export class Endpoint {
   dialAll(): Promise<void>[] {
     return (this.#folder?.cards() ?? []).flatMap((card) => {
       const isOurs = card.roots?.some((root) => this.concerns(root)) ?? true;
-      if (isOurs && !card.name.startsWith(this.#options.role)) return [this.dial(card.name)];
-      if (card.name !== this.#name) this.#connect(card.name)?.on('connect', destroySelf);
+      const isPeer = isOurs && !card.name.startsWith(this.#options.role);
+      if (isPeer && !card.isForeign) return [this.dial(card.name)];
+      if (isPeer) this.#options.onUnreachable(this.#inAnotherSystem(card));
+      // Its socket would not answer, though it may be alive.
+      if (card.name !== this.#name && !card.isForeign) this.#connect(card.name)?.on('connect', destroySelf);
       return [];
     });
   }
@@ -74,6 +81,9 @@ export class Endpoint {
   dial(name: string): Promise<void> {
     const socket = this.#connect(name);
     if (!socket) return Promise.resolve();
+    socket.on('error', ({ code }: NodeJS.ErrnoException) => {
+      if (code === 'EPERM') this.#options.onUnreachable(this.#denied());
+    });
     // The address is only for show, but VS Code sends any that is not a socket's through its proxy agent.
     const peer = new (loadWs().WebSocket)('ws+unix:/jest-tether', {
       ...this.#wsOptions,
@@ -82,7 +92,7 @@ export class Endpoint {
     return new Promise((resolve) => {
       peer.on('error', () => resolve());
       peer.on('open', () => {
-        this.#options.onPeer(peer, socket);
+        this.#options.onPeer(peer, socket, new Proof(this.#options.role, name));
         resolve();
       });
     });
@@ -107,6 +117,22 @@ export class Endpoint {
     return { maxPayload, perMessageDeflate: false, allowSynchronousEvents: false };
   }
 
+  get #otherEnd(): string {
+    return this.#options.role === 'jest' ? 'An editor' : 'A Jest';
+  }
+
+  #denied(): TetherError {
+    return new TetherError(
+      `${this.#otherEnd} of this project runs as administrator or as another user, and cannot be reached. Start the editor and Jest with the same rights.`,
+    );
+  }
+
+  #inAnotherSystem({ name }: Card): TetherError {
+    return new TetherError(
+      `${this.#otherEnd} of this project runs in another system, such as Docker Desktop's virtual machine, which a socket cannot leave. Open the editor in the container. If it has ended, delete ${this.#folder?.cardOf(name)}.`,
+    );
+  }
+
   #connect(name: string): Socket | undefined {
     const folder = this.#folder;
     if (!folder) return undefined;
@@ -123,7 +149,11 @@ export class Endpoint {
     const server = loadHttp().createServer((_request, response) => response.writeHead(426).end());
     const sockets = new (loadWs().WebSocketServer)({ ...this.#wsOptions, server, clientTracking: false });
     sockets.on('connection', (peer, request) =>
-      this.#options.onPeer(peer.on('error', ignore), request.socket),
+      this.#options.onPeer(
+        peer.on('error', ignore),
+        request.socket,
+        new Proof(this.#options.role, this.#name),
+      ),
     );
     return server;
   }

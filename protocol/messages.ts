@@ -126,6 +126,14 @@ export interface JestHello {
   watching: boolean;
   /** The value of `JEST_TETHER_OWNER`: set where an editor started this watcher, which then runs only on command. */
   owner?: string;
+  /** On Windows: random hex digits, new for each connection. They ask for a `proof`. */
+  challenge?: string;
+}
+
+/** On Windows, each end's answer to a hello with a `challenge`. Our client does not pass it on as an event. */
+export interface ProofMessage {
+  type: 'proof';
+  signature: string;
 }
 
 /** `commands` comes with the watch plugin, and the others with the runner. Clients ignore names they do not know. */
@@ -235,6 +243,7 @@ export type RefusalCode =
   | 'invalid'
   | 'unknown-command'
   | 'unsupported'
+  | 'unproved'
   | 'no-match'
   | 'nothing-to-do'
   | 'cannot-write'
@@ -277,6 +286,8 @@ export interface ClientHello {
   protocol: number;
   /** Shown in the terminal by the plugin's key. */
   name: string;
+  /** As in Jest's hello. */
+  challenge?: string;
 }
 
 /** A title as written, or the fixed parts of one that is known only at run time, with any text between them. */

@@ -13,8 +13,9 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { userInfo } from 'node:os';
+import { release, uptime, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
+import { isWindowsPath } from './paths';
 import { TetherError } from './tether-error';
 
 export type Role = 'jest' | 'client';
@@ -24,11 +25,15 @@ export interface Card {
   name: string;
   /** The folders that this end cares about, as Jest spells them. Absent where there is only the socket. */
   roots?: string[];
+  /** It was written under another kernel, with which only the folder is shared. */
+  isForeign?: boolean;
 }
 
 /** What macOS allows. Linux allows four more, and Node cuts a longer path off in silence. */
 const SOCKET_PATH_BYTES = 103;
 const onWindows = process.platform === 'win32';
+/** A container has its host's kernel, unless it runs in a virtual machine. */
+const kernel = () => (onWindows ? 'win32' : `${process.platform} ${release()}`);
 
 export const FOLDER_REMEDY =
   'Set JEST_TETHER_DIR, and the same socket folder in the editor, to a short path that is yours.';
@@ -57,11 +62,15 @@ export class SocketFolder {
     return socket;
   }
 
+  cardOf(name: string): string {
+    return join(this.path, `${name}.json`);
+  }
+
   /** Call once the socket listens: a card whose socket does not answer is taken for a leftover. */
   publish({ name, roots }: Card): void {
     const temporary = join(this.path, `${name}.draft`);
-    writeFileSync(temporary, JSON.stringify({ roots }), { mode: 0o600 });
-    renameSync(temporary, join(this.path, `${name}.json`));
+    writeFileSync(temporary, JSON.stringify({ roots, kernel: kernel() }), { mode: 0o600 });
+    renameSync(temporary, this.cardOf(name));
   }
 
   /** Cleaners of /tmp delete an old card and spare its socket, so a socket alone counts too. */
@@ -72,13 +81,13 @@ export class SocketFolder {
     );
     return [...new Set(names)].map((name) => ({
       name,
-      roots: files.has(`${name}.json`) ? readRoots(join(this.path, `${name}.json`)) : undefined,
+      ...(files.has(`${name}.json`) && readCard(this.cardOf(name))),
     }));
   }
 
   /** For a socket that did not answer. One that has no card may be just about to listen. */
   removeLeftover(name: string): void {
-    if (existsSync(join(this.path, `${name}.json`))) this.remove(name);
+    if (existsSync(this.cardOf(name))) this.remove(name);
   }
 
   remove(name: string): void {
@@ -97,11 +106,17 @@ export function defaultFolder(): string {
   return `/tmp/jest-tether-${process.getuid?.()}`;
 }
 
-function readRoots(file: string): string[] {
+function readCard(file: string): Omit<Card, 'name'> {
   try {
-    const { roots } = JSON.parse(readFileSync(file, 'utf8')) as { roots: unknown[] };
-    return roots.filter((root) => typeof root === 'string');
+    const card = JSON.parse(readFileSync(file, 'utf8')) as { roots: unknown[]; kernel?: unknown };
+    const roots = card.roots.filter((root) => typeof root === 'string');
+    // A card need not name its kernel. A client's roots include those of its `pathMap`, so one of ours is enough.
+    const differs = card.kernel
+      ? card.kernel !== kernel()
+      : roots.length > 0 && roots.every((root) => isWindowsPath(root) !== onWindows);
+    // One from before this machine started is a leftover, perhaps of the kernel that it had then.
+    return { roots, isForeign: differs && statSync(file).mtimeMs > Date.now() - uptime() * 1000 };
   } catch {
-    return [];
+    return { roots: [] };
   }
 }

@@ -6,6 +6,7 @@ import {
   type FileRef,
   type FileResult,
   type JestEvent,
+  type ProofMessage,
   PROTOCOL_VERSION,
   WATCH_KEYS,
 } from './messages';
@@ -22,6 +23,8 @@ const path = v.pipe(text, v.regex(/^(\/|[a-zA-Z]:[\\/]|\\\\)[^\0]*$/, 'expected 
 const message = <const T extends string, E extends v.ObjectEntries>(type: T, entries: E) =>
   v.object({ type: v.literal(type), ...entries });
 
+const hexDigits = v.pipe(text, v.regex(/^[0-9a-f]{32,128}$/, 'expected 32 to 128 hex digits'));
+const proof = message('proof', { signature: hexDigits });
 const fileRef = { file: path, project: v.nullable(text) };
 const testRef = { titles: texts, nth: count };
 const frame = v.object({ file: text, line: count, column: count, name: v.optional(text) });
@@ -64,7 +67,8 @@ type Schemas<M extends { type: string }> = {
   [T in M['type']]: v.GenericSchema<unknown, Extract<M, { type: T }>>;
 };
 
-const EVENTS: Schemas<JestEvent> = {
+const EVENTS: Schemas<JestEvent | ProofMessage> = {
+  proof,
   hello: message('hello', {
     protocol: count,
     version: text,
@@ -74,6 +78,7 @@ const EVENTS: Schemas<JestEvent> = {
     jestVersion: text,
     watching: v.boolean(),
     owner: v.optional(text),
+    challenge: v.optional(hexDigits),
   }),
   status: message('status', {
     capabilities: texts,
@@ -151,8 +156,9 @@ const selectors = v.optional(
   ),
 );
 
-const CLIENT_MESSAGES: Schemas<ClientMessage> = {
-  hello: message('hello', { protocol: count, name: id }),
+const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
+  proof,
+  hello: message('hello', { protocol: count, name: id, challenge: v.optional(hexDigits) }),
   run: message('run', {
     id,
     files: v.optional(
@@ -187,7 +193,7 @@ export class BadMessage extends TetherError {
 }
 
 /** Returns undefined for an event from a later version, which a client is meant to ignore. */
-export function parseEvent(json: string): JestEvent | undefined {
+export function parseEvent(json: string): JestEvent | ProofMessage | undefined {
   const data = parseObject(json);
   if (data.type === 'hello') checkProtocol(data, { newer: 'this client', older: 'the jest-tether package' });
   return Object.hasOwn(EVENTS, data.type)
@@ -221,7 +227,7 @@ export function failureInPlaceOf(json: string, { message: cause }: Error): JestE
   return { ...event, error: { code: 'run-failed', message: reason } };
 }
 
-export function parseClientMessage(json: string): ClientMessage {
+export function parseClientMessage(json: string): ClientMessage | ProofMessage {
   const data = parseObject(json);
   if (isDeeperThan(data, LIMITS.commandDepth)) {
     throw new BadMessage(`A message may nest ${LIMITS.commandDepth} levels deep at most.`, idOf(data));

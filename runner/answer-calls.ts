@@ -1,13 +1,17 @@
 /** The child's end of pool/subprocess.ts, which workers and compilers share. */
 import { inspect } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
+import { loadAddonsFromCopies } from '../common/addon-copies';
 import type { FromChild, PlainError, ProcessOptions, ToChild } from './messages';
+import { reportChildren } from './reaper/report-children';
 
 /** How long a halted process waits to be killed. */
 const HALTED_MS = 5000;
 
 // Tests and tools look at process.argv, and a stock worker has no arguments.
 export const options = JSON.parse(process.argv.pop() ?? '') as ProcessOptions;
+if (options.needsReaper) reportChildren();
+if (options.addonCopies) loadAddonsFromCopies(options.addonCopies);
 
 // Bound now, because a test may replace them.
 const outputs = [process.stdout, process.stderr].map((stream) => ({

@@ -4,7 +4,7 @@
  */
 import inspector from 'node:inspector';
 import vm from 'node:vm';
-import { around } from './patch';
+import { around } from '../common/patch';
 
 type Importer = (...args: unknown[]) => never;
 type Options = vm.ScriptOptions & { parsingContext?: vm.Context; importModuleDynamically?: Importer };

@@ -7,7 +7,7 @@ import type Resolver from 'jest-resolve';
 import type Runtime from 'jest-runtime';
 import { isInNodeModules } from '../common/folders';
 import type { JestPackages, ScriptTransformer } from './jest-packages';
-import { around } from './patch';
+import { around } from '../common/patch';
 
 let cache: FrameworkCache | undefined;
 

@@ -4,7 +4,7 @@ import Module from 'node:module';
 import { join, sep } from 'node:path';
 import { isOurBundle } from '../common/bundles';
 import { ancestorsOf, isInNodeModules } from '../common/folders';
-import { around } from './patch';
+import { around } from '../common/patch';
 
 // Taken now, because the compiler wraps these to see what transformers read.
 const { statSync, readdirSync } = fs;

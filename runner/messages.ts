@@ -41,6 +41,10 @@ export interface ProcessOptions {
   warm: boolean;
   /** The worker runs nothing until a debugger has attached. */
   debug?: boolean;
+  /** On Windows: what the process starts must end with it. */
+  needsReaper?: boolean;
+  /** On Windows: the folder for copies of native addons. */
+  addonCopies?: string;
 }
 
 export interface WorkerCalls {

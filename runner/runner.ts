@@ -3,6 +3,8 @@ import type { Config } from '@jest/types';
 import type StockRunner from 'jest-runner';
 import type { TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
+import { addonCopiesFolder } from '../common/addon-copies';
+import { HAS_PROCESS_GROUPS } from '../common/process-tree';
 import { isAskedToRunInBand } from '../config/in-band';
 import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
@@ -33,7 +35,9 @@ const isDebugRun = () => currentSession()?.plan?.debug === true;
 
 function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   const warm = isWatching(config) && mayKeepWarm() && !debug;
-  const create = () => new Pool({ warm, debug, jestRunner: resolveFromJest('jest-runner') });
+  const needsReaper = !HAS_PROCESS_GROUPS && isWatching(config);
+  const options = { warm, debug, needsReaper, addonCopies: addonCopiesFolder() };
+  const create = () => new Pool({ ...options, jestRunner: resolveFromJest('jest-runner') });
   return warm ? (warmPool ??= create()) : create();
 }
 

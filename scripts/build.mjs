@@ -16,11 +16,13 @@ const BUNDLES = {
   agent: 'runner/agent/agent.ts',
   worker: 'runner/worker/main.ts',
   compiler: 'runner/compiler/main.ts',
+  reaper: 'runner/reaper/main.ts',
   'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
   cli: 'cli/main.ts',
   preload: 'config/preload.ts',
   supervisor: 'launch/supervisor.ts',
+  'run-command': 'launch/run-command.ts',
 };
 
 /** The classes that Jest loads. They share one bundle, and so one session. */

@@ -3,6 +3,7 @@ import type { WebSocket } from 'ws';
 import { Endpoint } from '../protocol/endpoint';
 import { LIMITS } from '../protocol/limits';
 import type { Command, JestEvent, Reply } from '../protocol/messages';
+import { type Proof, secretFile } from '../protocol/proof';
 import { messageOf } from '../protocol/tether-error';
 import { BadMessage, parseClientMessage } from '../protocol/validation';
 import { guarded, warn } from './guard';
@@ -19,6 +20,7 @@ export interface HubOptions {
 interface Client {
   socket: WebSocket;
   stream: Socket;
+  proof: Proof;
   /** Known once it has said hello. */
   name?: string;
   /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
@@ -26,6 +28,16 @@ interface Client {
   /** The ids of its unanswered `debug` runs. Once the client is gone, they would wait for a debugger for ever. */
   debugRuns: Set<string>;
 }
+
+const proofRemedy = () =>
+  `Update the extension or the client, and run it as the same user as Jest, so that it can read ${secretFile()}.`;
+
+const unproved = (id: string) =>
+  new BadMessage(
+    `On Windows, only a client that has proved to be yours may debug. ${proofRemedy()}`,
+    id,
+    'unproved',
+  );
 
 /** Jest's connections to its clients. */
 export class Hub {
@@ -40,7 +52,8 @@ export class Hub {
     this.#endpoint = new Endpoint({
       role: 'jest',
       roots: [options.rootDir],
-      onPeer: (peer, stream) => this.#adopt(peer, stream),
+      onPeer: (peer, stream, proof) => this.#adopt(peer, stream, proof),
+      onUnreachable: ({ message }) => warn(message),
     });
     void this.#open();
   }
@@ -62,6 +75,8 @@ export class Hub {
     if (this.#clients.size === 0) return;
     const json = JSON.stringify(event);
     for (const client of this.#clients) {
+      // Whoever has the debugger's address can run code as the user.
+      if (event.type === 'debugger' && !client.proof.isPeerProved) continue;
       if (event.type === 'run-start') client.coverageBytes = 0;
       // The next test's start follows at once, and one write for both halves what a run pays for streaming.
       if (event.type === 'test-result' && !client.stream.writableCorked) {
@@ -112,8 +127,8 @@ export class Hub {
     this.#onProgress?.();
   }
 
-  #adopt(socket: WebSocket, stream: Socket): void {
-    const client: Client = { socket, stream, coverageBytes: 0, debugRuns: new Set() };
+  #adopt(socket: WebSocket, stream: Socket, proof: Proof): void {
+    const client: Client = { socket, stream, proof, coverageBytes: 0, debugRuns: new Set() };
     this.#clients.add(client);
     socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
     socket.on('close', () => {
@@ -123,9 +138,12 @@ export class Hub {
       this.#onProgress?.();
     });
     // The initial state has a known end, so it may exceed the limit on unread data.
-    guarded(() =>
-      this.#options.initialState().forEach((event) => socket.send(JSON.stringify(event), this.#written)),
-    );
+    guarded(() => {
+      for (const event of this.#options.initialState()) {
+        const sent = event.type === 'hello' ? { ...event, challenge: proof.challenge } : event;
+        socket.send(JSON.stringify(sent), this.#written);
+      }
+    });
   }
 
   #receive(client: Client, json: string): void {
@@ -135,9 +153,20 @@ export class Hub {
     };
     try {
       const message = parseClientMessage(json);
-      if (message.type === 'run' && message.debug) client.debugRuns.add(message.id);
-      if (message.type === 'hello') client.name = message.name;
-      else this.#options.onCommand(message, (outcome) => reply(message.id, outcome));
+      if (message.type === 'hello') {
+        client.name = message.name;
+        const answer = client.proof.answer(message.challenge);
+        if (answer) this.#send(client, JSON.stringify(answer));
+      } else if (message.type === 'proof') {
+        if (!client.proof.check(message))
+          throw new BadMessage(`The proof is wrong. ${proofRemedy()}`, null, 'unsupported');
+      } else {
+        if (message.type === 'run' && message.debug) {
+          if (!client.proof.isPeerProved) throw unproved(message.id);
+          client.debugRuns.add(message.id);
+        }
+        this.#options.onCommand(message, (outcome) => reply(message.id, outcome));
+      }
     } catch (error) {
       if (!(error instanceof BadMessage)) throw error;
       reply(error.id, { error: { code: error.code, message: error.message } });

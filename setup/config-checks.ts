@@ -2,10 +2,11 @@
 import { existsSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { defaultConfigsIn, type JestConfig } from '../project/configs';
-import { flagValue, jestCallsIn } from '../project/jest-call';
+import { flagValue, testCallIn } from '../project/jest-call';
 import { readText } from '../project/package-json';
 import { note, ok, problem, type Finding } from './finding';
 import { isPart, isStockRunner, PARTS, type Options } from './parts';
+import { hasTests } from './project-configs';
 import type { ResolvedConfig, ResolvedProject } from './resolve-config';
 
 const GLOBAL_PARTS = {
@@ -17,10 +18,11 @@ export function checkParts(
   config: JestConfig,
   { globalConfig, configs, version }: ResolvedConfig,
 ): Finding[] {
+  const withTests = configs.length > 1 ? configs.filter(hasTests) : configs;
   return [
     checkGlobalPart(globalConfig, 'reporters', config),
     checkGlobalPart(globalConfig, 'watchPlugins', config),
-    ...(parseInt(version) < 29 ? [] : configs.map((project) => checkRunner(project, config, globalConfig))),
+    ...(parseInt(version) < 29 ? [] : withTests.map((project) => checkRunner(project, config, globalConfig))),
   ];
 }
 
@@ -32,7 +34,7 @@ function checkGlobalPart(
   const { part, loss } = GLOBAL_PARTS[key];
   const lists = (entries: unknown[] | undefined) => entries?.some((entry) => isPart(entry, part));
   if (lists(options[key])) return ok(`${part} is in \`${key}\`.`);
-  const call = jestCallsIn(folder).get('test');
+  const call = testCallIn(folder);
   if (call && flagValue(call, `--${key}`) !== undefined) {
     return problem(
       `The test script's --${key} replaces the list in the config.`,
@@ -71,6 +73,6 @@ function checkRunner(project: ResolvedProject, config: JestConfig, { projects }:
     );
   }
   if (!isStockRunner(project.runner)) return note(`${subject} has a runner of its own, ${loss}.`);
-  const remedy = `Set \`runner: '${PARTS.runner}'\` in its config.`;
+  const remedy = `Run \`jest-tether init\`, or give it \`runner: '${PARTS.runner}'\` yourself.`;
   return note(`${subject} does not use ${PARTS.runner}, ${loss}.`, remedy);
 }

@@ -24,7 +24,11 @@ import { PARTS } from './parts';
 import { resolveConfig, type ResolvedConfig } from './resolve-config';
 import { testStepFor, type TestStep } from './test-step';
 
-export async function diagnose(start: string): Promise<Finding[]> {
+/** `checkEditor` says what an editor would start in the project's folder. */
+export async function diagnose(
+  start: string,
+  checkEditor: (folder: string) => Promise<Finding[]>,
+): Promise<Finding[]> {
   let config: JestConfig;
   try {
     config = configFor(start);
@@ -35,6 +39,7 @@ export async function diagnose(start: string): Promise<Finding[]> {
   return [
     checkPackage(config.folder),
     ...(await checkJest(config)),
+    ...(await checkEditor(config.folder)),
     ...checkSurroundings(config.folder),
     ...(await checkProcesses(config.folder)),
   ];

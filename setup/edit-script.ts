@@ -57,7 +57,7 @@ export function holdsOnlyParts(text: string, fileName: string): boolean {
   });
 }
 
-function parseConfig(text: string, fileName: string): File {
+export function parseConfig(text: string, fileName: string): File {
   try {
     return parse(text, {
       sourceType: 'unambiguous',
@@ -75,7 +75,7 @@ interface Style {
   lineEnd: string;
 }
 
-function styleOf(text: string, file: File, nodes: Node[]): Style {
+export function styleOf(text: string, file: File, nodes: Node[]): Style {
   const string = nodes.find((node) => node.type === 'StringLiteral');
   return {
     quote: (string && text[startOf(string)]) ?? "'",
@@ -176,4 +176,4 @@ const isUsedLater = (value: Node, nodes: Node[]): boolean =>
 
 const isNamed = (node: Node, name: string): boolean => node.type === 'Identifier' && node.name === name;
 
-const descendantsOf = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(descendantsOf)];
+export const descendantsOf = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(descendantsOf)];

@@ -3,7 +3,6 @@
  * stays only if the project's own test script then resolves the same config as before, plus our parts.
  */
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
-import { realpathSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { isInNodeModules } from '../common/folders';
@@ -11,19 +10,22 @@ import { configFor, defaultConfigsIn, type JestConfig } from '../project/configs
 import { isInstalled } from '../project/package-json';
 import { installCommand } from '../project/package-manager';
 import { CannotEdit } from '../project/text-file';
-import { isWithin } from '../protocol/paths';
+import { isWithin, realPath } from '../protocol/paths';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { changedOptions, hasAnyPart } from './compare-configs';
 import { editFor, linesToAdd, type ConfigEdit } from './config-edit';
+import { runnerEdits } from './project-configs';
 import { resolveConfig, type ResolvedConfig } from './resolve-config';
 import { testStepFor, type TestStep } from './test-step';
 import { wrapperAdvice } from './wrapper-advice';
-import { editedSince, undoEdit, writeEdit } from './write-edit';
+import { editedSince, writeEdits } from './write-edit';
 
 export interface InitChange extends ConfigEdit {
   kind: 'change';
   config: JestConfig;
-  /** From `before` to `after`, in the unified format. */
+  /** For the configs of its `projects`. With these, `before` may equal `after`. */
+  projectEdits: ConfigEdit[];
+  /** Of all the edits, in the unified format. */
   diff: string;
   /** What the test script resolves before the change. Absent while the package is not installed. */
   baseline?: { step: TestStep; resolved: ResolvedConfig };
@@ -47,9 +49,16 @@ export async function planInit(target: string | JestConfig): Promise<InitPlan> {
     : installCommand('jest-tether', folder);
   try {
     const edit = await editFor(file);
-    if (edit.before === edit.after) return { kind: 'nothing-to-do', file, install };
+    if (edit.before === edit.after && (install || !edit.after.includes('projects')))
+      return { kind: 'nothing-to-do', file, install };
     checkBelongsToProject(config);
-    const change: InitChange = { kind: 'change', ...edit, config, diff: diffOf(edit, folder) };
+    const change: InitChange = {
+      kind: 'change',
+      ...edit,
+      config,
+      projectEdits: [],
+      diff: diffOf(edit, folder),
+    };
     return install ? { ...change, install } : await withBaseline(change);
   } catch (error) {
     if (!(error instanceof CannotEdit)) throw error;
@@ -61,13 +70,13 @@ export async function planInit(target: string | JestConfig): Promise<InitPlan> {
 }
 
 function checkBelongsToProject({ file, folder }: JestConfig): void {
-  const real = realpathSync(file);
-  if (isInNodeModules(real) && !isInNodeModules(realpathSync(folder))) {
+  const real = realPath(file);
+  if (isInNodeModules(real) && !isInNodeModules(realPath(folder))) {
     const advice = `Make a config of your own that loads it. ${linesToAdd('jest.config.cjs')}`;
     throw new CannotEdit('it belongs to an installed package', advice);
   }
   // The diff names the link, so the user would not see that a file of other projects is changed.
-  if (isWithin(folder, file) && !isWithin(realpathSync(folder), real)) {
+  if (isWithin(folder, file) && !isWithin(realPath(folder), real)) {
     throw new CannotEdit(`it is a link to ${real}, outside the project`);
   }
 }
@@ -89,13 +98,26 @@ async function withBaseline(change: InitChange): Promise<InitPlan> {
     const advice = `${messageOf(error)}\nMend that and run init again, or make the change yourself. ${byHand}`;
     throw new CannotEdit(`\`${step.text}\` does not get as far as reading a Jest config`, advice);
   });
-  if (!isNew || !resolved.configFlag) return { ...change, baseline: { step, resolved } };
+  if (!isNew || !resolved.configFlag) {
+    const planned = {
+      ...change,
+      projectEdits: runnerEdits(resolved, change.file, config.folder),
+      baseline: { step, resolved },
+    };
+    const diff = editsOf(planned)
+      .map((edit) => diffOf(edit, config.folder))
+      .join('');
+    return diff ? { ...planned, diff } : { kind: 'nothing-to-do', file: change.file };
+  }
   if (hasAnyPart(resolved)) return { kind: 'nothing-to-do', file: resolved.configFlag.file ?? config.file };
   throw new CannotEdit(
     `\`${step.text}\` gives Jest a config of its own`,
     wrapperAdvice(resolved, config.folder),
   );
 }
+
+export const editsOf = (change: InitChange): ConfigEdit[] =>
+  [change, ...change.projectEdits].filter(({ before, after }) => before !== after);
 
 /** Makes the change, and takes it back if the tests' config is not otherwise as before. */
 export async function applyInit(change: InitChange): Promise<void> {
@@ -107,8 +129,7 @@ export async function applyInit(change: InitChange): Promise<void> {
   // The script may have been edited while the user was reading the diff.
   if (!isDeepStrictEqual(await testStepFor(config), baseline.step)) throw editedSince(file);
 
-  writeEdit(change);
-  const undo = () => undoEdit(change);
+  const undo = writeEdits(editsOf(change));
   process.once('exit', undo);
   const harm = await harmOf(change, baseline.resolved).finally(() => process.off('exit', undo));
   if (!harm) return;

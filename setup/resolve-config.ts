@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { NO_SIDE_EFFECTS, stepCommand } from '../project/script-command';
-import { inShell, scriptShell } from '../project/shell';
+import { inShell } from '../project/shell';
 import type { Options } from './parts';
 import { probeSource } from './probe';
 import { causeOfFailure, lastJsonIn, runToEnd } from './run-program';
@@ -14,6 +14,10 @@ export interface ResolvedProject {
   displayName?: { name: string };
   runner: string;
   testRunner: string;
+  roots: string[];
+  testMatch: string[];
+  testRegex: string[];
+  testPathIgnorePatterns: string[];
 }
 
 export interface ResolvedConfig {
@@ -52,7 +56,7 @@ export async function resolveConfig(
       npm_config_yes: 'false',
       ...pretence?.env,
     };
-    const run = (text: string) => runToEnd(inShell(scriptShell(), text), cwd, env);
+    const run = (text: string) => runToEnd(inShell(command.shell, text, cwd), cwd, env);
 
     // The flag stops Jest where a wrapper replaces NODE_OPTIONS, and the probe where it drops or refuses flags.
     let ended = await run(`${command.text} --showConfig`);

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { stripVTControlCharacters } from 'node:util';
-import { endWithThisProcess, HAS_PROCESS_GROUPS, killTree, signalGroup } from '../common/process-tree';
+import { endWithThisProcess, HAS_PROCESS_GROUPS, signalGroup, withKillTree } from '../common/process-tree';
 import type { Invocation } from '../project/shell';
 
 const TIME_LIMIT_MS = 60_000;
@@ -21,14 +21,16 @@ export async function runToEnd(
   cwd: string,
   env: NodeJS.ProcessEnv,
 ): Promise<Ended> {
-  const child = spawn(file, args, {
-    ...options,
-    cwd,
-    env,
-    stdio: ['ignore', 'pipe', 'pipe'],
-    detached: HAS_PROCESS_GROUPS,
-    windowsHide: true,
-  });
+  const [child, killTree] = withKillTree(() =>
+    spawn(file, args, {
+      ...options,
+      cwd,
+      env,
+      stdio: ['ignore', 'pipe', 'pipe'],
+      detached: HAS_PROCESS_GROUPS,
+      windowsHide: true,
+    }),
+  );
   const releaseGuard = endWithThisProcess(child.pid);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
@@ -43,7 +45,7 @@ export async function runToEnd(
     return { code: child.exitCode, ...output };
   } catch (error) {
     if (!limit.aborted || !child.pid) throw error;
-    await killTree(child.pid);
+    await killTree();
     throw new Error('It had not finished after a minute.', { cause: error });
   } finally {
     releaseGuard();

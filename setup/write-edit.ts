@@ -2,6 +2,7 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { defaultConfigsIn } from '../project/configs';
+import { orderBy } from '../project/order-by';
 import { readBytes, replaceTextFile } from '../project/text-file';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import type { ConfigEdit } from './config-edit';
@@ -12,7 +13,24 @@ export const editedSince = (file: string) =>
 const holds = ({ file, encoding }: ConfigEdit, text: string) =>
   existsSync(file) && readBytes(file).equals(Buffer.from(text, encoding));
 
-export function writeEdit(edit: ConfigEdit): void {
+/** Writes all or none, and returns the function that takes them back. */
+export function writeEdits(edits: ConfigEdit[]): () => void {
+  const written: ConfigEdit[] = [];
+  // A file that the user has edited meanwhile must not keep the others from being restored.
+  const undo = () => written.toSorted(orderBy((edit) => !holds(edit, edit.after))).forEach(undoEdit);
+  try {
+    for (const edit of edits) {
+      writeEdit(edit);
+      written.push(edit);
+    }
+  } catch (error) {
+    undo();
+    throw error;
+  }
+  return undo;
+}
+
+function writeEdit(edit: ConfigEdit): void {
   const { file, before, after, encoding } = edit;
   // Jest refuses to start with two configs, so a new one needs every other name to be free too.
   const isAsPlanned =
@@ -28,7 +46,7 @@ export function writeEdit(edit: ConfigEdit): void {
   }
 }
 
-export function undoEdit(edit: ConfigEdit): void {
+function undoEdit(edit: ConfigEdit): void {
   const { file, before, after, encoding } = edit;
   if (!holds(edit, after)) {
     throw new TetherError(

@@ -29,7 +29,19 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispa
   session.onCommand = (command, answer) => dispatcher.command(command, answer);
 
   const folderMoves = new FolderMoves(watchedFiles);
-  const publishFiles = () => changes.publishFiles() && folderMoves.follow();
+  const publishFiles = () => {
+    // A glob in `projects` may match folders with no tests, whose runner is then of no concern.
+    const withTests = watchedFiles.projects.filter(({ testPaths }) => testPaths.length > 0);
+    const counted = withTests.length > 0 ? withTests : watchedFiles.projects;
+    session.updateStatus({
+      capabilities: capabilitiesOf(
+        counted.map((each) => each.config),
+        config,
+      ),
+      mode: controls.mode,
+    });
+    if (changes.publishFiles()) folderMoves.follow();
+  };
 
   // Jest lists the test files right after each change, and only with that list can we tell which ones it affects.
   const unlisted: (() => void)[] = [];
@@ -63,7 +75,6 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispa
   );
   session.on('reporting', () => configWatch.addLoadedModules());
   hooks.onTestRunComplete(() => guarded(() => configWatch.addLoadedModules()));
-  session.updateStatus({ capabilities: capabilitiesOf(projects, config), mode: controls.mode });
   publishFiles();
   watchedFiles
     .start()

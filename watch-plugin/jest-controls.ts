@@ -18,6 +18,8 @@ type AnyVersion = Omit<Config.GlobalConfig, 'testPathPatterns'> & {
 export interface OneOff {
   /** Absent: all of them. */
   paths?: string[];
+  /** The watcher's own patterns say which files those are. */
+  keepsPathFilter: boolean;
   /** Fields of the global config that differ in this run. */
   changes: Partial<Config.GlobalConfig>;
 }
@@ -77,7 +79,9 @@ export class JestControls {
 
   /** The same changes as Jest makes for the key, but they also work while a prompt has the keyboard. */
   pressWatchKey(key: WatchKey): void {
-    const noFilters = { testNamePattern: '', testPathPattern: '', testPathPatterns: [] };
+    const noFilters = this.#session.runsOnlyOnCommand
+      ? {}
+      : { testNamePattern: '', testPathPattern: '', testPathPatterns: [] };
     const changes = {
       a: { mode: 'watchAll', ...noFilters },
       o: { mode: 'watch', ...noFilters },
@@ -90,22 +94,25 @@ export class JestControls {
   }
 
   /** Starts a run and leaves the watcher's config as it was. Returns false if Jest was busy after all. */
-  startOneOff({ paths, changes }: OneOff): boolean {
+  startOneOff({ paths, keepsPathFilter, changes }: OneOff): boolean {
     const { startRun } = this.#session;
-    if (!startRun) return this.#startAndRestore(changes);
+    if (!startRun) return this.#startAndRestore(changes, keepsPathFilter);
     const { testPathPatterns } = this.#config as AnyVersion;
     const Patterns = testPathPatterns?.constructor as (new (patterns: string[]) => unknown) | undefined;
+    const pathFilter = {
+      ...(Patterns ? { testPathPatterns: new Patterns([]) } : { testPathPattern: '' }),
+      findRelatedTests: false,
+      runTestsByPath: paths !== undefined,
+      nonFlagArgs: paths ?? [],
+    };
     let accepted = false;
     startRun({
       ...this.#config,
-      ...(Patterns ? { testPathPatterns: new Patterns([]) } : { testPathPattern: '' }),
+      ...(!keepsPathFilter && pathFilter),
       watch: false,
       watchAll: true,
       onlyFailures: false,
-      findRelatedTests: false,
       shard: undefined,
-      runTestsByPath: paths !== undefined,
-      nonFlagArgs: paths ?? [],
       ...changes,
       // Jest gives no sign of whether it starts the run, but reads this field at once if it does.
       get onlyChanged() {
@@ -124,14 +131,14 @@ export class JestControls {
   }
 
   /** For Jest 27. The second call starts nothing, since the first one's run is under way. */
-  #startAndRestore(changes: Partial<Config.GlobalConfig>): boolean {
+  #startAndRestore(changes: Partial<Config.GlobalConfig>, keepsPathFilter: boolean): boolean {
     const { files, onlyFailures, pathPattern, namePattern } = this.mode;
     const { collectCoverage } = this.#config;
     const testNamePattern = changes.testNamePattern ?? '';
     this.#updateConfigAndRun({
       mode: 'watchAll',
       onlyFailures: false,
-      testPathPattern: '',
+      testPathPattern: keepsPathFilter ? pathPattern : '',
       ...changes,
       testNamePattern,
     });

@@ -3,6 +3,7 @@ import type { Config } from '@jest/types';
 import { existsSync } from 'node:fs';
 import type { FileRef, FileSelection, RunRequest } from '../protocol/messages';
 import { nameFilter } from '../protocol/name-filter';
+import { spelledAsOnDisk } from '../protocol/paths';
 import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
@@ -14,7 +15,10 @@ import type { OneOff } from './jest-controls';
 /** The request with `related` worked into `files`. */
 export function resolveRequest({ related, ...request }: RunRequest, changes: ChangeTracker): RunRequest {
   if (!request.files && !related) return request;
-  const asked: FileSelection[] = [...(request.files ?? []), ...changes.relatedTo(related ?? [])];
+  const asked: FileSelection[] = [
+    ...(request.files ?? []).map((each) => ({ ...each, file: spelledAsOnDisk(each.file) })),
+    ...changes.relatedTo(related?.map(spelledAsOnDisk) ?? []),
+  ];
   const files = asked.filter(({ file, include }) => include?.length !== 0 && existsSync(file));
   if (files.length > 0) return { ...request, files };
   const cause = related
@@ -49,9 +53,13 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
   const candidates = projects.length > 0 ? projects : all;
   const isExact =
     plan.snapshots !== undefined || candidates.every((project) => usesOurRunner(project.config));
+  // The filters of an editor's own watcher are those of the project's script, and hold wherever no test was chosen.
+  const keepsNameFilter =
+    session.runsOnlyOnCommand && !plan.files?.some(({ include, exclude }) => include ?? exclude);
+  const chosenNames = plan.files && !isExact ? nameFilter(plan.files, knownTests) : undefined;
   const changes: Partial<Config.GlobalConfig> & CarriesPlan = {
     tetherPlan: session.projectNames.withIds(plan),
-    testNamePattern: plan.files && !isExact ? nameFilter(plan.files, knownTests) : undefined,
+    testNamePattern: keepsNameFilter ? config.testNamePattern : chosenNames,
     collectCoverage: plan.coverage ?? false,
     // An editor's own watcher writes nothing into the project.
     ...(session.runsOnlyOnCommand && { coverageReporters: ['none'] }),
@@ -59,7 +67,8 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
     updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,
   };
-  return { paths: plan.files && [...new Set(plan.files.map(({ file }) => file))], changes };
+  const paths = plan.files && [...new Set(plan.files.map(({ file }) => file))];
+  return { paths, keepsPathFilter: session.runsOnlyOnCommand && !paths, changes };
 }
 
 function refuseUnlessWritable(projects: Config.ProjectConfig[]): void {

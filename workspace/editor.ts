@@ -8,7 +8,7 @@ import type { Progress } from './tree/redraw-queue';
 import type { Target } from './tree/targets';
 
 /** Something that the user can do about a warning. The editor offers each as a button. */
-export type Remedy = 'set-up' | 'show-output' | 'switch-off';
+export type Remedy = 'set-up' | 'show-output' | 'switch-off' | 'run-pretest';
 
 /** All texts are plain, and may hold the user's own words. */
 export interface Messages {

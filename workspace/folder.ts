@@ -21,6 +21,7 @@ import type { Parse } from './tree/parser';
 import { refOf, type Target } from './tree/targets';
 import { TestTree } from './tree/test-tree';
 import { Notices } from './watchers/notices';
+import { Pretest } from './watchers/pretest';
 import { Starter } from './watchers/starter';
 import { Watchers } from './watchers/watchers';
 import type { WorkQueue } from './work-queue';
@@ -52,6 +53,7 @@ export class Folder {
   readonly notices: Notices;
   readonly starter: Starter;
   readonly watchers: Watchers;
+  readonly pretest: Pretest;
   readonly tracker: RunTracker;
   readonly runs: Runs;
   readonly coverage: Coverage;
@@ -91,6 +93,7 @@ export class Folder {
       tracker.onEvent(event, jest);
       this.coverage.onEvent(event, jest);
       this.obsolete.onEvent(event, jest);
+      this.pretest.onEvent(event, jest);
       logEvent(messages, event, jest);
       if (['synced', 'status', 'files', 'run-start', 'run-end'].includes(event.type)) onChange();
     });
@@ -106,6 +109,7 @@ export class Folder {
     const watchers = (this.watchers = new Watchers({ ...services, pool, starter, notices }));
 
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
+    this.pretest = new Pretest({ ...services, pool, runs });
     this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers });
     this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });
     const snapshots = (this.snapshots = new Snapshots({ ...services, tree, runs }));

@@ -3,6 +3,7 @@ import type { JestProcess } from '../client/jest-process';
 import type { ManagedWatcher } from '../launch/managed-watcher';
 import type { RunMode } from '../launch/setup-settings';
 import type { Folder } from './folder';
+import { counted } from './text';
 import type { TestFile } from './tree/marks';
 
 export const RUN_MODE_NAMES: Record<RunMode, [label: string, description: string]> = {
@@ -78,13 +79,15 @@ function noteOnProcess({ info, status }: JestProcess): Note {
     ...(namePattern ? [`name pattern /${namePattern}/`] : []),
   ];
   const mode = files && !info.owner ? [`watching ${files} files`, ...filters] : filters;
-  return { word: filters.length > 0 ? 'filtered' : undefined, detail: [name, ...mode].join(', ') };
+  // The patterns of the editor's own Jest are its script's, so they leave out nothing that `npm test` runs.
+  const isFiltered = info.owner ? onlyFailures : filters.length > 0;
+  return { word: isFiltered ? 'filtered' : undefined, detail: [name, ...mode].join(', ') };
 }
 
 function notesOnManaged({ pool, namesJest, notices: { settingsError } }: Folder): Note[] {
   if (settingsError) return [{ word: 'check settings', detail: settingsError, isWarning: true }];
   const unreadable = namesJest || pool.watchers.length > 0 ? pool.unreadable : [];
-  const notes = [
+  const notes: Note[] = [
     ...unreadable.map(({ message }) => ({
       word: 'cannot read a file',
       detail: message,
@@ -92,6 +95,11 @@ function notesOnManaged({ pool, namesJest, notices: { settingsError } }: Folder)
     })),
     ...pool.watchers.flatMap(notesOnWatcher),
   ];
+  const others = pool.watchers.filter(({ setup, projects }) => setup.isFurther && !projects);
+  if (notes.length > 0 && others.length > 0)
+    notes.push({
+      detail: `${counted(others.length, 'further config')} not started: see Choose Config in the menu`,
+    });
   if (notes.length > 0 || pool.watchers.length === 0 || pool.terminalWatchers.length > 0) return notes;
   return [{ detail: pool.paused ? 'Jest is stopped' : 'Jest starts when it is needed' }];
 }

@@ -8,6 +8,7 @@ import {
   workspace,
   type Memento,
 } from 'vscode';
+import { plainCall } from '../../launch/command';
 import { RUN_MODES } from '../../launch/setup-settings';
 import { TetherError } from '../../protocol/tether-error';
 import { RUN_MODE_NAMES } from '../../workspace/status';
@@ -29,6 +30,16 @@ export function registerWatcherCommands(folders: Folders): Disposable {
     command('startJest', () => Promise.all(withJest().map(({ folder }) => folder.watchers.start()))),
     command('restartJest', () => Promise.all(withJest().map(({ folder }) => folder.watchers.restart()))),
     command('stopJest', () => Promise.all(folders.all.map(({ folder }) => folder.watchers.stop()))),
+    command('runPretest', (uri) => {
+      const asked = withJest().filter(
+        ({ folder }) => !(uri instanceof Uri) || folder.scope.root === uri.fsPath,
+      );
+      const having = asked.filter(({ folder }) => folder.pretest.watchers.length > 0);
+      return Promise.all(
+        (having.length > 0 ? having : asked.slice(0, 1)).map(({ folder }) => folder.pretest.run()),
+      );
+    }),
+    command('chooseConfig', () => chooseConfig(withJest())),
     command('chooseRunMode', async (uri) => {
       const items = withJest()
         .filter(({ folder }) => !(uri instanceof Uri) || folder.scope.root === uri.fsPath)
@@ -37,6 +48,21 @@ export function registerWatcherCommands(folders: Folders): Disposable {
       if (chosen) await chooseRunMode(chosen.open);
     }),
   );
+}
+
+async function chooseConfig(folders: OpenFolder[]): Promise<void> {
+  const items = folders.flatMap(({ folder }) =>
+    folder.pool.watchers.map((watcher) => ({
+      label: asLabel(watcher.setup.name),
+      description: watcher.state === 'stopped' ? undefined : watcher.state,
+      detail: asLabel(
+        watcher.setup.settings.command ?? (watcher.setup.call ?? plainCall(watcher.setup)).text,
+      ),
+      choose: () => folder.watchers.choose(watcher),
+    })),
+  );
+  const placeHolder = 'It starts, and runs the files that it shares with others';
+  await (await window.showQuickPick(items, { title: 'Jest config', placeHolder }))?.choose();
 }
 
 async function chooseRunMode({ workspaceFolder, folder }: OpenFolder): Promise<void> {

@@ -20,7 +20,7 @@ export interface Subject {
 const askCommand = ({ name, command }: SetupEntry) =>
   ask(
     name ?? 'Command',
-    'The command that starts Jest. It must accept more flags.',
+    'The command that starts Jest. It runs as you write it.',
     command,
     'Enter a command, such as: npm test --',
   );

@@ -1,6 +1,6 @@
 import type { Circus } from '@jest/types';
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { around } from '../patch';
+import { around } from '../../common/patch';
 import type { AssertionProgress } from './snapshots/failures';
 import type { SnapshotState } from './snapshots/state';
 

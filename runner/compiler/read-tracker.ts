@@ -9,7 +9,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isInNodeModules } from '../../common/folders';
 import type { Aspect, Inputs } from '../inputs';
-import { around } from '../patch';
+import { around } from '../../common/patch';
 
 /** Streams go through `open`. */
 const READS: Record<string, Aspect> = {

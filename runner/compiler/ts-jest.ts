@@ -6,7 +6,7 @@
 import { basename, join, normalize, sep } from 'node:path';
 import { isInNodeModules } from '../../common/folders';
 import { listFolder, type Change, type Inputs } from '../inputs';
-import { around } from '../patch';
+import { around } from '../../common/patch';
 
 type ReadFile = (path: string) => string | undefined;
 

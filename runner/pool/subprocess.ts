@@ -2,7 +2,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
-import { endWithThisProcess, HAS_PROCESS_GROUPS, killTree, signalGroup } from '../../common/process-tree';
+import { endWithThisProcess, HAS_PROCESS_GROUPS, killGroups, signalGroup } from '../../common/process-tree';
 import { CHANNEL_FD } from '../frames';
 import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
 import { nextTurn, within } from './waiting';
@@ -151,7 +151,9 @@ export class Subprocess<Calls> {
       await within(HALT_MS, halted);
     }
     const { pid, exitCode, signalCode } = this.#child;
-    if (pid !== undefined && exitCode === null && signalCode === null) await killTree(pid);
+    // On Windows its reaper ends what it has started, so a cancel need not wait for a list of processes.
+    if (!HAS_PROCESS_GROUPS) this.#child.kill('SIGKILL');
+    else if (pid !== undefined && exitCode === null && signalCode === null) await killGroups(pid);
     await this.exited;
   }
 

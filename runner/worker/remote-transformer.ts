@@ -12,7 +12,7 @@ import {
   type RecentTransform,
   transformKey,
 } from '../messages';
-import { around } from '../patch';
+import { around } from '../../common/patch';
 import { nextFrame, tell } from './channel';
 
 const COMPILER = join(__dirname, 'compiler.cjs');

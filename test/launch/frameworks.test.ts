@@ -1,4 +1,4 @@
-/** The set-ups that start Jest in a way of their own. `npm run matrix` tries all ten, through the editor. */
+/** The set-ups that start Jest in a way of their own. `npm run matrix` tries all, through the editor. */
 import { expectRunsAsItIs } from './expect-runs';
 
 // The second column names the folder of test/installs, so that it is installed before the tests start.

@@ -1,5 +1,5 @@
 import { buildSync } from 'esbuild';
-import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { processTable, withDescendants } from '../../common/process-table';
 import { repoRoot } from '../support/install';
@@ -226,18 +226,6 @@ test('Node is found on the PATH of the interactive shell, or the error says wher
   await editor.configure({ command: 'mine', shell: { path: '/bin/bash', args: ['-l'] } });
   await editor.run();
   expect(project.takeRan()).toEqual(['a', 'a']);
-});
-
-test('a wrapper that replaces NODE_OPTIONS still gives a watcher that runs only on command', async () => {
-  const project = stockProject(30, {
-    'run tests.sh': '#!/bin/sh\nNODE_OPTIONS= exec jest "$@"\n',
-    'a.test.js': noting('a'),
-    'b.test.js': noting('b'),
-  });
-  chmodSync(project.path('run tests.sh'), 0o755);
-  const editor = await editorSide(project, { settings: { command: '"./run tests.sh"', shell: '/bin/bash' } });
-  await editor.run('b.test.js');
-  expect(project.takeRan()).toEqual(['b']);
 });
 
 test('a start that fails says why', async () => {

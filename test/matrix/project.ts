@@ -4,7 +4,7 @@ import { delimiter, join } from 'node:path';
 import { onTestEnd } from '../support/cleanup';
 import { cacheRoot, install, npm, repoRoot } from '../support/install';
 import { Project } from '../support/project';
-import type { MatrixSetup } from './setups';
+import type { MatrixSetup } from './parts';
 
 function installWith(manager: string, project: Project): void {
   const bin = join(install('package-managers'), 'node_modules', '.bin');

@@ -9,7 +9,8 @@ import { install } from '../support/install';
 import type { Project } from '../support/project';
 import { until } from '../support/until';
 import { matrixProject } from './project';
-import { SETUPS, type MatrixSetup } from './setups';
+import type { MatrixSetup } from './parts';
+import { SETUPS } from './setups';
 
 const PATIENCE_MS = 90_000;
 

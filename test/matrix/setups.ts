@@ -1,46 +1,9 @@
-/** Ten small projects, each laid out as its tool's own starter does it. */
-
-export interface MatrixSetup {
-  name: string;
-  /** A folder of test/installs, or the package manager that installs the project's own package.json files. */
-  install: string;
-  /** The package whose version the table shows. */
-  tool?: string;
-  files: Record<string, string | object>;
-  /** Each has a test `passes` and a test `fails`. */
-  testFiles: string[];
-}
+/** Small projects, each laid out as its tool's own starter does it. */
+import { commonJs, compilerOptions, tests, typeScript, type MatrixSetup } from './parts';
+import { WITH_OWN_COMMAND } from './wrapped-setups';
 
 /** The lock files of pnpm and Yarn in test/installs/package-managers follow this. */
 const JEST = '30.5.2';
-
-/** `actual` must be 3. */
-const tests = (header: string, actual: string) => `${header}
-
-test('passes', async () => {
-  expect(${actual}).toBe(3);
-});
-
-test('fails', async () => {
-  expect(${actual}).toBe(4);
-});
-`;
-
-const commonJs = (folder: string) => ({
-  [`${folder}/sum.js`]: 'exports.sum = (a, b) => a + b;\n',
-  [`${folder}/sum.test.js`]: tests("const { sum } = require('./sum');", 'sum(1, 2)'),
-});
-const typeScript = (folder: string) => ({
-  [`${folder}/sum.ts`]: 'export const sum = (a: number, b: number): number => a + b;\n',
-  [`${folder}/sum.test.ts`]: tests("import { sum } from './sum';", 'sum(1, 2)'),
-});
-const compilerOptions = {
-  target: 'es2022',
-  module: 'commonjs',
-  strict: true,
-  esModuleInterop: true,
-  skipLibCheck: true,
-};
 
 const componentTests = (from: string) =>
   tests(
@@ -262,6 +225,7 @@ export default async () => ({ projects: await getJestProjectsAsync() });
     },
     testFiles: ['libs/maths/src/sum.test.ts', 'libs/cart/src/cart.spec.ts'],
   },
+  ...WITH_OWN_COMMAND,
 ];
 
 export const setupNamed = (name: string) => SETUPS.find((setup) => setup.name === name)!;

@@ -149,6 +149,7 @@ test.each(mainlyOn(29))(
       'jest.config.js': configs.stock(
         "projects: [{ displayName: 'inline', watchPlugins: ['jest-tether/watch-plugin'] }, '<rootDir>/web']",
       ),
+      'web/b.test.js': '',
       'web/jest.config.js': configs.reporter("runner: 'jest-tether/runner'"),
     });
     expect(await troubles(project)).toEqual([
@@ -163,6 +164,26 @@ test.each(mainlyOn(29))(
     ]);
   },
 );
+
+test('init gives the runner to the projects of a glob that have tests, and the doctor asks for no other', async () => {
+  const project = projectWith(29, {
+    'jest.config.js': configs.runner("projects: ['<rootDir>/packages/*']"),
+    'packages/script/jest.config.js':
+      "const config = {\n  displayName: 'script',\n};\nmodule.exports = config;\n",
+    'packages/script/a.test.js': '',
+    'packages/bare/package.json': '{ "name": "bare" }',
+    'packages/bare/a.test.js': '',
+    'packages/docs/package.json': '{ "name": "docs" }',
+  });
+  project.git('add', '-A');
+  expect((await project.cli(['init', '--yes'])).stdout).toContain("+  runner: 'jest-tether/runner',");
+  expect(project.git('diff', '--name-only')).toBe(
+    'packages/bare/package.json\npackages/script/jest.config.js\n',
+  );
+  expect(await troubles(project)).toEqual([expect.stringMatching(/^note: No Jest/)]);
+  await project.watch(['--watchAll']);
+  expect((await watcherOf(await project.connect()))!.can('exact-selection')).toBe(true);
+});
 
 test('the doctor names what is wrong around the config', async () => {
   const scripts = { test: 'jest --reporters=summary' };

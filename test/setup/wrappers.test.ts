@@ -142,10 +142,7 @@ test.each<[Record<string, string>, string]>([
   [{ test: 'react-scripts test' }, 'wrapper: react-scripts test'],
   [{ 'test:unit': 'A=1 vue-cli-service test:unit' }, 'wrapper: A=1 vue-cli-service test:unit'],
   [{ test: 'run-s lint test:unit', lint: 'acme lint', 'test:unit': 'acme test' }, 'wrapper: acme test'],
-  [
-    { test: 'playwright test', 'test:e2e': 'jest -c e2e.js', 'test:jest': 'jest -i' },
-    'jest: jest -i, with test unknown',
-  ],
+  [{ test: 'playwright test', 'test:e2e': 'jest -c e2e.js', 'test:jest': 'jest -i' }, 'jest: jest -i'],
   [{ test: 'concurrently npm:test:*', 'test:unit': 'A=1 jest' }, 'jest: A=1 jest'],
   [{ test: 'umbrella jest' }, 'wrapper: umbrella jest'],
   [{ test: 'acme format', build: 'acme' }, 'plain: jest, with test unknown'],

@@ -1,13 +1,18 @@
 // The globalSetup of all tests, so that no test spends its time limit on an install.
-const { readdirSync } = require('node:fs');
-const { join } = require('node:path');
-
-/** Only `npm run test:all`, the matrix and the benchmark use these large ones. */
-const LARGE = ['create-react-app', 'nest', 'next', 'nx', 'react', 'swc', 'yarn-classic'];
+const USUAL = [
+  'jest-26',
+  'jest-27',
+  'jest-28',
+  'jest-29',
+  'jest-30',
+  'config-forms',
+  'package-managers',
+  'snapshot-libraries',
+];
+/** The matrix and the benchmark install the others when they need them. */
+const FOR_SLOW_TESTS = ['create-react-app', 'nest', 'next', 'nx', 'yarn-classic'];
 
 module.exports = (_globalConfig, { globals }) => {
   const { install } = require('./install.ts');
-  for (const name of readdirSync(join(__dirname, '..', 'installs'))) {
-    if (globals.THOROUGH || !LARGE.includes(name)) install(name);
-  }
+  for (const name of [...USUAL, ...(globals.THOROUGH ? FOR_SLOW_TESTS : [])]) install(name);
 };

@@ -22,15 +22,19 @@ export const npm = (args: string[], cwd: string) =>
   execFileSync('npm', args, { cwd, stdio: 'pipe', encoding: 'utf8', shell: process.platform === 'win32' });
 
 /** Installs test/installs/<name> once per lock file, and returns the folder that holds its node_modules. */
-export function install(name: string): string {
+export function install(name: string, { forWindows = false } = {}): string {
   const source = join(repoRoot, 'test', 'installs', name);
   const lock = readFileSync(join(source, 'package-lock.json'));
-  const target = join(cacheRoot, `${name}-${createHash('sha256').update(lock).digest('hex').slice(0, 8)}`);
+  const target = join(
+    cacheRoot,
+    `${name}${forWindows ? '-windows' : ''}-${createHash('sha256').update(lock).digest('hex').slice(0, 8)}`,
+  );
   if (!existsSync(target)) {
     mkdirSync(cacheRoot, { recursive: true });
     const staging = mkdtempSync(`${target}.staging-`);
+    const platform = forWindows ? ['--os=win32', '--cpu=x64', '--force'] : [];
     cpSync(source, staging, { recursive: true });
-    npm(['ci', '--ignore-scripts', '--no-audit', '--no-fund'], staging);
+    npm(['ci', '--ignore-scripts', '--no-audit', '--no-fund', ...platform], staging);
     try {
       renameSync(staging, target);
     } catch (error) {

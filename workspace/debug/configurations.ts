@@ -1,26 +1,21 @@
 /** What the JavaScript Debugger is told, to attach to a watcher's test process or to launch a Jest of its own. */
-import { realpathSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { ResultModel } from '../../client/result-model';
-import { invocationOf, jestCommand, spelledFlags, tetheredEnv } from '../../launch/command';
+import { jestCommand } from '../../launch/command';
+import { Preloading } from '../../launch/preloading';
 import type { Setup } from '../../launch/setups';
-import { LONGEST_TIMER_MS } from '../../protocol/limits';
-import type { FileSelection, RunRequest } from '../../protocol/messages';
+import { inShell } from '../../project/shell';
+import type { FileSelection } from '../../protocol/messages';
 import { escapeRegExp, nameFilter } from '../../protocol/name-filter';
+import { isSamePath, realPath } from '../../protocol/paths';
 import type { DebugConfiguration } from '../editor';
 
-export interface Launch {
-  root: string;
-  model: ResultModel;
-  files: FileSelection[];
-  /** The package's bundles, which make the launched Jest report to us. */
-  bundles: string;
-  /** The editor's environment. */
-  env: NodeJS.ProcessEnv;
-}
+const VARIABLE = /\$\{jest\.(testFile|testFilePattern|testNamePattern)\}/g;
 
 /** What lets a breakpoint hit on the first try, in code that Jest transforms as it loads it. */
 function nodeDebugging(root: string) {
-  const realRoot = realpathSync.native(root);
+  const realRoot = realPath(root);
   return {
     type: 'node',
     name: 'Jest',
@@ -29,7 +24,8 @@ function nodeDebugging(root: string) {
     // Jest's source maps are in memory, so there is nothing to search the disk for.
     outFiles: [],
     skipFiles: ['<node_internals>/**'],
-    ...(realRoot !== root && { localRoot: root, remoteRoot: realRoot }),
+    // With these set, the debugger finds no file outside the root.
+    ...(!isSamePath(realRoot, root) && { localRoot: root, remoteRoot: realRoot }),
   };
 }
 
@@ -40,80 +36,84 @@ export const attachTo = (url: string, root: string): DebugConfiguration => ({
   autoAttachChildProcesses: false,
 });
 
-/** The set-up's own command, under the debugger. */
-export async function ownLaunch(launch: Launch, setup: Setup): Promise<DebugConfiguration> {
-  const command = await jestCommand(setup, launch.env);
-  const flags = [
-    '--runInBand',
-    '--coverage=false',
-    `--testTimeout=${LONGEST_TIMER_MS}`,
-    ...selectionFlags(launch),
-  ];
-  const { file, args } = invocationOf(command, flags);
-  return {
-    ...nodeDebugging(launch.root),
-    request: 'launch',
-    cwd: command.cwd,
-    runtimeExecutable: file,
-    runtimeArgs: args,
-    outputCapture: 'std',
-    env: reportingEnv(launch, command.env),
-  };
+export interface LaunchRequest {
+  root: string;
+  model: ResultModel;
+  files: FileSelection[];
+  /** The package's bundles, which make the launched Jest report to us. */
+  bundles: string;
+  /** The editor's environment. */
+  env: NodeJS.ProcessEnv;
 }
 
-/** The user's entry with the `${jest.*}` variables filled in, or where it has none, with the selection appended. */
-export function namedLaunch(launch: Launch, entry: DebugConfiguration, setup?: Setup): DebugConfiguration {
-  const paths = pathsOf(launch);
-  const variables: Record<string, string[]> = {
-    testFile: paths,
-    testFilePattern: [paths.map(escapeRegExp).join('|')],
-    testNamePattern: [filterOf(launch) ?? '.*'],
-  };
-  const VARIABLE = /\$\{jest\.(testFile|testFilePattern|testNamePattern)\}/g;
-  const fill = (word: string): string[] =>
-    (word.includes('${jest.testFile}') ? paths : ['']).map((path) =>
-      word.replace(VARIABLE, (_, key: string) => (key === 'testFile' ? path : (variables[key]?.[0] ?? ''))),
+/** One Jest under the debugger. The preload tells it what to run, whatever the command. Dispose of it after the session. */
+export class DebugLaunch {
+  readonly #preloading: Preloading;
+  readonly #paths: string[];
+  readonly #nameFilter?: string;
+
+  constructor(private readonly request: LaunchRequest) {
+    const { model, bundles } = request;
+    // Jest knows a file by its real path.
+    const files = request.files.map((each) => ({ ...each, file: realPath(each.file) }));
+    this.#paths = [...new Set(files.map(({ file }) => file))];
+    this.#nameFilter = nameFilter(
+      request.files,
+      ({ file, project = null }) => model.get({ file, project })?.tests ?? [],
     );
-  const [args, runtimeArgs] = [entry.args, entry.runtimeArgs].map(
-    (words) => [words ?? []].flat() as string[],
-  );
-  const hasVariables = JSON.stringify([args, runtimeArgs]).includes('${jest.');
-  const appended = spelledFlags(
-    { dashedFlags: setup?.settings.dashedFlags ?? false },
-    selectionFlags(launch),
-  );
-  const given = (entry.env ?? {}) as NodeJS.ProcessEnv;
-  return {
-    ...entry,
-    runtimeArgs: runtimeArgs?.flatMap(fill),
-    args: [...(args ?? []).flatMap(fill), ...(hasVariables ? [] : appended)],
-    env: { ...given, ...reportingEnv(launch, { ...launch.env, ...given }) },
-  };
-}
+    this.#preloading = new Preloading(bundles, {
+      debug: { plan: { debug: true, files }, testNamePattern: this.#nameFilter },
+    });
+  }
 
-const pathsOf = ({ files }: Launch): string[] => [...new Set(files.map(({ file }) => file))];
+  /** The set-up's own command. */
+  async ofSetup(setup: Setup): Promise<DebugConfiguration> {
+    const { root, bundles } = this.request;
+    const { shell, text, cwd, env } = await jestCommand(setup, this.request.env);
+    const commandFile = join(this.#preloading.folder, 'command.json');
+    writeFileSync(commandFile, JSON.stringify(inShell(shell, text, cwd)));
+    const wanted = this.#preloading.environment(env);
+    this.#preloading.writeShims(wanted);
+    return {
+      ...nodeDebugging(root),
+      request: 'launch',
+      cwd,
+      runtimeExecutable: 'node',
+      runtimeArgs: [join(bundles, 'run-command.cjs'), commandFile],
+      outputCapture: 'std',
+      env: changesTo(wanted),
+    };
+  }
 
-function filterOf({ model, files }: Launch): string | undefined {
-  return nameFilter(files, ({ file, project = null }) => model.get({ file, project })?.tests ?? []);
-}
+  /** The user's entry, with any `${jest.*}` variables filled in. */
+  ofEntry(entry: DebugConfiguration): DebugConfiguration {
+    // The debugger hands the arguments of a batch file, such as npm's, to cmd.exe unescaped. The preload has the true values.
+    const program = typeof entry.runtimeExecutable === 'string' ? entry.runtimeExecutable : 'node';
+    const meetsCmd = process.platform === 'win32' && !/(\bnode|\.exe)$/i.test(program);
+    const safe = (value: string) => (meetsCmd && /[&|^<>%"]/.test(value) ? '.' : value);
+    const patterns: Record<string, string> = {
+      testFilePattern: this.#paths.map(escapeRegExp).join('|'),
+      testNamePattern: this.#nameFilter ?? '.*',
+    };
+    const fill = (word: string): string[] =>
+      (word.includes('${jest.testFile}') ? this.#paths : ['']).map((path) =>
+        word.replace(VARIABLE, (_, key: string) => safe(patterns[key] ?? path)),
+      );
+    const [args, runtimeArgs] = [entry.args, entry.runtimeArgs].map((words) =>
+      ([words ?? []].flat() as string[]).flatMap(fill),
+    );
+    const given = (entry.env ?? {}) as NodeJS.ProcessEnv;
+    const wanted = this.#preloading.environment({ ...this.request.env, ...given });
+    return { ...entry, runtimeArgs, args, env: { ...given, ...changesTo(wanted) } };
+  }
 
-function selectionFlags(launch: Launch): string[] {
-  const filter = filterOf(launch);
-  return [...(filter ? [`--testNamePattern=${filter}`] : []), '--runTestsByPath', ...pathsOf(launch)];
+  dispose(): void {
+    this.#preloading.dispose();
+  }
 }
 
 /** What differs from the environment that the debugger passes on by itself. Null removes a variable. */
-function reportingEnv({ files, bundles }: Launch, env: NodeJS.ProcessEnv): Record<string, string | null> {
-  // Jest knows a file by its real path.
-  const plan: RunRequest = {
-    debug: true,
-    files: files.map((each) => ({ ...each, file: realpathSync.native(each.file) })),
-  };
-  // VS Code would take a `${...}` in a title for one of its variables.
-  const json = JSON.stringify(plan).replaceAll('$', '\\u0024');
-  const wanted = { ...tetheredEnv({ env }, bundles), JEST_TETHER_PLAN: json };
-  const differing = Object.entries<string | undefined>(wanted).filter(
-    ([name, value]) => value !== process.env[name],
-  );
+function changesTo(wanted: NodeJS.ProcessEnv): Record<string, string | null> {
+  const differing = Object.entries(wanted).filter(([name, value]) => value !== process.env[name]);
   return Object.fromEntries(differing.map(([name, value]) => [name, value ?? null]));
 }

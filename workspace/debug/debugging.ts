@@ -13,7 +13,7 @@ import { Selection } from '../runs/selection';
 import type { Services } from '../services';
 import type { TestTree } from '../tree/test-tree';
 import type { Watchers } from '../watchers/watchers';
-import { attachTo, namedLaunch, ownLaunch } from './configurations';
+import { attachTo, DebugLaunch } from './configurations';
 
 type Collaborators = Services<'scope' | 'debugger' | 'messages' | 'readSettings'> & {
   pool: WatcherPool;
@@ -40,11 +40,13 @@ export class Debugging {
         if (!entry && watcher.can('debug')) return this.#attach(watcher, files, send, run);
 
         const { client, bundles, env } = pool.host;
-        const launch = { root: scope.root, model: client.model, files, bundles, env };
-        const configuration = entry
-          ? namedLaunch(launch, entry, setup)
-          : setup && (await ownLaunch(launch, setup));
-        if (configuration) return this.parts.debugger.debug(configuration, run, run.signal);
+        const launch = new DebugLaunch({ root: scope.root, model: client.model, files, bundles, env });
+        try {
+          const configuration = entry ? launch.ofEntry(entry) : setup && (await launch.ofSetup(setup));
+          if (configuration) return await this.parts.debugger.debug(configuration, run, run.signal);
+        } finally {
+          launch.dispose();
+        }
         throw new TetherError(
           'It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.',
         );

@@ -1,20 +1,19 @@
 import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { dispatch, watchersFor } from '../../launch/routing';
+import { SCRIPT_FILE, TEST_FILE } from '../../launch/unclaimed-tests';
 import { testFilesOf, type WatcherPool } from '../../launch/watcher-pool';
 import type { OpenDocument } from '../documents';
 import type { Services } from '../services';
 import type { TestTree } from '../tree/test-tree';
 
-const SCRIPT = /\.[cm]?[jt]sx?$/;
-const TEST_NAME = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
 const TEST_CALL = /^\s*(describe|it|test)(\.\w+)*[(`]/m;
 const OTHER_RUNNER = /from ['"](vitest|@playwright\/test|node:test|bun:test)['"]/;
 
 /** Only Jest knows what a test file is. This guess decides whether it is worth starting one to ask. */
 function looksLikeTest(document: OpenDocument): boolean {
-  if (!SCRIPT.test(document.fileName)) return false;
+  if (!SCRIPT_FILE.test(document.fileName)) return false;
   const text = document.getText();
-  return (TEST_NAME.test(document.fileName) || TEST_CALL.test(text)) && !OTHER_RUNNER.test(text);
+  return (TEST_FILE.test(document.fileName) || TEST_CALL.test(text)) && !OTHER_RUNNER.test(text);
 }
 
 type Collaborators = Services<'scope' | 'documents' | 'queue' | 'view' | 'messages'> & {
@@ -85,7 +84,9 @@ export class Starter {
 
   /** The set-ups that have no folder of their own in the tree, or the only package's. */
   #topLevel(): ManagedWatcher[] {
-    const watchers = this.parts.pool.watchers.filter(({ setup }) => !setup.skippedByRunAll);
+    const watchers = this.parts.pool.watchers.filter(
+      ({ setup }) => !setup.skippedByRunAll && !setup.isFurther,
+    );
     const isOnlyPackage = watchers.every(({ setup }) => setup.cwd === watchers[0]?.setup.cwd);
     return watchers.filter(({ setup }) => isOnlyPackage || !this.parts.scope.isBelowRoot(setup.cwd));
   }
@@ -105,7 +106,9 @@ export class Starter {
         watchersFor(pool, [file]).some((each) => unlisted.includes(each)),
       ),
     );
-    const packages = unlisted.filter(({ setup }) => !setup.skippedByRunAll && scope.isBelowRoot(setup.cwd));
+    const packages = unlisted.filter(
+      ({ setup }) => !setup.skippedByRunAll && !setup.isFurther && scope.isBelowRoot(setup.cwd),
+    );
     const paths = (this.unlistedFolders = [...new Set(packages.map(({ setup }) => setup.cwd))]);
     // Queued behind the files that take a folder's place, so that the folder stays unfolded.
     void queue.add(() => view.showUnlistedFolders(paths));

@@ -83,6 +83,12 @@ export class Watchers {
     return this.#start([]);
   }
 
+  /** Starts one of a package's configs, and gives it the files that it shares with the others. */
+  choose(watcher: ManagedWatcher): Promise<void> {
+    this.parts.pool.chosen = watcher;
+    return this.#start([watcher]);
+  }
+
   async restart(): Promise<void> {
     const live = this.parts.pool.watchers.filter(({ state }) => state !== 'stopped');
     await this.stop();

@@ -1,0 +1,51 @@
+/**
+ * Windows cannot delete a native addon that a process has loaded. The editor's Jest is there all day, unseen, and would
+ * make `npm ci` fail. So it loads copies.
+ */
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { around } from './patch';
+
+// Taken now, because the compiler wraps these to see what transformers read.
+const { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, statSync } = fs;
+
+/** The preload and the runner are separate bundles. */
+const FOLDER = Symbol.for('jest-tether.addon-copies');
+const shared = globalThis as { [FOLDER]?: string };
+
+/** Where this process keeps its copies, if it makes any. */
+export const addonCopiesFolder = (): string | undefined => shared[FOLDER];
+
+export function loadAddonsFromCopies(folder: string): void {
+  shared[FOLDER] = folder;
+  around(process, 'dlopen', (proceed, args) => {
+    const original = args[1] as string;
+    try {
+      args[1] = copyOf(original, folder);
+      return proceed();
+    } catch {
+      args[1] = original;
+      return proceed();
+    }
+  });
+}
+
+function copyOf(addon: string, folder: string): string {
+  // It would look for such a library beside itself.
+  if (readdirSync(dirname(addon)).some((name) => /\.dll$/i.test(name))) return addon;
+  const { size, mtimeMs } = statSync(addon);
+  const version = createHash('sha256').update(`${addon} ${size} ${mtimeMs}`).digest('hex').slice(0, 16);
+  const copy = join(folder, version, basename(addon));
+  if (existsSync(copy)) return copy;
+  mkdirSync(dirname(copy), { recursive: true });
+  const draft = `${copy}.${process.pid}`;
+  copyFileSync(addon, draft);
+  try {
+    renameSync(draft, copy);
+  } catch (error) {
+    // Another process may have made and loaded the same copy meanwhile.
+    if (!existsSync(copy)) throw error;
+  }
+  return copy;
+}

@@ -1,0 +1,29 @@
+/** The hooks and steps that a script has before Jest, such as `pretest`. They run only when the user asks. */
+import { NO_SIDE_EFFECTS } from '../project/script-command';
+import type { ScriptStep } from '../project/script-steps';
+import { inShell } from '../project/shell';
+import { commandFor, runsAsWritten } from './command';
+import type { LaunchHost } from './launch';
+import type { Setup } from './setups';
+import { stepFailure } from './start-failure';
+import { SupervisedProcess } from './supervised-process';
+
+export const skippedStepOf = (setup: Setup, env: NodeJS.ProcessEnv): ScriptStep | undefined =>
+  runsAsWritten(setup, env) ? undefined : setup.call?.skipped;
+
+/** Rejects with the step's own account if it fails. */
+export async function runSkippedStep(
+  step: ScriptStep,
+  setup: Setup,
+  host: LaunchHost,
+  signal: AbortSignal,
+): Promise<void> {
+  const { text, shell, cwd, env } = await commandFor(step, setup, host.env);
+  if (signal.aborted) return;
+  host.onOutput(setup, `> ${text}\n  in ${cwd}\n`);
+  const command = { ...inShell(shell, text, cwd), cwd, env: { ...NO_SIDE_EFFECTS, ...env } };
+  const supervised = new SupervisedProcess(command, host.bundles, (output) => host.onOutput(setup, output));
+  signal.addEventListener('abort', () => void supervised.stop());
+  const exitCode = await supervised.ended;
+  if (exitCode !== 0 && !signal.aborted) throw stepFailure(text, exitCode, supervised.tail);
+}

@@ -1,0 +1,79 @@
+/** Splits shell text into commands and words, each as it was written. shell-quote gives no offsets, so it cannot. */
+import { parse } from 'shell-quote';
+
+export type Dialect = 'posix' | 'cmd';
+
+export interface Command {
+  /** With its trailing space, which cmd.exe's `set` makes a part of the value. */
+  text: string;
+  /** With their quotes, and without redirections. A group in parentheses is one word. */
+  words: string[];
+  /** What follows it, such as `&&`. Empty after the last. */
+  separator: string;
+}
+
+const SYNTAX = {
+  posix: {
+    literal: /\\.|"(?:\\.|[^"\\])*"|'[^']*'|`[^`]*`|[<>]&|&>/sy,
+    separator: /&&|\|\||[;&|\n]/y,
+    compound: /^(if|for|while|until|case|\{)$/,
+  },
+  cmd: { literal: /\^.|"[^"]*"|[<>]&/sy, separator: /&&|\|\||[&|\n]/y, compound: /^(if|for)$/i },
+};
+const REDIRECTION = /^[\d&]?[<>]+/;
+
+export const ASSIGNMENT = /^[A-Za-z_]\w*=/;
+
+/** From an `if` or a loop on, the rest of the text is one command. */
+export function commandsOf(text: string, dialect: Dialect): Command[] {
+  const syntax = SYNTAX[dialect];
+  const commands: Command[] = [];
+  let [start, index, depth, word] = [0, 0, 0, ''];
+  let words: string[] = [];
+  const matchOf = (pattern: RegExp) => ((pattern.lastIndex = index), pattern.exec(text)?.[0]);
+
+  while (index <= text.length) {
+    const separator = index === text.length ? '' : depth === 0 ? matchOf(syntax.separator) : undefined;
+    const piece = matchOf(syntax.literal) ?? separator ?? text.charAt(index);
+    if (piece !== separator && (depth > 0 || /\S/.test(piece))) {
+      if (piece === '(') depth++;
+      if (piece === ')' && depth > 0) depth--;
+      word += piece;
+    } else if (word) {
+      if (words.length === 0 && syntax.compound.test(word)) {
+        const rest = text.slice(start).trim();
+        return [...commands, { text: rest, words: [rest], separator: '' }];
+      }
+      words.push(word);
+      word = '';
+    }
+    if (piece === separator) {
+      const written = text.slice(start, index).trimStart();
+      if (words.length > 0) commands.push({ text: written, words: withoutRedirections(words), separator });
+      [start, words] = [index + separator.length, []];
+    }
+    index += piece.length || 1;
+  }
+  return commands;
+}
+
+function withoutRedirections(words: string[]): string[] {
+  const needsTarget = (word = '') => REDIRECTION.exec(word)?.[0] === word;
+  return words.filter((word, index) => !REDIRECTION.test(word) && !needsTarget(words[index - 1]));
+}
+
+/** The value of one word. Without `env`, its variables stay as written. */
+export function unquote(word: string, dialect: Dialect, env?: NodeJS.ProcessEnv): string {
+  if (dialect === 'cmd') {
+    const plain = word.replace(/\^(.)|"([^"]*)"/g, '$1$2');
+    return env ? plain.replace(/%(\w+)%/g, (_, name: string) => env[name] ?? '') : plain;
+  }
+  try {
+    return parse(word, (name) => (env ? (env[name] ?? '') : `$${name}`))
+      .map((part) => (typeof part === 'string' ? part : 'pattern' in part ? part.pattern : ''))
+      .join(' ');
+  } catch {
+    // The parser does not know this substitution, so the word is left for the shell.
+    return word;
+  }
+}

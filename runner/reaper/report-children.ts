@@ -1,0 +1,60 @@
+/** Tells a reaper of each process that this one starts. The reaper is started with the first of them. */
+import childProcess, { ChildProcess } from 'node:child_process';
+import { syncBuiltinESMExports } from 'node:module';
+import type { Socket } from 'node:net';
+import { join } from 'node:path';
+import { around } from '../../common/patch';
+import type { ToReaper } from './messages';
+
+// Taken now, because a custom environment may install a fake clock for the whole process.
+const { now } = Date;
+
+export function reportChildren(): void {
+  const { spawn } = childProcess;
+  const { SystemRoot } = process.env;
+  let reaper: ChildProcess | 'starting' | undefined;
+
+  function tell(message: ToReaper): void {
+    if (reaper === 'starting') return;
+    if (!reaper) {
+      reaper = 'starting';
+      // Detached, or it would end with this process.
+      reaper = spawn(process.execPath, [join(__dirname, 'reaper.cjs')], {
+        detached: true,
+        windowsHide: true,
+        stdio: ['pipe', 'ignore', 'ignore'],
+        cwd: SystemRoot,
+        env: { SystemRoot, ELECTRON_RUN_AS_NODE: '1' },
+      });
+      // With no reaper, the tests still run.
+      for (const part of [reaper, reaper.stdin as Socket]) part.on('error', () => {}).unref();
+      tell({ process: { pid: process.pid, from: Math.floor(now() - process.uptime() * 1000), until: null } });
+    }
+    reaper.stdin?.write(`${JSON.stringify(message)}\n`);
+  }
+
+  around(
+    ChildProcess.prototype as ChildProcess & { spawn?: () => unknown },
+    'spawn',
+    (proceed, _args, child) => {
+      const from = now();
+      const result = proceed();
+      const { pid } = child;
+      if (pid === undefined || reaper === 'starting') return result;
+      tell({ process: { pid, from, until: null } });
+      child.once('exit', () => tell({ process: { pid, from, until: now() } }));
+      return result;
+    },
+  );
+  for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const) {
+    around(childProcess, name, (proceed) => {
+      tell({ isWaiting: true });
+      try {
+        return proceed();
+      } finally {
+        tell({ isWaiting: false });
+      }
+    });
+  }
+  syncBuiltinESMExports();
+}

@@ -1,0 +1,44 @@
+/** `npm test` plays the first scenario on Jest 30, and `npm run test:windows` all of them. */
+import { runOnWindows } from './support/windows';
+
+declare const ALL_OF_WINDOWS: boolean;
+
+const BOTH = [30, 29];
+const SCENARIOS: [what: string, module: string, name: string, majors: number[]][] = [
+  ['the first click is right, and a stop leaves no Jest', 'editor', 'firstClick', BOTH],
+  [
+    'a watcher and one-off runs give results and logs, and the command line finds a file',
+    'terminal',
+    'resultsAndLogs',
+    BOTH,
+  ],
+  [
+    'a snapshot is updated while its file is open, in a read-only folder',
+    'terminal',
+    'snapshotUpdates',
+    BOTH,
+  ],
+  [
+    "a test's child ends with a cancelled run, and with a killed watcher",
+    'terminal',
+    'childrenOfTests',
+    BOTH,
+  ],
+  ['variables reach Jest from `set`, from an assignment and from a batch file', 'editor', 'scripts', BOTH],
+  ['nothing outlives a supervisor that is killed with the editor', 'editor', 'supervisorKilled', BOTH],
+  ['each way to launch under the debugger runs the chosen test', 'editor', 'debugByLaunch', BOTH],
+  ["the editor's Jest locks no addon", 'editor', 'addonsStayDeletable', [30]],
+  ['quoted words pass through cmd.exe', 'editor', 'quoting', [30]],
+  ['only a client that has proved itself gets a debug address', 'access', 'onlyProvedClientsDebug', BOTH],
+  ["a Jest with a wrong proof is not used, and a container's card is kept", 'access', 'foreignJests', [30]],
+];
+const cases = SCENARIOS.flatMap(([what, module, name, majors]) =>
+  majors.map((major) => ({ what, module, name, major })),
+);
+
+test.each(ALL_OF_WINDOWS ? cases : cases.slice(0, 1))(
+  '$what (Jest $major)',
+  async ({ module, name, major }) => {
+    expect(await runOnWindows(module, name, major)).toEqual({ code: 0, output: 'played\n' });
+  },
+);
