@@ -47,9 +47,11 @@ export async function planInit(target: string | JestConfig): Promise<InitPlan> {
   const install = isInstalled('jest-tether', dirname(file))
     ? undefined
     : installCommand('jest-tether', folder);
+  let isDone = false;
   try {
     const edit = await editFor(file);
-    if (edit.before === edit.after && (install || !edit.after.includes('projects')))
+    isDone = edit.before === edit.after;
+    if (isDone && (install || !edit.after.includes('projects')))
       return { kind: 'nothing-to-do', file, install };
     checkBelongsToProject(config);
     const change: InitChange = {
@@ -62,6 +64,8 @@ export async function planInit(target: string | JestConfig): Promise<InitPlan> {
     return install ? { ...change, install } : await withBaseline(change);
   } catch (error) {
     if (!(error instanceof CannotEdit)) throw error;
+    // Only its projects could not be looked into. The doctor says why.
+    if (isDone) return { kind: 'nothing-to-do', file };
     const created =
       defaultConfigsIn(folder).length === 0 && config.isDefault ? ' and no config was written' : '';
     const instructions = `${relative(folder, file)} was left as it is${created}, because ${error.message}.\n${error.advice ?? linesToAdd(file)}`;

@@ -1,6 +1,8 @@
 /** No run inherits from another, and a worker with a compiler behaves as one process does in stock Jest. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Preloading } from '../../launch/preloading';
+import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, isAlive, RAN } from '../support/project';
 import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
@@ -143,8 +145,9 @@ describe.each(mainlyOn(30))('Jest %i', (major) => {
       'setup.js': 'module.exports = () => {};',
       'a.test.js': `${RAN} test('a', () => ran(process.pid));`,
     });
-    const NODE_OPTIONS = `--require "${project.path('node_modules/jest-tether/dist/preload.cjs')}"`;
-    const watcher = await startWatcher(project, ['--runInBand'], { NODE_OPTIONS });
+    const preloading = new Preloading(project.path('node_modules/jest-tether/dist'), {});
+    onTestEnd(() => preloading.dispose());
+    const watcher = await startWatcher(project, ['--runInBand'], preloading.environment({}, 'test'));
     await watcher.click('a.test.js');
     await watcher.click('a.test.js');
     expect(new Set(project.takeRan()).size).toBe(processes);

@@ -11,7 +11,7 @@ import { basename, join } from 'node:path';
 import { configFor } from '../../project/configs';
 import { editFor } from '../../setup/config-edit';
 import { applyInit, planInit, type InitChange } from '../../setup/init';
-import { undoEdit, writeEdit } from '../../setup/write-edit';
+import { writeEdits } from '../../setup/write-edit';
 import { folderWith } from '../launch/folder-with';
 
 const INSTALLED = { 'package.json': '{}', 'node_modules/jest-tether/package.json': '{}' };
@@ -25,10 +25,10 @@ async function edited(files: Record<string, string | Buffer>): Promise<Buffer> {
   const folder = folderWith({ ...INSTALLED, ...files });
   const edit = await editIn(folder);
   const original = readFileSync(edit.file);
-  writeEdit(edit);
+  const undo = writeEdits([edit]);
   const result = readFileSync(edit.file);
   expect(await planInit(folder)).toEqual({ kind: 'nothing-to-do', file: edit.file });
-  undoEdit(edit);
+  undo();
   expect(readFileSync(edit.file)).toEqual(original);
   return result;
 }
@@ -146,16 +146,17 @@ test('neither writing nor taking back goes over what has changed since the plan'
   const text = '// café\nmodule.exports = {};';
   for (const newer of [Buffer.from('newer'), Buffer.from(text, 'latin1')]) {
     const edit = await editIn(folderWith({ ...INSTALLED, 'jest.config.js': text }));
+    const undo = writeEdits([edit]);
     writeFileSync(edit.file, newer);
-    expect(() => writeEdit(edit)).toThrow(/edited since/);
-    expect(() => undoEdit(edit)).toThrow(/left as it is now/);
+    expect(() => writeEdits([edit])).toThrow(/edited since/);
+    expect(undo).toThrow(/left as it is now/);
     expect(readFileSync(edit.file)).toEqual(newer);
   }
   for (const [name, config] of Object.entries({ 'jest.config.ts': '', 'package.json': '{ "jest": {} }' })) {
     const folder = folderWith(INSTALLED);
     const edit = await editIn(folder);
     writeFileSync(join(folder, name), config);
-    expect(() => writeEdit(edit)).toThrow(/edited since/);
+    expect(() => writeEdits([edit])).toThrow(/edited since/);
     expect(existsSync(edit.file)).toBe(false);
   }
 });
@@ -181,7 +182,7 @@ test('a linked config stays a link, and keeps its permissions', async () => {
   chmodSync(shared, 0o640);
   const { mode } = statSync(shared);
   symlinkSync(shared, join(folder, 'jest.config.js'));
-  writeEdit(await editIn(folder));
+  writeEdits([await editIn(folder)]);
   expect(lstatSync(join(folder, 'jest.config.js')).isSymbolicLink()).toBe(true);
   expect([readFileSync(shared, 'utf8'), statSync(shared).mode]).toEqual([
     expect.stringContaining(REQUIRE),

@@ -145,7 +145,7 @@ test.each<[Record<string, string>, string]>([
   [{ test: 'playwright test', 'test:e2e': 'jest -c e2e.js', 'test:jest': 'jest -i' }, 'jest: jest -i'],
   [{ test: 'concurrently npm:test:*', 'test:unit': 'A=1 jest' }, 'jest: A=1 jest'],
   [{ test: 'umbrella jest' }, 'wrapper: umbrella jest'],
-  [{ test: 'acme format', build: 'acme' }, 'plain: jest, with test unknown'],
+  [{ test: 'acme verify', build: 'acme' }, 'plain: jest, with test unknown'],
   [{ test: 'eslint test --fix scripts/run.js' }, 'plain: jest'],
   [{ test: 'echo "Error: no test specified" && exit 1' }, 'plain: jest'],
 ])('of the scripts %j, only one step is run', async (scripts, expected) => {
