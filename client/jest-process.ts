@@ -4,6 +4,7 @@ import type {
   Command,
   CommandBody,
   FilesEvent,
+  FileStartEvent,
   JestEvent,
   JestHello,
   Reply,
@@ -22,6 +23,7 @@ export class JestProcess {
   #projects: FilesEvent['projects'] = [];
   #files = new Set<string>();
   #run?: number;
+  #progress: FileStartEvent['progress'];
   #isConnected = true;
 
   /** @internal */
@@ -42,6 +44,16 @@ export class JestProcess {
 
   get running(): boolean {
     return this.#run !== undefined;
+  }
+
+  /** @internal Of the run that is under way. */
+  get progress(): FileStartEvent['progress'] {
+    return this.#progress;
+  }
+
+  /** @internal Whether this client has sent the command, and has yet to get its reply. */
+  isAwaiting(id: string): boolean {
+    return this.#pending.has(id);
   }
 
   /** @internal */
@@ -69,7 +81,9 @@ export class JestProcess {
       this.#projects = event.projects;
       this.#files = new Set(event.projects.flatMap(({ files }) => files.map(pathKey)));
     } else if (event.type === 'run-start') this.#run = event.run;
-    else if (event.type === 'run-end') this.#run = undefined;
+    else if (event.type === 'file-start') this.#progress = event.progress && { ...event.progress };
+    else if (event.type === 'file-result' && this.#progress && event.run !== undefined) this.#progress.done++;
+    else if (event.type === 'run-end') this.#run = this.#progress = undefined;
     else if (event.type === 'reply' && event.id !== null) {
       this.#pending.get(event.id)?.(event);
       this.#pending.delete(event.id);

@@ -9,11 +9,21 @@ import { registerSnapshotCommands } from './commands/snapshots';
 import { registerWatcherCommands, warnOfVscodeJest } from './commands/watchers';
 import { Folders } from './folders';
 import { command, JestOutput, log, logError } from './messages';
+import { explainRestriction } from './restricted';
 import { maxWatchers } from './settings';
 import { StatusBar } from './status-bar';
-import { registerWizard } from './wizard/wizard';
 
 export function activate(context: ExtensionContext): void {
+  if (vscodeWorkspace.isTrusted) return start(context);
+  const restriction = explainRestriction(context);
+  const granted = vscodeWorkspace.onDidGrantWorkspaceTrust(() => {
+    restriction.dispose();
+    start(context);
+  });
+  context.subscriptions.push(restriction, granted);
+}
+
+function start(context: ExtensionContext): void {
   const output = new JestOutput();
   const parser = new Parser(context.asAbsolutePath('dist/parser.cjs'), logError);
   const bundles = context.asAbsolutePath('dist/node_modules/jest-tether/dist');
@@ -37,7 +47,7 @@ export function activate(context: ExtensionContext): void {
     registerWatcherCommands(folders),
     registerSnapshotCommands(workspace, folders),
     registerReview(workspace),
-    registerWizard({ bundles, output }),
+    command('setUp', async (uri) => (await import('./wizard/wizard')).runWizard(uri, { bundles, output })),
     command('showOutput', () => output.show()),
     command('showLog', () => log.show()),
     parser,

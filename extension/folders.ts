@@ -3,6 +3,7 @@ import type { ConfigurationChangeEvent, Memento, WorkspaceFolder } from 'vscode'
 import type { Messages, Remedy } from '../workspace/editor';
 import type { Folder } from '../workspace/folder';
 import { FolderScope } from '../workspace/folder-scope';
+import { refOf } from '../workspace/tree/targets';
 import { WorkQueue } from '../workspace/work-queue';
 import type { Workspace } from '../workspace/workspace';
 import { debuggerOf } from './debugger';
@@ -97,10 +98,14 @@ export class Folders {
     const followProjects = () => profiles.followProjects();
     workspace.on('change', followProjects);
     controller.refreshHandler = () => folder.refresh();
-    // VS Code calls this for an item that is unfolded, and for each item on the way to a file that is opened.
+    // VS Code calls this as the Testing view first opens, for an item that is unfolded, and for each item on the way
+    // to a file that is opened.
     controller.resolveHandler = (item) => {
       const target = item && view.items.targetOf(item);
-      return target ? folder.unfold(target) : folder.starter.didShowTests();
+      if (target?.nodeId) view.items.fileOf(refOf(target))?.unfoldedPages.add(target.nodeId);
+      if (target) return folder.unfold(target);
+      void folder.tree.afterDrawing(() => view.firstView.didOpenView());
+      return folder.starter.didShowTests();
     };
     const disk = vscodeWorkspace.createFileSystemWatcher(new RelativePattern(workspaceFolder, '**'));
     disk.onDidCreate(({ fsPath }) => folder.didChangeOnDisk(fsPath));

@@ -41,7 +41,7 @@ export class StatusBar {
     this.#item,
     command('showMenu', () => this.#showMenu()),
   );
-  #isVisible = false;
+  readonly #context = new Map<string, boolean>();
 
   constructor(private readonly workspace: Workspace) {
     this.#item.name = 'Jest';
@@ -55,17 +55,36 @@ export class StatusBar {
 
   #update(): void {
     const item = this.#item;
-    const { state, counts, words, summary, details, isWarning, usesJest } = statusOf(this.workspace.folders);
-    const { passed, failed } = counts;
-    const marks = passed + failed > 0 ? [`$(pass) ${passed}`, `$(error) ${failed}`] : [];
-    item.text = [`$(${ICONS[state]}) Jest`, ...marks, ...words].join(' ');
+    const status = statusOf(this.workspace.folders);
+    const { state, counts, progress, words, summary, details, isWarning, usesJest } = status;
+    const { passed, failed, outdated } = counts;
+    item.text = [
+      `$(${ICONS[state]}) Jest`,
+      progress ? `${progress.done}/${progress.total}` : [],
+      passed + failed + outdated > 0 ? [`$(pass) ${passed}`, `$(error) ${failed}`] : [],
+      outdated > 0 ? `$(history) ${outdated} outdated` : [],
+      words.map((word) => `· ${word}`),
+    ]
+      .flat()
+      .join(' ');
     item.tooltip = [summary, ...details].join('\n');
     item.accessibilityInformation = { label: summary, role: 'button' };
     item.backgroundColor = isWarning ? new ThemeColor('statusBarItem.warningBackground') : undefined;
-    if (usesJest === this.#isVisible) return;
-    this.#isVisible = usesJest;
-    item[usesJest ? 'show' : 'hide']();
-    void commands.executeCommand('setContext', 'jestTether.hasJest', usesJest);
+    if (this.#setContext('hasJest', usesJest)) item[usesJest ? 'show' : 'hide']();
+    // These tick off the steps of the walkthrough.
+    this.#setContext('hasResults', passed + failed > 0);
+    this.#setContext(
+      'hasTerminalWatcher',
+      this.workspace.folders.some(({ pool }) => pool.terminalWatchers.length > 0),
+    );
+  }
+
+  /** Returns whether that is a change. */
+  #setContext(name: string, value: boolean): boolean {
+    if (value === (this.#context.get(name) ?? false)) return false;
+    this.#context.set(name, value);
+    void commands.executeCommand('setContext', `jestTether.${name}`, value);
+    return true;
   }
 
   async #showMenu(): Promise<void> {

@@ -9,8 +9,8 @@ import { selectorFinder } from './selectors';
 export interface TreeNode {
   /** Unique in the file, and the same after an edit elsewhere, a rerun or a reload. */
   id: string;
-  /** A table's children are its rows: tests, or groups for `describe.each`. */
-  kind: 'group' | 'test' | 'table';
+  /** A table's children are its rows: tests, or groups for `describe.each`. A long table has pages of rows. */
+  kind: 'group' | 'test' | 'table' | 'page';
   label: string;
   /** Absent where neither the text nor Jest tells the place. */
   range?: Range;
@@ -26,6 +26,9 @@ export interface TreeNode {
 }
 
 const SLOW_MS = 1000;
+/** Pages let an editor draw a long table only where the user looks. */
+const MOST_ROWS_WITHOUT_PAGES = 500;
+const ROWS_IN_PAGE = 100;
 const TITLE_TAG = /(?<![^\s([])@[\p{L}\p{N}_-]+(?![\p{L}\p{N}_/-])/gu;
 
 export function buildTree(outline: Outline | undefined, result: FileResult | undefined): TreeNode[] {
@@ -51,6 +54,7 @@ export function* buildTreeInSteps(
     const result = test?.status === 'not-run' ? undefined : test;
     const passedOn = [...inherited, ...(label.match(TITLE_TAG) ?? [])];
     if (node.item?.modifiers.includes('skip')) passedOn.push('skipped');
+    const children = node.children.map((child) => finish(child, passedOn));
     return {
       id,
       kind,
@@ -60,10 +64,26 @@ export function* buildTreeInSteps(
       test: test && { titles: test.titles, nth: test.nth },
       result,
       selectors: selectorsOf(node),
-      children: node.children.map((child) => finish(child, passedOn)),
+      children:
+        kind === 'table' && children.length > MOST_ROWS_WITHOUT_PAGES ? pagesOf(id, children) : children,
     };
   };
   return layout.map((node) => finish(node, []));
+}
+
+function pagesOf(tableId: string, rows: TreeNode[]): TreeNode[] {
+  return Array.from({ length: Math.ceil(rows.length / ROWS_IN_PAGE) }, (_, index) => {
+    const first = index * ROWS_IN_PAGE;
+    const children = rows.slice(first, first + ROWS_IN_PAGE);
+    return {
+      id: `${tableId}/page${index}`,
+      kind: 'page',
+      label: `Rows ${first + 1} to ${first + children.length}`,
+      tags: [],
+      selectors: children.flatMap(({ selectors }) => selectors),
+      children,
+    };
+  });
 }
 
 function tagsOf({ item }: LayoutNode, result: TestResult | undefined, passedOn: string[]): string[] {

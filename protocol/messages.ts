@@ -178,6 +178,8 @@ export interface RunStartEvent {
 export interface FileStartEvent extends FileRef {
   type: 'file-start';
   run: number;
+  /** How many of the run's files have their result, and how many it has in all. Absent from an older Jest. */
+  progress?: { done: number; total: number };
 }
 
 export interface TestStartEvent extends FileRef {

@@ -98,7 +98,11 @@ const EVENTS: Schemas<JestEvent | ProofMessage> = {
   }),
   synced: message('synced', {}),
   'run-start': message('run-start', { run: count, commands: texts }),
-  'file-start': message('file-start', { run: count, ...fileRef }),
+  'file-start': message('file-start', {
+    run: count,
+    ...fileRef,
+    progress: v.optional(v.object({ done: count, total: count })),
+  }),
   'test-start': message('test-start', { run: count, ...fileRef, test: v.object(testRef) }),
   'test-result': message('test-result', { run: count, ...fileRef, test: testResult }),
   'file-result': message('file-result', {

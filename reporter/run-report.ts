@@ -37,6 +37,7 @@ export class RunReport {
   readonly #nameFilter?: RegExp;
   readonly #coverage = new CoverageReport();
   readonly #openFiles = new Map<string, OpenFile>();
+  #filesDone = 0;
 
   constructor(session: Session, run: Run, config: Config.GlobalConfig, fileCount: number) {
     this.#fileCount = fileCount;
@@ -60,7 +61,8 @@ export class RunReport {
     });
     this.#session.freshness.started(ref, this.#updatesSnapshots);
     if (this.#run.plan?.snapshots) this.#bringAgent(test);
-    this.#session.publish({ type: 'file-start', run: this.#run.id, ...ref });
+    const progress = { done: this.#filesDone, total: this.#fileCount };
+    this.#session.publish({ type: 'file-start', run: this.#run.id, ...ref, progress });
   }
 
   testStarted(path: string, started: StartedTest): void {
@@ -91,6 +93,7 @@ export class RunReport {
     const ref = this.#refOf(test);
     this.#openFiles.get(fileKey(ref))?.events.drop();
     this.#openFiles.delete(fileKey(ref));
+    this.#filesDone++;
     const result = readResult(ref, jestResult, this.#nameFilter);
     // Jest lists the snapshots that it has just removed as if they were still there.
     if (this.#config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];

@@ -7,12 +7,16 @@ import { writeNotices } from './build-notices.mjs';
 /** The parts of the package that Jest never loads. */
 const NOT_FOR_JEST = /^(cli|client|types)\b/;
 
-/** The wizard's config editor holds a parser, and merely reading that would double the time to activate. */
-const initOnDemand = {
-  name: 'init-on-demand',
+/** Bundles of their own, by the path that imports them. Merely reading them would double the time to activate. */
+const ON_DEMAND = { '../../setup/init': 'init', yaml: 'yaml', picomatch: 'picomatch' };
+
+const onDemand = {
+  name: 'on-demand',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /setup\/init$/ }, ({ kind }) =>
-      kind === 'dynamic-import' ? { path: './init.cjs', external: true } : undefined,
+    onResolve({ filter: /./ }, ({ kind, path }) =>
+      kind === 'dynamic-import' && Object.hasOwn(ON_DEMAND, path)
+        ? { path: `./${ON_DEMAND[path]}.cjs`, external: true }
+        : undefined,
     ),
 };
 
@@ -25,6 +29,8 @@ export async function buildExtension(root) {
       extension: 'extension/extension.ts',
       parser: 'workspace/tree/parser-thread.ts',
       init: 'setup/init.ts',
+      yaml: 'yaml',
+      picomatch: 'picomatch',
     },
     outdir: dist,
     outExtension: { '.js': '.cjs' },
@@ -33,9 +39,9 @@ export async function buildExtension(root) {
     platform: 'node',
     target: 'node20',
     mainFields: ['module', 'main'],
-    external: ['vscode', 'bufferutil', 'utf-8-validate'],
+    external: ['vscode', 'ws'],
     supported: { 'dynamic-import': false },
-    plugins: [initOnDemand],
+    plugins: [onDemand],
     metafile: true,
     logLevel: 'warning',
   });

@@ -1,6 +1,7 @@
 /** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
 import type { FolderSettings } from '../launch/settings';
 import type { CoverageEvent, FileRef } from '../protocol/messages';
+import type { Passage } from './runs/account-text';
 import type { Run } from './runs/run';
 import type { Diagnostic } from './tree/diagnostics';
 import type { Mark, TestFile } from './tree/marks';
@@ -39,8 +40,10 @@ export interface TestView {
   startRun(run: Run): void;
   showQueued(run: Run, test: Target): void;
   showBusy(run: Run, ref: FileRef): void;
-  /** Says why the run could not do what was asked. The marks are those of the tests that it leaves as errored. */
-  showRefusal(run: Run, message: string, marks: Mark[]): void;
+  /** Adds to the run's account. The text has a terminal's colour codes. */
+  print(run: Run, passages: Passage[]): void;
+  /** The marks are those of the chosen tests, which the run could not run. */
+  showRefusal(run: Run, marks: Mark[]): void;
   showRunFailure(run: Run, mark: Mark): void;
   removeRunFailure(): void;
   /** `tests` has the target of each test that `reaches` counts. Without `run`, nobody here asked for coverage. */

@@ -1,4 +1,10 @@
+import { join } from 'node:path';
 import { isWithin } from '../protocol/paths';
+import { readIfPresent } from './documents';
+
+/** Whether the folder's package.json mentions Jest. */
+export const namesJest = (root: string): boolean =>
+  /\bjest\b/.test(readIfPresent(join(root, 'package.json')) ?? '');
 
 /** Which paths belong to one workspace folder. */
 export class FolderScope {

@@ -6,9 +6,9 @@ import { WatcherPool } from '../launch/watcher-pool';
 import type { WatcherSlots } from '../launch/watcher-slots';
 import type { JestEvent } from '../protocol/messages';
 import { Debugging } from './debug/debugging';
-import { readIfPresent, type Documents } from './documents';
+import type { Documents } from './documents';
 import type { FolderEditor, Messages } from './editor';
-import type { FolderScope } from './folder-scope';
+import { namesJest, type FolderScope } from './folder-scope';
 import { Coverage } from './runs/coverage';
 import { RunTracker } from './runs/run-tracker';
 import { Runs } from './runs/runs';
@@ -95,7 +95,8 @@ export class Folder {
       this.obsolete.onEvent(event, jest);
       this.pretest.onEvent(event, jest);
       logEvent(messages, event, jest);
-      if (['synced', 'status', 'files', 'run-start', 'run-end'].includes(event.type)) onChange();
+      if (['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(event.type))
+        onChange();
     });
     client.on('disconnect', ({ info }) => {
       messages.log('info', `Jest (pid ${info.pid}) has gone.`);
@@ -116,7 +117,7 @@ export class Folder {
     this.obsolete = new ObsoleteSnapshots({ ...services, tree, runs, snapshots });
     void watchers.configure();
     void queue.add(() => {
-      this.namesJest = /\bjest\b/.test(readIfPresent(resolve(root, 'package.json')) ?? '');
+      this.namesJest = namesJest(root);
     });
   }
 

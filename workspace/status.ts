@@ -16,6 +16,8 @@ export const RUN_MODE_NAMES: Record<RunMode, [label: string, description: string
 export interface Status {
   state: 'running' | 'the run failed' | 'watching' | 'connected' | 'not connected';
   counts: TestFile['counts'];
+  /** The files of the runs that are under way. */
+  progress?: { done: number; total: number };
   /** Such as `filtered`. Each is there once, however many Jests it is true of. */
   words: string[];
   /** The state, the counts and the words in one line. */
@@ -41,21 +43,30 @@ export function statusOf(folders: readonly Folder[]): Status {
   const total = (name: keyof Status['counts']) => files.reduce((sum, { counts }) => sum + counts[name], 0);
   const [passed, failed, outdated] = [total('passed'), total('failed'), total('outdated')];
   const state = stateOf(folders, processes);
+  const progress = progressOf(processes);
   const parts = [
     state,
-    ...(passed + failed > 0 ? [`${passed} passed`, `${failed} failed`] : []),
+    ...(progress ? [`${progress.done} of ${counted(progress.total, 'file')}`] : []),
+    ...(passed + failed + outdated > 0 ? [`${passed} passed`, `${failed} failed`] : []),
     ...(outdated > 0 ? [`${outdated} outdated`] : []),
     ...words,
   ];
   return {
     state,
     counts: { passed, failed, outdated },
+    progress,
     words,
     summary: `Jest: ${parts.join(', ')}`,
     details: notes.map(({ detail }) => detail),
     isWarning: notes.some(({ isWarning }) => isWarning),
     usesJest: notes.length > 0 || folders.some(({ hasItems, namesJest }) => hasItems || namesJest),
   };
+}
+
+function progressOf(processes: JestProcess[]): Status['progress'] {
+  const all = processes.flatMap(({ progress }) => progress ?? []);
+  if (all.length === 0) return undefined;
+  return all.reduce((sum, { done, total }) => ({ done: sum.done + done, total: sum.total + total }));
 }
 
 function stateOf(folders: readonly Folder[], processes: JestProcess[]): Status['state'] {

@@ -8,6 +8,7 @@ import type { Mark, TestFile } from '../../workspace/tree/marks';
 import { parentOf, refOf, targetOf, type Target } from '../../workspace/tree/targets';
 import type { WorkQueue } from '../../workspace/work-queue';
 import { asLabel } from '../text';
+import { ItemBatch } from './item-batch';
 
 /** No file has a slash in its name, so an id that starts with one is free. */
 const RUN_FAILURE_ID = '/run-failure';
@@ -19,6 +20,8 @@ export interface FileItems {
   readonly ref: FileRef;
   readonly item: TestItem;
   byNodeId: Map<string, TestItem>;
+  /** The ids of the pages whose rows have items. */
+  readonly unfoldedPages: Set<string>;
 }
 
 /** VS Code's items for the tree, and the way between an item and its Target. */
@@ -27,6 +30,7 @@ export class Items {
   readonly #containers = new Map<string, TestItem>();
   readonly #targets = new WeakMap<TestItem, Target>();
   readonly #files = new Map<TestItem | undefined, FileItems>();
+  readonly #batch = new ItemBatch();
   #unlistedFolders = new Set<TestItem>();
 
   constructor(
@@ -61,12 +65,25 @@ export class Items {
     return target.nodeId === undefined ? item : this.#files.get(item)?.byNodeId.get(target.nodeId);
   }
 
-  /** Changes only what differs, so that marks, selection and folding stay. */
-  async showFile({ ref, nodes, obsoleteSnapshots: { length: obsolete } }: TestFile): Promise<FileItems> {
-    const { controller, queue } = this;
-    const file = this.fileOf(ref) ?? { ref, item: this.#container(targetOf(ref)), byNodeId: new Map() };
+  async addFile(ref: FileRef): Promise<FileItems> {
+    if (this.#batch.isFullWithOneMore()) await this.#batch.sent();
+    const file = {
+      ref,
+      item: this.#container(targetOf(ref)),
+      byNodeId: new Map(),
+      unfoldedPages: new Set<string>(),
+    };
     this.#files.set(file.item, file);
     file.item.canResolveChildren = true;
+    return file;
+  }
+
+  /** Changes only what differs, so that marks, selection and folding stay. */
+  async showTests(
+    file: FileItems,
+    { ref, nodes, obsoleteSnapshots: { length: obsolete } }: TestFile,
+  ): Promise<void> {
+    const { controller, queue } = this;
     // VS Code does not pass on a change to undefined.
     if (obsolete > 0 || file.item.description)
       file.item.description = obsolete > 0 ? counted(obsolete, 'obsolete snapshot') : '';
@@ -76,7 +93,11 @@ export class Items {
       for (const [index, node] of children.entries()) {
         if (queue.due) await queue.pause();
         const known = parent.children.get(node.id);
-        const item = known ?? controller.createTestItem(node.id, '', file.item.uri);
+        if (!known && this.#batch.isFullWithOneMore()) await this.#batch.sent();
+        // VS Code would unfold a page that names its file as soon as that file is opened.
+        const item =
+          known ?? controller.createTestItem(node.id, '', node.kind === 'page' ? undefined : file.item.uri);
+        if (node.kind === 'page') item.canResolveChildren = true;
         describe(item, node, index, ref.project);
         if (!known) parent.children.add(item);
         byNodeId.set(node.id, item);
@@ -91,7 +112,6 @@ export class Items {
     };
     await visit(file.item, nodes);
     file.byNodeId = byNodeId;
-    return file;
   }
 
   removeFile(ref: FileRef): void {

@@ -31,7 +31,12 @@ export class Marks {
     this.#dimSoon = queue.coalesced(() => this.#dim());
   }
 
-  async show(file: FileItems, { mark: fileMark, testMarks }: TestFile, progress: Progress): Promise<void> {
+  /** Resolves to the run that has taken marks which belong to no run of Jest, if one was needed. */
+  async show(
+    file: FileItems,
+    { mark: fileMark, testMarks }: TestFile,
+    progress: Progress,
+  ): Promise<RunWriter | undefined> {
     const { runs, queue } = this;
     if (this.#toDim.has(file)) this.#dim();
     const shown = this.#shownIn(file);
@@ -42,6 +47,8 @@ export class Marks {
     const isMidRun = !finished && runs.open.some(({ busy }) => busy.has(file));
     const marks = new Map<TestItem, Mark>();
     let latest: RunWriter | undefined;
+    let quiet: RunWriter | undefined;
+    const quietWriter = () => (quiet = runs.quietWriter());
 
     for (const mark of testMarks) {
       if (queue.due) await queue.pause();
@@ -55,18 +62,19 @@ export class Marks {
       if (!fresh && startedIn) runs.writerOf(startedIn).wait(file, item, 'started');
       if (fresh || ((mark.state || !isMidRun) && differs(shown.get(item.id), mark))) {
         const run = fresh ?? ongoing;
-        this.#write(file, item, mark, (latest = run ? runs.writerOf(run) : runs.quietWriter()));
+        this.#write(file, item, mark, (latest = run ? runs.writerOf(run) : quietWriter()));
       }
     }
 
     // VS Code hides a file's own mark once a later run has any of its tests, so that mark is written again.
     if (latest) shown.delete(file.item.id);
     if (finished || (!isMidRun && differs(shown.get(file.item.id), fileMark))) {
-      this.#write(file, file.item, fileMark, finished ?? latest ?? runs.quietWriter());
+      this.#write(file, file.item, fileMark, finished ?? latest ?? quietWriter());
     }
     if (queue.due) await queue.pause();
     if (finished) this.#keepGroupsRed(file, [...marks.keys()], finished);
     this.#findOutdated(file, marks.set(file.item, fileMark));
+    return quiet;
   }
 
   /** Call when a mark was written without this class, so that it is written again. */

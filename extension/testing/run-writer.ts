@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { Location, Position, TestMessage, TestMessageStackFrame, Uri } from 'vscode';
 import type { TestItem, TestRun } from 'vscode';
 import type { Failure, StackFrame } from '../../protocol/messages';
-import { placeOfFailure, placeOfLog, type Mark, type State } from '../../workspace/tree/marks';
+import { placeOfFailure, type Mark, type State } from '../../workspace/tree/marks';
 import type { FileItems } from './items';
 
 /** Within one run, VS Code lets an item's state move only to the right. */
@@ -11,7 +11,6 @@ const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
 interface Written {
   state?: State;
   messages: Set<string>;
-  logs: number;
 }
 
 /** Writes on one of VS Code's test runs, which is the only way to set a mark. */
@@ -36,14 +35,8 @@ export class RunWriter {
   /** Jest reports a test early and again with its file, so this writes only what is new. */
   write(item: TestItem, mark: Mark, file?: FileItems): void {
     const { state, durationMs } = mark;
-    const written = this.#written.get(item) ?? { messages: new Set(), logs: 0 };
+    const written = this.#written.get(item) ?? { messages: new Set() };
     this.#written.set(item, written);
-
-    for (const log of mark.logs.slice(written.logs)) {
-      this.print(log.text, item, this.inlineLogs ? placeOfLog(log, mark) : undefined);
-    }
-    written.logs = Math.max(written.logs, mark.logs.length);
-
     if (!state) return;
     if (written.state && RANKS.indexOf(state) < RANKS.indexOf(written.state)) {
       if (file) this.unsettled.set(item, file);
@@ -62,7 +55,8 @@ export class RunWriter {
   }
 
   print(text: string, item?: TestItem, place?: StackFrame): void {
-    this.testRun.appendOutput(`${text}\n`.replace(/\r?\n/g, '\r\n'), place && locationOf(place), item);
+    const location = place && this.inlineLogs ? locationOf(place) : undefined;
+    this.testRun.appendOutput(`${text}\n`.replaceAll('\n', '\r\n'), location, item);
   }
 }
 

@@ -1,4 +1,5 @@
 import { TestRunRequest, type TestController, type TestItem } from 'vscode';
+import { dim } from '../../workspace/runs/account-text';
 import type { Run, TestRequest } from '../../workspace/runs/run';
 import type { WorkQueue } from '../../workspace/work-queue';
 import type { Items } from './items';
@@ -59,6 +60,7 @@ export class TestRuns {
   quietWriter(): RunWriter {
     if (this.#quiet) return this.#quiet;
     const writer = (this.#quiet = this.#start('Latest results', backgroundRequest()));
+    writer.print(`${dim('Nothing ran. These results are from earlier runs.')}\n`);
     void this.parts.queue.add(() => {
       this.#quiet = undefined;
       this.end(writer);

@@ -1,17 +1,21 @@
 import type { TestController, TestRunProfile, WorkspaceFolder } from 'vscode';
 import type { CoverageEvent, FileRef } from '../../protocol/messages';
 import type { TestView } from '../../workspace/editor';
+import { accountOfFile, type Passage } from '../../workspace/runs/account-text';
 import type { Run } from '../../workspace/runs/run';
 import type { Diagnostic } from '../../workspace/tree/diagnostics';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
+import { withFoldedPages } from '../../workspace/tree/pages';
 import type { Progress } from '../../workspace/tree/redraw-queue';
 import { refOf, type Target } from '../../workspace/tree/targets';
 import type { WorkQueue } from '../../workspace/work-queue';
 import { settingsOf } from '../settings';
 import { SourceCoverage } from './coverage';
+import { FirstView } from './first-view';
 import { Items } from './items';
 import { Marks } from './marks';
 import { Problems } from './problems';
+import type { RunWriter } from './run-writer';
 import { backgroundRequest, TestRuns } from './test-runs';
 
 /** Draws one folder with VS Code's testing API. */
@@ -20,13 +24,15 @@ export class TestingView implements TestView {
   readonly runs: TestRuns;
   /** VS Code loads the details of coverage only through a run's profile. */
   coverageProfile?: TestRunProfile;
+  readonly firstView: FirstView;
+  readonly #unfoldSoon: () => void;
   readonly #marks: Marks;
   readonly #problems: Problems;
 
   /** `redraw` asks for a file again, when VS Code has lost some of its marks. */
   constructor(
     private readonly controller: TestController,
-    folder: WorkspaceFolder,
+    private readonly folder: WorkspaceFolder,
     private readonly queue: WorkQueue,
     redraw: (ref: FileRef) => void,
   ) {
@@ -48,11 +54,18 @@ export class TestingView implements TestView {
     });
     this.#marks = new Marks(items, this.runs, queue);
     this.#problems = new Problems(items);
+    this.firstView = new FirstView(controller);
+    this.#unfoldSoon = queue.coalesced(() => this.firstView.unfold());
   }
 
   async showFile(testFile: TestFile, progress: Progress): Promise<void> {
-    const file = await this.items.showFile(testFile);
-    await this.#marks.show(file, testFile, progress);
+    const file = this.items.fileOf(testFile.ref) ?? (await this.items.addFile(testFile.ref));
+    const drawn = withFoldedPages(testFile, file.unfoldedPages);
+    await this.items.showTests(file, drawn);
+    const quiet = await this.#marks.show(file, drawn, progress);
+    if (quiet && testFile.result)
+      this.#print(quiet, accountOfFile(this.folder.uri.fsPath, testFile, testFile.result));
+    this.#unfoldSoon();
     if (progress.finished && this.runs.writerOf(progress.finished).busy.delete(file)) file.item.busy = false;
   }
 
@@ -62,6 +75,7 @@ export class TestingView implements TestView {
 
   showUnlistedFolders(paths: string[]): void {
     this.items.showUnlistedFolders(paths);
+    this.#unfoldSoon();
   }
 
   showDiagnostics(file: string, diagnostics: Diagnostic[]): void {
@@ -84,9 +98,12 @@ export class TestingView implements TestView {
     file.item.busy = true;
   }
 
-  showRefusal(run: Run, message: string, marks: Mark[]): void {
+  print(run: Run, passages: Passage[]): void {
+    this.#print(this.runs.writerOf(run), passages);
+  }
+
+  showRefusal(run: Run, marks: Mark[]): void {
     const writer = this.runs.writerOf(run);
-    writer.print(message);
     for (const mark of marks) {
       const item = this.items.itemOf(mark.target);
       if (item) writer.write(item, mark);
@@ -94,9 +111,7 @@ export class TestingView implements TestView {
   }
 
   showRunFailure(run: Run, mark: Mark): void {
-    const writer = this.runs.writerOf(run);
-    writer.write(this.items.showRunFailure(mark), mark);
-    for (const { message } of mark.errors) writer.print(message);
+    this.runs.writerOf(run).write(this.items.showRunFailure(mark), mark);
   }
 
   removeRunFailure(): void {
@@ -126,5 +141,17 @@ export class TestingView implements TestView {
   dispose(): void {
     for (const { testRun } of this.runs.open) testRun.end();
     this.#problems.dispose();
+  }
+
+  /** VS Code takes each call as a message of its own, so the passages that need no such call are joined. */
+  #print(writer: RunWriter, passages: Passage[]): void {
+    let lines: string[] = [];
+    for (const [index, { text, target, place }] of passages.entries()) {
+      lines.push(text);
+      const next = passages[index + 1];
+      if (next && next.target === target && !next.place && !place) continue;
+      writer.print(lines.join('\n'), target && this.items.itemOf(target), place);
+      lines = [];
+    }
   }
 }

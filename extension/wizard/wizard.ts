@@ -1,10 +1,10 @@
 /** Asks how a folder's Jest starts, tries the answer, and writes it down. Until its last step it changes nothing. */
 import { isDeepStrictEqual } from 'node:util';
-import { Uri, workspace, type Disposable, type WorkspaceFolder } from 'vscode';
+import { Uri, workspace, type WorkspaceFolder } from 'vscode';
 import { describedSetup } from '../../launch/setups';
 import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
-import { command, remark } from '../messages';
+import { remark } from '../messages';
 import { isEnabled, rawSettings, readSettings, writeSetting } from '../settings';
 import { asLabel } from '../text';
 import { commandStep, type Subject } from './command-step';
@@ -59,9 +59,7 @@ async function setUp(uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): 
   remark(`Jest is set up in ${folder.name}.`);
 }
 
-export const registerWizard = (tools: Pick<Subject, 'bundles' | 'output'>): Disposable =>
-  command('setUp', (uri) =>
-    setUp(uri, tools).catch((error: unknown) => {
-      if (!(error instanceof Aborted)) throw error;
-    }),
-  );
+export const runWizard = (uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): Promise<void> =>
+  setUp(uri, tools).catch((error: unknown) => {
+    if (!(error instanceof Aborted)) throw error;
+  });

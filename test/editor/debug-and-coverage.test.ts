@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, RAN } from '../support/project';
 import { mainlyOn, THOROUGH } from '../support/thorough';
 import { type Editor, openEditor, shows, textsOf } from './support/editor';
@@ -60,6 +63,17 @@ async function debugMinus(editor: Editor, screenshot?: string): Promise<void> {
   await shows(() => editor.text.gutter(), { 2: '✓', 6: '○' });
 }
 
+/** The text of the Ports view, once VS Code has forwarded a port that is opened now. */
+async function forwardedPorts(editor: Editor): Promise<string> {
+  const server = createServer().listen(0, '127.0.0.1');
+  onTestEnd(() => void server.close());
+  await once(server, 'listening');
+  await editor.command('Ports: Focus on Ports View');
+  const read = () => editor.page.locator('.ports-view').innerText();
+  await shows(read, expect.stringContaining(String((server.address() as AddressInfo).port)));
+  return read();
+}
+
 const uncoveredLines = (editor: Editor) =>
   textsOf(editor.text.locator.locator('.line-numbers.coverage-deco-miss:not(.coverage-deco-hit)')).then(
     (lines) => lines.sort(),
@@ -70,7 +84,13 @@ test.each(mainlyOn(30))(
   async (major) => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin(options) });
     const withoutRunner = await project.watch();
-    const editor = await openEditor(project, { settings: { 'debug.openDebug': 'openOnDebugBreak' } });
+    const editor = await openEditor(project, {
+      settings: {
+        'debug.openDebug': 'openOnDebugBreak',
+        'remote.autoForwardPorts': true,
+        'remote.otherPortsAttributes': { onAutoForward: 'silent' },
+      },
+    });
     const { ranBy } = await followRuns(project, editor);
     await setBreakpoint(editor, 'sign.ts', 6);
     await setBreakpoint(editor, 'sign.test.ts', 4);
@@ -84,13 +104,17 @@ test.each(mainlyOn(30))(
     project.write({ 'jest.config.js': configs.runner(options) });
     project.commit();
     await project.watch();
-    await shows(() => editor.status(), 'Jest: watching, 1 passed, 0 failed, 1 outdated');
+    await shows(() => editor.status(), 'Jest: watching, 0 passed, 0 failed, 1 outdated');
     await debugMinus(editor, `debugging-${major}`);
     expect(project.takeRan()).toEqual(['minus']);
 
     // Stopping at a breakpoint leaves the watcher usable.
+    let inspector = '';
+    (await project.connect()).on('event', (event) => event.type === 'debugger' && (inspector = event.url));
     await editor.text.gutterMenu(2, 'Debug Test');
     await shows(() => pausedAt(editor), 'sign.test.ts:4');
+    if (editor.page.url().startsWith('http'))
+      expect(await forwardedPorts(editor)).not.toContain(new URL(inspector).port);
     await debugButton(editor, /^Disconnect/);
     await shows(() => isDebugging(editor), false);
     await shows(() => editor.status(), expect.stringContaining('watching'));

@@ -31,6 +31,10 @@ test('throws', () => {
 
   await shows(() => text.gutter(), { 32: '✗', 36: '✗' });
   await shows(
+    () => editor.testOutput(),
+    expect.stringMatching(/\n● throws typed.test.ts:37\n.*\*\*bold[^]*\n2 failed \(1 file, [\d.]+ m?s\)$/),
+  );
+  await shows(
     () => editor.problems(),
     [
       expect.stringMatching(/^typed.test.ts:34 compares: .*toEqual/),

@@ -111,7 +111,7 @@ test.each(mainlyOn(30))(
     await shows(() => tests.tree(), GREEN);
 
     await terminal.type('q');
-    await shows(() => editor.status(), 'Jest: not connected, 3 passed, 0 failed, 3 outdated');
+    await shows(() => editor.status(), 'Jest: not connected, 0 passed, 0 failed, 3 outdated');
     await shows(() => tests.tree(), GREEN.replace(/$/gm, ' (outdated)'));
     expect(await editor.notifications()).toEqual([]);
   },

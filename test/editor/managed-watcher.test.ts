@@ -6,7 +6,10 @@ import { replaceFile } from '../workspace/support/follow-runs';
 import { openEditor, shows } from './support/editor';
 import { followRuns } from './support/runs';
 
-const asNewUser = { settings: { 'jestTether.autoStart': undefined } };
+const asNewUser = {
+  asksForTrust: true,
+  settings: { 'jestTether.autoStart': undefined, 'security.workspace.trust.startupPrompt': 'never' },
+};
 
 test('with no config change, the editor starts a Jest, runs it in each mode, and takes it along when killed', async () => {
   const project = stockProject(30, {
@@ -25,8 +28,16 @@ test('with no config change, the editor starts a Jest, runs it in each mode, and
     for (const label of labels) await editor.pick(label);
   };
 
+  // Until the folder is trusted, the extension only says why it does nothing.
+  await shows(() => editor.status(), 'Jest: needs trust');
+  await editor.command('Jest: Run All');
+  await shows(() => editor.notifications(), [expect.stringContaining('only once you trust the folder')]);
+  await editor.press('Manage Trust');
+  await editor.press(/^Trust/);
+
   await editor.open('sum.js');
   await shows(() => editor.status(), 'Jest: not connected');
+  expect(observer.processes).toEqual([]);
   await editor.open('sum.test.js');
   await shows(() => editor.status(), 'Jest: watching, on demand');
   expect(await ranBy(() => text.clickGutter(2))).toEqual(['adds']);

@@ -119,7 +119,7 @@ test.each(mainlyOn(29))(
     await showsTree(GREEN);
 
     terminal.type('q');
-    await shows(status, 'Jest: not connected, 3 passed, 0 failed, 3 outdated');
+    await shows(status, 'Jest: not connected, 0 passed, 0 failed, 3 outdated');
     await showsTree(tree('✓', '✓', '✓', ' (outdated)'));
     expect([...view.openRuns]).toEqual([]);
     expect(told).toEqual([]);

@@ -48,7 +48,7 @@ test('a managed watcher starts for an open test file, and runs what the run mode
   await folder.watchers.restart();
   await until(() => !isAlive(pid) && folder.client.processes.length === 1);
   await folder.watchers.stop();
-  await shows(status, 'Jest: not connected, 2 passed, 0 failed, 2 outdated');
+  await shows(status, 'Jest: not connected, 0 passed, 0 failed, 2 outdated');
   await folder.watchers.start();
   await shows(status, expect.stringMatching(/^Jest: watching/));
   expect(told).toEqual([]);

@@ -6,6 +6,7 @@ import type { WatcherPool } from '../../launch/watcher-pool';
 import type { FileSelection, JestEvent } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { DebugConfiguration } from '../editor';
+import { inEditor, subjectOf } from '../runs/causes';
 import { Run, type TestRequest } from '../runs/run';
 import type { RunTracker } from '../runs/run-tracker';
 import type { Runs, Send } from '../runs/runs';
@@ -30,7 +31,8 @@ export class Debugging {
   debug(request: TestRequest): Promise<boolean> {
     const { scope, pool, tree, runs, watchers } = this.parts;
     const selection = new Selection(tree, request);
-    return runs.perform(new Run(undefined, request), (send, run) =>
+    const cause = inEditor(`Debug ${subjectOf(request, scope.root, tree)}`);
+    return runs.perform(new Run(cause, undefined, request), (send, run) =>
       watchers.forFiles(selection.paths, run.signal, async (watcher, refs) => {
         const files = await selection.pick(refs);
         if (!files[0]) return;

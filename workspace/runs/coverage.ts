@@ -8,6 +8,7 @@ import { targetsOfTests } from '../tree/queries';
 import type { Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import type { Watchers } from '../watchers/watchers';
+import { inEditor } from './causes';
 import { Run } from './run';
 import type { RunTracker } from './run-tracker';
 import type { Runs } from './runs';
@@ -56,7 +57,11 @@ export class Coverage {
   /** Measures anew, since earlier coverage may be of other code or of fewer tests. Empty if that run did not go through. */
   async testsReaching(file: string, line: number): Promise<(Test & { target: Target })[]> {
     const { tree, runs, watchers } = this.parts;
-    const run = new Run(`Reaching ${basename(file)}`, {});
+    const run = new Run(
+      inEditor(`Find the tests that reach ${basename(file)}:${line}`),
+      `Reaching ${basename(file)}`,
+      {},
+    );
     const reports: Report[] = [];
     this.#reportsOfRun.set(run, reports);
     const wentThrough = await runs.perform(run, (send) =>

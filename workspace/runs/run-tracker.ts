@@ -6,6 +6,8 @@ import type { Services } from '../services';
 import type { Diagnostics } from '../tree/diagnostics';
 import { errorMark, type Mark } from '../tree/marks';
 import type { TestTree } from '../tree/test-tree';
+import { Account } from './account';
+import { RunCauses } from './causes';
 import { Run } from './run';
 
 const DIAGNOSTICS_OWNER = 'run';
@@ -18,6 +20,8 @@ type Collaborators = Services<'scope' | 'queue' | 'view'> & { tree: TestTree; di
 export class RunTracker {
   readonly #runOfCommand = new Map<string, Run>();
   readonly #current = new Map<JestProcess, Run>();
+  readonly #accounts = new WeakMap<Run, Account>();
+  readonly #causes = new WeakMap<JestProcess, RunCauses>();
   #failure?: { mark: Mark; rootDir: string };
 
   constructor(private readonly parts: Collaborators) {}
@@ -31,6 +35,20 @@ export class RunTracker {
     return this.#current.get(jest);
   }
 
+  start(run: Run, startedAt?: number): Account {
+    this.parts.view.startRun(run);
+    const account = new Account(run, this.parts, startedAt);
+    this.#accounts.set(run, account);
+    return account;
+  }
+
+  /** Resolves when the run has ended on the screen. */
+  end(run: Run): Promise<void> {
+    const { queue, view } = this.parts;
+    void this.#accounts.get(run)?.close();
+    return queue.add(() => view.endRun(run));
+  }
+
   /** Resolves when Jest has answered, and rejects with its refusal. Stopping the run withdraws the command. */
   async send(run: Run, watcher: JestProcess, body: CommandBody): Promise<void> {
     if (run.signal.aborted) return;
@@ -38,15 +56,17 @@ export class RunTracker {
     const cancel = () => watcher.send({ type: 'cancel', command: id });
     this.#runOfCommand.set(id, run);
     run.signal.addEventListener('abort', cancel);
-    const { error } = await reply;
+    const { error, failure } = await reply;
     run.signal.removeEventListener('abort', cancel);
     this.#runOfCommand.delete(id);
+    if (failure) this.#accounts.get(run)?.addProblem(failure);
     if (error) throw new TetherError(error.message, error.code);
   }
 
   onEvent(event: JestEvent, jest: JestProcess): void {
     const { scope, tree, queue, view } = this.parts;
     if ('file' in event && !scope.owns(event.file)) return;
+    this.#causesOf(jest).onEvent(event);
     switch (event.type) {
       case 'hello': {
         // Drawing while the state arrives would slow that down, and draw each file twice: as listed, and with its result.
@@ -81,26 +101,34 @@ export class RunTracker {
           if (test.status !== 'not-run') progress.judged.set(testKey(test), run);
         break;
       }
-      case 'run-end': {
+      case 'run-end':
         if (event.error) this.#showFailure(event.error, jest);
-        const run = this.#current.get(jest);
-        if (run && !run.request) void tree.afterDrawing(() => view.endRun(run));
-        this.#current.delete(jest);
         break;
-      }
     }
+    const run = this.#current.get(jest);
+    if (run) this.#accounts.get(run)?.onEvent(event);
+    if (event.type !== 'run-end') return;
+    if (run && !run.request) void this.end(run);
+    this.#current.delete(jest);
+  }
+
+  #causesOf(jest: JestProcess): RunCauses {
+    const causes = this.#causes.get(jest) ?? new RunCauses(jest, this.parts.scope.root);
+    this.#causes.set(jest, causes);
+    return causes;
   }
 
   /** A run that nobody here asked for is opened only once it has something to show. */
   #openRunOf(jest: JestProcess): Run {
     const known = this.#current.get(jest);
     if (known) return known;
-    const run = new Run(jest.info.watching ? 'Jest watch' : 'Jest');
+    const { cause, startedAt } = this.#causesOf(jest).latest;
+    const run = new Run(cause, jest.info.watching ? 'Jest watch' : 'Jest');
     run.signal.addEventListener('abort', () => {
       if (this.#current.get(jest) === run) jest.send({ type: 'cancel' });
     });
     this.#current.set(jest, run);
-    this.parts.view.startRun(run);
+    this.start(run, startedAt);
     return run;
   }
 

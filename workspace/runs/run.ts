@@ -13,8 +13,9 @@ export interface TestRequest {
 export class Run {
   readonly #stopper = new AbortController();
 
-  /** `request` is absent for a run that was not started in this editor. */
+  /** `cause` is a sentence on what started it. `request` is absent for a run that was not started in this editor. */
   constructor(
+    readonly cause: string,
     readonly name?: string,
     readonly request?: TestRequest,
   ) {}

@@ -11,6 +11,8 @@ import { refOf, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import type { Notices } from '../watchers/notices';
 import type { Watchers } from '../watchers/watchers';
+import type { Account } from './account';
+import { inEditor, subjectOf } from './causes';
 import { Run, type TestRequest } from './run';
 import type { RunTracker } from './run-tracker';
 import { Selection } from './selection';
@@ -27,7 +29,7 @@ interface RunOptions {
   onlyFiles?: FileRef[];
 }
 
-type Collaborators = Services<'client' | 'queue' | 'view' | 'ready' | 'onChange'> & {
+type Collaborators = Services<'scope' | 'client' | 'queue' | 'view' | 'ready' | 'onChange'> & {
   tree: TestTree;
   tracker: RunTracker;
   watchers: Watchers;
@@ -36,6 +38,15 @@ type Collaborators = Services<'client' | 'queue' | 'view' | 'ready' | 'onChange'
 
 /** Marking a test as queued costs the editor as much as a result does, so only this many are marked. */
 const MOST_SHOWN_AS_QUEUED = 500;
+
+const KEY_NAMES: Record<WatchKey, string> = {
+  a: 'Run All',
+  u: 'Update Snapshots',
+  f: 'Toggle Only Failed Tests',
+  o: 'Run Only Changed Files',
+  c: 'Clear Watch Filters',
+  enter: 'Run Again',
+};
 
 const areAllOf = (watcher: JestProcess, refs: FileRef[]): boolean =>
   refs.length >= watcher.projects.reduce((count, { files }) => count + files.length, 0);
@@ -51,10 +62,13 @@ export class Runs {
   }
 
   run(request: TestRequest, { name, snapshots, pruneKeys, onlyFiles }: RunOptions = {}): Promise<boolean> {
-    const selection = new Selection(this.parts.tree, request);
+    const { scope, tree } = this.parts;
+    const selection = new Selection(tree, request);
+    const what = `${name ? `${name} of` : request.coverage ? 'Cover' : 'Run'} ${subjectOf(request, scope.root, tree)}`;
+    const cause = onlyFiles ? `Started by a change, in a continuous run: ${what}` : inEditor(what);
     const only = onlyFiles && new Set(onlyFiles.map(fileKey));
     const command = { type: 'run', snapshots, coverage: request.coverage } as const;
-    return this.perform(new Run(name, request), (send, run) => {
+    return this.perform(new Run(cause, name, request), (send, run) => {
       if (!only) this.#showQueued(run, selection);
       const paths = onlyFiles?.map(({ file }) => file) ?? selection.paths;
       return this.parts.watchers.forFiles(paths, run.signal, async (watcher, refs) => {
@@ -79,14 +93,15 @@ export class Runs {
   }
 
   runRelated(file: string): Promise<boolean> {
-    return this.perform(new Run(`Related to ${basename(file)}`, {}), (send, { signal }) =>
+    const name = `Related to ${basename(file)}`;
+    return this.perform(new Run(inEditor(`Run Tests ${name}`), name, {}), (send, { signal }) =>
       this.parts.watchers.forRelated(file, signal, (jest) => send(jest, { type: 'run', related: [file] })),
     );
   }
 
   /** Does what the key does in the terminal, in every watcher. */
   press(key: WatchKey): Promise<boolean> {
-    return this.perform(new Run(undefined, {}), (send, { signal }) =>
+    return this.perform(new Run(inEditor(KEY_NAMES[key]), undefined, {}), (send, { signal }) =>
       this.parts.watchers.forFiles(undefined, signal, (watcher, files) => {
         // A managed watcher may list files that are another's to run.
         const isPartial = watcher.info.owner && (key === 'a' || key === 'enter') && !areAllOf(watcher, files);
@@ -97,14 +112,14 @@ export class Runs {
 
   /** Shows the run for as long as `work` goes on, and explains what that throws. */
   async perform(run: Run, work: (send: Send, run: Run) => Promise<void>): Promise<boolean> {
-    const { tree, tracker, queue, view, ready, onChange } = this.parts;
+    const { tracker, queue, ready, onChange } = this.parts;
     const sent: Promise<void>[] = [];
     const send: Send = (watcher, body) => {
       const answered = tracker.send(run, watcher, body);
       sent.push(answered);
       return answered;
     };
-    view.startRun(run);
+    const account = tracker.start(run);
     this.#underWay.add(run);
     onChange();
     try {
@@ -114,12 +129,12 @@ export class Runs {
     } catch (error) {
       // One watcher's refusal must not cut off the results of the others.
       await Promise.allSettled(sent);
-      if (!run.signal.aborted) await queue.add(() => this.#explain(error, run));
+      if (!run.signal.aborted) await queue.add(() => this.#explain(error, run, account));
       return false;
     } finally {
       this.#underWay.delete(run);
       onChange();
-      await tree.afterDrawing(() => view.endRun(run));
+      await tracker.end(run);
     }
   }
 
@@ -138,15 +153,16 @@ export class Runs {
   }
 
   /** Chosen tests that could not be run are marked as errored, or they would look skipped. */
-  #explain(error: unknown, run: Run): void {
+  #explain(error: unknown, run: Run, account: Account): void {
     const { tracker, notices, view } = this.parts;
     const code = error instanceof TetherError ? error.code : undefined;
     const message = messageOf(error);
     if (code === 'run-failed' && tracker.failure) return;
     const noneRan = code === 'no-match' || isJestUnavailable(error);
     const marks = noneRan ? (run.request?.include ?? []).flatMap((each) => this.#refusal(each, message)) : [];
-    if (code !== 'cancelled' && code !== 'nothing-to-do') view.showRefusal(run, message, marks);
-    if (marks.length === 0) notices.report(error);
+    if (code !== 'cancelled' && code !== 'nothing-to-do') account.addProblem(message);
+    if (marks.length > 0) view.showRefusal(run, marks);
+    else notices.report(error);
   }
 
   #refusal(target: Target, message: string): Mark[] {

@@ -32,9 +32,10 @@ export interface TestFile {
   mark: Mark;
   /** One for each node without children. */
   testMarks: Mark[];
-  /** A file that could not run counts as one failure. */
+  /** An outdated verdict counts only as that. A file that could not run counts as one failure. */
   counts: Record<'passed' | 'failed' | 'outdated', number>;
   obsoleteSnapshots: string[];
+  result?: FileResult;
 }
 
 const STATES: Partial<Record<TestResult['status'], State>> = {
@@ -48,10 +49,10 @@ export function collapsedFile(ref: FileRef, result: FileResult | undefined): Tes
   const file = fileOf(ref, result);
   const judged = result?.tests.filter(({ status }) => status !== 'not-run') ?? [];
   if (file.mark.state || judged.length === 0) return file;
-  const { passed, failed } = file.counts;
+  const has = (wanted: TestResult['status']) => judged.some(({ status }) => status === wanted);
   const mark: Mark = {
     ...file.mark,
-    state: failed > 0 ? 'failed' : passed > 0 ? 'passed' : 'skipped',
+    state: has('failed') ? 'failed' : has('passed') ? 'passed' : 'skipped',
     durationMs: result?.durationMs,
     outdated: judged.some(({ outdated }) => outdated),
   };
@@ -111,15 +112,14 @@ export function placeOfFailure(
 export const placeOfLog = ({ origin, line }: Log, { file, shift }: Mark): StackFrame | undefined =>
   origin ?? (file && line !== undefined ? { file, line: line + shift, column: 1 } : undefined);
 
-const leavesOf = (nodes: TreeNode[]): TreeNode[] =>
+export const leavesOf = (nodes: TreeNode[]): TreeNode[] =>
   [...walkTree(nodes)].filter(({ children }) => children.length === 0);
 
 function fileOf(ref: FileRef, result: FileResult | undefined): TestFile {
-  const counts = { passed: 0, failed: result?.error ? 1 : 0, outdated: 0 };
+  const counts = { passed: 0, failed: 0, outdated: 0 };
+  if (result?.error) counts[result.outdated ? 'outdated' : 'failed']++;
   for (const { status, outdated } of result?.tests ?? []) {
-    if (status !== 'passed' && status !== 'failed') continue;
-    counts[status]++;
-    if (outdated) counts.outdated++;
+    if (status === 'passed' || status === 'failed') counts[outdated ? 'outdated' : status]++;
   }
   const mark: Mark = {
     target: targetOf(ref),
@@ -130,7 +130,8 @@ function fileOf(ref: FileRef, result: FileResult | undefined): TestFile {
     outdated: result?.outdated ?? false,
     shift: 0,
   };
-  return { ref, nodes: [], mark, testMarks: [], counts, obsoleteSnapshots: result?.obsoleteSnapshots ?? [] };
+  const obsoleteSnapshots = result?.obsoleteSnapshots ?? [];
+  return { ref, nodes: [], mark, testMarks: [], counts, obsoleteSnapshots, result };
 }
 
 /** Where each test began when its errors or logs were first seen. Copies of a result share those arrays. */

@@ -2,6 +2,7 @@ import type { FileRef } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import type { Run } from '../runs/run';
 import type { WorkQueue } from '../work-queue';
+import type { TestFile } from './marks';
 
 /** What runs have reported of a file since it was last drawn. Tests go by their `testKey`. */
 export class Progress {
@@ -9,6 +10,7 @@ export class Progress {
   readonly judged = new Map<string, Run>();
   /** The run in which the whole file finished. */
   finished?: Run;
+  readonly onceDrawn: ((file: TestFile) => void)[] = [];
 }
 
 /** A file rests this many times as long as it took to draw, or a table of 5,000 rows would be redrawn for each row. */

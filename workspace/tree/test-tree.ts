@@ -124,6 +124,7 @@ export class TestTree {
     this.#testCount += file.testMarks.length - (this.get(file.ref)?.testMarks.length ?? 0);
     this.#files.set(fileKey(file.ref), file);
     await view.showFile(file, progress);
+    for (const job of progress.onceDrawn.splice(0)) job(file);
     diagnostics.set(fileKey(file.ref), [file.mark, ...file.testMarks]);
     onChange();
   }

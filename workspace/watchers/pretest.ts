@@ -5,6 +5,7 @@ import type { WatcherPool } from '../../launch/watcher-pool';
 import type { FileRef, JestEvent } from '../../protocol/messages';
 import { hasFailure, refsOf } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
+import { inEditor } from '../runs/causes';
 import { Run } from '../runs/run';
 import type { Runs } from '../runs/runs';
 import type { Services } from '../services';
@@ -39,21 +40,24 @@ export class Pretest {
     const { pool, runs, model } = this.parts;
     const started = this.watchers.filter(({ state }) => state !== 'stopped');
     const watchers = started.length > 0 ? started : this.watchers.slice(0, 1);
-    return runs.perform(new Run('Before Jest', {}), async (send, { signal }) => {
-      if (watchers.length === 0)
-        throw new TetherError('The test script does nothing before Jest.', 'nothing-to-do');
-      for (const watcher of watchers) {
-        const step = skippedStepOf(watcher.setup, pool.host.env);
-        this.#offered.add(watcher);
-        // A new Jest is sure to know the files that the step makes, and may need them for its config.
-        await watcher.stop();
-        if (step) await runSkippedStep(step, watcher.setup, pool.host, signal);
-        if (signal.aborted) return;
-        const hasFailed = (ref: FileRef) => [model.get(ref) ?? []].flat().some(hasFailure);
-        const files = refsOf(watcher.projects ?? []).filter(hasFailed);
-        await watcher.use((jest) => files.length > 0 && send(jest, { type: 'run', files }), signal);
-      }
-    });
+    return runs.perform(
+      new Run(inEditor('Run the Steps Before Jest'), 'Before Jest', {}),
+      async (send, { signal }) => {
+        if (watchers.length === 0)
+          throw new TetherError('The test script does nothing before Jest.', 'nothing-to-do');
+        for (const watcher of watchers) {
+          const step = skippedStepOf(watcher.setup, pool.host.env);
+          this.#offered.add(watcher);
+          // A new Jest is sure to know the files that the step makes, and may need them for its config.
+          await watcher.stop();
+          if (step) await runSkippedStep(step, watcher.setup, pool.host, signal);
+          if (signal.aborted) return;
+          const hasFailed = (ref: FileRef) => [model.get(ref) ?? []].flat().some(hasFailure);
+          const files = refsOf(watcher.projects ?? []).filter(hasFailed);
+          await watcher.use((jest) => files.length > 0 && send(jest, { type: 'run', files }), signal);
+        }
+      },
+    );
   }
 
   /** A file that does not load is reason to offer it in each window. A failing test is so only once. */

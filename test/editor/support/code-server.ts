@@ -77,6 +77,8 @@ export interface CodeServerOptions {
   env: NodeJS.ProcessEnv;
   /** Only tests go without one. */
   password?: string;
+  /** Whether a folder is restricted until the user trusts it. */
+  asksForTrust?: boolean;
 }
 
 function commandLine({ profile, env, password }: CodeServerOptions, args: string[]) {
@@ -104,7 +106,8 @@ export function installExtension(options: CodeServerOptions, vsix: string): void
 }
 
 export async function startCodeServer(options: CodeServerOptions) {
-  const flags = ['--disable-telemetry', '--disable-update-check', '--disable-workspace-trust'];
+  const flags = ['--disable-telemetry', '--disable-update-check'];
+  if (!options.asksForTrust) flags.push('--disable-workspace-trust');
   const [node, args, { env }] = commandLine(options, ['--bind-addr', '127.0.0.1:0', ...flags]);
   const server = spawn(node, args, { env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
   const exited = once(server, 'exit');

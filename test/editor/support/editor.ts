@@ -78,12 +78,14 @@ export interface EditorOptions {
   /** Further .vsix files to install. */
   extensions?: string[];
   viewport?: { width: number; height: number };
+  /** The folder opens restricted, and nothing waits for the extension. */
+  asksForTrust?: boolean;
 }
 
 /** `root` is a folder or a .code-workspace file. The editor is closed when the test ends. */
 export async function openEditor(
   { root, env }: { root: string; env: NodeJS.ProcessEnv },
-  { settings, extensions = [], viewport = { width: 1400, height: 1000 } }: EditorOptions = {},
+  { settings, asksForTrust, extensions = [], viewport = { width: 1400, height: 1000 } }: EditorOptions = {},
 ): Promise<Editor> {
   const profile = mkdtempSync(join(tmpdir(), 'vscode-'));
   onTestEnd(() => rmSync(profile, { recursive: true, force: true, maxRetries: 5 }));
@@ -96,6 +98,7 @@ export async function openEditor(
     profile,
     env: { ...env, VSCODE_SKIP_BUILTIN_EXTENSIONS: UNUSED.join() },
     viewport,
+    asksForTrust,
     extensions: [artifacts().vsix, ...extensions],
   };
   const { page, kill } = await launch(options);
@@ -106,7 +109,7 @@ export async function openEditor(
     if (test) await keepEvidence(editor, test.replace(/\W+/g, '-').slice(0, 80)).catch(() => undefined);
     await kill();
   });
-  await editor.ready();
+  await editor.ready(asksForTrust ? -1 : 0);
   return editor;
 }
 
@@ -224,6 +227,12 @@ export class Editor {
           return message ? [`${file}:${line} ${message}`] : [];
         });
     });
+  }
+
+  /** The lines that Test Results has on the screen. */
+  async testOutput(): Promise<string> {
+    const rows = this.page.locator('[id="workbench.parts.panel"] .xterm-rows:visible > div');
+    return (await textsOf(rows)).filter(Boolean).join('\n');
   }
 
   /** The number of errors in the status bar. Unlike `problems`, it leaves the panel as it is. */

@@ -18,6 +18,7 @@ export interface LaunchOptions {
   /** Ours comes first. */
   extensions: string[];
   viewport: { width: number; height: number };
+  asksForTrust?: boolean;
 }
 
 export interface Launched {
@@ -81,7 +82,9 @@ async function inBrowser(options: LaunchOptions): Promise<Launched> {
   }
 }
 
-async function onDesktop({ target, profile, env, extensions, viewport }: LaunchOptions): Promise<Launched> {
+async function onDesktop(options: LaunchOptions): Promise<Launched> {
+  const { target, profile, env, extensions, viewport } = options;
+  const trust = options.asksForTrust ? [] : ['--disable-workspace-trust'];
   const desktop: typeof import('@vscode/test-electron') = nativeRequire('@vscode/test-electron');
   const executablePath = await desktop.downloadAndUnzipVSCode({ cachePath: join(cacheRoot, 'vscode') });
   const folders = [
@@ -95,7 +98,7 @@ async function onDesktop({ target, profile, env, extensions, viewport }: LaunchO
   const app = await playwright()._electron.launch({
     executablePath,
     env: env as Record<string, string>,
-    args: [...folders, '--no-sandbox', '--disable-workspace-trust', '--disable-updates', target],
+    args: [...folders, ...trust, '--no-sandbox', '--disable-updates', target],
   });
   const page = await app.firstWindow();
   await page.setViewportSize(viewport);

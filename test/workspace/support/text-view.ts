@@ -1,8 +1,10 @@
 import { basename, relative } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { walkTree, type TreeNode } from '../../../outline/tree';
 import type { CoverageEvent, FileRef } from '../../../protocol/messages';
 import { fileKey } from '../../../protocol/results';
 import type { TestView } from '../../../workspace/editor';
+import type { Passage } from '../../../workspace/runs/account-text';
 import type { Run } from '../../../workspace/runs/run';
 import { titleOf } from '../../../workspace/text';
 import type { Diagnostic } from '../../../workspace/tree/diagnostics';
@@ -19,7 +21,8 @@ export class TextView implements TestView {
   readonly openRuns = new Set<Run>();
   /** The titles of the tests that the last run showed as queued. */
   queued: string[] = [];
-  /** For each refusal, its message and the tests that it marked. */
+  readonly accounts = new Map<Run, Passage[]>();
+  /** Each test that a refusal has marked, with the message. */
   readonly refusals: string[] = [];
   coverage?: { files: string[]; tests: (string | undefined)[]; wasAskedFor: boolean };
   /** Called ahead of each drawing, which it may hold up or break. */
@@ -111,8 +114,19 @@ export class TextView implements TestView {
 
   showBusy(): void {}
 
-  showRefusal(_run: Run, message: string, marks: Mark[]): void {
-    this.refusals.push([...marks.map((mark) => lineOf(mark, this.labelOf(mark.target))), message].join(': '));
+  print(run: Run, passages: Passage[]): void {
+    this.accounts.set(run, [...(this.accounts.get(run) ?? []), ...passages]);
+  }
+
+  /** The latest run's, without colours, and with `N ms` for each time. */
+  account(): string {
+    const text = ([...this.accounts.values()].at(-1) ?? []).map((passage) => passage.text).join('\n');
+    return stripVTControlCharacters(text).replace(/\b[\d.]+ m?s\b/g, 'N ms');
+  }
+
+  showRefusal(_run: Run, marks: Mark[]): void {
+    for (const mark of marks)
+      this.refusals.push(`${lineOf(mark, this.labelOf(mark.target))}: ${mark.errors[0].message}`);
   }
 
   showRunFailure(_run: Run, mark: Mark): void {

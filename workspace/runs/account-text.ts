@@ -1,0 +1,142 @@
+/** The words and colours of a run's account, as a terminal takes them. */
+import { isAbsolute, relative } from 'node:path';
+import { attributeLogs } from '../../outline/tree';
+import type { Failure, FileResult, Log, StackFrame, TestResult } from '../../protocol/messages';
+import { isWithin } from '../../protocol/paths';
+import { hasFailure, testKey } from '../../protocol/results';
+import { counted, oneLine } from '../text';
+import { placeOfLog, type Mark, type TestFile } from '../tree/marks';
+import type { Target } from '../tree/targets';
+
+/** One or more whole lines. */
+export interface Passage {
+  text: string;
+  /** The test or file whose own output this is. */
+  target?: Target;
+  /** Where the text was logged. */
+  place?: StackFrame;
+}
+
+export type Tally = Record<'failed' | 'passed' | 'skipped' | 'todo' | 'broken', number>;
+
+const MOST_FRAMES = 5;
+
+const colour = (codes: string) => (text: string) => `\x1b[${codes}m${text}\x1b[0m`;
+export const [bold, dim, red, green, yellow] = [
+  colour('1'),
+  colour('2'),
+  colour('31'),
+  colour('32'),
+  colour('33'),
+];
+const BADGES = {
+  fail: colour('1;7;31')(' FAIL '),
+  pass: colour('1;7;32')(' PASS '),
+  skip: colour('1;7;33')(' SKIP '),
+  stop: colour('1;7;33')(' STOP '),
+};
+
+/** A terminal would obey a control character in the user's text, so each is shown as its symbol. */
+export const printable = (text: string): string =>
+  text
+    .replaceAll('\r\n', '\n')
+    .replace(/[^\P{Cc}\n\t]/gu, (control) =>
+      control < ' ' ? String.fromCharCode(0x2400 + control.charCodeAt(0)) : '\ufffd',
+    );
+
+const indented = (text: string) => text.replace(/^(?=.)/gm, '    ');
+
+export const nameOf = (titles: string[]): string => printable(oneLine(titles.join(' › ')));
+
+export const shortPath = (root: string, file: string): string =>
+  printable(oneLine(isAbsolute(file) && isWithin(root, file) ? relative(root, file) : file));
+
+export const durationText = (ms: number): string =>
+  ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
+
+export const emptyTally = (): Tally => ({ failed: 0, passed: 0, skipped: 0, todo: 0, broken: 0 });
+
+export function addTo(tally: Tally, { tests, error }: FileResult): Tally {
+  for (const { status } of tests) if (status !== 'not-run') tally[status]++;
+  if (error) tally.broken++;
+  return tally;
+}
+
+/** Such as `1 failed, 24 passed`. Empty where nothing has a verdict. */
+export function tallyText({ broken, ...tests }: Tally, { isPlain = false } = {}): string {
+  const paints = { failed: red, passed: green, skipped: yellow, todo: yellow };
+  const parts = Object.entries(paints).flatMap(([status, paint]) => {
+    const count = tests[status as keyof typeof tests];
+    return count > 0 ? (isPlain ? String : paint)(`${count} ${status}`) : [];
+  });
+  if (broken > 0)
+    parts.push(isPlain ? 'an error outside the tests' : red(`${counted(broken, 'file')} with an error`));
+  return parts.join(', ');
+}
+
+/** Why a run failed as a whole, or did not do what was asked. */
+export const problemText = (message: string): string => red(printable(message));
+
+function messageText({ message, stack }: Failure, root: string): string {
+  const isDiff = /^- (Expected|Snapshot)/m.test(message);
+  const lines = printable(message)
+    .split('\n')
+    .map((line) => {
+      if (/^Expected\b/.test(line) || (isDiff && line.startsWith('-'))) return green(line);
+      return /^Received\b/.test(line) || (isDiff && line.startsWith('+')) ? red(line) : line;
+    });
+  const frames = stack
+    .slice(0, MOST_FRAMES)
+    .map(({ file, line, column }) => dim(`  at ${shortPath(root, file)}:${line}:${column}`));
+  return indented([...lines, ...frames].join('\n'));
+}
+
+/** A line for the file, then each failure and each log. `reported` is what one run has said of `file`. */
+export function accountOfFile(
+  root: string,
+  file: TestFile,
+  reported: FileResult,
+  { isUnfinished = false } = {},
+): Passage[] {
+  const result = file.outline ? attributeLogs(file.outline, reported) : reported;
+  const path = shortPath(root, result.file);
+  const tally = addTo(emptyTally(), result);
+  const badge = hasFailure(result) ? 'fail' : isUnfinished ? 'stop' : tally.passed > 0 ? 'pass' : 'skip';
+  const notes = [
+    tallyText(tally, { isPlain: true }),
+    isUnfinished && 'did not finish',
+    result.durationMs !== undefined && durationText(result.durationMs),
+    result.outdated && 'outdated',
+  ].filter(Boolean);
+  const project = result.project === null ? '' : `[${nameOf([result.project])}] `;
+  const passages: Passage[] = [
+    { text: `${BADGES[badge]} ${project}${path} ${dim(`(${notes.join(', ')})`)}` },
+  ];
+
+  const add = (name: string, errors: Failure[], logs: Log[], mark: Mark) => {
+    const { target } = mark;
+    const at = (line?: number, where = path) => dim(line === undefined ? where : `${where}:${line}`);
+    for (const error of errors) {
+      const heading = `  ${red(bold(`● ${name}`))}  ${at(error.line)}`;
+      passages.push({ text: `\n${heading}\n\n${messageText(error, root)}`, target });
+    }
+    for (const log of logs) {
+      const where = log.origin ? at(log.origin.line, shortPath(root, log.origin.file)) : at(log.line);
+      passages.push({
+        text: `\n  ${bold(name)}  ${dim(`console.${printable(log.level)}`)}  ${where}`,
+        target,
+      });
+      const paint = log.level === 'error' ? red : log.level === 'warn' ? yellow : String;
+      passages.push({ text: paint(indented(printable(log.text))), target, place: placeOfLog(log, mark) });
+    }
+  };
+  add('Outside the tests', result.error ? [result.error] : [], result.logs ?? [], file.mark);
+  const saysMore = ({ errors, logs }: TestResult) => errors?.length || logs?.length;
+  const tests = result.tests.filter(saysMore);
+  const marks = new Map(
+    tests.length > 0 ? file.testMarks.map((mark) => [mark.node?.test && testKey(mark.node.test), mark]) : [],
+  );
+  for (const test of tests)
+    add(nameOf(test.titles), test.errors ?? [], test.logs ?? [], marks.get(testKey(test)) ?? file.mark);
+  return passages.length > 1 ? [...passages, { text: '' }] : passages;
+}

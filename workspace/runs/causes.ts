@@ -1,0 +1,70 @@
+/** Says what has started a run. */
+import type { JestProcess } from '../../client/jest-process';
+import { walkTree } from '../../outline/tree';
+import type { JestEvent } from '../../protocol/messages';
+import { counted } from '../text';
+import { refOf, type Target } from '../tree/targets';
+import type { TestTree } from '../tree/test-tree';
+import { nameOf, shortPath } from './account-text';
+import type { TestRequest } from './run';
+
+const MOST_NAMED = 3;
+
+export const inEditor = (what: string): string => `Started in the editor: ${what}`;
+
+function listed<T>(all: T[], nameOfEach: (each: T) => string): string {
+  const more = all.length > MOST_NAMED ? ` and ${all.length - MOST_NAMED} more` : '';
+  return all.slice(0, MOST_NAMED).map(nameOfEach).join(', ') + more;
+}
+
+/** Such as `sum.test.js › adds`. */
+export function subjectOf(
+  { include, exclude = [], project }: TestRequest,
+  root: string,
+  tree: TestTree,
+): string {
+  const nameOfTarget = (target: Target): string => {
+    const names = [shortPath(root, target.path) || `project ${target.project}`];
+    for (const node of target.nodeId ? walkTree(tree.get(refOf(target))?.nodes ?? []) : []) {
+      if (node.id === target.nodeId) return nameOf([...names, ...(node.test?.titles ?? [node.label])]);
+    }
+    return nameOf(names);
+  };
+  return (
+    (include ? listed(include, nameOfTarget) : 'all tests') +
+    (project === undefined ? '' : ` in project ${project}`) +
+    (exclude.length > 0 ? `, but for ${counted(exclude.length, 'hidden item')}` : '')
+  );
+}
+
+/** Follows one Jest, to tell the cause of the runs that the user has not asked for here. */
+export class RunCauses {
+  /** The cause of the latest run, and when it began. */
+  latest = { cause: 'Started outside the editor', startedAt: performance.now() };
+  readonly #changed = new Set<string>();
+  #isSynced = false;
+
+  constructor(
+    private readonly jest: JestProcess,
+    private readonly root: string,
+  ) {}
+
+  onEvent(event: JestEvent): void {
+    if (event.type === 'synced') this.#isSynced = true;
+    if (event.type === 'changed') for (const file of event.changed) this.#changed.add(file);
+    if (event.type !== 'run-start') return;
+    const late = this.#isSynced ? '' : '. It was under way when the editor connected';
+    this.latest = { cause: this.#causeOf(event.commands) + late, startedAt: performance.now() };
+    this.#changed.clear();
+  }
+
+  #causeOf(commands: string[]): string {
+    const { jest, root } = this;
+    const changed = listed([...this.#changed], (file) => shortPath(root, file));
+    if (commands.some((id) => jest.isAwaiting(id)))
+      return `Started by the editor's run mode${changed && `, after a change to ${changed}`}`;
+    if (commands.length > 0) return 'Started by another window, or by the jest-tether command';
+    if (!jest.info.watching) return 'Started by a one-off Jest, in a terminal or under the debugger';
+    return changed ? `Started by a change to ${changed}` : "Started in Jest's terminal";
+  }
+}
