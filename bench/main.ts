@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
 import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
-import { scale } from './scale';
+import { oneRow, scale } from './scale';
 
 const editor = () =>
   execFileSync(process.execPath, [...process.execArgv, join(__dirname, 'editor.ts')], { stdio: 'inherit' });
@@ -21,6 +21,7 @@ const SECTIONS: Record<string, () => unknown> = {
   memory,
   idle,
   scale,
+  'one-row': oneRow,
   editor,
 };
 

@@ -4,7 +4,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { TetherClient } from '../client/tether-client';
 import { runCleanups } from '../test/support/cleanup';
 import { watcherOf } from '../test/support/project';
-import { BETWEEN_CLICKS_MS, mb, memoryOf, ms, sideBySide, table, time, watch } from './measure';
+import { BETWEEN_CLICKS_MS, mb, memoryOf, ms, ratio, sideBySide, table, time, watch } from './measure';
 import { generate, generateTable } from './projects';
 
 const SIZES = [
@@ -17,6 +17,17 @@ const SIZES = [
 const passedIn = ({ model }: TetherClient) =>
   model.files().flatMap((ref) => model.get(ref)?.tests.filter(({ status }) => status === 'passed') ?? [])
     .length;
+
+/** Both watchers are up at once, and take turns. */
+export async function oneRow(): Promise<void> {
+  const ordinary = await watch(generate(30, 'plain JS', 20, 5));
+  const long = await watch(generateTable(30, 5000));
+  await long.run({}, 5000);
+  await ordinary.click();
+  const wait = () => pause(BETWEEN_CLICKS_MS);
+  const [, test, , row] = await sideBySide(7, wait, ordinary.click, wait, long.click);
+  table('An ordinary test', 'One row of 5,000', 'Ratio')(ms(test), ms(row), ratio(row / test));
+}
 
 export async function scale(): Promise<void> {
   const row = table('Project', 'Results', 'Run all', 'Watcher and workers', 'Late client', 'One click');

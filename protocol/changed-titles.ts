@@ -9,7 +9,8 @@ type Tests = ReadonlyMap<string, TestResult>;
 /** `known` and `listed` are a file's tests before and after a run, by key. Maps new keys to the verdicts that they keep. */
 export function verdictsByPlace(known: Tests, listed: Tests): Map<string, TestResult> {
   const kept = new Map<string, TestResult>();
-  const gone = [...known].filter(([key]) => !listed.has(key)).map(([, test]) => test);
+  const gone: TestResult[] = [];
+  known.forEach((test, key) => listed.has(key) || gone.push(test));
   if (!gone.some(hasVerdict)) return kept;
   const before = withoutEarlyResults(known, listed);
   const added = [...listed].filter(([key]) => !before.has(key)).map(([, test]) => test);

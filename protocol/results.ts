@@ -71,14 +71,23 @@ export class ResultStore {
   #finishFile(result: FileResult): void {
     const before = this.#entry(result);
     const known = testsOf(before);
-    const listed = new Map(result.tests.map((test) => [testKey(test), test]));
+    // Most often the tests are those of the last run, and working out thousands of keys again takes time.
+    const knownInOrder = known.entries();
+    const listed = new Map(
+      result.tests.map((test) => {
+        const [key, last] = knownInOrder.next().value ?? [];
+        return [key && last && isSameTest(test, last) ? key : testKey(test), test];
+      }),
+    );
     const retitled = verdictsByPlace(known, listed);
     const tests = new Map<string, TestResult>();
     let keepsVerdict = false;
     for (const [key, test] of listed) {
       const kept = test.status === 'not-run' ? (retitled.get(key) ?? known.get(key)) : undefined;
       keepsVerdict ||= kept !== undefined && kept.status !== 'not-run';
-      if (kept) tests.set(testKey(kept), { ...kept, line: test.line ?? kept.line });
+      const line = test.line ?? kept?.line;
+      if (kept)
+        tests.set(retitled.has(key) ? testKey(kept) : key, line === kept.line ? kept : { ...kept, line });
       else tests.set(key, test);
     }
     // A file that did not load says nothing of its tests: they stay listed, but no verdict of theirs holds.
@@ -100,6 +109,11 @@ export class ResultStore {
 
 export const hasFailure = (result: FileResult): boolean =>
   result.error !== undefined || result.tests.some((test) => test.status === 'failed');
+
+const isSameTest = (a: TestRef, b: TestRef): boolean =>
+  a.nth === b.nth &&
+  a.titles.length === b.titles.length &&
+  a.titles.every((title, i) => title === b.titles[i]);
 
 function testsOf(entry: Entry): Entry['tests'] {
   for (const [key, test] of entry.isNewlyOutdated ? entry.tests : []) {

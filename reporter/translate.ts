@@ -21,9 +21,18 @@ export const titlesOf = (test: { ancestorTitles: string[]; title: string }): str
 /** `nameFilter` is the run's own: Jest calls a test that it left out "pending", just like a skipped one. */
 export function translateFile(ref: FileRef, result: NotedFile, nameFilter?: RegExp): FileResult {
   const nthOf = namesakeCounter();
-  const tests = result.testResults
-    .toSorted((a, b) => (a.tether?.index ?? 0) - (b.tether?.index ?? 0))
-    .map((test) => translateTest(ref.file, test, nthOf(titlesOf(test)), nameFilter));
+  const tests = [
+    ...result.testResults.map((test) => ({
+      index: test.tether?.index ?? 0,
+      test: translateTest(ref.file, test, nthOf(titlesOf(test)), nameFilter),
+    })),
+    ...(result.tether?.setAside ?? []).map(({ index, titles, nth, line }) => ({
+      index,
+      test: { titles, nth, line, status: 'not-run' as const },
+    })),
+  ]
+    .sort((a, b) => a.index - b.index)
+    .map(({ test }): TestResult => test);
   const logs: Log[] = result.tether?.logs ?? [];
   if (!result.tether) for (const entry of result.console ?? []) appendLog(logs, entry, ref.file);
   const error = result.testExecError && execFailure(result.testExecError, ref.file);

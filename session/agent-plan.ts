@@ -84,7 +84,13 @@ export interface TestNote {
 /** For each source file, the coverage counters that a test has moved: `s3` is Istanbul's statement 3, `b2.1` an arm. */
 export type Counters = Record<string, string[]>;
 
+/** A test that was left out, and that Jest's result does not list. */
+export interface SetAsideTest extends Pick<TestNote, 'index' | 'nth' | 'line'> {
+  titles: string[];
+}
+
 export interface FileNote {
+  setAside?: SetAsideTest[];
   /** By the `index` of the test. */
   counters?: Record<number, Counters>;
   logs: Log[];

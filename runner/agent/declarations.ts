@@ -14,7 +14,7 @@ export class Declarations {
   readonly #testFile: string;
   readonly #sourceLine: LineMap;
   readonly #stacks = new Map<Block, { stack?: unknown }>();
-  readonly #read = new Set<Block>();
+  readonly #read = new Map<object, (number | undefined)[]>();
 
   constructor(testFile: string, sourceLine: LineMap) {
     this.#testFile = testFile;
@@ -29,6 +29,13 @@ export class Declarations {
     Error.stackTraceLimit = limit;
   }
 
+  /** For a block that the same call has declared as `other`. */
+  recordLike(block: Block, other: Block): void {
+    this.#stacks.set(block, this.#stacks.get(other) ?? {});
+    // One reading serves them all, so each can have its line.
+    this.#frameLines(block);
+  }
+
   /** The line of the test file that declares the block. If that is in a function further up the file, the line of its call. */
   lineOf(block: Block): number | undefined {
     const lines = this.#frameLines(block);
@@ -39,7 +46,7 @@ export class Declarations {
 
   /** Whether `lineOf` would answer without the cost of reading a stack. */
   isRead(block: Block): boolean {
-    return this.#read.has(block);
+    return this.#read.has(this.#stacks.get(block) ?? block);
   }
 
   /** Every line of the test file that led to the block or to a group around it. */
@@ -50,7 +57,10 @@ export class Declarations {
 
   /** One entry per frame: its line, or undefined for a frame in another file. */
   #frameLines(block: Block): (number | undefined)[] {
-    this.#read.add(block);
+    const error = this.#stacks.get(block);
+    if (!error) return [];
+    const known = this.#read.get(error);
+    if (known) return known;
     // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
     const format = Error.prepareStackTrace;
     Error.prepareStackTrace = (_error, sites) =>
@@ -60,7 +70,9 @@ export class Declarations {
           : undefined,
       );
     try {
-      return (this.#stacks.get(block)?.stack ?? []) as (number | undefined)[];
+      const lines = (error.stack ?? []) as (number | undefined)[];
+      this.#read.set(error, lines);
+      return lines;
     } finally {
       Error.prepareStackTrace = format;
     }

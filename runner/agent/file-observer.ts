@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { isSnapshotKeyOf } from '../../common/snap-file';
 import type { FileRef, FileSelection, Log, RunRequest, TestRef } from '../../protocol/messages';
 import { fullName, namesakeCounter } from '../../protocol/selection';
-import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
+import type { FileNote, Noted, SetAsideTest, TestNote } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
 import type { Format } from '../../session/comparison';
 import { appendLog, type ConsoleEntry } from '../../session/logs';
@@ -15,6 +15,7 @@ import { CurrentTest } from './current-test';
 import { Declarations } from './declarations';
 import { noteFailure, sendableDetails } from './failure-notes';
 import type { LineMap } from './line-map';
+import { type JestEach, shortenLongTables } from './long-tables';
 import { SnapshotFailures } from './snapshots/failures';
 import { SnapshotGuard } from './snapshots/guard';
 import { adoptLibraryStates, type RequiringRuntime } from './snapshots/state';
@@ -57,6 +58,7 @@ export class FileObserver {
     'test-case-result': [] as Circus.TestEntry[],
   };
   readonly #fileLogs: Log[] = [];
+  #setAside: SetAsideTest[] = [];
   #root?: Circus.DescribeBlock;
   #snapshots?: SnapshotGuard;
   #isAbandoned = false;
@@ -82,6 +84,14 @@ export class FileObserver {
   handle(event: Circus.Event, state: Circus.State): void {
     this.#current.handle(event, state);
     switch (event.name) {
+      case 'setup':
+        this.#shortenLongTables(event.runtimeGlobals.test, state);
+        break;
+      case 'run_finish':
+        // Jest does this for each skipped test, so that its snapshots are not taken for obsolete.
+        for (const { titles } of this.#setAside)
+          this.#current.expectState.snapshotState?.markSnapshotsAsCheckedForTest(fullName(titles));
+        break;
       case 'start_describe_definition':
         if (!state.hasStarted) this.#declarations.record(state.currentDescribeBlock);
         break;
@@ -128,10 +138,12 @@ export class FileObserver {
       const test = inResultOrder[index];
       Object.assign(each, { failureDetails: sendableDetails(each), tether: test && this.#noteOf(test) });
     }
+    result.numPendingTests += this.#setAside.length;
     const counters = this.#options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
     result.tether = {
       logs: this.#fileLogs,
       counters,
+      setAside: this.#setAside,
       needsNamesakes: this.#isAbandoned,
       ...this.#snapshots?.note,
     };
@@ -147,23 +159,37 @@ export class FileObserver {
     const { selections, ref, canRunAgain, snapshots: action } = this.#options;
     this.#root = root;
     const nthOf = namesakeCounter();
-    for (const [index, test] of testsUnder(root).entries()) {
+    testsUnder(root).forEach((test, index) => {
       const titles = titlesOf(test);
       const nth = nthOf(titles);
       const note = { index, nth, project: ref.project };
       this.#tests.set(test, { titles, nth, note, snapshotFailures: new SnapshotFailures() });
-    }
+    });
     const selection = new TestSelection(this.#tests, selections, this.#declarations);
     const storedKeys = Object.keys(this.#current.expectState.snapshotState?._snapshotData ?? {});
     // Only running a test shows whether it takes a snapshot. Where nothing suggests one, it first runs alone.
     selection.leaveOutOthers(
       (name) => !canRunAgain || action !== undefined || storedKeys.some((key) => isSnapshotKeyOf(name, key)),
     );
-    for (const [test, { titles, note }] of this.#tests) {
+    this.#tests.forEach(({ titles, note }, test) => {
       if (selection.isLeftOut(test)) note.leftOut = true;
       else if (test.concurrent) this.#current.addConcurrent(fullName(titles), test);
-    }
+    });
     this.#guardSnapshots(selection);
+    this.#setAside = selection.setAside().flatMap((test) => {
+      const [observed, note] = [this.#tests.get(test), this.#noteOf(test)];
+      return observed && note
+        ? { titles: observed.titles, nth: note.nth, index: note.index, line: note.line }
+        : [];
+    });
+  }
+
+  #shortenLongTables(test: unknown, state: Circus.State): void {
+    const { selections, runtime, circusPath } = this.#options;
+    const jestEach = () =>
+      runtime.requireInternalModule(createRequire(circusPath).resolve('jest-each')) as JestEach;
+    if (selections)
+      shortenLongTables(test, { state, selections, declarations: this.#declarations, jestEach });
   }
 
   #guardSnapshots(selection: TestSelection): void {

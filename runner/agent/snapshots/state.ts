@@ -30,6 +30,7 @@ export interface SnapshotState {
 }
 
 export interface RequiringRuntime {
+  requireInternalModule(path: string): unknown;
   requireModuleOrMock(from: string, name: string): unknown;
 }
 
