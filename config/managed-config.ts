@@ -1,9 +1,12 @@
 /** How the flags and the config of a Jest that an editor starts differ from what the project gives it. */
 import type { Config } from '@jest/types';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import type { LaunchOptions } from '../common/launch-folder';
 import { OLDEST_JEST } from '../protocol/enabled';
 import { LONGEST_TIMER_MS } from '../protocol/limits';
 import type { RunRequest } from '../protocol/messages';
+import { messageOf } from '../protocol/tether-error';
 import { entryPath, isEntry } from './entries';
 import { IN_BAND_FLAG, isAskedToRunInBand } from './in-band';
 
@@ -53,8 +56,26 @@ export function editFlags(argv: Config.Argv, { debug, ignoresFilters }: LaunchOp
   });
 }
 
-export const editConfigs = (read: Configs, major: number, { debug }: LaunchOptions): Configs =>
-  withOneWorker(addOurParts(read, major, debug?.plan));
+export const editConfigs = async (read: Configs, major: number, { debug }: LaunchOptions): Promise<Configs> =>
+  withOneWorker(addOurParts(debug ? read : await withoutBrokenPlugins(read), major, debug?.plan));
+
+/** Only a watcher loads them, so one that is broken, or not built yet, does not keep the `test` script from working. */
+async function withoutBrokenPlugins({ globalConfig, configs }: Configs): Promise<Configs> {
+  const watchPlugins = [];
+  for (const plugin of globalConfig.watchPlugins ?? []) {
+    try {
+      await Promise.resolve(plugin.path)
+        .then((path): unknown => createRequire(path)(path))
+        .catch(() => import(pathToFileURL(plugin.path).href));
+      watchPlugins.push(plugin);
+    } catch (error) {
+      console.error(
+        `jest-tether: The watch plugin ${plugin.path} is left out, as it does not load: ${messageOf(error)}`,
+      );
+    }
+  }
+  return { configs, globalConfig: { ...globalConfig, watchPlugins } };
+}
 
 function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: RunRequest): Configs {
   const reporters = globalConfig.reporters ?? [['default', {}]];

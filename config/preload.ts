@@ -80,7 +80,7 @@ function awaitJest(folder: string): void {
     const options = JSON.parse(readFileSync(paths.options, 'utf8')) as LaunchOptions;
     editFlags(argv, options);
     const read = await readConfigs(argv, projects);
-    return { ...read, ...editConfigs(read, major, options) };
+    return { ...read, ...(await editConfigs(read, major, options)) };
   });
 }
 

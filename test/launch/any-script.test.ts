@@ -1,4 +1,5 @@
 /** Test scripts that cannot be seen through, and what the editor does around a script. */
+import { rmSync } from 'node:fs';
 import { chmodSync, existsSync } from 'node:fs';
 import { configs, isAlive, type Files } from '../support/project';
 import { until } from '../support/until';
@@ -126,4 +127,21 @@ test("of several configs for the same files, the script's starts, with its filte
     expect.stringMatching(/`jest -c jest-esm.config.js`, only for files .*\n.* of the test:esm script/),
     expect.stringMatching(/`jest --config jest-isolated.config.js`, only .*\nNo script names this config\./),
   ]);
+});
+
+test('a watch plugin that does not load is left out, and the others are kept', async () => {
+  const project = stockProject(30, {
+    'package.json': manifest({
+      scripts: { test: 'jest' },
+      jest: { watchPlugins: ['./unbuilt.mjs', './own.mjs'] },
+    }),
+    'unbuilt.mjs': "export { default } from './build/plugin.mjs';",
+    'own.mjs': "export default class { apply() { console.log('own plugin applied'); } }",
+    'a.test.js': noting('a'),
+  });
+  rmSync(project.path('jest.config.js'));
+  const editor = await editorSide(project);
+  await editor.run();
+  expect(editor.marks()).toEqual(['a.test.js > a: passed']);
+  expect(editor.output()).toMatch(/unbuilt\.mjs is left out[^]*own plugin applied/);
 });
