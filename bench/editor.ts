@@ -8,7 +8,7 @@ import { openEditor, type Editor } from '../test/editor/support/editor';
 import { runCleanups } from '../test/support/cleanup';
 import { until } from '../test/support/until';
 import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
-import { median, ms, table, time, watch } from './measure';
+import { median, ms, ratio, table, time, watch } from './measure';
 import { generate, generateTable, type Sample } from './projects';
 
 const ROUNDS = 11;
@@ -105,6 +105,13 @@ async function click(): Promise<void> {
 
   const row = table('In the editor', 'Median');
   for (const [name, values] of Object.entries(times)) row(name, ms(median(values)));
+  const [whole, request, redraw] = [/^Gutter/, /^Request/, /^VS Code's/].map((start) =>
+    median(Object.entries(times).find(([name]) => start.test(name))![1]),
+  );
+  row(
+    "Gutter click, over the sum of request to result and VS Code's own",
+    ratio(whole / (request + redraw), 2),
+  );
   row('Size of the .vsix', `${Math.round(statSync(artifacts().vsix).size / 1000)} KB`);
 }
 

@@ -3,8 +3,8 @@ import type { WatchKey } from '../protocol/messages';
 import { Documents, type OpenDocument } from './documents';
 import { Folder, type FolderOptions, type Shared } from './folder';
 
-/** Listeners go through every file, so they hear of a burst of changes once. */
-const CHANGE_DELAY_MS = 50;
+/** Listeners go through every file, so they hear of a burst of changes once. A quick run is one such burst. */
+const CHANGE_DELAY_MS = 150;
 
 /** All that one window of an editor knows. `change`: its folders, Jests, files or results have changed. */
 export class Workspace extends EventEmitter<{ change: [] }> {

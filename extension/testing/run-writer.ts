@@ -8,6 +8,12 @@ import type { FileItems } from './items';
 /** Within one run, VS Code lets an item's state move only to the right. */
 const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
 
+/**
+ * VS Code redraws the gutter 100 ms after a change, and the start of a run is one. Each message and each spinner before
+ * then delays a quick verdict, so they are held until just after. They then set off the next redraw in good time.
+ */
+const HOLD_MS = 105;
+
 interface Written {
   state?: State;
   messages: Set<string>;
@@ -20,6 +26,8 @@ export class RunWriter {
   /** The files that show a spinner. */
   readonly busy = new Set<FileItems>();
   readonly #written = new WeakMap<TestItem, Written>();
+  #held?: (() => void)[] = [];
+  readonly #holdTimer = setTimeout(() => this.#release(), HOLD_MS);
 
   constructor(
     readonly testRun: TestRun,
@@ -29,7 +37,13 @@ export class RunWriter {
   wait(file: FileItems, item: TestItem, how: 'enqueued' | 'started'): void {
     if (this.#written.get(item)?.state) return;
     this.unsettled.set(item, file);
-    this.testRun[how](item);
+    if (how === 'enqueued') this.testRun.enqueued(item);
+    else this.#afterHold(() => this.#written.get(item)?.state ?? this.testRun.started(item));
+  }
+
+  showBusy(file: FileItems): void {
+    this.busy.add(file);
+    this.#afterHold(() => this.busy.has(file) && (file.item.busy = true));
   }
 
   /** Jest reports a test early and again with its file, so this writes only what is new. */
@@ -56,7 +70,25 @@ export class RunWriter {
 
   print(text: string, item?: TestItem, place?: StackFrame): void {
     const location = place && this.inlineLogs ? locationOf(place) : undefined;
-    this.testRun.appendOutput(`${text}\n`.replaceAll('\n', '\r\n'), location, item);
+    this.#afterHold(() => this.testRun.appendOutput(`${text}\n`.replaceAll('\n', '\r\n'), location, item));
+  }
+
+  end(): void {
+    this.#release();
+    for (const { item } of this.busy) item.busy = false;
+    this.testRun.end();
+  }
+
+  #afterHold(job: () => void): void {
+    if (this.#held) this.#held.push(job);
+    else job();
+  }
+
+  #release(): void {
+    clearTimeout(this.#holdTimer);
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    for (const job of held) job();
   }
 }
 

@@ -70,8 +70,7 @@ export class TestRuns {
 
   end(writer: RunWriter): void {
     this.#open.delete(writer);
-    for (const { item } of writer.busy) item.busy = false;
-    writer.testRun.end();
+    writer.end();
     if (writer.busy.size + writer.unsettled.size > 0)
       setTimeout(this.parts.onUnsettled, SETTLE_DELAY_MS, writer);
   }

@@ -93,9 +93,7 @@ export class TestingView implements TestView {
 
   showBusy(run: Run, ref: FileRef): void {
     const file = this.items.fileOf(ref);
-    if (!file) return;
-    this.runs.writerOf(run).busy.add(file);
-    file.item.busy = true;
+    if (file) this.runs.writerOf(run).showBusy(file);
   }
 
   print(run: Run, passages: Passage[]): void {
@@ -139,7 +137,7 @@ export class TestingView implements TestView {
   }
 
   dispose(): void {
-    for (const { testRun } of this.runs.open) testRun.end();
+    for (const writer of this.runs.open) writer.end();
     this.#problems.dispose();
   }
 
