@@ -10,6 +10,7 @@ import type { OutlineItem } from './outline';
 
 /** Comparing each pattern with each test takes quadratic time. */
 const MOST_TESTS_COMPARED = 500;
+const NODES_IN_STEP = 200;
 
 /** What holds for a node because it holds for one of the groups around it. */
 interface Inherited {
@@ -21,11 +22,13 @@ interface Inherited {
   hasReportedTitle: boolean;
 }
 
-export function selectorFinder(
+/** Yields wherever its caller may pause. */
+export function* selectorFinder(
   roots: LayoutNode[],
   items: OutlineItem[],
-): (node: LayoutNode) => TestSelector[] {
+): Generator<void, (node: LayoutNode) => TestSelector[]> {
   const namesakes = namesakesIn(roots);
+  yield;
   const tests = roots.flatMap(testsIn);
   const placesOf = placeFinder(tests);
   const isUnique = (node: LayoutNode) => node.kind !== 'table' && !namesakes.has(node);
@@ -33,10 +36,11 @@ export function selectorFinder(
   const found = new Map<LayoutNode, TestSelector[]>();
   const selectorsOf = (node: LayoutNode) => found.get(node) ?? [];
 
-  const visit = (siblings: LayoutNode[], parent: LayoutNode | undefined, outer: Inherited): void => {
+  function* visit(siblings: LayoutNode[], parent: LayoutNode | undefined, outer: Inherited): Generator<void> {
     const declared = parent ? (parent.item?.children ?? []) : items;
     const open = declared.filter((item) => item.kind === 'call' || typeof item.title !== 'string');
     for (const [index, node] of siblings.entries()) {
+      if (index % NODES_IN_STEP === 0) yield;
       const mayGiveTitle = (item: OutlineItem) =>
         item.kind === 'call' || matchesTitle(item.title, node.label);
       const mayHaveNamesake = !hasRun(node) && (outer.mayHaveNamesake || open.some(mayGiveTitle));
@@ -46,12 +50,12 @@ export function selectorFinder(
         (node.standsForItem ? !titlesSuffice && sharesLine(siblings, index, parent) : !isUnique(node));
       const hasReportedTitle = outer.hasReportedTitle || !node.standsForItem;
       if (node.children.length > 0)
-        visit(node.children, node, { isRepeated, mayHaveNamesake, hasReportedTitle });
+        yield* visit(node.children, node, { isRepeated, mayHaveNamesake, hasReportedTitle });
 
       if ((isRepeated || !node.standsForItem) && hasRun(node)) found.set(node, byReport(node));
       else found.set(node, [byText(node, titlesSuffice, hasReportedTitle)]);
     }
-  };
+  }
 
   const byReport = (node: LayoutNode): TestSelector[] => {
     const { test, kind, titles } = node;
@@ -83,7 +87,7 @@ export function selectorFinder(
     );
   };
 
-  visit(roots, undefined, { isRepeated: false, mayHaveNamesake: false, hasReportedTitle: false });
+  yield* visit(roots, undefined, { isRepeated: false, mayHaveNamesake: false, hasReportedTitle: false });
   return selectorsOf;
 }
 

@@ -46,7 +46,7 @@ export function* buildTreeInSteps(
 ): Generator<void, TreeNode[]> {
   const layout = layOut(outline, yield* placeTests(outline, result?.tests ?? []));
   yield;
-  const selectorsOf = selectorFinder(layout, outline?.items ?? []);
+  const selectorsOf = yield* selectorFinder(layout, outline?.items ?? []);
   yield;
 
   const finish = (node: LayoutNode, inherited: string[]): TreeNode => {

@@ -48,7 +48,14 @@ function stepsFrom(folder: string, path: string): string[] | undefined {
   return steps[0] === '..' || flavour.isAbsolute(relative) ? undefined : steps;
 }
 
-export const isWithin = (folder: string, path: string): boolean => stepsFrom(folder, path) !== undefined;
+const ODD_STEP = /\/\/|\/\.\.?(\/|$)|.\/$/;
+const isNormalPosix = (path: string) => path.startsWith('/') && !ODD_STEP.test(path);
+
+/** It is asked for each of thousands of files, so the usual paths are compared as text. */
+export const isWithin = (folder: string, path: string): boolean =>
+  folder !== '/' && isNormalPosix(folder) && isNormalPosix(path)
+    ? `${plain(path)}/`.startsWith(`${plain(folder)}/`)
+    : stepsFrom(folder, path) !== undefined;
 
 export const overlap = (a: string, b: string): boolean => isWithin(a, b) || isWithin(b, a);
 

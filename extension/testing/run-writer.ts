@@ -37,8 +37,7 @@ export class RunWriter {
   wait(file: FileItems, item: TestItem, how: 'enqueued' | 'started'): void {
     if (this.#written.get(item)?.state) return;
     this.unsettled.set(item, file);
-    if (how === 'enqueued') this.testRun.enqueued(item);
-    else this.#afterHold(() => this.#written.get(item)?.state ?? this.testRun.started(item));
+    this.#afterHold(() => this.#written.get(item)?.state ?? this.testRun[how](item));
   }
 
   showBusy(file: FileItems): void {
