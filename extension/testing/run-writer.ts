@@ -10,9 +10,9 @@ const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
 
 /**
  * VS Code redraws the gutter 100 ms after a change, and the start of a run is one. Each message and each spinner before
- * then delays a quick verdict, so they are held until just after. They then set off the next redraw in good time.
+ * then delays a quick verdict, so they are held until about then. They set off the next redraw in good time.
  */
-const HOLD_MS = 105;
+const HOLD_MS = 85;
 
 interface Written {
   state?: State;
