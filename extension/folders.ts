@@ -23,6 +23,8 @@ export interface OpenFolder extends Disposable {
 /** Keeps a Folder open for each of VS Code's workspace folders in which Jest is switched on. */
 export class Folders {
   #open: OpenFolder[] = [];
+  // VS Code takes a while to work out a folder's settings for the first time, and others wait for our activation.
+  readonly #opening = setImmediate(() => this.#reopen(() => false));
   readonly #listeners = Disposable.from(
     vscodeWorkspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
       // A nested folder takes its files from the one around it.
@@ -35,15 +37,14 @@ export class Folders {
   constructor(
     private readonly workspace: Workspace,
     private readonly memory: Memento,
-  ) {
-    this.#reopen(() => false);
-  }
+  ) {}
 
   get all(): readonly OpenFolder[] {
     return this.#open;
   }
 
   dispose(): void {
+    clearImmediate(this.#opening);
     this.#listeners.dispose();
     for (const open of this.#open.splice(0)) open.dispose();
   }

@@ -75,8 +75,8 @@ export class ResultStore {
     const knownInOrder = known.entries();
     const listed = new Map(
       result.tests.map((test) => {
-        const [key, last] = knownInOrder.next().value ?? [];
-        return [key && last && isSameTest(test, last) ? key : testKey(test), test];
+        const last = knownInOrder.next().value;
+        return [last && isSameTest(test, last[1]) ? last[0] : testKey(test), test];
       }),
     );
     const retitled = verdictsByPlace(known, listed);

@@ -8,6 +8,7 @@ import {
   type JestEvent,
   type ProofMessage,
   PROTOCOL_VERSION,
+  type TestResult,
   WATCH_KEYS,
 } from './messages';
 import { TetherError } from './tether-error';
@@ -50,6 +51,22 @@ const testResult = v.object({
   usesSnapshot: flag,
   outdated: flag,
 });
+
+const isCount = (value: unknown) => Number.isInteger(value) && (value as number) >= 0;
+const unchecked = v.custom<TestResult>(() => true);
+
+/** A click on one row of a long table lists thousands of these, and the schema takes ten times as long over them. */
+function isOnlyListed(test: unknown): boolean {
+  const { status, titles, nth, line } = (test ?? {}) as Record<string, unknown>;
+  return (
+    status === 'not-run' &&
+    Object.keys(test as object).length === (line === undefined ? 3 : 4) &&
+    isCount(nth) &&
+    isCount(line === undefined ? 0 : line) &&
+    Array.isArray(titles) &&
+    titles.every((title) => typeof title === 'string')
+  );
+}
 
 const spot = v.object({
   kind: v.picklist(['statement', 'function', 'branch']),
@@ -108,7 +125,7 @@ const EVENTS: Schemas<JestEvent | ProofMessage> = {
   'file-result': message('file-result', {
     run: v.optional(count),
     ...fileRef,
-    tests: v.array(testResult),
+    tests: v.array(v.lazy((test) => (isOnlyListed(test) ? unchecked : testResult))),
     error: v.optional(failure),
     logs,
     durationMs: v.optional(v.number()),

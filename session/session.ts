@@ -113,8 +113,9 @@ export class Session extends EventEmitter<SessionEvents> {
 
   publish(event: JestEvent): void {
     if (event.type === 'files') this.#files = event;
-    this.results.apply(event);
+    // Sent first, so that clients take in a large result while this process does.
     this.hub.broadcast(event);
+    this.results.apply(event);
     this.emit('event', event);
   }
 

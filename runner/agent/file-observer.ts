@@ -177,7 +177,8 @@ export class FileObserver {
     });
     this.#guardSnapshots(selection);
     this.#setAside = selection.setAside().flatMap((test) => {
-      const [observed, note] = [this.#tests.get(test), this.#noteOf(test)];
+      const observed = this.#tests.get(test);
+      const note = this.#noteOf(test);
       return observed && note
         ? { titles: observed.titles, nth: note.nth, index: note.index, line: note.line }
         : [];

@@ -44,7 +44,9 @@ export class TestSelection {
       candidates.push(new DeclaredTest(test, titles, nth, declarations)),
     );
     const current = selections && followPlaces(selections, candidates);
-    const chosen = candidates.filter((candidate) => !current || isSelected(current, candidate));
+    const chosen = candidates.filter(
+      (each) => !current || (!copiedRows.has(each.test) && isSelected(current, each)),
+    );
     this.#chosen = new Set(chosen.map(({ test }) => test));
   }
 
