@@ -1,27 +1,17 @@
-/** VS Code from npm alone: code-server is the same workbench and extension host, shown in a browser. */
+/** VS Code without a desktop: code-server is the same workbench and extension host, shown in a browser. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { cacheRoot } from '../../support/install';
+import { installNode } from '../../support/install-node';
 
 /** `oldest` holds the VS Code that `engines.vscode` names. Each release needs the Node that it was built for. */
 const RELEASES = {
-  current: { codeServer: '4.139.1', node: '24.21.0' },
-  oldest: { codeServer: '4.96.4', node: '20.18.1' },
+  current: { codeServer: '4.139.1', node: '24.16.0' },
+  oldest: { codeServer: '4.96.4', node: '20.20.2' },
 };
 const release = RELEASES[process.env.JEST_TETHER_TEST_VSCODE === 'oldest' ? 'oldest' : 'current'];
-const target = `${process.platform}-${process.arch}`;
-const nodePackage = target === 'darwin-arm64' ? `node-bin-${target}` : `node-${target}`;
 const home = join(cacheRoot, `code-server-${release.codeServer}`);
 
 export function installCodeServer(): void {
@@ -30,20 +20,21 @@ export function installCodeServer(): void {
     throw new Error('code-server does not run on Windows. Install VS Code, and put `code` on PATH.');
   }
   process.stderr.write(`Installing code-server ${release.codeServer} into ${home} (800 MB, once).\n`);
-  mkdirSync(cacheRoot, { recursive: true });
+  const nodeHome = installNode(release.node);
   const staging = mkdtempSync(`${home}.staging-`);
-  const nodeHome = join(staging, 'node_modules', nodePackage);
   const vscode = join(staging, 'node_modules', 'code-server', 'lib', 'vscode');
   const env = {
     ...process.env,
     PATH: join(nodeHome, 'bin') + delimiter + process.env.PATH,
     npm_config_nodedir: nodeHome,
+    // This build keeps the headers of libuv beside Node's, not among them.
+    CPLUS_INCLUDE_PATH: join(nodeHome, 'include'),
   };
   const npm = (cwd: string, ...args: string[]) => execFileSync('npm', args, { cwd, env, stdio: 'pipe' });
   const install = ['install', '--omit=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
   try {
     writeFileSync(join(staging, 'package.json'), '{ "private": true }\n');
-    npm(staging, ...install, `${nodePackage}@${release.node}`, `code-server@${release.codeServer}`);
+    npm(staging, ...install, `code-server@${release.codeServer}`);
     preferRegistry(join(vscode, 'npm-shrinkwrap.json'));
     npm(vscode, ...install);
     npm(join(vscode, 'extensions'), ...install);
@@ -88,7 +79,7 @@ function commandLine({ profile, env, password }: CodeServerOptions, args: string
     mode: 0o600,
   });
   return [
-    join(home, 'node_modules', nodePackage, 'bin', 'node'),
+    join(installNode(release.node), 'bin', 'node'),
     [
       join(home, 'node_modules', 'code-server', 'out', 'node', 'entry.js'),
       ...['--config', config],
