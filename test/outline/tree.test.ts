@@ -85,7 +85,10 @@ test('a table of 5,000 rows and 5,000 wrapped tests each get their nodes, also a
     ['', "it.each(rows)('row', f);"],
     numbers.map(() => ({ titles: ['row'], line: 1 })),
   );
-  expect(table?.children.map(({ selectors }) => selectors)).toEqual(
+  expect(table?.children.map(({ kind, children }) => [kind, children.length])).toEqual(
+    Array(50).fill(['page', 100]),
+  );
+  expect(table?.children.flatMap((page) => page.children).map(({ selectors }) => selectors)).toEqual(
     numbers.map((nth) => [
       { titles: ['row'], nth, places: [{ lines: [2, 2], count: 5000, first: nth, last: nth }] },
     ]),
