@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { isSamePath } from '../../protocol/paths';
 import { guarded } from '../../session/guard';
 import type { ConsoleEntry } from '../../session/logs';
 import { resolveChain } from '../../session/user-jest';
@@ -11,7 +12,9 @@ interface BufferedConsole {
 const consoles = new Map<string, BufferedConsole>();
 
 function loadConsole(circusPath: string): BufferedConsole {
-  const path = resolveChain(circusPath, '@jest/test-result', '@jest/console');
+  const resolved = resolveChain(circusPath, '@jest/test-result', '@jest/console');
+  // Node loads a module once for `c:` and once for `C:`, and Jest's runner uses the first.
+  const path = Object.keys(require.cache).find((each) => isSamePath(each, resolved)) ?? resolved;
   return (createRequire(path)(path) as { BufferedConsole: BufferedConsole }).BufferedConsole;
 }
 

@@ -29,8 +29,16 @@ export async function resultsAndLogs() {
       'jest.config.js': configs[config](),
       'a.test.js': `test('a', () => console.log('${config}'));`,
     });
-    assert.equal((await project.jest()).code, 0);
-    await until(() => (assert.deepEqual(logs(), [[config, 1]]), true));
+    assert.equal((await project.jest(['--verbose=false'])).code, 0);
+    await until(() => {
+      const result = client.model.get({ file, project: null })!;
+      const found = (config === 'runner' ? result.tests[0] : result).logs;
+      assert.deepEqual(
+        found?.map(({ text, line }) => [text, line]),
+        [[config, 1]],
+      );
+      return true;
+    });
   }
 }
 
