@@ -12,6 +12,9 @@ Acts on the Jest processes of the project that holds the working directory.
       --line N              only the test, table or group declared at this line of FILE
       --update              accept the snapshots of just this selection
       --coverage            collect coverage and print a summary
+      --outdated            only the files that have no current result
+  reach FILE LINE         Print the tests that reach this line. Runs nothing
+  lines FILE              Print the file with the state of each line. Runs nothing
   key a|u|f|o|c|enter     Press a watch key and wait for the run it causes
   cancel                  Stop the current run
   events                  Stream protocol events, one JSON object a line
@@ -31,6 +34,7 @@ const OPTIONS = {
   line: { type: 'string' },
   update: { type: 'boolean' },
   coverage: { type: 'boolean' },
+  outdated: { type: 'boolean' },
   yes: { type: 'boolean', short: 'y' },
 } as const;
 
@@ -38,7 +42,9 @@ const OPTIONS = {
 const COMMANDS = {
   status: { operands: 0, options: [] },
   results: { operands: 0, options: [] },
-  run: { operands: Infinity, options: ['test', 'line', 'update', 'coverage'] },
+  run: { operands: Infinity, options: ['test', 'line', 'update', 'coverage', 'outdated'] },
+  reach: { operands: 2, options: [] },
+  lines: { operands: 1, options: [] },
   key: { operands: 1, options: [] },
   cancel: { operands: 0, options: [] },
   events: { operands: 0, options: [] },

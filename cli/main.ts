@@ -4,6 +4,7 @@ import { TetherError } from '../protocol/tether-error';
 import { type CommandName, HELP, type Invocation, readArguments } from './arguments';
 import { events, results, status } from './inspect';
 import { print } from './output';
+import { lines, reach } from './reach';
 import { cancel, key, run } from './run';
 
 /** Each returns its exit code. */
@@ -11,6 +12,8 @@ const COMMANDS: Record<CommandName, (invocation: Invocation) => Promise<number>>
   status,
   results,
   run,
+  reach,
+  lines,
   key,
   cancel,
   events,

@@ -9,7 +9,7 @@ export function print(text: string): void {
 const MARKS = { passed: 'PASS', failed: 'FAIL', skipped: 'SKIP', todo: 'TODO' };
 
 /** Text from tests must not steer the terminal. */
-const printable = (text: string) => text.replace(/[^\P{Cc}\n\t]/gu, '');
+export const printable = (text: string) => text.replace(/[^\P{Cc}\n\t]/gu, '');
 const indent = (text: string) => printable(text).replace(/^(?=.)/gm, '     ');
 
 function placeOf({

@@ -21,7 +21,7 @@ import { checkRunArguments, noMatch, select, shown } from './selection';
 
 export function run(invocation: Invocation): Promise<number> {
   checkRunArguments(invocation);
-  const { update, coverage, json } = invocation.options;
+  const { update, coverage, outdated, json } = invocation.options;
   return withClient(async (client) => {
     const parts = await select(client, invocation);
     const snapshots = update ? 'update' : undefined;
@@ -31,7 +31,7 @@ export function run(invocation: Invocation): Promise<number> {
       coverage: covered,
     } = await execute(
       client,
-      [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage }]),
+      [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage, outdated }]),
     );
     const asked = [...parts.values()].flatMap((files) => files ?? []);
     const askedByFile = new Map(asked.map((selection) => [selection.file, [selection]]));

@@ -63,7 +63,7 @@ function mapPaths<T>(value: T, map: (path: string) => string, isPath = false): T
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value) && typeof value[0] === 'number') return value;
   // A test holds no path but in its errors and logs, and a file may have thousands of tests.
-  if ('nth' in value && !('errors' in value || 'logs' in value)) return value;
+  if ('nth' in value && !('errors' in value || 'logs' in value || 'file' in value)) return value;
   const fields = value as Record<string, unknown>;
   const isList = Array.isArray(value);
   for (const key of Object.keys(fields))

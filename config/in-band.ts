@@ -5,3 +5,5 @@ export const IN_BAND_FLAG = /^(-i|--runInBand|--run-in-band)$/;
 /** Before 29.7, Jest also runs a quick file inside the watcher, unasked, and its config does not tell the two apart. */
 export const isAskedToRunInBand = ({ runInBand, detectOpenHandles }: Config.GlobalConfig): boolean =>
   runInBand || detectOpenHandles || process.argv.some((flag) => IN_BAND_FLAG.test(flag));
+
+export const mayKeepWarm = (): boolean => process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { inspect } from 'node:util';
 import { isInNodeModules } from '../common/folders';
 import { userFrames } from '../common/stack';
 import { isEnabled } from '../protocol/enabled';
@@ -17,11 +18,16 @@ interface Config {
   projects?: (string | Config)[];
 }
 
+interface Options {
+  /** In watch mode, a save runs only the test files that the edit reaches. Default: false. */
+  reach?: boolean;
+}
+
 /**
  * Adds jest-tether's reporter, watch plugin and runner to a Jest config: an object, a promise of one, or a function
  * that returns either. In CI, or with `JEST_TETHER=off`, the config is returned as it is.
  */
-export function withTether<T extends object>(config: T): T {
+export function withTether<T extends object>(config: T, options: Options = {}): T {
   if (
     typeof config !== 'function' &&
     (typeof config !== 'object' || config === null || Array.isArray(config))
@@ -31,21 +37,29 @@ export function withTether<T extends object>(config: T): T {
       `withTether got ${got}. Pass it your Jest config: an object, a promise or a function.`,
     );
   }
-  return isEnabled() ? (wrap(config, callerFolder()) as T) : config;
+  const { reach, ...unknown } = Object(options) as Options;
+  // `configs.map(withTether)` passes an index, which is no mistake.
+  if (Object.keys(unknown).length > 0 || typeof (reach ?? false) !== 'boolean') {
+    throw new TypeError(
+      `withTether got the options ${inspect(options)}. It takes only { reach: true } or { reach: false }.`,
+    );
+  }
+  return isEnabled() ? (wrap(config, callerFolder(), { reach }) as T) : config;
 }
 
-function wrap(config: unknown, configFolder: string): unknown {
+function wrap(config: unknown, configFolder: string, options: Options): unknown {
   if (typeof config === 'function') {
-    return (...args: unknown[]) => wrap((config as (...args: unknown[]) => unknown)(...args), configFolder);
+    return (...args: unknown[]) =>
+      wrap((config as (...args: unknown[]) => unknown)(...args), configFolder, options);
   }
   if (typeof (config as Partial<Promise<unknown>>).then === 'function') {
-    return (config as Promise<unknown>).then((resolved) => wrap(resolved, configFolder));
+    return (config as Promise<unknown>).then((resolved) => wrap(resolved, configFolder, options));
   }
-  return extend(config as Config, configFolder);
+  return extend(config as Config, configFolder, options);
 }
 
 /** Returns a promise where a preset can only be imported. Jest takes that as it takes the config. */
-function extend(config: Config, configFolder: string): Config | Promise<Config> {
+function extend(config: Config, configFolder: string, options: Options): Config | Promise<Config> {
   const rootDir = resolve(configFolder, config.rootDir ?? '.');
   const presets = [
     presetOf(config, rootDir),
@@ -55,16 +69,21 @@ function extend(config: Config, configFolder: string): Config | Promise<Config> 
         : presetOf(project, resolve(rootDir, project.rootDir?.replace('<rootDir>', '.') ?? '.')),
     ),
   ];
-  if (!presets.some((preset) => preset instanceof Promise)) return withOurParts(config, presets as Config[]);
+  if (!presets.some((preset) => preset instanceof Promise))
+    return withOurParts(config, presets as Config[], options);
   const extended = Promise.all(presets.map(async (preset) => preset)).then((read) =>
-    withOurParts(config, read),
+    withOurParts(config, read, options),
   );
   // Code that spreads the result still gets the user's own config.
   return Object.assign(extended, config);
 }
 
 /** `presets` has the config's own, then that of each project. What an unread preset might set is left alone. */
-function withOurParts(config: Config, [preset, ...ofProjects]: (Config | undefined)[]): Config {
+function withOurParts(
+  config: Config,
+  [preset, ...ofProjects]: (Config | undefined)[],
+  options: Options,
+): Config {
   const projects = config.projects?.map((project, index) =>
     typeof project === 'string' || !ofProjects[index]
       ? project
@@ -76,7 +95,9 @@ function withOurParts(config: Config, [preset, ...ofProjects]: (Config | undefin
       ? {
           ...withRunner(config, merged),
           reporters: including('reporter', merged.reporters ?? ['default']),
-          watchPlugins: including('watch-plugin', merged.watchPlugins ?? []),
+          watchPlugins: including('watch-plugin', merged.watchPlugins ?? []).map((each) =>
+            withOptions(each, options),
+          ),
         }
       : config),
     ...(projects && { projects }),
@@ -105,6 +126,13 @@ function presetOf({ preset }: Config, rootDir: string): Config | undefined | Pro
 function withRunner(config: Config, merged: Config): Config {
   const isStock = merged.runner === undefined || merged.runner === 'jest-runner';
   return isStock ? { ...config, runner: entryPath('runner') } : config;
+}
+
+function withOptions(plugin: Listed, { reach }: Options): Listed {
+  const [path, own] = typeof plugin === 'string' ? [plugin] : plugin;
+  return reach !== undefined && isEntry('watch-plugin', path)
+    ? [path, { ...(own as object), reach }]
+    : plugin;
 }
 
 function including(entry: Entry, list: Listed[]): Listed[] {

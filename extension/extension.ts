@@ -9,6 +9,8 @@ import { registerSnapshotCommands } from './commands/snapshots';
 import { registerWatcherCommands, warnOfVscodeJest } from './commands/watchers';
 import { Folders } from './folders';
 import { command, JestOutput, log, logError } from './messages';
+import { registerReach } from './reach/hover';
+import { LineBars } from './reach/line-bars';
 import { explainRestriction } from './restricted';
 import { maxWatchers } from './settings';
 import { StatusBar } from './status-bar';
@@ -36,7 +38,8 @@ function start(context: ExtensionContext): void {
     onOutput: output.write,
   });
   const documents = followDocuments(workspace);
-  const folders = new Folders(workspace, context.workspaceState);
+  const lineBars = new LineBars();
+  const folders = new Folders(workspace, context.workspaceState, lineBars);
   workspace.on('change', () => warnOfVscodeJest(folders, context.globalState));
   context.subscriptions.push(
     new Disposable(() => workspace.removeAllListeners()),
@@ -47,6 +50,8 @@ function start(context: ExtensionContext): void {
     registerWatcherCommands(folders),
     registerSnapshotCommands(workspace, folders),
     registerReview(workspace),
+    registerReach(workspace, lineBars),
+    lineBars,
     command('setUp', async (uri) => (await import('./wizard/wizard')).runWizard(uri, { bundles, output })),
     command('showOutput', () => output.show()),
     command('showLog', () => log.show()),

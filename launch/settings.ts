@@ -20,6 +20,7 @@ const DEFAULTS: SetupSettings = {
   env: {},
   runMode: 'on-demand',
   runAllOnStart: false,
+  reach: 'auto',
   coverage: false,
   startTimeout: 60,
 };
@@ -34,6 +35,7 @@ const OurSetup = v.partial(
     shell: ShellSetting,
     runMode: v.picklist(RUN_MODES),
     runAllOnStart: v.boolean(),
+    reach: v.picklist(['auto', 'on', 'off']),
     debugConfiguration: v.string(),
     startTimeout: v.pipe(v.number(), v.minValue(1)),
   }),

@@ -28,6 +28,8 @@ export interface SetupSettings {
   shell?: Shell;
   runMode: RunMode;
   runAllOnStart: boolean;
+  /** `auto`: on whenever the run mode reacts to edits. */
+  reach: 'auto' | 'on' | 'off';
   /** The name of an entry in launch.json. */
   debugConfiguration?: string;
   /** Automatic runs collect coverage. */

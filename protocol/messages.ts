@@ -110,6 +110,23 @@ export interface Reach {
   spots: number[];
 }
 
+// ---- Reach
+
+/**
+ * `failed`: a failing test reaches the line. `passed`: only passing tests do. `partial`: the same, but a branch on it was
+ * never taken. `unreached`: no test does, and every test file that may load the module has run.
+ */
+export interface LineState {
+  line: number;
+  state: 'failed' | 'partial' | 'passed' | 'unreached';
+  outdated?: boolean;
+}
+
+export interface ReachingTest extends FileRef, TestRef {
+  /** It reached the line on code that has changed since. */
+  outdated?: boolean;
+}
+
 // ---- From Jest to a client
 
 /** The first message of every connection. Its `type`, `protocol` and `version` never change shape. */
@@ -136,8 +153,8 @@ export interface ProofMessage {
   signature: string;
 }
 
-/** `commands` comes with the watch plugin, and the others with the runner. Clients ignore names they do not know. */
-export type Capability = 'commands' | 'exact-selection' | 'debug' | 'coverage-per-test';
+/** `commands` comes with the watch plugin, and the others with the runner; `reach` only while it is on. Clients ignore names they do not know. */
+export type Capability = 'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach';
 
 export interface WatchMode {
   files: 'changed' | 'all';
@@ -155,6 +172,8 @@ export interface StatusEvent {
   configChanged?: boolean;
   /** Why this watcher can run nothing more until it is restarted. */
   stuck?: string;
+  /** Reach is on, but cannot serve this watcher, one of its projects or a module. It names the cause. */
+  reachLimit?: string;
 }
 
 /** Every test file that the watcher knows. It replaces the last list. */
@@ -262,6 +281,10 @@ export interface Reply {
   error?: { code: string; message: string };
   /** The run took place, but Jest fails it for a reason besides its tests, such as an unmet `coverageThreshold`. */
   failure?: string;
+  /** The answer to `lines`, in their order. A line about which too little is known is left out. */
+  lines?: LineState[];
+  /** The answer to `reach`. */
+  tests?: ReachingTest[];
 }
 
 export type JestEvent =
@@ -334,6 +357,8 @@ export interface RunRequest {
   files?: FileSelection[];
   /** Also run the test files that depend on these files. */
   related?: string[];
+  /** Only those of the files that lack a current result. If none does, the reply has no `run`. */
+  outdated?: boolean;
   /** `update` accepts the snapshots of the selection and removes none. `prune` removes obsolete ones and changes none. */
   snapshots?: 'update' | 'prune';
   coverage?: boolean;
@@ -344,7 +369,13 @@ export interface RunRequest {
 export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;
 export type WatchKey = (typeof WATCH_KEYS)[number];
 
+/** These need the capability `reach`. They run nothing and skip the queue. Lines are those of the file on disk. */
+export type ReachQuery = { type: 'lines'; file: string } | { type: 'reach'; file: string; line: number };
+
 export type CommandBody =
+  | ReachQuery
+  /** Takes effect at once. What was recorded is forgotten when reach is turned off. */
+  | { type: 'set-reach'; on: boolean }
   | ({ type: 'run' } & RunRequest)
   | { type: 'key'; key: WatchKey }
   /** Withdraws or stops the command with the id `command`. Without one, stops the current run. */

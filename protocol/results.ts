@@ -110,6 +110,10 @@ export class ResultStore {
 export const hasFailure = (result: FileResult): boolean =>
   result.error !== undefined || result.tests.some((test) => test.status === 'failed');
 
+/** Whether every test of the file has a verdict on the code as it is. */
+export const isCurrent = ({ outdated, error, tests }: FileResult): boolean =>
+  !outdated && tests.every((test) => !test.outdated && (test.status !== 'not-run' || error !== undefined));
+
 const isSameTest = (a: TestRef, b: TestRef): boolean =>
   a.nth === b.nth &&
   a.titles.length === b.titles.length &&

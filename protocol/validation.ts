@@ -109,6 +109,7 @@ const EVENTS: Schemas<JestEvent | ProofMessage> = {
     ),
     configChanged: flag,
     stuck: v.optional(text),
+    reachLimit: v.optional(text),
   }),
   files: message('files', {
     projects: v.array(v.object({ name: v.nullable(text), rootDir: path, files: v.array(path) })),
@@ -159,6 +160,16 @@ const EVENTS: Schemas<JestEvent | ProofMessage> = {
     run: v.optional(count),
     error: v.optional(v.object({ code: text, message: text })),
     failure: v.optional(text),
+    lines: v.optional(
+      v.array(
+        v.object({
+          line: count,
+          state: v.picklist(['failed', 'partial', 'passed', 'unreached']),
+          outdated: flag,
+        }),
+      ),
+    ),
+    tests: v.optional(v.array(v.object({ ...fileRef, ...testRef, outdated: flag }))),
   }),
 };
 
@@ -194,10 +205,14 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
       ),
     ),
     related: v.optional(v.array(path)),
+    outdated: flag,
     snapshots: v.optional(v.picklist(['update', 'prune'])),
     coverage: flag,
     debug: flag,
   }),
+  lines: message('lines', { id, file: path }),
+  reach: message('reach', { id, file: path, line: count }),
+  'set-reach': message('set-reach', { id, on: v.boolean() }),
   key: message('key', { id, key: v.picklist(WATCH_KEYS) }),
   cancel: message('cancel', { id, command: v.optional(id) }),
 };

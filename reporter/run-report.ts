@@ -106,7 +106,8 @@ export class RunReport {
     guarded(() => this.#coverage.add(result, jestResult));
     this.#session.freshness.finished(result);
     this.#session.publish({ type: 'file-result', run: this.#run.id, ...result });
-    this.#session.emit('file-ran', result, this.#run, test.context.config, jestResult.tether?.usedFiles);
+    const { usedFiles, recording } = jestResult.tether ?? {};
+    this.#session.emit('file-ran', result, this.#run, test.context.config, { usedFiles, recording });
   }
 
   /** Call before `end`, in a run with coverage. */

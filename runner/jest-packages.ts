@@ -19,6 +19,18 @@ export interface ScriptTransformer {
   loadTransformers(): Promise<void>;
   requireAndTranspileModule(): Promise<unknown>;
   shouldTransform(path: string): boolean;
+  transform(path: string, options: object): Transform.TransformResult;
+  transformAsync(path: string, options: object): Promise<Transform.TransformResult>;
+  /** The same, without the cache that those keep for the life of the process. */
+  _transformAndBuildScriptAsync(
+    path: string,
+    options: object,
+    transformOptions: object,
+    source: string,
+  ): Promise<Transform.TransformResult>;
+  _transformAndBuildScript(
+    ...args: Parameters<ScriptTransformer['_transformAndBuildScriptAsync']>
+  ): Transform.TransformResult;
   /** New in Jest 30. */
   canTransformSync?(path: string): boolean;
   transformSource(path: string, source: string, options: object): Transform.TransformResult;

@@ -2,6 +2,9 @@
 import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
+import type { Recompiled, RecompileRequest } from '../session/reach/reach';
+import type { Shape } from '../session/reach/shape';
+import type { CompiledCode } from './probes/compiled-code';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -20,6 +23,7 @@ export interface RunSetup {
   /** Only our reporter takes the agent's notes off the results again. */
   agent: boolean;
   reuseCompiled: boolean;
+  recordsReach: boolean;
 }
 
 export const runnerContextOf = ({ context }: Pick<RunSetup, 'context'>): TestRunnerContext =>
@@ -91,8 +95,11 @@ export interface RecentTransform {
 }
 
 /** The sets among the options list a run's changed files. They decide on `instrument`, which is an option itself. */
+export const optionsAsJson = (options: unknown): string =>
+  JSON.stringify(options, (_, value: unknown) => (value instanceof Set ? undefined : value));
+
 export const transformKey = (config: Config.ProjectConfig, path: string, options: unknown): string =>
-  `${config.id}\0${path}\0${JSON.stringify(options, (_, value: unknown) => (value instanceof Set ? undefined : value))}`;
+  `${config.id}\0${path}\0${optionsAsJson(options)}`;
 
 export interface CompilerCalls {
   /** Answers false when the transformers hold something outdated that they cannot forget. */
@@ -100,6 +107,10 @@ export interface CompilerCalls {
   /** Answers null in the same case. */
   compile(request: CompileRequest): Promise<CompileReply | null>;
   warmUp(job: FileJob): Promise<void>;
+  /** Fails for code that cannot be probed. */
+  planProbes(module: { project: number; compiled: CompiledCode }): Shape;
+  /** Fails for a source that does not compile, and answers null when the transformers are outdated. */
+  recompile(request: RecompileRequest): Promise<Recompiled | null>;
   /** Answers the user's files that transformers have read besides the sources: configs, plugins and global types. */
   endRun(nothing: null): string[];
   /** Between runs: a few more of the recent transforms, or null after the last. */
@@ -110,6 +121,9 @@ export interface CompilerCalls {
 export type ChannelMessage =
   | ({ type: 'compile' } & CompileRequest)
   | { type: 'get-transforms' }
+  /** Both are answered by the module's packed insertions, or by null. */
+  | { type: 'get-probes'; id: string }
+  | { type: 'plan-probes'; project: number; compiled: CompiledCode }
   /** Answered by a frame for each compiled module of recent runs, and then by a frame of `null`. */
   | { type: 'get-modules' }
   /** The project's code has nothing left to do, exit handlers included. */

@@ -1,14 +1,13 @@
 import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
+import { mayKeepWarm } from '../config/in-band';
 import { currentSession } from '../session/session';
 import { requireFromJest } from '../session/user-jest';
 import { currentModuleMap } from './pool/module-map';
 import type { RunSetup } from './messages';
 
 export const isWatching = (config: Config.GlobalConfig): boolean => config.watch || config.watchAll;
-
-export const mayKeepWarm = (): boolean => process.env.JEST_TETHER_WARM?.toLowerCase() !== 'off';
 
 /** V8's coverage counts in offsets that our wrapper would shift, and the leak detector would see our hold on a file. */
 export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
@@ -33,5 +32,7 @@ export function runSetup(
     umask: process.umask(),
     reuseCompiled: mayReuseCompiled(globalConfig),
     agent: currentSession() !== undefined,
+    // Istanbul's counters are in the code then, and V8's offsets would count ours.
+    recordsReach: currentSession()?.reach.isRecording === true && !globalConfig.collectCoverage,
   };
 }

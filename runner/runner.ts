@@ -5,7 +5,7 @@ import type { TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
 import { addonCopiesFolder } from '../common/addon-copies';
 import { HAS_PROCESS_GROUPS } from '../common/process-tree';
-import { isAskedToRunInBand } from '../config/in-band';
+import { isAskedToRunInBand, mayKeepWarm } from '../config/in-band';
 import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
@@ -14,7 +14,7 @@ import { reusingCompiledModules } from './compiled-modules';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
-import { isWatching, mayKeepWarm, mayReuseCompiled, runSetup } from './run-setup';
+import { isWatching, mayReuseCompiled, runSetup } from './run-setup';
 
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = ConstructorParameters<typeof StockRunner>;
@@ -38,7 +38,11 @@ function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   const needsReaper = !HAS_PROCESS_GROUPS && isWatching(config);
   const options = { warm, debug, needsReaper, addonCopies: addonCopiesFolder() };
   const create = () => new Pool({ ...options, jestRunner: resolveFromJest('jest-runner') });
-  return warm ? (warmPool ??= create()) : create();
+  if (!warm) return create();
+  const pool = (warmPool ??= create());
+  const reach = currentSession()?.reach;
+  if (reach) reach.recompile = (request) => pool.recompile(request);
+  return pool;
 }
 
 /** Adapts Jest's runner interface to the pool. Jest makes a new one for every run. */
@@ -133,7 +137,7 @@ function announceDebugger(url: string): void {
 function withAgents(tests: Test[]): Test[] {
   const contexts = [...new Set(tests.map((test) => test.context))];
   const swapped = new Map(
-    contexts.map((it) => [it, { ...it, config: withHiddenAgent(it.config, undefined, true) }]),
+    contexts.map((it) => [it, { ...it, config: withHiddenAgent(it.config, { tetherCanRunAgain: true }) }]),
   );
   return tests.map((test) => ({ ...test, context: swapped.get(test.context) ?? test.context }));
 }

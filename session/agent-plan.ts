@@ -2,6 +2,7 @@
 import type { Config } from '@jest/types';
 import { entryPath, isEntry } from '../config/entries';
 import type { Failure, Log, RunRequest } from '../protocol/messages';
+import type { Recording, TestCrediting } from './reach/recording';
 import { jestMajor } from './user-jest';
 
 /** A one-off run's request reaches the workers in its global config. Jest 27 allows only the project's. */
@@ -17,6 +18,8 @@ export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
   tetherSend?: EventSink;
   /** Whether the runner will run the file again if its note says `needsNamesakes`. */
   tetherCanRunAgain?: boolean;
+  /** There while reach is recorded. */
+  tetherRecorder?: TestCrediting;
 }
 
 /** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
@@ -44,8 +47,7 @@ export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
  */
 export function withHiddenAgent(
   config: Config.ProjectConfig,
-  tetherSend?: EventSink,
-  tetherCanRunAgain?: boolean,
+  forAgent: Pick<AgentConfig, 'tetherSend' | 'tetherCanRunAgain' | 'tetherRecorder'>,
 ): Config.ProjectConfig {
   if (!supportsAgent(config)) return config;
   // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
@@ -56,10 +58,11 @@ export function withHiddenAgent(
       tetherTestRunner: undefined,
       tetherSend: undefined,
       tetherCanRunAgain: undefined,
+      tetherRecorder: undefined,
       toJSON: undefined,
     };
   }
-  return Object.assign(withAgent(config), { toJSON, tetherSend, tetherCanRunAgain });
+  return Object.assign(withAgent(config), { toJSON, ...forAgent });
 }
 
 /** What only the worker can know of a failure, because it is lost on the way to the main process. */
@@ -97,6 +100,8 @@ export interface FileNote {
   snapshotFile?: string;
   /** In watch mode: the user's files that were loaded or read. */
   usedFiles?: string[];
+  /** The worker adds it while reach is on. */
+  recording?: Recording;
   /** Why a snapshot could not be updated. */
   cannotWrite?: string;
   /**

@@ -28,6 +28,10 @@ export class Freshness {
     if (execution) Object.assign(execution, { finishedAt: Date.now(), result });
   }
 
+  startedAt(ref: FileRef): number {
+    return this.#executions.get(fileKey(ref))?.startedAt ?? 0;
+  }
+
   /** Whether the file's code changed after its last run began. */
   isOutdated(ref: FileRef): boolean {
     return this.#executions.get(fileKey(ref))?.isOutdated ?? false;

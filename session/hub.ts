@@ -14,6 +14,8 @@ export interface HubOptions {
   rootDir: string;
   /** Everything that a new client must be told, from the hello on. */
   initialState(): JestEvent[];
+  /** A new client is `synced` only after these, or it would take a result for current that an edit has outdated. */
+  pendingChanges(): Promise<void> | undefined;
   onCommand(command: Command, answer: Answer): void;
 }
 
@@ -143,6 +145,9 @@ export class Hub {
         const sent = event.type === 'hello' ? { ...event, challenge: proof.challenge } : event;
         socket.send(JSON.stringify(sent), this.#written);
       }
+      const sayIsSynced = () =>
+        socket.send(JSON.stringify({ type: 'synced' } satisfies JestEvent), this.#written);
+      void (this.#options.pendingChanges()?.then(sayIsSynced) ?? sayIsSynced());
     });
   }
 

@@ -21,7 +21,9 @@ import type { TetherError } from '../protocol/tether-error';
 import { Freshness } from './freshness';
 import { warn } from './guard';
 import { type Answer, Hub } from './hub';
+import type { FileNote } from './agent-plan';
 import { ProjectNames } from './project-name';
+import { Reach } from './reach/reach';
 import { jestMajor, jestVersion } from './user-jest';
 import type { WatchedFiles } from './watched-files';
 
@@ -43,8 +45,8 @@ interface SessionEvents {
   event: [JestEvent];
   /** Jest has loaded its reporters and run `globalSetup`, and is about to run the tests. */
   reporting: [];
-  /** With the files that the test file used, where the agent has recorded them. */
-  'file-ran': [FileResult, Run, Config.ProjectConfig, string[] | undefined];
+  /** With what the test file used, where that was recorded. */
+  'file-ran': [FileResult, Run, Config.ProjectConfig, Pick<FileNote, 'usedFiles' | 'recording'>];
   /** Some time after a run: the configs, plugins and other files that transformers have read, besides the sources. */
   'transformers-read': [files: string[], runEndedAt: number];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
@@ -54,6 +56,7 @@ interface SessionEvents {
 export class Session extends EventEmitter<SessionEvents> {
   readonly results = new ResultStore();
   readonly freshness = new Freshness();
+  readonly reach = new Reach();
   readonly projectNames: ProjectNames;
   readonly hub: Hub;
   readonly hello: JestHello;
@@ -63,6 +66,8 @@ export class Session extends EventEmitter<SessionEvents> {
   startRun?: (config: Config.GlobalConfig) => unknown;
   /** The watch plugin puts its own in place. */
   onCommand: (command: Command, answer: Answer) => void = refuseCommand;
+  /** Set while the plugin works out what a change on disk has outdated. It never rejects. */
+  pendingChanges?: Promise<void>;
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #files?: FilesEvent;
   #run?: Run;
@@ -75,6 +80,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.hub = new Hub({
       rootDir,
       initialState: () => this.#initialState(),
+      pendingChanges: () => this.pendingChanges,
       onCommand: (command, answer) => this.onCommand(command, answer),
     });
     const watching = Boolean(watch || watchAll);
@@ -149,7 +155,6 @@ export class Session extends EventEmitter<SessionEvents> {
       ...(this.#files ? [this.#files] : []),
       ...results.map((result) => ({ type: 'file-result' as const, ...result })),
       ...(run ? [{ type: 'run-start' as const, run: run.id, commands: run.commands }] : []),
-      { type: 'synced' },
     ];
   }
 }

@@ -11,6 +11,9 @@ import { ConfigWatch } from './config-watch';
 import { Dispatcher } from './dispatcher';
 import { FolderMoves } from './folder-moves';
 import type { JestControls } from './jest-controls';
+import { ReachQueries } from './reach/queries';
+import { ReachSwitch } from './reach/reach-switch';
+import { refusal, refuseFor } from './replies';
 import { onRunCrash } from './run-crashes';
 
 interface Parts {
@@ -21,12 +24,33 @@ interface Parts {
 }
 
 /** Wires the watcher's hooks to the session. Runs after all plugins have subscribed, so ours are called last. */
-export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispatcher {
+export function attach({ session, controls, watchedFiles, hooks }: Parts): {
+  dispatcher: Dispatcher;
+  reachSwitch: ReachSwitch;
+} {
   const { config } = controls;
   const changes = new ChangeTracker(session, watchedFiles, config);
   const dispatcher = new Dispatcher(session, controls, changes);
   session.watchedFiles = watchedFiles;
-  session.onCommand = (command, answer) => dispatcher.command(command, answer);
+  const queries = new ReachQueries(session, changes);
+  const reachSwitch = new ReachSwitch(
+    session,
+    () => controls.config,
+    () => {
+      changes.forgetRecordings();
+      publishFiles();
+    },
+  );
+  session.onCommand = (command, answer) => {
+    if (command.type === 'set-reach') {
+      reachSwitch.set(command.on);
+      return answer({});
+    }
+    if (command.type !== 'lines' && command.type !== 'reach') return dispatcher.command(command, answer);
+    const refuse = (error: unknown) => refuseFor([{ id: command.id, answer }], error);
+    if (reachSwitch.refusal) refuse(refusal('unsupported', reachSwitch.refusal));
+    else queries.answer(command).then(answer, refuse);
+  };
 
   const folderMoves = new FolderMoves(watchedFiles);
   const publishFiles = () => {
@@ -34,10 +58,13 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispa
     const withTests = watchedFiles.projects.filter(({ testPaths }) => testPaths.length > 0);
     const counted = withTests.length > 0 ? withTests : watchedFiles.projects;
     session.updateStatus({
-      capabilities: capabilitiesOf(
-        counted.map((each) => each.config),
-        config,
-      ),
+      capabilities: [
+        ...capabilitiesOf(
+          counted.map((each) => each.config),
+          config,
+        ),
+        ...(session.reach.isRecording ? ['reach' satisfies Capability] : []),
+      ],
       mode: controls.mode,
     });
     if (changes.publishFiles()) folderMoves.follow();
@@ -69,7 +96,10 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispa
   const configWatch = new ConfigWatch(config, projects, (differs) =>
     session.updateStatus({ configChanged: differs || undefined }),
   );
-  session.on('file-ran', (...ran) => setImmediate(() => guarded(() => changes.ran(...ran))));
+  session.on('file-ran', (result, run, project, { usedFiles, recording }) => {
+    guarded(() => changes.recorded(result, project, recording));
+    setImmediate(() => guarded(() => changes.ran(result, run, project, usedFiles)));
+  });
   session.on('transformers-read', (...read) =>
     setImmediate(() => guarded(() => changes.transformersRead(...read))),
   );
@@ -80,7 +110,7 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): Dispa
     .start()
     .then(() => prepareRunner(projects, config))
     .catch(reportFault);
-  return dispatcher;
+  return { dispatcher, reachSwitch };
 }
 
 function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalConfig): Capability[] {

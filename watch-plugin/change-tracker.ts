@@ -5,14 +5,21 @@ import { appendTo } from '../common/lists';
 import type { FileRef, FileResult, FilesEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
+import type { FileNote } from '../session/agent-plan';
 import { CLOCK_TICK_MS } from '../session/freshness';
+import { reportFault } from '../session/guard';
 import { projectId, projectName } from '../session/project-name';
 import type { Run, Session } from '../session/session';
 import type { FileChange, WatchedProject, WatchedFiles } from '../session/watched-files';
 import { changeTime } from './file-watcher';
 import { ProjectDependencies } from './project-dependencies';
+import { ProjectReach } from './reach/project-reach';
+import { RunOutputs } from './reach/run-outputs';
 
 const isSnapshotFile = (file: string) => file.endsWith('.snap');
+
+/** Compiling more than this, as after a checkout, would hold up the marks for longer than it can save. */
+const MOST_EDITS_FOLLOWED = 20;
 
 /** Keeps clients up to date on the list of test files, and on which results a change on disk has outdated. */
 export class ChangeTracker {
@@ -20,6 +27,8 @@ export class ChangeTracker {
   readonly #watchedFiles: WatchedFiles;
   readonly #config: Config.GlobalConfig;
   readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
+  readonly #reaches = new Map<WatchedProject, ProjectReach>();
+  readonly #outputs: RunOutputs;
   readonly #readByTransformers = new Set<string>();
   #published = '';
 
@@ -27,6 +36,7 @@ export class ChangeTracker {
     this.#session = session;
     this.#watchedFiles = watchedFiles;
     this.#config = config;
+    this.#outputs = new RunOutputs(session);
   }
 
   /** Returns whether the list has changed. */
@@ -44,6 +54,7 @@ export class ChangeTracker {
     const listed = new Set(refsOf(projects).map(fileKey));
     const { results } = this.#session;
     for (const ref of results.refs()) if (!listed.has(fileKey(ref))) results.delete(ref);
+    for (const [{ testPaths }, { recordings }] of this.#reaches) recordings.keepOnly(testPaths);
     this.#session.publish({ type: 'files', projects });
     return true;
   }
@@ -51,7 +62,7 @@ export class ChangeTracker {
   relatedTo(files: string[]): FileRef[] {
     if (files.length === 0) return [];
     return this.#watchedFiles.projects.flatMap((project) =>
-      this.#refs(project, this.#dependenciesOf(project).testsThatUse(files)),
+      this.#refs(project, this.dependenciesOf(project).testsThatUse(files)),
     );
   }
 
@@ -61,13 +72,28 @@ export class ChangeTracker {
       this.#published = '';
       return void this.publishFiles();
     }
-    const project = this.#watchedFiles.projects.find((each) => projectId(each.config) === projectId(config));
+    const project = this.#projectOf(config);
     if (!project) return;
-    this.#dependenciesOf(project).ran(result.file, {
+    this.dependenciesOf(project).ran(result.file, {
       files: usedFiles?.filter((file) => !isSnapshotFile(file) && file !== result.snapshotFile),
       startedAt,
       isWhole: result.tests.every(({ status }) => status !== 'not-run'),
     });
+  }
+
+  /** Call at once, or a change that is being worked out would miss this run. */
+  recorded(result: FileResult, config: Config.ProjectConfig, recording: FileNote['recording']): void {
+    const { reach, freshness } = this.#session;
+    const project = this.#projectOf(config);
+    if (!project || !reach.isRecording) return;
+    const { recordings } = this.reachOf(project);
+    if (recording)
+      recordings.add(result, recording, freshness.startedAt(result), (id) => reach.shapeById(id));
+    else if (result.error) recordings.outdate(result.file);
+  }
+
+  forgetRecordings(): void {
+    this.#reaches.clear();
   }
 
   /** A transformer caches what it reads, so a file that no import accounts for may affect any test file. */
@@ -78,7 +104,7 @@ export class ChangeTracker {
     const savedSince = unplaced.filter(
       (file) => !this.#readByTransformers.has(file) && changeTime(file) + CLOCK_TICK_MS > runEndedAt,
     );
-    for (const file of unplaced) this.#readByTransformers.add(file);
+    for (const file of files) this.#readByTransformers.add(file);
     for (const [project, dependencies] of this.#dependencies) {
       dependencies.usedByEveryTest(unplaced, savedSince);
       this.apply(
@@ -97,20 +123,84 @@ export class ChangeTracker {
     const changed = [...saved, ...owners.map(({ snapshotFile }) => snapshotFile)];
     if (changed.length === 0) return { saved, affectsTests: false };
 
-    const { freshness } = this.#session;
     const changedAt = changed.reduce((latest, file) => Math.max(latest, changeTime(file)), 0);
-    const users = sources.length > 0 ? this.#dependenciesOf(project).update(sources) : undefined;
-    const importers = this.#refs(project, users?.importers ?? []);
-    const affected = [
-      ...importers,
-      // A matcher such as jest-image-snapshot reads its own snapshots, and rewrites them in an update.
-      ...this.#refs(project, users?.readers ?? []).filter((ref) => !freshness.wasUpdating(ref, changedAt)),
-      ...owners.map(({ ref }) => ref),
-    ];
-    const stillFresh = affected.flatMap((ref) => freshness.changed(ref, changedAt) ?? []);
+    const dependencies = this.dependenciesOf(project);
+    const { importers = [], readers = [] } = sources.length > 0 ? dependencies.update(sources) : {};
+    const { freshness, reach } = this.#session;
+    // A matcher such as jest-image-snapshot reads its own snapshots, and rewrites them in an update.
+    const unlessUpdating = (files: string[]) =>
+      this.#refs(project, files).flatMap((ref) => (freshness.wasUpdating(ref, changedAt) ? [] : ref.file));
+    const dependents = [...importers, ...unlessUpdating(readers)];
+    const outdate = (files: string[]) =>
+      this.#outdate(project, changed, changedAt, [...files, ...owners.map(({ ref }) => ref.file)]);
+    if (!reach.isRecording) outdate(dependents);
+    else {
+      const edits = sources.filter(
+        (each) => dependencies.isImported(each.filePath) || !this.#outputs.isOutput(each),
+      );
+      this.#inTurn(async () => {
+        const reached = await this.#reachedBy(project, sources, dependents).catch(reportFault);
+        outdate([...(reached ?? dependents), ...unlessUpdating(this.reachOf(project).unseenUsersOf(edits))]);
+      });
+    }
+    return { saved, affectsTests: importers.length > 0 };
+  }
+
+  dependenciesOf(project: WatchedProject): ProjectDependencies {
+    const dependencies =
+      this.#dependencies.get(project) ??
+      new ProjectDependencies(project, (changes) => this.apply(project, changes));
+    this.#dependencies.set(project, dependencies);
+    return dependencies;
+  }
+
+  reachOf(project: WatchedProject): ProjectReach {
+    const reach = this.#reaches.get(project) ?? new ProjectReach(project, this.#session.reach);
+    this.#reaches.set(project, reach);
+    return reach;
+  }
+
+  /** Whether the file runs nowhere but in the sandboxes of the tests, where probes see it. */
+  isOnlyModule(project: WatchedProject, file: string): boolean {
+    const isUsedByJest = this.#readByTransformers.has(file) || file in require.cache;
+    return !isUsedByJest && this.dependenciesOf(project).isOnlyModule(file);
+  }
+
+  async #reachedBy(project: WatchedProject, changes: FileChange[], dependents: string[]): Promise<string[]> {
+    const reach = this.reachOf(project);
+    const files = [...new Set(changes.map(({ filePath }) => filePath))];
+    // A file that has come or gone may change what an import resolves to.
+    const isEdited = (file: string) => changes.find(({ filePath }) => filePath === file)?.type !== 'add';
+    const mayFollow =
+      files.length <= MOST_EDITS_FOLLOWED && files.every((file) => isEdited(file) && existsSync(file));
+    const reached = mayFollow ? [] : [...dependents];
+    for (const file of files) {
+      const isFollowed = mayFollow && !project.testPaths.includes(file) && this.isOnlyModule(project, file);
+      const edit = isFollowed ? await reach.editOf(file) : reach.skipEditOf(file);
+      const users = mayFollow ? this.dependenciesOf(project).testsThatUse([file]) : [];
+      const dependentsOfFile = users.filter((user) => dependents.includes(user));
+      reached.push(...(edit ? reach.reachedBy(edit, dependentsOfFile) : dependentsOfFile));
+    }
+    return reached;
+  }
+
+  #outdate(project: WatchedProject, changed: string[], changedAt: number, files: string[]): void {
+    const affected = this.#refs(project, [...new Set(files)]);
+    const stillFresh = affected.flatMap((ref) => this.#session.freshness.changed(ref, changedAt) ?? []);
+    for (const { file } of affected) this.#reaches.get(project)?.recordings.outdate(file, changedAt);
     this.#session.publish({ type: 'changed', changed, affected });
     for (const result of stillFresh) this.#session.publish({ type: 'file-result', ...result });
-    return { saved, affectsTests: importers.length > 0 };
+  }
+
+  #inTurn(work: () => Promise<void>): void {
+    const session = this.#session;
+    const done: Promise<void> = (session.pendingChanges ?? Promise.resolve())
+      .then(work)
+      .catch(reportFault)
+      .then(() => {
+        if (session.pendingChanges === done) session.pendingChanges = undefined;
+      });
+    session.pendingChanges = done;
   }
 
   /** The test file of a `.snap` file, unless it is that test file's own run that wrote it. */
@@ -132,11 +222,7 @@ export class ChangeTracker {
     return files.map((file) => this.#session.projectNames.refOf(config, file));
   }
 
-  #dependenciesOf(project: WatchedProject): ProjectDependencies {
-    const dependencies =
-      this.#dependencies.get(project) ??
-      new ProjectDependencies(project, (changes) => this.apply(project, changes));
-    this.#dependencies.set(project, dependencies);
-    return dependencies;
+  #projectOf(config: Config.ProjectConfig): WatchedProject | undefined {
+    return this.#watchedFiles.projects.find((each) => projectId(each.config) === projectId(config));
   }
 }

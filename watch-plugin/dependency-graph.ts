@@ -1,8 +1,9 @@
 import type { Config } from '@jest/types';
 import { readdirSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { isOurBundle } from '../common/bundles';
 import { isInNodeModules, textOf } from '../common/folders';
+import { CONFIG_NAMES } from '../common/jest-files';
 import { appendTo } from '../common/lists';
 import { requireFromJest } from '../session/user-jest';
 import type { FileChange, HasteState, WatchedProject } from '../session/watched-files';
@@ -69,6 +70,13 @@ export class DependencyGraph {
       : testPaths.filter((file) => reached.has(file));
   }
 
+  /** Whether the file can matter only to tests that load it: it is no config, and Jest does not use it outside their sandbox. */
+  isOnlyModule(file: string): boolean {
+    if (FOLDER_CONFIG.test(basename(file)) || CONFIG_NAMES.includes(basename(file))) return false;
+    const roots = usedOutsideSandbox(this.#project.config);
+    return !roots.includes(file) && !this.#dependentsFrom(roots).has(file);
+  }
+
   /** Reads a test file's imports ahead of need, since those of a deleted file can no longer be resolved. */
   learn(testFile: string): void {
     if (!this.has(testFile)) this.#dependentsFrom([testFile, ...usedByEveryTest(this.#project.config)]);
@@ -121,11 +129,15 @@ function dependenciesOfFolder(folder: string): string[] {
   }
 }
 
-function usedByEveryTest(config: Config.ProjectConfig): string[] {
+const usedByEveryTest = (config: Config.ProjectConfig): string[] => [
+  ...config.setupFiles,
+  ...config.setupFilesAfterEnv,
+  ...config.snapshotSerializers,
+  ...usedOutsideSandbox(config),
+];
+
+function usedOutsideSandbox(config: Config.ProjectConfig): string[] {
   return [
-    ...config.setupFiles,
-    ...config.setupFilesAfterEnv,
-    ...config.snapshotSerializers,
     ...config.transform.map(([, transformer]) => transformer),
     config.testEnvironment,
     config.testRunner,

@@ -3,7 +3,6 @@ import { existsSync } from 'node:fs';
 import { LIMITS } from '../protocol/limits';
 import type { Command, FileRef, RunRequest } from '../protocol/messages';
 import { hasFailure } from '../protocol/results';
-import { messageOf, TetherError } from '../protocol/tether-error';
 import { parseFailure } from '../session/failure';
 import { guarded } from '../session/guard';
 import type { Answer } from '../session/hub';
@@ -14,7 +13,8 @@ import { ENTER, type JestControls } from './jest-controls';
 import { MissedSaves } from './missed-saves';
 import { planOneOff, resolveRequest } from './one-off';
 import { type Job, Queue } from './queue';
-import { cancelled, checkKey, refusal, refuse } from './replies';
+import { LeftAlone } from './reach/left-alone';
+import { cancelled, checkKey, refusal, refuse, refuseFor } from './replies';
 import { RunFailure } from './run-failure';
 import { WatcherMemory } from './watcher-memory';
 
@@ -40,6 +40,8 @@ export class Dispatcher {
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
   #mayHaveDroppedFiles = false;
+  /** There during a run for a save, while reach is on. */
+  #leftAlone?: LeftAlone;
 
   constructor(session: Session, controls: JestControls, changes: ChangeTracker) {
     this.#session = session;
@@ -48,7 +50,7 @@ export class Dispatcher {
     this.#memory = new WatcherMemory(session.results);
     session.on('reported', (results) => {
       this.#runFailure.reported(results, this.#commandRun?.plan?.snapshots !== undefined);
-      const isOneOff = this.#isOneOff;
+      const isOneOff = this.#coversOnlySome;
       // Jest is about to work out `success`, which must not count the snapshot failures of earlier runs.
       queueMicrotask(() => guarded(() => this.#memory.remember(results, isOneOff)));
     });
@@ -58,7 +60,7 @@ export class Dispatcher {
     });
   }
 
-  command(command: Command, answer: Answer): void {
+  command(command: Extract<Command, { type: 'run' | 'key' | 'cancel' }>, answer: Answer): void {
     if (command.type === 'cancel') {
       this.#cancel(command.command);
       return answer({});
@@ -88,20 +90,26 @@ export class Dispatcher {
 
   /** Jest is about to start a run for a change on disk, unless it is busy. */
   filesChanged(): void {
-    if (this.#isIdle) this.#jestStartedRun();
+    if (!this.#isIdle) return;
+    this.#jestStartedRun();
+    this.#runIsForSave();
   }
 
-  shouldRun(ref: FileRef): boolean {
+  shouldRun(ref: FileRef): boolean | Promise<boolean> {
     if (this.#isIdle) this.#jestStartedRun();
     const run = this.#commandRun;
     if (!run && this.#session.runsOnlyOnCommand) return false;
     this.#session.beginRun();
-    return run?.includes(ref) ?? true;
+    const leftAlone = this.#leftAlone;
+    if (!leftAlone) return run?.includes(ref) ?? true;
+    return Promise.resolve(this.#session.pendingChanges).then(() => !leftAlone.offer(ref));
   }
 
   runCompleted(results: AggregatedResult): void {
-    if (this.#isOneOff) this.#memory.restoreFailures(results);
-    else this.#mayHaveDroppedFiles = !results.wasInterrupted;
+    if (this.#coversOnlySome) this.#memory.restoreFailures(results);
+    if (!this.#isOneOff) this.#mayHaveDroppedFiles = !results.wasInterrupted;
+    this.#leftAlone?.tell();
+    this.#leftAlone = undefined;
     this.#session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
     const failure = this.#runFailure.take(results);
     const run = this.#commandRun;
@@ -138,6 +146,18 @@ export class Dispatcher {
     return run ? run.plan !== undefined : this.#session.runsOnlyOnCommand;
   }
 
+  /** The failures of the files that such a run leaves out must not be forgotten. */
+  get #coversOnlySome(): boolean {
+    return this.#isOneOff || Boolean(this.#leftAlone?.count);
+  }
+
+  #runIsForSave(): void {
+    const { reach, results, runsOnlyOnCommand } = this.#session;
+    const { collectCoverage, updateSnapshot } = this.#controls.config;
+    const needsAll = collectCoverage || updateSnapshot === 'all';
+    if (reach.isRecording && !runsOnlyOnCommand && !needsAll) this.#leftAlone = new LeftAlone(results);
+  }
+
   #jestStartedRun(): void {
     this.#state = { name: 'jest-run' };
     this.#missedSaves.caughtUp();
@@ -153,12 +173,14 @@ export class Dispatcher {
   }
 
   #next(): void {
+    const { pendingChanges } = this.#session;
+    if (pendingChanges) return void pendingChanges.then(() => guarded(() => this.#next()));
     for (let job; (this.#isIdle || this.#state.name === 'stuck') && (job = this.#queue.peek());) {
       try {
         if (this.#state.name === 'stuck') throw refusal('run-failed', this.#state.reason);
         if (!this.#start(job)) return;
       } catch (error) {
-        refuse(job.waiters, error instanceof TetherError ? error : refusal('run-failed', messageOf(error)));
+        refuseFor(job.waiters, error);
       }
       this.#queue.shift();
     }
@@ -166,19 +188,26 @@ export class Dispatcher {
   }
 
   #catchUp(): void {
-    if (this.#missedSaves.needsRun)
-      return void this.#start({ work: { type: 'key', key: 'enter' }, waiters: [] });
+    if (this.#missedSaves.needsRun) {
+      this.#start({ work: { type: 'key', key: 'enter' }, waiters: [] });
+      return this.#runIsForSave();
+    }
     if (!this.#mayHaveDroppedFiles) return;
     this.#mayHaveDroppedFiles = false;
     // After an undo or a checkout, Jest no longer counts a file as changed. A file that failed would stay red, and one
     // that was running just then would stay outdated.
-    if (!this.#controls.config.onlyChanged) return;
-    const { results, freshness } = this.#session;
+    const { results, freshness, reach } = this.#session;
+    const { onlyFailures, pathPattern, namePattern } = this.#controls.mode;
+    // Reach also knows of users that no import leads from, which Jest does not select.
+    const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
+    if (!this.#controls.config.onlyChanged && !followsReach) return;
     const stale = results
       .all()
       .filter(
         (each) =>
-          each.outdated && (hasFailure(each) || freshness.changedMidRun(each)) && existsSync(each.file),
+          each.outdated &&
+          (followsReach || hasFailure(each) || freshness.changedMidRun(each)) &&
+          existsSync(each.file),
       );
     const files = stale.map(({ file, project }) => ({ file, project }));
     if (files.length > 0) this.#start({ work: { type: 'run', files }, waiters: [] });
@@ -193,7 +222,11 @@ export class Dispatcher {
       this.#controls.pressWatchKey(work.key);
       this.#jestStartedRun();
     } else {
-      plan = resolveRequest(work, this.#changes);
+      plan = resolveRequest(work, this.#changes, this.#session);
+      if (!plan) {
+        for (const { answer } of waiters) answer({});
+        return true;
+      }
       const accepted = this.#controls.startOneOff(planOneOff(plan, this.#session, this.#controls.config));
       this.#state = { name: 'jest-run' };
       if (!accepted) return false;

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import type { FileRef, FileSelection, RunRequest } from '../protocol/messages';
 import { nameFilter } from '../protocol/name-filter';
 import { spelledAsOnDisk } from '../protocol/paths';
+import { isCurrent } from '../protocol/results';
 import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
@@ -12,8 +13,25 @@ import type { WatchedProject } from '../session/watched-files';
 import type { ChangeTracker } from './change-tracker';
 import type { OneOff } from './jest-controls';
 
-/** The request with `related` worked into `files`. */
-export function resolveRequest({ related, ...request }: RunRequest, changes: ChangeTracker): RunRequest {
+/** The request with `related` and `outdated` worked into `files`. Undefined where nothing is outdated. */
+export function resolveRequest(
+  { outdated, ...request }: RunRequest,
+  changes: ChangeTracker,
+  { watchedFiles, results, projectNames }: Session,
+): RunRequest | undefined {
+  const resolved = withRelated(request, changes);
+  if (!outdated) return resolved;
+  const files = (watchedFiles?.projects ?? [])
+    .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
+    .flatMap((ref) => {
+      const result = results.get(ref);
+      if (result && isCurrent(result)) return [];
+      return resolved.files ? selectionsFor(resolved.files, ref).map((each) => ({ ...each, ...ref })) : ref;
+    });
+  return files.length > 0 ? { ...resolved, files } : undefined;
+}
+
+function withRelated({ related, ...request }: RunRequest, changes: ChangeTracker): RunRequest {
   if (!request.files && !related) return request;
   const asked: FileSelection[] = [
     ...(request.files ?? []).map((each) => ({ ...each, file: spelledAsOnDisk(each.file) })),

@@ -36,6 +36,10 @@ export class ProjectDependencies {
     return this.#graph.has(file);
   }
 
+  isOnlyModule(file: string): boolean {
+    return this.#graph.isOnlyModule(file);
+  }
+
   /** Takes in a batch of changes. Returns the test files that import one of its files, and those only seen to use one. */
   update(changes: FileChange[]): { importers: string[]; readers: string[] } {
     const importers = new Set(this.#graph.update(changes));

@@ -1,7 +1,7 @@
 import type { CommandBody } from '../protocol/messages';
 import type { Answer } from '../session/hub';
 
-export type Work = Exclude<CommandBody, { type: 'cancel' }>;
+export type Work = Extract<CommandBody, { type: 'run' | 'key' }>;
 
 export interface Waiter {
   id: string;

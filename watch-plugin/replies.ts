@@ -2,7 +2,7 @@
 import { isUnderVersionControl } from '../common/jest-files';
 import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../protocol/messages';
 import { followPlaces, isSelected, selectionsFor } from '../protocol/selection';
-import { TetherError } from '../protocol/tether-error';
+import { messageOf, TetherError } from '../protocol/tether-error';
 import type { Run } from '../session/session';
 import type { Waiter } from './queue';
 
@@ -14,6 +14,9 @@ export const cancelled = (): TetherError =>
 export function refuse(waiters: Waiter[], { code, message }: TetherError, run?: number): void {
   for (const { answer } of waiters) answer({ run, error: { code, message } });
 }
+
+export const refuseFor = (waiters: Waiter[], error: unknown): void =>
+  refuse(waiters, error instanceof TetherError ? error : refusal('run-failed', messageOf(error)));
 
 export function checkKey(
   key: WatchKey,

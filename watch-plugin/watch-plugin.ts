@@ -8,6 +8,7 @@ import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
 import { JestControls, type UpdateConfigAndRun } from './jest-controls';
 import { interceptKeys, type Press } from './keyboard';
+import { isAskedForReach, type ReachSwitch } from './reach/reach-switch';
 
 /** No keyboard can send this. We press it ourselves, once, since only a pressed plugin gets `updateConfigAndRun`. */
 const HANDSHAKE_KEY = 'jest-tether';
@@ -15,7 +16,7 @@ const HANDSHAKE_KEY = 'jest-tether';
 interface Options {
   stdin: NodeJS.ReadStream;
   stdout: NodeJS.WriteStream;
-  config?: { key?: string };
+  config?: { key?: string; reach?: boolean };
 }
 
 let isLoaded = false;
@@ -27,6 +28,7 @@ export default class TetherWatchPlugin implements WatchPlugin {
   #key?: string;
   #onHandshake?: (config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun) => void;
   #controls?: JestControls;
+  #reachSwitch?: ReachSwitch;
 
   constructor(options: Options) {
     this.#options = options;
@@ -47,12 +49,16 @@ export default class TetherWatchPlugin implements WatchPlugin {
 
   getUsageInfo(config: Config.GlobalConfig): UsageData | null {
     this.#controls?.configShown(config);
-    return this.#key ? { key: this.#key, prompt: 'show who is connected through jest-tether' } : null;
+    const prompt = `show who is connected through jest-tether, and turn reach ${this.#reachSwitch?.isOn ? 'off' : 'on'}`;
+    return this.#key ? { key: this.#key, prompt } : null;
   }
 
   run(config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun): Promise<boolean> {
     if (this.#key === HANDSHAKE_KEY) this.#onHandshake?.(config, updateConfigAndRun);
-    else this.#showClients();
+    else {
+      this.#showClients();
+      guarded(() => this.#toggleReach());
+    }
     return Promise.resolve(false);
   }
 
@@ -62,7 +68,9 @@ export default class TetherWatchPlugin implements WatchPlugin {
       const session = openSession(config);
       if (!session) return;
       const controls = (this.#controls = new JestControls(session, config, press, updateConfigAndRun));
-      const dispatcher = attach({ session, controls, watchedFiles, hooks });
+      const { dispatcher, reachSwitch } = attach({ session, controls, watchedFiles, hooks });
+      this.#reachSwitch = reachSwitch;
+      if (isAskedForReach(this.#options.config?.reach)) reachSwitch.set(true);
       onTyped = (key) => dispatcher.typed(key);
       addReporterIfMissing(config, updateConfigAndRun);
     };
@@ -73,6 +81,14 @@ export default class TetherWatchPlugin implements WatchPlugin {
       this.#key = this.#options.config?.key ?? 'j';
     }
     return onTyped;
+  }
+
+  #toggleReach(): void {
+    this.#reachSwitch?.set(!this.#reachSwitch.isOn);
+    const state = currentSession()?.reach.isRecording
+      ? 'on. Once a test file has run again, a save runs it only if the edit reaches it'
+      : 'off';
+    this.#options.stdout.write(`jest-tether: reach is ${state}.\n`);
   }
 
   #showClients(): void {

@@ -1,6 +1,6 @@
 /** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
 import type { FolderSettings } from '../launch/settings';
-import type { CoverageEvent, FileRef } from '../protocol/messages';
+import type { CoverageEvent, FileRef, LineState } from '../protocol/messages';
 import type { Passage } from './runs/account-text';
 import type { Run } from './runs/run';
 import type { Diagnostic } from './tree/diagnostics';
@@ -51,6 +51,14 @@ export interface TestView {
   endRun(run: Run): void;
 }
 
+/** Draws the state of each line of a source file. */
+export interface LineView {
+  /** False while the user has hidden the states. Jest is then not asked for them. */
+  isShown(): boolean;
+  /** Replaces all the states of that file. The lines are those of its open document. */
+  show(file: string, states: LineState[]): void;
+}
+
 /** An entry of launch.json, in the terms of the JavaScript Debugger. */
 export interface DebugConfiguration {
   name: string;
@@ -68,6 +76,7 @@ export interface Debugger {
 
 export interface FolderEditor {
   view: TestView;
+  lineView: LineView;
   messages: Messages;
   memory: Memory;
   debugger: Debugger;

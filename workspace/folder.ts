@@ -9,6 +9,7 @@ import { Debugging } from './debug/debugging';
 import type { Documents } from './documents';
 import type { FolderEditor, Messages } from './editor';
 import { namesJest, type FolderScope } from './folder-scope';
+import { LineStates } from './reach/line-states';
 import { Coverage } from './runs/coverage';
 import { RunTracker } from './runs/run-tracker';
 import { Runs } from './runs/runs';
@@ -50,6 +51,7 @@ export class Folder {
   readonly pool: WatcherPool;
   readonly tree: TestTree;
   readonly fileChanges: FileChanges;
+  readonly lineStates: LineStates;
   readonly notices: Notices;
   readonly starter: Starter;
   readonly watchers: Watchers;
@@ -88,6 +90,7 @@ export class Folder {
     const outlines = new Outlines(documents, shared.parse);
     const tree = (this.tree = new TestTree({ ...services, outlines, diagnostics }));
     this.fileChanges = new FileChanges(root, client, tree, queue);
+    const lineStates = (this.lineStates = new LineStates(services));
     const tracker = (this.tracker = new RunTracker({ ...services, tree, diagnostics }));
     client.on('event', (event, jest) => {
       tracker.onEvent(event, jest);
@@ -111,7 +114,7 @@ export class Folder {
 
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
     this.pretest = new Pretest({ ...services, pool, runs });
-    this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers });
+    this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers, lineStates });
     this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });
     const snapshots = (this.snapshots = new Snapshots({ ...services, tree, runs }));
     this.obsolete = new ObsoleteSnapshots({ ...services, tree, runs, snapshots });

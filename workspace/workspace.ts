@@ -50,6 +50,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
 
   didEdit(file: string): void {
     this.folderOf(file)?.fileChanges.didEdit(file);
+    this.folderOf(file)?.lineStates.didEdit(file);
   }
 
   didClose(file: string): void {
@@ -68,7 +69,10 @@ export class Workspace extends EventEmitter<{ change: [] }> {
   didShow(visible: OpenDocument[], active?: OpenDocument): void {
     this.documents.visible = visible;
     this.documents.active = active;
-    for (const { starter } of this.#folders) starter.startForVisibleTests();
+    for (const { starter, lineStates } of this.#folders) {
+      starter.startForVisibleTests();
+      lineStates.refresh();
+    }
   }
 
   #changed(): void {

@@ -54,6 +54,7 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
       sourceLine: lineMapOf(testPath, runtime),
       selections,
       coverage,
+      recorder: config.tetherRecorder,
       snapshots: plan?.snapshots,
       debug: plan?.debug,
     });

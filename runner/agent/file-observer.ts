@@ -8,6 +8,7 @@ import type { FileNote, Noted, SetAsideTest, TestNote } from '../../session/agen
 import { guarded } from '../../session/guard';
 import type { Format } from '../../session/comparison';
 import { appendLog, type ConsoleEntry } from '../../session/logs';
+import type { TestCrediting } from '../../session/reach/recording';
 import { liftTimeouts, testsUnder, titlesOf } from './circus-tree';
 import { tapConsole } from './console-tap';
 import type { CoverageTap } from './coverage-tap';
@@ -16,6 +17,7 @@ import { Declarations } from './declarations';
 import { noteFailure, sendableDetails } from './failure-notes';
 import type { LineMap } from './line-map';
 import { type JestEach, shortenLongTables } from './long-tables';
+import { ReachTap } from './reach-tap';
 import { SnapshotFailures } from './snapshots/failures';
 import { SnapshotGuard } from './snapshots/guard';
 import { adoptLibraryStates, type RequiringRuntime } from './snapshots/state';
@@ -37,6 +39,7 @@ interface Options {
   snapshots?: RunRequest['snapshots'];
   debug?: boolean;
   coverage?: CoverageTap;
+  recorder?: TestCrediting;
 }
 
 interface Observed extends TestRef {
@@ -52,6 +55,7 @@ export class FileObserver {
   readonly #tests = new Map<Circus.TestEntry, Observed>();
   readonly #current = new CurrentTest();
   readonly #source: SourceAtStart;
+  readonly #reach?: ReachTap;
   /** Tests whose event we have seen, and which circus is about to report. It keeps their order. */
   readonly #unreported = {
     'test-case-start': [] as Circus.TestEntry[],
@@ -67,6 +71,12 @@ export class FileObserver {
     this.#options = options;
     this.#declarations = new Declarations(options.ref.file, options.sourceLine);
     this.#source = readSource(options.ref.file);
+    if (options.recorder)
+      this.#reach = new ReachTap(
+        options.recorder,
+        options.circusPath,
+        (test) => this.#tests.get(test)?.note.index,
+      );
     if (options.snapshots === 'update')
       adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state) ?? false);
     const untap = tapConsole(options.circusPath, (entry) => this.#log(entry));
@@ -119,6 +129,7 @@ export class FileObserver {
         break;
     }
     this.#options.coverage?.handle(event, state);
+    this.#reach?.handle(event, state);
   }
 
   annotateMessage(event: string, info: object): object {

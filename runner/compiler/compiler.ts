@@ -7,6 +7,8 @@ import { readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { debuglog, isDeepStrictEqual } from 'node:util';
 import { getHeapSpaceStatistics } from 'node:v8';
+import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
+import type { Shape } from '../../session/reach/shape';
 import { plainError } from '../answer-calls';
 import { collectGarbage } from '../collect-garbage';
 import { Inputs } from '../inputs';
@@ -21,8 +23,10 @@ import type {
   RecentTransform,
 } from '../messages';
 import { runnerContextOf } from '../messages';
+import { shapeOf } from '../probes/shape-of';
 import { ReadTracker } from './read-tracker';
 import { RecentTransforms } from './recent-transforms';
+import { shapesOf } from './recompile';
 import { TsJest } from './ts-jest';
 import { Variables } from './variables';
 
@@ -66,10 +70,7 @@ export class Compiler {
     this.#runCount++;
     this.#transformers.clear();
     this.#noteVariable(this.#variables.beginRun(run.env));
-    const changes = this.#inputs.takeChanges();
-    if (changes.length > 0) this.#revision = randomUUID();
-    const change = changes.find((each) => !this.#tsJest.absorb(each));
-    if (change) this.#outdate(`the ${change.aspect} of ${change.path} changed`);
+    this.#takeChanges();
     for (const { rootDir, cacheDirectory } of run.configs) {
       this.#inputs.noteInstalls(rootDir);
       for (const name of CACHES) this.#tracker.ignored.add(join(cacheDirectory, name));
@@ -135,13 +136,42 @@ export class Compiler {
     }
   }
 
+  planProbes({ project, compiled }: Parameters<CompilerCalls['planProbes']>[0]): Shape {
+    return shapeOf(this.#run?.configs[project] as Config.ProjectConfig, compiled);
+  }
+
+  async recompile(request: RecompileRequest): Promise<Recompiled | null> {
+    // The edit may have come after the run began.
+    this.#tsJest.adoptCheckers();
+    this.#takeChanges();
+    if (this.#isOutdated) return null;
+    try {
+      const transformer = await this.#create(request.config);
+      this.#tracker.subject = request.path;
+      // ts-jest makes its type checker for the first cache key.
+      for (const options of request.options)
+        transformer._getFileCachePath(request.path, request.source, JSON.parse(options) as object);
+      const keepsTypes = this.#tsJest.keepsTypes(request);
+      return { shapes: await shapesOf(transformer, request), keepsTypes };
+    } catch (error) {
+      this.#noteFailure(error);
+      throw error;
+    } finally {
+      this.#tracker.subject = undefined;
+    }
+  }
+
   endRun(): string[] {
     this.#noteVariable(this.#variables.follow({}));
     this.#enter();
     this.#recent.rewind();
     this.#tsJest.endRun();
     if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
-    return this.#inputs.ownFiles().filter((path) => path in require.cache || !TYPE_CHECKED.test(path));
+    const isInput = (path: string) =>
+      path in require.cache ||
+      !TYPE_CHECKED.test(path) ||
+      (!this.#tsJest.isPresent && this.#tracker.opened.has(path));
+    return this.#inputs.ownFiles().filter(isInput);
   }
 
   recentTransforms(): RecentTransform[] | null {
@@ -160,13 +190,23 @@ export class Compiler {
     this.#bytesAfterCollecting = oldSpaceBytes();
   }
 
+  #takeChanges(): void {
+    const changes = this.#inputs.takeChanges();
+    if (changes.length > 0) this.#revision = randomUUID();
+    const change = changes.find((each) => !this.#tsJest.absorb(each));
+    if (change) this.#outdate(`the ${change.aspect} of ${change.path} changed`);
+  }
+
   async #load(project: number): Promise<ScriptTransformer> {
+    const transformer = await this.#create(this.#run?.configs[project] as Config.ProjectConfig);
+    this.#transformers.set(project, transformer);
+    return transformer;
+  }
+
+  async #create(config: Config.ProjectConfig): Promise<ScriptTransformer> {
     const before = { ...this.#variables.written };
     try {
-      const transformer = await this.#jest.createTransformer(
-        this.#run?.configs[project] as Config.ProjectConfig,
-      );
-      this.#transformers.set(project, transformer);
+      const transformer = await this.#jest.createTransformer(config);
       for (const [name, value] of Object.entries(this.#variables.written)) {
         if (before[name] !== value) this.#setWhileLoading[name] = value;
       }

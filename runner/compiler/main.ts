@@ -13,6 +13,8 @@ answerCalls({
   beginRun: (run) => compiler.beginRun(run),
   compile: (request) => compiler.compile(request),
   warmUp: (job) => compiler.warmUp(job),
+  planProbes: (module) => compiler.planProbes(module),
+  recompile: (request) => compiler.recompile(request),
   recentTransforms: () => compiler.recentTransforms(),
   endRun: () => compiler.endRun(),
 } satisfies CompilerCalls);

@@ -2,13 +2,13 @@
  * Observes which files this process reads: transformers, their configs, their plugins and whatever those open. No list
  * of config names could be complete.
  */
-import childProcess from 'node:child_process';
 import fs from 'node:fs';
 import Module, { syncBuiltinESMExports } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isInNodeModules } from '../../common/folders';
 import type { Aspect, Inputs } from '../inputs';
+import { onOtherProcess } from '../other-processes';
 import { around } from '../../common/patch';
 
 /** Streams go through `open`. */
@@ -32,6 +32,8 @@ export class ReadTracker {
   subject: string | undefined;
   /** False once another process or thread was started, whose reads cannot be observed. */
   seesAll = true;
+  /** The files whose text was read, where of others it was only the size or the time. */
+  readonly opened = new Set<string>();
   readonly #inputs: Inputs;
   #isNoting = false;
 
@@ -40,21 +42,16 @@ export class ReadTracker {
     this.#inputs = inputs;
     for (const [name, aspect] of Object.entries(READS)) {
       const observe = (proceed: () => unknown, [target, flags]: unknown[]) => {
-        if (name !== 'open' || !isWriteOnly(flags)) this.#note(aspect, pathOf(target));
+        const path = pathOf(target);
+        const isNoted = (name !== 'open' || !isWriteOnly(flags)) && this.#note(aspect, path);
+        if (path && isNoted && (name === 'readFile' || name === 'open')) this.opened.add(path);
         return proceed();
       };
       around(fs as Methods, name, observe);
       around(fs as Methods, `${name}Sync`, observe);
       around(fs.promises as Methods, name, observe);
     }
-    const loseSight = (proceed: () => unknown = () => {}) => {
-      this.seesAll = false;
-      return proceed();
-    };
-    around(childProcess.ChildProcess.prototype as unknown as Methods, 'spawn', loseSight);
-    for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const)
-      around(childProcess, name, loseSight);
-    process.on('worker', () => loseSight());
+    onOtherProcess(() => (this.seesAll = false));
     syncBuiltinESMExports();
     inputs.noteModules();
     around(Module as unknown as Methods, '_findPath', (proceed, args) => {
@@ -76,13 +73,14 @@ export class ReadTracker {
     }
   }
 
-  #note(aspect: Aspect, path: string | undefined): void {
-    if (this.#isNoting || !path || path === this.subject) return;
-    for (const prefix of this.ignored) if (path.startsWith(prefix)) return;
+  #note(aspect: Aspect, path: string | undefined): boolean {
+    if (this.#isNoting || !path || path === this.subject) return false;
+    for (const prefix of this.ignored) if (path.startsWith(prefix)) return false;
     // Yarn's Plug'n'Play answers one call to `fs` with others.
     this.#isNoting = true;
     try {
       this.#inputs.note(aspect, path);
+      return true;
     } finally {
       this.#isNoting = false;
     }

@@ -4,15 +4,18 @@
  * insides included, replaces the compiler.
  */
 import { basename, join, normalize, sep } from 'node:path';
+import type TypeScript from 'typescript';
 import { isInNodeModules } from '../../common/folders';
+import type { RecompileRequest } from '../../session/reach/reach';
 import { listFolder, type Change, type Inputs } from '../inputs';
 import { around } from '../../common/patch';
+import { visibleTypes } from './visible-types';
 
 type ReadFile = (path: string) => string | undefined;
 
 interface Compiler {
   configSet: { isTestFile(path: string): boolean };
-  _ts: { sys: { readFile: ReadFile } };
+  _ts: typeof TypeScript & { sys: { readFile: ReadFile } };
   _cachedReadFile: ReadFile;
   _moduleResolutionHost: { readFile: ReadFile };
   runtimeCacheFS: Map<string, string>;
@@ -21,11 +24,12 @@ interface Compiler {
   _runtimeCacheFS: Map<string, string>;
   _fileContentCache: Map<string, string>;
   _fileVersionCache: Map<string, number>;
-  _languageService?: unknown;
-  _updateMemoryCache(): void;
+  _languageService?: TypeScript.LanguageService;
+  _updateMemoryCache(text: string, path: string): void;
 }
 
 interface ConfigSet {
+  jestConfig: { value: { id?: string } };
   compiler: { _compilerInstance?: Compiler } & Partial<Compiler>;
   depGraphs: Map<string, { resolvedModuleNames: string[] }>;
 }
@@ -69,6 +73,19 @@ class TypeChecker {
     return [...this.#compiler._fileContentCache.keys()].filter((path) => !isInNodeModules(path));
   }
 
+  /** Takes this text for the file's from now on. */
+  typesOf(path: string, text: string): string | undefined {
+    const compiler = this.#compiler;
+    const { _fileContentCache: parsed, _fileVersionCache: versions, _languageService: service } = compiler;
+    if (parsed.get(path) !== text) {
+      parsed.set(path, text);
+      versions.set(path, (versions.get(path) ?? 0) + 1);
+      compiler._projectVersion++;
+    }
+    compiler._updateMemoryCache(text, path);
+    return service && visibleTypes(compiler._ts, service, path, text);
+  }
+
   /** Returns whether it knew the file. */
   reread(path: string): boolean {
     const { _fileContentCache: parsed, _fileVersionCache: versions, _ts: ts } = this.#compiler;
@@ -91,7 +108,7 @@ class TypeChecker {
 export class TsJest {
   readonly #inputs: Inputs;
   readonly #checkers = new Map<ConfigSet, TypeChecker>();
-  #present = false;
+  isPresent = false;
   /** It checks types in a way that is not known here, so the compiler cannot serve another run. */
   unfamiliar = false;
 
@@ -99,15 +116,35 @@ export class TsJest {
     this.#inputs = inputs;
   }
 
-  /** Call after a run, when ts-jest has made its compilers. */
-  endRun(): void {
-    for (const configSet of loadedConfigSets()) {
-      this.#present = true;
+  /** Call when ts-jest may have made a compiler. */
+  adoptCheckers(): void {
+    for (const configSet of loadedConfigSets() ?? []) {
+      this.isPresent = true;
       const compiler = configSet.compiler._compilerInstance ?? configSet.compiler;
       if (this.#checkers.has(configSet) || !compiler._languageService) continue;
       if (isFamiliar(compiler)) this.#checkers.set(configSet, new TypeChecker(compiler, configSet.depGraphs));
       else this.unfamiliar = true;
     }
+  }
+
+  /** Whether the edit leaves the types of every other file of the project as they were. */
+  keepsTypes({ config, path, source, before }: RecompileRequest): boolean {
+    const all = loadedConfigSets();
+    if (!all) return true;
+    this.adoptCheckers();
+    const ofProject = all.filter(({ jestConfig }) => jestConfig.value.id === config.id);
+    if (this.unfamiliar || ofProject.length === 0) return false;
+    return ofProject.every((configSet) => {
+      const checker = this.#checkers.get(configSet);
+      if (!checker || before === source) return true;
+      if (before === undefined || !SOURCE.test(path)) return false;
+      const [was, is] = [before, source].map((text) => checker.typesOf(path, text));
+      return was !== undefined && was === is;
+    });
+  }
+
+  endRun(): void {
+    this.adoptCheckers();
     for (const checker of this.#checkers.values()) {
       for (const path of checker.endRun()) this.#inputs.noteLate(path);
     }
@@ -115,7 +152,7 @@ export class TsJest {
 
   /** Returns whether ts-jest was the reader, and is now up to date. */
   absorb({ aspect, path, entries = [] }: Change): boolean {
-    if (!this.#present || isInNodeModules(path + sep) || path in require.cache) return false;
+    if (!this.isPresent || isInNodeModules(path + sep) || path in require.cache) return false;
     if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((it) => this.#hasTypes(it));
     if (aspect === 'existence' || /^(package|tsconfig.*)\.json$/.test(basename(path))) return false;
     return [...this.#checkers.values()].map((checker) => checker.reread(path)).includes(true);
@@ -129,15 +166,16 @@ export class TsJest {
   }
 }
 
-function loadedConfigSets(): ConfigSet[] {
-  return Object.keys(require.cache)
-    .filter((path) => path.endsWith('ts-jest-transformer.js'))
-    .flatMap((path) => {
-      const exported = require.cache[path]?.exports as {
-        TsJestTransformer?: { _cachedConfigSets?: ConfigSet[] };
-      };
-      return exported.TsJestTransformer?._cachedConfigSets ?? [];
-    });
+/** Undefined where ts-jest is not loaded. */
+function loadedConfigSets(): ConfigSet[] | undefined {
+  const copies = Object.keys(require.cache).filter((path) => path.endsWith('ts-jest-transformer.js'));
+  if (copies.length === 0) return undefined;
+  return copies.flatMap((path) => {
+    const exported = require.cache[path]?.exports as {
+      TsJestTransformer?: { _cachedConfigSets?: ConfigSet[] };
+    };
+    return exported.TsJestTransformer?._cachedConfigSets ?? [];
+  });
 }
 
 const isFamiliar = (compiler: Partial<Compiler>): compiler is Compiler =>

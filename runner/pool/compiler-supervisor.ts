@@ -1,5 +1,7 @@
 /** Keeps a compiler that is true to the disk, and replaces one that is outdated or has died. */
 import { messageOf } from '../../protocol/tether-error';
+import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
+import type { Shape } from '../../session/reach/shape';
 import { currentSession } from '../../session/session';
 import type {
   CompileReply,
@@ -16,6 +18,8 @@ import { within } from './waiting';
 const EXIT_MS = 500;
 /** A compiler that is still at work this long after a cancel may be in an endless loop, and is ended. */
 const CANCEL_GRACE_MS = 2000;
+/** The same where an edit waits for its verdict, which nobody can cancel. */
+const RECOMPILE_LIMIT_MS = 60_000;
 
 type Process = Subprocess<CompilerCalls>;
 
@@ -32,6 +36,7 @@ export class CompilerSupervisor {
   readonly #options: ProcessOptions;
   #process: Process | undefined;
   #run: Run | undefined;
+  #lastSetup: RunSetup | undefined;
   /** A compiler takes one call at a time. */
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -50,6 +55,7 @@ export class CompilerSupervisor {
   /** The compiler looks for changes on disk while the worker gets ready. What fails here, `compile` reports. */
   beginRun(setup: RunSetup): void {
     const run = (this.#run = { setup, isShown: true });
+    this.#lastSetup = setup;
     if (hasTransformers(setup)) void this.#enqueue(() => this.#enter(run));
   }
 
@@ -71,6 +77,25 @@ export class CompilerSupervisor {
     } catch (error) {
       return { error: { message: messageOf(error), stack: '' }, env: {} };
     }
+  }
+
+  planProbes(module: Parameters<CompilerCalls['planProbes']>[0]): Promise<Shape> {
+    const run = this.#run;
+    return this.#enqueue(async () => (await this.#enter(run)).call('planProbes', module));
+  }
+
+  /** During a run or between two. Undefined where the module does not compile, or the compiler cannot tell. */
+  async recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
+    const [underWay, setup] = [this.#run, this.#lastSetup];
+    const run: Run | undefined = underWay ?? (setup && { setup, isShown: false });
+    const answer = this.#enqueue(async () => {
+      const compiler = await this.#enter(run);
+      const recompiled = compiler.call('recompile', request).catch(() => null);
+      if (!(await within(RECOMPILE_LIMIT_MS, recompiled))) await compiler.kill();
+      return recompiled;
+    });
+    if (!underWay) void this.#enqueue(async () => run?.compiler?.call('endRun', null));
+    return (await answer.catch(() => null)) ?? undefined;
   }
 
   endRun(): void {

@@ -1,6 +1,7 @@
 /** Spreads a run's files over the slots, and has the slots get ready between runs. */
 import type { Test } from '@jest/test-result';
 import { guarded } from '../../session/guard';
+import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
 import type { FileJob, ProcessOptions, RunSetup } from '../messages';
 import { CodeCacheStore } from './code-cache-store';
 import { Slot } from './slot';
@@ -25,7 +26,7 @@ export class Pool {
   readonly #options: ProcessOptions;
   readonly #codeCaches = new CodeCacheStore();
   readonly #slots: Slot[] = [];
-  readonly #idleTimers: NodeJS.Timeout[] = [];
+  readonly #idleTimers: (NodeJS.Timeout | undefined)[] = [];
   #prepareTimer: NodeJS.Timeout | undefined;
   #lastWorkersGone: Promise<unknown> = Promise.resolve();
 
@@ -67,6 +68,11 @@ export class Pool {
     this.#releaseWhenIdle(0);
   }
 
+  recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
+    this.#idleTimers[0]?.refresh();
+    return this.#slots[0]?.recompile(request) ?? Promise.resolve(undefined);
+  }
+
   #prepareInTurn([slot, ...others]: Slot[], setup: RunSetup, job: FileJob, delayMs: number): void {
     if (!slot) return;
     this.#prepareTimer = setTimeout(() => {
@@ -77,6 +83,7 @@ export class Pool {
 
   #slot(index: number): Slot {
     clearTimeout(this.#idleTimers[index]);
+    this.#idleTimers[index] = undefined;
     return (this.#slots[index] ??= new Slot(index + 1, this.#options, this.#codeCaches));
   }
 

@@ -1,6 +1,7 @@
 /** One JEST_WORKER_ID: the succession of workers that bear it, and the compiler that serves them. */
 import type { TestResult } from '@jest/test-result';
 import { mustRunAgain } from '../../session/agent-plan';
+import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
 import type { FileJob, ProcessOptions, RunSetup } from '../messages';
 import type { CodeCacheStore } from './code-cache-store';
 import { CompilerSupervisor } from './compiler-supervisor';
@@ -55,6 +56,10 @@ export class Slot {
       const limit = this.#options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
       if (typeof limit === 'number' && worker.heapUsed > limit) await worker.close();
     }
+  }
+
+  recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
+    return this.#services.compiler.recompile(request);
   }
 
   async cancel(): Promise<void> {

@@ -1,12 +1,14 @@
 /** One worker, from its start, perhaps as a spare, to the end of its one run. */
 import type { TestResult } from '@jest/test-result';
 import { debuglog, isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../../protocol/tether-error';
+import { currentSession } from '../../session/session';
 import { decodeFrame, encodeFrame, frameSplitter } from '../frames';
 import type { ChannelMessage, FileJob, ProcessOptions, RunSetup, WorkerCalls } from '../messages';
 import { isWatching } from '../run-setup';
 import type { CodeCacheStore } from './code-cache-store';
 import type { CompilerSupervisor } from './compiler-supervisor';
-import { type OnEvent, outputRead, Subprocess } from './subprocess';
+import { type OnEvent, outputRead, ProcessEnded, Subprocess } from './subprocess';
 import { within } from './waiting';
 
 const debug = debuglog('jest-tether');
@@ -115,6 +117,18 @@ export class Worker {
     if (this.#process.isBusy) await this.#process.kill();
   }
 
+  async #planProbes(module: Extract<ChannelMessage, { type: 'plan-probes' }>): Promise<string | null> {
+    const reach = currentSession()?.reach;
+    const config = this.#setup.projects[module.project]?.config;
+    try {
+      const shape = await this.#services.compiler.planProbes(module);
+      return (config && reach?.add(config, shape).insertions) ?? null;
+    } catch (error) {
+      if (!(error instanceof ProcessEnded)) reach?.emit('unprobed', module.compiled.path, messageOf(error));
+      return null;
+    }
+  }
+
   async #receive(frame: Buffer): Promise<void> {
     const { compiler, codeCaches } = this.#services;
     const { message } = decodeFrame<ChannelMessage>(frame);
@@ -124,6 +138,10 @@ export class Worker {
         return void write(encodeFrame(await compiler.compile(message)));
       case 'get-transforms':
         return void write(encodeFrame(await compiler.recentTransforms()));
+      case 'get-probes':
+        return void write(encodeFrame(currentSession()?.reach.shapeById(message.id)?.insertions ?? null));
+      case 'plan-probes':
+        return void write(encodeFrame(await this.#planProbes(message)));
       case 'get-modules':
         return [...codeCaches.frames, encodeFrame(null)].forEach(write);
       case 'exiting':

@@ -3,9 +3,11 @@ import type { Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
 import { type EventSink, withHiddenAgent } from '../../session/agent-plan';
+import { guarded } from '../../session/guard';
 import { reusingCompiledModules } from '../compiled-modules';
 import { type FileJob, runnerContextOf, type RunSetup } from '../messages';
 import type { JestPackages } from '../jest-packages';
+import type { Recorder } from './recorder';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
@@ -30,10 +32,12 @@ export class FileRunner {
     return this.#projects.get(config);
   }
 
-  async run({ path, project, isRerun }: FileJob, onEvent?: EventSink): Promise<TestResult> {
+  async run(job: FileJob, onEvent?: EventSink, recorder?: Recorder): Promise<TestResult> {
+    const { path, project, isRerun } = job;
     const runner = new this.jest.Runner(this.setup.globalConfig, runnerContextOf(this.setup));
     const context = this.contexts[project] as TestContext;
-    const config = this.setup.agent ? withHiddenAgent(context.config, onEvent, !isRerun) : context.config;
+    const forAgent = { tetherSend: onEvent, tetherCanRunAgain: !isRerun, tetherRecorder: recorder };
+    const config = this.setup.agent ? withHiddenAgent(context.config, forAgent) : context.config;
     this.#projects.set(config, project);
     const test = { path, context: { ...context, config } } as Test;
     let result: TestResult | undefined;
@@ -46,8 +50,12 @@ export class FileRunner {
     // A serial run calls itself worker 1.
     const id = process.env.JEST_WORKER_ID;
     runner.on('test-file-start', () => void (process.env.JEST_WORKER_ID = id));
-    const run = () => runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
+    const run = () => {
+      if (config !== context.config) recorder?.begin(job, config);
+      return runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
+    };
     await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
+    guarded(() => recorder?.end(result));
     if (!result) throw failure;
     return result;
   }

@@ -7,6 +7,7 @@ import type { RunSetup, WorkerCalls } from '../messages';
 import { tell } from './channel';
 import { receiveCodeCaches, sendCodeCaches } from './code-caches';
 import { FileRunner } from './file-runner';
+import { Recorder } from './recorder';
 import { RemoteTransformer } from './remote-transformer';
 import { Spare } from './spare';
 
@@ -15,6 +16,7 @@ const jest = new JestPackages(options.jestRunner);
 const { setTimeout } = globalThis;
 let spare: Spare | undefined;
 let files: FileRunner;
+let recorder: Recorder | undefined;
 let exitHandlersAtStart = 0;
 
 const sharesCode = (setup: RunSetup) => options.warm && setup.reuseCompiled;
@@ -43,12 +45,14 @@ answerCalls({
       if (options.warm && index === 0)
         new RemoteTransformer(await jest.transformerPrototype(config), (each) => files.projectOf(each));
       if (setup.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
+      if (options.warm && setup.recordsReach)
+        recorder ??= new Recorder(jest.Runtime.prototype, await jest.transformerPrototype(config));
     }
     exitHandlersAtStart = exitHandlerCount();
     return true;
   },
 
-  runFile: (job) => files.run(job, (name, args) => send({ tether: 'event', name, args })),
+  runFile: (job) => files.run(job, (name, args) => send({ tether: 'event', name, args }), recorder),
 
   endRun(limitMs) {
     // Or the exit would wait for the debugger to leave.

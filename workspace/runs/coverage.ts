@@ -3,8 +3,9 @@ import { testsAtLine } from '../../client/coverage';
 import type { JestProcess } from '../../client/jest-process';
 import type { CoverageEvent, FileRef, JestEvent, TestRef } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
+import type { LineStates } from '../reach/line-states';
 import type { Services } from '../services';
-import { targetsOfTests } from '../tree/queries';
+import { targetsOfTests, withTargets } from '../tree/queries';
 import type { Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import type { Watchers } from '../watchers/watchers';
@@ -27,6 +28,7 @@ type Collaborators = Services<'scope' | 'queue' | 'view'> & {
   tracker: RunTracker;
   runs: Runs;
   watchers: Watchers;
+  lineStates: LineStates;
 };
 
 /** Collects the coverage of any run for the view, and finds the tests that reach a line. */
@@ -54,9 +56,20 @@ export class Coverage {
     void queue.add(() => view.showCoverage(files, targetsOfTests(tree, tests), asker));
   }
 
-  /** Measures anew, since earlier coverage may be of other code or of fewer tests. Empty if that run did not go through. */
+  /** With reach on, it runs nothing. */
   async testsReaching(file: string, line: number): Promise<(Test & { target: Target })[]> {
-    const { tree, runs, watchers } = this.parts;
+    const { tree, lineStates } = this.parts;
+    if (!lineStates.canAnswerFor(file)) return withTargets(tree, await this.#measure(file, line));
+    const tests = await lineStates.testsAt(file, line);
+    if (tests.length > 0) return withTargets(tree, tests);
+    throw new TetherError(
+      `No test that has run reaches line ${line} of ${basename(file)}. Choose a line with code, or run the related tests first.`,
+    );
+  }
+
+  /** Earlier coverage may be of other code or of fewer tests, so this makes a run. Empty if that did not go through. */
+  async #measure(file: string, line: number): Promise<Test[]> {
+    const { runs, watchers } = this.parts;
     const run = new Run(
       inEditor(`Find the tests that reach ${basename(file)}:${line}`),
       `Reaching ${basename(file)}`,
@@ -88,9 +101,6 @@ export class Coverage {
           : `No test reaches line ${line} of ${basename(file)}, unless it runs as a module loads. Choose a line in a function.`,
       );
     }
-    const files = new Set(tests.flatMap((test) => tree.get(test) ?? []));
-    await Promise.all([...files].map(({ ref }) => tree.expand(ref)));
-    const targets = targetsOfTests(tree, tests);
-    return tests.flatMap((test, index) => (targets[index] ? { ...test, target: targets[index] } : []));
+    return tests;
   }
 }

@@ -33,6 +33,17 @@ export function targetsOfTests(tree: TestTree, tests: (FileRef & TestRef)[]): (T
   });
 }
 
+/** Gives the tests items of their own first. A test whose file is not in the tree is left out. */
+export async function withTargets<Test extends FileRef & TestRef>(
+  tree: TestTree,
+  tests: Test[],
+): Promise<(Test & { target: Target })[]> {
+  const files = new Set(tests.flatMap((test) => tree.get(test) ?? []));
+  await Promise.all([...files].map(({ ref }) => tree.expand(ref)));
+  const targets = targetsOfTests(tree, tests);
+  return tests.flatMap((test, index) => (targets[index] ? { ...test, target: targets[index] } : []));
+}
+
 export function filesAtTargets(tree: TestTree, targets: Target[]): TestFile[] {
   const set = new TargetSet(targets);
   return tree.files.filter(({ ref }) => set.partOf(ref));

@@ -28,6 +28,13 @@ export class Notices {
       else messages.warn(message);
       problems.add(message);
     });
+    pool.host.client.on('event', (event, { info }) => {
+      // A watcher in a terminal has printed it there.
+      if (event.type !== 'status' || !event.reachLimit || !info.owner) return;
+      const key = `toldOfReachLimit:${info.rootDir}`;
+      if (memory.get(key) !== event.reachLimit) messages.warn(event.reachLimit);
+      memory.update(key, event.reachLimit);
+    });
     pool.on('change', (watcher) => {
       if (watcher?.failure) this.#failedStart(watcher.failure);
       if (watcher?.state !== 'running') return;

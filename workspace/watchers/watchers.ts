@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { AutoRuns } from '../../launch/auto-runs';
 import type { ManagedWatcher } from '../../launch/managed-watcher';
+import { followReachSetting } from '../../launch/reach-setting';
 import { runRelated } from '../../launch/related';
 import { dispatch, type Use } from '../../launch/routing';
 import type { WatcherPool } from '../../launch/watcher-pool';
@@ -30,6 +31,7 @@ export class Watchers {
   #settling?: NodeJS.Timeout;
 
   constructor(private readonly parts: Collaborators) {
+    followReachSetting(parts.pool);
     this.autoRuns = new AutoRuns(parts.pool, parts.messages.logError);
   }
 

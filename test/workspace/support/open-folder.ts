@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { resolveSettings, type RawSettings } from '../../../launch/settings';
 import { WatcherSlots } from '../../../launch/watcher-slots';
 import { parseOutline } from '../../../outline/parse';
+import type { LineState } from '../../../protocol/messages';
 import { messageOf } from '../../../protocol/tether-error';
 import type { Debugger } from '../../../workspace/editor';
 import type { FolderOptions } from '../../../workspace/folder';
@@ -47,6 +48,7 @@ export function openFolder(project: Project, options: Options = {}) {
   const loggedErrors: string[] = [];
   const logError = (error: unknown) => void loggedErrors.push(messageOf(error));
   const view = new TextView(root);
+  const lines = { isShown: true, byFile: new Map<string, LineState[]>() };
   const memory = new Map<string, unknown>();
   const folder = workspace.addFolder({
     queue: new WorkQueue(logError),
@@ -57,6 +59,7 @@ export function openFolder(project: Project, options: Options = {}) {
     scope: new FolderScope('shop', root, options.otherRoots),
     socketFolder: project.socketFolder,
     view,
+    lineView: { isShown: () => lines.isShown, show: (file, states) => void lines.byFile.set(file, states) },
     readSettings: () => resolveSettings('shop', settings, vscodeJestSettings),
     messages: {
       log: () => {},
@@ -109,6 +112,7 @@ export function openFolder(project: Project, options: Options = {}) {
     workspace,
     folder,
     view,
+    lines,
     told,
     loggedErrors,
     open,

@@ -1,0 +1,57 @@
+/** The commands that say what tests have reached. They run nothing. */
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { linesOf, testsReaching } from '../client/reach';
+import { textOf } from '../common/folders';
+import { realPath } from '../protocol/paths';
+import { fileKey, testKey } from '../protocol/results';
+import { badArguments, type Invocation } from './arguments';
+import { watchersOf, withClient } from './connect';
+import { print, printable, printReport } from './output';
+import { buildReport } from './report';
+import { noMatch, shown } from './selection';
+
+export function reach({ operands: [operand, line], options }: Invocation): Promise<number> {
+  if (operand === undefined || line === undefined) throw badArguments('"reach" takes a FILE and a LINE.');
+  if (!/^[1-9]\d*$/.test(line)) throw badArguments(`"reach" takes a line number from 1, not "${line}".`);
+  const file = fileAt(operand);
+  const count = linesIn(file).length;
+  if (Number(line) > count) throw noMatch(`${shown(file)} ends at line ${count}. Choose an earlier line.`);
+  return withClient(async (client) => {
+    const tests = await testsReaching(watchersOf(client), file, Number(line));
+    const keys = new Set(tests.map((test) => fileKey(test) + testKey(test)));
+    const refs = new Map(tests.map((test) => [fileKey(test), test]));
+    const results = [...refs.values()].flatMap((ref) => client.model.get(ref) ?? []);
+    const report = await buildReport(results, (result, test) => keys.has(fileKey(result) + testKey(test)));
+    printReport(report, options.json);
+    return 0;
+  });
+}
+
+export function lines({ operands: [operand], options }: Invocation): Promise<number> {
+  if (operand === undefined) throw badArguments('"lines" takes a FILE.');
+  const file = fileAt(operand);
+  return withClient(async (client) => {
+    const states = await linesOf(watchersOf(client), file);
+    const labels = new Map(
+      states.map(({ line, state, outdated }) => [line, outdated ? `${state} (outdated)` : state]),
+    );
+    const width = Math.max(0, ...[...new Set(labels.values())].map(({ length }) => length));
+    const rows = linesIn(file).map((text, index, all) => {
+      const number = String(index + 1).padStart(String(all.length).length);
+      return `${number} ${(labels.get(index + 1) ?? '').padEnd(width)} | ${printable(text)}`.trimEnd();
+    });
+    print(options.json ? JSON.stringify({ lines: states }) : rows.join('\n'));
+    return 0;
+  });
+}
+
+function fileAt(operand: string): string {
+  if (existsSync(operand) && statSync(operand).isFile()) return realPath(operand);
+  throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
+}
+
+const linesIn = (file: string): string[] =>
+  textOf(file)
+    .replace(/^\uFEFF|(\r\n?|\n)$/g, '')
+    .split(/\r\n?|\n/);

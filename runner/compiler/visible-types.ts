@@ -1,0 +1,34 @@
+import type TypeScript from 'typescript';
+
+/**
+ * A text that differs whenever the types do that other files can see of this one, inferred ones included. Undefined
+ * where TypeScript cannot write them down.
+ */
+export function visibleTypes(
+  ts: typeof TypeScript,
+  service: TypeScript.LanguageService,
+  path: string,
+  text: string,
+): string | undefined {
+  const program = service.getProgram();
+  const file = program?.getSourceFile(path);
+  if (!program || file?.text !== text || program.getCompilerOptions().stripInternal) return undefined;
+  const { outputFiles, emitSkipped } = service.getEmitOutput(path, true, true);
+  const declarations = outputFiles.find(({ name }) => /\.d\.[cm]?ts$/.test(name));
+  if (emitSkipped || !declarations || program.getDeclarationDiagnostics(file).length > 0) return undefined;
+  const parsed = ts.createSourceFile(declarations.name, declarations.text, ts.ScriptTarget.Latest);
+  const parts = [ts.createPrinter({ removeComments: true }).printFile(parsed)];
+
+  // A declaration file leaves out the types of private members, which `object['member']` can still reach.
+  const checker = program.getTypeChecker();
+  const visit = (node: TypeScript.Node): void => {
+    const { name } = node as TypeScript.NamedDeclaration;
+    if (name && ts.getCombinedModifierFlags(node as TypeScript.Declaration) & ts.ModifierFlags.Private)
+      parts.push(
+        checker.typeToString(checker.getTypeAtLocation(name), undefined, ts.TypeFormatFlags.NoTruncation),
+      );
+    ts.forEachChild(node, visit);
+  };
+  visit(file);
+  return parts.join('\n');
+}

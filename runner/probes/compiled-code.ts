@@ -1,0 +1,20 @@
+import type { Config } from '@jest/types';
+import { createHash } from 'node:crypto';
+
+/** A module as a transformer has left it. */
+export interface CompiledCode {
+  path: string;
+  source: string;
+  code: string;
+  sourceMapPath: string | null;
+  /** As in Shape. */
+  options: string;
+}
+
+export const shapeId = (
+  project: Config.ProjectConfig,
+  { path, options, source, code }: CompiledCode,
+): string =>
+  [project.id, path, options, source, code]
+    .reduce((hash, part) => hash.update(part).update('\0'), createHash('sha1'))
+    .digest('hex');

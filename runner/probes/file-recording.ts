@@ -1,0 +1,69 @@
+import vm from 'node:vm';
+import { appendTo } from '../../common/lists';
+import type { ModuleHits, TestCrediting, TestHits } from '../../session/reach/recording';
+import type { ProbedModule } from './probed-module';
+
+interface Counted {
+  module: ProbedModule;
+  counters: Uint32Array;
+  all: Buffer;
+  byTest: Map<number, Buffer>;
+  isTextSeen?: boolean;
+}
+
+/** The counters of the modules in one test file's sandbox. */
+export class FileRecording implements TestCrediting {
+  readonly #modules = new Map<string, Counted>();
+
+  /** Gives the sandbox the variable that the module's probes count in. Being lexical, it is no property of the global. */
+  add(module: ProbedModule, context: vm.Context): void {
+    const { counters: name, count } = module.insertions;
+    if (this.#modules.has(name)) return;
+    const counters = new Uint32Array(count);
+    const assign = vm.runInContext(`let ${name}; (given) => { ${name} = given; }`, context) as (
+      given: Uint32Array,
+    ) => void;
+    assign(counters);
+    this.#modules.set(name, { module, counters, all: Buffer.alloc(Math.ceil(count / 8)), byTest: new Map() });
+  }
+
+  /** `name` is that of a module's counters. */
+  textSeen(name: string): void {
+    const counted = this.#modules.get(name);
+    if (counted) counted.isTextSeen = true;
+  }
+
+  /** Runs twice per test over every counter, so it does nothing more for a module that has not run. */
+  credit(tests: number[]): void {
+    for (const { counters, all, byTest } of this.#modules.values()) {
+      let probe = 0;
+      while (probe < counters.length && counters[probe] === 0) probe++;
+      if (probe === counters.length) continue;
+      const credited = [all];
+      for (const test of tests) {
+        const bits = byTest.get(test) ?? Buffer.alloc(all.length);
+        byTest.set(test, bits);
+        credited.push(bits);
+      }
+      for (; probe < counters.length; probe++) {
+        if (counters[probe] === 0) continue;
+        for (const bits of credited) bits[probe >> 3] = (bits[probe >> 3] ?? 0) | (1 << (probe & 7));
+      }
+      counters.fill(0);
+    }
+  }
+
+  get paths(): string[] {
+    return [...this.#modules.values()].map(({ module }) => module.path);
+  }
+
+  hits(): ModuleHits[] {
+    this.credit([]);
+    return [...this.#modules.values()].map(({ module: { id }, all, byTest, isTextSeen }) => {
+      const testsByBits = new Map<string, number[]>();
+      for (const [test, bits] of byTest) appendTo(testsByBits, bits.toString('base64'), test);
+      const hits: TestHits = [...testsByBits];
+      return { id, all: all.toString('base64'), byTest: hits[0] && JSON.stringify(hits), isTextSeen };
+    });
+  }
+}

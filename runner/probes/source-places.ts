@@ -1,0 +1,95 @@
+/** Finds where in the source a piece of compiled code came from. */
+import { decodedMappings, TraceMap } from '@jridgewell/trace-mapping';
+import { basename } from 'node:path';
+import { textOf } from '../../common/folders';
+import { lineStartsOf } from '../../common/lines';
+import type { CompiledCode } from './compiled-code';
+
+interface Span {
+  start: number;
+  end: number;
+}
+
+/** Both are offsets. */
+type Mapping = [compiled: number, source: number];
+
+export class SourcePlaces {
+  readonly #source: string;
+  readonly #lineStarts: number[];
+  /** Undefined for a module that no transformer has changed. */
+  readonly #mappings?: Mapping[];
+
+  constructor(compiled: CompiledCode) {
+    this.#source = compiled.source;
+    this.#lineStarts = lineStartsOf(compiled.source);
+    if (compiled.code !== compiled.source) this.#mappings = mappingsOf(compiled, this.#lineStarts);
+  }
+
+  /** Whether a transformer has made it up, as it does its helpers. Those map to nothing, or all to one place. */
+  isGenerated({ start, end }: Span): boolean {
+    const mappings = this.#mappings;
+    if (!mappings?.length) return false;
+    const first = countBelow(mappings, ([compiled]) => compiled < start);
+    for (let at = first + 1; (mappings[at]?.[0] ?? end) < end; at++)
+      if (mappings[at]?.[1] !== mappings[first]?.[1]) return false;
+    return true;
+  }
+
+  linesOf(span: Span): { line: number; endLine: number } | undefined {
+    const start = this.#startOf(span);
+    if (start === undefined) return undefined;
+    const mappings = this.#mappings;
+    const end = mappings?.[countBelow(mappings, ([compiled]) => compiled < span.end) - 1]?.[1] ?? span.end;
+    const lineAt = (offset: number) => countBelow(this.#lineStarts, (lineStart) => lineStart <= offset);
+    return { line: lineAt(start), endLine: lineAt(Math.max(start, end)) };
+  }
+
+  /** Whether its source begins so. A branch that a transformer has made up is none of the user's. */
+  startsWith(span: Span, pattern: RegExp): boolean {
+    const start = this.#startOf(span);
+    return start !== undefined && pattern.test(this.#source.slice(start, start + 10));
+  }
+
+  /** The same for the text before its source, less spaces and opening parentheses. */
+  follows(span: Span, pattern: RegExp): boolean {
+    let end = this.#startOf(span);
+    if (end === undefined) return false;
+    while (/[\s(]/.test(this.#source[end - 1] ?? '')) end--;
+    return pattern.test(this.#source.slice(Math.max(0, end - 2), end));
+  }
+
+  #startOf({ start, end }: Span): number | undefined {
+    const mappings = this.#mappings;
+    if (!mappings) return start;
+    const [compiled = end, source] = mappings[countBelow(mappings, (each) => each[0] < start)] ?? [];
+    return compiled < end ? source : undefined;
+  }
+}
+
+function mappingsOf({ code, path, sourceMapPath }: CompiledCode, sourceLineStarts: number[]): Mapping[] {
+  const json = sourceMapPath && textOf(sourceMapPath);
+  if (!json) return [];
+  const map = new TraceMap(json);
+  const isOwn = map.sources.map((name) => map.sources.length === 1 || name?.endsWith(basename(path)));
+  const lineStarts = lineStartsOf(code);
+  const mappings: Mapping[] = [];
+  decodedMappings(map).forEach((segments, line) => {
+    for (const [column, source = -1, sourceLine = -1, sourceColumn = 0] of segments) {
+      const [from, to] = [lineStarts[line], sourceLineStarts[sourceLine]];
+      if (isOwn[source] && from !== undefined && to !== undefined)
+        mappings.push([from + column, to + sourceColumn]);
+    }
+  });
+  return mappings;
+}
+
+/** How many items of a sorted list come before the first that fails the test. */
+function countBelow<T>(sorted: T[], isBelow: (item: T) => boolean): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isBelow(sorted[middle] as T)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

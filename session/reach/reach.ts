@@ -1,0 +1,65 @@
+/** What the runner and the watch plugin share about reach. */
+import type { Config } from '@jest/types';
+import { EventEmitter } from 'node:events';
+import { projectId } from '../project-name';
+import type { Shape } from './shape';
+
+/** Asks the compiler what an edit has made of a module. */
+export interface RecompileRequest {
+  config: Config.ProjectConfig;
+  path: string;
+  source: string;
+  /** The source as of the last change, where it is known. */
+  before?: string;
+  /** A shape is made for each of these. */
+  options: string[];
+}
+
+export interface Recompiled {
+  shapes: Shape[];
+  /** No type checker would judge an importer differently. */
+  keepsTypes: boolean;
+}
+
+interface KnownModule {
+  /** As of the last change that the plugin has heard of, or else as it was first loaded. */
+  source?: string;
+  /** The latest for each of `Shape.options`. */
+  shapes: Map<string, Shape>;
+}
+
+export class Reach extends EventEmitter<{ unprobed: [path: string, reason: string] }> {
+  /** The plugin sets it where reach is switched on and can be had. */
+  isRecording = false;
+  /** The runner sets it. Undefined stands for a module that does not compile. */
+  recompile?: (request: RecompileRequest) => Promise<Recompiled | undefined>;
+  readonly #modules = new Map<string, KnownModule>();
+  readonly #shapes = new Map<string, Shape>();
+
+  shapeById(id: string): Shape | undefined {
+    return this.#shapes.get(id);
+  }
+
+  moduleAt(project: Config.ProjectConfig, path: string): KnownModule {
+    const key = `${projectId(project)}\0${path}`;
+    const known = this.#modules.get(key) ?? { shapes: new Map<string, Shape>() };
+    this.#modules.set(key, known);
+    return known;
+  }
+
+  add(project: Config.ProjectConfig, shape: Shape): Shape {
+    const known = this.moduleAt(project, shape.path);
+    const last = known.shapes.get(shape.options);
+    if (last?.id === shape.id) return last;
+    if (last) this.#shapes.delete(last.id);
+    known.source ??= shape.source;
+    known.shapes.set(shape.options, shape);
+    this.#shapes.set(shape.id, shape);
+    return shape;
+  }
+
+  forgetModules(): void {
+    this.#modules.clear();
+    this.#shapes.clear();
+  }
+}

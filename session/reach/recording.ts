@@ -1,0 +1,37 @@
+/** What a worker has seen one run of a test file reach. */
+
+/** One bit for each probe of a module, in base64. */
+export type Bits = string;
+
+export const decodeBits = (bits: Bits): Uint8Array => Buffer.from(bits, 'base64');
+
+export const hasBit = (bytes: Uint8Array, probe: number): boolean =>
+  (((bytes[probe >> 3] ?? 0) >> (probe & 7)) & 1) === 1;
+
+/** Tests that hit the very same probes, by their index in the file's result. */
+export type TestHits = [probes: Bits, tests: number[]][];
+
+export interface ModuleHits {
+  /** Of the module's shape. */
+  id: string;
+  /** Also those hit as modules load, and in `afterAll`. */
+  all: Bits;
+  /** TestHits as JSON, which takes a third of the memory. Absent where no test hit any. */
+  byTest?: string;
+  /** The text of one of its functions, or a stack that passes through it, was read. Then even a comment may matter. */
+  isTextSeen?: boolean;
+}
+
+export interface Recording {
+  modules: ModuleHits[];
+  /** Files that it used in a way that probes do not see, and folders that it listed. */
+  reads: string[];
+  /** It started a process or a thread, which may have used any file. */
+  startsProcesses: boolean;
+}
+
+/** How the agent tells the worker whose code has been running. */
+export interface TestCrediting {
+  /** Credits the hits since the last call to the tests with these indexes. */
+  credit(tests: number[]): void;
+}

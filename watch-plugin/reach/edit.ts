@@ -1,0 +1,35 @@
+import { decodeBits, hasBit } from '../../session/reach/recording';
+import { sameScopes, type Shape, unpack } from '../../session/reach/shape';
+import type { LoadedModule, RecordedRun } from './recordings';
+
+/** A module's new code, whose types are as they were. It says which recorded runs would go otherwise now. */
+export class Edit {
+  readonly #changedEntries = new Map<Shape, number[] | 'all'>();
+
+  constructor(
+    readonly path: string,
+    private readonly shapes: Shape[],
+  ) {}
+
+  reaches({ modules }: RecordedRun): boolean {
+    return modules.some((module) => module.shape.path === this.path && this.#alters(module));
+  }
+
+  #alters({ shape, all, isTextSeen }: LoadedModule): boolean {
+    const now = this.shapes.find(({ options }) => options === shape.options);
+    if (now?.id === shape.id) return false;
+    if (!now || isTextSeen) return true;
+    const entries = this.#changedEntries.get(shape) ?? changedEntries(shape, now);
+    this.#changedEntries.set(shape, entries);
+    const hit = decodeBits(all);
+    return entries === 'all' || entries.some((probe) => hasBit(hit, probe));
+  }
+}
+
+/** The probes at the start of the functions whose bodies differ, or `all` where the module's own code does. */
+function changedEntries(was: Shape, is: Shape): number[] | 'all' {
+  const before = unpack(was.layout);
+  const same = sameScopes(before, unpack(is.layout));
+  if (!same.has(0)) return 'all';
+  return before.scopes.flatMap(({ entry }, scope) => (same.has(scope) ? [] : (entry ?? [])));
+}

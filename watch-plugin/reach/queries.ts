@@ -1,0 +1,100 @@
+/** Answers `lines` and `reach`, for a file as it is on disk. */
+import { lineMoves } from '../../common/line-moves';
+import { mergeLineStates } from '../../protocol/line-states';
+import type { LineState, ReachingTest, ReachQuery, Reply } from '../../protocol/messages';
+import { realPath } from '../../protocol/paths';
+import type { Shape } from '../../session/reach/shape';
+import type { Session } from '../../session/session';
+import type { WatchedProject } from '../../session/watched-files';
+import type { ChangeTracker } from '../change-tracker';
+import { refusal } from '../replies';
+import { ModuleLines } from './module-lines';
+import { sourceOf } from './project-reach';
+
+const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
+interface Known {
+  lines: ModuleLines;
+  /** From the lines of the last text that compiled to those on disk. */
+  moves: ReturnType<typeof lineMoves>;
+  isBehind: boolean;
+  loaders: Parameters<ModuleLines['states']>[0];
+}
+
+export class ReachQueries {
+  constructor(
+    private readonly session: Session,
+    private readonly changes: ChangeTracker,
+  ) {}
+
+  async answer(query: ReachQuery): Promise<Pick<Reply, 'lines' | 'tests'>> {
+    await this.session.pendingChanges;
+    const path = realPath(query.file);
+    const source = sourceOf(path);
+    if (source === undefined)
+      throw refusal('no-match', `There is no file ${query.file}. Check its spelling.`);
+    const projects = this.session.watchedFiles?.projects ?? [];
+    const users = projects.filter((project) => this.#loadersIn(project, path).length > 0);
+    const owners =
+      users.length > 0 ? users : projects.filter(({ haste }) => haste?.hasteFS.exists(path)).slice(0, 1);
+    const isTestFile = projects.some(({ testPaths }) => testPaths.includes(path));
+    const all = isTestFile ? [] : await Promise.all(owners.map((each) => this.#knownIn(each, path, source)));
+    if (query.type === 'lines')
+      return { lines: mergeLineStates(all.map((each) => (each ? statesOf(each) : []))) };
+    return { tests: all.flatMap((each) => (each ? testsAt(each, query.line) : [])) };
+  }
+
+  #loadersIn(project: WatchedProject, path: string): string[] {
+    const { recordings } = this.changes.reachOf(project);
+    const dependents = new Set(this.changes.dependenciesOf(project).testsThatUse([path]));
+    const hasLoaded = (file: string) =>
+      recordings.of(file).some(({ modules }) => modules.some(({ shape }) => shape.path === path));
+    return project.testPaths.filter((file) => dependents.has(file) || hasLoaded(file));
+  }
+
+  async #knownIn(project: WatchedProject, path: string, source: string): Promise<Known | undefined> {
+    const { reach, results, projectNames } = this.session;
+    const [shape = await this.#shapeOfUnloaded(project, path, source)] = reach
+      .moduleAt(project.config, path)
+      .shapes.values();
+    if (!shape) return undefined;
+    const { recordings } = this.changes.reachOf(project);
+    const lines = new ModuleLines(shape);
+    let loaders: Known['loaders'] = 'current';
+    for (const file of this.#loadersIn(project, path)) {
+      const [result, runs] = [results.get(projectNames.refOf(project.config, file)), recordings.of(file)];
+      if (result) lines.add(result, runs);
+      if (!runs[0]?.isWhole) loaders = 'unknown';
+      else if (loaders === 'current' && !recordings.isCurrent(file)) loaders = 'outdated';
+    }
+    const moves = lineMoves(shape.source, source);
+    // Jest takes away a shebang.
+    const isBehind = shape.source.replace(/^#!.*/, '') !== source.replace(/^#!.*/, '');
+    return { lines, moves, isBehind, loaders };
+  }
+
+  /** A module that no test has loaded is unreached throughout, but only its code can tell which lines have a state. */
+  async #shapeOfUnloaded(project: WatchedProject, path: string, source: string): Promise<Shape | undefined> {
+    const { recordings } = this.changes.reachOf(project);
+    const runs = project.testPaths.flatMap((file) => recordings.of(file));
+    const options = runs.find(({ modules }) => modules[0])?.modules[0]?.shape.options;
+    const mayRunUnseen = runs.some(({ reads, startsProcesses }) => startsProcesses || reads.includes(path));
+    if (!options || mayRunUnseen || !SCRIPT.test(path) || !this.changes.isOnlyModule(project, path)) return;
+    const { config } = project;
+    const { reach } = this.session;
+    const [shape] = (await reach.recompile?.({ config, path, source, options: [options] }))?.shapes ?? [];
+    return shape && reach.add(config, shape);
+  }
+}
+
+function statesOf({ lines, moves, isBehind, loaders }: Known): LineState[] {
+  return lines.states(loaders).flatMap(({ line, state, outdated }) => {
+    const moved = moves.get(line);
+    return moved ? { line: moved.line, state, outdated: outdated ?? (isBehind || undefined) } : [];
+  });
+}
+
+function testsAt({ lines, moves }: Known, line: number): ReachingTest[] {
+  const [was] = [...moves].find(([, moved]) => moved.line === line) ?? [];
+  return was === undefined ? [] : lines.testsAt(was);
+}
