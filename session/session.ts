@@ -142,6 +142,7 @@ export class Session extends EventEmitter<SessionEvents> {
     const run = this.#run;
     if (!run) return;
     this.#run = undefined;
+    this.reach.forgetReplaced();
     this.publish((run.end = { type: 'run-end', run: run.id, ...end }));
   }
 

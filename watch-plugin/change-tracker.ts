@@ -169,8 +169,9 @@ export class ChangeTracker {
   async #reachedBy(project: WatchedProject, changes: FileChange[], dependents: string[]): Promise<string[]> {
     const reach = this.reachOf(project);
     const files = [...new Set(changes.map(({ filePath }) => filePath))];
-    // A file that has come or gone may change what an import resolves to.
-    const isEdited = (file: string) => changes.find(({ filePath }) => filePath === file)?.type !== 'add';
+    // A file that has come or gone may change what an import resolves to. One that was put in another's place does not.
+    const isEdited = (file: string) =>
+      reach.knows(file) || changes.find(({ filePath }) => filePath === file)?.type !== 'add';
     const mayFollow =
       files.length <= MOST_EDITS_FOLLOWED && files.every((file) => isEdited(file) && existsSync(file));
     const reached = mayFollow ? [] : [...dependents];

@@ -70,12 +70,18 @@ function plainSite(site: NodeJS.CallSite, modules: ProbedModules): NodeJS.CallSi
   const module = modules.seenAt(site.getFileName() ?? '');
   const [line, column] = [site.getLineNumber(), site.getColumnNumber()];
   if (!module || !line || !column) return site;
-  const plain = module.plainColumn(line, column);
-  const methods = site as unknown as Record<string | symbol, (() => string & number) | undefined>;
+  // Jest 29 gives its scripts one, which shows only in how a column on the first line differs from the position.
+  const columnOffset = line === 1 && module.prefixLength > 0 ? column - 1 - site.getPosition() : 0;
+  const plain = module.plainColumn(line, column, columnOffset);
+  const methods = site as unknown as Record<string | symbol, (() => unknown) | undefined>;
   const mended: Record<string | symbol, () => unknown> = {
     getColumnNumber: () => plain,
     getEnclosingColumnNumber: () =>
-      module.plainColumn(methods.getEnclosingLineNumber?.() ?? 0, methods.getEnclosingColumnNumber?.() ?? 0),
+      module.plainColumn(
+        site.getEnclosingLineNumber() ?? 0,
+        site.getEnclosingColumnNumber() ?? 0,
+        columnOffset,
+      ),
     toString: () => methods.toString().replace(/:\d+(\)?)$/, `:${plain}$1`),
   };
   // V8's methods take no `this` but the site itself.

@@ -21,11 +21,11 @@ export class ProbedModule {
     this.code = parts.join('') + plainCode.slice(texts.at(-1)?.[0] ?? 0);
   }
 
-  /** The column that V8 would give without the probes. No probe adds a line. */
-  plainColumn(line: number, column: number): number {
+  /** The column that V8 would give without the probes, which add no line. `columnOffset` is that of the script. */
+  plainColumn(line: number, column: number, columnOffset: number): number {
     const lineStart = (this.#lineStarts ??= lineStartsOf(this.plainCode))[line - 1];
     if (lineStart === undefined) return column;
-    const firstColumn = 1 + (line === 1 ? this.prefixLength : 0);
+    const firstColumn = 1 + (line === 1 ? this.prefixLength + columnOffset : 0);
     let plain = column;
     for (const [offset, text] of this.insertions.texts) {
       if (offset < lineStart) continue;

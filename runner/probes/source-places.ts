@@ -10,6 +10,9 @@ interface Span {
   end: number;
 }
 
+/** What a transformer makes up often maps to a comment, or to the end of the code before it. */
+const BEGINS_CODE = /^(?!\/[/*])[^\s;,)\]}]/;
+
 /** Both are offsets. */
 type Mapping = [compiled: number, source: number];
 
@@ -61,8 +64,11 @@ export class SourcePlaces {
   #startOf({ start, end }: Span): number | undefined {
     const mappings = this.#mappings;
     if (!mappings) return start;
-    const [compiled = end, source] = mappings[countBelow(mappings, (each) => each[0] < start)] ?? [];
-    return compiled < end ? source : undefined;
+    for (let at = countBelow(mappings, ([compiled]) => compiled < start); ; at++) {
+      const [compiled = end, source = 0] = mappings[at] ?? [];
+      if (compiled >= end) return undefined;
+      if (BEGINS_CODE.test(this.#source.slice(source, source + 2))) return source;
+    }
   }
 }
 

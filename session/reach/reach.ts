@@ -36,6 +36,8 @@ export class Reach extends EventEmitter<{ unprobed: [path: string, reason: strin
   readonly #modules = new Map<string, KnownModule>();
   readonly #shapes = new Map<string, Shape>();
 
+  readonly #replaced = new Set<string>();
+
   shapeById(id: string): Shape | undefined {
     return this.#shapes.get(id);
   }
@@ -51,11 +53,18 @@ export class Reach extends EventEmitter<{ unprobed: [path: string, reason: strin
     const known = this.moduleAt(project, shape.path);
     const last = known.shapes.get(shape.options);
     if (last?.id === shape.id) return last;
-    if (last) this.#shapes.delete(last.id);
+    if (last) this.#replaced.add(last.id);
+    this.#replaced.delete(shape.id);
     known.source ??= shape.source;
     known.shapes.set(shape.options, shape);
     this.#shapes.set(shape.id, shape);
     return shape;
+  }
+
+  /** Call after a run. Until then, a test file that loaded an earlier version may still report on it. */
+  forgetReplaced(): void {
+    for (const id of this.#replaced) this.#shapes.delete(id);
+    this.#replaced.clear();
   }
 
   forgetModules(): void {

@@ -1,5 +1,6 @@
 /** The state of each line, and the tests that reach one. */
 import { configs, createProject } from '../support/project';
+import { THOROUGH } from '../support/thorough';
 import { recordAll } from './support';
 
 const PRICE = `const RATE = 2;
@@ -57,9 +58,54 @@ failed        return [
               ];
             }`.split('\n');
 
-test.each(Object.keys(TRANSFORMERS))('lines have the states of their source, through %s', async (name) => {
-  const [jest, transform] = TRANSFORMERS[name];
-  const project = createProject(jest, { ...FILES, 'jest.config.js': configs.runner(transform) });
+test.each(THOROUGH ? Object.keys(TRANSFORMERS) : ['ts-jest'])(
+  'lines have the states of their source, through %s',
+  async (name) => {
+    const [jest, transform] = TRANSFORMERS[name];
+    const project = createProject(jest, { ...FILES, 'jest.config.js': configs.runner(transform) });
+    const watcher = await recordAll(project);
+    expect(await watcher.picture('price.ts')).toEqual(PICTURE);
+  },
+);
+
+test('the command line says who reaches a line, follows edits, and runs what is outdated', async () => {
+  const project = createProject(29, {
+    ...FILES,
+    'jest.config.js': configs.runner(TRANSFORMERS['ts-jest'][1]),
+  });
   const watcher = await recordAll(project);
-  expect(await watcher.picture('price.ts')).toEqual(PICTURE);
+  const titlesOf = async (...args: string[]) =>
+    (await project.cli([...args, '--json'])).json.tests.map(({ titles }) => titles.join(' '));
+  const runs: unknown[] = [];
+  watcher.client.on('event', (event) => event.type === 'run-start' && runs.push(event));
+
+  expect(await titlesOf('reach', 'price.ts', '7')).toEqual(['doubles']);
+  expect(await titlesOf('reach', 'price.ts', '13')).toEqual(['group fails', 'passes']);
+  expect(await titlesOf('reach', 'price.ts', '9')).toEqual([]);
+  expect(await titlesOf('reach', 'price.ts', '1')).toHaveLength(4);
+  expect((await project.cli(['lines', 'unused.ts'])).stdout).toBe(
+    '1 unreached | export const unused = () => {\n2 unreached |   return 1;\n3           | };\n',
+  );
+  expect(await watcher.edit('price.ts', 'const RATE', '// One.\n// Two.\nconst RATE')).toEqual([]);
+  expect((await watcher.picture('price.ts')).slice(2)).toEqual(PICTURE);
+  expect(await project.cli(['run', '--outdated'])).toMatchObject({ code: 0, stdout: '0 passed, 0 failed\n' });
+  expect(runs).toEqual([]);
+
+  expect(await watcher.edit('price.ts', '  const off', '  amount += 1;\n  const off')).toEqual(['a']);
+  const { lines } = (await project.cli(['lines', 'price.ts', '--json'])).json;
+  expect(lines.filter(({ line }) => line === 9 || line === 15)).toEqual([
+    { line: 9, state: 'passed', outdated: true },
+    { line: 15, state: 'failed' },
+  ]);
+  expect(await titlesOf('run', '--outdated')).toEqual(['doubles', 'calls nothing']);
+  expect(await watcher.picture('price.ts')).toContain('failed        amount += 1;');
+
+  await watcher.edit('price.ts', 'const RATE', '}{\nconst RATE');
+  expect(await watcher.picture('price.ts')).toContain('(failed)      amount += 1;');
+  for (const [args, cause] of [
+    [['reach', 'price.ts'], 'takes a FILE and a LINE'],
+    [['reach', 'price.ts', '99'], 'ends at line 19'],
+    [['lines', 'missing.ts'], 'There is no file'],
+  ] as const)
+    expect(await project.cli([...args])).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
 });

@@ -73,7 +73,7 @@ describe.each([29, 30])('Jest %i', (major) => {
   test('probes show in no stack, message or text, and leave inline snapshots in place', async () => {
     const library = `exports.first = (a) => a ? new Error().stack : 0; exports.spelled = (a, b) => (a || b)();
       exports.text = class { static { this.a = 1 } m(a) { if (a) return a?.b ?? 1; else for (;;) break; x: while (a) continue x; } };
-      exports.sites = function named() { const { prepareStackTrace: own } = Error; if (own) Error.prepareStackTrace = (_, [site]) => site.getColumnNumber(); const { stack } = new Error(); Error.prepareStackTrace = own; return stack; };
+      exports.sites = function named() { const { prepareStackTrace: own } = Error; Error.prepareStackTrace = (_, [site]) => site.getColumnNumber(); const { stack } = new Error(); Error.prepareStackTrace = own; return stack; };
       exports.inline = (a) => { if (a) expect(a).toMatchInlineSnapshot(); };`;
     const files = {
       'jest.config.js': configs.runner(`transform: { 'babel\\\\.js$': 'babel-jest' }, prettierPath: null`),

@@ -14,6 +14,11 @@ export class ProjectReach {
     private readonly reach: Reach,
   ) {}
 
+  /** Whether the module was there at its last change, or has been loaded since. */
+  knows(path: string): boolean {
+    return this.reach.moduleAt(this.project.config, path).source !== undefined;
+  }
+
   /** Call once for each change to a module. Undefined where every test file that depends on it has to run. */
   async editOf(path: string): Promise<Edit | undefined> {
     const { config } = this.project;

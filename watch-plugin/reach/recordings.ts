@@ -55,7 +55,7 @@ export class Recordings {
         status === 'passed' || status === 'failed' ? { titles, nth } : undefined,
       ),
       isWhole: result.tests.every(({ status }) => status !== 'not-run'),
-      // A shape is gone once an edit has replaced it.
+      // The shapes are gone if reach was switched off and on during the run.
       isOutdated: result.outdated === true || modules.length < recording.modules.length,
     };
     const runs = run.isWhole ? [run] : [...this.of(result.file), run];

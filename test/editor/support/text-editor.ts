@@ -16,6 +16,33 @@ export class TextEditor {
     return Object.fromEntries((await this.#glyphs()).map(({ line, icon }) => [line, symbolOf(icon)]));
   }
 
+  /** The border style of the bar on each line, such as `{ 3: 'dotted', 7: 'faded solid' }`. */
+  bars(): Promise<Record<number, string>> {
+    return this.locator.evaluate((root) => {
+      const numbers = [...root.querySelectorAll('.margin-view-overlays .line-numbers')];
+      const bars = [...root.querySelectorAll('.view-overlays [class*=TextEditorDecorationType]')].map(
+        (bar) => {
+          const { borderLeftStyle, borderLeftColor } = getComputedStyle(bar);
+          const { top } = bar.getBoundingClientRect();
+          const beside = numbers.find((number) => Math.abs(number.getBoundingClientRect().top - top) < 4);
+          return [
+            beside?.textContent,
+            `${borderLeftColor.startsWith('rgba') ? 'faded ' : ''}${borderLeftStyle}`,
+          ];
+        },
+      );
+      return Object.fromEntries(bars);
+    });
+  }
+
+  /** Where a breakpoint is set. */
+  async clickMargin(line: number): Promise<void> {
+    const label = this.locator.locator('.line-numbers').getByText(`${line}`, { exact: true });
+    const number = await until(() => label.boundingBox());
+    const margin = await until(() => this.locator.locator('.glyph-margin').first().boundingBox());
+    await this.editor.page.mouse.click(margin.x + margin.width / 2, number.y + number.height / 2);
+  }
+
   async clickGutter(line: number, button: 'left' | 'right' = 'left'): Promise<void> {
     const glyph = await until(async () => (await this.#glyphs()).find((glyph) => glyph.line === line));
     await this.editor.page.mouse.click(glyph.x, glyph.y, { button });
