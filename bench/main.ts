@@ -1,10 +1,12 @@
-/** `npm run bench [-- SECTION...]` prints the tables of docs/performance.md. */
+/** `npm run bench [-- SECTION...]` prints the tables of docs/performance.md, and `-- PATH [JEST FLAG...]` those of reach. */
 import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
 import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
+import { reachIn, reachMemory } from './reach';
 import { oneRow, scale } from './scale';
 
 const editor = () =>
@@ -22,16 +24,23 @@ const SECTIONS: Record<string, () => unknown> = {
   idle,
   scale,
   'one-row': oneRow,
+  'reach-memory': reachMemory,
   editor,
 };
 
 async function main(asked: string[]): Promise<void> {
+  console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`);
+  const [first = '', ...jestFlags] = asked;
+  const path = resolve(process.env.INIT_CWD ?? '.', first);
+  if (first && !Object.hasOwn(SECTIONS, first) && existsSync(join(path, 'package.json')))
+    return reachIn(path, jestFlags).finally(runCleanups);
   const unknown = asked.find((name) => !Object.hasOwn(SECTIONS, name));
   if (unknown) {
-    console.error(`There is no section "${unknown}". Choose from: ${Object.keys(SECTIONS).join(', ')}.`);
+    console.error(
+      `There is no section "${unknown}". Choose from: ${Object.keys(SECTIONS).join(', ')}, or give the folder of a project.`,
+    );
     process.exit(2);
   }
-  console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`);
   for (const name of asked.length > 0 ? asked : Object.keys(SECTIONS)) {
     console.log(`\n## ${name}\n`);
     try {

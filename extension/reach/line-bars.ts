@@ -5,7 +5,7 @@ import { settingsOf } from '../settings';
 
 /** Each state has a pattern of its own, so that none is told by colour alone. */
 const LOOKS: Record<LineState['state'], { width: number; style: string; light: string; dark: string }> = {
-  failed: { width: 5, style: 'double', light: '#d1242f', dark: '#ff6b6b' },
+  failed: { width: 4, style: 'double', light: '#d1242f', dark: '#ff6b6b' },
   partial: { width: 3, style: 'dashed', light: '#b06e00', dark: '#e0a526' },
   passed: { width: 2, style: 'solid', light: '#1a8f6a', dark: '#3fb98a' },
   unreached: { width: 2, style: 'dotted', light: '#6e7781', dark: '#9198a1' },
