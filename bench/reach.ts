@@ -64,7 +64,7 @@ export async function reachIn(path: string, jestFlags: string[]): Promise<void> 
 
   const results = () => client.model.files().flatMap((ref) => client.model.get(ref) ?? []);
   const failing = results().flatMap((result) => (hasFailure(result) ? basename(result.file) : []));
-  const newFailure = new RegExp(`FAIL(?!.*(${['\0', ...failing].join('|')})).*\\n`);
+  const newFailure = new RegExp(`FAIL(?!.*(${['\0', ...failing].join('|')})).*\\r?\\n`);
   let onVerdict = () => {};
   let filesRun = 0;
   client.on('event', (event) => {

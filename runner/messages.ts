@@ -3,6 +3,7 @@ import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
 import type { Recompiled, RecompileRequest } from '../session/reach/reach';
+import type { SameTypes } from '../session/reach/same-types';
 import type { Shape } from '../session/reach/shape';
 import type { CompiledCode } from './probes/compiled-code';
 
@@ -24,6 +25,7 @@ export interface RunSetup {
   agent: boolean;
   reuseCompiled: boolean;
   recordsReach: boolean;
+  sameTypes: SameTypes[];
 }
 
 export const runnerContextOf = ({ context }: Pick<RunSetup, 'context'>): TestRunnerContext =>
@@ -103,7 +105,9 @@ export const transformKey = (config: Config.ProjectConfig, path: string, options
 
 export interface CompilerCalls {
   /** Answers false when the transformers hold something outdated that they cannot forget. */
-  beginRun(run: Pick<RunSetup, 'env' | 'cwd' | 'context'> & { configs: Config.ProjectConfig[] }): boolean;
+  beginRun(
+    run: Pick<RunSetup, 'env' | 'cwd' | 'context' | 'sameTypes'> & { configs: Config.ProjectConfig[] },
+  ): boolean;
   /** Answers null in the same case. */
   compile(request: CompileRequest): Promise<CompileReply | null>;
   warmUp(job: FileJob): Promise<void>;

@@ -34,5 +34,6 @@ export function runSetup(
     agent: currentSession() !== undefined,
     // Istanbul's counters are in the code then, and V8's offsets would count ours.
     recordsReach: currentSession()?.reach.isRecording === true && !globalConfig.collectCoverage,
+    sameTypes: currentSession()?.reach.sameTypes.all ?? [],
   };
 }

@@ -11,6 +11,7 @@ import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-p
 import { currentSession } from '../session/session';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
+import { earliestFailureFirst } from './file-order';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
@@ -110,9 +111,10 @@ export default class TetherRunner {
     const onChange = () => void (watcher.isInterrupted() && cancel.abort());
     const unsubscribe = watcher.on('change', onChange);
     onChange();
+    const setup = runSetup(config, projects, context);
     const leaked = await poolFor(config, isDebugRun()).run({
-      setup: runSetup(config, projects, context),
-      files: tests.map((test) => ({
+      setup,
+      files: (setup.recordsReach ? earliestFailureFirst(tests, config) : tests).map((test) => ({
         test,
         job: { path: test.path, project: projects.indexOf(test.context) },
       })),

@@ -68,6 +68,7 @@ export class Compiler {
     this.#run = run;
     this.#context = runnerContextOf(run);
     this.#runCount++;
+    this.#tsJest.sameTypes = run.sameTypes;
     this.#transformers.clear();
     this.#noteVariable(this.#variables.beginRun(run.env));
     this.#takeChanges();

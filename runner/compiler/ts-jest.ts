@@ -3,13 +3,15 @@
  * costs seconds, so a saved source is handed to the running compiler. Whatever is not handled here, a version with other
  * insides included, replaces the compiler.
  */
+import fs from 'node:fs';
 import { basename, join, normalize, sep } from 'node:path';
 import type TypeScript from 'typescript';
 import { isInNodeModules } from '../../common/folders';
 import type { RecompileRequest } from '../../session/reach/reach';
+import type { SameTypes } from '../../session/reach/same-types';
 import { listFolder, type Change, type Inputs } from '../inputs';
 import { around } from '../../common/patch';
-import { visibleTypes } from './visible-types';
+import { isWithinTypedBody, visibleTypes } from './visible-types';
 
 type ReadFile = (path: string) => string | undefined;
 
@@ -32,6 +34,11 @@ interface ConfigSet {
   jestConfig: { value: { id?: string } };
   compiler: { _compilerInstance?: Compiler } & Partial<Compiler>;
   depGraphs: Map<string, { resolvedModuleNames: string[] }>;
+}
+
+interface Transformer {
+  _cachedConfigSets?: ConfigSet[];
+  prototype: { getCacheKey(): string };
 }
 
 const SOURCE = /\.[cm]?[jt]sx?$/;
@@ -73,8 +80,14 @@ class TypeChecker {
     return [...this.#compiler._fileContentCache.keys()].filter((path) => !isInNodeModules(path));
   }
 
+  seesSameTypes(path: string, before: string, after: string): boolean {
+    if (TYPESCRIPT.test(path) && isWithinTypedBody(this.#compiler._ts, path, before, after)) return true;
+    const [was, is] = [before, after].map((text) => this.#typesOf(path, text));
+    return was !== undefined && was === is;
+  }
+
   /** Takes this text for the file's from now on. */
-  typesOf(path: string, text: string): string | undefined {
+  #typesOf(path: string, text: string): string | undefined {
     const compiler = this.#compiler;
     const { _fileContentCache: parsed, _fileVersionCache: versions, _languageService: service } = compiler;
     if (parsed.get(path) !== text) {
@@ -108,7 +121,9 @@ class TypeChecker {
 export class TsJest {
   readonly #inputs: Inputs;
   readonly #checkers = new Map<ConfigSet, TypeChecker>();
+  readonly #patched = new Set<object>();
   isPresent = false;
+  sameTypes: SameTypes[] = [];
   /** It checks types in a way that is not known here, so the compiler cannot serve another run. */
   unfamiliar = false;
 
@@ -118,7 +133,8 @@ export class TsJest {
 
   /** Call when ts-jest may have made a compiler. */
   adoptCheckers(): void {
-    for (const configSet of loadedConfigSets() ?? []) {
+    for (const { prototype } of loadedTransformers()) this.#patchCacheKey(prototype);
+    for (const configSet of loadedConfigSets()) {
       this.isPresent = true;
       const compiler = configSet.compiler._compilerInstance ?? configSet.compiler;
       if (this.#checkers.has(configSet) || !compiler._languageService) continue;
@@ -129,17 +145,15 @@ export class TsJest {
 
   /** Whether the edit leaves the types of every other file of the project as they were. */
   keepsTypes({ config, path, source, before }: RecompileRequest): boolean {
-    const all = loadedConfigSets();
-    if (!all) return true;
+    if (loadedTransformers().length === 0) return true;
     this.adoptCheckers();
-    const ofProject = all.filter(({ jestConfig }) => jestConfig.value.id === config.id);
+    const ofProject = loadedConfigSets().filter(({ jestConfig }) => jestConfig.value.id === config.id);
     if (this.unfamiliar || ofProject.length === 0) return false;
     return ofProject.every((configSet) => {
       const checker = this.#checkers.get(configSet);
       if (!checker || before === source) return true;
       if (before === undefined || !SOURCE.test(path)) return false;
-      const [was, is] = [before, source].map((text) => checker.typesOf(path, text));
-      return was !== undefined && was === is;
+      return checker.seesSameTypes(path, before, source);
     });
   }
 
@@ -158,6 +172,29 @@ export class TsJest {
     return [...this.#checkers.values()].map((checker) => checker.reread(path)).includes(true);
   }
 
+  #patchCacheKey(prototype: Transformer['prototype']): void {
+    if (this.#patched.has(prototype)) return;
+    this.#patched.add(prototype);
+    around(prototype, 'getCacheKey', (proceed, [, , options]) => {
+      const { config } = options as { config: { id: string } };
+      const restore = around(fs, 'statSync', (stat, [path]) => {
+        const stats = stat() as fs.Stats | undefined;
+        const same = this.sameTypes.find(
+          (each) =>
+            each.mtimeMs === stats?.mtimeMs &&
+            each.project === config.id &&
+            each.path === normalize(String(path)),
+        );
+        return stats && same ? Object.assign(stats, { mtimeMs: same.asAt }) : stats;
+      });
+      try {
+        return proceed();
+      } finally {
+        restore();
+      }
+    });
+  }
+
   /** Whether an entry that came or went can alter what tsconfig's `include` finds. */
   #hasTypes(entry: string): boolean {
     if (!entry.endsWith(sep)) return SOURCE.test(entry);
@@ -166,17 +203,15 @@ export class TsJest {
   }
 }
 
-/** Undefined where ts-jest is not loaded. */
-function loadedConfigSets(): ConfigSet[] | undefined {
-  const copies = Object.keys(require.cache).filter((path) => path.endsWith('ts-jest-transformer.js'));
-  if (copies.length === 0) return undefined;
-  return copies.flatMap((path) => {
-    const exported = require.cache[path]?.exports as {
-      TsJestTransformer?: { _cachedConfigSets?: ConfigSet[] };
-    };
-    return exported.TsJestTransformer?._cachedConfigSets ?? [];
-  });
-}
+const loadedTransformers = (): Transformer[] =>
+  Object.keys(require.cache)
+    .filter((path) => path.endsWith('ts-jest-transformer.js'))
+    .flatMap(
+      (path) => (require.cache[path]?.exports as { TsJestTransformer?: Transformer }).TsJestTransformer ?? [],
+    );
+
+const loadedConfigSets = (): ConfigSet[] =>
+  loadedTransformers().flatMap((each) => each._cachedConfigSets ?? []);
 
 const isFamiliar = (compiler: Partial<Compiler>): compiler is Compiler =>
   [compiler._runtimeCacheFS, compiler._fileContentCache, compiler._fileVersionCache].every(

@@ -32,3 +32,28 @@ export function visibleTypes(
   visit(file);
   return parts.join('\n');
 }
+
+/** Whether the texts differ only within the body of a function that declares its return type. That takes no type checker. */
+export function isWithinTypedBody(
+  ts: typeof TypeScript,
+  path: string,
+  before: string,
+  after: string,
+): boolean {
+  let firstChange = 0;
+  while (firstChange < before.length && before[firstChange] === after[firstChange]) firstChange++;
+  const [was, is] = [before, after].map((text) => {
+    const file = ts.createSourceFile(path, text, ts.ScriptTarget.Latest);
+    const withoutBody = (node: TypeScript.Node): string | undefined => {
+      if (firstChange < node.pos || firstChange >= node.end) return undefined;
+      const { type, body } = node as Partial<TypeScript.FunctionDeclaration>;
+      const start =
+        ts.isFunctionLike(node) && type && body && ts.isBlock(body) ? body.getStart(file) : Infinity;
+      return body && start < firstChange
+        ? text.slice(0, start) + text.slice(body.end)
+        : ts.forEachChild(node, withoutBody);
+    };
+    return withoutBody(file);
+  });
+  return was !== undefined && was === is;
+}

@@ -130,10 +130,16 @@ export class CompilerSupervisor {
   async #enter(run: Run | undefined): Promise<Process> {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
-    const { projects, env, cwd, context } = run.setup;
+    const { projects, env, cwd, context, sameTypes } = run.setup;
     const begin = (compiler: Process) => {
       compiler.setInRun(run.isShown);
-      return compiler.call('beginRun', { configs: projects.map(({ config }) => config), env, cwd, context });
+      return compiler.call('beginRun', {
+        configs: projects.map(({ config }) => config),
+        env,
+        cwd,
+        context,
+        sameTypes,
+      });
     };
     let compiler = this.#process;
     if (!compiler || !(await begin(compiler).catch(() => false))) {

@@ -8,7 +8,8 @@ interface Counted {
   counters: Uint32Array;
   all: Buffer;
   byTest: Map<number, Buffer>;
-  isTextSeen?: boolean;
+  /** The last line of the compiled code that a stack has shown. Infinite once a function's text was read. */
+  lineSeen: number;
 }
 
 /** The counters of the modules in one test file's sandbox. */
@@ -24,13 +25,19 @@ export class FileRecording implements TestCrediting {
       given: Uint32Array,
     ) => void;
     assign(counters);
-    this.#modules.set(name, { module, counters, all: Buffer.alloc(Math.ceil(count / 8)), byTest: new Map() });
+    this.#modules.set(name, {
+      module,
+      counters,
+      all: Buffer.alloc(Math.ceil(count / 8)),
+      byTest: new Map(),
+      lineSeen: 0,
+    });
   }
 
   /** `name` is that of a module's counters. */
-  textSeen(name: string): void {
+  seen(name: string, line = Infinity): void {
     const counted = this.#modules.get(name);
-    if (counted) counted.isTextSeen = true;
+    if (counted) counted.lineSeen = Math.max(counted.lineSeen, line);
   }
 
   /** Runs twice per test over every counter, so it does nothing more for a module that has not run. */
@@ -54,16 +61,22 @@ export class FileRecording implements TestCrediting {
   }
 
   get paths(): string[] {
-    return [...this.#modules.values()].map(({ module }) => module.path);
+    return [...this.#modules.values()].map(({ module }) => module.compiled.path);
   }
 
   hits(): ModuleHits[] {
     this.credit([]);
-    return [...this.#modules.values()].map(({ module: { id }, all, byTest, isTextSeen }) => {
+    return [...this.#modules.values()].map(({ module, all, byTest, lineSeen }) => {
       const testsByBits = new Map<string, number[]>();
       for (const [test, bits] of byTest) appendTo(testsByBits, bits.toString('base64'), test);
       const hits: TestHits = [...testsByBits];
-      return { id, all: all.toString('base64'), byTest: hits[0] && JSON.stringify(hits), isTextSeen };
+      const linesSeen = lineSeen > 0 ? module.sourceLinesUpTo(lineSeen) : undefined;
+      return {
+        id: module.id,
+        all: all.toString('base64'),
+        byTest: hits[0] && JSON.stringify(hits),
+        linesSeen,
+      };
     });
   }
 }

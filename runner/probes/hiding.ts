@@ -9,7 +9,7 @@ export interface Realm {
 
 export interface ProbedModules {
   /** Both are told of each module that is looked at. */
-  seenAt(path: string): ProbedModule | undefined;
+  seenAt(path: string, line: number): ProbedModule | undefined;
   seenIn(text: string): void;
 }
 
@@ -67,9 +67,9 @@ function wrap(prepare: Prepare, modules: ProbedModules): Prepare {
 }
 
 function plainSite(site: NodeJS.CallSite, modules: ProbedModules): NodeJS.CallSite {
-  const module = modules.seenAt(site.getFileName() ?? '');
   const [line, column] = [site.getLineNumber(), site.getColumnNumber()];
-  if (!module || !line || !column) return site;
+  const module = line && modules.seenAt(site.getFileName() ?? '', line);
+  if (!module || !column) return site;
   // Jest 29 gives its scripts one, which shows only in how a column on the first line differs from the position.
   const columnOffset = line === 1 && module.prefixLength > 0 ? column - 1 - site.getPosition() : 0;
   const plain = module.plainColumn(line, column, columnOffset);

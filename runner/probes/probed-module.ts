@@ -1,5 +1,10 @@
+import { decodedMappings, TraceMap } from '@jridgewell/trace-mapping';
+import { textOf } from '../../common/folders';
 import { lineStartsOf } from '../../common/lines';
 import type { Insertions } from '../../session/reach/shape';
+import type { CompiledCode } from './compiled-code';
+
+const ALL_LINES = Number.MAX_SAFE_INTEGER;
 
 /** A module's code with its probes. */
 export class ProbedModule {
@@ -10,20 +15,30 @@ export class ProbedModule {
 
   constructor(
     readonly id: string,
-    readonly path: string,
-    readonly plainCode: string,
+    readonly compiled: CompiledCode,
     readonly insertions: Insertions,
   ) {
-    const { texts } = insertions;
+    const [{ texts }, plainCode] = [insertions, compiled.code];
     const parts = texts.map(
       ([offset, text], nth) => plainCode.slice(texts[nth - 1]?.[0] ?? 0, offset) + text,
     );
     this.code = parts.join('') + plainCode.slice(texts.at(-1)?.[0] ?? 0);
   }
 
+  /** How many of the source's first lines the compiled code up to this line was made from. */
+  sourceLinesUpTo(line: number): number {
+    const { code, source, sourceMapPath } = this.compiled;
+    if (line === Infinity) return ALL_LINES;
+    if (code === source) return line;
+    const json = sourceMapPath && textOf(sourceMapPath);
+    if (!json) return ALL_LINES;
+    const segments = decodedMappings(new TraceMap(json)).slice(0, line).flat();
+    return segments.reduce((last, [, , sourceLine = 0]) => Math.max(last, sourceLine + 1), 0);
+  }
+
   /** The column that V8 would give without the probes, which add no line. `columnOffset` is that of the script. */
   plainColumn(line: number, column: number, columnOffset: number): number {
-    const lineStart = (this.#lineStarts ??= lineStartsOf(this.plainCode))[line - 1];
+    const lineStart = (this.#lineStarts ??= lineStartsOf(this.compiled.code))[line - 1];
     if (lineStart === undefined) return column;
     const firstColumn = 1 + (line === 1 ? this.prefixLength + columnOffset : 0);
     let plain = column;

@@ -92,14 +92,14 @@ export class Recorder implements TestCrediting, ProbedModules {
     note.recording = { modules, reads: [...new Set([...reads, ...unprobed])], startsProcesses };
   }
 
-  seenAt(path: string): ProbedModule | undefined {
+  seenAt(path: string, line: number): ProbedModule | undefined {
     const probed = path === this.#file?.job.path ? undefined : this.#modules.get(path)?.probed;
-    if (probed) this.#file?.recording.textSeen(probed.insertions.counters);
+    if (probed) this.#file?.recording.seen(probed.insertions.counters, line);
     return probed ?? undefined;
   }
 
   seenIn(text: string): void {
-    this.#file?.recording.textSeen(/__tether_[0-9a-f]{12}/.exec(text)?.[0] ?? '');
+    this.#file?.recording.seen(/__tether_[0-9a-f]{12}/.exec(text)?.[0] ?? '');
   }
 
   #transformed(transformer: ScriptTransformer, path: string, options: object, result: TransformResult): void {
@@ -151,7 +151,7 @@ export class Recorder implements TestCrediting, ProbedModules {
       file.areStacksHidden.push(hideFromStacks(realm, this));
     }
     const probed = this.#modules.get(identifier)?.probed;
-    if (context !== file.sandbox || identifier === file.job.path || probed?.plainCode !== code)
+    if (context !== file.sandbox || identifier === file.job.path || probed?.compiled.code !== code)
       return undefined;
     file.recording.add(probed, context);
     return probed;
@@ -168,5 +168,5 @@ function probe({ job: { project }, config }: OpenFile, compiled: CompiledCode): 
     tell({ type: 'plan-probes', project, compiled });
     packed = answer();
   }
-  return packed ? new ProbedModule(id, compiled.path, compiled.code, unpack(packed)) : null;
+  return packed ? new ProbedModule(id, compiled, unpack(packed)) : null;
 }

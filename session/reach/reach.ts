@@ -2,6 +2,7 @@
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
 import { projectId } from '../project-name';
+import { SameTypesLedger } from './same-types';
 import type { Shape } from './shape';
 
 /** Asks the compiler what an edit has made of a module. */
@@ -33,6 +34,7 @@ export class Reach extends EventEmitter<{ unprobed: [path: string, reason: strin
   isRecording = false;
   /** The runner sets it. Undefined stands for a module that does not compile. */
   recompile?: (request: RecompileRequest) => Promise<Recompiled | undefined>;
+  sameTypes = new SameTypesLedger();
   readonly #modules = new Map<string, KnownModule>();
   readonly #shapes = new Map<string, Shape>();
 
@@ -55,6 +57,7 @@ export class Reach extends EventEmitter<{ unprobed: [path: string, reason: strin
     if (last?.id === shape.id) return last;
     if (last) this.#replaced.add(last.id);
     this.#replaced.delete(shape.id);
+    if (known.source === undefined) this.sameTypes.note(projectId(project), shape.path, shape.source, false);
     known.source ??= shape.source;
     known.shapes.set(shape.options, shape);
     this.#shapes.set(shape.id, shape);
@@ -68,6 +71,7 @@ export class Reach extends EventEmitter<{ unprobed: [path: string, reason: strin
   }
 
   forgetModules(): void {
+    this.sameTypes = new SameTypesLedger();
     this.#modules.clear();
     this.#shapes.clear();
   }

@@ -18,8 +18,8 @@ export interface ModuleHits {
   all: Bits;
   /** TestHits as JSON, which takes a third of the memory. Absent where no test hit any. */
   byTest?: string;
-  /** The text of one of its functions, or a stack that passes through it, was read. Then even a comment may matter. */
-  isTextSeen?: boolean;
+  /** Even a comment may matter in this many of its first lines: the text of a function was read, or a stack that leads there. */
+  linesSeen?: number;
 }
 
 export interface Recording {

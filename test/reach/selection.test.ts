@@ -45,7 +45,6 @@ describe.each([29, 30])('Jest %i', (major) => {
   test('an edit outdates the files that can tell, and no other', async () => {
     const project = createProject(major, FILES, { git: false });
     const watcher = await recordAll(project);
-    const anyEdit = ['fs', 'stack', 'text'];
     const loaders = ['automock', 'called', 'dynamic', 'field', 'hook', 'length', 'load', 'outer'];
     const edits: [from: string, to: string, outdated: string[]][] = [
       [`return 'unused';`, `return 'still unused';`, []],
@@ -61,9 +60,11 @@ describe.each([29, 30])('Jest %i', (major) => {
       [`'use strict';`, `'use strict'; let twice; let twice;`, [...loaders, 'factory']],
     ];
     for (const [nth, [from, to, outdated]] of edits.entries()) {
+      // A stack shows where a line is, which depends on all above it.
+      const movesStack = LIBRARY.indexOf(from) < LIBRARY.indexOf('exports.Shape');
       expect([to, await watcher.edit('library.js', from, to)]).toEqual([
         to,
-        [...anyEdit, ...outdated].sort(),
+        ['fs', 'text', ...(movesStack ? ['stack'] : []), ...outdated].sort(),
       ]);
       const verdicts = await watcher.runOutdated();
       if (nth === 7 || nth >= 9) expect(verdicts).toEqual(await stockVerdicts(project));

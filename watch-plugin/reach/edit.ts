@@ -1,3 +1,4 @@
+import { lineStartsOf } from '../../common/lines';
 import { decodeBits, hasBit } from '../../session/reach/recording';
 import { sameScopes, type Shape, unpack } from '../../session/reach/shape';
 import type { LoadedModule, RecordedRun } from './recordings';
@@ -15,16 +16,19 @@ export class Edit {
     return modules.some((module) => module.shape.path === this.path && this.#alters(module));
   }
 
-  #alters({ shape, all, isTextSeen }: LoadedModule): boolean {
+  #alters({ shape, all, linesSeen = 0 }: LoadedModule): boolean {
     const now = this.shapes.find(({ options }) => options === shape.options);
     if (now?.id === shape.id) return false;
-    if (!now || isTextSeen) return true;
+    if (!now || firstLines(shape, linesSeen) !== firstLines(now, linesSeen)) return true;
     const entries = this.#changedEntries.get(shape) ?? changedEntries(shape, now);
     this.#changedEntries.set(shape, entries);
     const hit = decodeBits(all);
     return entries === 'all' || entries.some((probe) => hasBit(hit, probe));
   }
 }
+
+const firstLines = ({ source }: Shape, count: number): string =>
+  count === 0 ? '' : source.slice(0, lineStartsOf(source)[count]);
 
 /** The probes at the start of the functions whose bodies differ, or `all` where the module's own code does. */
 function changedEntries(was: Shape, is: Shape): number[] | 'all' {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isWithin } from '../../protocol/paths';
+import { projectId } from '../../session/project-name';
 import type { Reach } from '../../session/reach/reach';
 import type { FileChange, WatchedProject } from '../../session/watched-files';
 import { Edit } from './edit';
@@ -25,16 +26,21 @@ export class ProjectReach {
     const known = this.reach.moduleAt(config, path);
     const [before, source] = [known.source, sourceOf(path)];
     known.source = source;
-    if (source === undefined) return undefined;
+    if (source === undefined) return this.skipEditOf(path);
     const options = [...known.shapes.keys()];
     const recompiled = await this.reach.recompile?.({ config, path, source, before, options });
     const shapes = recompiled?.shapes.map((shape) => this.reach.add(config, shape)) ?? [];
-    return recompiled?.keepsTypes ? new Edit(path, shapes) : undefined;
+    const keepsTypes = recompiled?.keepsTypes ?? false;
+    if (!keepsTypes) this.reach.sameTypes.changed(projectId(config), path, true);
+    this.reach.sameTypes.note(projectId(config), path, source, keepsTypes);
+    return keepsTypes ? new Edit(path, shapes) : undefined;
   }
 
   /** Call in its place for a change that is not compiled ahead of its run. */
   skipEditOf(path: string): undefined {
-    this.reach.moduleAt(this.project.config, path).source = undefined;
+    const { config, testPaths } = this.project;
+    this.reach.moduleAt(config, path).source = undefined;
+    this.reach.sameTypes.changed(projectId(config), path, !testPaths.includes(path));
   }
 
   /** `dependents` are those that Jest's own selection would run. It holds for a file that has no current recording. */

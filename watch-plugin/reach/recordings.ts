@@ -77,7 +77,7 @@ export class Recordings {
   }
 
   #shared(module: LoadedModule): LoadedModule {
-    if (module.byTest || module.isTextSeen) return module;
+    if (module.byTest || module.linesSeen) return module;
     const known = this.#onlyLoaded.get(module.shape) ?? new Map<string, LoadedModule>();
     this.#onlyLoaded.set(module.shape, known);
     if (!known.has(module.all)) known.set(module.all, module);
