@@ -14,14 +14,16 @@ export const findUp = (folder: string, ...names: string[]): string | undefined =
 
 export const isInNodeModules = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
 
-/** Empty for a file that cannot be read. */
-export function textOf(file: string): string {
+export function readIfPresent(file: string): string | undefined {
   try {
     return readFileSync(file, 'utf8');
   } catch {
-    return '';
+    return undefined;
   }
 }
+
+/** Empty for a file that cannot be read. */
+export const textOf = (file: string): string => readIfPresent(file) ?? '';
 
 /** Without installed packages and git's own files. Empty for what is no folder, or is gone. */
 export function filesBelow(folder: string): string[] {

@@ -21,7 +21,7 @@ async function main(): Promise<void> {
     'terminal.integrated.tabs.description': '',
   };
   const editor = await openEditor(
-    { root, env: project.env },
+    { root, env: { ...project.env, JEST_TETHER_REACH: 'on' } },
     { settings, viewport: { width: 1280, height: 860 } },
   );
   const { page, tests, text, terminal } = editor;
@@ -46,10 +46,19 @@ async function main(): Promise<void> {
   await take('failure');
 
   await page.keyboard.press('Escape');
+  await editor.open('src/cart.js');
+  await page.setViewportSize({ width: 1280, height: 480 });
+  const [failedLine] = await until(async () =>
+    Object.entries(await text.bars()).findLast(([, style]) => style === 'double'),
+  );
+  await text.goTo(Number(failedLine), 5);
+  await editor.command('Show or Focus Hover');
+  await take('line-states');
+
+  await page.keyboard.press('Escape');
   project.edit('src/receipt.js', '} x $', '} × $');
   await reads('watching, 5 passed, 2 failed');
   await editor.command('Jest: Review Snapshots');
-  await page.setViewportSize({ width: 1280, height: 480 });
   await take('review');
 }
 

@@ -18,9 +18,6 @@ import { RunOutputs } from './reach/run-outputs';
 
 const isSnapshotFile = (file: string) => file.endsWith('.snap');
 
-/** Compiling more than this, as after a checkout, would hold up the marks for longer than it can save. */
-const MOST_EDITS_FOLLOWED = 20;
-
 /** Keeps clients up to date on the list of test files, and on which results a change on disk has outdated. */
 export class ChangeTracker {
   readonly #session: Session;
@@ -139,7 +136,7 @@ export class ChangeTracker {
         (each) => dependencies.isImported(each.filePath) || !this.#outputs.isOutput(each),
       );
       this.#inTurn(async () => {
-        const reached = await this.#reachedBy(project, sources, dependents).catch(reportFault);
+        const reached = await this.reachOf(project).reachedBy(sources, dependents).catch(reportFault);
         outdate([...(reached ?? dependents), ...unlessUpdating(this.reachOf(project).unseenUsersOf(edits))]);
       });
     }
@@ -155,34 +152,11 @@ export class ChangeTracker {
   }
 
   reachOf(project: WatchedProject): ProjectReach {
-    const reach = this.#reaches.get(project) ?? new ProjectReach(project, this.#session.reach);
+    const reach =
+      this.#reaches.get(project) ??
+      new ProjectReach(project, this.#session.reach, this.dependenciesOf(project), this.#readByTransformers);
     this.#reaches.set(project, reach);
     return reach;
-  }
-
-  /** Whether the file runs nowhere but in the sandboxes of the tests, where probes see it. */
-  isOnlyModule(project: WatchedProject, file: string): boolean {
-    const isUsedByJest = this.#readByTransformers.has(file) || file in require.cache;
-    return !isUsedByJest && this.dependenciesOf(project).isOnlyModule(file);
-  }
-
-  async #reachedBy(project: WatchedProject, changes: FileChange[], dependents: string[]): Promise<string[]> {
-    const reach = this.reachOf(project);
-    const files = [...new Set(changes.map(({ filePath }) => filePath))];
-    // A file that has come or gone may change what an import resolves to. One that was put in another's place does not.
-    const isEdited = (file: string) =>
-      reach.knows(file) || changes.find(({ filePath }) => filePath === file)?.type !== 'add';
-    const mayFollow =
-      files.length <= MOST_EDITS_FOLLOWED && files.every((file) => isEdited(file) && existsSync(file));
-    const reached = mayFollow ? [] : [...dependents];
-    for (const file of files) {
-      const isFollowed = mayFollow && !project.testPaths.includes(file) && this.isOnlyModule(project, file);
-      const edit = isFollowed ? await reach.editOf(file) : reach.skipEditOf(file);
-      const users = mayFollow ? this.dependenciesOf(project).testsThatUse([file]) : [];
-      const dependentsOfFile = users.filter((user) => dependents.includes(user));
-      reached.push(...(edit ? reach.reachedBy(edit, dependentsOfFile) : dependentsOfFile));
-    }
-    return reached;
   }
 
   #outdate(project: WatchedProject, changed: string[], changedAt: number, files: string[]): void {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readIfPresent } from '../common/folders';
 
 /** A file that is open in the editor, which keeps these fields current. */
 export interface OpenDocument {
@@ -23,13 +23,5 @@ export class Documents {
   /** The disk comes before a saved document, which lags behind when Jest has just written an inline snapshot. */
   textOf(file: string): string | undefined {
     return this.isUnsaved(file) ? this.open.get(file)?.getText() : readIfPresent(file);
-  }
-}
-
-export function readIfPresent(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch {
-    return undefined;
   }
 }

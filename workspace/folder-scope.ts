@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { isWithin } from '../protocol/paths';
-import { readIfPresent } from './documents';
+import { readIfPresent } from '../common/folders';
 
 /** Whether the folder's package.json mentions Jest. */
 export const namesJest = (root: string): boolean =>

@@ -1,9 +1,10 @@
 import type { Config } from '@jest/types';
-import { parse, type Program } from 'acorn';
+import { parse } from 'acorn';
 import vm from 'node:vm';
 import { pack, type Shape } from '../../session/reach/shape';
 import { type CompiledCode, shapeId } from './compiled-code';
 import { ProbePlanner } from './probe-planner';
+import { ProbedModule } from './probed-module';
 import { SourcePlaces } from './source-places';
 
 /** A source this long is a bundle, which nobody edits by hand. */
@@ -15,16 +16,11 @@ export function shapeOf(project: Config.ProjectConfig, compiled: CompiledCode): 
   if (source.length > MOST_SOURCE_CHARACTERS) throw new Error('It has over a million characters');
   const id = shapeId(project, compiled);
   const counters = `__tether_${id.slice(0, 12)}`;
-  const { layout, insertions } = new ProbePlanner(parseCode(compiled), new SourcePlaces(compiled), counters);
+  const isEsm = (JSON.parse(options) as { supportsStaticESM?: boolean }).supportsStaticESM;
+  const program = parse(compiled.code, { ecmaVersion: 'latest', sourceType: isEsm ? 'module' : 'commonjs' });
+  const { layout, insertions } = new ProbePlanner(program, new SourcePlaces(compiled), counters);
+  // Syntax that V8 does not know keeps a module from loading, even in a function that is never called.
+  const { code } = new ProbedModule(id, compiled, insertions);
+  void (isEsm ? new vm.SourceTextModule(code) : vm.compileFunction(code));
   return { id, path, options, source, layout: pack(layout), insertions: pack(insertions) };
-}
-
-/** V8 is asked too. Syntax that it does not know keeps a module from loading, even in a function that is never called. */
-function parseCode({ code, options }: CompiledCode): Program {
-  if ((JSON.parse(options) as { supportsStaticESM?: boolean }).supportsStaticESM) {
-    new vm.SourceTextModule(code);
-    return parse(code, { ecmaVersion: 'latest', sourceType: 'module' });
-  }
-  vm.compileFunction(code);
-  return parse(code, { ecmaVersion: 'latest', sourceType: 'commonjs' });
 }

@@ -140,15 +140,24 @@ export class Recorder implements TestCrediting, ProbedModules {
     Object.assign(vm, { SourceTextModule });
   }
 
+  /** A module that this fails for runs as it is, and counts as a whole. */
   #load(code: string, identifier = '', context?: vm.Context | null): ProbedModule | undefined {
+    return guarded(() => this.#probedIn(context, identifier, code));
+  }
+
+  #probedIn(
+    context: vm.Context | null | undefined,
+    identifier: string,
+    code: string,
+  ): ProbedModule | undefined {
     const file = this.#file;
     if (!file || !context) return undefined;
     // The first module comes before any that could keep the real `toString`.
     if (!file.sandbox) {
-      file.sandbox = context;
       const realm = vm.runInContext('({ Error, Function })', context) as Realm;
       hideFromToString(realm, this);
       file.areStacksHidden.push(hideFromStacks(realm, this));
+      file.sandbox = context;
     }
     const probed = this.#modules.get(identifier)?.probed;
     if (context !== file.sandbox || identifier === file.job.path || probed?.compiled.code !== code)

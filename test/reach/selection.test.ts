@@ -120,9 +120,9 @@ test.each(mainlyOn(30))(
     );
     const watcher = await recordAll(project);
     expect(await watcher.edit('library.js', `'elsewhere'`, `'changed'`)).toEqual(['child', 'thread']);
-    await watcher.runOutdated();
-    expect(await watcher.save('cases/two.js', '')).toEqual(['child', 'listing', 'thread']);
     expect(await watcher.runOutdated()).toEqual(await stockVerdicts(project));
+    expect(await watcher.save('cases/two.js', '')).toEqual(['child', 'listing', 'thread']);
+    await watcher.runOutdated();
     rmSync(project.path('library.js'));
     await until(() => watcher.resultOf('called.test.js').outdated);
   },

@@ -1,4 +1,5 @@
 /** Answers `lines` and `reach`, for a file as it is on disk. */
+import { readIfPresent } from '../../common/folders';
 import { lineMoves } from '../../common/line-moves';
 import { mergeLineStates } from '../../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery, Reply } from '../../protocol/messages';
@@ -9,7 +10,6 @@ import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
 import { refusal } from '../replies';
 import { ModuleLines } from './module-lines';
-import { sourceOf } from './project-reach';
 
 const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
@@ -30,7 +30,7 @@ export class ReachQueries {
   async answer(query: ReachQuery): Promise<Pick<Reply, 'lines' | 'tests'>> {
     await this.session.pendingChanges;
     const path = realPath(query.file);
-    const source = sourceOf(path);
+    const source = readIfPresent(path);
     if (source === undefined)
       throw refusal('no-match', `There is no file ${query.file}. Check its spelling.`);
     const projects = this.session.watchedFiles?.projects ?? [];
@@ -79,7 +79,8 @@ export class ReachQueries {
     const runs = project.testPaths.flatMap((file) => recordings.of(file));
     const options = runs.find(({ modules }) => modules[0])?.modules[0]?.shape.options;
     const mayRunUnseen = runs.some(({ reads, startsProcesses }) => startsProcesses || reads.includes(path));
-    if (!options || mayRunUnseen || !SCRIPT.test(path) || !this.changes.isOnlyModule(project, path)) return;
+    if (!options || mayRunUnseen || !SCRIPT.test(path) || !this.changes.reachOf(project).isOnlyModule(path))
+      return;
     const { config } = project;
     const { reach } = this.session;
     const [shape] = (await reach.recompile?.({ config, path, source, options: [options] }))?.shapes ?? [];

@@ -4,7 +4,7 @@ import { lineMoves } from '../../common/line-moves';
 import type { LineState, ReachingTest, TestStatus } from '../../protocol/messages';
 import { fileKey, testKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
-import { readIfPresent } from '../documents';
+import { readIfPresent } from '../../common/folders';
 import type { Services } from '../services';
 
 const TYPING_PAUSE_MS = 100;

@@ -4,7 +4,7 @@ import type { JestProcess } from '../../client/jest-process';
 import type { FileRef, JestEvent } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
-import { readIfPresent } from '../documents';
+import { readIfPresent } from '../../common/folders';
 import type { Runs } from '../runs/runs';
 import type { Services } from '../services';
 import { targetOf } from '../tree/targets';
