@@ -57,7 +57,8 @@ class TypeChecker {
     this.#depGraphs = depGraphs;
     // From here on it reads through no cache but the two that `reread` can reach.
     compiler.runtimeCacheFS = compiler._runtimeCacheFS = this.#texts;
-    compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = compiler._ts.sys.readFile;
+    compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) =>
+      compiler._ts.sys.readFile(path);
     // Every file that it has seen stays a root of the program, so the globals of a test file that ran earlier, or of an
     // import that is gone, would hide errors or cause them.
     const configured = compiler._parsedTsConfig.fileNames.filter(

@@ -22,7 +22,7 @@ export function hideFromToString({ Function: { prototype } }: Realm, modules: Pr
   // eslint-disable-next-line @typescript-eslint/unbound-method -- the trap supplies `this`
   const hiding: () => string = new Proxy(prototype.toString, {
     apply(toString, self) {
-      const text = Reflect.apply(toString, self === hiding ? toString : self, []) as string;
+      const text = Reflect.apply<unknown, [], string>(toString, self === hiding ? toString : self, []);
       if (!text.includes(PROBE_START)) return text;
       modules.seenIn(text);
       const [first, ...rest] = text.split(PROBE_START);
@@ -82,7 +82,7 @@ function plainSite(site: NodeJS.CallSite, modules: ProbedModules): NodeJS.CallSi
         site.getEnclosingColumnNumber() ?? 0,
         columnOffset,
       ),
-    toString: () => methods.toString().replace(/:\d+(\)?)$/, `:${plain}$1`),
+    toString: () => (site as { toString(): string }).toString().replace(/:\d+(\)?)$/, `:${plain}$1`),
   };
   // V8's methods take no `this` but the site itself.
   return new Proxy(site, {
