@@ -13,6 +13,8 @@ Acts on the Jest processes of the project that holds the working directory.
       --update              accept the snapshots of just this selection
       --coverage            collect coverage and print a summary
       --outdated            only the files that have no current result
+      --unsaved             take the text of FILE from stdin, and run what that edit outdates
+  value FILE LINE         Rerun the tests that reach this line, and print its values
   reach FILE LINE         Print the tests that reach this line. Runs nothing
   lines FILE              Print the file with the state of each line. Runs nothing
   key a|u|f|o|c|enter     Press a watch key and wait for the run it causes
@@ -35,6 +37,7 @@ const OPTIONS = {
   update: { type: 'boolean' },
   coverage: { type: 'boolean' },
   outdated: { type: 'boolean' },
+  unsaved: { type: 'boolean' },
   yes: { type: 'boolean', short: 'y' },
 } as const;
 
@@ -42,7 +45,8 @@ const OPTIONS = {
 const COMMANDS = {
   status: { operands: 0, options: [] },
   results: { operands: 0, options: [] },
-  run: { operands: Infinity, options: ['test', 'line', 'update', 'coverage', 'outdated'] },
+  run: { operands: Infinity, options: ['test', 'line', 'update', 'coverage', 'outdated', 'unsaved'] },
+  value: { operands: 2, options: [] },
   reach: { operands: 2, options: [] },
   lines: { operands: 1, options: [] },
   key: { operands: 1, options: [] },

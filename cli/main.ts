@@ -6,12 +6,14 @@ import { events, results, status } from './inspect';
 import { print } from './output';
 import { lines, reach } from './reach';
 import { cancel, key, run } from './run';
+import { runUnsaved, value } from './unsaved';
 
 /** Each returns its exit code. */
 const COMMANDS: Record<CommandName, (invocation: Invocation) => Promise<number>> = {
   status,
   results,
-  run,
+  run: (invocation) => (invocation.options.unsaved ? runUnsaved : run)(invocation),
+  value,
   reach,
   lines,
   key,

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { fullName } from '../protocol/selection';
-import type { Report, ReportedTest } from './report';
+import { hasFailed, type Report, type ReportedTest } from './report';
 
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
@@ -45,6 +45,12 @@ export function printReport(report: Report, asJson?: boolean): void {
   print(
     [...lines, `${count('passed')} passed, ${count('failed')} failed${others.join('')}${broken}`].join('\n'),
   );
+}
+
+/** Prints the report of a run, and returns its exit code. */
+export function finish(report: Report, asJson?: boolean): number {
+  printReport(report, asJson);
+  return hasFailed(report) ? 1 : 0;
 }
 
 /** One line on stderr that rewrites itself. In a pipe it prints nothing. */

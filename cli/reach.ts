@@ -11,14 +11,20 @@ import { print, printable, printReport } from './output';
 import { buildReport } from './report';
 import { noMatch, shown } from './selection';
 
-export function reach({ operands: [operand, line], options }: Invocation): Promise<number> {
-  if (operand === undefined || line === undefined) throw badArguments('"reach" takes a FILE and a LINE.');
-  if (!/^[1-9]\d*$/.test(line)) throw badArguments(`"reach" takes a line number from 1, not "${line}".`);
+export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
+  if (operand === undefined || line === undefined)
+    throw badArguments(`"${command}" takes a FILE and a LINE.`);
+  if (!/^[1-9]\d*$/.test(line)) throw badArguments(`"${command}" takes a line number from 1, not "${line}".`);
   const file = fileAt(operand);
   const count = linesIn(file).length;
   if (Number(line) > count) throw noMatch(`${shown(file)} ends at line ${count}. Choose an earlier line.`);
+  return { file, line: Number(line) };
+}
+
+export function reach({ operands, options }: Invocation): Promise<number> {
+  const { file, line } = placeIn('reach', operands);
   return withClient(async (client) => {
-    const tests = await testsReaching(watchersOf(client), file, Number(line));
+    const tests = await testsReaching(watchersOf(client), file, line);
     const keys = new Set(tests.map((test) => fileKey(test) + testKey(test)));
     const refs = new Map(tests.map((test) => [fileKey(test), test]));
     const results = [...refs.values()].flatMap((ref) => client.model.get(ref) ?? []);
@@ -46,7 +52,7 @@ export function lines({ operands: [operand], options }: Invocation): Promise<num
   });
 }
 
-function fileAt(operand: string): string {
+export function fileAt(operand: string): string {
   if (existsSync(operand) && statSync(operand).isFile()) return realPath(operand);
   throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
 }

@@ -1,22 +1,14 @@
 /** The commands that drive a watcher. */
 import { totalsOf } from '../client/coverage';
-import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
-import {
-  type CommandBody,
-  type CoverageEvent,
-  type FileResult,
-  type FileSelection,
-  type Reply,
-  WATCH_KEYS,
-} from '../protocol/messages';
+import { type FileSelection, WATCH_KEYS } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { followPlaces, isSelected } from '../protocol/selection';
-import { TetherError } from '../protocol/tether-error';
 import { badArguments, type Invocation } from './arguments';
-import { CONFIG_CHANGED, watchersOf, withClient } from './connect';
-import { print, printReport, progressLine } from './output';
-import { buildReport, hasFailed, type Report } from './report';
+import { watchersOf, withClient } from './connect';
+import { execute } from './execute';
+import { finish, print } from './output';
+import { buildReport } from './report';
 import { checkRunArguments, noMatch, select, shown } from './selection';
 
 export function run(invocation: Invocation): Promise<number> {
@@ -81,58 +73,6 @@ export const cancel = ({ options }: Invocation): Promise<number> =>
     );
     return 0;
   });
-
-function finish(report: Report, asJson?: boolean): number {
-  printReport(report, asJson);
-  return hasFailed(report) ? 1 : 0;
-}
-
-/** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
-async function execute(
-  client: TetherClient,
-  commands: [JestProcess, CommandBody][],
-): Promise<{ results: FileResult[]; coverage: CoverageEvent[] } & Pick<Report, 'runErrors'>> {
-  const progress = progressLine();
-  const results: FileResult[] = [];
-  const coverage: CoverageEvent[] = [];
-  const sent = new Map(commands.map(([jest, body]) => [jest, jest.send(body)]));
-  const runs = new Map<JestProcess, number>();
-  const failures: string[] = [];
-  progress.show('Waiting for Jest');
-  // A message that could not be read may have told of a failure.
-  client.on('problem', ({ message }) => failures.push(message));
-  client.on('event', (event, jest) => {
-    if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
-      runs.set(jest, event.run);
-    if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
-    if (event.type === 'file-start') progress.show(`${results.length} done, running ${shown(event.file)}`);
-    if (event.type === 'file-result') results.push(event);
-    if (event.type === 'coverage') coverage.push(event);
-  });
-  const interrupt = () => sent.forEach(({ id }, jest) => jest.send({ type: 'cancel', command: id }));
-  process.once('SIGINT', interrupt);
-  const replies = await Promise.all([...sent.values()].map(({ reply }) => reply));
-  process.off('SIGINT', interrupt);
-  progress.clear();
-  if (commands.some(([jest]) => jest.status.configChanged))
-    process.stderr.write(`jest-tether: ${CONFIG_CHANGED}\n`);
-  throwRefusal(replies);
-  failures.push(...replies.flatMap(({ failure }) => failure ?? []));
-  return {
-    results,
-    coverage,
-    runErrors: failures.length > 0 ? failures.map((message) => ({ message })) : undefined,
-  };
-}
-
-/** It is enough that one of several watchers has something to do. */
-function throwRefusal(replies: Reply[]): void {
-  const errors = replies.flatMap(({ error }) => error ?? []);
-  const isIdle = ({ code }: { code: string }) => code === 'no-match' || code === 'nothing-to-do';
-  const error =
-    errors.find((each) => !isIdle(each)) ?? (errors.length === replies.length ? errors[0] : undefined);
-  if (error) throw new TetherError(error.message, error.code);
-}
 
 /** A file that Jest neither lists nor ran must not pass in silence among those that did. */
 function refuseUnknownFiles(client: TetherClient, asked: FileSelection[]): void {

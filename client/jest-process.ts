@@ -8,9 +8,13 @@ import type {
   JestEvent,
   JestHello,
   Reply,
+  RunStartEvent,
   StatusEvent,
+  UnsavedEvent,
 } from '../protocol/messages';
 import { pathKey } from '../protocol/paths';
+import type { Proof } from '../protocol/proof';
+import { documentsOf, sizeRefusal } from '../protocol/unsaved-text';
 
 /** One connected Jest. */
 export class JestProcess {
@@ -18,16 +22,21 @@ export class JestProcess {
   /** @internal Resolves when the state from before the connection has arrived, or the connection has closed. */
   readonly synced: Promise<void>;
   readonly #transmit: (command: Command) => void;
+  readonly #proof: Proof;
+  /** Commands that wait for Jest's proof, because the first of them carries unsaved text. */
+  readonly #held: Command[] = [];
   readonly #pending = new Map<string, (reply: Reply) => void>();
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #projects: FilesEvent['projects'] = [];
   #files = new Set<string>();
   #run?: number;
+  #unsavedRun?: UnsavedEvent & { event: RunStartEvent };
   #progress: FileStartEvent['progress'];
   #isConnected = true;
 
   /** @internal */
-  constructor(info: JestHello, transmit: (command: Command) => void, synced: Promise<void>) {
+  constructor(info: JestHello, transmit: (command: Command) => void, synced: Promise<void>, proof: Proof) {
+    this.#proof = proof;
     this.info = info;
     this.synced = synced;
     this.#transmit = transmit;
@@ -44,6 +53,11 @@ export class JestProcess {
 
   get running(): boolean {
     return this.#run !== undefined;
+  }
+
+  /** @internal The same for a run on this client's unsaved text. */
+  get runsUnsaved(): boolean {
+    return this.#unsavedRun !== undefined;
   }
 
   /** @internal Of the run that is under way. */
@@ -69,9 +83,21 @@ export class JestProcess {
   send(body: CommandBody): { id: string; reply: Promise<Reply> } {
     const id = randomUUID();
     if (!this.#isConnected) return { id, reply: Promise.resolve(unanswered(id)) };
+    const needsProof = documentsOf(body).length > 0 && !this.#proof.isPeerProved;
+    const refusal = needsProof && !this.#proof.isDue ? UNPROVED : sizeRefusal(body);
+    if (refusal) {
+      const error = { code: refusal.code, message: refusal.message };
+      return { id, reply: Promise.resolve({ type: 'reply', id, error }) };
+    }
     const reply = new Promise<Reply>((resolve) => this.#pending.set(id, resolve));
-    this.#transmit({ ...body, id });
+    if (needsProof || this.#held.length > 0) this.#held.push({ ...body, id });
+    else this.#transmit({ ...body, id });
     return { id, reply };
+  }
+
+  /** @internal */
+  didProve(): void {
+    for (const command of this.#held.splice(0)) this.#transmit(command);
   }
 
   /** @internal */
@@ -84,7 +110,10 @@ export class JestProcess {
     else if (event.type === 'file-start') this.#progress = event.progress && { ...event.progress };
     else if (event.type === 'file-result' && this.#progress && event.run !== undefined) this.#progress.done++;
     else if (event.type === 'run-end') this.#run = this.#progress = undefined;
-    else if (event.type === 'reply' && event.id !== null) {
+    else if (event.type === 'unsaved') {
+      if (event.event.type === 'run-start') this.#unsavedRun = { ...event, event: event.event };
+      if (event.event.type === 'run-end') this.#unsavedRun = undefined;
+    } else if (event.type === 'reply' && event.id !== null) {
       this.#pending.get(event.id)?.(event);
       this.#pending.delete(event.id);
     }
@@ -94,13 +123,22 @@ export class JestProcess {
   disconnect(): JestEvent[] {
     this.#isConnected = false;
     const replies = [...this.#pending.keys()].map(unanswered);
-    if (this.#run === undefined) return replies;
+    const end = (run: number) =>
+      ({ type: 'run-end', run, outcome: 'failed', error: { message: GONE, stack: [] as never[] } }) as const;
+    const unsaved = this.#unsavedRun;
     return [
-      { type: 'run-end', run: this.#run, outcome: 'failed', error: { message: GONE, stack: [] } },
+      ...(unsaved ? [{ ...unsaved, event: end(unsaved.event.run) }] : []),
+      ...(this.#run === undefined ? [] : [end(this.#run)]),
       ...replies,
     ];
   }
 }
+
+const UNPROVED = {
+  code: 'unproved',
+  message:
+    'On Windows, unsaved text goes only to a Jest that has proved to be yours. Update the jest-tether package, and run Jest as the same user.',
+};
 
 const GONE = 'Jest went away before the run was over. Its terminal may say why. Start it again.';
 

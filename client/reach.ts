@@ -5,8 +5,15 @@ import { fileKey, testKey } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from './jest-process';
 
-export async function linesOf(watchers: JestProcess[], file: string): Promise<LineState[]> {
-  const lists = (await ask(watchers, { type: 'lines', file })).map(({ lines = [] }) => lines);
+/** Whether a Jest is to answer for the text of this client's last `run-unsaved`. */
+type IsUnsaved = (jest: JestProcess) => boolean;
+
+export async function linesOf(
+  watchers: JestProcess[],
+  file: string,
+  isUnsaved?: IsUnsaved,
+): Promise<LineState[]> {
+  const lists = (await ask(watchers, { type: 'lines', file }, isUnsaved)).map(({ lines = [] }) => lines);
   // A Jest that does not have the file answers with no lines.
   return mergeLineStates(lists.filter((lines) => lines.length > 0));
 }
@@ -15,16 +22,21 @@ export async function testsReaching(
   watchers: JestProcess[],
   file: string,
   line: number,
+  isUnsaved?: IsUnsaved,
 ): Promise<ReachingTest[]> {
-  const tests = (await ask(watchers, { type: 'reach', file, line })).flatMap(({ tests = [] }) => tests);
+  const tests = (await ask(watchers, { type: 'reach', file, line }, isUnsaved)).flatMap(
+    ({ tests = [] }) => tests,
+  );
   return [...new Map(tests.map((test) => [fileKey(test) + testKey(test), test])).values()];
 }
 
 /** Where none has reach on, they are asked all the same: their refusal says how to turn it on. */
-async function ask(watchers: JestProcess[], query: ReachQuery): Promise<Reply[]> {
+async function ask(watchers: JestProcess[], query: ReachQuery, isUnsaved?: IsUnsaved): Promise<Reply[]> {
   const able = watchers.filter((jest) => jest.can('reach'));
   const replies = await Promise.all(
-    (able.length > 0 ? able : watchers).map((jest) => jest.send(query).reply),
+    (able.length > 0 ? able : watchers).map(
+      (jest) => jest.send({ ...query, unsaved: isUnsaved?.(jest) }).reply,
+    ),
   );
   const { error } = replies.find((reply) => reply.error) ?? {};
   if (error) throw new TetherError(error.message, error.code);

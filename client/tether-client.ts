@@ -126,7 +126,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       if (event instanceof Error) return void (jest ?? socket.terminate());
       if (!event) return;
       if (event.type === 'proof') {
-        if (proof.check(event)) return;
+        if (proof.check(event)) return jest?.didProve();
         this.emit('problem', new TetherError(IMPOSTOR));
         isSynced = false;
         return socket.removeAllListeners('message').terminate();
@@ -144,7 +144,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
           held.length = 0;
           return socket.terminate();
         }
-        jest = this.#register(hello, socket, syncing);
+        jest = this.#register(hello, socket, syncing, proof);
         for (const each of held) this.#deliver(this.#paths.toLocal(each), jest);
       }
       this.#deliver(this.#paths.toLocal(event), jest);
@@ -196,10 +196,10 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     }
   }
 
-  #register(hello: JestHello, socket: WebSocket, synced: Promise<void>): JestProcess {
+  #register(hello: JestHello, socket: WebSocket, synced: Promise<void>, proof: Proof): JestProcess {
     const jestRoot = hello.rootDir;
     const send = (command: Command) => transmit(socket, this.#paths.toJest(command, jestRoot));
-    const jest = new JestProcess(hello, send, synced);
+    const jest = new JestProcess(hello, send, synced, proof);
     this.#processes.set(hello.id, jest);
     return jest;
   }

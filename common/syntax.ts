@@ -1,4 +1,5 @@
 /** Small questions about Babel's syntax tree. */
+import type { ParserPlugin } from '@babel/parser';
 import type { Node } from '@babel/types';
 
 const isNode = (value: unknown): value is Node =>
@@ -39,4 +40,15 @@ export function keyOf(node: Node): string | undefined {
   const key = 'property' in node ? node.property : node.key;
   if (key.type === 'StringLiteral') return key.value;
   return key.type === 'Identifier' && !node.computed ? key.name : undefined;
+}
+
+/** The sets of plugins with which Babel's parser may read the file, the likeliest first. */
+export function dialectsOf(fileName: string): ParserPlugin[][] {
+  const tsx: ParserPlugin[] = ['typescript', 'jsx'];
+  let languages: ParserPlugin[][] = [['flow', 'jsx'], tsx];
+  if (/\.[cm]?ts$/i.test(fileName)) languages = [['typescript']];
+  if (/\.[cm]?tsx$/i.test(fileName)) languages = [tsx];
+  return (['decorators-legacy', 'decorators'] as const).flatMap((decorators) =>
+    languages.map((plugins): ParserPlugin[] => [...plugins, decorators, 'decoratorAutoAccessors']),
+  );
 }

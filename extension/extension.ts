@@ -14,6 +14,7 @@ import { LineBars } from './reach/line-bars';
 import { explainRestriction } from './restricted';
 import { maxWatchers } from './settings';
 import { StatusBar } from './status-bar';
+import { InlineValues } from './values';
 
 export function activate(context: ExtensionContext): void {
   if (vscodeWorkspace.isTrusted) return start(context);
@@ -39,7 +40,8 @@ function start(context: ExtensionContext): void {
   });
   const documents = followDocuments(workspace);
   const lineBars = new LineBars();
-  const folders = new Folders(workspace, context.workspaceState, lineBars);
+  const values = new InlineValues(workspace);
+  const folders = new Folders(workspace, context.workspaceState, { lineView: lineBars, valueView: values });
   workspace.on('change', () => warnOfVscodeJest(folders, context.globalState));
   context.subscriptions.push(
     new Disposable(() => workspace.removeAllListeners()),
@@ -52,6 +54,7 @@ function start(context: ExtensionContext): void {
     registerReview(workspace),
     registerReach(workspace, lineBars),
     lineBars,
+    values,
     command('setUp', async (uri) => (await import('./wizard/wizard')).runWizard(uri, { bundles, output })),
     command('showOutput', () => output.show()),
     command('showLog', () => log.show()),

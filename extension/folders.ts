@@ -1,6 +1,6 @@
 import { commands, Disposable, RelativePattern, tests, workspace as vscodeWorkspace } from 'vscode';
 import type { ConfigurationChangeEvent, Memento, WorkspaceFolder } from 'vscode';
-import type { LineView, Messages, Remedy } from '../workspace/editor';
+import type { FolderEditor, Messages, Remedy } from '../workspace/editor';
 import type { Folder } from '../workspace/folder';
 import { FolderScope } from '../workspace/folder-scope';
 import { refOf } from '../workspace/tree/targets';
@@ -37,7 +37,7 @@ export class Folders {
   constructor(
     private readonly workspace: Workspace,
     private readonly memory: Memento,
-    private readonly lineView: LineView,
+    private readonly views: Pick<FolderEditor, 'lineView' | 'valueView'>,
   ) {}
 
   get all(): readonly OpenFolder[] {
@@ -89,7 +89,7 @@ export class Folders {
       pathMap: settings.get('pathMap'),
       queue,
       view,
-      lineView: this.lineView,
+      ...this.views,
       memory,
       messages: messagesOf(workspaceFolder),
       debugger: debuggerOf(workspaceFolder, (run) => view.runs.writerOf(run).testRun),

@@ -9,6 +9,7 @@ import { testFilesOf, type WatcherPool } from './watcher-pool';
 import type { ManagedWatcher } from './managed-watcher';
 import { runRelated } from './related';
 import { dispatch, watchersFor } from './routing';
+import { followsDisk } from './setup-settings';
 import type { Setup } from './setups';
 
 const CODE = /\.([cm]?[jt]sx?|vue|svelte)$/;
@@ -79,7 +80,7 @@ export class AutoRuns {
 
   readonly #onEvent = (event: JestEvent, jest: JestProcess): void => {
     if (event.type !== 'changed') return;
-    const setup = this.pool.watchers.find((watcher) => watcher.jest === jest)?.setup;
+    const setup = this.pool.setupOf(jest);
     if (!setup && (jest.info.owner || runsEveryChange(jest))) return;
     const due = new Set(setup ? this.#dueAfter(event, setup) : []);
     this.#dueRuns.add(event.affected.filter(({ file }) => due.has(file)));
@@ -89,7 +90,7 @@ export class AutoRuns {
 
   #dueAfter({ changed, affected }: ChangedEvent, { settings: { runMode } }: Setup): string[] {
     const files = affected.map(({ file }) => file);
-    if (runMode === 'watch') return files;
+    if (followsDisk(runMode)) return files;
     const saved = changed.filter((file) => {
       const time = this.#saves.get(file);
       return time !== undefined && (time === 'saving' || time === changeTime(file));

@@ -1,13 +1,17 @@
 import type { JestProcess } from '../client/jest-process';
+import type { SetupSettings } from './setup-settings';
 import type { WatcherPool } from './watcher-pool';
+
+export const wantsReach = ({ reach, runMode }: SetupSettings): boolean =>
+  reach === 'auto' ? runMode !== 'on-demand' : reach === 'on';
 
 /** Keeps reach in the editor's own watchers as the settings want it. That takes no restart, so no result is lost. */
 export function followReachSetting(pool: WatcherPool): void {
   const asked = new WeakMap<JestProcess, boolean>();
   pool.on('change', () => {
     for (const { jest, setup } of pool.watchers) {
-      const { reach, runMode } = setup.settings;
-      const on = reach === 'auto' ? runMode !== 'on-demand' : reach === 'on';
+      const { reach } = setup.settings;
+      const on = wantsReach(setup.settings);
       // Left to itself, a watcher has reach as the project's config or JEST_TETHER_REACH says.
       if (!jest || on === (asked.get(jest) ?? (reach === 'auto' ? false : undefined))) continue;
       asked.set(jest, on);

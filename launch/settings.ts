@@ -23,6 +23,7 @@ const DEFAULTS: SetupSettings = {
   reach: 'auto',
   coverage: false,
   startTimeout: 60,
+  liveTimeout: 10,
 };
 
 const OurSetup = v.partial(
@@ -38,6 +39,7 @@ const OurSetup = v.partial(
     reach: v.picklist(['auto', 'on', 'off']),
     debugConfiguration: v.string(),
     startTimeout: v.pipe(v.number(), v.minValue(1)),
+    liveTimeout: v.pipe(v.number(), v.minValue(1)),
   }),
 );
 const OurFolder = v.object({

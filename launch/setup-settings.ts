@@ -1,8 +1,11 @@
 import * as v from 'valibot';
 import type { Shell } from '../project/shell';
 
-export const RUN_MODES = ['on-demand', 'on-save-test-file', 'on-save', 'watch'] as const;
+export const RUN_MODES = ['on-demand', 'on-save-test-file', 'on-save', 'watch', 'live'] as const;
 export type RunMode = (typeof RUN_MODES)[number];
+
+/** Whether any change on disk starts a run, for which the watcher must be up. */
+export const followsDisk = (mode: RunMode): boolean => mode === 'watch' || mode === 'live';
 
 export const EnvSetting = v.record(
   v.string(),
@@ -36,4 +39,6 @@ export interface SetupSettings {
   coverage: boolean;
   /** The seconds that the command may take before it starts Jest. */
   startTimeout: number;
+  /** The seconds that a test file may be silent on text that is being typed. */
+  liveTimeout: number;
 }

@@ -5,6 +5,7 @@ import type { JestProcess } from '../client/jest-process';
 import type { LaunchHost } from './launch';
 import { ManagedWatcher } from './managed-watcher';
 import type { FolderSettings } from './settings';
+import { followsDisk } from './setup-settings';
 import { findSetups, type Setup, type Unreadable } from './setups';
 import type { WatcherSlots } from './watcher-slots';
 
@@ -69,6 +70,11 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
       await this.#apply(setups.filter(isOurs));
     };
     return (this.#configured = this.#configured.then(apply, apply));
+  }
+
+  /** Of a Jest that runs what this editor's settings say. */
+  setupOf(jest: JestProcess): Setup | undefined {
+    return this.#watchers.find((watcher) => watcher.jest === jest)?.setup;
   }
 
   mayStartByItself({ state, setup }: ManagedWatcher): boolean {
@@ -152,12 +158,12 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     this.emit('change');
   }
 
-  /** Only `watch` mode needs its watcher back at once. The other modes start one when they have a run for it. */
+  /** Only a mode that follows the disk needs its watcher back at once. The other modes start one when they have a run for it. */
   readonly #restartUncovered = (): void => {
     for (const watcher of this.#replacedByTerminal) {
       if (this.isCovered(watcher)) continue;
       this.#replacedByTerminal.delete(watcher);
-      if (watcher.state === 'stopped' && watcher.setup.settings.runMode === 'watch') watcher.restart();
+      if (watcher.state === 'stopped' && followsDisk(watcher.setup.settings.runMode)) watcher.restart();
     }
     this.emit('change');
   };

@@ -36,6 +36,8 @@ export interface OutlineItem {
 }
 
 export interface Outline {
+  /** How many errors the parser has read past. Infinite where it had to leave out a line. */
+  syntaxErrors?: number;
   items: OutlineItem[];
   /** The lines of code that seldom declares tests, such as `const a = b()`. A test is put there only if Jest reports that line. */
   otherLines: number[];

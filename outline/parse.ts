@@ -2,6 +2,7 @@
 import { parse, type ParserPlugin } from '@babel/parser';
 import type { Program } from '@babel/types';
 import { createContext, Script } from 'node:vm';
+import { dialectsOf } from '../common/syntax';
 import { outlineOf } from './declarations';
 import type { Outline } from './outline';
 
@@ -10,12 +11,17 @@ const TIME_LIMIT_MS = 3000;
 const sandbox = createContext({});
 const callWork = new Script('work()');
 
+interface Parsed {
+  program?: Program;
+  syntaxErrors: number;
+}
+
 /** Undefined when the text is too broken to read: the caller keeps the outline that it had. */
 export function parseOutline(text: string, fileName: string): Outline | undefined {
   const source = text.replace(/^\uFEFF/, '');
   sandbox.work = () => {
-    const program = parseTolerantly(source, dialectsOf(fileName));
-    return program && outlineOf(program, source);
+    const { program, syntaxErrors } = parseTolerantly(source, dialectsOf(fileName));
+    return program && { ...outlineOf(program, source), ...(syntaxErrors > 0 && { syntaxErrors }) };
   };
   try {
     return callWork.runInContext(sandbox, { timeout: TIME_LIMIT_MS }) as Outline | undefined;
@@ -27,37 +33,28 @@ export function parseOutline(text: string, fileName: string): Outline | undefine
   }
 }
 
-function dialectsOf(fileName: string): ParserPlugin[][] {
-  const tsx: ParserPlugin[] = ['typescript', 'jsx'];
-  let languages: ParserPlugin[][] = [['flow', 'jsx'], tsx];
-  if (/\.[cm]?ts$/i.test(fileName)) languages = [['typescript']];
-  if (/\.[cm]?tsx$/i.test(fileName)) languages = [tsx];
-  return (['decorators-legacy', 'decorators'] as const).flatMap((decorators) =>
-    languages.map((plugins): ParserPlugin[] => [...plugins, decorators, 'decoratorAutoAccessors']),
-  );
-}
-
-function parseTolerantly(source: string, dialects: ParserPlugin[][]): Program | undefined {
+function parseTolerantly(source: string, dialects: ParserPlugin[][]): Parsed {
   let furthest = { errorAt: -1, plugins: [] as ParserPlugin[] };
   for (const plugins of dialects) {
-    const { program, errorAt } = attempt(source, plugins);
-    if (program) return program;
-    if (errorAt > furthest.errorAt) furthest = { errorAt, plugins };
+    const parsed = attempt(source, plugins);
+    if (parsed.program) return parsed;
+    if (parsed.errorAt > furthest.errorAt) furthest = { errorAt: parsed.errorAt, plugins };
   }
   for (const repaired of withoutHalfTypedLine(source, furthest.errorAt)) {
     const { program } = attempt(repaired, furthest.plugins);
-    if (program) return program;
+    if (program) return { program, syntaxErrors: Infinity };
   }
-  return undefined;
+  return { syntaxErrors: Infinity };
 }
 
-function attempt(source: string, plugins: ParserPlugin[]): { program?: Program; errorAt: number } {
+function attempt(source: string, plugins: ParserPlugin[]): Parsed & { errorAt: number } {
   try {
     const options = { sourceType: 'module', errorRecovery: true, attachComment: false, plugins } as const;
-    return { program: parse(source, options).program, errorAt: -1 };
+    const { program, errors } = parse(source, options);
+    return { program, syntaxErrors: errors?.length ?? 0, errorAt: -1 };
   } catch (error) {
     if ((error as Error).name === 'RangeError') throw error;
-    return { errorAt: (error as { pos?: number }).pos ?? 0 };
+    return { syntaxErrors: Infinity, errorAt: (error as { pos?: number }).pos ?? 0 };
   }
 }
 

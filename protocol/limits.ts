@@ -13,6 +13,14 @@ export const LIMITS = {
   fileTextLength: 8_000_000,
   shortTextLength: 500,
   logsPerTest: 1000,
+  /** In characters, for one unsaved document. */
+  documentLength: 1_000_000,
+  /** For the text of one value. */
+  valueLength: 2000,
+  /** For one name in one test, and for one `value` command. */
+  valuesPerTest: 20,
+  values: 1000,
+  testsForValues: 100,
 } as const;
 
 /** A longer timeout would fire at once. */

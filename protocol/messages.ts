@@ -127,6 +127,23 @@ export interface ReachingTest extends FileRef, TestRef {
   outdated?: boolean;
 }
 
+// ---- Unsaved text
+
+export interface UnsavedDocument {
+  file: string;
+  text: string;
+  /** The client's own number for this text. It comes back with the results. */
+  version: number;
+}
+
+/** What a line declared, assigned or returned in one test. `titles` is empty for code that ran outside any test. */
+export interface Value extends FileRef, TestRef {
+  line: number;
+  /** The variable, the target of the assignment, or `return`. */
+  name: string;
+  text: string;
+}
+
 // ---- From Jest to a client
 
 /** The first message of every connection. Its `type`, `protocol` and `version` never change shape. */
@@ -154,7 +171,7 @@ export interface ProofMessage {
 }
 
 /** `commands` comes with the watch plugin, and the others with the runner; `reach` only while it is on. Clients ignore names they do not know. */
-export type Capability = 'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach';
+export type Capability = 'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach' | 'unsaved';
 
 export interface WatchMode {
   files: 'changed' | 'all';
@@ -260,6 +277,29 @@ export interface ChangedEvent {
   affected: FileRef[];
 }
 
+/**
+ * An event of a `run-unsaved`, which only its sender gets. First come the results of that client's last such run which
+ * still hold, without `run`. Then `changed` lists the files whose verdicts the text may change, and then the run follows.
+ */
+export interface UnsavedEvent {
+  type: 'unsaved';
+  command: string;
+  documents: Omit<UnsavedDocument, 'text'>[];
+  event:
+    | ChangedEvent
+    | RunStartEvent
+    | FileStartEvent
+    | TestStartEvent
+    | TestResultEvent
+    | FileResultEvent
+    | RunEndEvent;
+}
+
+/** A change on disk has outdated the results of this client's last `run-unsaved`. */
+export interface UnsavedOutdatedEvent {
+  type: 'unsaved-outdated';
+}
+
 export type RefusalCode =
   | 'invalid'
   | 'unknown-command'
@@ -268,6 +308,8 @@ export type RefusalCode =
   | 'no-match'
   | 'nothing-to-do'
   | 'cannot-write'
+  | 'not-a-module'
+  | 'too-large'
   | 'cancelled'
   | 'run-failed';
 
@@ -285,6 +327,12 @@ export interface Reply {
   lines?: LineState[];
   /** The answer to `reach`. */
   tests?: ReachingTest[];
+  /** The answer to `dependents`. */
+  files?: FileRef[];
+  /** The answer to `value`, in the order in which each test came to them. */
+  values?: Value[];
+  /** Says what `values` leaves out, where a limit was met. */
+  omitted?: string;
 }
 
 export type JestEvent =
@@ -302,6 +350,8 @@ export type JestEvent =
   | DebuggerEvent
   | RunEndEvent
   | ChangedEvent
+  | UnsavedEvent
+  | UnsavedOutdatedEvent
   | Reply;
 
 // ---- From a client to Jest
@@ -369,11 +419,33 @@ export interface RunRequest {
 export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;
 export type WatchKey = (typeof WATCH_KEYS)[number];
 
-/** These need the capability `reach`. They run nothing and skip the queue. Lines are those of the file on disk. */
-export type ReachQuery = { type: 'lines'; file: string } | { type: 'reach'; file: string; line: number };
+/**
+ * These need the capability `reach`. They run nothing and skip the queue. Lines are those of the file on disk, or with
+ * `unsaved` those of the text of this client's last `run-unsaved`.
+ */
+export type ReachQuery = ({ type: 'lines' } | { type: 'reach'; line: number }) & {
+  file: string;
+  unsaved?: boolean;
+};
+
+/** Both need the capability `unsaved`. They write nothing, and show neither in the terminal nor to other clients. */
+export type UnsavedCommand =
+  | {
+      type: 'run-unsaved';
+      documents: UnsavedDocument[];
+      /** Absent: the files whose verdicts the text may change. If there are none, the reply has no `run`. */
+      files?: FileSelection[];
+      /** A test file that gives no sign of life for this long, plus twice its time on disk, is ended and fails. */
+      timeoutMs?: number;
+    }
+  /** Reruns the tests that reach the lines from `line` to `endLine`. It also needs `reach`. */
+  | { type: 'value'; file: string; line: number; endLine?: number; documents?: UnsavedDocument[] };
 
 export type CommandBody =
   | ReachQuery
+  | UnsavedCommand
+  /** The test files that depend on a file. It is refused for one whose unsaved text could not be run. */
+  | { type: 'dependents'; file: string }
   /** Takes effect at once. What was recorded is forgotten when reach is turned off. */
   | { type: 'set-reach'; on: boolean }
   | ({ type: 'run' } & RunRequest)

@@ -53,6 +53,11 @@ export class Proof {
     if (this.#secret) this.challenge = randomBytes(16).toString('hex');
   }
 
+  /** Whether the other end has set a challenge too, and so is about to send its proof. */
+  get isDue(): boolean {
+    return !this.#isPeerProved && this.challenge !== undefined && this.#theirChallenge !== undefined;
+  }
+
   get isPeerProved(): boolean {
     return this.#isPeerProved;
   }

@@ -49,6 +49,10 @@ export class ResultStore {
     this.#entries.delete(fileKey(ref));
   }
 
+  has(ref: FileRef): boolean {
+    return this.#entries.has(fileKey(ref));
+  }
+
   get(ref: FileRef): FileResult | undefined {
     const entry = this.#entries.get(fileKey(ref));
     return entry && resultOf(entry);

@@ -9,6 +9,7 @@ import {
   type ProofMessage,
   PROTOCOL_VERSION,
   type TestResult,
+  type UnsavedEvent,
   WATCH_KEYS,
 } from './messages';
 import { TetherError } from './tether-error';
@@ -84,7 +85,7 @@ type Schemas<M extends { type: string }> = {
   [T in M['type']]: v.GenericSchema<unknown, Extract<M, { type: T }>>;
 };
 
-const EVENTS: Schemas<JestEvent | ProofMessage> = {
+const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = {
   proof,
   hello: message('hello', {
     protocol: count,
@@ -155,6 +156,7 @@ const EVENTS: Schemas<JestEvent | ProofMessage> = {
     obsoleteSnapshotFiles: v.optional(v.array(path)),
   }),
   changed: message('changed', { changed: v.array(path), affected: v.array(v.object(fileRef)) }),
+  'unsaved-outdated': message('unsaved-outdated', {}),
   reply: message('reply', {
     id: v.nullable(text),
     run: v.optional(count),
@@ -170,6 +172,32 @@ const EVENTS: Schemas<JestEvent | ProofMessage> = {
       ),
     ),
     tests: v.optional(v.array(v.object({ ...fileRef, ...testRef, outdated: flag }))),
+    files: v.optional(v.array(v.object(fileRef))),
+    values: v.optional(v.array(v.object({ ...fileRef, ...testRef, line: count, name: text, text }))),
+    omitted: v.optional(text),
+  }),
+};
+
+const IN_UNSAVED_RUN = [
+  'changed',
+  'run-start',
+  'file-start',
+  'test-start',
+  'test-result',
+  'file-result',
+  'run-end',
+] as const;
+const documentRef = { file: path, version: v.number() };
+
+const EVENTS: Schemas<JestEvent | ProofMessage> = {
+  ...SHARED_EVENTS,
+  unsaved: message('unsaved', {
+    command: text,
+    documents: v.array(v.object(documentRef)),
+    event: v.lazy((event) => {
+      const type = IN_UNSAVED_RUN.find((each) => each === (event as { type?: unknown } | null)?.type);
+      return SHARED_EVENTS[type ?? 'changed'];
+    }),
   }),
 };
 
@@ -188,30 +216,42 @@ const selectors = v.optional(
   ),
 );
 
+const selections = v.optional(
+  v.array(
+    v.object({
+      file: path,
+      project: v.optional(v.nullable(text)),
+      include: selectors,
+      exclude: selectors,
+      pruneKeys: v.optional(texts),
+    }),
+  ),
+);
+const documents = v.array(v.object({ ...documentRef, text }));
+
 const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
   proof,
   hello: message('hello', { protocol: count, name: id, challenge: v.optional(hexDigits) }),
   run: message('run', {
     id,
-    files: v.optional(
-      v.array(
-        v.object({
-          file: path,
-          project: v.optional(v.nullable(text)),
-          include: selectors,
-          exclude: selectors,
-          pruneKeys: v.optional(v.array(v.string())),
-        }),
-      ),
-    ),
+    files: selections,
     related: v.optional(v.array(path)),
     outdated: flag,
     snapshots: v.optional(v.picklist(['update', 'prune'])),
     coverage: flag,
     debug: flag,
   }),
-  lines: message('lines', { id, file: path }),
-  reach: message('reach', { id, file: path, line: count }),
+  'run-unsaved': message('run-unsaved', { id, documents, files: selections, timeoutMs: v.optional(count) }),
+  value: message('value', {
+    id,
+    file: path,
+    line: count,
+    endLine: v.optional(count),
+    documents: v.optional(documents),
+  }),
+  dependents: message('dependents', { id, file: path }),
+  lines: message('lines', { id, file: path, unsaved: flag }),
+  reach: message('reach', { id, file: path, line: count, unsaved: flag }),
   'set-reach': message('set-reach', { id, on: v.boolean() }),
   key: message('key', { id, key: v.picklist(WATCH_KEYS) }),
   cancel: message('cancel', { id, command: v.optional(id) }),

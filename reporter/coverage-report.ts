@@ -1,7 +1,7 @@
 import { appendTo } from '../common/lists';
 import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach } from '../protocol/messages';
 import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
-import type { NotedFile } from './translate';
+import type { NotedFile } from '../session/translate';
 
 /** One source file as one project has instrumented it, and the counters of it that each test moved. */
 interface Instrumented {

@@ -3,7 +3,7 @@ import type { Config } from '@jest/types';
 import { guarded, reportFault } from '../session/guard';
 import { openSession, type Session } from '../session/session';
 import { RunReport, type StartedTest } from './run-report';
-import type { NotedFile, NotedTest } from './translate';
+import type { NotedFile, NotedTest } from '../session/translate';
 
 /** How long a one-off run waits for a client that has stopped answering: before its tests, and after them. */
 const CONNECT_STALL_MS = 100;

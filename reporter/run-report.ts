@@ -12,8 +12,8 @@ import type { Run, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
 import { TestEventBuffer } from './test-event-buffer';
-import { readResult } from './readable-result';
-import { execFailure, type NotedFile, type NotedTest, titlesOf, translateTest } from './translate';
+import { compileFilter, readResult } from '../session/readable-result';
+import { execFailure, type NotedFile, type NotedTest, titlesOf, translateTest } from '../session/translate';
 
 export type StartedTest = { ancestorTitles: string[]; title: string } & Noted<TestNote>;
 
@@ -176,13 +176,4 @@ export class RunReport {
 /** 0 for the first test of its titles, and undefined where it may have a namesake: the file's result settles those. */
 function soleNth(file: OpenFile, titles: string[], timesSeen: (titles: string[]) => number): 0 | undefined {
   return timesSeen(titles) === 0 && !file.ambiguous.has(JSON.stringify(titles)) ? 0 : undefined;
-}
-
-function compileFilter(pattern?: string): RegExp | undefined {
-  try {
-    return pattern ? new RegExp(pattern, 'i') : undefined;
-  } catch {
-    // Jest fails every file on such a pattern, and says why.
-    return undefined;
-  }
 }

@@ -16,6 +16,7 @@ export interface ScriptTransformer {
     path: string,
   ): { transformer: Partial<Transform.SyncTransformer>; transformerConfig: unknown } | null;
   _getFileCachePath(path: string, source: string, options: object): string;
+  _getFileCachePathAsync(path: string, source: string, options: object): Promise<string>;
   loadTransformers(): Promise<void>;
   requireAndTranspileModule(): Promise<unknown>;
   shouldTransform(path: string): boolean;

@@ -5,6 +5,7 @@ import type { TestRunnerContext } from 'jest-runner';
 import type { Recompiled, RecompileRequest } from '../session/reach/reach';
 import type { SameTypes } from '../session/reach/same-types';
 import type { Shape } from '../session/reach/shape';
+import type { UnsavedText } from '../session/unsaved';
 import type { CompiledCode } from './probes/compiled-code';
 
 export type Environment = Record<string, string | undefined>;
@@ -26,6 +27,7 @@ export interface RunSetup {
   reuseCompiled: boolean;
   recordsReach: boolean;
   sameTypes: SameTypes[];
+  unsaved?: UnsavedText;
 }
 
 export const runnerContextOf = ({ context }: Pick<RunSetup, 'context'>): TestRunnerContext =>
@@ -37,6 +39,8 @@ export interface FileJob {
   project: number;
   /** The agent has voided the file's first result in this run. */
   isRerun?: boolean;
+  /** The worker is ended if it gives no sign of life for this long. */
+  silenceLimitMs?: number;
 }
 
 /** The command line of a worker or a compiler. */
@@ -106,7 +110,9 @@ export const transformKey = (config: Config.ProjectConfig, path: string, options
 export interface CompilerCalls {
   /** Answers false when the transformers hold something outdated that they cannot forget. */
   beginRun(
-    run: Pick<RunSetup, 'env' | 'cwd' | 'context' | 'sameTypes'> & { configs: Config.ProjectConfig[] },
+    run: Pick<RunSetup, 'env' | 'cwd' | 'context' | 'sameTypes' | 'unsaved'> & {
+      configs: Config.ProjectConfig[];
+    },
   ): boolean;
   /** Answers null in the same case. */
   compile(request: CompileRequest): Promise<CompileReply | null>;

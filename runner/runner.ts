@@ -9,6 +9,7 @@ import { isAskedToRunInBand, mayKeepWarm } from '../config/in-band';
 import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { currentSession } from '../session/session';
+import type { UnsavedRunRequest } from '../session/unsaved';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
 import { earliestFailureFirst } from './file-order';
@@ -68,6 +69,30 @@ export default class TetherRunner {
     if (!path || !project.haste || isAskedToRunInBand(config)) return;
     const setup = runSetup(config, [{ config: project.config, moduleMap: project.haste.moduleMap }]);
     poolFor(config).prepare(setup, { path, project: 0 });
+  }
+
+  /** The watch plugin calls this only while Jest has no run. */
+  static async runUnsaved({
+    config,
+    tests,
+    unsaved,
+    cancelled,
+    ...request
+  }: UnsavedRunRequest): Promise<void> {
+    const projects = [...new Set(tests.map((test) => test.context))];
+    const setup = runSetup(config, projects);
+    const pool = poolFor(config);
+    await pool.run({
+      setup: { ...setup, unsaved, recordsReach: setup.recordsReach && unsaved.types !== 'ignored' },
+      files: tests.map(({ path, context, silenceLimitMs }) => ({
+        test: { path, context } as Test,
+        job: { path, project: projects.indexOf(context), silenceLimitMs },
+      })),
+      cancelled,
+      emit: (name, args) => Promise.resolve(request.emit(name, args)),
+    });
+    // After a cancel, a compiler may still be writing into the cache folder.
+    if (cancelled.aborted) await pool.compilersIdle();
   }
 
   on(name: string, listener: Listener): () => void {

@@ -10,14 +10,16 @@ const NOT_FOR_JEST = /^(cli|client|types)\b/;
 /** Bundles of their own, by the path that imports them. Merely reading them would double the time to activate. */
 const ON_DEMAND = { '../../setup/init': 'init', yaml: 'yaml', picomatch: 'picomatch' };
 
+/** Two of the bundles need it, and it is a sixth of the .vsix. */
+const SHARED = { '@babel/parser': 'babel' };
+
 const onDemand = {
   name: 'on-demand',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /./ }, ({ kind, path }) =>
-      kind === 'dynamic-import' && Object.hasOwn(ON_DEMAND, path)
-        ? { path: `./${ON_DEMAND[path]}.cjs`, external: true }
-        : undefined,
-    ),
+    onResolve({ filter: /./ }, ({ kind, path }) => {
+      const bundles = { 'dynamic-import': ON_DEMAND, 'import-statement': SHARED }[kind] ?? {};
+      return Object.hasOwn(bundles, path) ? { path: `./${bundles[path]}.cjs`, external: true } : undefined;
+    }),
 };
 
 export async function buildExtension(root) {
@@ -29,6 +31,7 @@ export async function buildExtension(root) {
       extension: 'extension/extension.ts',
       parser: 'workspace/tree/parser-thread.ts',
       init: 'setup/init.ts',
+      babel: '@babel/parser',
       yaml: 'yaml',
       picomatch: 'picomatch',
     },

@@ -3,6 +3,7 @@ import type { Config } from '@jest/types';
 import { entryPath, isEntry } from '../config/entries';
 import type { Failure, Log, RunRequest } from '../protocol/messages';
 import type { Recording, TestCrediting } from './reach/recording';
+import type { NotedValue, ValueCrediting } from './unsaved';
 import { jestMajor } from './user-jest';
 
 /** A one-off run's request reaches the workers in its global config. Jest 27 allows only the project's. */
@@ -20,6 +21,8 @@ export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
   tetherCanRunAgain?: boolean;
   /** There while reach is recorded. */
   tetherRecorder?: TestCrediting;
+  /** There in a run on unsaved text, which stores no snapshot. */
+  tetherUnsaved?: { values?: ValueCrediting };
 }
 
 /** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
@@ -47,7 +50,7 @@ export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
  */
 export function withHiddenAgent(
   config: Config.ProjectConfig,
-  forAgent: Pick<AgentConfig, 'tetherSend' | 'tetherCanRunAgain' | 'tetherRecorder'>,
+  forAgent: Pick<AgentConfig, 'tetherSend' | 'tetherCanRunAgain' | 'tetherRecorder' | 'tetherUnsaved'>,
 ): Config.ProjectConfig {
   if (!supportsAgent(config)) return config;
   // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
@@ -59,6 +62,7 @@ export function withHiddenAgent(
       tetherSend: undefined,
       tetherCanRunAgain: undefined,
       tetherRecorder: undefined,
+      tetherUnsaved: undefined,
       toJSON: undefined,
     };
   }
@@ -102,6 +106,8 @@ export interface FileNote {
   usedFiles?: string[];
   /** The worker adds it while reach is on. */
   recording?: Recording;
+  /** The worker adds these in a run for values. */
+  values?: { noted: NotedValue[]; isCut: boolean };
   /** Why a snapshot could not be updated. */
   cannotWrite?: string;
   /**

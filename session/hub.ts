@@ -10,19 +10,27 @@ import { guarded, warn } from './guard';
 
 export type Answer = (outcome: Omit<Reply, 'type' | 'id'>) => void;
 
+/** The client that a command came from. */
+export interface Sender {
+  /** To this client alone. */
+  send(event: JestEvent): void;
+  gone: AbortSignal;
+}
+
 export interface HubOptions {
   rootDir: string;
   /** Everything that a new client must be told, from the hello on. */
   initialState(): JestEvent[];
   /** A new client is `synced` only after these, or it would take a result for current that an edit has outdated. */
   pendingChanges(): Promise<void> | undefined;
-  onCommand(command: Command, answer: Answer): void;
+  onCommand(command: Command, answer: Answer, sender: Sender): void;
 }
 
 interface Client {
   socket: WebSocket;
   stream: Socket;
   proof: Proof;
+  sender: Sender;
   /** Known once it has said hello. */
   name?: string;
   /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
@@ -34,9 +42,9 @@ interface Client {
 const proofRemedy = () =>
   `Update the extension or the client, and run it as the same user as Jest, so that it can read ${secretFile()}.`;
 
-const unproved = (id: string) =>
+const unproved = (id: string, action: string) =>
   new BadMessage(
-    `On Windows, only a client that has proved to be yours may debug. ${proofRemedy()}`,
+    `On Windows, only a client that has proved to be yours may ${action}. ${proofRemedy()}`,
     id,
     'unproved',
   );
@@ -130,13 +138,16 @@ export class Hub {
   }
 
   #adopt(socket: WebSocket, stream: Socket, proof: Proof): void {
-    const client: Client = { socket, stream, proof, coverageBytes: 0, debugRuns: new Set() };
+    const gone = new AbortController();
+    const sender: Sender = { send: (event) => this.#send(client, JSON.stringify(event)), gone: gone.signal };
+    const client: Client = { socket, stream, proof, sender, coverageBytes: 0, debugRuns: new Set() };
     this.#clients.add(client);
     socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
     socket.on('close', () => {
       this.#clients.delete(client);
       for (const id of client.debugRuns)
-        guarded(() => this.#options.onCommand({ type: 'cancel', id, command: id }, () => {}));
+        guarded(() => this.#options.onCommand({ type: 'cancel', id, command: id }, () => {}, sender));
+      gone.abort();
       this.#onProgress?.();
     });
     // The initial state has a known end, so it may exceed the limit on unread data.
@@ -167,10 +178,12 @@ export class Hub {
           throw new BadMessage(`The proof is wrong. ${proofRemedy()}`, null, 'unsupported');
       } else {
         if (message.type === 'run' && message.debug) {
-          if (!client.proof.isPeerProved) throw unproved(message.id);
+          if (!client.proof.isPeerProved) throw unproved(message.id, 'debug');
           client.debugRuns.add(message.id);
         }
-        this.#options.onCommand(message, (outcome) => reply(message.id, outcome));
+        if ((message.type === 'run-unsaved' || message.type === 'value') && !client.proof.isPeerProved)
+          throw unproved(message.id, 'run unsaved text or ask for values');
+        this.#options.onCommand(message, (outcome) => reply(message.id, outcome), client.sender);
       }
     } catch (error) {
       if (!(error instanceof BadMessage)) throw error;

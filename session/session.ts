@@ -20,12 +20,12 @@ import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
 import { Freshness } from './freshness';
 import { warn } from './guard';
-import { type Answer, Hub } from './hub';
+import { type Answer, Hub, type Sender } from './hub';
 import type { FileNote } from './agent-plan';
 import { ProjectNames } from './project-name';
 import { Reach } from './reach/reach';
 import { jestMajor, jestVersion } from './user-jest';
-import type { WatchedFiles } from './watched-files';
+import type { FileChange, WatchedFiles, WatchedProject } from './watched-files';
 
 export interface Run {
   readonly id: number;
@@ -49,6 +49,8 @@ interface SessionEvents {
   'file-ran': [FileResult, Run, Config.ProjectConfig, Pick<FileNote, 'usedFiles' | 'recording'>];
   /** Some time after a run: the configs, plugins and other files that transformers have read, besides the sources. */
   'transformers-read': [files: string[], runEndedAt: number];
+  /** Files have changed on disk, and not as the output of tests. */
+  edited: [WatchedProject, FileChange[]];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
   reported: [AggregatedResult];
 }
@@ -65,7 +67,7 @@ export class Session extends EventEmitter<SessionEvents> {
   /** The watcher's way to start a run, which only a reporter is given. Jest 27 has none. */
   startRun?: (config: Config.GlobalConfig) => unknown;
   /** The watch plugin puts its own in place. */
-  onCommand: (command: Command, answer: Answer) => void = refuseCommand;
+  onCommand: (command: Command, answer: Answer, sender: Sender) => void = refuseCommand;
   /** Set while the plugin works out what a change on disk has outdated. It never rejects. */
   pendingChanges?: Promise<void>;
   #status: StatusEvent = { type: 'status', capabilities: [] };
@@ -81,7 +83,7 @@ export class Session extends EventEmitter<SessionEvents> {
       rootDir,
       initialState: () => this.#initialState(),
       pendingChanges: () => this.pendingChanges,
-      onCommand: (command, answer) => this.onCommand(command, answer),
+      onCommand: (...received) => this.onCommand(...received),
     });
     const watching = Boolean(watch || watchAll);
     this.hello = {
@@ -130,10 +132,14 @@ export class Session extends EventEmitter<SessionEvents> {
     if (JSON.stringify(status) !== JSON.stringify(this.#status)) this.publish((this.#status = status));
   }
 
+  nextRunId(): number {
+    return ++this.#runCount;
+  }
+
   /** Returns the run in progress where there is one: the plugin and the reporter both notice a start. */
   beginRun(commands: string[] = [], plan?: RunRequest): Run {
     if (this.#run) return this.#run;
-    const run = (this.#run = { id: ++this.#runCount, commands, plan, startedAt: Date.now() });
+    const run = (this.#run = { id: this.nextRunId(), commands, plan, startedAt: Date.now() });
     this.publish({ type: 'run-start', run: run.id, commands });
     return run;
   }

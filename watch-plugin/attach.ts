@@ -1,10 +1,12 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber } from 'jest-watcher';
 import { createRequire } from 'node:module';
+import { mayKeepWarm } from '../config/in-band';
 import type { Capability } from '../protocol/messages';
 import { usesOurRunner } from '../session/agent-plan';
 import { guarded, reportFault } from '../session/guard';
 import type { Session } from '../session/session';
+import type { RunnerStatics } from '../session/unsaved';
 import type { WatchedFiles } from '../session/watched-files';
 import { ChangeTracker } from './change-tracker';
 import { ConfigWatch } from './config-watch';
@@ -15,6 +17,11 @@ import { ReachQueries } from './reach/queries';
 import { ReachSwitch } from './reach/reach-switch';
 import { refusal, refuseFor } from './replies';
 import { onRunCrash } from './run-crashes';
+import { Executor } from './unsaved/executor';
+import { Modules } from './unsaved/modules';
+import { UnsavedCommands } from './unsaved/unsaved-commands';
+import { UnsavedQueue } from './unsaved/unsaved-queue';
+import { ValueRuns } from './unsaved/value-runs';
 
 interface Parts {
   session: Session;
@@ -30,9 +37,13 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
 } {
   const { config } = controls;
   const changes = new ChangeTracker(session, watchedFiles, config);
-  const dispatcher = new Dispatcher(session, controls, changes);
   session.watchedFiles = watchedFiles;
   const queries = new ReachQueries(session, changes);
+  const modules = new Modules(session, changes);
+  const executor = new Executor(session, modules, changes.outputs, () => controls.config);
+  const values = new ValueRuns({ session, changes, modules, queries, executor });
+  const unsaved = new UnsavedCommands({ session, changes, modules, executor, values });
+  const dispatcher = new Dispatcher(session, controls, changes, new UnsavedQueue(unsaved));
   const reachSwitch = new ReachSwitch(
     session,
     () => controls.config,
@@ -41,15 +52,24 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
       publishFiles();
     },
   );
-  session.onCommand = (command, answer) => {
-    if (command.type === 'set-reach') {
-      reachSwitch.set(command.on);
-      return answer({});
-    }
-    if (command.type !== 'lines' && command.type !== 'reach') return dispatcher.command(command, answer);
+  session.onCommand = (command, answer, sender) => {
     const refuse = (error: unknown) => refuseFor([{ id: command.id, answer }], error);
-    if (reachSwitch.refusal) refuse(refusal('unsupported', reachSwitch.refusal));
-    else queries.answer(command).then(answer, refuse);
+    if (['lines', 'reach', 'value'].includes(command.type) && reachSwitch.refusal)
+      return refuse(refusal('unsupported', reachSwitch.refusal));
+    switch (command.type) {
+      case 'set-reach':
+        reachSwitch.set(command.on);
+        return answer({});
+      case 'lines':
+      case 'reach':
+        return void queries
+          .answer(command, command.unsaved ? unsaved.stateOf(sender) : undefined)
+          .then(answer, refuse);
+      case 'dependents':
+        return void modules.dependentsOf(command.file).then((files) => answer({ files }), refuse);
+      default:
+        return dispatcher.command(command, answer, sender);
+    }
   };
 
   const folderMoves = new FolderMoves(watchedFiles);
@@ -119,6 +139,7 @@ function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalC
     'commands',
     'exact-selection',
     'debug',
+    ...(mayKeepWarm() ? ['unsaved' as const] : []),
     ...(config.coverageProvider === 'v8' ? [] : ['coverage-per-test' as const]),
   ];
 }
@@ -127,7 +148,5 @@ function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalC
 function prepareRunner(projects: Config.ProjectConfig[], config: Config.GlobalConfig): unknown {
   const path = projects.find(usesOurRunner)?.runner;
   if (!path) return undefined;
-  return (createRequire(path)(path) as { prepare?: (config: Config.GlobalConfig) => unknown }).prepare?.(
-    config,
-  );
+  return (createRequire(path)(path) as RunnerStatics).prepare?.(config);
 }

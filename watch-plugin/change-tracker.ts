@@ -20,12 +20,12 @@ const isSnapshotFile = (file: string) => file.endsWith('.snap');
 
 /** Keeps clients up to date on the list of test files, and on which results a change on disk has outdated. */
 export class ChangeTracker {
+  readonly outputs: RunOutputs;
   readonly #session: Session;
   readonly #watchedFiles: WatchedFiles;
   readonly #config: Config.GlobalConfig;
   readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
   readonly #reaches = new Map<WatchedProject, ProjectReach>();
-  readonly #outputs: RunOutputs;
   readonly #readByTransformers = new Set<string>();
   #published = '';
 
@@ -33,7 +33,7 @@ export class ChangeTracker {
     this.#session = session;
     this.#watchedFiles = watchedFiles;
     this.#config = config;
-    this.#outputs = new RunOutputs(session);
+    this.outputs = new RunOutputs(session);
   }
 
   /** Returns whether the list has changed. */
@@ -118,6 +118,8 @@ export class ChangeTracker {
     const owners = changes.flatMap(({ filePath }) => this.#editedSnapshotOwners(project, filePath));
     const saved = sources.map(({ filePath }) => filePath);
     const changed = [...saved, ...owners.map(({ snapshotFile }) => snapshotFile)];
+    const snapshots = changes.filter(({ filePath }) => isSnapshotFile(filePath));
+    if (snapshots.length > 0) this.#session.emit('edited', project, snapshots);
     if (changed.length === 0) return { saved, affectsTests: false };
 
     const changedAt = changed.reduce((latest, file) => Math.max(latest, changeTime(file)), 0);
@@ -130,11 +132,12 @@ export class ChangeTracker {
     const dependents = [...importers, ...unlessUpdating(readers)];
     const outdate = (files: string[]) =>
       this.#outdate(project, changed, changedAt, [...files, ...owners.map(({ ref }) => ref.file)]);
+    const edits = sources.filter(
+      (each) => dependencies.isImported(each.filePath) || !this.outputs.isOutput(each),
+    );
+    this.#session.emit('edited', project, edits);
     if (!reach.isRecording) outdate(dependents);
     else {
-      const edits = sources.filter(
-        (each) => dependencies.isImported(each.filePath) || !this.#outputs.isOutput(each),
-      );
       this.#inTurn(async () => {
         const reached = await this.reachOf(project).reachedBy(sources, dependents).catch(reportFault);
         outdate([...(reached ?? dependents), ...unlessUpdating(this.reachOf(project).unseenUsersOf(edits))]);

@@ -5,7 +5,7 @@ import type { Command, FileRef, RunRequest } from '../protocol/messages';
 import { hasFailure } from '../protocol/results';
 import { parseFailure } from '../session/failure';
 import { guarded } from '../session/guard';
-import type { Answer } from '../session/hub';
+import type { Answer, Sender } from '../session/hub';
 import type { Session } from '../session/session';
 import type { ChangeTracker } from './change-tracker';
 import { CommandRun } from './command-run';
@@ -16,6 +16,8 @@ import { type Job, Queue } from './queue';
 import { LeftAlone } from './reach/left-alone';
 import { cancelled, checkKey, refusal, refuse, refuseFor } from './replies';
 import { RunFailure } from './run-failure';
+import type { UnsavedJob } from './unsaved/unsaved-commands';
+import type { UnsavedQueue } from './unsaved/unsaved-queue';
 import { WatcherMemory } from './watcher-memory';
 
 const CONTROL_KEYS = ['\u0003', '\u0004'];
@@ -35,6 +37,7 @@ export class Dispatcher {
   readonly #changes: ChangeTracker;
   readonly #memory: WatcherMemory;
   readonly #queue = new Queue();
+  readonly #unsaved: UnsavedQueue;
   readonly #missedSaves = new MissedSaves();
   readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
@@ -43,7 +46,8 @@ export class Dispatcher {
   /** There during a run for a save, while reach is on. */
   #leftAlone?: LeftAlone;
 
-  constructor(session: Session, controls: JestControls, changes: ChangeTracker) {
+  constructor(session: Session, controls: JestControls, changes: ChangeTracker, unsaved: UnsavedQueue) {
+    this.#unsaved = unsaved;
     this.#session = session;
     this.#controls = controls;
     this.#changes = changes;
@@ -60,17 +64,26 @@ export class Dispatcher {
     });
   }
 
-  command(command: Extract<Command, { type: 'run' | 'key' | 'cancel' }>, answer: Answer): void {
+  command(
+    command: Extract<Command, { type: 'run' | 'key' | 'cancel' }> | UnsavedJob,
+    answer: Answer,
+    sender: Sender,
+  ): void {
     if (command.type === 'cancel') {
-      this.#cancel(command.command);
+      if (!this.#unsaved.cancel(command.command, sender)) this.#cancel(command.command);
       return answer({});
     }
-    const { id, ...work } = command;
-    if (this.#queue.size >= LIMITS.queuedCommands) {
+    const { id } = command;
+    if (this.#queue.size + this.#unsaved.size >= LIMITS.queuedCommands) {
       const message = `${LIMITS.queuedCommands} commands are waiting already. Wait for their replies.`;
       return refuse([{ id, answer }], refusal('invalid', message));
     }
-    this.#queue.add(work, { id, answer });
+    if (command.type === 'run-unsaved' || command.type === 'value')
+      this.#unsaved.add({ id, answer, command, sender });
+    else {
+      const { id, ...work } = command;
+      this.#queue.add(work, { id, answer });
+    }
     this.#next();
   }
 
@@ -99,6 +112,8 @@ export class Dispatcher {
     if (this.#isIdle) this.#jestStartedRun();
     const run = this.#commandRun;
     if (!run && this.#session.runsOnlyOnCommand) return false;
+    const givingWay = this.#unsaved.giveWay();
+    if (givingWay) return givingWay.then(() => this.shouldRun(ref));
     this.#session.beginRun();
     const leftAlone = this.#leftAlone;
     if (!leftAlone) return run?.includes(ref) ?? true;
@@ -175,6 +190,7 @@ export class Dispatcher {
   #next(): void {
     const { pendingChanges } = this.#session;
     if (pendingChanges) return void pendingChanges.then(() => guarded(() => this.#next()));
+    if (this.#unsaved.isRunning) return;
     for (let job; (this.#isIdle || this.#state.name === 'stuck') && (job = this.#queue.peek());) {
       try {
         if (this.#state.name === 'stuck') throw refusal('run-failed', this.#state.reason);
@@ -185,6 +201,8 @@ export class Dispatcher {
       this.#queue.shift();
     }
     if (this.#isIdle && !this.#session.runsOnlyOnCommand) this.#catchUp();
+    if (this.#state.name === 'stuck') this.#unsaved.refuseAll(refusal('run-failed', this.#state.reason));
+    if (this.#isIdle) this.#unsaved.startNext(() => guarded(() => this.#next()));
   }
 
   #catchUp(): void {

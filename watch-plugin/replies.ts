@@ -11,6 +11,9 @@ export const refusal = (code: RefusalCode, message: string): TetherError => new 
 export const cancelled = (): TetherError =>
   refusal('cancelled', 'The run was cancelled. Run it again for its results.');
 
+export const noTestMatches = (): TetherError =>
+  refusal('no-match', 'No test matches the selection. Check the file and the name, and save the file.');
+
 export function refuse(waiters: Waiter[], { code, message }: TetherError, run?: number): void {
   for (const { answer } of waiters) answer({ run, error: { code, message } });
 }
@@ -48,8 +51,5 @@ export function whyUnanswered({ end, plan, refusal: own }: Run, hasMatch: boolea
   if (end?.outcome === 'cancelled') return cancelled();
   if (end?.outcome === 'failed') return refusal('run-failed', end.error?.message ?? 'The run failed.');
   if (own || !plan || hasMatch) return own;
-  return refusal(
-    'no-match',
-    'No test matches the selection. Check the file and the name, and save the file.',
-  );
+  return noTestMatches();
 }

@@ -1,6 +1,6 @@
 /** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
 import type { FolderSettings } from '../launch/settings';
-import type { CoverageEvent, FileRef, LineState } from '../protocol/messages';
+import type { CoverageEvent, FileRef, LineState, Value } from '../protocol/messages';
 import type { Passage } from './runs/account-text';
 import type { Run } from './runs/run';
 import type { Diagnostic } from './tree/diagnostics';
@@ -59,6 +59,12 @@ export interface LineView {
   show(file: string, states: LineState[]): void;
 }
 
+/** Draws what Show Values has found. */
+export interface ValueView {
+  /** Replaces all the values of that file. The lines are those of its open document. */
+  show(file: string, values: Value[]): void;
+}
+
 /** An entry of launch.json, in the terms of the JavaScript Debugger. */
 export interface DebugConfiguration {
   name: string;
@@ -77,6 +83,7 @@ export interface Debugger {
 export interface FolderEditor {
   view: TestView;
   lineView: LineView;
+  valueView: ValueView;
   messages: Messages;
   memory: Memory;
   debugger: Debugger;

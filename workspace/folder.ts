@@ -21,6 +21,11 @@ import { Outlines } from './tree/outlines';
 import type { Parse } from './tree/parser';
 import { refOf, type Target } from './tree/targets';
 import { TestTree } from './tree/test-tree';
+import { LiveRuns } from './unsaved/live-runs';
+import { UnsavedDocuments } from './unsaved/unsaved-documents';
+import { UnsavedEvents } from './unsaved/unsaved-events';
+import { UnsavedResults } from './unsaved/unsaved-results';
+import { Values } from './unsaved/values';
 import { Notices } from './watchers/notices';
 import { Pretest } from './watchers/pretest';
 import { Starter } from './watchers/starter';
@@ -52,6 +57,8 @@ export class Folder {
   readonly tree: TestTree;
   readonly fileChanges: FileChanges;
   readonly lineStates: LineStates;
+  readonly liveRuns: LiveRuns;
+  readonly values: Values;
   readonly notices: Notices;
   readonly starter: Starter;
   readonly watchers: Watchers;
@@ -84,7 +91,10 @@ export class Folder {
       .then(() => client.start())
       .catch(messages.showError);
     const { model } = client;
-    const services = { ...options, client, model, documents, ready, onChange };
+    const results = new UnsavedResults(model);
+    const unsaved = new UnsavedDocuments({ scope, client, documents, parse: shared.parse });
+    const events = new UnsavedEvents({ client, results, unsaved });
+    const services = { ...options, client, model, documents, ready, onChange, results, unsaved, events };
 
     const diagnostics = new Diagnostics((file, all) => view.showDiagnostics(file, all));
     const outlines = new Outlines(documents, shared.parse);
@@ -93,12 +103,13 @@ export class Folder {
     const lineStates = (this.lineStates = new LineStates(services));
     const tracker = (this.tracker = new RunTracker({ ...services, tree, diagnostics }));
     client.on('event', (event, jest) => {
-      tracker.onEvent(event, jest);
+      const shown = event.type === 'unsaved' ? events.take(event, jest) : event;
+      if (shown) tracker.onEvent(shown, jest, { isUnsaved: shown !== event });
       this.coverage.onEvent(event, jest);
       this.obsolete.onEvent(event, jest);
       this.pretest.onEvent(event, jest);
       logEvent(messages, event, jest);
-      if (['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(event.type))
+      if (['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(shown?.type ?? ''))
         onChange();
     });
     client.on('disconnect', ({ info }) => {
@@ -112,12 +123,16 @@ export class Folder {
     const starter = (this.starter = new Starter({ ...services, pool, tree }));
     const watchers = (this.watchers = new Watchers({ ...services, pool, starter, notices }));
 
+    this.liveRuns = new LiveRuns({ ...services, pool, starter, onSettled: () => lineStates.refresh() });
+    this.values = new Values({ ...services, watchers });
+
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
     this.pretest = new Pretest({ ...services, pool, runs });
     this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers, lineStates });
     this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });
     const snapshots = (this.snapshots = new Snapshots({ ...services, tree, runs }));
     this.obsolete = new ObsoleteSnapshots({ ...services, tree, runs, snapshots });
+    for (const file of documents.open.keys()) if (scope.owns(file)) this.liveRuns.didChange(file);
     void watchers.configure();
     void queue.add(() => {
       this.namesJest = namesJest(root);
@@ -140,6 +155,14 @@ export class Folder {
     return this.tree.refresh();
   }
 
+  /** Call when a document is edited, saved or closed. */
+  didEdit(file: string): void {
+    this.fileChanges.didEdit(file);
+    this.lineStates.didEdit(file);
+    this.liveRuns.didChange(file);
+    this.values.didEdit(file);
+  }
+
   didChangeOnDisk(path: string, { isDeleted = false } = {}): void {
     this.fileChanges.didChangeOnDisk(path, isDeleted);
     this.watchers.didChangeOnDisk(path);
@@ -150,6 +173,8 @@ export class Folder {
     const stopped = this.watchers.dispose();
     this.runs.stopRequested();
     this.fileChanges.dispose();
+    this.liveRuns.dispose();
+    this.values.clear();
     this.#queue.dispose();
     this.client.removeAllListeners();
     this.client.close();

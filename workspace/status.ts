@@ -11,6 +11,7 @@ export const RUN_MODE_NAMES: Record<RunMode, [label: string, description: string
   'on-save-test-file': ['On save of a test file', 'The test file that you save'],
   'on-save': ['On save', 'The tests that depend on the file that you save'],
   watch: ['Watch', 'The tests that depend on any file that changes on disk'],
+  live: ['Live', 'The same, and as you type. Half-typed code really runs'],
 };
 
 export interface Status {

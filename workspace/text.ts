@@ -6,6 +6,16 @@ export const counted = (count: number, noun: string): string => `${count} ${noun
 
 export const oneLine = (text: string): string => text.replace(/\r?\n|\r/g, ' ⏎ ');
 
+export const shortened = (text: string, length: number): string =>
+  text.length > length ? `${text.slice(0, length).replace(/[\uD800-\uDBFF]$/, '')}…` : text;
+
+/** A block of Markdown that no backticks in the text can end. */
+export function fenced(text: string, language = ''): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return `\n${fence}${language}\n${text}\n${fence}\n`;
+}
+
 export const titleOf = ({ label }: { label: string }): string => oneLine(label) || '(no title)';
 
 export function failureText({ message, stack }: Failure): string {
@@ -21,7 +31,5 @@ export function headline({ message, expected, actual }: Failure): string {
   const [first = ''] = /^ *\w*Error\b.*/m.exec(message) ?? /^ *[^\s●].*/m.exec(message) ?? [];
   const brief = [expected, actual].every((value) => value !== undefined && /^.{1,60}$/.test(value));
   const line = first.trim() + (brief ? ` (expected ${expected}, received ${actual})` : '');
-  return line.length > HEADLINE_LENGTH
-    ? `${line.slice(0, HEADLINE_LENGTH)}…`
-    : line || 'Failed with no message';
+  return shortened(line, HEADLINE_LENGTH) || 'Failed with no message';
 }

@@ -46,11 +46,11 @@ export class Workspace extends EventEmitter<{ change: [] }> {
   didOpen(document: OpenDocument): void {
     this.documents.open.set(document.fileName, document);
     this.folderOf(document.fileName)?.fileChanges.didOpen(document.fileName);
+    this.folderOf(document.fileName)?.liveRuns.didChange(document.fileName);
   }
 
   didEdit(file: string): void {
-    this.folderOf(file)?.fileChanges.didEdit(file);
-    this.folderOf(file)?.lineStates.didEdit(file);
+    this.folderOf(file)?.didEdit(file);
   }
 
   didClose(file: string): void {
@@ -64,6 +64,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
 
   didSave(file: string): void {
     this.folderOf(file)?.watchers.autoRuns.didSave(file);
+    this.folderOf(file)?.liveRuns.didChange(file);
   }
 
   didShow(visible: OpenDocument[], active?: OpenDocument): void {

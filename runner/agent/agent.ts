@@ -55,6 +55,7 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
       selections,
       coverage,
       recorder: config.tetherRecorder,
+      unsaved: config.tetherUnsaved,
       snapshots: plan?.snapshots,
       debug: plan?.debug,
     });

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { isSnapshotKeyOf } from '../../common/snap-file';
 import type { FileRef, FileSelection, Log, RunRequest, TestRef } from '../../protocol/messages';
 import { fullName, namesakeCounter } from '../../protocol/selection';
-import type { FileNote, Noted, SetAsideTest, TestNote } from '../../session/agent-plan';
+import type { AgentConfig, FileNote, Noted, SetAsideTest, TestNote } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
 import type { Format } from '../../session/comparison';
 import { appendLog, type ConsoleEntry } from '../../session/logs';
@@ -27,6 +27,10 @@ import { TestSelection } from './test-selection';
 /** Finding a line is too slow to do for every row of a huge table on a click that runs one. */
 const MOST_LINES_OF_LEFT_OUT = 300;
 
+const NOT_STORED = 'This snapshot is not stored yet. The first run on saved text writes it.';
+
+const stackOfCall = () => new Error().stack ?? '';
+
 interface Options {
   ref: FileRef;
   circusPath: string;
@@ -40,6 +44,7 @@ interface Options {
   debug?: boolean;
   coverage?: CoverageTap;
   recorder?: TestCrediting;
+  unsaved?: AgentConfig['tetherUnsaved'];
 }
 
 interface Observed extends TestRef {
@@ -77,7 +82,9 @@ export class FileObserver {
         options.circusPath,
         (test) => this.#tests.get(test)?.note.index,
       );
-    if (options.snapshots === 'update')
+    if (options.unsaved?.values)
+      options.unsaved.values.currentTest = () => this.#observeCurrent()?.note.index;
+    if (options.snapshots === 'update' || options.unsaved)
       adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state) ?? false);
     const untap = tapConsole(options.circusPath, (entry) => this.#log(entry));
     this.dispose = () => {
@@ -215,7 +222,7 @@ export class FileObserver {
     this.#snapshots = new SnapshotGuard(snapshotState, {
       source: this.#source,
       circusPath: this.#options.circusPath,
-      action: this.#options.snapshots,
+      action: this.#options.unsaved ? 'store-nothing' : this.#options.snapshots,
       mayPrune: (key) => this.#mayPrune(key),
       tests: {
         isPartial: selection.isPartial,
@@ -224,6 +231,7 @@ export class FileObserver {
         checkNumbering: () => selection.lacksNamesakes && this.#abandon(),
         isAbandoned: () => this.#isAbandoned,
         onCompared: (outcome, isInline) => snapshotFailures()?.compared(outcome, isInline),
+        onNotStored: () => this.#log({ message: NOT_STORED, type: 'info', origin: stackOfCall() }),
         onLibraryCompared: () => snapshotFailures()?.libraryCompared(this.#current.expectState),
       },
     });

@@ -9,6 +9,7 @@ import { debuglog, isDeepStrictEqual } from 'node:util';
 import { getHeapSpaceStatistics } from 'node:v8';
 import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
 import type { Shape } from '../../session/reach/shape';
+import type { UnsavedText } from '../../session/unsaved';
 import { plainError } from '../answer-calls';
 import { collectGarbage } from '../collect-garbage';
 import { Inputs } from '../inputs';
@@ -24,6 +25,7 @@ import type {
 } from '../messages';
 import { runnerContextOf } from '../messages';
 import { shapeOf } from '../probes/shape-of';
+import { detourCache } from './cache-detour';
 import { ReadTracker } from './read-tracker';
 import { RecentTransforms } from './recent-transforms';
 import { shapesOf } from './recompile';
@@ -54,6 +56,7 @@ export class Compiler {
   readonly #transformers = new Map<number, ScriptTransformer>();
   #run: Run | undefined;
   #context: TestRunnerContext = {};
+  #unsaved: UnsavedText | undefined;
   #runCount = 0;
   #revision = randomUUID();
   #setWhileLoading: EnvironmentChanges = {};
@@ -85,17 +88,20 @@ export class Compiler {
     // In its first run, a compiler has seen just what the transformers of a stock worker would have.
     if (variable && this.#runCount > 1) return null;
     this.#enter(cwd);
+    this.#use(this.#run?.unsaved);
     try {
       if (method === 'loadTransformers') {
         await this.#load(project);
-        return { env: this.#setWhileLoading, revision: this.#revision };
+        // What recent runs have checked says nothing of importers under other types.
+        const revision = this.#unsaved?.types === 'changed' ? randomUUID() : this.#revision;
+        return { env: this.#setWhileLoading, revision };
       }
       const transformer = this.#transformers.get(project) ?? (await this.#load(project));
       const [path = '', source = ''] = args;
       const options = { ...args[2], ...this.#context };
       this.#tracker.subject = path;
       const result = await transformer[method]?.(path, source, options);
-      if (method === 'transformSource' && typeof result === 'object')
+      if (method === 'transformSource' && typeof result === 'object' && !this.#unsaved)
         this.#recent.add({ transformer, path, source, options, result });
       // The worker has the source already.
       const output = typeof result === 'object' ? { ...result, originalCode: undefined } : result;
@@ -146,6 +152,7 @@ export class Compiler {
     this.#tsJest.adoptCheckers();
     this.#takeChanges();
     if (this.#isOutdated) return null;
+    this.#use(request.unsaved);
     try {
       const transformer = await this.#create(request.config);
       this.#tracker.subject = request.path;
@@ -165,6 +172,7 @@ export class Compiler {
   endRun(): string[] {
     this.#noteVariable(this.#variables.follow({}));
     this.#enter();
+    this.#use(undefined);
     this.#recent.rewind();
     this.#tsJest.endRun();
     if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
@@ -191,6 +199,13 @@ export class Compiler {
     this.#bytesAfterCollecting = oldSpaceBytes();
   }
 
+  #use(unsaved: UnsavedText | undefined): void {
+    if (unsaved === this.#unsaved) return;
+    this.#unsaved = unsaved;
+    this.#tracker.scratch = unsaved?.cacheFolder;
+    this.#tsJest.use(unsaved);
+  }
+
   #takeChanges(): void {
     const changes = this.#inputs.takeChanges();
     if (changes.length > 0) this.#revision = randomUUID();
@@ -208,6 +223,10 @@ export class Compiler {
     const before = { ...this.#variables.written };
     try {
       const transformer = await this.#jest.createTransformer(config);
+      detourCache(transformer, {
+        folder: () => this.#unsaved?.cacheFolder,
+        isKeyStale: () => this.#tsJest.adoptForUnsavedText(),
+      });
       for (const [name, value] of Object.entries(this.#variables.written)) {
         if (before[name] !== value) this.#setWhileLoading[name] = value;
       }

@@ -28,6 +28,8 @@ type Methods = Record<string, unknown>;
 export class ReadTracker {
   /** Beginnings of paths that are caches, which the transformers write themselves. */
   readonly ignored = new Set<string>();
+  /** The same for one run. */
+  scratch: string | undefined;
   /** The file being transformed. Jest hands over its text, so it is no hidden input. */
   subject: string | undefined;
   /** False once another process or thread was started, whose reads cannot be observed. */
@@ -75,6 +77,7 @@ export class ReadTracker {
 
   #note(aspect: Aspect, path: string | undefined): boolean {
     if (this.#isNoting || !path || path === this.subject) return false;
+    if (this.scratch && path.startsWith(this.scratch)) return false;
     for (const prefix of this.ignored) if (path.startsWith(prefix)) return false;
     // Yarn's Plug'n'Play answers one call to `fs` with others.
     this.#isNoting = true;

@@ -9,6 +9,7 @@ import type TypeScript from 'typescript';
 import { isInNodeModules } from '../../common/folders';
 import type { RecompileRequest } from '../../session/reach/reach';
 import type { SameTypes } from '../../session/reach/same-types';
+import type { UnsavedText } from '../../session/unsaved';
 import { listFolder, type Change, type Inputs } from '../inputs';
 import { around } from '../../common/patch';
 import { isWithinTypedBody, visibleTypes } from './visible-types';
@@ -52,13 +53,18 @@ class TypeChecker {
   /** Never empty, or ts-jest would swap it for a test file's cache. */
   readonly #texts = new Map([['', '']]);
 
+  #unsaved: UnsavedText | undefined;
+
   constructor(compiler: Compiler, depGraphs: ConfigSet['depGraphs']) {
     this.#compiler = compiler;
     this.#depGraphs = depGraphs;
     // From here on it reads through no cache but the two that `reread` can reach.
     compiler.runtimeCacheFS = compiler._runtimeCacheFS = this.#texts;
-    compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) =>
-      compiler._ts.sys.readFile(path);
+    compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) => this.#read(path);
+    if (compiler._languageService)
+      around(compiler._languageService, 'getSemanticDiagnostics', (proceed) =>
+        this.#unsaved?.types === 'ignored' ? [] : proceed(),
+      );
     // Every file that it has seen stays a root of the program, so the globals of a test file that ran earlier, or of an
     // import that is gone, would hide errors or cause them.
     const configured = compiler._parsedTsConfig.fileNames.filter(
@@ -73,6 +79,16 @@ class TypeChecker {
       this.#texts.set(path, text);
       return proceed();
     });
+  }
+
+  use(unsaved: UnsavedText | undefined): void {
+    const paths = Object.keys({ ...this.#unsaved?.texts, ...unsaved?.texts });
+    this.#unsaved = unsaved;
+    for (const path of paths) this.reread(path);
+  }
+
+  #read(path: string): string | undefined {
+    return this.#unsaved?.texts[normalize(path)] ?? this.#compiler._ts.sys.readFile(path);
   }
 
   /** Returns the user's own files whose text it holds. Some came from Jest, with no read to observe. */
@@ -102,9 +118,9 @@ class TypeChecker {
 
   /** Returns whether it knew the file. */
   reread(path: string): boolean {
-    const { _fileContentCache: parsed, _fileVersionCache: versions, _ts: ts } = this.#compiler;
+    const { _fileContentCache: parsed, _fileVersionCache: versions } = this.#compiler;
     let knew = this.#texts.delete(path) || parsed.has(path);
-    const text = parsed.has(path) ? ts.sys.readFile(path) : undefined;
+    const text = parsed.has(path) ? this.#read(path) : undefined;
     if (text !== undefined && text !== parsed.get(path)) {
       parsed.set(path, text);
       versions.set(path, (versions.get(path) ?? 0) + 1);
@@ -123,6 +139,7 @@ export class TsJest {
   readonly #inputs: Inputs;
   readonly #checkers = new Map<ConfigSet, TypeChecker>();
   readonly #patched = new Set<object>();
+  #unsaved: UnsavedText | undefined;
   isPresent = false;
   sameTypes: SameTypes[] = [];
   /** It checks types in a way that is not known here, so the compiler cannot serve another run. */
@@ -141,7 +158,23 @@ export class TsJest {
       if (this.#checkers.has(configSet) || !compiler._languageService) continue;
       if (isFamiliar(compiler)) this.#checkers.set(configSet, new TypeChecker(compiler, configSet.depGraphs));
       else this.unfamiliar = true;
+      this.#checkers.get(configSet)?.use(this.#unsaved);
     }
+  }
+
+  /** The type checkers take these texts in place of the disk's, until the next call. */
+  use(unsaved: UnsavedText | undefined): void {
+    this.#unsaved = unsaved;
+    for (const checker of this.#checkers.values()) checker.use(unsaved);
+  }
+
+  /** ts-jest makes its type checker for the first cache key, from the disk. Returns whether it has just done so. */
+  adoptForUnsavedText(): boolean {
+    const known = this.#checkers.size;
+    this.adoptCheckers();
+    if (this.unfamiliar)
+      throw new Error('This version of ts-jest cannot check the types of unsaved text. Save the file.');
+    return this.#checkers.size > known;
   }
 
   /** Whether the edit leaves the types of every other file of the project as they were. */
@@ -180,6 +213,11 @@ export class TsJest {
       const { config } = options as { config: { id: string } };
       const restore = around(fs, 'statSync', (stat, [path]) => {
         const stats = stat() as fs.Stats | undefined;
+        // Another time gives each importer another key, and so has it checked again.
+        if (this.#unsaved?.types === 'changed') {
+          const isUnsaved = stats && normalize(String(path)) in this.#unsaved.texts;
+          return isUnsaved ? Object.assign(stats, { mtimeMs: -1 }) : stats;
+        }
         const same = this.sameTypes.find(
           (each) =>
             each.mtimeMs === stats?.mtimeMs &&

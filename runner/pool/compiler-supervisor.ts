@@ -44,8 +44,13 @@ export class CompilerSupervisor {
     this.#options = options;
   }
 
+  get idle(): Promise<unknown> {
+    return this.#queue;
+  }
+
   /** Starts a compiler if there is none, and has it load the transformers and compile one file. */
   warmUp(setup: RunSetup, job: FileJob): void {
+    this.#lastSetup ??= setup;
     if (this.#process?.isAlive || !hasTransformers(setup)) return;
     const run = (this.#run = { setup, isShown: false });
     void this.#enqueue(async () => (await this.#enter(run)).call('warmUp', job));
@@ -55,7 +60,7 @@ export class CompilerSupervisor {
   /** The compiler looks for changes on disk while the worker gets ready. What fails here, `compile` reports. */
   beginRun(setup: RunSetup): void {
     const run = (this.#run = { setup, isShown: true });
-    this.#lastSetup = setup;
+    this.#lastSetup = { ...setup, unsaved: undefined };
     if (hasTransformers(setup)) void this.#enqueue(() => this.#enter(run));
   }
 
@@ -87,7 +92,8 @@ export class CompilerSupervisor {
   /** During a run or between two. Undefined where the module does not compile, or the compiler cannot tell. */
   async recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
     const [underWay, setup] = [this.#run, this.#lastSetup];
-    const run: Run | undefined = underWay ?? (setup && { setup, isShown: false });
+    const run: Run | undefined =
+      underWay ?? (setup && { setup: { ...setup, unsaved: request.unsaved }, isShown: false });
     const answer = this.#enqueue(async () => {
       const compiler = await this.#enter(run);
       const recompiled = compiler.call('recompile', request).catch(() => null);
@@ -105,7 +111,8 @@ export class CompilerSupervisor {
     void this.#enqueue(async () => {
       run?.compiler?.setInRun(false);
       const files = await run?.compiler?.call('endRun', null);
-      if (files && run?.isShown) currentSession()?.emit('transformers-read', files, endedAt);
+      if (files && run?.isShown && !run.setup.unsaved)
+        currentSession()?.emit('transformers-read', files, endedAt);
     });
   }
 
@@ -130,8 +137,9 @@ export class CompilerSupervisor {
   async #enter(run: Run | undefined): Promise<Process> {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
-    const { projects, env, cwd, context, sameTypes } = run.setup;
+    const { projects, env, cwd, context, sameTypes, unsaved } = run.setup;
     const begin = (compiler: Process) => {
+      compiler.isMuted = unsaved !== undefined;
       compiler.setInRun(run.isShown);
       return compiler.call('beginRun', {
         configs: projects.map(({ config }) => config),
@@ -139,6 +147,7 @@ export class CompilerSupervisor {
         cwd,
         context,
         sameTypes,
+        unsaved,
       });
     };
     let compiler = this.#process;

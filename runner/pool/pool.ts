@@ -52,9 +52,10 @@ export class Pool {
     const job = run.files[0]?.job;
     if (this.#options.warm && job) {
       slots.forEach((_, index) => this.#releaseWhenIdle(index));
+      const like = { ...run.setup, unsaved: undefined };
       // A spare needs the code that the last workers hand over as they end.
       this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.workerGone())).then(() =>
-        this.#prepareInTurn(slots, run.setup, job, DRAWING_MS),
+        this.#prepareInTurn(slots, like, job, DRAWING_MS),
       );
     }
     for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
@@ -71,6 +72,10 @@ export class Pool {
   recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
     this.#idleTimers[0]?.refresh();
     return this.#slots[0]?.recompile(request) ?? Promise.resolve(undefined);
+  }
+
+  async compilersIdle(): Promise<void> {
+    await Promise.all(this.#slots.map((slot) => slot.compilerIdle()));
   }
 
   #prepareInTurn([slot, ...others]: Slot[], setup: RunSetup, job: FileJob, delayMs: number): void {

@@ -62,6 +62,10 @@ export class Slot {
     return this.#services.compiler.recompile(request);
   }
 
+  compilerIdle(): Promise<unknown> {
+    return this.#services.compiler.idle;
+  }
+
   async cancel(): Promise<void> {
     void this.#services.compiler.cancel();
     await this.#worker?.cancel();

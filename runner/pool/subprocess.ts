@@ -53,6 +53,8 @@ export class Subprocess<Calls> {
   readonly exited: Promise<void>;
   /** What tests have started and left ends with the process, unless this is set. */
   leavesChildren = false;
+  /** What it writes meanwhile never reaches the terminal. */
+  isMuted = false;
   heapUsed = 0;
   readonly #role: keyof typeof WORDING;
   readonly #child: ChildProcess;
@@ -60,6 +62,7 @@ export class Subprocess<Calls> {
   #end: ProcessEnded | undefined;
   #reason: ProcessEnded['reason'] = 'exit';
   #onHalted = () => {};
+  #mutedErrors = '';
   /** Output that waits for a run to show it. */
   #held: (() => void)[] | undefined = [];
 
@@ -131,6 +134,7 @@ export class Subprocess<Calls> {
     for (const handle of [this.#child, channel, ...(stdio as (Socket | null)[])]) {
       handle?.[inRun ? 'ref' : 'unref']();
     }
+    if (this.isMuted) return;
     const held = this.#held ?? [];
     this.#held = inRun ? undefined : held;
     if (inRun) for (const show of held) show();
@@ -163,7 +167,8 @@ export class Subprocess<Calls> {
   }
 
   #show(stream: NodeJS.WriteStream, text: string): void {
-    if (!this.#held) stream.write(text);
+    if (this.isMuted) this.#mutedErrors = stream === process.stderr ? text : this.#mutedErrors;
+    else if (!this.#held) stream.write(text);
     else if (this.#held.length < MOST_HELD_WRITES) this.#held.push(() => stream.write(text));
   }
 
@@ -187,7 +192,7 @@ export class Subprocess<Calls> {
     const { name, work, suspect } = WORDING[this.#role];
     const explanations: Partial<Record<ProcessEnded['reason'], string>> = {
       memory: `ran out of memory. Look for a leak in ${suspect}, or raise --max-old-space-size in NODE_OPTIONS.`,
-      uncaught: 'crashed on an uncaught error, which is printed above.',
+      uncaught: `crashed on an uncaught error${this.isMuted ? `:\n\n${this.#mutedErrors}` : ', which is printed above.'}`,
       exit: `${how} before ${work}. Look for a call to process.exit or process.kill, or a native crash.`,
     };
     this.#end ??= new ProcessEnded(this.#reason, `${name} ${explanations[this.#reason]}`);

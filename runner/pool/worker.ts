@@ -8,6 +8,7 @@ import type { ChannelMessage, FileJob, ProcessOptions, RunSetup, WorkerCalls } f
 import { isWatching } from '../run-setup';
 import type { CodeCacheStore } from './code-cache-store';
 import type { CompilerSupervisor } from './compiler-supervisor';
+import { SilenceLimit } from './silence-limit';
 import { type OnEvent, outputRead, ProcessEnded, Subprocess } from './subprocess';
 import { within } from './waiting';
 
@@ -35,6 +36,7 @@ export class Worker {
   #isWanted = false;
   #warmingUp: Promise<boolean> = Promise.resolve(true);
   #onExiting = () => {};
+  #silence?: SilenceLimit;
 
   constructor(setup: RunSetup, options: ProcessOptions, services: WorkerServices) {
     this.#setup = setup;
@@ -45,7 +47,10 @@ export class Worker {
     this.#process.channel?.on('error', () => {});
     this.#process.channel?.on(
       'data',
-      frameSplitter((frame) => void this.#receive(frame)),
+      frameSplitter((frame) => {
+        this.#silence?.pause();
+        void this.#receive(frame).finally(() => this.#silence?.restart());
+      }),
     );
   }
 
@@ -75,14 +80,30 @@ export class Worker {
     if (!isDeepStrictEqual(inheritanceOf(setup), inheritanceOf(this.#setup))) return false;
     if (!(await this.#warmingUp)) return false;
     this.#setup = setup;
+    this.#process.isMuted = setup.unsaved !== undefined;
     this.#process.setInRun(true);
     if (this.#options.debug) await this.#process.call('awaitDebugger', null, onEvent);
     return this.#process.call('beginRun', setup);
   }
 
-  runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
+  async runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
     this.fileCount++;
-    return this.#process.call('runFile', job, onEvent);
+    if (job.silenceLimitMs === undefined) return this.#process.call('runFile', job, onEvent);
+    let timeout: Error | undefined;
+    const silence = (this.#silence = new SilenceLimit(job.silenceLimitMs, (error) => {
+      timeout = error;
+      void this.#process.kill();
+    }));
+    try {
+      return await this.#process.call('runFile', job, (name, args) => {
+        silence.restart();
+        onEvent(name, args);
+      });
+    } catch (error) {
+      throw timeout ?? error;
+    } finally {
+      silence.end();
+    }
   }
 
   /** Returns whether it had to be killed. It may still be handing over its compiled code: see `gone`. */
@@ -122,9 +143,12 @@ export class Worker {
     const config = this.#setup.projects[module.project]?.config;
     try {
       const shape = await this.#services.compiler.planProbes(module);
-      return (config && reach?.add(config, shape).insertions) ?? null;
+      if (!this.#setup.unsaved) return (config && reach?.add(config, shape).insertions) ?? null;
+      reach?.unsavedShapes.set(shape.id, shape);
+      return shape.insertions;
     } catch (error) {
-      if (!(error instanceof ProcessEnded)) reach?.emit('unprobed', module.compiled.path, messageOf(error));
+      if (!(error instanceof ProcessEnded) && !this.#setup.unsaved)
+        reach?.emit('unprobed', module.compiled.path, messageOf(error));
       return null;
     }
   }

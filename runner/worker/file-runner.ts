@@ -2,12 +2,14 @@
 import type { Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
-import { type EventSink, withHiddenAgent } from '../../session/agent-plan';
+import { type EventSink, type FileNote, type Noted, withHiddenAgent } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
+import { NOTE_VALUE } from '../../session/unsaved';
 import { reusingCompiledModules } from '../compiled-modules';
 import { type FileJob, runnerContextOf, type RunSetup } from '../messages';
 import type { JestPackages } from '../jest-packages';
 import type { Recorder } from './recorder';
+import { ValueLog } from './value-log';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
@@ -36,11 +38,19 @@ export class FileRunner {
     const { path, project, isRerun } = job;
     const runner = new this.jest.Runner(this.setup.globalConfig, runnerContextOf(this.setup));
     const context = this.contexts[project] as TestContext;
-    const forAgent = { tetherSend: onEvent, tetherCanRunAgain: !isRerun, tetherRecorder: recorder };
+    const { unsaved } = this.setup;
+    const values = unsaved?.types === 'ignored' ? new ValueLog() : undefined;
+    const forAgent = {
+      tetherSend: onEvent,
+      tetherCanRunAgain: !isRerun,
+      tetherRecorder: recorder,
+      tetherUnsaved: unsaved && { values },
+    };
     const config = this.setup.agent ? withHiddenAgent(context.config, forAgent) : context.config;
+    if (values) config.globals = { ...config.globals, [NOTE_VALUE]: values.note };
     this.#projects.set(config, project);
     const test = { path, context: { ...context, config } } as Test;
-    let result: TestResult | undefined;
+    let result: (TestResult & Noted<FileNote>) | undefined;
     let failure: unknown;
     runner.on('test-file-success', ([, success]) => void (result = success));
     runner.on('test-file-failure', ([, error]) => void (failure = error));
@@ -57,6 +67,7 @@ export class FileRunner {
     await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
     guarded(() => recorder?.end(result));
     if (!result) throw failure;
+    if (result.tether) result.tether.values = values?.all;
     return result;
   }
 }

@@ -10,8 +10,10 @@ import { FileRunner } from './file-runner';
 import { Recorder } from './recorder';
 import { RemoteTransformer } from './remote-transformer';
 import { Spare } from './spare';
+import { prepareUnsavedReads, readUnsaved } from './unsaved-reads';
 
 const jest = new JestPackages(options.jestRunner);
+if (options.warm) prepareUnsavedReads(jest);
 // Taken now, because a custom environment may install fake timers for the whole process.
 const { setTimeout } = globalThis;
 let spare: Spare | undefined;
@@ -39,6 +41,7 @@ answerCalls({
   async beginRun(setup) {
     if (spare && !spare.finish()) return false;
     if (!spare && sharesCode(setup)) receiveCodeCaches();
+    if (setup.unsaved) readUnsaved(setup.unsaved.texts);
     jest.Resolver.clearDefaultResolverCache();
     files = await FileRunner.create(jest, setup);
     for (const [index, { config, resolver }] of files.contexts.entries()) {

@@ -4,6 +4,7 @@ import { EventEmitter } from 'node:events';
 import { projectId } from '../project-name';
 import { SameTypesLedger } from './same-types';
 import type { Shape } from './shape';
+import type { UnsavedText } from '../unsaved';
 
 /** Asks the compiler what an edit has made of a module. */
 export interface RecompileRequest {
@@ -14,6 +15,8 @@ export interface RecompileRequest {
   before?: string;
   /** A shape is made for each of these. */
   options: string[];
+  /** Set where `source` is not what the disk has. */
+  unsaved?: UnsavedText;
 }
 
 export interface Recompiled {
@@ -35,13 +38,15 @@ export class Reach extends EventEmitter<{ unprobed: [path: string, reason: strin
   /** The runner sets it. Undefined stands for a module that does not compile. */
   recompile?: (request: RecompileRequest) => Promise<Recompiled | undefined>;
   sameTypes = new SameTypesLedger();
+  /** By id: the shapes of the run on unsaved text that is under way. They say nothing of the disk. */
+  readonly unsavedShapes = new Map<string, Shape>();
   readonly #modules = new Map<string, KnownModule>();
   readonly #shapes = new Map<string, Shape>();
 
   readonly #replaced = new Set<string>();
 
   shapeById(id: string): Shape | undefined {
-    return this.#shapes.get(id);
+    return this.#shapes.get(id) ?? this.unsavedShapes.get(id);
   }
 
   moduleAt(project: Config.ProjectConfig, path: string): KnownModule {

@@ -35,7 +35,7 @@ export class ProjectReach {
       const edit = isModule ? await this.#editOf(file) : this.#loseTrackOf(file);
       const users = new Set(this.dependencies.testsThatUse([file]));
       const own = dependents.filter((each) => users.has(each));
-      reached.push(edit ? this.#testsReachedBy(edit, new Set(own)) : own);
+      reached.push(edit ? this.testsReachedBy(edit, new Set(own)) : own);
     }
     return reached.flat();
   }
@@ -89,7 +89,7 @@ export class ProjectReach {
   }
 
   /** Jest's own selection holds for a file whose recording is not current, or does not show all that it did. */
-  #testsReachedBy(edit: Edit, dependents: Set<string>): string[] {
+  testsReachedBy(edit: Edit, dependents: Set<string>): string[] {
     const { recordings } = this;
     const mayMiss = (file: string) =>
       !recordings.isCurrent(file) ||

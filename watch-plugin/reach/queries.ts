@@ -1,5 +1,5 @@
 /** Answers `lines` and `reach`, for a file as it is on disk. */
-import { readIfPresent } from '../../common/folders';
+import { readIfPresent, textOf } from '../../common/folders';
 import { lineMoves } from '../../common/line-moves';
 import { mergeLineStates } from '../../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery, Reply } from '../../protocol/messages';
@@ -9,6 +9,7 @@ import type { Session } from '../../session/session';
 import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
 import { refusal } from '../replies';
+import type { UnsavedState } from '../unsaved/unsaved-state';
 import { ModuleLines } from './module-lines';
 
 const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
@@ -27,45 +28,59 @@ export class ReachQueries {
     private readonly changes: ChangeTracker,
   ) {}
 
-  async answer(query: ReachQuery): Promise<Pick<Reply, 'lines' | 'tests'>> {
+  /** With `unsaved`, the answer is for its text. */
+  async answer(query: ReachQuery, unsaved?: UnsavedState): Promise<Pick<Reply, 'lines' | 'tests'>> {
     await this.session.pendingChanges;
     const path = realPath(query.file);
-    const source = readIfPresent(path);
+    const source = unsaved?.texts.get(path) ?? readIfPresent(path);
     if (source === undefined)
       throw refusal('no-match', `There is no file ${query.file}. Check its spelling.`);
     const projects = this.session.watchedFiles?.projects ?? [];
-    const users = projects.filter((project) => this.#loadersIn(project, path).length > 0);
+    const users = projects.filter((project) => this.#loadersIn(project, path, unsaved).length > 0);
     const owners =
       users.length > 0 ? users : projects.filter(({ haste }) => haste?.hasteFS.exists(path)).slice(0, 1);
     const isTestFile = projects.some(({ testPaths }) => testPaths.includes(path));
-    const all = isTestFile ? [] : await Promise.all(owners.map((each) => this.#knownIn(each, path, source)));
+    const all = isTestFile
+      ? []
+      : await Promise.all(owners.map((each) => this.#knownIn(each, path, source, unsaved)));
     if (query.type === 'lines')
       return { lines: mergeLineStates(all.map((each) => (each ? statesOf(each) : []))) };
     return { tests: all.flatMap((each) => (each ? testsAt(each, query.line) : [])) };
   }
 
-  #loadersIn(project: WatchedProject, path: string): string[] {
+  #loadersIn(project: WatchedProject, path: string, unsaved?: UnsavedState): string[] {
     const { recordings } = this.changes.reachOf(project);
     const dependents = new Set(this.changes.dependenciesOf(project).testsThatUse([path]));
     const hasLoaded = (file: string) =>
-      recordings.of(file).some(({ modules }) => modules.some(({ shape }) => shape.path === path));
+      [...recordings.of(file), ...(unsaved?.runsOf(project, file) ?? [])].some(({ modules }) =>
+        modules.some(({ shape }) => shape.path === path),
+      );
     return project.testPaths.filter((file) => dependents.has(file) || hasLoaded(file));
   }
 
-  async #knownIn(project: WatchedProject, path: string, source: string): Promise<Known | undefined> {
+  async #knownIn(
+    project: WatchedProject,
+    path: string,
+    source: string,
+    unsaved?: UnsavedState,
+  ): Promise<Known | undefined> {
     const { reach, results, projectNames } = this.session;
-    const [shape = await this.#shapeOfUnloaded(project, path, source)] = reach
-      .moduleAt(project.config, path)
-      .shapes.values();
+    const [onDisk] = reach.moduleAt(project.config, path).shapes.values();
+    const shape =
+      unsaved?.shapeOf(project, path, source) ??
+      onDisk ??
+      (await this.#shapeOfUnloaded(project, path, textOf(path)));
     if (!shape) return undefined;
     const { recordings } = this.changes.reachOf(project);
     const lines = new ModuleLines(shape);
     let loaders: Known['loaders'] = 'current';
-    for (const file of this.#loadersIn(project, path)) {
-      const [result, runs] = [results.get(projectNames.refOf(project.config, file)), recordings.of(file)];
+    for (const file of this.#loadersIn(project, path, unsaved)) {
+      const ref = projectNames.refOf(project.config, file);
+      const saved = { result: results.get(ref), runs: recordings.of(file) };
+      const { result, runs } = unsaved?.inPlaceOf(saved, project, ref) ?? saved;
       if (result) lines.add(result, runs);
       if (!runs[0]?.isWhole) loaders = 'unknown';
-      else if (loaders === 'current' && !recordings.isCurrent(file)) loaders = 'outdated';
+      else if (loaders === 'current' && runs.some(({ isOutdated }) => isOutdated)) loaders = 'outdated';
     }
     const moves = lineMoves(shape.source, source);
     // Jest takes away a shebang.

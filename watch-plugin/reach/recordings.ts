@@ -67,6 +67,11 @@ export class Recordings {
     this.#byTestFile.set(result.file, runs);
   }
 
+  /** For runs that still hold, taken from other recordings. */
+  adopt(testFile: string, runs: readonly RecordedRun[]): void {
+    this.#byTestFile.set(testFile, [...runs]);
+  }
+
   outdate(testFile: string, changedAt = Infinity): void {
     for (const run of this.of(testFile)) run.isOutdated ||= changedAt + CLOCK_TICK_MS > run.startedAt;
   }

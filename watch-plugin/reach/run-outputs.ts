@@ -12,14 +12,18 @@ export class RunOutputs {
 
   constructor(session: Session) {
     session.on('event', ({ type }) => {
-      const [last] = this.#runs;
-      if (type === 'file-start' && last?.to !== Infinity)
-        this.#runs = [{ from: Date.now(), to: Infinity, written: new Set<string>() }, ...this.#runs].slice(
-          0,
-          2,
-        );
-      if (type === 'run-end' && last?.to === Infinity) last.to = Date.now();
+      if (type === 'file-start') this.testsBegin();
+      if (type === 'run-end') this.testsEnd();
     });
+  }
+
+  testsBegin(): void {
+    if (this.#runs[0]?.to === Infinity) return;
+    this.#runs = [{ from: Date.now(), to: Infinity, written: new Set<string>() }, ...this.#runs.slice(0, 1)];
+  }
+
+  testsEnd(): void {
+    if (this.#runs[0]?.to === Infinity) this.#runs[0].to = Date.now();
   }
 
   /** It is output if it came or went during a run, or changed during two in a row. */

@@ -6,6 +6,8 @@ import { fileKey, testKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
 import { readIfPresent } from '../../common/folders';
 import type { Services } from '../services';
+import type { UnsavedEvents } from '../unsaved/unsaved-events';
+import type { UnsavedResults } from '../unsaved/unsaved-results';
 
 const TYPING_PAUSE_MS = 100;
 
@@ -14,10 +16,15 @@ export interface TestAtLine extends ReachingTest {
 }
 
 interface Answer {
-  /** The text on disk, which the states are of. */
+  /** The text that the states are of. */
   text: string;
   states: LineState[];
 }
+
+type Collaborators = Services<'scope' | 'client' | 'documents' | 'messages' | 'lineView'> & {
+  results: UnsavedResults;
+  events: UnsavedEvents;
+};
 
 /** Keeps the states of the lines of the visible files, and moves them with unsaved edits. */
 export class LineStates {
@@ -26,9 +33,10 @@ export class LineStates {
   readonly #asking = new Map<string, { isStale: boolean }>();
   #typingPause?: NodeJS.Timeout;
 
-  constructor(private readonly parts: Services<'scope' | 'client' | 'documents' | 'messages' | 'lineView'>) {
-    parts.client.on('event', ({ type }) => {
-      if (type === 'run-end' || type === 'changed' || type === 'synced' || type === 'status') this.refresh();
+  constructor(private readonly parts: Collaborators) {
+    parts.client.on('event', (event) => {
+      const { type } = event.type === 'unsaved' ? event.event : event;
+      if (['run-end', 'changed', 'synced', 'status', 'unsaved-outdated'].includes(type)) this.refresh();
     });
     parts.client.on('disconnect', () => this.refresh());
   }
@@ -63,15 +71,15 @@ export class LineStates {
 
   /** The failures come first. `line` is one of the open document. */
   async testsAt(file: string, line: number): Promise<TestAtLine[]> {
-    const { client, documents } = this.parts;
-    const moves = lineMoves(documents.textOf(file) ?? '', readIfPresent(file) ?? '');
-    const onDisk = moves.get(line)?.line;
-    const tests = onDisk === undefined ? [] : await testsReaching(this.#watchers, file, onDisk);
+    const { results, documents } = this.parts;
+    const { watchers, text = '' } = this.#knownText(file);
+    const known = lineMoves(documents.textOf(file) ?? '', text).get(line)?.line;
+    const tests = known === undefined ? [] : await testsReaching(watchers, file, known, this.#hasUnsaved);
     const statuses = new Map<string, Map<string, TestStatus>>();
     const statusOf = (test: ReachingTest) => {
       const known =
         statuses.get(fileKey(test)) ??
-        new Map(client.model.get(test)?.tests.map((each) => [testKey(each), each.status]));
+        new Map(results.get(test)?.tests.map((each) => [testKey(each), each.status]));
       statuses.set(fileKey(test), known);
       return known.get(testKey(test)) ?? 'not-run';
     };
@@ -82,6 +90,19 @@ export class LineStates {
 
   get #watchers(): JestProcess[] {
     return this.parts.client.processes.filter((jest) => jest.can('reach'));
+  }
+
+  readonly #hasUnsaved = (jest: JestProcess): boolean => this.parts.events.documentsIn(jest) !== undefined;
+
+  /** The latest text of the file that Jests have run, and those Jests. */
+  #knownText(file: string): { watchers: JestProcess[]; text?: string } {
+    const textIn = (jest: JestProcess) =>
+      this.parts.events.documentsIn(jest)?.find((each) => each.file === file)?.text;
+    const text = this.#watchers.map(textIn).find((each) => each !== undefined);
+    return {
+      watchers: this.#watchers.filter((jest) => textIn(jest) === text),
+      text: text ?? readIfPresent(file),
+    };
   }
 
   async #ask(file: string): Promise<void> {
@@ -112,10 +133,10 @@ export class LineStates {
       return last && { text: last.text, states: kept?.map((each) => ({ ...each, outdated: true })) ?? [] };
     }
     try {
-      const text = readIfPresent(file);
-      const states = await linesOf(this.#watchers, file);
-      // Jest reports a save that came in between, and is then asked again.
-      return text !== undefined && text === readIfPresent(file) ? { text, states } : undefined;
+      const { watchers, text } = this.#knownText(file);
+      const states = await linesOf(watchers, file, this.#hasUnsaved);
+      // Jest reports a save or a run that came in between, and is then asked again.
+      return text !== undefined && text === this.#knownText(file).text ? { text, states } : undefined;
     } catch (error) {
       if (!(error instanceof TetherError)) throw error;
       return undefined;

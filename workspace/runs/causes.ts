@@ -49,13 +49,16 @@ export class RunCauses {
     private readonly root: string,
   ) {}
 
-  onEvent(event: JestEvent): void {
+  onEvent(event: JestEvent, isUnsaved = false): void {
     if (event.type === 'synced') this.#isSynced = true;
     if (event.type === 'changed') for (const file of event.changed) this.#changed.add(file);
     if (event.type !== 'run-start') return;
     const late = this.#isSynced ? '' : '. It was under way when the editor connected';
-    this.latest = { cause: this.#causeOf(event.commands) + late, startedAt: performance.now() };
-    this.#changed.clear();
+    this.latest = {
+      cause: isUnsaved ? 'Started by typing, on the unsaved text' : this.#causeOf(event.commands) + late,
+      startedAt: performance.now(),
+    };
+    if (!isUnsaved) this.#changed.clear();
   }
 
   #causeOf(commands: string[]): string {

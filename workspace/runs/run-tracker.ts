@@ -63,10 +63,10 @@ export class RunTracker {
     if (error) throw new TetherError(error.message, error.code);
   }
 
-  onEvent(event: JestEvent, jest: JestProcess): void {
+  onEvent(event: JestEvent, jest: JestProcess, { isUnsaved = false } = {}): void {
     const { scope, tree, queue, view } = this.parts;
     if ('file' in event && !scope.owns(event.file)) return;
-    this.#causesOf(jest).onEvent(event);
+    this.#causesOf(jest).onEvent(event, isUnsaved);
     switch (event.type) {
       case 'hello': {
         // Drawing while the state arrives would slow that down, and draw each file twice: as listed, and with its result.

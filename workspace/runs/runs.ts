@@ -2,13 +2,15 @@ import { basename } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { isJestUnavailable } from '../../launch/launch-error';
 import { walkTree } from '../../outline/tree';
-import type { CommandBody, FileRef, RunRequest, WatchKey } from '../../protocol/messages';
+import type { CommandBody, FileRef, FileSelection, RunRequest, WatchKey } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { Services } from '../services';
 import { errorMark, type Mark } from '../tree/marks';
 import { refOf, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
+import type { UnsavedDocuments } from '../unsaved/unsaved-documents';
+import type { UnsavedEvents } from '../unsaved/unsaved-events';
 import type { Notices } from '../watchers/notices';
 import type { Watchers } from '../watchers/watchers';
 import type { Account } from './account';
@@ -34,6 +36,8 @@ type Collaborators = Services<'scope' | 'client' | 'queue' | 'view' | 'ready' | 
   tracker: RunTracker;
   watchers: Watchers;
   notices: Notices;
+  unsaved: UnsavedDocuments;
+  events: UnsavedEvents;
 };
 
 /** Marking a test as queued costs the editor as much as a result does, so only this many are marked. */
@@ -58,7 +62,9 @@ export class Runs {
   constructor(private readonly parts: Collaborators) {}
 
   get isRunning(): boolean {
-    return this.#underWay.size > 0 || this.parts.client.processes.some(({ running }) => running);
+    return (
+      this.#underWay.size > 0 || this.parts.client.processes.some((jest) => jest.running || jest.runsUnsaved)
+    );
   }
 
   run(request: TestRequest, { name, snapshots, pruneKeys, onlyFiles }: RunOptions = {}): Promise<boolean> {
@@ -72,10 +78,22 @@ export class Runs {
       if (!only) this.#showQueued(run, selection);
       const paths = onlyFiles?.map(({ file }) => file) ?? selection.paths;
       return this.parts.watchers.forFiles(paths, run.signal, async (watcher, refs) => {
-        if (selection.isEverything && !only && areAllOf(watcher, refs)) return send(watcher, command);
+        const { unsaved } = this.parts;
+        // The others write to the disk or follow it, and so run what it has.
+        const runsWhatIsSeen = !only && !snapshots && !request.coverage && watcher.can('unsaved');
+        const { documents = [], dependents = [] } = runsWhatIsSeen ? await unsaved.runnableIn(watcher) : {};
+        if (selection.isEverything && !only && dependents.length === 0 && areAllOf(watcher, refs))
+          return send(watcher, command);
         const files = await selection.pick(refs.filter((ref) => only?.has(fileKey(ref)) ?? true));
         for (const each of files) each.pruneKeys = pruneKeys?.({ project: null, ...each });
-        if (files.length > 0) await send(watcher, { ...command, files });
+        const onUnsaved = new Set(dependents.map(fileKey));
+        const isUnsaved = (each: FileSelection) => onUnsaved.has(fileKey({ project: null, ...each }));
+        const saved = files.filter((each) => !isUnsaved(each));
+        if (saved.length < files.length) {
+          const own = { type: 'run-unsaved', documents, files: files.filter(isUnsaved) } as const;
+          await this.parts.events.expecting(own, () => send(watcher, own));
+        }
+        if (saved.length > 0) await send(watcher, { ...command, files: saved });
       });
     });
   }
@@ -143,7 +161,7 @@ export class Runs {
     const { client, tracker } = this.parts;
     this.stopRequested();
     for (const jest of client.processes) {
-      if (jest.running && !tracker.runOf(jest)?.request) jest.send({ type: 'cancel' });
+      if ((jest.running || jest.runsUnsaved) && !tracker.runOf(jest)?.request) jest.send({ type: 'cancel' });
     }
   }
 

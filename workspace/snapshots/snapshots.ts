@@ -7,8 +7,13 @@ import type { Mark } from '../tree/marks';
 import { filesAtTargets } from '../tree/queries';
 import type { Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
+import type { UnsavedEvents } from '../unsaved/unsaved-events';
 
-type Collaborators = Services<'model' | 'documents' | 'maySave'> & { tree: TestTree; runs: Runs };
+type Collaborators = Services<'client' | 'model' | 'documents' | 'maySave'> & {
+  tree: TestTree;
+  runs: Runs;
+  events: UnsavedEvents;
+};
 
 /** Where a test file's snapshots are stored, which of them fail, and their update. */
 export class Snapshots {
@@ -32,11 +37,14 @@ export class Snapshots {
     return this.parts.runs.run({ include }, { name: 'Update Snapshots', snapshots: 'update' });
   }
 
-  /** The test files and `.snap` files of the targets that have unsaved edits. */
+  /** The test files and `.snap` files of the targets that have unsaved edits, and the sources whose edits the marks show. */
   unsavedFiles(targets: Target[]): string[] {
-    const { tree, documents } = this.parts;
+    const { tree, documents, client, events } = this.parts;
     const files = filesAtTargets(tree, targets).flatMap(({ ref }) => [ref.file, this.fileOf(ref)]);
-    return [...new Set(files)].filter((file) => documents.isUnsaved(file));
+    const sources = client.processes
+      .flatMap((jest) => events.documentsIn(jest) ?? [])
+      .map(({ file }) => file);
+    return [...new Set([...files, ...sources])].filter((file) => documents.isUnsaved(file));
   }
 
   /** Jest writes to the disk, which would leave an unsaved document in conflict with it. False if the user declines. */

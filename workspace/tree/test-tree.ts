@@ -4,6 +4,7 @@ import type { FileRef, FileResult } from '../../protocol/messages';
 import { fileKey, hasFailure } from '../../protocol/results';
 import { messageOf } from '../../protocol/tether-error';
 import type { Services } from '../services';
+import type { UnsavedResults } from '../unsaved/unsaved-results';
 import type { Diagnostics } from './diagnostics';
 import { collapsedFile, expandedFile, type TestFile } from './marks';
 import type { Outlines } from './outlines';
@@ -15,7 +16,7 @@ const EAGER_FILES = 1000;
 
 type Collaborators = Services<
   'scope' | 'model' | 'documents' | 'queue' | 'view' | 'messages' | 'onChange'
-> & { outlines: Outlines; diagnostics: Diagnostics };
+> & { outlines: Outlines; diagnostics: Diagnostics; results: UnsavedResults };
 
 /** Makes a TestFile of each file's result and text, and has the view draw it, one file at a time. */
 export class TestTree {
@@ -27,6 +28,7 @@ export class TestTree {
 
   constructor(private readonly parts: Collaborators) {
     this.#redraws = new RedrawQueue(parts.queue, (ref, progress) => this.#draw(ref, progress));
+    parts.results.on('change', (refs) => refs.forEach((ref) => this.redraw(ref)));
     parts.model.on('change', (refs) => {
       for (const ref of refs) {
         this.redraw(ref);
@@ -86,19 +88,19 @@ export class TestTree {
   /** The nodes of the file's text as it is now. Those that are drawn may be a moment behind an edit. */
   async currentNodes(file: TestFile): Promise<TreeNode[]> {
     const outline = await this.parts.outlines.get(file.ref.file);
-    return outline === file.outline ? file.nodes : buildTree(outline, this.parts.model.get(file.ref));
+    return outline === file.outline ? file.nodes : buildTree(outline, this.parts.results.get(file.ref));
   }
 
   /** Reads the model before its first pause. Whatever arrives during a pause queues the file again. */
   async #draw(ref: FileRef, progress: Progress): Promise<number> {
-    const { model, outlines, documents, queue, messages } = this.parts;
+    const { results, outlines, documents, queue, messages } = this.parts;
     let start = performance.now();
     if (!this.#belongs(ref)) {
       this.#remove(ref);
       return 0;
     }
     try {
-      let result = model.get(ref);
+      let result = results.get(ref);
       if (this.#deservesItems(ref, result)) this.#expanded.add(fileKey(ref));
       if (this.#expanded.has(fileKey(ref))) {
         const outline = await outlines.get(ref.file);

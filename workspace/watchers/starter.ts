@@ -1,5 +1,6 @@
 import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { dispatch, watchersFor } from '../../launch/routing';
+import { followsDisk } from '../../launch/setup-settings';
 import { SCRIPT_FILE, TEST_FILE } from '../../launch/unclaimed-tests';
 import { testFilesOf, type WatcherPool } from '../../launch/watcher-pool';
 import type { OpenDocument } from '../documents';
@@ -48,7 +49,7 @@ export class Starter {
     this.startForVisibleTests();
     for (const watcher of this.#topLevel()) {
       const { runMode, runAllOnStart } = watcher.setup.settings;
-      const isNeeded = this.#areTestsShown || runMode === 'watch' || runAllOnStart;
+      const isNeeded = this.#areTestsShown || followsDisk(runMode) || runAllOnStart;
       if (!isNeeded || this.#started.has(watcher) || pool.isCovered(watcher)) continue;
       if (!pool.mayStartByItself(watcher)) continue;
       this.#started.add(watcher);

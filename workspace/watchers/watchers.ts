@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { AutoRuns } from '../../launch/auto-runs';
 import type { ManagedWatcher } from '../../launch/managed-watcher';
-import { followReachSetting } from '../../launch/reach-setting';
+import { followReachSetting, wantsReach } from '../../launch/reach-setting';
 import { runRelated } from '../../launch/related';
 import { dispatch, type Use } from '../../launch/routing';
 import type { WatcherPool } from '../../launch/watcher-pool';
@@ -50,6 +50,18 @@ export class Watchers {
   ): Promise<void> {
     await runRelated(this.parts.pool, file, { signal }, send);
     this.parts.notices.searchUntetheredWatcher();
+  }
+
+  /** In the editor's own Jest, reach is on for as long as `work` needs it, whatever the run mode. */
+  async withReach<T>(jest: JestProcess, work: () => Promise<T>): Promise<T> {
+    const setup = this.parts.pool.setupOf(jest);
+    if (!setup || jest.can('reach') || setup.settings.reach === 'off') return work();
+    jest.send({ type: 'set-reach', on: true });
+    try {
+      return await work();
+    } finally {
+      if (!wantsReach(setup.settings)) jest.send({ type: 'set-reach', on: false });
+    }
   }
 
   /** `run` gets the test files that changes affect, unless those run anyway. Returns a function that ends this. */

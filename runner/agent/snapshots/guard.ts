@@ -23,13 +23,15 @@ export interface RunningTests {
   /** Whether the file is to run again, so that this attempt must store nothing. */
   isAbandoned(): boolean;
   onCompared(outcome: Outcome, isInline: boolean): void;
+  /** A new snapshot has passed, in a run that stores nothing. */
+  onNotStored(): void;
   onLibraryCompared(): void;
 }
 
 interface Options {
   source: SourceAtStart;
   circusPath: string;
-  action?: RunRequest['snapshots'];
+  action?: RunRequest['snapshots'] | 'store-nothing';
   mayPrune: (key: string) => boolean;
   tests: RunningTests;
 }
@@ -65,7 +67,9 @@ export class SnapshotGuard {
       const obstacle = this.#isUpdating() ? whyUnwritable(file) : undefined;
       this.#modeOfComparison = obstacle ? 'none' : this.#isUpdating() ? 'all' : this.#usualMode;
       try {
+        const { added } = state;
         const outcome = match(comparison);
+        if (action === 'store-nothing' && state.added > added) tests.onNotStored();
         if (!outcome.pass) this.note.cannotWrite ??= obstacle;
         if (comparison.isInline) writer?.noteInlineComparison(comparison.inlineSnapshot);
         tests.onCompared(outcome, comparison.isInline);
@@ -93,6 +97,8 @@ export class SnapshotGuard {
       if (!isLibrary()) return this.#modeOfComparison ?? this.#usualMode;
       tests.checkNumbering();
       tests.onLibraryCompared();
+      // A library that is told `new` writes its file at once.
+      if (this.#options.action === 'store-nothing') return 'none';
       return this.#isUpdating() ? 'all' : this.#usualMode;
     });
   }
@@ -101,7 +107,7 @@ export class SnapshotGuard {
     const { action, source, circusPath, mayPrune, tests } = this.#options;
     const writer = new SnapshotWriter(state, source);
     state.save = () => {
-      if (tests.isAbandoned()) return { deleted: false, saved: false };
+      if (tests.isAbandoned() || action === 'store-nothing') return { deleted: false, saved: false };
       if (action === 'prune') this.note.cannotWrite = writer.removeObsolete(mayPrune);
       else if (action === 'update') writer.storeUpdated(circusPath);
       else writer.storeNew();

@@ -17,6 +17,8 @@ export interface Outcome {
 
 /** The parts of Jest's SnapshotState that we use. They are the same from Jest 27 to 30. */
 export interface SnapshotState {
+  /** How many new snapshots it has taken. */
+  added: number;
   _snapshotPath: string;
   _snapshotData: Record<string, string>;
   _inlineSnapshots: InlineSnapshot[];

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { resolveSettings, type RawSettings } from '../../../launch/settings';
 import { WatcherSlots } from '../../../launch/watcher-slots';
 import { parseOutline } from '../../../outline/parse';
-import type { LineState } from '../../../protocol/messages';
+import type { LineState, Value } from '../../../protocol/messages';
 import { messageOf } from '../../../protocol/tether-error';
 import type { Debugger } from '../../../workspace/editor';
 import type { FolderOptions } from '../../../workspace/folder';
@@ -49,6 +49,7 @@ export function openFolder(project: Project, options: Options = {}) {
   const logError = (error: unknown) => void loggedErrors.push(messageOf(error));
   const view = new TextView(root);
   const lines = { isShown: true, byFile: new Map<string, LineState[]>() };
+  const values = new Map<string, Value[]>();
   const memory = new Map<string, unknown>();
   const folder = workspace.addFolder({
     queue: new WorkQueue(logError),
@@ -60,6 +61,7 @@ export function openFolder(project: Project, options: Options = {}) {
     socketFolder: project.socketFolder,
     view,
     lineView: { isShown: () => lines.isShown, show: (file, states) => void lines.byFile.set(file, states) },
+    valueView: { show: (file, all) => void values.set(file, all) },
     readSettings: () => resolveSettings('shop', settings, vscodeJestSettings),
     messages: {
       log: () => {},
@@ -95,6 +97,7 @@ export function openFolder(project: Project, options: Options = {}) {
         workspace.didSave(fileName);
         return true;
       },
+      close: () => workspace.didClose(fileName),
     };
     workspace.didOpen(document);
     workspace.didShow([document], document);
@@ -113,6 +116,7 @@ export function openFolder(project: Project, options: Options = {}) {
     folder,
     view,
     lines,
+    values,
     told,
     loggedErrors,
     open,

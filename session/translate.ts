@@ -3,12 +3,12 @@ import type { AssertionResult, TestResult as JestFileResult } from '@jest/test-r
 import { LIMITS } from '../protocol/limits';
 import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
 import { fullName, namesakeCounter } from '../protocol/selection';
-import type { FailureNote, FileNote, Noted, TestNote } from '../session/agent-plan';
-import { type Format, matcherResultOf, sidesOf } from '../session/comparison';
-import { parseFailure } from '../session/failure';
-import { appendLog } from '../session/logs';
-import { plain } from '../session/text';
-import { requireFromJest } from '../session/user-jest';
+import type { FailureNote, FileNote, Noted, TestNote } from './agent-plan';
+import { type Format, matcherResultOf, sidesOf } from './comparison';
+import { parseFailure } from './failure';
+import { appendLog } from './logs';
+import { plain } from './text';
+import { requireFromJest } from './user-jest';
 
 export type NotedTest = AssertionResult & Noted<TestNote>;
 export type NotedFile = Omit<JestFileResult, 'testResults'> & Noted<FileNote> & { testResults: NotedTest[] };

@@ -40,3 +40,13 @@ function withDefaults(result: NotedFile): NotedFile {
     })),
   };
 }
+
+/** Makes a `nameFilter` of the run's `testNamePattern`. */
+export function compileFilter(pattern?: string): RegExp | undefined {
+  try {
+    return pattern ? new RegExp(pattern, 'i') : undefined;
+  } catch {
+    // Jest fails every file on such a pattern, and says why.
+    return undefined;
+  }
+}

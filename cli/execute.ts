@@ -1,0 +1,63 @@
+import type { JestProcess } from '../client/jest-process';
+import type { TetherClient } from '../client/tether-client';
+import type { CommandBody, CoverageEvent, FileResult, Reply } from '../protocol/messages';
+import { fileKey } from '../protocol/results';
+import { TetherError } from '../protocol/tether-error';
+import { CONFIG_CHANGED } from './connect';
+import { progressLine } from './output';
+import type { Report } from './report';
+import { shown } from './selection';
+
+/** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
+export async function execute(
+  client: TetherClient,
+  commands: [JestProcess, CommandBody][],
+): Promise<
+  { results: FileResult[]; coverage: CoverageEvent[]; replies: Reply[] } & Pick<Report, 'runErrors'>
+> {
+  const progress = progressLine();
+  const results = new Map<string, FileResult>();
+  const coverage: CoverageEvent[] = [];
+  const sent = new Map(commands.map(([jest, body]) => [jest, jest.send(body)]));
+  const runs = new Map<JestProcess, number>();
+  const failures: string[] = [];
+  progress.show('Waiting for Jest');
+  // A message that could not be read may have told of a failure.
+  client.on('problem', ({ message }) => failures.push(message));
+  client.on('event', (received, jest) => {
+    const event = received.type === 'unsaved' ? received.event : received;
+    if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
+      runs.set(jest, event.run);
+    if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
+    if (event.type === 'file-start')
+      progress.show(
+        `${results.size}${event.progress && sent.size === 1 ? ` of ${event.progress.total}` : ''} done, running ${shown(event.file)}`,
+      );
+    if (event.type === 'file-result') results.set(jest.info.id + fileKey(event), event);
+    if (event.type === 'coverage') coverage.push(event);
+  });
+  const interrupt = () => sent.forEach(({ id }, jest) => jest.send({ type: 'cancel', command: id }));
+  process.once('SIGINT', interrupt);
+  const replies = await Promise.all([...sent.values()].map(({ reply }) => reply));
+  process.off('SIGINT', interrupt);
+  progress.clear();
+  if (commands.some(([jest]) => jest.status.configChanged))
+    process.stderr.write(`jest-tether: ${CONFIG_CHANGED}\n`);
+  throwRefusal(replies);
+  failures.push(...replies.flatMap(({ failure }) => failure ?? []));
+  return {
+    results: [...results.values()],
+    replies,
+    coverage,
+    runErrors: failures.length > 0 ? failures.map((message) => ({ message })) : undefined,
+  };
+}
+
+/** It is enough that one of several watchers has something to do. */
+function throwRefusal(replies: Reply[]): void {
+  const errors = replies.flatMap(({ error }) => error ?? []);
+  const isIdle = ({ code }: { code: string }) => ['no-match', 'nothing-to-do', 'not-a-module'].includes(code);
+  const error =
+    errors.find((each) => !isIdle(each)) ?? (errors.length === replies.length ? errors[0] : undefined);
+  if (error) throw new TetherError(error.message, error.code);
+}

@@ -1,0 +1,63 @@
+/** The commands that run a text which is not the disk's. They leave the watcher's results as they were. */
+import { text as readText } from 'node:stream/consumers';
+import { fullName } from '../protocol/selection';
+import { badArguments, type Invocation } from './arguments';
+import { watchersOf, withClient } from './connect';
+import { execute } from './execute';
+import { finish, print, printable } from './output';
+import { fileAt, placeIn } from './reach';
+import { buildReport } from './report';
+import { shown } from './selection';
+
+export async function runUnsaved({ operands: [operand, ...more], options }: Invocation): Promise<number> {
+  const other = Object.keys(options).find((name) => !['unsaved', 'json', 'start'].includes(name));
+  if (other) throw badArguments(`--unsaved cannot be combined with --${other}.`);
+  if (operand === undefined || more.length > 0) throw badArguments('--unsaved needs exactly one FILE.');
+  if (process.stdin.isTTY) throw badArguments("--unsaved reads the file's text from stdin: pipe it in.");
+  const documents = [{ file: fileAt(operand), text: await readText(process.stdin), version: 1 }];
+  return withClient(async (client) => {
+    const { results, runErrors } = await execute(
+      client,
+      watchersOf(client).map((jest) => [jest, { type: 'run-unsaved', documents }]),
+    );
+    return finish({ ...(await buildReport(results)), runErrors }, options.json);
+  });
+}
+
+export function value({ operands, options }: Invocation): Promise<number> {
+  const { file, line } = placeIn('value', operands);
+  return withClient(async (client) => {
+    const { replies, runErrors = [] } = await execute(
+      client,
+      watchersOf(client).map((jest) => [jest, { type: 'value', file, line }]),
+    );
+    const values = replies.flatMap((reply) => reply.values ?? []);
+    for (const note of [
+      ...replies.flatMap(({ omitted }) => omitted ?? []),
+      ...runErrors.map(({ message }) => message),
+    ])
+      process.stderr.write(`jest-tether: ${printable(note)}\n`);
+    const rows = values.flatMap((each, nth) => {
+      const headingOf = ({ file, project, titles } = each) =>
+        `${project ? `[${project}] ` : ''}${shown(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
+      const isNew = nth === 0 || headingOf(values[nth - 1]) !== headingOf();
+      return [
+        ...(isNew ? [headingOf()] : []),
+        `  ${each.name}${each.name === 'return' ? '' : ' ='} ${each.text}`,
+      ];
+    });
+    const reported = values.map(({ file, project, titles, name, text }) => ({
+      file,
+      project: project ?? undefined,
+      titles,
+      name,
+      text,
+    }));
+    print(
+      options.json
+        ? JSON.stringify({ values: reported })
+        : printable(rows.join('\n')) || `No test came to a value on line ${line} of ${shown(file)}.`,
+    );
+    return runErrors.length > 0 ? 1 : 0;
+  });
+}

@@ -1,0 +1,87 @@
+import {
+  Disposable,
+  languages,
+  Hover,
+  MarkdownString,
+  ProgressLocation,
+  Range,
+  ThemeColor,
+  window,
+} from 'vscode';
+import type { TextEditor } from 'vscode';
+import type { Value } from '../protocol/messages';
+import { TetherError } from '../protocol/tether-error';
+import type { ValueView } from '../workspace/editor';
+import { fenced } from '../workspace/text';
+import { valuesByLine, valuesInFull, valuesInShort } from '../workspace/unsaved/value-text';
+import type { Workspace } from '../workspace/workspace';
+import { command } from './messages';
+import { END_OF_LINE } from './text';
+
+/** Draws values after their line, and whole in its hover. */
+export class InlineValues implements ValueView {
+  readonly #byFile = new Map<string, Map<number, Value[]>>();
+  readonly #type = window.createTextEditorDecorationType({
+    after: {
+      color: new ThemeColor('editor.inlineValuesForeground'),
+      backgroundColor: new ThemeColor('editor.inlineValuesBackground'),
+      margin: '0 0 0 2em',
+    },
+  });
+  readonly #disposable: Disposable;
+
+  constructor(private readonly workspace: Workspace) {
+    this.#disposable = Disposable.from(
+      this.#type,
+      command('showValues', () => this.#ask()),
+      command('clearValues', () => workspace.folders.forEach(({ values }) => values.clear())),
+      window.onDidChangeVisibleTextEditors((editors) => editors.forEach((editor) => this.#draw(editor))),
+      languages.registerHoverProvider(
+        { scheme: 'file' },
+        { provideHover: ({ fileName }, { line }) => hoverOf(this.#byFile.get(fileName)?.get(line + 1)) },
+      ),
+    );
+  }
+
+  show(file: string, values: Value[]): void {
+    this.#byFile.set(file, valuesByLine(values));
+    for (const editor of window.visibleTextEditors) this.#draw(editor);
+    if (values.length === 0) this.#byFile.delete(file);
+  }
+
+  dispose(): void {
+    this.#disposable.dispose();
+  }
+
+  #draw(editor: TextEditor): void {
+    const byLine = editor.document.uri.scheme === 'file' && this.#byFile.get(editor.document.fileName);
+    if (!byLine) return;
+    const decorations = [...byLine].map(([line, values]) => ({
+      range: new Range(line - 1, END_OF_LINE, line - 1, END_OF_LINE),
+      renderOptions: { after: { contentText: valuesInShort(values) } },
+    }));
+    editor.setDecorations(this.#type, decorations);
+  }
+
+  async #ask(): Promise<void> {
+    const editor = window.activeTextEditor;
+    const folder = editor && this.workspace.folderOf(editor.document.fileName);
+    if (!folder) throw new TetherError('Put the cursor on a line of code in this workspace first.');
+    const { start, end } = editor.selection;
+    // A selection of whole lines ends at the start of the next.
+    const lines: [number, number] = [
+      start.line + 1,
+      Math.max(start.line + 1, end.line + Math.sign(end.character)),
+    ];
+    const progress = { location: ProgressLocation.Window, title: 'Running the tests that reach this line' };
+    await window.withProgress(progress, () => folder.values.show(editor.document.fileName, lines));
+  }
+}
+
+function hoverOf(values?: Value[]): Hover | undefined {
+  if (!values) return undefined;
+  const text = new MarkdownString();
+  for (const each of valuesInFull(values))
+    text.appendText(each.test).appendMarkdown(fenced(each.text, 'javascript'));
+  return new Hover(text);
+}

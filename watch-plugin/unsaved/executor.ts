@@ -1,0 +1,133 @@
+/** Runs test files on unsaved text, straight in the runner's workers: Jest's watcher, its reporters and its plugins see nothing. */
+import type * as JestResults from '@jest/test-result';
+import type { Config } from '@jest/types';
+import { createRequire } from 'node:module';
+import type { FileRef, FileResult, FileSelection, TestRef, TestResult } from '../../protocol/messages';
+import { hasFailure } from '../../protocol/results';
+import { selectionsFor } from '../../protocol/selection';
+import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
+import { guarded } from '../../session/guard';
+import { compileFilter, readResult } from '../../session/readable-result';
+import type { Session } from '../../session/session';
+import { type NotedFile, type NotedTest, titlesOf, translateTest } from '../../session/translate';
+import type { RunnerStatics, UnsavedTest, UnsavedText } from '../../session/unsaved';
+import { requireFromJest } from '../../session/user-jest';
+import type { WatchedProject } from '../../session/watched-files';
+import { planOneOff } from '../one-off';
+import type { RunOutputs } from '../reach/run-outputs';
+import { runGlobalHook } from './global-hooks';
+import type { Modules } from './modules';
+
+export interface Execution {
+  files: FileSelection[];
+  unsaved: UnsavedText;
+  timeoutMs?: number;
+  cancelled: AbortSignal;
+  onFileStart?(ref: FileRef, total: number): void;
+  onTestStart?(ref: FileRef, test: TestRef): void;
+  onTestResult?(ref: FileRef, test: TestResult): void;
+  onFileResult(result: FileResult, project: WatchedProject, note?: FileNote): void;
+}
+
+interface Chosen extends UnsavedTest {
+  ref: FileRef;
+  project: WatchedProject;
+}
+
+type TestEvent = [path: string, NotedTest & Noted<TestNote>];
+
+export class Executor {
+  constructor(
+    private readonly session: Session,
+    private readonly modules: Modules,
+    private readonly outputs: RunOutputs,
+    private readonly watcherConfig: () => Config.GlobalConfig,
+  ) {}
+
+  async execute(execution: Execution): Promise<void> {
+    const { files, unsaved, cancelled } = execution;
+    const tests = this.#chosen(execution);
+    const projects = [...new Set(tests.map(({ project }) => project.config))];
+    const runner = projects[0]?.runner;
+    if (!runner) return;
+    const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
+    const config = { ...this.watcherConfig(), ...changes, collectCoverage: false };
+    const { runUnsaved } = createRequire(runner)(runner) as RunnerStatics;
+    const listener = new Listener(execution, tests, config);
+    this.outputs.testsBegin();
+    try {
+      await runGlobalHook('globalSetup', config, projects);
+      const emit = (name: string, args: unknown) =>
+        !cancelled.aborted && guarded(() => listener.hear(name, args));
+      await runUnsaved({ config, tests, unsaved, cancelled, emit }).finally(() =>
+        runGlobalHook('globalTeardown', config, projects),
+      );
+    } finally {
+      this.outputs.testsEnd();
+    }
+  }
+
+  /** What failed last time comes first, and then the quickest. */
+  #chosen({ files, timeoutMs }: Execution): Chosen[] {
+    const { projectNames, results } = this.session;
+    const asked = new Set(files.map(({ file }) => file));
+    const ranked = this.modules.projects.flatMap((project) => {
+      if (!project.haste) return [];
+      const context = { config: project.config, moduleMap: project.haste.moduleMap };
+      return project.testPaths
+        .flatMap((path) => (asked.has(path) ? projectNames.refOf(project.config, path) : []))
+        .filter((ref) => selectionsFor(files, ref).length > 0)
+        .map((ref) => {
+          const last = results.get(ref);
+          const durationMs = last?.durationMs ?? 0;
+          const silenceLimitMs = timeoutMs && timeoutMs + 2 * durationMs;
+          const rank = last && hasFailure(last) ? -1 : durationMs;
+          return { rank, test: { path: ref.file, context, silenceLimitMs, ref, project } };
+        });
+    });
+    return ranked.sort((a, b) => a.rank - b.rank).map(({ test }) => test);
+  }
+}
+
+/** Does for one such run what Jest's scheduler and our reporter do for any other. */
+class Listener {
+  readonly #open = new Set<Chosen>();
+  readonly #nameFilter?: RegExp;
+
+  constructor(
+    private readonly execution: Execution,
+    private readonly tests: Chosen[],
+    config: Config.GlobalConfig,
+  ) {
+    this.#nameFilter = compileFilter(config.testNamePattern);
+  }
+
+  hear(name: string, args: unknown): void {
+    if (name.startsWith('test-case-')) return this.#hearOfTest(name, ...(args as TestEvent));
+    const [{ path, context }, outcome] = args as [UnsavedTest, unknown];
+    const test = this.tests.find((each) => each.path === path && each.context === context);
+    if (!test) return;
+    if (name === 'test-file-start') {
+      this.#open.add(test);
+      return this.execution.onFileStart?.(test.ref, this.tests.length);
+    }
+    this.#open.delete(test);
+    const { buildFailureTestResult } = requireFromJest<typeof JestResults>('@jest/test-result');
+    const failure = (error: unknown) => buildFailureTestResult(path, error as never);
+    let result = (name === 'test-file-success' ? outcome : failure(outcome)) as NotedFile;
+    if (result.testResults.length === 0 && !result.testExecError && !result.tether?.setAside?.length)
+      result = failure({ message: 'Your test suite must contain at least one test.' });
+    // Only the disk can say which of its snapshots are obsolete.
+    const read = { ...readResult(test.ref, result, this.#nameFilter), obsoleteSnapshots: undefined };
+    this.execution.onFileResult(read, test.project, result.tether);
+  }
+
+  /** The file's result settles a test whose file runs in two projects at once. */
+  #hearOfTest(name: string, path: string, test: NotedTest): void {
+    const [file, other] = [...this.#open].filter((each) => each.path === path);
+    if (!file || other || !test.tether) return;
+    const { nth } = test.tether;
+    if (name === 'test-case-start') this.execution.onTestStart?.(file.ref, { titles: titlesOf(test), nth });
+    else this.execution.onTestResult?.(file.ref, translateTest(path, test, nth));
+  }
+}

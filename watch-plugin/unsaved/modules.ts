@@ -1,0 +1,67 @@
+/** The one way in which a message may carry code: as the text of a module that the project already has. */
+import { statSync } from 'node:fs';
+import { relative } from 'node:path';
+import { isInNodeModules } from '../../common/folders';
+import { mayKeepWarm } from '../../config/in-band';
+import type { FileRef } from '../../protocol/messages';
+import { realPath } from '../../protocol/paths';
+import { usesOurRunner } from '../../session/agent-plan';
+import type { Session } from '../../session/session';
+import type { WatchedProject } from '../../session/watched-files';
+import type { ChangeTracker } from '../change-tracker';
+import { refusal } from '../replies';
+
+export class Modules {
+  constructor(
+    private readonly session: Session,
+    private readonly changes: ChangeTracker,
+  ) {}
+
+  /** Those whose tests can run on unsaved text. */
+  get projects(): WatchedProject[] {
+    const all = this.session.watchedFiles?.projects ?? [];
+    return all.filter(({ config, testPaths }) => testPaths.length > 0 && usesOurRunner(config));
+  }
+
+  /** Returns the path as Jest spells it. Throws unless the file's unsaved text can be run. */
+  accept(file: string): string {
+    if (!this.session.status.capabilities.includes('unsaved')) {
+      const remedy = mayKeepWarm()
+        ? "`runner: 'jest-tether/runner'` and jest-circus, on Jest 28 or later"
+        : 'a compiler: unset JEST_TETHER_WARM';
+      throw refusal('unsupported', `This Jest cannot run unsaved text. That needs ${remedy}.`);
+    }
+    const path = realPath(file);
+    const name = relative(this.session.hello.rootDir, path);
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile())
+      throw refusal('not-a-module', `There is no file ${file}. Save it once first.`);
+    const isKnown = (project: WatchedProject) =>
+      project.haste?.hasteFS.exists(path) || this.#testsThatUse(project, path).length > 0;
+    const isModule = (project: WatchedProject) =>
+      project.haste?.hasteFS.exists(path) || this.changes.dependenciesOf(project).isImported(path);
+    const owners = isInNodeModules(path) || path.endsWith('.snap') ? [] : this.projects.filter(isKnown);
+    if (!owners.some(isModule))
+      throw refusal(
+        'not-a-module',
+        `Jest does not load ${name} as a module of this project. Save it instead.`,
+      );
+    if (!owners.every((project) => this.changes.reachOf(project).isOnlyModule(path)))
+      throw refusal(
+        'not-a-module',
+        `Jest or a transformer reads ${name} itself, outside the tests. Save it instead.`,
+      );
+    return path;
+  }
+
+  async dependentsOf(file: string): Promise<FileRef[]> {
+    await this.session.pendingChanges;
+    const path = this.accept(file);
+    return this.projects.flatMap((project) =>
+      this.#testsThatUse(project, path).map((each) => this.session.projectNames.refOf(project.config, each)),
+    );
+  }
+
+  #testsThatUse(project: WatchedProject, path: string): string[] {
+    return this.changes.dependenciesOf(project).testsThatUse([path]);
+  }
+}

@@ -1,0 +1,120 @@
+/** Works out which test files a text may change, and which results of the client's last text still hold. */
+import { textOf } from '../../common/folders';
+import { fileKey } from '../../protocol/results';
+import type { Recompiled } from '../../session/reach/reach';
+import type { Session } from '../../session/session';
+import type { UnsavedText } from '../../session/unsaved';
+import type { WatchedProject } from '../../session/watched-files';
+import type { ChangeTracker } from '../change-tracker';
+import { Edit } from '../reach/edit';
+import type { RecordedRun } from '../reach/recordings';
+import { UnsavedState } from './unsaved-state';
+
+export class UnsavedSelection {
+  readonly state: UnsavedState;
+  /** Whether every importer sees the types that it sees on disk. */
+  keepsTypes = true;
+  readonly #last?: UnsavedState;
+
+  constructor(
+    private readonly session: Session,
+    private readonly changes: ChangeTracker,
+    private readonly unsaved: UnsavedText,
+    last?: UnsavedState,
+  ) {
+    this.state = new UnsavedState(new Map(Object.entries(unsaved.texts)));
+    this.#last = last?.isOutdated ? undefined : last;
+  }
+
+  async addProject(project: WatchedProject): Promise<void> {
+    const { state, session } = this;
+    const lastTexts = this.#last?.texts ?? new Map<string, string>();
+    const spoilers: ((file: string, runs: readonly RecordedRun[]) => boolean)[] = [];
+    for (const path of new Set([...state.texts.keys(), ...lastTexts.keys()])) {
+      const onDisk = textOf(path);
+      const [last, text] = [lastTexts.get(path) ?? onDisk, state.texts.get(path) ?? onDisk];
+      const users = this.changes.dependenciesOf(project).testsThatUse([path]);
+      // Most often nothing imports a test file, and compiling it here would only put off its run.
+      const isLoneTest = users.length === 1 && users[0] === path;
+      const compiled = isLoneTest ? undefined : await this.#recompile(project, path, onDisk, text, true);
+      state.shapes.set(project, [...(state.shapes.get(project) ?? []), ...(compiled?.shapes ?? [])]);
+      for (const shape of compiled?.shapes ?? []) session.reach.unsavedShapes.set(shape.id, shape);
+      const edit = compiled && new Edit(path, compiled.shapes);
+      if (text !== onDisk) {
+        this.keepsTypes &&= isLoneTest || compiled?.keepsTypes === true;
+        this.#affect(project, path, users, compiled?.keepsTypes ? edit : undefined);
+      }
+      if (text === last || !this.#last) continue;
+      const since =
+        last === onDisk ? compiled : compiled && (await this.#recompile(project, path, last, text));
+      if (isLoneTest)
+        spoilers.push((file, runs) => file === path || runs.some((run) => isTouched(run, path)));
+      else if (!edit || !since?.keepsTypes) spoilers.push(() => true);
+      else spoilers.push((file, runs) => file === path || runs.some((run) => isSpoilt(run, edit)));
+    }
+    this.#keepResults(project, (file, runs) =>
+      spoilers.some((spoils) => runs.length === 0 || spoils(file, runs)),
+    );
+  }
+
+  /** Without `edit`, every test file that depends on the module may go otherwise. */
+  #affect(project: WatchedProject, path: string, users: string[], edit?: Edit): void {
+    const reach = this.changes.reachOf(project);
+    const loaders = edit ? [] : reach.testsReachedBy(new Edit(path, []), new Set());
+    const readers = project.testPaths.filter((file) =>
+      reach.recordings.of(file).some(({ reads }) => reads.includes(path)),
+    );
+    const own = project.testPaths.includes(path) ? [path] : [];
+    for (const file of [
+      ...(edit ? reach.testsReachedBy(edit, new Set(users)) : users),
+      ...loaders,
+      ...readers,
+      ...own,
+    ]) {
+      const ref = this.session.projectNames.refOf(project.config, file);
+      this.state.affected.set(fileKey(ref), ref);
+    }
+  }
+
+  #keepResults(
+    project: WatchedProject,
+    isSpoilt: (file: string, runs: readonly RecordedRun[]) => boolean,
+  ): void {
+    const last = this.#last;
+    if (!last) return;
+    for (const file of last.usedFiles) this.state.usedFiles.add(file);
+    for (const file of project.testPaths) {
+      const result = last.results.get(this.session.projectNames.refOf(project.config, file));
+      const runs = last.runsOf(project, file);
+      if (!result || isSpoilt(file, runs)) continue;
+      this.state.results.apply({ type: 'file-result', ...result });
+      this.state.recordingsOf(project).adopt(file, runs);
+    }
+  }
+
+  /** Undefined where the text does not compile, or reach is off. */
+  async #recompile(
+    project: WatchedProject,
+    path: string,
+    before: string,
+    source: string,
+    wantsShapes = false,
+  ): Promise<Recompiled | undefined> {
+    const { reach } = this.session;
+    const { config } = project;
+    if (!reach.isRecording) return undefined;
+    const loaded = project.testPaths
+      .flatMap((file) => this.#last?.runsOf(project, file) ?? [])
+      .flatMap(({ modules }) => modules.flatMap(({ shape }) => (shape.path === path ? shape.options : [])));
+    const options = wantsShapes
+      ? [...new Set([...reach.moduleAt(config, path).shapes.keys(), ...loaded])]
+      : [];
+    return reach.recompile?.({ config, path, source, before, options, unsaved: this.unsaved });
+  }
+}
+
+const isTouched = ({ reads, modules }: RecordedRun, path: string): boolean =>
+  reads.includes(path) || modules.some(({ shape }) => shape.path === path);
+
+const isSpoilt = (run: RecordedRun, edit: Edit): boolean =>
+  run.isOutdated || run.reads.includes(edit.path) || edit.reaches(run);

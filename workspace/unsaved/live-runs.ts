@@ -1,0 +1,151 @@
+import type { JestProcess } from '../../client/jest-process';
+import { watchersFor } from '../../launch/routing';
+import type { SetupSettings } from '../../launch/setup-settings';
+import type { WatcherPool } from '../../launch/watcher-pool';
+import type { UnsavedCommand, UnsavedDocument } from '../../protocol/messages';
+import { fileKey } from '../../protocol/results';
+import { TetherError } from '../../protocol/tether-error';
+import { sizeRefusal } from '../../protocol/unsaved-text';
+import type { Services } from '../services';
+import type { Starter } from '../watchers/starter';
+import type { UnsavedDocuments } from './unsaved-documents';
+import type { UnsavedEvents } from './unsaved-events';
+import type { UnsavedResults } from './unsaved-results';
+
+export const TYPING_PAUSE_MS = 300;
+
+type Collaborators = Services<'client' | 'documents' | 'messages'> & {
+  pool: WatcherPool;
+  starter: Starter;
+  results: UnsavedResults;
+  unsaved: UnsavedDocuments;
+  events: UnsavedEvents;
+  /** Hears that the marks have caught up with the text, as far as they will. */
+  onSettled: () => void;
+};
+
+/** Keeps the marks true to unsaved text. In the run mode `live` it runs that text, and in any other it only fades them. */
+export class LiveRuns {
+  /** The version of each changed document as of its last edit. */
+  readonly #versions = new Map<string, number>();
+  readonly #told = new Set<string>();
+  #pause?: NodeJS.Timeout;
+  #stopper = new AbortController();
+  #wasLive = false;
+
+  constructor(private readonly parts: Collaborators) {
+    const { client, pool, results } = parts;
+    client.on('event', ({ type }) => {
+      if (type === 'unsaved-outdated') results.outdate(results.refs);
+      if (type === 'unsaved-outdated' || (type === 'synced' && this.#versions.size > 0)) this.#startOver();
+    });
+    client.on('disconnect', () => {
+      results.outdate(results.refs);
+      if (results.refs.length > 0) this.#startOver();
+    });
+    pool.on('change', () => {
+      const isLive = pool.watchers.some(({ setup }) => setup.settings.runMode === 'live');
+      if (isLive !== this.#wasLive) this.#startOver();
+      this.#wasLive = isLive;
+    });
+  }
+
+  /** Call when a document is opened, edited, saved or closed. */
+  didChange(file: string): void {
+    const document = this.parts.documents.open.get(file);
+    const version = document?.isDirty ? document.version : undefined;
+    if (version === this.#versions.get(file)) return;
+    if (version === undefined) this.#versions.delete(file);
+    else this.#versions.set(file, version);
+    if (this.parts.unsaved.mayBeModule(file)) this.#startOver();
+  }
+
+  dispose(): void {
+    clearTimeout(this.#pause);
+    this.#stopper.abort();
+  }
+
+  #startOver(): void {
+    this.dispose();
+    const { signal } = (this.#stopper = new AbortController());
+    const catchUp = () =>
+      this.#catchUp(signal).catch(this.parts.messages.logError).then(this.parts.onSettled);
+    this.#pause = setTimeout(() => void catchUp(), TYPING_PAUSE_MS).unref();
+  }
+
+  async #catchUp(signal: AbortSignal): Promise<void> {
+    const { client, starter, unsaved, events } = this.parts;
+    const isLive = (file: string) => this.#settingsFor(file)?.runMode === 'live';
+    const changed = this.#versions.size > 0 ? unsaved.changed : [];
+    if (changed.length === 0) return events.forget();
+    const live = changed.filter(({ file }) => isLive(file));
+    if (live.length === 0) return client.processes.forEach((jest) => this.#fade(jest, changed));
+    for (const { file } of live) if (!client.watcherFor(file)) await starter.startFor(file);
+    const watchers = client.processes.filter((jest) => jest.can('commands'));
+    await Promise.all(
+      watchers.map((jest) => this.#catchUpIn(jest, signal).catch((error) => this.#tell(error))),
+    );
+  }
+
+  async #catchUpIn(jest: JestProcess, signal: AbortSignal): Promise<void> {
+    const { client, results, unsaved, events } = this.parts;
+    const { documents, dependents } = await unsaved.runnableIn(jest);
+    const settings = dependents
+      .map(({ file }) => this.#settingsFor(file))
+      .find((each) => each?.runMode === 'live');
+    const command: UnsavedCommand = {
+      type: 'run-unsaved',
+      documents,
+      timeoutMs: settings && Math.round(settings.liveTimeout * 1000),
+    };
+    const tooLarge = sizeRefusal(command);
+    const mayRun = settings && !tooLarge && !(await this.#isAnyHalfTyped(documents));
+    if (signal.aborted) return;
+    if (dependents.length === 0) return events.forget(jest);
+    if (!settings) return this.#fade(jest, documents);
+    if (mayRun) return events.expecting(command, () => this.#run(jest, command, signal));
+    const ours = results.refs.filter(({ file }) => client.watcherFor(file) === jest);
+    const inDoubt = new Set(dependents.map(fileKey));
+    results.uncover(ours.filter((ref) => !inDoubt.has(fileKey(ref))));
+    results.outdate(dependents);
+    if (tooLarge) throw tooLarge;
+  }
+
+  /** What a click has run on unsaved text holds only while that is the editor's text. */
+  #fade(jest: JestProcess, changed: UnsavedDocument[]): void {
+    const { client, results, unsaved, events } = this.parts;
+    const ran = events.documentsIn(jest) ?? [];
+    const modules = changed.filter(({ file }) => unsaved.mayBeModule(file));
+    if (!changed.some(({ file }) => ran.some((each) => each.file === file))) events.forget(jest);
+    else if (modules.length > ran.length || !unsaved.areCurrent(ran))
+      results.supersede(results.refs.filter(({ file }) => client.watcherFor(file) === jest));
+  }
+
+  async #run(jest: JestProcess, command: UnsavedCommand, signal: AbortSignal): Promise<void> {
+    const { id, reply } = jest.send(command);
+    const cancel = () => jest.send({ type: 'cancel', command: id });
+    signal.addEventListener('abort', cancel);
+    const { error } = await reply;
+    signal.removeEventListener('abort', cancel);
+    if (error) throw new TetherError(error.message, error.code);
+  }
+
+  async #isAnyHalfTyped(documents: UnsavedDocument[]): Promise<boolean> {
+    return (await Promise.all(documents.map((each) => this.parts.unsaved.isHalfTyped(each)))).includes(true);
+  }
+
+  #settingsFor(file: string): SetupSettings | undefined {
+    return watchersFor(this.parts.pool, [file])[0]?.setup.settings;
+  }
+
+  /** Typing must stay calm, so only what the user has to act on is shown, and only once. */
+  #tell(error: unknown): void {
+    const { messages } = this.parts;
+    if (!(error instanceof TetherError)) return messages.logError(error);
+    const key = error.code === 'too-large' ? error.message.replace(/ has [\d,]+ .*/, '') : error.message;
+    const needsUser = ['too-large', 'unsupported', 'unknown-command', 'unproved'].includes(error.code);
+    if (needsUser && !this.#told.has(key)) messages.warn(error.message);
+    else if (error.code !== 'cancelled') messages.log('info', error.message);
+    this.#told.add(key);
+  }
+}

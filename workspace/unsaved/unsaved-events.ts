@@ -1,0 +1,81 @@
+import type { JestProcess } from '../../client/jest-process';
+import type {
+  FileRef,
+  JestEvent,
+  UnsavedCommand,
+  UnsavedDocument,
+  UnsavedEvent,
+} from '../../protocol/messages';
+import { fileKey } from '../../protocol/results';
+import type { Services } from '../services';
+import { isOnDisk, type UnsavedDocuments } from './unsaved-documents';
+import type { UnsavedResults } from './unsaved-results';
+
+type Collaborators = Services<'client'> & { results: UnsavedResults; unsaved: UnsavedDocuments };
+
+/** Takes in the events of runs on unsaved text, and lets none land on another version of that text. */
+export class UnsavedEvents {
+  /** Of each Jest: the documents that its results and its line states are of. */
+  readonly #landed = new Map<JestProcess, UnsavedDocument[]>();
+  /** The files whose earlier results the command that is beginning has confirmed. */
+  readonly #confirmed = new Set<string>();
+  /** By the versions that come back with each event. */
+  readonly #sent = new Map<string, UnsavedDocument[]>();
+
+  constructor(private readonly parts: Collaborators) {}
+
+  /** Call around the sending of each command. */
+  async expecting<T>({ documents = [] }: UnsavedCommand, send: () => Promise<T>): Promise<T> {
+    const key = versionsKey(documents);
+    this.#sent.set(key, documents);
+    try {
+      return await send();
+    } finally {
+      if (this.#sent.get(key) === documents) this.#sent.delete(key);
+    }
+  }
+
+  documentsIn(jest: JestProcess): UnsavedDocument[] | undefined {
+    return this.#landed.get(jest);
+  }
+
+  /** Returns the event, if the tree and the run's account are to hear of it. */
+  take({ documents, event }: UnsavedEvent, jest: JestProcess): JestEvent | undefined {
+    const { results, unsaved, client } = this.parts;
+    const isCurrent = unsaved.areCurrent(documents);
+    const isOurs = ({ file }: FileRef) => client.watcherFor(file) === jest;
+    if (event.type === 'changed') {
+      const kept = new Set([...this.#confirmed, ...event.affected.map(fileKey)]);
+      this.#confirmed.clear();
+      if (isCurrent) {
+        this.#uncover(jest, (ref) => !kept.has(fileKey(ref)));
+        results.outdate(event.affected.filter(isOurs));
+      }
+      const sent = this.#sent.get(versionsKey(documents));
+      if (sent) this.#landed.set(jest, sent);
+      return undefined;
+    }
+    if (event.type !== 'test-result' && event.type !== 'file-result') return event;
+    if (!isCurrent || !isOurs(event)) return undefined;
+    if (event.run === undefined) this.#confirmed.add(fileKey(event));
+    results.apply(event);
+    return event;
+  }
+
+  /** Call when no unsaved text matters to that Jest any more, or without one, to any. */
+  forget(jest?: JestProcess): void {
+    this.#uncover(jest, () => true);
+    if (jest) this.#landed.delete(jest);
+    else this.#landed.clear();
+  }
+
+  #uncover(jest: JestProcess | undefined, isDue: (ref: FileRef) => boolean): void {
+    const { results, client } = this.parts;
+    const last = jest ? (this.#landed.get(jest) ?? []) : [...this.#landed.values()].flat();
+    const refs = results.refs.filter((ref) => (!jest || client.watcherFor(ref.file) === jest) && isDue(ref));
+    if (refs.length > 0) results.uncover(refs, { wasSaved: last.some(isOnDisk) });
+  }
+}
+
+const versionsKey = (documents: UnsavedEvent['documents']): string =>
+  JSON.stringify(documents.map(({ file, version }) => [file, version]));
