@@ -21,7 +21,8 @@ const MAY_IMPORT = {
   setup: [...SHARED, 'client', 'project'],
   launch: [...SHARED, 'client', 'project'],
   workspace: [...SHARED, 'client', 'project', 'outline', 'launch'],
-  cli: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace'],
+  lsp: [...SHARED, 'client', 'project', 'outline', 'launch', 'workspace'],
+  cli: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace', 'lsp'],
   extension: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace'],
 };
 const folders = Object.keys(MAY_IMPORT);

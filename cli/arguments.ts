@@ -14,12 +14,15 @@ Acts on the Jest processes of the project that holds the working directory.
       --coverage            collect coverage and print a summary
       --outdated            only the files that have no current result
       --unsaved             take the text of FILE from stdin, and run what that edit outdates
+      --start               first start a Jest in the background, if none is watching
   value FILE LINE         Rerun the tests that reach this line, and print its values
   reach FILE LINE         Print the tests that reach this line. Runs nothing
   lines FILE              Print the file with the state of each line. Runs nothing
   key a|u|f|o|c|enter     Press a watch key and wait for the run it causes
   cancel                  Stop the current run
   events                  Stream protocol events, one JSON object a line
+  start, stop             Start a Jest in the background as the editor would, or end it
+  lsp                     Be a language server on stdin and stdout
   init [--yes]            Show the change to the Jest config, then make it
   doctor                  Say what is set up, what is not, and the remedy
 
@@ -38,6 +41,10 @@ const OPTIONS = {
   coverage: { type: 'boolean' },
   outdated: { type: 'boolean' },
   unsaved: { type: 'boolean' },
+  start: { type: 'boolean' },
+  // Some editors pass these two to every language server.
+  stdio: { type: 'boolean' },
+  clientProcessId: { type: 'string' },
   yes: { type: 'boolean', short: 'y' },
 } as const;
 
@@ -45,13 +52,19 @@ const OPTIONS = {
 const COMMANDS = {
   status: { operands: 0, options: [] },
   results: { operands: 0, options: [] },
-  run: { operands: Infinity, options: ['test', 'line', 'update', 'coverage', 'outdated', 'unsaved'] },
+  run: {
+    operands: Infinity,
+    options: ['test', 'line', 'update', 'coverage', 'outdated', 'unsaved', 'start'],
+  },
   value: { operands: 2, options: [] },
   reach: { operands: 2, options: [] },
   lines: { operands: 1, options: [] },
   key: { operands: 1, options: [] },
   cancel: { operands: 0, options: [] },
   events: { operands: 0, options: [] },
+  start: { operands: 0, options: [] },
+  stop: { operands: 0, options: [] },
+  lsp: { operands: 0, options: ['stdio', 'clientProcessId'] },
   init: { operands: 0, options: ['yes'] },
   doctor: { operands: 0, options: [] },
 } satisfies Record<string, { operands: number; options: (keyof typeof OPTIONS)[] }>;

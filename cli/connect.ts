@@ -1,5 +1,5 @@
 import type { JestProcess } from '../client/jest-process';
-import { projectFolderOf } from '../project/configs';
+import { projectFolderOf } from '../project/project-folder';
 import { TetherClient } from '../client/tether-client';
 import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
@@ -9,7 +9,7 @@ export const CONFIG_CHANGED =
 
 export function createClient(): TetherClient {
   const client = new TetherClient({
-    root: projectRoot(process.cwd()),
+    root: projectRoot(),
     name: `jest-tether CLI (pid ${process.pid})`,
   });
   return client.on('problem', (error) => process.stderr.write(`jest-tether: ${error.message}\n`));
@@ -27,8 +27,8 @@ export async function withClient<T>(use: (client: TetherClient) => T | Promise<T
 
 export const noJest = (): TetherError =>
   new TetherError(
-    `No Jest with jest-tether is running in ${projectRoot(process.cwd())}. ` +
-      'Start `jest --watch`; if it is running, `jest-tether doctor` says what is missing.',
+    `No Jest with jest-tether is running in ${projectRoot()}. ` +
+      'Start `jest --watch`, or `jest-tether start`; if it is running, `jest-tether doctor` says what is missing.',
     'no-watcher',
   );
 
@@ -50,4 +50,4 @@ export function watchersOf(client: TetherClient): JestProcess[] {
 }
 
 /** Spelled as Jest spells it, and as the operands of a command are. */
-const projectRoot = (start: string): string => realPath(projectFolderOf(start) ?? start);
+export const projectRoot = (): string => realPath(projectFolderOf(process.cwd()) ?? process.cwd());

@@ -7,6 +7,7 @@ import { CONFIG_CHANGED } from './connect';
 import { progressLine } from './output';
 import type { Report } from './report';
 import { shown } from './selection';
+import { RAN_ON_OLD_CONFIG } from './watchers';
 
 /** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
 export async function execute(
@@ -41,6 +42,7 @@ export async function execute(
   const replies = await Promise.all([...sent.values()].map(({ reply }) => reply));
   process.off('SIGINT', interrupt);
   progress.clear();
+  if (commands.some(([jest]) => jest.status.configChanged && jest.info.background)) throw RAN_ON_OLD_CONFIG;
   if (commands.some(([jest]) => jest.status.configChanged))
     process.stderr.write(`jest-tether: ${CONFIG_CHANGED}\n`);
   throwRefusal(replies);

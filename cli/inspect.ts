@@ -1,32 +1,32 @@
 /** The commands that run nothing. */
+import type { TetherClient } from '../client/tether-client';
 import type { Invocation } from './arguments';
 import { CONFIG_CHANGED, createClient, noJest, withClient } from './connect';
-import { print, printReport } from './output';
-import { buildReport } from './report';
+import { print } from './output';
 
 export const status = ({ options }: Invocation): Promise<number> =>
-  withClient((client) => {
-    const processes = client.processes.map(
-      ({ info: { pid, rootDir, jestVersion, watching }, running, status }) => {
-        const { capabilities, mode, configChanged, stuck } = status;
-        return { pid, rootDir, jestVersion, watching, running, capabilities, mode, configChanged, stuck };
-      },
-    );
-    const lines = processes.map((jest) => {
-      const state = `${jest.watching ? 'watching' : 'one-off'}, ${jest.running ? 'running' : 'idle'}`;
-      const warning = jest.stuck ?? (jest.configChanged && CONFIG_CHANGED);
-      return `pid ${jest.pid}  Jest ${jest.jestVersion}  ${state}  ${jest.rootDir}${warning ? `\n${warning}` : ''}`;
-    });
-    print(options.json ? JSON.stringify({ processes }) : lines.join('\n') || noJest().message);
-    return 0;
-  });
+  withClient((client) => printStatus(client, options.json));
 
-export const results = ({ options }: Invocation): Promise<number> =>
-  withClient(async ({ processes, model }) => {
-    if (processes.length === 0) throw noJest();
-    printReport(await buildReport(model.files().flatMap((ref) => model.get(ref) ?? [])), options.json);
-    return 0;
+/** Returns the exit code. */
+export function printStatus(client: TetherClient, asJson?: boolean): number {
+  const processes = client.processes.map(({ info, running, status }) => {
+    const { pid, rootDir, jestVersion, watching, background } = info;
+    const { capabilities, mode, configChanged, stuck } = status;
+    const output = background?.output;
+    return { pid, rootDir, jestVersion, watching, running, capabilities, mode, configChanged, stuck, output };
   });
+  const lines = processes.flatMap((jest) => {
+    const kind = jest.output ? 'in the background' : jest.watching ? 'watching' : 'one-off';
+    const warning = jest.stuck ?? (jest.configChanged && !jest.output && CONFIG_CHANGED);
+    return [
+      `pid ${jest.pid}  Jest ${jest.jestVersion}  ${kind}, ${jest.running ? 'running' : 'idle'}  ${jest.rootDir}`,
+      ...(jest.output ? [`Its output is in ${jest.output}`] : []),
+      ...(warning ? [warning] : []),
+    ];
+  });
+  print(asJson ? JSON.stringify({ processes }) : lines.join('\n') || noJest().message);
+  return 0;
+}
 
 /** Goes on until it is interrupted, across restarts of Jest. */
 export async function events(): Promise<number> {

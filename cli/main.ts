@@ -1,24 +1,27 @@
 #!/usr/bin/env node
 import { version } from '../package.json';
-import { TetherError } from '../protocol/tether-error';
+import type { TetherError } from '../protocol/tether-error';
 import { type CommandName, HELP, type Invocation, readArguments } from './arguments';
-import { events, results, status } from './inspect';
+import { events, status } from './inspect';
 import { print } from './output';
-import { lines, reach } from './reach';
-import { cancel, key, run } from './run';
-import { runUnsaved, value } from './unsaved';
 
-/** Each returns its exit code. */
+/** Each returns its exit code. A command loads only its own code, which keeps `status` near the start-up time of Node. */
 const COMMANDS: Record<CommandName, (invocation: Invocation) => Promise<number>> = {
   status,
-  results,
-  run: (invocation) => (invocation.options.unsaved ? runUnsaved : run)(invocation),
-  value,
-  reach,
-  lines,
-  key,
-  cancel,
   events,
+  results: async (invocation) => (await import('./results')).results(invocation),
+  run: async (invocation) =>
+    invocation.options.unsaved
+      ? (await import('./unsaved')).runUnsaved(invocation)
+      : (await import('./run')).run(invocation),
+  value: async (invocation) => (await import('./unsaved')).value(invocation),
+  reach: async (invocation) => (await import('./reach')).reach(invocation),
+  lines: async (invocation) => (await import('./reach')).lines(invocation),
+  key: async (invocation) => (await import('./run')).key(invocation),
+  cancel: async (invocation) => (await import('./run')).cancel(invocation),
+  start: async (invocation) => (await import('./start')).start(invocation),
+  stop: async (invocation) => (await import('./start')).stop(invocation),
+  lsp: async () => (await import('../lsp/server')).serve(),
   init: async (invocation) => (await import('./init')).init(invocation),
   doctor: async (invocation) => (await import('./doctor')).doctor(invocation),
 };
@@ -31,8 +34,11 @@ async function main(args: string[]): Promise<number> {
 }
 
 function fail(error: unknown): number {
-  const { message, code } =
-    error instanceof TetherError ? error : { message: String((error as Error).stack), code: 'bug' };
+  // Each of the command line's bundles has a class of its own.
+  const isForPeople = (error as Error | undefined)?.name === 'TetherError';
+  const { message, code } = isForPeople
+    ? (error as TetherError)
+    : { message: String((error as Error).stack), code: 'bug' };
   process.stderr.write(`jest-tether: ${message}\n`);
   if (process.argv.includes('--json')) print(JSON.stringify({ error: { code, message } }));
   return 2;

@@ -7,9 +7,11 @@ import { realPath } from '../protocol/paths';
 import { fileKey, testKey } from '../protocol/results';
 import { badArguments, type Invocation } from './arguments';
 import { watchersOf, withClient } from './connect';
-import { print, printable, printReport } from './output';
+import { print, printable } from './output';
+import { printReport } from './print-report';
 import { buildReport } from './report';
 import { noMatch, shown } from './selection';
+import { warnOfOtherEnvironment } from './watchers';
 
 export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
   if (operand === undefined || line === undefined)
@@ -24,12 +26,13 @@ export function placeIn(command: string, [operand, line]: string[]): { file: str
 export function reach({ operands, options }: Invocation): Promise<number> {
   const { file, line } = placeIn('reach', operands);
   return withClient(async (client) => {
+    await warnOfOtherEnvironment(client);
     const tests = await testsReaching(watchersOf(client), file, line);
     const keys = new Set(tests.map((test) => fileKey(test) + testKey(test)));
     const refs = new Map(tests.map((test) => [fileKey(test), test]));
     const results = [...refs.values()].flatMap((ref) => client.model.get(ref) ?? []);
     const report = await buildReport(results, (result, test) => keys.has(fileKey(result) + testKey(test)));
-    printReport(report, options.json);
+    await printReport(report, options.json);
     return 0;
   });
 }
@@ -38,6 +41,7 @@ export function lines({ operands: [operand], options }: Invocation): Promise<num
   if (operand === undefined) throw badArguments('"lines" takes a FILE.');
   const file = fileAt(operand);
   return withClient(async (client) => {
+    await warnOfOtherEnvironment(client);
     const states = await linesOf(watchersOf(client), file);
     const labels = new Map(
       states.map(({ line, state, outdated }) => [line, outdated ? `${state} (outdated)` : state]),

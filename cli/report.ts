@@ -26,6 +26,17 @@ export interface Report {
   runErrors?: { message: string }[];
 }
 
+/** The JSON has no stacks, but people are shown them. */
+const failures = new WeakMap<object, Failure>();
+
+function standingFor<Reported extends object>(failure: Failure, reported: Reported): Reported {
+  failures.set(reported, failure);
+  return reported;
+}
+
+export const failureBehind = (reported: { message: string }): Failure =>
+  failures.get(reported) ?? { ...reported, stack: [] };
+
 export async function buildReport(
   results: FileResult[],
   isWanted: (result: FileResult, test: TestResult) => boolean = () => true,
@@ -39,7 +50,7 @@ export async function buildReport(
       result.tests.flatMap((test) => (isWanted(result, test) ? (reportTest(result, test) ?? []) : [])),
     ),
     fileErrors: sorted.flatMap(({ file, project, error }) =>
-      error ? [{ file, project, message: error.message, line: error.line }] : [],
+      error ? [standingFor(error, { file, project, message: error.message, line: error.line })] : [],
     ),
   };
 }
@@ -57,7 +68,10 @@ function reportTest({ file, project }: FileResult, test: TestResult): ReportedTe
     line,
     status,
     durationMs,
-    errors: errors.map(({ message, line, expected, actual }) => ({ message, line, expected, actual })),
+    errors: errors.map((error) => {
+      const { message, line, expected, actual } = error;
+      return standingFor(error, { message, line, expected, actual });
+    }),
     logs: logs.map(({ text, line }) => ({ text, line })),
     flaky,
     outdated,

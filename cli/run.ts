@@ -7,14 +7,16 @@ import { followPlaces, isSelected } from '../protocol/selection';
 import { badArguments, type Invocation } from './arguments';
 import { watchersOf, withClient } from './connect';
 import { execute } from './execute';
-import { finish, print } from './output';
+import { print } from './output';
+import { finish } from './print-report';
 import { buildReport } from './report';
 import { checkRunArguments, noMatch, select, shown } from './selection';
+import { withWatchers } from './watchers';
 
 export function run(invocation: Invocation): Promise<number> {
   checkRunArguments(invocation);
-  const { update, coverage, outdated, json } = invocation.options;
-  return withClient(async (client) => {
+  const { update, coverage, outdated, json, start } = invocation.options;
+  return withWatchers({ operands: invocation.operands, start }, async (client) => {
     const parts = await select(client, invocation);
     const snapshots = update ? 'update' : undefined;
     const {
@@ -45,7 +47,7 @@ export function run(invocation: Invocation): Promise<number> {
 export function key({ operands: [name], options }: Invocation): Promise<number> {
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
-  return withClient(async (client) => {
+  return withWatchers({}, async (client) => {
     const { results, runErrors } = await execute(
       client,
       watchersOf(client).map((jest) => [jest, { type: 'key', key: watchKey }]),

@@ -2,12 +2,14 @@
 import { text as readText } from 'node:stream/consumers';
 import { fullName } from '../protocol/selection';
 import { badArguments, type Invocation } from './arguments';
-import { watchersOf, withClient } from './connect';
+import { watchersOf } from './connect';
 import { execute } from './execute';
-import { finish, print, printable } from './output';
+import { print, printable } from './output';
+import { finish } from './print-report';
 import { fileAt, placeIn } from './reach';
 import { buildReport } from './report';
 import { shown } from './selection';
+import { withWatchers } from './watchers';
 
 export async function runUnsaved({ operands: [operand, ...more], options }: Invocation): Promise<number> {
   const other = Object.keys(options).find((name) => !['unsaved', 'json', 'start'].includes(name));
@@ -15,18 +17,18 @@ export async function runUnsaved({ operands: [operand, ...more], options }: Invo
   if (operand === undefined || more.length > 0) throw badArguments('--unsaved needs exactly one FILE.');
   if (process.stdin.isTTY) throw badArguments("--unsaved reads the file's text from stdin: pipe it in.");
   const documents = [{ file: fileAt(operand), text: await readText(process.stdin), version: 1 }];
-  return withClient(async (client) => {
+  return withWatchers({ operands: [operand], start: options.start }, async (client) => {
     const { results, runErrors } = await execute(
       client,
       watchersOf(client).map((jest) => [jest, { type: 'run-unsaved', documents }]),
     );
-    return finish({ ...(await buildReport(results)), runErrors }, options.json);
+    return finish({ ...(await buildReport(results)), runErrors }, options.json, documents);
   });
 }
 
 export function value({ operands, options }: Invocation): Promise<number> {
   const { file, line } = placeIn('value', operands);
-  return withClient(async (client) => {
+  return withWatchers({ operands: [file] }, async (client) => {
     const { replies, runErrors = [] } = await execute(
       client,
       watchersOf(client).map((jest) => [jest, { type: 'value', file, line }]),

@@ -106,6 +106,11 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     this.#expectedOwners.add(owner);
   }
 
+  /** @internal */
+  owns({ info: { owner } }: JestProcess): boolean {
+    return owner !== undefined && this.#expectedOwners.has(owner);
+  }
+
   close(): void {
     this.#endpoint.close();
   }
@@ -218,9 +223,11 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   }
 }
 
+const isEditors = ({ info }: JestProcess) => Number(!!info.owner && !info.background);
+
 /** One that works comes before one that is stuck, and then a person's before an editor's own. */
 const byPreference = (a: JestProcess, b: JestProcess): number =>
-  Number(!!a.status.stuck) - Number(!!b.status.stuck) || Number(!!a.info.owner) - Number(!!b.info.owner);
+  Number(!!a.status.stuck) - Number(!!b.status.stuck) || isEditors(a) - isEditors(b);
 
 const transmit = (socket: WebSocket, message: ClientMessage | ProofMessage): void =>
   socket.send(JSON.stringify(message));

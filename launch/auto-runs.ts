@@ -100,7 +100,8 @@ export class AutoRuns {
   }
 
   #run(paths: string[]): Promise<void> {
-    const use = (jest: JestProcess, files: FileRef[], setup?: Setup) => setup && run(jest, setup, { files });
+    const use = (jest: JestProcess, files: FileRef[], setup = this.pool.setupOf(jest)) =>
+      setup && run(jest, setup, { files });
     return dispatch(this.pool, { paths, automatic: true }, use).catch(this.onError);
   }
 

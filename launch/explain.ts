@@ -1,10 +1,9 @@
 /** Says which command an editor would run in a folder, and why that one. */
-import { basename, join, relative } from 'node:path';
+import { relative } from 'node:path';
 import { scriptContext } from '../project/script-steps';
-import { readSettingsFile } from '../project/settings-file';
 import { messageOf } from '../protocol/tether-error';
 import { jestCommand, runsAsWritten } from './command';
-import { resolveSettings, type RawSettings } from './settings';
+import { folderSettingsIn } from './settings-on-disk';
 import { findSetups, type Setup } from './setups';
 import { skippedStepOf } from './skipped-steps';
 
@@ -14,20 +13,10 @@ export interface Explanation {
   isFailure?: boolean;
 }
 
-/** From the folder's .vscode/settings.json. The user's own settings are the editor's to know. */
-async function settingsIn(root: string): Promise<[ours: RawSettings, vscodeJest: RawSettings]> {
-  const all = Object.entries((await readSettingsFile(join(root, '.vscode', 'settings.json'))) ?? {});
-  const section = (prefix: string) =>
-    Object.fromEntries(
-      all.flatMap(([key, value]) => (key.startsWith(prefix) ? [[key.slice(prefix.length), value]] : [])),
-    );
-  return [section('jestTether.'), section('jest.')];
-}
-
 export async function explainSetups(root: string): Promise<Explanation[]> {
   let setups: Setup[];
   try {
-    const settings = resolveSettings(basename(root), ...(await settingsIn(root)));
+    const settings = await folderSettingsIn(root);
     if (!settings.common.enable)
       return [{ message: 'The editor starts no Jest: .vscode/settings.json switches it off.' }];
     setups = (await findSetups(root, settings)).filter(({ skippedByRunAll }) => !skippedByRunAll);

@@ -9,11 +9,13 @@ export const wantsReach = ({ reach, runMode }: SetupSettings): boolean =>
 export function followReachSetting(pool: WatcherPool): void {
   const asked = new WeakMap<JestProcess, boolean>();
   pool.on('change', () => {
-    for (const { jest, setup } of pool.watchers) {
+    for (const jest of pool.host.client.processes) {
+      const setup = pool.setupOf(jest);
+      if (!setup) continue;
       const { reach } = setup.settings;
       const on = wantsReach(setup.settings);
       // Left to itself, a watcher has reach as the project's config or JEST_TETHER_REACH says.
-      if (!jest || on === (asked.get(jest) ?? (reach === 'auto' ? false : undefined))) continue;
+      if (on === (asked.get(jest) ?? (reach === 'auto' ? false : undefined))) continue;
       asked.set(jest, on);
       jest.send({ type: 'set-reach', on });
     }

@@ -46,11 +46,11 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return this.#unreadable;
   }
 
-  /** The watchers that people started, and that take commands. */
+  /** The watchers that people started, in a terminal or in the background, and that take commands. */
   get terminalWatchers(): JestProcess[] {
-    return this.host.client.processes.filter(
-      (jest) => jest.can('commands') && !jest.info.owner && !jest.status.stuck,
-    );
+    const { client } = this.host;
+    const isPersons = (jest: JestProcess) => !jest.info.owner || (jest.info.background && !client.owns(jest));
+    return client.processes.filter((jest) => jest.can('commands') && isPersons(jest) && !jest.status.stuck);
   }
 
   /** Settles when the last `configure` has taken effect, and rejects as that does. */
@@ -72,9 +72,10 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return (this.#configured = this.#configured.then(apply, apply));
   }
 
-  /** Of a Jest that runs what this editor's settings say. */
+  /** Of a Jest that runs what this editor's settings say: its own, or one in the background, which has no mode itself. */
   setupOf(jest: JestProcess): Setup | undefined {
-    return this.#watchers.find((watcher) => watcher.jest === jest)?.setup;
+    const cwd = jest.info.background && !this.host.client.owns(jest) && this.#packageOf(jest.info.rootDir);
+    return this.#watchers.find((watcher) => watcher.jest === jest || watcher.setup.cwd === cwd)?.setup;
   }
 
   mayStartByItself({ state, setup }: ManagedWatcher): boolean {

@@ -2,11 +2,11 @@
 import { existsSync, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
-import { findUp } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { flagValue, jestCallsIn, testCallIn, type JestCall } from './jest-call';
 import { isCreateReactApp, manifestIn } from './package-json';
+import { projectFolderOf } from './project-folder';
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';
 
@@ -47,10 +47,6 @@ export function configNamedBy(call: JestCall | undefined, folder: string): strin
   const file = flag && resolve(folder, flag);
   return file && isFile(file) ? file : undefined;
 }
-
-/** Where Jest stops on its way up from `start` in search of a config. */
-export const projectFolderOf = (start: string): string | undefined =>
-  findUp(resolve(start), 'package.json', ...CONFIG_NAMES);
 
 /** The config that the `test` script, or else a plain `jest`, reads when started in `start`. */
 export function configFor(start: string): JestConfig {

@@ -160,6 +160,8 @@ export interface JestHello {
   watching: boolean;
   /** The value of `JEST_TETHER_OWNER`: set where an editor started this watcher, which then runs only on command. */
   owner?: string;
+  /** Set where `jest-tether start` is that owner: the folder that it was started for, and the file with Jest's output. */
+  background?: { rootDir: string; output: string };
   /** On Windows: random hex digits, new for each connection. They ask for a `proof`. */
   challenge?: string;
 }

@@ -37,6 +37,12 @@ export function ensureSecret(): void {
   }
 }
 
+/** On Windows, only the user can work it out. */
+export const keyedDigest = (text: string): string =>
+  createHmac('sha256', (NEEDS_PROOF && readSecret()) || '')
+    .update(text)
+    .digest('hex');
+
 /** One end's part in the exchange on one connection. */
 export class Proof {
   /** For this end's hello. Absent where no proof is needed, or none can be given. */

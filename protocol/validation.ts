@@ -96,6 +96,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     jestVersion: text,
     watching: v.boolean(),
     owner: v.optional(text),
+    background: v.optional(v.object({ rootDir: path, output: path })),
     challenge: v.optional(hexDigits),
   }),
   status: message('status', {

@@ -3,6 +3,7 @@ import { build } from 'esbuild';
 import { cpSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { writeNotices } from './build-notices.mjs';
+import { separateBundles } from './separate-bundles.mjs';
 
 /** The parts of the package that Jest never loads. */
 const NOT_FOR_JEST = /^(cli|client|types)\b/;
@@ -12,15 +13,6 @@ const ON_DEMAND = { '../../setup/init': 'init', yaml: 'yaml', picomatch: 'picoma
 
 /** Two of the bundles need it, and it is a sixth of the .vsix. */
 const SHARED = { '@babel/parser': 'babel' };
-
-const onDemand = {
-  name: 'on-demand',
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /./ }, ({ kind, path }) => {
-      const bundles = { 'dynamic-import': ON_DEMAND, 'import-statement': SHARED }[kind] ?? {};
-      return Object.hasOwn(bundles, path) ? { path: `./${bundles[path]}.cjs`, external: true } : undefined;
-    }),
-};
 
 export async function buildExtension(root) {
   const dist = join(root, 'extension', 'dist');
@@ -44,7 +36,7 @@ export async function buildExtension(root) {
     mainFields: ['module', 'main'],
     external: ['vscode', 'ws'],
     supported: { 'dynamic-import': false },
-    plugins: [onDemand],
+    plugins: [separateBundles({ onDemand: ON_DEMAND, shared: SHARED })],
     metafile: true,
     logLevel: 'warning',
   });

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { buildTypes } from './build-types.mjs';
 import { buildExtension } from './build-extension.mjs';
 import { writeNotices } from './build-notices.mjs';
+import { separateBundles } from './separate-bundles.mjs';
 
 const root = join(import.meta.dirname, '..');
 const dist = join(root, 'dist');
@@ -19,11 +20,27 @@ const BUNDLES = {
   reaper: 'runner/reaper/main.ts',
   'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
-  cli: 'cli/main.ts',
   preload: 'config/preload.ts',
   supervisor: 'launch/supervisor.ts',
   'run-command': 'launch/run-command.ts',
 };
+
+/** Node takes a while over each part of a bundle, even one that it never runs, so the command line has several. */
+const CLI_BUNDLES = {
+  cli: 'cli/main.ts',
+  'cli-background': 'cli/background/main.ts',
+  'cli-init': 'cli/init.ts',
+  'cli-doctor': 'cli/doctor.ts',
+  'cli-lsp': 'lsp/server.ts',
+  'cli-parser': 'workspace/tree/parser-thread.ts',
+  'cli-babel': '@babel/parser',
+  'cli-code-frame': '@babel/code-frame',
+  'cli-yaml': 'yaml',
+};
+const CLI_PARTS = separateBundles({
+  onDemand: { './init': 'cli-init', './doctor': 'cli-doctor', '../lsp/server': 'cli-lsp' },
+  shared: { '@babel/parser': 'cli-babel', '@babel/code-frame': 'cli-code-frame', yaml: 'cli-yaml' },
+});
 
 /** The classes that Jest loads. They share one bundle, and so one session. */
 const JEST_ENTRIES = {
@@ -40,8 +57,15 @@ async function buildPackage() {
   const contents = Object.entries(JEST_ENTRIES)
     .map(([name, source]) => `export { default as '${name}' } from './${source}';`)
     .join('\n');
+  const intoDist = { ...options, outdir: dist, outExtension: { '.js': '.cjs' } };
   const builds = await Promise.all([
-    build({ ...options, entryPoints: BUNDLES, outdir: dist, outExtension: { '.js': '.cjs' } }),
+    build({ ...intoDist, entryPoints: BUNDLES }),
+    build({
+      ...intoDist,
+      entryPoints: CLI_BUNDLES,
+      plugins: [CLI_PARTS],
+      supported: { 'dynamic-import': false },
+    }),
     build({ ...options, stdin: { contents, resolveDir: root }, outfile: join(dist, 'inside-jest.cjs') }),
   ]);
   writeNotices(root, builds, dist);

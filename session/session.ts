@@ -86,6 +86,8 @@ export class Session extends EventEmitter<SessionEvents> {
       onCommand: (...received) => this.onCommand(...received),
     });
     const watching = Boolean(watch || watchAll);
+    const { JEST_TETHER_BACKGROUND_ROOT: backgroundRoot, JEST_TETHER_BACKGROUND_OUTPUT: output } =
+      process.env;
     this.hello = {
       type: 'hello',
       protocol: PROTOCOL_VERSION,
@@ -96,9 +98,11 @@ export class Session extends EventEmitter<SessionEvents> {
       jestVersion: jestVersion(),
       watching,
       owner: (watching && process.env.JEST_TETHER_OWNER) || undefined,
+      background: watching && backgroundRoot && output ? { rootDir: backgroundRoot, output } : undefined,
     };
     // A Jest that one of the tests starts is not the editor's.
-    delete process.env.JEST_TETHER_OWNER;
+    for (const name of ['OWNER', 'BACKGROUND_ROOT', 'BACKGROUND_OUTPUT'])
+      delete process.env[`JEST_TETHER_${name}`];
   }
 
   /** An editor has started this watcher, and decides for itself what a save runs. */

@@ -78,7 +78,7 @@ function stateOf(folders: readonly Folder[], processes: JestProcess[]): Status['
 }
 
 function noteOnProcess({ info, status }: JestProcess): Note {
-  const name = `Jest ${info.jestVersion} (pid ${info.pid})`;
+  const name = `Jest ${info.jestVersion} (pid ${info.pid})${info.background ? ', started by jest-tether start' : ''}`;
   if (status.stuck) return { word: 'restart needed', detail: `${name}: ${status.stuck}`, isWarning: true };
   if (status.configChanged && !info.owner) {
     const detail = `${name} is out of date: its config has changed. Quit it and start it again.`;

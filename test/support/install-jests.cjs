@@ -1,4 +1,7 @@
 // The globalSetup of all tests, so that no test spends its time limit on an install.
+const { execSync } = require('node:child_process');
+const { aptInstall } = require('./apt.cjs');
+
 const USUAL = [
   'jest-26',
   'jest-27',
@@ -15,4 +18,9 @@ const FOR_SLOW_TESTS = ['create-react-app', 'nest', 'next', 'nx', 'yarn-classic'
 module.exports = (_globalConfig, { globals }) => {
   const { install } = require('./install.ts');
   for (const name of [...USUAL, ...(globals.THOROUGH ? FOR_SLOW_TESTS : [])]) install(name);
+  const editors = [
+    aptInstall('command -v nvim', 'neovim'),
+    globals.THOROUGH && aptInstall('command -v emacs', 'emacs-nox elpa-eglot'),
+  ];
+  for (const command of editors) if (command) execSync(command, { stdio: ['ignore', 'ignore', 'inherit'] });
 };

@@ -56,7 +56,7 @@ export class Snapshots {
       if (!documents.isUnsaved(file) || (await documents.open.get(file)?.save())) continue;
       if (!documents.isUnsaved(file)) continue;
       throw new TetherError(
-        `${basename(file)} could not be saved, so no snapshot was changed. Save it and try again.`,
+        `${basename(file)} has edits that could not be saved, so no snapshot was changed. Save it and try again.`,
       );
     }
     return true;

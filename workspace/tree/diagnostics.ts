@@ -1,4 +1,4 @@
-import type { StackFrame } from '../../protocol/messages';
+import type { Failure, StackFrame } from '../../protocol/messages';
 import { headline, titleOf } from '../text';
 import { placeOfFailure, type Mark } from './marks';
 import type { Target } from './targets';
@@ -7,6 +7,9 @@ import type { Target } from './targets';
 export interface Diagnostic extends StackFrame {
   message: string;
   source: string;
+  /** The code has changed since the test failed. */
+  outdated: boolean;
+  failure: Failure;
   /** Set where the error was thrown in another file. */
   thrownAt?: StackFrame;
   /** The test whose snapshot update would mend it. */
@@ -47,6 +50,8 @@ function diagnosticsOf(mark: Mark): Diagnostic[] {
       ...place,
       message: (node ? `${titleOf(node)}: ` : '') + headline(failure),
       source: target.project === null ? 'Jest' : `Jest (${target.project})`,
+      outdated: mark.outdated,
+      failure,
       thrownAt: thrownAt?.file === place.file ? undefined : thrownAt,
       snapshotOf: failure.snapshot && target,
     };

@@ -1,0 +1,157 @@
+import { once } from 'node:events';
+import { appendFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { TetherClient } from '../../client/tether-client';
+import { followReachSetting } from '../../launch/reach-setting';
+import { dispatch } from '../../launch/routing';
+import { folderSettingsIn } from '../../launch/settings-on-disk';
+import { WatcherPool } from '../../launch/watcher-pool';
+import { WatcherSlots } from '../../launch/watcher-slots';
+import { messageOf, TetherError } from '../../protocol/tether-error';
+import { type Answer, nextMessage, type Request, sendMessage } from './control-socket';
+import { idleLimitMs } from './idle-limit';
+import { differences, ownVariables } from './variables';
+
+const CHECK_INTERVAL_MS = 1000;
+/** Past this, the output file starts afresh. */
+const MOST_OUTPUT_CHARACTERS = 5_000_000;
+
+/** Keeps a project's Jests up for the shell's commands, until it is stopped, is idle, or its folder is gone. */
+export class BackgroundProcess {
+  /** Resolves when its Jests have ended. */
+  readonly stopped: Promise<void>;
+  readonly #stopper = new AbortController();
+  readonly #variables = ownVariables();
+  readonly #client: TetherClient;
+  readonly #pool: WatcherPool;
+  readonly #ready: Promise<void>;
+  readonly #users = new Set<Promise<unknown>>();
+  #isLeaving = false;
+  #lastUsed = performance.now();
+  #outputLength = 0;
+
+  constructor(
+    private readonly root: string,
+    private readonly outputFile: string,
+  ) {
+    const client = (this.#client = new TetherClient({ root, name: 'jest-tether start' }));
+    client.on('event', (event, jest) => event.type === 'run-end' && client.owns(jest) && this.#didUse());
+    this.#ready = client.start();
+    this.#ready.catch(() => {});
+    this.#pool = new WatcherPool(root, {
+      client,
+      bundles: __dirname,
+      env: { ...process.env, JEST_TETHER_BACKGROUND_ROOT: root, JEST_TETHER_BACKGROUND_OUTPUT: outputFile },
+      // One command may need the Jests of all packages at once.
+      slots: new WatcherSlots(() => Infinity),
+      onOutput: (_setup, text) => this.#write(text),
+    }).setMaxListeners(0);
+    followReachSetting(this.#pool);
+    writeFileSync(outputFile, '', { mode: 0o600 });
+    const folder = identityOf(root);
+    const timer = setInterval(
+      () => (identityOf(root) !== folder || this.#isIdle) && this.stop(),
+      CHECK_INTERVAL_MS,
+    );
+    this.stopped = once(this.#stopper.signal, 'abort').then(async () => {
+      clearInterval(timer);
+      await this.#pool.close();
+      client.close();
+      rmSync(outputFile, { force: true });
+    });
+  }
+
+  stop(): void {
+    this.#isLeaving = true;
+    this.#stopper.abort();
+  }
+
+  /** A process that is leaving gives no answer. The connection closes as it exits, and the caller then starts another. */
+  async serve(socket: Socket): Promise<void> {
+    const closed = new Promise((done) => (socket.closed ? done(undefined) : socket.on('close', done)));
+    const request = await nextMessage<Request>(socket.on('error', () => {}));
+    if (!request) return void socket.destroy();
+    if (request.type === 'stop') {
+      this.#isLeaving = true;
+      if (request.whenIdle) await Promise.all(this.#users);
+      return this.stop();
+    }
+    const differs = differences(this.#variables, request.variables);
+    if (request.type === 'compare' || differs.length > 0) return sendMessage(socket, { differs });
+    if (this.#isLeaving) return;
+    this.#users.add(closed);
+    const answer = await this.#use(request.start, closed).catch((error: unknown) => ({
+      error: { code: error instanceof TetherError ? error.code : 'failed', message: messageOf(error) },
+    }));
+    if (!this.#stopper.signal.aborted) sendMessage(socket, answer);
+    await closed;
+    this.#users.delete(closed);
+    this.#didUse();
+    if (this.#users.size === 0 && !this.#hasJest) this.stop();
+  }
+
+  async #use(start: string[] | undefined, closed: Promise<unknown>): Promise<Answer> {
+    const pool = this.#pool;
+    await this.#ready;
+    await pool.configure(() => folderSettingsIn(this.root));
+    // A Jest whose config has changed restarts as soon as its last user has left.
+    while (pool.watchers.some(({ jest }) => jest?.status.configChanged ?? jest?.status.stuck))
+      await once(pool, 'change');
+    if (start) await this.#start(start);
+    const up = pool.watchers.filter(({ state }) => state === 'running' || state === 'starting');
+    const ids = up.map(
+      (watcher) =>
+        new Promise<string>(
+          (ready, fail) => void watcher.use(({ info }) => (ready(info.id), closed)).catch(fail),
+        ),
+    );
+    return { jests: await Promise.all(ids) };
+  }
+
+  async #start(paths: string[]): Promise<void> {
+    try {
+      await dispatch(this.#pool, { paths: paths.length > 0 ? paths : undefined }, () => undefined);
+    } catch (error) {
+      const { code } = error as TetherError;
+      if (code === 'no-tests' && this.#pool.watchers.length === 0)
+        throw new TetherError(
+          `No script, config or package in ${this.root} shows Jest. Go to a project that has it.`,
+          code,
+        );
+      // A path may be that of a source, and the command itself says best what it lacks.
+      if (code !== 'no-tests') throw error;
+    }
+  }
+
+  get #hasJest(): boolean {
+    return this.#pool.watchers.some(({ state }) => state === 'running' || state === 'starting');
+  }
+
+  get #isIdle(): boolean {
+    const isRunning = this.#client.processes.some((jest) => jest.running && this.#client.owns(jest));
+    return this.#users.size === 0 && !isRunning && performance.now() - this.#lastUsed > idleLimitMs();
+  }
+
+  #didUse(): void {
+    this.#lastUsed = performance.now();
+  }
+
+  #write(text: string): void {
+    const isFull = (this.#outputLength += text.length) > MOST_OUTPUT_CHARACTERS;
+    if (isFull) this.#outputLength = text.length;
+    try {
+      (isFull ? writeFileSync : appendFileSync)(this.outputFile, text, { mode: 0o600 });
+    } catch {
+      // A full disk must not end a run.
+    }
+  }
+}
+
+/** Differs for a folder that was removed and made again, which Jest's file watcher no longer sees. */
+function identityOf(folder: string): number | undefined {
+  try {
+    return statSync(folder).ino;
+  } catch {
+    return undefined;
+  }
+}

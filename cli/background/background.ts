@@ -1,0 +1,101 @@
+/** A project's background process, as a command sees it. */
+import { spawn } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { TetherError } from '../../protocol/tether-error';
+import { type Answer, ControlSocket, nextMessage, type Request, sendMessage } from './control-socket';
+import { idleLimitMs } from './idle-limit';
+import { ownVariables } from './variables';
+
+/** Shells with different environments may take it from each other. */
+const MOST_ATTEMPTS = 20;
+const MOST_NAMED = 5;
+
+export const namesOf = (variables: string[]): string =>
+  variables.slice(0, MOST_NAMED).join(', ') +
+  (variables.length > MOST_NAMED ? ` and ${variables.length - MOST_NAMED} more` : '');
+
+export class Background {
+  readonly #control: ControlSocket;
+  #held?: Socket;
+
+  constructor(private readonly root: string) {
+    this.#control = new ControlSocket(root);
+  }
+
+  /**
+   * Resolves to the ids of Jests that have this shell's environment, and that stay up until `release`. With
+   * `mayStart`, it starts those that `paths` need. Without, it only brings up to date what is running.
+   */
+  async use(paths: string[], mayStart: boolean): Promise<string[]> {
+    let start = mayStart ? paths : undefined;
+    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+      this.release();
+      const socket = (this.#held = await this.#control.dial());
+      if (!socket && !start) return [];
+      const answer = socket
+        ? await ask(socket, { type: 'use', variables: ownVariables(), start })
+        : await this.#spawn();
+      if (answer?.error) throw new TetherError(answer.error.message, answer.error.code);
+      if (answer?.jests) return answer.jests;
+      if (!answer?.differs) continue;
+      idleLimitMs();
+      process.stderr.write(
+        `jest-tether: Restarting the background Jest, because this shell differs in ${namesOf(answer.differs)}.\n`,
+      );
+      await this.stop({ whenIdle: true });
+      start = paths;
+    }
+    throw new TetherError(
+      'The background Jest keeps being stopped or restarted by other shells. Try again, or run jest itself.',
+    );
+  }
+
+  release(): void {
+    this.#held?.destroy();
+  }
+
+  /** The variables in which this shell differs from the background Jest. */
+  async differences(): Promise<string[]> {
+    const socket = await this.#control.dial();
+    const answer = socket && (await ask(socket, { type: 'compare', variables: ownVariables() }));
+    socket?.destroy();
+    return answer?.differs ?? [];
+  }
+
+  /** Resolves when all its processes have ended, to whether there were any. */
+  async stop({ whenIdle = false } = {}): Promise<boolean> {
+    const socket = await this.#control.dial();
+    if (socket) await ask(socket, { type: 'stop', whenIdle });
+    return socket !== undefined;
+  }
+
+  /** Resolves when it takes requests, or has found that another does. */
+  async #spawn(): Promise<undefined> {
+    idleLimitMs();
+    const child = spawn(process.execPath, [join(__dirname, 'cli-background.cjs'), this.root], {
+      cwd: tmpdir(),
+      env: { ...process.env, ...(process.env.JEST_TETHER_DIR && { JEST_TETHER_DIR: this.#control.folder }) },
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      detached: true,
+      windowsHide: true,
+    });
+    const failure = await new Promise<string | undefined>((resolve) => {
+      child.on('message', (message: { failure?: string }) => resolve(message.failure));
+      child.on('error', ({ message }) => resolve(message));
+      child.on('exit', (code) =>
+        resolve(code === 0 ? undefined : `It exited with code ${code}. Check NODE_OPTIONS.`),
+      );
+    });
+    if (child.connected) child.disconnect();
+    child.unref();
+    if (failure) throw new TetherError(`The background process did not start. ${failure}`, 'not-started');
+    return undefined;
+  }
+}
+
+function ask(socket: Socket, request: Request): Promise<Answer | undefined> {
+  sendMessage(socket, request);
+  return nextMessage<Answer>(socket);
+}

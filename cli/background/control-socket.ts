@@ -1,0 +1,103 @@
+/** The socket on which a project's background process takes requests. To listen on it is to be that one process. */
+import { once } from 'node:events';
+import { linkSync, rmSync } from 'node:fs';
+import { connect, type Server, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { pathKey } from '../../protocol/paths';
+import { ensureSecret, keyedDigest } from '../../protocol/proof';
+import { FOLDER_REMEDY, SocketFolder } from '../../protocol/socket-folder';
+import { messageOf, TetherError } from '../../protocol/tether-error';
+
+/** One line of JSON each way. A connection that has got its `jests` keeps them up until it closes. */
+export type Request =
+  /** `start` has the paths to start Jests for, or none for all. Without it, only those that are up already count. */
+  | { type: 'use'; variables: Record<string, string>; start?: string[] }
+  | { type: 'compare'; variables: Record<string, string> }
+  | { type: 'stop'; whenIdle?: boolean };
+
+export interface Answer {
+  /** The ids of the Jests that are ready. */
+  jests?: string[];
+  /** The names of the variables in which the caller differs. */
+  differs?: string[];
+  error?: { code: string; message: string };
+}
+
+export class ControlSocket {
+  readonly #folder: SocketFolder;
+  readonly #name: string;
+
+  constructor(root: string) {
+    try {
+      this.#folder = new SocketFolder();
+    } catch (error) {
+      throw new TetherError(`Cannot use the socket folder: ${messageOf(error)}. ${FOLDER_REMEDY}`);
+    }
+    ensureSecret();
+    this.#name = `bg-${keyedDigest(`${this.#folder.path} ${pathKey(root)}`).slice(0, 12)}`;
+  }
+
+  get folder(): string {
+    return this.#folder.path;
+  }
+
+  get outputFile(): string {
+    return join(this.#folder.path, `${this.#name}.log`);
+  }
+
+  /** Undefined where no background process is up. */
+  async dial(): Promise<Socket | undefined> {
+    return (await this.#search()).socket;
+  }
+
+  /** Resolves to the function that gives the socket up, or to undefined where another process has it. */
+  async claim(server: Server): Promise<(() => void) | undefined> {
+    const onWindows = process.platform === 'win32';
+    // A link appears in one step, and only once the socket behind it listens.
+    const own = onWindows ? this.#path(0) : this.#folder.socketOf(`bg-${process.pid}`);
+    if (!onWindows) rmSync(own, { force: true });
+    try {
+      await once(server.listen(own), 'listening');
+      if (onWindows) return () => server.close();
+      const { socket, path } = await this.#search();
+      socket?.destroy();
+      linkSync(own, path);
+      rmSync(own);
+      return () => rmSync(path, { force: true });
+    } catch (error) {
+      server.close();
+      if (!['EADDRINUSE', 'EEXIST'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      return undefined;
+    }
+  }
+
+  /** A killed process leaves its socket behind. Two that start together could not safely remove it, so it is passed over. */
+  async #search(nth = 0): Promise<{ socket?: Socket; path: string }> {
+    const path = this.#path(nth);
+    const socket = connect(path).on('error', () => {});
+    try {
+      await once(socket, 'connect');
+      return { socket, path };
+    } catch (error) {
+      return (error as NodeJS.ErrnoException).code === 'ECONNREFUSED' ? this.#search(nth + 1) : { path };
+    }
+  }
+
+  #path(nth: number): string {
+    return this.#folder.socketOf(`${this.#name}-${nth}`);
+  }
+}
+
+/** Resolves to undefined if the other end closes without a word. */
+export function nextMessage<T>(socket: Socket): Promise<T | undefined> {
+  return new Promise<string>((resolve) => {
+    let text = '';
+    socket.setEncoding('utf8').on('close', () => resolve(''));
+    socket.on('data', (chunk: string) => (text += chunk).endsWith('\n') && resolve(text));
+  })
+    .then((text) => JSON.parse(text) as T)
+    .catch(() => undefined);
+}
+
+export const sendMessage = (socket: Socket, message: Request | Answer): void =>
+  void socket.write(`${JSON.stringify(message)}\n`);

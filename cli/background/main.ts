@@ -1,0 +1,26 @@
+/** The entry point of the background process. It is to its Jests what an editor is, and they end with it. */
+import { createServer, type Socket } from 'node:net';
+import { messageOf } from '../../protocol/tether-error';
+import { BackgroundProcess } from './background-process';
+import { ControlSocket } from './control-socket';
+
+async function main(root: string): Promise<void> {
+  const control = new ControlSocket(root);
+  const server = createServer();
+  const early: Socket[] = [];
+  server.on('connection', (socket) => early.push(socket.on('error', () => {})));
+  const release = await control.claim(server);
+  if (!release) return;
+  const background = new BackgroundProcess(root, control.outputFile);
+  for (const socket of early) void background.serve(socket);
+  server.removeAllListeners('connection').on('connection', (socket) => void background.serve(socket));
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => background.stop());
+  process.send?.({}, () => {});
+  await background.stopped;
+  release();
+}
+
+main(process.argv[2] ?? '').then(
+  () => process.exit(),
+  (error: unknown) => process.send?.({ failure: messageOf(error) }, () => process.exit(1)),
+);

@@ -1,0 +1,110 @@
+/** A report as JSON, or for people: in colour on a terminal, and plain in a pipe. */
+import { relative } from 'node:path';
+import { WriteStream } from 'node:tty';
+import { isInNodeModules, readIfPresent } from '../common/folders';
+import type { Failure, StackFrame, UnsavedDocument } from '../protocol/messages';
+import { fullName } from '../protocol/selection';
+import { print, printable } from './output';
+import { failureBehind, hasFailed, type Report, type ReportedTest } from './report';
+
+const MOST_FRAMES = 5;
+
+const hasColours =
+  (process.stdout.isTTY || 'FORCE_COLOR' in process.env) &&
+  WriteStream.prototype.hasColors.call(process.stdout, 16, process.env);
+const colour = (codes: string) => (text: string) => (hasColours ? `\x1b[${codes}m${text}\x1b[0m` : text);
+const [bold, dim, red, green, yellow] = [colour('1'), colour('2'), colour('31'), colour('32'), colour('33')];
+
+const MARKS = {
+  passed: green('PASS'),
+  failed: bold(red('FAIL')),
+  skipped: yellow('SKIP'),
+  todo: yellow('TODO'),
+};
+
+const indent = (text: string) => text.replace(/^(?=.)/gm, '     ');
+
+function placeOf({
+  file,
+  project,
+  line,
+}: Pick<ReportedTest, 'file' | 'project'> & { line?: number | null }): string {
+  return printable(
+    `${project ? `[${project}] ` : ''}${relative(process.cwd(), file)}${line ? `:${line}` : ''}`,
+  );
+}
+
+/** Prints the report of a run, and returns its exit code. */
+export async function finish(report: Report, asJson?: boolean, unsaved?: UnsavedDocument[]): Promise<number> {
+  await printReport(report, asJson, unsaved);
+  return hasFailed(report) ? 1 : 0;
+}
+
+/** The failures come last, where a long list has not pushed them off the screen. */
+export async function printReport(
+  report: Report,
+  asJson?: boolean,
+  unsaved: UnsavedDocument[] = [],
+): Promise<void> {
+  if (asJson) return print(JSON.stringify(report));
+  const textOf = (file: string) => unsaved.find((each) => each.file === file)?.text ?? readIfPresent(file);
+  const lines: string[] = [];
+  const failsLast = (a: ReportedTest, b: ReportedTest) =>
+    Number(a.status === 'failed') - Number(b.status === 'failed');
+  for (const test of report.tests.toSorted(failsLast)) {
+    const notes = [test.flaky && ' (flaky)', test.outdated && ' (outdated)'].filter(Boolean).join('');
+    lines.push(`${MARKS[test.status]} ${dim(placeOf(test))}  ${printable(fullName(test.titles))}${notes}`);
+    for (const { text, line } of test.logs)
+      lines.push(indent(`${dim(`log${line ? ` at line ${line}` : ''}:`)} ${printable(text)}`));
+    // The code of an outdated failure is no longer there to show.
+    for (const error of test.errors)
+      lines.push('', await failureText(failureBehind(error), test.outdated ? () => undefined : textOf), '');
+  }
+  for (const error of report.fileErrors)
+    lines.push(
+      `${bold(red('ERROR'))} ${placeOf(error)}`,
+      '',
+      await failureText(failureBehind(error), textOf),
+      '',
+    );
+  for (const [kind, { covered, total }] of Object.entries(report.coverage ?? {})) {
+    // Rounded down, as Jest does, so that 100% means all.
+    const percent = total === 0 ? 100 : Math.floor((10_000 * covered) / total) / 100;
+    lines.push(`Coverage of ${`${kind}:`.padEnd(11)} ${percent}% (${covered}/${total})`);
+  }
+  for (const { message } of report.runErrors ?? [])
+    lines.push(`${bold(red('ERROR'))} in the run`, indent(`${printable(message)}\n`));
+  const count = (status: string) => report.tests.filter((test) => test.status === status).length;
+  const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
+  const broken = report.fileErrors.length > 0 ? `; files with errors: ${report.fileErrors.length}` : '';
+  const totals = `${count('passed')} passed, ${count('failed')} failed${others.join('')}${broken}`;
+  print([...lines, bold((hasFailed(report) ? red : green)(totals))].join('\n'));
+}
+
+async function failureText(
+  { message, stack }: Failure,
+  textOf: (file: string) => string | undefined,
+): Promise<string> {
+  const own = stack.filter(({ file }) => !isInNodeModules(file)).slice(0, MOST_FRAMES);
+  const source = own[0] && textOf(own[0].file);
+  const frame = own[0] && source && (await codeFrame(source, own[0]));
+  const places = own.map(({ name, column, ...place }) => {
+    const at = `${placeOf({ ...place, project: null })}:${column}`;
+    return dim(`at ${name ? `${printable(name)} (${at})` : at}`);
+  });
+  return indent([withDiffColours(printable(message)), frame, places.join('\n')].filter(Boolean).join('\n\n'));
+}
+
+async function codeFrame(source: string, { line, column }: StackFrame): Promise<string> {
+  const { codeFrameColumns } = await import('@babel/code-frame');
+  return codeFrameColumns(printable(source), { start: { line, column } }, { forceColor: hasColours });
+}
+
+/** Jest's own: green for what was expected, and red for what was received. */
+function withDiffColours(message: string): string {
+  const hasDiff = /^- (Expected|Snapshot)\b/m.test(message);
+  return message.replace(/^(Expected|Snapshot:|Received|- |\+ ).*/gm, (line, start: string) => {
+    if (start.length === 2 && !hasDiff) return line;
+    return (start === 'Received' || start === '+ ' ? red : green)(line);
+  });
+}

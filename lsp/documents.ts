@@ -1,0 +1,115 @@
+/** The editor's open documents, by path. */
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { type Connection, TextDocuments } from 'vscode-languageserver/node';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { readIfPresent } from '../common/folders';
+import type { OpenDocument } from '../workspace/documents';
+import type { Workspace } from '../workspace/workspace';
+
+/** Undefined for a document that is no file, such as a new buffer. */
+export function pathOf(uri: string): string | undefined {
+  try {
+    return fileURLToPath(uri);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Editors send their own line endings, and some add one to a last line that lacks it. */
+const comparable = (text?: string) =>
+  text
+    ?.replace(/^\uFEFF/, '')
+    .replace(/\r\n?/g, '\n')
+    .replace(/\n$/, '');
+
+class Document implements OpenDocument {
+  /** An editor's own numbers start again when it reloads a file. */
+  static #lastVersion = 0;
+  version = 0;
+  isDirty = false;
+
+  constructor(
+    readonly fileName: string,
+    readonly text: TextDocument,
+  ) {
+    this.didChange();
+  }
+
+  /** The protocol does not say whether a document has unsaved edits. */
+  didChange(): void {
+    this.version = ++Document.#lastVersion;
+    this.isDirty = comparable(this.getText()) !== comparable(readIfPresent(this.fileName));
+  }
+
+  getText(): string {
+    return this.text.getText();
+  }
+
+  /** A server cannot have an editor save. */
+  save(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+}
+
+export class Documents {
+  readonly #open = new Map<string, Document>();
+
+  constructor(
+    connection: Connection,
+    private readonly workspace: Workspace,
+    willOpen: (path: string) => void,
+  ) {
+    const texts = new TextDocuments(TextDocument);
+    const on = (handle: (document: Document) => void) => (event: { document: TextDocument }) => {
+      const document = this.#open.get(pathOf(event.document.uri) ?? '');
+      if (document) handle(document);
+    };
+    texts.onDidOpen(({ document: text }) => {
+      const path = pathOf(text.uri);
+      if (!path) return;
+      willOpen(path);
+      const document = new Document(path, text);
+      this.#open.set(path, document);
+      workspace.didOpen(document);
+      this.#show(document);
+    });
+    texts.onDidChangeContent(
+      on((document) => {
+        document.didChange();
+        workspace.didEdit(document.fileName);
+      }),
+    );
+    texts.onWillSave(on(({ fileName }) => workspace.willSave(fileName)));
+    texts.onDidSave(
+      on((document) => {
+        document.didChange();
+        workspace.didSave(document.fileName);
+        workspace.folderOf(document.fileName)?.didChangeOnDisk(document.fileName);
+      }),
+    );
+    texts.onDidClose(
+      on(({ fileName }) => {
+        this.#open.delete(fileName);
+        workspace.didClose(fileName);
+        this.#show();
+      }),
+    );
+    texts.listen(connection);
+  }
+
+  /** As the editor spells it. */
+  uriOf(path: string): string {
+    return this.#open.get(path)?.text.uri ?? pathToFileURL(path).href;
+  }
+
+  /** The length of each line in UTF-16 units, which is how both the protocol and V8 count columns. */
+  lineLengthsOf(path: string): number[] {
+    const text = this.#open.get(path)?.getText() ?? this.workspace.documents.textOf(path) ?? '';
+    return text.split(/\r\n?|\n/).map(({ length }) => length);
+  }
+
+  /** The protocol does not say which documents are on the screen, so all count. */
+  #show(active?: Document): void {
+    this.workspace.didShow([...this.#open.values()], active);
+  }
+}

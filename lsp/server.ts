@@ -1,0 +1,181 @@
+/** `jest-tether lsp`: the workspace as a language server on stdin and stdout. */
+import { dirname, join } from 'node:path';
+import {
+  type ClientCapabilities,
+  CodeLensRefreshRequest,
+  type Connection,
+  createConnection,
+  DidChangeWatchedFilesNotification,
+  ErrorCodes,
+  FileChangeType,
+  type InitializeParams,
+  MarkupKind,
+  ResponseError,
+  type ServerCapabilities,
+  TextDocumentSyncKind,
+} from 'vscode-languageserver/node';
+import type { RawSettings } from '../launch/settings';
+import { WatcherSlots } from '../launch/watcher-slots';
+import { version } from '../package.json';
+import { projectFolderOf } from '../project/project-folder';
+import { isWithin } from '../protocol/paths';
+import { Parser } from '../workspace/tree/parser';
+import { Workspace } from '../workspace/workspace';
+import { codeActionsOf, codeLensesOf, COMMANDS } from './commands';
+import { Documents, pathOf } from './documents';
+import { Folders, messagesFor, type OpenFolder } from './folders';
+import { hoverOf, inlayHintsOf } from './hints';
+
+const CAPABILITIES: ServerCapabilities = {
+  positionEncoding: 'utf-16',
+  textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, willSave: true, save: true },
+  codeLensProvider: {},
+  codeActionProvider: true,
+  executeCommandProvider: { commands: Object.keys(COMMANDS) },
+  inlayHintProvider: true,
+  hoverProvider: true,
+  workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+};
+
+/** Never settles: the library ends the process when the editor says so, closes stdin or dies. */
+export function serve(): Promise<never> {
+  const connection = createConnection(process.stdin, process.stdout);
+  connection.onInitialize((params) => {
+    const server = new Server(connection, params);
+    connection.onInitialized(() => server.start());
+    return { capabilities: CAPABILITIES, serverInfo: { name: 'jest-tether', version } };
+  });
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => process.exit(1));
+  connection.listen();
+  return new Promise(() => {});
+}
+
+const asSettings = (given: unknown): RawSettings => (typeof given === 'object' ? { ...given } : {});
+
+class Server {
+  readonly #capabilities: ClientCapabilities;
+  readonly #workspace: Workspace;
+  readonly #folders: Folders;
+  readonly #documents: Documents;
+  readonly #firstRoots: string[];
+
+  constructor(
+    private readonly connection: Connection,
+    { capabilities, clientInfo, workspaceFolders, rootUri, initializationOptions }: InitializeParams,
+  ) {
+    const { logError } = messagesFor({ connection });
+    this.#capabilities = capabilities;
+    const uris = workspaceFolders?.length ? workspaceFolders.map(({ uri }) => uri) : [rootUri ?? ''];
+    this.#firstRoots = uris.flatMap((uri) => folderOf(uri));
+    const workspace = (this.#workspace = new Workspace({
+      editorName: clientInfo?.name ?? 'Language server',
+      bundles: __dirname,
+      env: process.env,
+      slots: new WatcherSlots(() => this.#folders.maxWatchers),
+      parse: new Parser(join(__dirname, 'cli-parser.cjs'), logError).parse,
+      onOutput: (_setup, text) => text.trim() && connection.console.log(text.trimEnd()),
+    }));
+    const documents = (this.#documents = new Documents(connection, workspace, (path) =>
+      this.#openFolderFor(path),
+    ));
+    const client = { connection, capabilities, documents };
+    this.#folders = new Folders(client, workspace, asSettings(initializationOptions), () => this.#refresh());
+    this.#answerRequests();
+    connection.onShutdown(() => this.#folders.setRoots([]));
+  }
+
+  /** The protocol allows no request to the editor before this. */
+  start(): void {
+    const { connection } = this;
+    const folders = this.#folders;
+    void folders.setRoots(this.#firstRoots);
+    this.#workspace.on('change', () => this.#refresh());
+    connection.onDidChangeConfiguration(({ settings }) => {
+      const { jestTether } = asSettings(settings);
+      if (jestTether) void folders.setSettings(asSettings(jestTether));
+    });
+    connection.onNotification('workspace/didChangeWorkspaceFolders', ({ event }: FoldersChange) => {
+      const [added = [], removed = []] = [event.added, event.removed].map((all) =>
+        all.flatMap(({ uri }) => folderOf(uri)),
+      );
+      void folders.setRoots([
+        ...new Set([...folders.roots.filter((root) => !removed.includes(root)), ...added]),
+      ]);
+    });
+    connection.onDidChangeWatchedFiles(({ changes }) => {
+      for (const { uri, type } of changes) {
+        const path = pathOf(uri) ?? '';
+        folders.at(path)?.folder.didChangeOnDisk(path, { isDeleted: type === FileChangeType.Deleted });
+      }
+    });
+    // A Jest reports all other changes itself.
+    const watchers = [{ globPattern: '**/package.json' }, { globPattern: '**/jest.config.*' }];
+    if (this.#capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration)
+      connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(() => undefined);
+  }
+
+  #answerRequests(): void {
+    const { connection } = this;
+    const about = <T>({ uri }: { uri: string }, answer: (open: OpenFolder, path: string) => T): T | null => {
+      const path = pathOf(uri);
+      const open = path && this.#folders.at(path);
+      return open ? answer(open, path) : null;
+    };
+    connection.onCodeLens(({ textDocument }) =>
+      about(textDocument, ({ folder }, path) => codeLensesOf(folder, path)),
+    );
+    connection.onCodeAction(({ textDocument, range: { start, end }, context }) =>
+      // Ours are plain commands, which every editor takes, and so are of no kind that it could ask for.
+      context.only?.length && !context.only.includes('')
+        ? []
+        : about(textDocument, ({ folder, values }, path) => {
+            const last = Math.max(start.line + 1, end.line + Math.sign(end.character));
+            return codeActionsOf(folder, path, [start.line + 1, last], Boolean(values.get(path)?.length));
+          }),
+    );
+    connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
+      about(textDocument, (open, path) =>
+        inlayHintsOf(open, path, this.#documents.lineLengthsOf(path), this.#folders.hasInlineLogs).filter(
+          ({ position: { line } }) => start.line <= line && line <= end.line,
+        ),
+      ),
+    );
+    const [format] = this.#capabilities.textDocument?.hover?.contentFormat ?? [];
+    connection.onHover(({ textDocument, position }) =>
+      about(textDocument, (open, path) =>
+        hoverOf(open, path, position.line + 1, format === MarkupKind.Markdown),
+      ),
+    );
+    // The answer does not wait for the run, because some editors take no key until they have it.
+    connection.onExecuteCommand(({ command, arguments: [argument] = [] }) => {
+      const run = Object.hasOwn(COMMANDS, command) ? COMMANDS[command] : undefined;
+      if (!run) throw new ResponseError(ErrorCodes.InvalidParams, `There is no command ${command}.`);
+      (async () => void (await run(this.#workspace, argument)))().catch(
+        messagesFor({ connection }).showError,
+      );
+      return null;
+    });
+  }
+
+  /** For an editor that has opened a file and no folder. */
+  #openFolderFor(path: string): void {
+    const { roots } = this.#folders;
+    if (this.#firstRoots.length > 0 || roots.some((root) => isWithin(root, path))) return;
+    const root = projectFolderOf(dirname(path));
+    if (root) void this.#folders.setRoots([...roots, root]);
+  }
+
+  #refresh(): void {
+    const { codeLens, inlayHint } = this.#capabilities.workspace ?? {};
+    if (codeLens?.refreshSupport)
+      this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
+    if (inlayHint?.refreshSupport) this.connection.languages.inlayHint.refresh().catch(() => undefined);
+  }
+}
+
+interface FoldersChange {
+  event: Record<'added' | 'removed', { uri: string }[]>;
+}
+
+/** Some editors end a folder's address with a slash. */
+const folderOf = (uri: string): string | [] => pathOf(uri.replace(/(?<=[^/:])\/$/, '')) ?? [];
