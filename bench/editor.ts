@@ -1,56 +1,20 @@
-/** The extension in real VS Code. Arguments choose among the parts: click, scale, table. */
+/** The extension in real VS Code. Arguments choose among the parts: click, live, scale, table.
+ * `live PATH TEST:LINE SOURCE:LINE` measures typing in any project: see live.ts. */
 import assert from 'node:assert/strict';
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
 import { artifacts } from '../test/editor/support/artifacts';
-import { openEditor, type Editor } from '../test/editor/support/editor';
+import { openEditor } from '../test/editor/support/editor';
 import { runCleanups } from '../test/support/cleanup';
 import { until } from '../test/support/until';
 import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
+import { live, liveIn } from './live';
+import { clickForMark, settle } from './marks';
 import { median, ms, ratio, table, time, watch } from './measure';
 import { generate, generateTable, type Sample } from './projects';
 
 const ROUNDS = 11;
 const LONG_MS = 180_000;
-/** For VS Code to finish drawing what the last step caused. */
-const settle = () => pause(700);
-
-/** Clicks a gutter button, and returns when the page saw the click and when it drew the mark. */
-async function clickForMark(
-  editor: Editor,
-  line: number,
-  state: string,
-): Promise<{ clicked: number; drawn: number }> {
-  await settle();
-  const seen = editor.page.evaluate(
-    (state) =>
-      new Promise<{ clicked: number; drawn: number }>((done) => {
-        const onClick = ({ clientX, clientY }: MouseEvent) => {
-          const clicked = Date.now();
-          const observer = new MutationObserver(() => {
-            const isMarked = [
-              ...document.querySelectorAll(`.testing-run-glyph.codicon-testing-${state}-icon`),
-            ]
-              .map((glyph) => glyph.getBoundingClientRect())
-              .some(
-                (box) =>
-                  box.left <= clientX && clientX <= box.right && box.top <= clientY && clientY <= box.bottom,
-              );
-            if (!isMarked) return;
-            observer.disconnect();
-            done({ clicked, drawn: Date.now() });
-          });
-          const margin = document.querySelector('.editor-instance .glyph-margin-widgets')!;
-          observer.observe(margin, { subtree: true, childList: true, attributes: true });
-        };
-        addEventListener('mousedown', onClick, { once: true, capture: true });
-      }),
-    state,
-  );
-  await editor.text.clickGutter(line);
-  return seen;
-}
 
 async function click(): Promise<void> {
   const sample = generate(30, 'plain JS', 20, 5);
@@ -166,11 +130,14 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
 
 const PARTS: Record<string, () => Promise<void>> = {
   click,
+  live,
   scale: () => stalls('2,000 files, 50,000 tests', generate(30, 'plain JS', 2000, 25), 50_000, 4),
   table: () => stalls('One table of 5,000 rows', generateTable(30, 5000), 5000, 1),
 };
 
 async function main(asked: string[]): Promise<void> {
+  if (asked[0] === 'live' && asked.length === 4)
+    return liveIn(asked[1], asked[2], asked[3]).finally(runCleanups);
   for (const name of asked.length > 0 ? asked : Object.keys(PARTS)) {
     assert(Object.hasOwn(PARTS, name), `Choose from: ${Object.keys(PARTS).join(', ')}.`);
     await PARTS[name]().finally(runCleanups);

@@ -8,9 +8,12 @@ import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
 import { reachIn, reachMemory } from './reach';
 import { oneRow, scale } from './scale';
+import { shell } from './shell';
 
-const editor = () =>
-  execFileSync(process.execPath, [...process.execArgv, join(__dirname, 'editor.ts')], { stdio: 'inherit' });
+const editor = (...parts: string[]) =>
+  execFileSync(process.execPath, [...process.execArgv, join(__dirname, 'editor.ts'), ...parts], {
+    stdio: 'inherit',
+  });
 
 const SECTIONS: Record<string, () => unknown> = {
   click,
@@ -25,13 +28,17 @@ const SECTIONS: Record<string, () => unknown> = {
   scale,
   'one-row': oneRow,
   'reach-memory': reachMemory,
-  editor,
+  shell,
+  live: () => editor('live'),
+  editor: () => editor('click', 'scale', 'table'),
 };
 
 async function main(asked: string[]): Promise<void> {
   console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`);
   const [first = '', ...jestFlags] = asked;
   const path = resolve(process.env.INIT_CWD ?? '.', first);
+  if (first === 'live' && asked.length === 4 && asked[2].includes(':'))
+    return void editor(first, resolve(process.env.INIT_CWD ?? '.', asked[1]), ...asked.slice(2));
   if (first && !Object.hasOwn(SECTIONS, first) && existsSync(join(path, 'package.json')))
     return reachIn(path, jestFlags).finally(runCleanups);
   const unknown = asked.find((name) => !Object.hasOwn(SECTIONS, name));

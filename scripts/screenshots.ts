@@ -6,8 +6,11 @@ import { runCleanups } from '../test/support/cleanup';
 import { repoRoot } from '../test/support/install';
 import { createProject } from '../test/support/project';
 import { until } from '../test/support/until';
+import { record } from './animation';
 
-async function main(): Promise<void> {
+const image = (name: string) => join(repoRoot, 'docs', 'images', name);
+
+async function openExample(viewport: { width: number; height: number }, moreSettings = {}) {
   const project = createProject(30, {});
   for (const part of ['src', 'package.json', 'jest.config.js']) {
     cpSync(join(repoRoot, 'examples', part), project.path(part), { recursive: true });
@@ -22,14 +25,53 @@ async function main(): Promise<void> {
   };
   const editor = await openEditor(
     { root, env: { ...project.env, JEST_TETHER_REACH: 'on' } },
-    { settings, viewport: { width: 1280, height: 860 } },
+    { settings: { ...settings, ...moreSettings }, viewport },
   );
-  const { page, tests, text, terminal } = editor;
   const reads = (words: string) => until(async () => (await editor.status()).includes(words));
+  return { project, editor, reads };
+}
+
+async function typing(): Promise<void> {
+  const settings = {
+    'jestTether.runMode': 'live',
+    'workbench.activityBar.location': 'hidden',
+    'editor.fontSize': 13,
+  };
+  const { editor, reads } = await openExample({ width: 1200, height: 560 }, settings);
+  const { page, text } = editor;
+  await editor.open('src/cart.test.js');
+  await editor.command('Jest: Run All');
+  await reads('watching, 6 passed, 1 failed');
+  await editor.command('View: Close Primary Side Bar');
+  await editor.command('View: Split Editor Left');
+  await editor.open('src/cart.js');
+  await text.goTo(15, '  return amount >'.length + 1);
+  await page.mouse.move(1000, 5);
+  await page.waitForTimeout(2000);
+  const keys = async (...names: string[]) => {
+    for (const name of names) await page.keyboard.press(name, { delay: 90 });
+  };
+  await record(page, image('live.gif'), async () => {
+    await page.waitForTimeout(1200);
+    await keys('=');
+    await reads('7 passed, 0 failed');
+    await page.waitForTimeout(1500);
+    await keys(...Array(5).fill('ArrowUp'), 'End', 'ArrowLeft');
+    await page.keyboard.type(' + 1', { delay: 110 });
+    await reads('4 passed, 3 failed');
+    await page.waitForTimeout(1500);
+    await keys('Control+;', 'v');
+    await page.waitForTimeout(1500);
+  });
+}
+
+async function stills(): Promise<void> {
+  const { project, editor, reads } = await openExample({ width: 1280, height: 860 });
+  const { page, tests, text, terminal } = editor;
   async function take(name: string): Promise<void> {
     await page.mouse.move(1000, 5);
     await page.waitForTimeout(1500);
-    await page.screenshot({ path: join(repoRoot, 'docs', 'images', `${name}.png`) });
+    await page.screenshot({ path: image(`${name}.png`) });
   }
 
   await editor.open('src/cart.test.js');
@@ -62,4 +104,4 @@ async function main(): Promise<void> {
   await take('review');
 }
 
-void main().finally(runCleanups);
+void typing().finally(runCleanups).then(stills).finally(runCleanups);

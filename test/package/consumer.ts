@@ -1,5 +1,8 @@
 /** A project outside the checkout that has the package from a package manager, and what must work in it. */
 import { rmSync } from 'node:fs';
+import { onTestEnd } from '../support/cleanup';
+import { greetServer } from '../support/lsp';
+import { until } from '../support/until';
 import { Project, watcherOf } from '../support/project';
 
 const CONSUMER = `import { withTether } from 'jest-tether';
@@ -68,5 +71,18 @@ export async function expectMainJob(
     client.close();
     rmSync(project.path(name));
   }
+  await expectOwnJests(project, commands.tether);
   expect(await project.node(commands.tsc)).toMatchObject({ code: 0, stdout: '' });
+}
+
+/** The shell's background Jest and the language server each need further bundles. */
+async function expectOwnJests(project: Project, tether: string[]): Promise<void> {
+  project.write({ 'jest.config.cjs': 'module.exports = {};\n', 'greeting.js': "module.exports = 'other';" });
+  onTestEnd(() => project.node([...tether, 'stop']));
+  const { code, stdout, stderr } = await project.node([...tether, 'run', '--start', 'sum.test.js']);
+  expect([code, stdout, stderr]).toEqual([1, expect.stringContaining("> 2 | test('greets'"), '']);
+
+  const server = project.node([...tether, 'lsp']);
+  greetServer(server, project.root);
+  await until(() => expect(server.output()).toMatch(/publishDiagnostics.*greets: /));
 }

@@ -43,8 +43,12 @@ export class TextEditor {
     await this.editor.page.mouse.click(margin.x + margin.width / 2, number.y + number.height / 2);
   }
 
+  gutterButton(line: number): Promise<{ x: number; y: number }> {
+    return until(async () => (await this.#glyphs()).find((glyph) => glyph.line === line));
+  }
+
   async clickGutter(line: number, button: 'left' | 'right' = 'left'): Promise<void> {
-    const glyph = await until(async () => (await this.#glyphs()).find((glyph) => glyph.line === line));
+    const glyph = await this.gutterButton(line);
     await this.editor.page.mouse.click(glyph.x, glyph.y, { button });
   }
 

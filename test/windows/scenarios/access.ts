@@ -3,9 +3,10 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { WebSocketServer } from 'ws';
+import { type WebSocket, WebSocketServer } from 'ws';
 import { TetherClient } from '../../../client/tether-client';
 import { onTestEnd } from '../../support/cleanup';
+import type { Project } from '../../support/project';
 import { rawClient } from '../../support/raw-client';
 import { until } from '../../support/until';
 import { startWatcher, windowsProject } from '../support/play';
@@ -19,6 +20,9 @@ export async function onlyProvedClientsDebug() {
   assert.equal((await unproved.ask({ type: 'run', id: '1', files })).error, undefined);
   const { error } = await unproved.ask({ type: 'run', id: '2', files, debug: true });
   assert.match(`${error.code}: ${error.message}`, /^unproved: .* Update the extension/);
+
+  const documents = [{ ...files[0], text: '', version: 1 }];
+  assert.equal((await unproved.ask({ type: 'run-unsaved', id: '3', documents })).error.code, 'unproved');
 
   const types: string[] = [];
   client.on('event', ({ type }) => types.push(type));
@@ -45,25 +49,11 @@ export async function onlyProvedClientsDebug() {
 export async function foreignJests() {
   const project = windowsProject({});
   const { root, socketFolder } = project;
-  mkdirSync(socketFolder);
-  const name = `jest-${process.pid.toString(16)}`;
-  writeFileSync(join(socketFolder, `${name}.json`), JSON.stringify({ roots: [root] }));
-  writeFileSync(join(socketFolder, 'jest-d0c.json'), JSON.stringify({ roots: ['/app'] }));
-  const server = createServer().listen(`\\\\.\\pipe\\jest-tether-${name}`);
-  onTestEnd(() => void server.close());
-  new WebSocketServer({ server }).on('connection', (socket) => {
-    const hello = {
-      protocol: 1,
-      version: '0',
-      id: 'f',
-      pid: 1,
-      rootDir: root,
-      jestVersion: '30',
-      watching: true,
-    };
-    socket.send(JSON.stringify({ type: 'hello', ...hello, challenge: 'a'.repeat(32) }));
+  pretendToBeJest(project, (socket, hello) => {
+    socket.send(JSON.stringify({ ...hello, challenge: 'a'.repeat(32) }));
     socket.send(JSON.stringify({ type: 'proof', signature: 'a'.repeat(64) }));
   });
+  writeFileSync(join(socketFolder, 'jest-d0c.json'), JSON.stringify({ roots: ['/app'] }));
 
   const client = new TetherClient({ root, name: 'test', socketFolder, pathMap: { '/app': root } });
   onTestEnd(() => client.close());
@@ -72,4 +62,42 @@ export async function foreignJests() {
   assert.equal(problems.length, 2);
   assert.match(problems.join(), /runs in another system, such as Docker Desktop.*gave a wrong proof/);
   assert.deepEqual([client.processes, existsSync(join(socketFolder, 'jest-d0c.json'))], [[], true]);
+}
+
+export async function noTextForUnprovedJests() {
+  const project = windowsProject({});
+  const received: string[] = [];
+  pretendToBeJest(project, (socket, hello) => {
+    socket.on('message', (data) => received.push(JSON.parse(String(data)).type));
+    for (const event of [
+      hello,
+      { type: 'status', capabilities: ['commands', 'unsaved'] },
+      { type: 'synced' },
+    ])
+      socket.send(JSON.stringify(event));
+  });
+  const [jest] = (await project.connect()).processes;
+  const documents = [{ file: project.path('a.js'), text: 'A secret', version: 1 }];
+  const { error } = await jest.send({ type: 'run-unsaved', documents }).reply;
+  assert.match(`${error?.code}: ${error?.message}`, /^unproved: .* Update the jest-tether package/);
+  jest.send({ type: 'cancel' });
+  await until(() => (assert.deepEqual(received, ['hello', 'cancel']), true));
+}
+
+function pretendToBeJest({ root, socketFolder }: Project, greet: (socket: WebSocket, hello: object) => void) {
+  mkdirSync(socketFolder);
+  const name = `jest-${process.pid.toString(16)}`;
+  writeFileSync(join(socketFolder, `${name}.json`), JSON.stringify({ roots: [root] }));
+  const server = createServer().listen(`\\\\.\\pipe\\jest-tether-${name}`);
+  onTestEnd(() => void server.close());
+  const hello = {
+    protocol: 1,
+    version: '0',
+    id: 'f',
+    pid: 1,
+    rootDir: root,
+    jestVersion: '30',
+    watching: true,
+  };
+  new WebSocketServer({ server }).on('connection', (socket) => greet(socket, { type: 'hello', ...hello }));
 }
