@@ -57,12 +57,12 @@ async function measure(
   await editor.command('Jest: Run All');
   await atRest();
   await editor.command('Jest: Choose Run Mode...');
-  await editor.page.locator('.quick-input-list .monaco-list-row', { hasText: 'Live' }).click();
+  await editor.pick(/Live/);
   await editor.command('View: Split Editor Right');
   await editor.open(source[0]);
   await editor.command('View: Focus First Editor Group');
   const button = await editor.text.gutterButton(test[1]);
-  await editor.command('View: Focus Second Editor Group');
+  await editor.command('View: Focus Next Editor Group');
   await editor.text.goTo(source[1], switchLine.indexOf('0') + 2);
   for (let round = 1; round <= WARM_UP_ROUNDS + ROUNDS; round++) {
     await atRest();

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathVariable } from '../common/environment';
 import { ancestorsOf, findUp } from '../common/folders';
+import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 import { dependsOn, manifestIn, plugAndPlayRoot, scriptOf } from './package-json';
 import {
@@ -57,7 +58,8 @@ export async function scriptEnvironment(text: string, options: ScriptOptions): P
     ...options.extraEnv,
   };
   const { name, version, config } = manifestIn(cwd);
-  const bins = ancestorsOf(cwd).map((folder) => join(folder, 'node_modules', '.bin'));
+  // A package that was opened through a link still has its tools above its real folder.
+  const bins = ancestorsOf(realPath(cwd)).map((folder) => join(folder, 'node_modules', '.bin'));
   return {
     ...env,
     [pathVariable(env)]: [...bins.filter(existsSync), env[pathVariable(env)]].join(delimiter),

@@ -37,7 +37,7 @@ async function typing(): Promise<void> {
     'workbench.activityBar.location': 'hidden',
     'editor.fontSize': 13,
   };
-  const { editor, reads } = await openExample({ width: 1200, height: 560 }, settings);
+  const { editor, reads } = await openExample({ width: 1280, height: 520 }, settings);
   const { page, text } = editor;
   await editor.open('src/cart.test.js');
   await editor.command('Jest: Run All');
@@ -45,6 +45,8 @@ async function typing(): Promise<void> {
   await editor.command('View: Close Primary Side Bar');
   await editor.command('View: Split Editor Left');
   await editor.open('src/cart.js');
+  await editor.command('View: Close Other Editors in Group');
+  await editor.command('View: Increase Editor Width');
   await text.goTo(15, '  return amount >'.length + 1);
   await page.mouse.move(1000, 5);
   await page.waitForTimeout(2000);
@@ -60,7 +62,7 @@ async function typing(): Promise<void> {
     await page.keyboard.type(' + 1', { delay: 110 });
     await reads('4 passed, 3 failed');
     await page.waitForTimeout(1500);
-    await keys('Control+;', 'v');
+    await keys('ArrowUp', 'Control+;', 'v');
     await page.waitForTimeout(1500);
   });
 }

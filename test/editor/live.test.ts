@@ -20,11 +20,11 @@ test('marks follow typing without taking the focus, and a line shows its values'
   await editor.open('price.test.js');
   await shows(() => text.gutter(), { 2: '○' });
   await editor.command('Jest: Show Menu');
-  for (const entry of [/Run Mode/, /Live/])
-    await page.locator('.quick-input-list .monaco-list-row', { hasText: entry }).click();
+  await editor.pick(/Run Mode/);
+  await editor.pick(/Live/);
   await shows(() => editor.status(), expect.stringContaining('live'));
 
-  await text.insert(4, "console.log('saw', total); expect(1).toBe(2);\n");
+  await text.insert(4, "console.log('saw', total);\nexpect(1).toBe(2);\n");
   await shows(() => text.gutter(), { 2: '✗' });
   await shows(async () => (await text.lines())[3], expect.stringContaining('saw 4'));
   expect(await page.locator('.part.panel:visible, .zone-widget').count()).toBe(0);
@@ -43,7 +43,9 @@ test('marks follow typing without taking the focus, and a line shows its values'
       .locator('.view-line span[class*=TextEditorDecorationType]')
       .evaluateAll((spans) => spans.map((span) => getComputedStyle(span, '::after').content).join());
   await shows(beside, expect.stringContaining('note = \\"``` [a](b) <b>2'));
-  await editor.command('Show or Focus Hover');
+  // A hover closes if it opens under the mouse, which the palette has left there.
+  await page.mouse.move(1000, 5);
+  for (const key of ['Control+k', 'Control+i']) await page.keyboard.press(key);
   const hover = page.locator('.monaco-hover:visible', { hasText: 'note =' });
   await shows(
     async () => (await hover.innerText()).replaceAll('\u00a0', ' '),

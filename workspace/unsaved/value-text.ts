@@ -7,6 +7,7 @@ import { fullName } from '../../protocol/selection';
 import { counted, oneLine, shortened } from '../text';
 
 const VALUE_LENGTH = 40;
+const TITLE_LENGTH = 24;
 const TESTS_BESIDE_CODE = 4;
 
 function groupedBy(values: Value[], keyOf: (value: Value) => string): Value[][] {
@@ -28,7 +29,7 @@ const testName = ([first]: Value[]): string =>
 const assignment = (name: string, text: string) =>
   name === 'return' ? `return ${text}` : `${name} = ${text}`;
 
-/** Such as `adds: sum = 3 │ adds none: sum = 0`. */
+/** Such as `sum = 3 (adds) │ sum = 0 (adds none)`. */
 export function valuesInShort(values: Value[]): string {
   const tests = byTest(values);
   const parts = tests.slice(0, TESTS_BESIDE_CODE).map((own) => {
@@ -38,9 +39,8 @@ export function valuesInShort(values: Value[]): string {
         shortened(oneLine(all.map(({ text }) => text).join(', ')), VALUE_LENGTH),
       ),
     );
-    const test =
-      tests.length > 1 ? `${shortened(own[0]?.titles.at(-1) ?? testName(own), VALUE_LENGTH)}: ` : '';
-    return oneLine(test) + names.join('; ');
+    const test = shortened(oneLine(own[0]?.titles.at(-1) ?? 'outside tests'), TITLE_LENGTH);
+    return names.join('; ') + (tests.length > 1 ? ` (${test})` : '');
   });
   const more = tests.length - parts.length;
   return [...parts, ...(more > 0 ? [counted(more, 'more test')] : [])].join(' │ ');

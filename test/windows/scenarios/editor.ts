@@ -4,7 +4,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { descendantsOf } from '../../../common/windows-processes';
 import { jestCommand } from '../../../launch/command';
 import { launchEntry } from '../../../launch/launch-json';
 import { inShell, quote, systemShell } from '../../../project/shell';
@@ -12,7 +11,7 @@ import { attachTo, DebugLaunch } from '../../../workspace/debug/configurations';
 import { editorSide, manifest, noting } from '../../launch/editor-side';
 import { configs, type Files, type Project } from '../../support/project';
 import { until } from '../../support/until';
-import { allEnded, LINGER, windowsProject } from '../support/play';
+import { allEnded, descendantPids, LINGER, windowsProject } from '../support/play';
 
 const seesVariable = noting('a', 'ran(JSON.stringify(process.env.A)); console.log(1);');
 const stockProject = (test: string, files: Files = {}) =>
@@ -24,8 +23,6 @@ const stockProject = (test: string, files: Files = {}) =>
   });
 const bundlesOf = (project: Project) => project.path('node_modules/jest-tether/dist');
 const editorOf = (project: Project) => editorSide(project, { bundles: bundlesOf(project) });
-const descendantPids = async (pid: number) =>
-  (await descendantsOf([{ pid, from: 0, until: Infinity }])).map((each) => each.pid);
 
 export async function firstClick() {
   const project = stockProject('eslint . && SET A=1&& jest', { 'b.test.js': noting('b') });

@@ -6,7 +6,7 @@ import { onTestEnd } from '../../support/cleanup';
 import { greetServer } from '../../support/lsp';
 import { configs, watcherOf } from '../../support/project';
 import { until } from '../../support/until';
-import { allEnded, windowsProject } from '../support/play';
+import { allEnded, descendantPids, windowsProject } from '../support/play';
 
 const LIBRARY = 'exports.a = () => {\n  return 1;\n};\nexports.b = () => 2;\n';
 const FILES = {
@@ -54,6 +54,7 @@ export async function languageServer() {
   notify('textDocument/didOpen', { textDocument });
   await until(() => /publishDiagnostics.*a\.test\.js.*expected 1, received 0/.test(server.output()));
   const { info } = (await watcherOf(await project.connect()))!;
+  const started = await descendantPids(server.child.pid!);
   server.child.kill();
-  await allEnded([info.pid]);
+  await allEnded([info.pid, ...started]);
 }

@@ -1,6 +1,7 @@
 /** What a scenario has at hand. All of it runs in Windows Node, with no Jest around it. */
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
+import { descendantsOf } from '../../../common/windows-processes';
 import { onTestEnd, runCleanups } from '../../support/cleanup';
 import { configs, isAlive, Project, watcherOf, type Files } from '../../support/project';
 import { until } from '../../support/until';
@@ -42,5 +43,8 @@ export async function startWatcher(project: Project) {
 /** Source text that writes its process's id to the scratch folder, and stays. */
 export const LINGER =
   "require('fs').writeFileSync(process.env.SCRATCH + '/' + process.argv[2], String(process.pid)); setInterval(() => {}, 1e3);";
+
+export const descendantPids = async (pid: number) =>
+  (await descendantsOf([{ pid, from: 0, until: Infinity }])).map((each) => each.pid);
 
 export const allEnded = (pids: number[]) => until(() => (assert.deepEqual(pids.filter(isAlive), []), true));
