@@ -69,7 +69,7 @@ const COMMANDS = {
   doctor: { operands: 0, options: [] },
 } satisfies Record<string, { operands: number; options: (keyof typeof OPTIONS)[] }>;
 
-export type CommandName = keyof typeof COMMANDS;
+type CommandName = keyof typeof COMMANDS;
 
 export interface Invocation {
   operands: string[];

@@ -1,11 +1,7 @@
 import type { JestProcess } from '../client/jest-process';
-import { projectFolderOf } from '../project/project-folder';
 import { TetherClient } from '../client/tether-client';
-import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
-
-export const CONFIG_CHANGED =
-  "Jest's config has changed, or a module that it loads once, such as globalSetup. Restart Jest.";
+import { noJest, projectRoot } from './project';
 
 export function createClient(): TetherClient {
   const client = new TetherClient({
@@ -25,13 +21,6 @@ export async function withClient<T>(use: (client: TetherClient) => T | Promise<T
   }
 }
 
-export const noJest = (): TetherError =>
-  new TetherError(
-    `No Jest with jest-tether is running in ${projectRoot()}. ` +
-      'Start `jest --watch`, or `jest-tether start`; if it is running, `jest-tether doctor` says what is missing.',
-    'no-watcher',
-  );
-
 /** The watchers that take commands. Of several on the very same files, one is enough. */
 export function watchersOf(client: TetherClient): JestProcess[] {
   const all = client.processes.filter((jest) => jest.can('commands'));
@@ -48,6 +37,3 @@ export function watchersOf(client: TetherClient): JestProcess[] {
     'no-watcher',
   );
 }
-
-/** Spelled as Jest spells it, and as the operands of a command are. */
-export const projectRoot = (): string => realPath(projectFolderOf(process.cwd()) ?? process.cwd());

@@ -1,36 +1,29 @@
 #!/usr/bin/env node
 import { version } from '../package.json';
 import type { TetherError } from '../protocol/tether-error';
-import { type CommandName, HELP, type Invocation, readArguments } from './arguments';
-import { events, status } from './inspect';
+import { HELP, readArguments } from './arguments';
 import { print } from './output';
+import { status } from './status';
 
-/** Each returns its exit code. A command loads only its own code, which keeps `status` near the start-up time of Node. */
-const COMMANDS: Record<CommandName, (invocation: Invocation) => Promise<number>> = {
-  status,
-  events,
-  results: async (invocation) => (await import('./results')).results(invocation),
-  run: async (invocation) =>
-    invocation.options.unsaved
-      ? (await import('./unsaved')).runUnsaved(invocation)
-      : (await import('./run')).run(invocation),
-  value: async (invocation) => (await import('./unsaved')).value(invocation),
-  reach: async (invocation) => (await import('./reach')).reach(invocation),
-  lines: async (invocation) => (await import('./reach')).lines(invocation),
-  key: async (invocation) => (await import('./run')).key(invocation),
-  cancel: async (invocation) => (await import('./run')).cancel(invocation),
-  start: async (invocation) => (await import('./start')).start(invocation),
-  stop: async (invocation) => (await import('./start')).stop(invocation),
-  lsp: async () => (await import('../lsp/server')).serve(),
-  init: async (invocation) => (await import('./init')).init(invocation),
-  doctor: async (invocation) => (await import('./doctor')).doctor(invocation),
-};
-
+/** Returns the exit code. */
 async function main(args: string[]): Promise<number> {
   const { command, ...invocation } = readArguments(args);
-  if (command !== 'help' && command !== 'version') return COMMANDS[command](invocation);
-  print(command === 'help' ? HELP : version);
-  return 0;
+  switch (command) {
+    case 'help':
+    case 'version':
+      print(command === 'help' ? HELP : version);
+      return 0;
+    case 'status':
+      return status(invocation, async () => (await import('./commands')).connectedProcesses());
+    case 'init':
+      return (await import('./init')).init(invocation);
+    case 'doctor':
+      return (await import('./doctor')).doctor(invocation);
+    case 'lsp':
+      return (await import('../lsp/server')).serve();
+    default:
+      return (await import('./commands'))[command](invocation);
+  }
 }
 
 function fail(error: unknown): number {

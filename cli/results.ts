@@ -1,6 +1,7 @@
 import type { Invocation } from './arguments';
-import { noJest, withClient } from './connect';
+import { withClient } from './connect';
 import { printReport } from './print-report';
+import { noJest } from './project';
 import { buildReport } from './report';
 import { warnOfOtherEnvironment } from './watchers';
 

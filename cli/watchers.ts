@@ -4,7 +4,8 @@ import type { TetherClient } from '../client/tether-client';
 import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 import { Background, namesOf } from './background/background';
-import { projectRoot, withClient } from './connect';
+import { createClient } from './connect';
+import { projectRoot } from './project';
 
 const JOIN_LIMIT_MS = 10_000;
 
@@ -29,22 +30,25 @@ export async function withWatchers<T>(
   use: (client: TetherClient) => Promise<T> | T,
 ): Promise<T> {
   const paths = operands.filter((operand) => existsSync(operand)).map(realPath);
-  const attempt = () =>
-    withClient(async (client) => {
-      const backgrounds = backgroundsOf(client);
-      try {
-        for (const background of backgrounds) {
-          const isOwn = background === backgrounds.at(-1);
-          await joined(
-            client,
-            await background.use(isOwn ? paths : [], isOwn && start && needsStart(client, paths)),
-          );
-        }
-        return await use(client);
-      } finally {
-        for (const background of backgrounds) background.release();
-      }
-    });
+  async function attempt(): Promise<T> {
+    const own = new Background(projectRoot());
+    const isUp = await own.connect();
+    // It looks for changes to the set-up while this process loads its client.
+    const ready = isUp ? own.use(paths, start) : undefined;
+    ready?.catch(() => undefined);
+    const client = createClient();
+    let others: Background[] = [];
+    try {
+      await client.start();
+      others = backgroundsOf(client).slice(0, -1);
+      for (const other of others) await joined(client, await other.use([], false));
+      await joined(client, await (ready ?? (start && needsStart(client, paths) ? own.use(paths, true) : [])));
+      return await use(client);
+    } finally {
+      for (const background of [own, ...others]) background.release();
+      client.close();
+    }
+  }
   return attempt().catch((error: unknown) =>
     error === RAN_ON_OLD_CONFIG ? attempt() : Promise.reject(error as Error),
   );
@@ -60,10 +64,8 @@ export async function warnOfOtherEnvironment(client: TetherClient): Promise<void
   }
 }
 
-/** Our own background process may have further packages to start. */
 function needsStart(client: TetherClient, paths: string[]): boolean {
   const watchers = client.processes.filter((jest) => jest.can('commands'));
-  if (backgroundRoots(client).includes(projectRoot())) return true;
   return paths.length > 0 ? !paths.every((path) => client.watcherFor(path)) : watchers.length === 0;
 }
 

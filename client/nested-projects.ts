@@ -15,7 +15,7 @@ const foldersBetween = (outer: string, inner: string): string[] =>
  * Whether `inner` is in a second copy of the project at `outer`: a git worktree, or else a clone or a hidden folder
  * that holds a package of the same name. A submodule is none.
  */
-export function isInSecondCheckout(outer: string, inner: string): boolean {
+function isInSecondCheckout(outer: string, inner: string): boolean {
   const folders = foldersBetween(outer, inner);
   if (folders.some((folder) => linkKindOf(folder) === 'worktree') && isUnderVersionControl(outer))
     return true;
@@ -28,7 +28,7 @@ export function isInSecondCheckout(outer: string, inner: string): boolean {
 }
 
 /** Whether `root` is in a project with a Jest or a repository of its own, of which the Jest above it lists nothing. */
-export function isLeftOutBy(jestRoot: string, listed: string[], root: string): boolean {
+function isLeftOutBy(jestRoot: string, listed: string[], root: string): boolean {
   const own = foldersBetween(jestRoot, root).findLast((folder) => isCheckout(folder) || usesJest(folder));
   return own !== undefined && !listed.some((path) => isWithin(own, path));
 }
@@ -51,4 +51,19 @@ function packageNameIn(folder: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+/** Whether a Jest whose folder overlaps `root` is of that project. All paths are real. `projects` are those that it lists. */
+export function isOfProject(
+  root: string,
+  rootDir: string,
+  projects?: { rootDir: string; files: string[] }[],
+): boolean {
+  if (isInSecondCheckout(root, rootDir) || isInSecondCheckout(rootDir, root)) return false;
+  if (!projects || isWithin(root, rootDir)) return true;
+  return !isLeftOutBy(
+    rootDir,
+    projects.flatMap((project) => [project.rootDir, ...project.files]),
+    root,
+  );
 }

@@ -15,6 +15,8 @@ const PATH_FIELDS = new Set([
 /** Translates between Jest's paths and the client's, which differ behind a symlink, in a container, or by `c:` and `C:`. */
 export class PathMapper {
   readonly #pairs: { jest: string; local: string }[];
+  /** Most often so, which saves going through thousands of paths. Only Linux has one spelling for a path. */
+  readonly #isIdentity: boolean;
   readonly #localByJest = new Map<string, string>();
 
   /** `pathMap` gives, for a folder as Jest sees it, the same folder as the client sees it. */
@@ -24,6 +26,7 @@ export class PathMapper {
       ...mapped.sort((a, b) => b.jest.length - a.jest.length),
       { jest: realPath(root), local: root },
     ];
+    this.#isIdentity = process.platform === 'linux' && this.#pairs.every(({ jest, local }) => jest === local);
   }
 
   /** Every spelling that a Jest may have for a local path. */
@@ -39,6 +42,7 @@ export class PathMapper {
 
   /** Rewrites the event in place. */
   toLocal<E extends JestEvent>(event: E): E {
+    if (this.#isIdentity) return event;
     return mapPaths(event, (path) => {
       let local = this.#localByJest.get(path);
       if (local === undefined) {

@@ -60,9 +60,14 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
 
   #relist({ projects }: FilesEvent, source: string): FileRef[] {
     const listed = refsOf(projects);
-    const keys = new Set(listed.map(fileKey));
-    const added = listed.filter((ref) => !this.#files.has(fileKey(ref)));
-    for (const ref of listed) this.#entry(ref).listedBy.add(source);
+    const keys = new Set<string>();
+    const added: FileRef[] = [];
+    for (const ref of listed) {
+      const key = fileKey(ref);
+      keys.add(key);
+      if (!this.#files.has(key)) added.push(ref);
+      this.#entry(ref, key).listedBy.add(source);
+    }
     const paths = new Set(listed.map(({ file }) => file));
     const removed = [...this.#files]
       .filter(([key]) => !keys.has(key))
@@ -75,9 +80,9 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
     return [...added, ...removed];
   }
 
-  #entry(ref: FileRef): { ref: FileRef; listedBy: Set<string> } {
-    const entry = this.#files.get(fileKey(ref)) ?? { ref, listedBy: new Set<string>() };
-    this.#files.set(fileKey(ref), entry);
+  #entry(ref: FileRef, key = fileKey(ref)): { ref: FileRef; listedBy: Set<string> } {
+    const entry = this.#files.get(key) ?? { ref, listedBy: new Set<string>() };
+    this.#files.set(key, entry);
     return entry;
   }
 

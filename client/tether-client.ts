@@ -15,7 +15,7 @@ import type { Proof } from '../protocol/proof';
 import { TetherError } from '../protocol/tether-error';
 import { failureInPlaceOf, parseEvent } from '../protocol/validation';
 import { JestProcess } from './jest-process';
-import { isInSecondCheckout, isLeftOutBy } from './nested-projects';
+import { isOfProject } from './nested-projects';
 import { PathMapper } from './path-mapper';
 import { ResultModel } from './result-model';
 
@@ -180,14 +180,13 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     if (hello.owner && this.#expectedOwners.has(hello.owner)) return true;
     const local = <E extends JestEvent>(event: E) => this.#paths.toLocal(structuredClone(event));
     const [root, rootDir] = [realPath(this.#root), realPath(local(hello).rootDir)];
-    if (isInSecondCheckout(root, rootDir) || isInSecondCheckout(rootDir, root)) return false;
-    if (next.type !== 'files' || isWithin(root, rootDir)) return true;
     // The paths in `root` come in its own spelling, which may lead through a symlink.
-    const paths = local(next).projects.flatMap((project) => [project.rootDir, ...project.files]);
-    return !isLeftOutBy(
-      rootDir,
-      paths.map((path) => rebase(path, this.#root, root) ?? path),
+    const real = (path: string) => rebase(path, this.#root, root) ?? path;
+    const listed = next.type === 'files' && !isWithin(root, rootDir) ? local(next).projects : undefined;
+    return isOfProject(
       root,
+      rootDir,
+      listed?.map((each) => ({ rootDir: real(each.rootDir), files: each.files.map(real) })),
     );
   }
 

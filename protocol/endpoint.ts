@@ -26,6 +26,8 @@ export interface EndpointOptions {
   onPeer: (peer: Ws.WebSocket, socket: Socket, proof: Proof) => void;
   /** An end of this project is there, but cannot be reached. */
   onUnreachable: (error: TetherError) => void;
+  /** What a plain `GET /status` is answered with. */
+  summary?: () => object;
 }
 
 export class Endpoint {
@@ -146,7 +148,10 @@ export class Endpoint {
   }
 
   #createUpgrader(): Http.Server {
-    const server = loadHttp().createServer((_request, response) => response.writeHead(426).end());
+    const server = loadHttp().createServer(({ url }, response) => {
+      const summary = url === '/status' ? this.#options.summary?.() : undefined;
+      response.writeHead(summary ? 200 : 426).end(summary && JSON.stringify(summary));
+    });
     const sockets = new (loadWs().WebSocketServer)({ ...this.#wsOptions, server, clientTracking: false });
     sockets.on('connection', (peer, request) =>
       this.#options.onPeer(

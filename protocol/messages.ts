@@ -337,6 +337,14 @@ export interface Reply {
   omitted?: string;
 }
 
+/** The answer to a plain HTTP `GET /status` on a Jest's socket: what it would tell a new client, but for the results. */
+export interface Summary {
+  hello: JestHello;
+  status: StatusEvent;
+  files?: FilesEvent;
+  running: boolean;
+}
+
 export type JestEvent =
   | JestHello
   | StatusEvent
@@ -439,6 +447,8 @@ export type UnsavedCommand =
       files?: FileSelection[];
       /** A test file that gives no sign of life for this long, plus twice its time on disk, is ended and fails. */
       timeoutMs?: number;
+      /** The text is compiled at once, but nothing runs or is reported before this time has passed. */
+      delayMs?: number;
     }
   /** Reruns the tests that reach the lines from `line` to `endLine`. It also needs `reach`. */
   | { type: 'value'; file: string; line: number; endLine?: number; documents?: UnsavedDocument[] };

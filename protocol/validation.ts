@@ -242,7 +242,13 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     coverage: flag,
     debug: flag,
   }),
-  'run-unsaved': message('run-unsaved', { id, documents, files: selections, timeoutMs: v.optional(count) }),
+  'run-unsaved': message('run-unsaved', {
+    id,
+    documents,
+    files: selections,
+    timeoutMs: v.optional(count),
+    delayMs: v.optional(v.pipe(count, v.maxValue(10_000))),
+  }),
   value: message('value', {
     id,
     file: path,

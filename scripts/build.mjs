@@ -29,6 +29,7 @@ const BUNDLES = {
 const CLI_BUNDLES = {
   cli: 'cli/main.ts',
   'cli-background': 'cli/background/main.ts',
+  'cli-commands': 'cli/commands.ts',
   'cli-init': 'cli/init.ts',
   'cli-doctor': 'cli/doctor.ts',
   'cli-lsp': 'lsp/server.ts',
@@ -38,7 +39,12 @@ const CLI_BUNDLES = {
   'cli-yaml': 'yaml',
 };
 const CLI_PARTS = separateBundles({
-  onDemand: { './init': 'cli-init', './doctor': 'cli-doctor', '../lsp/server': 'cli-lsp' },
+  onDemand: {
+    './commands': 'cli-commands',
+    './init': 'cli-init',
+    './doctor': 'cli-doctor',
+    '../lsp/server': 'cli-lsp',
+  },
   shared: { '@babel/parser': 'cli-babel', '@babel/code-frame': 'cli-code-frame', yaml: 'cli-yaml' },
 });
 
@@ -64,6 +70,8 @@ async function buildPackage() {
       ...intoDist,
       entryPoints: CLI_BUNDLES,
       plugins: [CLI_PARTS],
+      minifyWhitespace: true,
+      minifySyntax: true,
       supported: { 'dynamic-import': false },
     }),
     build({ ...options, stdin: { contents, resolveDir: root }, outfile: join(dist, 'inside-jest.cjs') }),

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { Endpoint } from '../protocol/endpoint';
 import { LIMITS } from '../protocol/limits';
-import type { Command, JestEvent, Reply } from '../protocol/messages';
+import type { Command, JestEvent, Reply, Summary } from '../protocol/messages';
 import { type Proof, secretFile } from '../protocol/proof';
 import { messageOf } from '../protocol/tether-error';
 import { BadMessage, parseClientMessage } from '../protocol/validation';
@@ -21,6 +21,7 @@ export interface HubOptions {
   rootDir: string;
   /** Everything that a new client must be told, from the hello on. */
   initialState(): JestEvent[];
+  summary(): Summary;
   /** A new client is `synced` only after these, or it would take a result for current that an edit has outdated. */
   pendingChanges(): Promise<void> | undefined;
   onCommand(command: Command, answer: Answer, sender: Sender): void;
@@ -63,6 +64,7 @@ export class Hub {
       role: 'jest',
       roots: [options.rootDir],
       onPeer: (peer, stream, proof) => this.#adopt(peer, stream, proof),
+      summary: () => options.summary(),
       onUnreachable: ({ message }) => warn(message),
     });
     void this.#open();

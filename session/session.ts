@@ -82,6 +82,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.hub = new Hub({
       rootDir,
       initialState: () => this.#initialState(),
+      summary: () => ({ hello: this.hello, status: this.#status, files: this.#files, running: !!this.#run }),
       pendingChanges: () => this.pendingChanges,
       onCommand: (...received) => this.onCommand(...received),
     });

@@ -79,7 +79,7 @@ export class Dispatcher {
       return refuse([{ id, answer }], refusal('invalid', message));
     }
     if (command.type === 'run-unsaved' || command.type === 'value')
-      this.#unsaved.add({ id, answer, command, sender });
+      this.#unsaved.add({ id, answer, command, sender, receivedAt: performance.now() });
     else {
       const { id, ...work } = command;
       this.#queue.add(work, { id, answer });

@@ -24,6 +24,13 @@ export class Background {
     this.#control = new ControlSocket(root);
   }
 
+  /** Resolves to whether the process is up. */
+  async connect(): Promise<boolean> {
+    this.release();
+    this.#held = await this.#control.dial();
+    return this.#held !== undefined;
+  }
+
   /**
    * Resolves to the ids of Jests that have this shell's environment, and that stay up until `release`. With
    * `mayStart`, it starts those that `paths` need. Without, it only brings up to date what is running.
@@ -31,8 +38,8 @@ export class Background {
   async use(paths: string[], mayStart: boolean): Promise<string[]> {
     let start = mayStart ? paths : undefined;
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-      this.release();
-      const socket = (this.#held = await this.#control.dial());
+      if (attempt > 0 || !this.#held) await this.connect();
+      const socket = this.#held;
       if (!socket && !start) return [];
       const answer = socket
         ? await ask(socket, { type: 'use', variables: ownVariables(), start })

@@ -15,6 +15,7 @@ export class UnsavedSelection {
   /** Whether every importer sees the types that it sees on disk. */
   keepsTypes = true;
   readonly #last?: UnsavedState;
+  readonly #loneTests: [WatchedProject, path: string][] = [];
 
   constructor(
     private readonly session: Session,
@@ -36,6 +37,7 @@ export class UnsavedSelection {
       const users = this.changes.dependenciesOf(project).testsThatUse([path]);
       // Most often nothing imports a test file, and compiling it here would only put off its run.
       const isLoneTest = users.length === 1 && users[0] === path;
+      if (isLoneTest && text !== last && text !== onDisk) this.#loneTests.push([project, path]);
       const compiled = isLoneTest ? undefined : await this.#recompile(project, path, onDisk, text, true);
       state.shapes.set(project, [...(state.shapes.get(project) ?? []), ...(compiled?.shapes ?? [])]);
       for (const shape of compiled?.shapes ?? []) session.reach.unsavedShapes.set(shape.id, shape);
@@ -55,6 +57,28 @@ export class UnsavedSelection {
     this.#keepResults(project, (file, runs) =>
       spoilers.some((spoils) => runs.length === 0 || spoils(file, runs)),
     );
+  }
+
+  /** For time that is to spare. The run then finds them in the cache folder. */
+  async compileTestFiles(): Promise<void> {
+    for (const [project, path] of this.#loneTests) {
+      const source = this.unsaved.texts[path] ?? '';
+      const runs = [
+        ...this.changes.reachOf(project).recordings.of(path),
+        ...(this.#last?.runsOf(project, path) ?? []),
+      ];
+      // A test file has no shape of its own, and is most often transformed as its modules are.
+      const options = runs.flatMap(({ modules }) => modules.map(({ shape }) => shape.options)).slice(0, 1);
+      const request = {
+        config: project.config,
+        path,
+        source,
+        before: source,
+        options,
+        unsaved: this.unsaved,
+      };
+      if (this.keepsTypes && options.length > 0) await this.session.reach.recompile?.(request);
+    }
   }
 
   /** Without `edit`, every test file that depends on the module may go otherwise. */

@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import type { Command, FileSelection, Reply, RunEndEvent, UnsavedEvent } from '../../protocol/messages';
 import { realPath, spelledAsOnDisk } from '../../protocol/paths';
 import { isCurrent } from '../../protocol/results';
@@ -21,6 +22,12 @@ import type { ValueRuns } from './value-runs';
 
 export type UnsavedJob = Extract<Command, { type: 'run-unsaved' | 'value' }>;
 export type Outcome = Omit<Reply, 'type' | 'id'>;
+
+export interface Received {
+  command: UnsavedJob;
+  sender: Sender;
+  receivedAt: number;
+}
 
 interface Parts {
   session: Session;
@@ -43,7 +50,7 @@ export class UnsavedCommands {
   }
 
   /** Rejects with the refusal. */
-  async carryOut(command: UnsavedJob, sender: Sender, cancelled: AbortSignal): Promise<Outcome> {
+  async carryOut({ command, sender, receivedAt }: Received, cancelled: AbortSignal): Promise<Outcome> {
     const { session, modules, values } = this.parts;
     const tooLarge = sizeRefusal(command);
     if (tooLarge) throw tooLarge;
@@ -52,8 +59,9 @@ export class UnsavedCommands {
     );
     const cacheFolder = realPath(mkdtempSync(join(tmpdir(), 'jest-tether-unsaved-')));
     try {
+      const dueAt = receivedAt + (('delayMs' in command && command.delayMs) || 0);
       const unsaved: UnsavedText = { texts, cacheFolder, types: 'same' };
-      const { state, keepsTypes } = await this.#select(unsaved, sender, cancelled);
+      const { state, keepsTypes } = await this.#select(unsaved, sender, cancelled, dueAt);
       if (command.type === 'value') return await values.find(command, state, unsaved, cancelled);
       if (!this.#states.has(sender)) sender.gone.addEventListener('abort', () => this.#states.delete(sender));
       this.#states.set(sender, state);
@@ -70,14 +78,22 @@ export class UnsavedCommands {
   }
 
   /** A save that comes meanwhile may have been missed, so it starts over. */
-  async #select(unsaved: UnsavedText, sender: Sender, cancelled: AbortSignal): Promise<UnsavedSelection> {
+  async #select(
+    unsaved: UnsavedText,
+    sender: Sender,
+    cancelled: AbortSignal,
+    dueAt: number,
+  ): Promise<UnsavedSelection> {
     const { session, changes, modules } = this.parts;
     const editCount = this.#editCount;
     await session.pendingChanges;
     const selection = new UnsavedSelection(session, changes, unsaved, this.#states.get(sender));
     for (const project of modules.projects) await selection.addProject(project);
+    if (dueAt > performance.now()) await selection.compileTestFiles();
+    const rest = dueAt - performance.now();
+    if (rest > 0) await pause(rest, undefined, { signal: cancelled }).catch(() => undefined);
     cancelled.throwIfAborted();
-    return editCount === this.#editCount ? selection : this.#select(unsaved, sender, cancelled);
+    return editCount === this.#editCount ? selection : this.#select(unsaved, sender, cancelled, dueAt);
   }
 
   async #run(

@@ -2,12 +2,9 @@ import type { TetherError } from '../../protocol/tether-error';
 import type { Sender } from '../../session/hub';
 import type { Waiter } from '../queue';
 import { cancelled, refuse, refuseFor } from '../replies';
-import type { UnsavedCommands, UnsavedJob } from './unsaved-commands';
+import type { Received, UnsavedCommands } from './unsaved-commands';
 
-interface Job extends Waiter {
-  command: UnsavedJob;
-  sender: Sender;
-}
+type Job = Waiter & Received;
 
 interface Running {
   job: Job;
@@ -43,7 +40,7 @@ export class UnsavedQueue {
     const stop = () => stopper.abort(cancelled());
     job.sender.gone.addEventListener('abort', stop);
     const ended = this.commands
-      .carryOut(job.command, job.sender, stopper.signal)
+      .carryOut(job, stopper.signal)
       .then(
         (outcome) => job.answer(outcome),
         (error: unknown) =>

@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import type { JestProcess } from '../../client/jest-process';
 import { watchersFor } from '../../launch/routing';
 import type { SetupSettings } from '../../launch/setup-settings';
@@ -13,6 +14,8 @@ import type { UnsavedEvents } from './unsaved-events';
 import type { UnsavedResults } from './unsaved-results';
 
 export const TYPING_PAUSE_MS = 300;
+/** Compiling runs none of the user's code, so Jest gets the text this soon, and does that during the pause. */
+const HEAD_START_MS = 40;
 
 type Collaborators = Services<'client' | 'documents' | 'messages'> & {
   pool: WatcherPool;
@@ -31,6 +34,7 @@ export class LiveRuns {
   readonly #told = new Set<string>();
   #pause?: NodeJS.Timeout;
   #stopper = new AbortController();
+  #pauseEndsAt = 0;
   #wasLive = false;
 
   constructor(private readonly parts: Collaborators) {
@@ -68,14 +72,17 @@ export class LiveRuns {
   #startOver(): void {
     this.dispose();
     const { signal } = (this.#stopper = new AbortController());
+    this.#pauseEndsAt = performance.now() + TYPING_PAUSE_MS;
     const catchUp = () =>
       this.#catchUp(signal).catch(this.parts.messages.logError).then(this.parts.onSettled);
-    this.#pause = setTimeout(() => void catchUp(), TYPING_PAUSE_MS).unref();
+    this.#pause = setTimeout(() => void catchUp(), HEAD_START_MS).unref();
   }
 
   async #catchUp(signal: AbortSignal): Promise<void> {
     const { client, starter, unsaved, events } = this.parts;
     const isLive = (file: string) => this.#settingsFor(file)?.runMode === 'live';
+    if (![...this.#versions.keys()].some(isLive)) await this.#restOfPause();
+    if (signal.aborted) return;
     const changed = this.#versions.size > 0 ? unsaved.changed : [];
     if (changed.length === 0) return events.forget();
     const live = changed.filter(({ file }) => isLive(file));
@@ -93,22 +100,32 @@ export class LiveRuns {
     const settings = dependents
       .map(({ file }) => this.#settingsFor(file))
       .find((each) => each?.runMode === 'live');
-    const command: UnsavedCommand = {
+    const command: UnsavedCommand & { type: 'run-unsaved' } = {
       type: 'run-unsaved',
       documents,
       timeoutMs: settings && Math.round(settings.liveTimeout * 1000),
     };
     const tooLarge = sizeRefusal(command);
     const mayRun = settings && !tooLarge && !(await this.#isAnyHalfTyped(documents));
+    if (!mayRun) await this.#restOfPause();
     if (signal.aborted) return;
     if (dependents.length === 0) return events.forget(jest);
     if (!settings) return this.#fade(jest, documents);
-    if (mayRun) return events.expecting(command, () => this.#run(jest, command, signal));
+    if (mayRun)
+      return events.expecting(command, () => this.#run(jest, { ...command, delayMs: this.#restMs }, signal));
     const ours = results.refs.filter(({ file }) => client.watcherFor(file) === jest);
     const inDoubt = new Set(dependents.map(fileKey));
     results.uncover(ours.filter((ref) => !inDoubt.has(fileKey(ref))));
     results.outdate(dependents);
     if (tooLarge) throw tooLarge;
+  }
+
+  get #restMs(): number {
+    return Math.max(0, Math.round(this.#pauseEndsAt - performance.now()));
+  }
+
+  #restOfPause(): Promise<void> {
+    return pause(this.#restMs, undefined, { ref: false });
   }
 
   /** What a click has run on unsaved text holds only while that is the editor's text. */

@@ -1,0 +1,17 @@
+/** The project that a command acts on, and what is said when its Jest is missing or out of date. */
+import { projectFolderOf } from '../project/project-folder';
+import { realPath } from '../protocol/paths';
+import { TetherError } from '../protocol/tether-error';
+
+/** Spelled as Jest spells it, and as the operands of a command are. */
+export const projectRoot = (): string => realPath(projectFolderOf(process.cwd()) ?? process.cwd());
+
+export const CONFIG_CHANGED =
+  "Jest's config has changed, or a module that it loads once, such as globalSetup. Restart Jest.";
+
+export const noJest = (): TetherError =>
+  new TetherError(
+    `No Jest with jest-tether is running in ${projectRoot()}. ` +
+      'Start `jest --watch`, or `jest-tether start`; if it is running, `jest-tether doctor` says what is missing.',
+    'no-watcher',
+  );
