@@ -68,6 +68,7 @@ async function measure(
     await atRest();
     edits.push((await typeForMark(editor, String(round % 10), button, stateIn(round))) - TYPING_PAUSE_MS);
   }
+  if (process.env.VERBOSE) console.error(clicks.join(' '), '|', edits.join(' '));
   const [click, edit] = [clicks, edits].map((times) => median(times.slice(WARM_UP_ROUNDS)));
   return [ms(click), ms(edit), ratio(edit / click, 2)];
 }

@@ -160,7 +160,10 @@ export class Compiler {
       for (const options of request.options)
         transformer._getFileCachePath(request.path, request.source, JSON.parse(options) as object);
       const keepsTypes = this.#tsJest.keepsTypes(request);
-      return { shapes: await shapesOf(transformer, request), keepsTypes };
+      const { also = request.before } = request;
+      const alsoKeepsTypes =
+        also === request.before ? keepsTypes : this.#tsJest.keepsTypes({ ...request, before: also });
+      return { shapes: await shapesOf(transformer, request), keepsTypes, alsoKeepsTypes };
     } catch (error) {
       this.#noteFailure(error);
       throw error;

@@ -13,6 +13,8 @@ export interface RecompileRequest {
   source: string;
   /** The source as of the last change, where it is known. */
   before?: string;
+  /** Another earlier text to compare the types with. */
+  also?: string;
   /** A shape is made for each of these. */
   options: string[];
   /** Set where `source` is not what the disk has. */
@@ -23,6 +25,8 @@ export interface Recompiled {
   shapes: Shape[];
   /** No type checker would judge an importer differently. */
   keepsTypes: boolean;
+  /** The same against `also`. */
+  alsoKeepsTypes: boolean;
 }
 
 interface KnownModule {

@@ -38,7 +38,7 @@ export class UnsavedSelection {
       // Most often nothing imports a test file, and compiling it here would only put off its run.
       const isLoneTest = users.length === 1 && users[0] === path;
       if (isLoneTest && text !== last && text !== onDisk) this.#loneTests.push([project, path]);
-      const compiled = isLoneTest ? undefined : await this.#recompile(project, path, onDisk, text, true);
+      const compiled = isLoneTest ? undefined : await this.#recompile(project, path, text, [onDisk, last]);
       state.shapes.set(project, [...(state.shapes.get(project) ?? []), ...(compiled?.shapes ?? [])]);
       for (const shape of compiled?.shapes ?? []) session.reach.unsavedShapes.set(shape.id, shape);
       const edit = compiled && new Edit(path, compiled.shapes);
@@ -47,11 +47,9 @@ export class UnsavedSelection {
         this.#affect(project, path, users, compiled?.keepsTypes ? edit : undefined);
       }
       if (text === last || !this.#last) continue;
-      const since =
-        last === onDisk ? compiled : compiled && (await this.#recompile(project, path, last, text));
       if (isLoneTest)
         spoilers.push((file, runs) => file === path || runs.some((run) => isTouched(run, path)));
-      else if (!edit || !since?.keepsTypes) spoilers.push(() => true);
+      else if (!edit || !compiled?.alsoKeepsTypes) spoilers.push(() => true);
       else spoilers.push((file, runs) => file === path || runs.some((run) => isSpoilt(run, edit)));
     }
     this.#keepResults(project, (file, runs) =>
@@ -120,9 +118,8 @@ export class UnsavedSelection {
   async #recompile(
     project: WatchedProject,
     path: string,
-    before: string,
     source: string,
-    wantsShapes = false,
+    [before, also]: [onDisk: string, last: string],
   ): Promise<Recompiled | undefined> {
     const { reach } = this.session;
     const { config } = project;
@@ -130,10 +127,8 @@ export class UnsavedSelection {
     const loaded = project.testPaths
       .flatMap((file) => this.#last?.runsOf(project, file) ?? [])
       .flatMap(({ modules }) => modules.flatMap(({ shape }) => (shape.path === path ? shape.options : [])));
-    const options = wantsShapes
-      ? [...new Set([...reach.moduleAt(config, path).shapes.keys(), ...loaded])]
-      : [];
-    return reach.recompile?.({ config, path, source, before, options, unsaved: this.unsaved });
+    const options = [...new Set([...reach.moduleAt(config, path).shapes.keys(), ...loaded])];
+    return reach.recompile?.({ config, path, source, before, also, options, unsaved: this.unsaved });
   }
 }
 

@@ -11,6 +11,9 @@ import type { Services } from '../services';
 import { isOnDisk, type UnsavedDocuments } from './unsaved-documents';
 import type { UnsavedResults } from './unsaved-results';
 
+/** A mark that would get its verdict sooner does not flicker, and the editor has less to draw ahead of that verdict. */
+const FADE_DELAY_MS = 150;
+
 type Collaborators = Services<'client'> & { results: UnsavedResults; unsaved: UnsavedDocuments };
 
 /** Takes in the events of runs on unsaved text, and lets none land on another version of that text. */
@@ -19,6 +22,7 @@ export class UnsavedEvents {
   readonly #landed = new Map<JestProcess, UnsavedDocument[]>();
   /** The files whose earlier results the command that is beginning has confirmed. */
   readonly #confirmed = new Set<string>();
+  readonly #toFade = new Map<string, FileRef>();
   /** By the versions that come back with each event. */
   readonly #sent = new Map<string, UnsavedDocument[]>();
 
@@ -49,15 +53,17 @@ export class UnsavedEvents {
       this.#confirmed.clear();
       if (isCurrent) {
         this.#uncover(jest, (ref) => !kept.has(fileKey(ref)));
-        results.outdate(event.affected.filter(isOurs));
+        this.#fadeSoon(event.affected.filter(isOurs));
       }
       const sent = this.#sent.get(versionsKey(documents));
       if (sent) this.#landed.set(jest, sent);
       return undefined;
     }
+    if (event.type === 'run-end') this.#fade();
     if (event.type !== 'test-result' && event.type !== 'file-result') return event;
     if (!isCurrent || !isOurs(event)) return undefined;
     if (event.run === undefined) this.#confirmed.add(fileKey(event));
+    if (this.#toFade.delete(fileKey(event))) results.outdate([{ file: event.file, project: event.project }]);
     results.apply(event);
     return event;
   }
@@ -69,7 +75,19 @@ export class UnsavedEvents {
     else this.#landed.clear();
   }
 
+  #fadeSoon(refs: FileRef[]): void {
+    for (const ref of refs) this.#toFade.set(fileKey(ref), ref);
+    setTimeout(() => this.#fade(), FADE_DELAY_MS).unref();
+  }
+
+  #fade(): void {
+    const refs = [...this.#toFade.values()];
+    this.#toFade.clear();
+    if (refs.length > 0) this.parts.results.outdate(refs);
+  }
+
   #uncover(jest: JestProcess | undefined, isDue: (ref: FileRef) => boolean): void {
+    this.#fade();
     const { results, client } = this.parts;
     const last = jest ? (this.#landed.get(jest) ?? []) : [...this.#landed.values()].flat();
     const refs = results.refs.filter((ref) => (!jest || client.watcherFor(ref.file) === jest) && isDue(ref));
