@@ -2,7 +2,13 @@
 import * as v from 'valibot';
 import { LaunchError } from './launch-error';
 import { fromVscodeJest, VscodeJestFolder } from './vscode-jest-settings';
-import { EnvSetting, ShellSetting, RUN_MODES, type SetupSettings } from './setup-settings';
+import {
+  DEFAULT_LIVE_TIMEOUT,
+  EnvSetting,
+  ShellSetting,
+  RUN_MODES,
+  type SetupSettings,
+} from './setup-settings';
 
 /** The keys of one settings section that the user has given a value. Defaults must be left out. */
 export type RawSettings = Record<string, unknown>;
@@ -23,7 +29,7 @@ const DEFAULTS: SetupSettings = {
   reach: 'auto',
   coverage: false,
   startTimeout: 60,
-  liveTimeout: 10,
+  liveTimeout: DEFAULT_LIVE_TIMEOUT,
 };
 
 const OurSetup = v.partial(

@@ -7,6 +7,8 @@ export type RunMode = (typeof RUN_MODES)[number];
 /** Whether any change on disk starts a run, for which the watcher must be up. */
 export const followsDisk = (mode: RunMode): boolean => mode === 'watch' || mode === 'live';
 
+export const DEFAULT_LIVE_TIMEOUT = 10;
+
 export const EnvSetting = v.record(
   v.string(),
   v.pipe(v.union([v.string(), v.number(), v.boolean()]), v.transform(String)),

@@ -451,7 +451,14 @@ export type UnsavedCommand =
       delayMs?: number;
     }
   /** Reruns the tests that reach the lines from `line` to `endLine`. It also needs `reach`. */
-  | { type: 'value'; file: string; line: number; endLine?: number; documents?: UnsavedDocument[] };
+  | {
+      type: 'value';
+      file: string;
+      line: number;
+      endLine?: number;
+      documents?: UnsavedDocument[];
+      timeoutMs?: number;
+    };
 
 export type CommandBody =
   | ReachQuery

@@ -255,6 +255,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     line: count,
     endLine: v.optional(count),
     documents: v.optional(documents),
+    timeoutMs: v.optional(count),
   }),
   dependents: message('dependents', { id, file: path }),
   lines: message('lines', { id, file: path, unsaved: flag }),

@@ -30,7 +30,7 @@ export class ValueRuns {
   constructor(private readonly parts: Parts) {}
 
   async find(
-    { file, line, endLine = line }: Extract<UnsavedCommand, { type: 'value' }>,
+    { file, line, endLine = line, timeoutMs }: Extract<UnsavedCommand, { type: 'value' }>,
     state: UnsavedState,
     unsaved: UnsavedText,
     cancelled: AbortSignal,
@@ -54,6 +54,7 @@ export class ValueRuns {
     await this.parts.executor.execute({
       files,
       unsaved: { ...unsaved, texts: { ...unsaved.texts, [path]: text }, types: 'ignored' },
+      timeoutMs,
       cancelled,
       onFileResult({ file, project, tests, error }, _project, note) {
         if (error) failures.push(`${basename(file)}: ${error.message}`);

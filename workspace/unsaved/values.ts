@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { lineMoves } from '../../common/line-moves';
+import { DEFAULT_LIVE_TIMEOUT } from '../../launch/setup-settings';
 import type { Value } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { Services } from '../services';
@@ -19,30 +20,32 @@ export class Values {
   constructor(private readonly parts: Collaborators) {}
 
   /** Rejects with the reason why there are none. */
-  async show(
-    file: string,
-    [line, endLine]: [number, number],
-    signal = new AbortController().signal,
-  ): Promise<void> {
+  async show(file: string, [line, endLine]: [number, number]): Promise<void> {
     const { documents, watchers, unsaved, messages } = this.parts;
     const text = documents.open.get(file)?.getText() ?? '';
     const values: Value[] = [];
     const failures: string[] = [];
-    await watchers.forRelated(file, signal, async (jest) => {
+    await watchers.forRelated(file, undefined, async (jest, setup) => {
       const runnable = await unsaved.runnableIn(jest);
-      if (documents.open.get(file)?.getText() !== text) return;
-      const reply = await watchers.withReach(jest, async () => {
-        const sent = jest.send({ type: 'value', file, line, endLine, documents: runnable.documents });
-        signal.addEventListener('abort', () => jest.send({ type: 'cancel', command: sent.id }));
-        return sent.reply;
-      });
+      if (documents.open.get(file)?.getText() !== text)
+        throw new TetherError('The text has changed meanwhile. Ask for its values again.', 'values');
+      // The text may be half-typed, and nothing else would end its endless loop.
+      const timeoutMs = Math.round((setup?.settings.liveTimeout ?? DEFAULT_LIVE_TIMEOUT) * 1000);
+      const command = {
+        type: 'value',
+        file,
+        line,
+        endLine,
+        documents: runnable.documents,
+        timeoutMs,
+      } as const;
+      const reply = await watchers.withReach(jest, () => jest.send(command).reply);
       if (reply.error && reply.error.code !== 'not-a-module')
         throw new TetherError(reply.error.message, 'values');
       values.push(...(reply.values ?? []));
       failures.push(...[reply.error?.message ?? reply.failure ?? []].flat());
       if (reply.omitted) messages.remark(reply.omitted);
     });
-    if (signal.aborted) return;
     const others = this.#moved(file, text).filter((each) => each.line < line || each.line > endLine);
     this.#shown.set(file, { text, values: [...others, ...values] });
     this.didEdit(file);

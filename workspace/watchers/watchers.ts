@@ -5,6 +5,7 @@ import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { followReachSetting, wantsReach } from '../../launch/reach-setting';
 import { runRelated } from '../../launch/related';
 import { dispatch, type Use } from '../../launch/routing';
+import type { Setup } from '../../launch/setups';
 import type { WatcherPool } from '../../launch/watcher-pool';
 import type { FileRef } from '../../protocol/messages';
 import { messageOf } from '../../protocol/tether-error';
@@ -45,8 +46,8 @@ export class Watchers {
   /** Calls `send` for each watcher that may have tests which depend on the file. */
   async forRelated(
     file: string,
-    signal: AbortSignal,
-    send: (jest: JestProcess) => Promise<void>,
+    signal: AbortSignal | undefined,
+    send: (jest: JestProcess, setup?: Setup) => Promise<void>,
   ): Promise<void> {
     await runRelated(this.parts.pool, file, { signal }, send);
     this.parts.notices.searchUntetheredWatcher();
