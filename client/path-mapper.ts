@@ -1,5 +1,5 @@
 import type { CommandBody, JestEvent } from '../protocol/messages';
-import { realPath, rebase } from '../protocol/paths';
+import { isWindowsPath, realPath, rebase } from '../protocol/paths';
 
 /** The fields of a message that hold a path, or a list of paths. */
 const PATH_FIELDS = new Set([
@@ -26,7 +26,9 @@ export class PathMapper {
       ...mapped.sort((a, b) => b.jest.length - a.jest.length),
       { jest: realPath(root), local: root },
     ];
-    this.#isIdentity = process.platform === 'linux' && this.#pairs.every(({ jest, local }) => jest === local);
+    this.#isIdentity =
+      process.platform === 'linux' &&
+      this.#pairs.every(({ jest, local }) => jest === local && !isWindowsPath(jest));
   }
 
   /** Every spelling that a Jest may have for a local path. */

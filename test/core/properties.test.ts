@@ -49,12 +49,27 @@ describe('the protocol', () => {
       'lines',
       'reach',
       'set-reach',
+      'run-unsaved',
+      'value',
+      'dependents',
+      'unsaved',
       'files',
       'file-result',
       'reply',
       '__proto__',
     );
-    const keys = fc.constantFrom('id', 'files', 'tests', 'protocol', 'projects', 'file', 'key', '__proto__');
+    const keys = fc.constantFrom(
+      'id',
+      'files',
+      'tests',
+      'protocol',
+      'projects',
+      'file',
+      'key',
+      'documents',
+      'event',
+      '__proto__',
+    );
     const near = fc
       .tuple(types, fc.dictionary(keys, fc.jsonValue()))
       .map(([type, rest]) => JSON.stringify({ ...rest, type }));
