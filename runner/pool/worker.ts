@@ -5,6 +5,7 @@ import { messageOf } from '../../protocol/tether-error';
 import { currentSession } from '../../session/session';
 import { decodeFrame, encodeFrame, frameSplitter } from '../frames';
 import type { ChannelMessage, FileJob, ProcessOptions, RunSetup, WorkerCalls } from '../messages';
+import { lacksSourceMap } from '../probes/compiled-code';
 import { isWatching } from '../run-setup';
 import type { CodeCacheStore } from './code-cache-store';
 import type { CompilerSupervisor } from './compiler-supervisor';
@@ -143,6 +144,7 @@ export class Worker {
     const config = this.#setup.projects[module.project]?.config;
     try {
       const shape = await this.#services.compiler.planProbes(module);
+      if (lacksSourceMap(module.compiled) && !this.#setup.unsaved) reach?.emit('unmapped', shape.path);
       if (!this.#setup.unsaved) return (config && reach?.add(config, shape).insertions) ?? null;
       reach?.unsavedShapes.set(shape.id, shape);
       return shape.insertions;

@@ -1,5 +1,6 @@
 import type { Config } from '@jest/types';
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 
 /** A module as a transformer has left it. */
 export interface CompiledCode {
@@ -10,6 +11,10 @@ export interface CompiledCode {
   /** As in Shape. */
   options: string;
 }
+
+/** Stubs for images and styles have none either, and need none. */
+export const lacksSourceMap = ({ path, source, code, sourceMapPath }: CompiledCode): boolean =>
+  code !== source && /\.[cm]?[jt]sx?$/.test(path) && !existsSync(sourceMapPath ?? '');
 
 export const shapeId = (
   project: Config.ProjectConfig,

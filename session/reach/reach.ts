@@ -36,7 +36,10 @@ interface KnownModule {
   shapes: Map<string, Shape>;
 }
 
-export class Reach extends EventEmitter<{ unprobed: [path: string, reason: string] }> {
+export class Reach extends EventEmitter<{
+  unprobed: [path: string, reason: string];
+  unmapped: [path: string];
+}> {
   /** The plugin sets it where reach is switched on and can be had. */
   isRecording = false;
   /** The runner sets it. Undefined stands for a module that does not compile. */

@@ -275,3 +275,19 @@ test.each(mainlyOn(30))(
     expect(project.marks(client).join()).not.toMatch(/failed|outdated/);
   },
 );
+
+test('a module without a source map has no line states, which is said, and still has values', async () => {
+  const project = createProject(
+    30,
+    {
+      ...FILES,
+      'jest.config.js': configs.runner(`transform: { library: '<rootDir>/no-map.js' }`),
+      'no-map.js': "exports.process = (source) => ({ code: '\\n' + source });",
+    },
+    { git: false },
+  );
+  const { jest } = await start(project);
+  expect(jest.status.reachLimit).toMatch(/^library.js is compiled without a source map/);
+  const { values } = await jest.send({ type: 'value', file: project.path('library.js'), line: 2 }).reply;
+  expect(values).toMatchObject([{ titles: ['a'], name: 'return', text: '1' }]);
+});

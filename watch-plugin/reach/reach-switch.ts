@@ -26,6 +26,13 @@ export class ReachSwitch {
         `Reach cannot follow the code of ${name}, so any edit of it runs every test file that loads it. ${reason}.`,
       );
     });
+    session.reach.on('unmapped', (path) => {
+      if (session.status.reachLimit) return;
+      const name = relative(session.hello.rootDir, path);
+      this.#tell(
+        `${name} is compiled without a source map, so its lines show no state. Turn source maps on, as with \`sourceMap\` in tsconfig.json.`,
+      );
+    });
   }
 
   get isOn(): boolean {

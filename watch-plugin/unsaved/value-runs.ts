@@ -82,6 +82,8 @@ export class ValueRuns {
   async #select(path: string, lines: Set<number>, state: UnsavedState) {
     const { session, changes, modules, queries } = this.parts;
     const whole = new Map<string, FileSelection>();
+    // Without a source map, no line has a state.
+    const hasLines = Boolean((await queries.answer({ type: 'lines', file: path }, state)).lines?.length);
     for (const project of modules.projects) {
       const { recordings } = changes.reachOf(project);
       const users = new Set(changes.dependenciesOf(project).testsThatUse([path]));
@@ -92,7 +94,7 @@ export class ValueRuns {
           ? !own[0]?.isWhole
           : users.has(file) &&
             (!recordings.isCurrent(file) || recordings.of(file).some(({ reads }) => reads.includes(path)));
-        if (isUnknown || file === path) whole.set(fileKey(ref), ref);
+        if (isUnknown || file === path || (!hasLines && users.has(file))) whole.set(fileKey(ref), ref);
       }
     }
 
