@@ -30,10 +30,10 @@ export async function execute(
     if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
       runs.set(jest, event.run);
     if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
-    if (event.type === 'file-start')
-      progress.show(
-        `${results.size}${event.progress && sent.size === 1 ? ` of ${event.progress.total}` : ''} done, running ${shown(event.file)}`,
-      );
+    if (event.type === 'file-start') {
+      const total = sent.size === 1 && event.progress ? `Files: ${event.progress.total} in all, ` : '';
+      progress.show(`${total}${results.size} done, running ${shown(event.file)}`);
+    }
     if (event.type === 'file-result') results.set(jest.info.id + fileKey(event), event);
     if (event.type === 'coverage') coverage.push(event);
   });
