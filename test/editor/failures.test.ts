@@ -30,6 +30,8 @@ test('throws', () => {
   await tests.press('typed.test.ts');
 
   await shows(() => text.gutter(), { 32: '✗', 36: '✗' });
+  // So soon after its start, VS Code does not always open this by itself.
+  await editor.command('Test Results: Focus on Test Results View');
   await shows(
     () => editor.testOutput(),
     expect.stringMatching(/\n● throws typed.test.ts:37\n.*\*\*bold[^]*\n2 failed \(1 file, [\d.]+ m?s\)$/),

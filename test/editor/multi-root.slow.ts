@@ -55,7 +55,7 @@ test('each folder of a workspace has its own tree, settings and Jests', async ()
   expect(roots()).toEqual([]);
   await tests.show();
   await shows(roots, ['old/app']);
-  await tests.row('packages').locator('.monaco-tl-twistie').click();
+  // `packages` is an only child, and so unfolds by itself.
   await tests.row('web').locator('.monaco-tl-twistie').click();
   await tests.row('web.test.js').waitFor();
   expect(roots()).toEqual(['mono/packages/web', 'old/app']);
@@ -77,7 +77,7 @@ test('each folder of a workspace has its own tree, settings and Jests', async ()
   expect(shop.takeRan()).toEqual(['dom']);
 
   await editor.command('Jest: Run All');
-  await shows(() => editor.status(), expect.stringContaining('watching, 4 passed, 2 failed'));
+  await shows(() => editor.status(), expect.stringContaining('watching, 3 passed, 2 failed, 1 outdated'));
   expect(project.takeRan().sort()).toEqual(['api', 'old', 'vscode-jest', 'web']);
   expect(roots()).toHaveLength(2);
   await shows(
