@@ -15,6 +15,8 @@ import { generate } from './projects';
 
 const EDITS = Number(process.env.EDITS ?? 11);
 const FULL_RUNS = Number(process.env.FULL_RUNS ?? 3);
+/** Failing tests may each wait for a timeout, which makes the rest of a run last minutes. */
+const STOPS_AT_FAILURE = process.env.UNTIL === 'failure';
 const PRINTS_HEAP = ['--expose-gc', '--require', join(__dirname, 'print-heap.cjs')];
 
 const runAll = async (jest: JestProcess) =>
@@ -81,12 +83,19 @@ export async function reachIn(path: string, jestFlags: string[]): Promise<void> 
     await pause(BETWEEN_CLICKS_MS);
     let failure: number | undefined;
     const start = performance.now();
-    const failed = () => void (failure ??= performance.now() - start);
+    let isOver = false;
+    const failed = () => {
+      if (failure !== undefined || isOver) return;
+      failure = performance.now() - start;
+      if (STOPS_AT_FAILURE && copy === ours) jest.send({ type: 'cancel' });
+      else if (STOPS_AT_FAILURE) shown.type('\r');
+    };
     if (copy === ours) [onVerdict, filesRun] = [failed, 0];
     else void shown.printed(newFailure).then(failed);
     const ended = shown.printed(/Watch Usage/);
     copy.write(name, text);
     const printed = await ended;
+    isOver = true;
     const files =
       copy === ours ? filesRun : Number([...printed.matchAll(/Suites:.* (\d+) total/g)].at(-1)?.[1]);
     const sample = { end: performance.now() - start, failure, files };
@@ -115,10 +124,11 @@ export async function reachIn(path: string, jestFlags: string[]): Promise<void> 
     ['Save to the end of the run', 'end'],
     ['Save to the first failure', 'failure'],
   ] as const) {
+    if (STOPS_AT_FAILURE && measure === 'end') continue;
     const [theirs, own] = medians(measure);
     row(label, ms(theirs), ms(own), ratio(theirs / own));
   }
-  row(`Test files run, of ${results().length}`, ...medians('files'), '');
+  if (!STOPS_AT_FAILURE) row(`Test files run, of ${results().length}`, ...medians('files'), '');
   const [without, recording] = fullRuns.map(median);
   const tests = results().reduce((sum, result) => sum + result.tests.length, 0);
   console.log(

@@ -43,7 +43,8 @@ export class LiveRuns {
       if (type === 'unsaved-outdated') results.outdate(results.refs);
       if (type === 'unsaved-outdated' || (type === 'synced' && this.#versions.size > 0)) this.#startOver();
     });
-    client.on('disconnect', () => {
+    client.on('disconnect', ({ info }) => {
+      if (!info.watching) return;
       results.outdate(results.refs);
       if (results.refs.length > 0) this.#startOver();
     });
