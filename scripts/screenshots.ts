@@ -46,7 +46,6 @@ async function typing(): Promise<void> {
   await editor.command('View: Split Editor Left');
   await editor.open('src/cart.js');
   await editor.command('View: Close Other Editors in Group');
-  await editor.command('View: Increase Editor Width');
   await text.goTo(15, '  return amount >'.length + 1);
   await page.mouse.move(1000, 5);
   await page.waitForTimeout(2000);
