@@ -41,7 +41,7 @@ const FILES: Files = {
   'fs.test.js': sees(`require('fs').readFileSync(__dirname + '/library.js').length`),
 };
 
-describe.each([29, 30])('Jest %i', (major) => {
+describe.each(mainlyOn(30))('Jest %i', (major) => {
   test('an edit outdates the files that can tell, and no other', async () => {
     const project = createProject(major, FILES, { git: false });
     const watcher = await recordAll(project);

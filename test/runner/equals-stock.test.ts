@@ -165,12 +165,14 @@ function apply(project: Project, edit: Edit, n: number): void {
   }
 }
 
-describe.each([
+const SETUPS = [
   ['Babel', 29, JAVASCRIPT, JAVASCRIPT_FILES, 'a.test.js'],
+  ['ts-jest', 30, TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
   ['Babel', 30, JAVASCRIPT, JAVASCRIPT_FILES, 'a.test.js'],
   ['ts-jest', 29, TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
-  ['ts-jest', 30, TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
-])('%s on Jest %i', (_, major, edits, files, file) => {
+] as const;
+
+describe.each(THOROUGH ? SETUPS : SETUPS.slice(0, 2))('%s on Jest %i', (_, major, edits, files, file) => {
   test(
     `after any edit, a click gives the verdicts of a new Jest (seed ${seed})`,
     async () => {
@@ -182,7 +184,7 @@ describe.each([
       expect(watcher.resultOf(file).error).toBeUndefined();
       expect(before).toEqual((await stockVerdicts(project))[file]);
 
-      // Each comparison costs a new Jest, so in a quick run the two versions share the edits.
+      // Each comparison costs a new Jest, so a quick run takes half of the edits. The next SEED takes the others.
       const names = [...counts.keys()].filter((_, index) => THOROUGH || (index + major + seed) % 2 === 0);
       const orders = fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), {
         seed: seed * 100 + major,

@@ -8,7 +8,7 @@ const selectOne = (project) => ({
   files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }],
 });
 
-describe.each([29, 30])('Jest %i', (major) => {
+describe.each(mainlyOn(29))('Jest %i', (major) => {
   test('Node flags, ES modules, projects, jsdom, colours and output are as in a stock worker', async () => {
     const project = createProject(major, {
       'jest.config.js': configs.runner(`projects: [
