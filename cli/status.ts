@@ -8,6 +8,7 @@ import { isOfProject } from '../client/nested-projects';
 import type { JestHello, StatusEvent } from '../protocol/messages';
 import { overlap } from '../protocol/paths';
 import { SocketFolder } from '../protocol/socket-folder';
+import { watchMode } from '../protocol/watch-mode';
 import type { Invocation } from './arguments';
 import { print } from './output';
 import { CONFIG_CHANGED, noJest, projectRoot } from './project';
@@ -25,14 +26,7 @@ const Summary = v.object({
   }),
   status: v.object({
     capabilities: v.array(text),
-    mode: v.optional(
-      v.object({
-        files: v.picklist(['changed', 'all']),
-        onlyFailures: v.boolean(),
-        pathPattern: text,
-        namePattern: text,
-      }),
-    ),
+    mode: v.optional(watchMode),
     configChanged: v.optional(v.boolean()),
     stuck: v.optional(text),
   }),

@@ -18,11 +18,9 @@ const backgroundRoots = ({ processes }: TetherClient): string[] => [
   ...new Set(processes.flatMap(({ info }) => info.background?.rootDir ?? [])),
 ];
 
-/** This project's own comes last. One that was started for a folder around or within it counts too. */
-export const backgroundsOf = (client: TetherClient): Background[] =>
-  [...backgroundRoots(client).filter((root) => root !== projectRoot()), projectRoot()].map(
-    (root) => new Background(root),
-  );
+/** Those that were started for a folder around or within this project. */
+export const otherBackgrounds = (client: TetherClient): Background[] =>
+  backgroundRoots(client).flatMap((root) => (root === projectRoot() ? [] : new Background(root)));
 
 /** For a command that runs tests. `operands` are the files and folders that it is about: none stands for all. */
 export async function withWatchers<T>(
@@ -40,7 +38,7 @@ export async function withWatchers<T>(
     let others: Background[] = [];
     try {
       await client.start();
-      others = backgroundsOf(client).slice(0, -1);
+      others = otherBackgrounds(client);
       for (const other of others) await joined(client, await other.use([], false));
       await joined(client, await (ready ?? (start && needsStart(client, paths) ? own.use(paths, true) : [])));
       return await use(client);

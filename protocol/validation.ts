@@ -13,6 +13,7 @@ import {
   WATCH_KEYS,
 } from './messages';
 import { TetherError } from './tether-error';
+import { watchMode } from './watch-mode';
 
 const text = v.string();
 const texts = v.array(text);
@@ -101,14 +102,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
   }),
   status: message('status', {
     capabilities: texts,
-    mode: v.optional(
-      v.object({
-        files: v.picklist(['changed', 'all']),
-        onlyFailures: v.boolean(),
-        pathPattern: text,
-        namePattern: text,
-      }),
-    ),
+    mode: v.optional(watchMode),
     configChanged: flag,
     stuck: v.optional(text),
     reachLimit: v.optional(text),

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { appendFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { TetherClient } from '../../client/tether-client';
+import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { followReachSetting } from '../../launch/reach-setting';
 import { dispatch } from '../../launch/routing';
 import { folderSettingsIn } from '../../launch/settings-on-disk';
@@ -87,7 +88,7 @@ export class BackgroundProcess {
     await closed;
     this.#users.delete(closed);
     this.#didUse();
-    if (this.#users.size === 0 && !this.#hasJest) this.stop();
+    if (this.#users.size === 0 && this.#watchersUp.length === 0) this.stop();
   }
 
   async #use(start: string[] | undefined, closed: Promise<unknown>): Promise<Answer> {
@@ -98,8 +99,7 @@ export class BackgroundProcess {
     while (pool.watchers.some(({ jest }) => jest?.status.configChanged ?? jest?.status.stuck))
       await once(pool, 'change');
     if (start) await this.#start(start);
-    const up = pool.watchers.filter(({ state }) => state === 'running' || state === 'starting');
-    const ids = up.map(
+    const ids = this.#watchersUp.map(
       (watcher) =>
         new Promise<string>(
           (ready, fail) => void watcher.use(({ info }) => (ready(info.id), closed)).catch(fail),
@@ -123,8 +123,8 @@ export class BackgroundProcess {
     }
   }
 
-  get #hasJest(): boolean {
-    return this.#pool.watchers.some(({ state }) => state === 'running' || state === 'starting');
+  get #watchersUp(): ManagedWatcher[] {
+    return this.#pool.watchers.filter(({ state }) => state === 'running' || state === 'starting');
   }
 
   get #isIdle(): boolean {

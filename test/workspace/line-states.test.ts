@@ -2,7 +2,6 @@ import { manifest, stockProject } from '../launch/editor-side';
 import { RAN } from '../support/project';
 import { until } from '../support/until';
 import { openFolder } from './support/open-folder';
-import { shows } from './support/shows';
 
 const SOURCE = 'exports.a = () => {\n  return 1;\n};\nexports.b = () => 2;\nexports.c = () => 3;\n';
 const calling = (name: string, value: number) =>
@@ -16,17 +15,11 @@ test('a run mode brings reach: lines follow typing, a save runs what it reaches,
     'b.test.js': calling('b', 2),
   });
   const settings = { autoStart: false, runMode: 'on-save', reach: 'auto' };
-  const { folder, open, lines, ranBy, status, loggedErrors } = openFolder(project, { settings });
+  const { folder, open, lines, showsLinesOf, ranBy, status, loggedErrors } = openFolder(project, {
+    settings,
+  });
   const document = open('library.js');
-  const showsLines = (expected: string) =>
-    shows(
-      () =>
-        lines.byFile
-          .get(document.fileName)
-          ?.map(({ line, state, outdated }) => (outdated ? `${line} (${state})` : `${line} ${state}`))
-          .join(', '),
-      expected,
-    );
+  const showsLines = showsLinesOf('library.js');
   await ranBy(() => folder.runs.run({}));
   await showsLines('1 passed, 2 passed, 4 passed, 5 unreached');
 

@@ -23,20 +23,10 @@ const tree = (a: string, b: string) => `a.test.js\n  ${a}\nb.test.js\n  ${b}`;
 test('marks, problems and lines follow typing, and a click or a value runs what the user sees', async () => {
   const project = stockProject(30, FILES);
   const settings = { autoStart: false, runMode: 'live' };
-  const { folder, open, view, lines, values, told, loggedErrors, showsTree, ranBy, click } = openFolder(
-    project,
-    { settings },
-  );
+  const { folder, open, view, showsLinesOf, values, told, loggedErrors, showsTree, ranBy, click } =
+    openFolder(project, { settings });
   const document = open('library.js');
-  const showsLines = (expected: string) =>
-    shows(
-      () =>
-        lines.byFile
-          .get(document.fileName)
-          ?.map(({ line, state, outdated }) => `${line} ${state}${outdated ? '?' : ''}`)
-          .join(', '),
-      expected,
-    );
+  const showsLines = showsLinesOf('library.js');
   await ranBy(() => folder.runs.run({}));
 
   document.edit(`\n${SOURCE.replace('return 1', 'return 0')}`);

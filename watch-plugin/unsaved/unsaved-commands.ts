@@ -68,6 +68,7 @@ export class UnsavedCommands {
       return await this.#run(
         command,
         sender,
+        state,
         { ...unsaved, types: keepsTypes ? 'same' : 'changed' },
         cancelled,
       );
@@ -99,11 +100,11 @@ export class UnsavedCommands {
   async #run(
     { id, documents, files: chosen, timeoutMs }: Extract<UnsavedJob, { type: 'run-unsaved' }>,
     sender: Sender,
+    state: UnsavedState,
     unsaved: UnsavedText,
     cancelled: AbortSignal,
   ): Promise<Outcome> {
     const { session, executor } = this.parts;
-    const state = this.#states.get(sender) as UnsavedState;
     const versions = documents.map(({ file, version }) => ({ file, version }));
     const send = (event: UnsavedEvent['event']) =>
       sender.send({ type: 'unsaved', command: id, documents: versions, event });

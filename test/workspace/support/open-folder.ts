@@ -124,6 +124,16 @@ export function openFolder(project: Project, options: Options = {}) {
     status: () => statusOf(workspace.folders).summary,
     showsTree: (expected: string, details?: Parameters<TextView['picture']>[0]) =>
       shows(() => view.picture(details), picture(expected)),
+    /** An outdated state is in parentheses, as in `2 passed, 3 (failed)`. */
+    showsLinesOf: (name: string) => (expected: string) =>
+      shows(
+        () =>
+          lines.byFile
+            .get(join(root, name))
+            ?.map(({ line, state, outdated }) => (outdated ? `${line} (${state})` : `${line} ${state}`))
+            .join(', '),
+        expected,
+      ),
     click: (label: string, nth = 0) => ranBy(() => folder.runs.run({ include: [view.target(label, nth)] })),
     /** Changes the disk, or with no text deletes the file, and tells of it as an editor's file watcher would. */
     change(name: string, text?: string) {
