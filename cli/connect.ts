@@ -23,7 +23,7 @@ export async function withClient<T>(use: (client: TetherClient) => T | Promise<T
 
 /** The watchers that take commands. Of several on the very same files, one is enough. */
 export function watchersOf(client: TetherClient): JestProcess[] {
-  const all = client.processes.filter((jest) => jest.can('commands'));
+  const all = client.watchers;
   if (all.length > 0) {
     const isNeeded = (jest: JestProcess) =>
       all.length === 1 ||

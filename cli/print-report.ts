@@ -6,14 +6,15 @@ import type { Failure, StackFrame, UnsavedDocument } from '../protocol/messages'
 import { fullName } from '../protocol/selection';
 import { print, printable } from './output';
 import { failureBehind, hasFailed, type Report, type ReportedTest } from './report';
+import { terminalColours } from '../common/colours';
+import { orderBy } from '../common/order-by';
 
 const MOST_FRAMES = 5;
 
 const hasColours =
   (process.stdout.isTTY || 'FORCE_COLOR' in process.env) &&
   WriteStream.prototype.hasColors.call(process.stdout, 16, process.env);
-const colour = (codes: string) => (text: string) => (hasColours ? `\x1b[${codes}m${text}\x1b[0m` : text);
-const [bold, dim, red, green, yellow] = [colour('1'), colour('2'), colour('31'), colour('32'), colour('33')];
+const { bold, dim, red, green, yellow } = terminalColours(hasColours);
 
 const MARKS = {
   passed: green('PASS'),
@@ -49,9 +50,8 @@ export async function printReport(
   if (asJson) return print(JSON.stringify(report));
   const textOf = (file: string) => unsaved.find((each) => each.file === file)?.text ?? readIfPresent(file);
   const lines: string[] = [];
-  const failsLast = (a: ReportedTest, b: ReportedTest) =>
-    Number(a.status === 'failed') - Number(b.status === 'failed');
-  for (const test of report.tests.toSorted(failsLast)) {
+
+  for (const test of report.tests.toSorted(orderBy(({ status }) => status === 'failed'))) {
     const notes = [test.flaky && ' (flaky)', test.outdated && ' (outdated)'].filter(Boolean).join('');
     lines.push(`${MARKS[test.status]} ${dim(placeOf(test))}  ${printable(fullName(test.titles))}${notes}`);
     for (const { text, line } of test.logs)

@@ -1,10 +1,9 @@
 /** The commands that say what tests have reached. They run nothing. */
-import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { linesOf, testsReaching } from '../client/reach';
-import { textOf } from '../common/folders';
+import { isFile, textOf } from '../common/folders';
 import { realPath } from '../protocol/paths';
-import { fileKey, testKey } from '../protocol/results';
+import { fileAndTestKey, fileKey, testKey } from '../protocol/results';
 import { badArguments, type Invocation } from './arguments';
 import { watchersOf, withClient } from './connect';
 import { print, printable } from './output';
@@ -12,6 +11,7 @@ import { printReport } from './print-report';
 import { buildReport } from './report';
 import { noMatch, shown } from './selection';
 import { warnOfOtherEnvironment } from './watchers';
+import { splitLines, withoutBom } from '../common/text';
 
 export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
   if (operand === undefined || line === undefined)
@@ -28,7 +28,7 @@ export function reach({ operands, options }: Invocation): Promise<number> {
   return withClient(async (client) => {
     await warnOfOtherEnvironment(client);
     const tests = await testsReaching(watchersOf(client), file, line);
-    const keys = new Set(tests.map((test) => fileKey(test) + testKey(test)));
+    const keys = new Set(tests.map((test) => fileAndTestKey(test)));
     const refs = new Map(tests.map((test) => [fileKey(test), test]));
     const results = [...refs.values()].flatMap((ref) => client.model.get(ref) ?? []);
     const report = await buildReport(results, (result, test) => keys.has(fileKey(result) + testKey(test)));
@@ -57,11 +57,8 @@ export function lines({ operands: [operand], options }: Invocation): Promise<num
 }
 
 export function fileAt(operand: string): string {
-  if (existsSync(operand) && statSync(operand).isFile()) return realPath(operand);
+  if (isFile(operand)) return realPath(operand);
   throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
 }
 
-const linesIn = (file: string): string[] =>
-  textOf(file)
-    .replace(/^\uFEFF|(\r\n?|\n)$/g, '')
-    .split(/\r\n?|\n/);
+const linesIn = (file: string): string[] => splitLines(withoutBom(textOf(file)).replace(/(\r\n?|\n)$/, ''));

@@ -58,9 +58,7 @@ export function key({ operands: [name], options }: Invocation): Promise<number> 
 
 export const cancel = ({ options }: Invocation): Promise<number> =>
   withClient(async (client) => {
-    const watchers = [
-      ...new Set([...watchersOf(client), ...client.processes.filter((jest) => jest.can('commands'))]),
-    ];
+    const watchers = [...new Set([...watchersOf(client), ...client.watchers])];
     const running = watchers.filter((jest) => jest.running);
     const stopped = running.map(
       (jest) =>

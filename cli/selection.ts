@@ -1,7 +1,7 @@
 /** What the arguments of `run` pick, and which watcher gets each part. */
 import { existsSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { appendTo } from '../common/lists';
+import { appendTo } from '../common/maps';
 import type { JestProcess } from '../client/jest-process';
 import { buildTree, selectorsAtLine } from '../outline/tree';
 import type { TetherClient } from '../client/tether-client';

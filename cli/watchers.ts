@@ -63,7 +63,7 @@ export async function warnOfOtherEnvironment(client: TetherClient): Promise<void
 }
 
 function needsStart(client: TetherClient, paths: string[]): boolean {
-  const watchers = client.processes.filter((jest) => jest.can('commands'));
+  const watchers = client.watchers;
   return paths.length > 0 ? !paths.every((path) => client.watcherFor(path)) : watchers.length === 0;
 }
 

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/maps';
 import type { CommandBody, JestEvent } from '../protocol/messages';
 import { isWindowsPath, realPath, rebase } from '../protocol/paths';
 
@@ -45,14 +46,9 @@ export class PathMapper {
   /** Rewrites the event in place. */
   toLocal<E extends JestEvent>(event: E): E {
     if (this.#isIdentity) return event;
-    return mapPaths(event, (path) => {
-      let local = this.#localByJest.get(path);
-      if (local === undefined) {
-        local = this.#pairs.map((pair) => rebase(path, pair.jest, pair.local)).find(Boolean) ?? path;
-        this.#localByJest.set(path, local);
-      }
-      return local;
-    });
+    const localOf = (path: string) =>
+      this.#pairs.map((pair) => rebase(path, pair.jest, pair.local)).find(Boolean) ?? path;
+    return mapPaths(event, (path) => getOrCreate(this.#localByJest, path, () => localOf(path)));
   }
 
   /** `jestRoot` is the receiver's root folder in its own spelling: it may be inside the container or outside. */

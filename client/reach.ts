@@ -1,7 +1,7 @@
 /** Asks several Jests about one file, as a monorepo needs. */
 import { mergeLineStates } from '../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery, Reply } from '../protocol/messages';
-import { fileKey, testKey } from '../protocol/results';
+import { fileAndTestKey } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from './jest-process';
 
@@ -27,7 +27,7 @@ export async function testsReaching(
   const tests = (await ask(watchers, { type: 'reach', file, line }, isUnsaved)).flatMap(
     ({ tests = [] }) => tests,
   );
-  return [...new Map(tests.map((test) => [fileKey(test) + testKey(test), test])).values()];
+  return [...new Map(tests.map((test) => [fileAndTestKey(test), test])).values()];
 }
 
 /** Where none has reach on, they are asked all the same: their refusal says how to turn it on. */

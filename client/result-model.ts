@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import type { FileRef, FileResult, FilesEvent, JestEvent, JestHello } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf, ResultStore } from '../protocol/results';
+import { getOrCreate } from '../common/maps';
 
 /** The test files and latest results of all of a project's Jest processes together. */
 export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
@@ -81,9 +82,7 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
   }
 
   #entry(ref: FileRef, key = fileKey(ref)): { ref: FileRef; listedBy: Set<string> } {
-    const entry = this.#files.get(key) ?? { ref, listedBy: new Set<string>() };
-    this.#files.set(key, entry);
-    return entry;
+    return getOrCreate(this.#files, key, () => ({ ref, listedBy: new Set() }));
   }
 
   #drop(ref: FileRef): FileRef {

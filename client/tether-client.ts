@@ -18,6 +18,7 @@ import { JestProcess } from './jest-process';
 import { isOfProject } from './nested-projects';
 import { PathMapper } from './path-mapper';
 import { ResultModel } from './result-model';
+import { orderBy } from '../common/order-by';
 
 /** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
 const SILENT_JEST_MS = 10_000;
@@ -91,11 +92,14 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     return [...this.#processes.values()];
   }
 
+  /** @internal The processes that take commands. */
+  get watchers(): JestProcess[] {
+    return this.processes.filter((jest) => jest.can('commands'));
+  }
+
   /** The watcher that should run a file: one that lists it, else the nearest; a person's before an editor's own. */
   watcherFor(file: string): JestProcess | undefined {
-    const watchers = this.processes
-      .filter((jest) => jest.can('commands'))
-      .sort((a, b) => byPreference(a, b) || b.info.rootDir.length - a.info.rootDir.length);
+    const watchers = this.watchers.sort(byPreference);
     return (
       watchers.find((jest) => jest.lists(file)) ?? watchers.find(({ info }) => isWithin(info.rootDir, file))
     );
@@ -222,11 +226,12 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   }
 }
 
-const isEditors = ({ info }: JestProcess) => Number(!!info.owner && !info.background);
-
-/** One that works comes before one that is stuck, and then a person's before an editor's own. */
-const byPreference = (a: JestProcess, b: JestProcess): number =>
-  Number(!!a.status.stuck) - Number(!!b.status.stuck) || isEditors(a) - isEditors(b);
+/** A watcher that works comes before one that is stuck, a person's before an editor's own, and then the innermost. */
+const byPreference = orderBy<JestProcess>(
+  ({ status }) => !!status.stuck,
+  ({ info }) => !!info.owner && !info.background,
+  ({ info }) => -info.rootDir.length,
+);
 
 const transmit = (socket: WebSocket, message: ClientMessage | ProofMessage): void =>
   socket.send(JSON.stringify(message));

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { getOrCreate } from './maps';
 
 const isBundleFolder = new Map<string, boolean>();
 
@@ -7,6 +8,5 @@ const isBundleFolder = new Map<string, boolean>();
 export function isOurBundle(file: string): boolean {
   if (!file.endsWith('.cjs')) return false;
   const folder = dirname(file);
-  if (!isBundleFolder.has(folder)) isBundleFolder.set(folder, existsSync(join(folder, 'inside-jest.cjs')));
-  return isBundleFolder.get(folder) === true;
+  return getOrCreate(isBundleFolder, folder, () => existsSync(join(folder, 'inside-jest.cjs')));
 }

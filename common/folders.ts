@@ -1,5 +1,5 @@
 /** Walks up and down the folders on disk. */
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
 /** The path and the folders above it, nearest first. */
@@ -13,6 +13,17 @@ export const findUp = (folder: string, ...names: string[]): string | undefined =
   ancestorsOf(folder).find((candidate) => names.some((name) => existsSync(join(candidate, name))));
 
 export const isInNodeModules = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
+
+/** Undefined for a path that is missing, or cannot be reached. */
+export function statsOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export const isFile = (path: string): boolean => statsOf(path)?.isFile() ?? false;
 
 export function readIfPresent(file: string): string | undefined {
   try {

@@ -1,4 +1,5 @@
 import { diffArrays } from 'diff';
+import { splitLines, withoutBom } from './text';
 
 /** Past this many changed lines a text is another, and comparing would take long. */
 const MOST_CHANGED_LINES = 1000;
@@ -11,7 +12,7 @@ export interface LineMove {
 
 /** Where each line of one text is in another. Lines count from 1, and a removed one is left out. */
 export function lineMoves(before: string, after: string): Map<number, LineMove> {
-  const linesOf = (text: string) => text.replace(/^\uFEFF/, '').split(/\r\n?|\n/);
+  const linesOf = (text: string) => splitLines(withoutBom(text));
   const changes = diffArrays(linesOf(before), linesOf(after), { maxEditLength: MOST_CHANGED_LINES }) ?? [];
   const moves = new Map<number, LineMove>();
   let [from, to, replaced] = [1, 1, 0];

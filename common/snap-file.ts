@@ -1,5 +1,7 @@
 /** Reads the text of a `.snap` file without running it. */
 
+import { unifyNewlines } from './text';
+
 /** The offsets of one whole `exports[key] = value;` statement. */
 export interface SnapEntry {
   start: number;
@@ -12,8 +14,6 @@ export interface SnapFile {
   /** False if reading stopped at an entry that is not laid out as Jest writes it. */
   isComplete: boolean;
 }
-
-export const unifyNewlines = (text: string): string => text.replace(/\r\n?/g, '\n');
 
 export function parseSnapFile(text: string): SnapFile {
   const entries: SnapFile['entries'] = new Map();

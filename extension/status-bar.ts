@@ -9,10 +9,10 @@ import {
 } from 'vscode';
 import type { Folder } from '../workspace/folder';
 import { RUN_MODE_NAMES, statusOf, type Status } from '../workspace/status';
-import { counted } from '../workspace/text';
 import type { Workspace } from '../workspace/workspace';
 import { command } from './messages';
 import { asLabel } from './text';
+import { counted } from '../common/text';
 
 const ICONS: Record<Status['state'], string> = {
   running: 'sync~spin',

@@ -1,5 +1,4 @@
 /** The run modes: what the managed watchers run without being asked. A terminal's watcher keeps its own mode. */
-import { statSync } from 'node:fs';
 import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../protocol/messages';
 import { refsOf } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
@@ -11,9 +10,10 @@ import { runRelated } from './related';
 import { dispatch, watchersFor } from './routing';
 import { followsDisk } from './setup-settings';
 import type { Setup } from './setups';
+import { statsOf } from '../common/folders';
 
 const CODE = /\.([cm]?[jt]sx?|vue|svelte)$/;
-const changeTime = (file: string) => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+const changeTime = (file: string) => statsOf(file)?.mtimeMs;
 
 const runsEveryChange = ({ info, status: { mode } }: JestProcess): boolean =>
   !info.owner && mode !== undefined && !mode.onlyFailures && !mode.pathPattern && !mode.namePattern;

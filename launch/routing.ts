@@ -1,7 +1,6 @@
 /** Takes each file to the Jest that should run it, and starts that Jest if it is not up. */
-import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { ancestorsOf } from '../common/folders';
+import { ancestorsOf, isFile } from '../common/folders';
 import type { FileRef } from '../protocol/messages';
 import { isWithin, overlap } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
@@ -106,8 +105,7 @@ async function isWorthStarting(
   { paths = [], automatic }: Route,
 ): Promise<boolean> {
   if (projects && claims.unclaimed(projects, setup.cwd).length > 0) return true;
-  if (paths.some((path) => claims.isOpen(path) && statSync(path, { throwIfNoEntry: false })?.isFile()))
-    return true;
+  if (paths.some((path) => claims.isOpen(path) && isFile(path))) return true;
   return !automatic && hasUnclaimedTests(setup, (file) => claims.isOpen(file));
 }
 

@@ -7,7 +7,7 @@ import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } fro
 import { dependsOn, manifestIn, readText } from '../project/package-json';
 import { findJestCall, jestCallsIn, type JestCall } from '../project/jest-call';
 import { scriptContext } from '../project/script-steps';
-import { orderBy } from '../project/order-by';
+import { orderBy } from '../common/order-by';
 import { declaresWorkspace, Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';

@@ -1,3 +1,4 @@
+import { shortened } from '../common/text';
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { LaunchError } from './launch-error';
 
@@ -15,7 +16,7 @@ function causeIn(output: string): string {
     .filter((line) => line && !NOISE.test(line));
   const first = lines.findIndex((line) => FIRST_ERROR.test(line));
   const cause = (first < 0 ? lines.slice(-3) : lines.slice(first, first + 3)).join(' ').replace(/^● /, '');
-  return cause.length > CAUSE_LENGTH ? `${cause.slice(0, CAUSE_LENGTH)}…` : cause;
+  return shortened(cause, CAUSE_LENGTH);
 }
 
 const lastOutput = (output: string): string =>

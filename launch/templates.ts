@@ -10,6 +10,7 @@ import { packageManagerOf } from '../project/package-manager';
 import { resolveSettings } from './settings';
 import { findSetups, type Setup } from './setups';
 import { quote } from '../project/shell';
+import { orderBy } from '../common/order-by';
 
 /** The values for `jestTether.command` and `jestTether.cwd`, or with a name, an entry of `jestTether.setups`. */
 export interface SetupEntry {
@@ -89,5 +90,5 @@ export async function templatesFor(root: string): Promise<Template[]> {
     },
     { label: 'Other', fits: false, entries: [{ command: '' }] },
   ];
-  return templates.toSorted((a, b) => Number(b.fits) - Number(a.fits));
+  return templates.toSorted(orderBy(({ fits }) => !fits));
 }

@@ -50,7 +50,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
   get terminalWatchers(): JestProcess[] {
     const { client } = this.host;
     const isPersons = (jest: JestProcess) => !jest.info.owner || (jest.info.background && !client.owns(jest));
-    return client.processes.filter((jest) => jest.can('commands') && isPersons(jest) && !jest.status.stuck);
+    return client.watchers.filter((jest) => isPersons(jest) && !jest.status.stuck);
   }
 
   /** Settles when the last `configure` has taken effect, and rejects as that does. */

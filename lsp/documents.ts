@@ -5,6 +5,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { readIfPresent } from '../common/folders';
 import type { OpenDocument } from '../workspace/documents';
 import type { Workspace } from '../workspace/workspace';
+import { unifyNewlines, withoutBom, splitLines } from '../common/text';
 
 /** Undefined for a document that is no file, such as a new buffer. */
 export function pathOf(uri: string): string | undefined {
@@ -16,11 +17,7 @@ export function pathOf(uri: string): string | undefined {
 }
 
 /** Editors send their own line endings, and some add one to a last line that lacks it. */
-const comparable = (text?: string) =>
-  text
-    ?.replace(/^\uFEFF/, '')
-    .replace(/\r\n?/g, '\n')
-    .replace(/\n$/, '');
+const comparable = (text?: string) => text && unifyNewlines(withoutBom(text)).replace(/\n$/, '');
 
 class Document implements OpenDocument {
   /** An editor's own numbers start again when it reloads a file. */
@@ -105,7 +102,7 @@ export class Documents {
   /** The length of each line in UTF-16 units, which is how both the protocol and V8 count columns. */
   lineLengthsOf(path: string): number[] {
     const text = this.#open.get(path)?.getText() ?? this.workspace.documents.textOf(path) ?? '';
-    return text.split(/\r\n?|\n/).map(({ length }) => length);
+    return splitLines(text).map(({ length }) => length);
   }
 
   /** The protocol does not say which documents are on the screen, so all count. */

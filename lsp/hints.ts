@@ -1,13 +1,14 @@
 /** What is shown beside a line and over it: logs, values, failures and the tests that reach it. */
 import { type Hover, type InlayHint, MarkupKind } from 'vscode-languageserver/node';
-import { appendTo } from '../common/lists';
+import { appendTo } from '../common/maps';
 import { fullName } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { shortPath } from '../workspace/runs/account-text';
-import { counted, fenced, oneLine, shortened } from '../workspace/text';
+import { fenced, oneLine } from '../workspace/text';
 import { placeOfLog } from '../workspace/tree/marks';
 import { valuesByLine, valuesInFull, valuesInShort } from '../workspace/unsaved/value-text';
 import type { OpenFolder } from './folders';
+import { shortened, counted } from '../common/text';
 
 const LOG_LENGTH = 100;
 const MOST_TESTS_LISTED = 15;

@@ -1,5 +1,5 @@
 /** Finds the places in an outline that could have declared a test with given titles. */
-import { appendTo } from '../common/lists';
+import { appendTo } from '../common/maps';
 import { matchesTitle } from '../protocol/selection';
 import { holdsLine, type OutlineItem } from './outline';
 

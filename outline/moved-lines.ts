@@ -1,5 +1,5 @@
 /** Works out where the lines that Jest reported are now, in a text that may have been edited since. */
-import { appendTo } from '../common/lists';
+import { appendTo, getOrCreate } from '../common/maps';
 import type { TestResult } from '../protocol/messages';
 import { declaresAt, spelledLength, type Chain } from './candidates';
 
@@ -84,10 +84,9 @@ function sitesFor(entries: TestCandidates[]): Site[] {
       const item = chain.at(-1);
       if (!item) continue;
       const line = item.table ? item.titleLine : item.range.start.line;
-      const site = sites.get(line) ?? { line, named: false, tests: new Set() };
+      const site = getOrCreate(sites, line, () => ({ line, named: false, tests: new Set<TestResult>() }));
       site.named ||= spelledLength(chain, test.titles) > 0;
       site.tests.add(test);
-      sites.set(line, site);
     }
   }
   const most = [...sites.values()].reduce((count, site) => Math.max(count, site.tests.size), 0);

@@ -5,6 +5,7 @@ import { createContext, Script } from 'node:vm';
 import { dialectsOf } from '../common/syntax';
 import { outlineOf } from './declarations';
 import type { Outline } from './outline';
+import { withoutBom } from '../common/text';
 
 /** Babel backtracks on nested type syntax, so parsing a few lines can take exponential time. */
 const TIME_LIMIT_MS = 3000;
@@ -18,7 +19,7 @@ interface Parsed {
 
 /** Undefined when the text is too broken to read: the caller keeps the outline that it had. */
 export function parseOutline(text: string, fileName: string): Outline | undefined {
-  const source = text.replace(/^\uFEFF/, '');
+  const source = withoutBom(text);
   sandbox.work = () => {
     const { program, syntaxErrors } = parseTolerantly(source, dialectsOf(fileName));
     return program && { ...outlineOf(program, source), ...(syntaxErrors > 0 && { syntaxErrors }) };

@@ -2,6 +2,7 @@
  * Decides which item of an outline declared each test that Jest reported. Titles narrow it down and lines settle it.
  * Where there are no lines, the order of declaration and the number of rows stand in for them.
  */
+import { getOrCreate } from '../common/maps';
 import type { TestResult } from '../protocol/messages';
 import { CandidateIndex, declaresAt, spelledLength, type Chain } from './candidates';
 import { currentLines, type TestCandidates } from './moved-lines';
@@ -99,8 +100,7 @@ class Placement {
 
     let group = this.root;
     for (const [level, title] of test.titles.entries()) {
-      const placed = group.members.get(chain[level]) ?? [];
-      group.members.set(chain[level], placed);
+      const placed = getOrCreate(group.members, chain[level], () => []);
       if (level >= branch) placed.push({ title, members: new Map() });
       group = placed.at(-1) ?? group;
     }

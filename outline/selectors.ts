@@ -2,7 +2,7 @@
  * Chooses the selectors that run just one node. Titles alone are used where they suffice, since they outlast moved
  * lines. Lines tell apart tests with the same titles, and Jest's numbering (`nth`) those on the same lines.
  */
-import { appendTo } from '../common/lists';
+import { appendTo } from '../common/maps';
 import type { TestPlace, TestResult, TestSelector, TitlePattern } from '../protocol/messages';
 import { isSelected, matchesTitle } from '../protocol/selection';
 import type { LayoutNode } from './layout';

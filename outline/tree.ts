@@ -1,5 +1,5 @@
 /** One file's tests as a plain tree: what Jest reported, laid over what the text shows. */
-import { appendTo } from '../common/lists';
+import { groupBy } from '../common/maps';
 import type { FileResult, TestRef, TestResult, TestSelector } from '../protocol/messages';
 import { layOut, type LayoutNode } from './layout';
 import { holdsLine, type Outline, type Range } from './outline';
@@ -131,8 +131,7 @@ export function attributeLogs(outline: Outline | undefined, result: FileResult):
     const holders = nodes.filter(({ range }) => range && line !== undefined && holdsLine(range, line));
     if (holders.length === 1) writers.set(line, holders[0]?.result);
   }
-  const moved = new Map<TestResult | undefined, NonNullable<FileResult['logs']>>();
-  for (const log of result.logs) appendTo(moved, writers.get(log.line), log);
+  const moved = groupBy(result.logs, ({ line }) => writers.get(line));
   const tests = result.tests.map((test) => {
     const logs = moved.get(test);
     return logs ? { ...test, logs: [...(test.logs ?? []), ...logs] } : test;

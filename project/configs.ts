@@ -1,5 +1,5 @@
 /** Finds Jest configs on disk, without running any of them. */
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { CONFIG_NAMES } from '../common/jest-files';
@@ -9,6 +9,7 @@ import { isCreateReactApp, manifestIn } from './package-json';
 import { projectFolderOf } from './project-folder';
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';
+import { isFile } from '../common/folders';
 
 export interface JestConfig {
   /** A package.json where that holds the config, or where Jest runs with none. */
@@ -23,15 +24,6 @@ export interface JestConfig {
 const OTHER_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
 const ONLY_FOR_OTHER_CONFIGS = /[.-](base|common|shared|preset|d|schema|results?|report|output)\./;
 export const SKIPPED_FOLDER = /^(\..*|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    // It is missing, or is a config given inline that is too long for a path.
-    return false;
-  }
-}
 
 /** The configs that Jest would pick up in this very folder. It refuses to start with more than one. */
 export function defaultConfigsIn(folder: string): string[] {

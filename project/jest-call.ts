@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { isInNodeModules } from '../common/folders';
 import { realPath } from '../protocol/paths';
 import { CONFIG_NAMES } from '../common/jest-files';
-import { orderBy } from './order-by';
+import { orderBy } from '../common/order-by';
 import { findPackage, manifestIn } from './package-json';
 import {
   joinSteps,

@@ -1,9 +1,10 @@
 /** What a folder's package.json and installed packages say. */
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { ancestorsOf, findUp } from '../common/folders';
+import { ancestorsOf, findUp, textOf } from '../common/folders';
 import { realPath } from '../protocol/paths';
+import { withoutBom } from '../common/text';
 
 export interface Manifest {
   name?: string;
@@ -20,13 +21,7 @@ export interface Manifest {
 }
 
 /** Empty where the file is missing or unreadable. */
-export function readText(file: string): string {
-  try {
-    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-  } catch {
-    return '';
-  }
-}
+export const readText = (file: string): string => withoutBom(textOf(file));
 
 /** Empty where the folder has no package.json that can be read. */
 export function manifestIn(folder: string): Manifest {

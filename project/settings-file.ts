@@ -4,6 +4,7 @@ import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { readTextFile } from './text-file';
+import { withoutBom, unifyNewlines, splitLines } from '../common/text';
 
 export function cannotRead(file: string, cause: string): TetherError {
   return new TetherError(`Cannot read ${file}: ${cause}. Correct that.`);
@@ -17,9 +18,7 @@ export async function readSettingsFile(file: string): Promise<Record<string, unk
   if (!isPresent(file)) return undefined;
   const { text: stored, encoding } = readTextFile(file);
   // Package managers read UTF-8, whatever the file was saved as.
-  const text = Buffer.from(stored, encoding)
-    .toString()
-    .replace(/^\uFEFF/, '');
+  const text = withoutBom(Buffer.from(stored, encoding).toString());
   let value: unknown;
   try {
     value = /\.ya?ml$/.test(file) ? await parseYaml(text) : parseJson(text, basename(file));
@@ -44,7 +43,7 @@ async function parseYaml(text: string): Promise<unknown> {
   // Loaded on demand, because the parser is large and most projects have no YAML.
   const yaml = await import('yaml');
   // The parser does not take a lone carriage return for a line end, as YAML and the package managers do.
-  return yaml.parse(text.replace(/\r\n?/g, '\n'), { merge: true, logLevel: 'error' }) ?? {};
+  return yaml.parse(unifyNewlines(text), { merge: true, logLevel: 'error' }) ?? {};
 }
 
 function parseJson(text: string, name: string): unknown {
@@ -57,4 +56,4 @@ function parseJson(text: string, name: string): unknown {
 }
 
 export const describeJsonError = (text: string, { error, offset }: ParseError): string =>
-  `${printParseErrorCode(error)} on line ${text.slice(0, offset).split(/\r\n?|\n/).length}`;
+  `${printParseErrorCode(error)} on line ${splitLines(text.slice(0, offset)).length}`;

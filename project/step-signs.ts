@@ -2,9 +2,9 @@
  * What a step shows of its job. The lists here name only what is not Jest. A step that they miss is run, as `npm test`
  * would run it, so they need not be complete.
  */
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { findUp, isInNodeModules } from '../common/folders';
+import { findUp, isFile, isInNodeModules } from '../common/folders';
 import { realPath } from '../protocol/paths';
 import { CREATE_REACT_APP_TEST, findPackage, manifestIn, readText, type Manifest } from './package-json';
 import type { Step } from './script-steps';
@@ -100,6 +100,6 @@ function fileRunBy(words: string[], index: number, folder: string): string | und
   if (installedIn) return [bin, `${bin}.cmd`].map((name) => join(installedIn, name)).find(existsSync);
   const earlier = words.slice(0, index).filter((each) => !each.includes('='));
   const isRun = earlier.length === 0 || earlier.some((each) => INTERPRETER.test(each));
-  const isFile = (path: string) => existsSync(path) && statSync(path).isFile();
+
   return isRun ? [word, `${word}.js`].map((name) => resolve(folder, name)).findLast(isFile) : undefined;
 }

@@ -5,6 +5,7 @@ import { ancestorsOf } from '../common/folders';
 import { messageOf } from '../protocol/tether-error';
 import { manifestIn, readText } from './package-json';
 import { isObject, readSettingsFile, cannotRead } from './settings-file';
+import { getOrCreate } from '../common/maps';
 
 /** The files that declare packages, and where each keeps its list. */
 const LISTS: Record<string, (settings: Record<string, unknown>) => unknown> = {
@@ -72,9 +73,7 @@ export class Workspaces {
   }
 
   #declaredIn(root: string): Promise<Declaration[]> {
-    const declarations = this.#declarations.get(root) ?? this.#read(root);
-    this.#declarations.set(root, declarations);
-    return declarations;
+    return getOrCreate(this.#declarations, root, () => this.#read(root));
   }
 
   async #read(root: string): Promise<Declaration[]> {

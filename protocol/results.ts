@@ -5,6 +5,8 @@ import type { FileRef, FileResult, FilesEvent, JestEvent, TestRef, TestResult } 
 export const fileKey = ({ file, project }: FileRef): string => JSON.stringify([file, project]);
 export const testKey = ({ titles, nth }: TestRef): string => JSON.stringify([titles, nth]);
 
+export const fileAndTestKey = (test: FileRef & TestRef): string => fileKey(test) + testKey(test);
+
 export const refsOf = (projects: FilesEvent['projects']): FileRef[] =>
   projects.flatMap(({ name, files }) => files.map((file) => ({ file, project: name })));
 

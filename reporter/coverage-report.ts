@@ -1,4 +1,4 @@
-import { appendTo } from '../common/lists';
+import { appendTo, getOrCreate } from '../common/maps';
 import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach } from '../protocol/messages';
 import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
 import type { NotedFile } from '../session/translate';
@@ -26,8 +26,10 @@ export class CoverageReport {
         if (!data) continue;
         const key = JSON.stringify([project, source]);
         // A copy, because Jest numbers the counters anew as it merges other files' results into this object.
-        const entry = this.#instrumented.get(key) ?? { data: { ...data }, countersByTest: new Map() };
-        this.#instrumented.set(key, entry);
+        const entry = getOrCreate(this.#instrumented, key, () => ({
+          data: { ...data },
+          countersByTest: new Map(),
+        }));
         entry.countersByTest.set(testIndex, names);
       }
     }
@@ -39,8 +41,7 @@ export class CoverageReport {
       for (const [test, names] of countersByTest) {
         for (const place of names.map((name) => places.get(name))) {
           if (!place) continue;
-          const byTest = this.#reached.get(place.file) ?? new Map<number, string[]>();
-          this.#reached.set(place.file, byTest);
+          const byTest = getOrCreate(this.#reached, place.file, () => new Map());
           appendTo(byTest, test, place.key);
         }
       }
@@ -64,8 +65,7 @@ function groupReaches(byTest: Map<number, string[]>, keys: string[]): Reach[] {
   const reaches = new Map<string, Reach>();
   for (const [test, reached] of byTest) {
     const spots = [...new Set(reached.flatMap((key) => indexOf.get(key) ?? []))].sort((a, b) => a - b);
-    const signature = spots.join();
-    if (!reaches.get(signature)?.tests.push(test)) reaches.set(signature, { tests: [test], spots });
+    getOrCreate(reaches, spots.join(), () => ({ tests: [], spots })).tests.push(test);
   }
   return [...reaches.values()];
 }

@@ -8,6 +8,7 @@ import type Runtime from 'jest-runtime';
 import { isInNodeModules } from '../common/folders';
 import type { JestPackages, ScriptTransformer } from './jest-packages';
 import { around } from '../common/patch';
+import { getOrCreate } from '../common/maps';
 
 let cache: FrameworkCache | undefined;
 
@@ -56,8 +57,7 @@ class FrameworkCache {
 
   /** Shares what is resolved between the resolver of a spare's warm-up and that of its run. */
   serve(resolver: Resolver, project: string): void {
-    const resolved = this.#resolved.get(project) ?? new Map<string, string>();
-    this.#resolved.set(project, resolved);
+    const resolved = getOrCreate(this.#resolved, project, () => new Map());
     around(resolver, 'resolveModuleFromDirIfExists', (proceed, args) => {
       if (!this.#loading) return proceed();
       const [folder, name, options] = args as [string, string, { conditions?: string[]; paths?: string[] }?];

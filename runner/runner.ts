@@ -17,6 +17,7 @@ import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
 import { isWatching, mayReuseCompiled, runSetup } from './run-setup';
+import { getOrCreate } from '../common/maps';
 
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = ConstructorParameters<typeof StockRunner>;
@@ -96,8 +97,7 @@ export default class TetherRunner {
   }
 
   on(name: string, listener: Listener): () => void {
-    const listeners = this.#listeners.get(name) ?? new Set();
-    this.#listeners.set(name, listeners.add(listener));
+    const listeners = getOrCreate(this.#listeners, name, () => new Set()).add(listener);
     return () => listeners.delete(listener);
   }
 

@@ -2,6 +2,7 @@ import type { Config } from '@jest/types';
 import { relative } from 'node:path';
 import type { FileRef, RunRequest } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
+import { getOrCreate } from '../common/maps';
 
 /** Jest 27 calls the id `name`. */
 export const projectId = (project: Config.ProjectConfig): string =>
@@ -30,11 +31,10 @@ export class ProjectNames {
   refOf(project: Config.ProjectConfig, file: string): FileRef {
     const name = projectName(project, this.#config);
     if (!this.#config.projects?.length) return { file, project: name };
+    const id = projectId(project);
     for (let nth = 1; ; nth++) {
       const ref = { file, project: nth === 1 ? name : `${name} #${nth}` };
-      const key = fileKey(ref);
-      if (!this.#idByFileKey.has(key)) this.#idByFileKey.set(key, projectId(project));
-      if (this.#idByFileKey.get(key) === projectId(project)) return ref;
+      if (getOrCreate(this.#idByFileKey, fileKey(ref), () => id) === id) return ref;
     }
   }
 

@@ -19,6 +19,7 @@ import { resolveConfig, type ResolvedConfig } from './resolve-config';
 import { testStepFor, type TestStep } from './test-step';
 import { wrapperAdvice } from './wrapper-advice';
 import { editedSince, writeEdits } from './write-edit';
+import { unifyNewlines, withoutBom } from '../common/text';
 
 export interface InitChange extends ConfigEdit {
   kind: 'change';
@@ -165,7 +166,7 @@ async function harmOf({ config }: InitChange, before: ResolvedConfig): Promise<s
 
 function diffOf({ file, before, after }: ConfigEdit, folder: string): string {
   const name = relative(folder, file);
-  const plain = (text = '') => text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+  const plain = (text = '') => unifyNewlines(withoutBom(text));
   const options = { context: 2, headerOptions: FILE_HEADERS_ONLY };
   const oldName = before === undefined ? '/dev/null' : name;
   return createTwoFilesPatch(oldName, name, plain(before), plain(after), undefined, undefined, options);

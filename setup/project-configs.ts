@@ -1,8 +1,7 @@
 /** The projects that `projects` names by their paths. Each has a config of its own, and so needs the runner there. */
 import picomatch from 'picomatch';
-import { statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { filesBelow, isInNodeModules } from '../common/folders';
+import { filesBelow, isInNodeModules, statsOf } from '../common/folders';
 import { defaultConfigsIn } from '../project/configs';
 import { addToJson, nodeAt } from '../project/json-text';
 import { isInstalled } from '../project/package-json';
@@ -24,11 +23,11 @@ export function hasTests({ roots, testMatch, testRegex, testPathIgnorePatterns }
 }
 
 function configFileOf(project: string): string | undefined {
-  const kind = statSync(project, { throwIfNoEntry: false });
+  const kind = statsOf(project);
   if (!kind?.isDirectory()) return kind && /\.([cm]?[jt]s|json)$/.test(project) ? project : undefined;
   // Jest takes a package.json for an empty config.
   const [file = join(project, 'package.json')] = defaultConfigsIn(project);
-  return statSync(file, { throwIfNoEntry: false }) && file;
+  return statsOf(file) && file;
 }
 
 /** The edits that give the runner to the projects with tests. One that cannot be made is left for the doctor to name. */

@@ -2,7 +2,7 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { defaultConfigsIn } from '../project/configs';
-import { orderBy } from '../project/order-by';
+import { orderBy } from '../common/order-by';
 import { readBytes, replaceTextFile } from '../project/text-file';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import type { ConfigEdit } from './config-edit';

@@ -1,7 +1,7 @@
 import type { Config } from '@jest/types';
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { appendTo } from '../common/lists';
+import { appendTo, getOrCreate } from '../common/maps';
 import type { FileRef, FileResult, FilesEvent } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf } from '../protocol/results';
@@ -147,19 +147,14 @@ export class ChangeTracker {
   }
 
   dependenciesOf(project: WatchedProject): ProjectDependencies {
-    const dependencies =
-      this.#dependencies.get(project) ??
-      new ProjectDependencies(project, (changes) => this.apply(project, changes));
-    this.#dependencies.set(project, dependencies);
-    return dependencies;
+    const onChange = (changes: FileChange[]) => this.apply(project, changes);
+    return getOrCreate(this.#dependencies, project, () => new ProjectDependencies(project, onChange));
   }
 
   reachOf(project: WatchedProject): ProjectReach {
-    const reach =
-      this.#reaches.get(project) ??
+    const create = () =>
       new ProjectReach(project, this.#session.reach, this.dependenciesOf(project), this.#readByTransformers);
-    this.#reaches.set(project, reach);
-    return reach;
+    return getOrCreate(this.#reaches, project, create);
   }
 
   #outdate(project: WatchedProject, changed: string[], changedAt: number, files: string[]): void {

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { isOurBundle } from '../common/bundles';
 import { isInNodeModules, textOf } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
-import { appendTo } from '../common/lists';
+import { appendTo, getOrCreate } from '../common/maps';
 import { requireFromJest } from '../session/user-jest';
 import type { FileChange, HasteState, WatchedProject } from '../session/watched-files';
 import { specifiersIn } from './specifiers';
@@ -91,10 +91,8 @@ export class DependencyGraph {
     const { resolver } = this.#resolving;
     const [seen, isRoot] = [new Set(roots), new Set(roots)];
     for (const path of seen) {
-      const dependencies =
-        this.#dependencies.get(path) ?? this.#dependenciesOf(path, resolver, isRoot.has(path));
-      this.#dependencies.set(path, dependencies);
-      for (const dependency of dependencies) {
+      const resolve = () => this.#dependenciesOf(path, resolver, isRoot.has(path));
+      for (const dependency of getOrCreate(this.#dependencies, path, resolve)) {
         seen.add(dependency);
         appendTo(dependents, dependency, path);
       }

@@ -1,8 +1,9 @@
-import { existsSync, type FSWatcher, type Stats, statSync, watch } from 'node:fs';
+import { existsSync, type FSWatcher, watch } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { ancestorsOf } from '../common/folders';
+import { ancestorsOf, statsOf } from '../common/folders';
 import { guarded } from '../session/guard';
 import type { FileChange } from '../session/watched-files';
+import { getOrCreate } from '../common/maps';
 
 /** One save comes as several events. Jest's own watcher waits as long. */
 const SETTLE_MS = 30;
@@ -26,9 +27,8 @@ export class FileWatcher {
   /** A change after `readAt` is reported too, although it came before this call. */
   add(file: string, readAt = Infinity): void {
     const path = dirname(file);
-    const folder: Folder = this.#folders.get(path) ?? { stamps: new Map() };
+    const folder = getOrCreate(this.#folders, path, () => ({ stamps: new Map() }));
     if (folder.stamps.has(file)) return;
-    this.#folders.set(path, folder);
     if (!folder.watcher) this.#watch(path, folder);
     const hasChanged = (statsOf(file)?.ctimeMs ?? 0) > readAt;
     folder.stamps.set(file, hasChanged ? 'unknown' : stampOf(file));
@@ -70,14 +70,6 @@ export class FileWatcher {
       }
     }
     if (changes.length > 0) this.#onChange(changes);
-  }
-}
-
-function statsOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../common/maps';
 import { CLOCK_TICK_MS } from '../session/freshness';
 import { changeTime } from './file-watcher';
 
@@ -40,7 +41,7 @@ export class UsedFiles {
     for (const file of run.files) {
       const isOutput = changed.has(file) && (!before?.files.has(file) || before.changed.has(file));
       if (isOutput) files.delete(file);
-      else files.add(this.#shared(file));
+      else files.add(getOrCreate(this.#paths, file, () => file));
     }
     this.#byTestFile.set(testFile, { files, changed });
     return [...files];
@@ -50,10 +51,5 @@ export class UsedFiles {
     return [...this.#byTestFile].flatMap(([testFile, usage]) =>
       files.some((file) => usage.files.has(file)) ? testFile : [],
     );
-  }
-
-  #shared(path: string): string {
-    if (!this.#paths.has(path)) this.#paths.set(path, path);
-    return this.#paths.get(path) ?? path;
   }
 }

@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { isWithin } from '../protocol/paths';
-import { readIfPresent } from '../common/folders';
+import { textOf } from '../common/folders';
 
 /** Whether the folder's package.json mentions Jest. */
-export const namesJest = (root: string): boolean =>
-  /\bjest\b/.test(readIfPresent(join(root, 'package.json')) ?? '');
+export const namesJest = (root: string): boolean => /\bjest\b/.test(textOf(join(root, 'package.json')));
 
 /** Which paths belong to one workspace folder. */
 export class FolderScope {

@@ -1,9 +1,9 @@
 /** The state of all folders in a few words, as a status bar shows it. */
 import type { JestProcess } from '../client/jest-process';
+import { counted } from '../common/text';
 import type { ManagedWatcher } from '../launch/managed-watcher';
 import type { RunMode } from '../launch/setup-settings';
 import type { Folder } from './folder';
-import { counted } from './text';
 import type { TestFile } from './tree/marks';
 
 export const RUN_MODE_NAMES: Record<RunMode, [label: string, description: string]> = {

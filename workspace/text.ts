@@ -1,13 +1,9 @@
+import { shortened } from '../common/text';
 import type { Failure } from '../protocol/messages';
 
 const HEADLINE_LENGTH = 300;
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 export const oneLine = (text: string): string => text.replace(/\r?\n|\r/g, ' ⏎ ');
-
-export const shortened = (text: string, length: number): string =>
-  text.length > length ? `${text.slice(0, length).replace(/[\uD800-\uDBFF]$/, '')}…` : text;
 
 /** A block of Markdown that no backticks in the text can end. */
 export function fenced(text: string, language = ''): string {

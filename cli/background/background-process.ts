@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { appendFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { TetherClient } from '../../client/tether-client';
 import type { ManagedWatcher } from '../../launch/managed-watcher';
@@ -12,6 +12,7 @@ import { messageOf, TetherError } from '../../protocol/tether-error';
 import { type Answer, nextMessage, type Request, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { differences, ownVariables } from './variables';
+import { statsOf } from '../../common/folders';
 
 const CHECK_INTERVAL_MS = 1000;
 /** Past this, the output file starts afresh. */
@@ -148,10 +149,4 @@ export class BackgroundProcess {
 }
 
 /** Differs for a folder that was removed and made again, which Jest's file watcher no longer sees. */
-function identityOf(folder: string): number | undefined {
-  try {
-    return statSync(folder).ino;
-  } catch {
-    return undefined;
-  }
-}
+const identityOf = (folder: string): number | undefined => statsOf(folder)?.ino;

@@ -7,14 +7,11 @@ import { TetherError } from '../../protocol/tether-error';
 import { type Answer, ControlSocket, nextMessage, type Request, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { ownVariables } from './variables';
+import { listed } from '../../common/text';
 
 /** Shells with different environments may take it from each other. */
 const MOST_ATTEMPTS = 20;
-const MOST_NAMED = 5;
-
-export const namesOf = (variables: string[]): string =>
-  variables.slice(0, MOST_NAMED).join(', ') +
-  (variables.length > MOST_NAMED ? ` and ${variables.length - MOST_NAMED} more` : '');
+export const namesOf = (variables: string[]): string => listed(variables, 5);
 
 export class Background {
   readonly #control: ControlSocket;

@@ -4,7 +4,7 @@ import type { WatchKey } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../../workspace/folder';
-import { counted, failureText } from '../../workspace/text';
+import { failureText } from '../../workspace/text';
 import { errorTextsAt, targetsAtLine } from '../../workspace/tree/queries';
 import type { Target } from '../../workspace/tree/targets';
 import type { Workspace } from '../../workspace/workspace';
@@ -13,6 +13,7 @@ import { command, remark } from '../messages';
 import { savesBeforeTests } from '../settings';
 import { failureOfMessage } from '../testing/run-writer';
 import { asLabel } from '../text';
+import { counted } from '../../common/text';
 
 /** `u` is not among them: Jest's own key also deletes snapshots, so Update Snapshots is a guarded run. */
 const KEYS: Record<string, WatchKey> = {

@@ -1,13 +1,13 @@
 import { Disposable, Range, Uri, window, workspace as vscodeWorkspace } from 'vscode';
 import { TetherError } from '../../protocol/tether-error';
 import { findStoredSnapshot } from '../../workspace/snapshots/stored-snapshot';
-import { counted } from '../../workspace/text';
 import type { Workspace } from '../../workspace/workspace';
 import type { Folders } from '../folders';
 import { command, remark } from '../messages';
 import { positionOf } from '../testing/run-writer';
 import { asLabel } from '../text';
 import { chosenTargets } from './runs';
+import { counted } from '../../common/text';
 
 export const registerSnapshotCommands = (workspace: Workspace, folders: Folders): Disposable =>
   Disposable.from(

@@ -4,12 +4,13 @@ import type { LineState, ReachingTest } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import type { TestAtLine } from '../../workspace/reach/line-states';
-import { counted, oneLine } from '../../workspace/text';
+import { oneLine } from '../../workspace/text';
 import { withTargets } from '../../workspace/tree/queries';
 import type { Workspace } from '../../workspace/workspace';
 import { command } from '../messages';
 import { settingsOf } from '../settings';
 import type { LineBars } from './line-bars';
+import { counted } from '../../common/text';
 
 const MOST_LISTED = 8;
 

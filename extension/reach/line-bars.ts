@@ -2,6 +2,7 @@ import { Range, window, type DecorationRenderOptions, type TextEditorDecorationT
 import type { LineState } from '../../protocol/messages';
 import type { LineView } from '../../workspace/editor';
 import { settingsOf } from '../settings';
+import { appendTo, getOrCreate } from '../../common/maps';
 
 /** Each state has a pattern of its own, so that none is told by colour alone. */
 const LOOKS: Record<LineState['state'], { width: number; style: string; light: string; dark: string }> = {
@@ -33,13 +34,8 @@ export class LineBars implements LineView {
     if (states.length > 0) this.#shown.set(file, states);
     else this.#shown.delete(file);
     const ranges = new Map([...this.#types.values()].map((type): [typeof type, Range[]] => [type, []]));
-    for (const each of states) {
-      const type = this.#typeOf(each);
-      ranges
-        .set(type, ranges.get(type) ?? [])
-        .get(type)
-        ?.push(new Range(each.line - 1, 0, each.line - 1, 0));
-    }
+    for (const each of states)
+      appendTo(ranges, this.#typeOf(each), new Range(each.line - 1, 0, each.line - 1, 0));
     for (const editor of window.visibleTextEditors) {
       if (editor.document.fileName !== file || editor.document.uri.scheme !== 'file') continue;
       for (const [type, own] of ranges) editor.setDecorations(type, own);
@@ -60,8 +56,6 @@ export class LineBars implements LineView {
       light: { borderColor: light + alpha },
       dark: { borderColor: dark + alpha },
     };
-    const type = this.#types.get(state + alpha) ?? window.createTextEditorDecorationType(options);
-    this.#types.set(state + alpha, type);
-    return type;
+    return getOrCreate(this.#types, state + alpha, () => window.createTextEditorDecorationType(options));
   }
 }

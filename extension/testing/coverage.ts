@@ -1,7 +1,7 @@
 import { BranchCoverage, DeclarationCoverage, FileCoverage, Range, StatementCoverage, Uri } from 'vscode';
 import type { FileCoverageDetail, TestItem } from 'vscode';
 import { totalsOf } from '../../client/coverage';
-import { appendTo } from '../../common/lists';
+import { groupBy } from '../../common/maps';
 import type { CoverageEvent, Spot } from '../../protocol/messages';
 import { END_OF_LINE } from '../text';
 
@@ -56,8 +56,7 @@ function detailsOf(
   );
 
   // VS Code knows branches only as part of a statement.
-  const byLine = new Map<number, StatementCoverage[]>();
-  for (const statement of statements) appendTo(byLine, (statement.location as Range).start.line, statement);
+  const byLine = groupBy(statements, ({ location }) => (location as Range).start.line);
   for (const { spot, executed } of ofKind('branch')) {
     const [line = spot.line, column = spot.column] = spot.branchAt ?? [];
     const at = rangeOf({ ...spot, line, column }).start;

@@ -3,12 +3,13 @@ import { Range, TestTag, Uri, type TestController, type TestItem } from 'vscode'
 import type { TreeNode } from '../../outline/tree';
 import type { FileRef } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
-import { counted, headline, titleOf } from '../../workspace/text';
+import { headline, titleOf } from '../../workspace/text';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
 import { parentOf, refOf, targetOf, type Target } from '../../workspace/tree/targets';
 import type { WorkQueue } from '../../workspace/work-queue';
 import { asLabel } from '../text';
 import { ItemBatch } from './item-batch';
+import { counted } from '../../common/text';
 
 /** No file has a slash in its name, so an id that starts with one is free. */
 const RUN_FAILURE_ID = '/run-failure';

@@ -6,6 +6,7 @@ import type { WorkQueue } from '../../workspace/work-queue';
 import type { FileItems, Items } from './items';
 import type { RunWriter } from './run-writer';
 import type { TestRuns } from './test-runs';
+import { getOrCreate } from '../../common/maps';
 
 interface Shown {
   state: State;
@@ -91,9 +92,7 @@ export class Marks {
   }
 
   #shownIn(file: FileItems): Map<string, Shown> {
-    const shown = this.#shown.get(file) ?? new Map<string, Shown>();
-    this.#shown.set(file, shown);
-    return shown;
+    return getOrCreate(this.#shown, file, () => new Map());
   }
 
   #write(file: FileItems, item: TestItem, mark: Mark, writer: RunWriter): void {
@@ -157,9 +156,9 @@ export class Marks {
     const holdsNothingCurrent = (item: TestItem): boolean => {
       const file = this.items.fileAround(item);
       if (file) return !this.#withCurrentMarks.has(file);
-      const answer = answers.get(item) ?? [...item.children].every(([, child]) => holdsNothingCurrent(child));
-      answers.set(item, answer);
-      return answer;
+      return getOrCreate(answers, item, () =>
+        [...item.children].every(([, child]) => holdsNothingCurrent(child)),
+      );
     };
     const widest = (item: TestItem): TestItem =>
       item.parent && holdsNothingCurrent(item.parent) ? widest(item.parent) : item;

@@ -4,6 +4,7 @@ import type { TestItem, TestRun } from 'vscode';
 import type { Failure, StackFrame } from '../../protocol/messages';
 import { placeOfFailure, type Mark, type State } from '../../workspace/tree/marks';
 import type { FileItems } from './items';
+import { getOrCreate } from '../../common/maps';
 
 /** Within one run, VS Code lets an item's state move only to the right. */
 const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
@@ -48,8 +49,7 @@ export class RunWriter {
   /** Jest reports a test early and again with its file, so this writes only what is new. */
   write(item: TestItem, mark: Mark, file?: FileItems): void {
     const { state, durationMs } = mark;
-    const written = this.#written.get(item) ?? { messages: new Set() };
-    this.#written.set(item, written);
+    const written = getOrCreate(this.#written, item, () => ({ messages: new Set<string>() }));
     if (!state) return;
     if (written.state && RANKS.indexOf(state) < RANKS.indexOf(written.state)) {
       if (file) this.unsettled.set(item, file);

@@ -1,8 +1,8 @@
+import { counted } from '../../common/text';
 import type { Setup } from '../../launch/setups';
 import { templatesFor, type SetupEntry } from '../../launch/templates';
 import { trySetup } from '../../launch/try-setup';
 import { messageOf } from '../../protocol/tether-error';
-import { counted } from '../../workspace/text';
 import type { JestOutput } from '../messages';
 import { asLabel } from '../text';
 import { Aborted, ask, choose, withProgress } from './prompts';

@@ -3,6 +3,7 @@ import { isSamePath } from '../../protocol/paths';
 import { guarded } from '../../session/guard';
 import type { ConsoleEntry } from '../../session/logs';
 import { resolveChain } from '../../session/user-jest';
+import { getOrCreate } from '../../common/maps';
 
 interface BufferedConsole {
   write: (buffer: ConsoleEntry[], ...rest: unknown[]) => ConsoleEntry[];
@@ -23,8 +24,7 @@ function loadConsole(circusPath: string): BufferedConsole {
  * both go through `write`, which cuts the stack at whatever function has that name: the terminal shows no frame of ours.
  */
 export function tapConsole(circusPath: string, onEntry: (entry: ConsoleEntry) => void): () => void {
-  const target = consoles.get(circusPath) ?? loadConsole(circusPath);
-  consoles.set(circusPath, target);
+  const target = getOrCreate(consoles, circusPath, () => loadConsole(circusPath));
   const { write } = target;
   target.write = (...args) => {
     const buffer = write(...args);

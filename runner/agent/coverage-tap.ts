@@ -1,6 +1,7 @@
 import type { Circus } from '@jest/types';
 import type { Counters } from '../../session/agent-plan';
 import { RunningTests } from './running-tests';
+import { getOrCreate } from '../../common/maps';
 
 interface FileCounters {
   s: Record<number, number>;
@@ -81,8 +82,8 @@ export class CoverageTap {
 
   #credit(running: Circus.TestEntry[], file: string, name: string): void {
     for (const test of running) {
-      const files = this.#reached.get(test) ?? new Map<string, Set<string>>();
-      this.#reached.set(test, files.set(file, (files.get(file) ?? new Set<string>()).add(name)));
+      const files = getOrCreate(this.#reached, test, () => new Map());
+      getOrCreate(files, file, () => new Set()).add(name);
     }
   }
 }

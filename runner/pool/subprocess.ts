@@ -2,10 +2,11 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { endWithThisProcess, HAS_PROCESS_GROUPS, killGroups, signalGroup } from '../../common/process-tree';
 import { CHANNEL_FD } from '../frames';
 import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
-import { nextTurn, within } from './waiting';
+import { within } from './waiting';
 
 const HALT_MS = 200;
 const MOST_HELD_WRITES = 100;

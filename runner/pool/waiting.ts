@@ -1,5 +1,3 @@
-export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
-
 /** Whether `work` settles in time. */
 export function within(limitMs: number, work: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {

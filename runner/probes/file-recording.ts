@@ -1,5 +1,5 @@
 import vm from 'node:vm';
-import { appendTo } from '../../common/lists';
+import { appendTo, getOrCreate } from '../../common/maps';
 import type { ModuleHits, TestCrediting, TestHits } from '../../session/reach/recording';
 import type { ProbedModule } from './probed-module';
 
@@ -46,12 +46,10 @@ export class FileRecording implements TestCrediting {
       let probe = 0;
       while (probe < counters.length && counters[probe] === 0) probe++;
       if (probe === counters.length) continue;
-      const credited = [all];
-      for (const test of tests) {
-        const bits = byTest.get(test) ?? Buffer.alloc(all.length);
-        byTest.set(test, bits);
-        credited.push(bits);
-      }
+      const credited = [
+        all,
+        ...tests.map((test) => getOrCreate(byTest, test, () => Buffer.alloc(all.length))),
+      ];
       for (; probe < counters.length; probe++) {
         if (counters[probe] === 0) continue;
         for (const bits of credited) bits[probe >> 3] = (bits[probe >> 3] ?? 0) | (1 << (probe & 7));

@@ -1,6 +1,6 @@
 import { decodedMappings, TraceMap } from '@jridgewell/trace-mapping';
 import { textOf } from '../../common/folders';
-import { lineStartsOf } from '../../common/lines';
+import { lineStartsOf, withInsertions } from '../../common/text';
 import type { Insertions } from '../../session/reach/shape';
 import type { CompiledCode } from './compiled-code';
 
@@ -18,11 +18,7 @@ export class ProbedModule {
     readonly compiled: CompiledCode,
     readonly insertions: Insertions,
   ) {
-    const [{ texts }, plainCode] = [insertions, compiled.code];
-    const parts = texts.map(
-      ([offset, text], nth) => plainCode.slice(texts[nth - 1]?.[0] ?? 0, offset) + text,
-    );
-    this.code = parts.join('') + plainCode.slice(texts.at(-1)?.[0] ?? 0);
+    this.code = withInsertions(compiled.code, insertions.texts);
   }
 
   /** How many of the source's first lines the compiled code up to this line was made from. */

@@ -2,7 +2,7 @@
 import { decodedMappings, TraceMap } from '@jridgewell/trace-mapping';
 import { basename } from 'node:path';
 import { textOf } from '../../common/folders';
-import { lineStartsOf } from '../../common/lines';
+import { lineStartsOf } from '../../common/text';
 import type { CompiledCode } from './compiled-code';
 
 interface Span {

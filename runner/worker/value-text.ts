@@ -4,16 +4,13 @@
  */
 import { types } from 'node:util';
 import { LIMITS } from '../../protocol/limits';
+import { shortened } from '../../common/text';
 
 const DEPTH = 6;
 const PLAIN_KEY = /^[A-Za-z_$][\w$]*$/;
 
-export function valueText(value: unknown): string {
-  const text = new Printer().print(value, []);
-  return text.length > LIMITS.valueLength
-    ? `${text.slice(0, LIMITS.valueLength).replace(/[\uD800-\uDBFF]$/, '')}…`
-    : text;
-}
+export const valueText = (value: unknown): string =>
+  shortened(new Printer().print(value, []), LIMITS.valueLength);
 
 class Printer {
   /** Ends the walk soon after the text is long enough to be cut. */

@@ -5,6 +5,7 @@ import { projectId } from '../project-name';
 import { SameTypesLedger } from './same-types';
 import type { Shape } from './shape';
 import type { UnsavedText } from '../unsaved';
+import { getOrCreate } from '../../common/maps';
 
 /** Asks the compiler what an edit has made of a module. */
 export interface RecompileRequest {
@@ -57,10 +58,7 @@ export class Reach extends EventEmitter<{
   }
 
   moduleAt(project: Config.ProjectConfig, path: string): KnownModule {
-    const key = `${projectId(project)}\0${path}`;
-    const known = this.#modules.get(key) ?? { shapes: new Map<string, Shape>() };
-    this.#modules.set(key, known);
-    return known;
+    return getOrCreate(this.#modules, `${projectId(project)}\0${path}`, () => ({ shapes: new Map() }));
   }
 
   add(project: Config.ProjectConfig, shape: Shape): Shape {

@@ -2,8 +2,7 @@
  * ts-jest checks a file again whenever the change time of one that it imports has moved. Where the edits since have all
  * left the types alone, it is shown the earlier time, and so finds the importer in Jest's cache.
  */
-import { statSync } from 'node:fs';
-import { textOf } from '../../common/folders';
+import { statsOf, textOf } from '../../common/folders';
 
 export interface SameTypes {
   project: string;
@@ -23,7 +22,7 @@ export class SameTypesLedger {
   /** Call with each text that a later edit will be compared to. */
   note(project: string, path: string, source: string, keepsTypes: boolean): void {
     const key = `${project}\0${path}`;
-    const mtimeMs = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    const mtimeMs = statsOf(path)?.mtimeMs;
     const asAt = keepsTypes ? this.#entries.get(key)?.asAt : undefined;
     if (mtimeMs === undefined || textOf(path) !== source) this.#entries.delete(key);
     else this.#entries.set(key, { project, path, mtimeMs, asAt: asAt ?? mtimeMs });

@@ -1,4 +1,5 @@
-import { lineStartsOf } from '../../common/lines';
+import { getOrCreate } from '../../common/maps';
+import { lineStartsOf } from '../../common/text';
 import { decodeBits, hasBit } from '../../session/reach/recording';
 import { sameScopes, type Shape, unpack } from '../../session/reach/shape';
 import type { LoadedModule, RecordedRun } from './recordings';
@@ -20,8 +21,7 @@ export class Edit {
     const now = this.shapes.find(({ options }) => options === shape.options);
     if (now?.id === shape.id) return false;
     if (!now || firstLines(shape, linesSeen) !== firstLines(now, linesSeen)) return true;
-    const entries = this.#changedEntries.get(shape) ?? changedEntries(shape, now);
-    this.#changedEntries.set(shape, entries);
+    const entries = getOrCreate(this.#changedEntries, shape, () => changedEntries(shape, now));
     const hit = decodeBits(all);
     return entries === 'all' || entries.some((probe) => hasBit(hit, probe));
   }

@@ -1,3 +1,4 @@
+import { counted } from '../../common/text';
 import type { FileRef } from '../../protocol/messages';
 import { fileKey, hasFailure, isCurrent, type ResultStore } from '../../protocol/results';
 
@@ -23,7 +24,7 @@ export class LeftAlone {
   tell(): void {
     if (this.count === 0) return;
     const failing = [...this.#files.values()].filter(({ fails }) => fails).length;
-    const files = this.count === 1 ? '1 test file' : `${this.count} test files`;
+    const files = counted(this.count, 'test file');
     const stillFailing = failing > 0 ? ` Still failing among them: ${failing}.` : '';
     process.stderr.write(`jest-tether: left ${files} alone that the edit does not reach.${stillFailing}\n`);
   }

@@ -1,5 +1,5 @@
 /** Puts together what the test files of one project have reached of one module, by the lines of its latest shape. */
-import { appendTo } from '../../common/lists';
+import { appendTo, getOrCreate } from '../../common/maps';
 import type { FileResult, LineState, ReachingTest, TestResult } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import { decodeBits, hasBit, type TestHits } from '../../session/reach/recording';
@@ -124,8 +124,7 @@ export class ModuleLines {
   }
 
   #currentProbes(shape: Shape, bits: string): number[] {
-    const moves = this.#moves.get(shape) ?? probeMoves(shape, this.shape, this.#layout);
-    this.#moves.set(shape, moves);
+    const moves = getOrCreate(this.#moves, shape, () => probeMoves(shape, this.shape, this.#layout));
     const bytes = decodeBits(bits);
     return moves.filter((moved, probe): moved is number => moved !== undefined && hasBit(bytes, probe));
   }

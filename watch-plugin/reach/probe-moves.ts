@@ -1,5 +1,5 @@
 import { lineMoves } from '../../common/line-moves';
-import { appendTo } from '../../common/lists';
+import { appendTo } from '../../common/maps';
 import { type Layout, type Probe, sameScopes, type Shape, unpack } from '../../session/reach/shape';
 
 /** For each probe of an earlier shape, its index in the latest, where it still has one. */

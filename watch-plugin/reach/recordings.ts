@@ -1,4 +1,5 @@
 /** What each test file of one project reached when it ran. It is kept in memory only. */
+import { getOrCreate } from '../../common/maps';
 import type { FileResult, TestRef } from '../../protocol/messages';
 import { CLOCK_TICK_MS } from '../../session/freshness';
 import type { ModuleHits, Recording } from '../../session/reach/recording';
@@ -83,9 +84,7 @@ export class Recordings {
 
   #shared(module: LoadedModule): LoadedModule {
     if (module.byTest || module.linesSeen) return module;
-    const known = this.#onlyLoaded.get(module.shape) ?? new Map<string, LoadedModule>();
-    this.#onlyLoaded.set(module.shape, known);
-    if (!known.has(module.all)) known.set(module.all, module);
-    return known.get(module.all) ?? module;
+    const known = getOrCreate(this.#onlyLoaded, module.shape, () => new Map());
+    return getOrCreate(known, module.all, () => module);
   }
 }

@@ -3,7 +3,6 @@ import type * as JestResults from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { createRequire } from 'node:module';
 import type { FileRef, FileResult, FileSelection, TestRef, TestResult } from '../../protocol/messages';
-import { hasFailure } from '../../protocol/results';
 import { selectionsFor } from '../../protocol/selection';
 import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
@@ -17,6 +16,7 @@ import { planOneOff } from '../one-off';
 import type { RunOutputs } from '../reach/run-outputs';
 import { runGlobalHook } from './global-hooks';
 import type { Modules } from './modules';
+import { failuresFirst } from '../../session/failures-first';
 
 export interface Execution {
   files: FileSelection[];
@@ -67,25 +67,21 @@ export class Executor {
     }
   }
 
-  /** What failed last time comes first, and then the quickest. */
   #chosen({ files, timeoutMs }: Execution): Chosen[] {
     const { projectNames, results } = this.session;
     const asked = new Set(files.map(({ file }) => file));
-    const ranked = this.modules.projects.flatMap((project) => {
+    const tests = this.modules.projects.flatMap((project) => {
       if (!project.haste) return [];
       const context = { config: project.config, moduleMap: project.haste.moduleMap };
       return project.testPaths
         .flatMap((path) => (asked.has(path) ? projectNames.refOf(project.config, path) : []))
         .filter((ref) => selectionsFor(files, ref).length > 0)
         .map((ref) => {
-          const last = results.get(ref);
-          const durationMs = last?.durationMs ?? 0;
-          const silenceLimitMs = timeoutMs && timeoutMs + 2 * durationMs;
-          const rank = last && hasFailure(last) ? -1 : durationMs;
-          return { rank, test: { path: ref.file, context, silenceLimitMs, ref, project } };
+          const silenceLimitMs = timeoutMs && timeoutMs + 2 * (results.get(ref)?.durationMs ?? 0);
+          return { path: ref.file, context, silenceLimitMs, ref, project };
         });
     });
-    return ranked.sort((a, b) => a.rank - b.rank).map(({ test }) => test);
+    return failuresFirst(tests, ({ ref }) => results.get(ref));
   }
 }
 

@@ -1,7 +1,6 @@
 /** The one way in which a message may carry code: as the text of a module that the project already has. */
-import { statSync } from 'node:fs';
 import { relative } from 'node:path';
-import { isInNodeModules } from '../../common/folders';
+import { isFile, isInNodeModules } from '../../common/folders';
 import { mayKeepWarm } from '../../config/in-band';
 import type { FileRef } from '../../protocol/messages';
 import { realPath } from '../../protocol/paths';
@@ -33,8 +32,7 @@ export class Modules {
     }
     const path = realPath(file);
     const name = relative(this.session.hello.rootDir, path);
-    if (!statSync(path, { throwIfNoEntry: false })?.isFile())
-      throw refusal('not-a-module', `There is no file ${file}. Save it once first.`);
+    if (!isFile(path)) throw refusal('not-a-module', `There is no file ${file}. Save it once first.`);
     const isKnown = (project: WatchedProject) =>
       project.haste?.hasteFS.exists(path) || this.#testsThatUse(project, path).length > 0;
     const isModule = (project: WatchedProject) =>

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../common/maps';
 import type { FileRef, FileResult } from '../../protocol/messages';
 import { fileKey, ResultStore } from '../../protocol/results';
 import type { Shape } from '../../session/reach/shape';
@@ -26,9 +27,7 @@ export class UnsavedState {
   constructor(readonly texts: ReadonlyMap<string, string>) {}
 
   recordingsOf(project: WatchedProject): Recordings {
-    const recordings = this.#recordings.get(project) ?? new Recordings();
-    this.#recordings.set(project, recordings);
-    return recordings;
+    return getOrCreate(this.#recordings, project, () => new Recordings());
   }
 
   runsOf(project: WatchedProject, testFile: string): readonly RecordedRun[] {

@@ -6,6 +6,7 @@ import { childrenOf, dialectsOf } from '../../common/syntax';
 import { messageOf } from '../../protocol/tether-error';
 import { NOTE_VALUE } from '../../session/unsaved';
 import { refusal } from '../replies';
+import { withInsertions } from '../../common/text';
 
 export interface Place {
   line: number;
@@ -54,11 +55,7 @@ class ValueNotes {
   ) {}
 
   get text(): string {
-    const sorted = this.#insertions.toSorted(([a], [b]) => a - b);
-    const parts = sorted.map(
-      ([offset, text], nth) => this.source.slice(sorted[nth - 1]?.[0] ?? 0, offset) + text,
-    );
-    return parts.join('') + this.source.slice(sorted.at(-1)?.[0] ?? 0);
+    return withInsertions(this.source, this.#insertions);
   }
 
   visit(node: Node, parent?: Node): void {

@@ -3,10 +3,10 @@ import type * as BabelParser from '@babel/parser';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { textOf } from '../../common/folders';
-import { appendTo } from '../../common/lists';
+import { groupBy } from '../../common/maps';
 import { LIMITS } from '../../protocol/limits';
 import type { FileSelection, ReachingTest, Reply, UnsavedCommand, Value } from '../../protocol/messages';
-import { fileKey, testKey } from '../../protocol/results';
+import { fileAndTestKey, fileKey, testKey } from '../../protocol/results';
 import type { Session } from '../../session/session';
 import type { UnsavedText } from '../../session/unsaved';
 import { resolveChain, resolveFromJest } from '../../session/user-jest';
@@ -17,6 +17,8 @@ import type { Executor } from './executor';
 import type { Modules } from './modules';
 import type { UnsavedState } from './unsaved-state';
 import { withValueNotes } from './value-notes';
+import { orderBy } from '../../common/order-by';
+import { linesInWords } from '../../common/text';
 
 interface Parts {
   session: Session;
@@ -36,7 +38,7 @@ export class ValueRuns {
     cancelled: AbortSignal,
   ): Promise<Pick<Reply, 'values' | 'omitted' | 'failure'>> {
     const path = this.parts.modules.accept(file);
-    const where = `${endLine > line ? `lines ${line} to ${endLine}` : `line ${line}`} of ${basename(path)}`;
+    const where = `${linesInWords(line, endLine)} of ${basename(path)}`;
     const { text, places } = withValueNotes(jestsParser(), path, state.texts.get(path) ?? textOf(path), [
       line,
       endLine,
@@ -101,25 +103,23 @@ export class ValueRuns {
     const reaching = new Map<string, ReachingTest>();
     for (const line of lines) {
       const { tests = [] } = await queries.answer({ type: 'reach', file: path, line }, state);
-      for (const test of tests)
-        if (!whole.has(fileKey(test))) reaching.set(fileKey(test) + testKey(test), test);
+      for (const test of tests) if (!whole.has(fileKey(test))) reaching.set(fileAndTestKey(test), test);
     }
     const failing = new Set(
       [...session.results.all(), ...state.results.all()].flatMap((result) =>
         result.tests.flatMap((test) => (test.status === 'failed' ? fileKey(result) + testKey(test) : [])),
       ),
     );
-    const byFile = new Map<string, ReachingTest[]>();
-    const chosen = [...reaching].sort(([a], [b]) => Number(failing.has(b)) - Number(failing.has(a)));
-    for (const [, test] of chosen.slice(0, LIMITS.testsForValues)) appendTo(byFile, fileKey(test), test);
-    const parts = [...byFile.values()].flatMap((tests): FileSelection[] =>
+    const chosen = [...reaching.values()].sort(orderBy((test) => !failing.has(fileAndTestKey(test))));
+    const parts = chosen.slice(0, LIMITS.testsForValues);
+    const selections = [...groupBy(parts, fileKey).values()].flatMap((tests) =>
       tests.slice(0, 1).map(({ file, project }) => ({
         file,
         project,
         include: tests.map(({ titles, nth }) => ({ titles, nth })),
       })),
     );
-    return { files: [...parts, ...whole.values()], omittedTests: chosen.length - LIMITS.testsForValues };
+    return { files: [...selections, ...whole.values()], omittedTests: chosen.length - LIMITS.testsForValues };
   }
 }
 

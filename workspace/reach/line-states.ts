@@ -8,6 +8,8 @@ import { readIfPresent } from '../../common/folders';
 import type { Services } from '../services';
 import type { UnsavedEvents } from '../unsaved/unsaved-events';
 import type { UnsavedResults } from '../unsaved/unsaved-results';
+import { getOrCreate } from '../../common/maps';
+import { orderBy } from '../../common/order-by';
 
 const TYPING_PAUSE_MS = 100;
 
@@ -77,15 +79,12 @@ export class LineStates {
     const tests = known === undefined ? [] : await testsReaching(watchers, file, known, this.#hasUnsaved);
     const statuses = new Map<string, Map<string, TestStatus>>();
     const statusOf = (test: ReachingTest) => {
-      const known =
-        statuses.get(fileKey(test)) ??
-        new Map(results.get(test)?.tests.map((each) => [testKey(each), each.status]));
-      statuses.set(fileKey(test), known);
-      return known.get(testKey(test)) ?? 'not-run';
+      const byTest = () => new Map(results.get(test)?.tests.map((each) => [testKey(each), each.status]));
+      return getOrCreate(statuses, fileKey(test), byTest).get(testKey(test)) ?? 'not-run';
     };
     return tests
       .map((test) => ({ ...test, status: statusOf(test) }))
-      .sort((a, b) => Number(b.status === 'failed') - Number(a.status === 'failed'));
+      .sort(orderBy(({ status }) => status !== 'failed'));
   }
 
   get #watchers(): JestProcess[] {

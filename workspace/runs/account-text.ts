@@ -4,9 +4,11 @@ import { attributeLogs } from '../../outline/tree';
 import type { Failure, FileResult, Log, StackFrame, TestResult } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
 import { hasFailure, testKey } from '../../protocol/results';
-import { counted, oneLine } from '../text';
+import { oneLine } from '../text';
 import { placeOfLog, type Mark, type TestFile } from '../tree/marks';
 import type { Target } from '../tree/targets';
+import { terminalColours } from '../../common/colours';
+import { counted } from '../../common/text';
 
 /** One or more whole lines. */
 export interface Passage {
@@ -21,14 +23,8 @@ export type Tally = Record<'failed' | 'passed' | 'skipped' | 'todo' | 'broken', 
 
 const MOST_FRAMES = 5;
 
-const colour = (codes: string) => (text: string) => `\x1b[${codes}m${text}\x1b[0m`;
-export const [bold, dim, red, green, yellow] = [
-  colour('1'),
-  colour('2'),
-  colour('31'),
-  colour('32'),
-  colour('33'),
-];
+export const { colour, bold, dim, red, green, yellow } = terminalColours();
+
 const BADGES = {
   fail: colour('1;7;31')(' FAIL '),
   pass: colour('1;7;32')(' PASS '),

@@ -1,7 +1,8 @@
+import { getOrCreate } from '../../common/maps';
+import { counted } from '../../common/text';
 import type { FileResult, JestEvent } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import type { Services } from '../services';
-import { counted } from '../text';
 import type { TestTree } from '../tree/test-tree';
 import {
   accountOfFile,
@@ -49,8 +50,7 @@ export class Account {
   onEvent(event: JestEvent): void {
     if (event.type === 'file-start' || event.type === 'test-result') {
       const { file, project } = event;
-      const early = this.#unfinished.get(fileKey(event)) ?? { file, project, tests: [] };
-      this.#unfinished.set(fileKey(event), early);
+      const early = getOrCreate(this.#unfinished, fileKey(event), () => ({ file, project, tests: [] }));
       if (event.type === 'test-result') early.tests.push(event.test);
     } else if (event.type === 'file-result' && event.run !== undefined) {
       this.#unfinished.delete(fileKey(event));

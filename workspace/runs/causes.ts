@@ -1,8 +1,8 @@
 /** Says what has started a run. */
 import type { JestProcess } from '../../client/jest-process';
+import { listed, counted } from '../../common/text';
 import { walkTree } from '../../outline/tree';
 import type { JestEvent } from '../../protocol/messages';
-import { counted } from '../text';
 import { refOf, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import { nameOf, shortPath } from './account-text';
@@ -11,11 +11,6 @@ import type { TestRequest } from './run';
 const MOST_NAMED = 3;
 
 export const inEditor = (what: string): string => `Started in the editor: ${what}`;
-
-function listed<T>(all: T[], nameOfEach: (each: T) => string): string {
-  const more = all.length > MOST_NAMED ? ` and ${all.length - MOST_NAMED} more` : '';
-  return all.slice(0, MOST_NAMED).map(nameOfEach).join(', ') + more;
-}
 
 /** Such as `sum.test.js › adds`. */
 export function subjectOf(
@@ -31,7 +26,7 @@ export function subjectOf(
     return nameOf(names);
   };
   return (
-    (include ? listed(include, nameOfTarget) : 'all tests') +
+    (include ? listed(include, MOST_NAMED, nameOfTarget) : 'all tests') +
     (project === undefined ? '' : ` in project ${project}`) +
     (exclude.length > 0 ? `, but for ${counted(exclude.length, 'hidden item')}` : '')
   );
@@ -63,7 +58,7 @@ export class RunCauses {
 
   #causeOf(commands: string[]): string {
     const { jest, root } = this;
-    const changed = listed([...this.#changed], (file) => shortPath(root, file));
+    const changed = listed([...this.#changed], MOST_NAMED, (file) => shortPath(root, file));
     if (commands.some((id) => jest.isAwaiting(id)))
       return `Started by the editor's run mode${changed && `, after a change to ${changed}`}`;
     if (commands.length > 0) return 'Started by another window, or by the jest-tether command';

@@ -1,4 +1,5 @@
 import type { JestProcess } from '../../client/jest-process';
+import { getOrCreate } from '../../common/maps';
 import type { CommandBody, Failure, JestEvent } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
@@ -113,9 +114,7 @@ export class RunTracker {
   }
 
   #causesOf(jest: JestProcess): RunCauses {
-    const causes = this.#causes.get(jest) ?? new RunCauses(jest, this.parts.scope.root);
-    this.#causes.set(jest, causes);
-    return causes;
+    return getOrCreate(this.#causes, jest, () => new RunCauses(jest, this.parts.scope.root));
   }
 
   /** A run that nobody here asked for is opened only once it has something to show. */

@@ -1,7 +1,7 @@
+import { counted } from '../../common/text';
 import type { Failure } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import type { Folder } from '../folder';
-import { counted } from '../text';
 import { refOf, type Target } from '../tree/targets';
 
 /** The failing snapshots of one test, as two texts to compare. */

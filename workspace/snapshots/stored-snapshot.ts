@@ -1,4 +1,5 @@
-import { isSnapshotKeyOf, parseSnapFile, unifyNewlines } from '../../common/snap-file';
+import { isSnapshotKeyOf, parseSnapFile } from '../../common/snap-file';
+import { unifyNewlines } from '../../common/text';
 import { walkTree } from '../../outline/tree';
 import type { StackFrame } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';

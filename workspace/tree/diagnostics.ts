@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../common/maps';
 import type { Failure, StackFrame } from '../../protocol/messages';
 import { headline, titleOf } from '../text';
 import { placeOfFailure, type Mark } from './marks';
@@ -28,8 +29,7 @@ export class Diagnostics {
     const now = marks.flatMap(diagnosticsOf);
     this.#byOwner.set(owner, now);
     for (const file of new Set([...before, ...now].map(({ file }) => file))) {
-      const owners = (this.#ownersOfFile.get(file) ?? new Set<string>()).add(owner);
-      this.#ownersOfFile.set(file, owners);
+      const owners = getOrCreate(this.#ownersOfFile, file, () => new Set()).add(owner);
       const all = [...owners].flatMap((each) => this.#byOwner.get(each) ?? []);
       this.show(
         file,

@@ -1,4 +1,5 @@
 /** What a test file and each of its tests should show, given the file's result. */
+import { getOrCreate } from '../../common/maps';
 import type { Outline } from '../../outline/outline';
 import { walkTree, type TreeNode } from '../../outline/tree';
 import type { Failure, FileRef, FileResult, Log, StackFrame, TestResult } from '../../protocol/messages';
@@ -140,7 +141,6 @@ const firstLines = new WeakMap<object, number>();
 function shiftOf({ result, range }: TreeNode, isUnsaved: boolean): number {
   const located = result?.errors?.length ? result.errors : result?.logs;
   if (!located || !range) return 0;
-  const firstLine = firstLines.get(located) ?? (isUnsaved ? result?.line : undefined) ?? range.start.line;
-  firstLines.set(located, firstLine);
-  return range.start.line - firstLine;
+  const firstLine = () => (isUnsaved ? result?.line : undefined) ?? range.start.line;
+  return range.start.line - getOrCreate(firstLines, located, firstLine);
 }

@@ -1,4 +1,5 @@
 /** Questions that commands ask of the tree. */
+import { getOrCreate } from '../../common/maps';
 import { holdsLine, type Range } from '../../outline/outline';
 import { walkTree } from '../../outline/tree';
 import type { FileRef, TestRef } from '../../protocol/messages';
@@ -28,8 +29,8 @@ export function targetsOfTests(tree: TestTree, tests: (FileRef & TestRef)[]): (T
     const file = tree.get(test);
     if (!file) return undefined;
     const entryOf = ({ node, target }: Mark) => [node?.test && testKey(node.test), target] as const;
-    if (!indexes.has(file)) indexes.set(file, new Map(file.testMarks.map(entryOf)));
-    return indexes.get(file)?.get(testKey(test)) ?? file.mark.target;
+    const index = getOrCreate(indexes, file, () => new Map(file.testMarks.map(entryOf)));
+    return index.get(testKey(test)) ?? file.mark.target;
   });
 }
 

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { ancestorsOf } from '../../common/folders';
-import { appendTo } from '../../common/lists';
+import { groupBy } from '../../common/maps';
 import type { TreeNode } from '../../outline/tree';
 import type { FileRef } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
@@ -31,10 +31,10 @@ export function parentOf(root: string, { path, project }: Target): Target | unde
 
 /** Tells what a list of targets holds of each file. Both the list and the files may be thousands. */
 export class TargetSet {
-  readonly #byPath = new Map<string, Target[]>();
+  readonly #byPath: Map<string, Target[]>;
 
   constructor(targets: Target[]) {
-    for (const target of targets) appendTo(this.#byPath, target.path, target);
+    this.#byPath = groupBy(targets, ({ path }) => path);
   }
 
   get paths(): string[] {

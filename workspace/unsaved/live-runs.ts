@@ -89,7 +89,7 @@ export class LiveRuns {
     const live = changed.filter(({ file }) => isLive(file));
     if (live.length === 0) return client.processes.forEach((jest) => this.#fade(jest, changed));
     for (const { file } of live) if (!client.watcherFor(file)) await starter.startFor(file);
-    const watchers = client.processes.filter((jest) => jest.can('commands'));
+    const watchers = client.watchers;
     await Promise.all(
       watchers.map((jest) => this.#catchUpIn(jest, signal).catch((error) => this.#tell(error))),
     );

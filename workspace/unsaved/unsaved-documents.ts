@@ -1,5 +1,6 @@
 import type { JestProcess } from '../../client/jest-process';
 import { textOf } from '../../common/folders';
+import { withoutBom } from '../../common/text';
 import type { FileRef, UnsavedDocument } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
@@ -14,7 +15,7 @@ export interface Runnable {
 }
 
 export const isOnDisk = ({ file, text }: UnsavedDocument): boolean =>
-  text.replace(/^\uFEFF/, '') === textOf(file).replace(/^\uFEFF/, '');
+  withoutBom(text) === withoutBom(textOf(file));
 
 /** Which of the editor's changed documents matter to which Jest. */
 export class UnsavedDocuments {
@@ -76,7 +77,7 @@ export class UnsavedDocuments {
 
 function isJson(text: string): boolean {
   try {
-    JSON.parse(text.replace(/^\uFEFF/, ''));
+    JSON.parse(withoutBom(text));
     return true;
   } catch {
     return false;

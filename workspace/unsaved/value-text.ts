@@ -1,25 +1,19 @@
 /** How the values of one line read: in short beside the code, and whole in a hover. */
 import { basename } from 'node:path';
-import { appendTo } from '../../common/lists';
+import { groupBy } from '../../common/maps';
 import type { Value } from '../../protocol/messages';
-import { fileKey, testKey } from '../../protocol/results';
+import { fileAndTestKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
-import { counted, oneLine, shortened } from '../text';
+import { oneLine } from '../text';
+import { shortened, counted } from '../../common/text';
 
 const VALUE_LENGTH = 40;
 const TITLE_LENGTH = 24;
 const TESTS_BESIDE_CODE = 4;
 
-function groupedBy(values: Value[], keyOf: (value: Value) => string): Value[][] {
-  const groups = new Map<string, Value[]>();
-  for (const value of values) appendTo(groups, keyOf(value), value);
-  return [...groups.values()];
-}
+export const valuesByLine = (values: Value[]): Map<number, Value[]> => groupBy(values, ({ line }) => line);
 
-export const valuesByLine = (values: Value[]): Map<number, Value[]> =>
-  new Map(groupedBy(values, ({ line }) => String(line)).map((group) => [group[0]?.line ?? 0, group]));
-
-const byTest = (values: Value[]) => groupedBy(values, (value) => fileKey(value) + testKey(value));
+const byTest = (values: Value[]) => [...groupBy(values, fileAndTestKey).values()];
 
 const testName = ([first]: Value[]): string =>
   oneLine(
@@ -33,11 +27,8 @@ const assignment = (name: string, text: string) =>
 export function valuesInShort(values: Value[]): string {
   const tests = byTest(values);
   const parts = tests.slice(0, TESTS_BESIDE_CODE).map((own) => {
-    const names = groupedBy(own, ({ name }) => name).map((all) =>
-      assignment(
-        all[0]?.name ?? '',
-        shortened(oneLine(all.map(({ text }) => text).join(', ')), VALUE_LENGTH),
-      ),
+    const names = [...groupBy(own, ({ name }) => name)].map(([name, all]) =>
+      assignment(name, shortened(oneLine(all.map(({ text }) => text).join(', ')), VALUE_LENGTH)),
     );
     const test = shortened(oneLine(own[0]?.titles.at(-1) ?? 'outside tests'), TITLE_LENGTH);
     return names.join('; ') + (tests.length > 1 ? ` (${test})` : '');

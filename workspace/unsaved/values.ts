@@ -6,6 +6,7 @@ import { TetherError } from '../../protocol/tether-error';
 import type { Services } from '../services';
 import type { Watchers } from '../watchers/watchers';
 import type { UnsavedDocuments } from './unsaved-documents';
+import { linesInWords } from '../../common/text';
 
 type Collaborators = Services<'documents' | 'messages' | 'valueView'> & {
   watchers: Watchers;
@@ -50,7 +51,7 @@ export class Values {
     this.#shown.set(file, { text, values: [...others, ...values] });
     this.didEdit(file);
     if (values.length > 0) return;
-    const place = `${endLine > line ? `lines ${line} to ${endLine}` : `line ${line}`} of ${basename(file)}`;
+    const place = `${linesInWords(line, endLine)} of ${basename(file)}`;
     throw new TetherError(
       failures[0] ?? `No test came to a value on ${place}. Choose a line that a test reaches.`,
     );

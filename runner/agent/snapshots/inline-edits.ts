@@ -6,9 +6,9 @@ import type * as Babel from '@babel/types';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { applyEdits, type TextEdit } from '../../../common/text';
 import { TetherError } from '../../../protocol/tether-error';
 import { resolveChain } from '../../../session/user-jest';
-import { applyEdits, type Edit } from './snap-edits';
 import { checkWritable, writeSnapshotText } from './write-file';
 
 export interface InlineSnapshot {
@@ -53,7 +53,7 @@ export function writeInlineSnapshots(updates: InlineUpdate[], circusPath: string
 function updatedSource(babel: BabelCore, file: string, updates: InlineUpdate[]): string {
   const source = readFileSync(file, 'utf8');
   const calls = methodCalls(babel, source, file);
-  const edits = new Map<Babel.Node, Edit>();
+  const edits = new Map<Babel.Node, TextEdit>();
   for (const update of updates) {
     const call = callAt(calls, update.frame);
     const edit = call && editOf(source, call, update);
@@ -105,7 +105,7 @@ function editOf(
   source: string,
   call: Babel.CallExpression,
   { snapshot, previous }: InlineUpdate,
-): Edit | undefined {
+): TextEdit | undefined {
   const nameEnd = call.callee.end ?? 0;
   const margin = /^[ \t]*/.exec(source.slice(source.lastIndexOf('\n', nameEnd) + 1))?.[0] ?? '';
   const literal = literalOf(snapshot, margin, source.includes('\r\n') ? '\r\n' : '\n');

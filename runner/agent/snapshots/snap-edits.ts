@@ -1,5 +1,6 @@
 /** Edits single entries in the text of a `.snap` file, and leaves every other byte as it is. */
-import { parseSnapFile, type SnapEntry, type SnapFile, unifyNewlines } from '../../../common/snap-file';
+import { parseSnapFile, type SnapEntry, type SnapFile } from '../../../common/snap-file';
+import { applyEdits, type TextEdit, unifyNewlines } from '../../../common/text';
 import { TetherError } from '../../../protocol/tether-error';
 
 /** Takes the entries of `keys` from `printed`, which is the whole file as Jest would write it. */
@@ -8,7 +9,7 @@ export function replaceEntries(stored: string, printed: string, keys: string[]):
   const gap = newline.repeat(2);
   const [before, after] = [entriesOf(stored), entriesOf(printed)];
   const wanted = new Set(keys.map(unifyNewlines));
-  const edits: Edit[] = [];
+  const edits: TextEdit[] = [];
   // A new entry goes where Jest would put it: after the nearest earlier one that is stored.
   let previous: SnapEntry | undefined;
   for (const [key, { start, end }] of after) {
@@ -34,20 +35,6 @@ export function removeEntries(stored: string, keys: string[]): string {
     return { start: stored.slice(0, entry.start).trimEnd().length, end: entry.end, text: '' };
   });
   return applyEdits(stored, edits);
-}
-
-export interface Edit extends SnapEntry {
-  text: string;
-}
-
-export function applyEdits(text: string, edits: Edit[]): string {
-  let position = 0;
-  let result = '';
-  for (const edit of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
-    result += text.slice(position, edit.start) + edit.text;
-    position = edit.end;
-  }
-  return result + text.slice(position);
 }
 
 const unreadable = () =>

@@ -2,12 +2,13 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseSnapFile, unifyNewlines } from '../../../common/snap-file';
+import { parseSnapFile } from '../../../common/snap-file';
 import { TetherError } from '../../../protocol/tether-error';
 import { fileOf, type InlineSnapshot, writeInlineSnapshots } from './inline-edits';
 import { removeEntries, replaceEntries } from './snap-edits';
 import type { SnapshotState } from './state';
 import { whyUnwritable, writeSnapshotText } from './write-file';
+import { unifyNewlines } from '../../../common/text';
 
 /** The test file as it was before Jest loaded it. */
 export interface SourceAtStart {

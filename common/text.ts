@@ -1,0 +1,44 @@
+/** The offset at which each line begins, as JavaScript counts lines. */
+export const lineStartsOf = (text: string): number[] => [
+  0,
+  ...[...text.matchAll(/\r\n?|[\n\u2028\u2029]/g)].map((ending) => ending.index + ending[0].length),
+];
+
+export const withoutBom = (text: string): string => text.replace(/^\uFEFF/, '');
+
+export const unifyNewlines = (text: string): string => text.replace(/\r\n?/g, '\n');
+
+export const splitLines = (text: string): string[] => text.split(/\r\n?|\n/);
+
+/** The cut never falls between the two halves of a surrogate pair. */
+export const shortened = (text: string, length: number): string =>
+  text.length > length ? `${text.slice(0, length).replace(/[\uD800-\uDBFF]$/, '')}…` : text;
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Such as `a, b, c and 4 more`. */
+export const listed = <T>(all: T[], most: number, nameOf: (each: T) => string = String): string =>
+  all.slice(0, most).map(nameOf).join(', ') + (all.length > most ? ` and ${all.length - most} more` : '');
+
+export const linesInWords = (line: number, endLine: number): string =>
+  endLine > line ? `lines ${line} to ${endLine}` : `line ${line}`;
+
+/** Replaces the text from offset `start` to `end`. */
+export interface TextEdit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** Insertions at one offset keep their order. */
+export function applyEdits(text: string, edits: TextEdit[]): string {
+  const sorted = edits.toSorted((a, b) => a.start - b.start || a.end - b.end);
+  const parts = sorted.map((edit, nth) => text.slice(sorted[nth - 1]?.end ?? 0, edit.start) + edit.text);
+  return parts.join('') + text.slice(sorted.at(-1)?.end ?? 0);
+}
+
+export const withInsertions = (text: string, insertions: [offset: number, text: string][]): string =>
+  applyEdits(
+    text,
+    insertions.map(([start, added]) => ({ start, end: start, text: added })),
+  );
