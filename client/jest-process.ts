@@ -15,6 +15,7 @@ import type {
 import { pathKey } from '../protocol/paths';
 import type { Proof } from '../protocol/proof';
 import { documentsOf, sizeRefusal } from '../protocol/unsaved-text';
+import { TetherError } from '../protocol/tether-error';
 
 /** One connected Jest. */
 export class JestProcess {
@@ -82,17 +83,29 @@ export class JestProcess {
   /** The reply always comes, and says what went wrong in its `error`. */
   send(body: CommandBody): { id: string; reply: Promise<Reply> } {
     const id = randomUUID();
-    if (!this.#isConnected) return { id, reply: Promise.resolve(unanswered(id)) };
+    return { id, reply: this.#send(body, id) };
+  }
+
+  /** @internal Rejects with the error of the reply. `signal` cancels the command. */
+  async request(body: CommandBody, signal?: AbortSignal, id: string = randomUUID()): Promise<Reply> {
+    const cancel = () => this.send({ type: 'cancel', command: id });
+    signal?.addEventListener('abort', cancel);
+    const reply = await this.#send(body, id);
+    signal?.removeEventListener('abort', cancel);
+    if (reply.error) throw new TetherError(reply.error.message, reply.error.code);
+    return reply;
+  }
+
+  #send(body: CommandBody, id: string): Promise<Reply> {
+    if (!this.#isConnected) return Promise.resolve(unanswered(id));
     const needsProof = documentsOf(body).length > 0 && !this.#proof.isPeerProved;
     const refusal = needsProof && !this.#proof.isDue ? UNPROVED : sizeRefusal(body);
-    if (refusal) {
-      const error = { code: refusal.code, message: refusal.message };
-      return { id, reply: Promise.resolve({ type: 'reply', id, error }) };
-    }
+    if (refusal)
+      return Promise.resolve({ type: 'reply', id, error: { code: refusal.code, message: refusal.message } });
     const reply = new Promise<Reply>((resolve) => this.#pending.set(id, resolve));
     if (needsProof || this.#held.length > 0) this.#held.push({ ...body, id });
     else this.#transmit({ ...body, id });
-    return { id, reply };
+    return reply;
   }
 
   /** @internal */

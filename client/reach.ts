@@ -2,7 +2,6 @@
 import { mergeLineStates } from '../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery, Reply } from '../protocol/messages';
 import { fileAndTestKey } from '../protocol/results';
-import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from './jest-process';
 
 /** Whether a Jest is to answer for the text of this client's last `run-unsaved`. */
@@ -31,14 +30,8 @@ export async function testsReaching(
 }
 
 /** Where none has reach on, they are asked all the same: their refusal says how to turn it on. */
-async function ask(watchers: JestProcess[], query: ReachQuery, isUnsaved?: IsUnsaved): Promise<Reply[]> {
+function ask(watchers: JestProcess[], query: ReachQuery, isUnsaved?: IsUnsaved): Promise<Reply[]> {
   const able = watchers.filter((jest) => jest.can('reach'));
-  const replies = await Promise.all(
-    (able.length > 0 ? able : watchers).map(
-      (jest) => jest.send({ ...query, unsaved: isUnsaved?.(jest) }).reply,
-    ),
-  );
-  const { error } = replies.find((reply) => reply.error) ?? {};
-  if (error) throw new TetherError(error.message, error.code);
-  return replies;
+  const asked = able.length > 0 ? able : watchers;
+  return Promise.all(asked.map((jest) => jest.request({ ...query, unsaved: isUnsaved?.(jest) })));
 }

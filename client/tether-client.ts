@@ -2,29 +2,18 @@ import { EventEmitter } from 'node:events';
 import { resolve } from 'node:path';
 import type { WebSocket } from 'ws';
 import { Endpoint } from '../protocol/endpoint';
-import {
-  type ClientMessage,
-  type Command,
-  type JestEvent,
-  type JestHello,
-  type ProofMessage,
-  PROTOCOL_VERSION,
-} from '../protocol/messages';
+import { type Command, type JestEvent, type JestHello } from '../protocol/messages';
 import { isWithin, realPath, rebase } from '../protocol/paths';
 import type { Proof } from '../protocol/proof';
-import { TetherError } from '../protocol/tether-error';
-import { failureInPlaceOf, parseEvent } from '../protocol/validation';
 import { JestProcess } from './jest-process';
 import { isOfProject } from './nested-projects';
 import { PathMapper } from './path-mapper';
 import { ResultModel } from './result-model';
 import { orderBy } from '../common/order-by';
+import { Connection } from './connection';
 
 /** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
 const SILENT_JEST_MS = 10_000;
-
-const IMPOSTOR =
-  'A Jest of this project gave a wrong proof of being yours, so it is not used. Run Jest and the editor as the same user.';
 
 export interface ClientOptions {
   /** The project's folder. The client joins every Jest whose root is in it or holds it, but for a nested project's. */
@@ -120,61 +109,24 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   }
 
   #adopt(socket: WebSocket, proof: Proof): void {
-    let jest: JestProcess | undefined;
-    /** The hello and the status, which wait for the list of files: that may show the Jest to be another project's. */
-    const held: JestEvent[] = [];
-    let isSynced = false;
-    let endSync = () => {};
-    const syncing = new Promise<void>((done) => (endSync = done)).then(
-      () => void this.#syncing.delete(syncing),
-    );
-    this.#syncing.add(syncing);
-
-    socket.on('message', (data: Buffer) => {
-      const event = this.#parse(data.toString());
-      if (event instanceof Error) return void (jest ?? socket.terminate());
-      if (!event) return;
-      if (event.type === 'proof') {
-        if (proof.check(event)) return jest?.didProve();
-        this.emit('problem', new TetherError(IMPOSTOR));
-        isSynced = false;
-        return socket.removeAllListeners('message').terminate();
-      }
-      if (event.type === 'hello') {
-        const answer = proof.answer(event.challenge);
-        if (answer) transmit(socket, answer);
-        delete event.challenge;
-      }
-      if (!jest) {
-        if (event.type === 'hello' || event.type === 'status') return void held.push(event);
-        const [hello] = held;
-        // When both ends start at once, each dials the other.
-        if (hello?.type !== 'hello' || this.#processes.has(hello.id) || !this.#belongs(hello, event)) {
-          held.length = 0;
-          return socket.terminate();
-        }
-        jest = this.#register(hello, socket, syncing, proof);
-        for (const each of held) this.#deliver(this.#paths.toLocal(each), jest);
-      }
-      this.#deliver(this.#paths.toLocal(event), jest);
-      if (event.type !== 'synced' || isSynced) return;
-      isSynced = true;
-      endSync();
-      this.emit('connect', jest);
+    const connection: Connection = new Connection(socket, proof, this.#name, {
+      // When both ends start at once, each dials the other, and the second connection is refused.
+      accept: (hello, next) =>
+        !this.#processes.has(hello.id) && this.#belongs(hello, next)
+          ? this.#register(hello, connection)
+          : undefined,
+      onEvent: (event, jest) => this.#deliver(this.#paths.toLocal(event), jest),
+      onSynced: (jest) => this.emit('connect', jest),
+      onClose: (jest, wasLive) => {
+        this.#unregister(jest);
+        // Jest drops a client that has fallen far behind. If it is still there, this fetches its state anew.
+        if (wasLive) void this.#endpoint.dial(`jest-${jest.info.id}`);
+      },
+      onProblem: (error) => this.emit('problem', error),
     });
-    socket.on('close', () => {
-      endSync();
-      if (!jest) return;
-      this.#unregister(jest);
-      // Jest drops a client that has fallen far behind. If it is still there, this fetches its state anew.
-      if (isSynced) void this.#endpoint.dial(`jest-${jest.info.id}`);
-    });
-    transmit(socket, {
-      type: 'hello',
-      protocol: PROTOCOL_VERSION,
-      name: this.#name,
-      challenge: proof.challenge,
-    });
+    const { synced } = connection;
+    this.#syncing.add(synced);
+    void synced.then(() => this.#syncing.delete(synced));
   }
 
   /** Whether a Jest is of this client's project. `next` is the event after its status: `files`, if it has the plugin. */
@@ -194,20 +146,10 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     );
   }
 
-  #parse(json: string): JestEvent | ProofMessage | Error | undefined {
-    try {
-      return parseEvent(json);
-    } catch (error) {
-      if (!(error instanceof TetherError)) throw error;
-      this.emit('problem', error);
-      return failureInPlaceOf(json, error) ?? error;
-    }
-  }
-
-  #register(hello: JestHello, socket: WebSocket, synced: Promise<void>, proof: Proof): JestProcess {
+  #register(hello: JestHello, connection: Connection): JestProcess {
     const jestRoot = hello.rootDir;
-    const send = (command: Command) => transmit(socket, this.#paths.toJest(command, jestRoot));
-    const jest = new JestProcess(hello, send, synced, proof);
+    const send = (command: Command) => connection.send(this.#paths.toJest(command, jestRoot));
+    const jest = new JestProcess(hello, send, connection.synced, connection.proof);
     this.#processes.set(hello.id, jest);
     return jest;
   }
@@ -232,6 +174,3 @@ const byPreference = orderBy<JestProcess>(
   ({ info }) => !!info.owner && !info.background,
   ({ info }) => -info.rootDir.length,
 );
-
-const transmit = (socket: WebSocket, message: ClientMessage | ProofMessage): void =>
-  socket.send(JSON.stringify(message));

@@ -14,3 +14,7 @@ export const isCheckout = (folder: string): boolean =>
 
 /** Whether `--watch` can tell which files have changed. */
 export const isUnderVersionControl = (folder: string): boolean => ancestorsOf(folder).some(isCheckout);
+
+/** Whether a config's `runner` is Jest's own, by name or by the path that the name resolves to. */
+export const isStockRunner = (runner: string): boolean =>
+  /(^|[\\/])jest-runner([\\/]build[\\/]index\.js)?$/.test(runner);

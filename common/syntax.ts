@@ -14,6 +14,9 @@ export function childrenOf(node: Node): Node[] {
   return children;
 }
 
+/** The node and all below it. */
+export const nodesIn = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(nodesIn)];
+
 /** The expression without the type syntax around it. */
 export function bare(node: Node): Node {
   switch (node.type) {

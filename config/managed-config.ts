@@ -9,13 +9,12 @@ import type { RunRequest } from '../protocol/messages';
 import { messageOf } from '../protocol/tether-error';
 import { entryPath, isEntry } from './entries';
 import { IN_BAND_FLAG, isAskedToRunInBand } from './in-band';
+import { isStockRunner } from '../common/jest-files';
 
 export interface Configs {
   globalConfig: Config.GlobalConfig;
   configs: Config.ProjectConfig[];
 }
-
-const STOCK_RUNNER = /(^|[\\/])jest-runner([\\/]build[\\/]index\.js)?$/;
 
 /** What a `test` script may ask for that would narrow every run, or write to the project without being asked. */
 const OVERRULED = {
@@ -90,7 +89,7 @@ function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: R
       watchPlugins: [...(globalConfig.watchPlugins ?? []), plugin],
     }),
     configs: configs.map((config) =>
-      major > OLDEST_JEST && STOCK_RUNNER.test(config.runner)
+      major > OLDEST_JEST && isStockRunner(config.runner)
         ? Object.freeze({ ...config, runner: entryPath('runner') })
         : config,
     ),

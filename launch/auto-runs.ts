@@ -1,7 +1,6 @@
 /** The run modes: what the managed watchers run without being asked. A terminal's watcher keeps its own mode. */
 import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../protocol/messages';
 import { refsOf } from '../protocol/results';
-import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
 import { RerunQueue } from './rerun-queue';
 import { testFilesOf, type WatcherPool } from './watcher-pool';
@@ -19,8 +18,7 @@ const runsEveryChange = ({ info, status: { mode } }: JestProcess): boolean =>
   !info.owner && mode !== undefined && !mode.onlyFailures && !mode.pathPattern && !mode.namePattern;
 
 async function run(jest: JestProcess, setup: Setup | undefined, request: RunRequest): Promise<void> {
-  const { error } = await jest.send({ type: 'run', ...request, coverage: setup?.settings.coverage }).reply;
-  if (error) throw new TetherError(error.message, error.code);
+  await jest.request({ type: 'run', ...request, coverage: setup?.settings.coverage });
 }
 
 export class AutoRuns {

@@ -9,8 +9,9 @@ import type { JestProcess } from '../client/jest-process';
 import { testFilesOf, type WatcherPool } from './watcher-pool';
 import type { ManagedWatcher } from './managed-watcher';
 import { LaunchError } from './launch-error';
-import { candidatesFor, inClaimOrder, type Setup } from './setups';
+import { type Setup } from './setups';
 import { hasUnclaimedTests } from './unclaimed-tests';
+import { candidatesFor, inClaimOrder } from './claim-order';
 
 export interface Route {
   /** Files or folders. Absent: everything. */
@@ -174,8 +175,8 @@ function unreadableErrors({ unreadable }: WatcherPool, paths: string[] | undefin
 function nothingFound({ root, watchers }: WatcherPool, paths: string[] | undefined): LaunchError {
   return new LaunchError(
     watchers.length === 0
-      ? `No Jest was found in ${root}. Run "Jest: Set Up", or start \`jest --watch\` with jest-tether in its config.`
-      : `Jest has no test file in ${paths?.[0] ?? root}. Check testMatch and roots in its config, or run "Jest: Set Up".`,
+      ? `No Jest was found in ${root}. Set jestTether.command, as "Jest: Set Up" does in VS Code, or start \`jest --watch\` with jest-tether in its config.`
+      : `Jest has no test file in ${paths?.[0] ?? root}. Check testMatch and roots in its config, or set jestTether.command.`,
     'no-tests',
   );
 }

@@ -1,13 +1,12 @@
-/** Finds every way in which a folder runs Jest, and says which of them a file is likely to belong to. */
+/** Finds every way in which a folder runs Jest. */
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { findUp } from '../common/folders';
-import { isWithin, overlap } from '../protocol/paths';
+import { isWithin } from '../protocol/paths';
 import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
 import { dependsOn, manifestIn, readText } from '../project/package-json';
 import { findJestCall, jestCallsIn, type JestCall } from '../project/jest-call';
 import { scriptContext } from '../project/script-steps';
-import { orderBy } from '../common/order-by';
 import { declaresWorkspace, Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
@@ -224,37 +223,4 @@ export async function findSetups(
         : searchFolder(root, onUnreadable, findUp(root, 'package.json')));
   if (found.length === 0 && (common.command || common.cwd)) return [describedSetup(root, common)];
   return found.map((setup) => ({ ...setup, name: nameOf(setup, root, found), settings }));
-}
-
-/** Whether the path has a word of the config's name, as `app.e2e-spec.ts` has of `jest-e2e.json`. */
-export function sharesWordWith({ cwd, config, name, settings }: Setup, path: string): boolean {
-  const label = settings.command ? name : config ? relative(cwd, config) : '';
-  const wordsOf = (text: string) => text.toLowerCase().split(/[^a-z\d]+/);
-  const distinctive = wordsOf(label).filter((word) => !/^(|jest|config|tests?|[cm]?[jt]s|json)$/.test(word));
-  return wordsOf(relative(cwd, path)).some((word) => distinctive.includes(word));
-}
-
-/** The order in which set-ups get to claim files, or to claim the one at `path`. */
-export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
-  const depthOf = ({ cwd }: Setup) => cwd.split(sep).length;
-  const servesPackages = ({ hasProjects, skippedByRunAll }: Setup) =>
-    Boolean(hasProjects) && !skippedByRunAll;
-  return setups.toSorted(
-    orderBy(
-      ({ skippedByRunAll = false }) => skippedByRunAll,
-      (setup) => !servesPackages(setup),
-      // A config with `projects` knows how to run the packages below it. Any other may only match their files.
-      (setup) => (servesPackages(setup) ? depthOf(setup) : -depthOf(setup)),
-      (setup) => !(path && sharesWordWith(setup, path)),
-    ),
-  );
-}
-
-/** The set-ups that may have tests at or below the path, likeliest first. Only Jest can tell for sure. */
-export function candidatesFor(setups: Setup[], path: string): Setup[] {
-  const near = setups.filter(({ cwd, skippedByRunAll }) =>
-    skippedByRunAll ? isWithin(cwd, path) : overlap(cwd, path),
-  );
-  // A config's `rootDir` may point anywhere, but starting every package of a monorepo to find out would cost too much.
-  return inClaimOrder(setups.length === 1 ? setups : near, path);
 }

@@ -24,7 +24,7 @@ const lastOutput = (output: string): string =>
 
 export const noJestInTime = (text: string, seconds: number, output: string): LaunchError =>
   new LaunchError(
-    `"${text}" started no Jest within ${seconds} seconds, and was ended. ${lastOutput(output)} Run "Jest: Set Up" to choose another command, or raise jestTether.startTimeout.`,
+    `"${text}" started no Jest within ${seconds} seconds, and was ended. ${lastOutput(output)} Set jestTether.command to another command, as "Jest: Set Up" does in VS Code, or raise jestTether.startTimeout.`,
     'not-started',
   );
 
@@ -37,7 +37,7 @@ export function startFailure(text: string, exitCode: number, output: string): La
   if (oldJest) return new LaunchError(oldJest, 'old-jest');
   if (exitCode === 0) {
     return new LaunchError(
-      `"${text}" ended without starting a Jest that connects to the editor. ${lastOutput(output)} Run "Jest: Set Up" to choose a command that starts Jest on this machine.`,
+      `"${text}" ended without starting a Jest that connects to the editor. ${lastOutput(output)} Set jestTether.command to one that starts Jest on this machine, as "Jest: Set Up" does in VS Code.`,
       'not-started',
     );
   }

@@ -2,7 +2,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SKIPPED_FOLDER } from '../project/configs';
-import { sharesWordWith, type Setup } from './setups';
+import { type Setup } from './setups';
+import { sharesWordWith } from './claim-order';
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 export const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;

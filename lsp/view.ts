@@ -18,6 +18,7 @@ import type { Run } from '../workspace/runs/run';
 import type { Diagnostic } from '../workspace/tree/diagnostics';
 import type { Mark } from '../workspace/tree/marks';
 import type { Documents } from './documents';
+import { inEditor } from '../workspace/runs/causes';
 
 export interface Client {
   connection: Connection;
@@ -72,7 +73,7 @@ export class View implements TestView {
     const { connection, capabilities } = this.client;
     const begin = async () => {
       const progress = await connection.window.createWorkDoneProgress();
-      progress.begin('Jest', undefined, run.cause.replace(/^Started in the editor: /, ''), true);
+      progress.begin('Jest', undefined, run.cause.replace(inEditor(''), ''), true);
       progress.token.onCancellationRequested(() => run.stop());
       return progress;
     };

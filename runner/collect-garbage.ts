@@ -1,4 +1,4 @@
-import { setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 let collect: (() => unknown) | undefined = globalThis.gc;
@@ -11,4 +11,17 @@ export function collectGarbage(): void {
     setFlagsFromString('--no-expose-gc');
   }
   collect();
+}
+
+/** V8 would let the heap double before it collects. */
+const GROWTH_BEFORE_COLLECTING = 1.1;
+let bytesAfterCollecting = 0;
+
+const oldSpaceBytes = () =>
+  getHeapSpaceStatistics().find(({ space_name }) => space_name === 'old_space')?.space_used_size ?? 0;
+
+export function collectGarbageIfGrown(): void {
+  if (oldSpaceBytes() < bytesAfterCollecting * GROWTH_BEFORE_COLLECTING) return;
+  collectGarbage();
+  bytesAfterCollecting = oldSpaceBytes();
 }

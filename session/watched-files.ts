@@ -63,6 +63,12 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
     this.emit('ready');
   }
 
+  /** A glob in `projects` may match folders with no tests, whose runner is then of no concern. */
+  get projectsInUse(): WatchedProject[] {
+    const withTests = this.projects.filter(({ testPaths }) => testPaths.length > 0);
+    return withTests.length > 0 ? withTests : this.projects;
+  }
+
   setTestPaths(projects: { config: Config.ProjectConfig; testPaths: string[] }[]): void {
     for (const [index, { config, testPaths }] of projects.entries()) {
       (this.projects[index] ??= { config, testPaths }).testPaths = testPaths;

@@ -1,7 +1,8 @@
 /** Finds what jest-tether has changed in a resolved config, other than adding its own three parts. */
 import { isDeepStrictEqual } from 'node:util';
-import { isPart, isStockRunner, PARTS } from './parts';
+import { isPart, PARTS } from './parts';
 import type { ResolvedConfig } from './resolve-config';
+import { isStockRunner } from '../common/jest-files';
 
 /** `id`, which Jest 27 calls `name`, is a hash of the config's path. `projects` is repeated by each project's options. */
 const NOT_COMPARED = new Set(['id', 'name', 'seed', 'projects']);

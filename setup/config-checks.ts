@@ -5,9 +5,10 @@ import { defaultConfigsIn, type JestConfig } from '../project/configs';
 import { flagValue, testCallIn } from '../project/jest-call';
 import { readText } from '../project/package-json';
 import { note, ok, problem, type Finding } from './finding';
-import { isPart, isStockRunner, PARTS, type Options } from './parts';
+import { isPart, PARTS, type Options } from './parts';
 import { hasTests } from './project-configs';
 import type { ResolvedConfig, ResolvedProject } from './resolve-config';
+import { isStockRunner } from '../common/jest-files';
 
 const GLOBAL_PARTS = {
   reporters: { part: PARTS.reporter, loss: 'runs outside a watcher will not show' },

@@ -1,14 +1,14 @@
 /** Adds the runner to the object that a project's config exports. `withTether` would add options that Jest refuses there. */
 import type { Node, ObjectExpression } from '@babel/types';
-import { keyOf } from '../common/syntax';
+import { keyOf, nodesIn } from '../common/syntax';
 import { CannotEdit } from '../project/text-file';
-import { descendantsOf, parseConfig, styleOf } from './edit-script';
+import { parseConfig, styleOf } from './edit-script';
 import { PARTS } from './parts';
 
 /** It comes first, so that a runner which the config spreads in still wins. */
 export function addRunnerProperty(text: string, fileName: string): string {
   const file = parseConfig(text, fileName);
-  const nodes = descendantsOf(file.program);
+  const nodes = nodesIn(file.program);
   const [exported, ...others] = nodes.flatMap((node) => exportOf(node) ?? []);
   const object = others.length === 0 ? objectIn(exported, nodes) : undefined;
   if (!object) throw new CannotEdit('it does not export an object that is written in it');

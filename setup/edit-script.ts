@@ -3,7 +3,7 @@ import { parse } from '@babel/parser';
 import type { File, Node, Statement } from '@babel/types';
 import MagicString from 'magic-string';
 import { messageOf } from '../protocol/tether-error';
-import { childrenOf, keyOf } from '../common/syntax';
+import { keyOf, nodesIn } from '../common/syntax';
 import { CannotEdit, lineEndOf } from '../project/text-file';
 
 /** Comments that work only at the top of a file, or that head it. */
@@ -15,7 +15,7 @@ const endOf = (node: { end?: number | null }): number => node.end ?? 0;
 
 export function wrapExport(text: string, fileName: string): string {
   const file = parseConfig(text, fileName);
-  const nodes = descendantsOf(file.program);
+  const nodes = nodesIn(file.program);
   const isOurs = (node: Node) => isNamed(node, 'withTether') || keyOf(node) === 'withTether';
   const imported = nodes.some((node) => node.type === 'StringLiteral' && node.value === 'jest-tether');
   if (nodes.some(isOurs)) {
@@ -43,7 +43,7 @@ export function wrapExport(text: string, fileName: string): string {
 export function holdsOnlyParts(text: string, fileName: string): boolean {
   let nodes: Node[];
   try {
-    nodes = descendantsOf(parseConfig(text, fileName).program);
+    nodes = nodesIn(parseConfig(text, fileName).program);
   } catch {
     // Jest's loader may know syntax that our parser does not.
     return false;
@@ -175,5 +175,3 @@ const isUsedLater = (value: Node, nodes: Node[]): boolean =>
   nodes.some((node) => isNamed(node, value.name) && startOf(node) >= endOf(value));
 
 const isNamed = (node: Node, name: string): boolean => node.type === 'Identifier' && node.name === name;
-
-export const descendantsOf = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(descendantsOf)];

@@ -23,9 +23,6 @@ export function nameOf(entry: unknown): string {
   return typeof name === 'string' ? name : '';
 }
 
-export const isStockRunner = (runner: string): boolean =>
-  /(^|[\\/])jest-runner($|[\\/]build[\\/])/.test(runner);
-
 /** Whether an entry is that part, by its name or by the path that the name resolves to. */
 export function isPart(entry: unknown, part: string): boolean {
   const name = nameOf(entry).replaceAll('\\', '/');

@@ -9,8 +9,9 @@ import { CannotEdit, readTextFile } from '../project/text-file';
 import { isSamePath, isWithin, realPath } from '../protocol/paths';
 import type { ConfigEdit } from './config-edit';
 import { addRunnerProperty } from './edit-object';
-import { isStockRunner, PARTS } from './parts';
+import { PARTS } from './parts';
 import type { ResolvedConfig, ResolvedProject } from './resolve-config';
+import { isStockRunner } from '../common/jest-files';
 
 /** A glob such as `packages/*` also matches folders that nobody tests. */
 export function hasTests({ roots, testMatch, testRegex, testPathIgnorePatterns }: ResolvedProject): boolean {

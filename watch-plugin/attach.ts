@@ -74,19 +74,10 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
 
   const folderMoves = new FolderMoves(watchedFiles);
   const publishFiles = () => {
-    // A glob in `projects` may match folders with no tests, whose runner is then of no concern.
-    const withTests = watchedFiles.projects.filter(({ testPaths }) => testPaths.length > 0);
-    const counted = withTests.length > 0 ? withTests : watchedFiles.projects;
-    session.updateStatus({
-      capabilities: [
-        ...capabilitiesOf(
-          counted.map((each) => each.config),
-          config,
-        ),
-        ...(session.reach.isRecording ? ['reach' satisfies Capability] : []),
-      ],
-      mode: controls.mode,
-    });
+    const inUse = watchedFiles.projectsInUse.map((project) => project.config);
+    const capabilities = capabilitiesOf(inUse, config);
+    if (session.reach.isRecording) capabilities.push('reach');
+    session.updateStatus({ capabilities, mode: controls.mode });
     if (changes.publishFiles()) folderMoves.follow();
   };
 

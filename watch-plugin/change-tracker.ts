@@ -1,24 +1,24 @@
 import type { Config } from '@jest/types';
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { appendTo, getOrCreate } from '../common/maps';
-import type { FileRef, FileResult, FilesEvent } from '../protocol/messages';
+import { getOrCreate } from '../common/maps';
+import type { FileRef, FileResult } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
-import { fileKey, refsOf } from '../protocol/results';
 import type { FileNote } from '../session/agent-plan';
 import { CLOCK_TICK_MS } from '../session/freshness';
 import { reportFault } from '../session/guard';
-import { projectId, projectName } from '../session/project-name';
+import { projectId } from '../session/project-name';
 import type { Run, Session } from '../session/session';
 import type { FileChange, WatchedProject, WatchedFiles } from '../session/watched-files';
 import { changeTime } from './file-watcher';
 import { ProjectDependencies } from './project-dependencies';
 import { ProjectReach } from './reach/project-reach';
 import { RunOutputs } from './reach/run-outputs';
+import { TestFileList } from './test-file-list';
 
 const isSnapshotFile = (file: string) => file.endsWith('.snap');
 
-/** Keeps clients up to date on the list of test files, and on which results a change on disk has outdated. */
+/** Works out which results a change on disk has outdated, and tells the clients. */
 export class ChangeTracker {
   readonly outputs: RunOutputs;
   readonly #session: Session;
@@ -27,32 +27,20 @@ export class ChangeTracker {
   readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
   readonly #reaches = new Map<WatchedProject, ProjectReach>();
   readonly #readByTransformers = new Set<string>();
-  #published = '';
+  readonly #fileList: TestFileList;
 
   constructor(session: Session, watchedFiles: WatchedFiles, config: Config.GlobalConfig) {
     this.#session = session;
     this.#watchedFiles = watchedFiles;
     this.#config = config;
     this.outputs = new RunOutputs(session);
+    this.#fileList = new TestFileList(session, watchedFiles, config);
   }
 
   /** Returns whether the list has changed. */
   publishFiles(): boolean {
-    const projects: FilesEvent['projects'] = this.#watchedFiles.projects.flatMap((project) => {
-      const { config, testPaths } = project;
-      const byName = new Map<string | null, string[]>([[projectName(config, this.#config), []]]);
-      for (const ref of this.#refs(project, testPaths.toSorted())) appendTo(byName, ref.project, ref.file);
-      const entries = [...byName].map(([name, files]) => ({ name, rootDir: config.rootDir, files }));
-      return entries.filter(({ files }) => files.length > 0 || testPaths.length === 0);
-    });
-    const json = JSON.stringify(projects);
-    if (json === this.#published) return false;
-    this.#published = json;
-    const listed = new Set(refsOf(projects).map(fileKey));
-    const { results } = this.#session;
-    for (const ref of results.refs()) if (!listed.has(fileKey(ref))) results.delete(ref);
+    if (!this.#fileList.publish()) return false;
     for (const [{ testPaths }, { recordings }] of this.#reaches) recordings.keepOnly(testPaths);
-    this.#session.publish({ type: 'files', projects });
     return true;
   }
 
@@ -66,7 +54,7 @@ export class ChangeTracker {
   ran(result: FileResult, { startedAt }: Run, config: Config.ProjectConfig, usedFiles?: string[]): void {
     // The file was deleted while it ran, and its result has brought it back into the clients' lists.
     if (!existsSync(result.file)) {
-      this.#published = '';
+      this.#fileList.forget();
       return void this.publishFiles();
     }
     const project = this.#projectOf(config);

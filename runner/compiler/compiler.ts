@@ -6,12 +6,11 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { debuglog, isDeepStrictEqual } from 'node:util';
-import { getHeapSpaceStatistics } from 'node:v8';
 import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
 import type { Shape } from '../../session/reach/shape';
 import type { UnsavedText } from '../../session/unsaved';
 import { plainError } from '../answer-calls';
-import { collectGarbage } from '../collect-garbage';
+import { collectGarbageIfGrown } from '../collect-garbage';
 import { Inputs } from '../inputs';
 import type { JestPackages, ScriptTransformer } from '../jest-packages';
 import type {
@@ -40,9 +39,6 @@ const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
 /** A type checker reads every source, but a result depends only on those that its test file imports. */
 const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 
-/** V8 would let the heap double before it collects. */
-const GROWTH_BEFORE_COLLECTING = 1.1;
-
 type Run = Parameters<CompilerCalls['beginRun']>[0];
 
 export class Compiler {
@@ -61,7 +57,6 @@ export class Compiler {
   #revision = randomUUID();
   #setWhileLoading: EnvironmentChanges = {};
   #isOutdated = false;
-  #bytesAfterCollecting = 0;
 
   constructor(jest: JestPackages) {
     this.#jest = jest;
@@ -192,14 +187,8 @@ export class Compiler {
     const mayOffer = !this.#isOutdated && this.#tracker.seesAll && !setsVariables;
     const batch = mayOffer ? this.#recent.next(this.#revision, this.#tracker) : null;
     // The spare has all that it needs, so nobody waits for this process.
-    if (!batch) setImmediate(() => this.#collectIfGrown());
+    if (!batch) setImmediate(collectGarbageIfGrown);
     return batch;
-  }
-
-  #collectIfGrown(): void {
-    if (oldSpaceBytes() < this.#bytesAfterCollecting * GROWTH_BEFORE_COLLECTING) return;
-    collectGarbage();
-    this.#bytesAfterCollecting = oldSpaceBytes();
   }
 
   #use(unsaved: UnsavedText | undefined): void {
@@ -257,9 +246,6 @@ export class Compiler {
     this.#isOutdated = true;
   }
 }
-
-const oldSpaceBytes = () =>
-  getHeapSpaceStatistics().find(({ space_name }) => space_name === 'old_space')?.space_used_size ?? 0;
 
 /** Jest words a syntax error by its name and its code frame. */
 function describeError(error: unknown): PlainError {

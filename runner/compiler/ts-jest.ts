@@ -105,27 +105,26 @@ class TypeChecker {
 
   /** Takes this text for the file's from now on. */
   #typesOf(path: string, text: string): string | undefined {
-    const compiler = this.#compiler;
-    const { _fileContentCache: parsed, _fileVersionCache: versions, _languageService: service } = compiler;
-    if (parsed.get(path) !== text) {
-      parsed.set(path, text);
-      versions.set(path, (versions.get(path) ?? 0) + 1);
-      compiler._projectVersion++;
-    }
-    compiler._updateMemoryCache(text, path);
-    return service && visibleTypes(compiler._ts, service, path, text);
+    const { _ts: ts, _languageService: service } = this.#compiler;
+    this.#replaceText(path, text);
+    this.#compiler._updateMemoryCache(text, path);
+    return service && visibleTypes(ts, service, path, text);
+  }
+
+  #replaceText(path: string, text: string): void {
+    const { _fileContentCache: parsed, _fileVersionCache: versions } = this.#compiler;
+    if (parsed.get(path) === text) return;
+    parsed.set(path, text);
+    versions.set(path, (versions.get(path) ?? 0) + 1);
+    this.#compiler._projectVersion++;
   }
 
   /** Returns whether it knew the file. */
   reread(path: string): boolean {
-    const { _fileContentCache: parsed, _fileVersionCache: versions } = this.#compiler;
+    const { _fileContentCache: parsed } = this.#compiler;
     let knew = this.#texts.delete(path) || parsed.has(path);
     const text = parsed.has(path) ? this.#read(path) : undefined;
-    if (text !== undefined && text !== parsed.get(path)) {
-      parsed.set(path, text);
-      versions.set(path, (versions.get(path) ?? 0) + 1);
-      this.#compiler._projectVersion++;
-    }
+    if (text !== undefined) this.#replaceText(path, text);
     for (const [importer, { resolvedModuleNames }] of this.#depGraphs) {
       if (!resolvedModuleNames.some((name) => normalize(name) === path)) continue;
       this.#depGraphs.delete(importer);

@@ -139,16 +139,9 @@ export class CompilerSupervisor {
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
     const { projects, env, cwd, context, sameTypes, unsaved } = run.setup;
     const begin = (compiler: Process) => {
-      compiler.isMuted = unsaved !== undefined;
-      compiler.setInRun(run.isShown);
-      return compiler.call('beginRun', {
-        configs: projects.map(({ config }) => config),
-        env,
-        cwd,
-        context,
-        sameTypes,
-        unsaved,
-      });
+      compiler.setInRun(run.isShown, unsaved !== undefined);
+      const configs = projects.map(({ config }) => config);
+      return compiler.call('beginRun', { configs, env, cwd, context, sameTypes, unsaved });
     };
     let compiler = this.#process;
     if (!compiler || !(await begin(compiler).catch(() => false))) {

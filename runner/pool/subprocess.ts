@@ -7,9 +7,10 @@ import { endWithThisProcess, HAS_PROCESS_GROUPS, killGroups, signalGroup } from 
 import { CHANNEL_FD } from '../frames';
 import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
 import { within } from './waiting';
+import { ProcessOutput } from './process-output';
 
 const HALT_MS = 200;
-const MOST_HELD_WRITES = 100;
+
 const OUT_OF_MEMORY = /heap out of memory|allocation failure;|Last few GCs/;
 /** Node prints it, and the worker cannot send it while it waits. */
 const INSPECTOR_ADDRESS = /ws:\/\/127\.0\.0\.1:\d+\/[\w-]{36}/;
@@ -54,8 +55,7 @@ export class Subprocess<Calls> {
   readonly exited: Promise<void>;
   /** What tests have started and left ends with the process, unless this is set. */
   leavesChildren = false;
-  /** What it writes meanwhile never reaches the terminal. */
-  isMuted = false;
+
   heapUsed = 0;
   readonly #role: keyof typeof WORDING;
   readonly #child: ChildProcess;
@@ -63,9 +63,7 @@ export class Subprocess<Calls> {
   #end: ProcessEnded | undefined;
   #reason: ProcessEnded['reason'] = 'exit';
   #onHalted = () => {};
-  #mutedErrors = '';
-  /** Output that waits for a run to show it. */
-  #held: (() => void)[] | undefined = [];
+  readonly #output = new ProcessOutput();
 
   constructor(role: keyof typeof WORDING, env: Environment, options: ProcessOptions) {
     this.#role = role;
@@ -87,12 +85,14 @@ export class Subprocess<Calls> {
     });
     // A process in an endless loop would not see its channel close.
     this.#child.once('exit', endWithThisProcess(this.#child.pid));
-    this.#child.stdout?.setEncoding('utf8').on('data', (text: string) => this.#show(process.stdout, text));
+    this.#child.stdout
+      ?.setEncoding('utf8')
+      .on('data', (text: string) => this.#output.write(process.stdout, text));
     this.#child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       if (OUT_OF_MEMORY.test(text)) this.#reason = 'memory';
       const url = this.#pending?.name === 'awaitDebugger' && INSPECTOR_ADDRESS.exec(text)?.[0];
       if (url) this.#pending?.onEvent?.('debugger', url);
-      this.#show(process.stderr, text);
+      this.#output.write(process.stderr, text);
     });
     this.#child.on('message', (message: FromChild | null) => void this.#receive(message));
     this.exited = new Promise<string>((resolve) => {
@@ -130,15 +130,12 @@ export class Subprocess<Calls> {
   }
 
   /** Outside a run, the process neither writes to the terminal nor keeps Jest alive. */
-  setInRun(inRun: boolean): void {
+  setInRun(inRun: boolean, isMuted = this.#output.mode === 'muted'): void {
     const { channel, stdio = [] } = this.#child;
     for (const handle of [this.#child, channel, ...(stdio as (Socket | null)[])]) {
       handle?.[inRun ? 'ref' : 'unref']();
     }
-    if (this.isMuted) return;
-    const held = this.#held ?? [];
-    this.#held = inRun ? undefined : held;
-    if (inRun) for (const show of held) show();
+    this.#output.mode = isMuted ? 'muted' : inRun ? 'shown' : 'held';
   }
 
   /** Lets an idle process exit by itself, so that its exit handlers run. */
@@ -167,12 +164,6 @@ export class Subprocess<Calls> {
     this.#child.send?.(message, () => {});
   }
 
-  #show(stream: NodeJS.WriteStream, text: string): void {
-    if (this.isMuted) this.#mutedErrors = stream === process.stderr ? text : this.#mutedErrors;
-    else if (!this.#held) stream.write(text);
-    else if (this.#held.length < MOST_HELD_WRITES) this.#held.push(() => stream.write(text));
-  }
-
   async #receive(message: FromChild | null): Promise<void> {
     if (message?.tether === 'event') this.#pending?.onEvent?.(message.name, message.args);
     if (message?.tether === 'uncaught') this.#reason = 'uncaught';
@@ -193,7 +184,7 @@ export class Subprocess<Calls> {
     const { name, work, suspect } = WORDING[this.#role];
     const explanations: Partial<Record<ProcessEnded['reason'], string>> = {
       memory: `ran out of memory. Look for a leak in ${suspect}, or raise --max-old-space-size in NODE_OPTIONS.`,
-      uncaught: `crashed on an uncaught error${this.isMuted ? `:\n\n${this.#mutedErrors}` : ', which is printed above.'}`,
+      uncaught: `crashed on an uncaught error${this.#output.mode === 'muted' ? `:\n\n${this.#output.mutedError}` : ', which is printed above.'}`,
       exit: `${how} before ${work}. Look for a call to process.exit or process.kill, or a native crash.`,
     };
     this.#end ??= new ProcessEnded(this.#reason, `${name} ${explanations[this.#reason]}`);

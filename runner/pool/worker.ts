@@ -81,8 +81,7 @@ export class Worker {
     if (!isDeepStrictEqual(inheritanceOf(setup), inheritanceOf(this.#setup))) return false;
     if (!(await this.#warmingUp)) return false;
     this.#setup = setup;
-    this.#process.isMuted = setup.unsaved !== undefined;
-    this.#process.setInRun(true);
+    this.#process.setInRun(true, setup.unsaved !== undefined);
     if (this.#options.debug) await this.#process.call('awaitDebugger', null, onEvent);
     return this.#process.call('beginRun', setup);
   }

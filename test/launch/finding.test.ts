@@ -4,7 +4,8 @@ import { jestCommand } from '../../launch/command';
 import { findJestCall } from '../../project/jest-call';
 import { inShell, quote } from '../../project/shell';
 import { resolveSettings } from '../../launch/settings';
-import { candidatesFor, findSetups } from '../../launch/setups';
+import { candidatesFor } from '../../launch/claim-order';
+import { findSetups } from '../../launch/setups';
 import { templatesFor } from '../../launch/templates';
 import { folderWith } from './folder-with';
 

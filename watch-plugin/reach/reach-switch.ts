@@ -11,6 +11,11 @@ import { jestMajor } from '../../session/user-jest';
 const HOW_TO_TURN_ON =
   "Reach is off. Turn it on with withTether(config, { reach: true }), with JEST_TETHER_REACH=on, with the plugin's key in Jest's terminal, or with the setting jestTether.reach.";
 
+const cannotFollow = (name: string, reason: string) =>
+  `Reach cannot follow the code of ${name}, so any edit of it runs every test file that loads it. ${reason}.`;
+const hasNoSourceMap = (name: string) =>
+  `${name} is compiled without a source map, so its lines show no state. Turn source maps on, as with \`sourceMap\` in tsconfig.json.`;
+
 export class ReachSwitch {
   #isOn = false;
 
@@ -19,20 +24,11 @@ export class ReachSwitch {
     private readonly config: () => Config.GlobalConfig,
     private readonly onChange: () => void,
   ) {
-    session.reach.on('unprobed', (path, reason) => {
-      if (session.status.reachLimit) return;
-      const name = relative(session.hello.rootDir, path);
-      this.#tell(
-        `Reach cannot follow the code of ${name}, so any edit of it runs every test file that loads it. ${reason}.`,
-      );
-    });
-    session.reach.on('unmapped', (path) => {
-      if (session.status.reachLimit) return;
-      const name = relative(session.hello.rootDir, path);
-      this.#tell(
-        `${name} is compiled without a source map, so its lines show no state. Turn source maps on, as with \`sourceMap\` in tsconfig.json.`,
-      );
-    });
+    const tellOfModule = (path: string, describe: (name: string) => string) => {
+      if (!session.status.reachLimit) this.#tell(describe(relative(session.hello.rootDir, path)));
+    };
+    session.reach.on('unprobed', (path, reason) => tellOfModule(path, (name) => cannotFollow(name, reason)));
+    session.reach.on('unmapped', (path) => tellOfModule(path, hasNoSourceMap));
   }
 
   get isOn(): boolean {
@@ -47,9 +43,7 @@ export class ReachSwitch {
   set(isOn: boolean): void {
     if (isOn === this.#isOn) return;
     const { reach, watchedFiles } = this.session;
-    const all = watchedFiles?.projects ?? [];
-    const withTests = all.filter(({ testPaths }) => testPaths.length > 0);
-    const reasons = (withTests.length > 0 ? withTests : all).map(({ config }) =>
+    const reasons = (watchedFiles?.projectsInUse ?? []).map(({ config }) =>
       obstacleIn(config, this.config()),
     );
     const reason = isOn ? reasons.find(Boolean) : undefined;

@@ -24,6 +24,15 @@ export class Modules {
 
   /** Returns the path as Jest spells it. Throws unless the file's unsaved text can be run. */
   accept(file: string): string {
+    return this.#check(file).path;
+  }
+
+  async dependentsOf(file: string): Promise<FileRef[]> {
+    await this.session.pendingChanges;
+    return this.#check(file).dependents;
+  }
+
+  #check(file: string): { path: string; dependents: FileRef[] } {
     if (!this.session.status.capabilities.includes('unsaved')) {
       const remedy = mayKeepWarm()
         ? "`runner: 'jest-tether/runner'` and jest-circus, on Jest 28 or later"
@@ -33,11 +42,15 @@ export class Modules {
     const path = realPath(file);
     const name = relative(this.session.hello.rootDir, path);
     if (!isFile(path)) throw refusal('not-a-module', `There is no file ${file}. Save it once first.`);
-    const isKnown = (project: WatchedProject) =>
-      project.haste?.hasteFS.exists(path) || this.#testsThatUse(project, path).length > 0;
+    const mayBeModule = !isInNodeModules(path) && !path.endsWith('.snap');
+    const dependents: FileRef[] = [];
+    const owners = (mayBeModule ? this.projects : []).filter((project) => {
+      const tests = this.changes.dependenciesOf(project).testsThatUse([path]);
+      for (const test of tests) dependents.push(this.session.projectNames.refOf(project.config, test));
+      return tests.length > 0 || project.haste?.hasteFS.exists(path);
+    });
     const isModule = (project: WatchedProject) =>
       project.haste?.hasteFS.exists(path) || this.changes.dependenciesOf(project).isImported(path);
-    const owners = isInNodeModules(path) || path.endsWith('.snap') ? [] : this.projects.filter(isKnown);
     if (!owners.some(isModule))
       throw refusal(
         'not-a-module',
@@ -48,18 +61,6 @@ export class Modules {
         'not-a-module',
         `Jest or a transformer reads ${name} itself, outside the tests. Save it instead.`,
       );
-    return path;
-  }
-
-  async dependentsOf(file: string): Promise<FileRef[]> {
-    await this.session.pendingChanges;
-    const path = this.accept(file);
-    return this.projects.flatMap((project) =>
-      this.#testsThatUse(project, path).map((each) => this.session.projectNames.refOf(project.config, each)),
-    );
-  }
-
-  #testsThatUse(project: WatchedProject, path: string): string[] {
-    return this.changes.dependenciesOf(project).testsThatUse([path]);
+    return { path, dependents };
   }
 }

@@ -1,8 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import type { JestProcess } from '../../client/jest-process';
 import { getOrCreate } from '../../common/maps';
 import type { CommandBody, Failure, JestEvent } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
-import { TetherError } from '../../protocol/tether-error';
 import type { Services } from '../services';
 import type { Diagnostics } from '../tree/diagnostics';
 import { errorMark, type Mark } from '../tree/marks';
@@ -53,15 +53,12 @@ export class RunTracker {
   /** Resolves when Jest has answered, and rejects with its refusal. Stopping the run withdraws the command. */
   async send(run: Run, watcher: JestProcess, body: CommandBody): Promise<void> {
     if (run.signal.aborted) return;
-    const { id, reply } = watcher.send(body);
-    const cancel = () => watcher.send({ type: 'cancel', command: id });
+    const id = randomUUID();
     this.#runOfCommand.set(id, run);
-    run.signal.addEventListener('abort', cancel);
-    const { error, failure } = await reply;
-    run.signal.removeEventListener('abort', cancel);
-    this.#runOfCommand.delete(id);
+    const { failure } = await watcher
+      .request(body, run.signal, id)
+      .finally(() => this.#runOfCommand.delete(id));
     if (failure) this.#accounts.get(run)?.addProblem(failure);
-    if (error) throw new TetherError(error.message, error.code);
   }
 
   onEvent(event: JestEvent, jest: JestProcess, { isUnsaved = false } = {}): void {

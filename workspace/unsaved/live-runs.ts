@@ -112,8 +112,10 @@ export class LiveRuns {
     if (signal.aborted) return;
     if (dependents.length === 0) return events.forget(jest);
     if (!settings) return this.#fade(jest, documents);
-    if (mayRun)
-      return events.expecting(command, () => this.#run(jest, { ...command, delayMs: this.#restMs }, signal));
+    if (mayRun) {
+      await events.expecting(command, () => jest.request({ ...command, delayMs: this.#restMs }, signal));
+      return;
+    }
     const ours = results.refs.filter(({ file }) => client.watcherFor(file) === jest);
     const inDoubt = new Set(dependents.map(fileKey));
     results.uncover(ours.filter((ref) => !inDoubt.has(fileKey(ref))));
@@ -137,15 +139,6 @@ export class LiveRuns {
     if (!changed.some(({ file }) => ran.some((each) => each.file === file))) events.forget(jest);
     else if (modules.length > ran.length || !unsaved.areCurrent(ran))
       results.supersede(results.refs.filter(({ file }) => client.watcherFor(file) === jest));
-  }
-
-  async #run(jest: JestProcess, command: UnsavedCommand, signal: AbortSignal): Promise<void> {
-    const { id, reply } = jest.send(command);
-    const cancel = () => jest.send({ type: 'cancel', command: id });
-    signal.addEventListener('abort', cancel);
-    const { error } = await reply;
-    signal.removeEventListener('abort', cancel);
-    if (error) throw new TetherError(error.message, error.code);
   }
 
   async #isAnyHalfTyped(documents: UnsavedDocument[]): Promise<boolean> {

@@ -29,7 +29,7 @@ export class Values {
     await watchers.forRelated(file, undefined, async (jest, setup) => {
       const runnable = await unsaved.runnableIn(jest);
       if (documents.open.get(file)?.getText() !== text)
-        throw new TetherError('The text has changed meanwhile. Ask for its values again.', 'values');
+        throw new TetherError('The text has changed meanwhile. Ask for its values again.');
       // The text may be half-typed, and nothing else would end its endless loop.
       const timeoutMs = Math.round((setup?.settings.liveTimeout ?? DEFAULT_LIVE_TIMEOUT) * 1000);
       const command = {
@@ -41,8 +41,9 @@ export class Values {
         timeoutMs,
       } as const;
       const reply = await watchers.withReach(jest, () => jest.send(command).reply);
-      if (reply.error && reply.error.code !== 'not-a-module')
-        throw new TetherError(reply.error.message, 'values');
+      // These two refusals say only that this Jest has no values there. Another one may have some.
+      if (reply.error && !['not-a-module', 'no-match'].includes(reply.error.code))
+        throw new TetherError(reply.error.message, reply.error.code);
       values.push(...(reply.values ?? []));
       failures.push(...[reply.error?.message ?? reply.failure ?? []].flat());
       if (reply.omitted) messages.remark(reply.omitted);

@@ -1,0 +1,43 @@
+import type { Config } from '@jest/types';
+import type { Session } from '../session/session';
+import type { FilesEvent } from '../client';
+import { appendTo } from '../common/maps';
+import { refsOf, fileKey } from '../protocol/results';
+import { projectName } from '../session/project-name';
+import type { WatchedFiles } from '../session/watched-files';
+
+/** Keeps clients up to date on the watcher's test files, and drops the results of those that are gone. */
+export class TestFileList {
+  #published = '';
+
+  constructor(
+    private readonly session: Session,
+    private readonly watchedFiles: WatchedFiles,
+    private readonly config: Config.GlobalConfig,
+  ) {}
+
+  /** Returns whether the list has changed. */
+  publish(): boolean {
+    const { results, projectNames } = this.session;
+    const projects: FilesEvent['projects'] = this.watchedFiles.projects.flatMap(({ config, testPaths }) => {
+      const { rootDir } = config;
+      if (testPaths.length === 0) return { name: projectName(config, this.config), rootDir, files: [] };
+      const byName = new Map<string | null, string[]>([[projectName(config, this.config), []]]);
+      for (const file of testPaths.toSorted())
+        appendTo(byName, projectNames.refOf(config, file).project, file);
+      return [...byName].flatMap(([name, files]) => (files.length > 0 ? { name, rootDir, files } : []));
+    });
+    const json = JSON.stringify(projects);
+    if (json === this.#published) return false;
+    this.#published = json;
+    const keys = new Set(refsOf(projects).map(fileKey));
+    for (const ref of results.refs()) if (!keys.has(fileKey(ref))) results.delete(ref);
+    this.session.publish({ type: 'files', projects });
+    return true;
+  }
+
+  /** Has the next `publish` send the list even if it is the same. */
+  forget(): void {
+    this.#published = '';
+  }
+}
