@@ -71,14 +71,16 @@ const COMMANDS = {
 
 type CommandName = keyof typeof COMMANDS;
 
-export interface Invocation {
+export interface ParsedArguments {
   operands: string[];
   options: ReturnType<typeof parse>['values'];
 }
 
 export const badArguments = (cause: string) => new TetherError(`${cause} See jest-tether --help.`, 'invalid');
 
-export function readArguments(args: string[]): Invocation & { command: CommandName | 'help' | 'version' } {
+export function readArguments(
+  args: string[],
+): ParsedArguments & { command: CommandName | 'help' | 'version' } {
   const { values: options, positionals } = parse(args);
   const [name, ...operands] = positionals;
   if (options.help || options.version)

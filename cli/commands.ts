@@ -1,8 +1,8 @@
 /** The commands that need a client. They are a bundle of their own, which `status` and `--help` do without. */
 import type { JestProcess } from '../client/jest-process';
-import type { Invocation } from './arguments';
+import type { ParsedArguments } from './arguments';
 import { withClient } from './connect';
-import { run as runSaved } from './run';
+import { runSaved } from './run';
 import { runUnsaved } from './unsaved';
 
 export { events } from './events';
@@ -12,7 +12,7 @@ export { cancel, key } from './run';
 export { start, stop } from './start';
 export { value } from './unsaved';
 
-export const run = (invocation: Invocation): Promise<number> =>
-  (invocation.options.unsaved ? runUnsaved : runSaved)(invocation);
+export const run = (parsed: ParsedArguments): Promise<number> =>
+  (parsed.options.unsaved ? runUnsaved : runSaved)(parsed);
 
 export const connectedProcesses = (): Promise<JestProcess[]> => withClient(({ processes }) => processes);

@@ -1,11 +1,11 @@
 import { explainSetups } from '../launch/explain';
 import { diagnose } from '../setup/doctor';
-import type { Invocation } from './arguments';
+import type { ParsedArguments } from './arguments';
 import { print } from './output';
 
 const continued = (text: string) => text.replaceAll('\n', `\n${' '.repeat(9)}`);
 
-export async function doctor({ options }: Invocation): Promise<number> {
+export async function doctor({ options }: ParsedArguments): Promise<number> {
   const findings = await diagnose(process.cwd(), async (folder) =>
     // A project may be used from a terminal alone, so what the editor cannot do is no problem.
     (await explainSetups(folder)).map(({ message, isFailure }) => ({

@@ -6,7 +6,7 @@ import { TetherError } from '../protocol/tether-error';
 import { progressLine } from './output';
 import { CONFIG_CHANGED } from './project';
 import type { Report } from './report';
-import { shown } from './selection';
+import { fromCwd } from './selection';
 import { RAN_ON_OLD_CONFIG } from './watchers';
 
 /** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
@@ -32,7 +32,7 @@ export async function execute(
     if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
     if (event.type === 'file-start') {
       const total = sent.size === 1 && event.progress ? `Files: ${event.progress.total} in all, ` : '';
-      progress.show(`${total}${results.size} done, running ${shown(event.file)}`);
+      progress.show(`${total}${results.size} done, running ${fromCwd(event.file)}`);
     }
     if (event.type === 'file-result') results.set(jest.info.id + fileKey(event), event);
     if (event.type === 'coverage') coverage.push(event);

@@ -2,10 +2,10 @@ import { relative } from 'node:path';
 import { createInterface } from 'node:readline';
 import { applyInit, editsOf, planInit } from '../setup/init';
 import { TetherError } from '../protocol/tether-error';
-import type { Invocation } from './arguments';
+import type { ParsedArguments } from './arguments';
 import { print } from './output';
 
-export async function init({ options: { yes, json } }: Invocation): Promise<number> {
+export async function init({ options: { yes, json } }: ParsedArguments): Promise<number> {
   const plan = await planInit(process.cwd());
   const name = relative(process.cwd(), plan.file);
   if (plan.install) {

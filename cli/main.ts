@@ -7,22 +7,22 @@ import { status } from './status';
 
 /** Returns the exit code. */
 async function main(args: string[]): Promise<number> {
-  const { command, ...invocation } = readArguments(args);
+  const { command, ...parsed } = readArguments(args);
   switch (command) {
     case 'help':
     case 'version':
       print(command === 'help' ? HELP : version);
       return 0;
     case 'status':
-      return status(invocation, async () => (await import('./commands')).connectedProcesses());
+      return status(parsed, async () => (await import('./commands')).connectedProcesses());
     case 'init':
-      return (await import('./init')).init(invocation);
+      return (await import('./init')).init(parsed);
     case 'doctor':
-      return (await import('./doctor')).doctor(invocation);
+      return (await import('./doctor')).doctor(parsed);
     case 'lsp':
       return (await import('../lsp/server')).serve();
     default:
-      return (await import('./commands'))[command](invocation);
+      return (await import('./commands'))[command](parsed);
   }
 }
 

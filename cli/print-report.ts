@@ -4,7 +4,7 @@ import { WriteStream } from 'node:tty';
 import { isInNodeModules, readIfPresent } from '../common/folders';
 import type { Failure, StackFrame, UnsavedDocument } from '../protocol/messages';
 import { fullName } from '../protocol/selection';
-import { print, printable } from './output';
+import { print, withoutControls } from './output';
 import { failureBehind, hasFailed, type Report, type ReportedTest } from './report';
 import { terminalColours } from '../common/colours';
 import { orderBy } from '../common/order-by';
@@ -30,13 +30,17 @@ function placeOf({
   project,
   line,
 }: Pick<ReportedTest, 'file' | 'project'> & { line?: number | null }): string {
-  return printable(
+  return withoutControls(
     `${project ? `[${project}] ` : ''}${relative(process.cwd(), file)}${line ? `:${line}` : ''}`,
   );
 }
 
 /** Prints the report of a run, and returns its exit code. */
-export async function finish(report: Report, asJson?: boolean, unsaved?: UnsavedDocument[]): Promise<number> {
+export async function reportAndExitCode(
+  report: Report,
+  asJson?: boolean,
+  unsaved?: UnsavedDocument[],
+): Promise<number> {
   await printReport(report, asJson, unsaved);
   return hasFailed(report) ? 1 : 0;
 }
@@ -53,9 +57,11 @@ export async function printReport(
 
   for (const test of report.tests.toSorted(orderBy(({ status }) => status === 'failed'))) {
     const notes = [test.flaky && ' (flaky)', test.outdated && ' (outdated)'].filter(Boolean).join('');
-    lines.push(`${MARKS[test.status]} ${dim(placeOf(test))}  ${printable(fullName(test.titles))}${notes}`);
+    lines.push(
+      `${MARKS[test.status]} ${dim(placeOf(test))}  ${withoutControls(fullName(test.titles))}${notes}`,
+    );
     for (const { text, line } of test.logs)
-      lines.push(indent(`${dim(`log${line ? ` at line ${line}` : ''}:`)} ${printable(text)}`));
+      lines.push(indent(`${dim(`log${line ? ` at line ${line}` : ''}:`)} ${withoutControls(text)}`));
     // The code of an outdated failure is no longer there to show.
     for (const error of test.errors)
       lines.push('', await failureText(failureBehind(error), test.outdated ? () => undefined : textOf), '');
@@ -73,7 +79,7 @@ export async function printReport(
     lines.push(`Coverage of ${`${kind}:`.padEnd(11)} ${percent}% (${covered}/${total})`);
   }
   for (const { message } of report.runErrors ?? [])
-    lines.push(`${bold(red('ERROR'))} in the run`, indent(`${printable(message)}\n`));
+    lines.push(`${bold(red('ERROR'))} in the run`, indent(`${withoutControls(message)}\n`));
   const count = (status: string) => report.tests.filter((test) => test.status === status).length;
   const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
   const broken = report.fileErrors.length > 0 ? `; files with errors: ${report.fileErrors.length}` : '';
@@ -90,14 +96,16 @@ async function failureText(
   const frame = own[0] && source && (await codeFrame(source, own[0]));
   const places = own.map(({ name, column, ...place }) => {
     const at = `${placeOf({ ...place, project: null })}:${column}`;
-    return dim(`at ${name ? `${printable(name)} (${at})` : at}`);
+    return dim(`at ${name ? `${withoutControls(name)} (${at})` : at}`);
   });
-  return indent([withDiffColours(printable(message)), frame, places.join('\n')].filter(Boolean).join('\n\n'));
+  return indent(
+    [withDiffColours(withoutControls(message)), frame, places.join('\n')].filter(Boolean).join('\n\n'),
+  );
 }
 
 async function codeFrame(source: string, { line, column }: StackFrame): Promise<string> {
   const { codeFrameColumns } = await import('@babel/code-frame');
-  return codeFrameColumns(printable(source), { start: { line, column } }, { forceColor: hasColours });
+  return codeFrameColumns(withoutControls(source), { start: { line, column } }, { forceColor: hasColours });
 }
 
 /** Jest's own: green for what was expected, and red for what was received. */

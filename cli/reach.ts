@@ -4,12 +4,12 @@ import { linesOf, testsReaching } from '../client/reach';
 import { isFile, textOf } from '../common/folders';
 import { realPath } from '../protocol/paths';
 import { fileAndTestKey, fileKey, testKey } from '../protocol/results';
-import { badArguments, type Invocation } from './arguments';
+import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf, withClient } from './connect';
-import { print, printable } from './output';
+import { print, withoutControls } from './output';
 import { printReport } from './print-report';
 import { buildReport } from './report';
-import { noMatch, shown } from './selection';
+import { noMatch, fromCwd } from './selection';
 import { warnOfOtherEnvironment } from './watchers';
 import { splitLines, withoutBom } from '../common/text';
 
@@ -19,11 +19,11 @@ export function placeIn(command: string, [operand, line]: string[]): { file: str
   if (!/^[1-9]\d*$/.test(line)) throw badArguments(`"${command}" takes a line number from 1, not "${line}".`);
   const file = fileAt(operand);
   const count = linesIn(file).length;
-  if (Number(line) > count) throw noMatch(`${shown(file)} ends at line ${count}. Choose an earlier line.`);
+  if (Number(line) > count) throw noMatch(`${fromCwd(file)} ends at line ${count}. Choose an earlier line.`);
   return { file, line: Number(line) };
 }
 
-export function reach({ operands, options }: Invocation): Promise<number> {
+export function reach({ operands, options }: ParsedArguments): Promise<number> {
   const { file, line } = placeIn('reach', operands);
   return withClient(async (client) => {
     await warnOfOtherEnvironment(client);
@@ -37,7 +37,7 @@ export function reach({ operands, options }: Invocation): Promise<number> {
   });
 }
 
-export function lines({ operands: [operand], options }: Invocation): Promise<number> {
+export function lines({ operands: [operand], options }: ParsedArguments): Promise<number> {
   if (operand === undefined) throw badArguments('"lines" takes a FILE.');
   const file = fileAt(operand);
   return withClient(async (client) => {
@@ -49,7 +49,7 @@ export function lines({ operands: [operand], options }: Invocation): Promise<num
     const width = Math.max(0, ...[...new Set(labels.values())].map(({ length }) => length));
     const rows = linesIn(file).map((text, index, all) => {
       const number = String(index + 1).padStart(String(all.length).length);
-      return `${number} ${(labels.get(index + 1) ?? '').padEnd(width)} | ${printable(text)}`.trimEnd();
+      return `${number} ${(labels.get(index + 1) ?? '').padEnd(width)} | ${withoutControls(text)}`.trimEnd();
     });
     print(options.json ? JSON.stringify({ lines: states }) : rows.join('\n'));
     return 0;

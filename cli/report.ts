@@ -3,7 +3,7 @@ import type { CoverageTotals } from '../client/coverage';
 import { attributeLogs, buildTree, walkTree } from '../outline/tree';
 import type { Failure, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
 import { testKey } from '../protocol/results';
-import { outlineOf } from './outline-of';
+import { outlineOfFile } from './outline-of';
 
 export interface ReportedTest {
   file: string;
@@ -29,7 +29,7 @@ export interface Report {
 /** The JSON has no stacks, but people are shown them. */
 const failures = new WeakMap<object, Failure>();
 
-function standingFor<Reported extends object>(failure: Failure, reported: Reported): Reported {
+function rememberFailure<Reported extends object>(failure: Failure, reported: Reported): Reported {
   failures.set(reported, failure);
   return reported;
 }
@@ -50,7 +50,7 @@ export async function buildReport(
       result.tests.flatMap((test) => (isWanted(result, test) ? (reportTest(result, test) ?? []) : [])),
     ),
     fileErrors: sorted.flatMap(({ file, project, error }) =>
-      error ? [standingFor(error, { file, project, message: error.message, line: error.line })] : [],
+      error ? [rememberFailure(error, { file, project, message: error.message, line: error.line })] : [],
     ),
   };
 }
@@ -70,7 +70,7 @@ function reportTest({ file, project }: FileResult, test: TestResult): ReportedTe
     durationMs,
     errors: errors.map((error) => {
       const { message, line, expected, actual } = error;
-      return standingFor(error, { message, line, expected, actual });
+      return rememberFailure(error, { message, line, expected, actual });
     }),
     logs: logs.map(({ text, line }) => ({ text, line })),
     flaky,
@@ -81,7 +81,7 @@ function reportTest({ file, project }: FileResult, test: TestResult): ReportedTe
 /** Without the runner, Jest knows neither a test's line nor which test wrote a log. The source can tell both. */
 async function fillFromSource(result: FileResult): Promise<FileResult> {
   if (result.tests.every(({ status, line }) => status === 'not-run' || line !== undefined)) return result;
-  const outline = await outlineOf(result.file);
+  const outline = await outlineOfFile(result.file);
   if (!outline) return result;
   const withLogs = attributeLogs(outline, result);
   const lines = new Map<string, number | undefined>();

@@ -1,11 +1,11 @@
-import type { Invocation } from './arguments';
+import type { ParsedArguments } from './arguments';
 import { withClient } from './connect';
 import { printReport } from './print-report';
 import { noJest } from './project';
 import { buildReport } from './report';
 import { warnOfOtherEnvironment } from './watchers';
 
-export const results = ({ options }: Invocation): Promise<number> =>
+export const results = ({ options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
     const { processes, model } = client;
     if (processes.length === 0) throw noJest();

@@ -4,20 +4,20 @@ import type { TetherClient } from '../client/tether-client';
 import { type FileSelection, WATCH_KEYS } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { followPlaces, isSelected } from '../protocol/selection';
-import { badArguments, type Invocation } from './arguments';
+import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf, withClient } from './connect';
 import { execute } from './execute';
 import { print } from './output';
-import { finish } from './print-report';
+import { reportAndExitCode } from './print-report';
 import { buildReport } from './report';
-import { checkRunArguments, noMatch, select, shown } from './selection';
+import { checkRunArguments, noMatch, select, fromCwd } from './selection';
 import { withWatchers } from './watchers';
 
-export function run(invocation: Invocation): Promise<number> {
-  checkRunArguments(invocation);
-  const { update, coverage, outdated, json, start } = invocation.options;
-  return withWatchers({ operands: invocation.operands, start }, async (client) => {
-    const parts = await select(client, invocation);
+export function runSaved(parsed: ParsedArguments): Promise<number> {
+  checkRunArguments(parsed);
+  const { update, coverage, outdated, json, start } = parsed.options;
+  return withWatchers({ operands: parsed.operands, start }, async (client) => {
+    const parts = await select(client, parsed);
     const snapshots = update ? 'update' : undefined;
     const {
       results,
@@ -40,11 +40,11 @@ export function run(invocation: Invocation): Promise<number> {
     );
     refuseUnknownFiles(client, asked);
     if (coverage) report.coverage = totalsOf(covered);
-    return finish({ ...report, runErrors }, json);
+    return reportAndExitCode({ ...report, runErrors }, json);
   });
 }
 
-export function key({ operands: [name], options }: Invocation): Promise<number> {
+export function key({ operands: [name], options }: ParsedArguments): Promise<number> {
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
   return withWatchers({}, async (client) => {
@@ -52,11 +52,11 @@ export function key({ operands: [name], options }: Invocation): Promise<number> 
       client,
       watchersOf(client).map((jest) => [jest, { type: 'key', key: watchKey }]),
     );
-    return finish({ ...(await buildReport(results)), runErrors }, options.json);
+    return reportAndExitCode({ ...(await buildReport(results)), runErrors }, options.json);
   });
 }
 
-export const cancel = ({ options }: Invocation): Promise<number> =>
+export const cancel = ({ options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
     const watchers = [...new Set([...watchersOf(client), ...client.watchers])];
     const running = watchers.filter((jest) => jest.running);
@@ -80,6 +80,6 @@ function refuseUnknownFiles(client: TetherClient, asked: FileSelection[]): void 
   const unknown = asked.find(({ file }) => !known.has(file));
   if (unknown)
     throw noMatch(
-      `Jest does not take ${shown(unknown.file)} for a test file. Check testMatch in its config.`,
+      `Jest does not take ${fromCwd(unknown.file)} for a test file. Check testMatch in its config.`,
     );
 }

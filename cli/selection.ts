@@ -8,11 +8,11 @@ import type { TetherClient } from '../client/tether-client';
 import type { FileSelection, TestSelector } from '../protocol/messages';
 import { isWithin, realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
-import { badArguments, type Invocation } from './arguments';
+import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf } from './connect';
-import { outlineOf } from './outline-of';
+import { outlineOfFile } from './outline-of';
 
-export function checkRunArguments({ operands, options: { line } }: Invocation): void {
+export function checkRunArguments({ operands, options: { line } }: ParsedArguments): void {
   if (line === undefined) return;
   if (!/^[1-9]\d*$/.test(line)) throw badArguments(`--line takes a line number from 1, not "${line}".`);
   if (operands.length !== 1) throw badArguments('--line needs exactly one FILE.');
@@ -21,7 +21,7 @@ export function checkRunArguments({ operands, options: { line } }: Invocation): 
 /** Maps each watcher to the files that it is to run, or to undefined if it is to run all of its own. */
 export async function select(
   client: TetherClient,
-  { operands, options }: Invocation,
+  { operands, options }: ParsedArguments,
 ): Promise<Map<JestProcess, FileSelection[] | undefined>> {
   const watchers = watchersOf(client);
   if (operands.length === 0 && options.test === undefined)
@@ -32,7 +32,7 @@ export async function select(
   const parts = new Map<JestProcess, FileSelection[]>();
   for (const file of new Set(files)) {
     const jest = client.watcherFor(file);
-    if (!jest) throw noMatch(`No watcher has ${shown(file)}. Start Jest in the project that holds it.`);
+    if (!jest) throw noMatch(`No watcher has ${fromCwd(file)}. Start Jest in the project that holds it.`);
     const atLine =
       options.line === undefined ? undefined : await selectorsAt(client, jest, file, Number(options.line));
     const named =
@@ -51,7 +51,7 @@ function filesAt(operand: string, listed: string[]): string[] {
   if (!statSync(path).isDirectory()) return [path];
   const inside = listed.filter((file) => isWithin(path, file));
   if (inside.length === 0)
-    throw noMatch(`Jest has found no test file in ${shown(path)}. Choose another folder.`);
+    throw noMatch(`Jest has found no test file in ${fromCwd(path)}. Choose another folder.`);
   return inside;
 }
 
@@ -62,13 +62,15 @@ async function selectorsAt(
   line: number,
 ): Promise<TestSelector[]> {
   const ref = client.model.files().find((each) => each.file === file);
-  const selectors = selectorsAtLine(buildTree(await outlineOf(file), ref && client.model.get(ref)), line);
+  const selectors = selectorsAtLine(buildTree(await outlineOfFile(file), ref && client.model.get(ref)), line);
   if (selectors.length > 0) return selectors;
   // The line may call a helper that declares tests, which only a run can show.
   if (jest.can('exact-selection')) return [{ lines: [line, line] }];
-  throw noMatch(`No test is declared at line ${line} of ${shown(file)}. Give the line of a test or a group.`);
+  throw noMatch(
+    `No test is declared at line ${line} of ${fromCwd(file)}. Give the line of a test or a group.`,
+  );
 }
 
 export const noMatch = (message: string): TetherError => new TetherError(message, 'no-match');
 
-export const shown = (file: string): string => relative(process.cwd(), file) || '.';
+export const fromCwd = (file: string): string => relative(process.cwd(), file) || '.';

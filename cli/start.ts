@@ -1,4 +1,4 @@
-import type { Invocation } from './arguments';
+import type { ParsedArguments } from './arguments';
 import { Background } from './background/background';
 import { withClient } from './connect';
 import { print } from './output';
@@ -6,10 +6,10 @@ import { projectRoot } from './project';
 import { printStatus } from './status';
 import { otherBackgrounds, withWatchers } from './watchers';
 
-export const start = ({ options }: Invocation): Promise<number> =>
+export const start = ({ options }: ParsedArguments): Promise<number> =>
   withWatchers({ start: true }, (client) => printStatus(client.processes, options.json));
 
-export async function stop({ options }: Invocation): Promise<number> {
+export async function stop({ options }: ParsedArguments): Promise<number> {
   const stopped = await withClient((client) =>
     Promise.all([...otherBackgrounds(client), new Background(projectRoot())].map((each) => each.stop())),
   );

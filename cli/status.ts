@@ -9,7 +9,7 @@ import type { JestHello, StatusEvent } from '../protocol/messages';
 import { overlap } from '../protocol/paths';
 import { SocketFolder } from '../protocol/socket-folder';
 import { watchMode } from '../protocol/watch-mode';
-import type { Invocation } from './arguments';
+import type { ParsedArguments } from './arguments';
 import { print } from './output';
 import { CONFIG_CHANGED, noJest, projectRoot } from './project';
 
@@ -46,18 +46,21 @@ const Summary = v.object({
   running: v.boolean(),
 });
 
-interface Listed {
+interface ListedJest {
   info: Pick<JestHello, 'pid' | 'rootDir' | 'jestVersion' | 'watching' | 'background'>;
   status: Omit<StatusEvent, 'type'>;
   running: boolean;
 }
 
-export async function status({ options }: Invocation, byClient: () => Promise<Listed[]>): Promise<number> {
+export async function status(
+  { options }: ParsedArguments,
+  byClient: () => Promise<ListedJest[]>,
+): Promise<number> {
   return printStatus(await askEach().catch(byClient), options.json);
 }
 
 /** Rejects wherever a full client has more to do or to say: for an older Jest, a dead one, or a bad socket folder. */
-async function askEach(): Promise<Listed[]> {
+async function askEach(): Promise<ListedJest[]> {
   const [folder, root] = [new SocketFolder(), projectRoot()];
   const cards = folder
     .cards()
@@ -84,7 +87,7 @@ async function summaryAt(path: string): Promise<v.InferOutput<typeof Summary>> {
 }
 
 /** Returns the exit code. */
-export function printStatus(all: Listed[], asJson?: boolean): number {
+export function printStatus(all: ListedJest[], asJson?: boolean): number {
   const processes = all.map(({ info, running, status }) => {
     const { pid, rootDir, jestVersion, watching, background } = info;
     const { capabilities, mode, configChanged, stuck } = status;

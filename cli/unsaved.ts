@@ -1,17 +1,20 @@
 /** The commands that run a text which is not the disk's. They leave the watcher's results as they were. */
 import { text as readText } from 'node:stream/consumers';
 import { fullName } from '../protocol/selection';
-import { badArguments, type Invocation } from './arguments';
+import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf } from './connect';
 import { execute } from './execute';
-import { print, printable } from './output';
-import { finish } from './print-report';
+import { print, withoutControls } from './output';
+import { reportAndExitCode } from './print-report';
 import { fileAt, placeIn } from './reach';
 import { buildReport } from './report';
-import { shown } from './selection';
+import { fromCwd } from './selection';
 import { withWatchers } from './watchers';
 
-export async function runUnsaved({ operands: [operand, ...more], options }: Invocation): Promise<number> {
+export async function runUnsaved({
+  operands: [operand, ...more],
+  options,
+}: ParsedArguments): Promise<number> {
   const other = Object.keys(options).find((name) => !['unsaved', 'json', 'start'].includes(name));
   if (other) throw badArguments(`--unsaved cannot be combined with --${other}.`);
   if (operand === undefined || more.length > 0) throw badArguments('--unsaved needs exactly one FILE.');
@@ -22,11 +25,11 @@ export async function runUnsaved({ operands: [operand, ...more], options }: Invo
       client,
       watchersOf(client).map((jest) => [jest, { type: 'run-unsaved', documents }]),
     );
-    return finish({ ...(await buildReport(results)), runErrors }, options.json, documents);
+    return reportAndExitCode({ ...(await buildReport(results)), runErrors }, options.json, documents);
   });
 }
 
-export function value({ operands, options }: Invocation): Promise<number> {
+export function value({ operands, options }: ParsedArguments): Promise<number> {
   const { file, line } = placeIn('value', operands);
   return withWatchers({ operands: [file] }, async (client) => {
     const { replies, runErrors = [] } = await execute(
@@ -38,10 +41,10 @@ export function value({ operands, options }: Invocation): Promise<number> {
       ...replies.flatMap(({ omitted }) => omitted ?? []),
       ...runErrors.map(({ message }) => message),
     ])
-      process.stderr.write(`jest-tether: ${printable(note)}\n`);
+      process.stderr.write(`jest-tether: ${withoutControls(note)}\n`);
     const rows = values.flatMap((each, nth) => {
       const headingOf = ({ file, project, titles } = each) =>
-        `${project ? `[${project}] ` : ''}${shown(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
+        `${project ? `[${project}] ` : ''}${fromCwd(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
       const isNew = nth === 0 || headingOf(values[nth - 1]) !== headingOf();
       return [
         ...(isNew ? [headingOf()] : []),
@@ -58,7 +61,7 @@ export function value({ operands, options }: Invocation): Promise<number> {
     print(
       options.json
         ? JSON.stringify({ values: reported })
-        : printable(rows.join('\n')) || `No test came to a value on line ${line} of ${shown(file)}.`,
+        : withoutControls(rows.join('\n')) || `No test came to a value on line ${line} of ${fromCwd(file)}.`,
     );
     return runErrors.length > 0 ? 1 : 0;
   });

@@ -31,7 +31,7 @@ export async function withWatchers<T>(
   async function attempt(): Promise<T> {
     const own = new Background(projectRoot());
     const isUp = await own.connect();
-    // It looks for changes to the set-up while this process loads its client.
+    // The background process looks for changes to the set-up while this process loads its client.
     const ready = isUp ? own.use(paths, start) : undefined;
     ready?.catch(() => undefined);
     const client = createClient();
@@ -39,8 +39,11 @@ export async function withWatchers<T>(
     try {
       await client.start();
       others = otherBackgrounds(client);
-      for (const other of others) await joined(client, await other.use([], false));
-      await joined(client, await (ready ?? (start && needsStart(client, paths) ? own.use(paths, true) : [])));
+      for (const other of others) await untilConnected(client, await other.use([], false));
+      await untilConnected(
+        client,
+        await (ready ?? (start && needsStart(client, paths) ? own.use(paths, true) : [])),
+      );
       return await use(client);
     } finally {
       for (const background of [own, ...others]) background.release();
@@ -68,7 +71,7 @@ function needsStart(client: TetherClient, paths: string[]): boolean {
 }
 
 /** A Jest that has just started calls this client, which takes a moment. */
-async function joined(client: TetherClient, ids: string[]): Promise<void> {
+async function untilConnected(client: TetherClient, ids: string[]): Promise<void> {
   const hasAll = () =>
     ids.every((id) => client.processes.some((jest) => jest.info.id === id && jest.projects.length > 0));
   let timer: NodeJS.Timeout | undefined;

@@ -56,12 +56,12 @@ export class JestProcess {
     return this.#run !== undefined;
   }
 
-  /** @internal The same for a run on this client's unsaved text. */
+  /** @internal Whether a run on this client's unsaved text is under way. */
   get runsUnsaved(): boolean {
     return this.#unsavedRun !== undefined;
   }
 
-  /** @internal Of the run that is under way. */
+  /** @internal How many files of the current run are done. */
   get progress(): FileStartEvent['progress'] {
     return this.#progress;
   }
@@ -132,7 +132,7 @@ export class JestProcess {
     }
   }
 
-  /** @internal Returns the events that Jest still owed. */
+  /** @internal Returns failures in place of the run ends and replies that will now never come. */
   disconnect(): JestEvent[] {
     this.#isConnected = false;
     const replies = [...this.#pending.keys()].map(unanswered);

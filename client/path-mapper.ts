@@ -16,7 +16,7 @@ const PATH_FIELDS = new Set([
 /** Translates between Jest's paths and the client's, which differ behind a symlink, in a container, or by `c:` and `C:`. */
 export class PathMapper {
   readonly #pairs: { jest: string; local: string }[];
-  /** Most often so, which saves going through thousands of paths. Only Linux has one spelling for a path. */
+  /** Whether both sides spell every path alike, which saves mapping thousands. Only on Linux is that certain. */
   readonly #isIdentity: boolean;
   readonly #localByJest = new Map<string, string>();
 

@@ -29,7 +29,7 @@ export async function testsReaching(
   return [...new Map(tests.map((test) => [fileAndTestKey(test), test])).values()];
 }
 
-/** Where none has reach on, they are asked all the same: their refusal says how to turn it on. */
+/** If no watcher has reach on, all are asked anyway, because their refusal says how to turn it on. */
 function ask(watchers: JestProcess[], query: ReachQuery, isUnsaved?: IsUnsaved): Promise<Reply[]> {
   const able = watchers.filter((jest) => jest.can('reach'));
   const asked = able.length > 0 ? able : watchers;

@@ -39,10 +39,10 @@ function copyOf(addon: string, folder: string): string {
   const copy = join(folder, version, basename(addon));
   if (existsSync(copy)) return copy;
   mkdirSync(dirname(copy), { recursive: true });
-  const draft = `${copy}.${process.pid}`;
-  copyFileSync(addon, draft);
+  const temporary = `${copy}.${process.pid}`;
+  copyFileSync(addon, temporary);
   try {
-    renameSync(draft, copy);
+    renameSync(temporary, copy);
   } catch (error) {
     // Another process may have made and loaded the same copy meanwhile.
     if (!existsSync(copy)) throw error;

@@ -1,4 +1,4 @@
-/** A private folder for one start of Jest, in which the editor and the preload leave word for each other. */
+/** A private folder for one start of Jest, whose files pass information between the editor and the preload. */
 import { basename, delimiter, join } from 'node:path';
 import type { RunRequest } from '../protocol/messages';
 import { pathVariable } from './environment';

@@ -1,7 +1,7 @@
 import { diffArrays } from 'diff';
 import { splitLines, withoutBom } from './text';
 
-/** Past this many changed lines a text is another, and comparing would take long. */
+/** With more changed lines than this, the diff would take long, so no line is matched. */
 const MOST_CHANGED_LINES = 1000;
 
 export interface LineMove {

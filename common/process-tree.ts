@@ -23,7 +23,7 @@ export async function livingGroups(groups: number[]): Promise<number[]> {
 
 /** Outside Windows only. */
 export async function killGroups(leader: number): Promise<void> {
-  // Its own group is added, because the list is empty where there is no `ps`.
+  // The leader's own group is added, because the list is empty where there is no `ps`.
   for (const group of new Set([...(await livingGroups([leader])), leader])) signalGroup(group);
 }
 

@@ -29,7 +29,7 @@ export function replaceFile(file: string, text: string, encoding: BufferEncoding
   }
 }
 
-/** `whole` has the same bytes, and stays until the file has them all. */
+/** `whole` is a temporary file with the new bytes. It stays as a backup until the write has succeeded. */
 function overwrite(file: string, bytes: Buffer, whole: string): void {
   let descriptor: number;
   try {

@@ -58,7 +58,7 @@ function wrap(config: unknown, configFolder: string, options: Options): unknown 
   return extend(config as Config, configFolder, options);
 }
 
-/** Returns a promise where a preset can only be imported. Jest takes that as it takes the config. */
+/** Returns a promise where a preset can only be imported. Jest accepts a promise of a config. */
 function extend(config: Config, configFolder: string, options: Options): Config | Promise<Config> {
   const rootDir = resolve(configFolder, config.rootDir ?? '.');
   const presets = [

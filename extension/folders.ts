@@ -8,7 +8,7 @@ import { WorkQueue } from '../workspace/work-queue';
 import type { Workspace } from '../workspace/workspace';
 import { debuggerOf } from './debugger';
 import { log, logError, remark, showError, warn } from './messages';
-import { isEnabled, maySave, readSettings, settingsOf, writeSetting } from './settings';
+import { isEnabledIn, maySave, readSettings, settingsOf, writeSetting } from './settings';
 import { Profiles } from './testing/profiles';
 import { TestingView } from './testing/view';
 
@@ -61,12 +61,12 @@ export class Folders {
   }
 
   #reopen(isStale: (open: OpenFolder) => boolean): void {
-    const stale = this.#open.filter((open) => isStale(open) || !isEnabled(open.workspaceFolder));
+    const stale = this.#open.filter((open) => isStale(open) || !isEnabledIn(open.workspaceFolder));
     this.#open = this.#open.filter((open) => !stale.includes(open));
     for (const open of stale) open.dispose();
     for (const wanted of vscodeWorkspace.workspaceFolders ?? []) {
       const isOpen = this.#open.some(({ folder }) => folder.scope.root === wanted.uri.fsPath);
-      if (wanted.uri.scheme === 'file' && !isOpen && isEnabled(wanted))
+      if (wanted.uri.scheme === 'file' && !isOpen && isEnabledIn(wanted))
         this.#open.push(this.#openFolder(wanted));
     }
   }

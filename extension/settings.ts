@@ -35,7 +35,7 @@ export const rawSettings = (folder: WorkspaceFolder): [ours: RawSettings, vscode
 export const readSettings = (folder: WorkspaceFolder) => resolveSettings(folder.name, ...rawSettings(folder));
 
 /** Reads only the keys that it needs, because it runs as the window opens. */
-export const isEnabled = (folder: WorkspaceFolder): boolean =>
+export const isEnabledIn = (folder: WorkspaceFolder): boolean =>
   isSwitchedOn(
     folder.name,
     userValues('jestTether', ['enable'], folder),

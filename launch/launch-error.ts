@@ -28,7 +28,8 @@ export class LaunchError extends TetherError {
   }
 }
 
-export const cancelled = () => new LaunchError('Jest was stopped before it had started.', 'cancelled');
+export const stoppedBeforeStart = () =>
+  new LaunchError('Jest was stopped before it had started.', 'cancelled');
 
 /** Whether a run failed because no Jest could take its files, so that none of the chosen tests has run. */
 export const isJestUnavailable = (error: unknown): error is LaunchError =>

@@ -1,7 +1,7 @@
 import { messageOf } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
 import { launch, type LaunchHost } from './launch';
-import { cancelled, LaunchError } from './launch-error';
+import { stoppedBeforeStart, LaunchError } from './launch-error';
 import type { Setup } from './setups';
 import type { SlotHolder, WatcherSlots } from './watcher-slots';
 
@@ -122,7 +122,7 @@ export class ManagedWatcher implements SlotHolder {
       };
       this.#lastLaunchEnded = this.#runUntilEnd(stopper.signal, onReady).then((error) => {
         this.host.slots.release(this);
-        if (!error || this.#launch !== started) reject(cancelled());
+        if (!error || this.#launch !== started) reject(stoppedBeforeStart());
         else if (this.state === 'running') this.#afterCrash(error);
         else reject(this.#fail('did not start', error));
       });
@@ -170,8 +170,8 @@ export class ManagedWatcher implements SlotHolder {
 
 function untilAborted<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
-    if (signal?.aborted) reject(cancelled());
-    signal?.addEventListener('abort', () => reject(cancelled()));
+    if (signal?.aborted) reject(stoppedBeforeStart());
+    signal?.addEventListener('abort', () => reject(stoppedBeforeStart()));
     promise.then(resolve, reject);
   });
 }

@@ -1,5 +1,5 @@
 /**
- * Runs the command in the file that it is given. A debugger starts this in place of the shell, because it quotes every
+ * Runs the command in the file that it is given. A debugger starts this in place of the shell, because the debugger quotes every
  * argument for a C program, and cmd.exe reads its line in another way.
  */
 import { spawn } from 'node:child_process';

@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { findUp } from '../common/folders';
 import { isWithin } from '../protocol/paths';
 import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
-import { dependsOn, manifestIn, readText } from '../project/package-json';
+import { dependsOn, manifestIn, textWithoutBom } from '../project/package-json';
 import { findJestCall, jestCallsIn, type JestCall } from '../project/jest-call';
 import { scriptContext } from '../project/script-steps';
 import { declaresWorkspace, Workspaces } from '../project/workspaces';
@@ -61,7 +61,7 @@ function defaultConfigText(cwd: string): string {
   if (!file) return '';
   return basename(file) === 'package.json'
     ? JSON.stringify(manifestIn(cwd).jest)
-    : readText(file).replace(/^\s*\/\/.*/gm, '');
+    : textWithoutBom(file).replace(/^\s*\/\/.*/gm, '');
 }
 
 const configHasProjects = (cwd: string) => /\bprojects["']?\s*[:,]/.test(defaultConfigText(cwd));
@@ -174,7 +174,7 @@ const usesJest = (cwd: string) =>
 /** Jest is started even so, because its error tells the user what is wrong with the package.json. */
 const isBrokenButNamesJest = (cwd: string) =>
   Object.keys(manifestIn(cwd)).length === 0 &&
-  readText(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
+  textWithoutBom(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
 
 function nameOf({ cwd, config, script }: FoundSetup, root: string, all: FoundSetup[] = []): string {
   const place = (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
 import { findUp } from '../common/folders';
 import { scriptContext, stepsOfScript } from '../project/script-steps';
-import { dependsOn, manifestIn, plugAndPlayRoot, readText } from '../project/package-json';
+import { dependsOn, manifestIn, plugAndPlayRoot, textWithoutBom } from '../project/package-json';
 import { plainCall } from './command';
 import { packageManagerOf } from '../project/package-manager';
 import { resolveSettings } from './settings';
@@ -48,7 +48,7 @@ function typedCommand(setup: Setup): string {
 function nxEntry(entry: SetupEntry, root: string): SetupEntry {
   const cwd = join(root, entry.cwd ?? '');
   const names = ['project.json', 'package.json'].map(
-    (file) => (parse(readText(join(cwd, file))) as { name?: unknown } | undefined)?.name,
+    (file) => (parse(textWithoutBom(join(cwd, file))) as { name?: unknown } | undefined)?.name,
   );
   const name = names.find((each) => typeof each === 'string') ?? basename(cwd);
   return { ...entry, command: programCommand(cwd, `nx test ${quote(name)} --skip-nx-cache`) };

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { TetherClient } from '../client/tether-client';
 import { launch, type LaunchHost } from './launch';
-import { cancelled } from './launch-error';
+import { stoppedBeforeStart } from './launch-error';
 import { testFilesOf } from './watcher-pool';
 import type { Setup } from './setups';
 
@@ -38,6 +38,6 @@ export async function trySetup(
     client.close();
     rmSync(socketFolder, { recursive: true, force: true });
   }
-  if (!started) throw cancelled();
+  if (!started) throw stoppedBeforeStart();
   return started;
 }

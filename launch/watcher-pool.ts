@@ -72,7 +72,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return (this.#configured = this.#configured.then(apply, apply));
   }
 
-  /** Of a Jest that runs what this editor's settings say: its own, or one in the background, which has no mode itself. */
+  /** The set-up whose run mode applies to a Jest: the editor's own, or a background Jest in the same package. */
   setupOf(jest: JestProcess): Setup | undefined {
     const cwd = jest.info.background && !this.host.client.owns(jest) && this.#packageOf(jest.info.rootDir);
     return this.#watchers.find((watcher) => watcher.jest === jest || watcher.setup.cwd === cwd)?.setup;

@@ -94,7 +94,7 @@ export class Documents {
     texts.listen(connection);
   }
 
-  /** As the editor spells it. */
+  /** The URI as the editor spells it, if the document is open. */
   uriOf(path: string): string {
     return this.#open.get(path)?.text.uri ?? pathToFileURL(path).href;
   }

@@ -1,4 +1,4 @@
-/** Draws one folder as far as the protocol has it pushed: diagnostics, progress, and each run's account in the log. */
+/** Sends the editor what the protocol lets a server push for one folder: diagnostics, progress, and each run's account in the log. */
 import { basename } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import {

@@ -3,7 +3,7 @@ import type { CallExpression, Node, Program } from '@babel/types';
 import { bare, childrenOf, isFunction, keyOf } from '../common/syntax';
 import type { Outline, OutlineItem, Range } from './outline';
 import { isDeclarer, Scope, type Declarer, type Helper } from './scope';
-import { labelOf, titleOf } from './titles';
+import { labelOf, titlePatternOf } from './titles';
 
 interface Context {
   text: string;
@@ -118,7 +118,7 @@ function hasTitleAndBody({ arguments: [title, ...rest] }: CallExpression, { scop
 function extension(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
   const declared = declaration(call, name, declarer, context);
   if (declared.kind === 'call') return declared;
-  const title = ['', ...[titleOf(name, true)].flat(), ''];
+  const title = ['', ...[titlePatternOf(name, true)].flat(), ''];
   return { ...callItem(call, name, context), range: declared.range, children: [{ ...declared, title }] };
 }
 
@@ -130,14 +130,14 @@ function enter({ body, scope }: Helper, context: Context): OutlineItem[] {
 
 function declaration(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
   // A helper takes such a title from its caller, so the text tells nothing about it.
-  if (context.helperCall && typeof titleOf(name, false) !== 'string')
+  if (context.helperCall && typeof titlePatternOf(name, false) !== 'string')
     return { ...context.helperCall, children: [] };
   const { kind, modifiers, table } = declarer;
   const argument = call.arguments.slice(1).find((each) => isFunction(bare(each))) ?? call.arguments[1];
   const body = argument && context.scope.meaningOf(argument);
   const item: OutlineItem = {
     kind,
-    title: titleOf(name, table !== undefined),
+    title: titlePatternOf(name, table !== undefined),
     label: labelOf(name, context.text),
     ...placeOf(call, name, context),
     wrapperLine: context.wrapperLine,
@@ -159,7 +159,7 @@ function callItem(node: Node, first: Node | undefined, context: Context): Outlin
   if (context.helperCall) return { ...context.helperCall, children: [] };
   return {
     kind: 'call',
-    title: first ? titleOf(first, false) : ['', ''],
+    title: first ? titlePatternOf(first, false) : ['', ''],
     label: '',
     ...placeOf(node, first ?? node, context),
     modifiers: [],

@@ -6,7 +6,7 @@ import { bare } from '../common/syntax';
 /** A `$field` is taken to the next space, since a table's keys may hold any character. */
 const PLACEHOLDER = /%[sdifjoOpc#$%]|\$\S+/;
 
-export function titleOf(argument: Node, formatted: boolean): TitlePattern {
+export function titlePatternOf(argument: Node, formatted: boolean): TitlePattern {
   const parts = fixedParts(argument).flatMap((part) => (formatted ? part.split(PLACEHOLDER) : part));
   return parts.length === 1 ? (parts[0] ?? '') : parts;
 }

@@ -21,12 +21,12 @@ export interface Manifest {
 }
 
 /** Empty where the file is missing or unreadable. */
-export const readText = (file: string): string => withoutBom(textOf(file));
+export const textWithoutBom = (file: string): string => withoutBom(textOf(file));
 
 /** Empty where the folder has no package.json that can be read. */
 export function manifestIn(folder: string): Manifest {
   try {
-    return (JSON.parse(readText(join(folder, 'package.json'))) as Manifest | null) ?? {};
+    return (JSON.parse(textWithoutBom(join(folder, 'package.json'))) as Manifest | null) ?? {};
   } catch {
     return {};
   }

@@ -3,7 +3,7 @@ import { manifestIn, scriptOf } from './package-json';
 import { scriptDialect } from './package-manager';
 import { scriptsRunBy } from './script-calls';
 import { inNewShell } from './shell';
-import { ASSIGNMENT, commandsOf, unquote, type Command, type Dialect } from './shell-syntax';
+import { ASSIGNMENT, commandsOf, unquote, type SimpleCommand, type Dialect } from './shell-syntax';
 
 /** One command of a script, after those that prepare the shell for it. */
 export interface ScriptStep {
@@ -82,10 +82,10 @@ export function stepsOf(text: string, context: ScriptContext): Step[] {
   return steps;
 }
 
-function isPreparation(commands: Command[], index: number, dialect: Dialect): boolean {
+function isPreparation(commands: SimpleCommand[], index: number, dialect: Dialect): boolean {
   const [command, next] = [commands[index], commands[index + 1]];
   if (!command || !next) return false;
-  const changesShell = ({ text, words }: Command) =>
+  const changesShell = ({ text, words }: SimpleCommand) =>
     PREPARATION[dialect].test(text) || words.every((word) => ASSIGNMENT.test(word));
   const before = commands[index - 1];
   // As in `[ -f .env ] && . ./.env`, and in `cd app || exit 1`.
@@ -95,7 +95,7 @@ function isPreparation(commands: Command[], index: number, dialect: Dialect): bo
 }
 
 function withoutNodeOptions(
-  { text, words }: Command,
+  { text, words }: SimpleCommand,
   prepares: boolean,
   dialect: Dialect,
 ): { words: string[]; nodeOptions?: string } {

@@ -3,7 +3,7 @@ import { parse } from 'shell-quote';
 
 export type Dialect = 'posix' | 'cmd';
 
-export interface Command {
+export interface SimpleCommand {
   /** With its trailing space, which cmd.exe's `set` makes a part of the value. */
   text: string;
   /** With their quotes, and without redirections. A group in parentheses is one word. */
@@ -25,9 +25,9 @@ const REDIRECTION = /^[\d&]?[<>]+/;
 export const ASSIGNMENT = /^[A-Za-z_]\w*=/;
 
 /** From an `if` or a loop on, the rest of the text is one command. */
-export function commandsOf(text: string, dialect: Dialect): Command[] {
+export function commandsOf(text: string, dialect: Dialect): SimpleCommand[] {
   const syntax = SYNTAX[dialect];
-  const commands: Command[] = [];
+  const commands: SimpleCommand[] = [];
   let [start, index, depth, word] = [0, 0, 0, ''];
   let words: string[] = [];
   const matchOf = (pattern: RegExp) => ((pattern.lastIndex = index), pattern.exec(text)?.[0]);

@@ -6,7 +6,13 @@ import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { findUp, isFile, isInNodeModules } from '../common/folders';
 import { realPath } from '../protocol/paths';
-import { CREATE_REACT_APP_TEST, findPackage, manifestIn, readText, type Manifest } from './package-json';
+import {
+  CREATE_REACT_APP_TEST,
+  findPackage,
+  manifestIn,
+  textWithoutBom,
+  type Manifest,
+} from './package-json';
 import type { Step } from './script-steps';
 
 const JEST = /(^|[\\/])jest(\.js|\.cmd)?$/;
@@ -58,7 +64,8 @@ export function argsOfJest({ words }: Step, folder: string): string[] | undefine
   const namesItOnly = [SILENT_PROGRAM, FILE_PROGRAM, CHECKER].some((list) => list.test(program));
   if (namesItOnly || words.some((word) => NOT_A_RUN.test(word))) return undefined;
   const requiresJest = (file: string) =>
-    /\.[cm]?js$/.test(file) && /(require\(|from )['"]jest(-cli)?['"]/.test(readText(resolve(folder, file)));
+    /\.[cm]?js$/.test(file) &&
+    /(require\(|from )['"]jest(-cli)?['"]/.test(textWithoutBom(resolve(folder, file)));
   const at = words.findIndex(
     (word, index) =>
       (JEST.test(word) && !/[=\s]/.test(word)) ||
@@ -85,7 +92,7 @@ export function refersToJest({ words }: Step, folder: string): boolean {
     const owner =
       findPackage(word, folder) ?? (isInNodeModules(real) && findUp(dirname(real), 'package.json'));
     const { dependencies, peerDependencies } = owner ? manifestIn(owner) : {};
-    return needsJest({ ...dependencies, ...peerDependencies }) || NAMES_JEST.test(readText(file));
+    return needsJest({ ...dependencies, ...peerDependencies }) || NAMES_JEST.test(textWithoutBom(file));
   });
 }
 

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, posix, relative, sep } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import { messageOf } from '../protocol/tether-error';
-import { manifestIn, readText } from './package-json';
+import { manifestIn, textWithoutBom } from './package-json';
 import { isObject, readSettingsFile, cannotRead } from './settings-file';
 import { getOrCreate } from '../common/maps';
 
@@ -23,7 +23,7 @@ export const declaresPackages = (name: string): boolean => Object.hasOwn(LISTS, 
 export const declaresWorkspace = (folder: string): boolean =>
   manifestIn(folder).workspaces !== undefined ||
   Object.keys(LISTS).some(
-    (name) => name !== 'package.json' && /packages|projects|lerna/.test(readText(join(folder, name))),
+    (name) => name !== 'package.json' && /packages|projects|lerna/.test(textWithoutBom(join(folder, name))),
   );
 
 const LERNA_DEFAULT = ['packages/*'];

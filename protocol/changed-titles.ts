@@ -32,15 +32,15 @@ export function verdictsByPlace(known: Tests, listed: Tests): Map<string, TestRe
     const successors = successorsAt.get(place) ?? [];
     const isOneToOne = entries.length === successors.length;
     // Where it is unclear which test is which, each failure goes to one that has yet to run.
-    const heirs = isOneToOne ? successors : successors.filter(([, test]) => !hasVerdict(test));
+    const receivers = isOneToOne ? successors : successors.filter(([, test]) => !hasVerdict(test));
     const verdicts = isOneToOne ? entries : entries.filter(([, { status }]) => status === 'failed');
-    for (const [index, [key, heir]] of heirs.entries()) {
+    for (const [index, [key, receiver]] of receivers.entries()) {
       const verdict = verdicts[index]?.[1];
-      if (!verdict || !hasVerdict(verdict) || hasVerdict(heir)) continue;
+      if (!verdict || !hasVerdict(verdict) || hasVerdict(receiver)) continue;
       // Only a failure is kept on a guess.
       if (verdict.status !== 'failed' && !linesHold) continue;
       // The old title names the value that was tested, but after an edit it may be one that the user has replaced.
-      const { titles, nth } = verdict.outdated ? heir : verdict;
+      const { titles, nth } = verdict.outdated ? receiver : verdict;
       kept.set(key, { ...verdict, titles, nth });
     }
   }

@@ -73,7 +73,7 @@ export class Endpoint {
       const isPeer = isOurs && !card.name.startsWith(this.#options.role);
       if (isPeer && !card.isForeign) return [this.dial(card.name)];
       if (isPeer) this.#options.onUnreachable(this.#inAnotherSystem(card));
-      // Its socket would not answer, though it may be alive.
+      // Connecting removes the files of a dead process. One in another system would seem dead, so it is skipped.
       if (card.name !== this.#name && !card.isForeign) this.#connect(card.name)?.on('connect', destroySelf);
       return [];
     });
@@ -86,7 +86,7 @@ export class Endpoint {
     socket.on('error', ({ code }: NodeJS.ErrnoException) => {
       if (code === 'EPERM') this.#options.onUnreachable(this.#denied());
     });
-    // The address is only for show, but VS Code sends any that is not a socket's through its proxy agent.
+    // `createConnection` overrides this address, but with any other scheme VS Code would use its proxy agent.
     const peer = new (loadWs().WebSocket)('ws+unix:/jest-tether', {
       ...this.#wsOptions,
       createConnection: () => socket,

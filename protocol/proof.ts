@@ -24,20 +24,20 @@ function readSecret(): Buffer | undefined {
   }
 }
 
-/** Call before the end can be found. Of two that make a secret at once, both then read the later one. */
+/** Call before the endpoint is published. If two processes make a secret at once, both then read the later one. */
 export function ensureSecret(): void {
   if (!NEEDS_PROOF || readSecret()) return;
-  const draft = `${secretFile()}.${process.pid}`;
+  const temporary = `${secretFile()}.${process.pid}`;
   try {
-    mkdirSync(dirname(draft), { recursive: true });
-    writeFileSync(draft, randomBytes(SECRET_BYTES));
-    renameSync(draft, secretFile());
+    mkdirSync(dirname(temporary), { recursive: true });
+    writeFileSync(temporary, randomBytes(SECRET_BYTES));
+    renameSync(temporary, secretFile());
   } catch {
     // This end then proves nothing, and the refusal of what needs a proof names the file.
   }
 }
 
-/** On Windows, only the user can work it out. */
+/** On Windows the digest is keyed with the secret, so that no other user can compute it. */
 export const keyedDigest = (text: string): string =>
   createHmac('sha256', (NEEDS_PROOF && readSecret()) || '')
     .update(text)

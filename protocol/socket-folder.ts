@@ -114,7 +114,7 @@ function readCard(file: string): Omit<Card, 'name'> {
     const differs = card.kernel
       ? card.kernel !== kernel()
       : roots.length > 0 && roots.every((root) => isWindowsPath(root) !== onWindows);
-    // One from before this machine started is a leftover, perhaps of the kernel that it had then.
+    // A card from before this machine started is a leftover, which may name the kernel from before an update.
     return { roots, isForeign: differs && statSync(file).mtimeMs > Date.now() - uptime() * 1000 };
   } catch {
     return { roots: [] };

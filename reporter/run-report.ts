@@ -8,7 +8,7 @@ import { unreadableResult } from '../protocol/validation';
 import { type Noted, type TestNote, usesOurRunner, withAgent } from '../session/agent-plan';
 import { guarded } from '../session/guard';
 import { projectName } from '../session/project-name';
-import type { Run, Session } from '../session/session';
+import type { JestRun, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
 import { TestEventBuffer } from './test-event-buffer';
@@ -31,7 +31,7 @@ interface OpenFile {
 /** Publishes one run. */
 export class RunReport {
   readonly #session: Session;
-  readonly #run: Run;
+  readonly #run: JestRun;
   readonly #config: Config.GlobalConfig;
   readonly #fileCount: number;
   readonly #nameFilter?: RegExp;
@@ -39,7 +39,7 @@ export class RunReport {
   readonly #openFiles = new Map<string, OpenFile>();
   #filesDone = 0;
 
-  constructor(session: Session, run: Run, config: Config.GlobalConfig, fileCount: number) {
+  constructor(session: Session, run: JestRun, config: Config.GlobalConfig, fileCount: number) {
     this.#fileCount = fileCount;
     this.#session = session;
     this.#run = run;

@@ -44,7 +44,7 @@ export async function reusingCompiledModules<T>(runtime: object, work: () => Pro
   }
 }
 
-export function scriptOf(module: CompiledModule): vm.Script {
+export function compiledScript(module: CompiledModule): vm.Script {
   const { filename, header, source, columnOffset, cachedData } = module;
   return (module.script ??= new Script(header ? `${header}${source}\n})` : source, {
     filename,
@@ -63,13 +63,13 @@ function install(runtime: object): void {
     const isJests = parsingContext && importModuleDynamically && parameters?.[0] === 'module';
     if (!isJests || !isOn || source.startsWith('#!')) return proceed();
     // Only the real compileFunction words a syntax error rightly, and refuses a stray closing brace.
-    const script = scriptFor(`(function (${parameters.join(', ')}) {\n`, source, options, proceed);
+    const script = cachedScript(`(function (${parameters.join(', ')}) {\n`, source, options, proceed);
     return script.runInContext(parsingContext) as unknown;
   });
 
   // Jest 28 and 29
   const reusing = new Proxy(Script, {
-    construct: (_, [source, options]: [string, Options]) => scriptFor('', source, options),
+    construct: (_, [source, options]: [string, Options]) => cachedScript('', source, options),
   });
   around(runtime as Record<string, unknown>, 'createScriptFromCode', (proceed) => {
     if (isOn) Object.assign(vm, { Script: reusing });
@@ -81,14 +81,19 @@ function install(runtime: object): void {
   });
 }
 
-function scriptFor(header: string, source: string, options: Options, checkSyntax?: () => unknown): vm.Script {
+function cachedScript(
+  header: string,
+  source: string,
+  options: Options,
+  checkSyntax?: () => unknown,
+): vm.Script {
   const { filename = '', columnOffset, importModuleDynamically } = options;
   importers.set(filename, importModuleDynamically);
   const known = compiledModules.get(filename);
   const isSame = known?.source === source && known.header === header && known.columnOffset === columnOffset;
   if (!isSame) checkSyntax?.();
   const module = isSame ? known : { filename, header, source, columnOffset };
-  const script = scriptOf(module);
+  const script = compiledScript(module);
   compiledModules.set(filename, module);
   if (known) usedModules.delete(known);
   usedModules.add(module);

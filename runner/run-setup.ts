@@ -32,7 +32,7 @@ export function runSetup(
     umask: process.umask(),
     reuseCompiled: mayReuseCompiled(globalConfig),
     agent: currentSession() !== undefined,
-    // Istanbul's counters are in the code then, and V8's offsets would count ours.
+    // With coverage, the code holds Istanbul's counters, or V8 counts by offsets that our probes would shift.
     recordsReach: currentSession()?.reach.isRecording === true && !globalConfig.collectCoverage,
     sameTypes: currentSession()?.reach.sameTypes.all ?? [],
   };

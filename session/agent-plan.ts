@@ -19,9 +19,9 @@ export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
   tetherSend?: EventSink;
   /** Whether the runner will run the file again if its note says `needsNamesakes`. */
   tetherCanRunAgain?: boolean;
-  /** There while reach is recorded. */
+  /** Set while reach is recorded. */
   tetherRecorder?: TestCrediting;
-  /** There in a run on unsaved text, which stores no snapshot. */
+  /** Set in a run on unsaved text, which stores no snapshot. */
   tetherUnsaved?: { values?: ValueCrediting };
 }
 

@@ -1,5 +1,5 @@
 import type { Failure } from '../protocol/messages';
-import { plain } from './text';
+import { plainText } from './text';
 
 /** What `expect` leaves on the error that it throws. */
 export interface MatcherResult {
@@ -25,5 +25,5 @@ export function sidesOf(
   const [expected = '', actual = ''] = areTexts
     ? sides
     : sides.map((side) => format(side, { printBasicPrototype: false, maxDepth: 20 }));
-  return expected === actual ? {} : { expected: plain(expected), actual: plain(actual) };
+  return expected === actual ? {} : { expected: plainText(expected), actual: plainText(actual) };
 }

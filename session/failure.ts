@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Failure } from '../protocol/messages';
 import { isFrame, userFrames } from '../common/stack';
-import { plain } from './text';
+import { plainText } from './text';
 import { stripVTControlCharacters } from 'node:util';
 
 const MOST_FRAMES = 30;
@@ -10,7 +10,7 @@ const MOST_FRAMES = 30;
 export function parseFailure(printed: string, testFile?: string, relativeTo?: string): Failure {
   const text = stripVTControlCharacters(printed);
   const words = text.split('\n').filter((line) => !isFrame(line));
-  const message = plain(words.join('\n').trim());
+  const message = plainText(words.join('\n').trim());
   const stack = userFrames(text, relativeTo);
   const line = stack.find(({ file }) => file === testFile)?.line ?? lineInMessage(message, testFile);
   return { message, line, stack: stack.slice(0, MOST_FRAMES) };

@@ -37,7 +37,7 @@ export class Freshness {
     return this.#executions.get(fileKey(ref))?.isOutdated ?? false;
   }
 
-  /** Whether the file's last result was outdated from the first. */
+  /** Whether the code changed while the file was running, so that its result was outdated on arrival. */
   changedMidRun(ref: FileRef): boolean {
     return this.#executions.get(fileKey(ref))?.changedMidRun ?? false;
   }

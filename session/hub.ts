@@ -74,7 +74,7 @@ export class Hub {
     return this.#endpoint.id;
   }
 
-  /** A client that has yet to answer our call counts too: it is only busy, and gets the state when it does. */
+  /** A client that is still being dialled counts too: it may only be busy, and gets the state once it answers. */
   get hasClients(): boolean {
     return this.#clients.size > 0 || this.#dialling;
   }

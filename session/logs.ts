@@ -1,7 +1,7 @@
 import { LIMITS } from '../protocol/limits';
 import type { Log } from '../protocol/messages';
 import { userFrames } from '../common/stack';
-import { plain } from './text';
+import { plainText } from './text';
 
 /** One entry of Jest's console buffer. `origin` is the stack of the call. */
 export interface ConsoleEntry {
@@ -19,7 +19,7 @@ export function appendLog(logs: Log[], { message, origin, type }: ConsoleEntry, 
   const frames = userFrames(origin);
   const [call] = frames;
   logs.push({
-    text: plain(message),
+    text: plainText(message),
     level: type,
     line: frames.find(({ file }) => file === testFile)?.line,
     origin: call?.file === testFile ? undefined : call,

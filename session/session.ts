@@ -23,14 +23,14 @@ import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
 import type { FileNote } from './agent-plan';
 import { ProjectNames } from './project-name';
-import { Reach } from './reach/reach';
+import { ReachState } from './reach/reach';
 import { jestMajor, jestVersion } from './user-jest';
 import type { FileChange, WatchedFiles, WatchedProject } from './watched-files';
 
-export interface Run {
+export interface JestRun {
   readonly id: number;
   readonly commands: string[];
-  /** With the plugin, this is before `globalSetup`. */
+  /** With the watch plugin, this time lies before `globalSetup`. */
   readonly startedAt: number;
   /** What a one-off run was asked to do. Absent in a run that follows the watcher's own mode. */
   readonly plan?: RunRequest;
@@ -46,7 +46,7 @@ interface SessionEvents {
   /** Jest has loaded its reporters and run `globalSetup`, and is about to run the tests. */
   reporting: [];
   /** With what the test file used, where that was recorded. */
-  'file-ran': [FileResult, Run, Config.ProjectConfig, Pick<FileNote, 'usedFiles' | 'recording'>];
+  'file-ran': [FileResult, JestRun, Config.ProjectConfig, Pick<FileNote, 'usedFiles' | 'recording'>];
   /** Some time after a run: the configs, plugins and other files that transformers have read, besides the sources. */
   'transformers-read': [files: string[], runEndedAt: number];
   /** Files have changed on disk, and not as the output of tests. */
@@ -58,21 +58,21 @@ interface SessionEvents {
 export class Session extends EventEmitter<SessionEvents> {
   readonly results = new ResultStore();
   readonly freshness = new Freshness();
-  readonly reach = new Reach();
+  readonly reach = new ReachState();
   readonly projectNames: ProjectNames;
   readonly hub: Hub;
   readonly hello: JestHello;
-  /** There in watch mode with the plugin. */
+  /** Set in watch mode, if the watch plugin is loaded. */
   watchedFiles?: WatchedFiles;
   /** The watcher's way to start a run, which only a reporter is given. Jest 27 has none. */
   startRun?: (config: Config.GlobalConfig) => unknown;
-  /** The watch plugin puts its own in place. */
+  /** Refuses every command, until the watch plugin replaces it. */
   onCommand: (command: Command, answer: Answer, sender: Sender) => void = refuseCommand;
   /** Set while the plugin works out what a change on disk has outdated. It never rejects. */
   pendingChanges?: Promise<void>;
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #files?: FilesEvent;
-  #run?: Run;
+  #run?: JestRun;
   #runCount = 0;
 
   constructor(config: Config.GlobalConfig) {
@@ -116,7 +116,7 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   /** The run in progress. */
-  get run(): Run | undefined {
+  get run(): JestRun | undefined {
     return this.#run;
   }
 
@@ -142,7 +142,7 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   /** Returns the run in progress where there is one: the plugin and the reporter both notice a start. */
-  beginRun(commands: string[] = [], plan?: RunRequest): Run {
+  beginRun(commands: string[] = [], plan?: RunRequest): JestRun {
     if (this.#run) return this.#run;
     const run = (this.#run = { id: this.nextRunId(), commands, plan, startedAt: Date.now() });
     this.publish({ type: 'run-start', run: run.id, commands });

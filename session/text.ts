@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { LIMITS } from '../protocol/limits';
 
 /** Text as it goes to a client: no colour codes, and cut where it is too long, with a mark that says so. */
-export function plain(text: string, limit: number = LIMITS.textLength): string {
+export function plainText(text: string, limit: number = LIMITS.textLength): string {
   const bare = stripVTControlCharacters(text);
   if (bare.length <= limit) return bare;
   const mark = `\n[cut: ${bare.length} characters in all]`;

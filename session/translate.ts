@@ -7,7 +7,7 @@ import type { FailureNote, FileNote, Noted, TestNote } from './agent-plan';
 import { type Format, matcherResultOf, sidesOf } from './comparison';
 import { parseFailure } from './failure';
 import { appendLog } from './logs';
-import { plain } from './text';
+import { plainText } from './text';
 import { requireFromJest } from './user-jest';
 
 export type NotedTest = AssertionResult & Noted<TestNote>;
@@ -77,7 +77,7 @@ function statusOf(test: NotedTest, nameFilter?: RegExp): TestStatus {
 function testFailure(file: string, printed: string, { causes, ...note }: FailureNote): Failure {
   const failure = parseFailure(printed, file);
   const unmentioned = causes.filter((cause) => !failure.message.includes(cause));
-  const message = plain([failure.message, ...unmentioned.map((cause) => `Cause: ${cause}`)].join('\n\n'));
+  const message = plainText([failure.message, ...unmentioned.map((cause) => `Cause: ${cause}`)].join('\n\n'));
   return { ...failure, ...note, message };
 }
 
@@ -90,7 +90,7 @@ function noteFromDetails(details: unknown, printed: string): FailureNote {
   const areTexts = typeof result?.expected === 'string' && typeof result.actual === 'string';
   const canDiff = result && (areTexts || !LOST_IN_JSON.test(parseFailure(printed).message));
   const isSnapshot = areTexts && result.name?.endsWith('Snapshot');
-  const key = /Snapshot name: `([^]*? \d+)`\n/.exec(plain(printed))?.[1];
+  const key = /Snapshot name: `([^]*? \d+)`\n/.exec(plainText(printed))?.[1];
   const inline = result?.name?.includes('Inline') ?? false;
   return {
     causes: [],
@@ -139,7 +139,8 @@ function obsoleteSnapshots({ snapshot }: NotedFile, tests: TestResult[]): string
 /** Keeps a file with thousands of long failures within the size of one message. */
 function shortenPastBudget(tests: TestResult[]): void {
   let budget: number = LIMITS.fileTextLength;
-  const spend = (text: string) => ((budget -= text.length) < 0 ? plain(text, LIMITS.shortTextLength) : text);
+  const spend = (text: string) =>
+    (budget -= text.length) < 0 ? plainText(text, LIMITS.shortTextLength) : text;
   for (const { errors = [], logs = [] } of tests) {
     for (const log of logs) log.text = spend(log.text);
     for (const error of errors) {

@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { defaultConfigsIn, type JestConfig } from '../project/configs';
 import { flagValue, testCallIn } from '../project/jest-call';
-import { readText } from '../project/package-json';
+import { textWithoutBom } from '../project/package-json';
 import { note, ok, problem, type Finding } from './finding';
 import { isPart, PARTS, type Options } from './parts';
 import { hasTests } from './project-configs';
@@ -58,7 +58,7 @@ function mentions(project: string, part: string): boolean {
   if (!existsSync(project)) return false;
   const files = statSync(project).isDirectory() ? defaultConfigsIn(project) : [project];
   return files
-    .map((file) => readText(file))
+    .map((file) => textWithoutBom(file))
     .some((text) => text.includes(part) || text.includes('withTether('));
 }
 

@@ -1,12 +1,12 @@
 /** Checks that jest-tether's entry in a config has not displaced the config that a wrapper would give Jest. */
 import { basename, relative } from 'node:path';
 import type { JestConfig } from '../project/configs';
-import { readText } from '../project/package-json';
+import { textWithoutBom } from '../project/package-json';
 import { changedOptions, hasAnyPart } from './compare-configs';
 import { withoutParts } from './edit-json';
 import { holdsOnlyParts } from './edit-script';
 import { problem, type Finding } from './finding';
-import { resolveConfig, type Pretence, type ResolvedConfig } from './resolve-config';
+import { resolveConfig, type Overrides, type ResolvedConfig } from './resolve-config';
 import type { TestStep } from './test-step';
 import { wrapperAdvice } from './wrapper-advice';
 
@@ -19,9 +19,9 @@ export async function checkDisplacement(
 
   const name = relative(folder, file);
   const replace = fileWithoutParts(file);
-  const pretence = { env: { JEST_TETHER: 'off' }, replace };
+  const overrides = { env: { JEST_TETHER: 'off' }, replace };
   // A step that fails without the file has no config of its own to lose.
-  const without = await resolveConfig(step, folder, pretence).catch(() => resolved);
+  const without = await resolveConfig(step, folder, overrides).catch(() => resolved);
   const changed = await changedOptions(without, resolved, () => resolveConfig(step, folder));
   if (changed.length > 0) {
     const message = `With jest-tether in ${name}, \`${step.text}\` gives Jest other values for ${changed.join(', ')}.`;
@@ -31,7 +31,7 @@ export async function checkDisplacement(
   // A file can be hidden only from Node processes.
   const isAbsent = replace !== undefined && replace.text === undefined;
   const shellScript = step.files.find(
-    (each) => isShellScript(each) && readText(each).includes(basename(file)),
+    (each) => isShellScript(each) && textWithoutBom(each).includes(basename(file)),
   );
   if (!isAbsent || !shellScript || resolved.configFlag) return [];
   return [
@@ -42,11 +42,11 @@ export async function checkDisplacement(
   ];
 }
 
-const isShellScript = (file: string) => file.endsWith('.sh') || /^#!.*sh\b/.test(readText(file));
+const isShellScript = (file: string) => file.endsWith('.sh') || /^#!.*sh\b/.test(textWithoutBom(file));
 
 /** The config file as it would be had jest-tether never been added, where switching it off does not show that. */
-function fileWithoutParts(file: string): Pretence['replace'] {
-  const text = readText(file);
+function fileWithoutParts(file: string): Overrides['replace'] {
+  const text = textWithoutBom(file);
   if (file.endsWith('.json')) return { file, text: withoutParts(text, file) };
   return holdsOnlyParts(text, file) ? { file } : undefined;
 }

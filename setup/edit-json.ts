@@ -4,8 +4,8 @@ import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { addToJson, nodeAt } from '../project/json-text';
 import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from '../project/package-json';
 import { describeJsonError, isObject } from '../project/settings-file';
-import { isPart, nameOf, PARTS, type Options } from './parts';
-import { readPreset } from './read-preset';
+import { isPart, entryName, PARTS, type Options } from './parts';
+import { presetOptions } from './preset-options';
 import { CannotEdit } from '../project/text-file';
 
 const CREATE_REACT_APP_PLUGINS = ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname'];
@@ -29,7 +29,7 @@ export async function addParts(original: string, file: string): Promise<string> 
     const listed = options[key];
     const entries = listed ?? inherited;
     if (Array.isArray(entries) && entries.some((entry) => isPart(entry, ours))) return;
-    if (!listed && inherited.some((entry) => isAbsolute(nameOf(entry)))) {
+    if (!listed && inherited.some((entry) => isAbsolute(entryName(entry)))) {
       throw new CannotEdit(
         `its preset lists ${key} by paths on this machine, which JSON would have to repeat`,
       );
@@ -38,7 +38,7 @@ export async function addParts(original: string, file: string): Promise<string> 
   };
 
   const presetOf = async ({ preset, rootDir = '.' }: Options, parent: string): Promise<Options> =>
-    preset ? readPreset(preset, resolve(parent, rootDir.replace('<rootDir>', '.'))) : {};
+    preset ? presetOptions(preset, resolve(parent, rootDir.replace('<rootDir>', '.'))) : {};
   const preset = await presetOf(options, dirname(file));
   addEntry('reporters', PARTS.reporter, preset.reporters ?? ['default']);
   addEntry('watchPlugins', PARTS.plugin, preset.watchPlugins ?? []);

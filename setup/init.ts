@@ -136,7 +136,7 @@ export async function applyInit(change: InitChange): Promise<void> {
 
   const undo = writeEdits(editsOf(change));
   process.once('exit', undo);
-  const harm = await harmOf(change, baseline.resolved).finally(() => process.off('exit', undo));
+  const harm = await whatBroke(change, baseline.resolved).finally(() => process.off('exit', undo));
   if (!harm) return;
   undo();
   const name = relative(config.folder, file);
@@ -144,7 +144,7 @@ export async function applyInit(change: InitChange): Promise<void> {
 }
 
 /** What the written change has broken, with the remedy. Undefined if it has only added our parts. */
-async function harmOf({ config }: InitChange, before: ResolvedConfig): Promise<string | undefined> {
+async function whatBroke({ config }: InitChange, before: ResolvedConfig): Promise<string | undefined> {
   const step = await testStepFor(config);
   const resolve = () => resolveConfig(step, config.folder);
   const advice = (changed?: string[]) =>

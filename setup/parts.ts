@@ -16,7 +16,7 @@ export interface Options {
 }
 
 /** An entry is a name or `[name, options]`, and a plugin is `{ path }` once Jest has resolved it. */
-export function nameOf(entry: unknown): string {
+export function entryName(entry: unknown): string {
   const name: unknown = Array.isArray(entry)
     ? entry[0]
     : ((entry as { path?: string } | null)?.path ?? entry);
@@ -25,7 +25,7 @@ export function nameOf(entry: unknown): string {
 
 /** Whether an entry is that part, by its name or by the path that the name resolves to. */
 export function isPart(entry: unknown, part: string): boolean {
-  const name = nameOf(entry).replaceAll('\\', '/');
+  const name = entryName(entry).replaceAll('\\', '/');
   return (
     name === part ||
     name.endsWith(`/${part}.js`) ||

@@ -30,7 +30,7 @@ export interface ResolvedConfig {
 }
 
 /** How the step should see the project, where that is not how it is. */
-export interface Pretence {
+export interface Overrides {
   env: NodeJS.ProcessEnv;
   /** A file's other text. With no text, the file is absent. */
   replace?: { file: string; text?: string };
@@ -40,7 +40,7 @@ export interface Pretence {
 export async function resolveConfig(
   step: TestStep,
   cwd: string,
-  pretence?: Pretence,
+  overrides?: Overrides,
 ): Promise<ResolvedConfig> {
   const command = await stepCommand(step, { cwd, script: step.script, env: process.env });
   const scratch = mkdtempSync(join(tmpdir(), 'jest-tether-probe-'));
@@ -49,12 +49,12 @@ export async function resolveConfig(
     const env = {
       ...NO_SIDE_EFFECTS,
       ...command.env,
-      NODE_OPTIONS: `${command.env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(writeProbe(scratch, reportFile, pretence))}`,
+      NODE_OPTIONS: `${command.env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(writeProbe(scratch, reportFile, overrides))}`,
       // Where jest-tether is off, `withTether` adds nothing, and a config that has it would seem to lack it.
       JEST_TETHER: 'on',
       // npx would otherwise download a missing program.
       npm_config_yes: 'false',
-      ...pretence?.env,
+      ...overrides?.env,
     };
     const run = (text: string) => runToEnd(inShell(command.shell, text, cwd), cwd, env);
 
@@ -74,8 +74,8 @@ export async function resolveConfig(
   }
 }
 
-function writeProbe(scratch: string, reportFile: string, pretence?: Pretence): string {
-  const { file, text } = pretence?.replace ?? {};
+function writeProbe(scratch: string, reportFile: string, overrides?: Overrides): string {
+  const { file, text } = overrides?.replace ?? {};
   const replace = file === undefined ? undefined : { file, by: join(scratch, basename(file)) };
   if (replace && text !== undefined) writeFileSync(replace.by, text);
   const probeFile = join(scratch, 'probe.cjs');

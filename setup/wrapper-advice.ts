@@ -1,7 +1,7 @@
 import { join, relative, sep } from 'node:path';
 import { isInNodeModules } from '../common/folders';
 import { linesToAdd, wrapperLines } from './config-edit';
-import { nameOf } from './parts';
+import { entryName } from './parts';
 import type { ResolvedConfig } from './resolve-config';
 
 const specifierOf = (file: string) => file.split(`${sep}node_modules${sep}`).at(-1)?.replaceAll(sep, '/');
@@ -11,7 +11,7 @@ export function wrapperAdvice(resolved: ResolvedConfig, folder: string, changed:
   if (changed.length > 0 && changed.every((name) => name === 'reporters' || name === 'watchPlugins')) {
     const lists = changed.map(
       (name) =>
-        `${name}: ${resolved.globalConfig[name]?.map((entry) => specifierOf(nameOf(entry))).join(', ')}`,
+        `${name}: ${resolved.globalConfig[name]?.map((entry) => specifierOf(entryName(entry))).join(', ')}`,
     );
     return `A list in your config replaces the wrapper's. Put the wrapper's entries in yours, then run init again:\n\n${lists.join('\n')}\n`;
   }

@@ -17,8 +17,8 @@ import { ReachQueries } from './reach/queries';
 import { ReachSwitch } from './reach/reach-switch';
 import { refusal, refuseFor } from './replies';
 import { onRunCrash } from './run-crashes';
-import { Executor } from './unsaved/executor';
-import { Modules } from './unsaved/modules';
+import { UnsavedRunner } from './unsaved/unsaved-runner';
+import { UnsavedModules } from './unsaved/modules';
 import { UnsavedCommands } from './unsaved/unsaved-commands';
 import { UnsavedQueue } from './unsaved/unsaved-queue';
 import { ValueRuns } from './unsaved/value-runs';
@@ -39,10 +39,10 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   const changes = new ChangeTracker(session, watchedFiles, config);
   session.watchedFiles = watchedFiles;
   const queries = new ReachQueries(session, changes);
-  const modules = new Modules(session, changes);
-  const executor = new Executor(session, modules, changes.outputs, () => controls.config);
-  const values = new ValueRuns({ session, changes, modules, queries, executor });
-  const unsaved = new UnsavedCommands({ session, changes, modules, executor, values });
+  const modules = new UnsavedModules(session, changes);
+  const unsavedRunner = new UnsavedRunner(session, modules, changes.outputs, () => controls.config);
+  const values = new ValueRuns({ session, changes, modules, queries, unsavedRunner });
+  const unsaved = new UnsavedCommands({ session, changes, modules, unsavedRunner, values });
   const dispatcher = new Dispatcher(session, controls, changes, new UnsavedQueue(unsaved));
   const reachSwitch = new ReachSwitch(
     session,

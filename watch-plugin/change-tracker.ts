@@ -8,7 +8,7 @@ import type { FileNote } from '../session/agent-plan';
 import { CLOCK_TICK_MS } from '../session/freshness';
 import { reportFault } from '../session/guard';
 import { projectId } from '../session/project-name';
-import type { Run, Session } from '../session/session';
+import type { JestRun, Session } from '../session/session';
 import type { FileChange, WatchedProject, WatchedFiles } from '../session/watched-files';
 import { changeTime } from './file-watcher';
 import { ProjectDependencies } from './project-dependencies';
@@ -51,7 +51,7 @@ export class ChangeTracker {
     );
   }
 
-  ran(result: FileResult, { startedAt }: Run, config: Config.ProjectConfig, usedFiles?: string[]): void {
+  ran(result: FileResult, { startedAt }: JestRun, config: Config.ProjectConfig, usedFiles?: string[]): void {
     // The file was deleted while it ran, and its result has brought it back into the clients' lists.
     if (!existsSync(result.file)) {
       this.#fileList.forget();

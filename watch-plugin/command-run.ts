@@ -1,6 +1,6 @@
 import type { FileRef, FileResultEvent, RunRequest } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
-import type { Run } from '../session/session';
+import type { JestRun } from '../session/session';
 import type { Waiter } from './queue';
 import { answersRequest, refuse, whyUnanswered } from './replies';
 
@@ -8,13 +8,13 @@ import { answersRequest, refuse, whyUnanswered } from './replies';
 export class CommandRun {
   /** Keys typed into an open prompt during the run. Jest would drop the run that they ask for. */
   readonly heldKeys?: string[];
-  readonly #run: Run;
+  readonly #run: JestRun;
   /** By path alone, or by path and project. Absent: whatever Jest picks. */
   readonly #files?: Set<string>;
   #waiters: Waiter[];
   #hasMatch = false;
 
-  constructor(run: Run, waiters: Waiter[], isPromptOpen: boolean) {
+  constructor(run: JestRun, waiters: Waiter[], isPromptOpen: boolean) {
     this.#run = run;
     this.#waiters = waiters;
     this.heldKeys = isPromptOpen ? [] : undefined;

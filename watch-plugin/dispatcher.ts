@@ -13,7 +13,7 @@ import { ENTER, type JestControls } from './jest-controls';
 import { MissedSaves } from './missed-saves';
 import { planOneOff, resolveRequest } from './one-off';
 import { type Job, Queue } from './queue';
-import { LeftAlone } from './reach/left-alone';
+import { UnreachedFiles } from './reach/unreached-files';
 import { cancelled, checkKey, refusal, refuse, refuseFor } from './replies';
 import { RunFailure } from './run-failure';
 import type { UnsavedJob } from './unsaved/unsaved-commands';
@@ -43,8 +43,8 @@ export class Dispatcher {
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
   #mayHaveDroppedFiles = false;
-  /** There during a run for a save, while reach is on. */
-  #leftAlone?: LeftAlone;
+  /** Set during a run for a save, while reach is on. */
+  #unreached?: UnreachedFiles;
 
   constructor(session: Session, controls: JestControls, changes: ChangeTracker, unsaved: UnsavedQueue) {
     this.#unsaved = unsaved;
@@ -115,16 +115,16 @@ export class Dispatcher {
     const givingWay = this.#unsaved.giveWay();
     if (givingWay) return givingWay.then(() => this.shouldRun(ref));
     this.#session.beginRun();
-    const leftAlone = this.#leftAlone;
-    if (!leftAlone) return run?.includes(ref) ?? true;
-    return Promise.resolve(this.#session.pendingChanges).then(() => !leftAlone.offer(ref));
+    const unreached = this.#unreached;
+    if (!unreached) return run?.includes(ref) ?? true;
+    return Promise.resolve(this.#session.pendingChanges).then(() => !unreached.skipIfCurrent(ref));
   }
 
   runCompleted(results: AggregatedResult): void {
     if (this.#coversOnlySome) this.#memory.restoreFailures(results);
     if (!this.#isOneOff) this.#mayHaveDroppedFiles = !results.wasInterrupted;
-    this.#leftAlone?.tell();
-    this.#leftAlone = undefined;
+    this.#unreached?.printSummary();
+    this.#unreached = undefined;
     this.#session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
     const failure = this.#runFailure.take(results);
     const run = this.#commandRun;
@@ -161,16 +161,16 @@ export class Dispatcher {
     return run ? run.plan !== undefined : this.#session.runsOnlyOnCommand;
   }
 
-  /** The failures of the files that such a run leaves out must not be forgotten. */
+  /** Whether the run leaves out files, whose earlier failures the watcher must then not forget. */
   get #coversOnlySome(): boolean {
-    return this.#isOneOff || Boolean(this.#leftAlone?.count);
+    return this.#isOneOff || Boolean(this.#unreached?.count);
   }
 
   #runIsForSave(): void {
     const { reach, results, runsOnlyOnCommand } = this.#session;
     const { collectCoverage, updateSnapshot } = this.#controls.config;
     const needsAll = collectCoverage || updateSnapshot === 'all';
-    if (reach.isRecording && !runsOnlyOnCommand && !needsAll) this.#leftAlone = new LeftAlone(results);
+    if (reach.isRecording && !runsOnlyOnCommand && !needsAll) this.#unreached = new UnreachedFiles(results);
   }
 
   #jestStartedRun(): void {

@@ -20,7 +20,7 @@ export class FolderMoves {
 
   /** Call when the list of test files has changed. */
   follow(): void {
-    // There, watching a folder would keep the user from renaming its parent.
+    // On Windows, watching a folder would keep the user from renaming its parent.
     if (process.platform === 'win32') return;
     const folders = new Set<string>();
     for (const { config, testPaths } of this.#watchedFiles.projects) {

@@ -1,7 +1,7 @@
 import type { FileChange, WatchedProject } from '../session/watched-files';
 import { DependencyGraph } from './dependency-graph';
 import { FileWatcher } from './file-watcher';
-import { type RecordedRun, UsedFiles } from './used-files';
+import { type UsesOfRun, UsedFiles } from './used-files';
 
 /** Stands for all test files among the keys of UsedFiles. */
 const EVERY_TEST = '*';
@@ -21,7 +21,7 @@ export class ProjectDependencies {
   }
 
   /** `files` is absent where the agent did not run, or the test file did not load. */
-  ran(testFile: string, { files, ...run }: Omit<RecordedRun, 'files'> & { files?: string[] }): void {
+  ran(testFile: string, { files, ...run }: Omit<UsesOfRun, 'files'> & { files?: string[] }): void {
     this.#lastRunStart = run.startedAt;
     this.#graph.learn(testFile);
     if (files) this.#record(testFile, { ...run, files });
@@ -56,7 +56,7 @@ export class ProjectDependencies {
     return this.#project.testPaths.filter((file) => readers.has(file) || readers.has(EVERY_TEST));
   }
 
-  #record(user: string, run: RecordedRun): void {
+  #record(user: string, run: UsesOfRun): void {
     for (const file of this.#used.record(user, run, (each) => this.isImported(each))) this.#watch(file);
   }
 

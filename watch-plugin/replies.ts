@@ -3,7 +3,7 @@ import { isUnderVersionControl } from '../common/jest-files';
 import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../protocol/messages';
 import { followPlaces, isSelected, selectionsFor } from '../protocol/selection';
 import { messageOf, TetherError } from '../protocol/tether-error';
-import type { Run } from '../session/session';
+import type { JestRun } from '../session/session';
 import type { Waiter } from './queue';
 
 export const refusal = (code: RefusalCode, message: string): TetherError => new TetherError(message, code);
@@ -47,7 +47,10 @@ export function answersRequest(result: FileResult, { files }: RunRequest): boole
   return result.tests.some((test) => test.status !== 'not-run' && isSelected(included, test));
 }
 
-export function whyUnanswered({ end, plan, refusal: own }: Run, hasMatch: boolean): TetherError | undefined {
+export function whyUnanswered(
+  { end, plan, refusal: own }: JestRun,
+  hasMatch: boolean,
+): TetherError | undefined {
   if (end?.outcome === 'cancelled') return cancelled();
   if (end?.outcome === 'failed') return refusal('run-failed', end.error?.message ?? 'The run failed.');
   if (own || !plan || hasMatch) return own;

@@ -1,5 +1,5 @@
 import type { AggregatedResult } from '@jest/test-result';
-import { plain } from '../session/text';
+import { plainText } from '../session/text';
 import { requireFromJest } from '../session/user-jest';
 
 interface JestReporter {
@@ -21,7 +21,7 @@ export class RunFailure {
     const errors = this.#reporterErrors;
     prototype.getLastError = function () {
       const error = getLastError.call(this);
-      if (error) errors.add(plain(String(error.message)));
+      if (error) errors.add(plainText(String(error.message)));
       return error;
     };
   }

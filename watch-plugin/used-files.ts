@@ -8,7 +8,7 @@ interface Usage {
   changed: Set<string>;
 }
 
-export interface RecordedRun {
+export interface UsesOfRun {
   files: string[];
   /** Those that changed only after the run, and so were not written by it. */
   savedSince?: string[];
@@ -27,7 +27,7 @@ export class UsedFiles {
    * Returns the files that count. One that the run writes itself does not, or no result would ever be current. It is
    * told from a user's save by having changed in the first run that used it, or in two runs in a row.
    */
-  record(testFile: string, run: RecordedRun, isImported: (file: string) => boolean): string[] {
+  record(testFile: string, run: UsesOfRun, isImported: (file: string) => boolean): string[] {
     const before = this.#byTestFile.get(testFile);
     const changed = new Set(
       run.files.filter(

@@ -3,7 +3,7 @@ import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
 import { entryPath, isEntry } from '../config/entries';
 import { guarded } from '../session/guard';
 import { currentSession, isActive, openSession } from '../session/session';
-import { plain } from '../session/text';
+import { plainText } from '../session/text';
 import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
 import { JestControls, type UpdateConfigAndRun } from './jest-controls';
@@ -92,7 +92,8 @@ export default class TetherWatchPlugin implements WatchPlugin {
   }
 
   #showClients(): void {
-    const names = currentSession()?.hub.clientNames.map((name) => plain(name).replace(/\p{Cc}/gu, ' ')) ?? [];
+    const names =
+      currentSession()?.hub.clientNames.map((name) => plainText(name).replace(/\p{Cc}/gu, ' ')) ?? [];
     const list = names.length > 0 ? `connected to ${names.join(', ')}` : 'no editor is connected';
     this.#options.stdout.write(`\njest-tether: ${list}.\n`);
   }

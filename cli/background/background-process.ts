@@ -9,7 +9,7 @@ import { folderSettingsIn } from '../../launch/settings-on-disk';
 import { WatcherPool } from '../../launch/watcher-pool';
 import { WatcherSlots } from '../../launch/watcher-slots';
 import { messageOf, TetherError } from '../../protocol/tether-error';
-import { type Answer, nextMessage, type Request, sendMessage } from './control-socket';
+import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { differences, ownVariables } from './variables';
 import { statsOf } from '../../common/folders';
@@ -71,7 +71,7 @@ export class BackgroundProcess {
   /** A process that is leaving gives no answer. The connection closes as it exits, and the caller then starts another. */
   async serve(socket: Socket): Promise<void> {
     const closed = new Promise((done) => (socket.closed ? done(undefined) : socket.on('close', done)));
-    const request = await nextMessage<Request>(socket.on('error', () => {}));
+    const request = await nextMessage<ControlRequest>(socket.on('error', () => {}));
     if (!request) return void socket.destroy();
     if (request.type === 'stop') {
       this.#isLeaving = true;
@@ -92,7 +92,7 @@ export class BackgroundProcess {
     if (this.#users.size === 0 && this.#watchersUp.length === 0) this.stop();
   }
 
-  async #use(start: string[] | undefined, closed: Promise<unknown>): Promise<Answer> {
+  async #use(start: string[] | undefined, closed: Promise<unknown>): Promise<ControlReply> {
     const pool = this.#pool;
     await this.#ready;
     await pool.configure(() => folderSettingsIn(this.root));
@@ -119,7 +119,7 @@ export class BackgroundProcess {
           `No script, config or package in ${this.root} shows Jest. Go to a project that has it.`,
           code,
         );
-      // A path may be that of a source, and the command itself says best what it lacks.
+      // A path may be a source file. If it has no tests, the caller's own command explains that better.
       if (code !== 'no-tests') throw error;
     }
   }

@@ -4,7 +4,13 @@ import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { TetherError } from '../../protocol/tether-error';
-import { type Answer, ControlSocket, nextMessage, type Request, sendMessage } from './control-socket';
+import {
+  type ControlReply,
+  ControlSocket,
+  nextMessage,
+  type ControlRequest,
+  sendMessage,
+} from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { ownVariables } from './variables';
 import { listed } from '../../common/text';
@@ -99,7 +105,7 @@ export class Background {
   }
 }
 
-function ask(socket: Socket, request: Request): Promise<Answer | undefined> {
+function ask(socket: Socket, request: ControlRequest): Promise<ControlReply | undefined> {
   sendMessage(socket, request);
-  return nextMessage<Answer>(socket);
+  return nextMessage<ControlReply>(socket);
 }

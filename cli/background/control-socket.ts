@@ -9,13 +9,13 @@ import { FOLDER_REMEDY, SocketFolder } from '../../protocol/socket-folder';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 
 /** One line of JSON each way. A connection that has got its `jests` keeps them up until it closes. */
-export type Request =
+export type ControlRequest =
   /** `start` has the paths to start Jests for, or none for all. Without it, only those that are up already count. */
   | { type: 'use'; variables: Record<string, string>; start?: string[] }
   | { type: 'compare'; variables: Record<string, string> }
   | { type: 'stop'; whenIdle?: boolean };
 
-export interface Answer {
+export interface ControlReply {
   /** The ids of the Jests that are ready. */
   jests?: string[];
   /** The names of the variables in which the caller differs. */
@@ -99,5 +99,5 @@ export function nextMessage<T>(socket: Socket): Promise<T | undefined> {
     .catch(() => undefined);
 }
 
-export const sendMessage = (socket: Socket, message: Request | Answer): void =>
+export const sendMessage = (socket: Socket, message: ControlRequest | ControlReply): void =>
   void socket.write(`${JSON.stringify(message)}\n`);

@@ -1,4 +1,4 @@
-/** The entry point of the background process. It is to its Jests what an editor is, and they end with it. */
+/** The entry point of the background process. Like an editor, it starts Jests of its own, which end with it. */
 import { createServer, type Socket } from 'node:net';
 import { messageOf } from '../../protocol/tether-error';
 import { BackgroundProcess } from './background-process';

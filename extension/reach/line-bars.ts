@@ -5,12 +5,13 @@ import { settingsOf } from '../settings';
 import { appendTo, getOrCreate } from '../../common/maps';
 
 /** Each state has a pattern of its own, so that none is told by colour alone. */
-const LOOKS: Record<LineState['state'], { width: number; style: string; light: string; dark: string }> = {
-  failed: { width: 4, style: 'double', light: '#d1242f', dark: '#ff6b6b' },
-  partial: { width: 3, style: 'dashed', light: '#b06e00', dark: '#e0a526' },
-  passed: { width: 2, style: 'solid', light: '#1a8f6a', dark: '#3fb98a' },
-  unreached: { width: 2, style: 'dotted', light: '#6e7781', dark: '#9198a1' },
-};
+const BAR_STYLES: Record<LineState['state'], { width: number; style: string; light: string; dark: string }> =
+  {
+    failed: { width: 4, style: 'double', light: '#d1242f', dark: '#ff6b6b' },
+    partial: { width: 3, style: 'dashed', light: '#b06e00', dark: '#e0a526' },
+    passed: { width: 2, style: 'solid', light: '#1a8f6a', dark: '#3fb98a' },
+    unreached: { width: 2, style: 'dotted', light: '#6e7781', dark: '#9198a1' },
+  };
 /** The opacity of an outdated bar, as the end of a colour. */
 const FADED = '55';
 
@@ -47,7 +48,7 @@ export class LineBars implements LineView {
   }
 
   #typeOf({ state, outdated }: LineState): TextEditorDecorationType {
-    const { width, style, light, dark } = LOOKS[state];
+    const { width, style, light, dark } = BAR_STYLES[state];
     const alpha = outdated ? FADED : '';
     const options: DecorationRenderOptions = {
       isWholeLine: true,

@@ -4,7 +4,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 const BATCH_MS = 200;
 const MOST_IN_BATCH = 400;
 
-/** Keeps that step short, since every extension waits for it. */
+/** Limits how many new items VS Code sends to the window in one step, which blocks every extension. */
 export class ItemBatch {
   #count = 0;
   #begunAt = -Infinity;

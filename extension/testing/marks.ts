@@ -8,7 +8,7 @@ import type { RunWriter } from './run-writer';
 import type { TestRuns } from './test-runs';
 import { getOrCreate } from '../../common/maps';
 
-interface Shown {
+interface ShownMark {
   state: State;
   /** The first failure, which copies of a result share. */
   cause: unknown;
@@ -19,7 +19,7 @@ interface Shown {
 /** Remembers which marks VS Code shows, and corrects those that differ from a TestFile's. */
 export class Marks {
   /** By item id, since VS Code gives an item that comes back the mark that it had. */
-  readonly #shown = new WeakMap<FileItems, Map<string, Shown>>();
+  readonly #shown = new WeakMap<FileItems, Map<string, ShownMark>>();
   readonly #withCurrentMarks = new WeakSet<FileItems>();
   readonly #toDim = new Map<FileItems, TestItem[]>();
   readonly #dimSoon: () => void;
@@ -91,7 +91,7 @@ export class Marks {
     return shown.size < before;
   }
 
-  #shownIn(file: FileItems): Map<string, Shown> {
+  #shownIn(file: FileItems): Map<string, ShownMark> {
     return getOrCreate(this.#shown, file, () => new Map());
   }
 
@@ -106,7 +106,7 @@ export class Marks {
   /** The gutter judges a group by its latest run alone, which would turn it green over a failure from before. */
   #keepGroupsRed(file: FileItems, tests: TestItem[], writer: RunWriter): void {
     const shown = this.#shownIn(file);
-    const groupsOf = (wanted: (mark: Shown) => boolean) => {
+    const groupsOf = (wanted: (mark: ShownMark) => boolean) => {
       const groups = new Set<TestItem>();
       for (const item of tests) {
         const mark = shown.get(item.id);
@@ -168,7 +168,7 @@ export class Marks {
   }
 }
 
-function differs(shown: Shown | undefined, { state, errors, outdated }: Mark): boolean {
+function differs(shown: ShownMark | undefined, { state, errors, outdated }: Mark): boolean {
   if (!shown) return state !== undefined;
   if (!state) return shown.state !== 'skipped';
   return shown.state !== state || shown.cause !== errors[0] || (shown.dimmed && !outdated);

@@ -6,7 +6,7 @@ import { placeOfFailure, type Mark, type State } from '../../workspace/tree/mark
 import type { FileItems } from './items';
 import { getOrCreate } from '../../common/maps';
 
-/** Within one run, VS Code lets an item's state move only to the right. */
+/** Within one run, VS Code lets an item's state change only to a later one in this list. */
 const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
 
 /**

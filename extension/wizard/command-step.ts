@@ -8,7 +8,7 @@ import { asLabel } from '../text';
 import { Aborted, ask, choose, withProgress } from './prompts';
 
 /** The folder that is being set up, and what it takes to start a Jest there. */
-export interface Subject {
+export interface FolderToSetUp {
   name: string;
   root: string;
   bundles: string;
@@ -48,7 +48,7 @@ async function editSeveral(entries: SetupEntry[]): Promise<void> {
 }
 
 /** Resolves to what Jest found, or rejects with why it is of no use. */
-async function attempt(setup: Setup, { bundles, output }: Subject): Promise<string> {
+async function attempt(setup: Setup, { bundles, output }: FolderToSetUp): Promise<string> {
   const host = { bundles, env: process.env, onOutput: output.write };
   const title = `Trying "${setup.settings.command}"`;
   const { jestVersion, testFiles } = await withProgress(title, (signal) => trySetup(setup, host, signal));
@@ -56,7 +56,7 @@ async function attempt(setup: Setup, { bundles, output }: Subject): Promise<stri
   return `Jest ${jestVersion} found ${counted(testFiles, 'test file')}.`;
 }
 
-async function tryUntilAccepted(entry: SetupEntry, subject: Subject): Promise<string> {
+async function tryUntilAccepted(entry: SetupEntry, subject: FolderToSetUp): Promise<string> {
   for (;;) {
     const setup = subject.setupOf(entry);
     let cause: string;
@@ -85,7 +85,9 @@ async function tryUntilAccepted(entry: SetupEntry, subject: Subject): Promise<st
 }
 
 /** A template, the user's edits to it, and a real start of each command. */
-export async function commandStep(subject: Subject): Promise<{ entries: SetupEntry[]; outcome: string }> {
+export async function commandStep(
+  subject: FolderToSetUp,
+): Promise<{ entries: SetupEntry[]; outcome: string }> {
   const templates = await templatesFor(subject.root);
   const { entries, label } = await choose(
     subject.name,

@@ -7,7 +7,7 @@ import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
 import { launchEntries } from '../settings';
 import { asLabel } from '../text';
-import type { Subject } from './command-step';
+import type { FolderToSetUp } from './command-step';
 import { choose, confirm } from './prompts';
 
 const launchFile = (folder: WorkspaceFolder) => Uri.joinPath(folder.uri, '.vscode', 'launch.json');
@@ -16,7 +16,7 @@ const launchFile = (folder: WorkspaceFolder) => Uri.joinPath(folder.uri, '.vscod
 export async function debugStep(
   folder: WorkspaceFolder,
   { entries, outcome }: { entries: SetupEntry[]; outcome: string },
-  setupOf: Subject['setupOf'],
+  setupOf: FolderToSetUp['setupOf'],
 ): Promise<() => Promise<void>> {
   const { add, name } = await choose<{ label: string; description?: string; add?: true; name?: string }>(
     'Debugging',

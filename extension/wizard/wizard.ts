@@ -5,9 +5,9 @@ import { describedSetup } from '../../launch/setups';
 import type { SetupEntry } from '../../launch/templates';
 import { TetherError } from '../../protocol/tether-error';
 import { remark } from '../messages';
-import { isEnabled, rawSettings, readSettings, writeSetting } from '../settings';
+import { isEnabledIn, rawSettings, readSettings, writeSetting } from '../settings';
 import { asLabel } from '../text';
-import { commandStep, type Subject } from './command-step';
+import { commandStep, type FolderToSetUp } from './command-step';
 import { debugStep } from './debug-step';
 import { initStep } from './init-step';
 import { Aborted, choose, confirm } from './prompts';
@@ -39,10 +39,10 @@ async function settingsStep(folder: WorkspaceFolder, entries: SetupEntry[]): Pro
   if (lost.length > 0) await confirm('Replace these settings?', lost.join('\n'), 'Replace');
   // The settings may have been edited since the user agreed to replace them.
   if (!isDeepStrictEqual(rawSettings(folder)[0], ours)) return settingsStep(folder, entries);
-  return isEnabled(folder) ? changes : [...changes, ['enable', true]];
+  return isEnabledIn(folder) ? changes : [...changes, ['enable', true]];
 }
 
-async function setUp(uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): Promise<void> {
+async function setUp(uri: unknown, tools: Pick<FolderToSetUp, 'bundles' | 'output'>): Promise<void> {
   const folder = await folderStep(uri);
   const root = folder.uri.fsPath;
   const setupOf = (entry: SetupEntry) =>
@@ -59,7 +59,7 @@ async function setUp(uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): 
   remark(`Jest is set up in ${folder.name}.`);
 }
 
-export const runWizard = (uri: unknown, tools: Pick<Subject, 'bundles' | 'output'>): Promise<void> =>
+export const runWizard = (uri: unknown, tools: Pick<FolderToSetUp, 'bundles' | 'output'>): Promise<void> =>
   setUp(uri, tools).catch((error: unknown) => {
     if (!(error instanceof Aborted)) throw error;
   });

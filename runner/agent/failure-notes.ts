@@ -2,7 +2,7 @@ import type { AssertionResult } from '@jest/test-result';
 import type { Circus } from '@jest/types';
 import type { FailureNote } from '../../session/agent-plan';
 import { type Format, matcherResultOf, sidesOf } from '../../session/comparison';
-import { plain } from '../../session/text';
+import { plainText } from '../../session/text';
 import type { SnapshotFailures } from './snapshots/failures';
 
 const MOST_CAUSES = 20;
@@ -28,7 +28,7 @@ function causesOf(error: unknown, format: Format): string[] {
   return [...chain].slice(1).map((cause) => {
     const { name, message } = Object(cause) as { name?: unknown; message?: unknown };
     const isError = typeof name === 'string' && typeof message === 'string';
-    return plain(
+    return plainText(
       isError ? `${name}: ${message}` : typeof cause === 'string' ? cause : format(cause, { maxDepth: 3 }),
     );
   });

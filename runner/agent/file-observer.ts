@@ -105,7 +105,7 @@ export class FileObserver {
         this.#shortenLongTables(event.runtimeGlobals.test, state);
         break;
       case 'run_finish':
-        // Jest does this for each skipped test, so that its snapshots are not taken for obsolete.
+        // Jest does not know of the tests that were set aside, and would take their snapshots for obsolete.
         for (const { titles } of this.#setAside)
           this.#current.expectState.snapshotState?.markSnapshotsAsCheckedForTest(fullName(titles));
         break;

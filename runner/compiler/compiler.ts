@@ -39,7 +39,7 @@ const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
 /** A type checker reads every source, but a result depends only on those that its test file imports. */
 const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 
-type Run = Parameters<CompilerCalls['beginRun']>[0];
+type CompilerRun = Parameters<CompilerCalls['beginRun']>[0];
 
 export class Compiler {
   readonly #jest: JestPackages;
@@ -50,7 +50,7 @@ export class Compiler {
   readonly #recent = new RecentTransforms();
   /** By project. Like Jest, we make a new one for each test file. */
   readonly #transformers = new Map<number, ScriptTransformer>();
-  #run: Run | undefined;
+  #run: CompilerRun | undefined;
   #context: TestRunnerContext = {};
   #unsaved: UnsavedText | undefined;
   #runCount = 0;
@@ -62,7 +62,7 @@ export class Compiler {
     this.#jest = jest;
   }
 
-  beginRun(run: Run): boolean {
+  beginRun(run: CompilerRun): boolean {
     this.#run = run;
     this.#context = runnerContextOf(run);
     this.#runCount++;
@@ -82,12 +82,12 @@ export class Compiler {
     this.#noteVariable(variable);
     // In its first run, a compiler has seen just what the transformers of a stock worker would have.
     if (variable && this.#runCount > 1) return null;
-    this.#enter(cwd);
-    this.#use(this.#run?.unsaved);
+    this.#enterFolder(cwd);
+    this.#useUnsavedText(this.#run?.unsaved);
     try {
       if (method === 'loadTransformers') {
         await this.#load(project);
-        // What recent runs have checked says nothing of importers under other types.
+        // With changed types, importers must be checked again. A new revision keeps the worker from reusing them.
         const revision = this.#unsaved?.types === 'changed' ? randomUUID() : this.#revision;
         return { env: this.#setWhileLoading, revision };
       }
@@ -147,7 +147,7 @@ export class Compiler {
     this.#tsJest.adoptCheckers();
     this.#takeChanges();
     if (this.#isOutdated) return null;
-    this.#use(request.unsaved);
+    this.#useUnsavedText(request.unsaved);
     try {
       const transformer = await this.#create(request.config);
       this.#tracker.subject = request.path;
@@ -169,8 +169,8 @@ export class Compiler {
 
   endRun(): string[] {
     this.#noteVariable(this.#variables.follow({}));
-    this.#enter();
-    this.#use(undefined);
+    this.#enterFolder();
+    this.#useUnsavedText(undefined);
     this.#recent.rewind();
     this.#tsJest.endRun();
     if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
@@ -191,7 +191,7 @@ export class Compiler {
     return batch;
   }
 
-  #use(unsaved: UnsavedText | undefined): void {
+  #useUnsavedText(unsaved: UnsavedText | undefined): void {
     if (unsaved === this.#unsaved) return;
     this.#unsaved = unsaved;
     this.#tracker.scratch = unsaved?.cacheFolder;
@@ -201,7 +201,7 @@ export class Compiler {
   #takeChanges(): void {
     const changes = this.#inputs.takeChanges();
     if (changes.length > 0) this.#revision = randomUUID();
-    const change = changes.find((each) => !this.#tsJest.absorb(each));
+    const change = changes.find((each) => !this.#tsJest.handleChange(each));
     if (change) this.#outdate(`the ${change.aspect} of ${change.path} changed`);
   }
 
@@ -229,7 +229,7 @@ export class Compiler {
     }
   }
 
-  #enter(cwd = this.#run?.cwd): void {
+  #enterFolder(cwd = this.#run?.cwd): void {
     if (cwd && cwd !== process.cwd()) process.chdir(cwd);
   }
 

@@ -28,13 +28,13 @@ type Methods = Record<string, unknown>;
 export class ReadTracker {
   /** Beginnings of paths that are caches, which the transformers write themselves. */
   readonly ignored = new Set<string>();
-  /** The same for one run. */
+  /** A cache folder that is ignored for the current run only. */
   scratch: string | undefined;
   /** The file being transformed. Jest hands over its text, so it is no hidden input. */
   subject: string | undefined;
   /** False once another process or thread was started, whose reads cannot be observed. */
   seesAll = true;
-  /** The files whose text was read, where of others it was only the size or the time. */
+  /** The files whose text was read, as opposed to their size or time. */
   readonly opened = new Set<string>();
   readonly #inputs: Inputs;
   #isNoting = false;

@@ -16,7 +16,7 @@ import { isWithinTypedBody, visibleTypes } from './visible-types';
 
 type ReadFile = (path: string) => string | undefined;
 
-interface Compiler {
+interface TsCompiler {
   configSet: { isTestFile(path: string): boolean };
   _ts: typeof TypeScript & { sys: { readFile: ReadFile } };
   _cachedReadFile: ReadFile;
@@ -33,7 +33,7 @@ interface Compiler {
 
 interface ConfigSet {
   jestConfig: { value: { id?: string } };
-  compiler: { _compilerInstance?: Compiler } & Partial<Compiler>;
+  compiler: { _compilerInstance?: TsCompiler } & Partial<TsCompiler>;
   depGraphs: Map<string, { resolvedModuleNames: string[] }>;
 }
 
@@ -47,7 +47,7 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
 
 /** One of ts-jest's compilers that checks types. With `isolatedModules` there is none. */
 class TypeChecker {
-  readonly #compiler: Compiler;
+  readonly #compiler: TsCompiler;
   readonly #depGraphs: ConfigSet['depGraphs'];
   readonly #compiledInThisRun = new Set<string>();
   /** Never empty, or ts-jest would swap it for a test file's cache. */
@@ -55,7 +55,7 @@ class TypeChecker {
 
   #unsaved: UnsavedText | undefined;
 
-  constructor(compiler: Compiler, depGraphs: ConfigSet['depGraphs']) {
+  constructor(compiler: TsCompiler, depGraphs: ConfigSet['depGraphs']) {
     this.#compiler = compiler;
     this.#depGraphs = depGraphs;
     // From here on it reads through no cache but the two that `reread` can reach.
@@ -198,7 +198,7 @@ export class TsJest {
   }
 
   /** Returns whether ts-jest was the reader, and is now up to date. */
-  absorb({ aspect, path, entries = [] }: Change): boolean {
+  handleChange({ aspect, path, entries = [] }: Change): boolean {
     if (!this.isPresent || isInNodeModules(path + sep) || path in require.cache) return false;
     if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((it) => this.#hasTypes(it));
     if (aspect === 'existence' || /^(package|tsconfig.*)\.json$/.test(basename(path))) return false;
@@ -212,7 +212,7 @@ export class TsJest {
       const { config } = options as { config: { id: string } };
       const restore = around(fs, 'statSync', (stat, [path]) => {
         const stats = stat() as fs.Stats | undefined;
-        // Another time gives each importer another key, and so has it checked again.
+        // A different change time gives each importer a new cache key, so ts-jest checks it again.
         if (this.#unsaved?.types === 'changed') {
           const isUnsaved = stats && normalize(String(path)) in this.#unsaved.texts;
           return isUnsaved ? Object.assign(stats, { mtimeMs: -1 }) : stats;
@@ -251,7 +251,7 @@ const loadedTransformers = (): Transformer[] =>
 const loadedConfigSets = (): ConfigSet[] =>
   loadedTransformers().flatMap((each) => each._cachedConfigSets ?? []);
 
-const isFamiliar = (compiler: Partial<Compiler>): compiler is Compiler =>
+const isFamiliar = (compiler: Partial<TsCompiler>): compiler is TsCompiler =>
   [compiler._runtimeCacheFS, compiler._fileContentCache, compiler._fileVersionCache].every(
     (cache) => cache instanceof Map,
   ) &&

@@ -13,29 +13,29 @@ import type {
   RunSetup,
 } from '../messages';
 import { ProcessEnded, Subprocess } from './subprocess';
-import { within } from './waiting';
+import { settlesWithin } from './waiting';
 
 const EXIT_MS = 500;
 /** A compiler that is still at work this long after a cancel may be in an endless loop, and is ended. */
 const CANCEL_GRACE_MS = 2000;
-/** The same where an edit waits for its verdict, which nobody can cancel. */
+/** The limit for recompiling an edited module, which nobody can cancel. */
 const RECOMPILE_LIMIT_MS = 60_000;
 
-type Process = Subprocess<CompilerCalls>;
+type CompilerProcess = Subprocess<CompilerCalls>;
 
-interface Run {
+interface SupervisedRun {
   setup: RunSetup;
   /** False for a warm-up, whose output waits for the next real run. */
   isShown: boolean;
   isCancelled?: boolean;
   /** The compiler that has accepted this run. */
-  compiler?: Process;
+  compiler?: CompilerProcess;
 }
 
 export class CompilerSupervisor {
   readonly #options: ProcessOptions;
-  #process: Process | undefined;
-  #run: Run | undefined;
+  #process: CompilerProcess | undefined;
+  #run: SupervisedRun | undefined;
   #lastSetup: RunSetup | undefined;
   /** A compiler takes one call at a time. */
   #queue: Promise<unknown> = Promise.resolve();
@@ -92,12 +92,12 @@ export class CompilerSupervisor {
   /** During a run or between two. Undefined where the module does not compile, or the compiler cannot tell. */
   async recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
     const [underWay, setup] = [this.#run, this.#lastSetup];
-    const run: Run | undefined =
+    const run: SupervisedRun | undefined =
       underWay ?? (setup && { setup: { ...setup, unsaved: request.unsaved }, isShown: false });
     const answer = this.#enqueue(async () => {
       const compiler = await this.#enter(run);
       const recompiled = compiler.call('recompile', request).catch(() => null);
-      if (!(await within(RECOMPILE_LIMIT_MS, recompiled))) await compiler.kill();
+      if (!(await settlesWithin(RECOMPILE_LIMIT_MS, recompiled))) await compiler.kill();
       return recompiled;
     });
     if (!underWay) void this.#enqueue(async () => run?.compiler?.call('endRun', null));
@@ -116,7 +116,7 @@ export class CompilerSupervisor {
     });
   }
 
-  /** For a spare. It gets none once a run has begun. */
+  /** The next batch for a spare worker, or null once a run has begun. */
   recentTransforms(): Promise<RecentTransform[] | null> {
     const ask = async () => (this.#run ? null : await this.#process?.call('recentTransforms', null));
     return this.#enqueue(ask).then(
@@ -127,18 +127,18 @@ export class CompilerSupervisor {
 
   async cancel(): Promise<void> {
     if (this.#run) this.#run.isCancelled = true;
-    if (!(await within(CANCEL_GRACE_MS, this.#queue))) await this.#process?.kill();
+    if (!(await settlesWithin(CANCEL_GRACE_MS, this.#queue))) await this.#process?.kill();
   }
 
   release(): void {
     void this.#process?.close(EXIT_MS);
   }
 
-  async #enter(run: Run | undefined): Promise<Process> {
+  async #enter(run: SupervisedRun | undefined): Promise<CompilerProcess> {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
     const { projects, env, cwd, context, sameTypes, unsaved } = run.setup;
-    const begin = (compiler: Process) => {
+    const begin = (compiler: CompilerProcess) => {
       compiler.setInRun(run.isShown, unsaved !== undefined);
       const configs = projects.map(({ config }) => config);
       return compiler.call('beginRun', { configs, env, cwd, context, sameTypes, unsaved });

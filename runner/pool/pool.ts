@@ -14,7 +14,7 @@ const DRAWING_MS = 250;
 /** The slots get ready one after another, so that a large pool does not take every core at once. */
 const NEXT_SLOT_MS = 500;
 
-export interface Run {
+export interface PoolRun {
   setup: RunSetup;
   files: { test: Test; job: FileJob }[];
   cancelled: AbortSignal;
@@ -35,7 +35,7 @@ export class Pool {
   }
 
   /** Returns whether a worker had to be killed because tests left something running. */
-  async run(run: Run): Promise<boolean> {
+  async run(run: PoolRun): Promise<boolean> {
     await this.#lastWorkersGone;
     clearTimeout(this.#prepareTimer);
     const width = Math.min(run.files.length, Math.max(1, run.setup.globalConfig.maxWorkers));
@@ -97,7 +97,7 @@ export class Pool {
   }
 }
 
-async function drain(queue: Iterable<Run['files'][number]>, slot: Slot, run: Run): Promise<void> {
+async function drain(queue: Iterable<PoolRun['files'][number]>, slot: Slot, run: PoolRun): Promise<void> {
   for (const { test, job } of queue) {
     if (!run.cancelled.aborted) await run.emit('test-file-start', [test]);
     if (run.cancelled.aborted) return;

@@ -6,7 +6,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { endWithThisProcess, HAS_PROCESS_GROUPS, killGroups, signalGroup } from '../../common/process-tree';
 import { CHANNEL_FD } from '../frames';
 import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
-import { within } from './waiting';
+import { settlesWithin } from './waiting';
 import { ProcessOutput } from './process-output';
 
 const HALT_MS = 200;
@@ -142,7 +142,7 @@ export class Subprocess<Calls> {
   async close(limitMs: number): Promise<void> {
     this.#end ??= ProcessEnded.stopped();
     if (this.#child.connected) this.#child.disconnect();
-    if (!(await within(limitMs, this.exited))) await this.kill();
+    if (!(await settlesWithin(limitMs, this.exited))) await this.kill();
   }
 
   async kill(): Promise<void> {
@@ -150,7 +150,7 @@ export class Subprocess<Calls> {
     if (this.#child.connected) {
       const halted = new Promise<void>((resolve) => (this.#onHalted = resolve));
       this.#send({ tether: 'halt' });
-      await within(HALT_MS, halted);
+      await settlesWithin(HALT_MS, halted);
     }
     const { pid, exitCode, signalCode } = this.#child;
     // On Windows its reaper ends what it has started, so a cancel need not wait for a list of processes.

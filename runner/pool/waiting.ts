@@ -1,5 +1,5 @@
 /** Whether `work` settles in time. */
-export function within(limitMs: number, work: Promise<unknown>): Promise<boolean> {
+export function settlesWithin(limitMs: number, work: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     // The extra turn reads an answer that arrived while this process was too busy to see it.
     const timer = setTimeout(() => setImmediate(resolve, false), limitMs);

@@ -11,7 +11,7 @@ import type { CodeCacheStore } from './code-cache-store';
 import type { CompilerSupervisor } from './compiler-supervisor';
 import { SilenceLimit } from './silence-limit';
 import { type OnEvent, outputRead, ProcessEnded, Subprocess } from './subprocess';
-import { within } from './waiting';
+import { settlesWithin } from './waiting';
 
 const debug = debuglog('jest-tether');
 
@@ -110,13 +110,13 @@ export class Worker {
   async endRun(): Promise<boolean> {
     const { globalConfig } = this.#setup;
     const { workerGracefulExitTimeout: exitMs = DEFAULT_EXIT_MS } = globalConfig;
-    // After a one-off run, stock Jest leaves them too. A watcher's would pile up, out of reach of Ctrl+C.
+    // Stock Jest also leaves the tests' child processes after a one-off run. In a watcher they would pile up.
     this.#process.leavesChildren = !isWatching(globalConfig);
     const leaks = new Promise<boolean>((resolve) => {
       this.#onExiting = () => resolve(false);
       this.#process.call('endRun', exitMs).then(() => resolve(true), this.#onExiting);
     });
-    if (!(await within(exitMs + SILENCE_MS, leaks)) || (await leaks)) {
+    if (!(await settlesWithin(exitMs + SILENCE_MS, leaks)) || (await leaks)) {
       await this.#process.kill();
       return true;
     }
@@ -126,7 +126,7 @@ export class Worker {
 
   /** Resolves when the process has ended, and with it any port or lock that a test left it. */
   async gone(): Promise<void> {
-    if (!(await within(SILENCE_MS, this.#process.exited))) await this.#process.kill();
+    if (!(await settlesWithin(SILENCE_MS, this.#process.exited))) await this.#process.kill();
   }
 
   close(): Promise<void> {

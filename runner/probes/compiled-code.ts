@@ -12,7 +12,7 @@ export interface CompiledCode {
   options: string;
 }
 
-/** Stubs for images and styles have none either, and need none. */
+/** Only scripts count: the stubs for images and styles need no source map. */
 export const lacksSourceMap = ({ path, source, code, sourceMapPath }: CompiledCode): boolean =>
   code !== source && /\.[cm]?[jt]sx?$/.test(path) && !existsSync(sourceMapPath ?? '');
 

@@ -8,7 +8,7 @@ export interface Realm {
 }
 
 export interface ProbedModules {
-  /** Both are told of each module that is looked at. */
+  /** Called when a stack, or the text of a function, shows code of a module. */
   seenAt(path: string, line: number): ProbedModule | undefined;
   seenIn(text: string): void;
 }
@@ -70,7 +70,7 @@ function plainSite(site: NodeJS.CallSite, modules: ProbedModules): NodeJS.CallSi
   const [line, column] = [site.getLineNumber(), site.getColumnNumber()];
   const module = line && modules.seenAt(site.getFileName() ?? '', line);
   if (!module || !column) return site;
-  // Jest 29 gives its scripts one, which shows only in how a column on the first line differs from the position.
+  // Jest 29 gives its scripts a column offset, which shows only as the gap between column and position on line 1.
   const columnOffset = line === 1 && module.prefixLength > 0 ? column - 1 - site.getPosition() : 0;
   const plain = module.plainColumn(line, column, columnOffset);
   const methods = site as unknown as Record<string | symbol, (() => unknown) | undefined>;

@@ -7,7 +7,7 @@ import {
   type Probe,
   PROBE_END,
   PROBE_START,
-  type Scope,
+  type CodeScope,
 } from '../../session/reach/shape';
 import type { SourcePlaces } from './source-places';
 
@@ -15,7 +15,7 @@ const OPERATOR = /([?:]|&&|\|\|)$/;
 
 interface OpenScope {
   index: number;
-  scope: Scope;
+  scope: CodeScope;
   syntax: string[];
   places: number;
 }
@@ -161,7 +161,7 @@ export class ProbePlanner {
   }
 
   #newScope(): OpenScope {
-    const scope: Scope = { hash: '', children: [] };
+    const scope: CodeScope = { hash: '', children: [] };
     return { index: this.layout.scopes.push(scope) - 1, scope, syntax: [], places: 0 };
   }
 

@@ -13,7 +13,7 @@ interface Span {
 /** What a transformer makes up often maps to a comment, or to the end of the code before it. */
 const BEGINS_CODE = /^(?!\/[/*])[^\s;,)\]}]/;
 
-/** Both are offsets. */
+/** Offsets into the compiled code and into the source. */
 type Mapping = [compiled: number, source: number];
 
 export class SourcePlaces {
@@ -47,13 +47,13 @@ export class SourcePlaces {
     return { line: lineAt(start), endLine: lineAt(Math.max(start, end)) };
   }
 
-  /** Whether its source begins so. A branch that a transformer has made up is none of the user's. */
+  /** Whether the span's source begins with the pattern. A branch that a transformer has made up is none of the user's. */
   startsWith(span: Span, pattern: RegExp): boolean {
     const start = this.#startOf(span);
     return start !== undefined && pattern.test(this.#source.slice(start, start + 10));
   }
 
-  /** The same for the text before its source, less spaces and opening parentheses. */
+  /** Whether the pattern comes before the span's source, apart from spaces and opening parentheses. */
   follows(span: Span, pattern: RegExp): boolean {
     let end = this.#startOf(span);
     if (end === undefined) return false;

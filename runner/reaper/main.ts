@@ -3,24 +3,24 @@ import { createInterface } from 'node:readline';
 import { descendantsOf, killDescendants, type Lifetime } from '../../common/windows-processes';
 import type { ToReaper } from './messages';
 
-const LOOK_MS = 1000;
+const FIRST_SCAN_MS = 1000;
 
 const known = new Map<string, Lifetime>();
 const remember = (lifetime: Lifetime) => known.set(`${lifetime.pid} ${lifetime.from}`, lifetime);
 let timer: NodeJS.Timeout | undefined;
-let looking = Promise.resolve();
+let scanning = Promise.resolve();
 
 /** A shell ends with the parent, and its own children can then be found only by an id that was noted in time. */
-function lookSoon(delayMs: number): void {
+function scanSoon(delayMs: number): void {
   const own = (timer = setTimeout(() => {
-    looking = descendantsOf([...known.values()]).then((found) => {
+    scanning = descendantsOf([...known.values()]).then((found) => {
       for (const lifetime of found) if (!known.has(`${lifetime.pid} ${lifetime.from}`)) remember(lifetime);
-      if (timer === own) lookSoon(delayMs * 2);
+      if (timer === own) scanSoon(delayMs * 2);
     });
   }, delayMs));
 }
 
-function stopLooking(): void {
+function stopScanning(): void {
   clearTimeout(timer);
   timer = undefined;
 }
@@ -30,11 +30,11 @@ createInterface({ input: process.stdin })
     const message = JSON.parse(line) as ToReaper;
     if ('process' in message)
       return remember({ ...message.process, until: message.process.until ?? Infinity });
-    stopLooking();
-    if (message.isWaiting) lookSoon(LOOK_MS);
+    stopScanning();
+    if (message.isWaiting) scanSoon(FIRST_SCAN_MS);
   })
   .on('close', () => {
-    stopLooking();
+    stopScanning();
     for (const lifetime of known.values()) lifetime.until = Math.min(lifetime.until, Date.now());
-    void looking.then(() => killDescendants([...known.values()]));
+    void scanning.then(() => killDescendants([...known.values()]));
   });

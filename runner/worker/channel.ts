@@ -6,7 +6,7 @@ import type { ChannelMessage } from '../messages';
 // Taken now, because a test may mock them.
 const { readSync, writeSync } = fs;
 
-export function tell(message: ChannelMessage, ...bytes: Buffer[]): void {
+export function sendFrame(message: ChannelMessage, ...bytes: Buffer[]): void {
   const frame = encodeFrame(message, ...bytes);
   for (let written = 0; written < frame.length;) written += writeSync(CHANNEL_FD, frame, written);
 }

@@ -1,7 +1,7 @@
 /** Passes V8's compiled code from one worker to the next. It holds bytecode only, and nothing that a test has done. */
-import { type CompiledModule, compiledModules, scriptOf, usedModules } from '../compiled-modules';
+import { type CompiledModule, compiledModules, compiledScript, usedModules } from '../compiled-modules';
 import { CODE_CACHE_BYTES } from '../messages';
-import { nextFrame, tell } from './channel';
+import { nextFrame, sendFrame } from './channel';
 
 type Description = Pick<CompiledModule, 'filename' | 'header' | 'columnOffset'> & { sourceBytes: number };
 
@@ -9,7 +9,7 @@ type Description = Pick<CompiledModule, 'filename' | 'header' | 'columnOffset'> 
 const DYNAMIC_IMPORT = /\bimport\s*\(/;
 
 export function receiveCodeCaches(): void {
-  tell({ type: 'get-modules' });
+  sendFrame({ type: 'get-modules' });
   for (let frame; (frame = nextFrame<Description | null>()).message;) {
     const { sourceBytes, ...module } = frame.message;
     const source = frame.bytes.toString('utf8', 0, sourceBytes);
@@ -28,10 +28,10 @@ export function sendCodeCaches(): void {
     const source = Buffer.from(module.source);
     const cachedData = DYNAMIC_IMPORT.test(module.source)
       ? Buffer.alloc(0)
-      : scriptOf(module).createCachedData();
+      : compiledScript(module).createCachedData();
     if ((room -= source.length + cachedData.length) < 0) break;
     const description: Description = { filename, header, columnOffset, sourceBytes: source.length };
-    tell({ type: 'module', ...description }, source, cachedData);
+    sendFrame({ type: 'module', ...description }, source, cachedData);
   }
-  tell({ type: 'used', filenames: used.map(({ filename }) => filename) });
+  sendFrame({ type: 'used', filenames: used.map(({ filename }) => filename) });
 }

@@ -4,7 +4,7 @@ import { answerCalls, options, send } from '../answer-calls';
 import { keepFrameworkFiles } from '../framework-cache';
 import { JestPackages } from '../jest-packages';
 import type { RunSetup, WorkerCalls } from '../messages';
-import { tell } from './channel';
+import { sendFrame } from './channel';
 import { receiveCodeCaches, sendCodeCaches } from './code-caches';
 import { FileRunner } from './file-runner';
 import { Recorder } from './recorder';
@@ -58,12 +58,12 @@ answerCalls({
   runFile: (job) => files.run(job, (name, args) => send({ tether: 'event', name, args }), recorder),
 
   endRun(limitMs) {
-    // Or the exit would wait for the debugger to leave.
+    // Otherwise the exit would wait for the debugger to leave.
     if (options.debug) inspector.close();
     process.channel?.unref();
     if (options.warm) {
       // Node takes a while to see that it may exit, and the run need not wait for that.
-      if (isIdle()) tell({ type: 'exiting' });
+      if (isIdle()) sendFrame({ type: 'exiting' });
       // Added late, so that it comes after the exit handlers of the project's code.
       process.once('beforeExit', () => process.on('exit', handOver));
     }
@@ -82,7 +82,7 @@ const isIdle = () =>
 
 function handOver(): void {
   try {
-    tell({ type: 'exiting' });
+    sendFrame({ type: 'exiting' });
     if (sharesCode(files.setup)) sendCodeCaches();
   } catch {
     // Jest has ended, or a test has broken what this needs. The next worker then compiles for itself.

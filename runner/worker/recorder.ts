@@ -20,7 +20,7 @@ import { FileRecording } from '../probes/file-recording';
 import { hideFromStacks, hideFromToString, type ProbedModules, type Realm } from '../probes/hiding';
 import { ProbedModule } from '../probes/probed-module';
 import { UnprobedUses } from '../probes/unprobed-uses';
-import { nextFrame, tell } from './channel';
+import { nextFrame, sendFrame } from './channel';
 
 /** Jest's Runtime, before Jest 30. */
 interface WrappingRuntime {
@@ -29,7 +29,7 @@ interface WrappingRuntime {
   wrapCodeInModuleWrapper?(code: string): string;
 }
 
-interface OpenFile {
+interface RecordedFile {
   job: FileJob;
   config: Config.ProjectConfig;
   recording: FileRecording;
@@ -43,10 +43,10 @@ export class Recorder implements TestCrediting, ProbedModules {
   /** By path, as last transformed. Null for a module that cannot be probed. */
   readonly #modules = new Map<string, { result: TransformResult; probed: ProbedModule | null }>();
   readonly #runtime: WrappingRuntime;
-  #file?: OpenFile;
+  #file?: RecordedFile;
   #isInstalled = false;
 
-  /** Both are prototypes. */
+  /** Takes the prototypes of Jest's Runtime and ScriptTransformer. */
   constructor(runtime: object, transformer: ScriptTransformer) {
     this.#runtime = runtime as WrappingRuntime;
     hideFromToString(globalThis, this);
@@ -168,13 +168,13 @@ export class Recorder implements TestCrediting, ProbedModules {
 }
 
 /** The main process knows most modules, so the code is sent only when it asks. */
-function probe({ job: { project }, config }: OpenFile, compiled: CompiledCode): ProbedModule | null {
+function probe({ job: { project }, config }: RecordedFile, compiled: CompiledCode): ProbedModule | null {
   const id = shapeId(config, compiled);
   const answer = () => nextFrame<Packed<Insertions> | null>().message;
-  tell({ type: 'get-probes', id });
+  sendFrame({ type: 'get-probes', id });
   let packed = answer();
   if (!packed) {
-    tell({ type: 'plan-probes', project, compiled });
+    sendFrame({ type: 'plan-probes', project, compiled });
     packed = answer();
   }
   return packed ? new ProbedModule(id, compiled, unpack(packed)) : null;

@@ -13,7 +13,7 @@ import {
   transformKey,
 } from '../messages';
 import { around } from '../../common/patch';
-import { nextFrame, tell } from './channel';
+import { nextFrame, sendFrame } from './channel';
 
 const COMPILER = join(__dirname, 'compiler.cjs');
 // Taken now, because a test may mock it.
@@ -23,7 +23,7 @@ const recent = new Map<string, RecentTransform>();
 
 /** Returns whether there may be more. */
 export function receiveRecentTransforms(): boolean {
-  tell({ type: 'get-transforms' });
+  sendFrame({ type: 'get-transforms' });
   const batch = nextFrame<RecentTransform[] | null>().message;
   for (const transform of batch ?? []) recent.set(transform.key, transform);
   return batch !== null;
@@ -44,7 +44,7 @@ export class RemoteTransformer {
         if (project === undefined || needsNoCompiler) return proceed();
         const env = changesBetween(this.#envOfCompiler, { ...process.env });
         const request = { project, method, args, env, cwd: currentFolder() } as CompileRequest;
-        const call = () => this.#recall(config, request) ?? this.#ask(request);
+        const call = () => this.#fromRecentRun(config, request) ?? this.#ask(request);
         return isAsync ? new Promise((resolve) => resolve(call())) : call();
       });
     forward('loadTransformers', true);
@@ -53,7 +53,7 @@ export class RemoteTransformer {
     forward('transformSourceAsync', true);
   }
 
-  #recall(
+  #fromRecentRun(
     config: Config.ProjectConfig,
     { method, args, env, cwd }: CompileRequest,
   ): TransformResult | undefined {
@@ -67,7 +67,7 @@ export class RemoteTransformer {
   }
 
   #ask(request: CompileRequest): unknown {
-    tell({ type: 'compile', ...request });
+    sendFrame({ type: 'compile', ...request });
     const { output, error, env, revision } = nextFrame<CompileReply>().message;
     this.#revision = revision ?? this.#revision;
     for (const [name, value] of Object.entries(env)) {
@@ -75,7 +75,7 @@ export class RemoteTransformer {
       this.#setByTransformers.add(`${name}=${value}`);
       for (const target of [process.env, this.#envOfCompiler]) applyChanges(target, { [name]: value });
     }
-    if (error) throw revive(error);
+    if (error) throw errorFrom(error);
     return typeof output === 'object' ? { ...output, originalCode: request.args[1] } : output;
   }
 }
@@ -90,7 +90,7 @@ function currentFolder(): string | undefined {
 }
 
 /** The stack goes on with this process's frames, which say what imported the file. */
-function revive({ stack = '', ...fields }: PlainError): Error {
+function errorFrom({ stack = '', ...fields }: PlainError): Error {
   const error = new (fields.name === 'SyntaxError' ? SyntaxError : Error)();
   const ofCompiler = stack.split('\n');
   const joint = ofCompiler.findIndex((line) => line.includes(COMPILER));

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { debuglog } from 'node:util';
 import { supportsAgent } from '../../session/agent-plan';
 import { collectGarbage } from '../collect-garbage';
-import { compiledModules, scriptOf, usedModules } from '../compiled-modules';
+import { compiledModules, compiledScript, usedModules } from '../compiled-modules';
 import { keepFrameworkFiles } from '../framework-cache';
 import { Inputs } from '../inputs';
 import type { JestPackages } from '../jest-packages';
@@ -21,7 +21,7 @@ const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/]jest-environment-(node|jsdom)[\
 /** A run that arrives waits for the step under way. */
 const STEP_MS = 10;
 /** V8 optimises the code that Jest runs for each file only after it has run a few times. More than this gains nothing. */
-const REHEARSALS = 5;
+const WARM_UP_RUNS = 5;
 
 export class Spare {
   readonly #inputs = new Inputs();
@@ -62,7 +62,7 @@ export class Spare {
       if (!project.config.resolver)
         for (const { resolver } of files.contexts) cache.serve(resolver, config.id);
     }
-    const rehearse = async () => {
+    const runWarmUpSuite = async () => {
       // Another test framework than jest-circus may be the project's own code.
       if (!supportsAgent(config)) return;
       await files.run({ path: join(__dirname, 'warm-up-suite.cjs'), project: 0 });
@@ -72,11 +72,11 @@ export class Spare {
     };
     if (config.testEnvironment === project.config.testEnvironment) jest.require(config.testEnvironment);
     yield;
-    await rehearse();
+    await runWarmUpSuite();
     yield* compileAhead();
     while (receiveRecentTransforms()) yield;
-    for (let round = 1; round < REHEARSALS; round++) yield await rehearse();
-    // Or the run would pay for collecting the sandboxes of the rehearsals.
+    for (let round = 1; round < WARM_UP_RUNS; round++) yield await runWarmUpSuite();
+    // Otherwise the real run would pay for collecting the sandboxes of the warm-up.
     collectGarbage();
   }
 }
@@ -112,6 +112,6 @@ function* compileAhead(): Generator<void> {
       yield;
       pauseAt = performance.now() + STEP_MS;
     }
-    scriptOf(module);
+    compiledScript(module);
   }
 }

@@ -23,7 +23,7 @@ export function prepareUnsavedReads(jest: JestPackages): void {
     around(copy, 'readFileSync', (proceed, args) => contentOf(args) ?? proceed());
 }
 
-/** For the rest of this process. */
+/** From now on, reads of these paths give these texts. */
 export function readUnsaved(byPath: Record<string, string>): void {
   texts = new Map(Object.entries(byPath));
   around(fs, 'readFileSync', (proceed, args) => contentOf(args) ?? proceed());

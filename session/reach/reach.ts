@@ -26,18 +26,18 @@ export interface Recompiled {
   shapes: Shape[];
   /** No type checker would judge an importer differently. */
   keepsTypes: boolean;
-  /** The same against `also`. */
+  /** As `keepsTypes`, but compared with the text `also`. */
   alsoKeepsTypes: boolean;
 }
 
 interface KnownModule {
-  /** As of the last change that the plugin has heard of, or else as it was first loaded. */
+  /** The text at the last change that the plugin has heard of, or else when the module was first loaded. */
   source?: string;
   /** The latest for each of `Shape.options`. */
   shapes: Map<string, Shape>;
 }
 
-export class Reach extends EventEmitter<{
+export class ReachState extends EventEmitter<{
   unprobed: [path: string, reason: string];
   unmapped: [path: string];
 }> {

@@ -12,9 +12,9 @@ export const hasBit = (bytes: Uint8Array, probe: number): boolean =>
 export type TestHits = [probes: Bits, tests: number[]][];
 
 export interface ModuleHits {
-  /** Of the module's shape. */
+  /** The id of the module's Shape. */
   id: string;
-  /** Also those hit as modules load, and in `afterAll`. */
+  /** Every probe that was hit, also while modules loaded and in `afterAll`. */
   all: Bits;
   /** TestHits as JSON, which takes a third of the memory. Absent where no test hit any. */
   byTest?: string;

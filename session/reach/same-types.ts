@@ -28,7 +28,7 @@ export class SameTypesLedger {
     else this.#entries.set(key, { project, path, mtimeMs, asAt: asAt ?? mtimeMs });
   }
 
-  /** Call when a file's types may have changed. That can pass through other files, whose importers are then to be checked. */
+  /** Call when a file's types may have changed. Other files may re-export them, so all importers are checked again. */
   changed(project: string, path: string, isImported: boolean): void {
     this.#entries.delete(`${project}\0${path}`);
     for (const entry of isImported ? this.#entries.values() : []) entry.asAt = entry.mtimeMs;

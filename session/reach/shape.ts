@@ -2,8 +2,8 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
 /** The module's own code, which comes first, or the body of a function. */
-export interface Scope {
-  /** Of its syntax tree, without the bodies of the scopes within it. Their names and parameters are part of it. */
+export interface CodeScope {
+  /** A hash of its syntax tree, without the bodies of the scopes within it. Their names and parameters are part of it. */
   hash: string;
   /** The indexes of those scopes. */
   children: number[];
@@ -16,13 +16,13 @@ export interface Probe {
   scope: number;
   /** Which of the scope's places it is at. That is the same in every version with the same `hash`. */
   place: number;
-  /** In the source. Absent where the source map does not tell. */
+  /** The line in the source. Absent where the source map does not tell. */
   line?: number;
   endLine?: number;
 }
 
 export interface Layout {
-  scopes: Scope[];
+  scopes: CodeScope[];
   probes: Probe[];
 }
 

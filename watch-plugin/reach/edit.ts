@@ -4,8 +4,8 @@ import { decodeBits, hasBit } from '../../session/reach/recording';
 import { sameScopes, type Shape, unpack } from '../../session/reach/shape';
 import type { LoadedModule, RecordedRun } from './recordings';
 
-/** A module's new code, whose types are as they were. It says which recorded runs would go otherwise now. */
-export class Edit {
+/** A module's new code, whose types are as they were. It says which recorded runs could now have another result. */
+export class ModuleEdit {
   readonly #changedEntries = new Map<Shape, number[] | 'all'>();
 
   constructor(

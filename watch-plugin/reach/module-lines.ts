@@ -12,7 +12,7 @@ interface Visit {
   result: FileResult;
   tests: TestResult[];
   probes: number[];
-  /** As the module loaded, or in `afterAll`. Then `tests` has all that ran in the file. */
+  /** The probes were hit as the module loaded, or in `afterAll`. Then `tests` has all that ran in the file. */
   isOutsideTests: boolean;
   isOutdated: boolean;
 }
@@ -26,7 +26,7 @@ export class ModuleLines {
     this.#layout = unpack(shape.layout);
   }
 
-  /** A test counts with its latest run. */
+  /** Adds one test file. Each test counts with the latest of the runs that it was in. */
   add(result: FileResult, runs: readonly RecordedRun[]): void {
     let unplaced: Map<string, TestResult> | undefined;
     for (const run of runs.toReversed()) {

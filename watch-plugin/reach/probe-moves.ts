@@ -11,7 +11,7 @@ export function probeMoves(was: Shape, is: Shape, layout: Layout): (number | und
   const byPlace = new Map(layout.probes.map(({ scope, place }, index) => [`${scope} ${place}`, index]));
   const byLine = new Map<string, number[]>();
   layout.probes.forEach(({ line, kind }, index) => appendTo(byLine, `${line} ${kind}`, index));
-  // In a function that has changed, only the text can tell. All that hit such a probe are outdated.
+  // In a changed function, probes can be matched only by line. The tests that hit them are outdated anyway.
   const onSameLine = ({ line = 0, kind }: Probe) =>
     byLine.get(`${moves.get(line)?.line ?? 0} ${kind}`)?.shift();
   return before.probes.map((probe) => {

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { readIfPresent } from '../../common/folders';
 import { isWithin } from '../../protocol/paths';
 import { projectId } from '../../session/project-name';
-import type { Reach } from '../../session/reach/reach';
+import type { ReachState } from '../../session/reach/reach';
 import type { FileChange, WatchedProject } from '../../session/watched-files';
 import type { ProjectDependencies } from '../project-dependencies';
-import { Edit } from './edit';
+import { ModuleEdit } from './edit';
 import { Recordings } from './recordings';
 
 /** Compiling more than this, as after a checkout, would hold up the marks for longer than it can save. */
@@ -17,7 +17,7 @@ export class ProjectReach {
 
   constructor(
     private readonly project: WatchedProject,
-    private readonly reach: Reach,
+    private readonly reach: ReachState,
     private readonly dependencies: ProjectDependencies,
     private readonly readByTransformers: ReadonlySet<string>,
   ) {}
@@ -67,7 +67,7 @@ export class ProjectReach {
   }
 
   /** Undefined where every test file that depends on the module has to run. */
-  async #editOf(path: string): Promise<Edit | undefined> {
+  async #editOf(path: string): Promise<ModuleEdit | undefined> {
     const { config } = this.project;
     const known = this.reach.moduleAt(config, path);
     const [before, source] = [known.source, readIfPresent(path)];
@@ -79,7 +79,7 @@ export class ProjectReach {
     const keepsTypes = recompiled?.keepsTypes ?? false;
     if (!keepsTypes) this.reach.sameTypes.changed(projectId(config), path, true);
     this.reach.sameTypes.note(projectId(config), path, source, keepsTypes);
-    return keepsTypes ? new Edit(path, shapes) : undefined;
+    return keepsTypes ? new ModuleEdit(path, shapes) : undefined;
   }
 
   #loseTrackOf(path: string): undefined {
@@ -89,7 +89,7 @@ export class ProjectReach {
   }
 
   /** Jest's own selection holds for a file whose recording is not current, or does not show all that it did. */
-  testsReachedBy(edit: Edit, dependents: Set<string>): string[] {
+  testsReachedBy(edit: ModuleEdit, dependents: Set<string>): string[] {
     const { recordings } = this;
     const mayMiss = (file: string) =>
       !recordings.isCurrent(file) ||

@@ -14,7 +14,7 @@ import { ModuleLines } from './module-lines';
 
 const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
-interface Known {
+interface KnownLines {
   lines: ModuleLines;
   /** From the lines of the last text that compiled to those on disk. */
   moves: ReturnType<typeof lineMoves>;
@@ -63,7 +63,7 @@ export class ReachQueries {
     path: string,
     source: string,
     unsaved?: UnsavedState,
-  ): Promise<Known | undefined> {
+  ): Promise<KnownLines | undefined> {
     const { reach, results, projectNames } = this.session;
     const [onDisk] = reach.moduleAt(project.config, path).shapes.values();
     const shape =
@@ -73,7 +73,7 @@ export class ReachQueries {
     if (!shape) return undefined;
     const { recordings } = this.changes.reachOf(project);
     const lines = new ModuleLines(shape);
-    let loaders: Known['loaders'] = 'current';
+    let loaders: KnownLines['loaders'] = 'current';
     for (const file of this.#loadersIn(project, path, unsaved)) {
       const ref = projectNames.refOf(project.config, file);
       const saved = { result: results.get(ref), runs: recordings.of(file) };
@@ -103,14 +103,14 @@ export class ReachQueries {
   }
 }
 
-function statesOf({ lines, moves, isBehind, loaders }: Known): LineState[] {
+function statesOf({ lines, moves, isBehind, loaders }: KnownLines): LineState[] {
   return lines.states(loaders).flatMap(({ line, state, outdated }) => {
     const moved = moves.get(line);
     return moved ? { line: moved.line, state, outdated: outdated ?? (isBehind || undefined) } : [];
   });
 }
 
-function testsAt({ lines, moves }: Known, line: number): ReachingTest[] {
+function testsAt({ lines, moves }: KnownLines, line: number): ReachingTest[] {
   const [was] = [...moves].find(([, moved]) => moved.line === line) ?? [];
   return was === undefined ? [] : lines.testsAt(was);
 }

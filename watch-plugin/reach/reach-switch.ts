@@ -25,7 +25,7 @@ export class ReachSwitch {
     private readonly onChange: () => void,
   ) {
     const tellOfModule = (path: string, describe: (name: string) => string) => {
-      if (!session.status.reachLimit) this.#tell(describe(relative(session.hello.rootDir, path)));
+      if (!session.status.reachLimit) this.#reportLimit(describe(relative(session.hello.rootDir, path)));
     };
     session.reach.on('unprobed', (path, reason) => tellOfModule(path, (name) => cannotFollow(name, reason)));
     session.reach.on('unmapped', (path) => tellOfModule(path, hasNoSourceMap));
@@ -51,13 +51,13 @@ export class ReachSwitch {
     reach.isRecording = isOn && reasons.includes(undefined);
     reach.forgetModules();
     const where = reach.isRecording ? 'in some projects' : 'here';
-    this.#tell(
+    this.#reportLimit(
       reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`,
     );
     this.onChange();
   }
 
-  #tell(reachLimit: string | undefined): void {
+  #reportLimit(reachLimit: string | undefined): void {
     this.session.updateStatus({ reachLimit });
     if (reachLimit) warn(reachLimit);
   }

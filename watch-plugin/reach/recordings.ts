@@ -68,7 +68,7 @@ export class Recordings {
     this.#byTestFile.set(result.file, runs);
   }
 
-  /** For runs that still hold, taken from other recordings. */
+  /** Takes over runs from other Recordings, whose results are still valid. */
   adopt(testFile: string, runs: readonly RecordedRun[]): void {
     this.#byTestFile.set(testFile, [...runs]);
   }

@@ -26,7 +26,7 @@ export class RunOutputs {
     if (this.#runs[0]?.to === Infinity) this.#runs[0].to = Date.now();
   }
 
-  /** It is output if it came or went during a run, or changed during two in a row. */
+  /** A file is the tests' output if it came or went during a run, or changed during two in a row. */
   isOutput({ filePath, type }: FileChange): boolean {
     const time = changeTime(filePath);
     const nth = this.#runs.findIndex(({ from, to }) => from <= time && time <= to);

@@ -10,13 +10,13 @@ import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
 import { refusal } from '../replies';
 
-export class Modules {
+export class UnsavedModules {
   constructor(
     private readonly session: Session,
     private readonly changes: ChangeTracker,
   ) {}
 
-  /** Those whose tests can run on unsaved text. */
+  /** The projects whose tests can run on unsaved text. */
   get projects(): WatchedProject[] {
     const all = this.session.watchedFiles?.projects ?? [];
     return all.filter(({ config, testPaths }) => testPaths.length > 0 && usesOurRunner(config));

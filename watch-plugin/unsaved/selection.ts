@@ -6,7 +6,7 @@ import type { Session } from '../../session/session';
 import type { UnsavedText } from '../../session/unsaved';
 import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
-import { Edit } from '../reach/edit';
+import { ModuleEdit } from '../reach/edit';
 import type { RecordedRun } from '../reach/recordings';
 import { UnsavedState } from './unsaved-state';
 
@@ -15,7 +15,7 @@ export class UnsavedSelection {
   /** Whether every importer sees the types that it sees on disk. */
   keepsTypes = true;
   readonly #last?: UnsavedState;
-  readonly #loneTests: [WatchedProject, path: string][] = [];
+  readonly #unimportedTestFiles: [WatchedProject, path: string][] = [];
 
   constructor(
     private readonly session: Session,
@@ -30,36 +30,39 @@ export class UnsavedSelection {
   async addProject(project: WatchedProject): Promise<void> {
     const { state, session } = this;
     const lastTexts = this.#last?.texts ?? new Map<string, string>();
-    const spoilers: ((file: string, runs: readonly RecordedRun[]) => boolean)[] = [];
+    const invalidators: ((file: string, runs: readonly RecordedRun[]) => boolean)[] = [];
     for (const path of new Set([...state.texts.keys(), ...lastTexts.keys()])) {
       const onDisk = textOf(path);
       const [last, text] = [lastTexts.get(path) ?? onDisk, state.texts.get(path) ?? onDisk];
       const users = this.changes.dependenciesOf(project).testsThatUse([path]);
       // Most often nothing imports a test file, and compiling it here would only put off its run.
-      const isLoneTest = users.length === 1 && users[0] === path;
-      if (isLoneTest && text !== last && text !== onDisk) this.#loneTests.push([project, path]);
-      const compiled = isLoneTest ? undefined : await this.#recompile(project, path, text, [onDisk, last]);
+      const isUnimportedTestFile = users.length === 1 && users[0] === path;
+      if (isUnimportedTestFile && text !== last && text !== onDisk)
+        this.#unimportedTestFiles.push([project, path]);
+      const compiled = isUnimportedTestFile
+        ? undefined
+        : await this.#recompile(project, path, text, [onDisk, last]);
       state.shapes.set(project, [...(state.shapes.get(project) ?? []), ...(compiled?.shapes ?? [])]);
       for (const shape of compiled?.shapes ?? []) session.reach.unsavedShapes.set(shape.id, shape);
-      const edit = compiled && new Edit(path, compiled.shapes);
+      const edit = compiled && new ModuleEdit(path, compiled.shapes);
       if (text !== onDisk) {
-        this.keepsTypes &&= isLoneTest || compiled?.keepsTypes === true;
+        this.keepsTypes &&= isUnimportedTestFile || compiled?.keepsTypes === true;
         this.#affect(project, path, users, compiled?.keepsTypes ? edit : undefined);
       }
       if (text === last || !this.#last) continue;
-      if (isLoneTest)
-        spoilers.push((file, runs) => file === path || runs.some((run) => isTouched(run, path)));
-      else if (!edit || !compiled?.alsoKeepsTypes) spoilers.push(() => true);
-      else spoilers.push((file, runs) => file === path || runs.some((run) => isSpoilt(run, edit)));
+      if (isUnimportedTestFile)
+        invalidators.push((file, runs) => file === path || runs.some((run) => isTouched(run, path)));
+      else if (!edit || !compiled?.alsoKeepsTypes) invalidators.push(() => true);
+      else invalidators.push((file, runs) => file === path || runs.some((run) => isInvalidated(run, edit)));
     }
     this.#keepResults(project, (file, runs) =>
-      spoilers.some((spoils) => runs.length === 0 || spoils(file, runs)),
+      invalidators.some((invalidates) => runs.length === 0 || invalidates(file, runs)),
     );
   }
 
-  /** For time that is to spare. The run then finds them in the cache folder. */
+  /** Compiles edited test files during the pause in typing. The run then finds them in the cache folder. */
   async compileTestFiles(): Promise<void> {
-    for (const [project, path] of this.#loneTests) {
+    for (const [project, path] of this.#unimportedTestFiles) {
       const source = this.unsaved.texts[path] ?? '';
       const runs = [
         ...this.changes.reachOf(project).recordings.of(path),
@@ -79,10 +82,10 @@ export class UnsavedSelection {
     }
   }
 
-  /** Without `edit`, every test file that depends on the module may go otherwise. */
-  #affect(project: WatchedProject, path: string, users: string[], edit?: Edit): void {
+  /** Without `edit`, the verdicts of every test file that depends on the module may change. */
+  #affect(project: WatchedProject, path: string, users: string[], edit?: ModuleEdit): void {
     const reach = this.changes.reachOf(project);
-    const loaders = edit ? [] : reach.testsReachedBy(new Edit(path, []), new Set());
+    const loaders = edit ? [] : reach.testsReachedBy(new ModuleEdit(path, []), new Set());
     const readers = project.testPaths.filter((file) =>
       reach.recordings.of(file).some(({ reads }) => reads.includes(path)),
     );
@@ -100,7 +103,7 @@ export class UnsavedSelection {
 
   #keepResults(
     project: WatchedProject,
-    isSpoilt: (file: string, runs: readonly RecordedRun[]) => boolean,
+    isInvalidated: (file: string, runs: readonly RecordedRun[]) => boolean,
   ): void {
     const last = this.#last;
     if (!last) return;
@@ -108,7 +111,7 @@ export class UnsavedSelection {
     for (const file of project.testPaths) {
       const result = last.results.get(this.session.projectNames.refOf(project.config, file));
       const runs = last.runsOf(project, file);
-      if (!result || isSpoilt(file, runs)) continue;
+      if (!result || isInvalidated(file, runs)) continue;
       this.state.results.apply({ type: 'file-result', ...result });
       this.state.recordingsOf(project).adopt(file, runs);
     }
@@ -135,5 +138,5 @@ export class UnsavedSelection {
 const isTouched = ({ reads, modules }: RecordedRun, path: string): boolean =>
   reads.includes(path) || modules.some(({ shape }) => shape.path === path);
 
-const isSpoilt = (run: RecordedRun, edit: Edit): boolean =>
+const isInvalidated = (run: RecordedRun, edit: ModuleEdit): boolean =>
   run.isOutdated || run.reads.includes(edit.path) || edit.reaches(run);

@@ -14,14 +14,14 @@ import type { UnsavedText } from '../../session/unsaved';
 import type { FileChange, WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
 import { answersRequest, noTestMatches, refusal } from '../replies';
-import type { Executor } from './executor';
-import type { Modules } from './modules';
+import type { UnsavedRunner } from './unsaved-runner';
+import type { UnsavedModules } from './modules';
 import { UnsavedSelection } from './selection';
 import type { UnsavedState } from './unsaved-state';
 import type { ValueRuns } from './value-runs';
 
 export type UnsavedJob = Extract<Command, { type: 'run-unsaved' | 'value' }>;
-export type Outcome = Omit<Reply, 'type' | 'id'>;
+export type ReplyBody = Omit<Reply, 'type' | 'id'>;
 
 export interface Received {
   command: UnsavedJob;
@@ -32,8 +32,8 @@ export interface Received {
 interface Parts {
   session: Session;
   changes: ChangeTracker;
-  modules: Modules;
-  executor: Executor;
+  modules: UnsavedModules;
+  unsavedRunner: UnsavedRunner;
   values: ValueRuns;
 }
 
@@ -50,7 +50,7 @@ export class UnsavedCommands {
   }
 
   /** Rejects with the refusal. */
-  async carryOut({ command, sender, receivedAt }: Received, cancelled: AbortSignal): Promise<Outcome> {
+  async carryOut({ command, sender, receivedAt }: Received, cancelled: AbortSignal): Promise<ReplyBody> {
     const { session, modules, values } = this.parts;
     const tooLarge = sizeRefusal(command);
     if (tooLarge) throw tooLarge;
@@ -78,7 +78,7 @@ export class UnsavedCommands {
     }
   }
 
-  /** A save that comes meanwhile may have been missed, so it starts over. */
+  /** The selection starts over if a file is saved meanwhile, because it may have missed that save. */
   async #select(
     unsaved: UnsavedText,
     sender: Sender,
@@ -103,8 +103,8 @@ export class UnsavedCommands {
     state: UnsavedState,
     unsaved: UnsavedText,
     cancelled: AbortSignal,
-  ): Promise<Outcome> {
-    const { session, executor } = this.parts;
+  ): Promise<ReplyBody> {
+    const { session, unsavedRunner } = this.parts;
     const versions = documents.map(({ file, version }) => ({ file, version }));
     const send = (event: UnsavedEvent['event']) =>
       sender.send({ type: 'unsaved', command: id, documents: versions, event });
@@ -122,7 +122,7 @@ export class UnsavedCommands {
     let [done, hasMatch] = [0, false];
     let error: RunEndEvent['error'];
     send({ type: 'run-start', run, commands: [id] });
-    await executor
+    await unsavedRunner
       .execute({
         files,
         unsaved,

@@ -64,7 +64,7 @@ export class UnsavedQueue {
   cancel(id: string | undefined, sender: Sender): boolean {
     const running = this.#running;
     if (running && (id === undefined ? running.job.sender === sender : running.job.id === id)) {
-      // One that has given way would start again.
+      // A command that has given way to Jest is queued again, and must be withdrawn from there.
       if (running.stopper.signal.reason === GIVING_WAY)
         void running.ended.then(() => this.cancel(running.job.id, sender));
       running.stopper.abort(cancelled());

@@ -5,7 +5,7 @@ import type { Shape } from '../../session/reach/shape';
 import type { WatchedProject } from '../../session/watched-files';
 import { type RecordedRun, Recordings } from '../reach/recordings';
 
-interface Known {
+interface FileRuns {
   result?: FileResult;
   runs: readonly RecordedRun[];
 }
@@ -13,13 +13,13 @@ interface Known {
 /** What is known of the tests on one client's unsaved text. It lasts until that client sends another text, or leaves. */
 export class UnsavedState {
   readonly results = new ResultStore();
-  /** By key: the test files that may go otherwise on this text than on the disk's. */
+  /** By key: the test files whose verdicts on this text may differ from those on the disk's. */
   readonly affected = new Map<string, FileRef>();
   /** All that its runs have loaded or read. */
   readonly usedFiles = new Set<string>();
-  /** Those of the texts, where they have compiled. */
+  /** The shapes of the texts that have compiled. */
   readonly shapes = new Map<WatchedProject, Shape[]>();
-  /** A change on disk has come since. */
+  /** A file has changed on disk since these results. */
   isOutdated = false;
   readonly #recordings = new Map<WatchedProject, Recordings>();
 
@@ -43,10 +43,10 @@ export class UnsavedState {
     );
   }
 
-  /** What counts on this text, given what is known of a test file on disk. */
-  inPlaceOf(saved: Known, project: WatchedProject, ref: FileRef): Known {
+  /** The result and runs of a test file that apply to this text, given those for the disk. */
+  inPlaceOf(saved: FileRuns, project: WatchedProject, ref: FileRef): FileRuns {
     const runs = this.runsOf(project, ref.file);
-    const outdated = (all: Known['runs']) => all.map((run) => ({ ...run, isOutdated: true }));
+    const outdated = (all: FileRuns['runs']) => all.map((run) => ({ ...run, isOutdated: true }));
     if (runs.length > 0)
       return { result: this.results.get(ref), runs: this.isOutdated ? outdated(runs) : runs };
     return this.affected.has(fileKey(ref)) ? { ...saved, runs: outdated(saved.runs) } : saved;

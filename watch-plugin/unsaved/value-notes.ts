@@ -46,7 +46,7 @@ function parse(babel: typeof BabelParser, path: string, source: string): Node {
 
 class ValueNotes {
   readonly places: Place[] = [];
-  /** Those at one offset stay nested as they were visited. */
+  /** Insertions at one offset stay nested as they were visited. */
   readonly #insertions: [offset: number, text: string][] = [];
 
   constructor(
@@ -130,7 +130,7 @@ class ValueNotes {
     return variables.map((each) => `${this.#call(each, each.name)}${each.name})`);
   }
 
-  /** Its beginning. babel-jest lets the factory of a mock use no variable from outside, but for the globals. */
+  /** The opening of a call. It names a global, since babel-jest lets a mock's factory use no other outer variable. */
   #call(at: Node, name: string): string {
     return `globalThis.${NOTE_VALUE}(${this.places.push({ line: at.loc?.start.line ?? 0, name }) - 1}, `;
   }

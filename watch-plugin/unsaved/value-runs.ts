@@ -13,8 +13,8 @@ import { resolveChain, resolveFromJest } from '../../session/user-jest';
 import type { ChangeTracker } from '../change-tracker';
 import type { ReachQueries } from '../reach/queries';
 import { refusal } from '../replies';
-import type { Executor } from './executor';
-import type { Modules } from './modules';
+import type { UnsavedRunner } from './unsaved-runner';
+import type { UnsavedModules } from './modules';
 import type { UnsavedState } from './unsaved-state';
 import { withValueNotes } from './value-notes';
 import { orderBy } from '../../common/order-by';
@@ -23,9 +23,9 @@ import { linesInWords } from '../../common/text';
 interface Parts {
   session: Session;
   changes: ChangeTracker;
-  modules: Modules;
+  modules: UnsavedModules;
   queries: ReachQueries;
-  executor: Executor;
+  unsavedRunner: UnsavedRunner;
 }
 
 export class ValueRuns {
@@ -53,7 +53,7 @@ export class ValueRuns {
     const values: Value[] = [];
     const failures: string[] = [];
     let isCut = false;
-    await this.parts.executor.execute({
+    await this.parts.unsavedRunner.execute({
       files,
       unsaved: { ...unsaved, texts: { ...unsaved.texts, [path]: text }, types: 'ignored' },
       timeoutMs,

@@ -17,7 +17,7 @@ export interface TestAtLine extends ReachingTest {
   status: TestStatus;
 }
 
-interface Answer {
+interface StatesOfText {
   /** The text that the states are of. */
   text: string;
   states: LineState[];
@@ -30,7 +30,7 @@ type Collaborators = Services<'scope' | 'client' | 'documents' | 'messages' | 'l
 
 /** Keeps the states of the lines of the visible files, and moves them with unsaved edits. */
 export class LineStates {
-  readonly #answers = new Map<string, Answer>();
+  readonly #answers = new Map<string, StatesOfText>();
   /** The files that Jest is being asked about, and whether it must be asked again then. */
   readonly #asking = new Map<string, { isStale: boolean }>();
   #typingPause?: NodeJS.Timeout;
@@ -124,7 +124,7 @@ export class LineStates {
     }
   }
 
-  async #answerFor(file: string): Promise<Answer | undefined> {
+  async #answerFor(file: string): Promise<StatesOfText | undefined> {
     const last = this.#answers.get(file);
     if (this.#watchers.length === 0) {
       // States outlive their Jest as marks do, but not the choice to turn reach off.

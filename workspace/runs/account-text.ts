@@ -42,7 +42,7 @@ export const printable = (text: string): string =>
 
 const indented = (text: string) => text.replace(/^(?=.)/gm, '    ');
 
-export const nameOf = (titles: string[]): string => printable(oneLine(titles.join(' › ')));
+export const joinedTitles = (titles: string[]): string => printable(oneLine(titles.join(' › ')));
 
 export const shortPath = (root: string, file: string): string =>
   printable(oneLine(isAbsolute(file) && isWithin(root, file) ? relative(root, file) : file));
@@ -104,7 +104,7 @@ export function accountOfFile(
     result.durationMs !== undefined && durationText(result.durationMs),
     result.outdated && 'outdated',
   ].filter(Boolean);
-  const project = result.project === null ? '' : `[${nameOf([result.project])}] `;
+  const project = result.project === null ? '' : `[${joinedTitles([result.project])}] `;
   const passages: Passage[] = [
     { text: `${BADGES[badge]} ${project}${path} ${dim(`(${notes.join(', ')})`)}` },
   ];
@@ -133,6 +133,6 @@ export function accountOfFile(
     tests.length > 0 ? file.testMarks.map((mark) => [mark.node?.test && testKey(mark.node.test), mark]) : [],
   );
   for (const test of tests)
-    add(nameOf(test.titles), test.errors ?? [], test.logs ?? [], marks.get(testKey(test)) ?? file.mark);
+    add(joinedTitles(test.titles), test.errors ?? [], test.logs ?? [], marks.get(testKey(test)) ?? file.mark);
   return passages.length > 1 ? [...passages, { text: '' }] : passages;
 }

@@ -10,7 +10,7 @@ import {
   dim,
   durationText,
   emptyTally,
-  nameOf,
+  joinedTitles,
   printable,
   problemText,
   red,
@@ -80,7 +80,7 @@ export class Account {
     addTo(this.#tally, result);
     const failed = result.tests.filter(({ status }) => status === 'failed');
     for (const titles of [...(result.error ? [[]] : []), ...failed.map((test) => test.titles)])
-      this.#failures.push(nameOf([shortPath(scope.root, result.file), ...titles]));
+      this.#failures.push(joinedTitles([shortPath(scope.root, result.file), ...titles]));
     tree
       .redraw(result)
       .onceDrawn.push((file) => this.#print(accountOfFile(scope.root, file, result, { isUnfinished })));

@@ -5,7 +5,7 @@ import { walkTree } from '../../outline/tree';
 import type { JestEvent } from '../../protocol/messages';
 import { refOf, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
-import { nameOf, shortPath } from './account-text';
+import { joinedTitles, shortPath } from './account-text';
 import type { TestRequest } from './run';
 
 const MOST_NAMED = 3;
@@ -21,9 +21,9 @@ export function subjectOf(
   const nameOfTarget = (target: Target): string => {
     const names = [shortPath(root, target.path) || `project ${target.project}`];
     for (const node of target.nodeId ? walkTree(tree.get(refOf(target))?.nodes ?? []) : []) {
-      if (node.id === target.nodeId) return nameOf([...names, ...(node.test?.titles ?? [node.label])]);
+      if (node.id === target.nodeId) return joinedTitles([...names, ...(node.test?.titles ?? [node.label])]);
     }
-    return nameOf(names);
+    return joinedTitles(names);
   };
   return (
     (include ? listed(include, MOST_NAMED, nameOfTarget) : 'all tests') +

@@ -56,7 +56,7 @@ export class Coverage {
     void queue.add(() => view.showCoverage(files, targetsOfTests(tree, tests), asker));
   }
 
-  /** With reach on, it runs nothing. */
+  /** With reach on, this answers from the recordings. Otherwise it makes a run with coverage. */
   async testsReaching(file: string, line: number): Promise<(Test & { target: Target })[]> {
     const { tree, lineStates } = this.parts;
     if (!lineStates.canAnswerFor(file)) return withTargets(tree, await this.#measure(file, line));

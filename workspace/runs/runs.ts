@@ -79,7 +79,7 @@ export class Runs {
       const paths = onlyFiles?.map(({ file }) => file) ?? selection.paths;
       return this.parts.watchers.forFiles(paths, run.signal, async (watcher, refs) => {
         const { unsaved } = this.parts;
-        // The others write to the disk or follow it, and so run what it has.
+        // Continuous runs, snapshot updates and coverage always run the saved text.
         const runsWhatIsSeen = !only && !snapshots && !request.coverage && watcher.can('unsaved');
         const { documents = [], dependents = [] } = runsWhatIsSeen ? await unsaved.runnableIn(watcher) : {};
         if (selection.isEverything && !only && dependents.length === 0 && areAllOf(watcher, refs))

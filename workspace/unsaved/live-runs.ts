@@ -14,7 +14,7 @@ import type { UnsavedEvents } from './unsaved-events';
 import type { UnsavedResults } from './unsaved-results';
 
 export const TYPING_PAUSE_MS = 300;
-/** Compiling runs none of the user's code, so Jest gets the text this soon, and does that during the pause. */
+/** Jest gets the text this soon after a key, and compiles it during the pause. That runs none of the user's code. */
 const HEAD_START_MS = 40;
 
 type Collaborators = Services<'client' | 'documents' | 'messages'> & {
@@ -31,7 +31,7 @@ type Collaborators = Services<'client' | 'documents' | 'messages'> & {
 export class LiveRuns {
   /** The version of each changed document as of its last edit. */
   readonly #versions = new Map<string, number>();
-  readonly #told = new Set<string>();
+  readonly #reported = new Set<string>();
   #pause?: NodeJS.Timeout;
   #stopper = new AbortController();
   #pauseEndsAt = 0;
@@ -91,7 +91,7 @@ export class LiveRuns {
     for (const { file } of live) if (!client.watcherFor(file)) await starter.startFor(file);
     const watchers = client.watchers;
     await Promise.all(
-      watchers.map((jest) => this.#catchUpIn(jest, signal).catch((error) => this.#tell(error))),
+      watchers.map((jest) => this.#catchUpIn(jest, signal).catch((error) => this.#report(error))),
     );
   }
 
@@ -118,7 +118,7 @@ export class LiveRuns {
     }
     const ours = results.refs.filter(({ file }) => client.watcherFor(file) === jest);
     const inDoubt = new Set(dependents.map(fileKey));
-    results.uncover(ours.filter((ref) => !inDoubt.has(fileKey(ref))));
+    results.removeOverlays(ours.filter((ref) => !inDoubt.has(fileKey(ref))));
     results.outdate(dependents);
     if (tooLarge) throw tooLarge;
   }
@@ -150,13 +150,13 @@ export class LiveRuns {
   }
 
   /** Typing must stay calm, so only what the user has to act on is shown, and only once. */
-  #tell(error: unknown): void {
+  #report(error: unknown): void {
     const { messages } = this.parts;
     if (!(error instanceof TetherError)) return messages.logError(error);
     const key = error.code === 'too-large' ? error.message.replace(/ has [\d,]+ .*/, '') : error.message;
     const needsUser = ['too-large', 'unsupported', 'unknown-command', 'unproved'].includes(error.code);
-    if (needsUser && !this.#told.has(key)) messages.warn(error.message);
+    if (needsUser && !this.#reported.has(key)) messages.warn(error.message);
     else if (error.code !== 'cancelled') messages.log('info', error.message);
-    this.#told.add(key);
+    this.#reported.add(key);
   }
 }

@@ -19,7 +19,7 @@ export const isOnDisk = ({ file, text }: UnsavedDocument): boolean =>
 
 /** Which of the editor's changed documents matter to which Jest. */
 export class UnsavedDocuments {
-  /** Typing in these neither starts nor stops a run. */
+  /** Files that Jest has refused as no modules. Typing in them neither starts nor stops a run. */
   readonly #noModules = new Set<string>();
 
   constructor(private readonly parts: Services<'scope' | 'client' | 'documents'> & { parse: Parse }) {
@@ -29,7 +29,7 @@ export class UnsavedDocuments {
     );
   }
 
-  /** Those with edits, as they are now. */
+  /** The documents whose text differs from the disk's. */
   get changed(): UnsavedDocument[] {
     const { scope, documents } = this.parts;
     return [...documents.open.values()]

@@ -11,19 +11,19 @@ import type { Services } from '../services';
 import { isOnDisk, type UnsavedDocuments } from './unsaved-documents';
 import type { UnsavedResults } from './unsaved-results';
 
-/** A mark that would get its verdict sooner does not flicker, and the editor has less to draw ahead of that verdict. */
+/** Marks fade only after this long. A quick verdict then causes no flicker, and waits for no extra redraw. */
 const FADE_DELAY_MS = 150;
 
 type Collaborators = Services<'client'> & { results: UnsavedResults; unsaved: UnsavedDocuments };
 
-/** Takes in the events of runs on unsaved text, and lets none land on another version of that text. */
+/** Takes in the events of runs on unsaved text, and drops the results of a text that has been edited since. */
 export class UnsavedEvents {
-  /** Of each Jest: the documents that its results and its line states are of. */
-  readonly #landed = new Map<JestProcess, UnsavedDocument[]>();
+  /** The documents that each Jest's latest results and line states belong to. */
+  readonly #documentsByJest = new Map<JestProcess, UnsavedDocument[]>();
   /** The files whose earlier results the command that is beginning has confirmed. */
   readonly #confirmed = new Set<string>();
   readonly #toFade = new Map<string, FileRef>();
-  /** By the versions that come back with each event. */
+  /** The documents of the commands under way, by the versions that come back with each event. */
   readonly #sent = new Map<string, UnsavedDocument[]>();
 
   constructor(private readonly parts: Collaborators) {}
@@ -40,7 +40,7 @@ export class UnsavedEvents {
   }
 
   documentsIn(jest: JestProcess): UnsavedDocument[] | undefined {
-    return this.#landed.get(jest);
+    return this.#documentsByJest.get(jest);
   }
 
   /** Returns the event, if the tree and the run's account are to hear of it. */
@@ -52,11 +52,11 @@ export class UnsavedEvents {
       const kept = new Set([...this.#confirmed, ...event.affected.map(fileKey)]);
       this.#confirmed.clear();
       if (isCurrent) {
-        this.#uncover(jest, (ref) => !kept.has(fileKey(ref)));
+        this.#removeOverlays(jest, (ref) => !kept.has(fileKey(ref)));
         this.#fadeSoon(event.affected.filter(isOurs));
       }
       const sent = this.#sent.get(versionsKey(documents));
-      if (sent) this.#landed.set(jest, sent);
+      if (sent) this.#documentsByJest.set(jest, sent);
       return undefined;
     }
     if (event.type === 'run-end') this.#fade();
@@ -70,9 +70,9 @@ export class UnsavedEvents {
 
   /** Call when no unsaved text matters to that Jest any more, or without one, to any. */
   forget(jest?: JestProcess): void {
-    this.#uncover(jest, () => true);
-    if (jest) this.#landed.delete(jest);
-    else this.#landed.clear();
+    this.#removeOverlays(jest, () => true);
+    if (jest) this.#documentsByJest.delete(jest);
+    else this.#documentsByJest.clear();
   }
 
   #fadeSoon(refs: FileRef[]): void {
@@ -86,12 +86,12 @@ export class UnsavedEvents {
     if (refs.length > 0) this.parts.results.outdate(refs);
   }
 
-  #uncover(jest: JestProcess | undefined, isDue: (ref: FileRef) => boolean): void {
+  #removeOverlays(jest: JestProcess | undefined, isDue: (ref: FileRef) => boolean): void {
     this.#fade();
     const { results, client } = this.parts;
-    const last = jest ? (this.#landed.get(jest) ?? []) : [...this.#landed.values()].flat();
+    const last = jest ? (this.#documentsByJest.get(jest) ?? []) : [...this.#documentsByJest.values()].flat();
     const refs = results.refs.filter((ref) => (!jest || client.watcherFor(ref.file) === jest) && isDue(ref));
-    if (refs.length > 0) results.uncover(refs, { wasSaved: last.some(isOnDisk) });
+    if (refs.length > 0) results.removeOverlays(refs, { wasSaved: last.some(isOnDisk) });
   }
 }
 

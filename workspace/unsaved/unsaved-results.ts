@@ -11,7 +11,7 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
 
   constructor(private readonly model: ResultModel) {
     super();
-    // Ahead of the tree, which reads the result as it hears of the change.
+    // This listener must run before the tree's, which reads the result as soon as it hears of the change.
     model.prependListener('change', (refs) => {
       for (const ref of this.#superseded.size > 0 ? refs : []) {
         if (this.#superseded.has(fileKey(ref)) && this.#isCurrentOnDisk(ref)) this.#delete(ref);
@@ -29,18 +29,18 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
 
   apply(event: JestEvent): void {
     if (event.type !== 'test-result' && event.type !== 'file-result') return;
-    this.#cover(event);
+    this.#addOverlay(event);
     this.emit('change', this.#store.apply(event));
   }
 
   /** The verdicts of these files are in doubt on the text that the user sees, whatever the disk's runs say. */
   outdate(refs: FileRef[]): void {
-    for (const ref of refs) this.#cover(ref);
+    for (const ref of refs) this.#addOverlay(ref);
     this.emit('change', this.#store.markOutdated(refs));
   }
 
   /** Brings back the disk's results. After a save those are older than ours, so ours stay, faded, until Jest has run. */
-  uncover(refs: FileRef[], { wasSaved = false } = {}): void {
+  removeOverlays(refs: FileRef[], { wasSaved = false } = {}): void {
     for (const ref of refs) {
       const stays = (wasSaved || this.#superseded.has(fileKey(ref))) && !this.#isCurrentOnDisk(ref);
       if (stays) this.#superseded.add(fileKey(ref));
@@ -57,7 +57,7 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
   }
 
   /** Starts from the disk's verdicts, faded: a run may leave out some of the file's tests. */
-  #cover(ref: FileRef): void {
+  #addOverlay(ref: FileRef): void {
     this.#superseded.delete(fileKey(ref));
     if (this.#store.has(ref)) return;
     const { file, project } = ref;

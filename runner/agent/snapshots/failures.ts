@@ -1,7 +1,7 @@
 import { matcherResultOf } from '../../../session/comparison';
 import type { FailureNote } from '../../../session/agent-plan';
-import { plain } from '../../../session/text';
-import type { Outcome } from './state';
+import { plainText } from '../../../session/text';
+import type { MatchResult } from './state';
 
 /** The part of `expect.getState()` that shows how far a test has got. */
 export interface AssertionProgress {
@@ -13,12 +13,12 @@ const JEST_MATCHER = /^to(Match|ThrowErrorMatching)(Inline)?Snapshot$/;
 
 /** Tells which of one test's failures a snapshot update would mend. */
 export class SnapshotFailures {
-  readonly #mismatches: (Outcome & { isInline: boolean })[] = [];
+  readonly #mismatches: (MatchResult & { isInline: boolean })[] = [];
   /** Each gives the error, if any, of one comparison by a library. */
   readonly #libraryErrors: (() => unknown)[] = [];
   #assertionsBeforeLibrary?: number;
 
-  compared(outcome: Outcome, isInline: boolean): void {
+  compared(outcome: MatchResult, isInline: boolean): void {
     if (!outcome.pass) this.#mismatches.push({ ...outcome, isInline });
   }
 
@@ -49,8 +49,8 @@ export class SnapshotFailures {
     const index = this.#mismatches.findIndex((each) => each.actual === actual);
     const [mismatch] = index < 0 ? [] : this.#mismatches.splice(index, 1);
     return {
-      expected: plain(typeof expected === 'string' ? expected : ''),
-      actual: plain(actual),
+      expected: plainText(typeof expected === 'string' ? expected : ''),
+      actual: plainText(actual),
       snapshot: mismatch?.isInline ? { inline: true } : { inline: false, key: mismatch?.key },
     };
   }

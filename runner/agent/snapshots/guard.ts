@@ -6,12 +6,12 @@
 import { isSnapshotKeyOf } from '../../../common/snap-file';
 import type { RunRequest } from '../../../protocol/messages';
 import type { FileNote } from '../../../session/agent-plan';
-import { interceptReads, type Outcome, type SnapshotState, type UpdateMode } from './state';
+import { interceptReads, type MatchResult, type SnapshotState, type UpdateMode } from './state';
 import { whyUnwritable } from './write-file';
 import { type SourceAtStart, SnapshotWriter } from './writer';
 
 /** What the guard asks of the code that follows the tests, and what it tells it. */
-export interface RunningTests {
+export interface GuardedTests {
   /** Whether some of the file's tests are left out. */
   isPartial: boolean;
   /** Whether a test is running now, as opposed to a hook for all tests, or Jest itself. */
@@ -22,7 +22,7 @@ export interface RunningTests {
   checkNumbering(): void;
   /** Whether the file is to run again, so that this attempt must store nothing. */
   isAbandoned(): boolean;
-  onCompared(outcome: Outcome, isInline: boolean): void;
+  onCompared(outcome: MatchResult, isInline: boolean): void;
   /** A new snapshot has passed, in a run that stores nothing. */
   onNotStored(): void;
   onLibraryCompared(): void;
@@ -33,7 +33,7 @@ interface Options {
   circusPath: string;
   action?: RunRequest['snapshots'] | 'store-nothing';
   mayPrune: (key: string) => boolean;
-  tests: RunningTests;
+  tests: GuardedTests;
 }
 
 export class SnapshotGuard {

@@ -8,7 +8,7 @@ export interface Comparison {
   inlineSnapshot?: string;
 }
 
-export interface Outcome {
+export interface MatchResult {
   pass: boolean;
   key: string;
   actual: string;
@@ -25,7 +25,7 @@ export interface SnapshotState {
   _uncheckedKeys: Set<string>;
   _counters: Map<string, number>;
   _updateSnapshot: UpdateMode;
-  match: (comparison: Comparison) => Outcome;
+  match: (comparison: Comparison) => MatchResult;
   markSnapshotsAsCheckedForTest: (name: string) => void;
   removeUncheckedKeys: () => void;
   save: () => { deleted: boolean; saved: boolean };

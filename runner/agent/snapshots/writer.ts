@@ -19,11 +19,11 @@ export interface SourceAtStart {
 
 export const readSource = (file: string): SourceAtStart => ({
   file,
-  text: textOf(file),
+  text: storedText(file),
   readAt: Date.now(),
 });
 
-const textOf = (file: string): string => (existsSync(file) ? readFileSync(file, 'utf8') : '');
+const storedText = (file: string): string => (existsSync(file) ? readFileSync(file, 'utf8') : '');
 
 const editedMeanwhile = (file: string) =>
   new TetherError(`${file} was edited during the update, so no snapshot was changed. Try again.`);
@@ -42,7 +42,7 @@ export class SnapshotWriter {
     this.#source = source;
     this.#jestSave = state.save.bind(state);
     this.#loaded = { ...state._snapshotData };
-    this.#textAtStart = textOf(state._snapshotPath);
+    this.#textAtStart = storedText(state._snapshotPath);
   }
 
   /** Call right after the comparison, which may have queued a write. */
@@ -75,7 +75,7 @@ export class SnapshotWriter {
     if (obstacle) return obstacle;
     // A checkout may have brought back the tests that own these entries.
     if (this.#isEdited(this.#source.file)) throw editedMeanwhile(this.#source.file);
-    if (textOf(file) !== this.#textAtStart) throw editedMeanwhile(file);
+    if (storedText(file) !== this.#textAtStart) throw editedMeanwhile(file);
     if (obsolete.length === Object.keys(this.#loaded).length) rmSync(file);
     else writeSnapshotText(file, removeEntries(this.#textAtStart, obsolete));
     return undefined;
@@ -91,7 +91,7 @@ export class SnapshotWriter {
 
   #isEdited(file: string): boolean {
     const source = this.#source;
-    return file === source.file ? textOf(file) !== source.text : statSync(file).mtimeMs > source.readAt;
+    return file === source.file ? storedText(file) !== source.text : statSync(file).mtimeMs > source.readAt;
   }
 
   /** Throws if writing one of them would overwrite a value that its test was not compared with. */
@@ -100,7 +100,7 @@ export class SnapshotWriter {
     const keys = Object.keys(data).filter((key) => data[key] !== this.#loaded[key]);
     if (keys.length === 0) return keys;
     const before = parseSnapFile(this.#textAtStart).entries;
-    const now = parseSnapFile(textOf(file)).entries;
+    const now = parseSnapFile(storedText(file)).entries;
     for (const key of keys) {
       const spelled = unifyNewlines(key);
       if (before.has(spelled) !== spelled in this.#loaded) {
@@ -124,7 +124,7 @@ export class SnapshotWriter {
     try {
       state._snapshotPath = join(folder, 'printed.snap');
       this.#jestSave();
-      const [stored, printed] = [textOf(file), textOf(state._snapshotPath)];
+      const [stored, printed] = [storedText(file), storedText(state._snapshotPath)];
       if (keys.length === 0 || !printed) return;
       writeSnapshotText(file, stored.trim() ? replaceEntries(stored, printed, keys) : printed);
     } finally {

@@ -19,7 +19,7 @@ const PRINT_PRESET = `
   })().catch((error) => { console.error(error.message); process.exitCode = 1; });
 `;
 
-export async function readPreset(name: string, rootDir: string): Promise<Options> {
+export async function presetOptions(name: string, rootDir: string): Promise<Options> {
   try {
     const args = ['-e', PRINT_PRESET, '--', name, rootDir];
     const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', JEST_TETHER: 'on' };

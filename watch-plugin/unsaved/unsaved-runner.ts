@@ -15,10 +15,10 @@ import type { WatchedProject } from '../../session/watched-files';
 import { planOneOff } from '../one-off';
 import type { RunOutputs } from '../reach/run-outputs';
 import { runGlobalHook } from './global-hooks';
-import type { Modules } from './modules';
+import type { UnsavedModules } from './modules';
 import { failuresFirst } from '../../session/failures-first';
 
-export interface Execution {
+export interface UnsavedRun {
   files: FileSelection[];
   unsaved: UnsavedText;
   timeoutMs?: number;
@@ -29,22 +29,22 @@ export interface Execution {
   onFileResult(result: FileResult, project: WatchedProject, note?: FileNote): void;
 }
 
-interface Chosen extends UnsavedTest {
+interface ChosenFile extends UnsavedTest {
   ref: FileRef;
   project: WatchedProject;
 }
 
 type TestEvent = [path: string, NotedTest & Noted<TestNote>];
 
-export class Executor {
+export class UnsavedRunner {
   constructor(
     private readonly session: Session,
-    private readonly modules: Modules,
+    private readonly modules: UnsavedModules,
     private readonly outputs: RunOutputs,
     private readonly watcherConfig: () => Config.GlobalConfig,
   ) {}
 
-  async execute(execution: Execution): Promise<void> {
+  async execute(execution: UnsavedRun): Promise<void> {
     const { files, unsaved, cancelled } = execution;
     const tests = this.#chosen(execution);
     const projects = [...new Set(tests.map(({ project }) => project.config))];
@@ -53,12 +53,12 @@ export class Executor {
     const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
     const config = { ...this.watcherConfig(), ...changes, collectCoverage: false };
     const { runUnsaved } = createRequire(runner)(runner) as RunnerStatics;
-    const listener = new Listener(execution, tests, config);
+    const listener = new ResultCollector(execution, tests, config);
     this.outputs.testsBegin();
     try {
       await runGlobalHook('globalSetup', config, projects);
       const emit = (name: string, args: unknown) =>
-        !cancelled.aborted && guarded(() => listener.hear(name, args));
+        !cancelled.aborted && guarded(() => listener.onEvent(name, args));
       await runUnsaved({ config, tests, unsaved, cancelled, emit }).finally(() =>
         runGlobalHook('globalTeardown', config, projects),
       );
@@ -67,7 +67,7 @@ export class Executor {
     }
   }
 
-  #chosen({ files, timeoutMs }: Execution): Chosen[] {
+  #chosen({ files, timeoutMs }: UnsavedRun): ChosenFile[] {
     const { projectNames, results } = this.session;
     const asked = new Set(files.map(({ file }) => file));
     const tests = this.modules.projects.flatMap((project) => {
@@ -86,20 +86,20 @@ export class Executor {
 }
 
 /** Does for one such run what Jest's scheduler and our reporter do for any other. */
-class Listener {
-  readonly #open = new Set<Chosen>();
+class ResultCollector {
+  readonly #open = new Set<ChosenFile>();
   readonly #nameFilter?: RegExp;
 
   constructor(
-    private readonly execution: Execution,
-    private readonly tests: Chosen[],
+    private readonly execution: UnsavedRun,
+    private readonly tests: ChosenFile[],
     config: Config.GlobalConfig,
   ) {
     this.#nameFilter = compileFilter(config.testNamePattern);
   }
 
-  hear(name: string, args: unknown): void {
-    if (name.startsWith('test-case-')) return this.#hearOfTest(name, ...(args as TestEvent));
+  onEvent(name: string, args: unknown): void {
+    if (name.startsWith('test-case-')) return this.#onTestEvent(name, ...(args as TestEvent));
     const [{ path, context }, outcome] = args as [UnsavedTest, unknown];
     const test = this.tests.find((each) => each.path === path && each.context === context);
     if (!test) return;
@@ -118,8 +118,8 @@ class Listener {
     this.execution.onFileResult(read, test.project, result.tether);
   }
 
-  /** The file's result settles a test whose file runs in two projects at once. */
-  #hearOfTest(name: string, path: string, test: NotedTest): void {
+  /** If the file runs in two projects at once, the event is dropped, and the file's result reports the test. */
+  #onTestEvent(name: string, path: string, test: NotedTest): void {
     const [file, other] = [...this.#open].filter((each) => each.path === path);
     if (!file || other || !test.tether) return;
     const { nth } = test.tether;

@@ -3,7 +3,7 @@ import type { FileRef } from '../../protocol/messages';
 import { fileKey, hasFailure, isCurrent, type ResultStore } from '../../protocol/results';
 
 /** The test files that Jest has selected for a save, and that need not run because their results still hold. */
-export class LeftAlone {
+export class UnreachedFiles {
   readonly #files = new Map<string, { fails: boolean }>();
 
   constructor(private readonly results: ResultStore) {}
@@ -13,7 +13,7 @@ export class LeftAlone {
   }
 
   /** Returns whether the file is left alone. */
-  offer(ref: FileRef): boolean {
+  skipIfCurrent(ref: FileRef): boolean {
     const result = this.results.get(ref);
     if (!result || !isCurrent(result)) return false;
     this.#files.set(fileKey(ref), { fails: hasFailure(result) });
@@ -21,7 +21,7 @@ export class LeftAlone {
   }
 
   /** Jest's summary knows nothing of these files, so their failures must not seem to be gone. */
-  tell(): void {
+  printSummary(): void {
     if (this.count === 0) return;
     const failing = [...this.#files.values()].filter(({ fails }) => fails).length;
     const files = counted(this.count, 'test file');
