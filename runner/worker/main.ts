@@ -27,10 +27,16 @@ answerCalls({
   awaitDebugger() {
     // NODE_OPTIONS may have opened it on another address.
     inspector.close();
-    // In one step, or a quick debugger's go-ahead would come before the wait, and be lost.
-    inspector.open(0, '127.0.0.1', true);
+    // Node prints the address, emits an event, and only then waits. A go-ahead that arrives while the event's JavaScript
+    // runs would be lost, and the wait would never end. A built-in function runs none.
+    const { emit } = process as { emit: unknown };
+    Object.assign(process, { emit: Boolean });
+    try {
+      inspector.open(0, '127.0.0.1', true);
+    } finally {
+      Object.assign(process, { emit });
+    }
   },
-
   prepare(like) {
     if (sharesCode(like.setup)) receiveCodeCaches();
     spare = new Spare(jest, like);

@@ -11,6 +11,8 @@ const files = {
   expect(process.env.FROM_TERMINAL).toBe('yes');
 }, 1);
 test('other', () => {});`,
+  // Stands for a busy machine: it holds up the worker between printing the inspector's address and waiting.
+  'slow.js': `process.on('internalMessage', () => { for (const start = Date.now(); Date.now() - start < 300; ); });`,
 };
 
 /** As much of a debugger as it takes to pause and go on. */
@@ -40,7 +42,10 @@ test.each([29, 30])(
       ...files,
       'jest.config.js': configs.runner('collectCoverage: true'),
     });
-    await project.watch(['--watch', '--runInBand'], { FROM_TERMINAL: 'yes' });
+    await project.watch(['--watch', '--runInBand'], {
+      FROM_TERMINAL: 'yes',
+      NODE_OPTIONS: '--require ./slow.js',
+    });
     const debug = async () => {
       const client = await project.connect();
       const jest = await watcherOf(client);
