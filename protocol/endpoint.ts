@@ -32,47 +32,45 @@ export interface EndpointOptions {
 
 export class Endpoint {
   readonly id = randomBytes(6).toString('hex');
-  readonly #options: EndpointOptions;
   readonly #name: string;
   readonly #sockets = new Set<Socket>();
   readonly #server: Server = createServer((socket) => this.#accept(socket));
   #folder?: SocketFolder;
   #upgrader?: Http.Server;
 
-  constructor(options: EndpointOptions) {
-    this.#options = options;
+  constructor(private readonly options: EndpointOptions) {
     this.#name = `${options.role}-${this.id}`;
   }
 
   /** Rejects with a TetherError when the socket folder cannot be used. */
   async listen(): Promise<void> {
     try {
-      const folder = (this.#folder = new SocketFolder(this.#options.folder));
+      const folder = (this.#folder = new SocketFolder(this.options.folder));
       const socket = folder.socketOf(this.#name);
       process.on('exit', this.close);
       await new Promise<void>((resolve, reject) => this.#server.on('error', reject).listen(socket, resolve));
-      if (this.#options.role === 'jest') this.#server.unref();
+      if (this.options.role === 'jest') this.#server.unref();
       if (process.platform !== 'win32') chmodSync(socket, 0o600);
       ensureSecret();
-      folder.publish({ name: this.#name, roots: this.#options.roots });
+      folder.publish({ name: this.#name, roots: this.options.roots });
     } catch (error) {
       this.close();
-      const folder = this.#options.folder ?? (process.env.JEST_TETHER_DIR || defaultFolder());
+      const folder = this.options.folder ?? (process.env.JEST_TETHER_DIR || defaultFolder());
       throw new TetherError(`Cannot use the socket folder ${folder}: ${messageOf(error)}. ${FOLDER_REMEDY}`);
     }
   }
 
   concerns(root: string): boolean {
-    return this.#options.roots.some((ours) => overlap(ours, root));
+    return this.options.roots.some((ours) => overlap(ours, root));
   }
 
   /** Calls the other side's ends for our project, one promise each, and clears what dead processes left behind. */
   dialAll(): Promise<void>[] {
     return (this.#folder?.cards() ?? []).flatMap((card) => {
       const isOurs = card.roots?.some((root) => this.concerns(root)) ?? true;
-      const isPeer = isOurs && !card.name.startsWith(this.#options.role);
+      const isPeer = isOurs && !card.name.startsWith(this.options.role);
       if (isPeer && !card.isForeign) return [this.dial(card.name)];
-      if (isPeer) this.#options.onUnreachable(this.#inAnotherSystem(card));
+      if (isPeer) this.options.onUnreachable(this.#inAnotherSystem(card));
       // Connecting removes the files of a dead process. One in another system would seem dead, so it is skipped.
       if (card.name !== this.#name && !card.isForeign) this.#connect(card.name)?.on('connect', destroySelf);
       return [];
@@ -84,7 +82,7 @@ export class Endpoint {
     const socket = this.#connect(name);
     if (!socket) return Promise.resolve();
     socket.on('error', ({ code }: NodeJS.ErrnoException) => {
-      if (code === 'EPERM') this.#options.onUnreachable(this.#denied());
+      if (code === 'EPERM') this.options.onUnreachable(this.#denied());
     });
     // `createConnection` overrides this address, but with any other scheme VS Code would use its proxy agent.
     const peer = new (loadWs().WebSocket)('ws+unix:/jest-tether', {
@@ -94,7 +92,7 @@ export class Endpoint {
     return new Promise((resolve) => {
       peer.on('error', () => resolve());
       peer.on('open', () => {
-        this.#options.onPeer(peer, socket, new Proof(this.#options.role, name));
+        this.options.onPeer(peer, socket, new Proof(this.options.role, name));
         resolve();
       });
     });
@@ -114,13 +112,13 @@ export class Endpoint {
   };
 
   get #wsOptions() {
-    const maxPayload = this.#options.role === 'jest' ? LIMITS.commandBytes : LIMITS.eventBytes;
+    const maxPayload = this.options.role === 'jest' ? LIMITS.commandBytes : LIMITS.eventBytes;
     // One message per turn of the event loop, so that a burst blocks neither an editor nor Jest.
     return { maxPayload, perMessageDeflate: false, allowSynchronousEvents: false };
   }
 
   get #otherEnd(): string {
-    return this.#options.role === 'jest' ? 'An editor' : 'A Jest';
+    return this.options.role === 'jest' ? 'An editor' : 'A Jest';
   }
 
   #denied(): TetherError {
@@ -149,23 +147,19 @@ export class Endpoint {
 
   #createUpgrader(): Http.Server {
     const server = loadHttp().createServer(({ url }, response) => {
-      const summary = url === '/status' ? this.#options.summary?.() : undefined;
+      const summary = url === '/status' ? this.options.summary?.() : undefined;
       response.writeHead(summary ? 200 : 426).end(summary && JSON.stringify(summary));
     });
     const sockets = new (loadWs().WebSocketServer)({ ...this.#wsOptions, server, clientTracking: false });
     sockets.on('connection', (peer, request) =>
-      this.#options.onPeer(
-        peer.on('error', ignore),
-        request.socket,
-        new Proof(this.#options.role, this.#name),
-      ),
+      this.options.onPeer(peer.on('error', ignore), request.socket, new Proof(this.options.role, this.#name)),
     );
     return server;
   }
 
   #track(socket: Socket): Socket {
     this.#sockets.add(socket);
-    if (this.#options.role === 'jest') socket.unref();
+    if (this.options.role === 'jest') socket.unref();
     return socket.on('error', ignore).on('close', () => this.#sockets.delete(socket));
   }
 }

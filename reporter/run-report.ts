@@ -30,39 +30,36 @@ interface OpenFile {
 
 /** Publishes one run. */
 export class RunReport {
-  readonly #session: Session;
-  readonly #run: JestRun;
-  readonly #config: Config.GlobalConfig;
-  readonly #fileCount: number;
   readonly #nameFilter?: RegExp;
   readonly #coverage = new CoverageReport();
   readonly #openFiles = new Map<string, OpenFile>();
   #filesDone = 0;
 
-  constructor(session: Session, run: JestRun, config: Config.GlobalConfig, fileCount: number) {
-    this.#fileCount = fileCount;
-    this.#session = session;
-    this.#run = run;
-    this.#config = config;
+  constructor(
+    private readonly session: Session,
+    private readonly run: JestRun,
+    private readonly config: Config.GlobalConfig,
+    private readonly fileCount: number,
+  ) {
     this.#nameFilter = compileFilter(config.testNamePattern);
   }
 
   fileStarted(test: Test): void {
     const ref = this.#refOf(test);
-    const known = this.#session.results.get(ref)?.tests ?? [];
+    const known = this.session.results.get(ref)?.tests ?? [];
     const ambiguous = new Set(known.filter(({ nth }) => nth > 0).map(({ titles }) => JSON.stringify(titles)));
     this.#openFiles.set(fileKey(ref), {
       ref,
-      projectName: projectName(test.context.config, this.#config),
-      events: new TestEventBuffer(test, { isWatching: this.#session.hello.watching, files: this.#fileCount }),
+      projectName: projectName(test.context.config, this.config),
+      events: new TestEventBuffer(test, { isWatching: this.session.hello.watching, files: this.fileCount }),
       ambiguous,
       timesStarted: namesakeCounter(),
       timesEnded: namesakeCounter(),
     });
-    this.#session.freshness.started(ref, this.#updatesSnapshots);
-    if (this.#run.plan?.snapshots) this.#bringAgent(test);
-    const progress = { done: this.#filesDone, total: this.#fileCount };
-    this.#session.publish({ type: 'file-start', run: this.#run.id, ...ref, progress });
+    this.session.freshness.started(ref, this.#updatesSnapshots);
+    if (this.run.plan?.snapshots) this.#bringAgent(test);
+    const progress = { done: this.#filesDone, total: this.fileCount };
+    this.session.publish({ type: 'file-start', run: this.run.id, ...ref, progress });
   }
 
   testStarted(path: string, started: StartedTest): void {
@@ -72,7 +69,7 @@ export class RunReport {
     if (!file || nth === undefined) return;
     const test: TestRef = { titles, nth };
     file.events.offer(() =>
-      this.#session.publish({ type: 'test-start', run: this.#run.id, ...file.ref, test }),
+      this.session.publish({ type: 'test-start', run: this.run.id, ...file.ref, test }),
     );
   }
 
@@ -84,8 +81,8 @@ export class RunReport {
     if (!file || nth === undefined) return;
     file.events.offer(() => {
       const test = translateTest(path, result, nth);
-      if (this.#session.freshness.isOutdated(file.ref)) test.outdated = true;
-      this.#session.publish({ type: 'test-result', run: this.#run.id, ...file.ref, test });
+      if (this.session.freshness.isOutdated(file.ref)) test.outdated = true;
+      this.session.publish({ type: 'test-result', run: this.run.id, ...file.ref, test });
     });
   }
 
@@ -96,18 +93,18 @@ export class RunReport {
     this.#filesDone++;
     const result = readResult(ref, jestResult, this.#nameFilter);
     // Jest lists the snapshots that it has just removed as if they were still there.
-    if (this.#config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
-    if (this.#session.freshness.isOutdated(ref)) {
+    if (this.config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
+    if (this.session.freshness.isOutdated(ref)) {
       result.outdated = true;
       for (const each of result.tests) if (each.status !== 'not-run') each.outdated = true;
     }
     const cannotWrite = jestResult.tether?.cannotWrite;
-    if (cannotWrite) this.#run.refusal = new TetherError(cannotWrite, 'cannot-write');
+    if (cannotWrite) this.run.refusal = new TetherError(cannotWrite, 'cannot-write');
     guarded(() => this.#coverage.add(result, jestResult));
-    this.#session.freshness.finished(result);
-    this.#session.publish({ type: 'file-result', run: this.#run.id, ...result });
+    this.session.freshness.finished(result);
+    this.session.publish({ type: 'file-result', run: this.run.id, ...result });
     const { usedFiles, recording } = jestResult.tether ?? {};
-    this.#session.emit('file-ran', result, this.#run, test.context.config, { usedFiles, recording });
+    this.session.emit('file-ran', result, this.run, test.context.config, { usedFiles, recording });
   }
 
   /** Call before `end`, in a run with coverage. */
@@ -120,17 +117,17 @@ export class RunReport {
       events.drop();
       if (results.wasInterrupted || results.runExecError || this.#hasBailed(results)) continue;
       const missing = unreadableResult(ref, "The project's `runner` started it, and reported no result.");
-      this.#session.publish({ type: 'file-result', run: this.#run.id, ...missing });
+      this.session.publish({ type: 'file-result', run: this.run.id, ...missing });
     }
     guarded(() => {
-      if (!this.#session.hub.hasClients) return;
-      for (const event of this.#coverage.events(this.#run.id, results.coverageMap))
-        this.#session.publish(event);
+      if (!this.session.hub.hasClients) return;
+      for (const event of this.#coverage.events(this.run.id, results.coverageMap))
+        this.session.publish(event);
     });
-    const { updateSnapshot } = this.#config;
+    const { updateSnapshot } = this.config;
     const error = results.runExecError && execFailure(results.runExecError);
     const orphans = updateSnapshot === 'all' ? [] : [...new Set(results.snapshot.filesRemovedList)];
-    this.#session.endRun({
+    this.session.endRun({
       outcome: error
         ? 'failed'
         : results.wasInterrupted && !this.#hasBailed(results)
@@ -142,15 +139,15 @@ export class RunReport {
   }
 
   get #updatesSnapshots(): boolean {
-    return this.#run.plan?.snapshots !== undefined || this.#config.updateSnapshot === 'all';
+    return this.run.plan?.snapshots !== undefined || this.config.updateSnapshot === 'all';
   }
 
   #hasBailed({ numFailedTests }: AggregatedResult): boolean {
-    return this.#config.bail > 0 && numFailedTests >= this.#config.bail;
+    return this.config.bail > 0 && numFailedTests >= this.config.bail;
   }
 
   #refOf(test: Test): FileRef {
-    return this.#session.projectNames.refOf(test.context.config, test.path);
+    return this.session.projectNames.refOf(test.context.config, test.path);
   }
 
   /** Jest gives a streamed test the wrong project, so only the agent can place one whose file runs in two at once. */
@@ -168,7 +165,7 @@ export class RunReport {
     const plan =
       jestMajor() > 27
         ? {}
-        : { tetherPlan: this.#run.plan && this.#session.projectNames.withIds(this.#run.plan) };
+        : { tetherPlan: this.run.plan && this.session.projectNames.withIds(this.run.plan) };
     test.context = { ...test.context, config: { ...withAgent(config), ...plan } };
   }
 }

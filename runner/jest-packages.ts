@@ -40,15 +40,13 @@ export interface ScriptTransformer {
 
 export class JestPackages {
   readonly require: NodeJS.Require;
-  readonly #jestRunner: string;
 
-  constructor(jestRunner: string) {
+  constructor(private readonly jestRunner: string) {
     this.require = createRequire(jestRunner);
-    this.#jestRunner = jestRunner;
   }
 
   get Runner(): typeof TestRunner {
-    return this.#defaultOf(this.#jestRunner);
+    return this.#defaultOf(this.jestRunner);
   }
 
   get Resolver(): typeof Resolve.default {

@@ -1,4 +1,4 @@
-import type { FileResult } from '../client';
+import type { FileResult } from '../protocol/messages';
 import { orderBy } from '../common/order-by';
 import { hasFailure } from '../protocol/results';
 

@@ -52,14 +52,12 @@ const unproved = (id: string, action: string) =>
 
 /** Jest's connections to its clients. */
 export class Hub {
-  readonly #options: HubOptions;
   readonly #endpoint: Endpoint;
   readonly #clients = new Set<Client>();
   #dialling = true;
   #onProgress?: () => void;
 
-  constructor(options: HubOptions) {
-    this.#options = options;
+  constructor(private readonly options: HubOptions) {
     this.#endpoint = new Endpoint({
       role: 'jest',
       roots: [options.rootDir],
@@ -148,19 +146,19 @@ export class Hub {
     socket.on('close', () => {
       this.#clients.delete(client);
       for (const id of client.debugRuns)
-        guarded(() => this.#options.onCommand({ type: 'cancel', id, command: id }, () => {}, sender));
+        guarded(() => this.options.onCommand({ type: 'cancel', id, command: id }, () => {}, sender));
       gone.abort();
       this.#onProgress?.();
     });
     // The initial state has a known end, so it may exceed the limit on unread data.
     guarded(() => {
-      for (const event of this.#options.initialState()) {
+      for (const event of this.options.initialState()) {
         const sent = event.type === 'hello' ? { ...event, challenge: proof.challenge } : event;
         socket.send(JSON.stringify(sent), this.#written);
       }
       const sayIsSynced = () =>
         socket.send(JSON.stringify({ type: 'synced' } satisfies JestEvent), this.#written);
-      void (this.#options.pendingChanges()?.then(sayIsSynced) ?? sayIsSynced());
+      void (this.options.pendingChanges()?.then(sayIsSynced) ?? sayIsSynced());
     });
   }
 
@@ -185,7 +183,7 @@ export class Hub {
         }
         if ((message.type === 'run-unsaved' || message.type === 'value') && !client.proof.isPeerProved)
           throw unproved(message.id, 'run unsaved text or ask for values');
-        this.#options.onCommand(message, (outcome) => reply(message.id, outcome), client.sender);
+        this.options.onCommand(message, (outcome) => reply(message.id, outcome), client.sender);
       }
     } catch (error) {
       if (!(error instanceof BadMessage)) throw error;

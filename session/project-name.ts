@@ -21,16 +21,13 @@ export function projectName(project: Config.ProjectConfig, globalConfig: Config.
  * are `name #2` and so on. That is settled file by file, because Jest shows a reporter no list of its projects.
  */
 export class ProjectNames {
-  readonly #config: Config.GlobalConfig;
   readonly #idByFileKey = new Map<string, string>();
 
-  constructor(config: Config.GlobalConfig) {
-    this.#config = config;
-  }
+  constructor(private readonly config: Config.GlobalConfig) {}
 
   refOf(project: Config.ProjectConfig, file: string): FileRef {
-    const name = projectName(project, this.#config);
-    if (!this.#config.projects?.length) return { file, project: name };
+    const name = projectName(project, this.config);
+    if (!this.config.projects?.length) return { file, project: name };
     const id = projectId(project);
     for (let nth = 1; ; nth++) {
       const ref = { file, project: nth === 1 ? name : `${name} #${nth}` };

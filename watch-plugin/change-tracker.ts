@@ -21,18 +21,16 @@ const isSnapshotFile = (file: string) => file.endsWith('.snap');
 /** Works out which results a change on disk has outdated, and tells the clients. */
 export class ChangeTracker {
   readonly outputs: RunOutputs;
-  readonly #session: Session;
-  readonly #watchedFiles: WatchedFiles;
-  readonly #config: Config.GlobalConfig;
   readonly #dependencies = new Map<WatchedProject, ProjectDependencies>();
   readonly #reaches = new Map<WatchedProject, ProjectReach>();
   readonly #readByTransformers = new Set<string>();
   readonly #fileList: TestFileList;
 
-  constructor(session: Session, watchedFiles: WatchedFiles, config: Config.GlobalConfig) {
-    this.#session = session;
-    this.#watchedFiles = watchedFiles;
-    this.#config = config;
+  constructor(
+    private readonly session: Session,
+    private readonly watchedFiles: WatchedFiles,
+    private readonly config: Config.GlobalConfig,
+  ) {
     this.outputs = new RunOutputs(session);
     this.#fileList = new TestFileList(session, watchedFiles, config);
   }
@@ -46,7 +44,7 @@ export class ChangeTracker {
 
   relatedTo(files: string[]): FileRef[] {
     if (files.length === 0) return [];
-    return this.#watchedFiles.projects.flatMap((project) =>
+    return this.watchedFiles.projects.flatMap((project) =>
       this.#refs(project, this.dependenciesOf(project).testsThatUse(files)),
     );
   }
@@ -68,7 +66,7 @@ export class ChangeTracker {
 
   /** Call at once, or a change that is being worked out would miss this run. */
   recorded(result: FileResult, config: Config.ProjectConfig, recording: FileNote['recording']): void {
-    const { reach, freshness } = this.#session;
+    const { reach, freshness } = this.session;
     const project = this.#projectOf(config);
     if (!project || !reach.isRecording) return;
     const { recordings } = this.reachOf(project);
@@ -101,19 +99,19 @@ export class ChangeTracker {
 
   /** Returns the changed files that Jest itself would start a run for, and whether any test imports one. */
   apply(project: WatchedProject, batch: FileChange[]): { saved: string[]; affectsTests: boolean } {
-    const changes = batch.filter(({ filePath }) => !isWithin(this.#config.coverageDirectory, filePath));
+    const changes = batch.filter(({ filePath }) => !isWithin(this.config.coverageDirectory, filePath));
     const sources = changes.filter(({ filePath }) => !isSnapshotFile(filePath));
     const owners = changes.flatMap(({ filePath }) => this.#editedSnapshotOwners(project, filePath));
     const saved = sources.map(({ filePath }) => filePath);
     const changed = [...saved, ...owners.map(({ snapshotFile }) => snapshotFile)];
     const snapshots = changes.filter(({ filePath }) => isSnapshotFile(filePath));
-    if (snapshots.length > 0) this.#session.emit('edited', project, snapshots);
+    if (snapshots.length > 0) this.session.emit('edited', project, snapshots);
     if (changed.length === 0) return { saved, affectsTests: false };
 
     const changedAt = changed.reduce((latest, file) => Math.max(latest, changeTime(file)), 0);
     const dependencies = this.dependenciesOf(project);
     const { importers = [], readers = [] } = sources.length > 0 ? dependencies.update(sources) : {};
-    const { freshness, reach } = this.#session;
+    const { freshness, reach } = this.session;
     // A matcher such as jest-image-snapshot reads its own snapshots, and rewrites them in an update.
     const unlessUpdating = (files: string[]) =>
       this.#refs(project, files).flatMap((ref) => (freshness.wasUpdating(ref, changedAt) ? [] : ref.file));
@@ -123,7 +121,7 @@ export class ChangeTracker {
     const edits = sources.filter(
       (each) => dependencies.isImported(each.filePath) || !this.outputs.isOutput(each),
     );
-    this.#session.emit('edited', project, edits);
+    this.session.emit('edited', project, edits);
     if (!reach.isRecording) outdate(dependents);
     else {
       this.#inTurn(async () => {
@@ -141,20 +139,20 @@ export class ChangeTracker {
 
   reachOf(project: WatchedProject): ProjectReach {
     const create = () =>
-      new ProjectReach(project, this.#session.reach, this.dependenciesOf(project), this.#readByTransformers);
+      new ProjectReach(project, this.session.reach, this.dependenciesOf(project), this.#readByTransformers);
     return getOrCreate(this.#reaches, project, create);
   }
 
   #outdate(project: WatchedProject, changed: string[], changedAt: number, files: string[]): void {
     const affected = this.#refs(project, [...new Set(files)]);
-    const stillFresh = affected.flatMap((ref) => this.#session.freshness.changed(ref, changedAt) ?? []);
+    const stillFresh = affected.flatMap((ref) => this.session.freshness.changed(ref, changedAt) ?? []);
     for (const { file } of affected) this.#reaches.get(project)?.recordings.outdate(file, changedAt);
-    this.#session.publish({ type: 'changed', changed, affected });
-    for (const result of stillFresh) this.#session.publish({ type: 'file-result', ...result });
+    this.session.publish({ type: 'changed', changed, affected });
+    for (const result of stillFresh) this.session.publish({ type: 'file-result', ...result });
   }
 
   #inTurn(work: () => Promise<void>): void {
-    const session = this.#session;
+    const session = this.session;
     const done: Promise<void> = (session.pendingChanges ?? Promise.resolve())
       .then(work)
       .catch(reportFault)
@@ -171,7 +169,7 @@ export class ChangeTracker {
   ): { ref: FileRef; snapshotFile: string }[] {
     if (!isSnapshotFile(snapshotFile)) return [];
     const usualOwner = join(dirname(dirname(snapshotFile)), basename(snapshotFile, '.snap'));
-    const { freshness, results } = this.#session;
+    const { freshness, results } = this.session;
     const files = project.testPaths.filter((file) => project.config.snapshotResolver || file === usualOwner);
     return this.#refs(project, files)
       .filter((ref) => ref.file === usualOwner || results.get(ref)?.snapshotFile === snapshotFile)
@@ -180,10 +178,10 @@ export class ChangeTracker {
   }
 
   #refs({ config }: WatchedProject, files: string[]): FileRef[] {
-    return files.map((file) => this.#session.projectNames.refOf(config, file));
+    return files.map((file) => this.session.projectNames.refOf(config, file));
   }
 
   #projectOf(config: Config.ProjectConfig): WatchedProject | undefined {
-    return this.#watchedFiles.projects.find((each) => projectId(each.config) === projectId(config));
+    return this.watchedFiles.projects.find((each) => projectId(each.config) === projectId(config));
   }
 }

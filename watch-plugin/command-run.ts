@@ -8,14 +8,16 @@ import { answersRequest, refuse, whyUnanswered } from './replies';
 export class CommandRun {
   /** Keys typed into an open prompt during the run. Jest would drop the run that they ask for. */
   readonly heldKeys?: string[];
-  readonly #run: JestRun;
   /** By path alone, or by path and project. Absent: whatever Jest picks. */
   readonly #files?: Set<string>;
   #waiters: Waiter[];
   #hasMatch = false;
 
-  constructor(run: JestRun, waiters: Waiter[], isPromptOpen: boolean) {
-    this.#run = run;
+  constructor(
+    private readonly run: JestRun,
+    waiters: Waiter[],
+    isPromptOpen: boolean,
+  ) {
     this.#waiters = waiters;
     this.heldKeys = isPromptOpen ? [] : undefined;
     const files = run.plan?.files?.map(({ file, project }) =>
@@ -25,7 +27,7 @@ export class CommandRun {
   }
 
   get plan(): RunRequest | undefined {
-    return this.#run.plan;
+    return this.run.plan;
   }
 
   includes(ref: FileRef): boolean {
@@ -33,7 +35,7 @@ export class CommandRun {
   }
 
   fileEnded(result: FileResultEvent): void {
-    if (this.plan && result.run === this.#run.id) this.#hasMatch ||= answersRequest(result, this.plan);
+    if (this.plan && result.run === this.run.id) this.#hasMatch ||= answersRequest(result, this.plan);
   }
 
   isOnlyFor(command: string): boolean {
@@ -48,8 +50,8 @@ export class CommandRun {
 
   /** Call after the run's end has been published. */
   reply(failure?: string): void {
-    const error = whyUnanswered(this.#run, this.#hasMatch);
-    if (error) refuse(this.#waiters, error, this.#run.id);
-    else for (const { answer } of this.#waiters) answer({ run: this.#run.id, failure });
+    const error = whyUnanswered(this.run, this.#hasMatch);
+    if (error) refuse(this.#waiters, error, this.run.id);
+    else for (const { answer } of this.#waiters) answer({ run: this.run.id, failure });
   }
 }

@@ -25,16 +25,14 @@ const ENVIRONMENT_DOCBLOCK = /^\s*\/\*[^]*?@jest-environment +(\.\S+)/;
  * a separator here. Each file is resolved once per change to it.
  */
 export class DependencyGraph {
-  readonly #project: WatchedProject;
-  readonly #onFile: (file: string) => void;
   readonly #dependencies = new Map<string, string[]>();
   #resolving?: { haste: HasteState; resolver: DependencyResolver };
 
   /** `onFile` gets each of the user's files that turns out to be a dependency. */
-  constructor(project: WatchedProject, onFile: (file: string) => void) {
-    this.#project = project;
-    this.#onFile = onFile;
-  }
+  constructor(
+    private readonly project: WatchedProject,
+    private readonly onFile: (file: string) => void,
+  ) {}
 
   has(file: string): boolean {
     return this.#dependencies.has(file);
@@ -60,7 +58,7 @@ export class DependencyGraph {
   }
 
   testsThatUse(files: string[]): string[] {
-    const { config, testPaths } = this.#project;
+    const { config, testPaths } = this.project;
     const shared = usedByEveryTest(config);
     const dependents = this.#dependentsFrom([...testPaths, ...shared]);
     const reached = new Set(files);
@@ -73,17 +71,17 @@ export class DependencyGraph {
   /** Whether the file can matter only to tests that load it: it is no config, and Jest does not use it outside their sandbox. */
   isOnlyModule(file: string): boolean {
     if (FOLDER_CONFIG.test(basename(file)) || CONFIG_NAMES.includes(basename(file))) return false;
-    const roots = usedOutsideSandbox(this.#project.config);
+    const roots = usedOutsideSandbox(this.project.config);
     return !roots.includes(file) && !this.#dependentsFrom(roots).has(file);
   }
 
   /** Reads a test file's imports ahead of need, since those of a deleted file can no longer be resolved. */
   learn(testFile: string): void {
-    if (!this.has(testFile)) this.#dependentsFrom([testFile, ...usedByEveryTest(this.#project.config)]);
+    if (!this.has(testFile)) this.#dependentsFrom([testFile, ...usedByEveryTest(this.project.config)]);
   }
 
   #dependentsFrom(roots: string[]): Map<string, string[]> {
-    const { config, haste } = this.#project;
+    const { config, haste } = this.project;
     const dependents = new Map<string, string[]>();
     if (!haste) return dependents;
     if (this.#resolving?.haste !== haste)
@@ -102,10 +100,10 @@ export class DependencyGraph {
 
   #dependenciesOf(path: string, resolver: DependencyResolver, mayBeTest: boolean): string[] {
     if (path.endsWith(sep)) return dependenciesOfFolder(path);
-    const { config, haste } = this.#project;
+    const { config, haste } = this.project;
     // Jest crawls an installed package only if `roots` or `retainAllFiles` asks for that.
     if (isInNodeModules(path) ? !haste?.hasteFS.exists(path) : isOurBundle(path)) return [];
-    this.#onFile(path);
+    this.onFile(path);
     const environment = mayBeTest && ENVIRONMENT_DOCBLOCK.exec(textOf(path))?.[1];
     return [
       ...resolver.resolve(path),

@@ -32,12 +32,8 @@ type State =
 
 /** Knows whether the watcher is busy, and gives it the next thing to do when it is not. */
 export class Dispatcher {
-  readonly #session: Session;
-  readonly #controls: JestControls;
-  readonly #changes: ChangeTracker;
   readonly #memory: WatcherMemory;
   readonly #queue = new Queue();
-  readonly #unsaved: UnsavedQueue;
   readonly #missedSaves = new MissedSaves();
   readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
@@ -46,11 +42,12 @@ export class Dispatcher {
   /** Set during a run for a save, while reach is on. */
   #unreached?: UnreachedFiles;
 
-  constructor(session: Session, controls: JestControls, changes: ChangeTracker, unsaved: UnsavedQueue) {
-    this.#unsaved = unsaved;
-    this.#session = session;
-    this.#controls = controls;
-    this.#changes = changes;
+  constructor(
+    private readonly session: Session,
+    private readonly controls: JestControls,
+    private readonly changes: ChangeTracker,
+    private readonly unsaved: UnsavedQueue,
+  ) {
     this.#memory = new WatcherMemory(session.results);
     session.on('reported', (results) => {
       this.#runFailure.reported(results, this.#commandRun?.plan?.snapshots !== undefined);
@@ -70,16 +67,16 @@ export class Dispatcher {
     sender: Sender,
   ): void {
     if (command.type === 'cancel') {
-      if (!this.#unsaved.cancel(command.command, sender)) this.#cancel(command.command);
+      if (!this.unsaved.cancel(command.command, sender)) this.#cancel(command.command);
       return answer({});
     }
     const { id } = command;
-    if (this.#queue.size + this.#unsaved.size >= LIMITS.queuedCommands) {
+    if (this.#queue.size + this.unsaved.size >= LIMITS.queuedCommands) {
       const message = `${LIMITS.queuedCommands} commands are waiting already. Wait for their replies.`;
       return refuse([{ id, answer }], refusal('invalid', message));
     }
     if (command.type === 'run-unsaved' || command.type === 'value')
-      this.#unsaved.add({ id, answer, command, sender, receivedAt: performance.now() });
+      this.unsaved.add({ id, answer, command, sender, receivedAt: performance.now() });
     else {
       const { id, ...work } = command;
       this.#queue.add(work, { id, answer });
@@ -92,7 +89,7 @@ export class Dispatcher {
     if (heldKeys && !CONTROL_KEYS.includes(key)) return void heldKeys.push(key);
     const wasIdle = this.#isIdle;
     const startsRun = [ENTER, 'a', 'o', 'f', 'c'].includes(key) || (key === 'u' && this.#memory.offersUpdate);
-    if (this.#controls.type(key) && startsRun && wasIdle) this.#jestStartedRun();
+    if (this.controls.type(key) && startsRun && wasIdle) this.#jestStartedRun();
   }
 
   /** Call just before Jest reacts to the same change, which it does only if it is idle. */
@@ -111,13 +108,13 @@ export class Dispatcher {
   shouldRun(ref: FileRef): boolean | Promise<boolean> {
     if (this.#isIdle) this.#jestStartedRun();
     const run = this.#commandRun;
-    if (!run && this.#session.runsOnlyOnCommand) return false;
-    const givingWay = this.#unsaved.giveWay();
+    if (!run && this.session.runsOnlyOnCommand) return false;
+    const givingWay = this.unsaved.giveWay();
     if (givingWay) return givingWay.then(() => this.shouldRun(ref));
-    this.#session.beginRun();
+    this.session.beginRun();
     const unreached = this.#unreached;
     if (!unreached) return run?.includes(ref) ?? true;
-    return Promise.resolve(this.#session.pendingChanges).then(() => !unreached.skipIfCurrent(ref));
+    return Promise.resolve(this.session.pendingChanges).then(() => !unreached.skipIfCurrent(ref));
   }
 
   runCompleted(results: AggregatedResult): void {
@@ -125,7 +122,7 @@ export class Dispatcher {
     if (!this.#isOneOff) this.#mayHaveDroppedFiles = !results.wasInterrupted;
     this.#unreached?.printSummary();
     this.#unreached = undefined;
-    this.#session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
+    this.session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
     const failure = this.#runFailure.take(results);
     const run = this.#commandRun;
     if (this.#state.name !== 'stuck') this.#state = { name: 'idle' };
@@ -135,14 +132,14 @@ export class Dispatcher {
   }
 
   runCrashed(printed: string): void {
-    const error = parseFailure(printed, undefined, this.#session.watchedFiles?.projects[0]?.config.rootDir);
+    const error = parseFailure(printed, undefined, this.session.watchedFiles?.projects[0]?.config.rootDir);
     const reason = `Jest's watcher runs nothing more after this error. Mend it and restart Jest.\n\n${error.message}`;
     const run = this.#commandRun;
     this.#state = { name: 'stuck', reason };
     // `globalTeardown` throws after the run has been reported as completed, so its error needs a run of its own.
-    this.#session.beginRun();
-    this.#session.updateStatus({ stuck: reason });
-    this.#session.endRun({ outcome: 'failed', error });
+    this.session.beginRun();
+    this.session.updateStatus({ stuck: reason });
+    this.session.endRun({ outcome: 'failed', error });
     run?.reply(error.message);
     this.#next();
   }
@@ -158,7 +155,7 @@ export class Dispatcher {
   /** A watcher that runs only on command answers a save with an empty run, which must leave no more trace than a click. */
   get #isOneOff(): boolean {
     const run = this.#commandRun;
-    return run ? run.plan !== undefined : this.#session.runsOnlyOnCommand;
+    return run ? run.plan !== undefined : this.session.runsOnlyOnCommand;
   }
 
   /** Whether the run leaves out files, whose earlier failures the watcher must then not forget. */
@@ -167,8 +164,8 @@ export class Dispatcher {
   }
 
   #runIsForSave(): void {
-    const { reach, results, runsOnlyOnCommand } = this.#session;
-    const { collectCoverage, updateSnapshot } = this.#controls.config;
+    const { reach, results, runsOnlyOnCommand } = this.session;
+    const { collectCoverage, updateSnapshot } = this.controls.config;
     const needsAll = collectCoverage || updateSnapshot === 'all';
     if (reach.isRecording && !runsOnlyOnCommand && !needsAll) this.#unreached = new UnreachedFiles(results);
   }
@@ -179,8 +176,8 @@ export class Dispatcher {
   }
 
   #resume(heldKeys: string[] = []): void {
-    this.#controls.refresh();
-    this.#session.updateStatus({ mode: this.#controls.mode });
+    this.controls.refresh();
+    this.session.updateStatus({ mode: this.controls.mode });
     for (const key of heldKeys) this.typed(key);
     // A prompt that those keys have closed starts its run a moment later.
     if (heldKeys.length > 0) setImmediate(() => guarded(() => this.#next()));
@@ -188,9 +185,9 @@ export class Dispatcher {
   }
 
   #next(): void {
-    const { pendingChanges } = this.#session;
+    const { pendingChanges } = this.session;
     if (pendingChanges) return void pendingChanges.then(() => guarded(() => this.#next()));
-    if (this.#unsaved.isRunning) return;
+    if (this.unsaved.isRunning) return;
     for (let job; (this.#isIdle || this.#state.name === 'stuck') && (job = this.#queue.peek());) {
       try {
         if (this.#state.name === 'stuck') throw refusal('run-failed', this.#state.reason);
@@ -200,9 +197,9 @@ export class Dispatcher {
       }
       this.#queue.shift();
     }
-    if (this.#isIdle && !this.#session.runsOnlyOnCommand) this.#catchUp();
-    if (this.#state.name === 'stuck') this.#unsaved.refuseAll(refusal('run-failed', this.#state.reason));
-    if (this.#isIdle) this.#unsaved.startNext(() => guarded(() => this.#next()));
+    if (this.#isIdle && !this.session.runsOnlyOnCommand) this.#catchUp();
+    if (this.#state.name === 'stuck') this.unsaved.refuseAll(refusal('run-failed', this.#state.reason));
+    if (this.#isIdle) this.unsaved.startNext(() => guarded(() => this.#next()));
   }
 
   #catchUp(): void {
@@ -214,11 +211,11 @@ export class Dispatcher {
     this.#mayHaveDroppedFiles = false;
     // After an undo or a checkout, Jest no longer counts a file as changed. A file that failed would stay red, and one
     // that was running just then would stay outdated.
-    const { results, freshness, reach } = this.#session;
-    const { onlyFailures, pathPattern, namePattern } = this.#controls.mode;
+    const { results, freshness, reach } = this.session;
+    const { onlyFailures, pathPattern, namePattern } = this.controls.mode;
     // Reach also knows of users that no import leads from, which Jest does not select.
     const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
-    if (!this.#controls.config.onlyChanged && !followsReach) return;
+    if (!this.controls.config.onlyChanged && !followsReach) return;
     const stale = results
       .all()
       .filter(
@@ -233,24 +230,24 @@ export class Dispatcher {
 
   /** Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
   #start({ work, waiters }: Job): boolean {
-    const { isPromptOpen } = this.#controls.refresh();
+    const { isPromptOpen } = this.controls.refresh();
     let plan: RunRequest | undefined;
     if (work.type === 'key') {
-      checkKey(work.key, { offersUpdate: this.#memory.offersUpdate, rootDir: this.#session.hello.rootDir });
-      this.#controls.pressWatchKey(work.key);
+      checkKey(work.key, { offersUpdate: this.#memory.offersUpdate, rootDir: this.session.hello.rootDir });
+      this.controls.pressWatchKey(work.key);
       this.#jestStartedRun();
     } else {
-      plan = resolveRequest(work, this.#changes, this.#session);
+      plan = resolveRequest(work, this.changes, this.session);
       if (!plan) {
         for (const { answer } of waiters) answer({});
         return true;
       }
-      const accepted = this.#controls.startOneOff(planOneOff(plan, this.#session, this.#controls.config));
+      const accepted = this.controls.startOneOff(planOneOff(plan, this.session, this.controls.config));
       this.#state = { name: 'jest-run' };
       if (!accepted) return false;
     }
     const commands = waiters.map(({ id }) => id);
-    const run = new CommandRun(this.#session.beginRun(commands, plan), waiters, isPromptOpen);
+    const run = new CommandRun(this.session.beginRun(commands, plan), waiters, isPromptOpen);
     this.#state = { name: 'command-run', run };
     return true;
   }
@@ -262,6 +259,6 @@ export class Dispatcher {
       return refuse(withdrawn ? [withdrawn] : [], cancelled());
     }
     const isStoppable = () => (run ? this.#commandRun === run : this.#state.name === 'jest-run');
-    if (isStoppable()) this.#controls.interrupt(isStoppable);
+    if (isStoppable()) this.controls.interrupt(isStoppable);
   }
 }

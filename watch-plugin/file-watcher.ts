@@ -16,13 +16,10 @@ interface Folder {
 
 /** Watches single files that Jest's own watcher does not cover. A file, or its folder, may be missing or be replaced. */
 export class FileWatcher {
-  readonly #onChange: (changes: FileChange[]) => void;
   readonly #folders = new Map<string, Folder>();
   readonly #unchecked = new Set<string>();
 
-  constructor(onChange: (changes: FileChange[]) => void) {
-    this.#onChange = onChange;
-  }
+  constructor(private readonly onChange: (changes: FileChange[]) => void) {}
 
   /** A change after `readAt` is reported too, although it came before this call. */
   add(file: string, readAt = Infinity): void {
@@ -69,7 +66,7 @@ export class FileWatcher {
         changes.push({ filePath, type: !now ? 'delete' : before ? 'change' : 'add' });
       }
     }
-    if (changes.length > 0) this.#onChange(changes);
+    if (changes.length > 0) this.onChange(changes);
   }
 }
 

@@ -10,20 +10,17 @@ import type { WatchedFiles } from '../session/watched-files';
  * their failures would stay for good. So we watch the folders that lead to test files, and tell it.
  */
 export class FolderMoves {
-  readonly #watchedFiles: WatchedFiles;
   readonly #watchers = new Map<string, FSWatcher>();
   readonly #renamed = new Set<string>();
 
-  constructor(watchedFiles: WatchedFiles) {
-    this.#watchedFiles = watchedFiles;
-  }
+  constructor(private readonly watchedFiles: WatchedFiles) {}
 
   /** Call when the list of test files has changed. */
   follow(): void {
     // On Windows, watching a folder would keep the user from renaming its parent.
     if (process.platform === 'win32') return;
     const folders = new Set<string>();
-    for (const { config, testPaths } of this.#watchedFiles.projects) {
+    for (const { config, testPaths } of this.watchedFiles.projects) {
       for (let path of testPaths) {
         while (!folders.has((path = dirname(path))) && config.roots.some((root) => isWithin(root, path))) {
           folders.add(path);
@@ -61,17 +58,17 @@ export class FolderMoves {
     const gone = paths.filter((path) => this.#watchers.has(path) && !existsSync(path));
     if (gone.length === 0) return;
     const arrived = paths.filter((path) => !this.#watchers.has(path)).flatMap(filesBelow);
-    for (const project of this.#watchedFiles.projects) {
+    for (const project of this.watchedFiles.projects) {
       const { config, haste } = project;
       for (const filePath of haste?.hasteFS.getAllFiles() ?? []) {
         if (gone.some((folder) => isWithin(folder, filePath)))
-          this.#watchedFiles.report(project, { type: 'delete', filePath });
+          this.watchedFiles.report(project, { type: 'delete', filePath });
       }
       const endings = [...config.moduleFileExtensions, 'snap'].map((ending) => `.${ending}`);
       for (const filePath of arrived) {
         const isJests =
           endings.includes(extname(filePath)) && config.roots.some((root) => isWithin(root, filePath));
-        if (isJests) this.#watchedFiles.report(project, { type: 'add', filePath });
+        if (isJests) this.watchedFiles.report(project, { type: 'add', filePath });
       }
     }
   }

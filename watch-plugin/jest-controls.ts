@@ -25,22 +25,16 @@ export interface OneOff {
 }
 
 export class JestControls {
-  readonly #session: Session;
-  readonly #press: Press;
-  readonly #updateConfigAndRun: UpdateConfigAndRun;
   #config: Config.GlobalConfig;
   #timesShown = 0;
 
   constructor(
-    session: Session,
+    private readonly session: Session,
     config: Config.GlobalConfig,
-    press: Press,
-    updateConfigAndRun: UpdateConfigAndRun,
+    private readonly press: Press,
+    private readonly updateConfigAndRun: UpdateConfigAndRun,
   ) {
-    this.#session = session;
     this.#config = config;
-    this.#press = press;
-    this.#updateConfigAndRun = updateConfigAndRun;
   }
 
   /** The watcher's own config, as of the last key or `refresh`. */
@@ -68,7 +62,7 @@ export class JestControls {
   /** Hands a key to Jest. Returns false if another plugin's prompt took it. */
   type(key: string): boolean {
     const before = this.#timesShown;
-    this.#press(key);
+    this.press(key);
     return this.#timesShown > before;
   }
 
@@ -79,7 +73,7 @@ export class JestControls {
 
   /** The same changes as Jest makes for the key, but they also work while a prompt has the keyboard. */
   pressWatchKey(key: WatchKey): void {
-    const noFilters = this.#session.runsOnlyOnCommand
+    const noFilters = this.session.runsOnlyOnCommand
       ? {}
       : { testNamePattern: '', testPathPattern: '', testPathPatterns: [] };
     const changes = {
@@ -90,12 +84,12 @@ export class JestControls {
       u: { updateSnapshot: 'all' },
       enter: {},
     };
-    this.#updateConfigAndRun(changes[key]);
+    this.updateConfigAndRun(changes[key]);
   }
 
   /** Starts a run and leaves the watcher's config as it was. Returns false if Jest was busy after all. */
   startOneOff({ paths, keepsPathFilter, changes }: OneOff): boolean {
-    const { startRun } = this.#session;
+    const { startRun } = this.session;
     if (!startRun) return this.#startAndRestore(changes, keepsPathFilter);
     const { testPathPatterns } = this.#config as AnyVersion;
     const Patterns = testPathPatterns?.constructor as (new (patterns: string[]) => unknown) | undefined;
@@ -125,9 +119,9 @@ export class JestControls {
 
   /** Call only during a run: at any other time, Enter starts one. */
   interrupt(isStillWanted: () => boolean): void {
-    if (!this.refresh().isPromptOpen) return this.#press(ENTER);
-    this.#press(ESCAPE);
-    setImmediate(() => isStillWanted() && !this.refresh().isPromptOpen && this.#press(ENTER));
+    if (!this.refresh().isPromptOpen) return this.press(ENTER);
+    this.press(ESCAPE);
+    setImmediate(() => isStillWanted() && !this.refresh().isPromptOpen && this.press(ENTER));
   }
 
   /** For Jest 27. The second call starts nothing, since the first one's run is under way. */
@@ -135,14 +129,14 @@ export class JestControls {
     const { files, onlyFailures, pathPattern, namePattern } = this.mode;
     const { collectCoverage } = this.#config;
     const testNamePattern = changes.testNamePattern ?? '';
-    this.#updateConfigAndRun({
+    this.updateConfigAndRun({
       mode: 'watchAll',
       onlyFailures: false,
       testPathPattern: keepsPathFilter ? pathPattern : '',
       ...changes,
       testNamePattern,
     });
-    this.#updateConfigAndRun({
+    this.updateConfigAndRun({
       mode: files === 'all' ? 'watchAll' : 'watch',
       onlyFailures,
       testPathPattern: pathPattern,

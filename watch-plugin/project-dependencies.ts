@@ -8,14 +8,15 @@ const EVERY_TEST = '*';
 
 /** What the results of one project's test files depend on. Watches those of the files that Jest does not. */
 export class ProjectDependencies {
-  readonly #project: WatchedProject;
   readonly #graph: DependencyGraph;
   readonly #used = new UsedFiles();
   readonly #watcher: FileWatcher;
   #lastRunStart?: number;
 
-  constructor(project: WatchedProject, onChangeUnseenByJest: (changes: FileChange[]) => void) {
-    this.#project = project;
+  constructor(
+    private readonly project: WatchedProject,
+    onChangeUnseenByJest: (changes: FileChange[]) => void,
+  ) {
     this.#watcher = new FileWatcher(onChangeUnseenByJest);
     this.#graph = new DependencyGraph(project, (file) => this.#watch(file, this.#lastRunStart));
   }
@@ -53,7 +54,7 @@ export class ProjectDependencies {
 
   #readersOf(files: string[]): string[] {
     const readers = new Set(this.#used.testsThatUse(files));
-    return this.#project.testPaths.filter((file) => readers.has(file) || readers.has(EVERY_TEST));
+    return this.project.testPaths.filter((file) => readers.has(file) || readers.has(EVERY_TEST));
   }
 
   #record(user: string, run: UsesOfRun): void {
@@ -61,6 +62,6 @@ export class ProjectDependencies {
   }
 
   #watch(file: string, readAt?: number): void {
-    if (!this.#project.haste?.hasteFS.exists(file)) this.#watcher.add(file, readAt);
+    if (!this.project.haste?.hasteFS.exists(file)) this.#watcher.add(file, readAt);
   }
 }

@@ -1,6 +1,6 @@
 import type { Config } from '@jest/types';
 import type { Session } from '../session/session';
-import type { FilesEvent } from '../client';
+import type { FilesEvent } from '../protocol/messages';
 import { appendTo } from '../common/maps';
 import { refsOf, fileKey } from '../protocol/results';
 import { projectName } from '../session/project-name';

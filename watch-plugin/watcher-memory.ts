@@ -7,14 +7,11 @@ import type { ResultStore } from '../protocol/results';
  * both as they were, except for what it has itself mended or broken.
  */
 export class WatcherMemory {
-  readonly #results: ResultStore;
   #failingFiles = new Set<string>();
   #hasObsolete = false;
   #offersUpdate = false;
 
-  constructor(results: ResultStore) {
-    this.#results = results;
-  }
+  constructor(private readonly results: ResultStore) {}
 
   get offersUpdate(): boolean {
     return this.#offersUpdate;
@@ -46,10 +43,10 @@ export class WatcherMemory {
   }
 
   #failuresIn(files: Set<string>): { file: string; test: TestResult }[] {
-    return this.#results
+    return this.results
       .refs()
       .filter(({ file }) => files.has(file))
-      .flatMap((ref) => this.#results.get(ref)?.tests.map((test) => ({ file: ref.file, test })) ?? [])
+      .flatMap((ref) => this.results.get(ref)?.tests.map((test) => ({ file: ref.file, test })) ?? [])
       .filter(({ test }) => test.status === 'failed');
   }
 }

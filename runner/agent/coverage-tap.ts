@@ -24,13 +24,14 @@ interface Reading {
  * Code that runs as a module loads counts only for a test that loads it.
  */
 export class CoverageTap {
-  readonly #global: CoveredGlobal;
   readonly #readings = new Map<string, Reading>();
   readonly #running: RunningTests;
   readonly #reached = new Map<Circus.TestEntry, Map<string, Set<string>>>();
 
-  constructor(global: CoveredGlobal, circusPath: string) {
-    this.#global = global;
+  constructor(
+    private readonly global: CoveredGlobal,
+    circusPath: string,
+  ) {
     this.#running = new RunningTests(circusPath, (running) => this.#read(running));
   }
 
@@ -51,7 +52,7 @@ export class CoverageTap {
 
   /** Runs twice per test over every counter, so it allocates nothing for a counter that has not changed. */
   #read(running: Circus.TestEntry[]): void {
-    const coverage = this.#global.__coverage__ ?? {};
+    const coverage = this.global.__coverage__ ?? {};
     for (const file in coverage) {
       const counters = coverage[file] as FileCounters;
       const { names, values } = this.#readingOf(file, counters);

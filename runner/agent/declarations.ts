@@ -11,15 +11,13 @@ type Block = Circus.TestEntry | Circus.DescribeBlock;
  * would fix its message before circus has set it.
  */
 export class Declarations {
-  readonly #testFile: string;
-  readonly #sourceLine: LineMap;
   readonly #stacks = new Map<Block, { stack?: unknown }>();
   readonly #read = new Map<object, (number | undefined)[]>();
 
-  constructor(testFile: string, sourceLine: LineMap) {
-    this.#testFile = testFile;
-    this.#sourceLine = sourceLine;
-  }
+  constructor(
+    private readonly testFile: string,
+    private readonly sourceLine: LineMap,
+  ) {}
 
   /** Call while the block is being declared. */
   record(block: Block): void {
@@ -65,8 +63,8 @@ export class Declarations {
     const format = Error.prepareStackTrace;
     Error.prepareStackTrace = (_error, sites) =>
       sites.map((site) =>
-        site.getFileName() === this.#testFile
-          ? this.#sourceLine(site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1)
+        site.getFileName() === this.testFile
+          ? this.sourceLine(site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1)
           : undefined,
       );
     try {

@@ -55,7 +55,6 @@ interface Observed extends TestRef {
 /** Follows one file through jest-circus: leaves out the tests not asked for, and notes what the reporter cannot see. */
 export class FileObserver {
   readonly dispose: () => void;
-  readonly #options: Options;
   readonly #declarations: Declarations;
   readonly #tests = new Map<Circus.TestEntry, Observed>();
   readonly #current = new CurrentTest();
@@ -72,8 +71,7 @@ export class FileObserver {
   #snapshots?: SnapshotGuard;
   #isAbandoned = false;
 
-  constructor(options: Options) {
-    this.#options = options;
+  constructor(private readonly options: Options) {
     this.#declarations = new Declarations(options.ref.file, options.sourceLine);
     this.#source = readSource(options.ref.file);
     if (options.recorder)
@@ -119,7 +117,7 @@ export class FileObserver {
       }
       case 'run_start':
         this.#prepare(state.rootDescribeBlock);
-        if (this.#options.debug) liftTimeouts(state);
+        if (this.options.debug) liftTimeouts(state);
         break;
       case 'test_started':
         this.#unreported['test-case-start'].push(event.test);
@@ -135,7 +133,7 @@ export class FileObserver {
         this.#noteFailures(event.test);
         break;
     }
-    this.#options.coverage?.handle(event, state);
+    this.options.coverage?.handle(event, state);
     this.#reach?.handle(event, state);
   }
 
@@ -157,7 +155,7 @@ export class FileObserver {
       Object.assign(each, { failureDetails: sendableDetails(each), tether: test && this.#noteOf(test) });
     }
     result.numPendingTests += this.#setAside.length;
-    const counters = this.#options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
+    const counters = this.options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
     result.tether = {
       logs: this.#fileLogs,
       counters,
@@ -165,16 +163,16 @@ export class FileObserver {
       needsNamesakes: this.#isAbandoned,
       ...this.#snapshots?.note,
     };
-    if (this.#options.snapshots === 'prune' && !result.tether.cannotWrite)
+    if (this.options.snapshots === 'prune' && !result.tether.cannotWrite)
       result.snapshot.uncheckedKeys = result.snapshot.uncheckedKeys.filter((key) => !this.#mayPrune(key));
   }
 
   #mayPrune(key: string): boolean {
-    return this.#options.selections?.some(({ pruneKeys }) => pruneKeys?.includes(key) ?? true) ?? true;
+    return this.options.selections?.some(({ pruneKeys }) => pruneKeys?.includes(key) ?? true) ?? true;
   }
 
   #prepare(root: Circus.DescribeBlock): void {
-    const { selections, ref, canRunAgain, snapshots: action } = this.#options;
+    const { selections, ref, canRunAgain, snapshots: action } = this.options;
     this.#root = root;
     const nthOf = namesakeCounter();
     testsUnder(root).forEach((test, index) => {
@@ -204,7 +202,7 @@ export class FileObserver {
   }
 
   #shortenLongTables(test: unknown, state: Circus.State): void {
-    const { selections, runtime, circusPath } = this.#options;
+    const { selections, runtime, circusPath } = this.options;
     const jestEach = () =>
       runtime.requireInternalModule(createRequire(circusPath).resolve('jest-each')) as JestEach;
     if (selections)
@@ -221,8 +219,8 @@ export class FileObserver {
     };
     this.#snapshots = new SnapshotGuard(snapshotState, {
       source: this.#source,
-      circusPath: this.#options.circusPath,
-      action: this.#options.unsaved ? 'store-nothing' : this.#options.snapshots,
+      circusPath: this.options.circusPath,
+      action: this.options.unsaved ? 'store-nothing' : this.options.snapshots,
       mayPrune: (key) => this.#mayPrune(key),
       tests: {
         isPartial: selection.isPartial,
@@ -263,13 +261,13 @@ export class FileObserver {
 
   #log(entry: ConsoleEntry): void {
     const note = this.#observeCurrent()?.note;
-    appendLog(note ? (note.logs ??= []) : this.#fileLogs, entry, this.#options.ref.file);
+    appendLog(note ? (note.logs ??= []) : this.#fileLogs, entry, this.options.ref.file);
   }
 
   #noteFailures(test: Circus.TestEntry): void {
     const observed = this.#tests.get(test);
     if (!observed || test.errors.length === 0) return;
-    const { format } = createRequire(this.#options.circusPath)('pretty-format') as { format: Format };
+    const { format } = createRequire(this.options.circusPath)('pretty-format') as { format: Format };
     observed.note.failures = test.errors.map((error) =>
       noteFailure(error, observed.snapshotFailures, format),
     );

@@ -27,18 +27,16 @@ class DeclaredTest implements TestRef {
  * earlier namesakes to run too: alone, it would compare with their entries, or overwrite them.
  */
 export class TestSelection {
-  readonly #tests: Map<Circus.TestEntry, TestRef>;
   readonly #chosen: Set<Circus.TestEntry>;
   readonly #leftOut = new Set<Circus.TestEntry>();
   #lacksNamesakes = false;
 
   /** `tests` are in the order of their declaration. With no `selections`, all are chosen. */
   constructor(
-    tests: Map<Circus.TestEntry, TestRef>,
+    private readonly tests: Map<Circus.TestEntry, TestRef>,
     selections: FileSelection[] | undefined,
     declarations: Declarations,
   ) {
-    this.#tests = tests;
     const candidates: DeclaredTest[] = [];
     tests.forEach(({ titles, nth }, test) =>
       candidates.push(new DeclaredTest(test, titles, nth, declarations)),
@@ -51,7 +49,7 @@ export class TestSelection {
   }
 
   get isPartial(): boolean {
-    return this.#chosen.size < this.#tests.size;
+    return this.#chosen.size < this.tests.size;
   }
 
   /** Whether an earlier namesake of a chosen test was left out. */
@@ -70,8 +68,8 @@ export class TestSelection {
   /** Has circus skip the tests that were not chosen, but for earlier namesakes whose name `needsNamesakes`. */
   leaveOutOthers(needsNamesakes: (name: string) => boolean): void {
     const laterNames = new Set<string>();
-    for (const test of [...this.#tests.keys()].reverse()) {
-      const name = fullName(this.#tests.get(test)?.titles ?? []);
+    for (const test of [...this.tests.keys()].reverse()) {
+      const name = fullName(this.tests.get(test)?.titles ?? []);
       if (this.#chosen.has(test)) {
         laterNames.add(name);
       } else if (!laterNames.has(name) || !needsNamesakes(name) || copiedRows.has(test)) {
@@ -87,7 +85,7 @@ export class TestSelection {
    * takes them out of circus's tree, and returns them. One stays, because Jest fails a file that has no test.
    */
   setAside(): Circus.TestEntry[] {
-    const leftOut = [...this.#tests.keys()].filter((test) => this.#leftOut.has(test));
+    const leftOut = [...this.tests.keys()].filter((test) => this.#leftOut.has(test));
     if (leftOut.length <= MOST_TESTS_LEFT_IN && !leftOut.some((test) => copiedRows.has(test))) return [];
     const aside = new Set<unknown>(leftOut.slice(this.#chosen.size > 0 ? 0 : 1));
     for (const block of new Set(leftOut.map(({ parent }) => parent)))

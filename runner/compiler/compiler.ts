@@ -42,7 +42,6 @@ const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 type CompilerRun = Parameters<CompilerCalls['beginRun']>[0];
 
 export class Compiler {
-  readonly #jest: JestPackages;
   readonly #inputs = new Inputs();
   readonly #tracker = new ReadTracker(this.#inputs);
   readonly #variables = new Variables();
@@ -58,9 +57,7 @@ export class Compiler {
   #setWhileLoading: EnvironmentChanges = {};
   #isOutdated = false;
 
-  constructor(jest: JestPackages) {
-    this.#jest = jest;
-  }
+  constructor(private readonly jest: JestPackages) {}
 
   beginRun(run: CompilerRun): boolean {
     this.#run = run;
@@ -115,7 +112,7 @@ export class Compiler {
       const transformers = await this.#load(project);
       const { _config: config, _cache: cache } = transformers;
       const { transformer, transformerConfig = {} } = transformers._getTransformer(path) ?? {};
-      const esm = this.#jest.Resolver.unstable_shouldLoadAsEsm(path, config.extensionsToTreatAsEsm);
+      const esm = this.jest.Resolver.unstable_shouldLoadAsEsm(path, config.extensionsToTreatAsEsm);
       const options = {
         config,
         configString: cache.configString,
@@ -214,7 +211,7 @@ export class Compiler {
   async #create(config: Config.ProjectConfig): Promise<ScriptTransformer> {
     const before = { ...this.#variables.written };
     try {
-      const transformer = await this.#jest.createTransformer(config);
+      const transformer = await this.jest.createTransformer(config);
       detourCache(transformer, {
         folder: () => this.#unsaved?.cacheFolder,
         isKeyStale: () => this.#tsJest.adoptForUnsavedText(),

@@ -8,7 +8,7 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isInNodeModules } from '../../common/folders';
 import type { Aspect, Inputs } from '../inputs';
-import { onOtherProcess } from '../other-processes';
+import { onFsCall, onOtherProcess } from '../observing';
 import { around } from '../../common/patch';
 
 /** Streams go through `open`. */
@@ -23,8 +23,6 @@ const READS: Record<string, Aspect> = {
   opendir: 'listing',
 };
 
-type Methods = Record<string, unknown>;
-
 export class ReadTracker {
   /** Beginnings of paths that are caches, which the transformers write themselves. */
   readonly ignored = new Set<string>();
@@ -36,27 +34,19 @@ export class ReadTracker {
   seesAll = true;
   /** The files whose text was read, as opposed to their size or time. */
   readonly opened = new Set<string>();
-  readonly #inputs: Inputs;
   #isNoting = false;
 
   /** Must come before Jest is loaded, because graceful-fs copies the functions of `fs`. */
-  constructor(inputs: Inputs) {
-    this.#inputs = inputs;
-    for (const [name, aspect] of Object.entries(READS)) {
-      const observe = (proceed: () => unknown, [target, flags]: unknown[]) => {
-        const path = pathOf(target);
-        const isNoted = (name !== 'open' || !isWriteOnly(flags)) && this.#note(aspect, path);
-        if (path && isNoted && (name === 'readFile' || name === 'open')) this.opened.add(path);
-        return proceed();
-      };
-      around(fs as Methods, name, observe);
-      around(fs as Methods, `${name}Sync`, observe);
-      around(fs.promises as Methods, name, observe);
-    }
+  constructor(private readonly inputs: Inputs) {
+    onFsCall(Object.keys(READS), (name, [target, flags]) => {
+      const path = pathOf(target);
+      const isNoted = (name !== 'open' || !isWriteOnly(flags)) && this.#note(READS[name] as Aspect, path);
+      if (path && isNoted && (name === 'readFile' || name === 'open')) this.opened.add(path);
+    });
     onOtherProcess(() => (this.seesAll = false));
     syncBuiltinESMExports();
     inputs.noteModules();
-    around(Module as unknown as Methods, '_findPath', (proceed, args) => {
+    around(Module as unknown as Record<string, unknown>, '_findPath', (proceed, args) => {
       const [request, folders] = args as [string, string[]?];
       if (request.startsWith('.') || isAbsolute(request))
         this.#noteCandidates(resolve(folders?.[0] ?? '', request));
@@ -82,7 +72,7 @@ export class ReadTracker {
     // Yarn's Plug'n'Play answers one call to `fs` with others.
     this.#isNoting = true;
     try {
-      this.#inputs.note(aspect, path);
+      this.inputs.note(aspect, path);
       return true;
     } finally {
       this.#isNoting = false;

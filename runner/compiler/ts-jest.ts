@@ -47,17 +47,16 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
 
 /** One of ts-jest's compilers that checks types. With `isolatedModules` there is none. */
 class TypeChecker {
-  readonly #compiler: TsCompiler;
-  readonly #depGraphs: ConfigSet['depGraphs'];
   readonly #compiledInThisRun = new Set<string>();
   /** Never empty, or ts-jest would swap it for a test file's cache. */
   readonly #texts = new Map([['', '']]);
 
   #unsaved: UnsavedText | undefined;
 
-  constructor(compiler: TsCompiler, depGraphs: ConfigSet['depGraphs']) {
-    this.#compiler = compiler;
-    this.#depGraphs = depGraphs;
+  constructor(
+    private readonly compiler: TsCompiler,
+    private readonly depGraphs: ConfigSet['depGraphs'],
+  ) {
     // From here on it reads through no cache but the two that `reread` can reach.
     compiler.runtimeCacheFS = compiler._runtimeCacheFS = this.#texts;
     compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) => this.#read(path);
@@ -88,46 +87,46 @@ class TypeChecker {
   }
 
   #read(path: string): string | undefined {
-    return this.#unsaved?.texts[normalize(path)] ?? this.#compiler._ts.sys.readFile(path);
+    return this.#unsaved?.texts[normalize(path)] ?? this.compiler._ts.sys.readFile(path);
   }
 
   /** Returns the user's own files whose text it holds. Some came from Jest, with no read to observe. */
   endRun(): string[] {
     this.#compiledInThisRun.clear();
-    return [...this.#compiler._fileContentCache.keys()].filter((path) => !isInNodeModules(path));
+    return [...this.compiler._fileContentCache.keys()].filter((path) => !isInNodeModules(path));
   }
 
   seesSameTypes(path: string, before: string, after: string): boolean {
-    if (TYPESCRIPT.test(path) && isWithinTypedBody(this.#compiler._ts, path, before, after)) return true;
+    if (TYPESCRIPT.test(path) && isWithinTypedBody(this.compiler._ts, path, before, after)) return true;
     const [was, is] = [before, after].map((text) => this.#typesOf(path, text));
     return was !== undefined && was === is;
   }
 
   /** Takes this text for the file's from now on. */
   #typesOf(path: string, text: string): string | undefined {
-    const { _ts: ts, _languageService: service } = this.#compiler;
+    const { _ts: ts, _languageService: service } = this.compiler;
     this.#replaceText(path, text);
-    this.#compiler._updateMemoryCache(text, path);
+    this.compiler._updateMemoryCache(text, path);
     return service && visibleTypes(ts, service, path, text);
   }
 
   #replaceText(path: string, text: string): void {
-    const { _fileContentCache: parsed, _fileVersionCache: versions } = this.#compiler;
+    const { _fileContentCache: parsed, _fileVersionCache: versions } = this.compiler;
     if (parsed.get(path) === text) return;
     parsed.set(path, text);
     versions.set(path, (versions.get(path) ?? 0) + 1);
-    this.#compiler._projectVersion++;
+    this.compiler._projectVersion++;
   }
 
   /** Returns whether it knew the file. */
   reread(path: string): boolean {
-    const { _fileContentCache: parsed } = this.#compiler;
+    const { _fileContentCache: parsed } = this.compiler;
     let knew = this.#texts.delete(path) || parsed.has(path);
     const text = parsed.has(path) ? this.#read(path) : undefined;
     if (text !== undefined) this.#replaceText(path, text);
-    for (const [importer, { resolvedModuleNames }] of this.#depGraphs) {
+    for (const [importer, { resolvedModuleNames }] of this.depGraphs) {
       if (!resolvedModuleNames.some((name) => normalize(name) === path)) continue;
-      this.#depGraphs.delete(importer);
+      this.depGraphs.delete(importer);
       knew = true;
     }
     return knew;
@@ -135,7 +134,6 @@ class TypeChecker {
 }
 
 export class TsJest {
-  readonly #inputs: Inputs;
   readonly #checkers = new Map<ConfigSet, TypeChecker>();
   readonly #patched = new Set<object>();
   #unsaved: UnsavedText | undefined;
@@ -144,9 +142,7 @@ export class TsJest {
   /** It checks types in a way that is not known here, so the compiler cannot serve another run. */
   unfamiliar = false;
 
-  constructor(inputs: Inputs) {
-    this.#inputs = inputs;
-  }
+  constructor(private readonly inputs: Inputs) {}
 
   /** Call when ts-jest may have made a compiler. */
   adoptCheckers(): void {
@@ -193,7 +189,7 @@ export class TsJest {
   endRun(): void {
     this.adoptCheckers();
     for (const checker of this.#checkers.values()) {
-      for (const path of checker.endRun()) this.#inputs.noteLate(path);
+      for (const path of checker.endRun()) this.inputs.noteLate(path);
     }
   }
 
@@ -236,7 +232,7 @@ export class TsJest {
   /** Whether an entry that came or went can alter what tsconfig's `include` finds. */
   #hasTypes(entry: string): boolean {
     if (!entry.endsWith(sep)) return SOURCE.test(entry);
-    this.#inputs.note('listing', entry.slice(0, -1));
+    this.inputs.note('listing', entry.slice(0, -1));
     return listFolder(entry).some((name) => this.#hasTypes(join(entry, name)));
   }
 }

@@ -33,16 +33,13 @@ interface SupervisedRun {
 }
 
 export class CompilerSupervisor {
-  readonly #options: ProcessOptions;
   #process: CompilerProcess | undefined;
   #run: SupervisedRun | undefined;
   #lastSetup: RunSetup | undefined;
   /** A compiler takes one call at a time. */
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(options: ProcessOptions) {
-    this.#options = options;
-  }
+  constructor(private readonly options: ProcessOptions) {}
 
   get idle(): Promise<unknown> {
     return this.#queue;
@@ -146,7 +143,7 @@ export class CompilerSupervisor {
     let compiler = this.#process;
     if (!compiler || !(await begin(compiler).catch(() => false))) {
       void compiler?.close(EXIT_MS);
-      compiler = this.#process = new Subprocess<CompilerCalls>('compiler', env, this.#options);
+      compiler = this.#process = new Subprocess<CompilerCalls>('compiler', env, this.options);
       await begin(compiler);
     }
     return (run.compiler = compiler);

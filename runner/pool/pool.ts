@@ -23,16 +23,13 @@ export interface PoolRun {
 }
 
 export class Pool {
-  readonly #options: ProcessOptions;
   readonly #codeCaches = new CodeCacheStore();
   readonly #slots: Slot[] = [];
   readonly #idleTimers: (NodeJS.Timeout | undefined)[] = [];
   #prepareTimer: NodeJS.Timeout | undefined;
   #lastWorkersGone: Promise<unknown> = Promise.resolve();
 
-  constructor(options: ProcessOptions) {
-    this.#options = options;
-  }
+  constructor(private readonly options: ProcessOptions) {}
 
   /** Returns whether a worker had to be killed because tests left something running. */
   async run(run: PoolRun): Promise<boolean> {
@@ -50,7 +47,7 @@ export class Pool {
     await cancelling;
     const killed = await Promise.all(slots.map((slot) => slot.endRun()));
     const job = run.files[0]?.job;
-    if (this.#options.warm && job) {
+    if (this.options.warm && job) {
       slots.forEach((_, index) => this.#releaseWhenIdle(index));
       const like = { ...run.setup, unsaved: undefined };
       // A spare needs the code that the last workers hand over as they end.
@@ -64,7 +61,7 @@ export class Pool {
 
   /** Gets ready for a first run like this one. */
   prepare(setup: RunSetup, job: FileJob): void {
-    if (!this.#options.warm || this.#slots.length > 0) return;
+    if (!this.options.warm || this.#slots.length > 0) return;
     this.#slot(0).prepare(setup, job);
     this.#releaseWhenIdle(0);
   }
@@ -89,7 +86,7 @@ export class Pool {
   #slot(index: number): Slot {
     clearTimeout(this.#idleTimers[index]);
     this.#idleTimers[index] = undefined;
-    return (this.#slots[index] ??= new Slot(index + 1, this.#options, this.#codeCaches));
+    return (this.#slots[index] ??= new Slot(index + 1, this.options, this.#codeCaches));
   }
 
   #releaseWhenIdle(index: number): void {

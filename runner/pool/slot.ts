@@ -10,16 +10,18 @@ import { Worker, type WorkerServices } from './worker';
 
 export class Slot {
   readonly #id: string;
-  readonly #options: ProcessOptions;
   readonly #services: WorkerServices;
   #spare: Worker | undefined;
   /** The worker of the run in progress, or else of the last one. */
   #worker: Worker | undefined;
   #run: { setup: RunSetup; cancelled: AbortSignal } | undefined;
 
-  constructor(id: number, options: ProcessOptions, codeCaches: CodeCacheStore) {
+  constructor(
+    id: number,
+    private readonly options: ProcessOptions,
+    codeCaches: CodeCacheStore,
+  ) {
     this.#id = String(id);
-    this.#options = options;
     this.#services = { compiler: new CompilerSupervisor(options), codeCaches };
   }
 
@@ -28,14 +30,14 @@ export class Slot {
     const setup = this.#withId(like);
     this.#services.compiler.warmUp(setup, job);
     if (this.#spare?.isAlive) return;
-    this.#spare = new Worker(setup, this.#options, this.#services);
+    this.#spare = new Worker(setup, this.options, this.#services);
     this.#spare.warmUp(job);
   }
 
   beginRun(setup: RunSetup, cancelled: AbortSignal): void {
     this.#run = { setup: this.#withId(setup), cancelled };
     this.#worker = undefined;
-    if (this.#options.warm) this.#services.compiler.beginRun(this.#run.setup);
+    if (this.options.warm) this.#services.compiler.beginRun(this.#run.setup);
   }
 
   async runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
@@ -45,7 +47,7 @@ export class Slot {
       const result = await worker.runFile(job, onEvent);
       if (!mustRunAgain(result)) return result;
       // The file must not meet what its own first try has left. A debugger, though, is attached to this very process.
-      if (!this.#options.debug) await worker.close();
+      if (!this.options.debug) await worker.close();
       return await this.runFile({ ...job, isRerun: true }, onEvent);
     } catch (error) {
       // What earlier files of this run left in the process may be the cause.
@@ -53,7 +55,7 @@ export class Slot {
       if (mayBeInherited && worker.fileCount > 1) return await this.runFile(job, onEvent);
       throw error;
     } finally {
-      const limit = this.#options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
+      const limit = this.options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
       if (typeof limit === 'number' && worker.heapUsed > limit) await worker.close();
     }
   }
@@ -92,7 +94,7 @@ export class Slot {
     const { setup } = this.#runInProgress();
     const spare = this.#spare;
     this.#spare = undefined;
-    const worker = (this.#worker = spare ?? new Worker(setup, this.#options, this.#services));
+    const worker = (this.#worker = spare ?? new Worker(setup, this.options, this.#services));
     try {
       if (await worker.beginRun(setup, onEvent)) return worker;
     } catch (error) {

@@ -57,7 +57,6 @@ export class Subprocess<Calls> {
   leavesChildren = false;
 
   heapUsed = 0;
-  readonly #role: keyof typeof WORDING;
   readonly #child: ChildProcess;
   #pending: Pending | undefined;
   #end: ProcessEnded | undefined;
@@ -65,8 +64,11 @@ export class Subprocess<Calls> {
   #onHalted = () => {};
   readonly #output = new ProcessOutput();
 
-  constructor(role: keyof typeof WORDING, env: Environment, options: ProcessOptions) {
-    this.#role = role;
+  constructor(
+    private readonly role: keyof typeof WORDING,
+    env: Environment,
+    options: ProcessOptions,
+  ) {
     this.#child = fork(join(__dirname, `${role}.cjs`), [JSON.stringify(options)], {
       env,
       execArgv: [
@@ -181,7 +183,7 @@ export class Subprocess<Calls> {
     if (HAS_PROCESS_GROUPS && !this.leavesChildren && this.#child.pid !== undefined)
       signalGroup(this.#child.pid);
     await outputRead();
-    const { name, work, suspect } = WORDING[this.#role];
+    const { name, work, suspect } = WORDING[this.role];
     const explanations: Partial<Record<ProcessEnded['reason'], string>> = {
       memory: `ran out of memory. Look for a leak in ${suspect}, or raise --max-old-space-size in NODE_OPTIONS.`,
       uncaught: `crashed on an uncaught error${this.#output.mode === 'muted' ? `:\n\n${this.#output.mutedError}` : ', which is printed above.'}`,

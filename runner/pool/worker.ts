@@ -31,18 +31,18 @@ export class Worker {
   /** How many files it has begun. */
   fileCount = 0;
   readonly #process: Subprocess<WorkerCalls>;
-  readonly #options: ProcessOptions;
-  readonly #services: WorkerServices;
   #setup: RunSetup;
   #isWanted = false;
   #warmingUp: Promise<boolean> = Promise.resolve(true);
   #onExiting = () => {};
   #silence?: SilenceLimit;
 
-  constructor(setup: RunSetup, options: ProcessOptions, services: WorkerServices) {
+  constructor(
+    setup: RunSetup,
+    private readonly options: ProcessOptions,
+    private readonly services: WorkerServices,
+  ) {
     this.#setup = setup;
-    this.#options = options;
-    this.#services = services;
     this.#process = new Subprocess('worker', setup.env, options);
     // A write fails only when the worker has ended, which its pending call reports.
     this.#process.channel?.on('error', () => {});
@@ -82,7 +82,7 @@ export class Worker {
     if (!(await this.#warmingUp)) return false;
     this.#setup = setup;
     this.#process.setInRun(true, setup.unsaved !== undefined);
-    if (this.#options.debug) await this.#process.call('awaitDebugger', null, onEvent);
+    if (this.options.debug) await this.#process.call('awaitDebugger', null, onEvent);
     return this.#process.call('beginRun', setup);
   }
 
@@ -142,7 +142,7 @@ export class Worker {
     const reach = currentSession()?.reach;
     const config = this.#setup.projects[module.project]?.config;
     try {
-      const shape = await this.#services.compiler.planProbes(module);
+      const shape = await this.services.compiler.planProbes(module);
       if (lacksSourceMap(module.compiled) && !this.#setup.unsaved) reach?.emit('unmapped', shape.path);
       if (!this.#setup.unsaved) return (config && reach?.add(config, shape).insertions) ?? null;
       reach?.unsavedShapes.set(shape.id, shape);
@@ -155,7 +155,7 @@ export class Worker {
   }
 
   async #receive(frame: Buffer): Promise<void> {
-    const { compiler, codeCaches } = this.#services;
+    const { compiler, codeCaches } = this.services;
     const { message } = decodeFrame<ChannelMessage>(frame);
     const write = (data: Buffer) => this.#process.channel?.write(data);
     switch (message.type) {

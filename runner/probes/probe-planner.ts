@@ -22,16 +22,16 @@ interface OpenScope {
 
 export class ProbePlanner {
   readonly layout: Layout = { scopes: [], probes: [] };
-  readonly #places: SourcePlaces;
-  readonly #counters: string;
   readonly #texts: Insertions['texts'] = [];
   #open: OpenScope = this.#newScope();
   /** Inside code that a transformer has made up, which is hashed with the scope around it and gets no probes. */
   #isInGenerated = false;
 
-  constructor(program: Program, places: SourcePlaces, counters: string) {
-    this.#places = places;
-    this.#counters = counters;
+  constructor(
+    program: Program,
+    private readonly places: SourcePlaces,
+    private readonly counters: string,
+  ) {
     this.#visit(program, false);
     this.#closeScope();
   }
@@ -39,7 +39,7 @@ export class ProbePlanner {
   get insertions(): Insertions {
     // The sort is stable, so texts at one offset stay nested as they were visited.
     const texts = this.#texts.sort(([a], [b]) => a - b);
-    return { counters: this.#counters, count: this.layout.probes.length, texts };
+    return { counters: this.counters, count: this.layout.probes.length, texts };
   }
 
   /** V8 spells out some expressions in its error messages, as in `(a || b) is not a function`. Those stay as they are. */
@@ -67,11 +67,11 @@ export class ProbePlanner {
     if (this.#isInGenerated) return this.#visit(child, mayBeSpelled);
     if (parent.type === 'IfStatement' && key !== 'test') return this.#visitIfArm(parent, child);
     if (parent.type === 'SwitchCase' && child === parent.consequent[0]) {
-      const probe = this.#probe('branch', parent, this.#places.startsWith(parent, /^(case|default)\b/));
+      const probe = this.#probe('branch', parent, this.places.startsWith(parent, /^(case|default)\b/));
       if (probe) this.#insert(child.start, `${probe};`);
     }
     if (isArm(parent, key) && !mayBeSpelled) {
-      const probe = this.#probe('branch', child, this.#places.follows(child, OPERATOR));
+      const probe = this.#probe('branch', child, this.places.follows(child, OPERATOR));
       return this.#enclose(child, probe && [`(${probe},`, ')'], () => this.#visit(child, false));
     }
     // Nothing may come between a label and its loop.
@@ -89,7 +89,7 @@ export class ProbePlanner {
   }
 
   #visitIfArm(branch: IfStatement, arm: AnyNode): void {
-    const isUsers = this.#places.startsWith(branch, /^if\b/);
+    const isUsers = this.places.startsWith(branch, /^if\b/);
     const probe = this.#probe('branch', branch, isUsers);
     const otherwise = !branch.alternate && this.#probe('branch', branch, isUsers);
     const texts: [string, string] = [probe ? `{${probe};` : '{', otherwise ? `}else{${otherwise}}` : '}'];
@@ -100,7 +100,7 @@ export class ProbePlanner {
     const { body } = owner;
     const directives = body.type === 'BlockStatement' ? directivesOf(body) : [];
     const [outer, wasInGenerated] = [this.#open, this.#isInGenerated];
-    if (wasInGenerated || this.#places.isGenerated(owner)) {
+    if (wasInGenerated || this.places.isGenerated(owner)) {
       this.#markText(body.type === 'BlockStatement' ? body.start + 1 : body.start);
       this.#isInGenerated = true;
       this.#visit(body, false);
@@ -112,7 +112,7 @@ export class ProbePlanner {
     this.#open = this.#newScope();
     outer.scope.children.push(this.#open.index);
     this.#open.scope.entry = this.layout.probes.length;
-    const probe = this.#add('entry', this.#places.linesOf(owner));
+    const probe = this.#add('entry', this.places.linesOf(owner));
     if (body.type === 'BlockStatement') {
       this.#insert(directives.at(-1)?.end ?? body.start + 1, `;${probe};`);
       this.#visit(body, false);
@@ -130,7 +130,7 @@ export class ProbePlanner {
 
   /** The expression that counts, or undefined where the place is not in the user's source. */
   #probe(kind: Probe['kind'], node: Node, isUsers: boolean): string | undefined {
-    const lines = isUsers ? this.#places.linesOf(node) : undefined;
+    const lines = isUsers ? this.places.linesOf(node) : undefined;
     this.#open.places++;
     return lines && this.#add(kind, lines);
   }
@@ -138,12 +138,12 @@ export class ProbePlanner {
   /** An assignment would not do, since V8 would name nearby anonymous functions after it. */
   #add(kind: Probe['kind'], lines?: Pick<Probe, 'line' | 'endLine'>): string {
     const { index: scope, places: place } = this.#open;
-    return `${this.#counters}[${this.layout.probes.push({ kind, scope, place, ...lines }) - 1}]++`;
+    return `${this.counters}[${this.layout.probes.push({ kind, scope, place, ...lines }) - 1}]++`;
   }
 
   /** Shows whose code it is in the text of a class or function that may hold no probe. */
   #markText(offset: number): void {
-    this.#insert(offset, `/*${this.#counters}*/`);
+    this.#insert(offset, `/*${this.counters}*/`);
   }
 
   #enclose(node: Node, texts: [string, string] | '' | undefined, visit: () => void): void {

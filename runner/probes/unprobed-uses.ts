@@ -1,12 +1,11 @@
 /** Notes what a test file does that no probe sees: it reads files as data, or leaves work to another process. */
-import fs from 'node:fs';
 import path from 'node:path';
 import url from 'node:url';
 import { isOurBundle } from '../../common/bundles';
 import { isInNodeModules } from '../../common/folders';
 import { around } from '../../common/patch';
 import { realPath } from '../../protocol/paths';
-import { onOtherProcess } from '../other-processes';
+import { onFsCall, onOtherProcess } from '../observing';
 
 // Taken now, because a test may spy on them.
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it uses no `this`
@@ -16,8 +15,6 @@ const { fileURLToPath } = url;
 /** Streams go through `open`. */
 const READERS = ['readFile', 'open', 'copyFile', 'cp', 'link', 'exists', 'access', 'readdir', 'opendir'];
 
-type Methods = Record<string, unknown>;
-
 export class UnprobedUses {
   #reads = new Set<string>();
   #startsProcesses = false;
@@ -25,19 +22,13 @@ export class UnprobedUses {
   #loading?: unknown;
 
   constructor() {
-    const observe = (proceed: () => unknown, [target]: unknown[]) => {
+    onFsCall(READERS, (_name, [target]) => {
       if (target === this.#loading) this.#loading = undefined;
       else if (typeof target === 'string' || Buffer.isBuffer(target))
         this.#reads.add(resolve(String(target)));
       else if (target instanceof URL && target.href.startsWith('file:///'))
         this.#reads.add(fileURLToPath(target));
-      return proceed();
-    };
-    for (const name of READERS) {
-      around(fs as Methods, name, observe);
-      around(fs as Methods, `${name}Sync`, observe);
-      around(fs.promises as Methods, name, observe);
-    }
+    });
     onOtherProcess(() => (this.#startsProcesses = true));
   }
 

@@ -38,15 +38,16 @@ interface Options {
 
 export class SnapshotGuard {
   readonly note: Pick<FileNote, 'snapshotFile' | 'cannotWrite'>;
-  readonly #options: Options;
   readonly #adopted = new WeakSet<SnapshotState>();
   /** For tests that are not being updated. */
   readonly #usualMode: UpdateMode;
   /** Set for the length of one call of `match`, which is synchronous. */
   #modeOfComparison?: UpdateMode;
 
-  constructor(state: SnapshotState, options: Options) {
-    this.#options = options;
+  constructor(
+    state: SnapshotState,
+    private readonly options: Options,
+  ) {
     this.#usualMode = options.action === 'prune' ? 'none' : state._updateSnapshot;
     this.note = { snapshotFile: state._snapshotPath };
     this.adopt(state);
@@ -57,13 +58,13 @@ export class SnapshotGuard {
   adopt(state: SnapshotState): boolean {
     if (this.#adopted.has(state)) return false;
     this.#adopted.add(state);
-    const { action, tests } = this.#options;
+    const { action, tests } = this.options;
     interceptReads(state, '_updateSnapshot', () => this.#modeOfComparison ?? this.#usualMode);
     const writer = action || tests.isPartial ? this.#takeOverSaving(state) : undefined;
     const match = state.match.bind(state);
     state.match = (comparison) => {
       if (!comparison.isInline) tests.checkNumbering();
-      const file = comparison.isInline ? this.#options.source.file : state._snapshotPath;
+      const file = comparison.isInline ? this.options.source.file : state._snapshotPath;
       const obstacle = this.#isUpdating() ? whyUnwritable(file) : undefined;
       this.#modeOfComparison = obstacle ? 'none' : this.#isUpdating() ? 'all' : this.#usualMode;
       try {
@@ -82,12 +83,12 @@ export class SnapshotGuard {
   }
 
   #isUpdating(): boolean {
-    return this.#options.action === 'update' && this.#options.tests.isInSelection();
+    return this.options.action === 'update' && this.options.tests.isInSelection();
   }
 
   /** A library with files of its own reads the mode and the numbering from Jest's state, outside of `match`. */
   #serveLibraries(state: SnapshotState): void {
-    const { tests } = this.#options;
+    const { tests } = this.options;
     const isLibrary = () => !this.#modeOfComparison && tests.isInTest();
     interceptReads(state, '_counters', (counters) => {
       if (isLibrary()) tests.checkNumbering();
@@ -98,13 +99,13 @@ export class SnapshotGuard {
       tests.checkNumbering();
       tests.onLibraryCompared();
       // A library that is told `new` writes its file at once.
-      if (this.#options.action === 'store-nothing') return 'none';
+      if (this.options.action === 'store-nothing') return 'none';
       return this.#isUpdating() ? 'all' : this.#usualMode;
     });
   }
 
   #takeOverSaving(state: SnapshotState): SnapshotWriter {
-    const { action, source, circusPath, mayPrune, tests } = this.#options;
+    const { action, source, circusPath, mayPrune, tests } = this.options;
     const writer = new SnapshotWriter(state, source);
     state.save = () => {
       if (tests.isAbandoned() || action === 'store-nothing') return { deleted: false, saved: false };

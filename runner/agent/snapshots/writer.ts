@@ -29,17 +29,16 @@ const editedMeanwhile = (file: string) =>
   new TetherError(`${file} was edited during the update, so no snapshot was changed. Try again.`);
 
 export class SnapshotWriter {
-  readonly #state: SnapshotState;
-  readonly #source: SourceAtStart;
   readonly #jestSave: () => unknown;
   readonly #loaded: Record<string, string>;
   readonly #textAtStart: string;
   /** What each inline snapshot that awaits writing was compared with. */
   readonly #comparedWith = new Map<InlineSnapshot, string | undefined>();
 
-  constructor(state: SnapshotState, source: SourceAtStart) {
-    this.#state = state;
-    this.#source = source;
+  constructor(
+    private readonly state: SnapshotState,
+    private readonly source: SourceAtStart,
+  ) {
     this.#jestSave = state.save.bind(state);
     this.#loaded = { ...state._snapshotData };
     this.#textAtStart = storedText(state._snapshotPath);
@@ -47,7 +46,7 @@ export class SnapshotWriter {
 
   /** Call right after the comparison, which may have queued a write. */
   noteInlineComparison(expected: string | undefined): void {
-    const latest = this.#state._inlineSnapshots.at(-1);
+    const latest = this.state._inlineSnapshots.at(-1);
     if (latest && !this.#comparedWith.has(latest)) this.#comparedWith.set(latest, expected);
   }
 
@@ -60,7 +59,7 @@ export class SnapshotWriter {
   storeUpdated(circusPath: string): void {
     this.#checkInlineSources();
     const keys = this.#changedKeys();
-    const inline = this.#state._inlineSnapshots.splice(0);
+    const inline = this.state._inlineSnapshots.splice(0);
     const updates = inline.map((each) => ({ ...each, previous: this.#comparedWith.get(each) }));
     writeInlineSnapshots(updates, circusPath);
     this.#storeEntries(keys);
@@ -68,13 +67,13 @@ export class SnapshotWriter {
 
   /** Returns why the file cannot be written, if it cannot. */
   removeObsolete(mayRemove: (key: string) => boolean): string | undefined {
-    const file = this.#state._snapshotPath;
-    const obsolete = [...this.#state._uncheckedKeys].filter(mayRemove);
+    const file = this.state._snapshotPath;
+    const obsolete = [...this.state._uncheckedKeys].filter(mayRemove);
     if (obsolete.length === 0) return undefined;
     const obstacle = whyUnwritable(file);
     if (obstacle) return obstacle;
     // A checkout may have brought back the tests that own these entries.
-    if (this.#isEdited(this.#source.file)) throw editedMeanwhile(this.#source.file);
+    if (this.#isEdited(this.source.file)) throw editedMeanwhile(this.source.file);
     if (storedText(file) !== this.#textAtStart) throw editedMeanwhile(file);
     if (obsolete.length === Object.keys(this.#loaded).length) rmSync(file);
     else writeSnapshotText(file, removeEntries(this.#textAtStart, obsolete));
@@ -83,20 +82,18 @@ export class SnapshotWriter {
 
   /** After an edit, the place at which a matcher ran may be another matcher's. */
   #checkInlineSources(): void {
-    const edited = [...new Set(this.#state._inlineSnapshots.map(fileOf))].find((file) =>
-      this.#isEdited(file),
-    );
+    const edited = [...new Set(this.state._inlineSnapshots.map(fileOf))].find((file) => this.#isEdited(file));
     if (edited) throw editedMeanwhile(edited);
   }
 
   #isEdited(file: string): boolean {
-    const source = this.#source;
+    const source = this.source;
     return file === source.file ? storedText(file) !== source.text : statSync(file).mtimeMs > source.readAt;
   }
 
   /** Throws if writing one of them would overwrite a value that its test was not compared with. */
   #changedKeys(): string[] {
-    const { _snapshotPath: file, _snapshotData: data } = this.#state;
+    const { _snapshotPath: file, _snapshotData: data } = this.state;
     const keys = Object.keys(data).filter((key) => data[key] !== this.#loaded[key]);
     if (keys.length === 0) return keys;
     const before = parseSnapFile(this.#textAtStart).entries;
@@ -117,7 +114,7 @@ export class SnapshotWriter {
 
   /** Jest prints the whole file into a temporary folder, and we take the entries of `keys` from there. */
   #storeEntries(keys: string[]): void {
-    const state = this.#state;
+    const state = this.state;
     if (keys.length === 0 && state._inlineSnapshots.length === 0) return;
     const file = state._snapshotPath;
     const folder = mkdtempSync(join(tmpdir(), 'jest-tether-snapshot-'));
