@@ -40,6 +40,9 @@ test('marks, problems and lines follow typing, and a click or a value runs what 
   const valueLines = () =>
     values.get(document.fileName)!.map((each) => `${each.line}: ${valuesInShort([each])}`);
   expect(valueLines()).toEqual(['3: return 0']);
+  // Jest's own reason comes through, and the values of other lines stay.
+  await expect(folder.values.show(document.fileName, [1, 1])).rejects.toThrow('Nothing is declared');
+  expect(valueLines()).toEqual(['3: return 0']);
   project.takeRan();
   document.edit(`${SOURCE.replace('return 1', 'return 0')} (`);
   expect(valueLines()).toEqual(['2: return 0']);
