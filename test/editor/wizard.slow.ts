@@ -67,6 +67,11 @@ test('a failed start offers the wizard once, which tries the command, asks befor
     () => editor.choices(),
     expect.arrayContaining([expect.stringContaining('Unrecognized option "nonsense"')]),
   );
+  await page
+    .locator('.output-view')
+    .getByText(/Unrecognized.option."nonsense"/)
+    .last()
+    .waitFor();
   await editor.screenshot('wizard-failed-try');
   await editor.pick('Edit the command');
   await type('npm test -- --nonsense', 'npm test --');
