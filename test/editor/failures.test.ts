@@ -63,10 +63,10 @@ test('throws', () => {
     textsOf(peek.locator(`.monaco-diff-editor .editor.${name} .view-lines`).first());
   await shows(() => side('original'), [expect.stringContaining('"size": 2')]);
   await shows(() => side('modified'), [expect.stringContaining('"size": 1')]);
-  await peek
-    .locator('.multiCallStackFrame', { hasText: 'check.js' })
-    .getByRole('button', { name: 'Open File' })
-    .click();
+  const frame = peek.locator('.multiCallStackFrame', { hasText: 'check.js' });
+  // The frame's button is there at once, but does nothing until VS Code has read the file.
+  await shows(() => textsOf(frame.locator('.view-line')), [expect.stringContaining('expect(value)')]);
+  await frame.getByRole('button', { name: 'Open File' }).click();
   await page.locator('.tab.active', { hasText: 'check.js' }).waitFor();
 
   // A refusal is a notification.
