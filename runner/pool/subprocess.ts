@@ -12,8 +12,6 @@ import { ProcessOutput } from './process-output';
 const HALT_MS = 200;
 
 const OUT_OF_MEMORY = /heap out of memory|allocation failure;|Last few GCs/;
-/** Node prints it, and the worker cannot send it while it waits. */
-const INSPECTOR_ADDRESS = /ws:\/\/127\.0\.0\.1:\d+\/[\w-]{36}/;
 
 export type OnEvent = (name: string, args: unknown) => void;
 
@@ -92,8 +90,6 @@ export class Subprocess<Calls> {
       .on('data', (text: string) => this.#output.write(process.stdout, text));
     this.#child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       if (OUT_OF_MEMORY.test(text)) this.#reason = 'memory';
-      const url = this.#pending?.name === 'awaitDebugger' && INSPECTOR_ADDRESS.exec(text)?.[0];
-      if (url) this.#pending?.onEvent?.('debugger', url);
       this.#output.write(process.stderr, text);
     });
     this.#child.on('message', (message: FromChild | null) => void this.#receive(message));

@@ -4,6 +4,7 @@ import { answerCalls, options, send } from '../answer-calls';
 import { keepFrameworkFiles } from '../framework-cache';
 import { JestPackages } from '../jest-packages';
 import type { RunSetup, WorkerCalls } from '../messages';
+import { awaitDebugger } from './await-debugger';
 import { sendFrame } from './channel';
 import { receiveCodeCaches, sendCodeCaches } from './code-caches';
 import { FileRunner } from './file-runner';
@@ -24,19 +25,8 @@ let exitHandlersAtStart = 0;
 const sharesCode = (setup: RunSetup) => options.warm && setup.reuseCompiled;
 
 answerCalls({
-  awaitDebugger() {
-    // NODE_OPTIONS may have opened it on another address.
-    inspector.close();
-    // Node prints the address, emits an event, and only then waits. A go-ahead that arrives while the event's JavaScript
-    // runs would be lost, and the wait would never end. A built-in function runs none.
-    const { emit } = process as { emit: unknown };
-    Object.assign(process, { emit: Boolean });
-    try {
-      inspector.open(0, '127.0.0.1', true);
-    } finally {
-      Object.assign(process, { emit });
-    }
-  },
+  awaitDebugger: () => awaitDebugger((url) => send({ tether: 'event', name: 'debugger', args: url })),
+
   prepare(like) {
     if (sharesCode(like.setup)) receiveCodeCaches();
     spare = new Spare(jest, like);

@@ -11,8 +11,12 @@ const files = {
   expect(process.env.FROM_TERMINAL).toBe('yes');
 }, 1);
 test('other', () => {});`,
-  // Stands for a busy machine: it holds up the worker between printing the inspector's address and waiting.
-  'slow.js': `process.on('internalMessage', () => { for (const start = Date.now(); Date.now() - start < 300; ); });`,
+  // Stands for a busy machine: it holds up the worker at each step between opening the inspector and waiting.
+  'slow.js': `const inspector = require('inspector');
+const { waitForDebugger } = inspector;
+const stall = () => { for (const start = Date.now(); Date.now() - start < 300; ); };
+process.on('internalMessage', stall);
+inspector.waitForDebugger = () => (stall(), waitForDebugger());`,
 };
 
 /** As much of a debugger as it takes to pause and go on. */
