@@ -64,9 +64,12 @@ export class TestExplorer {
 
   /** Presses a button on a row: `Run Test`, `Debug Test`, ... */
   async press(label: string, button = 'Run Test', nth = 0): Promise<void> {
+    const row = this.row(label, nth);
+    const named = { name: button, exact: true };
     await until(async () => {
-      await this.row(label, nth).hover({ timeout: 2000 });
-      return clickIfThere(this.row(label, nth).getByRole('button', { name: button, exact: true }));
+      await row.hover({ timeout: 2000 });
+      // In VS Code 1.96 a button that toggles is a checkbox.
+      return clickIfThere(row.getByRole('button', named).or(row.getByRole('checkbox', named)));
     });
   }
 
