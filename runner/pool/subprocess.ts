@@ -40,7 +40,6 @@ const WORDING = {
 };
 
 interface Pending {
-  name: string;
   resolve(output: unknown): void;
   reject(error: unknown): void;
   onEvent?: OnEvent;
@@ -122,7 +121,7 @@ export class Subprocess<Calls> {
   call<Name extends keyof Calls & string>(name: Name, input: Input<Calls[Name]>, onEvent?: OnEvent) {
     return new Promise<Output<Calls[Name]>>((resolve, reject) => {
       if (this.#end) return reject(this.#end);
-      this.#pending = { name, resolve, reject, onEvent };
+      this.#pending = { resolve, reject, onEvent };
       this.#send({ tether: 'call', name, input });
     });
   }
