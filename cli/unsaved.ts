@@ -38,7 +38,7 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     );
     const values = replies.flatMap((reply) => reply.values ?? []);
     for (const note of [
-      ...replies.flatMap(({ omitted }) => omitted ?? []),
+      ...replies.flatMap(({ omitted, warnings = [] }) => [omitted ?? [], warnings].flat()),
       ...runErrors.map(({ message }) => message),
     ])
       process.stderr.write(`jest-tether: ${withoutControls(note)}\n`);

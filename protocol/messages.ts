@@ -335,6 +335,8 @@ export interface Reply {
   values?: Value[];
   /** Says what `values` leaves out, where a limit was met. */
   omitted?: string;
+  /** Sentences that say why the answer may be incomplete, or may differ from what a real run gives. */
+  warnings?: string[];
 }
 
 /** The answer to a plain HTTP `GET /status` on a Jest's socket: what it would tell a new client, but for the results. */

@@ -170,6 +170,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     files: v.optional(v.array(v.object(fileRef))),
     values: v.optional(v.array(v.object({ ...fileRef, ...testRef, line: count, name: text, text }))),
     omitted: v.optional(text),
+    warnings: v.optional(v.array(text)),
   }),
 };
 

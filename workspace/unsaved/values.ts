@@ -46,7 +46,8 @@ export class Values {
         throw new TetherError(reply.error.message, reply.error.code);
       values.push(...(reply.values ?? []));
       failures.push(...[reply.error?.message ?? reply.failure ?? []].flat());
-      if (reply.omitted) messages.remark(reply.omitted);
+      const notes = [reply.omitted ?? [], reply.warnings ?? []].flat();
+      if (notes.length > 0) messages.remark(notes.join(' '));
     });
     const others = this.#moved(file, text).filter((each) => each.line < line || each.line > endLine);
     this.#shown.set(file, { text, values: [...others, ...values] });
