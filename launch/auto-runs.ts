@@ -27,6 +27,8 @@ export class AutoRuns {
   /** When the editor last wrote each file. This tells a save from other changes, also if Jest reports it before `didSave`. */
   readonly #saves = new Map<string, number | 'saving' | undefined>();
   readonly #hadFullRun = new WeakSet<ManagedWatcher>();
+  /** The watchers that have had a run mode which ignores changes on disk, and have not caught up since. */
+  readonly #behindDisk = new WeakSet<ManagedWatcher>();
 
   constructor(
     private readonly pool: WatcherPool,
@@ -37,6 +39,7 @@ export class AutoRuns {
     );
     pool.host.client.on('event', this.#onEvent);
     pool.on('change', (watcher) => watcher && this.#runAllOnStart(watcher));
+    pool.on('change', () => pool.watchers.forEach((watcher) => this.#catchUpWithDisk(watcher)));
   }
 
   /** Call before the editor writes the file. The run waits until Jest has seen the change. */
@@ -110,6 +113,15 @@ export class AutoRuns {
       for (const queue of this.#continuousRuns) queue.add(refs);
     };
     watcher.use(queueAll).catch(this.onError);
+  }
+
+  /** Once the user has chosen `watch` or `live`, runs the files that have no current result. */
+  #catchUpWithDisk(watcher: ManagedWatcher): void {
+    const { setup } = watcher;
+    if (!followsDisk(setup.settings.runMode)) return void this.#behindDisk.add(watcher);
+    const jest = this.pool.host.client.watchers.find((each) => this.pool.setupOf(each) === setup);
+    if (jest && !setup.isFurther && this.#behindDisk.delete(watcher))
+      this.#dueRuns.add(refsOf(jest.projects));
   }
 
   #runAllOnStart(watcher: ManagedWatcher): void {

@@ -1,6 +1,6 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { FileRef } from '../protocol/messages';
-import { fileKey } from '../protocol/results';
+import { fileKey, isCurrent } from '../protocol/results';
 import type { ResultModel } from '../client/result-model';
 
 /** How long to wait after a change for Jest to say which results already reflect it. */
@@ -39,7 +39,6 @@ export class RerunQueue {
 
   #needsRun(ref: FileRef): boolean {
     const result = this.model.get(ref);
-    if (!result) return this.model.has(ref);
-    return result.outdated === true || result.tests.some(({ outdated }) => outdated);
+    return result ? !isCurrent(result) : this.model.has(ref);
   }
 }

@@ -54,6 +54,28 @@ test('a managed watcher starts for an open test file, and runs what the run mode
   expect(told).toEqual([]);
 });
 
+test('choosing the run mode watch runs the files that lack a current result, and no others', async () => {
+  const project = stockProject(30, {
+    'package.json': manifest({ scripts: { test: 'jest' } }),
+    'current.test.js': noting('current'),
+    'half.test.js': `${noting('first')}test('second', () => ran('second'));`,
+    'never.test.js': noting('never'),
+    'outdated.test.js': noting('outdated'),
+  });
+  const settings: Record<string, unknown> = {};
+  const { folder, open, click, change, status } = openFolder(project, { settings });
+  const { ranBy } = followRuns(project, folder.client);
+  open('half.test.js');
+  await shows(() => folder.tree.files.length, 4);
+  for (const label of ['current.test.js', 'first', 'outdated.test.js']) await click(label);
+  change('outdated.test.js', `${noting('outdated')}// changed`);
+  await shows(status, 'Jest: watching, 2 passed, 0 failed, 1 outdated, on demand');
+
+  settings.runMode = 'watch';
+  expect(await ranBy(() => folder.watchers.configure())).toEqual(['first', 'never', 'outdated', 'second']);
+  await shows(status, 'Jest: watching, 5 passed, 0 failed, watch');
+});
+
 test('a failed start and a bad setting are each told once, and a changed package.json is tried again', async () => {
   const project = stockProject(30, {
     'package.json': manifest({ scripts: { test: 'jest --nonsense' } }),
