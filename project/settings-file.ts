@@ -47,12 +47,14 @@ async function parseYaml(text: string): Promise<unknown> {
 }
 
 function parseJson(text: string, name: string): unknown {
-  // Lerna and Rush allow comments in their files. No package manager does in a package.json.
+  // VS Code, Lerna and Rush allow comments in their files. No package manager does in a package.json.
   const isStrict = name === 'package.json';
   const errors: ParseError[] = [];
-  const value: unknown = parse(text, errors, { disallowComments: isStrict, allowTrailingComma: !isStrict });
+  const options = { disallowComments: isStrict, allowTrailingComma: !isStrict, allowEmptyContent: !isStrict };
+  const value: unknown = parse(text, errors, options);
   if (errors[0]) throw new Error(describeJsonError(text, errors[0]));
-  return value;
+  // A file that is empty, or holds only comments, has no settings.
+  return value === undefined ? {} : value;
 }
 
 export const describeJsonError = (text: string, { error, offset }: ParseError): string =>
