@@ -9,6 +9,7 @@ import type { RunRequest } from '../protocol/messages';
 import { messageOf } from '../protocol/tether-error';
 import { entryPath, isEntry } from './entries';
 import { IN_BAND_FLAG, isAskedToRunInBand } from './in-band';
+import { reportersInEffect } from './jest-defaults';
 import { isStockRunner } from '../common/jest-files';
 
 export interface Configs {
@@ -77,7 +78,7 @@ async function withoutBrokenPlugins({ globalConfig, configs }: Configs): Promise
 }
 
 function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: RunRequest): Configs {
-  const reporters = globalConfig.reporters ?? [['default', {}]];
+  const reporters = reportersInEffect(globalConfig.reporters);
   const plugin = { path: entryPath('watch-plugin'), config: {} };
   return {
     globalConfig: Object.freeze({

@@ -8,14 +8,18 @@ const NEEDS_IMPORT = ['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE'];
 
 /**
  * What a preset sets. Jest lets a config's `reporters`, `watchPlugins` and `runner` replace the preset's, so we must
- * know them in order to keep them. Returns a promise for an ES module that `require` cannot load.
+ * know them in order to keep them. Returns a promise for an ES module that `require` cannot load. `rootDirs`
+ * are the folders that may be the config's `rootDir`, the likeliest first.
  */
-export function readPreset(preset: string, rootDir: string): Preset | Promise<Preset> {
-  const load = createRequire(join(rootDir, 'package.json'));
-  const file = resolvePreset(preset, rootDir, load);
+export function readPreset(preset: string, rootDirs: string[]): Preset | Promise<Preset> {
+  const file = rootDirs.reduce<string | undefined>(
+    (found, rootDir) => found ?? resolvePreset(preset, rootDir),
+    undefined,
+  );
+  if (!file) throw new Error(`It was not found from ${rootDirs[0]}.`);
   const unwrap = (loaded: Preset) => (loaded.default as Preset | undefined) ?? loaded;
   try {
-    return unwrap(load(file) as Preset);
+    return unwrap(createRequire(file)(file) as Preset);
   } catch (error) {
     if (!NEEDS_IMPORT.includes((error as { code?: string } | null)?.code ?? '')) throw error;
     return import(pathToFileURL(file).href).then(unwrap);
@@ -23,7 +27,8 @@ export function readPreset(preset: string, rootDir: string): Preset | Promise<Pr
 }
 
 /** In Jest's order of endings. */
-function resolvePreset(preset: string, rootDir: string, load: NodeJS.Require): string {
+function resolvePreset(preset: string, rootDir: string): string | undefined {
+  const load = createRequire(join(rootDir, 'package.json'));
   const name = preset.replace(/^<rootDir>/, () => `${rootDir}/`);
   const isPath = name.startsWith('.') || isAbsolute(name);
   const bases = [...(isPath ? [resolve(rootDir, name)] : []), `${name}/jest-preset`];
@@ -36,5 +41,5 @@ function resolvePreset(preset: string, rootDir: string, load: NodeJS.Require): s
       }
     }
   }
-  throw new Error(`It was not found from ${rootDir}.`);
+  return undefined;
 }

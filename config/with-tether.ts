@@ -1,10 +1,10 @@
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { isInNodeModules } from '../common/folders';
-import { userFrames } from '../common/stack';
 import { isEnabled } from '../protocol/enabled';
 import { messageOf } from '../protocol/tether-error';
+import { type ConfigLoading, currentConfigLoading } from './config-loading';
 import { type Entry, entryPath, isEntry } from './entries';
+import { reporterJestWouldChoose, runnerInPlaceOf } from './jest-defaults';
 import { readPreset } from './preset';
 
 type Listed = string | [string, ...unknown[]];
@@ -15,6 +15,7 @@ interface Config {
   reporters?: Listed[];
   watchPlugins?: Listed[];
   runner?: Listed;
+  moduleFileExtensions?: string[];
   projects?: (string | Config)[];
 }
 
@@ -44,68 +45,71 @@ export function withTether<T extends object>(config: T, options: Options = {}): 
       `withTether got the options ${inspect(options)}. It takes only { reach: true } or { reach: false }.`,
     );
   }
-  return isEnabled() ? (wrap(config, callerFolder(), { reach }) as T) : config;
+  return isEnabled() ? (wrap(config, currentConfigLoading(), { reach }) as T) : config;
 }
 
-function wrap(config: unknown, configFolder: string, options: Options): unknown {
+function wrap(config: unknown, loading: ConfigLoading, options: Options): unknown {
   if (typeof config === 'function') {
     return (...args: unknown[]) =>
-      wrap((config as (...args: unknown[]) => unknown)(...args), configFolder, options);
+      wrap((config as (...args: unknown[]) => unknown)(...args), loading, options);
   }
   if (typeof (config as Partial<Promise<unknown>>).then === 'function') {
-    return (config as Promise<unknown>).then((resolved) => wrap(resolved, configFolder, options));
+    return (config as Promise<unknown>).then((resolved) => wrap(resolved, loading, options));
   }
-  return extend(config as Config, configFolder, options);
+  return extend(config as Config, loading, options);
 }
 
 /** Returns a promise where a preset can only be imported. Jest accepts a promise of a config. */
-function extend(config: Config, configFolder: string, options: Options): Config | Promise<Config> {
-  const rootDir = resolve(configFolder, config.rootDir ?? '.');
+function extend(config: Config, loading: ConfigLoading, options: Options): Config | Promise<Config> {
   const presets = [
-    presetOf(config, rootDir),
+    presetOf(config, loading.folders),
     ...(config.projects ?? []).map((project) =>
-      typeof project === 'string'
-        ? {}
-        : presetOf(project, resolve(rootDir, project.rootDir?.replace('<rootDir>', '.') ?? '.')),
+      typeof project === 'string' ? {} : presetOf(project, projectBases(config, loading.folders)),
     ),
   ];
-  if (!presets.some((preset) => preset instanceof Promise))
-    return withOurParts(config, presets as Config[], options);
-  const extended = Promise.all(presets.map(async (preset) => preset)).then((read) =>
-    withOurParts(config, read, options),
-  );
+  const withPresets = ([preset, ...ofProjects]: (Config | undefined)[]): Config => {
+    const withRunners = withRunnerInProjects(withRunner(config, preset), ofProjects);
+    // Jest ignores the other two parts in a project's config, and prints a warning about them.
+    return preset && !loading.isProject ? withGlobalParts(withRunners, preset, options) : withRunners;
+  };
+  if (!presets.some((preset) => preset instanceof Promise)) return withPresets(presets as Config[]);
+  const extended = Promise.all(presets.map(async (preset) => preset)).then(withPresets);
   // Code that spreads the result still gets the user's own config.
   return Object.assign(extended, config);
 }
 
-/** `presets` has the config's own, then that of each project. What an unread preset might set is left alone. */
-function withOurParts(
-  config: Config,
-  [preset, ...ofProjects]: (Config | undefined)[],
-  options: Options,
-): Config {
+const rootDirIn = (folder: string, { rootDir = '.' }: Config): string =>
+  resolve(folder, rootDir.replace('<rootDir>', '.'));
+
+/** An inline project starts from the main config's `rootDir`, or in some versions of Jest from the config's folder. */
+const projectBases = (config: Config, folders: string[]): string[] =>
+  folders.flatMap((folder) => [rootDirIn(folder, config), folder]);
+
+function withRunnerInProjects(config: Config, presets: (Config | undefined)[]): Config {
   const projects = config.projects?.map((project, index) =>
-    typeof project === 'string' || !ofProjects[index]
-      ? project
-      : withRunner(project, { ...ofProjects[index], ...project }),
+    typeof project === 'string' ? project : withRunner(project, presets[index]),
   );
-  const merged = { ...preset, ...config };
+  return { ...config, ...(projects && { projects }) };
+}
+
+function withGlobalParts(config: Config, preset: Config, options: Options): Config {
+  const { reporters, watchPlugins } = { ...preset, ...config };
   return {
-    ...(preset
-      ? {
-          ...withRunner(config, merged),
-          reporters: including('reporter', merged.reporters ?? ['default']),
-          watchPlugins: including('watch-plugin', merged.watchPlugins ?? []).map((each) =>
-            withOptions(each, options),
-          ),
-        }
-      : config),
-    ...(projects && { projects }),
+    ...config,
+    reporters: including('reporter', reporters ?? stockReporters()),
+    watchPlugins: including('watch-plugin', watchPlugins ?? []).map((each) => withOptions(each, options)),
   };
 }
 
+/** A wrapper may load the config before it loads Jest. Our reporter then makes the choice when a run starts. */
+function stockReporters(): Listed[] {
+  const chosen = reporterJestWouldChoose();
+  return chosen ? [chosen] : [[entryPath('reporter'), { letJestChoose: true }], 'default'];
+}
+
 /** Undefined for a preset that cannot be read. Jest reads it next, and reports a broken one in its own words. */
-function presetOf({ preset }: Config, rootDir: string): Config | undefined | Promise<Config | undefined> {
+function presetOf(config: Config, folders: string[]): Config | undefined | Promise<Config | undefined> {
+  const { preset } = config;
   const giveUp = (error: unknown): undefined => {
     const remedy =
       "Mend it, or list 'jest-tether/reporter', 'jest-tether/watch-plugin' and 'jest-tether/runner' by hand.";
@@ -116,16 +120,21 @@ function presetOf({ preset }: Config, rootDir: string): Config | undefined | Pro
     return undefined;
   };
   try {
-    const read = preset ? readPreset(preset, rootDir) : {};
+    const rootDirs = folders.map((folder) => rootDirIn(folder, config));
+    const read = preset ? readPreset(preset, rootDirs) : {};
     return read instanceof Promise ? read.catch(giveUp) : read;
   } catch (error) {
     return giveUp(error);
   }
 }
 
-function withRunner(config: Config, merged: Config): Config {
-  const isStock = merged.runner === undefined || merged.runner === 'jest-runner';
-  return isStock ? { ...config, runner: entryPath('runner') } : config;
+/** A preset that could not be read may have a runner, so its config is left alone. */
+function withRunner(config: Config, preset: Config | undefined): Config {
+  const { runner, moduleFileExtensions } = { ...preset, ...config };
+  // Jest explains this mistake only while the runner is its own.
+  const lacksJs = Array.isArray(moduleFileExtensions) && !moduleFileExtensions.includes('js');
+  if (!preset || lacksJs || (runner !== undefined && runner !== 'jest-runner')) return config;
+  return { ...config, runner: runnerInPlaceOf(runner) };
 }
 
 function withOptions(plugin: Listed, { reach }: Options): Listed {
@@ -138,20 +147,4 @@ function withOptions(plugin: Listed, { reach }: Options): Listed {
 function including(entry: Entry, list: Listed[]): Listed[] {
   const isThere = list.some((listed) => isEntry(entry, typeof listed === 'string' ? listed : listed[0]));
   return isThere ? list : [...list, entryPath(entry)];
-}
-
-/**
- * A preset's path is relative to the config file. That need not be in the working directory, and may call `withTether`
- * through a shared module, so it is the last of the user's frames before Jest's own.
- */
-function callerFolder(): string {
-  const holder: { stack?: string } = {};
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 100;
-  Error.captureStackTrace(holder, withTether);
-  Error.stackTraceLimit = limit;
-  const [aboveJest = '', ...rest] = (holder.stack ?? '').split(/[\\/]jest-(?:util|config)[\\/]build[\\/]/);
-  const frames = userFrames(aboveJest).filter(({ file }) => !isInNodeModules(file));
-  const caller = rest.length > 0 ? frames.at(-1) : frames[0];
-  return caller ? dirname(caller.file) : process.cwd();
 }

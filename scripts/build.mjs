@@ -50,7 +50,7 @@ const CLI_PARTS = separateBundles({
 
 /** The classes that Jest loads. They share one bundle, and so one session. */
 const JEST_ENTRIES = {
-  reporter: 'reporter/reporter.ts',
+  reporter: 'reporter/listed-reporter.ts',
   'watch-plugin': 'watch-plugin/watch-plugin.ts',
   runner: 'runner/runner.ts',
 };
@@ -85,6 +85,7 @@ async function buildPackage() {
     // Jest 27 looks for a file of that name, and does not read the `exports` of package.json.
     writeFileSync(join(root, `${name}.js`), `module.exports = require('./dist/${name}.cjs');\n`);
   }
+  writeFileSync(join(root, 'white-runner.js'), "module.exports = require('./dist/runner.cjs');\n");
 }
 
 await buildPackage();

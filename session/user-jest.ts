@@ -1,14 +1,13 @@
 /** The Jest that loaded us. Its packages are the only ones that fit it, so we never bring our own. */
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-
-const CORE = /[\\/]@jest[\\/]core[\\/]build[\\/](index|jest)\.js$/;
+import { loadedJestCore } from '../config/loaded-jest';
 
 let fromCore: NodeJS.Require | undefined;
 
 function core(): NodeJS.Require {
   if (fromCore) return fromCore;
-  const file = Object.keys(require.cache).find((loaded) => CORE.test(loaded));
+  const file = loadedJestCore();
   // Under a wrapper that bundles or hides @jest/core, the project's own Jest is the best guess.
   return (fromCore = createRequire(file ?? resolveChain(`${process.cwd()}/`, 'jest', '@jest/core')));
 }

@@ -1,24 +1,33 @@
 /** Finds what jest-tether has changed in a resolved config, other than adding its own three parts. */
 import { isDeepStrictEqual } from 'node:util';
-import { isPart, PARTS } from './parts';
+import { isPart, PARTS, type Options } from './parts';
 import type { ResolvedConfig } from './resolve-config';
 import { isStockRunner } from '../common/jest-files';
 
 /** `id`, which Jest 27 calls `name`, is a hash of the config's path. `projects` is repeated by each project's options. */
 const NOT_COMPARED = new Set(['id', 'name', 'seed', 'projects']);
 
+const STOCK_REPORTERS = ['default', 'agent'];
+
+function withoutGlobalParts(options: Options): Options {
+  const reporters = options.reporters?.filter((entry) => !isPart(entry, PARTS.reporter));
+  // Where `reporters` was unset, we have written the one that Jest would choose.
+  const isUnset = !reporters || STOCK_REPORTERS.some((name) => isDeepStrictEqual(reporters, [[name, {}]]));
+  return {
+    ...options,
+    reporters: isUnset ? undefined : reporters,
+    watchPlugins: (options.watchPlugins ?? []).filter((entry) => !isPart(entry, PARTS.plugin)),
+  };
+}
+
 /** The value of each option: the global one, then that of each project. */
 function optionsOf({ globalConfig, configs }: ResolvedConfig): Map<string, unknown[]> {
-  const { reporters, watchPlugins } = globalConfig;
   const scopes = [
-    {
-      ...globalConfig,
-      reporters: (reporters ?? [['default', {}]]).filter((entry) => !isPart(entry, PARTS.reporter)),
-      watchPlugins: (watchPlugins ?? []).filter((entry) => !isPart(entry, PARTS.plugin)),
-    },
+    withoutGlobalParts(globalConfig),
     ...configs.map(({ runner, displayName, ...project }) => ({
-      ...project,
-      // Jest derives the default colour of the name from the runner's path.
+      // Jest 30.0 to 30.4 repeat `reporters` in each project.
+      ...withoutGlobalParts(project),
+      // A runner that was added by hand may have changed the colour of the name, which harms no test.
       displayName: displayName?.name,
       runner: isPart(runner, PARTS.runner) || isStockRunner(runner) ? 'jest-runner' : runner,
     })),

@@ -67,6 +67,10 @@ function checkRunner(project: ResolvedProject, config: JestConfig, { projects }:
   const subject = projects?.length ? `Project ${name}` : 'The config';
   const loss = 'so its runs start slower and have no exact selection';
   if (isPart(project.runner, PARTS.runner)) {
+    if (!project.moduleFileExtensions.includes('js')) {
+      const message = `${subject} has no 'js' in \`moduleFileExtensions\`, which Jest refuses wherever it uses its own runner.`;
+      return problem(message, "Add 'js' to that list.");
+    }
     if (project.testRunner.includes('jest-circus')) return ok(`${subject} uses ${PARTS.runner}.`);
     return note(
       `${subject} does not use jest-circus, so it has no exact selection.`,

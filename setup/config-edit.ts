@@ -43,7 +43,7 @@ export function linesToAdd(file: string): string {
   if (!file.endsWith('.json')) return `Wrap what it exports like this:\n\n${wrapperLines(file, 'config')}`;
   return [
     "Add these to the config, keeping any reporters, plugins or runner of your own or your preset's:\n",
-    `"reporters": ["default", "${PARTS.reporter}"],`,
+    `"reporters": [["${PARTS.reporter}", { "letJestChoose": true }], "default"],`,
     `"watchPlugins": ["${PARTS.plugin}"],`,
     `"runner": "${PARTS.runner}"\n`,
   ].join('\n');

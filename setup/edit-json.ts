@@ -1,11 +1,11 @@
 /** Does to a JSON config what `withTether` does to an object. */
 import { parse, type JSONPath, type ParseError } from 'jsonc-parser';
-import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { addToJson, nodeAt } from '../project/json-text';
 import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from '../project/package-json';
 import { describeJsonError, isObject } from '../project/settings-file';
-import { isPart, entryName, PARTS, type Options } from './parts';
-import { presetOptions } from './preset-options';
+import { FIRST_REPORTERS, isPart, PARTS, runnerNameFor, type Options } from './parts';
+import { portableEntry, presetOptions } from './preset-options';
 import { CannotEdit } from '../project/text-file';
 
 const CREATE_REACT_APP_PLUGINS = ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname'];
@@ -25,37 +25,37 @@ export async function addParts(original: string, file: string): Promise<string> 
   if (base.length > 0 && isCreateReactApp(whole)) return addPluginFlags(text, scriptOf(whole, 'test'));
   const options: Options = base.length > 0 ? (whole.jest ?? {}) : whole;
 
-  const addEntry = (key: 'reporters' | 'watchPlugins', ours: string, inherited: unknown[]) => {
-    const listed = options[key];
+  const presetOf = async (own: Options, parent: string): Promise<Options> =>
+    own.preset ? presetOptions(own.preset, rootDirOf(own, parent)) : {};
+  const preset = await presetOf(options, dirname(file));
+
+  const addEntry = (key: 'reporters' | 'watchPlugins', ours: string, firstList: unknown[]) => {
+    const [listed, inherited] = [options[key], preset[key]];
     const entries = listed ?? inherited;
     if (Array.isArray(entries) && entries.some((entry) => isPart(entry, ours))) return;
-    if (!listed && inherited.some((entry) => isAbsolute(entryName(entry)))) {
-      throw new CannotEdit(
-        `its preset lists ${key} by paths on this machine, which JSON would have to repeat`,
-      );
-    }
-    text = listed ? addToJson(text, [...base, key], ours) : addToJson(text, base, [...inherited, ours], key);
+    if (listed) return void (text = addToJson(text, [...base, key], ours));
+    const kept = inherited?.map((entry) => portableEntry(entry, rootDirOf(options, dirname(file))));
+    text = addToJson(text, base, kept ? [...kept, ours] : firstList, key);
   };
-
-  const presetOf = async ({ preset, rootDir = '.' }: Options, parent: string): Promise<Options> =>
-    preset ? presetOptions(preset, resolve(parent, rootDir.replace('<rootDir>', '.'))) : {};
-  const preset = await presetOf(options, dirname(file));
-  addEntry('reporters', PARTS.reporter, preset.reporters ?? ['default']);
-  addEntry('watchPlugins', PARTS.plugin, preset.watchPlugins ?? []);
+  addEntry('reporters', PARTS.reporter, FIRST_REPORTERS);
+  addEntry('watchPlugins', PARTS.plugin, [PARTS.plugin]);
 
   const addRunner = (path: JSONPath, own: Options, inherited: Options) => {
-    if (own.runner === undefined && inherited.runner === undefined) {
-      text = addToJson(text, path, PARTS.runner, 'runner');
-    }
+    const { runner, displayName } = { ...inherited, ...own };
+    if (runner === undefined)
+      text = addToJson(text, path, runnerNameFor(typeof displayName === 'string'), 'runner');
   };
   if (!Array.isArray(options.projects)) addRunner(base, options, preset);
   for (const [index, project] of (Array.isArray(options.projects) ? options.projects : []).entries()) {
     if (!isObject(project)) continue;
-    const inherited = await presetOf(project, resolve(dirname(file), options.rootDir ?? '.'));
+    const inherited = await presetOf(project, rootDirOf(options, dirname(file)));
     addRunner([...base, 'projects', index], project, inherited);
   }
   return text;
 }
+
+const rootDirOf = ({ rootDir = '.' }: Options, parent: string): string =>
+  resolve(parent, rootDir.replace('<rootDir>', '.'));
 
 /** Create React App refuses all three options in package.json, but hands flags on. The plugin brings the reporter. */
 function addPluginFlags(text: string, script: string): string {

@@ -3,10 +3,9 @@ import type { Node, ObjectExpression } from '@babel/types';
 import { keyOf, nodesIn } from '../common/syntax';
 import { CannotEdit } from '../project/text-file';
 import { parseConfig, styleOf } from './edit-script';
-import { PARTS } from './parts';
 
 /** It comes first, so that a runner which the config spreads in still wins. */
-export function addRunnerProperty(text: string, fileName: string): string {
+export function addRunnerProperty(text: string, fileName: string, runner: string): string {
   const file = parseConfig(text, fileName);
   const nodes = nodesIn(file.program);
   const [exported, ...others] = nodes.flatMap((node) => exportOf(node) ?? []);
@@ -15,7 +14,7 @@ export function addRunnerProperty(text: string, fileName: string): string {
 
   const { quote } = styleOf(text, file, nodes);
   const at = (object.start ?? 0) + 1;
-  const property = `runner: ${quote}${PARTS.runner}${quote}`;
+  const property = `runner: ${quote}${runner}${quote}`;
   const lineBreak = /^[ \t]*((\r\n|\n|\r)[ \t]*)/.exec(text.slice(at))?.[1];
   const isEmpty = object.properties.length === 0;
   return text.slice(0, at) + (isEmpty ? ` ${property} ` : `${lineBreak ?? ' '}${property},`) + text.slice(at);

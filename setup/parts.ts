@@ -5,6 +5,19 @@ export const PARTS = {
   runner: 'jest-tether/runner',
 };
 
+/**
+ * Jest colours a `displayName` by a hash of the text of the `runner` option, and shows it in white if there is none.
+ * The hash of this second name for our runner also gives white.
+ */
+const WHITE_RUNNER = 'jest-tether/white-runner';
+
+/** The name to write for our runner, so that a project's `displayName` keeps its colour. */
+export const runnerNameFor = (hasDisplayName: boolean): string =>
+  hasDisplayName ? WHITE_RUNNER : PARTS.runner;
+
+/** What `reporters` is in a JSON config that had none. Jest then still chooses between its own reporters. */
+export const FIRST_REPORTERS = [[PARTS.reporter, { letJestChoose: true }], 'default'];
+
 /** The options of a Jest config that concern us. */
 export interface Options {
   rootDir?: string;
@@ -12,6 +25,7 @@ export interface Options {
   reporters?: unknown[];
   watchPlugins?: unknown[];
   runner?: string;
+  displayName?: unknown;
   projects?: (string | Options)[];
 }
 
@@ -26,9 +40,9 @@ export function entryName(entry: unknown): string {
 /** Whether an entry is that part, by its name or by the path that the name resolves to. */
 export function isPart(entry: unknown, part: string): boolean {
   const name = entryName(entry).replaceAll('\\', '/');
+  const spellings = part === PARTS.runner ? [part, WHITE_RUNNER] : [part];
   return (
-    name === part ||
-    name.endsWith(`/${part}.js`) ||
+    spellings.some((spelling) => name === spelling || name.endsWith(`/${spelling}.js`)) ||
     name.endsWith(`${part.replace('jest-tether', '/dist')}.cjs`)
   );
 }

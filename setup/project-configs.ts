@@ -9,7 +9,7 @@ import { CannotEdit, readTextFile } from '../project/text-file';
 import { isSamePath, isWithin, realPath } from '../protocol/paths';
 import type { ConfigEdit } from './config-edit';
 import { addRunnerProperty } from './edit-object';
-import { PARTS } from './parts';
+import { runnerNameFor } from './parts';
 import type { ResolvedConfig, ResolvedProject } from './resolve-config';
 import { isStockRunner } from '../common/jest-files';
 
@@ -50,15 +50,20 @@ export function runnerEdits(
     const hasOwnRunner = candidates.some(
       ({ runner }) => !isStockRunner(runner) && !runner.includes('jest-tether'),
     );
-    return isNeeded && !hasOwnRunner && isInstalled('jest-tether', dirname(file)) ? runnerEdit(file) : [];
+    const runner = runnerNameFor(candidates.some(({ displayName }) => displayName?.color === 'white'));
+    return isNeeded && !hasOwnRunner && isInstalled('jest-tether', dirname(file))
+      ? runnerEdit(file, runner)
+      : [];
   });
 }
 
-function runnerEdit(file: string): ConfigEdit[] {
+function runnerEdit(file: string, runner: string): ConfigEdit[] {
   try {
     const { text: before, encoding } = readTextFile(file);
     if (/\brunner["']?\s*:|withTether/.test(before.replace(/^\s*\/\/.*/gm, ''))) return [];
-    const after = file.endsWith('.json') ? addRunnerToJson(before, file) : addRunnerProperty(before, file);
+    const after = file.endsWith('.json')
+      ? addRunnerToJson(before, file, runner)
+      : addRunnerProperty(before, file, runner);
     return [{ file, before, after, encoding }];
   } catch (error) {
     if (!(error instanceof CannotEdit)) throw error;
@@ -66,9 +71,9 @@ function runnerEdit(file: string): ConfigEdit[] {
   }
 }
 
-function addRunnerToJson(text: string, file: string): string {
-  if (basename(file) !== 'package.json') return addToJson(text, [], PARTS.runner, 'runner');
+function addRunnerToJson(text: string, file: string, runner: string): string {
+  if (basename(file) !== 'package.json') return addToJson(text, [], runner, 'runner');
   return nodeAt(text, ['jest'])
-    ? addToJson(text, ['jest'], PARTS.runner, 'runner')
-    : addToJson(text, [], { runner: PARTS.runner }, 'jest');
+    ? addToJson(text, ['jest'], runner, 'runner')
+    : addToJson(text, [], { runner }, 'jest');
 }

@@ -11,9 +11,10 @@ import type { TestStep } from './test-step';
 
 export interface ResolvedProject {
   rootDir: string;
-  displayName?: { name: string };
+  displayName?: { name: string; color: string };
   runner: string;
   testRunner: string;
+  moduleFileExtensions: string[];
   roots: string[];
   testMatch: string[];
   testRegex: string[];

@@ -1,6 +1,7 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
 import { entryPath, isEntry } from '../config/entries';
+import { reportersInEffect } from '../config/jest-defaults';
 import { guarded } from '../session/guard';
 import { currentSession, isActive, openSession } from '../session/session';
 import { plainText } from '../session/text';
@@ -101,7 +102,7 @@ export default class TetherWatchPlugin implements WatchPlugin {
 
 /** `--reporters` replaces the configured list. This starts the first run, in place of the one Jest is about to start. */
 function addReporterIfMissing(config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun): void {
-  const reporters = config.reporters ?? [['default', {}]];
+  const reporters = reportersInEffect(config.reporters);
   if (reporters.some((reporter) => isEntry('reporter', [reporter].flat()[0] as string))) return;
   updateConfigAndRun({ reporters: [...reporters, [entryPath('reporter'), {}]] });
 }

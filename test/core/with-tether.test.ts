@@ -74,6 +74,52 @@ test('withTether keeps the parts of a preset that only an import can load', asyn
   });
 });
 
+test("withTether finds the config's own preset under any require hook", async () => {
+  const config = "withTether({ preset: './jest-preset.js' })";
+  const wrong = "module.exports = { reporters: ['github-actions'] };";
+  const forms = {
+    'plain.js': start + config,
+    'function.js': `${start}() => require('../hooks/wrap')({ preset: './jest-preset.js' })`,
+    'module.mjs': `import { withTether } from 'jest-tether'; export default ${config}`,
+    'typed.ts': `import { withTether } from 'jest-tether'; export default ${config}`,
+  };
+  const project = createProject(
+    'config-forms',
+    {
+      ...Object.fromEntries(Object.entries(forms).map(([name, text]) => [`conf/${name}`, text])),
+      'conf/jest-preset.js': preset,
+      'tsconfig.json': '{ "ts-node": { "transpileOnly": true } }',
+      // The hook's folder and the working directory have presets of the same name.
+      'jest-preset.js': wrong,
+      'hooks/jest-preset.js': wrong,
+      'hooks/wrap.js': `${start}(config) => withTether(config);`,
+      'hooks/hook.js': `
+        const Module = require('module');
+        const places = [[Module.prototype, 'require'], [Module.prototype, '_compile'], [Module, '_load'], [Module._extensions, '.js']];
+        for (const [owner, name] of places) {
+          const stock = owner[name];
+          owner[name] = function (...args) { return stock.apply(this, args); };
+        }
+        Error.prepareStackTrace = () => 'no stack';`,
+    },
+    { git: false },
+  );
+  for (const name of Object.keys(forms)) {
+    const { json } = await project.node([
+      '-r',
+      './hooks/hook.js',
+      project.jestBin,
+      '-c',
+      `conf/${name}`,
+      '--showConfig',
+    ]);
+    expect([name, json.globalConfig.reporters.map(([path]) => basename(path))]).toEqual([
+      name,
+      ['summary', 'reporter.cjs'],
+    ]);
+  }
+});
+
 test('withTether overrides nothing of a preset that it cannot read', async () => {
   const project = createProject(
     30,

@@ -77,7 +77,7 @@ test.each([
   [
     'package.json',
     '{"jest": {"watchPlugins": [], "projects": ["a", {"displayName": "b"}]}}',
-    '{"jest": {"watchPlugins": ["jest-tether/watch-plugin"], "projects": ["a", {"displayName": "b", "runner": "jest-tether/runner"}], "reporters": ["default","jest-tether/reporter"]}}',
+    '{"jest": {"watchPlugins": ["jest-tether/watch-plugin"], "projects": ["a", {"displayName": "b", "runner": "jest-tether/white-runner"}], "reporters": [["jest-tether/reporter",{"letJestChoose":true}],"default"]}}',
   ],
   [
     'package.json',

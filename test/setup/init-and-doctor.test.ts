@@ -38,6 +38,7 @@ const tsconfig = {
   'tsconfig.json': '{ "compilerOptions": { "lib": ["es2022"], "types": [], "skipLibCheck": true } }',
 };
 const kept = { plugins: ['typeahead', 'watch-plugin'] };
+const oursFirst = { reporters: ['reporter', 'default'] };
 
 test.each<[string, number | string, Files, object]>([
   ['none', 29, {}, {}],
@@ -63,8 +64,20 @@ test.each<[string, number | string, Files, object]>([
     'JSON with comments and a preset',
     30,
     { ...preset, 'jest.config.json': '{ "preset": "own" // why\n}' },
-    kept,
+    { ...kept, ...oursFirst },
   ],
+  [
+    'JSON with a preset that lists absolute paths',
+    29,
+    {
+      'preset.js': `module.exports = { reporters: [[__dirname + '/mine.js', {}]], watchPlugins: [require.resolve('${TYPEAHEAD}')] };`,
+      'mine.js': '',
+      'jest.config.json': '{ "preset": "./preset.js" }',
+    },
+    { ...kept, reporters: ['mine', 'reporter'] },
+  ],
+  ['ts-jest', 30, { 'jest.config.js': configs.stock("preset: 'ts-jest'") }, {}],
+  ['ts-jest in package.json', 29, { 'package.json': '{ "jest": { "preset": "ts-jest" } }' }, oursFirst],
   [
     'projects in package.json',
     29,
@@ -75,15 +88,21 @@ test.each<[string, number | string, Files, object]>([
         2,
       ),
     },
-    { runners: ['runner', 'runner'] },
+    { ...oursFirst, runners: ['runner', 'runner'] },
   ],
-  ['package.json for Jest 27', 'jest-27', { 'package.json': '{ "jest": {} }' }, {}],
+  [
+    'package.json for Jest 27',
+    'jest-27',
+    { 'package.json': '{ "jest": { "displayName": "a" } }' },
+    { ...oursFirst, runners: ['white-runner'] },
+  ],
 ])('init sets up %s, and Jest accepts the result', async (_, jest, files, differences) => {
   const project = projectWith(jest, files);
   expect(await project.cli(['init', '--yes'])).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('\n+'),
   });
+  expect(project.git('diff')).not.toContain(project.root);
   expect(await resolvedBy(project)).toEqual({
     reporters: ['default', 'reporter'],
     plugins: ['watch-plugin'],
@@ -176,13 +195,18 @@ test('init gives the runner to the projects of a glob that have tests, and the d
     'packages/docs/package.json': '{ "name": "docs" }',
   });
   project.git('add', '-A');
-  expect((await project.cli(['init', '--yes'])).stdout).toContain("+  runner: 'jest-tether/runner',");
+  expect((await project.cli(['init', '--yes'])).stdout).toContain("+  runner: 'jest-tether/white-runner',");
   expect(project.git('diff', '--name-only')).toBe(
     'packages/bare/package.json\npackages/script/jest.config.js\n',
   );
   expect(await troubles(project)).toEqual([expect.stringMatching(/^note: No Jest/)]);
   await project.watch(['--watchAll']);
   expect((await watcherOf(await project.connect()))!.can('exact-selection')).toBe(true);
+});
+
+test.each(['', '// None yet.\n'])('a .vscode/settings.json that holds %j has no settings', async (text) => {
+  const project = projectWith(30, { 'jest.config.js': configs.runner(), '.vscode/settings.json': text });
+  expect(await troubles(project)).toEqual([expect.stringMatching(/^note: No Jest/)]);
 });
 
 test('the doctor names what is wrong around the config', async () => {

@@ -8,6 +8,7 @@ const USUAL = [
   'jest-28',
   'jest-29',
   'jest-30',
+  'jest-30.3',
   'config-forms',
   'package-managers',
   'snapshot-libraries',
