@@ -45,7 +45,7 @@ export interface Failure {
 
 export interface Log {
   text: string;
-  /** The console method: log, warn, error, ... */
+  /** The console method (log, warn, error, ...), or `stdout` or `stderr` for a write to that stream of the process. */
   level: string;
   /** The line of the test file that led to the call. */
   line?: number;
@@ -270,6 +270,8 @@ export interface RunEndEvent {
   error?: Failure;
   /** `.snap` files whose test file is gone. */
   obsoleteSnapshotFiles?: string[];
+  /** The logs of the files that the run had begun and did not finish. They hold no verdict. Needs the runner. */
+  unfinished?: FileResult[];
 }
 
 /** Files changed on disk. The results of the `affected` test files are outdated until they run again. */

@@ -149,6 +149,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     outcome: v.picklist(['completed', 'cancelled', 'failed']),
     error: v.optional(failure),
     obsoleteSnapshotFiles: v.optional(v.array(path)),
+    unfinished: v.optional(v.array(v.object({ ...fileRef, tests: v.array(testResult), logs }))),
   }),
   changed: message('changed', { changed: v.array(path), affected: v.array(v.object(fileRef)) }),
   'unsaved-outdated': message('unsaved-outdated', {}),

@@ -1,6 +1,6 @@
 import type { AggregatedResult, Test } from '@jest/test-result';
 import type { Config } from '@jest/types';
-import type { FileRef, TestRef } from '../protocol/messages';
+import type { FileRef, FileResult, TestRef } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { namesakeCounter } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
@@ -8,6 +8,7 @@ import { unreadableResult } from '../protocol/validation';
 import { type Noted, type TestNote, usesOurRunner, withAgent } from '../session/agent-plan';
 import { guarded } from '../session/guard';
 import { projectName } from '../session/project-name';
+import { RunningLogs } from '../session/running-logs';
 import type { JestRun, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
@@ -88,10 +89,15 @@ export class RunReport {
 
   fileEnded(test: Test, jestResult: NotedFile): void {
     const ref = this.#refOf(test);
-    this.#openFiles.get(fileKey(ref))?.events.drop();
+    const open = this.#openFiles.get(fileKey(ref));
+    open?.events.drop();
+    const logged = open && this.#takeLogs(open);
     this.#openFiles.delete(fileKey(ref));
     this.#filesDone++;
     const result = readResult(ref, jestResult, this.#nameFilter);
+    // The worker has died, and with it the result that would have had the logs.
+    if (logged && !jestResult.tether && result.tests.length === 0)
+      result.logs = [logged, ...logged.tests].flatMap(({ logs = [] }) => logs);
     // Jest lists the snapshots that it has just removed as if they were still there.
     if (this.config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
     if (this.session.freshness.isOutdated(ref)) {
@@ -127,7 +133,9 @@ export class RunReport {
     const { updateSnapshot } = this.config;
     const error = results.runExecError && execFailure(results.runExecError);
     const orphans = updateSnapshot === 'all' ? [] : [...new Set(results.snapshot.filesRemovedList)];
+    const unfinished = [...this.#openFiles.values()].flatMap((open) => this.#takeLogs(open) ?? []);
     this.session.endRun({
+      unfinished: unfinished.length > 0 ? unfinished : undefined,
       outcome: error
         ? 'failed'
         : results.wasInterrupted && !this.#hasBailed(results)
@@ -140,6 +148,11 @@ export class RunReport {
 
   get #updatesSnapshots(): boolean {
     return this.run.plan?.snapshots !== undefined || this.config.updateSnapshot === 'all';
+  }
+
+  #takeLogs({ ref, projectName: project }: OpenFile): FileResult | undefined {
+    const logged = RunningLogs.of(this.run).take(ref.file, project);
+    return logged && { ...ref, ...logged };
   }
 
   #hasBailed({ numFailedTests }: AggregatedResult): boolean {

@@ -8,6 +8,7 @@ import { HAS_PROCESS_GROUPS } from '../common/process-tree';
 import { isAskedToRunInBand, mayKeepWarm } from '../config/in-band';
 import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
+import { LOG_EVENT, type LogNote, RunningLogs } from '../session/running-logs';
 import { currentSession } from '../session/session';
 import type { UnsavedRunRequest } from '../session/unsaved';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
@@ -152,6 +153,7 @@ export default class TetherRunner {
 
   async #emit(name: string, args: unknown): Promise<void> {
     if (name === 'debugger') return announceDebugger(args as string);
+    if (name === LOG_EVENT) return holdLog(...(args as [string, LogNote]));
     for (const listener of this.#listeners.get(name) ?? []) await listener(args as never);
   }
 }
@@ -159,6 +161,11 @@ export default class TetherRunner {
 function announceDebugger(url: string): void {
   const session = currentSession();
   if (session?.run) session.publish({ type: 'debugger', run: session.run.id, url });
+}
+
+function holdLog(file: string, note: LogNote): void {
+  const run = currentSession()?.run;
+  if (run) RunningLogs.of(run).add(file, note);
 }
 
 function withAgents(tests: Test[]): Test[] {

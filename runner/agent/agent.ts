@@ -9,6 +9,7 @@ import { selectionsFor } from '../../protocol/selection';
 import type { AgentConfig, CarriesPlan, FileNote, Noted } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
 import { projectId, projectName } from '../../session/project-name';
+import { LOG_EVENT } from '../../session/running-logs';
 import { CoverageTap, type CoveredGlobal } from './coverage-tap';
 import { FileObserver } from './file-observer';
 import { lineMapOf, type MappingRuntime } from './line-map';
@@ -58,6 +59,10 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
       unsaved: config.tetherUnsaved,
       snapshots: plan?.snapshots,
       debug: plan?.debug,
+      // On unsaved text each event counts as a sign of life, so an endless loop that logs would not be ended.
+      onLog: config.tetherUnsaved
+        ? undefined
+        : (note) => config.tetherSend?.(LOG_EVENT, [testPath, { ...note, project: ref.project }]),
     });
   });
   if (!observer) return circus(globalConfig, config, environment, runtime, testPath, send);

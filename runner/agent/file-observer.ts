@@ -2,20 +2,20 @@ import type { AssertionResult, TestResult } from '@jest/test-result';
 import type { Circus } from '@jest/types';
 import { createRequire } from 'node:module';
 import { isSnapshotKeyOf } from '../../common/snap-file';
-import type { FileRef, FileSelection, Log, RunRequest, TestRef } from '../../protocol/messages';
+import type { FileRef, FileSelection, RunRequest, TestRef } from '../../protocol/messages';
 import { fullName, namesakeCounter } from '../../protocol/selection';
 import type { AgentConfig, FileNote, Noted, SetAsideTest, TestNote } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
 import type { Format } from '../../session/comparison';
-import { appendLog, type ConsoleEntry } from '../../session/logs';
 import type { TestCrediting } from '../../session/reach/recording';
+import type { LogNote } from '../../session/running-logs';
 import { liftTimeouts, testsUnder, titlesOf } from './circus-tree';
-import { tapConsole } from './console-tap';
 import type { CoverageTap } from './coverage-tap';
 import { CurrentTest } from './current-test';
 import { Declarations } from './declarations';
 import { noteFailure, sendableDetails } from './failure-notes';
 import type { LineMap } from './line-map';
+import { LogRecorder } from './log-recorder';
 import { type JestEach, shortenLongTables } from './long-tables';
 import { ReachTap } from './reach-tap';
 import { SnapshotFailures } from './snapshots/failures';
@@ -28,8 +28,6 @@ import { TestSelection } from './test-selection';
 const MOST_LINES_OF_LEFT_OUT = 300;
 
 const NOT_STORED = 'This snapshot is not stored yet. The first run on saved text writes it.';
-
-const stackOfCall = () => new Error().stack ?? '';
 
 interface Options {
   ref: FileRef;
@@ -45,6 +43,7 @@ interface Options {
   coverage?: CoverageTap;
   recorder?: TestCrediting;
   unsaved?: AgentConfig['tetherUnsaved'];
+  onLog?: (note: Omit<LogNote, 'project'>) => void;
 }
 
 interface Observed extends TestRef {
@@ -65,7 +64,7 @@ export class FileObserver {
     'test-case-start': [] as Circus.TestEntry[],
     'test-case-result': [] as Circus.TestEntry[],
   };
-  readonly #fileLogs: Log[] = [];
+  readonly #logs: LogRecorder;
   #setAside: SetAsideTest[] = [];
   #root?: Circus.DescribeBlock;
   #snapshots?: SnapshotGuard;
@@ -84,9 +83,11 @@ export class FileObserver {
       options.unsaved.values.currentTest = () => this.#observeCurrent()?.note.index;
     if (options.snapshots === 'update' || options.unsaved)
       adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state) ?? false);
-    const untap = tapConsole(options.circusPath, (entry) => this.#log(entry));
+    const { ref, circusPath, onLog } = options;
+    const currentTest = () => this.#observeCurrent();
+    this.#logs = new LogRecorder({ file: ref.file, circusPath, currentTest, onLog });
     this.dispose = () => {
-      untap();
+      this.#logs.dispose();
       guarded(() => this.#current.dispose());
     };
   }
@@ -157,7 +158,7 @@ export class FileObserver {
     result.numPendingTests += this.#setAside.length;
     const counters = this.options.coverage?.byTest((test) => this.#tests.get(test)?.note.index);
     result.tether = {
-      logs: this.#fileLogs,
+      logs: this.#logs.fileLogs,
       counters,
       setAside: this.#setAside,
       needsNamesakes: this.#isAbandoned,
@@ -229,7 +230,7 @@ export class FileObserver {
         checkNumbering: () => selection.lacksNamesakes && this.#abandon(),
         isAbandoned: () => this.#isAbandoned,
         onCompared: (outcome, isInline) => snapshotFailures()?.compared(outcome, isInline),
-        onNotStored: () => this.#log({ message: NOT_STORED, type: 'info', origin: stackOfCall() }),
+        onNotStored: () => this.#logs.inform(NOT_STORED),
         onLibraryCompared: () => snapshotFailures()?.libraryCompared(this.#current.expectState),
       },
     });
@@ -257,11 +258,6 @@ export class FileObserver {
   #observeCurrent(): Observed | undefined {
     const { test } = this.#current;
     return test && this.#tests.get(test);
-  }
-
-  #log(entry: ConsoleEntry): void {
-    const note = this.#observeCurrent()?.note;
-    appendLog(note ? (note.logs ??= []) : this.#fileLogs, entry, this.options.ref.file);
   }
 
   #noteFailures(test: Circus.TestEntry): void {

@@ -98,8 +98,10 @@ async function drain(queue: Iterable<PoolRun['files'][number]>, slot: Slot, run:
   for (const { test, job } of queue) {
     if (!run.cancelled.aborted) await run.emit('test-file-start', [test]);
     if (run.cancelled.aborted) return;
+    // A test may still end between the cancel and the end of its worker, as when a debugger lets go of it.
+    const isWanted = (name: string) => name !== 'test-case-result' || !run.cancelled.aborted;
     await slot
-      .runFile(job, (name, args) => void run.emit(name, args))
+      .runFile(job, (name, args) => void (isWanted(name) && run.emit(name, args)))
       .then(
         (result) => run.emit('test-file-success', [test, result]),
         (error) => run.emit('test-file-failure', [test, error]),

@@ -142,6 +142,11 @@ export class Subprocess<Calls> {
     if (!(await settlesWithin(limitMs, this.exited))) await this.kill();
   }
 
+  /** Stops the process wherever it is, so that it does nothing more before `kill` ends it. */
+  freeze(): void {
+    this.#child.kill(HAS_PROCESS_GROUPS ? 'SIGSTOP' : 'SIGKILL');
+  }
+
   async kill(): Promise<void> {
     this.#end ??= ProcessEnded.stopped();
     if (this.#child.connected) {

@@ -135,7 +135,10 @@ export class Worker {
 
   /** A worker that is between two files, as after `bail`, ends in the usual way. */
   async cancel(): Promise<void> {
-    if (this.#process.isBusy) await this.#process.kill();
+    if (!this.#process.isBusy) return;
+    // A worker at a breakpoint cannot halt itself, and would go on with the test as soon as the debugger leaves.
+    if (this.options.debug) this.#process.freeze();
+    await this.#process.kill();
   }
 
   async #planProbes(module: Extract<ChannelMessage, { type: 'plan-probes' }>): Promise<string | null> {

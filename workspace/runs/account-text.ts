@@ -87,6 +87,27 @@ function messageText({ message, stack }: Failure, root: string): string {
   return indented([...lines, ...frames].join('\n'));
 }
 
+/** Such as `[web] src/a.test.js › sum › adds`. */
+export function nameOfMark(root: string, { target: { path, project }, node }: Mark): string {
+  const name = joinedTitles([shortPath(root, path), ...(node?.test?.titles ?? [])]);
+  return project === null ? name : `[${joinedTitles([project])}] ${name}`;
+}
+
+/** Names each failing snapshot of the marks, with its diff, ahead of their update. */
+export function accountOfUpdate(root: string, marks: Mark[]): Passage[] {
+  return marks.flatMap((mark) =>
+    mark.errors
+      .filter(({ snapshot }) => snapshot)
+      .map((failure) => ({
+        text: `  ${bold(`Updating a snapshot of ${nameOfMark(root, mark)}`)}\n\n${messageText({ ...failure, stack: [] }, root)}\n`,
+        target: mark.target,
+      })),
+  );
+}
+
+const sourceOfLog = ({ level }: Log): string =>
+  `${level === 'stdout' || level === 'stderr' ? 'process' : 'console'}.${printable(level)}`;
+
 /** A line for the file, then each failure and each log. `reported` is what one run has said of `file`. */
 export function accountOfFile(
   root: string,
@@ -119,7 +140,7 @@ export function accountOfFile(
     for (const log of logs) {
       const where = log.origin ? at(log.origin.line, shortPath(root, log.origin.file)) : at(log.line);
       passages.push({
-        text: `\n  ${bold(name)}  ${dim(`console.${printable(log.level)}`)}  ${where}`,
+        text: `\n  ${bold(name)}  ${dim(sourceOfLog(log))}  ${where}`,
         target,
       });
       const paint = log.level === 'error' ? red : log.level === 'warn' ? yellow : String;

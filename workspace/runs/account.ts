@@ -1,7 +1,7 @@
 import { getOrCreate } from '../../common/maps';
 import { counted } from '../../common/text';
 import type { FileResult, JestEvent } from '../../protocol/messages';
-import { fileKey } from '../../protocol/results';
+import { fileKey, testKey } from '../../protocol/results';
 import type { Services } from '../services';
 import type { TestTree } from '../tree/test-tree';
 import {
@@ -59,7 +59,17 @@ export class Account {
       this.#hasJestRun = true;
       this.#wasStopped ||= event.outcome === 'cancelled';
       if (event.error) this.addProblem(event.error.message);
+      for (const logged of event.unfinished ?? []) this.#addLogs(logged);
     }
+  }
+
+  /** A test with an early verdict has its logs already. */
+  #addLogs(logged: FileResult): void {
+    const early = this.#unfinished.get(fileKey(logged));
+    if (!early) return;
+    const judged = new Set(early.tests.map(testKey));
+    early.tests.push(...logged.tests.filter((test) => !judged.has(testKey(test))));
+    early.logs = logged.logs;
   }
 
   addProblem(message: string): void {
@@ -96,7 +106,6 @@ export class Account {
     ];
     const isStopped = this.#wasStopped || this.run.signal.aborted;
     const ending = isStopped ? yellow('Stopped') : this.#problems.length > 0 ? red('The run failed') : '';
-    // A debugger's own Jest reports in a run of its own.
     const verdicts = tallyText(this.#tally) || (ending ? '' : this.#hasJestRun ? 'No test ran' : 'Ended');
     const extent = [...(this.#files > 0 ? [counted(this.#files, 'file')] : []), durationText(ms)];
     const last = `${[ending, verdicts].filter(Boolean).join(': ')} ${dim(`(${extent.join(', ')})`)}`;
