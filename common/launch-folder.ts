@@ -8,10 +8,13 @@ export const LAUNCH_FOLDER = 'JEST_TETHER_LAUNCH';
 /** The variable that holds the option for NODE_OPTIONS which loads the preload. */
 export const PRELOAD_OPTION = 'JEST_TETHER_PRELOAD';
 
+/** What a Jest under a debugger is to run. Its `run-start` names the `id`, as it would that of a command. */
+export type DebugPlan = RunRequest & { id?: string };
+
 /** What would otherwise be flags, which a wrapper may refuse or drop, and cmd.exe may mangle. */
 export interface LaunchOptions {
   /** For a Jest that runs once, under a debugger. */
-  debug?: { plan: RunRequest; testNamePattern?: string };
+  debug?: { plan: DebugPlan; testNamePattern?: string };
   /** The script runs this config more than once, each time on a part of its tests. */
   ignoresFilters?: boolean;
 }

@@ -1,5 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { debug, Disposable, type DebugSession, type TestRun, type WorkspaceFolder } from 'vscode';
+import {
+  debug,
+  Disposable,
+  type DebugAdapterTracker,
+  type DebugSession,
+  type TestRun,
+  type WorkspaceFolder,
+} from 'vscode';
 import { TetherError } from '../protocol/tether-error';
 import type { DebugConfiguration, Debugger } from '../workspace/editor';
 import type { Run } from '../workspace/runs/run';
@@ -7,19 +14,22 @@ import { launchEntries } from './settings';
 
 export const debuggerOf = (folder: WorkspaceFolder, testRunOf: (run: Run) => TestRun): Debugger => ({
   launchEntries: () => launchEntries(folder),
-  debug: (configuration, run, signal) => debugUntilEnd(folder, configuration, testRunOf(run), signal),
+  debug: (configuration, run, signal) =>
+    debugUntilEnd(folder, configuration, { run, testRun: testRunOf(run) }, signal),
 });
 
 async function debugUntilEnd(
   folder: WorkspaceFolder,
   configuration: DebugConfiguration,
-  testRun: TestRun,
+  { run, testRun }: { run: Run; testRun: TestRun },
   signal: AbortSignal,
 ): Promise<void> {
   // VS Code does not say which session a call has started.
   const jestTetherSession = randomUUID();
   const isOurs = (session: DebugSession) =>
     !session.parentSession && session.configuration.jestTetherSession === jestTetherSession;
+  const isWithinOurs = (session?: DebugSession): boolean =>
+    session !== undefined && (isOurs(session) || isWithinOurs(session.parentSession));
   let started: DebugSession | undefined;
   const stop = () => void (started && debug.stopDebugging(started));
   let onEnd = () => {};
@@ -31,6 +41,10 @@ async function debugUntilEnd(
       if (signal.aborted) stop();
     }),
     debug.onDidTerminateDebugSession((session) => isOurs(session) && onEnd()),
+    debug.registerDebugAdapterTrackerFactory('*', {
+      createDebugAdapterTracker: (session) =>
+        isWithinOurs(session) ? onUserLeaving(() => signal.aborted || run.stop()) : undefined,
+    }),
   );
   signal.addEventListener('abort', stop);
   try {
@@ -42,4 +56,19 @@ async function debugUntilEnd(
     signal.removeEventListener('abort', stop);
     listeners.dispose();
   }
+}
+
+/**
+ * Hears of Disconnect and Stop before the debugger lets a paused test go on. By the time that the session has ended,
+ * the test may have passed.
+ */
+function onUserLeaving(listener: () => void): DebugAdapterTracker {
+  let hasEnded = false;
+  return {
+    onDidSendMessage: ({ event }: { event?: string }) => void (hasEnded ||= event === 'terminated'),
+    onWillReceiveMessage({ command }: { command?: string }) {
+      // VS Code also disconnects from a program that has ended by itself.
+      if (!hasEnded && (command === 'disconnect' || command === 'terminate')) listener();
+    },
+  };
 }

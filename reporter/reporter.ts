@@ -1,5 +1,6 @@
 import type { AggregatedResult, Reporter, ReporterContext, Test } from '@jest/reporters';
 import type { Config } from '@jest/types';
+import type { DebugPlan } from '../common/launch-folder';
 import { guarded, reportFault } from '../session/guard';
 import { openSession, type Session } from '../session/session';
 import { RunReport, type StartedTest } from './run-report';
@@ -33,7 +34,9 @@ export default class TetherReporter implements Reporter {
     // Tests that run in this process would block the handshake with a client until they end.
     if (!session.hello.watching) await session.hub.settle(CONNECT_STALL_MS);
     guarded(() => {
-      const run = session.beginRun();
+      // An editor that has launched this Jest under its debugger knows the run by this id.
+      const { id } = (this.#config as { tetherPlan?: DebugPlan }).tetherPlan ?? {};
+      const run = session.beginRun(id ? [id] : []);
       if (!run.hasReporter)
         this.#report = new RunReport(session, run, this.#config, results.numTotalTestSuites);
       run.hasReporter = true;

@@ -20,7 +20,7 @@ export function sign(n: number): string {
   'sign.test.ts': `import { sign } from './sign'; ${RAN.replace('(name)', '(name: string)')}
 test('minus \${x}', () => {
   ran('minus');
-  expect(sign(-1)).toBe('minus');
+  expect(sign(-1)).toBe('minus'); ran('minus ends');
 }, 1000);
 test('plus', () => {
   ran('plus');
@@ -63,6 +63,11 @@ async function debugMinus(editor: Editor, screenshot?: string): Promise<void> {
   await shows(() => editor.text.gutter(), { 2: '✓', 6: '○' });
 }
 
+async function endsOn(editor: Editor, account: RegExp): Promise<void> {
+  await editor.command('Test Results: Focus on Test Results View');
+  await shows(() => editor.testOutput(), expect.stringMatching(account));
+}
+
 /** The text of the Ports view, once VS Code has forwarded a port that is opened now. */
 async function forwardedPorts(editor: Editor): Promise<string> {
   const server = createServer().listen(0, '127.0.0.1');
@@ -97,7 +102,8 @@ test.each(mainlyOn(30))(
 
     // Without the runner, the same Jest command is launched under the debugger.
     await debugMinus(editor);
-    expect(project.takeRan()).toEqual(['minus']);
+    expect(project.takeRan()).toEqual(['minus', 'minus ends']);
+    await endsOn(editor, /^Started in the editor: Debug [^]*\n1 passed \(1 file, [^)]*\)$/);
 
     // With it, the debugger attaches to the watcher.
     await withoutRunner.kill();
@@ -106,9 +112,10 @@ test.each(mainlyOn(30))(
     await project.watch();
     await shows(() => editor.status(), 'Jest: watching, 0 passed, 0 failed, 1 outdated');
     await debugMinus(editor, `debugging-${major}`);
-    expect(project.takeRan()).toEqual(['minus']);
+    expect(project.takeRan()).toEqual(['minus', 'minus ends']);
+    await endsOn(editor, /\n1 passed \(1 file, [^)]*\)$/);
 
-    // Stopping at a breakpoint leaves the watcher usable.
+    // Disconnecting at a breakpoint cancels the test, and leaves the watcher usable.
     let inspector = '';
     (await project.connect()).on('event', (event) => event.type === 'debugger' && (inspector = event.url));
     await editor.text.gutterMenu(2, 'Debug Test');
@@ -117,10 +124,15 @@ test.each(mainlyOn(30))(
       expect(await forwardedPorts(editor)).not.toContain(new URL(inspector).port);
     await debugButton(editor, /^Disconnect/);
     await shows(() => isDebugging(editor), false);
+    await endsOn(editor, /\nStopped \(1 file, [^)]*\)$/);
     await shows(() => editor.status(), expect.stringContaining('watching'));
-    project.takeRan();
+    expect(project.takeRan()).toEqual(['minus']);
 
-    expect(await ranBy(() => editor.command('Test: Run All Tests with Coverage'))).toEqual(['minus', 'plus']);
+    expect(await ranBy(() => editor.command('Test: Run All Tests with Coverage'))).toEqual([
+      'minus',
+      'minus ends',
+      'plus',
+    ]);
     await editor.tests.show();
     const coverageView = () => textsOf(editor.page.locator('.test-coverage-list-item'));
     await shows(coverageView, expect.arrayContaining([expect.stringMatching(/^sign\.ts \d+\.\d+%/)]));

@@ -1,6 +1,9 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { withFoldedPages } from '../../workspace/tree/pages';
-import { configs, createProject, watcherOf } from '../support/project';
+import { configs, createProject, isAlive, watcherOf } from '../support/project';
 import { mainlyOn } from '../support/thorough';
+import { until } from '../support/until';
 import { editFile } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
 import { picture, shows } from './support/shows';
@@ -75,6 +78,97 @@ test.each(mainlyOn(30))('Jest %i: each run has an account, and the status its pr
   project.write({ 'lib.js': 'throw 1 +;', 'slow.test.js': "require('./lib');" });
   await workspace.press('a');
   await has(/● Outside the tests[^]*SyntaxError[^]*\n1 failed, 1 passed, 1 todo, 1 file with an error \(2 f/);
+});
+
+test.each([29, 30])(
+  'Jest %i: the account has what a test wrote, also if it was stopped or its worker died',
+  async (major) => {
+    const project = createProject(major, {
+      'jest.config.js': configs.runner('transform: {}, verbose: true'),
+      'hangs.test.js': `console.log('loading');
+test('writes', () => {
+  for (const part of ['one', Buffer.from(' line'), '\\n']) process.stdout.write(part);
+  process.stderr.write('a warning\\n');
+  const spy = jest.spyOn(process.stdout, 'write').mockReturnValue(true);
+  process.stdout.write('mocked');
+  spy.mockRestore();
+});
+test('hangs', () => {
+  console.log('before the loop');
+  process.stdout.write('raw');
+  require('fs').writeFileSync(process.env.SCRATCH + '/hangs', '');
+  while (true);
+});`,
+      'dies.test.js': `test('dies', () => { console.log('last words'); process.kill(process.pid, 'SIGKILL'); });`,
+    });
+    const terminal = await project.watch();
+    const { folder, view, click } = openFolder(project);
+    await shows(() => folder.tree.files.length, 2);
+
+    const running = click('hangs.test.js');
+    await until(() => existsSync(join(project.scratch, 'hangs')));
+    folder.runs.stop();
+    await running;
+    expect(picture(withoutBadgeIndent(view.account()))).toBe(
+      picture(`
+      Started in the editor: Run hangs.test.js
+      STOP  hangs.test.js (1 passed, did not finish)
+        Outside the tests  console.log  hangs.test.js:1
+          loading
+        writes  process.stdout  hangs.test.js:3
+          one line
+        writes  process.stderr  hangs.test.js:4
+          a warning
+        hangs  console.log  hangs.test.js:10
+          before the loop
+        hangs  process.stdout  hangs.test.js:11
+          raw
+      Stopped: 1 passed (1 file, N ms)
+    `),
+    );
+    await terminal.next('a warning');
+
+    await click('dies.test.js');
+    expect(view.account()).toMatch(/The Jest worker [^]*console.log {2}dies.test.js:1\n +last words/);
+  },
+);
+
+test('a Jest that is launched under the debugger reports in the run that asked for it, and ends with it', async () => {
+  const project = createProject(30, { 'jest.config.js': configs.runner('transform: {}') });
+  const latch = project.latch();
+  project.write({
+    'a.test.js': `test('logs', () => console.log('debugged'));\ntest('waits', async () => { ${latch.wait} });`,
+  });
+  const entry = { name: 'Mine', type: 'node', request: 'launch', program: project.jestBin };
+  const { folder, view, open, showsTree, told } = openFolder(project, {
+    settings: { debugConfiguration: 'Mine' },
+    debugger: {
+      launchEntries: () => [entry],
+      // Like a debugger that the user disconnects, it leaves its program running.
+      debug: ({ program, env }, _run, signal) =>
+        new Promise((resolve) => {
+          const set = Object.entries(env as object).filter(([, value]) => value !== null);
+          void project.node([program as string], { env: Object.fromEntries(set) }).then(() => resolve());
+          signal.addEventListener('abort', () => resolve());
+        }),
+    },
+  });
+  open('a.test.js');
+  await showsTree('a.test.js\n  ○ logs\n  ○ waits');
+
+  await folder.debugging.debug({ include: [view.target('logs')] });
+  expect(view.accounts.size).toBe(1);
+  expect(view.account()).toMatch(/^Started in the editor: Debug [^]*debugged\n\n1 passed \(1 file, N ms\)$/);
+
+  const debugging = folder.debugging.debug({ include: [view.target('waits')] });
+  const pid = await latch.reached();
+  await shows(() => folder.client.processes.some(({ running }) => running), true);
+  folder.runs.stop();
+  await debugging;
+  expect(view.account()).toMatch(/\nStopped \(/);
+  await until(() => !isAlive(pid));
+  await showsTree('a.test.js\n  ✓ logs\n  ○ waits');
+  expect(told).toEqual([]);
 });
 
 test('a long table has pages, which fold, fail and run like groups', async () => {

@@ -37,6 +37,8 @@ export const attachTo = (url: string, root: string): DebugConfiguration => ({
 });
 
 export interface LaunchRequest {
+  /** The launched Jest names it in its `run-start`. */
+  id: string;
   root: string;
   model: ResultModel;
   files: FileSelection[];
@@ -53,7 +55,7 @@ export class DebugLaunch {
   readonly #nameFilter?: string;
 
   constructor(private readonly request: LaunchRequest) {
-    const { model, bundles } = request;
+    const { id, model, bundles } = request;
     // Jest knows a file by its real path.
     const files = request.files.map((each) => ({ ...each, file: realPath(each.file) }));
     this.#paths = [...new Set(files.map(({ file }) => file))];
@@ -62,7 +64,7 @@ export class DebugLaunch {
       ({ file, project = null }) => model.get({ file, project })?.tests ?? [],
     );
     this.#preloading = new Preloading(bundles, {
-      debug: { plan: { debug: true, files }, testNamePattern: this.#nameFilter },
+      debug: { plan: { id, debug: true, files }, testNamePattern: this.#nameFilter },
     });
   }
 

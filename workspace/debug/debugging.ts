@@ -24,12 +24,19 @@ type Collaborators = Services<'scope' | 'debugger' | 'messages' | 'readSettings'
   watchers: Watchers;
 };
 
+interface Launch {
+  id: string;
+  files: FileSelection[];
+  entry?: DebugConfiguration;
+  setup?: Setup;
+}
+
 /** Debugs through the user's launch entry if they have named one, else in the watcher, else in a Jest of its own. */
 export class Debugging {
   constructor(private readonly parts: Collaborators) {}
 
   debug(request: TestRequest): Promise<boolean> {
-    const { scope, pool, tree, runs, watchers } = this.parts;
+    const { scope, pool, tree, tracker, runs, watchers } = this.parts;
     const selection = new Selection(tree, request);
     const cause = inEditor(`Debug ${subjectOf(request, scope.root, tree)}`);
     return runs.perform(new Run(cause, undefined, request), (send, run) =>
@@ -40,18 +47,7 @@ export class Debugging {
         const setup = (candidates.find(({ jest }) => jest === watcher) ?? candidates[0])?.setup;
         const entry = this.#launchEntry(setup);
         if (!entry && watcher.can('debug')) return this.#attach(watcher, files, send, run);
-
-        const { client, bundles, env } = pool.host;
-        const launch = new DebugLaunch({ root: scope.root, model: client.model, files, bundles, env });
-        try {
-          const configuration = entry ? launch.ofEntry(entry) : setup && (await launch.ofSetup(setup));
-          if (configuration) return await this.parts.debugger.debug(configuration, run, run.signal);
-        } finally {
-          launch.dispose();
-        }
-        throw new TetherError(
-          'It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.',
-        );
+        await tracker.expectLaunch(run, (id) => this.#launch({ id, files, entry, setup }, run));
       }),
     );
   }
@@ -67,6 +63,45 @@ export class Debugging {
     throw new TetherError(
       `launch.json has no entry named "${named}". Add it, or clear jestTether.debugConfiguration.`,
     );
+  }
+
+  async #launch({ id, files, entry, setup }: Launch, run: Run): Promise<void> {
+    const { scope, pool, tracker } = this.parts;
+    const { client, bundles, env } = pool.host;
+    const launch = new DebugLaunch({ id, root: scope.root, model: client.model, files, bundles, env });
+    // A debugger that disconnects lets its process go on, and this Jest takes no command to cancel.
+    const endJest = () =>
+      client.processes.filter((jest) => tracker.runOf(jest) === run && !jest.info.watching).forEach(kill);
+    run.signal.addEventListener('abort', endJest);
+    try {
+      const configuration = entry ? launch.ofEntry(entry) : setup && (await launch.ofSetup(setup));
+      if (!configuration) {
+        throw new TetherError(
+          'It is not known how this Jest starts. Run "Jest: Set Up", or add our runner to its config.',
+        );
+      }
+      await this.parts.debugger.debug(configuration, run, run.signal);
+      await this.#endOfLaunchedRun(run);
+    } finally {
+      run.signal.removeEventListener('abort', endJest);
+      launch.dispose();
+    }
+  }
+
+  /** The debugger may report its end before the last of Jest's messages has arrived. */
+  #endOfLaunchedRun(run: Run): Promise<void> {
+    const { pool, tracker } = this.parts;
+    const { client } = pool.host;
+    const jest = client.processes.find((each) => tracker.runOf(each) === run && !each.info.watching);
+    if (!jest) return Promise.resolve();
+    return new Promise((resolve) => {
+      const onEvent = ({ type }: JestEvent, sender: JestProcess) => {
+        if (sender !== jest || type !== 'run-end') return;
+        client.off('event', onEvent);
+        resolve();
+      };
+      client.on('event', onEvent);
+    });
   }
 
   /** The end of the debug session cancels the run, and the end of the run ends the session. */
@@ -91,5 +126,13 @@ export class Debugging {
       pool.host.client.off('event', onEvent);
       over.abort();
     }
+  }
+}
+
+function kill({ info }: JestProcess): void {
+  try {
+    process.kill(info.pid, 'SIGKILL');
+  } catch {
+    // The process has ended already.
   }
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { JestProcess } from '../../client/jest-process';
 import { getOrCreate } from '../../common/maps';
-import type { CommandBody, Failure, JestEvent } from '../../protocol/messages';
+import type { CommandBody, Failure, JestEvent, RunEndEvent } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import type { Services } from '../services';
 import type { Diagnostics } from '../tree/diagnostics';
@@ -61,9 +61,17 @@ export class RunTracker {
     if (failure) this.#accounts.get(run)?.addProblem(failure);
   }
 
-  onEvent(event: JestEvent, jest: JestProcess, { isUnsaved = false } = {}): void {
+  /** For a Jest that runs once, and takes no commands. If its `run-start` names the id given to `launch`, it reports on `run`. */
+  async expectLaunch(run: Run, launch: (id: string) => Promise<void>): Promise<void> {
+    const id = randomUUID();
+    this.#runOfCommand.set(id, run);
+    await launch(id).finally(() => this.#runOfCommand.delete(id));
+  }
+
+  onEvent(reported: JestEvent, jest: JestProcess, { isUnsaved = false } = {}): void {
     const { scope, tree, queue, view } = this.parts;
-    if ('file' in event && !scope.owns(event.file)) return;
+    if ('file' in reported && !scope.owns(reported.file)) return;
+    const event = reported.type === 'run-end' ? this.#asMeant(reported, jest) : reported;
     this.#causesOf(jest).onEvent(event, isUnsaved);
     switch (event.type) {
       case 'hello': {
@@ -108,6 +116,13 @@ export class RunTracker {
     if (event.type !== 'run-end') return;
     if (run && !run.request) void this.end(run);
     this.#current.delete(jest);
+  }
+
+  /** A Jest that was launched for one run is stopped by ending its process, which is no failure. */
+  #asMeant(end: RunEndEvent, jest: JestProcess): RunEndEvent {
+    const run = this.#current.get(jest);
+    const isStopped = end.outcome === 'failed' && !jest.info.watching && run?.request && run.signal.aborted;
+    return isStopped ? { ...end, outcome: 'cancelled', error: undefined } : end;
   }
 
   #causesOf(jest: JestProcess): RunCauses {

@@ -138,6 +138,7 @@ export async function debugByLaunch() {
   const files = [{ file: project.path('a.test.js'), include: [{ titles: [title] }] }];
   for (const entry of [undefined, { ...ofWizard, env: { ...ofWizard.env, ...path } }, withVariables]) {
     const launch = new DebugLaunch({
+      id: 'debug',
       root: project.root,
       model: client.model,
       files,
