@@ -18,11 +18,19 @@ export type LaunchErrorCode =
   /** No test depends on the file. */
   | 'nothing-to-do';
 
+/** A file of the user's, and the line in it where that is known. */
+export interface Place {
+  file: string;
+  line?: number;
+}
+
 /** Why a managed watcher could not be started or used. Callers decide by `code`, and never by the message. */
 export class LaunchError extends TetherError {
   constructor(
     message: string,
     override readonly code: LaunchErrorCode,
+    /** Where the cause lies. */
+    readonly place?: Place,
   ) {
     super(message, code);
   }

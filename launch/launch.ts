@@ -93,5 +93,6 @@ export async function launch(
       'not-started',
     );
   }
-  throw phase === 'ready' ? crash(supervised.tail) : startFailure(command.text, exitCode, supervised.tail);
+  if (phase === 'ready') throw crash(supervised.tail);
+  throw await startFailure(setup, command.text, exitCode, supervised.tail);
 }

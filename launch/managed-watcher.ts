@@ -158,10 +158,11 @@ export class ManagedWatcher implements SlotHolder {
     this.#fail(`stays off after ${MAX_RESTARTS} restarts`, cause);
   }
 
-  #fail(what: string, { message, code }: LaunchError): LaunchError {
+  #fail(what: string, { message, code, place }: LaunchError): LaunchError {
     const error = new LaunchError(
       `Jest ${what} in ${this.setup.name}. ${message}`,
       code === 'old-jest' ? code : 'not-started',
+      place,
     );
     this.#enter({ name: 'failed', error });
     return error;

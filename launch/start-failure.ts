@@ -1,11 +1,15 @@
+import { relative } from 'node:path';
 import { shortened } from '../common/text';
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
+import { realPath } from '../protocol/paths';
+import { placeOfStartFailure } from './failure-place';
 import { LaunchError } from './launch-error';
+import type { Setup } from './setups';
 
 const CAUSE_LENGTH = 400;
-/** Stacks, Node's excerpt of its own source, and the package managers' banners. */
+/** Stacks, code frames, Node's excerpt of its own source, and the package managers' banners. */
 const NOISE =
-  /^(at |node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|.* Documentation:$|https:\/\/jestjs|[{}]$)/;
+  /^(at |\d* *\||node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|.* Documentation:$|https:\/\/jestjs|[{}]$)/;
 const FIRST_ERROR = /error|●|not found|cannot|invalid|unknown|unrecognized/i;
 
 /** The lines of a command's output that say why it ended. Only people read this: no decision rests on it. */
@@ -29,7 +33,12 @@ export const noJestInTime = (text: string, seconds: number, output: string): Lau
   );
 
 /** Why a command ended before its Jest had connected. */
-export function startFailure(text: string, exitCode: number, output: string): LaunchError {
+export async function startFailure(
+  setup: Setup,
+  text: string,
+  exitCode: number,
+  output: string,
+): Promise<LaunchError> {
   // config/preload.ts prints this message before it exits.
   const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
     output.includes(each),
@@ -41,7 +50,11 @@ export function startFailure(text: string, exitCode: number, output: string): La
       'not-started',
     );
   }
-  return stepFailure(text, exitCode, output);
+  const place = await placeOfStartFailure(output, setup);
+  if (!place) return stepFailure(text, exitCode, output);
+  const file = relative(realPath(setup.cwd), realPath(place.file));
+  const where = place.line ? `${file}:${place.line}` : file;
+  return new LaunchError(`${where}: ${causeIn(output)}`, 'not-started', place);
 }
 
 export const stepFailure = (text: string, exitCode: number, output: string): LaunchError =>

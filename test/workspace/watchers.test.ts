@@ -1,4 +1,5 @@
 import { untetheredWatchers } from '../../launch/untethered-watchers';
+import { absencesOf } from '../../workspace/tree/absences';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';
 import { Terminal } from '../support/terminal';
@@ -109,6 +110,49 @@ test('a failed start and a bad setting are each told once, and a changed package
   await folder.watchers.configure();
   expect(told).toEqual([expect.stringMatching(/^warning: The setting jestTether.runMode is "sometimes"/)]);
   expect(status()).toBe('Jest: watching, check settings');
+});
+
+test('each new cause of a failed start is told with its file and line, and the tree says why it is empty', async () => {
+  const project = stockProject(30, {
+    'package.json': manifest({ scripts: { test: 'jets' } }),
+    'a.test.js': noting('a'),
+  });
+  const { workspace, folder, change, status, told } = openFolder(project, { settings: {} });
+  const absences = () => absencesOf(folder).map(({ title }) => title);
+  const tells = async (pattern: RegExp) => {
+    await shows(() => told, [expect.stringMatching(pattern)]);
+    told.length = 0;
+    expect(absences()).toEqual(['Jest did not start']);
+  };
+  await folder.watchers.configure();
+  expect(absences()).toEqual(['Jest has not been started']);
+  folder.starter.didShowTests();
+  expect(absences()).toEqual(['Jest is starting']);
+  await tells(/^warning: Jest did not start .*jets.* \[set-up /);
+
+  change('jest.config.js', 'module.exports = {\n  bail: 1\n  verbose: true,\n};');
+  change('package.json', manifest({ scripts: { test: 'jest' } }));
+  await tells(/^warning: .* jest.config.js:3: SyntaxError: Unexpected identifier.* \[open:jest.config.js:3 /);
+  // The same cause is repeated only to someone who asks for a run.
+  await workspace.press('a');
+  await tells(/^error: .* jest.config.js:3: SyntaxError.* \[open:jest.config.js:3 show-output\]$/);
+
+  change('jest.config.js');
+  change('jest.config.json', '{\n  "bail": 1,\n  "verbose": true\n  "silent": true\n}');
+  await tells(/jest.config.json:4: JSONError.* \[open:jest.config.json:4 /);
+  change('jest.config.json', '{ "preset": "missing" }');
+  await tells(/Preset missing not found.* \[open:jest.config.json: /);
+  change('jest.config.json');
+  change('jest.config.mjs', 'export default {\n  bail: 1 verbose: true };');
+  await tells(/jest.config.mjs:2: SyntaxError.* \[open:jest.config.mjs:2 /);
+
+  // Mending the file that was named starts Jest, whatever that file is called.
+  project.write({ 'my tools/base.mjs': '\nthrow new Error("no base");' });
+  change('jest.config.mjs', 'import "./my tools/base.mjs";\nexport default {};');
+  await tells(/no base.* \[open:my tools.base.mjs:2 /);
+  change('my tools/base.mjs', '');
+  await shows(status, 'Jest: watching, on demand');
+  await shows(absences, []);
 });
 
 test('packages start as they are unfolded, and a watcher without the plugin is pointed out', async () => {

@@ -1,4 +1,5 @@
-import type { LaunchError } from '../../launch/launch-error';
+import { isJestUnavailable, type LaunchError } from '../../launch/launch-error';
+import type { Setup } from '../../launch/setups';
 import { untetheredWatchers } from '../../launch/untethered-watchers';
 import type { WatcherPool } from '../../launch/watcher-pool';
 import { messageOf, TetherError } from '../../protocol/tether-error';
@@ -7,6 +8,14 @@ import type { FolderScope } from '../folder-scope';
 
 /** Listing the machine's processes costs too much to do after every click. */
 const SEARCH_INTERVAL_MS = 15_000;
+
+/** Another command would not mend an error in a file. */
+const remediesFor = ({ code, place }: LaunchError): Remedy[] =>
+  code === 'old-jest' ? [] : place ? ['show-output'] : ['set-up', 'show-output'];
+
+/** The same for two failures that differ only in their package, or in numbers such as a time or a process id. */
+const causeOf = ({ message, place }: LaunchError, { name, cwd }: Setup): string =>
+  JSON.stringify([message.replaceAll(cwd, '').replace(` in ${name}.`, '').replace(/\d+/g, ''), place]);
 
 /** What the user is told about one folder's Jests. Each thing is said once, and the status goes on showing it. */
 export class Notices {
@@ -36,9 +45,9 @@ export class Notices {
       memory.update(key, event.reachLimit);
     });
     pool.on('change', (watcher) => {
-      if (watcher?.failure) this.#failedStart(watcher.failure);
+      if (watcher?.failure) this.#failedStart(watcher.failure, watcher.setup);
       if (watcher?.state !== 'running') return;
-      if (pool.watchers.every(({ failure }) => !failure)) memory.update(this.#failureKey, undefined);
+      this.#rememberCause(watcher.setup, undefined);
       this.searchUntetheredWatcher();
     });
   }
@@ -48,6 +57,7 @@ export class Notices {
     const code = error instanceof TetherError ? error.code : undefined;
     if (code === 'cancelled' || error === this.#shownFailure) this.messages.log('info', messageOf(error));
     else if (code === 'nothing-to-do') this.messages.remark(messageOf(error));
+    else if (isJestUnavailable(error)) this.messages.showError(error, remediesFor(error), error.place);
     else this.messages.showError(error);
   }
 
@@ -76,11 +86,22 @@ export class Notices {
     );
   }
 
-  #failedStart(failure: LaunchError): void {
-    if (this.memory.get(this.#failureKey)) return this.messages.log('warn', failure.message);
-    this.memory.update(this.#failureKey, true);
+  #failedStart(failure: LaunchError, setup: Setup): void {
+    const cause = causeOf(failure, setup);
+    const isKnown = Object.values(this.#toldCauses).includes(cause);
+    this.#rememberCause(setup, cause);
+    if (isKnown) return this.messages.log('warn', failure.message);
     this.#shownFailure = failure;
-    const remedies: Remedy[] = failure.code === 'old-jest' ? [] : ['set-up', 'show-output'];
-    this.messages.warn(failure.message, [...remedies, 'switch-off']);
+    this.messages.warn(failure.message, [...remediesFor(failure), 'switch-off'], failure.place);
+  }
+
+  /** Why each set-up last failed to start, by its name. This outlasts a reload of the window. */
+  get #toldCauses(): Record<string, string | undefined> {
+    return { ...(this.memory.get(this.#failureKey) as Record<string, string> | undefined) };
+  }
+
+  #rememberCause({ name }: Setup, cause: string | undefined): void {
+    const told = this.#toldCauses;
+    if (told[name] !== cause) this.memory.update(this.#failureKey, { ...told, [name]: cause });
   }
 }

@@ -8,6 +8,7 @@ import { dispatch, type Use } from '../../launch/routing';
 import type { Setup } from '../../launch/setups';
 import type { WatcherPool } from '../../launch/watcher-pool';
 import type { FileRef } from '../../protocol/messages';
+import { isSamePath, realPath } from '../../protocol/paths';
 import { messageOf } from '../../protocol/tether-error';
 import type { Services } from '../services';
 import type { Notices } from './notices';
@@ -91,7 +92,11 @@ export class Watchers {
 
   didChangeOnDisk(path: string): void {
     const withinFolder = path.slice(this.parts.scope.root.length);
-    if (SETUP_FILE.test(basename(path)) && !NO_SETUP_FILE.test(withinFolder)) this.configureSoon();
+    const isSetupFile = SETUP_FILE.test(basename(path)) && !NO_SETUP_FILE.test(withinFolder);
+    const isAtFault = this.parts.pool.watchers.some(
+      ({ failure }) => failure?.place && isSamePath(realPath(failure.place.file), realPath(path)),
+    );
+    if (isSetupFile || isAtFault) this.configureSoon();
   }
 
   start(): Promise<void> {

@@ -1,6 +1,7 @@
 /** A Workspace with one folder and no editor around it. The Jests are real. */
 import { readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
+import type { Place } from '../../../launch/launch-error';
 import { resolveSettings, type RawSettings } from '../../../launch/settings';
 import { WatcherSlots } from '../../../launch/watcher-slots';
 import { parseOutline } from '../../../outline/parse';
@@ -47,6 +48,8 @@ export function openFolder(project: Project, options: Options = {}) {
   const told: string[] = [];
   const loggedErrors: string[] = [];
   const logError = (error: unknown) => void loggedErrors.push(messageOf(error));
+  const buttons = (remedies: string[], place?: Place) =>
+    `[${[...(place ? [`open:${relative(root, place.file)}:${place.line ?? ''}`] : []), ...remedies].join(' ')}]`;
   const view = new TextView(root);
   const lines = { isShown: true, byFile: new Map<string, LineState[]>() };
   const values = new Map<string, Value[]>();
@@ -67,8 +70,9 @@ export function openFolder(project: Project, options: Options = {}) {
       log: () => {},
       logError,
       remark: (text) => void told.push(`remark: ${text}`),
-      warn: (text, remedies = []) => void told.push(`warning: ${text} [${remedies.join(' ')}]`),
-      showError: (error) => void told.push(`error: ${messageOf(error)}`),
+      warn: (text, remedies = [], place) => void told.push(`warning: ${text} ${buttons(remedies, place)}`),
+      showError: (error, remedies, place) =>
+        void told.push(`error: ${messageOf(error)}${remedies ? ` ${buttons(remedies, place)}` : ''}`),
     },
   });
   onTestEnd(() => workspace.removeFolder(folder));

@@ -1,0 +1,30 @@
+/** Says why tests are missing from a folder's tree. Without that, an editor would claim that the folder has none. */
+import type { Place } from '../../launch/launch-error';
+import type { Folder } from '../folder';
+
+export interface Absence {
+  title: string;
+  /** Set where something is wrong. */
+  error?: string;
+  /** Where to mend it. */
+  place?: Place;
+  /** The folder whose tests are missing. */
+  path: string;
+}
+
+export function absencesOf({ scope, pool, client, notices, hasItems }: Folder): Absence[] {
+  const path = scope.root;
+  const failures = pool.watchers.flatMap((watcher): Absence[] => {
+    const { failure, setup } = watcher;
+    if (!failure || pool.isCovered(watcher)) return [];
+    const title = pool.watchers.length > 1 ? `Jest did not start in ${setup.name}` : 'Jest did not start';
+    // A row of the tree is too narrow to repeat its title.
+    const error = failure.message.replace(`Jest did not start in ${setup.name}. `, '');
+    return [{ title, error, place: failure.place, path: setup.cwd }];
+  });
+  if (failures.length > 0 || hasItems) return failures;
+  if (notices.settingsError) return [{ title: 'A setting is not valid', error: notices.settingsError, path }];
+  if (pool.watchers.some(({ state }) => state === 'starting')) return [{ title: 'Jest is starting', path }];
+  const wasAsked = client.watchers.length > 0 || pool.watchers.every(({ projects }) => projects);
+  return wasAsked ? [] : [{ title: 'Jest has not been started', path }];
+}
