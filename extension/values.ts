@@ -9,25 +9,30 @@ import {
   window,
 } from 'vscode';
 import type { TextEditor } from 'vscode';
-import type { Value } from '../protocol/messages';
 import { TetherError } from '../protocol/tether-error';
 import type { ValueView } from '../workspace/editor';
 import { fenced } from '../workspace/text';
-import { valuesByLine, valuesInFull, valuesInShort } from '../workspace/unsaved/value-text';
+import {
+  isAnyOutdated,
+  type ShownValue,
+  valuesByLine,
+  valuesInFull,
+  valuesInShort,
+} from '../workspace/unsaved/value-text';
 import type { Workspace } from '../workspace/workspace';
 import { command } from './messages';
 import { END_OF_LINE } from './text';
 
+const CURRENT = {
+  color: new ThemeColor('editor.inlineValuesForeground'),
+  backgroundColor: new ThemeColor('editor.inlineValuesBackground'),
+};
+const FADED = { color: new ThemeColor('disabledForeground'), fontStyle: 'italic' };
+
 /** Draws values after their line, and whole in its hover. */
 export class InlineValues implements ValueView {
-  readonly #byFile = new Map<string, Map<number, Value[]>>();
-  readonly #type = window.createTextEditorDecorationType({
-    after: {
-      color: new ThemeColor('editor.inlineValuesForeground'),
-      backgroundColor: new ThemeColor('editor.inlineValuesBackground'),
-      margin: '0 0 0 2em',
-    },
-  });
+  readonly #byFile = new Map<string, Map<number, ShownValue[]>>();
+  readonly #type = window.createTextEditorDecorationType({ after: { margin: '0 0 0 2em' } });
   readonly #disposable: Disposable;
 
   constructor(private readonly workspace: Workspace) {
@@ -43,7 +48,7 @@ export class InlineValues implements ValueView {
     );
   }
 
-  show(file: string, values: Value[]): void {
+  show(file: string, values: ShownValue[]): void {
     this.#byFile.set(file, valuesByLine(values));
     for (const editor of window.visibleTextEditors) this.#draw(editor);
     if (values.length === 0) this.#byFile.delete(file);
@@ -58,7 +63,9 @@ export class InlineValues implements ValueView {
     if (!byLine) return;
     const decorations = [...byLine].map(([line, values]) => ({
       range: new Range(line - 1, END_OF_LINE, line - 1, END_OF_LINE),
-      renderOptions: { after: { contentText: valuesInShort(values) } },
+      renderOptions: {
+        after: { ...(isAnyOutdated(values) ? FADED : CURRENT), contentText: valuesInShort(values) },
+      },
     }));
     editor.setDecorations(this.#type, decorations);
   }
@@ -78,7 +85,7 @@ export class InlineValues implements ValueView {
   }
 }
 
-function hoverOf(values?: Value[]): Hover | undefined {
+function hoverOf(values?: ShownValue[]): Hover | undefined {
   if (!values) return undefined;
   const text = new MarkdownString();
   for (const each of valuesInFull(values))

@@ -1,15 +1,17 @@
 /** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
+import type { Place } from '../launch/launch-error';
 import type { FolderSettings } from '../launch/settings';
-import type { CoverageEvent, FileRef, LineState, Value } from '../protocol/messages';
+import type { CoverageEvent, FileRef, LineState } from '../protocol/messages';
 import type { Passage } from './runs/account-text';
 import type { Run } from './runs/run';
 import type { Diagnostic } from './tree/diagnostics';
 import type { Mark, TestFile } from './tree/marks';
 import type { Progress } from './tree/redraw-queue';
 import type { Target } from './tree/targets';
+import type { ShownValue } from './unsaved/value-text';
 
 /** Something that the user can do about a warning. The editor offers each as a button. */
-export type Remedy = 'set-up' | 'show-output' | 'switch-off' | 'run-pretest';
+export type Remedy = 'set-up' | 'show-output' | 'switch-off' | 'run-pretest' | 'review-snapshots';
 
 /** All texts are plain, and may hold the user's own words. */
 export interface Messages {
@@ -17,8 +19,9 @@ export interface Messages {
   logError: (error: unknown) => void;
   /** A message that goes away by itself, as in a status bar. */
   remark(text: string): void;
-  warn(text: string, remedies?: Remedy[]): void;
-  showError: (error: unknown) => void;
+  /** `place` is where to mend the cause. The text names it too, so an editor need not offer to open it. */
+  warn(text: string, remedies?: Remedy[], place?: Place): void;
+  showError: (error: unknown, remedies?: Remedy[], place?: Place) => void;
 }
 
 /** Small values that outlast a reload of the window. */
@@ -62,7 +65,7 @@ export interface LineView {
 /** Draws what Show Values has found. */
 export interface ValueView {
   /** Replaces all the values of that file. The lines are those of its open document. */
-  show(file: string, values: Value[]): void;
+  show(file: string, values: ShownValue[]): void;
 }
 
 /** An entry of launch.json, in the terms of the JavaScript Debugger. */

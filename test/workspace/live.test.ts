@@ -45,7 +45,7 @@ test('marks, problems and lines follow typing, and a click or a value runs what 
   expect(valueLines()).toEqual(['3: return 0']);
   project.takeRan();
   document.edit(`${SOURCE.replace('return 1', 'return 0')} (`);
-  expect(valueLines()).toEqual(['2: return 0']);
+  expect(valueLines()).toEqual(['2: (outdated) return 0']);
   await showsTree(tree('✗ a (outdated)', '✓ b (outdated)'));
   document.edit();
   expect(valueLines()).toEqual([]);

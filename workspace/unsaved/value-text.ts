@@ -11,9 +11,15 @@ const VALUE_LENGTH = 40;
 const TITLE_LENGTH = 24;
 const TESTS_BESIDE_CODE = 4;
 
-export const valuesByLine = (values: Value[]): Map<number, Value[]> => groupBy(values, ({ line }) => line);
+/** `outdated`: something that its test depends on has changed since. */
+export type ShownValue = Value & { outdated?: boolean };
 
-const byTest = (values: Value[]) => [...groupBy(values, fileAndTestKey).values()];
+export const valuesByLine = (values: ShownValue[]): Map<number, ShownValue[]> =>
+  groupBy(values, ({ line }) => line);
+
+export const isAnyOutdated = (values: ShownValue[]): boolean => values.some(({ outdated }) => outdated);
+
+const byTest = (values: ShownValue[]) => [...groupBy(values, fileAndTestKey).values()];
 
 const testName = ([first]: Value[]): string =>
   oneLine(
@@ -24,7 +30,7 @@ const assignment = (name: string, text: string) =>
   name === 'return' ? `return ${text}` : `${name} = ${text}`;
 
 /** Such as `sum = 3 (adds) │ sum = 0 (adds none)`. */
-export function valuesInShort(values: Value[]): string {
+export function valuesInShort(values: ShownValue[]): string {
   const tests = byTest(values);
   const parts = tests.slice(0, TESTS_BESIDE_CODE).map((own) => {
     const names = [...groupBy(own, ({ name }) => name)].map(([name, all]) =>
@@ -34,11 +40,12 @@ export function valuesInShort(values: Value[]): string {
     return names.join('; ') + (tests.length > 1 ? ` (${test})` : '');
   });
   const more = tests.length - parts.length;
-  return [...parts, ...(more > 0 ? [counted(more, 'more test')] : [])].join(' │ ');
+  const text = [...parts, ...(more > 0 ? [counted(more, 'more test')] : [])].join(' │ ');
+  return isAnyOutdated(values) ? `(outdated) ${text}` : text;
 }
 
-export const valuesInFull = (values: Value[]): { test: string; text: string }[] =>
+export const valuesInFull = (values: ShownValue[]): { test: string; text: string }[] =>
   byTest(values).map((own) => ({
-    test: testName(own),
+    test: testName(own) + (isAnyOutdated(own) ? ' (outdated)' : ''),
     text: own.map(({ name, text }) => assignment(name, text)).join('\n'),
   }));
