@@ -1,9 +1,22 @@
-import { commands, Disposable, TabInputTextDiff, Uri, window, workspace as vscodeWorkspace } from 'vscode';
+import {
+  commands,
+  Disposable,
+  type Tab,
+  TabInputTextDiff,
+  Uri,
+  window,
+  workspace as vscodeWorkspace,
+} from 'vscode';
 import { SnapshotReview, type SnapshotDiff } from '../../workspace/snapshots/review';
 import type { Workspace } from '../../workspace/workspace';
-import { command, remark } from '../messages';
+import { command, logError, remark } from '../messages';
 
 const SCHEME = 'jest-tether-review';
+
+const reviewPathOf = (tab?: Tab): string | undefined =>
+  tab?.input instanceof TabInputTextDiff && tab.input.modified.scheme === SCHEME
+    ? tab.input.modified.path
+    : undefined;
 
 /** Shows each step of a SnapshotReview in a diff editor. */
 export function registerReview(workspace: Workspace): Disposable {
@@ -21,12 +34,7 @@ export function registerReview(workspace: Workspace): Disposable {
     if (diff) await commands.executeCommand('vscode.diff', left, right, diff.title, { preview: false });
     const earlier = window.tabGroups.all
       .flatMap(({ tabs }) => tabs)
-      .filter(
-        ({ input }) =>
-          input instanceof TabInputTextDiff &&
-          input.modified.scheme === SCHEME &&
-          input.modified.path !== path,
-      );
+      .filter((tab) => (reviewPathOf(tab) ?? path) !== path);
     await window.tabGroups.close(earlier);
   }
 
@@ -46,6 +54,13 @@ export function registerReview(workspace: Workspace): Disposable {
       setBusy(false);
     }
   };
+
+  /** Goes on to the next diff only where the user is looking at this one. Otherwise the review is over. */
+  const leaveSettled = step(() => {
+    if (reviewPathOf(window.tabGroups.activeTabGroup.activeTab)) review?.skip();
+    else review = undefined;
+  });
+  workspace.on('change', () => void (review?.isSettled && leaveSettled().catch(logError)));
 
   return Disposable.from(
     vscodeWorkspace.registerTextDocumentContentProvider(SCHEME, {

@@ -58,16 +58,16 @@ test.each(mainlyOn(29))('on Jest %i each way to update a snapshot changes just t
   await text.insert(1, '/* not saved yet */\n');
   await editor.command('Jest: Review Snapshots');
   const tab = () => page.locator('.tab.active').allTextContents();
-  await shows(tab, ['Snapshot 1 of 3: skipped']);
+  await shows(tab, ['Snapshot 1 of 3: words.test.js › skipped']);
   const side = (name: string) =>
     textsOf(page.locator(`.editor-instance .editor.${name} .view-lines`).first());
   await shows(() => side('original'), [expect.stringContaining('"word": "old"')]);
   await shows(() => side('modified'), [expect.stringContaining('"word": "new"')]);
   await editor.press('Skip Snapshot');
-  await shows(tab, ['Snapshot 2 of 3: accepted']);
+  await shows(tab, ['Snapshot 2 of 3: words.test.js › accepted']);
   await editor.press('Accept Snapshot');
   await accepts('accepted');
-  await shows(tab, ['Snapshot 3 of 3: inline']);
+  await shows(tab, ['Snapshot 3 of 3: words.test.js › inline']);
   await editor.press('Accept Snapshot');
   await shows(tab, [expect.stringMatching(/^words.test.js/)]);
   await shows(

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { SnapshotReview } from '../../workspace/snapshots/review';
 import { findStoredSnapshot } from '../../workspace/snapshots/stored-snapshot';
 import { configs, createProject, type Project } from '../support/project';
@@ -6,6 +7,7 @@ import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { editFile } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
+import { shows } from './support/shows';
 
 const SNAP = '__snapshots__/words.test.js.snap';
 const HEADER = '// Jest Snapshot v1, https://goo.gl/fbAQLP';
@@ -33,7 +35,7 @@ test('inline', () => expect(word).toMatchInlineSnapshot(\`"old"\`));`,
   const remarks: string[] = [];
   const review = new SnapshotReview([folder], (text) => remarks.push(text));
   expect(review.diff).toEqual({
-    title: 'Snapshot 1 of 4: skipped',
+    title: 'Snapshot 1 of 4: words.test.js › skipped',
     stored: '// skipped 1\n"old"\n',
     received: '// skipped 1\n"new"\n',
   });
@@ -50,7 +52,7 @@ test('inline', () => expect(word).toMatchInlineSnapshot(\`"old"\`));`,
   maySave = true;
   await review.accept();
   expect(review.diff).toMatchObject({
-    title: 'Snapshot 3 of 4: changes',
+    title: 'Snapshot 3 of 4: words.test.js › changes',
     received: '// changes 1\n"newer"\n',
   });
   expect(storedIn(project)).toBe(snapFile(stored));
@@ -76,6 +78,53 @@ test('inline', () => expect(word).toMatchInlineSnapshot(\`"old"\`));`,
     { file: project.path('words.test.js'), line: 6, column: 35 },
   ]);
   expect(told).toEqual([]);
+});
+
+test('an update stores no value in place of the one that was shown, and names what it stores', async () => {
+  const test = `test('renders', () => expect(require('./word')).toMatchSnapshot());`;
+  const project = createProject(30, {
+    'word.js': `module.exports = 'seen';`,
+    'words.test.js': test,
+    'more/words.test.js': test.replace('./', '../'),
+    [SNAP]: snapFile({ 'renders 1': 'old' }),
+    [`more/${SNAP}`]: snapFile({ 'renders 1': 'old' }),
+  });
+  const { folder, view, status, told } = openFolder(project);
+  const failing = () => folder.snapshots.failing().map(({ target }) => target);
+  await folder.runs.run({});
+  editFile(project, 'word.js', 'seen', 'unseen');
+  await shows(status, expect.stringContaining('2 outdated'));
+
+  expect(await folder.snapshots.update(failing())).toBe(false);
+  expect(storedIn(project)).toBe(snapFile({ 'renders 1': 'old' }));
+  expect(told.splice(0)).toEqual([
+    expect.stringMatching(
+      /^warning: No snapshot was updated.* more.words.test.js › renders.*\[review-snapshots\]$/,
+    ),
+  ]);
+
+  // The new value is on show now. A review names each file, and notices an update from elsewhere.
+  const review = new SnapshotReview([folder], () => {});
+  const titles = [review.diff?.title];
+  review.skip();
+  titles.push(review.diff?.title);
+  expect(titles.map((title) => title?.replace(/.*: /, '')).sort()).toEqual([
+    `${join('more', 'words.test.js')} › renders`,
+    'words.test.js › renders',
+  ]);
+  expect(review.isSettled).toBe(false);
+  expect(await folder.snapshots.update(failing())).toBe(true);
+  expect(storedIn(project)).toBe(snapFile({ 'renders 1': 'unseen' }));
+  expect(review.isSettled).toBe(true);
+  expect(told).toEqual([]);
+
+  // A test that was last seen passing is updated, and the account has the value.
+  editFile(project, 'word.js', 'unseen', 'third');
+  await shows(status, expect.stringContaining('2 outdated'));
+  expect(await folder.snapshots.update([{ path: project.path('words.test.js'), project: null }])).toBe(true);
+  expect(storedIn(project)).toBe(snapFile({ 'renders 1': 'third' }));
+  expect(view.account()).toMatch(/Updating a snapshot of words.test.js › renders\n[^]*Received: "third"/);
+  expect(told).toEqual(['remark: Updated the snapshots of words.test.js › renders.']);
 });
 
 test('only what was listed as obsolete, and still is, gets removed', async () => {

@@ -14,6 +14,7 @@ import type { UnsavedEvents } from '../unsaved/unsaved-events';
 import type { Notices } from '../watchers/notices';
 import type { Watchers } from '../watchers/watchers';
 import type { Account } from './account';
+import type { Passage } from './account-text';
 import { inEditor, subjectOf } from './causes';
 import { Run, type TestRequest } from './run';
 import type { RunTracker } from './run-tracker';
@@ -29,6 +30,10 @@ interface RunOptions {
   pruneKeys?: (ref: FileRef) => string[];
   /** Narrows the request to these files. */
   onlyFiles?: FileRef[];
+  /** Runs the text on disk, even where the editor has another. */
+  savedText?: boolean;
+  /** Comes first in the run's account. */
+  preface?: Passage[];
 }
 
 type Collaborators = Services<'scope' | 'client' | 'queue' | 'view' | 'ready' | 'onChange'> & {
@@ -67,20 +72,23 @@ export class Runs {
     );
   }
 
-  run(request: TestRequest, { name, snapshots, pruneKeys, onlyFiles }: RunOptions = {}): Promise<boolean> {
-    const { scope, tree } = this.parts;
+  run(request: TestRequest, options: RunOptions = {}): Promise<boolean> {
+    const { name, snapshots, pruneKeys, onlyFiles, savedText, preface } = options;
+    const { scope, tree, view } = this.parts;
     const selection = new Selection(tree, request);
     const what = `${name ? `${name} of` : request.coverage ? 'Cover' : 'Run'} ${subjectOf(request, scope.root, tree)}`;
     const cause = onlyFiles ? `Started by a change, in a continuous run: ${what}` : inEditor(what);
     const only = onlyFiles && new Set(onlyFiles.map(fileKey));
     const command = { type: 'run', snapshots, coverage: request.coverage } as const;
     return this.perform(new Run(cause, name, request), (send, run) => {
+      if (preface?.length) view.print(run, preface);
       if (!only) this.#showQueued(run, selection);
       const paths = onlyFiles?.map(({ file }) => file) ?? selection.paths;
       return this.parts.watchers.forFiles(paths, run.signal, async (watcher, refs) => {
         const { unsaved } = this.parts;
         // Continuous runs, snapshot updates and coverage always run the saved text.
-        const runsWhatIsSeen = !only && !snapshots && !request.coverage && watcher.can('unsaved');
+        const runsWhatIsSeen =
+          !savedText && !only && !snapshots && !request.coverage && watcher.can('unsaved');
         const { documents = [], dependents = [] } = runsWhatIsSeen ? await unsaved.runnableIn(watcher) : {};
         if (selection.isEverything && !only && dependents.length === 0 && areAllOf(watcher, refs))
           return send(watcher, command);

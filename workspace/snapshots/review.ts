@@ -1,7 +1,7 @@
 import { counted } from '../../common/text';
 import type { Failure } from '../../protocol/messages';
-import { fullName } from '../../protocol/selection';
 import type { Folder } from '../folder';
+import { nameOfMark } from '../runs/account-text';
 import { refOf, type Target } from '../tree/targets';
 
 /** The failing snapshots of one test, as two texts to compare. */
@@ -12,7 +12,7 @@ export interface SnapshotDiff {
 }
 
 interface Step {
-  folder: Pick<Folder, 'tree' | 'runs' | 'snapshots'>;
+  folder: Pick<Folder, 'scope' | 'tree' | 'snapshots'>;
   target: Target;
 }
 
@@ -34,6 +34,12 @@ export class SnapshotReview {
     this.#goTo(0);
   }
 
+  /** Whether the test on show has stopped failing on a snapshot, as after an update from elsewhere. */
+  get isSettled(): boolean {
+    const step = this.#steps[this.#position];
+    return step !== undefined && this.#diffOf(step) === undefined;
+  }
+
   skip(): void {
     this.#goTo(this.#position + 1);
   }
@@ -41,12 +47,10 @@ export class SnapshotReview {
   async accept(): Promise<void> {
     const step = this.#steps[this.#position];
     if (!step) return;
-    const { runs, snapshots } = step.folder;
+    const { snapshots } = step.folder;
     const include = [step.target];
     // An update stores what the test gives then, which after an edit need not be what the diff shows.
-    if (snapshots.unsavedFiles(include).length > 0 || markOf(step)?.outdated) {
-      if (!(await snapshots.saveEdits(include)) || !(await runs.run({ include }))) return;
-    }
+    if (!(await snapshots.makeCurrent(include))) return;
     const now = this.#diffOf(step);
     if (now?.received !== this.diff?.received || now?.stored !== this.diff?.stored) {
       this.remark('That test has run again, with another result.');
@@ -64,17 +68,18 @@ export class SnapshotReview {
       if ((this.diff = this.#diffOf(step))) return;
     }
     if (this.#steps.length === 0) this.remark('No snapshot is failing.');
+    else if (this.#accepted === 0) this.remark('No snapshot is left to review.');
     else this.remark(`Accepted the snapshots of ${counted(this.#accepted, 'test')}.`);
   }
 
   #diffOf(step: Step): SnapshotDiff | undefined {
     const mark = markOf(step);
     const failures = mark?.errors.filter(({ snapshot }) => snapshot) ?? [];
-    if (failures.length === 0) return undefined;
+    if (!mark || failures.length === 0) return undefined;
     const textOf = (side: (failure: Failure) => string) =>
       failures.map((each) => `// ${headingOf(each)}\n${side(each)}\n`).join('\n');
     return {
-      title: `Snapshot ${this.#position + 1} of ${this.#steps.length}: ${fullName(mark?.node?.test?.titles ?? [])}`,
+      title: `Snapshot ${this.#position + 1} of ${this.#steps.length}: ${nameOfMark(step.folder.scope.root, mark)}`,
       stored: textOf(({ expected = '' }) => expected),
       received: textOf(({ actual, message }) => actual ?? message),
     };

@@ -1,15 +1,27 @@
 import { basename, dirname, join } from 'node:path';
+import { listed } from '../../common/text';
 import type { FileRef } from '../../protocol/messages';
+import { isCurrent } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
+import { accountOfUpdate, nameOfMark } from '../runs/account-text';
 import type { Runs } from '../runs/runs';
 import type { Services } from '../services';
-import type { Mark } from '../tree/marks';
+import { testMarksAt, type Mark } from '../tree/marks';
 import { filesAtTargets } from '../tree/queries';
-import type { Target } from '../tree/targets';
+import { TargetSet, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import type { UnsavedEvents } from '../unsaved/unsaved-events';
 
-type Collaborators = Services<'client' | 'model' | 'documents' | 'maySave'> & {
+const MOST_NAMED = 3;
+
+const failsOnSnapshot = ({ errors }: Mark): boolean => errors.some(({ snapshot }) => snapshot);
+const keyOf = ({ target }: Mark): string => JSON.stringify([target.path, target.project, target.nodeId]);
+
+/** What an update of the test would store. */
+const receivedBy = ({ errors }: Mark): string[] =>
+  errors.flatMap(({ snapshot, actual, message }) => (snapshot ? (actual ?? message) : []));
+
+type Collaborators = Services<'scope' | 'client' | 'model' | 'documents' | 'messages' | 'maySave'> & {
   tree: TestTree;
   runs: Runs;
   events: UnsavedEvents;
@@ -26,15 +38,58 @@ export class Snapshots {
 
   /** The tests that an update of their snapshots would mend, in part at least. */
   failing(): Mark[] {
-    return this.parts.tree.files
-      .flatMap(({ testMarks }) => testMarks)
-      .filter(({ errors }) => errors.some(({ snapshot }) => snapshot));
+    return this.parts.tree.files.flatMap(({ testMarks }) => testMarks).filter(failsOnSnapshot);
   }
 
-  /** Resolves to whether Jest carried out the update. */
+  /**
+   * Resolves to whether Jest carried out the update. It is refused where a failure that the user has seen now gives
+   * another value. Whatever it stores is in the run's account.
+   */
   async update(include: Target[]): Promise<boolean> {
+    const { scope, runs, messages } = this.parts;
+    const names = (marks: Mark[]) => listed(marks, MOST_NAMED, (mark) => nameOfMark(scope.root, mark));
+    const seen = new Map(this.#failingAt(include).map((mark) => [keyOf(mark), receivedBy(mark)]));
+    if (!(await this.makeCurrent(include))) return false;
+    const failing = this.#failingAt(include);
+    const differing = failing.filter((mark) => {
+      const values = seen.get(keyOf(mark));
+      return values && receivedBy(mark).some((value) => !values.includes(value));
+    });
+    if (differing.length > 0) {
+      messages.warn(
+        `No snapshot was updated, because the code has changed and now gives another value than the one that was shown, in ${names(differing)}. Check the new failure, then update again.`,
+        ['review-snapshots'],
+      );
+      return false;
+    }
+    const preface = accountOfUpdate(scope.root, failing);
+    if (!(await runs.run({ include }, { name: 'Update Snapshots', snapshots: 'update', preface })))
+      return false;
+    const unseen = failing.filter((mark) => !seen.has(keyOf(mark)));
+    if (unseen.length > 0) messages.remark(`Updated the snapshots of ${names(unseen)}.`);
+    return true;
+  }
+
+  /** Saves the targets' edits, and runs them if their marks may not say what an update would store. False if that failed. */
+  async makeCurrent(include: Target[]): Promise<boolean> {
+    const { tree, runs } = this.parts;
+    const hadEdits = this.unsavedFiles(include).length > 0;
     if (!(await this.saveEdits(include))) return false;
-    return this.parts.runs.run({ include }, { name: 'Update Snapshots', snapshots: 'update' });
+    await tree.afterDrawing();
+    const chosen = new TargetSet(include);
+    const areCurrent = filesAtTargets(tree, include).every((file) =>
+      chosen.partOf(file.ref) === 'all'
+        ? file.result && isCurrent(file.result)
+        : testMarksAt(file, chosen).every(({ state, outdated }) => state && !outdated),
+    );
+    return (areCurrent && !hadEdits) || runs.run({ include }, { name: 'Check Snapshots', savedText: true });
+  }
+
+  #failingAt(targets: Target[]): Mark[] {
+    const chosen = new TargetSet(targets);
+    return filesAtTargets(this.parts.tree, targets)
+      .flatMap((file) => testMarksAt(file, chosen))
+      .filter(failsOnSnapshot);
   }
 
   /** The test files and `.snap` files of the targets that have unsaved edits, and the sources whose edits the marks show. */
