@@ -30,6 +30,7 @@ function start(context: ExtensionContext): void {
   const output = new JestOutput();
   const parser = new Parser(context.asAbsolutePath('dist/parser.cjs'), logError);
   const bundles = context.asAbsolutePath('dist/node_modules/jest-tether/dist');
+  const carriedPackage = context.asAbsolutePath('dist/jest-tether.tar.br');
   const workspace = new Workspace({
     editorName: 'VS Code',
     bundles,
@@ -55,7 +56,9 @@ function start(context: ExtensionContext): void {
     registerReach(workspace, lineBars),
     lineBars,
     values,
-    command('setUp', async (uri) => (await import('./wizard/wizard')).runWizard(uri, { bundles, output })),
+    command('setUp', async (uri) =>
+      (await import('./wizard/wizard')).runWizard(uri, { bundles, carriedPackage, output }),
+    ),
     command('showOutput', () => output.show()),
     command('showLog', () => log.show()),
     parser,

@@ -15,7 +15,7 @@ export const skippedStepOf = (setup: Setup, env: NodeJS.ProcessEnv): ScriptStep 
 export async function runSkippedStep(
   step: ScriptStep,
   setup: Setup,
-  host: LaunchHost,
+  host: Omit<LaunchHost, 'client'>,
   signal: AbortSignal,
 ): Promise<void> {
   const { text, shell, cwd, env } = await commandFor(step, setup, host.env);

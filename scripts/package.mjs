@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { brotliCompressSync, constants, gunzipSync } from 'node:zlib';
 
 const root = join(import.meta.dirname, '..');
 const destination = resolve(root, process.argv[2] ?? 'artifacts');
@@ -23,10 +24,18 @@ execFileSync('npm', ['pack', '--silent', staging], {
 });
 rmSync(staging, { recursive: true });
 
+// The wizard installs the package from the extension. Brotli's long window finds the code that the bundles share.
+const extension = mkdtempSync(join(tmpdir(), 'jest-tether-vsix-'));
+cpSync(join(root, 'extension'), extension, { recursive: true });
+const tar = gunzipSync(readFileSync(join(destination, `${manifest.name}-${manifest.version}.tgz`)));
+const params = { [constants.BROTLI_PARAM_QUALITY]: 9, [constants.BROTLI_PARAM_LGWIN]: 24 };
+writeFileSync(join(extension, 'dist', 'jest-tether.tar.br'), brotliCompressSync(tar, { params }));
+
 await createVSIX({
-  cwd: join(root, 'extension'),
+  cwd: extension,
   packagePath: join(destination, `${manifest.name}-${manifest.version}.vsix`),
   dependencies: false,
   allowMissingRepository: true,
   rewriteRelativeLinks: false,
 });
+rmSync(extension, { recursive: true });

@@ -12,10 +12,14 @@ export interface FolderToSetUp {
   name: string;
   root: string;
   bundles: string;
+  /** The file with the whole package, which the extension carries for `installPackage`. */
+  carriedPackage: string;
   output: JestOutput;
   /** The set-up that the entry would make, with the user's other settings. */
   setupOf: (entry: SetupEntry) => Setup;
 }
+
+export type Tools = Pick<FolderToSetUp, 'bundles' | 'carriedPackage' | 'output'>;
 
 const askCommand = ({ name, command }: SetupEntry) =>
   ask(

@@ -1,43 +1,67 @@
 import { basename, relative } from 'node:path';
+import { archiveInstallCommand, installPackage, VENDORED_ARCHIVE } from '../../launch/install-package';
 import type { Setup } from '../../launch/setups';
 import type { InitChange, InitPlan } from '../../setup/init';
 import { messageOf } from '../../protocol/tether-error';
 import { asLabel } from '../text';
-import { choose, showing } from './prompts';
+import type { Tools } from './command-step';
+import { Aborted, choose, showing, withProgress } from './prompts';
 
 const STEP = 'Your terminal';
 
+const SKIP = { label: 'Leave it as it is' };
+
+/** Resolves to whether the package may be there now, so that the config is worth another look. */
+async function offerInstall(setup: Setup, { bundles, carriedPackage, output }: Tools): Promise<boolean> {
+  const command = archiveInstallCommand(setup.cwd);
+  const install = {
+    label: 'Install it now',
+    detail: asLabel(`Writes ${VENDORED_ARCHIVE}, which you commit with the project, and runs: ${command}`),
+  };
+  const host = { bundles, env: process.env, onOutput: output.write };
+  for (let question = `${setup.name} needs the package jest-tether`; ;) {
+    const answer = await choose(STEP, question, [install, { label: 'I have installed it myself' }, SKIP]);
+    if (answer !== install) return answer !== SKIP;
+    try {
+      await withProgress(`Running "${command}"`, (signal) =>
+        installPackage(carriedPackage, setup, host, signal),
+      );
+      return true;
+    } catch (error) {
+      if (error instanceof Aborted) throw error;
+      output.write(setup, `\n${messageOf(error)}\n`);
+      output.show();
+      question = 'The install failed. The output below says why.';
+    }
+  }
+}
+
 async function decide(
   plan: InitPlan,
-  { cwd }: Setup,
+  setup: Setup,
+  tools: Tools,
   again: () => Promise<InitChange[]>,
 ): Promise<InitChange[]> {
+  const name = relative(setup.cwd, plan.file);
+  const withDiff = <T>(question: () => Promise<T>) =>
+    plan.kind === 'change' ? showing(`${basename(name)}.diff`, plan.diff, question) : question();
+  if (plan.install) return (await withDiff(() => offerInstall(setup, tools))) ? again() : [];
   if (plan.kind === 'nothing-to-do') return [];
-  const name = relative(cwd, plan.file);
-  const skip = { label: 'Leave it as it is' };
   if (plan.kind === 'by-hand') {
     await showing('by hand.txt', plan.instructions, () =>
-      choose(STEP, `${name} has to be changed by hand`, [skip]),
+      choose(STEP, `${name} has to be changed by hand`, [SKIP]),
     );
     return [];
   }
-  const { install } = plan;
-  const accept = install
-    ? { label: 'Check again', detail: asLabel(`First run this in ${cwd}: ${install}`) }
-    : { label: 'Make this change' };
-  const question = install ? 'This change needs the package jest-tether' : `Change ${name}?`;
-  const answer = await showing(`${basename(name)}.diff`, plan.diff, () =>
-    choose(STEP, question, [accept, skip]),
-  );
-  if (answer === skip) return [];
-  return install ? again() : [plan];
+  const answer = await withDiff(() => choose(STEP, `Change ${name}?`, [{ label: 'Make this change' }, SKIP]));
+  return answer === SKIP ? [] : [plan];
 }
 
 /** The changes of `jest-tether init` that the user has seen and accepted. */
-export async function initStep(setups: Setup[]): Promise<InitChange[]> {
+export async function initStep(setups: Setup[], tools: Tools): Promise<InitChange[]> {
   const yes = {
     label: 'Show the change to the Jest config',
-    description: 'the same as: npx jest-tether init',
+    description: 'the same as: jest-tether init',
   };
   const no = { label: 'No, leave the Jest config alone', description: 'the editor starts a Jest of its own' };
   if (
@@ -57,10 +81,10 @@ export async function initStep(setups: Setup[]): Promise<InitChange[]> {
           setup.config ? { file: setup.config, folder: setup.cwd, isDefault: false } : setup.cwd,
         );
       } catch (error) {
-        await choose(STEP, setup.name, [{ label: 'Leave it as it is', detail: asLabel(messageOf(error)) }]);
+        await choose(STEP, setup.name, [{ ...SKIP, detail: asLabel(messageOf(error)) }]);
         return [];
       }
-      return changes.some(({ file }) => file === plan.file) ? [] : decide(plan, setup, review);
+      return changes.some(({ file }) => file === plan.file) ? [] : decide(plan, setup, tools, review);
     };
     changes.push(...(await review()));
   }

@@ -1,4 +1,7 @@
-/** Asks how a folder's Jest starts, tries the answer, and writes it down. Until its last step it changes nothing. */
+/**
+ * Asks how a folder's Jest starts, tries the answer, and writes it down. Until its last step it changes nothing, unless
+ * the user has it install the package.
+ */
 import { isDeepStrictEqual } from 'node:util';
 import { Uri, workspace, type WorkspaceFolder } from 'vscode';
 import { describedSetup } from '../../launch/setups';
@@ -7,7 +10,7 @@ import { TetherError } from '../../protocol/tether-error';
 import { remark } from '../messages';
 import { isEnabledIn, rawSettings, readSettings, writeSetting } from '../settings';
 import { asLabel } from '../text';
-import { commandStep, type FolderToSetUp } from './command-step';
+import { commandStep, type Tools } from './command-step';
 import { debugStep } from './debug-step';
 import { initStep } from './init-step';
 import { Aborted, choose, confirm } from './prompts';
@@ -42,14 +45,14 @@ async function settingsStep(folder: WorkspaceFolder, entries: SetupEntry[]): Pro
   return isEnabledIn(folder) ? changes : [...changes, ['enable', true]];
 }
 
-async function setUp(uri: unknown, tools: Pick<FolderToSetUp, 'bundles' | 'output'>): Promise<void> {
+async function setUp(uri: unknown, tools: Tools): Promise<void> {
   const folder = await folderStep(uri);
   const root = folder.uri.fsPath;
   const setupOf = (entry: SetupEntry) =>
     describedSetup(root, { ...readSettings(folder).common, ...entry, cwd: entry.cwd });
   const commands = await commandStep({ ...tools, name: folder.name, root, setupOf });
   const writeLaunchEntries = await debugStep(folder, commands, setupOf);
-  const configChanges = await initStep(commands.entries.map(setupOf));
+  const configChanges = await initStep(commands.entries.map(setupOf), tools);
   const settings = await settingsStep(folder, commands.entries);
 
   // The settings may name an entry of launch.json, so that file is written first.
@@ -59,7 +62,7 @@ async function setUp(uri: unknown, tools: Pick<FolderToSetUp, 'bundles' | 'outpu
   remark(`Jest is set up in ${folder.name}.`);
 }
 
-export const runWizard = (uri: unknown, tools: Pick<FolderToSetUp, 'bundles' | 'output'>): Promise<void> =>
+export const runWizard = (uri: unknown, tools: Tools): Promise<void> =>
   setUp(uri, tools).catch((error: unknown) => {
     if (!(error instanceof Aborted)) throw error;
   });
