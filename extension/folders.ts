@@ -1,16 +1,27 @@
-import { commands, Disposable, RelativePattern, tests, workspace as vscodeWorkspace } from 'vscode';
+import {
+  commands,
+  Disposable,
+  RelativePattern,
+  tests,
+  Uri,
+  window,
+  workspace as vscodeWorkspace,
+} from 'vscode';
 import type { ConfigurationChangeEvent, Memento, WorkspaceFolder } from 'vscode';
+import type { Place } from '../launch/launch-error';
 import type { FolderEditor, Messages, Remedy } from '../workspace/editor';
 import type { Folder } from '../workspace/folder';
 import { FolderScope } from '../workspace/folder-scope';
+import { absencesOf } from '../workspace/tree/absences';
 import { refOf } from '../workspace/tree/targets';
 import { WorkQueue } from '../workspace/work-queue';
 import type { Workspace } from '../workspace/workspace';
 import { debuggerOf } from './debugger';
-import { log, logError, remark, showError, warn } from './messages';
+import { type Button, log, logError, remark, showError, warn } from './messages';
 import { isEnabledIn, maySave, readSettings, settingsOf, writeSetting } from './settings';
 import { Profiles } from './testing/profiles';
 import { TestingView } from './testing/view';
+import { startOfLine } from './text';
 
 /** A folder of the workspace, with what VS Code has for it. */
 export interface OpenFolder extends Disposable {
@@ -98,8 +109,11 @@ export class Folders {
     });
 
     const profiles = new Profiles(controller, view, folder);
-    const followProjects = () => profiles.followProjects();
-    workspace.on('change', followProjects);
+    const followChange = () => {
+      profiles.followProjects();
+      view.items.showAbsences(absencesOf(folder));
+    };
+    workspace.on('change', followChange);
     controller.refreshHandler = () => folder.refresh();
     // VS Code calls this as the Testing view first opens, for an item that is unfolded, and for each item on the way
     // to a file that is opened.
@@ -116,7 +130,7 @@ export class Folders {
     disk.onDidDelete(({ fsPath }) => folder.didChangeOnDisk(fsPath, { isDeleted: true }));
 
     const dispose = () => {
-      workspace.off('change', followProjects);
+      workspace.off('change', followChange);
       void workspace.removeFolder(folder);
       for (const part of [disk, view, controller]) part.dispose();
     };
@@ -125,21 +139,26 @@ export class Folders {
 }
 
 function messagesOf(folder: WorkspaceFolder): Messages {
-  const buttons: Record<Remedy, [string, () => unknown]> = {
+  const buttons: Record<Remedy, Button> = {
     'set-up': ['Set Up...', () => commands.executeCommand('jestTether.setUp', folder.uri)],
     'show-output': ['Show Output', () => commands.executeCommand('jestTether.showOutput')],
     'run-pretest': ['Run It', () => commands.executeCommand('jestTether.runPretest', folder.uri)],
+    'review-snapshots': ['Review Snapshots', () => commands.executeCommand('jestTether.reviewSnapshots')],
     'switch-off': ['Switch Off in This Folder', () => writeSetting(folder, 'enable', false)],
   };
+  const opener = ({ file, line }: Place): Button => [
+    'Open File',
+    () => window.showTextDocument(Uri.file(file), { selection: startOfLine(line) }),
+  ];
+  const buttonsFor = (remedies: Remedy[] = [], place?: Place) => [
+    ...(place ? [opener(place)] : []),
+    ...remedies.map((remedy) => buttons[remedy]),
+  ];
   return {
     log: (level, text) => log[level](text),
-    warn: (text, remedies = []) =>
-      warn(
-        text,
-        remedies.map((remedy) => buttons[remedy]),
-      ),
+    warn: (text, remedies, place) => warn(text, buttonsFor(remedies, place)),
     logError,
     remark,
-    showError,
+    showError: (error, remedies, place) => showError(error, buttonsFor(remedies, place)),
   };
 }

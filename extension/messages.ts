@@ -4,6 +4,8 @@ import type { Setup } from '../launch/setups';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { asLabel, withoutLinks } from './text';
 
+export type Button = [label: string, action: () => unknown];
+
 export const log = window.createOutputChannel('Jest Tether', { log: true });
 
 export function logError(error: unknown): void {
@@ -11,19 +13,23 @@ export function logError(error: unknown): void {
 }
 
 /** For the failure of something that the user asked for. */
-export function showError(error: unknown): void {
+export function showError(error: unknown, buttons: Button[] = []): void {
   logError(error);
-  void window.showErrorMessage(withoutLinks(messageOf(error)));
+  notify('showErrorMessage', messageOf(error), buttons);
 }
 
 export function remark(text: string): void {
   window.setStatusBarMessage(asLabel(text), 5000);
 }
 
-export function warn(text: string, buttons: [label: string, action: () => unknown][] = []): void {
+export function warn(text: string, buttons: Button[] = []): void {
   log.warn(text);
+  notify('showWarningMessage', text, buttons);
+}
+
+function notify(method: 'showErrorMessage' | 'showWarningMessage', text: string, buttons: Button[]): void {
   const actions = new Map(buttons);
-  Promise.resolve(window.showWarningMessage(withoutLinks(text), ...actions.keys()))
+  Promise.resolve(window[method](withoutLinks(text), ...actions.keys()))
     .then((chosen) => chosen && actions.get(chosen)?.())
     .catch(showError);
 }

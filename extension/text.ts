@@ -1,4 +1,5 @@
 /** Users' text must stay text wherever VS Code would read markup in it. */
+import { Range } from 'vscode';
 import { oneLine } from '../workspace/text';
 
 /** A notification turns `[text](command:...)` into a link. */
@@ -9,3 +10,5 @@ export const asLabel = (text: string): string => oneLine(text).replaceAll('$(', 
 
 /** A column that VS Code takes for the end of any line. */
 export const END_OF_LINE = 100_000;
+
+export const startOfLine = (line = 1): Range => new Range(line - 1, 0, line - 1, 0);

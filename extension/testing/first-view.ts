@@ -1,5 +1,6 @@
 import { commands, window, type TestController, type TestItem, type TestItemCollection } from 'vscode';
 import { logError } from '../messages';
+import { isAbsence } from './items';
 
 /**
  * Unfolds the items that are only children, so that the first view of the tree shows tests. VS Code does that only by
@@ -19,7 +20,7 @@ export class FirstView {
   /** Call when the items at hand have all been drawn. */
   unfold(): void {
     const { items } = this.controller;
-    if (!this.#opened || items.size === 0) return;
+    if (!this.#opened || testItemsOf(items).length === 0) return;
     const { document } = this.#opened;
     this.#opened = undefined;
     // Whoever has gone on to another file may have left the view too.
@@ -29,8 +30,11 @@ export class FirstView {
   }
 }
 
+const testItemsOf = (items: TestItemCollection): TestItem[] =>
+  [...items].map(([, item]) => item).filter((item) => !isAbsence(item));
+
 function firstBelowOnlyChildren(items: TestItemCollection): TestItem | undefined {
   const order = ({ sortText, label }: TestItem) => sortText ?? label;
-  const [first] = [...items].map(([, item]) => item).sort((a, b) => order(a).localeCompare(order(b)));
-  return (items.size === 1 && first && firstBelowOnlyChildren(first.children)) || first;
+  const [first, second] = testItemsOf(items).sort((a, b) => order(a).localeCompare(order(b)));
+  return (!second && first && firstBelowOnlyChildren(first.children)) || first;
 }

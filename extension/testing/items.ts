@@ -4,15 +4,21 @@ import type { TreeNode } from '../../outline/tree';
 import type { FileRef } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { headline, titleOf } from '../../workspace/text';
+import type { Absence } from '../../workspace/tree/absences';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
 import { parentOf, refOf, targetOf, type Target } from '../../workspace/tree/targets';
 import type { WorkQueue } from '../../workspace/work-queue';
-import { asLabel } from '../text';
+import { asLabel, startOfLine } from '../text';
+import { originalOfTwin } from './gutter';
 import { ItemBatch } from './item-batch';
 import { counted } from '../../common/text';
 
 /** No file has a slash in its name, so an id that starts with one is free. */
 const RUN_FAILURE_ID = '/run-failure';
+const ABSENCE_ID = '/absence';
+
+/** Whether the item stands for no test, and only says why tests are missing. */
+export const isAbsence = ({ id }: TestItem): boolean => id.startsWith(ABSENCE_ID);
 
 export const projectTags = (project: string | null): TestTag[] =>
   project === null ? [] : [new TestTag(`project:${project}`)];
@@ -55,6 +61,8 @@ export class Items {
 
   /** Undefined for an item of another controller. */
   targetOf(item: TestItem): Target | undefined {
+    const original = originalOfTwin.get(item);
+    if (original) return this.targetOf(original);
     const own = this.#targets.get(item);
     if (own || !item.parent) return own;
     const around = this.targetOf(item.parent);
@@ -106,9 +114,9 @@ export class Items {
       }
       if (parent.children.size === children.length) return;
       const wanted = new Set(children.map(({ id }) => id));
-      for (const [id] of [...parent.children]) {
+      for (const [id, child] of [...parent.children]) {
         if (queue.due) await queue.pause();
-        if (!wanted.has(id)) parent.children.delete(id);
+        if (!wanted.has(id) && !originalOfTwin.has(child)) parent.children.delete(id);
       }
     };
     await visit(file.item, nodes);
@@ -143,6 +151,24 @@ export class Items {
 
   removeRunFailure(): void {
     this.controller.items.delete(RUN_FAILURE_ID);
+  }
+
+  /** Replaces the last ones. With no item at all, VS Code says that the workspace has no tests. */
+  showAbsences(absences: Absence[]): void {
+    const { controller } = this;
+    const wanted = new Map(absences.map((absence) => [ABSENCE_ID + JSON.stringify(absence), absence]));
+    for (const [id, item] of [...controller.items])
+      if (isAbsence(item) && !wanted.has(id)) controller.items.delete(id);
+    for (const [id, { title, error, place, path }] of wanted) {
+      if (controller.items.get(id)) continue;
+      const item = controller.createTestItem(id, title, place && Uri.file(place.file));
+      if (place?.line) item.range = startOfLine(place.line);
+      item.description = place && asLabel([basename(place.file), place.line ?? []].flat().join(':'));
+      item.error = error;
+      item.sortText = ' ';
+      this.#targets.set(item, { path, project: null });
+      controller.items.add(item);
+    }
   }
 
   #container(target: Target): TestItem {

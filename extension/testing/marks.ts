@@ -3,6 +3,7 @@ import { testKey } from '../../protocol/results';
 import type { Mark, State, TestFile } from '../../workspace/tree/marks';
 import type { Progress } from '../../workspace/tree/redraw-queue';
 import type { WorkQueue } from '../../workspace/work-queue';
+import type { Gutter } from './gutter';
 import type { FileItems, Items } from './items';
 import type { RunWriter } from './run-writer';
 import type { TestRuns } from './test-runs';
@@ -28,15 +29,17 @@ export class Marks {
     private readonly items: Items,
     private readonly runs: TestRuns,
     private readonly queue: WorkQueue,
+    private readonly gutter: Gutter,
   ) {
     this.#dimSoon = queue.coalesced(() => this.#dim());
   }
 
-  /** Resolves to the run that has taken marks which belong to no run of Jest, if one was needed. */
+  /** `openQuiet` gives the run for marks that belong to no run of Jest. Resolves to that run, if it was needed. */
   async show(
     file: FileItems,
     { mark: fileMark, testMarks }: TestFile,
     progress: Progress,
+    openQuiet: () => RunWriter,
   ): Promise<RunWriter | undefined> {
     const { runs, queue } = this;
     if (this.#toDim.has(file)) this.#dim();
@@ -49,7 +52,7 @@ export class Marks {
     const marks = new Map<TestItem, Mark>();
     let latest: RunWriter | undefined;
     let quiet: RunWriter | undefined;
-    const quietWriter = () => (quiet = runs.quietWriter());
+    const quietWriter = () => (quiet = openQuiet());
 
     for (const mark of testMarks) {
       if (queue.due) await queue.pause();
@@ -100,7 +103,12 @@ export class Marks {
     // `skipped` is the nearest that VS Code has to taking a mark back.
     const state = mark.state ?? (shown.has(item.id) ? 'skipped' : undefined);
     writer.write(item, { ...mark, state }, file);
+    if (shown.get(item.id)?.dimmed) this.#redrawGutter(file);
     if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
+  }
+
+  #redrawGutter({ item, byNodeId }: FileItems): void {
+    this.gutter.redraw(item, byNodeId.values());
   }
 
   /** The gutter judges a group by its latest run alone, which would turn it green over a failure from before. */
@@ -163,6 +171,7 @@ export class Marks {
     const widest = (item: TestItem): TestItem =>
       item.parent && holdsNothingCurrent(item.parent) ? widest(item.parent) : item;
     const items = new Set([...this.#toDim.values()].flat().map(widest));
+    for (const file of this.#toDim.keys()) this.#redrawGutter(file);
     this.#toDim.clear();
     if (items.size > 0) this.items.controller.invalidateTestResults([...items]);
   }

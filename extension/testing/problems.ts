@@ -3,6 +3,7 @@ import {
   CodeActionKind,
   Diagnostic,
   DiagnosticRelatedInformation,
+  DiagnosticSeverity,
   languages,
   Range,
   Uri,
@@ -27,9 +28,13 @@ export class Problems {
 
   show(file: string, problems: Problem[]): void {
     const diagnostics = problems.map((problem) => {
-      const { message, source, thrownAt, snapshotOf } = problem;
+      const { message, source, outdated, thrownAt, snapshotOf } = problem;
       const start = positionOf(problem);
-      const diagnostic = new Diagnostic(new Range(start, start.with(undefined, END_OF_LINE)), message);
+      const diagnostic = new Diagnostic(
+        new Range(start, start.with(undefined, END_OF_LINE)),
+        outdated ? `(outdated) ${message}` : message,
+        outdated ? DiagnosticSeverity.Warning : DiagnosticSeverity.Error,
+      );
       diagnostic.source = source;
       diagnostic.relatedInformation = thrownAt && [
         new DiagnosticRelatedInformation(locationOf(thrownAt), 'Thrown here'),

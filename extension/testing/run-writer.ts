@@ -2,18 +2,13 @@ import { basename } from 'node:path';
 import { Location, Position, TestMessage, TestMessageStackFrame, Uri } from 'vscode';
 import type { TestItem, TestRun } from 'vscode';
 import type { Failure, StackFrame } from '../../protocol/messages';
+import { HeldStart } from '../../workspace/runs/held-start';
 import { placeOfFailure, type Mark, type State } from '../../workspace/tree/marks';
 import type { FileItems } from './items';
 import { getOrCreate } from '../../common/maps';
 
 /** Within one run, VS Code lets an item's state change only to a later one in this list. */
 const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
-
-/**
- * VS Code redraws the gutter 100 ms after a change, and the start of a run is one. Each message and each spinner before
- * then delays a quick verdict, so they are held until about then. They set off the next redraw in good time.
- */
-const HOLD_MS = 85;
 
 interface Written {
   state?: State;
@@ -27,23 +22,29 @@ export class RunWriter {
   /** The files that show a spinner. */
   readonly busy = new Set<FileItems>();
   readonly #written = new WeakMap<TestItem, Written>();
-  #held?: (() => void)[] = [];
-  readonly #holdTimer = setTimeout(() => this.#release(), HOLD_MS);
+  readonly #start: HeldStart<TestRun>;
 
   constructor(
-    readonly testRun: TestRun,
+    open: () => TestRun,
     private readonly inlineLogs: boolean,
-  ) {}
+  ) {
+    this.#start = new HeldStart(open);
+  }
+
+  /** Opens the run, if its start is still held back. */
+  get testRun(): TestRun {
+    return this.#start.now();
+  }
 
   wait(file: FileItems, item: TestItem, how: 'enqueued' | 'started'): void {
     if (this.#written.get(item)?.state) return;
     this.unsettled.set(item, file);
-    this.#afterHold(() => this.#written.get(item)?.state ?? this.testRun[how](item));
+    this.#start.later((testRun) => this.#written.get(item)?.state ?? testRun[how](item));
   }
 
   showBusy(file: FileItems): void {
     this.busy.add(file);
-    this.#afterHold(() => this.busy.has(file) && (file.item.busy = true));
+    this.#start.later(() => this.busy.has(file) && (file.item.busy = true));
   }
 
   /** Jest reports a test early and again with its file, so this writes only what is new. */
@@ -69,25 +70,15 @@ export class RunWriter {
 
   print(text: string, item?: TestItem, place?: StackFrame): void {
     const location = place && this.inlineLogs ? locationOf(place) : undefined;
-    this.#afterHold(() => this.testRun.appendOutput(`${text}\n`.replaceAll('\n', '\r\n'), location, item));
+    this.#start.later((testRun) =>
+      testRun.appendOutput(`${text}\n`.replaceAll('\n', '\r\n'), location, item),
+    );
   }
 
   end(): void {
-    this.#release();
+    this.#start.release();
     for (const { item } of this.busy) item.busy = false;
     this.testRun.end();
-  }
-
-  #afterHold(job: () => void): void {
-    if (this.#held) this.#held.push(job);
-    else job();
-  }
-
-  #release(): void {
-    clearTimeout(this.#holdTimer);
-    const held = this.#held ?? [];
-    this.#held = undefined;
-    for (const job of held) job();
   }
 }
 

@@ -1,7 +1,7 @@
 import { TestRunRequest, type TestController, type TestItem } from 'vscode';
-import { dim } from '../../workspace/runs/account-text';
 import type { Run, TestRequest } from '../../workspace/runs/run';
 import type { WorkQueue } from '../../workspace/work-queue';
+import { originalOfTwin } from './gutter';
 import type { Items } from './items';
 import { RunWriter } from './run-writer';
 
@@ -13,8 +13,8 @@ interface Collaborators {
   items: Items;
   queue: WorkQueue;
   hasInlineLogs: () => boolean;
-  /** The run has ended, and has left items without a verdict. */
-  onUnsettled: (writer: RunWriter) => void;
+  /** VS Code has taken in the end of the run, which may have left items without a verdict. */
+  onEnded: (writer: RunWriter) => void;
   /** VS Code has dropped the run and its marks: it keeps only so many, or the user has cleared all results. */
   onDropped: (writer: RunWriter, isCleared: boolean) => void;
 }
@@ -40,7 +40,10 @@ export class TestRuns {
   /** Translates VS Code's request, and remembers it so that the test run can later be created from the original. */
   requestOf(original: TestRunRequest, fields: TestRequest): TestRequest {
     const targetsOf = (list?: readonly TestItem[]) =>
-      list?.flatMap((item) => this.parts.items.targetOf(item) ?? []);
+      list &&
+      [...new Set(list.map((item) => originalOfTwin.get(item) ?? item))].flatMap(
+        (item) => this.parts.items.targetOf(item) ?? [],
+      );
     const request = { ...fields, include: targetsOf(original.include), exclude: targetsOf(original.exclude) };
     this.#originals.set(request, original);
     return request;
@@ -50,17 +53,20 @@ export class TestRuns {
   writerOf(run: Run): RunWriter {
     const known = this.#writers.get(run);
     if (known) return known;
-    const writer = this.#start(run.name, run.request ? this.#originalOf(run.request) : backgroundRequest());
-    writer.testRun.token.onCancellationRequested(() => run.stop());
+    const request = run.request ? this.#originalOf(run.request) : backgroundRequest();
+    const writer = this.#start(run.name, request, () => run.stop());
     this.#writers.set(run, writer);
+    // A click has set off a redraw already. Any other run does that by opening, and the sooner the better.
+    const isClick = run.request && request === this.#originals.get(run.request);
+    if (!isClick) void writer.testRun;
     return writer;
   }
 
   /** A short run for marks that belong to no run of Jest: those from before the connection, of a file just unfolded, ... */
-  quietWriter(): RunWriter {
+  quietWriter(name: string, introduce: (writer: RunWriter) => void): RunWriter {
     if (this.#quiet) return this.#quiet;
-    const writer = (this.#quiet = this.#start('Latest results', backgroundRequest()));
-    writer.print(`${dim('Nothing ran. These results are from earlier runs.')}\n`);
+    const writer = (this.#quiet = this.#start(name, backgroundRequest()));
+    introduce(writer);
     void this.parts.queue.add(() => {
       this.#quiet = undefined;
       this.end(writer);
@@ -71,19 +77,23 @@ export class TestRuns {
   end(writer: RunWriter): void {
     this.#open.delete(writer);
     writer.end();
-    if (writer.busy.size + writer.unsettled.size > 0)
-      setTimeout(this.parts.onUnsettled, SETTLE_DELAY_MS, writer);
+    setTimeout(this.parts.onEnded, SETTLE_DELAY_MS, writer);
   }
 
-  #start(name: string | undefined, request: TestRunRequest): RunWriter {
+  #start(name: string | undefined, request: TestRunRequest, onStop = () => {}): RunWriter {
     const { controller, queue, hasInlineLogs, onDropped } = this.parts;
-    const writer = new RunWriter(controller.createTestRun(request, name, false), hasInlineLogs());
+    const open = () => {
+      const testRun = controller.createTestRun(request, name, false);
+      testRun.token.onCancellationRequested(onStop);
+      testRun.onDidDispose(() => {
+        this.#kept.delete(writer);
+        void queue.add(() => onDropped(writer, this.#kept.size === this.#open.size));
+      });
+      return testRun;
+    };
+    const writer: RunWriter = new RunWriter(open, hasInlineLogs());
     this.#kept.add(writer);
     this.#open.add(writer);
-    writer.testRun.onDidDispose(() => {
-      this.#kept.delete(writer);
-      void queue.add(() => onDropped(writer, this.#kept.size === this.#open.size));
-    });
     return writer;
   }
 

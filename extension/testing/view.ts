@@ -1,7 +1,8 @@
 import type { TestController, TestRunProfile, WorkspaceFolder } from 'vscode';
+import { getOrCreate } from '../../common/maps';
 import type { CoverageEvent, FileRef } from '../../protocol/messages';
 import type { TestView } from '../../workspace/editor';
-import { accountOfFile, type Passage } from '../../workspace/runs/account-text';
+import { accountOfFile, dim, type Passage } from '../../workspace/runs/account-text';
 import type { Run } from '../../workspace/runs/run';
 import type { Diagnostic } from '../../workspace/tree/diagnostics';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
@@ -12,7 +13,8 @@ import type { WorkQueue } from '../../workspace/work-queue';
 import { settingsOf } from '../settings';
 import { SourceCoverage } from './coverage';
 import { FirstView } from './first-view';
-import { Items } from './items';
+import { Gutter } from './gutter';
+import { type FileItems, Items } from './items';
 import { Marks } from './marks';
 import { Problems } from './problems';
 import type { RunWriter } from './run-writer';
@@ -28,6 +30,11 @@ export class TestingView implements TestView {
   readonly #unfoldSoon: () => void;
   readonly #marks: Marks;
   readonly #problems: Problems;
+  readonly #gutter: Gutter;
+  readonly #accounts = new WeakMap<Run, Passage[]>();
+  #lastEnded?: Run;
+  /** The files in which a run has taken away marks and given no verdict, as when it was stopped. */
+  readonly #toRestore = new Set<FileItems>();
 
   /** `redraw` asks for a file again, when VS Code has lost some of its marks. */
   constructor(
@@ -42,17 +49,20 @@ export class TestingView implements TestView {
       items,
       queue,
       hasInlineLogs: () => settingsOf(folder).get('inlineLogs', true),
-      onUnsettled: ({ busy, unsettled }) => {
+      onEnded: ({ busy, unsettled }) => {
         for (const [item, file] of unsettled) this.#marks.forget(file, item);
-        for (const { ref } of new Set([...busy, ...unsettled.values()])) redraw(ref);
+        for (const file of [...busy, ...unsettled.values()]) this.#toRestore.add(file);
         unsettled.clear();
+        // Restoring them takes a new run, which would push one that is under way out of Test Results.
+        if (this.runs.open.length === 0) for (const { ref } of this.#toRestore) redraw(ref);
       },
       onDropped: (writer, isCleared) => {
         for (const file of items.files)
           if (this.#marks.forgetRun(file, writer) && !isCleared) redraw(file.ref);
       },
     });
-    this.#marks = new Marks(items, this.runs, queue);
+    this.#gutter = new Gutter(controller);
+    this.#marks = new Marks(items, this.runs, queue, this.#gutter);
     this.#problems = new Problems(items);
     this.firstView = new FirstView(controller);
     this.#unfoldSoon = queue.coalesced(() => this.firstView.unfold());
@@ -62,14 +72,18 @@ export class TestingView implements TestView {
     const file = this.items.fileOf(testFile.ref) ?? (await this.items.addFile(testFile.ref));
     const drawn = withFoldedPages(testFile, file.unfoldedPages);
     await this.items.showTests(file, drawn);
-    const quiet = await this.#marks.show(file, drawn, progress);
-    if (quiet && testFile.result)
+    const restoredAfter = this.#toRestore.has(file) ? this.#lastEnded : undefined;
+    if (this.runs.open.every(({ busy }) => !busy.has(file))) this.#toRestore.delete(file);
+    const quiet = await this.#marks.show(file, drawn, progress, () => this.#quietWriter(restoredAfter));
+    if (quiet && testFile.result && !restoredAfter)
       this.#print(quiet, accountOfFile(this.folder.uri.fsPath, testFile, testFile.result));
     this.#unfoldSoon();
     if (progress.finished && this.runs.writerOf(progress.finished).busy.delete(file)) file.item.busy = false;
   }
 
   removeFile(ref: FileRef): void {
+    const file = this.items.fileOf(ref);
+    if (file) this.#toRestore.delete(file);
     this.items.removeFile(ref);
   }
 
@@ -97,6 +111,8 @@ export class TestingView implements TestView {
   }
 
   print(run: Run, passages: Passage[]): void {
+    const account = getOrCreate(this.#accounts, run, () => []);
+    for (const passage of passages) account.push(passage);
     this.#print(this.runs.writerOf(run), passages);
   }
 
@@ -133,12 +149,22 @@ export class TestingView implements TestView {
   }
 
   endRun(run: Run): void {
+    this.#lastEnded = run;
     this.runs.end(this.runs.writerOf(run));
   }
 
   dispose(): void {
     for (const writer of this.runs.open) writer.end();
     this.#problems.dispose();
+    this.#gutter.dispose();
+  }
+
+  /** Test Results turns to each new run. So one that only restores marks after another run repeats that run's account. */
+  #quietWriter(restoredAfter?: Run): RunWriter {
+    const account = restoredAfter && this.#accounts.get(restoredAfter);
+    const name = account ? `${restoredAfter.name ?? 'Jest'}, with the earlier marks kept` : 'Latest results';
+    const passages = account ?? [{ text: `${dim('Nothing ran. These results are from earlier runs.')}\n` }];
+    return this.runs.quietWriter(name, (writer) => this.#print(writer, passages));
   }
 
   /** VS Code takes each call as a message of its own, so the passages that need no such call are joined. */

@@ -16,6 +16,22 @@ export class TextEditor {
     return Object.fromEntries((await this.#glyphs()).map(({ line, icon }) => [line, symbolOf(icon)]));
   }
 
+  /** The lines whose mark is drawn in a see-through colour. */
+  async dimmedLines(): Promise<number[]> {
+    const dimmed = (await this.#glyphs()).filter(({ colour }) => colour.startsWith('rgba'));
+    return dimmed.map(({ line }) => line).sort((a, b) => a - b);
+  }
+
+  /** What Show Values has drawn beside the lines, each as `<colour> <text>`. */
+  values(): Promise<string[]> {
+    return this.locator.locator('.view-line span[class*=TextEditorDecorationType]').evaluateAll((spans) =>
+      spans
+        .map((span) => getComputedStyle(span, '::after'))
+        .filter(({ content }) => content !== 'none')
+        .map(({ color, content }) => `${color} ${content}`),
+    );
+  }
+
   /** The border style of the bar on each line, such as `{ 3: 'dotted', 7: 'faded solid' }`. */
   bars(): Promise<Record<number, string>> {
     return this.locator.evaluate((root) => {
@@ -53,7 +69,14 @@ export class TextEditor {
   }
 
   async gutterMenu(line: number, entry: string): Promise<void> {
-    await this.clickGutter(line, 'right');
+    const { page } = this.editor;
+    // For a moment after its marks have dimmed or brightened, a line has the menu of several tests.
+    await until(async () => {
+      if (await page.getByRole('menu').first().isVisible()) await page.keyboard.press('Escape');
+      await this.clickGutter(line, 'right');
+      await page.getByRole('menuitem').getByText(entry, { exact: true }).waitFor({ timeout: 3000 });
+      return true;
+    }, 45_000);
     await this.editor.menu(entry);
   }
 
@@ -89,7 +112,12 @@ export class TextEditor {
         const box = glyph.getBoundingClientRect();
         const beside = numbers.find((number) => Math.abs(number.getBoundingClientRect().top - box.top) < 4);
         const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2 };
-        return { line: Number(beside?.textContent), icon: glyph.className, ...middle };
+        return {
+          line: Number(beside?.textContent),
+          icon: glyph.className,
+          colour: getComputedStyle(glyph).color,
+          ...middle,
+        };
       });
     });
   }

@@ -1,0 +1,50 @@
+import { workspace, type TestController, type TestItem } from 'vscode';
+
+/** VS Code sends changed items to the window every 200 ms, and redraws the gutter 100 ms after that. */
+const TWIN_LIFETIME_MS = 400;
+
+/** For each twin, the item whose line it shares. */
+export const originalOfTwin = new WeakMap<TestItem, TestItem>();
+
+/**
+ * Makes VS Code draw the gutter marks of an open file anew. By itself it does so only when a test's state changes, or
+ * when a line gets other items, so a mark that has only become outdated, or current again, would keep its colour.
+ * Each line is therefore given a second item for a moment. These twins lie below one test, where the tree folds them away.
+ */
+export class Gutter {
+  readonly #twins = new Map<TestItem, { items: TestItem[]; timer: NodeJS.Timeout }>();
+
+  constructor(private readonly controller: TestController) {}
+
+  redraw(file: TestItem, tests: Iterable<TestItem>): void {
+    // The removal of the twins redraws the marks as well.
+    const known = this.#twins.get(file);
+    if (known) return void known.timer.refresh();
+    const path = file.uri?.fsPath;
+    if (!workspace.textDocuments.some(({ fileName }) => fileName === path)) return;
+
+    const placed = [...tests].filter(({ uri, range }) => uri && range);
+    const host = placed.findLast(({ children }) => children.size === 0);
+    if (!host) return;
+    const onePerLine = new Map(placed.toReversed().map((item) => [item.range?.start.line, item]));
+    const items = [...onePerLine.values()].map((original) => this.#twinOf(original));
+    for (const twin of items) host.children.add(twin);
+    const timer = setTimeout(() => {
+      this.#twins.delete(file);
+      for (const { id } of items) host.children.delete(id);
+    }, TWIN_LIFETIME_MS);
+    this.#twins.set(file, { items, timer });
+  }
+
+  dispose(): void {
+    for (const { timer } of this.#twins.values()) clearTimeout(timer);
+  }
+
+  #twinOf(original: TestItem): TestItem {
+    const twin = this.controller.createTestItem(`twin of ${original.id}`, original.label, original.uri);
+    twin.range = original.range;
+    twin.tags = original.tags;
+    originalOfTwin.set(twin, original);
+    return twin;
+  }
+}
