@@ -1,4 +1,4 @@
-/** The extension in real VS Code. Arguments choose among the parts: click, live, scale, table.
+/** The extension in real VS Code. Arguments choose among the parts: gutter, activation, live, scale, table.
  * `live PATH TEST:LINE SOURCE:LINE` measures typing in any project: see live.ts. */
 import assert from 'node:assert/strict';
 import { statSync, writeFileSync } from 'node:fs';
@@ -16,7 +16,7 @@ import { generate, generateTable, type Sample } from './projects';
 const ROUNDS = 11;
 const LONG_MS = 180_000;
 
-async function click(): Promise<void> {
+async function gutter(): Promise<void> {
   const sample = generate(30, 'plain JS', 20, 5);
   const { project } = sample;
   const verdict = join(project.scratch, 'verdict');
@@ -57,25 +57,32 @@ async function click(): Promise<void> {
     const { clicked, drawn } = await clickForMark(editor, 1, stateIn(round));
     note("VS Code's own: click to mark for an extension that answers at once", drawn - clicked);
   }
-  for (let round = 0; round < 5; round++) {
-    await editor.reload();
-    await editor.command('Developer: Show Running Extensions');
-    const text = await editor.page
-      .locator('.runtime-extensions-editor .extension', { hasText: 'Jest Tether' })
-      .innerText();
-    note('Activation, as VS Code reports it', Number(/Activation: (\d+)ms/.exec(text)![1]));
-    await editor.page.locator('.tab.active').click({ button: 'middle' });
-  }
 
   const row = table('In the editor', 'Median');
   for (const [name, values] of Object.entries(times)) row(name, ms(median(values)));
   const [whole, request, redraw] = [/^Gutter/, /^Request/, /^VS Code's/].map((start) =>
     median(Object.entries(times).find(([name]) => start.test(name))![1]),
   );
-  row(
-    "Gutter click, over the sum of request to result and VS Code's own",
-    ratio(whole / (request + redraw), 2),
-  );
+  row("The sum of request to result and VS Code's own", ms(request + redraw));
+  row('Gutter click, over that sum', ratio(whole / (request + redraw), 2));
+}
+
+async function activation(): Promise<void> {
+  const sample = generate(30, 'plain JS', 20, 5);
+  await watch(sample);
+  const editor = await openEditor(sample.project);
+  const times: number[] = [];
+  for (let round = 0; round < 5; round++) {
+    await editor.reload();
+    await editor.command('Developer: Show Running Extensions');
+    const text = await editor.page
+      .locator('.runtime-extensions-editor .extension', { hasText: 'Jest Tether' })
+      .innerText();
+    times.push(Number(/Activation: (\d+)ms/.exec(text)![1]));
+    await editor.page.locator('.tab.active').click({ button: 'middle' });
+  }
+  const row = table('The extension', 'Median');
+  row('Activation, as VS Code reports it', ms(median(times)));
   row('Size of the .vsix', `${Math.round(statSync(artifacts().vsix).size / 1000)} KB`);
 }
 
@@ -129,7 +136,8 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
 }
 
 const PARTS: Record<string, () => Promise<void>> = {
-  click,
+  gutter,
+  activation,
   live,
   scale: () => stalls('2,000 files, 50,000 tests', generate(30, 'plain JS', 2000, 25), 50_000, 4),
   table: () => stalls('One table of 5,000 rows', generateTable(30, 5000), 5000, 1),

@@ -30,7 +30,8 @@ const SECTIONS: Record<string, () => unknown> = {
   'reach-memory': reachMemory,
   shell,
   live: () => editor('live'),
-  editor: () => editor('click', 'scale', 'table'),
+  gutter: () => editor('gutter'),
+  editor: () => editor('activation', 'scale', 'table'),
 };
 
 async function main(asked: string[]): Promise<void> {
