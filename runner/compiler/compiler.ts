@@ -148,9 +148,7 @@ export class Compiler {
     try {
       const transformer = await this.#create(request.config);
       this.#tracker.subject = request.path;
-      // ts-jest makes its type checker for the first cache key.
-      for (const options of request.options)
-        transformer._getFileCachePath(request.path, request.source, JSON.parse(options) as object);
+      this.#tsJest.startChecker(transformer, request);
       const keepsTypes = this.#tsJest.keepsTypes(request);
       const { also = request.before } = request;
       const alsoKeepsTypes =

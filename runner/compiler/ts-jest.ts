@@ -11,6 +11,7 @@ import type { RecompileRequest } from '../../session/reach/reach';
 import type { SameTypes } from '../../session/reach/same-types';
 import type { UnsavedText } from '../../session/unsaved';
 import { listFolder, type Change, type Inputs } from '../inputs';
+import type { ScriptTransformer } from '../jest-packages';
 import { around } from '../../common/patch';
 import { isWithinTypedBody, visibleTypes } from './visible-types';
 
@@ -22,7 +23,7 @@ interface TsCompiler {
   _cachedReadFile: ReadFile;
   _moduleResolutionHost: { readFile: ReadFile };
   runtimeCacheFS: Map<string, string>;
-  _parsedTsConfig: { fileNames: string[] };
+  _parsedTsConfig: { fileNames: string[]; options: TypeScript.CompilerOptions };
   _projectVersion: number;
   _runtimeCacheFS: Map<string, string>;
   _fileContentCache: Map<string, string>;
@@ -43,6 +44,7 @@ interface Transformer {
 }
 
 const SOURCE = /\.[cm]?[jt]sx?$/;
+const JAVASCRIPT = /\.[cm]?jsx?$/;
 const TYPESCRIPT = /\.[cm]?tsx?$/;
 
 /** One of ts-jest's compilers that checks types. With `isolatedModules` there is none. */
@@ -97,6 +99,9 @@ class TypeChecker {
   }
 
   seesSameTypes(path: string, before: string, after: string): boolean {
+    // Without `allowJs`, TypeScript never reads a JavaScript file. Its types are `any`, or come from a declaration file.
+    const { allowJs, checkJs } = this.compiler._parsedTsConfig.options;
+    if (JAVASCRIPT.test(path) && !(allowJs ?? checkJs)) return true;
     if (TYPESCRIPT.test(path) && isWithinTypedBody(this.compiler._ts, path, before, after)) return true;
     const [was, is] = [before, after].map((text) => this.#typesOf(path, text));
     return was !== undefined && was === is;
@@ -172,12 +177,25 @@ export class TsJest {
     return this.#checkers.size > known;
   }
 
+  /**
+   * ts-jest makes a project's type checker for its first cache key. An edited JavaScript file may be compiled by another
+   * transformer, so this also asks for the key of an empty TypeScript file beside it.
+   */
+  startChecker(transformer: ScriptTransformer, { config, path, source, options }: RecompileRequest): void {
+    const variants = options.map((json) => JSON.parse(json) as object);
+    for (const variant of variants) transformer._getFileCachePath(path, source, variant);
+    if (loadedTransformers().length > 0 && JAVASCRIPT.test(path) && configSetsOf(config).length === 0)
+      transformer._getFileCachePath(`${path}.ts`, '', variants[0] ?? {});
+  }
+
   /** Whether the edit leaves the types of every other file of the project as they were. */
   keepsTypes({ config, path, source, before }: RecompileRequest): boolean {
     if (loadedTransformers().length === 0) return true;
     this.adoptCheckers();
-    const ofProject = loadedConfigSets().filter(({ jestConfig }) => jestConfig.value.id === config.id);
-    if (this.unfamiliar || ofProject.length === 0) return false;
+    const ofProject = configSetsOf(config);
+    if (this.unfamiliar) return false;
+    // ts-jest compiles nothing here, not even a TypeScript file beside this one, so nothing checks JavaScript's types.
+    if (ofProject.length === 0) return JAVASCRIPT.test(path);
     return ofProject.every((configSet) => {
       const checker = this.#checkers.get(configSet);
       if (!checker || before === source) return true;
@@ -246,6 +264,9 @@ const loadedTransformers = (): Transformer[] =>
 
 const loadedConfigSets = (): ConfigSet[] =>
   loadedTransformers().flatMap((each) => each._cachedConfigSets ?? []);
+
+const configSetsOf = (config: { id: string }): ConfigSet[] =>
+  loadedConfigSets().filter(({ jestConfig }) => jestConfig.value.id === config.id);
 
 const isFamiliar = (compiler: Partial<TsCompiler>): compiler is TsCompiler =>
   [compiler._runtimeCacheFS, compiler._fileContentCache, compiler._fileVersionCache].every(

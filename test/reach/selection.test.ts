@@ -196,6 +196,9 @@ test.each(mainlyOn(29))(
         'tsconfig.json': JSON.stringify({ compilerOptions }),
         'test.d.ts': 'declare function test(title: string, body: () => void): void;',
         'library.ts': `export function inferred() { return 1; }\nexport class Box { private secret() { return 10; } }`,
+        'plain.js': `exports.one = () => 1;\nexports.two = () => 2;`,
+        'one.test.js': `test('t', () => void require('./plain').one());`,
+        'two.test.js': `test('t', () => void require('./plain').two());`,
         'caller.test.ts': `import { inferred } from './library'; test('t', () => void inferred());`,
         'typed.test.ts': `import { Box, inferred } from './library';
         export const never = (): number[] => [inferred(), new Box()['secret']()]; test('t', () => {});`,
@@ -204,6 +207,8 @@ test.each(mainlyOn(29))(
     );
     const watcher = await recordAll(project);
     const both = ['caller', 'typed'];
+    expect(await watcher.edit('plain.js', '=> 1', '=> 11')).toEqual(['one']);
+    await watcher.runOutdated();
     expect(await watcher.edit('library.ts', 'return 1;', 'return 2;')).toEqual(['caller']);
     await watcher.runOutdated();
     expect(await watcher.edit('library.ts', 'export class', '/** A remark. */\nexport class')).toEqual([]);
@@ -219,3 +224,37 @@ test.each(mainlyOn(29))(
     }
   },
 );
+
+test('under ts-jest, an edit of JavaScript is narrowed without any TypeScript, and with allowJs', async () => {
+  const tsJest = (compilerOptions: object) =>
+    JSON.stringify(['ts-jest', { tsconfig: { types: [], lib: ['es5'], strict: true, ...compilerOptions } }]);
+  const library = `exports.one = () => 1;\nexports.two = () => 2;`;
+  const project = createProject(
+    30,
+    {
+      'jest.config.js': configs.runner(`projects: [
+        { displayName: 'plain', roots: ['plain'], transform: { '\\\\.ts$': ${tsJest({})} } },
+        { displayName: 'typed', roots: ['typed'], transform: { '\\\\.[jt]s$': ${tsJest({ allowJs: true })} } },
+      ]`),
+      'plain/library.js': library,
+      'plain/one.test.js': `test('t', () => void require('./library').one());`,
+      'plain/two.test.js': `test('t', () => void require('./library').two());`,
+      'typed/library.js': library,
+      ...Object.fromEntries(
+        ['one', 'two'].map((name) => [
+          `typed/${name}.test.ts`,
+          `import { one, two } from './library'; declare const test: any;
+          export const never = (): number => one() + two() * one(); test('t', () => void ${name}());`,
+        ]),
+      ),
+    },
+    { git: false },
+  );
+  const watcher = await recordAll(project);
+  for (const folder of ['plain', 'typed']) {
+    expect(await watcher.edit(`${folder}/library.js`, '=> 1', '=> 11')).toEqual([`${folder}/one`]);
+    await watcher.runOutdated();
+  }
+  expect(await watcher.edit('typed/library.js', '=> 11', `=> 'one'`)).toEqual(['typed/one', 'typed/two']);
+  expect((await watcher.runOutdated())['typed/two.test.ts']).toEqual(['error']);
+});
