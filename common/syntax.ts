@@ -1,6 +1,6 @@
 /** Small questions about Babel's syntax tree. */
 import type { ParserPlugin } from '@babel/parser';
-import type { Node } from '@babel/types';
+import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
 
 const isNode = (value: unknown): value is Node =>
   typeof value === 'object' && value !== null && typeof (value as Node).type === 'string';
@@ -54,4 +54,52 @@ export function dialectsOf(fileName: string): ParserPlugin[][] {
   return (['decorators-legacy', 'decorators'] as const).flatMap((decorators) =>
     languages.map((plugins): ParserPlugin[] => [...plugins, decorators, 'decoratorAutoAccessors']),
   );
+}
+
+/** The offsets of a node's first character, and of the one after its last. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export const spanOf = ({ start, end }: Pick<Node, 'start' | 'end'>): Span => ({
+  start: start ?? 0,
+  end: end ?? 0,
+});
+
+/** Whether the node is a function or a method that has a body. */
+export const hasParameters = (node: Node): node is FunctionNode => 'params' in node && 'body' in node;
+
+/**
+ * The last name in the target of an assignment, or the key of a field: the `b` of `b`, `a.b` and `class { b = 1 }`. It is
+ * `#` for any private name, `[]` for a pattern, and empty for a computed key.
+ */
+export function targetNameOf(target: Node): string {
+  const node = bare(target);
+  if (node.type === 'Identifier') return node.name;
+  if (node.type.endsWith('Pattern')) return '[]';
+  const key = 'property' in node ? node.property : 'key' in node ? node.key : undefined;
+  return typeof key === 'object' && key?.type === 'PrivateName' ? '#' : (keyOf(node) ?? '');
+}
+
+/** The variables that a pattern or a parameter binds. */
+export function variablesOf(pattern: Node | null): Identifier[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern];
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((each) =>
+        variablesOf(each.type === 'RestElement' ? each : each.value),
+      );
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(variablesOf);
+    case 'AssignmentPattern':
+      return variablesOf(pattern.left);
+    case 'RestElement':
+      return variablesOf(pattern.argument);
+    case 'TSParameterProperty':
+      return variablesOf(pattern.parameter);
+    default:
+      return [];
+  }
 }

@@ -1,12 +1,14 @@
 /** Follows the code that Jest runs while it collects a file's tests, and lists what that code declares. */
 import type { CallExpression, Node, Program } from '@babel/types';
 import { bare, childrenOf, isFunction, keyOf } from '../common/syntax';
+import { Lines } from '../common/lines';
 import type { Outline, OutlineItem, Range } from './outline';
 import { isDeclarer, Scope, type Declarer, type Helper } from './scope';
 import { labelOf, titlePatternOf } from './titles';
 
 interface Context {
   text: string;
+  lines: Lines;
   otherLines: number[];
   scope: Scope;
   /** Whether a loop lies between this code and the nearest group around it. */
@@ -30,7 +32,15 @@ const SNAPSHOT_MATCHER = /^to\w+Snapshot$/;
 
 export function outlineOf(program: Program, text: string): Outline {
   const otherLines: number[] = [];
-  const items = visit(program, { text, otherLines, scope: new Scope([]), looping: false, entered: [] });
+  const lines = new Lines(text, 'editor');
+  const items = visit(program, {
+    text,
+    lines,
+    otherLines,
+    scope: new Scope([]),
+    looping: false,
+    entered: [],
+  });
   return { items, otherLines };
 }
 
@@ -63,7 +73,7 @@ function visit(node: Node, context: Context): OutlineItem[] {
       });
     case 'NewExpression':
     case 'TaggedTemplateExpression':
-      context.otherLines.push(rangeOf(node).start.line);
+      context.otherLines.push(rangeOf(node, context.lines).start.line);
       return [];
     case 'ClassBody':
     case 'ObjectMethod':
@@ -168,14 +178,18 @@ function callItem(node: Node, first: Node | undefined, context: Context): Outlin
   };
 }
 
-function placeOf(node: Node, title: Node, { helperCall }: Context): Pick<OutlineItem, 'range' | 'titleLine'> {
+function placeOf(
+  node: Node,
+  title: Node,
+  { helperCall, lines }: Context,
+): Pick<OutlineItem, 'range' | 'titleLine'> {
   if (helperCall) return { range: helperCall.range, titleLine: helperCall.titleLine };
-  return { range: rangeOf(node), titleLine: rangeOf(title).start.line };
+  return { range: rangeOf(node, lines), titleLine: rangeOf(title, lines).start.line };
 }
 
-function rangeOf({ loc }: Node): Range {
-  const position = (at = { line: 1, column: 0 }) => ({ line: at.line, column: at.column + 1 });
-  return { start: position(loc?.start), end: position(loc?.end) };
+/** Babel's own lines also end at U+2028 and U+2029, which the editor's do not. */
+function rangeOf({ start, end }: Node, lines: Lines): Range {
+  return { start: lines.positionAt(start ?? 0), end: lines.positionAt(end ?? 0) };
 }
 
 const usesSnapshot = (node: Node): boolean =>

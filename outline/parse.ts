@@ -62,8 +62,9 @@ function attempt(source: string, plugins: ParserPlugin[]): Parsed & { errorAt: n
 /** The line being typed is the one with the error, or the one before it. Blanks keep every position. */
 function* withoutHalfTypedLine(source: string, errorAt: number): Generator<string> {
   for (const position of [errorAt, source.slice(0, errorAt).trimEnd().length - 1]) {
-    const start = source.lastIndexOf('\n', position - 1) + 1;
-    const line = /^.*/.exec(source.slice(start))?.[0] ?? '';
+    const start =
+      Math.max(source.lastIndexOf('\n', position - 1), source.lastIndexOf('\r', position - 1)) + 1;
+    const line = /^[^\r\n]*/.exec(source.slice(start))?.[0] ?? '';
     // Blanking a test that has its title and its function would make it vanish while its body is typed.
     if (/\b(describe|test|it)\b.*\(.*(=>|function)/.test(line)) continue;
     yield source.slice(0, start) + ' '.repeat(line.length) + source.slice(start + line.length);

@@ -39,6 +39,8 @@ export interface FileJob {
   project: number;
   /** The agent has voided the file's first result in this run. */
   isRerun?: boolean;
+  /** The ids of the modules that are to run without probes. */
+  unprobed?: string[] | 'all';
   /** The worker is ended if it gives no sign of life for this long. */
   silenceLimitMs?: number;
 }

@@ -3,7 +3,7 @@ import type { Config } from '@jest/types';
 import { entryPath, isEntry } from '../config/entries';
 import type { Failure, Log, RunRequest } from '../protocol/messages';
 import type { Recording, TestCrediting } from './reach/recording';
-import type { NotedValue, ValueCrediting } from './unsaved';
+import type { FileValues, ValueCrediting } from './unsaved';
 import { jestMajor } from './user-jest';
 
 /** A one-off run's request reaches the workers in its global config. Jest 27 allows only the project's. */
@@ -19,7 +19,7 @@ export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
   tetherSend?: EventSink;
   /** Whether the runner will run the file again if its note says `needsNamesakes`. */
   tetherCanRunAgain?: boolean;
-  /** Set while reach is recorded. */
+  /** Set while reach or values are recorded. */
   tetherRecorder?: TestCrediting;
   /** Set in a run on unsaved text, which stores no snapshot. */
   tetherUnsaved?: { values?: ValueCrediting };
@@ -107,7 +107,7 @@ export interface FileNote {
   /** The worker adds it while reach is on. */
   recording?: Recording;
   /** The worker adds these in a run for values. */
-  values?: { noted: NotedValue[]; isCut: boolean };
+  values?: FileValues;
   /** Why a snapshot could not be updated. */
   cannotWrite?: string;
   /**
@@ -115,6 +115,8 @@ export interface FileNote {
    * This result is void: the file must run again, without `tetherCanRunAgain`.
    */
   needsNamesakes?: boolean;
+  /** The ids of the modules whose probes the file has seen. This result is void: the file must run again without probes. */
+  seenProbes?: string[];
 }
 
 /** The agent adds its notes to Jest's own results under this key, and the reporter takes them off again. */

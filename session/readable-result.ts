@@ -3,17 +3,23 @@ import type { FileRef, FileResult } from '../protocol/messages';
 import { hasFailure } from '../protocol/results';
 import { messageOf } from '../protocol/tether-error';
 import { checkFileResult, unreadableResult } from '../protocol/validation';
+import { EditorLines } from './editor-lines';
 import { execFailure, type NotedFile, translateFile } from './translate';
 
 /** Always returns a result that clients can read, and that fails if Jest counts the file as failed. */
-export function readResult(ref: FileRef, jestResult: NotedFile, nameFilter?: RegExp): FileResult {
+export function readResult(
+  ref: FileRef,
+  jestResult: NotedFile,
+  nameFilter?: RegExp,
+  lines = new EditorLines(ref.file),
+): FileResult {
   try {
     // The agent has seen to the shape of its own results, and checking thousands of tests takes time.
     const result = jestResult.tether
-      ? translateFile(ref, jestResult, nameFilter)
-      : checkFileResult(translateFile(ref, withDefaults(jestResult), nameFilter));
+      ? translateFile(ref, jestResult, nameFilter, lines)
+      : checkFileResult(translateFile(ref, withDefaults(jestResult), nameFilter, lines));
     if (jestResult.numFailingTests > 0 && !hasFailure(result))
-      result.error = execFailure({ message: jestResult.failureMessage }, ref.file);
+      result.error = lines.failure(execFailure({ message: jestResult.failureMessage }, ref.file));
     return result;
   } catch (error) {
     const printed = typeof jestResult.failureMessage === 'string' ? jestResult.failureMessage : '';

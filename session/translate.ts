@@ -5,6 +5,7 @@ import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '
 import { fullName, namesakeCounter } from '../protocol/selection';
 import type { FailureNote, FileNote, Noted, TestNote } from './agent-plan';
 import { type Format, matcherResultOf, sidesOf } from './comparison';
+import { EditorLines } from './editor-lines';
 import { parseFailure } from './failure';
 import { appendLog } from './logs';
 import { plainText } from './text';
@@ -19,12 +20,17 @@ export const titlesOf = (test: { ancestorTitles: string[]; title: string }): str
 ];
 
 /** `nameFilter` is the run's own: Jest calls a test that it left out "pending", just like a skipped one. */
-export function translateFile(ref: FileRef, result: NotedFile, nameFilter?: RegExp): FileResult {
+export function translateFile(
+  ref: FileRef,
+  result: NotedFile,
+  nameFilter?: RegExp,
+  lines = new EditorLines(ref.file),
+): FileResult {
   const nthOf = namesakeCounter();
   const tests = [
     ...result.testResults.map((test) => ({
       index: test.tether?.index ?? 0,
-      test: translateTest(ref.file, test, nthOf(titlesOf(test)), nameFilter),
+      test: translateTest(ref.file, test, nthOf(titlesOf(test)), nameFilter, lines),
     })),
     ...(result.tether?.setAside ?? []).map(({ index, titles, nth, line }) => ({
       index,
@@ -35,21 +41,27 @@ export function translateFile(ref: FileRef, result: NotedFile, nameFilter?: RegE
     .map(({ test }): TestResult => test);
   const logs: Log[] = result.tether?.logs ?? [];
   if (!result.tether) for (const entry of result.console ?? []) appendLog(logs, entry, ref.file);
-  const error = result.testExecError && execFailure(result.testExecError, ref.file);
+  const error = result.testExecError && lines.failure(execFailure(result.testExecError, ref.file));
   if (!result.tether) markLibrarySnapshots(result, tests);
   shortenPastBudget(tests);
   return {
     ...ref,
     tests,
     error,
-    logs: logs.length > 0 ? logs : undefined,
+    logs: logs.length > 0 ? logs.map((log) => lines.log(log)) : undefined,
     durationMs: Math.max(0, result.perfStats.end - result.perfStats.start),
     obsoleteSnapshots: error ? undefined : obsoleteSnapshots(result, tests),
     snapshotFile: result.tether?.snapshotFile,
   };
 }
 
-export function translateTest(file: string, test: NotedTest, nth: number, nameFilter?: RegExp): TestResult {
+export function translateTest(
+  file: string,
+  test: NotedTest,
+  nth: number,
+  nameFilter?: RegExp,
+  lines = new EditorLines(file),
+): TestResult {
   const note = test.tether;
   const status = statusOf(test, nameFilter);
   const errors = test.failureMessages.map((printed, i) =>
@@ -59,10 +71,10 @@ export function translateTest(file: string, test: NotedTest, nth: number, nameFi
     titles: titlesOf(test),
     nth: note?.nth ?? nth,
     status,
-    line: note?.line ?? test.location?.line,
+    line: note?.line ?? lines.line(test.location?.line),
     durationMs: test.duration ?? undefined,
-    errors: status === 'failed' ? errors : undefined,
-    logs: note?.logs,
+    errors: status === 'failed' ? errors.map((error) => lines.failure(error)) : undefined,
+    logs: note?.logs?.map((log) => lines.log(log)),
     flaky: (status === 'passed' && (test.invocations ?? 1) > 1) || undefined,
     usesSnapshot: note?.usesSnapshot,
   };

@@ -28,6 +28,7 @@ import { detourCache } from './cache-detour';
 import { ReadTracker } from './read-tracker';
 import { RecentTransforms } from './recent-transforms';
 import { shapesOf } from './recompile';
+import { renumberSourceMaps } from './source-map-lines';
 import { TsJest } from './ts-jest';
 import { Variables } from './variables';
 
@@ -210,6 +211,7 @@ export class Compiler {
     const before = { ...this.#variables.written };
     try {
       const transformer = await this.jest.createTransformer(config);
+      renumberSourceMaps(transformer);
       detourCache(transformer, {
         folder: () => this.#unsaved?.cacheFolder,
         isKeyStale: () => this.#tsJest.adoptForUnsavedText(),

@@ -1,7 +1,8 @@
 /** One JEST_WORKER_ID: the succession of workers that bear it, and the compiler that serves them. */
 import type { TestResult } from '@jest/test-result';
-import { mustRunAgain } from '../../session/agent-plan';
+import { type FileNote, mustRunAgain, type Noted } from '../../session/agent-plan';
 import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
+import { currentSession } from '../../session/session';
 import type { FileJob, ProcessOptions, RunSetup } from '../messages';
 import type { CodeCacheStore } from './code-cache-store';
 import { CompilerSupervisor } from './compiler-supervisor';
@@ -44,11 +45,15 @@ export class Slot {
     const worker = this.#worker?.isAlive ? this.#worker : await this.#startWorker(onEvent);
     const { setup } = this.#runInProgress();
     try {
-      const result = await worker.runFile(job, onEvent);
-      if (!mustRunAgain(result)) return result;
+      const seenByFile = currentSession()?.reach.seenProbes;
+      const seenBefore = seenByFile?.get(job.path) ?? [];
+      const result = await worker.runFile({ unprobed: seenBefore, ...job }, onEvent);
+      const seen = (result as Noted<FileNote>).tether?.seenProbes;
+      if (seen) seenByFile?.set(job.path, [...seenBefore, ...seen]);
+      else if (!mustRunAgain(result)) return result;
       // The file must not meet what its own first try has left. A debugger, though, is attached to this very process.
       if (!this.options.debug) await worker.close();
-      return await this.runFile({ ...job, isRerun: true }, onEvent);
+      return await this.runFile({ ...job, ...(seen ? { unprobed: 'all' } : { isRerun: true }) }, onEvent);
     } catch (error) {
       // What earlier files of this run left in the process may be the cause.
       const mayBeInherited = error instanceof ProcessEnded && ['memory', 'uncaught'].includes(error.reason);

@@ -1,4 +1,3 @@
-import vm from 'node:vm';
 import { appendTo, getOrCreate } from '../../common/maps';
 import type { ModuleHits, TestCrediting, TestHits } from '../../session/reach/recording';
 import type { ProbedModule } from './probed-module';
@@ -16,22 +15,18 @@ interface Counted {
 export class FileRecording implements TestCrediting {
   readonly #modules = new Map<string, Counted>();
 
-  /** Gives the sandbox the variable that the module's probes count in. Being lexical, it is no property of the global. */
-  add(module: ProbedModule, context: vm.Context): void {
-    const { counters: name, count } = module.insertions;
-    if (this.#modules.has(name)) return;
+  /** Returns the counters that the module's probes count in. */
+  add(module: ProbedModule): Uint32Array {
+    const { variable, count } = module.insertions;
     const counters = new Uint32Array(count);
-    const assign = vm.runInContext(`let ${name}; (given) => { ${name} = given; }`, context) as (
-      given: Uint32Array,
-    ) => void;
-    assign(counters);
-    this.#modules.set(name, {
+    this.#modules.set(variable, {
       module,
       counters,
       all: Buffer.alloc(Math.ceil(count / 8)),
       byTest: new Map(),
       lineSeen: 0,
     });
+    return counters;
   }
 
   /** `name` is that of a module's counters. */
@@ -58,8 +53,8 @@ export class FileRecording implements TestCrediting {
     }
   }
 
-  get paths(): string[] {
-    return [...this.#modules.values()].map(({ module }) => module.compiled.path);
+  get modules(): ProbedModule[] {
+    return [...this.#modules.values()].map(({ module }) => module);
   }
 
   hits(): ModuleHits[] {

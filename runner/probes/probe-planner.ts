@@ -24,11 +24,16 @@ export class ProbePlanner {
   readonly layout: Layout = { scopes: [], probes: [] };
   readonly #texts: Insertions['texts'] = [];
   #open: OpenScope = this.#newScope();
-  /** Inside code that a transformer has made up, which is hashed with the scope around it and gets no probes. */
-  #isInGenerated = false;
+  /**
+   * Inside code that is hashed with the scope around it and gets no probes: what a transformer has made up, and the body
+   * of a `with`, where the user's object would be asked for the counters.
+   */
+  #isInUnprobed = false;
 
   constructor(
     program: Program,
+    /** For each token's offset, the end of the token before it. */
+    private readonly previousEnds: Map<number, number>,
     private readonly places: SourcePlaces,
     private readonly counters: string,
   ) {
@@ -39,7 +44,7 @@ export class ProbePlanner {
   get insertions(): Insertions {
     // The sort is stable, so texts at one offset stay nested as they were visited.
     const texts = this.#texts.sort(([a], [b]) => a - b);
-    return { counters: this.counters, count: this.layout.probes.length, texts };
+    return { variable: this.counters, count: this.layout.probes.length, texts };
   }
 
   /** V8 spells out some expressions in its error messages, as in `(a || b) is not a function`. Those stay as they are. */
@@ -64,11 +69,12 @@ export class ProbePlanner {
   #visitChild(parent: AnyNode, key: string, child: AnyNode, mayBeSpelled: boolean): void {
     if (key === 'body' && 'params' in parent) return this.#visitFunctionBody(parent);
     if (child.type === 'ClassBody') this.#markText(child.start + 1);
-    if (this.#isInGenerated) return this.#visit(child, mayBeSpelled);
+    if (this.#isInUnprobed) return this.#visit(child, mayBeSpelled);
+    if (parent.type === 'WithStatement' && key === 'body') return this.#visitUnprobed(child);
     if (parent.type === 'IfStatement' && key !== 'test') return this.#visitIfArm(parent, child);
     if (parent.type === 'SwitchCase' && child === parent.consequent[0]) {
       const probe = this.#probe('branch', parent, this.places.startsWith(parent, /^(case|default)\b/));
-      if (probe) this.#insert(child.start, `${probe};`);
+      if (probe) this.#insertBefore(child, `;${probe};`);
     }
     if (isArm(parent, key) && !mayBeSpelled) {
       const probe = this.#probe('branch', child, this.places.follows(child, OPERATOR));
@@ -84,7 +90,7 @@ export class ProbePlanner {
 
   #visitStatement(statement: AnyNode): void {
     const probe = isStatement(statement) && this.#probe('statement', statement, true);
-    if (probe) this.#insert(statement.start, `${probe};`);
+    if (probe) this.#insertBefore(statement, `;${probe};`);
     this.#visit(statement, false);
   }
 
@@ -99,13 +105,10 @@ export class ProbePlanner {
   #visitFunctionBody(owner: FunctionNode): void {
     const { body } = owner;
     const directives = body.type === 'BlockStatement' ? directivesOf(body) : [];
-    const [outer, wasInGenerated] = [this.#open, this.#isInGenerated];
-    if (wasInGenerated || this.places.isGenerated(owner)) {
+    const outer = this.#open;
+    if (this.#isInUnprobed || this.places.isGenerated(owner)) {
       this.#markText(body.type === 'BlockStatement' ? body.start + 1 : body.start);
-      this.#isInGenerated = true;
-      this.#visit(body, false);
-      this.#isInGenerated = wasInGenerated;
-      return;
+      return this.#visitUnprobed(body);
     }
     // A strict function has other properties than a sloppy one, whether or not it is called.
     this.#note(directives.map(({ directive }) => directive));
@@ -121,10 +124,17 @@ export class ProbePlanner {
     this.#open = outer;
   }
 
+  #visitUnprobed(node: AnyNode): void {
+    const was = this.#isInUnprobed;
+    this.#isInUnprobed = true;
+    this.#visit(node, false);
+    this.#isInUnprobed = was;
+  }
+
   /** It may begin on a later line than its function does. */
   #visitExpressionBody(body: AnyNode): void {
     const probe = this.#probe('statement', body, true);
-    if (probe) this.#insert(body.start, `${probe},`);
+    if (probe) this.#insertBefore(body, `${probe},`);
     this.#visit(body, false);
   }
 
@@ -147,9 +157,17 @@ export class ProbePlanner {
   }
 
   #enclose(node: Node, texts: [string, string] | '' | undefined, visit: () => void): void {
-    if (texts) this.#insert(node.start, texts[0]);
+    if (texts) this.#insertBefore(node, texts[0]);
     visit();
     if (texts) this.#insert(node.end, texts[1]);
+  }
+
+  /**
+   * The text goes right after the token before the node. That is most often on an earlier line, so the node keeps its
+   * columns, which Node's `assert` and `util.getCallSites` take straight from V8.
+   */
+  #insertBefore(node: Node, text: string): void {
+    this.#insert(this.previousEnds.get(node.start) ?? node.start, text);
   }
 
   #insert(offset: number, text: string): void {

@@ -1,6 +1,7 @@
 import { decodedMappings, TraceMap } from '@jridgewell/trace-mapping';
 import { textOf } from '../../common/folders';
-import { lineStartsOf, withInsertions } from '../../common/text';
+import { Lines } from '../../common/lines';
+import { withInsertions } from '../../common/text';
 import type { Insertions } from '../../session/reach/shape';
 import type { CompiledCode } from './compiled-code';
 
@@ -11,7 +12,7 @@ export class ProbedModule {
   readonly code: string;
   /** How many characters Jest puts before the first line. */
   prefixLength = 0;
-  #lineStarts?: number[];
+  #lines?: Lines;
 
   constructor(
     readonly id: string,
@@ -33,8 +34,8 @@ export class ProbedModule {
   }
 
   /** The column that V8 would give without the probes, which add no line. `columnOffset` is that of the script. */
-  plainColumn(line: number, column: number, columnOffset: number): number {
-    const lineStart = (this.#lineStarts ??= lineStartsOf(this.compiled.code))[line - 1];
+  plainColumn(line: number, column: number, columnOffset = 0): number {
+    const lineStart = (this.#lines ??= new Lines(this.compiled.code, 'javascript')).startOf(line);
     if (lineStart === undefined) return column;
     const firstColumn = 1 + (line === 1 ? this.prefixLength + columnOffset : 0);
     let plain = column;

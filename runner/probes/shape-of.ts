@@ -17,8 +17,22 @@ export function shapeOf(project: Config.ProjectConfig, compiled: CompiledCode): 
   const id = shapeId(project, compiled);
   const counters = `__tether_${id.slice(0, 12)}`;
   const isEsm = (JSON.parse(options) as { supportsStaticESM?: boolean }).supportsStaticESM;
-  const program = parse(compiled.code, { ecmaVersion: 'latest', sourceType: isEsm ? 'module' : 'commonjs' });
-  const { layout, insertions } = new ProbePlanner(program, new SourcePlaces(compiled), counters);
+  const previousEnds = new Map<number, number>();
+  let lastEnd = 0;
+  const program = parse(compiled.code, {
+    ecmaVersion: 'latest',
+    sourceType: isEsm ? 'module' : 'commonjs',
+    onToken({ start, end }) {
+      previousEnds.set(start, lastEnd);
+      lastEnd = end;
+    },
+  });
+  const { layout, insertions } = new ProbePlanner(
+    program,
+    previousEnds,
+    new SourcePlaces(compiled),
+    counters,
+  );
   // Syntax that V8 does not know keeps a module from loading, even in a function that is never called.
   const { code } = new ProbedModule(id, compiled, insertions);
   void (isEsm ? new vm.SourceTextModule(code) : vm.compileFunction(code));

@@ -1,9 +1,7 @@
 /** Finds where in the source a piece of compiled code came from. */
-import { decodedMappings, TraceMap } from '@jridgewell/trace-mapping';
-import { basename } from 'node:path';
-import { textOf } from '../../common/folders';
-import { lineStartsOf } from '../../common/text';
+import { countBelow, Lines } from '../../common/lines';
 import type { CompiledCode } from './compiled-code';
+import { type Mapping, mappingsOf } from './source-mappings';
 
 interface Span {
   start: number;
@@ -13,19 +11,16 @@ interface Span {
 /** What a transformer makes up often maps to a comment, or to the end of the code before it. */
 const BEGINS_CODE = /^(?!\/[/*])[^\s;,)\]}]/;
 
-/** Offsets into the compiled code and into the source. */
-type Mapping = [compiled: number, source: number];
-
 export class SourcePlaces {
   readonly #source: string;
-  readonly #lineStarts: number[];
+  readonly #lines: Lines;
   /** Undefined for a module that no transformer has changed. */
   readonly #mappings?: Mapping[];
 
   constructor(compiled: CompiledCode) {
     this.#source = compiled.source;
-    this.#lineStarts = lineStartsOf(compiled.source);
-    if (compiled.code !== compiled.source) this.#mappings = mappingsOf(compiled, this.#lineStarts);
+    this.#lines = new Lines(compiled.source, 'editor');
+    if (compiled.code !== compiled.source) this.#mappings = mappingsOf(compiled);
   }
 
   /** Whether a transformer has made it up, as it does its helpers. Those map to nothing, or all to one place. */
@@ -43,7 +38,7 @@ export class SourcePlaces {
     if (start === undefined) return undefined;
     const mappings = this.#mappings;
     const end = mappings?.[countBelow(mappings, ([compiled]) => compiled < span.end) - 1]?.[1] ?? span.end;
-    const lineAt = (offset: number) => countBelow(this.#lineStarts, (lineStart) => lineStart <= offset);
+    const lineAt = (offset: number) => this.#lines.positionAt(offset).line;
     return { line: lineAt(start), endLine: lineAt(Math.max(start, end)) };
   }
 
@@ -70,32 +65,4 @@ export class SourcePlaces {
       if (BEGINS_CODE.test(this.#source.slice(source, source + 2))) return source;
     }
   }
-}
-
-function mappingsOf({ code, path, sourceMapPath }: CompiledCode, sourceLineStarts: number[]): Mapping[] {
-  const json = sourceMapPath && textOf(sourceMapPath);
-  if (!json) return [];
-  const map = new TraceMap(json);
-  const isOwn = map.sources.map((name) => map.sources.length === 1 || name?.endsWith(basename(path)));
-  const lineStarts = lineStartsOf(code);
-  const mappings: Mapping[] = [];
-  decodedMappings(map).forEach((segments, line) => {
-    for (const [column, source = -1, sourceLine = -1, sourceColumn = 0] of segments) {
-      const [from, to] = [lineStarts[line], sourceLineStarts[sourceLine]];
-      if (isOwn[source] && from !== undefined && to !== undefined)
-        mappings.push([from + column, to + sourceColumn]);
-    }
-  });
-  return mappings;
-}
-
-/** How many items of a sorted list come before the first that fails the test. */
-function countBelow<T>(sorted: T[], isBelow: (item: T) => boolean): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (isBelow(sorted[middle] as T)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -1,17 +1,22 @@
 /** Runs one run's test files with the stock runner, in this process. */
-import type { Test, TestContext, TestResult } from '@jest/test-result';
+import type { AssertionResult, Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
 import { type EventSink, type FileNote, type Noted, withHiddenAgent } from '../../session/agent-plan';
 import { guarded } from '../../session/guard';
-import { NOTE_VALUE } from '../../session/unsaved';
 import { reusingCompiledModules } from '../compiled-modules';
 import { type FileJob, runnerContextOf, type RunSetup } from '../messages';
 import type { JestPackages } from '../jest-packages';
+import type { ValueRecorder } from '../values/value-recorder';
 import type { Recorder } from './recorder';
-import { ValueLog } from './value-log';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
+
+/** A run has at most one of these. */
+export interface Recorders {
+  reach?: Recorder;
+  values?: ValueRecorder;
+}
 
 export class FileRunner {
   readonly #projects = new WeakMap<Config.ProjectConfig, number>();
@@ -34,20 +39,25 @@ export class FileRunner {
     return this.#projects.get(config);
   }
 
-  async run(job: FileJob, onEvent?: EventSink, recorder?: Recorder): Promise<TestResult> {
+  async run(job: FileJob, onEvent?: EventSink, { reach, values }: Recorders = {}): Promise<TestResult> {
     const { path, project, isRerun } = job;
     const runner = new this.jest.Runner(this.setup.globalConfig, runnerContextOf(this.setup));
     const context = this.contexts[project] as TestContext;
     const { unsaved } = this.setup;
-    const values = unsaved?.types === 'ignored' ? new ValueLog() : undefined;
+    const log = values?.newLog();
+    // A verdict that probes may have caused is never sent.
+    const send: EventSink = (name, args) => {
+      const [, { fullName, failureMessages = [] }] = args as [string, Partial<AssertionResult>];
+      const isVoid = reach?.hasSeenProbes([fullName ?? '', ...failureMessages], failureMessages.length > 0);
+      return isVoid ? undefined : onEvent?.(name, args);
+    };
     const forAgent = {
-      tetherSend: onEvent,
+      tetherSend: onEvent && (reach ? send : onEvent),
       tetherCanRunAgain: !isRerun,
-      tetherRecorder: recorder,
-      tetherUnsaved: unsaved && { values },
+      tetherRecorder: reach ?? log,
+      tetherUnsaved: unsaved && { values: log },
     };
     const config = this.setup.agent ? withHiddenAgent(context.config, forAgent) : context.config;
-    if (values) config.globals = { ...config.globals, [NOTE_VALUE]: values.note };
     this.#projects.set(config, project);
     const test = { path, context: { ...context, config } } as Test;
     let result: (TestResult & Noted<FileNote>) | undefined;
@@ -61,13 +71,16 @@ export class FileRunner {
     const id = process.env.JEST_WORKER_ID;
     runner.on('test-file-start', () => void (process.env.JEST_WORKER_ID = id));
     const run = () => {
-      if (config !== context.config) recorder?.begin(job, config);
+      if (config !== context.config) reach?.begin(job, config);
+      values?.begin(config);
       return runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     };
     await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
-    guarded(() => recorder?.end(result));
+    const seenProbes = guarded(() => reach?.end(result, failure)) ?? [];
+    if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;
+    const noted = values?.end();
     if (!result) throw failure;
-    if (result.tether) result.tether.values = values?.all;
+    if (result.tether) result.tether.values = noted;
     return result;
   }
 }

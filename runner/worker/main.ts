@@ -1,13 +1,16 @@
 /** A worker's entry point. It serves one run and ends, so nothing that a test does can reach a later run. */
+import type { Config } from '@jest/types';
 import inspector from 'node:inspector';
 import { answerCalls, options, send } from '../answer-calls';
 import { keepFrameworkFiles } from '../framework-cache';
 import { JestPackages } from '../jest-packages';
 import type { RunSetup, WorkerCalls } from '../messages';
+import { Instrumenter } from '../probes/instrumenter';
+import { ValueRecorder } from '../values/value-recorder';
 import { awaitDebugger } from './await-debugger';
 import { sendFrame } from './channel';
 import { receiveCodeCaches, sendCodeCaches } from './code-caches';
-import { FileRunner } from './file-runner';
+import { FileRunner, type Recorders } from './file-runner';
 import { Recorder } from './recorder';
 import { RemoteTransformer } from './remote-transformer';
 import { Spare } from './spare';
@@ -19,7 +22,7 @@ if (options.warm) prepareUnsavedReads(jest);
 const { setTimeout } = globalThis;
 let spare: Spare | undefined;
 let files: FileRunner;
-let recorder: Recorder | undefined;
+let recorders: Recorders | undefined;
 let exitHandlersAtStart = 0;
 
 const sharesCode = (setup: RunSetup) => options.warm && setup.reuseCompiled;
@@ -44,14 +47,13 @@ answerCalls({
       if (options.warm && index === 0)
         new RemoteTransformer(await jest.transformerPrototype(config), (each) => files.projectOf(each));
       if (setup.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
-      if (options.warm && setup.recordsReach)
-        recorder ??= new Recorder(jest.Runtime.prototype, await jest.transformerPrototype(config));
+      if (options.warm) recorders ??= await recordersFor(setup, config);
     }
     exitHandlersAtStart = exitHandlerCount();
     return true;
   },
 
-  runFile: (job) => files.run(job, (name, args) => send({ tether: 'event', name, args }), recorder),
+  runFile: (job) => files.run(job, (name, args) => send({ tether: 'event', name, args }), recorders),
 
   endRun(limitMs) {
     // Otherwise the exit would wait for the debugger to leave.
@@ -68,6 +70,18 @@ answerCalls({
     return new Promise((leaking) => setTimeout(() => setTimeout(leaking, 1).unref(), limitMs).unref());
   },
 } satisfies WorkerCalls);
+
+async function recordersFor(
+  { recordsReach, unsaved }: RunSetup,
+  config: Config.ProjectConfig,
+): Promise<Recorders> {
+  if (!recordsReach && !unsaved?.values) return {};
+  const transformer = await jest.transformerPrototype(config);
+  const instrumenter = new Instrumenter(jest.Runtime.prototype, transformer);
+  return unsaved?.values
+    ? { values: new ValueRecorder(instrumenter, unsaved.values) }
+    : { reach: new Recorder(instrumenter, transformer) };
+}
 
 const exitHandlerCount = () => process.listenerCount('exit') + process.listenerCount('beforeExit');
 

@@ -48,6 +48,8 @@ export class ReachState extends EventEmitter<{
   sameTypes = new SameTypesLedger();
   /** By id: the shapes of the run on unsaved text that is under way. They say nothing of the disk. */
   readonly unsavedShapes = new Map<string, Shape>();
+  /** By test file: the ids of the modules whose probes it has seen. It runs those without them, until they are edited. */
+  readonly seenProbes = new Map<string, string[]>();
   readonly #modules = new Map<string, KnownModule>();
   readonly #shapes = new Map<string, Shape>();
 
@@ -82,6 +84,7 @@ export class ReachState extends EventEmitter<{
 
   forgetModules(): void {
     this.sameTypes = new SameTypesLedger();
+    this.seenProbes.clear();
     this.#modules.clear();
     this.#shapes.clear();
   }

@@ -33,5 +33,12 @@ export interface Recording {
 /** How the agent tells the worker whose code has been running. */
 export interface TestCrediting {
   /** Credits the hits since the last call to the tests with these indexes. */
-  credit(tests: number[]): void;
+  credit?(tests: number[]): void;
+  /** Called after each event of jest-circus, with the indexes of the tests that are under way. */
+  nowRunning?(tests: number[]): void;
+  /**
+   * Returns whether the test file has seen probes, so that it will run again without them. `texts` are what it has just
+   * reported or would store, and `hasFailed` says that they describe a failure.
+   */
+  hasSeenProbes?(texts: string[], hasFailed?: boolean): boolean;
 }

@@ -28,8 +28,8 @@ export interface Layout {
 
 /** What turns the compiled code into the probed code. */
 export interface Insertions {
-  /** The variable that the probes count in. */
-  counters: string;
+  /** The variable that the inserted texts use. Probes count in it. */
+  variable: string;
   count: number;
   /** In the order of their offsets. */
   texts: [offset: number, text: string][];

@@ -253,7 +253,7 @@ test.each(mainlyOn(30))(
     expect(await valuesAt('sum.js', 7)).toContain(
       'odd 7 return { big: 1n, trap: [Getter], self: [Circular] }',
     );
-    expect(project.takeRan()).toEqual(['odd']);
+    expect(project.takeRan()).toEqual(['adds', 'odd']);
     expect(await valuesAt('sum.test.js', 3)).toEqual(['none 3 zero 4']);
     const documents = documentsOf({ 'sum.js': `\n${source.replace('a + b', 'a - b')}` });
     expect(await valuesAt('sum.js', 3, { documents })).toEqual(['adds 3 sum -1', 'none 3 sum 0']);

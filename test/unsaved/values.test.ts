@@ -1,9 +1,7 @@
-import * as babel from '@babel/parser';
 import fc from 'fast-check';
-import { runInNewContext } from 'node:vm';
+import { runInNewContext, runInThisContext } from 'node:vm';
 import { LIMITS } from '../../protocol/limits';
-import { valueText } from '../../runner/worker/value-text';
-import { withValueNotes } from '../../watch-plugin/unsaved/value-notes';
+import { valueText } from '../../runner/values/value-text';
 
 test.each([
   ['[1, -0, "a\\n", 2n, null, , Symbol("s")]', '[1, -0, "a\\n", 2n, null, <empty>, Symbol(s)]'],
@@ -24,6 +22,62 @@ test.each([
   expect(valueText(runInNewContext(`(${source})`))).toBe(text);
 });
 
+/** Node's own classes, as Jest hands them to a sandbox. `fail` stands for any code of the user's. */
+function printedInSandbox(source: string): string {
+  const calls: string[] = [];
+  const classes = runInThisContext(
+    '({ URL, URLSearchParams, Headers, Response, Blob, AbortSignal, DOMException, TextEncoder })',
+  );
+  const text = valueText(runInNewContext(source, { ...classes, fail: () => calls.push(source) }));
+  expect(calls).toEqual([]);
+  return text;
+}
+
+test.each([
+  [
+    'new URL("https://a.test/b?c=1")',
+    /^URL { href: "https:..a.test.b.c=1", .*searchParams: URLSearchParams { ."c", "1". }/,
+  ],
+  ['new Headers({ a: "1" })', /^_?Headers { \["a", "1"\] }$/],
+  ['new Response("", { status: 404 })', /status: 404, ok: false/],
+  ['new Blob(["abc"])', /size: 3/],
+  ['AbortSignal.abort("why")', /aborted: true, reason: "why"/],
+  ['new DOMException("no", "AbortError")', /name: "AbortError", message: "no"/],
+  ['new DataView(new Uint8Array([1, 2]).buffer)', /^DataView { buffer: ArrayBuffer \[1, 2\], byteLength: 2/],
+  ['new WeakRef(globalThis.kept = { a: 1 })', /^WeakRef { { a: 1 } }$/],
+  ['new Intl.NumberFormat("de")', /locale: "de"/],
+  [
+    'new Error("outer", { cause: new RangeError("inner") })',
+    /^Error { message: "outer", cause: RangeError { message: "inner" } }$/,
+  ],
+  ['new AggregateError([1], "all")', /^AggregateError { message: "all", errors: \[1\] }$/],
+  [
+    'new (class Link extends URL { get href() { fail(); } get more() { fail(); } })("a:b")',
+    /^Link { href: "a:b"/,
+  ],
+  [
+    'new (class Own extends Headers { [Symbol.iterator]() { fail(); } entries() { fail(); } })({ a: "1" })',
+    /"a", "1"/,
+  ],
+  ['new (class Own extends Headers { get [Symbol.toStringTag]() { fail(); } })()', /^Own {/],
+  [
+    'class A { get b() { fail(); } [Symbol.iterator]() { fail(); } }; Object.defineProperty(A.prototype, Symbol.toStringTag, { value: "A" }); new A()',
+    /^A {}$/,
+  ],
+  ['Object.create(Object.defineProperty({ [Symbol.toStringTag]: "A" }, "b", { get: fail.bind() }))', /^{}$/],
+  ['new Proxy(new URL("a:b"), { get: () => fail() })', /^\[Proxy\]$/],
+  ['const { proxy, revoke } = Proxy.revocable([], {}); revoke(); proxy', /^\[Proxy\]$/],
+  ['(function* () { fail(); })()', /{}$/],
+])('%s shows its contents, and runs no code of the user', (source, pattern) => {
+  expect(printedInSandbox(source)).toMatch(pattern);
+});
+
+test('an iterator is not used up by printing it', () => {
+  const iterator = runInNewContext('new Set([1]).values()');
+  valueText(iterator);
+  expect([...iterator]).toEqual([1]);
+});
+
 test('any value is cut at the limit', () => {
   expect(valueText(Array(1e9))).toMatch(/^\[<empty>, .*…$/);
   const anything = fc.anything({
@@ -37,29 +91,4 @@ test('any value is cut at the limit', () => {
   });
   const isShort = (value: unknown) => valueText(Array(500).fill(value)).length <= LIMITS.valueLength + 1;
   fc.assert(fc.property(anything, isShort), { seed: 1, numRuns: 200 });
-});
-
-test.each([
-  ['const a = 1, { b, c: [d = 3, ...e] } = { b: 2, c: [] }', 'a 1, b 2, d 3, e []'],
-  ['var n = 0\nn++\n--n\nif (n) var x = 1; else var y = n += 2', 'n 0, n 1, n 0, n 2, y 2'],
-  [
-    'for (let i = 0; i < 2; i++) for (const k in { k: 1 }) var v = k',
-    'i 0, k "k", v "k", i 1, i 1, k "k", v "k", i 2',
-  ],
-  ['outer: for (const a of [1]) { continue outer }', 'a 1'],
-  ['((a) => (b) => ({ b }))(1)(2)', 'a 1, return [Function (anonymous)], b 2, return { b: 2 }'],
-  ['(function (a) {"use strict";return(a, typeof this)})(1)', 'a 1, return "undefined"'],
-  ['new (class { a = 1; f = () => {} })().f.name.length', 'a 1'],
-  ['let f; f = () => {}; ({ f } = { f: 1 })', 'f [Function f], { f } { f: 1 }'],
-  ['switch (1) { case 1: let a = 1 }', 'a 1'],
-])('%s tells its values', (source, expected) => {
-  const { text, places } = withValueNotes(babel, '/a.js', source, [1, 9]);
-  const seen: string[] = [];
-  const note = (place: number, value: unknown, step?: number) => {
-    seen.push(`${places[place].name} ${valueText(step ? Number(value) + step : value)}`);
-    return value;
-  };
-  runInNewContext(text, { __jestTetherValue: note });
-  expect(seen.join(', ')).toBe(expected);
-  expect(text.split('\n')).toHaveLength(source.split('\n').length);
 });

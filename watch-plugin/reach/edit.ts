@@ -1,5 +1,5 @@
+import { Lines } from '../../common/lines';
 import { getOrCreate } from '../../common/maps';
-import { lineStartsOf } from '../../common/text';
 import { decodeBits, hasBit } from '../../session/reach/recording';
 import { sameScopes, type Shape, unpack } from '../../session/reach/shape';
 import type { LoadedModule, RecordedRun } from './recordings';
@@ -28,7 +28,7 @@ export class ModuleEdit {
 }
 
 const firstLines = ({ source }: Shape, count: number): string =>
-  count === 0 ? '' : source.slice(0, lineStartsOf(source)[count]);
+  count === 0 ? '' : source.slice(0, new Lines(source, 'javascript').startOf(count + 1));
 
 /** The probes at the start of the functions whose bodies differ, or `all` where the module's own code does. */
 function changedEntries(was: Shape, is: Shape): number[] | 'all' {

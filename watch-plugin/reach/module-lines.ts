@@ -21,6 +21,8 @@ export class ModuleLines {
   readonly #layout: Layout;
   readonly #moves = new Map<Shape, (number | undefined)[]>();
   readonly #visits: Visit[] = [];
+  /** A test file has run the module without probes, so it may have reached any line. */
+  #hasUnprobedRun = false;
 
   constructor(private readonly shape: Shape) {
     this.#layout = unpack(shape.layout);
@@ -31,6 +33,7 @@ export class ModuleLines {
     let unplaced: Map<string, TestResult> | undefined;
     for (const run of runs.toReversed()) {
       const modules = run.modules.filter(({ shape }) => shape.path === this.shape.path);
+      this.#hasUnprobedRun ||= modules.length === 0 && run.reads.includes(this.shape.path);
       if (modules.length === 0 && runs.length === 1) return;
       const known = (unplaced ??= new Map(result.tests.map((test) => [testKey(test), test])));
       const tests = run.tests.map((ref) => {
@@ -86,7 +89,7 @@ export class ModuleLines {
             ? 'passed'
             : 'partial'
           : 'unreached';
-      if (state === 'unreached' && (some('hit') || loaders === 'unknown')) return [];
+      if (state === 'unreached' && (some('hit') || loaders === 'unknown' || this.#hasUnprobedRun)) return [];
       const isInDoubt = loaders === 'outdated' && (state === 'unreached' || state === 'partial');
       return { line, state, outdated: some('outdated') || isInDoubt || undefined };
     });

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import type { FileRef, FileResult, FileSelection, TestRef, TestResult } from '../../protocol/messages';
 import { selectionsFor } from '../../protocol/selection';
 import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
+import { EditorLines } from '../../session/editor-lines';
 import { guarded } from '../../session/guard';
 import { compileFilter, readResult } from '../../session/readable-result';
 import type { Session } from '../../session/session';
@@ -43,6 +44,10 @@ export class UnsavedRunner {
     private readonly outputs: RunOutputs,
     private readonly watcherConfig: () => Config.GlobalConfig,
   ) {}
+
+  get shufflesTests(): boolean {
+    return this.watcherConfig().randomize === true;
+  }
 
   async execute(execution: UnsavedRun): Promise<void> {
     const { files, unsaved, cancelled } = execution;
@@ -114,7 +119,10 @@ class ResultCollector {
     if (result.testResults.length === 0 && !result.testExecError && !result.tether?.setAside?.length)
       result = failure({ message: 'Your test suite must contain at least one test.' });
     // Only the disk can say which of its snapshots are obsolete.
-    const read = { ...readResult(test.ref, result, this.#nameFilter), obsoleteSnapshots: undefined };
+    const read = {
+      ...readResult(test.ref, result, this.#nameFilter, this.#linesOf(path)),
+      obsoleteSnapshots: undefined,
+    };
     this.execution.onFileResult(read, test.project, result.tether);
   }
 
@@ -124,6 +132,11 @@ class ResultCollector {
     if (!file || other || !test.tether) return;
     const { nth } = test.tether;
     if (name === 'test-case-start') this.execution.onTestStart?.(file.ref, { titles: titlesOf(test), nth });
-    else this.execution.onTestResult?.(file.ref, translateTest(path, test, nth));
+    else
+      this.execution.onTestResult?.(file.ref, translateTest(path, test, nth, undefined, this.#linesOf(path)));
+  }
+
+  #linesOf(path: string): EditorLines {
+    return new EditorLines(path, this.execution.unsaved.texts);
   }
 }

@@ -1,14 +1,23 @@
-/** Answers `value`: the tests that reach some lines run again, on a text in which those lines tell their values. */
+/** Answers `value`: the test files that reach some lines run again, and the worker notes what those lines come to. */
 import type * as BabelParser from '@babel/parser';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { textOf } from '../../common/folders';
 import { groupBy } from '../../common/maps';
 import { LIMITS } from '../../protocol/limits';
-import type { FileSelection, ReachingTest, Reply, UnsavedCommand, Value } from '../../protocol/messages';
+import type {
+  FileRef,
+  FileResult,
+  FileSelection,
+  ReachingTest,
+  Reply,
+  TestRef,
+  UnsavedCommand,
+  Value,
+} from '../../protocol/messages';
 import { fileAndTestKey, fileKey, testKey } from '../../protocol/results';
 import type { Session } from '../../session/session';
-import type { UnsavedText } from '../../session/unsaved';
+import type { FileValues, UnsavedText } from '../../session/unsaved';
 import { resolveChain, resolveFromJest } from '../../session/user-jest';
 import type { ChangeTracker } from '../change-tracker';
 import type { ReachQueries } from '../reach/queries';
@@ -16,9 +25,15 @@ import { refusal } from '../replies';
 import type { UnsavedRunner } from './unsaved-runner';
 import type { UnsavedModules } from './modules';
 import type { UnsavedState } from './unsaved-state';
-import { withValueNotes } from './value-notes';
+import { valuePlacesOf } from './value-places';
+import { placeWarnings, verdictWarnings } from './value-warnings';
 import { orderBy } from '../../common/order-by';
 import { linesInWords } from '../../common/text';
+
+/** With these, a test that is declared later can change what an earlier one, or the file as a whole, comes to. */
+const LATER_TESTS_MATTER = /\b(concurrent|afterAll)\b/;
+/** Each test that is left out is matched against every test of its file. */
+const MOST_LEFT_OUT = 1000;
 
 interface Parts {
   session: Session;
@@ -36,13 +51,14 @@ export class ValueRuns {
     state: UnsavedState,
     unsaved: UnsavedText,
     cancelled: AbortSignal,
-  ): Promise<Pick<Reply, 'values' | 'omitted' | 'failure'>> {
+  ): Promise<Pick<Reply, 'values' | 'omitted' | 'failure' | 'warnings'>> {
     const path = this.parts.modules.accept(file);
     const where = `${linesInWords(line, endLine)} of ${basename(path)}`;
-    const { text, places } = withValueNotes(jestsParser(), path, state.texts.get(path) ?? textOf(path), [
-      line,
-      endLine,
-    ]);
+    const text = state.texts.get(path) ?? textOf(path);
+    const parserPath = resolveChain(resolveFromJest('@jest/transform'), '@babel/core', '@babel/parser');
+    const babel = createRequire(parserPath)(parserPath) as typeof BabelParser;
+    const places = valuePlacesOf(babel, path, text, [line, endLine]);
+    const request = { path, places, parserPath };
     if (places.length === 0)
       throw refusal(
         'no-match',
@@ -52,35 +68,62 @@ export class ValueRuns {
 
     const values: Value[] = [];
     const failures: string[] = [];
-    let isCut = false;
+    const warnings: string[] = [];
+    const noted: FileValues[] = [];
     await this.parts.unsavedRunner.execute({
       files,
-      unsaved: { ...unsaved, texts: { ...unsaved.texts, [path]: text }, types: 'ignored' },
+      // The places are offsets into this very text, even if the file is saved meanwhile.
+      unsaved: { ...unsaved, texts: { ...unsaved.texts, [path]: text }, types: 'ignored', values: request },
       timeoutMs,
       cancelled,
-      onFileResult({ file, project, tests, error }, _project, note) {
+      onFileResult: (result, _project, note) => {
+        const { file, project, tests, error } = result;
         if (error) failures.push(`${basename(file)}: ${error.message}`);
-        isCut ||= note?.values?.isCut === true;
+        warnings.push(...verdictWarnings(result, this.#realResultOf(result, state)));
+        if (note?.values) noted.push(note.values);
         for (const { place, test = -1, text } of note?.values?.noted ?? []) {
           const { titles = [], nth = 0 } = tests[test] ?? {};
-          if (places[place]) values.push({ file, project, titles, nth, ...places[place], text });
+          const { line, name } = places[place] ?? {};
+          if (line && name) values.push({ file, project, titles, nth, line, name, text });
         }
       },
     });
     cancelled.throwIfAborted();
+    warnings.push(...placeWarnings(request, noted));
     const omitted = [
       omittedTests > 0 && `${omittedTests} more tests reach ${where}, and were not run.`,
-      (isCut || values.length > LIMITS.values) &&
+      (noted.some(({ isCut }) => isCut) || values.length > LIMITS.values) &&
         `Only the first ${LIMITS.valuesPerTest} values of a name in a test are shown, and ${LIMITS.values} in all.`,
     ];
     return {
       values: values.slice(0, LIMITS.values),
       omitted: omitted.filter(Boolean).join(' ') || undefined,
       failure: failures.join('\n\n') || undefined,
+      warnings: warnings.length > 0 ? warnings : undefined,
     };
   }
 
-  /** The tests that are known to reach the lines, failures first, and all of each file of which that is not known. */
+  /** The result of the last ordinary run on the text that the values are asked for. */
+  #realResultOf(ref: FileRef, state: UnsavedState): FileResult | undefined {
+    return (state.affected.has(fileKey(ref)) ? state.results : this.parts.session.results).get(ref);
+  }
+
+  /** The tests after the last one that reaches the lines. All before it must run, since they may leave state behind. */
+  #needlessTests(ref: FileRef, reaching: ReachingTest[], state: UnsavedState): TestRef[] {
+    const isShuffled = this.parts.unsavedRunner.shufflesTests;
+    if (isShuffled || LATER_TESTS_MATTER.test(state.texts.get(ref.file) ?? textOf(ref.file))) return [];
+    const tests = this.#realResultOf(ref, state)?.tests ?? [];
+    const keys = new Set(reaching.map(testKey));
+    const last = tests.findLastIndex((test) => keys.has(testKey(test)));
+    return last < 0
+      ? []
+      : tests
+          .slice(last + 1)
+          .slice(-MOST_LEFT_OUT)
+          .map(({ titles, nth }) => ({ titles, nth }));
+  }
+
+  /** The files whose tests are known to reach the lines, failures first, and each file of which that is not known. */
   async #select(path: string, lines: Set<number>, state: UnsavedState) {
     const { session, changes, modules, queries } = this.parts;
     const whole = new Map<string, FileSelection>();
@@ -116,14 +159,11 @@ export class ValueRuns {
       tests.slice(0, 1).map(({ file, project }) => ({
         file,
         project,
-        include: tests.map(({ titles, nth }) => ({ titles, nth })),
+        exclude: this.#needlessTests({ file, project }, tests, state),
       })),
     );
-    return { files: [...selections, ...whole.values()], omittedTests: chosen.length - LIMITS.testsForValues };
+    const leftOut = new Map(selections.map((each) => [fileKey(each), new Set(each.exclude.map(testKey))]));
+    const omitted = chosen.filter((test) => leftOut.get(fileKey(test))?.has(testKey(test)) ?? true);
+    return { files: [...selections, ...whole.values()], omittedTests: omitted.length };
   }
-}
-
-function jestsParser(): typeof BabelParser {
-  const path = resolveChain(resolveFromJest('@jest/transform'), '@babel/core', '@babel/parser');
-  return createRequire(path)(path) as typeof BabelParser;
 }

@@ -5,6 +5,7 @@
 import { types } from 'node:util';
 import { LIMITS } from '../../protocol/limits';
 import { shortened } from '../../common/text';
+import { PlatformObject } from './platform-objects';
 
 const DEPTH = 6;
 const PLAIN_KEY = /^[A-Za-z_$][\w$]*$/;
@@ -19,29 +20,39 @@ class Printer {
   print(value: unknown, holders: object[]): string {
     if (Object(value) !== value) return this.#spend(primitiveText(value));
     const object = value as object;
-    if (types.isProxy(object)) return this.#spend('[Proxy]');
+    const platform =
+      isShownByIndex(object) || types.isMap(object) || types.isSet(object)
+        ? undefined
+        : PlatformObject.from(object);
+    if (types.isProxy(object) && !platform) return this.#spend('[Proxy]');
     if (holders.includes(object)) return this.#spend('[Circular]');
-    const name = classNameOf(object);
-    const whole = wholeText(object, name);
+    const name = platform && types.isProxy(object) ? platform.name : classNameOf(object);
+    const whole = wholeText(object, name) ?? (platform && markupOf(platform, name));
     if (whole !== undefined || holders.length >= DEPTH) return this.#spend(whole ?? `[${name}]`);
 
     const parts: string[] = [];
-    for (const part of this.#partsOf(object, [...holders, object])) {
+    for (const part of this.#partsOf(object, platform, [...holders, object])) {
       parts.push(part);
       if ((this.#room -= 2) < 0) break;
     }
     const label = name === 'Object' || name === 'Array' ? '' : `${name} `;
-    if (isList(object)) return `${label}[${parts.join(', ')}]`;
+    if (isShownByIndex(object)) return `${label}[${parts.join(', ')}]`;
     return parts.length > 0 ? `${label}{ ${parts.join(', ')} }` : `${label}{}`;
   }
 
-  *#partsOf(object: object, holders: object[]): Generator<string> {
+  *#partsOf(object: object, platform: PlatformObject | undefined, holders: object[]): Generator<string> {
     const print = (value: unknown) => this.print(value, holders);
     const property = (key: string | number) => {
       const found = Reflect.getOwnPropertyDescriptor(object, key);
       return found && 'value' in found ? print(found.value) : this.#spend(found ? '[Getter]' : '<empty>');
     };
-    if (isList(object)) {
+    const entry = (key: string, text: () => string) =>
+      `${this.#spend(PLAIN_KEY.test(key) ? key : JSON.stringify(key))}: ${text()}`;
+    if (types.isAnyArrayBuffer(object)) {
+      yield* this.#partsOf(bytesOf(object), undefined, holders);
+      return;
+    }
+    if (isShownByIndex(object)) {
       const isThere = (index: number) =>
         Array.isArray(object) ? index < object.length : Object.hasOwn(object, index);
       for (let index = 0; isThere(index); index++) yield property(index);
@@ -53,9 +64,15 @@ class Printer {
     // A module's namespace throws for an export that is not set yet.
     if (types.isModuleNamespaceObject(object))
       return yield* Reflect.ownKeys(object).filter((key) => typeof key === 'string');
-    const message = types.isNativeError(object) && Object.hasOwn(object, 'message') ? ['message'] : [];
-    for (const key of new Set([...message, ...Object.keys(object)]))
-      yield `${this.#spend(PLAIN_KEY.test(key) ? key : JSON.stringify(key))}: ${property(key)}`;
+    const items = platform && itemsOf(platform);
+    for (const item of items ?? []) yield print(item);
+    if (!items) for (const [key, value] of platform?.attributes() ?? []) yield entry(key, () => print(value));
+    if (types.isProxy(object)) return;
+    // An error's message, its cause and the errors of an AggregateError are not enumerable.
+    const keys = types.isNativeError(object)
+      ? Object.getOwnPropertyNames(object).filter((key) => key !== 'stack')
+      : Object.keys(object);
+    for (const key of keys) yield entry(key, () => property(key));
   }
 
   #spend(text: string): string {
@@ -64,7 +81,34 @@ class Printer {
   }
 }
 
-const isList = (object: object): boolean => Array.isArray(object) || types.isTypedArray(object);
+const isShownByIndex = (object: object): boolean =>
+  !types.isProxy(object) &&
+  (Array.isArray(object) || types.isTypedArray(object) || types.isAnyArrayBuffer(object));
+
+function bytesOf(buffer: ArrayBufferLike): Uint8Array {
+  try {
+    return new Uint8Array(buffer);
+  } catch {
+    // The buffer was transferred to another thread.
+    return new Uint8Array();
+  }
+}
+
+/** A DOM node has over a hundred attributes, most of which lead to other nodes. Its markup says more. */
+function markupOf(node: PlatformObject, className: string): string | undefined {
+  if (!node.has('nodeType')) return undefined;
+  const [html, text] = [node.read('outerHTML'), node.read('nodeValue')];
+  if (typeof html === 'string') return html.slice(0, LIMITS.valueLength + 1);
+  return typeof text === 'string' ? `[${className} ${primitiveText(text)}]` : undefined;
+}
+
+/** For an object that is best shown by what it holds. A WeakRef and Intl's formatters tell that only through a method. */
+function itemsOf(object: PlatformObject): Iterable<unknown> | undefined {
+  if (object.has('nodeType'))
+    return PlatformObject.from(Object(object.read('childNodes')) as object)?.items() ?? [];
+  const method = ['deref', 'resolvedOptions'].find((name) => object.has(name));
+  return method ? [object.read(method)] : object.items();
+}
 
 function primitiveText(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, LIMITS.valueLength));

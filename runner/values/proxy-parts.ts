@@ -1,0 +1,57 @@
+/** JavaScript cannot look behind a proxy without running its traps, but V8's inspector can. No port is opened for it. */
+import type { Runtime, Session } from 'node:inspector';
+import inspector from 'node:inspector';
+import { runInThisContext } from 'node:vm';
+
+interface Parts {
+  target: object;
+  handler: object;
+}
+
+/** Objects pass to and from the inspector through this one. */
+const exchange: Partial<Parts> & { proxy?: object } = {};
+const objectGroup = 'jest-tether';
+let connection: { session: Session; objectId?: string } | undefined;
+
+/** Undefined for a proxy that was revoked. */
+export function proxyParts(proxy: object): Parts | undefined {
+  const { session, objectId } = (connection ??= connect());
+  const call = (functionDeclaration: string, args: Runtime.CallArgument[] = []) =>
+    post<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', {
+      objectId,
+      objectGroup,
+      functionDeclaration,
+      arguments: args,
+    })?.result;
+  Object.assign(exchange, { proxy, target: undefined, handler: undefined });
+  const slots = post<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+    objectId: call('function () { return this.proxy; }')?.objectId,
+    ownProperties: true,
+  })?.internalProperties;
+  call(
+    'function (target, handler) { this.target = target; this.handler = handler; }',
+    ['[[Target]]', '[[Handler]]'].map((slot) => ({
+      objectId: slots?.find(({ name }) => name === slot)?.value?.objectId,
+    })),
+  );
+  post(session, 'Runtime.releaseObjectGroup', { objectGroup });
+  const { target, handler } = exchange;
+  return target && handler ? { target, handler } : undefined;
+}
+
+function connect(): { session: Session; objectId?: string } {
+  const session = new inspector.Session();
+  session.connect();
+  const [hostGlobal, name] = [runInThisContext('globalThis') as object, '__jestTetherExchange'];
+  Reflect.set(hostGlobal, name, exchange);
+  const found = post<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: name });
+  Reflect.deleteProperty(hostGlobal, name);
+  return { session, objectId: found?.result.objectId };
+}
+
+/** A session within one thread answers before `post` returns. */
+function post<Result>(session: Session, method: string, params: object): Result | undefined {
+  let answer: Result | undefined;
+  session.post(method, params, (_error, result) => (answer = result as Result | undefined));
+  return answer;
+}
