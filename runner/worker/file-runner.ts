@@ -47,6 +47,7 @@ export class FileRunner {
     const log = values?.newLog();
     // A verdict that probes may have caused is never sent.
     const send: EventSink = (name, args) => {
+      if (!name.startsWith('test-case-')) return onEvent?.(name, args);
       const [, { fullName, failureMessages = [] }] = args as [string, Partial<AssertionResult>];
       const isVoid = reach?.hasSeenProbes([fullName ?? '', ...failureMessages], failureMessages.length > 0);
       return isVoid ? undefined : onEvent?.(name, args);
