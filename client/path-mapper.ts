@@ -7,6 +7,8 @@ const PATH_FIELDS = new Set([
   'file',
   'files',
   'rootDir',
+  'cwd',
+  'configFile',
   'snapshotFile',
   'obsoleteSnapshotFiles',
   'changed',

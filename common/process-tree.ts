@@ -43,13 +43,24 @@ export function withKillTree<Child extends ChildProcess>(start: () => Child): [C
   return [child, killTree];
 }
 
-/**
- * Kills the group when this process ends in any way, and returns the function that calls that off. A killed process runs
- * no handler, so a shell waits for our end of a pipe to close. Windows does the same by itself, with a job object.
- */
+/** Kills the group when this process ends in any way, and returns the function that calls that off. */
 export function endWithThisProcess(leader: number | undefined): () => void {
-  if (!HAS_PROCESS_GROUPS || leader === undefined) return () => {};
-  const guard = spawn('/bin/sh', ['-c', 'read line; kill -s KILL -- "-$0"', String(leader)], {
+  return leader === undefined ? () => {} : afterThisProcess('kill -s KILL -- "-$0"', String(leader));
+}
+
+/** Removes every path that begins with `prefix` when this process ends in any way. It does nothing on Windows. */
+export function removeWithThisProcess(prefix: string): void {
+  afterThisProcess('rm -rf -- "$0"*', prefix);
+}
+
+/**
+ * A killed process runs no handler, so a shell waits for our end of a pipe to close, and then runs the command with
+ * `operand` as its `$0`. Windows has no such shell, but ends a process's children by itself, with a job object.
+ */
+function afterThisProcess(command: string, operand: string): () => void {
+  if (!HAS_PROCESS_GROUPS) return () => {};
+  // A supervisor sends its signal to this shell at the same time as to this process.
+  const guard = spawn('/bin/sh', ['-c', `trap '' TERM; read line; ${command}`, operand], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });

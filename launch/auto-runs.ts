@@ -1,6 +1,8 @@
 /** The run modes: what the managed watchers run without being asked. A terminal's watcher keeps its own mode. */
+import { randomUUID } from 'node:crypto';
 import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../protocol/messages';
 import { refsOf } from '../protocol/results';
+import type { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
 import { RerunQueue } from './rerun-queue';
 import { testFilesOf, type WatcherPool } from './watcher-pool';
@@ -17,15 +19,13 @@ const changeTime = (file: string) => statsOf(file)?.mtimeMs;
 const runsEveryChange = ({ info, status: { mode } }: JestProcess): boolean =>
   !info.owner && mode !== undefined && !mode.onlyFailures && !mode.pathPattern && !mode.namePattern;
 
-async function run(jest: JestProcess, setup: Setup | undefined, request: RunRequest): Promise<void> {
-  await jest.request({ type: 'run', ...request, coverage: setup?.settings.coverage });
-}
-
 export class AutoRuns {
   readonly #dueRuns: RerunQueue;
   readonly #continuousRuns = new Set<RerunQueue>();
   /** When the editor last wrote each file. This tells a save from other changes, also if Jest reports it before `didSave`. */
   readonly #saves = new Map<string, number | 'saving' | undefined>();
+  /** The ids of the commands that a run mode has sent. Any other automatic command is a continuous run's. */
+  readonly #ownCommands = new Set<string | null>();
   readonly #hadFullRun = new WeakSet<ManagedWatcher>();
   /** The watchers that have had a run mode which ignores changes on disk, and have not caught up since. */
   readonly #behindDisk = new WeakSet<ManagedWatcher>();
@@ -59,7 +59,7 @@ export class AutoRuns {
     if (runMode === 'on-save-test-file') void this.#run([file]);
     else if (runMode !== 'on-demand') {
       const send = (jest: JestProcess, setup?: Setup) =>
-        setup === watcher.setup ? run(jest, setup, { related: [file] }) : Promise.resolve();
+        setup === watcher.setup ? this.#send(jest, setup, { related: [file] }) : Promise.resolve();
       runRelated(this.pool, file, route, send).catch(this.onError);
     }
   }
@@ -80,6 +80,10 @@ export class AutoRuns {
   }
 
   readonly #onEvent = (event: JestEvent, jest: JestProcess): void => {
+    if (event.type === 'reply' && event.unfinished) {
+      const queues = this.#ownCommands.has(event.id) ? [this.#dueRuns] : this.#continuousRuns;
+      for (const queue of queues) queue.add(event.unfinished);
+    }
     if (event.type !== 'changed') return;
     const setup = this.pool.setupOf(jest);
     if (!setup && (jest.info.owner || runsEveryChange(jest))) return;
@@ -102,8 +106,26 @@ export class AutoRuns {
 
   #run(paths: string[]): Promise<void> {
     const use = (jest: JestProcess, files: FileRef[], setup = this.pool.setupOf(jest)) =>
-      setup && run(jest, setup, { files });
+      setup && this.#send(jest, setup, { files });
     return dispatch(this.pool, { paths, automatic: true }, use).catch(this.onError);
+  }
+
+  async #send(jest: JestProcess, setup: Setup | undefined, request: RunRequest): Promise<void> {
+    const id = randomUUID();
+    this.#ownCommands.add(id);
+    try {
+      const command = {
+        type: 'run',
+        ...request,
+        coverage: setup?.settings.coverage,
+        automatic: true,
+      } as const;
+      await jest.request(command, undefined, id);
+    } catch (error) {
+      if ((error as TetherError).code !== 'cancelled') throw error;
+    } finally {
+      this.#ownCommands.delete(id);
+    }
   }
 
   /** While the watcher was down nobody saw the changes, so any of its files may be affected. */

@@ -85,6 +85,8 @@ export interface FileResult extends FileRef {
   snapshotFile?: string;
   /** The code has changed since this file last ran. */
   outdated?: boolean;
+  /** The file has never run to its end, so it may have more tests than these. */
+  unfinished?: boolean;
 }
 
 // ---- Coverage
@@ -158,6 +160,8 @@ export interface JestHello {
   rootDir: string;
   jestVersion: string;
   watching: boolean;
+  /** How this Jest was started. An older Jest does not say. `configFile` is there where `--config` names a file. */
+  start?: { cwd: string; args: string[]; configFile?: string };
   /** The value of `JEST_TETHER_OWNER`: set where an editor started this watcher, which then runs only on command. */
   owner?: string;
   /** Set where `jest-tether start` is that owner: the folder that it was started for, and the file with Jest's output. */
@@ -339,6 +343,10 @@ export interface Reply {
   omitted?: string;
   /** Sentences that say why the answer may be incomplete, or may differ from what a real run gives. */
   warnings?: string[];
+  /** For an `automatic` run that a newer edit has replaced: the files that it did not finish. */
+  unfinished?: FileRef[];
+  /** The answer to `cancel`: whether there was something to stop or to withdraw. */
+  cancelled?: boolean;
 }
 
 /** The answer to a plain HTTP `GET /status` on a Jest's socket: what it would tell a new client, but for the results. */
@@ -346,7 +354,10 @@ export interface Summary {
   hello: JestHello;
   status: StatusEvent;
   files?: FilesEvent;
+  /** Also true during a run on unsaved text. */
   running: boolean;
+  /** What the watcher is busy with, in words for people, such as `a run for VS Code, in a.test.js`. */
+  activity?: string;
 }
 
 export type JestEvent =
@@ -426,8 +437,10 @@ export interface RunRequest {
   /** `update` accepts the snapshots of the selection and removes none. `prune` removes obsolete ones and changes none. */
   snapshots?: 'update' | 'prune';
   coverage?: boolean;
-  /** Needs the capability `debug`. The run is cancelled if the client that asked for it goes away. */
+  /** Needs the capability `debug`. */
   debug?: boolean;
+  /** An edit caused this run, so a newer edit that outdates it cancels it. That does not hold for `snapshots`. */
+  automatic?: boolean;
 }
 
 export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;
@@ -467,13 +480,13 @@ export type UnsavedCommand =
 export type CommandBody =
   | ReachQuery
   | UnsavedCommand
-  /** The test files that depend on a file. It is refused for one whose unsaved text could not be run. */
-  | { type: 'dependents'; file: string }
+  /** The test files that depend on a file. Without `onDisk`, it is refused for one whose unsaved text could not be run. */
+  | { type: 'dependents'; file: string; onDisk?: boolean }
   /** Takes effect at once. What was recorded is forgotten when reach is turned off. */
   | { type: 'set-reach'; on: boolean }
   | ({ type: 'run' } & RunRequest)
   | { type: 'key'; key: WatchKey }
-  /** Withdraws or stops the command with the id `command`. Without one, stops the current run. */
+  /** Withdraws or stops the command with the id `command`. Without one, stops the current run, whoever asked for it. */
   | { type: 'cancel'; command?: string };
 
 /** `id` is the client's choice. Other clients see it in `run-start`, so it should be random. */

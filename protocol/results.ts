@@ -69,7 +69,10 @@ export class ResultStore {
   }
 
   #entry(ref: FileRef): Entry {
-    const entry = this.#entries.get(fileKey(ref)) ?? { summary: refOf(ref), tests: new Map() };
+    const entry = this.#entries.get(fileKey(ref)) ?? {
+      summary: { ...refOf(ref), unfinished: true },
+      tests: new Map(),
+    };
     this.#entries.set(fileKey(ref), entry);
     return entry;
   }
@@ -104,11 +107,20 @@ export class ResultStore {
     }
     // The error may be that of an `afterAll` hook which only the tests that were left out would have run.
     const keptError = keepsVerdict && !result.error ? before.summary.error : undefined;
-    const { error = keptError, logs, durationMs } = result;
+    const { error = keptError, logs, durationMs, unfinished } = result;
     const outdated = result.outdated ?? (keptError && before.summary.outdated);
     const obsoleteSnapshots = result.obsoleteSnapshots ?? before.summary.obsoleteSnapshots;
     const snapshotFile = result.snapshotFile ?? before.summary.snapshotFile;
-    before.summary = { ...refOf(result), error, logs, durationMs, obsoleteSnapshots, snapshotFile, outdated };
+    before.summary = {
+      ...refOf(result),
+      error,
+      logs,
+      durationMs,
+      obsoleteSnapshots,
+      snapshotFile,
+      outdated,
+      unfinished,
+    };
     before.tests = tests;
   }
 }
@@ -117,8 +129,10 @@ export const hasFailure = (result: FileResult): boolean =>
   result.error !== undefined || result.tests.some((test) => test.status === 'failed');
 
 /** Whether every test of the file has a verdict on the code as it is. */
-export const isCurrent = ({ outdated, error, tests }: FileResult): boolean =>
-  !outdated && tests.every((test) => !test.outdated && (test.status !== 'not-run' || error !== undefined));
+export const isCurrent = ({ outdated, unfinished, error, tests }: FileResult): boolean =>
+  !outdated &&
+  !unfinished &&
+  tests.every((test) => !test.outdated && (test.status !== 'not-run' || error !== undefined));
 
 const isSameTest = (a: TestRef, b: TestRef): boolean =>
   a.nth === b.nth &&

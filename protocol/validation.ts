@@ -96,6 +96,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     rootDir: path,
     jestVersion: text,
     watching: v.boolean(),
+    start: v.optional(v.object({ cwd: path, args: texts, configFile: v.optional(path) })),
     owner: v.optional(text),
     background: v.optional(v.object({ rootDir: path, output: path })),
     challenge: v.optional(hexDigits),
@@ -129,6 +130,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     obsoleteSnapshots: v.optional(texts),
     snapshotFile: v.optional(path),
     outdated: flag,
+    unfinished: flag,
   }),
   'coverage-tests': message('coverage-tests', {
     run: count,
@@ -172,6 +174,8 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     values: v.optional(v.array(v.object({ ...fileRef, ...testRef, line: count, name: text, text }))),
     omitted: v.optional(text),
     warnings: v.optional(v.array(text)),
+    unfinished: v.optional(v.array(v.object(fileRef))),
+    cancelled: flag,
   }),
 };
 
@@ -237,6 +241,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     snapshots: v.optional(v.picklist(['update', 'prune'])),
     coverage: flag,
     debug: flag,
+    automatic: flag,
   }),
   'run-unsaved': message('run-unsaved', {
     id,
@@ -253,7 +258,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     documents: v.optional(documents),
     timeoutMs: v.optional(count),
   }),
-  dependents: message('dependents', { id, file: path }),
+  dependents: message('dependents', { id, file: path, onDisk: flag }),
   lines: message('lines', { id, file: path, unsaved: flag }),
   reach: message('reach', { id, file: path, line: count, unsaved: flag }),
   'set-reach': message('set-reach', { id, on: v.boolean() }),

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { Endpoint } from '../protocol/endpoint';
@@ -7,11 +8,13 @@ import { type Proof, secretFile } from '../protocol/proof';
 import { messageOf } from '../protocol/tether-error';
 import { BadMessage, parseClientMessage } from '../protocol/validation';
 import { guarded, warn } from './guard';
+import { plainText } from './text';
 
 export type Answer = (outcome: Omit<Reply, 'type' | 'id'>) => void;
 
 /** The client that a command came from. */
 export interface Sender {
+  readonly name: string;
   /** To this client alone. */
   send(event: JestEvent): void;
   gone: AbortSignal;
@@ -36,8 +39,6 @@ interface Client {
   name?: string;
   /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
   coverageBytes: number;
-  /** The ids of its unanswered `debug` runs. Once the client is gone, they would wait for a debugger for ever. */
-  debugRuns: Set<string>;
 }
 
 const proofRemedy = () =>
@@ -78,7 +79,7 @@ export class Hub {
   }
 
   get clientNames(): string[] {
-    return [...this.#clients].map(({ name }) => name ?? 'unnamed client');
+    return [...this.#clients].map(({ sender }) => sender.name);
   }
 
   broadcast(event: JestEvent): void {
@@ -139,14 +140,20 @@ export class Hub {
 
   #adopt(socket: WebSocket, stream: Socket, proof: Proof): void {
     const gone = new AbortController();
-    const sender: Sender = { send: (event) => this.#send(client, JSON.stringify(event)), gone: gone.signal };
-    const client: Client = { socket, stream, proof, sender, coverageBytes: 0, debugRuns: new Set() };
+    const sender: Sender = {
+      get name() {
+        return plainText(client.name ?? 'an unnamed client').replace(/\p{Cc}/gu, ' ');
+      },
+      send: (event) => this.#send(client, JSON.stringify(event)),
+      gone: gone.signal,
+    };
+    // Each of the client's waiting commands listens for its end.
+    setMaxListeners(0, gone.signal);
+    const client: Client = { socket, stream, proof, sender, coverageBytes: 0 };
     this.#clients.add(client);
     socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
     socket.on('close', () => {
       this.#clients.delete(client);
-      for (const id of client.debugRuns)
-        guarded(() => this.options.onCommand({ type: 'cancel', id, command: id }, () => {}, sender));
       gone.abort();
       this.#onProgress?.();
     });
@@ -163,10 +170,8 @@ export class Hub {
   }
 
   #receive(client: Client, json: string): void {
-    const reply = (id: string | null, outcome: Parameters<Answer>[0]) => {
-      if (id !== null) client.debugRuns.delete(id);
+    const reply = (id: string | null, outcome: Parameters<Answer>[0]) =>
       this.#send(client, JSON.stringify({ type: 'reply', id, ...outcome } satisfies Reply));
-    };
     try {
       const message = parseClientMessage(json);
       if (message.type === 'hello') {
@@ -177,10 +182,8 @@ export class Hub {
         if (!client.proof.check(message))
           throw new BadMessage(`The proof is wrong. ${proofRemedy()}`, null, 'unsupported');
       } else {
-        if (message.type === 'run' && message.debug) {
-          if (!client.proof.isPeerProved) throw unproved(message.id, 'debug');
-          client.debugRuns.add(message.id);
-        }
+        if (message.type === 'run' && message.debug && !client.proof.isPeerProved)
+          throw unproved(message.id, 'debug');
         if ((message.type === 'run-unsaved' || message.type === 'value') && !client.proof.isPeerProved)
           throw unproved(message.id, 'run unsaved text or ask for values');
         this.options.onCommand(message, (outcome) => reply(message.id, outcome), client.sender);

@@ -15,9 +15,11 @@ import {
   type RunEndEvent,
   type RunRequest,
   type StatusEvent,
+  type Summary,
 } from '../protocol/messages';
 import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
+import { howJestWasStarted } from './command-line';
 import { Freshness } from './freshness';
 import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
@@ -68,6 +70,8 @@ export class Session extends EventEmitter<SessionEvents> {
   startRun?: (config: Config.GlobalConfig) => unknown;
   /** Refuses every command, until the watch plugin replaces it. */
   onCommand: (command: Command, answer: Answer, sender: Sender) => void = refuseCommand;
+  /** Says in words what the watcher is busy with. The watch plugin replaces it. */
+  activity: () => string | undefined = () => undefined;
   /** Set while the plugin works out what a change on disk has outdated. It never rejects. */
   pendingChanges?: Promise<void>;
   #status: StatusEvent = { type: 'status', capabilities: [] };
@@ -82,7 +86,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.hub = new Hub({
       rootDir,
       initialState: () => this.#initialState(),
-      summary: () => ({ hello: this.hello, status: this.#status, files: this.#files, running: !!this.#run }),
+      summary: () => this.#summary(),
       pendingChanges: () => this.pendingChanges,
       onCommand: (...received) => this.onCommand(...received),
     });
@@ -98,6 +102,7 @@ export class Session extends EventEmitter<SessionEvents> {
       rootDir,
       jestVersion: jestVersion(),
       watching,
+      start: howJestWasStarted(),
       owner: (watching && process.env.JEST_TETHER_OWNER) || undefined,
       background: watching && backgroundRoot && output ? { rootDir: backgroundRoot, output } : undefined,
     };
@@ -155,6 +160,12 @@ export class Session extends EventEmitter<SessionEvents> {
     this.#run = undefined;
     this.reach.forgetReplaced();
     this.publish((run.end = { type: 'run-end', run: run.id, ...end }));
+  }
+
+  #summary(): Summary {
+    const activity = this.activity();
+    const running = this.#run !== undefined || activity !== undefined;
+    return { hello: this.hello, status: this.#status, files: this.#files, running, activity };
   }
 
   #initialState(): JestEvent[] {

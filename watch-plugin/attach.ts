@@ -3,6 +3,7 @@ import type { JestHookSubscriber } from 'jest-watcher';
 import { createRequire } from 'node:module';
 import { mayKeepWarm } from '../config/in-band';
 import type { Capability } from '../protocol/messages';
+import { realPath } from '../protocol/paths';
 import { usesOurRunner } from '../session/agent-plan';
 import { guarded, reportFault } from '../session/guard';
 import type { Session } from '../session/session';
@@ -44,6 +45,7 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   const values = new ValueRuns({ session, changes, modules, queries, unsavedRunner });
   const unsaved = new UnsavedCommands({ session, changes, modules, unsavedRunner, values });
   const dispatcher = new Dispatcher(session, controls, changes, new UnsavedQueue(unsaved));
+  session.activity = () => dispatcher.activity;
   const reachSwitch = new ReachSwitch(
     session,
     () => controls.config,
@@ -53,7 +55,7 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
     },
   );
   session.onCommand = (command, answer, sender) => {
-    const refuse = (error: unknown) => refuseFor([{ id: command.id, answer }], error);
+    const refuse = (error: unknown) => refuseFor([{ answer }], error);
     if (['lines', 'reach', 'value'].includes(command.type) && reachSwitch.refusal)
       return refuse(refusal('unsupported', reachSwitch.refusal));
     switch (command.type) {
@@ -66,6 +68,7 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
           .answer(command, command.unsaved ? unsaved.stateOf(sender) : undefined)
           .then(answer, refuse);
       case 'dependents':
+        if (command.onDisk) return answer({ files: changes.relatedTo([realPath(command.file)]) });
         return void modules.dependentsOf(command.file).then((files) => answer({ files }), refuse);
       default:
         return dispatcher.command(command, answer, sender);

@@ -1,5 +1,6 @@
 import type { FileRef, FileResultEvent, RunRequest } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
+import type { Sender } from '../session/hub';
 import type { JestRun } from '../session/session';
 import type { Waiter } from './queue';
 import { answersRequest, refuse, whyUnanswered } from './replies';
@@ -12,11 +13,15 @@ export class CommandRun {
   readonly #files?: Set<string>;
   #waiters: Waiter[];
   #hasMatch = false;
+  /** Why the run is being stopped. A user's cancel has the last word, because nothing may then run in its place. */
+  stopReason?: 'cancelled' | 'replaced';
 
   constructor(
     private readonly run: JestRun,
     waiters: Waiter[],
     isPromptOpen: boolean,
+    /** An edit caused this run, so a newer edit may replace it. */
+    readonly isAutomatic: boolean,
   ) {
     this.#waiters = waiters;
     this.heldKeys = isPromptOpen ? [] : undefined;
@@ -28,6 +33,11 @@ export class CommandRun {
 
   get plan(): RunRequest | undefined {
     return this.run.plan;
+  }
+
+  /** The clients that wait for this run. There is none for a run that the plugin adds after a save. */
+  get senders(): Sender[] {
+    return [...new Set(this.#waiters.map(({ sender }) => sender))];
   }
 
   includes(ref: FileRef): boolean {
@@ -53,5 +63,10 @@ export class CommandRun {
     const error = whyUnanswered(this.run, this.#hasMatch);
     if (error) refuse(this.#waiters, error, this.run.id);
     else for (const { answer } of this.#waiters) answer({ run: this.run.id, failure });
+  }
+
+  replyReplaced(unfinished: FileRef[]): void {
+    const error = { code: 'cancelled', message: 'A newer edit has replaced this run.' };
+    for (const { answer } of this.#waiters) answer({ run: this.run.id, error, unfinished });
   }
 }

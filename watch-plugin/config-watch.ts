@@ -1,10 +1,10 @@
 import type { Config } from '@jest/types';
 import { createHash } from 'node:crypto';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
 import { isOurBundle } from '../common/bundles';
 import { findUp, isInNodeModules, textOf } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
+import { howJestWasStarted } from '../session/command-line';
 import { FileWatcher } from './file-watcher';
 import { specifiersIn } from './specifiers';
 
@@ -53,8 +53,7 @@ export class ConfigWatch {
 
 /** Jest does not say which file its config came from, so these are all that it may have read. */
 function configFiles(configs: { rootDir: string; projects?: unknown[] }[]): string[] {
-  const { config } = parseArgs({ strict: false, options: { config: { type: 'string', short: 'c' } } }).values;
-  const given = typeof config === 'string' && !config.startsWith('{') ? resolve(config) : undefined;
+  const given = howJestWasStarted().configFile;
   const nearest = given ? undefined : findUp(process.cwd(), ...NAMES);
   const folders = [...configs.map(({ rootDir }) => rootDir), ...(nearest ? [nearest] : [])];
   const listed = configs.flatMap(({ projects = [] }) => projects.filter((each) => typeof each === 'string'));

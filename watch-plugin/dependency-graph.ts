@@ -75,6 +75,13 @@ export class DependencyGraph {
     return !roots.includes(file) && !this.#dependentsFrom(roots).has(file);
   }
 
+  /** Whether the file is a test, or an import leads to it from one. Jest's own selection goes by nothing else. */
+  isReachedByImports(file: string): boolean {
+    const { testPaths } = this.project;
+    const dependents = this.#dependentsFrom(testPaths).get(file) ?? [];
+    return testPaths.includes(file) || dependents.some((each) => !each.endsWith(sep));
+  }
+
   /** Reads a test file's imports ahead of need, since those of a deleted file can no longer be resolved. */
   learn(testFile: string): void {
     if (!this.has(testFile)) this.#dependentsFrom([testFile, ...usedByEveryTest(this.project.config)]);

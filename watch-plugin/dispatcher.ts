@@ -1,21 +1,22 @@
 import type { AggregatedResult } from '@jest/test-result';
-import { existsSync } from 'node:fs';
 import { LIMITS } from '../protocol/limits';
 import type { Command, FileRef, RunRequest } from '../protocol/messages';
-import { hasFailure } from '../protocol/results';
 import { parseFailure } from '../session/failure';
 import { guarded } from '../session/guard';
 import type { Answer, Sender } from '../session/hub';
 import type { Session } from '../session/session';
+import { CatchUp } from './catch-up';
 import type { ChangeTracker } from './change-tracker';
 import { CommandRun } from './command-run';
 import { ENTER, type JestControls } from './jest-controls';
-import { MissedSaves } from './missed-saves';
 import { planOneOff, resolveRequest } from './one-off';
-import { type Job, Queue } from './queue';
+import { type Job, Queue, type Waiter, type Work } from './queue';
 import { UnreachedFiles } from './reach/unreached-files';
+import { Replacement } from './replacement';
 import { cancelled, checkKey, refusal, refuse, refuseFor } from './replies';
 import { RunFailure } from './run-failure';
+import { RunProgress } from './run-progress';
+import { ShownFailures } from './shown-failures';
 import type { UnsavedJob } from './unsaved/unsaved-commands';
 import type { UnsavedQueue } from './unsaved/unsaved-queue';
 import { WatcherMemory } from './watcher-memory';
@@ -34,11 +35,14 @@ type State =
 export class Dispatcher {
   readonly #memory: WatcherMemory;
   readonly #queue = new Queue();
-  readonly #missedSaves = new MissedSaves();
+  readonly #progress = new RunProgress();
+  readonly #replacement: Replacement;
+  readonly #catchUp: CatchUp;
+  readonly #shownFailures: ShownFailures;
   readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
-  #mayHaveDroppedFiles = false;
+  #isForSave = false;
   /** Set during a run for a save, while reach is on. */
   #unreached?: UnreachedFiles;
 
@@ -49,6 +53,9 @@ export class Dispatcher {
     private readonly unsaved: UnsavedQueue,
   ) {
     this.#memory = new WatcherMemory(session.results);
+    this.#replacement = new Replacement(session, changes, this.#progress);
+    this.#catchUp = new CatchUp(session, controls, changes);
+    this.#shownFailures = new ShownFailures(session);
     session.on('reported', (results) => {
       this.#runFailure.reported(results, this.#commandRun?.plan?.snapshots !== undefined);
       const isOneOff = this.#coversOnlySome;
@@ -57,8 +64,20 @@ export class Dispatcher {
     });
     session.on('event', (event) => {
       if (event.type === 'run-start' && this.#isIdle) this.#state = { name: 'jest-run' };
-      if (event.type === 'file-result') this.#commandRun?.fileEnded(event);
+      this.#progress.onEvent(event);
+      const run = this.#commandRun;
+      if (event.type === 'file-result') run?.fileEnded(event);
+      if (event.type === 'changed' && run && this.#replacement.isDueAfterSave(run, event.changed))
+        this.#interrupt('replaced');
     });
+  }
+
+  /** What the watcher is busy with, in words for people. */
+  get activity(): string | undefined {
+    if (!this.session.run) return this.unsaved.activity;
+    const names = this.#commandRun?.senders.map(({ name }) => name).join(' and ');
+    const run = names ? `a run for ${names}` : 'a run that the watcher has started itself';
+    return this.#progress.describe(run, this.session.hello.rootDir);
   }
 
   command(
@@ -66,21 +85,18 @@ export class Dispatcher {
     answer: Answer,
     sender: Sender,
   ): void {
-    if (command.type === 'cancel') {
-      if (!this.unsaved.cancel(command.command, sender)) this.#cancel(command.command);
-      return answer({});
-    }
-    const { id } = command;
+    if (command.type === 'cancel')
+      return void this.#cancel(command.command).then((cancelled) => answer({ cancelled }));
     if (this.#queue.size + this.unsaved.size >= LIMITS.queuedCommands) {
       const message = `${LIMITS.queuedCommands} commands are waiting already. Wait for their replies.`;
-      return refuse([{ id, answer }], refusal('invalid', message));
+      return refuse([{ answer }], refusal('invalid', message));
     }
-    if (command.type === 'run-unsaved' || command.type === 'value')
-      this.unsaved.add({ id, answer, command, sender, receivedAt: performance.now() });
-    else {
-      const { id, ...work } = command;
-      this.#queue.add(work, { id, answer });
-    }
+    const waiter = this.#waiterFor(command.id, answer, sender);
+    if (command.type === 'run-unsaved' || command.type === 'value') {
+      this.unsaved.add({ ...waiter, command, receivedAt: performance.now() });
+      const run = this.#commandRun;
+      if (run && this.#replacement.isDueAfterTyping(run, command, sender)) this.#interrupt('replaced');
+    } else this.#queue.add(workOf(command), waiter);
     this.#next();
   }
 
@@ -94,8 +110,8 @@ export class Dispatcher {
 
   /** Call just before Jest reacts to the same change, which it does only if it is idle. */
   saved(files: string[], affectsTests: boolean): void {
-    if (this.#isIdle) this.#missedSaves.handled(files);
-    else this.#missedSaves.note(files, affectsTests);
+    if (this.#isIdle) this.#catchUp.missedSaves.handled(files);
+    else this.#catchUp.missedSaves.note(files, affectsTests);
   }
 
   /** Jest is about to start a run for a change on disk, unless it is busy. */
@@ -118,15 +134,24 @@ export class Dispatcher {
   }
 
   runCompleted(results: AggregatedResult): void {
+    const { wasInterrupted } = results;
+    const run = this.#commandRun;
+    if (!this.session.runsOnlyOnCommand)
+      this.#shownFailures.runCompleted(results, { isOneOff: this.#isOneOff, isForSave: this.#isForSave });
+    if (!this.#isOneOff)
+      this.#catchUp.selectionEnded({ wasInterrupted, isEmpty: results.testResults.length === 0 });
     if (this.#coversOnlySome) this.#memory.restoreFailures(results);
-    if (!this.#isOneOff) this.#mayHaveDroppedFiles = !results.wasInterrupted;
     this.#unreached?.printSummary();
     this.#unreached = undefined;
-    this.session.endRun({ outcome: results.wasInterrupted ? 'cancelled' : 'completed' });
+    this.#isForSave = false;
+    this.session.endRun({ outcome: wasInterrupted ? 'cancelled' : 'completed' });
     const failure = this.#runFailure.take(results);
-    const run = this.#commandRun;
     if (this.#state.name !== 'stuck') this.#state = { name: 'idle' };
-    run?.reply(failure);
+    if (run?.stopReason === 'replaced') this.#handOver(run);
+    else {
+      this.#replacement.runEnded();
+      run?.reply(failure);
+    }
     // Jest has yet to print its key help and to note the failures.
     queueMicrotask(() => guarded(() => this.#resume(run?.heldKeys)));
   }
@@ -167,12 +192,13 @@ export class Dispatcher {
     const { reach, results, runsOnlyOnCommand } = this.session;
     const { collectCoverage, updateSnapshot } = this.controls.config;
     const needsAll = collectCoverage || updateSnapshot === 'all';
+    this.#isForSave = true;
     if (reach.isRecording && !runsOnlyOnCommand && !needsAll) this.#unreached = new UnreachedFiles(results);
   }
 
   #jestStartedRun(): void {
     this.#state = { name: 'jest-run' };
-    this.#missedSaves.caughtUp();
+    this.#catchUp.selectionStarted();
   }
 
   #resume(heldKeys: string[] = []): void {
@@ -197,35 +223,11 @@ export class Dispatcher {
       }
       this.#queue.shift();
     }
-    if (this.#isIdle && !this.session.runsOnlyOnCommand) this.#catchUp();
+    const work = this.#isIdle && !this.session.runsOnlyOnCommand && this.#catchUp.nextWork();
+    if (work) this.#start({ work, waiters: [] });
+    if (work && work.type === 'key') this.#runIsForSave();
     if (this.#state.name === 'stuck') this.unsaved.refuseAll(refusal('run-failed', this.#state.reason));
     if (this.#isIdle) this.unsaved.startNext(() => guarded(() => this.#next()));
-  }
-
-  #catchUp(): void {
-    if (this.#missedSaves.needsRun) {
-      this.#start({ work: { type: 'key', key: 'enter' }, waiters: [] });
-      return this.#runIsForSave();
-    }
-    if (!this.#mayHaveDroppedFiles) return;
-    this.#mayHaveDroppedFiles = false;
-    // After an undo or a checkout, Jest no longer counts a file as changed. A file that failed would stay red, and one
-    // that was running just then would stay outdated.
-    const { results, freshness, reach } = this.session;
-    const { onlyFailures, pathPattern, namePattern } = this.controls.mode;
-    // Reach also knows of users that no import leads from, which Jest does not select.
-    const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
-    if (!this.controls.config.onlyChanged && !followsReach) return;
-    const stale = results
-      .all()
-      .filter(
-        (each) =>
-          each.outdated &&
-          (followsReach || hasFailure(each) || freshness.changedMidRun(each)) &&
-          existsSync(each.file),
-      );
-    const files = stale.map(({ file, project }) => ({ file, project }));
-    if (files.length > 0) this.#start({ work: { type: 'run', files }, waiters: [] });
   }
 
   /** Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
@@ -247,18 +249,50 @@ export class Dispatcher {
       if (!accepted) return false;
     }
     const commands = waiters.map(({ id }) => id);
-    const run = new CommandRun(this.session.beginRun(commands, plan), waiters, isPromptOpen);
+    const isAutomatic = waiters.length === 0 || (plan?.automatic === true && !plan.snapshots);
+    const run = new CommandRun(this.session.beginRun(commands, plan), waiters, isPromptOpen, isAutomatic);
     this.#state = { name: 'command-run', run };
     return true;
   }
 
-  #cancel(id?: string): void {
+  /** A command lasts only as long as its client. A run that several clients share ends with the last of them. */
+  #waiterFor(id: string, answer: Answer, sender: Sender): Waiter {
+    const cancel = () => void guarded(() => this.#cancel(id));
+    sender.gone.addEventListener('abort', cancel);
+    const answerOnce: Answer = (outcome) => {
+      sender.gone.removeEventListener('abort', cancel);
+      answer(outcome);
+    };
+    return { id, answer: answerOnce, sender };
+  }
+
+  /** Resolves to whether there was something to cancel. */
+  async #cancel(id?: string): Promise<boolean> {
+    const unsavedEnded = this.unsaved.cancel(id);
+    if (unsavedEnded) return unsavedEnded.then(() => true);
     const run = this.#commandRun;
-    if (id !== undefined && !run?.isOnlyFor(id)) {
-      const withdrawn = run?.withdraw(id) ?? this.#queue.withdraw(id);
-      return refuse(withdrawn ? [withdrawn] : [], cancelled());
-    }
+    if (id === undefined || run?.isOnlyFor(id)) return this.#interrupt('cancelled');
+    const withdrawn = run?.withdraw(id) ?? this.#queue.withdraw(id);
+    refuse(withdrawn ? [withdrawn] : [], cancelled());
+    return withdrawn !== undefined;
+  }
+
+  #interrupt(reason: CommandRun['stopReason']): boolean {
+    const run = this.#commandRun;
     const isStoppable = () => (run ? this.#commandRun === run : this.#state.name === 'jest-run');
-    if (isStoppable()) this.controls.interrupt(isStoppable);
+    if (!isStoppable()) return false;
+    if (run) run.stopReason = reason;
+    this.controls.interrupt(isStoppable);
+    return true;
+  }
+
+  /** The files that a replaced run did not finish go to whoever starts the next one. */
+  #handOver(run: CommandRun): void {
+    const unfinished = this.#replacement.unfinishedIn(run);
+    if (run.senders.length > 0) run.replyReplaced(unfinished);
+    else this.#catchUp.replaced(run.plan && unfinished);
   }
 }
+
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- equal commands differ only in their ids
+const workOf = ({ id, ...work }: Work & { id: string }): Work => work;

@@ -40,9 +40,13 @@ export class MissedSaves {
   get needsRun(): boolean {
     return this.#needsRun;
   }
+
+  get files(): string[] {
+    return [...this.#current.keys()];
+  }
 }
 
-function digestOf(file: string): string {
+export function digestOf(file: string): string {
   try {
     return createHash('sha256').update(readFileSync(file)).digest('hex');
   } catch {

@@ -37,6 +37,10 @@ export class ProjectDependencies {
     return this.#graph.has(file);
   }
 
+  isReachedByImports(file: string): boolean {
+    return this.#graph.isReachedByImports(file);
+  }
+
   isOnlyModule(file: string): boolean {
     return this.#graph.isOnlyModule(file);
   }

@@ -1,11 +1,12 @@
 import type { CommandBody } from '../protocol/messages';
-import type { Answer } from '../session/hub';
+import type { Answer, Sender } from '../session/hub';
 
 export type Work = Extract<CommandBody, { type: 'run' | 'key' }>;
 
 export interface Waiter {
   id: string;
   answer: Answer;
+  sender: Sender;
 }
 
 export interface Job {

@@ -14,11 +14,13 @@ export const cancelled = (): TetherError =>
 export const noTestMatches = (): TetherError =>
   refusal('no-match', 'No test matches the selection. Check the file and the name, and save the file.');
 
-export function refuse(waiters: Waiter[], { code, message }: TetherError, run?: number): void {
+type Answerable = Pick<Waiter, 'answer'>;
+
+export function refuse(waiters: Answerable[], { code, message }: TetherError, run?: number): void {
   for (const { answer } of waiters) answer({ run, error: { code, message } });
 }
 
-export const refuseFor = (waiters: Waiter[], error: unknown): void =>
+export const refuseFor = (waiters: Answerable[], error: unknown): void =>
   refuse(waiters, error instanceof TetherError ? error : refusal('run-failed', messageOf(error)));
 
 export function checkKey(

@@ -1,10 +1,7 @@
 /** Carries out `run-unsaved` and `value`, and keeps each client's state between them. */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Command, FileSelection, Reply, RunEndEvent, UnsavedEvent } from '../../protocol/messages';
-import { realPath, spelledAsOnDisk } from '../../protocol/paths';
+import { spelledAsOnDisk } from '../../protocol/paths';
 import { isCurrent } from '../../protocol/results';
 import { documentsOf, sizeRefusal } from '../../protocol/unsaved-text';
 import type { Sender } from '../../session/hub';
@@ -14,6 +11,7 @@ import type { UnsavedText } from '../../session/unsaved';
 import type { FileChange, WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
 import { answersRequest, noTestMatches, refusal } from '../replies';
+import { CacheFolders } from './cache-folders';
 import type { UnsavedRunner } from './unsaved-runner';
 import type { UnsavedModules } from './modules';
 import { UnsavedSelection } from './selection';
@@ -39,6 +37,7 @@ interface Parts {
 
 export class UnsavedCommands {
   readonly #states = new Map<Sender, UnsavedState>();
+  readonly #cacheFolders = new CacheFolders();
   #editCount = 0;
 
   constructor(private readonly parts: Parts) {
@@ -57,7 +56,7 @@ export class UnsavedCommands {
     const texts = Object.fromEntries(
       documentsOf(command).map(({ file, text }) => [modules.accept(file), text]),
     );
-    const cacheFolder = realPath(mkdtempSync(join(tmpdir(), 'jest-tether-unsaved-')));
+    const cacheFolder = this.#cacheFolders.create();
     try {
       const dueAt = receivedAt + (('delayMs' in command && command.delayMs) || 0);
       const unsaved: UnsavedText = { texts, cacheFolder, types: 'same' };
@@ -74,7 +73,7 @@ export class UnsavedCommands {
       );
     } finally {
       session.reach.unsavedShapes.clear();
-      rmSync(cacheFolder, { recursive: true, force: true, maxRetries: 3 });
+      this.#cacheFolders.remove(cacheFolder);
     }
   }
 

@@ -1,5 +1,4 @@
 import type { TetherError } from '../../protocol/tether-error';
-import type { Sender } from '../../session/hub';
 import type { Waiter } from '../queue';
 import { cancelled, refuse, refuseFor } from '../replies';
 import type { Received, UnsavedCommands } from './unsaved-commands';
@@ -10,6 +9,7 @@ interface Running {
   job: Job;
   stopper: AbortController;
   ended: Promise<void>;
+  isCancelled?: boolean;
 }
 
 /** The commands on unsaved text. They have the workers only while Jest has no use for them. */
@@ -27,27 +27,35 @@ export class UnsavedQueue {
     return this.#running !== undefined;
   }
 
+  /** The command that is under way, in words for people. */
+  get activity(): string | undefined {
+    const job = this.#running?.job;
+    if (!job) return undefined;
+    return job.command.type === 'value'
+      ? `a run for the values that ${job.sender.name} has asked for`
+      : `a run on the unsaved text of ${job.sender.name}`;
+  }
+
   add(job: Job): void {
     this.#waiting.push(job);
   }
 
   /** Calls `onEnd` when the workers are free again. */
   startNext(onEnd: () => void): void {
-    this.#waiting = this.#waiting.filter(({ sender }) => !sender.gone.aborted);
     const job = this.#running ? undefined : this.#waiting.shift();
     if (!job) return;
     const stopper = new AbortController();
-    const stop = () => stopper.abort(cancelled());
-    job.sender.gone.addEventListener('abort', stop);
     const ended = this.commands
       .carryOut(job, stopper.signal)
       .then(
         (outcome) => job.answer(outcome),
-        (error: unknown) =>
-          error === GIVING_WAY ? void this.#waiting.unshift(job) : refuseFor([job], error),
+        (error: unknown) => {
+          if (this.#running?.isCancelled) refuse([job], cancelled());
+          else if (error === GIVING_WAY) this.#waiting.unshift(job);
+          else refuseFor([job], error);
+        },
       )
       .then(() => {
-        job.sender.gone.removeEventListener('abort', stop);
         this.#running = undefined;
         onEnd();
       });
@@ -60,20 +68,20 @@ export class UnsavedQueue {
     return this.#running?.ended;
   }
 
-  /** Without an id, it stops the one that is under way if that is the sender's own. Returns whether it found one. */
-  cancel(id: string | undefined, sender: Sender): boolean {
+  /** Without an id, it stops the command that is under way. Where it finds one, it resolves when that has ended. */
+  cancel(id: string | undefined): Promise<void> | undefined {
     const running = this.#running;
-    if (running && (id === undefined ? running.job.sender === sender : running.job.id === id)) {
-      // A command that has given way to Jest is queued again, and must be withdrawn from there.
-      if (running.stopper.signal.reason === GIVING_WAY)
-        void running.ended.then(() => this.cancel(running.job.id, sender));
+    if (running && (id === undefined || running.job.id === id)) {
+      // Jest's own run is the one that is meant.
+      if (id === undefined && running.stopper.signal.reason === GIVING_WAY) return undefined;
+      running.isCancelled = true;
       running.stopper.abort(cancelled());
-      return true;
+      return running.ended;
     }
     const withdrawn = this.#waiting.filter((job) => job.id === id);
     this.#waiting = this.#waiting.filter((job) => job.id !== id);
     refuse(withdrawn, cancelled());
-    return withdrawn.length > 0;
+    return withdrawn.length > 0 ? Promise.resolve() : undefined;
   }
 
   refuseAll(error: TetherError): void {

@@ -79,7 +79,7 @@ export class Runs {
     const what = `${name ? `${name} of` : request.coverage ? 'Cover' : 'Run'} ${subjectOf(request, scope.root, tree)}`;
     const cause = onlyFiles ? `Started by a change, in a continuous run: ${what}` : inEditor(what);
     const only = onlyFiles && new Set(onlyFiles.map(fileKey));
-    const command = { type: 'run', snapshots, coverage: request.coverage } as const;
+    const command = { type: 'run', snapshots, coverage: request.coverage, automatic: only && true } as const;
     return this.perform(new Run(cause, name, request), (send, run) => {
       if (preface?.length) view.print(run, preface);
       if (!only) this.#showQueued(run, selection);

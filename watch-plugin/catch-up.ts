@@ -1,0 +1,87 @@
+import { existsSync } from 'node:fs';
+import type { FileRef } from '../protocol/messages';
+import { fileKey, hasFailure } from '../protocol/results';
+import type { Session } from '../session/session';
+import type { ChangeTracker } from './change-tracker';
+import type { JestControls } from './jest-controls';
+import { MissedSaves } from './missed-saves';
+import type { Work } from './queue';
+
+/**
+ * Decides on the two runs that we add to a terminal's watcher. One makes up for a save that Jest ignored because it was
+ * busy. The other reruns outdated files that Jest's own selection has left out, as it does after an undo or a checkout.
+ */
+export class CatchUp {
+  readonly missedSaves = new MissedSaves();
+  #mayHaveLeftOutFiles = false;
+  #lastSelectionWasEmpty = false;
+  #mustRepeatSelection = false;
+  #unfinished = new Set<string>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly controls: JestControls,
+    private readonly changes: ChangeTracker,
+  ) {}
+
+  /** Call when a run starts that follows the watcher's mode, and so sees every save so far. */
+  selectionStarted(): void {
+    this.missedSaves.caughtUp();
+    this.#mustRepeatSelection = false;
+  }
+
+  selectionEnded({ wasInterrupted, isEmpty }: { wasInterrupted: boolean; isEmpty: boolean }): void {
+    this.#mayHaveLeftOutFiles = !wasInterrupted;
+    this.#lastSelectionWasEmpty = isEmpty && !wasInterrupted;
+  }
+
+  /** A newer edit has replaced one of these runs. `unfinished` is absent where Jest had selected the files. */
+  replaced(unfinished?: FileRef[]): void {
+    this.#mustRepeatSelection = unfinished === undefined;
+    this.#unfinished = new Set(unfinished?.map(fileKey));
+    this.#mayHaveLeftOutFiles = true;
+  }
+
+  /** Call when the watcher is idle. */
+  nextWork(): Work | undefined {
+    if (this.missedSaves.needsRun && this.#selectionStaysEmpty()) {
+      this.missedSaves.caughtUp();
+      this.#mayHaveLeftOutFiles = true;
+    }
+    if (this.missedSaves.needsRun || this.#mustRepeatSelection) return { type: 'key', key: 'enter' };
+    if (!this.#mayHaveLeftOutFiles) return undefined;
+    this.#mayHaveLeftOutFiles = false;
+    const files = this.#leftOutFiles();
+    this.#unfinished.clear();
+    return files.length > 0 ? { type: 'run', files } : undefined;
+  }
+
+  /** A run of no files would only clear the screen, as it would after an install that rewrites the lock file. */
+  #selectionStaysEmpty(): boolean {
+    const projects = this.session.watchedFiles?.projects ?? [];
+    const maySelect = (file: string) =>
+      projects.some((project) => this.changes.dependenciesOf(project).isReachedByImports(file));
+    const { onlyChanged } = this.controls.config;
+    return this.#lastSelectionWasEmpty && Boolean(onlyChanged) && !this.missedSaves.files.some(maySelect);
+  }
+
+  /** Without a run, a file that failed would stay red, and one that was running during the change would stay outdated. */
+  #leftOutFiles(): FileRef[] {
+    const { results, freshness, reach } = this.session;
+    const { onlyFailures, pathPattern, namePattern } = this.controls.mode;
+    // Reach also knows of users that no import leads from, which Jest does not select.
+    const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
+    if (!this.controls.config.onlyChanged && !followsReach) return [];
+    return results
+      .all()
+      .filter(({ file, outdated }) => outdated && existsSync(file))
+      .filter(
+        (each) =>
+          followsReach ||
+          hasFailure(each) ||
+          freshness.changedMidRun(each) ||
+          this.#unfinished.has(fileKey(each)),
+      )
+      .map(({ file, project }) => ({ file, project }));
+  }
+}
