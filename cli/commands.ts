@@ -1,7 +1,7 @@
 /** The commands that need a client. They are a bundle of their own, which `status` and `--help` do without. */
 import type { JestProcess } from '../client/jest-process';
 import type { ParsedArguments } from './arguments';
-import { withClient } from './connect';
+import { refuseIfAnySilent, withClient } from './connect';
 import { runSaved } from './run';
 import { runUnsaved } from './unsaved';
 
@@ -15,4 +15,8 @@ export { value } from './unsaved';
 export const run = (parsed: ParsedArguments): Promise<number> =>
   (parsed.options.unsaved ? runUnsaved : runSaved)(parsed);
 
-export const connectedProcesses = (): Promise<JestProcess[]> => withClient(({ processes }) => processes);
+export const connectedProcesses = (): Promise<JestProcess[]> =>
+  withClient((client) => {
+    refuseIfAnySilent(client);
+    return client.processes;
+  });

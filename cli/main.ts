@@ -2,7 +2,7 @@
 import { version } from '../package.json';
 import type { TetherError } from '../protocol/tether-error';
 import { HELP, readArguments } from './arguments';
-import { print } from './output';
+import { print, printNote } from './output';
 import { status } from './status';
 
 /** Returns the exit code. */
@@ -32,14 +32,31 @@ function fail(error: unknown): number {
   const { message, code } = isForPeople
     ? (error as TetherError)
     : { message: String((error as Error).stack), code: 'bug' };
-  process.stderr.write(`jest-tether: ${message}\n`);
+  printNote(message);
   if (process.argv.includes('--json')) print(JSON.stringify({ error: { code, message } }));
   return 2;
 }
 
-// A reader that has seen enough, such as `head`, closes the pipe.
-process.stdout.on('error', () => process.exit());
+/** Only a command that has come to its end and delivered its output may exit with anything else. */
+const NOT_DONE = 2;
+const args = process.argv.slice(2);
+let hasLostOutput = false;
 
-void main(process.argv.slice(2))
+process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+  // A reader that has seen enough, such as `head`, closes the pipe. For an endless stream, that is the usual end.
+  if (code === 'EPIPE')
+    process.exit(['events', 'lsp'].includes(args.find((arg) => !arg.startsWith('-')) ?? '') ? 0 : NOT_DONE);
+  printNote(`The output could not be written: ${message}. Send it to another place.`);
+  process.exit(NOT_DONE);
+});
+process.stderr.on('error', () => {
+  hasLostOutput = true;
+  if (process.exitCode === 0) process.exitCode = NOT_DONE;
+});
+// Node's own exit code for a crash is 1, which would read as a failed test.
+process.on('uncaughtException', (error) => process.exit(fail(error)));
+
+process.exitCode = NOT_DONE;
+void main(args)
   .catch(fail)
-  .then((code) => (process.exitCode = code));
+  .then((code) => (process.exitCode = code === 0 && hasLostOutput ? NOT_DONE : code));

@@ -1,5 +1,18 @@
+import { fstatSync, writeFileSync } from 'node:fs';
+
 export function print(text: string): void {
-  process.stdout.write(`${text}\n`);
+  // Node's stream for a file does not notice that a full disk has taken only a part of the text.
+  if (!fstatSync(process.stdout.fd).isFile()) return void process.stdout.write(`${text}\n`);
+  try {
+    writeFileSync(process.stdout.fd, `${text}\n`);
+  } catch (error) {
+    process.stdout.emit('error', error);
+  }
+}
+
+/** A message for people, beside the command's answer. */
+export function printNote(text: string): void {
+  process.stderr.write(`jest-tether: ${withoutControls(text)}\n`);
 }
 
 /** Text from tests must not steer the terminal. */

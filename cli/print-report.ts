@@ -7,6 +7,7 @@ import { fullName } from '../protocol/selection';
 import { print, withoutControls } from './output';
 import { failureBehind, hasFailed, type Report, type ReportedTest } from './report';
 import { terminalColours } from '../common/colours';
+import { counted, listed } from '../common/text';
 import { orderBy } from '../common/order-by';
 
 const MOST_FRAMES = 5;
@@ -68,9 +69,9 @@ export async function printReport(
   }
   for (const error of report.fileErrors)
     lines.push(
-      `${bold(red('ERROR'))} ${placeOf(error)}`,
+      `${bold(red('ERROR'))} ${placeOf(error)}${error.outdated ? ' (outdated)' : ''}`,
       '',
-      await failureText(failureBehind(error), textOf),
+      await failureText(failureBehind(error), error.outdated ? () => undefined : textOf),
       '',
     );
   for (const [kind, { covered, total }] of Object.entries(report.coverage ?? {})) {
@@ -80,11 +81,23 @@ export async function printReport(
   }
   for (const { message } of report.runErrors ?? [])
     lines.push(`${bold(red('ERROR'))} in the run`, indent(`${withoutControls(message)}\n`));
-  const count = (status: string) => report.tests.filter((test) => test.status === status).length;
+  print([...lines, ...summaryOf(report)].join('\n'));
+}
+
+/** It is green only if every test has passed on the code as it is. */
+function summaryOf(report: Report): string[] {
+  const { tests, fileErrors, incomplete = [] } = report;
+  const count = (status: string) => tests.filter((test) => test.status === status).length;
   const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
-  const broken = report.fileErrors.length > 0 ? `; files with errors: ${report.fileErrors.length}` : '';
-  const totals = `${count('passed')} passed, ${count('failed')} failed${others.join('')}${broken}`;
-  print([...lines, bold((hasFailed(report) ? red : green)(totals))].join('\n'));
+  const outdated = [...tests, ...fileErrors].filter((each) => each.outdated).length;
+  const totals = [
+    `${count('passed')} passed, ${count('failed')} failed${others.join('')}`,
+    ...(fileErrors.length > 0 ? [`files with errors: ${fileErrors.length}`] : []),
+    ...(outdated > 0 ? [`${outdated} outdated`] : []),
+  ];
+  const colour = hasFailed(report) ? red : outdated + incomplete.length > 0 ? yellow : green;
+  const unknown = `Some or all tests have no result yet in ${counted(incomplete.length, 'test file')}: ${listed(incomplete, 3, placeOf)}`;
+  return [...(incomplete.length > 0 ? [yellow(unknown)] : []), bold(colour(totals.join('; ')))];
 }
 
 async function failureText(

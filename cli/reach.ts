@@ -1,16 +1,17 @@
 /** The commands that say what tests have reached. They run nothing. */
-import { resolve } from 'node:path';
-import { linesOf, testsReaching } from '../client/reach';
-import { isFile, textOf } from '../common/folders';
-import { realPath } from '../protocol/paths';
+import { linesAndWarningsOf, testsReaching } from '../client/reach';
+import type { TetherClient } from '../client/tether-client';
+import { textOf } from '../common/folders';
+import type { LineState } from '../protocol/messages';
 import { fileAndTestKey, fileKey, testKey } from '../protocol/results';
+import { TetherError } from '../protocol/tether-error';
 import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf, withClient } from './connect';
-import { print, withoutControls } from './output';
+import { print, printNote, withoutControls } from './output';
 import { printReport } from './print-report';
 import { buildReport } from './report';
-import { noMatch, fromCwd } from './selection';
-import { warnOfOtherEnvironment } from './watchers';
+import { fileAt, noMatch, fromCwd } from './selection';
+import { packagesWithoutJest, warnOfOtherEnvironment } from './watchers';
 import { splitLines, withoutBom } from '../common/text';
 
 export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
@@ -26,13 +27,17 @@ export function placeIn(command: string, [operand, line]: string[]): { file: str
 export function reach({ operands, options }: ParsedArguments): Promise<number> {
   const { file, line } = placeIn('reach', operands);
   return withClient(async (client) => {
-    await warnOfOtherEnvironment(client);
+    const { states, warnings } = await knownLines(client, file);
     const tests = await testsReaching(watchersOf(client), file, line);
+    if (tests.length === 0 && (states.length === 0 || warnings.length > 0))
+      throw notKnown(`which tests reach line ${line} of ${fromCwd(file)}`, warnings);
+    warnings.forEach(printNote);
     const keys = new Set(tests.map((test) => fileAndTestKey(test)));
     const refs = new Map(tests.map((test) => [fileKey(test), test]));
     const results = [...refs.values()].flatMap((ref) => client.model.get(ref) ?? []);
     const report = await buildReport(results, (result, test) => keys.has(fileKey(result) + testKey(test)));
-    await printReport(report, options.json);
+    if (tests.length === 0 && !options.json) print(`No test reaches line ${line} of ${fromCwd(file)}.`);
+    else await printReport({ ...report, warnings: ifAny(warnings) }, options.json);
     return 0;
   });
 }
@@ -41,8 +46,9 @@ export function lines({ operands: [operand], options }: ParsedArguments): Promis
   if (operand === undefined) throw badArguments('"lines" takes a FILE.');
   const file = fileAt(operand);
   return withClient(async (client) => {
-    await warnOfOtherEnvironment(client);
-    const states = await linesOf(watchersOf(client), file);
+    const { states, warnings } = await knownLines(client, file);
+    if (states.length === 0) throw notKnown(`which lines of ${fromCwd(file)} the tests reach`, warnings);
+    warnings.forEach(printNote);
     const labels = new Map(
       states.map(({ line, state, outdated }) => [line, outdated ? `${state} (outdated)` : state]),
     );
@@ -51,14 +57,34 @@ export function lines({ operands: [operand], options }: ParsedArguments): Promis
       const number = String(index + 1).padStart(String(all.length).length);
       return `${number} ${(labels.get(index + 1) ?? '').padEnd(width)} | ${withoutControls(text)}`.trimEnd();
     });
-    print(options.json ? JSON.stringify({ lines: states }) : rows.join('\n'));
+    print(options.json ? JSON.stringify({ lines: states, warnings: ifAny(warnings) }) : rows.join('\n'));
     return 0;
   });
 }
 
-export function fileAt(operand: string): string {
-  if (isFile(operand)) return realPath(operand);
-  throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
+/** The state of each line that has one, and the reasons why others have none. */
+async function knownLines(
+  client: TetherClient,
+  file: string,
+): Promise<{ states: LineState[]; warnings: string[] }> {
+  await warnOfOtherEnvironment(client);
+  const watchers = watchersOf(client);
+  const { lines: states, warnings } = await linesAndWarningsOf(watchers, file);
+  for (const jest of watchers.filter((each) => !each.can('reach'))) {
+    const { files = [] } = await jest.send({ type: 'dependents', file, onDisk: true }).reply;
+    if (files.length > 0)
+      warnings.push(`Some tests that use it are in a Jest (pid ${jest.info.pid}) that has reach off.`);
+  }
+  return { states, warnings: [...warnings, ...(await packagesWithoutJest(client, file))] };
 }
+
+function notKnown(what: string, reasons: string[]): TetherError {
+  const why =
+    reasons.join(' ') ||
+    'No recorded test has loaded it as a module with code of its own. Run the tests that use it.';
+  return new TetherError(`It is not known ${what}. ${why}`, 'unknown');
+}
+
+const ifAny = (warnings: string[]): string[] | undefined => (warnings.length > 0 ? warnings : undefined);
 
 const linesIn = (file: string): string[] => splitLines(withoutBom(textOf(file)).replace(/(\r\n?|\n)$/, ''));

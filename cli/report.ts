@@ -1,7 +1,7 @@
 /** The JSON that `results`, `run` and `key` print. Fields may be added, but none may change. */
 import type { CoverageTotals } from '../client/coverage';
 import { attributeLogs, buildTree, walkTree } from '../outline/tree';
-import type { Failure, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
+import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
 import { testKey } from '../protocol/results';
 import { outlineOfFile } from './outline-of';
 
@@ -20,10 +20,14 @@ export interface ReportedTest {
 
 export interface Report {
   tests: ReportedTest[];
-  fileErrors: { file: string; project: string | null; message: string; line?: number }[];
+  fileErrors: { file: string; project: string | null; message: string; line?: number; outdated?: boolean }[];
   coverage?: CoverageTotals;
   /** Why Jest fails the run, besides its tests and files. */
   runErrors?: { message: string }[];
+  /** For `results`: the test files of which some test, or every one, has no result. */
+  incomplete?: FileRef[];
+  /** For `reach`: why there may be more tests. */
+  warnings?: string[];
 }
 
 /** The JSON has no stacks, but people are shown them. */
@@ -49,8 +53,10 @@ export async function buildReport(
     tests: completed.flatMap((result) =>
       result.tests.flatMap((test) => (isWanted(result, test) ? (reportTest(result, test) ?? []) : [])),
     ),
-    fileErrors: sorted.flatMap(({ file, project, error }) =>
-      error ? [rememberFailure(error, { file, project, message: error.message, line: error.line })] : [],
+    fileErrors: sorted.flatMap(({ file, project, error, outdated }) =>
+      error
+        ? [rememberFailure(error, { file, project, message: error.message, line: error.line, outdated })]
+        : [],
     ),
   };
 }

@@ -1,5 +1,6 @@
+import { isComplete } from '../protocol/results';
 import type { ParsedArguments } from './arguments';
-import { withClient } from './connect';
+import { refuseIfAnySilent, withClient } from './connect';
 import { printReport } from './print-report';
 import { noJest } from './project';
 import { buildReport } from './report';
@@ -8,8 +9,14 @@ import { warnOfOtherEnvironment } from './watchers';
 export const results = ({ options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
     const { processes, model } = client;
+    refuseIfAnySilent(client);
     if (processes.length === 0) throw noJest();
     await warnOfOtherEnvironment(client);
-    await printReport(await buildReport(model.files().flatMap((ref) => model.get(ref) ?? [])), options.json);
+    const report = await buildReport(model.files().flatMap((ref) => model.get(ref) ?? []));
+    const incomplete = model.files().filter((ref) => !isComplete(model.get(ref)));
+    await printReport(
+      { ...report, incomplete: incomplete.length > 0 ? incomplete : undefined },
+      options.json,
+    );
     return 0;
   });

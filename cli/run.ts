@@ -1,24 +1,28 @@
 /** The commands that drive a watcher. */
 import { totalsOf } from '../client/coverage';
-import type { TetherClient } from '../client/tether-client';
-import { type FileSelection, WATCH_KEYS } from '../protocol/messages';
+import { WATCH_KEYS } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { followPlaces, isSelected } from '../protocol/selection';
+import type { TetherError } from '../protocol/tether-error';
 import { badArguments, type ParsedArguments } from './arguments';
-import { watchersOf, withClient } from './connect';
+import { refuseIfAnySilent, watchersOf, withClient } from './connect';
 import { execute } from './execute';
+import { explainNoMatch, whyNotAllRan } from './no-match';
 import { print } from './output';
 import { reportAndExitCode } from './print-report';
-import { buildReport } from './report';
-import { checkRunArguments, noMatch, select, fromCwd } from './selection';
+import { buildReport, hasFailed } from './report';
+import { checkRunArguments, pathsOf, select } from './selection';
 import { withWatchers } from './watchers';
 
 export function runSaved(parsed: ParsedArguments): Promise<number> {
   checkRunArguments(parsed);
   const { update, coverage, outdated, json, start } = parsed.options;
-  return withWatchers({ operands: parsed.operands, start }, async (client) => {
-    const parts = await select(client, parsed);
+  const paths = pathsOf(parsed.operands);
+  return withWatchers({ paths, start }, async (client, plan) => {
+    const parts = await select(client, plan, paths, parsed.options);
     const snapshots = update ? 'update' : undefined;
+    const asked = [...parts.values()].flatMap((files) => files ?? []);
+    const explain = () => explainNoMatch(client, plan, asked, parsed.options);
     const {
       results,
       runErrors,
@@ -26,8 +30,9 @@ export function runSaved(parsed: ParsedArguments): Promise<number> {
     } = await execute(
       client,
       [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage, outdated }]),
-    );
-    const asked = [...parts.values()].flatMap((files) => files ?? []);
+    ).catch(async (error: TetherError) => {
+      throw (error.code === 'no-match' && (await explain())) || error;
+    });
     const askedByFile = new Map(asked.map((selection) => [selection.file, [selection]]));
     const currentSelections = new Map(
       results.map((result) => [
@@ -38,7 +43,11 @@ export function runSaved(parsed: ParsedArguments): Promise<number> {
     const report = await buildReport(results, (result, test) =>
       isSelected(currentSelections.get(fileKey(result)) ?? [], test),
     );
-    refuseUnknownFiles(client, asked);
+    const notRun = await whyNotAllRan(client, plan, asked, {
+      results,
+      mayLeaveOut: outdated ?? hasFailed(report),
+    });
+    if (notRun) throw notRun;
     if (coverage) report.coverage = totalsOf(covered);
     return reportAndExitCode({ ...report, runErrors }, json);
   });
@@ -47,10 +56,14 @@ export function runSaved(parsed: ParsedArguments): Promise<number> {
 export function key({ operands: [name], options }: ParsedArguments): Promise<number> {
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
-  return withWatchers({}, async (client) => {
+  return withWatchers({ paths: [], byPackage: true }, async (client, { outsideRunAll }) => {
+    // A config that the `test` script does not run gets the key only if somebody is watching it in a terminal.
+    const leftOut = client.watchers.flatMap(({ info }) =>
+      info.owner && outsideRunAll.includes(info.id) ? info.id : [],
+    );
     const { results, runErrors } = await execute(
       client,
-      watchersOf(client).map((jest) => [jest, { type: 'key', key: watchKey }]),
+      watchersOf(client, leftOut).map((jest) => [jest, { type: 'key', key: watchKey }]),
     );
     return reportAndExitCode({ ...(await buildReport(results)), runErrors }, options.json);
   });
@@ -66,20 +79,12 @@ export const cancel = ({ options }: ParsedArguments): Promise<number> =>
           client.on('event', ({ type }, from) => from === jest && type === 'run-end' && done()),
         ),
     );
-    await Promise.all([...watchers.map((jest) => jest.send({ type: 'cancel' }).reply), ...stopped]);
-    const cancelled = running.length > 0;
+    const replies = await Promise.all(watchers.map((jest) => jest.send({ type: 'cancel' }).reply));
+    await Promise.all(stopped);
+    refuseIfAnySilent(client);
+    const cancelled = running.length > 0 || replies.some((reply) => reply.cancelled);
     print(
       options.json ? JSON.stringify({ cancelled }) : cancelled ? 'Cancelled.' : 'No run was in progress.',
     );
     return 0;
   });
-
-/** A file that Jest neither lists nor ran must not pass in silence among those that did. */
-function refuseUnknownFiles(client: TetherClient, asked: FileSelection[]): void {
-  const known = new Set(client.model.files().map(({ file }) => file));
-  const unknown = asked.find(({ file }) => !known.has(file));
-  if (unknown)
-    throw noMatch(
-      `Jest does not take ${fromCwd(unknown.file)} for a test file. Check testMatch in its config.`,
-    );
-}

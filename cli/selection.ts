@@ -1,58 +1,119 @@
 /** What the arguments of `run` pick, and which watcher gets each part. */
-import { existsSync, statSync } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import { isFile } from '../common/folders';
 import { appendTo } from '../common/maps';
 import type { JestProcess } from '../client/jest-process';
 import { buildTree, selectorsAtLine } from '../outline/tree';
 import type { TetherClient } from '../client/tether-client';
 import type { FileSelection, TestSelector } from '../protocol/messages';
-import { isWithin, realPath } from '../protocol/paths';
-import { TetherError } from '../protocol/tether-error';
+import { isSamePath, isWithin, realPath } from '../protocol/paths';
+import { refsOf } from '../protocol/results';
+import { messageOf, TetherError } from '../protocol/tether-error';
 import { badArguments, type ParsedArguments } from './arguments';
-import { watchersOf } from './connect';
+import { refuseIfAnySilent } from './connect';
 import { outlineOfFile } from './outline-of';
+import type { Plan } from './plan';
+import { projectRoot } from './project';
+import { gapOf } from './watchers';
 
 export function checkRunArguments({ operands, options: { line } }: ParsedArguments): void {
   if (line === undefined) return;
   if (!/^[1-9]\d*$/.test(line)) throw badArguments(`--line takes a line number from 1, not "${line}".`);
-  if (operands.length !== 1) throw badArguments('--line needs exactly one FILE.');
+  const [operand, more] = operands;
+  if (operand === undefined || more !== undefined) throw badArguments('--line needs exactly one FILE.');
+  fileAt(operand);
+}
+
+export function fileAt(operand: string): string {
+  const stats = statsOfOperand(operand);
+  if (stats.isFile()) return realPath(operand);
+  const kind = stats.isDirectory() ? 'a folder' : 'not a regular file';
+  throw noMatch(
+    `${resolve(operand)} is ${kind}, and this command takes one file. Name a source or a test file.`,
+  );
+}
+
+function statsOfOperand(operand: string): Stats {
+  try {
+    return statSync(operand);
+  } catch (error) {
+    const isMissing = ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
+    throw noMatch(
+      isMissing
+        ? `There is no file ${resolve(operand)}. Check its spelling.`
+        : `${resolve(operand)} cannot be read: ${messageOf(error)}. Check its permissions and its links.`,
+    );
+  }
+}
+
+/** The real paths of the operands. Undefined, which stands for all tests, where there is none. */
+export function pathsOf(operands: string[]): string[] | undefined {
+  operands.forEach(statsOfOperand);
+  return operands.length > 0 ? operands.map(realPath) : undefined;
 }
 
 /** Maps each watcher to the files that it is to run, or to undefined if it is to run all of its own. */
 export async function select(
   client: TetherClient,
-  { operands, options }: ParsedArguments,
+  plan: Plan,
+  paths: string[] | undefined,
+  { line, test: fullName }: ParsedArguments['options'],
 ): Promise<Map<JestProcess, FileSelection[] | undefined>> {
-  const watchers = watchersOf(client);
-  if (operands.length === 0 && options.test === undefined)
-    return new Map(watchers.map((jest) => [jest, undefined]));
-  const listed = [...new Set(watchers.flatMap(({ projects }) => projects.flatMap(({ files }) => files)))];
-  const files = operands.length > 0 ? operands.flatMap((operand) => filesAt(operand, listed)) : listed;
-
-  const parts = new Map<JestProcess, FileSelection[]>();
-  for (const file of new Set(files)) {
-    const jest = client.watcherFor(file);
-    if (!jest) throw noMatch(`No watcher has ${fromCwd(file)}. Start Jest in the project that holds it.`);
-    const atLine =
-      options.line === undefined ? undefined : await selectorsAt(client, jest, file, Number(options.line));
-    const named =
-      options.test === undefined
-        ? undefined
-        : (atLine ?? [{}]).map((each) => ({ ...each, fullName: options.test }));
-    appendTo(parts, jest, { file, include: named ?? atLine });
+  const isAll = paths?.every((path) => isSamePath(path, projectRoot())) ?? true;
+  const parts = new Map<JestProcess, FileSelection[] | undefined>();
+  for (const [jest, refs] of filesByWatcher(client, plan, paths)) {
+    // Only a run without a list of files keeps to the filters of the script that started that Jest.
+    if (isAll && fullName === undefined && refs.length >= refsOf(jest.projects).length) {
+      parts.set(jest, undefined);
+      continue;
+    }
+    const selections: FileSelection[] = [];
+    for (const ref of refs) {
+      const atLine = line === undefined ? undefined : await selectorsAt(client, jest, ref.file, Number(line));
+      const named =
+        fullName === undefined ? undefined : (atLine ?? [{}]).map((each) => ({ ...each, fullName }));
+      selections.push({ ...ref, include: named ?? atLine });
+    }
+    parts.set(jest, selections);
   }
   if (parts.size === 0) throw noMatch('Jest has found no test file. Check testMatch in its config.');
   return parts;
 }
 
-function filesAt(operand: string, listed: string[]): string[] {
-  if (!existsSync(operand)) throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
-  const path = realPath(operand);
-  if (!statSync(path).isDirectory()) return [path];
-  const inside = listed.filter((file) => isWithin(path, file));
-  if (inside.length === 0)
-    throw noMatch(`Jest has found no test file in ${fromCwd(path)}. Choose another folder.`);
-  return inside;
+/** A file that no Jest lists goes to the nearest one, which may have yet to notice a new test file. */
+function filesByWatcher(
+  client: TetherClient,
+  plan: Plan,
+  paths?: string[],
+): Map<JestProcess, FileSelection[]> {
+  const gap = gapOf(plan);
+  // Whether a file that no Jest lists is a test at all shows only in its run.
+  if (gap && !(gap.code === 'no-watcher' && paths?.every(isFile))) throw gap;
+  const parts = new Map(
+    plan.parts.map(([id, refs]): [JestProcess, FileSelection[]] => [watcherWithId(client, id), refs]),
+  );
+  const planned = plan.parts.flatMap(([, refs]) => refs.map(({ file }) => file));
+  for (const path of new Set(paths)) {
+    if (planned.some((file) => isWithin(path, file))) continue;
+    if (!isFile(path))
+      throw noMatch(`Jest has found no test file in ${fromCwd(path)}. Choose another folder.`);
+    const jest = client.watcherFor(path);
+    if (!jest)
+      throw gap ?? noMatch(`No watcher has ${fromCwd(path)}. Start Jest in the project that holds it.`);
+    appendTo(parts, jest, { file: path });
+  }
+  return parts;
+}
+
+function watcherWithId(client: TetherClient, id: string): JestProcess {
+  const jest = client.watchers.find(({ info }) => info.id === id);
+  if (jest) return jest;
+  refuseIfAnySilent(client);
+  throw new TetherError(
+    'A Jest that has some of these tests has just gone. Run the command again.',
+    'no-watcher',
+  );
 }
 
 async function selectorsAt(

@@ -1,10 +1,10 @@
 /** Gets a command the watchers that it needs, and sees to it that a background Jest is the one this shell would start. */
-import { existsSync } from 'node:fs';
 import type { TetherClient } from '../client/tether-client';
-import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 import { Background, namesOf } from './background/background';
-import { createClient } from './connect';
+import { createClient, startClient, watchersOf } from './connect';
+import { printNote } from './output';
+import type { Plan, PlanRequest } from './plan';
 import { projectRoot } from './project';
 
 const JOIN_LIMIT_MS = 10_000;
@@ -22,29 +22,33 @@ const backgroundRoots = ({ processes }: TetherClient): string[] => [
 export const otherBackgrounds = (client: TetherClient): Background[] =>
   backgroundRoots(client).flatMap((root) => (root === projectRoot() ? [] : new Background(root)));
 
-/** For a command that runs tests. `operands` are the files and folders that it is about: none stands for all. */
+/** For a command that runs tests. The Jests that it needs are started if `start` is set, or if any is in the background. */
 export async function withWatchers<T>(
-  { operands = [], start = false }: { operands?: string[]; start?: boolean },
-  use: (client: TetherClient) => Promise<T> | T,
+  { start = false, ...request }: PlanRequest & { start?: boolean },
+  use: (client: TetherClient, plan: Plan) => Promise<T> | T,
 ): Promise<T> {
-  const paths = operands.filter((operand) => existsSync(operand)).map(realPath);
   async function attempt(): Promise<T> {
     const own = new Background(projectRoot());
-    const isUp = await own.connect();
-    // The background process looks for changes to the set-up while this process loads its client.
-    const ready = isUp ? own.use(paths, start) : undefined;
-    ready?.catch(() => undefined);
+    // The background process makes its plan while this process loads its client.
+    let answer = (await own.connect()) ? own.use(request) : undefined;
+    answer?.catch(() => undefined);
     const client = createClient();
     let others: Background[] = [];
     try {
-      await client.start();
+      await startClient(client);
       others = otherBackgrounds(client);
-      for (const other of others) await untilConnected(client, await other.use([], false));
-      await untilConnected(
-        client,
-        await (ready ?? (start && needsStart(client, paths) ? own.use(paths, true) : [])),
-      );
-      return await use(client);
+      for (const other of others) await untilConnected(client, (await other.use()).jests);
+      // That plan may name a Jest that has been restarted since.
+      if (answer && others.length > 0) answer = answer.then(() => own.use(request));
+      if (!answer) {
+        const mayStart = start || others.length > 0;
+        const plan = mayStart && client.watchers.length === 0 ? undefined : await planHere(client, request);
+        if (plan && !(mayStart && needsStart(plan))) return await use(client, plan);
+      }
+      const { jests, plan } = await (answer ?? own.use(request));
+      if (!plan) throw new Error('The background process has made no plan.');
+      await untilConnected(client, [...jests, ...plan.parts.map(([id]) => id)]);
+      return await use(client, plan);
     } finally {
       for (const background of [own, ...others]) background.release();
       client.close();
@@ -61,14 +65,39 @@ export async function warnOfOtherEnvironment(client: TetherClient): Promise<void
     const differs = await new Background(root).differences();
     if (differs.length === 0) continue;
     const cause = `These results are from a background Jest whose environment differs in ${namesOf(differs)}.`;
-    process.stderr.write(`jest-tether: ${cause} \`jest-tether run\` restarts it with this shell's.\n`);
+    printNote(`${cause} \`jest-tether run\` restarts it with this shell's.`);
   }
 }
 
-function needsStart(client: TetherClient, paths: string[]): boolean {
-  const watchers = client.watchers;
-  return paths.length > 0 ? !paths.every((path) => client.watcherFor(path)) : watchers.length === 0;
+/** With the Jests that are running. It throws if there is no watcher at all. */
+export async function planHere(client: TetherClient, request: PlanRequest): Promise<Plan> {
+  const { watchers } = client;
+  if (watchers.length === 0) watchersOf(client);
+  const owners = request.paths?.map((file) => watchers.filter((jest) => jest.lists(file)));
+  // A run of known test files is the usual command, and need not wait for a search of the project.
+  if (!request.byPackage && owners?.every(({ length }) => length === 1))
+    return { parts: [], outsideRunAll: [] };
+  return (await import('./plan')).planWithRunningJests(client, projectRoot(), request);
 }
+
+const needsStart = ({ gap }: Plan): boolean => gap?.code === 'no-watcher';
+
+/** For a command that says what the tests do with a source: a warning if some of them are in no running Jest. */
+export async function packagesWithoutJest(client: TetherClient, file: string): Promise<string[]> {
+  if (client.watchers.some((jest) => jest.lists(file))) return [];
+  const { gap } = await planHere(client, { byPackage: true });
+  return gap ? [`${gap.message} What those tests reach is not known.`] : [];
+}
+
+/** In whole sentences, why the plan lacks some of what was asked for, and what to do about that. */
+export const gapOf = ({ gap }: Plan): TetherError | undefined =>
+  gap &&
+  new TetherError(
+    gap.code === 'no-watcher'
+      ? `${gap.message} Start one with \`jest-tether start\` or \`run --start\`, or run \`jest --watch\` there.`
+      : gap.message,
+    gap.code,
+  );
 
 /** A Jest that has just started calls this client, which takes a moment. */
 async function untilConnected(client: TetherClient, ids: string[]): Promise<void> {

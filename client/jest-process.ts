@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as pause } from 'node:timers/promises';
 import type {
   Capability,
   Command,
@@ -22,6 +23,8 @@ export class JestProcess {
   readonly info: JestHello;
   /** @internal Resolves when the state from before the connection has arrived, or the connection has closed. */
   readonly synced: Promise<void>;
+  /** @internal Hears of each `cancel` that this client sends. */
+  onCancel?: () => void;
   readonly #transmit: (command: Command) => void;
   readonly #proof: Proof;
   /** Commands that wait for Jest's proof, because the first of them carries unsaved text. */
@@ -83,7 +86,16 @@ export class JestProcess {
   /** The reply always comes, and says what went wrong in its `error`. */
   send(body: CommandBody): { id: string; reply: Promise<Reply> } {
     const id = randomUUID();
+    if (body.type === 'cancel') this.onCancel?.();
     return { id, reply: this.#send(body, id) };
+  }
+
+  /** @internal A Jest that runs a test in its own process answers nothing until that test lets go. */
+  async answersWithin(limitMs: number): Promise<boolean> {
+    const id = randomUUID();
+    // No command has this id, so the cancel does nothing.
+    const answered = this.#send({ type: 'cancel', command: `none-${id}` }, id).then(() => true);
+    return Promise.race([answered, pause(limitMs, false, { ref: false })]);
   }
 
   /** @internal Rejects with the error of the reply. `signal` cancels the command. */

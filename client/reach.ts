@@ -7,14 +7,25 @@ import type { JestProcess } from './jest-process';
 /** Whether a Jest is to answer for the text of this client's last `run-unsaved`. */
 type IsUnsaved = (jest: JestProcess) => boolean;
 
-export async function linesOf(
+export const linesOf = async (
   watchers: JestProcess[],
   file: string,
   isUnsaved?: IsUnsaved,
-): Promise<LineState[]> {
-  const lists = (await ask(watchers, { type: 'lines', file }, isUnsaved)).map(({ lines = [] }) => lines);
-  // A Jest that does not have the file answers with no lines.
-  return mergeLineStates(lists.filter((lines) => lines.length > 0));
+): Promise<LineState[]> => (await linesAndWarningsOf(watchers, file, isUnsaved)).lines;
+
+/** The warnings say why some lines have no state. */
+export async function linesAndWarningsOf(
+  watchers: JestProcess[],
+  file: string,
+  isUnsaved?: IsUnsaved,
+): Promise<{ lines: LineState[]; warnings: string[] }> {
+  const replies = await ask(watchers, { type: 'lines', file }, isUnsaved);
+  // A Jest that does not have the file answers with neither lines nor warnings.
+  const lists = replies.flatMap(({ lines = [], warnings }) => (lines.length > 0 || warnings ? [lines] : []));
+  return {
+    lines: mergeLineStates(lists),
+    warnings: [...new Set(replies.flatMap(({ warnings = [] }) => warnings))],
+  };
 }
 
 export async function testsReaching(

@@ -45,6 +45,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   readonly #endpoint: Endpoint;
   readonly #processes = new Map<string, JestProcess>();
   readonly #expectedOwners = new Set<string>();
+  #dialling = 0;
   readonly #syncing = new Set<Promise<void>>();
 
   /** Subscribe to the events, then call `start`. `TetherClient.connect` does both steps at once. */
@@ -72,9 +73,18 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   async start(): Promise<void> {
     await this.#endpoint.listen();
     let timer: NodeJS.Timeout | undefined;
-    const synced = Promise.all(this.#endpoint.dialAll()).then(() => Promise.all(this.#syncing));
+    const calls = this.#endpoint.dialAll();
+    this.#dialling = calls.length;
+    const synced = Promise.all(calls.map((call) => call.then(() => this.#dialling--))).then(() =>
+      Promise.all(this.#syncing),
+    );
     await Promise.race([synced, new Promise((giveUp) => (timer = setTimeout(giveUp, SILENT_JEST_MS)))]);
     clearTimeout(timer);
+  }
+
+  /** @internal Whether a Jest of this project has yet to send its state. After `start`, it is stopped or very busy. */
+  get hasSilentJest(): boolean {
+    return this.#dialling + this.#syncing.size > 0;
   }
 
   get processes(): JestProcess[] {
@@ -88,7 +98,12 @@ export class TetherClient extends EventEmitter<ClientEvents> {
 
   /** The watcher that should run a file: one that lists it, else the nearest; a person's before an editor's own. */
   watcherFor(file: string): JestProcess | undefined {
-    const watchers = this.watchers.sort(byPreference);
+    return this.watcherAmong(this.watchers, file);
+  }
+
+  /** @internal */
+  watcherAmong(candidates: JestProcess[], file: string): JestProcess | undefined {
+    const watchers = candidates.toSorted(byPreference);
     return (
       watchers.find((jest) => jest.lists(file)) ?? watchers.find(({ info }) => isWithin(info.rootDir, file))
     );

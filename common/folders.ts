@@ -23,6 +23,9 @@ export function statsOf(path: string): Stats | undefined {
   }
 }
 
+/** Differs for a file or folder that was removed and made again, unless the system has reused its inode. */
+export const identityOf = (path: string): number | undefined => statsOf(path)?.ino;
+
 export const isFile = (path: string): boolean => statsOf(path)?.isFile() ?? false;
 
 export function readIfPresent(file: string): string | undefined {

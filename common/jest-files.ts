@@ -18,3 +18,6 @@ export const isUnderVersionControl = (folder: string): boolean => ancestorsOf(fo
 /** Whether a config's `runner` is Jest's own, by name or by the path that the name resolves to. */
 export const isStockRunner = (runner: string): boolean =>
   /(^|[\\/])jest-runner([\\/]build[\\/]index\.js)?$/.test(runner);
+
+/** The usual names of test files. Only Jest can tell for sure. */
+export const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;

@@ -17,6 +17,8 @@ export interface LaunchOptions {
   debug?: { plan: DebugPlan; testNamePattern?: string };
   /** The script runs this config more than once, each time on a part of its tests. */
   ignoresFilters?: boolean;
+  /** Jest only prints the test files that the script would run. */
+  listsTests?: boolean;
 }
 
 export const launchPaths = (folder: string) => ({

@@ -1,6 +1,6 @@
 /** The run modes: what the managed watchers run without being asked. A terminal's watcher keeps its own mode. */
 import { randomUUID } from 'node:crypto';
-import type { ChangedEvent, FileRef, JestEvent, RunRequest } from '../protocol/messages';
+import type { ChangedEvent, FileRef, JestEvent } from '../protocol/messages';
 import { refsOf } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
@@ -8,7 +8,8 @@ import { RerunQueue } from './rerun-queue';
 import { testFilesOf, type WatcherPool } from './watcher-pool';
 import type { ManagedWatcher } from './managed-watcher';
 import { runRelated } from './related';
-import { dispatch, watchersFor } from './routing';
+import { dispatch } from './dispatch';
+import { watchersFor } from './routing';
 import { followsDisk } from './setup-settings';
 import type { Setup } from './setups';
 import { statsOf } from '../common/folders';
@@ -24,8 +25,8 @@ export class AutoRuns {
   readonly #continuousRuns = new Set<RerunQueue>();
   /** When the editor last wrote each file. This tells a save from other changes, also if Jest reports it before `didSave`. */
   readonly #saves = new Map<string, number | 'saving' | undefined>();
-  /** The ids of the commands that a run mode has sent. Any other automatic command is a continuous run's. */
-  readonly #ownCommands = new Set<string | null>();
+  /** By id, the files of the commands that a run mode has sent. Any other automatic command is a continuous run's. */
+  readonly #ownCommands = new Map<string | null, FileRef[]>();
   readonly #hadFullRun = new WeakSet<ManagedWatcher>();
   /** The watchers that have had a run mode which ignores changes on disk, and have not caught up since. */
   readonly #behindDisk = new WeakSet<ManagedWatcher>();
@@ -51,7 +52,19 @@ export class AutoRuns {
   didSave(file: string): void {
     this.#saves.set(file, changeTime(file));
     const [watcher] = watchersFor(this.pool, [file]).filter((each) => !this.pool.isCovered(each));
-    if (!watcher || watcher.jest || !CODE.test(file)) return;
+    if (!watcher || !CODE.test(file)) return;
+    if (!watcher.jest) return this.#runForSave(watcher, file);
+    const pending = [...this.#ownCommands].filter(([id]) => id && watcher.jest?.isAwaiting(id));
+    if (pending.length === 0) return;
+    // A Jest that hangs in its own process cannot see the save that would replace its run.
+    void watcher.restartIfHung().then((wasHung) => {
+      if (!wasHung) return;
+      this.#dueRuns.add(pending.flatMap(([, files]) => files));
+      this.#runForSave(watcher, file);
+    });
+  }
+
+  #runForSave(watcher: ManagedWatcher, file: string): void {
     const { runMode } = watcher.setup.settings;
     const route = { paths: [file], automatic: true };
     if (this.#continuousRuns.size > 0 && this.pool.mayStartByItself(watcher))
@@ -110,9 +123,13 @@ export class AutoRuns {
     return dispatch(this.pool, { paths, automatic: true }, use).catch(this.onError);
   }
 
-  async #send(jest: JestProcess, setup: Setup | undefined, request: RunRequest): Promise<void> {
+  async #send(
+    jest: JestProcess,
+    setup: Setup | undefined,
+    request: { files?: FileRef[]; related?: string[] },
+  ): Promise<void> {
     const id = randomUUID();
-    this.#ownCommands.add(id);
+    this.#ownCommands.set(id, request.files ?? []);
     try {
       const command = {
         type: 'run',

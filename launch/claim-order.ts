@@ -15,13 +15,12 @@ export function sharesWordWith({ cwd, config, name, settings }: Setup, path: str
 /** The order in which set-ups get to claim files, or to claim the one at `path`. */
 export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
   const depthOf = ({ cwd }: Setup) => cwd.split(sep).length;
-  const servesPackages = ({ hasProjects, skippedByRunAll }: Setup) =>
-    Boolean(hasProjects) && !skippedByRunAll;
+  const servesPackages = (setup: Setup) => Boolean(setup.servesPackages) && !setup.isFixture;
   return setups.toSorted(
     orderBy(
-      ({ skippedByRunAll = false }) => skippedByRunAll,
+      ({ isFixture = false }) => isFixture,
       (setup) => !servesPackages(setup),
-      // A config with `projects` knows how to run the packages below it. Any other may only match their files.
+      // Any other config above a package may match that package's files by accident.
       (setup) => (servesPackages(setup) ? depthOf(setup) : -depthOf(setup)),
       (setup) => !(path && sharesWordWith(setup, path)),
     ),
@@ -30,9 +29,7 @@ export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
 
 /** The set-ups that may have tests at or below the path, likeliest first. Only Jest can tell for sure. */
 export function candidatesFor(setups: Setup[], path: string): Setup[] {
-  const near = setups.filter(({ cwd, skippedByRunAll }) =>
-    skippedByRunAll ? isWithin(cwd, path) : overlap(cwd, path),
-  );
+  const near = setups.filter(({ cwd, isFixture }) => (isFixture ? isWithin(cwd, path) : overlap(cwd, path)));
   // A config's `rootDir` may point anywhere, but starting every package of a monorepo to find out would cost too much.
   return inClaimOrder(setups.length === 1 ? setups : near, path);
 }

@@ -19,7 +19,7 @@ export async function explainSetups(root: string): Promise<Explanation[]> {
     const settings = await folderSettingsIn(root);
     if (!settings.common.enable)
       return [{ message: 'The editor starts no Jest: .vscode/settings.json switches it off.' }];
-    setups = (await findSetups(root, settings)).filter(({ skippedByRunAll }) => !skippedByRunAll);
+    setups = (await findSetups(root, settings)).filter(({ isFixture }) => !isFixture);
   } catch (error) {
     return [{ message: `The editor would start no Jest. ${messageOf(error)}`, isFailure: true }];
   }
@@ -37,7 +37,9 @@ async function explain(setup: Setup, root: string): Promise<Explanation> {
   try {
     const { text, env, assigned } = await jestCommand(setup);
     const variables = assigned.map((name) => ` with ${name}=${env[name]}`).join(',');
-    const when = setup.isFurther ? ', only for files that the first Jest lacks or when you choose it' : '';
+    const when = setup.isInRunAll
+      ? ''
+      : ', only for files that you name and that the test script does not run';
     const skipped = skippedStepOf(setup, process.env);
     const offer = skipped ? ` It runs \`${skipped.text}\`, which comes before, only when you ask.` : '';
     return {

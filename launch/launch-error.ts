@@ -7,6 +7,8 @@ export type LaunchErrorCode =
   | 'old-jest'
   /** No Jest has a test file at the paths that were asked for. */
   | 'no-tests'
+  /** The Jest that has some of the tests is not running, and none may be started. */
+  | 'no-watcher'
   /** A watcher ended by itself after it had connected. */
   | 'crash'
   /** The user stopped the watcher, or the run that was waiting for it. */

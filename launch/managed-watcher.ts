@@ -9,6 +9,9 @@ const MAX_RESTARTS = 3;
 /** A crash longer ago than this no longer counts. */
 const CRASH_MEMORY_MS = 5 * 60_000;
 
+/** How long a Jest whose run is to end may stay without an answer. */
+const HANG_LIMIT_MS = 10_000;
+
 export interface WatcherHost extends LaunchHost {
   slots: WatcherSlots;
   onChange(watcher: ManagedWatcher): void;
@@ -87,6 +90,21 @@ export class ManagedWatcher implements SlotHolder {
     this.#start();
   }
 
+  /**
+   * Call when Jest's run is to end. An endless loop in Jest's own process, as under `--runInBand` or on Jest 27, lets no
+   * command through, so that Jest is restarted. Resolves to whether it was.
+   */
+  async restartIfHung(): Promise<boolean> {
+    const { jest } = this;
+    if (!jest?.running || (await jest.answersWithin(HANG_LIMIT_MS)) || jest !== this.jest) return false;
+    this.host.onOutput(
+      this.setup,
+      'Restarting Jest: a test has kept it from answering, so its run cannot be stopped.\n',
+    );
+    this.restart();
+    return true;
+  }
+
   /** Call when Jest's status changes. */
   replaceIfUnusable(): void {
     if (!this.#isUnusable || this.#users > 0) return;
@@ -115,6 +133,7 @@ export class ManagedWatcher implements SlotHolder {
       const onReady = (jest: JestProcess) => {
         if (this.#launch !== started) return;
         this.#lastJest = jest;
+        jest.onCancel = () => void this.restartIfHung();
         this.lastUsed = performance.now();
         resolve(jest);
         this.#enter({ name: 'running', launch: started, jest });

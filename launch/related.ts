@@ -4,7 +4,8 @@ import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from '../client/jest-process';
 import { testFilesOf, type WatcherPool } from './watcher-pool';
 import { LaunchError } from './launch-error';
-import { watchersFor, type Route } from './routing';
+import type { Route } from './route';
+import { watchersFor } from './routing';
 import type { Setup } from './setups';
 
 /** `send` must reject with the reply's error. An automatic run leaves a terminal's watcher to its own mode. */

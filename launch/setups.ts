@@ -10,6 +10,7 @@ import { scriptContext } from '../project/script-steps';
 import { declaresWorkspace, Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
+import { isInRunAll, isOfTestScript } from './test-script';
 
 /** One Jest command in one folder. It has at most one watcher. */
 export interface Setup {
@@ -28,8 +29,12 @@ export interface Setup {
   ignoresFilters?: boolean;
   /** Its config has `projects`, so it may cover the packages below it. */
   hasProjects?: boolean;
+  /** It gets the files of the packages below it before their own set-ups do: by its `projects`, or as a monorepo's `test` script. */
+  servesPackages?: boolean;
+  /** It is part of "all tests", which is what the folder's `test` script runs. Any other runs only when its files are named. */
+  isInRunAll: boolean;
   /** Its package lies within another, and is neither installed nor in a workspace: a fixture or an example. */
-  skippedByRunAll?: boolean;
+  isFixture?: boolean;
   settings: SetupSettings;
 }
 
@@ -40,7 +45,7 @@ export interface Unreadable {
 }
 type OnUnreadable = (unreadable: Unreadable) => void;
 
-type FoundSetup = Omit<Setup, 'name' | 'settings'>;
+type FoundSetup = Omit<Setup, 'name' | 'settings' | 'isInRunAll'>;
 
 /** A config that runs the usual tests in another way, or a test that is named after one. */
 const NOT_A_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
@@ -94,6 +99,10 @@ function setupsIn(cwd: string, configs: JestConfig[]): FoundSetup[] {
       isFurther: index > 0 && (script === undefined || script !== first?.script),
       ignoresFilters: scripts.filter((each) => each.script === script && each.config === config).length > 1,
       hasProjects: !config && configHasProjects(cwd),
+    }))
+    .map((setup) => ({
+      ...setup,
+      servesPackages: setup.hasProjects || (isOfTestScript(setup) && declaresWorkspace(cwd)),
     }));
 }
 
@@ -116,18 +125,17 @@ async function searchFolder(
     // A repository may hold hundreds of fixtures, and the editor must stay responsive meanwhile.
     await nextTurn();
     const outer = found.findLast(
-      (setup) => isWithin(setup.cwd, cwd) && (setup.skippedByRunAll || !hasOnlyDependency(setup)),
+      (setup) => isWithin(setup.cwd, cwd) && (setup.isFixture || !hasOnlyDependency(setup)),
     );
-    const skippedByRunAll =
-      outer !== undefined && (outer.skippedByRunAll || !(await workspaces.isInUse(cwd)));
+    const isFixture = outer !== undefined && (outer.isFixture || !(await workspaces.isInUse(cwd)));
     const here = setupsIn(
       cwd,
       configs.filter((config) => config.folder === cwd),
     );
-    found.push(...here.map((setup) => ({ ...setup, skippedByRunAll })));
+    found.push(...here.map((setup) => ({ ...setup, isFixture })));
   }
   await reportUnreadable(folder, workspaces, found, onUnreadable);
-  const inUse = found.filter(({ skippedByRunAll }) => !skippedByRunAll);
+  const inUse = found.filter(({ isFixture }) => !isFixture);
   return found.filter(
     (setup) =>
       !inUse.some(
@@ -144,7 +152,7 @@ async function reportUnreadable(
   report: OnUnreadable,
 ): Promise<void> {
   const mayHideTests = async (place: string) => {
-    if (!isWithin(folder, place)) return found.some(({ skippedByRunAll }) => skippedByRunAll);
+    if (!isWithin(folder, place)) return found.some(({ isFixture }) => isFixture);
     const outer = findUp(dirname(place), 'package.json');
     return !outer || !isWithin(folder, outer) || workspaces.isInUse(place);
   };
@@ -192,10 +200,11 @@ export function describedSetup(root: string, written: SetupSettings & { name?: s
   const cwd = resolve(root, settings.cwd ?? '');
   const call = settings.command ? findJestCall(settings.command, scriptContext(cwd)) : undefined;
   const config = call && configOf(call, cwd);
+  const hasProjects = !config && configHasProjects(cwd);
   const found = settings.command
-    ? { call, config, hasProjects: !config && configHasProjects(cwd) }
+    ? { call, config, hasProjects, servesPackages: hasProjects }
     : setupsIn(cwd, [])[0];
-  return { ...found, name: written.name ?? nameOf({ cwd }, root), cwd, settings };
+  return { ...found, name: written.name ?? nameOf({ cwd }, root), cwd, settings, isInRunAll: true };
 }
 
 function expanded(settings: SetupSettings, root: string): SetupSettings {
@@ -222,5 +231,10 @@ export async function findSetups(
         ? searchFolder(resolve(root, settings.cwd), onUnreadable)
         : searchFolder(root, onUnreadable, findUp(root, 'package.json')));
   if (found.length === 0 && (common.command || common.cwd)) return [describedSetup(root, common)];
-  return found.map((setup) => ({ ...setup, name: nameOf(setup, root, found), settings }));
+  return found.map((setup) => ({
+    ...setup,
+    name: nameOf(setup, root, found),
+    settings,
+    isInRunAll: isInRunAll(setup, found, root),
+  }));
 }

@@ -58,7 +58,7 @@ function nxEntry(entry: SetupEntry, root: string): SetupEntry {
 export async function templatesFor(root: string): Promise<Template[]> {
   const found = await findSetups(root, resolveSettings(basename(root), {}, {}));
   const each = found
-    .filter(({ skippedByRunAll }) => !skippedByRunAll)
+    .filter(({ isFixture }) => !isFixture)
     .map((setup) => ({
       name: setup.name,
       command: typedCommand(setup),

@@ -1,12 +1,12 @@
 /** Guesses, without starting it, whether a further config has tests that no other Jest lists. */
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { TEST_FILE } from '../common/jest-files';
 import { SKIPPED_FOLDER } from '../project/configs';
 import { type Setup } from './setups';
 import { sharesWordWith } from './claim-order';
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
-export const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
 
 export async function hasUnclaimedTests(
   setup: Setup,

@@ -83,23 +83,39 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return state === 'stopped' && setup.settings.autoStart && !this.paused;
   }
 
-  /** Whether a terminal's watcher, or a managed one with `projects`, already has all of this one's files. */
+  /** Whether a terminal's watcher, or a managed one that serves packages, seems to have this one's files already. */
   isCovered(watcher: ManagedWatcher): boolean {
     const { terminalWatchers } = this;
+    const { setup } = watcher;
     const known = watcher.projects && testFilesOf(watcher.projects);
     if (known) {
       const theirs = new Set(terminalWatchers.flatMap(({ projects }) => testFilesOf(projects)));
       if (known.length > 0 && known.every((file) => theirs.has(file))) return true;
     }
     // Until this watcher has listed its files, only folders can be compared, and that cannot tell a package's configs apart.
-    const samePackage = this.#watchers.filter(({ setup }) => setup.cwd === watcher.setup.cwd);
-    const outer = this.#watchers.filter((other) => other.setup.hasProjects && !samePackage.includes(other));
+    const samePackage = this.#watchers.filter((other) => other.setup.cwd === setup.cwd);
+    const outer = this.#watchers.filter(
+      (other) => other.setup.servesPackages && !samePackage.includes(other),
+    );
     const projects = [
       ...(samePackage.length === 1 && !known ? terminalWatchers.flatMap(({ projects }) => projects) : []),
       ...(samePackage[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
-    const { cwd } = watcher.setup;
-    return projects.some(({ rootDir }) => this.#packageOf(rootDir) === cwd);
+    const isLeftToRoot = samePackage[0] === watcher && !setup.isInRunAll && !setup.isFixture;
+    const listedAbove = isLeftToRoot
+      ? [...projects, ...terminalWatchers.flatMap((jest) => jest.projects)]
+      : [];
+    return (
+      this.#hasProjectIn(projects, setup.cwd) ||
+      listedAbove.some(({ files }) => files.some((file) => isWithin(setup.cwd, file)))
+    );
+  }
+
+  /** Whether the Jest, which runs the set-up `outer`, has the package of `setup` among its `projects`. */
+  isProjectOf(jest: JestProcess, outer: Setup, setup: Setup): boolean {
+    return (
+      Boolean(outer.hasProjects) && outer.cwd !== setup.cwd && this.#hasProjectIn(jest.projects, setup.cwd)
+    );
   }
 
   async stop(): Promise<void> {
@@ -115,6 +131,10 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     const stopped = this.stop();
     this.#watchers = [];
     await stopped;
+  }
+
+  #hasProjectIn(projects: JestProcess['projects'], cwd: string): boolean {
+    return projects.some(({ rootDir }) => this.#packageOf(rootDir) === cwd);
   }
 
   #packageOf(path: string): string | undefined {

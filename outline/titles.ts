@@ -1,6 +1,7 @@
 /** Turns the first argument of a declaration into the pattern that its titles will match. */
 import type { Node } from '@babel/types';
 import type { TitlePattern } from '../protocol/messages';
+import { plainTitle } from '../protocol/selection';
 import { bare } from '../common/syntax';
 
 /** A `$field` is taken to the next space, since a table's keys may hold any character. */
@@ -20,8 +21,9 @@ export function labelOf(argument: Node, text: string): string {
 
 function fixedParts(expression: Node): string[] {
   const node = bare(expression);
-  if (node.type === 'StringLiteral') return [node.value];
-  if (node.type === 'TemplateLiteral') return node.quasis.map(({ value }) => value.cooked ?? value.raw);
+  if (node.type === 'StringLiteral') return [plainTitle(node.value)];
+  if (node.type === 'TemplateLiteral')
+    return node.quasis.map(({ value }) => plainTitle(value.cooked ?? value.raw));
   if (node.type !== 'BinaryExpression' || node.operator !== '+') return ['', ''];
   const left = fixedParts(node.left);
   const [first = '', ...right] = fixedParts(node.right);

@@ -18,13 +18,20 @@ function selectorPattern({ titles, group, fullName: name }: TestSelector): strin
   return [...titles.map(titlePattern), ...(group ? [ANYTHING] : [])].join(' ');
 }
 
-/** Returns undefined where every test must run. `knownTests` are the tests that a file had when it last ran. */
+/**
+ * Returns undefined where every test must run. `knownTests` are the tests that a file had when it last ran, and
+ * `styledTests` those of them whose titles hold escape codes, as Jest has them.
+ */
 export function nameFilter(
   selections: FileSelection[],
   knownTests: (selection: FileSelection) => TestRef[],
+  styledTests: (selection: FileSelection) => TestRef[] = () => [],
 ): string | undefined {
   const alternatives = selections.map((selection) => {
-    const included = selection.include?.map(selectorPattern).join('|') ?? ANYTHING;
+    // Jest matches a title with its escape codes, which no selector has.
+    const styled = () => styledTests(selection).filter((test) => isSelected([selection], test));
+    const patterns = selection.include && [...selection.include, ...styled()].map(selectorPattern);
+    const included = patterns?.join('|') ?? ANYTHING;
     const excluded = selection.exclude ? safeExclusions(selection, knownTests(selection)).join('|') : '';
     return excluded ? `(?!(?:${excluded})$)(?:${included})` : included;
   });

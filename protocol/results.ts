@@ -128,11 +128,15 @@ export class ResultStore {
 export const hasFailure = (result: FileResult): boolean =>
   result.error !== undefined || result.tests.some((test) => test.status === 'failed');
 
+/** Whether every test of the file has a verdict, on the code as it is or on an earlier one. */
+export const isComplete = (result: FileResult | undefined): boolean =>
+  result !== undefined &&
+  !result.unfinished &&
+  (result.error !== undefined || result.tests.every(({ status }) => status !== 'not-run'));
+
 /** Whether every test of the file has a verdict on the code as it is. */
-export const isCurrent = ({ outdated, unfinished, error, tests }: FileResult): boolean =>
-  !outdated &&
-  !unfinished &&
-  tests.every((test) => !test.outdated && (test.status !== 'not-run' || error !== undefined));
+export const isCurrent = (result: FileResult): boolean =>
+  !result.outdated && isComplete(result) && !result.tests.some((test) => test.outdated);
 
 const isSameTest = (a: TestRef, b: TestRef): boolean =>
   a.nth === b.nth &&

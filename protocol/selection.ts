@@ -1,10 +1,18 @@
 /** What a selection means, so that both ends agree on which tests were asked for. */
+import { stripVTControlCharacters } from 'node:util';
 import type { FileRef, FileSelection, TestPlace, TestRef, TestSelector, TitlePattern } from './messages';
 
 export interface Candidate extends TestRef {
   /** Every line of the test file on the way to the test's declaration. Absent where unknown. */
   declaredOn?: () => number[];
 }
+
+/** A title as clients know it, which is without its escape codes. Jest itself, and so a snapshot's name, keeps them. */
+export const plainTitle = (title: string): string =>
+  ESCAPE.test(title) ? stripVTControlCharacters(title).split(ESCAPE).join('') : title;
+
+// eslint-disable-next-line no-control-regex -- these two characters begin an escape code
+const ESCAPE = /[\u001B\u009B]/;
 
 export const fullName = (titles: readonly string[]): string => titles.join(' ');
 
@@ -53,14 +61,19 @@ function matchesSelector(selector: TestSelector, test: Candidate): boolean {
     const depthFits = group ? test.titles.length > titles.length : test.titles.length === titles.length;
     if (!depthFits || !titles.every((title, i) => matchesTitle(title, test.titles[i] ?? ''))) return false;
   }
-  if (selector.fullName !== undefined && selector.fullName !== fullName(test.titles)) return false;
+  if (
+    selector.fullName !== undefined &&
+    plainTitle(selector.fullName) !== fullName(test.titles.map(plainTitle))
+  )
+    return false;
   if (!lines || !test.declaredOn) return true;
   return test.declaredOn().some((line) => line >= lines[0] && line <= lines[1]);
 }
 
-export function matchesTitle(pattern: TitlePattern, title: string): boolean {
-  if (typeof pattern === 'string') return pattern === title;
-  const [first = '', ...rest] = pattern;
+export function matchesTitle(pattern: TitlePattern, asJestHasIt: string): boolean {
+  const title = plainTitle(asJestHasIt);
+  if (typeof pattern === 'string') return plainTitle(pattern) === title;
+  const [first = '', ...rest] = pattern.map(plainTitle);
   const last = rest.pop();
   if (last === undefined) return first === title;
   if (!title.startsWith(first)) return false;
@@ -77,7 +90,7 @@ export function matchesTitle(pattern: TitlePattern, title: string): boolean {
 export function namesakeCounter(): (titles: readonly string[]) => number {
   const seen = new Map<string, number>();
   return (titles) => {
-    const key = JSON.stringify(titles);
+    const key = JSON.stringify(titles.map(plainTitle));
     const nth = seen.get(key) ?? 0;
     seen.set(key, nth + 1);
     return nth;

@@ -14,7 +14,14 @@ import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
 import { TestEventBuffer } from './test-event-buffer';
 import { compileFilter, readResult } from '../session/readable-result';
-import { execFailure, type NotedFile, type NotedTest, titlesOf, translateTest } from '../session/translate';
+import {
+  execFailure,
+  type NotedFile,
+  type NotedTest,
+  styledTestsIn,
+  titlesOf,
+  translateTest,
+} from '../session/translate';
 
 export type StartedTest = { ancestorTitles: string[]; title: string } & Noted<TestNote>;
 
@@ -98,6 +105,7 @@ export class RunReport {
     // The worker has died, and with it the result that would have had the logs.
     if (logged && !jestResult.tether && result.tests.length === 0)
       result.logs = [logged, ...logged.tests].flatMap(({ logs = [] }) => logs);
+    guarded(() => this.session.styledTests.set(ref.file, styledTestsIn(jestResult)));
     // Jest lists the snapshots that it has just removed as if they were still there.
     if (this.config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
     if (this.session.freshness.isOutdated(ref)) {

@@ -30,6 +30,7 @@ const CLI_BUNDLES = {
   cli: 'cli/main.ts',
   'cli-background': 'cli/background/main.ts',
   'cli-commands': 'cli/commands.ts',
+  'cli-plan': 'cli/plan.ts',
   'cli-init': 'cli/init.ts',
   'cli-doctor': 'cli/doctor.ts',
   'cli-lsp': 'lsp/server.ts',
@@ -41,6 +42,7 @@ const CLI_BUNDLES = {
 const CLI_PARTS = separateBundles({
   onDemand: {
     './commands': 'cli-commands',
+    './plan': 'cli-plan',
     './init': 'cli-init',
     './doctor': 'cli-doctor',
     '../lsp/server': 'cli-lsp',

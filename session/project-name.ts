@@ -2,6 +2,7 @@ import type { Config } from '@jest/types';
 import { relative } from 'node:path';
 import type { FileRef, RunRequest } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
+import { plainTitle } from '../protocol/selection';
 import { getOrCreate } from '../common/maps';
 
 /** Jest 27 calls the id `name`. */
@@ -10,7 +11,7 @@ export const projectId = (project: Config.ProjectConfig): string =>
 
 /** The display name, or else the project's folder. Two projects may have the same: see ProjectNames. */
 export function projectName(project: Config.ProjectConfig, globalConfig: Config.GlobalConfig): string | null {
-  if (project.displayName) return project.displayName.name;
+  if (project.displayName) return plainTitle(project.displayName.name);
   if (!globalConfig.projects?.length) return null;
   const folder = relative(globalConfig.rootDir, project.rootDir).replaceAll('\\', '/');
   return folder || `project-${projectId(project).slice(0, 6)}`;

@@ -16,6 +16,7 @@ import {
   type RunRequest,
   type StatusEvent,
   type Summary,
+  type TestRef,
 } from '../protocol/messages';
 import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
@@ -60,6 +61,8 @@ interface SessionEvents {
 export class Session extends EventEmitter<SessionEvents> {
   readonly results = new ResultStore();
   readonly freshness = new Freshness();
+  /** By file, the tests whose titles hold escape codes, as Jest has them. Results have the titles without. */
+  readonly styledTests = new Map<string, TestRef[]>();
   readonly reach = new ReachState();
   readonly projectNames: ProjectNames;
   readonly hub: Hub;

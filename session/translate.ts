@@ -1,8 +1,16 @@
 /** Jest's results, with the agent's notes where it ran, as protocol data. */
 import type { AssertionResult, TestResult as JestFileResult } from '@jest/test-result';
 import { LIMITS } from '../protocol/limits';
-import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../protocol/messages';
-import { fullName, namesakeCounter } from '../protocol/selection';
+import type {
+  Failure,
+  FileRef,
+  FileResult,
+  Log,
+  TestRef,
+  TestResult,
+  TestStatus,
+} from '../protocol/messages';
+import { fullName, namesakeCounter, plainTitle } from '../protocol/selection';
 import type { FailureNote, FileNote, Noted, TestNote } from './agent-plan';
 import { type Format, matcherResultOf, sidesOf } from './comparison';
 import { EditorLines } from './editor-lines';
@@ -14,10 +22,21 @@ import { requireFromJest } from './user-jest';
 export type NotedTest = AssertionResult & Noted<TestNote>;
 export type NotedFile = Omit<JestFileResult, 'testResults'> & Noted<FileNote> & { testResults: NotedTest[] };
 
-export const titlesOf = (test: { ancestorTitles: string[]; title: string }): string[] => [
-  ...test.ancestorTitles,
-  test.title,
-];
+type Titled = { ancestorTitles: string[]; title: string };
+
+export const titlesOf = (test: Titled): string[] => [...test.ancestorTitles, test.title].map(plainTitle);
+
+/** With any escape codes, as Jest's name filter and the names of snapshots have them. */
+const nameInJest = (test: Titled): string => fullName([...test.ancestorTitles, test.title]);
+
+/** The tests whose titles hold escape codes, with those codes. */
+export function styledTestsIn({ testResults }: NotedFile): TestRef[] {
+  if (testResults.every((test) => plainTitle(nameInJest(test)) === nameInJest(test))) return [];
+  const nthOf = namesakeCounter();
+  return testResults
+    .map((test) => ({ titles: [...test.ancestorTitles, test.title], nth: nthOf(titlesOf(test)) }))
+    .filter(({ titles }) => titles.some((title) => plainTitle(title) !== title));
+}
 
 /** `nameFilter` is the run's own: Jest calls a test that it left out "pending", just like a skipped one. */
 export function translateFile(
@@ -34,7 +53,7 @@ export function translateFile(
     })),
     ...(result.tether?.setAside ?? []).map(({ index, titles, nth, line }) => ({
       index,
-      test: { titles, nth, line, status: 'not-run' as const },
+      test: { titles: titles.map(plainTitle), nth, line, status: 'not-run' as const },
     })),
   ]
     .sort((a, b) => a.index - b.index)
@@ -82,7 +101,7 @@ export function translateTest(
 
 function statusOf(test: NotedTest, nameFilter?: RegExp): TestStatus {
   if (test.status === 'passed' || test.status === 'failed' || test.status === 'todo') return test.status;
-  const leftOut = test.tether?.leftOut || (nameFilter && !nameFilter.test(fullName(titlesOf(test))));
+  const leftOut = test.tether?.leftOut || (nameFilter && !nameFilter.test(nameInJest(test)));
   return leftOut ? 'not-run' : 'skipped';
 }
 
@@ -139,12 +158,12 @@ export function execFailure(error: { message?: unknown; stack?: unknown }, file?
   return { ...failure, message: failure.message || 'Jest reported an error with no message.' };
 }
 
-function obsoleteSnapshots({ snapshot }: NotedFile, tests: TestResult[]): string[] | undefined {
+function obsoleteSnapshots({ snapshot, testResults }: NotedFile, tests: TestResult[]): string[] | undefined {
   if (tests.some(({ status }) => status === 'not-run')) return undefined;
   // Before 30, Jest takes the hinted snapshots of a test that did not finish for obsolete.
-  const unfinished = tests
+  const unfinished = testResults
     .filter(({ status }) => status !== 'passed')
-    .map(({ titles }) => `${fullName(titles)}: `);
+    .map((test) => `${nameInJest(test)}: `);
   return snapshot.uncheckedKeys.filter((key) => !unfinished.some((prefix) => key.startsWith(prefix)));
 }
 

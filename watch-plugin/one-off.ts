@@ -74,7 +74,10 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
   // The filters of an editor's own watcher are those of the project's script, and hold wherever no test was chosen.
   const keepsNameFilter =
     session.runsOnlyOnCommand && !plan.files?.some(({ include, exclude }) => include ?? exclude);
-  const chosenNames = plan.files && !isExact ? nameFilter(plan.files, knownTests) : undefined;
+  const chosenNames =
+    plan.files && !isExact
+      ? nameFilter(plan.files, knownTests, ({ file }) => session.styledTests.get(file) ?? [])
+      : undefined;
   const changes: Partial<Config.GlobalConfig> & CarriesPlan = {
     tetherPlan: session.projectNames.withIds(plan),
     testNamePattern: keepsNameFilter ? config.testNamePattern : chosenNames,

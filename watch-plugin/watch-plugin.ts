@@ -3,13 +3,13 @@ import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
 import { entryPath, isEntry } from '../config/entries';
 import { reportersInEffect } from '../config/jest-defaults';
 import { guarded } from '../session/guard';
-import { currentSession, isActive, openSession } from '../session/session';
-import { plainText } from '../session/text';
+import { isActive, openSession } from '../session/session';
 import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
 import { JestControls, type UpdateConfigAndRun } from './jest-controls';
 import { interceptKeys, type Press } from './keyboard';
-import { isAskedForReach, type ReachSwitch } from './reach/reach-switch';
+import { isAskedForReach } from './reach/reach-switch';
+import { StatusKey } from './status-key';
 
 /** No keyboard can send this. We press it ourselves, once, since only a pressed plugin gets `updateConfigAndRun`. */
 const HANDSHAKE_KEY = 'jest-tether';
@@ -29,7 +29,7 @@ export default class TetherWatchPlugin implements WatchPlugin {
   #key?: string;
   #onHandshake?: (config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun) => void;
   #controls?: JestControls;
-  #reachSwitch?: ReachSwitch;
+  #statusKey?: StatusKey;
 
   constructor(options: Options) {
     this.#options = options;
@@ -50,16 +50,12 @@ export default class TetherWatchPlugin implements WatchPlugin {
 
   getUsageInfo(config: Config.GlobalConfig): UsageData | null {
     this.#controls?.configShown(config);
-    const prompt = `show who is connected through jest-tether, and turn reach ${this.#reachSwitch?.isOn ? 'off' : 'on'}`;
-    return this.#key ? { key: this.#key, prompt } : null;
+    return this.#key ? { key: this.#key, prompt: 'show who is connected through jest-tether' } : null;
   }
 
   run(config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun): Promise<boolean> {
     if (this.#key === HANDSHAKE_KEY) this.#onHandshake?.(config, updateConfigAndRun);
-    else {
-      this.#showClients();
-      guarded(() => this.#toggleReach());
-    }
+    else guarded(() => this.#statusKey?.show());
     return Promise.resolve(false);
   }
 
@@ -70,9 +66,14 @@ export default class TetherWatchPlugin implements WatchPlugin {
       if (!session) return;
       const controls = (this.#controls = new JestControls(session, config, press, updateConfigAndRun));
       const { dispatcher, reachSwitch } = attach({ session, controls, watchedFiles, hooks });
-      this.#reachSwitch = reachSwitch;
+      const statusKey = (this.#statusKey = new StatusKey(session, reachSwitch, this.#options.stdout));
       if (isAskedForReach(this.#options.config?.reach)) reachSwitch.set(true);
-      onTyped = (key) => dispatcher.typed(key);
+      onTyped = (key) => {
+        if (guarded(() => statusKey.takes(key))) return;
+        // Jest would stop its run for a plugin's key.
+        if (key === this.#key && session.run && !controls.refresh().isPromptOpen) statusKey.show();
+        else dispatcher.typed(key);
+      };
       addReporterIfMissing(config, updateConfigAndRun);
     };
     this.#key = HANDSHAKE_KEY;
@@ -82,21 +83,6 @@ export default class TetherWatchPlugin implements WatchPlugin {
       this.#key = this.#options.config?.key ?? 'j';
     }
     return onTyped;
-  }
-
-  #toggleReach(): void {
-    this.#reachSwitch?.set(!this.#reachSwitch.isOn);
-    const state = currentSession()?.reach.isRecording
-      ? 'on. Once a test file has run again, a save runs it only if the edit reaches it'
-      : 'off';
-    this.#options.stdout.write(`jest-tether: reach is ${state}.\n`);
-  }
-
-  #showClients(): void {
-    const names =
-      currentSession()?.hub.clientNames.map((name) => plainText(name).replace(/\p{Cc}/gu, ' ')) ?? [];
-    const list = names.length > 0 ? `connected to ${names.join(', ')}` : 'no editor is connected';
-    this.#options.stdout.write(`\njest-tether: ${list}.\n`);
   }
 }
 

@@ -4,7 +4,6 @@ import type { Socket } from 'node:net';
 import { TetherClient } from '../../client/tether-client';
 import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { followReachSetting } from '../../launch/reach-setting';
-import { dispatch } from '../../launch/routing';
 import { folderSettingsIn } from '../../launch/settings-on-disk';
 import { WatcherPool } from '../../launch/watcher-pool';
 import { WatcherSlots } from '../../launch/watcher-slots';
@@ -12,13 +11,14 @@ import { messageOf, TetherError } from '../../protocol/tether-error';
 import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { differences, ownVariables } from './variables';
-import { statsOf } from '../../common/folders';
+import { identityOf } from '../../common/folders';
+import { planFor, type PlanRequest } from '../plan';
 
 const CHECK_INTERVAL_MS = 1000;
 /** Past this, the output file starts afresh. */
 const MOST_OUTPUT_CHARACTERS = 5_000_000;
 
-/** Keeps a project's Jests up for the shell's commands, until it is stopped, is idle, or its folder is gone. */
+/** Keeps a project's Jests up for the shell's commands, until it is stopped, is idle, or its folder or its socket is gone. */
 export class BackgroundProcess {
   /** Resolves when its Jests have ended. */
   readonly stopped: Promise<void>;
@@ -28,6 +28,7 @@ export class BackgroundProcess {
   readonly #pool: WatcherPool;
   readonly #ready: Promise<void>;
   readonly #users = new Set<Promise<unknown>>();
+  #hangChecks?: Promise<unknown>;
   #isLeaving = false;
   #lastUsed = performance.now();
   #outputLength = 0;
@@ -35,6 +36,7 @@ export class BackgroundProcess {
   constructor(
     private readonly root: string,
     private readonly outputFile: string,
+    isReachable: () => boolean,
   ) {
     const client = (this.#client = new TetherClient({ root, name: 'jest-tether start' }));
     client.on('event', (event, jest) => event.type === 'run-end' && client.owns(jest) && this.#didUse());
@@ -51,15 +53,15 @@ export class BackgroundProcess {
     followReachSetting(this.#pool);
     writeFileSync(outputFile, '', { mode: 0o600 });
     const folder = identityOf(root);
-    const timer = setInterval(
-      () => (identityOf(root) !== folder || this.#isIdle) && this.stop(),
-      CHECK_INTERVAL_MS,
-    );
+    const isOfNoUse = () =>
+      // Jest's file watcher does not see a folder that was removed and made again.
+      identityOf(root) !== folder || this.#isIdle || (this.#users.size === 0 && !isReachable());
+    const timer = setInterval(() => isOfNoUse() && this.stop(), CHECK_INTERVAL_MS);
     this.stopped = once(this.#stopper.signal, 'abort').then(async () => {
       clearInterval(timer);
       await this.#pool.close();
       client.close();
-      rmSync(outputFile, { force: true });
+      if (isReachable()) rmSync(outputFile, { force: true });
     });
   }
 
@@ -82,46 +84,41 @@ export class BackgroundProcess {
     if (request.type === 'compare' || differs.length > 0) return sendMessage(socket, { differs });
     if (this.#isLeaving) return;
     this.#users.add(closed);
-    const answer = await this.#use(request.start, closed).catch((error: unknown) => ({
+    const answer = await this.#use(planRequestOf(request), closed).catch((error: unknown) => ({
       error: { code: error instanceof TetherError ? error.code : 'failed', message: messageOf(error) },
     }));
     if (!this.#stopper.signal.aborted) sendMessage(socket, answer);
     await closed;
+    // Commands run in the order of their arrival, so a run that hangs is that of the first.
+    const [first] = this.#users;
+    if (first === closed)
+      this.#hangChecks = Promise.all(this.#watchersUp.map((each) => each.restartIfHung()));
     this.#users.delete(closed);
     this.#didUse();
     if (this.#users.size === 0 && this.#watchersUp.length === 0) this.stop();
   }
 
-  async #use(start: string[] | undefined, closed: Promise<unknown>): Promise<ControlReply> {
+  async #use(request: PlanRequest | undefined, closed: Promise<unknown>): Promise<ControlReply> {
     const pool = this.#pool;
     await this.#ready;
+    await this.#hangChecks;
     await pool.configure(() => folderSettingsIn(this.root));
     // A Jest whose config has changed restarts as soon as its last user has left.
     while (pool.watchers.some(({ jest }) => jest?.status.configChanged ?? jest?.status.stuck))
       await once(pool, 'change');
-    if (start) await this.#start(start);
+    const plan = request && (await planFor(pool, request));
+    if (plan && pool.watchers.length === 0 && this.#client.watchers.length === 0)
+      throw new TetherError(
+        `No script, config or package in ${this.root} shows Jest. Go to a project that has it.`,
+        'no-tests',
+      );
     const ids = this.#watchersUp.map(
       (watcher) =>
         new Promise<string>(
           (ready, fail) => void watcher.use(({ info }) => (ready(info.id), closed)).catch(fail),
         ),
     );
-    return { jests: await Promise.all(ids) };
-  }
-
-  async #start(paths: string[]): Promise<void> {
-    try {
-      await dispatch(this.#pool, { paths: paths.length > 0 ? paths : undefined }, () => undefined);
-    } catch (error) {
-      const { code } = error as TetherError;
-      if (code === 'no-tests' && this.#pool.watchers.length === 0)
-        throw new TetherError(
-          `No script, config or package in ${this.root} shows Jest. Go to a project that has it.`,
-          code,
-        );
-      // A path may be a source file. If it has no tests, the caller's own command explains that better.
-      if (code !== 'no-tests') throw error;
-    }
+    return { jests: await Promise.all(ids), plan };
   }
 
   get #watchersUp(): ManagedWatcher[] {
@@ -148,5 +145,5 @@ export class BackgroundProcess {
   }
 }
 
-/** Differs for a folder that was removed and made again, which Jest's file watcher no longer sees. */
-const identityOf = (folder: string): number | undefined => statsOf(folder)?.ino;
+const planRequestOf = ({ plan, start }: ControlRequest & { type: 'use' }): PlanRequest | undefined =>
+  plan ?? (start && { paths: start.length > 0 ? start : undefined });

@@ -13,6 +13,9 @@ import {
 } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { ownVariables } from './variables';
+import { printNote } from '../output';
+import type { Plan, PlanRequest } from '../plan';
+import { withoutInheritance } from './descriptors';
 import { listed } from '../../common/text';
 
 /** Shells with different environments may take it from each other. */
@@ -22,6 +25,8 @@ export const namesOf = (variables: string[]): string => listed(variables, 5);
 export class Background {
   readonly #control: ControlSocket;
   #held?: Socket;
+  /** A connection takes one request. */
+  #hasAsked = false;
 
   constructor(private readonly root: string) {
     this.#control = new ControlSocket(root);
@@ -30,32 +35,34 @@ export class Background {
   /** Resolves to whether the process is up. */
   async connect(): Promise<boolean> {
     this.release();
+    this.#hasAsked = false;
     this.#held = await this.#control.dial();
     return this.#held !== undefined;
   }
 
   /**
-   * Resolves to the ids of Jests that have this shell's environment, and that stay up until `release`. With
-   * `mayStart`, it starts those that `paths` need. Without, it only brings up to date what is running.
+   * Resolves to the ids of Jests that have this shell's environment, and that stay up until `release`. With a request,
+   * it starts what that needs, and gives its plan. Without, it only brings up to date what is running.
    */
-  async use(paths: string[], mayStart: boolean): Promise<string[]> {
-    let start = mayStart ? paths : undefined;
+  async use(request?: PlanRequest): Promise<{ jests: string[]; plan?: Plan }> {
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-      if (attempt > 0 || !this.#held) await this.connect();
+      if (attempt > 0 || !this.#held || this.#hasAsked) await this.connect();
       const socket = this.#held;
-      if (!socket && !start) return [];
+      if (!socket && !request) return { jests: [] };
+      this.#hasAsked = true;
       const answer = socket
-        ? await ask(socket, { type: 'use', variables: ownVariables(), start })
+        ? await ask(socket, { type: 'use', variables: ownVariables(), plan: request })
         : await this.#spawn();
       if (answer?.error) throw new TetherError(answer.error.message, answer.error.code);
-      if (answer?.jests) return answer.jests;
-      if (!answer?.differs) continue;
+      if (answer?.jests && (answer.plan ?? !request)) return { jests: answer.jests, plan: answer.plan };
+      if (!answer) continue;
       idleLimitMs();
-      process.stderr.write(
-        `jest-tether: Restarting the background Jest, because this shell differs in ${namesOf(answer.differs)}.\n`,
-      );
+      const cause = answer.differs
+        ? `this shell differs in ${namesOf(answer.differs)}`
+        : 'an earlier jest-tether started it';
+      printNote(`Restarting the background Jest, because ${cause}.`);
       await this.stop({ whenIdle: true });
-      start = paths;
+      if (!request || request.paths?.length === 0) request = { byPackage: true };
     }
     throw new TetherError(
       'The background Jest keeps being stopped or restarted by other shells. Try again, or run jest itself.',
@@ -84,13 +91,18 @@ export class Background {
   /** Resolves when it takes requests, or has found that another does. */
   async #spawn(): Promise<undefined> {
     idleLimitMs();
-    const child = spawn(process.execPath, [join(__dirname, 'cli-background.cjs'), this.root], {
-      cwd: tmpdir(),
-      env: { ...process.env, ...(process.env.JEST_TETHER_DIR && { JEST_TETHER_DIR: this.#control.folder }) },
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-      detached: true,
-      windowsHide: true,
-    });
+    const child = withoutInheritance(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
+      spawn(process.execPath, [join(__dirname, 'cli-background.cjs'), this.root], {
+        cwd: tmpdir(),
+        env: {
+          ...process.env,
+          ...(process.env.JEST_TETHER_DIR && { JEST_TETHER_DIR: this.#control.folder }),
+        },
+        stdio,
+        detached: true,
+        windowsHide: true,
+      }),
+    );
     const failure = await new Promise<string | undefined>((resolve) => {
       child.on('message', (message: { failure?: string }) => resolve(message.failure));
       child.on('error', ({ message }) => resolve(message));

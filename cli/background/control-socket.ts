@@ -1,26 +1,36 @@
 /** The socket on which a project's background process takes requests. To listen on it is to be that one process. */
 import { once } from 'node:events';
-import { linkSync, rmSync } from 'node:fs';
+import { existsSync, linkSync, rmSync } from 'node:fs';
 import { connect, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { identityOf } from '../../common/folders';
 import { pathKey } from '../../protocol/paths';
 import { ensureSecret, keyedDigest } from '../../protocol/proof';
 import { FOLDER_REMEDY, SocketFolder } from '../../protocol/socket-folder';
 import { messageOf, TetherError } from '../../protocol/tether-error';
+import type { Plan, PlanRequest } from '../plan';
 
 /** One line of JSON each way. A connection that has got its `jests` keeps them up until it closes. */
 export type ControlRequest =
-  /** `start` has the paths to start Jests for, or none for all. Without it, only those that are up already count. */
-  | { type: 'use'; variables: Record<string, string>; start?: string[] }
+  /** The Jests that `plan` needs are started. A command of an earlier release sends their paths as `start` instead. */
+  | { type: 'use'; variables: Record<string, string>; plan?: PlanRequest; start?: string[] }
   | { type: 'compare'; variables: Record<string, string> }
   | { type: 'stop'; whenIdle?: boolean };
 
 export interface ControlReply {
   /** The ids of the Jests that are ready. */
   jests?: string[];
+  /** A background process of an earlier release sends none. */
+  plan?: Plan;
   /** The names of the variables in which the caller differs. */
   differs?: string[];
   error?: { code: string; message: string };
+}
+
+export interface Claim {
+  /** False once the socket's file has been removed, so that no command could stop this process any more. */
+  isReachable(): boolean;
+  release(): unknown;
 }
 
 export class ControlSocket {
@@ -50,20 +60,23 @@ export class ControlSocket {
     return (await this.#search()).socket;
   }
 
-  /** Resolves to the function that gives the socket up, or to undefined where another process has it. */
-  async claim(server: Server): Promise<(() => void) | undefined> {
+  /** Resolves to undefined where another process has the socket. */
+  async claim(server: Server): Promise<Claim | undefined> {
     const onWindows = process.platform === 'win32';
     // A link appears in one step, and only once the socket behind it listens.
     const own = onWindows ? this.#path(0) : this.#folder.socketOf(`bg-${process.pid}`);
     if (!onWindows) rmSync(own, { force: true });
     try {
       await once(server.listen(own), 'listening');
-      if (onWindows) return () => server.close();
+      if (onWindows) return { isReachable: () => existsSync(this.folder), release: () => server.close() };
       const { socket, path } = await this.#search();
       socket?.destroy();
       linkSync(own, path);
       rmSync(own);
-      return () => rmSync(path, { force: true });
+      const identity = identityOf(path);
+      const isReachable = () => identityOf(path) === identity;
+      // Once the folder has been removed, the path may be another process's.
+      return { isReachable, release: () => isReachable() && rmSync(path, { force: true }) };
     } catch (error) {
       server.close();
       if (!['EADDRINUSE', 'EEXIST'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;

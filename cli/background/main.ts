@@ -9,15 +9,15 @@ async function main(root: string): Promise<void> {
   const server = createServer();
   const early: Socket[] = [];
   server.on('connection', (socket) => early.push(socket.on('error', () => {})));
-  const release = await control.claim(server);
-  if (!release) return;
-  const background = new BackgroundProcess(root, control.outputFile);
+  const claim = await control.claim(server);
+  if (!claim) return;
+  const background = new BackgroundProcess(root, control.outputFile, () => claim.isReachable());
   for (const socket of early) void background.serve(socket);
   server.removeAllListeners('connection').on('connection', (socket) => void background.serve(socket));
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => background.stop());
   process.send?.({}, () => {});
   await background.stopped;
-  release();
+  claim.release();
 }
 
 main(process.argv[2] ?? '').then(

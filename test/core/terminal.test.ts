@@ -136,3 +136,52 @@ describe.each(mainlyOn(30))('Jest %i', (major) => {
     expect((await run('apple.test.js').reply).error).toBeUndefined();
   });
 });
+
+test.each([
+  [29, 'off'],
+  [30, 'on'],
+])(
+  'on Jest %i with reach %s, a committed failure stays on the screen through an install',
+  async (major, reach) => {
+    const project = createProject(major, { 'package-lock.json': '{}', 'notes.json': '{}' });
+    const latch = project.latch();
+    project.write({
+      'a.test.js': `test('a', async () => { ${latch.wait} throw new Error('It is ' + 'broken'); });`,
+    });
+    project.commit();
+    const terminal = await project.watch(['--watch'], { JEST_TETHER_REACH: reach });
+    const client = await project.connect();
+    const watcher = await watcherOf(client);
+    const screen = () => terminal.raw.slice(terminal.raw.lastIndexOf('\x1b[2J'));
+    const change = (name: string) =>
+      new Promise((done) => {
+        client.on(
+          'event',
+          (event) => event.type === 'changed' && event.changed.includes(project.path(name)) && done(name),
+        );
+        project.write({ [name]: '{ "version": "2.0.0" }' });
+      });
+
+    // The key j stops no run.
+    const click = project.cli(['run']);
+    await latch.reached();
+    terminal.type('j');
+    await terminal.next('Reach is');
+    latch.open();
+    expect((await click).code).toBe(1);
+
+    latch.close();
+    await change('package.json');
+    await latch.reached();
+    await change('package-lock.json');
+    latch.open();
+    await until(() => expect(project.marks(client)).toEqual(['a.test.js > a: failed']));
+    await until(() => !watcher.running && screen().includes('Watch Usage'));
+    expect(screen()).toContain('It is broken');
+    expect(screen()).not.toContain('No tests found');
+
+    // Jest clears the screen for any change, even one that concerns no test.
+    await change('notes.json');
+    await until(() => expect(screen()).toMatch(/No tests found[^]*still fail[^]*It is broken/));
+  },
+);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { AutoRuns } from '../../launch/auto-runs';
 import { WatcherPool } from '../../launch/watcher-pool';
-import { dispatch } from '../../launch/routing';
+import { dispatch } from '../../launch/dispatch';
 import { resolveSettings, type RawSettings } from '../../launch/settings';
 import { WatcherSlots } from '../../launch/watcher-slots';
 import { TetherError } from '../../protocol/tether-error';

@@ -13,7 +13,7 @@ async function search(root: string) {
   const setups = await findSetups(root, resolveSettings('shop', {}, {}), ({ message }) =>
     errors.push(message),
   );
-  const run = setups.filter(({ skippedByRunAll, cwd }) => !skippedByRunAll && cwd !== root);
+  const run = setups.filter(({ isFixture, cwd }) => !isFixture && cwd !== root);
   return { run: run.map(({ cwd }) => relative(root, cwd).replaceAll('\\', '/')), errors };
 }
 

@@ -27,8 +27,13 @@ test.each(mainlyOn(30))(
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('JEST_TETHER_REACH=on') });
 
     terminal.type('j');
+    await terminal.next('Reach is off. Press r');
+    terminal.type('r');
     await terminal.next('reach is on');
     expect(await ranBy(() => terminal.type('\r'), 'Ran all')).toEqual(['a', 'b']);
+    // A look at who is connected keeps what was recorded.
+    terminal.type('j');
+    await terminal.next('Reach is on. Press r');
     expect(await ranBy(() => project.edit('library.js', '=> 1', '=> 0'), 'left 1 test file alone')).toEqual([
       'a',
     ]);

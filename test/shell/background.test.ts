@@ -1,25 +1,13 @@
-import { existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
-import { manifest, stockProject } from '../launch/editor-side';
-import { onTestEnd } from '../support/cleanup';
-import { configs, type Files, isAlive, RAN } from '../support/project';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { processTable, withDescendants } from '../../common/process-table';
+import { configs, isAlive, RAN } from '../support/project';
 import { mainlyOn } from '../support/thorough';
 import { until } from '../support/until';
 import { openFolder } from '../workspace/support/open-folder';
+import { shellProject } from './support';
 
 const SHOWS = 'test(`${process.env.MODE} ${globalThis.mark}`, () => {});';
-
-function shellProject(major: number, files: Files) {
-  const project = stockProject(major, { 'package.json': manifest({ scripts: { test: 'jest' } }), ...files });
-  onTestEnd(() => existsSync(project.root) && project.cli(['stop']));
-  const processes = async () => (await project.cli(['status', '--json'])).json.processes;
-  const run = async (args: string[], env = {}) => {
-    const { code, stderr, json } = await project.cli(['run', '--json', ...args], env);
-    return [code, ...(json.tests?.map(({ titles }) => titles.join()) ?? []), stderr].filter(
-      (each) => each !== '',
-    );
-  };
-  return { project, processes, run };
-}
 
 test.each(mainlyOn(30))(
   '`run --start` keeps one Jest, true to the environment and the config, on Jest %i',
@@ -118,3 +106,24 @@ test('a failure reads as in Jest: with its diff and its code, in colour only on 
   const terminal = project.terminal([project.path('node_modules/jest-tether/dist/cli.cjs'), 'results']);
   await until(() => expect(terminal.raw).toContain('\x1b[31m+   "a": 1,'));
 });
+
+(process.platform === 'linux' ? test : test.skip)(
+  "it keeps none of its caller's descriptors, and ends when its socket folder is removed",
+  async () => {
+    const { project, bin, processes } = shellProject(30, { 'a.test.js': SHOWS });
+    const script =
+      '(flock 200; "$0" "$1" run --start) 200>"$SCRATCH/lock"; flock -n "$SCRATCH/lock" echo free';
+    const options = { cwd: project.root, env: project.env, encoding: 'utf8' } as const;
+    expect(execFileSync('bash', ['--norc', '-c', script, process.execPath, bin], options)).toMatch(
+      /1 passed.*\nfree\n$/,
+    );
+
+    expect(await processes()).toHaveLength(1);
+    const family = withDescendants(await processTable(), ({ command }) =>
+      command.endsWith(`cli-background.cjs ${project.root}`),
+    );
+    expect(family.length).toBeGreaterThan(2);
+    rmSync(project.socketFolder, { recursive: true });
+    await until(() => expect(family.filter(({ pid }) => isAlive(pid))).toEqual([]));
+  },
+);

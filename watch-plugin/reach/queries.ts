@@ -10,11 +10,13 @@ import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
 import { refusal } from '../replies';
 import type { UnsavedState } from '../unsaved/unsaved-state';
+import { doubtsAbout, TEST_FILES_HAVE_NO_STATES } from './doubts';
 import { ModuleLines } from './module-lines';
 
 const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
 interface KnownLines {
+  shape: Shape;
   lines: ModuleLines;
   /** From the lines of the last text that compiled to those on disk. */
   moves: ReturnType<typeof lineMoves>;
@@ -29,7 +31,10 @@ export class ReachQueries {
   ) {}
 
   /** With `unsaved`, the answer is for its text. */
-  async answer(query: ReachQuery, unsaved?: UnsavedState): Promise<Pick<Reply, 'lines' | 'tests'>> {
+  async answer(
+    query: ReachQuery,
+    unsaved?: UnsavedState,
+  ): Promise<Pick<Reply, 'lines' | 'tests' | 'warnings'>> {
     await this.session.pendingChanges;
     const path = realPath(query.file);
     const source = unsaved?.texts.get(path) ?? readIfPresent(path);
@@ -43,9 +48,35 @@ export class ReachQueries {
     const all = isTestFile
       ? []
       : await Promise.all(owners.map((each) => this.#knownIn(each, path, source, unsaved)));
+    const doubts = isTestFile
+      ? [TEST_FILES_HAVE_NO_STATES]
+      : owners.flatMap((project, nth) => this.#doubtsIn(project, path, all[nth], unsaved));
+    const warnings = doubts.length > 0 ? [...new Set(doubts)] : undefined;
     if (query.type === 'lines')
-      return { lines: mergeLineStates(all.map((each) => (each ? statesOf(each) : []))) };
-    return { tests: all.flatMap((each) => (each ? testsAt(each, query.line) : [])) };
+      return { lines: mergeLineStates(all.map((each) => (each ? statesOf(each) : []))), warnings };
+    return { tests: all.flatMap((each) => (each ? testsAt(each, query.line) : [])), warnings };
+  }
+
+  #doubtsIn(
+    project: WatchedProject,
+    path: string,
+    known: KnownLines | undefined,
+    unsaved?: UnsavedState,
+  ): string[] {
+    const loaders = this.#loadersIn(project, path, unsaved).map((file) => ({
+      file,
+      ...this.#knownOf(project, file, unsaved),
+    }));
+    return doubtsAbout({ path, shape: known?.shape, loaders, rootDir: this.session.hello.rootDir });
+  }
+
+  #knownOf(project: WatchedProject, testFile: string, unsaved?: UnsavedState) {
+    const ref = this.session.projectNames.refOf(project.config, testFile);
+    const saved = {
+      result: this.session.results.get(ref),
+      runs: this.changes.reachOf(project).recordings.of(testFile),
+    };
+    return unsaved?.inPlaceOf(saved, project, ref) ?? saved;
   }
 
   #loadersIn(project: WatchedProject, path: string, unsaved?: UnsavedState): string[] {
@@ -64,20 +95,17 @@ export class ReachQueries {
     source: string,
     unsaved?: UnsavedState,
   ): Promise<KnownLines | undefined> {
-    const { reach, results, projectNames } = this.session;
+    const { reach } = this.session;
     const [onDisk] = reach.moduleAt(project.config, path).shapes.values();
     const shape =
       unsaved?.shapeOf(project, path, source) ??
       onDisk ??
       (await this.#shapeOfUnloaded(project, path, textOf(path)));
     if (!shape) return undefined;
-    const { recordings } = this.changes.reachOf(project);
     const lines = new ModuleLines(shape);
     let loaders: KnownLines['loaders'] = 'current';
     for (const file of this.#loadersIn(project, path, unsaved)) {
-      const ref = projectNames.refOf(project.config, file);
-      const saved = { result: results.get(ref), runs: recordings.of(file) };
-      const { result, runs } = unsaved?.inPlaceOf(saved, project, ref) ?? saved;
+      const { result, runs } = this.#knownOf(project, file, unsaved);
       if (result) lines.add(result, runs);
       if (!runs[0]?.isWhole) loaders = 'unknown';
       else if (loaders === 'current' && runs.some(({ isOutdated }) => isOutdated)) loaders = 'outdated';
@@ -85,7 +113,7 @@ export class ReachQueries {
     const moves = lineMoves(shape.source, source);
     // Jest takes away a shebang.
     const isBehind = shape.source.replace(/^#!.*/, '') !== source.replace(/^#!.*/, '');
-    return { lines, moves, isBehind, loaders };
+    return { shape, lines, moves, isBehind, loaders };
   }
 
   /** A module that no test has loaded is unreached throughout, but only its code can tell which lines have a state. */

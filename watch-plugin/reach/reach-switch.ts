@@ -7,14 +7,13 @@ import { supportsAgent } from '../../session/agent-plan';
 import { warn } from '../../session/guard';
 import type { Session } from '../../session/session';
 import { jestMajor } from '../../session/user-jest';
+import { hasNoSourceMap } from './doubts';
 
 const HOW_TO_TURN_ON =
-  "Reach is off. Turn it on with withTether(config, { reach: true }), with JEST_TETHER_REACH=on, with the plugin's key in Jest's terminal, or with the setting jestTether.reach.";
+  "Reach is off. Turn it on with withTether(config, { reach: true }), with JEST_TETHER_REACH=on, with the keys j and r in Jest's terminal, or with the setting jestTether.reach.";
 
 const cannotFollow = (name: string, reason: string) =>
   `Reach cannot follow the code of ${name}, so any edit of it runs every test file that loads it. ${reason}.`;
-const hasNoSourceMap = (name: string) =>
-  `${name} is compiled without a source map, so its lines show no state. Turn source maps on, as with \`sourceMap\` in tsconfig.json.`;
 
 export class ReachSwitch {
   #isOn = false;

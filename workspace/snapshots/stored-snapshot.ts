@@ -2,7 +2,7 @@ import { isSnapshotKeyOf, parseSnapFile } from '../../common/snap-file';
 import { unifyNewlines } from '../../common/text';
 import { walkTree } from '../../outline/tree';
 import type { StackFrame } from '../../protocol/messages';
-import { fullName } from '../../protocol/selection';
+import { fullName, plainTitle } from '../../protocol/selection';
 import type { Documents } from '../documents';
 import type { Folder } from '../folder';
 import { testMarksAt, type Mark } from '../tree/marks';
@@ -40,7 +40,7 @@ function offsetOfEntry(text: string, marks: Mark[]): number | undefined {
   for (const { node, errors } of marks) {
     const titles = node?.test?.titles ?? node?.selectors[0]?.titles?.map((title) => [title].flat().join(''));
     const failing = errors.flatMap(({ snapshot }) => snapshot?.key ?? []).map(unifyNewlines);
-    const own = [...entries.keys()].filter((key) => isSnapshotKeyOf(fullName(titles ?? []), key));
+    const own = [...entries.keys()].filter((key) => isSnapshotKeyOf(fullName(titles ?? []), plainTitle(key)));
     const [entry] = [...failing, ...own].flatMap((key) => entries.get(key) ?? []);
     if (entry) return entry.start;
   }

@@ -1,0 +1,73 @@
+/** Says why `run` did not run what was named, and what the user may have meant. */
+import type { TetherClient } from '../client/tether-client';
+import { listed } from '../common/text';
+import type { FileResult, FileSelection } from '../protocol/messages';
+import { pathKey } from '../protocol/paths';
+import { fullName } from '../protocol/selection';
+import type { TetherError } from '../protocol/tether-error';
+import type { ParsedArguments } from './arguments';
+import { nearestNames } from './nearest-names';
+import type { Plan } from './plan';
+import { fromCwd, noMatch } from './selection';
+
+const MOST_FILES_NAMED = 10;
+
+/** For a run in which no test matched. Undefined where there is nothing to add to Jest's own refusal. */
+export async function explainNoMatch(
+  client: TetherClient,
+  plan: Plan,
+  asked: FileSelection[],
+  { test: name, line }: ParsedArguments['options'],
+): Promise<TetherError | undefined> {
+  const notTest = await explainUnknownFile(client, plan, asked);
+  if (notTest ?? name === undefined) return notTest;
+  const files = new Set(asked.map(({ file }) => file));
+  const results = client.model.files().flatMap((ref) => (files.has(ref.file) && client.model.get(ref)) || []);
+  const names = results.flatMap(({ tests }) => tests.map(({ titles }) => fullName(titles)));
+  const cause = `No test matches the full name ${JSON.stringify(name)}${line ? ` at line ${line}` : ''}.`;
+  const nearest = nearestNames(name ?? '', names).map((each) => `\n  ${each}`);
+  const rule = "--test takes the titles of a test's groups and its own, joined by one space.";
+  return noMatch(`${cause} ${rule}${nearest.length > 0 ? ` The nearest are:${nearest.join('')}` : ''}`);
+}
+
+/** A file that did not run must not pass in silence among those that did. A failure may have ended the run early, by `bail`. */
+export async function whyNotAllRan(
+  client: TetherClient,
+  plan: Plan,
+  asked: FileSelection[],
+  { results, mayLeaveOut }: { results: FileResult[]; mayLeaveOut: boolean },
+): Promise<TetherError | undefined> {
+  const notTest = await explainUnknownFile(client, plan, asked);
+  if (notTest ?? mayLeaveOut) return notTest;
+  const ran = new Set(results.map(({ file }) => pathKey(file)));
+  const leftOut = asked.filter(({ file }) => !ran.has(pathKey(file)));
+  if (leftOut.length === 0) return undefined;
+  const names = listed(leftOut, MOST_FILES_NAMED, ({ file }) => fromCwd(file));
+  return noMatch(
+    `Jest did not run ${names}. Check the filter, the testSequencer and the watch plugins in its config.`,
+  );
+}
+
+async function explainUnknownFile(
+  client: TetherClient,
+  { gap }: Plan,
+  asked: FileSelection[],
+): Promise<TetherError | undefined> {
+  const known = new Set(client.model.files().map(({ file }) => pathKey(file)));
+  const file = asked.find((each) => !known.has(pathKey(each.file)))?.file;
+  if (file === undefined) return undefined;
+  const replies = await Promise.all(
+    client.watchers.map((jest) => jest.send({ type: 'dependents', file, onDisk: true }).reply),
+  );
+  const users = [
+    ...new Set(replies.flatMap(({ files = [] }) => files.map((each) => fromCwd(each.file)))),
+  ].sort();
+  const cause = `Jest does not take ${fromCwd(file)} for a test file`;
+  if (users.length > 0)
+    return noMatch(`${cause}. Run the test files that use it: ${listed(users, MOST_FILES_NAMED)}.`);
+  const other = gap ? ' If it belongs to a config whose Jest is not running, add --start.' : '';
+  const isSure = replies.every(({ error }) => !error);
+  return noMatch(
+    `${cause}${isSure ? ', and no test file imports it' : ''}. Check testMatch in its config.${other}`,
+  );
+}

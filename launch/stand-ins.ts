@@ -1,0 +1,56 @@
+/** Compares a Jest that somebody else has started, such as a terminal's watcher, with the set-ups of a folder. */
+import type { JestProcess } from '../client/jest-process';
+import { defaultConfigsIn } from '../project/configs';
+import { projectFolderOf } from '../project/project-folder';
+import { isSamePath } from '../protocol/paths';
+import type { Setup } from './setups';
+
+/** Jest's flags that change which test files a watcher lists. Jest also takes each with dashes between its words. */
+const LIST_FLAG =
+  /^--((select|ignore)?-?projects|roots|root-?dir|test-?(match|regex)|(test|module)-?path-?ignore-?patterns|module-?file-?extensions|preset|filter|haste)(=|$)/i;
+const NAME_FLAG = /^(-t|--test-?name-?pattern)(=|$)/i;
+const PATH_FLAG = /^--test-?path-?patterns?(=|$)/i;
+const CONFIG_FLAG = /^(-c|--config)$/;
+
+/** The package in which that Jest was started. An older Jest tells only its `rootDir`. */
+export const packageOf = ({ info: { start, rootDir } }: JestProcess): string =>
+  projectFolderOf(start?.cwd ?? rootDir) ?? rootDir;
+
+const configIn = (folder: string, named?: string): string => named ?? defaultConfigsIn(folder)[0] ?? folder;
+
+const hasConfigOf = (jest: JestProcess, { cwd, config }: Setup): boolean =>
+  isSamePath(configIn(packageOf(jest), jest.info.start?.configFile), configIn(cwd, config));
+
+/** Whether it runs a config that is no part of "all tests", such as that of a `test:e2e` script. */
+export function isOutsideRunAll(jest: JestProcess, setups: readonly Setup[]): boolean {
+  const matching = setups.filter((setup) => hasConfigOf(jest, setup));
+  return matching.length > 0 && !matching.some(({ isInRunAll }) => isInRunAll);
+}
+
+/** Whether a run of all the files that it lists is sure to be what the set-up's script runs. */
+export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
+  const { start, owner } = jest.info;
+  const { call, cwd, settings } = setup;
+  if (!isSamePath(packageOf(jest), cwd)) return false;
+  const args = start?.args ?? [];
+  const isNarrowed = args.some((arg) => LIST_FLAG.test(arg));
+  // Without a script, or behind a wrapper, the flags of the script are not known.
+  if (call?.sign !== 'jest') return !isNarrowed || owner !== undefined || settings.command !== undefined;
+  if (!start || !hasConfigOf(jest, setup)) return false;
+  const filters = filtersIn(call.args);
+  // A Jest that an editor has started keeps the filters of its script. A terminal's drops them for our runs.
+  if (owner) return filters.join('\0') === filtersIn(args).join('\0');
+  return !isNarrowed && (filters.length === 0 || setup.ignoresFilters === true);
+}
+
+/** No other Jest can be told to keep to the script's filter on test names. */
+export const filtersByName = ({ call, ignoresFilters }: Setup): boolean =>
+  !ignoresFilters && Boolean(call?.args.some((arg) => NAME_FLAG.test(arg)));
+
+/** The words that may choose tests. A word that is no flag may be a path pattern, unless it is a number or the config. */
+const filtersIn = (args: string[]): string[] =>
+  args.filter((arg, index) =>
+    arg.startsWith('-')
+      ? [LIST_FLAG, NAME_FLAG, PATH_FLAG].some((flag) => flag.test(arg))
+      : !/^\d+%?$/.test(arg) && !CONFIG_FLAG.test(args[index - 1] ?? ''),
+  );
