@@ -7,7 +7,7 @@ Acts on the Jest processes of the project that holds the working directory.
 
   status                  List the processes
   results                 Print the latest known result of every test
-  run [FILE...]           Run files or folders in the watcher, or with none, all tests
+  run [FILE...]           Run test files or folders, or with none, what the test script runs
       --test NAME           only the tests with this full name: the titles joined by one space
       --line N              only the test, table or group declared at this line of FILE
       --update              accept the snapshots of just this selection

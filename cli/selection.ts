@@ -11,7 +11,7 @@ import { isSamePath, isWithin, realPath } from '../protocol/paths';
 import { refsOf } from '../protocol/results';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { badArguments, type ParsedArguments } from './arguments';
-import { refuseIfAnySilent } from './connect';
+import { refuseIfAnySilent, watchersOf } from './connect';
 import { outlineOfFile } from './outline-of';
 import type { Plan } from './plan';
 import { projectRoot } from './project';
@@ -60,11 +60,14 @@ export async function select(
   paths: string[] | undefined,
   { line, test: fullName }: ParsedArguments['options'],
 ): Promise<Map<JestProcess, FileSelection[] | undefined>> {
-  const isAll = paths?.every((path) => isSamePath(path, projectRoot())) ?? true;
+  const isAll = fullName === undefined && (paths?.every((path) => isSamePath(path, projectRoot())) ?? true);
+  // A Jest that lists no file says best itself why it has found none.
+  if (isAll && client.model.fileCount === 0 && client.watchers.length > 0 && plan.gap?.code !== 'not-started')
+    return new Map(watchersOf(client).map((jest) => [jest, undefined]));
   const parts = new Map<JestProcess, FileSelection[] | undefined>();
   for (const [jest, refs] of filesByWatcher(client, plan, paths)) {
     // Only a run without a list of files keeps to the filters of the script that started that Jest.
-    if (isAll && fullName === undefined && refs.length >= refsOf(jest.projects).length) {
+    if (isAll && refs.length >= refsOf(jest.projects).length) {
       parts.set(jest, undefined);
       continue;
     }

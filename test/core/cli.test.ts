@@ -41,7 +41,7 @@ test('what cannot be done exits with 2, and names the cause and the remedy', asy
   expect((await project.cli(['status', '--json'])).json.processes[0].mode.files).toBe('changed');
   await refusals([
     [['run', 'src/a.test.js', 'missing.test.js'], /no file .*missing/],
-    [['run', 'src/plain.js'], /No test matches/],
+    [['run', 'src/plain.js'], /for a test file, and no test file imports it/],
     [['run', 'src/a.test.js', 'src/plain.js'], /does not take src.plain.js for a test file/],
     [['run', '--test', 'a'], /No test matches/],
     [['run', 'src/a.test.js', '--line', '9'], /No test/],

@@ -48,7 +48,7 @@ test('each file goes to its own Jest, which starts only when needed and within t
       .takeRan()
       .filter((name) => name.startsWith('under'))
       .sort(),
-  ).toEqual(['api', 'e2e', 'root', 'web'].map((name) => `under ${name}`));
+  ).toEqual(['api', 'root', 'web'].map((name) => `under ${name}`));
   expect(editor.marks()).toHaveLength(4);
   expect(mostAlive).toBe(2);
 
