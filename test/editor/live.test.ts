@@ -1,4 +1,5 @@
 import { manifest, stockProject } from '../launch/editor-side';
+import { isAlive } from '../support/project';
 import { openEditor, shows } from './support/editor';
 
 const TEST = `const { price } = require('./price');
@@ -56,4 +57,41 @@ test('marks follow typing without taking the focus, and a line shows its values'
   await text.insert(2, ' ');
   await shows(beside, '');
   expect(project.read('price.test.js')).toBe(TEST);
+});
+
+test('a saved endless loop ends when it is mended, and leaves no error behind', async () => {
+  const project = stockProject(30, {
+    'package.json': manifest({ scripts: { test: 'jest' } }),
+    'price.js': 'exports.price = (amount) => {\n  return amount * 2;\n};\n',
+    'price.test.js': TEST,
+  });
+  const latch = project.latch();
+  const loop = `require('fs').writeFileSync(${JSON.stringify(`${project.scratch}/latch.reached`)}, String(process.pid)); while (true) {}\n`;
+  const settings = {
+    'jestTether.autoStart': true,
+    'jestTether.runMode': 'live',
+    'jestTether.liveTimeout': 2,
+  };
+  const editor = await openEditor(project, { settings });
+  const { text, explorer } = editor;
+  await editor.open('price.test.js');
+  await shows(() => text.gutter(), { 2: '○' });
+  await text.clickGutter(2);
+  await shows(() => text.gutter(), { 2: '✓' });
+
+  await editor.open('price.js');
+  for (const stopsByHand of [false, true]) {
+    await text.insert(2, loop);
+    await shows(() => explorer.tree(), expect.stringContaining('! price.test.js'));
+    latch.close();
+    await text.goTo(2);
+    await text.save();
+    const worker = await latch.reached();
+    if (stopsByHand) await editor.command('Jest: Stop Run');
+    await text.insert(2, '// ');
+    await text.save();
+    await shows(() => explorer.tree(), '✓ price.test.js\n  ✓ doubles');
+    await shows(() => editor.status(), expect.stringContaining('1 passed, 0 failed'));
+    expect(isAlive(worker)).toBe(false);
+  }
 });

@@ -204,7 +204,9 @@ export class Runs {
     const { tree, queue, view } = this.parts;
     void queue.add(async () => {
       let room = MOST_SHOWN_AS_QUEUED;
+      const leftOut = selection.paths ? undefined : this.parts.watchers.filesOutsideRunAll();
       for (const file of tree.files) {
+        if (leftOut?.has(file.ref.file)) continue;
         for (const { node, target } of selection.testsOf(file)) {
           if (queue.due) await queue.pause();
           if (node?.kind !== 'test') continue;

@@ -7,7 +7,8 @@ import { runRelated } from '../../launch/related';
 import { dispatch } from '../../launch/dispatch';
 import type { Use } from '../../launch/route';
 import type { Setup } from '../../launch/setups';
-import type { WatcherPool } from '../../launch/watcher-pool';
+import { isOutsideRunAll } from '../../launch/stand-ins';
+import { testFilesOf, type WatcherPool } from '../../launch/watcher-pool';
 import type { FileRef } from '../../protocol/messages';
 import { isSamePath, realPath } from '../../protocol/paths';
 import { messageOf } from '../../protocol/tether-error';
@@ -43,6 +44,27 @@ export class Watchers {
     const { scope, pool, notices } = this.parts;
     await dispatch(pool, { paths, signal, accepts: (file) => scope.owns(file) }, use);
     notices.searchUntetheredWatcher();
+  }
+
+  /** The test files that only a config outside the `test` script has, and that Run All therefore leaves out. */
+  filesOutsideRunAll(): Set<string> {
+    const { pool } = this.parts;
+    const setups = pool.watchers.map(({ setup }) => setup);
+    const lists = [
+      ...pool.watchers.map((each) => ({
+        projects: each.projects ?? [],
+        isOutside: !each.setup.isInRunAll && each !== pool.chosen,
+      })),
+      ...pool.terminalWatchers.map((jest) => ({
+        projects: jest.projects,
+        isOutside: isOutsideRunAll(jest, setups),
+      })),
+    ];
+    const filesOf = (isOutside: boolean) =>
+      lists.flatMap((each) => (each.isOutside === isOutside ? testFilesOf(each.projects) : []));
+    const files = new Set(filesOf(true));
+    if (files.size > 0) for (const file of filesOf(false)) files.delete(file);
+    return files;
   }
 
   /** Calls `send` for each watcher that may have tests which depend on the file. */
