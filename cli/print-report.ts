@@ -9,6 +9,7 @@ import { failureBehind, hasFailed, type Report, type ReportedTest } from './repo
 import { terminalColours } from '../common/colours';
 import { counted, listed } from '../common/text';
 import { orderBy } from '../common/order-by';
+import { unifyNewlines } from '../common/text';
 
 const MOST_FRAMES = 5;
 
@@ -118,7 +119,9 @@ async function failureText(
 
 async function codeFrame(source: string, { line, column }: StackFrame): Promise<string> {
   const { codeFrameColumns } = await import('@babel/code-frame');
-  return codeFrameColumns(withoutControls(source), { start: { line, column } }, { forceColor: hasColours });
+  // Babel would begin a new line at U+2028 and U+2029, and the frame's line is the editor's.
+  const text = withoutControls(unifyNewlines(source)).replace(/[\u2028\u2029]/g, ' ');
+  return codeFrameColumns(text, { start: { line, column } }, { forceColor: hasColours });
 }
 
 /** Jest's own: green for what was expected, and red for what was received. */

@@ -2,6 +2,7 @@ import { getOrCreate } from '../common/maps';
 import { LIMITS } from '../protocol/limits';
 import type { FileResult, Log, TestRef, TestResult } from '../protocol/messages';
 import { fileKey, testKey } from '../protocol/results';
+import { EditorLines } from './editor-lines';
 import { plainText } from './text';
 
 /** The event by which a worker sends a LogNote to the runner, after the path of the test file. */
@@ -48,6 +49,10 @@ export class RunningLogs {
     const key = fileKey({ file, project });
     const held = this.#files.get(key);
     this.#files.delete(key);
-    return held && { tests: [...held.tests.values()], logs: held.logs };
+    if (!held) return undefined;
+    const lines = new EditorLines(file);
+    const converted = (logs: Log[]) => logs.map((log) => lines.log(log));
+    const tests = [...held.tests.values()].map((test) => ({ ...test, logs: converted(test.logs) }));
+    return { tests, logs: converted(held.logs) };
   }
 }

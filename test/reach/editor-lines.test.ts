@@ -57,6 +57,8 @@ test.each([
   expect((await json('run', 'a.test.js', '--line', '5')).tests).toMatchObject([{ status: 'failed' }]);
   expect((await json('run', 'a.test.js', '--line', '8')).tests).toMatchObject([{ status: 'passed' }]);
 
+  expect((await project.cli(['results'])).stdout).toMatch(/> +7 \| +throw new Error/);
+
   const unsaved: unknown[] = [];
   watcher.client.on('event', (each) => {
     if (each.type === 'unsaved' && each.event.type === 'file-result') unsaved.push(each.event.tests[1]);
