@@ -1,14 +1,18 @@
 /** What the user can do: the commands, and the code lenses and code actions that offer them. */
 import * as v from 'valibot';
-import { type CodeLens, type Command, Range } from 'vscode-languageserver/node';
+import { type CodeLens, type Command, MessageType, Range } from 'vscode-languageserver/node';
 import { holdsLine } from '../outline/outline';
 import { type TreeNode, walkTree } from '../outline/tree';
+import type { StackFrame } from '../protocol/messages';
 import { TetherError } from '../protocol/tether-error';
 import type { Folder } from '../workspace/folder';
 import { titleOf } from '../workspace/text';
 import { leavesOf, type TestFile } from '../workspace/tree/marks';
 import { type Target, targetOf } from '../workspace/tree/targets';
 import type { Workspace } from '../workspace/workspace';
+import { brokenTestName, MOST_BROKEN_LISTED } from './breaking-edits/broken-text';
+import type { OpenFolder } from './folders';
+import { type Client, showMessage } from './view';
 
 const TargetArgument = v.object({
   path: v.string(),
@@ -16,13 +20,19 @@ const TargetArgument = v.object({
   nodeId: v.optional(v.string()),
 });
 const LinesArgument = v.object({ path: v.string(), lines: v.strictTuple([v.number(), v.number()]) });
+const PlaceArgument = v.object({ path: v.string(), line: v.number(), column: v.number() });
+
+export interface CommandContext {
+  workspace: Workspace;
+  client: Client;
+}
 
 /** Those with an argument take the folder that has its path. */
 function withArgument<Schema extends v.GenericSchema<unknown, { path: string }>>(
   schema: Schema,
   run: (folder: Folder, argument: v.InferOutput<Schema>) => unknown,
 ) {
-  return (workspace: Workspace, given: unknown) => {
+  return ({ workspace }: CommandContext, given: unknown) => {
     const parsed = v.safeParse(schema, given);
     const folder = parsed.success && workspace.folderOf(parsed.output.path);
     if (!folder)
@@ -31,7 +41,7 @@ function withArgument<Schema extends v.GenericSchema<unknown, { path: string }>>
   };
 }
 
-export const COMMANDS: Record<string, (workspace: Workspace, argument: unknown) => unknown> = {
+export const COMMANDS: Record<string, (context: CommandContext, argument: unknown) => unknown> = {
   'jestTether.run': withArgument(TargetArgument, ({ runs }, target) => runs.run({ include: [target] })),
   'jestTether.updateItemSnapshots': withArgument(TargetArgument, ({ snapshots }, target) =>
     snapshots.update([target]),
@@ -40,11 +50,31 @@ export const COMMANDS: Record<string, (workspace: Workspace, argument: unknown) 
   'jestTether.showValues': withArgument(LinesArgument, ({ values }, { path, lines }) =>
     values.show(path, lines),
   ),
-  'jestTether.clearValues': ({ folders }) => folders.forEach(({ values }) => values.clear()),
-  'jestTether.runAll': (workspace) => workspace.press('a'),
-  'jestTether.stop': ({ folders }) => folders.forEach(({ runs }) => runs.stop()),
-  'jestTether.restartJest': ({ folders }) => Promise.all(folders.map(({ watchers }) => watchers.restart())),
+  'jestTether.clearValues': ({ workspace }) => workspace.folders.forEach(({ values }) => values.clear()),
+  'jestTether.runAll': ({ workspace }) => workspace.press('a'),
+  'jestTether.stop': ({ workspace }) => workspace.folders.forEach(({ runs }) => runs.stop()),
+  'jestTether.restartJest': ({ workspace }) =>
+    Promise.all(workspace.folders.map(({ watchers }) => watchers.restart())),
+  'jestTether.goToFailure': (context, given) =>
+    withArgument(PlaceArgument, (_folder, { path, ...place }) =>
+      openInEditor(context.client, { file: path, ...place }),
+    )(context, given),
+  'jestTether.showLastRun': ({ client }) => {
+    const file = client.runLog.write();
+    if (!file) throw new TetherError('No tests have run yet. Run some first.');
+    return openInEditor(client, { file, line: 1, column: 1 });
+  },
 };
+
+const canOpenFiles = ({ capabilities }: Client): boolean =>
+  capabilities.window?.showDocument?.support === true;
+
+async function openInEditor(client: Client, place: StackFrame): Promise<void> {
+  if (!canOpenFiles(client))
+    return showMessage(client.connection, MessageType.Info, `Open ${place.file} to see it.`);
+  const { uri, range } = client.documents.locationOf(place);
+  await client.connection.window.showDocument({ uri, selection: range, takeFocus: true });
+}
 
 const command = (title: string, name: string, argument?: object): Command => ({
   title,
@@ -100,10 +130,10 @@ export async function codeLensesOf(folder: Folder, path: string): Promise<CodeLe
 }
 
 export async function codeActionsOf(
-  folder: Folder,
+  client: Client,
+  { folder, view, values }: OpenFolder,
   path: string,
   lines: [number, number],
-  hasValues: boolean,
 ): Promise<Command[]> {
   const files = await filesAt(folder, path);
   const actions = files.flatMap(([{ ref }, nodes]) => {
@@ -126,10 +156,20 @@ export async function codeActionsOf(
     ];
   });
   if (files.length === 0 && folder.pool.watchers.length + folder.client.processes.length === 0) return [];
+  const broken = canOpenFiles(client) ? view.brokenAt(path, lines[0]).slice(0, MOST_BROKEN_LISTED) : [];
   return [
+    ...broken.map((test) => {
+      const { file, line, column } = test.place;
+      return command(`Go to the failure in ${brokenTestName(folder.scope.root, test)}`, 'goToFailure', {
+        path: file,
+        line,
+        column,
+      });
+    }),
     ...(files.length > 0 ? actions : [command('Run related tests', 'runRelated', { path })]),
     command('Show values', 'showValues', { path, lines }),
-    ...(hasValues ? [command('Clear values', 'clearValues')] : []),
+    ...(values.get(path)?.length ? [command('Clear values', 'clearValues')] : []),
     folder.runs.isRunning ? command('Stop the run', 'stop') : command('Run all tests', 'runAll'),
+    ...(client.runLog.hasRun ? [command('Show the output of the last run', 'showLastRun')] : []),
   ];
 }

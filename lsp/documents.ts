@@ -1,8 +1,9 @@
 /** The editor's open documents, by path. */
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { type Connection, TextDocuments } from 'vscode-languageserver/node';
+import { type Connection, type Location, TextDocuments } from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { readIfPresent } from '../common/folders';
+import type { StackFrame } from '../protocol/messages';
 import type { OpenDocument } from '../workspace/documents';
 import type { Workspace } from '../workspace/workspace';
 import { unifyNewlines, withoutBom, splitLines } from '../common/text';
@@ -17,25 +18,29 @@ export function pathOf(uri: string): string | undefined {
 }
 
 /** Editors send their own line endings, and some add one to a last line that lacks it. */
-const comparable = (text?: string) => text && unifyNewlines(withoutBom(text)).replace(/\n$/, '');
+export const comparable = (text: string): string => unifyNewlines(withoutBom(text)).replace(/\n$/, '');
 
 class Document implements OpenDocument {
   /** An editor's own numbers start again when it reloads a file. */
   static #lastVersion = 0;
   version = 0;
   isDirty = false;
+  /** The file's text on disk at that time, which the editor's may differ from. */
+  readonly textWhenOpened: string;
 
   constructor(
     readonly fileName: string,
     readonly text: TextDocument,
   ) {
+    this.textWhenOpened = comparable(readIfPresent(fileName) ?? '');
     this.didChange();
   }
 
   /** The protocol does not say whether a document has unsaved edits. */
   didChange(): void {
     this.version = ++Document.#lastVersion;
-    this.isDirty = comparable(this.getText()) !== comparable(readIfPresent(this.fileName));
+    const onDisk = readIfPresent(this.fileName);
+    this.isDirty = onDisk === undefined || comparable(this.getText()) !== comparable(onDisk);
   }
 
   getText(): string {
@@ -54,7 +59,7 @@ export class Documents {
   constructor(
     connection: Connection,
     private readonly workspace: Workspace,
-    willOpen: (path: string) => void,
+    { willOpen, didEdit }: Record<'willOpen' | 'didEdit', (path: string) => void>,
   ) {
     const texts = new TextDocuments(TextDocument);
     const on = (handle: (document: Document) => void) => (event: { document: TextDocument }) => {
@@ -74,6 +79,7 @@ export class Documents {
       on((document) => {
         document.didChange();
         workspace.didEdit(document.fileName);
+        didEdit(document.fileName);
       }),
     );
     texts.onWillSave(on(({ fileName }) => workspace.willSave(fileName)));
@@ -88,10 +94,23 @@ export class Documents {
       on(({ fileName }) => {
         this.#open.delete(fileName);
         workspace.didClose(fileName);
+        didEdit(fileName);
         this.#show();
       }),
     );
     texts.listen(connection);
+  }
+
+  get paths(): string[] {
+    return [...this.#open.keys()];
+  }
+
+  at(path: string): OpenDocument | undefined {
+    return this.#open.get(path);
+  }
+
+  textWhenOpened(path: string): string | undefined {
+    return this.#open.get(path)?.textWhenOpened;
   }
 
   /** The URI as the editor spells it, if the document is open. */
@@ -99,10 +118,14 @@ export class Documents {
     return this.#open.get(path)?.text.uri ?? pathToFileURL(path).href;
   }
 
-  /** The length of each line in UTF-16 units, which is how both the protocol and V8 count columns. */
-  lineLengthsOf(path: string): number[] {
-    const text = this.#open.get(path)?.getText() ?? this.workspace.documents.textOf(path) ?? '';
-    return splitLines(text).map(({ length }) => length);
+  locationOf({ file, line, column }: StackFrame): Location {
+    const position = { line: Math.max(0, line - 1), character: Math.max(0, column - 1) };
+    return { uri: this.uriOf(file), range: { start: position, end: position } };
+  }
+
+  /** Both the protocol and V8 count a line's columns in UTF-16 units. */
+  linesOf(path: string): string[] {
+    return splitLines(this.#open.get(path)?.getText() ?? this.workspace.documents.textOf(path) ?? '');
   }
 
   /** The protocol does not say which documents are on the screen, so all count. */

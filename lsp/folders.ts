@@ -8,11 +8,13 @@ import type { Folder } from '../workspace/folder';
 import { FolderScope } from '../workspace/folder-scope';
 import { WorkQueue } from '../workspace/work-queue';
 import type { Workspace } from '../workspace/workspace';
+import { BreakingEdits } from './breaking-edits/breaking-edits';
 import { type Client, showMessage, View } from './view';
 
 export interface OpenFolder {
   folder: Folder;
   view: View;
+  breakingEdits: BreakingEdits;
   values: Map<string, Value[]>;
 }
 
@@ -38,12 +40,13 @@ export class Folders {
   readonly #open = new Map<string, OpenFolder>();
   readonly #memory = new Map<string, unknown>();
   #roots: string[] = [];
+  /** No folder is opened until the editor has given its settings. */
+  #settings: RawSettings = { enable: false };
 
   /** `onValues` hears that the inlay hints have changed. */
   constructor(
     private readonly client: Client,
     private readonly workspace: Workspace,
-    private settings: RawSettings,
     private readonly onValues: () => void,
   ) {}
 
@@ -51,8 +54,12 @@ export class Folders {
     return this.#roots;
   }
 
+  get all(): OpenFolder[] {
+    return [...this.#open.values()];
+  }
+
   at(path: string): OpenFolder | undefined {
-    return [...this.#open.values()].find(({ folder }) => folder.scope.owns(path));
+    return this.all.find(({ folder }) => folder.scope.owns(path));
   }
 
   /** Resolves when the Jests of the folders that have gone have ended. */
@@ -66,37 +73,38 @@ export class Folders {
   }
 
   async setSettings(settings: RawSettings): Promise<void> {
-    const differs = (name: string) => JSON.stringify(settings[name]) !== JSON.stringify(this.settings[name]);
+    const differs = (name: string) => JSON.stringify(settings[name]) !== JSON.stringify(this.#settings[name]);
     const needsReopening = ['enable', 'socketFolder', 'pathMap'].some(differs);
-    this.settings = settings;
+    this.#settings = settings;
     for (const { folder } of this.#open.values()) void folder.watchers.configure();
     await this.#reopen(() => needsReopening);
   }
 
   get maxWatchers(): number {
-    return Number(this.settings.maxWatchers ?? 3);
+    return Number(this.#settings.maxWatchers ?? 3);
   }
 
   get hasInlineLogs(): boolean {
-    return this.settings.inlineLogs !== false;
+    return this.#settings.inlineLogs !== false;
   }
 
   async #reopen(isStale: (folder: Folder) => boolean): Promise<void> {
-    const closed = [...this.#open].flatMap(([root, { folder, view }]) => {
+    const closed = [...this.#open].flatMap(([root, { folder, view, breakingEdits }]) => {
       if (!isStale(folder)) return [];
       this.#open.delete(root);
+      breakingEdits.dispose();
       view.clear();
       return this.workspace.removeFolder(folder);
     });
-    for (const root of this.settings.enable === false ? [] : this.#roots)
+    for (const root of this.#settings.enable === false ? [] : this.#roots)
       if (!this.#open.has(root)) this.#open.set(root, this.#openFolder(root));
     await Promise.all(closed);
   }
 
   #openFolder(root: string): OpenFolder {
-    const { socketFolder, pathMap } = this.settings;
+    const { socketFolder, pathMap } = this.#settings;
     const messages = messagesFor(this.client);
-    const view = new View(this.client);
+    const view = new View(this.client, root);
     const values = new Map<string, Value[]>();
     const folder = this.workspace.addFolder({
       scope: new FolderScope(basename(root), root, this.#roots),
@@ -120,9 +128,15 @@ export class Folders {
         debug: () =>
           Promise.reject(new TetherError("A language server has no debugger. Use your editor's own.")),
       },
-      readSettings: () => resolveSettings(basename(root), this.settings, {}),
+      readSettings: () => resolveSettings(basename(root), this.#settings, {}),
       maySave: () => Promise.resolve(true),
     });
-    return { folder, view, values };
+    const breakingEdits = new BreakingEdits({
+      folder,
+      documents: this.client.documents,
+      show: (file, broken) => view.showBroken(file, broken),
+      logError: messages.logError,
+    });
+    return { folder, view, breakingEdits, values };
   }
 }

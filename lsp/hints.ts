@@ -2,12 +2,13 @@
 import { type Hover, type InlayHint, MarkupKind } from 'vscode-languageserver/node';
 import { appendTo } from '../common/maps';
 import { fullName } from '../protocol/selection';
-import { TetherError } from '../protocol/tether-error';
 import { shortPath } from '../workspace/runs/account-text';
 import { fenced, oneLine } from '../workspace/text';
 import { placeOfLog } from '../workspace/tree/marks';
 import { valuesByLine, valuesInFull, valuesInShort } from '../workspace/unsaved/value-text';
+import { brokenTestName, MOST_BROKEN_LISTED } from './breaking-edits/broken-text';
 import type { OpenFolder } from './folders';
+import { asNone } from './refusals';
 import { shortened, counted } from '../common/text';
 
 const LOG_LENGTH = 100;
@@ -25,11 +26,10 @@ function logsByLine({ folder }: OpenFolder, path: string): Map<number, string[]>
   return byLine;
 }
 
-/** `lengths` are those of the file's lines. */
 export function inlayHintsOf(
   open: OpenFolder,
   path: string,
-  lengths: number[],
+  lines: string[],
   withLogs: boolean,
 ): InlayHint[] {
   const logs = [...(withLogs ? logsByLine(open, path) : [])].map(([line, texts]) => ({
@@ -45,7 +45,7 @@ export function inlayHintsOf(
       .join('\n\n'),
   }));
   return [...logs, ...values].flatMap(({ line, label, tooltip }) => {
-    const character = lengths[line - 1];
+    const character = lines[line - 1]?.length;
     if (character === undefined || !label) return [];
     return { position: { line: line - 1, character }, label, tooltip, paddingLeft: true };
   });
@@ -59,6 +59,8 @@ export async function hoverOf(
 ): Promise<Hover | null> {
   const { folder, view, values } = open;
   const failures = (view.diagnostics.get(path) ?? []).filter((each) => each.line === line);
+  const broken = view.brokenAt(path, line).slice(0, MOST_BROKEN_LISTED);
+  const logs = logsByLine(open, path).get(line) ?? [];
   const own = (values.get(path) ?? []).filter((each) => each.line === line);
   const tests = folder.lineStates.canAnswerFor(path)
     ? await folder.lineStates.testsAt(path, line).catch(asNone)
@@ -74,6 +76,11 @@ export async function hoverOf(
   // The user's words are all within the blocks, where Markdown leaves them alone.
   const sections = [
     ...failures.map(({ failure }) => ['A test fails here:', failure.message]),
+    ...broken.map((test) => [
+      'A test in another file fails:',
+      `${brokenTestName(folder.scope.root, test)}\n\n${test.failure.message}`,
+    ]),
+    ...(logs.length > 0 ? [['Logged here:', logs.join('\n')]] : []),
     ...(own.length > 0
       ? [
           [
@@ -98,10 +105,4 @@ export async function hoverOf(
     .map(([heading, text = '']) => `${heading}${isMarkdown ? fenced(text, 'text') : `\n${text}\n`}`)
     .join('\n');
   return { contents: { kind: isMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText, value } };
-}
-
-/** A file that was never saved, or a Jest that has just gone, is no reason to interrupt a hover. */
-function asNone(error: unknown): never[] {
-  if (error instanceof TetherError) return [];
-  throw error;
 }

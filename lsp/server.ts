@@ -1,10 +1,8 @@
 /** `jest-tether lsp`: the workspace as a language server on stdin and stdout. */
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import {
-  type ClientCapabilities,
-  CodeLensRefreshRequest,
   type Connection,
-  createConnection,
   DidChangeWatchedFilesNotification,
   ErrorCodes,
   FileChangeType,
@@ -14,7 +12,6 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
-import type { RawSettings } from '../launch/settings';
 import { WatcherSlots } from '../launch/watcher-slots';
 import { version } from '../package.json';
 import { projectFolderOf } from '../project/project-folder';
@@ -22,9 +19,14 @@ import { isWithin } from '../protocol/paths';
 import { Parser } from '../workspace/tree/parser';
 import { Workspace } from '../workspace/workspace';
 import { codeActionsOf, codeLensesOf, COMMANDS } from './commands';
+import { connectToEditor } from './connection';
 import { Documents, pathOf } from './documents';
 import { Folders, messagesFor, type OpenFolder } from './folders';
 import { hoverOf, inlayHintsOf } from './hints';
+import { Refreshes } from './refreshes';
+import { RunLog } from './run-log';
+import { followSettings } from './settings';
+import type { Client } from './view';
 
 const CAPABILITIES: ServerCapabilities = {
   positionEncoding: 'utf-16',
@@ -37,9 +39,9 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-/** Never settles: the library ends the process when the editor says so, closes stdin or dies. */
+/** Never settles: the process ends when the editor says so, closes stdin or dies. */
 export function serve(): Promise<never> {
-  const connection = createConnection(process.stdin, process.stdout);
+  const connection = connectToEditor();
   connection.onInitialize((params) => {
     const server = new Server(connection, params);
     connection.onInitialized(() => server.start());
@@ -50,21 +52,22 @@ export function serve(): Promise<never> {
   return new Promise(() => {});
 }
 
-const asSettings = (given: unknown): RawSettings => (typeof given === 'object' ? { ...given } : {});
-
 class Server {
-  readonly #capabilities: ClientCapabilities;
   readonly #workspace: Workspace;
   readonly #folders: Folders;
-  readonly #documents: Documents;
+  readonly #client: Client;
+  readonly #refreshes: Refreshes;
   readonly #firstRoots: string[];
+  readonly #initializationOptions: unknown;
+  /** Requests wait for this, since no folder is open before the editor has given its settings. */
+  #hasSettings = Promise.resolve();
 
   constructor(
     private readonly connection: Connection,
     { capabilities, clientInfo, workspaceFolders, rootUri, initializationOptions }: InitializeParams,
   ) {
     const { logError } = messagesFor({ connection });
-    this.#capabilities = capabilities;
+    this.#initializationOptions = initializationOptions;
     const uris = workspaceFolders?.length ? workspaceFolders.map(({ uri }) => uri) : [rootUri ?? ''];
     this.#firstRoots = uris.flatMap((uri) => folderOf(uri));
     const workspace = (this.#workspace = new Workspace({
@@ -75,11 +78,16 @@ class Server {
       parse: new Parser(join(__dirname, 'cli-parser.cjs'), logError).parse,
       onOutput: (_setup, text) => text.trim() && connection.console.log(text.trimEnd()),
     }));
-    const documents = (this.#documents = new Documents(connection, workspace, (path) =>
-      this.#openFolderFor(path),
-    ));
-    const client = { connection, capabilities, documents };
-    this.#folders = new Folders(client, workspace, asSettings(initializationOptions), () => this.#refresh());
+    const documents = new Documents(connection, workspace, {
+      willOpen: (path) => this.#openFolderFor(path),
+      didEdit: (path) => {
+        this.#refreshes.didEdit();
+        this.#folders.at(path)?.breakingEdits.didEdit();
+      },
+    });
+    this.#client = { connection, capabilities, documents, runLog: new RunLog() };
+    this.#refreshes = new Refreshes(this.#client);
+    this.#folders = new Folders(this.#client, workspace, () => this.#refreshes.refreshAll());
     this.#answerRequests();
     connection.onShutdown(() => this.#folders.setRoots([]));
   }
@@ -89,13 +97,18 @@ class Server {
     const { connection } = this;
     const folders = this.#folders;
     void folders.setRoots(this.#firstRoots);
-    this.#workspace.on('change', () => this.#refresh());
-    connection.onDidChangeConfiguration(({ settings }) => {
-      const { jestTether } = asSettings(settings);
-      if (jestTether) void folders.setSettings(asSettings(jestTether));
+    this.#workspace.on('change', () => {
+      for (const { breakingEdits } of folders.all) breakingEdits.refresh();
+      this.#refreshes.refreshAll();
     });
+    const [onlyRoot, ...otherRoots] = this.#firstRoots;
+    const scopeUri = onlyRoot && otherRoots.length === 0 ? pathToFileURL(onlyRoot).href : undefined;
+    this.#hasSettings = followSettings(
+      { ...this.#client, initializationOptions: this.#initializationOptions, scopeUri },
+      (settings) => void folders.setSettings(settings),
+    );
     connection.onNotification('workspace/didChangeWorkspaceFolders', ({ event }: FoldersChange) => {
-      const [added = [], removed = []] = [event.added, event.removed].map((all) =>
+      const [added = [], removed = []] = [event.added, event.removed].map((all = []) =>
         all.flatMap(({ uri }) => folderOf(uri)),
       );
       void folders.setRoots([
@@ -110,13 +123,17 @@ class Server {
     });
     // A Jest reports all other changes itself.
     const watchers = [{ globPattern: '**/package.json' }, { globPattern: '**/jest.config.*' }];
-    if (this.#capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration)
+    if (this.#client.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration)
       connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(() => undefined);
   }
 
   #answerRequests(): void {
     const { connection } = this;
-    const about = <T>({ uri }: { uri: string }, answer: (open: OpenFolder, path: string) => T): T | null => {
+    const about = async <T>(
+      { uri }: { uri: string },
+      answer: (open: OpenFolder, path: string) => T | Promise<T>,
+    ): Promise<T | null> => {
+      await this.#hasSettings;
       const path = pathOf(uri);
       const open = path && this.#folders.at(path);
       return open ? answer(open, path) : null;
@@ -126,33 +143,41 @@ class Server {
     );
     connection.onCodeAction(({ textDocument, range: { start, end }, context }) =>
       // Ours are plain commands, which every editor takes, and so are of no kind that it could ask for.
-      context.only?.length && !context.only.includes('')
+      context?.only?.length && !context.only.includes('')
         ? []
-        : about(textDocument, ({ folder, values }, path) => {
+        : about(textDocument, (open, path) => {
             const last = Math.max(start.line + 1, end.line + Math.sign(end.character));
-            return codeActionsOf(folder, path, [start.line + 1, last], Boolean(values.get(path)?.length));
+            return codeActionsOf(this.#client, open, path, [start.line + 1, last]);
           }),
     );
     connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
-      about(textDocument, (open, path) =>
-        inlayHintsOf(open, path, this.#documents.lineLengthsOf(path), this.#folders.hasInlineLogs).filter(
-          ({ position: { line } }) => start.line <= line && line <= end.line,
-        ),
-      ),
+      about(textDocument, async (open, path) => {
+        await this.#refreshes.whenHintsWillLast(open.view);
+        const hints = inlayHintsOf(
+          open,
+          path,
+          this.#client.documents.linesOf(path),
+          this.#folders.hasInlineLogs,
+        );
+        this.#refreshes.willAnswer(path, hints);
+        return hints.filter(({ position: { line } }) => start.line <= line && line <= end.line);
+      }),
     );
-    const [format] = this.#capabilities.textDocument?.hover?.contentFormat ?? [];
+    const [format] = this.#client.capabilities.textDocument?.hover?.contentFormat ?? [];
     connection.onHover(({ textDocument, position }) =>
       about(textDocument, (open, path) =>
         hoverOf(open, path, position.line + 1, format === MarkupKind.Markdown),
       ),
     );
     // The answer does not wait for the run, because some editors take no key until they have it.
-    connection.onExecuteCommand(({ command, arguments: [argument] = [] }) => {
+    connection.onExecuteCommand(({ command, arguments: given = [] }) => {
       const run = Object.hasOwn(COMMANDS, command) ? COMMANDS[command] : undefined;
       if (!run) throw new ResponseError(ErrorCodes.InvalidParams, `There is no command ${command}.`);
-      (async () => void (await run(this.#workspace, argument)))().catch(
-        messagesFor({ connection }).showError,
-      );
+      if (!Array.isArray(given))
+        throw new ResponseError(ErrorCodes.InvalidParams, `The arguments of ${command} must be an array.`);
+      this.#hasSettings
+        .then(() => run({ workspace: this.#workspace, client: this.#client }, given[0]))
+        .catch(messagesFor({ connection }).showError);
       return null;
     });
   }
@@ -163,13 +188,6 @@ class Server {
     if (this.#firstRoots.length > 0 || roots.some((root) => isWithin(root, path))) return;
     const root = projectFolderOf(dirname(path));
     if (root) void this.#folders.setRoots([...roots, root]);
-  }
-
-  #refresh(): void {
-    const { codeLens, inlayHint } = this.#capabilities.workspace ?? {};
-    if (codeLens?.refreshSupport)
-      this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
-    if (inlayHint?.refreshSupport) this.connection.languages.inlayHint.refresh().catch(() => undefined);
   }
 }
 

@@ -11,19 +11,25 @@ import {
   ShowMessageNotification,
   type WorkDoneProgressServerReporter,
 } from 'vscode-languageserver/node';
-import type { FileRef } from '../protocol/messages';
+import type { FileRef, StackFrame } from '../protocol/messages';
+import { fullName } from '../protocol/selection';
 import type { TestView } from '../workspace/editor';
 import type { Passage } from '../workspace/runs/account-text';
+import { inEditor } from '../workspace/runs/causes';
 import type { Run } from '../workspace/runs/run';
+import { headline, oneLine } from '../workspace/text';
 import type { Diagnostic } from '../workspace/tree/diagnostics';
 import type { Mark } from '../workspace/tree/marks';
+import type { BrokenByLine, BrokenTest } from './breaking-edits/breaking-edits';
+import { brokenSummary, MOST_BROKEN_LISTED } from './breaking-edits/broken-text';
 import type { Documents } from './documents';
-import { inEditor } from '../workspace/runs/causes';
+import type { RunLog } from './run-log';
 
 export interface Client {
   connection: Connection;
   capabilities: ClientCapabilities;
   documents: Documents;
+  runLog: RunLog;
 }
 
 /** The library's own functions send a request, which some editors turn into a prompt. */
@@ -32,41 +38,84 @@ export const showMessage = (connection: Connection, type: MessageType, message: 
 
 interface OpenRun {
   progress: Promise<WorkDoneProgressServerReporter | undefined>;
-  lastLine: string;
+  /** What the run has printed so far. */
+  output: string[];
+  onEnd: (() => void)[];
+}
+
+interface Problem {
+  line: number;
+  /** Without a column, the problem covers the line's text. */
+  column?: number;
+  message: string;
+  source: string;
+  outdated: boolean;
+  related: { place: StackFrame; message: string }[];
 }
 
 export class View implements TestView {
   readonly diagnostics = new Map<string, Diagnostic[]>();
+  readonly #broken = new Map<string, BrokenByLine>();
   readonly #runs = new Map<Run, OpenRun>();
 
-  constructor(private readonly client: Client) {}
+  constructor(
+    private readonly client: Client,
+    private readonly root: string,
+  ) {}
 
   showDiagnostics(file: string, diagnostics: Diagnostic[]): void {
-    const { connection, documents, capabilities } = this.client;
     if (diagnostics.length > 0) this.diagnostics.set(file, diagnostics);
     else this.diagnostics.delete(file);
-    const lengths = diagnostics.length > 0 ? documents.lineLengthsOf(file) : [];
+    this.#publish(file);
+  }
+
+  showBroken(file: string, broken: BrokenByLine): void {
+    if (broken.size > 0) this.#broken.set(file, broken);
+    else this.#broken.delete(file);
+    this.#publish(file);
+  }
+
+  /** The tests in other files that fail since this line was edited. */
+  brokenAt(file: string, line: number): BrokenTest[] {
+    return this.#broken.get(file)?.get(line) ?? [];
+  }
+
+  #publish(file: string): void {
+    const { connection, documents, capabilities } = this.client;
+    const problems: Problem[] = [
+      ...(this.diagnostics.get(file) ?? []).map(({ thrownAt, ...diagnostic }) => ({
+        ...diagnostic,
+        related: thrownAt ? [{ place: thrownAt, message: 'Thrown here' }] : [],
+      })),
+      ...[...(this.#broken.get(file) ?? [])].map(([line, tests]) => ({
+        line,
+        message: brokenSummary(this.root, tests),
+        source: 'Jest',
+        outdated: tests.every(({ outdated }) => outdated),
+        related: tests.slice(0, MOST_BROKEN_LISTED).map(({ place, titles, failure }) => ({
+          place,
+          message: [oneLine(fullName(titles)), headline(failure)].filter(Boolean).join(': '),
+        })),
+      })),
+    ];
+    const lines = problems.length > 0 ? documents.linesOf(file) : [];
     const takesRelated = capabilities.textDocument?.publishDiagnostics?.relatedInformation;
-    const translate = ({ line, column, message, source, outdated, thrownAt }: Diagnostic): LspDiagnostic => {
-      const at = Math.max(0, Math.min(line, lengths.length) - 1);
-      const end = lengths[at] ?? 0;
-      const thrown = thrownAt && {
-        line: Math.max(0, thrownAt.line - 1),
-        character: Math.max(0, thrownAt.column - 1),
-      };
-      const location = thrown && {
-        uri: documents.uriOf(thrownAt.file),
-        range: { start: thrown, end: thrown },
-      };
+    const translate = ({ line, column, message, source, outdated, related }: Problem): LspDiagnostic => {
+      const at = Math.max(0, Math.min(line, lines.length) - 1);
+      const text = lines[at] ?? '';
+      const start = column === undefined ? text.search(/\S/) : column > text.length ? 0 : column - 1;
       return {
-        range: Range.create(at, column > end ? 0 : Math.max(0, column - 1), at, end),
+        range: Range.create(at, Math.max(0, start), at, text.length),
         severity: outdated ? DiagnosticSeverity.Warning : DiagnosticSeverity.Error,
         message: outdated ? `${message} (outdated)` : message,
         source,
-        relatedInformation: takesRelated && location ? [{ location, message: 'Thrown here' }] : undefined,
+        relatedInformation:
+          takesRelated && related.length > 0
+            ? related.map(({ place, message }) => ({ location: documents.locationOf(place), message }))
+            : undefined,
       };
     };
-    void connection.sendDiagnostics({ uri: documents.uriOf(file), diagnostics: diagnostics.map(translate) });
+    void connection.sendDiagnostics({ uri: documents.uriOf(file), diagnostics: problems.map(translate) });
   }
 
   startRun(run: Run): void {
@@ -80,7 +129,7 @@ export class View implements TestView {
     const progress = capabilities.window?.workDoneProgress
       ? begin().catch(() => undefined)
       : Promise.resolve(undefined);
-    this.#runs.set(run, { progress, lastLine: '' });
+    this.#runs.set(run, { progress, output: this.client.runLog.startRun(), onEnd: [] });
   }
 
   showBusy(run: Run, { file }: FileRef): void {
@@ -89,8 +138,7 @@ export class View implements TestView {
 
   print(run: Run, passages: Passage[]): void {
     const text = stripVTControlCharacters(passages.map((passage) => passage.text).join('\n'));
-    const open = this.#runs.get(run);
-    if (open) open.lastLine = text.slice(text.lastIndexOf('\n') + 1);
+    this.#runs.get(run)?.output.push(text);
     this.client.connection.console.log(text);
   }
 
@@ -107,12 +155,21 @@ export class View implements TestView {
   endRun(run: Run): void {
     const open = this.#runs.get(run);
     this.#runs.delete(run);
+    for (const listener of open?.onEnd ?? []) listener();
     void open?.progress.then((progress) => progress?.done());
-    if (open && run.request) showMessage(this.client.connection, MessageType.Info, `Jest: ${open.lastLine}`);
+    const lastLine = open?.output.at(-1)?.split('\n').at(-1);
+    if (lastLine && run.request) showMessage(this.client.connection, MessageType.Info, `Jest: ${lastLine}`);
+  }
+
+  async whenRunsHaveEnded(): Promise<void> {
+    await Promise.all(
+      [...this.#runs.values()].map(({ onEnd }) => new Promise<void>((ended) => onEnd.push(ended))),
+    );
   }
 
   clear(): void {
     for (const file of this.diagnostics.keys()) this.showDiagnostics(file, []);
+    for (const file of this.#broken.keys()) this.showBroken(file, new Map());
   }
 
   // The protocol has no tree of tests and no coverage. An editor asks for the lenses, which come from the workspace's tree.

@@ -7,7 +7,7 @@ end
 
 local function main()
   vim.cmd('edit a.test.js')
-  await('the server', function() return vim.lsp.get_client_by_id(JestTether).initialized end)
+  await('the server', function() return vim.lsp.get_clients({ bufnr = 0 })[1] end)
   vim.cmd("normal! 3GO  '🙂é'; expect(1).toBe(2);")
   local diagnostic = await('a diagnostic', function() return vim.diagnostic.get(0)[1] end)
   local text = vim.fn.getline(diagnostic.lnum + 1):sub(diagnostic.col + 1, diagnostic.end_col)

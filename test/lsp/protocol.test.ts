@@ -1,16 +1,12 @@
 /** The language server, as an editor with many or with no capabilities sees it. */
-import { spawn } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import {
-  createMessageConnection,
-  StreamMessageReader,
-  StreamMessageWriter,
-} from 'vscode-languageserver/node';
+import { ErrorCodes } from 'vscode-languageserver/node';
 import { manifest, stockProject } from '../launch/editor-side';
-import { onTestEnd } from '../support/cleanup';
-import { isAlive, type Project, watcherOf } from '../support/project';
+import { isAlive, watcherOf } from '../support/project';
 import { until } from '../support/until';
 import { shows } from '../workspace/support/shows';
+import { startServer } from './client';
 
 const FILES = {
   'package.json': manifest({ scripts: { test: 'jest' } }),
@@ -25,64 +21,6 @@ const FILES = {
   '__snapshots__/a.test.js.snap':
     '// Jest Snapshot v1, https://goo.gl/fbAQLP\n\nexports[`adds \\`\\`\\` 1`] = `4`;\n',
 };
-
-async function startServer(project: Project, params: object) {
-  const cli = project.path('node_modules/jest-tether/dist/cli.cjs');
-  const child = spawn(process.execPath, [cli, 'lsp', '--stdio'], { cwd: project.scratch, env: project.env });
-  const connection = createMessageConnection(
-    new StreamMessageReader(child.stdout),
-    new StreamMessageWriter(child.stdin),
-  );
-  onTestEnd(() => (connection.dispose(), child.kill()));
-  const received: [method: string, params: any][] = [];
-  connection.onRequest((method, given) => (received.push([method, given]), null));
-  connection.onNotification((method, given) => void received.push([method, given]));
-  connection.onUnhandledProgress(({ value }) => received.push(['progress', value]));
-  connection.listen();
-  await connection.sendRequest('initialize', { processId: null, rootUri: null, capabilities: {}, ...params });
-  await connection.sendNotification('initialized', {});
-  const uriOf = (name: string) => pathToFileURL(project.path(name)).href;
-  const all = (wanted: string) => received.flatMap(([method, given]) => (method === wanted ? [given] : []));
-  const ask = (method: string, name: string, line = 1): Promise<any> => {
-    const position = { line: line - 1, character: 0 };
-    const range = { start: position, end: method === 'inlayHint' ? { line: 99, character: 0 } : position };
-    return connection.sendRequest(`textDocument/${method}`, {
-      textDocument: { uri: uriOf(name) },
-      position,
-      range,
-      context: { diagnostics: [] },
-    });
-  };
-  const tell = (method: string, name: string, fields = {}, more = {}) =>
-    connection.sendNotification(`textDocument/${method}`, {
-      textDocument: { uri: uriOf(name), ...fields },
-      ...more,
-    });
-  return {
-    child,
-    connection,
-    received,
-    all,
-    ask,
-    tell,
-    open: (name: string) =>
-      tell('didOpen', name, {
-        languageId: 'javascript',
-        version: 1,
-        text: project.read(name).replaceAll('\r', ''),
-      }),
-    async act(name: string, line: number, title: string) {
-      const action = await until(async () =>
-        (await ask('codeAction', name, line)).find((each) => each.title.startsWith(title)),
-      );
-      await connection.sendRequest('workspace/executeCommand', action);
-    },
-    diagnostics: () =>
-      all('textDocument/publishDiagnostics')
-        .at(-1)
-        ?.diagnostics.map(({ range, message }) => `${range.start.line + 1} ${message}`),
-  };
-}
 
 test('lenses, actions, hints, hovers and progress, for an editor that takes them all', async () => {
   const project = stockProject(29, FILES);
@@ -166,4 +104,101 @@ test('an editor with no folder and no capabilities gets no request, and a killed
   const { info } = (await watcherOf(await project.connect()))!;
   child.kill('SIGKILL');
   await until(() => !isAlive(info.pid));
+});
+
+test('an editor that waits to be asked for its settings, and sends null for what it leaves out', async () => {
+  const project = stockProject(30, FILES);
+  let section: object | null = { runMode: 'often' };
+  const { connection, open, ask, tell, all } = await startServer(
+    project,
+    {
+      rootUri: pathToFileURL(project.root).href,
+      workspaceFolders: null,
+      clientInfo: null,
+      initializationOptions: { runMode: 'live' },
+      capabilities: { workspace: { configuration: true, codeLens: null }, window: null },
+    },
+    (method) => (method === 'workspace/configuration' ? [section] : null),
+  );
+  const lastMessage = () => all('window/showMessage').at(-1)?.message;
+  await open('a.test.js');
+  await shows(lastMessage, expect.stringContaining('jestTether.runMode is "often"'));
+  expect(all('workspace/configuration')).toEqual([
+    { items: [{ section: 'jestTether', scopeUri: pathToFileURL(project.root).href }] },
+  ]);
+
+  // With no section, the initialization options hold again.
+  section = null;
+  await connection.sendNotification('workspace/didChangeConfiguration', { settings: null });
+  await until(() => all('workspace/configuration').length === 2);
+  await connection.sendRequest('workspace/executeCommand', { command: 'jestTether.runAll', arguments: null });
+  await shows(lastMessage, expect.stringMatching(/^Jest: 1 failed/));
+  await connection.sendRequest('workspace/executeCommand', { command: 'jestTether.showLastRun' });
+  const log = await until(() => /^Open (.*) to see it/.exec(lastMessage())?.[1]);
+  expect(readFileSync(log, 'utf8')).toMatch(/Run All[^]*Received: 3[^]*1 failed/);
+
+  const text = project.read('a.test.js').replace('🙂', 'typed');
+  await tell('didChange', 'a.test.js', { version: 2 }, { contentChanges: [{ text, range: null }] });
+  await shows(async () => (await ask('inlayHint', 'a.test.js')).map(({ label }) => label), ['typed']);
+  expect((await ask('hover', 'a.test.js', 3)).contents.value).toContain('Logged here:\ntyped');
+
+  await connection.sendRequest('shutdown');
+  await expect(
+    connection.sendRequest('workspace/executeCommand', { command: 'jestTether.runAll' }),
+  ).rejects.toMatchObject({
+    code: ErrorCodes.InvalidRequest,
+  });
+  await connection.sendNotification('exit');
+  await until(() => !existsSync(log));
+});
+
+describe('input that breaks the protocol', () => {
+  const framed = (body: string) => `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
+  const request = (id: number, method: string) =>
+    framed(JSON.stringify({ jsonrpc: '2.0', id, method, params: {} }));
+
+  test('a request out of turn and a body that is no JSON are refused, and the server goes on', async () => {
+    const server = stockProject(30, {}).cli(['lsp']);
+    const input = [
+      request(1, 'shutdown'),
+      framed('{'),
+      framed('null'),
+      request(2, 'initialize'),
+      request(3, 'initialize'),
+      request(4, 'shutdown'),
+    ];
+    server.child.stdin!.write(input.join(''));
+    await until(() => server.output().includes('"id":4'));
+    server.child.stdin!.end();
+    const { code, stdout } = await server;
+    const replies = stdout
+      .split(/Content-Length: \d+\r\n\r\n/)
+      .slice(1)
+      .map((body) => JSON.parse(body))
+      .filter((message) => 'id' in message);
+    expect([code, Object.fromEntries(replies.map(({ id, error }) => [id, error?.code ?? 'ok']))]).toEqual([
+      0,
+      {
+        1: ErrorCodes.ServerNotInitialized,
+        null: ErrorCodes.ParseError,
+        2: 'ok',
+        3: ErrorCodes.InvalidRequest,
+        4: 'ok',
+      },
+    ]);
+  });
+
+  test.each([
+    'Content-Length 2',
+    'Content-Length: two',
+    'Content-Type: text',
+    'Content-Length: -7',
+    'Content-Length: 1',
+    'Content-Length: 9999',
+  ])('the header %j ends the server with the cause', async (header) => {
+    const server = stockProject(30, {}).cli(['lsp']);
+    server.child.stdin!.write(`${header}\r\n\r\n{}${request(1, 'initialize')}`);
+    const cause = expect.stringContaining('the editor sent a malformed header');
+    expect(await server).toMatchObject({ code: 1, stdout: cause, stderr: cause });
+  });
 });

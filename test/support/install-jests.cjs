@@ -19,9 +19,7 @@ const FOR_SLOW_TESTS = ['create-react-app', 'nest', 'next', 'nx', 'yarn-classic'
 module.exports = (_globalConfig, { globals }) => {
   const { install } = require('./install.ts');
   for (const name of [...USUAL, ...(globals.THOROUGH ? FOR_SLOW_TESTS : [])]) install(name);
-  const editors = [
-    aptInstall('command -v nvim', 'neovim'),
-    globals.THOROUGH && aptInstall('command -v emacs', 'emacs-nox elpa-eglot'),
-  ];
-  for (const command of editors) if (command) execSync(command, { stdio: ['ignore', 'ignore', 'inherit'] });
+  if (process.platform !== 'win32') require('./install-neovim.ts').installNeovim();
+  const emacs = globals.THOROUGH && aptInstall('command -v emacs', 'emacs-nox elpa-eglot');
+  if (emacs) execSync(emacs, { stdio: ['ignore', 'ignore', 'inherit'] });
 };
