@@ -1,6 +1,7 @@
 /** Some of Jest's defaults hold only while an option that we set is unset. Each test compares with stock Jest. */
 import { rmSync } from 'node:fs';
-import { configs, createProject, type Files, type Project } from '../support/project';
+import { configs, createProject, type Files, type Project, watcherOf } from '../support/project';
+import { shows } from '../workspace/support/shows';
 
 const AGENT = { AI_AGENT: '1' };
 const A_TEST = { 'a.test.js': "test('a', () => {});" };
@@ -58,6 +59,16 @@ test.each<[string, number | string, Files]>([
     expect(await outputOf(project, { ...AGENT, JEST_TETHER: 'off' })).toEqual(before[1]);
   },
 );
+
+test('a JSON config, in which our reporter comes first, gives an editor the results of a watcher', async () => {
+  const project = projectWith('jest-30.3', { 'package.json': JSON.stringify({ jest: named }) });
+  await project.cli(['init', '--yes']);
+  const terminal = await project.watch(['--watchAll'], AGENT);
+  const client = await project.connect();
+  expect((await watcherOf(client))!.can('exact-selection')).toBe(true);
+  await shows(() => project.marks(client), ['[named] a.test.js > a: passed']);
+  expect(terminal.output).not.toContain('PASS');
+});
 
 test("a reporter and a runner that the user has named stay the user's choice", async () => {
   const options = "reporters: ['default'], runner: 'jest-runner', displayName: 'named'";
