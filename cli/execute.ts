@@ -2,18 +2,13 @@ import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
 import type { CommandBody, CoverageEvent, FileResult, Reply } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
-import { SocketFolder } from '../protocol/socket-folder';
 import { TetherError } from '../protocol/tether-error';
-import { CLIENT_NAME } from './connect';
 import { printNote, progressLine } from './output';
 import { CONFIG_CHANGED } from './project';
 import type { Report } from './report';
 import { fromCwd } from './selection';
-import { summaryAt } from './summary';
+import { explainingWait } from './waiting';
 import { RAN_ON_OLD_CONFIG } from './watchers';
-
-/** A wait in Jest's queue that lasts longer than this is explained. */
-const QUIET_WAIT_MS = 2000;
 
 /** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
 export async function execute(
@@ -46,11 +41,7 @@ export async function execute(
   const interrupt = () => sent.forEach(({ id }, jest) => jest.send({ type: 'cancel', command: id }));
   process.once('SIGINT', interrupt);
   const replies = await Promise.all(
-    [...sent].map(([jest, { reply }]) => {
-      const isWaiting = () => !runs.has(jest) && jest.isAwaiting(sent.get(jest)?.id ?? '');
-      const timer = setTimeout(() => void explainWait(jest, isWaiting, progress), QUIET_WAIT_MS);
-      return reply.finally(() => clearTimeout(timer));
-    }),
+    [...sent].map(([jest, { reply }]) => explainingWait(reply, () => (runs.has(jest) ? [] : [jest]))),
   );
   process.off('SIGINT', interrupt);
   progress.clear();
@@ -64,25 +55,6 @@ export async function execute(
     coverage,
     runErrors: failures.length > 0 ? failures.map((message) => ({ message })) : undefined,
   };
-}
-
-/** A command waits in Jest's queue behind whatever is running, and the user must be able to tell that from a slow test. */
-async function explainWait(
-  jest: JestProcess,
-  isWaiting: () => boolean,
-  progress: { clear(): void },
-): Promise<void> {
-  if (!isWaiting()) return;
-  const { id, pid } = jest.info;
-  const summary = await summaryAt(new SocketFolder().socketOf(`jest-${id}`)).catch(() => undefined);
-  // A run for values tells no start, so the run that Jest is busy with may be this command's own.
-  if (!isWaiting() || summary?.activity?.includes(CLIENT_NAME) || summary?.running === false) return;
-  progress.clear();
-  printNote(
-    summary
-      ? `Waiting for Jest (pid ${pid}), which is busy with ${summary.activity ?? 'another run'}. \`jest-tether cancel\` stops that run.`
-      : `Waiting for Jest (pid ${pid}), which does not answer. It may be running a test in its own process.`,
-  );
 }
 
 /** It is enough that one of several watchers has something to do. */

@@ -13,7 +13,11 @@ export const results = ({ options }: ParsedArguments): Promise<number> =>
     if (processes.length === 0) throw noJest();
     await warnOfOtherEnvironment(client);
     const report = await buildReport(model.files().flatMap((ref) => model.get(ref) ?? []));
-    const incomplete = model.files().filter((ref) => !isComplete(model.get(ref)));
+    const incomplete = model
+      .files()
+      .filter(
+        (ref) => !isComplete(model.get(ref)) && !processes.some((jest) => jest.filteredOut.has(ref.file)),
+      );
     await printReport(
       { ...report, incomplete: incomplete.length > 0 ? incomplete : undefined },
       options.json,

@@ -66,7 +66,7 @@ export async function select(
     return new Map(watchersOf(client).map((jest) => [jest, undefined]));
   const parts = new Map<JestProcess, FileSelection[] | undefined>();
   for (const [jest, refs] of filesByWatcher(client, plan, paths)) {
-    // Only a run without a list of files keeps to the filters of the script that started that Jest.
+    // A run without a list of files also takes one that Jest has only just noticed.
     if (isAll && refs.length >= refsOf(jest.projects).length) {
       parts.set(jest, undefined);
       continue;

@@ -54,12 +54,12 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
       ]),
     );
     const values = replies.flatMap((reply) => reply.values ?? []);
-    for (const note of [
+    const warnings = [
       ...replies.flatMap(({ omitted, warnings = [] }) => [omitted ?? [], warnings].flat()),
       ...runErrors.map(({ message }) => message),
       ...(await packagesWithoutJest(client, file)),
-    ])
-      printNote(note);
+    ];
+    warnings.forEach(printNote);
     const rows = values.flatMap((each, nth) => {
       const headingOf = ({ file, project, titles } = each) =>
         `${project ? `[${project}] ` : ''}${fromCwd(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
@@ -78,7 +78,7 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     }));
     print(
       options.json
-        ? JSON.stringify({ values: reported })
+        ? JSON.stringify({ values: reported, warnings: warnings.length > 0 ? warnings : undefined })
         : withoutControls(rows.join('\n')) || `No test came to a value on line ${line} of ${fromCwd(file)}.`,
     );
     return runErrors.length > 0 ? 1 : 0;

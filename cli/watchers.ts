@@ -6,6 +6,7 @@ import { createClient, startClient, watchersOf } from './connect';
 import { printNote } from './output';
 import type { Plan, PlanRequest } from './plan';
 import { projectRoot } from './project';
+import { explainingWait } from './waiting';
 
 const JOIN_LIMIT_MS = 10_000;
 
@@ -37,7 +38,10 @@ export async function withWatchers<T>(
     try {
       await startClient(client);
       others = otherBackgrounds(client);
-      for (const other of others) await untilConnected(client, (await other.use()).jests);
+      // A background Jest that has to restart first waits for the runs of other commands.
+      const patiently = <R>(wait: Promise<R>) =>
+        explainingWait(wait, () => client.processes.filter((jest) => jest.info.background && jest.running));
+      for (const other of others) await untilConnected(client, (await patiently(other.use())).jests);
       // That plan may name a Jest that has been restarted since.
       if (answer && others.length > 0) answer = answer.then(() => own.use(request));
       if (!answer) {
@@ -45,7 +49,7 @@ export async function withWatchers<T>(
         const plan = mayStart && client.watchers.length === 0 ? undefined : await planHere(client, request);
         if (plan && !(mayStart && needsStart(plan))) return await use(client, plan);
       }
-      const { jests, plan } = await (answer ?? own.use(request));
+      const { jests, plan } = await patiently(answer ?? own.use(request));
       if (!plan) throw new Error('The background process has made no plan.');
       await untilConnected(client, [...jests, ...plan.parts.map(([id]) => id)]);
       return await use(client, plan);

@@ -33,6 +33,7 @@ export class JestProcess {
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #projects: FilesEvent['projects'] = [];
   #files = new Set<string>();
+  #filteredOut = new Set<string>();
   #run?: number;
   #unsavedRun?: UnsavedEvent & { event: RunStartEvent };
   #progress: FileStartEvent['progress'];
@@ -77,6 +78,11 @@ export class JestProcess {
   /** @internal */
   lists(file: string): boolean {
     return this.#files.has(pathKey(file));
+  }
+
+  /** @internal The listed files that the path patterns of its script leave out. */
+  get filteredOut(): ReadonlySet<string> {
+    return this.#filteredOut;
   }
 
   can(capability: Capability): boolean {
@@ -130,6 +136,7 @@ export class JestProcess {
     if (event.type === 'status') this.#status = event;
     else if (event.type === 'files') {
       this.#projects = event.projects;
+      this.#filteredOut = new Set(event.filteredOut);
       this.#files = new Set(event.projects.flatMap(({ files }) => files.map(pathKey)));
     } else if (event.type === 'run-start') this.#run = event.run;
     else if (event.type === 'file-start') this.#progress = event.progress && { ...event.progress };

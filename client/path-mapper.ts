@@ -8,6 +8,7 @@ const PATH_FIELDS = new Set([
   'files',
   'rootDir',
   'cwd',
+  'filteredOut',
   'configFile',
   'snapshotFile',
   'obsoleteSnapshotFiles',

@@ -39,13 +39,14 @@ export interface ClientEvents {
 /** Stays connected to every Jest of one project, whichever starts first. */
 export class TetherClient extends EventEmitter<ClientEvents> {
   readonly model = new ResultModel();
+  /** @internal After `start`: a Jest that was running already has yet to send its state. It is suspended or very busy. */
+  hasSilentJest = false;
   readonly #name: string;
   readonly #root: string;
   readonly #paths: PathMapper;
   readonly #endpoint: Endpoint;
   readonly #processes = new Map<string, JestProcess>();
   readonly #expectedOwners = new Set<string>();
-  #dialling = 0;
   readonly #syncing = new Set<Promise<void>>();
 
   /** Subscribe to the events, then call `start`. `TetherClient.connect` does both steps at once. */
@@ -73,18 +74,11 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   async start(): Promise<void> {
     await this.#endpoint.listen();
     let timer: NodeJS.Timeout | undefined;
-    const calls = this.#endpoint.dialAll();
-    this.#dialling = calls.length;
-    const synced = Promise.all(calls.map((call) => call.then(() => this.#dialling--))).then(() =>
-      Promise.all(this.#syncing),
-    );
-    await Promise.race([synced, new Promise((giveUp) => (timer = setTimeout(giveUp, SILENT_JEST_MS)))]);
+    const synced = Promise.all(this.#endpoint.dialAll()).then(() => Promise.all(this.#syncing));
+    this.hasSilentJest = true;
+    const answered = synced.then(() => (this.hasSilentJest = false));
+    await Promise.race([answered, new Promise((giveUp) => (timer = setTimeout(giveUp, SILENT_JEST_MS)))]);
     clearTimeout(timer);
-  }
-
-  /** @internal Whether a Jest of this project has yet to send its state. After `start`, it is stopped or very busy. */
-  get hasSilentJest(): boolean {
-    return this.#dialling + this.#syncing.size > 0;
   }
 
   get processes(): JestProcess[] {

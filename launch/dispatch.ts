@@ -28,6 +28,13 @@ export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promi
   await new Dispatch(pool, isRoot ? { ...route, paths: undefined } : route, borrowed, use).carryOut();
 }
 
+/** Which of its files a Jest is offered, and for which package. `setup` is absent for a borrowed Jest. */
+interface Share {
+  isWanted?: (file: string) => boolean;
+  cwd?: string;
+  setup?: Setup;
+}
+
 /** One request's way through the watchers. The borrowed ones work side by side, and our own one after another. */
 class Dispatch {
   readonly #claims: Claims;
@@ -138,11 +145,7 @@ class Dispatch {
   }
 
   #borrow(jest: JestProcess, isWanted?: (file: string) => boolean, standsFor?: Setup): void {
-    const projects = jest.projects.map((each) => ({
-      ...each,
-      files: isWanted ? each.files.filter(isWanted) : each.files,
-    }));
-    this.#borrowedWork.push(this.#serve(jest, projects, standsFor?.cwd));
+    this.#borrowedWork.push(this.#serve(jest, { isWanted, cwd: standsFor?.cwd }));
   }
 
   async #serveOwn(watcher: ManagedWatcher): Promise<void> {
@@ -152,19 +155,17 @@ class Dispatch {
     if (!route.automatic) pool.paused = false;
     try {
       if (route.startsNothing) throw notRunning(setup);
-      await watcher.use((jest) => this.#serve(jest, jest.projects, setup.cwd, setup), route.signal);
+      await watcher.use((jest) => this.#serve(jest, { cwd: setup.cwd, setup }), route.signal);
     } catch (error) {
       this.#claims.reserve(setup.cwd);
       this.#startErrors.push(error as Error);
     }
   }
 
-  async #serve(
-    jest: JestProcess,
-    projects: JestProcess['projects'],
-    cwd?: string,
-    setup?: Setup,
-  ): Promise<void> {
+  async #serve(jest: JestProcess, { isWanted = () => true, cwd, setup }: Share): Promise<void> {
+    const isAsked = (file: string) =>
+      isWanted(file) && (this.route.paths !== undefined || !jest.filteredOut.has(file));
+    const projects = jest.projects.map((each) => ({ ...each, files: each.files.filter(isAsked) }));
     const refs = this.#claims.take(projects, cwd);
     try {
       if (refs.length > 0) await this.use(jest, refs, setup);

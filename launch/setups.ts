@@ -6,6 +6,7 @@ import { isWithin } from '../protocol/paths';
 import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
 import { dependsOn, manifestIn, textWithoutBom } from '../project/package-json';
 import { findJestCall, jestCallsIn, type JestCall } from '../project/jest-call';
+import { changesFileList, filtersIn } from '../project/jest-flags';
 import { scriptContext } from '../project/script-steps';
 import { declaresWorkspace, Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
@@ -90,7 +91,7 @@ function setupsIn(cwd: string, configs: JestConfig[]): FoundSetup[] {
   ];
   return candidates
     .filter(({ config, script }) => !config || script === 'test' || !NOT_A_SUITE.test(relative(cwd, config)))
-    .filter((setup, index, all) => all.findIndex(({ config }) => config === setup.config) === index)
+    .filter((setup, index, all) => all.findIndex((earlier) => listsFilesOf(earlier, setup)) === index)
     .map(({ script, call, config }, index, [first]) => ({
       cwd,
       script,
@@ -104,6 +105,17 @@ function setupsIn(cwd: string, configs: JestConfig[]): FoundSetup[] {
       ...setup,
       servesPackages: setup.hasProjects || (isOfTestScript(setup) && declaresWorkspace(cwd)),
     }));
+}
+
+/** Beside `jest --selectProjects unit`, a script with other filters has test files of its own, although the config is the same. */
+function listsFilesOf(earlier: Omit<FoundSetup, 'cwd'>, later: Omit<FoundSetup, 'cwd'>): boolean {
+  const [theirs, ours] = [earlier.call?.args ?? [], later.call?.args];
+  const differs =
+    ours &&
+    earlier.script !== later.script &&
+    changesFileList(theirs) &&
+    filtersIn(theirs).join() !== filtersIn(ours).join();
+  return earlier.config === later.config && !differs;
 }
 
 /** Nothing but a dependency says that Jest runs here. */
@@ -186,6 +198,8 @@ const isBrokenButNamesJest = (cwd: string) =>
 
 function nameOf({ cwd, config, script }: FoundSetup, root: string, all: FoundSetup[] = []): string {
   const place = (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
+  if (all.find((each) => each.cwd === cwd && each.config === config)?.script !== script && all.length > 0)
+    return `${place} (${script})`;
   const isFirstOfTest = script === 'test' && all.find((each) => each.cwd === cwd)?.config === config;
   const isPlain =
     isFirstOfTest || (!config && !all.some((each) => each.cwd === cwd && each.script === 'test'));

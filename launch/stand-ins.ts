@@ -1,16 +1,10 @@
 /** Compares a Jest that somebody else has started, such as a terminal's watcher, with the set-ups of a folder. */
 import type { JestProcess } from '../client/jest-process';
 import { defaultConfigsIn } from '../project/configs';
+import { changesFileList, filtersIn, hasNameFilter } from '../project/jest-flags';
 import { projectFolderOf } from '../project/project-folder';
 import { isSamePath } from '../protocol/paths';
 import type { Setup } from './setups';
-
-/** Jest's flags that change which test files a watcher lists. Jest also takes each with dashes between its words. */
-const LIST_FLAG =
-  /^--((select|ignore)?-?projects|roots|root-?dir|test-?(match|regex)|(test|module)-?path-?ignore-?patterns|module-?file-?extensions|preset|filter|haste)(=|$)/i;
-const NAME_FLAG = /^(-t|--test-?name-?pattern)(=|$)/i;
-const PATH_FLAG = /^--test-?path-?patterns?(=|$)/i;
-const CONFIG_FLAG = /^(-c|--config)$/;
 
 /** The package in which that Jest was started. An older Jest tells only its `rootDir`. */
 export const packageOf = ({ info: { start, rootDir } }: JestProcess): string =>
@@ -33,7 +27,7 @@ export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
   const { call, cwd, settings } = setup;
   if (!isSamePath(packageOf(jest), cwd)) return false;
   const args = start?.args ?? [];
-  const isNarrowed = args.some((arg) => LIST_FLAG.test(arg));
+  const isNarrowed = changesFileList(args);
   // Without a script, or behind a wrapper, the flags of the script are not known.
   if (call?.sign !== 'jest') return !isNarrowed || owner !== undefined || settings.command !== undefined;
   if (!start || !hasConfigOf(jest, setup)) return false;
@@ -45,12 +39,4 @@ export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
 
 /** No other Jest can be told to keep to the script's filter on test names. */
 export const filtersByName = ({ call, ignoresFilters }: Setup): boolean =>
-  !ignoresFilters && Boolean(call?.args.some((arg) => NAME_FLAG.test(arg)));
-
-/** The words that may choose tests. A word that is no flag may be a path pattern, unless it is a number or the config. */
-const filtersIn = (args: string[]): string[] =>
-  args.filter((arg, index) =>
-    arg.startsWith('-')
-      ? [LIST_FLAG, NAME_FLAG, PATH_FLAG].some((flag) => flag.test(arg))
-      : !/^\d+%?$/.test(arg) && !CONFIG_FLAG.test(args[index - 1] ?? ''),
-  );
+  !ignoresFilters && hasNameFilter(call?.args ?? []);

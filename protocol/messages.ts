@@ -203,6 +203,8 @@ export interface StatusEvent {
 export interface FilesEvent {
   type: 'files';
   projects: { name: string | null; rootDir: string; files: string[] }[];
+  /** Those of the files that the path patterns of an editor's Jest leave out. A `run` without `files` skips them. */
+  filteredOut?: string[];
 }
 
 /** The state from before the connection is complete. What follows is live. */

@@ -110,6 +110,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
   }),
   files: message('files', {
     projects: v.array(v.object({ name: v.nullable(text), rootDir: path, files: v.array(path) })),
+    filteredOut: v.optional(v.array(path)),
   }),
   synced: message('synced', {}),
   'run-start': message('run-start', { run: count, commands: texts }),

@@ -1,5 +1,7 @@
+import { textOf } from '../common/folders';
+import { toEditorPositions } from '../common/lines';
 import { appendTo, getOrCreate } from '../common/maps';
-import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach } from '../protocol/messages';
+import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach, Spot } from '../protocol/messages';
 import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
 import type { NotedFile } from '../session/translate';
 
@@ -55,9 +57,21 @@ export class CoverageReport {
     for (const file of map.files()) {
       const spots = spotsOf(map.fileCoverageFor(file).data);
       const byTest = this.#reached.get(file);
-      yield { type: 'coverage', run, file, spots, reaches: byTest && groupReaches(byTest, keysOf(spots)) };
+      const reaches = byTest && groupReaches(byTest, keysOf(spots));
+      yield { type: 'coverage', run, file, spots: onEditorLines(spots, textOf(file)), reaches };
     }
   }
+}
+
+function onEditorLines(spots: Spot[], text: string): Spot[] {
+  const convert = toEditorPositions(text);
+  return spots.map((spot) => {
+    const end = convert({ line: spot.endLine, column: spot.endColumn ?? 1 });
+    const branch = spot.branchAt && convert({ line: spot.branchAt[0], column: spot.branchAt[1] });
+    const { line, column } = convert(spot);
+    const branchAt: Spot['branchAt'] = branch && [branch.line, branch.column];
+    return { ...spot, line, column, endLine: end.line, endColumn: spot.endColumn && end.column, branchAt };
+  });
 }
 
 function groupReaches(byTest: Map<number, string[]>, keys: string[]): Reach[] {

@@ -12,8 +12,16 @@ const ESCAPE = '\u001B';
 /** Jest 30 has an object with several patterns, where earlier ones have one string. */
 type AnyVersion = Omit<Config.GlobalConfig, 'testPathPatterns'> & {
   testPathPattern?: string;
-  testPathPatterns?: { patterns: string[] };
+  testPathPatterns?: Config.GlobalConfig['testPathPatterns'];
 };
+
+/** Whether the config's path patterns pick a test file of the project at `rootDir`, as Jest decides that. */
+export function pathMatcher(config: Config.GlobalConfig, rootDir: string): (file: string) => boolean {
+  const { testPathPatterns, testPathPattern = '' } = config as AnyVersion;
+  const executor = testPathPatterns?.toExecutor({ rootDir });
+  const pattern = new RegExp(testPathPattern, 'i');
+  return (file) => (executor ? !executor.isSet() || executor.isMatch(file) : pattern.test(file));
+}
 
 export interface OneOff {
   /** Absent: all of them. */

@@ -5,6 +5,7 @@ import { appendTo } from '../common/maps';
 import { refsOf, fileKey } from '../protocol/results';
 import { projectName } from '../session/project-name';
 import type { WatchedFiles } from '../session/watched-files';
+import { pathMatcher } from './jest-controls';
 
 /** Keeps clients up to date on the watcher's test files, and drops the results of those that are gone. */
 export class TestFileList {
@@ -32,8 +33,19 @@ export class TestFileList {
     this.#published = json;
     const keys = new Set(refsOf(projects).map(fileKey));
     for (const ref of results.refs()) if (!keys.has(fileKey(ref))) results.delete(ref);
-    this.session.publish({ type: 'files', projects });
+    this.session.publish({ type: 'files', projects, filteredOut: this.#filteredOut() });
     return true;
+  }
+
+  /** In an editor's own Jest, the patterns are those of the project's script, and never change. */
+  #filteredOut(): string[] | undefined {
+    const { config } = this;
+    if (!this.session.runsOnlyOnCommand || config.runTestsByPath || config.findRelatedTests) return undefined;
+    const files = this.watchedFiles.projects.flatMap(({ config: { rootDir }, testPaths }) => {
+      const matches = pathMatcher(config, rootDir);
+      return testPaths.filter((file) => !matches(file));
+    });
+    return files.length > 0 ? files : undefined;
   }
 
   /** Has the next `publish` send the list even if it is the same. */

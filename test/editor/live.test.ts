@@ -73,7 +73,7 @@ test('a saved endless loop ends when it is mended, and leaves no error behind', 
     'jestTether.liveTimeout': 2,
   };
   const editor = await openEditor(project, { settings });
-  const { text, explorer } = editor;
+  const { text, tests } = editor;
   await editor.open('price.test.js');
   await shows(() => text.gutter(), { 2: '○' });
   await text.clickGutter(2);
@@ -82,7 +82,7 @@ test('a saved endless loop ends when it is mended, and leaves no error behind', 
   await editor.open('price.js');
   for (const stopsByHand of [false, true]) {
     await text.insert(2, loop);
-    await shows(() => explorer.tree(), expect.stringContaining('! price.test.js'));
+    await shows(() => tests.tree(), expect.stringContaining('! price.test.js'));
     latch.close();
     await text.goTo(2);
     await text.save();
@@ -90,7 +90,7 @@ test('a saved endless loop ends when it is mended, and leaves no error behind', 
     if (stopsByHand) await editor.command('Jest: Stop Run');
     await text.insert(2, '// ');
     await text.save();
-    await shows(() => explorer.tree(), '✓ price.test.js\n  ✓ doubles');
+    await shows(() => tests.tree(), '✓ price.test.js\n  ✓ doubles');
     await shows(() => editor.status(), expect.stringContaining('1 passed, 0 failed'));
     expect(isAlive(worker)).toBe(false);
   }

@@ -100,6 +100,24 @@ test.each([29, 30])(
 
     await project.watch(['--watch', '--testPathIgnorePatterns', 'b.test']);
     expect(await filesRunIn('.')).toEqual([2, expect.stringContaining('No running Jest has all the tests')]);
-    expect(await filesRunIn('.', '--start')).toEqual([0, 'src/a.test.js src/b.test.js']);
+    expect(await filesRunIn('.', '--start', '--outdated')).toEqual([0, 'src/a.test.js src/b.test.js']);
+    expect(await filesRunIn('.', '--outdated')).toEqual([0, '']);
+    expect(await filesRunIn('.', '--test', 't')).toEqual([0, 'src/a.test.js src/b.test.js']);
   },
 );
+
+test('scripts that choose different projects of one config are told apart', async () => {
+  const scripts = { test: 'jest --selectProjects unit', 'test:e2e': 'jest --selectProjects e2e' };
+  const projects = ['unit', 'e2e'].map((name) => ({ displayName: name, testMatch: [`**/${name}.js`] }));
+  const { project, filesRunIn } = shellProject(29, {
+    'package.json': manifest({ scripts }),
+    'jest.config.js': configs.runner(`projects: ${JSON.stringify(projects)}`),
+    'unit.js': PASSES,
+    'e2e.js': PASSES,
+  });
+  expect(await filesRunIn('.', '--start', 'e2e.js')).toEqual([0, 'e2e.js']);
+  expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
+  await project.cli(['stop']);
+  await project.watch();
+  expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
+});

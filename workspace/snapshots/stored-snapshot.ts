@@ -2,6 +2,7 @@ import { isSnapshotKeyOf, parseSnapFile } from '../../common/snap-file';
 import { unifyNewlines } from '../../common/text';
 import { walkTree } from '../../outline/tree';
 import type { StackFrame } from '../../protocol/messages';
+import { splitLines } from '../../common/text';
 import { fullName, plainTitle } from '../../protocol/selection';
 import type { Documents } from '../documents';
 import type { Folder } from '../folder';
@@ -21,12 +22,12 @@ export function findStoredSnapshot(
   if (text !== undefined) {
     const marks = testMarksAt(testFile, new TargetSet([target]));
     const offset = target.nodeId === undefined ? 0 : offsetOfEntry(text, marks);
-    if (offset !== undefined) return { file, line: text.slice(0, offset).split('\n').length, column: 1 };
+    if (offset !== undefined) return { file, line: splitLines(text.slice(0, offset)).length, column: 1 };
   }
 
   const range = [...walkTree(testFile.nodes)].find(({ id }) => id === target.nodeId)?.range;
   if (!range) return undefined;
-  const lines = documents.textOf(target.path)?.split('\n') ?? [];
+  const lines = splitLines(documents.textOf(target.path) ?? '');
   for (let line = range.start.line; line <= range.end.line; line++) {
     const index = lines[line - 1]?.search(/\bto\w+InlineSnapshot\b/) ?? -1;
     if (index >= 0) return { file: target.path, line, column: index + 1 };

@@ -46,7 +46,7 @@ export class Watchers {
     notices.searchUntetheredWatcher();
   }
 
-  /** The test files that only a config outside the `test` script has, and that Run All therefore leaves out. */
+  /** The test files that Run All leaves out: those of a config outside the `test` script, and those that its filters skip. */
   filesOutsideRunAll(): Set<string> {
     const { pool } = this.parts;
     const setups = pool.watchers.map(({ setup }) => setup);
@@ -64,7 +64,7 @@ export class Watchers {
       lists.flatMap((each) => (each.isOutside === isOutside ? testFilesOf(each.projects) : []));
     const files = new Set(filesOf(true));
     if (files.size > 0) for (const file of filesOf(false)) files.delete(file);
-    return files;
+    return new Set([...files, ...pool.host.client.watchers.flatMap((jest) => [...jest.filteredOut])]);
   }
 
   /** Calls `send` for each watcher that may have tests which depend on the file. */

@@ -1,0 +1,33 @@
+/** A command may wait behind a run of somebody else's, and the user must be able to tell that from a slow test. */
+import type { JestProcess } from '../client/jest-process';
+import { SocketFolder } from '../protocol/socket-folder';
+import { CLIENT_NAME } from './connect';
+import { printNote, progressLine } from './output';
+import { summaryAt } from './summary';
+
+const QUIET_WAIT_MS = 2000;
+
+/** Gives the outcome of `wait`. If that takes long, it says what each of the `blockers` is busy with. */
+export async function explainingWait<T>(wait: Promise<T>, blockers: () => JestProcess[]): Promise<T> {
+  let isOver = false;
+  const explain = async (jest: JestProcess) => {
+    const { id, pid } = jest.info;
+    const summary = await summaryAt(new SocketFolder().socketOf(`jest-${id}`)).catch(() => undefined);
+    // A run for values tells no start, so the run that Jest is busy with may be this command's own.
+    const isOwnOrNone = summary && (!summary.running || summary.activity?.includes(CLIENT_NAME));
+    if (isOver || isOwnOrNone || !blockers().includes(jest)) return;
+    progressLine().clear();
+    printNote(
+      summary
+        ? `Waiting for Jest (pid ${pid}), which is busy with ${summary.activity ?? 'another run'}. \`jest-tether cancel\` stops that run.`
+        : `Waiting for Jest (pid ${pid}), which does not answer. It may be running a test in its own process.`,
+    );
+  };
+  const timer = setTimeout(() => blockers().forEach((jest) => void explain(jest)), QUIET_WAIT_MS);
+  try {
+    return await wait;
+  } finally {
+    isOver = true;
+    clearTimeout(timer);
+  }
+}
