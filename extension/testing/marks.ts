@@ -103,7 +103,10 @@ export class Marks {
     // `skipped` is the nearest that VS Code has to taking a mark back.
     const state = mark.state ?? (shown.has(item.id) ? 'skipped' : undefined);
     writer.write(item, { ...mark, state }, file);
-    if (shown.get(item.id)?.dimmed) this.#redrawGutter(file);
+    const before = shown.get(item.id);
+    if (before?.dimmed) this.#redrawGutter(file);
+    // VS Code keeps a mark dimmed for the rest of its run, so only a later run can show it as current.
+    if (before?.dimmed && before.writer === writer && !mark.outdated) writer.unsettled.set(item, file);
     if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
   }
 

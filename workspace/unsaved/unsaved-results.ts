@@ -6,7 +6,7 @@ import { fileKey, isCurrent, ResultStore } from '../../protocol/results';
 /** The results that the editor shows: those on unsaved text where there are any, and else the disk's. */
 export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
   readonly #store = new ResultStore();
-  /** By key: the outdated results that stay only until the disk has a current one. */
+  /** By key: the outdated results that stay only until the disk has a newer one. */
   readonly #superseded = new Set<string>();
 
   constructor(private readonly model: ResultModel) {
@@ -14,7 +14,7 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
     // This listener must run before the tree's, which reads the result as soon as it hears of the change.
     model.prependListener('change', (refs) => {
       for (const ref of this.#superseded.size > 0 ? refs : []) {
-        if (this.#superseded.has(fileKey(ref)) && this.#isCurrentOnDisk(ref)) this.#delete(ref);
+        if (this.#superseded.has(fileKey(ref)) && this.#hasNewVerdictOnDisk(ref)) this.#delete(ref);
       }
     });
   }
@@ -42,7 +42,7 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
   /** Brings back the disk's results. After a save those are older than ours, so ours stay, faded, until Jest has run. */
   removeOverlays(refs: FileRef[], { wasSaved = false } = {}): void {
     for (const ref of refs) {
-      const stays = (wasSaved || this.#superseded.has(fileKey(ref))) && !this.#isCurrentOnDisk(ref);
+      const stays = (wasSaved || this.#superseded.has(fileKey(ref))) && !this.#hasNewVerdictOnDisk(ref);
       if (stays) this.#superseded.add(fileKey(ref));
       else this.#delete(ref);
     }
@@ -70,8 +70,12 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
     this.#superseded.delete(fileKey(ref));
   }
 
-  #isCurrentOnDisk(ref: FileRef): boolean {
+  /** The first verdict of a run is enough. That run would otherwise be drawn with our older marks, and keep them. */
+  #hasNewVerdictOnDisk(ref: FileRef): boolean {
     const result = this.model.get(ref);
-    return result !== undefined && isCurrent(result);
+    if (!result) return false;
+    return (
+      isCurrent(result) || result.tests.some(({ status, outdated }) => status !== 'not-run' && !outdated)
+    );
   }
 }
