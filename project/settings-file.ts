@@ -50,10 +50,14 @@ function parseJson(text: string, name: string): unknown {
   // VS Code, Lerna and Rush allow comments in their files. No package manager does in a package.json.
   const isStrict = name === 'package.json';
   const errors: ParseError[] = [];
-  const options = { disallowComments: isStrict, allowTrailingComma: !isStrict, allowEmptyContent: !isStrict };
+  const options = {
+    disallowComments: isStrict,
+    allowTrailingComma: !isStrict,
+    allowEmptyContent: name === 'settings.json',
+  };
   const value: unknown = parse(text, errors, options);
   if (errors[0]) throw new Error(describeJsonError(text, errors[0]));
-  // A file that is empty, or holds only comments, has no settings.
+  // VS Code takes a file that is empty, or holds only comments, for one without settings.
   return value === undefined ? {} : value;
 }
 
