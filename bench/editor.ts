@@ -1,7 +1,7 @@
 /** The extension in real VS Code. Arguments choose among the parts: gutter, activation, live, scale, table.
  * `live PATH TEST:LINE SOURCE:LINE` measures typing in any project: see live.ts. */
 import assert from 'node:assert/strict';
-import { statSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { artifacts } from '../test/editor/support/artifacts';
 import { openEditor } from '../test/editor/support/editor';
@@ -19,8 +19,9 @@ const LONG_MS = 180_000;
 async function gutter(): Promise<void> {
   const sample = generate(30, 'plain JS', 20, 5);
   const { project } = sample;
-  const verdict = join(project.scratch, 'verdict');
-  const check = `expect(require('fs').readFileSync(${JSON.stringify(verdict)}, 'utf8')).toBe('passed');`;
+  // The test only looks whether this file exists. A change to one that it had read would outdate its result.
+  const failing = join(project.scratch, 'failing');
+  const check = `expect(require('fs').existsSync(${JSON.stringify(failing)})).toBe(false);`;
   project.edit(sample.testFile, `case 1.', () => {`, `case 1.', () => { ${check}`);
   project.write({ [INSTANT_FILE]: 'instant' });
   project.commit();
@@ -38,7 +39,8 @@ async function gutter(): Promise<void> {
 
   await editor.open(sample.testFile);
   for (let round = 0; round < ROUNDS; round++) {
-    writeFileSync(verdict, stateIn(round));
+    if (stateIn(round) === 'failed') writeFileSync(failing, '');
+    else rmSync(failing, { force: true });
     const { clicked, drawn } = await clickForMark(editor, 4, stateIn(round));
     note('Gutter click to new mark', drawn - clicked);
     note('of which: click to the start of the run', heard['run-start'] - clicked);

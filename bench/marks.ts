@@ -14,7 +14,8 @@ export async function clickForMark(
   await settle();
   const seen = editor.page.evaluate(
     (state) =>
-      new Promise<{ clicked: number; drawn: number }>((done) => {
+      new Promise<{ clicked: number; drawn: number }>((done, fail) => {
+        setTimeout(() => fail(new Error(`The mark did not become ${state} within 30 s.`)), 30_000);
         const onClick = ({ clientX, clientY }: MouseEvent) => {
           const clicked = Date.now();
           const observer = new MutationObserver(() => {

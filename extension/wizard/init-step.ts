@@ -16,7 +16,8 @@ async function offerInstall(setup: Setup, { bundles, carriedPackage, output }: T
   const command = archiveInstallCommand(setup.cwd);
   const install = {
     label: 'Install it now',
-    detail: asLabel(`Writes ${VENDORED_ARCHIVE}, which you commit with the project, and runs: ${command}`),
+    description: `writes ${VENDORED_ARCHIVE}, for you to commit`,
+    detail: asLabel(command),
   };
   const host = { bundles, env: process.env, onOutput: output.write };
   for (let question = `${setup.name} needs the package jest-tether`; ;) {

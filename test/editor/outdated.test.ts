@@ -49,6 +49,7 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   await shows(() => editor.status(), 'Jest: watching, 2 passed, 2 failed, on demand');
   await shows(() => text.gutter(), { 1: '✗', 2: '✓', 3: '✓', 4: '✓' });
   expect(await text.dimmedLines()).toEqual([]);
+  await tests.tree();
 
   // The marks of a file that stays open dim, and one that comes out the same is bright again.
   editFile(project, 'word.js', 'seen', 'unseen');
@@ -58,7 +59,8 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   await editor.screenshot('outdated-marks');
   await text.clickGutter(3);
   await shows(() => text.dimmedLines(), [1, 4]);
-  await shows(() => tests.tree(), expect.not.stringMatching(/waits[^]*waits/));
+  await shows(() => tests.view.locator('[aria-level="3"][aria-expanded]').count(), 0);
+  expect(await tests.tree()).not.toMatch(/waits[^]*waits/);
 
   // A stopped test keeps its mark, and Test Results has its logs.
   latch.close();
