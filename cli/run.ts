@@ -57,9 +57,9 @@ export function key({ operands: [name], options }: ParsedArguments): Promise<num
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
   return withWatchers({ paths: [], byPackage: true }, async (client, { outsideRunAll }) => {
-    // A config that the `test` script does not run gets the key only if somebody is watching it in a terminal.
+    // Our own Jest of a config outside the `test` script gets only `u`, which it takes only after a snapshot has failed.
     const leftOut = client.watchers.flatMap(({ info }) =>
-      info.owner && outsideRunAll.includes(info.id) ? info.id : [],
+      info.owner && watchKey !== 'u' && outsideRunAll.includes(info.id) ? info.id : [],
     );
     const { results, runErrors } = await execute(
       client,

@@ -214,3 +214,21 @@ test('a click that starts Jest runs its test in each project, and a failure outl
   expect(await click('a')).toEqual(['a']);
   await shows(tree, `${branch('node', '✗')}\n${branch('web', '○')}`);
 });
+
+test('Run All leaves out the config of another script even while its Jest is up, and u still reaches it', async () => {
+  const project = stockProject(30, {
+    'package.json': manifest({ scripts: { test: 'jest', 'test:e2e': 'jest -c e2e.json' } }),
+    'e2e.json': manifest({ testMatch: ['**/*.e2e.js'] }),
+    'a.test.js': noting('unit'),
+    'b.e2e.js': noting('e2e', 'expect(2).toMatchInlineSnapshot(`1`);'),
+  });
+  const { folder, ranBy, told } = openFolder(project);
+  const e2e = { path: project.path('b.e2e.js'), project: null };
+  expect(await ranBy(() => folder.runs.run({}))).toEqual(['unit']);
+  expect(await ranBy(() => folder.runs.run({ include: [e2e] }))).toEqual(['e2e']);
+  expect(await ranBy(() => folder.runs.run({}))).toEqual(['unit']);
+  expect(await ranBy(() => folder.runs.press('a'))).toEqual(['unit']);
+  expect(await ranBy(() => folder.runs.press('enter'))).toEqual(['unit']);
+  expect(await ranBy(() => folder.runs.press('u'))).toEqual(['e2e']);
+  expect([project.read('b.e2e.js'), told]).toEqual([expect.stringContaining('Snapshot(`2`)'), []]);
+});

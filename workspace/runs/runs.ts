@@ -128,7 +128,7 @@ export class Runs {
   /** Does what the key does in the terminal, in every watcher. */
   press(key: WatchKey): Promise<boolean> {
     return this.perform(new Run(inEditor(KEY_NAMES[key]), undefined, {}), (send, { signal }) =>
-      this.parts.watchers.forFiles(undefined, signal, (watcher, files) => {
+      this.parts.watchers.forKey(key, signal, (watcher, files) => {
         // A managed watcher may list files that are another's to run.
         const isPartial = watcher.info.owner && (key === 'a' || key === 'enter') && !areAllOf(watcher, files);
         return send(watcher, isPartial ? { type: 'run', files } : { type: 'key', key });

@@ -4,14 +4,15 @@ import { AutoRuns } from '../../launch/auto-runs';
 import type { ManagedWatcher } from '../../launch/managed-watcher';
 import { followReachSetting, wantsReach } from '../../launch/reach-setting';
 import { runRelated } from '../../launch/related';
+import { Claims } from '../../launch/claims';
 import { dispatch } from '../../launch/dispatch';
 import type { Use } from '../../launch/route';
 import type { Setup } from '../../launch/setups';
 import { isOutsideRunAll } from '../../launch/stand-ins';
 import { testFilesOf, type WatcherPool } from '../../launch/watcher-pool';
-import type { FileRef } from '../../protocol/messages';
+import type { FileRef, WatchKey } from '../../protocol/messages';
 import { isSamePath, realPath } from '../../protocol/paths';
-import { messageOf } from '../../protocol/tether-error';
+import { messageOf, type TetherError } from '../../protocol/tether-error';
 import type { Services } from '../services';
 import type { Notices } from './notices';
 import type { Starter } from './starter';
@@ -44,6 +45,27 @@ export class Watchers {
     const { scope, pool, notices } = this.parts;
     await dispatch(pool, { paths, signal, accepts: (file) => scope.owns(file) }, use);
     notices.searchUntetheredWatcher();
+  }
+
+  /**
+   * Calls `use` for each watcher that a watch key is meant for. `a` is Run All. Any other key is about what is being
+   * watched, so it starts a Jest only if none is up. Our own Jest of a config outside the `test` script gets only `u`.
+   */
+  async forKey(key: WatchKey, signal: AbortSignal, use: Use): Promise<void> {
+    const { scope, pool } = this.parts;
+    const own = pool.watchers.filter((each) => key === 'u' || each.setup.isInRunAll || each === pool.chosen);
+    const claims = new Claims((file) => scope.owns(file));
+    const shares = [...pool.terminalWatchers, ...own.flatMap(({ jest }) => jest ?? [])]
+      .map((jest) => ({ jest, files: claims.take(jest.projects) }))
+      .filter(({ files }) => files.length > 0);
+    if (key === 'a' || shares.length === 0) return this.forFiles(undefined, signal, use);
+    const outcomes = await Promise.allSettled(shares.map(({ jest, files }) => use(jest, files)));
+    const errors = outcomes.flatMap((each) =>
+      each.status === 'rejected' ? (each.reason as TetherError) : [],
+    );
+    // It is enough that one of the watchers has something to do.
+    const error = errors.find(({ code }) => code !== 'nothing-to-do' || errors.length === shares.length);
+    if (error) throw error;
   }
 
   /** The test files that Run All leaves out: those of a config outside the `test` script, and those that its filters skip. */
