@@ -122,6 +122,11 @@ test('a failed start offers the wizard once, which tries the command, asks befor
   await editor.text.gutterMenu(2, 'Debug Test');
   await shows(() => editor.text.gutter(), { 2: '✓' });
   await page.locator('.debug-toolbar').waitFor({ state: 'hidden' });
+  await editor.command('Test Results: Focus on Test Results View');
+  await shows(
+    () => editor.testOutput(),
+    expect.stringMatching(/^Started in the editor: Debug [^]*\n1 passed/),
+  );
 
   // A new failure is news again, and the folder can be switched off from it.
   project.write({ 'jest.config.js': 'throw new Error("broken config");' });
