@@ -8,7 +8,7 @@ import { CONFIG_CHANGED } from './project';
 import type { Report } from './report';
 import { fromCwd } from './selection';
 import { explainingWait } from './waiting';
-import { RAN_ON_OLD_CONFIG } from './watchers';
+import { RAN_ON_OLD_CONFIG, WAS_STUCK } from './watchers';
 
 /** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
 export async function execute(
@@ -46,6 +46,9 @@ export async function execute(
   process.off('SIGINT', interrupt);
   progress.clear();
   if (commands.some(([jest]) => jest.status.configChanged && jest.info.background)) throw RAN_ON_OLD_CONFIG;
+  // The run of another command has got it stuck, and it restarts as soon as this command has left.
+  if (commands.some(([jest]) => jest.status.stuck && jest.info.background && !runs.has(jest)))
+    throw WAS_STUCK;
   if (commands.some(([jest]) => jest.status.configChanged)) printNote(CONFIG_CHANGED);
   throwRefusal(replies);
   failures.push(...replies.flatMap(({ failure }) => failure ?? []));

@@ -26,3 +26,6 @@ export function progressLine(): { show(text: string): void; clear(): void } {
   };
   return { show, clear: () => show('') };
 }
+
+/** For a field of the JSON that is left out where it would be empty. */
+export const ifAny = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);

@@ -67,9 +67,8 @@ export async function planFor(
     refs.forEach((ref) => appendTo(parts, info.id, ref));
   const follow = async (route: Route) => {
     const accepts = (file: string) => !taken.has(file) && (route.accepts?.(file) ?? true);
-    await dispatch(pool, { ...route, accepts, borrowed, byPackage, startsNothing }, take).catch(
-      (error: unknown) => errors.push(error),
-    );
+    const rules = { borrowed, byPackage, startsNothing, repeatsFiles: !byPackage };
+    await dispatch(pool, { ...route, ...rules, accepts }, take).catch((error: unknown) => errors.push(error));
     for (const { file } of [...parts.values()].flat()) taken.add(file);
   };
 

@@ -7,11 +7,11 @@ import { fileAndTestKey, fileKey, testKey } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
 import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf, withClient } from './connect';
-import { print, printNote, withoutControls } from './output';
+import { ifAny, print, printNote, withoutControls } from './output';
 import { printReport } from './print-report';
 import { buildReport } from './report';
 import { fileAt, noMatch, fromCwd } from './selection';
-import { packagesWithoutJest, warnOfOtherEnvironment } from './watchers';
+import { usersWithoutJest, warnOfOtherEnvironment } from './watchers';
 import { splitLines, withoutBom } from '../common/text';
 
 export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
@@ -75,16 +75,14 @@ async function knownLines(
     if (files.length > 0)
       warnings.push(`Some tests that use it are in a Jest (pid ${jest.info.pid}) that has reach off.`);
   }
-  return { states, warnings: [...warnings, ...(await packagesWithoutJest(client, file))] };
+  return { states, warnings: [...warnings, ...(await usersWithoutJest(client, file))] };
 }
 
-function notKnown(what: string, reasons: string[]): TetherError {
+export function notKnown(what: string, reasons: string[]): TetherError {
   const why =
     reasons.join(' ') ||
     'No recorded test has loaded it as a module with code of its own. Run the tests that use it.';
   return new TetherError(`It is not known ${what}. ${why}`, 'unknown');
 }
-
-const ifAny = (warnings: string[]): string[] | undefined => (warnings.length > 0 ? warnings : undefined);
 
 const linesIn = (file: string): string[] => splitLines(withoutBom(textOf(file)).replace(/(\r\n?|\n)$/, ''));

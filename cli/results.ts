@@ -1,10 +1,11 @@
 import { isComplete } from '../protocol/results';
 import type { ParsedArguments } from './arguments';
 import { refuseIfAnySilent, withClient } from './connect';
+import { ifAny, printNote } from './output';
 import { printReport } from './print-report';
 import { noJest } from './project';
 import { buildReport } from './report';
-import { warnOfOtherEnvironment } from './watchers';
+import { packagesWithoutJest, warnOfOtherEnvironment } from './watchers';
 
 export const results = ({ options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
@@ -18,9 +19,8 @@ export const results = ({ options }: ParsedArguments): Promise<number> =>
       .filter(
         (ref) => !isComplete(model.get(ref)) && !processes.some((jest) => jest.filteredOut.has(ref.file)),
       );
-    await printReport(
-      { ...report, incomplete: incomplete.length > 0 ? incomplete : undefined },
-      options.json,
-    );
+    const warnings = await packagesWithoutJest(client, 'Their results are not known.');
+    warnings.forEach(printNote);
+    await printReport({ ...report, incomplete: ifAny(incomplete), warnings: ifAny(warnings) }, options.json);
     return 0;
   });

@@ -1,18 +1,20 @@
 /** The commands that drive a watcher. */
 import { totalsOf } from '../client/coverage';
+import type { JestProcess } from '../client/jest-process';
+import type { TetherClient } from '../client/tether-client';
 import { WATCH_KEYS } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { followPlaces, isSelected } from '../protocol/selection';
-import type { TetherError } from '../protocol/tether-error';
+import { TetherError } from '../protocol/tether-error';
 import { badArguments, type ParsedArguments } from './arguments';
 import { refuseIfAnySilent, watchersOf, withClient } from './connect';
 import { execute } from './execute';
 import { explainNoMatch, whyNotAllRan } from './no-match';
-import { print } from './output';
+import { ifAny, print, printNote } from './output';
 import { reportAndExitCode } from './print-report';
 import { buildReport, hasFailed } from './report';
 import { checkRunArguments, pathsOf, select } from './selection';
-import { withWatchers } from './watchers';
+import { packagesWithoutJest, withWatchers } from './watchers';
 
 export function runSaved(parsed: ParsedArguments): Promise<number> {
   checkRunArguments(parsed);
@@ -65,7 +67,12 @@ export function key({ operands: [name], options }: ParsedArguments): Promise<num
       client,
       watchersOf(client, leftOut).map((jest) => [jest, { type: 'key', key: watchKey }]),
     );
-    return reportAndExitCode({ ...(await buildReport(results)), runErrors }, options.json);
+    const warnings = await packagesWithoutJest(client, 'The key has not run them.');
+    warnings.forEach(printNote);
+    return reportAndExitCode(
+      { ...(await buildReport(results)), runErrors, warnings: ifAny(warnings) },
+      options.json,
+    );
   });
 }
 
@@ -73,18 +80,23 @@ export const cancel = ({ options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
     const watchers = [...new Set([...watchersOf(client), ...client.watchers])];
     const running = watchers.filter((jest) => jest.running);
-    const stopped = running.map(
-      (jest) =>
-        new Promise<void>((done) =>
-          client.on('event', ({ type }, from) => from === jest && type === 'run-end' && done()),
-        ),
-    );
+    const stopped = running.map((jest) => whenStopped(client, jest));
     const replies = await Promise.all(watchers.map((jest) => jest.send({ type: 'cancel' }).reply));
-    await Promise.all(stopped);
+    const stuck = (await Promise.all(stopped)).find((reason) => reason !== undefined);
+    if (stuck) throw new TetherError(stuck, 'run-failed');
     refuseIfAnySilent(client);
     const cancelled = running.length > 0 || replies.some((reply) => reply.cancelled);
     print(
       options.json ? JSON.stringify({ cancelled }) : cancelled ? 'Cancelled.' : 'No run was in progress.',
     );
     return 0;
+  });
+
+/** Resolves to the reason if the run cannot be stopped. A Jest that an editor or a shell keeps is restarted in that case. */
+const whenStopped = (client: TetherClient, jest: JestProcess): Promise<string | undefined> =>
+  new Promise((done) => {
+    const check = () => jest.status.stuck && done(jest.info.owner ? undefined : jest.status.stuck);
+    client.on('disconnect', (gone) => gone === jest && done(undefined));
+    client.on('event', ({ type }, from) => from === jest && (type === 'run-end' ? done(undefined) : check()));
+    check();
   });

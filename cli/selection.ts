@@ -17,6 +17,8 @@ import type { Plan } from './plan';
 import { projectRoot } from './project';
 import { gapOf } from './watchers';
 
+const NO_TEST_FILE = 'Jest has found no test file. Check testMatch in its config.';
+
 export function checkRunArguments({ operands, options: { line } }: ParsedArguments): void {
   if (line === undefined) return;
   if (!/^[1-9]\d*$/.test(line)) throw badArguments(`--line takes a line number from 1, not "${line}".`);
@@ -80,7 +82,7 @@ export async function select(
     }
     parts.set(jest, selections);
   }
-  if (parts.size === 0) throw noMatch('Jest has found no test file. Check testMatch in its config.');
+  if (parts.size === 0) throw noMatch(NO_TEST_FILE);
   return parts;
 }
 
@@ -99,6 +101,7 @@ function filesByWatcher(
   const planned = plan.parts.flatMap(([, refs]) => refs.map(({ file }) => file));
   for (const path of new Set(paths)) {
     if (planned.some((file) => isWithin(path, file))) continue;
+    if (isSamePath(path, projectRoot())) throw noMatch(NO_TEST_FILE);
     if (!isFile(path))
       throw noMatch(`Jest has found no test file in ${fromCwd(path)}. Choose another folder.`);
     const jest = client.watcherFor(path);

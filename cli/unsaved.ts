@@ -9,13 +9,13 @@ import { tooLong } from '../protocol/unsaved-text';
 import { badArguments, type ParsedArguments } from './arguments';
 import { watchersOf } from './connect';
 import { execute } from './execute';
-import { print, printNote, withoutControls } from './output';
+import { ifAny, print, printNote, withoutControls } from './output';
 import type { Plan } from './plan';
 import { reportAndExitCode } from './print-report';
-import { placeIn } from './reach';
+import { notKnown, placeIn } from './reach';
 import { buildReport } from './report';
 import { fileAt, fromCwd } from './selection';
-import { gapOf, packagesWithoutJest, withWatchers } from './watchers';
+import { gapOf, usersWithoutJest, withWatchers } from './watchers';
 
 export async function runUnsaved({
   operands: [operand, ...more],
@@ -57,8 +57,10 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     const warnings = [
       ...replies.flatMap(({ omitted, warnings = [] }) => [omitted ?? [], warnings].flat()),
       ...runErrors.map(({ message }) => message),
-      ...(await packagesWithoutJest(client, file)),
+      ...(await usersWithoutJest(client, file)),
     ];
+    if (values.length === 0 && warnings.length > 0 && runErrors.length === 0)
+      throw notKnown(`which values line ${line} of ${fromCwd(file)} produces`, warnings);
     warnings.forEach(printNote);
     const rows = values.flatMap((each, nth) => {
       const headingOf = ({ file, project, titles } = each) =>
@@ -78,7 +80,7 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     }));
     print(
       options.json
-        ? JSON.stringify({ values: reported, warnings: warnings.length > 0 ? warnings : undefined })
+        ? JSON.stringify({ values: reported, warnings: ifAny(warnings) })
         : withoutControls(rows.join('\n')) || `No test came to a value on line ${line} of ${fromCwd(file)}.`,
     );
     return runErrors.length > 0 ? 1 : 0;

@@ -15,6 +15,11 @@ export const RAN_ON_OLD_CONFIG = new TetherError(
   "Jest's config has changed during two runs in a row. Check whether a test writes to it.",
 );
 
+export const WAS_STUCK = new TetherError(
+  'The background Jest has got stuck twice in a row, in the runs of other commands. `jest-tether status` names its output.',
+  'run-failed',
+);
+
 const backgroundRoots = ({ processes }: TetherClient): string[] => [
   ...new Set(processes.flatMap(({ info }) => info.background?.rootDir ?? [])),
 ];
@@ -59,7 +64,7 @@ export async function withWatchers<T>(
     }
   }
   return attempt().catch((error: unknown) =>
-    error === RAN_ON_OLD_CONFIG ? attempt() : Promise.reject(error as Error),
+    error === RAN_ON_OLD_CONFIG || error === WAS_STUCK ? attempt() : Promise.reject(error as Error),
   );
 }
 
@@ -86,12 +91,18 @@ export async function planHere(client: TetherClient, request: PlanRequest): Prom
 
 const needsStart = ({ gap }: Plan): boolean => gap?.code === 'no-watcher';
 
-/** For a command that says what the tests do with a source: a warning if some of them are in no running Jest. */
-export async function packagesWithoutJest(client: TetherClient, file: string): Promise<string[]> {
-  if (client.watchers.some((jest) => jest.lists(file))) return [];
+/** For a command that speaks of all tests: a warning, which ends in `consequence`, if some are in no running Jest. */
+export async function packagesWithoutJest(client: TetherClient, consequence: string): Promise<string[]> {
+  if (client.watchers.length === 0) return [];
   const { gap } = await planHere(client, { byPackage: true });
-  return gap ? [`${gap.message} What those tests reach is not known.`] : [];
+  return gap ? [`${gap.message} ${consequence}`] : [];
 }
+
+/** The same for a command that says what the tests do with a file. A test file concerns only its own Jest. */
+export const usersWithoutJest = async (client: TetherClient, file: string): Promise<string[]> =>
+  client.watchers.some((jest) => jest.lists(file))
+    ? []
+    : packagesWithoutJest(client, 'What those tests reach is not known.');
 
 /** In whole sentences, why the plan lacks some of what was asked for, and what to do about that. */
 export const gapOf = ({ gap }: Plan): TetherError | undefined =>

@@ -15,8 +15,6 @@ export type DebugPlan = RunRequest & { id?: string };
 export interface LaunchOptions {
   /** For a Jest that runs once, under a debugger. */
   debug?: { plan: DebugPlan; testNamePattern?: string };
-  /** The script runs this config more than once, each time on a part of its tests. */
-  ignoresFilters?: boolean;
   /** Jest only prints the test files that the script would run. */
   listsTests?: boolean;
 }

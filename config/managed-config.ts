@@ -41,10 +41,10 @@ const NO_FILTERS = {
 };
 
 /** In place, because Jest reads the same object again to decide whether to stay up. */
-export function editFlags(argv: Config.Argv, { debug, ignoresFilters, listsTests }: LaunchOptions): void {
+export function editFlags(argv: Config.Argv, { debug, listsTests }: LaunchOptions): void {
   // Jest has taken `--ci` in, so no click writes a snapshot. One that the user accepts must not be refused for it.
   process.argv = process.argv.filter((arg) => arg !== '--ci');
-  Object.assign(argv, OVERRULED, ignoresFilters && NO_FILTERS, { watchAll: !debug });
+  Object.assign(argv, OVERRULED, { watchAll: !debug });
   if (listsTests) Object.assign(argv, { watchAll: false, listTests: true, json: true });
   if (!debug) return;
   Object.assign(argv, NO_FILTERS, {

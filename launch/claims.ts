@@ -11,7 +11,7 @@ export class Claims {
   /** The packages whose own Jest did not start. An outer config must not run their tests in its place. */
   readonly #reserved: string[] = [];
 
-  constructor(private readonly isAsked: (file: string) => boolean) {}
+  constructor(readonly isAsked: (file: string) => boolean) {}
 
   get isEmpty(): boolean {
     return this.#keys.size === 0;
@@ -33,19 +33,18 @@ export class Claims {
     this.#reserved.push(cwd);
   }
 
-  unclaimed(projects: JestProcess['projects'], cwd?: string): FileRef[] {
+  /** With `again`, also the files that another Jest has taken. */
+  unclaimed(projects: JestProcess['projects'], cwd?: string, again = false): FileRef[] {
     const reserved = this.#reserved.filter((inner) => cwd && inner !== cwd && isWithin(cwd, inner));
+    const isFree = (ref: FileRef) =>
+      !this.has(ref.file) || (this.#packageOfFile.get(ref.file) === cwd && !this.#keys.has(fileKey(ref)));
     return refsOf(projects)
-      .filter(({ file }) => this.isAsked(file))
-      .filter(
-        (ref) =>
-          !this.has(ref.file) || (this.#packageOfFile.get(ref.file) === cwd && !this.#keys.has(fileKey(ref))),
-      )
+      .filter((ref) => this.isAsked(ref.file) && (again || isFree(ref)))
       .filter(({ file }) => !reserved.some((inner) => isWithin(inner, file)));
   }
 
-  take(projects: JestProcess['projects'], cwd?: string): FileRef[] {
-    const refs = this.unclaimed(projects, cwd);
+  take(projects: JestProcess['projects'], cwd?: string, again = false): FileRef[] {
+    const refs = this.unclaimed(projects, cwd, again);
     for (const ref of refs) {
       this.#packageOfFile.set(ref.file, cwd);
       this.#keys.add(fileKey(ref));

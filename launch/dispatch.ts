@@ -12,7 +12,14 @@ import { listTests } from './list-tests';
 import type { ManagedWatcher } from './managed-watcher';
 import type { Route, Use } from './route';
 import type { Setup } from './setups';
-import { filtersByName, isOutsideRunAll, packageOf, runsSameFiles } from './stand-ins';
+import {
+  differsUnseen,
+  filtersByName,
+  hasConfigOf,
+  isOutsideRunAll,
+  packageOf,
+  runsSameFiles,
+} from './stand-ins';
 import { hasUnclaimedTests } from './unclaimed-tests';
 import { testFilesOf, type WatcherPool } from './watcher-pool';
 
@@ -28,11 +35,21 @@ export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promi
   await new Dispatch(pool, isRoot ? { ...route, paths: undefined } : route, borrowed, use).carryOut();
 }
 
-/** Which of its files a Jest is offered, and for which package. `setup` is absent for a borrowed Jest. */
-interface Share {
+/** Which of its files a Jest is offered. */
+interface Offer {
   isWanted?: (file: string) => boolean;
-  cwd?: string;
-  setup?: Setup;
+  /** The set-up whose work the Jest does, as its own or as a borrowed one. */
+  standsFor?: Setup;
+  isOwn?: boolean;
+  /** It is borrowed, and runs just what the set-up's script runs. */
+  isTwin?: boolean;
+}
+
+const passesFiltersOf = (jest: JestProcess) => (file: string) => !jest.filteredOut.has(file);
+
+function passingIn(jest: JestProcess, folder: string): (file: string) => boolean {
+  const [isInFolder, passes] = [belowAny([folder]), passesFiltersOf(jest)];
+  return (file) => isInFolder(file) && passes(file);
 }
 
 /** One request's way through the watchers. The borrowed ones work side by side, and our own one after another. */
@@ -79,10 +96,11 @@ class Dispatch {
     const folders = paths.filter((path) => !files.has(path));
     const watchers = watchersFor(pool, paths);
     if (files.size === 0) watchers.sort(orderBy((each) => !each.setup.isInRunAll && each !== pool.chosen));
+    const withFilters: ManagedWatcher[] = [];
     for (const watcher of watchers) {
       const { setup, projects = [] } = watcher;
       if (route.signal?.aborted) return;
-      const hasMore = this.#claims.unclaimed(projects, setup.cwd).length > 0;
+      const hasMore = this.#claims.unclaimed(projects, setup.cwd).length > 0 || this.#runsOtherTests(setup);
       const lacksFile = [...files].some(
         (file) => this.#claims.isOpen(file) && (setups.length === 1 || isWithin(setup.cwd, file)),
       );
@@ -90,8 +108,35 @@ class Dispatch {
       if (pool.isCovered(watcher) && (route.automatic === true || !lacksFile)) continue;
       const isOptional = !setup.isInRunAll && !watcher.jest && watcher !== pool.chosen && !lacksFile;
       if (isOptional && !(await this.#isWorthStarting(setup, folders, hasMore))) continue;
-      await this.#serveOwn(watcher);
+      // In `A=1 jest unit && A=2 jest e2e`, a file belongs to the call whose filter has it.
+      const keepsFilters = this.#callsBeside(setup).length > 0;
+      if (keepsFilters) withFilters.push(watcher);
+      await this.#serveOwn(watcher, keepsFilters);
     }
+    for (const watcher of withFilters) {
+      const isOpen = (file: string) => this.#claims.isOpen(file);
+      const { jest, setup } = watcher;
+      if (jest && [...jest.filteredOut].some(isOpen) && (files.size > 0 || this.#claims.isEmpty))
+        await this.#serve(jest, { isWanted: isOpen, standsFor: setup, isOwn: true });
+    }
+  }
+
+  /** The other Jests that the `test` script starts in the set-up's package. */
+  #callsBeside(setup: Setup): Setup[] {
+    const setups = this.pool.watchers.map((watcher) => watcher.setup);
+    const isBeside = (other: Setup) => other !== setup && other.cwd === setup.cwd && other.isOfTestScript;
+    return setup.isOfTestScript ? setups.filter(isBeside) : [];
+  }
+
+  /** In `jest -t a && jest -t b`, each call runs other tests of the same files. */
+  #runsOtherTests(setup: Setup): boolean {
+    const beside = this.#callsBeside(setup);
+    return beside.length > 0 && [setup, ...beside].some(filtersByName);
+  }
+
+  #repeatsFiles(setup: Setup): boolean {
+    const { paths, repeatsFiles } = this.route;
+    return (!paths && repeatsFiles === true && setup.isOfTestScript === true) || this.#runsOtherTests(setup);
   }
 
   /** A config that the `test` script does not run starts for a folder only if no other has tests there. */
@@ -106,30 +151,44 @@ class Dispatch {
     const { pool, route } = this;
     const setups = pool.watchers.map(({ setup }) => setup);
     const borrowed = this.borrowed.filter((jest) => !isOutsideRunAll(jest, setups));
-    if (setups.length === 0) for (const jest of borrowed) this.#borrow(jest, belowAny([pool.root]));
+    if (setups.length === 0)
+      for (const jest of borrowed) this.#borrow(jest, { isWanted: passingIn(jest, pool.root) });
     const served = new Map<JestProcess, Setup>();
     for (const watcher of watchersFor(pool, undefined)) {
       const { setup } = watcher;
       if (route.signal?.aborted) return;
       if (route.near && !route.near.some((folder) => overlap(folder, setup.cwd))) continue;
-      if ([...served].some(([jest, outer]) => pool.isProjectOf(jest, outer, setup))) continue;
-      const twin = borrowed.find((jest) => !served.has(jest) && runsSameFiles(jest, setup));
-      if (twin) this.#borrow(twin, undefined, setup);
-      else if (watcher.jest ?? !(await this.#borrowFor(setup, borrowed))) await this.#serveOwn(watcher);
+      const isDoneBy = ([jest, outer]: [JestProcess, Setup]) =>
+        pool.isProjectOf(jest, outer, setup) && !this.#repeatsFiles(outer);
+      if ([...served].some(isDoneBy)) continue;
+      const standIns = borrowed.filter((jest) => this.#mayStandIn(jest, setup));
+      const twin = standIns.find((jest) => !served.has(jest) && runsSameFiles(jest, setup));
+      if (twin) this.#borrow(twin, { isWanted: passesFiltersOf(twin), standsFor: setup, isTwin: true });
+      else if (watcher.jest ?? !(await this.#borrowFor(setup, standIns))) {
+        if (!watcher.jest) pool.keepBesideTerminals(watcher);
+        await this.#serveOwn(watcher, true);
+      }
       const jest = twin ?? watcher.jest;
       if (jest) served.set(jest, setup);
     }
   }
 
+  /** Where the script starts several Jests in one package, a borrowed one must not be taken for the wrong one. */
+  #mayStandIn(jest: JestProcess, setup: Setup): boolean {
+    const beside = this.#callsBeside(setup);
+    if (beside.length === 0 || this.route.byPackage === true) return true;
+    const isAmbiguous = this.#repeatsFiles(setup) && beside.some((other) => differsUnseen(setup, other));
+    return hasConfigOf(jest, setup) && !isAmbiguous;
+  }
+
   /** Returns whether the borrowed Jests have every file that the set-up's script runs. They then get just those. */
   async #borrowFor(setup: Setup, borrowed: JestProcess[]): Promise<boolean> {
     const { cwd, call, settings } = setup;
-    const isInPackage = belowAny([cwd]);
-    const near = borrowed.filter(({ projects }) => testFilesOf(projects).some(isInPackage));
+    const near = borrowed.filter(({ projects }) => testFilesOf(projects).some(belowAny([cwd])));
     const cannotBeAsked = call ? call.sign !== 'jest' : settings.command !== undefined;
     if (this.route.byPackage === true || cannotBeAsked) {
       const outer = near.find((jest) => isWithin(packageOf(jest), cwd));
-      if (outer) this.#borrow(outer, isInPackage, setup);
+      if (outer) this.#borrow(outer, { isWanted: passingIn(outer, cwd), standsFor: setup });
       return outer !== undefined;
     }
     if (near.length === 0 || filtersByName(setup)) return false;
@@ -137,38 +196,47 @@ class Dispatch {
       this.#startErrors.push(error);
       return undefined;
     });
-    const open = new Set(files?.filter((file) => this.#claims.isOpen(file)));
+    const asked = files?.filter(this.#claims.isAsked) ?? [];
+    // A borrowed Jest has one config and one environment, so it cannot run a file for two calls.
+    if (this.#repeatsFiles(setup) && asked.some((file) => this.#claims.has(file))) return false;
+    const open = new Set(asked.filter((file) => !this.#claims.has(file)));
     if (![...open].every((file) => near.some((jest) => jest.lists(file)))) return false;
     // If the script cannot be asked, the error says that the run of what the borrowed Jests have may not be all.
-    for (const jest of near) this.#borrow(jest, files ? (file) => open.has(file) : isInPackage, setup);
+    for (const jest of near)
+      this.#borrow(jest, {
+        isWanted: files ? (file) => open.has(file) : passingIn(jest, cwd),
+        standsFor: setup,
+      });
     return true;
   }
 
-  #borrow(jest: JestProcess, isWanted?: (file: string) => boolean, standsFor?: Setup): void {
-    this.#borrowedWork.push(this.#serve(jest, { isWanted, cwd: standsFor?.cwd }));
+  #borrow(jest: JestProcess, offer: Offer = {}): void {
+    this.#borrowedWork.push(this.#serve(jest, offer));
   }
 
-  async #serveOwn(watcher: ManagedWatcher): Promise<void> {
+  async #serveOwn(watcher: ManagedWatcher, keepsFilters: boolean): Promise<void> {
     const { pool, route } = this;
     const { setup } = watcher;
     if (route.automatic && !pool.mayStartByItself(watcher)) return this.#claims.reserve(setup.cwd);
     if (!route.automatic) pool.paused = false;
     try {
       if (route.startsNothing) throw notRunning(setup);
-      await watcher.use((jest) => this.#serve(jest, { cwd: setup.cwd, setup }), route.signal);
+      await watcher.use((jest) => {
+        const isWanted = keepsFilters ? passesFiltersOf(jest) : undefined;
+        return this.#serve(jest, { isWanted, standsFor: setup, isOwn: true });
+      }, route.signal);
     } catch (error) {
       this.#claims.reserve(setup.cwd);
       this.#startErrors.push(error as Error);
     }
   }
 
-  async #serve(jest: JestProcess, { isWanted = () => true, cwd, setup }: Share): Promise<void> {
-    const isAsked = (file: string) =>
-      isWanted(file) && (this.route.paths !== undefined || !jest.filteredOut.has(file));
-    const projects = jest.projects.map((each) => ({ ...each, files: each.files.filter(isAsked) }));
-    const refs = this.#claims.take(projects, cwd);
+  async #serve(jest: JestProcess, { isWanted = () => true, standsFor, isOwn, isTwin }: Offer): Promise<void> {
+    const projects = jest.projects.map((each) => ({ ...each, files: each.files.filter(isWanted) }));
+    const again = isOwn === true || isTwin === true ? standsFor && this.#repeatsFiles(standsFor) : false;
+    const refs = this.#claims.take(projects, standsFor?.cwd, again);
     try {
-      if (refs.length > 0) await this.use(jest, refs, setup);
+      if (refs.length > 0) await this.use(jest, refs, isOwn ? standsFor : undefined);
     } catch (error) {
       this.#errors.push(error as Error);
     }

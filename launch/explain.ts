@@ -57,7 +57,7 @@ function reasonFor(setup: Setup): string {
     return 'That is the Jest step of the command in .vscode/settings.json, which sets NODE_OPTIONS.';
   const { test } = scriptContext(cwd).scripts;
   const instead =
-    isFurther || script === 'test'
+    isFurther || setup.isOfTestScript || script === 'test'
       ? ''
       : test
         ? `The test script, \`${test}\`, does another job. `

@@ -44,7 +44,7 @@ export async function launch(
   client.expectOwner(owner);
   host.onOutput(setup, `> ${command.text}\n  in ${command.cwd}\n`);
   const invocation = inShell(command.shell, command.text, command.cwd);
-  const preloading = new Preloading(bundles, { ignoresFilters: setup.ignoresFilters });
+  const preloading = new Preloading(bundles, {});
   const { folder: launchFolder } = preloading;
   const env = preloading.environment(command.env, owner);
   // On Windows a shim is one more batch file to parse the arguments, so a command that plainly starts Jest gets none.

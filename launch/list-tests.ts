@@ -11,7 +11,7 @@ import { SupervisedProcess } from './supervised-process';
 /** Asks the set-up's own Jest, with all the flags of its script, which test files it would run. No test runs. */
 export async function listTests(setup: Setup, host: LaunchHost, signal?: AbortSignal): Promise<string[]> {
   const { shell, text, cwd, env } = await commandFor(setup.call ?? plainCall(setup), setup, host.env);
-  const preloading = new Preloading(host.bundles, { listsTests: true, ignoresFilters: setup.ignoresFilters });
+  const preloading = new Preloading(host.bundles, { listsTests: true });
   const command = {
     ...inShell(shell, text, cwd),
     cwd,

@@ -16,6 +16,8 @@ export interface Route {
   startsNothing?: boolean;
   /** For all tests: only the set-ups that may have files in these folders. */
   near?: string[];
+  /** For all tests: a file that several Jests of the `test` script have goes to each, and not just to the first. */
+  repeatsFiles?: boolean;
   /** For all tests: a borrowed Jest stands for each package in and below its own, whichever files it lists. */
   byPackage?: boolean;
 }

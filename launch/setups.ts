@@ -3,15 +3,22 @@ import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { findUp } from '../common/folders';
 import { isWithin } from '../protocol/paths';
-import { configNamedBy, defaultConfigsIn, findJestConfigs, type JestConfig } from '../project/configs';
+import {
+  configHasProjects,
+  configNamedBy,
+  defaultConfigsIn,
+  defaultConfigText,
+  findJestConfigs,
+  type JestConfig,
+} from '../project/configs';
 import { dependsOn, manifestIn, textWithoutBom } from '../project/package-json';
 import { findJestCall, jestCallsIn, type JestCall } from '../project/jest-call';
 import { changesFileList, filtersIn } from '../project/jest-flags';
 import { scriptContext } from '../project/script-steps';
+import { sharesOfTestScript, type Share } from '../project/test-script';
 import { declaresWorkspace, Workspaces } from '../project/workspaces';
 import type { FolderSettings } from './settings';
 import type { SetupSettings } from './setup-settings';
-import { isInRunAll, isOfTestScript } from './test-script';
 
 /** One Jest command in one folder. It has at most one watcher. */
 export interface Setup {
@@ -26,8 +33,8 @@ export interface Setup {
   config?: string;
   /** Its config is not one that the package's own test script runs, so it starts only for files that those lack. */
   isFurther?: boolean;
-  /** The script runs this config several times, each on some of its tests, so the filters of one call do not hold. */
-  ignoresFilters?: boolean;
+  /** The folder's `test` script is seen to make this very call, by itself or through the script of a package. */
+  isOfTestScript?: boolean;
   /** Its config has `projects`, so it may cover the packages below it. */
   hasProjects?: boolean;
   /** It gets the files of the packages below it before their own set-ups do: by its `projects`, or as a monorepo's `test` script. */
@@ -46,7 +53,8 @@ export interface Unreadable {
 }
 type OnUnreadable = (unreadable: Unreadable) => void;
 
-type FoundSetup = Omit<Setup, 'name' | 'settings' | 'isInRunAll'>;
+type FoundSetup = Omit<Setup, 'name' | 'settings'>;
+type Candidate = Pick<Setup, 'script' | 'call' | 'config'>;
 
 /** A config that runs the usual tests in another way, or a test that is named after one. */
 const NOT_A_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
@@ -61,60 +69,64 @@ function jestScripts(cwd: string): { script: string; call: JestCall; config?: st
   return jestCallsIn(cwd).map(({ script, call }) => ({ script, call, config: configOf(call, cwd) }));
 }
 
-/** The text of the config that a plain `jest` reads in the folder, without its line comments. */
-function defaultConfigText(cwd: string): string {
-  const [file] = defaultConfigsIn(cwd);
-  if (!file) return '';
-  return basename(file) === 'package.json'
-    ? JSON.stringify(manifestIn(cwd).jest)
-    : textWithoutBom(file).replace(/^\s*\/\/.*/gm, '');
-}
-
-const configHasProjects = (cwd: string) => /\bprojects["']?\s*[:,]/.test(defaultConfigText(cwd));
-
-/** One for each config of a package, the `test` script's first. */
-function setupsIn(cwd: string, configs: JestConfig[]): FoundSetup[] {
+/** One for each Jest that the `test` script starts in a package, and then one for each other config. */
+function setupsIn(cwd: string, configs: JestConfig[], share?: Share): FoundSetup[] {
   // Nx's root config asks Nx for the projects, which starts its daemon. Each project has a config of its own.
   if (defaultConfigText(cwd).includes('getJestProjects')) return [];
-  const scripts = jestScripts(cwd);
-  const test = scripts.filter(({ script }) => script === 'test');
+  const onlyHandsOn = share?.handsOn === true && share.scripts.length === 0;
+  const scripts = jestScripts(cwd).filter(({ call }) => !(onlyHandsOn && call.sign === 'unknown'));
+  const called = scripts.filter(({ script }) => share?.scripts.includes(script));
+  const test = called.length > 0 ? called : scripts.filter(({ script }) => script === 'test');
   const defaults = defaultConfigsIn(cwd);
   const further = configs.filter(({ file }) => !defaults.includes(file) && basename(file) !== 'package.json');
   // A default config that `test` passes over, and no other script uses, is there for others to extend.
   const plain = test.length === 0 && (further.length < configs.length || configs.length === 0) ? [{}] : [];
-  const candidates: Omit<FoundSetup, 'cwd'>[] = [
-    ...test,
+  const others: Candidate[] = [
     ...scripts.filter(({ config }) => !config),
     ...plain,
     ...scripts,
     ...further.map(({ file }) => ({ config: file })),
-  ];
-  return candidates
-    .filter(({ config, script }) => !config || script === 'test' || !NOT_A_SUITE.test(relative(cwd, config)))
-    .filter((setup, index, all) => all.findIndex((earlier) => listsFilesOf(earlier, setup)) === index)
-    .map(({ script, call, config }, index, [first]) => ({
-      cwd,
-      script,
-      call,
-      config,
-      isFurther: index > 0 && (script === undefined || script !== first?.script),
-      ignoresFilters: scripts.filter((each) => each.script === script && each.config === config).length > 1,
-      hasProjects: !config && configHasProjects(cwd),
-    }))
-    .map((setup) => ({
-      ...setup,
-      servesPackages: setup.hasProjects || (isOfTestScript(setup) && declaresWorkspace(cwd)),
-    }));
+  ].filter(({ config }: Candidate) => !config || !NOT_A_SUITE.test(relative(cwd, config)));
+  const calls: Candidate[] = test.filter(
+    (each, index) => test.findIndex((one) => isSameCall(one, each)) === index,
+  );
+  return [...calls, ...others]
+    .filter(
+      (setup, index, all) =>
+        index < calls.length || all.findIndex((earlier) => listsFilesOf(earlier, setup)) === index,
+    )
+    .map(({ script, call, config }, index, [first]) => {
+      const isFurther =
+        index >= Math.max(1, calls.length) && (script === undefined || script !== first?.script);
+      const isOfTestScript = called.length > 0 && index < calls.length;
+      const hasProjects = !config && configHasProjects(cwd);
+      // One Jest with `projects` does the work of the many that the script would start in the packages.
+      const hasShare = !share || share.scripts.length > 0 || (onlyHandsOn && hasProjects);
+      return {
+        cwd,
+        script,
+        call,
+        config,
+        isFurther,
+        isOfTestScript,
+        hasProjects,
+        servesPackages: hasProjects || (isOfTestScript && declaresWorkspace(cwd)),
+        isInRunAll: hasShare && !isFurther,
+      };
+    });
 }
 
-/** Beside `jest --selectProjects unit`, a script with other filters has test files of its own, although the config is the same. */
-function listsFilesOf(earlier: Omit<FoundSetup, 'cwd'>, later: Omit<FoundSetup, 'cwd'>): boolean {
+/** A watcher runs every shard, so the calls for the shards of one run are one. */
+function isSameCall(one: Candidate, other: Candidate): boolean {
+  const keyOf = ({ call }: Candidate) =>
+    [call?.nodeOptions, call?.text.replace(/ --shard[= ]\S+/, '')].join();
+  return keyOf(one) === keyOf(other);
+}
+
+/** Beside `jest --selectProjects unit`, a call with other filters has test files of its own, although the config is the same. */
+function listsFilesOf(earlier: Candidate, later: Candidate): boolean {
   const [theirs, ours] = [earlier.call?.args ?? [], later.call?.args];
-  const differs =
-    ours &&
-    earlier.script !== later.script &&
-    changesFileList(theirs) &&
-    filtersIn(theirs).join() !== filtersIn(ours).join();
+  const differs = ours && changesFileList(theirs) && filtersIn(theirs).join() !== filtersIn(ours).join();
   return earlier.config === later.config && !differs;
 }
 
@@ -132,6 +144,7 @@ async function searchFolder(
   const packages = new Set(configs.map((config) => config.folder));
   // The folder may lie within its package, or have Jest without saying so.
   if (packages.size === 0 && enclosing && usesJest(enclosing)) packages.add(enclosing);
+  const shares = await sharesOfTestScript(folder, [...packages], workspaces);
   const found: FoundSetup[] = [];
   for (const cwd of [...packages].sort()) {
     // A repository may hold hundreds of fixtures, and the editor must stay responsive meanwhile.
@@ -139,12 +152,17 @@ async function searchFolder(
     const outer = found.findLast(
       (setup) => isWithin(setup.cwd, cwd) && (setup.isFixture || !hasOnlyDependency(setup)),
     );
-    const isFixture = outer !== undefined && (outer.isFixture || !(await workspaces.isInUse(cwd)));
+    const share = shares.get(cwd);
+    const isFixture =
+      outer !== undefined &&
+      !share?.isNamed &&
+      (outer.isFixture === true || !(await workspaces.isInUse(cwd)));
     const here = setupsIn(
       cwd,
       configs.filter((config) => config.folder === cwd),
+      share,
     );
-    found.push(...here.map((setup) => ({ ...setup, isFixture })));
+    found.push(...here.map((setup) => ({ ...setup, isFixture, isInRunAll: setup.isInRunAll && !isFixture })));
   }
   await reportUnreadable(folder, workspaces, found, onUnreadable);
   const inUse = found.filter(({ isFixture }) => !isFixture);
@@ -196,16 +214,22 @@ const isBrokenButNamesJest = (cwd: string) =>
   Object.keys(manifestIn(cwd)).length === 0 &&
   textWithoutBom(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
 
-function nameOf({ cwd, config, script }: FoundSetup, root: string, all: FoundSetup[] = []): string {
-  const place = (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
-  if (all.find((each) => each.cwd === cwd && each.config === config)?.script !== script && all.length > 0)
-    return `${place} (${script})`;
-  const isFirstOfTest = script === 'test' && all.find((each) => each.cwd === cwd)?.config === config;
-  const isPlain =
-    isFirstOfTest || (!config && !all.some((each) => each.cwd === cwd && each.script === 'test'));
-  return isPlain
-    ? place
-    : `${place} (${config ? relative(cwd, config).replaceAll(sep, '/') : 'default config'})`;
+const placeOf = (cwd: string, root: string): string =>
+  (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
+
+/** The package's folder, and in brackets what tells the set-up from the earlier ones of that package. */
+function nameOf(setup: FoundSetup, root: string, all: FoundSetup[]): string {
+  const { cwd, config, script } = setup;
+  const place = placeOf(cwd, root);
+  const siblings = all.filter((each) => each.cwd === cwd);
+  const ofConfig = siblings.filter((each) => each.config === config);
+  const nth = ofConfig.filter((each) => each.script === script).indexOf(setup) + 1;
+  const configName = config ? relative(cwd, config).replaceAll(sep, '/') : undefined;
+  if (nth > 1) return `${place} (${[script, configName, `call ${nth}`].filter(Boolean).join(', ')})`;
+  if (ofConfig[0] !== setup) return `${place} (${script})`;
+  const isMain = (each: FoundSetup) => each.isOfTestScript === true || each.script === 'test';
+  const isPlain = (isMain(setup) && siblings[0] === setup) || (!config && !siblings.some(isMain));
+  return isPlain ? place : `${place} (${configName ?? 'default config'})`;
 }
 
 /** The one set-up that settings describe. */
@@ -217,8 +241,8 @@ export function describedSetup(root: string, written: SetupSettings & { name?: s
   const hasProjects = !config && configHasProjects(cwd);
   const found = settings.command
     ? { call, config, hasProjects, servesPackages: hasProjects }
-    : setupsIn(cwd, [])[0];
-  return { ...found, name: written.name ?? nameOf({ cwd }, root), cwd, settings, isInRunAll: true };
+    : { ...setupsIn(cwd, [], { scripts: ['test'] })[0], isOfTestScript: false };
+  return { ...found, name: written.name ?? placeOf(cwd, root), cwd, settings, isInRunAll: true };
 }
 
 function expanded(settings: SetupSettings, root: string): SetupSettings {
@@ -245,10 +269,5 @@ export async function findSetups(
         ? searchFolder(resolve(root, settings.cwd), onUnreadable)
         : searchFolder(root, onUnreadable, findUp(root, 'package.json')));
   if (found.length === 0 && (common.command || common.cwd)) return [describedSetup(root, common)];
-  return found.map((setup) => ({
-    ...setup,
-    name: nameOf(setup, root, found),
-    settings,
-    isInRunAll: isInRunAll(setup, found, root),
-  }));
+  return found.map((setup) => ({ ...setup, name: nameOf(setup, root, found), settings }));
 }

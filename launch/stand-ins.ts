@@ -3,7 +3,7 @@ import type { JestProcess } from '../client/jest-process';
 import { defaultConfigsIn } from '../project/configs';
 import { changesFileList, filtersIn, hasNameFilter } from '../project/jest-flags';
 import { projectFolderOf } from '../project/project-folder';
-import { isSamePath } from '../protocol/paths';
+import { isSamePath, isWithin } from '../protocol/paths';
 import type { Setup } from './setups';
 
 /** The package in which that Jest was started. An older Jest tells only its `rootDir`. */
@@ -12,13 +12,18 @@ export const packageOf = ({ info: { start, rootDir } }: JestProcess): string =>
 
 const configIn = (folder: string, named?: string): string => named ?? defaultConfigsIn(folder)[0] ?? folder;
 
-const hasConfigOf = (jest: JestProcess, { cwd, config }: Setup): boolean =>
+export const hasConfigOf = (jest: JestProcess, { cwd, config }: Setup): boolean =>
   isSamePath(configIn(packageOf(jest), jest.info.start?.configFile), configIn(cwd, config));
 
 /** Whether it runs a config that is no part of "all tests", such as that of a `test:e2e` script. */
 export function isOutsideRunAll(jest: JestProcess, setups: readonly Setup[]): boolean {
   const matching = setups.filter((setup) => hasConfigOf(jest, setup));
-  return matching.length > 0 && !matching.some(({ isInRunAll }) => isInRunAll);
+  // The config at the root of a monorepo may have the very files that the packages' scripts run.
+  const mayStandIn = (setup: Setup) =>
+    setup.isInRunAll ||
+    (!setup.isFurther &&
+      setups.some((each) => each.isInRunAll && each.cwd !== setup.cwd && isWithin(setup.cwd, each.cwd)));
+  return matching.length > 0 && !matching.some(mayStandIn);
 }
 
 /** Whether a run of all the files that it lists is sure to be what the set-up's script runs. */
@@ -30,13 +35,22 @@ export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
   const isNarrowed = changesFileList(args);
   // Without a script, or behind a wrapper, the flags of the script are not known.
   if (call?.sign !== 'jest') return !isNarrowed || owner !== undefined || settings.command !== undefined;
-  if (!start || !hasConfigOf(jest, setup)) return false;
+  if (!start || !hasConfigOf(jest, setup) || jest.status.configChanged) return false;
   const filters = filtersIn(call.args);
   // A Jest that an editor has started keeps the filters of its script. A terminal's drops them for our runs.
   if (owner) return filters.join('\0') === filtersIn(args).join('\0');
-  return !isNarrowed && (filters.length === 0 || setup.ignoresFilters === true);
+  return !isNarrowed && filters.length === 0;
 }
 
 /** No other Jest can be told to keep to the script's filter on test names. */
-export const filtersByName = ({ call, ignoresFilters }: Setup): boolean =>
-  !ignoresFilters && hasNameFilter(call?.args ?? []);
+export const filtersByName = ({ call }: Setup): boolean => hasNameFilter(call?.args ?? []);
+
+/** In `MODE=a jest && MODE=b jest`, nothing that a running Jest tells of itself shows which of the two calls it is. */
+export const differsUnseen = (one: Setup, other: Setup): boolean =>
+  one.config === other.config && withoutFilters(one) !== withoutFilters(other);
+
+function withoutFilters({ call }: Setup): string {
+  const filters = filtersIn(call?.args ?? []);
+  const words = (call?.text.split(' ') ?? []).filter((word) => !filters.includes(word.replace(/["']/g, '')));
+  return [call?.nodeOptions, ...words].join(' ');
+}

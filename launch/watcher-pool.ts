@@ -13,8 +13,8 @@ export const testFilesOf = (projects: JestProcess['projects']): string[] =>
   projects.flatMap(({ files }) => files);
 
 /** Two set-ups with the same key start the same process. */
-const launchKey = ({ cwd, call, config, ignoresFilters, settings: { command, env, shell } }: Setup): string =>
-  JSON.stringify([cwd, call?.text, call?.nodeOptions, config, ignoresFilters, command, env, shell]);
+const launchKey = ({ cwd, call, config, settings: { command, env, shell } }: Setup): string =>
+  JSON.stringify([cwd, call?.text, call?.nodeOptions, config, command, env, shell]);
 
 /** The editor's own watchers of one folder: one for each set-up, each started only when it is needed. */
 export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatcher] }> {
@@ -26,6 +26,8 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
   #unreadable: Unreadable[] = [];
   #configured = Promise.resolve();
   /** The watchers that were stopped because one in a terminal has their files. */
+  /** For each watcher, the terminals' watchers that could not do its part in a run of all tests. */
+  readonly #passedOver = new WeakMap<ManagedWatcher, JestProcess[]>();
   readonly #replacedByTerminal = new Set<ManagedWatcher>();
   #isClosed = false;
 
@@ -81,6 +83,11 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
   mayStartByItself({ state, setup }: ManagedWatcher): boolean {
     if (state === 'starting' || state === 'running') return true;
     return state === 'stopped' && setup.settings.autoStart && !this.paused;
+  }
+
+  /** The terminals' watchers that are up now may list this one's files, but cannot do its work. So it stays beside them. */
+  keepBesideTerminals(watcher: ManagedWatcher): void {
+    this.#passedOver.set(watcher, this.terminalWatchers);
   }
 
   /** Whether a terminal's watcher, or a managed one that serves packages, seems to have this one's files already. */
@@ -172,6 +179,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     if (this.terminalWatchers.length === 0) return;
     for (const watcher of this.#watchers) {
       if (watcher.state !== 'running' || watcher.isBusy || !this.isCovered(watcher)) continue;
+      if (this.terminalWatchers.every((jest) => this.#passedOver.get(watcher)?.includes(jest))) continue;
       this.host.onOutput(watcher.setup, 'Stopped: the watcher in your terminal has these tests.\n');
       this.#replacedByTerminal.add(watcher);
       void watcher.stop();

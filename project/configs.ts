@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { CONFIG_NAMES } from '../common/jest-files';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { flagValue, jestCallsIn, testCallIn, type JestCall } from './jest-call';
-import { isCreateReactApp, manifestIn } from './package-json';
+import { isCreateReactApp, manifestIn, textWithoutBom } from './package-json';
 import { projectFolderOf } from './project-folder';
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';
@@ -33,6 +33,18 @@ export function defaultConfigsIn(folder: string): string[] {
   return [...new Set(files)];
 }
 
+/** The text of the config that a plain `jest` reads in the folder, without its line comments. */
+export function defaultConfigText(folder: string): string {
+  const [file] = defaultConfigsIn(folder);
+  if (!file) return '';
+  return basename(file) === 'package.json'
+    ? JSON.stringify(manifestIn(folder).jest)
+    : textWithoutBom(file).replace(/^\s*\/\/.*/gm, '');
+}
+
+export const configHasProjects = (folder: string): boolean =>
+  /\bprojects["']?\s*[:,]/.test(defaultConfigText(folder));
+
 /** The file that a call's `--config` names. */
 export function configNamedBy(call: JestCall | undefined, folder: string): string | undefined {
   const flag = call && flagValue(call, '--config', '-c');
@@ -48,10 +60,15 @@ export function configFor(start: string): JestConfig {
       `No package.json or Jest config is in ${start} or above it. Go to your project first.`,
     );
   }
+  return configOfCall(testCallIn(folder), folder);
+}
+
+/** The config that a script's call of Jest reads. */
+export function configOfCall(call: JestCall | undefined, folder: string): JestConfig {
   const manifest = manifestIn(folder);
   if (isCreateReactApp(manifest)) return { file: join(folder, 'package.json'), folder, isDefault: true };
   const defaults = defaultConfigsIn(folder);
-  const named = configNamedBy(testCallIn(folder), folder);
+  const named = configNamedBy(call, folder);
   if (named) return { file: named, folder, isDefault: defaults.length === 1 && defaults[0] === named };
   if (defaults.length > 1) {
     const names = defaults.map((file) => basename(file)).join(' and ');
@@ -60,10 +77,14 @@ export function configFor(start: string): JestConfig {
   return { file: defaults[0] ?? join(folder, 'package.json'), folder, isDefault: true };
 }
 
-/** Every config in and below `root`, those of a folder before those of the folders in it. */
+/** Every config in and below `root`, those of a folder before those of the folders in it. Packages may share a file. */
 export async function findJestConfigs(root: string, workspaces: Workspaces): Promise<JestConfig[]> {
   const found = await search(root, root, workspaces);
-  return found.filter(({ file }, index) => found.findIndex((other) => other.file === file) === index);
+  return found.filter(({ file, folder }, index) => {
+    const earlier = found.slice(0, index).filter((other) => other.file === file);
+    if (earlier.some((other) => other.folder === folder)) return false;
+    return earlier.length === 0 || jestCallsIn(folder).length > 0;
+  });
 }
 
 async function search(here: string, enclosing: string, workspaces: Workspaces): Promise<JestConfig[]> {

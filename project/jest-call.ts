@@ -37,10 +37,13 @@ export interface JestCall extends ScriptStep {
   skipped?: ScriptStep;
 }
 
-/** One for each step that can be seen to start Jest, or else one for all the steps that may. */
+/** One for each step that can be seen to start Jest, or else one for all the steps that may. Those of hooks come last. */
 function callsAmong(steps: Step[], { folder, dialect }: ScriptContext): JestCall[] {
   const isHook = ({ via }: Step) =>
-    via.some((name) => name.startsWith('pre') && steps.some((other) => other.via.includes(name.slice(3))));
+    via.some((name) => {
+      const hooked = /^(?:pre|post)(.+)/.exec(name)?.[1];
+      return hooked !== undefined && steps.some((other) => other.via.includes(hooked));
+    });
   const candidates = steps.filter((step) => !isHook(step));
   const startsJest = (step: Step) => argsOfJest(step, folder) !== undefined;
   const callOf = (chosen: Step[], sign: JestCall['sign']): JestCall[] => {
@@ -57,11 +60,14 @@ function callsAmong(steps: Step[], { folder, dialect }: ScriptContext): JestCall
   // A `lint` script may run Jest too, with a runner for ESLint.
   const lintsWithJest = (step: Step) => onlyChecks({ ...step, words: [] });
   const seen = candidates.filter(startsJest).sort(orderBy(lintsWithJest));
-  if (seen.length > 0) return seen.flatMap((step) => callOf([step], 'jest'));
+  const inHooks = steps.filter((step) => isHook(step) && startsJest(step));
+  const callsOf = (chosen: Step[]) => chosen.flatMap((step) => callOf([step], 'jest'));
+  if (seen.length > 0) return callsOf([...seen, ...inHooks]);
   const unseen = candidates.filter((step) => !hasOtherJob(step));
   // The later steps run only if this one turns out to start no Jest.
   const wrapper = unseen.findIndex((step) => refersToJest(step, folder));
-  return wrapper < 0 ? callOf(unseen, 'unknown') : callOf(unseen.slice(wrapper), 'wrapper');
+  const hidden = wrapper < 0 ? callOf(unseen, 'unknown') : callOf(unseen.slice(wrapper), 'wrapper');
+  return [...hidden, ...callsOf(inHooks)];
 }
 
 /** The call in a command that the user has written. */

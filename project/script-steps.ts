@@ -1,4 +1,5 @@
 /** Takes a package script apart into steps that can each run by themselves, following it into the scripts that it runs. */
+import { resolve } from 'node:path';
 import { manifestIn, scriptOf } from './package-json';
 import { scriptDialect } from './package-manager';
 import { scriptsRunBy } from './script-calls';
@@ -18,6 +19,8 @@ export interface Step extends ScriptStep {
   words: string[];
   /** The names of the scripts that lead to it, outermost first. */
   via: string[];
+  /** Where it runs, after any `cd`. */
+  folder: string;
   /** What follows it, such as `&&`. */
   separator: string;
 }
@@ -44,13 +47,19 @@ export function scriptContext(folder: string): ScriptContext {
   return { folder, scripts, dialect: scriptDialect(folder) };
 }
 
-/** The steps of the named script, after those of its `pre` hook. */
+/** The steps of the named script, between those of its `pre` and `post` hooks. */
 export function stepsOfScript(name: string, context: ScriptContext): Step[] {
+  const names = [`pre${name}`, name, `post${name}`];
   // Scripts may call each other in a circle.
-  const { [name]: text = '', [`pre${name}`]: hook = '', ...scripts } = context.scripts;
-  const stepsIn = (script: string, written: string) =>
-    stepsOf(written, { ...context, scripts }).map((step) => ({ ...step, via: [script, ...step.via] }));
-  return [...stepsIn(`pre${name}`, hook), ...stepsIn(name, text)];
+  const scripts = Object.fromEntries(
+    Object.entries(context.scripts).filter(([each]) => !names.includes(each)),
+  );
+  return names.flatMap((script) =>
+    stepsOf(Object.hasOwn(context.scripts, script) ? (context.scripts[script] ?? '') : '', {
+      ...context,
+      scripts,
+    }).map((step) => ({ ...step, via: [script, ...step.via] })),
+  );
 }
 
 export function stepsOf(text: string, context: ScriptContext): Step[] {
@@ -66,7 +75,10 @@ export function stepsOf(text: string, context: ScriptContext): Step[] {
       const rest = nodeOptions === undefined ? command.text : words.join(' ');
       if (!/^(export|set)?$/i.test(rest)) preparation += `${rest}${command.separator} `;
       // In another folder, `npm run` means another package's scripts.
-      if (/^(cd|chdir|pushd)$/i.test(words[0] ?? '')) context = { ...context, scripts: {} };
+      if (/^(cd|chdir|pushd)$/i.test(words[0] ?? '')) {
+        const folder = resolve(context.folder, unquote(words.at(-1) ?? '', context.dialect));
+        context = { ...context, folder, scripts: {} };
+      }
       continue;
     }
     const own = stepsOfCommand(words, context);
@@ -121,7 +133,8 @@ function stepsOfCommand(words: string[], context: ScriptContext): Step[] {
   if (words.length === 1 && /^\(.*\)$/s.test(first)) return stepsOf(first.slice(1, -1), context);
   const values = words.map((word) => unquote(word, context.dialect));
   const call = scriptsRunBy(words, values, context.scripts);
-  if (!call) return [{ text: words.join(' '), words: values, via: [], separator: '' }];
+  if (!call)
+    return [{ text: words.join(' '), words: values, via: [], folder: context.folder, separator: '' }];
 
   return call.names.flatMap((name) => {
     const scripts = { ...context.scripts, [name]: [context.scripts[name], ...call.flags].join(' ') };

@@ -193,7 +193,7 @@ export interface StatusEvent {
   mode?: WatchMode;
   /** The Jest config, or a module that Jest loads once such as `globalSetup`, was edited after this process read it. */
   configChanged?: boolean;
-  /** Why this watcher can run nothing more until it is restarted. */
+  /** Why this watcher can run nothing more. It stays so until a restart, unless the cause is a run that ends after all. */
   stuck?: string;
   /** Reach is on, but cannot serve this watcher, one of its projects or a module. It names the cause. */
   reachLimit?: string;

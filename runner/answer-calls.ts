@@ -1,7 +1,9 @@
 /** The child's end of pool/subprocess.ts, which workers and compilers share. */
+import tty from 'node:tty';
 import { inspect } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
 import { loadAddonsFromCopies } from '../common/addon-copies';
+import { around } from '../common/patch';
 import type { FromChild, PlainError, ProcessOptions, ToChild } from './messages';
 import { reportChildren } from './reaper/report-children';
 
@@ -12,6 +14,7 @@ const HALTED_MS = 5000;
 export const options = JSON.parse(process.argv.pop() ?? '') as ProcessOptions;
 if (options.needsReaper) reportChildren();
 if (options.addonCopies) loadAddonsFromCopies(options.addonCopies);
+if (options.posesAsTerminal) around(tty, 'isatty', (proceed, [fd]) => fd === 1 || fd === 2 || proceed());
 
 // Bound now, because a test may replace them.
 const outputs = [process.stdout, process.stderr].map((stream) => ({

@@ -57,6 +57,8 @@ export interface ProcessOptions {
   needsReaper?: boolean;
   /** On Windows: the folder for copies of native addons. */
   addonCopies?: string;
+  /** `tty.isatty` holds for stdout and stderr, so that messages get their colours. */
+  posesAsTerminal?: boolean;
 }
 
 export interface WorkerCalls {

@@ -3,7 +3,7 @@ import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
 import { mayKeepWarm } from '../config/in-band';
 import { currentSession } from '../session/session';
-import { requireFromJest } from '../session/user-jest';
+import { jestVersion, requireFromJest } from '../session/user-jest';
 import { currentModuleMap } from './pool/module-map';
 import type { RunSetup } from './messages';
 
@@ -13,6 +13,15 @@ export const isWatching = (config: Config.GlobalConfig): boolean => config.watch
 export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
   mayKeepWarm() && !config.detectLeaks && !(config.collectCoverage && config.coverageProvider === 'v8');
 
+/**
+ * Jest tells its workers of a terminal by FORCE_COLOR, which a test's child processes inherit. Before 29.7, a watcher runs
+ * a click and much else in its own process, where tests see no such variable. There, our workers claim the terminal instead.
+ */
+export function posesAsTerminal(config: Config.GlobalConfig): boolean {
+  const [major = 0, minor = 0] = jestVersion().split('.').map(Number);
+  return isWatching(config) && process.stdout.isTTY && (major < 29 || (major === 29 && minor < 7));
+}
+
 /** Call after `globalSetup`, which may change the environment. */
 export function runSetup(
   globalConfig: Config.GlobalConfig,
@@ -20,6 +29,7 @@ export function runSetup(
   { changedFiles, sourcesRelatedToTestsInChangedFiles: related }: TestRunnerContext = {},
 ): RunSetup {
   const { supportsColor } = requireFromJest<{ supportsColor: unknown }>('chalk');
+  const forcesColour = supportsColor && !posesAsTerminal(globalConfig);
   return {
     globalConfig,
     projects: projects.map((project) => ({ config: project.config, moduleMap: currentModuleMap(project) })),
@@ -27,7 +37,7 @@ export function runSetup(
       ...(changedFiles && { changedFiles: [...changedFiles] }),
       ...(related && { sourcesRelatedToTestsInChangedFiles: [...related] }),
     },
-    env: { ...process.env, ...(supportsColor ? { FORCE_COLOR: '1' } : {}) },
+    env: { ...process.env, ...(forcesColour ? { FORCE_COLOR: '1' } : {}) },
     cwd: process.cwd(),
     umask: process.umask(),
     reuseCompiled: mayReuseCompiled(globalConfig),

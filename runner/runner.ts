@@ -17,7 +17,7 @@ import { earliestFailureFirst } from './file-order';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
-import { isWatching, mayReuseCompiled, runSetup } from './run-setup';
+import { isWatching, mayReuseCompiled, posesAsTerminal, runSetup } from './run-setup';
 import { getOrCreate } from '../common/maps';
 
 type Listener = (args: never) => void | Promise<void>;
@@ -40,7 +40,13 @@ const isDebugRun = () => currentSession()?.plan?.debug === true;
 function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   const warm = isWatching(config) && mayKeepWarm() && !debug;
   const needsReaper = !HAS_PROCESS_GROUPS && isWatching(config);
-  const options = { warm, debug, needsReaper, addonCopies: addonCopiesFolder() };
+  const options = {
+    warm,
+    debug,
+    needsReaper,
+    addonCopies: addonCopiesFolder(),
+    posesAsTerminal: posesAsTerminal(config),
+  };
   const create = () => new Pool({ ...options, jestRunner: resolveFromJest('jest-runner') });
   if (!warm) return create();
   const pool = (warmPool ??= create());

@@ -68,6 +68,8 @@ export interface ValueRequest {
 export interface FileValues {
   noted: NotedValue[];
   isCut: boolean;
+  /** The test file loaded the asked file as a module. */
+  isLoaded: boolean;
   /** The indexes of the places that could not be found in the compiled code. */
   unfound: number[];
   /** The module has no source map, so its code was matched with its source by their words. */

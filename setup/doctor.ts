@@ -10,6 +10,7 @@ import { checkParts } from './config-checks';
 import { checkDisplacement } from './displacement';
 import { configFor, type JestConfig } from '../project/configs';
 import { installCommand } from '../project/package-manager';
+import { configsOfTestScript } from '../project/test-script';
 import { note, ok, problem, type Finding } from './finding';
 import {
   findPackage,
@@ -29,19 +30,28 @@ export async function diagnose(
   start: string,
   checkEditor: (folder: string) => Promise<Finding[]>,
 ): Promise<Finding[]> {
-  let config: JestConfig;
+  let folder: string;
+  let configs: JestConfig[];
   try {
-    config = configFor(start);
+    folder = configFor(start).folder;
+    configs = await configsOfTestScript(start);
   } catch (error) {
     if (!(error instanceof TetherError)) throw error;
     return [{ status: 'problem', message: error.message }];
   }
+  const ofConfigs: Finding[] = [];
+  for (const config of configs) {
+    const isOnlyOne = configs.length === 1 && config.folder === folder;
+    const place = isOnlyOne ? '' : `${relative(folder, config.file)}: `;
+    for (const finding of await checkJest(config))
+      ofConfigs.push({ ...finding, message: place + finding.message });
+  }
   return [
-    checkPackage(config.folder),
-    ...(await checkJest(config)),
-    ...(await checkEditor(config.folder)),
-    ...checkSurroundings(config.folder),
-    ...(await checkProcesses(config.folder)),
+    checkPackage(configs[0]?.folder ?? folder),
+    ...ofConfigs,
+    ...(await checkEditor(folder)),
+    ...checkSurroundings(folder),
+    ...(await checkProcesses(folder)),
   ];
 }
 

@@ -1,5 +1,6 @@
 import type { FileRef, FileResultEvent, RunRequest } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
+import type { TetherError } from '../protocol/tether-error';
 import type { Sender } from '../session/hub';
 import type { JestRun } from '../session/session';
 import type { Waiter } from './queue';
@@ -63,6 +64,10 @@ export class CommandRun {
     const error = whyUnanswered(this.run, this.#hasMatch);
     if (error) refuse(this.#waiters, error, this.run.id);
     else for (const { answer } of this.#waiters) answer({ run: this.run.id, failure });
+  }
+
+  refuseAll(error: TetherError): void {
+    refuse(this.#waiters.splice(0), error, this.run.id);
   }
 
   replyReplaced(unfinished: FileRef[]): void {

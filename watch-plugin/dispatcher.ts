@@ -23,13 +23,18 @@ import { WatcherMemory } from './watcher-memory';
 
 const CONTROL_KEYS = ['\u0003', '\u0004'];
 
+/** Jest stops a run only between test files and in workers, so a hook or a test in its own process can hold it up for ever. */
+const STOP_LIMIT_MS = 10_000;
+const DOES_NOT_STOP =
+  "Jest's run does not stop. Its globalSetup, its globalTeardown or a test in Jest's own process has not ended. Restart Jest, or wait for that.";
+
 type State =
   | { name: 'idle' }
   /** Jest has started a run itself, for a save or a typed key. */
   | { name: 'jest-run' }
   | { name: 'command-run'; run: CommandRun }
   /** Jest has thrown the run, and takes itself for busy from then on. */
-  | { name: 'stuck'; reason: string };
+  | { name: 'stuck' };
 
 /** Knows whether the watcher is busy, and gives it the next thing to do when it is not. */
 export class Dispatcher {
@@ -43,6 +48,7 @@ export class Dispatcher {
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
   #isForSave = false;
+  #stopTimer?: NodeJS.Timeout;
   /** Set during a run for a save, while reach is on. */
   #unreached?: UnreachedFiles;
 
@@ -74,7 +80,7 @@ export class Dispatcher {
 
   /** What the watcher is busy with, in words for people. */
   get activity(): string | undefined {
-    if (!this.session.run) return this.unsaved.activity;
+    if (!this.session.run && !this.#commandRun) return this.unsaved.activity;
     const names = this.#commandRun?.senders.map(({ name }) => name).join(' and ');
     const run = names ? `a run for ${names}` : 'a run that the watcher has started itself';
     return this.#progress.describe(run, this.session.hello.rootDir);
@@ -146,7 +152,11 @@ export class Dispatcher {
     this.#isForSave = false;
     this.session.endRun({ outcome: wasInterrupted ? 'cancelled' : 'completed' });
     const failure = this.#runFailure.take(results);
-    if (this.#state.name !== 'stuck') this.#state = { name: 'idle' };
+    this.#forgetStop();
+    if (this.#state.name !== 'stuck') {
+      this.#state = { name: 'idle' };
+      this.session.updateStatus({ stuck: undefined });
+    }
     if (run?.stopReason === 'replaced') this.#handOver(run);
     else {
       this.#replacement.runEnded();
@@ -160,7 +170,8 @@ export class Dispatcher {
     const error = parseFailure(printed, undefined, this.session.watchedFiles?.projects[0]?.config.rootDir);
     const reason = `Jest's watcher runs nothing more after this error. Mend it and restart Jest.\n\n${error.message}`;
     const run = this.#commandRun;
-    this.#state = { name: 'stuck', reason };
+    this.#state = { name: 'stuck' };
+    this.#forgetStop();
     // `globalTeardown` throws after the run has been reported as completed, so its error needs a run of its own.
     this.session.beginRun();
     this.session.updateStatus({ stuck: reason });
@@ -214,9 +225,10 @@ export class Dispatcher {
     const { pendingChanges } = this.session;
     if (pendingChanges) return void pendingChanges.then(() => guarded(() => this.#next()));
     if (this.unsaved.isRunning) return;
-    for (let job; (this.#isIdle || this.#state.name === 'stuck') && (job = this.#queue.peek());) {
+    const { stuck } = this.session.status;
+    for (let job; (this.#isIdle || stuck) && (job = this.#queue.peek());) {
       try {
-        if (this.#state.name === 'stuck') throw refusal('run-failed', this.#state.reason);
+        if (stuck) throw refusal('run-failed', stuck);
         if (!this.#start(job)) return;
       } catch (error) {
         refuseFor(job.waiters, error);
@@ -226,7 +238,7 @@ export class Dispatcher {
     const work = this.#isIdle && !this.session.runsOnlyOnCommand && this.#catchUp.nextWork();
     if (work) this.#start({ work, waiters: [] });
     if (work && work.type === 'key') this.#runIsForSave();
-    if (this.#state.name === 'stuck') this.unsaved.refuseAll(refusal('run-failed', this.#state.reason));
+    if (stuck) this.unsaved.refuseAll(refusal('run-failed', stuck));
     if (this.#isIdle) this.unsaved.startNext(() => guarded(() => this.#next()));
   }
 
@@ -283,7 +295,20 @@ export class Dispatcher {
     if (!isStoppable()) return false;
     if (run) run.stopReason = reason;
     this.controls.interrupt(isStoppable);
+    this.#stopTimer ??= setTimeout(() => guarded(() => this.#stopIsOverdue()), STOP_LIMIT_MS).unref();
     return true;
+  }
+
+  /** The run stays open, since it may yet end. Until then, nobody is kept waiting behind it. */
+  #stopIsOverdue(): void {
+    this.session.updateStatus({ stuck: DOES_NOT_STOP });
+    this.#commandRun?.refuseAll(refusal('run-failed', DOES_NOT_STOP));
+    this.#next();
+  }
+
+  #forgetStop(): void {
+    clearTimeout(this.#stopTimer);
+    this.#stopTimer = undefined;
   }
 
   /** The files that a replaced run did not finish go to whoever starts the next one. */

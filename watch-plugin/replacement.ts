@@ -38,6 +38,8 @@ export class Replacement {
   isDueAfterTyping(run: CommandRun, command: UnsavedJob, sender: Sender): boolean {
     const [owner, other] = run.senders;
     if (!mayReplace(run) || command.type !== 'run-unsaved' || owner !== sender || other) return false;
+    // Until a file has started, the run may be in a slow `globalSetup`, which cannot be stopped.
+    if (this.progress.started.length === 0) return false;
     const typedIn = documentsOf(command).map(({ file }) => realPath(file));
     return this.changes
       .relatedTo(typedIn)

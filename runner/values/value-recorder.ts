@@ -44,7 +44,7 @@ export class ValueRecorder {
     this.instrumenter.end();
     const { noted = [], isCut = false } = this.#log ?? {};
     const { unfound = [], isGuessed = false } = this.#loaded ?? {};
-    return { noted, isCut, unfound, isGuessed };
+    return { noted, isCut, isLoaded: this.#loaded !== undefined, unfound, isGuessed };
   }
 
   #plan(compiled: CompiledCode): ProbedModule {

@@ -247,33 +247,3 @@ test('the templates cover each kind of project, the fitting one first', async ()
     "Yarn Plug'n'Play: yarn jest",
   ]);
 });
-
-const WORKSPACES = { workspaces: ['packages/*'], jest: {} };
-test.each<[string, object, string[]]>([
-  ['starts Jest', { ...WORKSPACES, scripts: { test: 'tsc && jest', e2e: 'jest -c e2e.js' } }, ['shop']],
-  [
-    'runs two configs',
-    { ...WORKSPACES, scripts: { test: 'jest && npm run e2e', e2e: 'jest -c e2e.js' } },
-    ['shop', 'shop (e2e.js)'],
-  ],
-  ['also hands on', { ...WORKSPACES, scripts: { test: 'jest && lerna run test' } }, ['shop', 'packages/a']],
-  ['only hands on', { workspaces: ['packages/*'], scripts: { test: 'turbo test' } }, ['packages/a', 'tools']],
-  [
-    'hands on two scripts',
-    { workspaces: ['packages/*'], scripts: { test: 'acme --tasks=test,test:e2e' } },
-    ['packages/a', 'packages/e2e', 'tools'],
-  ],
-  ['is missing', WORKSPACES, ['shop', 'packages/a', 'packages/e2e', 'tools']],
-])('the set-ups of Run All where the test script %s', async (_, manifest, expected) => {
-  const setups = await setupsOf(
-    folderWith({
-      'package.json': manifest,
-      'e2e.js': '',
-      'tools/jest.config.js': '',
-      'packages/a/package.json': { scripts: { test: 'jest' } },
-      'packages/a/bench/jest.config.js': '',
-      'packages/e2e/package.json': { scripts: { 'test:e2e': 'jest' } },
-    }),
-  );
-  expect(names(setups.filter(({ isInRunAll }) => isInRunAll))).toEqual(expected);
-});

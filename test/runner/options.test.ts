@@ -8,6 +8,16 @@ const selectOne = (project) => ({
   files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }],
 });
 
+test('before Jest 29.7, a click in a terminal has coloured messages and no FORCE_COLOR, as in a stock watcher', async () => {
+  const project = createProject(28, {
+    'a.test.js': `test(\`saw \${process.env.FORCE_COLOR}\`, () => expect('one').toBe('two'));`,
+  });
+  const watcher = await startWatcher(project);
+  await watcher.send(['a.test.js']);
+  expect(project.marks(watcher.client)).toEqual(['a.test.js > saw undefined: failed']);
+  await until(() => expect(watcher.terminal.raw).toContain('\x1b[31mreceived'));
+});
+
 describe.each(mainlyOn(29))('Jest %i', (major) => {
   test('Node flags, ES modules, projects, jsdom, colours and output are as in a stock worker', async () => {
     const project = createProject(major, {

@@ -196,7 +196,7 @@ test('init gives the runner to the projects of a glob that have tests, and the d
   });
   project.git('add', '-A');
   expect((await project.cli(['init', '--yes'])).stdout).toContain("+  runner: 'jest-tether/white-runner',");
-  expect(project.git('diff', '--name-only')).toBe(
+  expect(project.git('diff', '--name-only', '--diff-filter=M')).toBe(
     'packages/bare/package.json\npackages/script/jest.config.js\n',
   );
   expect(await troubles(project)).toEqual([expect.stringMatching(/^note: No Jest/)]);
@@ -225,4 +225,27 @@ test('the doctor names what is wrong around the config', async () => {
   expect((await troubles(project))[0]).toMatch(/^problem: Jest cannot load jest.config.js:\n.*no database/);
   project.write({ 'jest.config.json': '{}' });
   expect(await troubles(project)).toEqual([expect.stringMatching(/^problem: .* Jest takes only one/)]);
+});
+
+test('init and doctor cover every config that the test script runs', async () => {
+  const project = projectWith(30, {
+    'package.json': JSON.stringify({
+      workspaces: ['packages/*'],
+      scripts: { test: 'npm test --workspaces' },
+    }),
+    'packages/a/package.json': JSON.stringify({ scripts: { test: 'jest && jest -c e2e.config.js' } }),
+    'packages/a/jest.config.js': configs.stock(),
+    'packages/a/e2e.config.js': configs.stock(`testMatch: ['**/*.e2e.js']`),
+    'packages/b/package.json': JSON.stringify({ scripts: { test: 'jest' }, jest: {} }),
+  });
+  const names = ['packages/a/jest.config.js', 'packages/a/e2e.config.js', 'packages/b/package.json'];
+  const before = await project.cli(['doctor']);
+  expect(before.code).toBe(2);
+  for (const name of names) expect(before.stdout).toContain(`${name}: `);
+  expect((await project.cli(['init', '--yes', '--json'])).json).toMatchObject({
+    changed: true,
+    files: names.map((name) => project.path(name)),
+  });
+  expect(project.git('diff', '--name-only', '--diff-filter=M').trim().split('\n')).toEqual(names.toSorted());
+  expect(await project.cli(['doctor'])).toMatchObject({ code: 0 });
 });

@@ -63,6 +63,19 @@ test.each([29, 30])('what is not known never reads as nothing, on Jest %i', asyn
     await says(args, 2, /^$/, /src is a folder/);
 });
 
+test('the values of code that runs only in a child process are not known', async () => {
+  const { project } = shellProject(30, {
+    'tool.js': 'const answer = 42;\n',
+    'a.test.js':
+      "test('spawns', () => void require('child_process').execFileSync(process.execPath, [require.resolve('./tool')]));",
+  });
+  await project.cli(['run', '--start'], { JEST_TETHER_REACH: 'on' });
+  expect(await project.cli(['value', 'tool.js', '1'], { JEST_TETHER_REACH: 'on' })).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/not known which values.*child process/),
+  });
+});
+
 test('the summary counts outdated results, and lost output is no success', async () => {
   const { project, bin } = shellProject(30, { ...FILES, 'jest.config.js': configs.stock() });
   await project.cli(['run', '--start']);

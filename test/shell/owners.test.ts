@@ -90,6 +90,27 @@ test("a background Jest that spins in its own process is replaced when the run's
   expect(isAlive(jest)).toBe(false);
 });
 
+test('a run that hangs in globalSetup keeps nobody waiting, and the watcher goes on when it ends', async () => {
+  const { project, run } = shellProject(30, {
+    ...FILES,
+    'jest.config.js': configs.runner(`globalSetup: './setup.js'`),
+  });
+  const latch = project.latch();
+  project.write({ 'setup.js': `module.exports = async () => { ${latch.wait} };` });
+  latch.open();
+  await project.watch(['--watchAll']);
+  latch.close();
+  const caller = project.cli(['run', 'a.test.js']);
+  await latch.reached();
+  const waiting = project.cli(['run', 'b.test.js']);
+  caller.child.kill('SIGKILL');
+  const refused = { code: 2, stderr: expect.stringMatching(/does not stop\. Its globalSetup/) };
+  expect(await waiting).toMatchObject(refused);
+  expect(await project.cli(['cancel'])).toMatchObject(refused);
+  latch.open();
+  await until(async () => expect(await run(['b.test.js'])).toEqual([0, 'b']));
+});
+
 test('a run on unsaved text is shown, can be cancelled, has a time limit, and leaves nothing behind', async () => {
   const { project, processes } = shellProject(30, {
     ...FILES,

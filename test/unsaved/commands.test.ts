@@ -92,7 +92,7 @@ test.each([29, 30])(
     });`;
     const notStored = 'This snapshot is not stored yet. The first run on saved text writes it.';
     expect(await runUnsaved({ 'a.test.js': test })).toEqual([
-      `new: passed / 6: ${notStored} / 7: ${notStored}`,
+      `new: passed / 3: noise / 6: ${notStored} / 7: ${notStored}`,
     ]);
     expect(await runUnsaved({ 'a.test.js': '/** @jest-environment nowhere */' })).toEqual([
       expect.stringContaining('nowhere'),

@@ -64,7 +64,8 @@ export class ValueRuns {
         'no-match',
         `Nothing is declared, assigned or returned on ${where}. Choose another line.`,
       );
-    const { files, omittedTests } = await this.#select(path, new Set(places.map((each) => each.line)), state);
+    const lines = new Set(places.map((each) => each.line));
+    const { files, omittedTests, mayRunElsewhere } = await this.#select(path, lines, state);
 
     const values: Value[] = [];
     const failures: string[] = [];
@@ -89,7 +90,7 @@ export class ValueRuns {
       },
     });
     cancelled.throwIfAborted();
-    warnings.push(...placeWarnings(request, noted));
+    warnings.push(...placeWarnings(request, noted, mayRunElsewhere));
     const omitted = [
       omittedTests > 0 && `${omittedTests} more tests reach ${where}, and were not run.`,
       (noted.some(({ isCut }) => isCut) || values.length > LIMITS.values) &&
@@ -129,6 +130,7 @@ export class ValueRuns {
     const whole = new Map<string, FileSelection>();
     // Without a source map, no line has a state.
     const hasLines = Boolean((await queries.answer({ type: 'lines', file: path }, state)).lines?.length);
+    let mayRunElsewhere = false;
     for (const project of modules.projects) {
       const { recordings } = changes.reachOf(project);
       const users = new Set(changes.dependenciesOf(project).testsThatUse([path]));
@@ -139,6 +141,7 @@ export class ValueRuns {
           ? !own[0]?.isWhole
           : users.has(file) &&
             (!recordings.isCurrent(file) || recordings.of(file).some(({ reads }) => reads.includes(path)));
+        mayRunElsewhere ||= !hasLines && recordings.of(file).some(({ startsProcesses }) => startsProcesses);
         if (isUnknown || file === path || (!hasLines && users.has(file))) whole.set(fileKey(ref), ref);
       }
     }
@@ -164,6 +167,6 @@ export class ValueRuns {
     );
     const leftOut = new Map(selections.map((each) => [fileKey(each), new Set(each.exclude.map(testKey))]));
     const omitted = chosen.filter((test) => leftOut.get(fileKey(test))?.has(testKey(test)) ?? true);
-    return { files: [...selections, ...whole.values()], omittedTests: omitted.length };
+    return { files: [...selections, ...whole.values()], omittedTests: omitted.length, mayRunElsewhere };
   }
 }

@@ -29,13 +29,21 @@ export function verdictWarnings(now: FileResult, real: FileResult | undefined): 
   return [`The values from ${name} may differ from those of the real run: ${listed(differing, MOST_NAMED)}.`];
 }
 
-export function placeWarnings({ path, places }: ValueRequest, noted: FileValues[]): string[] {
+/** `mayRunElsewhere` says that no test is known to load the module, and that some test starts a process. */
+export function placeWarnings(
+  { path, places }: ValueRequest,
+  noted: FileValues[],
+  mayRunElsewhere: boolean,
+): string[] {
   const name = basename(path);
   const unfound = new Set(noted.flatMap((each) => each.unfound));
   const names = places.flatMap((place, index) =>
     unfound.has(index) ? `${place.name} on line ${place.line}` : [],
   );
   return [
+    (noted.length > 0 || mayRunElsewhere) &&
+      !noted.some(({ isLoaded }) => isLoaded) &&
+      `No test has loaded ${name} as a module. Code that runs in a child process or a worker thread is not followed.`,
     names.length > 0 &&
       `The transformer has removed or rewritten some code of ${name}, so no value can be shown for ${listed(names, MOST_NAMED)}.`,
     noted.some(({ isGuessed }) => isGuessed) &&
