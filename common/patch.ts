@@ -1,14 +1,17 @@
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the only bound that every function fits
 type AnyFunction = (...args: any[]) => unknown;
 
-/** Replaces a method by one that is handed the original call. Returns the function that puts it back. */
+/**
+ * Replaces a method by one that is handed the original call. Returns the function that puts it back. Declare each use in
+ * `patches/registry.ts`, whose check keeps this from being called for a method that is missing.
+ */
 export function around<Owner extends object, Name extends keyof Owner>(
   owner: Owner,
   name: Name,
   advice: (proceed: () => unknown, args: unknown[], self: Owner) => unknown,
 ): () => void {
   const original = owner[name] as AnyFunction | undefined;
-  if (typeof original !== 'function') return () => {};
+  if (typeof original !== 'function') throw new Error(`There is no method ${String(name)} to patch.`);
   function wrapper(this: Owner, ...args: unknown[]) {
     return advice(() => Reflect.apply(original as AnyFunction, this, args), args, this);
   }

@@ -18,6 +18,8 @@ import {
   PRELOAD_OPTION,
   type LaunchOptions,
 } from '../common/launch-folder';
+import { PatchCheck } from '../common/patches/check';
+import { REMEDY } from '../common/patches/features';
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { passOnPreload } from './descendants';
 import { editConfigs, editFlags, type Configs } from './managed-config';
@@ -37,6 +39,15 @@ function leaveEnvironment(folder: string): void {
   delete env[PRELOAD_OPTION];
 }
 
+let check: PatchCheck | undefined;
+
+/** A watcher that takes no commands would run every test unasked. */
+function whyNotJoined(fileOfJest: string): string | undefined {
+  check ??= new PatchCheck(Module.createRequire(fileOfJest).resolve('@jest/core'), process.cwd());
+  const off = check.describe(['start', 'commands']);
+  return off && `${off} ${REMEDY}`;
+}
+
 /** Returns the function that ends this. */
 function wrapReadConfigs(wrap: (readConfigs: ReadConfigs, major: number) => ReadConfigs): () => void {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called with `this` below
@@ -47,8 +58,9 @@ function wrapReadConfigs(wrap: (readConfigs: ReadConfigs, major: number) => Read
 
     const { version } = stockRequire.call(this, 'jest-config/package.json') as { version: string };
     const major = parseInt(version);
-    if (major < OLDEST_JEST) {
-      console.error(`jest-tether: ${tooOld(major)}`);
+    const refusal = major < OLDEST_JEST ? tooOld(major) : whyNotJoined(this.filename);
+    if (refusal) {
+      console.error(`jest-tether: ${refusal}`);
       process.exit(1);
     }
     const { readConfigs } = exported as { readConfigs: ReadConfigs };

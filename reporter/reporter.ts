@@ -2,6 +2,7 @@ import type { AggregatedResult, Reporter, ReporterContext, Test } from '@jest/re
 import type { Config } from '@jest/types';
 import type { DebugPlan } from '../common/launch-folder';
 import { guarded, reportFault } from '../session/guard';
+import { warnOfFeaturesOff } from '../session/patch-check';
 import { openSession, type Session } from '../session/session';
 import { RunReport, type StartedTest } from './run-report';
 import type { NotedFile, NotedTest } from '../session/translate';
@@ -41,6 +42,7 @@ export default class TetherReporter implements Reporter {
         this.#report = new RunReport(session, run, this.#config, results.numTotalTestSuites);
       run.hasReporter = true;
       session.emit('reporting');
+      if (session.hello.watching || session.hub.hasClients) warnOfFeaturesOff(session.hello.watching);
     });
   }
 

@@ -68,10 +68,11 @@ function install(runtime: object): void {
   });
 
   // Jest 28 and 29
+  if (!('createScriptFromCode' in runtime)) return;
   const reusing = new Proxy(Script, {
     construct: (_, [source, options]: [string, Options]) => cachedScript('', source, options),
   });
-  around(runtime as Record<string, unknown>, 'createScriptFromCode', (proceed) => {
+  around(runtime, 'createScriptFromCode', (proceed) => {
     if (isOn) Object.assign(vm, { Script: reusing });
     try {
       return proceed();

@@ -22,6 +22,7 @@ export function onFsCall(names: string[], listener: (name: string, args: unknown
     };
     around(fs as Record<string, unknown>, name, notice);
     around(fs as Record<string, unknown>, `${name}Sync`, notice);
-    around(fs.promises as Record<string, unknown>, name, notice);
+    // `exists` has no promise form.
+    if (name in fs.promises) around(fs.promises as Record<string, unknown>, name, notice);
   }
 }

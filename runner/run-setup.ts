@@ -2,6 +2,7 @@ import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
 import { mayKeepWarm } from '../config/in-band';
+import { works } from '../session/patch-check';
 import { currentSession } from '../session/session';
 import { jestVersion, requireFromJest } from '../session/user-jest';
 import { currentModuleMap } from './pool/module-map';
@@ -11,7 +12,10 @@ export const isWatching = (config: Config.GlobalConfig): boolean => config.watch
 
 /** V8's coverage counts in offsets that our wrapper would shift, and the leak detector would see our hold on a file. */
 export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
-  mayKeepWarm() && !config.detectLeaks && !(config.collectCoverage && config.coverageProvider === 'v8');
+  mayKeepWarm() &&
+  works('reuse') &&
+  !config.detectLeaks &&
+  !(config.collectCoverage && config.coverageProvider === 'v8');
 
 /**
  * Jest tells its workers of a terminal by FORCE_COLOR, which a test's child processes inherit. Before 29.7, a watcher runs
@@ -21,6 +25,8 @@ export function posesAsTerminal(config: Config.GlobalConfig): boolean {
   const [major = 0, minor = 0] = jestVersion().split('.').map(Number);
   return isWatching(config) && process.stdout.isTTY && (major < 29 || (major === 29 && minor < 7));
 }
+
+export const bringsAgent = (): boolean => currentSession() !== undefined && works('agent');
 
 /** Call after `globalSetup`, which may change the environment. */
 export function runSetup(
@@ -41,7 +47,7 @@ export function runSetup(
     cwd: process.cwd(),
     umask: process.umask(),
     reuseCompiled: mayReuseCompiled(globalConfig),
-    agent: currentSession() !== undefined,
+    agent: bringsAgent(),
     // With coverage, the code holds Istanbul's counters, or V8 counts by offsets that our probes would shift.
     recordsReach: currentSession()?.reach.isRecording === true && !globalConfig.collectCoverage,
     sameTypes: currentSession()?.reach.sameTypes.all ?? [],

@@ -8,6 +8,7 @@ import { HAS_PROCESS_GROUPS } from '../common/process-tree';
 import { isAskedToRunInBand, mayKeepWarm } from '../config/in-band';
 import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
+import { works } from '../session/patch-check';
 import { LOG_EVENT, type LogNote, RunningLogs } from '../session/running-logs';
 import { currentSession } from '../session/session';
 import type { UnsavedRunRequest } from '../session/unsaved';
@@ -17,7 +18,7 @@ import { earliestFailureFirst } from './file-order';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
-import { isWatching, mayReuseCompiled, posesAsTerminal, runSetup } from './run-setup';
+import { bringsAgent, isWatching, mayReuseCompiled, posesAsTerminal, runSetup } from './run-setup';
 import { getOrCreate } from '../common/maps';
 
 type Listener = (args: never) => void | Promise<void>;
@@ -38,7 +39,7 @@ let warmPool: Pool | undefined;
 const isDebugRun = () => currentSession()?.plan?.debug === true;
 
 function poolFor(config: Config.GlobalConfig, debug = false): Pool {
-  const warm = isWatching(config) && mayKeepWarm() && !debug;
+  const warm = isWatching(config) && mayKeepWarm() && works('compiler') && !debug;
   const needsReaper = !HAS_PROCESS_GROUPS && isWatching(config);
   const options = {
     warm,
@@ -66,7 +67,7 @@ export default class TetherRunner {
     // Jest 27 calls a runner in another way.
     const isOfUse =
       jestMajor() > 27 && isEnabled() && (isWatching(args[0]) || currentSession()?.hub.hasClients);
-    if (!isOfUse) return stockRunner(...args) as unknown as this;
+    if (!isOfUse || !works('runner')) return stockRunner(...args) as unknown as this;
   }
 
   /** The watch plugin calls this once it knows the project's files. */
@@ -125,7 +126,7 @@ export default class TetherRunner {
       });
     }
     const run = async () => {
-      await runner.runTests(currentSession() ? withAgents(tests) : tests, watcher, { serial: true });
+      await runner.runTests(bringsAgent() ? withAgents(tests) : tests, watcher, { serial: true });
       for (const { context } of again) Object.assign(context.config, { tetherCanRunAgain: false });
       if (again.size > 0) await runner.runTests([...again], watcher, { serial: true });
     };

@@ -2,6 +2,7 @@
 import type { Config } from '@jest/types';
 import { entryPath, isEntry } from '../config/entries';
 import type { Failure, Log, RunRequest } from '../protocol/messages';
+import { works } from './patch-check';
 import type { Recording, TestCrediting } from './reach/recording';
 import type { FileValues, ValueCrediting } from './unsaved';
 import { jestMajor } from './user-jest';
@@ -26,16 +27,20 @@ export interface AgentConfig extends Config.ProjectConfig, CarriesPlan {
 }
 
 /** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
-export const supportsAgent = (config: Config.ProjectConfig): boolean =>
+export const usesCircus = (config: Config.ProjectConfig): boolean =>
   /[\\/]jest-circus[\\/]/.test(config.testRunner) && process.env.JEST_JASMINE !== '1';
 
 /** Whether our runner runs this project's files, and so brings the agent. On Jest 27 it is just the stock runner. */
 export const usesOurRunner = (config: Config.ProjectConfig): boolean =>
-  isEntry('runner', config.runner) && supportsAgent(config) && jestMajor() > 27;
+  isEntry('runner', config.runner) &&
+  usesCircus(config) &&
+  jestMajor() > 27 &&
+  works('runner') &&
+  works('agent');
 
 /** The project config that runs a file with the agent. */
 export function withAgent(config: Config.ProjectConfig): Config.ProjectConfig {
-  if (!supportsAgent(config)) return config;
+  if (!usesCircus(config)) return config;
   const swapped: AgentConfig = {
     ...config,
     testRunner: entryPath('agent'),
@@ -52,7 +57,7 @@ export function withHiddenAgent(
   config: Config.ProjectConfig,
   forAgent: Pick<AgentConfig, 'tetherSend' | 'tetherCanRunAgain' | 'tetherRecorder' | 'tetherUnsaved'>,
 ): Config.ProjectConfig {
-  if (!supportsAgent(config)) return config;
+  if (!usesCircus(config)) return config;
   // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
   function toJSON(this: object): object {
     return {

@@ -25,6 +25,7 @@ import { Freshness } from './freshness';
 import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
 import type { FileNote } from './agent-plan';
+import { whyOff } from './patch-check';
 import { ProjectNames } from './project-name';
 import { ReachState } from './reach/reach';
 import { jestMajor, jestVersion } from './user-jest';
@@ -187,6 +188,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
 function refuseCommand(_command: Command, answer: Answer): void {
   const message =
+    whyOff('commands') ??
     "This Jest takes no commands. Add 'jest-tether/watch-plugin' to watchPlugins and run jest --watch.";
   answer({ error: { code: 'unsupported', message } });
 }

@@ -25,4 +25,18 @@ export const jestVersion = (): string => requireFromJest<{ version: string }>('.
 
 export const jestMajor = (): number => Number.parseInt(jestVersion(), 10);
 
-export const jestCoreFolder = (): string => dirname(core().resolve('../package.json'));
+/** Whether the call of `callee` that is under way came straight from @jest/core. */
+export function isCalledByJestCore(callee: (...args: never[]) => unknown): boolean {
+  // A config may have set either of these, and a loader of TypeScript configs does.
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const call: { stack?: string } = {};
+  Error.stackTraceLimit = 1;
+  Error.prepareStackTrace = (_error, [caller]) => caller?.getFileName() ?? '';
+  try {
+    Error.captureStackTrace(call, callee);
+    return call.stack?.startsWith(dirname(core().resolve('../package.json'))) === true;
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}

@@ -22,6 +22,7 @@ import {
   type Manifest,
 } from '../project/package-json';
 import { PARTS } from './parts';
+import { checkPatches } from './patch-findings';
 import { resolveConfig, type ResolvedConfig } from './resolve-config';
 import { testStepFor, type TestStep } from './test-step';
 
@@ -86,14 +87,16 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
   const major = parseInt(version);
   if (major < OLDEST_JEST)
     return [problem(`Jest ${version} is too old for jest-tether.`, 'Update to Jest 29 or 30.')];
-  const installed =
+  const installed = [
     major >= 29
       ? ok(`Jest ${version} is installed.`)
-      : note(`Jest ${version} gives results and takes commands.`, 'Jest 29 and 30 get every feature.');
-  if (ofReactApp) return [installed, ...ofReactApp];
+      : note(`Jest ${version} gives results and takes commands.`, 'Jest 29 and 30 get every feature.'),
+    ...checkPatches(resolved, config.folder),
+  ];
+  if (ofReactApp) return [...installed, ...ofReactApp];
 
   const displacement = await checkDisplacement(config, step, resolved);
-  if (displacement.length > 0) return [installed, ...displacement];
+  if (displacement.length > 0) return [...installed, ...displacement];
   const source =
     step.kind === 'wrapper' ? `its config through \`${step.text}\`` : relative(config.folder, config.file);
   const loads = step.unknownScript
@@ -101,7 +104,7 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
         `Jest loads ${source}. The test script, \`${step.unknownScript}\`, shows no sign of Jest and was not checked.`,
       )
     : ok(`Jest loads ${source}.`);
-  return [installed, loads, ...checkParts(config, resolved)];
+  return [...installed, loads, ...checkParts(config, resolved)];
 }
 
 function whyUnresolved({ file, folder }: JestConfig, step: TestStep, error: unknown): Finding {

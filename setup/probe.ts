@@ -49,6 +49,7 @@ function probe(load: NodeJS.Require, { reportFile, replace }: ProbeOptions): voi
         const readConfigs: ReadConfigs = async (argv, projects) => {
           const resolved = await (exported as { readConfigs: ReadConfigs }).readConfigs(argv, projects);
           const { version } = stock.call(this, '@jest/core/package.json') as { version: string };
+          const jestCore = Module.createRequire((this as NodeModule).filename).resolve('@jest/core');
           const flag = argv.config;
           const configFlag = flag && {
             file: flag.startsWith('{') ? moduleThatExports(flag) : path.resolve(flag),
@@ -57,7 +58,10 @@ function probe(load: NodeJS.Require, { reportFile, replace }: ProbeOptions): voi
             typeof value === 'bigint' ? String(value) : value;
           // A step may start several Jests, of which the first counts.
           if (!fs.existsSync(reportFile)) {
-            fs.writeFileSync(reportFile, JSON.stringify({ ...resolved, version, configFlag }, asJson));
+            fs.writeFileSync(
+              reportFile,
+              JSON.stringify({ ...resolved, version, jestCore, configFlag }, asJson),
+            );
           }
           // As after failing tests, the wrapper cleans up and does not go on.
           process.exit(1);

@@ -24,6 +24,8 @@ export interface ResolvedProject {
 export interface ResolvedConfig {
   /** Jest's. */
   version: string;
+  /** The main file of @jest/core. Absent where only `--showConfig` has answered. */
+  jestCore?: string;
   globalConfig: Options;
   configs: ResolvedProject[];
   /** Present if Jest was given `--config`, with the file that holds that config where it is known. */

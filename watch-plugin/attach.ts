@@ -6,6 +6,7 @@ import type { Capability } from '../protocol/messages';
 import { realPath } from '../protocol/paths';
 import { usesOurRunner } from '../session/agent-plan';
 import { guarded, reportFault } from '../session/guard';
+import { works } from '../session/patch-check';
 import type { Session } from '../session/session';
 import type { RunnerStatics } from '../session/unsaved';
 import type { WatchedFiles } from '../session/watched-files';
@@ -133,7 +134,7 @@ function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalC
     'commands',
     'exact-selection',
     'debug',
-    ...(mayKeepWarm() ? ['unsaved' as const] : []),
+    ...(mayKeepWarm() && works('compiler') ? ['unsaved' as const] : []),
     ...(config.coverageProvider === 'v8' ? [] : ['coverage-per-test' as const]),
   ];
 }

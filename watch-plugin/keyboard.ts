@@ -1,3 +1,5 @@
+import { isCalledByJestCore } from '../session/user-jest';
+
 export type Press = (key: string) => void;
 
 type Listener = (...args: never[]) => void;
@@ -24,8 +26,9 @@ export function interceptKeys(stdin: NodeJS.ReadStream, onAttach: (press: Press)
     });
   }
   const on = stdin.on.bind(stdin) as (event: string, listener: Listener) => unknown;
-  override('on', (event: string, listener: Listener) => {
-    if (event !== 'data' || listener.name !== 'onKeypress') return on(event, listener);
+  override('on', function intercept(event: string, listener: Listener) {
+    // Another plugin may listen to stdin too.
+    if (event !== 'data' || !isCalledByJestCore(intercept)) return on(event, listener);
     for (const name of overrides) Reflect.deleteProperty(stdin, name);
     const onTyped = onAttach(listener as Press);
     return isTerminal ? on('data', onTyped) : stdin;

@@ -7,7 +7,8 @@ import { spelledAsOnDisk } from '../protocol/paths';
 import { isCurrent } from '../protocol/results';
 import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
-import { type CarriesPlan, supportsAgent, usesOurRunner } from '../session/agent-plan';
+import { type CarriesPlan, usesCircus, usesOurRunner } from '../session/agent-plan';
+import { whyOff } from '../session/patch-check';
 import type { Session } from '../session/session';
 import type { WatchedProject } from '../session/watched-files';
 import type { ChangeTracker } from './change-tracker';
@@ -58,7 +59,8 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
   if (plan.snapshots) refuseUnlessWritable(projects.map((project) => project.config));
   if (plan.debug && !session.status.capabilities.includes('debug')) {
     throw new TetherError(
-      "Debugging in the watcher needs `runner: 'jest-tether/runner'`, on Jest 28 or later.",
+      whyOff('runner', 'agent') ??
+        "Debugging in the watcher needs `runner: 'jest-tether/runner'`, on Jest 28 or later.",
       'unsupported',
     );
   }
@@ -99,7 +101,9 @@ function refuseUnlessWritable(projects: Config.ProjectConfig[]): void {
       'cannot-write',
     );
   }
-  if (!projects.every(supportsAgent)) {
+  const off = whyOff('agent');
+  if (off) throw new TetherError(`${off} Press u in the terminal.`, 'unsupported');
+  if (!projects.every(usesCircus)) {
     const remedy = 'Remove `testRunner` from the Jest config, or press u in the terminal.';
     throw new TetherError(`Updating chosen snapshots needs jest-circus. ${remedy}`, 'unsupported');
   }

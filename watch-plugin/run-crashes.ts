@@ -1,5 +1,5 @@
 import { guarded } from '../session/guard';
-import { jestCoreFolder } from '../session/user-jest';
+import { isCalledByJestCore } from '../session/user-jest';
 
 /**
  * When a run throws, as on an error in `globalSetup`, the watcher tells no reporter and no plugin. It prints the
@@ -7,13 +7,10 @@ import { jestCoreFolder } from '../session/user-jest';
  */
 export function onRunCrash(listener: (printed: string) => void): void {
   const print = console.error;
-  const core = jestCoreFolder();
   console.error = function error(...args: unknown[]) {
     print.apply(this, args);
     const [text] = args;
     if (typeof text !== 'string' || !text.startsWith('\n\n')) return;
-    const call: { stack?: string } = {};
-    Error.captureStackTrace(call, error);
-    if (call.stack?.split('\n')[1]?.includes(core)) guarded(() => listener(text));
+    if (isCalledByJestCore(error)) guarded(() => listener(text));
   };
 }

@@ -3,6 +3,7 @@ import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
 import { entryPath, isEntry } from '../config/entries';
 import { reportersInEffect } from '../config/jest-defaults';
 import { guarded } from '../session/guard';
+import { warnOfFeaturesOff, works } from '../session/patch-check';
 import { isActive, openSession } from '../session/session';
 import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
@@ -39,6 +40,8 @@ export default class TetherWatchPlugin implements WatchPlugin {
     if (isLoaded || !guarded(isActive)) return;
     isLoaded = true;
     guarded(() => {
+      // Without the reporter, nothing else would say why there are no commands.
+      if (!works('commands')) return hooks.onTestRunComplete(() => guarded(() => warnOfFeaturesOff(true)));
       const watchedFiles = new WatchedFiles();
       hooks.onFileChange(({ projects }) => watchedFiles.setTestPaths(projects));
       interceptKeys(

@@ -32,7 +32,7 @@ export interface Instrumentation {
 /** Jest's Runtime, before Jest 30. */
 interface WrappingRuntime {
   _environment: { getVmContext(): vm.Context | null };
-  createScriptFromCode(code: string, path: string): unknown;
+  createScriptFromCode?: (code: string, path: string) => unknown;
   wrapCodeInModuleWrapper?(code: string): string;
 }
 
@@ -127,13 +127,14 @@ export class Instrumenter implements ProbedModules {
       this.#hideIn(parsingContext);
       return proceed();
     });
-    around(this.#runtime, 'createScriptFromCode', (proceed, args, self) => {
-      const [code, path] = args as [string, string];
-      const module = this.#load(code, path, self._environment.getVmContext());
-      if (module) module.prefixLength = self.wrapCodeInModuleWrapper?.('\0').indexOf('\0') ?? 0;
-      args[0] = module?.code ?? code;
-      return proceed();
-    });
+    if (this.#runtime.createScriptFromCode)
+      around(this.#runtime, 'createScriptFromCode', (proceed, args, self) => {
+        const [code, path] = args as [string, string];
+        const module = this.#load(code, path, self._environment.getVmContext());
+        if (module) module.prefixLength = self.wrapCodeInModuleWrapper?.('\0').indexOf('\0') ?? 0;
+        args[0] = module?.code ?? code;
+        return proceed();
+      });
     // Every other function of `vm` that runs code in a context ends up here. A proxy adds the fewest frames to its stack.
     // eslint-disable-next-line @typescript-eslint/unbound-method -- the trap supplies `this`
     vm.Script.prototype.runInContext = new Proxy(vm.Script.prototype.runInContext, {

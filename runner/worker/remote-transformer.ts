@@ -48,7 +48,7 @@ export class RemoteTransformer {
         return isAsync ? new Promise((resolve) => resolve(call())) : call();
       });
     forward('loadTransformers', true);
-    forward('canTransformSync', false);
+    if (prototype.canTransformSync) forward('canTransformSync', false);
     forward('transformSource', false);
     forward('transformSourceAsync', true);
   }

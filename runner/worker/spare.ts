@@ -5,7 +5,7 @@
 import type { Config } from '@jest/types';
 import { join } from 'node:path';
 import { debuglog } from 'node:util';
-import { supportsAgent } from '../../session/agent-plan';
+import { usesCircus } from '../../session/agent-plan';
 import { collectGarbage } from '../collect-garbage';
 import { compiledModules, compiledScript, usedModules } from '../compiled-modules';
 import { keepFrameworkFiles } from '../framework-cache';
@@ -64,7 +64,7 @@ export class Spare {
     }
     const runWarmUpSuite = async () => {
       // Another test framework than jest-circus may be the project's own code.
-      if (!supportsAgent(config)) return;
+      if (!usesCircus(config)) return;
       await files.run({ path: join(__dirname, 'warm-up-suite.cjs'), project: 0 });
       // This module lists Node's globals as it loads, and a custom environment may add some before it requires it.
       if (config.testEnvironment !== project.config.testEnvironment)

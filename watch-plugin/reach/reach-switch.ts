@@ -3,8 +3,9 @@ import type { Config } from '@jest/types';
 import { relative } from 'node:path';
 import { isAskedToRunInBand, mayKeepWarm } from '../../config/in-band';
 import { isEntry } from '../../config/entries';
-import { supportsAgent } from '../../session/agent-plan';
+import { usesCircus } from '../../session/agent-plan';
 import { warn } from '../../session/guard';
+import { whyOff } from '../../session/patch-check';
 import type { Session } from '../../session/session';
 import { jestMajor } from '../../session/user-jest';
 import { hasNoSourceMap } from './doubts';
@@ -74,11 +75,11 @@ function obstacleIn(project: Config.ProjectConfig, config: Config.GlobalConfig):
   if (jestMajor() < 28) return 'It needs Jest 28 or later.';
   if (!isEntry('runner', project.runner))
     return "It needs `runner: 'jest-tether/runner'` in the Jest config.";
-  if (!supportsAgent(project)) return 'It needs jest-circus as the `testRunner`.';
+  if (!usesCircus(project)) return 'It needs jest-circus as the `testRunner`.';
   if (isAskedToRunInBand(config))
     return 'It needs workers: start Jest without --runInBand and --detectOpenHandles.';
   if (!mayKeepWarm()) return 'It needs a compiler: unset JEST_TETHER_WARM.';
   if (config.collectCoverage) return 'Coverage needs every test to run: start Jest with --coverage=false.';
   if (config.detectLeaks) return 'Its counters would be taken for a leak: start Jest without --detectLeaks.';
-  return undefined;
+  return whyOff('runner', 'agent', 'compiler', 'probes');
 }

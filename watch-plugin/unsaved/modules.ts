@@ -5,6 +5,7 @@ import { mayKeepWarm } from '../../config/in-band';
 import type { FileRef } from '../../protocol/messages';
 import { realPath } from '../../protocol/paths';
 import { usesOurRunner } from '../../session/agent-plan';
+import { whyOff } from '../../session/patch-check';
 import type { Session } from '../../session/session';
 import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
@@ -37,7 +38,8 @@ export class UnsavedModules {
       const remedy = mayKeepWarm()
         ? "`runner: 'jest-tether/runner'` and jest-circus, on Jest 28 or later"
         : 'a compiler: unset JEST_TETHER_WARM';
-      throw refusal('unsupported', `This Jest cannot run unsaved text. That needs ${remedy}.`);
+      const why = whyOff('runner', 'agent', 'compiler') ?? `That needs ${remedy}.`;
+      throw refusal('unsupported', `This Jest cannot run unsaved text. ${why}`);
     }
     const path = realPath(file);
     const name = relative(this.session.hello.rootDir, path);

@@ -1,0 +1,90 @@
+/**
+ * Checks the registry against one install of Jest. It reads the packages' code and runs none of it, so the same check
+ * serves inside Jest and in the doctor, and it also sees the fields that exist only once a test is running.
+ */
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { filesBelow, textOf } from '../folders';
+import { getOrCreate } from '../maps';
+import { listed } from '../text';
+import { FEATURES, type Feature } from './features';
+import type { Need, NodeNeed, PackageNeed } from './needs';
+import { PATCHES } from './registry';
+
+const MOST_NAMED = 3;
+
+interface Installed {
+  version: string;
+  code: string;
+}
+
+export class PatchCheck {
+  readonly #packages = new Map<string, Installed | undefined>();
+  readonly #missing = new Map<Feature, string[]>();
+
+  /** `jestCore` is the main file of @jest/core, and `projectFolder` is where ts-jest is looked for. */
+  constructor(
+    private readonly jestCore: string,
+    private readonly projectFolder: string,
+  ) {}
+
+  works(feature: Feature): boolean {
+    return this.#missingFor(feature).length === 0;
+  }
+
+  /** One line that says which of these features are off and why, or undefined where all of them work. */
+  describe(features: Feature[]): string | undefined {
+    const off = features.filter((feature) => !this.works(feature));
+    if (off.length === 0) return undefined;
+    const causes = listed([...new Set(off.flatMap((feature) => this.#missingFor(feature)))], MOST_NAMED);
+    const names = off.map((feature) => FEATURES[feature]).join('; ');
+    return `The installed packages differ from those that jest-tether knows (${causes}). So this is turned off: ${names}.`;
+  }
+
+  #missingFor(feature: Feature): string[] {
+    const needs = PATCHES.flatMap((patch) => (patch.feature === feature ? patch.needs : []));
+    return getOrCreate(this.#missing, feature, () => needs.flatMap((need) => this.#unmet(need)));
+  }
+
+  #unmet(need: Need): string[] {
+    if ('builtin' in need) return unmetInNode(need);
+    const installed = getOrCreate(this.#packages, need.package, () => this.#read(need.package));
+    // A project need not have ts-jest.
+    if (!installed) return need.package === 'ts-jest' ? [] : [`${need.package} is not found`];
+    if (!appliesTo(installed.version, need)) return [];
+    const missing = need.members.filter(({ pattern }) => !pattern.test(installed.code));
+    return missing.map(({ name }) => `${need.package} ${installed.version} has no ${name}`);
+  }
+
+  #read(name: string): Installed | undefined {
+    try {
+      const load = createRequire(this.#dependentOf(name));
+      const { version } = load(`${name}/package.json`) as { version: string };
+      const files = filesBelow(dirname(load.resolve(name))).filter((file) => file.endsWith('.js'));
+      return { version, code: files.map(textOf).join('\n') };
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Under pnpm and Plug'n'Play, a package is found only from one that depends on it. */
+  #dependentOf(name: string): string {
+    if (name === 'ts-jest') return `${this.projectFolder}/`;
+    return name === 'jest-circus' ? createRequire(this.jestCore).resolve('jest-config') : this.jestCore;
+  }
+}
+
+function appliesTo(version: string, { from, before }: PackageNeed): boolean {
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  const isAtLeast = (bound: [number, number]) => (major - bound[0] || minor - bound[1]) >= 0;
+  return (!from || isAtLeast(from)) && !(before && isAtLeast(before));
+}
+
+function unmetInNode({ builtin, functions }: NodeNeed): string[] {
+  const exported: unknown = createRequire(process.execPath)(`node:${builtin}`);
+  const valueAt = (path: string) =>
+    path.split('.').reduce((owner, key) => (owner as Record<string, unknown> | undefined)?.[key], exported);
+  return functions
+    .filter((path) => typeof valueAt(path) !== 'function')
+    .map((path) => `Node ${process.versions.node} has no ${builtin}.${path}`);
+}

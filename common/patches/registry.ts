@@ -1,0 +1,453 @@
+/**
+ * Every place where jest-tether reaches past the public API of Jest, ts-jest or Node. Each patch says what it needs, and
+ * `check.ts` looks for that before the patch is applied. If something is missing, the patch's feature stays off.
+ */
+import type { Feature } from './features';
+import { code, fields, methods, type Need, strings } from './needs';
+
+export interface Patch {
+  /** What it is for, and how it is done. */
+  does: string;
+  /** The source files that apply it. */
+  files: string[];
+  feature: Feature;
+  needs: Need[];
+}
+
+const FS_READERS = ['readFile', 'readFileSync', 'open', 'openSync', 'promises.readFile', 'promises.open'];
+const NEW_PROCESSES: Need = {
+  builtin: 'child_process',
+  functions: ['ChildProcess.prototype.spawn', 'spawnSync', 'execSync', 'execFileSync'],
+};
+/** Where Jest's runtime hands a module to V8. */
+const COMPILING: Need[] = [
+  {
+    package: 'jest-runtime',
+    before: [30, 0],
+    members: methods('createScriptFromCode', 'wrapCodeInModuleWrapper'),
+  },
+  { package: 'jest-runtime', from: [30, 0], members: fields('compileFunction', 'parsingContext') },
+  { builtin: 'vm', functions: ['compileFunction', 'Script.prototype.runInContext'] },
+];
+
+const STARTING: Patch[] = [
+  {
+    does: "Joins a Jest whose config lacks us, or learns its config: patches Node's `require` to wrap `readConfigs`.",
+    files: ['config/preload.ts', 'setup/probe.ts'],
+    feature: 'start',
+    needs: [
+      { package: 'jest-config', members: methods('readConfigs') },
+      { package: '@jest/core', members: fields('readConfigs') },
+    ],
+  },
+  {
+    does: "Reaches a Jest beneath any wrapper: puts the preload back into each child process's environment.",
+    files: ['config/descendants.ts'],
+    feature: 'start',
+    needs: [NEW_PROCESSES],
+  },
+  {
+    does: "Keeps Jest's choice of reporter: reads the variables of coding agents from Jest's code.",
+    files: ['config/jest-defaults.ts'],
+    feature: 'quietReporter',
+    needs: [
+      { package: '@jest/core', from: [30, 3], members: [code('AGENT_ENV_VARS', /\bAGENT_ENV_VARS = \[/)] },
+    ],
+  },
+];
+
+const WATCHING: Patch[] = [
+  {
+    does: "Presses keys, cancels, and knows of an open prompt: takes hold of the watcher's key handler as it attaches.",
+    files: ['watch-plugin/keyboard.ts'],
+    feature: 'commands',
+    needs: [
+      {
+        package: '@jest/core',
+        members: [code("stdin.on('data')", /stdin\.on\(['"]data['"]/), ...fields('setRawMode')],
+      },
+    ],
+  },
+  {
+    does: 'Starts a run with no key and no terminal: calls the `startRun` that a reporter is given.',
+    files: ['watch-plugin/jest-controls.ts', 'reporter/reporter.ts'],
+    feature: 'commands',
+    needs: [
+      { package: '@jest/core', from: [28, 0], members: fields('startRun') },
+      { package: '@jest/core', members: fields('onlyChanged', 'runTestsByPath', 'nonFlagArgs') },
+    ],
+  },
+  {
+    does: "Knows which files changed, and tells Jest of those that it missed: listens to the watcher's haste maps.",
+    files: ['session/watched-files.ts'],
+    feature: 'commands',
+    needs: [
+      {
+        package: 'jest-haste-map',
+        members: [
+          ...methods('build'),
+          ...strings('change'),
+          ...fields('eventsQueue', 'hasteFS', 'moduleMap'),
+        ],
+      },
+      { package: 'jest-haste-map', before: [30, 5], members: fields('_watchers') },
+      {
+        package: 'jest-haste-map',
+        from: [30, 5],
+        members: [...fields('_changeQueue'), ...methods('onChange')],
+      },
+    ],
+  },
+  {
+    does: "Finds the test files that depend on a changed file: makes one of Jest's resolvers, and clears its cache.",
+    files: ['watch-plugin/dependency-graph.ts'],
+    feature: 'commands',
+    needs: [
+      { package: 'jest-runtime', members: methods('createResolver') },
+      { package: 'jest-resolve', members: methods('clearDefaultResolverCache') },
+      { package: 'jest-haste-map', members: methods('getDependencies') },
+    ],
+  },
+  {
+    does: "Knows that a run threw: notices the watcher's call of `console.error`.",
+    files: ['watch-plugin/run-crashes.ts'],
+    feature: 'commands',
+    needs: [
+      { package: '@jest/core', members: [code('report of a failed run', /console\.error\(\s*['"`]\\n\\n/)] },
+    ],
+  },
+  {
+    does: "Knows why a run failed in which no test did: wraps the reporters' `getLastError`.",
+    files: ['watch-plugin/run-failure.ts'],
+    feature: 'commands',
+    needs: [
+      { package: '@jest/reporters', members: [...methods('getLastError'), ...strings('BaseReporter')] },
+    ],
+  },
+  {
+    does: 'Leaves the keys `f` and `u` as they were after a click: edits the results before the watcher takes them in.',
+    files: ['watch-plugin/watcher-memory.ts'],
+    feature: 'commands',
+    needs: [
+      { package: '@jest/core', members: fields('numFailingTests', 'testFilePath', 'snapshot.failure') },
+    ],
+  },
+];
+
+const RUNNING: Patch[] = [
+  {
+    does: "Runs files in workers of our own: rebuilds Jest's resolver there from its map of modules, with the manual mocks that are on disk.",
+    files: ['runner/jest-packages.ts', 'runner/pool/module-map.ts'],
+    feature: 'runner',
+    needs: [
+      {
+        package: 'jest-haste-map',
+        members: [...methods('getStatic', 'getModuleMapFromJSON', 'toJSON'), ...fields('mocks')],
+      },
+      { package: 'jest-runtime', members: methods('createResolver') },
+      { package: 'jest-resolve', members: methods('clearDefaultResolverCache') },
+    ],
+  },
+  {
+    does: 'Colours messages without FORCE_COLOR, before Jest 29.7: wraps `tty.isatty` in a worker.',
+    files: ['runner/answer-calls.ts'],
+    feature: 'runner',
+    needs: [{ builtin: 'tty', functions: ['isatty'] }],
+  },
+  {
+    does: 'Ends what a test has started, on Windows: tells a reaper of each new process.',
+    files: ['runner/reaper/report-children.ts'],
+    feature: 'runner',
+    needs: [NEW_PROCESSES],
+  },
+  {
+    does: 'Locks no native addon, on Windows: has `process.dlopen` load a copy.',
+    files: ['common/addon-copies.ts'],
+    feature: 'runner',
+    needs: [{ builtin: 'process', functions: ['dlopen'] }],
+  },
+  {
+    does: 'Compiles each module once in a process: has `vm` reuse scripts.',
+    files: ['runner/compiled-modules.ts'],
+    feature: 'reuse',
+    needs: COMPILING,
+  },
+  {
+    does: "Finds and reads Jest's own modules once in a process: wraps the runtime's loader of those, and the resolver.",
+    files: ['runner/framework-cache.ts'],
+    feature: 'reuse',
+    needs: [
+      {
+        package: '@jest/transform',
+        members: [...methods('requireAndTranspileModule'), ...fields('_cacheFS')],
+      },
+      { package: 'jest-runtime', members: methods('requireInternalModule') },
+      { package: 'jest-resolve', members: methods('resolveModuleFromDirIfExists') },
+    ],
+  },
+];
+
+const OBSERVING: Patch[] = [
+  {
+    does: 'Runs code beside the tests: wraps jest-circus as the `testRunner`, follows its events, and skips tests in its tree.',
+    files: ['runner/agent/agent.ts', 'runner/agent/file-observer.ts', 'runner/agent/line-map.ts'],
+    feature: 'agent',
+    needs: [
+      {
+        package: 'jest-circus',
+        members: [
+          ...strings(
+            'setup',
+            'add_test',
+            'start_describe_definition',
+            'run_start',
+            'run_finish',
+            'test_start',
+            'test_done',
+            'test_skip',
+            'test_todo',
+            'test_fn_failure',
+            'hook_start',
+            'hook_success',
+            'hook_failure',
+            'test-case-result',
+          ),
+          ...fields(
+            'handleTestEvent',
+            'runtimeGlobals',
+            'rootDescribeBlock',
+            'currentDescribeBlock',
+            'currentlyRunningTest',
+            'hasStarted',
+            'children',
+            'mode',
+            'snapshotState',
+          ),
+        ],
+      },
+      { package: 'jest-circus', from: [29, 6], members: strings('test_started', 'test-case-start') },
+      { package: 'jest-runtime', members: methods('getSourceMaps') },
+    ],
+  },
+  {
+    does: 'Tells concurrent tests apart, and keeps a long run linear in time: reads and then disables the AsyncLocalStorage of jest-circus.',
+    files: ['runner/agent/current-test.ts'],
+    feature: 'agent',
+    needs: [
+      { package: 'jest-circus', from: [29, 6], members: fields('currentConcurrentTestName') },
+      {
+        builtin: 'async_hooks',
+        functions: ['AsyncLocalStorage.prototype.getStore', 'AsyncLocalStorage.prototype.disable'],
+      },
+    ],
+  },
+  {
+    does: 'Runs one row of a long table quickly: wraps `test.each`, and declares only the rows that may be chosen.',
+    files: ['runner/agent/long-tables.ts'],
+    feature: 'agent',
+    needs: [
+      { package: 'jest-runtime', members: methods('requireInternalModule') },
+      { package: 'jest-circus', members: strings('jest-each') },
+    ],
+  },
+  {
+    does: "Gives each test its logs: wraps the `write` of Jest's console, of stdout and of stderr.",
+    files: ['runner/agent/console-tap.ts', 'runner/agent/stream-tap.ts'],
+    feature: 'agent',
+    needs: [{ package: '@jest/console', members: [...methods('write'), ...strings('BufferedConsole')] }],
+  },
+  {
+    does: "Knows which files a test used: wraps the readers of `fs`, and reads the runtime's cache of files.",
+    files: ['runner/agent/used-files.ts'],
+    feature: 'agent',
+    needs: [
+      { package: 'jest-runtime', before: [30, 4], members: fields('_cacheFS') },
+      { package: 'jest-runtime', from: [30, 4], members: fields('fileCache', 'strings', 'buffers') },
+      { builtin: 'fs', functions: FS_READERS },
+    ],
+  },
+  {
+    does: "Updates only the chosen snapshots: takes over the file's SnapshotState, and those that libraries make.",
+    files: [
+      'runner/agent/snapshots/guard.ts',
+      'runner/agent/snapshots/state.ts',
+      'runner/agent/snapshots/writer.ts',
+    ],
+    feature: 'agent',
+    needs: [
+      {
+        package: 'jest-snapshot',
+        members: [
+          ...methods('match', 'save', 'markSnapshotsAsCheckedForTest', 'removeUncheckedKeys'),
+          ...fields(
+            'added',
+            '_snapshotPath',
+            '_snapshotData',
+            '_inlineSnapshots',
+            '_uncheckedKeys',
+            '_counters',
+            '_updateSnapshot',
+          ),
+        ],
+      },
+      { package: 'jest-runtime', members: methods('requireModuleOrMock') },
+    ],
+  },
+];
+
+const COMPILING_AHEAD: Patch[] = [
+  {
+    does: "Transforms in another process: replaces the methods of Jest's ScriptTransformer in a worker, and calls them in a compiler.",
+    files: [
+      'runner/worker/remote-transformer.ts',
+      'runner/compiler/compiler.ts',
+      'runner/compiler/recent-transforms.ts',
+    ],
+    feature: 'compiler',
+    needs: [
+      {
+        package: '@jest/transform',
+        members: [
+          ...methods(
+            'loadTransformers',
+            'transformSource',
+            'transformSourceAsync',
+            'shouldTransform',
+            '_getTransformer',
+            '_getFileCachePath',
+          ),
+          ...fields('_config', '_cache', 'configString'),
+        ],
+      },
+      { package: '@jest/transform', from: [30, 4], members: methods('canTransformSync') },
+      {
+        package: 'jest-resolve',
+        members: [code('unstable_shouldLoadAsEsm', /\bunstable_shouldLoadAsEsm\b/)],
+      },
+    ],
+  },
+  {
+    does: 'Knows what a compiler or a spare has read: wraps the loader behind `require`, `fs` and `child_process`.',
+    files: ['runner/inputs.ts', 'runner/observing.ts', 'runner/compiler/read-tracker.ts'],
+    feature: 'compiler',
+    needs: [
+      { builtin: 'module', functions: ['prototype.load', '_findPath'] },
+      { builtin: 'fs', functions: FS_READERS },
+      NEW_PROCESSES,
+    ],
+  },
+  {
+    does: 'Counts lines as V8 does: wraps `transformSource` to renumber its source map.',
+    files: ['runner/compiler/source-map-lines.ts'],
+    feature: 'compiler',
+    needs: [{ package: '@jest/transform', members: fields('sourceMapPath', 'originalCode') }],
+  },
+  {
+    does: "Loads unsaved text: wraps the readers of `fs` and graceful-fs in a worker, and mutes `globalSetup` in Jest's process.",
+    files: ['runner/worker/unsaved-reads.ts', 'watch-plugin/unsaved/global-hooks.ts'],
+    feature: 'compiler',
+    needs: [
+      { package: 'jest-runtime', members: [...strings('graceful-fs'), ...fields('readFileSync')] },
+      { builtin: 'fs', functions: FS_READERS },
+    ],
+  },
+  {
+    does: "Keeps unsaved text out of Jest's cache: wraps the choice of a cache file.",
+    files: ['runner/compiler/cache-detour.ts'],
+    feature: 'compiler',
+    needs: [{ package: '@jest/transform', members: methods('_getFileCachePath', '_getFileCachePathAsync') }],
+  },
+  {
+    does: "Keeps ts-jest's type checker true between runs: refreshes its caches, and shows its cache key an earlier change time where an edit keeps the types.",
+    files: ['runner/compiler/ts-jest.ts'],
+    feature: 'compiler',
+    needs: [
+      {
+        package: 'ts-jest',
+        from: [28, 0],
+        members: [
+          ...methods('getCacheKey', '_updateMemoryCache'),
+          code('ts-jest-transformer.js', /\/ts-jest-transformer['"]/),
+          ...fields(
+            'TsJestTransformer',
+            '_cachedConfigSets',
+            'depGraphs',
+            'resolvedModuleNames',
+            '_compilerInstance',
+            '_languageService',
+            '_ts',
+            '_parsedTsConfig',
+            '_projectVersion',
+            '_moduleResolutionHost',
+            '_cachedReadFile',
+            '_runtimeCacheFS',
+            '_fileContentCache',
+            '_fileVersionCache',
+          ),
+        ],
+      },
+    ],
+  },
+];
+
+const PROBING: Patch[] = [
+  {
+    does: 'Adds probes that Jest never sees: notes what is transformed, and inserts them as V8 is handed a module.',
+    files: ['runner/probes/instrumenter.ts'],
+    feature: 'probes',
+    needs: [
+      { package: '@jest/transform', members: methods('transform', 'transformAsync') },
+      { package: 'jest-runtime', before: [30, 4], members: fields('_environment', 'getVmContext') },
+      ...COMPILING,
+    ],
+  },
+  {
+    does: 'Hides the probes: wraps `Function.prototype.toString` and `Error.prepareStackTrace`.',
+    files: ['runner/probes/hiding.ts'],
+    feature: 'probes',
+    needs: [{ builtin: 'vm', functions: ['isContext', 'Script.prototype.runInContext'] }],
+  },
+  {
+    does: "Tells a test's own reads from Jest's loading of a module: watches the transformer's cache of files.",
+    files: ['runner/worker/recorder.ts', 'runner/probes/unprobed-uses.ts'],
+    feature: 'probes',
+    needs: [
+      {
+        package: '@jest/transform',
+        members: [...methods('loadTransformers'), ...fields('_config', '_cacheFS')],
+      },
+    ],
+  },
+  {
+    does: 'Compiles an edited module again, past the cache that Jest keeps for the life of a process.',
+    files: ['runner/compiler/recompile.ts'],
+    feature: 'compiler',
+    needs: [
+      {
+        package: '@jest/transform',
+        members: methods('_transformAndBuildScript', '_transformAndBuildScriptAsync'),
+      },
+    ],
+  },
+  {
+    does: 'Tells a mock function from a built-in one: reads the mark that Jest puts on it.',
+    files: ['runner/values/platform-objects.ts'],
+    feature: 'probes',
+    needs: [{ package: 'jest-snapshot', members: fields('_isMockFunction') }],
+  },
+  {
+    does: "Prints the values of jsdom's proxies: asks an inspector session in the worker for their targets.",
+    files: ['runner/values/proxy-parts.ts'],
+    feature: 'probes',
+    needs: [{ builtin: 'inspector', functions: ['Session.prototype.post'] }],
+  },
+];
+
+export const PATCHES: Patch[] = [
+  ...STARTING,
+  ...WATCHING,
+  ...RUNNING,
+  ...OBSERVING,
+  ...COMPILING_AHEAD,
+  ...PROBING,
+];
