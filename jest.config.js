@@ -1,46 +1,41 @@
-const isThorough = process.env.JEST_TETHER_TEST_ALL === '1';
+// scripts/test.mjs runs these projects in three tiers. CONTRIBUTING.md says what belongs in each.
+const { readdirSync, readFileSync } = require('node:fs');
+const { join } = require('node:path');
 
-/** @type {import('jest').Config} */
-const common = {
-  testMatch: ['**/*.test.ts', ...(isThorough ? ['**/*.slow.ts'] : [])],
+const project = (displayName, ending, setup, options = {}) => ({
+  displayName,
+  roots: ['<rootDir>/test'],
+  testMatch: [`**/*.${ending}.ts`],
   modulePathIgnorePatterns: ['<rootDir>/test/installs'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   setupFilesAfterEnv: ['<rootDir>/test/support/cleanup.ts'],
-  globals: {
-    THOROUGH: isThorough,
-    ALL_OF_WINDOWS: isThorough || process.env.JEST_TETHER_TEST_WINDOWS === '1',
-  },
-};
+  globalSetup: `<rootDir>/test/support/setups/${setup}.cjs`,
+  globals: { CASES: 'all' },
+  ...options,
+});
+
+const withLateCases = readdirSync(join(__dirname, 'test'), { recursive: true })
+  .filter((name) => name.endsWith('.test.ts'))
+  .filter((name) => readFileSync(join(__dirname, 'test', name), 'utf8').includes('support/tiers'))
+  .map((name) => `**/test/${name.replaceAll('\\', '/')}`);
 
 /** @type {import('jest').Config} */
 module.exports = {
   projects: [
-    {
-      ...common,
-      displayName: 'jest',
-      roots: ['<rootDir>/test'],
-      testPathIgnorePatterns: ['<rootDir>/test/(editor|windows)/'],
-    },
+    project('quick', 'quick', 'quick'),
+    project('jest', 'test', 'jest', { globals: { CASES: 'early' } }),
+    project('late', 'test', 'jest', { globals: { CASES: 'late' }, testMatch: withLateCases }),
+    project('slow', 'slow', 'slow', { testPathIgnorePatterns: ['<rootDir>/test/(editor|windows)/'] }),
     // Wine is set up only from Debian's packages.
-    ...(process.platform === 'darwin'
-      ? []
-      : [
-          {
-            ...common,
-            displayName: 'windows',
-            roots: ['<rootDir>/test/windows'],
-            globalSetup: '<rootDir>/test/windows/support/global-setup.cjs',
-          },
-        ]),
-    {
-      ...common,
-      displayName: 'editor',
+    project('windows', 'slow', 'windows', {
+      roots: ['<rootDir>/test/windows'],
+      testPathIgnorePatterns: process.platform === 'darwin' ? ['.'] : [],
+    }),
+    project('editor', 'slow', 'editor', {
       roots: ['<rootDir>/test/editor'],
-      globalSetup: '<rootDir>/test/support/install-editor.mjs',
-      runner: '<rootDir>/test/support/serial-runner.cjs',
-    },
+      globalTeardown: '<rootDir>/test/support/setups/editor-teardown.cjs',
+    }),
   ],
-  globalSetup: '<rootDir>/test/support/install-jests.cjs',
   reporters: ['default', '<rootDir>/dist/reporter.cjs'],
   maxWorkers: 2,
   // Tests wait for conditions, so this only bounds a test that is failing anyway.

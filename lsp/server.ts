@@ -41,15 +41,19 @@ const CAPABILITIES: ServerCapabilities = {
 
 /** Never settles: the process ends when the editor says so, closes stdin or dies. */
 export function serve(): Promise<never> {
-  const connection = connectToEditor();
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => process.exit(1));
+  answerEditor(connectToEditor(), __dirname);
+  return new Promise(() => {});
+}
+
+/** `bundles` is the folder that holds our built files. */
+export function answerEditor(connection: Connection, bundles: string): void {
   connection.onInitialize((params) => {
-    const server = new Server(connection, params);
+    const server = new Server(connection, bundles, params);
     connection.onInitialized(() => server.start());
     return { capabilities: CAPABILITIES, serverInfo: { name: 'jest-tether', version } };
   });
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => process.exit(1));
   connection.listen();
-  return new Promise(() => {});
 }
 
 class Server {
@@ -64,18 +68,20 @@ class Server {
 
   constructor(
     private readonly connection: Connection,
+    bundles: string,
     { capabilities, clientInfo, workspaceFolders, rootUri, initializationOptions }: InitializeParams,
   ) {
     const { logError } = messagesFor({ connection });
     this.#initializationOptions = initializationOptions;
     const uris = workspaceFolders?.length ? workspaceFolders.map(({ uri }) => uri) : [rootUri ?? ''];
     this.#firstRoots = uris.flatMap((uri) => folderOf(uri));
+    const parser = new Parser(join(bundles, 'cli-parser.cjs'), logError);
     const workspace = (this.#workspace = new Workspace({
       editorName: clientInfo?.name ?? 'Language server',
-      bundles: __dirname,
+      bundles,
       env: process.env,
       slots: new WatcherSlots(() => this.#folders.maxWatchers),
-      parse: new Parser(join(__dirname, 'cli-parser.cjs'), logError).parse,
+      parse: parser.parse,
       onOutput: (_setup, text) => text.trim() && connection.console.log(text.trimEnd()),
     }));
     const documents = new Documents(connection, workspace, {
@@ -89,7 +95,10 @@ class Server {
     this.#refreshes = new Refreshes(this.#client);
     this.#folders = new Folders(this.#client, workspace, () => this.#refreshes.refreshAll());
     this.#answerRequests();
-    connection.onShutdown(() => this.#folders.setRoots([]));
+    connection.onShutdown(() => {
+      parser.dispose();
+      return this.#folders.setRoots([]);
+    });
   }
 
   /** The protocol allows no request to the editor before this. */

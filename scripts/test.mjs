@@ -1,39 +1,60 @@
-// Builds, runs the tests, and ends with one line of totals. `--thorough` adds the slow ones, `--quick` picks the quick
-// ones, `--windows` picks all of Windows', and other arguments go to Jest.
+// Builds, runs the tiers that are named first, and ends with one line of totals. Further arguments go to Jest.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { join, relative } from 'node:path';
 
-/** All that start no Jest, and one path through each layer against a real one. */
-const QUICK = [
-  'core/(cli|properties|protocol-v1|windows-rules|with-tether)',
-  'launch/(finding|settings|workspaces)',
-  'outline/(parse|tree|tree-properties)',
-  'setup/edits',
-  'workspace/(runs|snapshots|tree)',
-].map((files) => `test/${files}.test.ts`);
+/** For each tier, the flags of its runs of Jest. */
+const TIERS = {
+  quick: [['--selectProjects=quick']],
+  jest: [['--selectProjects=jest']],
+  rest: [
+    ['--selectProjects=late', '--selectProjects=slow', '--selectProjects=windows'],
+    // A browser and an editor take two cores between them.
+    ['--selectProjects=editor', '--runInBand'],
+  ],
+};
+const SLOWEST_SHOWN = 5;
 
 const root = join(import.meta.dirname, '..');
+const reports = join(root, 'artifacts', 'test-reports');
 const node = (...args) => spawnSync(process.execPath, args, { cwd: root, stdio: 'inherit' }).status ?? 1;
+const duration = (ms) => `${Math.floor(ms / 60_000)} min ${Math.floor(ms / 1000) % 60} s`;
+const sum = (all, count) => all.reduce((total, each) => total + count(each), 0);
 
-if (node('scripts/build.mjs') !== 0) process.exit(1);
-
-if (process.argv.includes('--thorough')) process.env.JEST_TETHER_TEST_ALL = '1';
-if (process.argv.includes('--windows')) process.env.JEST_TETHER_TEST_WINDOWS = '1';
-const OWN_FLAGS = { '--quick': QUICK, '--thorough': [], '--windows': ['test/windows/'] };
-const scratch = mkdtempSync(join(tmpdir(), 'jest-tether-totals-'));
-const report = join(scratch, 'report.json');
-process.exitCode = node(
-  'node_modules/jest/bin/jest.js',
-  '--json',
-  `--outputFile=${report}`,
-  ...process.argv.slice(2).flatMap((arg) => OWN_FLAGS[arg] ?? arg),
-);
-if (existsSync(report)) {
-  const totals = JSON.parse(readFileSync(report, 'utf8'));
-  const failed = totals.numFailedTests + totals.numRuntimeErrorTestSuites;
-  const skipped = totals.numPendingTests > 0 ? `, ${totals.numPendingTests} skipped` : '';
-  console.log(`${totals.numPassedTests} passed, ${failed} failed${skipped}`);
+/** Returns Jest's report. A Jest that has left none counts as one failure. */
+function runJest(name, args) {
+  const report = join(reports, `${name}.json`);
+  rmSync(report, { force: true });
+  const flags = ['--json', `--outputFile=${report}`, '--passWithNoTests'];
+  if (node('node_modules/jest/bin/jest.js', ...args, ...flags) !== 0) process.exitCode = 1;
+  return existsSync(report)
+    ? JSON.parse(readFileSync(report, 'utf8'))
+    : { numPassedTests: 0, numFailedTests: 1, numRuntimeErrorTestSuites: 0, testResults: [] };
 }
-rmSync(scratch, { recursive: true });
+
+function runTier(tier, args) {
+  const start = Date.now();
+  const runs = TIERS[tier].map((flags, index) => runJest(`${tier}-${index + 1}`, [...args, ...flags]));
+  const slowest = runs
+    .flatMap(({ testResults }) => testResults)
+    .map(({ name, startTime, endTime }) => ({ name: relative(root, name), ms: endTime - startTime }))
+    .sort((a, b) => b.ms - a.ms)
+    .slice(0, SLOWEST_SHOWN)
+    .map(({ name, ms }) => `  ${(ms / 1000).toFixed(1).padStart(6)} s  ${name}`);
+  const times = [`The tier "${tier}" took ${duration(Date.now() - start)}. Its slowest files:`, ...slowest];
+  return { runs, times: slowest.length > 0 ? times : [] };
+}
+
+const [names, ...args] = process.argv.slice(2);
+if (node('scripts/build.mjs') !== 0) process.exit(1);
+mkdirSync(reports, { recursive: true });
+const tiers = names.split(',').map((tier) => runTier(tier, args));
+const runs = tiers.flatMap((tier) => tier.runs);
+const passed = sum(runs, (run) => run.numPassedTests);
+const failed = sum(runs, (run) => run.numFailedTests + run.numRuntimeErrorTestSuites);
+console.log(['', ...tiers.flatMap(({ times }) => times)].join('\n'));
+if (passed + failed === 0) {
+  console.log('No test matches these arguments. `npm run test:all` also has the slow ones.');
+  process.exitCode = 1;
+}
+console.log(`${passed} passed, ${failed} failed`);

@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { configs, createProject, watcherOf } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 const passing = { 'a.test.js': "test('a', () => {});", 'jest.config.js': configs.plugin() };
 
-test.each(mainlyOn(29))(
+mainlyOn(29).test(
   'Jest %i killed mid-run ends the run, and the next one is found and tidies up',
   async (major) => {
     const project = createProject(major, passing);

@@ -1,6 +1,6 @@
 import { testsAtLine } from '../../client/coverage';
 import { configs, createProject, watcherOf } from '../support/project';
-import { THOROUGH } from '../support/thorough';
+import { tiered } from '../support/tiers';
 import { until } from '../support/until';
 
 const files = {
@@ -31,17 +31,17 @@ const TRANSFORMS = {
     "transform: { '.ts$': ['babel-jest', { presets: ['@babel/preset-typescript'], plugins: ['@babel/plugin-transform-modules-commonjs'] }] }",
 };
 
-describe.each([
-  [29, 'ts-jest', 'babel'],
-  [30, 'babel', 'babel'],
-  [30, 'ts-jest', 'v8'],
-  ...(THOROUGH
-    ? [
-        [30, 'ts-jest', 'babel'],
-        [29, 'babel', 'v8'],
-      ]
-    : []),
-] as [number, string, string][])('Jest %i with %s and the %s provider', (major, transform, provider) => {
+tiered(
+  [
+    [29, 'ts-jest', 'babel'],
+    [30, 'babel', 'babel'],
+    [30, 'ts-jest', 'v8'],
+  ],
+  [
+    [30, 'ts-jest', 'babel'],
+    [29, 'babel', 'v8'],
+  ],
+).describe('Jest %i with %s and the %s provider', (major, transform, provider) => {
   test('totals equal those of jest --coverage, and each test has its own lines', async () => {
     const options = `${TRANSFORMS[transform]}, coverageProvider: '${provider}', collectCoverageFrom: ['*.ts'], coverageReporters: ['json-summary']`;
     const project = createProject(major, { ...files, 'jest.config.js': configs.runner(options) });

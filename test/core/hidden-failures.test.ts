@@ -4,7 +4,7 @@ import { WebSocketServer } from 'ws';
 import { SocketFolder } from '../../protocol/socket-folder';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 
 const statuses = ({ tests }) => tests.map(({ project, titles, status }) => `${project} ${titles}: ${status}`);
 
@@ -134,7 +134,7 @@ test('a message that a client cannot read fails its file or its run', async () =
   });
 });
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   'run exits with 1 and says why wherever Jest %i would, though no test fails',
   async (major) => {
     const when = (name: string) => `require('fs').existsSync(__dirname + '/fail-${name}')`;

@@ -1,5 +1,5 @@
 import { configs, createProject, RAN, watcherOf } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { tiered } from '../support/tiers';
 import { until } from '../support/until';
 
 const files = {
@@ -13,13 +13,16 @@ describe('sum', () => {
   'greet.test.js': `${RAN} test('greets', () => { ran('greets'); expect(require('./greet')()).toMatchSnapshot(); });`,
 };
 
-describe.each([
-  [27, 'runner'],
-  [28, 'runner'],
-  [29, 'runner'],
-  [30, 'runner'],
-  ...mainlyOn(30).map((major) => [major, 'plugin'] as const),
-] as const)('Jest %i with the %s', (major, level) => {
+tiered(
+  [
+    [27, 'runner'],
+    [28, 'runner'],
+    [29, 'runner'],
+    [30, 'runner'],
+    [30, 'plugin'],
+  ],
+  [[29, 'plugin']],
+).describe('Jest %i with the %s', (major, level) => {
   test('a watcher in a terminal reports to a client and is driven by it', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
     const terminal = await project.watch();

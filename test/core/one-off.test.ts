@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { configs, createProject, type Finished } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 const files = {
@@ -43,7 +43,7 @@ describe.each([29, 30])('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('the first mark of a slow file shows at once, also if the file used to be quick', async () => {
     const project = createProject(major, { 'a.test.js': "test('instant', () => {});" });
     await project.jest();
@@ -67,7 +67,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('a client that is busy as the run starts gets all of it, lines included', async () => {
     const project = createProject(major, {});
     const latch = project.latch();

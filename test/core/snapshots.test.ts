@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { RunRequest, TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
-import { mainlyOn, THOROUGH } from '../support/thorough';
+import { inLastTier, tiered } from '../support/tiers';
 import { until } from '../support/until';
 
 const HEADERS = {
@@ -58,12 +58,17 @@ async function start(project: Project, args: string[] = []) {
   return { client, jest, run };
 }
 
-describe.each([
-  ...(THOROUGH ? [[27, 'plugin'] as const] : []),
-  ...mainlyOn(29).map((major) => [major, 'plugin'] as const),
-  [29, 'runner'],
-  [30, 'runner'],
-] as const)('Jest %i with the %s', (major, level) => {
+tiered(
+  [
+    [29, 'plugin'],
+    [29, 'runner'],
+    [30, 'runner'],
+  ],
+  [
+    [27, 'plugin'],
+    [30, 'plugin'],
+  ],
+).describe('Jest %i with the %s', (major, level) => {
   const stored = (HEADERS[major] ?? HEADERS.old) + entries;
   const format = 'snapshotFormat: { printBasicPrototype: false, escapeString: false }';
   const create = (files = {}) =>
@@ -135,28 +140,31 @@ describe.each([
     expect((await project.jest(['--ci'], { JEST_TETHER: 'off' })).stderr).toContain('8 passed, 8 total');
   });
 
-  // Each version and each level once.
-  if (major === 27 || (!THOROUGH && (major === 29) !== (level === 'plugin'))) return;
+  if (major === 27) return;
 
-  test('an update that is cancelled, or whose worker dies, shows no pass and loses nothing', async () => {
-    const project = create();
-    const latch = project.latch();
-    project.write({
-      's.test.js': `${source}test('holds', async () => { ${latch.wait} }, 60000); afterAll(() => process.exit(1));`,
+  // `npm test` has each version and each level once.
+  const inItsTier = major === 29 && level === 'runner' ? inLastTier : (declare) => declare();
+  inItsTier(() => {
+    test('an update that is cancelled, or whose worker dies, shows no pass and loses nothing', async () => {
+      const project = create();
+      const latch = project.latch();
+      project.write({
+        's.test.js': `${source}test('holds', async () => { ${latch.wait} }, 60000); afterAll(() => process.exit(1));`,
+      });
+      project.commit();
+      const { client, jest } = await start(project);
+
+      const cancelled = jest.send({ type: 'run', snapshots: 'update' });
+      await latch.reached();
+      jest.send({ type: 'cancel' });
+      expect((await cancelled.reply).error?.code).toBe('cancelled');
+      expect(project.marks(client)).toEqual([]);
+
+      latch.open();
+      await jest.send({ type: 'run', snapshots: 'update' }).reply;
+      expect(project.marks(client)).toEqual(['s.test.js: error']);
+      expect(project.git('status', '--porcelain')).toBe('');
     });
-    project.commit();
-    const { client, jest } = await start(project);
-
-    const cancelled = jest.send({ type: 'run', snapshots: 'update' });
-    await latch.reached();
-    jest.send({ type: 'cancel' });
-    expect((await cancelled.reply).error?.code).toBe('cancelled');
-    expect(project.marks(client)).toEqual([]);
-
-    latch.open();
-    await jest.send({ type: 'run', snapshots: 'update' }).reply;
-    expect(project.marks(client)).toEqual(['s.test.js: error']);
-    expect(project.git('status', '--porcelain')).toBe('');
   });
 });
 

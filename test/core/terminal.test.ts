@@ -1,5 +1,5 @@
 import { configs, createProject, RAN, watcherOf } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 const files = {
@@ -77,7 +77,7 @@ describe.each([29, 30])('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('a watcher with no terminal and no git takes commands, and does not read its stdin', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin() }, { git: false });
     const client = await project.connect();
@@ -99,7 +99,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('commands and saves that arrive during a run are queued, merged and run', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin() });
     const latch = project.latch();

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { createProject } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { openEditor, shows, textsOf } from './support/editor';
 
 const SNAP = '__snapshots__/words.test.js.snap';
 const ORPHAN = '__snapshots__/gone.test.js.snap';
 const NAMES = ['tree', 'gutter', 'message', 'quick fix', 'skipped', 'accepted'];
 
-test.each(mainlyOn(29))('on Jest %i each way to update a snapshot changes just that one', async (major) => {
+mainlyOn(29).test('on Jest %i each way to update a snapshot changes just that one', async (major) => {
   const project = createProject(major, {
     'word.js': `module.exports = 'old';`,
     'words.test.js': [

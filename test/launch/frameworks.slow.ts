@@ -1,7 +1,7 @@
-/** `npm run test:all`: as frameworks.test.ts, for the set-ups with large installs. */
+/** The set-ups that start Jest in a way of their own. `npm run matrix` tries all, through the editor. */
 import { expectRunsAsItIs } from './expect-runs';
 
-test.each([
-  ['Create React App', 'create-react-app'],
-  ["Yarn Plug'n'Play", 'package-managers'],
-])('%s runs with no config change', (name) => expectRunsAsItIs(name));
+test.each(['Native ES modules', 'pnpm workspaces', 'Create React App', "Yarn Plug'n'Play"])(
+  '%s runs with no config change',
+  (name) => expectRunsAsItIs(name),
+);

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { processTable, withDescendants } from '../../common/process-table';
 import { repoRoot } from '../support/install';
 import { configs, createProject, isAlive } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { bundles, editorSide, manifest, noting, stockProject } from './editor-side';
 
 const notingClass = (name: string) =>
   `module.exports = class { constructor() { require('fs').writeFileSync(process.env.SCRATCH + '/${name}', 'loaded'); } };`;
 
-test.each(mainlyOn(29))(
+mainlyOn(29).test(
   'Jest %i starts as its test script says, with no test run and nothing written',
   async (major) => {
     const project = stockProject(major, {

@@ -1,4 +1,4 @@
-/** `npm run test:all`: Nx takes long to work out its projects. */
+/** Nx takes long to work out its projects. */
 import { join } from 'node:path';
 import { templatesFor } from '../../launch/templates';
 import { matrixProject, rightMarks } from '../matrix/project';

@@ -1,5 +1,6 @@
-/** Stands where an editor would, at the other end of a real `jest-tether lsp`. */
+/** Stands where an editor would, at the other end of the language server. */
 import { spawn } from 'node:child_process';
+import type { Readable, Writable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import {
   createMessageConnection,
@@ -10,19 +11,27 @@ import { onTestEnd } from '../support/cleanup';
 import type { Project } from '../support/project';
 import { until } from '../support/until';
 
-/** `answer` gives the editor's answers to the server's requests. */
-export async function startServer(
-  project: Project,
-  params: object,
-  answer: (method: string) => unknown = () => null,
-) {
+type Answer = (method: string) => unknown;
+
+/** A real `jest-tether lsp`. `answer` gives the editor's answers to the server's requests. */
+export async function startServer(project: Project, params: object, answer?: Answer) {
   const cli = project.path('node_modules/jest-tether/dist/cli.cjs');
   const child = spawn(process.execPath, [cli, 'lsp', '--stdio'], { cwd: project.scratch, env: project.env });
+  onTestEnd(() => child.kill());
+  return { child, ...(await talkToServer(project, [child.stdout, child.stdin], params, answer)) };
+}
+
+export async function talkToServer(
+  project: Project,
+  [fromServer, toServer]: [Readable, Writable],
+  params: object,
+  answer: Answer = () => null,
+) {
   const connection = createMessageConnection(
-    new StreamMessageReader(child.stdout),
-    new StreamMessageWriter(child.stdin),
+    new StreamMessageReader(fromServer),
+    new StreamMessageWriter(toServer),
   );
-  onTestEnd(() => (connection.dispose(), child.kill()));
+  onTestEnd(() => connection.dispose());
   const received: [method: string, params: any][] = [];
   connection.onRequest((method, given) => (received.push([method, given]), answer(method)));
   connection.onNotification((method, given) => void received.push([method, given]));
@@ -50,7 +59,6 @@ export async function startServer(
   const published = (name: string) =>
     all('textDocument/publishDiagnostics').findLast(({ uri }) => uri === uriOf(name))?.diagnostics;
   return {
-    child,
     connection,
     received,
     all,

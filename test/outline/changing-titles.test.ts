@@ -5,7 +5,7 @@ import { buildTree, walkTree } from '../../outline/tree';
 import type { TetherClient } from '../../client/tether-client';
 import type { TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { picture } from './picture';
 
@@ -44,7 +44,7 @@ const marks = (failing: string, passing = '✓') => [
   `${failing} at N :7`,
 ];
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   'on Jest %i a test whose title changes keeps its verdict, and runs alone',
   async (major) => {
     const project = createProject(major, {

@@ -6,7 +6,7 @@ import type { TetherClient } from '../../client/tether-client';
 import type { FileResult, TestSelector } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import { configs, createProject, RAN, watcherOf, type Project } from '../support/project';
-import { THOROUGH, mainlyOn } from '../support/thorough';
+import { isInShare, mainlyOn, tiered } from '../support/tiers';
 import { picture } from './picture';
 
 const HEAD = `${RAN} const body = () => ran(JSON.stringify(expect.getState().currentTestName));`;
@@ -141,64 +141,72 @@ const testsOf = (node: TreeNode) => [...walkTree([node])].flatMap(({ test }) => 
 /** On a busy machine any test may be slow. */
 const shown = (tree: TreeNode[]) => picture(tree).map((line) => line.replace(/ \[slow\]$| slow(?=\]$)/, ''));
 
-describe.each([29, 30])('Jest %i', (major) => {
-  test.each(mainlyOn(29).includes(major) ? (['runner', 'plugin'] as const) : (['runner'] as const))(
-    'with the %s, each test has one node, in its place, that runs it',
-    async (level) => {
-      const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
-      const { root, client, jest, resultOf, treeOf, click } = await start(project);
-      const exact = level === 'runner';
+// Each click costs a new worker, so in `npm test` the two versions share the nodes.
+tiered(
+  [
+    [29, 'runner', 'even'],
+    [29, 'plugin', 'even'],
+    [30, 'runner', 'odd'],
+  ],
+  [
+    [29, 'runner', 'odd'],
+    [29, 'plugin', 'odd'],
+    [30, 'runner', 'even'],
+    [30, 'plugin', 'all'],
+  ],
+).test(
+  'on Jest %i with the %s, each test has one node, in its place, and %s nodes run theirs',
+  async (major, level, share) => {
+    const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });
+    const { root, client, jest, resultOf, treeOf, click } = await start(project);
+    const exact = level === 'runner';
 
-      const neverRun = treeOf('tables.test.js');
-      expect((await click('tables.test.js', neverRun[1].selectors)).bodies).toEqual(['0 has 2', '1 has 3']);
-      const dynamic = treeOf('titles.test.js')[0].children[1];
-      expect((await click('titles.test.js', dynamic.selectors)).bodies).toEqual([
-        'Cart has first (a+b)* [$]',
-      ]);
+    const neverRun = treeOf('tables.test.js');
+    expect((await click('tables.test.js', neverRun[1].selectors)).bodies).toEqual(['0 has 2', '1 has 3']);
+    const dynamic = treeOf('titles.test.js')[0].children[1];
+    expect((await click('titles.test.js', dynamic.selectors)).bodies).toEqual(['Cart has first (a+b)* [$]']);
 
-      await jest.send({ type: 'run' }).reply;
-      const names = client.model.files().map(({ file }) => relative(root, file).replaceAll('\\', '/'));
-      expect(Object.fromEntries(names.map((name) => [name, shown(treeOf(name))]))).toEqual(expected);
-      expect(resultOf('typed.test.ts')?.tests[0].errors?.[0].line).toBe(32);
+    await jest.send({ type: 'run' }).reply;
+    const names = client.model.files().map(({ file }) => relative(root, file).replaceAll('\\', '/'));
+    expect(Object.fromEntries(names.map((name) => [name, shown(treeOf(name))]))).toEqual(expected);
+    expect(resultOf('typed.test.ts')?.tests[0].errors?.[0].line).toBe(32);
 
-      const clickable = exact ? ['names', 'tables', 'titles', 'helpers'] : ['titles'];
-      for (const name of [...clickable.map((each) => `${each}.test.js`), ODD_PATH]) {
-        for (const [index, node] of [...walkTree(treeOf(name))].entries()) {
-          // Each click costs a new worker, so the two versions share the nodes unless all tests are asked for.
-          if (!THOROUGH && (index + major) % 2 === 0) continue;
-          const own = testsOf(node);
-          expect([node.id, await click(name, node.selectors)]).toEqual([
-            node.id,
-            { keys: own.map(testKey), bodies: own.map(({ titles }) => titles.join(' ')) },
-          ]);
-        }
+    const clickable = exact ? ['names', 'tables', 'titles', 'helpers'] : ['titles'];
+    for (const name of [...clickable.map((each) => `${each}.test.js`), ODD_PATH]) {
+      for (const [index, node] of [...walkTree(treeOf(name))].entries()) {
+        if (!isInShare(share, index)) continue;
+        const own = testsOf(node);
+        expect([node.id, await click(name, node.selectors)]).toEqual([
+          node.id,
+          { keys: own.map(testKey), bodies: own.map(({ titles }) => titles.join(' ')) },
+        ]);
       }
+    }
 
-      // Jest's name filter ignores case, so without the runner a namesake runs too.
-      const [saves] = treeOf('names.test.js');
-      expect((await click('names.test.js', saves.selectors)).bodies).toEqual(
-        exact ? ['saves'] : ['saves', 'Saves'],
+    // Jest's name filter ignores case, so without the runner a namesake runs too.
+    const [saves] = treeOf('names.test.js');
+    expect((await click('names.test.js', saves.selectors)).bodies).toEqual(
+      exact ? ['saves'] : ['saves', 'Saves'],
+    );
+
+    const atLine = async (name: string, line: number) =>
+      (await project.cli(['run', name, '--line', `${line}`, '--json'])).json.tests.map(
+        (test) => `${test.titles.join(' ')}: ${test.status} :${test.line}`,
       );
+    expect(await atLine('helpers.test.js', 6)).toEqual(['queue is empty: passed :6']);
+    expect(await atLine('tables.test.js', 13)).toEqual(
+      ['left', 'left', 'right'].map((side) => `${side} turns: passed :13`),
+    );
+    if (exact) expect(await atLine('names.test.js', 7)).toEqual(['twin: failed :7']);
 
-      const atLine = async (name: string, line: number) =>
-        (await project.cli(['run', name, '--line', `${line}`, '--json'])).json.tests.map(
-          (test) => `${test.titles.join(' ')}: ${test.status} :${test.line}`,
-        );
-      expect(await atLine('helpers.test.js', 6)).toEqual(['queue is empty: passed :6']);
-      expect(await atLine('tables.test.js', 13)).toEqual(
-        ['left', 'left', 'right'].map((side) => `${side} turns: passed :13`),
-      );
-      if (exact) expect(await atLine('names.test.js', 7)).toEqual(['twin: failed :7']);
+    const unsaved = parseOutline('\n'.repeat(10) + project.read('helpers.test.js'), 'helpers.test.js');
+    expect(shown(buildTree(unsaved, resultOf('helpers.test.js')))).toEqual(
+      expected['helpers.test.js'].map((line) => line.replace(/\d+$/, (number) => `${Number(number) + 10}`)),
+    );
+  },
+);
 
-      const unsaved = parseOutline('\n'.repeat(10) + project.read('helpers.test.js'), 'helpers.test.js');
-      expect(shown(buildTree(unsaved, resultOf('helpers.test.js')))).toEqual(
-        expected['helpers.test.js'].map((line) => line.replace(/\d+$/, (number) => `${Number(number) + 10}`)),
-      );
-    },
-  );
-});
-
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('a title made by code runs alone after an edit, and a file in two projects has two results', async () => {
     const projects = ['old', 'new'].map((name) => ({ displayName: name, globals: { ERA: name } }));
     const project = createProject(major, {

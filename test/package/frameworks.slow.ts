@@ -1,4 +1,4 @@
-/** `npm run test:all`: `init` in the frameworks that build Jest's config themselves. */
+/** `init` in the frameworks that build Jest's config themselves. */
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { install } from '../support/install';

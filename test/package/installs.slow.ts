@@ -1,4 +1,4 @@
-/** `npm run test:all`. A git URL installs the last commit, and builds it with its own dependencies. */
+/** A git URL installs the last commit, and builds it with its own dependencies. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';

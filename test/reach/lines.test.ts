@@ -1,6 +1,6 @@
 /** The state of each line, and the tests that reach one. */
 import { configs, createProject } from '../support/project';
-import { THOROUGH } from '../support/thorough';
+import { tiered } from '../support/tiers';
 import { recordAll } from './support';
 
 const PRICE = `const RATE = 2;
@@ -58,15 +58,15 @@ failed        return [
               ];
             }`.split('\n');
 
-test.each(THOROUGH ? Object.keys(TRANSFORMERS) : ['ts-jest'])(
-  'lines have the states of their source, through %s',
-  async (name) => {
-    const [jest, transform] = TRANSFORMERS[name];
-    const project = createProject(jest, { ...FILES, 'jest.config.js': configs.runner(transform) });
-    const watcher = await recordAll(project);
-    expect(await watcher.picture('price.ts')).toEqual(PICTURE);
-  },
-);
+tiered(
+  ['ts-jest'],
+  Object.keys(TRANSFORMERS).filter((name) => name !== 'ts-jest'),
+).test('lines have the states of their source, through %s', async (name) => {
+  const [jest, transform] = TRANSFORMERS[name];
+  const project = createProject(jest, { ...FILES, 'jest.config.js': configs.runner(transform) });
+  const watcher = await recordAll(project);
+  expect(await watcher.picture('price.ts')).toEqual(PICTURE);
+});
 
 test('the command line says who reaches a line, follows edits, and runs what is outdated', async () => {
   const project = createProject(29, {

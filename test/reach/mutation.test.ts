@@ -1,7 +1,7 @@
 /** Makes random edits, runs what is outdated, and compares with a new stock Jest. SEED and EDITS choose another sequence. */
 import { stockVerdicts } from '../runner/watcher';
 import { createProject, type Files } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { mutated, picker, randomMutation } from './mutations';
 import { recordAll } from './support';
 
@@ -53,7 +53,7 @@ const FILES: Files = {
   'mocked.test.js': `jest.mock('./money'); test('t', () => expect(new (require('./cart').Cart)().total).toBeUndefined());`,
 };
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   `what is shown as current is what a new Jest gives, on Jest %i (seed ${seed})`,
   async (major) => {
     const project = createProject(major, FILES, { git: false });

@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { stockVerdicts } from '../runner/watcher';
 import { configs, createProject, type Files } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { recordAll } from './support';
 
@@ -41,7 +41,7 @@ const FILES: Files = {
   'fs.test.js': sees(`require('fs').readFileSync(__dirname + '/library.js').length`),
 };
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('an edit outdates the files that can tell, and no other', async () => {
     const project = createProject(major, FILES, { git: false });
     const watcher = await recordAll(project);
@@ -100,66 +100,60 @@ describe.each(mainlyOn(30))('Jest %i', (major) => {
   });
 });
 
-test.each(mainlyOn(30))(
-  'a process, a thread or a listing may depend on any file, on Jest %i',
-  async (major) => {
-    const script = `require('./library').elsewhere()`;
-    const project = createProject(
-      major,
-      {
-        'library.js': LIBRARY,
-        'cases/one.js': '',
-        'child.test.js': `test('t', () => expect(String(require('child_process').execFileSync('node', ['child.js']))).toBe('elsewhere'));`,
-        'child.js': `process.stdout.write(${script});`,
-        'thread.js': `require('worker_threads').parentPort.postMessage(${script});`,
-        'thread.test.js': `test('t', async () => expect(await require('events').once(new (require('worker_threads').Worker)('./thread.js'), 'message')).toEqual(['elsewhere']));`,
-        'listing.test.js': `test.each(require('fs').readdirSync('cases'))('%s', () => {});`,
-        'called.test.js': FILES['called.test.js'],
-      },
-      { git: false },
-    );
-    const watcher = await recordAll(project);
-    expect(await watcher.edit('library.js', `'elsewhere'`, `'changed'`)).toEqual(['child', 'thread']);
-    expect(await watcher.runOutdated()).toEqual(await stockVerdicts(project));
-    expect(await watcher.save('cases/two.js', '')).toEqual(['child', 'listing', 'thread']);
-    await watcher.runOutdated();
-    rmSync(project.path('library.js'));
-    await until(() => watcher.resultOf('called.test.js').outdated);
-  },
-);
+mainlyOn(30).test('a process, a thread or a listing may depend on any file, on Jest %i', async (major) => {
+  const script = `require('./library').elsewhere()`;
+  const project = createProject(
+    major,
+    {
+      'library.js': LIBRARY,
+      'cases/one.js': '',
+      'child.test.js': `test('t', () => expect(String(require('child_process').execFileSync('node', ['child.js']))).toBe('elsewhere'));`,
+      'child.js': `process.stdout.write(${script});`,
+      'thread.js': `require('worker_threads').parentPort.postMessage(${script});`,
+      'thread.test.js': `test('t', async () => expect(await require('events').once(new (require('worker_threads').Worker)('./thread.js'), 'message')).toEqual(['elsewhere']));`,
+      'listing.test.js': `test.each(require('fs').readdirSync('cases'))('%s', () => {});`,
+      'called.test.js': FILES['called.test.js'],
+    },
+    { git: false },
+  );
+  const watcher = await recordAll(project);
+  expect(await watcher.edit('library.js', `'elsewhere'`, `'changed'`)).toEqual(['child', 'thread']);
+  expect(await watcher.runOutdated()).toEqual(await stockVerdicts(project));
+  expect(await watcher.save('cases/two.js', '')).toEqual(['child', 'listing', 'thread']);
+  await watcher.runOutdated();
+  rmSync(project.path('library.js'));
+  await until(() => watcher.resultOf('called.test.js').outdated);
+});
 
-test.each(mainlyOn(29))(
-  'set-up files and environments count, and a click does not, on Jest %i',
-  async (major) => {
-    const project = createProject(
-      major,
-      {
-        'jest.config.js': configs.runner(`setupFiles: ['./setup.js'], testEnvironment: './environment.js'`),
-        'library.js': LIBRARY,
-        'setup.js': `globalThis.fromSetup = require('./library').inSetup();`,
-        'outside.js': `exports.value = () => 'outside';`,
-        'environment.js': `module.exports = class extends require('jest-environment-node').default {
+mainlyOn(29).test('set-up files and environments count, and a click does not, on Jest %i', async (major) => {
+  const project = createProject(
+    major,
+    {
+      'jest.config.js': configs.runner(`setupFiles: ['./setup.js'], testEnvironment: './environment.js'`),
+      'library.js': LIBRARY,
+      'setup.js': `globalThis.fromSetup = require('./library').inSetup();`,
+      'outside.js': `exports.value = () => 'outside';`,
+      'environment.js': `module.exports = class extends require('jest-environment-node').default {
         async setup() { this.global.outside = require('./outside').value(); } };`,
-        'a.test.js': `require('./outside'); test('one', () => expect([fromSetup, outside]).toEqual(['in setup', 'outside']));
+      'a.test.js': `require('./outside'); test('one', () => expect([fromSetup, outside]).toEqual(['in setup', 'outside']));
         test('two', () => expect(require('./library').called()).toBe('called'));`,
-      },
-      { git: false },
-    );
-    const watcher = await recordAll(project);
-    const click = { files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }] };
-    await watcher.send(undefined, click);
-    expect(await watcher.edit('library.js', `'unused'`, `'changed'`)).toEqual([]);
-    expect(await watcher.edit('library.js', `'called'`, `'changed'`)).toEqual(['a']);
-    await watcher.runOutdated();
-    await watcher.send(undefined, { coverage: true });
-    expect(await watcher.edit('library.js', `'method'`, `'changed'`)).toEqual([]);
-    expect(await watcher.edit('library.js', `'in setup'`, `'changed'`)).toEqual(['a']);
-    await watcher.runOutdated();
-    expect(await watcher.edit('outside.js', `'outside'`, `'changed'`)).toEqual(['a']);
-  },
-);
+    },
+    { git: false },
+  );
+  const watcher = await recordAll(project);
+  const click = { files: [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }] };
+  await watcher.send(undefined, click);
+  expect(await watcher.edit('library.js', `'unused'`, `'changed'`)).toEqual([]);
+  expect(await watcher.edit('library.js', `'called'`, `'changed'`)).toEqual(['a']);
+  await watcher.runOutdated();
+  await watcher.send(undefined, { coverage: true });
+  expect(await watcher.edit('library.js', `'method'`, `'changed'`)).toEqual([]);
+  expect(await watcher.edit('library.js', `'in setup'`, `'changed'`)).toEqual(['a']);
+  await watcher.runOutdated();
+  expect(await watcher.edit('outside.js', `'outside'`, `'changed'`)).toEqual(['a']);
+});
 
-test.each(mainlyOn(30))('ES modules, on Jest %i', async (major) => {
+mainlyOn(30).test('ES modules, on Jest %i', async (major) => {
   const project = createProject(
     major,
     {
@@ -178,7 +172,7 @@ test.each(mainlyOn(30))('ES modules, on Jest %i', async (major) => {
   expect(await watcher.edit('a.helper.mjs', 'return 1', 'return 2')).toEqual(['a']);
 });
 
-test.each(mainlyOn(29))(
+mainlyOn(29).test(
   'under ts-jest, a type that a body gives counts for importers, on Jest %i',
   async (major) => {
     const compilerOptions = {

@@ -1,6 +1,6 @@
 /** Reach in the user's own watcher: off until it is asked for, and never in the way of a key. */
 import { configs, createProject, type Files, RAN } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 
 const calling = (name: string, value: number) =>
   `${RAN} test('${name}', () => { ran('${name}'); expect(require('./library').${name}()).toBe(${value}); });`;
@@ -11,41 +11,38 @@ const FILES: Files = {
   'b.test.js': calling('b', 2),
 };
 
-test.each(mainlyOn(30))(
-  'the key turns it on, and a save then runs what it reaches, on Jest %i',
-  async (major) => {
-    const project = createProject(major, FILES);
-    const terminal = await project.watch();
-    const ranBy = async (action: () => unknown, printed: string | RegExp = 'Watch Usage') => {
-      action();
-      await terminal.next(printed);
-      if (printed !== 'Watch Usage') await terminal.nextRun();
-      return project.takeRan().sort();
-    };
-    expect(await ranBy(() => project.edit('library.js', '3', '4'))).toEqual(['a', 'b']);
-    const refused = await project.cli(['lines', 'library.js']);
-    expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('JEST_TETHER_REACH=on') });
+mainlyOn(30).test('the key turns it on, and a save then runs what it reaches, on Jest %i', async (major) => {
+  const project = createProject(major, FILES);
+  const terminal = await project.watch();
+  const ranBy = async (action: () => unknown, printed: string | RegExp = 'Watch Usage') => {
+    action();
+    await terminal.next(printed);
+    if (printed !== 'Watch Usage') await terminal.nextRun();
+    return project.takeRan().sort();
+  };
+  expect(await ranBy(() => project.edit('library.js', '3', '4'))).toEqual(['a', 'b']);
+  const refused = await project.cli(['lines', 'library.js']);
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('JEST_TETHER_REACH=on') });
 
-    terminal.type('j');
-    await terminal.next('Reach is off. Press r');
-    terminal.type('r');
-    await terminal.next('reach is on');
-    expect(await ranBy(() => terminal.type('\r'), 'Ran all')).toEqual(['a', 'b']);
-    // A look at who is connected keeps what was recorded.
-    terminal.type('j');
-    await terminal.next('Reach is on. Press r');
-    expect(await ranBy(() => project.edit('library.js', '=> 1', '=> 0'), 'left 1 test file alone')).toEqual([
-      'a',
-    ]);
-    const stillFailing = /left 2 test files alone.*Still failing among them: 1/;
-    expect(await ranBy(() => project.edit('library.js', '4', '5'), stillFailing)).toEqual([]);
-    expect(await ranBy(() => terminal.type('a'), 'Ran all')).toEqual(['a', 'b']);
-    expect(await ranBy(() => project.edit('library.js', '=> 2', '=> 1 + 1'), 'left 1 test file')).toEqual([
-      'b',
-    ]);
-    expect(await ranBy(() => terminal.type('f'), 'Ran all')).toEqual(['a']);
-  },
-);
+  terminal.type('j');
+  await terminal.next('Reach is off. Press r');
+  terminal.type('r');
+  await terminal.next('reach is on');
+  expect(await ranBy(() => terminal.type('\r'), 'Ran all')).toEqual(['a', 'b']);
+  // A look at who is connected keeps what was recorded.
+  terminal.type('j');
+  await terminal.next('Reach is on. Press r');
+  expect(await ranBy(() => project.edit('library.js', '=> 1', '=> 0'), 'left 1 test file alone')).toEqual([
+    'a',
+  ]);
+  const stillFailing = /left 2 test files alone.*Still failing among them: 1/;
+  expect(await ranBy(() => project.edit('library.js', '4', '5'), stillFailing)).toEqual([]);
+  expect(await ranBy(() => terminal.type('a'), 'Ran all')).toEqual(['a', 'b']);
+  expect(await ranBy(() => project.edit('library.js', '=> 2', '=> 1 + 1'), 'left 1 test file')).toEqual([
+    'b',
+  ]);
+  expect(await ranBy(() => terminal.type('f'), 'Ran all')).toEqual(['a']);
+});
 
 test('the config turns it on, and a file that only a child process uses runs its test', async () => {
   const project = createProject(29, {

@@ -5,7 +5,7 @@
 import fc from 'fast-check';
 import { existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { configs, createProject, type Files, type Project } from '../support/project';
-import { THOROUGH } from '../support/thorough';
+import { isInShare, tiered } from '../support/tiers';
 import { vandal } from './vandal';
 import { startWatcher, stockVerdicts } from './watcher';
 
@@ -165,14 +165,25 @@ function apply(project: Project, edit: Edit, n: number): void {
   }
 }
 
-const SETUPS = [
-  ['Babel', 29, JAVASCRIPT, JAVASCRIPT_FILES, 'a.test.js'],
-  ['ts-jest', 30, TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
-  ['Babel', 30, JAVASCRIPT, JAVASCRIPT_FILES, 'a.test.js'],
-  ['ts-jest', 29, TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
-] as const;
+const SETUPS = {
+  Babel: [JAVASCRIPT, JAVASCRIPT_FILES, 'a.test.js'],
+  'ts-jest': [TYPESCRIPT, TYPESCRIPT_FILES, 'a.test.ts'],
+} as const;
 
-describe.each(THOROUGH ? SETUPS : SETUPS.slice(0, 2))('%s on Jest %i', (_, major, edits, files, file) => {
+// Each comparison costs a new Jest, so `npm test` takes half of the edits.
+tiered(
+  [
+    ['Babel', 29, 'even'],
+    ['ts-jest', 30, 'odd'],
+  ],
+  [
+    ['Babel', 29, 'odd'],
+    ['ts-jest', 30, 'even'],
+    ['Babel', 30, 'all'],
+    ['ts-jest', 29, 'all'],
+  ],
+).describe('%s on Jest %i, with %s edits', (setup, major, share) => {
+  const [edits, files, file] = SETUPS[setup];
   test(
     `after any edit, a click gives the verdicts of a new Jest (seed ${seed})`,
     async () => {
@@ -184,8 +195,7 @@ describe.each(THOROUGH ? SETUPS : SETUPS.slice(0, 2))('%s on Jest %i', (_, major
       expect(watcher.resultOf(file).error).toBeUndefined();
       expect(before).toEqual((await stockVerdicts(project))[file]);
 
-      // Each comparison costs a new Jest, so a quick run takes half of the edits. The next SEED takes the others.
-      const names = [...counts.keys()].filter((_, index) => THOROUGH || (index + major + seed) % 2 === 0);
+      const names = [...counts.keys()].filter((_, index) => isInShare(share, index));
       const orders = fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), {
         seed: seed * 100 + major,
         numRuns: rounds,

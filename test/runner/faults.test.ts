@@ -1,5 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { startWatcher } from './watcher';
 
@@ -14,7 +14,7 @@ const SPINS = `${RAN} test('spins', () => {
 
 const reportedPids = async (project) => (await until(() => project.takeRan()[0])).split(',').map(Number);
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('cancel ends an endless loop and its children', async () => {
     const project = createProject(major, { ...fine, 'spins.test.js': SPINS });
     const watcher = await startWatcher(project, [], { DETACH: '1' });
@@ -28,7 +28,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('a file that exits, crashes, leaks or runs out of memory gets its verdict, and the next click works', async () => {
     const project = createProject(major, {
       ...fine,

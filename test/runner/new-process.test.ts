@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Preloading } from '../../launch/preloading';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, isAlive, RAN } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { startWatcher } from './watcher';
 
@@ -106,7 +106,7 @@ describe.each([29, 30])('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test("a transformer sees an environment's variables and other processes' output as they are now", async () => {
     const transformer = (value: string) => `let first; const value = () => ${value};
       module.exports = { getCacheKey: value, process: () => ({ code: 'module.exports = ' + JSON.stringify(value()), map: '{"version":3,"sources":[],"mappings":""}' }) };`;
@@ -135,7 +135,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test.each([
     ['gives each run a new worker', '', 2],
     ['stays in band for a globalSetup', "globalSetup: './setup.js'", 1],

@@ -1,5 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
-import { THOROUGH, mainlyOn } from '../support/thorough';
+import { mainlyOn, tiered } from '../support/tiers';
 import { until } from '../support/until';
 import { childrenOf, spareOf, startWatcher, stockVerdicts } from './watcher';
 
@@ -18,7 +18,7 @@ test('before Jest 29.7, a click in a terminal has coloured messages and no FORCE
   await until(() => expect(watcher.terminal.raw).toContain('\x1b[31mreceived'));
 });
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('Node flags, ES modules, projects, jsdom, colours and output are as in a stock worker', async () => {
     const project = createProject(major, {
       'jest.config.js': configs.runner(`projects: [
@@ -47,7 +47,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
     expect(watcher.compilers()).toContain(compiler);
   });
 
-  test.each(THOROUGH ? ['babel', 'v8'] : [major === 29 ? 'babel' : 'v8'])(
+  tiered(['babel'], ['v8']).test(
     '%s coverage after an earlier run equals that of a new Jest',
     async (provider) => {
       const project = createProject(major, {
@@ -73,7 +73,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   );
 });
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('bail stops a watcher, and a one-off run with a client, after the first failing file', async () => {
     const fails = `${RAN} test('fails', () => { ran('file'); throw new Error('no'); });`;
     const project = createProject(
@@ -88,7 +88,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('a spare serves one click or save and ends, and a large run uses every worker', async () => {
     const project = createProject(major, { 'a.test.js': `${RAN} test('a', () => ran(process.pid));` });
     const terminal = await project.watch(['--watch', '--maxWorkers=3'], { NODE_DEBUG: 'jest-tether' });

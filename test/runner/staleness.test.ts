@@ -1,10 +1,10 @@
 import { readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { configs, createProject } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { startWatcher } from './watcher';
 
-describe.each(mainlyOn(29))('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('a custom resolver, a relinked plugin and a plugin that was missing are loaded anew', async () => {
     const resolver = `const target = require('fs').readFileSync(__dirname + '/target.dat', 'utf8');
       module.exports = (name, options) => options.defaultResolver(name === 'alias' ? target : name, options);`;
@@ -42,7 +42,7 @@ describe.each(mainlyOn(29))('Jest %i', (major) => {
   });
 });
 
-describe.each(mainlyOn(30))('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('a failure is on the line that the file has now, also after the cache was cleared', async () => {
     // Node makes this error outside the sandbox, where another source map cache applies.
     const failing = "test('fails', () => {\n  require('fs').readFileSync('/missing');\n});";

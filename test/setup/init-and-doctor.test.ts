@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { configs, createProject, watcherOf, type Files, type Project } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 
 const TYPEAHEAD = 'jest-watch-typeahead/filename';
 const A_TEST = { 'a.test.js': "test('a', () => {});" };
@@ -161,7 +161,7 @@ const troubles = async (project: Project, env = {}) =>
     .filter(({ status }) => status !== 'ok')
     .map(({ status, message, remedy = '' }) => `${status}: ${message} ${remedy}`);
 
-test.each(mainlyOn(29))(
+mainlyOn(29).test(
   'with Jest %i, the doctor finds parts that are listed only inside projects',
   async (major) => {
     const project = projectWith(major, {

@@ -2,14 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { processTable, withDescendants } from '../../common/process-table';
 import { configs, isAlive, RAN } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { openFolder } from '../workspace/support/open-folder';
 import { shellProject } from './support';
 
 const SHOWS = 'test(`${process.env.MODE} ${globalThis.mark}`, () => {});';
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   '`run --start` keeps one Jest, true to the environment and the config, on Jest %i',
   async (major) => {
     const { project, processes, run } = shellProject(major, { 'a.test.js': SHOWS });
@@ -46,7 +46,7 @@ test.each(mainlyOn(30))(
   },
 );
 
-test.each(mainlyOn(29))(
+mainlyOn(29).test(
   'an editor attaches to it, and it ends when idle or when its folder is gone, on Jest %i',
   async (major) => {
     const { project, processes } = shellProject(major, { 'a.test.js': `${RAN} test('a', () => ran('a'));` });

@@ -48,14 +48,27 @@ export function createProject(jest: number | string, files: Files, { git = true 
   return project;
 }
 
+/** Nothing of CI, of this Jest or of a coding tool, all of which change how Jest behaves. */
+export function environmentFor(scratch: string): NodeJS.ProcessEnv {
+  const kept = ['PATH', 'HOME', 'SystemRoot', 'USERPROFILE', 'PATHEXT', 'ComSpec'].filter(
+    (name) => process.env[name],
+  );
+  return {
+    ...Object.fromEntries(kept.map((name) => [name, process.env[name]])),
+    ...{ TMPDIR: scratch, TEMP: scratch, SCRATCH: scratch },
+    JEST_TETHER_DIR: join(scratch, 'sockets'),
+  };
+}
+
 export class Project {
   readonly root: string;
   readonly socketFolder: string;
   /** For files that Jest must not watch. Tests inside the project find it in `process.env.SCRATCH`. */
   readonly scratch: string;
-  /** Nothing of CI, of this Jest or of a coding tool, all of which change how Jest behaves. */
   readonly env: NodeJS.ProcessEnv;
-  readonly jestBin: string;
+  jestBin: string;
+  /** The Node that runs Jest and the command line. */
+  nodeBin = process.execPath;
   #ranCount = 0;
 
   constructor(installed: string) {
@@ -64,14 +77,7 @@ export class Project {
     this.scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'jt-')));
     this.socketFolder = join(this.scratch, 'sockets');
     this.jestBin = join(installed, 'node_modules', 'jest', 'bin', 'jest.js');
-    const kept = ['PATH', 'HOME', 'SystemRoot', 'USERPROFILE', 'PATHEXT', 'ComSpec'].filter(
-      (name) => process.env[name],
-    );
-    this.env = {
-      ...Object.fromEntries(kept.map((name) => [name, process.env[name]])),
-      ...{ TMPDIR: this.scratch, TEMP: this.scratch, SCRATCH: this.scratch },
-      JEST_TETHER_DIR: this.socketFolder,
-    };
+    this.env = environmentFor(this.scratch);
     for (const part of [...manifest.files, 'package.json', 'node_modules/ws']) {
       fs.cpSync(join(repoRoot, part), this.path('node_modules/jest-tether', part), { recursive: true });
     }
@@ -124,7 +130,7 @@ export class Project {
     args: string[],
     { env = {}, cwd = this.root }: { env?: NodeJS.ProcessEnv; cwd?: string } = {},
   ): Running {
-    const child = spawn(process.execPath, args, { cwd, env: { ...this.env, ...env }, detached: true });
+    const child = spawn(this.nodeBin, args, { cwd, env: { ...this.env, ...env }, detached: true });
     let [stdout, stderr] = ['', ''];
     child.stdout.setEncoding('utf8').on('data', (data) => (stdout += data));
     child.stderr.setEncoding('utf8').on('data', (data) => (stderr += data));
@@ -163,7 +169,7 @@ export class Project {
 
   terminal(args: string[], env: NodeJS.ProcessEnv = {}): Terminal {
     const set = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
-    return new Terminal(args, { cwd: this.root, env: Object.fromEntries(set) });
+    return new Terminal(args, { cwd: this.root, env: Object.fromEntries(set) }, this.nodeBin);
   }
 
   async connect(options: Partial<ClientOptions> = {}): Promise<TetherClient> {

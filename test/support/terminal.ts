@@ -11,8 +11,8 @@ export class Terminal {
   #raw = '';
   #seen = 0;
 
-  constructor(args: string[], options: { cwd: string; env: NodeJS.ProcessEnv }) {
-    this.#pty = spawn(process.execPath, args, {
+  constructor(args: string[], options: { cwd: string; env: NodeJS.ProcessEnv }, node = process.execPath) {
+    this.#pty = spawn(node, args, {
       ...options,
       cols: 160,
       rows: 50,

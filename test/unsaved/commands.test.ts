@@ -5,7 +5,7 @@ import { filesBelow } from '../../common/folders';
 import type { CommandBody, UnsavedEvent } from '../../protocol/messages';
 import { recordAll } from '../reach/support';
 import { configs, createProject, type Files, isAlive, type Project, RAN } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 const LIBRARY = 'exports.a = () => {\n  return 1;\n};\nexports.b = () => 2;\n';
@@ -120,7 +120,7 @@ test.each([29, 30])(
   },
 );
 
-test.each(mainlyOn(29))(
+mainlyOn(29).test(
   'under ts-jest, unsaved types fail an importer, and the disk never sees them, on Jest %i',
   async (major) => {
     const library =
@@ -156,7 +156,7 @@ test.each(mainlyOn(29))(
   },
 );
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   "an endless loop ends by a cancel or by its limit, and the terminal's run comes first, on Jest %i",
   async (major) => {
     const project = createProject(major, { ...FILES, 'jest.config.js': configs.runner() });
@@ -208,7 +208,7 @@ test.each(mainlyOn(30))(
   },
 );
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   'values come for each test that reaches a line, and the command line prints both, on Jest %i',
   async (major) => {
     const source = [

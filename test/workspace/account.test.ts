@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { withFoldedPages } from '../../workspace/tree/pages';
 import { configs, createProject, isAlive, watcherOf } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { editFile } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
@@ -10,7 +10,7 @@ import { picture, shows } from './support/shows';
 
 const withoutBadgeIndent = (text: string) => text.replace(/^ (?=[A-Z]{4} )/gm, '');
 
-test.each(mainlyOn(30))('Jest %i: each run has an account, and the status its progress', async (major) => {
+mainlyOn(30).test('Jest %i: each run has an account, and the status its progress', async (major) => {
   const project = createProject(major, {
     'jest.config.js': configs.runner('transform: {}'),
     'lib.js': 'module.exports = 3;',

@@ -4,7 +4,7 @@ import type { WatchKey } from '../../protocol/messages';
 import type { DebugConfiguration } from '../../workspace/editor';
 import { errorTextsAt } from '../../workspace/tree/queries';
 import { configs, createProject, RAN, watcherOf } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { editFile, followRuns } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
@@ -23,108 +23,103 @@ const tree = (greets: string, adds: string, subtracts: string, suffix = '') => `
 const GREEN = tree('✓', '✓', '✓');
 const ALL = ['adds', 'greets', 'subtracts'];
 
-test.each(mainlyOn(29))(
-  'Jest %i in a terminal shows in the workspace, and is driven from both',
-  async (major) => {
-    const { project, latch } = greetAndSum(major, {
-      'jest.config.js': configs.runner(
-        `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`,
-      ),
-    });
-    await project.jest();
-    project.commit();
-    const { workspace, folder, view, open, click, ranBy, status, showsTree, told } = openFolder(project);
-    const { ranUnasked } = followRuns(project, folder.client);
-    const press = (key: WatchKey) => ranBy(() => workspace.press(key));
+mainlyOn(29).test('Jest %i in a terminal shows in the workspace, and is driven from both', async (major) => {
+  const { project, latch } = greetAndSum(major, {
+    'jest.config.js': configs.runner(
+      `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`,
+    ),
+  });
+  await project.jest();
+  project.commit();
+  const { workspace, folder, view, open, click, ranBy, status, showsTree, told } = openFolder(project);
+  const { ranUnasked } = followRuns(project, folder.client);
+  const press = (key: WatchKey) => ranBy(() => workspace.press(key));
 
-    // The editor first. On a clean tree Jest runs nothing, and the tests show all the same.
-    let terminal = await project.watch();
-    const type = (key: string) => ranUnasked(() => terminal.type(key));
-    const jest = await watcherOf(folder.client);
-    open('src/greet.test.js');
-    open('src/sum.test.js');
-    await showsTree(tree('○', '○', '○'));
+  // The editor first. On a clean tree Jest runs nothing, and the tests show all the same.
+  let terminal = await project.watch();
+  const type = (key: string) => ranUnasked(() => terminal.type(key));
+  const jest = await watcherOf(folder.client);
+  open('src/greet.test.js');
+  open('src/sum.test.js');
+  await showsTree(tree('○', '○', '○'));
 
-    // A click leaves no filter behind.
-    expect(await click('adds')).toEqual(['adds']);
-    await terminal.next('1 passed');
-    expect(await ranUnasked(() => editFile(project, 'src/greet.js', 'Hello', 'Hi'))).toEqual(['greets']);
-    await showsTree(tree('✗', '✓', '○'));
-    expect(view.problems()).toEqual([
-      expect.stringMatching(/^src.greet.test.js:4 greets: .*toMatchSnapshot/),
-    ]);
+  // A click leaves no filter behind.
+  expect(await click('adds')).toEqual(['adds']);
+  await terminal.next('1 passed');
+  expect(await ranUnasked(() => editFile(project, 'src/greet.js', 'Hello', 'Hi'))).toEqual(['greets']);
+  await showsTree(tree('✗', '✓', '○'));
+  expect(view.problems()).toEqual([expect.stringMatching(/^src.greet.test.js:4 greets: .*toMatchSnapshot/)]);
 
-    const failing = folder.snapshots.failing().map(({ target }) => target);
-    expect(await ranBy(() => folder.snapshots.update(failing))).toEqual(['greets']);
-    await showsTree(tree('✓', '✓', '○'));
-    expect(view.problems()).toEqual([]);
-    expect(project.read('src/__snapshots__/greet.test.js.snap')).toContain('Hi, Ada');
+  const failing = folder.snapshots.failing().map(({ target }) => target);
+  expect(await ranBy(() => folder.snapshots.update(failing))).toEqual(['greets']);
+  await showsTree(tree('✓', '✓', '○'));
+  expect(view.problems()).toEqual([]);
+  expect(project.read('src/__snapshots__/greet.test.js.snap')).toContain('Hi, Ada');
 
-    // Run All, on a clean tree.
-    project.commit();
-    expect(await press('a')).toEqual(ALL);
-    await showsTree(GREEN);
-    await shows(status, 'Jest: watching, 3 passed, 0 failed');
+  // Run All, on a clean tree.
+  project.commit();
+  expect(await press('a')).toEqual(ALL);
+  await showsTree(GREEN);
+  await shows(status, 'Jest: watching, 3 passed, 0 failed');
 
-    // Keys in the terminal.
-    expect(await ranUnasked(() => editFile(project, 'src/greet.js', 'Hi', 'Hey'))).toEqual(ALL);
-    await shows(status, 'Jest: watching, 2 passed, 1 failed');
-    expect(await type('f')).toEqual(['greets']);
-    await shows(status, 'Jest: watching, 2 passed, 1 failed, filtered');
-    await type('f');
-    await type('u');
-    await showsTree(GREEN);
-    async function prompt(key: string, pattern: string): Promise<string[]> {
-      terminal.type(key);
-      await terminal.next('Pattern Mode Usage');
-      terminal.type(pattern);
-      await terminal.next(`pattern › ${pattern}`);
-      return type('\r');
-    }
-    expect(await prompt('p', 'sum')).toEqual(['adds', 'subtracts']);
-    expect(await prompt('t', 'adds')).toEqual(['adds']);
-    expect(await type('\r')).toEqual(['adds']);
-    await shows(status, 'Jest: watching, 3 passed, 0 failed, filtered');
-    await showsTree(GREEN);
+  // Keys in the terminal.
+  expect(await ranUnasked(() => editFile(project, 'src/greet.js', 'Hi', 'Hey'))).toEqual(ALL);
+  await shows(status, 'Jest: watching, 2 passed, 1 failed');
+  expect(await type('f')).toEqual(['greets']);
+  await shows(status, 'Jest: watching, 2 passed, 1 failed, filtered');
+  await type('f');
+  await type('u');
+  await showsTree(GREEN);
+  async function prompt(key: string, pattern: string): Promise<string[]> {
+    terminal.type(key);
+    await terminal.next('Pattern Mode Usage');
+    terminal.type(pattern);
+    await terminal.next(`pattern › ${pattern}`);
+    return type('\r');
+  }
+  expect(await prompt('p', 'sum')).toEqual(['adds', 'subtracts']);
+  expect(await prompt('t', 'adds')).toEqual(['adds']);
+  expect(await type('\r')).toEqual(['adds']);
+  await shows(status, 'Jest: watching, 3 passed, 0 failed, filtered');
+  await showsTree(GREEN);
 
-    // The same keys from the editor.
-    async function modeAfter(key: WatchKey, mode: object): Promise<void> {
-      await press(key);
-      await shows(() => jest.status.mode, expect.objectContaining(mode));
-    }
-    expect(await press('enter')).toEqual(['adds']);
-    await modeAfter('c', { pathPattern: '', namePattern: '' });
-    await modeAfter('f', { onlyFailures: true });
-    await modeAfter('f', { onlyFailures: false });
-    await type('a');
-    await modeAfter('o', { files: 'changed' });
-    expect(await type('a')).toEqual(ALL);
-    expect(folder.client.processes).toEqual([jest]);
+  // The same keys from the editor.
+  async function modeAfter(key: WatchKey, mode: object): Promise<void> {
+    await press(key);
+    await shows(() => jest.status.mode, expect.objectContaining(mode));
+  }
+  expect(await press('enter')).toEqual(['adds']);
+  await modeAfter('c', { pathPattern: '', namePattern: '' });
+  await modeAfter('f', { onlyFailures: true });
+  await modeAfter('f', { onlyFailures: false });
+  await type('a');
+  await modeAfter('o', { files: 'changed' });
+  expect(await type('a')).toEqual(ALL);
+  expect(folder.client.processes).toEqual([jest]);
 
-    // Jest first: another window gets the results without a run.
-    await openFolder(project).showsTree(GREEN);
-    expect(project.takeRan()).toEqual([]);
+  // Jest first: another window gets the results without a run.
+  await openFolder(project).showsTree(GREEN);
+  expect(project.takeRan()).toEqual([]);
 
-    // Jest is killed mid-run, and started again.
-    latch.close();
-    const run = folder.runs.run({ include: [view.target('subtracts')] });
-    await latch.reached();
-    await terminal.kill();
-    expect(await run).toBe(false);
-    await showsTree(`  ! The run failed${tree('✓', '✓', '✓', ' (outdated)')}`);
-    latch.open();
-    terminal = await project.watch();
-    await watcherOf(folder.client);
-    await press('a');
-    await showsTree(GREEN);
+  // Jest is killed mid-run, and started again.
+  latch.close();
+  const run = folder.runs.run({ include: [view.target('subtracts')] });
+  await latch.reached();
+  await terminal.kill();
+  expect(await run).toBe(false);
+  await showsTree(`  ! The run failed${tree('✓', '✓', '✓', ' (outdated)')}`);
+  latch.open();
+  terminal = await project.watch();
+  await watcherOf(folder.client);
+  await press('a');
+  await showsTree(GREEN);
 
-    terminal.type('q');
-    await shows(status, 'Jest: not connected, 0 passed, 0 failed, 3 outdated');
-    await showsTree(tree('✓', '✓', '✓', ' (outdated)'));
-    expect([...view.openRuns]).toEqual([]);
-    expect(told).toEqual([]);
-  },
-);
+  terminal.type('q');
+  await shows(status, 'Jest: not connected, 0 passed, 0 failed, 3 outdated');
+  await showsTree(tree('✓', '✓', '✓', ' (outdated)'));
+  expect([...view.openRuns]).toEqual([]);
+  expect(told).toEqual([]);
+});
 
 test('each project is a branch, a nested folder keeps its files, and a failed run is explained once', async () => {
   const project = createProject(30, {

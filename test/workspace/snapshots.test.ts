@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { SnapshotReview } from '../../workspace/snapshots/review';
 import { findStoredSnapshot } from '../../workspace/snapshots/stored-snapshot';
 import { configs, createProject, type Project } from '../support/project';
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { editFile } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
@@ -18,7 +18,7 @@ const snapFile = (entries: Record<string, string>) =>
     .map(([key, value]) => `\nexports[\`${key}\`] = \`"${value}"\`;\n`)
     .join('')}`;
 
-test.each(mainlyOn(30))('on Jest %i a review stores only what it has shown', async (major) => {
+mainlyOn(30).test('on Jest %i a review stores only what it has shown', async (major) => {
   const stored = { 'accepted: hint 1': 'old', 'changes 1': 'old', 'skipped 1': 'old' };
   const project = createProject(major, {
     'word.js': `module.exports = 'new';`,

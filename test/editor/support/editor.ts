@@ -13,64 +13,14 @@ import { shows as showsWithin } from '../../workspace/support/shows';
 import { artifacts } from './artifacts';
 import { clickIfThere } from './click';
 import { launch } from './launchers';
+import { SETTINGS, WITHOUT_UNUSED_EXTENSIONS } from './settings';
+import { openSharedWindow, sharedEditor } from './shared';
 import { Terminal } from './terminal';
 import { TestExplorer } from './test-explorer';
 import { TextEditor } from './text-editor';
 
 /** Lower it while you write a test, to fail sooner. */
 const PATIENCE_MS = Number(process.env.JEST_TETHER_TEST_PATIENCE ?? 45_000);
-
-const SETTINGS = {
-  'workbench.startupEditor': 'none',
-  'workbench.editor.useModal': 'off',
-  'workbench.tips.enabled': false,
-  'workbench.reduceMotion': 'on',
-  'workbench.tree.enableStickyScroll': false,
-  'workbench.secondarySideBar.defaultVisibility': 'hidden',
-  'workbench.welcomePage.walkthroughs.openOnInstall': false,
-  // A tooltip would open wherever the mouse was left, and cover what is to be clicked next.
-  'workbench.hover.delay': 3_600_000,
-  'editor.hover.enabled': false,
-  'window.menuStyle': 'custom',
-  'window.dialogStyle': 'custom',
-  'window.titleBarStyle': 'custom',
-  'chat.disableAIFeatures': true,
-  'editor.minimap.enabled': false,
-  'editor.cursorBlinking': 'solid',
-  'editor.stickyScroll.enabled': false,
-  'editor.quickSuggestions': { other: 'off' },
-  'editor.autoIndent': 'none',
-  'files.autoSave': 'off',
-  'telemetry.telemetryLevel': 'off',
-  'remote.autoForwardPorts': false,
-  'git.enabled': false,
-  'jestTether.autoStart': false,
-  'javascript.validate.enable': false,
-  'typescript.validate.enable': false,
-  'typescript.disableAutomaticTypeAcquisition': true,
-  'typescript.tsserver.useSyntaxServer': 'always',
-  'terminal.integrated.gpuAcceleration': 'off',
-  'terminal.integrated.localEchoEnabled': 'off',
-  'terminal.integrated.shellIntegration.enabled': false,
-  'terminal.integrated.defaultProfile.linux': 'plain',
-  'terminal.integrated.profiles.linux': { plain: { path: 'bash', args: ['--norc'], env: { PS1: '$ ' } } },
-};
-
-/** Built-in extensions that would take most of a test's CPU time. */
-const UNUSED = [
-  'typescript-language-features',
-  'json-language-features',
-  'configuration-editing',
-  'extension-editing',
-  'emmet',
-  'npm',
-  'git',
-  'github',
-  'github-authentication',
-  'merge-conflict',
-]
-  .map((name) => `vscode.${name}`)
-  .concat('GitHub.copilot-chat');
 
 export interface EditorOptions {
   /** User settings, over the ones above. */
@@ -87,8 +37,10 @@ export async function openEditor(
   { root, env }: { root: string; env: NodeJS.ProcessEnv },
   { settings, asksForTrust, extensions = [], viewport = { width: 1400, height: 1000 } }: EditorOptions = {},
 ): Promise<Editor> {
-  const profile = mkdtempSync(join(tmpdir(), 'vscode-'));
-  onTestEnd(() => rmSync(profile, { recursive: true, force: true, maxRetries: 5 }));
+  // Trust and further extensions belong to a whole server, so a test that needs them starts its own.
+  const shared = asksForTrust || extensions.length > 0 ? undefined : sharedEditor();
+  const profile = shared?.profile ?? mkdtempSync(join(tmpdir(), 'vscode-'));
+  if (!shared) onTestEnd(() => rmSync(profile, { recursive: true, force: true, maxRetries: 5 }));
   const user = join(profile, 'user-data', 'User');
   mkdirSync(user, { recursive: true });
   writeFileSync(join(user, 'settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
@@ -96,12 +48,12 @@ export async function openEditor(
   const options = {
     target: root,
     profile,
-    env: { ...env, VSCODE_SKIP_BUILTIN_EXTENSIONS: UNUSED.join() },
+    env: { ...env, ...WITHOUT_UNUSED_EXTENSIONS },
     viewport,
     asksForTrust,
     extensions: [artifacts().vsix, ...extensions],
   };
-  const { page, kill } = await launch(options);
+  const { page, kill } = await (shared ? openSharedWindow(shared, env.SCRATCH!, options) : launch(options));
   page.setDefaultTimeout(PATIENCE_MS);
   const editor = new Editor(page, profile, kill);
   onTestEnd(async () => {

@@ -1,7 +1,5 @@
-/** `npm test` plays the first scenario on Jest 30, and `npm run test:windows` all of them. */
+/** Plays each scenario with Windows Node: under Wine on Linux, and directly on Windows. */
 import { runOnWindows } from './support/windows';
-
-declare const ALL_OF_WINDOWS: boolean;
 
 const BOTH = [30, 29];
 const SCENARIOS: [what: string, module: string, name: string, majors: number[]][] = [
@@ -44,9 +42,6 @@ const cases = SCENARIOS.flatMap(([what, module, name, majors]) =>
   majors.map((major) => ({ what, module, name, major })),
 );
 
-test.each(ALL_OF_WINDOWS ? cases : cases.slice(0, 1))(
-  '$what (Jest $major)',
-  async ({ module, name, major }) => {
-    expect(await runOnWindows(module, name, major)).toEqual({ code: 0, output: 'played\n' });
-  },
-);
+test.each(cases)('$what (Jest $major)', async ({ module, name, major }) => {
+  expect(await runOnWindows(module, name, major)).toEqual({ code: 0, output: 'played\n' });
+});

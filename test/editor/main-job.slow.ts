@@ -1,4 +1,4 @@
-import { mainlyOn } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { editFile } from '../workspace/support/follow-runs';
 import { picture } from '../workspace/support/shows';
 import { openEditor, shows } from './support/editor';
@@ -23,7 +23,7 @@ const tree = (
   `);
 const GREEN = tree('✓', '✓', '✓');
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   "Jest %i in the editor's terminal shows in the editor, and is driven from it",
   async (major) => {
     const { project, latch } = greetAndSum(major);

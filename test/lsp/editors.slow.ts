@@ -1,4 +1,4 @@
-/** Real editors, with the set-up that docs/other-editors.md gives. Emacs is left to `npm run test:all`. */
+/** Real editors, with the set-up that docs/other-editors.md gives. */
 import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,8 +8,6 @@ import { repoRoot } from '../support/install';
 import { installNeovim } from '../support/install-neovim';
 import { type Files, isAlive, RAN } from '../support/project';
 import { until } from '../support/until';
-
-declare const THOROUGH: boolean;
 
 const here = (name: string) => join(__dirname, name);
 
@@ -55,20 +53,17 @@ async function printedBy({ program, args }: Pick<(typeof EDITORS)[0], 'program' 
   return { printed, ran: project.takeRan() };
 }
 
-test.each(EDITORS.slice(0, THOROUGH ? 2 : 1))(
-  '$name shows a typed failure, runs a test, and leaves no Jest',
-  async (editor) => {
-    const files = { 'a.test.js': `${RAN}\ntest('first', () => {\n});\ntest('last', () => ran('last'));\n` };
-    expect(await printedBy(editor, files)).toEqual({
-      printed: [
-        expect.stringMatching(/^3 toBe\(2\); first: .*expected 2, received 1/),
-        'Run test "last"',
-        expect.stringMatching(/^Jest: 1 passed \(1 file/),
-      ],
-      ran: ['last', 'last'],
-    });
-  },
-);
+test.each(EDITORS)('$name shows a typed failure, runs a test, and leaves no Jest', async (editor) => {
+  const files = { 'a.test.js': `${RAN}\ntest('first', () => {\n});\ntest('last', () => ran('last'));\n` };
+  expect(await printedBy(editor, files)).toEqual({
+    printed: [
+      expect.stringMatching(/^3 toBe\(2\); first: .*expected 2, received 1/),
+      'Run test "last"',
+      expect.stringMatching(/^Jest: 1 passed \(1 file/),
+    ],
+    ran: ['last', 'last'],
+  });
+});
 
 test('Neovim draws lenses, hints, the tests that an edit breaks, and the output of a run', async () => {
   const { printed } = await printedBy(neovim('neovim-screen.lua'), {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, RAN } from '../support/project';
-import { mainlyOn, THOROUGH } from '../support/thorough';
+import { mainlyOn } from '../support/tiers';
 import { type Editor, openEditor, shows, textsOf } from './support/editor';
 import { followRuns } from './support/runs';
 
@@ -84,7 +84,7 @@ const uncoveredLines = (editor: Editor) =>
     (lines) => lines.sort(),
   );
 
-test.each(mainlyOn(30))(
+mainlyOn(30).test(
   'on Jest %i a breakpoint hits in TypeScript, with and without the runner, and coverage shows for one test',
   async (major) => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.plugin(options) });
@@ -155,33 +155,23 @@ test.each(mainlyOn(30))(
   },
 );
 
-// The wizard's test debugs through a named entry too.
-if (THOROUGH) {
-  test("a user's own launch configuration is used when they name one", async () => {
-    const project = createProject(29, { ...files, 'jest.config.js': configs.runner(options) });
-    const entry = {
-      name: 'Mine',
-      type: 'node',
-      request: 'launch',
-      program: project.jestBin,
-      args: [
-        '-i',
-        '--coverage=false',
-        '-t',
-        '${jest.testNamePattern}',
-        '--runTestsByPath',
-        '${jest.testFile}',
-      ],
-      env: { MINE: 'mine' },
-    };
-    project.edit('sign.test.ts', "ran('plus')", "ran(process.env.MINE ?? 'plus')");
-    project.write({ '.vscode/launch.json': JSON.stringify({ configurations: [entry] }) });
-    project.commit();
-    await project.watch();
-    const editor = await openEditor(project, { settings: { 'jestTether.debugConfiguration': 'Mine' } });
-    await editor.open('sign.test.ts');
-    await editor.text.gutterMenu(6, 'Debug Test');
-    await shows(() => editor.text.gutter(), { 2: '○', 6: '✓' });
-    expect(project.takeRan()).toEqual(['mine']);
-  });
-}
+test("a user's own launch configuration is used when they name one", async () => {
+  const project = createProject(29, { ...files, 'jest.config.js': configs.runner(options) });
+  const entry = {
+    name: 'Mine',
+    type: 'node',
+    request: 'launch',
+    program: project.jestBin,
+    args: ['-i', '--coverage=false', '-t', '${jest.testNamePattern}', '--runTestsByPath', '${jest.testFile}'],
+    env: { MINE: 'mine' },
+  };
+  project.edit('sign.test.ts', "ran('plus')", "ran(process.env.MINE ?? 'plus')");
+  project.write({ '.vscode/launch.json': JSON.stringify({ configurations: [entry] }) });
+  project.commit();
+  await project.watch();
+  const editor = await openEditor(project, { settings: { 'jestTether.debugConfiguration': 'Mine' } });
+  await editor.open('sign.test.ts');
+  await editor.text.gutterMenu(6, 'Debug Test');
+  await shows(() => editor.text.gutter(), { 2: '○', 6: '✓' });
+  expect(project.takeRan()).toEqual(['mine']);
+});
