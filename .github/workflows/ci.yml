@@ -13,18 +13,44 @@ concurrency:
   cancel-in-progress: true
 
 jobs:
-  test:
+  # The whole gate, on the system whose packages the tests install.
+  gate:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    container:
+      image: node:20-bookworm
+      # Tests check that processes end, so something must reap the orphans.
+      options: --init --shm-size=2g
+    steps:
+      - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+          init-shell: none
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/jest-tether
+          key: installs-${{ hashFiles('test/installs/*/package-lock.json', 'test/support/install*.ts', 'test/editor/support/code-server.ts') }}
+      - run: .ci/run
+      - run: npm run package
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: artifacts
+          path: artifacts/
+
+  desktop:
     name: ${{ matrix.os }}, Node ${{ matrix.node }}
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        os: [macos-latest, windows-latest]
         node: [20]
         include:
           - os: ubuntu-latest
-            node: 24
+            node: 26
     env:
       JEST_TETHER_TEST_VSCODE: desktop
     steps:
@@ -37,26 +63,10 @@ jobs:
           cache: npm
           cache-dependency-path: '**/package-lock.json'
       - run: npm ci
-      - run: npm run lint
-      - run: npm run typecheck
-      - run: xvfb-run --auto-servernum npm test
-        if: runner.os == 'Linux'
       - run: npm test
+      - run: xvfb-run --auto-servernum npm run test:rest -- test/editor/
+        if: runner.os == 'Linux'
+      - run: npm run test:rest -- test/editor/
         if: runner.os != 'Linux'
-
-  package:
-    runs-on: ubuntu-latest
-    timeout-minutes: 60
-    steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with:
-          node-version: 20
-          cache: npm
-      - run: npm ci
-      - run: npm run test:all
-      - run: npm run package
-      - uses: actions/upload-artifact@v4
-        with:
-          name: packages
-          path: artifacts/
+      - run: npm run test:windows
+        if: runner.os == 'Windows'

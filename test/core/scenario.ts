@@ -29,7 +29,10 @@ export async function playScenario(project: Project): Promise<void> {
     expect(project.takeRan()).toEqual([title]);
   };
 
+  const started: string[] = [];
+  client.on('event', (event) => event.type === 'test-start' && started.push(...event.test.titles));
   await runOne('price.test.js', 'price');
+  expect(started).toEqual(/^29\.[0-5]\./.test(jest.info.jestVersion) ? [] : ['price']);
   expect(resultOf('price.test.js').tests[0]).toMatchObject({
     status: 'passed',
     line: 2,

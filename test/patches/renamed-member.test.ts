@@ -59,7 +59,7 @@ tiered(
     const says = new RegExp(`has no ${member}\\b.*turned off: .*${feature}`);
     expect(terminal.output.match(/^.*jest-tether:.*$/gm)).toEqual([expect.stringMatching(says)]);
     const doctor = await project.cli(['doctor']);
-    expect(doctor).toMatchObject({ code: 1, stdout: expect.stringMatching(says) });
+    expect(doctor).toMatchObject({ code: 2, stdout: expect.stringMatching(says) });
   },
 );
 
