@@ -18,10 +18,16 @@ export class CurrentTest {
   #expect?: { getState(): ExpectState };
   #state?: Circus.State;
   #hook?: Circus.Hook;
+  /** In Jest 30.0, concurrent tests run beside it, and their events overwrite `currentlyRunningTest`. */
+  #sequential?: Circus.TestEntry;
 
   handle(event: Circus.Event, state: Circus.State): void {
     this.#state = state;
     if (event.name === 'setup') this.#expect = event.runtimeGlobals.expect as { getState(): ExpectState };
+    if (event.name === 'test_start' && !event.test.concurrent) this.#sequential = event.test;
+    if (event.name === 'test_done' || event.name === 'test_skip' || event.name === 'test_todo') {
+      if (event.test === this.#sequential) this.#sequential = undefined;
+    }
     if (event.name === 'hook_start') this.#hook = event.hook;
     if (event.name === 'hook_success' || event.name === 'hook_failure') this.#hook = undefined;
   }
@@ -61,7 +67,7 @@ export class CurrentTest {
   get test(): Circus.TestEntry | undefined {
     const { currentTestIdentity, currentConcurrentTestName: nameOf } = this.expectState;
     const name = typeof nameOf === 'function' ? (nameOf as () => string | undefined)() : undefined;
-    const started = this.#state?.currentlyRunningTest ?? undefined;
+    const started = this.#sequential ?? this.#state?.currentlyRunningTest ?? undefined;
     return (
       currentTestIdentity?.() ??
       (name === undefined ? undefined : this.#concurrentByName.get(name)) ??

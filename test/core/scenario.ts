@@ -15,7 +15,8 @@ test('other', () => ran('other'));
 test.concurrent('concurrent', async () => ran('concurrent'));`,
     'greet.test.js': `${RAN} const { greet } = require('./library');
 test('greet', () => { ran('greet'); expect(greet()).toMatchSnapshot(); });
-test('loud', () => { ran('loud'); expect(greet().toUpperCase()).toMatchSnapshot(); });`,
+test('loud', () => { ran('loud'); expect(greet().toUpperCase()).toMatchSnapshot(); });
+test.concurrent('beside', async () => {});`,
   });
 
 export async function playScenario(project: Project): Promise<void> {
@@ -40,7 +41,7 @@ export async function playScenario(project: Project): Promise<void> {
   });
 
   expect(await edit('library.js', 'hello', 'goodbye')).toEqual(['greet']);
-  expect((await runOutdated())['greet.test.js']).toEqual(['greet: failed', 'loud: failed']);
+  expect((await runOutdated())['greet.test.js']).toEqual(['greet: failed', 'loud: failed', 'beside: passed']);
   expect(new Set(project.takeRan())).toEqual(new Set(['greet', 'loud']));
 
   await runOne('greet.test.js', 'greet', { snapshots: 'update' });
