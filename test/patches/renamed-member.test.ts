@@ -27,6 +27,11 @@ function renameInJest(project: Project, member: string): void {
   }
   expect(renamed).toBeGreaterThan(0);
   project.jestBin = project.path('node_modules/jest/bin/jest.js');
+  fs.chmodSync(project.jestBin, 0o755);
+  fs.cpSync(join(modules, '.bin'), project.path('node_modules/.bin'), {
+    recursive: true,
+    verbatimSymlinks: true,
+  });
 }
 
 const SAME_AS_STOCK = ['a.test.js > value: failed', 'a.test.js > snapshot: passed'];

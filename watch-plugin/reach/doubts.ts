@@ -24,8 +24,8 @@ export function doubtsAbout({ path, shape, loaders, rootDir }: Knowledge): strin
   const probes = shape ? unpack(shape.layout).probes : [];
   if (probes.length > 0 && !probes.some(({ line }) => line)) return [hasNoSourceMap(name)];
   const about = (isMeant: (runs: readonly RecordedRun[]) => boolean, say: (names: string) => string) => {
-    const files = loaders.filter(({ runs }) => isMeant(runs));
-    return files.length > 0 ? [say(listed(files, 5, ({ file }) => relative(rootDir, file)))] : [];
+    const names = loaders.flatMap(({ runs, file }) => (isMeant(runs) ? relative(rootDir, file) : []));
+    return names.length > 0 ? [say(listed(names.sort(), 5))] : [];
   };
   const usesWithoutProbes = ({ reads, modules }: RecordedRun) =>
     reads.includes(path) && !modules.some((module) => module.shape.path === path);

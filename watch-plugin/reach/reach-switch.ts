@@ -51,9 +51,11 @@ export class ReachSwitch {
     reach.isRecording = isOn && reasons.includes(undefined);
     reach.forgetModules();
     const where = reach.isRecording ? 'in some projects' : 'here';
-    this.#reportLimit(
-      reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`,
-    );
+    const reachLimit =
+      reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`;
+    // The terminal gets one line about patches that do not fit, and that line names reach.
+    if (reason && reason === whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
+    else this.#reportLimit(reachLimit);
     this.onChange();
   }
 
@@ -81,5 +83,7 @@ function obstacleIn(project: Config.ProjectConfig, config: Config.GlobalConfig):
   if (!mayKeepWarm()) return 'It needs a compiler: unset JEST_TETHER_WARM.';
   if (config.collectCoverage) return 'Coverage needs every test to run: start Jest with --coverage=false.';
   if (config.detectLeaks) return 'Its counters would be taken for a leak: start Jest without --detectLeaks.';
-  return whyOff('runner', 'agent', 'compiler', 'probes');
+  return whyPatchesAreOff();
 }
+
+const whyPatchesAreOff = () => whyOff('runner', 'agent', 'compiler', 'probes');
