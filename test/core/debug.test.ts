@@ -2,6 +2,7 @@ import { connect } from 'node:net';
 import { WebSocket } from 'ws';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, watcherOf } from '../support/project';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 const files = {
@@ -39,7 +40,7 @@ const isOpen = (url: string) =>
     probe.on('error', () => answer(false));
   });
 
-test.each([29, 30])(
+mainlyOn(30).test(
   'Jest %i debugs in a worker of the watcher, whose inspector is open only meanwhile',
   async (major) => {
     const project = createProject(major, {

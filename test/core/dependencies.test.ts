@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { configs, createProject, type Project, watcherOf } from '../support/project';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 const passes = (before = '') => `${before}\ntest('t', () => {});`;
@@ -71,7 +72,7 @@ test("what a test imports from beyond its project's roots outdates it, with only
   await outdates('built/out.js', ['outside']);
 });
 
-test.each([29, 30])(
+mainlyOn(30).test(
   'on Jest %i, what a test loaded or read outdates it, and what it wrote does not',
   async (major) => {
     const project = createProject(major, {

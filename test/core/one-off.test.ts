@@ -17,7 +17,7 @@ const withoutTimes = ({ code, stdout, stderr }: Finished) => ({
   output: (stdout + stderr).replace(/ \([\d.]+ m?s\)|^Time:.*$/gm, ''),
 });
 
-describe.each([29, 30])('Jest %i', (major) => {
+mainlyOn(29).describe('Jest %i', (major) => {
   test('output and exit code equal stock Jest’s, with and without a client', async () => {
     const project = createProject(major, { ...files, 'stock.config.js': configs.stock() });
     const stock = withoutTimes(await project.jest(['a.test.js', '--config=stock.config.js']));

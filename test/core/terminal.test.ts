@@ -9,7 +9,7 @@ const files = {
 };
 const typeahead = `watchPlugins: ['jest-watch-typeahead/filename', 'jest-watch-typeahead/testname']`;
 
-describe.each([29, 30])('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('keys typed in the terminal work beside typeahead, and a client follows', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs.runner(typeahead) });
     const terminal = await project.watch();

@@ -145,12 +145,11 @@ const shown = (tree: TreeNode[]) => picture(tree).map((line) => line.replace(/ \
 tiered(
   [
     [29, 'runner', 'even'],
-    [29, 'plugin', 'even'],
     [30, 'runner', 'odd'],
   ],
   [
     [29, 'runner', 'odd'],
-    [29, 'plugin', 'odd'],
+    [29, 'plugin', 'all'],
     [30, 'runner', 'even'],
     [30, 'plugin', 'all'],
   ],

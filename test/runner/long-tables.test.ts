@@ -1,11 +1,12 @@
 /** A click in a long table leaves the other rows out of Jest's own lists. Nothing of theirs may be lost by that. */
 import type { RunRequest, TestSelector } from '../../protocol/messages';
 import { createProject, configs, RAN } from '../support/project';
+import { mainlyOn } from '../support/tiers';
 import { startWatcher } from './watcher';
 
 const SNAP = '__snapshots__/a.test.js.snap';
 
-test.each([29, 30])(
+mainlyOn(30).test(
   'on Jest %i one row runs alone, and the others keep their verdicts and snapshots',
   async (major) => {
     const project = createProject(major, {

@@ -26,7 +26,7 @@ const CHANGES = [
   ["performance.mark('boot')", "performance.getEntriesByName('boot').length === 1"],
 ];
 
-describe.each([29, 30])('Jest %i', (major) => {
+mainlyOn(30).describe('Jest %i', (major) => {
   test('what a test or an environment changed is gone in the next run', async () => {
     const checks = CHANGES.map(
       ([, check], index) => `test('${index}', () => expect(${check}).toBe(true));`,

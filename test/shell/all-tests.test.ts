@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import { manifest } from '../launch/editor-side';
 import { configs } from '../support/project';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { shellProject } from './support';
 
@@ -87,7 +88,7 @@ test('other configs run only when their files are named, and status tells them a
   ]);
 });
 
-test.each([29, 30])(
+mainlyOn(30).test(
   "the script's filters hold in a terminal's watcher, and the watcher's own do not, on Jest %i",
   async (major) => {
     const { project, filesRunIn } = shellProject(major, {
@@ -110,20 +111,22 @@ test.each([29, 30])(
   },
 );
 
-test('scripts that choose different projects of one config are told apart', async () => {
-  const scripts = { test: 'jest --selectProjects unit', 'test:e2e': 'jest --selectProjects e2e' };
-  const projects = ['unit', 'e2e'].map((name) => ({ displayName: name, testMatch: [`**/${name}.js`] }));
-  const { project, filesRunIn } = shellProject(29, {
-    'package.json': manifest({ scripts }),
-    'jest.config.js': configs.runner(`projects: ${JSON.stringify(projects)}`),
-    'unit.js': PASSES,
-    'e2e.js': PASSES,
+inLastTier(() => {
+  test('scripts that choose different projects of one config are told apart', async () => {
+    const scripts = { test: 'jest --selectProjects unit', 'test:e2e': 'jest --selectProjects e2e' };
+    const projects = ['unit', 'e2e'].map((name) => ({ displayName: name, testMatch: [`**/${name}.js`] }));
+    const { project, filesRunIn } = shellProject(29, {
+      'package.json': manifest({ scripts }),
+      'jest.config.js': configs.runner(`projects: ${JSON.stringify(projects)}`),
+      'unit.js': PASSES,
+      'e2e.js': PASSES,
+    });
+    expect(await filesRunIn('.', '--start', 'e2e.js')).toEqual([0, 'e2e.js']);
+    expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
+    await project.cli(['stop']);
+    await project.watch();
+    expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
   });
-  expect(await filesRunIn('.', '--start', 'e2e.js')).toEqual([0, 'e2e.js']);
-  expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
-  await project.cli(['stop']);
-  await project.watch();
-  expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
 });
 
 test('a file that the script runs twice, in two environments, gets both verdicts', async () => {

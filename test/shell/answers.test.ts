@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { nearestNames } from '../../cli/nearest-names';
 import { configs } from '../support/project';
+import { mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { shellProject } from './support';
 
@@ -16,7 +17,7 @@ const FILES = {
   'b.test.js': "test('loads', () => void [require('./src/sum'), require('./src/bare').one()]);",
 };
 
-test.each([29, 30])('what is not known never reads as nothing, on Jest %i', async (major) => {
+mainlyOn(29).test('what is not known never reads as nothing, on Jest %i', async (major) => {
   const { project } = shellProject(major, FILES);
   await project.watch(['--watch'], { JEST_TETHER_REACH: 'on' });
   const says = async (args: string, code: number, stdout: string | RegExp, stderr: string | RegExp = /^$/) =>

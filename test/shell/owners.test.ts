@@ -1,6 +1,7 @@
 /** A run lasts as long as somebody waits for it. */
 import { readdirSync } from 'node:fs';
 import { configs, isAlive, type Project, watcherOf } from '../support/project';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { shellProject } from './support';
 
@@ -14,7 +15,7 @@ const FILES = {
 const endless = (project: Project) =>
   `require('fs').writeFileSync(${JSON.stringify(`${project.scratch}/latch.reached`)}, String(process.pid)); while (true) {}`;
 
-test.each([29, 30])('a run ends with the last client that asked for it, on Jest %i', async (major) => {
+mainlyOn(30).test('a run ends with the last client that asked for it, on Jest %i', async (major) => {
   const { project, run, processes } = shellProject(major, FILES);
   const latch = project.latch();
   project.write({ 'a.test.js': `test('a', () => { ${endless(project)} });` });
@@ -74,41 +75,45 @@ test('a file that was stopped halfway has no current result', async () => {
   expect(await run(['--outdated'])).toEqual([1, 'first', 'second']);
 });
 
-test("a background Jest that spins in its own process is replaced when the run's client has gone", async () => {
-  const { project } = shellProject(27, FILES);
-  project.write({
-    'package.json': '{ "scripts": { "test": "jest -i" } }',
-    'a.test.js': `test('a', () => { ${endless(project)} });`,
+inLastTier(() => {
+  test("a background Jest that spins in its own process is replaced when the run's client has gone", async () => {
+    const { project } = shellProject(27, FILES);
+    project.write({
+      'package.json': '{ "scripts": { "test": "jest -i" } }',
+      'a.test.js': `test('a', () => { ${endless(project)} });`,
+    });
+    const caller = project.cli(['run', '--start', 'a.test.js']);
+    const jest = await project.latch().reached();
+    caller.child.kill('SIGKILL');
+    expect(await project.cli(['run', 'b.test.js'])).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('does not answer'),
+    });
+    expect(isAlive(jest)).toBe(false);
   });
-  const caller = project.cli(['run', '--start', 'a.test.js']);
-  const jest = await project.latch().reached();
-  caller.child.kill('SIGKILL');
-  expect(await project.cli(['run', 'b.test.js'])).toMatchObject({
-    code: 0,
-    stderr: expect.stringContaining('does not answer'),
-  });
-  expect(isAlive(jest)).toBe(false);
 });
 
-test('a run that hangs in globalSetup keeps nobody waiting, and the watcher goes on when it ends', async () => {
-  const { project, run } = shellProject(30, {
-    ...FILES,
-    'jest.config.js': configs.runner(`globalSetup: './setup.js'`),
+inLastTier(() => {
+  test('a run that hangs in globalSetup keeps nobody waiting, and the watcher goes on when it ends', async () => {
+    const { project, run } = shellProject(30, {
+      ...FILES,
+      'jest.config.js': configs.runner(`globalSetup: './setup.js'`),
+    });
+    const latch = project.latch();
+    project.write({ 'setup.js': `module.exports = async () => { ${latch.wait} };` });
+    latch.open();
+    await project.watch(['--watchAll']);
+    latch.close();
+    const caller = project.cli(['run', 'a.test.js']);
+    await latch.reached();
+    const waiting = project.cli(['run', 'b.test.js']);
+    caller.child.kill('SIGKILL');
+    const refused = { code: 2, stderr: expect.stringMatching(/does not stop\. Its globalSetup/) };
+    expect(await waiting).toMatchObject(refused);
+    expect(await project.cli(['cancel'])).toMatchObject(refused);
+    latch.open();
+    await until(async () => expect(await run(['b.test.js'])).toEqual([0, 'b']));
   });
-  const latch = project.latch();
-  project.write({ 'setup.js': `module.exports = async () => { ${latch.wait} };` });
-  latch.open();
-  await project.watch(['--watchAll']);
-  latch.close();
-  const caller = project.cli(['run', 'a.test.js']);
-  await latch.reached();
-  const waiting = project.cli(['run', 'b.test.js']);
-  caller.child.kill('SIGKILL');
-  const refused = { code: 2, stderr: expect.stringMatching(/does not stop\. Its globalSetup/) };
-  expect(await waiting).toMatchObject(refused);
-  expect(await project.cli(['cancel'])).toMatchObject(refused);
-  latch.open();
-  await until(async () => expect(await run(['b.test.js'])).toEqual([0, 'b']));
 });
 
 test('a run on unsaved text is shown, can be cancelled, has a time limit, and leaves nothing behind', async () => {

@@ -45,7 +45,7 @@ const everyFile = (project: Project) =>
     .filter((file) => !/sockets|[\\/]ran$/.test(file))
     .map((file) => `${file} ${fs.statSync(file).mtimeMs}`);
 
-test.each([29, 30])(
+mainlyOn(29).test(
   'unsaved text runs what it reaches, for its sender alone, and leaves nothing, on Jest %i',
   async (major) => {
     const project = createProject(

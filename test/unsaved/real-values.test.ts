@@ -1,6 +1,7 @@
 /** The values that `value` shows are those of the real run, and it says so where they may not be. */
 import { recordAll } from '../reach/support';
 import { configs, createProject, RAN } from '../support/project';
+import { mainlyOn } from '../support/tiers';
 
 /** Like Angular's compiler, it acts on a field only if its value is a plain call. It also drops one declaration. */
 const PLUGIN = `module.exports = ({ types }) => ({ visitor: {
@@ -37,7 +38,7 @@ test('dom', () => {
   for (const value of [form, own, own.firstChild, form.childNodes, form.classList, new URL('a:b')]) require('./library').pass(value);
 });`;
 
-test.each([29, 30])('values are those of the real run, on Jest %i', async (major) => {
+mainlyOn(30).test('values are those of the real run, on Jest %i', async (major) => {
   const project = createProject(
     major,
     {

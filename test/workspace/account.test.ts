@@ -80,7 +80,7 @@ mainlyOn(30).test('Jest %i: each run has an account, and the status its progress
   await has(/● Outside the tests[^]*SyntaxError[^]*\n1 failed, 1 passed, 1 todo, 1 file with an error \(2 f/);
 });
 
-test.each([29, 30])(
+mainlyOn(29).test(
   'Jest %i: the account has what a test wrote, also if it was stopped or its worker died',
   async (major) => {
     const project = createProject(major, {

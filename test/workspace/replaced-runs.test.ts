@@ -1,6 +1,7 @@
 /** A newer edit replaces the automatic run that it outdates. */
 import { manifest, stockProject } from '../launch/editor-side';
 import { configs, createProject, isAlive, type Project, RAN } from '../support/project';
+import { inLastTier } from '../support/tiers';
 import { until } from '../support/until';
 import { openFolder } from './support/open-folder';
 
@@ -81,17 +82,19 @@ test('a loop that has met the time limit, or was stopped by hand, leaves no erro
   await until(() => expect(view.problems()).toEqual([]));
 });
 
-test('a Jest that spins in its own process is restarted for the save that mends the loop', async () => {
-  const project = stockProject(27, FILES);
-  const { folder, open, showsTree, ranBy } = openFolder(project, { settings: { runMode: 'on-save' } });
-  const document = open('library.js');
-  await ranBy(() => folder.runs.run({}));
-  document.edit(endless(project));
-  await document.save();
-  await project.latch().reached();
-  document.edit(returning(0));
-  await document.save();
-  await showsTree(tree('✗ a', '✓ b (outdated)'));
+inLastTier(() => {
+  test('a Jest that spins in its own process is restarted for the save that mends the loop', async () => {
+    const project = stockProject(27, FILES);
+    const { folder, open, showsTree, ranBy } = openFolder(project, { settings: { runMode: 'on-save' } });
+    const document = open('library.js');
+    await ranBy(() => folder.runs.run({}));
+    document.edit(endless(project));
+    await document.save();
+    await project.latch().reached();
+    document.edit(returning(0));
+    await document.save();
+    await showsTree(tree('✗ a', '✓ b (outdated)'));
+  });
 });
 
 test("a click and a terminal's own run are never replaced, and a run that we have added there is", async () => {

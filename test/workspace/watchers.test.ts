@@ -2,6 +2,7 @@ import { untetheredWatchers } from '../../launch/untethered-watchers';
 import { absencesOf } from '../../workspace/tree/absences';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';
+import { inLastTier } from '../support/tiers';
 import { Terminal } from '../support/terminal';
 import { until } from '../support/until';
 import { followRuns } from './support/follow-runs';
@@ -155,37 +156,41 @@ test('each new cause of a failed start is told with its file and line, and the t
   await shows(absences, []);
 });
 
-test('packages start as they are unfolded, and a watcher without the plugin is pointed out', async () => {
-  const pack = (name: string) => ({
-    [`packages/${name}/package.json`]: manifest({ scripts: { test: 'jest' } }),
-    [`packages/${name}/jest.config.js`]: configs.stock(),
-    [`packages/${name}/${name}.test.js`]: noting(name, 'ran(process.env.FROM);'),
-  });
-  const project = stockProject(29, {
-    'package.json': manifest({ workspaces: ['packages/*'] }),
-    ...pack('api'),
-    ...pack('web'),
-  });
-  project.git('rm', '-q', 'jest.config.js');
-  project.commit();
-  const unseen = new Terminal([project.jestBin, '--watch'], {
-    cwd: project.path('packages/api'),
-    env: project.env,
-  });
-  const options = { settings: {}, vscodeJestSettings: { nodeEnv: { FROM: 'vscode-jest' } } };
-  const { workspace, folder, ranBy, showsTree, told } = openFolder(project, options);
-  folder.starter.didShowTests();
-  await showsTree('packages/\n  api/\n  web/');
-  await shows(() => untetheredWatchers(project.root, () => []), [unseen.pid]);
-  expect(folder.client.processes).toEqual([]);
+inLastTier(() => {
+  test('packages start as they are unfolded, and a watcher without the plugin is pointed out', async () => {
+    const pack = (name: string) => ({
+      [`packages/${name}/package.json`]: manifest({ scripts: { test: 'jest' } }),
+      [`packages/${name}/jest.config.js`]: configs.stock(),
+      [`packages/${name}/${name}.test.js`]: noting(name, 'ran(process.env.FROM);'),
+    });
+    const project = stockProject(29, {
+      'package.json': manifest({ workspaces: ['packages/*'] }),
+      ...pack('api'),
+      ...pack('web'),
+    });
+    project.git('rm', '-q', 'jest.config.js');
+    project.commit();
+    const unseen = new Terminal([project.jestBin, '--watch'], {
+      cwd: project.path('packages/api'),
+      env: project.env,
+    });
+    const options = { settings: {}, vscodeJestSettings: { nodeEnv: { FROM: 'vscode-jest' } } };
+    const { workspace, folder, ranBy, showsTree, told } = openFolder(project, options);
+    folder.starter.didShowTests();
+    await showsTree('packages/\n  api/\n  web/');
+    await shows(() => untetheredWatchers(project.root, () => []), [unseen.pid]);
+    expect(folder.client.processes).toEqual([]);
 
-  await folder.unfold({ path: project.path('packages/web'), project: null });
-  await showsTree('packages/\n  api/\n  web/\n    web.test.js');
-  expect(folder.client.processes.map(({ info }) => info.rootDir)).toEqual([project.path('packages/web')]);
-  await shows(() => told, [expect.stringContaining(`warning: A Jest (pid ${unseen.pid}) is watching shop`)]);
+    await folder.unfold({ path: project.path('packages/web'), project: null });
+    await showsTree('packages/\n  api/\n  web/\n    web.test.js');
+    expect(folder.client.processes.map(({ info }) => info.rootDir)).toEqual([project.path('packages/web')]);
+    await shows(
+      () => told,
+      [expect.stringContaining(`warning: A Jest (pid ${unseen.pid}) is watching shop`)],
+    );
 
-  expect(await ranBy(() => workspace.press('a'))).toEqual(['api', 'vscode-jest', 'vscode-jest', 'web']);
-  await showsTree(`
+    expect(await ranBy(() => workspace.press('a'))).toEqual(['api', 'vscode-jest', 'vscode-jest', 'web']);
+    await showsTree(`
     packages/
       api/
         api.test.js
@@ -194,7 +199,8 @@ test('packages start as they are unfolded, and a watcher without the plugin is p
         web.test.js
           ✓ web
   `);
-  expect(told).toHaveLength(1);
+    expect(told).toHaveLength(1);
+  });
 });
 
 test('a click that starts Jest runs its test in each project, and a failure outlasts its changing title', async () => {
