@@ -61,11 +61,11 @@ async function start(project: Project, args: string[] = []) {
 tiered(
   [
     [29, 'plugin'],
-    [29, 'runner'],
     [30, 'runner'],
   ],
   [
     [27, 'plugin'],
+    [29, 'runner'],
     [30, 'plugin'],
   ],
 ).describe('Jest %i with the %s', (major, level) => {
