@@ -27,14 +27,16 @@ export class TestExplorer {
   /** The rows on the screen, one a line, such as `  ✓ adds (outdated)`. Opens what is folded, unless told not to. */
   async tree({ expand = true } = {}): Promise<string> {
     await this.show();
-    const folded = this.view.locator('.monaco-list-row[aria-expanded="false"] .monaco-tl-twistie');
-    for (let clicks = 0; expand && clicks < 50 && (await folded.count()) > 0; clicks++) {
-      // VS Code may unfold the row by itself meanwhile.
-      await folded
-        .first()
-        .click({ timeout: 2000 })
-        .catch(() => undefined);
-    }
+    // The search and the click are one step. A click on a row that has just lost its children would open a peek.
+    const unfoldOne = () =>
+      this.view.evaluate((view) => {
+        const twistie = view.querySelector<HTMLElement>(
+          '.monaco-list-row[aria-expanded="false"] .monaco-tl-twistie',
+        );
+        twistie?.click();
+        return twistie !== null;
+      });
+    for (let clicks = 0; expand && clicks < 50 && (await unfoldOne());) clicks++;
     const rows = await this.view.locator('.monaco-list-row:visible').evaluateAll((elements) =>
       elements.map((row) => ({
         index: Number(row.dataset.index),
