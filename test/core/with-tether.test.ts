@@ -52,6 +52,11 @@ describe.each([29, 30])('Jest %i', (major) => {
     ],
     ["a preset's own", "withTether({ preset: './preset/jest-preset' })", ofPreset],
     [
+      "lists that replace a preset's",
+      "withTether({ preset: './preset/jest-preset', reporters: ['default'], watchPlugins: [] })",
+      all,
+    ],
+    [
       'a preset through a shared module',
       "require('./shared/wrap')({ preset: './preset/jest-preset' })",
       ofPreset,

@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { resolveSettings } from '../../launch/settings';
 import { findSetups } from '../../launch/setups';
+import { packageManagerOf } from '../../project/package-manager';
 import { folderWith } from './folder-with';
 
 const WITH_JEST = { scripts: { test: 'jest' } };
@@ -115,4 +116,9 @@ test("a member's package.json that cannot be read is an error, and a template's 
     [A],
     ['b', 'c'].map((name) => expect.stringContaining(join(root, 'packages', name, 'package.json'))),
   ]);
+});
+
+test('the package manager that package.json declares comes before a stray lock file', () => {
+  const root = folderWith({ 'package.json': { packageManager: 'pnpm@10.0.0' }, 'package-lock.json': {} });
+  expect(packageManagerOf(root)).toBe('pnpm');
 });

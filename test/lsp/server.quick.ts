@@ -57,6 +57,12 @@ test('a pass is no longer shown as current after a change', async () => {
   await shows(lenses, [expect.stringContaining('outdated'), expect.stringContaining('outdated')]);
 });
 
+test('a log is no longer shown once the code has changed', async () => {
+  const { hub, ask } = await afterFailure();
+  hub.publishChange(FILE, FILE);
+  await shows(() => ask('inlayHint', FILE), []);
+});
+
 test('a diagnostic follows an edit above it', async () => {
   const { tell, diagnostics } = await afterFailure();
   const start = { line: 0, character: 0 };

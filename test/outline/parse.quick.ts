@@ -22,6 +22,11 @@ test.each([
   expect(shown(`${code}\ntest('a', () => {});`, fileName)).toEqual(['· a :2']);
 });
 
+test.each([...'sdifjoOp#$'])("a table's title may have any text in place of %%%s", (letter) => {
+  const outline = parseOutline(`test.each(rows)('row %${letter} ends', () => {});`, 'a.js');
+  expect(outline?.items).toMatchObject([{ title: ['row ', ' ends'] }]);
+});
+
 test('gives ranges from 1, with no column for a byte-order mark', () => {
   expect(parseOutline("\uFEFFit('a', () => {\r\n});", 'a.js')?.items[0]?.range).toEqual({
     start: { line: 1, column: 1 },
