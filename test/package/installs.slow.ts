@@ -1,4 +1,4 @@
-/** A git URL installs the last commit, and builds it with its own dependencies. */
+/** A git URL installs a commit of the files as they are now, and builds it with its own dependencies. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
@@ -30,15 +30,27 @@ beforeAll(() => {
   mkdirSync(cacheRoot, { recursive: true });
   folder = realpathSync(mkdtempSync(join(cacheRoot, 'installs-')));
   sources['.tgz'] = `file:${artifacts().tgz}`;
-  const clone = join(folder, 'jest-tether.git');
-  execFileSync('git', ['clone', '--quiet', '--bare', repoRoot, clone]);
-  const commit = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: clone, encoding: 'utf8' }).trim();
-  sources['git URL'] = `git+${pathToFileURL(clone)}#${commit}`;
+  const repository = join(folder, 'jest-tether.git');
+  execFileSync('git', ['init', '--quiet', '--bare', repository]);
+  const options = [
+    `--git-dir=${repository}`,
+    `--work-tree=${repoRoot}`,
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.invalid',
+  ];
+  const git = (...args: string[]) =>
+    execFileSync('git', [...options, ...args], { cwd: repoRoot, encoding: 'utf8' });
+  git('add', '--all');
+  git('commit', '--quiet', '--message=state');
+  const commit = git('rev-parse', 'HEAD').trim();
+  sources['git URL'] = `git+${pathToFileURL(repository)}#${commit}`;
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-/** Yarn 4 cannot read a git URL that starts with `file:`, so it gets the same clone from git's own server. */
-async function serveClone(): Promise<string> {
+/** Yarn 4 cannot read a git URL that starts with `file:`, so it gets the same repository from git's own server. */
+async function serveRepository(): Promise<string> {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address() as AddressInfo;
@@ -55,7 +67,8 @@ describe.each(Object.keys(programs))('%s', (manager) => {
   test.each(['.tgz', 'git URL'])('installs the %s, which does the main job', async (source) => {
     const program = programs[manager]();
     const project = emptyProject(folder);
-    const url = source === 'git URL' && manager.startsWith('Yarn 4') ? await serveClone() : sources[source];
+    const url =
+      source === 'git URL' && manager.startsWith('Yarn 4') ? await serveRepository() : sources[source];
     const devDependencies = {
       jest: '30.5.2',
       typescript: '~5.9.0',
