@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
+import { join } from 'node:path';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, RAN } from '../support/project';
 import { mainlyOn } from '../support/tiers';
@@ -20,7 +22,7 @@ export function sign(n: number): string {
   'sign.test.ts': `import { sign } from './sign'; ${RAN.replace('(name)', '(name: string)')}
 test('minus \${x}', () => {
   ran('minus');
-  expect(sign(-1)).toBe('minus'); ran('minus ends');
+  expect(sign(-1)).toBe('minus'); while (require('fs').existsSync(process.env.SCRATCH + '/hold')); ran('minus ends');
 }, 1000);
 test('plus', () => {
   ran('plus');
@@ -122,10 +124,14 @@ mainlyOn(30).test(
     await shows(() => pausedAt(editor), 'sign.test.ts:4');
     if (editor.page.url().startsWith('http'))
       expect(await forwardedPorts(editor)).not.toContain(new URL(inspector).port);
+    // The debugger lets the test go on as it leaves, so one that is not held could end ahead of the cancel.
+    const hold = join(project.scratch, 'hold');
+    writeFileSync(hold, '');
     await debugButton(editor, /^Disconnect/);
     await shows(() => isDebugging(editor), false);
     await endsOn(editor, /\nStopped \(1 file, [^)]*\)$/);
     await shows(() => editor.status(), expect.stringContaining('watching'));
+    rmSync(hold);
     expect(project.takeRan()).toEqual(['minus']);
 
     expect(await ranBy(() => editor.command('Test: Run All Tests with Coverage'))).toEqual([
