@@ -25,9 +25,9 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
   #watchers: ManagedWatcher[] = [];
   #unreadable: Unreadable[] = [];
   #configured = Promise.resolve();
-  /** The watchers that were stopped because one in a terminal has their files. */
   /** For each watcher, the terminals' watchers that could not do its part in a run of all tests. */
   readonly #passedOver = new WeakMap<ManagedWatcher, JestProcess[]>();
+  /** The watchers that were stopped because one in a terminal has their files. */
   readonly #replacedByTerminal = new Set<ManagedWatcher>();
   #isClosed = false;
 

@@ -2,10 +2,10 @@
  * The one browser and the one code-server that the editor tests share. Each test gets a window of its own in them, and so
  * an extension host of its own.
  */
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import { processTable, withDescendants } from '../../../common/process-table';
 import { environmentFor, isAlive } from '../../support/project';
 import { until } from '../../support/until';
 import { artifacts } from './artifacts';
@@ -60,7 +60,7 @@ export async function openSharedWindow(
     page,
     async kill() {
       // The server keeps both for hours, in case the window comes back.
-      const pids = extensionHostsAndShells(shared.serverPid);
+      const pids = await extensionHostsAndShells(shared.serverPid);
       await browser.close();
       for (const pid of pids.filter(isAlive)) process.kill(pid, 'SIGKILL');
       await until(() => !pids.some(isAlive));
@@ -76,14 +76,11 @@ function removeExtensionHostLogs(profile: string): void {
   }
 }
 
-function extensionHostsAndShells(serverPid: number): number[] {
-  const rows = execFileSync('ps', ['-eo', 'pid=,ppid=,args='], { encoding: 'utf8' }).trim().split('\n');
-  const all = rows
-    .map((row) => row.trim().split(/\s+/))
-    .map(([pid, parent, ...args]) => ({ pid: +pid, parent: +parent, args }));
-  const below = (pid: number): typeof all =>
-    all.filter(({ parent }) => parent === pid).flatMap((child) => [child, ...below(child.pid)]);
-  const ofType = (type: string) => below(serverPid).filter(({ args }) => args.includes(`--type=${type}`));
-  const shells = ofType('ptyHost').flatMap(({ pid }) => below(pid));
-  return [...ofType('extensionHost'), ...shells].map(({ pid }) => pid);
+async function extensionHostsAndShells(serverPid: number): Promise<number[]> {
+  const rows = withDescendants(await processTable(), ({ pid }) => pid === serverPid);
+  const ofType = (type: string) =>
+    rows.filter(({ command }) => command.split(' ').includes(`--type=${type}`)).map(({ pid }) => pid);
+  const ptyHosts = ofType('ptyHost');
+  const shells = withDescendants(rows, ({ parent }) => ptyHosts.includes(parent));
+  return [...ofType('extensionHost'), ...shells.map(({ pid }) => pid)];
 }
