@@ -37,7 +37,7 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   await tests.show();
   await shows(() => editor.notifications(), [expect.stringContaining('jest.config.js:3: SyntaxError')]);
   await shows(() => tests.view.innerText(), expect.stringMatching(/Jest did not start\s*jest.config.js:3/));
-  expect(await page.locator('.welcome-view-content:visible').count()).toBe(0);
+  await shows(() => page.locator('.welcome-view-content:visible').count(), 0);
   await editor.screenshot('broken-config');
   await editor.press('Open File');
   await shows(() => page.locator('[id="status.editor.selection"]').innerText(), 'Ln 3, Col 1');
@@ -48,19 +48,20 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   await editor.command('Jest: Run All');
   await shows(() => editor.status(), 'Jest: watching, 2 passed, 2 failed, on demand');
   await shows(() => text.gutter(), { 1: '✗', 2: '✓', 3: '✓', 4: '✓' });
-  expect(await text.dimmedLines()).toEqual([]);
+  await shows(() => text.dimmedLines(), []);
   await tests.tree();
 
   // The marks of a file that stays open dim, and one that comes out the same is bright again.
   editFile(project, 'word.js', 'seen', 'unseen');
   await shows(() => text.dimmedLines(), [1, 2, 3, 4]);
   await shows(() => editor.problems(), Array(2).fill(expect.stringMatching(/:1 \(outdated\) renders: /)));
-  expect(await editor.errorCount()).toBe(0);
+  await shows(() => editor.errorCount(), 0);
   await editor.screenshot('outdated-marks');
   await text.clickGutter(3);
   await shows(() => text.dimmedLines(), [1, 4]);
+  // The items that make VS Code redraw the gutter come and go on a timer of their own.
+  await shows(() => tests.tree(), expect.stringMatching(/✓ waits \(outdated\)\n✗ b.test.js/));
   await shows(() => tests.view.locator('[aria-level="3"][aria-expanded]').count(), 0);
-  expect(await tests.tree()).not.toMatch(/waits[^]*waits/);
 
   // A stopped test keeps its mark, and Test Results has its logs.
   latch.close();
@@ -101,7 +102,7 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   const current = await colourOf();
   await text.insert(1, '// Another line.\n');
   await shows(() => text.values(), [expect.stringContaining('(outdated) word = ')]);
-  expect(await colourOf()).not.toBe(current);
+  await shows(async () => (await colourOf()) === current, false);
   await editor.screenshot('outdated-values');
 
   // The wizard installs the copy of the package that the extension carries.
