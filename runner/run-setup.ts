@@ -1,6 +1,7 @@
 import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
+import { isAtLeast } from '../common/versions';
 import { mayKeepWarm } from '../config/in-band';
 import { works } from '../session/patch-check';
 import { currentSession } from '../session/session';
@@ -21,10 +22,8 @@ export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
  * Jest tells its workers of a terminal by FORCE_COLOR, which a test's child processes inherit. Before 29.7, a watcher runs
  * a click and much else in its own process, where tests see no such variable. There, our workers claim the terminal instead.
  */
-export function posesAsTerminal(config: Config.GlobalConfig): boolean {
-  const [major = 0, minor = 0] = jestVersion().split('.').map(Number);
-  return isWatching(config) && process.stdout.isTTY && (major < 29 || (major === 29 && minor < 7));
-}
+export const posesAsTerminal = (config: Config.GlobalConfig): boolean =>
+  isWatching(config) && process.stdout.isTTY && !isAtLeast(jestVersion(), [29, 7]);
 
 export const bringsAgent = (): boolean => currentSession() !== undefined && works('agent');
 

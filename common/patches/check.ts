@@ -7,6 +7,7 @@ import { dirname } from 'node:path';
 import { filesBelow, textOf } from '../folders';
 import { getOrCreate } from '../maps';
 import { listed } from '../text';
+import { isAtLeast } from '../versions';
 import { FEATURES, type Feature } from './features';
 import type { Need, NodeNeed, PackageNeed } from './needs';
 import { PATCHES } from './registry';
@@ -74,11 +75,8 @@ export class PatchCheck {
   }
 }
 
-function appliesTo(version: string, { from, before }: PackageNeed): boolean {
-  const [major = 0, minor = 0] = version.split('.').map(Number);
-  const isAtLeast = (bound: [number, number]) => (major - bound[0] || minor - bound[1]) >= 0;
-  return (!from || isAtLeast(from)) && !(before && isAtLeast(before));
-}
+const appliesTo = (version: string, { from, before }: PackageNeed): boolean =>
+  (!from || isAtLeast(version, from)) && !(before && isAtLeast(version, before));
 
 function unmetInNode({ builtin, functions }: NodeNeed): string[] {
   const exported: unknown = createRequire(process.execPath)(`node:${builtin}`);

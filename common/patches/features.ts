@@ -16,6 +16,10 @@ export const FEATURES = {
   reuse: 'reusing compiled modules between test files',
   /** The default reporter is used, also under a coding agent. */
   quietReporter: "keeping Jest's quiet reporter for coding agents",
+  /** A project's name may have another colour than without our runner. */
+  nameColour: "keeping the colour of a project's displayName",
+  /** `withTether` takes each config for the main one, in the working folder. Jest warns of options that a project cannot have. */
+  configPlace: "telling a project's config from the main one in withTether",
 };
 
 export type Feature = keyof typeof FEATURES;

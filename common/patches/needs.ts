@@ -1,4 +1,5 @@
 /** The words in which the registry says what a patch needs. */
+import type { Release } from '../versions';
 
 /** Something that must be found in a package's code. */
 export interface Member {
@@ -9,9 +10,9 @@ export interface Member {
 export interface PackageNeed {
   package: string;
   members: Member[];
-  /** The need holds only for these versions of that package, given as major and minor. */
-  from?: [number, number];
-  before?: [number, number];
+  /** The need holds only for these versions of that package. */
+  from?: Release;
+  before?: Release;
 }
 
 /** Functions of one of Node's own modules, each as its path, such as `prototype.load`. */

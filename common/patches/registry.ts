@@ -54,12 +54,49 @@ const STARTING: Patch[] = [
       { package: '@jest/core', from: [30, 3], members: [code('AGENT_ENV_VARS', /\bAGENT_ENV_VARS = \[/)] },
     ],
   },
+  {
+    does: 'Keeps that choice for a JSON config: replaces `default` in the list of reporters while Jest goes through it.',
+    files: ['config/jest-defaults.ts'],
+    feature: 'quietReporter',
+    needs: [
+      {
+        package: '@jest/core',
+        from: [30, 3],
+        members: [code('loop over the reporters', /of reporters\) \{\s*switch \(reporter\)/)],
+      },
+    ],
+  },
+  {
+    does: "Keeps the colour of a `displayName`: spells our runner's path so that Jest's hash of it gives the same colour.",
+    files: ['config/jest-defaults.ts'],
+    feature: 'nameColour',
+    needs: [
+      {
+        package: 'jest-config',
+        members: [...fields('getDisplayNameColor', 'readUInt32LE'), ...strings('sha256')],
+      },
+    ],
+  },
+  {
+    does: "Knows where a config lies, and whether it is a project's: reads Jest's frames from the call stack.",
+    files: ['config/config-loading.ts'],
+    feature: 'configPlace',
+    needs: [
+      {
+        package: 'jest-config',
+        members: [
+          ...methods('readConfigs'),
+          code('Promise.all over the projects', /Promise\.all\(\s*projects\b/),
+        ],
+      },
+    ],
+  },
 ];
 
 const WATCHING: Patch[] = [
   {
     does: "Presses keys, cancels, and knows of an open prompt: takes hold of the watcher's key handler as it attaches.",
-    files: ['watch-plugin/keyboard.ts'],
+    files: ['watch-plugin/keyboard.ts', 'session/user-jest.ts'],
     feature: 'commands',
     needs: [
       {
@@ -110,7 +147,7 @@ const WATCHING: Patch[] = [
   },
   {
     does: "Knows that a run threw: notices the watcher's call of `console.error`.",
-    files: ['watch-plugin/run-crashes.ts'],
+    files: ['watch-plugin/run-crashes.ts', 'session/user-jest.ts'],
     feature: 'commands',
     needs: [
       { package: '@jest/core', members: [code('report of a failed run', /console\.error\(\s*['"`]\\n\\n/)] },
@@ -190,7 +227,12 @@ const RUNNING: Patch[] = [
 const OBSERVING: Patch[] = [
   {
     does: 'Runs code beside the tests: wraps jest-circus as the `testRunner`, follows its events, and skips tests in its tree.',
-    files: ['runner/agent/agent.ts', 'runner/agent/file-observer.ts', 'runner/agent/line-map.ts'],
+    files: [
+      'runner/agent/agent.ts',
+      'runner/agent/declarations.ts',
+      'runner/agent/file-observer.ts',
+      'runner/agent/line-map.ts',
+    ],
     feature: 'agent',
     needs: [
       {

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { RunRequest, TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
-import { inLastTier, tiered } from '../support/tiers';
+import { tiered } from '../support/tiers';
 import { until } from '../support/until';
 
 const HEADERS = {
@@ -142,29 +142,25 @@ tiered(
 
   if (major === 27) return;
 
-  // `npm test` has each version and each level once.
-  const inItsTier = major === 29 && level === 'runner' ? inLastTier : (declare) => declare();
-  inItsTier(() => {
-    test('an update that is cancelled, or whose worker dies, shows no pass and loses nothing', async () => {
-      const project = create();
-      const latch = project.latch();
-      project.write({
-        's.test.js': `${source}test('holds', async () => { ${latch.wait} }, 60000); afterAll(() => process.exit(1));`,
-      });
-      project.commit();
-      const { client, jest } = await start(project);
-
-      const cancelled = jest.send({ type: 'run', snapshots: 'update' });
-      await latch.reached();
-      jest.send({ type: 'cancel' });
-      expect((await cancelled.reply).error?.code).toBe('cancelled');
-      expect(project.marks(client)).toEqual([]);
-
-      latch.open();
-      await jest.send({ type: 'run', snapshots: 'update' }).reply;
-      expect(project.marks(client)).toEqual(['s.test.js: error']);
-      expect(project.git('status', '--porcelain')).toBe('');
+  test('an update that is cancelled, or whose worker dies, shows no pass and loses nothing', async () => {
+    const project = create();
+    const latch = project.latch();
+    project.write({
+      's.test.js': `${source}test('holds', async () => { ${latch.wait} }, 60000); afterAll(() => process.exit(1));`,
     });
+    project.commit();
+    const { client, jest } = await start(project);
+
+    const cancelled = jest.send({ type: 'run', snapshots: 'update' });
+    await latch.reached();
+    jest.send({ type: 'cancel' });
+    expect((await cancelled.reply).error?.code).toBe('cancelled');
+    expect(project.marks(client)).toEqual([]);
+
+    latch.open();
+    await jest.send({ type: 'run', snapshots: 'update' }).reply;
+    expect(project.marks(client)).toEqual(['s.test.js: error']);
+    expect(project.git('status', '--porcelain')).toBe('');
   });
 });
 

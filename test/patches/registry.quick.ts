@@ -10,9 +10,9 @@ const sources = INSIDE_JEST.flatMap((folder) => filesBelow(join(repoRoot, folder
   .map((path) => ({ name: relative(repoRoot, path).replaceAll('\\', '/'), text: readFileSync(path, 'utf8') }))
   .filter(({ name }) => !name.startsWith('common/patch'));
 
-test('every file that wraps a method or names a private member is in the registry', () => {
+test('every file that wraps a method, names a private member or reads the call stack is in the registry', () => {
   const patching = sources
-    .filter(({ text }) => /\baround\(|\w\??\._[a-z]/.test(text))
+    .filter(({ text }) => /\baround\(|\w\??\._[a-z]|prepareStackTrace/.test(text))
     .map(({ name }) => name);
   expect(patching.length).toBeGreaterThan(20);
   expect(patching.filter((name) => !declared.has(name))).toEqual([]);

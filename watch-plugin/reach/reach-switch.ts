@@ -54,7 +54,7 @@ export class ReachSwitch {
     const reachLimit =
       reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`;
     // The terminal gets one line about patches that do not fit, and that line names reach.
-    if (reason && reason === whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
+    if (whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
     else this.#reportLimit(reachLimit);
     this.onChange();
   }
