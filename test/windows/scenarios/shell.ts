@@ -22,6 +22,8 @@ export async function background() {
   project.env.JEST_TETHER_REACH = 'on';
   onTestEnd(() => project.cli(['stop']));
   const verdicts = ({ json }) => json.tests?.map(({ titles, status }) => `${titles} ${status}`) ?? json;
+  // Windows refuses a second server on a pipe, which decides between two that start at once. Wine does not.
+  if (process.env.WINEPREFIX) assert.equal((await project.cli(['start'])).code, 0);
   const both = await Promise.all([1, 2].map(() => project.cli(['run', '--start', '--json'])));
   assert.deepEqual(both.map(verdicts), Array(2).fill(['a passed', 'b passed']));
   const { processes } = (await project.cli(['status', '--json'])).json;
