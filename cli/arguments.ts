@@ -18,6 +18,7 @@ Acts on the Jest processes of the project that holds the working directory.
   value FILE LINE         Rerun the tests that reach this line, and print its values
   reach FILE LINE         Print the tests that reach this line. Runs nothing
   lines FILE              Print the file with the state of each line. Runs nothing
+  why FILE                Say whether a test file's result is current, or what changed. Runs nothing
   key a|u|f|o|c|enter     Press a watch key and wait for the run it causes
   cancel                  Stop the current run
   events                  Stream protocol events, one JSON object a line
@@ -59,6 +60,7 @@ const COMMANDS = {
   value: { operands: 2, options: [] },
   reach: { operands: 2, options: [] },
   lines: { operands: 1, options: [] },
+  why: { operands: 1, options: [] },
   key: { operands: 1, options: [] },
   cancel: { operands: 0, options: [] },
   events: { operands: 0, options: [] },

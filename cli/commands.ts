@@ -11,6 +11,7 @@ export { results } from './results';
 export { cancel, key } from './run';
 export { start, stop } from './start';
 export { value } from './unsaved';
+export { why } from './why';
 
 export const run = (parsed: ParsedArguments): Promise<number> =>
   (parsed.options.unsaved ? runUnsaved : runSaved)(parsed);

@@ -11,7 +11,7 @@ import { ifAny, print, printNote, withoutControls } from './output';
 import { printReport } from './print-report';
 import { buildReport } from './report';
 import { fileAt, noMatch, fromCwd } from './selection';
-import { usersWithoutJest, warnOfOtherEnvironment } from './watchers';
+import { usersWithoutJest, judgeInThisEnvironment } from './watchers';
 import { splitLines, withoutBom } from '../common/text';
 
 export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
@@ -67,7 +67,7 @@ async function knownLines(
   client: TetherClient,
   file: string,
 ): Promise<{ states: LineState[]; warnings: string[] }> {
-  await warnOfOtherEnvironment(client);
+  await judgeInThisEnvironment(client);
   const watchers = watchersOf(client);
   const { lines: states, warnings } = await linesAndWarningsOf(watchers, file);
   for (const jest of watchers.filter((each) => !each.can('reach'))) {

@@ -5,14 +5,14 @@ import { ifAny, printNote } from './output';
 import { printReport } from './print-report';
 import { noJest } from './project';
 import { buildReport } from './report';
-import { packagesWithoutJest, warnOfOtherEnvironment } from './watchers';
+import { packagesWithoutJest, judgeInThisEnvironment } from './watchers';
 
 export const results = ({ options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
     const { processes, model } = client;
     refuseIfAnySilent(client);
     if (processes.length === 0) throw noJest();
-    await warnOfOtherEnvironment(client);
+    await judgeInThisEnvironment(client);
     const report = await buildReport(model.files().flatMap((ref) => model.get(ref) ?? []));
     const incomplete = model
       .files()

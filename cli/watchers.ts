@@ -20,21 +20,25 @@ export const WAS_STUCK = new TetherError(
   'run-failed',
 );
 
+const NEEDS_RESTART = new TetherError(
+  "The background Jest keeps being restarted with other shells' variables. Try again, or run jest itself.",
+);
+
 const backgroundRoots = ({ processes }: TetherClient): string[] => [
   ...new Set(processes.flatMap(({ info }) => info.background?.rootDir ?? [])),
 ];
 
 /** Those that were started for a folder around or within this project. */
-export const otherBackgrounds = (client: TetherClient): Background[] =>
-  backgroundRoots(client).flatMap((root) => (root === projectRoot() ? [] : new Background(root)));
+export const otherBackgrounds = (client: TetherClient, handsOn?: boolean): Background[] =>
+  backgroundRoots(client).flatMap((root) => (root === projectRoot() ? [] : new Background(root, handsOn)));
 
 /** For a command that runs tests. The Jests that it needs are started if `start` is set, or if any is in the background. */
 export async function withWatchers<T>(
   { start = false, ...request }: PlanRequest & { start?: boolean },
   use: (client: TetherClient, plan: Plan) => Promise<T> | T,
 ): Promise<T> {
-  async function attempt(): Promise<T> {
-    const own = new Background(projectRoot());
+  async function attempt(handsOn: boolean): Promise<T> {
+    const own = new Background(projectRoot(), handsOn);
     // The background process makes its plan while this process loads its client.
     let answer = (await own.connect()) ? own.use(request) : undefined;
     answer?.catch(() => undefined);
@@ -42,37 +46,46 @@ export async function withWatchers<T>(
     let others: Background[] = [];
     try {
       await startClient(client);
-      others = otherBackgrounds(client);
+      others = otherBackgrounds(client, handsOn);
       // A background Jest that has to restart first waits for the runs of other commands.
       const patiently = <R>(wait: Promise<R>) =>
         explainingWait(wait, () => client.processes.filter((jest) => jest.info.background && jest.running));
       for (const other of others) await untilConnected(client, (await patiently(other.use())).jests);
+      const useWithVariables = async (plan: Plan) => {
+        for (const background of [own, ...others])
+          if (!(await background.handOnVariables(client))) throw NEEDS_RESTART;
+        return use(client, plan);
+      };
       // That plan may name a Jest that has been restarted since.
       if (answer && others.length > 0) answer = answer.then(() => own.use(request));
       if (!answer) {
         const mayStart = start || others.length > 0;
         const plan = mayStart && client.watchers.length === 0 ? undefined : await planHere(client, request);
-        if (plan && !(mayStart && needsStart(plan))) return await use(client, plan);
+        if (plan && !(mayStart && needsStart(plan))) return await useWithVariables(plan);
       }
       const { jests, plan } = await patiently(answer ?? own.use(request));
       if (!plan) throw new Error('The background process has made no plan.');
       await untilConnected(client, [...jests, ...plan.parts.map(([id]) => id)]);
-      return await use(client, plan);
+      return await useWithVariables(plan);
     } finally {
       for (const background of [own, ...others]) background.release();
       client.close();
     }
   }
-  return attempt().catch((error: unknown) =>
-    error === RAN_ON_OLD_CONFIG || error === WAS_STUCK ? attempt() : Promise.reject(error as Error),
-  );
+  const retryAfter = (causes: TetherError[], again: () => Promise<T>) => (error: unknown) =>
+    causes.includes(error as TetherError) ? again() : Promise.reject(error as Error);
+  const withAnyVariables = () => attempt(true).catch(retryAfter([NEEDS_RESTART], () => attempt(false)));
+  return withAnyVariables().catch(retryAfter([RAN_ON_OLD_CONFIG, WAS_STUCK], withAnyVariables));
 }
 
-/** For a command that tells what is known. */
-export async function warnOfOtherEnvironment(client: TetherClient): Promise<void> {
+/** For a command that tells what is known. It has the results judged in this shell's environment, or warns that they are not. */
+export async function judgeInThisEnvironment(client: TetherClient): Promise<void> {
   for (const root of backgroundRoots(client)) {
-    const differs = await new Background(root).differences();
-    if (differs.length === 0) continue;
+    const background = new Background(root);
+    const { differs, mayHandOn } = await background.compare();
+    const warnings = mayHandOn ? await background.handOnVariables(client) : undefined;
+    for (const warning of new Set(warnings)) printNote(warning);
+    if (warnings ?? differs.length === 0) continue;
     const cause = `These results are from a background Jest whose environment differs in ${namesOf(differs)}.`;
     printNote(`${cause} \`jest-tether run\` restarts it with this shell's.`);
   }

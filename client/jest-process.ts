@@ -116,7 +116,8 @@ export class JestProcess {
 
   #send(body: CommandBody, id: string): Promise<Reply> {
     if (!this.#isConnected) return Promise.resolve(unanswered(id));
-    const needsProof = documentsOf(body).length > 0 && !this.#proof.isPeerProved;
+    const needsProof =
+      (documentsOf(body).length > 0 || body.type === 'set-environment') && !this.#proof.isPeerProved;
     const refusal = needsProof && !this.#proof.isDue ? UNPROVED : sizeRefusal(body);
     if (refusal)
       return Promise.resolve({ type: 'reply', id, error: { code: refusal.code, message: refusal.message } });

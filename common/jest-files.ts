@@ -21,3 +21,6 @@ export const isStockRunner = (runner: string): boolean =>
 
 /** The usual names of test files. Only Jest can tell for sure. */
 export const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
+
+/** What package managers rewrite in node_modules at each install, which may point a link elsewhere and leave all else as it was. */
+export const INSTALL_RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity'];

@@ -21,6 +21,7 @@ import {
 import { PatchCheck } from '../common/patches/check';
 import { REMEDY } from '../common/patches/features';
 import { OLDEST_JEST, tooOld } from '../protocol/enabled';
+import { observingConfig } from './config-uses';
 import { passOnPreload } from './descendants';
 import { editConfigs, editFlags, type Configs } from './managed-config';
 
@@ -91,7 +92,7 @@ function awaitJest(folder: string): void {
     writeFileSync(paths.started, '');
     const options = JSON.parse(readFileSync(paths.options, 'utf8')) as LaunchOptions;
     editFlags(argv, options);
-    const read = await readConfigs(argv, projects);
+    const read = await observingConfig(() => readConfigs(argv, projects));
     return { ...read, ...(await editConfigs(read, major, options)) };
   });
 }

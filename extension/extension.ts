@@ -14,6 +14,7 @@ import { LineBars } from './reach/line-bars';
 import { explainRestriction } from './restricted';
 import { maxWatchers } from './settings';
 import { StatusBar } from './status-bar';
+import { registerOutdatedHover } from './testing/outdated-hover';
 import { InlineValues } from './values';
 
 export function activate(context: ExtensionContext): void {
@@ -54,6 +55,7 @@ function start(context: ExtensionContext): void {
     registerSnapshotCommands(workspace, folders),
     registerReview(workspace),
     registerReach(workspace, lineBars),
+    registerOutdatedHover(workspace),
     lineBars,
     values,
     command('setUp', async (uri) =>

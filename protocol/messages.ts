@@ -63,7 +63,7 @@ export interface TestResult extends TestRef {
   durationMs?: number;
   errors?: Failure[];
   logs?: Log[];
-  /** Passed only on a retry. */
+  /** Passed only on a retry, or gave another verdict in an earlier run with the same inputs. */
   flaky?: boolean;
   /** Compared a snapshot. Needs the runner. */
   usesSnapshot?: boolean;
@@ -129,6 +129,27 @@ export interface ReachingTest extends FileRef, TestRef {
   outdated?: boolean;
 }
 
+// ---- Inputs
+
+/** Something that a result depended on, and that has changed. It has a `file` or a `name`. */
+export interface ChangedInput {
+  /** `code`, `file`, `resolution`, `variable`, `setup`, or `unrecorded` for a file that has not run as a whole. */
+  kind: string;
+  /** A file or a folder. */
+  file?: string;
+  /** A specifier, a variable, `*` for the whole environment, or a program. */
+  name?: string;
+}
+
+/** A variable in which a shell differs from the one that has started a background Jest. */
+export interface DifferingVariable {
+  name: string;
+  /** Absent where it is not set. */
+  value?: string;
+  /** The `keyedDigest` of the value in that other shell. Absent where it was not set. */
+  was?: string;
+}
+
 // ---- Unsaved text
 
 export interface UnsavedDocument {
@@ -177,7 +198,8 @@ export interface ProofMessage {
 }
 
 /** `commands` comes with the watch plugin, and the others with the runner; `reach` only while it is on. Clients ignore names they do not know. */
-export type Capability = 'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach' | 'unsaved';
+export type Capability =
+  'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach' | 'unsaved' | 'environment';
 
 export interface WatchMode {
   files: 'changed' | 'all';
@@ -241,7 +263,7 @@ export interface TestResultEvent extends FileRef {
 
 export interface FileResultEvent extends FileResult {
   type: 'file-result';
-  /** Absent in the state that a new client gets before `synced`. */
+  /** Absent in the state that a new client gets before `synced`, and for an earlier result that is current again. */
   run?: number;
 }
 
@@ -320,6 +342,7 @@ export type RefusalCode =
   | 'cannot-write'
   | 'not-a-module'
   | 'too-large'
+  | 'needs-restart'
   | 'cancelled'
   | 'run-failed';
 
@@ -347,6 +370,9 @@ export interface Reply {
   warnings?: string[];
   /** For an `automatic` run that a newer edit has replaced: the files that it did not finish. */
   unfinished?: FileRef[];
+  /** These two are the answer to `why`. */
+  current?: boolean;
+  inputs?: ChangedInput[];
   /** The answer to `cancel`: whether there was something to stop or to withdraw. */
   cancelled?: boolean;
 }
@@ -484,6 +510,10 @@ export type CommandBody =
   | UnsavedCommand
   /** The test files that depend on a file. Without `onDisk`, it is refused for one whose unsaved text could not be run. */
   | { type: 'dependents'; file: string; onDisk?: boolean }
+  /** Whether a test file's result is current, and if not, which inputs have changed. It runs nothing and skips the queue. */
+  | { type: 'why'; file: string; project?: string | null }
+  /** This client's later runs have these variables. It needs the capability `environment`, which only a background Jest has. */
+  | { type: 'set-environment'; variables: DifferingVariable[] }
   /** Takes effect at once. What was recorded is forgotten when reach is turned off. */
   | { type: 'set-reach'; on: boolean }
   | ({ type: 'run' } & RunRequest)

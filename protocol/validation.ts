@@ -177,6 +177,8 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     warnings: v.optional(v.array(text)),
     unfinished: v.optional(v.array(v.object(fileRef))),
     cancelled: flag,
+    current: flag,
+    inputs: v.optional(v.array(v.object({ kind: text, file: v.optional(path), name: v.optional(text) }))),
   }),
 };
 
@@ -260,8 +262,13 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     timeoutMs: v.optional(count),
   }),
   dependents: message('dependents', { id, file: path, onDisk: flag }),
+  why: message('why', { id, file: path, project: v.optional(v.nullable(text)) }),
   lines: message('lines', { id, file: path, unsaved: flag }),
   reach: message('reach', { id, file: path, line: count, unsaved: flag }),
+  'set-environment': message('set-environment', {
+    id,
+    variables: v.array(v.object({ name: text, value: v.optional(text), was: v.optional(text) })),
+  }),
   'set-reach': message('set-reach', { id, on: v.boolean() }),
   key: message('key', { id, key: v.picklist(WATCH_KEYS) }),
   cancel: message('cancel', { id, command: v.optional(id) }),

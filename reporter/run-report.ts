@@ -64,7 +64,7 @@ export class RunReport {
       timesStarted: namesakeCounter(),
       timesEnded: namesakeCounter(),
     });
-    this.session.freshness.started(ref, this.#updatesSnapshots);
+    this.session.records?.started(ref, test.context.config);
     if (this.run.plan?.snapshots) this.#bringAgent(test);
     const progress = { done: this.#filesDone, total: this.fileCount };
     this.session.publish({ type: 'file-start', run: this.run.id, ...ref, progress });
@@ -89,7 +89,7 @@ export class RunReport {
     if (!file || nth === undefined) return;
     file.events.offer(() => {
       const test = translateTest(path, result, nth);
-      if (this.session.freshness.isOutdated(file.ref)) test.outdated = true;
+      if (this.session.records?.isOvertaken(file.ref)) test.outdated = true;
       this.session.publish({ type: 'test-result', run: this.run.id, ...file.ref, test });
     });
   }
@@ -108,17 +108,11 @@ export class RunReport {
     guarded(() => this.session.styledTests.set(ref.file, styledTestsIn(jestResult)));
     // Jest lists the snapshots that it has just removed as if they were still there.
     if (this.config.updateSnapshot === 'all') result.obsoleteSnapshots &&= [];
-    if (this.session.freshness.isOutdated(ref)) {
-      result.outdated = true;
-      for (const each of result.tests) if (each.status !== 'not-run') each.outdated = true;
-    }
     const cannotWrite = jestResult.tether?.cannotWrite;
     if (cannotWrite) this.run.refusal = new TetherError(cannotWrite, 'cannot-write');
     guarded(() => this.#coverage.add(result, jestResult));
-    this.session.freshness.finished(result);
-    this.session.publish({ type: 'file-result', run: this.run.id, ...result });
-    const { usedFiles, recording } = jestResult.tether ?? {};
-    this.session.emit('file-ran', result, this.run, test.context.config, { usedFiles, recording });
+    const shown = guarded(() => this.session.records?.finished(result)) ?? result;
+    this.session.publish({ type: 'file-result', run: this.run.id, ...shown });
   }
 
   /** Call before `end`, in a run with coverage. */
@@ -131,7 +125,8 @@ export class RunReport {
       events.drop();
       if (results.wasInterrupted || results.runExecError || this.#hasBailed(results)) continue;
       const missing = unreadableResult(ref, "The project's `runner` started it, and reported no result.");
-      this.session.publish({ type: 'file-result', run: this.run.id, ...missing });
+      const shown = this.session.records?.finished(missing) ?? missing;
+      this.session.publish({ type: 'file-result', run: this.run.id, ...shown });
     }
     guarded(() => {
       if (!this.session.hub.hasClients) return;

@@ -1,10 +1,10 @@
 /** The child's end of pool/subprocess.ts, which workers and compilers share. */
 import tty from 'node:tty';
-import { inspect } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
 import { loadAddonsFromCopies } from '../common/addon-copies';
 import { around } from '../common/patch';
-import type { FromChild, PlainError, ProcessOptions, ToChild } from './messages';
+import { plainError } from '../common/plain-error';
+import type { FromChild, ProcessOptions, ToChild } from './messages';
 import { reportChildren } from './reaper/report-children';
 
 /** How long a halted process waits to be killed. */
@@ -71,10 +71,4 @@ function withoutCyclesAndBigInts() {
     ancestors.push(value);
     return value;
   };
-}
-
-export function plainError(error: unknown): PlainError {
-  const { message, stack, code } = Object(error) as Partial<PlainError>;
-  if (typeof message === 'string') return { message, stack, code };
-  return { message: typeof error === 'string' ? error : `thrown: ${inspect(error)}`, stack: '' };
 }

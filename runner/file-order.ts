@@ -13,7 +13,7 @@ export function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig)
   const session = currentSession();
   const all = session?.watchedFiles?.projects.flatMap(({ testPaths }) => testPaths) ?? [];
   if (!session || tests.length >= all.length || !STOCK_SEQUENCER.test(config.testSequencer)) return tests;
-  return failuresFirst(tests, ({ context, path }) =>
-    session.results.get(session.projectNames.refOf(context.config, path)),
+  return failuresFirst(tests, session, ({ context, path }) =>
+    session.projectNames.refOf(context.config, path),
   );
 }

@@ -2,15 +2,12 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import { join, sep } from 'node:path';
-import { isOurBundle } from '../common/bundles';
 import { ancestorsOf, isInNodeModules } from '../common/folders';
+import { INSTALL_RECORDS } from '../common/jest-files';
 import { around } from '../common/patch';
 
 // Taken now, because the compiler wraps these to see what transformers read.
 const { statSync, readdirSync } = fs;
-
-/** An install can point a link at another version of a package and leave the old files as they were. */
-const INSTALL_RECORDS = ['.package-lock.json', '.modules.yaml', '.yarn-state.yml', '.yarn-integrity'];
 
 export type Aspect = 'existence' | 'content' | 'listing';
 
@@ -59,12 +56,15 @@ export class Inputs {
     content: new Map(),
     listing: new Map(),
   };
+  #new: Change[] = [];
 
   /** Call before the read: a write in between then counts as a change, and is not missed. */
   note(aspect: Aspect, path: string): void {
     const stamps = this.#stamps[aspect];
     // Looking into Yarn's archives is slow, and another one is used only after .pnp.cjs has changed.
-    if (!stamps.has(path) && !path.includes(`.zip${sep}`)) stamps.set(path, STAMPS[aspect](path));
+    if (stamps.has(path) || path.includes(`.zip${sep}`)) return;
+    stamps.set(path, STAMPS[aspect](path));
+    this.#new.push({ aspect, path });
   }
 
   /** Notes every module that Node has loaded, and each that it loads until the returned function is called. */
@@ -86,14 +86,14 @@ export class Inputs {
 
   /** For a file that was read unobserved. It counts as changed once. */
   noteLate(path: string): void {
-    if (!this.#stamps.content.has(path)) this.#stamps.content.set(path, 'unknown');
+    if (this.#stamps.content.has(path)) return;
+    this.#stamps.content.set(path, 'unknown');
+    this.#new.push({ aspect: 'content', path });
   }
 
-  /** The user's own files among those that were read. */
-  ownFiles(): string[] {
-    return [...this.#stamps.content].flatMap(([path, stamp]) =>
-      isFileStamp(stamp) && !isInNodeModules(path) && !isOurBundle(path) ? path : [],
-    );
+  /** What was noted since the last call. */
+  takeNew(): Pick<Change, 'aspect' | 'path'>[] {
+    return this.#new.splice(0);
   }
 
   /** What changed since it was read, or since the last call. */

@@ -22,7 +22,8 @@ export interface ScriptTransformer {
   shouldTransform(path: string): boolean;
   transform(path: string, options: object): Transform.TransformResult;
   transformAsync(path: string, options: object): Promise<Transform.TransformResult>;
-  /** The same, without the cache that those keep for the life of the process. */
+  transformJson(path: string, options: object, source: string): string;
+  /** As the first two, without the cache that those keep for the life of the process. */
   _transformAndBuildScriptAsync(
     path: string,
     options: object,

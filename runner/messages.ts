@@ -2,8 +2,11 @@
 import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
-import type { Recompiled, RecompileRequest } from '../session/reach/reach';
-import type { SameTypes } from '../session/reach/same-types';
+import type { Places } from '../common/observe/uses';
+import type { PlainError } from '../common/plain-error';
+import type { CompileAgainRequest, SameTypes, TypesRequest } from '../session/records/compiling';
+import type { CompiledModule } from '../session/records/currency';
+import type { CompilerReads } from '../session/records/observation';
 import type { Shape } from '../session/reach/shape';
 import type { UnsavedText } from '../session/unsaved';
 import type { CompiledCode } from './probes/compiled-code';
@@ -26,6 +29,8 @@ export interface RunSetup {
   agent: boolean;
   reuseCompiled: boolean;
   recordsReach: boolean;
+  /** Set where the inputs of each test file are recorded. */
+  places?: Places;
   sameTypes: SameTypes[];
   unsaved?: UnsavedText;
 }
@@ -59,6 +64,8 @@ export interface ProcessOptions {
   addonCopies?: string;
   /** `tty.isatty` holds for stdout and stderr, so that messages get their colours. */
   posesAsTerminal?: boolean;
+  /** Set where a worker is to observe what it uses, from its very start. */
+  places?: Places;
 }
 
 export interface WorkerCalls {
@@ -116,6 +123,8 @@ export interface CompilerCalls {
   beginRun(
     run: Pick<RunSetup, 'env' | 'cwd' | 'context' | 'sameTypes' | 'unsaved'> & {
       configs: Config.ProjectConfig[];
+      /** It is begun for one question, which follows at once. */
+      isForQuestion?: boolean;
     },
   ): boolean;
   /** Answers null in the same case. */
@@ -123,10 +132,10 @@ export interface CompilerCalls {
   warmUp(job: FileJob): Promise<void>;
   /** Fails for code that cannot be probed. */
   planProbes(module: { project: number; compiled: CompiledCode }): Shape;
-  /** Fails for a source that does not compile, and answers null when the transformers are outdated. */
-  recompile(request: RecompileRequest): Promise<Recompiled | null>;
-  /** Answers the user's files that transformers have read besides the sources: configs, plugins and global types. */
-  endRun(nothing: null): string[];
+  /** Both answer null when the transformers are outdated. */
+  keepsTypes(request: TypesRequest): Promise<boolean | null>;
+  compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | null>;
+  endRun(nothing: null): CompilerReads;
   /** Between runs: a few more of the recent transforms, or null after the last. */
   recentTransforms(nothing: null): RecentTransform[] | null;
 }
@@ -149,14 +158,6 @@ export type ChannelMessage =
 
 /** How much source and compiled code of recent runs is kept for the next worker. */
 export const CODE_CACHE_BYTES = 64 * 2 ** 20;
-
-export interface PlainError {
-  message: string;
-  name?: string;
-  stack?: string;
-  code?: unknown;
-  codeFrame?: string;
-}
 
 /** The main process makes one call at a time, and each gets one answer. */
 export type ToChild =

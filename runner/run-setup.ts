@@ -1,12 +1,13 @@
 import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
+import type { Places } from '../common/observe/uses';
 import { isAtLeast } from '../common/versions';
 import { mayKeepWarm } from '../config/in-band';
+import { currentModuleMap } from '../session/module-map';
 import { works } from '../session/patch-check';
 import { currentSession } from '../session/session';
 import { jestVersion, requireFromJest } from '../session/user-jest';
-import { currentModuleMap } from './pool/module-map';
 import type { RunSetup } from './messages';
 
 export const isWatching = (config: Config.GlobalConfig): boolean => config.watch || config.watchAll;
@@ -26,6 +27,10 @@ export const posesAsTerminal = (config: Config.GlobalConfig): boolean =>
   isWatching(config) && process.stdout.isTTY && !isAtLeast(jestVersion(), [29, 7]);
 
 export const bringsAgent = (): boolean => currentSession() !== undefined && works('agent');
+
+/** Undefined where nobody keeps records, or Jest's insides do not allow it. */
+export const observedPlaces = (): Places | undefined =>
+  works('inputs') ? currentSession()?.places : undefined;
 
 /** Call after `globalSetup`, which may change the environment. */
 export function runSetup(
@@ -49,6 +54,7 @@ export function runSetup(
     agent: bringsAgent(),
     // With coverage, the code holds Istanbul's counters, or V8 counts by offsets that our probes would shift.
     recordsReach: currentSession()?.reach.isRecording === true && !globalConfig.collectCoverage,
-    sameTypes: currentSession()?.reach.sameTypes.all ?? [],
+    places: observedPlaces(),
+    sameTypes: currentSession()?.sameTypes() ?? [],
   };
 }

@@ -10,6 +10,7 @@ import { isEnabled } from '../protocol/enabled';
 import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
 import { works } from '../session/patch-check';
 import { LOG_EVENT, type LogNote, RunningLogs } from '../session/running-logs';
+import { type Observation, OBSERVATION_EVENT } from '../session/records/observation';
 import { currentSession } from '../session/session';
 import type { UnsavedRunRequest } from '../session/unsaved';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
@@ -17,8 +18,16 @@ import { reusingCompiledModules } from './compiled-modules';
 import { earliestFailureFirst } from './file-order';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
+import { observeInBand } from './observe/in-band';
 import { Pool } from './pool/pool';
-import { bringsAgent, isWatching, mayReuseCompiled, posesAsTerminal, runSetup } from './run-setup';
+import {
+  bringsAgent,
+  isWatching,
+  mayReuseCompiled,
+  observedPlaces,
+  posesAsTerminal,
+  runSetup,
+} from './run-setup';
 import { getOrCreate } from '../common/maps';
 
 type Listener = (args: never) => void | Promise<void>;
@@ -47,12 +56,13 @@ function poolFor(config: Config.GlobalConfig, debug = false): Pool {
     needsReaper,
     addonCopies: addonCopiesFolder(),
     posesAsTerminal: posesAsTerminal(config),
+    places: observedPlaces(),
   };
   const create = () => new Pool({ ...options, jestRunner: resolveFromJest('jest-runner') });
   if (!warm) return create();
   const pool = (warmPool ??= create());
-  const reach = currentSession()?.reach;
-  if (reach) reach.recompile = (request) => pool.recompile(request);
+  const session = currentSession();
+  if (session) session.compiler = () => pool.compiler;
   return pool;
 }
 
@@ -92,7 +102,12 @@ export default class TetherRunner {
     const setup = runSetup(config, projects);
     const pool = poolFor(config);
     await pool.run({
-      setup: { ...setup, unsaved, recordsReach: setup.recordsReach && unsaved.types !== 'ignored' },
+      setup: {
+        ...setup,
+        unsaved,
+        places: setup.places && { ...setup.places, ignored: [...setup.places.ignored, unsaved.cacheFolder] },
+        recordsReach: setup.recordsReach && unsaved.types !== 'ignored',
+      },
       files: tests.map(({ path, context, silenceLimitMs }) => ({
         test: { path, context } as Test,
         job: { path, project: projects.indexOf(context), silenceLimitMs },
@@ -118,11 +133,21 @@ export default class TetherRunner {
   async #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
     const runner = stockRunner(...this.#arguments);
     const again = new Set<Test>();
+    const [config] = this.#arguments;
+    const jest = new JestPackages(resolveFromJest('jest-runner'));
+    const places = observedPlaces();
+    const observing = places && tests[0] && (await observeInBand(jest, tests[0], places, config));
     for (const name of this.#listeners.keys()) {
       runner.on(name as keyof TestEvents, (args) => {
         const [test, result] = args as [Test, object];
+        if (name === 'test-file-start') {
+          const told = again.has(test) ? Promise.resolve() : this.#emit(name, args);
+          return told.then(() => observing?.begin(test));
+        }
+        const observation = name.startsWith('test-file-') && observing?.end(test, result);
+        if (observation) keepObservation(test, observation);
         if (name === 'test-file-success' && mustRunAgain(result)) return void again.add(test);
-        if (name !== 'test-file-start' || !again.has(test)) return this.#emit(name, args);
+        return this.#emit(name, args);
       });
     }
     const run = async () => {
@@ -130,9 +155,7 @@ export default class TetherRunner {
       for (const { context } of again) Object.assign(context.config, { tetherCanRunAgain: false });
       if (again.size > 0) await runner.runTests([...again], watcher, { serial: true });
     };
-    const [config] = this.#arguments;
     if (!mayReuseCompiled(config)) return run();
-    const jest = new JestPackages(resolveFromJest('jest-runner'));
     if (tests[0] && !isWatching(config)) await keepFrameworkFiles(jest, tests[0].context.config);
     return reusingCompiledModules(jest.Runtime.prototype, run);
   }
@@ -160,6 +183,7 @@ export default class TetherRunner {
 
   async #emit(name: string, args: unknown): Promise<void> {
     if (name === 'debugger') return announceDebugger(args as string);
+    if (name === OBSERVATION_EVENT) return keepObservation(...(args as [Test, Observation]));
     if (name === LOG_EVENT) return holdLog(...(args as [string, LogNote]));
     for (const listener of this.#listeners.get(name) ?? []) await listener(args as never);
   }
@@ -168,6 +192,11 @@ export default class TetherRunner {
 function announceDebugger(url: string): void {
   const session = currentSession();
   if (session?.run) session.publish({ type: 'debugger', run: session.run.id, url });
+}
+
+function keepObservation({ context, path }: Test, observation: Observation): void {
+  const session = currentSession();
+  session?.records?.observed(session.projectNames.refOf(context.config, path), observation);
 }
 
 function holdLog(file: string, note: LogNote): void {

@@ -3,7 +3,7 @@ import type { Config } from '@jest/types';
 import { entryPath, isEntry } from '../config/entries';
 import type { Failure, Log, RunRequest } from '../protocol/messages';
 import { works } from './patch-check';
-import type { Recording, TestCrediting } from './reach/recording';
+import type { TestCrediting } from './reach/recording';
 import type { FileValues, ValueCrediting } from './unsaved';
 import { jestMajor } from './user-jest';
 
@@ -107,10 +107,6 @@ export interface FileNote {
   counters?: Record<number, Counters>;
   logs: Log[];
   snapshotFile?: string;
-  /** In watch mode: the user's files that were loaded or read. */
-  usedFiles?: string[];
-  /** The worker adds it while reach is on. */
-  recording?: Recording;
   /** The worker adds these in a run for values. */
   values?: FileValues;
   /** Why a snapshot could not be updated. */

@@ -1,22 +1,29 @@
-import type { FileResult } from '../protocol/messages';
 import { orderBy } from '../common/order-by';
+import type { FileRef } from '../protocol/messages';
 import { hasFailure } from '../protocol/results';
+import type { Session } from './session';
 
-/** Orders tests so that a failure shows soonest: the files that failed last time, and then the quickest. */
+/**
+ * Orders tests so that a failure shows soonest: the files that failed last time, then those that have executed code
+ * which has changed since, and among equals the quickest.
+ */
 export const failuresFirst = <Test>(
   tests: Test[],
-  lastResultOf: (test: Test) => FileResult | undefined,
+  { results, records }: Pick<Session, 'results' | 'records'>,
+  refOf: (test: Test) => FileRef,
 ): Test[] =>
   tests
-    .map((test) => ({ test, last: lastResultOf(test) }))
+    .map((test) => ({ test, last: results.get(refOf(test)) }))
     .map(({ test, last }) => ({
       test,
       passed: !last || !hasFailure(last),
+      isUntouched: !records?.hasEnteredChange(refOf(test)),
       durationMs: last?.durationMs ?? 0,
     }))
     .sort(
       orderBy(
         ({ passed }) => passed,
+        ({ isUntouched }) => isUntouched,
         ({ durationMs }) => durationMs,
       ),
     )

@@ -25,8 +25,8 @@ export interface HubOptions {
   /** Everything that a new client must be told, from the hello on. */
   initialState(): JestEvent[];
   summary(): Summary;
-  /** A new client is `synced` only after these, or it would take a result for current that an edit has outdated. */
-  pendingChanges(): Promise<void> | undefined;
+  /** A new client is `synced` only after this, or it would take a result for current that an edit has outdated. */
+  lookAtDisk(): Promise<void> | undefined;
   onCommand(command: Command, answer: Answer, sender: Sender): void;
 }
 
@@ -165,7 +165,7 @@ export class Hub {
       }
       const sayIsSynced = () =>
         socket.send(JSON.stringify({ type: 'synced' } satisfies JestEvent), this.#written);
-      void (this.options.pendingChanges()?.then(sayIsSynced) ?? sayIsSynced());
+      void (this.options.lookAtDisk()?.then(sayIsSynced) ?? sayIsSynced());
     });
   }
 
@@ -186,6 +186,8 @@ export class Hub {
           throw unproved(message.id, 'debug');
         if ((message.type === 'run-unsaved' || message.type === 'value') && !client.proof.isPeerProved)
           throw unproved(message.id, 'run unsaved text or ask for values');
+        if (message.type === 'set-environment' && !client.proof.isPeerProved)
+          throw unproved(message.id, 'set variables');
         this.options.onCommand(message, (outcome) => reply(message.id, outcome), client.sender);
       }
     } catch (error) {

@@ -3,11 +3,11 @@ import type { AggregatedResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
+import type { Places } from '../common/observe/uses';
 import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
 import { version } from '../package.json';
 import {
   type Command,
-  type FileResult,
   type FilesEvent,
   type JestEvent,
   type JestHello,
@@ -21,15 +21,15 @@ import {
 import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
 import { howJestWasStarted } from './command-line';
-import { Freshness } from './freshness';
 import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
-import type { FileNote } from './agent-plan';
 import { whyOff } from './patch-check';
 import { ProjectNames } from './project-name';
 import { ReachState } from './reach/reach';
+import type { CompilerAccess, SameTypes } from './records/compiling';
+import type { CompilerReads, RecordKeeping } from './records/observation';
 import { jestMajor, jestVersion } from './user-jest';
-import type { FileChange, WatchedFiles, WatchedProject } from './watched-files';
+import type { WatchedFiles } from './watched-files';
 
 export interface JestRun {
   readonly id: number;
@@ -49,19 +49,14 @@ interface SessionEvents {
   event: [JestEvent];
   /** Jest has loaded its reporters and run `globalSetup`, and is about to run the tests. */
   reporting: [];
-  /** With what the test file used, where that was recorded. */
-  'file-ran': [FileResult, JestRun, Config.ProjectConfig, Pick<FileNote, 'usedFiles' | 'recording'>];
-  /** Some time after a run: the configs, plugins and other files that transformers have read, besides the sources. */
-  'transformers-read': [files: string[], runEndedAt: number];
-  /** Files have changed on disk, and not as the output of tests. */
-  edited: [WatchedProject, FileChange[]];
+  /** A compiler has read these, at some time after `since`. */
+  'compiler-read': [CompilerReads, since: number];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
   reported: [AggregatedResult];
 }
 
 export class Session extends EventEmitter<SessionEvents> {
   readonly results = new ResultStore();
-  readonly freshness = new Freshness();
   /** By file, the tests whose titles hold escape codes, as Jest has them. Results have the titles without. */
   readonly styledTests = new Map<string, TestRef[]>();
   readonly reach = new ReachState();
@@ -70,14 +65,21 @@ export class Session extends EventEmitter<SessionEvents> {
   readonly hello: JestHello;
   /** Set in watch mode, if the watch plugin is loaded. */
   watchedFiles?: WatchedFiles;
+  /** The watch plugin sets these two. */
+  records?: RecordKeeping;
+  places?: Places;
+  /** The runner replaces it where it has a compiler. */
+  compiler: () => CompilerAccess | undefined = () => undefined;
+  /** The watch plugin replaces it. */
+  sameTypes: () => SameTypes[] = () => [];
+  /** Resolves when the results shown are true to the disk as it is now. It never rejects. The watch plugin replaces it. */
+  lookAtDisk: () => Promise<void> | undefined = () => undefined;
   /** The watcher's way to start a run, which only a reporter is given. Jest 27 has none. */
   startRun?: (config: Config.GlobalConfig) => unknown;
   /** Refuses every command, until the watch plugin replaces it. */
   onCommand: (command: Command, answer: Answer, sender: Sender) => void = refuseCommand;
   /** Says in words what the watcher is busy with. The watch plugin replaces it. */
   activity: () => string | undefined = () => undefined;
-  /** Set while the plugin works out what a change on disk has outdated. It never rejects. */
-  pendingChanges?: Promise<void>;
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #files?: FilesEvent;
   #run?: JestRun;
@@ -91,7 +93,7 @@ export class Session extends EventEmitter<SessionEvents> {
       rootDir,
       initialState: () => this.#initialState(),
       summary: () => this.#summary(),
-      pendingChanges: () => this.pendingChanges,
+      lookAtDisk: () => this.lookAtDisk(),
       onCommand: (...received) => this.onCommand(...received),
     });
     const watching = Boolean(watch || watchAll);

@@ -1,22 +1,23 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber } from 'jest-watcher';
 import { createRequire } from 'node:module';
-import { mayKeepWarm } from '../config/in-band';
-import type { Capability } from '../protocol/messages';
+import { isAskedToRunInBand, mayKeepWarm } from '../config/in-band';
+import type { Capability, DifferingVariable } from '../protocol/messages';
 import { realPath } from '../protocol/paths';
 import { usesOurRunner } from '../session/agent-plan';
 import { guarded, reportFault } from '../session/guard';
+import type { Sender } from '../session/hub';
 import { works } from '../session/patch-check';
 import type { Session } from '../session/session';
 import type { RunnerStatics } from '../session/unsaved';
 import type { WatchedFiles } from '../session/watched-files';
 import { ChangeTracker } from './change-tracker';
-import { ConfigWatch } from './config-watch';
 import { Dispatcher } from './dispatcher';
-import { FolderMoves } from './folder-moves';
+import { Environments } from './environments';
 import type { JestControls } from './jest-controls';
 import { ReachQueries } from './reach/queries';
 import { ReachSwitch } from './reach/reach-switch';
+import { why } from './records/why';
 import { refusal, refuseFor } from './replies';
 import { onRunCrash } from './run-crashes';
 import { UnsavedRunner } from './unsaved/unsaved-runner';
@@ -42,19 +43,33 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   session.watchedFiles = watchedFiles;
   const queries = new ReachQueries(session, changes);
   const modules = new UnsavedModules(session, changes);
-  const unsavedRunner = new UnsavedRunner(session, modules, changes.outputs, () => controls.config);
+  const unsavedRunner = new UnsavedRunner(session, modules, changes.keeper.runTimes, () => controls.config);
   const values = new ValueRuns({ session, changes, modules, queries, unsavedRunner });
   const unsaved = new UnsavedCommands({ session, changes, modules, unsavedRunner, values });
-  const dispatcher = new Dispatcher(session, controls, changes, new UnsavedQueue(unsaved));
+  const environments = new Environments(changes);
+  const dispatcher = new Dispatcher(session, controls, changes, new UnsavedQueue(unsaved), environments);
   session.activity = () => dispatcher.activity;
   const reachSwitch = new ReachSwitch(
     session,
     () => controls.config,
     () => {
-      changes.forgetRecordings();
+      changes.keeper.forgetHits();
       publishFiles();
     },
   );
+  const setEnvironment = async ({ variables }: { variables: DifferingVariable[] }, sender: Sender) => {
+    if (!session.status.capabilities.includes('environment'))
+      throw refusal(
+        'unsupported',
+        'Only a background Jest with workers takes variables. Restart this one with them.',
+      );
+    environments.set(sender, variables);
+    if (dispatcher.isAtRest) environments.enter(sender);
+    await changes.looks.pending;
+    return environments.isEntered(sender)
+      ? {}
+      : { warnings: ["These results are of another shell's environment, whose run is under way."] };
+  };
   session.onCommand = (command, answer, sender) => {
     const refuse = (error: unknown) => refuseFor([{ answer }], error);
     if (['lines', 'reach', 'value'].includes(command.type) && reachSwitch.refusal)
@@ -68,6 +83,10 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
         return void queries
           .answer(command, command.unsaved ? unsaved.stateOf(sender) : undefined)
           .then(answer, refuse);
+      case 'set-environment':
+        return void setEnvironment(command, sender).then(answer, refuse);
+      case 'why':
+        return void why(session, changes, command).then(answer, refuse);
       case 'dependents':
         if (command.onDisk) return answer({ files: changes.relatedTo([realPath(command.file)]) });
         return void modules.dependentsOf(command.file).then((files) => answer({ files }), refuse);
@@ -76,13 +95,14 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
     }
   };
 
-  const folderMoves = new FolderMoves(watchedFiles);
   const publishFiles = () => {
     const inUse = watchedFiles.projectsInUse.map((project) => project.config);
     const capabilities = capabilitiesOf(inUse, config);
     if (session.reach.isRecording) capabilities.push('reach');
+    const seesVariables = capabilities.includes('unsaved') && works('inputs') && !isAskedToRunInBand(config);
+    if (session.hello.background && seesVariables) capabilities.push('environment');
     session.updateStatus({ capabilities, mode: controls.mode });
-    if (changes.publishFiles()) folderMoves.follow();
+    changes.publishFiles();
   };
 
   // Jest lists the test files right after each change, and only with that list can we tell which ones it affects.
@@ -108,22 +128,15 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   onRunCrash((printed) => dispatcher.runCrashed(printed));
 
   const projects = watchedFiles.projects.map((project) => project.config);
-  const configWatch = new ConfigWatch(config, projects, (differs) =>
-    session.updateStatus({ configChanged: differs || undefined }),
-  );
-  session.on('file-ran', (result, run, project, { usedFiles, recording }) => {
-    guarded(() => changes.recorded(result, project, recording));
-    setImmediate(() => guarded(() => changes.ran(result, run, project, usedFiles)));
-  });
-  session.on('transformers-read', (...read) =>
-    setImmediate(() => guarded(() => changes.transformersRead(...read))),
-  );
-  session.on('reporting', () => configWatch.addLoadedModules());
-  hooks.onTestRunComplete(() => guarded(() => configWatch.addLoadedModules()));
+  const { processInputs, globalSetups } = changes.world;
+  if (works('inputs')) globalSetups.observe([config, ...projects]).catch(reportFault);
+  session.on('reporting', () => processInputs.addLoadedModules(false));
+  hooks.onTestRunComplete(() => guarded(() => processInputs.addLoadedModules(false)));
   publishFiles();
   watchedFiles
     .start()
     .then(() => prepareRunner(projects, config))
+    .then(() => session.lookAtDisk())
     .catch(reportFault);
   return { dispatcher, reachSwitch };
 }

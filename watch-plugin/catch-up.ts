@@ -58,28 +58,28 @@ export class CatchUp {
 
   /** A run of no files would only clear the screen, as it would after an install that rewrites the lock file. */
   #selectionStaysEmpty(): boolean {
-    const projects = this.session.watchedFiles?.projects ?? [];
     const maySelect = (file: string) =>
-      projects.some((project) => this.changes.dependenciesOf(project).isReachedByImports(file));
+      this.changes.world.projects.some(({ graph }) => graph.isReachedByImports(file));
     const { onlyChanged } = this.controls.config;
     return this.#lastSelectionWasEmpty && Boolean(onlyChanged) && !this.missedSaves.files.some(maySelect);
   }
 
   /** Without a run, a file that failed would stay red, and one that was running during the change would stay outdated. */
   #leftOutFiles(): FileRef[] {
-    const { results, freshness, reach } = this.session;
+    const { results, reach } = this.session;
+    const { keeper } = this.changes;
     const { onlyFailures, pathPattern, namePattern } = this.controls.mode;
     // Reach also knows of users that no import leads from, which Jest does not select.
     const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
     if (!this.controls.config.onlyChanged && !followsReach) return [];
     return results
       .all()
-      .filter(({ file, outdated }) => outdated && existsSync(file))
+      .filter((each) => each.outdated && existsSync(each.file) && !keeper.isRestless(each))
       .filter(
         (each) =>
           followsReach ||
           hasFailure(each) ||
-          freshness.changedMidRun(each) ||
+          keeper.wasOvertaken(each) ||
           this.#unfinished.has(fileKey(each)),
       )
       .map(({ file, project }) => ({ file, project }));

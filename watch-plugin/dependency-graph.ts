@@ -57,6 +57,20 @@ export class DependencyGraph {
     return [...new Set([...before, ...this.testsThatUse(files)])];
   }
 
+  /** Has a file or a folder resolved again when it is next needed. */
+  forget(path: string): void {
+    this.#dependencies.delete(path);
+  }
+
+  /** The test file, and all the files and folders that it depends on. */
+  closureOf(testFile: string): string[] {
+    const roots = [testFile, ...usedByEveryTest(this.project.config)];
+    return [...new Set([...roots, ...this.#dependentsFrom(roots).keys()])].filter(
+      (path) =>
+        this.project.haste?.hasteFS.exists(path) === true || !(isInNodeModules(path) || isOurBundle(path)),
+    );
+  }
+
   testsThatUse(files: string[]): string[] {
     const { config, testPaths } = this.project;
     const shared = usedByEveryTest(config);

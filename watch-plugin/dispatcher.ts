@@ -8,7 +8,9 @@ import type { Session } from '../session/session';
 import { CatchUp } from './catch-up';
 import type { ChangeTracker } from './change-tracker';
 import { CommandRun } from './command-run';
+import type { Environments } from './environments';
 import { ENTER, type JestControls } from './jest-controls';
+import { LookGate } from './look-gate';
 import { planOneOff, resolveRequest } from './one-off';
 import { type Job, Queue, type Waiter, type Work } from './queue';
 import { UnreachedFiles } from './reach/unreached-files';
@@ -43,6 +45,7 @@ export class Dispatcher {
   readonly #progress = new RunProgress();
   readonly #replacement: Replacement;
   readonly #catchUp: CatchUp;
+  readonly #lookGate: LookGate;
   readonly #shownFailures: ShownFailures;
   readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
@@ -51,16 +54,19 @@ export class Dispatcher {
   #stopTimer?: NodeJS.Timeout;
   /** Set during a run for a save, while reach is on. */
   #unreached?: UnreachedFiles;
+  #lookForSave?: Promise<void>;
 
   constructor(
     private readonly session: Session,
     private readonly controls: JestControls,
     private readonly changes: ChangeTracker,
     private readonly unsaved: UnsavedQueue,
+    private readonly environments: Environments,
   ) {
     this.#memory = new WatcherMemory(session.results);
     this.#replacement = new Replacement(session, changes, this.#progress);
     this.#catchUp = new CatchUp(session, controls, changes);
+    this.#lookGate = new LookGate(changes);
     this.#shownFailures = new ShownFailures(session);
     session.on('reported', (results) => {
       this.#runFailure.reported(results, this.#commandRun?.plan?.snapshots !== undefined);
@@ -86,6 +92,11 @@ export class Dispatcher {
     return this.#progress.describe(run, this.session.hello.rootDir);
   }
 
+  /** Whether no run is under way or waits. */
+  get isAtRest(): boolean {
+    return this.#isIdle && !this.unsaved.isRunning && this.#queue.size + this.unsaved.size === 0;
+  }
+
   command(
     command: Extract<Command, { type: 'run' | 'key' | 'cancel' }> | UnsavedJob,
     answer: Answer,
@@ -102,7 +113,8 @@ export class Dispatcher {
       this.unsaved.add({ ...waiter, command, receivedAt: performance.now() });
       const run = this.#commandRun;
       if (run && this.#replacement.isDueAfterTyping(run, command, sender)) this.#interrupt('replaced');
-    } else this.#queue.add(workOf(command), waiter);
+    } else this.#queue.add(workOf(command), waiter, this.environments.keyOf(sender));
+    this.#lookGate.close();
     this.#next();
   }
 
@@ -136,7 +148,8 @@ export class Dispatcher {
     this.session.beginRun();
     const unreached = this.#unreached;
     if (!unreached) return run?.includes(ref) ?? true;
-    return Promise.resolve(this.session.pendingChanges).then(() => !unreached.skipIfCurrent(ref));
+    this.#lookForSave ??= this.changes.looks.now({ findsMissed: false });
+    return this.#lookForSave.then(() => !unreached.skipIfCurrent(ref));
   }
 
   runCompleted(results: AggregatedResult): void {
@@ -148,7 +161,9 @@ export class Dispatcher {
       this.#catchUp.selectionEnded({ wasInterrupted, isEmpty: results.testResults.length === 0 });
     if (this.#coversOnlySome) this.#memory.restoreFailures(results);
     this.#unreached?.printSummary();
-    this.#unreached = undefined;
+    this.#unreached = this.#lookForSave = undefined;
+    this.#lookGate.close();
+    this.changes.keeper.runTimes.end();
     this.#isForSave = false;
     this.session.endRun({ outcome: wasInterrupted ? 'cancelled' : 'completed' });
     const failure = this.#runFailure.take(results);
@@ -204,7 +219,10 @@ export class Dispatcher {
     const { collectCoverage, updateSnapshot } = this.controls.config;
     const needsAll = collectCoverage || updateSnapshot === 'all';
     this.#isForSave = true;
-    if (reach.isRecording && !runsOnlyOnCommand && !needsAll) this.#unreached = new UnreachedFiles(results);
+    // Where Jest's event has just asked for a look, that one serves.
+    this.#lookForSave = this.changes.looks.pending;
+    if (reach.isRecording && !runsOnlyOnCommand && !needsAll)
+      this.#unreached = new UnreachedFiles(results, this.changes.keeper);
   }
 
   #jestStartedRun(): void {
@@ -221,14 +239,18 @@ export class Dispatcher {
     else this.#next();
   }
 
-  #next(): void {
-    const { pendingChanges } = this.session;
-    if (pendingChanges) return void pendingChanges.then(() => guarded(() => this.#next()));
+  /** It waits for the looks that are due, but not for later ones: a file that never rests would hold up every command. */
+  #next(hasWaited = false): void {
+    const { pending } = this.changes.looks;
+    if (pending && !hasWaited) return void pending.then(() => guarded(() => this.#next(true)));
     if (this.unsaved.isRunning) return;
     const { stuck } = this.session.status;
     for (let job; (this.#isIdle || stuck) && (job = this.#queue.peek());) {
       try {
         if (stuck) throw refusal('run-failed', stuck);
+        if (this.environments.enter(job.waiters[0]?.sender)) this.#lookGate.close();
+        const look = this.#lookGate.before(job.work);
+        if (look) return void look.then(() => guarded(() => this.#next(true)));
         if (!this.#start(job)) return;
       } catch (error) {
         refuseFor(job.waiters, error);
@@ -239,6 +261,8 @@ export class Dispatcher {
     if (work) this.#start({ work, waiters: [] });
     if (work && work.type === 'key') this.#runIsForSave();
     if (stuck) this.unsaved.refuseAll(refusal('run-failed', stuck));
+    const typist = this.#isIdle ? this.unsaved.nextSender : undefined;
+    if (typist && this.environments.enter(typist)) return this.#next();
     if (this.#isIdle) this.unsaved.startNext(() => guarded(() => this.#next()));
   }
 

@@ -1,6 +1,4 @@
-import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { stampOf } from './file-watcher';
+import { fingerprintOf } from '../common/observe/fingerprints';
 
 /**
  * Jest ignores a save during a run. We make up for it with one more run, but must not do so for files that the tests
@@ -12,18 +10,18 @@ export class MissedSaves {
   #current = new Map<string, string>();
   #previous = new Map<string, string>();
   /** The saves that Jest last started a run for. One save can reach it as several events. */
-  #handled = new Map<string, string | undefined>();
+  #handled = new Map<string, string>();
 
   /** Call for changes that Jest starts a run for. */
   handled(files: string[]): void {
-    this.#handled = new Map(files.map((file) => [file, stampOf(file)]));
+    this.#handled = new Map(files.map((file) => [file, fingerprintOf('stamp', file)]));
   }
 
   /** Call for changes that Jest has ignored. */
   note(files: string[], affectsTests: boolean): void {
     for (const file of files) {
-      if (this.#handled.has(file) && this.#handled.get(file) === stampOf(file)) continue;
-      const digest = digestOf(file);
+      if (this.#handled.has(file) && this.#handled.get(file) === fingerprintOf('stamp', file)) continue;
+      const digest = fingerprintOf('content', file);
       const before = this.#previous.get(file);
       this.#current.set(file, digest);
       this.#needsRun ||= before === undefined || (affectsTests && before !== digest);
@@ -43,13 +41,5 @@ export class MissedSaves {
 
   get files(): string[] {
     return [...this.#current.keys()];
-  }
-}
-
-export function digestOf(file: string): string {
-  try {
-    return createHash('sha256').update(readFileSync(file)).digest('hex');
-  } catch {
-    return 'gone';
   }
 }

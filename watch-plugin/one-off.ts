@@ -4,7 +4,6 @@ import { existsSync } from 'node:fs';
 import type { FileRef, FileSelection, RunRequest } from '../protocol/messages';
 import { nameFilter } from '../protocol/name-filter';
 import { spelledAsOnDisk } from '../protocol/paths';
-import { isCurrent } from '../protocol/results';
 import { selectionsFor } from '../protocol/selection';
 import { TetherError } from '../protocol/tether-error';
 import { type CarriesPlan, usesCircus, usesOurRunner } from '../session/agent-plan';
@@ -18,15 +17,18 @@ import type { OneOff } from './jest-controls';
 export function resolveRequest(
   { outdated, ...request }: RunRequest,
   changes: ChangeTracker,
-  { watchedFiles, results, projectNames }: Session,
+  { watchedFiles, projectNames }: Session,
 ): RunRequest | undefined {
   const resolved = withRelated(request, changes);
-  if (!outdated) return resolved;
+  const { keeper } = changes;
+  // An edit may have been undone since it caused this run.
+  const isForEdit = request.automatic === true && request.files !== undefined && !request.snapshots;
+  const isNeedless = (ref: FileRef) => keeper.mayReuse(ref) || (isForEdit && keeper.isRestless(ref));
+  if (!outdated && !isForEdit) return resolved;
   const files = (watchedFiles?.projects ?? [])
     .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
     .flatMap((ref) => {
-      const result = results.get(ref);
-      if (result && isCurrent(result)) return [];
+      if (isNeedless(ref)) return [];
       return resolved.files ? selectionsFor(resolved.files, ref).map((each) => ({ ...each, ...ref })) : ref;
     });
   return files.length > 0 ? { ...resolved, files } : undefined;

@@ -22,9 +22,9 @@ export class Queue {
     return this.#jobs.reduce((sum, job) => sum + job.waiters.length, 0);
   }
 
-  /** Joins an equal job, unless that would move the command ahead of something that changes its outcome. */
-  add(work: Work, waiter: Waiter): void {
-    const signature = JSON.stringify(work);
+  /** Joins an equal job, unless that would move the command ahead of something that changes its outcome. `setting` must be equal too. */
+  add(work: Work, waiter: Waiter, setting = ''): void {
+    const signature = setting + JSON.stringify(work);
     const barrier = this.#jobs.findLastIndex((job) => hasLastingEffect(job.work));
     const candidates = hasLastingEffect(work) ? this.#jobs.slice(-1) : this.#jobs.slice(barrier + 1);
     const toggles = work.type === 'key' && work.key === 'f';

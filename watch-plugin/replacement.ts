@@ -1,3 +1,4 @@
+import { fingerprintOf } from '../common/observe/fingerprints';
 import type { FileRef } from '../protocol/messages';
 import { realPath } from '../protocol/paths';
 import { documentsOf } from '../protocol/unsaved-text';
@@ -5,7 +6,6 @@ import type { Sender } from '../session/hub';
 import type { Session } from '../session/session';
 import type { ChangeTracker } from './change-tracker';
 import type { CommandRun } from './command-run';
-import { digestOf } from './missed-saves';
 import type { RunProgress } from './run-progress';
 import type { UnsavedJob } from './unsaved/unsaved-commands';
 
@@ -25,10 +25,15 @@ export class Replacement {
   ) {}
 
   isDueAfterSave(run: CommandRun, saved: string[]): boolean {
-    if (!mayReplace(run) || !this.progress.started.some((ref) => this.session.freshness.isOutdated(ref)))
-      return false;
+    const isOvertaken = (ref: FileRef) =>
+      this.progress.hasFinished(ref)
+        ? this.session.results.get(ref)?.outdated
+        : this.changes.keeper.isOvertaken(ref);
+    // What the tests write themselves is no edit.
+    const isEdited = (ref: FileRef) => isOvertaken(ref) && !this.changes.keeper.mayBeOwnOutput(ref);
+    if (!mayReplace(run) || !this.progress.started.some(isEdited)) return false;
     // A test that writes one of its own modules again in every run would otherwise never finish.
-    const digests = saved.map((file) => [file, digestOf(file)] as const);
+    const digests = saved.map((file) => [file, fingerprintOf('content', file)] as const);
     if (digests.every(([file, digest]) => this.#digests.get(file) === digest)) return false;
     for (const [file, digest] of digests) this.#digests.set(file, digest);
     return true;

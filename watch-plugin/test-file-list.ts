@@ -1,6 +1,6 @@
 import type { Config } from '@jest/types';
 import type { Session } from '../session/session';
-import type { FilesEvent } from '../protocol/messages';
+import type { FileRef, FilesEvent } from '../protocol/messages';
 import { appendTo } from '../common/maps';
 import { refsOf, fileKey } from '../protocol/results';
 import { projectName } from '../session/project-name';
@@ -17,8 +17,8 @@ export class TestFileList {
     private readonly config: Config.GlobalConfig,
   ) {}
 
-  /** Returns whether the list has changed. */
-  publish(): boolean {
+  /** Returns the files, if the list has changed. */
+  publish(): FileRef[] | undefined {
     const { results, projectNames } = this.session;
     const projects: FilesEvent['projects'] = this.watchedFiles.projects.flatMap(({ config, testPaths }) => {
       const { rootDir } = config;
@@ -29,12 +29,12 @@ export class TestFileList {
       return [...byName].flatMap(([name, files]) => (files.length > 0 ? { name, rootDir, files } : []));
     });
     const json = JSON.stringify(projects);
-    if (json === this.#published) return false;
+    if (json === this.#published) return undefined;
     this.#published = json;
     const keys = new Set(refsOf(projects).map(fileKey));
     for (const ref of results.refs()) if (!keys.has(fileKey(ref))) results.delete(ref);
     this.session.publish({ type: 'files', projects, filteredOut: this.#filteredOut() });
-    return true;
+    return refsOf(projects);
   }
 
   /** In an editor's own Jest, the patterns are those of the project's script, and never change. */

@@ -10,7 +10,7 @@ import { WatcherSlots } from '../../launch/watcher-slots';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
-import { differences, ownVariables } from './variables';
+import { differences, mayBeHandedOn, ownRuntime, ownVariables } from './variables';
 import { identityOf } from '../../common/folders';
 import { planFor, type PlanRequest } from '../plan';
 
@@ -81,13 +81,18 @@ export class BackgroundProcess {
       return this.stop();
     }
     const differs = differences(this.#variables, request.variables);
-    if (request.type === 'compare' || differs.length > 0) return sendMessage(socket, { differs });
+    const isHandedOn = request.runtime === ownRuntime() && mayBeHandedOn(differs);
+    const toHandOn = isHandedOn ? differs.map((name) => ({ name, was: this.#variables[name] })) : undefined;
+    if (request.type === 'compare' || (differs.length > 0 && !toHandOn))
+      return sendMessage(socket, { differs, toHandOn });
     if (this.#isLeaving) return;
     this.#users.add(closed);
     const answer = await this.#use(planRequestOf(request), closed).catch((error: unknown) => ({
       error: { code: error instanceof TetherError ? error.code : 'failed', message: messageOf(error) },
     }));
-    if (!this.#stopper.signal.aborted) sendMessage(socket, answer);
+    // A Jest may have failed to start for lack of one of the caller's variables.
+    if (!this.#stopper.signal.aborted)
+      sendMessage(socket, 'error' in answer && differs.length > 0 ? { differs } : { ...answer, toHandOn });
     await closed;
     // Commands run in the order of their arrival, so a run that hangs is that of the first.
     const [first] = this.#users;

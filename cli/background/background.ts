@@ -3,6 +3,8 @@ import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { TetherClient } from '../../client/tether-client';
+import type { DifferingVariable } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import {
   type ControlReply,
@@ -12,7 +14,7 @@ import {
   sendMessage,
 } from './control-socket';
 import { idleLimitMs } from './idle-limit';
-import { ownVariables } from './variables';
+import { ownRuntime, ownVariables } from './variables';
 import { printNote } from '../output';
 import type { Plan, PlanRequest } from '../plan';
 import { withoutInheritance } from './descriptors';
@@ -28,7 +30,13 @@ export class Background {
   /** A connection takes one request. */
   #hasAsked = false;
 
-  constructor(private readonly root: string) {
+  #toHandOn: DifferingVariable[] = [];
+
+  /** Without `handsOn`, a process that was started with other variables is restarted. */
+  constructor(
+    private readonly root: string,
+    private readonly handsOn = true,
+  ) {
     this.#control = new ControlSocket(root);
   }
 
@@ -41,7 +49,7 @@ export class Background {
   }
 
   /**
-   * Resolves to the ids of Jests that have this shell's environment, and that stay up until `release`. With a request,
+   * Resolves to the ids of Jests that stay up until `release`, and that may be handed this shell's variables. With a request,
    * it starts what that needs, and gives its plan. Without, it only brings up to date what is running.
    */
   async use(request?: PlanRequest): Promise<{ jests: string[]; plan?: Plan }> {
@@ -51,8 +59,9 @@ export class Background {
       if (!socket && !request) return { jests: [] };
       this.#hasAsked = true;
       const answer = socket
-        ? await ask(socket, { type: 'use', variables: ownVariables(), plan: request })
+        ? await ask(socket, { type: 'use', ...this.#caller, plan: request })
         : await this.#spawn();
+      this.#toHandOn = answer?.toHandOn ?? [];
       if (answer?.error) throw new TetherError(answer.error.message, answer.error.code);
       if (answer?.jests && (answer.plan ?? !request)) return { jests: answer.jests, plan: answer.plan };
       if (!answer) continue;
@@ -73,12 +82,27 @@ export class Background {
     this.#held?.destroy();
   }
 
-  /** The variables in which this shell differs from the background Jest. */
-  async differences(): Promise<string[]> {
+  /** Resolves to the variables in which this shell differs, and to whether they may be handed on. */
+  async compare(): Promise<{ differs: string[]; mayHandOn: boolean }> {
     const socket = await this.#control.dial();
-    const answer = socket && (await ask(socket, { type: 'compare', variables: ownVariables() }));
+    const answer = socket && (await ask(socket, { type: 'compare', ...this.#caller }));
     socket?.destroy();
-    return answer?.differs ?? [];
+    this.#toHandOn = answer?.toHandOn ?? [];
+    return { differs: answer?.differs ?? [], mayHandOn: answer?.toHandOn !== undefined };
+  }
+
+  /** Call after `use` or `compare`. Resolves to the Jests' warnings, or to undefined where only a restart gives one of them this shell's variables. */
+  async handOnVariables({ processes }: TetherClient): Promise<string[] | undefined> {
+    const variables = this.#toHandOn.map((each) => ({ ...each, value: process.env[each.name] }));
+    const jests = processes.filter(
+      (jest) =>
+        jest.info.background?.rootDir === this.root && (variables.length > 0 || jest.can('environment')),
+    );
+    const replies = await Promise.all(
+      jests.map((jest) => jest.send({ type: 'set-environment', variables }).reply),
+    );
+    const isRefused = variables.length > 0 && replies.some(({ error }) => error);
+    return isRefused ? undefined : replies.flatMap(({ warnings = [] }) => warnings);
   }
 
   /** Resolves when all its processes have ended, to whether there were any. */
@@ -86,6 +110,10 @@ export class Background {
     const socket = await this.#control.dial();
     if (socket) await ask(socket, { type: 'stop', whenIdle });
     return socket !== undefined;
+  }
+
+  get #caller() {
+    return { variables: ownVariables(), runtime: this.handsOn ? ownRuntime() : undefined };
   }
 
   /** Resolves when it takes requests, or has found that another does. */

@@ -4,17 +4,24 @@ import { existsSync, linkSync, rmSync } from 'node:fs';
 import { connect, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { identityOf } from '../../common/folders';
+import type { DifferingVariable } from '../../protocol/messages';
 import { pathKey } from '../../protocol/paths';
 import { ensureSecret, keyedDigest } from '../../protocol/proof';
 import { FOLDER_REMEDY, SocketFolder } from '../../protocol/socket-folder';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { Plan, PlanRequest } from '../plan';
 
+interface Caller {
+  variables: Record<string, string>;
+  /** Set by a caller that hands the variables in which it differs to the Jests itself. */
+  runtime?: string;
+}
+
 /** One line of JSON each way. A connection that has got its `jests` keeps them up until it closes. */
 export type ControlRequest =
   /** The Jests that `plan` needs are started. A command of an earlier release sends their paths as `start` instead. */
-  | { type: 'use'; variables: Record<string, string>; plan?: PlanRequest; start?: string[] }
-  | { type: 'compare'; variables: Record<string, string> }
+  | ({ type: 'use'; plan?: PlanRequest; start?: string[] } & Caller)
+  | ({ type: 'compare' } & Caller)
   | { type: 'stop'; whenIdle?: boolean };
 
 export interface ControlReply {
@@ -24,6 +31,8 @@ export interface ControlReply {
   plan?: Plan;
   /** The names of the variables in which the caller differs. */
   differs?: string[];
+  /** The variables that the caller must hand to the Jests, without their values. */
+  toHandOn?: DifferingVariable[];
   error?: { code: string; message: string };
 }
 

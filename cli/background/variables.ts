@@ -1,14 +1,13 @@
-/** A background Jest serves only callers whose environment is the one that it was started in. */
+/** Compares a caller's environment with the one that the background process was started in. */
+import { isCI } from 'ci-info';
+import { SAYS_PLACE } from '../../common/observe/variables';
 import { keyedDigest } from '../../protocol/proof';
-
-/** These only say where a shell or a socket is, and what ran last. Windows keeps each drive's folder under a name such as `=C:`. */
-const PLACE = /^(PWD|OLDPWD|INIT_CWD|SHLVL|_|=.*|JEST_TETHER_DIR)$/;
 
 /** By name. A value may be a secret, so only its digest is sent. */
 export const ownVariables = (): Record<string, string> =>
   Object.fromEntries(
     Object.entries(process.env).flatMap(([name, value = '']) =>
-      PLACE.test(name) ? [] : [[name, keyedDigest(value)]],
+      SAYS_PLACE.test(name) ? [] : [[name, keyedDigest(value)]],
     ),
   );
 
@@ -17,3 +16,10 @@ export const differences = (started: Record<string, string>, caller: Record<stri
   Object.keys({ ...started, ...caller })
     .filter((name) => started[name] !== caller[name] && (name in caller || !name.startsWith('JEST_TETHER_')))
     .sort();
+
+/** What only a new Jest can take from the environment, whichever variables it comes from. */
+export const ownRuntime = (): string => JSON.stringify([process.execPath, isCI]);
+
+/** Our own variables are read once, by the background process or by Jest as it starts. */
+export const mayBeHandedOn = (names: string[]): boolean =>
+  !names.some((name) => name.startsWith('JEST_TETHER'));

@@ -12,6 +12,8 @@ export const FEATURES = {
   compiler: 'quick starts, unsaved text and reach',
   /** Reach cannot be turned on, and so no values are shown. */
   probes: 'reach and Show Values',
+  /** A result's inputs are taken to be the files that its imports lead to, and no run is spared. */
+  inputs: 'recording what each test file uses',
   /** Each test file finds, reads and compiles its modules anew, as in stock Jest. */
   reuse: 'reusing compiled modules between test files',
   /** The default reporter is used, also under a coding agent. */

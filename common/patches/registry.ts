@@ -174,7 +174,7 @@ const WATCHING: Patch[] = [
 const RUNNING: Patch[] = [
   {
     does: "Runs files in workers of our own: rebuilds Jest's resolver there from its map of modules, with the manual mocks that are on disk.",
-    files: ['runner/jest-packages.ts', 'runner/pool/module-map.ts'],
+    files: ['runner/jest-packages.ts', 'session/module-map.ts'],
     feature: 'runner',
     needs: [
       {
@@ -299,16 +299,6 @@ const OBSERVING: Patch[] = [
     needs: [{ package: '@jest/console', members: [...methods('write'), ...strings('BufferedConsole')] }],
   },
   {
-    does: "Knows which files a test used: wraps the readers of `fs`, and reads the runtime's cache of files.",
-    files: ['runner/agent/used-files.ts'],
-    feature: 'agent',
-    needs: [
-      { package: 'jest-runtime', before: [30, 4], members: fields('_cacheFS') },
-      { package: 'jest-runtime', from: [30, 4], members: fields('fileCache', 'strings', 'buffers') },
-      { builtin: 'fs', functions: FS_READERS },
-    ],
-  },
-  {
     does: "Updates only the chosen snapshots: takes over the file's SnapshotState, and those that libraries make.",
     files: [
       'runner/agent/snapshots/guard.ts',
@@ -334,6 +324,61 @@ const OBSERVING: Patch[] = [
       },
       { package: 'jest-runtime', members: methods('requireModuleOrMock') },
     ],
+  },
+];
+
+const RECORDING: Patch[] = [
+  {
+    does: 'Knows which files and variables are used: wraps `fs`, `child_process` and `process.env`, and reads the call stack.',
+    files: ['common/observe/file-system.ts', 'common/observe/callers.ts'],
+    feature: 'inputs',
+    needs: [{ builtin: 'module', functions: ['_findPath'] }, NEW_PROCESSES],
+  },
+  {
+    does: "Knows what a test file resolves and loads: wraps Jest's resolver, its transformer and the environment's class.",
+    files: ['runner/observe/jest-taps.ts'],
+    feature: 'inputs',
+    needs: [
+      {
+        package: 'jest-resolve',
+        members: [
+          ...methods(
+            'resolveModule',
+            'resolveModuleAsync',
+            'resolveModuleFromDirIfExists',
+            'resolveStubModuleName',
+          ),
+          ...methods(
+            'getMockModule',
+            'getMockModuleAsync',
+            'getModuleID',
+            'getModuleIDAsync',
+            'isCoreModule',
+          ),
+          code('unstable_shouldLoadAsEsm', /\bunstable_shouldLoadAsEsm\b/),
+        ],
+      },
+      {
+        package: '@jest/transform',
+        members: [
+          ...methods(
+            'transform',
+            'transformAsync',
+            'transformJson',
+            'requireAndTranspileModule',
+            'shouldInstrument',
+          ),
+          ...fields('_config'),
+        ],
+      },
+      { package: 'jest-runtime', members: methods('requireInternalModule') },
+    ],
+  },
+  {
+    does: "Knows what `globalSetup` reads: wraps the transformer's call of it.",
+    files: ['watch-plugin/records/global-setups.ts'],
+    feature: 'inputs',
+    needs: [{ package: '@jest/transform', members: methods('requireAndTranspileModule', 'transformSource') }],
   },
 ];
 
@@ -369,14 +414,10 @@ const COMPILING_AHEAD: Patch[] = [
     ],
   },
   {
-    does: 'Knows what a compiler or a spare has read: wraps the loader behind `require`, `fs` and `child_process`.',
-    files: ['runner/inputs.ts', 'runner/observing.ts', 'runner/compiler/read-tracker.ts'],
+    does: 'Knows what a compiler or a spare has read: wraps the loader behind `require`.',
+    files: ['runner/inputs.ts'],
     feature: 'compiler',
-    needs: [
-      { builtin: 'module', functions: ['prototype.load', '_findPath'] },
-      { builtin: 'fs', functions: FS_READERS },
-      NEW_PROCESSES,
-    ],
+    needs: [{ builtin: 'module', functions: ['prototype.load', '_findPath'] }, NEW_PROCESSES],
   },
   {
     does: 'Counts lines as V8 does: wraps `transformSource` to renumber its source map.',
@@ -450,17 +491,6 @@ const PROBING: Patch[] = [
     needs: [{ builtin: 'vm', functions: ['isContext', 'Script.prototype.runInContext'] }],
   },
   {
-    does: "Tells a test's own reads from Jest's loading of a module: watches the transformer's cache of files.",
-    files: ['runner/worker/recorder.ts', 'runner/probes/unprobed-uses.ts'],
-    feature: 'probes',
-    needs: [
-      {
-        package: '@jest/transform',
-        members: [...methods('loadTransformers'), ...fields('_config', '_cacheFS')],
-      },
-    ],
-  },
-  {
     does: 'Compiles an edited module again, past the cache that Jest keeps for the life of a process.',
     files: ['runner/compiler/recompile.ts'],
     feature: 'compiler',
@@ -490,6 +520,7 @@ export const PATCHES: Patch[] = [
   ...WATCHING,
   ...RUNNING,
   ...OBSERVING,
+  ...RECORDING,
   ...COMPILING_AHEAD,
   ...PROBING,
 ];

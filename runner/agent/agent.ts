@@ -14,7 +14,6 @@ import { CoverageTap, type CoveredGlobal } from './coverage-tap';
 import { FileObserver } from './file-observer';
 import { lineMapOf, type MappingRuntime } from './line-map';
 import type { RequiringRuntime } from './snapshots/state';
-import { takeUsedFiles } from './used-files';
 
 type Send = (event: string, payload: [string, object]) => unknown;
 type EventHandler = (event: Circus.Event, state: Circus.State) => unknown;
@@ -86,8 +85,6 @@ const runWithAgent: TestFramework = (globalConfig, config, environment, runtime,
     .finally(observer.dispose)
     .then((result: TestResult & Noted<FileNote>) => {
       guarded(() => observer.annotateResult(result));
-      const usedFiles = guarded(() => takeUsedFiles(runtime, environment, config.cacheDirectory));
-      if (result.tether && (globalConfig.watch || globalConfig.watchAll)) result.tether.usedFiles = usedFiles;
       return result;
     });
 };

@@ -6,10 +6,14 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { debuglog, isDeepStrictEqual } from 'node:util';
-import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
+import { isOurBundle } from '../../common/bundles';
+import { isInNodeModules } from '../../common/folders';
+import { type PlainError, plainError } from '../../common/plain-error';
 import type { Shape } from '../../session/reach/shape';
+import type { CompileAgainRequest, TypesRequest } from '../../session/records/compiling';
+import type { CompiledModule } from '../../session/records/currency';
+import type { CompilerReads } from '../../session/records/observation';
 import type { UnsavedText } from '../../session/unsaved';
-import { plainError } from '../answer-calls';
 import { collectGarbageIfGrown } from '../collect-garbage';
 import { Inputs } from '../inputs';
 import type { JestPackages, ScriptTransformer } from '../jest-packages';
@@ -19,7 +23,6 @@ import type {
   CompilerCalls,
   EnvironmentChanges,
   FileJob,
-  PlainError,
   RecentTransform,
 } from '../messages';
 import { runnerContextOf } from '../messages';
@@ -27,7 +30,7 @@ import { shapeOf } from '../probes/shape-of';
 import { detourCache } from './cache-detour';
 import { ReadTracker } from './read-tracker';
 import { RecentTransforms } from './recent-transforms';
-import { shapesOf } from './recompile';
+import { compileAgain } from './recompile';
 import { renumberSourceMaps } from './source-map-lines';
 import { TsJest } from './ts-jest';
 import { Variables } from './variables';
@@ -37,7 +40,7 @@ const debug = debuglog('jest-tether');
 const CACHES = ['jest-transform-cache-', `ts-jest${sep}`];
 /** Node remembers parts of a failed load, so only a new process is sure to notice the remedy. */
 const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
-/** A type checker reads every source, but a result depends only on those that its test file imports. */
+/** The sources that a type checker reads. */
 const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 
 type CompilerRun = Parameters<CompilerCalls['beginRun']>[0];
@@ -140,41 +143,46 @@ export class Compiler {
     return shapeOf(this.#run?.configs[project] as Config.ProjectConfig, compiled);
   }
 
-  async recompile(request: RecompileRequest): Promise<Recompiled | null> {
-    // The edit may have come after the run began.
-    this.#tsJest.adoptCheckers();
-    this.#takeChanges();
-    if (this.#isOutdated) return null;
-    this.#useUnsavedText(request.unsaved);
-    try {
-      const transformer = await this.#create(request.config);
-      this.#tracker.subject = request.path;
-      this.#tsJest.startChecker(transformer, request);
-      const keepsTypes = this.#tsJest.keepsTypes(request);
-      const { also = request.before } = request;
-      const alsoKeepsTypes =
-        also === request.before ? keepsTypes : this.#tsJest.keepsTypes({ ...request, before: also });
-      return { shapes: await shapesOf(transformer, request), keepsTypes, alsoKeepsTypes };
-    } catch (error) {
-      this.#noteFailure(error);
-      throw error;
-    } finally {
-      this.#tracker.subject = undefined;
-    }
+  keepsTypes(request: TypesRequest): Promise<boolean | null> {
+    return this.#answer(request, (transformer) =>
+      request.edits.every((edit) => {
+        this.#tracker.subject = edit.path;
+        this.#tsJest.startChecker(transformer, request, edit);
+        return this.#tsJest.keepsTypes(request.config, edit);
+      }),
+    );
   }
 
-  endRun(): string[] {
+  compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | null> {
+    return this.#answer(request, async (transformer) => {
+      const compiled: CompiledModule[] = [];
+      for (const module of request.modules) {
+        this.#tracker.subject = module.path;
+        compiled.push(
+          await compileAgain(transformer, request.config, module, (error) => this.#noteFailure(error)),
+        );
+      }
+      return compiled;
+    });
+  }
+
+  endRun(): CompilerReads {
     this.#noteVariable(this.#variables.follow({}));
     this.#enterFolder();
     this.#useUnsavedText(undefined);
     this.#recent.rewind();
     this.#tsJest.endRun();
     if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
-    const isInput = (path: string) =>
-      path in require.cache ||
-      !TYPE_CHECKED.test(path) ||
-      (!this.#tsJest.isPresent && this.#tracker.opened.has(path));
-    return this.#inputs.ownFiles().filter(isInput);
+    const files = this.#inputs.takeNew().flatMap(({ aspect, path: name }): CompilerReads['files'] => {
+      if (isOurBundle(name)) return [];
+      if (aspect !== 'content') return [{ aspect, name, isOnlyForTypes: false }];
+      const isSource = TYPE_CHECKED.test(name) && !isInNodeModules(name) && !(name in require.cache);
+      // Jest asks for the change time of each module that it transforms.
+      if (isSource && !this.#tsJest.isPresent && !this.#tracker.opened.has(name))
+        return [{ aspect: 'existence', name, isOnlyForTypes: false }];
+      return [{ aspect: 'stamp', name, isOnlyForTypes: isSource && this.#tsJest.isPresent }];
+    });
+    return { files, variables: this.#variables.namesRead, isBroad: !this.#tracker.seesAll };
   }
 
   recentTransforms(): RecentTransform[] | null {
@@ -185,6 +193,25 @@ export class Compiler {
     // The spare has all that it needs, so nobody waits for this process.
     if (!batch) setImmediate(collectGarbageIfGrown);
     return batch;
+  }
+
+  async #answer<Answer>(
+    { config, unsaved }: TypesRequest | CompileAgainRequest,
+    work: (transformer: ScriptTransformer) => Answer | Promise<Answer>,
+  ): Promise<Answer | null> {
+    // The edit may have come after the run began.
+    this.#tsJest.adoptCheckers();
+    if (!this.#run?.isForQuestion) this.#takeChanges();
+    if (this.#isOutdated) return null;
+    this.#useUnsavedText(unsaved);
+    try {
+      return await work(await this.#create(config));
+    } catch (error) {
+      this.#noteFailure(error);
+      throw error;
+    } finally {
+      this.#tracker.subject = undefined;
+    }
   }
 
   #useUnsavedText(unsaved: UnsavedText | undefined): void {

@@ -14,7 +14,8 @@ answerCalls({
   compile: (request) => compiler.compile(request),
   warmUp: (job) => compiler.warmUp(job),
   planProbes: (module) => compiler.planProbes(module),
-  recompile: (request) => compiler.recompile(request),
+  keepsTypes: (request) => compiler.keepsTypes(request),
+  compileAgain: (request) => compiler.compileAgain(request),
   recentTransforms: () => compiler.recentTransforms(),
   endRun: () => compiler.endRun(),
 } satisfies CompilerCalls);

@@ -1,21 +1,35 @@
-import type { RecompileRequest } from '../../session/reach/reach';
-import type { Shape } from '../../session/reach/shape';
+import type { Config } from '@jest/types';
+import { plainError } from '../../common/plain-error';
+import { compiledId, type ModuleToCompile } from '../../session/records/compiling';
+import type { CompiledModule } from '../../session/records/currency';
 import type { ScriptTransformer } from '../jest-packages';
+import type { CompiledCode } from '../probes/compiled-code';
 import { shapeOf } from '../probes/shape-of';
 
-/** Transforms an edited module as the next test file that loads it would. */
-export async function shapesOf(
+/** Transforms a module as the next test file that loads it would. `onFailure` hears of the transformer's error. */
+export async function compileAgain(
   transformer: ScriptTransformer,
-  { config, path, source, options: variants }: RecompileRequest,
-): Promise<Shape[]> {
-  const shapes: Shape[] = [];
-  for (const options of variants) {
-    const parsed = JSON.parse(options) as { supportsStaticESM?: boolean };
-    const args = [path, parsed, { ...parsed, instrument: false }, source] as const;
+  config: Config.ProjectConfig,
+  { path, options, source, shape }: ModuleToCompile,
+  onFailure: (error: unknown) => void,
+): Promise<CompiledModule> {
+  const parsed = JSON.parse(options) as { supportsStaticESM?: boolean };
+  const args = [path, parsed, { instrument: false, ...parsed }, source] as const;
+  let compiled: CompiledCode;
+  try {
     const { code, originalCode, sourceMapPath } = parsed.supportsStaticESM
       ? await transformer._transformAndBuildScriptAsync(...args)
       : transformer._transformAndBuildScript(...args);
-    shapes.push(shapeOf(config, { path, options, code, source: originalCode, sourceMapPath }));
+    compiled = { path, options, code, source: originalCode, sourceMapPath };
+  } catch (error) {
+    onFailure(error);
+    return { id: compiledId(config, { path, options, source, code: plainError(error).message }) };
   }
-  return shapes;
+  const id = compiledId(config, compiled);
+  try {
+    return { id, shape: shape && shape.unless !== id ? shapeOf(config, compiled) : undefined };
+  } catch {
+    // Code that cannot be probed counts as a whole.
+    return { id };
+  }
 }

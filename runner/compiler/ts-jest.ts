@@ -7,14 +7,14 @@ import fs from 'node:fs';
 import { basename, join, normalize, sep } from 'node:path';
 import type TypeScript from 'typescript';
 import { isInNodeModules } from '../../common/folders';
-import type { RecompileRequest } from '../../session/reach/reach';
-import type { SameTypes } from '../../session/reach/same-types';
+import type { SameTypes, TypesRequest } from '../../session/records/compiling';
 import type { UnsavedText } from '../../session/unsaved';
 import { listFolder, type Change, type Inputs } from '../inputs';
 import type { ScriptTransformer } from '../jest-packages';
 import { around } from '../../common/patch';
-import { isWithinTypedBody, visibleTypes } from './visible-types';
+import { editedBodies, visibleTypes } from './visible-types';
 
+type Edit = TypesRequest['edits'][number];
 type ReadFile = (path: string) => string | undefined;
 
 interface TsCompiler {
@@ -102,17 +102,20 @@ class TypeChecker {
     // Without `allowJs`, TypeScript never reads a JavaScript file. Its types are `any`, or come from a declaration file.
     const { allowJs, checkJs } = this.compiler._parsedTsConfig.options;
     if (JAVASCRIPT.test(path) && !(allowJs ?? checkJs)) return true;
-    if (TYPESCRIPT.test(path) && isWithinTypedBody(this.compiler._ts, path, before, after)) return true;
-    const [was, is] = [before, after].map((text) => this.#typesOf(path, text));
+    const bodies = editedBodies(this.compiler._ts, path, before, after);
+    if (!bodies) return false;
+    if (TYPESCRIPT.test(path) && bodies.every(({ hasReturnType }) => hasReturnType)) return true;
+    const indexes = bodies.map(({ index }) => index);
+    const [was, is] = [before, after].map((text) => this.#typesOf(path, text, indexes));
     return was !== undefined && was === is;
   }
 
   /** Takes this text for the file's from now on. */
-  #typesOf(path: string, text: string): string | undefined {
+  #typesOf(path: string, text: string, functions: number[]): string | undefined {
     const { _ts: ts, _languageService: service } = this.compiler;
     this.#replaceText(path, text);
     this.compiler._updateMemoryCache(text, path);
-    return service && visibleTypes(ts, service, path, text);
+    return service && visibleTypes(ts, service, path, text, functions);
   }
 
   #replaceText(path: string, text: string): void {
@@ -181,15 +184,19 @@ export class TsJest {
    * ts-jest makes a project's type checker for its first cache key. An edited JavaScript file may be compiled by another
    * transformer, so this also asks for the key of an empty TypeScript file beside it.
    */
-  startChecker(transformer: ScriptTransformer, { config, path, source, options }: RecompileRequest): void {
-    const variants = options.map((json) => JSON.parse(json) as object);
-    for (const variant of variants) transformer._getFileCachePath(path, source, variant);
+  startChecker(
+    transformer: ScriptTransformer,
+    { config, options }: TypesRequest,
+    { path, source }: Edit,
+  ): void {
+    const parsed = JSON.parse(options) as object;
+    transformer._getFileCachePath(path, source, parsed);
     if (loadedTransformers().length > 0 && JAVASCRIPT.test(path) && configSetsOf(config).length === 0)
-      transformer._getFileCachePath(`${path}.ts`, '', variants[0] ?? {});
+      transformer._getFileCachePath(`${path}.ts`, '', parsed);
   }
 
   /** Whether the edit leaves the types of every other file of the project as they were. */
-  keepsTypes({ config, path, source, before }: RecompileRequest): boolean {
+  keepsTypes(config: TypesRequest['config'], { path, source, before }: Edit): boolean {
     if (loadedTransformers().length === 0) return true;
     this.adoptCheckers();
     const ofProject = configSetsOf(config);
@@ -199,7 +206,7 @@ export class TsJest {
     return ofProject.every((configSet) => {
       const checker = this.#checkers.get(configSet);
       if (!checker || before === source) return true;
-      if (before === undefined || !SOURCE.test(path)) return false;
+      if (!SOURCE.test(path)) return false;
       return checker.seesSameTypes(path, before, source);
     });
   }

@@ -1,9 +1,7 @@
 /** Which environment variables the transformers read and set. */
+import { READ_NATIVELY } from '../../common/observe/variables';
 import { applyChanges, changesBetween } from '../environment';
 import type { Environment, EnvironmentChanges } from '../messages';
-
-/** Variables that Node, ICU, OpenSSL or the system's loader read at start, where no read can be observed. */
-const READ_AT_START = /^(NODE_|UV_|LANG|LC_|TZ$|ICU_|OPENSSL_|SSL_|LD_|DYLD_)/;
 
 export class Variables {
   /** What the transformers have set or deleted. */
@@ -32,12 +30,16 @@ export class Variables {
     });
   }
 
+  get namesRead(): string[] {
+    return [...this.#read].filter((name) => typeof name === 'string');
+  }
+
   /** Takes on a run's variables, which a `globalSetup` may have changed. Returns a changed one that was in use. */
   beginRun(env: Environment): string | undefined {
     const before = this.#ofRun ?? (this.#current = env);
     this.#ofRun = env;
     const matters = (name: string) =>
-      READ_AT_START.test(name) || (this.#wereListed && name in before !== name in env);
+      READ_NATIVELY.test(name) || (this.#wereListed && name in before !== name in env);
     return (
       this.follow({}) ??
       Object.keys(changesBetween(before, env)).find((name) => matters(name) && !this.#isOwn(name, env))

@@ -1,8 +1,10 @@
 /** Keeps a compiler that is true to the disk, and replaces one that is outdated or has died. */
 import { messageOf } from '../../protocol/tether-error';
-import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
 import type { Shape } from '../../session/reach/shape';
+import type { CompileAgainRequest, CompilerAccess, TypesRequest } from '../../session/records/compiling';
+import type { CompiledModule } from '../../session/records/currency';
 import { currentSession } from '../../session/session';
+import type { UnsavedText } from '../../session/unsaved';
 import type {
   CompileReply,
   CompileRequest,
@@ -18,8 +20,8 @@ import { settlesWithin } from './waiting';
 const EXIT_MS = 500;
 /** A compiler that is still at work this long after a cancel may be in an endless loop, and is ended. */
 const CANCEL_GRACE_MS = 2000;
-/** The limit for recompiling an edited module, which nobody can cancel. */
-const RECOMPILE_LIMIT_MS = 60_000;
+/** The limit for a question of the watch plugin, which nobody can cancel. */
+const QUESTION_LIMIT_MS = 60_000;
 
 type CompilerProcess = Subprocess<CompilerCalls>;
 
@@ -27,12 +29,15 @@ interface SupervisedRun {
   setup: RunSetup;
   /** False for a warm-up, whose output waits for the next real run. */
   isShown: boolean;
+  isForQuestion?: boolean;
   isCancelled?: boolean;
   /** The compiler that has accepted this run. */
   compiler?: CompilerProcess;
+  /** When it did. It has looked for changes on disk after that. */
+  acceptedAt?: number;
 }
 
-export class CompilerSupervisor {
+export class CompilerSupervisor implements CompilerAccess {
   #process: CompilerProcess | undefined;
   #run: SupervisedRun | undefined;
   #lastSetup: RunSetup | undefined;
@@ -86,31 +91,18 @@ export class CompilerSupervisor {
     return this.#enqueue(async () => (await this.#enter(run)).call('planProbes', module));
   }
 
-  /** During a run or between two. Undefined where the module does not compile, or the compiler cannot tell. */
-  async recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
-    const [underWay, setup] = [this.#run, this.#lastSetup];
-    const run: SupervisedRun | undefined =
-      underWay ?? (setup && { setup: { ...setup, unsaved: request.unsaved }, isShown: false });
-    const answer = this.#enqueue(async () => {
-      const compiler = await this.#enter(run);
-      const recompiled = compiler.call('recompile', request).catch(() => null);
-      if (!(await settlesWithin(RECOMPILE_LIMIT_MS, recompiled))) await compiler.kill();
-      return recompiled;
-    });
-    if (!underWay) void this.#enqueue(async () => run?.compiler?.call('endRun', null));
-    return (await answer.catch(() => null)) ?? undefined;
+  keepsTypes(request: TypesRequest): Promise<boolean | undefined> {
+    return this.#ask(request.unsaved, (compiler) => compiler.call('keepsTypes', request));
+  }
+
+  compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | undefined> {
+    return this.#ask(request.unsaved, (compiler) => compiler.call('compileAgain', request));
   }
 
   endRun(): void {
     const run = this.#run;
-    const endedAt = Date.now();
     this.#run = undefined;
-    void this.#enqueue(async () => {
-      run?.compiler?.setInRun(false);
-      const files = await run?.compiler?.call('endRun', null);
-      if (files && run?.isShown && !run.setup.unsaved)
-        currentSession()?.emit('transformers-read', files, endedAt);
-    });
+    void this.#enqueue(() => this.#leave(run));
   }
 
   /** The next batch for a spare worker, or null once a run has begun. */
@@ -131,6 +123,36 @@ export class CompilerSupervisor {
     void this.#process?.close(EXIT_MS);
   }
 
+  /** During a run or between two. */
+  async #ask<Answer>(
+    unsaved: UnsavedText | undefined,
+    call: (compiler: CompilerProcess) => Promise<Answer | null>,
+  ): Promise<Answer | undefined> {
+    const [underWay, setup] = [this.#run, this.#lastSetup];
+    const sameTypes = currentSession()?.sameTypes() ?? [];
+    const run: SupervisedRun | undefined =
+      underWay ??
+      (setup && {
+        setup: { ...setup, env: { ...process.env, ...setForWorkers(setup.env) }, sameTypes, unsaved },
+        isShown: false,
+        isForQuestion: true,
+      });
+    const answer = this.#enqueue(async () => {
+      const compiler = await this.#enter(run);
+      const answered = call(compiler).catch(() => null);
+      if (!(await settlesWithin(QUESTION_LIMIT_MS, answered))) await compiler.kill();
+      return answered;
+    });
+    if (!underWay) void this.#enqueue(() => this.#leave(run));
+    return (await answer.catch(() => null)) ?? undefined;
+  }
+
+  async #leave(run: SupervisedRun | undefined): Promise<void> {
+    run?.compiler?.setInRun(false);
+    const reads = await run?.compiler?.call('endRun', null);
+    if (reads) currentSession()?.emit('compiler-read', reads, run?.acceptedAt ?? 0);
+  }
+
   async #enter(run: SupervisedRun | undefined): Promise<CompilerProcess> {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
@@ -138,8 +160,17 @@ export class CompilerSupervisor {
     const begin = (compiler: CompilerProcess) => {
       compiler.setInRun(run.isShown, unsaved !== undefined);
       const configs = projects.map(({ config }) => config);
-      return compiler.call('beginRun', { configs, env, cwd, context, sameTypes, unsaved });
+      return compiler.call('beginRun', {
+        configs,
+        env,
+        cwd,
+        context,
+        sameTypes,
+        unsaved,
+        isForQuestion: run.isForQuestion,
+      });
     };
+    run.acceptedAt ??= Date.now();
     let compiler = this.#process;
     if (!compiler || !(await begin(compiler).catch(() => false))) {
       void compiler?.close(EXIT_MS);
@@ -158,3 +189,9 @@ export class CompilerSupervisor {
 
 const hasTransformers = ({ projects }: RunSetup) =>
   projects.some(({ config }) => config.transform.length > 0);
+
+/** All other variables are those of Jest's process, which may have changed since the last run. */
+const setForWorkers = ({ JEST_WORKER_ID, FORCE_COLOR }: RunSetup['env']) => ({
+  JEST_WORKER_ID,
+  ...(FORCE_COLOR && { FORCE_COLOR }),
+});

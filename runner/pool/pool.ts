@@ -1,7 +1,8 @@
 /** Spreads a run's files over the slots, and has the slots get ready between runs. */
 import type { Test } from '@jest/test-result';
 import { guarded } from '../../session/guard';
-import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
+import type { CompilerAccess } from '../../session/records/compiling';
+import { OBSERVATION_EVENT } from '../../session/records/observation';
 import type { FileJob, ProcessOptions, RunSetup } from '../messages';
 import { CodeCacheStore } from './code-cache-store';
 import { Slot } from './slot';
@@ -66,13 +67,14 @@ export class Pool {
     this.#releaseWhenIdle(0);
   }
 
-  recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
+  /** The first slot's compiler answers the questions of the watch plugin. Undefined before any run or `prepare`. */
+  get compiler(): CompilerAccess | undefined {
     this.#idleTimers[0]?.refresh();
-    return this.#slots[0]?.recompile(request) ?? Promise.resolve(undefined);
+    return this.#slots[0]?.compiler;
   }
 
   async compilersIdle(): Promise<void> {
-    await Promise.all(this.#slots.map((slot) => slot.compilerIdle()));
+    await Promise.all(this.#slots.map((slot) => slot.compiler.idle));
   }
 
   #prepareInTurn([slot, ...others]: Slot[], setup: RunSetup, job: FileJob, delayMs: number): void {
@@ -101,7 +103,9 @@ async function drain(queue: Iterable<PoolRun['files'][number]>, slot: Slot, run:
     // A test may still end between the cancel and the end of its worker, as when a debugger lets go of it.
     const isWanted = (name: string) => name !== 'test-case-result' || !run.cancelled.aborted;
     await slot
-      .runFile(job, (name, args) => void (isWanted(name) && run.emit(name, args)))
+      .runFile(job, (name, args) => {
+        if (isWanted(name)) void run.emit(name, name === OBSERVATION_EVENT ? [test, args] : args);
+      })
       .then(
         (result) => run.emit('test-file-success', [test, result]),
         (error) => run.emit('test-file-failure', [test, error]),

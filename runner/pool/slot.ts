@@ -1,7 +1,6 @@
 /** One JEST_WORKER_ID: the succession of workers that bear it, and the compiler that serves them. */
 import type { TestResult } from '@jest/test-result';
 import { type FileNote, mustRunAgain, type Noted } from '../../session/agent-plan';
-import type { Recompiled, RecompileRequest } from '../../session/reach/reach';
 import { currentSession } from '../../session/session';
 import type { FileJob, ProcessOptions, RunSetup } from '../messages';
 import type { CodeCacheStore } from './code-cache-store';
@@ -65,12 +64,8 @@ export class Slot {
     }
   }
 
-  recompile(request: RecompileRequest): Promise<Recompiled | undefined> {
-    return this.#services.compiler.recompile(request);
-  }
-
-  compilerIdle(): Promise<unknown> {
-    return this.#services.compiler.idle;
+  get compiler(): CompilerSupervisor {
+    return this.#services.compiler;
   }
 
   async cancel(): Promise<void> {

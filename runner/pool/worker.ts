@@ -2,9 +2,11 @@
 import type { TestResult } from '@jest/test-result';
 import { debuglog, isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../protocol/tether-error';
+import { OBSERVATION_EVENT } from '../../session/records/observation';
 import { currentSession } from '../../session/session';
 import { decodeFrame, encodeFrame, frameSplitter } from '../frames';
 import type { ChannelMessage, FileJob, ProcessOptions, RunSetup, WorkerCalls } from '../messages';
+import { ObservationUnpacker, type PackedObservation } from '../observe/packing';
 import { lacksSourceMap } from '../probes/compiled-code';
 import { isWatching } from '../run-setup';
 import type { CodeCacheStore } from './code-cache-store';
@@ -31,6 +33,7 @@ export class Worker {
   /** How many files it has begun. */
   fileCount = 0;
   readonly #process: Subprocess<WorkerCalls>;
+  readonly #unpacker = new ObservationUnpacker();
   #setup: RunSetup;
   #isWanted = false;
   #warmingUp: Promise<boolean> = Promise.resolve(true);
@@ -86,7 +89,9 @@ export class Worker {
     return this.#process.call('beginRun', setup);
   }
 
-  async runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
+  async runFile(job: FileJob, listener: OnEvent): Promise<TestResult> {
+    const onEvent: OnEvent = (name, args) =>
+      listener(name, name === OBSERVATION_EVENT ? this.#unpacker.unpack(args as PackedObservation) : args);
     this.fileCount++;
     if (job.silenceLimitMs === undefined) return this.#process.call('runFile', job, onEvent);
     let timeout: Error | undefined;

@@ -1,5 +1,3 @@
-import type { Config } from '@jest/types';
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 
 /** A module as a transformer has left it. */
@@ -15,11 +13,3 @@ export interface CompiledCode {
 /** Only scripts count: the stubs for images and styles need no source map. */
 export const lacksSourceMap = ({ path, source, code, sourceMapPath }: CompiledCode): boolean =>
   code !== source && /\.[cm]?[jt]sx?$/.test(path) && !existsSync(sourceMapPath ?? '');
-
-export const shapeId = (
-  project: Config.ProjectConfig,
-  { path, options, source, code }: CompiledCode,
-): string =>
-  [project.id, path, options, source, code]
-    .reduce((hash, part) => hash.update(part).update('\0'), createHash('sha1'))
-    .digest('hex');

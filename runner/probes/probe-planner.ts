@@ -1,6 +1,12 @@
-/** Goes through a module's syntax tree once, to place its probes and to hash each of its scopes. */
-import type { AnyNode, BlockStatement, Function as FunctionNode, IfStatement, Node, Program } from 'acorn';
+/**
+ * Goes through a module's syntax tree once, to place its probes and to hash each of its scopes. Each piece of code is
+ * hashed with the innermost scope that must have been entered for it to matter. That is the scope that it stands in, but
+ * for the quiet code of quiet-syntax.ts: parameters go with their function, fields with their constructor, and a
+ * module's private declarations with every scope that mentions their names.
+ */
+import type { AnyNode, Function as FunctionNode, IfStatement, Node, Program } from 'acorn';
 import { createHash } from 'node:crypto';
+import { appendTo } from '../../common/maps';
 import {
   type Insertions,
   type Layout,
@@ -9,6 +15,14 @@ import {
   PROBE_START,
   type CodeScope,
 } from '../../session/reach/shape';
+import {
+  directivesOf,
+  fieldsOfConstructor,
+  hasQuietParameters,
+  lengthOf,
+  type PrivateDeclarations,
+  privateDeclarationsOf,
+} from './quiet-syntax';
 import type { SourcePlaces } from './source-places';
 
 const OPERATOR = /([?:]|&&|\|\|)$/;
@@ -29,14 +43,20 @@ export class ProbePlanner {
    * of a `with`, where the user's object would be asked for the counters.
    */
   #isInUnprobed = false;
+  readonly #private: PrivateDeclarations;
+  /** The code that is hashed with a function, though it stands outside its body. */
+  readonly #adopted = new Map<FunctionNode, [place: number, AnyNode][]>();
+  readonly #givenAway = new Set<AnyNode>();
 
   constructor(
     program: Program,
+    code: string,
     /** For each token's offset, the end of the token before it. */
     private readonly previousEnds: Map<number, number>,
     private readonly places: SourcePlaces,
     private readonly counters: string,
   ) {
+    this.#private = privateDeclarationsOf(program, code, (owner) => !places.isGenerated(owner));
     this.#visit(program, false);
     this.#closeScope();
   }
@@ -50,6 +70,9 @@ export class ProbePlanner {
   /** V8 spells out some expressions in its error messages, as in `(a || b) is not a function`. Those stay as they are. */
   #visit(node: AnyNode, mayBeSpelled: boolean): void {
     this.#open.syntax.push(`(${node.type}`);
+    if (node.type === 'Identifier' && this.#private.signatures.has(node.name))
+      this.#note(this.#private.signatures.get(node.name));
+    if (!this.#isInUnprobed) this.#giveAwayQuietCode(node);
     if (node.type === 'Literal') this.#note(typeof node.value === 'string' ? node.value : [node.raw]);
     else if (node.type === 'TemplateElement') this.#note(node.value.raw);
     else {
@@ -66,7 +89,42 @@ export class ProbePlanner {
     this.#open.syntax.push(')');
   }
 
+  #giveAwayQuietCode(node: AnyNode): void {
+    const give = (owner: FunctionNode, parts: readonly AnyNode[], among: readonly AnyNode[]) => {
+      for (const part of parts) {
+        this.#givenAway.add(part);
+        appendTo(this.#adopted, owner, [among.indexOf(part), part]);
+      }
+    };
+    if ('params' in node && hasQuietParameters(node) && !this.places.isGenerated(node)) {
+      this.#note(lengthOf(node));
+      give(node, node.params, node.params);
+    }
+    if (node.type !== 'ClassDeclaration' && node.type !== 'ClassExpression') return;
+    const [constructor, fields = []] = fieldsOfConstructor(node) ?? [];
+    const all = node.body.body.filter(({ type }) => type === 'PropertyDefinition');
+    if (constructor && !this.places.isGenerated(constructor)) give(constructor, fields, all);
+  }
+
+  /** It leaves no trace in the module's hash, so its probe and its scope are found by its name. */
+  #visitPrivate(statement: AnyNode): void {
+    const { scope, syntax, places } = this.#open;
+    const length = syntax.length;
+    if (statement.type === 'FunctionDeclaration') {
+      this.#visit(statement, false);
+      (scope.named ??= []).push([statement.id?.name ?? '', scope.children.pop() ?? -1]);
+    } else {
+      const lines = this.places.linesOf(statement);
+      const probe = lines && this.#add('statement', lines, true);
+      if (probe) this.#insertBefore(statement, `;${probe};`);
+    }
+    syntax.length = length;
+    this.#open.places = places;
+  }
+
   #visitChild(parent: AnyNode, key: string, child: AnyNode, mayBeSpelled: boolean): void {
+    if (this.#givenAway.has(child)) return;
+    if (this.#private.statements.has(child)) return this.#visitPrivate(child);
     if (key === 'body' && 'params' in parent) return this.#visitFunctionBody(parent);
     if (child.type === 'ClassBody') this.#markText(child.start + 1);
     if (this.#isInUnprobed) return this.#visit(child, mayBeSpelled);
@@ -104,7 +162,7 @@ export class ProbePlanner {
 
   #visitFunctionBody(owner: FunctionNode): void {
     const { body } = owner;
-    const directives = body.type === 'BlockStatement' ? directivesOf(body) : [];
+    const directives = directivesOf(owner);
     const outer = this.#open;
     if (this.#isInUnprobed || this.places.isGenerated(owner)) {
       this.#markText(body.type === 'BlockStatement' ? body.start + 1 : body.start);
@@ -116,6 +174,10 @@ export class ProbePlanner {
     outer.scope.children.push(this.#open.index);
     this.#open.scope.entry = this.layout.probes.length;
     const probe = this.#add('entry', this.places.linesOf(owner));
+    for (const [place, part] of this.#adopted.get(owner) ?? []) {
+      this.#note(place);
+      this.#visitUnprobed(part);
+    }
     if (body.type === 'BlockStatement') {
       this.#insert(directives.at(-1)?.end ?? body.start + 1, `;${probe};`);
       this.#visit(body, false);
@@ -146,8 +208,9 @@ export class ProbePlanner {
   }
 
   /** An assignment would not do, since V8 would name nearby anonymous functions after it. */
-  #add(kind: Probe['kind'], lines?: Pick<Probe, 'line' | 'endLine'>): string {
-    const { index: scope, places: place } = this.#open;
+  #add(kind: Probe['kind'], lines?: Pick<Probe, 'line' | 'endLine'>, isPrivate = false): string {
+    const { index: scope, places } = this.#open;
+    const place = isPrivate ? undefined : places;
     return `${this.counters}[${this.layout.probes.push({ kind, scope, place, ...lines }) - 1}]++`;
   }
 
@@ -187,9 +250,6 @@ export class ProbePlanner {
     this.#open.scope.hash = createHash('sha1').update(this.#open.syntax.join('')).digest('base64');
   }
 }
-
-const directivesOf = ({ body }: BlockStatement) =>
-  body.flatMap((each) => (each.type === 'ExpressionStatement' && each.directive !== undefined ? [each] : []));
 
 /** One that does something when it is reached. A block leaves that to its statements. */
 function isStatement(node: AnyNode): boolean {

@@ -2,7 +2,8 @@ import type { Config } from '@jest/types';
 import { parse } from 'acorn';
 import vm from 'node:vm';
 import { pack, type Shape } from '../../session/reach/shape';
-import { type CompiledCode, shapeId } from './compiled-code';
+import { compiledId } from '../../session/records/compiling';
+import type { CompiledCode } from './compiled-code';
 import { ProbePlanner } from './probe-planner';
 import { ProbedModule } from './probed-module';
 import { SourcePlaces } from './source-places';
@@ -14,7 +15,7 @@ const MOST_SOURCE_CHARACTERS = 1_000_000;
 export function shapeOf(project: Config.ProjectConfig, compiled: CompiledCode): Shape {
   const { path, options, source } = compiled;
   if (source.length > MOST_SOURCE_CHARACTERS) throw new Error('It has over a million characters');
-  const id = shapeId(project, compiled);
+  const id = compiledId(project, compiled);
   const counters = `__tether_${id.slice(0, 12)}`;
   const isEsm = (JSON.parse(options) as { supportsStaticESM?: boolean }).supportsStaticESM;
   const previousEnds = new Map<number, number>();
@@ -29,6 +30,7 @@ export function shapeOf(project: Config.ProjectConfig, compiled: CompiledCode): 
   });
   const { layout, insertions } = new ProbePlanner(
     program,
+    compiled.code,
     previousEnds,
     new SourcePlaces(compiled),
     counters,

@@ -3,23 +3,29 @@ import type { AssertionResult, Test, TestContext, TestResult } from '@jest/test-
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
 import { type EventSink, type FileNote, type Noted, withHiddenAgent } from '../../session/agent-plan';
+import { unobserved } from '../../common/observe/file-system';
+import { OBSERVATION_EVENT } from '../../session/records/observation';
 import { guarded } from '../../session/guard';
 import { reusingCompiledModules } from '../compiled-modules';
 import { type FileJob, runnerContextOf, type RunSetup } from '../messages';
 import type { JestPackages } from '../jest-packages';
 import type { ValueRecorder } from '../values/value-recorder';
+import { isSnapshotOf, type ProcessObserver } from '../observe/process-observer';
+import { ObservationPacker } from '../observe/packing';
 import type { Recorder } from './recorder';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
-/** A run has at most one of these. */
+/** A run has at most one of `reach` and `values`. */
 export interface Recorders {
+  inputs?: ProcessObserver;
   reach?: Recorder;
   values?: ValueRecorder;
 }
 
 export class FileRunner {
   readonly #projects = new WeakMap<Config.ProjectConfig, number>();
+  readonly #packer = new ObservationPacker();
 
   private constructor(
     readonly jest: JestPackages,
@@ -39,7 +45,11 @@ export class FileRunner {
     return this.#projects.get(config);
   }
 
-  async run(job: FileJob, onEvent?: EventSink, { reach, values }: Recorders = {}): Promise<TestResult> {
+  async run(
+    job: FileJob,
+    onEvent?: EventSink,
+    { inputs, reach, values }: Recorders = {},
+  ): Promise<TestResult> {
     const { path, project, isRerun } = job;
     const runner = new this.jest.Runner(this.setup.globalConfig, runnerContextOf(this.setup));
     const context = this.contexts[project] as TestContext;
@@ -69,15 +79,20 @@ export class FileRunner {
       runner.on(name, (args) => void onEvent?.(name, args));
     }
     // A serial run calls itself worker 1.
-    const id = process.env.JEST_WORKER_ID;
+    const id = unobserved(() => process.env.JEST_WORKER_ID);
     runner.on('test-file-start', () => void (process.env.JEST_WORKER_ID = id));
     const run = () => {
       if (config !== context.config) reach?.begin(job, config);
       values?.begin(config);
+      inputs?.beginFile({ config, resolver: context.resolver });
       return runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     };
     await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
-    const seenProbes = guarded(() => reach?.end(result, failure)) ?? [];
+    const { hits, seenProbes = [] } = guarded(() => unobserved(() => reach?.end(result, failure))) ?? {};
+    const observation = guarded(() =>
+      inputs?.endFile(isSnapshotOf(path, result?.tether?.snapshotFile, this.setup.globalConfig)),
+    );
+    if (observation) onEvent?.(OBSERVATION_EVENT, this.#packer.pack({ ...observation, hits }));
     if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;
     const noted = values?.end();
     if (!result) throw failure;

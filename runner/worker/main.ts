@@ -5,6 +5,8 @@ import { answerCalls, options, send } from '../answer-calls';
 import { keepFrameworkFiles } from '../framework-cache';
 import { JestPackages } from '../jest-packages';
 import type { RunSetup, WorkerCalls } from '../messages';
+import { tapJest } from '../observe/jest-taps';
+import { ProcessObserver } from '../observe/process-observer';
 import { Instrumenter } from '../probes/instrumenter';
 import { ValueRecorder } from '../values/value-recorder';
 import { awaitDebugger } from './await-debugger';
@@ -16,6 +18,7 @@ import { RemoteTransformer } from './remote-transformer';
 import { Spare } from './spare';
 import { prepareUnsavedReads, readUnsaved } from './unsaved-reads';
 
+const inputs = options.places && new ProcessObserver(options.places, options.warm, true);
 const jest = new JestPackages(options.jestRunner);
 if (options.warm) prepareUnsavedReads(jest);
 // Taken now, because a custom environment may install fake timers for the whole process.
@@ -49,6 +52,12 @@ answerCalls({
       if (setup.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
       if (options.warm) recorders ??= await recordersFor(setup, config);
     }
+    const [first] = files.contexts;
+    if (inputs && setup.places && first) {
+      inputs.beginRun(setup.places);
+      tapJest(jest, await jest.transformerPrototype(first.config), inputs);
+      recorders = { ...recorders, inputs };
+    }
     exitHandlersAtStart = exitHandlerCount();
     return true;
   },
@@ -80,7 +89,7 @@ async function recordersFor(
   const instrumenter = new Instrumenter(jest.Runtime.prototype, transformer);
   return unsaved?.values
     ? { values: new ValueRecorder(instrumenter, unsaved.values) }
-    : { reach: new Recorder(instrumenter, transformer) };
+    : { reach: new Recorder(instrumenter) };
 }
 
 const exitHandlerCount = () => process.listenerCount('exit') + process.listenerCount('beforeExit');

@@ -3,44 +3,29 @@ import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { isOurBundle } from '../../common/bundles';
 import { isInNodeModules } from '../../common/folders';
-import { around } from '../../common/patch';
-import type { FileNote, Noted } from '../../session/agent-plan';
-import type { TestCrediting } from '../../session/reach/recording';
+import { compiledId } from '../../session/records/compiling';
+import type { ModuleHits, TestCrediting } from '../../session/reach/recording';
 import { type Insertions, type Packed, unpack } from '../../session/reach/shape';
-import type { ScriptTransformer } from '../jest-packages';
 import type { FileJob } from '../messages';
-import { type CompiledCode, shapeId } from '../probes/compiled-code';
+import type { CompiledCode } from '../probes/compiled-code';
 import { FileRecording } from '../probes/file-recording';
 import type { Instrumenter } from '../probes/instrumenter';
 import { ProbedModule } from '../probes/probed-module';
 import { Sightings, variablesIn } from '../probes/sightings';
-import { UnprobedUses } from '../probes/unprobed-uses';
 import { nextFrame, sendFrame } from './channel';
 
 interface RecordedFile {
-  config: Config.ProjectConfig;
   recording: FileRecording;
   sightings: Sightings;
 }
 
 export class Recorder implements TestCrediting {
-  readonly #uses = new UnprobedUses();
   #file?: RecordedFile;
 
-  /** `transformer` is the prototype of Jest's ScriptTransformer. */
-  constructor(
-    private readonly instrumenter: Instrumenter,
-    transformer: ScriptTransformer,
-  ) {
-    around(transformer, 'loadTransformers', (proceed, _, self) => {
-      if (self._config === this.#file?.config) this.#uses.ignoreReadsFor(self._cacheFS);
-      return proceed();
-    });
-  }
+  constructor(private readonly instrumenter: Instrumenter) {}
 
   begin(job: FileJob, config: Config.ProjectConfig): void {
     const { recording, sightings } = (this.#file = {
-      config,
       recording: new FileRecording(),
       sightings: new Sightings(),
     });
@@ -68,29 +53,22 @@ export class Recorder implements TestCrediting {
     return this.#seenModules().length > 0;
   }
 
-  /**
-   * Adds the recording to the agent's note. A file that did not load has neither. Returns the ids of the modules whose
-   * probes the file has seen: if there are any, its result is void.
-   */
-  end(result: (TestResult & Noted<FileNote>) | undefined, failure: unknown): string[] {
+  /** `seenProbes` has the ids of the modules whose probes the file has seen. If there are any, its result is void. */
+  end(
+    result: TestResult | undefined,
+    failure: unknown,
+  ): { hits: ModuleHits[]; seenProbes: string[] } | undefined {
     const file = this.#file;
-    if (!file) return [];
+    if (!file) return undefined;
     const error: { message?: unknown; stack?: unknown } | undefined = failure ?? result?.testExecError;
     const texts = [error?.message, error?.stack].filter((text) => typeof text === 'string');
     const seen = this.hasSeenProbes(texts, error !== undefined) ? this.#seenModules() : [];
-    const probed = new Set(this.instrumenter.areStacksHidden ? file.recording.modules : []);
+    const hits = file.recording.hits();
+    // The file may have read any stack unnoticed, so every line of every module may matter.
+    if (!this.instrumenter.areStacksHidden) for (const each of hits) each.linesSeen = Number.MAX_SAFE_INTEGER;
     this.#file = undefined;
     this.instrumenter.end();
-
-    const { reads, startsProcesses } = this.#uses.take(file.config.cacheDirectory);
-    const note = result?.tether;
-    if (note?.usedFiles) {
-      const probedPaths = new Set([...probed].map(({ compiled }) => compiled.path));
-      const unprobed = note.usedFiles.filter((path) => !probedPaths.has(path));
-      const modules = file.recording.hits();
-      note.recording = { modules, reads: [...new Set([...reads, ...unprobed])], startsProcesses };
-    }
-    return seen.map(({ id }) => id);
+    return { hits, seenProbes: seen.map(({ id }) => id) };
   }
 
   #seenModules(): ProbedModule[] {
@@ -101,7 +79,7 @@ export class Recorder implements TestCrediting {
 
 /** The main process knows most modules, so the code is sent only when it asks. */
 function probe(project: number, config: Config.ProjectConfig, compiled: CompiledCode): ProbedModule | null {
-  const id = shapeId(config, compiled);
+  const id = compiledId(config, compiled);
   const answer = () => nextFrame<Packed<Insertions> | null>().message;
   sendFrame({ type: 'get-probes', id });
   let packed = answer();

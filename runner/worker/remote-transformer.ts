@@ -5,14 +5,10 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { applyChanges, changesBetween } from '../environment';
 import type { ScriptTransformer } from '../jest-packages';
-import {
-  type CompileReply,
-  type CompileRequest,
-  type PlainError,
-  type RecentTransform,
-  transformKey,
-} from '../messages';
+import { type CompileReply, type CompileRequest, type RecentTransform, transformKey } from '../messages';
+import { unobserved } from '../../common/observe/file-system';
 import { around } from '../../common/patch';
+import type { PlainError } from '../../common/plain-error';
 import { nextFrame, sendFrame } from './channel';
 
 const COMPILER = join(__dirname, 'compiler.cjs');
@@ -31,7 +27,7 @@ export function receiveRecentTransforms(): boolean {
 
 export class RemoteTransformer {
   readonly #cwd = currentFolder();
-  readonly #envOfCompiler = { ...process.env };
+  readonly #envOfCompiler = unobserved(() => ({ ...process.env }));
   readonly #setByTransformers = new Set<string>();
   #revision: string | undefined;
 
@@ -42,9 +38,9 @@ export class RemoteTransformer {
         const project = projectOf(config);
         const needsNoCompiler = !method.startsWith('transformSource') && config.transform.length === 0;
         if (project === undefined || needsNoCompiler) return proceed();
-        const env = changesBetween(this.#envOfCompiler, { ...process.env });
+        const env = unobserved(() => changesBetween(this.#envOfCompiler, { ...process.env }));
         const request = { project, method, args, env, cwd: currentFolder() } as CompileRequest;
-        const call = () => this.#fromRecentRun(config, request) ?? this.#ask(request);
+        const call = () => unobserved(() => this.#fromRecentRun(config, request) ?? this.#ask(request));
         return isAsync ? new Promise((resolve) => resolve(call())) : call();
       });
     forward('loadTransformers', true);

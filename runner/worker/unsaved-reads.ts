@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { createRequire, syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import url from 'node:url';
+import { reportUse } from '../../common/observe/file-system';
 import { around } from '../../common/patch';
 import type { JestPackages } from '../jest-packages';
 
@@ -44,7 +45,8 @@ function contentOf([target, options]: unknown[]): string | Buffer | undefined {
   const isUrl = (target as Partial<URL> | undefined)?.href?.startsWith('file:///');
   const file = isUrl ? fileURLToPath((target as URL).href) : typeof target === 'string' && resolve(target);
   const text = file ? texts.get(file) : undefined;
-  if (text === undefined) return undefined;
+  if (!file || text === undefined) return undefined;
+  reportUse('content', file);
   const encoding =
     typeof options === 'string' ? options : (options as { encoding?: string } | null)?.encoding;
   return encoding ? Buffer.from(text).toString(encoding as BufferEncoding) : Buffer.from(text);

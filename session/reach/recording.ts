@@ -22,14 +22,6 @@ export interface ModuleHits {
   linesSeen?: number;
 }
 
-export interface Recording {
-  modules: ModuleHits[];
-  /** Files that it used in a way that probes do not see, and folders that it listed. */
-  reads: string[];
-  /** It started a process or a thread, which may have used any file. */
-  startsProcesses: boolean;
-}
-
 /** How the agent tells the worker whose code has been running. */
 export interface TestCrediting {
   /** Credits the hits since the last call to the tests with these indexes. */

@@ -3,10 +3,12 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
 /** The module's own code, which comes first, or the body of a function. */
 export interface CodeScope {
-  /** A hash of its syntax tree, without the bodies of the scopes within it. Their names and parameters are part of it. */
+  /** A hash of its syntax tree, without the bodies of the scopes within it. probe-planner.ts says what else it leaves out. */
   hash: string;
   /** The indexes of those scopes. */
   children: number[];
+  /** Of a module: its private functions, which are not among `children`. */
+  named?: [name: string, scope: number][];
   /** The probe that counts its calls. */
   entry?: number;
 }
@@ -14,8 +16,8 @@ export interface CodeScope {
 export interface Probe {
   kind: 'entry' | 'statement' | 'branch';
   scope: number;
-  /** Which of the scope's places it is at. That is the same in every version with the same `hash`. */
-  place: number;
+  /** Which of the scope's places it is at. That is the same in every version with the same `hash`. Absent for a private constant. */
+  place?: number;
   /** The line in the source. Absent where the source map does not tell. */
   line?: number;
   endLine?: number;
@@ -48,6 +50,9 @@ export interface Shape {
   insertions: Packed<Insertions>;
 }
 
+/** Jest takes it away before it transforms a source. */
+export const withoutShebang = (source: string): string => source.replace(/^#!.*/, '');
+
 /** Data that is kept for every module of a project, and seldom read. */
 export type Packed<T> = string & { readonly packed?: T };
 
@@ -65,6 +70,9 @@ export function sameScopes(before: Layout, after: Layout): Map<number, number> {
     if (!old || old.hash !== now?.hash) return;
     same.set(was, is);
     old.children.forEach((child, nth) => compare(child, now.children[nth]));
+    // Of two functions with one name, the last counts.
+    const named = new Map(now.named);
+    for (const [name, child] of new Map(old.named)) compare(child, named.get(name));
   };
   compare(0, 0);
   return same;

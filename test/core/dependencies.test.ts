@@ -90,8 +90,10 @@ mainlyOn(30).test(
       'setup.js':
         "require('./data' + 'base'); module.exports = () => require('fs').writeFileSync('port.txt', String(Math.random()));",
       'database.js': '',
-      '.babelrc': '{ "plugins": ["./tools/plugin.js"] }',
-      'tools/plugin.js': "module.exports = () => (require('fs').readFileSync(__dirname + '/flags.txt'), {});",
+      '.babelrc.js':
+        "module.exports = { plugins: [['./tools/plugin.js', { size: require('fs').readFileSync(__dirname + '/tools/flags.txt').length }]] };",
+      'tools/plugin.js':
+        "module.exports = (_, { size }) => ({ visitor: { Program: (path) => void path.addComment('trailing', `${size}`) } });",
       'tools/flags.txt': '',
       'teardown.mjs': "import './close.mjs'; export default () => {};",
       'close.mjs': '',
@@ -118,7 +120,7 @@ mainlyOn(30).test(
   },
 );
 
-test('under ts-jest, types outdate the files that they can fail, and an unused source none', async () => {
+test('under ts-jest and without reach, types outdate the files that they fail, and no others', async () => {
   const project = createProject(30, {
     'typed.test.js': passes("require('./typed');"),
     'plain.test.js': passes(),
@@ -129,8 +131,16 @@ test('under ts-jest, types outdate the files that they can fail, and an unused s
     'tsconfig.json': '{ "compilerOptions": { "types": [], "lib": ["es5"] } }',
     'jest.config.js': configs.runner("preset: 'ts-jest'"),
   });
-  const { outdates, touch } = await startWatcher(project);
-  await outdates('globals.d.ts', ['plain', 'typed']);
-  touch('unused.ts');
-  await outdates('types.ts', ['typed']);
+  const { jest, touch } = await startWatcher(project);
+  const areCurrent = () =>
+    Promise.all(
+      ['plain', 'typed'].map(
+        async (name) =>
+          (await jest.send({ type: 'why', file: project.path(`${name}.test.js`) }).reply).current,
+      ),
+    );
+  for (const file of ['globals.d.ts', 'unused.ts', 'types.ts']) touch(file);
+  expect(await areCurrent()).toEqual([true, true]);
+  project.edit('types.ts', 'number', 'string');
+  expect(await areCurrent()).toEqual([true, false]);
 });

@@ -146,7 +146,7 @@ test.each([
     const project = createProject(major, { 'package-lock.json': '{}', 'notes.json': '{}' });
     const latch = project.latch();
     project.write({
-      'a.test.js': `test('a', async () => { ${latch.wait} throw new Error('It is ' + 'broken'); });`,
+      'a.test.js': `require('fs').readFileSync('package.json'); test('a', async () => { ${latch.wait} throw new Error('It is ' + 'broken'); });`,
     });
     project.commit();
     const terminal = await project.watch(['--watch'], { JEST_TETHER_REACH: reach });

@@ -22,7 +22,7 @@ test('with no config change, the editor starts a Jest, runs it in each mode, and
   const editor = await openEditor(project, asNewUser);
   const { text, tests } = editor;
   const { ranBy } = await followRuns(project, editor);
-  const setThree = (value: number) => replaceFile(project, 'sum.js', `exports.three = ${value};\n`);
+  const setThree = (value: number | string) => replaceFile(project, 'sum.js', `exports.three = ${value};\n`);
   const fromMenu = async (...labels: (string | RegExp)[]) => {
     await editor.statusItem.click();
     for (const label of labels) await editor.pick(label);
@@ -58,8 +58,11 @@ test('with no config change, the editor starts a Jest, runs it in each mode, and
   expect(await ranBy(() => setThree(4))).toEqual(['adds']);
   await shows(() => tests.tree(), expect.stringContaining('✗ adds'));
   await tests.press('adds', 'Turn off Continuous Run');
+  // An undo brings back the earlier result, with no run.
   setThree(3);
-  await shows(() => tests.tree(), expect.stringContaining('✗ adds (outdated)'));
+  await shows(() => tests.tree(), expect.stringMatching(/✓ adds$/));
+  setThree('1 + 2');
+  await shows(() => tests.tree(), expect.stringContaining('✓ adds (outdated)'));
   expect(await ranBy(() => tests.press('other.test.js'))).toEqual(['other']);
 
   await fromMenu(/Run Mode/, /On save$/);

@@ -56,7 +56,11 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   await shows(() => text.dimmedLines(), [1, 2, 3, 4]);
   await shows(() => editor.problems(), Array(2).fill(expect.stringMatching(/:1 \(outdated\) renders: /)));
   await shows(() => editor.errorCount(), 0);
+  await text.goTo(3, 4);
+  await editor.command('Show or Focus Hover');
+  await page.locator('.monaco-hover:visible', { hasText: /outdated.*word\.js.has.changed/s }).waitFor();
   await editor.screenshot('outdated-marks');
+  await page.keyboard.press('Escape');
   await text.clickGutter(3);
   await shows(() => text.dimmedLines(), [1, 4]);
   // The items that make VS Code redraw the gutter come and go on a timer of their own.

@@ -1,6 +1,7 @@
 /** The comparison of edits: which recorded runs a new version of a module outdates. */
-import { ModuleEdit } from '../../watch-plugin/reach/edit';
-import { loadProbed, PATH, shapeFrom } from './probed';
+import { isAltered } from '../../session/reach/edit';
+import type { Shape } from '../../session/reach/shape';
+import { loadProbed, shapeFrom } from './probed';
 
 const SOURCE = `// The shop.
 const RATE = 2;
@@ -10,6 +11,10 @@ exports.price = (n) => {
 };
 exports.tax = function tax(n) { return \`\${n}%\`; };
 exports.Cart = class { size = 0; add() { return /a/; } };
+exports.Box = class { side = 1; constructor() {} };
+exports.open = ({ lid }) => lid;
+function half(n, by = 2) { return Math.floor(n / by); }
+exports.halve = (n) => half(n);
 `;
 const USES = {
   loads: () => {},
@@ -17,6 +22,9 @@ const USES = {
   round: ({ price }) => price(9),
   tax: ({ tax }) => tax(1),
   add: ({ Cart }) => new Cart().add(),
+  box: ({ Box }) => new Box(),
+  open: ({ open }) => expect(open).toThrow(),
+  halve: ({ halve }) => halve(1),
 };
 const EVERY = Object.keys(USES).join(' ');
 
@@ -24,12 +32,12 @@ function recordedRun(use: (exports: any) => unknown, lineSeen?: number): any {
   const { shape, module, recording, exports } = loadProbed(SOURCE);
   use(exports);
   if (lineSeen) recording.seen(module.insertions.variable, lineSeen);
-  return { modules: [{ ...recording.hits()[0], shape }] };
+  return { ...recording.hits()[0], shape };
 }
 
-function editOf(from: string, to: string): ModuleEdit {
+function editOf(from: string, to: string): Shape {
   expect(SOURCE).toContain(from);
-  return new ModuleEdit(PATH, [shapeFrom(SOURCE.replace(from, () => to))]);
+  return shapeFrom(SOURCE.replace(from, () => to));
 }
 
 test.each([
@@ -40,29 +48,37 @@ test.each([
   ['the text of a template', '}%', '} %', 'tax'],
   ['a regular expression', '/a/', '/a/g', 'add'],
   ['a number that becomes a string', 'return 10', "return '10'", 'round'],
-  ['a constant of the module', 'RATE = 2', 'RATE = 3', EVERY],
-  ["a function's parameters", 'tax(n)', 'tax(n, m)', EVERY],
+  ['a constant of the module', 'RATE = 2', 'RATE = 3', 'price round'],
+  ['a constant that becomes a call', 'RATE = 2', 'RATE = Number(2)', EVERY],
+  ["a function's length", 'tax(n)', 'tax(n, m)', EVERY],
+  ['parameters whose length stays', 'tax(n)', 'tax(n, m = 1)', 'tax'],
+  ['a default', 'by = 2', 'by = 3', 'halve'],
+  ['a parameter that can throw before the body is entered', '({ lid })', '(lid)', EVERY],
   ["a function's name", 'function tax', 'function vat', EVERY],
   ['a function that becomes async', '= (n) =>', '= async (n) =>', EVERY],
   ['a function that becomes strict', 'tax(n) {', "tax(n) { 'use strict';", EVERY],
-  ['a field of a class', 'size = 0', 'size = 1', EVERY],
-  ['a new function', 'const RATE', 'function more() {}\nconst RATE', EVERY],
+  ['a field of a class that has no constructor', 'size = 0', 'size = 1', EVERY],
+  ['a field of a class that has one', 'side = 1', 'side = 2; lid', 'box'],
+  ['a static field', 'side = 1', 'side = 1; static lid = 1', EVERY],
+  ['a new method', 'side = 1;', 'side = 1; close() {}', EVERY],
+  ['a new function and a new constant', 'const RATE', 'function more() {}\nconst MORE = -1;\nconst RATE', ''],
+  ['a new function that shadows a global', 'const RATE', 'function Math() {}\nconst RATE', 'halve'],
+  ['a new export', 'const RATE', 'function more() {}\nexports.more = more;\nconst RATE', EVERY],
+  ['a second function of one name', 'exports.halve', 'function half() {}\nexports.halve', 'halve'],
+  ['a new `eval`, which can mention any name', 'return 10', 'return eval("10")', EVERY],
 ])('an edit of %s', (_, from, to, reached) => {
   const edit = editOf(from, to);
-  const names = Object.entries(USES).flatMap(([name, use]) => (edit.reaches(recordedRun(use)) ? name : []));
+  const names = Object.entries(USES).flatMap(([name, use]) =>
+    isAltered(recordedRun(use), edit) ? name : [],
+  );
   expect(names.join(' ')).toBe(reached);
 });
 
 test('a comment matters to a run that has seen a stack at or below it, or the text of a function', () => {
   const edit = editOf('exports.tax', '// Taxes.\nexports.tax');
-  expect([6, 7, Infinity].map((line) => edit.reaches(recordedRun(USES.loads, line)))).toEqual([
+  expect([6, 7, Infinity].map((line) => isAltered(recordedRun(USES.loads, line), edit))).toEqual([
     false,
     true,
     true,
   ]);
-});
-
-test('a module that no longer compiles reaches whoever loaded it, and nobody else', () => {
-  expect(new ModuleEdit(PATH, []).reaches(recordedRun(USES.loads))).toBe(true);
-  expect(new ModuleEdit('/project/other.js', []).reaches(recordedRun(USES.loads))).toBe(false);
 });

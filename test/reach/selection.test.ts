@@ -57,7 +57,7 @@ mainlyOn(30).describe('Jest %i', (major) => {
       [`'field'`, `'changed'`, ['field']],
       [`unused = function ()`, `unused = function (more)`, loaders],
       [`return 'still unused';`, `'use strict';`, loaders],
-      [`'use strict';`, `'use strict'; let twice; let twice;`, [...loaders, 'factory']],
+      [`'use strict';`, `'use strict'; let twice; let twice;`, loaders],
     ];
     for (const [nth, [from, to, outdated]] of edits.entries()) {
       // A stack shows where a line is, which depends on all above it.
@@ -206,14 +206,15 @@ mainlyOn(29).test(
     expect(await watcher.edit('library.ts', 'return 1;', 'return 2;')).toEqual(['caller']);
     await watcher.runOutdated();
     expect(await watcher.edit('library.ts', 'export class', '/** A remark. */\nexport class')).toEqual([]);
-    for (const [from, to] of [
-      ['return 2;', `return 'two';`],
-      ['return 10;', `return 'ten';`],
-      ['return 2;', 'return 2 as number as string;'],
-    ]) {
-      expect([to, await watcher.edit('library.ts', from, to)]).toEqual([to, both]);
+    for (const [from, to, outdated] of [
+      ['return 2;', `return 'two';`, both],
+      ['return 10;', `return 'ten';`, ['typed']],
+      // The error that this gives in typed.test.ts is that of the first edit, whose result comes back.
+      ['return 2;', 'return 2 as number as string;', ['caller']],
+    ] as const) {
+      expect([to, await watcher.edit('library.ts', from, to)]).toEqual([to, outdated]);
       expect((await watcher.runOutdated())['typed.test.ts']).toEqual(['error']);
-      expect(await watcher.edit('library.ts', to, from)).toEqual(both);
+      expect(await watcher.edit('library.ts', to, from)).toEqual([]);
       expect((await watcher.runOutdated())['typed.test.ts']).toEqual(['t: passed']);
     }
   },

@@ -19,6 +19,12 @@ export async function recordAll(project: Project, nodeFlags: string[] = []) {
     changes.length = 0;
     project.write({ [name]: text });
     await until(() => changes.some(({ changed }) => changed.includes(project.path(name))));
+    return outdated();
+  }
+
+  /** Has Jest look at the disk, whether or not an event has come. */
+  async function outdated(): Promise<string[]> {
+    await jest.send({ type: 'why', file: project.root }).reply;
     return results()
       .flatMap((result) => (result.outdated ? nameOf(result).replace(/\.test\.\w+$/, '') : []))
       .sort();
@@ -27,6 +33,13 @@ export async function recordAll(project: Project, nodeFlags: string[] = []) {
   return {
     ...watcher,
     save,
+    outdated,
+    /** Each changed input, as its kind and its name. */
+    async why(name: string): Promise<string[]> {
+      const { inputs, error } = await jest.send({ type: 'why', file: project.path(name) }).reply;
+      expect(error).toBeUndefined();
+      return inputs!.map(({ kind, file, name }) => `${kind} ${file ? nameOf({ file }) : name}`);
+    },
     edit(name: string, from: string, to: string): Promise<string[]> {
       expect(project.read(name)).toContain(from);
       return save(

@@ -24,16 +24,17 @@ mainlyOn(30).test(
     expect(await run([], { OLDPWD: '/' })).toEqual([0, 'undefined undefined']);
     expect((await project.cli(['start', '--json'])).json.processes).toMatchObject([{ pid: first.pid }]);
 
-    expect((await project.cli(['results'], { MODE: 'ci' })).stderr).toMatch(/environment differs in MODE/);
-    expect(await run([], { MODE: 'ci' })).toEqual([
-      0,
-      'ci undefined',
-      expect.stringMatching(/Restarting .* MODE/),
-    ]);
+    expect(await run([], { MODE: 'ci' })).toEqual([0, 'ci undefined']);
+    expect(await run([])).toEqual([0, 'undefined undefined']);
+    // Node reads this one as it starts.
+    const inTokyo = { MODE: 'ci', TZ: 'Asia/Tokyo' };
+    expect((await project.cli(['results'], inTokyo)).stderr).toMatch(/environment differs in MODE.* TZ/);
+    expect(isAlive(first.pid)).toBe(true);
+    expect(await run([], inTokyo)).toEqual([0, 'ci undefined', expect.stringMatching(/Restarting .* TZ/)]);
     expect(isAlive(first.pid)).toBe(false);
 
     project.write({ 'jest.config.js': configs.stock('globals: { mark: 1 }') });
-    expect(await run([], { MODE: 'ci' })).toEqual([0, 'ci 1']);
+    expect(await run([], inTokyo)).toEqual([0, 'ci 1']);
 
     const [{ pid }] = await processes();
     expect((await project.cli(['stop', '--json'])).json).toEqual({ processes: [] });

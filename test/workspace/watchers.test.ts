@@ -35,7 +35,7 @@ test('a managed watcher starts for an open test file, and runs what the run mode
   expect(await ranBy(() => change('sum.js', 'exports.three = 4;\n'))).toEqual(['adds']);
   await showsTree('other.test.js\nsum.test.js\n  ✗ adds');
   toggle.abort();
-  change('sum.js', 'exports.three = 3;\n');
+  change('sum.js', 'exports.three = 1 + 2;\n');
   await showsTree('other.test.js\nsum.test.js\n  ✗ adds (outdated)');
   expect(await click('other.test.js')).toEqual(['other']);
   await showsTree('other.test.js\n  ✓ other\nsum.test.js\n  ✗ adds (outdated)');

@@ -2,7 +2,7 @@
 import { relative } from 'node:path';
 import { listed } from '../../common/text';
 import { type Shape, unpack } from '../../session/reach/shape';
-import type { RecordedRun } from './recordings';
+import type { RecordedRun } from './recorded-runs';
 
 export const TEST_FILES_HAVE_NO_STATES =
   'Reach does not record the lines of a test file. Ask about a source file.';

@@ -5,7 +5,7 @@ import { testKey } from '../../protocol/results';
 import { decodeBits, hasBit, type TestHits } from '../../session/reach/recording';
 import { type Layout, type Shape, unpack } from '../../session/reach/shape';
 import { probeMoves } from './probe-moves';
-import type { RecordedRun } from './recordings';
+import type { RecordedRun } from './recorded-runs';
 
 /** Tests of one file that hit the same probes. */
 interface Visit {
@@ -44,6 +44,7 @@ export class ModuleLines {
       for (const { shape, all, byTest = '[]' } of modules) {
         const visit = (bits: string, indexes: number[], isOutsideTests: boolean) => {
           const probes = this.#currentProbes(shape, bits);
+          if (isOutsideTests) probes.push(...this.#newConstantsSince(shape));
           const own = indexes.flatMap((index) => tests[index] ?? []);
           if (own.length > 0)
             this.#visits.push({ result, tests: own, probes, isOutsideTests, isOutdated: run.isOutdated });
@@ -124,6 +125,14 @@ export class ModuleLines {
       ({ kind, line = Infinity, endLine = 0 }) => kind !== 'branch' && line < wanted && wanted <= endLine,
     );
     return probe < 0 ? [] : [probe];
+  }
+
+  /** A private constant that is added outdates nothing, and is reached by whoever has loaded the module. */
+  #newConstantsSince(shape: Shape): number[] {
+    const known = new Set(this.#moves.get(shape));
+    return this.#layout.probes.flatMap(({ place }, probe) =>
+      place === undefined && !known.has(probe) ? probe : [],
+    );
   }
 
   #currentProbes(shape: Shape, bits: string): number[] {

@@ -16,6 +16,8 @@ export function probeMoves(was: Shape, is: Shape, layout: Layout): (number | und
     byLine.get(`${moves.get(line)?.line ?? 0} ${kind}`)?.shift();
   return before.probes.map((probe) => {
     const byText = onSameLine(probe);
-    return same.has(probe.scope) ? byPlace.get(`${same.get(probe.scope)} ${probe.place}`) : byText;
+    return same.has(probe.scope) && probe.place !== undefined
+      ? byPlace.get(`${same.get(probe.scope)} ${probe.place}`)
+      : byText;
   });
 }

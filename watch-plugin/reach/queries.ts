@@ -4,16 +4,19 @@ import { lineMoves } from '../../common/line-moves';
 import { mergeLineStates } from '../../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery, Reply } from '../../protocol/messages';
 import { realPath } from '../../protocol/paths';
-import type { Shape } from '../../session/reach/shape';
+import { type Shape, withoutShebang } from '../../session/reach/shape';
 import type { Session } from '../../session/session';
-import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
+import type { KnownProject } from '../records/world';
 import { refusal } from '../replies';
-import type { UnsavedState } from '../unsaved/unsaved-state';
+import type { FileRuns, UnsavedState } from '../unsaved/unsaved-state';
 import { doubtsAbout, TEST_FILES_HAVE_NO_STATES } from './doubts';
 import { ModuleLines } from './module-lines';
+import { runsOf } from './recorded-runs';
 
 const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
+type Loader = FileRuns & { file: string };
 
 interface KnownLines {
   shape: Shape;
@@ -35,100 +38,82 @@ export class ReachQueries {
     query: ReachQuery,
     unsaved?: UnsavedState,
   ): Promise<Pick<Reply, 'lines' | 'tests' | 'warnings'>> {
-    await this.session.pendingChanges;
+    await this.session.lookAtDisk();
     const path = realPath(query.file);
     const source = unsaved?.texts.get(path) ?? readIfPresent(path);
     if (source === undefined)
       throw refusal('no-match', `There is no file ${query.file}. Check its spelling.`);
-    const projects = this.session.watchedFiles?.projects ?? [];
-    const users = projects.filter((project) => this.#loadersIn(project, path, unsaved).length > 0);
+    const { projects } = this.changes.world;
+    if (projects.some(({ watched }) => watched.testPaths.includes(path)))
+      return {
+        ...(query.type === 'lines' ? { lines: [] } : { tests: [] }),
+        warnings: [TEST_FILES_HAVE_NO_STATES],
+      };
+    const candidates = projects.map((project) => ({
+      project,
+      loaders: this.#loadersIn(project, path, unsaved),
+    }));
+    const users = candidates.filter(({ loaders }) => loaders.length > 0);
     const owners =
-      users.length > 0 ? users : projects.filter(({ haste }) => haste?.hasteFS.exists(path)).slice(0, 1);
-    const isTestFile = projects.some(({ testPaths }) => testPaths.includes(path));
-    const all = isTestFile
-      ? []
-      : await Promise.all(owners.map((each) => this.#knownIn(each, path, source, unsaved)));
-    const doubts = isTestFile
-      ? [TEST_FILES_HAVE_NO_STATES]
-      : owners.flatMap((project, nth) => this.#doubtsIn(project, path, all[nth], unsaved));
+      users.length > 0
+        ? users
+        : candidates.filter(({ project }) => project.watched.haste?.hasteFS.exists(path)).slice(0, 1);
+    const all = await Promise.all(
+      owners.map(async ({ project, loaders }) => {
+        const shape = unsaved?.shapeOf(project, path, source) ?? (await this.#shapeOnDisk(project, path));
+        return shape && knownLinesOf(shape, source, loaders);
+      }),
+    );
+    const { rootDir } = this.session.hello;
+    const doubts = owners.flatMap(({ loaders }, nth) =>
+      doubtsAbout({ path, shape: all[nth]?.shape, loaders, rootDir }),
+    );
     const warnings = doubts.length > 0 ? [...new Set(doubts)] : undefined;
     if (query.type === 'lines')
       return { lines: mergeLineStates(all.map((each) => (each ? statesOf(each) : []))), warnings };
     return { tests: all.flatMap((each) => (each ? testsAt(each, query.line) : [])), warnings };
   }
 
-  #doubtsIn(
-    project: WatchedProject,
-    path: string,
-    known: KnownLines | undefined,
-    unsaved?: UnsavedState,
-  ): string[] {
-    const loaders = this.#loadersIn(project, path, unsaved).map((file) => ({
-      file,
-      ...this.#knownOf(project, file, unsaved),
-    }));
-    return doubtsAbout({ path, shape: known?.shape, loaders, rootDir: this.session.hello.rootDir });
+  /** The test files that may load the module, with what is known of each. */
+  #loadersIn(project: KnownProject, path: string, unsaved?: UnsavedState): Loader[] {
+    const dependents = new Set(this.changes.testsThatUse(project, [path]));
+    return project.watched.testPaths.flatMap((file) => {
+      const ref = this.changes.refOf(project, file);
+      if (!dependents.has(file) && !unsaved?.recordsOf(ref).mentions(new Set([path]))) return [];
+      const saved = { result: this.session.results.get(ref), runs: runsOf(this.changes.keeper.of(ref)) };
+      return { file, ...(unsaved?.inPlaceOf(saved, ref) ?? saved) };
+    });
   }
 
-  #knownOf(project: WatchedProject, testFile: string, unsaved?: UnsavedState) {
-    const ref = this.session.projectNames.refOf(project.config, testFile);
-    const saved = {
-      result: this.session.results.get(ref),
-      runs: this.changes.reachOf(project).recordings.of(testFile),
-    };
-    return unsaved?.inPlaceOf(saved, project, ref) ?? saved;
+  /** That of the last text that compiled. A module that no test has loaded is unreached throughout, but only its code can tell which lines have a state. */
+  async #shapeOnDisk(project: KnownProject, path: string): Promise<Shape | undefined> {
+    const shapes = () => [...this.session.reach.shapesOf(project.watched.config, path).values()];
+    const [known] = shapes();
+    if (known?.source === withoutShebang(textOf(path))) return known;
+    const options = known?.options ?? this.#optionsForUnloaded(project, path);
+    if (options) await project.compilations.onDisk.ask([{ name: path, options }], true);
+    return shapes()[0];
   }
 
-  #loadersIn(project: WatchedProject, path: string, unsaved?: UnsavedState): string[] {
-    const { recordings } = this.changes.reachOf(project);
-    const dependents = new Set(this.changes.dependenciesOf(project).testsThatUse([path]));
-    const hasLoaded = (file: string) =>
-      [...recordings.of(file), ...(unsaved?.runsOf(project, file) ?? [])].some(({ modules }) =>
-        modules.some(({ shape }) => shape.path === path),
-      );
-    return project.testPaths.filter((file) => dependents.has(file) || hasLoaded(file));
-  }
-
-  async #knownIn(
-    project: WatchedProject,
-    path: string,
-    source: string,
-    unsaved?: UnsavedState,
-  ): Promise<KnownLines | undefined> {
-    const { reach } = this.session;
-    const [onDisk] = reach.moduleAt(project.config, path).shapes.values();
-    const shape =
-      unsaved?.shapeOf(project, path, source) ??
-      onDisk ??
-      (await this.#shapeOfUnloaded(project, path, textOf(path)));
-    if (!shape) return undefined;
-    const lines = new ModuleLines(shape);
-    let loaders: KnownLines['loaders'] = 'current';
-    for (const file of this.#loadersIn(project, path, unsaved)) {
-      const { result, runs } = this.#knownOf(project, file, unsaved);
-      if (result) lines.add(result, runs);
-      if (!runs[0]?.isWhole) loaders = 'unknown';
-      else if (loaders === 'current' && runs.some(({ isOutdated }) => isOutdated)) loaders = 'outdated';
-    }
-    const moves = lineMoves(shape.source, source);
-    // Jest takes away a shebang.
-    const isBehind = shape.source.replace(/^#!.*/, '') !== source.replace(/^#!.*/, '');
-    return { shape, lines, moves, isBehind, loaders };
-  }
-
-  /** A module that no test has loaded is unreached throughout, but only its code can tell which lines have a state. */
-  async #shapeOfUnloaded(project: WatchedProject, path: string, source: string): Promise<Shape | undefined> {
-    const { recordings } = this.changes.reachOf(project);
-    const runs = project.testPaths.flatMap((file) => recordings.of(file));
-    const options = runs.find(({ modules }) => modules[0])?.modules[0]?.shape.options;
+  #optionsForUnloaded(project: KnownProject, path: string): string | undefined {
+    const runs = this.changes.keeper.filesIn(project).flatMap(runsOf);
     const mayRunUnseen = runs.some(({ reads, startsProcesses }) => startsProcesses || reads.includes(path));
-    if (!options || mayRunUnseen || !SCRIPT.test(path) || !this.changes.reachOf(project).isOnlyModule(path))
-      return;
-    const { config } = project;
-    const { reach } = this.session;
-    const [shape] = (await reach.recompile?.({ config, path, source, options: [options] }))?.shapes ?? [];
-    return shape && reach.add(config, shape);
+    if (mayRunUnseen || !SCRIPT.test(path) || !this.changes.world.isOnlyModule(project, path))
+      return undefined;
+    return runs.find(({ modules }) => modules[0])?.modules[0]?.shape.options;
   }
+}
+
+function knownLinesOf(shape: Shape, source: string, all: Loader[]): KnownLines {
+  const lines = new ModuleLines(shape);
+  let loaders: KnownLines['loaders'] = 'current';
+  for (const { result, runs } of all) {
+    if (result) lines.add(result, runs);
+    if (!runs[0]?.isWhole) loaders = 'unknown';
+    else if (loaders === 'current' && runs.some(({ isOutdated }) => isOutdated)) loaders = 'outdated';
+  }
+  const isBehind = withoutShebang(shape.source) !== withoutShebang(source);
+  return { shape, lines, moves: lineMoves(shape.source, source), isBehind, loaders };
 }
 
 function statesOf({ lines, moves, isBehind, loaders }: KnownLines): LineState[] {

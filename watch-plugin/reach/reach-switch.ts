@@ -54,7 +54,7 @@ export class ReachSwitch {
     const reachLimit =
       reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`;
     // The terminal gets one line about patches that do not fit, and that line names reach.
-    if (whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
+    if (jestMajor() >= 28 && whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
     else this.#reportLimit(reachLimit);
     this.onChange();
   }
@@ -86,4 +86,4 @@ function obstacleIn(project: Config.ProjectConfig, config: Config.GlobalConfig):
   return whyPatchesAreOff();
 }
 
-const whyPatchesAreOff = () => whyOff('runner', 'agent', 'compiler', 'probes');
+const whyPatchesAreOff = () => whyOff('runner', 'agent', 'compiler', 'inputs', 'probes');

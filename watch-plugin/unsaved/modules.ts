@@ -7,8 +7,8 @@ import { realPath } from '../../protocol/paths';
 import { usesOurRunner } from '../../session/agent-plan';
 import { whyOff } from '../../session/patch-check';
 import type { Session } from '../../session/session';
-import type { WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
+import type { KnownProject } from '../records/world';
 import { refusal } from '../replies';
 
 export class UnsavedModules {
@@ -18,9 +18,10 @@ export class UnsavedModules {
   ) {}
 
   /** The projects whose tests can run on unsaved text. */
-  get projects(): WatchedProject[] {
-    const all = this.session.watchedFiles?.projects ?? [];
-    return all.filter(({ config, testPaths }) => testPaths.length > 0 && usesOurRunner(config));
+  get projects(): KnownProject[] {
+    return this.changes.world.projects.filter(
+      ({ watched }) => watched.testPaths.length > 0 && usesOurRunner(watched.config),
+    );
   }
 
   /** Returns the path as Jest spells it. Throws unless the file's unsaved text can be run. */
@@ -29,7 +30,7 @@ export class UnsavedModules {
   }
 
   async dependentsOf(file: string): Promise<FileRef[]> {
-    await this.session.pendingChanges;
+    await this.changes.looks.pending;
     return this.#check(file).dependents;
   }
 
@@ -47,18 +48,18 @@ export class UnsavedModules {
     const mayBeModule = !isInNodeModules(path) && !path.endsWith('.snap');
     const dependents: FileRef[] = [];
     const owners = (mayBeModule ? this.projects : []).filter((project) => {
-      const tests = this.changes.dependenciesOf(project).testsThatUse([path]);
-      for (const test of tests) dependents.push(this.session.projectNames.refOf(project.config, test));
-      return tests.length > 0 || project.haste?.hasteFS.exists(path);
+      const tests = this.changes.testsThatUse(project, [path]);
+      for (const test of tests) dependents.push(this.changes.refOf(project, test));
+      return tests.length > 0 || project.watched.haste?.hasteFS.exists(path);
     });
-    const isModule = (project: WatchedProject) =>
-      project.haste?.hasteFS.exists(path) || this.changes.dependenciesOf(project).isImported(path);
+    const isModule = (project: KnownProject) =>
+      project.watched.haste?.hasteFS.exists(path) || project.graph.has(path);
     if (!owners.some(isModule))
       throw refusal(
         'not-a-module',
         `Jest does not load ${name} as a module of this project. Save it instead.`,
       );
-    if (!owners.every((project) => this.changes.reachOf(project).isOnlyModule(path)))
+    if (!owners.every((project) => this.changes.world.isOnlyModule(project, path)))
       throw refusal(
         'not-a-module',
         `Jest or a transformer reads ${name} itself, outside the tests. Save it instead.`,

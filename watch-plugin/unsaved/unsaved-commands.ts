@@ -8,14 +8,13 @@ import type { Sender } from '../../session/hub';
 import type { Session } from '../../session/session';
 import { execFailure } from '../../session/translate';
 import type { UnsavedText } from '../../session/unsaved';
-import type { FileChange, WatchedProject } from '../../session/watched-files';
 import type { ChangeTracker } from '../change-tracker';
+import type { DiskChange } from '../records/disk';
 import { answersRequest, noTestMatches, refusal } from '../replies';
 import { CacheFolders } from './cache-folders';
 import type { UnsavedRunner } from './unsaved-runner';
 import type { UnsavedModules } from './modules';
-import { UnsavedSelection } from './selection';
-import type { UnsavedState } from './unsaved-state';
+import { UnsavedState } from './unsaved-state';
 import type { ValueRuns } from './value-runs';
 
 export type UnsavedJob = Extract<Command, { type: 'run-unsaved' | 'value' }>;
@@ -39,9 +38,11 @@ export class UnsavedCommands {
   readonly #states = new Map<Sender, UnsavedState>();
   readonly #cacheFolders = new CacheFolders();
   #editCount = 0;
+  /** The last change that outdated a state came during a run, and may be the tests' own output. */
+  #wasOwnOutput = false;
 
   constructor(private readonly parts: Parts) {
-    parts.session.on('edited', (project, edits) => this.#outdate(project, edits));
+    parts.changes.on('looked', (changes) => this.#outdate(changes));
   }
 
   stateOf(sender: Sender): UnsavedState | undefined {
@@ -60,7 +61,7 @@ export class UnsavedCommands {
     try {
       const dueAt = receivedAt + (('delayMs' in command && command.delayMs) || 0);
       const unsaved: UnsavedText = { texts, cacheFolder, types: 'same' };
-      const { state, keepsTypes } = await this.#select(unsaved, sender, cancelled, dueAt);
+      const state = await this.#select(unsaved, sender, cancelled, dueAt);
       if (command.type === 'value') return await values.find(command, state, unsaved, cancelled);
       if (!this.#states.has(sender)) sender.gone.addEventListener('abort', () => this.#states.delete(sender));
       this.#states.set(sender, state);
@@ -68,7 +69,7 @@ export class UnsavedCommands {
         command,
         sender,
         state,
-        { ...unsaved, types: keepsTypes ? 'same' : 'changed' },
+        { ...unsaved, types: state.keepsTypes ? 'same' : 'changed' },
         cancelled,
       );
     } finally {
@@ -83,17 +84,16 @@ export class UnsavedCommands {
     sender: Sender,
     cancelled: AbortSignal,
     dueAt: number,
-  ): Promise<UnsavedSelection> {
-    const { session, changes, modules } = this.parts;
+  ): Promise<UnsavedState> {
+    await this.parts.session.lookAtDisk();
     const editCount = this.#editCount;
-    await session.pendingChanges;
-    const selection = new UnsavedSelection(session, changes, unsaved, this.#states.get(sender));
-    for (const project of modules.projects) await selection.addProject(project);
-    if (dueAt > performance.now()) await selection.compileTestFiles();
+    const state = new UnsavedState(this.parts, unsaved);
+    for (const project of this.parts.modules.projects) await state.select(project, this.#states.get(sender));
+    await state.compileTexts({ withTestFiles: dueAt > performance.now() });
     const rest = dueAt - performance.now();
     if (rest > 0) await pause(rest, undefined, { signal: cancelled }).catch(() => undefined);
     cancelled.throwIfAborted();
-    return editCount === this.#editCount ? selection : this.#select(unsaved, sender, cancelled, dueAt);
+    return editCount === this.#editCount ? state : this.#select(unsaved, sender, cancelled, dueAt);
   }
 
   async #run(
@@ -103,7 +103,7 @@ export class UnsavedCommands {
     unsaved: UnsavedText,
     cancelled: AbortSignal,
   ): Promise<ReplyBody> {
-    const { session, unsavedRunner } = this.parts;
+    const { session, changes, unsavedRunner } = this.parts;
     const versions = documents.map(({ file, version }) => ({ file, version }));
     const send = (event: UnsavedEvent['event']) =>
       sender.send({ type: 'unsaved', command: id, documents: versions, event });
@@ -130,16 +130,21 @@ export class UnsavedCommands {
         onFileStart: (ref, total) => send({ type: 'file-start', run, ...ref, progress: { done, total } }),
         onTestStart: (ref, test) => send({ type: 'test-start', run, ...ref, test }),
         onTestResult: (ref, test) => send({ type: 'test-result', run, ...ref, test }),
-        onFileResult: (result, project, note) => {
+        onFileResult: (result, { project, observation, startedAt: fileStartedAt }) => {
           done++;
           hasMatch ||= answersRequest(result, { files });
           send({ type: 'file-result', run, ...result });
           state.results.apply({ type: 'file-result', ...result });
-          for (const file of note?.usedFiles ?? []) state.usedFiles.add(file);
-          if (note?.recording)
-            state
-              .recordingsOf(project)
-              .add(result, note.recording, startedAt, (each) => session.reach.shapeById(each));
+          const compiler = state.judges.get(project)?.modules.revision ?? '';
+          const { variables } = changes.world;
+          const start = {
+            project,
+            runStartedAt: startedAt,
+            startedAt: fileStartedAt,
+            variables,
+            unsaved: { texts: unsaved.texts, compiler },
+          };
+          state.recordsOf(result).add(changes.keeper.maker.make(result.file, start, result, observation));
         },
       })
       .catch((thrown: Error) => void (error = execFailure(thrown)));
@@ -156,13 +161,25 @@ export class UnsavedCommands {
   }
 
   /** Under ts-jest a text can depend on a source that it never loads, so each script counts. */
-  #outdate(project: WatchedProject, edits: FileChange[]): void {
-    const dependencies = this.parts.changes.dependenciesOf(project);
-    const mayMatterToAny = ({ filePath, type }: FileChange) =>
-      type !== 'change' || dependencies.isImported(filePath) || /\.([cm]?[jt]sx?|snap)$/.test(filePath);
-    if (edits.some(mayMatterToAny)) this.#editCount++;
+  #outdate(changes: DiskChange[]): void {
+    const { world, keeper } = this.parts.changes;
+    const isImported = (path: string) => world.projects.some(({ graph }) => graph.has(path));
+    const edits = changes.filter(
+      ({ filePath }) => isImported(filePath) || !keeper.runTimes.hasChangedDuringRun(filePath),
+    );
+    // To outdate a text runs it again, so the tests' own output does that only once in a row.
+    const counted = edits.length > 0 || this.#wasOwnOutput ? edits : changes;
+    if (changes.length > 0) this.#wasOwnOutput = edits.length === 0;
+    const mayMatterToAny = ({ filePath, type, isFolder }: DiskChange) =>
+      !isFolder && (type !== 'change' || isImported(filePath) || /\.([cm]?[jt]sx?|snap)$/.test(filePath));
+    const mattersToAny = edits.some(mayMatterToAny);
+    if (mattersToAny) this.#editCount++;
     for (const [sender, state] of this.#states) {
-      if (!edits.some((each) => mayMatterToAny(each) || state.usedFiles.has(each.filePath))) continue;
+      if (
+        !mattersToAny &&
+        !counted.some(({ filePath, aspects }) => aspects.size > 0 && state.mentions(filePath))
+      )
+        continue;
       state.isOutdated = true;
       sender.send({ type: 'unsaved-outdated' });
     }

@@ -23,6 +23,10 @@ export class UnsavedQueue {
     return this.#waiting.length;
   }
 
+  get nextSender(): Job['sender'] | undefined {
+    return this.#waiting[0]?.sender;
+  }
+
   get isRunning(): boolean {
     return this.#running !== undefined;
   }

@@ -8,13 +8,14 @@ import type { FileNote, Noted, TestNote } from '../../session/agent-plan';
 import { EditorLines } from '../../session/editor-lines';
 import { guarded } from '../../session/guard';
 import { compileFilter, readResult } from '../../session/readable-result';
+import { type Observation, OBSERVATION_EVENT } from '../../session/records/observation';
 import type { Session } from '../../session/session';
 import { type NotedFile, type NotedTest, titlesOf, translateTest } from '../../session/translate';
 import type { RunnerStatics, UnsavedTest, UnsavedText } from '../../session/unsaved';
 import { requireFromJest } from '../../session/user-jest';
-import type { WatchedProject } from '../../session/watched-files';
 import { planOneOff } from '../one-off';
-import type { RunOutputs } from '../reach/run-outputs';
+import type { RunTimes } from '../records/run-times';
+import type { KnownProject } from '../records/world';
 import { runGlobalHook } from './global-hooks';
 import type { UnsavedModules } from './modules';
 import { failuresFirst } from '../../session/failures-first';
@@ -27,12 +28,19 @@ export interface UnsavedRun {
   onFileStart?(ref: FileRef, total: number): void;
   onTestStart?(ref: FileRef, test: TestRef): void;
   onTestResult?(ref: FileRef, test: TestResult): void;
-  onFileResult(result: FileResult, project: WatchedProject, note?: FileNote): void;
+  onFileResult(result: FileResult, run: FileRun): void;
+}
+
+export interface FileRun {
+  project: KnownProject;
+  startedAt: number;
+  observation?: Observation;
+  note?: FileNote;
 }
 
 interface ChosenFile extends UnsavedTest {
   ref: FileRef;
-  project: WatchedProject;
+  project: KnownProject;
 }
 
 type TestEvent = [path: string, NotedTest & Noted<TestNote>];
@@ -41,7 +49,7 @@ export class UnsavedRunner {
   constructor(
     private readonly session: Session,
     private readonly modules: UnsavedModules,
-    private readonly outputs: RunOutputs,
+    private readonly runTimes: RunTimes,
     private readonly watcherConfig: () => Config.GlobalConfig,
   ) {}
 
@@ -52,14 +60,14 @@ export class UnsavedRunner {
   async execute(execution: UnsavedRun): Promise<void> {
     const { files, unsaved, cancelled } = execution;
     const tests = this.#chosen(execution);
-    const projects = [...new Set(tests.map(({ project }) => project.config))];
+    const projects = [...new Set(tests.map(({ context }) => context.config))];
     const runner = projects[0]?.runner;
     if (!runner) return;
     const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
     const config = { ...this.watcherConfig(), ...changes, collectCoverage: false };
     const { runUnsaved } = createRequire(runner)(runner) as RunnerStatics;
     const listener = new ResultCollector(execution, tests, config);
-    this.outputs.testsBegin();
+    this.runTimes.begin();
     try {
       await runGlobalHook('globalSetup', config, projects);
       const emit = (name: string, args: unknown) =>
@@ -68,7 +76,7 @@ export class UnsavedRunner {
         runGlobalHook('globalTeardown', config, projects),
       );
     } finally {
-      this.outputs.testsEnd();
+      this.runTimes.end();
     }
   }
 
@@ -76,23 +84,24 @@ export class UnsavedRunner {
     const { projectNames, results } = this.session;
     const asked = new Set(files.map(({ file }) => file));
     const tests = this.modules.projects.flatMap((project) => {
-      if (!project.haste) return [];
-      const context = { config: project.config, moduleMap: project.haste.moduleMap };
-      return project.testPaths
-        .flatMap((path) => (asked.has(path) ? projectNames.refOf(project.config, path) : []))
+      const { config, haste, testPaths } = project.watched;
+      if (!haste) return [];
+      const context = { config, moduleMap: haste.moduleMap };
+      return testPaths
+        .flatMap((path) => (asked.has(path) ? projectNames.refOf(config, path) : []))
         .filter((ref) => selectionsFor(files, ref).length > 0)
         .map((ref) => {
           const silenceLimitMs = timeoutMs && timeoutMs + 2 * (results.get(ref)?.durationMs ?? 0);
           return { path: ref.file, context, silenceLimitMs, ref, project };
         });
     });
-    return failuresFirst(tests, ({ ref }) => results.get(ref));
+    return failuresFirst(tests, this.session, ({ ref }) => ref);
   }
 }
 
 /** Does for one such run what Jest's scheduler and our reporter do for any other. */
 class ResultCollector {
-  readonly #open = new Set<ChosenFile>();
+  readonly #open = new Map<ChosenFile, FileRun>();
   readonly #nameFilter?: RegExp;
 
   constructor(
@@ -109,9 +118,12 @@ class ResultCollector {
     const test = this.tests.find((each) => each.path === path && each.context === context);
     if (!test) return;
     if (name === 'test-file-start') {
-      this.#open.add(test);
+      this.#open.set(test, { project: test.project, startedAt: Date.now() });
       return this.execution.onFileStart?.(test.ref, this.tests.length);
     }
+    const run = this.#open.get(test);
+    if (!run) return;
+    if (name === OBSERVATION_EVENT) return void (run.observation = outcome as Observation);
     this.#open.delete(test);
     const { buildFailureTestResult } = requireFromJest<typeof JestResults>('@jest/test-result');
     const failure = (error: unknown) => buildFailureTestResult(path, error as never);
@@ -123,12 +135,12 @@ class ResultCollector {
       ...readResult(test.ref, result, this.#nameFilter, this.#linesOf(path)),
       obsoleteSnapshots: undefined,
     };
-    this.execution.onFileResult(read, test.project, result.tether);
+    this.execution.onFileResult(read, { ...run, note: result.tether });
   }
 
   /** If the file runs in two projects at once, the event is dropped, and the file's result reports the test. */
   #onTestEvent(name: string, path: string, test: NotedTest): void {
-    const [file, other] = [...this.#open].filter((each) => each.path === path);
+    const [file, other] = [...this.#open.keys()].filter((each) => each.path === path);
     if (!file || other || !test.tether) return;
     const { nth } = test.tether;
     if (name === 'test-case-start') this.execution.onTestStart?.(file.ref, { titles: titlesOf(test), nth });

@@ -21,6 +21,7 @@ import type { FileValues, UnsavedText } from '../../session/unsaved';
 import { resolveChain, resolveFromJest } from '../../session/user-jest';
 import type { ChangeTracker } from '../change-tracker';
 import type { ReachQueries } from '../reach/queries';
+import { areCurrent, runsOf } from '../reach/recorded-runs';
 import { refusal } from '../replies';
 import type { UnsavedRunner } from './unsaved-runner';
 import type { UnsavedModules } from './modules';
@@ -77,7 +78,7 @@ export class ValueRuns {
       unsaved: { ...unsaved, texts: { ...unsaved.texts, [path]: text }, types: 'ignored', values: request },
       timeoutMs,
       cancelled,
-      onFileResult: (result, _project, note) => {
+      onFileResult: (result, { note }) => {
         const { file, project, tests, error } = result;
         if (error) failures.push(`${basename(file)}: ${error.message}`);
         warnings.push(...verdictWarnings(result, this.#realResultOf(result, state)));
@@ -132,16 +133,14 @@ export class ValueRuns {
     const hasLines = Boolean((await queries.answer({ type: 'lines', file: path }, state)).lines?.length);
     let mayRunElsewhere = false;
     for (const project of modules.projects) {
-      const { recordings } = changes.reachOf(project);
-      const users = new Set(changes.dependenciesOf(project).testsThatUse([path]));
-      for (const file of project.testPaths) {
-        const ref = session.projectNames.refOf(project.config, file);
-        const own = state.runsOf(project, file);
+      const users = new Set(changes.testsThatUse(project, [path]));
+      for (const file of project.watched.testPaths) {
+        const ref = changes.refOf(project, file);
+        const saved = runsOf(changes.keeper.of(ref));
         const isUnknown = state.affected.has(fileKey(ref))
-          ? !own[0]?.isWhole
-          : users.has(file) &&
-            (!recordings.isCurrent(file) || recordings.of(file).some(({ reads }) => reads.includes(path)));
-        mayRunElsewhere ||= !hasLines && recordings.of(file).some(({ startsProcesses }) => startsProcesses);
+          ? !areCurrent(state.runsOf(ref))
+          : users.has(file) && (!areCurrent(saved) || saved.some(({ reads }) => reads.includes(path)));
+        mayRunElsewhere ||= !hasLines && saved.some(({ startsProcesses }) => startsProcesses);
         if (isUnknown || file === path || (!hasLines && users.has(file))) whole.set(fileKey(ref), ref);
       }
     }

@@ -12,6 +12,9 @@ module.exports = () => {
   for (const name of INSTALLS) install(name);
   for (const version of NODES) installNode(version);
   if (process.platform !== 'win32') installNeovim();
-  const emacs = aptInstall('command -v emacs', 'emacs-nox elpa-eglot');
-  if (emacs) execSync(emacs, { stdio: ['ignore', 'ignore', 'inherit'] });
+  const programs = [
+    aptInstall('command -v emacs', 'emacs-nox elpa-eglot'),
+    aptInstall('command -v strace', 'strace'),
+  ];
+  for (const command of programs) if (command) execSync(command, { stdio: ['ignore', 'ignore', 'inherit'] });
 };

@@ -38,7 +38,8 @@ export async function background() {
   await until(() => project.marks(client).join().includes('outdated'));
   assert.deepEqual(verdicts(await project.cli(['run', '--outdated', '--json'])), ['b failed']);
 
-  assert.match((await project.cli(['run', 'a.test.js'], { A: '1' })).stderr, /Restarting .* A\./);
+  assert.equal((await project.cli(['run', 'a.test.js'], { A: '1' })).stderr, '');
+  assert.match((await project.cli(['run', 'a.test.js'], { TZ: 'UTC' })).stderr, /Restarting .* TZ\./);
   const [{ pid }] = (await project.cli(['status', '--json'])).json.processes;
   assert.deepEqual((await project.cli(['stop', '--json'])).json, { processes: [] });
   await allEnded([processes[0].pid, pid]);

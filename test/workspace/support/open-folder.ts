@@ -1,6 +1,7 @@
 /** A Workspace with one folder and no editor around it. The Jests are real. */
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { textOf } from '../../../common/folders';
 import type { Place } from '../../../launch/launch-error';
 import { resolveSettings, type RawSettings } from '../../../launch/settings';
 import { WatcherSlots } from '../../../launch/watcher-slots';
@@ -87,7 +88,7 @@ export function openFolder(project: Project, options: Options = {}) {
       get isDirty() {
         return edited !== undefined;
       },
-      getText: () => edited ?? readFileSync(fileName, 'utf8'),
+      getText: () => edited ?? textOf(fileName),
       /** With no text, reverts. */
       edit(text?: string) {
         edited = text;

@@ -2,7 +2,7 @@
 import type { TestContext } from '@jest/test-result';
 import { existsSync } from 'node:fs';
 import { extname, join, relative, resolve, sep } from 'node:path';
-import { filesBelow } from '../../common/folders';
+import { filesBelow } from '../common/folders';
 
 interface SerializedMap {
   mocks: [name: string, path: string][];

@@ -1,0 +1,56 @@
+/** Observes which environment variables are read. */
+import { callers, isJestsOwn } from './callers';
+import { isObserving } from './file-system';
+
+/** Stands for all variables, those that are not set included. */
+export const EVERY_VARIABLE = '*';
+
+/** Variables that Node, ICU, OpenSSL or the system's loader read, where no read can be observed. */
+export const READ_NATIVELY = /^(NODE_|UV_|LANG|LC_|TZ$|ICU_|OPENSSL_|SSL_|LD_|DYLD_|HOME$|TMPDIR$|TE?MP$)/;
+
+/** These only say where a shell or a socket is, and what ran last. Windows keeps each drive's folder under a name such as `=C:`. */
+export const SAYS_PLACE = /^(PWD|OLDPWD|INIT_CWD|SHLVL|_|=.*|JEST_TETHER_DIR)$/;
+
+export interface VariableListener {
+  read(name: string): void;
+  wrote(name: string): void;
+}
+
+/**
+ * A stand-in for `env`. To list the variables is no read. To go on and read each of them in turn is a copy, which counts
+ * as a read of every variable unless Jest or Node makes it.
+ */
+export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableListener): NodeJS.ProcessEnv {
+  let listing:
+    { names: (string | symbol)[]; described: number; copied: number; isUsers: boolean } | undefined;
+  const read = (name: string | symbol) => {
+    if (typeof name === 'string' && isObserving() && !(name in Object.prototype)) listener.read(name);
+  };
+  const wrote = (name: string | symbol) => typeof name === 'string' && listener.wrote(name);
+  return new Proxy(env, {
+    ownKeys(target) {
+      const names = Reflect.ownKeys(target);
+      listing = isObserving() ? { names, described: 0, copied: 0, isUsers: isCalledByUser() } : undefined;
+      return names;
+    },
+    getOwnPropertyDescriptor(target, name) {
+      if (listing?.names[listing.described] === name) listing.described++;
+      else read(name);
+      return Reflect.getOwnPropertyDescriptor(target, name);
+    },
+    get(target, name): unknown {
+      const copy = listing?.names[listing.copied] === name ? listing : undefined;
+      if (!copy || copy.isUsers) read(name);
+      if (copy && ++copy.copied === copy.names.length && copy.isUsers) read(EVERY_VARIABLE);
+      return Reflect.get(target, name);
+    },
+    has: (target, name) => (read(name), Reflect.has(target, name)),
+    set: (target, name, value) => (wrote(name), Reflect.set(target, name, value)),
+    deleteProperty: (target, name) => (wrote(name), Reflect.deleteProperty(target, name)),
+  });
+}
+
+function isCalledByUser(): boolean {
+  const [caller = ''] = callers();
+  return !caller.startsWith('node:') && !isJestsOwn(caller);
+}
