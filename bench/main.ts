@@ -4,9 +4,11 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
+import { history, randomChanges } from './changes';
 import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
 import { reachIn, reachMemory } from './reach';
+import { look, recordMemory } from './records';
 import { oneRow, scale } from './scale';
 import { shell } from './shell';
 
@@ -28,11 +30,15 @@ const SECTIONS: Record<string, () => unknown> = {
   scale,
   'one-row': oneRow,
   'reach-memory': reachMemory,
+  look,
+  'record-memory': recordMemory,
   shell,
   live: () => editor('live'),
   gutter: () => editor('gutter'),
   editor: () => editor('activation', 'scale', 'table'),
 };
+
+const OF_A_PROJECT: Record<string, typeof reachIn> = { changes: randomChanges, history };
 
 async function main(asked: string[]): Promise<void> {
   console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`);
@@ -40,6 +46,10 @@ async function main(asked: string[]): Promise<void> {
   const path = resolve(process.env.INIT_CWD ?? '.', first);
   if (first === 'live' && asked.length === 4 && asked[2].includes(':'))
     return void editor(first, resolve(process.env.INIT_CWD ?? '.', asked[1]), ...asked.slice(2));
+  if (Object.hasOwn(OF_A_PROJECT, first) && asked[1])
+    return OF_A_PROJECT[first](resolve(process.env.INIT_CWD ?? '.', asked[1]), asked.slice(2)).finally(
+      runCleanups,
+    );
   if (first && !Object.hasOwn(SECTIONS, first) && existsSync(join(path, 'package.json')))
     return reachIn(path, jestFlags).finally(runCleanups);
   const unknown = asked.find((name) => !Object.hasOwn(SECTIONS, name));

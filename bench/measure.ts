@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { watcherOf } from '../test/support/project';
+import type { Terminal } from '../test/support/terminal';
 import type { Sample } from './projects';
 
 export const MAJORS = [29, 30];
@@ -75,4 +77,13 @@ export async function watch({ project, testFile, titles }: Sample, args: string[
     assert.equal(passed, expected);
   };
   return { terminal, client, jest, run, click: () => run({ files: [{ file, include: [{ titles }] }] }, 1) };
+}
+
+export const PRINTS_HEAP = ['--expose-gc', '--require', join(__dirname, 'print-heap.cjs')];
+
+/** In MB, of a Jest that was started with PRINTS_HEAP. */
+export async function heapOf(terminal: Terminal): Promise<number> {
+  const printed = terminal.printed(/In use: \d+ bytes/);
+  process.kill(terminal.pid, 'SIGUSR2');
+  return Number(/In use: (\d+)/.exec(await printed)![1]) / 2 ** 20;
 }

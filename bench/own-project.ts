@@ -1,5 +1,5 @@
 /** A copy of any project, with its own Jest. The project itself is never written to. */
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -61,7 +61,34 @@ export class ProjectCopy {
   scripts(): string[] {
     const isSource = (name: string) =>
       /(?<!\.d)\.[cm]?[jt]sx?$/.test(name) && !/(^|\/)(__\w+__|tests?)\//.test(name);
-    return this.#git('ls-files').split('\n').filter(isSource);
+    return this.files().filter(isSource);
+  }
+
+  files(): string[] {
+    return this.#git('ls-files', '-z')
+      .split('\0')
+      .filter((name) => name && name !== 'node_modules');
+  }
+
+  /** By test file, the statuses that a new stock Jest gives, in the protocol's words. It has a cache of its own. */
+  stockVerdicts(files: string[]): Map<string, string> {
+    const report = join(this.scratch, 'stock.json');
+    const flags = [
+      '--ci',
+      '--json',
+      `--outputFile=${report}`,
+      `--cacheDirectory=${join(this.scratch, 'stock')}`,
+    ];
+    fs.writeFileSync(report, '{ "testResults": [] }');
+    spawnSync(process.execPath, [...this.command, ...flags, '--runTestsByPath', ...files], {
+      cwd: this.root,
+      env: this.env,
+      stdio: 'ignore',
+    });
+    const { testResults } = JSON.parse(fs.readFileSync(report, 'utf8'));
+    const statusesOf = (tests: any[]) =>
+      tests.map(({ status }) => (status === 'pending' ? 'skipped' : status)).join();
+    return new Map(testResults.map(({ name, assertionResults }) => [name, statusesOf(assertionResults)]));
   }
 
   read(name: string): string {
@@ -78,8 +105,8 @@ export class ProjectCopy {
     return terminal;
   }
 
-  async watchWithReach(env: NodeJS.ProcessEnv = {}, nodeFlags: string[] = []) {
-    const terminal = new Terminal([...nodeFlags, ...this.command, '--watch', ...OUR_FLAGS], {
+  async watchWithReach(env: NodeJS.ProcessEnv = {}) {
+    const terminal = new Terminal([...this.command, '--watch', ...OUR_FLAGS], {
       cwd: this.root,
       env: { ...this.env, JEST_TETHER_REACH: 'on', ...env },
     });

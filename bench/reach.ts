@@ -9,7 +9,18 @@ import { mutated, mutationsOf, picker } from '../test/reach/mutations';
 import { watcherOf } from '../test/support/project';
 import type { Terminal } from '../test/support/terminal';
 import { until } from '../test/support/until';
-import { BETWEEN_CLICKS_MS, mb, median, ms, percent, ratio, table, time } from './measure';
+import {
+  BETWEEN_CLICKS_MS,
+  heapOf,
+  mb,
+  median,
+  ms,
+  percent,
+  PRINTS_HEAP,
+  ratio,
+  table,
+  time,
+} from './measure';
 import { ProjectCopy } from './own-project';
 import { generate } from './projects';
 
@@ -17,22 +28,9 @@ const EDITS = Number(process.env.EDITS ?? 11);
 const FULL_RUNS = Number(process.env.FULL_RUNS ?? 3);
 /** Failing tests may each wait for a timeout, which makes the rest of a run last minutes. */
 const STOPS_AT_FAILURE = process.env.UNTIL === 'failure';
-const PRINTS_HEAP = ['--expose-gc', '--require', join(__dirname, 'print-heap.cjs')];
 
 const runAll = async (jest: JestProcess) =>
   assert.equal((await jest.send({ type: 'run' }).reply).error, undefined);
-
-/** In MB: what turning reach off sets free. */
-async function recordedBy(terminal: Terminal, jest: JestProcess): Promise<number> {
-  const inUse = async () => {
-    const printed = terminal.printed(/In use: \d+ bytes/);
-    process.kill(terminal.pid, 'SIGUSR2');
-    return Number(/In use: (\d+)/.exec(await printed)![1]) / 2 ** 20;
-  };
-  const withRecordings = await inUse();
-  await jest.send({ type: 'set-reach', on: false }).reply;
-  return withRecordings - (await inUse());
-}
 
 export async function reachMemory(): Promise<void> {
   const { project } = generate(30, 'plain JS', 2000, 25);
@@ -40,8 +38,10 @@ export async function reachMemory(): Promise<void> {
     JEST_TETHER_REACH: 'on',
   });
   const jest = await watcherOf(await project.connect());
+  const before = await heapOf(terminal);
   await runAll(jest);
-  table('Tests', 'Recorded')('50,000', mb(await recordedBy(terminal, jest)));
+  await jest.send({ type: 'run', outdated: true }).reply;
+  table('Tests', 'Results and records')('50,000', mb((await heapOf(terminal)) - before));
 }
 
 /** Makes a function throw, in a stock `--watch` and in ours by turns. The function is a random one that tests enter. */
@@ -50,7 +50,7 @@ export async function reachIn(path: string, jestFlags: string[]): Promise<void> 
   spawnSync(process.execPath, stock.command, { cwd: stock.root, env: stock.env, stdio: 'ignore' });
   for (const copy of [stock, ours]) copy.commit();
   const stockTerminal = await stock.watchStock();
-  const { terminal, client, jest } = await ours.watchWithReach({}, PRINTS_HEAP);
+  const { terminal, client, jest } = await ours.watchWithReach();
   await runAll(jest);
   // That run may have written snapshots.
   ours.commit();
@@ -130,11 +130,9 @@ export async function reachIn(path: string, jestFlags: string[]): Promise<void> 
   }
   if (!STOPS_AT_FAILURE) row(`Test files run, of ${results().length}`, ...medians('files'), '');
   const [without, recording] = fullRuns.map(median);
-  const tests = results().reduce((sum, result) => sum + result.tests.length, 0);
   console.log(
     `\nA full run: ${ms(without)} without recording, ${ms(recording)} with it (${percent(recording / without)}).`,
   );
-  console.log(`Recorded of ${tests} tests: ${(await recordedBy(terminal, jest)).toFixed(1)} MB.`);
 }
 
 async function enteredFunctions(copy: ProjectCopy, jest: JestProcess) {
