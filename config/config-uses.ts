@@ -15,7 +15,7 @@ const JESTS = /[\\/]node_modules[\\/](@jest|jest-(config|resolve|util|validate)|
 /** A resolver of Jest's calls `fs` through a few frames of its own dependencies. */
 const NEAREST_FRAMES = 4;
 
-export async function observingConfig<T>(load: () => Promise<T>): Promise<T> {
+export async function observingConfig<T>(load: (uses: Uses) => Promise<T>): Promise<T> {
   const uses = new Uses(placesAround(process.cwd()));
   const stop = observeFileSystem({
     used: (use, path) => (isInNodeModules(path) || isJestsOwnUse() ? undefined : uses.used(use, path)),
@@ -25,7 +25,7 @@ export async function observingConfig<T>(load: () => Promise<T>): Promise<T> {
   const { env } = process;
   const observed = (process.env = observedVariables(env, uses));
   try {
-    return await load();
+    return await load(uses);
   } finally {
     stop();
     if (process.env === observed) process.env = env;

@@ -20,6 +20,7 @@ const BUNDLES = {
   reaper: 'runner/reaper/main.ts',
   'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
+  'config-reader': 'config/config-reader.ts',
   preload: 'config/preload.ts',
   supervisor: 'launch/supervisor.ts',
   'run-command': 'launch/run-command.ts',

@@ -137,6 +137,10 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
 
   async #look({ findsMissed }: LookOptions): Promise<number> {
     const { world, keeper } = this;
+    if (world.processInputs.pending) {
+      await world.processInputs.pending;
+      this.#isUnsettled = true;
+    }
     const startedAt = performance.now();
     world.followed.watcher.renew();
     world.disk.refresh();

@@ -123,6 +123,12 @@ function install(): void {
   for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const)
     Reflect.set(childProcess, name, starting(childProcess[name]));
   process.on('worker', loseSight);
+  // Node reads this file in native code.
+  if ('loadEnvFile' in process)
+    around(process as { loadEnvFile: Call }, 'loadEnvFile', (proceed, [file = '.env']) => {
+      tell((listener) => describeCall(listener, 'readFile', [file]));
+      return proceed();
+    });
   around(Module as unknown as Record<string, unknown>, '_findPath', (proceed, args) => {
     const [request, folders] = args as [string, string[]?];
     if (listeners.size > 0 && (request.startsWith('.') || isAbsolute(request)))

@@ -224,6 +224,32 @@ test('a file that contradicts itself is flaky, and one that outdates itself runs
   expect(await ranBy('flaky.test.js', { outdated: true })).toEqual(['flaky']);
 });
 
+mainlyOn(30).test("what the config reads counts in a terminal's watcher too, on Jest %i", async (major) => {
+  const project = createProject(
+    major,
+    {
+      '.env': 'MODE=one',
+      'mode.txt': 'one',
+      'loads.txt': '',
+      'jest.config.js': `const fs = require('fs'); process.loadEnvFile(); const MODE = fs.readFileSync('mode.txt', 'utf8');
+        fs.appendFileSync('loads.txt', '.'); ${configs.runner('transform: {}, globals: { MODE }')}`,
+      'a.test.js': sees('MODE + process.env.MODE'),
+    },
+    { git: false },
+  );
+  const watcher = await recordAll(project);
+  expect(await watcher.outdated()).toEqual([]);
+  for (const name of ['.env', 'mode.txt']) {
+    expect(await watcher.edit(name, 'one', 'two')).toEqual(['a']);
+    expect(await watcher.why('a.test.js')).toEqual([`file ${name}`]);
+    expect(watcher.jest.status.configChanged).toBe(true);
+    project.edit(name, 'two', 'one');
+    expect(await watcher.outdated()).toEqual([]);
+  }
+  // The config was loaded a second time, but only as far as its first write.
+  expect(project.read('loads.txt')).toBe('.');
+});
+
 test('`why` names what has changed, and a background Jest restarts for what its config has read', async () => {
   const project = createProject(29, {
     'package.json': JSON.stringify({ scripts: { test: 'jest' } }),

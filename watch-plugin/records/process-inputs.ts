@@ -14,6 +14,7 @@ import { howJestWasStarted } from '../../session/command-line';
 import type { Input, Scope } from '../../session/records/inputs';
 import { resolveFromJest } from '../../session/user-jest';
 import { specifiersIn } from '../specifiers';
+import { mayReadFiles, readsOfConfig } from './config-reads';
 import type { Followed } from './followed';
 
 const NAMES = [...CONFIG_NAMES, 'package.json'];
@@ -21,6 +22,8 @@ const NAMES = [...CONFIG_NAMES, 'package.json'];
 export class ProcessInputs {
   /** What counts for results. It is replaced when it grows. */
   scope: Scope = { inputs: [] };
+  /** Set until it is known what the config has read. */
+  pending?: Promise<void>;
   readonly #inputs = new Map<string, { input: Input; countsForResults: boolean }>();
   readonly #jestKeys = new Map<string, { content: string; key: string }>();
   readonly #programs = new Map([
@@ -40,6 +43,10 @@ export class ProcessInputs {
     this.#addWithImports([...configFiles(all), ...all.map(({ globalSetup }) => globalSetup)], true);
     this.#addWithImports(modulesNamedBy(config, projects), false);
     this.addLoadedModules(true);
+    if (!usesOfConfig() && this.scope.inputs.some(({ name }) => mayReadFiles(name)))
+      this.pending = readsOfConfig(config.projects.filter((each) => typeof each === 'string'))
+        .then((facts) => this.addFacts(facts))
+        .finally(() => (this.pending = undefined));
   }
 
   /** All of it, for the question whether this Jest is out of date. */

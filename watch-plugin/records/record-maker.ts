@@ -83,6 +83,7 @@ export class RecordMaker {
       ...ofTests.filter((name) => !setByJest.has(name)),
       ...(isEstimated ? [EVERY_VARIABLE] : []),
     ]);
+    const ofProcess = world.processInputs.scope;
     const record: TestRecord = {
       result,
       isWhole: result?.tests.every(({ status }) => status !== 'not-run') ?? false,
@@ -98,13 +99,15 @@ export class RecordMaker {
         },
         ...(worker ? [worker.own] : []),
         ...(isEstimated ? [this.#estimate(file, start, result)] : []),
-        world.processInputs.scope,
+        ofProcess,
       ],
     };
     this.#unfinished.push(() => {
       start.project.graph.learn(file);
       if (worker) worker.later ??= this.#laterScopes(factsOf(observation.worker), start);
-      record.scopes = [...record.scopes, ...this.#laterScopes(facts, start), ...(worker?.later ?? [])];
+      // By now it is known what the config has read.
+      const known = record.scopes.map((scope) => (scope === ofProcess ? world.processInputs.scope : scope));
+      record.scopes = [...known, ...this.#laterScopes(facts, start), ...(worker?.later ?? [])];
       if (!record.isBroad) return;
       const isBroadFromRunStart = observed.some((scope) => scope.isBroad && scope !== observation?.file);
       const time = isBroadFromRunStart ? start.runStartedAt : start.startedAt;
