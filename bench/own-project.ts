@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { TetherClient } from '../client/tether-client';
 import { onTestEnd } from '../test/support/cleanup';
 import { repoRoot } from '../test/support/install';
@@ -32,13 +32,21 @@ export class ProjectCopy {
     onTestEnd(() => fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 }));
     fs.cpSync(original, this.root, {
       recursive: true,
-      filter: (path) => !['.git', 'node_modules'].includes(basename(path)),
+      verbatimSymlinks: true,
+      filter: (path) => !['.git', 'node_modules'].includes(relative(original, path)),
     });
     fs.symlinkSync(join(original, 'node_modules'), join(this.root, 'node_modules'), 'junction');
     const jest = dirname(createRequire(join(original, 'package.json')).resolve('jest/package.json'));
     this.command = [join(jest, 'bin', 'jest.js'), '--coverage=false', ...jestFlags];
-    const { PATH, HOME, TZ = 'UTC' } = process.env;
-    this.env = { PATH, HOME, TZ, TMPDIR: this.scratch, JEST_TETHER_DIR: join(this.scratch, 'sockets') };
+    const { PATH, HOME, NODE_OPTIONS, TZ = 'UTC' } = process.env;
+    this.env = {
+      PATH,
+      HOME,
+      NODE_OPTIONS,
+      TZ,
+      TMPDIR: this.scratch,
+      JEST_TETHER_DIR: join(this.scratch, 'sockets'),
+    };
     this.#git('init', '-q');
   }
 
