@@ -1,10 +1,11 @@
 import type { AggregatedResult, Reporter, ReporterContext, Test } from '@jest/reporters';
 import type { Config } from '@jest/types';
 import type { DebugPlan } from '../common/launch-folder';
+import type { StartedTest } from '../session/file-reports';
 import { guarded, reportFault } from '../session/guard';
 import { warnOfFeaturesOff } from '../session/patch-check';
 import { openSession, type Session } from '../session/session';
-import { RunReport, type StartedTest } from './run-report';
+import { RunReport } from './run-report';
 import type { NotedFile, NotedTest } from '../session/translate';
 
 /** How long a one-off run waits for a client that has stopped answering: before its tests, and after them. */

@@ -1,12 +1,12 @@
 import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
-import type { TestRunnerContext } from 'jest-runner';
 import type { Places } from '../common/observe/uses';
 import { isAtLeast } from '../common/versions';
 import { mayKeepWarm } from '../config/in-band';
 import { currentModuleMap } from '../session/module-map';
 import { works } from '../session/patch-check';
 import { currentSession } from '../session/session';
+import type { RunnerContext } from '../session/unsaved';
 import { jestVersion, requireFromJest } from '../session/user-jest';
 import type { RunSetup } from './messages';
 
@@ -36,10 +36,13 @@ export const observedPlaces = (): Places | undefined =>
 export function runSetup(
   globalConfig: Config.GlobalConfig,
   projects: Pick<TestContext, 'config' | 'moduleMap'>[],
-  { changedFiles, sourcesRelatedToTestsInChangedFiles: related }: TestRunnerContext = {},
+  { changedFiles, sourcesRelatedToTestsInChangedFiles: related, unsaved }: RunnerContext = {},
 ): RunSetup {
   const { supportsColor } = requireFromJest<{ supportsColor: unknown }>('chalk');
   const forcesColour = supportsColor && !posesAsTerminal(globalConfig);
+  const places = observedPlaces();
+  // With coverage, the code holds Istanbul's counters, or V8 counts by offsets that our probes would shift.
+  const mayHaveProbes = !globalConfig.collectCoverage && unsaved?.types !== 'ignored';
   return {
     globalConfig,
     projects: projects.map((project) => ({ config: project.config, moduleMap: currentModuleMap(project) })),
@@ -52,9 +55,9 @@ export function runSetup(
     umask: process.umask(),
     reuseCompiled: mayReuseCompiled(globalConfig),
     agent: bringsAgent(),
-    // With coverage, the code holds Istanbul's counters, or V8 counts by offsets that our probes would shift.
-    recordsReach: currentSession()?.reach.isRecording === true && !globalConfig.collectCoverage,
-    places: observedPlaces(),
+    recordsReach: currentSession()?.reach.isRecording === true && mayHaveProbes,
+    places: places && unsaved ? { ...places, ignored: [...places.ignored, unsaved.cacheFolder] } : places,
+    unsaved,
     sameTypes: currentSession()?.sameTypes() ?? [],
   };
 }

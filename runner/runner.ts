@@ -12,7 +12,7 @@ import { works } from '../session/patch-check';
 import { LOG_EVENT, type LogNote, RunningLogs } from '../session/running-logs';
 import { type Observation, OBSERVATION_EVENT } from '../session/records/observation';
 import { currentSession } from '../session/session';
-import type { UnsavedRunRequest } from '../session/unsaved';
+import type { RunnerContext, UnsavedTest } from '../session/unsaved';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
 import { earliestFailureFirst } from './file-order';
@@ -31,7 +31,7 @@ import {
 import { getOrCreate } from '../common/maps';
 
 type Listener = (args: never) => void | Promise<void>;
-type RunnerArguments = ConstructorParameters<typeof StockRunner>;
+type RunnerArguments = [Config.GlobalConfig, RunnerContext];
 
 function stockRunner(...args: RunnerArguments): StockRunner {
   // Before Jest 27, the class is the export itself.
@@ -66,7 +66,7 @@ function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   return pool;
 }
 
-/** Adapts Jest's runner interface to the pool. Jest makes a new one for every run. */
+/** Adapts Jest's runner interface to the pool. There is a new one for every run, on the disk or on unsaved text. */
 export default class TetherRunner {
   readonly supportsEventEmitters = true;
   readonly #arguments: RunnerArguments;
@@ -90,44 +90,17 @@ export default class TetherRunner {
     poolFor(config).prepare(setup, { path, project: 0 });
   }
 
-  /** The watch plugin calls this only while Jest has no run. */
-  static async runUnsaved({
-    config,
-    tests,
-    unsaved,
-    cancelled,
-    ...request
-  }: UnsavedRunRequest): Promise<void> {
-    const projects = [...new Set(tests.map((test) => test.context))];
-    const setup = runSetup(config, projects);
-    const pool = poolFor(config);
-    await pool.run({
-      setup: {
-        ...setup,
-        unsaved,
-        places: setup.places && { ...setup.places, ignored: [...setup.places.ignored, unsaved.cacheFolder] },
-        recordsReach: setup.recordsReach && unsaved.types !== 'ignored',
-      },
-      files: tests.map(({ path, context, silenceLimitMs }) => ({
-        test: { path, context } as Test,
-        job: { path, project: projects.indexOf(context), silenceLimitMs },
-      })),
-      cancelled,
-      emit: (name, args) => Promise.resolve(request.emit(name, args)),
-    });
-    // After a cancel, a compiler may still be writing into the cache folder.
-    if (cancelled.aborted) await pool.compilersIdle();
-  }
-
   on(name: string, listener: Listener): () => void {
     const listeners = getOrCreate(this.#listeners, name, () => new Set()).add(listener);
     return () => listeners.delete(listener);
   }
 
   runTests(tests: Test[], watcher: TestWatcher, { serial }: TestRunnerOptions): Promise<void> {
-    const [config] = this.#arguments;
+    const [config, { unsaved }] = this.#arguments;
     const inBand = isWatching(config) ? isAskedToRunInBand(config) : serial;
-    return inBand && !isDebugRun() ? this.#runInBand(tests, watcher) : this.#runInPool(tests, watcher);
+    return inBand && !isDebugRun() && !unsaved
+      ? this.#runInBand(tests, watcher)
+      : this.#runInPool(tests, watcher);
   }
 
   async #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
@@ -160,7 +133,7 @@ export default class TetherRunner {
     return reusingCompiledModules(jest.Runtime.prototype, run);
   }
 
-  async #runInPool(tests: Test[], watcher: TestWatcher): Promise<void> {
+  async #runInPool(tests: UnsavedTest[], watcher: TestWatcher): Promise<void> {
     const [config, context] = this.#arguments;
     const projects = [...new Set(tests.map((test) => test.context))];
     const cancel = new AbortController();
@@ -168,23 +141,36 @@ export default class TetherRunner {
     const unsubscribe = watcher.on('change', onChange);
     onChange();
     const setup = runSetup(config, projects, context);
-    const leaked = await poolFor(config, isDebugRun()).run({
+    const pool = poolFor(config, isDebugRun());
+    const ordered = setup.recordsReach && !context.unsaved ? earliestFailureFirst(tests, config) : tests;
+    const leaked = await pool.run({
       setup,
-      files: (setup.recordsReach ? earliestFailureFirst(tests, config) : tests).map((test) => ({
+      files: ordered.map((test: UnsavedTest) => ({
         test,
-        job: { path: test.path, project: projects.indexOf(test.context) },
+        job: {
+          path: test.path,
+          project: projects.indexOf(test.context),
+          silenceLimitMs: test.silenceLimitMs,
+        },
       })),
       cancelled: cancel.signal,
-      emit: (name, args) => this.#emit(name, args),
+      // The session holds what belongs to Jest's own run.
+      emit: (name, args) => (context.unsaved ? this.#tellListeners(name, args) : this.#emit(name, args)),
     });
     unsubscribe();
-    if (leaked) process.stderr.write(`${LEAK_WARNING}\n`);
+    if (leaked && !context.unsaved) process.stderr.write(`${LEAK_WARNING}\n`);
+    // After a cancel, a compiler may still be writing into the text's cache folder, which is about to be removed.
+    if (context.unsaved && cancel.signal.aborted) await pool.compilersIdle();
   }
 
   async #emit(name: string, args: unknown): Promise<void> {
     if (name === 'debugger') return announceDebugger(args as string);
     if (name === OBSERVATION_EVENT) return keepObservation(...(args as [Test, Observation]));
     if (name === LOG_EVENT) return holdLog(...(args as [string, LogNote]));
+    return this.#tellListeners(name, args);
+  }
+
+  async #tellListeners(name: string, args: unknown): Promise<void> {
     for (const listener of this.#listeners.get(name) ?? []) await listener(args as never);
   }
 }

@@ -1,7 +1,9 @@
 /** What the watch plugin and the runner share about a run on unsaved text. Jest's watcher knows nothing of such a run. */
+import type { Test } from '@jest/test-result';
 import type { Config } from '@jest/types';
+import type { TestRunnerContext, TestRunnerOptions } from 'jest-runner';
+import type { TestWatcher } from 'jest-watcher';
 import type { Span } from '../common/syntax';
-import type { HasteState } from './watched-files';
 
 export interface UnsavedText {
   /** By path. */
@@ -14,26 +16,26 @@ export interface UnsavedText {
   values?: ValueRequest;
 }
 
-export interface UnsavedTest {
-  path: string;
-  context: { config: Config.ProjectConfig; moduleMap: HasteState['moduleMap'] };
+export interface UnsavedTest extends Test {
   /** How long the file may give no sign of life. */
   silenceLimitMs?: number;
 }
 
-export interface UnsavedRunRequest {
-  config: Config.GlobalConfig;
-  tests: UnsavedTest[];
-  unsaved: UnsavedText;
-  cancelled: AbortSignal;
-  /** Takes the events of Jest's runner interface. */
-  emit(name: string, args: unknown): void;
+/** What Jest gives a runner beside the config, and for our runner also the text that the run is on. */
+export interface RunnerContext extends TestRunnerContext {
+  unsaved?: UnsavedText;
 }
 
-/** The statics of our runner's class. */
-export interface RunnerStatics {
+/** Our runner's class, as the watch plugin uses it. It gets it from the config, as Jest does. */
+export interface RunnerClass {
+  new (
+    config: Config.GlobalConfig,
+    context: RunnerContext,
+  ): {
+    on(name: string, listener: (args: never) => void): unknown;
+    runTests(tests: UnsavedTest[], watcher: TestWatcher, options: TestRunnerOptions): Promise<void>;
+  };
   prepare?: (config: Config.GlobalConfig) => unknown;
-  runUnsaved: (request: UnsavedRunRequest) => Promise<void>;
 }
 
 /** Something that a line of a source declares, assigns or returns. Offsets are into the source, and the span is the whole. */

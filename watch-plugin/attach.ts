@@ -9,7 +9,7 @@ import { guarded, reportFault } from '../session/guard';
 import type { Sender } from '../session/hub';
 import { works } from '../session/patch-check';
 import type { Session } from '../session/session';
-import type { RunnerStatics } from '../session/unsaved';
+import type { RunnerClass } from '../session/unsaved';
 import type { WatchedFiles } from '../session/watched-files';
 import { ChangeTracker } from './change-tracker';
 import { Dispatcher } from './dispatcher';
@@ -20,10 +20,9 @@ import { ReachSwitch } from './reach/reach-switch';
 import { why } from './records/why';
 import { refusal, refuseFor } from './replies';
 import { onRunCrash } from './run-crashes';
-import { UnsavedRunner } from './unsaved/unsaved-runner';
+import { UnsavedScheduler } from './unsaved/unsaved-scheduler';
 import { UnsavedModules } from './unsaved/modules';
 import { UnsavedCommands } from './unsaved/unsaved-commands';
-import { UnsavedQueue } from './unsaved/unsaved-queue';
 import { ValueRuns } from './unsaved/value-runs';
 
 interface Parts {
@@ -43,11 +42,11 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   session.watchedFiles = watchedFiles;
   const queries = new ReachQueries(session, changes);
   const modules = new UnsavedModules(session, changes);
-  const unsavedRunner = new UnsavedRunner(session, modules, changes.keeper.runTimes, () => controls.config);
-  const values = new ValueRuns({ session, changes, modules, queries, unsavedRunner });
-  const unsaved = new UnsavedCommands({ session, changes, modules, unsavedRunner, values });
+  const scheduler = new UnsavedScheduler(session, modules, changes.keeper.runTimes, () => controls.config);
+  const values = new ValueRuns({ session, changes, modules, queries, scheduler });
+  const unsaved = new UnsavedCommands({ session, changes, modules, scheduler, values });
   const environments = new Environments(changes);
-  const dispatcher = new Dispatcher(session, controls, changes, new UnsavedQueue(unsaved), environments);
+  const dispatcher = new Dispatcher(session, controls, changes, unsaved, environments);
   session.activity = () => dispatcher.activity;
   const reachSwitch = new ReachSwitch(
     session,
@@ -156,5 +155,5 @@ function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalC
 function prepareRunner(projects: Config.ProjectConfig[], config: Config.GlobalConfig): unknown {
   const path = projects.find(usesOurRunner)?.runner;
   if (!path) return undefined;
-  return (createRequire(path)(path) as RunnerStatics).prepare?.(config);
+  return (createRequire(path)(path) as RunnerClass).prepare?.(config);
 }

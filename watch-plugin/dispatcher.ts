@@ -12,15 +12,15 @@ import type { Environments } from './environments';
 import { ENTER, type JestControls } from './jest-controls';
 import { LookGate } from './look-gate';
 import { planOneOff, resolveRequest } from './one-off';
-import { type Job, Queue, type Waiter, type Work } from './queue';
+import { type Job, Queue, type UnsavedWork, type Waiter, type Work } from './queue';
 import { UnreachedFiles } from './reach/unreached-files';
 import { Replacement } from './replacement';
 import { cancelled, checkKey, refusal, refuse, refuseFor } from './replies';
 import { RunFailure } from './run-failure';
 import { RunProgress } from './run-progress';
 import { ShownFailures } from './shown-failures';
-import type { UnsavedJob } from './unsaved/unsaved-commands';
-import type { UnsavedQueue } from './unsaved/unsaved-queue';
+import type { UnsavedCommands } from './unsaved/unsaved-commands';
+import { UnsavedTurn } from './unsaved/unsaved-turn';
 import { WatcherMemory } from './watcher-memory';
 
 const CONTROL_KEYS = ['\u0003', '\u0004'];
@@ -50,6 +50,8 @@ export class Dispatcher {
   readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
+  /** Jest knows nothing of it, and so may start a run meanwhile. */
+  #unsavedTurn?: UnsavedTurn;
   #isForSave = false;
   #stopTimer?: NodeJS.Timeout;
   /** Set during a run for a save, while reach is on. */
@@ -60,7 +62,7 @@ export class Dispatcher {
     private readonly session: Session,
     private readonly controls: JestControls,
     private readonly changes: ChangeTracker,
-    private readonly unsaved: UnsavedQueue,
+    private readonly unsaved: UnsavedCommands,
     private readonly environments: Environments,
   ) {
     this.#memory = new WatcherMemory(session.results);
@@ -86,7 +88,7 @@ export class Dispatcher {
 
   /** What the watcher is busy with, in words for people. */
   get activity(): string | undefined {
-    if (!this.session.run && !this.#commandRun) return this.unsaved.activity;
+    if (!this.session.run && !this.#commandRun) return this.#unsavedTurn?.activity;
     const names = this.#commandRun?.senders.map(({ name }) => name).join(' and ');
     const run = names ? `a run for ${names}` : 'a run that the watcher has started itself';
     return this.#progress.describe(run, this.session.hello.rootDir);
@@ -94,23 +96,23 @@ export class Dispatcher {
 
   /** Whether no run is under way or waits. */
   get isAtRest(): boolean {
-    return this.#isIdle && !this.unsaved.isRunning && this.#queue.size + this.unsaved.size === 0;
+    return this.#isIdle && !this.#unsavedTurn && this.#queue.size === 0;
   }
 
   command(
-    command: Extract<Command, { type: 'run' | 'key' | 'cancel' }> | UnsavedJob,
+    command: Extract<Command, { type: 'run' | 'key' | 'cancel' | 'run-unsaved' | 'value' }>,
     answer: Answer,
     sender: Sender,
   ): void {
     if (command.type === 'cancel')
       return void this.#cancel(command.command).then((cancelled) => answer({ cancelled }));
-    if (this.#queue.size + this.unsaved.size >= LIMITS.queuedCommands) {
+    if (this.#queue.size >= LIMITS.queuedCommands) {
       const message = `${LIMITS.queuedCommands} commands are waiting already. Wait for their replies.`;
       return refuse([{ answer }], refusal('invalid', message));
     }
     const waiter = this.#waiterFor(command.id, answer, sender);
     if (command.type === 'run-unsaved' || command.type === 'value') {
-      this.unsaved.add({ ...waiter, command, receivedAt: performance.now() });
+      this.#queue.add({ type: 'unsaved', command, sender, receivedAt: performance.now() }, waiter);
       const run = this.#commandRun;
       if (run && this.#replacement.isDueAfterTyping(run, command, sender)) this.#interrupt('replaced');
     } else this.#queue.add(workOf(command), waiter, this.environments.keyOf(sender));
@@ -143,7 +145,7 @@ export class Dispatcher {
     if (this.#isIdle) this.#jestStartedRun();
     const run = this.#commandRun;
     if (!run && this.session.runsOnlyOnCommand) return false;
-    const givingWay = this.unsaved.giveWay();
+    const givingWay = this.#unsavedTurn?.giveWay();
     if (givingWay) return givingWay.then(() => this.shouldRun(ref));
     this.session.beginRun();
     const unreached = this.#unreached;
@@ -243,11 +245,11 @@ export class Dispatcher {
   #next(hasWaited = false): void {
     const { pending } = this.changes.looks;
     if (pending && !hasWaited) return void pending.then(() => guarded(() => this.#next(true)));
-    if (this.unsaved.isRunning) return;
+    if (this.#unsavedTurn) return;
     const { stuck } = this.session.status;
-    for (let job; (this.#isIdle || stuck) && (job = this.#queue.peek());) {
+    if (stuck) refuse(this.#queue.clear(), refusal('run-failed', stuck));
+    for (let job; this.#isIdle && (job = this.#queue.firstOnDisk);) {
       try {
-        if (stuck) throw refusal('run-failed', stuck);
         if (this.environments.enter(job.waiters[0]?.sender)) this.#lookGate.close();
         const look = this.#lookGate.before(job.work);
         if (look) return void look.then(() => guarded(() => this.#next(true)));
@@ -255,15 +257,23 @@ export class Dispatcher {
       } catch (error) {
         refuseFor(job.waiters, error);
       }
-      this.#queue.shift();
+      this.#queue.remove(job);
     }
     const work = this.#isIdle && !this.session.runsOnlyOnCommand && this.#catchUp.nextWork();
     if (work) this.#start({ work, waiters: [] });
     if (work && work.type === 'key') this.#runIsForSave();
-    if (stuck) this.unsaved.refuseAll(refusal('run-failed', stuck));
-    const typist = this.#isIdle ? this.unsaved.nextSender : undefined;
-    if (typist && this.environments.enter(typist)) return this.#next();
-    if (this.#isIdle) this.unsaved.startNext(() => guarded(() => this.#next()));
+    const typed = this.#isIdle && this.#queue.firstUnsaved;
+    if (typed) this.#startUnsaved(typed);
+  }
+
+  #startUnsaved(job: Job<UnsavedWork>): void {
+    if (this.environments.enter(job.work.sender)) return this.#next();
+    this.#queue.remove(job);
+    this.#unsavedTurn = new UnsavedTurn(job, this.unsaved, (hasGivenWay) => {
+      this.#unsavedTurn = undefined;
+      if (hasGivenWay) this.#queue.putFirst(job);
+      guarded(() => this.#next());
+    });
   }
 
   /** Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
@@ -304,13 +314,23 @@ export class Dispatcher {
 
   /** Resolves to whether there was something to cancel. */
   async #cancel(id?: string): Promise<boolean> {
-    const unsavedEnded = this.unsaved.cancel(id);
-    if (unsavedEnded) return unsavedEnded.then(() => true);
+    if (this.#unsavedTurn?.cancel(id)) return this.#unsavedTurn.ended.then(() => true);
+    if (id === undefined && this.#isIdle) return this.#cancelHeldJob();
     const run = this.#commandRun;
     if (id === undefined || run?.isOnlyFor(id)) return this.#interrupt('cancelled');
     const withdrawn = run?.withdraw(id) ?? this.#queue.withdraw(id);
     refuse(withdrawn ? [withdrawn] : [], cancelled());
     return withdrawn !== undefined;
+  }
+
+  /** To its sender, a command that waits only for a look is under way. The look may wait for a transformer that hangs. */
+  #cancelHeldJob(): boolean {
+    const job = this.changes.looks.pending && this.#queue.firstOnDisk;
+    if (!job) return false;
+    this.#queue.remove(job);
+    refuse(job.waiters, cancelled());
+    void this.session.compiler()?.cancel();
+    return true;
   }
 
   #interrupt(reason: CommandRun['stopReason']): boolean {

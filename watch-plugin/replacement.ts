@@ -7,7 +7,7 @@ import type { Session } from '../session/session';
 import type { ChangeTracker } from './change-tracker';
 import type { CommandRun } from './command-run';
 import type { RunProgress } from './run-progress';
-import type { UnsavedJob } from './unsaved/unsaved-commands';
+import type { UnsavedWork } from './queue';
 
 /**
  * Decides when a newer edit replaces a run that an earlier edit has caused. That happens when the edit outdates a file
@@ -40,7 +40,7 @@ export class Replacement {
   }
 
   /** Unsaved text is an edit only for the client that has it, so it replaces no run that another one waits for. */
-  isDueAfterTyping(run: CommandRun, command: UnsavedJob, sender: Sender): boolean {
+  isDueAfterTyping(run: CommandRun, command: UnsavedWork['command'], sender: Sender): boolean {
     const [owner, other] = run.senders;
     if (!mayReplace(run) || command.type !== 'run-unsaved' || owner !== sender || other) return false;
     // Until a file has started, the run may be in a slow `globalSetup`, which cannot be stopped.

@@ -20,7 +20,7 @@ import { settlesWithin } from './waiting';
 const EXIT_MS = 500;
 /** A compiler that is still at work this long after a cancel may be in an endless loop, and is ended. */
 const CANCEL_GRACE_MS = 2000;
-/** The limit for a question of the watch plugin, which nobody can cancel. */
+/** The limit for a question of the watch plugin. */
 const QUESTION_LIMIT_MS = 60_000;
 
 type CompilerProcess = Subprocess<CompilerCalls>;
@@ -96,7 +96,10 @@ export class CompilerSupervisor implements CompilerAccess {
   }
 
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | undefined> {
-    return this.#ask(request.unsaved, (compiler) => compiler.call('compileAgain', request));
+    // To ask again would end or hang the next compiler too, so these count as modules that do not compile.
+    const ifEnded = (error: unknown) =>
+      error instanceof ProcessEnded ? request.modules.map(() => ({ id: '' })) : null;
+    return this.#ask(request.unsaved, (compiler) => compiler.call('compileAgain', request).catch(ifEnded));
   }
 
   endRun(): void {

@@ -45,6 +45,8 @@ export interface CompilerAccess {
   /** Whether no type checker would judge any other file differently after these edits. */
   keepsTypes(request: TypesRequest): Promise<boolean | undefined>;
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | undefined>;
+  /** Ends a compiler that does not finish soon. */
+  cancel(): Promise<void>;
 }
 
 /** The id of what compiling a source has given: its code, or else the message of its error. */

@@ -4,7 +4,7 @@ import { ResultModel } from '../../client/result-model';
 import { RerunQueue } from '../../launch/rerun-queue';
 import type { FileRef } from '../../protocol/messages';
 import { isCurrent, ResultStore } from '../../protocol/results';
-import { TestEventBuffer } from '../../reporter/test-event-buffer';
+import { TestEventBuffer } from '../../session/test-event-buffer';
 import { WatcherMemory } from '../../watch-plugin/watcher-memory';
 import { verdict } from '../support/hub';
 

@@ -90,23 +90,28 @@ test('a compiler that dies is replaced once, then named as the cause, and one th
     'a.txt': 'once',
     'a.test.js': "require('./a.txt'); test('a', () => {});",
   });
-  const watcher = await startWatcher(project);
+  const watcher = await startWatcher(project, [], { JEST_TETHER_REACH: 'on' });
   expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
   expect(new Set(project.takeRan()).size).toBe(2);
 
   project.write({ 'a.txt': 'always' });
   await watcher.click('a.test.js');
   expect(watcher.resultOf('a.test.js').error?.message).toMatch(/transformers exited with code 7/);
-  project.takeRan();
 
-  project.write({ 'a.txt': 'hangs' });
-  const reply = watcher.send(['a.test.js']);
-  const [hanging] = await reportedPids(project);
-  watcher.jest.send({ type: 'cancel' });
-  expect((await reply).error?.code).toBe('cancelled');
-  project.write({ 'a.txt': 'fine' });
-  expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
-  expect(isAlive(hanging)).toBe(false);
+  // With reach on, the watcher asks the compiler about an edit by itself, and a click may come before that or after it.
+  for (const isClickFirst of [true, false]) {
+    await watcher.jest.send({ type: 'why', file: project.path('a.test.js') }).reply;
+    project.takeRan();
+    project.write({ 'a.txt': 'hangs' });
+    const early = isClickFirst && watcher.send(['a.test.js']);
+    const [hanging] = await reportedPids(project);
+    const reply = early || watcher.send(['a.test.js']);
+    watcher.jest.send({ type: 'cancel' });
+    expect((await reply).error?.code).toBe('cancelled');
+    project.write({ 'a.txt': 'fine' });
+    expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
+    expect(isAlive(hanging)).toBe(false);
+  }
 });
 
 test('no worker or compiler outlives a killed Jest, not even one in an endless loop', async () => {

@@ -35,6 +35,7 @@ export function openHub(project: Project, testFiles: string[]) {
   const files = { type: 'files' as const, projects };
   process.env.JEST_TETHER_DIR = project.socketFolder;
   const hub = new Hub({
+    lookAtDisk: () => undefined,
     rootDir,
     initialState: () => [
       hello,

@@ -9,28 +9,22 @@ import type { Session } from '../../session/session';
 import { execFailure } from '../../session/translate';
 import type { UnsavedText } from '../../session/unsaved';
 import type { ChangeTracker } from '../change-tracker';
+import type { UnsavedWork } from '../queue';
 import type { DiskChange } from '../records/disk';
 import { answersRequest, noTestMatches, refusal } from '../replies';
 import { CacheFolders } from './cache-folders';
-import type { UnsavedRunner } from './unsaved-runner';
+import type { UnsavedScheduler } from './unsaved-scheduler';
 import type { UnsavedModules } from './modules';
 import { UnsavedState } from './unsaved-state';
 import type { ValueRuns } from './value-runs';
 
-export type UnsavedJob = Extract<Command, { type: 'run-unsaved' | 'value' }>;
 export type ReplyBody = Omit<Reply, 'type' | 'id'>;
-
-export interface Received {
-  command: UnsavedJob;
-  sender: Sender;
-  receivedAt: number;
-}
 
 interface Parts {
   session: Session;
   changes: ChangeTracker;
   modules: UnsavedModules;
-  unsavedRunner: UnsavedRunner;
+  scheduler: UnsavedScheduler;
   values: ValueRuns;
 }
 
@@ -50,7 +44,7 @@ export class UnsavedCommands {
   }
 
   /** Rejects with the refusal. */
-  async carryOut({ command, sender, receivedAt }: Received, cancelled: AbortSignal): Promise<ReplyBody> {
+  async carryOut({ command, sender, receivedAt }: UnsavedWork, cancelled: AbortSignal): Promise<ReplyBody> {
     const { session, modules, values } = this.parts;
     const tooLarge = sizeRefusal(command);
     if (tooLarge) throw tooLarge;
@@ -97,13 +91,13 @@ export class UnsavedCommands {
   }
 
   async #run(
-    { id, documents, files: chosen, timeoutMs }: Extract<UnsavedJob, { type: 'run-unsaved' }>,
+    { id, documents, files: chosen, timeoutMs }: Extract<Command, { type: 'run-unsaved' }>,
     sender: Sender,
     state: UnsavedState,
     unsaved: UnsavedText,
     cancelled: AbortSignal,
   ): Promise<ReplyBody> {
-    const { session, changes, unsavedRunner } = this.parts;
+    const { session, changes, scheduler } = this.parts;
     const versions = documents.map(({ file, version }) => ({ file, version }));
     const send = (event: UnsavedEvent['event']) =>
       sender.send({ type: 'unsaved', command: id, documents: versions, event });
@@ -118,22 +112,18 @@ export class UnsavedCommands {
     if (files.length === 0) return {};
 
     const [run, startedAt] = [session.nextRunId(), Date.now()];
-    let [done, hasMatch] = [0, false];
+    let hasMatch = false;
     let error: RunEndEvent['error'];
     send({ type: 'run-start', run, commands: [id] });
-    await unsavedRunner
+    await scheduler
       .execute({
         files,
         unsaved,
         timeoutMs,
         cancelled,
-        onFileStart: (ref, total) => send({ type: 'file-start', run, ...ref, progress: { done, total } }),
-        onTestStart: (ref, test) => send({ type: 'test-start', run, ...ref, test }),
-        onTestResult: (ref, test) => send({ type: 'test-result', run, ...ref, test }),
+        events: { run, send },
         onFileResult: (result, { project, observation, startedAt: fileStartedAt }) => {
-          done++;
           hasMatch ||= answersRequest(result, { files });
-          send({ type: 'file-result', run, ...result });
           state.results.apply({ type: 'file-result', ...result });
           const compiler = state.judges.get(project)?.modules.revision ?? '';
           const { variables } = changes.world;

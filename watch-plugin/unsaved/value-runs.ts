@@ -23,7 +23,7 @@ import type { ChangeTracker } from '../change-tracker';
 import type { ReachQueries } from '../reach/queries';
 import { areCurrent, runsOf } from '../reach/recorded-runs';
 import { refusal } from '../replies';
-import type { UnsavedRunner } from './unsaved-runner';
+import type { UnsavedScheduler } from './unsaved-scheduler';
 import type { UnsavedModules } from './modules';
 import type { UnsavedState } from './unsaved-state';
 import { valuePlacesOf } from './value-places';
@@ -41,7 +41,7 @@ interface Parts {
   changes: ChangeTracker;
   modules: UnsavedModules;
   queries: ReachQueries;
-  unsavedRunner: UnsavedRunner;
+  scheduler: UnsavedScheduler;
 }
 
 export class ValueRuns {
@@ -72,7 +72,7 @@ export class ValueRuns {
     const failures: string[] = [];
     const warnings: string[] = [];
     const noted: FileValues[] = [];
-    await this.parts.unsavedRunner.execute({
+    await this.parts.scheduler.execute({
       files,
       // The places are offsets into this very text, even if the file is saved meanwhile.
       unsaved: { ...unsaved, texts: { ...unsaved.texts, [path]: text }, types: 'ignored', values: request },
@@ -112,7 +112,7 @@ export class ValueRuns {
 
   /** The tests after the last one that reaches the lines. All before it must run, since they may leave state behind. */
   #needlessTests(ref: FileRef, reaching: ReachingTest[], state: UnsavedState): TestRef[] {
-    const isShuffled = this.parts.unsavedRunner.shufflesTests;
+    const isShuffled = this.parts.scheduler.shufflesTests;
     if (isShuffled || LATER_TESTS_MATTER.test(state.texts.get(ref.file) ?? textOf(ref.file))) return [];
     const tests = this.#realResultOf(ref, state)?.tests ?? [];
     const keys = new Set(reaching.map(testKey));

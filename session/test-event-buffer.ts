@@ -1,5 +1,5 @@
 import type { Test } from '@jest/test-result';
-import { guarded } from '../session/guard';
+import { guarded } from './guard';
 
 const QUICK_FILE_MS = 500;
 const MANY_FILES = 20;
