@@ -12,7 +12,8 @@ const CHANGES = Number(process.env.CHANGES ?? 300);
 const COMMITS = Number(process.env.COMMITS ?? 20);
 
 async function watching(copy: ProjectCopy) {
-  const { terminal, client, jest } = await copy.watchWithReach({ JEST_TETHER_OWNER: 'bench' });
+  // Under `--watch`, Jest exits when one of its `roots` is moved away.
+  const { terminal, client, jest } = await copy.watchWithReach({ JEST_TETHER_OWNER: 'bench' }, '--watchAll');
   const results = () => client.model.files().flatMap((ref) => client.model.get(ref) ?? []);
   let started = 0;
   client.on('event', ({ type }) => type === 'file-start' && started++);

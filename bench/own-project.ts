@@ -113,8 +113,8 @@ export class ProjectCopy {
     return terminal;
   }
 
-  async watchWithReach(env: NodeJS.ProcessEnv = {}) {
-    const terminal = new Terminal([...this.command, '--watch', ...OUR_FLAGS], {
+  async watchWithReach(env: NodeJS.ProcessEnv = {}, mode = '--watch') {
+    const terminal = new Terminal([...this.command, mode, ...OUR_FLAGS], {
       cwd: this.root,
       env: { ...this.env, JEST_TETHER_REACH: 'on', ...env },
     });
