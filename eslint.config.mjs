@@ -5,48 +5,47 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const SHARED = ['protocol', 'common'];
+const INSIDE_JEST = [...SHARED, 'session', 'features/*/shared', 'features/*/observer'];
+const IN_CHILDREN = ['runner', 'features/*/worker', 'features/*/compiler'];
+const IN_EDITOR = ['workspace', 'features/*/editor'];
+const OUTSIDE_JEST = [...SHARED, 'client', 'project'];
 
-/** The folders that each source folder may import. Jest's side and the editor's side have only the shared ones in common. */
+const allMayImport = (group, allowed) =>
+  Object.fromEntries(group.map((folder) => [folder, [...group, ...allowed]]));
+
+/** The folders that each source folder may import. A feature's subfolder has the rights of the process that runs it. */
 const MAY_IMPORT = {
   protocol: [],
   common: ['protocol'],
-  config: SHARED,
-  session: [...SHARED, 'config'],
-  reporter: [...SHARED, 'config', 'session'],
-  'watch-plugin': [...SHARED, 'config', 'session'],
-  runner: [...SHARED, 'config', 'session'],
+  'features/*/observer': SHARED,
+  ...allMayImport(['session', 'features/*/shared'], INSIDE_JEST),
+  reporter: INSIDE_JEST,
+  'features/*/watcher': INSIDE_JEST,
+  'watch-plugin': [...INSIDE_JEST, 'features/*/watcher'],
+  ...allMayImport(IN_CHILDREN, INSIDE_JEST),
   client: SHARED,
-  project: SHARED,
-  outline: SHARED,
-  setup: [...SHARED, 'client', 'project'],
-  launch: [...SHARED, 'client', 'project'],
-  workspace: [...SHARED, 'client', 'project', 'outline', 'launch'],
-  lsp: [...SHARED, 'client', 'project', 'outline', 'launch', 'workspace'],
-  cli: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace', 'lsp'],
-  extension: [...SHARED, 'client', 'project', 'outline', 'setup', 'launch', 'workspace'],
+  project: [...SHARED, 'client'],
+  ...allMayImport(IN_EDITOR, OUTSIDE_JEST),
+  servers: [...OUTSIDE_JEST, ...IN_EDITOR],
+  extension: [...OUTSIDE_JEST, ...IN_EDITOR],
+  cli: [...OUTSIDE_JEST, ...IN_EDITOR, 'servers', 'features/*/observer'],
 };
 const folders = Object.keys(MAY_IMPORT);
+const sources = folders.map((folder) => `${folder}/**/*.ts`);
 
-const importRules = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
+const zones = Object.entries(MAY_IMPORT).flatMap(([folder, allowed]) => {
   const forbidden = folders.filter((other) => other !== folder && !allowed.includes(other));
-  const patterns = [
-    {
-      regex: `^(\\.\\./)+(${forbidden.join('|')})(/|$)`,
-      message: 'Imports run one way: see docs/architecture.md.',
-    },
-    {
-      regex: '^(jest$|jest-|@jest/)',
-      allowTypeImports: true,
-      message: "Load Jest's packages from the user's Jest (session/user-jest.ts), never from our own copy.",
-    },
-  ];
-  if (folder !== 'extension')
-    patterns.push({ regex: '^vscode$', message: 'Only extension/ imports vscode.' });
-  return {
-    files: [`${folder}/**/*.ts`],
-    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
-  };
+  const message = 'Imports run one way: see docs/architecture.md.';
+  return { target: `${folder}/**`, from: forbidden.map((other) => `${other}/**`), message };
 });
+
+const JESTS_PACKAGES = {
+  regex: '^(jest$|jest-|@jest/)',
+  allowTypeImports: true,
+  message: "Load Jest's packages from the user's Jest (session/user-jest.ts), never from our own copy.",
+};
+const VSCODE = { regex: '^vscode$', message: 'Only extension/ imports vscode.' };
+const forbidding = (...patterns) => ({ '@typescript-eslint/no-restricted-imports': ['error', { patterns }] });
 
 export default defineConfig(
   { ignores: ['**/dist', 'artifacts', '**/coverage/lcov-report'] },
@@ -54,9 +53,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: folders.map((folder) => `${folder}/**/*.ts`),
-    extends: [tseslint.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
+    files: [...sources, 'bench/**/*.ts'],
     plugins: { 'import-x': importX },
     settings: {
       'import-x/extensions': ['.ts'],
@@ -65,9 +62,22 @@ export default defineConfig(
     },
     rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }] },
   },
-  importRules,
   {
-    files: folders.map((folder) => `${folder}/**/*.ts`),
+    files: sources,
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      'import-x/no-restricted-paths': ['error', { zones, basePath: import.meta.dirname }],
+      'import-x/order': [
+        'error',
+        { groups: [['builtin', 'external'], 'parent', ['sibling', 'index']], alphabetize: { order: 'asc' } },
+      ],
+      ...forbidding(JESTS_PACKAGES, VSCODE),
+    },
+  },
+  { files: ['extension/**/*.ts'], rules: forbidding(JESTS_PACKAGES) },
+  {
+    files: sources,
     ignores: ['protocol/paths.ts'],
     rules: {
       'no-restricted-syntax': [

@@ -3,12 +3,14 @@ import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import type { FileResult } from '../protocol/messages';
 import { isCurrent } from '../protocol/results';
 import { mutated, picker, randomMutation } from '../test/reach/mutations';
 import { rest, table } from './measure';
 import { ProjectCopy } from './own-project';
 
 const CHANGES = Number(process.env.CHANGES ?? 300);
+const BATCH = 10;
 const COMMITS = Number(process.env.COMMITS ?? 20);
 
 async function watching(copy: ProjectCopy) {
@@ -34,8 +36,10 @@ async function watching(copy: ProjectCopy) {
   };
 }
 
-/** Each change is a function that returns the one that undoes it. */
-function randomChange(copy: ProjectCopy, pick: ReturnType<typeof picker>): [string, () => () => void] {
+/** Its function makes the change, and returns the function that undoes it. */
+type Change = [description: string, make: () => () => void];
+
+function randomChange(copy: ProjectCopy, pick: ReturnType<typeof picker>): Change {
   const all = copy.files();
   const at = (name: string) => join(copy.root, name);
   const writing = (name: string, text: string) => () => {
@@ -54,16 +58,16 @@ function randomChange(copy: ProjectCopy, pick: ReturnType<typeof picker>): [stri
   const mutation = randomMutation(source, copy.read(source), pick);
   const imported =
     pick([...copy.read(source).matchAll(/(?:from |require\()['"]([\w@][^'"]*)/g)])?.[1] ?? 'path';
-  const edit: [string, () => () => void] = [
+  const edit: Change = [
     `edit (${mutation?.kind}) ${source}`,
     writing(source, mutation ? mutated(copy.read(source), mutation) : ''),
   ];
-  return pick<typeof edit>([
+  return pick<Change>([
     edit,
     edit,
     edit,
     [`empty ${file}`, writing(file, '')],
-    [`delete ${file}`, moving(file, join(copy.scratch, 'deleted'))],
+    [`delete ${file}`, moving(file, join(copy.scratch, `deleted-${encodeURIComponent(file)}`))],
     [`rename ${folder}`, moving(folder, at(`${folder}-moved`))],
     [
       `add to ${folder}`,
@@ -73,6 +77,20 @@ function randomChange(copy: ProjectCopy, pick: ReturnType<typeof picker>): [stri
   ]);
 }
 
+/** The files among `results` for which a new stock Jest gives other verdicts. */
+function disagreements(copy: ProjectCopy, results: FileResult[]): string[] {
+  const stock = results.length > 0 ? copy.stockVerdicts(results.map(({ file }) => file)) : undefined;
+  const verdictsOf = ({ error, tests }: FileResult) =>
+    error && tests.every(({ status }) => status === 'not-run')
+      ? ''
+      : tests.map(({ status }) => status).join();
+  return results.flatMap((result) => (verdictsOf(result) === stock?.get(result.file) ? [] : result.file));
+}
+
+/**
+ * A stock run is the costly part. So changes that have outdated nothing are made again in batches and checked with one
+ * run, and only those of a batch that fails are checked one by one.
+ */
 export async function randomChanges(path: string, jestFlags: string[]): Promise<void> {
   const copy = new ProjectCopy(path, jestFlags);
   copy.commit();
@@ -81,33 +99,51 @@ export async function randomChanges(path: string, jestFlags: string[]): Promise<
   copy.commit();
   const pick = picker(Number(process.env.SEED ?? 1));
   const counts = { current: 0, outdated: 0, wrong: 0, rerun: 0 };
-  for (let nth = 0; nth < CHANGES; nth++) {
-    const [what, change] = randomChange(copy, pick);
-    if (process.env.VERBOSE) console.error(what, counts);
-    const undo = change();
-    await look();
-    const current = results().filter(isCurrent);
-    counts.current += current.length;
-    counts.outdated += results().length - current.length;
-    const stock =
-      current.length > 0 ? copy.stockVerdicts(current.map(({ file }) => file)) : new Map<string, string>();
-    for (const { file, error, tests } of current) {
-      const ours =
-        error && tests.every(({ status }) => status === 'not-run')
-          ? ''
-          : tests.map(({ status }) => status).join();
-      if (ours === stock.get(file)) continue;
-      counts.wrong++;
+  const report = (what: string, files: string[]) => {
+    counts.wrong += files.length;
+    for (const file of files)
       console.log(
         `After "${what}", ${relative(copy.root, file)} is current, but a new Jest gives other verdicts.`,
       );
-    }
+  };
+  const undoAll = async (undos: (() => void)[]) => {
     // Jest's own watcher crashes on a folder that goes as soon as it has come.
     await rest();
-    undo();
+    undos.toReversed().forEach((undo) => undo());
     await look();
     assert.equal(jest.status.stuck, undefined);
     counts.rerun += await runOutdated();
+  };
+  const checkBatch = async (batch: Change[]): Promise<void> => {
+    const [before, undos, clashing] = [results(), [] as (() => void)[], [] as Change[]];
+    for (const change of batch) {
+      try {
+        undos.push(change[1]());
+      } catch {
+        // An earlier change of the batch has taken its file away.
+        clashing.push(change);
+      }
+    }
+    const wrong = disagreements(copy, before);
+    await undoAll(undos);
+    if (batch.length === 1) return report(batch[0][0], wrong);
+    for (const change of wrong.length > 0 ? batch : clashing) await checkBatch([change]);
+  };
+
+  const harmless: Change[] = [];
+  for (let nth = 1; nth <= CHANGES; nth++) {
+    const change = randomChange(copy, pick);
+    if (process.env.VERBOSE) console.error(change[0], counts);
+    const all = results().length;
+    const undo = change[1]();
+    await look();
+    const current = results().filter(isCurrent);
+    counts.current += current.length;
+    counts.outdated += all - current.length;
+    if (current.length === all) harmless.push(change);
+    else report(change[0], disagreements(copy, current));
+    await undoAll([undo]);
+    if (harmless.length >= (nth < CHANGES ? BATCH : 1)) await checkBatch(harmless.splice(0));
   }
   const row = table(
     'Changes',

@@ -8,7 +8,6 @@ import { createProject, isAlive, RAN, type Running } from '../test/support/proje
 import { until } from '../test/support/until';
 import {
   BETWEEN_CLICKS_MS,
-  MAJORS,
   median,
   ms,
   percent,
@@ -19,7 +18,7 @@ import {
   time,
   watch,
 } from './measure';
-import { generate, type Kind, majorsOf, type Sample, STOCK } from './projects';
+import { generate, type Kind, MAJORS, majorsOf, type Sample, STOCK } from './projects';
 
 const sampleOf = (major: number, kind: Kind) => generate(major, kind, kind === 'ts-jest' ? 1500 : 50, 10);
 

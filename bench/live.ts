@@ -5,7 +5,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { openEditor } from '../test/editor/support/editor';
 import { runCleanups } from '../test/support/cleanup';
 import { until } from '../test/support/until';
-import { TYPING_PAUSE_MS } from '../workspace/unsaved/live-runs';
+import { TYPING_PAUSE_MS } from '../features/unsaved/editor/live-runs';
 import { clickForMark, typeForMark } from './marks';
 import { BETWEEN_CLICKS_MS, median, ms, ratio, table } from './measure';
 import { ProjectCopy } from './own-project';

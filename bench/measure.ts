@@ -6,8 +6,6 @@ import { watcherOf } from '../test/support/project';
 import type { Terminal } from '../test/support/terminal';
 import type { Sample } from './projects';
 
-export const MAJORS = [29, 30];
-
 /** Long enough for the next spare worker to get ready. */
 export const BETWEEN_CLICKS_MS = 3000;
 

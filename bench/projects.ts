@@ -1,6 +1,7 @@
 /** The generated projects. Each has a test file per module, and modules that import each other as a tree. */
 import { configs, createProject, type Files, type Project } from '../test/support/project';
-import { MAJORS } from './measure';
+
+export const MAJORS = [29, 30];
 
 export type Kind = 'plain JS' | 'jsdom' | 'ts-jest' | 'React';
 

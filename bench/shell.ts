@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { setTimeout as pause } from 'node:timers/promises';
 import { onTestEnd } from '../test/support/cleanup';
 import type { Running } from '../test/support/project';
-import { BETWEEN_CLICKS_MS, MAJORS, median, ms, ratio, sideBySide, table, time } from './measure';
-import { generate, STOCK } from './projects';
+import { BETWEEN_CLICKS_MS, median, ms, ratio, sideBySide, table, time } from './measure';
+import { generate, MAJORS, STOCK } from './projects';
 
 const ROUNDS = 7;
 

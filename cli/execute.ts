@@ -5,7 +5,7 @@ import { fileKey } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
 import { printNote, progressLine } from './output';
 import { CONFIG_CHANGED } from './project';
-import type { Report } from './report';
+import type { Report } from './report/report';
 import { fromCwd } from './selection';
 import { explainingWait } from './waiting';
 import { RAN_ON_OLD_CONFIG, WAS_STUCK } from './watchers';

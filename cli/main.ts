@@ -2,8 +2,8 @@
 import { version } from '../package.json';
 import type { TetherError } from '../protocol/tether-error';
 import { HELP, readArguments } from './arguments';
+import { status } from './commands/status';
 import { print, printNote } from './output';
-import { status } from './status';
 
 /** Returns the exit code. */
 async function main(args: string[]): Promise<number> {
@@ -14,15 +14,15 @@ async function main(args: string[]): Promise<number> {
       print(command === 'help' ? HELP : version);
       return 0;
     case 'status':
-      return status(parsed, async () => (await import('./commands')).connectedProcesses());
+      return status(parsed, async () => (await import('./commands/connected')).connectedProcesses());
     case 'init':
-      return (await import('./init')).init(parsed);
+      return (await import('./commands/init')).init(parsed);
     case 'doctor':
-      return (await import('./doctor')).doctor(parsed);
+      return (await import('./commands/doctor')).doctor(parsed);
     case 'lsp':
-      return (await import('../lsp/server')).serve();
+      return (await import('../servers/lsp/server')).serve();
     default:
-      return (await import('./commands'))[command](parsed);
+      return (await import('./commands/connected'))[command](parsed);
   }
 }
 

@@ -57,7 +57,7 @@ async function explainUnknownFile(
   const file = asked.find((each) => !known.has(pathKey(each.file)))?.file;
   if (file === undefined) return undefined;
   const replies = await Promise.all(
-    client.watchers.map((jest) => jest.send({ type: 'dependents', file, onDisk: true }).reply),
+    client.watchers.map((jest) => jest.ask({ type: 'dependents', file, onDisk: true })),
   );
   const users = [
     ...new Set(replies.flatMap(({ files = [] }) => files.map((each) => fromCwd(each.file)))),

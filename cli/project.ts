@@ -1,5 +1,5 @@
 /** The project that a command acts on, and what is said when its Jest is missing or out of date. */
-import { projectFolderOf } from '../project/project-folder';
+import { projectFolderOf } from '../project/configs';
 import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 

@@ -1,20 +1,20 @@
 /** What the arguments of `run` pick, and which watcher gets each part. */
 import { type Stats, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import type { JestProcess } from '../client/jest-process';
+import type { TetherClient } from '../client/tether-client';
 import { isFile } from '../common/folders';
 import { appendTo } from '../common/maps';
-import type { JestProcess } from '../client/jest-process';
-import { buildTree, selectorsAtLine } from '../outline/tree';
-import type { TetherClient } from '../client/tether-client';
 import type { FileSelection, TestSelector } from '../protocol/messages';
 import { isSamePath, isWithin, realPath } from '../protocol/paths';
 import { refsOf } from '../protocol/results';
 import { messageOf, TetherError } from '../protocol/tether-error';
+import { buildTree, selectorsAtLine } from '../workspace/outline/tree';
 import { badArguments, type ParsedArguments } from './arguments';
 import { refuseIfAnySilent, watchersOf } from './connect';
-import { outlineOfFile } from './outline-of';
 import type { Plan } from './plan';
 import { projectRoot } from './project';
+import { outlineOfFile } from './report/outline-of';
 import { gapOf } from './watchers';
 
 const NO_TEST_FILE = 'Jest has found no test file. Check testMatch in its config.';

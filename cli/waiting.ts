@@ -3,7 +3,7 @@ import type { JestProcess } from '../client/jest-process';
 import { SocketFolder } from '../protocol/socket-folder';
 import { CLIENT_NAME } from './connect';
 import { printNote, progressLine } from './output';
-import { summaryAt } from './summary';
+import { summaryAt } from './report/summary';
 
 const QUIET_WAIT_MS = 2000;
 

@@ -15,8 +15,9 @@ import type {
 } from '../protocol/messages';
 import { pathKey } from '../protocol/paths';
 import type { Proof } from '../protocol/proof';
-import { documentsOf, sizeRefusal } from '../protocol/unsaved-text';
+import type { ReplyTo } from '../protocol/replies';
 import { TetherError } from '../protocol/tether-error';
+import { documentsOf, sizeRefusal } from '../protocol/unsaved-text';
 
 /** One connected Jest. */
 export class JestProcess {
@@ -94,6 +95,11 @@ export class JestProcess {
     const id = randomUUID();
     if (body.type === 'cancel') this.onCancel?.();
     return { id, reply: this.#send(body, id) };
+  }
+
+  /** @internal Sends a command as `send` does, and resolves to the reply with the type that this command's has. */
+  ask<Body extends CommandBody>(body: Body): Promise<ReplyTo<Body['type']>> {
+    return this.send(body).reply as Promise<ReplyTo<Body['type']>>;
   }
 
   /** @internal A Jest that runs a test in its own process answers nothing until that test lets go. */

@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
+import { getOrCreate } from '../common/maps';
 import type { FileRef, FileResult, FilesEvent, JestEvent, JestHello } from '../protocol/messages';
 import { isWithin } from '../protocol/paths';
 import { fileKey, refsOf, ResultStore } from '../protocol/results';
-import { getOrCreate } from '../common/maps';
 
 /** The test files and latest results of all of a project's Jest processes together. */
 export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {

@@ -1,16 +1,16 @@
 import { EventEmitter } from 'node:events';
 import { resolve } from 'node:path';
 import type { WebSocket } from 'ws';
+import { orderBy } from '../common/order-by';
 import { Endpoint } from '../protocol/endpoint';
 import { type Command, type JestEvent, type JestHello } from '../protocol/messages';
 import { isWithin, realPath, rebase } from '../protocol/paths';
 import type { Proof } from '../protocol/proof';
+import { Connection } from './connection';
 import { JestProcess } from './jest-process';
 import { isOfProject } from './nested-projects';
 import { PathMapper } from './path-mapper';
 import { ResultModel } from './result-model';
-import { orderBy } from '../common/order-by';
-import { Connection } from './connection';
 
 /** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
 const SILENT_JEST_MS = 10_000;

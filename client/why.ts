@@ -1,4 +1,5 @@
 /** Asks a Jest why a test file's result is outdated, and puts the answer into words. */
+import { statSync } from 'node:fs';
 import type { ChangedInput, Reply } from '../protocol/messages';
 import { TetherError } from '../protocol/tether-error';
 import type { JestProcess } from './jest-process';
@@ -33,6 +34,8 @@ export function describeInput(
     case 'setup':
       return file === undefined ? `${name} has changed.` : `The Jest config in ${subject} has changed.`;
     default:
-      return `${subject} has changed.`;
+      return file !== undefined && statSync(file, { throwIfNoEntry: false })?.isDirectory()
+        ? `The list of files in ${subject}/ has changed.`
+        : `${subject} has changed.`;
   }
 }

@@ -1,5 +1,5 @@
 /** Ends a process together with whatever it has started. Outside Windows, that process must lead a group. */
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { processTable, withDescendants } from './process-table';
 import { killDescendants } from './windows-processes';
@@ -28,7 +28,7 @@ export async function killGroups(leader: number): Promise<void> {
 }
 
 /** Starts a process, and gives the function that kills it with all that it has started, also after it has exited. */
-export function withKillTree<Child extends ChildProcess>(start: () => Child): [Child, () => Promise<void>] {
+function withKillTree<Child extends ChildProcess>(start: () => Child): [Child, () => Promise<void>] {
   const from = Date.now();
   const child = start();
   // Node holds a handle of its child until this event, and so long Windows gives the id to no other process.
@@ -41,6 +41,22 @@ export function withKillTree<Child extends ChildProcess>(start: () => Child): [C
     child.kill('SIGKILL');
   };
   return [child, killTree];
+}
+
+interface ProcessTree {
+  child: ChildProcess;
+  /** Kills the program and all that it has started, also after it has exited. */
+  killTree: () => Promise<void>;
+  /** Call when the tree has ended. Until then, it is killed if this process ends in any way. */
+  releaseGuard: () => void;
+}
+
+/** Starts a user's command so that neither it nor anything that it starts can outlive this process. */
+export function startProcessTree(file: string, args: string[], options: SpawnOptions): ProcessTree {
+  const [child, killTree] = withKillTree(() =>
+    spawn(file, args, { ...options, detached: HAS_PROCESS_GROUPS, windowsHide: true }),
+  );
+  return { child, killTree, releaseGuard: endWithThisProcess(child.pid) };
 }
 
 /** Kills the group when this process ends in any way, and returns the function that calls that off. */

@@ -1,6 +1,11 @@
-import { Disposable, window, workspace as vscodeWorkspace } from 'vscode';
-import type { ExtensionContext, TextDocument } from 'vscode';
-import { WatcherSlots } from '../launch/watcher-slots';
+import {
+  Disposable,
+  type ExtensionContext,
+  type TextDocument,
+  window,
+  workspace as vscodeWorkspace,
+} from 'vscode';
+import { WatcherSlots } from '../project/launch/watcher-slots';
 import { Parser } from '../workspace/tree/parser';
 import { Workspace } from '../workspace/workspace';
 import { registerReview } from './commands/review';

@@ -1,14 +1,16 @@
 import {
   commands,
+  type ConfigurationChangeEvent,
   Disposable,
+  type Memento,
   RelativePattern,
   tests,
   Uri,
   window,
   workspace as vscodeWorkspace,
+  type WorkspaceFolder,
 } from 'vscode';
-import type { ConfigurationChangeEvent, Memento, WorkspaceFolder } from 'vscode';
-import type { Place } from '../launch/launch-error';
+import type { Place } from '../project/launch/launch-error';
 import type { FolderEditor, Messages, Remedy } from '../workspace/editor';
 import type { Folder } from '../workspace/folder';
 import { FolderScope } from '../workspace/folder-scope';

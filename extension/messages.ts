@@ -1,6 +1,6 @@
 /** What the extension says: its log, the output of its own Jests, and notifications. */
 import { commands, window, type Disposable, type OutputChannel } from 'vscode';
-import type { Setup } from '../launch/setups';
+import type { Setup } from '../project/setups/setups';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { asLabel, withoutLinks } from './text';
 

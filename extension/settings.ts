@@ -6,7 +6,7 @@ import {
   resolveSettings,
   VSCODE_JEST_KEYS,
   type RawSettings,
-} from '../launch/settings';
+} from '../project/settings/settings';
 import type { DebugConfiguration } from '../workspace/editor';
 
 export const settingsOf = (folder?: WorkspaceFolder) => workspace.getConfiguration('jestTether', folder);

@@ -7,12 +7,12 @@ import {
   window,
   type QuickPickItem,
 } from 'vscode';
+import { counted } from '../common/text';
 import type { Folder } from '../workspace/folder';
 import { RUN_MODE_NAMES, statusOf, type Status } from '../workspace/status';
 import type { Workspace } from '../workspace/workspace';
 import { command } from './messages';
 import { asLabel } from './text';
-import { counted } from '../common/text';
 
 const ICONS: Record<Status['state'], string> = {
   running: 'sync~spin',
@@ -112,7 +112,7 @@ export class StatusBar {
               entry('stopJest', '$(stop-circle) Stop Jest'),
             ]
           : entry('startJest', '$(play) Start Jest'),
-        folders.some(({ pool }) => pool.watchers.some(({ setup }) => setup.isFurther))
+        folders.some(({ pool }) => pool.watchers.some(({ setup }) => setup.isSecondaryConfig))
           ? entry('chooseConfig', '$(list-selection) Choose Config...')
           : [],
         folders.some(({ pretest }) => pretest.watchers.length > 0)

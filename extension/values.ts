@@ -1,24 +1,24 @@
 import {
   Disposable,
-  languages,
   Hover,
+  languages,
   MarkdownString,
   ProgressLocation,
   Range,
+  type TextEditor,
   ThemeColor,
   window,
 } from 'vscode';
-import type { TextEditor } from 'vscode';
-import { TetherError } from '../protocol/tether-error';
-import type { ValueView } from '../workspace/editor';
-import { fenced } from '../workspace/text';
 import {
   isAnyOutdated,
   type ShownValue,
   valuesByLine,
   valuesInFull,
   valuesInShort,
-} from '../workspace/unsaved/value-text';
+} from '../features/values/editor/value-text';
+import { TetherError } from '../protocol/tether-error';
+import type { ValueView } from '../workspace/editor';
+import { fenced } from '../workspace/text';
 import type { Workspace } from '../workspace/workspace';
 import { command } from './messages';
 import { END_OF_LINE } from './text';

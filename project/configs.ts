@@ -2,14 +2,17 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
+import { findUp, isFile } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
 import { messageOf, TetherError } from '../protocol/tether-error';
-import { flagValue, jestCallsIn, testCallIn, type JestCall } from './jest-call';
 import { isCreateReactApp, manifestIn, textWithoutBom } from './package-json';
-import { projectFolderOf } from './project-folder';
+import { flagValue, jestCallsIn, testCallIn, type JestCall } from './scripts/jest-call';
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';
-import { isFile } from '../common/folders';
+
+/** Where Jest stops on its way up from `start` in search of a config. */
+export const projectFolderOf = (start: string): string | undefined =>
+  findUp(resolve(start), 'package.json', ...CONFIG_NAMES);
 
 export interface JestConfig {
   /** A package.json where that holds the config, or where Jest runs with none. */

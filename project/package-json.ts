@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { ancestorsOf, findUp, textOf } from '../common/folders';
-import { realPath } from '../protocol/paths';
 import { withoutBom } from '../common/text';
+import { realPath } from '../protocol/paths';
 
 export interface Manifest {
   name?: string;

@@ -5,9 +5,9 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { ancestorsOf } from '../common/folders';
 import { manifestIn } from './package-json';
+import { findOnPath, kindOf, systemShell, type Shell } from './scripts/shell';
+import type { Dialect } from './scripts/shell-syntax';
 import { readSettingsFile } from './settings-file';
-import { findOnPath, kindOf, systemShell, type Shell } from './shell';
-import type { Dialect } from './shell-syntax';
 import { readBytes } from './text-file';
 
 export type PackageManager = 'npm' | 'pnpm' | 'yarn';

@@ -2,9 +2,9 @@
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
+import { withoutBom, unifyNewlines, splitLines } from '../common/text';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { readTextFile } from './text-file';
-import { withoutBom, unifyNewlines, splitLines } from '../common/text';
 
 export function cannotRead(file: string, cause: string): TetherError {
   return new TetherError(`Cannot read ${file}: ${cause}. Correct that.`);

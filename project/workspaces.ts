@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import { join, posix, relative, sep } from 'node:path';
 import { ancestorsOf } from '../common/folders';
+import { getOrCreate } from '../common/maps';
 import { messageOf } from '../protocol/tether-error';
 import { manifestIn, textWithoutBom } from './package-json';
 import { isObject, readSettingsFile, cannotRead } from './settings-file';
-import { getOrCreate } from '../common/maps';
 
 /** The files that declare packages, and where each keeps its list. */
 const LISTS: Record<string, (settings: Record<string, unknown>) => unknown> = {

@@ -4,8 +4,8 @@
  */
 import { randomBytes } from 'node:crypto';
 import { chmodSync } from 'node:fs';
-import { connect, createServer, type Server, type Socket } from 'node:net';
 import type * as Http from 'node:http';
+import { connect, createServer, type Server, type Socket } from 'node:net';
 import type * as Ws from 'ws';
 import { LIMITS } from './limits';
 import { overlap } from './paths';

@@ -87,7 +87,7 @@ export function matchesTitle(pattern: TitlePattern, asJestHasIt: string): boolea
 }
 
 /** Gives each test its `nth`, when called for a file's tests in the order of their declaration. */
-export function namesakeCounter(): (titles: readonly string[]) => number {
+export function duplicateTitleCounter(): (titles: readonly string[]) => number {
   const seen = new Map<string, number>();
   return (titles) => {
     const key = JSON.stringify(titles.map(plainTitle));

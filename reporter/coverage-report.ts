@@ -2,8 +2,8 @@ import { textOf } from '../common/folders';
 import { toEditorPositions } from '../common/lines';
 import { appendTo, getOrCreate } from '../common/maps';
 import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach, Spot } from '../protocol/messages';
+import type { NotedFile } from '../session/results/translate';
 import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
-import type { NotedFile } from '../session/translate';
 
 /** One source file as one project has instrumented it, and the counters of it that each test moved. */
 interface Instrumented {

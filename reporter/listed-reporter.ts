@@ -1,6 +1,6 @@
 import type { ReporterContext } from '@jest/reporters';
 import type { Config } from '@jest/types';
-import { letJestChooseReporter } from '../config/jest-defaults';
+import { letJestChooseReporter } from '../session/config/jest-defaults';
 import TetherReporter from './reporter';
 
 /** The class behind `jest-tether/reporter`. It applies the options of its entry in `reporters`, even in CI. */

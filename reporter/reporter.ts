@@ -1,12 +1,12 @@
 import type { AggregatedResult, Reporter, ReporterContext, Test } from '@jest/reporters';
 import type { Config } from '@jest/types';
 import type { DebugPlan } from '../common/launch-folder';
-import type { StartedTest } from '../session/file-reports';
 import { guarded, reportFault } from '../session/guard';
 import { warnOfFeaturesOff } from '../session/patch-check';
+import type { StartedTest } from '../session/results/file-reports';
+import type { NotedFile, NotedTest } from '../session/results/translate';
 import { openSession, type Session } from '../session/session';
 import { RunReport } from './run-report';
-import type { NotedFile, NotedTest } from '../session/translate';
 
 /** How long a one-off run waits for a client that has stopped answering: before its tests, and after them. */
 const CONNECT_STALL_MS = 100;
@@ -32,7 +32,7 @@ export default class TetherReporter implements Reporter {
   async onRunStart(results: AggregatedResult): Promise<void> {
     const session = this.#session;
     // A watcher that runs only on command answers each save with a run of no files, which clients need not see.
-    if (!session || (session.runsOnlyOnCommand && !session.run && results.numTotalTestSuites === 0)) return;
+    if (!session || (!session.policy.runsOnSave && !session.run && results.numTotalTestSuites === 0)) return;
     // Tests that run in this process would block the handshake with a client until they end.
     if (!session.hello.watching) await session.hub.settle(CONNECT_STALL_MS);
     guarded(() => {

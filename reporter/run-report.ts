@@ -3,12 +3,12 @@ import type { Config } from '@jest/types';
 import type { FileResult } from '../protocol/messages';
 import { TetherError } from '../protocol/tether-error';
 import { unreadableResult } from '../protocol/validation';
-import { usesOurRunner, withAgent } from '../session/agent-plan';
-import { FileReports, type OpenFile, type StartedTest } from '../session/file-reports';
 import { guarded } from '../session/guard';
-import { RunningLogs } from '../session/running-logs';
+import { FileReports, type OpenFile, type StartedTest } from '../session/results/file-reports';
+import { RunningLogs } from '../session/results/running-logs';
+import { execFailure, type NotedFile, type NotedTest, styledTestsIn } from '../session/results/translate';
+import { usesOurRunner, withCircusWrapper } from '../session/run-plan';
 import type { JestRun, Session } from '../session/session';
-import { execFailure, type NotedFile, type NotedTest, styledTestsIn } from '../session/translate';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
 
@@ -37,7 +37,7 @@ export class RunReport {
   fileStarted(test: Test): void {
     this.session.records?.started(this.#files.refOf(test), test.context.config);
     this.#files.fileStarted(test);
-    if (this.run.plan?.snapshots) this.#bringAgent(test);
+    if (this.run.plan?.snapshots) this.#addCircusWrapper(test);
   }
 
   testStarted(path: string, started: StartedTest): void {
@@ -113,13 +113,13 @@ export class RunReport {
   }
 
   /** Only the agent may write snapshots in a one-off run. A stock runner reads the config after this event. */
-  #bringAgent(test: Test): void {
+  #addCircusWrapper(test: Test): void {
     const { config } = test.context;
     if (usesOurRunner(config)) return;
     const plan =
       jestMajor() > 27
         ? {}
         : { tetherPlan: this.run.plan && this.session.projectNames.withIds(this.run.plan) };
-    test.context = { ...test.context, config: { ...withAgent(config), ...plan } };
+    test.context = { ...test.context, config: { ...withCircusWrapper(config), ...plan } };
   }
 }

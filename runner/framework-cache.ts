@@ -6,9 +6,9 @@ import type { Config } from '@jest/types';
 import type Resolver from 'jest-resolve';
 import type Runtime from 'jest-runtime';
 import { isInNodeModules } from '../common/folders';
-import type { JestPackages, ScriptTransformer } from './jest-packages';
-import { around } from '../common/patch';
 import { getOrCreate } from '../common/maps';
+import { around } from '../common/patch';
+import type { JestPackages, ScriptTransformer } from './jest-packages';
 
 let cache: FrameworkCache | undefined;
 

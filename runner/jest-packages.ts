@@ -1,11 +1,12 @@
 /** The parts of the user's Jest that running a file needs. All are dependencies of jest-runner, as strict installers demand. */
-import type { Config } from '@jest/types';
 import type * as Transform from '@jest/transform';
+import type { Config } from '@jest/types';
 import type HasteMap from 'jest-haste-map';
 import type * as Resolve from 'jest-resolve';
 import type TestRunner from 'jest-runner';
 import type Runtime from 'jest-runtime';
 import { createRequire } from 'node:module';
+import { unobserved } from '../features/records/observer/file-system';
 
 /** Jest's ScriptTransformer, which is not exported. Jest makes one for each test file. */
 export interface ScriptTransformer {
@@ -55,7 +56,8 @@ export class JestPackages {
   }
 
   get Runtime(): typeof Runtime {
-    return this.#defaultOf('jest-runtime');
+    // Jest 28 starts a process as this package loads, which must not make every test file depend on the whole project.
+    return unobserved(() => this.#defaultOf('jest-runtime'));
   }
 
   async createTransformer(config: Config.ProjectConfig): Promise<ScriptTransformer> {

@@ -2,14 +2,14 @@
 import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
-import type { Places } from '../common/observe/uses';
 import type { PlainError } from '../common/plain-error';
-import type { CompileAgainRequest, SameTypes, TypesRequest } from '../session/records/compiling';
-import type { CompiledModule } from '../session/records/currency';
-import type { CompilerReads } from '../session/records/observation';
-import type { Shape } from '../session/reach/shape';
-import type { UnsavedText } from '../session/unsaved';
-import type { CompiledCode } from './probes/compiled-code';
+import type { CompiledCode } from '../features/reach/compiler/compiled-code';
+import type { InstrumentedModule } from '../features/reach/shared/instrumented-module';
+import type { Places } from '../features/records/observer/uses';
+import type { CompileAgainRequest, SameTypes, TypesRequest } from '../features/records/shared/compiling';
+import type { CompiledModule } from '../features/records/shared/currency';
+import type { CompilerReads } from '../features/records/shared/observation';
+import type { UnsavedText } from '../features/unsaved/shared/unsaved-text';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -17,7 +17,7 @@ export type Environment = Record<string, string | undefined>;
 export type EnvironmentChanges = Record<string, string | null>;
 
 /** Everything that a new Jest would hand to a new worker. */
-export interface RunSetup {
+export interface RunConfig {
   globalConfig: Config.GlobalConfig;
   projects: { config: Config.ProjectConfig; moduleMap: unknown }[];
   /** Jest's TestRunnerContext, with arrays for its sets. */
@@ -26,7 +26,7 @@ export interface RunSetup {
   cwd: string;
   umask: number;
   /** Only our reporter takes the agent's notes off the results again. */
-  agent: boolean;
+  usesCircusWrapper: boolean;
   reuseCompiled: boolean;
   recordsReach: boolean;
   /** Set where the inputs of each test file are recorded. */
@@ -35,7 +35,7 @@ export interface RunSetup {
   unsaved?: UnsavedText;
 }
 
-export const runnerContextOf = ({ context }: Pick<RunSetup, 'context'>): TestRunnerContext =>
+export const runnerContextOf = ({ context }: Pick<RunConfig, 'context'>): TestRunnerContext =>
   Object.fromEntries(Object.entries(context).map(([name, paths]) => [name, new Set(paths)]));
 
 export interface FileJob {
@@ -72,11 +72,11 @@ export interface WorkerCalls {
   /** Answers once a debugger has attached. Meanwhile the address comes as the event `debugger`. */
   awaitDebugger(nothing: null): void;
   /** Begins to make a spare for a run like this one. */
-  prepare(like: { setup: RunSetup; job: FileJob }): void;
+  prepare(like: { runConfig: RunConfig; job: FileJob }): void;
   /** Takes one short step of making the spare, and answers whether there are more. */
   warmUp(nothing: null): Promise<boolean>;
   /** Answers false when something that the spare has loaded has changed. */
-  beginRun(setup: RunSetup): Promise<boolean>;
+  beginRun(runConfig: RunConfig): Promise<boolean>;
   runFile(job: FileJob): Promise<TestResult>;
   /** Lets the worker exit. It answers only if tests have left something that keeps it alive for this long. */
   endRun(limitMs: number): Promise<void>;
@@ -121,7 +121,7 @@ export const transformKey = (config: Config.ProjectConfig, path: string, options
 export interface CompilerCalls {
   /** Answers false when the transformers hold something outdated that they cannot forget. */
   beginRun(
-    run: Pick<RunSetup, 'env' | 'cwd' | 'context' | 'sameTypes' | 'unsaved'> & {
+    run: Pick<RunConfig, 'env' | 'cwd' | 'context' | 'sameTypes' | 'unsaved'> & {
       configs: Config.ProjectConfig[];
       /** It is begun for one question, which follows at once. */
       isForQuestion?: boolean;
@@ -131,7 +131,7 @@ export interface CompilerCalls {
   compile(request: CompileRequest): Promise<CompileReply | null>;
   warmUp(job: FileJob): Promise<void>;
   /** Fails for code that cannot be probed. */
-  planProbes(module: { project: number; compiled: CompiledCode }): Shape;
+  planProbes(module: { project: number; compiled: CompiledCode }): InstrumentedModule;
   /** Both answer null when the transformers are outdated. */
   keepsTypes(request: TypesRequest): Promise<boolean | null>;
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | null>;

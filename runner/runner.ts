@@ -4,31 +4,46 @@ import type StockRunner from 'jest-runner';
 import type { TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
 import { addonCopiesFolder } from '../common/addon-copies';
+import { getOrCreate } from '../common/maps';
 import { HAS_PROCESS_GROUPS } from '../common/process-tree';
-import { isAskedToRunInBand, mayKeepWarm } from '../config/in-band';
+import { type Observation, OBSERVATION_EVENT } from '../features/records/shared/observation';
+import { observeInBand } from '../features/records/worker/in-band';
+import type { RunnerContext, UnsavedTest } from '../features/unsaved/shared/unsaved-text';
 import { isEnabled } from '../protocol/enabled';
-import { mustRunAgain, usesOurRunner, withHiddenAgent } from '../session/agent-plan';
+import { isAskedToRunInBand, mayKeepWarm } from '../session/config/in-band';
+import { failuresFirst } from '../session/failures-first';
 import { works } from '../session/patch-check';
-import { LOG_EVENT, type LogNote, RunningLogs } from '../session/running-logs';
-import { type Observation, OBSERVATION_EVENT } from '../session/records/observation';
+import { LOG_EVENT, type LogNote, RunningLogs } from '../session/results/running-logs';
+import { mustRunAgain, usesOurRunner, withHiddenCircusWrapper } from '../session/run-plan';
 import { currentSession } from '../session/session';
-import type { RunnerContext, UnsavedTest } from '../session/unsaved';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
-import { earliestFailureFirst } from './file-order';
 import { keepFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
-import { observeInBand } from './observe/in-band';
 import { Pool } from './pool/pool';
 import {
-  bringsAgent,
+  usesCircusWrapper,
   isWatching,
   mayReuseCompiled,
   observedPlaces,
   posesAsTerminal,
-  runSetup,
-} from './run-setup';
-import { getOrCreate } from '../common/maps';
+  runConfigOf,
+} from './run-config';
+
+const STOCK_SEQUENCER = /@jest[\\/]test-sequencer[\\/]/;
+
+/**
+ * Jest starts with the slowest files, so that a full run ends soonest. Where an edit has picked the files, each may fail,
+ * and the user waits for the first failure.
+ */
+export function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig): Test[] {
+  const session = currentSession();
+  const all = session?.watchedFiles?.projects.flatMap(({ testPaths }) => testPaths) ?? [];
+  if (!session || tests.length >= all.length || !STOCK_SEQUENCER.test(config.testSequencer)) return tests;
+  return failuresFirst(tests, session, ({ context, path }) =>
+    session.projectNames.refOf(context.config, path),
+  );
+}
 
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = [Config.GlobalConfig, RunnerContext];
@@ -86,8 +101,8 @@ export default class TetherRunner {
     const project = projects.find((each) => usesOurRunner(each.config) && each.testPaths.length > 0);
     const path = project?.testPaths[0];
     if (!path || !project.haste || isAskedToRunInBand(config)) return;
-    const setup = runSetup(config, [{ config: project.config, moduleMap: project.haste.moduleMap }]);
-    poolFor(config).prepare(setup, { path, project: 0 });
+    const runConfig = runConfigOf(config, [{ config: project.config, moduleMap: project.haste.moduleMap }]);
+    poolFor(config).prepare(runConfig, { path, project: 0 });
   }
 
   on(name: string, listener: Listener): () => void {
@@ -124,7 +139,9 @@ export default class TetherRunner {
       });
     }
     const run = async () => {
-      await runner.runTests(bringsAgent() ? withAgents(tests) : tests, watcher, { serial: true });
+      await runner.runTests(usesCircusWrapper() ? withCircusWrappers(tests) : tests, watcher, {
+        serial: true,
+      });
       for (const { context } of again) Object.assign(context.config, { tetherCanRunAgain: false });
       if (again.size > 0) await runner.runTests([...again], watcher, { serial: true });
     };
@@ -140,11 +157,11 @@ export default class TetherRunner {
     const onChange = () => void (watcher.isInterrupted() && cancel.abort());
     const unsubscribe = watcher.on('change', onChange);
     onChange();
-    const setup = runSetup(config, projects, context);
+    const runConfig = runConfigOf(config, projects, context);
     const pool = poolFor(config, isDebugRun());
-    const ordered = setup.recordsReach && !context.unsaved ? earliestFailureFirst(tests, config) : tests;
+    const ordered = runConfig.recordsReach && !context.unsaved ? earliestFailureFirst(tests, config) : tests;
     const leaked = await pool.run({
-      setup,
+      runConfig,
       files: ordered.map((test: UnsavedTest) => ({
         test,
         job: {
@@ -190,10 +207,13 @@ function holdLog(file: string, note: LogNote): void {
   if (run) RunningLogs.of(run).add(file, note);
 }
 
-function withAgents(tests: Test[]): Test[] {
+function withCircusWrappers(tests: Test[]): Test[] {
   const contexts = [...new Set(tests.map((test) => test.context))];
   const swapped = new Map(
-    contexts.map((it) => [it, { ...it, config: withHiddenAgent(it.config, { tetherCanRunAgain: true }) }]),
+    contexts.map((it) => [
+      it,
+      { ...it, config: withHiddenCircusWrapper(it.config, { tetherCanRunAgain: true }) },
+    ]),
   );
   return tests.map((test) => ({ ...test, context: swapped.get(test.context) ?? test.context }));
 }

@@ -9,7 +9,7 @@ import { separateBundles } from './separate-bundles.mjs';
 const NOT_FOR_JEST = /^(cli|client|types)\b/;
 
 /** Bundles of their own, by the path that imports them. Merely reading them would double the time to activate. */
-const ON_DEMAND = { '../../setup/init': 'init', yaml: 'yaml', picomatch: 'picomatch' };
+const ON_DEMAND = { '../../project/init/init': 'init', yaml: 'yaml', picomatch: 'picomatch' };
 
 /** Two of the bundles need it, and it is a sixth of the .vsix. */
 const SHARED = { '@babel/parser': 'babel' };
@@ -22,7 +22,7 @@ export async function buildExtension(root) {
     entryPoints: {
       extension: 'extension/extension.ts',
       parser: 'workspace/tree/parser-thread.ts',
-      init: 'setup/init.ts',
+      init: 'project/init/init.ts',
       babel: '@babel/parser',
       yaml: 'yaml',
       picomatch: 'picomatch',

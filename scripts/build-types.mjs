@@ -5,7 +5,7 @@ import { dirname, join, relative } from 'node:path';
 
 // An `import` would have Node scan all of TypeScript for its exports first.
 const ts = createRequire(import.meta.url)('typescript');
-const PUBLIC_MODULES = ['config/with-tether.ts', 'client/index.ts'];
+const PUBLIC_MODULES = ['session/config/with-tether.ts', 'client/index.ts'];
 
 export function buildTypes(root) {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);

@@ -13,28 +13,28 @@ const dist = join(root, 'dist');
 const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
 const BUNDLES = {
-  index: 'config/with-tether.ts',
-  agent: 'runner/agent/agent.ts',
+  index: 'session/config/with-tether.ts',
+  'circus-wrapper': 'runner/circus-wrapper/main.ts',
   worker: 'runner/worker/main.ts',
   compiler: 'runner/compiler/main.ts',
   reaper: 'runner/reaper/main.ts',
   'warm-up-suite': 'runner/worker/warm-up-suite.ts',
   client: 'client/index.ts',
-  'config-reader': 'config/config-reader.ts',
-  preload: 'config/preload.ts',
-  supervisor: 'launch/supervisor.ts',
-  'run-command': 'launch/run-command.ts',
+  'config-reader': 'features/records/observer/config-reader.ts',
+  preload: 'session/config/preload.ts',
+  supervisor: 'project/launch/supervisor.ts',
+  'run-command': 'project/launch/run-command.ts',
 };
 
 /** Node takes a while over each part of a bundle, even one that it never runs, so the command line has several. */
 const CLI_BUNDLES = {
   cli: 'cli/main.ts',
   'cli-background': 'cli/background/main.ts',
-  'cli-commands': 'cli/commands.ts',
+  'cli-commands': 'cli/commands/connected.ts',
   'cli-plan': 'cli/plan.ts',
-  'cli-init': 'cli/init.ts',
-  'cli-doctor': 'cli/doctor.ts',
-  'cli-lsp': 'lsp/server.ts',
+  'cli-init': 'cli/commands/init.ts',
+  'cli-doctor': 'cli/commands/doctor.ts',
+  'cli-lsp': 'servers/lsp/server.ts',
   'cli-parser': 'workspace/tree/parser-thread.ts',
   'cli-babel': '@babel/parser',
   'cli-code-frame': '@babel/code-frame',
@@ -42,11 +42,11 @@ const CLI_BUNDLES = {
 };
 const CLI_PARTS = separateBundles({
   onDemand: {
-    './commands': 'cli-commands',
+    './commands/connected': 'cli-commands',
     './plan': 'cli-plan',
-    './init': 'cli-init',
-    './doctor': 'cli-doctor',
-    '../lsp/server': 'cli-lsp',
+    './commands/init': 'cli-init',
+    './commands/doctor': 'cli-doctor',
+    '../servers/lsp/server': 'cli-lsp',
   },
   shared: { '@babel/parser': 'cli-babel', '@babel/code-frame': 'cli-code-frame', yaml: 'cli-yaml' },
 });

@@ -8,7 +8,7 @@ import { type Proof, secretFile } from '../protocol/proof';
 import { messageOf } from '../protocol/tether-error';
 import { BadMessage, parseClientMessage } from '../protocol/validation';
 import { guarded, warn } from './guard';
-import { plainText } from './text';
+import { plainText } from './results/text';
 
 export type Answer = (outcome: Omit<Reply, 'type' | 'id'>) => void;
 

@@ -1,9 +1,9 @@
 import type { Config } from '@jest/types';
 import { relative } from 'node:path';
+import { getOrCreate } from '../common/maps';
 import type { FileRef, RunRequest } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { plainTitle } from '../protocol/selection';
-import { getOrCreate } from '../common/maps';
 
 /** Jest 27 calls the id `name`. */
 export const projectId = (project: Config.ProjectConfig): string =>

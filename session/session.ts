@@ -3,9 +3,12 @@ import type { AggregatedResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
-import type { Places } from '../common/observe/uses';
-import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
+import { ReachState } from '../features/reach/shared/reach-state';
+import type { Places } from '../features/records/observer/uses';
+import type { CompilerAccess, SameTypes } from '../features/records/shared/compiling';
+import type { CompilerReads, RecordKeeping } from '../features/records/shared/observation';
 import { version } from '../package.json';
+import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
 import {
   type Command,
   type FilesEvent,
@@ -20,16 +23,13 @@ import {
 } from '../protocol/messages';
 import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
-import { howJestWasStarted } from './command-line';
 import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
 import { whyOff } from './patch-check';
 import { ProjectNames } from './project-name';
-import { ReachState } from './reach/reach';
-import type { CompilerAccess, SameTypes } from './records/compiling';
-import type { CompilerReads, RecordKeeping } from './records/observation';
-import { jestMajor, jestVersion } from './user-jest';
+import { howJestWasStarted, jestMajor, jestVersion } from './user-jest';
 import type { WatchedFiles } from './watched-files';
+import { IN_TERMINAL, MANAGED, type WatcherPolicy } from './watcher-policy';
 
 export interface JestRun {
   readonly id: number;
@@ -117,9 +117,8 @@ export class Session extends EventEmitter<SessionEvents> {
       delete process.env[`JEST_TETHER_${name}`];
   }
 
-  /** An editor has started this watcher, and decides for itself what a save runs. */
-  get runsOnlyOnCommand(): boolean {
-    return this.hello.owner !== undefined;
+  get policy(): WatcherPolicy {
+    return this.hello.owner === undefined ? IN_TERMINAL : MANAGED;
   }
 
   get status(): StatusEvent {

@@ -1,7 +1,19 @@
 /** The Jest that loaded us. Its packages are the only ones that fit it, so we never bring our own. */
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
-import { loadedJestCore } from '../config/loaded-jest';
+import { dirname, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import type { JestHello } from '../protocol/messages';
+import { loadedJestCore } from './config/loaded-jest';
+
+/** What this process's command line shows. A wrapper that calls Jest's API may have passed other arguments. */
+export function howJestWasStarted(): NonNullable<JestHello['start']> {
+  const args = process.argv.slice(2);
+  const options = { config: { type: 'string', short: 'c' } } as const;
+  const { config } = parseArgs({ args, strict: false, options }).values;
+  // The flag may also hold a whole config as JSON, and Jest accepts `-c=FILE`.
+  const namesFile = typeof config === 'string' && !config.startsWith('{');
+  return { cwd: process.cwd(), args, configFile: namesFile ? resolve(config.replace(/^=/, '')) : undefined };
+}
 
 let fromCore: NodeJS.Require | undefined;
 

@@ -1,5 +1,5 @@
+import type { ReachSwitch } from '../features/reach/watcher/reach-switch';
 import type { Session } from '../session/session';
-import type { ReachSwitch } from './reach/reach-switch';
 
 const REACH_KEY = 'r';
 

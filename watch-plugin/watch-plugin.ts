@@ -1,15 +1,15 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber, UsageData, WatchPlugin } from 'jest-watcher';
-import { entryPath, isEntry } from '../config/entries';
-import { reportersInEffect } from '../config/jest-defaults';
+import { isAskedForReach } from '../features/reach/watcher/reach-switch';
+import { JestControls, type UpdateConfigAndRun } from '../session/commands/jest-controls';
+import { interceptKeys, type Press } from '../session/commands/keyboard';
+import { entryPath, isEntry } from '../session/config/entries';
+import { reportersInEffect } from '../session/config/jest-defaults';
 import { guarded } from '../session/guard';
 import { warnOfFeaturesOff, works } from '../session/patch-check';
 import { isActive, openSession } from '../session/session';
 import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
-import { JestControls, type UpdateConfigAndRun } from './jest-controls';
-import { interceptKeys, type Press } from './keyboard';
-import { isAskedForReach } from './reach/reach-switch';
 import { StatusKey } from './status-key';
 
 /** No keyboard can send this. We press it ourselves, once, since only a pressed plugin gets `updateConfigAndRun`. */

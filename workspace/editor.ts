@@ -1,14 +1,14 @@
 /** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
-import type { Place } from '../launch/launch-error';
-import type { FolderSettings } from '../launch/settings';
+import type { ShownValue } from '../features/values/editor/value-text';
+import type { Place } from '../project/launch/launch-error';
+import type { FolderSettings } from '../project/settings/settings';
 import type { CoverageEvent, FileRef, LineState } from '../protocol/messages';
-import type { Passage } from './runs/account-text';
 import type { Run } from './runs/run';
+import type { Passage } from './runs/run-log-text';
 import type { Diagnostic } from './tree/diagnostics';
 import type { Mark, TestFile } from './tree/marks';
 import type { Progress } from './tree/redraw-queue';
 import type { Target } from './tree/targets';
-import type { ShownValue } from './unsaved/value-text';
 
 /** Something that the user can do about a warning. The editor offers each as a button. */
 export type Remedy = 'set-up' | 'show-output' | 'switch-off' | 'run-pretest' | 'review-snapshots';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { isWithin } from '../protocol/paths';
 import { textOf } from '../common/folders';
+import { isWithin } from '../protocol/paths';
 
 /** Whether the folder's package.json mentions Jest. */
 export const namesJest = (root: string): boolean => /\bjest\b/.test(textOf(join(root, 'package.json')));

@@ -1,8 +1,8 @@
 /** The state of all folders in a few words, as a status bar shows it. */
 import type { JestProcess } from '../client/jest-process';
 import { counted } from '../common/text';
-import type { ManagedWatcher } from '../launch/managed-watcher';
-import type { RunMode } from '../launch/setup-settings';
+import type { ManagedWatcher } from '../project/launch/managed-watcher';
+import type { RunMode } from '../project/settings/setup-settings';
 import type { Folder } from './folder';
 import type { TestFile } from './tree/marks';
 
@@ -107,7 +107,7 @@ function notesOnManaged({ pool, namesJest, notices: { settingsError } }: Folder)
     })),
     ...pool.watchers.flatMap(notesOnWatcher),
   ];
-  const others = pool.watchers.filter(({ setup, projects }) => setup.isFurther && !projects);
+  const others = pool.watchers.filter(({ setup, projects }) => setup.isSecondaryConfig && !projects);
   if (notes.length > 0 && others.length > 0)
     notes.push({
       detail: `${counted(others.length, 'further config')} not started: see Choose Config in the menu`,

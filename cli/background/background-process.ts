@@ -2,17 +2,17 @@ import { once } from 'node:events';
 import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { TetherClient } from '../../client/tether-client';
-import type { ManagedWatcher } from '../../launch/managed-watcher';
-import { followReachSetting } from '../../launch/reach-setting';
-import { folderSettingsIn } from '../../launch/settings-on-disk';
-import { WatcherPool } from '../../launch/watcher-pool';
-import { WatcherSlots } from '../../launch/watcher-slots';
+import { identityOf } from '../../common/folders';
+import type { ManagedWatcher } from '../../project/launch/managed-watcher';
+import { followReachSetting } from '../../project/launch/reach-setting';
+import { WatcherPool } from '../../project/launch/watcher-pool';
+import { WatcherSlots } from '../../project/launch/watcher-slots';
+import { folderSettingsIn } from '../../project/settings/settings';
 import { messageOf, TetherError } from '../../protocol/tether-error';
+import { planFor, type PlanRequest } from '../plan';
 import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { differences, mayBeHandedOn, ownRuntime, ownVariables } from './variables';
-import { identityOf } from '../../common/folders';
-import { planFor, type PlanRequest } from '../plan';
 
 const CHECK_INTERVAL_MS = 1000;
 /** Past this, the output file starts afresh. */

@@ -1,11 +1,15 @@
 /** A project's background process, as a command sees it. */
-import { spawn } from 'node:child_process';
+import { spawn, type StdioOptions } from 'node:child_process';
+import { closeSync, openSync, readdirSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { tmpdir } from 'node:os';
+import { devNull, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TetherClient } from '../../client/tether-client';
+import { listed } from '../../common/text';
 import type { DifferingVariable } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
+import { printNote } from '../output';
+import type { Plan, PlanRequest } from '../plan';
 import {
   type ControlReply,
   ControlSocket,
@@ -15,10 +19,38 @@ import {
 } from './control-socket';
 import { idleLimitMs } from './idle-limit';
 import { ownRuntime, ownVariables } from './variables';
-import { printNote } from '../output';
-import type { Plan, PlanRequest } from '../plan';
-import { withoutInheritance } from './descriptors';
-import { listed } from '../../common/text';
+
+type StdioList = Extract<StdioOptions, unknown[]>;
+
+/**
+ * A child inherits the descriptors that a shell has opened for this process, such as that of a lock or of a pipe that
+ * somebody reads to its end. Node cannot close them in the child, so `start` gets a list that puts the null device there.
+ */
+export function withoutInheritance<Child>(own: StdioList, start: (stdio: StdioList) => Child): Child {
+  const open = new Set(openDescriptors());
+  if (open.size === 0) return start(own);
+  const nothing = openSync(devNull, 'r');
+  try {
+    const length = Math.max(own.length, ...[...open].map((descriptor) => descriptor + 1));
+    return start(
+      Array.from(
+        { length },
+        (_, descriptor) => own[descriptor] ?? (open.has(descriptor) ? nothing : 'ignore'),
+      ),
+    );
+  } finally {
+    closeSync(nothing);
+  }
+}
+
+/** Empty on Windows, which has no such folder. */
+function openDescriptors(): number[] {
+  try {
+    return readdirSync('/dev/fd').map(Number);
+  } catch {
+    return [];
+  }
+}
 
 /** Shells with different environments may take it from each other. */
 const MOST_ATTEMPTS = 20;
@@ -98,9 +130,7 @@ export class Background {
       (jest) =>
         jest.info.background?.rootDir === this.root && (variables.length > 0 || jest.can('environment')),
     );
-    const replies = await Promise.all(
-      jests.map((jest) => jest.send({ type: 'set-environment', variables }).reply),
-    );
+    const replies = await Promise.all(jests.map((jest) => jest.ask({ type: 'set-environment', variables })));
     const isRefused = variables.length > 0 && replies.some(({ error }) => error);
     return isRefused ? undefined : replies.flatMap(({ warnings = [] }) => warnings);
   }

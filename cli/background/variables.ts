@@ -1,6 +1,6 @@
 /** Compares a caller's environment with the one that the background process was started in. */
 import { isCI } from 'ci-info';
-import { SAYS_PLACE } from '../../common/observe/variables';
+import { SAYS_PLACE } from '../../features/records/observer/variables';
 import { keyedDigest } from '../../protocol/proof';
 
 /** By name. A value may be a secret, so only its digest is sent. */

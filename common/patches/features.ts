@@ -7,7 +7,7 @@ export const FEATURES = {
   /** Jest's own runner runs the files. */
   runner: 'the runner, with exact selection and reach',
   /** jest-circus runs unwrapped, as any other test framework does. */
-  agent: 'exact selection, logs per test, updating chosen snapshots and reach',
+  'circus-wrapper': 'exact selection, logs per test, updating chosen snapshots and reach',
   /** As with JEST_TETHER_WARM=off. */
   compiler: 'quick starts, unsaved text and reach',
   /** Reach cannot be turned on, and so no values are shown. */
@@ -30,6 +30,6 @@ export const REMEDY = 'Update jest-tether, or go back to the earlier version of 
 
 /** The features that a Jest of this version can have. On Jest 27 our runner is the stock one. */
 export function featuresOf(jestMajor: number, isWatching = true): Feature[] {
-  if (jestMajor < 28) return isWatching ? ['start', 'commands', 'agent'] : [];
-  return isWatching ? (Object.keys(FEATURES) as Feature[]) : ['runner', 'agent', 'reuse'];
+  if (jestMajor < 28) return isWatching ? ['start', 'commands', 'circus-wrapper'] : [];
+  return isWatching ? (Object.keys(FEATURES) as Feature[]) : ['runner', 'circus-wrapper', 'reuse'];
 }

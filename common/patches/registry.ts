@@ -33,7 +33,7 @@ const COMPILING: Need[] = [
 const STARTING: Patch[] = [
   {
     does: "Joins a Jest whose config lacks us, or learns its config: patches Node's `require` to wrap `readConfigs`.",
-    files: ['config/preload.ts', 'setup/probe.ts'],
+    files: ['common/read-configs-hook.ts', 'project/resolved-config/probe.ts'],
     feature: 'start',
     needs: [
       { package: 'jest-config', members: methods('readConfigs') },
@@ -42,13 +42,13 @@ const STARTING: Patch[] = [
   },
   {
     does: "Reaches a Jest beneath any wrapper: puts the preload back into each child process's environment.",
-    files: ['config/descendants.ts'],
+    files: ['session/config/descendants.ts'],
     feature: 'start',
     needs: [NEW_PROCESSES],
   },
   {
     does: "Keeps Jest's choice of reporter: reads the variables of coding agents from Jest's code.",
-    files: ['config/jest-defaults.ts'],
+    files: ['session/config/jest-defaults.ts'],
     feature: 'quietReporter',
     needs: [
       { package: '@jest/core', from: [30, 3], members: [code('AGENT_ENV_VARS', /\bAGENT_ENV_VARS = \[/)] },
@@ -56,7 +56,7 @@ const STARTING: Patch[] = [
   },
   {
     does: 'Keeps that choice for a JSON config: replaces `default` in the list of reporters while Jest goes through it.',
-    files: ['config/jest-defaults.ts'],
+    files: ['session/config/jest-defaults.ts'],
     feature: 'quietReporter',
     needs: [
       {
@@ -68,7 +68,7 @@ const STARTING: Patch[] = [
   },
   {
     does: "Keeps the colour of a `displayName`: spells our runner's path so that Jest's hash of it gives the same colour.",
-    files: ['config/jest-defaults.ts'],
+    files: ['session/config/jest-defaults.ts'],
     feature: 'nameColour',
     needs: [
       {
@@ -79,7 +79,7 @@ const STARTING: Patch[] = [
   },
   {
     does: "Knows where a config lies, and whether it is a project's: reads Jest's frames from the call stack.",
-    files: ['config/config-loading.ts'],
+    files: ['session/config/config-loading.ts'],
     feature: 'configPlace',
     needs: [
       {
@@ -96,7 +96,7 @@ const STARTING: Patch[] = [
 const WATCHING: Patch[] = [
   {
     does: "Presses keys, cancels, and knows of an open prompt: takes hold of the watcher's key handler as it attaches.",
-    files: ['watch-plugin/keyboard.ts', 'session/user-jest.ts'],
+    files: ['session/commands/keyboard.ts', 'session/user-jest.ts'],
     feature: 'commands',
     needs: [
       {
@@ -107,7 +107,7 @@ const WATCHING: Patch[] = [
   },
   {
     does: 'Starts a run with no key and no terminal: calls the `startRun` that a reporter is given.',
-    files: ['watch-plugin/jest-controls.ts', 'reporter/reporter.ts'],
+    files: ['session/commands/jest-controls.ts', 'reporter/reporter.ts'],
     feature: 'commands',
     needs: [
       { package: '@jest/core', from: [28, 0], members: fields('startRun') },
@@ -137,7 +137,7 @@ const WATCHING: Patch[] = [
   },
   {
     does: "Finds the test files that depend on a changed file: makes one of Jest's resolvers, and clears its cache.",
-    files: ['watch-plugin/dependency-graph.ts'],
+    files: ['features/records/watcher/inputs/dependency-graph.ts'],
     feature: 'commands',
     needs: [
       { package: 'jest-runtime', members: methods('createResolver') },
@@ -147,7 +147,7 @@ const WATCHING: Patch[] = [
   },
   {
     does: "Knows that a run threw: notices the watcher's call of `console.error`.",
-    files: ['watch-plugin/run-crashes.ts', 'session/user-jest.ts'],
+    files: ['watch-plugin/dispatch/run-failure.ts', 'session/user-jest.ts'],
     feature: 'commands',
     needs: [
       { package: '@jest/core', members: [code('report of a failed run', /console\.error\(\s*['"`]\\n\\n/)] },
@@ -155,7 +155,7 @@ const WATCHING: Patch[] = [
   },
   {
     does: "Knows why a run failed in which no test did: wraps the reporters' `getLastError`.",
-    files: ['watch-plugin/run-failure.ts'],
+    files: ['watch-plugin/dispatch/run-failure.ts'],
     feature: 'commands',
     needs: [
       { package: '@jest/reporters', members: [...methods('getLastError'), ...strings('BaseReporter')] },
@@ -163,7 +163,7 @@ const WATCHING: Patch[] = [
   },
   {
     does: 'Leaves the keys `f` and `u` as they were after a click: edits the results before the watcher takes them in.',
-    files: ['watch-plugin/watcher-memory.ts'],
+    files: ['watch-plugin/dispatch/watcher-memory.ts'],
     feature: 'commands',
     needs: [
       { package: '@jest/core', members: fields('numFailingTests', 'testFilePath', 'snapshot.failure') },
@@ -228,12 +228,12 @@ const OBSERVING: Patch[] = [
   {
     does: 'Runs code beside the tests: wraps jest-circus as the `testRunner`, follows its events, and skips tests in its tree.',
     files: [
-      'runner/agent/agent.ts',
-      'runner/agent/declarations.ts',
-      'runner/agent/file-observer.ts',
-      'runner/agent/line-map.ts',
+      'runner/circus-wrapper/main.ts',
+      'runner/circus-wrapper/declarations.ts',
+      'runner/circus-wrapper/file-observer.ts',
+      'runner/circus-wrapper/line-map.ts',
     ],
-    feature: 'agent',
+    feature: 'circus-wrapper',
     needs: [
       {
         package: 'jest-circus',
@@ -273,8 +273,8 @@ const OBSERVING: Patch[] = [
   },
   {
     does: 'Tells concurrent tests apart, and keeps a long run linear in time: reads and then disables the AsyncLocalStorage of jest-circus.',
-    files: ['runner/agent/current-test.ts'],
-    feature: 'agent',
+    files: ['runner/circus-wrapper/current-test.ts'],
+    feature: 'circus-wrapper',
     needs: [
       { package: 'jest-circus', from: [29, 6], members: fields('currentConcurrentTestName') },
       {
@@ -285,8 +285,8 @@ const OBSERVING: Patch[] = [
   },
   {
     does: 'Runs one row of a long table quickly: wraps `test.each`, and declares only the rows that may be chosen.',
-    files: ['runner/agent/long-tables.ts'],
-    feature: 'agent',
+    files: ['runner/circus-wrapper/long-tables.ts'],
+    feature: 'circus-wrapper',
     needs: [
       { package: 'jest-runtime', members: methods('requireInternalModule') },
       { package: 'jest-circus', members: strings('jest-each') },
@@ -294,18 +294,18 @@ const OBSERVING: Patch[] = [
   },
   {
     does: "Gives each test its logs: wraps the `write` of Jest's console, of stdout and of stderr.",
-    files: ['runner/agent/console-tap.ts', 'runner/agent/stream-tap.ts'],
-    feature: 'agent',
+    files: ['runner/circus-wrapper/console-tap.ts', 'runner/circus-wrapper/stream-tap.ts'],
+    feature: 'circus-wrapper',
     needs: [{ package: '@jest/console', members: [...methods('write'), ...strings('BufferedConsole')] }],
   },
   {
     does: "Updates only the chosen snapshots: takes over the file's SnapshotState, and those that libraries make.",
     files: [
-      'runner/agent/snapshots/guard.ts',
-      'runner/agent/snapshots/state.ts',
-      'runner/agent/snapshots/writer.ts',
+      'runner/circus-wrapper/snapshots/guard.ts',
+      'runner/circus-wrapper/snapshots/state.ts',
+      'runner/circus-wrapper/snapshots/writer.ts',
     ],
-    feature: 'agent',
+    feature: 'circus-wrapper',
     needs: [
       {
         package: 'jest-snapshot',
@@ -330,13 +330,13 @@ const OBSERVING: Patch[] = [
 const RECORDING: Patch[] = [
   {
     does: 'Knows which files and variables are used: wraps `fs`, `child_process` and `process.env`, and reads the call stack.',
-    files: ['common/observe/file-system.ts', 'common/observe/callers.ts'],
+    files: ['features/records/observer/file-system.ts', 'features/records/observer/callers.ts'],
     feature: 'inputs',
     needs: [{ builtin: 'module', functions: ['_findPath'] }, NEW_PROCESSES],
   },
   {
     does: "Knows what a test file resolves and loads: wraps Jest's resolver, its transformer and the environment's class.",
-    files: ['runner/observe/jest-taps.ts'],
+    files: ['features/records/worker/jest-taps.ts'],
     feature: 'inputs',
     needs: [
       {
@@ -376,7 +376,7 @@ const RECORDING: Patch[] = [
   },
   {
     does: "Knows what `globalSetup` reads: wraps the transformer's call of it.",
-    files: ['watch-plugin/records/global-setups.ts'],
+    files: ['features/records/watcher/inputs/global-setups.ts'],
     feature: 'inputs',
     needs: [{ package: '@jest/transform', members: methods('requireAndTranspileModule', 'transformSource') }],
   },
@@ -427,7 +427,7 @@ const COMPILING_AHEAD: Patch[] = [
   },
   {
     does: "Loads unsaved text: wraps the readers of `fs` and graceful-fs in a worker, and mutes `globalSetup` in Jest's process.",
-    files: ['runner/worker/unsaved-reads.ts', 'watch-plugin/unsaved/global-hooks.ts'],
+    files: ['features/unsaved/worker/unsaved-reads.ts', 'features/unsaved/watcher/global-hooks.ts'],
     feature: 'compiler',
     needs: [
       { package: 'jest-runtime', members: [...strings('graceful-fs'), ...fields('readFileSync')] },
@@ -436,7 +436,7 @@ const COMPILING_AHEAD: Patch[] = [
   },
   {
     does: "Keeps unsaved text out of Jest's cache: wraps the choice of a cache file.",
-    files: ['runner/compiler/cache-detour.ts'],
+    files: ['features/unsaved/compiler/cache-detour.ts'],
     feature: 'compiler',
     needs: [{ package: '@jest/transform', members: methods('_getFileCachePath', '_getFileCachePathAsync') }],
   },
@@ -476,7 +476,7 @@ const COMPILING_AHEAD: Patch[] = [
 const PROBING: Patch[] = [
   {
     does: 'Adds probes that Jest never sees: notes what is transformed, and inserts them as V8 is handed a module.',
-    files: ['runner/probes/instrumenter.ts'],
+    files: ['features/reach/compiler/instrumenter.ts'],
     feature: 'probes',
     needs: [
       { package: '@jest/transform', members: methods('transform', 'transformAsync') },
@@ -486,13 +486,13 @@ const PROBING: Patch[] = [
   },
   {
     does: 'Hides the probes: wraps `Function.prototype.toString` and `Error.prepareStackTrace`.',
-    files: ['runner/probes/hiding.ts'],
+    files: ['features/reach/worker/hiding.ts'],
     feature: 'probes',
     needs: [{ builtin: 'vm', functions: ['isContext', 'Script.prototype.runInContext'] }],
   },
   {
     does: 'Compiles an edited module again, past the cache that Jest keeps for the life of a process.',
-    files: ['runner/compiler/recompile.ts'],
+    files: ['features/records/compiler/recompile.ts'],
     feature: 'compiler',
     needs: [
       {
@@ -503,13 +503,13 @@ const PROBING: Patch[] = [
   },
   {
     does: 'Tells a mock function from a built-in one: reads the mark that Jest puts on it.',
-    files: ['runner/values/platform-objects.ts'],
+    files: ['features/values/worker/platform-objects.ts'],
     feature: 'probes',
     needs: [{ package: 'jest-snapshot', members: fields('_isMockFunction') }],
   },
   {
     does: "Prints the values of jsdom's proxies: asks an inspector session in the worker for their targets.",
-    files: ['runner/values/proxy-parts.ts'],
+    files: ['features/values/worker/proxy-parts.ts'],
     feature: 'probes',
     needs: [{ builtin: 'inspector', functions: ['Session.prototype.post'] }],
   },

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { Disposable, env, Uri, window, workspace as vscodeWorkspace, type TestItem } from 'vscode';
+import { counted } from '../../common/text';
 import type { WatchKey } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
@@ -13,7 +14,6 @@ import { command, remark } from '../messages';
 import { savesBeforeTests } from '../settings';
 import { failureOfMessage } from '../testing/run-writer';
 import { asLabel } from '../text';
-import { counted } from '../../common/text';
 
 /** `u` is not among them: Jest's own key also deletes snapshots, so Update Snapshots is a guarded run. */
 const KEYS: Record<string, WatchKey> = {

@@ -1,4 +1,5 @@
 import { Disposable, Range, Uri, window, workspace as vscodeWorkspace } from 'vscode';
+import { counted } from '../../common/text';
 import { TetherError } from '../../protocol/tether-error';
 import { findStoredSnapshot } from '../../workspace/snapshots/stored-snapshot';
 import type { Workspace } from '../../workspace/workspace';
@@ -7,7 +8,6 @@ import { command, remark } from '../messages';
 import { positionOf } from '../testing/run-writer';
 import { asLabel } from '../text';
 import { chosenTargets } from './runs';
-import { counted } from '../../common/text';
 
 export const registerSnapshotCommands = (workspace: Workspace, folders: Folders): Disposable =>
   Disposable.from(

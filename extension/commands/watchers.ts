@@ -8,8 +8,8 @@ import {
   workspace,
   type Memento,
 } from 'vscode';
-import { plainCall } from '../../launch/command';
-import { RUN_MODES } from '../../launch/setup-settings';
+import { plainCall } from '../../project/launch/command';
+import { RUN_MODES } from '../../project/settings/setup-settings';
 import { TetherError } from '../../protocol/tether-error';
 import { RUN_MODE_NAMES } from '../../workspace/status';
 import type { Folders, OpenFolder } from '../folders';

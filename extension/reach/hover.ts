@@ -1,16 +1,22 @@
-import { ConfigurationTarget, Disposable, Hover, languages, MarkdownString } from 'vscode';
-import { workspace as vscodeWorkspace } from 'vscode';
+import {
+  ConfigurationTarget,
+  Disposable,
+  Hover,
+  languages,
+  MarkdownString,
+  workspace as vscodeWorkspace,
+} from 'vscode';
+import { counted } from '../../common/text';
+import type { TestAtLine } from '../../features/reach/editor/line-states';
 import type { LineState, ReachingTest } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
-import type { TestAtLine } from '../../workspace/reach/line-states';
 import { oneLine } from '../../workspace/text';
 import { withTargets } from '../../workspace/tree/queries';
 import type { Workspace } from '../../workspace/workspace';
 import { command } from '../messages';
 import { settingsOf } from '../settings';
 import type { LineBars } from './line-bars';
-import { counted } from '../../common/text';
 
 const MOST_LISTED = 8;
 

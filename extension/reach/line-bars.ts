@@ -1,8 +1,8 @@
 import { Range, window, type DecorationRenderOptions, type TextEditorDecorationType } from 'vscode';
+import { appendTo, getOrCreate } from '../../common/maps';
 import type { LineState } from '../../protocol/messages';
 import type { LineView } from '../../workspace/editor';
 import { settingsOf } from '../settings';
-import { appendTo, getOrCreate } from '../../common/maps';
 
 /** Each state has a pattern of its own, so that none is told by colour alone. */
 const BAR_STYLES: Record<LineState['state'], { width: number; style: string; light: string; dark: string }> =

@@ -1,5 +1,13 @@
-import { BranchCoverage, DeclarationCoverage, FileCoverage, Range, StatementCoverage, Uri } from 'vscode';
-import type { FileCoverageDetail, TestItem } from 'vscode';
+import {
+  BranchCoverage,
+  DeclarationCoverage,
+  FileCoverage,
+  type FileCoverageDetail,
+  Range,
+  StatementCoverage,
+  type TestItem,
+  Uri,
+} from 'vscode';
 import { totalsOf } from '../../client/coverage';
 import { groupBy } from '../../common/maps';
 import type { CoverageEvent, Spot } from '../../protocol/messages';

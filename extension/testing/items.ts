@@ -1,8 +1,10 @@
 import { basename } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { Range, TestTag, Uri, type TestController, type TestItem } from 'vscode';
-import type { TreeNode } from '../../outline/tree';
+import { counted } from '../../common/text';
 import type { FileRef } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
+import type { TreeNode } from '../../workspace/outline/tree';
 import { headline, titleOf } from '../../workspace/text';
 import type { Absence } from '../../workspace/tree/absences';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
@@ -10,8 +12,26 @@ import { parentOf, refOf, targetOf, type Target } from '../../workspace/tree/tar
 import type { WorkQueue } from '../../workspace/work-queue';
 import { asLabel, startOfLine } from '../text';
 import { originalOfTwin } from './gutter';
-import { ItemBatch } from './item-batch';
-import { counted } from '../../common/text';
+
+/** VS Code collects new items for this long, and then sends them to the window in one step. */
+const BATCH_MS = 200;
+const MOST_IN_BATCH = 400;
+
+/** Limits how many new items VS Code sends to the window in one step, which blocks every extension. */
+export class ItemBatch {
+  #count = 0;
+  #begunAt = -Infinity;
+
+  /** Call for each new item, and wait for `sent` if this is true. */
+  isFullWithOneMore(): boolean {
+    if (performance.now() - this.#begunAt > BATCH_MS) [this.#count, this.#begunAt] = [0, performance.now()];
+    return ++this.#count > MOST_IN_BATCH;
+  }
+
+  sent(): Promise<void> {
+    return pause(Math.max(0, this.#begunAt + BATCH_MS - performance.now()) + 1);
+  }
+}
 
 /** No file has a slash in its name, so an id that starts with one is free. */
 const RUN_FAILURE_ID = '/run-failure';

@@ -1,4 +1,5 @@
 import type { TestItem } from 'vscode';
+import { getOrCreate } from '../../common/maps';
 import { testKey } from '../../protocol/results';
 import type { Mark, State, TestFile } from '../../workspace/tree/marks';
 import type { Progress } from '../../workspace/tree/redraw-queue';
@@ -7,7 +8,6 @@ import type { Gutter } from './gutter';
 import type { FileItems, Items } from './items';
 import type { RunWriter } from './run-writer';
 import type { TestRuns } from './test-runs';
-import { getOrCreate } from '../../common/maps';
 
 interface ShownMark {
   state: State;

@@ -1,5 +1,5 @@
 import { type Disposable, Hover, languages, MarkdownString } from 'vscode';
-import { outdatedCausesAt } from '../../workspace/tree/outdated-causes';
+import { outdatedCausesAt } from '../../features/records/editor/outdated-causes';
 import type { Workspace } from '../../workspace/workspace';
 
 /** The hover on an outdated test, which names what has changed. */

@@ -6,9 +6,9 @@ import {
   DiagnosticSeverity,
   languages,
   Range,
+  type TestItem,
   Uri,
 } from 'vscode';
-import type { TestItem } from 'vscode';
 import type { Diagnostic as Problem } from '../../workspace/tree/diagnostics';
 import { END_OF_LINE } from '../text';
 import type { Items } from './items';

@@ -1,5 +1,10 @@
-import { TestRunProfileKind } from 'vscode';
-import type { CancellationToken, TestController, TestRunProfile, TestRunRequest } from 'vscode';
+import {
+  type CancellationToken,
+  type TestController,
+  type TestRunProfile,
+  TestRunProfileKind,
+  type TestRunRequest,
+} from 'vscode';
 import type { Folder } from '../../workspace/folder';
 import type { TestRequest } from '../../workspace/runs/run';
 import type { SourceCoverage } from './coverage';

@@ -1,11 +1,18 @@
 import { basename } from 'node:path';
-import { Location, Position, TestMessage, TestMessageStackFrame, Uri } from 'vscode';
-import type { TestItem, TestRun } from 'vscode';
+import {
+  Location,
+  Position,
+  type TestItem,
+  TestMessage,
+  TestMessageStackFrame,
+  type TestRun,
+  Uri,
+} from 'vscode';
+import { getOrCreate } from '../../common/maps';
 import type { Failure, StackFrame } from '../../protocol/messages';
 import { HeldStart } from '../../workspace/runs/held-start';
 import { placeOfFailure, type Mark, type State } from '../../workspace/tree/marks';
 import type { FileItems } from './items';
-import { getOrCreate } from '../../common/maps';
 
 /** Within one run, VS Code lets an item's state change only to a later one in this list. */
 const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];

@@ -2,8 +2,8 @@ import type { TestController, TestRunProfile, WorkspaceFolder } from 'vscode';
 import { getOrCreate } from '../../common/maps';
 import type { CoverageEvent, FileRef } from '../../protocol/messages';
 import type { TestView } from '../../workspace/editor';
-import { accountOfFile, dim, type Passage } from '../../workspace/runs/account-text';
 import type { Run } from '../../workspace/runs/run';
+import { runLogOfFile, dim, type Passage } from '../../workspace/runs/run-log-text';
 import type { Diagnostic } from '../../workspace/tree/diagnostics';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
 import { withFoldedPages } from '../../workspace/tree/pages';
@@ -31,7 +31,7 @@ export class TestingView implements TestView {
   readonly #marks: Marks;
   readonly #problems: Problems;
   readonly #gutter: Gutter;
-  readonly #accounts = new WeakMap<Run, Passage[]>();
+  readonly #runLogs = new WeakMap<Run, Passage[]>();
   #lastEnded?: Run;
   /** The files in which a run has taken away marks and given no verdict, as when it was stopped. */
   readonly #toRestore = new Set<FileItems>();
@@ -76,7 +76,7 @@ export class TestingView implements TestView {
     if (this.runs.open.every(({ busy }) => !busy.has(file))) this.#toRestore.delete(file);
     const quiet = await this.#marks.show(file, drawn, progress, () => this.#quietWriter(restoredAfter));
     if (quiet && testFile.result && !restoredAfter)
-      this.#print(quiet, accountOfFile(this.folder.uri.fsPath, testFile, testFile.result));
+      this.#print(quiet, runLogOfFile(this.folder.uri.fsPath, testFile, testFile.result));
     this.#unfoldSoon();
     if (progress.finished && this.runs.writerOf(progress.finished).busy.delete(file)) file.item.busy = false;
   }
@@ -111,8 +111,8 @@ export class TestingView implements TestView {
   }
 
   print(run: Run, passages: Passage[]): void {
-    const account = getOrCreate(this.#accounts, run, () => []);
-    for (const passage of passages) account.push(passage);
+    const runLog = getOrCreate(this.#runLogs, run, () => []);
+    for (const passage of passages) runLog.push(passage);
     this.#print(this.runs.writerOf(run), passages);
   }
 
@@ -161,9 +161,9 @@ export class TestingView implements TestView {
 
   /** Test Results turns to each new run. So one that only restores marks after another run repeats that run's account. */
   #quietWriter(restoredAfter?: Run): RunWriter {
-    const account = restoredAfter && this.#accounts.get(restoredAfter);
-    const name = account ? `${restoredAfter.name ?? 'Jest'}, with the earlier marks kept` : 'Latest results';
-    const passages = account ?? [{ text: `${dim('Nothing ran. These results are from earlier runs.')}\n` }];
+    const runLog = restoredAfter && this.#runLogs.get(restoredAfter);
+    const name = runLog ? `${restoredAfter.name ?? 'Jest'}, with the earlier marks kept` : 'Latest results';
+    const passages = runLog ?? [{ text: `${dim('Nothing ran. These results are from earlier runs.')}\n` }];
     return this.runs.quietWriter(name, (writer) => this.#print(writer, passages));
   }
 

@@ -1,7 +1,7 @@
 import { counted } from '../../common/text';
-import type { Setup } from '../../launch/setups';
-import { templatesFor, type SetupEntry } from '../../launch/templates';
-import { trySetup } from '../../launch/try-setup';
+import type { Setup } from '../../project/setups/setups';
+import { templatesFor, type SetupEntry } from '../../project/setups/templates';
+import { trySetup } from '../../project/setups/try-setup';
 import { messageOf } from '../../protocol/tether-error';
 import type { JestOutput } from '../messages';
 import { asLabel } from '../text';

@@ -1,9 +1,14 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Range, Uri, workspace, WorkspaceEdit, type WorkspaceFolder } from 'vscode';
-import { jestCommand } from '../../launch/command';
-import { hasLaunchEntry, launchEntry, withLaunchEntry, type LaunchEntry } from '../../launch/launch-json';
-import type { SetupEntry } from '../../launch/templates';
+import { jestCommand } from '../../project/launch/command';
+import {
+  hasLaunchEntry,
+  launchEntry,
+  withLaunchEntry,
+  type LaunchEntry,
+} from '../../project/setups/launch-json';
+import type { SetupEntry } from '../../project/setups/templates';
 import { TetherError } from '../../protocol/tether-error';
 import { launchEntries } from '../settings';
 import { asLabel } from '../text';

@@ -1,7 +1,11 @@
 import { basename, relative } from 'node:path';
-import { archiveInstallCommand, installPackage, VENDORED_ARCHIVE } from '../../launch/install-package';
-import type { Setup } from '../../launch/setups';
-import type { InitChange, InitPlan } from '../../setup/init';
+import type { InitChange, InitPlan } from '../../project/init/init';
+import {
+  archiveInstallCommand,
+  installPackage,
+  VENDORED_ARCHIVE,
+} from '../../project/setups/install-package';
+import type { Setup } from '../../project/setups/setups';
 import { messageOf } from '../../protocol/tether-error';
 import { asLabel } from '../text';
 import type { Tools } from './command-step';
@@ -72,7 +76,7 @@ export async function initStep(setups: Setup[], tools: Tools): Promise<InitChang
     return [];
 
   // Imported late, because it loads a parser that would slow the extension's activation.
-  const { planInit } = await import('../../setup/init');
+  const { planInit } = await import('../../project/init/init');
   const changes: InitChange[] = [];
   for (const setup of setups) {
     const review = async (): Promise<InitChange[]> => {

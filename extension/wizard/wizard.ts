@@ -4,8 +4,8 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Uri, workspace, type WorkspaceFolder } from 'vscode';
-import { describedSetup } from '../../launch/setups';
-import type { SetupEntry } from '../../launch/templates';
+import { describedSetup } from '../../project/setups/setups';
+import type { SetupEntry } from '../../project/setups/templates';
 import { TetherError } from '../../protocol/tether-error';
 import { remark } from '../messages';
 import { isEnabledIn, rawSettings, readSettings, writeSetting } from '../settings';
@@ -58,7 +58,7 @@ async function setUp(uri: unknown, tools: Tools): Promise<void> {
   // The settings may name an entry of launch.json, so that file is written first.
   await writeLaunchEntries();
   for (const [key, value] of settings) await writeSetting(folder, key, value);
-  for (const change of configChanges) await (await import('../../setup/init')).applyInit(change);
+  for (const change of configChanges) await (await import('../../project/init/init')).applyInit(change);
   remark(`Jest is set up in ${folder.name}.`);
 }
 

@@ -9,28 +9,28 @@ import { debuglog, isDeepStrictEqual } from 'node:util';
 import { isOurBundle } from '../../common/bundles';
 import { isInNodeModules } from '../../common/folders';
 import { type PlainError, plainError } from '../../common/plain-error';
-import type { Shape } from '../../session/reach/shape';
-import type { CompileAgainRequest, TypesRequest } from '../../session/records/compiling';
-import type { CompiledModule } from '../../session/records/currency';
-import type { CompilerReads } from '../../session/records/observation';
-import type { UnsavedText } from '../../session/unsaved';
+import { planInstrumentation } from '../../features/reach/compiler/instrument';
+import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
+import { compileAgain } from '../../features/records/compiler/recompile';
+import type { CompileAgainRequest, TypesRequest } from '../../features/records/shared/compiling';
+import type { CompiledModule } from '../../features/records/shared/currency';
+import type { CompilerReads } from '../../features/records/shared/observation';
+import { detourCache } from '../../features/unsaved/compiler/cache-detour';
+import { changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { collectGarbageIfGrown } from '../collect-garbage';
 import { Inputs } from '../inputs';
 import type { JestPackages, ScriptTransformer } from '../jest-packages';
-import type {
-  CompileReply,
-  CompileRequest,
-  CompilerCalls,
-  EnvironmentChanges,
-  FileJob,
-  RecentTransform,
+import {
+  type CompilerCalls,
+  type CompileReply,
+  type CompileRequest,
+  type EnvironmentChanges,
+  type FileJob,
+  type RecentTransform,
+  runnerContextOf,
 } from '../messages';
-import { runnerContextOf } from '../messages';
-import { shapeOf } from '../probes/shape-of';
-import { detourCache } from './cache-detour';
 import { ReadTracker } from './read-tracker';
 import { RecentTransforms } from './recent-transforms';
-import { compileAgain } from './recompile';
 import { renumberSourceMaps } from './source-map-lines';
 import { TsJest } from './ts-jest';
 import { Variables } from './variables';
@@ -89,7 +89,7 @@ export class Compiler {
       if (method === 'loadTransformers') {
         await this.#load(project);
         // With changed types, importers must be checked again. A new revision keeps the worker from reusing them.
-        const revision = this.#unsaved?.types === 'changed' ? randomUUID() : this.#revision;
+        const revision = changesTypes(this.#unsaved) ? randomUUID() : this.#revision;
         return { env: this.#setWhileLoading, revision };
       }
       const transformer = this.#transformers.get(project) ?? (await this.#load(project));
@@ -139,8 +139,8 @@ export class Compiler {
     }
   }
 
-  planProbes({ project, compiled }: Parameters<CompilerCalls['planProbes']>[0]): Shape {
-    return shapeOf(this.#run?.configs[project] as Config.ProjectConfig, compiled);
+  planProbes({ project, compiled }: Parameters<CompilerCalls['planProbes']>[0]): InstrumentedModule {
+    return planInstrumentation(this.#run?.configs[project] as Config.ProjectConfig, compiled);
   }
 
   keepsTypes(request: TypesRequest): Promise<boolean | null> {

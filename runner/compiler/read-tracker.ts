@@ -2,7 +2,7 @@
  * Notes which files this process reads: transformers, their configs, their plugins and whatever those open. No list
  * of config names could be complete.
  */
-import { type Listener, observeFileSystem, type PathUse } from '../../common/observe/file-system';
+import { type Listener, observeFileSystem, type PathUse } from '../../features/records/observer/file-system';
 import type { Inputs } from '../inputs';
 
 export class ReadTracker implements Listener {

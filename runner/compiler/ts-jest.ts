@@ -7,12 +7,12 @@ import fs from 'node:fs';
 import { basename, join, normalize, sep } from 'node:path';
 import type TypeScript from 'typescript';
 import { isInNodeModules } from '../../common/folders';
-import type { SameTypes, TypesRequest } from '../../session/records/compiling';
-import type { UnsavedText } from '../../session/unsaved';
+import { around } from '../../common/patch';
+import { editedBodies, visibleTypes } from '../../features/records/compiler/visible-types';
+import type { SameTypes, TypesRequest } from '../../features/records/shared/compiling';
+import { changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { listFolder, type Change, type Inputs } from '../inputs';
 import type { ScriptTransformer } from '../jest-packages';
-import { around } from '../../common/patch';
-import { editedBodies, visibleTypes } from './visible-types';
 
 type Edit = TypesRequest['edits'][number];
 type ReadFile = (path: string) => string | undefined;
@@ -64,7 +64,7 @@ class TypeChecker {
     compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) => this.#read(path);
     if (compiler._languageService)
       around(compiler._languageService, 'getSemanticDiagnostics', (proceed) =>
-        this.#unsaved?.types === 'ignored' ? [] : proceed(),
+        this.#unsaved?.purpose === 'values' ? [] : proceed(),
       );
     // Every file that it has seen stays a root of the program, so the globals of a test file that ran earlier, or of an
     // import that is gone, would hide errors or cause them.
@@ -234,7 +234,7 @@ export class TsJest {
       const restore = around(fs, 'statSync', (stat, [path]) => {
         const stats = stat() as fs.Stats | undefined;
         // A different change time gives each importer a new cache key, so ts-jest checks it again.
-        if (this.#unsaved?.types === 'changed') {
+        if (this.#unsaved && changesTypes(this.#unsaved)) {
           const isUnsaved = stats && normalize(String(path)) in this.#unsaved.texts;
           return isUnsaved ? Object.assign(stats, { mtimeMs: -1 }) : stats;
         }

@@ -1,5 +1,5 @@
 /** Which environment variables the transformers read and set. */
-import { READ_NATIVELY } from '../../common/observe/variables';
+import { READ_NATIVELY } from '../../features/records/observer/variables';
 import { applyChanges, changesBetween } from '../environment';
 import type { Environment, EnvironmentChanges } from '../messages';
 

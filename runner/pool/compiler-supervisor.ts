@@ -1,10 +1,14 @@
 /** Keeps a compiler that is true to the disk, and replaces one that is outdated or has died. */
+import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
+import type {
+  CompileAgainRequest,
+  CompilerAccess,
+  TypesRequest,
+} from '../../features/records/shared/compiling';
+import type { CompiledModule } from '../../features/records/shared/currency';
+import type { UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { messageOf } from '../../protocol/tether-error';
-import type { Shape } from '../../session/reach/shape';
-import type { CompileAgainRequest, CompilerAccess, TypesRequest } from '../../session/records/compiling';
-import type { CompiledModule } from '../../session/records/currency';
 import { currentSession } from '../../session/session';
-import type { UnsavedText } from '../../session/unsaved';
 import type {
   CompileReply,
   CompileRequest,
@@ -12,7 +16,7 @@ import type {
   FileJob,
   ProcessOptions,
   RecentTransform,
-  RunSetup,
+  RunConfig,
 } from '../messages';
 import { ProcessEnded, Subprocess } from './subprocess';
 import { settlesWithin } from './waiting';
@@ -26,7 +30,7 @@ const QUESTION_LIMIT_MS = 60_000;
 type CompilerProcess = Subprocess<CompilerCalls>;
 
 interface SupervisedRun {
-  setup: RunSetup;
+  runConfig: RunConfig;
   /** False for a warm-up, whose output waits for the next real run. */
   isShown: boolean;
   isForQuestion?: boolean;
@@ -40,7 +44,7 @@ interface SupervisedRun {
 export class CompilerSupervisor implements CompilerAccess {
   #process: CompilerProcess | undefined;
   #run: SupervisedRun | undefined;
-  #lastSetup: RunSetup | undefined;
+  #lastRunConfig: RunConfig | undefined;
   /** A compiler takes one call at a time. */
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -51,19 +55,19 @@ export class CompilerSupervisor implements CompilerAccess {
   }
 
   /** Starts a compiler if there is none, and has it load the transformers and compile one file. */
-  warmUp(setup: RunSetup, job: FileJob): void {
-    this.#lastSetup ??= setup;
-    if (this.#process?.isAlive || !hasTransformers(setup)) return;
-    const run = (this.#run = { setup, isShown: false });
+  warmUp(runConfig: RunConfig, job: FileJob): void {
+    this.#lastRunConfig ??= runConfig;
+    if (this.#process?.isAlive || !hasTransformers(runConfig)) return;
+    const run = (this.#run = { runConfig, isShown: false });
     void this.#enqueue(async () => (await this.#enter(run)).call('warmUp', job));
     this.endRun();
   }
 
   /** The compiler looks for changes on disk while the worker gets ready. What fails here, `compile` reports. */
-  beginRun(setup: RunSetup): void {
-    const run = (this.#run = { setup, isShown: true });
-    this.#lastSetup = { ...setup, unsaved: undefined };
-    if (hasTransformers(setup)) void this.#enqueue(() => this.#enter(run));
+  beginRun(runConfig: RunConfig): void {
+    const run = (this.#run = { runConfig, isShown: true });
+    this.#lastRunConfig = { ...runConfig, unsaved: undefined };
+    if (hasTransformers(runConfig)) void this.#enqueue(() => this.#enter(run));
   }
 
   async compile(request: CompileRequest): Promise<CompileReply> {
@@ -86,7 +90,7 @@ export class CompilerSupervisor implements CompilerAccess {
     }
   }
 
-  planProbes(module: Parameters<CompilerCalls['planProbes']>[0]): Promise<Shape> {
+  planProbes(module: Parameters<CompilerCalls['planProbes']>[0]): Promise<InstrumentedModule> {
     const run = this.#run;
     return this.#enqueue(async () => (await this.#enter(run)).call('planProbes', module));
   }
@@ -131,12 +135,17 @@ export class CompilerSupervisor implements CompilerAccess {
     unsaved: UnsavedText | undefined,
     call: (compiler: CompilerProcess) => Promise<Answer | null>,
   ): Promise<Answer | undefined> {
-    const [underWay, setup] = [this.#run, this.#lastSetup];
+    const [underWay, runConfig] = [this.#run, this.#lastRunConfig];
     const sameTypes = currentSession()?.sameTypes() ?? [];
     const run: SupervisedRun | undefined =
       underWay ??
-      (setup && {
-        setup: { ...setup, env: { ...process.env, ...setForWorkers(setup.env) }, sameTypes, unsaved },
+      (runConfig && {
+        runConfig: {
+          ...runConfig,
+          env: { ...process.env, ...setForWorkers(runConfig.env) },
+          sameTypes,
+          unsaved,
+        },
         isShown: false,
         isForQuestion: true,
       });
@@ -159,7 +168,7 @@ export class CompilerSupervisor implements CompilerAccess {
   async #enter(run: SupervisedRun | undefined): Promise<CompilerProcess> {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
-    const { projects, env, cwd, context, sameTypes, unsaved } = run.setup;
+    const { projects, env, cwd, context, sameTypes, unsaved } = run.runConfig;
     const begin = (compiler: CompilerProcess) => {
       compiler.setInRun(run.isShown, unsaved !== undefined);
       const configs = projects.map(({ config }) => config);
@@ -190,11 +199,11 @@ export class CompilerSupervisor implements CompilerAccess {
   }
 }
 
-const hasTransformers = ({ projects }: RunSetup) =>
+const hasTransformers = ({ projects }: RunConfig) =>
   projects.some(({ config }) => config.transform.length > 0);
 
 /** All other variables are those of Jest's process, which may have changed since the last run. */
-const setForWorkers = ({ JEST_WORKER_ID, FORCE_COLOR }: RunSetup['env']) => ({
+const setForWorkers = ({ JEST_WORKER_ID, FORCE_COLOR }: RunConfig['env']) => ({
   JEST_WORKER_ID,
   ...(FORCE_COLOR && { FORCE_COLOR }),
 });

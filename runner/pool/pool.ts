@@ -1,9 +1,9 @@
 /** Spreads a run's files over the slots, and has the slots get ready between runs. */
 import type { Test } from '@jest/test-result';
+import type { CompilerAccess } from '../../features/records/shared/compiling';
+import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
 import { guarded } from '../../session/guard';
-import type { CompilerAccess } from '../../session/records/compiling';
-import { OBSERVATION_EVENT } from '../../session/records/observation';
-import type { FileJob, ProcessOptions, RunSetup } from '../messages';
+import type { FileJob, ProcessOptions, RunConfig } from '../messages';
 import { CodeCacheStore } from './code-cache-store';
 import { Slot } from './slot';
 
@@ -16,7 +16,7 @@ const DRAWING_MS = 250;
 const NEXT_SLOT_MS = 500;
 
 export interface PoolRun {
-  setup: RunSetup;
+  runConfig: RunConfig;
   files: { test: Test; job: FileJob }[];
   cancelled: AbortSignal;
   /** Takes the events of Jest's runner interface. */
@@ -36,9 +36,9 @@ export class Pool {
   async run(run: PoolRun): Promise<boolean> {
     await this.#lastWorkersGone;
     clearTimeout(this.#prepareTimer);
-    const width = Math.min(run.files.length, Math.max(1, run.setup.globalConfig.maxWorkers));
+    const width = Math.min(run.files.length, Math.max(1, run.runConfig.globalConfig.maxWorkers));
     const slots = Array.from({ length: width }, (_, index) => this.#slot(index));
-    for (const slot of slots) slot.beginRun(run.setup, run.cancelled);
+    for (const slot of slots) slot.beginRun(run.runConfig, run.cancelled);
     const queue = run.files.values();
     let cancelling: Promise<unknown> | undefined;
     const cancel = () => void (cancelling = Promise.all(slots.map((slot) => slot.cancel())));
@@ -50,7 +50,7 @@ export class Pool {
     const job = run.files[0]?.job;
     if (this.options.warm && job) {
       slots.forEach((_, index) => this.#releaseWhenIdle(index));
-      const like = { ...run.setup, unsaved: undefined };
+      const like = { ...run.runConfig, unsaved: undefined };
       // A spare needs the code that the last workers hand over as they end.
       this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.workerGone())).then(() =>
         this.#prepareInTurn(slots, like, job, DRAWING_MS),
@@ -61,9 +61,9 @@ export class Pool {
   }
 
   /** Gets ready for a first run like this one. */
-  prepare(setup: RunSetup, job: FileJob): void {
+  prepare(runConfig: RunConfig, job: FileJob): void {
     if (!this.options.warm || this.#slots.length > 0) return;
-    this.#slot(0).prepare(setup, job);
+    this.#slot(0).prepare(runConfig, job);
     this.#releaseWhenIdle(0);
   }
 
@@ -77,11 +77,11 @@ export class Pool {
     await Promise.all(this.#slots.map((slot) => slot.compiler.idle));
   }
 
-  #prepareInTurn([slot, ...others]: Slot[], setup: RunSetup, job: FileJob, delayMs: number): void {
+  #prepareInTurn([slot, ...others]: Slot[], runConfig: RunConfig, job: FileJob, delayMs: number): void {
     if (!slot) return;
     this.#prepareTimer = setTimeout(() => {
-      guarded(() => slot.prepare(setup, job));
-      this.#prepareInTurn(others, setup, job, NEXT_SLOT_MS);
+      guarded(() => slot.prepare(runConfig, job));
+      this.#prepareInTurn(others, runConfig, job, NEXT_SLOT_MS);
     }, delayMs).unref();
   }
 

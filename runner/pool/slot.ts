@@ -1,8 +1,8 @@
 /** One JEST_WORKER_ID: the succession of workers that bear it, and the compiler that serves them. */
 import type { TestResult } from '@jest/test-result';
-import { type FileNote, mustRunAgain, type Noted } from '../../session/agent-plan';
+import { type FileNote, mustRunAgain, type Noted } from '../../session/run-plan';
 import { currentSession } from '../../session/session';
-import type { FileJob, ProcessOptions, RunSetup } from '../messages';
+import type { FileJob, ProcessOptions, RunConfig } from '../messages';
 import type { CodeCacheStore } from './code-cache-store';
 import { CompilerSupervisor } from './compiler-supervisor';
 import { type OnEvent, ProcessEnded } from './subprocess';
@@ -14,7 +14,7 @@ export class Slot {
   #spare: Worker | undefined;
   /** The worker of the run in progress, or else of the last one. */
   #worker: Worker | undefined;
-  #run: { setup: RunSetup; cancelled: AbortSignal } | undefined;
+  #run: { runConfig: RunConfig; cancelled: AbortSignal } | undefined;
 
   constructor(
     id: number,
@@ -26,23 +26,23 @@ export class Slot {
   }
 
   /** Makes what is missing for a run like this one: a spare worker and a warm compiler. */
-  prepare(like: RunSetup, job: FileJob): void {
-    const setup = this.#withId(like);
-    this.#services.compiler.warmUp(setup, job);
+  prepare(like: RunConfig, job: FileJob): void {
+    const runConfig = this.#withId(like);
+    this.#services.compiler.warmUp(runConfig, job);
     if (this.#spare?.isAlive) return;
-    this.#spare = new Worker(setup, this.options, this.#services);
+    this.#spare = new Worker(runConfig, this.options, this.#services);
     this.#spare.warmUp(job);
   }
 
-  beginRun(setup: RunSetup, cancelled: AbortSignal): void {
-    this.#run = { setup: this.#withId(setup), cancelled };
+  beginRun(runConfig: RunConfig, cancelled: AbortSignal): void {
+    this.#run = { runConfig: this.#withId(runConfig), cancelled };
     this.#worker = undefined;
-    if (this.options.warm) this.#services.compiler.beginRun(this.#run.setup);
+    if (this.options.warm) this.#services.compiler.beginRun(this.#run.runConfig);
   }
 
   async runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
     const worker = this.#worker?.isAlive ? this.#worker : await this.#startWorker(onEvent);
-    const { setup } = this.#runInProgress();
+    const { runConfig } = this.#runInProgress();
     try {
       const seenByFile = currentSession()?.reach.seenProbes;
       const seenBefore = seenByFile?.get(job.path) ?? [];
@@ -59,7 +59,7 @@ export class Slot {
       if (mayBeInherited && worker.fileCount > 1) return await this.runFile(job, onEvent);
       throw error;
     } finally {
-      const limit = this.options.debug ? undefined : setup.globalConfig.workerIdleMemoryLimit;
+      const limit = this.options.debug ? undefined : runConfig.globalConfig.workerIdleMemoryLimit;
       if (typeof limit === 'number' && worker.heapUsed > limit) await worker.close();
     }
   }
@@ -91,12 +91,12 @@ export class Slot {
   }
 
   async #startWorker(onEvent: OnEvent): Promise<Worker> {
-    const { setup } = this.#runInProgress();
+    const { runConfig } = this.#runInProgress();
     const spare = this.#spare;
     this.#spare = undefined;
-    const worker = (this.#worker = spare ?? new Worker(setup, this.options, this.#services));
+    const worker = (this.#worker = spare ?? new Worker(runConfig, this.options, this.#services));
     try {
-      if (await worker.beginRun(setup, onEvent)) return worker;
+      if (await worker.beginRun(runConfig, onEvent)) return worker;
     } catch (error) {
       if (!spare) {
         await worker.close();
@@ -107,12 +107,12 @@ export class Slot {
     return this.#startWorker(onEvent);
   }
 
-  #runInProgress(): { setup: RunSetup } {
+  #runInProgress(): { runConfig: RunConfig } {
     if (!this.#run || this.#run.cancelled.aborted) throw ProcessEnded.stopped();
     return this.#run;
   }
 
-  #withId(setup: RunSetup): RunSetup {
-    return { ...setup, env: { ...setup.env, JEST_WORKER_ID: this.#id } };
+  #withId(runConfig: RunConfig): RunConfig {
+    return { ...runConfig, env: { ...runConfig.env, JEST_WORKER_ID: this.#id } };
   }
 }

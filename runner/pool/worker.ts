@@ -1,19 +1,51 @@
 /** One worker, from its start, perhaps as a spare, to the end of its one run. */
 import type { TestResult } from '@jest/test-result';
 import { debuglog, isDeepStrictEqual } from 'node:util';
+import { lacksSourceMap } from '../../features/reach/compiler/compiled-code';
+import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
+import { ObservationUnpacker, type PackedObservation } from '../../features/records/worker/packing';
+import { LONGEST_TIMER_MS } from '../../protocol/limits';
 import { messageOf } from '../../protocol/tether-error';
-import { OBSERVATION_EVENT } from '../../session/records/observation';
 import { currentSession } from '../../session/session';
 import { decodeFrame, encodeFrame, frameSplitter } from '../frames';
-import type { ChannelMessage, FileJob, ProcessOptions, RunSetup, WorkerCalls } from '../messages';
-import { ObservationUnpacker, type PackedObservation } from '../observe/packing';
-import { lacksSourceMap } from '../probes/compiled-code';
-import { isWatching } from '../run-setup';
+import type { ChannelMessage, FileJob, ProcessOptions, RunConfig, WorkerCalls } from '../messages';
+import { isWatching } from '../run-config';
 import type { CodeCacheStore } from './code-cache-store';
 import type { CompilerSupervisor } from './compiler-supervisor';
-import { SilenceLimit } from './silence-limit';
 import { type OnEvent, outputRead, ProcessEnded, Subprocess } from './subprocess';
 import { settlesWithin } from './waiting';
+
+/** Tells when a worker has given no sign of life for too long. The time that it waits for the compiler does not count. */
+export class SilenceLimit {
+  #timer?: NodeJS.Timeout;
+  #isOver = false;
+
+  constructor(
+    private readonly limitMs: number,
+    private readonly onSilence: (error: Error) => void,
+  ) {
+    this.restart();
+  }
+
+  restart(): void {
+    this.pause();
+    if (this.#isOver) return;
+    const message =
+      `This file gave no sign of life for ${Math.round(this.limitMs / 1000)} s on the unsaved text, so it was ended. ` +
+      'Look for an endless loop. If the test is only slow, save the text or raise jestTether.liveTimeout.';
+    const error = Object.assign(new Error(message), { stack: '' });
+    this.#timer = setTimeout(this.onSilence, Math.min(this.limitMs, LONGEST_TIMER_MS), error);
+  }
+
+  pause(): void {
+    clearTimeout(this.#timer);
+  }
+
+  end(): void {
+    this.#isOver = true;
+    this.pause();
+  }
+}
 
 const debug = debuglog('jest-tether');
 
@@ -27,26 +59,26 @@ export interface WorkerServices {
 }
 
 /** What a process takes from its parent as it starts, and so cannot be given later. */
-const inheritanceOf = ({ env, cwd, umask, reuseCompiled }: RunSetup) => ({ env, cwd, umask, reuseCompiled });
+const inheritanceOf = ({ env, cwd, umask, reuseCompiled }: RunConfig) => ({ env, cwd, umask, reuseCompiled });
 
 export class Worker {
   /** How many files it has begun. */
   fileCount = 0;
   readonly #process: Subprocess<WorkerCalls>;
   readonly #unpacker = new ObservationUnpacker();
-  #setup: RunSetup;
+  #runConfig: RunConfig;
   #isWanted = false;
   #warmingUp: Promise<boolean> = Promise.resolve(true);
   #onExiting = () => {};
   #silence?: SilenceLimit;
 
   constructor(
-    setup: RunSetup,
+    runConfig: RunConfig,
     private readonly options: ProcessOptions,
     private readonly services: WorkerServices,
   ) {
-    this.#setup = setup;
-    this.#process = new Subprocess('worker', setup.env, options);
+    this.#runConfig = runConfig;
+    this.#process = new Subprocess('worker', runConfig.env, options);
     // A write fails only when the worker has ended, which its pending call reports.
     this.#process.channel?.on('error', () => {});
     this.#process.channel?.on(
@@ -69,24 +101,28 @@ export class Worker {
   /** Makes it a spare. A run that arrives meanwhile waits only for the step under way. */
   warmUp(job: FileJob): void {
     const steps = async () => {
-      await this.#process.call('prepare', { setup: this.#setup, job });
+      await this.#process.call('prepare', { runConfig: this.#runConfig, job });
       while (!this.#isWanted && (await this.#process.call('warmUp', null)));
       if (!this.#isWanted)
-        debug('spare worker %s is ready as process %d', this.#setup.env.JEST_WORKER_ID, this.#process.pid);
+        debug(
+          'spare worker %s is ready as process %d',
+          this.#runConfig.env.JEST_WORKER_ID,
+          this.#process.pid,
+        );
       return true;
     };
     this.#warmingUp = steps().catch(() => false);
   }
 
   /** Returns false for a spare that is not as a new worker would be. */
-  async beginRun(setup: RunSetup, onEvent: OnEvent): Promise<boolean> {
+  async beginRun(runConfig: RunConfig, onEvent: OnEvent): Promise<boolean> {
     this.#isWanted = true;
-    if (!isDeepStrictEqual(inheritanceOf(setup), inheritanceOf(this.#setup))) return false;
+    if (!isDeepStrictEqual(inheritanceOf(runConfig), inheritanceOf(this.#runConfig))) return false;
     if (!(await this.#warmingUp)) return false;
-    this.#setup = setup;
-    this.#process.setInRun(true, setup.unsaved !== undefined);
+    this.#runConfig = runConfig;
+    this.#process.setInRun(true, runConfig.unsaved !== undefined);
     if (this.options.debug) await this.#process.call('awaitDebugger', null, onEvent);
-    return this.#process.call('beginRun', setup);
+    return this.#process.call('beginRun', runConfig);
   }
 
   async runFile(job: FileJob, listener: OnEvent): Promise<TestResult> {
@@ -113,7 +149,7 @@ export class Worker {
 
   /** Returns whether it had to be killed. It may still be handing over its compiled code: see `gone`. */
   async endRun(): Promise<boolean> {
-    const { globalConfig } = this.#setup;
+    const { globalConfig } = this.#runConfig;
     const { workerGracefulExitTimeout: exitMs = DEFAULT_EXIT_MS } = globalConfig;
     // Stock Jest also leaves the tests' child processes after a one-off run. In a watcher they would pile up.
     this.#process.leavesChildren = !isWatching(globalConfig);
@@ -148,15 +184,16 @@ export class Worker {
 
   async #planProbes(module: Extract<ChannelMessage, { type: 'plan-probes' }>): Promise<string | null> {
     const reach = currentSession()?.reach;
-    const config = this.#setup.projects[module.project]?.config;
+    const config = this.#runConfig.projects[module.project]?.config;
     try {
-      const shape = await this.services.compiler.planProbes(module);
-      if (lacksSourceMap(module.compiled) && !this.#setup.unsaved) reach?.emit('unmapped', shape.path);
-      if (!this.#setup.unsaved) return (config && reach?.add(config, shape).insertions) ?? null;
-      reach?.unsavedShapes.set(shape.id, shape);
-      return shape.insertions;
+      const instrumented = await this.services.compiler.planProbes(module);
+      if (lacksSourceMap(module.compiled) && !this.#runConfig.unsaved)
+        reach?.emit('unmapped', instrumented.path);
+      if (!this.#runConfig.unsaved) return (config && reach?.add(config, instrumented).insertions) ?? null;
+      reach?.unsavedModules.set(instrumented.id, instrumented);
+      return instrumented.insertions;
     } catch (error) {
-      if (!(error instanceof ProcessEnded) && !this.#setup.unsaved)
+      if (!(error instanceof ProcessEnded) && !this.#runConfig.unsaved)
         reach?.emit('unprobed', module.compiled.path, messageOf(error));
       return null;
     }
@@ -172,7 +209,7 @@ export class Worker {
       case 'get-transforms':
         return void write(encodeFrame(await compiler.recentTransforms()));
       case 'get-probes':
-        return void write(encodeFrame(currentSession()?.reach.shapeById(message.id)?.insertions ?? null));
+        return void write(encodeFrame(currentSession()?.reach.moduleById(message.id)?.insertions ?? null));
       case 'plan-probes':
         return void write(encodeFrame(await this.#planProbes(message)));
       case 'get-modules':

@@ -1,7 +1,7 @@
 /** On Windows, outlives a worker or a compiler, and then ends what that has started. Elsewhere a process group does. */
 import { createInterface } from 'node:readline';
 import { descendantsOf, killDescendants, type Lifetime } from '../../common/windows-processes';
-import type { ToReaper } from './messages';
+import type { ToReaper } from './report-children';
 
 const FIRST_SCAN_MS = 1000;
 

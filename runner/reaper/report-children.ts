@@ -4,7 +4,13 @@ import { syncBuiltinESMExports } from 'node:module';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { around } from '../../common/patch';
-import type { ToReaper } from './messages';
+import type { Lifetime } from '../../common/windows-processes';
+
+/** One line of JSON on the reaper's stdin. An `until` of null means that the process is still there. */
+export type ToReaper =
+  | { process: Omit<Lifetime, 'until'> & { until: number | null } }
+  /** The parent is in a call such as `execSync`, whose process it cannot name. */
+  | { isWaiting: boolean };
 
 // Taken now, because a custom environment may install a fake clock for the whole process.
 const { now } = Date;

@@ -2,17 +2,17 @@
 import type { AssertionResult, Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
-import { type EventSink, type FileNote, type Noted, withHiddenAgent } from '../../session/agent-plan';
-import { unobserved } from '../../common/observe/file-system';
-import { OBSERVATION_EVENT } from '../../session/records/observation';
+import type { Recorder } from '../../features/reach/worker/recorder';
+import { unobserved } from '../../features/records/observer/file-system';
+import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
+import { ObservationPacker } from '../../features/records/worker/packing';
+import { isSnapshotOf, type ProcessObserver } from '../../features/records/worker/process-observer';
+import type { ValueRecorder } from '../../features/values/worker/value-recorder';
 import { guarded } from '../../session/guard';
+import { type EventSink, type FileNote, type Noted, withHiddenCircusWrapper } from '../../session/run-plan';
 import { reusingCompiledModules } from '../compiled-modules';
-import { type FileJob, runnerContextOf, type RunSetup } from '../messages';
 import type { JestPackages } from '../jest-packages';
-import type { ValueRecorder } from '../values/value-recorder';
-import { isSnapshotOf, type ProcessObserver } from '../observe/process-observer';
-import { ObservationPacker } from '../observe/packing';
-import type { Recorder } from './recorder';
+import { type FileJob, runnerContextOf, type RunConfig } from '../messages';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
@@ -29,15 +29,15 @@ export class FileRunner {
 
   private constructor(
     readonly jest: JestPackages,
-    readonly setup: RunSetup,
+    readonly runConfig: RunConfig,
     readonly contexts: TestContext[],
   ) {}
 
-  static async create(jest: JestPackages, setup: RunSetup): Promise<FileRunner> {
-    const contexts = setup.projects.map(async ({ config, moduleMap }) => {
+  static async create(jest: JestPackages, runConfig: RunConfig): Promise<FileRunner> {
+    const contexts = runConfig.projects.map(async ({ config, moduleMap }) => {
       return { config, resolver: await jest.createResolver(config, moduleMap) } as TestContext;
     });
-    return new FileRunner(jest, setup, await Promise.all(contexts));
+    return new FileRunner(jest, runConfig, await Promise.all(contexts));
   }
 
   /** The project that a config given to Jest stands for. */
@@ -51,9 +51,9 @@ export class FileRunner {
     { inputs, reach, values }: Recorders = {},
   ): Promise<TestResult> {
     const { path, project, isRerun } = job;
-    const runner = new this.jest.Runner(this.setup.globalConfig, runnerContextOf(this.setup));
+    const runner = new this.jest.Runner(this.runConfig.globalConfig, runnerContextOf(this.runConfig));
     const context = this.contexts[project] as TestContext;
-    const { unsaved } = this.setup;
+    const { unsaved } = this.runConfig;
     const log = values?.newLog();
     // A verdict that probes may have caused is never sent.
     const send: EventSink = (name, args) => {
@@ -62,13 +62,15 @@ export class FileRunner {
       const isVoid = reach?.hasSeenProbes([fullName ?? '', ...failureMessages], failureMessages.length > 0);
       return isVoid ? undefined : onEvent?.(name, args);
     };
-    const forAgent = {
+    const forCircusWrapper = {
       tetherSend: onEvent && (reach ? send : onEvent),
       tetherCanRunAgain: !isRerun,
       tetherRecorder: reach ?? log,
       tetherUnsaved: unsaved && { values: log },
     };
-    const config = this.setup.agent ? withHiddenAgent(context.config, forAgent) : context.config;
+    const config = this.runConfig.usesCircusWrapper
+      ? withHiddenCircusWrapper(context.config, forCircusWrapper)
+      : context.config;
     this.#projects.set(config, project);
     const test = { path, context: { ...context, config } } as Test;
     let result: (TestResult & Noted<FileNote>) | undefined;
@@ -87,10 +89,10 @@ export class FileRunner {
       inputs?.beginFile({ config, resolver: context.resolver });
       return runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     };
-    await (this.setup.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
+    await (this.runConfig.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
     const { hits, seenProbes = [] } = guarded(() => unobserved(() => reach?.end(result, failure))) ?? {};
     const observation = guarded(() =>
-      inputs?.endFile(isSnapshotOf(path, result?.tether?.snapshotFile, this.setup.globalConfig)),
+      inputs?.endFile(isSnapshotOf(path, result?.tether?.snapshotFile, this.runConfig.globalConfig)),
     );
     if (observation) onEvent?.(OBSERVATION_EVENT, this.#packer.pack({ ...observation, hits }));
     if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;

@@ -1,22 +1,40 @@
 /** A worker's entry point. It serves one run and ends, so nothing that a test does can reach a later run. */
 import type { Config } from '@jest/types';
 import inspector from 'node:inspector';
+import { Instrumenter } from '../../features/reach/compiler/instrumenter';
+import { Recorder } from '../../features/reach/worker/recorder';
+import { tapJest } from '../../features/records/worker/jest-taps';
+import { ProcessObserver } from '../../features/records/worker/process-observer';
+import { prepareUnsavedReads, readUnsaved } from '../../features/unsaved/worker/unsaved-reads';
+import { ValueRecorder } from '../../features/values/worker/value-recorder';
 import { answerCalls, options, send } from '../answer-calls';
 import { keepFrameworkFiles } from '../framework-cache';
 import { JestPackages } from '../jest-packages';
-import type { RunSetup, WorkerCalls } from '../messages';
-import { tapJest } from '../observe/jest-taps';
-import { ProcessObserver } from '../observe/process-observer';
-import { Instrumenter } from '../probes/instrumenter';
-import { ValueRecorder } from '../values/value-recorder';
-import { awaitDebugger } from './await-debugger';
+import type { RunConfig, WorkerCalls } from '../messages';
 import { sendFrame } from './channel';
 import { receiveCodeCaches, sendCodeCaches } from './code-caches';
 import { FileRunner, type Recorders } from './file-runner';
-import { Recorder } from './recorder';
 import { RemoteTransformer } from './remote-transformer';
 import { Spare } from './spare';
-import { prepareUnsavedReads, readUnsaved } from './unsaved-reads';
+
+/**
+ * Blocks until a debugger has attached and given its go-ahead. Node forgets a go-ahead that comes before the wait has
+ * begun, and then waits for ever. So the address is announced only when Node reports that it is waiting.
+ */
+export function awaitDebugger(announce: (url: string | undefined) => void): void {
+  // NODE_OPTIONS may have opened it on another address.
+  inspector.close();
+  inspector.open(0, '127.0.0.1');
+  const session = new inspector.Session();
+  session.connect();
+  session.once('NodeRuntime.waitingForDebugger', () => announce(inspector.url()));
+  session.post('NodeRuntime.enable', (error) => {
+    // Older releases of Node have no such report.
+    if (error) announce(inspector.url());
+  });
+  inspector.waitForDebugger();
+  session.disconnect();
+}
 
 const inputs = options.places && new ProcessObserver(options.places, options.warm, true);
 const jest = new JestPackages(options.jestRunner);
@@ -28,33 +46,33 @@ let files: FileRunner;
 let recorders: Recorders | undefined;
 let exitHandlersAtStart = 0;
 
-const sharesCode = (setup: RunSetup) => options.warm && setup.reuseCompiled;
+const sharesCode = (runConfig: RunConfig) => options.warm && runConfig.reuseCompiled;
 
 answerCalls({
   awaitDebugger: () => awaitDebugger((url) => send({ tether: 'event', name: 'debugger', args: url })),
 
   prepare(like) {
-    if (sharesCode(like.setup)) receiveCodeCaches();
+    if (sharesCode(like.runConfig)) receiveCodeCaches();
     spare = new Spare(jest, like);
   },
 
   warmUp: async () => (await spare?.step()) ?? false,
 
-  async beginRun(setup) {
+  async beginRun(runConfig) {
     if (spare && !spare.finish()) return false;
-    if (!spare && sharesCode(setup)) receiveCodeCaches();
-    if (setup.unsaved) readUnsaved(setup.unsaved.texts);
+    if (!spare && sharesCode(runConfig)) receiveCodeCaches();
+    if (runConfig.unsaved) readUnsaved(runConfig.unsaved.texts);
     jest.Resolver.clearDefaultResolverCache();
-    files = await FileRunner.create(jest, setup);
+    files = await FileRunner.create(jest, runConfig);
     for (const [index, { config, resolver }] of files.contexts.entries()) {
       if (options.warm && index === 0)
         new RemoteTransformer(await jest.transformerPrototype(config), (each) => files.projectOf(each));
-      if (setup.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
-      if (options.warm) recorders ??= await recordersFor(setup, config);
+      if (runConfig.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
+      if (options.warm) recorders ??= await recordersFor(runConfig, config);
     }
     const [first] = files.contexts;
-    if (inputs && setup.places && first) {
-      inputs.beginRun(setup.places);
+    if (inputs && runConfig.places && first) {
+      inputs.beginRun(runConfig.places);
       tapJest(jest, await jest.transformerPrototype(first.config), inputs);
       recorders = { ...recorders, inputs };
     }
@@ -81,13 +99,13 @@ answerCalls({
 } satisfies WorkerCalls);
 
 async function recordersFor(
-  { recordsReach, unsaved }: RunSetup,
+  { recordsReach, unsaved }: RunConfig,
   config: Config.ProjectConfig,
 ): Promise<Recorders> {
-  if (!recordsReach && !unsaved?.values) return {};
+  if (!recordsReach && unsaved?.purpose !== 'values') return {};
   const transformer = await jest.transformerPrototype(config);
   const instrumenter = new Instrumenter(jest.Runtime.prototype, transformer);
-  return unsaved?.values
+  return unsaved?.purpose === 'values'
     ? { values: new ValueRecorder(instrumenter, unsaved.values) }
     : { reach: new Recorder(instrumenter) };
 }
@@ -102,7 +120,7 @@ const isIdle = () =>
 function handOver(): void {
   try {
     sendFrame({ type: 'exiting' });
-    if (sharesCode(files.setup)) sendCodeCaches();
+    if (sharesCode(files.runConfig)) sendCodeCaches();
   } catch {
     // Jest has ended, or a test has broken what this needs. The next worker then compiles for itself.
   }

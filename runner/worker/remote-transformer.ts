@@ -3,12 +3,12 @@ import type { TransformResult } from '@jest/transform';
 import type { Config } from '@jest/types';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { around } from '../../common/patch';
+import type { PlainError } from '../../common/plain-error';
+import { unobserved } from '../../features/records/observer/file-system';
 import { applyChanges, changesBetween } from '../environment';
 import type { ScriptTransformer } from '../jest-packages';
 import { type CompileReply, type CompileRequest, type RecentTransform, transformKey } from '../messages';
-import { unobserved } from '../../common/observe/file-system';
-import { around } from '../../common/patch';
-import type { PlainError } from '../../common/plain-error';
 import { nextFrame, sendFrame } from './channel';
 
 const COMPILER = join(__dirname, 'compiler.cjs');

@@ -5,13 +5,13 @@
 import type { Config } from '@jest/types';
 import { join } from 'node:path';
 import { debuglog } from 'node:util';
-import { usesCircus } from '../../session/agent-plan';
+import { usesCircus } from '../../session/run-plan';
 import { collectGarbage } from '../collect-garbage';
 import { compiledModules, compiledScript, usedModules } from '../compiled-modules';
 import { keepFrameworkFiles } from '../framework-cache';
 import { Inputs } from '../inputs';
 import type { JestPackages } from '../jest-packages';
-import type { FileJob, RunSetup } from '../messages';
+import type { FileJob, RunConfig } from '../messages';
 import { FileRunner } from './file-runner';
 import { receiveRecentTransforms } from './remote-transformer';
 
@@ -29,8 +29,8 @@ export class Spare {
   readonly #steps: AsyncGenerator<void>;
 
   /** `like` is the last run, from which the next one is guessed. */
-  constructor(jest: JestPackages, like: { setup: RunSetup; job: FileJob }) {
-    this.#steps = this.#warmUp(jest, like.setup, like.job);
+  constructor(jest: JestPackages, like: { runConfig: RunConfig; job: FileJob }) {
+    this.#steps = this.#warmUp(jest, like.runConfig, like.job);
   }
 
   /** Returns whether there is more to do. */
@@ -47,17 +47,17 @@ export class Spare {
     return !change;
   }
 
-  async *#warmUp(jest: JestPackages, setup: RunSetup, job: FileJob): AsyncGenerator<void> {
-    const project = setup.projects[job.project] as RunSetup['projects'][number];
+  async *#warmUp(jest: JestPackages, runConfig: RunConfig, job: FileJob): AsyncGenerator<void> {
+    const project = runConfig.projects[job.project] as RunConfig['projects'][number];
     this.#inputs.noteInstalls(project.config.rootDir);
     const config = withoutProjectCode(jest, project.config);
-    const globalConfig = { ...setup.globalConfig, collectCoverage: false, tetherPlan: undefined };
+    const globalConfig = { ...runConfig.globalConfig, collectCoverage: false, tetherPlan: undefined };
     const files = await FileRunner.create(jest, {
-      ...setup,
+      ...runConfig,
       globalConfig,
       projects: [{ ...project, config }],
     });
-    if (setup.reuseCompiled) {
+    if (runConfig.reuseCompiled) {
       const cache = await keepFrameworkFiles(jest, config, (path) => this.#inputs.note('content', path));
       if (!project.config.resolver)
         for (const { resolver } of files.contexts) cache.serve(resolver, config.id);

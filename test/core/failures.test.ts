@@ -97,7 +97,7 @@ describe.each([29, 30])('Jest %i', (major) => {
       expect(model.get(model.files()[0])!.logs).toEqual([{ text: 'once', level: 'log', line: 2 }]);
       const printed = await terminal.nextRun();
       expect(printed).toMatch(/console\.log\s+one\s+at .*log\.test\.js:5/);
-      expect(printed).not.toContain('agent.cjs');
+      expect(printed).not.toContain('circus-wrapper.cjs');
     },
   );
 

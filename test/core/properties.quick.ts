@@ -4,10 +4,10 @@ import { ResultModel } from '../../client/result-model';
 import type { JestEvent, TestResult } from '../../protocol/messages';
 import { isWithin, overlap, rebase } from '../../protocol/paths';
 import { ResultStore } from '../../protocol/results';
-import { fullName, isSelected, matchesTitle, namesakeCounter } from '../../protocol/selection';
+import { fullName, isSelected, matchesTitle, duplicateTitleCounter } from '../../protocol/selection';
 import { BadMessage, parseClientMessage, parseEvent } from '../../protocol/validation';
 import { nameFilter } from '../../protocol/name-filter';
-import { Queue, type Work } from '../../watch-plugin/queue';
+import { Queue, type Work } from '../../session/commands/queue';
 
 const holds = <T>(input: fc.Arbitrary<T>, check: (value: T) => void) =>
   fc.assert(fc.property(input, check), { seed: 20_261, numRuns: 500 });
@@ -226,7 +226,7 @@ describe('selection', () => {
         fc.boolean(),
       ),
       ([names, pick, excludes]) => {
-        const nthOf = namesakeCounter();
+        const nthOf = duplicateTitleCounter();
         const tests = names.map((titles) => ({ titles, nth: nthOf(titles) }));
         const picked = tests[pick % tests.length];
         const selections = [{ file: '/a', [excludes ? 'exclude' : 'include']: [picked] }];

@@ -1,11 +1,11 @@
 /** The small rules by which results are held back, run again and judged. */
-import { hasFailed } from '../../cli/report';
+import { hasFailed } from '../../cli/report/report';
 import { ResultModel } from '../../client/result-model';
-import { RerunQueue } from '../../launch/rerun-queue';
+import { RerunQueue } from '../../project/routing/rerun-queue';
 import type { FileRef } from '../../protocol/messages';
 import { isCurrent, ResultStore } from '../../protocol/results';
-import { TestEventBuffer } from '../../session/test-event-buffer';
-import { WatcherMemory } from '../../watch-plugin/watcher-memory';
+import { TestEventBuffer } from '../../session/results/test-event-buffer';
+import { WatcherMemory } from '../../watch-plugin/dispatch/watcher-memory';
 import { verdict } from '../support/hub';
 
 const refOf = (name: string) => ({ file: `/shop/${name}`, project: null });

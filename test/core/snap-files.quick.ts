@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { parseSnapFile } from '../../common/snap-file';
-import { removeEntries, replaceEntries } from '../../runner/agent/snapshots/snap-edits';
+import { removeEntries, replaceEntries } from '../../runner/circus-wrapper/snapshots/snap-edits';
 
 const quoted = (text: string) => `\`${text.replace(/`|\\|\${/g, '\\$&')}\``;
 const print = (entries: [string, string][], newline: string) =>

@@ -1,5 +1,4 @@
-import { renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { renameSync, rmSync } from 'node:fs';
 import { configs, createProject, watcherOf } from '../support/project';
 import { until } from '../support/until';
 
@@ -128,7 +127,12 @@ describe.each([
 });
 
 test('a test that writes a watched file does not keep the watcher running', async () => {
-  const project = createProject(30, { 'jest.config.js': configs.plugin() });
+  const project = createProject(30, {
+    'jest.config.js': configs.reporter("watchPlugins: ['jest-tether/watch-plugin', './seen.js']"),
+    'seen.js': `const fs = require('fs'), out = __dirname + '/out.json';
+      module.exports = class { apply(hooks) { hooks.onFileChange(() =>
+        fs.existsSync(out) && fs.writeFileSync(process.env.SCRATCH + '/seen-' + fs.readFileSync(out), '')); } };`,
+  });
   const latch = project.latch();
   // Each run lasts until Jest has seen its write, which is one step so that it counts as one change.
   project.write({
@@ -145,12 +149,10 @@ test('a test that writes a watched file does not keep the watcher running', asyn
   const started: string[][] = [];
   client.on('event', (event) => {
     if (event.type === 'run-start') started.push(event.commands);
-    if (event.type === 'changed')
-      writeFileSync(join(project.scratch, `seen-${project.read('out.json')}`), '');
   });
   project.jest(['--watchAll']);
   const jest = await watcherOf(client);
-  // A client hears of no change from before it connected.
+  // The first run must not end before the client has heard of it.
   latch.open();
   await until(() => expect([started.length, jest.running]).toEqual([2, false]));
   // A command goes ahead of nothing that has started, so a third run of Jest's own would show before this one.

@@ -1,6 +1,6 @@
 /** What Wine cannot show, and needs no Windows. */
 import { descendantsIn, parseProcesses } from '../../common/windows-processes';
-import { inShell, quote } from '../../project/shell';
+import { inShell, quote } from '../../project/scripts/shell';
 import { isSamePath, isWithin, rebase } from '../../protocol/paths';
 
 test('all spellings of a Windows path are one file', () => {

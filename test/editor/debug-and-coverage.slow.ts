@@ -65,9 +65,9 @@ async function debugMinus(editor: Editor, screenshot?: string): Promise<void> {
   await shows(() => editor.text.gutter(), { 2: '✓', 6: '○' });
 }
 
-async function endsOn(editor: Editor, account: RegExp): Promise<void> {
+async function endsOn(editor: Editor, runLog: RegExp): Promise<void> {
   await editor.command('Test Results: Focus on Test Results View');
-  await shows(() => editor.testOutput(), expect.stringMatching(account));
+  await shows(() => editor.testOutput(), expect.stringMatching(runLog));
 }
 
 /** The text of the Ports view, once VS Code has forwarded a port that is opened now. */

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { VENDORED_ARCHIVE } from '../../launch/install-package';
+import { VENDORED_ARCHIVE } from '../../project/setups/install-package';
 import { manifest, stockProject } from '../launch/editor-side';
 import { until } from '../support/until';
 import { editFile } from '../workspace/support/follow-runs';

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { AutoRuns } from '../../launch/auto-runs';
-import { WatcherPool } from '../../launch/watcher-pool';
-import { dispatch } from '../../launch/dispatch';
-import { resolveSettings, type RawSettings } from '../../launch/settings';
-import { WatcherSlots } from '../../launch/watcher-slots';
+import { AutoRuns } from '../../project/routing/auto-runs';
+import { WatcherPool } from '../../project/launch/watcher-pool';
+import { dispatch } from '../../project/routing/dispatch';
+import { resolveSettings, type RawSettings } from '../../project/settings/settings';
+import { WatcherSlots } from '../../project/launch/watcher-slots';
 import { TetherError } from '../../protocol/tether-error';
 import { onTestEnd } from '../support/cleanup';
 import { repoRoot } from '../support/install';

@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { jestCommand } from '../../launch/command';
-import { findJestCall } from '../../project/jest-call';
-import { inShell, quote } from '../../project/shell';
-import { resolveSettings } from '../../launch/settings';
-import { candidatesFor } from '../../launch/claim-order';
-import { findSetups } from '../../launch/setups';
-import { templatesFor } from '../../launch/templates';
+import { jestCommand } from '../../project/launch/command';
+import { findJestCall } from '../../project/scripts/jest-call';
+import { inShell, quote } from '../../project/scripts/shell';
+import { resolveSettings } from '../../project/settings/settings';
+import { candidatesFor } from '../../project/routing/routing';
+import { findSetups } from '../../project/setups/setups';
+import { templatesFor } from '../../project/setups/templates';
 import { folderWith } from './folder-with';
 
 const setupsOf = (root: string, ours = {}, theirs = {}) =>
@@ -141,7 +141,7 @@ test.each<[string, Record<string, object | string>, string[]]>([
   ],
 ])('what is started for %s', async (_, files, texts) => {
   const setups = await setupsOf(folderWith(files));
-  expect(setups.map(({ call, isFurther }) => [call?.text, isFurther])).toEqual(
+  expect(setups.map(({ call, isSecondaryConfig }) => [call?.text, isSecondaryConfig])).toEqual(
     texts.map((text) => [text, false]),
   );
 });

@@ -10,9 +10,9 @@ import {
 } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { brotliCompressSync, constants, gunzipSync } from 'node:zlib';
-import { installPackage, VENDORED_ARCHIVE } from '../../launch/install-package';
-import { resolveSettings } from '../../launch/settings';
-import { describedSetup } from '../../launch/setups';
+import { installPackage, VENDORED_ARCHIVE } from '../../project/setups/install-package';
+import { resolveSettings } from '../../project/settings/settings';
+import { describedSetup } from '../../project/setups/setups';
 import { isInstalled } from '../../project/package-json';
 import { artifacts } from '../editor/support/artifacts';
 import { onTestEnd } from '../support/cleanup';

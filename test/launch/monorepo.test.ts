@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { runRelated } from '../../launch/related';
+import { runRelated } from '../../project/routing/related';
 import { TetherError } from '../../protocol/tether-error';
 import { configs, createProject, isAlive } from '../support/project';
 import { until } from '../support/until';

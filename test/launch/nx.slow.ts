@@ -1,6 +1,6 @@
 /** Nx takes long to work out its projects. */
 import { join } from 'node:path';
-import { templatesFor } from '../../launch/templates';
+import { templatesFor } from '../../project/setups/templates';
 import { matrixProject, rightMarks } from '../matrix/project';
 import { setupNamed } from '../matrix/setups';
 import { install } from '../support/install';

@@ -1,6 +1,6 @@
 /** Which Jests belong to "all tests", as read from the `test` script. */
-import { resolveSettings } from '../../launch/settings';
-import { findSetups } from '../../launch/setups';
+import { resolveSettings } from '../../project/settings/settings';
+import { findSetups } from '../../project/setups/setups';
 import { folderWith } from './folder-with';
 
 async function inRunAll(files: Record<string, object | string>): Promise<string[]> {

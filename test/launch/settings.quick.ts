@@ -1,7 +1,7 @@
 import { parse } from 'jsonc-parser';
-import { hasLaunchEntry, withLaunchEntry } from '../../launch/launch-json';
-import { isSwitchedOn, resolveSettings } from '../../launch/settings';
-import { vscodeJestDebugNames } from '../../launch/vscode-jest-settings';
+import { hasLaunchEntry, withLaunchEntry } from '../../project/setups/launch-json';
+import { isSwitchedOn, resolveSettings } from '../../project/settings/settings';
+import { vscodeJestDebugNames } from '../../project/settings/vscode-jest-settings';
 
 const common = (ours: object, theirs: object) => resolveSettings('shop', { ...ours }, { ...theirs }).common;
 

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { resolveSettings } from '../../launch/settings';
-import { findSetups } from '../../launch/setups';
+import { resolveSettings } from '../../project/settings/settings';
+import { findSetups } from '../../project/setups/setups';
 import { packageManagerOf } from '../../project/package-manager';
 import { folderWith } from './folder-with';
 

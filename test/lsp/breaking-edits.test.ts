@@ -1,6 +1,6 @@
 /** An edit of a source shows the tests in other files that it breaks. */
 import { pathToFileURL } from 'node:url';
-import { editedLines } from '../../lsp/breaking-edits/edited-lines';
+import { editedLines } from '../../servers/lsp/breaking-edits/breaking-edits';
 import { manifest, stockProject } from '../launch/editor-side';
 import { until } from '../support/until';
 import { shows } from '../workspace/support/shows';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { createConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-languageserver/node';
-import { answerEditor } from '../../lsp/server';
+import { answerEditor } from '../../servers/lsp/server';
 import { onTestEnd } from '../support/cleanup';
 import { failure, openHub, verdict } from '../support/hub';
 import { repoRoot } from '../support/install';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseOutline } from '../../outline/parse';
-import { buildTree, walkTree } from '../../outline/tree';
+import { parseOutline } from '../../workspace/outline/parse';
+import { buildTree, walkTree } from '../../workspace/outline/tree';
 import type { TetherClient } from '../../client/tether-client';
 import type { TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';

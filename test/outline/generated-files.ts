@@ -1,14 +1,14 @@
 /** Random test files, each with the list of tests that it declares. Few titles, so that many collide. */
 import fc from 'fast-check';
 import type { FileResult, TestResult } from '../../protocol/messages';
-import { namesakeCounter } from '../../protocol/selection';
+import { duplicateTitleCounter } from '../../protocol/selection';
 
-export interface Shape {
+export interface InstrumentedModule {
   form: 'literal' | 'variable' | 'each' | 'each-variable' | 'loop' | 'helper';
   title: string;
   rows: string[];
   /** Present for a group. */
-  children?: Shape[];
+  children?: InstrumentedModule[];
   /** Blank lines that an edit puts above it. */
   gap: number;
 }
@@ -21,7 +21,7 @@ export interface Declared {
 }
 
 const word = fc.constantFrom('a', 'b', 'a b', 'A');
-const { shape } = fc.letrec<{ shape: Shape }>((tie) => {
+const { shape } = fc.letrec<{ shape: InstrumentedModule }>((tie) => {
   const leaf = {
     form: fc.constantFrom('literal', 'literal', 'variable', 'each', 'each-variable', 'loop', 'helper'),
     title: word,
@@ -34,9 +34,12 @@ const { shape } = fc.letrec<{ shape: Shape }>((tie) => {
 export const shapes = fc.array(shape, { minLength: 1, maxLength: 5 });
 
 /** `seed` is added to every title that is made at run time. */
-export function write(roots: Shape[], { gaps = false, seed = '' } = {}): { text: string; tests: Declared[] } {
+export function write(
+  roots: InstrumentedModule[],
+  { gaps = false, seed = '' } = {},
+): { text: string; tests: Declared[] } {
   const lines: string[] = [];
-  const emit = ({ form, title, rows, children, gap }: Shape): Omit<Declared, 'nth'>[] => {
+  const emit = ({ form, title, rows, children, gap }: InstrumentedModule): Omit<Declared, 'nth'>[] => {
     if (gaps) lines.push(...Array(gap).fill(''));
     const name = children ? 'describe' : 'test';
     const [text, list] = [JSON.stringify(title), JSON.stringify(rows)];
@@ -63,13 +66,13 @@ export function write(roots: Shape[], { gaps = false, seed = '' } = {}): { text:
       })),
     );
   };
-  const nthOf = namesakeCounter();
+  const nthOf = duplicateTitleCounter();
   const tests = roots.flatMap(emit).map((test) => ({ ...test, nth: nthOf(test.titles) }));
   return { text: lines.join('\n'), tests };
 }
 
 export const resultOf = (tests: Partial<TestResult>[]): FileResult => {
-  const nthOf = namesakeCounter();
+  const nthOf = duplicateTitleCounter();
   const complete = tests.map(({ titles = [], ...rest }): TestResult => ({
     titles,
     nth: nthOf(titles),

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { parseOutline } from '../../outline/parse';
-import { buildTree, walkTree, type TreeNode } from '../../outline/tree';
+import { parseOutline } from '../../workspace/outline/parse';
+import { buildTree, walkTree, type TreeNode } from '../../workspace/outline/tree';
 import type { TetherClient } from '../../client/tether-client';
 import type { FileResult, TestSelector } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';

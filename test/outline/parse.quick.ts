@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { parseOutline } from '../../outline/parse';
-import { buildTree, walkTree } from '../../outline/tree';
+import { parseOutline } from '../../workspace/outline/parse';
+import { buildTree, walkTree } from '../../workspace/outline/tree';
 import { picture } from './picture';
 
 const shown = (text: string, fileName = 'a.test.js') =>

@@ -1,4 +1,4 @@
-import type { TreeNode } from '../../outline/tree';
+import type { TreeNode } from '../../workspace/outline/tree';
 
 const MARKS = { passed: '✓', failed: '✕', skipped: '○', todo: '✎', 'not-run': '?' };
 

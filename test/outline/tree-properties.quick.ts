@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { parseOutline } from '../../outline/parse';
-import { buildTree, walkTree, type TreeNode } from '../../outline/tree';
+import { parseOutline } from '../../workspace/outline/parse';
+import { buildTree, walkTree, type TreeNode } from '../../workspace/outline/tree';
 import { testKey } from '../../protocol/results';
 import { followPlaces, isSelected } from '../../protocol/selection';
 import { resultOf, shapes, write, type Declared } from './generated-files';

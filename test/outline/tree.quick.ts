@@ -1,5 +1,5 @@
-import { parseOutline } from '../../outline/parse';
-import { attributeLogs, buildTree, selectorsAtLine, walkTree } from '../../outline/tree';
+import { parseOutline } from '../../workspace/outline/parse';
+import { attributeLogs, buildTree, selectorsAtLine, walkTree } from '../../workspace/outline/tree';
 import type { TestResult } from '../../protocol/messages';
 import { resultOf } from './generated-files';
 import { picture } from './picture';

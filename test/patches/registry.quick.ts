@@ -4,11 +4,11 @@ import { filesBelow } from '../../common/folders';
 import { PATCHES } from '../../common/patches/registry';
 import { repoRoot } from '../support/install';
 
-const INSIDE_JEST = ['common', 'config', 'reporter', 'runner', 'session', 'watch-plugin'];
+const INSIDE_JEST = ['common', 'features', 'reporter', 'runner', 'session', 'watch-plugin'];
 const declared = new Set(PATCHES.flatMap(({ files }) => files));
 const sources = INSIDE_JEST.flatMap((folder) => filesBelow(join(repoRoot, folder)))
   .map((path) => ({ name: relative(repoRoot, path).replaceAll('\\', '/'), text: readFileSync(path, 'utf8') }))
-  .filter(({ name }) => !name.startsWith('common/patch'));
+  .filter(({ name }) => !name.startsWith('common/patch') && !name.includes('/editor/'));
 
 test('every file that wraps a method, names a private member or reads the call stack is in the registry', () => {
   const patching = sources
@@ -31,6 +31,6 @@ test('every private member that the source names is checked', () => {
 });
 
 test('the registry names no file that is gone', () => {
-  const existing = new Set([...sources.map(({ name }) => name), 'setup/probe.ts']);
+  const existing = new Set([...sources.map(({ name }) => name), 'project/resolved-config/probe.ts']);
   expect([...declared].filter((name) => !existing.has(name))).toEqual([]);
 });

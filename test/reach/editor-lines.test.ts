@@ -1,7 +1,7 @@
 /** Every line is the editor's, whatever JavaScript and each compiler take for the end of a line. */
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { Lines } from '../../common/lines';
-import { parseOutline } from '../../outline/parse';
+import { parseOutline } from '../../workspace/outline/parse';
 import { renumberedMap } from '../../runner/compiler/source-map-lines';
 import { COMPILERS } from '../support/compilers';
 import { configs, createProject } from '../support/project';

@@ -1,7 +1,7 @@
 /** The comparison of edits: which recorded runs a new version of a module outdates. */
-import { isAltered } from '../../session/reach/edit';
-import type { Shape } from '../../session/reach/shape';
-import { loadProbed, shapeFrom } from './probed';
+import { isAltered } from '../../features/reach/shared/edit';
+import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
+import { loadProbed, instrumentedFrom } from './probed';
 
 const SOURCE = `// The shop.
 const RATE = 2;
@@ -29,15 +29,15 @@ const USES = {
 const EVERY = Object.keys(USES).join(' ');
 
 function recordedRun(use: (exports: any) => unknown, lineSeen?: number): any {
-  const { shape, module, recording, exports } = loadProbed(SOURCE);
+  const { instrumented, module, recording, exports } = loadProbed(SOURCE);
   use(exports);
   if (lineSeen) recording.seen(module.insertions.variable, lineSeen);
-  return { ...recording.hits()[0], shape };
+  return { ...recording.hits()[0], instrumented };
 }
 
-function editOf(from: string, to: string): Shape {
+function editOf(from: string, to: string): InstrumentedModule {
   expect(SOURCE).toContain(from);
-  return shapeFrom(SOURCE.replace(from, () => to));
+  return instrumentedFrom(SOURCE.replace(from, () => to));
 }
 
 test.each([

@@ -1,16 +1,16 @@
 import fc from 'fast-check';
-import { decodeBits, hasBit } from '../../session/reach/recording';
-import { unpack } from '../../session/reach/shape';
+import { decodeBits, hasBit } from '../../features/reach/shared/recording';
+import { unpack } from '../../features/reach/shared/instrumented-module';
 import { exportsOf, loadProbed } from './probed';
 
 /** The lines with a statement that ran, and those with a branch that was never taken. */
 function linesAfter(source: string, use: (exports: any) => unknown) {
-  const { shape, recording, exports } = loadProbed(source);
+  const { instrumented, recording, exports } = loadProbed(source);
   use(exports);
   const bits = decodeBits(recording.hits()[0].all);
   const lines = (kind: string, isHit: boolean) => [
     ...new Set(
-      unpack(shape.layout).probes.flatMap((probe, index) =>
+      unpack(instrumented.probeTable).probes.flatMap((probe, index) =>
         probe.kind === kind && hasBit(bits, index) === isHit ? probe.line : [],
       ),
     ),
@@ -39,14 +39,14 @@ test.each([
 });
 
 test('hits go to the tests that were running, and those of loading go to none', () => {
-  const { shape, recording, exports } = loadProbed('exports.a = () => 1;\nexports.b = () => 2;');
+  const { instrumented, recording, exports } = loadProbed('exports.a = () => 1;\nexports.b = () => 2;');
   recording.credit([]);
   exports.a();
   recording.credit([0, 2]);
   exports.b();
   recording.credit([1]);
   const linesOf = (bits: string) =>
-    unpack(shape.layout).probes.flatMap(({ kind, line }, index) =>
+    unpack(instrumented.probeTable).probes.flatMap(({ kind, line }, index) =>
       kind === 'entry' && hasBit(decodeBits(bits), index) ? line : [],
     );
   expect(JSON.parse(recording.hits()[0].byTest!).map(([bits, tests]) => [linesOf(bits), tests])).toEqual([

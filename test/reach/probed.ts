@@ -1,9 +1,9 @@
 /** Plans a module's probes and runs it in this process, as a compiler and a worker would between them. */
 import vm from 'node:vm';
-import { FileRecording } from '../../runner/probes/file-recording';
-import { ProbedModule } from '../../runner/probes/probed-module';
-import { shapeOf } from '../../runner/probes/shape-of';
-import { unpack } from '../../session/reach/shape';
+import { FileRecording } from '../../features/reach/worker/file-recording';
+import { ProbedModule } from '../../features/reach/worker/probed-module';
+import { planInstrumentation } from '../../features/reach/compiler/instrument';
+import { unpack } from '../../features/reach/shared/instrumented-module';
 
 export const PATH = '/project/module.js';
 
@@ -15,7 +15,8 @@ const compiledFrom = (source: string) => ({
   options: '{}',
 });
 
-export const shapeFrom = (source: string) => shapeOf({ id: 'project' } as any, compiledFrom(source));
+export const instrumentedFrom = (source: string) =>
+  planInstrumentation({ id: 'project' } as any, compiledFrom(source));
 
 export function exportsOf(code: string, variables: Record<string, unknown> = {}): any {
   const exports = {};
@@ -24,9 +25,9 @@ export function exportsOf(code: string, variables: Record<string, unknown> = {})
 }
 
 export function loadProbed(source: string) {
-  const shape = shapeFrom(source);
-  const module = new ProbedModule(shape.id, compiledFrom(source), unpack(shape.insertions));
+  const instrumented = instrumentedFrom(source);
+  const module = new ProbedModule(instrumented.id, compiledFrom(source), unpack(instrumented.insertions));
   const recording = new FileRecording();
   const exports = exportsOf(module.code, { [module.insertions.variable]: recording.add(module) });
-  return { shape, module, recording, exports };
+  return { instrumented, module, recording, exports };
 }

@@ -1,9 +1,9 @@
 /** The function that says whether a record is current, against a model of the world. */
 import fc from 'fast-check';
-import { UNKNOWN } from '../../common/observe/fingerprints';
-import { isUnchanged, judge, standingAmong, type View } from '../../session/records/currency';
-import type { CodeInput, Input, Scope } from '../../session/records/inputs';
-import { loadProbed, PATH, shapeFrom } from '../reach/probed';
+import { UNKNOWN } from '../../features/records/observer/fingerprints';
+import { isUnchanged, judge, standingAmong, type View } from '../../features/records/shared/currency';
+import type { CodeInput, Input, Scope } from '../../features/records/shared/inputs';
+import { loadProbed, PATH, instrumentedFrom } from '../reach/probed';
 
 const KINDS = ['file', 'resolution', 'variable', 'setup', 'code'] as const;
 const FACTS = KINDS.flatMap((kind) => ['a', 'b'].map((name) => ({ kind, name: `${kind} ${name}` })));
@@ -79,7 +79,7 @@ test('an input whose value was not known never holds, and names that the tests m
 
 describe('a module', () => {
   const SOURCE = 'exports.used = () => 1;\nexports.unused = () => 2;';
-  const { shape, recording, exports } = loadProbed(SOURCE);
+  const { instrumented, recording, exports } = loadProbed(SOURCE);
   exports.used();
   const whole: CodeInput = {
     kind: 'code',
@@ -87,16 +87,19 @@ describe('a module', () => {
     options: '{}',
     source: SOURCE,
     compiler: 'first',
-    compiled: shape.id,
+    compiled: instrumented.id,
   };
-  const probed = { ...whole, hits: { ...recording.hits()[0], shape } };
-  const compiledFrom = (source: string) => ({ id: shapeFrom(source).id, shape: shapeFrom(source) });
+  const probed = { ...whole, hits: { ...recording.hits()[0], instrumented } };
+  const compiledFrom = (source: string) => ({
+    id: instrumentedFrom(source).id,
+    instrumented: instrumentedFrom(source),
+  });
   const [unentered, entered] = [SOURCE.replace('2', '3'), SOURCE.replace('1', '3')];
 
   test.each([
     ['as it was', probed, SOURCE, 'first', undefined, 'holds'],
     ['under another compiler that has not been asked', probed, SOURCE, 'second', undefined, 'open'],
-    ['under another compiler that gives the same', whole, SOURCE, 'second', { id: shape.id }, 'holds'],
+    ['under another compiler that gives the same', whole, SOURCE, 'second', { id: instrumented.id }, 'holds'],
     [
       'under another compiler that gives other code',
       probed,

@@ -1,7 +1,7 @@
 /** No run inherits from another, and a worker with a compiler behaves as one process does in stock Jest. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Preloading } from '../../launch/preloading';
+import { Preloading } from '../../project/launch/preloading';
 import { onTestEnd } from '../support/cleanup';
 import { configs, createProject, isAlive, RAN } from '../support/project';
 import { mainlyOn } from '../support/tiers';

@@ -9,9 +9,9 @@ import {
 } from 'node:fs';
 import { basename, join } from 'node:path';
 import { configFor } from '../../project/configs';
-import { editFor } from '../../setup/config-edit';
-import { applyInit, planInit, type InitChange } from '../../setup/init';
-import { writeEdits } from '../../setup/write-edit';
+import { editFor } from '../../project/init/config-edit';
+import { applyInit, planInit, type InitChange } from '../../project/init/init';
+import { writeEdits } from '../../project/init/write-edit';
 import { folderWith } from '../launch/folder-with';
 
 const INSTALLED = { 'package.json': '{}', 'node_modules/jest-tether/package.json': '{}' };

@@ -2,7 +2,7 @@
 import { chmodSync, existsSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { configFor } from '../../project/configs';
-import { testStepFor } from '../../setup/test-step';
+import { testStepFor } from '../../project/resolved-config/test-step';
 import { folderWith } from '../launch/folder-with';
 import { configs, createProject, isAlive, RAN, type Files, type Project } from '../support/project';
 import { until } from '../support/until';

@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { withInsertions } from '../../common/text';
 import { LIMITS } from '../../protocol/limits';
-import { planNotes } from '../../runner/values/note-planner';
-import { ValueLog } from '../../runner/values/value-log';
-import { valuePlacesOf } from '../../watch-plugin/unsaved/value-places';
+import { planNotes } from '../../features/values/worker/note-planner';
+import { ValueLog } from '../../features/values/worker/value-log';
+import { valuePlacesOf } from '../../features/values/watcher/value-places';
 import { type Compile, COMPILERS } from '../support/compilers';
 
 const folder = mkdtempSync(join(tmpdir(), 'jt-maps-'));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { runInNewContext, runInThisContext } from 'node:vm';
 import { LIMITS } from '../../protocol/limits';
-import { valueText } from '../../runner/values/value-text';
+import { valueText } from '../../features/values/worker/value-text';
 
 test.each([
   ['[1, -0, "a\\n", 2n, null, , Symbol("s")]', '[1, -0, "a\\n", 2n, null, <empty>, Symbol(s)]'],

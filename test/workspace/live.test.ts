@@ -1,6 +1,6 @@
 /** The run mode `live`. SEED and STEPS choose another random sequence. */
 import { relative } from 'node:path';
-import { valuesInShort } from '../../workspace/unsaved/value-text';
+import { valuesInShort } from '../../features/values/editor/value-text';
 import { manifest, stockProject } from '../launch/editor-side';
 import { picker } from '../reach/mutations';
 import { stockVerdicts } from '../runner/watcher';
@@ -33,7 +33,7 @@ test('marks, problems and lines follow typing, and a click or a value runs what 
   await showsTree(tree('✗ a', '✓ b'));
   await showsLines('2 failed, 3 failed, 5 passed');
   expect(view.problems()).toEqual([expect.stringMatching(/^a.test.js:1 a: .*received 0/)]);
-  await until(() => expect(view.account()).toMatch(/^Started by typing[^]*1 failed/));
+  await until(() => expect(view.runLog()).toMatch(/^Started by typing[^]*1 failed/));
   expect(project.takeRan()).toEqual(['a']);
 
   await folder.values.show(document.fileName, [3, 3]);

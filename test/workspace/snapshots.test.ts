@@ -123,7 +123,7 @@ test('an update stores no value in place of the one that was shown, and names wh
   await shows(status, expect.stringContaining('2 outdated'));
   expect(await folder.snapshots.update([{ path: project.path('words.test.js'), project: null }])).toBe(true);
   expect(storedIn(project)).toBe(snapFile({ 'renders 1': 'third' }));
-  expect(view.account()).toMatch(/Updating a snapshot of words.test.js › renders\n[^]*Received: "third"/);
+  expect(view.runLog()).toMatch(/Updating a snapshot of words.test.js › renders\n[^]*Received: "third"/);
   expect(told).toEqual(['remark: Updated the snapshots of words.test.js › renders.']);
 });
 

@@ -1,4 +1,4 @@
-import { valuesInShort } from '../../workspace/unsaved/value-text';
+import { valuesInShort } from '../../features/values/editor/value-text';
 import { stockProject } from '../launch/editor-side';
 import { openFolder } from './support/open-folder';
 import { shows } from './support/shows';

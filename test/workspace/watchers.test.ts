@@ -1,4 +1,4 @@
-import { untetheredWatchers } from '../../launch/untethered-watchers';
+import { untetheredWatchers } from '../../project/setups/untethered-watchers';
 import { absencesOf } from '../../workspace/tree/absences';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';

@@ -2,10 +2,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ResultModel } from '../../client/result-model';
-import { jestCommand } from '../../launch/command';
-import { Preloading } from '../../launch/preloading';
-import type { Setup } from '../../launch/setups';
-import { inShell } from '../../project/shell';
+import { jestCommand } from '../../project/launch/command';
+import { Preloading } from '../../project/launch/preloading';
+import { inShell } from '../../project/scripts/shell';
+import type { Setup } from '../../project/setups/setups';
 import type { FileSelection } from '../../protocol/messages';
 import { escapeRegExp, nameFilter } from '../../protocol/name-filter';
 import { isSamePath, realPath } from '../../protocol/paths';

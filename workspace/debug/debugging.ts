@@ -1,8 +1,8 @@
 import type { JestProcess } from '../../client/jest-process';
-import { watchersFor } from '../../launch/routing';
-import type { Setup } from '../../launch/setups';
-import { vscodeJestDebugNames } from '../../launch/vscode-jest-settings';
-import type { WatcherPool } from '../../launch/watcher-pool';
+import type { WatcherPool } from '../../project/launch/watcher-pool';
+import { watchersFor } from '../../project/routing/routing';
+import { vscodeJestDebugNames } from '../../project/settings/vscode-jest-settings';
+import type { Setup } from '../../project/setups/setups';
 import type { FileSelection, JestEvent } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { DebugConfiguration } from '../editor';

@@ -1,12 +1,12 @@
 /** Says what has started a run. */
 import type { JestProcess } from '../../client/jest-process';
 import { listed, counted } from '../../common/text';
-import { walkTree } from '../../outline/tree';
 import type { JestEvent } from '../../protocol/messages';
+import { walkTree } from '../outline/tree';
 import { refOf, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
-import { joinedTitles, shortPath } from './account-text';
 import type { TestRequest } from './run';
+import { joinedTitles, shortPath } from './run-log-text';
 
 const MOST_NAMED = 3;
 

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { testsAtLine } from '../../client/coverage';
 import type { JestProcess } from '../../client/jest-process';
+import type { LineStates } from '../../features/reach/editor/line-states';
 import type { CoverageEvent, FileRef, JestEvent, TestRef } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
-import type { LineStates } from '../reach/line-states';
 import type { Services } from '../services';
 import { targetsOfTests, withTargets } from '../tree/queries';
 import type { Target } from '../tree/targets';

@@ -7,9 +7,9 @@ import type { Services } from '../services';
 import type { Diagnostics } from '../tree/diagnostics';
 import { errorMark, type Mark } from '../tree/marks';
 import type { TestTree } from '../tree/test-tree';
-import { Account } from './account';
 import { RunCauses } from './causes';
 import { Run } from './run';
+import { RunLog } from './run-log';
 
 const DIAGNOSTICS_OWNER = 'run';
 /** A Jest that is busy with a test may stop sending its state, which must not hold up the marks of others for long. */
@@ -21,7 +21,7 @@ type Collaborators = Services<'scope' | 'queue' | 'view'> & { tree: TestTree; di
 export class RunTracker {
   readonly #runOfCommand = new Map<string, Run>();
   readonly #current = new Map<JestProcess, Run>();
-  readonly #accounts = new WeakMap<Run, Account>();
+  readonly #runLogs = new WeakMap<Run, RunLog>();
   readonly #causes = new WeakMap<JestProcess, RunCauses>();
   #failure?: { mark: Mark; rootDir: string };
 
@@ -36,17 +36,17 @@ export class RunTracker {
     return this.#current.get(jest);
   }
 
-  start(run: Run, startedAt?: number): Account {
+  start(run: Run, startedAt?: number): RunLog {
     this.parts.view.startRun(run);
-    const account = new Account(run, this.parts, startedAt);
-    this.#accounts.set(run, account);
-    return account;
+    const runLog = new RunLog(run, this.parts, startedAt);
+    this.#runLogs.set(run, runLog);
+    return runLog;
   }
 
   /** Resolves when the run has ended on the screen. */
   end(run: Run): Promise<void> {
     const { queue, view } = this.parts;
-    void this.#accounts.get(run)?.close();
+    void this.#runLogs.get(run)?.close();
     return queue.add(() => view.endRun(run));
   }
 
@@ -58,7 +58,7 @@ export class RunTracker {
     const { failure } = await watcher
       .request(body, run.signal, id)
       .finally(() => this.#runOfCommand.delete(id));
-    if (failure) this.#accounts.get(run)?.addProblem(failure);
+    if (failure) this.#runLogs.get(run)?.addProblem(failure);
   }
 
   /** For a Jest that runs once, and takes no commands. If its `run-start` names the id given to `launch`, it reports on `run`. */
@@ -112,7 +112,7 @@ export class RunTracker {
         break;
     }
     const run = this.#current.get(jest);
-    if (run) this.#accounts.get(run)?.onEvent(event);
+    if (run) this.#runLogs.get(run)?.onEvent(event);
     if (event.type !== 'run-end') return;
     if (run && !run.request) void this.end(run);
     this.#current.delete(jest);

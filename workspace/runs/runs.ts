@@ -1,22 +1,22 @@
 import { basename } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
-import { isJestUnavailable } from '../../launch/launch-error';
-import { walkTree } from '../../outline/tree';
+import type { UnsavedDocuments } from '../../features/unsaved/editor/unsaved-documents';
+import type { UnsavedEvents } from '../../features/unsaved/editor/unsaved-events';
+import { isJestUnavailable } from '../../project/launch/launch-error';
 import type { CommandBody, FileRef, FileSelection, RunRequest, WatchKey } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { messageOf, TetherError } from '../../protocol/tether-error';
+import { walkTree } from '../outline/tree';
 import type { Services } from '../services';
 import { errorMark, type Mark } from '../tree/marks';
 import { refOf, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
-import type { UnsavedDocuments } from '../unsaved/unsaved-documents';
-import type { UnsavedEvents } from '../unsaved/unsaved-events';
 import type { Notices } from '../watchers/notices';
 import type { Watchers } from '../watchers/watchers';
-import type { Account } from './account';
-import type { Passage } from './account-text';
 import { inEditor, subjectOf } from './causes';
 import { Run, type TestRequest } from './run';
+import type { RunLog } from './run-log';
+import type { Passage } from './run-log-text';
 import type { RunTracker } from './run-tracker';
 import { Selection } from './selection';
 
@@ -145,7 +145,7 @@ export class Runs {
       sent.push(answered);
       return answered;
     };
-    const account = tracker.start(run);
+    const runLog = tracker.start(run);
     this.#underWay.add(run);
     onChange();
     try {
@@ -155,7 +155,7 @@ export class Runs {
     } catch (error) {
       // One watcher's refusal must not cut off the results of the others.
       await Promise.allSettled(sent);
-      if (!run.signal.aborted) await queue.add(() => this.#explain(error, run, account));
+      if (!run.signal.aborted) await queue.add(() => this.#explain(error, run, runLog));
       return false;
     } finally {
       this.#underWay.delete(run);
@@ -179,14 +179,14 @@ export class Runs {
   }
 
   /** Chosen tests that could not be run are marked as errored, or they would look skipped. */
-  #explain(error: unknown, run: Run, account: Account): void {
+  #explain(error: unknown, run: Run, runLog: RunLog): void {
     const { tracker, notices, view } = this.parts;
     const code = error instanceof TetherError ? error.code : undefined;
     const message = messageOf(error);
     if (code === 'run-failed' && tracker.failure) return;
     const noneRan = code === 'no-match' || isJestUnavailable(error);
     const marks = noneRan ? (run.request?.include ?? []).flatMap((each) => this.#refusal(each, message)) : [];
-    if (code !== 'cancelled' && code !== 'nothing-to-do') account.addProblem(message);
+    if (code !== 'cancelled' && code !== 'nothing-to-do') runLog.addProblem(message);
     if (marks.length > 0) view.showRefusal(run, marks);
     else notices.report(error);
   }

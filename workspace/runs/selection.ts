@@ -1,6 +1,6 @@
-import { walkTree } from '../../outline/tree';
 import type { FileRef, FileSelection, TestSelector } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
+import { walkTree } from '../outline/tree';
 import { testMarksAt, type Mark, type TestFile } from '../tree/marks';
 import { outermost, refOf, TargetSet } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';

@@ -1,10 +1,10 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
+import { readIfPresent } from '../../common/folders';
 import type { FileRef, JestEvent } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
-import { readIfPresent } from '../../common/folders';
 import type { Runs } from '../runs/runs';
 import type { Services } from '../services';
 import { targetOf } from '../tree/targets';

@@ -1,7 +1,7 @@
 import { counted } from '../../common/text';
 import type { Failure } from '../../protocol/messages';
 import type { Folder } from '../folder';
-import { nameOfMark } from '../runs/account-text';
+import { nameOfMark } from '../runs/run-log-text';
 import { refOf, type Target } from '../tree/targets';
 
 /** The failing snapshots of one test, as two texts to compare. */

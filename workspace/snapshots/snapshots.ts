@@ -1,16 +1,16 @@
 import { basename, dirname, join } from 'node:path';
 import { listed } from '../../common/text';
+import type { UnsavedEvents } from '../../features/unsaved/editor/unsaved-events';
 import type { FileRef } from '../../protocol/messages';
 import { isCurrent } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
-import { accountOfUpdate, nameOfMark } from '../runs/account-text';
+import { runLogOfUpdate, nameOfMark } from '../runs/run-log-text';
 import type { Runs } from '../runs/runs';
 import type { Services } from '../services';
 import { testMarksAt, type Mark } from '../tree/marks';
 import { filesAtTargets } from '../tree/queries';
 import { TargetSet, type Target } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
-import type { UnsavedEvents } from '../unsaved/unsaved-events';
 
 const MOST_NAMED = 3;
 
@@ -62,7 +62,7 @@ export class Snapshots {
       );
       return false;
     }
-    const preface = accountOfUpdate(scope.root, failing);
+    const preface = runLogOfUpdate(scope.root, failing);
     if (!(await runs.run({ include }, { name: 'Update Snapshots', snapshots: 'update', preface })))
       return false;
     const unseen = failing.filter((mark) => !seen.has(keyOf(mark)));

@@ -1,11 +1,10 @@
 import { isSnapshotKeyOf, parseSnapFile } from '../../common/snap-file';
-import { unifyNewlines } from '../../common/text';
-import { walkTree } from '../../outline/tree';
+import { splitLines, unifyNewlines } from '../../common/text';
 import type { StackFrame } from '../../protocol/messages';
-import { splitLines } from '../../common/text';
 import { fullName, plainTitle } from '../../protocol/selection';
 import type { Documents } from '../documents';
 import type { Folder } from '../folder';
+import { walkTree } from '../outline/tree';
 import { testMarksAt, type Mark } from '../tree/marks';
 import { refOf, TargetSet, type Target } from '../tree/targets';
 

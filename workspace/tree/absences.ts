@@ -1,5 +1,5 @@
 /** Says why tests are missing from a folder's tree. Without that, an editor would claim that the folder has none. */
-import type { Place } from '../../launch/launch-error';
+import type { Place } from '../../project/launch/launch-error';
 import type { Folder } from '../folder';
 
 export interface Absence {

@@ -1,8 +1,8 @@
 /** What a test file and each of its tests should show, given the file's result. */
 import { getOrCreate } from '../../common/maps';
-import type { Outline } from '../../outline/outline';
-import { walkTree, type TreeNode } from '../../outline/tree';
 import type { Failure, FileRef, FileResult, Log, StackFrame, TestResult } from '../../protocol/messages';
+import type { Outline } from '../outline/outline';
+import { walkTree, type TreeNode } from '../outline/tree';
 import { outermost, targetOf, type Target, type TargetSet } from './targets';
 
 export type State = 'passed' | 'skipped' | 'failed' | 'errored';

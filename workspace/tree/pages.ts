@@ -1,4 +1,4 @@
-import type { TreeNode } from '../../outline/tree';
+import type { TreeNode } from '../outline/tree';
 import { leavesOf, type Mark, type TestFile } from './marks';
 import { targetOf } from './targets';
 

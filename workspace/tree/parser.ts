@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import type { Outline } from '../../outline/outline';
+import type { Outline } from '../outline/outline';
 
 /** Resolves to undefined for a text that cannot be read. */
 export type Parse = (text: string, file: string) => Promise<Outline | undefined>;

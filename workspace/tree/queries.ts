@@ -1,10 +1,10 @@
 /** Questions that commands ask of the tree. */
 import { getOrCreate } from '../../common/maps';
-import { holdsLine, type Range } from '../../outline/outline';
-import { walkTree } from '../../outline/tree';
 import type { FileRef, TestRef } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
+import { holdsLine, type Range } from '../outline/outline';
+import { walkTree } from '../outline/tree';
 import { failureText } from '../text';
 import { testMarksAt, type Mark, type TestFile } from './marks';
 import { targetOf, TargetSet, type Target } from './targets';

@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { ancestorsOf } from '../../common/folders';
 import { groupBy } from '../../common/maps';
-import type { TreeNode } from '../../outline/tree';
 import type { FileRef } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
+import type { TreeNode } from '../outline/tree';
 
 /** Names one item of the tree: a project, a folder, a file, or with `nodeId` a test or group in that file. */
 export interface Target {

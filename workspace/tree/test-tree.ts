@@ -1,14 +1,41 @@
 import { existsSync } from 'node:fs';
-import { attributeLogs, buildTree, buildTreeInSteps, type TreeNode } from '../../outline/tree';
+import type { UnsavedResults } from '../../features/unsaved/editor/unsaved-results';
 import type { FileRef, FileResult } from '../../protocol/messages';
 import { fileKey, hasFailure } from '../../protocol/results';
 import { messageOf } from '../../protocol/tether-error';
+import type { Documents } from '../documents';
+import type { Outline } from '../outline/outline';
+import { attributeLogs, buildTree, buildTreeInSteps, type TreeNode } from '../outline/tree';
 import type { Services } from '../services';
-import type { UnsavedResults } from '../unsaved/unsaved-results';
 import type { Diagnostics } from './diagnostics';
 import { collapsedFile, expandedFile, type TestFile } from './marks';
-import type { Outlines } from './outlines';
+import type { Parse } from './parser';
 import { RedrawQueue, type Progress } from './redraw-queue';
+
+/** The outline of each file as the user sees it now, or the last one that could be read. */
+export class Outlines {
+  readonly #parsed = new Map<string, { text: string; outline: Promise<Outline | undefined> }>();
+
+  constructor(
+    private readonly documents: Documents,
+    private readonly parse: Parse,
+  ) {}
+
+  async get(file: string): Promise<Outline | undefined> {
+    const text = this.documents.textOf(file);
+    const last = this.#parsed.get(file);
+    if (text === undefined || text === last?.text) return last?.outline;
+    const outline = this.parse(text, file).then((parsed) => parsed ?? last?.outline);
+    this.#parsed.set(file, { text, outline });
+    await outline;
+    // The user may have typed meanwhile.
+    return this.get(file);
+  }
+
+  forget(file: string): void {
+    this.#parsed.delete(file);
+  }
+}
 
 /** Past this many tests with items, or files, a file is expanded only when it fails, is opened or is unfolded. */
 const EAGER_TESTS = 3000;

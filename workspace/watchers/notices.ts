@@ -1,7 +1,7 @@
-import { isJestUnavailable, type LaunchError } from '../../launch/launch-error';
-import type { Setup } from '../../launch/setups';
-import { untetheredWatchers } from '../../launch/untethered-watchers';
-import type { WatcherPool } from '../../launch/watcher-pool';
+import { isJestUnavailable, type LaunchError } from '../../project/launch/launch-error';
+import type { WatcherPool } from '../../project/launch/watcher-pool';
+import type { Setup } from '../../project/setups/setups';
+import { untetheredWatchers } from '../../project/setups/untethered-watchers';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { Memory, Messages, Remedy } from '../editor';
 import type { FolderScope } from '../folder-scope';

@@ -1,7 +1,7 @@
 import type { JestProcess } from '../../client/jest-process';
-import type { ManagedWatcher } from '../../launch/managed-watcher';
-import { runSkippedStep, skippedStepOf } from '../../launch/skipped-steps';
-import type { WatcherPool } from '../../launch/watcher-pool';
+import type { ManagedWatcher } from '../../project/launch/managed-watcher';
+import type { WatcherPool } from '../../project/launch/watcher-pool';
+import { runSkippedStep, skippedStepOf } from '../../project/setups/skipped-steps';
 import type { FileRef, JestEvent } from '../../protocol/messages';
 import { hasFailure, refsOf } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';

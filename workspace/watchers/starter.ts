@@ -1,10 +1,9 @@
 import { TEST_FILE } from '../../common/jest-files';
-import type { ManagedWatcher } from '../../launch/managed-watcher';
-import { dispatch } from '../../launch/dispatch';
-import { watchersFor } from '../../launch/routing';
-import { followsDisk } from '../../launch/setup-settings';
-import { SCRIPT_FILE } from '../../launch/unclaimed-tests';
-import { testFilesOf, type WatcherPool } from '../../launch/watcher-pool';
+import type { ManagedWatcher } from '../../project/launch/managed-watcher';
+import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
+import { dispatch } from '../../project/routing/dispatch';
+import { SCRIPT_FILE, watchersFor } from '../../project/routing/routing';
+import { followsDisk } from '../../project/settings/setup-settings';
 import type { OpenDocument } from '../documents';
 import type { Services } from '../services';
 import type { TestTree } from '../tree/test-tree';
@@ -87,7 +86,9 @@ export class Starter {
 
   /** The set-ups that have no folder of their own in the tree, or the only package's. */
   #topLevel(): ManagedWatcher[] {
-    const watchers = this.parts.pool.watchers.filter(({ setup }) => !setup.isFixture && !setup.isFurther);
+    const watchers = this.parts.pool.watchers.filter(
+      ({ setup }) => !setup.isFixture && !setup.isSecondaryConfig,
+    );
     const isOnlyPackage = watchers.every(({ setup }) => setup.cwd === watchers[0]?.setup.cwd);
     return watchers.filter(({ setup }) => isOnlyPackage || !this.parts.scope.isBelowRoot(setup.cwd));
   }
@@ -108,7 +109,7 @@ export class Starter {
       ),
     );
     const packages = unlisted.filter(
-      ({ setup }) => !setup.isFixture && !setup.isFurther && scope.isBelowRoot(setup.cwd),
+      ({ setup }) => !setup.isFixture && !setup.isSecondaryConfig && scope.isBelowRoot(setup.cwd),
     );
     const paths = (this.unlistedFolders = [...new Set(packages.map(({ setup }) => setup.cwd))]);
     // Queued behind the files that take a folder's place, so that the folder stays unfolded.

@@ -2,10 +2,10 @@
 import { rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { textOf } from '../../../common/folders';
-import type { Place } from '../../../launch/launch-error';
-import { resolveSettings, type RawSettings } from '../../../launch/settings';
-import { WatcherSlots } from '../../../launch/watcher-slots';
-import { parseOutline } from '../../../outline/parse';
+import type { Place } from '../../../project/launch/launch-error';
+import { resolveSettings, type RawSettings } from '../../../project/settings/settings';
+import { WatcherSlots } from '../../../project/launch/watcher-slots';
+import { parseOutline } from '../../../workspace/outline/parse';
 import type { LineState, Value } from '../../../protocol/messages';
 import { messageOf } from '../../../protocol/tether-error';
 import type { Debugger } from '../../../workspace/editor';

@@ -1,10 +1,10 @@
 import { basename, relative } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { walkTree, type TreeNode } from '../../../outline/tree';
+import { walkTree, type TreeNode } from '../../../workspace/outline/tree';
 import type { CoverageEvent, FileRef } from '../../../protocol/messages';
 import { fileKey } from '../../../protocol/results';
 import type { TestView } from '../../../workspace/editor';
-import type { Passage } from '../../../workspace/runs/account-text';
+import type { Passage } from '../../../workspace/runs/run-log-text';
 import type { Run } from '../../../workspace/runs/run';
 import { titleOf } from '../../../workspace/text';
 import type { Diagnostic } from '../../../workspace/tree/diagnostics';
@@ -21,7 +21,7 @@ export class TextView implements TestView {
   readonly openRuns = new Set<Run>();
   /** The titles of the tests that the last run showed as queued. */
   queued: string[] = [];
-  readonly accounts = new Map<Run, Passage[]>();
+  readonly runLogs = new Map<Run, Passage[]>();
   /** Each test that a refusal has marked, with the message. */
   readonly refusals: string[] = [];
   coverage?: { files: string[]; tests: (string | undefined)[]; wasAskedFor: boolean };
@@ -115,12 +115,12 @@ export class TextView implements TestView {
   showBusy(): void {}
 
   print(run: Run, passages: Passage[]): void {
-    this.accounts.set(run, [...(this.accounts.get(run) ?? []), ...passages]);
+    this.runLogs.set(run, [...(this.runLogs.get(run) ?? []), ...passages]);
   }
 
   /** The latest run's, without colours, and with `N ms` for each time. */
-  account(): string {
-    const text = ([...this.accounts.values()].at(-1) ?? []).map((passage) => passage.text).join('\n');
+  runLog(): string {
+    const text = ([...this.runLogs.values()].at(-1) ?? []).map((passage) => passage.text).join('\n');
     return stripVTControlCharacters(text).replace(/\b[\d.]+ m?s\b/g, 'N ms');
   }
 

@@ -1,0 +1,81 @@
+/** The commands that need a client. They are a bundle of their own, which `status` and `--help` do without. */
+import type { JestProcess } from '../../client/jest-process';
+import { isComplete } from '../../protocol/results';
+import type { ParsedArguments } from '../arguments';
+import { Background } from '../background/background';
+import { createClient, refuseIfAnySilent, withClient } from '../connect';
+import { ifAny, print, printNote } from '../output';
+import { noJest, projectRoot } from '../project';
+import { printReport } from '../report/print-report';
+import { buildReport } from '../report/report';
+import {
+  gapOf,
+  judgeInThisEnvironment,
+  otherBackgrounds,
+  packagesWithoutJest,
+  withWatchers,
+} from '../watchers';
+import { runSaved } from './run';
+import { printStatus } from './status';
+import { runUnsaved } from './unsaved';
+
+export const start = ({ options }: ParsedArguments): Promise<number> =>
+  withWatchers({ start: true, byPackage: true }, (client, plan) => {
+    const gap = gapOf(plan);
+    if (gap) throw gap;
+    return printStatus(client.processes, options.json);
+  });
+
+export async function stop({ options }: ParsedArguments): Promise<number> {
+  // This project's own comes first: a Jest that hangs would keep the client waiting.
+  const stopped = [
+    await new Background(projectRoot()).stop(),
+    ...(await withClient((client) => Promise.all(otherBackgrounds(client).map((each) => each.stop())))),
+  ];
+  if (options.json) return withClient((client) => printStatus(client.processes, true));
+  print(stopped.includes(true) ? 'Stopped.' : 'No background Jest is running.');
+  return 0;
+}
+
+export const results = ({ options }: ParsedArguments): Promise<number> =>
+  withClient(async (client) => {
+    const { processes, model } = client;
+    refuseIfAnySilent(client);
+    if (processes.length === 0) throw noJest();
+    await judgeInThisEnvironment(client);
+    const report = await buildReport(model.files().flatMap((ref) => model.get(ref) ?? []));
+    const incomplete = model
+      .files()
+      .filter(
+        (ref) => !isComplete(model.get(ref)) && !processes.some((jest) => jest.filteredOut.has(ref.file)),
+      );
+    const warnings = await packagesWithoutJest(client, 'Their results are not known.');
+    warnings.forEach(printNote);
+    await printReport({ ...report, incomplete: ifAny(incomplete), warnings: ifAny(warnings) }, options.json);
+    return 0;
+  });
+
+/** Goes on until it is interrupted, across restarts of Jest. */
+export async function events(): Promise<number> {
+  const client = createClient();
+  client.on('event', (event, jest) => print(JSON.stringify({ ...event, pid: jest.info.pid })));
+  const interrupted = new Promise((stop) => process.once('SIGINT', stop).once('SIGTERM', stop));
+  await client.start();
+  await interrupted;
+  client.close();
+  return 0;
+}
+
+export { lines, reach } from './reach';
+export { cancel, key } from './run';
+export { value } from './unsaved';
+export { why } from './why';
+
+export const run = (parsed: ParsedArguments): Promise<number> =>
+  (parsed.options.unsaved ? runUnsaved : runSaved)(parsed);
+
+export const connectedProcesses = (): Promise<JestProcess[]> =>
+  withClient((client) => {
+    refuseIfAnySilent(client);
+    return client.processes;
+  });

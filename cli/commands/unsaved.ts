@@ -1,0 +1,105 @@
+/** The commands that run a text which is not the disk's. They leave the watcher's results as they were. */
+import type { JestProcess } from '../../client/jest-process';
+import type { TetherClient } from '../../client/tether-client';
+import { TEST_FILE } from '../../common/jest-files';
+import { withoutBom } from '../../common/text';
+import { LIMITS } from '../../protocol/limits';
+import { fullName } from '../../protocol/selection';
+import { tooLong } from '../../protocol/unsaved-text';
+import { badArguments, type ParsedArguments } from '../arguments';
+import { watchersOf } from '../connect';
+import { execute } from '../execute';
+import { ifAny, print, printNote, withoutControls } from '../output';
+import type { Plan } from '../plan';
+import { reportAndExitCode } from '../report/print-report';
+import { buildReport } from '../report/report';
+import { fileAt, fromCwd } from '../selection';
+import { gapOf, usersWithoutJest, withWatchers } from '../watchers';
+import { notKnown, placeIn } from './reach';
+
+export async function runUnsaved({
+  operands: [operand, ...more],
+  options,
+}: ParsedArguments): Promise<number> {
+  const other = Object.keys(options).find((name) => !['unsaved', 'json', 'start'].includes(name));
+  if (other) throw badArguments(`--unsaved cannot be combined with --${other}.`);
+  if (operand === undefined || more.length > 0) throw badArguments('--unsaved needs exactly one FILE.');
+  if (process.stdin.isTTY) throw badArguments("--unsaved reads the file's text from stdin: pipe it in.");
+  const file = fileAt(operand);
+  const documents = [{ file, text: await readDocument(file), version: 1 }];
+  // A test file concerns only its own Jest. Any other file may be used by the tests of every package.
+  const paths = TEST_FILE.test(file) ? [file] : undefined;
+  return withWatchers({ paths, byPackage: true, start: options.start }, async (client, plan) => {
+    const gap = gapOf(plan);
+    if (gap && !client.watchers.some((jest) => jest.lists(file))) throw gap;
+    const { results, runErrors } = await execute(
+      client,
+      watchersFor(client, plan, file).map((jest) => [
+        jest,
+        { type: 'run-unsaved', documents, timeoutMs: plan.timeoutMs },
+      ]),
+    );
+    return reportAndExitCode({ ...(await buildReport(results)), runErrors }, options.json, documents);
+  });
+}
+
+export function value({ operands, options }: ParsedArguments): Promise<number> {
+  const { file, line } = placeIn('value', operands);
+  return withWatchers({ paths: [], byPackage: true }, async (client, plan) => {
+    const { replies, runErrors = [] } = await execute(
+      client,
+      watchersFor(client, plan, file).map((jest) => [
+        jest,
+        { type: 'value', file, line, timeoutMs: plan.timeoutMs },
+      ]),
+    );
+    const values = replies.flatMap((reply) => reply.values ?? []);
+    const warnings = [
+      ...replies.flatMap(({ omitted, warnings = [] }) => [omitted ?? [], warnings].flat()),
+      ...runErrors.map(({ message }) => message),
+      ...(await usersWithoutJest(client, file)),
+    ];
+    if (values.length === 0 && warnings.length > 0 && runErrors.length === 0)
+      throw notKnown(`which values line ${line} of ${fromCwd(file)} produces`, warnings);
+    warnings.forEach(printNote);
+    const rows = values.flatMap((each, nth) => {
+      const headingOf = ({ file, project, titles } = each) =>
+        `${project ? `[${project}] ` : ''}${fromCwd(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
+      const isNew = nth === 0 || headingOf(values[nth - 1]) !== headingOf();
+      return [
+        ...(isNew ? [headingOf()] : []),
+        `  ${each.name}${each.name === 'return' ? '' : ' ='} ${each.text}`,
+      ];
+    });
+    const reported = values.map(({ file, project, titles, name, text }) => ({
+      file,
+      project: project ?? undefined,
+      titles,
+      name,
+      text,
+    }));
+    print(
+      options.json
+        ? JSON.stringify({ values: reported, warnings: ifAny(warnings) })
+        : withoutControls(rows.join('\n')) || `No test came to a value on line ${line} of ${fromCwd(file)}.`,
+    );
+    return runErrors.length > 0 ? 1 : 0;
+  });
+}
+
+/** A config that the `test` script does not run takes part only for a test file of its own. */
+const watchersFor = (client: TetherClient, { outsideRunAll }: Plan, file: string): JestProcess[] => {
+  const usual = watchersOf(client, outsideRunAll);
+  const owner = client.watcherFor(file);
+  return owner?.lists(file) && !usual.some((jest) => jest.lists(file)) ? [owner] : usual;
+};
+
+/** Stops at the limit, because the input may never end. */
+async function readDocument(file: string): Promise<string> {
+  let text = '';
+  for await (const chunk of process.stdin.setEncoding('utf8')) {
+    text += chunk as string;
+    if (text.length > LIMITS.documentLength) throw tooLong(file);
+  }
+  return withoutBom(text);
+}

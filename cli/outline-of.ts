@@ -1,8 +1,0 @@
-import { readFile } from 'node:fs/promises';
-import type { Outline } from '../outline/outline';
-
-/** Most commands never need the parser, so it is loaded late. */
-export async function outlineOfFile(file: string): Promise<Outline | undefined> {
-  const text = await readFile(file, 'utf8').catch(() => undefined);
-  return text === undefined ? undefined : (await import('../outline/parse')).parseOutline(text, file);
-}

@@ -1,0 +1,132 @@
+/** A report as JSON, or for people: in colour on a terminal, and plain in a pipe. */
+import { relative } from 'node:path';
+import { WriteStream } from 'node:tty';
+import { type FailureStyle, failureText, indented } from '../../common/failure-text';
+import { isInNodeModules, readIfPresent } from '../../common/folders';
+import { orderBy } from '../../common/order-by';
+import { counted, listed, terminalColours, unifyNewlines } from '../../common/text';
+import type { Failure, StackFrame, UnsavedDocument } from '../../protocol/messages';
+import { fullName } from '../../protocol/selection';
+import { print, withoutControls } from '../output';
+import { failureBehind, hasFailed, type Report, type ReportedTest } from './report';
+
+const hasColours =
+  (process.stdout.isTTY || 'FORCE_COLOR' in process.env) &&
+  WriteStream.prototype.hasColors.call(process.stdout, 16, process.env);
+const colours = terminalColours(hasColours);
+const { bold, dim, red, green, yellow } = colours;
+
+const MARKS = {
+  passed: green('PASS'),
+  failed: bold(red('FAIL')),
+  skipped: yellow('SKIP'),
+  todo: yellow('TODO'),
+};
+
+const FAILURE_STYLE: FailureStyle = {
+  colours,
+  escape: withoutControls,
+  frameText({ name, column, ...place }) {
+    const at = `${placeOf({ ...place, project: null })}:${column}`;
+    return `at ${name ? `${withoutControls(name)} (${at})` : at}`;
+  },
+  indentation: 5,
+  separator: '\n\n',
+};
+
+const indent = (text: string) => indented(text, FAILURE_STYLE.indentation);
+
+function placeOf({
+  file,
+  project,
+  line,
+}: Pick<ReportedTest, 'file' | 'project'> & { line?: number | null }): string {
+  return withoutControls(
+    `${project ? `[${project}] ` : ''}${relative(process.cwd(), file)}${line ? `:${line}` : ''}`,
+  );
+}
+
+/** Prints the report of a run, and returns its exit code. */
+export async function reportAndExitCode(
+  report: Report,
+  asJson?: boolean,
+  unsaved?: UnsavedDocument[],
+): Promise<number> {
+  await printReport(report, asJson, unsaved);
+  return hasFailed(report) ? 1 : 0;
+}
+
+/** The failures come last, where a long list has not pushed them off the screen. */
+export async function printReport(
+  report: Report,
+  asJson?: boolean,
+  unsaved: UnsavedDocument[] = [],
+): Promise<void> {
+  if (asJson) return print(JSON.stringify(report));
+  const textOf = (file: string) => unsaved.find((each) => each.file === file)?.text ?? readIfPresent(file);
+  const lines: string[] = [];
+
+  for (const test of report.tests.toSorted(orderBy(({ status }) => status === 'failed'))) {
+    const notes = [test.flaky && ' (flaky)', test.outdated && ' (outdated)'].filter(Boolean).join('');
+    lines.push(
+      `${MARKS[test.status]} ${dim(placeOf(test))}  ${withoutControls(fullName(test.titles))}${notes}`,
+    );
+    for (const { text, line } of test.logs)
+      lines.push(indent(`${dim(`log${line ? ` at line ${line}` : ''}:`)} ${withoutControls(text)}`));
+    // The code of an outdated failure is no longer there to show.
+    for (const error of test.errors)
+      lines.push(
+        '',
+        await failureWithCode(failureBehind(error), test.outdated ? () => undefined : textOf),
+        '',
+      );
+  }
+  for (const error of report.fileErrors)
+    lines.push(
+      `${bold(red('ERROR'))} ${placeOf(error)}${error.outdated ? ' (outdated)' : ''}`,
+      '',
+      await failureWithCode(failureBehind(error), error.outdated ? () => undefined : textOf),
+      '',
+    );
+  for (const [kind, { covered, total }] of Object.entries(report.coverage ?? {})) {
+    // Rounded down, as Jest does, so that 100% means all.
+    const percent = total === 0 ? 100 : Math.floor((10_000 * covered) / total) / 100;
+    lines.push(`Coverage of ${`${kind}:`.padEnd(11)} ${percent}% (${covered}/${total})`);
+  }
+  for (const { message } of report.runErrors ?? [])
+    lines.push(`${bold(red('ERROR'))} in the run`, indent(`${withoutControls(message)}\n`));
+  print([...lines, ...summaryOf(report)].join('\n'));
+}
+
+/** It is green only if every test has passed on the code as it is. */
+function summaryOf(report: Report): string[] {
+  const { tests, fileErrors, incomplete = [] } = report;
+  const count = (status: string) => tests.filter((test) => test.status === status).length;
+  const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
+  const outdated = [...tests, ...fileErrors].filter((each) => each.outdated).length;
+  const totals = [
+    `${count('passed')} passed, ${count('failed')} failed${others.join('')}`,
+    ...(fileErrors.length > 0 ? [`files with errors: ${fileErrors.length}`] : []),
+    ...(outdated > 0 ? [`${outdated} outdated`] : []),
+  ];
+  const colour = hasFailed(report) ? red : outdated + incomplete.length > 0 ? yellow : green;
+  const unknown = `Some or all tests have no result yet in ${counted(incomplete.length, 'test file')}: ${listed(incomplete, 3, placeOf)}`;
+  return [...(incomplete.length > 0 ? [yellow(unknown)] : []), bold(colour(totals.join('; ')))];
+}
+
+async function failureWithCode(
+  { message, stack }: Failure,
+  textOf: (file: string) => string | undefined,
+): Promise<string> {
+  const own = stack.filter(({ file }) => !isInNodeModules(file));
+  const source = own[0] && textOf(own[0].file);
+  const frame = own[0] && source && (await codeFrame(source, own[0]));
+  return failureText({ message, stack: own }, FAILURE_STYLE, frame);
+}
+
+async function codeFrame(source: string, { line, column }: StackFrame): Promise<string> {
+  const { codeFrameColumns } = await import('@babel/code-frame');
+  // Babel would begin a new line at U+2028 and U+2029, and the frame's line is the editor's.
+  const text = withoutControls(unifyNewlines(source)).replace(/[\u2028\u2029]/g, ' ');
+  return codeFrameColumns(text, { start: { line, column } }, { forceColor: hasColours });
+}

@@ -1,0 +1,100 @@
+/** The JSON that `results`, `run` and `key` print. Fields may be added, but none may change. */
+import type { CoverageTotals } from '../../client/coverage';
+import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../../protocol/messages';
+import { testKey } from '../../protocol/results';
+import { attributeLogs, buildTree, walkTree } from '../../workspace/outline/tree';
+import { outlineOfFile } from './outline-of';
+
+export interface ReportedTest {
+  file: string;
+  project: string | null;
+  titles: string[];
+  line: number | null;
+  status: Exclude<TestStatus, 'not-run'>;
+  durationMs: number | null;
+  errors: Pick<Failure, 'message' | 'line' | 'expected' | 'actual'>[];
+  logs: Pick<Log, 'text' | 'line'>[];
+  flaky?: boolean;
+  outdated?: boolean;
+}
+
+export interface Report {
+  tests: ReportedTest[];
+  fileErrors: { file: string; project: string | null; message: string; line?: number; outdated?: boolean }[];
+  coverage?: CoverageTotals;
+  /** Why Jest fails the run, besides its tests and files. */
+  runErrors?: { message: string }[];
+  /** For `results`: the test files of which some test, or every one, has no result. */
+  incomplete?: FileRef[];
+  /** For `reach`: why there may be more tests. */
+  warnings?: string[];
+}
+
+/** The JSON has no stacks, but people are shown them. */
+const failures = new WeakMap<object, Failure>();
+
+function rememberFailure<Reported extends object>(failure: Failure, reported: Reported): Reported {
+  failures.set(reported, failure);
+  return reported;
+}
+
+export const failureBehind = (reported: { message: string }): Failure =>
+  failures.get(reported) ?? { ...reported, stack: [] };
+
+export async function buildReport(
+  results: FileResult[],
+  isWanted: (result: FileResult, test: TestResult) => boolean = () => true,
+): Promise<Report> {
+  const sorted = results.toSorted(
+    (a, b) => a.file.localeCompare(b.file) || (a.project ?? '').localeCompare(b.project ?? ''),
+  );
+  const completed = await Promise.all(sorted.map(fillFromSource));
+  return {
+    tests: completed.flatMap((result) =>
+      result.tests.flatMap((test) => (isWanted(result, test) ? (reportTest(result, test) ?? []) : [])),
+    ),
+    fileErrors: sorted.flatMap(({ file, project, error, outdated }) =>
+      error
+        ? [rememberFailure(error, { file, project, message: error.message, line: error.line, outdated })]
+        : [],
+    ),
+  };
+}
+
+export const hasFailed = ({ tests, fileErrors, runErrors = [] }: Report): boolean =>
+  fileErrors.length + runErrors.length > 0 || tests.some(({ status }) => status === 'failed');
+
+function reportTest({ file, project }: FileResult, test: TestResult): ReportedTest | undefined {
+  const { titles, status, line = null, durationMs = null, errors = [], logs = [], flaky, outdated } = test;
+  if (status === 'not-run') return undefined;
+  return {
+    file,
+    project,
+    titles,
+    line,
+    status,
+    durationMs,
+    errors: errors.map((error) => {
+      const { message, line, expected, actual } = error;
+      return rememberFailure(error, { message, line, expected, actual });
+    }),
+    logs: logs.map(({ text, line }) => ({ text, line })),
+    flaky,
+    outdated,
+  };
+}
+
+/** Without the runner, Jest knows neither a test's line nor which test wrote a log. The source can tell both. */
+async function fillFromSource(result: FileResult): Promise<FileResult> {
+  if (result.tests.every(({ status, line }) => status === 'not-run' || line !== undefined)) return result;
+  const outline = await outlineOfFile(result.file);
+  if (!outline) return result;
+  const withLogs = attributeLogs(outline, result);
+  const lines = new Map<string, number | undefined>();
+  for (const { test, range } of walkTree(buildTree(outline, withLogs)))
+    if (test) lines.set(testKey(test), range?.start.line);
+  return {
+    ...withLogs,
+    tests: withLogs.tests.map((test) => ({ ...test, line: test.line ?? lines.get(testKey(test)) })),
+  };
+}

@@ -1,0 +1,54 @@
+/** What the runner and the watch plugin share about reach. */
+import type { Config } from '@jest/types';
+import { EventEmitter } from 'node:events';
+import { getOrCreate } from '../../../common/maps';
+import { projectId } from '../../../session/project-name';
+import type { InstrumentedModule } from './instrumented-module';
+
+export class ReachState extends EventEmitter<{
+  unprobed: [path: string, reason: string];
+  unmapped: [path: string];
+}> {
+  /** The plugin sets it where reach is switched on and can be had. */
+  isRecording = false;
+  /** By id: the shapes of the run on unsaved text that is under way. They say nothing of the disk. */
+  readonly unsavedModules = new Map<string, InstrumentedModule>();
+  /** By test file: the ids of the modules whose probes it has seen. It runs those without them, until they are edited. */
+  readonly seenProbes = new Map<string, string[]>();
+  readonly #modules = new Map<string, Map<string, InstrumentedModule>>();
+  readonly #byId = new Map<string, InstrumentedModule>();
+
+  readonly #replaced = new Set<string>();
+
+  moduleById(id: string): InstrumentedModule | undefined {
+    return this.#byId.get(id) ?? this.unsavedModules.get(id);
+  }
+
+  /** The latest shapes of a module on disk, by `Shape.options`. */
+  versionsOf(project: Config.ProjectConfig, path: string): ReadonlyMap<string, InstrumentedModule> {
+    return this.#modules.get(`${projectId(project)}\0${path}`) ?? new Map();
+  }
+
+  add(project: Config.ProjectConfig, instrumented: InstrumentedModule): InstrumentedModule {
+    const known = getOrCreate(this.#modules, `${projectId(project)}\0${instrumented.path}`, () => new Map());
+    const last = known.get(instrumented.options);
+    if (last?.id === instrumented.id) return last;
+    if (last) this.#replaced.add(last.id);
+    this.#replaced.delete(instrumented.id);
+    known.set(instrumented.options, instrumented);
+    this.#byId.set(instrumented.id, instrumented);
+    return instrumented;
+  }
+
+  /** Call between runs. During one, a test file that loaded an earlier version may still report on it. */
+  forgetReplaced(): void {
+    for (const id of this.#replaced) this.#byId.delete(id);
+    this.#replaced.clear();
+  }
+
+  forgetModules(): void {
+    this.seenProbes.clear();
+    this.#modules.clear();
+    this.#byId.clear();
+  }
+}

@@ -1,0 +1,89 @@
+/** Turns reach on and off, and says where it cannot be had. */
+import type { Config } from '@jest/types';
+import { relative } from 'node:path';
+import { isEntry } from '../../../session/config/entries';
+import { isAskedToRunInBand, mayKeepWarm } from '../../../session/config/in-band';
+import { warn } from '../../../session/guard';
+import { whyOff } from '../../../session/patch-check';
+import { usesCircus } from '../../../session/run-plan';
+import type { Session } from '../../../session/session';
+import { jestMajor } from '../../../session/user-jest';
+import { hasNoSourceMap } from './doubts';
+
+const HOW_TO_TURN_ON =
+  "Reach is off. Turn it on with withTether(config, { reach: true }), with JEST_TETHER_REACH=on, with the keys j and r in Jest's terminal, or with the setting jestTether.reach.";
+
+const cannotFollow = (name: string, reason: string) =>
+  `Reach cannot follow the code of ${name}, so any edit of it runs every test file that loads it. ${reason}.`;
+
+export class ReachSwitch {
+  #isOn = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly config: () => Config.GlobalConfig,
+    private readonly onChange: () => void,
+  ) {
+    const tellOfModule = (path: string, describe: (name: string) => string) => {
+      if (!session.status.reachLimit) this.#reportLimit(describe(relative(session.hello.rootDir, path)));
+    };
+    session.reach.on('unprobed', (path, reason) => tellOfModule(path, (name) => cannotFollow(name, reason)));
+    session.reach.on('unmapped', (path) => tellOfModule(path, hasNoSourceMap));
+  }
+
+  get isOn(): boolean {
+    return this.#isOn;
+  }
+
+  /** Why `lines` and `reach` have no answer. */
+  get refusal(): string | undefined {
+    return this.session.reach.isRecording ? undefined : (this.session.status.reachLimit ?? HOW_TO_TURN_ON);
+  }
+
+  set(isOn: boolean): void {
+    if (isOn === this.#isOn) return;
+    const { reach, watchedFiles } = this.session;
+    const reasons = (watchedFiles?.projectsInUse ?? []).map(({ config }) =>
+      obstacleIn(config, this.config()),
+    );
+    const reason = isOn ? reasons.find(Boolean) : undefined;
+    this.#isOn = isOn;
+    reach.isRecording = isOn && reasons.includes(undefined);
+    reach.forgetModules();
+    const where = reach.isRecording ? 'in some projects' : 'here';
+    const reachLimit =
+      reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`;
+    // The terminal gets one line about patches that do not fit, and that line names reach.
+    if (jestMajor() >= 28 && whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
+    else this.#reportLimit(reachLimit);
+    this.onChange();
+  }
+
+  #reportLimit(reachLimit: string | undefined): void {
+    this.session.updateStatus({ reachLimit });
+    if (reachLimit) warn(reachLimit);
+  }
+}
+
+/** The variable comes before the config, so that one shell can differ from the project. */
+export function isAskedForReach(inConfig?: boolean): boolean {
+  const variable = process.env.JEST_TETHER_REACH?.toLowerCase();
+  if (variable === 'on' || variable === 'off') return variable === 'on';
+  if (variable) warn(`JEST_TETHER_REACH is "${variable}", and is ignored. Set it to on or off.`);
+  return inConfig === true;
+}
+
+function obstacleIn(project: Config.ProjectConfig, config: Config.GlobalConfig): string | undefined {
+  if (jestMajor() < 28) return 'It needs Jest 28 or later.';
+  if (!isEntry('runner', project.runner))
+    return "It needs `runner: 'jest-tether/runner'` in the Jest config.";
+  if (!usesCircus(project)) return 'It needs jest-circus as the `testRunner`.';
+  if (isAskedToRunInBand(config))
+    return 'It needs workers: start Jest without --runInBand and --detectOpenHandles.';
+  if (!mayKeepWarm()) return 'It needs a compiler: unset JEST_TETHER_WARM.';
+  if (config.collectCoverage) return 'Coverage needs every test to run: start Jest with --coverage=false.';
+  if (config.detectLeaks) return 'Its counters would be taken for a leak: start Jest without --detectLeaks.';
+  return whyPatchesAreOff();
+}
+
+const whyPatchesAreOff = () => whyOff('runner', 'circus-wrapper', 'compiler', 'inputs', 'probes');

@@ -1,0 +1,265 @@
+/** Looks at the disk, works out which results are current, and tells the clients. Events only say when to look. */
+import type { Config } from '@jest/types';
+import { EventEmitter } from 'node:events';
+import { existsSync } from 'node:fs';
+import { isInNodeModules } from '../../../common/folders';
+import { getOrCreate } from '../../../common/maps';
+import type { FileRef, JestEvent } from '../../../protocol/messages';
+import { isWithin } from '../../../protocol/paths';
+import { fileKey } from '../../../protocol/results';
+import { guarded } from '../../../session/guard';
+import type { Session } from '../../../session/session';
+import type { FileChange, WatchedFiles, WatchedProject } from '../../../session/watched-files';
+import type { DiskChange } from './inputs/disk';
+import { type KnownProject, World } from './inputs/world';
+import { ownInputsOf } from './keeping/file-records';
+import type { Judge } from './keeping/judge';
+import { type Findings, type Outcome, RecordKeeper } from './keeping/record-keeper';
+import { type LookOptions, Looks } from './looks';
+import { TestFileList } from './test-file-list';
+
+/** One save comes as several events. Jest's own watcher waits as long. */
+const SETTLE_MS = 30;
+/** Where Jest's watcher should tell of a change, it has this long to do so. */
+const JESTS_TURN_MS = 500;
+/** After a run, an editor has the processor to itself for this long, to draw the marks. */
+const DRAWING_MS = 300;
+/** While the compiler takes longer than this, the results that wait for its answer show as outdated. */
+const DOUBT_MS = 1000;
+
+const isSnapshotFile = (file: string) => file.endsWith('.snap');
+
+export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
+  readonly world: World;
+  readonly keeper: RecordKeeper;
+  readonly looks = new Looks((options) => this.#look(options));
+  readonly #fileList: TestFileList;
+  /** What Jest's watcher has reported since the last look, and the test files whose imports lead there. */
+  #reported = new Map<KnownProject, { paths: Set<string>; importers: Set<string> }>();
+  /** The next look has something to settle, even if it finds no change. */
+  #isUnsettled = false;
+  #sizeAfterSweep = 1000;
+
+  constructor(
+    private readonly session: Session,
+    watchedFiles: WatchedFiles,
+    private readonly config: Config.GlobalConfig,
+  ) {
+    super();
+    this.#fileList = new TestFileList(session, watchedFiles, config);
+    const world = (this.world = new World(session, watchedFiles, config, (path) => this.#stirred(path)));
+    this.keeper = new RecordKeeper(session, world, () => void this.looks.now({ findsMissed: false }));
+    session.records = this.keeper;
+    session.places = world.places;
+    session.sameTypes = () => world.projects.flatMap(({ compilations }) => compilations.sameTypes);
+    session.lookAtDisk = () => this.looks.now({ findsMissed: true });
+    session.on('event', (event) => this.#onEvent(event));
+    session.on('compiler-read', (reads, since) => {
+      if (guarded(() => world.compilerInputs.add(reads, since))) this.lookAgain();
+    });
+  }
+
+  publishFiles(): void {
+    const refs = this.#fileList.publish();
+    if (refs) this.keeper.list(refs);
+  }
+
+  /** For a change that is not on disk. */
+  lookAgain(): void {
+    this.#isUnsettled = true;
+    void this.looks.now({ findsMissed: false });
+  }
+
+  relatedTo(files: string[]): FileRef[] {
+    return this.world.projects.flatMap((project) =>
+      this.testsThatUse(project, files).map((file) => this.refOf(project, file)),
+    );
+  }
+
+  /** Those whose imports lead to one of the files, and those that were seen to use one. */
+  testsThatUse(project: KnownProject, files: string[]): string[] {
+    if (files.length === 0) return [];
+    const { graph, watched } = project;
+    const [importers, paths] = [new Set(graph.testsThatUse(files)), new Set(files)];
+    if (files.some((file) => this.world.compilerInputs.isReadWhole(file) && !graph.has(file)))
+      return watched.testPaths;
+    return watched.testPaths.filter(
+      (file) => importers.has(file) || this.keeper.of(this.refOf(project, file))?.mentions(paths),
+    );
+  }
+
+  refOf({ watched }: KnownProject, file: string): FileRef {
+    return this.session.projectNames.refOf(watched.config, file);
+  }
+
+  /** Takes in events of Jest's watcher. Returns the files that Jest itself would start a run for, and whether any test imports one. */
+  apply(watched: WatchedProject, batch: FileChange[]): { saved: string[]; affectsTests: boolean } {
+    const project = this.world.projectOf(watched.config);
+    const changes = batch.filter(({ filePath }) => !isWithin(this.config.coverageDirectory, filePath));
+    const sources = changes.filter(({ filePath }) => !isSnapshotFile(filePath));
+    if (!project || changes.length === 0) return { saved: [], affectsTests: false };
+    for (const change of changes) this.world.disk.notice(change);
+    if (sources.some(({ type }) => type !== 'change')) project.resolutions.forget(Date.now());
+    const importers = sources.length > 0 ? project.graph.update(sources) : [];
+    const reported = getOrCreate(this.#reported, project, () => ({
+      paths: new Set<string>(),
+      importers: new Set<string>(),
+    }));
+    for (const { filePath } of sources) reported.paths.add(filePath);
+    for (const file of importers) reported.importers.add(file);
+    project.resolutions.forgetImports();
+    this.lookAgain();
+    return { saved: sources.map(({ filePath }) => filePath), affectsTests: importers.length > 0 };
+  }
+
+  #onEvent(event: JestEvent): void {
+    if (event.type === 'run-start') this.keeper.runTimes.begin();
+    if (event.type === 'run-end') {
+      guarded(() => this.keeper.runEnded());
+      this.looks.after(DRAWING_MS, { findsMissed: false });
+    }
+    // The file was deleted while it ran, and its result has brought it back into the clients' lists.
+    if (event.type === 'file-result' && event.run !== undefined && !existsSync(event.file)) {
+      this.#fileList.forget();
+      setImmediate(() => guarded(() => this.publishFiles()));
+    }
+  }
+
+  #stirred(path: string): void {
+    const { world } = this;
+    const isInRoots = world.projects.some(({ watched }) =>
+      watched.config.roots.some((root) => isWithin(root, path)),
+    );
+    const mayBeJests = world.isWatchedByJest(path) || (isInRoots && !world.disk.has(path));
+    if (!mayBeJests) this.looks.after(SETTLE_MS, { findsMissed: false });
+    if (isInRoots) this.looks.after(JESTS_TURN_MS, { findsMissed: true });
+  }
+
+  async #look({ findsMissed }: LookOptions): Promise<number> {
+    const { world, keeper } = this;
+    if (world.processInputs.pending) {
+      await world.processInputs.pending;
+      this.#isUnsettled = true;
+    }
+    const startedAt = performance.now();
+    world.followed.watcher.renew();
+    world.disk.refresh();
+    const reports = findsMissed ? world.projects.map(({ missedFiles }) => missedFiles.report()) : [];
+    const costMs = performance.now() - startedAt;
+    await Promise.all(reports);
+    const changes = world.disk.takeChanges();
+    if (changes.length === 0 && !keeper.maker.hasUnfinished && !this.#isUnsettled) return costMs;
+    this.#isUnsettled = false;
+    await this.#settle(changes);
+    this.#tidy();
+    this.emit('looked', changes);
+    return costMs;
+  }
+
+  async #settle(changes: DiskChange[]): Promise<void> {
+    const { keeper } = this;
+    const files = changes.filter(({ filePath, isFolder }) => !isFolder && !isInNodeModules(filePath));
+    const hasSaves = files.some(({ filePath }) => this.#isSave(filePath));
+    const findings = this.#findingsOf(changes, files);
+    const doubted: FileRef[] = [];
+    const timer = setInterval(
+      () => guarded(() => doubted.push(...this.#announceDoubts(findings))),
+      DOUBT_MS,
+    ).unref();
+    const judges = await this.#askCompilers(changes).finally(() => clearInterval(timer));
+    const outcome = keeper.reconcile(judges, findings);
+    const stillDoubted = doubted.filter((ref) => !keeper.of(ref)?.whole);
+    outcome.affected = [
+      ...new Map([...outcome.affected, ...stillDoubted].map((ref) => [fileKey(ref), ref])).values(),
+    ];
+    const causes = outcome.causes.flatMap(({ kind, name }) =>
+      kind === 'file' || kind === 'code' ? name : [],
+    );
+    const changed = files.length > 0 ? files.map(({ filePath }) => filePath) : [...new Set(causes)];
+    if (outcome.affected.length > 0 || hasSaves) this.#announce(changed, outcome);
+  }
+
+  /** Resolves to a judge for each project, which has all the answers that could be had. */
+  async #askCompilers(changes: DiskChange[]): Promise<Map<KnownProject, Judge>> {
+    const { world, keeper } = this;
+    await world.takeIn(changes);
+    keeper.maker.finishAll();
+    const [version, judges] = [world.disk.version, this.#judges()];
+    const isOutOfDate =
+      [...judges.values()][0]?.isCurrent({ scopes: [world.processInputs.everything] }) === false;
+    this.session.updateStatus({ configChanged: isOutOfDate || undefined });
+    for (const [project, judge] of judges) {
+      const isAnswered = await judge.settle(keeper.filesIn(project).map(({ candidates }) => candidates));
+      this.#isUnsettled ||= !isAnswered;
+    }
+    if (version === world.disk.version && !keeper.maker.hasUnfinished) return judges;
+    // A result has arrived meanwhile, and a part of the disk was looked at for it.
+    keeper.maker.finishAll();
+    this.lookAgain();
+    return this.#judges();
+  }
+
+  #judges(): Map<KnownProject, Judge> {
+    return new Map(this.world.projects.map((project) => [project, this.world.judgeOf(project)]));
+  }
+
+  /** Returns the files whose results still wait for the compiler, and now show as outdated. */
+  #announceDoubts({ settledAt }: Findings): FileRef[] {
+    const outcome = this.keeper.reconcile(this.#judges(), {
+      paths: new Set(),
+      importers: new Map(),
+      settledAt,
+    });
+    if (outcome.affected.length > 0) this.#announce([], outcome);
+    return outcome.affected;
+  }
+
+  /** Clients hear of a change to a file that Jest watches even where it outdates nothing. */
+  #isSave(file: string): boolean {
+    const isReported = [...this.#reported.values()].some(({ paths }) => paths.has(file));
+    return isReported || (this.world.isWatchedByJest(file) && !isSnapshotFile(file));
+  }
+
+  /** Every project hears of every change, since a test may import from beyond its own. */
+  #findingsOf(changes: DiskChange[], files: DiskChange[]): Findings {
+    const reported = this.#reported;
+    this.#reported = new Map();
+    const importers = new Map(
+      this.world.projects.map((project) => {
+        const known = reported.get(project);
+        const others = files.filter(
+          ({ filePath }) => !known?.paths.has(filePath) && project.graph.has(filePath),
+        );
+        const hasNews = files.some(({ filePath }) => known?.paths.has(filePath));
+        const found = [
+          ...(hasNews ? (known?.importers ?? []) : []),
+          ...(others.length > 0 ? project.graph.update(others) : []),
+        ];
+        return [project, new Set(found)];
+      }),
+    );
+    const paths = new Set(changes.flatMap(({ filePath, aspects }) => (aspects.size > 0 ? filePath : [])));
+    return {
+      paths,
+      importers,
+      settledAt: changes.reduce((last, { settledAt }) => Math.max(last, settledAt), 0),
+    };
+  }
+
+  #announce(changed: string[], { affected, remaining }: Outcome): void {
+    this.session.publish({ type: 'changed', changed, affected });
+    for (const result of remaining) this.session.publish({ type: 'file-result', ...result });
+  }
+
+  /** Keeps memory bounded, however many files come and go. */
+  #tidy(): void {
+    const { world, keeper, session } = this;
+    if (!session.run) session.reach.forgetReplaced();
+    if (world.disk.size < 2 * this.#sizeAfterSweep) return;
+    const inputs = new Set(
+      keeper.all.flatMap(({ records }) => records.flatMap(ownInputsOf).map(({ name }) => name)),
+    );
+    world.forgetAbsent((path) => inputs.has(path));
+    this.#sizeAfterSweep = world.disk.size;
+  }
+}

@@ -1,0 +1,92 @@
+/** All that the transformers have read besides the sources that they were handed: configs, plugins and types. */
+import { isInNodeModules, readIfPresent, statsOf } from '../../../../common/folders';
+import { getOrCreate } from '../../../../common/maps';
+import type { Aspect } from '../../observer/fingerprints';
+import type { CompilerReads } from '../../shared/observation';
+import type { DiskChange } from './disk';
+import type { Followed } from './folder-watcher';
+
+/** A source that a type checker has read, as of the last look. */
+export interface TypedSource {
+  text: string;
+  mtimeMs: number;
+}
+
+export interface TypeEdit {
+  path: string;
+  before: TypedSource;
+  after: TypedSource;
+}
+
+export class CompilerInputs {
+  readonly #aspects = new Map<string, Set<Aspect>>();
+  readonly #typedSources = new Map<string, TypedSource | undefined>();
+  readonly #variables = new Set<string>();
+  #isBroad = false;
+  #hasMissedChange = false;
+
+  constructor(private readonly followed: Followed) {}
+
+  /** Returns whether one of them has changed after `since`, when nobody knew that it was an input. */
+  add({ files, variables, isBroad }: CompilerReads, since: number): boolean {
+    const { disk } = this.followed;
+    this.#isBroad ||= isBroad;
+    for (const name of variables) this.#variables.add(name);
+    for (const { aspect, name, isOnlyForTypes } of files) {
+      if (isOnlyForTypes ? this.#typedSources.has(name) : this.#aspects.get(name)?.has(aspect)) continue;
+      if (isOnlyForTypes) this.#typedSources.set(name, typedSourceAt(name));
+      else getOrCreate(this.#aspects, name, () => new Set()).add(aspect);
+      disk.refresh([name]);
+      this.followed.add(aspect, name);
+      this.#hasMissedChange ||= !disk.hasHeldSince(since, aspect, name);
+    }
+    return this.#hasMissedChange;
+  }
+
+  variablesChanged(names: string[]): void {
+    this.#hasMissedChange ||= this.#isBroad || names.some((name) => this.#variables.has(name));
+  }
+
+  has(path: string): boolean {
+    return this.#aspects.has(path) || this.#typedSources.has(path);
+  }
+
+  /** Whether a transformer has read the file for more than its types. */
+  isReadWhole(path: string): boolean {
+    return this.#aspects.get(path)?.has('stamp') ?? false;
+  }
+
+  isTypedSource(path: string): boolean {
+    return this.#typedSources.has(path);
+  }
+
+  /** Call once for each look. `mayAlterAnything` says that more has changed than the text of some typed sources. */
+  take(changes: DiskChange[]): { edits: TypeEdit[]; mayAlterAnything: boolean; changedAt: number } {
+    const changedAt = changes.reduce(
+      (last, { settledAt }) => Math.max(last, settledAt),
+      this.#hasMissedChange ? Date.now() : 0,
+    );
+    let mayAlterAnything = this.#hasMissedChange;
+    this.#hasMissedChange = false;
+    const edits: TypeEdit[] = [];
+    for (const { filePath: path, aspects } of changes) {
+      const read = this.#aspects.get(path);
+      mayAlterAnything ||=
+        (this.#isBroad && !isInNodeModules(path)) || [...aspects].some((each) => read?.has(each));
+      if (!this.#typedSources.has(path) || !aspects.has('stamp')) continue;
+      const [before, after] = [this.#typedSources.get(path), typedSourceAt(path)];
+      this.#typedSources.set(path, after);
+      if (before && after) edits.push({ path, before, after });
+      else mayAlterAnything = true;
+    }
+    return { edits, mayAlterAnything, changedAt };
+  }
+}
+
+/** Undefined for a file that is gone, or is being written. */
+function typedSourceAt(path: string): TypedSource | undefined {
+  const [mtimeMs, text] = [statsOf(path)?.mtimeMs, readIfPresent(path)];
+  return mtimeMs !== undefined && text !== undefined && statsOf(path)?.mtimeMs === mtimeMs
+    ? { text, mtimeMs }
+    : undefined;
+}

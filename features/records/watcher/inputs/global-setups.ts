@@ -1,0 +1,91 @@
+/** Observes each `globalSetup` in Jest's main process. What it reads counts for every test file of its run. */
+import type * as Transform from '@jest/transform';
+import type { Config } from '@jest/types';
+import { around } from '../../../../common/patch';
+import { guarded } from '../../../../session/guard';
+import { requireFromJest } from '../../../../session/user-jest';
+import { observeFileSystem, observeFunctionsOf, unobserved } from '../../observer/file-system';
+import { type Places, Uses, type UseSummary } from '../../observer/uses';
+import { observedVariables } from '../../observer/variables';
+import type { ProcessInputs } from './process-inputs';
+
+export interface SetupRun extends UseSummary {
+  startedAt: number;
+}
+
+export class GlobalSetups {
+  /** The latest run of each, by its path. */
+  readonly #runs = new Map<string, SetupRun>();
+  /** What they have read and written as they loaded, which happens once. */
+  readonly #loading: Uses;
+
+  constructor(
+    private readonly places: Places,
+    private readonly processInputs: ProcessInputs,
+  ) {
+    this.#loading = new Uses(places);
+  }
+
+  /** The variables that they have read as they loaded. */
+  get variablesOfLoading(): string[] {
+    return this.#loading.summary().variables;
+  }
+
+  since(time: number): SetupRun[] {
+    return [...this.#runs.values()].filter(({ startedAt }) => startedAt >= time);
+  }
+
+  async observe(configs: [Config.GlobalConfig, ...Config.ProjectConfig[]]): Promise<void> {
+    const [, project] = configs;
+    const paths = new Set(configs.flatMap(({ globalSetup }) => globalSetup ?? []));
+    if (!project || paths.size === 0) return;
+    const { createScriptTransformer } = requireFromJest<typeof Transform>('@jest/transform');
+    const prototype = Object.getPrototypeOf(
+      await createScriptTransformer({ ...project, transform: [] }),
+    ) as Transform.ScriptTransformer;
+    observeFunctionsOf(requireFromJest('graceful-fs'));
+    around(prototype, 'transformSource', (proceed) => unobserved(proceed));
+    around(prototype, 'requireAndTranspileModule', (proceed, args) => {
+      const [path, call] = args as [string, ((hook: unknown) => unknown)?];
+      if (!paths.has(path) || !call) return proceed();
+      const startedAt = Date.now();
+      const uses = new Uses(this.places, this.#loading);
+      let stop = listen(this.#loading);
+      args[1] = (hook: unknown) => {
+        stop();
+        stop = listen(uses);
+        return call(hook);
+      };
+      return (proceed() as Promise<unknown>).finally(() => {
+        stop();
+        guarded(() => this.#ended(path, { ...uses.summary(), startedAt }));
+      });
+    });
+  }
+
+  /** What an earlier call has read, and this one has not, it may have kept in memory. */
+  #ended(path: string, run: SetupRun): void {
+    const loading = this.#loading.summary();
+    const used = new Set([...run.files.map(({ name }) => name), ...run.ownPaths]);
+    const kept =
+      this.#runs.get(path)?.files.filter(({ name, aspect }) => aspect === 'content' && !used.has(name)) ?? [];
+    this.processInputs.addFacts([...loading.files, ...kept]);
+    this.processInputs.addLoadedModules(true);
+    this.#runs.set(path, {
+      ...run,
+      isBroad: run.isBroad || loading.isBroad,
+      ownPaths: [...run.ownPaths, ...loading.ownPaths],
+      ownVariables: [...run.ownVariables, ...loading.ownVariables],
+    });
+  }
+}
+
+function listen(uses: Uses): () => void {
+  const stop = observeFileSystem(uses);
+  const { env } = process;
+  const observed = (process.env = observedVariables(env, uses));
+  return () => {
+    stop();
+    if (process.env === observed) process.env = env;
+  };
+}

@@ -1,0 +1,82 @@
+/**
+ * Without Watchman, Jest's watcher misses a folder that is moved, and files that arrive together with their folders. It
+ * would go on listing old test files, and never run new ones. So each project's roots are walked, and Jest is told.
+ */
+import { once } from 'node:events';
+import { extname, join } from 'node:path';
+import type { FileChange, WatchedFiles, WatchedProject } from '../../../../session/watched-files';
+import { entriesIn, stateOf } from '../../observer/fingerprints';
+import type { Disk } from './disk';
+
+const NEVER_CRAWLED = ['node_modules/', '.git/', '.hg/', '.sl/'];
+/** Jest may have reasons of its own to ignore a file, and then sends no event. */
+const EVENT_LIMIT_MS = 2000;
+
+export class MissedFiles {
+  /** The changes that Jest ignores on purpose, or has been told of. */
+  #settled?: Set<string>;
+  #walkedAt = -1;
+
+  /** `onFolder` hears of each folder that is walked. */
+  constructor(
+    private readonly project: WatchedProject,
+    private readonly watchedFiles: WatchedFiles,
+    private readonly disk: Disk,
+    private readonly onFolder: (folder: string) => void,
+  ) {}
+
+  /** Call after the disk has been refreshed. Resolves when Jest has taken in what it was told. */
+  async report(): Promise<void> {
+    const missed = this.#find();
+    if (missed.length === 0) return;
+    const isKnown = ({ filePath, type }: FileChange) =>
+      this.project.haste?.hasteFS.exists(filePath) === (type === 'add');
+    const signal = AbortSignal.timeout(EVENT_LIMIT_MS);
+    for (const change of missed) this.watchedFiles.report(this.project, change);
+    while (!missed.every(isKnown) && !signal.aborted)
+      await once(this.watchedFiles, 'change', { signal }).catch(() => {});
+  }
+
+  #find(): FileChange[] {
+    const { haste, config } = this.project;
+    if (!haste || this.#walkedAt === this.disk.version) return [];
+    this.#walkedAt = this.disk.version;
+    const startedAt = Date.now() - process.uptime() * 1000;
+    const endings = new Set([...config.moduleFileExtensions, 'snap'].map((ending) => `.${ending}`));
+    const ignored = [...config.modulePathIgnorePatterns, ...config.watchPathIgnorePatterns].map(
+      (each) => new RegExp(each),
+    );
+    const isIgnored = (path: string) => ignored.some((pattern) => pattern.test(path));
+    const [settled, changes] = [new Set<string>(), [] as FileChange[]];
+    const onDisk = new Set<string>();
+    const folders = new Set(config.roots);
+    for (const folder of folders) {
+      const listing = this.disk.fingerprint('listing', folder);
+      this.onFolder(folder);
+      for (const entry of entriesIn(listing)) {
+        if (entry.endsWith('/')) {
+          const below = join(folder, entry.slice(0, -1));
+          const isCrawled =
+            !entry.endsWith('@/') && !NEVER_CRAWLED.includes(entry) && below !== config.cacheDirectory;
+          if (isCrawled && !isIgnored(join(folder, entry))) folders.add(below);
+        } else if (endings.has(extname(entry))) {
+          const filePath = join(folder, entry);
+          onDisk.add(filePath);
+          if (haste.hasteFS.exists(filePath) || isIgnored(filePath)) continue;
+          settled.add(`add ${filePath}`);
+          // What was there when Jest started, its crawl has seen.
+          const isOld =
+            this.#settled?.has(`add ${filePath}`) ?? this.disk.hasHeldSince(startedAt, 'listing', folder);
+          if (!isOld) changes.push({ type: 'add', filePath });
+        }
+      }
+    }
+    for (const filePath of haste.hasteFS.getAllFiles()) {
+      if (onDisk.has(filePath) || stateOf(filePath).kind) continue;
+      settled.add(`delete ${filePath}`);
+      if (!this.#settled?.has(`delete ${filePath}`)) changes.push({ type: 'delete', filePath });
+    }
+    this.#settled = settled;
+    return changes;
+  }
+}

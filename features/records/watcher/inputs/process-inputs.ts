@@ -1,0 +1,150 @@
+/**
+ * What Jest's main process has loaded or read once, and so cannot take in again. If any of it changes, this Jest is out
+ * of date. What the config and `globalSetup` came from is also an input of every result. A reporter or a plugin is not.
+ */
+import type { Config } from '@jest/types';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { isOurBundle } from '../../../../common/bundles';
+import { findUp, isInNodeModules, textOf } from '../../../../common/folders';
+import { CONFIG_NAMES } from '../../../../common/jest-files';
+import { getOrCreate } from '../../../../common/maps';
+import { howJestWasStarted, resolveFromJest } from '../../../../session/user-jest';
+import { usesOfConfig } from '../../observer/config-uses';
+import type { FileFact } from '../../observer/uses';
+import type { Input, Scope } from '../../shared/inputs';
+import { mayReadFiles, readsOfConfig } from './config-reads';
+import { specifiersIn } from './dependency-graph';
+import type { Followed } from './folder-watcher';
+
+const NAMES = [...CONFIG_NAMES, 'package.json'];
+
+export class ProcessInputs {
+  /** What counts for results. It is replaced when it grows. */
+  scope: Scope = { inputs: [] };
+  /** Set until it is known what the config has read. */
+  pending?: Promise<void>;
+  readonly #inputs = new Map<string, { input: Input; countsForResults: boolean }>();
+  readonly #jestKeys = new Map<string, { content: string; key: string }>();
+  readonly #programs = new Map([
+    ['Node', process.execPath],
+    ['Jest', resolveFromJest('../package.json')],
+  ]);
+
+  constructor(
+    private readonly followed: Followed,
+    config: Config.GlobalConfig,
+    projects: Config.ProjectConfig[],
+  ) {
+    const all = [config, ...projects];
+    for (const name of this.#programs.keys())
+      this.#keep({ kind: 'setup', name, fingerprint: this.setup(name) }, true);
+    this.addFacts(usesOfConfig()?.files ?? []);
+    this.#addWithImports([...configFiles(all), ...all.map(({ globalSetup }) => globalSetup)], true);
+    this.#addWithImports(modulesNamedBy(config, projects), false);
+    this.addLoadedModules(true);
+    if (!usesOfConfig() && this.scope.inputs.some(({ name }) => mayReadFiles(name)))
+      this.pending = readsOfConfig(config.projects.filter((each) => typeof each === 'string'))
+        .then((facts) => this.addFacts(facts))
+        .finally(() => (this.pending = undefined));
+  }
+
+  /** All of it, for the question whether this Jest is out of date. */
+  get everything(): Scope {
+    return { inputs: [...this.#inputs.values()].map(({ input }) => input) };
+  }
+
+  /** The fingerprint of a `setup` input. Of a package.json, only the key `jest` counts. */
+  setup(name: string): string {
+    const program = this.#programs.get(name);
+    if (program) return this.followed.disk.fingerprint(name === 'Node' ? 'stamp' : 'content', program);
+    const content = this.followed.add('content', name);
+    if (this.#jestKeys.get(name)?.content !== content) this.#jestKeys.delete(name);
+    return getOrCreate(this.#jestKeys, name, () => ({ content, key: jestKeyIn(textOf(name)) })).key;
+  }
+
+  /** Call whenever Jest may have loaded more. `isSetUp` says that all which is new is part of the config or of `globalSetup`. */
+  addLoadedModules(isSetUp: boolean): void {
+    for (const [file, module] of Object.entries(require.cache)) {
+      if (!this.#addModule(file, isSetUp)) continue;
+      // Where the user's own code requires a package.json, all of it counts.
+      for (const { filename } of module?.children ?? [])
+        if (basename(filename) === 'package.json' && !isInNodeModules(filename))
+          this.#addContent(filename, isSetUp);
+    }
+  }
+
+  addFacts(facts: FileFact[]): void {
+    for (const { fingerprint, ...fact } of facts) {
+      if (fingerprint === undefined || basename(fact.name) === 'package.json') continue;
+      this.followed.add(fact.aspect, fact.name);
+      this.#keep({ ...fact, fingerprint }, true);
+    }
+  }
+
+  /** Node keeps no list of the ES modules that it has loaded, so those are found by following imports. */
+  #addWithImports(roots: (string | undefined | null)[], countsForResults: boolean): void {
+    const files = new Set(roots.filter((path) => typeof path === 'string'));
+    for (const file of files) {
+      if (!this.#addModule(file, countsForResults)) continue;
+      for (const name of specifiersIn(file))
+        if (name.startsWith('.')) files.add(resolve(dirname(file), name));
+    }
+  }
+
+  /** Returns whether the file is the user's own. */
+  #addModule(name: string, countsForResults: boolean): boolean {
+    if (!isAbsolute(name) || isInNodeModules(name) || isOurBundle(name)) return false;
+    if (basename(name) !== 'package.json') this.#addContent(name, countsForResults);
+    else this.#keep({ kind: 'setup', name, fingerprint: this.setup(name) }, countsForResults);
+    return true;
+  }
+
+  #addContent(name: string, countsForResults: boolean): void {
+    if (this.#inputs.has(`content ${name}`)) return;
+    this.followed.disk.refresh([name]);
+    const fingerprint = this.followed.add('content', name);
+    this.#keep({ kind: 'file', aspect: 'content', name, fingerprint }, countsForResults);
+  }
+
+  #keep(input: Input, countsForResults: boolean): void {
+    const key = `${input.kind === 'file' ? input.aspect : input.kind} ${input.name}`;
+    if (this.#inputs.has(key)) return;
+    this.#inputs.set(key, { input, countsForResults });
+    if (countsForResults) this.scope = { inputs: [...this.scope.inputs, input] };
+  }
+}
+
+/** Jest does not say which file its config came from, so these are all that it may have read. */
+function configFiles(configs: { rootDir: string; projects?: unknown[] }[]): string[] {
+  const given = howJestWasStarted().configFile;
+  const nearest = given ? undefined : findUp(process.cwd(), ...NAMES);
+  const folders = [...configs.map(({ rootDir }) => rootDir), ...(nearest ? [nearest] : [])];
+  const listed = configs.flatMap(({ projects = [] }) => projects.filter((each) => typeof each === 'string'));
+  return [
+    ...folders.flatMap((folder) => NAMES.map((name) => join(folder, name))),
+    ...listed,
+    ...(given ? [given] : []),
+  ];
+}
+
+function modulesNamedBy(
+  config: Config.GlobalConfig,
+  projects: Config.ProjectConfig[],
+): (string | undefined)[] {
+  return [
+    ...[config, ...projects].flatMap(({ globalTeardown, filter }) => [globalTeardown, filter]),
+    ...projects.flatMap(({ runner, dependencyExtractor }) => [runner, dependencyExtractor]),
+    ...(config.reporters ?? []).map((reporter) => [reporter].flat()[0] as string),
+    ...(config.watchPlugins ?? []).map(({ path }) => path),
+    config.testSequencer,
+    config.testResultsProcessor,
+  ];
+}
+
+function jestKeyIn(manifest: string): string {
+  try {
+    return JSON.stringify((JSON.parse(manifest) as { jest?: unknown }).jest) ?? '';
+  } catch {
+    return '';
+  }
+}

@@ -1,0 +1,102 @@
+/** The inputs of a run that started a process or a thread: every file of the project, the installs, and git's state. */
+import { spawnSync } from 'node:child_process';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { ancestorsOf, textOf } from '../../../../common/folders';
+import { INSTALL_RECORDS } from '../../../../common/jest-files';
+import { isWithin } from '../../../../protocol/paths';
+import { unobserved } from '../../observer/file-system';
+import { digestOf, entriesIn, nameOfEntry, UNKNOWN, withoutNames } from '../../observer/fingerprints';
+import type { Places } from '../../observer/uses';
+import type { FileInput, Scope } from '../../shared/inputs';
+import type { Disk } from './disk';
+
+/** Further files are known by their stamps, so that a huge checkout is not read. */
+const MOST_HASHED = 20_000;
+const VERSION_CONTROL = ['.git', '.hg', '.sl'];
+
+export class ProjectTree {
+  #last?: { scope: Scope; key: string; time: number };
+  #git?: { stamps: string; fingerprint: string };
+
+  /** `outputs` are the folders that Jest itself writes. */
+  constructor(
+    private readonly disk: Disk,
+    private readonly places: Places,
+    private readonly outputs: string[],
+  ) {}
+
+  /** For a run that began at `time`, and has itself written `ownPaths`. */
+  asOf(time: number, ownPaths: string[]): Scope {
+    const { root } = this.places;
+    const own = new Set([...this.outputs, ...ownPaths.filter((path) => isWithin(root, path))]);
+    const key = [this.disk.version, ...own].join('\0');
+    if (this.#last?.key === key && this.#last.time <= time) return this.#last.scope;
+    const inputs: FileInput[] = [];
+    let hasHeld = true;
+    const add = (aspect: 'content' | 'stamp' | 'listing', name: string, except?: string[]) => {
+      const fingerprint = withoutNames(this.disk.asOf(time, aspect, name), except);
+      hasHeld &&= this.disk.hasHeldSince(time, aspect, name);
+      inputs.push({ kind: 'file', aspect, name, fingerprint, except, isOnlyOnDisk: true });
+      return fingerprint;
+    };
+    const installs = new Set(ancestorsOf(root).map((folder) => join(folder, 'node_modules')));
+    const folders = [root];
+    for (const folder of folders) {
+      const except = [...own].flatMap((path) => (dirname(path) === folder ? basename(path) : []));
+      const listing = add('listing', folder, except.length > 0 ? except : undefined);
+      for (const entry of entriesIn(
+        listing === UNKNOWN ? this.disk.fingerprint('listing', folder) : listing,
+      )) {
+        const [name, path] = [nameOfEntry(entry), join(folder, nameOfEntry(entry))];
+        if (own.has(path) || VERSION_CONTROL.includes(name)) continue;
+        if (name === 'node_modules') installs.add(path);
+        else if (entry.endsWith('/') && !entry.endsWith('@/')) folders.push(path);
+        else add(inputs.length < MOST_HASHED ? 'content' : 'stamp', path);
+      }
+    }
+    for (const folder of installs) for (const name of INSTALL_RECORDS) add('content', folder + sep + name);
+    const [head = '', log = ''] = this.#gitFiles();
+    if (head) {
+      const isSameCommit = [head, log].every((path) => this.disk.hasHeldSince(time, 'stamp', path));
+      const fingerprint = isSameCommit ? this.gitState() : UNKNOWN;
+      inputs.push({ kind: 'file', aspect: 'git', name: join(root, '.git'), fingerprint });
+      hasHeld &&= isSameCommit;
+    }
+    const scope: Scope = { inputs, holds: 'tree' };
+    this.#last = hasHeld ? { scope, key, time } : undefined;
+    return scope;
+  }
+
+  /** Git rewrites its index at every `git status`, so it is asked what the index holds. */
+  gitState(): string {
+    const stamps = this.#gitFiles()
+      .map((path) => this.disk.fingerprint('stamp', path))
+      .join();
+    if (this.#git?.stamps === stamps) return this.#git.fingerprint;
+    const ask = (...args: string[]) =>
+      unobserved(
+        () =>
+          spawnSync('git', args, { cwd: this.places.root, maxBuffer: Infinity, windowsHide: true }).stdout ??
+          '',
+      );
+    const answers = [ask('rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'), ask('ls-files', '--stage')];
+    return (this.#git = { stamps, fingerprint: answers.map(digestOf).join() }).fingerprint;
+  }
+
+  /** The files that git rewrites when the commit or the index changes. A worktree names its folder in a file. */
+  #gitFiles(): string[] {
+    const entry = join(this.places.root, '.git');
+    const kind = this.disk.fingerprint('existence', entry);
+    if (!kind) return [];
+    const folder =
+      kind === 'file'
+        ? resolve(
+            this.places.root,
+            textOf(entry)
+              .replace(/^gitdir:/, '')
+              .trim(),
+          )
+        : entry;
+    return ['HEAD', join('logs', 'HEAD'), 'index'].map((name) => join(folder, name));
+  }
+}

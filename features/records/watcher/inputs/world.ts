@@ -1,0 +1,157 @@
+/** What Jest's main process knows of everything that a result may depend on, and the views of it in which records are judged. */
+import type { Config } from '@jest/types';
+import { isInNodeModules, textOf } from '../../../../common/folders';
+import { getOrCreate } from '../../../../common/maps';
+import { projectId } from '../../../../session/project-name';
+import type { Session } from '../../../../session/session';
+import type { WatchedFiles, WatchedProject } from '../../../../session/watched-files';
+import type { TextForVerdicts } from '../../../unsaved/shared/unsaved-text';
+import { digestOf } from '../../observer/fingerprints';
+import { type Places, placesAround } from '../../observer/uses';
+import type { Verdict } from '../../shared/currency';
+import type { Scope } from '../../shared/inputs';
+import { Judge } from '../keeping/judge';
+import { Compilations, type CompiledModules } from './compilations';
+import { CompilerInputs } from './compiler-inputs';
+import { DependencyGraph } from './dependency-graph';
+import { Disk, type DiskChange } from './disk';
+import { FolderWatcher, Followed } from './folder-watcher';
+import { GlobalSetups } from './global-setups';
+import { MissedFiles } from './missed-files';
+import { ProcessInputs } from './process-inputs';
+import { ProjectTree } from './project-tree';
+import { Resolutions } from './resolutions';
+import { Variables } from './variables';
+
+export interface KnownProject {
+  watched: WatchedProject;
+  graph: DependencyGraph;
+  resolutions: Resolutions;
+  compilations: Compilations;
+  missedFiles: MissedFiles;
+}
+
+export class World {
+  readonly disk = new Disk();
+  readonly places: Places;
+  readonly followed: Followed;
+  readonly tree: ProjectTree;
+  readonly processInputs: ProcessInputs;
+  readonly globalSetups: GlobalSetups;
+  readonly compilerInputs: CompilerInputs;
+  readonly projects: KnownProject[];
+  variables = new Variables({ ...process.env });
+  /** The verdicts on installed packages outlast a look, since those are most of the inputs and seldom change. */
+  readonly #ofInstalled = new Map<KnownProject, { version: number; verdicts: WeakMap<Scope, Verdict> }>();
+
+  /** `onEvent` hears that a path may have changed. */
+  constructor(
+    session: Session,
+    watchedFiles: WatchedFiles,
+    config: Config.GlobalConfig,
+    onEvent: (path: string) => void,
+  ) {
+    const { disk } = this;
+    const configs = watchedFiles.projects.map((project) => project.config);
+    const caches = [...new Set(configs.map(({ cacheDirectory }) => cacheDirectory))];
+    this.places = placesAround(config.rootDir, caches);
+    const watcher = new FolderWatcher(onEvent, (file) => this.isWatchedByJest(file));
+    const followed = (this.followed = new Followed(disk, watcher, this.places.root));
+    this.projects = watchedFiles.projects.map((watched) => {
+      const onFile = (file: string) =>
+        void (watched.haste?.hasteFS.exists(file) || followed.add('stamp', file));
+      const graph = new DependencyGraph(watched, onFile);
+      const resolutions = new Resolutions(watched, graph, followed);
+      const compilations = new Compilations({ session, config: watched.config, disk });
+      const missedFiles = new MissedFiles(watched, watchedFiles, disk, (folder) =>
+        resolutions.followFolder(folder),
+      );
+      return { watched, graph, resolutions, compilations, missedFiles };
+    });
+    this.tree = new ProjectTree(disk, this.places, [config.coverageDirectory, ...caches]);
+    this.compilerInputs = new CompilerInputs(followed);
+    this.processInputs = new ProcessInputs(followed, config, configs);
+    this.globalSetups = new GlobalSetups(this.places, this.processInputs);
+  }
+
+  projectOf(config: Config.ProjectConfig): KnownProject | undefined {
+    return this.projects.find(({ watched }) => projectId(watched.config) === projectId(config));
+  }
+
+  isWatchedByJest(file: string): boolean {
+    return this.projects.some(({ watched }) => watched.haste?.hasteFS.exists(file));
+  }
+
+  /** Whether the file runs nowhere but in the sandboxes of the tests, where probes see it. */
+  isOnlyModule({ graph }: KnownProject, file: string): boolean {
+    return !this.compilerInputs.isReadWhole(file) && !(file in require.cache) && graph.isOnlyModule(file);
+  }
+
+  /** Call once for each look, with all that it has found. */
+  async takeIn(changes: DiskChange[]): Promise<void> {
+    if (changes.some(({ filePath }) => isInNodeModules(filePath))) this.#ofInstalled.clear();
+    for (const { resolutions } of changes.length > 0 ? this.projects : []) resolutions.update(changes);
+    const { edits, mayAlterAnything, changedAt } = this.compilerInputs.take(changes);
+    const visible = edits.filter(({ path }) => this.#mayBeImported(path));
+    for (const { compilations } of this.projects) {
+      if (mayAlterAnything) compilations.forget(changedAt);
+      else await compilations.takeIn(visible, changedAt);
+    }
+  }
+
+  /** The disk as of the last look. A judge is of no use after the next one. */
+  judgeOf(project: KnownProject): Judge {
+    return this.#judge(project, project.compilations.onDisk);
+  }
+
+  /** The same, with unsaved text laid over it. */
+  async judgeUnder(project: KnownProject, unsaved: TextForVerdicts): Promise<Judge> {
+    const edits = Object.entries(unsaved.texts)
+      .filter(([path]) => this.compilerInputs.isTypedSource(path) || !project.compilations.options)
+      .map(([path, source]) => ({ path, before: textOf(path), source }))
+      .filter(({ path, before, source }) => before !== source && this.#mayBeImported(path));
+    return this.#judge(project, await project.compilations.under(unsaved, edits), unsaved.texts);
+  }
+
+  /** Stops looking for paths that are gone, unless `isInput` names them or their return would matter otherwise. */
+  forgetAbsent(isInput: (path: string) => boolean): void {
+    const ofProcess = new Set(this.processInputs.everything.inputs.map(({ name }) => name));
+    const matters = (path: string) =>
+      isInput(path) ||
+      isInNodeModules(path) ||
+      ofProcess.has(path) ||
+      this.compilerInputs.has(path) ||
+      this.projects.some(({ graph, resolutions }) => graph.has(path) || resolutions.follows(path));
+    this.disk.forgetAbsent(matters);
+    this.followed.watcher.forgetAbsent(matters);
+  }
+
+  #judge(project: KnownProject, modules: CompiledModules, texts: Record<string, string> = {}): Judge {
+    const { disk, tree, processInputs, variables } = this;
+    const { resolutions } = project;
+    const digests = new Map(Object.entries(texts).map(([path, text]) => [path, digestOf(text)]));
+    const contentOf = (path: string) => digests.get(path) ?? disk.fingerprint('content', path);
+    if (this.#ofInstalled.get(project)?.version !== resolutions.version) this.#ofInstalled.delete(project);
+    const { verdicts } = getOrCreate(this.#ofInstalled, project, () => ({
+      version: resolutions.version,
+      verdicts: new WeakMap<Scope, Verdict>(),
+    }));
+    return new Judge(modules, verdicts, {
+      file: ({ aspect, name, isOnlyOnDisk }) => {
+        if (aspect === 'git') return tree.gitState();
+        return aspect === 'content' && !isOnlyOnDisk ? contentOf(name) : disk.fingerprint(aspect, name);
+      },
+      resolution: (input) => resolutions.answer(input),
+      variable: (name) => variables.fingerprint(name),
+      setup: (name) => processInputs.setup(name),
+      compiler: modules.revision,
+      compiled: (input) => modules.get(input, contentOf(input.name)),
+    });
+  }
+
+  /** Most often nothing imports a test file, so its types are its own concern. */
+  #mayBeImported(path: string): boolean {
+    const owners = this.projects.filter(({ watched }) => watched.testPaths.includes(path));
+    return owners.length === 0 || owners.some(({ graph }) => graph.testsThatUse([path]).length > 1);
+  }
+}

@@ -1,0 +1,56 @@
+/** Judges records in one view, and has the compiler answer what only it can. */
+import { isUnchanged, judge, standingAmong, type Verdict, type View } from '../../shared/currency';
+import type { CodeInput, Scope, TestRecord } from '../../shared/inputs';
+import type { CompiledModules } from '../inputs/compilations';
+
+/** Questions go in growing batches, because the first answer often settles most of the records. */
+const FIRST_BATCH = 16;
+
+export class Judge {
+  readonly #verdicts = new WeakMap<Scope, Verdict>();
+
+  constructor(
+    readonly modules: CompiledModules,
+    private readonly ofInstalled: WeakMap<Scope, Verdict>,
+    readonly view: View,
+  ) {}
+
+  verdictOn(record: Pick<TestRecord, 'scopes'>): Verdict {
+    return judge(record, this.view, ({ holds }) =>
+      holds === 'installed' ? this.ofInstalled : this.#verdicts,
+    );
+  }
+
+  isCurrent(record: Pick<TestRecord, 'scopes'>): boolean {
+    return isUnchanged(this.verdictOn(record));
+  }
+
+  standingAmong(records: readonly TestRecord[]): TestRecord[] {
+    return standingAmong(records, (record) => this.isCurrent(record));
+  }
+
+  /**
+   * Asks the compiler until it is clear which records stand in each list. Resolves to false where it could not tell, so
+   * that some count as outdated for now.
+   */
+  async settle(lists: (readonly TestRecord[])[]): Promise<boolean> {
+    const asked = new Set<CodeInput>();
+    for (let size = FIRST_BATCH; ; size *= 4) {
+      const open = lists.map((records) => this.#openIn(records).filter((input) => !asked.has(input)));
+      lists = lists.filter((_, index) => open[index]?.length);
+      const byName = new Map(open.flat().map((input) => [`${input.name}\0${input.options}`, input]));
+      if (byName.size === 0) return true;
+      const isEdited = ({ name, source }: CodeInput) =>
+        this.view.file({ aspect: 'content', name }) !== source;
+      const edited = open.flat().filter(isEdited);
+      const batch = edited.length > 0 ? edited : [...byName.values()].slice(0, size);
+      for (const input of batch) asked.add(input);
+      if (!(await this.modules.ask(batch))) return false;
+    }
+  }
+
+  #openIn(records: readonly TestRecord[]): CodeInput[] {
+    const candidates = standingAmong(records, (record) => this.verdictOn(record).changed.length === 0);
+    return candidates.flatMap((record) => this.verdictOn(record).open);
+  }
+}

@@ -1,0 +1,196 @@
+/** Keeps every test file's records, and has the marks say which of them are current. */
+import type { Config } from '@jest/types';
+import { getOrCreate } from '../../../../common/maps';
+import type { FileRef, FileResult } from '../../../../protocol/messages';
+import { fileKey, isCurrent } from '../../../../protocol/results';
+import type { Session } from '../../../../session/session';
+import { hasEnteredChange } from '../../../reach/shared/edit';
+import type { FileFact } from '../../observer/uses';
+import { isUnchanged, judge } from '../../shared/currency';
+import type { Input } from '../../shared/inputs';
+import type { Observation, RecordKeeping } from '../../shared/observation';
+import type { KnownProject, World } from '../inputs/world';
+import { type FileRecords, ownInputsOf } from './file-records';
+import type { Judge } from './judge';
+import { KeptFile, type Running } from './kept-file';
+import { RecordMaker, snapshotFileOf } from './record-maker';
+import { RunTimes } from './run-times';
+
+/** The records of test files that are gone are kept too, for a switch back to their branch. */
+const MOST_UNLISTED = 1000;
+
+/** What a look has found. */
+export interface Findings {
+  paths: Set<string>;
+  /** By project: the test files whose imports lead to one of the paths. */
+  importers: Map<KnownProject, Set<string>>;
+  /** No path has changed after this. */
+  settledAt: number;
+}
+
+export interface Outcome {
+  affected: FileRef[];
+  /** The inputs that have outdated them. */
+  causes: Input[];
+  /** What still holds of them, which is published after them. */
+  remaining: FileResult[];
+}
+
+export class RecordKeeper implements RecordKeeping {
+  readonly maker: RecordMaker;
+  readonly runTimes = new RunTimes();
+  readonly #files = new Map<string, KeptFile>();
+
+  /** `onDoubt` hears of a result that is outdated on arrival, which a look may prove current or announce. */
+  constructor(
+    private readonly session: Session,
+    private readonly world: World,
+    private readonly onDoubt: () => void,
+  ) {
+    this.maker = new RecordMaker(world, session.reach);
+  }
+
+  of(ref: FileRef): FileRecords | undefined {
+    return this.#files.get(fileKey(ref));
+  }
+
+  get all(): FileRecords[] {
+    return [...this.#files.values()];
+  }
+
+  filesIn(project: KnownProject): FileRecords[] {
+    return [...this.#files.values()].filter((file) => file.project === project);
+  }
+
+  /** Call when the list of test files has changed. The clients have dropped the results of all others. */
+  list(refs: FileRef[]): void {
+    const listed = new Set(refs.map(fileKey));
+    const unlisted = [...this.#files].filter(([key, { running }]) => !listed.has(key) && !running);
+    for (const [, file] of unlisted) file.shown = [];
+    for (const [key] of unlisted.slice(0, -MOST_UNLISTED)) this.#files.delete(key);
+  }
+
+  /** Call when reach is switched. What was reached is no longer shown, but the records still say what is current. */
+  forgetHits(): void {
+    for (const { records } of this.#files.values()) for (const record of records) record.hasHits = false;
+  }
+
+  started(ref: FileRef, config: Config.ProjectConfig): void {
+    const project = this.world.projectOf(config);
+    if (!project) return;
+    const file = getOrCreate(this.#files, fileKey(ref), () => new KeptFile(ref, project, this.runTimes));
+    const [startedAt, { variables }] = [Date.now(), this.world];
+    const runStartedAt = this.session.run?.startedAt ?? startedAt;
+    const name = snapshotFileOf(ref.file, file.records[0]?.result);
+    this.world.disk.refresh([name]);
+    const snapshots = { name, was: this.world.disk.fingerprint('content', name) };
+    file.running = { project, runStartedAt, startedAt, variables, snapshots, isOvertaken: false };
+  }
+
+  isOvertaken(ref: FileRef): boolean {
+    return this.#files.get(fileKey(ref))?.running?.isOvertaken ?? false;
+  }
+
+  /** Whether its inputs changed while it was running, so that its result was outdated on arrival. */
+  wasOvertaken(ref: FileRef): boolean {
+    const file = this.#files.get(fileKey(ref));
+    return file?.running?.isOvertaken ?? file?.wasOvertaken ?? false;
+  }
+
+  observed(ref: FileRef, observation: Observation): void {
+    const running = this.#files.get(fileKey(ref))?.running;
+    if (running) running.observation = observation;
+  }
+
+  finished(result: FileResult): FileResult {
+    const file = this.#files.get(fileKey(result));
+    const running = file?.running;
+    if (!file || !running) return result;
+    file.running = undefined;
+    const record = this.maker.make(result.file, running, result, running.observation);
+    this.world.disk.refresh(ownInputsOf(record).map(({ name }) => name));
+    const verdict = judge(record, this.world.judgeOf(file.project).view);
+    const holds = isUnchanged(verdict);
+    const rewritten = record.isWhole ? [] : this.#rewrittenBy(running);
+    if (rewritten.length > 0) {
+      // A copy of a record would not get the inputs that are added later.
+      this.maker.finishAll();
+      file.carryOver(record, rewritten);
+    }
+    file.add(record);
+    file.noteResult(verdict, holds);
+    if (!holds || running.isOvertaken) this.onDoubt();
+    if (holds) return result;
+    const tests = result.tests.map((test) =>
+      test.status === 'not-run' ? test : { ...test, outdated: true },
+    );
+    return { ...result, tests, outdated: true };
+  }
+
+  /** A file that was stopped may have shown some verdicts, which must turn outdated like any others. */
+  runEnded(): void {
+    for (const file of this.#files.values()) {
+      const { running } = file;
+      if (!running) continue;
+      file.running = undefined;
+      file.add(this.maker.make(file.ref.file, running));
+    }
+  }
+
+  /** Whether the file's result may take the place of a run. */
+  mayReuse(ref: FileRef): boolean {
+    const result = this.session.results.get(ref);
+    return result !== undefined && isCurrent(result) && !this.of(ref)?.whole?.isFlaky;
+  }
+
+  mayBeOwnOutput(ref: FileRef): boolean {
+    const file = this.#files.get(fileKey(ref));
+    return file !== undefined && file.mayBeOwnOutput && !file.running;
+  }
+
+  isRestless(ref: FileRef): boolean {
+    return this.#files.get(fileKey(ref))?.isRestless ?? false;
+  }
+
+  hasEnteredChange(ref: FileRef): boolean {
+    const file = this.#files.get(fileKey(ref));
+    const [record] = file?.records ?? [];
+    if (!file || !record) return false;
+    const { config } = file.project.watched;
+    return ownInputsOf(record).some((input) => {
+      const hits = input.kind === 'code' ? input.hits : undefined;
+      const now = hits && this.session.reach.versionsOf(config, input.name).get(hits.instrumented.options);
+      return hits && now && hasEnteredChange(hits, now);
+    });
+  }
+
+  /** Gives out the results that are current again. Returns what is outdated, for the caller to announce. */
+  reconcile(judges: Map<KnownProject, Judge>, { paths, importers, settledAt }: Findings): Outcome {
+    const outcome: Outcome = { affected: [], causes: [], remaining: [] };
+    for (const [project, judge] of judges) {
+      for (const path of project.watched.testPaths) {
+        const ref = this.session.projectNames.refOf(project.watched.config, path);
+        const file = this.#files.get(fileKey(ref));
+        const isImporter = importers.get(project)?.has(path) ?? false;
+        const isTouched = () => isImporter || (paths.size > 0 && file?.mentions(paths) === true);
+        const { causes, results = [] } = file?.reconcile(judge, isTouched, settledAt) ?? {
+          causes: isImporter ? [] : undefined,
+        };
+        if (causes) {
+          outcome.affected.push(ref);
+          outcome.causes.push(...causes);
+          outcome.remaining.push(...results);
+        } else for (const result of results) this.session.publish({ type: 'file-result', ...result });
+      }
+    }
+    return outcome;
+  }
+
+  #rewrittenBy({ observation, snapshots }: Running): FileFact[] {
+    const fingerprint = this.world.disk.fingerprint('content', snapshots.name);
+    const facts = observation?.file.facts ?? [{ kind: 'file', aspect: 'content', ...snapshots, fingerprint }];
+    return facts.filter(
+      (fact): fact is FileFact => fact.kind === 'file' && (fact.was ?? fact.fingerprint) !== fact.fingerprint,
+    );
+  }
+}

@@ -1,0 +1,142 @@
+/** Takes the place of Jest's scheduler in a run on unsaved text, so that the watcher, its reporters and its plugins see nothing. */
+import type * as JestResults from '@jest/test-result';
+import type { Config } from '@jest/types';
+import type * as JestWatcher from 'jest-watcher';
+import { createRequire } from 'node:module';
+import type { FileRef, FileResult, FileSelection } from '../../../protocol/messages';
+import { selectionsFor } from '../../../protocol/selection';
+import { planOneOff } from '../../../session/commands/one-off';
+import { failuresFirst } from '../../../session/failures-first';
+import { guarded } from '../../../session/guard';
+import { type FileEvent, FileReports, type StartedTest } from '../../../session/results/file-reports';
+import type { NotedFile, NotedTest } from '../../../session/results/translate';
+import type { FileNote } from '../../../session/run-plan';
+import type { Session } from '../../../session/session';
+import { requireFromJest } from '../../../session/user-jest';
+import { type Observation, OBSERVATION_EVENT } from '../../records/shared/observation';
+import type { KnownProject } from '../../records/watcher/inputs/world';
+import type { RunTimes } from '../../records/watcher/keeping/run-times';
+import type { RunnerClass, UnsavedTest, UnsavedText } from '../shared/unsaved-text';
+import { runGlobalHook } from './global-hooks';
+import type { UnsavedModules } from './modules';
+
+export interface UnsavedRun {
+  files: FileSelection[];
+  unsaved: UnsavedText;
+  timeoutMs?: number;
+  cancelled: AbortSignal;
+  /** Absent where no client is to hear of the run. */
+  events?: { run: number; send(event: FileEvent): void };
+  onFileResult(result: FileResult, run: FileRun): void;
+}
+
+/** One test file, and what has become known of its run. */
+interface FileRun extends UnsavedTest {
+  ref: FileRef;
+  project: KnownProject;
+  startedAt: number;
+  observation?: Observation;
+  note?: FileNote;
+}
+
+export class UnsavedScheduler {
+  constructor(
+    private readonly session: Session,
+    private readonly modules: UnsavedModules,
+    private readonly runTimes: RunTimes,
+    private readonly watcherConfig: () => Config.GlobalConfig,
+  ) {}
+
+  get shufflesTests(): boolean {
+    return this.watcherConfig().randomize === true;
+  }
+
+  async execute(run: UnsavedRun): Promise<void> {
+    const { files, unsaved, cancelled, events } = run;
+    const tests = this.#chosen(run);
+    const projects = [...new Set(tests.map(({ context }) => context.config))];
+    const runnerPath = projects[0]?.runner;
+    if (!runnerPath) return;
+    const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
+    const config = { ...this.watcherConfig(), ...changes, collectCoverage: false };
+    const runner = new (createRequire(runnerPath)(runnerPath) as RunnerClass)(config, { unsaved });
+    const reports = new FileReports(this.session, {
+      id: events?.run ?? 0,
+      config,
+      fileCount: tests.length,
+      texts: unsaved.texts,
+      publish: (event) => events?.send(event),
+    });
+    for (const [name, listener] of Object.entries(listenersFor(run, reports)))
+      runner.on(name, (args) => void (cancelled.aborted || guarded(() => listener(args))));
+    this.runTimes.begin();
+    try {
+      await runGlobalHook('globalSetup', config, projects);
+      await runner
+        .runTests(tests, interruptedBy(cancelled), { serial: false })
+        .finally(() => runGlobalHook('globalTeardown', config, projects));
+    } finally {
+      reports.end();
+      this.runTimes.end();
+    }
+  }
+
+  #chosen({ files, timeoutMs }: UnsavedRun): FileRun[] {
+    const { projectNames, results } = this.session;
+    const asked = new Set(files.map(({ file }) => file));
+    const tests = this.modules.projects.flatMap((project) => {
+      const { config, haste, testPaths } = project.watched;
+      if (!haste) return [];
+      const context = { config, moduleMap: haste.moduleMap } as JestResults.TestContext;
+      return testPaths
+        .flatMap((path) => (asked.has(path) ? projectNames.refOf(config, path) : []))
+        .filter((ref) => selectionsFor(files, ref).length > 0)
+        .map((ref) => {
+          const silenceLimitMs = timeoutMs && timeoutMs + 2 * (results.get(ref)?.durationMs ?? 0);
+          return { path: ref.file, context, silenceLimitMs, ref, project, startedAt: Date.now() };
+        });
+    });
+    return failuresFirst(tests, this.session, ({ ref }) => ref);
+  }
+}
+
+function interruptedBy(cancelled: AbortSignal): JestWatcher.TestWatcher {
+  const watcher = new (requireFromJest<typeof JestWatcher>('jest-watcher').TestWatcher)({
+    isWatchMode: true,
+  });
+  const interrupt = () => void watcher.setState({ interrupted: true });
+  if (cancelled.aborted) interrupt();
+  else cancelled.addEventListener('abort', interrupt);
+  return watcher;
+}
+
+/** By the names of a runner's events. */
+function listenersFor(run: UnsavedRun, reports: FileReports): Record<string, (args: never) => void> {
+  const ended = (test: FileRun, jestResult: NotedFile) =>
+    reports.fileEnded(test, jestResult, (read) => {
+      // Only the disk can say which of its snapshots are obsolete.
+      const result = { ...read, obsoleteSnapshots: undefined };
+      run.onFileResult(result, { ...test, note: jestResult.tether });
+      return result;
+    });
+  const failed = (test: FileRun, error: unknown) => {
+    const { buildFailureTestResult } = requireFromJest<typeof JestResults>('@jest/test-result');
+    ended(test, buildFailureTestResult(test.path, error as never));
+  };
+  return {
+    'test-file-start'([test]: [FileRun]) {
+      test.startedAt = Date.now();
+      reports.fileStarted(test);
+    },
+    'test-case-start': ([path, test]: [string, StartedTest]) => reports.testStarted(path, test),
+    'test-case-result': ([path, test]: [string, NotedTest]) => reports.testEnded(path, test),
+    [OBSERVATION_EVENT]: ([test, observation]: [FileRun, Observation]) =>
+      void (test.observation = observation),
+    'test-file-failure': ([test, error]: [FileRun, unknown]) => failed(test, error),
+    'test-file-success'([test, result]: [FileRun, NotedFile]) {
+      if (result.testResults.length > 0 || result.testExecError || result.tether?.setAside?.length)
+        ended(test, result);
+      else failed(test, { message: 'Your test suite must contain at least one test.' });
+    },
+  };
+}

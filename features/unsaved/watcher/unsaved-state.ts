@@ -1,0 +1,129 @@
+/** What is known of the tests on one client's unsaved text. It is the disk's records and the client's own, in another view. */
+import { textOf } from '../../../common/folders';
+import { getOrCreate } from '../../../common/maps';
+import type { FileRef, FileResult } from '../../../protocol/messages';
+import { fileKey, ResultStore } from '../../../protocol/results';
+import type { Session } from '../../../session/session';
+import { type InstrumentedModule, withoutShebang } from '../../reach/shared/instrumented-module';
+import { type RecordedRun, runsOf } from '../../reach/watcher/recorded-runs';
+import type { ChangeTracker } from '../../records/watcher/change-tracker';
+import type { KnownProject } from '../../records/watcher/inputs/world';
+import { FileRecords } from '../../records/watcher/keeping/file-records';
+import type { Judge } from '../../records/watcher/keeping/judge';
+import type { TextForVerdicts } from '../shared/unsaved-text';
+
+export interface FileRuns {
+  result?: FileResult;
+  runs: readonly RecordedRun[];
+}
+
+/** It lasts until that client sends another text, or leaves. */
+export class UnsavedState {
+  readonly texts: ReadonlyMap<string, string>;
+  readonly results = new ResultStore();
+  /** By key: the test files whose verdicts on this text may differ from those on the disk's. */
+  readonly affected = new Map<string, FileRef>();
+  readonly judges = new Map<KnownProject, Judge>();
+  /** A file has changed on disk since these results. */
+  isOutdated = false;
+  readonly #files = new Map<string, FileRecords>();
+
+  constructor(
+    private readonly parts: { session: Session; changes: ChangeTracker },
+    private readonly unsaved: TextForVerdicts,
+  ) {
+    this.texts = new Map(Object.entries(unsaved.texts));
+  }
+
+  /** Whether every importer sees the types that it sees on disk. */
+  get keepsTypes(): boolean {
+    return [...this.judges].every(
+      ([{ compilations }, { modules }]) => modules.revision === compilations.onDisk.revision,
+    );
+  }
+
+  /** The records that may hold for this text: those of runs on it or on the client's earlier texts. */
+  recordsOf(ref: FileRef): FileRecords {
+    return getOrCreate(this.#files, fileKey(ref), () => new FileRecords(ref));
+  }
+
+  mentions(path: string): boolean {
+    return [...this.#files.values()].some((file) => file.mentions(new Set([path])));
+  }
+
+  /** Works out which of the project's test files the text may change, and which results hold for it already. */
+  async select(project: KnownProject, last?: UnsavedState): Promise<void> {
+    const { changes } = this.parts;
+    const judge = await changes.world.judgeUnder(project, this.unsaved);
+    this.judges.set(project, judge);
+    const edited = [...this.texts].flatMap(([path, text]) => (text === textOf(path) ? [] : path));
+    const users = new Set(changes.testsThatUse(project, edited));
+    const files = project.watched.testPaths.map((path) => {
+      const ref = changes.refOf(project, path);
+      const saved = changes.keeper.of(ref);
+      const own = last?.recordsOf(ref).records.filter(({ isEstimated }) => !isEstimated) ?? [];
+      return { ref, saved, own, earlier: saved?.records.filter(({ isEstimated }) => !isEstimated) ?? [] };
+    });
+    await judge.settle(files.flatMap(({ saved, own }) => [saved?.shown ?? [], own]));
+    for (const { ref, saved, own, earlier } of files) {
+      const isAffected =
+        saved?.shown.some((record) => !judge.isCurrent(record)) || (!saved?.whole && users.has(ref.file));
+      if (isAffected) this.affected.set(fileKey(ref), ref);
+      // The text may have gone back to one that was saved before.
+      const revived = isAffected
+        ? earlier.filter((record) => record.isWhole && !own.includes(record) && judge.isCurrent(record))
+        : [];
+      const file = this.recordsOf(ref);
+      file.records = [...own, ...revived.slice(0, 1)];
+      file.shown = judge.standingAmong(file.records);
+      for (const { result } of file.shown.toReversed())
+        if (result) this.results.apply({ type: 'file-result', ...result });
+    }
+  }
+
+  /** Compiles the texts that have not been, so that their lines are known and a run finds them in the cache folder. */
+  async compileTexts({ withTestFiles }: { withTestFiles: boolean }): Promise<void> {
+    for (const [{ watched, compilations }, { modules, view }] of this.judges) {
+      const wanted = [...this.texts.keys()].flatMap((name) => {
+        const probed = [...this.parts.session.reach.versionsOf(watched.config, name).keys()];
+        // A test file has no shape of its own, and is most often transformed as its modules are.
+        const ofTestFile =
+          withTestFiles && watched.testPaths.includes(name) ? [compilations.options ?? []].flat() : [];
+        return (probed.length > 0 ? probed : ofTestFile).map((options) => ({ name, options }));
+      });
+      await modules.ask(
+        wanted.filter((module) => !modules.get(module, view.file({ aspect: 'content', ...module }))),
+      );
+    }
+  }
+
+  runsOf(ref: FileRef): readonly RecordedRun[] {
+    return runsOf(this.recordsOf(ref));
+  }
+
+  instrument(project: KnownProject, path: string, source: string): InstrumentedModule | undefined {
+    const { modules, view } = this.judges.get(project) ?? {};
+    const compiled = [...this.parts.session.reach.versionsOf(project.watched.config, path).keys()].flatMap(
+      (options) =>
+        modules?.get({ name: path, options }, view?.file({ aspect: 'content', name: path }) ?? '')
+          ?.instrumented ?? [],
+    );
+    const loaded = project.watched.testPaths.flatMap((file) =>
+      this.runsOf(this.parts.changes.refOf(project, file)).flatMap(({ modules }) =>
+        modules.map(({ instrumented }) => instrumented),
+      ),
+    );
+    return [...compiled, ...loaded].find(
+      (instrumented) => instrumented.path === path && instrumented.source === withoutShebang(source),
+    );
+  }
+
+  /** The result and runs of a test file that apply to this text, given those for the disk. */
+  inPlaceOf(saved: FileRuns, ref: FileRef): FileRuns {
+    const runs = this.recordsOf(ref).shown.length > 0 ? this.runsOf(ref) : [];
+    const outdated = (all: FileRuns['runs']) => all.map((run) => ({ ...run, isOutdated: true }));
+    if (runs.length > 0)
+      return { result: this.results.get(ref), runs: this.isOutdated ? outdated(runs) : runs };
+    return this.affected.has(fileKey(ref)) ? { ...saved, runs: outdated(saved.runs) } : saved;
+  }
+}

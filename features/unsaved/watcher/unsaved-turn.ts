@@ -1,0 +1,55 @@
+import type { Job, UnsavedWork } from '../../../session/commands/queue';
+import { cancelled, refuseFor } from '../../../session/commands/replies';
+import type { UnsavedCommands } from './unsaved-commands';
+
+const GIVING_WAY = new Error('Jest has a run of its own.');
+
+/** A command on unsaved text that is under way. It has the workers only while Jest has no use for them. */
+export class UnsavedTurn {
+  /** Resolves when the workers are free again. */
+  readonly ended: Promise<void>;
+  readonly #stopper = new AbortController();
+  #isCancelled = false;
+
+  /** `onEnd` is told whether the job has given way, and must be started again. */
+  constructor(
+    private readonly job: Job<UnsavedWork>,
+    commands: UnsavedCommands,
+    onEnd: (hasGivenWay: boolean) => void,
+  ) {
+    const failed = (error: unknown) => {
+      if (error === GIVING_WAY && !this.#isCancelled) return true;
+      refuseFor(job.waiters, this.#isCancelled ? cancelled() : error);
+      return false;
+    };
+    this.ended = commands
+      .carryOut(job.work, this.#stopper.signal)
+      .then((outcome) => (job.waiters.forEach(({ answer }) => answer(outcome)), false), failed)
+      .then(onEnd);
+  }
+
+  /** What it is, in words for people. */
+  get activity(): string {
+    const {
+      command,
+      sender: { name },
+    } = this.job.work;
+    return command.type === 'value'
+      ? `a run for the values that ${name} has asked for`
+      : `a run on the unsaved text of ${name}`;
+  }
+
+  giveWay(): Promise<void> {
+    this.#stopper.abort(GIVING_WAY);
+    return this.ended;
+  }
+
+  /** Returns whether this command was meant. Without an id it is, unless a run of Jest's own has begun. */
+  cancel(id: string | undefined): boolean {
+    if (id === undefined ? this.#stopper.signal.reason === GIVING_WAY : id !== this.job.work.command.id)
+      return false;
+    this.#isCancelled = true;
+    this.#stopper.abort(cancelled());
+    return true;
+  }
+}

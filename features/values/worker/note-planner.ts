@@ -1,0 +1,206 @@
+/**
+ * Finds the asked places of a source in its compiled code, and plans a call there that notes each value. The transformer
+ * has seen the true source. A place that it has changed beyond recognition gets no note, since a guess could be wrong.
+ */
+import type * as BabelParser from '@babel/parser';
+import type { Function as FunctionNode, Node } from '@babel/types';
+import { getOrCreate } from '../../../common/maps';
+import { hasParameters, keyOf, type Span, spanOf } from '../../../common/syntax';
+import type { CompiledCode } from '../../reach/compiler/compiled-code';
+import { type Insertions, PROBE_END, PROBE_START } from '../../reach/shared/instrumented-module';
+import type { ValuePlace } from '../shared/value-request';
+import { Origins } from './origins';
+import { type Declaration, type Return, Sites } from './sites';
+
+/** The function that notes call with a place's index and its value. For `a++`, a third argument has the step. */
+const NOTE = '__tether_value';
+
+export interface PlannedNotes {
+  insertions: Insertions;
+  /** The indexes of the places that were not found. */
+  unfound: number[];
+  /** The module has no source map. */
+  isGuessed: boolean;
+}
+
+/** Text that goes around a span of the code. */
+interface Wrapper extends Span {
+  texts: () => [before: string, after: string];
+}
+
+export function planNotes(
+  babel: typeof BabelParser,
+  compiled: CompiledCode,
+  places: ValuePlace[],
+): PlannedNotes {
+  const { program } = babel.parse(compiled.code, {
+    sourceType: 'unambiguous',
+    allowReturnOutsideFunction: true,
+    allowAwaitOutsideFunction: true,
+    allowNewTargetOutsideFunction: true,
+    attachComment: false,
+    errorRecovery: true,
+  });
+  const origins = new Origins(compiled);
+  const planner = new NotePlanner(new Sites(program, compiled.code), origins);
+  const unfound = places.flatMap((place, index) => (planner.add(place, index) ? [] : index));
+  const insertions = { variable: NOTE, count: places.length, texts: planner.texts };
+  return { insertions, unfound, isGuessed: origins.areGuessed };
+}
+
+class NotePlanner {
+  readonly #wrappers: Wrapper[] = [];
+  /** The notes of variables that are inserted together, by where they go. */
+  readonly #groups = new Map<string, string[]>();
+
+  constructor(
+    private readonly sites: Sites,
+    private readonly origins: Origins,
+  ) {}
+
+  /** At one offset, wrappers close from the inside out, and then open from the outside in. */
+  get texts(): Insertions['texts'] {
+    const nested = this.#wrappers.toSorted((a, b) => a.start - b.start || b.end - a.end);
+    const closing = nested.toReversed().map(({ end, texts }) => [end, texts()[1]] as const);
+    const opening = nested.map(({ start, texts }) => [start, texts()[0]] as const);
+    return [...closing, ...opening]
+      .filter(([, text]) => text)
+      .sort(([a], [b]) => a - b)
+      .map(([offset, text]) => [offset, PROBE_START + text + PROBE_END]);
+  }
+
+  /** Returns whether the place was found. */
+  add(place: ValuePlace, index: number): boolean {
+    if (place.kind === 'variable') return this.#addVariable(place, index);
+    if (place.kind === 'return') return this.#addReturn(place, index);
+    return this.#addAssignment(place, index) || this.#passThrough(this.#operandFor(place), index);
+  }
+
+  #addReturn(place: ValuePlace, index: number): boolean {
+    const returns = this.sites.returns.flatMap((site) => {
+      const result = this.#returnedBy(site, place);
+      return result ? { node: site.node, result } : [];
+    });
+    // Babel maps a helper's call to whatever came before it, which for an arrow function is the end of its parameters.
+    const isLoweredArrow = ({ node }: (typeof returns)[number]) => {
+      const offsets = this.origins.allOf(node);
+      const isWithin = (offset: number) => offset > (place.returnOf?.start ?? 0) && offset <= place.end + 1;
+      return offsets.every(isWithin) && offsets.some((offset) => isOwnCode(place, offset));
+    };
+    const site =
+      this.#nearest(place, returns, ({ node, result }) => [node, result]) ?? returns.find(isLoweredArrow);
+    return this.#passThrough(site?.result, index);
+  }
+
+  #addVariable(place: ValuePlace, index: number): boolean {
+    const nodesOf = ({ variable, binding, holder }: Declaration) =>
+      holder.type === 'VariableDeclaration' ? [variable, binding, holder] : [variable, binding];
+    const named = this.sites.declarations.filter(({ variable }) => variable.name === place.target);
+    // A transformer renames a variable whose name is taken, by adding underscores or a number.
+    const renamed = this.sites.declarations.filter(
+      ({ variable }) =>
+        stemOf(variable.name) === stemOf(place.target) && this.origins.startsAt(variable, place.at),
+    );
+    const site = this.#nearest(place, named, nodesOf);
+    // An exported variable becomes a property, and one in a lowered generator is declared apart from its value.
+    if (!site && !place.parameterOf?.isRest && this.#addAssignment(place, index)) return true;
+    const { variable, holder, standsAlone, topLevelOf } = site ?? renamed[0] ?? {};
+    if (!variable || !holder) return this.#addAssignment(place, index, true);
+    const note = `${NOTE}(${index},${variable.name})`;
+    if (topLevelOf && (place.parameterOf || hasParameters(holder))) this.#addOnEntry(topLevelOf, place, note);
+    else if ('body' in holder)
+      this.#addToGroup('loop', spanOf(holder.body as Node), note, (all) => [`{${all};`, '}']);
+    else
+      this.#addToGroup('after', spanOf(holder), note, (all) =>
+        standsAlone ? ['{', `;${all}}`] : ['', `;${all};`],
+      );
+    return true;
+  }
+
+  /** A parameter is noted after the statements with which a transformer gives it its default or gathers the rest. */
+  #addOnEntry({ body }: FunctionNode, place: ValuePlace, note: string): void {
+    if (body.type !== 'BlockStatement')
+      return this.#addToGroup('entry', spanOf(body), note, (all) => [`(${all},`, ')']);
+    const isPrologue = (statement: Node) =>
+      /^(VariableDeclaration|IfStatement|ForStatement)$/.test(statement.type) &&
+      this.origins.allOf(statement).every((offset) => offset <= (place.parameterOf?.bodyStart ?? -1));
+    const own = body.body.findIndex((statement) => !isPrologue(statement));
+    const last = (own < 0 ? body.body : body.body.slice(0, own)).at(-1) ?? body.directives.at(-1);
+    const span = { start: last?.end ?? spanOf(body).start + 1, end: spanOf(body).end };
+    this.#addToGroup('entry', span, note, (all) => [`;${all};`, '']);
+  }
+
+  #addAssignment(place: ValuePlace, index: number, isRenamed = false): boolean {
+    const candidates = this.sites.assignments.filter(({ node, target }) =>
+      isRenamed
+        ? stemOf(target) === stemOf(place.target) && this.origins.startsAt(node, place.at)
+        : target === place.target,
+    );
+    const site = this.#nearest(place, candidates, ({ node }) => [node]);
+    return this.#passThrough(site?.value, index, site?.step);
+  }
+
+  /** Finds the assigned expression where the assignment itself has become a call, such as `_defineProperty(this, …)`. */
+  #operandFor({ value }: ValuePlace): Node | undefined {
+    if (!value) return undefined;
+    return this.sites.operands.find(
+      (node) =>
+        node.type === value.type &&
+        this.origins.startsAt(node, value.start) &&
+        this.origins.allOf(node).every((offset) => value.start <= offset && offset <= value.end),
+    );
+  }
+
+  /** The expression that gives the user's value, or undefined if this `return` is one that a transformer has made up. */
+  #returnedBy({ value, owner }: Return, place: ValuePlace): Node | undefined {
+    let result: Node | null | undefined = value;
+    if (place.returnOf?.canSuspend && !owner?.async && !owner?.generator) {
+      // A lowered generator returns an instruction, such as `[2, value]` or `context.abrupt("return", value)`.
+      const parts = 'elements' in value ? value.elements : 'arguments' in value ? value.arguments : [];
+      const [instruction, operand] = parts as (Node | null)[];
+      const code = instruction && 'value' in instruction ? instruction.value : undefined;
+      result = code === 2 || code === 'return' ? operand : undefined;
+    }
+    // The body of a lowered loop is a function, which returns `{ value }` or `{ v: value }`.
+    const [only, other] = result?.type === 'ObjectExpression' ? result.properties : [];
+    if (only?.type === 'ObjectProperty' && !other && /^v(alue)?$/.test(keyOf(only) ?? '')) {
+      const isUsers =
+        place.value?.type === 'ObjectExpression' && !this.origins.startsAt(only.value, place.value.start);
+      if (!isUsers) return only.value;
+    }
+    return result ?? undefined;
+  }
+
+  /** The site that came from nearest to the place's head, among those that came from within the place. */
+  #nearest<Site>(place: ValuePlace, sites: Site[], nodesOf: (site: Site) => Node[]): Site | undefined {
+    const isOwn = (offset: number) => isOwnCode(place, offset);
+    let best: { site?: Site; distance: number } = { distance: Infinity };
+    for (const site of sites) {
+      const offsets = nodesOf(site).flatMap((node) => this.origins.firstOf(node).filter(isOwn));
+      const distance = Math.min(...offsets.map((offset) => Math.abs(offset - place.at)));
+      if (distance < best.distance) best = { site, distance };
+    }
+    return best.site;
+  }
+
+  #passThrough(value: Node | undefined, index: number, step?: number): boolean {
+    if (!value) return false;
+    this.#wrappers.push({
+      ...spanOf(value),
+      texts: () => [`${NOTE}(${index},(`, step ? `),${step})` : '))'],
+    });
+    return true;
+  }
+
+  #addToGroup(role: string, span: Span, note: string, texts: (all: string) => [string, string]): void {
+    const notes = getOrCreate(this.#groups, `${role} ${span.start} ${span.end}`, () => []);
+    if (notes.push(note) === 1) this.#wrappers.push({ ...span, texts: () => texts(notes.join()) });
+  }
+}
+
+const holds = ({ start, end }: Span, offset: number): boolean => start <= offset && offset < end;
+
+const isOwnCode = (place: ValuePlace, offset: number): boolean =>
+  holds(place, offset) && !place.innerBodies.some((body) => holds(body, offset));
+
+const stemOf = (name: string): string => name.replace(/^_+|_?\d+$/g, '');

@@ -1,0 +1,102 @@
+/** Lists the places of a module's compiled code that declare, assign or return a value. */
+import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
+import { childrenOf, hasParameters, targetNameOf, variablesOf } from '../../../common/syntax';
+
+export interface Declaration {
+  variable: Identifier;
+  /** The declarator or the parameter that binds it. */
+  binding: Node;
+  /** The declaration statement, the loop whose head declares it, or the function whose parameter it is. */
+  holder: Node;
+  /** Whether a declaration statement is the whole body of an `if` or a loop. */
+  standsAlone?: boolean;
+  /** The function at whose top level it is declared. Lowered parameters are declared there. */
+  topLevelOf?: FunctionNode;
+}
+
+export interface Assignment {
+  node: Node;
+  /** As `targetNameOf` gives it. */
+  target: string;
+  /** The expression that gives the assigned value. */
+  value: Node;
+  /** What `a++` and `a--` add to their own result. */
+  step?: 1 | -1;
+}
+
+export interface Return {
+  node: Node;
+  value: Node;
+  owner?: FunctionNode;
+}
+
+/** The helper with which Babel, TypeScript and SWC lower an assignment to a private field. It returns the value. */
+const PRIVATE_FIELD_SETTER = /private_?field_?(spec_?)?set/i;
+/** The properties of a node under which any expression may stand in the place of another. */
+const OPERANDS = ['arguments', 'elements', 'value', 'right', 'init', 'object'];
+
+/** Each list is in the order of the code, with a node before those within it. */
+export class Sites {
+  readonly declarations: Declaration[] = [];
+  readonly assignments: Assignment[] = [];
+  readonly returns: Return[] = [];
+  readonly operands: Node[] = [];
+
+  constructor(
+    program: Node,
+    private readonly code: string,
+  ) {
+    this.#visit(program, []);
+  }
+
+  /** `ancestors` are innermost first. */
+  #visit(node: Node, ancestors: Node[]): void {
+    // Inside `with`, the name of the function that notes a value would be looked up on the user's object.
+    if (node.type === 'WithStatement') return this.#visit(node.object, [node, ...ancestors]);
+    if (hasParameters(node)) {
+      for (const binding of node.params)
+        for (const variable of variablesOf(binding))
+          this.declarations.push({ variable, binding, holder: node, topLevelOf: node });
+      if (node.body.type !== 'BlockStatement')
+        this.returns.push({ node: node.body, value: node.body, owner: node });
+    } else if (node.type === 'ReturnStatement' && node.argument)
+      this.returns.push({ node, value: node.argument, owner: ancestors.find(hasParameters) });
+    else if (node.type === 'VariableDeclaration') this.#addDeclaration(node, ancestors);
+    else this.#addAssignment(node);
+    if (!(node.type === 'ObjectProperty' && node.shorthand) && node.type !== 'ArrayPattern') {
+      const held = OPERANDS.flatMap((key) => (node as unknown as Record<string, unknown>)[key]);
+      this.operands.push(...childrenOf(node).filter((child) => held.includes(child)));
+    }
+    for (const child of childrenOf(node)) this.#visit(child, [node, ...ancestors]);
+  }
+
+  #addDeclaration(node: Extract<Node, { type: 'VariableDeclaration' }>, ancestors: Node[]): void {
+    const [parent = node] = ancestors;
+    const isLoopHead = parent.type.startsWith('For') && 'body' in parent && parent.body !== node;
+    const [block, owner] = ancestors.slice(isLoopHead ? 1 : 0);
+    const place = {
+      holder: isLoopHead ? parent : node,
+      standsAlone: /^(If|For\w*|\w*While)Statement$/.test(parent.type),
+      topLevelOf: owner && hasParameters(owner) && owner.body === block ? owner : undefined,
+    };
+    for (const binding of node.declarations)
+      if (binding.init || (isLoopHead && parent.type !== 'ForStatement'))
+        for (const variable of variablesOf(binding.id))
+          this.declarations.push({ variable, binding, ...place });
+  }
+
+  #addAssignment(node: Node): void {
+    if (node.type === 'AssignmentExpression')
+      this.assignments.push({ node, target: targetNameOf(node.left), value: node });
+    else if (node.type === 'UpdateExpression') {
+      const step = node.prefix ? undefined : node.operator === '++' ? 1 : -1;
+      this.assignments.push({ node, target: targetNameOf(node.argument), value: node, step });
+    } else if ((node.type === 'ClassProperty' || node.type === 'ClassPrivateProperty') && node.value)
+      this.assignments.push({ node, target: targetNameOf(node), value: node.value });
+    else if (node.type === 'CallExpression') {
+      const { start, end } = node.callee;
+      const name = /[\w$]*\)?$/.exec(this.code.slice(Math.max(start ?? 0, (end ?? 0) - 60), end ?? 0))?.[0];
+      if (PRIVATE_FIELD_SETTER.test(name ?? '')) this.assignments.push({ node, target: '#', value: node });
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { createHook, executionAsyncId } from 'node:async_hooks';
+import { LIMITS } from '../../../protocol/limits';
+import type { TestCrediting } from '../../reach/shared/recording';
+import type { NotedValue, ValueCrediting } from '../shared/value-request';
+import { valueText } from './value-text';
+
+/** Node gives a promise's continuation an async id only while some hook is enabled. */
+const asyncIds = createHook({ init() {} });
+
+/** The values that one test file comes to. Each is printed at once, since the code may go on to change it. */
+export class ValueLog implements ValueCrediting, TestCrediting {
+  currentTest = (): number | undefined => undefined;
+  readonly noted: NotedValue[] = [];
+  isCut = false;
+  readonly #counts = new Map<string, number>();
+  /** By place: 1 while none of the running tests may note another value there. A long loop then pays only this look-up. */
+  readonly #isFull: Uint8Array;
+  /** By place: the async id of a callback whose test may note no more there, while a concurrent test still may. */
+  readonly #fullIn: Float64Array;
+  #running: number[] = [];
+
+  constructor(placeCount: number) {
+    this.#isFull = new Uint8Array(placeCount);
+    this.#fullIn = new Float64Array(placeCount).fill(NaN);
+  }
+
+  readonly note = (place: number, value: unknown, step?: number): unknown => {
+    if (this.#isFull[place] === 0 && this.#fullIn[place] !== executionAsyncId())
+      this.#add(place, value, step);
+    return value;
+  };
+
+  nowRunning(tests: number[]): void {
+    this.#running = tests;
+    this.#isFull.fill(0);
+    this.#fullIn.fill(NaN);
+    if (tests.length > 1) asyncIds.enable();
+    else asyncIds.disable();
+  }
+
+  #add(place: number, value: unknown, step?: number): void {
+    const countOf = (test?: number) => this.#counts.get(`${place} ${test}`) ?? 0;
+    const hasRoom = (test?: number) =>
+      countOf(test) < LIMITS.valuesPerTest && this.noted.length < LIMITS.values;
+    const test = this.currentTest();
+    if (hasRoom(test)) {
+      this.#counts.set(`${place} ${test}`, countOf(test) + 1);
+      this.noted.push({ place, test, text: valueText(step ? stepped(value, step) : value) });
+    } else {
+      this.isCut = true;
+      if (!this.#running.some(hasRoom)) this.#isFull[place] = 1;
+      else if (this.#running.length > 1) this.#fullIn[place] = executionAsyncId() || NaN;
+    }
+  }
+}
+
+const stepped = (value: unknown, step: number) =>
+  typeof value === 'bigint' ? value + BigInt(step) : (value as number) + step;

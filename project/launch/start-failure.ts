@@ -1,0 +1,64 @@
+import { relative } from 'node:path';
+import { shortened } from '../../common/text';
+import { OLDEST_JEST, tooOld } from '../../protocol/enabled';
+import { realPath } from '../../protocol/paths';
+import type { Setup } from '../setups/setups';
+import { placeOfStartFailure } from './failure-place';
+import { LaunchError } from './launch-error';
+
+const CAUSE_LENGTH = 400;
+/** Stacks, code frames, Node's excerpt of its own source, and the package managers' banners. */
+const NOISE =
+  /^(at |\d* *\||node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|.* Documentation:$|https:\/\/jestjs|[{}]$)/;
+const FIRST_ERROR = /error|●|not found|cannot|invalid|unknown|unrecognized/i;
+
+/** The lines of a command's output that say why it ended. Only people read this: no decision rests on it. */
+function causeIn(output: string): string {
+  const lines = output
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line) => line && !NOISE.test(line));
+  const first = lines.findIndex((line) => FIRST_ERROR.test(line));
+  const cause = (first < 0 ? lines.slice(-3) : lines.slice(first, first + 3)).join(' ').replace(/^● /, '');
+  return shortened(cause, CAUSE_LENGTH);
+}
+
+const lastOutput = (output: string): string =>
+  causeIn(output) ? `It printed: ${causeIn(output).replace(/[^.…]$/, '$&.')}` : 'It printed nothing.';
+
+export const noJestInTime = (text: string, seconds: number, output: string): LaunchError =>
+  new LaunchError(
+    `"${text}" started no Jest within ${seconds} seconds, and was ended. ${lastOutput(output)} Set jestTether.command to another command, as "Jest: Set Up" does in VS Code, or raise jestTether.startTimeout.`,
+    'not-started',
+  );
+
+/** Why a command ended before its Jest had connected. */
+export async function startFailure(
+  setup: Setup,
+  text: string,
+  exitCode: number,
+  output: string,
+): Promise<LaunchError> {
+  // session/config/preload.ts prints this message before it exits.
+  const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
+    output.includes(each),
+  );
+  if (oldJest) return new LaunchError(oldJest, 'old-jest');
+  if (exitCode === 0) {
+    return new LaunchError(
+      `"${text}" ended without starting a Jest that connects to the editor. ${lastOutput(output)} Set jestTether.command to one that starts Jest on this machine, as "Jest: Set Up" does in VS Code.`,
+      'not-started',
+    );
+  }
+  const place = await placeOfStartFailure(output, setup);
+  if (!place) return stepFailure(text, exitCode, output);
+  const file = relative(realPath(setup.cwd), realPath(place.file));
+  const where = place.line ? `${file}:${place.line}` : file;
+  return new LaunchError(`${where}: ${causeIn(output)}`, 'not-started', place);
+}
+
+export const stepFailure = (text: string, exitCode: number, output: string): LaunchError =>
+  new LaunchError(`"${text}" ended with code ${exitCode}. ${causeIn(output)}`.trim(), 'not-started');
+
+export const crash = (output: string): LaunchError =>
+  new LaunchError(`It ended by itself. Its last output: ${causeIn(output.slice(-1500)) || 'none'}`, 'crash');

@@ -1,0 +1,55 @@
+/** Compares a Jest that somebody else has started, such as a terminal's watcher, with the set-ups of a folder. */
+import type { JestProcess } from '../../client/jest-process';
+import { isSamePath, isWithin } from '../../protocol/paths';
+import { defaultConfigsIn, projectFolderOf } from '../configs';
+import { changesFileList, filtersIn, hasNameFilter } from '../scripts/jest-call';
+import type { Setup } from '../setups/setups';
+
+/** The package in which that Jest was started. An older Jest tells only its `rootDir`. */
+export const packageOf = ({ info: { start, rootDir } }: JestProcess): string =>
+  projectFolderOf(start?.cwd ?? rootDir) ?? rootDir;
+
+const configIn = (folder: string, named?: string): string => named ?? defaultConfigsIn(folder)[0] ?? folder;
+
+export const hasConfigOf = (jest: JestProcess, { cwd, config }: Setup): boolean =>
+  isSamePath(configIn(packageOf(jest), jest.info.start?.configFile), configIn(cwd, config));
+
+/** Whether it runs a config that is no part of "all tests", such as that of a `test:e2e` script. */
+export function isOutsideRunAll(jest: JestProcess, setups: readonly Setup[]): boolean {
+  const matching = setups.filter((setup) => hasConfigOf(jest, setup));
+  // The config at the root of a monorepo may have the very files that the packages' scripts run.
+  const mayStandIn = (setup: Setup) =>
+    setup.isInRunAll ||
+    (!setup.isSecondaryConfig &&
+      setups.some((each) => each.isInRunAll && each.cwd !== setup.cwd && isWithin(setup.cwd, each.cwd)));
+  return matching.length > 0 && !matching.some(mayStandIn);
+}
+
+/** Whether a run of all the files that it lists is sure to be what the set-up's script runs. */
+export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
+  const { start, owner } = jest.info;
+  const { call, cwd, settings } = setup;
+  if (!isSamePath(packageOf(jest), cwd)) return false;
+  const args = start?.args ?? [];
+  const isNarrowed = changesFileList(args);
+  // Without a script, or behind a wrapper, the flags of the script are not known.
+  if (call?.sign !== 'jest') return !isNarrowed || owner !== undefined || settings.command !== undefined;
+  if (!start || !hasConfigOf(jest, setup) || jest.status.configChanged) return false;
+  const filters = filtersIn(call.args);
+  // A Jest that an editor has started keeps the filters of its script. A terminal's drops them for our runs.
+  if (owner) return filters.join('\0') === filtersIn(args).join('\0');
+  return !isNarrowed && filters.length === 0;
+}
+
+/** No other Jest can be told to keep to the script's filter on test names. */
+export const filtersByName = ({ call }: Setup): boolean => hasNameFilter(call?.args ?? []);
+
+/** In `MODE=a jest && MODE=b jest`, nothing that a running Jest tells of itself shows which of the two calls it is. */
+export const differsUnseen = (one: Setup, other: Setup): boolean =>
+  one.config === other.config && withoutFilters(one) !== withoutFilters(other);
+
+function withoutFilters({ call }: Setup): string {
+  const filters = filtersIn(call?.args ?? []);
+  const words = (call?.text.split(' ') ?? []).filter((word) => !filters.includes(word.replace(/["']/g, '')));
+  return [call?.nodeOptions, ...words].join(' ');
+}

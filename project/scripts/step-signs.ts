@@ -1,0 +1,112 @@
+/**
+ * What a step shows of its job. The lists here name only what is not Jest. A step that they miss is run, as `npm test`
+ * would run it, so they need not be complete.
+ */
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { findUp, isFile, isInNodeModules } from '../../common/folders';
+import { realPath } from '../../protocol/paths';
+import {
+  CREATE_REACT_APP_TEST,
+  findPackage,
+  manifestIn,
+  textWithoutBom,
+  type Manifest,
+} from '../package-json';
+import type { Step } from './script-steps';
+
+const JEST = /(^|[\\/])jest(\.js|\.cmd)?$/;
+const JEST_PACKAGES = ['jest', 'jest-cli', '@jest/core'];
+const NAMES_JEST = /\bjest\b/;
+const NOT_A_RUN = /^--(clear-?cache|show-?config|list-?tests|version|init|inspect-brk)\b/i;
+const INTERPRETER = /^(node|tsx|ts-node|sh|bash|zsh)$/;
+
+const oneOf = (names: string) => new RegExp(`^(${names.replaceAll(' ', '|')})$`);
+const withWord = (names: string) => new RegExp(`(^|[^a-z])(${names.replaceAll(' ', '|')})([^a-z]|$)`, 'i');
+
+const SILENT_PROGRAM = oneOf('echo printf exit true false : tee cat sleep \\[ test');
+const FILE_PROGRAM = oneOf('rm rimraf mkdir mkdirp cp mv ln touch del git');
+const CHECKER = oneOf(
+  'eslint tslint stylelint oxlint prettier biome standard xo flow tsd --noEmit ' +
+    'mocha vitest ava tap tape uvu jasmine karma playwright cypress --test',
+);
+const BUILDER = oneOf('tsc babel webpack rollup esbuild tsup');
+const CHECK_NAME = withWord('\\w*lint(er)? format fmt type-?check check-?types types');
+const BUILD_NAME = withWord('build compile bundle clean generate codegen deploy publish release');
+
+export const TEST_NAME = /^(?!pre|post).*(test|jest|unit)/;
+
+const operandsOf = (words: string[]) => words.filter((word) => !/^-|^\w+=/.test(word));
+
+/** By its own words or by the name of its script, unless it also speaks of tests. */
+function isNamed(name: RegExp, { words, via }: Step): boolean {
+  if (via.some((script) => name.test(script) && !/unit|jest/.test(script))) return true;
+  const operands = operandsOf(words);
+  const saysSo = operands.some((word) => name.test(word.replace(/.*[\\/]/, '')));
+  return saysSo && !operands.some((word) => TEST_NAME.test(word));
+}
+
+/** A linter, a type check or another test tool: the tests need nothing that it makes. */
+export const onlyChecks = (step: Step): boolean =>
+  SILENT_PROGRAM.test(step.words[0] ?? '') ||
+  step.words.some((word) => CHECKER.test(word) || NOT_A_RUN.test(word)) ||
+  isNamed(CHECK_NAME, step);
+
+export const hasOtherJob = (step: Step): boolean =>
+  onlyChecks(step) ||
+  FILE_PROGRAM.test(step.words[0] ?? '') ||
+  operandsOf(step.words).some((word) => BUILDER.test(word)) ||
+  isNamed(BUILD_NAME, step);
+
+/** What the step passes to Jest. Undefined where it cannot be seen to start Jest. */
+export function argsOfJest({ words }: Step, folder: string): string[] | undefined {
+  const [program = ''] = operandsOf(words);
+  const namesItOnly = [SILENT_PROGRAM, FILE_PROGRAM, CHECKER].some((list) => list.test(program));
+  if (namesItOnly || words.some((word) => NOT_A_RUN.test(word))) return undefined;
+  const requiresJest = (file: string) =>
+    /\.[cm]?js$/.test(file) &&
+    /(require\(|from )['"]jest(-cli)?['"]/.test(textWithoutBom(resolve(folder, file)));
+  const at = words.findIndex(
+    (word, index) =>
+      (JEST.test(word) && !/[=\s]/.test(word)) ||
+      (word === 'test' && CREATE_REACT_APP_TEST.test(`${words[index - 1]} test`)) ||
+      (words.slice(0, index).includes('node') && requiresJest(word)),
+  );
+  return at < 0 ? undefined : words.slice(at + 1);
+}
+
+export const needsJest = (dependencies: Manifest['dependencies'] = {}): boolean =>
+  JEST_PACKAGES.some((name) => name in dependencies);
+
+/** Whether a program of the step refers to Jest, and is not told to do another job, as in `some-scripts validate`. */
+export function refersToJest({ words }: Step, folder: string): boolean {
+  return words.some((word, index) => {
+    // The word may be a script of its own, as after `bash -c`.
+    if (/\s/.test(word) && NAMES_JEST.test(word)) return true;
+    const operands = words.slice(index + 1).filter((later) => !later.startsWith('-'));
+    if (operands.length > 0 && !operands.some((operand) => TEST_NAME.test(operand))) return false;
+    const file = fileRunBy(words, index, folder);
+    if (!file) return false;
+    const real = realPath(file);
+    // pnpm and Windows keep a small script in `.bin`, where the others keep a link into the package.
+    const owner =
+      findPackage(word, folder) ?? (isInNodeModules(real) && findUp(dirname(real), 'package.json'));
+    const { dependencies, peerDependencies } = owner ? manifestIn(owner) : {};
+    return needsJest({ ...dependencies, ...peerDependencies }) || NAMES_JEST.test(textWithoutBom(file));
+  });
+}
+
+/** The installed programs and the project's own scripts that a step runs. */
+export const filesRunBy = ({ words }: Step, folder: string): string[] =>
+  words.flatMap((_, index) => fileRunBy(words, index, folder) ?? []);
+
+function fileRunBy(words: string[], index: number, folder: string): string | undefined {
+  const word = words[index] ?? '';
+  const bin = join('node_modules', '.bin', word);
+  const installedIn = /^\w[\w.-]*$/.test(word) && findUp(folder, bin, `${bin}.cmd`);
+  if (installedIn) return [bin, `${bin}.cmd`].map((name) => join(installedIn, name)).find(existsSync);
+  const earlier = words.slice(0, index).filter((each) => !each.includes('='));
+  const isRun = earlier.length === 0 || earlier.some((each) => INTERPRETER.test(each));
+
+  return isRun ? [word, `${word}.js`].map((name) => resolve(folder, name)).findLast(isFile) : undefined;
+}

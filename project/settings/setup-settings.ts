@@ -1,0 +1,46 @@
+import * as v from 'valibot';
+import type { Shell } from '../scripts/shell';
+
+export const RUN_MODES = ['on-demand', 'on-save-test-file', 'on-save', 'watch', 'live'] as const;
+export type RunMode = (typeof RUN_MODES)[number];
+
+/** Whether any change on disk starts a run, for which the watcher must be up. */
+export const followsDisk = (mode: RunMode): boolean => mode === 'watch' || mode === 'live';
+
+export const DEFAULT_LIVE_TIMEOUT = 10;
+
+export const EnvSetting = v.record(
+  v.string(),
+  v.pipe(v.union([v.string(), v.number(), v.boolean()]), v.transform(String)),
+);
+
+const ShellWithArgs = v.object({ path: v.string(), args: v.optional(v.array(v.string()), []) });
+export const ShellSetting = v.pipe(
+  v.union([v.string(), ShellWithArgs]),
+  v.transform((shell): Shell => (typeof shell === 'string' ? { path: shell, args: [] } : shell)),
+);
+
+/** How one Jest is started and when it runs tests. */
+export interface SetupSettings {
+  enable: boolean;
+  /** False: start nothing before the first run that the user asks for. */
+  autoStart: boolean;
+  /** Shell text that starts Jest. */
+  command?: string;
+  /** Absolute, or relative to the folder. */
+  cwd?: string;
+  env: Record<string, string>;
+  shell?: Shell;
+  runMode: RunMode;
+  runAllOnStart: boolean;
+  /** `auto`: on whenever the run mode reacts to edits. */
+  reach: 'auto' | 'on' | 'off';
+  /** The name of an entry in launch.json. */
+  debugConfiguration?: string;
+  /** Automatic runs collect coverage. */
+  coverage: boolean;
+  /** The seconds that the command may take before it starts Jest. */
+  startTimeout: number;
+  /** The seconds that a test file may be silent on text that is being typed. */
+  liveTimeout: number;
+}

@@ -1,0 +1,272 @@
+/** Finds every way in which a folder runs Jest. */
+import { basename, dirname, relative, resolve, sep } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { findUp } from '../../common/folders';
+import { isWithin } from '../../protocol/paths';
+import {
+  configHasProjects,
+  configNamedBy,
+  defaultConfigsIn,
+  defaultConfigText,
+  findJestConfigs,
+  type JestConfig,
+} from '../configs';
+import { dependsOn, manifestIn, textWithoutBom } from '../package-json';
+import { changesFileList, filtersIn, findJestCall, type JestCall, jestCallsIn } from '../scripts/jest-call';
+import { scriptContext } from '../scripts/script-steps';
+import { sharesOfTestScript, type Share } from '../scripts/test-script';
+import type { FolderSettings } from '../settings/settings';
+import type { SetupSettings } from '../settings/setup-settings';
+import { declaresWorkspace, Workspaces } from '../workspaces';
+
+/** One Jest command in one folder. It has at most one watcher. */
+export interface Setup {
+  /** Unique within the workspace folder. */
+  name: string;
+  cwd: string;
+  /** The name of the package script that starts it. */
+  script?: string;
+  /** How that script, or the command in the settings, starts Jest. */
+  call?: JestCall;
+  /** Its config file, where Jest needs `--config` to read that one. */
+  config?: string;
+  /** Its config is not one that the package's own test script runs, so it starts only for files that those lack. */
+  isSecondaryConfig?: boolean;
+  /** The folder's `test` script is seen to make this very call, by itself or through the script of a package. */
+  isOfTestScript?: boolean;
+  /** Its config has `projects`, so it may cover the packages below it. */
+  hasProjects?: boolean;
+  /** It gets the files of the packages below it before their own set-ups do: by its `projects`, or as a monorepo's `test` script. */
+  servesPackages?: boolean;
+  /** It is part of "all tests", which is what the folder's `test` script runs. Any other runs only when its files are named. */
+  isInRunAll: boolean;
+  /** Its package lies within another, and is neither installed nor in a workspace: a fixture or an example. */
+  isFixture?: boolean;
+  settings: SetupSettings;
+}
+
+/** A file or folder that could not be read, so that set-ups in or below its folder may have been missed. */
+export interface Unreadable {
+  path: string;
+  message: string;
+}
+type OnUnreadable = (unreadable: Unreadable) => void;
+
+type FoundSetup = Omit<Setup, 'name' | 'settings'>;
+type Candidate = Pick<Setup, 'script' | 'call' | 'config'>;
+
+/** A config that runs the usual tests in another way, or a test that is named after one. */
+const NOT_A_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
+
+function configOf(call: JestCall, cwd: string): string | undefined {
+  const file = configNamedBy(call, cwd);
+  return file && !defaultConfigsIn(cwd).includes(file) ? file : undefined;
+}
+
+/** The scripts that start Jest, likeliest first. */
+function jestScripts(cwd: string): { script: string; call: JestCall; config?: string }[] {
+  return jestCallsIn(cwd).map(({ script, call }) => ({ script, call, config: configOf(call, cwd) }));
+}
+
+/** One for each Jest that the `test` script starts in a package, and then one for each other config. */
+function setupsIn(cwd: string, configs: JestConfig[], share?: Share): FoundSetup[] {
+  // Nx's root config asks Nx for the projects, which starts its daemon. Each project has a config of its own.
+  if (defaultConfigText(cwd).includes('getJestProjects')) return [];
+  const onlyHandsOn = share?.handsOn === true && share.scripts.length === 0;
+  const scripts = jestScripts(cwd).filter(({ call }) => !(onlyHandsOn && call.sign === 'unknown'));
+  const called = scripts.filter(({ script }) => share?.scripts.includes(script));
+  const test = called.length > 0 ? called : scripts.filter(({ script }) => script === 'test');
+  const defaults = defaultConfigsIn(cwd);
+  const further = configs.filter(({ file }) => !defaults.includes(file) && basename(file) !== 'package.json');
+  // A default config that `test` passes over, and no other script uses, is there for others to extend.
+  const plain = test.length === 0 && (further.length < configs.length || configs.length === 0) ? [{}] : [];
+  const others: Candidate[] = [
+    ...scripts.filter(({ config }) => !config),
+    ...plain,
+    ...scripts,
+    ...further.map(({ file }) => ({ config: file })),
+  ].filter(({ config }: Candidate) => !config || !NOT_A_SUITE.test(relative(cwd, config)));
+  const calls: Candidate[] = test.filter(
+    (each, index) => test.findIndex((one) => isSameCall(one, each)) === index,
+  );
+  return [...calls, ...others]
+    .filter(
+      (setup, index, all) =>
+        index < calls.length || all.findIndex((earlier) => listsFilesOf(earlier, setup)) === index,
+    )
+    .map(({ script, call, config }, index, [first]) => {
+      const isSecondaryConfig =
+        index >= Math.max(1, calls.length) && (script === undefined || script !== first?.script);
+      const isOfTestScript = called.length > 0 && index < calls.length;
+      const hasProjects = !config && configHasProjects(cwd);
+      // One Jest with `projects` does the work of the many that the script would start in the packages.
+      const hasShare = !share || share.scripts.length > 0 || (onlyHandsOn && hasProjects);
+      return {
+        cwd,
+        script,
+        call,
+        config,
+        isSecondaryConfig,
+        isOfTestScript,
+        hasProjects,
+        servesPackages: hasProjects || (isOfTestScript && declaresWorkspace(cwd)),
+        isInRunAll: hasShare && !isSecondaryConfig,
+      };
+    });
+}
+
+/** A watcher runs every shard, so the calls for the shards of one run are one. */
+function isSameCall(one: Candidate, other: Candidate): boolean {
+  const keyOf = ({ call }: Candidate) =>
+    [call?.nodeOptions, call?.text.replace(/ --shard[= ]\S+/, '')].join();
+  return keyOf(one) === keyOf(other);
+}
+
+/** Beside `jest --selectProjects unit`, a call with other filters has test files of its own, although the config is the same. */
+function listsFilesOf(earlier: Candidate, later: Candidate): boolean {
+  const [theirs, ours] = [earlier.call?.args ?? [], later.call?.args];
+  const differs = ours && changesFileList(theirs) && filtersIn(theirs).join() !== filtersIn(ours).join();
+  return earlier.config === later.config && !differs;
+}
+
+/** Nothing but a dependency says that Jest runs here. */
+const hasOnlyDependency = ({ cwd, script, config }: FoundSetup) =>
+  !script && !config && defaultConfigsIn(cwd).length === 0;
+
+async function searchFolder(
+  folder: string,
+  onUnreadable: OnUnreadable,
+  enclosing?: string,
+): Promise<FoundSetup[]> {
+  const workspaces = new Workspaces();
+  const configs = await findJestConfigs(folder, workspaces);
+  const packages = new Set(configs.map((config) => config.folder));
+  // The folder may lie within its package, or have Jest without saying so.
+  if (packages.size === 0 && enclosing && usesJest(enclosing)) packages.add(enclosing);
+  const shares = await sharesOfTestScript(folder, [...packages], workspaces);
+  const found: FoundSetup[] = [];
+  for (const cwd of [...packages].sort()) {
+    // A repository may hold hundreds of fixtures, and the editor must stay responsive meanwhile.
+    await nextTurn();
+    const outer = found.findLast(
+      (setup) => isWithin(setup.cwd, cwd) && (setup.isFixture || !hasOnlyDependency(setup)),
+    );
+    const share = shares.get(cwd);
+    const isFixture =
+      outer !== undefined &&
+      !share?.isNamed &&
+      (outer.isFixture === true || !(await workspaces.isInUse(cwd)));
+    const here = setupsIn(
+      cwd,
+      configs.filter((config) => config.folder === cwd),
+      share,
+    );
+    found.push(...here.map((setup) => ({ ...setup, isFixture, isInRunAll: setup.isInRunAll && !isFixture })));
+  }
+  await reportUnreadable(folder, workspaces, found, onUnreadable);
+  const inUse = found.filter(({ isFixture }) => !isFixture);
+  return found.filter(
+    (setup) =>
+      !inUse.some(
+        (other) => (hasOnlyDependency(setup) && holdsJestFor(setup, other)) || passesOnTo(setup, other),
+      ),
+  );
+}
+
+/** Leaves out the files that hide no test, such as a template's package.json, which may be broken on purpose. */
+async function reportUnreadable(
+  folder: string,
+  workspaces: Workspaces,
+  found: FoundSetup[],
+  report: OnUnreadable,
+): Promise<void> {
+  const mayHideTests = async (place: string) => {
+    if (!isWithin(folder, place)) return found.some(({ isFixture }) => isFixture);
+    const outer = findUp(dirname(place), 'package.json');
+    return !outer || !isWithin(folder, outer) || workspaces.isInUse(place);
+  };
+  for (const [path, message] of workspaces.unreadable) {
+    if (await mayHideTests(dirname(path))) report({ path, message });
+  }
+}
+
+/** A monorepo's root may depend on Jest only for its packages, and a package only for the config at the root. */
+const holdsJestFor = ({ cwd }: FoundSetup, other: FoundSetup) =>
+  other.cwd !== cwd && (isWithin(cwd, other.cwd) || (isWithin(other.cwd, cwd) && !hasOnlyDependency(other)));
+
+/** A script that shows no sign of Jest, above packages that have it, runs their scripts. */
+const passesOnTo = ({ cwd, call }: FoundSetup, other: FoundSetup) =>
+  call?.sign === 'unknown' &&
+  other.cwd !== cwd &&
+  isWithin(cwd, other.cwd) &&
+  declaresWorkspace(cwd) &&
+  defaultConfigsIn(cwd).length === 0;
+
+const usesJest = (cwd: string) =>
+  defaultConfigsIn(cwd).length > 0 ||
+  dependsOn(manifestIn(cwd), 'jest') ||
+  jestScripts(cwd).length > 0 ||
+  isBrokenButNamesJest(cwd);
+
+/** Jest is started even so, because its error tells the user what is wrong with the package.json. */
+const isBrokenButNamesJest = (cwd: string) =>
+  Object.keys(manifestIn(cwd)).length === 0 &&
+  textWithoutBom(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
+
+const placeOf = (cwd: string, root: string): string =>
+  (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
+
+/** The package's folder, and in brackets what tells the set-up from the earlier ones of that package. */
+function nameOf(setup: FoundSetup, root: string, all: FoundSetup[]): string {
+  const { cwd, config, script } = setup;
+  const place = placeOf(cwd, root);
+  const siblings = all.filter((each) => each.cwd === cwd);
+  const ofConfig = siblings.filter((each) => each.config === config);
+  const nth = ofConfig.filter((each) => each.script === script).indexOf(setup) + 1;
+  const configName = config ? relative(cwd, config).replaceAll(sep, '/') : undefined;
+  if (nth > 1) return `${place} (${[script, configName, `call ${nth}`].filter(Boolean).join(', ')})`;
+  if (ofConfig[0] !== setup) return `${place} (${script})`;
+  const isMain = (each: FoundSetup) => each.isOfTestScript === true || each.script === 'test';
+  const isPlain = (isMain(setup) && siblings[0] === setup) || (!config && !siblings.some(isMain));
+  return isPlain ? place : `${place} (${configName ?? 'default config'})`;
+}
+
+/** The one set-up that settings describe. */
+export function describedSetup(root: string, written: SetupSettings & { name?: string }): Setup {
+  const settings = expanded(written, root);
+  const cwd = resolve(root, settings.cwd ?? '');
+  const call = settings.command ? findJestCall(settings.command, scriptContext(cwd)) : undefined;
+  const config = call && configOf(call, cwd);
+  const hasProjects = !config && configHasProjects(cwd);
+  const found = settings.command
+    ? { call, config, hasProjects, servesPackages: hasProjects }
+    : { ...setupsIn(cwd, [], { scripts: ['test'] })[0], isOfTestScript: false };
+  return { ...found, name: written.name ?? placeOf(cwd, root), cwd, settings, isInRunAll: true };
+}
+
+function expanded(settings: SetupSettings, root: string): SetupSettings {
+  const expand = (text: string) => text.replaceAll('${workspaceFolder}', () => root);
+  return {
+    ...settings,
+    command: settings.command && expand(settings.command),
+    cwd: settings.cwd && expand(settings.cwd),
+    env: Object.fromEntries(Object.entries(settings.env).map(([key, text]) => [key, expand(text)])),
+  };
+}
+
+export async function findSetups(
+  root: string,
+  { common, listed }: FolderSettings,
+  onUnreadable: OnUnreadable = () => {},
+): Promise<Setup[]> {
+  if (!common.enable) return [];
+  if (listed) return listed.map((settings) => describedSetup(root, settings));
+  const settings = expanded(common, root);
+  const found = common.command
+    ? []
+    : await (settings.cwd
+        ? searchFolder(resolve(root, settings.cwd), onUnreadable)
+        : searchFolder(root, onUnreadable, findUp(root, 'package.json')));
+  if (found.length === 0 && (common.command || common.cwd)) return [describedSetup(root, common)];
+  return found.map((setup) => ({ ...setup, name: nameOf(setup, root, found), settings }));
+}

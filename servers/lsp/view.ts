@@ -1,0 +1,182 @@
+/** Sends the editor what the protocol lets a server push for one folder: diagnostics, progress, and each run's account in the log. */
+import { basename } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import {
+  type ClientCapabilities,
+  type Connection,
+  type Diagnostic as LspDiagnostic,
+  DiagnosticSeverity,
+  MessageType,
+  Range,
+  ShowMessageNotification,
+  type WorkDoneProgressServerReporter,
+} from 'vscode-languageserver/node';
+import type { FileRef, StackFrame } from '../../protocol/messages';
+import { fullName } from '../../protocol/selection';
+import type { TestView } from '../../workspace/editor';
+import { inEditor } from '../../workspace/runs/causes';
+import type { Run } from '../../workspace/runs/run';
+import type { Passage } from '../../workspace/runs/run-log-text';
+import { headline, oneLine } from '../../workspace/text';
+import type { Diagnostic } from '../../workspace/tree/diagnostics';
+import type { Mark } from '../../workspace/tree/marks';
+import type { BrokenByLine, BrokenTest } from './breaking-edits/breaking-edits';
+import { brokenSummary, MOST_BROKEN_LISTED } from './breaking-edits/broken-text';
+import type { Documents } from './documents';
+import type { RunLogFile } from './run-log-file';
+
+export interface Client {
+  connection: Connection;
+  capabilities: ClientCapabilities;
+  documents: Documents;
+  runLog: RunLogFile;
+}
+
+/** The library's own functions send a request, which some editors turn into a prompt. */
+export const showMessage = (connection: Connection, type: MessageType, message: string): void =>
+  void connection.sendNotification(ShowMessageNotification.type, { type, message });
+
+interface OpenRun {
+  progress: Promise<WorkDoneProgressServerReporter | undefined>;
+  /** What the run has printed so far. */
+  output: string[];
+  onEnd: (() => void)[];
+}
+
+interface Problem {
+  line: number;
+  /** Without a column, the problem covers the line's text. */
+  column?: number;
+  message: string;
+  source: string;
+  outdated: boolean;
+  related: { place: StackFrame; message: string }[];
+}
+
+export class View implements TestView {
+  readonly diagnostics = new Map<string, Diagnostic[]>();
+  readonly #broken = new Map<string, BrokenByLine>();
+  readonly #runs = new Map<Run, OpenRun>();
+
+  constructor(
+    private readonly client: Client,
+    private readonly root: string,
+  ) {}
+
+  showDiagnostics(file: string, diagnostics: Diagnostic[]): void {
+    if (diagnostics.length > 0) this.diagnostics.set(file, diagnostics);
+    else this.diagnostics.delete(file);
+    this.#publish(file);
+  }
+
+  showBroken(file: string, broken: BrokenByLine): void {
+    if (broken.size > 0) this.#broken.set(file, broken);
+    else this.#broken.delete(file);
+    this.#publish(file);
+  }
+
+  /** The tests in other files that fail since this line was edited. */
+  brokenAt(file: string, line: number): BrokenTest[] {
+    return this.#broken.get(file)?.get(line) ?? [];
+  }
+
+  #publish(file: string): void {
+    const { connection, documents, capabilities } = this.client;
+    const problems: Problem[] = [
+      ...(this.diagnostics.get(file) ?? []).map(({ thrownAt, ...diagnostic }) => ({
+        ...diagnostic,
+        related: thrownAt ? [{ place: thrownAt, message: 'Thrown here' }] : [],
+      })),
+      ...[...(this.#broken.get(file) ?? [])].map(([line, tests]) => ({
+        line,
+        message: brokenSummary(this.root, tests),
+        source: 'Jest',
+        outdated: tests.every(({ outdated }) => outdated),
+        related: tests.slice(0, MOST_BROKEN_LISTED).map(({ place, titles, failure }) => ({
+          place,
+          message: [oneLine(fullName(titles)), headline(failure)].filter(Boolean).join(': '),
+        })),
+      })),
+    ];
+    const lines = problems.length > 0 ? documents.linesOf(file) : [];
+    const takesRelated = capabilities.textDocument?.publishDiagnostics?.relatedInformation;
+    const translate = ({ line, column, message, source, outdated, related }: Problem): LspDiagnostic => {
+      const at = Math.max(0, Math.min(line, lines.length) - 1);
+      const text = lines[at] ?? '';
+      const start = column === undefined ? text.search(/\S/) : column > text.length ? 0 : column - 1;
+      return {
+        range: Range.create(at, Math.max(0, start), at, text.length),
+        severity: outdated ? DiagnosticSeverity.Warning : DiagnosticSeverity.Error,
+        message: outdated ? `${message} (outdated)` : message,
+        source,
+        relatedInformation:
+          takesRelated && related.length > 0
+            ? related.map(({ place, message }) => ({ location: documents.locationOf(place), message }))
+            : undefined,
+      };
+    };
+    void connection.sendDiagnostics({ uri: documents.uriOf(file), diagnostics: problems.map(translate) });
+  }
+
+  startRun(run: Run): void {
+    const { connection, capabilities } = this.client;
+    const begin = async () => {
+      const progress = await connection.window.createWorkDoneProgress();
+      progress.begin('Jest', undefined, run.cause.replace(inEditor(''), ''), true);
+      progress.token.onCancellationRequested(() => run.stop());
+      return progress;
+    };
+    const progress = capabilities.window?.workDoneProgress
+      ? begin().catch(() => undefined)
+      : Promise.resolve(undefined);
+    this.#runs.set(run, { progress, output: this.client.runLog.startRun(), onEnd: [] });
+  }
+
+  showBusy(run: Run, { file }: FileRef): void {
+    void this.#runs.get(run)?.progress.then((progress) => progress?.report(basename(file)));
+  }
+
+  print(run: Run, passages: Passage[]): void {
+    const text = stripVTControlCharacters(passages.map((passage) => passage.text).join('\n'));
+    this.#runs.get(run)?.output.push(text);
+    this.client.connection.console.log(text);
+  }
+
+  showRefusal(_run: Run, [mark]: Mark[]): void {
+    for (const { message } of mark?.errors ?? [])
+      showMessage(this.client.connection, MessageType.Error, message);
+  }
+
+  showRunFailure(run: Run, mark: Mark): void {
+    this.showRefusal(run, [mark]);
+  }
+
+  /** Only a run that the user asked for ends in a message, so that typing stays calm. */
+  endRun(run: Run): void {
+    const open = this.#runs.get(run);
+    this.#runs.delete(run);
+    for (const listener of open?.onEnd ?? []) listener();
+    void open?.progress.then((progress) => progress?.done());
+    const lastLine = open?.output.at(-1)?.split('\n').at(-1);
+    if (lastLine && run.request) showMessage(this.client.connection, MessageType.Info, `Jest: ${lastLine}`);
+  }
+
+  async whenRunsHaveEnded(): Promise<void> {
+    await Promise.all(
+      [...this.#runs.values()].map(({ onEnd }) => new Promise<void>((ended) => onEnd.push(ended))),
+    );
+  }
+
+  clear(): void {
+    for (const file of this.diagnostics.keys()) this.showDiagnostics(file, []);
+    for (const file of this.#broken.keys()) this.showBroken(file, new Map());
+  }
+
+  // The protocol has no tree of tests and no coverage. An editor asks for the lenses, which come from the workspace's tree.
+  showFile(): void {}
+  removeFile(): void {}
+  showUnlistedFolders(): void {}
+  showQueued(): void {}
+  removeRunFailure(): void {}
+  showCoverage(): void {}
+}

@@ -1,0 +1,81 @@
+import type { Command, CommandBody } from '../../protocol/messages';
+import type { Answer, Sender } from '../hub';
+
+export type Work = Extract<CommandBody, { type: 'run' | 'key' }>;
+
+export interface UnsavedWork {
+  type: 'unsaved';
+  command: Extract<Command, { type: 'run-unsaved' | 'value' }>;
+  sender: Sender;
+  receivedAt: number;
+}
+
+export interface Waiter {
+  id: string;
+  answer: Answer;
+  sender: Sender;
+}
+
+export interface Job<Kind = Work> {
+  readonly work: Kind;
+  waiters: Waiter[];
+}
+
+type Waiting = (Job & { signature?: string }) | Job<UnsavedWork>;
+
+const isUnsaved = (job: Waiting): job is Job<UnsavedWork> => job.work.type === 'unsaved';
+const isOnDisk = (job: Waiting): job is Job & { signature?: string } => !isUnsaved(job);
+
+/** The commands that wait for the watcher, in order of arrival. */
+export class Queue {
+  #jobs: Waiting[] = [];
+
+  get size(): number {
+    return this.#jobs.reduce((sum, job) => sum + job.waiters.length, 0);
+  }
+
+  get firstOnDisk(): Job | undefined {
+    return this.#jobs.find(isOnDisk);
+  }
+
+  get firstUnsaved(): Job<UnsavedWork> | undefined {
+    return this.#jobs.find(isUnsaved);
+  }
+
+  /** Joins an equal job, unless that would move the command ahead of something that changes its outcome. `setting` must be equal too. */
+  add(work: Work | UnsavedWork, waiter: Waiter, setting = ''): void {
+    if (work.type === 'unsaved') return void this.#jobs.push({ work, waiters: [waiter] });
+    const signature = setting + JSON.stringify(work);
+    const jobs = this.#jobs.filter(isOnDisk);
+    const barrier = jobs.findLastIndex((job) => hasLastingEffect(job.work));
+    const candidates = hasLastingEffect(work) ? jobs.slice(-1) : jobs.slice(barrier + 1);
+    const toggles = work.type === 'key' && work.key === 'f';
+    const equal = toggles ? undefined : candidates.find((job) => job.signature === signature);
+    if (equal) equal.waiters.push(waiter);
+    else this.#jobs.push({ work, signature, waiters: [waiter] });
+  }
+
+  remove(job: Waiting): void {
+    this.#jobs = this.#jobs.filter((each) => each !== job);
+  }
+
+  /** For a job that was started, and has had to give way. */
+  putFirst(job: Job<UnsavedWork>): void {
+    this.#jobs.unshift(job);
+  }
+
+  /** Takes every command out. */
+  clear(): Waiter[] {
+    return this.#jobs.splice(0).flatMap(({ waiters }) => waiters);
+  }
+
+  /** Takes one command out, and its job with it if nobody else waits for that. */
+  withdraw(id: string): Waiter | undefined {
+    const waiter = this.#jobs.flatMap((job) => job.waiters).find((each) => each.id === id);
+    for (const job of this.#jobs) job.waiters = job.waiters.filter((each) => each !== waiter);
+    this.#jobs = this.#jobs.filter((job) => job.waiters.length > 0);
+    return waiter;
+  }
+}
+
+const hasLastingEffect = (work: Work): boolean => work.type === 'key' || work.snapshots !== undefined;

@@ -1,0 +1,13 @@
+/** The files of this package that a Jest config names. All bundles lie in one folder. */
+import { basename, join } from 'node:path';
+import { isOurBundle } from '../../common/bundles';
+
+export type Entry = 'reporter' | 'watch-plugin' | 'runner';
+
+export const entryPath = (name: Entry | 'circus-wrapper'): string => join(__dirname, `${name}.cjs`);
+
+/** Whether a name in a config means that entry, in this copy of the package or in another. */
+export function isEntry(name: Entry, specifier: string): boolean {
+  if (specifier === `jest-tether/${name}`) return true;
+  return basename(specifier) === `${name}.cjs` && isOurBundle(specifier);
+}

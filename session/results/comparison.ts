@@ -1,0 +1,29 @@
+import type { Failure } from '../../protocol/messages';
+import { plainText } from './text';
+
+/** What `expect` leaves on the error that it throws. */
+export interface MatcherResult {
+  name?: string;
+  pass?: boolean;
+  expected?: unknown;
+  actual?: unknown;
+}
+
+export type Format = (value: unknown, options: object) => string;
+
+export const matcherResultOf = (error: unknown): MatcherResult | undefined =>
+  (error as { matcherResult?: MatcherResult } | null | undefined)?.matcherResult;
+
+/** The two sides for a diff view. There are none after `.not`, or where they would look the same. */
+export function sidesOf(
+  result: MatcherResult | undefined,
+  format: Format,
+): Pick<Failure, 'expected' | 'actual'> {
+  if (!result || result.pass || !('expected' in result && 'actual' in result)) return {};
+  const sides = [result.expected, result.actual];
+  const areTexts = sides.every((side) => typeof side === 'string');
+  const [expected = '', actual = ''] = areTexts
+    ? sides
+    : sides.map((side) => format(side, { printBasicPrototype: false, maxDepth: 20 }));
+  return expected === actual ? {} : { expected: plainText(expected), actual: plainText(actual) };
+}

@@ -1,0 +1,100 @@
+import { relative } from 'node:path';
+import { listed } from '../../common/text';
+import { fingerprintOf } from '../../features/records/observer/fingerprints';
+import type { ChangeTracker } from '../../features/records/watcher/change-tracker';
+import type { FileRef, JestEvent } from '../../protocol/messages';
+import { realPath } from '../../protocol/paths';
+import { fileKey } from '../../protocol/results';
+import { documentsOf } from '../../protocol/unsaved-text';
+import type { UnsavedWork } from '../../session/commands/queue';
+import type { Sender } from '../../session/hub';
+import type { Session } from '../../session/session';
+import type { CommandRun } from './command-run';
+
+/** Which test files a run has started, and which of those it has finished. */
+export class RunProgress {
+  readonly #started = new Map<string, FileRef>();
+  readonly #finished = new Set<string>();
+
+  get started(): FileRef[] {
+    return [...this.#started.values()];
+  }
+
+  hasFinished(ref: FileRef): boolean {
+    return this.#finished.has(fileKey(ref));
+  }
+
+  onEvent(event: JestEvent): void {
+    if (event.type === 'run-start') {
+      this.#started.clear();
+      this.#finished.clear();
+    }
+    if (event.type === 'file-start') this.#started.set(fileKey(event), event);
+    if (event.type === 'file-result' && event.run !== undefined) this.#finished.add(fileKey(event));
+  }
+
+  /** Adds the files that are running to the name of the run, as in `a run for VS Code, in a.test.js`. */
+  describe(run: string, rootDir: string): string {
+    const running = this.started.filter((ref) => !this.hasFinished(ref));
+    return running.length > 0
+      ? `${run}, in ${listed(running, 3, ({ file }) => relative(rootDir, file))}`
+      : run;
+  }
+}
+
+/**
+ * Decides when a newer edit replaces a run that an earlier edit has caused. That happens when the edit outdates a file
+ * that the run has started, which is also what ends an endless loop that has been mended. A file that has yet to start
+ * will see the new code anyway.
+ */
+export class Replacement {
+  /** The content of each file whose save has replaced a run, since a run last came to its end. */
+  readonly #digests = new Map<string, string>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly changes: ChangeTracker,
+    private readonly progress: RunProgress,
+  ) {}
+
+  isDueAfterSave(run: CommandRun, saved: string[]): boolean {
+    const isOvertaken = (ref: FileRef) =>
+      this.progress.hasFinished(ref)
+        ? this.session.results.get(ref)?.outdated
+        : this.changes.keeper.isOvertaken(ref);
+    // What the tests write themselves is no edit.
+    const isEdited = (ref: FileRef) => isOvertaken(ref) && !this.changes.keeper.mayBeOwnOutput(ref);
+    if (!mayReplace(run) || !this.progress.started.some(isEdited)) return false;
+    // A test that writes one of its own modules again in every run would otherwise never finish.
+    const digests = saved.map((file) => [file, fingerprintOf('content', file)] as const);
+    if (digests.every(([file, digest]) => this.#digests.get(file) === digest)) return false;
+    for (const [file, digest] of digests) this.#digests.set(file, digest);
+    return true;
+  }
+
+  /** Unsaved text is an edit only for the client that has it, so it replaces no run that another one waits for. */
+  isDueAfterTyping(run: CommandRun, command: UnsavedWork['command'], sender: Sender): boolean {
+    const [owner, other] = run.senders;
+    if (!mayReplace(run) || command.type !== 'run-unsaved' || owner !== sender || other) return false;
+    // Until a file has started, the run may be in a slow `globalSetup`, which cannot be stopped.
+    if (this.progress.started.length === 0) return false;
+    const typedIn = documentsOf(command).map(({ file }) => realPath(file));
+    return this.changes
+      .relatedTo(typedIn)
+      .some((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
+  }
+
+  /** Call for a run that was not replaced. */
+  runEnded(): void {
+    this.#digests.clear();
+  }
+
+  unfinishedIn(run: CommandRun): FileRef[] {
+    const { watchedFiles, projectNames } = this.session;
+    return (watchedFiles?.projects ?? [])
+      .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
+      .filter((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
+  }
+}
+
+const mayReplace = ({ isAutomatic, stopReason }: CommandRun): boolean => isAutomatic && !stopReason;

@@ -1,0 +1,70 @@
+import type { AggregatedResult } from '@jest/test-result';
+import { guarded } from '../../session/guard';
+import { plainText } from '../../session/results/text';
+import { isCalledByJestCore, requireFromJest } from '../../session/user-jest';
+
+/**
+ * When a run throws, as on an error in `globalSetup`, the watcher tells no reporter and no plugin. It prints the
+ * error, after two line breaks, and from then on takes itself for busy. That print is the only sign there is.
+ */
+export function onRunCrash(listener: (printed: string) => void): void {
+  const print = console.error;
+  console.error = function error(...args: unknown[]) {
+    print.apply(this, args);
+    const [text] = args;
+    if (typeof text !== 'string' || !text.startsWith('\n\n')) return;
+    if (isCalledByJestCore(error)) guarded(() => listener(text));
+  };
+}
+
+interface JestReporter {
+  getLastError: (this: JestReporter) => Error | undefined;
+}
+
+/** Finds out why Jest, were it not watching, would exit with an error after a run in which no test failed. */
+export class RunFailure {
+  readonly #reporterErrors = new Set<string>();
+  #obsolete?: string;
+  #hasSnapshotFailure = false;
+
+  /** Jest keeps only whether a reporter had an error. An unmet `coverageThreshold` is such an error. */
+  constructor() {
+    const { prototype } = requireFromJest<{ BaseReporter: { prototype: JestReporter } }>(
+      '@jest/reporters',
+    ).BaseReporter;
+    const { getLastError } = prototype;
+    const errors = this.#reporterErrors;
+    prototype.getLastError = function () {
+      const error = getLastError.call(this);
+      if (error) errors.add(plainText(String(error.message)));
+      return error;
+    };
+  }
+
+  /** Call with the results as the reporters saw them. An update leaves obsolete snapshots, where `jest -u` has none. */
+  reported({ snapshot }: AggregatedResult, isUpdate: boolean): void {
+    const count = snapshot.unchecked + snapshot.filesRemoved;
+    this.#hasSnapshotFailure = snapshot.failure;
+    this.#obsolete =
+      snapshot.failure && count > 0 && !isUpdate
+        ? `Obsolete snapshots fail a run of Jest (entries: ${snapshot.unchecked}, files: ${snapshot.filesRemoved}). Remove them with the watch key u.`
+        : undefined;
+  }
+
+  /** Call once for each run, with the results as `testResultsProcessor` has left them. */
+  take({ success, numFailedTests, numRuntimeErrorTestSuites }: AggregatedResult): string | undefined {
+    const reasons = [...this.#reporterErrors, ...(this.#obsolete ? [this.#obsolete] : [])];
+    const isExplained =
+      reasons.length + numFailedTests + numRuntimeErrorTestSuites > 0 || this.#hasSnapshotFailure;
+    if (success === false && !isExplained)
+      reasons.push("A reporter or the testResultsProcessor has failed the run. Jest's terminal may say why.");
+    if (process.exitCode)
+      reasons.push(`The run has set process.exitCode to ${process.exitCode}. Jest's terminal may say why.`);
+    // A watcher always exits with a code of its own, and this one must not count against the next run.
+    process.exitCode = undefined;
+    this.#reporterErrors.clear();
+    this.#obsolete = undefined;
+    this.#hasSnapshotFailure = false;
+    return reasons.join('\n') || undefined;
+  }
+}
