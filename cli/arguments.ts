@@ -43,13 +43,13 @@ const OPTIONS = {
   outdated: { type: 'boolean' },
   unsaved: { type: 'boolean' },
   start: { type: 'boolean' },
-  // Some editors pass these two to every language server.
+  // Some editors pass --stdio and --clientProcessId to every language server.
   stdio: { type: 'boolean' },
   clientProcessId: { type: 'string' },
   yes: { type: 'boolean', short: 'y' },
 } as const;
 
-/** What each command takes besides `--json`. */
+/** The most operands that each command takes, and the options that it accepts besides `--json`. */
 const COMMANDS = {
   status: { operands: 0, options: [] },
   results: { operands: 0, options: [] },

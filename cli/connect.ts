@@ -6,7 +6,7 @@ import { noJest, projectRoot } from './project';
 
 export const CLIENT_NAME = `jest-tether CLI (pid ${process.pid})`;
 
-/** A wait for Jest's state that lasts longer than this is explained. */
+/** If Jest takes longer than this to send its state, the user is told what the command is waiting for. */
 const QUIET_WAIT_MS = 5000;
 
 export function createClient(): TetherClient {
@@ -23,7 +23,7 @@ export async function startClient(client: TetherClient): Promise<void> {
   await client.start().finally(() => clearTimeout(note));
 }
 
-/** For a command whose answer is about every Jest of the project. */
+/** Throws if any Jest does not answer. Commands whose output must cover every Jest of the project call this. */
 export function refuseIfAnySilent(client: TetherClient): void {
   if (!client.hasSilentJest) return;
   throw new TetherError(
@@ -43,7 +43,10 @@ export async function withClient<T>(use: (client: TetherClient) => T | Promise<T
   }
 }
 
-/** The watchers that take commands, but for the ids in `leftOut`. Of several on the very same files, one is enough. */
+/**
+ * Returns the watchers that take commands, except those whose ids are in `leftOut`, unless no other remains. If several
+ * watchers have exactly the same files, only one of them is returned. Throws if there is no watcher.
+ */
 export function watchersOf(client: TetherClient, leftOut: string[] = []): JestProcess[] {
   const all = client.watchers;
   if (all.length > 0) {

@@ -10,7 +10,7 @@ import { fromCwd } from './selection';
 import { explainingWait } from './waiting';
 import { RAN_ON_OLD_CONFIG, WAS_STUCK } from './watchers';
 
-/** Sends each watcher its command, and returns the results of the runs that answer them. Ctrl+C cancels those. */
+/** Sends each watcher its command, and returns the results of the runs that follow. Ctrl+C cancels those runs. */
 export async function execute(
   client: TetherClient,
   commands: [JestProcess, CommandBody][],
@@ -24,7 +24,7 @@ export async function execute(
   const runs = new Map<JestProcess, number>();
   const failures: string[] = [];
   progress.show('Waiting for Jest');
-  // A message that could not be read may have told of a failure.
+  // A message that could not be read may have reported a failure, so it counts as one.
   client.on('problem', ({ message }) => failures.push(message));
   client.on('event', (received, jest) => {
     const event = received.type === 'unsaved' ? received.event : received;
@@ -46,7 +46,7 @@ export async function execute(
   process.off('SIGINT', interrupt);
   progress.clear();
   if (commands.some(([jest]) => jest.status.configChanged && jest.info.background)) throw RAN_ON_OLD_CONFIG;
-  // The run of another command has got it stuck, and it restarts as soon as this command has left.
+  // Another command's run has left the background Jest stuck. That Jest restarts as soon as this command disconnects.
   if (commands.some(([jest]) => jest.status.stuck && jest.info.background && !runs.has(jest)))
     throw WAS_STUCK;
   if (commands.some(([jest]) => jest.status.configChanged)) printNote(CONFIG_CHANGED);
@@ -60,11 +60,14 @@ export async function execute(
   };
 }
 
-/** It is enough that one of several watchers has something to do. */
+/**
+ * Throws the error with which a watcher refused its command. A watcher that merely had nothing to do is ignored, as
+ * long as another watcher accepted the command.
+ */
 function throwRefusal(replies: Reply[]): void {
   const errors = replies.flatMap(({ error }) => error ?? []);
-  const isIdle = ({ code }: { code: string }) => ['no-match', 'nothing-to-do', 'not-a-module'].includes(code);
+  const hadNothingToDo = ({ code }: { code: string }) => ['no-match', 'nothing-to-do', 'not-a-module'].includes(code);
   const error =
-    errors.find((each) => !isIdle(each)) ?? (errors.length === replies.length ? errors[0] : undefined);
+    errors.find((each) => !hadNothingToDo(each)) ?? (errors.length === replies.length ? errors[0] : undefined);
   if (error) throw new TetherError(error.message, error.code);
 }

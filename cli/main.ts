@@ -27,9 +27,9 @@ async function main(args: string[]): Promise<number> {
 }
 
 function fail(error: unknown): number {
-  // Each of the command line's bundles has a class of its own.
-  const isForPeople = (error as Error | undefined)?.name === 'TetherError';
-  const { message, code } = isForPeople
+  // Each bundle of the command line has its own copy of the TetherError class, so `instanceof` would not work.
+  const isTetherError = (error as Error | undefined)?.name === 'TetherError';
+  const { message, code } = isTetherError
     ? (error as TetherError)
     : { message: String((error as Error).stack), code: 'bug' };
   printNote(message);
@@ -37,13 +37,14 @@ function fail(error: unknown): number {
   return 2;
 }
 
-/** Only a command that has come to its end and delivered its output may exit with anything else. */
+/** The default exit code. A command may exit with another code only if it has finished and delivered its output. */
 const NOT_DONE = 2;
 const args = process.argv.slice(2);
 let hasLostOutput = false;
 
 process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
-  // A reader that has seen enough, such as `head`, closes the pipe. For an endless stream, that is the usual end.
+  // A reader that has seen enough, such as `head`, closes the pipe. That is the normal way for `events` and `lsp` to
+  // end, because their output is endless.
   if (code === 'EPIPE')
     process.exit(['events', 'lsp'].includes(args.find((arg) => !arg.startsWith('-')) ?? '') ? 0 : NOT_DONE);
   printNote(`The output could not be written: ${message}. Send it to another place.`);

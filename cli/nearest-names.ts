@@ -1,14 +1,18 @@
 import { orderBy } from '../common/order-by';
 
 const MOST_NAMES = 5;
-/** Below this share of letter pairs in common, a name is no likelier than any other. */
+/** A name that has less than this share of the given text's letter pairs is too different to suggest. */
 const LEAST_LIKENESS = 0.3;
 
-/** The full names that a user may have meant: those that hold the given text, or else those that are spelled much like it. */
+/**
+ * Returns the full test names that the user may have meant, ignoring case. Names that contain the given text are
+ * preferred: first those that end in it as whole words, and then the shortest. If no name contains the text, names are
+ * ranked by how many of its pairs of adjacent letters they share, and then by how few other pairs they have.
+ */
 export function nearestNames(given: string, names: string[]): string[] {
   const wanted = given.trim().toLowerCase();
   const all = [...new Set(names)].map((name) => ({ name, lower: name.toLowerCase() }));
-  const holding = all
+  const containing = all
     .filter(({ lower }) => lower.includes(wanted))
     .sort(
       orderBy(
@@ -16,11 +20,11 @@ export function nearestNames(given: string, names: string[]): string[] {
         ({ lower }) => lower.length,
       ),
     );
-  const wantedPairs = pairsIn(wanted);
-  const alike = () =>
+  const wantedPairs = letterPairsIn(wanted);
+  const similarNames = () =>
     all
       .map(({ name, lower }) => {
-        const pairs = pairsIn(lower);
+        const pairs = letterPairsIn(lower);
         const shared = [...wantedPairs].filter((pair) => pairs.has(pair)).length;
         return { name, likeness: shared / wantedPairs.size, extra: pairs.size - shared };
       })
@@ -31,8 +35,8 @@ export function nearestNames(given: string, names: string[]): string[] {
           ({ extra }) => extra,
         ),
       );
-  return (holding.length > 0 ? holding : alike()).slice(0, MOST_NAMES).map(({ name }) => name);
+  return (containing.length > 0 ? containing : similarNames()).slice(0, MOST_NAMES).map(({ name }) => name);
 }
 
-const pairsIn = (text: string): Set<string> =>
+const letterPairsIn = (text: string): Set<string> =>
   new Set(Array.from({ length: text.length + 1 }, (_, at) => ` ${text} `.slice(at, at + 2)));

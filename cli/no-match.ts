@@ -12,15 +12,15 @@ import { fromCwd, noMatch } from './selection';
 
 const MOST_FILES_NAMED = 10;
 
-/** For a run in which no test matched. Undefined where there is nothing to add to Jest's own refusal. */
+/** Explains a run in which no test matched. Resolves to undefined if there is nothing to add to Jest's own error. */
 export async function explainNoMatch(
   client: TetherClient,
   plan: Plan,
   asked: FileSelection[],
   { test: name, line }: ParsedArguments['options'],
 ): Promise<TetherError | undefined> {
-  const notTest = await explainUnknownFile(client, plan, asked);
-  if (notTest ?? name === undefined) return notTest;
+  const unknownFileError = await explainUnknownFile(client, plan, asked);
+  if (unknownFileError ?? name === undefined) return unknownFileError;
   const files = new Set(asked.map(({ file }) => file));
   const results = client.model.files().flatMap((ref) => (files.has(ref.file) && client.model.get(ref)) || []);
   const names = results.flatMap(({ tests }) => tests.map(({ titles }) => fullName(titles)));
@@ -30,15 +30,18 @@ export async function explainNoMatch(
   return noMatch(`${cause} ${rule}${nearest.length > 0 ? ` The nearest are:${nearest.join('')}` : ''}`);
 }
 
-/** A file that did not run must not pass in silence among those that did. A failure may have ended the run early, by `bail`. */
+/**
+ * Returns an error if a requested file did not run, which could otherwise go unnoticed among the files that did.
+ * `mayLeaveOut` says that missing files are expected, for example because `bail` may have ended the run at a failure.
+ */
 export async function whyNotAllRan(
   client: TetherClient,
   plan: Plan,
   asked: FileSelection[],
   { results, mayLeaveOut }: { results: FileResult[]; mayLeaveOut: boolean },
 ): Promise<TetherError | undefined> {
-  const notTest = await explainUnknownFile(client, plan, asked);
-  if (notTest ?? mayLeaveOut) return notTest;
+  const unknownFileError = await explainUnknownFile(client, plan, asked);
+  if (unknownFileError ?? mayLeaveOut) return unknownFileError;
   const ran = new Set(results.map(({ file }) => pathKey(file)));
   const leftOut = asked.filter(({ file }) => !ran.has(pathKey(file)));
   if (leftOut.length === 0) return undefined;
@@ -59,12 +62,12 @@ async function explainUnknownFile(
   const replies = await Promise.all(
     client.watchers.map((jest) => jest.ask({ type: 'dependents', file, onDisk: true })),
   );
-  const users = [
+  const dependentFiles = [
     ...new Set(replies.flatMap(({ files = [] }) => files.map((each) => fromCwd(each.file)))),
   ].sort();
   const cause = `Jest does not take ${fromCwd(file)} for a test file`;
-  if (users.length > 0)
-    return noMatch(`${cause}. Run the test files that use it: ${listed(users, MOST_FILES_NAMED)}.`);
+  if (dependentFiles.length > 0)
+    return noMatch(`${cause}. Run the test files that use it: ${listed(dependentFiles, MOST_FILES_NAMED)}.`);
   const other = gap ? ' If it belongs to a config whose Jest is not running, add --start.' : '';
   const isSure = replies.every(({ error }) => !error);
   return noMatch(

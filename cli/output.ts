@@ -1,7 +1,7 @@
 import { fstatSync, writeFileSync } from 'node:fs';
 
 export function print(text: string): void {
-  // Node's stream for a file does not notice that a full disk has taken only a part of the text.
+  // When stdout is a file, Node's stream does not notice that a full disk has taken only a part of the text.
   if (!fstatSync(process.stdout.fd).isFile()) return void process.stdout.write(`${text}\n`);
   try {
     writeFileSync(process.stdout.fd, `${text}\n`);
@@ -10,15 +10,15 @@ export function print(text: string): void {
   }
 }
 
-/** A message for people, beside the command's answer. */
+/** Prints a message for the user on stderr, apart from the command's output. */
 export function printNote(text: string): void {
   process.stderr.write(`jest-tether: ${withoutControls(text)}\n`);
 }
 
-/** Text from tests must not steer the terminal. */
+/** Removes control characters, so that text from tests cannot control the terminal. */
 export const withoutControls = (text: string) => text.replace(/[^\P{Cc}\n\t]/gu, '');
 
-/** One line on stderr that rewrites itself. In a pipe it prints nothing. */
+/** Creates a progress line on stderr that overwrites itself. It prints nothing unless stderr is a terminal. */
 export function progressLine(): { show(text: string): void; clear(): void } {
   const { stderr } = process;
   const show = (text: string) => {
@@ -27,5 +27,5 @@ export function progressLine(): { show(text: string): void; clear(): void } {
   return { show, clear: () => show('') };
 }
 
-/** For a field of the JSON that is left out where it would be empty. */
+/** Returns undefined for an empty list, so that its field is left out of the JSON output. */
 export const ifAny = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);

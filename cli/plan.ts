@@ -1,4 +1,4 @@
-/** Works out which Jest is to run which files for a command, and what no Jest can cover. It runs no test. */
+/** Works out which Jest is to run which files for a command, and which files no Jest can run. It runs no tests. */
 import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
 import { isFile } from '../common/folders';
@@ -16,25 +16,28 @@ import { isSamePath, isWithin } from '../protocol/paths';
 import { messageOf, TetherError } from '../protocol/tether-error';
 
 export interface PlanRequest {
-  /** Files and folders. Absent: all that the `test` script runs. */
+  /** The files and folders to run. If this is absent, the command wants everything that the `test` script runs. */
   paths?: string[];
-  /** The command needs a Jest for each package, but not the exact list of files. */
+  /** Whether the command needs only a Jest for each package, and not the exact list of files. */
   byPackage?: boolean;
 }
 
-/** It is plain data, because the background process sends it to the command. */
+/** A plan is plain data, because the background process sends it to the command. */
 export interface Plan {
-  /** The files of each Jest, by its id. A file that was named and that no Jest lists is in none. */
+  /** The files that each Jest is to run, by the Jest's id. A requested file that no Jest lists is in no part. */
   parts: [jest: string, files: FileRef[]][];
   /** The ids of the Jests whose configs the `test` script does not run. */
   outsideRunAll: string[];
-  /** The time limit of a silent test file on unsaved text. Every plan `byPackage` has it. */
+  /**
+   * How long a test file may give no sign of life in a run on unsaved text. Every plan for a `byPackage` request has
+   * this limit.
+   */
   timeoutMs?: number;
-  /** Why some of what was asked for is in no part. */
+  /** The reason why some of the requested tests are in no part. */
   gap?: { code: string; message: string };
 }
 
-/** For a command that has no background process, and so may start no Jest. */
+/** Plans with only the Jests that are running. A command that has no background process may not start any. */
 export async function planWithRunningJests(
   client: TetherClient,
   root: string,
@@ -58,37 +61,38 @@ export async function planFor(
 ): Promise<Plan> {
   const { client } = pool.host;
   const parts = new Map<string, FileRef[]>();
-  const taken = new Set<string>();
+  const plannedFiles = new Set<string>();
   const errors: unknown[] = [];
   const borrowed = client.watchers.filter(
     (jest) => !client.owns(jest) && (startsNothing || !jest.status.stuck),
   );
-  const take = ({ info }: JestProcess, refs: FileRef[]) =>
+  const addToPlan = ({ info }: JestProcess, refs: FileRef[]) =>
     refs.forEach((ref) => appendTo(parts, info.id, ref));
-  const follow = async (route: Route) => {
-    const accepts = (file: string) => !taken.has(file) && (route.accepts?.(file) ?? true);
+  const planRoute = async (route: Route) => {
+    const accepts = (file: string) => !plannedFiles.has(file) && (route.accepts?.(file) ?? true);
     const rules = { borrowed, byPackage, startsNothing, repeatsFiles: !byPackage };
-    await dispatch(pool, { ...route, ...rules, accepts }, take).catch((error: unknown) => errors.push(error));
-    for (const { file } of [...parts.values()].flat()) taken.add(file);
+    await dispatch(pool, { ...route, ...rules, accepts }, addToPlan).catch((error: unknown) => errors.push(error));
+    for (const { file } of [...parts.values()].flat()) plannedFiles.add(file);
   };
 
   const isAll = paths?.some((path) => isSamePath(path, pool.root)) ?? true;
   const folders = paths?.filter((path) => !isFile(path)) ?? [];
-  // A folder stands for the `test` script's files in it. Only one that has none of those goes to the other configs.
-  if (isAll) await follow({});
-  else if (folders.length > 0) await follow({ near: folders, accepts: belowAny(folders) });
-  const rest =
+  // A folder stands for the files in it that the `test` script runs. The other configs are tried only for a folder that
+  // has no such files.
+  if (isAll) await planRoute({});
+  else if (folders.length > 0) await planRoute({ near: folders, accepts: belowAny(folders) });
+  const unplannedPaths =
     paths?.filter((path) =>
-      folders.includes(path) ? ![...taken].some((file) => isWithin(path, file)) : !taken.has(path),
+      folders.includes(path) ? ![...plannedFiles].some((file) => isWithin(path, file)) : !plannedFiles.has(path),
     ) ?? [];
-  if (rest.length > 0) await follow({ paths: rest });
+  if (unplannedPaths.length > 0) await planRoute({ paths: unplannedPaths });
 
-  // The command knows better than this how to say that a path has no tests.
+  // A `no-tests` error is dropped, because the command has a better message for a path without tests.
   const error = errors.find((each) => (each as TetherError).code !== 'no-tests');
   const setups = pool.watchers.map(({ setup }) => setup);
   const isOutside = (jest: JestProcess) => {
-    const own = pool.watchers.find((watcher) => watcher.jest === jest);
-    return own ? !own.setup.isInRunAll : isOutsideRunAll(jest, setups);
+    const ownWatcher = pool.watchers.find((watcher) => watcher.jest === jest);
+    return ownWatcher ? !ownWatcher.setup.isInRunAll : isOutsideRunAll(jest, setups);
   };
   const seconds = setups.map(({ settings }) => settings.liveTimeout);
   return {

@@ -1,9 +1,9 @@
-/** The project that a command acts on, and what is said when its Jest is missing or out of date. */
+/** Finds the project that a command acts on, and holds the messages for a Jest that is missing or out of date. */
 import { projectFolderOf } from '../project/configs';
 import { realPath } from '../protocol/paths';
 import { TetherError } from '../protocol/tether-error';
 
-/** Spelled as Jest spells it, and as the operands of a command are. */
+/** Returns the project's root as a real path, which is how Jest's paths and a command's operands are spelled too. */
 export const projectRoot = (): string => realPath(projectFolderOf(process.cwd()) ?? process.cwd());
 
 export const CONFIG_CHANGED =

@@ -1,4 +1,4 @@
-/** What the arguments of `run` pick, and which watcher gets each part. */
+/** Works out which tests the arguments of `run` select, and which watcher runs each of them. */
 import { type Stats, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import type { JestProcess } from '../client/jest-process';
@@ -49,7 +49,7 @@ function statsOfOperand(operand: string): Stats {
   }
 }
 
-/** The real paths of the operands. Undefined, which stands for all tests, where there is none. */
+/** Returns the real paths of the operands. With no operands it returns undefined, which stands for all tests. */
 export function pathsOf(operands: string[]): string[] | undefined {
   operands.forEach(statsOfOperand);
   return operands.length > 0 ? operands.map(realPath) : undefined;
@@ -63,12 +63,12 @@ export async function select(
   { line, test: fullName }: ParsedArguments['options'],
 ): Promise<Map<JestProcess, FileSelection[] | undefined>> {
   const isAll = fullName === undefined && (paths?.every((path) => isSamePath(path, projectRoot())) ?? true);
-  // A Jest that lists no file says best itself why it has found none.
+  // If no Jest lists any file, the command is sent anyway, because Jest itself explains best why it found none.
   if (isAll && client.model.fileCount === 0 && client.watchers.length > 0 && plan.gap?.code !== 'not-started')
     return new Map(watchersOf(client).map((jest) => [jest, undefined]));
   const parts = new Map<JestProcess, FileSelection[] | undefined>();
   for (const [jest, refs] of filesByWatcher(client, plan, paths)) {
-    // A run without a list of files also takes one that Jest has only just noticed.
+    // A run without a list of files also includes a file that Jest has only just noticed.
     if (isAll && refs.length >= refsOf(jest.projects).length) {
       parts.set(jest, undefined);
       continue;
@@ -86,14 +86,17 @@ export async function select(
   return parts;
 }
 
-/** A file that no Jest lists goes to the nearest one, which may have yet to notice a new test file. */
+/**
+ * Groups the files by watcher. A file that no Jest lists goes to the nearest watcher, because it may be a new test file
+ * that the watcher has not noticed yet.
+ */
 function filesByWatcher(
   client: TetherClient,
   plan: Plan,
   paths?: string[],
 ): Map<JestProcess, FileSelection[]> {
   const gap = gapOf(plan);
-  // Whether a file that no Jest lists is a test at all shows only in its run.
+  // Only a run can show whether a file that no Jest lists is a test file at all.
   if (gap && !(gap.code === 'no-watcher' && paths?.every(isFile))) throw gap;
   const parts = new Map(
     plan.parts.map(([id, refs]): [JestProcess, FileSelection[]] => [watcherWithId(client, id), refs]),

@@ -1,4 +1,6 @@
-/** A command may wait behind a run of somebody else's, and the user must be able to tell that from a slow test. */
+/**
+ * Explains a long wait. A command may be queued behind another run, which the user must not mistake for a slow test.
+ */
 import type { JestProcess } from '../client/jest-process';
 import { SocketFolder } from '../protocol/socket-folder';
 import { CLIENT_NAME } from './connect';
@@ -7,15 +9,15 @@ import { summaryAt } from './report/summary';
 
 const QUIET_WAIT_MS = 2000;
 
-/** Gives the outcome of `wait`. If that takes long, it says what each of the `blockers` is busy with. */
+/** Resolves to the outcome of `wait`. If that takes long, prints what each of the `blockers` is busy with. */
 export async function explainingWait<T>(wait: Promise<T>, blockers: () => JestProcess[]): Promise<T> {
   let isOver = false;
   const explain = async (jest: JestProcess) => {
     const { id, pid } = jest.info;
     const summary = await summaryAt(new SocketFolder().socketOf(`jest-${id}`)).catch(() => undefined);
-    // A run for values tells no start, so the run that Jest is busy with may be this command's own.
-    const isOwnOrNone = summary && (!summary.running || summary.activity?.includes(CLIENT_NAME));
-    if (isOver || isOwnOrNone || !blockers().includes(jest)) return;
+    // A run for values sends no `run-start` event, so the run that Jest is busy with may be this command's own.
+    const isIdleOrOurRun = summary && (!summary.running || summary.activity?.includes(CLIENT_NAME));
+    if (isOver || isIdleOrOurRun || !blockers().includes(jest)) return;
     progressLine().clear();
     printNote(
       summary

@@ -1,4 +1,7 @@
-/** Gets a command the watchers that it needs, and sees to it that a background Jest is the one this shell would start. */
+/**
+ * Provides the watchers that a command needs, and makes sure that a background Jest behaves like one that this shell
+ * would start.
+ */
 import type { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
 import { Background, namesOf } from './background/background';
@@ -8,9 +11,9 @@ import type { Plan, PlanRequest } from './plan';
 import { projectRoot } from './project';
 import { explainingWait } from './waiting';
 
-const JOIN_LIMIT_MS = 10_000;
+const CONNECT_LIMIT_MS = 10_000;
 
-/** A run has ended in a background Jest that is about to restart for its new config. */
+/** Thrown when a run has ended in a background Jest that is about to restart because its config has changed. */
 export const RAN_ON_OLD_CONFIG = new TetherError(
   "Jest's config has changed during two runs in a row. Check whether a test writes to it.",
 );
@@ -28,11 +31,18 @@ const backgroundRoots = ({ processes }: TetherClient): string[] => [
   ...new Set(processes.flatMap(({ info }) => info.background?.rootDir ?? [])),
 ];
 
-/** Those that were started for a folder around or within this project. */
+/** Returns the background processes that were started for a folder above or inside this project. */
 export const otherBackgrounds = (client: TetherClient, handsOn?: boolean): Background[] =>
   backgroundRoots(client).flatMap((root) => (root === projectRoot() ? [] : new Background(root, handsOn)));
 
-/** For a command that runs tests. The Jests that it needs are started if `start` is set, or if any is in the background. */
+/**
+ * Calls `use` with a connected client and a plan, for a command that runs tests. Missing Jests are started if `start`
+ * is set, or if any Jest already runs in the background.
+ *
+ * The first attempt passes this shell's variables to the background Jests. If one of them cannot take the variables, a
+ * second attempt restarts the background process instead. All of this is repeated once if the run ended on an old
+ * config, or found its Jest stuck.
+ */
 export async function withWatchers<T>(
   { start = false, ...request }: PlanRequest & { start?: boolean },
   use: (client: TetherClient, plan: Plan) => Promise<T> | T,
@@ -47,23 +57,23 @@ export async function withWatchers<T>(
     try {
       await startClient(client);
       others = otherBackgrounds(client, handsOn);
-      // A background Jest that has to restart first waits for the runs of other commands.
-      const patiently = <R>(wait: Promise<R>) =>
+      // A background Jest that has to restart waits for the runs of other commands before it does so.
+      const waitWithNote = <R>(wait: Promise<R>) =>
         explainingWait(wait, () => client.processes.filter((jest) => jest.info.background && jest.running));
-      for (const other of others) await untilConnected(client, (await patiently(other.use())).jests);
+      for (const other of others) await untilConnected(client, (await waitWithNote(other.use())).jests);
       const useWithVariables = async (plan: Plan) => {
         for (const background of [own, ...others])
           if (!(await background.handOnVariables(client))) throw NEEDS_RESTART;
         return use(client, plan);
       };
-      // That plan may name a Jest that has been restarted since.
+      // The plan that was requested above may name a Jest that has been restarted since, so it is requested again.
       if (answer && others.length > 0) answer = answer.then(() => own.use(request));
       if (!answer) {
         const mayStart = start || others.length > 0;
         const plan = mayStart && client.watchers.length === 0 ? undefined : await planHere(client, request);
         if (plan && !(mayStart && needsStart(plan))) return await useWithVariables(plan);
       }
-      const { jests, plan } = await patiently(answer ?? own.use(request));
+      const { jests, plan } = await waitWithNote(answer ?? own.use(request));
       if (!plan) throw new Error('The background process has made no plan.');
       await untilConnected(client, [...jests, ...plan.parts.map(([id]) => id)]);
       return await useWithVariables(plan);
@@ -78,7 +88,10 @@ export async function withWatchers<T>(
   return withAnyVariables().catch(retryAfter([RAN_ON_OLD_CONFIG, WAS_STUCK], withAnyVariables));
 }
 
-/** For a command that tells what is known. It has the results judged in this shell's environment, or warns that they are not. */
+/**
+ * Has the background Jests judge whether their results are current with this shell's variables, or prints a warning if
+ * they cannot. Commands that report results without running tests call this.
+ */
 export async function judgeInThisEnvironment(client: TetherClient): Promise<void> {
   for (const root of backgroundRoots(client)) {
     const background = new Background(root);
@@ -91,7 +104,7 @@ export async function judgeInThisEnvironment(client: TetherClient): Promise<void
   }
 }
 
-/** With the Jests that are running. It throws if there is no watcher at all. */
+/** Makes the plan in this process, with only the Jests that are running. Throws if there is no watcher at all. */
 export async function planHere(client: TetherClient, request: PlanRequest): Promise<Plan> {
   const { watchers } = client;
   if (watchers.length === 0) watchersOf(client);
@@ -104,20 +117,26 @@ export async function planHere(client: TetherClient, request: PlanRequest): Prom
 
 const needsStart = ({ gap }: Plan): boolean => gap?.code === 'no-watcher';
 
-/** For a command that speaks of all tests: a warning, which ends in `consequence`, if some are in no running Jest. */
+/**
+ * Returns a warning if some tests belong to no running Jest, for a command whose output is about all tests. The warning
+ * ends in `consequence`.
+ */
 export async function packagesWithoutJest(client: TetherClient, consequence: string): Promise<string[]> {
   if (client.watchers.length === 0) return [];
   const { gap } = await planHere(client, { byPackage: true });
   return gap ? [`${gap.message} ${consequence}`] : [];
 }
 
-/** The same for a command that says what the tests do with a file. A test file concerns only its own Jest. */
+/**
+ * Returns the warning of `packagesWithoutJest`, for a command that says what the tests do with one file. A test file
+ * needs no warning, because it concerns only its own Jest.
+ */
 export const usersWithoutJest = async (client: TetherClient, file: string): Promise<string[]> =>
   client.watchers.some((jest) => jest.lists(file))
     ? []
     : packagesWithoutJest(client, 'What those tests reach is not known.');
 
-/** In whole sentences, why the plan lacks some of what was asked for, and what to do about that. */
+/** Returns an error that says why the plan lacks some of what was requested, and what the user can do about it. */
 export const gapOf = ({ gap }: Plan): TetherError | undefined =>
   gap &&
   new TetherError(
@@ -127,14 +146,17 @@ export const gapOf = ({ gap }: Plan): TetherError | undefined =>
     gap.code,
   );
 
-/** A Jest that has just started calls this client, which takes a moment. */
+/**
+ * Waits until the Jests with these ids have connected and sent their state. A Jest that has just started connects to
+ * this client by itself, which takes a moment.
+ */
 async function untilConnected(client: TetherClient, ids: string[]): Promise<void> {
   const hasAll = () =>
     ids.every((id) => client.processes.some((jest) => jest.info.id === id && jest.projects.length > 0));
   let timer: NodeJS.Timeout | undefined;
   await new Promise<void>((done) => {
     if (hasAll()) return done();
-    timer = setTimeout(done, JOIN_LIMIT_MS);
+    timer = setTimeout(done, CONNECT_LIMIT_MS);
     client.on('event', () => hasAll() && done());
   });
   clearTimeout(timer);

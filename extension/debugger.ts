@@ -24,7 +24,7 @@ async function debugUntilEnd(
   { run, testRun }: { run: Run; testRun: TestRun },
   signal: AbortSignal,
 ): Promise<void> {
-  // VS Code does not say which session a call has started.
+  // VS Code does not say which session `startDebugging` has started, so the configuration carries a unique id.
   const jestTetherSession = randomUUID();
   const isOurs = (session: DebugSession) =>
     !session.parentSession && session.configuration.jestTetherSession === jestTetherSession;
@@ -59,8 +59,8 @@ async function debugUntilEnd(
 }
 
 /**
- * Hears of Disconnect and Stop before the debugger lets a paused test go on. By the time that the session has ended,
- * the test may have passed.
+ * Calls `listener` when the user clicks Disconnect or Stop, before the debugger lets a paused test continue. The end of
+ * the session would be too late, because the test may have passed by then.
  */
 function onUserLeaving(listener: () => void): DebugAdapterTracker {
   let hasEnded = false;

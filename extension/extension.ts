@@ -83,16 +83,16 @@ function followDocuments(workspace: Workspace): Disposable {
     const visible = window.visibleTextEditors.map(({ document }) => document).filter(isFile);
     workspace.didShow(visible, active && isFile(active) ? active : undefined);
   };
-  const pass = (method: 'didEdit' | 'didClose' | 'willSave' | 'didSave', document: TextDocument) =>
+  const forward = (method: 'didEdit' | 'didClose' | 'willSave' | 'didSave', document: TextDocument) =>
     isFile(document) && workspace[method](document.fileName);
   vscodeWorkspace.textDocuments.forEach(didOpen);
   didShow();
   return Disposable.from(
     vscodeWorkspace.onDidOpenTextDocument(didOpen),
-    vscodeWorkspace.onDidChangeTextDocument(({ document }) => pass('didEdit', document)),
-    vscodeWorkspace.onDidCloseTextDocument((document) => pass('didClose', document)),
-    vscodeWorkspace.onWillSaveTextDocument(({ document }) => pass('willSave', document)),
-    vscodeWorkspace.onDidSaveTextDocument((document) => pass('didSave', document)),
+    vscodeWorkspace.onDidChangeTextDocument(({ document }) => forward('didEdit', document)),
+    vscodeWorkspace.onDidCloseTextDocument((document) => forward('didClose', document)),
+    vscodeWorkspace.onWillSaveTextDocument(({ document }) => forward('willSave', document)),
+    vscodeWorkspace.onDidSaveTextDocument((document) => forward('didSave', document)),
     window.onDidChangeActiveTextEditor(didShow),
     window.onDidChangeVisibleTextEditors(didShow),
   );

@@ -25,7 +25,7 @@ import { Profiles } from './testing/profiles';
 import { TestingView } from './testing/view';
 import { startOfLine } from './text';
 
-/** A folder of the workspace, with what VS Code has for it. */
+/** A workspace folder, together with the VS Code objects that belong to it. */
 export interface OpenFolder extends Disposable {
   workspaceFolder: WorkspaceFolder;
   controllerId: string;
@@ -36,11 +36,12 @@ export interface OpenFolder extends Disposable {
 /** Keeps a Folder open for each of VS Code's workspace folders in which Jest is switched on. */
 export class Folders {
   #open: OpenFolder[] = [];
-  // VS Code takes a while to work out a folder's settings for the first time, and others wait for our activation.
+  // The folders are opened after activation. VS Code takes a while to work out a folder's settings for the first time,
+  // and other extensions wait for our activation.
   readonly #opening = setImmediate(() => this.#reopen(() => false));
   readonly #listeners = Disposable.from(
     vscodeWorkspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
-      // A nested folder takes its files from the one around it.
+      // A nested folder takes over files from the folder that contains it, so the outer folder is reopened too.
       const touched = [...added, ...removed];
       this.#reopen(({ folder }) => touched.some(({ uri }) => folder.scope.encloses(uri.fsPath)));
     }),
@@ -126,15 +127,15 @@ export class Folders {
       void folder.tree.afterDrawing(() => view.firstView.didOpenView());
       return folder.starter.didShowTests();
     };
-    const disk = vscodeWorkspace.createFileSystemWatcher(new RelativePattern(workspaceFolder, '**'));
-    disk.onDidCreate(({ fsPath }) => folder.didChangeOnDisk(fsPath));
-    disk.onDidChange(({ fsPath }) => folder.didChangeOnDisk(fsPath));
-    disk.onDidDelete(({ fsPath }) => folder.didChangeOnDisk(fsPath, { isDeleted: true }));
+    const fileWatcher = vscodeWorkspace.createFileSystemWatcher(new RelativePattern(workspaceFolder, '**'));
+    fileWatcher.onDidCreate(({ fsPath }) => folder.didChangeOnDisk(fsPath));
+    fileWatcher.onDidChange(({ fsPath }) => folder.didChangeOnDisk(fsPath));
+    fileWatcher.onDidDelete(({ fsPath }) => folder.didChangeOnDisk(fsPath, { isDeleted: true }));
 
     const dispose = () => {
       workspace.off('change', followChange);
       void workspace.removeFolder(folder);
-      for (const part of [disk, view, controller]) part.dispose();
+      for (const part of [fileWatcher, view, controller]) part.dispose();
     };
     return { workspaceFolder, controllerId, folder, view, dispose };
   }
@@ -148,12 +149,12 @@ function messagesOf(folder: WorkspaceFolder): Messages {
     'review-snapshots': ['Review Snapshots', () => commands.executeCommand('jestTether.reviewSnapshots')],
     'switch-off': ['Switch Off in This Folder', () => writeSetting(folder, 'enable', false)],
   };
-  const opener = ({ file, line }: Place): Button => [
+  const openFileButton = ({ file, line }: Place): Button => [
     'Open File',
     () => window.showTextDocument(Uri.file(file), { selection: startOfLine(line) }),
   ];
   const buttonsFor = (remedies: Remedy[] = [], place?: Place) => [
-    ...(place ? [opener(place)] : []),
+    ...(place ? [openFileButton(place)] : []),
     ...remedies.map((remedy) => buttons[remedy]),
   ];
   return {

@@ -1,4 +1,4 @@
-/** What the extension says: its log, the output of its own Jests, and notifications. */
+/** The extension's log, its notifications, and the output of the editor's own Jests. */
 import { commands, window, type Disposable, type OutputChannel } from 'vscode';
 import type { Setup } from '../project/setups/setups';
 import { messageOf, TetherError } from '../protocol/tether-error';
@@ -12,7 +12,7 @@ export function logError(error: unknown): void {
   log.error(error instanceof Error && !(error instanceof TetherError) ? error : messageOf(error));
 }
 
-/** For the failure of something that the user asked for. */
+/** Logs an error and shows it in a notification. Use this when something that the user asked for has failed. */
 export function showError(error: unknown, buttons: Button[] = []): void {
   logError(error);
   notify('showErrorMessage', messageOf(error), buttons);
@@ -34,7 +34,7 @@ function notify(method: 'showErrorMessage' | 'showWarningMessage', text: string,
     .catch(showError);
 }
 
-/** Registers `jestTether.<name>`. What it throws is shown to the user. */
+/** Registers the command `jestTether.<name>`. An error that `run` throws is shown to the user. */
 export function command(name: string, run: (...args: unknown[]) => unknown): Disposable {
   return commands.registerCommand(`jestTether.${name}`, async (...args: unknown[]) => {
     try {
@@ -45,15 +45,15 @@ export function command(name: string, run: (...args: unknown[]) => unknown): Dis
   });
 }
 
-/** What the editor's own Jests print, in one channel. A heading marks each change from one to another. */
+/** Shows the output of all the editor's own Jests in one channel, with a heading wherever another Jest takes over. */
 export class JestOutput {
   #channel?: OutputChannel;
-  #last?: string;
+  #lastSetupKey?: string;
 
   readonly write = ({ name, cwd }: Setup, text: string): void => {
-    if (!text.trim() && this.#last !== cwd + name) return;
-    if (this.#last !== cwd + name) this.#open().appendLine(`\n── ${name} ──`);
-    this.#last = cwd + name;
+    if (!text.trim() && this.#lastSetupKey !== cwd + name) return;
+    if (this.#lastSetupKey !== cwd + name) this.#open().appendLine(`\n── ${name} ──`);
+    this.#lastSetupKey = cwd + name;
     this.#open().append(text);
   };
 

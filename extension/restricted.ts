@@ -5,7 +5,10 @@ import { warn } from './messages';
 const REASON = "Jest runs this folder's code, so tests show only once you trust the folder.";
 const MANAGE_TRUST = 'workbench.trust.manage';
 
-/** All that the extension does in Restricted Mode: it says why there are no tests. It reads no setting and starts nothing. */
+/**
+ * Tells the user why there are no tests in Restricted Mode. The extension does nothing else in that mode: it reads no
+ * settings and starts no processes.
+ */
 export function explainRestriction({ extension }: ExtensionContext): Disposable {
   const item = window.createStatusBarItem('jestTether.status', StatusBarAlignment.Left);
   item.name = 'Jest';

@@ -13,7 +13,10 @@ export const settingsOf = (folder?: WorkspaceFolder) => workspace.getConfigurati
 
 export const maxWatchers = (): number => settingsOf().get('maxWatchers', 3);
 
-/** Without the defaults, or ours would always win over what the user has set for vscode-jest. */
+/**
+ * Returns only the values that the user has set. If defaults were included, ours would always override the user's
+ * vscode-jest settings.
+ */
 function userValues(section: string, keys: string[], folder: WorkspaceFolder): RawSettings {
   const settings = workspace.getConfiguration(section, folder);
   return Object.fromEntries(
@@ -34,7 +37,10 @@ export const rawSettings = (folder: WorkspaceFolder): [ours: RawSettings, vscode
 
 export const readSettings = (folder: WorkspaceFolder) => resolveSettings(folder.name, ...rawSettings(folder));
 
-/** Reads only the keys that it needs, because it runs as the window opens. */
+/**
+ * Returns whether Jest is switched on in the folder. This runs as the window opens, so it reads only the keys that it
+ * needs.
+ */
 export const isEnabledIn = (folder: WorkspaceFolder): boolean =>
   isSwitchedOn(
     folder.name,
@@ -42,7 +48,7 @@ export const isEnabledIn = (folder: WorkspaceFolder): boolean =>
     userValues('jest', ['enable', 'disabledWorkspaceFolders'], folder),
   );
 
-/** VS Code's own writer keeps the comments in settings.json. */
+/** Writes a folder's setting through VS Code, which keeps the comments in settings.json. */
 export const writeSetting = (folder: WorkspaceFolder, key: string, value: unknown) =>
   settingsOf(folder).update(key, value, ConfigurationTarget.WorkspaceFolder);
 

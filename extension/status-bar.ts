@@ -34,7 +34,7 @@ const entry = (name: string, label: string, description?: string): MenuEntry => 
   description,
 });
 
-/** One item for all folders: connection, running, counts, and a menu. */
+/** The one status bar item for all folders. It shows the connection, the run and the counts, and opens a menu. */
 export class StatusBar {
   readonly #item = window.createStatusBarItem('jestTether.status', StatusBarAlignment.Left);
   readonly #disposable = Disposable.from(
@@ -71,7 +71,7 @@ export class StatusBar {
     item.accessibilityInformation = { label: summary, role: 'button' };
     item.backgroundColor = isWarning ? new ThemeColor('statusBarItem.warningBackground') : undefined;
     if (this.#setContext('hasJest', usesJest)) item[usesJest ? 'show' : 'hide']();
-    // These tick off the steps of the walkthrough.
+    // The next two context keys tick off steps of the walkthrough.
     this.#setContext('hasResults', passed + failed > 0);
     this.#setContext(
       'hasTerminalWatcher',
@@ -79,7 +79,7 @@ export class StatusBar {
     );
   }
 
-  /** Returns whether that is a change. */
+  /** Sets a context key, and returns whether its value has changed. */
   #setContext(name: string, value: boolean): boolean {
     if (value === (this.#context.get(name) ?? false)) return false;
     this.#context.set(name, value);
@@ -91,7 +91,7 @@ export class StatusBar {
     const { folders } = this.workspace;
     const { state, summary } = statusOf(folders);
     const withJest = folders.filter(({ pool }) => pool.watchers.length > 0);
-    const isUp = folders.some(({ pool }) =>
+    const isJestRunning = folders.some(({ pool }) =>
       pool.watchers.some((each) => ['running', 'starting'].includes(each.state)),
     );
     const obsolete = folders.flatMap((folder) => folder.obsolete.list()).length;
@@ -106,7 +106,7 @@ export class StatusBar {
         entry('updateSnapshots', '$(device-camera) Update Snapshots'),
         entry('reviewSnapshots', '$(diff) Review Snapshots'),
         withJest.map((folder) => runModeEntry(folder, withJest.length > 1)),
-        isUp
+        isJestRunning
           ? [
               entry('restartJest', '$(debug-restart) Restart Jest'),
               entry('stopJest', '$(stop-circle) Stop Jest'),

@@ -23,13 +23,13 @@ import type { Workspace } from '../workspace/workspace';
 import { command } from './messages';
 import { END_OF_LINE } from './text';
 
-const CURRENT = {
+const CURRENT_STYLE = {
   color: new ThemeColor('editor.inlineValuesForeground'),
   backgroundColor: new ThemeColor('editor.inlineValuesBackground'),
 };
-const FADED = { color: new ThemeColor('disabledForeground'), fontStyle: 'italic' };
+const OUTDATED_STYLE = { color: new ThemeColor('disabledForeground'), fontStyle: 'italic' };
 
-/** Draws values after their line, and whole in its hover. */
+/** Draws a short form of a line's values at the end of the line, and shows them in full in its hover. */
 export class InlineValues implements ValueView {
   readonly #byFile = new Map<string, Map<number, ShownValue[]>>();
   readonly #type = window.createTextEditorDecorationType({ after: { margin: '0 0 0 2em' } });
@@ -38,7 +38,7 @@ export class InlineValues implements ValueView {
   constructor(private readonly workspace: Workspace) {
     this.#disposable = Disposable.from(
       this.#type,
-      command('showValues', () => this.#ask()),
+      command('showValues', () => this.#showValuesOfSelection()),
       command('clearValues', () => workspace.folders.forEach(({ values }) => values.clear())),
       window.onDidChangeVisibleTextEditors((editors) => editors.forEach((editor) => this.#draw(editor))),
       languages.registerHoverProvider(
@@ -64,18 +64,18 @@ export class InlineValues implements ValueView {
     const decorations = [...byLine].map(([line, values]) => ({
       range: new Range(line - 1, END_OF_LINE, line - 1, END_OF_LINE),
       renderOptions: {
-        after: { ...(isAnyOutdated(values) ? FADED : CURRENT), contentText: valuesInShort(values) },
+        after: { ...(isAnyOutdated(values) ? OUTDATED_STYLE : CURRENT_STYLE), contentText: valuesInShort(values) },
       },
     }));
     editor.setDecorations(this.#type, decorations);
   }
 
-  async #ask(): Promise<void> {
+  async #showValuesOfSelection(): Promise<void> {
     const editor = window.activeTextEditor;
     const folder = editor && this.workspace.folderOf(editor.document.fileName);
     if (!folder) throw new TetherError('Put the cursor on a line of code in this workspace first.');
     const { start, end } = editor.selection;
-    // A selection of whole lines ends at the start of the next.
+    // A selection of whole lines ends at the start of the next line, which must not be included.
     const lines: [number, number] = [
       start.line + 1,
       Math.max(start.line + 1, end.line + Math.sign(end.character)),

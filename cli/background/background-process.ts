@@ -15,21 +15,25 @@ import { idleLimitMs } from './idle-limit';
 import { differences, mayBeHandedOn, ownRuntime, ownVariables } from './variables';
 
 const CHECK_INTERVAL_MS = 1000;
-/** Past this, the output file starts afresh. */
+/** When the output file grows past this size, it is emptied and written from the start. */
 const MOST_OUTPUT_CHARACTERS = 5_000_000;
 
-/** Keeps a project's Jests up for the shell's commands, until it is stopped, is idle, or its folder or its socket is gone. */
+/**
+ * Keeps a project's Jests running for commands from a shell. The process ends when it is told to stop, when it has been
+ * idle for too long, or when its project folder or its socket is gone.
+ */
 export class BackgroundProcess {
-  /** Resolves when its Jests have ended. */
+  /** Resolves when all Jests of this process have ended. */
   readonly stopped: Promise<void>;
   readonly #stopper = new AbortController();
   readonly #variables = ownVariables();
   readonly #client: TetherClient;
   readonly #pool: WatcherPool;
   readonly #ready: Promise<void>;
-  readonly #users = new Set<Promise<unknown>>();
+  /** One promise for each command that is using the Jests. The promise resolves when the command disconnects. */
+  readonly #activeCommands = new Set<Promise<unknown>>();
   #hangChecks?: Promise<unknown>;
-  #isLeaving = false;
+  #isStopping = false;
   #lastUsed = performance.now();
   #outputLength = 0;
 
@@ -52,11 +56,11 @@ export class BackgroundProcess {
     }).setMaxListeners(0);
     followReachSetting(this.#pool);
     writeFileSync(outputFile, '', { mode: 0o600 });
-    const folder = identityOf(root);
-    const isOfNoUse = () =>
+    const folderIdentity = identityOf(root);
+    const shouldStop = () =>
       // Jest's file watcher does not see a folder that was removed and made again.
-      identityOf(root) !== folder || this.#isIdle || (this.#users.size === 0 && !isReachable());
-    const timer = setInterval(() => isOfNoUse() && this.stop(), CHECK_INTERVAL_MS);
+      identityOf(root) !== folderIdentity || this.#isIdle || (this.#activeCommands.size === 0 && !isReachable());
+    const timer = setInterval(() => shouldStop() && this.stop(), CHECK_INTERVAL_MS);
     this.stopped = once(this.#stopper.signal, 'abort').then(async () => {
       clearInterval(timer);
       await this.#pool.close();
@@ -66,18 +70,21 @@ export class BackgroundProcess {
   }
 
   stop(): void {
-    this.#isLeaving = true;
+    this.#isStopping = true;
     this.#stopper.abort();
   }
 
-  /** A process that is leaving gives no answer. The connection closes as it exits, and the caller then starts another. */
+  /**
+   * Answers the one request of a connection. A process that is stopping gives no answer: the connection closes when the
+   * process exits, and the caller then starts another background process.
+   */
   async serve(socket: Socket): Promise<void> {
     const closed = new Promise((done) => (socket.closed ? done(undefined) : socket.on('close', done)));
     const request = await nextMessage<ControlRequest>(socket.on('error', () => {}));
     if (!request) return void socket.destroy();
     if (request.type === 'stop') {
-      this.#isLeaving = true;
-      if (request.whenIdle) await Promise.all(this.#users);
+      this.#isStopping = true;
+      if (request.whenIdle) await Promise.all(this.#activeCommands);
       return this.stop();
     }
     const differs = differences(this.#variables, request.variables);
@@ -85,30 +92,30 @@ export class BackgroundProcess {
     const toHandOn = isHandedOn ? differs.map((name) => ({ name, was: this.#variables[name] })) : undefined;
     if (request.type === 'compare' || (differs.length > 0 && !toHandOn))
       return sendMessage(socket, { differs, toHandOn });
-    if (this.#isLeaving) return;
-    this.#users.add(closed);
-    const answer = await this.#use(planRequestOf(request), closed).catch((error: unknown) => ({
+    if (this.#isStopping) return;
+    this.#activeCommands.add(closed);
+    const answer = await this.#prepareJests(planRequestOf(request), closed).catch((error: unknown) => ({
       error: { code: error instanceof TetherError ? error.code : 'failed', message: messageOf(error) },
     }));
     // A Jest may have failed to start for lack of one of the caller's variables.
     if (!this.#stopper.signal.aborted)
       sendMessage(socket, 'error' in answer && differs.length > 0 ? { differs } : { ...answer, toHandOn });
     await closed;
-    // Commands run in the order of their arrival, so a run that hangs is that of the first.
-    const [first] = this.#users;
+    // Commands run in the order of their arrival, so a run that hangs belongs to the first command.
+    const [first] = this.#activeCommands;
     if (first === closed)
-      this.#hangChecks = Promise.all(this.#watchersUp.map((each) => each.restartIfHung()));
-    this.#users.delete(closed);
+      this.#hangChecks = Promise.all(this.#activeWatchers.map((each) => each.restartIfHung()));
+    this.#activeCommands.delete(closed);
     this.#didUse();
-    if (this.#users.size === 0 && this.#watchersUp.length === 0) this.stop();
+    if (this.#activeCommands.size === 0 && this.#activeWatchers.length === 0) this.stop();
   }
 
-  async #use(request: PlanRequest | undefined, closed: Promise<unknown>): Promise<ControlReply> {
+  async #prepareJests(request: PlanRequest | undefined, closed: Promise<unknown>): Promise<ControlReply> {
     const pool = this.#pool;
     await this.#ready;
     await this.#hangChecks;
     await pool.configure(() => folderSettingsIn(this.root));
-    // A Jest whose config has changed restarts as soon as its last user has left.
+    // A Jest whose config has changed restarts as soon as the last command that uses it has disconnected.
     while (pool.watchers.some(({ jest }) => jest?.status.configChanged ?? jest?.status.stuck))
       await once(pool, 'change');
     const plan = request && (await planFor(pool, request));
@@ -117,7 +124,7 @@ export class BackgroundProcess {
         `No script, config or package in ${this.root} shows Jest. Go to a project that has it.`,
         'no-tests',
       );
-    const ids = this.#watchersUp.map(
+    const ids = this.#activeWatchers.map(
       (watcher) =>
         new Promise<string>(
           (ready, fail) => void watcher.use(({ info }) => (ready(info.id), closed)).catch(fail),
@@ -126,13 +133,13 @@ export class BackgroundProcess {
     return { jests: await Promise.all(ids), plan };
   }
 
-  get #watchersUp(): ManagedWatcher[] {
+  get #activeWatchers(): ManagedWatcher[] {
     return this.#pool.watchers.filter(({ state }) => state === 'running' || state === 'starting');
   }
 
   get #isIdle(): boolean {
     const isRunning = this.#client.processes.some((jest) => jest.running && this.#client.owns(jest));
-    return this.#users.size === 0 && !isRunning && performance.now() - this.#lastUsed > idleLimitMs();
+    return this.#activeCommands.size === 0 && !isRunning && performance.now() - this.#lastUsed > idleLimitMs();
   }
 
   #didUse(): void {

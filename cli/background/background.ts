@@ -1,4 +1,4 @@
-/** A project's background process, as a command sees it. */
+/** The command's side of a project's background process: it starts that process, sends it requests and stops it. */
 import { spawn, type StdioOptions } from 'node:child_process';
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import type { Socket } from 'node:net';
@@ -20,51 +20,22 @@ import {
 import { idleLimitMs } from './idle-limit';
 import { ownRuntime, ownVariables } from './variables';
 
-type StdioList = Extract<StdioOptions, unknown[]>;
-
-/**
- * A child inherits the descriptors that a shell has opened for this process, such as that of a lock or of a pipe that
- * somebody reads to its end. Node cannot close them in the child, so `start` gets a list that puts the null device there.
- */
-export function withoutInheritance<Child>(own: StdioList, start: (stdio: StdioList) => Child): Child {
-  const open = new Set(openDescriptors());
-  if (open.size === 0) return start(own);
-  const nothing = openSync(devNull, 'r');
-  try {
-    const length = Math.max(own.length, ...[...open].map((descriptor) => descriptor + 1));
-    return start(
-      Array.from(
-        { length },
-        (_, descriptor) => own[descriptor] ?? (open.has(descriptor) ? nothing : 'ignore'),
-      ),
-    );
-  } finally {
-    closeSync(nothing);
-  }
-}
-
-/** Empty on Windows, which has no such folder. */
-function openDescriptors(): number[] {
-  try {
-    return readdirSync('/dev/fd').map(Number);
-  } catch {
-    return [];
-  }
-}
-
-/** Shells with different environments may take it from each other. */
+/** Shells with different environments may keep restarting the background process, so the attempts are limited. */
 const MOST_ATTEMPTS = 20;
 export const namesOf = (variables: string[]): string => listed(variables, 5);
 
 export class Background {
   readonly #control: ControlSocket;
-  #held?: Socket;
-  /** A connection takes one request. */
+  #connection?: Socket;
+  /** Whether the current connection has been used. A connection takes only one request. */
   #hasAsked = false;
 
   #toHandOn: DifferingVariable[] = [];
 
-  /** Without `handsOn`, a process that was started with other variables is restarted. */
+  /**
+   * `handsOn` says whether this shell's variables may be passed to Jests that are already running. If it is false, a
+   * background process that was started with other variables is restarted.
+   */
   constructor(
     private readonly root: string,
     private readonly handsOn = true,
@@ -72,22 +43,23 @@ export class Background {
     this.#control = new ControlSocket(root);
   }
 
-  /** Resolves to whether the process is up. */
+  /** Resolves to whether the background process is running. */
   async connect(): Promise<boolean> {
     this.release();
     this.#hasAsked = false;
-    this.#held = await this.#control.dial();
-    return this.#held !== undefined;
+    this.#connection = await this.#control.dial();
+    return this.#connection !== undefined;
   }
 
   /**
-   * Resolves to the ids of Jests that stay up until `release`, and that may be handed this shell's variables. With a request,
-   * it starts what that needs, and gives its plan. Without, it only brings up to date what is running.
+   * Resolves to the ids of the background Jests. They keep running until `release` is called, and they may be passed
+   * this shell's variables. With a request, the background process starts the Jests that the request needs, and returns
+   * its plan. Without a request, it only brings the running Jests up to date.
    */
   async use(request?: PlanRequest): Promise<{ jests: string[]; plan?: Plan }> {
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-      if (attempt > 0 || !this.#held || this.#hasAsked) await this.connect();
-      const socket = this.#held;
+      if (attempt > 0 || !this.#connection || this.#hasAsked) await this.connect();
+      const socket = this.#connection;
       if (!socket && !request) return { jests: [] };
       this.#hasAsked = true;
       const answer = socket
@@ -111,10 +83,13 @@ export class Background {
   }
 
   release(): void {
-    this.#held?.destroy();
+    this.#connection?.destroy();
   }
 
-  /** Resolves to the variables in which this shell differs, and to whether they may be handed on. */
+  /**
+   * Resolves to the names of the variables in which this shell differs from the background process, and to whether they
+   * can be passed to its Jests without a restart.
+   */
   async compare(): Promise<{ differs: string[]; mayHandOn: boolean }> {
     const socket = await this.#control.dial();
     const answer = socket && (await ask(socket, { type: 'compare', ...this.#caller }));
@@ -123,7 +98,10 @@ export class Background {
     return { differs: answer?.differs ?? [], mayHandOn: answer?.toHandOn !== undefined };
   }
 
-  /** Call after `use` or `compare`. Resolves to the Jests' warnings, or to undefined where only a restart gives one of them this shell's variables. */
+  /**
+   * Passes this shell's differing variables to the background Jests. Call this after `use` or `compare`. Resolves to
+   * the warnings of the Jests, or to undefined if one of them needs a restart to get the variables.
+   */
   async handOnVariables({ processes }: TetherClient): Promise<string[] | undefined> {
     const variables = this.#toHandOn.map((each) => ({ ...each, value: process.env[each.name] }));
     const jests = processes.filter(
@@ -135,7 +113,7 @@ export class Background {
     return isRefused ? undefined : replies.flatMap(({ warnings = [] }) => warnings);
   }
 
-  /** Resolves when all its processes have ended, to whether there were any. */
+  /** Stops the background process and waits until it and its Jests have ended. Resolves to whether it was running. */
   async stop({ whenIdle = false } = {}): Promise<boolean> {
     const socket = await this.#control.dial();
     if (socket) await ask(socket, { type: 'stop', whenIdle });
@@ -146,7 +124,9 @@ export class Background {
     return { variables: ownVariables(), runtime: this.handsOn ? ownRuntime() : undefined };
   }
 
-  /** Resolves when it takes requests, or has found that another does. */
+  /**
+   * Starts a background process. Resolves when that process takes requests, or has found that another one already does.
+   */
   async #spawn(): Promise<undefined> {
     idleLimitMs();
     const child = withoutInheritance(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
@@ -178,4 +158,37 @@ export class Background {
 function ask(socket: Socket, request: ControlRequest): Promise<ControlReply | undefined> {
   sendMessage(socket, request);
   return nextMessage<ControlReply>(socket);
+}
+
+type StdioList = Extract<StdioOptions, unknown[]>;
+
+/**
+ * Calls `start` with a stdio list that keeps a child from inheriting this process's other file descriptors. A shell may
+ * have opened such descriptors, for example for a lock, or for a pipe that another program reads to its end. Node
+ * cannot close them in the child, so the list puts the null device in their place.
+ */
+export function withoutInheritance<Child>(childStdio: StdioList, start: (stdio: StdioList) => Child): Child {
+  const open = new Set(openDescriptors());
+  if (open.size === 0) return start(childStdio);
+  const nullDevice = openSync(devNull, 'r');
+  try {
+    const length = Math.max(childStdio.length, ...[...open].map((descriptor) => descriptor + 1));
+    return start(
+      Array.from(
+        { length },
+        (_, descriptor) => childStdio[descriptor] ?? (open.has(descriptor) ? nullDevice : 'ignore'),
+      ),
+    );
+  } finally {
+    closeSync(nullDevice);
+  }
+}
+
+/** Lists the open file descriptors of this process. The list is empty on Windows, which has no /dev/fd. */
+function openDescriptors(): number[] {
+  try {
+    return readdirSync('/dev/fd').map(Number);
+  } catch {
+    return [];
+  }
 }

@@ -1,4 +1,7 @@
-/** The socket on which a project's background process takes requests. To listen on it is to be that one process. */
+/**
+ * The socket on which a project's background process takes requests. The socket also acts as a lock: the process that
+ * listens on it is the project's only background process.
+ */
 import { once } from 'node:events';
 import { existsSync, linkSync, rmSync } from 'node:fs';
 import { connect, type Server, type Socket } from 'node:net';
@@ -13,13 +16,19 @@ import type { Plan, PlanRequest } from '../plan';
 
 interface Caller {
   variables: Record<string, string>;
-  /** Set by a caller that hands the variables in which it differs to the Jests itself. */
+  /**
+   * The result of `ownRuntime` in the caller. Only a caller that passes its differing variables to the Jests itself
+   * sets this field.
+   */
   runtime?: string;
 }
 
-/** One line of JSON each way. A connection that has got its `jests` keeps them up until it closes. */
+/**
+ * A request and its reply are one line of JSON each. Once a connection has been sent `jests`, those Jests keep running
+ * until the connection closes.
+ */
 export type ControlRequest =
-  /** The Jests that `plan` needs are started. A command of an earlier release sends their paths as `start` instead. */
+  /** Starts the Jests that `plan` needs. A command from an earlier release sends the paths in `start` instead. */
   | ({ type: 'use'; plan?: PlanRequest; start?: string[] } & Caller)
   | ({ type: 'compare' } & Caller)
   | { type: 'stop'; whenIdle?: boolean };
@@ -27,7 +36,7 @@ export type ControlRequest =
 export interface ControlReply {
   /** The ids of the Jests that are ready. */
   jests?: string[];
-  /** A background process of an earlier release sends none. */
+  /** The plan for the request. A background process from an earlier release sends no plan. */
   plan?: Plan;
   /** The names of the variables in which the caller differs. */
   differs?: string[];
@@ -37,7 +46,7 @@ export interface ControlReply {
 }
 
 export interface Claim {
-  /** False once the socket's file has been removed, so that no command could stop this process any more. */
+  /** Returns false once the socket's file has been removed, after which no command can stop this process. */
   isReachable(): boolean;
   release(): unknown;
 }
@@ -64,27 +73,28 @@ export class ControlSocket {
     return join(this.#folder.path, `${this.#name}.log`);
   }
 
-  /** Undefined where no background process is up. */
+  /** Connects to the background process. Resolves to undefined if none is running. */
   async dial(): Promise<Socket | undefined> {
     return (await this.#search()).socket;
   }
 
-  /** Resolves to undefined where another process has the socket. */
+  /** Makes `server` listen on the project's socket. Resolves to undefined if another process already does. */
   async claim(server: Server): Promise<Claim | undefined> {
     const onWindows = process.platform === 'win32';
-    // A link appears in one step, and only once the socket behind it listens.
-    const own = onWindows ? this.#path(0) : this.#folder.socketOf(`bg-${process.pid}`);
-    if (!onWindows) rmSync(own, { force: true });
+    // Except on Windows, the server listens on a private path, which is then linked to the shared path. The link
+    // appears atomically, and only once the socket behind it is listening.
+    const listenPath = onWindows ? this.#path(0) : this.#folder.socketOf(`bg-${process.pid}`);
+    if (!onWindows) rmSync(listenPath, { force: true });
     try {
-      await once(server.listen(own), 'listening');
+      await once(server.listen(listenPath), 'listening');
       if (onWindows) return { isReachable: () => existsSync(this.folder), release: () => server.close() };
       const { socket, path } = await this.#search();
       socket?.destroy();
-      linkSync(own, path);
-      rmSync(own);
+      linkSync(listenPath, path);
+      rmSync(listenPath);
       const identity = identityOf(path);
       const isReachable = () => identityOf(path) === identity;
-      // Once the folder has been removed, the path may be another process's.
+      // If the socket folder has been removed in the meantime, the path may belong to another process.
       return { isReachable, release: () => isReachable() && rmSync(path, { force: true }) };
     } catch (error) {
       server.close();
@@ -93,7 +103,11 @@ export class ControlSocket {
     }
   }
 
-  /** A killed process leaves its socket behind. Two that start together could not safely remove it, so it is passed over. */
+  /**
+   * Tries the project's numbered socket paths in order, and returns the first that is live or free. A killed process
+   * leaves its socket file behind. Two processes that start together could not safely remove that file, so the search
+   * skips it.
+   */
   async #search(nth = 0): Promise<{ socket?: Socket; path: string }> {
     const path = this.#path(nth);
     const socket = connect(path).on('error', () => {});
@@ -110,7 +124,7 @@ export class ControlSocket {
   }
 }
 
-/** Resolves to undefined if the other end closes without a word. */
+/** Reads one line of JSON. Resolves to undefined if the other end closes without sending one. */
 export function nextMessage<T>(socket: Socket): Promise<T | undefined> {
   return new Promise<string>((resolve) => {
     let text = '';

@@ -2,7 +2,7 @@ import { TetherError } from '../../protocol/tether-error';
 
 const DEFAULT_SECONDS = 30 * 60;
 
-/** How long a background Jest stays without a run. */
+/** Returns how long a background Jest keeps running without a test run. Throws if JEST_TETHER_IDLE is invalid. */
 export function idleLimitMs(): number {
   const given = process.env.JEST_TETHER_IDLE;
   const seconds = given ? Number(given) : DEFAULT_SECONDS;

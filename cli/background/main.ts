@@ -7,12 +7,12 @@ import { ControlSocket } from './control-socket';
 async function main(root: string): Promise<void> {
   const control = new ControlSocket(root);
   const server = createServer();
-  const early: Socket[] = [];
-  server.on('connection', (socket) => early.push(socket.on('error', () => {})));
+  const earlySockets: Socket[] = [];
+  server.on('connection', (socket) => earlySockets.push(socket.on('error', () => {})));
   const claim = await control.claim(server);
   if (!claim) return;
   const background = new BackgroundProcess(root, control.outputFile, () => claim.isReachable());
-  for (const socket of early) void background.serve(socket);
+  for (const socket of earlySockets) void background.serve(socket);
   server.removeAllListeners('connection').on('connection', (socket) => void background.serve(socket));
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => background.stop());
   process.send?.({}, () => {});

@@ -3,7 +3,7 @@ import { isCI } from 'ci-info';
 import { SAYS_PLACE } from '../../features/records/observer/variables';
 import { keyedDigest } from '../../protocol/proof';
 
-/** By name. A value may be a secret, so only its digest is sent. */
+/** Returns a digest of each environment variable, by name. A value may be a secret, so only its digest is sent. */
 export const ownVariables = (): Record<string, string> =>
   Object.fromEntries(
     Object.entries(process.env).flatMap(([name, value = '']) =>
@@ -11,15 +11,24 @@ export const ownVariables = (): Record<string, string> =>
     ),
   );
 
-/** One of our own variables, such as JEST_TETHER_REACH, holds until a caller gives it another value. */
+/**
+ * Returns the names of the variables that differ. One of our own variables, such as JEST_TETHER_REACH, does not count
+ * if the caller leaves it unset: it stays in force until a caller gives it another value.
+ */
 export const differences = (started: Record<string, string>, caller: Record<string, string>): string[] =>
   Object.keys({ ...started, ...caller })
     .filter((name) => started[name] !== caller[name] && (name in caller || !name.startsWith('JEST_TETHER_')))
     .sort();
 
-/** What only a new Jest can take from the environment, whichever variables it comes from. */
+/**
+ * Describes the parts of the environment that only a new Jest can take on, whichever variables they come from: the Node
+ * executable, and whether this is CI.
+ */
 export const ownRuntime = (): string => JSON.stringify([process.execPath, isCI]);
 
-/** Our own variables are read once, by the background process or by Jest as it starts. */
+/**
+ * Returns whether these variables can be passed to a running Jest. Our own variables cannot, because they are read only
+ * once, by the background process or by Jest as it starts.
+ */
 export const mayBeHandedOn = (names: string[]): boolean =>
   !names.some((name) => name.startsWith('JEST_TETHER'));

@@ -1,4 +1,4 @@
-/** The commands that need a client. They are a bundle of their own, which `status` and `--help` do without. */
+/** The commands that need a TetherClient. They form a separate bundle, so `status` and `--help` need not load them. */
 import type { JestProcess } from '../../client/jest-process';
 import { isComplete } from '../../protocol/results';
 import type { ParsedArguments } from '../arguments';
@@ -27,7 +27,7 @@ export const start = ({ options }: ParsedArguments): Promise<number> =>
   });
 
 export async function stop({ options }: ParsedArguments): Promise<number> {
-  // This project's own comes first: a Jest that hangs would keep the client waiting.
+  // This project's own background process is stopped first, because a Jest that hangs would keep the client waiting.
   const stopped = [
     await new Background(projectRoot()).stop(),
     ...(await withClient((client) => Promise.all(otherBackgrounds(client).map((each) => each.stop())))),
@@ -55,7 +55,7 @@ export const results = ({ options }: ParsedArguments): Promise<number> =>
     return 0;
   });
 
-/** Goes on until it is interrupted, across restarts of Jest. */
+/** Prints protocol events until the command is interrupted, even across restarts of Jest. */
 export async function events(): Promise<number> {
   const client = createClient();
   client.on('event', (event, jest) => print(JSON.stringify({ ...event, pid: jest.info.pid })));

@@ -24,7 +24,7 @@ export async function init({ options: { yes, json } }: ParsedArguments): Promise
   if (changes.length > 0) {
     if (!json) print(diff);
     const names = changes.flatMap(editsOf).map(nameOf).join(', ');
-    if (!yes && (json || !process.stdin.isTTY || !(await agrees(`Write ${names}?`))))
+    if (!yes && (json || !process.stdin.isTTY || !(await confirm(`Write ${names}?`))))
       throw new TetherError(
         'Nothing was changed. To make the change with no question, add --yes.',
         'cancelled',
@@ -61,8 +61,8 @@ export async function init({ options: { yes, json } }: ParsedArguments): Promise
   return 0;
 }
 
-/** Ctrl+C and Ctrl+D mean no. */
-function agrees(question: string): Promise<boolean> {
+/** Asks a yes-or-no question in the terminal. Ctrl+C and Ctrl+D mean no. */
+function confirm(question: string): Promise<boolean> {
   const terminal = createInterface({ input: process.stdin, output: process.stdout });
   return new Promise((answer) => {
     terminal.on('close', () => answer(false));

@@ -1,4 +1,4 @@
-/** The commands that say what tests have reached. They run nothing. */
+/** The commands `reach` and `lines`, which print the code that tests have reached. They run no tests. */
 import { linesAndWarningsOf, testsReaching } from '../../client/reach';
 import type { TetherClient } from '../../client/tether-client';
 import { textOf } from '../../common/folders';
@@ -62,7 +62,7 @@ export function lines({ operands: [operand], options }: ParsedArguments): Promis
   });
 }
 
-/** The state of each line that has one, and the reasons why others have none. */
+/** Returns the state of each line that has one, and warnings that say why other lines have none. */
 async function knownLines(
   client: TetherClient,
   file: string,

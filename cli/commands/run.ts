@@ -1,4 +1,4 @@
-/** The commands that drive a watcher. */
+/** The commands `run`, `key` and `cancel`, which control a watcher. */
 import { totalsOf } from '../../client/coverage';
 import type { JestProcess } from '../../client/jest-process';
 import type { TetherClient } from '../../client/tether-client';
@@ -59,7 +59,8 @@ export function key({ operands: [name], options }: ParsedArguments): Promise<num
   const watchKey = WATCH_KEYS.find((each) => each === name);
   if (!watchKey) throw badArguments(`"key" takes one of ${WATCH_KEYS.join(', ')}.`);
   return withWatchers({ paths: [], byPackage: true }, async (client, { outsideRunAll }) => {
-    // Our own Jest of a config outside the `test` script gets only `u`, which it takes only after a snapshot has failed.
+    // If we started a Jest for a config that the `test` script does not run, that Jest is sent no key but `u`. Jest
+    // accepts `u` only after a snapshot has failed.
     const leftOut = client.watchers.flatMap(({ info }) =>
       info.owner && watchKey !== 'u' && outsideRunAll.includes(info.id) ? info.id : [],
     );
@@ -92,7 +93,10 @@ export const cancel = ({ options }: ParsedArguments): Promise<number> =>
     return 0;
   });
 
-/** Resolves to the reason if the run cannot be stopped. A Jest that an editor or a shell keeps is restarted in that case. */
+/**
+ * Waits for the run to stop. If the run cannot be stopped, resolves to the reason. A Jest that an editor or the
+ * background process started is restarted in that case, so no reason is given for it.
+ */
 const whenStopped = (client: TetherClient, jest: JestProcess): Promise<string | undefined> =>
   new Promise((done) => {
     const check = () => jest.status.stuck && done(jest.info.owner ? undefined : jest.status.stuck);

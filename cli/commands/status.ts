@@ -19,13 +19,16 @@ interface ListedJest {
 
 export async function status(
   { options }: ParsedArguments,
-  byClient: () => Promise<ListedJest[]>,
+  listWithClient: () => Promise<ListedJest[]>,
 ): Promise<number> {
-  return printStatus(await askEach().catch(byClient), options.json);
+  return printStatus(await fetchSummaries().catch(listWithClient), options.json);
 }
 
-/** Rejects wherever a full client has more to do or to say: for an older Jest, a dead one, or a bad socket folder. */
-async function askEach(): Promise<ListedJest[]> {
+/**
+ * Asks each Jest of the project for its summary, without a full client. Rejects whenever a full client could do or say
+ * more: for an older Jest, a dead one, or a bad socket folder.
+ */
+async function fetchSummaries(): Promise<ListedJest[]> {
   const [folder, root] = [new SocketFolder(), projectRoot()];
   const cards = folder
     .cards()
@@ -41,7 +44,7 @@ async function askEach(): Promise<ListedJest[]> {
     .map(({ hello, status, running, activity }) => ({ info: hello, status, running, activity }));
 }
 
-/** Returns the exit code. */
+/** Prints the list of Jest processes, and returns the exit code. */
 export function printStatus(all: ListedJest[], asJson?: boolean): number {
   const processes = all.map(({ info, running, activity, status }) => {
     const { pid, rootDir, jestVersion, watching, background } = info;

@@ -1,4 +1,7 @@
-/** The commands that run a text which is not the disk's. They leave the watcher's results as they were. */
+/**
+ * The commands `run --unsaved` and `value`, which run code that differs from the files on disk. They do not change the
+ * results that the watcher keeps.
+ */
 import type { JestProcess } from '../../client/jest-process';
 import type { TetherClient } from '../../client/tether-client';
 import { TEST_FILE } from '../../common/jest-files';
@@ -65,9 +68,9 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     const rows = values.flatMap((each, nth) => {
       const headingOf = ({ file, project, titles } = each) =>
         `${project ? `[${project}] ` : ''}${fromCwd(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
-      const isNew = nth === 0 || headingOf(values[nth - 1]) !== headingOf();
+      const needsHeading = nth === 0 || headingOf(values[nth - 1]) !== headingOf();
       return [
-        ...(isNew ? [headingOf()] : []),
+        ...(needsHeading ? [headingOf()] : []),
         `  ${each.name}${each.name === 'return' ? '' : ' ='} ${each.text}`,
       ];
     });
@@ -87,14 +90,17 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
   });
 }
 
-/** A config that the `test` script does not run takes part only for a test file of its own. */
+/**
+ * Returns the watchers that are to run the command. The Jest of a config that the `test` script does not run takes part
+ * only if `file` is one of its own test files.
+ */
 const watchersFor = (client: TetherClient, { outsideRunAll }: Plan, file: string): JestProcess[] => {
   const usual = watchersOf(client, outsideRunAll);
   const owner = client.watcherFor(file);
   return owner?.lists(file) && !usual.some((jest) => jest.lists(file)) ? [owner] : usual;
 };
 
-/** Stops at the limit, because the input may never end. */
+/** Reads the file's text from stdin. Reading stops at the size limit, because the input may never end. */
 async function readDocument(file: string): Promise<string> {
   let text = '';
   for await (const chunk of process.stdin.setEncoding('utf8')) {

@@ -5,7 +5,7 @@ import { ifAny, print, printNote, withoutControls } from '../output';
 import { fileAt, fromCwd, noMatch } from '../selection';
 import { judgeInThisEnvironment } from '../watchers';
 
-/** A checkout can change thousands. The JSON has them all. */
+/** A git checkout can change thousands of inputs, so only this many are printed. The JSON output lists them all. */
 const MOST_PRINTED = 20;
 
 export function why({ operands: [operand], options }: ParsedArguments): Promise<number> {

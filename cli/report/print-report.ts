@@ -1,4 +1,4 @@
-/** A report as JSON, or for people: in colour on a terminal, and plain in a pipe. */
+/** Prints a report, either as JSON or as text. The text is coloured in a terminal and plain in a pipe. */
 import { relative } from 'node:path';
 import { WriteStream } from 'node:tty';
 import { type FailureStyle, failureText, indented } from '../../common/failure-text';
@@ -56,7 +56,7 @@ export async function reportAndExitCode(
   return hasFailed(report) ? 1 : 0;
 }
 
-/** The failures come last, where a long list has not pushed them off the screen. */
+/** Prints the report. Failures come last, so that a long list of tests does not push them off the screen. */
 export async function printReport(
   report: Report,
   asJson?: boolean,
@@ -73,7 +73,7 @@ export async function printReport(
     );
     for (const { text, line } of test.logs)
       lines.push(indent(`${dim(`log${line ? ` at line ${line}` : ''}:`)} ${withoutControls(text)}`));
-    // The code of an outdated failure is no longer there to show.
+    // An outdated failure gets no code frame, because the code that failed is no longer there to show.
     for (const error of test.errors)
       lines.push(
         '',
@@ -89,7 +89,7 @@ export async function printReport(
       '',
     );
   for (const [kind, { covered, total }] of Object.entries(report.coverage ?? {})) {
-    // Rounded down, as Jest does, so that 100% means all.
+    // The percentage is rounded down, as in Jest, so that 100% means that everything is covered.
     const percent = total === 0 ? 100 : Math.floor((10_000 * covered) / total) / 100;
     lines.push(`Coverage of ${`${kind}:`.padEnd(11)} ${percent}% (${covered}/${total})`);
   }
@@ -98,7 +98,7 @@ export async function printReport(
   print([...lines, ...summaryOf(report)].join('\n'));
 }
 
-/** It is green only if every test has passed on the code as it is. */
+/** Returns the closing lines of the report. The totals are green only if every test has passed on the current code. */
 function summaryOf(report: Report): string[] {
   const { tests, fileErrors, incomplete = [] } = report;
   const count = (status: string) => tests.filter((test) => test.status === status).length;
@@ -118,15 +118,15 @@ async function failureWithCode(
   { message, stack }: Failure,
   textOf: (file: string) => string | undefined,
 ): Promise<string> {
-  const own = stack.filter(({ file }) => !isInNodeModules(file));
-  const source = own[0] && textOf(own[0].file);
-  const frame = own[0] && source && (await codeFrame(source, own[0]));
-  return failureText({ message, stack: own }, FAILURE_STYLE, frame);
+  const userFrames = stack.filter(({ file }) => !isInNodeModules(file));
+  const source = userFrames[0] && textOf(userFrames[0].file);
+  const frame = userFrames[0] && source && (await codeFrame(source, userFrames[0]));
+  return failureText({ message, stack: userFrames }, FAILURE_STYLE, frame);
 }
 
 async function codeFrame(source: string, { line, column }: StackFrame): Promise<string> {
   const { codeFrameColumns } = await import('@babel/code-frame');
-  // Babel would begin a new line at U+2028 and U+2029, and the frame's line is the editor's.
+  // Babel would begin a new line at U+2028 and U+2029, but the stack frame counts lines as an editor does.
   const text = withoutControls(unifyNewlines(source)).replace(/[\u2028\u2029]/g, ' ');
   return codeFrameColumns(text, { start: { line, column } }, { forceColor: hasColours });
 }

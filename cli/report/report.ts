@@ -1,4 +1,4 @@
-/** The JSON that `results`, `run` and `key` print. Fields may be added, but none may change. */
+/** Builds the JSON that `results`, `run` and `key` print. Fields may be added, but existing fields must not change. */
 import type { CoverageTotals } from '../../client/coverage';
 import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
@@ -22,15 +22,15 @@ export interface Report {
   tests: ReportedTest[];
   fileErrors: { file: string; project: string | null; message: string; line?: number; outdated?: boolean }[];
   coverage?: CoverageTotals;
-  /** Why Jest fails the run, besides its tests and files. */
+  /** The reasons why Jest fails the run, other than failed tests and failed files. */
   runErrors?: { message: string }[];
-  /** For `results`: the test files of which some test, or every one, has no result. */
+  /** Set by `results`: the test files in which some or all tests have no result. */
   incomplete?: FileRef[];
-  /** For `reach`: why there may be more tests. */
+  /** The reasons why the report may lack some tests. Commands such as `reach` set this. */
   warnings?: string[];
 }
 
-/** The JSON has no stacks, but people are shown them. */
+/** The full failure behind each reported error. The JSON has no stack traces, but the text output shows them. */
 const failures = new WeakMap<object, Failure>();
 
 function rememberFailure<Reported extends object>(failure: Failure, reported: Reported): Reported {
@@ -84,7 +84,10 @@ function reportTest({ file, project }: FileResult, test: TestResult): ReportedTe
   };
 }
 
-/** Without the runner, Jest knows neither a test's line nor which test wrote a log. The source can tell both. */
+/**
+ * Fills in each test's line and logs by parsing the test file. Without the runner, Jest knows neither the line of a
+ * test nor which test wrote a log.
+ */
 async function fillFromSource(result: FileResult): Promise<FileResult> {
   if (result.tests.every(({ status, line }) => status === 'not-run' || line !== undefined)) return result;
   const outline = await outlineOfFile(result.file);

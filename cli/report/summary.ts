@@ -1,4 +1,7 @@
-/** Asks a Jest for its state with a plain request, which costs far less than a WebSocket and all its results. */
+/**
+ * Asks a Jest for its state with a plain HTTP request. That costs far less than a WebSocket connection, on which Jest
+ * would send all its results.
+ */
 import { connect } from 'node:net';
 import * as v from 'valibot';
 import { watchMode } from '../../protocol/watch-mode';
@@ -21,7 +24,7 @@ const Summary = v.object({
     configChanged: v.optional(v.boolean()),
     stuck: v.optional(text),
   }),
-  // There may be thousands.
+  // There may be thousands of files, so their paths get one simple check instead of a schema each.
   files: v.optional(
     v.object({
       projects: v.array(
@@ -38,7 +41,7 @@ const Summary = v.object({
   activity: v.optional(text),
 });
 
-/** Rejects for a Jest that is silent, dead, or too old to answer. */
+/** Fetches the summary from the socket at `path`. Rejects if that Jest is silent, dead, or too old to answer. */
 export async function summaryAt(path: string): Promise<v.InferOutput<typeof Summary>> {
   const response = await new Promise<string>((resolve, reject) => {
     let received = '';

@@ -23,7 +23,7 @@ export function registerReview(workspace: Workspace): Disposable {
   let review: SnapshotReview | undefined;
   let shown: SnapshotDiff | undefined;
   let isBusy = false;
-  /** Makes each diff a new document, since VS Code keeps the text of those that it has seen. */
+  /** This count gives each diff a new URI, because VS Code caches the text of a document that it has seen. */
   let diffCount = 0;
 
   async function show(diff: SnapshotDiff | undefined): Promise<void> {
@@ -32,10 +32,10 @@ export function registerReview(workspace: Workspace): Disposable {
     const path = `/${++diffCount}/snapshot`;
     const [left, right] = ['stored', 'received'].map((query) => Uri.from({ scheme: SCHEME, path, query }));
     if (diff) await commands.executeCommand('vscode.diff', left, right, diff.title, { preview: false });
-    const earlier = window.tabGroups.all
+    const earlierTabs = window.tabGroups.all
       .flatMap(({ tabs }) => tabs)
       .filter((tab) => (reviewPathOf(tab) ?? path) !== path);
-    await window.tabGroups.close(earlier);
+    await window.tabGroups.close(earlierTabs);
   }
 
   function setBusy(busy: boolean): void {
@@ -43,7 +43,10 @@ export function registerReview(workspace: Workspace): Disposable {
     void commands.executeCommand('setContext', 'jestTether.reviewIsBusy', busy);
   }
 
-  /** One step at a time, so that a double click cannot accept a snapshot that nobody has seen. */
+  /**
+   * Wraps an action so that only one runs at a time. Otherwise a double click could accept a snapshot that the user has
+   * not seen.
+   */
   const step = (action: () => unknown) => async () => {
     if (isBusy) return;
     setBusy(true);
@@ -55,7 +58,10 @@ export function registerReview(workspace: Workspace): Disposable {
     }
   };
 
-  /** Goes on to the next diff only where the user is looking at this one. Otherwise the review is over. */
+  /**
+   * Leaves a diff that needs no decision any more. The review moves on to the next diff if the user is looking at this
+   * one, and ends otherwise.
+   */
   const leaveSettled = step(() => {
     if (reviewPathOf(window.tabGroups.activeTabGroup.activeTab)) review?.skip();
     else review = undefined;

@@ -15,7 +15,10 @@ import { savesBeforeTests } from '../settings';
 import { failureOfMessage } from '../testing/run-writer';
 import { asLabel } from '../text';
 
-/** `u` is not among them: Jest's own key also deletes snapshots, so Update Snapshots is a guarded run. */
+/**
+ * The watch key that each command presses. `u` is missing because Jest's own key also deletes snapshots, so Update
+ * Snapshots uses a guarded run instead.
+ */
 const KEYS: Record<string, WatchKey> = {
   runAll: 'a',
   runFailed: 'f',
@@ -34,8 +37,8 @@ export const registerRunCommands = (workspace: Workspace, folders: Folders): Dis
   );
 
 /**
- * What a command is meant for. The tree and the gutter pass items, a failure message passes its test, and the palette
- * passes nothing, which means the test at the cursor.
+ * Returns the tests that a command applies to. Test Explorer and the gutter pass items, and a failure message passes
+ * its test. The Command Palette passes nothing, which means the test at the cursor.
  */
 export function chosenTargets(folders: Folders, args: unknown[]): { folder: Folder; targets: Target[] }[] {
   const items = args

@@ -22,26 +22,26 @@ const VSCODE_JEST = 'Orta.vscode-jest';
 const hasJest = ({ folder }: OpenFolder) => folder.pool.watchers.length > 0;
 
 export function registerWatcherCommands(folders: Folders): Disposable {
-  function withJest(): OpenFolder[] {
+  function foldersWithJest(): OpenFolder[] {
     if (folders.all.some(hasJest)) return folders.all.filter(hasJest);
     throw new TetherError('No Jest was found in this workspace. Run "Jest: Set Up" to say how it starts.');
   }
   return Disposable.from(
-    command('startJest', () => Promise.all(withJest().map(({ folder }) => folder.watchers.start()))),
-    command('restartJest', () => Promise.all(withJest().map(({ folder }) => folder.watchers.restart()))),
+    command('startJest', () => Promise.all(foldersWithJest().map(({ folder }) => folder.watchers.start()))),
+    command('restartJest', () => Promise.all(foldersWithJest().map(({ folder }) => folder.watchers.restart()))),
     command('stopJest', () => Promise.all(folders.all.map(({ folder }) => folder.watchers.stop()))),
     command('runPretest', (uri) => {
-      const asked = withJest().filter(
+      const asked = foldersWithJest().filter(
         ({ folder }) => !(uri instanceof Uri) || folder.scope.root === uri.fsPath,
       );
-      const having = asked.filter(({ folder }) => folder.pretest.watchers.length > 0);
+      const withPretest = asked.filter(({ folder }) => folder.pretest.watchers.length > 0);
       return Promise.all(
-        (having.length > 0 ? having : asked.slice(0, 1)).map(({ folder }) => folder.pretest.run()),
+        (withPretest.length > 0 ? withPretest : asked.slice(0, 1)).map(({ folder }) => folder.pretest.run()),
       );
     }),
-    command('chooseConfig', () => chooseConfig(withJest())),
+    command('chooseConfig', () => chooseConfig(foldersWithJest())),
     command('chooseRunMode', async (uri) => {
-      const items = withJest()
+      const items = foldersWithJest()
         .filter(({ folder }) => !(uri instanceof Uri) || folder.scope.root === uri.fsPath)
         .map((open) => ({ label: asLabel(open.workspaceFolder.name), open }));
       const chosen = items.length === 1 ? items[0] : await window.showQuickPick(items, { title: 'Folder' });
@@ -90,10 +90,11 @@ async function chooseRunMode({ workspaceFolder, folder }: OpenFolder): Promise<v
   if (chosen?.setting) await writeSetting(workspaceFolder, chosen.setting[0], chosen.setting[1]);
 }
 
-/** Warns once on each machine. */
+/** Warns that vscode-jest is active too. The warning is shown only once on each machine. */
 export function warnOfVscodeJest(folders: Folders, memory: Memento): void {
   if (memory.get('toldOfVscodeJest') || !extensions.getExtension(VSCODE_JEST)) return;
-  // vscode-jest may activate after us, and VS Code does not say when. In a folder with Jest, it will.
+  // vscode-jest may activate after this extension, and VS Code does not say when. We assume that it is active in any
+  // folder that has Jest, because it will activate there.
   const hasBoth = (open: OpenFolder) =>
     hasJest(open) && workspace.getConfiguration('jest', open.workspaceFolder).get('enable', true);
   if (!folders.all.some(hasBoth)) return;

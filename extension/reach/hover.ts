@@ -27,7 +27,7 @@ const HEADINGS: Record<LineState['state'], string> = {
   unreached: 'No test reaches this line',
 };
 
-/** The hover that lists the tests of a line, and the commands of line states. */
+/** Registers the hover that lists the tests that reach a line, and the commands for line states. */
 export function registerReach(workspace: Workspace, bars: LineBars): Disposable {
   return Disposable.from(
     languages.registerHoverProvider(
@@ -37,13 +37,13 @@ export function registerReach(workspace: Workspace, bars: LineBars): Disposable 
           const state = bars.stateAt(fileName, position.line + 1);
           const lineStates = workspace.folderOf(fileName)?.lineStates;
           return (
-            state && lineStates && new Hover(describe(state, await lineStates.testsAt(fileName, state.line)))
+            state && lineStates && new Hover(hoverTextOf(state, await lineStates.testsAt(fileName, state.line)))
           );
         },
       },
     ),
-    command('runReachingTest', (test) => start(workspace, test, 'run')),
-    command('debugReachingTest', (test) => start(workspace, test, 'debug')),
+    command('runReachingTest', (test) => startTest(workspace, test, 'run')),
+    command('debugReachingTest', (test) => startTest(workspace, test, 'debug')),
     command('toggleLineStates', () => {
       const isSetHere = settingsOf().inspect('lineStates')?.workspaceValue !== undefined;
       const target = isSetHere ? ConfigurationTarget.Workspace : ConfigurationTarget.Global;
@@ -56,7 +56,7 @@ export function registerReach(workspace: Workspace, bars: LineBars): Disposable 
   );
 }
 
-function describe({ state, outdated }: LineState, tests: TestAtLine[]): MarkdownString {
+function hoverTextOf({ state, outdated }: LineState, tests: TestAtLine[]): MarkdownString {
   const text = new MarkdownString(`**Jest:** ${HEADINGS[state]}${outdated ? ' (outdated)' : ''}\n\n`, true);
   text.isTrusted = { enabledCommands: ['jestTether.runReachingTest', 'jestTether.debugReachingTest'] };
   for (const { file, project, titles, nth, status } of tests.slice(0, MOST_LISTED)) {
@@ -80,7 +80,7 @@ function describe({ state, outdated }: LineState, tests: TestAtLine[]): Markdown
   return text;
 }
 
-async function start(workspace: Workspace, given: unknown, how: 'run' | 'debug'): Promise<void> {
+async function startTest(workspace: Workspace, given: unknown, how: 'run' | 'debug'): Promise<void> {
   const test = given as ReachingTest | undefined;
   const folder = typeof test?.file === 'string' ? workspace.folderOf(test.file) : undefined;
   const [found] = test && folder ? await withTargets(folder.tree, [test]) : [];

@@ -4,7 +4,7 @@ import type { LineState } from '../../protocol/messages';
 import type { LineView } from '../../workspace/editor';
 import { settingsOf } from '../settings';
 
-/** Each state has a pattern of its own, so that none is told by colour alone. */
+/** Each state has its own pattern, so that the user can tell the states apart without seeing colour. */
 const BAR_STYLES: Record<LineState['state'], { width: number; style: string; light: string; dark: string }> =
   {
     failed: { width: 4, style: 'double', light: '#d1242f', dark: '#ff6b6b' },
@@ -12,7 +12,7 @@ const BAR_STYLES: Record<LineState['state'], { width: number; style: string; lig
     passed: { width: 2, style: 'solid', light: '#1a8f6a', dark: '#3fb98a' },
     unreached: { width: 2, style: 'dotted', light: '#6e7781', dark: '#9198a1' },
   };
-/** The opacity of an outdated bar, as the end of a colour. */
+/** The opacity of an outdated bar, as the two hex digits that are appended to its colour. */
 const FADED = '55';
 
 /**
@@ -39,7 +39,7 @@ export class LineBars implements LineView {
       appendTo(ranges, this.#typeOf(each), new Range(each.line - 1, 0, each.line - 1, 0));
     for (const editor of window.visibleTextEditors) {
       if (editor.document.fileName !== file || editor.document.uri.scheme !== 'file') continue;
-      for (const [type, own] of ranges) editor.setDecorations(type, own);
+      for (const [type, rangesOfType] of ranges) editor.setDecorations(type, rangesOfType);
     }
   }
 

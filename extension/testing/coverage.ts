@@ -13,7 +13,9 @@ import { groupBy } from '../../common/maps';
 import type { CoverageEvent, Spot } from '../../protocol/messages';
 import { END_OF_LINE } from '../text';
 
-/** What VS Code is told of a file at once. It asks for the details when the file is opened. */
+/**
+ * The coverage of one source file. VS Code gets the totals at once, and asks for the details when the file is opened.
+ */
 export class SourceCoverage extends FileCoverage {
   /** `items` has the item of each test, by the test's index in its run. */
   constructor(
@@ -27,7 +29,7 @@ export class SourceCoverage extends FileCoverage {
     super(Uri.file(event.file), statements, branches, functions, [...tests]);
   }
 
-  /** With an item, only what that test reached. */
+  /** Returns the details of the file's coverage. With an item, they cover only what that test reached. */
   details(item?: TestItem): FileCoverageDetail[] {
     if (!item) return detailsOf(this.event);
     const reaches = this.event.reaches?.filter(({ tests }) =>
@@ -40,22 +42,27 @@ export class SourceCoverage extends FileCoverage {
 const rangeOf = ({ line, column, endLine, endColumn = END_OF_LINE }: Spot): Range =>
   new Range(line - 1, column - 1, endLine - 1, endColumn - 1);
 
-/** Istanbul gives both arms of an `if` the whole statement, which would paint the arm that was taken as missed too. */
+/**
+ * Returns the range of a branch. Istanbul gives both arms of an `if` the range of the whole statement, which would
+ * paint the arm that was taken as missed too. Such a range is narrowed to the keyword.
+ */
 function armRange(arm: Spot): Range {
   const [line, column] = arm.branchAt ?? [];
   const isWhole = arm.line === line && arm.column === column && arm.endLine > line;
   return rangeOf(isWhole ? { ...arm, endLine: line, endColumn: column + 'if'.length } : arm);
 }
 
-/** `reached` narrows the counts to one test: the indexes of its spots. */
+/**
+ * `reached` holds the indexes of the spots that one test executed. If it is given, the details are for that test alone.
+ */
 function detailsOf(
   { spots, reaches = [] }: CoverageEvent,
   reached?: ReadonlySet<number>,
 ): FileCoverageDetail[] {
-  // What ran only as its module loaded is neither a hit nor a miss of one test.
-  const ofAnyTest = new Set(reached && reaches.flatMap((reach) => reach.spots));
+  // Code that ran only while its module loaded counts neither as covered nor as missed for a single test.
+  const reachedByAnyTest = new Set(reached && reaches.flatMap((reach) => reach.spots));
   const counted = spots.flatMap((spot, index) => {
-    if (reached && spot.count > 0 && !ofAnyTest.has(index)) return [];
+    if (reached && spot.count > 0 && !reachedByAnyTest.has(index)) return [];
     return { spot, executed: reached?.has(index) ?? Math.max(0, spot.count) };
   });
   const ofKind = (kind: Spot['kind']) => counted.filter(({ spot }) => spot.kind === kind);
@@ -67,10 +74,10 @@ function detailsOf(
   const byLine = groupBy(statements, ({ location }) => (location as Range).start.line);
   for (const { spot, executed } of ofKind('branch')) {
     const [line = spot.line, column = spot.column] = spot.branchAt ?? [];
-    const at = rangeOf({ ...spot, line, column }).start;
-    const holds = ({ location }: StatementCoverage) => (location as Range).contains(at);
-    const sameLine = byLine.get(at.line);
-    const owner = sameLine?.findLast(holds) ?? statements.findLast(holds) ?? sameLine?.[0];
+    const branchStart = rangeOf({ ...spot, line, column }).start;
+    const containsBranch = ({ location }: StatementCoverage) => (location as Range).contains(branchStart);
+    const sameLine = byLine.get(branchStart.line);
+    const owner = sameLine?.findLast(containsBranch) ?? statements.findLast(containsBranch) ?? sameLine?.[0];
     const branch = new BranchCoverage(executed, armRange(spot));
     if (owner) owner.branches.push(branch);
     else statements.push(new StatementCoverage(executed, rangeOf(spot), [branch]));

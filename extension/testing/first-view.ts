@@ -3,11 +3,12 @@ import { logError } from '../messages';
 import { isAbsence } from './items';
 
 /**
- * Unfolds the items that are only children, so that the first view of the tree shows tests. VS Code does that only by
- * revealing an item, which also opens the Testing view. So it is done once, just after the user has opened that view.
+ * Unfolds each item that has no siblings, so that the user sees tests on first opening the tree. VS Code can unfold an
+ * item only by revealing it, which also opens the Testing view. So this is done only once, just after the user has
+ * opened that view.
  */
 export class FirstView {
-  /** Set from the opening of the view until the tree has items. */
+  /** The document that was active when the view opened. This is set from then until the tree has items. */
   #opened?: { document?: string };
 
   constructor(private readonly controller: TestController) {}
@@ -17,13 +18,13 @@ export class FirstView {
     this.unfold();
   }
 
-  /** Call when the items at hand have all been drawn. */
+  /** Call this when all items that are known so far have been drawn. */
   unfold(): void {
     const { items } = this.controller;
     if (!this.#opened || testItemsOf(items).length === 0) return;
     const { document } = this.#opened;
     this.#opened = undefined;
-    // Whoever has gone on to another file may have left the view too.
+    // A user who has moved to another file may have left the Testing view too.
     if (document && document !== window.activeTextEditor?.document.fileName) return;
     const item = firstBelowOnlyChildren(items);
     if (item?.parent) commands.executeCommand('vscode.revealTestInExplorer', item).then(undefined, logError);

@@ -13,27 +13,7 @@ import type { WorkQueue } from '../../workspace/work-queue';
 import { asLabel, startOfLine } from '../text';
 import { originalOfTwin } from './gutter';
 
-/** VS Code collects new items for this long, and then sends them to the window in one step. */
-const BATCH_MS = 200;
-const MOST_IN_BATCH = 400;
-
-/** Limits how many new items VS Code sends to the window in one step, which blocks every extension. */
-export class ItemBatch {
-  #count = 0;
-  #begunAt = -Infinity;
-
-  /** Call for each new item, and wait for `sent` if this is true. */
-  isFullWithOneMore(): boolean {
-    if (performance.now() - this.#begunAt > BATCH_MS) [this.#count, this.#begunAt] = [0, performance.now()];
-    return ++this.#count > MOST_IN_BATCH;
-  }
-
-  sent(): Promise<void> {
-    return pause(Math.max(0, this.#begunAt + BATCH_MS - performance.now()) + 1);
-  }
-}
-
-/** No file has a slash in its name, so an id that starts with one is free. */
+/** No file name contains a slash, so an id that starts with one cannot collide with a file's id. */
 const RUN_FAILURE_ID = '/run-failure';
 const ABSENCE_ID = '/absence';
 
@@ -51,7 +31,7 @@ export interface FileItems {
   readonly unfoldedPages: Set<string>;
 }
 
-/** VS Code's items for the tree, and the way between an item and its Target. */
+/** Keeps VS Code's test items for the tree, and maps between each item and its Target. */
 export class Items {
   /** Projects, folders and files, by the `fileKey` of their target. */
   readonly #containers = new Map<string, TestItem>();
@@ -74,19 +54,19 @@ export class Items {
     return this.#files.get(this.#containers.get(fileKey(ref)));
   }
 
-  /** The file that the item is, or lies in. */
+  /** Returns the file that the item stands for or belongs to. */
   fileAround(item: TestItem): FileItems | undefined {
     return this.#files.get(item) ?? (item.parent && this.fileAround(item.parent));
   }
 
-  /** Undefined for an item of another controller. */
+  /** Returns undefined for an item of another test controller. */
   targetOf(item: TestItem): Target | undefined {
     const original = originalOfTwin.get(item);
     if (original) return this.targetOf(original);
-    const own = this.#targets.get(item);
-    if (own || !item.parent) return own;
-    const around = this.targetOf(item.parent);
-    return around && { ...around, nodeId: item.id };
+    const ownTarget = this.#targets.get(item);
+    if (ownTarget || !item.parent) return ownTarget;
+    const parentTarget = this.targetOf(item.parent);
+    return parentTarget && { ...parentTarget, nodeId: item.id };
   }
 
   itemOf(target: Target): TestItem | undefined {
@@ -98,7 +78,7 @@ export class Items {
     if (this.#batch.isFullWithOneMore()) await this.#batch.sent();
     const file = {
       ref,
-      item: this.#container(targetOf(ref)),
+      item: this.#getOrCreateContainer(targetOf(ref)),
       byNodeId: new Map(),
       unfoldedPages: new Set<string>(),
     };
@@ -107,13 +87,13 @@ export class Items {
     return file;
   }
 
-  /** Changes only what differs, so that marks, selection and folding stay. */
+  /** Updates the items of a file. Only what differs is changed, so that marks, selection and folding are kept. */
   async showTests(
     file: FileItems,
     { ref, nodes, obsoleteSnapshots: { length: obsolete } }: TestFile,
   ): Promise<void> {
     const { controller, queue } = this;
-    // VS Code does not pass on a change to undefined.
+    // VS Code does not send a change to undefined to the window, so an empty string clears the description.
     if (obsolete > 0 || file.item.description)
       file.item.description = obsolete > 0 ? counted(obsolete, 'obsolete snapshot') : '';
 
@@ -121,14 +101,14 @@ export class Items {
     const visit = async (parent: TestItem, children: TreeNode[]): Promise<void> => {
       for (const [index, node] of children.entries()) {
         if (queue.due) await queue.pause();
-        const known = parent.children.get(node.id);
-        if (!known && this.#batch.isFullWithOneMore()) await this.#batch.sent();
-        // VS Code would unfold a page that names its file as soon as that file is opened.
+        const existing = parent.children.get(node.id);
+        if (!existing && this.#batch.isFullWithOneMore()) await this.#batch.sent();
+        // A page of a long table gets no URI, because VS Code would unfold it as soon as its file is opened.
         const item =
-          known ?? controller.createTestItem(node.id, '', node.kind === 'page' ? undefined : file.item.uri);
+          existing ?? controller.createTestItem(node.id, '', node.kind === 'page' ? undefined : file.item.uri);
         if (node.kind === 'page') item.canResolveChildren = true;
-        describe(item, node, index, ref.project);
-        if (!known) parent.children.add(item);
+        updateItem(item, node, index, ref.project);
+        if (!existing) parent.children.add(item);
         byNodeId.set(node.id, item);
         if (node.children.length + item.children.size > 0) await visit(item, node.children);
       }
@@ -146,17 +126,17 @@ export class Items {
   removeFile(ref: FileRef): void {
     const file = this.fileOf(ref);
     if (!file) return;
-    // VS Code would give its marks to a file that comes back under the same name.
+    // VS Code would give the old marks to a file that comes back under the same name.
     this.controller.invalidateTestResults(file.item);
     this.#files.delete(file.item);
     this.#remove(file.item);
   }
 
   showUnlistedFolders(paths: string[]): void {
-    const before = this.#unlistedFolders;
-    this.#unlistedFolders = new Set(paths.map((path) => this.#container({ path, project: null })));
+    const previousFolders = this.#unlistedFolders;
+    this.#unlistedFolders = new Set(paths.map((path) => this.#getOrCreateContainer({ path, project: null })));
     for (const item of this.#unlistedFolders) item.canResolveChildren = true;
-    for (const item of before) this.#removeIfEmpty(item);
+    for (const item of previousFolders) this.#removeIfEmpty(item);
   }
 
   showRunFailure({ target, errors }: Mark): TestItem {
@@ -173,7 +153,10 @@ export class Items {
     this.controller.items.delete(RUN_FAILURE_ID);
   }
 
-  /** Replaces the last ones. With no item at all, VS Code says that the workspace has no tests. */
+  /**
+   * Shows the reasons why tests are missing, in place of the previous reasons. Each reason is an item, because with no
+   * items at all VS Code says that the workspace has no tests.
+   */
   showAbsences(absences: Absence[]): void {
     const { controller } = this;
     const wanted = new Map(absences.map((absence) => [ABSENCE_ID + JSON.stringify(absence), absence]));
@@ -191,11 +174,11 @@ export class Items {
     }
   }
 
-  #container(target: Target): TestItem {
+  #getOrCreateContainer(target: Target): TestItem {
     const { controller, root } = this;
     const { path, project } = target;
-    const known = this.#containers.get(fileKey(refOf(target)));
-    if (known) return known;
+    const existing = this.#containers.get(fileKey(refOf(target)));
+    if (existing) return existing;
     const isProject = project !== null && path === root;
     const item = isProject
       ? controller.createTestItem(`/${JSON.stringify(project)}`, asLabel(project))
@@ -205,7 +188,7 @@ export class Items {
     this.#containers.set(fileKey(refOf(target)), item);
     this.#targets.set(item, target);
     const parent = parentOf(root, target);
-    (parent ? this.#container(parent).children : controller.items).add(item);
+    (parent ? this.#getOrCreateContainer(parent).children : controller.items).add(item);
     return item;
   }
 
@@ -222,12 +205,32 @@ export class Items {
   }
 }
 
-/** VS Code passes on a property only when its value differs. */
-function describe(item: TestItem, node: TreeNode, index: number, project: string | null): void {
+/** VS Code collects new items for this long, and then sends them to the window in one step. */
+const BATCH_MS = 200;
+const MOST_IN_BATCH = 400;
+
+/** Limits how many new items VS Code sends to the window in one step, because that step blocks every extension. */
+export class ItemBatch {
+  #count = 0;
+  #begunAt = -Infinity;
+
+  /** Counts one new item. If this returns true, wait for `sent` before adding the item. */
+  isFullWithOneMore(): boolean {
+    if (performance.now() - this.#begunAt > BATCH_MS) [this.#count, this.#begunAt] = [0, performance.now()];
+    return ++this.#count > MOST_IN_BATCH;
+  }
+
+  sent(): Promise<void> {
+    return pause(Math.max(0, this.#begunAt + BATCH_MS - performance.now()) + 1);
+  }
+}
+
+/** Copies the node's properties to its item. VS Code sends a property to the window only if its value has changed. */
+function updateItem(item: TestItem, node: TreeNode, index: number, project: string | null): void {
   const { start, end } = node.range ?? {};
   item.label = asLabel(titleOf(node));
   item.range = start && end && new Range(start.line - 1, start.column - 1, end.line - 1, end.column - 1);
-  // VS Code sorts by position first. The rows of a table share one, so sortText decides their order.
+  // VS Code sorts by position first. The rows of a table have the same position, so sortText decides their order.
   item.sortText = String(index).padStart(6, '0');
   item.tags = [...projectTags(project), ...node.tags.map((tag) => new TestTag(tag.replace(/^@/, '')))];
 }

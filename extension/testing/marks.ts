@@ -11,15 +11,25 @@ import type { TestRuns } from './test-runs';
 
 interface ShownMark {
   state: State;
-  /** The first failure, which copies of a result share. */
+  /** The mark's first failure. Copies of a result share this object, so it can be compared by identity. */
   cause: unknown;
   writer: RunWriter;
   dimmed: boolean;
 }
 
-/** Remembers which marks VS Code shows, and corrects those that differ from a TestFile's. */
+/**
+ * Remembers which marks VS Code shows, and corrects those that differ from the marks of a TestFile.
+ *
+ * A mark can be written only through a test run. A new verdict is written to the run that produced it. Any other mark
+ * is written only if it differs from what is shown. It goes to the run that is reporting on the file or, if there is
+ * none, to a "quiet" run that exists only to carry marks. Outdated marks are dimmed afterwards, through the highest
+ * item that holds no current mark.
+ */
 export class Marks {
-  /** By item id, since VS Code gives an item that comes back the mark that it had. */
+  /**
+   * The marks of each file. They are kept by item id, because VS Code gives a recreated item the mark that it had
+   * before.
+   */
   readonly #shown = new WeakMap<FileItems, Map<string, ShownMark>>();
   readonly #withCurrentMarks = new WeakSet<FileItems>();
   readonly #toDim = new Map<FileItems, TestItem[]>();
@@ -34,7 +44,10 @@ export class Marks {
     this.#dimSoon = queue.coalesced(() => this.#dim());
   }
 
-  /** `openQuiet` gives the run for marks that belong to no run of Jest. Resolves to that run, if it was needed. */
+  /**
+   * Shows the marks of a file. `openQuiet` returns the run for marks that belong to no run of Jest. Resolves to that
+   * run if it was needed.
+   */
   async show(
     file: FileItems,
     { mark: fileMark, testMarks }: TestFile,
@@ -47,10 +60,10 @@ export class Marks {
     const { started, judged } = progress;
     const finished = progress.finished && runs.writerOf(progress.finished);
     const ongoing = progress.finished ?? [...judged.values()].at(-1);
-    // A mark cannot be taken back within a run, so what the file's result is about to replace must not be written.
+    // A mark cannot be taken back within a run, so a mark that the file's result is about to replace is not written.
     const isMidRun = !finished && runs.open.some(({ busy }) => busy.has(file));
     const marks = new Map<TestItem, Mark>();
-    let latest: RunWriter | undefined;
+    let lastWriter: RunWriter | undefined;
     let quiet: RunWriter | undefined;
     const quietWriter = () => (quiet = openQuiet());
 
@@ -60,38 +73,38 @@ export class Marks {
       if (!item) continue;
       marks.set(item, mark);
       const key = mark.node?.test ? testKey(mark.node.test) : '';
-      const fresh =
+      const verdictRun =
         mark.state && (judged.get(key) ?? (mark.state === 'errored' ? progress.finished : undefined));
       const startedIn = started.get(key);
-      if (!fresh && startedIn) runs.writerOf(startedIn).wait(file, item, 'started');
-      if (fresh || ((mark.state || !isMidRun) && differs(shown.get(item.id), mark))) {
-        const run = fresh ?? ongoing;
-        this.#write(file, item, mark, (latest = run ? runs.writerOf(run) : quietWriter()));
+      if (!verdictRun && startedIn) runs.writerOf(startedIn).wait(file, item, 'started');
+      if (verdictRun || ((mark.state || !isMidRun) && differs(shown.get(item.id), mark))) {
+        const run = verdictRun ?? ongoing;
+        this.#write(file, item, mark, (lastWriter = run ? runs.writerOf(run) : quietWriter()));
       }
     }
 
     // VS Code hides a file's own mark once a later run has any of its tests, so that mark is written again.
-    if (latest) shown.delete(file.item.id);
+    if (lastWriter) shown.delete(file.item.id);
     if (finished || (!isMidRun && differs(shown.get(file.item.id), fileMark))) {
-      this.#write(file, file.item, fileMark, finished ?? latest ?? quietWriter());
+      this.#write(file, file.item, fileMark, finished ?? lastWriter ?? quietWriter());
     }
     if (queue.due) await queue.pause();
     if (finished) this.#keepGroupsRed(file, [...marks.keys()], finished);
-    this.#findOutdated(file, marks.set(file.item, fileMark));
+    this.#queueOutdatedForDimming(file, marks.set(file.item, fileMark));
     return quiet;
   }
 
-  /** Call when a mark was written without this class, so that it is written again. */
+  /** Call this when an item's mark was written without this class, so that the next `show` writes it again. */
   forget(file: FileItems, item: TestItem): void {
     this.#shownIn(file).delete(item.id);
   }
 
-  /** Forgets the marks that a run holds, and tells whether the file had any. */
+  /** Forgets the file's marks that were written to this run, and returns whether there were any. */
   forgetRun(file: FileItems, writer: RunWriter): boolean {
     const shown = this.#shownIn(file);
-    const before = shown.size;
+    const previousSize = shown.size;
     for (const [id, mark] of shown) if (mark.writer === writer) shown.delete(id);
-    return shown.size < before;
+    return shown.size < previousSize;
   }
 
   #shownIn(file: FileItems): Map<string, ShownMark> {
@@ -103,10 +116,10 @@ export class Marks {
     // `skipped` is the nearest that VS Code has to taking a mark back.
     const state = mark.state ?? (shown.has(item.id) ? 'skipped' : undefined);
     writer.write(item, { ...mark, state }, file);
-    const before = shown.get(item.id);
-    if (before?.dimmed) this.#redrawGutter(file);
+    const previousMark = shown.get(item.id);
+    if (previousMark?.dimmed) this.#redrawGutter(file);
     // VS Code keeps a mark dimmed for the rest of its run, so only a later run can show it as current.
-    if (before?.dimmed && before.writer === writer && !mark.outdated) writer.unsettled.set(item, file);
+    if (previousMark?.dimmed && previousMark.writer === writer && !mark.outdated) writer.unsettled.set(item, file);
     if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
   }
 
@@ -114,7 +127,10 @@ export class Marks {
     this.gutter.redraw(item, byNodeId.values());
   }
 
-  /** The gutter judges a group by its latest run alone, which would turn it green over a failure from before. */
+  /**
+   * Marks a group as failed if it still contains a failure from an earlier run. The gutter colours a group by its
+   * latest run alone, and would otherwise turn it green.
+   */
   #keepGroupsRed(file: FileItems, tests: TestItem[], writer: RunWriter): void {
     const shown = this.#shownIn(file);
     const groupsOf = (wanted: (mark: ShownMark) => boolean) => {
@@ -126,19 +142,19 @@ export class Marks {
       }
       return groups;
     };
-    const redBefore = groupsOf((mark) => mark.writer !== writer && mark.state === 'failed');
-    if (redBefore.size === 0) return;
+    const failedEarlier = groupsOf((mark) => mark.writer !== writer && mark.state === 'failed');
+    if (failedEarlier.size === 0) return;
     const inRun = groupsOf((mark) => mark.writer === writer);
-    const redInRun = groupsOf((mark) => mark.writer === writer && mark.state === 'failed');
-    for (const group of redBefore)
-      if (inRun.has(group) && !redInRun.has(group)) writer.testRun.failed(group, []);
+    const failedInRun = groupsOf((mark) => mark.writer === writer && mark.state === 'failed');
+    for (const group of failedEarlier)
+      if (inRun.has(group) && !failedInRun.has(group)) writer.testRun.failed(group, []);
   }
 
-  #findOutdated(file: FileItems, marks: Map<TestItem, Mark>): void {
+  #queueOutdatedForDimming(file: FileItems, marks: Map<TestItem, Mark>): void {
     const shown = this.#shownIn(file);
     const { open } = this.runs;
     const current = new Set<TestItem>();
-    const newly: TestItem[] = [];
+    const newlyOutdated: TestItem[] = [];
     for (const [item, { outdated }] of marks) {
       const mark = shown.get(item.id);
       // Dimming an item that waits in a run would dim the verdict to come as well.
@@ -146,22 +162,22 @@ export class Marks {
         for (let at: TestItem | undefined = item; at && !current.has(at); at = at.parent) current.add(at);
       } else if (mark && !mark.dimmed) {
         mark.dimmed = true;
-        newly.push(item);
+        newlyOutdated.push(item);
       }
     }
     if (current.size > 0) this.#withCurrentMarks.add(file);
     else if (shown.size > 0) this.#withCurrentMarks.delete(file);
-    if (newly.length === 0) return;
-    const widest = (item: TestItem): TestItem =>
-      item === file.item || !item.parent || current.has(item.parent) ? item : widest(item.parent);
+    if (newlyOutdated.length === 0) return;
+    const highestToDim = (item: TestItem): TestItem =>
+      item === file.item || !item.parent || current.has(item.parent) ? item : highestToDim(item.parent);
     this.#toDim.set(
       file,
-      [...new Set(newly.map(widest))].filter((item) => !current.has(item)),
+      [...new Set(newlyOutdated.map(highestToDim))].filter((item) => !current.has(item)),
     );
     this.#dimSoon();
   }
 
-  /** In one call for many files, because each call makes VS Code go through every result that it has. */
+  /** Dims the outdated marks of many files in one call, because each call makes VS Code go through all its results. */
   #dim(): void {
     const answers = new Map<TestItem, boolean>();
     const holdsNothingCurrent = (item: TestItem): boolean => {
@@ -171,9 +187,9 @@ export class Marks {
         [...item.children].every(([, child]) => holdsNothingCurrent(child)),
       );
     };
-    const widest = (item: TestItem): TestItem =>
-      item.parent && holdsNothingCurrent(item.parent) ? widest(item.parent) : item;
-    const items = new Set([...this.#toDim.values()].flat().map(widest));
+    const highestToDim = (item: TestItem): TestItem =>
+      item.parent && holdsNothingCurrent(item.parent) ? highestToDim(item.parent) : item;
+    const items = new Set([...this.#toDim.values()].flat().map(highestToDim));
     for (const file of this.#toDim.keys()) this.#redrawGutter(file);
     this.#toDim.clear();
     if (items.size > 0) this.items.controller.invalidateTestResults([...items]);

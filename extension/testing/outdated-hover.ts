@@ -2,7 +2,7 @@ import { type Disposable, Hover, languages, MarkdownString } from 'vscode';
 import { outdatedCausesAt } from '../../features/records/editor/outdated-causes';
 import type { Workspace } from '../../workspace/workspace';
 
-/** The hover on an outdated test, which names what has changed. */
+/** Registers the hover that says what has changed since an outdated test ran. */
 export const registerOutdatedHover = (workspace: Workspace): Disposable =>
   languages.registerHoverProvider(
     { scheme: 'file' },

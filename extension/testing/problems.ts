@@ -14,10 +14,12 @@ import { END_OF_LINE } from '../text';
 import type { Items } from './items';
 import { locationOf, positionOf } from './run-writer';
 
-/** One folder's rows in the Problems view, and the quick fix of those that a snapshot update would mend. */
+/**
+ * Shows one folder's failures in the Problems view, and offers a quick fix for those that a snapshot update would fix.
+ */
 export class Problems {
   readonly #collection = languages.createDiagnosticCollection();
-  readonly #mendable = new WeakMap<Diagnostic, TestItem>();
+  readonly #snapshotTests = new WeakMap<Diagnostic, TestItem>();
   readonly #quickFixes = languages.registerCodeActionsProvider(
     { scheme: 'file' },
     { provideCodeActions: (_document, _range, { diagnostics }) => this.#quickFixesFor(diagnostics) },
@@ -40,7 +42,7 @@ export class Problems {
         new DiagnosticRelatedInformation(locationOf(thrownAt), 'Thrown here'),
       ];
       const item = snapshotOf && this.items.itemOf(snapshotOf);
-      if (item) this.#mendable.set(diagnostic, item);
+      if (item) this.#snapshotTests.set(diagnostic, item);
       return diagnostic;
     });
     this.#collection.set(Uri.file(file), diagnostics);
@@ -52,13 +54,13 @@ export class Problems {
   }
 
   #quickFixesFor(diagnostics: readonly Diagnostic[]): CodeAction[] {
-    const mendable = diagnostics.filter((diagnostic) => this.#mendable.has(diagnostic));
-    const items = [...new Set(mendable.map((diagnostic) => this.#mendable.get(diagnostic)))];
+    const fixable = diagnostics.filter((diagnostic) => this.#snapshotTests.has(diagnostic));
+    const items = [...new Set(fixable.map((diagnostic) => this.#snapshotTests.get(diagnostic)))];
     if (items.length === 0) return [];
     // Several rows of a table may fail on the same line.
     const title = items.length === 1 ? 'Update Snapshot' : `Update Snapshots of ${items.length} Tests`;
     const action = new CodeAction(title, CodeActionKind.QuickFix);
-    action.diagnostics = mendable;
+    action.diagnostics = fixable;
     action.command = { title, command: 'jestTether.updateItemSnapshots', arguments: items };
     return [action];
   }

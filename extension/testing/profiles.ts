@@ -13,7 +13,10 @@ import type { TestingView } from './view';
 
 type Handler = (request: TestRequest, signal?: AbortSignal) => Promise<unknown>;
 
-/** Passes VS Code's requests to the folder: a default profile of each kind, and one for each of Jest's projects. */
+/**
+ * Creates the run profiles that pass VS Code's requests to the folder. Each kind (Run, Coverage and Debug) has a
+ * default profile, and one more for each Jest project.
+ */
 export class Profiles {
   readonly #byProject = new Map<string | null, TestRunProfile[]>();
 
@@ -51,7 +54,9 @@ export class Profiles {
     return [run, coverage, this.#create('Debug', project, (request) => debugging.debug(request))];
   }
 
-  /** `handler` gets a signal only for a continuous run. It aborts when the user turns that off. */
+  /**
+   * `handler` gets a signal only for a continuous run. The signal aborts when the user turns the continuous run off.
+   */
   #create(kind: keyof typeof TestRunProfileKind, project: string | null, handler: Handler): TestRunProfile {
     const fields = { project: project ?? undefined, coverage: kind === 'Coverage' || undefined };
     const run = async (original: TestRunRequest, token: CancellationToken) => {

@@ -15,16 +15,19 @@ import { placeOfFailure, type Mark, type State } from '../../workspace/tree/mark
 import type { FileItems } from './items';
 
 /** Within one run, VS Code lets an item's state change only to a later one in this list. */
-const RANKS: State[] = ['passed', 'skipped', 'failed', 'errored'];
+const STATE_ORDER: State[] = ['passed', 'skipped', 'failed', 'errored'];
 
 interface Written {
   state?: State;
   messages: Set<string>;
 }
 
-/** Writes on one of VS Code's test runs, which is the only way to set a mark. */
+/** Writes to one of VS Code's test runs, which is the only way to set a mark. */
 export class RunWriter {
-  /** Items that this run leaves with a wrong mark if it ends now: queued, running, or stuck on an earlier verdict. */
+  /**
+   * The items that would be left with a wrong mark if this run ended now, because they are queued, running, or stuck on
+   * an earlier verdict.
+   */
   readonly unsettled = new Map<TestItem, FileItems>();
   /** The files that show a spinner. */
   readonly busy = new Set<FileItems>();
@@ -38,7 +41,7 @@ export class RunWriter {
     this.#start = new HeldStart(open);
   }
 
-  /** Opens the run, if its start is still held back. */
+  /** VS Code's test run. Reading this opens the run, if its start is still held back. */
   get testRun(): TestRun {
     return this.#start.now();
   }
@@ -54,12 +57,15 @@ export class RunWriter {
     this.#start.later(() => this.busy.has(file) && (file.item.busy = true));
   }
 
-  /** Jest reports a test early and again with its file, so this writes only what is new. */
+  /**
+   * Writes an item's mark. Jest reports a test once when it ends and again with its file, so only what is new is
+   * written.
+   */
   write(item: TestItem, mark: Mark, file?: FileItems): void {
     const { state, durationMs } = mark;
     const written = getOrCreate(this.#written, item, () => ({ messages: new Set<string>() }));
     if (!state) return;
-    if (written.state && RANKS.indexOf(state) < RANKS.indexOf(written.state)) {
+    if (written.state && STATE_ORDER.indexOf(state) < STATE_ORDER.indexOf(written.state)) {
       if (file) this.unsettled.set(item, file);
       return;
     }
@@ -95,10 +101,10 @@ export const positionOf = ({ line, column }: StackFrame): Position =>
 export const locationOf = (place: StackFrame): Location =>
   new Location(Uri.file(place.file), positionOf(place));
 
-/** The failure behind each message, which VS Code hands back to a menu command. */
+/** Maps each test message to its failure. VS Code passes the message to the commands of its menu. */
 export const failureOfMessage = new WeakMap<object, Failure>();
 
-/** Every text is a plain string, which VS Code never reads as Markdown. */
+/** Builds the message for a failure. Every text in it is a plain string, which VS Code never reads as Markdown. */
 function testMessage(failure: Failure, mark: Mark): TestMessage {
   const { expected, actual } = failure;
   const message =

@@ -5,7 +5,10 @@ import { originalOfTwin } from './gutter';
 import type { Items } from './items';
 import { RunWriter } from './run-writer';
 
-/** VS Code shows the marks of the run that ended last, and ends a user's run only after our handler has returned. */
+/**
+ * The delay between the end of a run and `onEnded`. VS Code shows the marks of the run that ended last, and it ends a
+ * run that the user started only after our handler has returned.
+ */
 const SETTLE_DELAY_MS = 100;
 
 interface Collaborators {
@@ -13,17 +16,23 @@ interface Collaborators {
   items: Items;
   queue: WorkQueue;
   hasInlineLogs: () => boolean;
-  /** VS Code has taken in the end of the run, which may have left items without a verdict. */
+  /** Called once VS Code has processed the end of a run, which may have left items without a verdict. */
   onEnded: (writer: RunWriter) => void;
-  /** VS Code has dropped the run and its marks: it keeps only so many, or the user has cleared all results. */
+  /**
+   * Called when VS Code has dropped a run and its marks, either because it keeps only a limited number of runs or
+   * because the user has cleared all results.
+   */
   onDropped: (writer: RunWriter, isCleared: boolean) => void;
 }
 
-/** A run that the user did not start here neither takes the focus nor opens a peek. */
+/**
+ * Creates the request for a run that the user did not start in the editor. Such a run neither takes the focus nor opens
+ * a peek view.
+ */
 export const backgroundRequest = (profile?: TestRunRequest['profile']) =>
   new TestRunRequest(undefined, undefined, profile, true, true);
 
-/** The lifetimes of VS Code's test runs. */
+/** Starts and ends VS Code's test runs, and tracks which of them VS Code still keeps. */
 export class TestRuns {
   readonly #originals = new WeakMap<TestRequest, TestRunRequest>();
   readonly #writers = new WeakMap<Run, RunWriter>();
@@ -49,20 +58,23 @@ export class TestRuns {
     return request;
   }
 
-  /** Starts the run at the first call. */
+  /** Returns the writer for a run. The first call starts VS Code's test run. */
   writerOf(run: Run): RunWriter {
     const known = this.#writers.get(run);
     if (known) return known;
     const request = run.request ? this.#originalOf(run.request) : backgroundRequest();
     const writer = this.#start(run.name, request, () => run.stop());
     this.#writers.set(run, writer);
-    // A click has set off a redraw already. Any other run does that by opening, and the sooner the better.
+    // A click has already triggered a redraw. Any other run triggers one by opening, so it is opened at once.
     const isClick = run.request && request === this.#originals.get(run.request);
     if (!isClick) void writer.testRun;
     return writer;
   }
 
-  /** A short run for marks that belong to no run of Jest: those from before the connection, of a file just unfolded, ... */
+  /**
+   * Returns the writer of a short run for marks that belong to no run of Jest, such as results from before the editor
+   * connected, or those of a file that has just been unfolded.
+   */
   quietWriter(name: string, introduce: (writer: RunWriter) => void): RunWriter {
     if (this.#quiet) return this.#quiet;
     const writer = (this.#quiet = this.#start(name, backgroundRequest()));
@@ -100,7 +112,8 @@ export class TestRuns {
   #originalOf(request: TestRequest): TestRunRequest {
     const original = this.#originals.get(request);
     if (original && !original.continuous) return original;
-    // VS Code would add a second run of one request to the first, although that has ended.
+    // VS Code would add a second run of the same request to the first run, although that has ended. So each continuous
+    // run gets a copy of the request.
     if (original) return new TestRunRequest(original.include, original.exclude, original.profile, true, true);
     // The runs of our own commands leave the focus where it is.
     const include = request.include?.flatMap((target) => this.parts.items.itemOf(target) ?? []);

@@ -36,7 +36,7 @@ export class TestingView implements TestView {
   /** The files in which a run has taken away marks and given no verdict, as when it was stopped. */
   readonly #toRestore = new Set<FileItems>();
 
-  /** `redraw` asks for a file again, when VS Code has lost some of its marks. */
+  /** `redraw` asks for a file to be shown again. It is called when VS Code has lost some of the file's marks. */
   constructor(
     private readonly controller: TestController,
     private readonly folder: WorkspaceFolder,
@@ -53,7 +53,7 @@ export class TestingView implements TestView {
         for (const [item, file] of unsettled) this.#marks.forget(file, item);
         for (const file of [...busy, ...unsettled.values()]) this.#toRestore.add(file);
         unsettled.clear();
-        // Restoring them takes a new run, which would push one that is under way out of Test Results.
+        // Restoring the marks takes a new run, which would push a run that is in progress out of Test Results.
         if (this.runs.open.length === 0) for (const { ref } of this.#toRestore) redraw(ref);
       },
       onDropped: (writer, isCleared) => {
@@ -132,7 +132,9 @@ export class TestingView implements TestView {
     this.items.removeRunFailure();
   }
 
-  /** VS Code shows the coverage of whichever run ended last, so that of a terminal's run gets a run of its own. */
+  /**
+   * VS Code shows the coverage of whichever run ended last, so coverage from a run in a terminal gets its own test run.
+   */
   async showCoverage(files: CoverageEvent[], tests: (Target | undefined)[], run?: Run): Promise<void> {
     const testRun = run
       ? this.runs.writerOf(run).testRun
@@ -159,7 +161,10 @@ export class TestingView implements TestView {
     this.#gutter.dispose();
   }
 
-  /** Test Results turns to each new run. So one that only restores marks after another run repeats that run's account. */
+  /**
+   * The Test Results panel switches to each new run. So a run that only restores marks after another run repeats the
+   * run log of that other run.
+   */
   #quietWriter(restoredAfter?: Run): RunWriter {
     const runLog = restoredAfter && this.#runLogs.get(restoredAfter);
     const name = runLog ? `${restoredAfter.name ?? 'Jest'}, with the earlier marks kept` : 'Latest results';
@@ -167,7 +172,10 @@ export class TestingView implements TestView {
     return this.runs.quietWriter(name, (writer) => this.#print(writer, passages));
   }
 
-  /** VS Code takes each call as a message of its own, so the passages that need no such call are joined. */
+  /**
+   * Prints passages of a run log. VS Code sends each call as a separate message, so adjacent passages are joined if
+   * they belong to the same target and have no source location.
+   */
   #print(writer: RunWriter, passages: Passage[]): void {
     let lines: string[] = [];
     for (const [index, { text, target, place }] of passages.entries()) {

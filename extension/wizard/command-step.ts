@@ -12,10 +12,10 @@ export interface FolderToSetUp {
   name: string;
   root: string;
   bundles: string;
-  /** The file with the whole package, which the extension carries for `installPackage`. */
+  /** The archive of the whole jest-tether package, which ships with the extension for `installPackage`. */
   carriedPackage: string;
   output: JestOutput;
-  /** The set-up that the entry would make, with the user's other settings. */
+  /** Returns the set-up that results from the entry together with the user's other settings. */
   setupOf: (entry: SetupEntry) => Setup;
 }
 
@@ -51,7 +51,10 @@ async function editSeveral(entries: SetupEntry[]): Promise<void> {
   }
 }
 
-/** Resolves to what Jest found, or rejects with why it is of no use. */
+/**
+ * Starts Jest with the set-up. Resolves to a sentence about what Jest found, or rejects with the reason why the set-up
+ * does not work.
+ */
 async function attempt(setup: Setup, { bundles, output }: FolderToSetUp): Promise<string> {
   const host = { bundles, env: process.env, onOutput: output.write };
   const title = `Trying "${setup.settings.command}"`;
@@ -60,18 +63,18 @@ async function attempt(setup: Setup, { bundles, output }: FolderToSetUp): Promis
   return `Jest ${jestVersion} found ${counted(testFiles, 'test file')}.`;
 }
 
-async function tryUntilAccepted(entry: SetupEntry, subject: FolderToSetUp): Promise<string> {
+async function tryUntilAccepted(entry: SetupEntry, folderToSetUp: FolderToSetUp): Promise<string> {
   for (;;) {
-    const setup = subject.setupOf(entry);
+    const setup = folderToSetUp.setupOf(entry);
     let cause: string;
     try {
-      return await attempt(setup, subject);
+      return await attempt(setup, folderToSetUp);
     } catch (error) {
       if (error instanceof Aborted) throw error;
       cause = messageOf(error);
     }
-    subject.output.write(setup, `\n${cause}\n`);
-    subject.output.show();
+    folderToSetUp.output.write(setup, `\n${cause}\n`);
+    folderToSetUp.output.show();
     const { label } = await choose(
       entry.name ?? 'Command',
       'That did not work. The output below says more.',
@@ -88,13 +91,13 @@ async function tryUntilAccepted(entry: SetupEntry, subject: FolderToSetUp): Prom
   }
 }
 
-/** A template, the user's edits to it, and a real start of each command. */
+/** Lets the user choose a template and edit its commands, and then tries each command by starting Jest with it. */
 export async function commandStep(
-  subject: FolderToSetUp,
+  folderToSetUp: FolderToSetUp,
 ): Promise<{ entries: SetupEntry[]; outcome: string }> {
-  const templates = await templatesFor(subject.root);
+  const templates = await templatesFor(folderToSetUp.root);
   const { entries, label } = await choose(
-    subject.name,
+    folderToSetUp.name,
     'What kind of project is this?',
     templates.map((template) => ({ ...template, description: template.fits ? 'detected' : undefined })),
   );
@@ -105,6 +108,6 @@ export async function commandStep(
     if (label === 'Other') only.cwd = await askFolder(only);
   }
   const outcomes: string[] = [];
-  for (const entry of entries) outcomes.push(await tryUntilAccepted(entry, subject));
+  for (const entry of entries) outcomes.push(await tryUntilAccepted(entry, folderToSetUp));
   return { entries, outcome: outcomes.length > 1 ? `Tried ${outcomes.length} commands.` : outcomes.join('') };
 }

@@ -46,24 +46,24 @@ export async function debugStep(
   if (added.length === 0) return () => Promise.resolve();
 
   const uri = launchFile(folder);
-  const seen = existsSync(uri.fsPath) ? (await workspace.openTextDocument(uri)).getText() : '';
-  const taken = namesTaken(seen, added);
+  const reviewedText = existsSync(uri.fsPath) ? (await workspace.openTextDocument(uri)).getText() : '';
+  const taken = namesTaken(reviewedText, added);
   if (taken.length > 0) await confirm('Replace these entries of launch.json?', taken.join('\n'), 'Replace');
-  return () => writeLaunchEntries(uri, added, seen);
+  return () => writeLaunchEntries(uri, added, reviewedText);
 }
 
 const namesTaken = (text: string, entries: LaunchEntry[]): string[] =>
   entries.map(({ name }) => name).filter((name) => hasLaunchEntry(text, name));
 
 /** Edits the document rather than the file, so that its encoding and unsaved edits are kept, and Undo works. */
-async function writeLaunchEntries(uri: Uri, entries: LaunchEntry[], seen: string): Promise<void> {
+async function writeLaunchEntries(uri: Uri, entries: LaunchEntry[], reviewedText: string): Promise<void> {
   if (!existsSync(uri.fsPath)) {
     mkdirSync(dirname(uri.fsPath), { recursive: true });
     return writeFileSync(uri.fsPath, entries.reduce(withLaunchEntry, ''), { flag: 'wx' });
   }
   const document = await workspace.openTextDocument(uri);
   const text = document.getText();
-  if (text !== seen && namesTaken(text, entries).length > 0) {
+  if (text !== reviewedText && namesTaken(text, entries).length > 0) {
     throw new TetherError('launch.json was edited during the set-up, so it was left alone. Start again.');
   }
   const edit = new WorkspaceEdit();

@@ -15,7 +15,10 @@ const STEP = 'Your terminal';
 
 const SKIP = { label: 'Leave it as it is' };
 
-/** Resolves to whether the package may be there now, so that the config is worth another look. */
+/**
+ * Offers to install the package. Resolves to whether it may be installed now, in which case the change to the config is
+ * planned again.
+ */
 async function offerInstall(setup: Setup, { bundles, carriedPackage, output }: Tools): Promise<boolean> {
   const command = archiveInstallCommand(setup.cwd);
   const install = {
@@ -41,16 +44,16 @@ async function offerInstall(setup: Setup, { bundles, carriedPackage, output }: T
   }
 }
 
-async function decide(
+async function askAboutPlan(
   plan: InitPlan,
   setup: Setup,
   tools: Tools,
-  again: () => Promise<InitChange[]>,
+  planAgain: () => Promise<InitChange[]>,
 ): Promise<InitChange[]> {
   const name = relative(setup.cwd, plan.file);
   const withDiff = <T>(question: () => Promise<T>) =>
     plan.kind === 'change' ? showing(`${basename(name)}.diff`, plan.diff, question) : question();
-  if (plan.install) return (await withDiff(() => offerInstall(setup, tools))) ? again() : [];
+  if (plan.install) return (await withDiff(() => offerInstall(setup, tools))) ? planAgain() : [];
   if (plan.kind === 'nothing-to-do') return [];
   if (plan.kind === 'by-hand') {
     await showing('by hand.txt', plan.instructions, () =>
@@ -62,7 +65,7 @@ async function decide(
   return answer === SKIP ? [] : [plan];
 }
 
-/** The changes of `jest-tether init` that the user has seen and accepted. */
+/** Shows the changes that `jest-tether init` would make, and resolves to those that the user accepts. */
 export async function initStep(setups: Setup[], tools: Tools): Promise<InitChange[]> {
   const yes = {
     label: 'Show the change to the Jest config',
@@ -75,7 +78,7 @@ export async function initStep(setups: Setup[], tools: Tools): Promise<InitChang
   )
     return [];
 
-  // Imported late, because it loads a parser that would slow the extension's activation.
+  // This module is imported late, because it loads a parser that would slow the extension's activation.
   const { planInit } = await import('../../project/init/init');
   const changes: InitChange[] = [];
   for (const setup of setups) {
@@ -89,7 +92,7 @@ export async function initStep(setups: Setup[], tools: Tools): Promise<InitChang
         await choose(STEP, setup.name, [{ ...SKIP, detail: asLabel(messageOf(error)) }]);
         return [];
       }
-      return changes.some(({ file }) => file === plan.file) ? [] : decide(plan, setup, tools, review);
+      return changes.some(({ file }) => file === plan.file) ? [] : askAboutPlan(plan, setup, tools, review);
     };
     changes.push(...(await review()));
   }

@@ -1,4 +1,4 @@
-/** Questions that end the wizard when they are dismissed. Nothing is written before the last one is answered. */
+/** The wizard's prompts. Dismissing any of them ends the wizard. Nothing is written before the last one is answered. */
 import { ProgressLocation, TabInputText, Uri, window, workspace, type QuickPickItem } from 'vscode';
 import { withoutLinks } from '../text';
 

@@ -1,6 +1,6 @@
 /**
- * Asks how a folder's Jest starts, tries the answer, and writes it down. Until its last step it changes nothing, unless
- * the user has it install the package.
+ * The set-up wizard asks how a folder's Jest starts, tries the answer, and saves it in the settings. The wizard changes
+ * nothing before its last step, unless the user asks it to install the package.
  */
 import { isDeepStrictEqual } from 'node:util';
 import { Uri, workspace, type WorkspaceFolder } from 'vscode';
@@ -24,7 +24,7 @@ async function folderStep(uri: unknown): Promise<WorkspaceFolder> {
   return (await choose('Folder', 'Which folder?', items)).folder;
 }
 
-/** The settings that differ from those in force, once the user has agreed to lose the old values. */
+/** Resolves to the settings that have to change, once the user has agreed to replace their old values. */
 async function settingsStep(folder: WorkspaceFolder, entries: SetupEntry[]): Promise<[string, unknown][]> {
   const only = entries.length === 1 ? entries[0] : undefined;
   const [ours, theirs] = rawSettings(folder);

@@ -1,4 +1,4 @@
-/** What the user can do: the commands, and the code lenses and code actions that offer them. */
+/** The language server's commands, and the code lenses and code actions that offer them. */
 import * as v from 'valibot';
 import { type CodeLens, type Command, MessageType, Range } from 'vscode-languageserver/node';
 import type { StackFrame } from '../../protocol/messages';
@@ -27,7 +27,7 @@ export interface CommandContext {
   client: Client;
 }
 
-/** Those with an argument take the folder that has its path. */
+/** Builds a command that validates its argument, and then runs in the folder that owns the argument's path. */
 function withArgument<Schema extends v.GenericSchema<unknown, { path: string }>>(
   schema: Schema,
   run: (folder: Folder, argument: v.InferOutput<Schema>) => unknown,
@@ -82,7 +82,7 @@ const command = (title: string, name: string, argument?: object): Command => ({
   arguments: argument && [argument],
 });
 
-/** The file in each of its projects, with the nodes of the text as the editor has it now. */
+/** Returns the test file once for each of its projects, with the nodes of the text that the editor has now. */
 async function filesAt({ pool, tree }: Folder, path: string): Promise<[TestFile, TreeNode[]][]> {
   await pool.configured.catch(() => undefined);
   await tree.afterDrawing();
@@ -101,7 +101,7 @@ function markOf(nodes: TreeNode[]): string {
   return symbol && `${symbol} ${results.some(({ outdated }) => outdated) ? '(outdated) ' : ''}`;
 }
 
-/** The rows of a table share its lines, and are left to it. */
+/** Yields the first node at each range. The rows of a table have the table's range, so only the table is yielded. */
 function* placedNodes(nodes: TreeNode[]): Generator<TreeNode> {
   const seen = new Set<string>();
   for (const node of walkTree(nodes)) {
@@ -113,10 +113,10 @@ function* placedNodes(nodes: TreeNode[]): Generator<TreeNode> {
 
 export async function codeLensesOf(folder: Folder, path: string): Promise<CodeLens[]> {
   return (await filesAt(folder, path)).flatMap(([{ ref, mark }, nodes]) => {
-    const lenses = (line: number, title: string, own: TreeNode[], target: Target) =>
+    const lenses = (line: number, title: string, targetNodes: TreeNode[], target: Target) =>
       [
         command(`${title}${inProject(target)}`, 'run', target),
-        ...(failsOnSnapshot(own)
+        ...(failsOnSnapshot(targetNodes)
           ? [command(`Update snapshots${inProject(target)}`, 'updateItemSnapshots', target)]
           : []),
       ].map((each) => ({ range: Range.create(line - 1, 0, line - 1, 0), command: each }));
@@ -138,9 +138,9 @@ export async function codeActionsOf(
   const files = await filesAt(folder, path);
   const actions = files.flatMap(([{ ref }, nodes]) => {
     const node = [...placedNodes(nodes)].findLast(({ range }) => range && holdsLine(range, lines[0]));
-    const offers = (what: string, own: TreeNode[], target: Target) => [
+    const offers = (what: string, targetNodes: TreeNode[], target: Target) => [
       command(`Run ${what}${inProject(target)}`, 'run', target),
-      ...(failsOnSnapshot(own)
+      ...(failsOnSnapshot(targetNodes)
         ? [command(`Update the snapshots of ${what}${inProject(target)}`, 'updateItemSnapshots', target)]
         : []),
     ];

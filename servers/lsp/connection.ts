@@ -13,7 +13,7 @@ import { StrictMessageReader } from './message-reader';
 
 type Stage = 'new' | 'running' | 'shut-down';
 
-/** The members that hold the user's own values, in which `null` has a meaning. */
+/** The JSON members that hold the user's own values, in which `null` has a meaning and must be kept. */
 const USER_VALUES = ['settings', 'initializationOptions'];
 
 /** Some editors send `null` for every optional member that they leave out. */
@@ -60,8 +60,8 @@ export function connectToEditor(): Connection {
     } as Message);
   }
 
-  // After a bad header, the start of the next message is unknown. Guessing could lose an edit, after which every
-  // result would be of the wrong text. So the server ends, and the editor can start it again.
+  // After a bad header, the start of the next message is unknown. Guessing could lose an edit, after which every result
+  // would be for the wrong text. So the server exits, and the editor can start it again.
   reader.onError((error) => {
     if (error instanceof SyntaxError) {
       const message = `A message from the editor is not JSON: ${error.message}`;

@@ -1,4 +1,4 @@
-/** The editor's open documents, by path. */
+/** Tracks the editor's open documents by path, and reports their changes to the workspace. */
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { type Connection, type Location, TextDocuments } from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
@@ -8,7 +8,7 @@ import type { StackFrame } from '../../protocol/messages';
 import type { OpenDocument } from '../../workspace/documents';
 import type { Workspace } from '../../workspace/workspace';
 
-/** Undefined for a document that is no file, such as a new buffer. */
+/** Returns undefined for a document that is not a file, such as a new buffer. */
 export function pathOf(uri: string): string | undefined {
   try {
     return fileURLToPath(uri);
@@ -17,15 +17,17 @@ export function pathOf(uri: string): string | undefined {
   }
 }
 
-/** Editors send their own line endings, and some add one to a last line that lacks it. */
+/**
+ * Normalises a text for comparison. Editors send their own line endings, and some add one to a last line that lacks it.
+ */
 export const comparable = (text: string): string => unifyNewlines(withoutBom(text)).replace(/\n$/, '');
 
 class Document implements OpenDocument {
-  /** An editor's own numbers start again when it reloads a file. */
+  /** The server numbers the versions itself, because an editor's numbers start again when it reloads a file. */
   static #lastVersion = 0;
   version = 0;
   isDirty = false;
-  /** The file's text on disk at that time, which the editor's may differ from. */
+  /** The file's text on disk when the document was opened. The editor's text may have differed from it. */
   readonly textWhenOpened: string;
 
   constructor(
@@ -36,7 +38,7 @@ class Document implements OpenDocument {
     this.didChange();
   }
 
-  /** The protocol does not say whether a document has unsaved edits. */
+  /** The protocol does not say whether a document has unsaved edits, so its text is compared with the file on disk. */
   didChange(): void {
     this.version = ++Document.#lastVersion;
     const onDisk = readIfPresent(this.fileName);
@@ -47,7 +49,7 @@ class Document implements OpenDocument {
     return this.text.getText();
   }
 
-  /** A server cannot have an editor save. */
+  /** A language server cannot make the editor save a document. */
   save(): Promise<boolean> {
     return Promise.resolve(false);
   }
@@ -62,7 +64,7 @@ export class Documents {
     { willOpen, didEdit }: Record<'willOpen' | 'didEdit', (path: string) => void>,
   ) {
     const texts = new TextDocuments(TextDocument);
-    const on = (handle: (document: Document) => void) => (event: { document: TextDocument }) => {
+    const withDocument = (handle: (document: Document) => void) => (event: { document: TextDocument }) => {
       const document = this.#open.get(pathOf(event.document.uri) ?? '');
       if (document) handle(document);
     };
@@ -73,29 +75,29 @@ export class Documents {
       const document = new Document(path, text);
       this.#open.set(path, document);
       workspace.didOpen(document);
-      this.#show(document);
+      this.#reportVisible(document);
     });
     texts.onDidChangeContent(
-      on((document) => {
+      withDocument((document) => {
         document.didChange();
         workspace.didEdit(document.fileName);
         didEdit(document.fileName);
       }),
     );
-    texts.onWillSave(on(({ fileName }) => workspace.willSave(fileName)));
+    texts.onWillSave(withDocument(({ fileName }) => workspace.willSave(fileName)));
     texts.onDidSave(
-      on((document) => {
+      withDocument((document) => {
         document.didChange();
         workspace.didSave(document.fileName);
         workspace.folderOf(document.fileName)?.didChangeOnDisk(document.fileName);
       }),
     );
     texts.onDidClose(
-      on(({ fileName }) => {
+      withDocument(({ fileName }) => {
         this.#open.delete(fileName);
         workspace.didClose(fileName);
         didEdit(fileName);
-        this.#show();
+        this.#reportVisible();
       }),
     );
     texts.listen(connection);
@@ -113,7 +115,7 @@ export class Documents {
     return this.#open.get(path)?.textWhenOpened;
   }
 
-  /** The URI as the editor spells it, if the document is open. */
+  /** Returns the file's URI, spelled as the editor spells it if the document is open. */
   uriOf(path: string): string {
     return this.#open.get(path)?.text.uri ?? pathToFileURL(path).href;
   }
@@ -128,8 +130,8 @@ export class Documents {
     return splitLines(this.#open.get(path)?.getText() ?? this.workspace.documents.textOf(path) ?? '');
   }
 
-  /** The protocol does not say which documents are on the screen, so all count. */
-  #show(active?: Document): void {
+  /** The protocol does not say which documents are on the screen, so all open documents count as visible. */
+  #reportVisible(active?: Document): void {
     this.workspace.didShow([...this.#open.values()], active);
   }
 }

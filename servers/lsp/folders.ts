@@ -43,7 +43,7 @@ export class Folders {
   /** No folder is opened until the editor has given its settings. */
   #settings: RawSettings = { enable: false };
 
-  /** `onValues` hears that the inlay hints have changed. */
+  /** `onValues` is called when values have changed, and with them the inlay hints. */
   constructor(
     private readonly client: Client,
     private readonly workspace: Workspace,
@@ -62,13 +62,13 @@ export class Folders {
     return this.all.find(({ folder }) => folder.scope.owns(path));
   }
 
-  /** Resolves when the Jests of the folders that have gone have ended. */
+  /** Sets the workspace folders. Resolves when the Jests of the removed folders have ended. */
   async setRoots(roots: string[]): Promise<void> {
     const touched = [...roots, ...this.#roots].filter(
       (root) => roots.includes(root) !== this.#roots.includes(root),
     );
     this.#roots = roots;
-    // A nested folder takes its files from the one around it.
+    // A nested folder takes over files from the folder that contains it, so the outer folder is reopened too.
     await this.#reopen(({ scope }) => touched.some((root) => scope.encloses(root)));
   }
 

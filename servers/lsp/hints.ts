@@ -1,4 +1,4 @@
-/** What is shown beside a line and over it: logs, values, failures and the tests that reach it. */
+/** Builds a line's inlay hints and its hover, which show logs, values, failures and the tests that reach the line. */
 import { type Hover, type InlayHint, MarkupKind } from 'vscode-languageserver/node';
 import { appendTo } from '../../common/maps';
 import { shortened, counted } from '../../common/text';
@@ -14,7 +14,10 @@ import { asNone } from './refusals';
 const LOG_LENGTH = 100;
 const MOST_TESTS_LISTED = 15;
 
-/** The lines of an outdated log in another file than its test's are no longer known. */
+/**
+ * Returns the logs of a file by line. Outdated logs are left out, because the line of such a log is no longer known if
+ * it is outside its test's file.
+ */
 function logsByLine({ folder }: OpenFolder, path: string): Map<number, string[]> {
   const byLine = new Map<number, string[]>();
   for (const mark of folder.tree.files.flatMap(({ mark, testMarks }) => [mark, ...testMarks])) {
@@ -61,7 +64,7 @@ export async function hoverOf(
   const failures = (view.diagnostics.get(path) ?? []).filter((each) => each.line === line);
   const broken = view.brokenAt(path, line).slice(0, MOST_BROKEN_LISTED);
   const logs = logsByLine(open, path).get(line) ?? [];
-  const own = (values.get(path) ?? []).filter((each) => each.line === line);
+  const lineValues = (values.get(path) ?? []).filter((each) => each.line === line);
   const tests = folder.lineStates.canAnswerFor(path)
     ? await folder.lineStates.testsAt(path, line).catch(asNone)
     : [];
@@ -73,7 +76,7 @@ export async function hoverOf(
       ),
     );
   if (tests.length > listed.length) listed.push(`and ${tests.length - listed.length} more`);
-  // The user's words are all within the blocks, where Markdown leaves them alone.
+  // All text from the user goes inside code blocks, where it is not read as Markdown.
   const sections = [
     ...failures.map(({ failure }) => ['A test fails here:', failure.message]),
     ...broken.map((test) => [
@@ -81,11 +84,11 @@ export async function hoverOf(
       `${brokenTestName(folder.scope.root, test)}\n\n${test.failure.message}`,
     ]),
     ...(logs.length > 0 ? [['Logged here:', logs.join('\n')]] : []),
-    ...(own.length > 0
+    ...(lineValues.length > 0
       ? [
           [
             'Values:',
-            valuesInFull(own)
+            valuesInFull(lineValues)
               .map(({ test, text }) => `${test}\n${text.replace(/^/gm, '  ')}`)
               .join('\n'),
           ],

@@ -7,7 +7,10 @@ import {
 import { shortened } from '../../common/text';
 
 const HEADER_FIELD = /^([\w-]+):[ \t]*(.*?)[ \t]*\r?$/;
-/** JSON cannot hold this text, because a line break in a string has to be escaped. */
+/**
+ * Matches the header of a following message. JSON cannot contain this text, because a line break in a string has to be
+ * escaped.
+ */
 const NEXT_HEADER = /content-length: *\d+\r?\n/i;
 
 /**

@@ -8,7 +8,9 @@ const RUN_BEGINS_MS = TYPING_PAUSE_MS + 300;
 /** Editors give up on a request after ten seconds or more. */
 const LONGEST_WAIT_MS = 8000;
 
-/** Keeps an editor's code lenses and inlay hints current. The protocol has the editor ask for both. */
+/**
+ * Keeps an editor's code lenses and inlay hints current. The server cannot push either: the editor has to ask for them.
+ */
 export class Refreshes {
   /** By path: the hints that the editor was last given, and the version of the document at that time. */
   readonly #answered = new Map<string, { version?: number; hints: string }>();

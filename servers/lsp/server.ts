@@ -1,4 +1,4 @@
-/** `jest-tether lsp`: the workspace as a language server on stdin and stdout. */
+/** Implements `jest-tether lsp`, which serves the workspace as a language server on stdin and stdout. */
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
@@ -39,7 +39,7 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-/** Never settles: the process ends when the editor says so, closes stdin or dies. */
+/** Starts the server. The promise never settles: the process ends when the editor says so, closes stdin or dies. */
 export function serve(): Promise<never> {
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => process.exit(1));
   answerEditor(connectToEditor(), __dirname);
@@ -63,7 +63,7 @@ class Server {
   readonly #refreshes: Refreshes;
   readonly #firstRoots: string[];
   readonly #initializationOptions: unknown;
-  /** Requests wait for this, since no folder is open before the editor has given its settings. */
+  /** Requests wait for this promise, since no folder is open before the editor has given its settings. */
   #hasSettings = Promise.resolve();
 
   constructor(
@@ -101,7 +101,7 @@ class Server {
     });
   }
 
-  /** The protocol allows no request to the editor before this. */
+  /** Called when the editor has sent `initialized`. The protocol allows no request to the editor before that. */
   start(): void {
     const { connection } = this;
     const folders = this.#folders;
@@ -130,7 +130,7 @@ class Server {
         folders.at(path)?.folder.didChangeOnDisk(path, { isDeleted: type === FileChangeType.Deleted });
       }
     });
-    // A Jest reports all other changes itself.
+    // The editor only has to watch these files, because Jest reports all other changes itself.
     const watchers = [{ globPattern: '**/package.json' }, { globPattern: '**/jest.config.*' }];
     if (this.#client.capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration)
       connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(() => undefined);
@@ -138,7 +138,7 @@ class Server {
 
   #answerRequests(): void {
     const { connection } = this;
-    const about = async <T>(
+    const answerForDocument = async <T>(
       { uri }: { uri: string },
       answer: (open: OpenFolder, path: string) => T | Promise<T>,
     ): Promise<T | null> => {
@@ -148,19 +148,20 @@ class Server {
       return open ? answer(open, path) : null;
     };
     connection.onCodeLens(({ textDocument }) =>
-      about(textDocument, ({ folder }, path) => codeLensesOf(folder, path)),
+      answerForDocument(textDocument, ({ folder }, path) => codeLensesOf(folder, path)),
     );
     connection.onCodeAction(({ textDocument, range: { start, end }, context }) =>
-      // Ours are plain commands, which every editor takes, and so are of no kind that it could ask for.
+      // Our code actions are plain commands, which every editor accepts. Commands have no kind, so a request for
+      // particular kinds gets none of them.
       context?.only?.length && !context.only.includes('')
         ? []
-        : about(textDocument, (open, path) => {
+        : answerForDocument(textDocument, (open, path) => {
             const last = Math.max(start.line + 1, end.line + Math.sign(end.character));
             return codeActionsOf(this.#client, open, path, [start.line + 1, last]);
           }),
     );
     connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
-      about(textDocument, async (open, path) => {
+      answerForDocument(textDocument, async (open, path) => {
         await this.#refreshes.whenHintsWillLast(open.view);
         const hints = inlayHintsOf(
           open,
@@ -174,11 +175,11 @@ class Server {
     );
     const [format] = this.#client.capabilities.textDocument?.hover?.contentFormat ?? [];
     connection.onHover(({ textDocument, position }) =>
-      about(textDocument, (open, path) =>
+      answerForDocument(textDocument, (open, path) =>
         hoverOf(open, path, position.line + 1, format === MarkupKind.Markdown),
       ),
     );
-    // The answer does not wait for the run, because some editors take no key until they have it.
+    // The response does not wait for the run, because some editors accept no keys until they have the response.
     connection.onExecuteCommand(({ command, arguments: given = [] }) => {
       const run = Object.hasOwn(COMMANDS, command) ? COMMANDS[command] : undefined;
       if (!run) throw new ResponseError(ErrorCodes.InvalidParams, `There is no command ${command}.`);
@@ -191,7 +192,7 @@ class Server {
     });
   }
 
-  /** For an editor that has opened a file and no folder. */
+  /** Opens the project that holds the file, if the editor has opened a file but no folder. */
   #openFolderFor(path: string): void {
     const { roots } = this.#folders;
     if (this.#firstRoots.length > 0 || roots.some((root) => isWithin(root, path))) return;

@@ -23,7 +23,7 @@ export function followSettings(
   use: (settings: RawSettings) => void,
 ): Promise<void> {
   const { configuration: mayAsk, didChangeConfiguration } = capabilities.workspace ?? {};
-  let given: RawSettings = isObject(initializationOptions) ? initializationOptions : {};
+  let providedSettings: RawSettings = isObject(initializationOptions) ? initializationOptions : {};
   let latestUpdate = 0;
 
   const ask = async (): Promise<RawSettings> => {
@@ -31,20 +31,20 @@ export function followSettings(
       .getConfiguration({ section: SECTION, scopeUri })
       .catch(() => undefined);
     // An editor that has no such section answers with null or with an empty object.
-    return isObject(answer) && Object.keys(answer).length > 0 ? answer : given;
+    return isObject(answer) && Object.keys(answer).length > 0 ? answer : providedSettings;
   };
 
   return new Promise((resolve) => {
     const update = async ({ shouldAsk = false }) => {
       const thisUpdate = ++latestUpdate;
-      const settings = shouldAsk ? await ask() : given;
+      const settings = shouldAsk ? await ask() : providedSettings;
       if (thisUpdate !== latestUpdate) return;
       use(settings);
       resolve();
     };
     connection.onDidChangeConfiguration((params?: { settings?: unknown }) => {
       const sent = isObject(params?.settings) ? params.settings[SECTION] : undefined;
-      if (isObject(sent)) given = sent;
+      if (isObject(sent)) providedSettings = sent;
       if (isObject(sent) || mayAsk) void update({ shouldAsk: !isObject(sent) });
     });
     if (didChangeConfiguration?.dynamicRegistration)

@@ -1,4 +1,7 @@
-/** Sends the editor what the protocol lets a server push for one folder: diagnostics, progress, and each run's account in the log. */
+/**
+ * Sends the editor what the protocol lets a server push for one folder: diagnostics, progress, and the run log of each
+ * run, which goes to the editor's log.
+ */
 import { basename } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import {
@@ -32,7 +35,10 @@ export interface Client {
   runLog: RunLogFile;
 }
 
-/** The library's own functions send a request, which some editors turn into a prompt. */
+/**
+ * Shows a message through a notification. The library's own functions send a request, which some editors turn into a
+ * prompt.
+ */
 export const showMessage = (connection: Connection, type: MessageType, message: string): void =>
   void connection.sendNotification(ShowMessageNotification.type, { type, message });
 
@@ -75,7 +81,7 @@ export class View implements TestView {
     this.#publish(file);
   }
 
-  /** The tests in other files that fail since this line was edited. */
+  /** Returns the tests in other files that have been failing since this line was edited. */
   brokenAt(file: string, line: number): BrokenTest[] {
     return this.#broken.get(file)?.get(line) ?? [];
   }
@@ -101,11 +107,11 @@ export class View implements TestView {
     const lines = problems.length > 0 ? documents.linesOf(file) : [];
     const takesRelated = capabilities.textDocument?.publishDiagnostics?.relatedInformation;
     const translate = ({ line, column, message, source, outdated, related }: Problem): LspDiagnostic => {
-      const at = Math.max(0, Math.min(line, lines.length) - 1);
-      const text = lines[at] ?? '';
+      const lineIndex = Math.max(0, Math.min(line, lines.length) - 1);
+      const text = lines[lineIndex] ?? '';
       const start = column === undefined ? text.search(/\S/) : column > text.length ? 0 : column - 1;
       return {
-        range: Range.create(at, Math.max(0, start), at, text.length),
+        range: Range.create(lineIndex, Math.max(0, start), lineIndex, text.length),
         severity: outdated ? DiagnosticSeverity.Warning : DiagnosticSeverity.Error,
         message: outdated ? `${message} (outdated)` : message,
         source,
@@ -151,7 +157,7 @@ export class View implements TestView {
     this.showRefusal(run, [mark]);
   }
 
-  /** Only a run that the user asked for ends in a message, so that typing stays calm. */
+  /** Only a run that the user asked for ends in a message, so that runs on unsaved text do not interrupt typing. */
   endRun(run: Run): void {
     const open = this.#runs.get(run);
     this.#runs.delete(run);
@@ -172,7 +178,8 @@ export class View implements TestView {
     for (const file of this.#broken.keys()) this.showBroken(file, new Map());
   }
 
-  // The protocol has no tree of tests and no coverage. An editor asks for the lenses, which come from the workspace's tree.
+  // The methods below do nothing, because the protocol has no tree of tests and no coverage. The editor asks for code
+  // lenses instead, which come from the workspace's tree.
   showFile(): void {}
   removeFile(): void {}
   showUnlistedFolders(): void {}

@@ -1,7 +1,10 @@
 /**
- * Finds the edited line of an open document that tests in other files have failed on. An editor without a tree of tests
- * would otherwise show nothing where the user is typing. A failure counts if its test file depends on the document,
- * and the document has changed between the test's last pass and its first failure.
+ * Finds the edited line of an open document that has made tests in other files fail. An editor without a tree of tests
+ * would otherwise show nothing where the user is typing.
+ *
+ * A failure counts if its test file depends on the document, and the document has changed between the test's last pass
+ * and its first failure. The failure is shown on the first edited line that the test is known to reach, or else on the
+ * first edited line.
  */
 import type { JestProcess } from '../../../client/jest-process';
 import { textOf } from '../../../common/folders';
@@ -16,38 +19,12 @@ import { comparable, type Documents } from '../documents';
 import { asNone } from '../refusals';
 import { type Suspect, type Texts, VerdictHistory } from './verdict-history';
 
-/** The lines of `after` that are new or changed, counted from 1. The line that follows a removal stands for it. */
-function changedLines(before: string, after: string): number[] {
-  const origins = lineMoves(after, before);
-  const origin = (line: number) => (line === 0 ? { line: 0, isEdited: false } : origins.get(line));
-  return splitLines(after).flatMap((_text, index) => {
-    const [previous, own] = [origin(index), origin(index + 1)];
-    const followsRemoval = own && previous?.isEdited === false && own.line > previous.line + 1;
-    return !own || own.isEdited || followsRemoval ? index + 1 : [];
-  });
-}
-
-/**
- * The lines of `current` that hold the edit from `before` to `failedOn`, without those that have been changed back.
- * Blank lines and comments come last, since they are the least likely to break a test.
- */
-export function editedLines(before: string, failedOn: string, current: string): number[] {
-  const moves = lineMoves(failedOn, current);
-  const stillChanged = new Set(changedLines(before, current));
-  const lines = changedLines(before, failedOn)
-    .flatMap((line) => moves.get(line)?.line ?? [])
-    .filter((line) => stillChanged.has(line));
-  const texts = splitLines(current);
-  const isCode = (line: number) => !/^\s*($|\/[/*]|\*)/.test(texts[line - 1] ?? '');
-  return [...lines.filter(isCode), ...lines.filter((line) => !isCode(line))];
-}
-
 /** Jest is asked about this many edited lines at most, to learn which of them a failing test has run. */
 const MOST_LINES_ASKED = 10;
 const TYPING_PAUSE_MS = 100;
 
 export interface BrokenTest {
-  /** Empty where the whole test file fails. */
+  /** The test's titles. The list is empty if the whole test file fails. */
   titles: string[];
   failure: Failure;
   place: StackFrame;
@@ -71,9 +48,9 @@ export class BreakingEdits {
   /** The texts on disk when each Jest began its latest run. */
   readonly #textsOfRun = new WeakMap<JestProcess, Texts>();
   readonly #dependents = new Map<string, Promise<Set<string>>>();
-  /** The test files that a save of each file has outdated. Jest tells this even where it cannot list dependents. */
+  /** The test files that a save of each file has outdated. Jest reports these even if it cannot list dependents. */
   readonly #outdatedBy = new Map<string, Set<string>>();
-  readonly #shown = new Set<string>();
+  readonly #pathsWithBrokenTests = new Set<string>();
   #latestRefresh = 0;
   #typingPause?: NodeJS.Timeout;
 
@@ -100,15 +77,15 @@ export class BreakingEdits {
 
   #onEvent(event: JestEvent, jest: JestProcess): void {
     const { documents } = this.parts;
-    const textsBy = (read: (path: string) => string): Texts =>
+    const readTexts = (read: (path: string) => string): Texts =>
       new Map(documents.paths.map((path) => [path, comparable(read(path))]));
-    const textsOfRun = () => this.#textsOfRun.get(jest) ?? textsBy(textOf);
+    const textsOfRun = () => this.#textsOfRun.get(jest) ?? readTexts(textOf);
     if (['synced', 'files', 'changed'].includes(event.type)) this.#dependents.clear();
     if (event.type === 'changed' && event.changed.length === 1) {
       const outdated = getOrCreate(this.#outdatedBy, event.changed[0] ?? '', () => new Set());
       for (const ref of event.affected) outdated.add(fileKey(ref));
     }
-    if (event.type === 'hello' || event.type === 'run-start') this.#textsOfRun.set(jest, textsBy(textOf));
+    if (event.type === 'hello' || event.type === 'run-start') this.#textsOfRun.set(jest, readTexts(textOf));
     if (event.type === 'file-result') this.#history.add(event, textsOfRun());
     if (event.type === 'run-end') {
       // A failure that is current after the run holds for the run's texts, even if its test did not have to run again.
@@ -123,7 +100,7 @@ export class BreakingEdits {
     if (event.documents.some(({ file, version }) => documents.at(file)?.version !== version)) return;
     this.#history.add(
       event.event,
-      textsBy((path) => documents.at(path)?.getText() ?? ''),
+      readTexts((path) => documents.at(path)?.getText() ?? ''),
     );
   }
 
@@ -132,13 +109,13 @@ export class BreakingEdits {
     const failed = folder.tree.files
       .flatMap(({ mark, testMarks }) => [mark, ...testMarks])
       .filter(({ errors }) => errors.length > 0);
-    for (const path of new Set([...documents.paths, ...this.#shown])) {
+    for (const path of new Set([...documents.paths, ...this.#pathsWithBrokenTests])) {
       const broken: BrokenByLine = folder.scope.owns(path)
         ? await this.#brokenBy(path, failed)
         : new Map<never, never>();
       if (thisRefresh !== this.#latestRefresh) return;
-      if (broken.size > 0 || this.#shown.delete(path)) show(path, broken);
-      if (broken.size > 0) this.#shown.add(path);
+      if (broken.size > 0 || this.#pathsWithBrokenTests.delete(path)) show(path, broken);
+      if (broken.size > 0) this.#pathsWithBrokenTests.add(path);
     }
   }
 
@@ -189,7 +166,7 @@ export class BreakingEdits {
     });
   }
 
-  /** Empty while reach is off. */
+  /** Returns the keys of the tests that reach the line. The set is empty while reach is off. */
   async #testsReaching(path: string, line: number): Promise<Set<string>> {
     const { lineStates } = this.parts.folder;
     const tests = lineStates.canAnswerFor(path) ? await lineStates.testsAt(path, line).catch(asNone) : [];
@@ -197,7 +174,10 @@ export class BreakingEdits {
   }
 }
 
-/** Many tests share one history, so each pair of texts is compared once. */
+/**
+ * Returns a function that finds a suspect's edited lines in the `current` text. Many tests share one history, so each
+ * pair of texts is compared only once.
+ */
 function suspectLinesIn(current: string): (suspect: Suspect) => number[] {
   const known = new Map<string, Map<string, number[]>>();
   const linesOf = (before: string, failedOn: string) =>
@@ -211,4 +191,33 @@ function suspectLinesIn(current: string): (suspect: Suspect) => number[] {
     const first = linesOf(before, firstFailedOn);
     return first.length > 0 ? first : linesOf(before, lastFailedOn);
   };
+}
+
+/**
+ * Returns the lines of `after` that are new or changed, counted from 1. Where lines were removed, the line that follows
+ * them counts as changed.
+ */
+function changedLines(before: string, after: string): number[] {
+  const origins = lineMoves(after, before);
+  const origin = (line: number) => (line === 0 ? { line: 0, isEdited: false } : origins.get(line));
+  return splitLines(after).flatMap((_text, index) => {
+    const [previous, thisLine] = [origin(index), origin(index + 1)];
+    const followsRemoval = thisLine && previous?.isEdited === false && thisLine.line > previous.line + 1;
+    return !thisLine || thisLine.isEdited || followsRemoval ? index + 1 : [];
+  });
+}
+
+/**
+ * Returns the lines of `current` that hold the edit from `before` to `failedOn`, except those that have been changed
+ * back. Blank lines and comments come last, since they are the least likely to break a test.
+ */
+export function editedLines(before: string, failedOn: string, current: string): number[] {
+  const moves = lineMoves(failedOn, current);
+  const stillChanged = new Set(changedLines(before, current));
+  const lines = changedLines(before, failedOn)
+    .flatMap((line) => moves.get(line)?.line ?? [])
+    .filter((line) => stillChanged.has(line));
+  const texts = splitLines(current);
+  const isCode = (line: number) => !/^\s*($|\/[/*]|\*)/.test(texts[line - 1] ?? '');
+  return [...lines.filter(isCode), ...lines.filter((line) => !isCode(line))];
 }

@@ -1,18 +1,18 @@
-/** How the tests that an edit has broken are named to the user. */
+/** Builds the texts that tell the user which tests an edit has broken. */
 import { counted } from '../../../common/text';
 import { fullName } from '../../../protocol/selection';
 import { shortPath } from '../../../workspace/runs/run-log-text';
 import { headline, oneLine } from '../../../workspace/text';
 import type { BrokenTest } from './breaking-edits';
 
-/** An edit of a shared module can break thousands of tests. */
+/** An edit of a shared module can break thousands of tests, so only this many are listed. */
 export const MOST_BROKEN_LISTED = 10;
 
-/** Such as `sum.test.js:4 adds`. */
+/** Returns a name such as `sum.test.js:4 adds`. */
 export const brokenTestName = (root: string, { place, titles }: BrokenTest): string =>
   oneLine(`${shortPath(root, place.file)}:${place.line} ${fullName(titles)}`.trimEnd());
 
-/** One line, which names the first of the tests. */
+/** Returns a one-line summary that counts the tests and names the first of them. */
 export function brokenSummary(root: string, tests: BrokenTest[]): string {
   const [first, ...others] = tests;
   const subject = counted(

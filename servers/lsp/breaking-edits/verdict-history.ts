@@ -23,7 +23,10 @@ interface Streak {
 
 interface History {
   passedOn?: Texts;
-  /** It outlasts a pass, because the editor may still show a failure on unsaved text when the saved text has passed. */
+  /**
+   * The latest streak is kept after a pass, because the editor may still show a failure on unsaved text when the saved
+   * text has passed.
+   */
   latestStreak?: Streak;
 }
 
@@ -44,10 +47,13 @@ export class VerdictHistory {
     }
   }
 
-  /** Undefined unless the document was edited before the test began to fail. With no `test`, it is about the file's own error. */
+  /**
+   * Returns how the document at `path` has changed since the test last passed, or undefined if it was not edited before
+   * the test began to fail. Without `test`, the answer is about the test file's own error.
+   */
   suspect(path: string, ref: FileRef, test?: TestRef): Suspect | undefined {
     const streak = this.#histories.get(keyOf(ref, test))?.latestStreak;
-    const before = streak && this.#before(streak, path);
+    const before = streak && this.#textBeforeStreak(streak, path);
     const firstFailedOn = streak?.firstFailedOn.get(path);
     if (!streak || before === undefined || firstFailedOn === undefined || firstFailedOn === before)
       return undefined;
@@ -58,19 +64,22 @@ export class VerdictHistory {
   #addVerdict(key: string, hasPassed: boolean, texts: Texts): void {
     const { passedOn, latestStreak } = this.#histories.get(key) ?? {};
     if (hasPassed) return void this.#histories.set(key, { passedOn: texts, latestStreak });
-    const goesOn =
+    const continuesStreak =
       latestStreak && latestStreak.passedOn === passedOn && !this.#wasUndone(latestStreak, texts);
-    const firstFailedOn = goesOn ? latestStreak.firstFailedOn : texts;
+    const firstFailedOn = continuesStreak ? latestStreak.firstFailedOn : texts;
     this.#histories.set(key, { passedOn, latestStreak: { passedOn, firstFailedOn, lastFailedOn: texts } });
   }
 
-  /** No run follows when unsaved edits are undone, so no pass separates their failure from the next edit's. */
+  /**
+   * Returns whether the edits that began the streak have been undone. No run follows when unsaved edits are undone, so
+   * no pass separates their failure from the failure of the next edit.
+   */
   #wasUndone(streak: Streak, texts: Texts): boolean {
-    const edited = [...streak.firstFailedOn].filter(([path, text]) => text !== this.#before(streak, path));
-    return edited.length > 0 && edited.every(([path]) => texts.get(path) === this.#before(streak, path));
+    const edited = [...streak.firstFailedOn].filter(([path, text]) => text !== this.#textBeforeStreak(streak, path));
+    return edited.length > 0 && edited.every(([path]) => texts.get(path) === this.#textBeforeStreak(streak, path));
   }
 
-  #before({ passedOn }: Streak, path: string): string | undefined {
+  #textBeforeStreak({ passedOn }: Streak, path: string): string | undefined {
     return passedOn?.get(path) ?? this.openedWith(path);
   }
 }
