@@ -5,17 +5,21 @@ import type { CoverageEvent, CoverageTestsEvent, FileResult, Reach, Spot } from 
 import type { NotedFile } from '../session/results/translate';
 import { type CoverageMap, type FileData, keysOf, locateCounters, spotsOf } from './istanbul';
 
-/** One source file as one project has instrumented it, and the counters of it that each test moved. */
+/** One source file as one project has instrumented it, and which of its counters each test incremented. */
 interface Instrumented {
   data: FileData;
   countersByTest: Map<number, string[]>;
 }
 
-/** Turns a run's coverage into events. The totals are Jest's own, and the agent adds which test reached what. */
+/**
+ * Turns a run's coverage into events. The totals are Jest's own, and the circus wrapper adds which test reached what.
+ */
 export class CoverageReport {
   readonly #tests: CoverageTestsEvent['tests'] = [];
   readonly #instrumented = new Map<string, Instrumented>();
-  /** By source file and then by test: the keys of the spots that it reached. */
+  /**
+   * The keys of the spots (statements, functions and branches) that each test reached, by source file and then by test.
+   */
   readonly #reached = new Map<string, Map<number, string[]>>();
 
   add({ file, project, tests }: FileResult, { tether, coverage }: NotedFile): void {
@@ -27,7 +31,7 @@ export class CoverageReport {
         const data = coverage?.[source] as FileData | undefined;
         if (!data) continue;
         const key = JSON.stringify([project, source]);
-        // A copy, because Jest numbers the counters anew as it merges other files' results into this object.
+        // The data is copied, because Jest renumbers the counters when it merges other files' results into this object.
         const entry = getOrCreate(this.#instrumented, key, () => ({
           data: { ...data },
           countersByTest: new Map(),

@@ -1,4 +1,4 @@
-/** Istanbul's coverage data, read with the copies of its libraries that the user's Jest has. */
+/** Reads Istanbul's coverage data, using the Istanbul libraries that come with the user's Jest. */
 import { createRequire } from 'node:module';
 import type { Spot } from '../protocol/messages';
 import { resolveFromJest } from '../session/user-jest';
@@ -34,9 +34,9 @@ export function spotsOf<Count>({
   b,
 }: FileData<Count>): Counted<Count>[] {
   return [
-    ...Object.entries(statementMap).map(([id, at]) => ({
+    ...Object.entries(statementMap).map(([id, location]) => ({
       kind: 'statement' as const,
-      ...placeOf(at),
+      ...placeOf(location),
       count: s[id] as Count,
     })),
     ...Object.entries(fnMap).map(([id, { name, decl }]) => ({
@@ -48,11 +48,11 @@ export function spotsOf<Count>({
     ...Object.entries(branchMap).flatMap(([id, { loc, locations }]) => {
       const whole = placeOf(loc);
       return (b[id] ?? []).map((count, arm) => {
-        // An `else` that is not written has no place of its own.
-        const at = locations[arm]?.start.line ? placeOf(locations[arm]) : whole;
+        // An implicit `else` has no location of its own, so it gets the location of the whole branch.
+        const location = locations[arm]?.start.line ? placeOf(locations[arm]) : whole;
         return {
           kind: 'branch' as const,
-          ...at,
+          ...location,
           branchAt: [whole.line, whole.column] as [number, number],
           count,
         };
@@ -61,7 +61,10 @@ export function spotsOf<Count>({
   ];
 }
 
-/** Keys that are the same for a spot in two readings of one file. Spots that share a place are told apart by order. */
+/**
+ * Returns a key for each spot. A spot gets the same key in any coverage data for its file. Spots with the same location
+ * are told apart by their order.
+ */
 export function keysOf(spots: Omit<Spot, 'count'>[]): string[] {
   const seen = new Map<string, number>();
   return spots.map(({ kind, line, column, endLine, endColumn, branchAt }) => {
@@ -72,8 +75,9 @@ export function keysOf(spots: Omit<Spot, 'count'>[]): string[] {
 }
 
 /**
- * Where each of a file's counters lies in the user's source. Istanbul maps counters back by adding up those that land
- * on one place, so we let it add up their names in place of their values.
+ * Finds where each of a file's counters lies in the user's source. Istanbul maps counters back to the source by adding
+ * up those that land on the same location. We give it the counters' names in place of their values, so each "sum" is a
+ * string that lists the counters of that location.
  */
 export async function locateCounters(data: FileData): Promise<Map<string, { file: string; key: string }>> {
   const load = createRequire(resolveFromJest('@jest/reporters'));

@@ -8,11 +8,13 @@ import type { NotedFile, NotedTest } from '../session/results/translate';
 import { openSession, type Session } from '../session/session';
 import { RunReport } from './run-report';
 
-/** How long a one-off run waits for a client that has stopped answering: before its tests, and after them. */
+/**
+ * How long a Jest that is not watching waits for a client that has stopped answering, before its tests and after them.
+ */
 const CONNECT_STALL_MS = 100;
 const FLUSH_STALL_MS = 500;
 
-/** Adapts Jest's reporter interface to a RunReport. Jest makes a new one for every run. */
+/** Adapts Jest's reporter interface to a RunReport. Jest makes a new reporter for every run. */
 export default class TetherReporter implements Reporter {
   readonly #config: Config.GlobalConfig;
   readonly #session?: Session;
@@ -24,14 +26,15 @@ export default class TetherReporter implements Reporter {
     this.#session = guarded(() => openSession(config));
     if (!this.#session || !context) return;
     this.#session.startRun = context.startRun;
-    // Jest keeps these from its last run of changed files, and would limit a one-off run's coverage to them.
+    // Jest keeps these two fields from its last run of changed files, and would limit a one-off run's coverage to those
+    // files.
     if (this.#session.plan)
       Object.assign(context, { changedFiles: undefined, sourcesRelatedToTestsInChangedFiles: undefined });
   }
 
   async onRunStart(results: AggregatedResult): Promise<void> {
     const session = this.#session;
-    // A watcher that runs only on command answers each save with a run of no files, which clients need not see.
+    // A watcher that runs only on command still starts a run of no files for each save. Clients need not see that run.
     if (!session || (!session.policy.runsOnSave && !session.run && results.numTotalTestSuites === 0)) return;
     // Tests that run in this process would block the handshake with a client until they end.
     if (!session.hello.watching) await session.hub.settle(CONNECT_STALL_MS);
@@ -62,7 +65,7 @@ export default class TetherReporter implements Reporter {
   onTestFileResult(test: Test, result: NotedFile): void {
     if (!this.#report) return;
     guarded(() => this.#report?.fileEnded(test, result));
-    // Removed, or the agent's notes would show in `--json`.
+    // The circus wrapper's notes are removed, because they would otherwise show in the output of `--json`.
     delete result.tether;
     guarded(() => result.testResults.forEach((each) => delete each.tether));
   }
@@ -75,7 +78,10 @@ export default class TetherReporter implements Reporter {
     await this.#flush();
   }
 
-  /** Jest asks this once all reporters are done, and so after its own has worked out the coverage. */
+  /**
+   * Ends the report. Jest calls this method once all reporters are done, so its own reporter has worked out the
+   * coverage by now.
+   */
   getLastError(): undefined {
     if (this.#report) {
       this.#end();
@@ -91,7 +97,10 @@ export default class TetherReporter implements Reporter {
     if (results) guarded(() => report?.end(results));
   }
 
-  /** Data that a client does not read would keep a finished Jest alive. */
+  /**
+   * Outside watch mode, waits until the clients have been sent everything, and hangs up if that stalls. Data that a
+   * client does not read would keep a finished Jest alive.
+   */
   async #flush(): Promise<void> {
     if (!this.#session || this.#session.hello.watching) return;
     if (!(await this.#session.hub.settle(FLUSH_STALL_MS))) this.#session.hub.hangUp();

@@ -12,7 +12,7 @@ import type { JestRun, Session } from '../session/session';
 import { jestMajor } from '../session/user-jest';
 import { CoverageReport } from './coverage-report';
 
-/** Publishes one of Jest's runs. */
+/** Publishes the events of one of Jest's runs to the session. */
 export class RunReport {
   readonly #coverage = new CoverageReport();
   readonly #files: FileReports;
@@ -45,14 +45,16 @@ export class RunReport {
   }
 
   testEnded(path: string, result: NotedTest): void {
-    // An updated snapshot is written only when its file ends. Until then a pass could still come to nothing.
+    // An updated snapshot is written only when its test file ends. Until then, a pass is not final, so it is not
+    // reported.
     if (!this.#updatesSnapshots) this.#files.testEnded(path, result);
   }
 
   fileEnded(test: Test, jestResult: NotedFile): void {
     this.#files.fileEnded(test, jestResult, (result, open) => {
       const logged = open && this.#takeLogs(open);
-      // The worker has died, and with it the result that would have had the logs.
+      // The worker has died without sending the result that would have held the logs, so the logs streamed so far are
+      // used.
       if (logged && !jestResult.tether && result.tests.length === 0)
         result.logs = [logged, ...logged.tests].flatMap(({ logs = [] }) => logs);
       guarded(() => this.session.styledTests.set(result.file, styledTestsIn(jestResult)));
@@ -112,7 +114,10 @@ export class RunReport {
     return this.config.bail > 0 && numFailedTests >= this.config.bail;
   }
 
-  /** Only the agent may write snapshots in a one-off run. A stock runner reads the config after this event. */
+  /**
+   * Makes a stock runner run this file with the circus wrapper, because only the wrapper may write snapshots in a
+   * one-off run. This works because a stock runner reads the config after it has reported the file's start.
+   */
   #addCircusWrapper(test: Test): void {
     const { config } = test.context;
     if (usesOurRunner(config)) return;

@@ -4,8 +4,8 @@ import { hasFailure } from '../protocol/results';
 import type { Session } from './session';
 
 /**
- * Orders tests so that a failure shows soonest: the files that failed last time, then those that have executed code
- * which has changed since, and among equals the quickest.
+ * Orders test files so that a failure shows as soon as possible. The files that failed last time come first, and then
+ * the files that executed code which has changed since. Among equals, the quickest file comes first.
  */
 export const failuresFirst = <Test>(
   tests: Test[],

@@ -2,14 +2,17 @@ import { messageOf } from '../protocol/tether-error';
 
 const reported = new Set<string>();
 
-/** One line on Jest's terminal, once. */
+/** Prints a warning on Jest's terminal. Each message is printed only once. */
 export function warn(message: string): void {
   if (reported.has(message)) return;
   reported.add(message);
   process.stderr.write(`jest-tether: ${message}\n`);
 }
 
-/** Every way from Jest into our code goes through here, so that a fault of ours never fails a run. */
+/**
+ * Runs an action, and reports an error instead of throwing it. Every call from Jest into our code goes through this
+ * function, so that a bug of ours never fails a run.
+ */
 export function guarded<T>(action: () => T): T | undefined {
   try {
     return action();

@@ -15,17 +15,20 @@ export type Answer = (outcome: Omit<Reply, 'type' | 'id'>) => void;
 /** The client that a command came from. */
 export interface Sender {
   readonly name: string;
-  /** To this client alone. */
+  /** Sends an event to this client only. */
   send(event: JestEvent): void;
   gone: AbortSignal;
 }
 
 export interface HubOptions {
   rootDir: string;
-  /** Everything that a new client must be told, from the hello on. */
+  /** Returns the events that a new client must be sent, starting with the hello. */
   initialState(): JestEvent[];
   summary(): Summary;
-  /** A new client is `synced` only after this, or it would take a result for current that an edit has outdated. */
+  /**
+   * Checks the disk for changes. A new client is sent `synced` only afterwards, because it could otherwise treat a
+   * result as current that an edit has outdated.
+   */
   lookAtDisk(): Promise<void> | undefined;
   onCommand(command: Command, answer: Answer, sender: Sender): void;
 }
@@ -35,9 +38,12 @@ interface Client {
   stream: Socket;
   proof: Proof;
   sender: Sender;
-  /** Known once it has said hello. */
+  /** The client's name, which is known once the client has sent its hello. */
   name?: string;
-  /** A run's coverage comes in one burst, which no client could keep up with. It does not count as falling behind. */
+  /**
+   * The size of the coverage sent in this run. Coverage comes in one burst that no client could keep up with, so these
+   * bytes do not count towards the limit on unread data.
+   */
   coverageBytes: number;
 }
 
@@ -73,7 +79,10 @@ export class Hub {
     return this.#endpoint.id;
   }
 
-  /** A client that is still being dialled counts too: it may only be busy, and gets the state once it answers. */
+  /**
+   * Whether any client is connected. A client that we are still connecting to counts too, because it may only be busy,
+   * and it gets the state once it answers.
+   */
   get hasClients(): boolean {
     return this.#clients.size > 0 || this.#dialling;
   }
@@ -89,7 +98,7 @@ export class Hub {
       // Whoever has the debugger's address can run code as the user.
       if (event.type === 'debugger' && !client.proof.isPeerProved) continue;
       if (event.type === 'run-start') client.coverageBytes = 0;
-      // The next test's start follows at once, and one write for both halves what a run pays for streaming.
+      // The next test's start follows at once. Sending both events in one write halves the cost of streaming.
       if (event.type === 'test-result' && !client.stream.writableCorked) {
         client.stream.cork();
         setImmediate(() => client.stream.uncork());
@@ -100,7 +109,10 @@ export class Hub {
     }
   }
 
-  /** Resolves true once every client is connected and has been sent everything, or false when that stalls. */
+  /**
+   * Resolves to true once every client is connected and has been sent everything, or to false if there is no progress
+   * for `stallMs`.
+   */
   settle(stallMs: number): Promise<boolean> {
     return new Promise((resolve) => {
       const finish = (settled: boolean) => {
@@ -123,8 +135,8 @@ export class Hub {
   }
 
   get #isSettled(): boolean {
-    const isCurrent = ({ name, socket }: Client) => name !== undefined && socket.bufferedAmount === 0;
-    return !this.#dialling && [...this.#clients].every(isCurrent);
+    const isUpToDate = ({ name, socket }: Client) => name !== undefined && socket.bufferedAmount === 0;
+    return !this.#dialling && [...this.#clients].every(isUpToDate);
   }
 
   async #open(): Promise<void> {
@@ -147,7 +159,7 @@ export class Hub {
       send: (event) => this.#send(client, JSON.stringify(event)),
       gone: gone.signal,
     };
-    // Each of the client's waiting commands listens for its end.
+    // Each of the client's waiting commands adds a listener to this signal.
     setMaxListeners(0, gone.signal);
     const client: Client = { socket, stream, proof, sender, coverageBytes: 0 };
     this.#clients.add(client);
@@ -157,14 +169,14 @@ export class Hub {
       gone.abort();
       this.#onProgress?.();
     });
-    // The initial state has a known end, so it may exceed the limit on unread data.
+    // The initial state is finite, so it may exceed the limit on unread data.
     guarded(() => {
       for (const event of this.options.initialState()) {
         const sent = event.type === 'hello' ? { ...event, challenge: proof.challenge } : event;
-        socket.send(JSON.stringify(sent), this.#written);
+        socket.send(JSON.stringify(sent), this.#onWritten);
       }
       const sayIsSynced = () =>
-        socket.send(JSON.stringify({ type: 'synced' } satisfies JestEvent), this.#written);
+        socket.send(JSON.stringify({ type: 'synced' } satisfies JestEvent), this.#onWritten);
       void (this.options.lookAtDisk()?.then(sayIsSynced) ?? sayIsSynced());
     });
   }
@@ -200,8 +212,8 @@ export class Hub {
 
   #send({ socket, coverageBytes }: Client, json: string): void {
     if (socket.bufferedAmount - coverageBytes > LIMITS.unreadBytes) socket.terminate();
-    else socket.send(json, this.#written);
+    else socket.send(json, this.#onWritten);
   }
 
-  readonly #written = (): void => this.#onProgress?.();
+  readonly #onWritten = (): void => this.#onProgress?.();
 }

@@ -1,4 +1,7 @@
-/** Jest's map of manual mocks follows change events, and a click can arrive before the event does. */
+/**
+ * Brings Jest's map of manual mocks up to date with the disk. Jest updates that map on change events, and a click can
+ * arrive before the event does.
+ */
 import type { TestContext } from '@jest/test-result';
 import { existsSync } from 'node:fs';
 import { extname, join, relative, resolve, sep } from 'node:path';

@@ -1,4 +1,4 @@
-/** Says which features may be used in the Jest that loaded us. Only Jest's main process asks. */
+/** Tells which of our features work with the Jest that loaded us. Only Jest's main process uses this file. */
 import { PatchCheck } from '../common/patches/check';
 import { type Feature, featuresOf, REMEDY } from '../common/patches/features';
 import { warn } from './guard';
@@ -10,10 +10,13 @@ const current = (): PatchCheck => (check ??= new PatchCheck(resolveFromJest('@je
 
 export const works = (feature: Feature): boolean => current().works(feature);
 
-/** For a refusal. Undefined where the features work. */
+/** Returns why these features are off, for the message of a refusal. Returns undefined if they work. */
 export const whyOff = (...features: Feature[]): string | undefined => current().describe(features);
 
-/** Call during or after a run, since a watcher clears the terminal before each. It prints at most once. */
+/**
+ * Warns, at most once, of the features that are off. Call during or after a run, because a watcher clears the terminal
+ * before each run.
+ */
 export function warnOfFeaturesOff(isWatching: boolean): void {
   const line = current().describe(featuresOf(jestMajor(), isWatching));
   if (line) warn(`${line} ${REMEDY}`);

@@ -9,7 +9,7 @@ import { plainTitle } from '../protocol/selection';
 export const projectId = (project: Config.ProjectConfig): string =>
   project.id ?? (project as { name?: string }).name;
 
-/** The display name, or else the project's folder. Two projects may have the same: see ProjectNames. */
+/** Returns the project's display name, or else its folder. Two projects may have the same name: see ProjectNames. */
 export function projectName(project: Config.ProjectConfig, globalConfig: Config.GlobalConfig): string | null {
   if (project.displayName) return plainTitle(project.displayName.name);
   if (!globalConfig.projects?.length) return null;
@@ -18,8 +18,9 @@ export function projectName(project: Config.ProjectConfig, globalConfig: Config.
 }
 
 /**
- * Gives each project's copy of a test file a ref of its own. Where projects of one name share a file, the later ones
- * are `name #2` and so on. That is settled file by file, because Jest shows a reporter no list of its projects.
+ * Gives each project's copy of a test file a FileRef of its own. If projects with the same name share a file, the later
+ * ones are called `name #2` and so on. The numbers are given out file by file, because Jest does not show a reporter
+ * its list of projects.
  */
 export class ProjectNames {
   readonly #idByFileKey = new Map<string, string>();
@@ -36,7 +37,10 @@ export class ProjectNames {
     }
   }
 
-  /** The request as the agent needs it, which sees only its own project and so cannot number it. */
+  /**
+   * Returns the request with project ids in place of project names. The circus wrapper needs ids, because it sees only
+   * its own project and so cannot work out the number in a name.
+   */
   withIds(request: RunRequest): RunRequest {
     const files = request.files?.map(({ project, ...selection }) => ({
       ...selection,

@@ -1,4 +1,7 @@
-/** What passes between Jest's main process and the agent (runner/agent), which runs beside the tests. */
+/**
+ * Defines what passes between Jest's main process and the circus wrapper (runner/circus-wrapper/), which runs beside
+ * the tests.
+ */
 import type { Config } from '@jest/types';
 import type { TestCrediting } from '../features/reach/shared/recording';
 import type { FileValues, ValueCrediting } from '../features/values/shared/value-request';
@@ -7,7 +10,10 @@ import { entryPath, isEntry } from './config/entries';
 import { works } from './patch-check';
 import { jestMajor } from './user-jest';
 
-/** A one-off run's request reaches the workers in its global config. Jest 27 allows only the project's. */
+/**
+ * A config that carries a one-off run's request to the workers. This is the global config, except on Jest 27, which
+ * allows only the project's config.
+ */
 export interface CarriesPlan {
   tetherPlan?: RunRequest;
 }
@@ -16,9 +22,11 @@ export type EventSink = (name: string, args: unknown) => unknown;
 
 export interface CircusWrapperConfig extends Config.ProjectConfig, CarriesPlan {
   tetherTestRunner: string;
-  /** Takes the tests' events in place of Jest's runner, which would copy each before our worker serialises it. */
+  /**
+   * Receives the tests' events in place of Jest's runner, which would copy each event before our worker serialises it.
+   */
   tetherSend?: EventSink;
-  /** Whether the runner will run the file again if its note says `needsNamesakes`. */
+  /** Whether the runner will run the file again if the file's note has `needsDuplicateTitles`. */
   tetherCanRunAgain?: boolean;
   /** Set while reach or values are recorded. */
   tetherRecorder?: TestCrediting;
@@ -26,11 +34,17 @@ export interface CircusWrapperConfig extends Config.ProjectConfig, CarriesPlan {
   tetherUnsaved?: { values?: ValueCrediting };
 }
 
-/** The agent wraps jest-circus, which is Jest's default. It cannot serve jest-jasmine2. */
+/**
+ * Returns whether the project uses jest-circus, which is Jest's default. The circus wrapper does not work with
+ * jest-jasmine2.
+ */
 export const usesCircus = (config: Config.ProjectConfig): boolean =>
   /[\\/]jest-circus[\\/]/.test(config.testRunner) && process.env.JEST_JASMINE !== '1';
 
-/** Whether our runner runs this project's files, and so brings the agent. On Jest 27 it is just the stock runner. */
+/**
+ * Returns whether our runner runs this project's files, and so adds the circus wrapper. On Jest 27, our runner is just
+ * the stock runner.
+ */
 export const usesOurRunner = (config: Config.ProjectConfig): boolean =>
   isEntry('runner', config.runner) &&
   usesCircus(config) &&
@@ -38,7 +52,7 @@ export const usesOurRunner = (config: Config.ProjectConfig): boolean =>
   works('runner') &&
   works('circus-wrapper');
 
-/** The project config that runs a file with the agent. */
+/** Returns a project config that runs test files with the circus wrapper. */
 export function withCircusWrapper(config: Config.ProjectConfig): Config.ProjectConfig {
   if (!usesCircus(config)) return config;
   const swapped: CircusWrapperConfig = {
@@ -50,8 +64,9 @@ export function withCircusWrapper(config: Config.ProjectConfig): Config.ProjectC
 }
 
 /**
- * The same, for use in the process that runs the file. Transformers put the config's JSON into their cache keys, so
- * this one shows them the original, and shares stock Jest's cache. It does not survive being sent to another process.
+ * Like `withCircusWrapper`, but for use in the process that runs the test file. Transformers put the config's JSON into
+ * their cache keys. The returned config has the JSON of the original, so it shares stock Jest's cache. It cannot be
+ * sent to another process.
  */
 export function withHiddenCircusWrapper(
   config: Config.ProjectConfig,
@@ -61,7 +76,7 @@ export function withHiddenCircusWrapper(
   >,
 ): Config.ProjectConfig {
   if (!usesCircus(config)) return config;
-  // ts-jest stringifies an altered copy of the config, so this must be copied along and work from the copy.
+  // ts-jest stringifies an altered copy of the config, so `toJSON` must be copied along and must work on that copy.
   function toJSON(this: object): object {
     return {
       ...this,
@@ -77,14 +92,14 @@ export function withHiddenCircusWrapper(
   return Object.assign(withCircusWrapper(config), { toJSON, ...forCircusWrapper });
 }
 
-/** What only the worker can know of a failure, because it is lost on the way to the main process. */
+/** The details of a failure that only the worker knows, because they are lost on the way to the main process. */
 export interface FailureNote extends Pick<Failure, 'expected' | 'actual' | 'snapshot'> {
   /** The error's `cause`, or the errors of an AggregateError. */
   causes: string[];
 }
 
 export interface TestNote {
-  /** The place among the file's tests, whatever order they ran in. */
+  /** The test's index among the tests of its file, whatever order they ran in. */
   index: number;
   project: string | null;
   nth: number;
@@ -92,11 +107,14 @@ export interface TestNote {
   leftOut?: boolean;
   usesSnapshot?: boolean;
   logs?: Log[];
-  /** One for each of Jest's `failureMessages`. */
+  /** One note for each of Jest's `failureMessages`. */
   failures?: FailureNote[];
 }
 
-/** For each source file, the coverage counters that a test has moved: `s3` is Istanbul's statement 3, `b2.1` an arm. */
+/**
+ * For each source file, the coverage counters that a test has incremented. `s3` is Istanbul's statement 3, and `b2.1`
+ * is arm 1 of branch 2.
+ */
 export type Counters = Record<string, string[]>;
 
 /** A test that was left out, and that Jest's result does not list. */
@@ -106,24 +124,29 @@ export interface SetAsideTest extends Pick<TestNote, 'index' | 'nth' | 'line'> {
 
 export interface FileNote {
   setAside?: SetAsideTest[];
-  /** By the `index` of the test. */
+  /** The coverage counters of each test, keyed by the test's `index`. */
   counters?: Record<number, Counters>;
   logs: Log[];
   snapshotFile?: string;
-  /** The worker adds these in a run for values. */
+  /** The recorded values, which the worker adds in a run for values. */
   values?: FileValues;
   /** Why a snapshot could not be updated. */
   cannotWrite?: string;
   /**
-   * A chosen test began to take a snapshot, whose number depends on earlier tests of the same name that were left out.
-   * This result is void: the file must run again, without `tetherCanRunAgain`.
+   * Set if a chosen test began to take a snapshot whose number depends on earlier tests with duplicate titles, and
+   * those tests were left out. The result is then invalid, and the file must run again without `tetherCanRunAgain`.
    */
   needsDuplicateTitles?: boolean;
-  /** The ids of the modules whose probes the file has seen. This result is void: the file must run again without probes. */
+  /**
+   * The ids of the modules whose probes the test file has seen. If there are any, the result is invalid, and the file
+   * must run again without probes.
+   */
   seenProbes?: string[];
 }
 
-/** The agent adds its notes to Jest's own results under this key, and the reporter takes them off again. */
+/**
+ * The circus wrapper adds its notes to Jest's own results under the key `tether`, and the reporter removes them again.
+ */
 export interface Noted<Note> {
   tether?: Note;
 }

@@ -1,4 +1,7 @@
-/** Jest makes a new reporter and runner for every run. What they share with the watch plugin lives here. */
+/**
+ * The session holds what the reporter and the runner share with the watch plugin. It outlives them, because Jest makes
+ * a new reporter and a new runner for every run.
+ */
 import type { AggregatedResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
@@ -34,13 +37,13 @@ import { IN_TERMINAL, MANAGED, type WatcherPolicy } from './watcher-policy';
 export interface JestRun {
   readonly id: number;
   readonly commands: string[];
-  /** With the watch plugin, this time lies before `globalSetup`. */
+  /** When the run started. If the watch plugin is loaded, this time is before `globalSetup`. */
   readonly startedAt: number;
-  /** What a one-off run was asked to do. Absent in a run that follows the watcher's own mode. */
+  /** What a one-off run was asked to do. This is undefined in a run that follows the watcher's own mode. */
   readonly plan?: RunRequest;
-  /** Set by the reporter that reports this run, so that one listed twice stays quiet. */
+  /** Set by the reporter that reports this run, so that our reporter reports only once even if it is listed twice. */
   hasReporter?: boolean;
-  /** Why the run, though it ran, did not do what was asked. */
+  /** Why the run did not do what was asked, although it ran. */
   refusal?: TetherError;
   end?: RunEndEvent;
 }
@@ -49,7 +52,7 @@ interface SessionEvents {
   event: [JestEvent];
   /** Jest has loaded its reporters and run `globalSetup`, and is about to run the tests. */
   reporting: [];
-  /** A compiler has read these, at some time after `since`. */
+  /** A compiler has made these reads at some time after `since`. */
   'compiler-read': [CompilerReads, since: number];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
   reported: [AggregatedResult];
@@ -57,7 +60,10 @@ interface SessionEvents {
 
 export class Session extends EventEmitter<SessionEvents> {
   readonly results = new ResultStore();
-  /** By file, the tests whose titles hold escape codes, as Jest has them. Results have the titles without. */
+  /**
+   * The tests whose titles contain escape codes, by file. The titles here keep the codes, as in Jest. Our results omit
+   * them.
+   */
   readonly styledTests = new Map<string, TestRef[]>();
   readonly reach = new ReachState();
   readonly projectNames: ProjectNames;
@@ -65,20 +71,23 @@ export class Session extends EventEmitter<SessionEvents> {
   readonly hello: JestHello;
   /** Set in watch mode, if the watch plugin is loaded. */
   watchedFiles?: WatchedFiles;
-  /** The watch plugin sets these two. */
+  /** The watch plugin sets `records` and `places`. */
   records?: RecordKeeping;
   places?: Places;
-  /** The runner replaces it where it has a compiler. */
+  /** Returns the compiler, if there is one. The runner replaces this function when it has a compiler. */
   compiler: () => CompilerAccess | undefined = () => undefined;
-  /** The watch plugin replaces it. */
+  /** The watch plugin replaces this function. */
   sameTypes: () => SameTypes[] = () => [];
-  /** Resolves when the results shown are true to the disk as it is now. It never rejects. The watch plugin replaces it. */
+  /**
+   * Looks at the disk, and resolves when the results shown match the disk as it is now. The promise never rejects. The
+   * watch plugin replaces this function.
+   */
   lookAtDisk: () => Promise<void> | undefined = () => undefined;
-  /** The watcher's way to start a run, which only a reporter is given. Jest 27 has none. */
+  /** The watcher's function for starting a run, which Jest gives only to a reporter. Jest 27 does not provide it. */
   startRun?: (config: Config.GlobalConfig) => unknown;
-  /** Refuses every command, until the watch plugin replaces it. */
+  /** Handles a client's command. Every command is refused until the watch plugin replaces this function. */
   onCommand: (command: Command, answer: Answer, sender: Sender) => void = refuseCommand;
-  /** Says in words what the watcher is busy with. The watch plugin replaces it. */
+  /** Describes what the watcher is busy with. The watch plugin replaces this function. */
   activity: () => string | undefined = () => undefined;
   #status: StatusEvent = { type: 'status', capabilities: [] };
   #files?: FilesEvent;
@@ -136,7 +145,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   publish(event: JestEvent): void {
     if (event.type === 'files') this.#files = event;
-    // Sent first, so that clients take in a large result while this process does.
+    // The event is sent first, so that clients can process a large result at the same time as this process does.
     this.hub.broadcast(event);
     this.results.apply(event);
     this.emit('event', event);
@@ -151,7 +160,10 @@ export class Session extends EventEmitter<SessionEvents> {
     return ++this.#runCount;
   }
 
-  /** Returns the run in progress where there is one: the plugin and the reporter both notice a start. */
+  /**
+   * Begins a run, or returns the run that is already in progress. The plugin and the reporter both call this when a run
+   * starts.
+   */
   beginRun(commands: string[] = [], plan?: RunRequest): JestRun {
     if (this.#run) return this.#run;
     const run = (this.#run = { id: this.nextRunId(), commands, plan, startedAt: Date.now() });
@@ -175,7 +187,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   #initialState(): JestEvent[] {
     const run = this.#run;
-    // Without the plugin, nothing tells us that a file was deleted.
+    // Without the watch plugin, nothing tells us that a file was deleted, so we check the disk.
     const results = this.results.all().filter(({ file }) => this.#files ?? existsSync(file));
     return [
       this.hello,
@@ -196,10 +208,13 @@ function refuseCommand(_command: Command, answer: Answer): void {
 
 let session: Session | undefined;
 
-/** Undefined while we are inert, and until the reporter or the plugin has opened a session. */
+/**
+ * Returns the session. There is none while jest-tether is inactive, or before the reporter or the plugin has opened
+ * one.
+ */
 export const currentSession = (): Session | undefined => session;
 
-/** False where we are to be inert, and on a Jest that is too old. */
+/** Returns false if jest-tether is turned off, or if this Jest is too old. */
 export function isActive(): boolean {
   if (!isEnabled()) return false;
   if (jestMajor() < OLDEST_JEST) warn(tooOld(jestMajor()));

@@ -19,27 +19,32 @@ export interface FileChange {
 export interface WatchedProject {
   readonly config: Config.ProjectConfig;
   testPaths: string[];
-  /** Absent for a moment at the start, and for good with a custom `hasteMapModulePath`. */
+  /** Jest's file map. It is undefined for a moment at the start, and always with a custom `hasteMapModulePath`. */
   haste?: HasteState;
 }
 
 interface HasteMap extends EventEmitter {
   build(): Promise<HasteState>;
-  /** Where changes on disk go in: the queue in late Jest 30, and the watchers before that. */
+  /**
+   * Where Jest takes in changes on disk: this queue in later releases of Jest 30, and the watchers below before that.
+   */
   _changeQueue?: { onChange(...change: unknown[]): void };
   _watchers?: EventEmitter[];
 }
 
 /**
- * What the watcher knows of the project's files. Jest tells a plugin that something changed, but not what, so we also
- * listen to its file maps. `change` fires just before Jest reacts to the same change.
+ * What the watcher knows about the project's files. Jest tells a plugin that something changed, but not what, so we
+ * also listen to its file maps. The event `change` fires just before Jest reacts to the same change.
  */
 export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProject, FileChange[]] }> {
   projects: WatchedProject[] = [];
   readonly #hasteMaps: HasteMap[] = [];
   readonly #prototype: Partial<HasteMap>;
 
-  /** Must be made while Jest loads its plugins: right after that it subscribes to one map per project, in order. */
+  /**
+   * Create this object while Jest loads its plugins. Right after that, Jest subscribes to one file map per project, in
+   * order.
+   */
   constructor() {
     super();
     this.#prototype = requireFromJest<{ default: { prototype: HasteMap } }>(
@@ -52,7 +57,7 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
     };
   }
 
-  /** Call once Jest has subscribed. */
+  /** Call after Jest has subscribed to its file maps. */
   async start(): Promise<void> {
     delete this.#prototype.on;
     for (const [index, map] of this.#hasteMaps.entries()) {
@@ -63,7 +68,10 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
     this.emit('ready');
   }
 
-  /** A glob in `projects` may match folders with no tests, whose runner is then of no concern. */
+  /**
+   * The projects that have tests, or all projects if none has. A glob in `projects` may match folders with no tests,
+   * and the runner of such a project does not matter.
+   */
   get projectsInUse(): WatchedProject[] {
     const withTests = this.projects.filter(({ testPaths }) => testPaths.length > 0);
     return withTests.length > 0 ? withTests : this.projects;

@@ -2,7 +2,10 @@
 export interface WatcherPolicy {
   /** Whether a save starts a run. Otherwise the watcher's owner decides what a save runs, and sends a command. */
   runsOnSave: boolean;
-  /** Whether its path and name patterns are those of the project's script, which no key or command may clear. */
+  /**
+   * Whether the watcher's path and name patterns come from the project's script, so that no key or command may clear
+   * them.
+   */
   hasFixedFilters: boolean;
   /** Whether a run with coverage writes the reports that the config asks for. */
   writesCoverageReports: boolean;

@@ -32,7 +32,10 @@ interface Parts {
   hooks: JestHookSubscriber;
 }
 
-/** Wires the watcher's hooks to the session. Runs after all plugins have subscribed, so ours are called last. */
+/**
+ * Connects the watcher's hooks to the session. This runs after all plugins have subscribed, so our hooks are called
+ * last.
+ */
 export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   dispatcher: Dispatcher;
   reachSwitch: ReachSwitch;
@@ -104,15 +107,16 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
     changes.publishFiles();
   };
 
-  // Jest lists the test files right after each change, and only with that list can we tell which ones it affects.
-  const unlisted: (() => void)[] = [];
-  const applyChanges = () => unlisted.splice(0).forEach(guarded);
+  // Jest lists the test files right after each change. Changes wait here until then, because we need that list to tell
+  // which test files a change affects.
+  const pendingChanges: (() => void)[] = [];
+  const applyChanges = () => pendingChanges.splice(0).forEach(guarded);
   watchedFiles.on('change', (project, batch) => {
-    unlisted.push(() => {
+    pendingChanges.push(() => {
       const { saved, affectsTests } = changes.apply(project, batch);
       dispatcher.saved(saved, affectsTests);
     });
-    // Jest does not react to a change of snapshot files alone.
+    // Jest does not react if only snapshot files change, so the changes are applied even if no list comes.
     queueMicrotask(applyChanges);
   });
   hooks.onFileChange(() => {
@@ -151,7 +155,10 @@ function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalC
   ];
 }
 
-/** Jest loads a runner only when it has a test for it, which is too late to make a spare worker for the first click. */
+/**
+ * Loads our runner early. Jest loads a runner only when it has a test to run, which is too late to start a spare worker
+ * for the first click.
+ */
 function prepareRunner(projects: Config.ProjectConfig[], config: Config.GlobalConfig): unknown {
   const path = projects.find(usesOurRunner)?.runner;
   if (!path) return undefined;

@@ -3,7 +3,10 @@ import type { Session } from '../session/session';
 
 const REACH_KEY = 'r';
 
-/** The plugin's key only shows the state. Reach is switched by a second key, which has that meaning only right after it. */
+/**
+ * Handles the plugin's watch key, which only shows the status. A second key turns reach on or off, but only if it is
+ * pressed right after the first.
+ */
 export class StatusKey {
   #isOffering = false;
 
@@ -28,7 +31,7 @@ export class StatusKey {
     this.#isOffering = true;
   }
 
-  /** Call for each typed key. Returns true for one that Jest must not get. */
+  /** Call for each typed key. Returns true if the key was handled here and must not go to Jest. */
   takes(key: string): boolean {
     const switches = this.#isOffering && key === REACH_KEY;
     this.#isOffering = false;

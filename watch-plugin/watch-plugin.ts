@@ -12,7 +12,10 @@ import { WatchedFiles } from '../session/watched-files';
 import { attach } from './attach';
 import { StatusKey } from './status-key';
 
-/** No keyboard can send this. We press it ourselves, once, since only a pressed plugin gets `updateConfigAndRun`. */
+/**
+ * A key that no keyboard can send. We press it ourselves, once, because Jest gives `updateConfigAndRun` only to a
+ * plugin whose key is pressed.
+ */
 const HANDSHAKE_KEY = 'jest-tether';
 
 interface Options {
@@ -23,10 +26,13 @@ interface Options {
 
 let isLoaded = false;
 
-/** Adapts Jest's watch plugin interface. */
+/** The class behind `jest-tether/watch-plugin`, which implements Jest's watch plugin interface. */
 export default class TetherWatchPlugin implements WatchPlugin {
   readonly #options: Options;
-  /** Offered only once Jest has checked the keys for conflicts, so that ours can never stop it from starting. */
+  /**
+   * The plugin's key. It is offered only after Jest has checked the keys for conflicts, so that it can never stop Jest
+   * from starting.
+   */
   #key?: string;
   #onHandshake?: (config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun) => void;
   #controls?: JestControls;
@@ -73,7 +79,7 @@ export default class TetherWatchPlugin implements WatchPlugin {
       if (isAskedForReach(this.#options.config?.reach)) reachSwitch.set(true);
       onTyped = (key) => {
         if (guarded(() => statusKey.takes(key))) return;
-        // Jest would stop its run for a plugin's key.
+        // During a run we handle our key ourselves, because Jest would stop the run for a plugin's key.
         if (key === this.#key && session.run && !controls.refresh().isPromptOpen) statusKey.show();
         else dispatcher.typed(key);
       };
@@ -89,7 +95,10 @@ export default class TetherWatchPlugin implements WatchPlugin {
   }
 }
 
-/** `--reporters` replaces the configured list. This starts the first run, in place of the one Jest is about to start. */
+/**
+ * Adds our reporter if it is missing, as when `--reporters` replaces the configured list. Doing so starts the first
+ * run, in place of the one that Jest is about to start.
+ */
 function addReporterIfMissing(config: Config.GlobalConfig, updateConfigAndRun: UpdateConfigAndRun): void {
   const reporters = reportersInEffect(config.reporters);
   if (reporters.some((reporter) => isEntry('reporter', [reporter].flat()[0] as string))) return;

@@ -1,4 +1,4 @@
-/** Starts and stops the watcher's runs. What differs between Jest versions in doing so is here. */
+/** Starts and stops the watcher's runs, and hides how Jest versions differ in doing so. */
 import type { Config } from '@jest/types';
 import type { WatchKey, WatchMode } from '../../protocol/messages';
 import type { Session } from '../session';
@@ -9,24 +9,30 @@ export type UpdateConfigAndRun = (changes?: Record<string, unknown>) => unknown;
 export const ENTER = '\r';
 const ESCAPE = '\u001B';
 
-/** Jest 30 has an object with several patterns, where earlier ones have one string. */
-type AnyVersion = Omit<Config.GlobalConfig, 'testPathPatterns'> & {
+/**
+ * The global config of any Jest version. Jest 30 has an object with several path patterns, and earlier versions have
+ * one string.
+ */
+type AnyGlobalConfig = Omit<Config.GlobalConfig, 'testPathPatterns'> & {
   testPathPattern?: string;
   testPathPatterns?: Config.GlobalConfig['testPathPatterns'];
 };
 
-/** Whether the config's path patterns pick a test file of the project at `rootDir`, as Jest decides that. */
+/**
+ * Returns a function that tells whether the config's path patterns match a test file of the project at `rootDir`. It
+ * decides in the same way as Jest.
+ */
 export function pathMatcher(config: Config.GlobalConfig, rootDir: string): (file: string) => boolean {
-  const { testPathPatterns, testPathPattern = '' } = config as AnyVersion;
+  const { testPathPatterns, testPathPattern = '' } = config as AnyGlobalConfig;
   const executor = testPathPatterns?.toExecutor({ rootDir });
   const pattern = new RegExp(testPathPattern, 'i');
   return (file) => (executor ? !executor.isSet() || executor.isMatch(file) : pattern.test(file));
 }
 
 export interface OneOff {
-  /** Absent: all of them. */
+  /** The test files to run. If this is undefined, all test files run. */
   paths?: string[];
-  /** The watcher's own patterns say which files those are. */
+  /** Whether the watcher's own path patterns choose the test files. */
   keepsPathFilter: boolean;
   /** Fields of the global config that differ in this run. */
   changes: Partial<Config.GlobalConfig>;
@@ -52,7 +58,7 @@ export class JestControls {
 
   get mode(): WatchMode {
     const { watchAll, onlyFailures, testNamePattern, testPathPattern, testPathPatterns } = this
-      .#config as AnyVersion;
+      .#config as AnyGlobalConfig;
     return {
       files: watchAll ? 'all' : 'changed',
       onlyFailures: Boolean(onlyFailures),
@@ -61,7 +67,10 @@ export class JestControls {
     };
   }
 
-  /** Jest shows its config to every plugin on each key that it handles itself. */
+  /**
+   * Call whenever Jest shows its config to the plugin. Jest shows it to every plugin on each key that it handles
+   * itself.
+   */
   configShown(config: Config.GlobalConfig): void {
     this.#config = config;
     this.#timesShown++;
@@ -69,17 +78,23 @@ export class JestControls {
 
   /** Hands a key to Jest. Returns false if another plugin's prompt took it. */
   type(key: string): boolean {
-    const before = this.#timesShown;
+    const timesShownBefore = this.#timesShown;
     this.press(key);
-    return this.#timesShown > before;
+    return this.#timesShown > timesShownBefore;
   }
 
-  /** Types an empty key, on which Jest only shows its config to the plugins, or redraws the prompt that is open. */
+  /**
+   * Updates `config` and finds out whether a prompt is open, by typing an empty key. On that key, Jest only shows its
+   * config to the plugins, or redraws the open prompt.
+   */
   refresh(): { isPromptOpen: boolean } {
     return { isPromptOpen: !this.type('') };
   }
 
-  /** The same changes as Jest makes for the key, but they also work while a prompt has the keyboard. */
+  /**
+   * Makes the same changes to the config as Jest makes for the key. Unlike typing the key, this also works while a
+   * prompt is open.
+   */
   pressWatchKey(key: WatchKey): void {
     const noFilters = this.session.policy.hasFixedFilters
       ? {}
@@ -99,7 +114,7 @@ export class JestControls {
   startOneOff({ paths, keepsPathFilter, changes }: OneOff): boolean {
     const { startRun } = this.session;
     if (!startRun) return this.#startAndRestore(changes, keepsPathFilter);
-    const { testPathPatterns } = this.#config as AnyVersion;
+    const { testPathPatterns } = this.#config as AnyGlobalConfig;
     const Patterns = testPathPatterns?.constructor as (new (patterns: string[]) => unknown) | undefined;
     const pathFilter = {
       ...(Patterns ? { testPathPatterns: new Patterns([]) } : { testPathPattern: '' }),
@@ -116,7 +131,7 @@ export class JestControls {
       onlyFailures: false,
       shard: undefined,
       ...changes,
-      // Jest gives no sign of whether it starts the run, but reads this field at once if it does.
+      // Jest does not say whether it starts the run. If it does, it reads this field at once, which the getter detects.
       get onlyChanged() {
         accepted = true;
         return false;
@@ -125,14 +140,20 @@ export class JestControls {
     return accepted;
   }
 
-  /** Call only during a run: at any other time, Enter starts one. */
+  /**
+   * Stops the run by pressing Enter, after closing any open prompt. Call only during a run, because at any other time
+   * Enter starts one.
+   */
   interrupt(isStillWanted: () => boolean): void {
     if (!this.refresh().isPromptOpen) return this.press(ENTER);
     this.press(ESCAPE);
     setImmediate(() => isStillWanted() && !this.refresh().isPromptOpen && this.press(ENTER));
   }
 
-  /** For Jest 27. The second call starts nothing, since the first one's run is under way. */
+  /**
+   * Starts a one-off run on Jest 27, by changing the watcher's config and then changing it back. The second change
+   * starts no run, because the first run is in progress.
+   */
   #startAndRestore(changes: Partial<Config.GlobalConfig>, keepsPathFilter: boolean): boolean {
     const { files, onlyFailures, pathPattern, namePattern } = this.mode;
     const { collectCoverage } = this.#config;

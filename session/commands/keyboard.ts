@@ -5,10 +5,11 @@ export type Press = (key: string) => void;
 type Listener = (...args: never[]) => void;
 
 /**
- * Gets hold of the watcher's key handler, which Jest attaches to stdin after it has loaded its plugins, just before
- * its first run. `onAttach` gets that handler, and returns the one that typed keys go to instead.
+ * Gets hold of the watcher's key handler. Jest attaches that handler to stdin after it has loaded its plugins, just
+ * before its first run. `onAttach` gets Jest's handler, and returns the handler that typed keys should go to instead.
  *
- * Jest attaches it only to a terminal. Any other stdin is made to look like one for that moment, and is never read.
+ * Jest attaches its handler only to a terminal. Any other stdin is made to look like a terminal for that moment, and is
+ * never read.
  */
 export function interceptKeys(stdin: NodeJS.ReadStream, onAttach: (press: Press) => Press): void {
   const isTerminal = typeof stdin.setRawMode === 'function';

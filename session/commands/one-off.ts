@@ -1,4 +1,7 @@
-/** Turns a `run` command into what Jest needs for it, or refuses it. */
+/**
+ * Turns a `run` command into the settings for a one-off run, which leaves the watcher's own mode as it is. Throws if
+ * the command must be refused.
+ */
 import type { Config } from '@jest/types';
 import type { FileRef, FileSelection, RunRequest } from '../../protocol/messages';
 import { nameFilter } from '../../protocol/name-filter';
@@ -11,15 +14,15 @@ import type { WatchedProject } from '../watched-files';
 import type { OneOff } from './jest-controls';
 
 export function planOneOff(plan: RunRequest, session: Session, config: Config.GlobalConfig): OneOff {
-  const all = session.watchedFiles?.projects ?? [];
-  const listed = new Map(all.map((project) => [project, new Set(project.testPaths)]));
+  const allProjects = session.watchedFiles?.projects ?? [];
+  const listed = new Map(allProjects.map((project) => [project, new Set(project.testPaths)]));
   const chosenIn = (project: WatchedProject, files: FileSelection[]): FileRef[] =>
     files.flatMap((selection) => {
       if (!listed.get(project)?.has(selection.file)) return [];
       const ref = session.projectNames.refOf(project.config, selection.file);
       return selectionsFor([selection], ref).length > 0 ? [ref] : [];
     });
-  const projects = all.filter((project) => !plan.files || chosenIn(project, plan.files).length > 0);
+  const projects = allProjects.filter((project) => !plan.files || chosenIn(project, plan.files).length > 0);
   if (plan.snapshots) refuseUnlessWritable(projects.map((project) => project.config));
   if (plan.debug && !session.status.capabilities.includes('debug')) {
     throw new TetherError(
@@ -34,10 +37,11 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
       .flatMap((project) => chosenIn(project, [selection]))
       .flatMap((ref) => session.results.get(ref)?.tests ?? []);
   // A file that Jest has yet to list could be in any project.
-  const candidates = projects.length > 0 ? projects : all;
+  const candidates = projects.length > 0 ? projects : allProjects;
   const isExact =
     plan.snapshots !== undefined || candidates.every((project) => usesOurRunner(project.config));
-  // The filters of an editor's own watcher are those of the project's script, and hold wherever no test was chosen.
+  // The filters of the editor's own Jest come from the project's script. The name filter applies unless tests were
+  // chosen.
   const keepsNameFilter =
     session.policy.hasFixedFilters && !plan.files?.some(({ include, exclude }) => include ?? exclude);
   const chosenNames =
@@ -48,7 +52,7 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
     tetherPlan: session.projectNames.withIds(plan),
     testNamePattern: keepsNameFilter ? config.testNamePattern : chosenNames,
     collectCoverage: plan.coverage ?? false,
-    // An editor's own watcher writes nothing into the project.
+    // The editor's own Jest writes nothing into the project.
     ...(!session.policy.writesCoverageReports && { coverageReporters: ['none'] }),
     ...(plan.debug && { maxWorkers: 1 }),
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.

@@ -42,7 +42,10 @@ export class Queue {
     return this.#jobs.find(isUnsaved);
   }
 
-  /** Joins an equal job, unless that would move the command ahead of something that changes its outcome. `setting` must be equal too. */
+  /**
+   * Queues a command. The command joins an equal job that is already waiting, unless that would move it ahead of
+   * something that changes its outcome. Two jobs are equal only if their `setting` is equal too.
+   */
   add(work: Work | UnsavedWork, waiter: Waiter, setting = ''): void {
     if (work.type === 'unsaved') return void this.#jobs.push({ work, waiters: [waiter] });
     const signature = setting + JSON.stringify(work);
@@ -59,17 +62,17 @@ export class Queue {
     this.#jobs = this.#jobs.filter((each) => each !== job);
   }
 
-  /** For a job that was started, and has had to give way. */
+  /** Puts a job back at the front of the queue, after it was started and had to give way. */
   putFirst(job: Job<UnsavedWork>): void {
     this.#jobs.unshift(job);
   }
 
-  /** Takes every command out. */
+  /** Removes every command, and returns their waiters. */
   clear(): Waiter[] {
     return this.#jobs.splice(0).flatMap(({ waiters }) => waiters);
   }
 
-  /** Takes one command out, and its job with it if nobody else waits for that. */
+  /** Removes one command. Its job is removed too if no other command waits for that job. */
   withdraw(id: string): Waiter | undefined {
     const waiter = this.#jobs.flatMap((job) => job.waiters).find((each) => each.id === id);
     for (const job of this.#jobs) job.waiters = job.waiters.filter((each) => each !== waiter);

@@ -1,4 +1,4 @@
-/** When a command is refused, and what its reply says after its run. */
+/** Decides when a command is refused, and what its reply says after its run. */
 import { isUnderVersionControl } from '../../common/jest-files';
 import type { FileResult, RefusalCode, RunRequest, WatchKey } from '../../protocol/messages';
 import { followPlaces, isSelected, selectionsFor } from '../../protocol/selection';
@@ -39,7 +39,7 @@ export function checkKey(
   }
 }
 
-/** Whether the file gave a verdict on something that was asked for. */
+/** Returns whether the test file gave a result for something that the request asked for. */
 export function answersRequest(result: FileResult, { files }: RunRequest): boolean {
   if (result.error || !files) return true;
   const included = followPlaces(selectionsFor(files, result), result.tests).map(({ file, include }) => ({
@@ -50,11 +50,11 @@ export function answersRequest(result: FileResult, { files }: RunRequest): boole
 }
 
 export function whyUnanswered(
-  { end, plan, refusal: own }: JestRun,
+  { end, plan, refusal: runRefusal }: JestRun,
   hasMatch: boolean,
 ): TetherError | undefined {
   if (end?.outcome === 'cancelled') return cancelled();
   if (end?.outcome === 'failed') return refusal('run-failed', end.error?.message ?? 'The run failed.');
-  if (own || !plan || hasMatch) return own;
+  if (runRefusal || !plan || hasMatch) return runRefusal;
   return noTestMatches();
 }

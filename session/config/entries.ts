@@ -1,4 +1,4 @@
-/** The files of this package that a Jest config names. All bundles lie in one folder. */
+/** The files of this package that a Jest config can name. All bundles are in one folder. */
 import { basename, join } from 'node:path';
 import { isOurBundle } from '../../common/bundles';
 
@@ -6,7 +6,7 @@ export type Entry = 'reporter' | 'watch-plugin' | 'runner';
 
 export const entryPath = (name: Entry | 'circus-wrapper'): string => join(__dirname, `${name}.cjs`);
 
-/** Whether a name in a config means that entry, in this copy of the package or in another. */
+/** Returns whether a name in a config refers to the given entry, in this copy of the package or in another copy. */
 export function isEntry(name: Entry, specifier: string): boolean {
   if (specifier === `jest-tether/${name}`) return true;
   return basename(specifier) === `${name}.cjs` && isOurBundle(specifier);

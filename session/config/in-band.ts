@@ -2,7 +2,10 @@ import type { Config } from '@jest/types';
 
 export const IN_BAND_FLAG = /^(-i|--runInBand|--run-in-band)$/;
 
-/** Before 29.7, Jest also runs a quick file inside the watcher, unasked, and its config does not tell the two apart. */
+/**
+ * Returns whether the user asked Jest to run in band. The command line is checked too: before 29.7, Jest also runs a
+ * quick file inside the watcher without being asked, and its config does not tell the two cases apart.
+ */
 export const isAskedToRunInBand = ({ runInBand, detectOpenHandles }: Config.GlobalConfig): boolean =>
   runInBand || detectOpenHandles || process.argv.some((flag) => IN_BAND_FLAG.test(flag));
 

@@ -11,15 +11,17 @@ import { loadedJestCore } from './loaded-jest';
 let agentVariables: string[] | undefined;
 
 /**
- * The environment variables by which this Jest recognises a coding agent. Jest does not export them and may add more
- * in any release, so they are read from its code. There are none before Jest 30.3.
+ * Returns the environment variables by which this Jest recognises an AI coding agent. Jest does not export them and may
+ * add more in any release, so they are read from its code. There are none before Jest 30.3.
  */
 function readAgentVariables(core: string): string[] {
   const list = /\bAGENT_ENV_VARS = \[([^\]]*)\]/.exec(textOf(core))?.[1] ?? '';
   return list.match(/\w+/g) ?? [];
 }
 
-/** The reporter that Jest uses when `reporters` is unset. Undefined in a process that has not loaded Jest. */
+/**
+ * Returns the reporter that Jest uses when `reporters` is unset, or undefined in a process that has not loaded Jest.
+ */
 export function reporterJestWouldChoose(): 'agent' | 'default' | undefined {
   const core = loadedJestCore();
   if (!core) return undefined;
@@ -27,14 +29,15 @@ export function reporterJestWouldChoose(): 'agent' | 'default' | undefined {
   return agentVariables.some((name) => process.env[name]) ? 'agent' : 'default';
 }
 
-/** The reporters that a config's resolved `reporters` option stands for. */
+/** Returns the reporters that Jest uses for a config's resolved `reporters` option, which may be unset. */
 export const reportersInEffect = <Entry>(reporters: Entry[] | undefined): (Entry | [string, object])[] =>
   reporters ?? [[reporterJestWouldChoose() ?? 'default', {}]];
 
 /**
- * A JSON config cannot ask which reporter Jest would choose. It lists ours first, with the option `letJestChoose`, and
- * then `default`. Jest creates reporters one at a time, so ours can still replace the later entry. If the user has
- * added a reporter since, the list is their own choice and stays as it is.
+ * Replaces `default` in the list with the reporter that Jest would choose, which a JSON config cannot ask for itself.
+ * Such a config lists our reporter first, with the option `letJestChoose`, and then `default`. Jest creates reporters
+ * one at a time, so ours can still replace the later entry. If the user has added a reporter since, the list is their
+ * own choice and stays as it is.
  */
 export function letJestChooseReporter(reporters: [string, object][] = []): void {
   const [only, ...more] = reporters.filter(([name]) => !isEntry('reporter', name));
@@ -50,8 +53,9 @@ const displayNameColourFor = (runner: string | undefined): string | undefined =>
     : COLOURS[createHash('sha256').update(runner).digest().readUInt32LE(0) % COLOURS.length];
 
 /**
- * The path of our runner, with as many `./` in it as give a `displayName` the colour that it has with `replaced`. This
- * also holds for a name that a preset sets, or that the user adds after `withTether`.
+ * Returns the path of our runner, spelled so that a `displayName` keeps the colour that it has with the `replaced`
+ * runner. The path gets as many `./` parts as that takes. This also works for a name that a preset sets, or that the
+ * user adds after `withTether`.
  */
 export function runnerInPlaceOf(replaced: string | undefined): string {
   const path = entryPath('runner');

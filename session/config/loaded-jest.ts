@@ -1,5 +1,5 @@
 const CORE = /[\\/]@jest[\\/]core[\\/]build[\\/](index|jest)\.js$/;
 
-/** The main file of @jest/core, if this process has loaded it. */
+/** Returns the main file of @jest/core, if this process has loaded it. */
 export const loadedJestCore = (): string | undefined =>
   Object.keys(require.cache).find((loaded) => CORE.test(loaded));

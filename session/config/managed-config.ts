@@ -1,4 +1,4 @@
-/** How the flags and the config of a Jest that an editor starts differ from what the project gives it. */
+/** Changes the flags and the config that the project gives Jest, for a Jest that an editor starts. */
 import type { Config } from '@jest/types';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -17,7 +17,7 @@ export interface Configs {
   configs: Config.ProjectConfig[];
 }
 
-/** What a `test` script may ask for that would narrow every run, or write to the project without being asked. */
+/** Overrides the flags of a `test` script that would narrow every run, or write to the project without being asked. */
 const OVERRULED = {
   watch: false,
   onlyChanged: false,
@@ -40,9 +40,10 @@ const NO_FILTERS = {
   runTestsByPath: false,
 };
 
-/** In place, because Jest reads the same object again to decide whether to stay up. */
+/** Edits the parsed flags in place, because Jest reads the same object again to decide whether to keep running. */
 export function editFlags(argv: Config.Argv, { debug, listsTests }: LaunchOptions): void {
-  // Jest has taken `--ci` in, so no click writes a snapshot. One that the user accepts must not be refused for it.
+  // Jest has already parsed `--ci`, so no click writes a snapshot. The flag is removed here so that a snapshot that the
+  // user accepts is not refused because of it.
   process.argv = process.argv.filter((arg) => arg !== '--ci');
   Object.assign(argv, OVERRULED, { watchAll: !debug });
   if (listsTests) Object.assign(argv, { watchAll: false, listTests: true, json: true });
@@ -57,10 +58,13 @@ export function editFlags(argv: Config.Argv, { debug, listsTests }: LaunchOption
   });
 }
 
-export const editConfigs = async (read: Configs, major: number, { debug }: LaunchOptions): Promise<Configs> =>
-  withOneWorker(addOurParts(debug ? read : await withoutBrokenPlugins(read), major, debug?.plan));
+export const editConfigs = async (resolved: Configs, major: number, { debug }: LaunchOptions): Promise<Configs> =>
+  withOneWorker(addOurParts(debug ? resolved : await withoutBrokenPlugins(resolved), major, debug?.plan));
 
-/** Only a watcher loads them, so one that is broken, or not built yet, does not keep the `test` script from working. */
+/**
+ * Removes the watch plugins that fail to load. Only a watcher loads plugins, so the project's `test` script can work
+ * even though a plugin is broken or not built yet.
+ */
 async function withoutBrokenPlugins({ globalConfig, configs }: Configs): Promise<Configs> {
   const watchPlugins = [];
   for (const plugin of globalConfig.watchPlugins ?? []) {
@@ -84,7 +88,7 @@ function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: R
   return {
     globalConfig: Object.freeze({
       ...globalConfig,
-      ...(plan && { tetherPlan: inEveryNamesake(plan, configs) }),
+      ...(plan && { tetherPlan: withoutProjectNumbers(plan, configs) }),
       // A run that wants coverage asks for it.
       collectCoverage: false,
       reporters: [...reporters, [entryPath('reporter'), {}]] as Config.GlobalConfig['reporters'],
@@ -99,24 +103,28 @@ function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: R
 }
 
 /**
- * In band, each run of a watcher inherits from the last. One worker keeps the files in sequence too, and is new for each
- * run. Only a `globalSetup` can have left something in Jest's own process that the tests need.
+ * Replaces running in band with one worker. In band, each run of a watcher inherits state from the previous run. One
+ * worker also runs the files in sequence, but is new for each run. A config with a `globalSetup` is left alone, because
+ * only that hook can leave something in Jest's own process that the tests need.
  */
-function withOneWorker(read: Configs): Configs {
-  const { globalConfig, configs } = read;
-  const mayMove =
+function withOneWorker(resolved: Configs): Configs {
+  const { globalConfig, configs } = resolved;
+  const mayUseWorker =
     globalConfig.watchAll &&
     isAskedToRunInBand(globalConfig) &&
     configs.every(({ runner }) => isEntry('runner', runner)) &&
     ![globalConfig, ...configs].some(({ globalSetup }) => globalSetup);
-  if (!mayMove) return read;
+  if (!mayUseWorker) return resolved;
   process.argv = process.argv.filter((arg) => !IN_BAND_FLAG.test(arg));
   const oneWorker = { runInBand: false, detectOpenHandles: false, maxWorkers: 1 };
   return { configs, globalConfig: Object.freeze({ ...globalConfig, ...oneWorker }) };
 }
 
-/** Only a watcher knows which of several projects of one name is `name #2`. Here the file runs in each of them. */
-function inEveryNamesake(plan: RunRequest, configs: Config.ProjectConfig[]): RunRequest {
+/**
+ * Removes the number from a project name such as `name #2`, so that the file runs in every project of that name. Only a
+ * watcher knows which of those projects has which number.
+ */
+function withoutProjectNumbers(plan: RunRequest, configs: Config.ProjectConfig[]): RunRequest {
   for (const selection of plan.files ?? []) {
     if (!configs.some(({ displayName }) => displayName?.name === selection.project))
       selection.project &&= selection.project.replace(/ #\d+$/, '');

@@ -1,7 +1,8 @@
 /**
- * Loaded through NODE_OPTIONS into every Node process of a command that an editor starts. In the one that turns out
- * to be Jest, it adds our parts to the config that Jest has already normalised. Flags would replace the user's
- * reporters, plugins and runner, and Create React App refuses those keys in a config.
+ * This file is loaded through NODE_OPTIONS into every Node process of a command that an editor starts. In the process
+ * that turns out to be Jest, it adds our parts to the config that Jest has already normalised. The other ways do not
+ * work: flags would replace the user's reporters, plugins and runner, and Create React App refuses those keys in a
+ * config.
  */
 import { readFileSync, writeFileSync } from 'node:fs';
 import Module from 'node:module';
@@ -25,11 +26,14 @@ import { OLDEST_JEST, tooOld } from '../../protocol/enabled';
 import { passOnPreload } from './descendants';
 import { editConfigs, editFlags, type Configs } from './managed-config';
 
-/** Tests, and the processes that they start, see the environment that the user gave. */
-function leaveEnvironment(folder: string): void {
+/**
+ * Removes the preload from the environment, so that tests and their child processes see the environment that the user
+ * gave.
+ */
+function restoreEnvironment(folder: string): void {
   const { env } = process;
-  const rest = env.NODE_OPTIONS?.replaceAll(env[PRELOAD_OPTION] ?? '', '').trim();
-  if (rest) env.NODE_OPTIONS = rest;
+  const otherOptions = env.NODE_OPTIONS?.replaceAll(env[PRELOAD_OPTION] ?? '', '').trim();
+  if (otherOptions) env.NODE_OPTIONS = otherOptions;
   else delete env.NODE_OPTIONS;
   if (env.PATH !== undefined) env[pathVariable(env)] = pathWithout(env, folder).join(delimiter);
   delete env[LAUNCH_FOLDER];
@@ -38,14 +42,20 @@ function leaveEnvironment(folder: string): void {
 
 let check: PatchCheck | undefined;
 
-/** A watcher that takes no commands would run every test unasked. */
+/**
+ * Returns why we cannot join this Jest, if there is a reason. We need commands to work, because a watcher that takes no
+ * commands would run every test without being asked.
+ */
 function whyNotJoined(fileOfJest: string): string | undefined {
   check ??= new PatchCheck(Module.createRequire(fileOfJest).resolve('@jest/core'), process.cwd());
   const off = check.describe(['start', 'commands']);
   return off && `${off} ${REMEDY}`;
 }
 
-/** Ends this process with a message if we cannot join its Jest. Otherwise it returns that Jest's major version. */
+/**
+ * Returns the major version of this process's Jest. If we cannot join that Jest, prints the reason and ends the
+ * process.
+ */
 function requireSupport(moduleOfJest: Module): number {
   const major = parseInt((moduleOfJest.require('jest-config/package.json') as { version: string }).version);
   const refusal = major < OLDEST_JEST ? tooOld(major) : whyNotJoined(moduleOfJest.filename);
@@ -58,7 +68,8 @@ function awaitJest(folder: string): void {
   const paths = launchPaths(folder);
   if (process.platform === 'win32' && process.env.JEST_TETHER_OWNER) {
     loadAddonsFromCopies(paths.addonCopies);
-    // Windows ends only the direct children of a supervisor that is killed.
+    // When the supervisor is killed, Windows ends only its direct children. So this process exits when the connection
+    // closes.
     const lifeline = connect(paths.lifeline).on('error', () => {});
     lifeline
       .on('close', () => process.exit(1))
@@ -72,7 +83,7 @@ function awaitJest(folder: string): void {
       if (argv.clearCache || argv.showConfig || argv.listTests) return readConfigs(argv, projects);
       stopWrapping();
       stopPassingOn();
-      leaveEnvironment(folder);
+      restoreEnvironment(folder);
       writeFileSync(paths.started, '');
       const options = JSON.parse(readFileSync(paths.options, 'utf8')) as LaunchOptions;
       editFlags(argv, options);

@@ -7,9 +7,9 @@ export type Preset = Record<string, unknown>;
 const NEEDS_IMPORT = ['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE'];
 
 /**
- * What a preset sets. Jest lets a config's `reporters`, `watchPlugins` and `runner` replace the preset's, so we must
- * know them in order to keep them. Returns a promise for an ES module that `require` cannot load. `rootDirs`
- * are the folders that may be the config's `rootDir`, the likeliest first.
+ * Reads the options that a preset sets. Jest lets a config's `reporters`, `watchPlugins` and `runner` replace the
+ * preset's, so we must know them in order to keep them. Returns a promise for an ES module that `require` cannot load.
+ * `rootDirs` are the folders that may be the config's `rootDir`, starting with the most likely one.
  */
 export function readPreset(preset: string, rootDirs: string[]): Preset | Promise<Preset> {
   const file = rootDirs.reduce<string | undefined>(
@@ -26,7 +26,7 @@ export function readPreset(preset: string, rootDirs: string[]): Preset | Promise
   }
 }
 
-/** In Jest's order of endings. */
+/** Finds the preset's file. File extensions are tried in the same order as in Jest. */
 function resolvePreset(preset: string, rootDir: string): string | undefined {
   const load = createRequire(join(rootDir, 'package.json'));
   const name = preset.replace(/^<rootDir>/, () => `${rootDir}/`);
@@ -37,7 +37,7 @@ function resolvePreset(preset: string, rootDir: string): string | undefined {
       try {
         return load.resolve(base + ending);
       } catch {
-        // The next ending may fit.
+        // The next file extension may match.
       }
     }
   }

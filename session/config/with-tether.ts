@@ -39,7 +39,7 @@ export function withTether<T extends object>(config: T, options: Options = {}): 
     );
   }
   const { reach, ...unknown } = Object(options) as Options;
-  // `configs.map(withTether)` passes an index, which is no mistake.
+  // `configs.map(withTether)` passes an index as the options, which is not a mistake.
   if (Object.keys(unknown).length > 0 || typeof (reach ?? false) !== 'boolean') {
     throw new TypeError(
       `withTether got the options ${inspect(options)}. It takes only { reach: true } or { reach: false }.`,
@@ -59,7 +59,10 @@ function wrap(config: unknown, loading: ConfigLoading, options: Options): unknow
   return extend(config as Config, loading, options);
 }
 
-/** Returns a promise where a preset can only be imported. Jest accepts a promise of a config. */
+/**
+ * Adds our parts to a config object. Returns a promise if a preset can only be loaded with `import`. Jest accepts a
+ * promise of a config.
+ */
 function extend(config: Config, loading: ConfigLoading, options: Options): Config | Promise<Config> {
   const presets = [
     presetOf(config, loading.folders),
@@ -69,19 +72,22 @@ function extend(config: Config, loading: ConfigLoading, options: Options): Confi
   ];
   const withPresets = ([preset, ...ofProjects]: (Config | undefined)[]): Config => {
     const withRunners = withRunnerInProjects(withRunner(config, preset), ofProjects);
-    // Jest ignores the other two parts in a project's config, and prints a warning about them.
+    // In a project's config, Jest ignores reporters and watch plugins, and prints a warning about them.
     return preset && !loading.isProject ? withGlobalParts(withRunners, preset, options) : withRunners;
   };
   if (!presets.some((preset) => preset instanceof Promise)) return withPresets(presets as Config[]);
   const extended = Promise.all(presets.map(async (preset) => preset)).then(withPresets);
-  // Code that spreads the result still gets the user's own config.
+  // Code that spreads the promise as if it were a config still gets the user's own options.
   return Object.assign(extended, config);
 }
 
 const rootDirIn = (folder: string, { rootDir = '.' }: Config): string =>
   resolve(folder, rootDir.replace('<rootDir>', '.'));
 
-/** An inline project starts from the main config's `rootDir`, or in some versions of Jest from the config's folder. */
+/**
+ * Returns the folders that an inline project may be relative to: the main config's `rootDir`, or in some versions of
+ * Jest the config's folder.
+ */
 const projectBases = (config: Config, folders: string[]): string[] =>
   folders.flatMap((folder) => [rootDirIn(folder, config), folder]);
 
@@ -101,13 +107,19 @@ function withGlobalParts(config: Config, preset: Config, options: Options): Conf
   };
 }
 
-/** A wrapper may load the config before it loads Jest. Our reporter then makes the choice when a run starts. */
+/**
+ * Returns the reporters that Jest would use by default. A wrapper may load the config before it loads Jest, and our
+ * reporter then makes the choice when a run starts.
+ */
 function stockReporters(): Listed[] {
   const chosen = reporterJestWouldChoose();
   return chosen ? [chosen] : [[entryPath('reporter'), { letJestChoose: true }], 'default'];
 }
 
-/** Undefined for a preset that cannot be read. Jest reads it next, and reports a broken one in its own words. */
+/**
+ * Returns the options of the config's preset, or undefined if the preset cannot be read. Jest reads the preset next,
+ * and reports a broken one in its own words.
+ */
 function presetOf(config: Config, folders: string[]): Config | undefined | Promise<Config | undefined> {
   const { preset } = config;
   const giveUp = (error: unknown): undefined => {
@@ -128,23 +140,27 @@ function presetOf(config: Config, folders: string[]): Config | undefined | Promi
   }
 }
 
-/** A preset that could not be read may have a runner, so its config is left alone. */
+/**
+ * Replaces Jest's default runner with ours. A preset that could not be read may have a runner, so its config is left
+ * alone.
+ */
 function withRunner(config: Config, preset: Config | undefined): Config {
   const { runner, moduleFileExtensions } = { ...preset, ...config };
-  // Jest explains this mistake only while the runner is its own.
+  // Jest explains that `moduleFileExtensions` lacks `js` only if the runner is its own, so we leave that runner in
+  // place.
   const lacksJs = Array.isArray(moduleFileExtensions) && !moduleFileExtensions.includes('js');
   if (!preset || lacksJs || (runner !== undefined && runner !== 'jest-runner')) return config;
   return { ...config, runner: runnerInPlaceOf(runner) };
 }
 
 function withOptions(plugin: Listed, { reach }: Options): Listed {
-  const [path, own] = typeof plugin === 'string' ? [plugin] : plugin;
+  const [path, pluginOptions] = typeof plugin === 'string' ? [plugin] : plugin;
   return reach !== undefined && isEntry('watch-plugin', path)
-    ? [path, { ...(own as object), reach }]
+    ? [path, { ...(pluginOptions as object), reach }]
     : plugin;
 }
 
 function including(entry: Entry, list: Listed[]): Listed[] {
-  const isThere = list.some((listed) => isEntry(entry, typeof listed === 'string' ? listed : listed[0]));
-  return isThere ? list : [...list, entryPath(entry)];
+  const isListed = list.some((listed) => isEntry(entry, typeof listed === 'string' ? listed : listed[0]));
+  return isListed ? list : [...list, entryPath(entry)];
 }

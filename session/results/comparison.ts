@@ -14,7 +14,10 @@ export type Format = (value: unknown, options: object) => string;
 export const matcherResultOf = (error: unknown): MatcherResult | undefined =>
   (error as { matcherResult?: MatcherResult } | null | undefined)?.matcherResult;
 
-/** The two sides for a diff view. There are none after `.not`, or where they would look the same. */
+/**
+ * Returns the expected and the actual value for a diff view. Returns neither after `.not`, or if they would look the
+ * same.
+ */
 export function sidesOf(
   result: MatcherResult | undefined,
   format: Format,

@@ -1,24 +1,28 @@
-/** Converts the lines in Jest's stacks, which are counted as JavaScript does, to the lines that an editor shows. */
+/**
+ * Converts the line numbers in Jest's stack traces, which follow JavaScript's rules for line breaks, to those that an
+ * editor shows.
+ */
 import fs from 'node:fs';
 import { isInNodeModules } from '../../common/folders';
 import { toEditorPositions } from '../../common/lines';
 import { getOrCreate } from '../../common/maps';
 import type { Failure, Log, StackFrame } from '../../protocol/messages';
 
-// Taken now, because in band the agent would count these reads as those of the next test file.
+// This function is saved now. In band, the circus wrapper would otherwise count our reads as reads of the next test
+// file.
 const { readFileSync } = fs;
 
-/** Serves one result of one test file, and reads each source that the result mentions once. */
+/** Converts the lines in one result of one test file. Each source file that the result mentions is read only once. */
 export class EditorLines {
   readonly #converters = new Map<string, ReturnType<typeof toEditorPositions>>();
 
-  /** `unsavedTexts` are by path, and stand in for the files on disk. */
+  /** `unsavedTexts` holds texts by path, which are used in place of the files on disk. */
   constructor(
     readonly testFile: string,
     private readonly unsavedTexts: Record<string, string> = {},
   ) {}
 
-  /** Takes a line of the test file. */
+  /** Converts a line number of the test file. */
   line(line: number | undefined): number | undefined {
     return line && this.#frame({ file: this.testFile, line, column: 1 }).line;
   }

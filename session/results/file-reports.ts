@@ -23,10 +23,13 @@ export type FileEvent = FileStartEvent | TestStartEvent | TestResultEvent | File
 
 export interface OpenFile {
   ref: FileRef;
-  /** What the agent calls the project: it does not know of a number after the name. */
+  /** The project's name as the circus wrapper knows it, which is without a number such as `#2`. */
   projectName: string | null;
   events: TestEventBuffer;
-  /** Titles that the file is known to have more than once. Only the agent can tell those apart as they stream. */
+  /**
+   * The titles that are known to occur more than once in the file. While results stream, only the circus wrapper can
+   * tell tests with duplicate titles apart.
+   */
   ambiguous: Set<string>;
   timesStarted: (titles: string[]) => number;
   timesEnded: (titles: string[]) => number;
@@ -36,12 +39,14 @@ interface ReportedRun {
   id: number;
   config: Config.GlobalConfig;
   fileCount: number;
-  /** The unsaved texts that the run has in place of the disk's, by path. */
+  /** The unsaved texts that the run uses in place of the files on disk, by path. */
   texts?: Record<string, string>;
   publish(event: FileEvent): void;
 }
 
-/** Turns what a runner says of its test files into events, in a run on the disk or on unsaved text. */
+/**
+ * Turns what a runner reports about its test files into events. It serves runs on saved files and runs on unsaved text.
+ */
 export class FileReports {
   readonly #nameFilter?: RegExp;
   readonly #openFiles = new Map<string, OpenFile>();
@@ -87,7 +92,7 @@ export class FileReports {
   testStarted(path: string, started: StartedTest): void {
     const file = this.#streamingFile(path, started);
     const titles = titlesOf(started);
-    const nth = file && (started.tether?.nth ?? soleNth(file, titles, file.timesStarted));
+    const nth = file && (started.tether?.nth ?? nthIfUnique(file, titles, file.timesStarted));
     if (!file || nth === undefined) return;
     file.events.offer(() =>
       this.run.publish({ type: 'test-start', run: this.run.id, ...file.ref, test: { titles, nth } }),
@@ -96,7 +101,7 @@ export class FileReports {
 
   testEnded(path: string, result: NotedTest): void {
     const file = this.#streamingFile(path, result);
-    const nth = file && (result.tether?.nth ?? soleNth(file, titlesOf(result), file.timesEnded));
+    const nth = file && (result.tether?.nth ?? nthIfUnique(file, titlesOf(result), file.timesEnded));
     if (!file || nth === undefined) return;
     file.events.offer(() => {
       const test = translateTest(path, result, nth, undefined, new EditorLines(path, this.run.texts));
@@ -104,7 +109,9 @@ export class FileReports {
     });
   }
 
-  /** `keep` makes a record of the result, and returns the result that is to be shown. */
+  /**
+   * Publishes a test file's result. The callback `keep` makes a record of the result, and returns the result to show.
+   */
   fileEnded(
     test: Test,
     jestResult: NotedFile,
@@ -119,12 +126,15 @@ export class FileReports {
     this.run.publish({ type: 'file-result', run: this.run.id, ...keep(result, open) });
   }
 
-  /** Call when the run has ended, so that no event that was held back follows it. */
+  /** Call when the run has ended, so that no event that was held back is sent afterwards. */
   end(): void {
     for (const { events } of this.open) events.drop();
   }
 
-  /** Jest gives a streamed test the wrong project, so only the agent can place one whose file runs in two at once. */
+  /**
+   * Finds the running file that a streamed test belongs to. Jest gives a streamed test the wrong project, so if the
+   * file runs in two projects at once, only the circus wrapper's note can decide.
+   */
   #streamingFile(path: string, { tether }: Noted<TestNote>): OpenFile | undefined {
     const candidates = this.open.filter(
       (open) => open.ref.file === path && (!tether || tether.project === open.projectName),
@@ -133,7 +143,10 @@ export class FileReports {
   }
 }
 
-/** 0 for the first test of its titles, and undefined where it may have a namesake: the file's result settles those. */
-function soleNth(file: OpenFile, titles: string[], timesSeen: (titles: string[]) => number): 0 | undefined {
+/**
+ * Returns 0 for the first test with these titles, or undefined if the test may have duplicate titles. Such a test is
+ * reported only with its file's result.
+ */
+function nthIfUnique(file: OpenFile, titles: string[], timesSeen: (titles: string[]) => number): 0 | undefined {
   return timesSeen(titles) === 0 && !file.ambiguous.has(JSON.stringify(titles)) ? 0 : undefined;
 }

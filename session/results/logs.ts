@@ -3,7 +3,7 @@ import { LIMITS } from '../../protocol/limits';
 import type { Log } from '../../protocol/messages';
 import { plainText } from './text';
 
-/** One entry of Jest's console buffer. `origin` is the stack of the call. */
+/** One entry of Jest's console buffer. `origin` is the stack trace of the call. */
 export interface ConsoleEntry {
   message: string;
   origin: string;

@@ -1,4 +1,7 @@
-/** A runner other than Jest's own may leave out parts of a result, or give them other types. */
+/**
+ * Reads a test file's result defensively. A runner other than Jest's own may leave out parts of a result, or give them
+ * other types.
+ */
 import type { FileRef, FileResult } from '../../protocol/messages';
 import { hasFailure } from '../../protocol/results';
 import { messageOf } from '../../protocol/tether-error';
@@ -6,7 +9,7 @@ import { checkFileResult, unreadableResult } from '../../protocol/validation';
 import { EditorLines } from './editor-lines';
 import { execFailure, type NotedFile, translateFile } from './translate';
 
-/** Always returns a result that clients can read, and that fails if Jest counts the file as failed. */
+/** Always returns a result that clients can read. That result has a failure if Jest counts the file as failed. */
 export function readResult(
   ref: FileRef,
   jestResult: NotedFile,
@@ -14,7 +17,7 @@ export function readResult(
   lines = new EditorLines(ref.file),
 ): FileResult {
   try {
-    // The agent has seen to the shape of its own results, and checking thousands of tests takes time.
+    // A result from the circus wrapper is known to be well formed, and checking thousands of tests takes time.
     const result = jestResult.tether
       ? translateFile(ref, jestResult, nameFilter, lines)
       : checkFileResult(translateFile(ref, withDefaults(jestResult), nameFilter, lines));
@@ -47,12 +50,12 @@ function withDefaults(result: NotedFile): NotedFile {
   };
 }
 
-/** Makes a `nameFilter` of the run's `testNamePattern`. */
+/** Compiles the run's `testNamePattern` into the `nameFilter` that `readResult` takes. */
 export function compileFilter(pattern?: string): RegExp | undefined {
   try {
     return pattern ? new RegExp(pattern, 'i') : undefined;
   } catch {
-    // Jest fails every file on such a pattern, and says why.
+    // Jest fails every file on an invalid pattern, and says why.
     return undefined;
   }
 }

@@ -6,9 +6,9 @@ const MANY_FILES = 20;
 const HOLD_MS = 200;
 
 /**
- * Decides when a file's tests are reported one by one. For a quick file that costs a tenth of the run, and its result
- * says it all a moment later. So where nobody waits for one test, the events are held back, and sent only if
- * the file turns out to be slow.
+ * Decides whether a file's tests are reported one by one. For a quick file, doing so costs a tenth of the run, and the
+ * file's result has the same information a moment later. So when nobody waits for a single test, the events are held
+ * back, and are sent only if the file turns out to be slow.
  */
 export class TestEventBuffer {
   #held?: (() => void)[];
@@ -30,7 +30,7 @@ export class TestEventBuffer {
     else send();
   }
 
-  /** Call when the file or the run has ended. */
+  /** Drops the events that are held back. Call when the file or the run has ended. */
   drop(): void {
     clearTimeout(this.#timer);
   }

@@ -1,4 +1,4 @@
-/** Jest's results, with the agent's notes where it ran, as protocol data. */
+/** Translates Jest's results into protocol data. If the circus wrapper ran, its notes are included. */
 import type { AssertionResult, TestResult as JestFileResult } from '@jest/test-result';
 import { basename } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
@@ -23,26 +23,6 @@ import { plainText } from './text';
 
 const MOST_FRAMES = 30;
 
-/** Splits an error as Jest prints it into its message and its stack. */
-export function parseFailure(printed: string, testFile?: string, relativeTo?: string): Failure {
-  const text = stripVTControlCharacters(printed);
-  const words = text.split('\n').filter((line) => !isFrame(line));
-  const message = plainText(words.join('\n').trim());
-  const stack = userFrames(text, relativeTo);
-  const line = stack.find(({ file }) => file === testFile)?.line ?? lineInMessage(message, testFile);
-  return { message, line, stack: stack.slice(0, MOST_FRAMES) };
-}
-
-/** A compiler's error has no frame in the file. TypeScript writes `file:3:5`, and Babel `file: reason (3:5)`. */
-function lineInMessage(message: string, testFile?: string): number | undefined {
-  if (!testFile) return undefined;
-  for (const after of message.split(basename(testFile)).slice(1)) {
-    const match = /^:(\d+):\d+|^: .* \((\d+):\d+\)/.exec(after);
-    if (match) return Number(match[1] ?? match[2]);
-  }
-  return undefined;
-}
-
 export type NotedTest = AssertionResult & Noted<TestNote>;
 export type NotedFile = Omit<JestFileResult, 'testResults'> & Noted<FileNote> & { testResults: NotedTest[] };
 
@@ -50,10 +30,10 @@ type Titled = { ancestorTitles: string[]; title: string };
 
 export const titlesOf = (test: Titled): string[] => [...test.ancestorTitles, test.title].map(plainTitle);
 
-/** With any escape codes, as Jest's name filter and the names of snapshots have them. */
+/** Returns a test's full name including any escape codes, as Jest's name filter and the names of snapshots use it. */
 const nameInJest = (test: Titled): string => fullName([...test.ancestorTitles, test.title]);
 
-/** The tests whose titles hold escape codes, with those codes. */
+/** Returns the tests whose titles contain escape codes. The returned titles keep those codes. */
 export function styledTestsIn({ testResults }: NotedFile): TestRef[] {
   if (testResults.every((test) => plainTitle(nameInJest(test)) === nameInJest(test))) return [];
   const nthOf = duplicateTitleCounter();
@@ -62,7 +42,10 @@ export function styledTestsIn({ testResults }: NotedFile): TestRef[] {
     .filter(({ titles }) => titles.some((title) => plainTitle(title) !== title));
 }
 
-/** `nameFilter` is the run's own: Jest calls a test that it left out "pending", just like a skipped one. */
+/**
+ * Translates the result of a test file. `nameFilter` is the run's name pattern. It is needed because Jest reports a
+ * test that the pattern left out as "pending", just like a skipped test.
+ */
 export function translateFile(
   ref: FileRef,
   result: NotedFile,
@@ -136,7 +119,9 @@ function testFailure(file: string, printed: string, { causes, ...note }: Failure
   return { ...failure, ...note, message };
 }
 
-/** The details of a failure come from a worker as JSON, which drops these values or turns them into others. */
+/**
+ * Matches the values that JSON drops or turns into other values. The details of a failure come from a worker as JSON.
+ */
 const LOST_IN_JSON =
   /\b(undefined|NaN|Infinity|Map|Set|Symbol|Function|Any|Anything|\w+Containing|\w+Matching)\b|-0\b/;
 
@@ -155,8 +140,9 @@ function noteFromDetails(details: unknown, printed: string): FailureNote {
 }
 
 /**
- * Without the agent, the only trace of a library's snapshots is that Jest counts more mismatches than its own matchers
- * have reported. They are among the failures of other matchers, and likeliest among those worded unlike Jest's.
+ * Marks the failures that probably come from a library's snapshot matcher. Without the circus wrapper, the only sign of
+ * them is that Jest counts more snapshot mismatches than its own matchers have reported. They must be among the
+ * failures of other matchers, and are most likely those whose messages are not worded like Jest's.
  */
 function markLibrarySnapshots({ snapshot, testResults }: NotedFile, tests: TestResult[]): void {
   const failures = tests.flatMap(({ errors = [] }, index) =>
@@ -174,6 +160,29 @@ function markLibrarySnapshots({ snapshot, testResults }: NotedFile, tests: TestR
   for (const failure of likely) failure.snapshot = { inline: false };
 }
 
+/** Splits an error as Jest prints it into its message and its stack. */
+export function parseFailure(printed: string, testFile?: string, relativeTo?: string): Failure {
+  const text = stripVTControlCharacters(printed);
+  const words = text.split('\n').filter((line) => !isFrame(line));
+  const message = plainText(words.join('\n').trim());
+  const stack = userFrames(text, relativeTo);
+  const line = stack.find(({ file }) => file === testFile)?.line ?? lineInMessage(message, testFile);
+  return { message, line, stack: stack.slice(0, MOST_FRAMES) };
+}
+
+/**
+ * Finds the test file's line in a compiler's error, which has no stack frame in that file. TypeScript writes
+ * `file:3:5`, and Babel writes `file: reason (3:5)`.
+ */
+function lineInMessage(message: string, testFile?: string): number | undefined {
+  if (!testFile) return undefined;
+  for (const after of message.split(basename(testFile)).slice(1)) {
+    const match = /^:(\d+):\d+|^: .* \((\d+):\d+\)/.exec(after);
+    if (match) return Number(match[1] ?? match[2]);
+  }
+  return undefined;
+}
+
 export function execFailure(error: { message?: unknown; stack?: unknown }, file?: string): Failure {
   const [message = '', stack = ''] = [error.message, error.stack].map((part) =>
     typeof part === 'string' ? part : '',
@@ -184,7 +193,7 @@ export function execFailure(error: { message?: unknown; stack?: unknown }, file?
 
 function obsoleteSnapshots({ snapshot, testResults }: NotedFile, tests: TestResult[]): string[] | undefined {
   if (tests.some(({ status }) => status === 'not-run')) return undefined;
-  // Before 30, Jest takes the hinted snapshots of a test that did not finish for obsolete.
+  // Before Jest 30, a snapshot with a hint is wrongly counted as obsolete if its test did not finish.
   const unfinished = testResults
     .filter(({ status }) => status !== 'passed')
     .map((test) => `${nameInJest(test)}: `);

@@ -8,52 +8,9 @@ import type { Work } from '../../session/commands/queue';
 import type { Session } from '../../session/session';
 
 /**
- * Jest ignores a save during a run. We make up for it with one more run, but must not do so for files that the tests
- * write themselves, or the watcher would never rest.
- */
-export class MissedSaves {
-  #needsRun = false;
-  /** What changed during this run and during the one before, with a digest of each file. */
-  #current = new Map<string, string>();
-  #previous = new Map<string, string>();
-  /** The saves that Jest last started a run for. One save can reach it as several events. */
-  #handled = new Map<string, string>();
-
-  /** Call for changes that Jest starts a run for. */
-  handled(files: string[]): void {
-    this.#handled = new Map(files.map((file) => [file, fingerprintOf('stamp', file)]));
-  }
-
-  /** Call for changes that Jest has ignored. */
-  note(files: string[], affectsTests: boolean): void {
-    for (const file of files) {
-      if (this.#handled.has(file) && this.#handled.get(file) === fingerprintOf('stamp', file)) continue;
-      const digest = fingerprintOf('content', file);
-      const before = this.#previous.get(file);
-      this.#current.set(file, digest);
-      this.#needsRun ||= before === undefined || (affectsTests && before !== digest);
-    }
-  }
-
-  /** Call when a run starts that follows the watcher's mode, and so sees every save so far. */
-  caughtUp(): void {
-    this.#needsRun = false;
-    this.#previous = this.#current;
-    this.#current = new Map();
-  }
-
-  get needsRun(): boolean {
-    return this.#needsRun;
-  }
-
-  get files(): string[] {
-    return [...this.#current.keys()];
-  }
-}
-
-/**
- * Decides on the two runs that we add to a terminal's watcher. One makes up for a save that Jest ignored because it was
- * busy. The other reruns outdated files that Jest's own selection has left out, as it does after an undo or a checkout.
+ * Decides when to add a run to a watcher in a terminal. There are two kinds of added run. One makes up for a save that
+ * Jest ignored because it was busy. The other reruns outdated files that Jest's own selection has left out, as happens
+ * after an undo or a checkout.
  */
 export class CatchUp {
   readonly missedSaves = new MissedSaves();
@@ -68,7 +25,7 @@ export class CatchUp {
     private readonly changes: ChangeTracker,
   ) {}
 
-  /** Call when a run starts that follows the watcher's mode, and so sees every save so far. */
+  /** Call when a run starts that follows the watcher's mode. Such a run sees every save so far. */
   selectionStarted(): void {
     this.missedSaves.caughtUp();
     this.#mustRepeatSelection = false;
@@ -79,14 +36,16 @@ export class CatchUp {
     this.#lastSelectionWasEmpty = isEmpty && !wasInterrupted;
   }
 
-  /** A newer edit has replaced one of these runs. `unfinished` is absent where Jest had selected the files. */
+  /**
+   * Call when a newer edit has replaced an added run. `unfinished` is undefined if Jest had selected the run's files.
+   */
   replaced(unfinished?: FileRef[]): void {
     this.#mustRepeatSelection = unfinished === undefined;
     this.#unfinished = new Set(unfinished?.map(fileKey));
     this.#mayHaveLeftOutFiles = true;
   }
 
-  /** Call when the watcher is idle. */
+  /** Returns the run to add now, if there is one. Call when the watcher is idle. */
   nextWork(): Work | undefined {
     if (this.missedSaves.needsRun && this.#selectionStaysEmpty()) {
       this.missedSaves.caughtUp();
@@ -100,7 +59,10 @@ export class CatchUp {
     return files.length > 0 ? { type: 'run', files } : undefined;
   }
 
-  /** A run of no files would only clear the screen, as it would after an install that rewrites the lock file. */
+  /**
+   * Returns whether Jest would again select no test file, as after an install that rewrites the lock file. A run of no
+   * files would only clear the screen.
+   */
   #selectionStaysEmpty(): boolean {
     const maySelect = (file: string) =>
       this.changes.world.projects.some(({ graph }) => graph.isReachedByImports(file));
@@ -108,12 +70,15 @@ export class CatchUp {
     return this.#lastSelectionWasEmpty && Boolean(onlyChanged) && !this.missedSaves.files.some(maySelect);
   }
 
-  /** Without a run, a file that failed would stay red, and one that was running during the change would stay outdated. */
+  /**
+   * Returns the outdated test files that Jest has left out but that need a run. Without one, a file that failed would
+   * stay red, and a file that was running during the change would stay outdated.
+   */
   #leftOutFiles(): FileRef[] {
     const { results, reach } = this.session;
     const { keeper } = this.changes;
     const { onlyFailures, pathPattern, namePattern } = this.controls.mode;
-    // Reach also knows of users that no import leads from, which Jest does not select.
+    // Reach also knows of test files that use a file without importing it. Jest does not select those.
     const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
     if (!this.controls.config.onlyChanged && !followsReach) return [];
     return results
@@ -127,5 +92,52 @@ export class CatchUp {
           this.#unfinished.has(fileKey(each)),
       )
       .map(({ file, project }) => ({ file, project }));
+  }
+}
+
+/**
+ * Tracks the saves that Jest ignores because they come during a run. We make up for them with one more run. We must not
+ * do so for files that the tests write themselves, or the watcher would never stop running.
+ *
+ * A file that did not change during the previous run always needs another run. A file that changed during the previous
+ * run too needs one only if it affects tests and its content is different this time.
+ */
+export class MissedSaves {
+  #needsRun = false;
+  /** The files that changed during this run and during the previous run, each with a digest of its content. */
+  #current = new Map<string, string>();
+  #previous = new Map<string, string>();
+  /** The saves that Jest last started a run for. They are kept because one save can reach Jest as several events. */
+  #handled = new Map<string, string>();
+
+  /** Call for changes that Jest starts a run for. */
+  handled(files: string[]): void {
+    this.#handled = new Map(files.map((file) => [file, fingerprintOf('stamp', file)]));
+  }
+
+  /** Call for changes that Jest has ignored. */
+  note(files: string[], affectsTests: boolean): void {
+    for (const file of files) {
+      if (this.#handled.has(file) && this.#handled.get(file) === fingerprintOf('stamp', file)) continue;
+      const digest = fingerprintOf('content', file);
+      const previousDigest = this.#previous.get(file);
+      this.#current.set(file, digest);
+      this.#needsRun ||= previousDigest === undefined || (affectsTests && previousDigest !== digest);
+    }
+  }
+
+  /** Call when a run starts that follows the watcher's mode. Such a run sees every save so far. */
+  caughtUp(): void {
+    this.#needsRun = false;
+    this.#previous = this.#current;
+    this.#current = new Map();
+  }
+
+  get needsRun(): boolean {
+    return this.#needsRun;
+  }
+
+  get files(): string[] {
+    return [...this.#current.keys()];
   }
 }

@@ -8,20 +8,28 @@ import type { JestRun } from '../../session/session';
 
 /** A run that the plugin has started, and the commands that wait for its end. */
 export class CommandRun {
-  /** Keys typed into an open prompt during the run. Jest would drop the run that they ask for. */
+  /**
+   * The keys typed into an open prompt during the run. They are held back, because Jest would drop the run that they
+   * ask for.
+   */
   readonly heldKeys?: string[];
-  /** By path alone, or by path and project. Absent: whatever Jest picks. */
+  /**
+   * The run's test files, each as a path or as a key of path and project. This is undefined if Jest picks the files.
+   */
   readonly #files?: Set<string>;
   #waiters: Waiter[];
   #hasMatch = false;
-  /** Why the run is being stopped. A user's cancel has the last word, because nothing may then run in its place. */
+  /**
+   * Why the run is being stopped. A user's cancel overrides `replaced`, because nothing may run in place of a cancelled
+   * run.
+   */
   stopReason?: 'cancelled' | 'replaced';
 
   constructor(
     private readonly run: JestRun,
     waiters: Waiter[],
     isPromptOpen: boolean,
-    /** An edit caused this run, so a newer edit may replace it. */
+    /** Whether an edit caused this run, so that a newer edit may replace it. */
     readonly isAutomatic: boolean,
   ) {
     this.#waiters = waiters;
@@ -36,7 +44,7 @@ export class CommandRun {
     return this.run.plan;
   }
 
-  /** The clients that wait for this run. There is none for a run that the plugin adds after a save. */
+  /** The clients that wait for this run. No client waits for a run that the plugin adds after a save. */
   get senders(): Sender[] {
     return [...new Set(this.#waiters.map(({ sender }) => sender))];
   }
@@ -59,7 +67,7 @@ export class CommandRun {
     return waiter;
   }
 
-  /** Call after the run's end has been published. */
+  /** Replies to the waiting commands. Call after the run's end has been published. */
   reply(failure?: string): void {
     const error = whyUnanswered(this.run, this.#hasMatch);
     if (error) refuse(this.#waiters, error, this.run.id);

@@ -23,7 +23,10 @@ import { WatcherMemory } from './watcher-memory';
 
 const CONTROL_KEYS = ['\u0003', '\u0004'];
 
-/** Jest stops a run only between test files and in workers, so a hook or a test in its own process can hold it up for ever. */
+/**
+ * How long to wait for a run to stop. Jest can stop a run only between test files or in workers, so a hook or a test in
+ * Jest's own process can hold up the run for ever.
+ */
 const STOP_LIMIT_MS = 10_000;
 const DOES_NOT_STOP =
   "Jest's run does not stop. Its globalSetup, its globalTeardown or a test in Jest's own process has not ended. Restart Jest, or wait for that.";
@@ -33,10 +36,15 @@ type State =
   /** Jest has started a run itself, for a save or a typed key. */
   | { name: 'jest-run' }
   | { name: 'command-run'; run: CommandRun }
-  /** Jest has thrown the run, and takes itself for busy from then on. */
+  /** The run has thrown an error, and Jest considers itself busy from then on. */
   | { name: 'stuck' };
 
-/** Knows whether the watcher is busy, and gives it the next thing to do when it is not. */
+/**
+ * Tracks whether the watcher is busy, and gives it the next thing to do when it is idle.
+ *
+ * Commands on saved files go first, in order of arrival. Next come the runs that make up for earlier saves. Commands on
+ * unsaved text go last, and give way if Jest starts a run of its own.
+ */
 export class Dispatcher {
   readonly #memory: WatcherMemory;
   readonly #queue = new Queue();
@@ -47,7 +55,10 @@ export class Dispatcher {
   readonly #runFailure = new RunFailure();
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
-  /** Jest knows nothing of it, and so may start a run meanwhile. */
+  /**
+   * The command on unsaved text that is in progress. Jest knows nothing of that command, and so may start a run
+   * meanwhile.
+   */
   #unsavedTurn?: UnsavedTurn;
   #stopTimer?: NodeJS.Timeout;
 
@@ -80,7 +91,7 @@ export class Dispatcher {
     });
   }
 
-  /** What the watcher is busy with, in words for people. */
+  /** A description of what the watcher is busy with, to show to the user. */
   get activity(): string | undefined {
     if (!this.session.run && !this.#commandRun) return this.#unsavedTurn?.activity;
     const names = this.#commandRun?.senders.map(({ name }) => name).join(' and ');
@@ -88,7 +99,7 @@ export class Dispatcher {
     return this.#progress.describe(run, this.session.hello.rootDir);
   }
 
-  /** Whether no run is under way or waits. */
+  /** Whether no run is in progress or waiting. */
   get isAtRest(): boolean {
     return this.#isIdle && !this.#unsavedTurn && this.#queue.size === 0;
   }
@@ -111,7 +122,7 @@ export class Dispatcher {
       if (run && this.#replacement.isDueAfterTyping(run, command, sender)) this.#interrupt('replaced');
     } else this.#queue.add(workOf(command), waiter, this.environments.keyOf(sender));
     this.#lookGate.close();
-    this.#next();
+    this.#startNext();
   }
 
   typed(key: string): void {
@@ -122,12 +133,12 @@ export class Dispatcher {
     if (this.controls.type(key) && startsRun && wasIdle) this.#jestStartedRun();
   }
 
-  /** Call just before Jest reacts to the same change, which it does only if it is idle. */
+  /** Call just before Jest reacts to the same change. Jest reacts only if it is idle. */
   saved(files: string[], affectsTests: boolean): void {
     this.#saveRuns.saved(files, { affectsTests, isJestIdle: this.#isIdle });
   }
 
-  /** Jest is about to start a run for a change on disk, unless it is busy. */
+  /** Call after a change on disk. Jest is about to start a run for that change, unless it is busy. */
   filesChanged(): void {
     if (!this.#isIdle) return;
     this.#jestStartedRun();
@@ -164,7 +175,7 @@ export class Dispatcher {
       this.#replacement.runEnded();
       run?.reply(failure);
     }
-    // Jest has yet to print its key help and to note the failures.
+    // Jest has yet to print its key help and to record the failures, so the next run must wait until it has.
     queueMicrotask(() => guarded(() => this.#resume(run?.heldKeys)));
   }
 
@@ -179,7 +190,7 @@ export class Dispatcher {
     this.session.updateStatus({ stuck: reason });
     this.session.endRun({ outcome: 'failed', error });
     run?.reply(error.message);
-    this.#next();
+    this.#startNext();
   }
 
   get #isIdle(): boolean {
@@ -190,13 +201,18 @@ export class Dispatcher {
     return this.#state.name === 'command-run' ? this.#state.run : undefined;
   }
 
-  /** A watcher that runs only on command answers a save with an empty run, which must leave no more trace than a click. */
+  /**
+   * Whether the run must leave the watcher's state as it was, as a click does. That includes the empty run that Jest
+   * starts for each save in a watcher that runs only on command.
+   */
   get #isOneOff(): boolean {
     const run = this.#commandRun;
     return run ? run.plan !== undefined : !this.#saveRuns.allowsJestsRuns;
   }
 
-  /** Whether the run leaves out files, whose earlier failures the watcher must then not forget. */
+  /**
+   * Whether the run leaves out some test files. The watcher must then not forget the earlier failures of those files.
+   */
   get #coversOnlySome(): boolean {
     return this.#isOneOff || this.#saveRuns.hasSkippedFiles;
   }
@@ -210,15 +226,18 @@ export class Dispatcher {
     this.controls.refresh();
     this.session.updateStatus({ mode: this.controls.mode });
     for (const key of heldKeys) this.typed(key);
-    // A prompt that those keys have closed starts its run a moment later.
-    if (heldKeys.length > 0) setImmediate(() => guarded(() => this.#next()));
-    else this.#next();
+    // If those keys have closed a prompt, the prompt starts its run a moment later.
+    if (heldKeys.length > 0) setImmediate(() => guarded(() => this.#startNext()));
+    else this.#startNext();
   }
 
-  /** It waits for the looks that are due, but not for later ones: a file that never rests would hold up every command. */
-  #next(hasWaited = false): void {
+  /**
+   * Starts the next piece of work if the watcher is idle. It first waits for the looks at the disk that are already
+   * due, but not for later ones, because a file that keeps changing would then hold up every command.
+   */
+  #startNext(hasWaited = false): void {
     const { pending } = this.changes.looks;
-    if (pending && !hasWaited) return void pending.then(() => guarded(() => this.#next(true)));
+    if (pending && !hasWaited) return void pending.then(() => guarded(() => this.#startNext(true)));
     if (this.#unsavedTurn) return;
     const { stuck } = this.session.status;
     if (stuck) refuse(this.#queue.clear(), refusal('run-failed', stuck));
@@ -226,7 +245,7 @@ export class Dispatcher {
       try {
         if (this.environments.enter(job.waiters[0]?.sender)) this.#lookGate.close();
         const look = this.#lookGate.before(job.work);
-        if (look) return void look.then(() => guarded(() => this.#next(true)));
+        if (look) return void look.then(() => guarded(() => this.#startNext(true)));
         if (!this.#start(job)) return;
       } catch (error) {
         refuseFor(job.waiters, error);
@@ -236,21 +255,21 @@ export class Dispatcher {
     const work = this.#isIdle && this.#saveRuns.nextWork();
     if (work) this.#start({ work, waiters: [] });
     if (work && work.type === 'key') this.#saveRuns.runIsForSave();
-    const typed = this.#isIdle && this.#queue.firstUnsaved;
-    if (typed) this.#startUnsaved(typed);
+    const unsavedJob = this.#isIdle && this.#queue.firstUnsaved;
+    if (unsavedJob) this.#startUnsaved(unsavedJob);
   }
 
   #startUnsaved(job: Job<UnsavedWork>): void {
-    if (this.environments.enter(job.work.sender)) return this.#next();
+    if (this.environments.enter(job.work.sender)) return this.#startNext();
     this.#queue.remove(job);
     this.#unsavedTurn = new UnsavedTurn(job, this.unsaved, (hasGivenWay) => {
       this.#unsavedTurn = undefined;
       if (hasGivenWay) this.#queue.putFirst(job);
-      guarded(() => this.#next());
+      guarded(() => this.#startNext());
     });
   }
 
-  /** Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
+  /** Starts a job. Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
   #start({ work, waiters }: Job): boolean {
     const { isPromptOpen } = this.controls.refresh();
     let plan: RunRequest | undefined;
@@ -275,7 +294,10 @@ export class Dispatcher {
     return true;
   }
 
-  /** A command lasts only as long as its client. A run that several clients share ends with the last of them. */
+  /**
+   * Makes a waiter whose command is cancelled when its client disconnects. A run that several clients share ends when
+   * the last of them has gone.
+   */
   #waiterFor(id: string, answer: Answer, sender: Sender): Waiter {
     const cancel = () => void guarded(() => this.#cancel(id));
     sender.gone.addEventListener('abort', cancel);
@@ -297,7 +319,10 @@ export class Dispatcher {
     return withdrawn !== undefined;
   }
 
-  /** To its sender, a command that waits only for a look is under way. The look may wait for a transformer that hangs. */
+  /**
+   * Cancels the first queued job if it waits only for a look at the disk, because its sender sees it as already
+   * running. The look may itself be waiting for a transformer that hangs, so the compiler is cancelled too.
+   */
   #cancelHeldJob(): boolean {
     const job = this.changes.looks.pending && this.#queue.firstOnDisk;
     if (!job) return false;
@@ -317,11 +342,14 @@ export class Dispatcher {
     return true;
   }
 
-  /** The run stays open, since it may yet end. Until then, nobody is kept waiting behind it. */
+  /**
+   * Reports that the run does not stop. The run stays open, because it may still end. Until then, commands are refused
+   * rather than kept waiting.
+   */
   #stopIsOverdue(): void {
     this.session.updateStatus({ stuck: DOES_NOT_STOP });
     this.#commandRun?.refuseAll(refusal('run-failed', DOES_NOT_STOP));
-    this.#next();
+    this.#startNext();
   }
 
   #forgetStop(): void {
@@ -329,7 +357,7 @@ export class Dispatcher {
     this.#stopTimer = undefined;
   }
 
-  /** The files that a replaced run did not finish go to whoever starts the next one. */
+  /** Passes the files that a replaced run did not finish to whoever starts the next run. */
   #handOver(run: CommandRun): void {
     const unfinished = this.#replacement.unfinishedIn(run);
     if (run.senders.length > 0) run.replyReplaced(unfinished);

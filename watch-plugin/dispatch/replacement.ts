@@ -11,7 +11,70 @@ import type { Sender } from '../../session/hub';
 import type { Session } from '../../session/session';
 import type { CommandRun } from './command-run';
 
-/** Which test files a run has started, and which of those it has finished. */
+/**
+ * Decides when a newer edit replaces a run that an earlier edit has caused. The run is replaced if the edit outdates a
+ * test file that the run has already started. This also ends an endless loop once the user has fixed it. A file that
+ * has not started yet is no reason to replace the run, because it will see the new code anyway.
+ */
+export class Replacement {
+  /**
+   * A digest of each file whose save has replaced a run. The digests are cleared when a run ends without being
+   * replaced.
+   */
+  readonly #digests = new Map<string, string>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly changes: ChangeTracker,
+    private readonly progress: RunProgress,
+  ) {}
+
+  isDueAfterSave(run: CommandRun, saved: string[]): boolean {
+    const isOvertaken = (ref: FileRef) =>
+      this.progress.hasFinished(ref)
+        ? this.session.results.get(ref)?.outdated
+        : this.changes.keeper.isOvertaken(ref);
+    // A file that the tests write themselves does not count as an edit.
+    const isEdited = (ref: FileRef) => isOvertaken(ref) && !this.changes.keeper.mayBeOwnOutput(ref);
+    if (!mayReplace(run) || !this.progress.started.some(isEdited)) return false;
+    // A test that writes one of its own modules again in every run would otherwise never finish.
+    const digests = saved.map((file) => [file, fingerprintOf('content', file)] as const);
+    if (digests.every(([file, digest]) => this.#digests.get(file) === digest)) return false;
+    for (const [file, digest] of digests) this.#digests.set(file, digest);
+    return true;
+  }
+
+  /**
+   * Returns whether a command on unsaved text replaces the run. Unsaved text is an edit only for the client that has
+   * it, so it never replaces a run that another client waits for.
+   */
+  isDueAfterTyping(run: CommandRun, command: UnsavedWork['command'], sender: Sender): boolean {
+    const [owner, other] = run.senders;
+    if (!mayReplace(run) || command.type !== 'run-unsaved' || owner !== sender || other) return false;
+    // Until a file has started, the run may be in a slow `globalSetup`, which cannot be stopped.
+    if (this.progress.started.length === 0) return false;
+    const typedIn = documentsOf(command).map(({ file }) => realPath(file));
+    return this.changes
+      .relatedTo(typedIn)
+      .some((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
+  }
+
+  /** Call for a run that was not replaced. */
+  runEnded(): void {
+    this.#digests.clear();
+  }
+
+  unfinishedIn(run: CommandRun): FileRef[] {
+    const { watchedFiles, projectNames } = this.session;
+    return (watchedFiles?.projects ?? [])
+      .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
+      .filter((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
+  }
+}
+
+const mayReplace = ({ isAutomatic, stopReason }: CommandRun): boolean => isAutomatic && !stopReason;
+
+/** Tracks which test files a run has started, and which of those it has finished. */
 export class RunProgress {
   readonly #started = new Map<string, FileRef>();
   readonly #finished = new Set<string>();
@@ -41,60 +104,3 @@ export class RunProgress {
       : run;
   }
 }
-
-/**
- * Decides when a newer edit replaces a run that an earlier edit has caused. That happens when the edit outdates a file
- * that the run has started, which is also what ends an endless loop that has been mended. A file that has yet to start
- * will see the new code anyway.
- */
-export class Replacement {
-  /** The content of each file whose save has replaced a run, since a run last came to its end. */
-  readonly #digests = new Map<string, string>();
-
-  constructor(
-    private readonly session: Session,
-    private readonly changes: ChangeTracker,
-    private readonly progress: RunProgress,
-  ) {}
-
-  isDueAfterSave(run: CommandRun, saved: string[]): boolean {
-    const isOvertaken = (ref: FileRef) =>
-      this.progress.hasFinished(ref)
-        ? this.session.results.get(ref)?.outdated
-        : this.changes.keeper.isOvertaken(ref);
-    // What the tests write themselves is no edit.
-    const isEdited = (ref: FileRef) => isOvertaken(ref) && !this.changes.keeper.mayBeOwnOutput(ref);
-    if (!mayReplace(run) || !this.progress.started.some(isEdited)) return false;
-    // A test that writes one of its own modules again in every run would otherwise never finish.
-    const digests = saved.map((file) => [file, fingerprintOf('content', file)] as const);
-    if (digests.every(([file, digest]) => this.#digests.get(file) === digest)) return false;
-    for (const [file, digest] of digests) this.#digests.set(file, digest);
-    return true;
-  }
-
-  /** Unsaved text is an edit only for the client that has it, so it replaces no run that another one waits for. */
-  isDueAfterTyping(run: CommandRun, command: UnsavedWork['command'], sender: Sender): boolean {
-    const [owner, other] = run.senders;
-    if (!mayReplace(run) || command.type !== 'run-unsaved' || owner !== sender || other) return false;
-    // Until a file has started, the run may be in a slow `globalSetup`, which cannot be stopped.
-    if (this.progress.started.length === 0) return false;
-    const typedIn = documentsOf(command).map(({ file }) => realPath(file));
-    return this.changes
-      .relatedTo(typedIn)
-      .some((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
-  }
-
-  /** Call for a run that was not replaced. */
-  runEnded(): void {
-    this.#digests.clear();
-  }
-
-  unfinishedIn(run: CommandRun): FileRef[] {
-    const { watchedFiles, projectNames } = this.session;
-    return (watchedFiles?.projects ?? [])
-      .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
-      .filter((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
-  }
-}
-
-const mayReplace = ({ isAutomatic, stopReason }: CommandRun): boolean => isAutomatic && !stopReason;

@@ -7,7 +7,9 @@ import { selectionsFor } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import type { Session } from '../../session/session';
 
-/** The request with `related` and `outdated` worked into `files`. Undefined where nothing is outdated. */
+/**
+ * Returns the request with `related` and `outdated` resolved into `files`. Returns undefined if no file needs to run.
+ */
 export function resolveRequest(
   { outdated, ...request }: RunRequest,
   changes: ChangeTracker,

@@ -3,31 +3,20 @@ import { guarded } from '../../session/guard';
 import { plainText } from '../../session/results/text';
 import { isCalledByJestCore, requireFromJest } from '../../session/user-jest';
 
-/**
- * When a run throws, as on an error in `globalSetup`, the watcher tells no reporter and no plugin. It prints the
- * error, after two line breaks, and from then on takes itself for busy. That print is the only sign there is.
- */
-export function onRunCrash(listener: (printed: string) => void): void {
-  const print = console.error;
-  console.error = function error(...args: unknown[]) {
-    print.apply(this, args);
-    const [text] = args;
-    if (typeof text !== 'string' || !text.startsWith('\n\n')) return;
-    if (isCalledByJestCore(error)) guarded(() => listener(text));
-  };
-}
-
 interface JestReporter {
   getLastError: (this: JestReporter) => Error | undefined;
 }
 
-/** Finds out why Jest, were it not watching, would exit with an error after a run in which no test failed. */
+/** Finds out why Jest, if it were not watching, would exit with an error after a run in which no test failed. */
 export class RunFailure {
   readonly #reporterErrors = new Set<string>();
   #obsolete?: string;
   #hasSnapshotFailure = false;
 
-  /** Jest keeps only whether a reporter had an error. An unmet `coverageThreshold` is such an error. */
+  /**
+   * Starts collecting the errors of reporters, such as an unmet `coverageThreshold`. Jest itself keeps only whether
+   * there was an error.
+   */
   constructor() {
     const { prototype } = requireFromJest<{ BaseReporter: { prototype: JestReporter } }>(
       '@jest/reporters',
@@ -41,7 +30,10 @@ export class RunFailure {
     };
   }
 
-  /** Call with the results as the reporters saw them. An update leaves obsolete snapshots, where `jest -u` has none. */
+  /**
+   * Call with the results as the reporters saw them. Obsolete snapshots are no failure in one of our snapshot updates,
+   * which leaves them in place, whereas `jest -u` would have removed them.
+   */
   reported({ snapshot }: AggregatedResult, isUpdate: boolean): void {
     const count = snapshot.unchecked + snapshot.filesRemoved;
     this.#hasSnapshotFailure = snapshot.failure;
@@ -51,7 +43,10 @@ export class RunFailure {
         : undefined;
   }
 
-  /** Call once for each run, with the results as `testResultsProcessor` has left them. */
+  /**
+   * Returns the reasons why the run failed, and forgets them. Call once for each run, with the results as
+   * `testResultsProcessor` has left them.
+   */
   take({ success, numFailedTests, numRuntimeErrorTestSuites }: AggregatedResult): string | undefined {
     const reasons = [...this.#reporterErrors, ...(this.#obsolete ? [this.#obsolete] : [])];
     const isExplained =
@@ -60,11 +55,27 @@ export class RunFailure {
       reasons.push("A reporter or the testResultsProcessor has failed the run. Jest's terminal may say why.");
     if (process.exitCode)
       reasons.push(`The run has set process.exitCode to ${process.exitCode}. Jest's terminal may say why.`);
-    // A watcher always exits with a code of its own, and this one must not count against the next run.
+    // The exit code is reset so that it does not count against the next run. A watcher always exits with a code of its
+    // own.
     process.exitCode = undefined;
     this.#reporterErrors.clear();
     this.#obsolete = undefined;
     this.#hasSnapshotFailure = false;
     return reasons.join('\n') || undefined;
   }
+}
+
+/**
+ * Calls the listener when a run throws, as it does on an error in `globalSetup`. The watcher tells no reporter and no
+ * plugin of this. It prints the error after two line breaks, and considers itself busy from then on. That output is the
+ * only sign of the crash.
+ */
+export function onRunCrash(listener: (printed: string) => void): void {
+  const print = console.error;
+  console.error = function error(...args: unknown[]) {
+    print.apply(this, args);
+    const [text] = args;
+    if (typeof text !== 'string' || !text.startsWith('\n\n')) return;
+    if (isCalledByJestCore(error)) guarded(() => listener(text));
+  };
 }

@@ -1,4 +1,7 @@
-/** What the watcher does about saves. The dispatcher is told which of the two implementations to use by the watcher's policy. */
+/**
+ * Decides what the watcher does about saves. The watcher's policy says which of the two implementations the dispatcher
+ * uses.
+ */
 import type { AggregatedResult } from '@jest/test-result';
 import { UnreachedFiles } from '../../features/reach/watcher/unreached-files';
 import type { ChangeTracker } from '../../features/records/watcher/change-tracker';
@@ -12,24 +15,30 @@ import { ShownFailures } from './shown-failures';
 export interface SaveRuns {
   /** Whether a run that Jest has started by itself may run any file. */
   readonly allowsJestsRuns: boolean;
-  /** Whether the run under way has skipped a file because its result is current. */
+  /** Whether the run in progress has skipped a file because its result is current. */
   readonly hasSkippedFiles: boolean;
-  /** Jest reacts to a save only if it is idle. */
+  /** Call when files are saved. Jest reacts to a save only if it is idle. */
   saved(files: string[], options: { affectsTests: boolean; isJestIdle: boolean }): void;
-  /** A run has started that follows the watcher's mode, and so sees every save so far. */
+  /** Call when a run starts that follows the watcher's mode. Such a run sees every save so far. */
   selectionStarted(): void;
-  /** The run that has just started is for a save. */
+  /** Call when the run that has just started was caused by a save. */
   runIsForSave(): void;
-  /** Resolves to whether the run for a save needs the file. It returns undefined in a run that skips no file. */
+  /** Resolves to whether the run for a save needs the test file. Returns undefined in a run that skips no file. */
   needs(ref: FileRef): Promise<boolean> | undefined;
   runCompleted(results: AggregatedResult, isOneOff: boolean): void;
-  /** A newer edit has replaced a run that `nextWork` asked for. `unfinished` is absent where Jest had selected the files. */
+  /**
+   * Call when a newer edit has replaced a run that `nextWork` asked for. `unfinished` is undefined if Jest had selected
+   * the run's files.
+   */
   replaced(unfinished?: FileRef[]): void;
-  /** The run that the idle watcher still owes to earlier saves, if there is one. */
+  /** Returns the run that the idle watcher still needs to make up for earlier saves, if there is one. */
   nextWork(): Work | undefined;
 }
 
-/** A managed watcher runs only on command. Jest still starts a run for each save, which gets no file. */
+/**
+ * For a watcher that an editor or the command line has started, which runs only on command. Jest still starts a run for
+ * each save, but that run gets no test file.
+ */
 export const NO_SAVE_RUNS: SaveRuns = {
   allowsJestsRuns: false,
   hasSkippedFiles: false,
@@ -42,13 +51,16 @@ export const NO_SAVE_RUNS: SaveRuns = {
   nextWork: () => undefined,
 };
 
-/** In a terminal, Jest runs on each save as ever. We skip current files if reach is on, and make up for what Jest misses. */
+/**
+ * For a watcher in a terminal, where Jest runs on each save as usual. We skip test files whose results are current if
+ * reach is on, and add runs for what Jest misses.
+ */
 export class TerminalSaveRuns implements SaveRuns {
   readonly allowsJestsRuns = true;
   readonly #catchUp: CatchUp;
   readonly #shownFailures: ShownFailures;
   #isForSave = false;
-  /** It is set during a run for a save, while reach is on. */
+  /** The test files that the run skips. This is set during a run for a save, while reach is on. */
   #unreached?: UnreachedFiles;
   #look?: Promise<void>;
 

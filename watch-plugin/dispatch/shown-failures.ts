@@ -4,8 +4,8 @@ import { hasFailure, isCurrent } from '../../protocol/results';
 import type { Session } from '../../session/session';
 
 /**
- * Jest clears the screen for every change on disk, even one for which it then finds no test. Failures that one of our
- * runs had printed would seem to be gone, so this prints them again.
+ * Prints the failures of a one-off run again after Jest has cleared them away. Jest clears the screen for every change
+ * on disk, even if it then finds no test to run, and the failures would seem to be gone.
  */
 export class ShownFailures {
   #messages = new Map<string, string>();

@@ -3,8 +3,9 @@ import type { TestResult } from '../../protocol/messages';
 import type { ResultStore } from '../../protocol/results';
 
 /**
- * Each run replaces the list of files that `f` reruns, and decides whether `u` is on offer. A one-off run must leave
- * both as they were, except for what it has itself mended or broken.
+ * Protects what Jest's watcher remembers between runs. Each run replaces the list of files that the key `f` reruns, and
+ * decides whether the key `u` is offered. A one-off run must leave both as they were, except for the tests that it has
+ * itself found to be fixed or broken.
  */
 export class WatcherMemory {
   #failingFiles = new Set<string>();
@@ -32,7 +33,10 @@ export class WatcherMemory {
     this.#offersUpdate = snapshot.failure;
   }
 
-  /** Call after the plugins have seen a one-off run's results, and before the watcher takes its list from them. */
+  /**
+   * Adds the files that failed earlier to a one-off run's results. Call after the plugins have seen those results, and
+   * before the watcher takes its list of failed files from them.
+   */
   restoreFailures(results: AggregatedResult): void {
     const restored = [...this.#failingFiles].map((testFilePath) => ({
       testFilePath,

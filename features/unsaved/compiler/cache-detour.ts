@@ -4,13 +4,18 @@ import { around } from '../../../common/patch';
 import type { ScriptTransformer } from '../../../runner/jest-packages';
 
 interface Detour {
-  /** Undefined while the text is the disk's. */
+  /** Returns the folder that takes new cache files, or undefined while the text is the same as on disk. */
   folder(): string | undefined;
-  /** Returns whether working out a key has just changed what the key would be. */
+  /**
+   * Returns whether computing a cache key has itself changed what the key would be, so that it must be computed again.
+   */
   isKeyStale(): boolean;
 }
 
-/** Jest's disk cache is still read for unsaved text, but all that it lacks goes into another folder. */
+/**
+ * Keeps compiled unsaved text out of Jest's disk cache. Entries that the cache already has are still read from it, but
+ * new entries are written to another folder.
+ */
 export function detourCache(transformer: ScriptTransformer, detour: Detour): void {
   const inFolder = (folder: string, path: unknown) =>
     transformer._config.cache && existsSync(path as string) ? path : join(folder, basename(path as string));

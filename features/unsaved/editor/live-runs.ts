@@ -14,7 +14,10 @@ import type { UnsavedEvents } from './unsaved-events';
 import type { UnsavedResults } from './unsaved-results';
 
 export const TYPING_PAUSE_MS = 300;
-/** Jest gets the text this soon after a key, and compiles it during the pause. That runs none of the user's code. */
+/**
+ * Jest gets the text this soon after a keystroke, and compiles it during the rest of the typing pause. Compiling runs
+ * none of the user's code.
+ */
 const HEAD_START_MS = 40;
 
 type Collaborators = Services<'client' | 'documents' | 'messages'> & {
@@ -23,16 +26,19 @@ type Collaborators = Services<'client' | 'documents' | 'messages'> & {
   results: UnsavedResults;
   unsaved: UnsavedDocuments;
   events: UnsavedEvents;
-  /** Hears that the marks have caught up with the text, as far as they will. */
+  /** Called when the marks have caught up with the text, as far as they are going to. */
   onSettled: () => void;
 };
 
-/** Keeps the marks true to unsaved text. In the run mode `live` it runs that text, and in any other it only fades them. */
+/**
+ * Keeps the marks in step with unsaved text. In the run mode `live`, this class runs the tests on that text. In any
+ * other run mode, it only dims the marks.
+ */
 export class LiveRuns {
   /** The version of each changed document as of its last edit. */
   readonly #versions = new Map<string, number>();
   readonly #reported = new Set<string>();
-  #pause?: NodeJS.Timeout;
+  #pauseTimer?: NodeJS.Timeout;
   #stopper = new AbortController();
   #pauseEndsAt = 0;
   #wasLive = false;
@@ -66,7 +72,7 @@ export class LiveRuns {
   }
 
   dispose(): void {
-    clearTimeout(this.#pause);
+    clearTimeout(this.#pauseTimer);
     this.#stopper.abort();
   }
 
@@ -76,7 +82,7 @@ export class LiveRuns {
     this.#pauseEndsAt = performance.now() + TYPING_PAUSE_MS;
     const catchUp = () =>
       this.#catchUp(signal).catch(this.parts.messages.logError).then(this.parts.onSettled);
-    this.#pause = setTimeout(() => void catchUp(), HEAD_START_MS).unref();
+    this.#pauseTimer = setTimeout(() => void catchUp(), HEAD_START_MS).unref();
   }
 
   async #catchUp(signal: AbortSignal): Promise<void> {
@@ -87,7 +93,7 @@ export class LiveRuns {
     const changed = this.#versions.size > 0 ? unsaved.changed : [];
     if (changed.length === 0) return events.forget();
     const live = changed.filter(({ file }) => isLive(file));
-    if (live.length === 0) return client.processes.forEach((jest) => this.#fade(jest, changed));
+    if (live.length === 0) return client.processes.forEach((jest) => this.#dimClickResults(jest, changed));
     for (const { file } of live) if (!client.watcherFor(file)) await starter.startFor(file);
     const watchers = client.watchers;
     await Promise.all(
@@ -111,14 +117,14 @@ export class LiveRuns {
     if (!mayRun) await this.#restOfPause();
     if (signal.aborted) return;
     if (dependents.length === 0) return events.forget(jest);
-    if (!settings) return this.#fade(jest, documents);
+    if (!settings) return this.#dimClickResults(jest, documents);
     if (mayRun) {
       await events.expecting(command, () => jest.request({ ...command, delayMs: this.#restMs }, signal));
       return;
     }
-    const ours = results.refs.filter(({ file }) => client.watcherFor(file) === jest);
-    const inDoubt = new Set(dependents.map(fileKey));
-    results.removeOverlays(ours.filter((ref) => !inDoubt.has(fileKey(ref))));
+    const overlays = results.refs.filter(({ file }) => client.watcherFor(file) === jest);
+    const dependentKeys = new Set(dependents.map(fileKey));
+    results.removeOverlays(overlays.filter((ref) => !dependentKeys.has(fileKey(ref))));
     results.outdate(dependents);
     if (tooLarge) throw tooLarge;
   }
@@ -131,13 +137,15 @@ export class LiveRuns {
     return pause(this.#restMs, undefined, { ref: false });
   }
 
-  /** What a click has run on unsaved text holds only while that is the editor's text. */
-  #fade(jest: JestProcess, changed: UnsavedDocument[]): void {
+  /**
+   * Dims or removes the results that a click got on unsaved text. They hold only while the editor still has that text.
+   */
+  #dimClickResults(jest: JestProcess, changed: UnsavedDocument[]): void {
     const { client, results, unsaved, events } = this.parts;
-    const ran = events.documentsIn(jest) ?? [];
+    const ranDocuments = events.documentsIn(jest) ?? [];
     const modules = changed.filter(({ file }) => unsaved.mayBeModule(file));
-    if (!changed.some(({ file }) => ran.some((each) => each.file === file))) events.forget(jest);
-    else if (modules.length > ran.length || !unsaved.areCurrent(ran))
+    if (!changed.some(({ file }) => ranDocuments.some((each) => each.file === file))) events.forget(jest);
+    else if (modules.length > ranDocuments.length || !unsaved.areCurrent(ranDocuments))
       results.supersede(results.refs.filter(({ file }) => client.watcherFor(file) === jest));
   }
 
@@ -149,7 +157,7 @@ export class LiveRuns {
     return watchersFor(this.parts.pool, [file])[0]?.setup.settings;
   }
 
-  /** Typing must stay calm, so only what the user has to act on is shown, and only once. */
+  /** Logs an error. So as not to disturb typing, only an error that the user has to act on is shown, and only once. */
   #report(error: unknown): void {
     const { messages } = this.parts;
     if (!(error instanceof TetherError)) return messages.logError(error);

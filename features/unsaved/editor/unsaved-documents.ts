@@ -10,22 +10,22 @@ import type { Parse } from '../../../workspace/tree/parser';
 export interface Runnable {
   /** The changed documents that this Jest would load as modules. */
   documents: UnsavedDocument[];
-  /** Its test files that depend on them. */
+  /** The test files of this Jest that depend on those documents. */
   dependents: FileRef[];
 }
 
 export const isOnDisk = ({ file, text }: UnsavedDocument): boolean =>
   withoutBom(text) === withoutBom(textOf(file));
 
-/** Which of the editor's changed documents matter to which Jest. */
+/** Works out which of the editor's changed documents matter to which Jest. */
 export class UnsavedDocuments {
-  /** Files that Jest has refused as no modules. Typing in them neither starts nor stops a run. */
-  readonly #noModules = new Set<string>();
+  /** The files that Jest has refused because they are not modules. Typing in them neither starts nor stops a run. */
+  readonly #nonModules = new Set<string>();
 
   constructor(private readonly parts: Services<'scope' | 'client' | 'documents'> & { parse: Parse }) {
     parts.client.on(
       'event',
-      ({ type }) => (type === 'files' || type === 'changed') && this.#noModules.clear(),
+      ({ type }) => (type === 'files' || type === 'changed') && this.#nonModules.clear(),
     );
   }
 
@@ -39,15 +39,15 @@ export class UnsavedDocuments {
   }
 
   mayBeModule(file: string): boolean {
-    return !this.#noModules.has(file);
+    return !this.#nonModules.has(file);
   }
 
-  /** Whether the editor still has these very texts. */
+  /** Returns whether the editor still has exactly these versions of the documents. */
   areCurrent(documents: Omit<UnsavedDocument, 'text'>[]): boolean {
     return documents.every(({ file, version }) => this.parts.documents.open.get(file)?.version === version);
   }
 
-  /** Rejects if the Jest cannot run unsaved text at all. */
+  /** Asks a Jest which changed documents it can run. Rejects if that Jest cannot run unsaved text at all. */
   async runnableIn(jest: JestProcess): Promise<Runnable> {
     const { client, scope } = this.parts;
     const documents: UnsavedDocument[] = [];
@@ -56,14 +56,17 @@ export class UnsavedDocuments {
       const { files = [], error } = await jest.ask({ type: 'dependents', file: document.file });
       if (error && error.code !== 'not-a-module') throw new TetherError(error.message, error.code);
       if (!error) documents.push(document);
-      else if (client.processes.length === 1) this.#noModules.add(document.file);
+      else if (client.processes.length === 1) this.#nonModules.add(document.file);
       for (const ref of files)
         if (scope.owns(ref.file) && client.watcherFor(ref.file) === jest) dependents.set(fileKey(ref), ref);
     }
     return { documents, dependents: [...dependents.values()] };
   }
 
-  /** A syntax that our parser does not know fails on disk too. Such text is left to the project's own transformer. */
+  /**
+   * Returns whether the text has more syntax errors than the file on disk. Syntax that our parser does not know causes
+   * errors in both, so such text is left to the project's own transformer.
+   */
   async isHalfTyped({ file, text }: UnsavedDocument): Promise<boolean> {
     const errorsIn = async (source: string) => {
       if (file.endsWith('.json')) return isJson(source) ? 0 : 1;

@@ -11,24 +11,26 @@ import type { Services } from '../../../workspace/services';
 import { isOnDisk, type UnsavedDocuments } from './unsaved-documents';
 import type { UnsavedResults } from './unsaved-results';
 
-/** Marks fade only after this long. A quick verdict then causes no flicker, and waits for no extra redraw. */
+/** Marks are dimmed only after this delay. A quick result then causes no flicker, and waits for no extra redraw. */
 const FADE_DELAY_MS = 150;
 
 type Collaborators = Services<'client'> & { results: UnsavedResults; unsaved: UnsavedDocuments };
 
-/** Takes in the events of runs on unsaved text, and drops the results of a text that has been edited since. */
+/** Handles the events of runs on unsaved text, and drops the results of a text that has been edited since. */
 export class UnsavedEvents {
   /** The documents that each Jest's latest results and line states belong to. */
   readonly #documentsByJest = new Map<JestProcess, UnsavedDocument[]>();
-  /** The files whose earlier results the command that is beginning has confirmed. */
+  /** The keys of the test files whose earlier results are still valid, according to the command that is starting. */
   readonly #confirmed = new Set<string>();
   readonly #toFade = new Map<string, FileRef>();
-  /** The documents of the commands under way, by the versions that come back with each event. */
+  /** The documents of the commands in progress, keyed by the document versions that come back with each event. */
   readonly #sent = new Map<string, UnsavedDocument[]>();
 
   constructor(private readonly parts: Collaborators) {}
 
-  /** Call around the sending of each command. */
+  /**
+   * Calls `send`, and remembers the command's documents until it has finished. Send every command through this method.
+   */
   async expecting<T>({ documents = [] }: UnsavedCommand, send: () => Promise<T>): Promise<T> {
     const key = versionsKey(documents);
     this.#sent.set(key, documents);
@@ -43,7 +45,9 @@ export class UnsavedEvents {
     return this.#documentsByJest.get(jest);
   }
 
-  /** Returns the event, if the tree and the run's account are to hear of it. */
+  /**
+   * Applies an event of a run on unsaved text. Returns the event if the test tree and the run log should get it too.
+   */
   take({ documents, event }: UnsavedEvent, jest: JestProcess): JestEvent | undefined {
     const { results, unsaved, client } = this.parts;
     const isCurrent = unsaved.areCurrent(documents);
@@ -68,7 +72,7 @@ export class UnsavedEvents {
     return event;
   }
 
-  /** Call when no unsaved text matters to that Jest any more, or without one, to any. */
+  /** Call when no unsaved text matters to the given Jest any more. Without an argument, this applies to every Jest. */
   forget(jest?: JestProcess): void {
     this.#removeOverlays(jest, () => true);
     if (jest) this.#documentsByJest.delete(jest);
@@ -86,12 +90,12 @@ export class UnsavedEvents {
     if (refs.length > 0) this.parts.results.outdate(refs);
   }
 
-  #removeOverlays(jest: JestProcess | undefined, isDue: (ref: FileRef) => boolean): void {
+  #removeOverlays(jest: JestProcess | undefined, shouldRemove: (ref: FileRef) => boolean): void {
     this.#fade();
     const { results, client } = this.parts;
-    const last = jest ? (this.#documentsByJest.get(jest) ?? []) : [...this.#documentsByJest.values()].flat();
-    const refs = results.refs.filter((ref) => (!jest || client.watcherFor(ref.file) === jest) && isDue(ref));
-    if (refs.length > 0) results.removeOverlays(refs, { wasSaved: last.some(isOnDisk) });
+    const lastDocuments = jest ? (this.#documentsByJest.get(jest) ?? []) : [...this.#documentsByJest.values()].flat();
+    const refs = results.refs.filter((ref) => (!jest || client.watcherFor(ref.file) === jest) && shouldRemove(ref));
+    if (refs.length > 0) results.removeOverlays(refs, { wasSaved: lastDocuments.some(isOnDisk) });
   }
 }
 

@@ -3,15 +3,18 @@ import type { ResultModel } from '../../../client/result-model';
 import type { FileRef, FileResult, JestEvent } from '../../../protocol/messages';
 import { fileKey, isCurrent, ResultStore } from '../../../protocol/results';
 
-/** The results that the editor shows: those on unsaved text where there are any, and else the disk's. */
+/**
+ * The results that the editor shows. A test file's result on unsaved text is an "overlay": while it exists, it hides
+ * the result for the files on disk.
+ */
 export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
   readonly #store = new ResultStore();
-  /** By key: the outdated results that stay only until the disk has a newer one. */
+  /** The keys of the outdated overlays that stay only until there is a newer result for the files on disk. */
   readonly #superseded = new Set<string>();
 
   constructor(private readonly model: ResultModel) {
     super();
-    // This listener must run before the tree's, which reads the result as soon as it hears of the change.
+    // This listener must run before the test tree's listener, which reads the result as soon as it hears of the change.
     model.prependListener('change', (refs) => {
       for (const ref of this.#superseded.size > 0 ? refs : []) {
         if (this.#superseded.has(fileKey(ref)) && this.#hasNewVerdictOnDisk(ref)) this.#delete(ref);
@@ -33,13 +36,16 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
     this.emit('change', this.#store.apply(event));
   }
 
-  /** The verdicts of these files are in doubt on the text that the user sees, whatever the disk's runs say. */
+  /** Marks these test files as outdated for the text that the user sees, whatever the runs on the saved files say. */
   outdate(refs: FileRef[]): void {
     for (const ref of refs) this.#addOverlay(ref);
     this.emit('change', this.#store.markOutdated(refs));
   }
 
-  /** Brings back the disk's results. After a save those are older than ours, so ours stay, faded, until Jest has run. */
+  /**
+   * Shows the results for the files on disk again. After a save, those results are older than the overlays, so the
+   * overlays stay, dimmed, until Jest has run.
+   */
   removeOverlays(refs: FileRef[], { wasSaved = false } = {}): void {
     for (const ref of refs) {
       const stays = (wasSaved || this.#superseded.has(fileKey(ref))) && !this.#hasNewVerdictOnDisk(ref);
@@ -50,13 +56,15 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
     this.emit('change', refs);
   }
 
-  /** Fades these files until the disk has a newer result, as where no run follows typing. */
+  /**
+   * Dims these test files until there is a newer result on disk. This is for cases such as typing that no run follows.
+   */
   supersede(refs: FileRef[]): void {
     this.outdate(refs);
     for (const ref of refs) this.#superseded.add(fileKey(ref));
   }
 
-  /** Starts from the disk's verdicts, faded: a run may leave out some of the file's tests. */
+  /** Starts an overlay as a dimmed copy of the result on disk, because a run may leave out some of the file's tests. */
   #addOverlay(ref: FileRef): void {
     this.#superseded.delete(fileKey(ref));
     if (this.#store.has(ref)) return;
@@ -70,7 +78,10 @@ export class UnsavedResults extends EventEmitter<{ change: [FileRef[]] }> {
     this.#superseded.delete(fileKey(ref));
   }
 
-  /** The first verdict of a run is enough. That run would otherwise be drawn with our older marks, and keep them. */
+  /**
+   * Returns whether a run on the saved files has given a new result. The result of one test is enough, because that run
+   * would otherwise be drawn with the overlay's older marks, and would keep them.
+   */
   #hasNewVerdictOnDisk(ref: FileRef): boolean {
     const result = this.model.get(ref);
     if (!result) return false;

@@ -1,4 +1,7 @@
-/** What the watch plugin and the runner share about a run on unsaved text. Jest's watcher knows nothing of such a run. */
+/**
+ * The types that the watch plugin and the runner share for a run on unsaved text. Jest's watcher knows nothing of such
+ * a run.
+ */
 import type { Test } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext, TestRunnerOptions } from 'jest-runner';
@@ -8,18 +11,18 @@ import type { ValueRequest } from '../../values/shared/value-request';
 interface Texts {
   /** The unsaved text of each file, by its path. */
   texts: Record<string, string>;
-  /** This folder takes what would be written into Jest's disk cache. It is removed after the run. */
+  /** The folder for files that would otherwise be written to Jest's disk cache. It is removed after the run. */
   cacheFolder: string;
 }
 
-/** A run that tells whether the tests pass on the texts. */
+/** The input of a run that finds out whether the tests pass on the unsaved texts. */
 export interface TextForVerdicts extends Texts {
   purpose: 'verdicts';
   /** Whether the texts change a type that another file can see. */
   changesTypes: boolean;
 }
 
-/** A run that notes the values of some lines. It does not check types. */
+/** The input of a run that records the values of some lines. Such a run does not check types. */
 export interface TextForValues extends Texts {
   purpose: 'values';
   values: ValueRequest;
@@ -31,16 +34,18 @@ export const changesTypes = (unsaved?: UnsavedText): boolean =>
   unsaved?.purpose === 'verdicts' && unsaved.changesTypes;
 
 export interface UnsavedTest extends Test {
-  /** How long the file may give no sign of life. */
+  /** How long the running test file may go without a sign of life. */
   silenceLimitMs?: number;
 }
 
-/** What Jest gives a runner beside the config, and for our runner also the text that the run is on. */
+/** The context that Jest gives a runner beside the config. Our runner also gets the unsaved text to run. */
 export interface RunnerContext extends TestRunnerContext {
   unsaved?: UnsavedText;
 }
 
-/** Our runner's class, as the watch plugin uses it. It gets it from the config, as Jest does. */
+/**
+ * Our runner's class, as the watch plugin uses it. The plugin loads the class from the config's `runner`, as Jest does.
+ */
 export interface RunnerClass {
   new (
     config: Config.GlobalConfig,

@@ -4,7 +4,10 @@ import { around } from '../../../common/patch';
 import { messageOf } from '../../../protocol/tether-error';
 import { requireFromJest } from '../../../session/user-jest';
 
-/** Runs `globalSetup` or `globalTeardown` for a run that Jest knows nothing of. What they print stays off the terminal. */
+/**
+ * Runs `globalSetup` or `globalTeardown` for a run that Jest knows nothing of. The hook's output is kept off the
+ * terminal.
+ */
 export async function runGlobalHook(
   name: 'globalSetup' | 'globalTeardown',
   globalConfig: Config.GlobalConfig,

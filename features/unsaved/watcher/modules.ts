@@ -1,4 +1,7 @@
-/** The one way in which a message may carry code: as the text of a module that the project already has. */
+/**
+ * Decides which files can be run as unsaved text. A message may carry code in only one way: as the text of a module
+ * that the project already has.
+ */
 import { relative } from 'node:path';
 import { isFile, isInNodeModules } from '../../../common/folders';
 import type { FileRef } from '../../../protocol/messages';
@@ -24,7 +27,7 @@ export class UnsavedModules {
     );
   }
 
-  /** Returns the path as Jest spells it. Throws unless the file's unsaved text can be run. */
+  /** Returns the file's path as Jest spells it. Throws if the file's unsaved text cannot be run. */
   accept(file: string): string {
     return this.#check(file).path;
   }

@@ -1,4 +1,4 @@
-/** Carries out `run-unsaved` and `value`, and keeps each client's state between them. */
+/** Carries out the commands `run-unsaved` and `value`, and keeps each client's state from one command to the next. */
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -25,33 +25,6 @@ import type { UnsavedModules } from './modules';
 import type { UnsavedScheduler } from './unsaved-scheduler';
 import { UnsavedState } from './unsaved-state';
 
-/** The temporary folders that hold compiled unsaved text. None outlasts Jest, even if Jest is killed during a run. */
-export class CacheFolders {
-  readonly #inUse = new Set<string>();
-  #prefix?: string;
-
-  create(): string {
-    const folder = realPath(mkdtempSync((this.#prefix ??= this.#guardedPrefix())));
-    this.#inUse.add(folder);
-    return folder;
-  }
-
-  remove(folder: string): void {
-    this.#inUse.delete(folder);
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  }
-
-  #guardedPrefix(): string {
-    // Windows has no shell for a guard. There the supervisor of an editor's Jest removes the folder that holds the addons.
-    const addons = addonCopiesFolder();
-    const name = `jest-tether-unsaved-${randomBytes(8).toString('hex')}-`;
-    const prefix = join(addons ? dirname(addons) : tmpdir(), name);
-    removeWithThisProcess(prefix);
-    process.on('exit', () => this.#inUse.forEach((folder) => guarded(() => this.remove(folder))));
-    return prefix;
-  }
-}
-
 interface Parts {
   session: Session;
   changes: ChangeTracker;
@@ -64,7 +37,7 @@ export class UnsavedCommands {
   readonly #states = new Map<Sender, UnsavedState>();
   readonly #cacheFolders = new CacheFolders();
   #editCount = 0;
-  /** The last change that outdated a state came during a run, and may be the tests' own output. */
+  /** Whether the last changes on disk all came during a run, and so may be the tests' own output. */
   #wasOwnOutput = false;
 
   constructor(private readonly parts: Parts) {
@@ -75,7 +48,7 @@ export class UnsavedCommands {
     return this.#states.get(sender);
   }
 
-  /** Rejects with the refusal. */
+  /** Runs the command and resolves to its answer. If the command is refused, the promise rejects with the reason. */
   async carryOut(
     { command, sender, receivedAt }: UnsavedWork,
     cancelled: AbortSignal,
@@ -107,7 +80,10 @@ export class UnsavedCommands {
     }
   }
 
-  /** The selection starts over if a file is saved meanwhile, because it may have missed that save. */
+  /**
+   * Selects the test files that the text affects. If a file is saved meanwhile, the selection may have missed that
+   * save, so it starts over.
+   */
   async #select(
     unsaved: TextForVerdicts,
     sender: Sender,
@@ -119,8 +95,8 @@ export class UnsavedCommands {
     const state = new UnsavedState(this.parts, unsaved);
     for (const project of this.parts.modules.projects) await state.select(project, this.#states.get(sender));
     await state.compileTexts({ withTestFiles: dueAt > performance.now() });
-    const rest = dueAt - performance.now();
-    if (rest > 0) await pause(rest, undefined, { signal: cancelled }).catch(() => undefined);
+    const remainingMs = dueAt - performance.now();
+    if (remainingMs > 0) await pause(remainingMs, undefined, { signal: cancelled }).catch(() => undefined);
     cancelled.throwIfAborted();
     return editCount === this.#editCount ? state : this.#select(unsaved, sender, cancelled, dueAt);
   }
@@ -185,14 +161,18 @@ export class UnsavedCommands {
     return { run };
   }
 
-  /** Under ts-jest a text can depend on a source that it never loads, so each script counts. */
+  /**
+   * Marks the clients' states as outdated after changes on disk. Under ts-jest, a text can depend on a source file that
+   * it never loads, so a change to any script counts.
+   */
   #outdate(changes: DiskChange[]): void {
     const { world, keeper } = this.parts.changes;
     const isImported = (path: string) => world.projects.some(({ graph }) => graph.has(path));
     const edits = changes.filter(
       ({ filePath }) => isImported(filePath) || !keeper.runTimes.hasChangedDuringRun(filePath),
     );
-    // To outdate a text runs it again, so the tests' own output does that only once in a row.
+    // A client runs its text again when the text is outdated. To avoid a loop, the tests' own output outdates it only
+    // once in a row.
     const counted = edits.length > 0 || this.#wasOwnOutput ? edits : changes;
     if (changes.length > 0) this.#wasOwnOutput = edits.length === 0;
     const mayMatterToAny = ({ filePath, type, isFolder }: DiskChange) =>
@@ -208,5 +188,36 @@ export class UnsavedCommands {
       state.isOutdated = true;
       sender.send({ type: 'unsaved-outdated' });
     }
+  }
+}
+
+/**
+ * The temporary folders that hold compiled unsaved text. They are removed when Jest ends, even if it is killed during a
+ * run.
+ */
+export class CacheFolders {
+  readonly #inUse = new Set<string>();
+  #prefix?: string;
+
+  create(): string {
+    const folder = realPath(mkdtempSync((this.#prefix ??= this.#guardedPrefix())));
+    this.#inUse.add(folder);
+    return folder;
+  }
+
+  remove(folder: string): void {
+    this.#inUse.delete(folder);
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  #guardedPrefix(): string {
+    // Windows has no shell that could remove the folders after Jest is killed. There, they go into the folder that
+    // holds the addon copies, which the supervisor of the editor's own Jest removes.
+    const addons = addonCopiesFolder();
+    const name = `jest-tether-unsaved-${randomBytes(8).toString('hex')}-`;
+    const prefix = join(addons ? dirname(addons) : tmpdir(), name);
+    removeWithThisProcess(prefix);
+    process.on('exit', () => this.#inUse.forEach((folder) => guarded(() => this.remove(folder))));
+    return prefix;
   }
 }

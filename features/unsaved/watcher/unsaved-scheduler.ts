@@ -1,4 +1,7 @@
-/** Takes the place of Jest's scheduler in a run on unsaved text, so that the watcher, its reporters and its plugins see nothing. */
+/**
+ * Takes the place of Jest's scheduler in a run on unsaved text, so that the watcher, its reporters and its plugins do
+ * not see that run.
+ */
 import type * as JestResults from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type * as JestWatcher from 'jest-watcher';
@@ -25,12 +28,12 @@ export interface UnsavedRun {
   unsaved: UnsavedText;
   timeoutMs?: number;
   cancelled: AbortSignal;
-  /** Absent where no client is to hear of the run. */
+  /** Where the run's events go. This is undefined if no client should hear of the run. */
   events?: { run: number; send(event: FileEvent): void };
   onFileResult(result: FileResult, run: FileRun): void;
 }
 
-/** One test file, and what has become known of its run. */
+/** One test file, and what is known so far about its run. */
 interface FileRun extends UnsavedTest {
   ref: FileRef;
   project: KnownProject;
@@ -53,7 +56,7 @@ export class UnsavedScheduler {
 
   async execute(run: UnsavedRun): Promise<void> {
     const { files, unsaved, cancelled, events } = run;
-    const tests = this.#chosen(run);
+    const tests = this.#chosenTests(run);
     const projects = [...new Set(tests.map(({ context }) => context.config))];
     const runnerPath = projects[0]?.runner;
     if (!runnerPath) return;
@@ -81,7 +84,7 @@ export class UnsavedScheduler {
     }
   }
 
-  #chosen({ files, timeoutMs }: UnsavedRun): FileRun[] {
+  #chosenTests({ files, timeoutMs }: UnsavedRun): FileRun[] {
     const { projectNames, results } = this.session;
     const asked = new Set(files.map(({ file }) => file));
     const tests = this.modules.projects.flatMap((project) => {
@@ -110,11 +113,11 @@ function interruptedBy(cancelled: AbortSignal): JestWatcher.TestWatcher {
   return watcher;
 }
 
-/** By the names of a runner's events. */
+/** Returns the listeners for a runner's events, keyed by event name. */
 function listenersFor(run: UnsavedRun, reports: FileReports): Record<string, (args: never) => void> {
   const ended = (test: FileRun, jestResult: NotedFile) =>
     reports.fileEnded(test, jestResult, (read) => {
-      // Only the disk can say which of its snapshots are obsolete.
+      // Only a run on the saved files can tell which snapshots are obsolete.
       const result = { ...read, obsoleteSnapshots: undefined };
       run.onFileResult(result, { ...test, note: jestResult.tether });
       return result;

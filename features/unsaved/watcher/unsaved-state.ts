@@ -1,4 +1,7 @@
-/** What is known of the tests on one client's unsaved text. It is the disk's records and the client's own, in another view. */
+/**
+ * Holds what is known about the tests on one client's unsaved text. That knowledge comes from the records of runs on
+ * the saved files and of the client's own runs, both judged against the unsaved text.
+ */
 import { textOf } from '../../../common/folders';
 import { getOrCreate } from '../../../common/maps';
 import type { FileRef, FileResult } from '../../../protocol/messages';
@@ -17,14 +20,14 @@ export interface FileRuns {
   runs: readonly RecordedRun[];
 }
 
-/** It lasts until that client sends another text, or leaves. */
+/** The state for one unsaved text. It lasts until the client sends another text or disconnects. */
 export class UnsavedState {
   readonly texts: ReadonlyMap<string, string>;
   readonly results = new ResultStore();
-  /** By key: the test files whose verdicts on this text may differ from those on the disk's. */
+  /** The test files whose results on this text may differ from their results on the saved files, by file key. */
   readonly affected = new Map<string, FileRef>();
   readonly judges = new Map<KnownProject, Judge>();
-  /** A file has changed on disk since these results. */
+  /** Whether a file has changed on disk since these results were made. */
   isOutdated = false;
   readonly #files = new Map<string, FileRecords>();
 
@@ -35,14 +38,16 @@ export class UnsavedState {
     this.texts = new Map(Object.entries(unsaved.texts));
   }
 
-  /** Whether every importer sees the types that it sees on disk. */
+  /** Whether the unsaved text gives every importing file the same types as the saved files do. */
   get keepsTypes(): boolean {
     return [...this.judges].every(
       ([{ compilations }, { modules }]) => modules.revision === compilations.onDisk.revision,
     );
   }
 
-  /** The records that may hold for this text: those of runs on it or on the client's earlier texts. */
+  /**
+   * Returns the records that may hold for this text. They come from runs on this text or on the client's earlier texts.
+   */
   recordsOf(ref: FileRef): FileRecords {
     return getOrCreate(this.#files, fileKey(ref), () => new FileRecords(ref));
   }
@@ -52,7 +57,7 @@ export class UnsavedState {
   }
 
   /** Works out which of the project's test files the text may change, and which results hold for it already. */
-  async select(project: KnownProject, last?: UnsavedState): Promise<void> {
+  async select(project: KnownProject, previousState?: UnsavedState): Promise<void> {
     const { changes } = this.parts;
     const judge = await changes.world.judgeUnder(project, this.unsaved);
     this.judges.set(project, judge);
@@ -61,7 +66,7 @@ export class UnsavedState {
     const files = project.watched.testPaths.map((path) => {
       const ref = changes.refOf(project, path);
       const saved = changes.keeper.of(ref);
-      const own = last?.recordsOf(ref).records.filter(({ isEstimated }) => !isEstimated) ?? [];
+      const own = previousState?.recordsOf(ref).records.filter(({ isEstimated }) => !isEstimated) ?? [];
       return { ref, saved, own, earlier: saved?.records.filter(({ isEstimated }) => !isEstimated) ?? [] };
     });
     await judge.settle(files.flatMap(({ saved, own }) => [saved?.shown ?? [], own]));
@@ -69,7 +74,7 @@ export class UnsavedState {
       const isAffected =
         saved?.shown.some((record) => !judge.isCurrent(record)) || (!saved?.whole && users.has(ref.file));
       if (isAffected) this.affected.set(fileKey(ref), ref);
-      // The text may have gone back to one that was saved before.
+      // The user may have changed the text back to a version that was saved earlier, whose record then holds again.
       const revived = isAffected
         ? earlier.filter((record) => record.isWhole && !own.includes(record) && judge.isCurrent(record))
         : [];
@@ -81,12 +86,16 @@ export class UnsavedState {
     }
   }
 
-  /** Compiles the texts that have not been, so that their lines are known and a run finds them in the cache folder. */
+  /**
+   * Compiles the texts that are not compiled yet, so that their lines are known and a run finds them in the cache
+   * folder.
+   */
   async compileTexts({ withTestFiles }: { withTestFiles: boolean }): Promise<void> {
     for (const [{ watched, compilations }, { modules, view }] of this.judges) {
       const wanted = [...this.texts.keys()].flatMap((name) => {
         const probed = [...this.parts.session.reach.versionsOf(watched.config, name).keys()];
-        // A test file has no shape of its own, and is most often transformed as its modules are.
+        // A test file has no instrumented module of its own. It is usually transformed with the same options as its
+        // modules.
         const ofTestFile =
           withTestFiles && watched.testPaths.includes(name) ? [compilations.options ?? []].flat() : [];
         return (probed.length > 0 ? probed : ofTestFile).map((options) => ({ name, options }));
@@ -118,7 +127,9 @@ export class UnsavedState {
     );
   }
 
-  /** The result and runs of a test file that apply to this text, given those for the disk. */
+  /**
+   * Returns the result and the runs of a test file that apply to this text. `saved` has those for the files on disk.
+   */
   inPlaceOf(saved: FileRuns, ref: FileRef): FileRuns {
     const runs = this.recordsOf(ref).shown.length > 0 ? this.runsOf(ref) : [];
     const outdated = (all: FileRuns['runs']) => all.map((run) => ({ ...run, isOutdated: true }));

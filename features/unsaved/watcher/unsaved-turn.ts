@@ -4,14 +4,17 @@ import type { UnsavedCommands } from './unsaved-commands';
 
 const GIVING_WAY = new Error('Jest has a run of its own.');
 
-/** A command on unsaved text that is under way. It has the workers only while Jest has no use for them. */
+/** A command on unsaved text that is in progress. It may use the workers only while Jest does not need them. */
 export class UnsavedTurn {
   /** Resolves when the workers are free again. */
   readonly ended: Promise<void>;
   readonly #stopper = new AbortController();
   #isCancelled = false;
 
-  /** `onEnd` is told whether the job has given way, and must be started again. */
+  /**
+   * Starts the job. `onEnd` is told whether the job gave way to a run of Jest's own, in which case it must be started
+   * again.
+   */
   constructor(
     private readonly job: Job<UnsavedWork>,
     commands: UnsavedCommands,
@@ -28,7 +31,7 @@ export class UnsavedTurn {
       .then(onEnd);
   }
 
-  /** What it is, in words for people. */
+  /** A description of this command, to show to the user. */
   get activity(): string {
     const {
       command,
@@ -44,7 +47,10 @@ export class UnsavedTurn {
     return this.ended;
   }
 
-  /** Returns whether this command was meant. Without an id it is, unless a run of Jest's own has begun. */
+  /**
+   * Cancels this command if `id` names it, and returns whether it did. Without an id, the command is cancelled unless
+   * it is giving way to a run of Jest's own.
+   */
   cancel(id: string | undefined): boolean {
     if (id === undefined ? this.#stopper.signal.reason === GIVING_WAY : id !== this.job.work.command.id)
       return false;

@@ -1,4 +1,4 @@
-/** Has Jest and the tests read the unsaved text in place of the disk's. */
+/** Makes Jest and the tests read the unsaved text in place of the files on disk. */
 import fs from 'node:fs';
 import { createRequire, syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
@@ -7,7 +7,7 @@ import { around } from '../../../common/patch';
 import type { JestPackages } from '../../../runner/jest-packages';
 import { reportUse } from '../../records/observer/file-system';
 
-// Taken now, because a test may spy on them.
+// These functions are saved now, because a test may spy on them.
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it uses no `this`
 const { resolve } = path;
 const { fileURLToPath } = url;
@@ -15,7 +15,7 @@ const { setImmediate } = globalThis;
 
 let texts: Map<string, string> | undefined;
 
-/** Call before Jest is loaded: each of its modules keeps a copy of the functions of graceful-fs. */
+/** Call before Jest is loaded, because each of Jest's modules keeps its own copy of the functions of graceful-fs. */
 export function prepareUnsavedReads(jest: JestPackages): void {
   const copies = [jest.require, createRequire(jest.require.resolve('jest-runtime'))].map(
     (load) => load('graceful-fs') as typeof fs,
@@ -24,7 +24,7 @@ export function prepareUnsavedReads(jest: JestPackages): void {
     around(copy, 'readFileSync', (proceed, args) => contentOf(args) ?? proceed());
 }
 
-/** From now on, reads of these paths give these texts. */
+/** Makes every later read of one of these paths return its unsaved text. */
 export function readUnsaved(byPath: Record<string, string>): void {
   texts = new Map(Object.entries(byPath));
   around(fs, 'readFileSync', (proceed, args) => contentOf(args) ?? proceed());

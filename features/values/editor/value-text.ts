@@ -1,4 +1,4 @@
-/** How the values of one line read: in short beside the code, and whole in a hover. */
+/** Formats the values of one line: in short form beside the code, and in full for a hover. */
 import { basename } from 'node:path';
 import { groupBy } from '../../../common/maps';
 import { shortened, counted } from '../../../common/text';
@@ -11,7 +11,9 @@ const VALUE_LENGTH = 40;
 const TITLE_LENGTH = 24;
 const TESTS_BESIDE_CODE = 4;
 
-/** `outdated`: something that its test depends on has changed since. */
+/**
+ * A value as the editor shows it. `outdated` is set if something that the value's test depends on has changed since.
+ */
 export type ShownValue = Value & { outdated?: boolean };
 
 export const valuesByLine = (values: ShownValue[]): Map<number, ShownValue[]> =>
@@ -29,14 +31,14 @@ const testName = ([first]: Value[]): string =>
 const assignment = (name: string, text: string) =>
   name === 'return' ? `return ${text}` : `${name} = ${text}`;
 
-/** Such as `sum = 3 (adds) │ sum = 0 (adds none)`. */
+/** Returns the text to show beside the code, such as `sum = 3 (adds) │ sum = 0 (adds none)`. */
 export function valuesInShort(values: ShownValue[]): string {
   const tests = byTest(values);
-  const parts = tests.slice(0, TESTS_BESIDE_CODE).map((own) => {
-    const names = [...groupBy(own, ({ name }) => name)].map(([name, all]) =>
-      assignment(name, shortened(oneLine(all.map(({ text }) => text).join(', ')), VALUE_LENGTH)),
+  const parts = tests.slice(0, TESTS_BESIDE_CODE).map((testValues) => {
+    const names = [...groupBy(testValues, ({ name }) => name)].map(([name, namedValues]) =>
+      assignment(name, shortened(oneLine(namedValues.map(({ text }) => text).join(', ')), VALUE_LENGTH)),
     );
-    const test = shortened(oneLine(own[0]?.titles.at(-1) ?? 'outside tests'), TITLE_LENGTH);
+    const test = shortened(oneLine(testValues[0]?.titles.at(-1) ?? 'outside tests'), TITLE_LENGTH);
     return names.join('; ') + (tests.length > 1 ? ` (${test})` : '');
   });
   const more = tests.length - parts.length;
@@ -45,7 +47,7 @@ export function valuesInShort(values: ShownValue[]): string {
 }
 
 export const valuesInFull = (values: ShownValue[]): { test: string; text: string }[] =>
-  byTest(values).map((own) => ({
-    test: testName(own) + (isAnyOutdated(own) ? ' (outdated)' : ''),
-    text: own.map(({ name, text }) => assignment(name, text)).join('\n'),
+  byTest(values).map((testValues) => ({
+    test: testName(testValues) + (isAnyOutdated(testValues) ? ' (outdated)' : ''),
+    text: testValues.map(({ name, text }) => assignment(name, text)).join('\n'),
   }));

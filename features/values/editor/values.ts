@@ -17,13 +17,13 @@ type Collaborators = Services<'client' | 'documents' | 'messages' | 'valueView'>
   unsaved: UnsavedDocuments;
 };
 
-/** One Jest's run for values, and what has changed since. */
+/** One Jest's run for values, and what has changed since that run. */
 class ValueRun {
-  /** The unsaved texts that it ran, by file. It ran every other file as it was on disk. */
+  /** The unsaved texts that the run used, by file. The run used every other file as it was on disk. */
   texts = new Map<string, string>();
-  /** The documents that have been edited since, and whose dependents are known or asked for. */
+  /** The documents that have been edited since the run. Their dependents are known, or Jest has been asked for them. */
   readonly edited = new Set<string>();
-  /** The test files that would no longer give the same values for certain, by their key. */
+  /** The keys of the test files that may no longer give the same values. */
   outdated: Set<string> | 'all' = new Set();
 
   constructor(readonly jest: JestProcess) {}
@@ -43,24 +43,25 @@ interface Found {
 }
 
 /**
- * Show Values: asks Jest what some lines came to. A value moves with its line and goes when that line is edited. It is
- * outdated once anything else that its test depends on has changed, saved or not.
+ * Implements the command Show Values, which asks Jest for the values on some lines. A value moves with its line, and
+ * disappears when that line is edited. It is outdated once anything else that its test depends on has changed, saved or
+ * not.
  */
 export class Values {
-  /** By file, with the text that their lines are of. */
+  /** The values on display, by file, with the text that their line numbers refer to. */
   readonly #shown = new Map<string, { text: string; found: Found[] }>();
-  readonly #underWay = new Set<ValueRun>();
+  readonly #runsInProgress = new Set<ValueRun>();
 
   constructor(private readonly parts: Collaborators) {
     parts.client.on('event', (event, jest) => event.type === 'changed' && this.#didChangeOnDisk(event, jest));
-    // Nothing will report changes any more.
+    // This Jest will report no more changes, so its values can no longer be trusted.
     parts.client.on('disconnect', (jest) => {
       for (const run of this.#runs) if (run.jest === jest) run.outdated = 'all';
       this.#drawAll();
     });
   }
 
-  /** Rejects with the reason why there are none. */
+  /** Gets and shows the values on a range of lines. If there are no values, the promise rejects with the reason. */
   async show(file: string, [line, endLine]: [number, number]): Promise<void> {
     const { documents, watchers, unsaved, messages } = this.parts;
     const text = documents.open.get(file)?.getText() ?? '';
@@ -71,11 +72,11 @@ export class Values {
       const run = new ValueRun(jest);
       run.texts = new Map(unsaved.changed.map((document) => [document.file, document.text]));
       runs.push(run);
-      this.#underWay.add(run);
+      this.#runsInProgress.add(run);
       const runnable = await unsaved.runnableIn(jest);
       if (documents.open.get(file)?.getText() !== text)
         throw new TetherError('The text has changed meanwhile. Ask for its values again.');
-      // The text may be half-typed, and nothing else would end its endless loop.
+      // The text may be half-typed and contain an endless loop, which only a timeout would end.
       const timeoutMs = Math.round(timeout * 1000);
       const command = {
         type: 'value',
@@ -86,7 +87,7 @@ export class Values {
         timeoutMs,
       } as const;
       const reply = await watchers.withReach(jest, () => jest.ask(command));
-      // These two refusals say only that this Jest has no values there. Another one may have some.
+      // These two refusals mean only that this Jest has no values for the lines. Another Jest may have some.
       if (reply.error && !['not-a-module', 'no-match'].includes(reply.error.code))
         throw new TetherError(reply.error.message, reply.error.code);
       found.push(...(reply.values ?? []).map((value) => ({ value, run })));
@@ -96,8 +97,8 @@ export class Values {
     };
     await watchers
       .forRelated(file, undefined, (jest, setup) => ask(jest, setup?.settings.liveTimeout))
-      .finally(() => runs.forEach((run) => this.#underWay.delete(run)));
-    const others = this.#moved(file, text).filter(({ value }) => value.line < line || value.line > endLine);
+      .finally(() => runs.forEach((run) => this.#runsInProgress.delete(run)));
+    const others = this.#movedValues(file, text).filter(({ value }) => value.line < line || value.line > endLine);
     this.#shown.set(file, { text, found: [...others, ...found] });
     this.#followText(file);
     this.#drawAll();
@@ -128,14 +129,14 @@ export class Values {
 
   get #runs(): Set<ValueRun> {
     const shown = [...this.#shown.values()].flatMap(({ found }) => found.map(({ run }) => run));
-    return new Set([...this.#underWay, ...shown]);
+    return new Set([...this.#runsInProgress, ...shown]);
   }
 
   async #outdateDependents(run: ValueRun, file: string): Promise<void> {
-    // The tests that gave the values in this very file depend on it, which needs no question to Jest.
+    // The tests that gave the values in this file certainly depend on it, so they are outdated without asking Jest.
     run.outdate(this.#shown.get(file)?.found.flatMap((each) => (each.run === run ? each.value : [])) ?? []);
     const { files = [], error } = await run.jest.ask({ type: 'dependents', file });
-    // The unsaved text of a file that is no module never runs. Jest reports the file once it is saved.
+    // The unsaved text of a file that is not a module never runs. Jest reports a change to that file once it is saved.
     if (error && error.code !== 'not-a-module') run.outdated = 'all';
     run.outdate(files);
     this.#drawAll();
@@ -152,7 +153,7 @@ export class Values {
   #followText(file: string): void {
     if (!this.#shown.has(file)) return;
     const text = this.parts.documents.open.get(file)?.getText();
-    const found = text === undefined ? [] : this.#moved(file, text);
+    const found = text === undefined ? [] : this.#movedValues(file, text);
     if (found.length > 0 && text !== undefined) return void this.#shown.set(file, { text, found });
     this.#shown.delete(file);
     this.parts.valueView.show(file, []);
@@ -164,7 +165,7 @@ export class Values {
     for (const [file, { found }] of this.#shown) this.parts.valueView.show(file, found.map(shownValue));
   }
 
-  #moved(file: string, text: string): Found[] {
+  #movedValues(file: string, text: string): Found[] {
     const shown = this.#shown.get(file);
     if (!shown) return [];
     const moves = lineMoves(shown.text, text);

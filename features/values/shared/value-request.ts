@@ -1,27 +1,34 @@
-/** What the watch plugin asks a worker to note in a run for values, and what the worker answers. */
+/**
+ * The types of a run for values: what the watch plugin asks a worker to record ("note"), and what the worker answers.
+ */
 import type { Span } from '../../../common/syntax';
 
-/** Something that a line of a source declares, assigns or returns. Offsets are into the source, and the span is the whole. */
+/**
+ * Something that a line of source code declares, assigns or returns. All offsets are into the source. The span covers
+ * the whole declarator, parameter, field, assignment or `return`.
+ */
 export interface ValuePlace extends Span {
   kind: 'variable' | 'assignment' | 'field' | 'return';
   line: number;
-  /** What the user is shown beside the value. */
+  /** The name that the user sees beside the value. */
   name: string;
   /** The name that is assigned, as `targetNameOf` gives it. */
   target: string;
-  /** Where the variable, the field's key, the assignment or the `return` begins. */
+  /** The offset at which the variable, the field's key, the assignment or the `return` begins. */
   at: number;
-  /** The bodies of the functions within the span, which have places of their own. */
+  /** The bodies of the functions inside the span. Code in those bodies belongs to other places. */
   innerBodies: Span[];
   /** The expression that is assigned or returned, with the type of its node. */
   value?: Span & { type: string };
   /** Set for a variable that a parameter binds. */
   parameterOf?: { bodyStart: number; isRest: boolean };
-  /** Set for a `return`: where its function starts, and whether that is async or a generator. */
+  /**
+   * Set for a `return`. It says where the enclosing function starts, and whether that function is async or a generator.
+   */
   returnOf?: { start: number; canSuspend: boolean };
 }
 
-/** What a run for values is to note. */
+/** The places whose values a run should record. */
 export interface ValueRequest {
   path: string;
   places: ValuePlace[];
@@ -29,15 +36,18 @@ export interface ValueRequest {
   parserPath: string;
 }
 
-/** What one test file has come to in a run for values. */
+/** The values that one test file produced in a run for values. */
 export interface FileValues {
   noted: NotedValue[];
   isCut: boolean;
-  /** The test file loaded the asked file as a module. */
+  /** Whether the test file loaded the requested file as a module. */
   isLoaded: boolean;
   /** The indexes of the places that could not be found in the compiled code. */
   unfound: number[];
-  /** The module has no source map, so its code was matched with its source by their words. */
+  /**
+   * Whether the module has no source map, so that its compiled code was matched with its source by comparing their
+   * words.
+   */
   isGuessed: boolean;
 }
 
@@ -48,7 +58,7 @@ export interface NotedValue {
   text: string;
 }
 
-/** How the agent tells the worker whose code is running. */
+/** Lets the circus wrapper tell the worker which test's code is running. */
 export interface ValueCrediting {
   currentTest: () => number | undefined;
 }

@@ -23,7 +23,7 @@ export function valuePlacesOf(
   text: string,
   lines: [number, number],
 ): ValuePlace[] {
-  // Jest takes away a shebang before a transformer sees the source.
+  // Jest removes a shebang before a transformer sees the source.
   const source = text.replace(/^#!.*/, '');
   const finder = new PlaceFinder(source, lines);
   finder.visit(parse(babel, path, source));
@@ -61,7 +61,7 @@ class PlaceFinder {
     this.#lines = new Lines(source, 'editor');
   }
 
-  /** `owner` is the innermost function around the node. */
+  /** Adds the places in a node and its descendants. `owner` is the innermost function that contains the node. */
   visit(node: Node, parent?: Node, owner?: FunctionNode): void {
     if ('declare' in node && node.declare) return;
     if (hasParameters(node)) this.#addFunction(node);
@@ -75,7 +75,8 @@ class PlaceFinder {
         for (const variable of declarator.init || isLoopVariable ? variablesOf(declarator.id) : [])
           this.#add(variable, declarator, { kind: 'variable', name: variable.name, target: variable.name });
     } else if ((node.type === 'ClassProperty' || node.type === 'ClassPrivateProperty') && node.value) {
-      // A function takes its name from the field, which it would not if a note came between them.
+      // A function or class takes its name from the field. It would lose that name if a recording call were wrapped
+      // around it.
       if (!/Function|Class/.test(bare(node.value).type))
         this.#add(node.key, node, { kind: 'field', ...this.#namesOf(node.key, node) }, node.value);
     }
@@ -95,7 +96,7 @@ class PlaceFinder {
   #addReturn(node: Node, value: Node, owner?: FunctionNode): void {
     const returnOf = { start: owner?.start ?? 0, canSuspend: Boolean(owner?.async || owner?.generator) };
     const details = { kind: 'return', name: 'return', target: '', returnOf } as const;
-    // The value may begin on a later line than its `return`, and either line asks for it.
+    // The value may begin on a later line than its `return`. Choosing either line shows the value.
     if (!this.#add(node, node, details, value)) this.#add(value, node, details, value);
   }
 
@@ -108,7 +109,7 @@ class PlaceFinder {
     return { name: this.source.slice(start, end).replace(/\s+/g, ' '), target: targetNameOf(target) };
   }
 
-  /** Adds the place if `head` begins on a chosen line, and returns whether it does. */
+  /** Adds the place if `head` begins on a chosen line, and returns whether the place was added. */
   #add(
     head: Pick<Node, 'start' | 'end'>,
     whole: Node,

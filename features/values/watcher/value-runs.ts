@@ -1,4 +1,7 @@
-/** Answers `value`: the test files that reach some lines run again, and the worker notes what those lines come to. */
+/**
+ * Answers the command `value`. The test files that reach the chosen lines run again, and the worker records the values
+ * on those lines.
+ */
 import type * as BabelParser from '@babel/parser';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
@@ -32,9 +35,11 @@ import type { FileValues } from '../shared/value-request';
 import { valuePlacesOf } from './value-places';
 import { placeWarnings, verdictWarnings } from './value-warnings';
 
-/** With these, a test that is declared later can change what an earlier one, or the file as a whole, comes to. */
+/** In a file that uses these words, a later test can change the outcome of an earlier test or of the whole file. */
 const LATER_TESTS_MATTER = /\b(concurrent|afterAll)\b/;
-/** Each test that is left out is matched against every test of its file. */
+/**
+ * The most tests to exclude from a file. There is a limit because each one is compared with every test of that file.
+ */
 const MOST_LEFT_OUT = 1000;
 
 interface Parts {
@@ -75,7 +80,7 @@ export class ValueRuns {
     const noted: FileValues[] = [];
     await this.parts.scheduler.execute({
       files,
-      // The places are offsets into this very text, even if the file is saved meanwhile.
+      // The places are offsets into this exact text, so the run must use it even if the file is saved meanwhile.
       unsaved: {
         purpose: 'values',
         texts: { ...unsaved.texts, [path]: text },
@@ -111,12 +116,15 @@ export class ValueRuns {
     };
   }
 
-  /** The result of the last ordinary run on the text that the values are asked for. */
+  /** Returns the result of the last ordinary run on the text whose values are requested. */
   #realResultOf(ref: FileRef, state: UnsavedState): FileResult | undefined {
     return (state.affected.has(fileKey(ref)) ? state.results : this.parts.session.results).get(ref);
   }
 
-  /** The tests after the last one that reaches the lines. All before it must run, since they may leave state behind. */
+  /**
+   * Returns the tests that come after the last test that reaches the lines. All earlier tests must run, because they
+   * may leave state behind.
+   */
   #needlessTests(ref: FileRef, reaching: ReachingTest[], state: UnsavedState): TestRef[] {
     const isShuffled = this.parts.scheduler.shufflesTests;
     if (isShuffled || LATER_TESTS_MATTER.test(state.texts.get(ref.file) ?? textOf(ref.file))) return [];
@@ -131,10 +139,13 @@ export class ValueRuns {
           .map(({ titles, nth }) => ({ titles, nth }));
   }
 
-  /** The files whose tests are known to reach the lines, failures first, and each file of which that is not known. */
+  /**
+   * Selects the test files to run. First come the files with tests that are known to reach the lines, starting with
+   * failing tests. Every file whose reach is not known runs too, in full.
+   */
   async #select(path: string, lines: Set<number>, state: UnsavedState) {
     const { session, changes, modules, queries } = this.parts;
-    const whole = new Map<string, FileSelection>();
+    const wholeFiles = new Map<string, FileSelection>();
     // Without a source map, no line has a state.
     const hasLines = Boolean((await queries.answer({ type: 'lines', file: path }, state)).lines.length);
     let mayRunElsewhere = false;
@@ -147,14 +158,14 @@ export class ValueRuns {
           ? !areCurrent(state.runsOf(ref))
           : users.has(file) && (!areCurrent(saved) || saved.some(({ reads }) => reads.includes(path)));
         mayRunElsewhere ||= !hasLines && saved.some(({ startsProcesses }) => startsProcesses);
-        if (isUnknown || file === path || (!hasLines && users.has(file))) whole.set(fileKey(ref), ref);
+        if (isUnknown || file === path || (!hasLines && users.has(file))) wholeFiles.set(fileKey(ref), ref);
       }
     }
 
     const reaching = new Map<string, ReachingTest>();
     for (const line of lines) {
       const { tests } = await queries.answer({ type: 'reach', file: path, line }, state);
-      for (const test of tests) if (!whole.has(fileKey(test))) reaching.set(fileAndTestKey(test), test);
+      for (const test of tests) if (!wholeFiles.has(fileKey(test))) reaching.set(fileAndTestKey(test), test);
     }
     const failing = new Set(
       [...session.results.all(), ...state.results.all()].flatMap((result) =>
@@ -162,8 +173,8 @@ export class ValueRuns {
       ),
     );
     const chosen = [...reaching.values()].sort(orderBy((test) => !failing.has(fileAndTestKey(test))));
-    const parts = chosen.slice(0, LIMITS.testsForValues);
-    const selections = [...groupBy(parts, fileKey).values()].flatMap((tests) =>
+    const testsToRun = chosen.slice(0, LIMITS.testsForValues);
+    const selections = [...groupBy(testsToRun, fileKey).values()].flatMap((tests) =>
       tests.slice(0, 1).map(({ file, project }) => ({
         file,
         project,
@@ -172,6 +183,6 @@ export class ValueRuns {
     );
     const leftOut = new Map(selections.map((each) => [fileKey(each), new Set(each.exclude.map(testKey))]));
     const omitted = chosen.filter((test) => leftOut.get(fileKey(test))?.has(testKey(test)) ?? true);
-    return { files: [...selections, ...whole.values()], omittedTests: omitted.length, mayRunElsewhere };
+    return { files: [...selections, ...wholeFiles.values()], omittedTests: omitted.length, mayRunElsewhere };
   }
 }

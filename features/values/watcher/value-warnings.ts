@@ -1,4 +1,7 @@
-/** Says where the values of a run may be incomplete, or may not be those of the real run. */
+/**
+ * Builds the warnings for values that may be incomplete, or that may differ from the values in an ordinary ("real")
+ * run.
+ */
 import { basename } from 'node:path';
 import { listed } from '../../../common/text';
 import type { FileResult } from '../../../protocol/messages';
@@ -8,11 +11,14 @@ import type { FileValues, ValueRequest } from '../shared/value-request';
 
 const MOST_NAMED = 3;
 
-/** Compares a test file's result in the run for values with its real result. An outdated verdict proves nothing. */
-export function verdictWarnings(now: FileResult, real: FileResult | undefined): string[] {
-  const name = basename(now.file);
-  const [cause] = now.error?.message.split('\n') ?? [];
-  if (now.error) return [`${name} failed outside its tests, so its values may be missing: ${cause}`];
+/**
+ * Compares a test file's result in the run for values with its real result. An outdated result proves nothing, so it is
+ * ignored.
+ */
+export function verdictWarnings(result: FileResult, real: FileResult | undefined): string[] {
+  const name = basename(result.file);
+  const [cause] = result.error?.message.split('\n') ?? [];
+  if (result.error) return [`${name} failed outside its tests, so its values may be missing: ${cause}`];
   if (!real || real.outdated) return [];
   if (real.error)
     return [
@@ -20,16 +26,19 @@ export function verdictWarnings(now: FileResult, real: FileResult | undefined): 
     ];
   const realTests = new Map(real.tests.map((test) => [testKey(test), test]));
   const hasVerdict = ({ status }: { status: string }) => status === 'passed' || status === 'failed';
-  const differing = now.tests.flatMap((test) => {
-    const was = realTests.get(testKey(test));
-    if (!was || was.outdated || was.status === test.status || ![was, test].every(hasVerdict)) return [];
-    return `"${fullName(test.titles)}" ${test.status} here but ${was.status} in the real run`;
+  const differing = result.tests.flatMap((test) => {
+    const realTest = realTests.get(testKey(test));
+    if (!realTest || realTest.outdated || realTest.status === test.status || ![realTest, test].every(hasVerdict)) return [];
+    return `"${fullName(test.titles)}" ${test.status} here but ${realTest.status} in the real run`;
   });
   if (differing.length === 0) return [];
   return [`The values from ${name} may differ from those of the real run: ${listed(differing, MOST_NAMED)}.`];
 }
 
-/** `mayRunElsewhere` says that no test is known to load the module, and that some test starts a process. */
+/**
+ * Warns about places whose values could not be recorded reliably. `mayRunElsewhere` means that no test is known to load
+ * the module, and that some test starts a process.
+ */
 export function placeWarnings(
   { path, places }: ValueRequest,
   noted: FileValues[],

@@ -1,6 +1,11 @@
 /**
- * Finds the asked places of a source in its compiled code, and plans a call there that notes each value. The transformer
- * has seen the true source. A place that it has changed beyond recognition gets no note, since a guess could be wrong.
+ * Finds the requested places of a source file in its compiled code, and plans a call at each one that records the
+ * value. Such a call is a "note". Notes are added after compiling, so the transformer sees the unchanged source.
+ *
+ * A place is matched with a site of the same kind in the compiled code. The site must come from within the place, and
+ * not from a function nested in it. If several sites do, the one that came from nearest to the place wins. There are
+ * special cases for code that a transformer has renamed or lowered (rewritten in older syntax). A place that has
+ * changed beyond recognition gets no note, because a guess could be wrong.
  */
 import type * as BabelParser from '@babel/parser';
 import type { Function as FunctionNode, Node } from '@babel/types';
@@ -12,18 +17,21 @@ import type { ValuePlace } from '../shared/value-request';
 import { Origins } from './origins';
 import { type Declaration, type Return, Sites } from './sites';
 
-/** The function that notes call with a place's index and its value. For `a++`, a third argument has the step. */
+/**
+ * The name of the function that a note calls with the place's index and its value. For `a++`, a third argument gives
+ * the step.
+ */
 const NOTE = '__tether_value';
 
 export interface PlannedNotes {
   insertions: Insertions;
   /** The indexes of the places that were not found. */
   unfound: number[];
-  /** The module has no source map. */
+  /** Whether the places were found by their text, because the module has no source map. */
   isGuessed: boolean;
 }
 
-/** Text that goes around a span of the code. */
+/** Text to insert before and after a span of the compiled code. */
 interface Wrapper extends Span {
   texts: () => [before: string, after: string];
 }
@@ -50,7 +58,7 @@ export function planNotes(
 
 class NotePlanner {
   readonly #wrappers: Wrapper[] = [];
-  /** The notes of variables that are inserted together, by where they go. */
+  /** The notes for variables, grouped by where they go. The notes of one group are inserted together. */
   readonly #groups = new Map<string, string[]>();
 
   constructor(
@@ -58,7 +66,10 @@ class NotePlanner {
     private readonly origins: Origins,
   ) {}
 
-  /** At one offset, wrappers close from the inside out, and then open from the outside in. */
+  /**
+   * The texts to insert, in order. At the same offset, wrappers first close from the inside out, and then open from the
+   * outside in.
+   */
   get texts(): Insertions['texts'] {
     const nested = this.#wrappers.toSorted((a, b) => a.start - b.start || b.end - a.end);
     const closing = nested.toReversed().map(({ end, texts }) => [end, texts()[1]] as const);
@@ -69,7 +80,7 @@ class NotePlanner {
       .map(([offset, text]) => [offset, PROBE_START + text + PROBE_END]);
   }
 
-  /** Returns whether the place was found. */
+  /** Plans the note for a place, and returns whether the place was found. */
   add(place: ValuePlace, index: number): boolean {
     if (place.kind === 'variable') return this.#addVariable(place, index);
     if (place.kind === 'return') return this.#addReturn(place, index);
@@ -81,11 +92,12 @@ class NotePlanner {
       const result = this.#returnedBy(site, place);
       return result ? { node: site.node, result } : [];
     });
-    // Babel maps a helper's call to whatever came before it, which for an arrow function is the end of its parameters.
+    // Babel maps the call of a helper to whatever came before it. In an arrow function, that is the end of the
+    // parameters.
     const isLoweredArrow = ({ node }: (typeof returns)[number]) => {
       const offsets = this.origins.allOf(node);
       const isWithin = (offset: number) => offset > (place.returnOf?.start ?? 0) && offset <= place.end + 1;
-      return offsets.every(isWithin) && offsets.some((offset) => isOwnCode(place, offset));
+      return offsets.every(isWithin) && offsets.some((offset) => isInPlace(place, offset));
     };
     const site =
       this.#nearest(place, returns, ({ node, result }) => [node, result]) ?? returns.find(isLoweredArrow);
@@ -102,7 +114,8 @@ class NotePlanner {
         stemOf(variable.name) === stemOf(place.target) && this.origins.startsAt(variable, place.at),
     );
     const site = this.#nearest(place, named, nodesOf);
-    // An exported variable becomes a property, and one in a lowered generator is declared apart from its value.
+    // An exported variable becomes a property, and a variable in a lowered generator is declared apart from its value.
+    // Both get their value in an assignment.
     if (!site && !place.parameterOf?.isRest && this.#addAssignment(place, index)) return true;
     const { variable, holder, standsAlone, topLevelOf } = site ?? renamed[0] ?? {};
     if (!variable || !holder) return this.#addAssignment(place, index, true);
@@ -117,15 +130,18 @@ class NotePlanner {
     return true;
   }
 
-  /** A parameter is noted after the statements with which a transformer gives it its default or gathers the rest. */
+  /**
+   * Adds the note for a parameter. It goes after any statements that a transformer has added to apply default values or
+   * to gather a rest parameter.
+   */
   #addOnEntry({ body }: FunctionNode, place: ValuePlace, note: string): void {
     if (body.type !== 'BlockStatement')
       return this.#addToGroup('entry', spanOf(body), note, (all) => [`(${all},`, ')']);
     const isPrologue = (statement: Node) =>
       /^(VariableDeclaration|IfStatement|ForStatement)$/.test(statement.type) &&
       this.origins.allOf(statement).every((offset) => offset <= (place.parameterOf?.bodyStart ?? -1));
-    const own = body.body.findIndex((statement) => !isPrologue(statement));
-    const last = (own < 0 ? body.body : body.body.slice(0, own)).at(-1) ?? body.directives.at(-1);
+    const firstUserStatement = body.body.findIndex((statement) => !isPrologue(statement));
+    const last = (firstUserStatement < 0 ? body.body : body.body.slice(0, firstUserStatement)).at(-1) ?? body.directives.at(-1);
     const span = { start: last?.end ?? spanOf(body).start + 1, end: spanOf(body).end };
     this.#addToGroup('entry', span, note, (all) => [`;${all};`, '']);
   }
@@ -140,7 +156,7 @@ class NotePlanner {
     return this.#passThrough(site?.value, index, site?.step);
   }
 
-  /** Finds the assigned expression where the assignment itself has become a call, such as `_defineProperty(this, …)`. */
+  /** Finds the assigned expression when the assignment itself has become a call, such as `_defineProperty(this, …)`. */
   #operandFor({ value }: ValuePlace): Node | undefined {
     if (!value) return undefined;
     return this.sites.operands.find(
@@ -151,7 +167,7 @@ class NotePlanner {
     );
   }
 
-  /** The expression that gives the user's value, or undefined if this `return` is one that a transformer has made up. */
+  /** Returns the expression that gives the user's value, or undefined if a transformer has made up this `return`. */
   #returnedBy({ value, owner }: Return, place: ValuePlace): Node | undefined {
     let result: Node | null | undefined = value;
     if (place.returnOf?.canSuspend && !owner?.async && !owner?.generator) {
@@ -164,19 +180,19 @@ class NotePlanner {
     // The body of a lowered loop is a function, which returns `{ value }` or `{ v: value }`.
     const [only, other] = result?.type === 'ObjectExpression' ? result.properties : [];
     if (only?.type === 'ObjectProperty' && !other && /^v(alue)?$/.test(keyOf(only) ?? '')) {
-      const isUsers =
+      const isUsersObject =
         place.value?.type === 'ObjectExpression' && !this.origins.startsAt(only.value, place.value.start);
-      if (!isUsers) return only.value;
+      if (!isUsersObject) return only.value;
     }
     return result ?? undefined;
   }
 
-  /** The site that came from nearest to the place's head, among those that came from within the place. */
+  /** Among the sites that came from within the place, returns the one that came from nearest to `place.at`. */
   #nearest<Site>(place: ValuePlace, sites: Site[], nodesOf: (site: Site) => Node[]): Site | undefined {
-    const isOwn = (offset: number) => isOwnCode(place, offset);
+    const isWithinPlace = (offset: number) => isInPlace(place, offset);
     let best: { site?: Site; distance: number } = { distance: Infinity };
     for (const site of sites) {
-      const offsets = nodesOf(site).flatMap((node) => this.origins.firstOf(node).filter(isOwn));
+      const offsets = nodesOf(site).flatMap((node) => this.origins.firstOf(node).filter(isWithinPlace));
       const distance = Math.min(...offsets.map((offset) => Math.abs(offset - place.at)));
       if (distance < best.distance) best = { site, distance };
     }
@@ -198,9 +214,9 @@ class NotePlanner {
   }
 }
 
-const holds = ({ start, end }: Span, offset: number): boolean => start <= offset && offset < end;
+const contains = ({ start, end }: Span, offset: number): boolean => start <= offset && offset < end;
 
-const isOwnCode = (place: ValuePlace, offset: number): boolean =>
-  holds(place, offset) && !place.innerBodies.some((body) => holds(body, offset));
+const isInPlace = (place: ValuePlace, offset: number): boolean =>
+  contains(place, offset) && !place.innerBodies.some((body) => contains(body, offset));
 
 const stemOf = (name: string): string => name.replace(/^_+|_?\d+$/g, '');

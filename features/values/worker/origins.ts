@@ -1,4 +1,4 @@
-/** Tells where in the source a node of the compiled code came from. */
+/** Finds where in the source a node of the compiled code came from. */
 import type { Node } from '@babel/types';
 import { diffArrays } from 'diff';
 import { countBelow } from '../../../common/lines';
@@ -7,11 +7,11 @@ import type { CompiledCode } from '../../reach/compiler/compiled-code';
 import { type Mapping, mappingsOf } from '../../reach/compiler/source-places';
 
 const TOKEN = /[\w$]+|\S/g;
-/** With more differing tokens than this, comparing the texts would take long, so nothing is matched. */
+/** If more tokens than this differ, comparing the texts would take too long, so nothing is matched. */
 const MOST_CHANGED_TOKENS = 5000;
 
 export class Origins {
-  /** True if there is no source map, so that the code was matched with the source by its words. */
+  /** True if there is no source map, so that the compiled code was matched with the source by comparing their words. */
   readonly areGuessed: boolean;
   readonly #mappings: Mapping[];
 
@@ -22,30 +22,33 @@ export class Origins {
     this.#mappings = mapped.length > 0 ? mapped : mappingsByText(compiled);
   }
 
-  /** The source offsets of the node's first mapped position. One position can have several, and a made-up node has none. */
+  /**
+   * Returns the source offsets of the node's first mapped position. One position can have several offsets. A node that
+   * the transformer has made up has none.
+   */
   firstOf(node: Node): number[] {
-    const within = this.#within(node, 8);
+    const within = this.#mappingsIn(node, 8);
     return within.flatMap(([compiled, source]) => (compiled === within[0]?.[0] ? source : []));
   }
 
-  /** Whether the node's very first character came from this offset of the source. */
+  /** Returns whether the node's very first character came from this offset of the source. */
   startsAt(node: Node, offset: number): boolean {
-    return this.#within(node, 8).some(([compiled, source]) => compiled === node.start && source === offset);
+    return this.#mappingsIn(node, 8).some(([compiled, source]) => compiled === node.start && source === offset);
   }
 
   allOf(node: Node): number[] {
-    return this.#within(node, Infinity).map(([, source]) => source);
+    return this.#mappingsIn(node, Infinity).map(([, source]) => source);
   }
 
-  #within(node: Node, most: number): Mapping[] {
+  #mappingsIn(node: Node, limit: number): Mapping[] {
     const { start, end } = spanOf(node);
     const first = countBelow(this.#mappings, ([compiled]) => compiled < start);
     const last = countBelow(this.#mappings, ([compiled]) => compiled < end);
-    return this.#mappings.slice(first, Math.min(last, first + most));
+    return this.#mappings.slice(first, Math.min(last, first + limit));
   }
 }
 
-/** Pairs the tokens that the two texts have in common. */
+/** Makes mappings without a source map, by pairing the tokens that the compiled code and the source have in common. */
 function mappingsByText({ code, source }: CompiledCode): Mapping[] {
   const [inCode, inSource] = [[...code.matchAll(TOKEN)], [...source.matchAll(TOKEN)]];
   const words = (tokens: RegExpExecArray[]) => tokens.map(([word]) => word);

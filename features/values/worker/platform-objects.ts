@@ -1,9 +1,10 @@
 /**
- * Reads the contents of objects that V8, Node or jsdom implement, such as a URL, a Headers or a DOM node. They keep their
- * state out of sight, behind getters. Those getters are called here, but never a function of the user's.
+ * Reads the contents of "platform objects": objects that V8, Node or jsdom implement, such as a URL, a Headers or a DOM
+ * node. They hide their state behind getters. This file calls those getters, but never calls a function of the user's.
  *
- * No class is listed. The standards give each such class a constant `Symbol.toStringTag`, and its functions are either
- * native or were made outside the test's sandbox, where the user's modules do not run.
+ * There is no list of platform classes. They are recognised by two signs. The standards give each such class a constant
+ * `Symbol.toStringTag`. Its functions are either native or were made outside the test's sandbox, where the user's
+ * modules do not run.
  */
 import { types } from 'node:util';
 import { proxyParts } from './proxy-parts';
@@ -17,18 +18,18 @@ interface Member {
 
 const HOST_FUNCTIONS = Reflect.getPrototypeOf(types.isProxy) as { toString: () => string };
 const HOST_OBJECTS = Reflect.getPrototypeOf(HOST_FUNCTIONS);
-// Taken now, because a test may replace it.
+// This function is saved now, because a test may replace it.
 const { toString: sourceOf } = HOST_FUNCTIONS;
-/** A bound function and a proxy look the same, but for the name. */
+/** Matches the text of a native function. A bound function or a proxy has the same text, except that it has no name. */
 const NATIVE = /^function [^(]+\(\) \{ \[native code\] \}$/;
 
 export class PlatformObject {
-  /** The members that the platform's prototypes have, by key. The nearest wins. */
+  /** The members of the platform's prototypes, by key. If several prototypes have a key, the nearest one wins. */
   readonly #members = new Map<string | symbol, Member>();
-  /** The keys under which the user has put a getter or a method in the place of the platform's. */
+  /** The keys under which the user has replaced a getter or a method of the platform. */
   readonly #overridden: (string | symbol)[] = [];
 
-  /** Undefined for any other object. */
+  /** Returns a reader for the object, or undefined if it is not a platform object. */
   static from(receiver: object): PlatformObject | undefined {
     const target = types.isProxy(receiver) ? targetOfPlatformProxy(receiver) : receiver;
     const chain = target && chainOf(target);
@@ -60,7 +61,10 @@ export class PlatformObject {
     return this.#members.has(key);
   }
 
-  /** What a getter gives, or a method that is called without arguments. Undefined if it throws or is not safe to call. */
+  /**
+   * Calls a getter, or a method without arguments, and returns the result. Returns undefined if the call throws or is
+   * not safe.
+   */
   read(key: string | symbol): unknown {
     const member = this.#members.get(key);
     const code = (member?.get ?? member?.value) as AnyFunction | undefined;
@@ -72,7 +76,7 @@ export class PlatformObject {
     }
   }
 
-  /** The values of its getters, but for those that are undefined or functions. */
+  /** Yields the key and the value of each getter, except for values that are undefined or functions. */
   *attributes(): Generator<[string, unknown]> {
     for (const [key, member] of this.#members) {
       const value = typeof key === 'string' && member.get ? this.read(key) : undefined;
@@ -80,7 +84,10 @@ export class PlatformObject {
     }
   }
 
-  /** Undefined unless it is a collection. An iterator is none, since reading it would use it up. */
+  /**
+   * Returns the items of a collection, or undefined for any other object. An iterator does not count as a collection,
+   * because reading it would use it up.
+   */
   items(): Iterable<unknown> | undefined {
     const iterator = this.has('next') ? undefined : this.read(Symbol.iterator);
     if (typeof iterator !== 'object' || !iterator || iterator === this.receiver) return undefined;
@@ -92,8 +99,9 @@ export class PlatformObject {
   }
 
   /**
-   * The platform's code may itself read a member that the user has overridden. Its text shows which ones it names. Node
-   * also checks the class of some receivers by their tag, and an array's native iterator reads `length`.
+   * Returns whether a platform function may itself read a member that the user has overridden. The function's text
+   * shows which members it names. In addition, Node checks the class of some receivers by their tag, and an array's
+   * native iterator reads `length`.
    */
   #mayRunUsersCode(code: AnyFunction): boolean {
     if (this.#overridden.length === 0) return false;
@@ -113,12 +121,12 @@ function isPlatformFunction(code: object): boolean {
   return chainOf(code)?.includes(HOST_FUNCTIONS) ?? false;
 }
 
-/** The object and its prototypes. Undefined if one of them is a proxy, whose traps would run. */
+/** Returns the object and its prototypes, or undefined if one of them is a proxy, whose traps would run. */
 function chainOf(object: object): object[] | undefined {
   const chain: object[] = [];
-  for (let at: object | null = object; at; at = Reflect.getPrototypeOf(at)) {
-    if (types.isProxy(at)) return undefined;
-    chain.push(at);
+  for (let current: object | null = object; current; current = Reflect.getPrototypeOf(current)) {
+    if (types.isProxy(current)) return undefined;
+    chain.push(current);
   }
   return chain;
 }
@@ -128,7 +136,10 @@ function tagOf(prototype: object): string | undefined {
   return typeof tag === 'string' ? tag : undefined;
 }
 
-/** jsdom makes a proxy of each collection, form and storage. */
+/**
+ * Returns the target of a proxy whose traps all belong to the platform. jsdom makes such a proxy for each collection,
+ * form and storage.
+ */
 function targetOfPlatformProxy(proxy: object): object | undefined {
   const { target, handler } = proxyParts(proxy) ?? {};
   const holders = handler && chainOf(handler);

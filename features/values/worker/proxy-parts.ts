@@ -1,4 +1,7 @@
-/** JavaScript cannot look behind a proxy without running its traps, but V8's inspector can. No port is opened for it. */
+/**
+ * Gets the target and the handler of a proxy. JavaScript cannot see them without running the proxy's traps, but V8's
+ * inspector can. No port is opened for the inspector.
+ */
 import type { Runtime, Session } from 'node:inspector';
 import inspector from 'node:inspector';
 import { runInThisContext } from 'node:vm';
@@ -8,12 +11,12 @@ interface Parts {
   handler: object;
 }
 
-/** Objects pass to and from the inspector through this one. */
+/** Objects are passed to and from the inspector as properties of this object. */
 const exchange: Partial<Parts> & { proxy?: object } = {};
 const objectGroup = 'jest-tether';
 let connection: { session: Session; objectId?: string } | undefined;
 
-/** Undefined for a proxy that was revoked. */
+/** Returns the proxy's target and handler, or undefined if the proxy was revoked. */
 export function proxyParts(proxy: object): Parts | undefined {
   const { session, objectId } = (connection ??= connect());
   const call = (functionDeclaration: string, args: Runtime.CallArgument[] = []) =>
@@ -49,7 +52,7 @@ function connect(): { session: Session; objectId?: string } {
   return { session, objectId: found?.result.objectId };
 }
 
-/** A session within one thread answers before `post` returns. */
+/** Sends a request to the inspector and returns the answer. A session within one thread answers synchronously. */
 function post<Result>(session: Session, method: string, params: object): Result | undefined {
   let answer: Result | undefined;
   session.post(method, params, (_error, result) => (answer = result as Result | undefined));

@@ -1,26 +1,31 @@
-/** Lists the places of a module's compiled code that declare, assign or return a value. */
+/** Lists the "sites" of a module: the nodes of its compiled code that declare, assign or return a value. */
 import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
 import { childrenOf, hasParameters, targetNameOf, variablesOf } from '../../../common/syntax';
 
 export interface Declaration {
   variable: Identifier;
-  /** The declarator or the parameter that binds it. */
+  /** The declarator or the parameter that binds the variable. */
   binding: Node;
-  /** The declaration statement, the loop whose head declares it, or the function whose parameter it is. */
+  /**
+   * The declaration statement, the loop whose head declares the variable, or the function that has it as a parameter.
+   */
   holder: Node;
   /** Whether a declaration statement is the whole body of an `if` or a loop. */
   standsAlone?: boolean;
-  /** The function at whose top level it is declared. Lowered parameters are declared there. */
+  /**
+   * The function at whose top level the variable is declared. A transformer that rewrites parameters declares them
+   * there.
+   */
   topLevelOf?: FunctionNode;
 }
 
 export interface Assignment {
   node: Node;
-  /** As `targetNameOf` gives it. */
+  /** The name that is assigned, as `targetNameOf` gives it. */
   target: string;
   /** The expression that gives the assigned value. */
   value: Node;
-  /** What `a++` and `a--` add to their own result. */
+  /** For `a++` and `a--`, the number to add to the expression's result to get the variable's new value. */
   step?: 1 | -1;
 }
 
@@ -30,12 +35,14 @@ export interface Return {
   owner?: FunctionNode;
 }
 
-/** The helper with which Babel, TypeScript and SWC lower an assignment to a private field. It returns the value. */
+/**
+ * Matches the helper that Babel, TypeScript and SWC call to assign to a private field. The helper returns the value.
+ */
 const PRIVATE_FIELD_SETTER = /private_?field_?(spec_?)?set/i;
-/** The properties of a node under which any expression may stand in the place of another. */
+/** The properties of a node in which any expression may be replaced by another. */
 const OPERANDS = ['arguments', 'elements', 'value', 'right', 'init', 'object'];
 
-/** Each list is in the order of the code, with a node before those within it. */
+/** The sites of one module. Each list is in the order of the code, and a node comes before the nodes inside it. */
 export class Sites {
   readonly declarations: Declaration[] = [];
   readonly assignments: Assignment[] = [];
@@ -49,9 +56,10 @@ export class Sites {
     this.#visit(program, []);
   }
 
-  /** `ancestors` are innermost first. */
+  /** Adds the sites in a node and its descendants. `ancestors` starts with the innermost one. */
   #visit(node: Node, ancestors: Node[]): void {
-    // Inside `with`, the name of the function that notes a value would be looked up on the user's object.
+    // The body of a `with` is skipped, because there the recording function's name would be looked up on the user's
+    // object.
     if (node.type === 'WithStatement') return this.#visit(node.object, [node, ...ancestors]);
     if (hasParameters(node)) {
       for (const binding of node.params)
@@ -64,8 +72,8 @@ export class Sites {
     else if (node.type === 'VariableDeclaration') this.#addDeclaration(node, ancestors);
     else this.#addAssignment(node);
     if (!(node.type === 'ObjectProperty' && node.shorthand) && node.type !== 'ArrayPattern') {
-      const held = OPERANDS.flatMap((key) => (node as unknown as Record<string, unknown>)[key]);
-      this.operands.push(...childrenOf(node).filter((child) => held.includes(child)));
+      const operandNodes = OPERANDS.flatMap((key) => (node as unknown as Record<string, unknown>)[key]);
+      this.operands.push(...childrenOf(node).filter((child) => operandNodes.includes(child)));
     }
     for (const child of childrenOf(node)) this.#visit(child, [node, ...ancestors]);
   }

@@ -7,15 +7,24 @@ import { valueText } from './value-text';
 /** Node gives a promise's continuation an async id only while some hook is enabled. */
 const asyncIds = createHook({ init() {} });
 
-/** The values that one test file comes to. Each is printed at once, since the code may go on to change it. */
+/**
+ * Records the values that one test file produces. Each value is turned into text at once, because the code may change
+ * it later.
+ */
 export class ValueLog implements ValueCrediting, TestCrediting {
   currentTest = (): number | undefined => undefined;
   readonly noted: NotedValue[] = [];
   isCut = false;
   readonly #counts = new Map<string, number>();
-  /** By place: 1 while none of the running tests may note another value there. A long loop then pays only this look-up. */
+  /**
+   * For each place, 1 while none of the running tests may record another value there. A long loop then costs only this
+   * look-up.
+   */
   readonly #isFull: Uint8Array;
-  /** By place: the async id of a callback whose test may note no more there, while a concurrent test still may. */
+  /**
+   * For each place, the async id of a callback whose test may record no more values there, while a concurrent test
+   * still may.
+   */
   readonly #fullIn: Float64Array;
   #running: number[] = [];
 

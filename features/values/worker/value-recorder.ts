@@ -1,4 +1,4 @@
-/** Has one module of a run for values tell what the asked lines come to. */
+/** In a run for values, instruments the requested module so that it reports the values on the chosen lines. */
 import type * as BabelParser from '@babel/parser';
 import type { Config } from '@jest/types';
 import { createRequire } from 'node:module';
@@ -22,7 +22,7 @@ export class ValueRecorder {
     this.#babel = createRequire(request.parserPath)(request.parserPath) as typeof BabelParser;
   }
 
-  /** Call before each test file, and give the log to the agent. */
+  /** Call before each test file, and give the returned log to the circus wrapper. */
   newLog(): ValueLog {
     this.#loaded = undefined;
     return (this.#log = new ValueLog(this.request.places.length));
@@ -59,7 +59,7 @@ export class ValueRecorder {
     try {
       return planNotes(this.#babel, compiled, places);
     } catch {
-      // Code that cannot be parsed runs as it is, so that Jest reports its own error.
+      // Code that cannot be parsed runs unchanged, so that Jest reports its own error.
       const { insertions } = planNotes(this.#babel, { ...compiled, source: '', code: '' }, []);
       return { insertions, unfound: [...places.keys()], isGuessed: false };
     }

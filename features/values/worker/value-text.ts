@@ -1,6 +1,6 @@
 /**
- * Prints a value without running any of the user's code. Node's `inspect` and pretty-format both would: they read
- * `Symbol.toStringTag`, a constructor's name and an error's message through getters.
+ * Prints a value without running any of the user's code. Node's `inspect` and pretty-format can both run user code,
+ * because they read `Symbol.toStringTag`, a constructor's name and an error's message through getters.
  */
 import { types } from 'node:util';
 import { shortened } from '../../../common/text';
@@ -14,10 +14,10 @@ export const valueText = (value: unknown): string =>
   shortened(new Printer().print(value, []), LIMITS.valueLength);
 
 class Printer {
-  /** Ends the walk soon after the text is long enough to be cut. */
-  #room: number = LIMITS.valueLength;
+  /** How many characters are left before the text is cut. Printing stops soon after they run out. */
+  #charactersLeft: number = LIMITS.valueLength;
 
-  print(value: unknown, holders: object[]): string {
+  print(value: unknown, ancestors: object[]): string {
     if (Object(value) !== value) return this.#spend(primitiveText(value));
     const object = value as object;
     const platform =
@@ -25,23 +25,23 @@ class Printer {
         ? undefined
         : PlatformObject.from(object);
     if (types.isProxy(object) && !platform) return this.#spend('[Proxy]');
-    if (holders.includes(object)) return this.#spend('[Circular]');
+    if (ancestors.includes(object)) return this.#spend('[Circular]');
     const name = platform && types.isProxy(object) ? platform.name : classNameOf(object);
     const whole = wholeText(object, name) ?? (platform && markupOf(platform, name));
-    if (whole !== undefined || holders.length >= DEPTH) return this.#spend(whole ?? `[${name}]`);
+    if (whole !== undefined || ancestors.length >= DEPTH) return this.#spend(whole ?? `[${name}]`);
 
     const parts: string[] = [];
-    for (const part of this.#partsOf(object, platform, [...holders, object])) {
+    for (const part of this.#partsOf(object, platform, [...ancestors, object])) {
       parts.push(part);
-      if ((this.#room -= 2) < 0) break;
+      if ((this.#charactersLeft -= 2) < 0) break;
     }
     const label = name === 'Object' || name === 'Array' ? '' : `${name} `;
     if (isShownByIndex(object)) return `${label}[${parts.join(', ')}]`;
     return parts.length > 0 ? `${label}{ ${parts.join(', ')} }` : `${label}{}`;
   }
 
-  *#partsOf(object: object, platform: PlatformObject | undefined, holders: object[]): Generator<string> {
-    const print = (value: unknown) => this.print(value, holders);
+  *#partsOf(object: object, platform: PlatformObject | undefined, ancestors: object[]): Generator<string> {
+    const print = (value: unknown) => this.print(value, ancestors);
     const property = (key: string | number) => {
       const found = Reflect.getOwnPropertyDescriptor(object, key);
       return found && 'value' in found ? print(found.value) : this.#spend(found ? '[Getter]' : '<empty>');
@@ -49,19 +49,19 @@ class Printer {
     const entry = (key: string, text: () => string) =>
       `${this.#spend(PLAIN_KEY.test(key) ? key : JSON.stringify(key))}: ${text()}`;
     if (types.isAnyArrayBuffer(object)) {
-      yield* this.#partsOf(bytesOf(object), undefined, holders);
+      yield* this.#partsOf(bytesOf(object), undefined, ancestors);
       return;
     }
     if (isShownByIndex(object)) {
-      const isThere = (index: number) =>
+      const hasIndex = (index: number) =>
         Array.isArray(object) ? index < object.length : Object.hasOwn(object, index);
-      for (let index = 0; isThere(index); index++) yield property(index);
+      for (let index = 0; hasIndex(index); index++) yield property(index);
       return;
     }
     if (types.isMap(object))
       for (const [key, value] of Map.prototype.entries.call(object)) yield `${print(key)} => ${print(value)}`;
     if (types.isSet(object)) for (const value of Set.prototype.values.call(object)) yield print(value);
-    // A module's namespace throws for an export that is not set yet.
+    // Only the names of a module's exports are shown, because reading an export that is not set yet throws.
     if (types.isModuleNamespaceObject(object))
       return yield* Reflect.ownKeys(object).filter((key) => typeof key === 'string');
     const items = platform && itemsOf(platform);
@@ -76,7 +76,7 @@ class Printer {
   }
 
   #spend(text: string): string {
-    this.#room -= text.length;
+    this.#charactersLeft -= text.length;
     return text;
   }
 }
@@ -94,7 +94,10 @@ function bytesOf(buffer: ArrayBufferLike): Uint8Array {
   }
 }
 
-/** A DOM node has over a hundred attributes, most of which lead to other nodes. Its markup says more. */
+/**
+ * Returns the markup of a DOM node. That says more than the node's properties: it has over a hundred, and most of them
+ * lead to other nodes.
+ */
 function markupOf(node: PlatformObject, className: string): string | undefined {
   if (!node.has('nodeType')) return undefined;
   const [html, text] = [node.read('outerHTML'), node.read('nodeValue')];
@@ -102,7 +105,10 @@ function markupOf(node: PlatformObject, className: string): string | undefined {
   return typeof text === 'string' ? `[${className} ${primitiveText(text)}]` : undefined;
 }
 
-/** For an object that is best shown by what it holds. A WeakRef and Intl's formatters tell that only through a method. */
+/**
+ * Returns the contents of an object that is best shown by what it holds. A WeakRef and Intl's formatters reveal their
+ * contents only through a method.
+ */
 function itemsOf(object: PlatformObject): Iterable<unknown> | undefined {
   if (object.has('nodeType'))
     return PlatformObject.from(Object(object.read('childNodes')) as object)?.items() ?? [];
@@ -116,7 +122,7 @@ function primitiveText(value: unknown): string {
   return Object.is(value, -0) ? '-0' : String(value);
 }
 
-/** For the kinds that are not shown by their properties. */
+/** Returns the text for a kind of object that is not shown by its properties, or undefined for any other object. */
 function wholeText(object: object, className: string): string | undefined {
   if (typeof object === 'function') return `[Function ${nameOf(object) || '(anonymous)'}]`;
   if (types.isPromise(object) || types.isWeakMap(object) || types.isWeakSet(object)) return `[${className}]`;
@@ -135,7 +141,8 @@ function wholeText(object: object, className: string): string | undefined {
   return undefined;
 }
 
-// Taken now, because a test may replace it. It copies these kinds from their internal slots.
+// This function is saved now, because a test may replace it. It copies a RegExp or a boxed primitive from its internal
+// slots.
 const { structuredClone: clone } = globalThis;
 
 function ownValue(object: object, key: string): unknown {
@@ -148,8 +155,8 @@ function nameOf(owner: unknown): string {
 }
 
 function classNameOf(object: object): string {
-  for (let at = Reflect.getPrototypeOf(object); at && !types.isProxy(at); at = Reflect.getPrototypeOf(at)) {
-    const name = nameOf(ownValue(at, 'constructor'));
+  for (let prototype = Reflect.getPrototypeOf(object); prototype && !types.isProxy(prototype); prototype = Reflect.getPrototypeOf(prototype)) {
+    const name = nameOf(ownValue(prototype, 'constructor'));
     if (name) return name;
   }
   return 'Object';
