@@ -15,7 +15,7 @@ const IMPOSTOR =
   'A Jest of this project gave a wrong proof of being yours, so it is not used. Run Jest and the editor as the same user.';
 
 interface Listener {
-  /** Returns undefined for a Jest that is not wanted. `next` is the event that follows its status. */
+  /** Returns undefined if the client does not want this Jest. `next` is the event that follows the Jest's status. */
   accept(hello: JestHello, next: JestEvent): JestProcess | undefined;
   onEvent(event: JestEvent, jest: JestProcess): void;
   onSynced(jest: JestProcess): void;
@@ -24,12 +24,15 @@ interface Listener {
 }
 
 type State =
-  /** The hello and the status are held until the list of files has come, which may show the Jest to be another project's. */
+  /**
+   * The hello and the status are held back until the list of files arrives, because that list may show that the Jest
+   * belongs to another project.
+   */
   | { name: 'identifying'; held: JestEvent[] }
   | { name: 'syncing' | 'live'; jest: JestProcess }
   | { name: 'refused'; jest?: JestProcess };
 
-/** A client's connection to one Jest, from the hellos to its close. */
+/** A client's connection to one Jest, from the exchange of hello messages until the socket closes. */
 export class Connection {
   /** Resolves when Jest's initial state has arrived, or the connection has closed. */
   readonly synced: Promise<void>;

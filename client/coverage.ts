@@ -7,7 +7,7 @@ export interface Share {
 
 export type CoverageTotals = Record<'statements' | 'branches' | 'functions' | 'lines', Share>;
 
-/** Counted as Jest counts them: a line is covered if any statement that starts on it is. */
+/** Counts coverage as Jest does: a line is covered if any statement that starts on that line is covered. */
 export function totalsOf(files: Pick<CoverageEvent, 'spots'>[]): CoverageTotals {
   const shareOf = (hits: boolean[]): Share => ({ covered: hits.filter(Boolean).length, total: hits.length });
   const ofKind = (wanted: Spot['kind']) =>
@@ -28,14 +28,14 @@ export function totalsOf(files: Pick<CoverageEvent, 'spots'>[]): CoverageTotals 
   };
 }
 
-/** The tests that reach a line, as indexes into the run's `coverage-tests`. */
+/** Returns the tests that reach a line, as indexes into the run's `coverage-tests` event. */
 export function testsAtLine({ spots, reaches = [] }: CoverageEvent, line: number): number[] {
   let atLine = spots.filter((spot) => spot.line === line);
   if (atLine.length === 0) {
-    const around = spots.filter(
+    const enclosing = spots.filter(
       (spot) => spot.kind === 'statement' && spot.line < line && line <= spot.endLine,
     );
-    atLine = around.sort((a, b) => b.line - a.line || b.column - a.column).slice(0, 1);
+    atLine = enclosing.sort((a, b) => b.line - a.line || b.column - a.column).slice(0, 1);
   }
   const wanted = new Set<Spot | undefined>(atLine);
   return reaches

@@ -19,16 +19,19 @@ import type { ReplyTo } from '../protocol/replies';
 import { TetherError } from '../protocol/tether-error';
 import { documentsOf, sizeRefusal } from '../protocol/unsaved-text';
 
-/** One connected Jest. */
+/** One Jest process that the client is connected to. */
 export class JestProcess {
   readonly info: JestHello;
-  /** @internal Resolves when the state from before the connection has arrived, or the connection has closed. */
+  /** @internal Resolves when Jest has sent the state that it had before the connection, or the connection has closed. */
   readonly synced: Promise<void>;
-  /** @internal Hears of each `cancel` that this client sends. */
+  /** @internal Called whenever this client sends a `cancel` command. */
   onCancel?: () => void;
   readonly #transmit: (command: Command) => void;
   readonly #proof: Proof;
-  /** Commands that wait for Jest's proof, because the first of them carries unsaved text. */
+  /**
+   * Commands that wait until Jest has proved that it is the user's, because the first of them carries unsaved text or
+   * an environment.
+   */
   readonly #held: Command[] = [];
   readonly #pending = new Map<string, (reply: Reply) => void>();
   #status: StatusEvent = { type: 'status', capabilities: [] };
@@ -52,7 +55,7 @@ export class JestProcess {
     return this.#status;
   }
 
-  /** With their test files. Empty without the watch plugin. */
+  /** Jest's projects, each with its test files. The list is empty if Jest does not have the watch plugin. */
   get projects(): FilesEvent['projects'] {
     return this.#projects;
   }
@@ -76,12 +79,12 @@ export class JestProcess {
     return this.#pending.has(id);
   }
 
-  /** @internal */
+  /** @internal Whether this Jest lists the file as a test file. */
   lists(file: string): boolean {
     return this.#files.has(pathKey(file));
   }
 
-  /** @internal The listed files that the path patterns of its script leave out. */
+  /** @internal The listed files that are excluded by the path patterns of the script that started this Jest. */
   get filteredOut(): ReadonlySet<string> {
     return this.#filteredOut;
   }
@@ -90,19 +93,22 @@ export class JestProcess {
     return this.#status.capabilities.includes(capability);
   }
 
-  /** The reply always comes, and says what went wrong in its `error`. */
+  /** Sends a command. `reply` always resolves, and its `error` field says what went wrong, if anything did. */
   send(body: CommandBody): { id: string; reply: Promise<Reply> } {
     const id = randomUUID();
     if (body.type === 'cancel') this.onCancel?.();
     return { id, reply: this.#send(body, id) };
   }
 
-  /** @internal Sends a command as `send` does, and resolves to the reply with the type that this command's has. */
+  /** @internal Sends a command as `send` does, and resolves to the reply, typed for that kind of command. */
   ask<Body extends CommandBody>(body: Body): Promise<ReplyTo<Body['type']>> {
     return this.send(body).reply as Promise<ReplyTo<Body['type']>>;
   }
 
-  /** @internal A Jest that runs a test in its own process answers nothing until that test lets go. */
+  /**
+   * @internal Resolves to whether Jest answers in time. A Jest that runs a test in its main process cannot answer while
+   * that test blocks the process.
+   */
   async answersWithin(limitMs: number): Promise<boolean> {
     const id = randomUUID();
     // No command has this id, so the cancel does nothing.
@@ -110,7 +116,7 @@ export class JestProcess {
     return Promise.race([answered, pause(limitMs, false, { ref: false })]);
   }
 
-  /** @internal Rejects with the error of the reply. `signal` cancels the command. */
+  /** @internal Sends a command, and rejects if the reply holds an error. Aborting `signal` cancels the command. */
   async request(body: CommandBody, signal?: AbortSignal, id: string = randomUUID()): Promise<Reply> {
     const cancel = () => this.send({ type: 'cancel', command: id });
     signal?.addEventListener('abort', cancel);
@@ -124,7 +130,7 @@ export class JestProcess {
     if (!this.#isConnected) return Promise.resolve(unanswered(id));
     const needsProof =
       (documentsOf(body).length > 0 || body.type === 'set-environment') && !this.#proof.isPeerProved;
-    const refusal = needsProof && !this.#proof.isDue ? UNPROVED : sizeRefusal(body);
+    const refusal = needsProof && !this.#proof.isDue ? UNPROVED_REFUSAL : sizeRefusal(body);
     if (refusal)
       return Promise.resolve({ type: 'reply', id, error: { code: refusal.code, message: refusal.message } });
     const reply = new Promise<Reply>((resolve) => this.#pending.set(id, resolve));
@@ -158,31 +164,31 @@ export class JestProcess {
     }
   }
 
-  /** @internal Returns failures in place of the run ends and replies that will now never come. */
+  /** @internal Returns failure events that replace the `run-end` events and replies that Jest can no longer send. */
   disconnect(): JestEvent[] {
     this.#isConnected = false;
     const replies = [...this.#pending.keys()].map(unanswered);
-    const end = (run: number) =>
-      ({ type: 'run-end', run, outcome: 'failed', error: { message: GONE, stack: [] as never[] } }) as const;
+    const failedRunEnd = (run: number) =>
+      ({ type: 'run-end', run, outcome: 'failed', error: { message: JEST_GONE_MESSAGE, stack: [] as never[] } }) as const;
     const unsaved = this.#unsavedRun;
     return [
-      ...(unsaved ? [{ ...unsaved, event: end(unsaved.event.run) }] : []),
-      ...(this.#run === undefined ? [] : [end(this.#run)]),
+      ...(unsaved ? [{ ...unsaved, event: failedRunEnd(unsaved.event.run) }] : []),
+      ...(this.#run === undefined ? [] : [failedRunEnd(this.#run)]),
       ...replies,
     ];
   }
 }
 
-const UNPROVED = {
+const UNPROVED_REFUSAL = {
   code: 'unproved',
   message:
     'On Windows, unsaved text goes only to a Jest that has proved to be yours. Update the jest-tether package, and run Jest as the same user.',
 };
 
-const GONE = 'Jest went away before the run was over. Its terminal may say why. Start it again.';
+const JEST_GONE_MESSAGE = 'Jest went away before the run was over. Its terminal may say why. Start it again.';
 
 const unanswered = (id: string): Reply => ({
   type: 'reply',
   id,
-  error: { code: 'run-failed', message: GONE },
+  error: { code: 'run-failed', message: JEST_GONE_MESSAGE },
 });

@@ -1,19 +1,22 @@
-/** Tells a package of a monorepo, which shares Jests with the folders above it, from a project that only lies there. */
+/**
+ * Distinguishes a package of a monorepo, which shares Jests with the folders above it, from an unrelated project that
+ * merely lies inside those folders.
+ */
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ancestorsOf, textOf } from '../common/folders';
 import { CONFIG_NAMES, isCheckout, isUnderVersionControl } from '../common/jest-files';
 import { isWithin } from '../protocol/paths';
 
-/** From just below `outer` down to `inner`. Empty unless `inner` lies in `outer`. */
+/** Returns the folders from just below `outer` down to `inner`. The list is empty unless `inner` lies in `outer`. */
 const foldersBetween = (outer: string, inner: string): string[] =>
   ancestorsOf(inner)
     .filter((folder) => isWithin(outer, folder) && !isWithin(folder, outer))
     .reverse();
 
 /**
- * Whether `inner` is in a second copy of the project at `outer`: a git worktree, or else a clone or a hidden folder
- * that holds a package of the same name. A submodule is none.
+ * Whether `inner` is in a second copy of the project at `outer`. A copy is a git worktree, or else a clone or a hidden
+ * folder that holds a package of the same name. A submodule does not count as a copy.
  */
 function isInSecondCheckout(outer: string, inner: string): boolean {
   const folders = foldersBetween(outer, inner);
@@ -27,10 +30,13 @@ function isInSecondCheckout(outer: string, inner: string): boolean {
   return name !== undefined && folders.slice(boundary).some((folder) => packageNameIn(folder) === name);
 }
 
-/** Whether `root` is in a project with a Jest or a repository of its own, of which the Jest above it lists nothing. */
+/**
+ * Whether `root` is in a nested project that has its own Jest or its own repository, and in which the Jest at
+ * `jestRoot` lists no path.
+ */
 function isLeftOutBy(jestRoot: string, listed: string[], root: string): boolean {
-  const own = foldersBetween(jestRoot, root).findLast((folder) => isCheckout(folder) || usesJest(folder));
-  return own !== undefined && !listed.some((path) => isWithin(own, path));
+  const nestedRoot = foldersBetween(jestRoot, root).findLast((folder) => isCheckout(folder) || usesJest(folder));
+  return nestedRoot !== undefined && !listed.some((path) => isWithin(nestedRoot, path));
 }
 
 /** In a worktree and in a submodule, `.git` is a file that names a folder in the main repository. */
@@ -44,7 +50,7 @@ const usesJest = (folder: string): boolean =>
   CONFIG_NAMES.some((name) => existsSync(join(folder, name))) ||
   /["\s]jest["\s]/.test(textOf(join(folder, 'package.json')));
 
-/** Empty for a package with no name, and undefined where there is no package. */
+/** Returns an empty string for a package with no name, and undefined if the folder holds no package. */
 function packageNameIn(folder: string): unknown {
   try {
     return (JSON.parse(textOf(join(folder, 'package.json'))) as { name?: unknown }).name ?? '';
@@ -53,7 +59,10 @@ function packageNameIn(folder: string): unknown {
   }
 }
 
-/** Whether a Jest whose folder overlaps `root` is of that project. All paths are real. `projects` are those that it lists. */
+/**
+ * Whether a Jest whose `rootDir` overlaps `root` belongs to the project at `root`. `projects` are the projects that the
+ * Jest lists. All paths must have their symlinks resolved.
+ */
 export function isOfProject(
   root: string,
   rootDir: string,

@@ -16,14 +16,20 @@ const PATH_FIELDS = new Set([
   'related',
 ]);
 
-/** Translates between Jest's paths and the client's, which differ behind a symlink, in a container, or by `c:` and `C:`. */
+/**
+ * Translates between Jest's paths and the client's. They differ behind a symlink, when Jest runs in a container, or in
+ * the case of a drive letter (`c:` and `C:`).
+ */
 export class PathMapper {
   readonly #pairs: { jest: string; local: string }[];
-  /** Whether both sides spell every path alike, which saves mapping thousands. Only on Linux is that certain. */
+  /**
+   * Whether both sides spell every path alike, so that thousands of paths need no mapping. This can be known for
+   * certain only on Linux.
+   */
   readonly #isIdentity: boolean;
   readonly #localByJest = new Map<string, string>();
 
-  /** `pathMap` gives, for a folder as Jest sees it, the same folder as the client sees it. */
+  /** `pathMap` maps a folder as Jest sees it to the same folder as the client sees it. */
   constructor(root: string, pathMap: Record<string, string> = {}) {
     const mapped = Object.entries(pathMap).map(([jest, local]) => ({ jest, local }));
     this.#pairs = [
@@ -35,13 +41,13 @@ export class PathMapper {
       this.#pairs.every(({ jest, local }) => jest === local && !isWindowsPath(jest));
   }
 
-  /** Every spelling that a Jest may have for a local path. */
+  /** Returns every spelling that a Jest may use for a local path. */
   spellingsOf(path: string): string[] {
     const spellings = this.#pairs.flatMap(({ jest, local }) => rebase(path, local, jest) ?? []);
     return spellings.length > 0 ? spellings : [realPath(path)];
   }
 
-  /** The folders whose Jests concern a client at `root`. */
+  /** Returns the folders, as Jest spells them, in which a client at `root` looks for Jests. */
   jestRoots(root: string): string[] {
     return [...new Set([...this.spellingsOf(root), ...this.#pairs.map(({ jest }) => jest)])];
   }
@@ -54,7 +60,10 @@ export class PathMapper {
     return mapPaths(event, (path) => getOrCreate(this.#localByJest, path, () => localOf(path)));
   }
 
-  /** `jestRoot` is the receiver's root folder in its own spelling: it may be inside the container or outside. */
+  /**
+   * Returns a copy of the command with Jest's paths. `jestRoot` is the root folder as the receiving Jest spells it,
+   * since that Jest may run inside or outside the container.
+   */
   toJest<C extends CommandBody>(command: C, jestRoot: string): C {
     return mapPaths(structuredClone(command), (path) => {
       const spellings = this.spellingsOf(path);
@@ -67,7 +76,7 @@ function mapPaths<T>(value: T, map: (path: string) => string, isPath = false): T
   if (typeof value === 'string') return (isPath ? map(value) : value) as T;
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value) && typeof value[0] === 'number') return value;
-  // A test holds no path but in its errors and logs, and a file may have thousands of tests.
+  // A test result can hold paths only in its errors and logs. Other tests are skipped, as a file may have thousands.
   if ('nth' in value && !('errors' in value || 'logs' in value || 'file' in value)) return value;
   const fields = value as Record<string, unknown>;
   const isList = Array.isArray(value);

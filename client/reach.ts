@@ -1,10 +1,12 @@
-/** Asks several Jests about one file, as a monorepo needs. */
+/**
+ * Asks several Jests about the reach of one file and merges their answers, because in a monorepo each may know a part.
+ */
 import { mergeLineStates } from '../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery, Reply } from '../protocol/messages';
 import { fileAndTestKey } from '../protocol/results';
 import type { JestProcess } from './jest-process';
 
-/** Whether a Jest is to answer for the text of this client's last `run-unsaved`. */
+/** Whether a Jest should answer for the unsaved text that this client sent in its last `run-unsaved` command. */
 type IsUnsaved = (jest: JestProcess) => boolean;
 
 export const linesOf = async (
@@ -13,7 +15,7 @@ export const linesOf = async (
   isUnsaved?: IsUnsaved,
 ): Promise<LineState[]> => (await linesAndWarningsOf(watchers, file, isUnsaved)).lines;
 
-/** The warnings say why some lines have no state. */
+/** Returns the file's line states, with warnings that say why some lines have no state. */
 export async function linesAndWarningsOf(
   watchers: JestProcess[],
   file: string,
@@ -42,7 +44,7 @@ export async function testsReaching(
 
 /** If no watcher has reach on, all are asked anyway, because their refusal says how to turn it on. */
 function ask(watchers: JestProcess[], query: ReachQuery, isUnsaved?: IsUnsaved): Promise<Reply[]> {
-  const able = watchers.filter((jest) => jest.can('reach'));
-  const asked = able.length > 0 ? able : watchers;
+  const withReach = watchers.filter((jest) => jest.can('reach'));
+  const asked = withReach.length > 0 ? withReach : watchers;
   return Promise.all(asked.map((jest) => jest.request({ ...query, unsaved: isUnsaved?.(jest) })));
 }

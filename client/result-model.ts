@@ -42,7 +42,7 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
     this.#announce(this.#store.markOutdated(refs));
   }
 
-  /** @internal `source` is the id of the process. */
+  /** @internal `source` is the id of the Jest process that sent the event. */
   apply(event: JestEvent, source: string): void {
     if (event.type === 'files') return this.#announce(this.#relist(event, source));
     const changed = this.#store.apply(event);
@@ -50,7 +50,7 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
     this.#announce(changed);
   }
 
-  /** @internal Outdates the watcher's results, since nothing will report changes to their code any more. */
+  /** @internal Marks the watcher's results as outdated, since nothing will report changes to their code any more. */
   watcherLeft({ id, rootDir }: JestHello): void {
     const unwatched = [...this.#files.values()].filter(
       // A watcher without the plugin has listed no files, so its results are found by its root folder.
@@ -73,9 +73,9 @@ export class ResultModel extends EventEmitter<{ change: [FileRef[]] }> {
     const removed = [...this.#files]
       .filter(([key]) => !keys.has(key))
       .filter(([, { ref, listedBy }]) => {
-        const wasOurs = listedBy.delete(source);
-        // An earlier Jest may have left a file that has since been deleted, or that was in a project now renamed.
-        return listedBy.size === 0 && (wasOurs || paths.has(ref.file) || !existsSync(ref.file));
+        const wasListedBySource = listedBy.delete(source);
+        // An earlier Jest may have listed a file that has since been deleted, or whose project has since been renamed.
+        return listedBy.size === 0 && (wasListedBySource || paths.has(ref.file) || !existsSync(ref.file));
       })
       .map(([, { ref }]) => this.#drop(ref));
     return [...added, ...removed];

@@ -12,34 +12,40 @@ import { isOfProject } from './nested-projects';
 import { PathMapper } from './path-mapper';
 import { ResultModel } from './result-model';
 
-/** How long `connect` waits for a Jest that does not answer. It is still taken on when it does. */
+/** How long `connect` waits for a Jest that does not answer. If that Jest answers later, the client still joins it. */
 const SILENT_JEST_MS = 10_000;
 
 export interface ClientOptions {
-  /** The project's folder. The client joins every Jest whose root is in it or holds it, but for a nested project's. */
+  /**
+   * The project's folder. The client joins every Jest whose root is inside this folder or contains it, unless that Jest
+   * belongs to a separate, nested project.
+   */
   root: string;
-  /** Shown in Jest's terminal. */
+  /** The client's name, which is shown in Jest's terminal. */
   name: string;
-  /** Default: `JEST_TETHER_DIR`, or else the user's own folder. */
+  /** The folder that holds the sockets. The default is `JEST_TETHER_DIR`, or else the user's own socket folder. */
   socketFolder?: string;
-  /** For a Jest in a container: each folder as Jest sees it, with the same folder as it is seen from here. */
+  /** For a Jest in a container: maps each folder as Jest sees it to the same folder as the client sees it. */
   pathMap?: Record<string, string>;
 }
 
 export interface ClientEvents {
-  /** The process's state is in the model, and all that follows is live. */
+  /** A Jest has connected and its earlier state is in the model. Its events from now on are live. */
   connect: [JestProcess];
   disconnect: [JestProcess];
-  /** Every message from a Jest, after the model has taken it in. */
+  /** Emitted for every message from a Jest, after the model has been updated. */
   event: [JestEvent, JestProcess];
-  /** A Jest that cannot be reached or understood. The message names the remedy. */
+  /** A Jest cannot be reached or understood. The error's message names the remedy. */
   problem: [Error];
 }
 
-/** Stays connected to every Jest of one project, whichever starts first. */
+/** Stays connected to every Jest of one project, whether the client or the Jest starts first. */
 export class TetherClient extends EventEmitter<ClientEvents> {
   readonly model = new ResultModel();
-  /** @internal After `start`: a Jest that was running already has yet to send its state. It is suspended or very busy. */
+  /**
+   * @internal True after `start` if a Jest that was already running has not sent its state yet. Such a Jest is
+   * suspended or very busy.
+   */
   hasSilentJest = false;
   readonly #name: string;
   readonly #root: string;
@@ -90,7 +96,10 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     return this.processes.filter((jest) => jest.can('commands'));
   }
 
-  /** The watcher that should run a file: one that lists it, else the nearest; a person's before an editor's own. */
+  /**
+   * Returns the watcher that should run a file: one that lists the file, or else the nearest one whose root contains
+   * it. A watcher that a person started is preferred to the editor's own.
+   */
   watcherFor(file: string): JestProcess | undefined {
     return this.watcherAmong(this.watchers, file);
   }
@@ -103,7 +112,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     );
   }
 
-  /** @internal The Jest that is started with this `JEST_TETHER_OWNER` is joined even in a nested project. */
+  /** @internal Makes the client join the Jest that is started with this `JEST_TETHER_OWNER`, even in a nested project. */
   expectOwner(owner: string): void {
     this.#expectedOwners.add(owner);
   }
@@ -128,7 +137,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
       onSynced: (jest) => this.emit('connect', jest),
       onClose: (jest, wasLive) => {
         this.#unregister(jest);
-        // Jest drops a client that has fallen far behind. If it is still there, this fetches its state anew.
+        // Jest drops a client that has fallen far behind. If that Jest still runs, dialling it again fetches its state.
         if (wasLive) void this.#endpoint.dial(`jest-${jest.info.id}`);
       },
       onProblem: (error) => this.emit('problem', error),
@@ -138,14 +147,17 @@ export class TetherClient extends EventEmitter<ClientEvents> {
     void synced.then(() => this.#syncing.delete(synced));
   }
 
-  /** Whether a Jest is of this client's project. `next` is the event after its status: `files`, if it has the plugin. */
+  /**
+   * Whether a Jest belongs to this client's project. `next` is the event that follows the Jest's status, which is
+   * `files` if the Jest has the watch plugin.
+   */
   #belongs(hello: JestHello, next: JestEvent): boolean {
     // If a client's file in the socket folder is lost, every Jest dials it, whatever the project.
     if (!this.#endpoint.concerns(hello.rootDir)) return false;
     if (hello.owner && this.#expectedOwners.has(hello.owner)) return true;
     const local = <E extends JestEvent>(event: E) => this.#paths.toLocal(structuredClone(event));
     const [root, rootDir] = [realPath(this.#root), realPath(local(hello).rootDir)];
-    // The paths in `root` come in its own spelling, which may lead through a symlink.
+    // Paths below the client's root are spelled as that root is, and its spelling may lead through a symlink.
     const real = (path: string) => rebase(path, this.#root, root) ?? path;
     const listed = next.type === 'files' && !isWithin(root, rootDir) ? local(next).projects : undefined;
     return isOfProject(
@@ -177,7 +189,7 @@ export class TetherClient extends EventEmitter<ClientEvents> {
   }
 }
 
-/** A watcher that works comes before one that is stuck, a person's before an editor's own, and then the innermost. */
+/** Sorts working watchers before stuck ones, then a person's before an editor's own, and then the innermost first. */
 const byPreference = orderBy<JestProcess>(
   ({ status }) => !!status.stuck,
   ({ info }) => !!info.owner && !info.background,

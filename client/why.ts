@@ -14,7 +14,7 @@ export async function askWhy(jest: JestProcess, file: string, project?: string |
   });
 }
 
-/** One sentence. `nameOf` gives a path as the reader should see it. */
+/** Describes a changed input in one sentence. `nameOf` formats a path as the reader should see it. */
 export function describeInput(
   { kind, file, name = '' }: ChangedInput,
   nameOf: (path: string) => string,

@@ -10,12 +10,12 @@ import { flagValue, jestCallsIn, testCallIn, type JestCall } from './scripts/jes
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';
 
-/** Where Jest stops on its way up from `start` in search of a config. */
+/** Returns the folder at which Jest stops when it searches upwards from `start` for a config. */
 export const projectFolderOf = (start: string): string | undefined =>
   findUp(resolve(start), 'package.json', ...CONFIG_NAMES);
 
 export interface JestConfig {
-  /** A package.json where that holds the config, or where Jest runs with none. */
+  /** The config file. This is a package.json if that holds the config, or if Jest runs without a config. */
   file: string;
   /** Where to start Jest: the nearest folder with a package.json or a jest.config.*. */
   folder: string;
@@ -23,12 +23,16 @@ export interface JestConfig {
   isDefault: boolean;
 }
 
-/** Such as jest.config.e2e.js, jest.e2e.config.ts and NestJS's jest-e2e.json. */
-const OTHER_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
+/**
+ * Matches the names of non-default configs, such as jest.config.e2e.js, jest.e2e.config.ts and NestJS's jest-e2e.json.
+ */
+const NON_DEFAULT_CONFIG_NAME = /^(jest[.-](.+[.-])?config([.-].+)?\.([cm]?[jt]s|json)|jest-.+\.json)$/;
 const ONLY_FOR_OTHER_CONFIGS = /[.-](base|common|shared|preset|d|schema|results?|report|output)\./;
 export const SKIPPED_FOLDER = /^(\..*|dist|coverage|__fixtures__|fixtures|__mocks__|__snapshots__)$/;
 
-/** The configs that Jest would pick up in this very folder. It refuses to start with more than one. */
+/**
+ * Returns the configs that Jest would pick up in exactly this folder. Jest refuses to start if there is more than one.
+ */
 export function defaultConfigsIn(folder: string): string[] {
   const files = CONFIG_NAMES.map((name) => join(folder, name)).filter(isFile);
   const { jest } = manifestIn(folder);
@@ -80,7 +84,10 @@ export function configOfCall(call: JestCall | undefined, folder: string): JestCo
   return { file: defaults[0] ?? join(folder, 'package.json'), folder, isDefault: true };
 }
 
-/** Every config in and below `root`, those of a folder before those of the folders in it. Packages may share a file. */
+/**
+ * Finds every config in and below `root`. A folder's configs come before those of its subfolders. A file may be listed
+ * more than once, because packages may share it.
+ */
 export async function findJestConfigs(root: string, workspaces: Workspaces): Promise<JestConfig[]> {
   const found = await search(root, root, workspaces);
   return found.filter(({ file, folder }, index) => {
@@ -92,7 +99,8 @@ export async function findJestConfigs(root: string, workspaces: Workspaces): Pro
 
 async function search(here: string, enclosing: string, workspaces: Workspaces): Promise<JestConfig[]> {
   const entries = await readdir(here, { withFileTypes: true }).catch(async (error: unknown) => {
-    // Any other folder that cannot be listed, such as a database's, is not expected to hold tests.
+    // Only a workspace's folder is reported. Other unreadable folders, such as a database's, are unlikely to hold
+    // tests.
     if ((await workspaces.hasMember(here)) || (await workspaces.spellsOut(here))) {
       workspaces.unreadable.set(here, cannotRead(here, messageOf(error)).message);
     }
@@ -102,7 +110,7 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
   const isProject = names.some((name) => name === 'package.json' || CONFIG_NAMES.includes(name));
   const isWorkspaceRoot = names.some(declaresPackages) && (await workspaces.isRoot(here));
   const folder = isProject ? here : enclosing;
-  const others = names.filter((name) => OTHER_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name));
+  const others = names.filter((name) => NON_DEFAULT_CONFIG_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name));
   const found = [
     ...(isProject ? projectConfigs(here) : []),
     ...others.map((name) => ({ file: join(here, name), folder, isDefault: false })),
@@ -111,7 +119,8 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
   // A workspace's package may have the name of a folder that is usually skipped, or lie in one.
   const isSearched = async (below: string) => {
     if (!SKIPPED_FOLDER.test(basename(below)) || (await workspaces.spellsOut(below))) return true;
-    // Within a package, such a folder is build output, whose copy of package.json a `**` matches too.
+    // Within a package, such a folder is build output. It may hold a copy of package.json, which a `**` glob matches
+    // too.
     if (isProject && !isWorkspaceRoot) return false;
     return existsSync(join(below, 'package.json')) && workspaces.hasMember(below);
   };
@@ -124,12 +133,12 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
 
 function projectConfigs(folder: string): JestConfig[] {
   const manifest = manifestIn(folder);
-  const ofScripts = jestCallsIn(folder).map(({ call }) => configNamedBy(call, folder));
-  const named = ofScripts.filter((file) => file !== undefined);
+  const scriptConfigs = jestCallsIn(folder).map(({ call }) => configNamedBy(call, folder));
+  const named = scriptConfigs.filter((file) => file !== undefined);
   const defaults = defaultConfigsIn(folder);
-  const runsWithNone =
-    ofScripts.includes(undefined) || (named.length === 0 && manifest.devDependencies?.jest !== undefined);
-  if (defaults.length === 0 && runsWithNone) defaults.push(join(folder, 'package.json'));
+  const runsWithoutConfig =
+    scriptConfigs.includes(undefined) || (named.length === 0 && manifest.devDependencies?.jest !== undefined);
+  if (defaults.length === 0 && runsWithoutConfig) defaults.push(join(folder, 'package.json'));
   return [...defaults, ...named].map((file) => ({
     file,
     folder,

@@ -1,4 +1,4 @@
-/** What a folder's package.json and installed packages say. */
+/** Reads a folder's package.json, and finds the packages that are installed for it. */
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -20,10 +20,10 @@ export interface Manifest {
   peerDependencies?: Record<string, string>;
 }
 
-/** Empty where the file is missing or unreadable. */
+/** Returns an empty string if the file is missing or unreadable. */
 export const textWithoutBom = (file: string): string => withoutBom(textOf(file));
 
-/** Empty where the folder has no package.json that can be read. */
+/** Returns the folder's package.json, or an empty object if there is none that can be read. */
 export function manifestIn(folder: string): Manifest {
   try {
     return (JSON.parse(textWithoutBom(join(folder, 'package.json'))) as Manifest | null) ?? {};
@@ -60,7 +60,7 @@ export function findPackage(name: string, from: string): string | undefined {
 
 export const plugAndPlayRoot = (folder: string): string | undefined => findUp(folder, '.pnp.cjs', '.pnp.js');
 
-/** Packages under Plug'n'Play can be seen only from within Yarn, so there a declared dependency counts as installed. */
+/** Under Plug'n'Play, only a process that Yarn started can see packages, so a declared dependency counts as installed. */
 export function isInstalled(name: string, from: string): boolean {
   if (findPackage(name, from)) return true;
   return (

@@ -1,4 +1,4 @@
-/** Which package manager a folder uses, and what its settings say about how scripts are run. */
+/** Finds out which package manager a folder uses, and what that manager's settings say about how scripts are run. */
 import { parse as parseIni } from 'ini';
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
@@ -28,7 +28,7 @@ const ADD_COMMANDS = { npm: 'npm install --save-dev', pnpm: 'pnpm add --save-dev
 export const installCommand = (name: string, folder: string): string =>
   `${ADD_COMMANDS[packageManagerOf(folder)]} ${name}`;
 
-/** The value in the nearest .npmrc that has one, with each `${NAME}` filled in as npm does. */
+/** Returns the setting from the nearest .npmrc that has it, with each `${NAME}` filled in as npm does. */
 export function npmSetting(key: string, folder: string, env: NodeJS.ProcessEnv): string | undefined {
   const files = [...ancestorsOf(folder), homedir()].map((candidate) => join(candidate, '.npmrc'));
   for (const file of files.filter(existsSync)) {
@@ -50,7 +50,7 @@ export const hasYarnShell = (folder: string): boolean =>
       existsSync(join(each, '.yarnrc.yml')) || /^yarn@(?!1\.)/.test(manifestIn(each).packageManager ?? ''),
   );
 
-/** The shell that runs the folder's scripts. One that `script-shell` names and that is missing here is passed over. */
+/** Returns the shell that runs the folder's scripts. If `script-shell` names a missing shell, that setting is ignored. */
 export function scriptShell(folder: string, env = process.env): Shell {
   const named = env.npm_config_script_shell || npmSetting('script-shell', folder, env);
   const path = named && !hasYarnShell(folder) && findOnPath(named, env);
@@ -63,7 +63,7 @@ export const scriptDialect = (folder: string): Dialect =>
     ? 'cmd'
     : 'posix';
 
-/** The file of the Yarn release that the nearest .yarnrc.yml with a `yarnPath` names. */
+/** Returns the file of the Yarn release that `yarnPath` names, in the nearest .yarnrc.yml that sets it. */
 export async function pinnedYarn(folder: string): Promise<string | undefined> {
   for (const candidate of ancestorsOf(folder)) {
     const { yarnPath } = (await readSettingsFile(join(candidate, '.yarnrc.yml'))) ?? {};

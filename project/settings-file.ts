@@ -13,7 +13,7 @@ export function cannotRead(file: string, cause: string): TetherError {
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Undefined where there is no such file. Rejects where there is one that cannot be read, or holds no object. */
+/** Resolves to undefined if the file does not exist. Rejects if the file cannot be read, or does not hold an object. */
 export async function readSettingsFile(file: string): Promise<Record<string, unknown> | undefined> {
   if (!isPresent(file)) return undefined;
   const { text: stored, encoding } = readTextFile(file);
@@ -29,12 +29,12 @@ export async function readSettingsFile(file: string): Promise<Record<string, unk
   return value;
 }
 
-/** A link to nothing is present too, since its owner expects it to be read. */
+/** A broken symlink counts as present, since its owner expects it to be read. */
 function isPresent(file: string): boolean {
   try {
     return lstatSync(file, { throwIfNoEntry: false }) !== undefined;
   } catch {
-    // Its folder cannot be entered, or is a file.
+    // The file's folder cannot be entered, or is itself a file.
     return false;
   }
 }
@@ -42,12 +42,12 @@ function isPresent(file: string): boolean {
 async function parseYaml(text: string): Promise<unknown> {
   // Loaded on demand, because the parser is large and most projects have no YAML.
   const yaml = await import('yaml');
-  // The parser does not take a lone carriage return for a line end, as YAML and the package managers do.
+  // YAML and the package managers treat a lone carriage return as a line end, but this parser does not.
   return yaml.parse(unifyNewlines(text), { merge: true, logLevel: 'error' }) ?? {};
 }
 
 function parseJson(text: string, name: string): unknown {
-  // VS Code, Lerna and Rush allow comments in their files. No package manager does in a package.json.
+  // VS Code, Lerna and Rush allow comments in their files. No package manager allows them in a package.json.
   const isStrict = name === 'package.json';
   const errors: ParseError[] = [];
   const options = {
@@ -57,7 +57,7 @@ function parseJson(text: string, name: string): unknown {
   };
   const value: unknown = parse(text, errors, options);
   if (errors[0]) throw new Error(describeJsonError(text, errors[0]));
-  // VS Code takes a file that is empty, or holds only comments, for one without settings.
+  // VS Code treats a file that is empty, or holds only comments, as a file without settings.
   return value === undefined ? {} : value;
 }
 

@@ -5,9 +5,11 @@ import { replaceFile } from '../common/replace-file';
 import { messageOf, TetherError } from '../protocol/tether-error';
 
 export interface TextFile {
-  /** With its byte-order mark, if it has one. */
+  /** The file's text, including its byte-order mark if it has one. */
   text: string;
-  /** Latin-1 stands for any one-byte code page: it gives back the bytes that it read. */
+  /**
+   * Latin-1 stands for any one-byte code page, because text that is read as Latin-1 is written back as the same bytes.
+   */
   encoding: 'utf8' | 'latin1';
 }
 
@@ -31,16 +33,16 @@ export function readTextFile(file: string): TextFile {
 }
 
 export function replaceTextFile(file: string, { text, encoding }: TextFile): void {
-  // A rename would get past a read-only file.
+  // The file is replaced by a rename, which would succeed even if the file is read-only.
   accessSync(file, constants.W_OK);
   replaceFile(file, text, encoding);
 }
 
 export const lineEndOf = (text: string): string => /\r\n|\n|\r/.exec(text)?.[0] ?? '\n';
 
-/** A config that is fine for Jest, but whose form we cannot change with certainty. */
+/** Thrown for a config that is fine for Jest, but is written in a form that we cannot change with certainty. */
 export class CannotEdit extends Error {
-  /** `advice` replaces the usual lines to add by hand. */
+  /** If `advice` is given, the user sees it instead of the usual lines to add by hand. */
   constructor(
     reason: string,
     readonly advice?: string,

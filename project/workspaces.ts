@@ -1,4 +1,4 @@
-/** Which packages a monorepo declares, to npm, Yarn, Bun, pnpm, Lerna or Rush. */
+/** Finds out which packages a monorepo declares to npm, Yarn, Bun, pnpm, Lerna or Rush. */
 import { existsSync } from 'node:fs';
 import { join, posix, relative, sep } from 'node:path';
 import { ancestorsOf } from '../common/folders';
@@ -7,8 +7,8 @@ import { messageOf } from '../protocol/tether-error';
 import { manifestIn, textWithoutBom } from './package-json';
 import { isObject, readSettingsFile, cannotRead } from './settings-file';
 
-/** The files that declare packages, and where each keeps its list. */
-const LISTS: Record<string, (settings: Record<string, unknown>) => unknown> = {
+/** The files that declare packages, each with a function that takes the list of packages from the parsed file. */
+const PACKAGE_LISTS: Record<string, (settings: Record<string, unknown>) => unknown> = {
   'package.json': ({ workspaces }) => (isObject(workspaces) ? workspaces.packages : workspaces),
   'pnpm-workspace.yaml': ({ packages }) => packages,
   'lerna.json': ({ packages }) => packages,
@@ -17,12 +17,12 @@ const LISTS: Record<string, (settings: Record<string, unknown>) => unknown> = {
       ? projects.map((project: unknown) => (isObject(project) ? project.projectFolder : project))
       : projects,
 };
-export const declaresPackages = (name: string): boolean => Object.hasOwn(LISTS, name);
+export const declaresPackages = (name: string): boolean => Object.hasOwn(PACKAGE_LISTS, name);
 
-/** Whether the folder is the root of a monorepo, at a glance: its files are not checked. */
+/** Whether the folder looks like the root of a monorepo. This is a quick check that does not validate the files. */
 export const declaresWorkspace = (folder: string): boolean =>
   manifestIn(folder).workspaces !== undefined ||
-  Object.keys(LISTS).some(
+  Object.keys(PACKAGE_LISTS).some(
     (name) => name !== 'package.json' && /packages|projects|lerna/.test(textWithoutBom(join(folder, name))),
   );
 
@@ -35,7 +35,7 @@ interface Declaration {
   includes: (path: string) => boolean;
 }
 
-/** Reads each folder's declarations once, so an instance serves one search. */
+/** Caches each folder's declarations and never reads them again, so use a new instance for each search. */
 export class Workspaces {
   /** The error for each file or folder that could not be read, and that may therefore hide packages. */
   readonly unreadable = new Map<string, string>();
@@ -50,7 +50,7 @@ export class Workspaces {
     return this.#someAbove(folder, ({ includes }, path) => includes(path));
   }
 
-  /** Whether a package is one that people work on: installed by itself, an Nx project or a workspace's member. */
+  /** Whether people work on this package: it has its own installation, or is an Nx project or a member of a workspace. */
   async isInUse(folder: string): Promise<boolean> {
     const has = (name: string) => existsSync(join(folder, name));
     if (!has('package.json') || ['node_modules', '.pnp.cjs', 'project.json'].some(has)) return true;
@@ -78,7 +78,7 @@ export class Workspaces {
 
   async #read(root: string): Promise<Declaration[]> {
     const declarations: Declaration[] = [];
-    for (const [name, listIn] of Object.entries(LISTS)) {
+    for (const [name, listIn] of Object.entries(PACKAGE_LISTS)) {
       const file = join(root, name);
       try {
         const settings = await readSettingsFile(file);
@@ -102,7 +102,7 @@ async function declarationOf(list: unknown, file: string): Promise<Declaration> 
   if (garbled) throw cannotRead(file, `"${garbled}" is not saved as UTF-8`);
 
   const { default: picomatch } = await import('picomatch');
-  // Package managers match the manifest's path, so `!**/test/**` also leaves out the folder `test` itself.
+  // Package managers match globs against the path of package.json, so `!**/test/**` also excludes the folder `test`.
   const manifestOf = (folder: string) => posix.join(folder, 'package.json').normalize();
   const matches = (glob: string, path: string) =>
     picomatch.isMatch(manifestOf(path), manifestOf(glob), { windows: false });
@@ -110,12 +110,12 @@ async function declarationOf(list: unknown, file: string): Promise<Declaration> 
   const globs: string[] = [];
   let negated: string[] = [];
   for (const entry of list) {
-    const marks = /^!*/.exec(entry)?.[0].length ?? 0;
-    const glob = entry.slice(marks).replaceAll('\\', '/').replace(/^\/+/, '');
-    if (marks % 2 === 1) negated.push(glob);
+    const negationCount = /^!*/.exec(entry)?.[0].length ?? 0;
+    const glob = entry.slice(negationCount).replaceAll('\\', '/').replace(/^\/+/, '');
+    if (negationCount % 2 === 1) negated.push(glob);
     else {
       globs.push(glob);
-      // npm withdraws a negation when a later entry falls under it.
+      // npm drops a negated glob when a later entry matches it.
       if (file.endsWith('package.json')) negated = negated.filter((earlier) => !matches(earlier, glob));
     }
   }

@@ -1,4 +1,6 @@
-/** Checks that the config, as Jest has resolved it, has our three parts. */
+/**
+ * Checks that the config, as Jest has resolved it, has our three parts: the reporter, the watch plugin and the runner.
+ */
 import { existsSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { isStockRunner } from '../../common/jest-files';
@@ -33,8 +35,8 @@ function checkGlobalPart(
   { file, folder }: JestConfig,
 ): Finding {
   const { part, loss } = GLOBAL_PARTS[key];
-  const lists = (entries: unknown[] | undefined) => entries?.some((entry) => isPart(entry, part));
-  if (lists(options[key])) return ok(`${part} is in \`${key}\`.`);
+  const includesPart = (entries: unknown[] | undefined) => entries?.some((entry) => isPart(entry, part));
+  if (includesPart(options[key])) return ok(`${part} is in \`${key}\`.`);
   const call = testCallIn(folder);
   if (call && flagValue(call, `--${key}`) !== undefined) {
     return problem(
@@ -43,7 +45,7 @@ function checkGlobalPart(
     );
   }
   const listedInProject = options.projects?.some((project) =>
-    typeof project === 'string' ? mentions(project, part) : lists(project[key]),
+    typeof project === 'string' ? mentions(project, part) : includesPart(project[key]),
   );
   if (!listedInProject)
     return problem(`${part} is not in \`${key}\`, so ${loss}.`, 'Run `jest-tether init`.');
@@ -53,7 +55,10 @@ function checkGlobalPart(
   );
 }
 
-/** Jest drops such options from what it shows of a project that has a config file of its own. */
+/**
+ * Searches the text of a project's own config file for the part, because Jest leaves `reporters` and `watchPlugins` out
+ * of the resolved config of such a project.
+ */
 function mentions(project: string, part: string): boolean {
   if (!existsSync(project)) return false;
   const files = statSync(project).isDirectory() ? defaultConfigsIn(project) : [project];

@@ -1,4 +1,7 @@
-/** Checks that jest-tether's entry in a config has not displaced the config that a wrapper would give Jest. */
+/**
+ * Checks that adding jest-tether to a config has not displaced the config that a wrapper would give Jest. A wrapper is
+ * a program that the test script runs, and that starts Jest.
+ */
 import { basename, relative } from 'node:path';
 import type { JestConfig } from '../configs';
 import { withoutParts } from '../init/edit-json';
@@ -21,14 +24,14 @@ export async function checkDisplacement(
   const replace = fileWithoutParts(file);
   const overrides = { env: { JEST_TETHER: 'off' }, replace };
   // A step that fails without the file has no config of its own to lose.
-  const without = await resolveConfig(step, folder, overrides).catch(() => resolved);
-  const changed = await changedOptions(without, resolved, () => resolveConfig(step, folder));
+  const withoutTether = await resolveConfig(step, folder, overrides).catch(() => resolved);
+  const changed = await changedOptions(withoutTether, resolved, () => resolveConfig(step, folder));
   if (changed.length > 0) {
     const message = `With jest-tether in ${name}, \`${step.text}\` gives Jest other values for ${changed.join(', ')}.`;
-    return [problem(message, `Take it out again. ${wrapperAdvice(without, folder, changed)}`)];
+    return [problem(message, `Take it out again. ${wrapperAdvice(withoutTether, folder, changed)}`)];
   }
 
-  // A file can be hidden only from Node processes.
+  // The check above hides the file only from Node processes, so a shell script would still have seen it.
   const isAbsent = replace !== undefined && replace.text === undefined;
   const shellScript = step.files.find(
     (each) => isShellScript(each) && textWithoutBom(each).includes(basename(file)),
@@ -44,7 +47,10 @@ export async function checkDisplacement(
 
 const isShellScript = (file: string) => file.endsWith('.sh') || /^#!.*sh\b/.test(textWithoutBom(file));
 
-/** The config file as it would be had jest-tether never been added, where switching it off does not show that. */
+/**
+ * Returns the config file as it would be if jest-tether had never been added. Returns undefined if switching
+ * jest-tether off is enough to show that config.
+ */
 function fileWithoutParts(file: string): Overrides['replace'] {
   const text = textWithoutBom(file);
   if (file.endsWith('.json')) return { file, text: withoutParts(text, file) };

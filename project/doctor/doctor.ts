@@ -1,4 +1,4 @@
-/** Says what is set up in a project, what is not, and the remedy. It changes nothing. */
+/** Reports what is set up in a project, what is not, and how to mend it. The doctor changes nothing. */
 import { createRequire } from 'node:module';
 import { relative } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
@@ -28,24 +28,7 @@ import { checkParts } from './config-checks';
 import { checkDisplacement } from './displacement';
 import { type Finding, note, ok, problem } from './finding';
 
-/** Tells the doctor whether jest-tether's patches fit the project's Jest. */
-
-export function checkPatches({ jestCore, version }: ResolvedConfig, folder: string): Finding[] {
-  const core = reachable(jestCore, folder);
-  const off = core && new PatchCheck(core, folder).describe(featuresOf(parseInt(version)));
-  return off ? [problem(off, REMEDY)] : [];
-}
-
-/** Under Plug'n'Play, only a doctor that Yarn has started can read the packages. */
-function reachable(jestCore: string | undefined, folder: string): string | undefined {
-  try {
-    return createRequire(jestCore ?? createRequire(`${folder}/`).resolve('jest')).resolve('@jest/core');
-  } catch {
-    return undefined;
-  }
-}
-
-/** `checkEditor` says what an editor would start in the project's folder. */
+/** Runs all the checks. `checkEditor` reports what an editor would start in the project's folder. */
 export async function diagnose(
   start: string,
   checkEditor: (folder: string) => Promise<Finding[]>,
@@ -59,16 +42,16 @@ export async function diagnose(
     if (!(error instanceof TetherError)) throw error;
     return [{ status: 'problem', message: error.message }];
   }
-  const ofConfigs: Finding[] = [];
+  const configFindings: Finding[] = [];
   for (const config of configs) {
     const isOnlyOne = configs.length === 1 && config.folder === folder;
     const place = isOnlyOne ? '' : `${relative(folder, config.file)}: `;
     for (const finding of await checkJest(config))
-      ofConfigs.push({ ...finding, message: place + finding.message });
+      configFindings.push({ ...finding, message: place + finding.message });
   }
   return [
     checkPackage(configs[0]?.folder ?? folder),
-    ...ofConfigs,
+    ...configFindings,
     ...(await checkEditor(folder)),
     ...checkSurroundings(folder),
     ...(await checkProcesses(folder)),
@@ -84,23 +67,23 @@ function checkPackage(folder: string): Finding {
       : install;
     return problem('The project does not have the jest-tether package.', remedy);
   }
-  const theirs = manifestIn(installed).version;
-  if (theirs === version) return ok(`jest-tether ${version} is installed.`);
+  const installedVersion = manifestIn(installed).version;
+  if (installedVersion === version) return ok(`jest-tether ${version} is installed.`);
   return note(
-    `The project has jest-tether ${theirs}, and this command is ${version}.`,
+    `The project has jest-tether ${installedVersion}, and this command is ${version}.`,
     'Use `npx jest-tether`.',
   );
 }
 
 async function checkJest(config: JestConfig): Promise<Finding[]> {
   const manifest = manifestIn(config.folder);
-  const ofReactApp = isCreateReactApp(manifest) ? checkReactApp(manifest) : undefined;
+  const reactAppFindings = isCreateReactApp(manifest) ? checkReactApp(manifest) : undefined;
   const step = await testStepFor(config);
   let resolved: ResolvedConfig;
   try {
     resolved = await resolveConfig(step, config.folder);
   } catch (error) {
-    return [whyUnresolved(config, step, error), ...(ofReactApp ?? [])];
+    return [whyUnresolved(config, step, error), ...(reactAppFindings ?? [])];
   }
   const { version } = resolved;
   const major = parseInt(version);
@@ -112,7 +95,7 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
       : note(`Jest ${version} gives results and takes commands.`, 'Jest 29 and 30 get every feature.'),
     ...checkPatches(resolved, config.folder),
   ];
-  if (ofReactApp) return [...installed, ...ofReactApp];
+  if (reactAppFindings) return [...installed, ...reactAppFindings];
 
   const displacement = await checkDisplacement(config, step, resolved);
   if (displacement.length > 0) return [...installed, ...displacement];
@@ -138,6 +121,22 @@ function whyUnresolved({ file, folder }: JestConfig, step: TestStep, error: unkn
       ? `\`${step.text}\` does not get as far as reading a Jest config`
       : `Jest cannot load ${relative(folder, file)}`;
   return problem(`${what}:\n${messageOf(error)}`, 'Mend that, then run the doctor again.');
+}
+
+/** Checks whether jest-tether's patches fit the project's Jest. */
+export function checkPatches({ jestCore, version }: ResolvedConfig, folder: string): Finding[] {
+  const core = resolveJestCore(jestCore, folder);
+  const disabledFeatures = core && new PatchCheck(core, folder).describe(featuresOf(parseInt(version)));
+  return disabledFeatures ? [problem(disabledFeatures, REMEDY)] : [];
+}
+
+/** Returns undefined if @jest/core cannot be read. Under Plug'n'Play, only a doctor that Yarn has started can read it. */
+function resolveJestCore(jestCore: string | undefined, folder: string): string | undefined {
+  try {
+    return createRequire(jestCore ?? createRequire(`${folder}/`).resolve('jest')).resolve('@jest/core');
+  } catch {
+    return undefined;
+  }
 }
 
 /** Create React App builds Jest's config itself, from the few options that it allows in package.json. */

@@ -2,7 +2,7 @@
 export interface Finding {
   status: 'ok' | 'note' | 'problem';
   message: string;
-  /** Absent where there is nothing to do, or the message says it. */
+  /** What the user should do. It is left out if there is nothing to do, or if the message already says it. */
   remedy?: string;
 }
 

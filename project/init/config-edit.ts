@@ -1,4 +1,6 @@
-/** The text that adds jest-tether to a config file, and the lines to add by hand where that text cannot be made. */
+/**
+ * Works out the edit that adds jest-tether to a config file, and the lines to add by hand if that edit cannot be made.
+ */
 import { basename, dirname, join } from 'node:path';
 import { isCreateReactApp, manifestIn } from '../package-json';
 import { PARTS } from '../resolved-config/parts';
@@ -8,13 +10,13 @@ import { wrapExport } from './edit-script';
 
 export interface ConfigEdit {
   file: string;
-  /** Undefined for a file that is yet to be made. */
+  /** The file's text before the edit, or undefined if the file does not exist yet. */
   before: string | undefined;
   after: string;
   encoding: TextFile['encoding'];
 }
 
-/** Writes nothing. Rejects with `CannotEdit` for a form of config that cannot be changed with certainty. */
+/** Plans the edit without writing anything. Rejects with `CannotEdit` if the config cannot be changed with certainty. */
 export async function editFor(file: string): Promise<ConfigEdit> {
   const { text, encoding } = readTextFile(file);
   if (basename(file) === 'package.json') {
@@ -29,7 +31,10 @@ export async function editFor(file: string): Promise<ConfigEdit> {
   return { file, before: text, after, encoding };
 }
 
-/** The lines of a config `file` that exports the expression `config`, or else the config of the module `base`. */
+/**
+ * Returns the text of a config `file` that passes the expression `config` to `withTether`. With `base`, `config` is the
+ * name under which that module is imported.
+ */
 export function wrapperLines(file: string, config: string, base?: string): string {
   const isModule =
     /\.(mjs|m?ts)$/.test(file) || (file.endsWith('.js') && manifestIn(dirname(file)).type === 'module');

@@ -25,23 +25,23 @@ export async function addParts(original: string, file: string): Promise<string> 
   if (base.length > 0 && isCreateReactApp(whole)) return addPluginFlags(text, scriptOf(whole, 'test'));
   const options: Options = base.length > 0 ? (whole.jest ?? {}) : whole;
 
-  const presetOf = async (own: Options, parent: string): Promise<Options> =>
-    own.preset ? presetOptions(own.preset, rootDirOf(own, parent)) : {};
+  const presetOf = async (ownOptions: Options, parent: string): Promise<Options> =>
+    ownOptions.preset ? presetOptions(ownOptions.preset, rootDirOf(ownOptions, parent)) : {};
   const preset = await presetOf(options, dirname(file));
 
-  const addEntry = (key: 'reporters' | 'watchPlugins', ours: string, firstList: unknown[]) => {
+  const addEntry = (key: 'reporters' | 'watchPlugins', part: string, firstList: unknown[]) => {
     const [listed, inherited] = [options[key], preset[key]];
     const entries = listed ?? inherited;
-    if (Array.isArray(entries) && entries.some((entry) => isPart(entry, ours))) return;
-    if (listed) return void (text = addToJson(text, [...base, key], ours));
+    if (Array.isArray(entries) && entries.some((entry) => isPart(entry, part))) return;
+    if (listed) return void (text = addToJson(text, [...base, key], part));
     const kept = inherited?.map((entry) => portableEntry(entry, rootDirOf(options, dirname(file))));
-    text = addToJson(text, base, kept ? [...kept, ours] : firstList, key);
+    text = addToJson(text, base, kept ? [...kept, part] : firstList, key);
   };
   addEntry('reporters', PARTS.reporter, FIRST_REPORTERS);
   addEntry('watchPlugins', PARTS.plugin, [PARTS.plugin]);
 
-  const addRunner = (path: JSONPath, own: Options, inherited: Options) => {
-    const { runner, displayName } = { ...inherited, ...own };
+  const addRunner = (path: JSONPath, ownOptions: Options, inherited: Options) => {
+    const { runner, displayName } = { ...inherited, ...ownOptions };
     if (runner === undefined)
       text = addToJson(text, path, runnerNameFor(typeof displayName === 'string'), 'runner');
   };
@@ -57,7 +57,10 @@ export async function addParts(original: string, file: string): Promise<string> 
 const rootDirOf = ({ rootDir = '.' }: Options, parent: string): string =>
   resolve(parent, rootDir.replace('<rootDir>', '.'));
 
-/** Create React App refuses all three options in package.json, but hands flags on. The plugin brings the reporter. */
+/**
+ * Adds the watch plugin to the test script as a flag. Create React App refuses all three of our options in
+ * package.json, but passes flags on to Jest. The plugin adds the reporter by itself.
+ */
 function addPluginFlags(text: string, script: string): string {
   if (script.includes(PARTS.plugin)) return text;
   const plugins = [...(script.includes('--watchPlugins') ? [] : CREATE_REACT_APP_PLUGINS), PARTS.plugin];
@@ -67,7 +70,10 @@ function addPluginFlags(text: string, script: string): string {
   return text.slice(0, offset) + edited + text.slice(offset + length);
 }
 
-/** The config without our parts, and without the options that then say nothing. Undefined if no file is left. */
+/**
+ * Returns the config's text without our parts, and without the options that then have no effect. Returns undefined if
+ * nothing would be left of the file.
+ */
 export function withoutParts(text: string, file: string): string | undefined {
   const whole = parseJson(text);
   const isManifest = basename(file) === 'package.json';

@@ -1,10 +1,13 @@
-/** Adds the runner to the object that a project's config exports. `withTether` would add options that Jest refuses there. */
+/**
+ * Adds the runner to the object that the config of an entry in `projects` exports. `withTether` cannot be used there,
+ * because it would add options that Jest refuses in a project's config.
+ */
 import type { Node, ObjectExpression } from '@babel/types';
 import { keyOf, nodesIn } from '../../common/syntax';
 import { CannotEdit } from '../text-file';
 import { parseConfig, styleOf } from './edit-script';
 
-/** It comes first, so that a runner which the config spreads in still wins. */
+/** Inserts `runner` as the first property, so that a runner which the config spreads in still wins. */
 export function addRunnerProperty(text: string, fileName: string, runner: string): string {
   const file = parseConfig(text, fileName);
   const nodes = nodesIn(file.program);
@@ -40,15 +43,15 @@ function objectIn(node: Node | null | undefined, nodes: Node[]): ObjectExpressio
       if (node.body.type !== 'BlockStatement') return objectIn(node.body, nodes);
       return objectIn(node.body.body.find((each) => each.type === 'ReturnStatement')?.argument, nodes);
     }
-    // Such as `defineConfig({ ... })`, and what `next/jest` returns.
+    // This covers calls such as `defineConfig({ ... })`, and calls of the function that `next/jest` returns.
     case 'CallExpression':
       return node.arguments.length === 1 ? objectIn(node.arguments[0], nodes) : undefined;
     case 'Identifier': {
-      const [declarator, ...duplicateTitles] = nodes.filter(
+      const [declarator, ...otherDeclarators] = nodes.filter(
         (each) =>
           each.type === 'VariableDeclarator' && each.id.type === 'Identifier' && each.id.name === node.name,
       );
-      if (declarator?.type !== 'VariableDeclarator' || duplicateTitles.length > 0) return undefined;
+      if (declarator?.type !== 'VariableDeclarator' || otherDeclarators.length > 0) return undefined;
       return objectIn(
         declarator.init,
         nodes.filter((each) => each !== declarator),

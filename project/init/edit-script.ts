@@ -6,7 +6,7 @@ import { keyOf, nodesIn } from '../../common/syntax';
 import { messageOf } from '../../protocol/tether-error';
 import { CannotEdit, lineEndOf } from '../text-file';
 
-/** Comments that work only at the top of a file, or that head it. */
+/** Matches comments that work only at the top of a file, and comments that head a file, such as a licence. */
 const HEADER_COMMENT =
   /@jest-config-loader|@ts-(no)?check|@flow|^\/ *<reference|eslint|copyright|licen[cs]e/i;
 
@@ -16,16 +16,16 @@ const endOf = (node: { end?: number | null }): number => node.end ?? 0;
 export function wrapExport(text: string, fileName: string): string {
   const file = parseConfig(text, fileName);
   const nodes = nodesIn(file.program);
-  const isOurs = (node: Node) => isNamed(node, 'withTether') || keyOf(node) === 'withTether';
+  const isWithTether = (node: Node) => isNamed(node, 'withTether') || keyOf(node) === 'withTether';
   const imported = nodes.some((node) => node.type === 'StringLiteral' && node.value === 'jest-tether');
-  if (nodes.some(isOurs)) {
+  if (nodes.some(isWithTether)) {
     const aliases = nodes.flatMap((node) => {
-      if (node.type === 'ImportSpecifier' && isOurs(node.imported)) return [node.local];
-      return node.type === 'ObjectProperty' && isOurs(node) ? [node.value] : [];
+      if (node.type === 'ImportSpecifier' && isWithTether(node.imported)) return [node.local];
+      return node.type === 'ObjectProperty' && isWithTether(node) ? [node.value] : [];
     });
-    const names = (callee: Node) =>
-      isOurs(callee) || aliases.some((alias) => alias.type === 'Identifier' && isNamed(callee, alias.name));
-    if (imported && nodes.some((node) => node.type === 'CallExpression' && names(node.callee))) return text;
+    const refersToWithTether = (callee: Node) =>
+      isWithTether(callee) || aliases.some((alias) => alias.type === 'Identifier' && isNamed(callee, alias.name));
+    if (imported && nodes.some((node) => node.type === 'CallExpression' && refersToWithTether(node.callee))) return text;
     throw new CannotEdit('it already has something named withTether, which does not wrap the config');
   }
 
@@ -39,7 +39,7 @@ export function wrapExport(text: string, fileName: string): string {
   return edit.toString();
 }
 
-/** Whether a config sets nothing but jest-tether's parts, as the one that `init` writes. */
+/** Whether a config sets nothing but jest-tether's parts, like the config that `init` creates. */
 export function holdsOnlyParts(text: string, fileName: string): boolean {
   let nodes: Node[];
   try {
@@ -96,7 +96,7 @@ function wrapModuleExport(statements: Statement[], nodes: Node[], edit: MagicStr
         throw new CannotEdit('it goes on using the config after it exports it');
       } else {
         wrap(value, edit);
-        // What was a declaration is now an expression, which the next line could continue.
+        // The declaration has become an expression, and without a semicolon the next line could continue it.
         if (value.type === 'FunctionDeclaration') edit.appendLeft(endOf(value), ';');
       }
       return true;
@@ -129,7 +129,7 @@ function wrapCommonJsExport(statements: Statement[], nodes: Node[], edit: MagicS
   });
   const [value] = values;
   if (value && nodes.filter(isExports).length === 1 && !isUsedLater(value, nodes)) return wrap(value, edit);
-  // It is built up in steps or in branches, so the config is complete only at the end of the file.
+  // The export is built up in steps or in branches, so the config is complete only at the end of the file.
   const target = nodes.some(isDefault) ? 'exports.default' : 'module.exports';
   appendStatement(edit, `${target} = withTether(${target})`, style);
 }
@@ -152,7 +152,8 @@ function addImport({ program, comments }: File, edit: MagicString, line: string,
     edit.appendLeft(endOf(lastImport) + restOfLine.length, lineEnd + line + (continues ? lineEnd : ''));
     return;
   }
-  // A comment right above the first statement is about that statement, and may give it its type.
+  // A comment right above the first statement is about that statement and may give its type, so the import goes above
+  // it.
   let position = startOf(first ?? program);
   for (const comment of (comments ?? []).filter((each) => endOf(each) <= position).reverse()) {
     const gap = text.slice(endOf(comment), position);

@@ -24,11 +24,11 @@ import { editedSince, writeEdits } from './write-edit';
 export interface InitChange extends ConfigEdit {
   kind: 'change';
   config: JestConfig;
-  /** For the configs of its `projects`. With these, `before` may equal `after`. */
+  /** The edits to the configs of its `projects`. If there are any, the main config's `before` may equal its `after`. */
   projectEdits: ConfigEdit[];
-  /** Of all the edits, in the unified format. */
+  /** The diff of all the edits, in the unified format. */
   diff: string;
-  /** What the test script resolves before the change. Absent while the package is not installed. */
+  /** The config that the test script resolves before the change. It is undefined while jest-tether is not installed. */
   baseline?: { step: TestStep; resolved: ResolvedConfig };
 }
 
@@ -37,11 +37,14 @@ export type InitPlan = (
   | { kind: 'nothing-to-do'; file: string }
   | { kind: 'by-hand'; file: string; instructions: string }
 ) & {
-  /** The command that must run first, where the project does not have the package. */
+  /** The command that must run first, if the project does not have the jest-tether package. */
   install?: string;
 };
 
-/** Plans for one of `findJestConfigs`, or for the config that Jest would read in a folder. Writes nothing. */
+/**
+ * Plans the change without writing anything. `target` is a result of `findJestConfigs`, or a folder, which stands for
+ * the config that Jest would read there.
+ */
 export async function planInit(target: string | JestConfig): Promise<InitPlan> {
   const config = typeof target === 'string' ? configFor(target) : target;
   const { file, folder } = config;
@@ -65,7 +68,7 @@ export async function planInit(target: string | JestConfig): Promise<InitPlan> {
     return install ? { ...change, install } : await withBaseline(change);
   } catch (error) {
     if (!(error instanceof CannotEdit)) throw error;
-    // Only its projects could not be looked into. The doctor says why.
+    // The config itself has jest-tether, and only its projects could not be checked. The doctor says why.
     if (isDone) return { kind: 'nothing-to-do', file };
     const created =
       defaultConfigsIn(folder).length === 0 && config.isDefault ? ' and no config was written' : '';
@@ -80,7 +83,7 @@ function checkBelongsToProject({ file, folder }: JestConfig): void {
     const advice = `Make a config of your own that loads it. ${linesToAdd('jest.config.cjs')}`;
     throw new CannotEdit('it belongs to an installed package', advice);
   }
-  // The diff names the link, so the user would not see that a file of other projects is changed.
+  // The diff names the link, so the user would not see that it changes a file that other projects use.
   if (isWithin(folder, file) && !isWithin(realPath(folder), real)) {
     throw new CannotEdit(`it is a link to ${real}, outside the project`);
   }
@@ -124,7 +127,7 @@ async function withBaseline(change: InitChange): Promise<InitPlan> {
 export const editsOf = (change: InitChange): ConfigEdit[] =>
   [change, ...change.projectEdits].filter(({ before, after }) => before !== after);
 
-/** Makes the change, and takes it back if the tests' config is not otherwise as before. */
+/** Makes the change, and takes it back if the tests' config then differs in more than our parts. */
 export async function applyInit(change: InitChange): Promise<void> {
   const { file, config, baseline } = change;
   if (!baseline || !isInstalled('jest-tether', dirname(file))) {
@@ -143,7 +146,7 @@ export async function applyInit(change: InitChange): Promise<void> {
   throw new TetherError(`The change to ${name} was tried and taken back, because ${harm}`, 'by-hand');
 }
 
-/** What the written change has broken, with the remedy. Undefined if it has only added our parts. */
+/** Says what the written change has broken, and the remedy. Resolves to undefined if the change only added our parts. */
 async function whatBroke({ config }: InitChange, before: ResolvedConfig): Promise<string | undefined> {
   const step = await testStepFor(config);
   const resolve = () => resolveConfig(step, config.folder);

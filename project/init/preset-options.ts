@@ -26,7 +26,7 @@ const PRINT_PRESET = `
 
 export async function presetOptions(name: string, rootDir: string): Promise<Options> {
   try {
-    // An editor starts this outside Yarn, which would otherwise load its own hook.
+    // An editor starts this process outside Yarn, so the Plug'n'Play hook that Yarn would load must be loaded here.
     const pnpRoot = plugAndPlayRoot(rootDir);
     const hooks = pnpRoot
       ? ['.pnp.cjs', '.pnp.js'].map((each) => join(pnpRoot, each)).filter(existsSync)
@@ -44,7 +44,10 @@ export async function presetOptions(name: string, rootDir: string): Promise<Opti
   }
 }
 
-/** A preset often lists a reporter or a plugin by its absolute path, which must not be copied into a shared file. */
+/**
+ * Makes a preset's entry independent of this machine. A preset often lists a reporter or a plugin by its absolute path,
+ * which must not be copied into a shared file.
+ */
 export function portableEntry(entry: unknown, rootDir: string): unknown {
   const name = entryName(entry);
   if (!isAbsolute(name)) return entry;

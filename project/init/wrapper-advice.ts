@@ -6,7 +6,10 @@ import { linesToAdd, wrapperLines } from './config-edit';
 
 const specifierOf = (file: string) => file.split(`${sep}node_modules${sep}`).at(-1)?.replaceAll(sep, '/');
 
-/** How to add jest-tether and keep `resolved`, the config that a wrapper gives Jest, of which `changed` would be lost. */
+/**
+ * Returns advice on how to add jest-tether and still keep `resolved`, the config that a wrapper program gives Jest.
+ * `changed` names the options that would otherwise be lost.
+ */
 export function wrapperAdvice(resolved: ResolvedConfig, folder: string, changed: string[] = []): string {
   if (changed.length > 0 && changed.every((name) => name === 'reporters' || name === 'watchPlugins')) {
     const lists = changed.map(

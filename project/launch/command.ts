@@ -1,4 +1,4 @@
-/** Turns a set-up into the command, folder and environment that start its Jest. No flag is ever added to it. */
+/** Turns a set-up into the command, folder and environment that start its Jest. No flag is ever added to the command. */
 import { existsSync } from 'node:fs';
 import { relative } from 'node:path';
 import { spelledAsOnDisk } from '../../protocol/paths';
@@ -15,7 +15,7 @@ import type { ScriptStep } from '../scripts/script-steps';
 import { kindOf, quote, systemShell } from '../scripts/shell';
 import type { Setup } from '../setups/setups';
 
-/** For a set-up that no script starts. */
+/** Returns a direct call of `jest`, for a set-up that no script starts. */
 export function plainCall({ cwd, config }: Setup): ScriptStep {
   const flag = config ? ` --config ${quote(relative(cwd, config), kindOf(scriptShell(cwd)))}` : '';
   return { text: `jest${flag}` };
@@ -23,7 +23,7 @@ export function plainCall({ cwd, config }: Setup): ScriptStep {
 
 function optionsOf({ cwd, script, call, settings }: Setup, env: NodeJS.ProcessEnv) {
   if (!existsSync(cwd)) throw new TetherError(`The folder ${cwd} does not exist. Correct jestTether.cwd.`);
-  // Under `c:` and `C:`, Node would load each of Jest's modules twice.
+  // If the folder were spelled with both `c:` and `C:`, Node would load each of Jest's modules twice.
   return {
     cwd: spelledAsOnDisk(cwd),
     script: call?.script ?? script,
@@ -33,21 +33,24 @@ function optionsOf({ cwd, script, call, settings }: Setup, env: NodeJS.ProcessEn
   };
 }
 
-/** A script that sets NODE_OPTIONS may drop our preload, so then only its Jest step is run. */
+/**
+ * Whether the command in the settings is run as the user wrote it. A script that sets NODE_OPTIONS may drop our
+ * preload, so in that case only its Jest step is run.
+ */
 export const runsAsWritten = ({ cwd, call, settings }: Setup, env: NodeJS.ProcessEnv): boolean =>
   Boolean(settings.command) &&
   !(call && (call.nodeOptions ?? npmSetting('node-options', cwd, env)) !== undefined);
 
 export async function jestCommand(setup: Setup, editorEnv = process.env): Promise<ShellCommand> {
   const { command: text, shell = systemShell() } = setup.settings;
-  // A script's Jest step, rather than `npm test`, whose hooks and other steps may build, lint or run tests.
+  // Only the script's Jest step is run, because the hooks and other steps of `npm test` may build, lint or run tests.
   if (!text || !runsAsWritten(setup, editorEnv))
     return commandFor(setup.call ?? plainCall(setup), setup, editorEnv);
   const options = optionsOf(setup, editorEnv);
   return { text, shell, cwd: options.cwd, env: await scriptEnvironment(text, options), assigned: [] };
 }
 
-/** For any step of the set-up's script. */
+/** Returns the command that runs one step of the set-up's script, which need not be its Jest step. */
 export const commandFor = (
   step: ScriptStep,
   setup: Setup,

@@ -1,4 +1,4 @@
-/** Finds the user's file and line that keep Jest from starting, in what the command has printed. */
+/** Searches the output of a failed command for the user's file and line that keep Jest from starting. */
 import { execFile } from 'node:child_process';
 import { relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -8,12 +8,12 @@ import { configNamedBy, defaultConfigsIn } from '../configs';
 import type { Setup } from '../setups/setups';
 import type { Place } from './launch-error';
 
-/** The end of a file's name, and then perhaps `:line` as Node writes it, or `(line,` as TypeScript does. */
+/** Matches a file's extension, optionally followed by `:line` as Node writes it, or by `(line,` as TypeScript does. */
 const FILE_ENDING = /\.(?:[cm]?[jt]sx?|json)\b(?:\?[^\s:]*)?(?::(\d+)|\((\d+),)?/g;
 const WORD_START = /(?<=^|[\s('"])\S/g;
 const LONGEST_PATH = 500;
-/** Installed packages, and what package managers keep in hidden folders. */
-const NOT_THE_USERS = /(^|[\\/])(node_modules[\\/]|\.[^.\\/][^\\/]*[\\/]|\.pnp\.)/;
+/** Matches paths in installed packages, and in the hidden folders that package managers keep. */
+const NOT_USER_FILE = /(^|[\\/])(node_modules[\\/]|\.[^.\\/][^\\/]*[\\/]|\.pnp\.)/;
 /** A package manager's echo of the script, which may name a file that is not at fault. */
 const ECHO = /^\s*(> (?! *\d+ \|)|\$ |npm (error|ERR!) command )/;
 const CODE_FRAME_MARK = /^\s*> +(\d+) \|/m;
@@ -26,12 +26,12 @@ export async function placeOfStartFailure(output: string, setup: Setup): Promise
   const config = setup.config ?? configNamedBy(setup.call, cwd) ?? defaultConfigsIn(cwd)[0];
   if (!config) return undefined;
   if (output.includes('Validation Error')) return { file: config };
-  // Node names no file for a syntax error in an ES module that is imported, but does when it checks that file.
+  // Node names no file for a syntax error in an imported ES module, but `node --check` on that file does.
   const isUnplaced = output.includes('SyntaxError') && /\.m?js$/.test(config);
   return isUnplaced ? placeIn(await syntaxErrorOf(config), cwd) : undefined;
 }
 
-/** The first of the user's files that the output names with a line, or else the first that it names at all. */
+/** Returns the first of the user's files that the output names with a line, or else the first that it names at all. */
 export function placeIn(output: string, cwd: string): Place | undefined {
   const places = output
     .split('\n')
@@ -42,14 +42,14 @@ export function placeIn(output: string, cwd: string): Place | undefined {
   return places.find(({ line }) => line) ?? (first && marked ? { ...first, line: Number(marked) } : first);
 }
 
-/** A path may hold spaces, so each word before its ending is tried as its start. */
+/** A path may hold spaces, so each word before the file's extension is tried as the start of the path. */
 function placesOnLine(text: string, cwd: string): Place[] {
   return [...text.matchAll(FILE_ENDING)].flatMap(({ 0: ending, 1: nodeLine, 2: typeScriptLine, index }) => {
-    const before = text.slice(Math.max(0, index - LONGEST_PATH), index) + ending.replace(/[?:(].*/, '');
-    const file = [...before.matchAll(WORD_START)]
-      .map((word) => pathOf(before.slice(word.index), cwd))
+    const candidate = text.slice(Math.max(0, index - LONGEST_PATH), index) + ending.replace(/[?:(].*/, '');
+    const file = [...candidate.matchAll(WORD_START)]
+      .map((word) => pathOf(candidate.slice(word.index), cwd))
       .find(isFile);
-    if (!file || NOT_THE_USERS.test(relative(cwd, file)) || isOurBundle(file)) return [];
+    if (!file || NOT_USER_FILE.test(relative(cwd, file)) || isOurBundle(file)) return [];
     const line = nodeLine ?? typeScriptLine;
     return line ? { file, line: Number(line) } : { file };
   });

@@ -1,7 +1,7 @@
 import { TetherError } from '../../protocol/tether-error';
 
 export type LaunchErrorCode =
-  /** The command ended, or was given up on, before its Jest had connected. */
+  /** The command ended, or we stopped waiting for it, before its Jest had connected. */
   | 'not-started'
   /** The project's Jest is older than the oldest that jest-tether supports. */
   | 'old-jest'
@@ -20,7 +20,7 @@ export type LaunchErrorCode =
   /** No test depends on the file. */
   | 'nothing-to-do';
 
-/** A file of the user's, and the line in it where that is known. */
+/** One of the user's files, with the line number if that is known. */
 export interface Place {
   file: string;
   line?: number;
@@ -31,7 +31,7 @@ export class LaunchError extends TetherError {
   constructor(
     message: string,
     override readonly code: LaunchErrorCode,
-    /** Where the cause lies. */
+    /** The file and line that caused the error. */
     readonly place?: Place,
   ) {
     super(message, code);

@@ -1,4 +1,4 @@
-/** Starts a managed watcher once, and follows it until its last process has ended. */
+/** Starts a managed watcher (the editor's own Jest) once, and follows it until its last process has ended. */
 import { randomUUID } from 'node:crypto';
 import type { JestProcess } from '../../client/jest-process';
 import type { TetherClient } from '../../client/tether-client';
@@ -28,8 +28,8 @@ export interface LaunchHost {
 }
 
 /**
- * Starts the watcher and calls `onReady` once it takes commands. Resolves after `signal` has aborted, and rejects
- * with the cause if it ends by itself. Either way, none of its processes is left.
+ * Starts the watcher, and calls `onReady` once the watcher takes commands. Resolves after `signal` has aborted, and
+ * rejects with the cause if the watcher ends by itself. Either way, none of its processes is left.
  */
 export async function launch(
   setup: Setup,
@@ -47,7 +47,8 @@ export async function launch(
   const preloading = new Preloading(bundles, {});
   const { folder: launchFolder } = preloading;
   const env = preloading.environment(command.env, owner);
-  // On Windows a shim is one more batch file to parse the arguments, so a command that plainly starts Jest gets none.
+  // On Windows, a shim is one more batch file that parses the arguments, so a command that visibly starts Jest gets
+  // none.
   if (process.platform !== 'win32' || setup.call?.sign !== 'jest') preloading.writeShims(env);
   const spawned = { ...invocation, cwd: command.cwd, env: withShims(env, launchFolder), launchFolder };
   const supervised = new SupervisedProcess(spawned, bundles, (text) =>
@@ -76,7 +77,7 @@ export async function launch(
     host.onOutput(setup, `Jest ${jest.info.jestVersion} is ready.\n`);
     onReady(jest);
   };
-  // A wrapper may stay up after its Jest has died.
+  // A program that wraps Jest may keep running after its Jest has died.
   const onDisconnect = ({ info }: JestProcess) => info.owner === owner && stop();
   client.on('event', checkReady).on('disconnect', onDisconnect);
   signal.addEventListener('abort', stop);

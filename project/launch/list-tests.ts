@@ -33,7 +33,7 @@ export async function listTests(setup: Setup, host: LaunchHost, signal?: AbortSi
   );
 }
 
-/** The config and the script may print other lines. */
+/** Finds the JSON list of test files among the other lines that the config and the script may print. */
 function listIn(output: string): string[] | undefined {
   const line = output.match(/\[(".*")?\](?=\r?$)/gm)?.at(-1);
   try {

@@ -6,10 +6,10 @@ import { stoppedBeforeStart, LaunchError } from './launch-error';
 import type { SlotHolder, WatcherSlots } from './watcher-slots';
 
 const MAX_RESTARTS = 3;
-/** A crash longer ago than this no longer counts. */
+/** A crash that is older than this no longer counts towards `MAX_RESTARTS`. */
 const CRASH_MEMORY_MS = 5 * 60_000;
 
-/** How long a Jest whose run is to end may stay without an answer. */
+/** How long Jest may take to answer, once its run should end, before it counts as hung. */
 const HANG_LIMIT_MS = 10_000;
 
 export interface WatcherHost extends LaunchHost {
@@ -28,7 +28,7 @@ type State =
   | { name: 'running'; launch: Launch; jest: JestProcess }
   | { name: 'failed'; error: LaunchError };
 
-/** Owns the processes of one set-up. It launches a new Jest only when the one before has wholly ended. */
+/** The editor's own Jest for one set-up. A new Jest is launched only when the previous one has completely ended. */
 export class ManagedWatcher implements SlotHolder {
   lastUsed = 0;
   #state: State = { name: 'stopped' };
@@ -37,7 +37,7 @@ export class ManagedWatcher implements SlotHolder {
   #crashTimes: number[] = [];
   #users = 0;
 
-  /** `setup` may be replaced. That takes effect on the process at the next start. */
+  /** `setup` may be replaced later. The new set-up applies to the process from its next start. */
   constructor(
     public setup: Setup,
     private readonly host: WatcherHost,
@@ -55,7 +55,7 @@ export class ManagedWatcher implements SlotHolder {
     return this.#state.name === 'running' ? this.#state.jest : undefined;
   }
 
-  /** The projects and test files that its Jest lists, or listed when it last ran. */
+  /** The projects and test files that this watcher's Jest lists, or listed when it last ran. */
   get projects(): JestProcess['projects'] | undefined {
     return this.#lastJest?.projects;
   }
@@ -64,7 +64,10 @@ export class ManagedWatcher implements SlotHolder {
     return this.#users > 0 || this.state === 'starting';
   }
 
-  /** Starts the watcher if need be. It is not stopped to make room for another while `work` goes on. */
+  /**
+   * Starts the watcher if necessary, and calls `work`. Until `work` ends, the watcher is not stopped to make room for
+   * another.
+   */
   async use(work: (jest: JestProcess) => unknown, signal?: AbortSignal): Promise<void> {
     if (this.#isUnusable && this.#users === 0) void this.stop();
     this.#users++;
@@ -84,15 +87,15 @@ export class ManagedWatcher implements SlotHolder {
     await this.#lastLaunchEnded;
   }
 
-  /** Does not wait for the start, whose outcome shows in `state`. */
+  /** Restarts the watcher without waiting for the start. The outcome shows in `state`. */
   restart(): void {
     void this.stop();
     this.#start();
   }
 
   /**
-   * Call when Jest's run is to end. An endless loop in Jest's own process, as under `--runInBand` or on Jest 27, lets no
-   * command through, so that Jest is restarted. Resolves to whether it was.
+   * Call this when Jest's run should end. An endless loop in Jest's main process, as under `--runInBand` or on Jest 27,
+   * blocks every command, so such a Jest is restarted. Resolves to whether it was restarted.
    */
   async restartIfHung(): Promise<boolean> {
     const { jest } = this;
@@ -105,7 +108,10 @@ export class ManagedWatcher implements SlotHolder {
     return true;
   }
 
-  /** Call when Jest's status changes. */
+  /**
+   * Replaces a Jest that is stuck or whose config has changed, unless it is in use. Call this when Jest's status
+   * changes.
+   */
   replaceIfUnusable(): void {
     if (!this.#isUnusable || this.#users > 0) return;
     const stuck = this.jest?.status.stuck;

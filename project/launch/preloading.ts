@@ -20,7 +20,9 @@ export class Preloading {
     return existsSync(launchPaths(this.folder).started);
   }
 
-  /** The environment to start the command in. With `owner`, its Jest runs only on command. */
+  /**
+   * Returns the environment to start the command in. If `owner` is given, its Jest runs tests only when it is asked to.
+   */
   environment(env: NodeJS.ProcessEnv, owner?: string): NodeJS.ProcessEnv {
     return {
       ...NO_SIDE_EFFECTS,
@@ -33,13 +35,16 @@ export class Preloading {
     };
   }
 
-  /** A shell script may replace NODE_OPTIONS or clear the environment. These programs, which it then finds first, undo that. */
+  /**
+   * Writes the shims: small programs that come first on the PATH and restore our variables. They are needed because a
+   * shell script may replace NODE_OPTIONS or clear the environment.
+   */
   writeShims(env: NodeJS.ProcessEnv): void {
     const { bin } = launchPaths(this.folder);
     mkdirSync(bin);
     if (process.platform !== 'win32')
       return writeFileSync(join(bin, 'node'), this.#nodeShim(env), { mode: 0o700 });
-    // A batch file does not go on after it has run another, so node.exe cannot be stood in for.
+    // A batch file does not continue after it has run another batch file, so node.exe cannot be replaced by a shim.
     for (const program of ['jest', 'npx', 'npm', 'yarn', 'pnpm']) {
       if (!/\.cmd$/i.test(findOnPath(program, env) ?? '')) continue;
       const lines = [
@@ -56,19 +61,20 @@ export class Preloading {
     try {
       rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
     } catch {
-      // On Windows a process that has escaped may still hold a file there.
+      // On Windows, a process that outlived the command may still hold a file in the folder.
     }
   }
 
   #nodeShim(env: NodeJS.ProcessEnv): string {
     const word = (text: string) => quote(text, 'posix');
     const [option, entry] = [`"$${PRELOAD_OPTION}"`, word(`${launchPaths(this.folder).bin}:`)];
-    const ours = Object.entries(env).filter(([name, value]) => /^JEST_TETHER\w*$/.test(name) && value);
+    const tetherVariables = Object.entries(env).filter(([name, value]) => /^JEST_TETHER\w*$/.test(name) && value);
     return [
       '#!/bin/sh',
-      ...ours.map(([name, value = '']) => `export ${name}=${word(value)}`),
+      ...tetherVariables.map(([name, value = '']) => `export ${name}=${word(value)}`),
       `case $NODE_OPTIONS in *${option}*) ;; *) export NODE_OPTIONS=${option}" $NODE_OPTIONS" ;; esac`,
-      // A version manager's `node` may search the PATH too, and must not come back here.
+      // The shim takes itself off the PATH, because a version manager's `node` may search the PATH and run the shim
+      // again.
       `entry=${entry}; rest=$PATH:`,
       'while case $rest in *"$entry"*) true ;; *) false ;; esac; do rest=${rest%%"$entry"*}${rest#*"$entry"}; done',
       'PATH=${rest%:} exec node "$@"',

@@ -1,6 +1,7 @@
 /**
- * Runs the command in the file that it is given. A debugger starts this in place of the shell, because the debugger quotes every
- * argument for a C program, and cmd.exe reads its line in another way.
+ * Runs the command that is described in the JSON file named by its argument. A debugger starts this program in place of
+ * the shell, because the debugger quotes every argument as for a C program, and cmd.exe parses its command line
+ * differently.
  */
 import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';

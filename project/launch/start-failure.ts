@@ -1,3 +1,4 @@
+/** Builds the errors that explain why a command did not start Jest, or why its Jest ended. */
 import { relative } from 'node:path';
 import { shortened } from '../../common/text';
 import { OLDEST_JEST, tooOld } from '../../protocol/enabled';
@@ -7,12 +8,12 @@ import { placeOfStartFailure } from './failure-place';
 import { LaunchError } from './launch-error';
 
 const CAUSE_LENGTH = 400;
-/** Stacks, code frames, Node's excerpt of its own source, and the package managers' banners. */
+/** Matches the lines of stack traces, code frames, Node's excerpt of its own source, and package managers' banners. */
 const NOISE =
   /^(at |\d* *\||node:|throw |\^+$|Node\.js v|> |\$ |npm (warn|notice)|yarn run v|.* Documentation:$|https:\/\/jestjs|[{}]$)/;
 const FIRST_ERROR = /error|●|not found|cannot|invalid|unknown|unrecognized/i;
 
-/** The lines of a command's output that say why it ended. Only people read this: no decision rests on it. */
+/** Returns the lines of a command's output that say why it ended. They are only shown to people, and decide nothing. */
 function causeIn(output: string): string {
   const lines = output
     .split('\n')
@@ -32,7 +33,7 @@ export const noJestInTime = (text: string, seconds: number, output: string): Lau
     'not-started',
   );
 
-/** Why a command ended before its Jest had connected. */
+/** Returns an error that says why a command ended before its Jest had connected. */
 export async function startFailure(
   setup: Setup,
   text: string,

@@ -16,7 +16,7 @@ export class SupervisedProcess {
     const supervisor = spawn(process.execPath, [join(bundles, 'supervisor.cjs')], {
       env: { ...process.env, NODE_OPTIONS: '', ELECTRON_RUN_AS_NODE: '1' },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-      // A signal for the editor's whole group must not reach the supervisor, which has the command to end.
+      // A signal to the editor's process group must not reach the supervisor, which still has to end the command.
       detached: true,
       windowsHide: true,
     });
@@ -33,7 +33,8 @@ export class SupervisedProcess {
         receive(error.message);
         resolve(1);
       });
-      // Not `close`: a daemon that escaped the supervisor would hold the pipes for ever. One turn drains them.
+      // `close` may never come, because a daemon that escaped the supervisor would hold the pipes open. After `exit`,
+      // one turn of the event loop drains the pipes.
       supervisor.on('exit', (code) => setImmediate(resolve, code ?? 1));
     });
     supervisor.send(command, () => {});

@@ -1,6 +1,6 @@
 /**
- * A small process between the editor and Jest's command. It ends the command, and all that descends from it, when
- * its channel to the editor closes. A stop and a killed editor are therefore the same thing here.
+ * A small process between the editor and Jest's command. When its channel to the editor closes, it ends the command and
+ * all of the command's descendants. It therefore treats a deliberate stop and a killed editor alike.
  */
 import { rmSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -12,7 +12,7 @@ import type { Invocation } from '../scripts/shell';
 export interface SupervisedCommand extends Invocation {
   cwd: string;
   env: NodeJS.ProcessEnv;
-  /** Removed at the end, for which the editor may not be there. */
+  /** A folder that the supervisor removes at the end, because the editor may be gone by then. */
   launchFolder?: string;
 }
 

@@ -20,14 +20,14 @@ const launchKey = ({ cwd, call, config, settings: { command, env, shell } }: Set
 export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatcher] }> {
   /** The user has stopped Jest, so nothing starts by itself. */
   paused = false;
-  /** The user's choice among the configs of a package. It gets the files that it shares with the others. */
+  /** The watcher that the user chose among the configs of a package. It runs the files that it shares with the others. */
   chosen?: ManagedWatcher;
   #watchers: ManagedWatcher[] = [];
   #unreadable: Unreadable[] = [];
   #configured = Promise.resolve();
-  /** For each watcher, the terminals' watchers that could not do its part in a run of all tests. */
+  /** For each managed watcher, the terminal watchers that could not replace it in a run of all tests. */
   readonly #passedOver = new WeakMap<ManagedWatcher, JestProcess[]>();
-  /** The watchers that were stopped because one in a terminal has their files. */
+  /** The watchers that were stopped because a watcher in a terminal has their files. */
   readonly #replacedByTerminal = new Set<ManagedWatcher>();
   #isClosed = false;
 
@@ -55,7 +55,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return client.watchers.filter((jest) => isPersons(jest) && !jest.status.stuck);
   }
 
-  /** Settles when the last `configure` has taken effect, and rejects as that does. */
+  /** Settles when the last call of `configure` has taken effect, and rejects if that call rejects. */
   get configured(): Promise<void> {
     return this.#configured;
   }
@@ -74,7 +74,10 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return (this.#configured = this.#configured.then(apply, apply));
   }
 
-  /** The set-up whose run mode applies to a Jest: the editor's own, or a background Jest in the same package. */
+  /**
+   * Returns the set-up whose run mode applies to a Jest. Only the editor's own Jest, or a background Jest in the
+   * set-up's package, has one.
+   */
   setupOf(jest: JestProcess): Setup | undefined {
     const cwd = jest.info.background && !this.host.client.owns(jest) && this.#packageOf(jest.info.rootDir);
     return this.#watchers.find((watcher) => watcher.jest === jest || watcher.setup.cwd === cwd)?.setup;
@@ -85,27 +88,31 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     return state === 'stopped' && setup.settings.autoStart && !this.paused;
   }
 
-  /** The terminals' watchers that are up now may list this one's files, but cannot do its work. So it stays beside them. */
+  /** Keeps the watcher running beside the current terminal watchers, which may list its files but cannot do its work. */
   keepBesideTerminals(watcher: ManagedWatcher): void {
     this.#passedOver.set(watcher, this.terminalWatchers);
   }
 
-  /** Whether a terminal's watcher, or a managed one that serves packages, seems to have this one's files already. */
+  /**
+   * Whether another Jest seems to have this watcher's files already. That Jest is a terminal's watcher, or a managed
+   * watcher whose set-up has `servesPackages`.
+   */
   isCovered(watcher: ManagedWatcher): boolean {
     const { terminalWatchers } = this;
     const { setup } = watcher;
-    const known = watcher.projects && testFilesOf(watcher.projects);
-    if (known) {
-      const theirs = new Set(terminalWatchers.flatMap(({ projects }) => testFilesOf(projects)));
-      if (known.length > 0 && known.every((file) => theirs.has(file))) return true;
+    const knownFiles = watcher.projects && testFilesOf(watcher.projects);
+    if (knownFiles) {
+      const terminalFiles = new Set(terminalWatchers.flatMap(({ projects }) => testFilesOf(projects)));
+      if (knownFiles.length > 0 && knownFiles.every((file) => terminalFiles.has(file))) return true;
     }
-    // Until this watcher has listed its files, only folders can be compared, and that cannot tell a package's configs apart.
+    // Until this watcher has listed its files, only folders can be compared, and the configs of one package share a
+    // folder.
     const samePackage = this.#watchers.filter((other) => other.setup.cwd === setup.cwd);
     const outer = this.#watchers.filter(
       (other) => other.setup.servesPackages && !samePackage.includes(other),
     );
     const projects = [
-      ...(samePackage.length === 1 && !known ? terminalWatchers.flatMap(({ projects }) => projects) : []),
+      ...(samePackage.length === 1 && !knownFiles ? terminalWatchers.flatMap(({ projects }) => projects) : []),
       ...(samePackage[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
     const isLeftToRoot = samePackage[0] === watcher && !setup.isInRunAll && !setup.isFixture;
@@ -118,7 +125,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     );
   }
 
-  /** Whether the Jest, which runs the set-up `outer`, has the package of `setup` among its `projects`. */
+  /** Whether `jest`, which runs the set-up `outer`, has the package of `setup` among its `projects`. */
   isProjectOf(jest: JestProcess, outer: Setup, setup: Setup): boolean {
     return (
       Boolean(outer.hasProjects) && outer.cwd !== setup.cwd && this.#hasProjectIn(jest.projects, setup.cwd)
@@ -171,7 +178,7 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
 
   readonly #onEvent = ({ type }: JestEvent, jest: JestProcess): void => {
     if (type === 'status') this.#watchers.find((watcher) => watcher.jest === jest)?.replaceIfUnusable();
-    // A watcher that has just started or answered counts as busy until the end of this turn.
+    // A watcher that has just started or replied counts as busy until the end of this turn of the event loop.
     if (type === 'files' || type === 'synced' || type === 'reply') setImmediate(() => this.#stopCovered());
   };
 
@@ -187,7 +194,10 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
     this.emit('change');
   }
 
-  /** Only a mode that follows the disk needs its watcher back at once. The other modes start one when they have a run for it. */
+  /**
+   * Restarts the watchers that a terminal's watcher no longer replaces. Only a run mode that follows the disk needs its
+   * watcher back at once. The other modes start one when they have tests to run.
+   */
   readonly #restartUncovered = (): void => {
     for (const watcher of this.#replacedByTerminal) {
       if (this.isCovered(watcher)) continue;

@@ -6,7 +6,10 @@ export interface SlotHolder {
   stop(): Promise<void>;
 }
 
-/** The cap on live watchers, over all folders of a window. At the cap, the one that has been idle longest is stopped. */
+/**
+ * Limits the number of running watchers across all folders of a window. When the limit is reached, the watcher that has
+ * been idle longest is stopped.
+ */
 export class WatcherSlots {
   readonly #holders = new Set<SlotHolder>();
   readonly #changes = new EventEmitter().setMaxListeners(0);
@@ -26,7 +29,7 @@ export class WatcherSlots {
     this.#changes.emit('change');
   }
 
-  /** Call when a holder becomes idle, and when the limit changes. */
+  /** Stops idle holders that exceed the limit. Call this when a holder becomes idle, and when the limit changes. */
   async reconsider(): Promise<void> {
     this.#changes.emit('change');
     for (let idle; this.#holders.size > this.#limit && (idle = this.#longestIdle());) await idle.stop();

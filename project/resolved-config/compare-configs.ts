@@ -4,14 +4,17 @@ import { isStockRunner } from '../../common/jest-files';
 import { isPart, PARTS, type Options } from './parts';
 import type { ResolvedConfig } from './resolve-config';
 
-/** `id`, which Jest 27 calls `name`, is a hash of the config's path. `projects` is repeated by each project's options. */
+/**
+ * `id`, which Jest 27 calls `name`, is a hash of the config's path. `projects` only repeats the options of each
+ * project.
+ */
 const NOT_COMPARED = new Set(['id', 'name', 'seed', 'projects']);
 
 const STOCK_REPORTERS = ['default', 'agent'];
 
 function withoutGlobalParts(options: Options): Options {
   const reporters = options.reporters?.filter((entry) => !isPart(entry, PARTS.reporter));
-  // Where `reporters` was unset, we have written the one that Jest would choose.
+  // If `reporters` was unset, we have added the reporter that Jest would choose, so that list still counts as unset.
   const isUnset = !reporters || STOCK_REPORTERS.some((name) => isDeepStrictEqual(reporters, [[name, {}]]));
   return {
     ...options,
@@ -20,7 +23,7 @@ function withoutGlobalParts(options: Options): Options {
   };
 }
 
-/** The value of each option: the global one, then that of each project. */
+/** Returns the values of each option: first the global value, then the value in each project. */
 function optionsOf({ globalConfig, configs }: ResolvedConfig): Map<string, unknown[]> {
   const scopes = [
     withoutGlobalParts(globalConfig),
@@ -42,7 +45,10 @@ function differences(a: ResolvedConfig, b: ResolvedConfig): string[] {
   return [...names].filter((name) => !isDeepStrictEqual(first.get(name), second.get(name))).sort();
 }
 
-/** The names of the options that differ. `resolveAgain` tells those that differ at every start, such as a free port. */
+/**
+ * Returns the names of the options that differ. `resolveAgain` is used to leave out those that differ at every start,
+ * such as a free port.
+ */
 export async function changedOptions(
   without: ResolvedConfig,
   withParts: ResolvedConfig,

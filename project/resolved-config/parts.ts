@@ -15,7 +15,7 @@ const WHITE_RUNNER = 'jest-tether/white-runner';
 export const runnerNameFor = (hasDisplayName: boolean): string =>
   hasDisplayName ? WHITE_RUNNER : PARTS.runner;
 
-/** What `reporters` is in a JSON config that had none. Jest then still chooses between its own reporters. */
+/** The value that `reporters` gets in a JSON config that had none. Jest then still chooses between its own reporters. */
 export const FIRST_REPORTERS = [[PARTS.reporter, { letJestChoose: true }], 'default'];
 
 /** The options of a Jest config that concern us. */
@@ -37,7 +37,7 @@ export function entryName(entry: unknown): string {
   return typeof name === 'string' ? name : '';
 }
 
-/** Whether an entry is that part, by its name or by the path that the name resolves to. */
+/** Whether a config entry refers to the given part, by the part's name or by the path that the name resolves to. */
 export function isPart(entry: unknown, part: string): boolean {
   const name = entryName(entry).replaceAll('\\', '/');
   const spellings = part === PARTS.runner ? [part, WHITE_RUNNER] : [part];

@@ -1,4 +1,7 @@
-/** The code that is preloaded into every Node process of a test step, to stop its Jest once that has read its config. */
+/**
+ * The code that is preloaded into every Node process of a test step. It saves the config that Jest has read, and then
+ * stops Jest. It is unrelated to the probes that record reach.
+ */
 import type * as Fs from 'node:fs';
 import type NodeModule from 'node:module';
 import { hookReadConfigs } from '../../common/read-configs-hook';
@@ -6,11 +9,17 @@ import { hookReadConfigs } from '../../common/read-configs-hook';
 export interface ProbeOptions {
   /** Where to write the resolved config, as JSON. */
   reportFile: string;
-  /** The processes find the file `by` when they look for `file`, or find nothing if there is no such file. */
+  /**
+   * A process that looks for `file` finds the file `by` instead. If `by` does not exist, `file` seems not to exist
+   * either.
+   */
   replace?: { file: string; by: string };
 }
 
-/** The text of a CommonJS file. It needs no other file of ours, which Plug'n'Play would keep in an archive. */
+/**
+ * Returns the probe as the text of a CommonJS file. The text loads no other file of ours, because Plug'n'Play would
+ * keep those in an archive.
+ */
 export const probeSource = (options: ProbeOptions): string =>
   `(${probe.toString()})(require, ${hookReadConfigs.toString()}, ${JSON.stringify(options)});\n`;
 
@@ -46,10 +55,10 @@ function probe(
     const flag = argv.config;
     const configFlag = flag && { file: flag.startsWith('{') ? moduleThatExports(flag) : path.resolve(flag) };
     const asJson = (_key: string, value: unknown) => (typeof value === 'bigint' ? String(value) : value);
-    // A step may start several Jests, of which the first counts.
+    // A step may start several Jests, and only the first one counts.
     if (!fs.existsSync(reportFile))
       fs.writeFileSync(reportFile, JSON.stringify({ ...resolved, version, jestCore, configFlag }, asJson));
-    // As after failing tests, the wrapper cleans up and does not go on.
+    // Exit code 1 looks like failing tests, so the wrapper cleans up and does not go on.
     process.exit(1);
   });
 

@@ -1,4 +1,7 @@
-/** The projects that `projects` names by their paths. Each has a config of its own, and so needs the runner there. */
+/**
+ * Adds the runner to the projects that `projects` names by their paths. Each has its own config, which needs the
+ * runner.
+ */
 import { basename, dirname, join, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { filesBelow, isInNodeModules, statsOf } from '../../common/folders';
@@ -13,7 +16,9 @@ import { CannotEdit, readTextFile } from '../text-file';
 import { runnerNameFor } from './parts';
 import type { ResolvedConfig, ResolvedProject } from './resolve-config';
 
-/** A glob such as `packages/*` also matches folders that nobody tests. */
+/**
+ * Whether the project has any test file. A glob such as `packages/*` in `projects` also matches folders without tests.
+ */
 export function hasTests({ roots, testMatch, testRegex, testPathIgnorePatterns }: ResolvedProject): boolean {
   const globs = testMatch.filter((glob) => !glob.startsWith('!'));
   const matches = (patterns: unknown[], file: string) =>
@@ -26,12 +31,15 @@ export function hasTests({ roots, testMatch, testRegex, testPathIgnorePatterns }
 function configFileOf(project: string): string | undefined {
   const kind = statsOf(project);
   if (!kind?.isDirectory()) return kind && /\.([cm]?[jt]s|json)$/.test(project) ? project : undefined;
-  // Jest takes a package.json for an empty config.
+  // If the folder has no config, Jest treats its package.json as an empty config.
   const [file = join(project, 'package.json')] = defaultConfigsIn(project);
   return statsOf(file) && file;
 }
 
-/** The edits that give the runner to the projects with tests. One that cannot be made is left for the doctor to name. */
+/**
+ * Returns the edits that give the runner to the projects with tests. An edit that cannot be made is left out, and the
+ * doctor reports that project.
+ */
 export function runnerEdits(
   { globalConfig, configs, version }: ResolvedConfig,
   mainConfig: string,
@@ -43,9 +51,9 @@ export function runnerEdits(
     const real = realPath(file);
     if (isSamePath(real, realPath(mainConfig)) || isInNodeModules(real) || !isWithin(realPath(folder), real))
       return [];
-    // Jest does not say which project a file has made, and its rootDir may lie anywhere.
-    const here = configs.filter(({ rootDir }) => isSamePath(rootDir, dirname(real)));
-    const candidates = here.length > 0 ? here : configs;
+    // Jest does not say which config file a project came from, and a project's rootDir may lie anywhere.
+    const inSameFolder = configs.filter(({ rootDir }) => isSamePath(rootDir, dirname(real)));
+    const candidates = inSameFolder.length > 0 ? inSameFolder : configs;
     const isNeeded = candidates.some((project) => isStockRunner(project.runner) && hasTests(project));
     const hasOwnRunner = candidates.some(
       ({ runner }) => !isStockRunner(runner) && !runner.includes('jest-tether'),

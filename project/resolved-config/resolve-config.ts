@@ -22,24 +22,26 @@ export interface ResolvedProject {
 }
 
 export interface ResolvedConfig {
-  /** Jest's. */
+  /** Jest's version. */
   version: string;
-  /** The main file of @jest/core. Absent where only `--showConfig` has answered. */
+  /** The main file of @jest/core. It is undefined if the config came from `--showConfig` and not from the probe. */
   jestCore?: string;
   globalConfig: Options;
   configs: ResolvedProject[];
-  /** Present if Jest was given `--config`, with the file that holds that config where it is known. */
+  /** This is set if Jest was given `--config`. `file` is the file that holds that config, if it is known. */
   configFlag?: { file?: string };
 }
 
-/** How the step should see the project, where that is not how it is. */
+/** Changes to how the step sees the project. The project itself stays as it is. */
 export interface Overrides {
   env: NodeJS.ProcessEnv;
-  /** A file's other text. With no text, the file is absent. */
+  /**
+   * The text that the step should find in a file instead of the real text. Without `text`, the file seems not to exist.
+   */
   replace?: { file: string; text?: string };
 }
 
-/** Rejects with the step's own account of why no Jest has read a config. */
+/** If no Jest reads a config, this rejects with the step's own error output. */
 export async function resolveConfig(
   step: TestStep,
   cwd: string,
@@ -61,7 +63,8 @@ export async function resolveConfig(
     };
     const run = (text: string) => runToEnd(inShell(command.shell, text, cwd), cwd, env);
 
-    // The flag stops Jest where a wrapper replaces NODE_OPTIONS, and the probe where it drops or refuses flags.
+    // Two things can stop Jest before it runs tests. The flag works if a wrapper replaces NODE_OPTIONS, and the probe
+    // works if a wrapper drops or refuses flags.
     let ended = await run(`${command.text} --showConfig`);
     const shown = lastJsonIn<Partial<ResolvedConfig>>(ended.stdout);
     const isRefused = !shown?.globalConfig && /show-?config/i.test(ended.stdout + ended.stderr);

@@ -1,4 +1,4 @@
-/** Runs the user's code in processes of its own, where it can neither harm nor outlast ours. */
+/** Runs the user's code in separate processes, so that the code can neither harm our process nor outlive it. */
 import type { StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { stripVTControlCharacters } from 'node:util';
@@ -52,7 +52,7 @@ export function causeOfFailure({ code, stdout, stderr }: Ended): string {
   return cause.join('\n') || `It ended with code ${code}.`;
 }
 
-/** The indented JSON object that a program printed last. A config may print other things before it. */
+/** Parses the indented JSON object that a program printed last. A config may print other things before that object. */
 export function lastJsonIn<T>(stdout: string): T | undefined {
   try {
     return JSON.parse(stdout.slice(stdout.lastIndexOf('\n{') + 1, stdout.lastIndexOf('\n}') + 2)) as T;

@@ -16,7 +16,7 @@ type Step = ScriptStep &
     | { kind: 'plain'; script?: undefined }
   );
 
-/** `unknownScript` is the text of a `test` script that does not lead to this step, and may yet start a Jest. */
+/** `unknownScript` is the text of a `test` script that does not lead to this step, but may still start a Jest. */
 export type TestStep = Step & { unknownScript?: string };
 
 const TEST_COMMAND = /^test([:-]\S+)?$/;
@@ -70,7 +70,7 @@ async function chooseStep({ file, folder, isDefault }: JestConfig, context: Scri
   return { kind: 'plain', text: 'jest' };
 }
 
-/** Such as `ng test`, or `cross-env A=1 vue-cli-service test:unit`. */
+/** Whether the words are a command such as `ng test` or `cross-env A=1 vue-cli-service test:unit`. */
 const isTestCommand = (words: string[]): boolean =>
   words
     .filter((word) => !word.includes('='))

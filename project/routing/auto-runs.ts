@@ -1,4 +1,7 @@
-/** The run modes: what the managed watchers run without being asked. A terminal's watcher keeps its own mode. */
+/**
+ * Implements the run modes, which decide what the managed watchers run without being asked. A terminal's watcher keeps
+ * its own watch mode.
+ */
 import { randomUUID } from 'node:crypto';
 import type { JestProcess } from '../../client/jest-process';
 import { statsOf } from '../../common/folders';
@@ -14,7 +17,7 @@ import { runRelated } from './related';
 import { RerunQueue } from './rerun-queue';
 import { watchersFor } from './routing';
 
-const CODE = /\.([cm]?[jt]sx?|vue|svelte)$/;
+const CODE_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
 const changeTime = (file: string) => statsOf(file)?.mtimeMs;
 
 const runsEveryChange = ({ info, status: { mode } }: JestProcess): boolean =>
@@ -23,10 +26,16 @@ const runsEveryChange = ({ info, status: { mode } }: JestProcess): boolean =>
 export class AutoRuns {
   readonly #dueRuns: RerunQueue;
   readonly #continuousRuns = new Set<RerunQueue>();
-  /** When the editor last wrote each file. This tells a save from other changes, also if Jest reports it before `didSave`. */
+  /**
+   * The time at which the editor last wrote each file. It distinguishes a save from other changes, even if Jest reports
+   * the change before `didSave` is called.
+   */
   readonly #saves = new Map<string, number | 'saving' | undefined>();
-  /** By id, the files of the commands that a run mode has sent. Any other automatic command is a continuous run's. */
-  readonly #ownCommands = new Map<string | null, FileRef[]>();
+  /**
+   * The files of each command that a run mode has sent, by command id. Any other automatic command belongs to a
+   * continuous run.
+   */
+  readonly #runModeCommands = new Map<string | null, FileRef[]>();
   readonly #hadFullRun = new WeakSet<ManagedWatcher>();
   /** The watchers that have had a run mode which ignores changes on disk, and have not caught up since. */
   readonly #behindDisk = new WeakSet<ManagedWatcher>();
@@ -43,20 +52,22 @@ export class AutoRuns {
     pool.on('change', () => pool.watchers.forEach((watcher) => this.#catchUpWithDisk(watcher)));
   }
 
-  /** Call before the editor writes the file. The run waits until Jest has seen the change. */
+  /** Call this before the editor writes the file. The run starts only when Jest has seen the change. */
   willSave(file: string): void {
     this.#saves.set(file, 'saving');
   }
 
-  /** Call once the file is written. A watcher that is not up cannot report the change, so this starts it. */
+  /**
+   * Call this once the file is written. A stopped watcher cannot report the change, so this method starts the watcher.
+   */
   didSave(file: string): void {
     this.#saves.set(file, changeTime(file));
     const [watcher] = watchersFor(this.pool, [file]).filter((each) => !this.pool.isCovered(each));
-    if (!watcher || !CODE.test(file)) return;
+    if (!watcher || !CODE_FILE.test(file)) return;
     if (!watcher.jest) return this.#runForSave(watcher, file);
-    const pending = [...this.#ownCommands].filter(([id]) => id && watcher.jest?.isAwaiting(id));
+    const pending = [...this.#runModeCommands].filter(([id]) => id && watcher.jest?.isAwaiting(id));
     if (pending.length === 0) return;
-    // A Jest that hangs in its own process cannot see the save that would replace its run.
+    // A Jest whose main process hangs cannot see the save that would replace its run.
     void watcher.restartIfHung().then((wasHung) => {
       if (!wasHung) return;
       this.#dueRuns.add(pending.flatMap(([, files]) => files));
@@ -77,7 +88,10 @@ export class AutoRuns {
     }
   }
 
-  /** For a continuous run: `run` gets the test files that changes affect, unless they run anyway. Returns the function that ends it. */
+  /**
+   * Starts a continuous run. `run` receives the test files that each change affects, except those that are run anyway.
+   * Returns the function that ends the continuous run.
+   */
   follow(run: (affected: FileRef[]) => Promise<unknown>): () => void {
     const queue = new RerunQueue(this.pool.host.client.model, (files) => run(files).catch(this.onError));
     this.#continuousRuns.add(queue);
@@ -94,7 +108,7 @@ export class AutoRuns {
 
   readonly #onEvent = (event: JestEvent, jest: JestProcess): void => {
     if (event.type === 'reply' && event.unfinished) {
-      const queues = this.#ownCommands.has(event.id) ? [this.#dueRuns] : this.#continuousRuns;
+      const queues = this.#runModeCommands.has(event.id) ? [this.#dueRuns] : this.#continuousRuns;
       for (const queue of queues) queue.add(event.unfinished);
     }
     if (event.type !== 'changed') return;
@@ -129,7 +143,7 @@ export class AutoRuns {
     request: { files?: FileRef[]; related?: string[] },
   ): Promise<void> {
     const id = randomUUID();
-    this.#ownCommands.set(id, request.files ?? []);
+    this.#runModeCommands.set(id, request.files ?? []);
     try {
       const command = {
         type: 'run',
@@ -141,7 +155,7 @@ export class AutoRuns {
     } catch (error) {
       if ((error as TetherError).code !== 'cancelled') throw error;
     } finally {
-      this.#ownCommands.delete(id);
+      this.#runModeCommands.delete(id);
     }
   }
 

@@ -1,10 +1,14 @@
+/** Keeps track of which Jest runs which test file of a request, so that two Jests do not run the same file. */
 import type { JestProcess } from '../../client/jest-process';
 import { ancestorsOf } from '../../common/folders';
 import type { FileRef } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
 import { fileKey, refsOf } from '../../protocol/results';
 
-/** Which Jest has taken which file. Within one package, two configs may each have the file under their own name. */
+/**
+ * Records which Jest has taken which file. Within one package, two configs may both take a file if they list it under
+ * different project names.
+ */
 export class Claims {
   readonly #packageOfFile = new Map<string, string | undefined>();
   readonly #keys = new Set<string>();
@@ -33,7 +37,10 @@ export class Claims {
     this.#reserved.push(cwd);
   }
 
-  /** With `again`, also the files that another Jest has taken. */
+  /**
+   * Returns the requested files of `projects` that are free to take. With `again`, files that are already taken count
+   * too.
+   */
   unclaimed(projects: JestProcess['projects'], cwd?: string, again = false): FileRef[] {
     const reserved = this.#reserved.filter((inner) => cwd && inner !== cwd && isWithin(cwd, inner));
     const isFree = (ref: FileRef) =>
@@ -53,7 +60,7 @@ export class Claims {
   }
 }
 
-/** Whether the file is one of the paths or lies below one. Both lists may be long. */
+/** Returns a test for whether a file is one of the paths or lies below one. It stays quick with many paths and files. */
 export function belowAny(paths: string[]): (file: string) => boolean {
   const set = new Set(paths);
   return (file) => ancestorsOf(file).some((path) => set.has(path));

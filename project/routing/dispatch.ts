@@ -1,4 +1,4 @@
-/** Takes each file to the Jest that should run it, and starts that Jest if it is not up. */
+/** Sends each requested file to the Jest that should run it, and starts that Jest if it is not running. */
 import { dirname } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { isFile } from '../../common/folders';
@@ -22,7 +22,7 @@ import {
   runsSameFiles,
 } from './stand-ins';
 
-/** Calls `use` for each watcher that has some of the files. It rejects if any part of what was asked found no watcher. */
+/** Calls `use` for each watcher that has some of the files. Rejects if any part of the request found no watcher. */
 export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promise<void> {
   const borrowed = (route.borrowed ?? pool.terminalWatchers).toSorted(
     orderBy(({ info }) => -info.rootDir.length),
@@ -34,13 +34,13 @@ export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promi
   await new Dispatch(pool, isRoot ? { ...route, paths: undefined } : route, borrowed, use).carryOut();
 }
 
-/** Which of its files a Jest is offered. */
+/** Describes which of its files a Jest is offered, and on behalf of which set-up. */
 interface Offer {
   isWanted?: (file: string) => boolean;
-  /** The set-up whose work the Jest does, as its own or as a borrowed one. */
+  /** The set-up whose work the Jest does, either as that set-up's own Jest or as a borrowed one. */
   standsFor?: Setup;
   isOwn?: boolean;
-  /** It is borrowed, and runs just what the set-up's script runs. */
+  /** The Jest is borrowed, and runs exactly what the set-up's script runs. */
   isTwin?: boolean;
 }
 
@@ -51,7 +51,16 @@ function passingIn(jest: JestProcess, folder: string): (file: string) => boolean
   return (file) => isInFolder(file) && passes(file);
 }
 
-/** One request's way through the watchers. The borrowed ones work side by side, and our own one after another. */
+/**
+ * Routes one request to the watchers. A borrowed Jest is one that somebody else started, such as a terminal's watcher.
+ * Borrowed Jests work in parallel, and our own work one after another. Each Jest claims the files that it runs, and
+ * later Jests get the files that are left.
+ *
+ * A request for paths goes to the borrowed Jests first, and then to our own watchers that may have more of the files. A
+ * request for all tests goes through the set-ups in turn. For each, it uses a borrowed Jest that runs exactly what the
+ * set-up's script runs, or else the set-up's own watcher if that is running. Failing that, it uses borrowed Jests that
+ * have all of the script's files between them, and as a last resort it starts the set-up's own watcher.
+ */
 class Dispatch {
   readonly #claims: Claims;
   readonly #borrowedWork: Promise<void>[] = [];
@@ -108,7 +117,7 @@ class Dispatch {
       const isOptional = !setup.isInRunAll && !watcher.jest && watcher !== pool.chosen && !lacksFile;
       if (isOptional && !(await this.#isWorthStarting(setup, folders, hasMore))) continue;
       // In `A=1 jest unit && A=2 jest e2e`, a file belongs to the call whose filter has it.
-      const keepsFilters = this.#callsBeside(setup).length > 0;
+      const keepsFilters = this.#siblingSetups(setup).length > 0;
       if (keepsFilters) withFilters.push(watcher);
       await this.#serveOwn(watcher, keepsFilters);
     }
@@ -120,16 +129,19 @@ class Dispatch {
     }
   }
 
-  /** The other Jests that the `test` script starts in the set-up's package. */
-  #callsBeside(setup: Setup): Setup[] {
+  /** Returns the set-ups of the other Jests that the `test` script starts in this set-up's package. */
+  #siblingSetups(setup: Setup): Setup[] {
     const setups = this.pool.watchers.map((watcher) => watcher.setup);
     const isBeside = (other: Setup) => other !== setup && other.cwd === setup.cwd && other.isOfTestScript;
     return setup.isOfTestScript ? setups.filter(isBeside) : [];
   }
 
-  /** In `jest -t a && jest -t b`, each call runs other tests of the same files. */
+  /**
+   * Whether the calls in the package filter by test name. In `jest -t a && jest -t b`, each runs different tests of the
+   * same files.
+   */
   #runsOtherTests(setup: Setup): boolean {
-    const beside = this.#callsBeside(setup);
+    const beside = this.#siblingSetups(setup);
     return beside.length > 0 && [setup, ...beside].some(filtersByName);
   }
 
@@ -138,7 +150,7 @@ class Dispatch {
     return (!paths && repeatsFiles === true && setup.isOfTestScript === true) || this.#runsOtherTests(setup);
   }
 
-  /** A config that the `test` script does not run starts for a folder only if no other has tests there. */
+  /** A config that the `test` script does not run is started for a folder only if no other config has tests there. */
   async #isWorthStarting(setup: Setup, folders: string[], hasMore: boolean): Promise<boolean> {
     if (folders.length === 0) return hasMore;
     if (folders.every((folder) => this.#claims.hasAnyIn(folder))) return false;
@@ -172,15 +184,17 @@ class Dispatch {
     }
   }
 
-  /** Where the script starts several Jests in one package, a borrowed one must not be taken for the wrong one. */
+  /** If the script starts several Jests in one package, a borrowed Jest may replace only the call that it matches. */
   #mayStandIn(jest: JestProcess, setup: Setup): boolean {
-    const beside = this.#callsBeside(setup);
+    const beside = this.#siblingSetups(setup);
     if (beside.length === 0 || this.route.byPackage === true) return true;
     const isAmbiguous = this.#repeatsFiles(setup) && beside.some((other) => differsUnseen(setup, other));
     return hasConfigOf(jest, setup) && !isAmbiguous;
   }
 
-  /** Returns whether the borrowed Jests have every file that the set-up's script runs. They then get just those. */
+  /**
+   * Returns whether the borrowed Jests have every file that the set-up's script runs. If so, they run just those files.
+   */
   async #borrowFor(setup: Setup, borrowed: JestProcess[]): Promise<boolean> {
     const { cwd, call, settings } = setup;
     const near = borrowed.filter(({ projects }) => testFilesOf(projects).some(belowAny([cwd])));
@@ -200,7 +214,8 @@ class Dispatch {
     if (this.#repeatsFiles(setup) && asked.some((file) => this.#claims.has(file))) return false;
     const open = new Set(asked.filter((file) => !this.#claims.has(file)));
     if (![...open].every((file) => near.some((jest) => jest.lists(file)))) return false;
-    // If the script cannot be asked, the error says that the run of what the borrowed Jests have may not be all.
+    // If the script's files could not be listed, the borrowed Jests run what they have. The error that was recorded
+    // above tells the user that this may not be all the tests.
     for (const jest of near)
       this.#borrow(jest, {
         isWanted: files ? (file) => open.has(file) : passingIn(jest, cwd),
@@ -245,7 +260,7 @@ class Dispatch {
 const notRunning = ({ name }: Setup): LaunchError =>
   new LaunchError(`No running Jest has all the tests of ${name}.`, 'no-watcher');
 
-/** The files that could not be read, and that may hide a set-up for one of the paths. */
+/** Returns an error for the files that could not be read, if they may hide a set-up for one of the paths. */
 function unreadableErrors({ unreadable }: WatcherPool, paths: string[] | undefined): LaunchError[] {
   const messages = unreadable
     .filter(({ path }) => paths?.some((asked) => overlap(dirname(path), asked)) ?? true)

@@ -1,4 +1,6 @@
-/** Runs the tests that depend on a file. Only a watcher can know them, so this asks each that may have some. */
+/**
+ * Runs the tests that depend on a file. Only a watcher knows those tests, so each watcher that may have some is asked.
+ */
 import { basename } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { TetherError } from '../../protocol/tether-error';
@@ -8,7 +10,10 @@ import type { Setup } from '../setups/setups';
 import type { Route } from './route';
 import { watchersFor } from './routing';
 
-/** `send` must reject with the reply's error. An automatic run leaves a terminal's watcher to its own mode. */
+/**
+ * `send` must reject with the reply's error. An automatic run sends nothing to a terminal's watcher, which has its own
+ * mode.
+ */
 export async function runRelated(
   pool: WatcherPool,
   file: string,

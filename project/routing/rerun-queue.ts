@@ -6,7 +6,10 @@ import { fileKey, isCurrent } from '../../protocol/results';
 /** How long to wait after a change for Jest to say which results already reflect it. */
 const SETTLE_MS = 15;
 
-/** Test files that wait to run again, one batch at a time. A save can come as two changes, and must run only once. */
+/**
+ * Holds the test files that wait to run again, and runs them one batch at a time. One save can arrive as two changes,
+ * and must still cause only one run.
+ */
 export class RerunQueue {
   readonly #waiting = new Map<string, FileRef>();
   #isDraining = false;

@@ -5,7 +5,10 @@ import { defaultConfigsIn, projectFolderOf } from '../configs';
 import { changesFileList, filtersIn, hasNameFilter } from '../scripts/jest-call';
 import type { Setup } from '../setups/setups';
 
-/** The package in which that Jest was started. An older Jest tells only its `rootDir`. */
+/**
+ * Returns the package in which a Jest was started. An older Jest reports only its `rootDir`, which is then used
+ * instead.
+ */
 export const packageOf = ({ info: { start, rootDir } }: JestProcess): string =>
   projectFolderOf(start?.cwd ?? rootDir) ?? rootDir;
 
@@ -14,10 +17,10 @@ const configIn = (folder: string, named?: string): string => named ?? defaultCon
 export const hasConfigOf = (jest: JestProcess, { cwd, config }: Setup): boolean =>
   isSamePath(configIn(packageOf(jest), jest.info.start?.configFile), configIn(cwd, config));
 
-/** Whether it runs a config that is no part of "all tests", such as that of a `test:e2e` script. */
+/** Whether the Jest runs a config that is not part of "all tests", such as the config of a `test:e2e` script. */
 export function isOutsideRunAll(jest: JestProcess, setups: readonly Setup[]): boolean {
   const matching = setups.filter((setup) => hasConfigOf(jest, setup));
-  // The config at the root of a monorepo may have the very files that the packages' scripts run.
+  // The config at the root of a monorepo may have exactly the files that the packages' scripts run.
   const mayStandIn = (setup: Setup) =>
     setup.isInRunAll ||
     (!setup.isSecondaryConfig &&
@@ -25,7 +28,7 @@ export function isOutsideRunAll(jest: JestProcess, setups: readonly Setup[]): bo
   return matching.length > 0 && !matching.some(mayStandIn);
 }
 
-/** Whether a run of all the files that it lists is sure to be what the set-up's script runs. */
+/** Whether a run of all the files that this Jest lists is certain to be what the set-up's script runs. */
 export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
   const { start, owner } = jest.info;
   const { call, cwd, settings } = setup;
@@ -36,15 +39,18 @@ export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
   if (call?.sign !== 'jest') return !isNarrowed || owner !== undefined || settings.command !== undefined;
   if (!start || !hasConfigOf(jest, setup) || jest.status.configChanged) return false;
   const filters = filtersIn(call.args);
-  // A Jest that an editor has started keeps the filters of its script. A terminal's drops them for our runs.
+  // A Jest that an editor has started keeps the filters of its script. A terminal's Jest drops them for our runs.
   if (owner) return filters.join('\0') === filtersIn(args).join('\0');
   return !isNarrowed && filters.length === 0;
 }
 
-/** No other Jest can be told to keep to the script's filter on test names. */
+/** Whether the set-up's script filters by test name. No other Jest can be made to apply that filter. */
 export const filtersByName = ({ call }: Setup): boolean => hasNameFilter(call?.args ?? []);
 
-/** In `MODE=a jest && MODE=b jest`, nothing that a running Jest tells of itself shows which of the two calls it is. */
+/**
+ * Whether two calls differ in a way that a running Jest does not report. In `MODE=a jest && MODE=b jest`, nothing shows
+ * which of the two calls started a given Jest.
+ */
 export const differsUnseen = (one: Setup, other: Setup): boolean =>
   one.config === other.config && withoutFilters(one) !== withoutFilters(other);
 

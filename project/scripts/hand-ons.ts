@@ -1,7 +1,8 @@
 /**
- * Reads a step that runs a script in other packages, such as `npm test --workspaces` or `cd client && npm test`. Whatever
- * the tool, such a step has the script's name among its words. Where its choice of packages cannot be read, it counts for
- * all members of the workspace: a package too many is run in vain, but one too few would pass unseen.
+ * Reads a hand-on: a step that runs a script in other packages, such as `npm test --workspaces` or `cd client && npm
+ * test`. Whatever the tool, such a step has the script's name among its words. If we cannot tell which packages the
+ * step picks, it counts for all members of the workspace. An extra package only runs needlessly, whereas a missing one
+ * would go unnoticed.
  */
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -14,18 +15,21 @@ import { argsOfJest, hasOtherJob, refersToJest } from './step-signs';
 export interface HandOn {
   folder: string;
   script: string;
-  /** The step names this very package, which therefore need be no member of a workspace. */
+  /** The step names exactly this package, so the package does not have to be a member of a workspace. */
   isNamed: boolean;
 }
 
-/** The word after one of these picks packages. */
+/** Matches the flags and commands whose next word picks packages. */
 const SELECTOR = /^(workspace|-[wCFp]|--(workspace|prefix|cwd|dir|filter|scope|projects?|include))$/;
 const ADDS_PACKAGES = /^--.*dependen/;
 const EXCLUDER = /^--(ignore|exclude)$/;
 
 const isNxRoot = (folder: string): boolean => existsSync(join(folder, 'nx.json'));
 
-/** `packages` are the folders that have a Jest, and `home` is the one whose script has the step. */
+/**
+ * Returns the scripts that the step runs in other packages. `packages` are the folders that have a Jest, and `home` is
+ * the package whose script holds the step.
+ */
 export async function handOnsOf(
   step: Step,
   home: string,
@@ -47,10 +51,10 @@ export async function handOnsOf(
     picked.length > 0 &&
     picked.every(({ length }) => length > 0) &&
     !words.some((word) => ADDS_PACKAGES.test(word));
-  const hasMoved =
+  const hasChangedFolder =
     step.folder !== home && picked.length === 0 && existsSync(join(step.folder, 'package.json'));
-  const named = isExact ? picked.flat() : hasMoved ? [step.folder] : [];
-  const reachesMembers = !isExact && !refersToJest(step, home) && (!hasMoved || words.length > 2);
+  const named = isExact ? picked.flat() : hasChangedFolder ? [step.folder] : [];
+  const reachesMembers = !isExact && !refersToJest(step, home) && (!hasChangedFolder || words.length > 2);
   const members = reachesMembers ? await membersBelow(step.folder, others, workspaces) : [];
 
   const names = new Set(
@@ -69,7 +73,10 @@ export async function handOnsOf(
     });
 }
 
-/** By a package's name, by its folder, or by a folder that holds packages. */
+/**
+ * Returns the packages that a selector picks. A selector is a package's name, its folder, or a folder that holds
+ * packages.
+ */
 function packagesPickedBy(selector: string, from: string, packages: string[]): string[] {
   const byName = packages.filter((folder) => manifestIn(folder).name === selector);
   const path = resolve(from, selector);

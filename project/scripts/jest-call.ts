@@ -1,4 +1,7 @@
-/** Finds the part of a package script that starts Jest, or that may, so that the script's other steps are not run. */
+/**
+ * Finds the step of a package script that starts Jest, or that may start it, so that the script's other steps are not
+ * run. This file also works out which of Jest's command-line arguments choose tests.
+ */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInNodeModules } from '../../common/folders';
@@ -26,40 +29,24 @@ import {
   TEST_NAME,
 } from './step-signs';
 
-/** Which of Jest's command-line arguments choose tests. */
-
-/** Jest's flags that change which test files a watcher lists. Jest also takes each with dashes between its words. */
-const LIST_FLAG =
-  /^--((select|ignore)?-?projects|roots|root-?dir|test-?(match|regex)|(test|module)-?path-?ignore-?patterns|module-?file-?extensions|preset|filter|haste)(=|$)/i;
-const NAME_FLAG = /^(-t|--test-?name-?pattern)(=|$)/i;
-const PATH_FLAG = /^--test-?path-?patterns?(=|$)/i;
-const CONFIG_FLAG = /^(-c|--config)$/;
-
-/** The words that may choose tests. A word that is no flag may be a path pattern, unless it is a number or the config. */
-export const filtersIn = (args: string[]): string[] =>
-  args.filter((arg, index) =>
-    arg.startsWith('-')
-      ? [LIST_FLAG, NAME_FLAG, PATH_FLAG].some((flag) => flag.test(arg))
-      : !/^\d+%?$/.test(arg) && !CONFIG_FLAG.test(args[index - 1] ?? ''),
-  );
-
-/** Whether a watcher with these arguments may list other test files than its config alone gives. */
-export const changesFileList = (args: string[]): boolean => args.some((arg) => LIST_FLAG.test(arg));
-
-export const hasNameFilter = (args: string[]): boolean => args.some((arg) => NAME_FLAG.test(arg));
-
 export interface JestCall extends ScriptStep {
-  /** `jest`: the step can be seen to start it. `wrapper`: its program refers to Jest. `unknown`: it shows no sign. */
+  /**
+   * The evidence that the step starts Jest. With `jest`, the step visibly starts it. With `wrapper`, the step's program
+   * refers to Jest. With `unknown`, the step shows no sign of Jest.
+   */
   sign: 'jest' | 'wrapper' | 'unknown';
-  /** The words that Jest is seen to get, without their quotes. */
+  /** The arguments that the step visibly passes to Jest, without their quotes. */
   args: string[];
-  /** The innermost script that holds it. */
+  /** The name of the innermost script that holds the call. */
   script?: string;
-  /** The hooks and steps before it that may make something that the tests need. They are run only on request. */
+  /** The hooks and steps before the call that may make something that the tests need. They are run only on request. */
   skipped?: ScriptStep;
 }
 
-/** One for each step that can be seen to start Jest, or else one for all the steps that may. Those of hooks come last. */
+/**
+ * Returns one call for each step that visibly starts Jest. If there is no such step, it returns a single call that
+ * joins all the steps that may start Jest. Calls in `pre` and `post` hooks come last.
+ */
 function callsAmong(steps: Step[], { folder, dialect }: ScriptContext): JestCall[] {
   const isHook = ({ via }: Step) =>
     via.some((name) => {
@@ -81,22 +68,24 @@ function callsAmong(steps: Step[], { folder, dialect }: ScriptContext): JestCall
 
   // A `lint` script may run Jest too, with a runner for ESLint.
   const lintsWithJest = (step: Step) => onlyChecks({ ...step, words: [] });
-  const seen = candidates.filter(startsJest).sort(orderBy(lintsWithJest));
+  const visible = candidates.filter(startsJest).sort(orderBy(lintsWithJest));
   const inHooks = steps.filter((step) => isHook(step) && startsJest(step));
   const callsOf = (chosen: Step[]) => chosen.flatMap((step) => callOf([step], 'jest'));
-  if (seen.length > 0) return callsOf([...seen, ...inHooks]);
-  const unseen = candidates.filter((step) => !hasOtherJob(step));
-  // The later steps run only if this one turns out to start no Jest.
-  const wrapper = unseen.findIndex((step) => refersToJest(step, folder));
-  const hidden = wrapper < 0 ? callOf(unseen, 'unknown') : callOf(unseen.slice(wrapper), 'wrapper');
+  if (visible.length > 0) return callsOf([...visible, ...inHooks]);
+  const possible = candidates.filter((step) => !hasOtherJob(step));
+  // The steps after the wrapper run only if the wrapper turns out to start no Jest.
+  const wrapper = possible.findIndex((step) => refersToJest(step, folder));
+  const hidden = wrapper < 0 ? callOf(possible, 'unknown') : callOf(possible.slice(wrapper), 'wrapper');
   return [...hidden, ...callsOf(inHooks)];
 }
 
-/** The call in a command that the user has written. */
+/** Finds the call of Jest in a command that the user has written. */
 export const findJestCall = (text: string, context: ScriptContext): JestCall | undefined =>
   callsAmong(stepsOf(text, context), context)[0];
 
-/** `test` first, then those for unit tests, then the shortest names, which tend to have the fewest extras. */
+/**
+ * Sorts script names: `test` first, then those for unit tests, then the shortest, which tend to have the fewest extras.
+ */
 export const byLikeliestScript = orderBy<string>(
   (name) => name !== 'test',
   (name) => !name.includes('unit'),
@@ -106,7 +95,9 @@ export const byLikeliestScript = orderBy<string>(
 
 export const isMainTestScript = (name: string): boolean => /^(test|(test[:-])?unit)$/.test(name);
 
-/** The calls in all scripts of the folder's package.json, each with the name of its script, likeliest first. */
+/**
+ * Returns the calls of Jest in all scripts of the folder's package.json, each with its script's name, likeliest first.
+ */
 export function jestCallsIn(folder: string): { script: string; call: JestCall }[] {
   const context = scriptContext(folder);
   const found = Object.keys(context.scripts)
@@ -116,7 +107,7 @@ export function jestCallsIn(folder: string): { script: string; call: JestCall }[
       if (!TEST_NAME.test(script) && !steps.some((step) => argsOfJest(step, folder))) return [];
       return callsAmong(steps, context).map((call) => ({ script, call }));
     });
-  // Beside a script that is named after Jest, a `test` that shows no sign of it runs another tool.
+  // If another script is named after Jest, a `test` script that shows no sign of Jest is taken to run another tool.
   const hasOwnScript = found.some(({ script, call }) => script.includes('jest') && call.sign === 'jest');
   return found.filter(
     ({ script, call }) =>
@@ -128,13 +119,13 @@ export function jestCallsIn(folder: string): { script: string; call: JestCall }[
 export const testCallIn = (folder: string): JestCall | undefined =>
   jestCallsIn(folder).find(({ script }) => script === 'test')?.call;
 
-/** For a step that shows no sign of Jest: whether there is one that it could start for this package. */
+/** Whether this package has a Jest that a step could start, although the step shows no sign of Jest. */
 function mayStartJest({ text }: JestCall, context: ScriptContext): boolean {
   const { folder } = context;
   const files = stepsOf(text, context).flatMap((step) => filesRunBy(step, folder));
   const isProjectsOwn = files.some((file) => !isInNodeModules(realPath(file)));
   if (isProjectsOwn && findPackage('@jest/core', folder)) return true;
-  // At the root of a monorepo, `turbo test` and its kin run the scripts of the packages.
+  // At the root of a monorepo, `turbo test` and similar commands run the scripts of the packages.
   if (!isProjectsOwn && declaresWorkspace(folder)) return false;
   const { jest, dependencies, devDependencies } = manifestIn(folder);
   const declared = { ...dependencies, ...devDependencies };
@@ -151,9 +142,32 @@ function mayStartJest({ text }: JestCall, context: ScriptContext): boolean {
   );
 }
 
-/** The value of a flag under any of its names, as written. */
+/** Returns the value of a flag as it is written. `names` are the flag's alternative names. */
 export function flagValue({ args }: JestCall, ...names: string[]): string | undefined {
   const at = args.findIndex((arg) => names.some((name) => arg === name || arg.startsWith(`${name}=`)));
   const flag = args[at];
   return flag?.includes('=') ? flag.slice(flag.indexOf('=') + 1) : flag && args[at + 1];
 }
+
+/** Jest's flags that change which test files a watcher lists. Jest also accepts each with dashes between its words. */
+const LIST_FLAG =
+  /^--((select|ignore)?-?projects|roots|root-?dir|test-?(match|regex)|(test|module)-?path-?ignore-?patterns|module-?file-?extensions|preset|filter|haste)(=|$)/i;
+const NAME_FLAG = /^(-t|--test-?name-?pattern)(=|$)/i;
+const PATH_FLAG = /^--test-?path-?patterns?(=|$)/i;
+const CONFIG_FLAG = /^(-c|--config)$/;
+
+/**
+ * Returns the arguments that may choose tests. An argument that is not a flag may be a path pattern, unless it is a
+ * number or the value of `--config`.
+ */
+export const filtersIn = (args: string[]): string[] =>
+  args.filter((arg, index) =>
+    arg.startsWith('-')
+      ? [LIST_FLAG, NAME_FLAG, PATH_FLAG].some((flag) => flag.test(arg))
+      : !/^\d+%?$/.test(arg) && !CONFIG_FLAG.test(args[index - 1] ?? ''),
+  );
+
+/** Whether a watcher with these arguments may list different test files from those that its config alone gives. */
+export const changesFileList = (args: string[]): boolean => args.some((arg) => LIST_FLAG.test(arg));
+
+export const hasNameFilter = (args: string[]): boolean => args.some((arg) => NAME_FLAG.test(arg));

@@ -5,7 +5,7 @@ export interface ScriptCall {
   /** The words before the package manager or the task runner, such as `cross-env TZ=UTC`. */
   prefix: string[];
   names: string[];
-  /** The words that are handed on to the script. */
+  /** The arguments that are passed on to the script. */
   flags: string[];
 }
 
@@ -26,14 +26,17 @@ export function scriptsRunBy(
     ? rest.slice(1)
     : rest;
   const flags = others.map((index) => words[index] ?? '');
-  // pnpm takes `-w` for the workspace's root, and Yarn hands it on to the script.
+  // pnpm reads `-w` as the workspace's root, and Yarn passes it on to the script.
   const isElsewhere = (flag: string) => OTHER_PACKAGE.test(flag) && (flag !== '-w' || !words.includes('--'));
   if (values[at] !== 'yarn' && flags.some(isElsewhere)) return undefined;
   const found = namesMatching(values[operand] === 't' ? 'test' : (values[operand] ?? ''), names);
   return found.length > 0 ? { prefix: words.slice(0, at), names: found, flags } : undefined;
 }
 
-/** Any program all of whose operands are scripts. With only one, it may as well run as it is written. */
+/**
+ * Treats any program whose operands are all script names as a task runner. A program with only one such operand is not
+ * taken apart, because it may as well run as it is written.
+ */
 function taskRunnerCall(words: string[], values: string[], names: string[]): ScriptCall | undefined {
   if (values.some((value) => /(^|[\\/])jest(\.js)?$/.test(value))) return undefined;
   const start = values.findLastIndex((value) => value === '--' || /^\w+=/.test(value)) + 1;
@@ -54,7 +57,7 @@ function namesMatching(pattern: string, names: string[]): string[] {
   try {
     return pattern.startsWith('*') ? [] : names.filter((name) => new RegExp(source).test(name));
   } catch {
-    // It is a path that only looks like a regular expression.
+    // The pattern is a path that only looks like a regular expression.
     return [];
   }
 }

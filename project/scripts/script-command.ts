@@ -22,7 +22,7 @@ export interface ShellCommand {
   text: string;
   shell: Shell;
   cwd: string;
-  /** The whole environment. It holds the NODE_OPTIONS of the script, so a preload or a debugger can add to them. */
+  /** The whole environment. It holds the script's NODE_OPTIONS, so that a preload or a debugger can add to them. */
   env: NodeJS.ProcessEnv;
   /** The names in `env` whose assignments were taken out of the text. */
   assigned: string[];
@@ -34,18 +34,18 @@ export interface ScriptOptions {
   script?: string;
   /** The environment to start from. */
   env: NodeJS.ProcessEnv;
-  /** The user's own variables, which win over those of a shell's profile. */
+  /** The user's own variables, which override those of a shell's profile. */
   extraEnv?: Record<string, string>;
   /** The shell that is asked for its PATH. */
   shell?: Shell;
 }
 
-/** What Nx gives its Jest tasks, so that a `jest.config.ts` loads under any tsconfig. */
+/** The variables that Nx gives its Jest tasks, so that a `jest.config.ts` loads under any tsconfig. */
 const NX_VARIABLES = {
   TS_NODE_COMPILER_OPTIONS: '{"moduleResolution":"node10","module":"commonjs","customConditions":null}',
 };
 
-/** Nx's daemon would outlive the command, and Corepack would edit package.json. */
+/** Without these variables, Nx's daemon would outlive the command, and Corepack would edit package.json. */
 export const NO_SIDE_EFFECTS = { NX_DAEMON: 'false', COREPACK_ENABLE_AUTO_PIN: '0' };
 
 /** The environment that a package manager gives a script, with Node and the program of `text` on its PATH. */
@@ -106,7 +106,7 @@ export async function stepCommand(step: ScriptStep, options: ScriptOptions): Pro
   return { text, shell, cwd, env, assigned };
 }
 
-/** cmd.exe would take a leading `NAME=value` for a program. */
+/** Splits off the leading `NAME=value` words, because cmd.exe would treat them as a program's name. */
 function takeAssignments(text: string): { assignments: string[]; rest: string } {
   const { words = [] } = commandsOf(text, 'posix')[0] ?? {};
   const assignments = words.slice(
@@ -126,7 +126,7 @@ function yarnArguments(text: string, cwd: string, shell: Shell): string {
 /** Whether a program comes with the machine, rather than with the project's packages. */
 export const isSystemProgram = (program: string): boolean => /^(node|npm|npx|pnpm|yarn|bun)$/.test(program);
 
-/** The editor adds the remedies that its settings offer. */
+/** The error for a program that is not installed. The editor adds the remedies that its settings offer. */
 export class ProgramMissing extends TetherError {
   constructor(
     readonly program: string,
@@ -140,7 +140,10 @@ export class ProgramMissing extends TetherError {
   }
 }
 
-/** Only for a single plain command: in any other, the first word may be the shell's own. */
+/**
+ * Throws if Node or the command's program is missing. The program is checked only for a single plain command, because
+ * in any other text the first word may be built into the shell.
+ */
 function checkInstalled(text: string, cwd: string, env: NodeJS.ProcessEnv): void {
   const program = /^[a-z][\w-]*(?=( [^;&|\n]*)?$)/.exec(text)?.[0];
   const isBuiltIn = /^(exec|command|time|eval|call|if|for)$/.test(program ?? '');

@@ -1,4 +1,4 @@
-/** Takes a package script apart into steps that can each run by themselves, following it into the scripts that it runs. */
+/** Splits a package script into steps that can each run by themselves, and follows it into the scripts that it runs. */
 import { resolve } from 'node:path';
 import { manifestIn, scriptOf } from '../package-json';
 import { scriptDialect } from '../package-manager';
@@ -6,22 +6,25 @@ import { scriptsRunBy } from './script-calls';
 import { inNewShell } from './shell';
 import { ASSIGNMENT, commandsOf, unquote, type SimpleCommand, type Dialect } from './shell-syntax';
 
-/** One command of a script, after those that prepare the shell for it. */
+/** One command of a script, preceded by the commands that prepare the shell for it, such as `cd` and `export`. */
 export interface ScriptStep {
-  /** Shell text, as written but for redirections and NODE_OPTIONS. */
+  /** The shell text as it was written, but without redirections and the assignment to NODE_OPTIONS. */
   text: string;
-  /** What the script assigns to NODE_OPTIONS, as written. Left in the text, it would drop a preload or a debugger. */
+  /**
+   * The value that the script assigns to NODE_OPTIONS, as written. It is kept out of `text`, where it would drop a
+   * preload or a debugger.
+   */
   nodeOptions?: string;
 }
 
 export interface Step extends ScriptStep {
-  /** The command's own, without quotes. */
+  /** The words of the command itself, without its preparation and without quotes. */
   words: string[];
-  /** The names of the scripts that lead to it, outermost first. */
+  /** The names of the scripts that lead to this step, outermost first. */
   via: string[];
-  /** Where it runs, after any `cd`. */
+  /** The folder in which the step runs, after any `cd`. */
   folder: string;
-  /** What follows it, such as `&&`. */
+  /** The separator that follows the step, such as `&&`. */
   separator: string;
 }
 
@@ -31,13 +34,13 @@ export interface ScriptContext {
   dialect: Dialect;
 }
 
-/** The commands of each shell that change it for those that follow. */
+/** For each dialect, the commands that change the state of the shell for the commands that follow. */
 const PREPARATION = {
   posix: /^(cd|pushd|popd|export|set|unset|\.|source|eval|umask|ulimit|declare|readonly|alias|nvm)(\s|$)/,
   cmd: /^((cd|chdir|pushd|popd|set|path|chcp)\s|call\s.*\.(bat|cmd)\b)/i,
 };
 const NODE_OPTIONS = /^(["']?)NODE_OPTIONS=/;
-/** A value with another variable or a command in it can be worked out only where it stands. */
+/** Matches a value that holds another variable or a command. Only the shell can work such a value out, in its place. */
 const NEEDS_SHELL = /`|\$(?!\{?NODE_OPTIONS\b)/;
 
 export function scriptContext(folder: string): ScriptContext {
@@ -47,10 +50,10 @@ export function scriptContext(folder: string): ScriptContext {
   return { folder, scripts, dialect: scriptDialect(folder) };
 }
 
-/** The steps of the named script, between those of its `pre` and `post` hooks. */
+/** Returns the steps of the named script, between the steps of its `pre` and `post` hooks. */
 export function stepsOfScript(name: string, context: ScriptContext): Step[] {
   const names = [`pre${name}`, name, `post${name}`];
-  // Scripts may call each other in a circle.
+  // Scripts may call each other in a circle, so these three are not followed a second time.
   const scripts = Object.fromEntries(
     Object.entries(context.scripts).filter(([each]) => !names.includes(each)),
   );
@@ -66,12 +69,12 @@ export function stepsOf(text: string, context: ScriptContext): Step[] {
   const commands = commandsOf(text, context.dialect);
   const steps: Step[] = [];
   let preparation = '';
-  let exported: string | undefined;
+  let exportedNodeOptions: string | undefined;
   for (const [index, command] of commands.entries()) {
     const prepares = isPreparation(commands, index, context.dialect);
     const { words, nodeOptions } = withoutNodeOptions(command, prepares, context.dialect);
     if (prepares) {
-      exported = nodeOptions ?? exported;
+      exportedNodeOptions = nodeOptions ?? exportedNodeOptions;
       const rest = nodeOptions === undefined ? command.text : words.join(' ');
       if (!/^(export|set)?$/i.test(rest)) preparation += `${rest}${command.separator} `;
       // In another folder, `npm run` means another package's scripts.
@@ -81,13 +84,13 @@ export function stepsOf(text: string, context: ScriptContext): Step[] {
       }
       continue;
     }
-    const own = stepsOfCommand(words, context);
-    for (const step of own) {
+    const commandSteps = stepsOfCommand(words, context);
+    for (const step of commandSteps) {
       steps.push({
         ...step,
         text: preparation + step.text,
-        nodeOptions: step.nodeOptions ?? nodeOptions ?? exported,
-        separator: (step === own.at(-1) ? command.separator : step.separator) || '&&',
+        nodeOptions: step.nodeOptions ?? nodeOptions ?? exportedNodeOptions,
+        separator: (step === commandSteps.at(-1) ? command.separator : step.separator) || '&&',
       });
     }
   }
@@ -99,10 +102,10 @@ function isPreparation(commands: SimpleCommand[], index: number, dialect: Dialec
   if (!command || !next) return false;
   const changesShell = ({ text, words }: SimpleCommand) =>
     PREPARATION[dialect].test(text) || words.every((word) => ASSIGNMENT.test(word));
-  const before = commands[index - 1];
-  // As in `[ -f .env ] && . ./.env`, and in `cd app || exit 1`.
+  const previous = commands[index - 1];
+  // A condition or a fallback belongs to the preparation too, as in `[ -f .env ] && . ./.env` and `cd app || exit 1`.
   const isCondition = /^(\[\[?|test)\s/.test(command.text) && changesShell(next);
-  const isFallback = before?.separator === '||' && changesShell(before);
+  const isFallback = previous?.separator === '||' && changesShell(previous);
   return changesShell(command) || isCondition || isFallback;
 }
 
@@ -145,13 +148,19 @@ function stepsOfCommand(words: string[], context: ScriptContext): Step[] {
   });
 }
 
-/** `prefix` is such as `TZ=UTC` or `dotenv --`. It must reach the whole step, and the variables that the step expands. */
+/**
+ * Puts a prefix such as `TZ=UTC` or `dotenv --` before a step. The prefix must apply to the whole step, including the
+ * variables that the step expands, so a step that is not simple runs in a new shell.
+ */
 function withPrefix(prefix: string[], text: string, dialect: Dialect): string {
   const isSimple = !ASSIGNMENT.test(text) && !/[$%`;&|]/.test(text);
   return [...prefix, prefix.length === 0 || isSimple ? text : inNewShell(text, dialect)].join(' ');
 }
 
-/** One step that runs the chosen ones in turn. What the script does between two neighbours is kept. */
+/**
+ * Joins the chosen steps into one that runs them in turn. Steps that were neighbours in the script keep their
+ * separator.
+ */
 export function joinSteps(chosen: Step[], all: Step[], dialect: Dialect): ScriptStep {
   const texts = chosen.map((step, index) => {
     const next = chosen[index + 1];

@@ -1,14 +1,17 @@
-/** Splits shell text into commands and words, each as it was written. shell-quote gives no offsets, so it cannot. */
+/**
+ * Splits shell text into commands and words, each as it was written. shell-quote cannot do this, as it gives no
+ * offsets.
+ */
 import { parse } from 'shell-quote';
 
 export type Dialect = 'posix' | 'cmd';
 
 export interface SimpleCommand {
-  /** With its trailing space, which cmd.exe's `set` makes a part of the value. */
+  /** The command's text, including trailing spaces, because cmd.exe's `set` makes them part of the value. */
   text: string;
-  /** With their quotes, and without redirections. A group in parentheses is one word. */
+  /** The command's words, with their quotes and without redirections. A group in parentheses is one word. */
   words: string[];
-  /** What follows it, such as `&&`. Empty after the last. */
+  /** The separator that follows the command, such as `&&`. It is empty after the last command. */
   separator: string;
 }
 
@@ -24,7 +27,11 @@ const REDIRECTION = /^[\d&]?[<>]+/;
 
 export const ASSIGNMENT = /^[A-Za-z_]\w*=/;
 
-/** From an `if` or a loop on, the rest of the text is one command. */
+/**
+ * Splits the text into commands at its separators, and each command into words at white space. Nothing within quotes or
+ * parentheses is split, and an escaped character splits nothing. Once an `if` or a loop begins, the rest of the text is
+ * one command.
+ */
 export function commandsOf(text: string, dialect: Dialect): SimpleCommand[] {
   const syntax = SYNTAX[dialect];
   const commands: SimpleCommand[] = [];
@@ -62,7 +69,7 @@ function withoutRedirections(words: string[]): string[] {
   return words.filter((word, index) => !REDIRECTION.test(word) && !needsTarget(words[index - 1]));
 }
 
-/** The value of one word. Without `env`, its variables stay as written. */
+/** Returns the value of one word. Without `env`, the variables in the word stay as they are written. */
 export function unquote(word: string, dialect: Dialect, env?: NodeJS.ProcessEnv): string {
   if (dialect === 'cmd') {
     const plain = word.replace(/\^(.)|"([^"]*)"/g, '$1$2');

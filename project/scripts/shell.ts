@@ -14,7 +14,7 @@ export interface Shell {
 }
 
 const WINDOWS = process.platform === 'win32';
-/** A profile may wait for input that never comes. */
+/** A shell's profile may wait for input that never comes. */
 const PROFILE_LIMIT_MS = 15_000;
 const LONGEST_CMD_LINE = 8191;
 
@@ -29,16 +29,16 @@ export function kindOf(shell: Shell): Dialect | 'powershell' {
   return name === 'cmd' ? 'cmd' : name === 'powershell' || name === 'pwsh' ? 'powershell' : 'posix';
 }
 
-/** The one place that makes text a single word for a shell. */
+/** Quotes text so that a shell reads it as a single word. All quoting for shells is done here. */
 export function quote(word: string, kind = kindOf(systemShell())): string {
   if (/^[\w./:=-]+$/.test(word)) return word;
   if (kind !== 'cmd') return `'${word.replaceAll("'", kind === 'powershell' ? "''" : `'\\''`)}'`;
-  // The program takes backslashes before a quote for escapes, and cmd.exe expands `%NAME%` even within quotes.
+  // The program treats backslashes before a quote as escapes, and cmd.exe expands `%NAME%` even within quotes.
   const inQuotes = (part: string) => `"${part.replace(/\\+(?="|$)/g, '$&$&').replaceAll('"', '""')}"`;
   return word.split('%').map(inQuotes).join('^%');
 }
 
-/** One command that runs `text`, and whose `cd` and variables end with it. */
+/** Returns a command that runs `text` in a new shell, so that its `cd` and its variables do not affect later commands. */
 export const inNewShell = (text: string, dialect: Dialect): string =>
   dialect === 'cmd' ? `cmd /d /s /c "${text}"` : `sh -c ${quote(text, 'posix')}`;
 
@@ -57,7 +57,7 @@ export function inShell(shell: Shell, text: string, cwd: string): Invocation {
 }
 
 function checkCmdCanRun(line: string, cwd: string): void {
-  // cmd.exe would go on in the Windows folder.
+  // In a network folder, cmd.exe would run the command in the Windows folder instead.
   if (isNetworkPath(cwd)) {
     throw new TetherError(
       `cmd.exe cannot run a script in the network folder ${cwd}. Map that to a drive letter and open it there, or for a folder of WSL, open it in WSL.`,
@@ -73,7 +73,7 @@ function checkCmdCanRun(line: string, cwd: string): void {
 export const findOnPath = (program: string, env: NodeJS.ProcessEnv): string | undefined =>
   which.sync(program, { path: env[pathVariable(env)] ?? '', nothrow: true }) ?? undefined;
 
-/** The environment that the shell's profile makes in `cwd`, where version managers choose their Node. */
+/** Returns the environment that the shell's profile makes in `cwd`. Version managers choose their Node by that folder. */
 function profileEnvironment(
   shell: Shell,
   cwd: string,
@@ -84,7 +84,7 @@ function profileEnvironment(
   const words = [process.execPath, '-p', script].map((word) => quote(word, kindOf(shell)));
   const { file, args } = inShell(shell, words.join(' '), cwd);
   return new Promise((resolve) => {
-    // Detached, because an interactive shell would otherwise take over the editor's terminal.
+    // The shell is detached, because an interactive shell would otherwise take over the editor's terminal.
     const child = spawn(file, args, {
       cwd,
       env: { ...env, ELECTRON_RUN_AS_NODE: '1' },
@@ -100,14 +100,14 @@ function profileEnvironment(
     });
     child.on('error', () => resolve(undefined));
     child.on('close', () => resolve(undefined));
-    // What the profile started in the background may hold the pipe open.
+    // A process that the profile started in the background may hold the pipe open, so that `close` never comes.
     child.on('exit', (code) => code !== 0 && resolve(undefined));
   });
 }
 
 /**
- * The editor's environment where that finds `programs`, else that of the user's interactive shell.
- * A shell that the user has given arguments is always asked.
+ * Returns the editor's environment if `programs` are on its PATH, and otherwise that of the user's interactive shell.
+ * If the user's settings give the shell arguments, that shell is always asked for its environment.
  */
 export async function environmentWith(
   programs: string[],

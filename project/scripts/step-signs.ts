@@ -1,6 +1,6 @@
 /**
- * What a step shows of its job. The lists here name only what is not Jest. A step that they miss is run, as `npm test`
- * would run it, so they need not be complete.
+ * Guesses the job of a script's step from its words. The lists of programs here name only those that are not Jest. A
+ * step that they miss is run, as `npm test` would run it, so the lists need not be complete.
  */
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -38,15 +38,18 @@ export const TEST_NAME = /^(?!pre|post).*(test|jest|unit)/;
 
 const operandsOf = (words: string[]) => words.filter((word) => !/^-|^\w+=/.test(word));
 
-/** By its own words or by the name of its script, unless it also speaks of tests. */
+/**
+ * Whether `name` matches the name of the step's script, or one of the step's operands. A script's name does not count if
+ * it also says "unit" or "jest", and the operands do not count if one of them refers to tests.
+ */
 function isNamed(name: RegExp, { words, via }: Step): boolean {
   if (via.some((script) => name.test(script) && !/unit|jest/.test(script))) return true;
   const operands = operandsOf(words);
-  const saysSo = operands.some((word) => name.test(word.replace(/.*[\\/]/, '')));
-  return saysSo && !operands.some((word) => TEST_NAME.test(word));
+  const hasMatch = operands.some((word) => name.test(word.replace(/.*[\\/]/, '')));
+  return hasMatch && !operands.some((word) => TEST_NAME.test(word));
 }
 
-/** A linter, a type check or another test tool: the tests need nothing that it makes. */
+/** Whether the step is a linter, a type check or another test tool, and so makes nothing that the tests need. */
 export const onlyChecks = (step: Step): boolean =>
   SILENT_PROGRAM.test(step.words[0] ?? '') ||
   step.words.some((word) => CHECKER.test(word) || NOT_A_RUN.test(word)) ||
@@ -58,11 +61,11 @@ export const hasOtherJob = (step: Step): boolean =>
   operandsOf(step.words).some((word) => BUILDER.test(word)) ||
   isNamed(BUILD_NAME, step);
 
-/** What the step passes to Jest. Undefined where it cannot be seen to start Jest. */
+/** Returns the arguments that the step passes to Jest, or undefined if the step does not visibly start Jest. */
 export function argsOfJest({ words }: Step, folder: string): string[] | undefined {
   const [program = ''] = operandsOf(words);
-  const namesItOnly = [SILENT_PROGRAM, FILE_PROGRAM, CHECKER].some((list) => list.test(program));
-  if (namesItOnly || words.some((word) => NOT_A_RUN.test(word))) return undefined;
+  const isOtherProgram = [SILENT_PROGRAM, FILE_PROGRAM, CHECKER].some((list) => list.test(program));
+  if (isOtherProgram || words.some((word) => NOT_A_RUN.test(word))) return undefined;
   const requiresJest = (file: string) =>
     /\.[cm]?js$/.test(file) &&
     /(require\(|from )['"]jest(-cli)?['"]/.test(textWithoutBom(resolve(folder, file)));
@@ -88,7 +91,7 @@ export function refersToJest({ words }: Step, folder: string): boolean {
     const file = fileRunBy(words, index, folder);
     if (!file) return false;
     const real = realPath(file);
-    // pnpm and Windows keep a small script in `.bin`, where the others keep a link into the package.
+    // pnpm and Windows keep a small script in `.bin`, whereas other installations keep a link into the package.
     const owner =
       findPackage(word, folder) ?? (isInNodeModules(real) && findUp(dirname(real), 'package.json'));
     const { dependencies, peerDependencies } = owner ? manifestIn(owner) : {};

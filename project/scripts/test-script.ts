@@ -1,7 +1,7 @@
 /**
- * Works out which scripts of which packages are "all tests". That is what the folder's `test` script runs: the Jests that
- * it starts, and the scripts that it hands on to other packages, each of which is followed in the same way. Where that
- * script shows neither, or does not exist, the `test` script of each package below decides for that package.
+ * Works out which scripts of which packages make up "all tests". That means what the folder's `test` script runs: the
+ * Jests that it starts, and the scripts that it runs in other packages, each of which is followed in the same way. If
+ * the `test` script shows neither, or does not exist, the `test` script of each package below decides for that package.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ancestorsOf } from '../../common/folders';
@@ -21,17 +21,20 @@ import { isMainTestScript, jestCallsIn } from './jest-call';
 import { scriptContext, stepsOfScript } from './script-steps';
 import { argsOfJest, hasOtherJob } from './step-signs';
 
-/** The share that one package has in a run of all tests. */
+/** The part that one package plays in a run of all tests. */
 export interface Share {
-  /** Those of its scripts that run and that may start a Jest in it. None means that the package has no share. */
+  /** The package's scripts that are run and that may start a Jest in it. If there are none, the package takes no part. */
   scripts: string[];
-  /** Its script runs scripts of other packages. */
+  /** The package's script runs scripts of other packages. */
   handsOn?: boolean;
-  /** A script above names this very package. */
+  /** A script in a folder above names exactly this package. */
   isNamed?: boolean;
 }
 
-/** A package is absent where no script decides about it. `packages` are the folders that have a Jest. */
+/**
+ * Returns each package's share. A package that no script decides about is left out. `packages` are the folders that
+ * have a Jest.
+ */
 export async function sharesOfTestScript(
   root: string,
   packages: string[],
@@ -52,26 +55,26 @@ export async function sharesOfTestScript(
   return shares;
 }
 
-/** The configs that the `test` script of the package at `start` runs, here and in the packages that it hands on to. */
+/** Returns the configs that the `test` script of the package at `start` runs, both there and in other packages. */
 export async function configsOfTestScript(start: string): Promise<[JestConfig, ...JestConfig[]]> {
-  const own = configFor(start);
+  const ownConfig = configFor(start);
   const workspaces = new Workspaces();
-  const found = await findJestConfigs(own.folder, workspaces);
-  const shares = await sharesFrom(own.folder, [...new Set(found.map(({ folder }) => folder))], workspaces);
+  const found = await findJestConfigs(ownConfig.folder, workspaces);
+  const shares = await sharesFrom(ownConfig.folder, [...new Set(found.map(({ folder }) => folder))], workspaces);
   const called = [...(shares ?? [])].flatMap(([folder, { scripts }]) =>
     jestCallsIn(folder)
       .filter(({ script }) => scripts.includes(script))
       .map(({ call }) => configOfCall(call, folder)),
   );
-  const isOwnUsed = !shares?.get(own.folder)?.handsOn || configHasProjects(own.folder);
-  const all = isOwnUsed ? [own, ...called] : called;
-  const [first = own, ...others] = all.filter(
+  const isOwnUsed = !shares?.get(ownConfig.folder)?.handsOn || configHasProjects(ownConfig.folder);
+  const all = isOwnUsed ? [ownConfig, ...called] : called;
+  const [first = ownConfig, ...others] = all.filter(
     ({ file }, index) => all.findIndex((each) => each.file === file) === index,
   );
   return [first, ...others];
 }
 
-/** Undefined where the folder's scripts say nothing about its tests. */
+/** Resolves to undefined if the scripts of the folder `top` say nothing about its tests. */
 async function sharesFrom(
   top: string,
   packages: string[],
@@ -79,7 +82,7 @@ async function sharesFrom(
 ): Promise<Map<string, Share> | undefined> {
   const withJest = jestCallsIn(top).filter(({ script }) => isMainTestScript(script));
   for (const main of new Set(['test', ...withJest.map(({ script }) => script)])) {
-    const shares = await follow(top, main, packages, workspaces);
+    const shares = await followScript(top, main, packages, workspaces);
     const calls = withJest.filter(({ script }) => script === main);
     if (shares.get(top)?.handsOn) return shares;
     if (calls.some(({ call }) => call.sign !== 'unknown' || !mayHideHandOn(top, packages))) return shares;
@@ -87,13 +90,16 @@ async function sharesFrom(
   return undefined;
 }
 
-/** A program of the project's own, at the root of a monorepo that has no config there, runs the packages' scripts. */
+/**
+ * Whether the folder is the root of a monorepo with no Jest config of its own. An unknown program that runs there is
+ * taken to run the packages' scripts.
+ */
 const mayHideHandOn = (folder: string, packages: string[]): boolean =>
   declaresWorkspace(folder) &&
   defaultConfigsIn(folder).length === 0 &&
   packages.some((other) => other !== folder && isWithin(folder, other));
 
-async function follow(
+async function followScript(
   top: string,
   main: string,
   packages: string[],

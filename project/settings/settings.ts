@@ -1,4 +1,4 @@
-/** A folder's settings: ours, with those of vscode-jest as the fallback. */
+/** Resolves a folder's settings from jest-tether's own, with those of vscode-jest as the fallback. */
 import { basename, join } from 'node:path';
 import * as v from 'valibot';
 import { LaunchError } from '../launch/launch-error';
@@ -12,23 +12,16 @@ import {
 } from './setup-settings';
 import { fromVscodeJest, VscodeJestFolder } from './vscode-jest-settings';
 
-/** From the folder's .vscode/settings.json. The user's own settings are the editor's to know. */
-export async function folderSettingsIn(root: string): Promise<FolderSettings> {
-  const all = Object.entries((await readSettingsFile(join(root, '.vscode', 'settings.json'))) ?? {});
-  const section = (prefix: string) =>
-    Object.fromEntries(
-      all.flatMap(([key, value]) => (key.startsWith(prefix) ? [[key.slice(prefix.length), value]] : [])),
-    );
-  return resolveSettings(basename(root), section('jestTether.'), section('jest.'));
-}
-
 /** The keys of one settings section that the user has given a value. Defaults must be left out. */
 export type RawSettings = Record<string, unknown>;
 
 export interface FolderSettings {
-  /** For the set-ups that a search of the folder finds. */
+  /** The settings for the set-ups that a search of the folder finds. */
   common: SetupSettings;
-  /** The set-ups that the user has listed, without those switched off. With these, the folder is not searched. */
+  /**
+   * The set-ups that the user has listed, without those that are switched off. If they exist, the folder is not
+   * searched.
+   */
   listed?: (SetupSettings & { name: string })[];
 }
 
@@ -70,7 +63,7 @@ export const VSCODE_JEST_KEYS = Object.keys(VscodeJestFolder.entries);
 
 const isSet = ([, value]: [string, unknown]) => value !== undefined && value !== null && value !== '';
 
-/** Both extensions show an unset value as null or as empty text. */
+/** Drops unset values, which both extensions show as null or as an empty string. */
 function withoutUnset(raw: object): RawSettings {
   const cleanEntry = (entry: unknown) => (entry && typeof entry === 'object' ? withoutUnset(entry) : entry);
   return Object.fromEntries(
@@ -91,13 +84,13 @@ function check<S extends v.GenericSchema>(section: string, schema: S, raw: RawSe
   );
 }
 
-/** Later layers win. */
+/** Merges the layers over the defaults. Later layers win. */
 const merge = (...layers: Partial<SetupSettings>[]): SetupSettings => ({
   ...DEFAULTS,
   ...Object.fromEntries(layers.flatMap((layer) => Object.entries(layer).filter(isSet))),
 });
 
-/** Needs no valid settings, so that a folder can be switched off whatever else is wrong with them. */
+/** Works on unvalidated settings, so that a folder can be switched off whatever else is wrong with its settings. */
 export function isSwitchedOn(folderName: string, ours: RawSettings, vscodeJest: RawSettings): boolean {
   const isListed = [vscodeJest.disabledWorkspaceFolders].flat().includes(folderName);
   return (ours.enable ?? (!isListed && vscodeJest.enable)) !== false;
@@ -124,4 +117,14 @@ export function resolveSettings(
     }));
   }
   return { common, listed: listed?.filter((setup) => setup.enable) };
+}
+
+/** Reads the folder's .vscode/settings.json. User-level settings are not included, because only the editor knows them. */
+export async function folderSettingsIn(root: string): Promise<FolderSettings> {
+  const all = Object.entries((await readSettingsFile(join(root, '.vscode', 'settings.json'))) ?? {});
+  const section = (prefix: string) =>
+    Object.fromEntries(
+      all.flatMap(([key, value]) => (key.startsWith(prefix) ? [[key.slice(prefix.length), value]] : [])),
+    );
+  return resolveSettings(basename(root), section('jestTether.'), section('jest.'));
 }

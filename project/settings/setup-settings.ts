@@ -4,7 +4,7 @@ import type { Shell } from '../scripts/shell';
 export const RUN_MODES = ['on-demand', 'on-save-test-file', 'on-save', 'watch', 'live'] as const;
 export type RunMode = (typeof RUN_MODES)[number];
 
-/** Whether any change on disk starts a run, for which the watcher must be up. */
+/** Whether any change on disk starts a run in this mode. Such a mode needs its watcher to be running. */
 export const followsDisk = (mode: RunMode): boolean => mode === 'watch' || mode === 'live';
 
 export const DEFAULT_LIVE_TIMEOUT = 10;
@@ -23,24 +23,24 @@ export const ShellSetting = v.pipe(
 /** How one Jest is started and when it runs tests. */
 export interface SetupSettings {
   enable: boolean;
-  /** False: start nothing before the first run that the user asks for. */
+  /** If this is false, no Jest starts before the first run that the user asks for. */
   autoStart: boolean;
   /** Shell text that starts Jest. */
   command?: string;
-  /** Absolute, or relative to the folder. */
+  /** The folder to start Jest in, as an absolute path or relative to the workspace folder. */
   cwd?: string;
   env: Record<string, string>;
   shell?: Shell;
   runMode: RunMode;
   runAllOnStart: boolean;
-  /** `auto`: on whenever the run mode reacts to edits. */
+  /** With `auto`, reach is on whenever the run mode reacts to edits. */
   reach: 'auto' | 'on' | 'off';
   /** The name of an entry in launch.json. */
   debugConfiguration?: string;
-  /** Automatic runs collect coverage. */
+  /** Whether automatic runs collect coverage. */
   coverage: boolean;
   /** The seconds that the command may take before it starts Jest. */
   startTimeout: number;
-  /** The seconds that a test file may be silent on text that is being typed. */
+  /** The seconds that a test file may go without reporting anything, when it runs on text that is being typed. */
   liveTimeout: number;
 }

@@ -1,4 +1,4 @@
-/** What the settings of vscode-jest 6 mean in our terms. */
+/** Translates the settings of vscode-jest 6 into ours. */
 import * as v from 'valibot';
 import { EnvSetting, ShellSetting, type SetupSettings } from './setup-settings';
 

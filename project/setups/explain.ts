@@ -9,7 +9,7 @@ import { skippedStepOf } from './skipped-steps';
 
 export interface Explanation {
   message: string;
-  /** Nothing would start. */
+  /** No Jest would start. */
   isFailure?: boolean;
 }
 

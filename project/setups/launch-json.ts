@@ -1,4 +1,7 @@
-/** The launch.json entry that the wizard offers. It has no flags: the preload tells its Jest which tests to run. */
+/**
+ * Builds the launch.json entry that the wizard offers. The entry has no flags, as the preload tells Jest which tests to
+ * run.
+ */
 import { findNodeAtLocation, parseTree, type ParseError } from 'jsonc-parser';
 import { relative, sep } from 'node:path';
 import { TetherError } from '../../protocol/tether-error';
@@ -34,7 +37,7 @@ export function launchEntry(name: string, root: string, setup: Setup, command: S
     runtimeExecutable,
     runtimeArgs,
     env: { ...setup.settings.env, ...assigned, ...env },
-    // Only the extension can tell it a test, so F5 has no use for it.
+    // Only the extension can tell this entry which test to run, so it is of no use with F5.
     presentation: { hidden: true },
   };
 }
@@ -65,8 +68,8 @@ export function withLaunchEntry(text: string, entry: LaunchEntry): string {
   const old = entryNamed(text, entry.name);
   if (!old) return addToJson(text, ['configurations'], entry);
   const before = text.slice(0, old.offset);
-  const unit = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+  const indentUnit = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
   const indent = /^[ \t]*/.exec(before.slice(before.lastIndexOf('\n') + 1))?.[0] ?? '';
-  const block = JSON.stringify(entry, null, unit).replaceAll('\n', lineEndOf(text) + indent);
+  const block = JSON.stringify(entry, null, indentUnit).replaceAll('\n', lineEndOf(text) + indent);
   return before + block + text.slice(old.offset + old.length);
 }

@@ -19,28 +19,40 @@ import type { FolderSettings } from '../settings/settings';
 import type { SetupSettings } from '../settings/setup-settings';
 import { declaresWorkspace, Workspaces } from '../workspaces';
 
-/** One Jest command in one folder. It has at most one watcher. */
+/** One Jest command in one folder. A set-up has at most one watcher. */
 export interface Setup {
-  /** Unique within the workspace folder. */
+  /** A name that is unique within the workspace folder. */
   name: string;
   cwd: string;
-  /** The name of the package script that starts it. */
+  /** The name of the package script that starts this Jest. */
   script?: string;
   /** How that script, or the command in the settings, starts Jest. */
   call?: JestCall;
-  /** Its config file, where Jest needs `--config` to read that one. */
+  /** The config file, if Jest needs `--config` to read it. */
   config?: string;
-  /** Its config is not one that the package's own test script runs, so it starts only for files that those lack. */
+  /**
+   * The package's own test script does not run this config, so it is started only for files that the script's configs
+   * lack.
+   */
   isSecondaryConfig?: boolean;
-  /** The folder's `test` script is seen to make this very call, by itself or through the script of a package. */
+  /** The folder's `test` script visibly makes exactly this call, by itself or through the script of a package. */
   isOfTestScript?: boolean;
-  /** Its config has `projects`, so it may cover the packages below it. */
+  /** The config has `projects`, so it may cover the packages below it. */
   hasProjects?: boolean;
-  /** It gets the files of the packages below it before their own set-ups do: by its `projects`, or as a monorepo's `test` script. */
+  /**
+   * This set-up gets the files of the packages below it before their own set-ups do, because its config has `projects`
+   * or because it is a monorepo's `test` script.
+   */
   servesPackages?: boolean;
-  /** It is part of "all tests", which is what the folder's `test` script runs. Any other runs only when its files are named. */
+  /**
+   * This set-up is part of "all tests", which is what the folder's `test` script runs. Any other set-up runs only when
+   * its files are named.
+   */
   isInRunAll: boolean;
-  /** Its package lies within another, and is neither installed nor in a workspace: a fixture or an example. */
+  /**
+   * The package is a fixture or an example: it lies within another package, and is neither installed nor in a
+   * workspace.
+   */
   isFixture?: boolean;
   settings: SetupSettings;
 }
@@ -55,7 +67,7 @@ type OnUnreadable = (unreadable: Unreadable) => void;
 type FoundSetup = Omit<Setup, 'name' | 'settings'>;
 type Candidate = Pick<Setup, 'script' | 'call' | 'config'>;
 
-/** A config that runs the usual tests in another way, or a test that is named after one. */
+/** Matches a config that only runs the usual tests in another way, and a test file that is named after a config. */
 const NOT_A_SUITE = /[.-](ci|cov|coverage|debug)\.|__tests__/;
 
 function configOf(call: JestCall, cwd: string): string | undefined {
@@ -68,26 +80,28 @@ function jestScripts(cwd: string): { script: string; call: JestCall; config?: st
   return jestCallsIn(cwd).map(({ script, call }) => ({ script, call, config: configOf(call, cwd) }));
 }
 
-/** One for each Jest that the `test` script starts in a package, and then one for each other config. */
+/**
+ * Returns the set-ups of one package: one for each Jest that the `test` script starts, then one for each other config.
+ */
 function setupsIn(cwd: string, configs: JestConfig[], share?: Share): FoundSetup[] {
   // Nx's root config asks Nx for the projects, which starts its daemon. Each project has a config of its own.
   if (defaultConfigText(cwd).includes('getJestProjects')) return [];
   const onlyHandsOn = share?.handsOn === true && share.scripts.length === 0;
   const scripts = jestScripts(cwd).filter(({ call }) => !(onlyHandsOn && call.sign === 'unknown'));
   const called = scripts.filter(({ script }) => share?.scripts.includes(script));
-  const test = called.length > 0 ? called : scripts.filter(({ script }) => script === 'test');
+  const testScripts = called.length > 0 ? called : scripts.filter(({ script }) => script === 'test');
   const defaults = defaultConfigsIn(cwd);
-  const further = configs.filter(({ file }) => !defaults.includes(file) && basename(file) !== 'package.json');
-  // A default config that `test` passes over, and no other script uses, is there for others to extend.
-  const plain = test.length === 0 && (further.length < configs.length || configs.length === 0) ? [{}] : [];
+  const nonDefaultConfigs = configs.filter(({ file }) => !defaults.includes(file) && basename(file) !== 'package.json');
+  // If `test` does not use the default config, and no other script does, that config exists only for others to extend.
+  const plain = testScripts.length === 0 && (nonDefaultConfigs.length < configs.length || configs.length === 0) ? [{}] : [];
   const others: Candidate[] = [
     ...scripts.filter(({ config }) => !config),
     ...plain,
     ...scripts,
-    ...further.map(({ file }) => ({ config: file })),
+    ...nonDefaultConfigs.map(({ file }) => ({ config: file })),
   ].filter(({ config }: Candidate) => !config || !NOT_A_SUITE.test(relative(cwd, config)));
-  const calls: Candidate[] = test.filter(
-    (each, index) => test.findIndex((one) => isSameCall(one, each)) === index,
+  const calls: Candidate[] = testScripts.filter(
+    (each, index) => testScripts.findIndex((one) => isSameCall(one, each)) === index,
   );
   return [...calls, ...others]
     .filter(
@@ -115,21 +129,24 @@ function setupsIn(cwd: string, configs: JestConfig[], share?: Share): FoundSetup
     });
 }
 
-/** A watcher runs every shard, so the calls for the shards of one run are one. */
+/** A watcher runs every shard, so calls that differ only in `--shard` count as the same call. */
 function isSameCall(one: Candidate, other: Candidate): boolean {
   const keyOf = ({ call }: Candidate) =>
     [call?.nodeOptions, call?.text.replace(/ --shard[= ]\S+/, '')].join();
   return keyOf(one) === keyOf(other);
 }
 
-/** Beside `jest --selectProjects unit`, a call with other filters has test files of its own, although the config is the same. */
+/**
+ * Whether the earlier call already lists the files of the later one. After `jest --selectProjects unit`, a call with
+ * other filters has test files of its own, although the config is the same.
+ */
 function listsFilesOf(earlier: Candidate, later: Candidate): boolean {
-  const [theirs, ours] = [earlier.call?.args ?? [], later.call?.args];
-  const differs = ours && changesFileList(theirs) && filtersIn(theirs).join() !== filtersIn(ours).join();
+  const [earlierArgs, laterArgs] = [earlier.call?.args ?? [], later.call?.args];
+  const differs = laterArgs && changesFileList(earlierArgs) && filtersIn(earlierArgs).join() !== filtersIn(laterArgs).join();
   return earlier.config === later.config && !differs;
 }
 
-/** Nothing but a dependency says that Jest runs here. */
+/** Whether a dependency on Jest is the only sign that Jest runs in the set-up's package. */
 const hasOnlyDependency = ({ cwd, script, config }: FoundSetup) =>
   !script && !config && defaultConfigsIn(cwd).length === 0;
 
@@ -141,7 +158,7 @@ async function searchFolder(
   const workspaces = new Workspaces();
   const configs = await findJestConfigs(folder, workspaces);
   const packages = new Set(configs.map((config) => config.folder));
-  // The folder may lie within its package, or have Jest without saying so.
+  // The folder may lie within its package, or use Jest without declaring it.
   if (packages.size === 0 && enclosing && usesJest(enclosing)) packages.add(enclosing);
   const shares = await sharesOfTestScript(folder, [...packages], workspaces);
   const found: FoundSetup[] = [];
@@ -173,7 +190,10 @@ async function searchFolder(
   );
 }
 
-/** Leaves out the files that hide no test, such as a template's package.json, which may be broken on purpose. */
+/**
+ * Reports the unreadable files that may hide tests. Others are left out, such as a template's package.json, which may
+ * be broken on purpose.
+ */
 async function reportUnreadable(
   folder: string,
   workspaces: Workspaces,
@@ -190,11 +210,14 @@ async function reportUnreadable(
   }
 }
 
-/** A monorepo's root may depend on Jest only for its packages, and a package only for the config at the root. */
+/**
+ * Whether a dependency on Jest exists only for the sake of `other`. A monorepo's root may depend on Jest only for its
+ * packages, and a package may do so only for the config at the root.
+ */
 const holdsJestFor = ({ cwd }: FoundSetup, other: FoundSetup) =>
   other.cwd !== cwd && (isWithin(cwd, other.cwd) || (isWithin(other.cwd, cwd) && !hasOnlyDependency(other)));
 
-/** A script that shows no sign of Jest, above packages that have it, runs their scripts. */
+/** If a script shows no sign of Jest and lies above packages that have Jest, it is taken to run their scripts. */
 const passesOnTo = ({ cwd, call }: FoundSetup, other: FoundSetup) =>
   call?.sign === 'unknown' &&
   other.cwd !== cwd &&
@@ -208,7 +231,7 @@ const usesJest = (cwd: string) =>
   jestScripts(cwd).length > 0 ||
   isBrokenButNamesJest(cwd);
 
-/** Jest is started even so, because its error tells the user what is wrong with the package.json. */
+/** Jest is started even with a broken package.json, because Jest's error tells the user what is wrong with that file. */
 const isBrokenButNamesJest = (cwd: string) =>
   Object.keys(manifestIn(cwd)).length === 0 &&
   textWithoutBom(resolve(cwd, 'package.json')).replaceAll('\0', '').includes('jest');
@@ -216,7 +239,7 @@ const isBrokenButNamesJest = (cwd: string) =>
 const placeOf = (cwd: string, root: string): string =>
   (isWithin(root, cwd) && relative(root, cwd).replaceAll(sep, '/')) || basename(cwd);
 
-/** The package's folder, and in brackets what tells the set-up from the earlier ones of that package. */
+/** Names a set-up after its package's folder. Brackets add what distinguishes it from earlier set-ups of that package. */
 function nameOf(setup: FoundSetup, root: string, all: FoundSetup[]): string {
   const { cwd, config, script } = setup;
   const place = placeOf(cwd, root);
@@ -231,7 +254,7 @@ function nameOf(setup: FoundSetup, root: string, all: FoundSetup[]): string {
   return isPlain ? place : `${place} (${configName ?? 'default config'})`;
 }
 
-/** The one set-up that settings describe. */
+/** Returns the single set-up that the settings describe. */
 export function describedSetup(root: string, written: SetupSettings & { name?: string }): Setup {
   const settings = expanded(written, root);
   const cwd = resolve(root, settings.cwd ?? '');

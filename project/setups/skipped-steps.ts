@@ -1,4 +1,4 @@
-/** The hooks and steps that a script has before Jest, such as `pretest`. They run only when the user asks. */
+/** Runs the hooks and steps that a script has before Jest, such as `pretest`. They run only when the user asks. */
 import { commandFor, runsAsWritten } from '../launch/command';
 import type { LaunchHost } from '../launch/launch';
 import { stepFailure } from '../launch/start-failure';
@@ -11,7 +11,7 @@ import type { Setup } from './setups';
 export const skippedStepOf = (setup: Setup, env: NodeJS.ProcessEnv): ScriptStep | undefined =>
   runsAsWritten(setup, env) ? undefined : setup.call?.skipped;
 
-/** Rejects with the step's own account if it fails. */
+/** Rejects with the step's own error output if the step fails. */
 export async function runSkippedStep(
   step: ScriptStep,
   setup: Setup,

@@ -44,7 +44,7 @@ function typedCommand(setup: Setup): string {
   return manager === 'npm' ? `${run} --` : run;
 }
 
-/** Through Nx itself, which applies the target's options and the .env files. */
+/** Returns an entry that runs the tests through Nx itself, which applies the target's options and the .env files. */
 function nxEntry(entry: SetupEntry, root: string): SetupEntry {
   const cwd = join(root, entry.cwd ?? '');
   const names = ['project.json', 'package.json'].map(
@@ -54,10 +54,10 @@ function nxEntry(entry: SetupEntry, root: string): SetupEntry {
   return { ...entry, command: programCommand(cwd, `nx test ${quote(name)} --skip-nx-cache`) };
 }
 
-/** Those that fit come first. */
+/** Returns all the templates, with those that fit the folder first. */
 export async function templatesFor(root: string): Promise<Template[]> {
   const found = await findSetups(root, resolveSettings(basename(root), {}, {}));
-  const each = found
+  const detected = found
     .filter(({ isFixture }) => !isFixture)
     .map((setup) => ({
       name: setup.name,
@@ -65,13 +65,13 @@ export async function templatesFor(root: string): Promise<Template[]> {
       cwd: relative(root, setup.cwd).replaceAll(sep, '/') || undefined,
     }));
   const fallback = [{ command: programCommand(root, 'jest') }];
-  const first = each[0] ? [{ command: each[0].command, cwd: each[0].cwd }] : fallback;
-  const several = each.length > 1 ? each : first;
+  const first = detected[0] ? [{ command: detected[0].command, cwd: detected[0].cwd }] : fallback;
+  const several = detected.length > 1 ? detected : first;
   const manifest = manifestIn(root);
   const isNx = findUp(root, 'nx.json') !== undefined;
   const templates: Template[] = [
     { label: 'Nx', fits: isNx, entries: several.map((entry) => nxEntry(entry, root)) },
-    { label: 'Workspaces or several configs', fits: each.length > 1, entries: several },
+    { label: 'Workspaces or several configs', fits: detected.length > 1, entries: several },
     {
       label: 'Create React App',
       fits: dependsOn(manifest, 'react-scripts'),
@@ -85,7 +85,7 @@ export async function templatesFor(root: string): Promise<Template[]> {
     },
     {
       label: 'Plain Jest',
-      fits: each.length === 1 || existsSync(join(root, 'node_modules', 'jest')),
+      fits: detected.length === 1 || existsSync(join(root, 'node_modules', 'jest')),
       entries: first,
     },
     { label: 'Other', fits: false, entries: [{ command: '' }] },

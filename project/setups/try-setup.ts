@@ -12,7 +12,10 @@ export interface StartedJest {
   testFiles: number;
 }
 
-/** Starts the set-up's Jest where no editor sees it, runs no test, and stops it. Rejects with why it did not start. */
+/**
+ * Starts the set-up's Jest where no editor sees it, and stops it without running a test. Rejects with the cause if Jest
+ * does not start.
+ */
 export async function trySetup(
   setup: Setup,
   host: Omit<LaunchHost, 'client'>,

@@ -1,4 +1,4 @@
-/** Finds a Jest watcher that runs without us, and so shows nothing in the editor. */
+/** Finds Jest watchers that run without jest-tether, and so show nothing in the editor. */
 import { execFile } from 'node:child_process';
 import { readlink } from 'node:fs/promises';
 import { promisify } from 'node:util';
@@ -15,7 +15,7 @@ async function cwdOf(pid: number): Promise<string | undefined> {
   return /^n(.*)/m.exec(stdout)?.[1];
 }
 
-/** The pids of watchers in the folder that are neither `connected` nor started by an editor. */
+/** Returns the pids of watchers in the folder that are neither `connected` nor started by an editor. */
 export async function untetheredWatchers(root: string, connected: () => number[]): Promise<number[]> {
   const table = await processTable();
   const supervised = withDescendants(table, (row) => row.command.endsWith('supervisor.cjs'));
