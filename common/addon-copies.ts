@@ -1,20 +1,20 @@
 /**
- * Windows cannot delete a native addon that a process has loaded. The editor's Jest is there all day, unseen, and would
- * make `npm ci` fail. So it loads copies.
+ * Makes a process load copies of native addons instead of the originals. Windows cannot delete an addon that a process
+ * has loaded. The editor's own Jest runs in the background all day, so it would otherwise make `npm ci` fail.
  */
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { around } from './patch';
 
-// Taken now, because the compiler wraps these to see what transformers read.
+// These functions are saved now, because the compiler later wraps them to see what transformers read.
 const { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, statSync } = fs;
 
-/** The preload and the runner are separate bundles. */
+/** The folder is stored under a global symbol, because the preload and the runner are separate bundles. */
 const FOLDER = Symbol.for('jest-tether.addon-copies');
 const shared = globalThis as { [FOLDER]?: string };
 
-/** Where this process keeps its copies, if it makes any. */
+/** Returns the folder in which this process keeps its copies, if it makes any. */
 export const addonCopiesFolder = (): string | undefined => shared[FOLDER];
 
 export function loadAddonsFromCopies(folder: string): void {
@@ -32,7 +32,7 @@ export function loadAddonsFromCopies(folder: string): void {
 }
 
 function copyOf(addon: string, folder: string): string {
-  // It would look for such a library beside itself.
+  // An addon looks for its DLLs in its own folder, so an addon with a DLL beside it is not copied.
   if (readdirSync(dirname(addon)).some((name) => /\.dll$/i.test(name))) return addon;
   const { size, mtimeMs } = statSync(addon);
   const version = createHash('sha256').update(`${addon} ${size} ${mtimeMs}`).digest('hex').slice(0, 16);

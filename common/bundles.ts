@@ -4,7 +4,7 @@ import { getOrCreate } from './maps';
 
 const isBundleFolder = new Map<string, boolean>();
 
-/** Whether the file is part of jest-tether: of this copy, or of another, such as the extension's. */
+/** Whether the file is a bundle of jest-tether. Bundles of another copy, such as the extension's, count too. */
 export function isOurBundle(file: string): boolean {
   if (!file.endsWith('.cjs')) return false;
   const folder = dirname(file);

@@ -11,7 +11,7 @@ export interface FailureStyle {
   escape(text: string): string;
   frameText(frame: StackFrame): string;
   indentation: number;
-  /** What stands between the message, the code frame and the stack. */
+  /** The text between the message, the code frame and the stack. */
   separator: string;
 }
 
@@ -28,7 +28,7 @@ export function failureText(
   return indented(parts.filter(Boolean).join(style.separator), style.indentation);
 }
 
-/** As in Jest's own output, what was expected is green, and what was received is red. */
+/** Colours the expected lines green and the received lines red, as Jest's own output does. */
 function withDiffColours(message: string, { red, green }: FailureStyle['colours']): string {
   const hasDiff = /^- (Expected|Snapshot)\b/m.test(message);
   return message.replace(/^(Expected\b|Snapshot:|Received\b|[-+]).*/gm, (line, start: string) => {

@@ -1,20 +1,20 @@
-/** Walks up and down the folders on disk. */
+/** Helpers that read files and walk up and down the folders on disk. */
 import { existsSync, readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
-/** The path and the folders above it, nearest first. */
+/** Returns the path and the folders above it, nearest first. */
 export function ancestorsOf(path: string): string[] {
   const parent = dirname(path);
   return parent === path ? [path] : [path, ...ancestorsOf(parent)];
 }
 
-/** The nearest folder that holds one of the names. */
+/** Returns the nearest folder, from `folder` upwards, that has an entry with one of the names. */
 export const findUp = (folder: string, ...names: string[]): string | undefined =>
   ancestorsOf(folder).find((candidate) => names.some((name) => existsSync(join(candidate, name))));
 
 export const isInNodeModules = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
 
-/** Undefined for a path that is missing, or cannot be reached. */
+/** Returns undefined if the path is missing or cannot be accessed. */
 export function statsOf(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
@@ -23,7 +23,10 @@ export function statsOf(path: string): Stats | undefined {
   }
 }
 
-/** Differs for a file or folder that was removed and made again, unless the system has reused its inode. */
+/**
+ * Returns the path's inode number. The number changes when a file or folder is removed and created again, unless the
+ * system reuses the inode.
+ */
 export const identityOf = (path: string): number | undefined => statsOf(path)?.ino;
 
 export const isFile = (path: string): boolean => statsOf(path)?.isFile() ?? false;
@@ -36,10 +39,13 @@ export function readIfPresent(file: string): string | undefined {
   }
 }
 
-/** Empty for a file that cannot be read. */
+/** Returns the file's text, or an empty string if the file cannot be read. */
 export const textOf = (file: string): string => readIfPresent(file) ?? '';
 
-/** Without installed packages and git's own files. Empty for what is no folder, or is gone. */
+/**
+ * Lists the files in a folder and its subfolders, except those in node_modules and .git. The list is empty if the path
+ * is missing or is not a folder.
+ */
 export function filesBelow(folder: string): string[] {
   try {
     return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {

@@ -1,27 +1,30 @@
 import { diffArrays } from 'diff';
 import { splitLines, withoutBom } from './text';
 
-/** With more changed lines than this, the diff would take long, so no line is matched. */
+/** If more lines than this have changed, the diff would take too long, so no line is matched. */
 const MOST_CHANGED_LINES = 1000;
 
 export interface LineMove {
   line: number;
-  /** The line was replaced, and this is the one that stands in its place. */
+  /** True if the old line was replaced, in which case `line` is the line that replaced it. */
   isEdited: boolean;
 }
 
-/** Where each line of one text is in another. Lines count from 1, and a removed one is left out. */
+/**
+ * Maps each line number of `before` to its line in `after`. Lines count from 1. If removed lines are directly followed
+ * by added lines, they are paired in order and count as edited. Other removed lines are left out of the map.
+ */
 export function lineMoves(before: string, after: string): Map<number, LineMove> {
   const linesOf = (text: string) => splitLines(withoutBom(text));
   const changes = diffArrays(linesOf(before), linesOf(after), { maxEditLength: MOST_CHANGED_LINES }) ?? [];
   const moves = new Map<number, LineMove>();
-  let [from, to, replaced] = [1, 1, 0];
+  let [oldLine, newLine, justRemoved] = [1, 1, 0];
   for (const { count, added, removed } of changes) {
-    const [first, kept] = added ? [from - replaced, Math.min(count, replaced)] : [from, removed ? 0 : count];
-    for (let nth = 0; nth < kept; nth++) moves.set(first + nth, { line: to + nth, isEdited: added });
-    if (!added) from += count;
-    if (!removed) to += count;
-    replaced = removed ? count : 0;
+    const [firstOldLine, matchedCount] = added ? [oldLine - justRemoved, Math.min(count, justRemoved)] : [oldLine, removed ? 0 : count];
+    for (let nth = 0; nth < matchedCount; nth++) moves.set(firstOldLine + nth, { line: newLine + nth, isEdited: added });
+    if (!added) oldLine += count;
+    if (!removed) newLine += count;
+    justRemoved = removed ? count : 0;
   }
   return moves;
 }

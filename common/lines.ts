@@ -1,6 +1,6 @@
 /**
  * JavaScript and editors count lines differently. V8, Babel and TypeScript also end a line at U+2028 and U+2029, which
- * an editor shows as characters within a line. Every line that jest-tether reports is the editor's.
+ * an editor shows as characters within a line. jest-tether always reports lines as the editor counts them.
  */
 
 /** Lines and columns count from 1. */
@@ -15,7 +15,7 @@ const LINE_ENDS = {
   lineFeed: /\n/g,
 };
 
-/** Converts between the offsets of a text and its lines. */
+/** Converts between offsets in a text and line numbers. */
 export class Lines {
   readonly #starts = [0];
 
@@ -23,7 +23,7 @@ export class Lines {
     for (const end of text.matchAll(LINE_ENDS[countedBy])) this.#starts.push(end.index + end[0].length);
   }
 
-  /** Undefined for a line past the end of the text. */
+  /** Returns the offset at which the line starts, or undefined if the text has no such line. */
   startOf(line: number): number | undefined {
     return this.#starts[line - 1];
   }
@@ -46,7 +46,7 @@ export function toEditorPositions(text: string): (position: Position) => Positio
   };
 }
 
-/** How many items of a sorted list come before the first that fails the test. */
+/** Counts the items at the start of a sorted list for which `isBelow` is true, by binary search. */
 export function countBelow<T>(sorted: T[], isBelow: (item: T) => boolean): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {

@@ -17,7 +17,7 @@ export function appendTo<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: 
   getOrCreate(lists, key, () => []).push(value);
 }
 
-/** `Map.groupBy`, which Node 20 lacks. */
+/** Does the same as `Map.groupBy`, which Node 20 lacks. */
 export function groupBy<Key, Value>(
   values: Iterable<Value>,
   keyOf: (value: Value) => Key,

@@ -2,8 +2,10 @@
 type AnyFunction = (...args: any[]) => unknown;
 
 /**
- * Replaces a method by one that is handed the original call. Returns the function that puts it back. Declare each use in
- * `patches/registry.ts`, whose check keeps this from being called for a method that is missing.
+ * Wraps a method, so that each call goes to `advice`, which can run the original method by calling `proceed`. Returns a
+ * function that restores the original.
+ *
+ * Declare each use in `patches/registry.ts`. The registry is checked first, so that no missing method is patched.
  */
 export function around<Owner extends object, Name extends keyof Owner>(
   owner: Owner,

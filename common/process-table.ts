@@ -8,13 +8,13 @@ export interface ProcessRow {
   command: string;
 }
 
-/** From `[[days-]hours:]minutes:seconds`. */
+/** Parses an elapsed time from `ps`, which has the form `[[days-]hours:]minutes:seconds`. */
 function secondsOf(elapsed: string): number {
   const [seconds = 0, minutes = 0, hours = 0, days = 0] = elapsed.split(/[-:]/).map(Number).reverse();
   return ((days * 24 + hours) * 60 + minutes) * 60 + seconds;
 }
 
-/** The living processes. Empty where there is no `ps`, as on Windows. */
+/** Lists the running processes. The list is empty on a system without `ps`, such as Windows. */
 export function processTable(): Promise<ProcessRow[]> {
   const columns = ['pid', 'ppid', 'pgid', 'stat', 'etime', 'args'].flatMap((name) => ['-o', `${name}=`]);
   return new Promise((resolve) => {
@@ -33,7 +33,7 @@ export function processTable(): Promise<ProcessRow[]> {
   });
 }
 
-/** The rows that `isRoot` picks, and all that descend from them. */
+/** Returns the processes that `isRoot` picks, together with all of their descendants. */
 export function withDescendants(table: ProcessRow[], isRoot: (row: ProcessRow) => boolean): ProcessRow[] {
   const found = new Set(table.filter(isRoot));
   for (const { pid } of found) {

@@ -6,7 +6,7 @@ import { killDescendants } from './windows-processes';
 
 export const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 
-/** A group keeps its id for as long as it has a member. */
+/** Signals a process group. The leader may have exited, because a group keeps its id for as long as it has a member. */
 export function signalGroup(leader: number, signal: NodeJS.Signals = 'SIGKILL'): void {
   try {
     process.kill(-leader, signal);
@@ -15,23 +15,29 @@ export function signalGroup(leader: number, signal: NodeJS.Signals = 'SIGKILL'):
   }
 }
 
-/** Those of the groups that have a member, and the groups of their descendants: a browser or server often starts one. */
+/**
+ * Returns those of the groups that still have a member, and the groups of those members' descendants. A browser or a
+ * server often starts a group of its own.
+ */
 export async function livingGroups(groups: number[]): Promise<number[]> {
   const rows = withDescendants(await processTable(), ({ group }) => groups.includes(group));
   return [...new Set(rows.map(({ group }) => group))];
 }
 
-/** Outside Windows only. */
+/** Kills the leader's process group and the groups of its descendants. Do not call this on Windows. */
 export async function killGroups(leader: number): Promise<void> {
   // The leader's own group is added, because the list is empty where there is no `ps`.
   for (const group of new Set([...(await livingGroups([leader])), leader])) signalGroup(group);
 }
 
-/** Starts a process, and gives the function that kills it with all that it has started, also after it has exited. */
+/**
+ * Starts a process, and returns it with a function that kills the process and everything that it has started. The
+ * function also works after the process has exited.
+ */
 function withKillTree<Child extends ChildProcess>(start: () => Child): [Child, () => Promise<void>] {
   const from = Date.now();
   const child = start();
-  // Node holds a handle of its child until this event, and so long Windows gives the id to no other process.
+  // Node holds a handle to its child until the `exit` event. Until then, Windows gives the id to no other process.
   let until = Infinity;
   child.once('exit', () => (until = Date.now()));
   const killTree = async () => {
@@ -45,9 +51,9 @@ function withKillTree<Child extends ChildProcess>(start: () => Child): [Child, (
 
 interface ProcessTree {
   child: ChildProcess;
-  /** Kills the program and all that it has started, also after it has exited. */
+  /** Kills the program and everything that it has started. This also works after the program has exited. */
   killTree: () => Promise<void>;
-  /** Call when the tree has ended. Until then, it is killed if this process ends in any way. */
+  /** Call this when the tree has ended. Until then, a guard kills the tree if this process ends in any way. */
   releaseGuard: () => void;
 }
 
@@ -59,7 +65,9 @@ export function startProcessTree(file: string, args: string[], options: SpawnOpt
   return { child, killTree, releaseGuard: endWithThisProcess(child.pid) };
 }
 
-/** Kills the group when this process ends in any way, and returns the function that calls that off. */
+/**
+ * Arranges for a process group to be killed when this process ends in any way. Returns a function that cancels this.
+ */
 export function endWithThisProcess(leader: number | undefined): () => void {
   return leader === undefined ? () => {} : afterThisProcess('kill -s KILL -- "-$0"', String(leader));
 }
@@ -70,17 +78,18 @@ export function removeWithThisProcess(prefix: string): void {
 }
 
 /**
- * A killed process runs no handler, so a shell waits for our end of a pipe to close, and then runs the command with
- * `operand` as its `$0`. Windows has no such shell, but ends a process's children by itself, with a job object.
+ * Runs a shell command after this process has ended, and returns a function that cancels it. A killed process runs no
+ * exit handler, so a separate shell waits for our end of a pipe to close, and then runs the command with `operand` as
+ * its `$0`. Windows has no such shell, but it ends a process's children by itself, through a job object.
  */
 function afterThisProcess(command: string, operand: string): () => void {
   if (!HAS_PROCESS_GROUPS) return () => {};
-  // A supervisor sends its signal to this shell at the same time as to this process.
+  // The shell ignores SIGTERM, because a supervisor sends that signal to the shell and to this process at once.
   const guard = spawn('/bin/sh', ['-c', `trap '' TERM; read line; ${command}`, operand], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });
-  // With no shell there is no guard, and no harm.
+  // If the shell cannot be started, we carry on without a guard.
   guard.on('error', () => {});
   guard.unref();
   (guard.stdin as Socket | null)?.unref();

@@ -1,14 +1,14 @@
-/** The one way to get between Jest and its config. The preload and the probe of `init` and `doctor` both use it. */
+/** Intercepts Jest's reading of its config. Both the preload and the config probe of `init` and `doctor` use this. */
 import type { Config } from '@jest/types';
 import type NodeModule from 'node:module';
 
 export type ReadConfigs<Configs> = (argv: Config.Argv, projects: string[]) => Promise<Configs>;
 
 /**
- * Gives Jest the function that `wrap` returns in place of jest-config's `readConfigs`. `wrap` also gets the module of
- * Jest's that has asked for it. The returned function removes the hook.
+ * Makes Jest call the function that `wrap` returns instead of jest-config's `readConfigs`. `wrap` also receives the
+ * Jest module that required jest-config. Returns a function that removes the hook.
  *
- * The probe sends this function to another process as text, so it must use nothing but its parameters.
+ * The config probe sends this function to another process as text, so it must use nothing but its parameters.
  */
 export function hookReadConfigs<Configs>(
   Module: typeof NodeModule,
@@ -24,6 +24,6 @@ export function hookReadConfigs<Configs>(
     return Object.create(exported as object, { readConfigs: { value: wrap(readConfigs, this) } });
   }
   Module.prototype.require = hook;
-  // A wrapper may have put a hook of its own on top of ours, which must then stay.
+  // A wrapper may have put its own hook on top of ours. In that case, `require` is left as it is.
   return () => void (Module.prototype.require === hook && (Module.prototype.require = stockRequire));
 }

@@ -4,12 +4,13 @@ import { dirname, join } from 'node:path';
 import { realPath } from '../protocol/paths';
 import { messageOf, TetherError } from '../protocol/tether-error';
 
-/** What Windows answers to a rename over a file that another program has open. */
+/** The error codes that Windows gives for a rename over a file that another program has open. */
 const IN_USE = ['EPERM', 'EBUSY', 'EACCES'];
 
 /**
- * Writes beside the file and renames, so that a kill or a full disk leaves all of its old text or all of the new.
- * write-file-atomic does not do for this: its synchronous form takes a partial write for a whole one.
+ * Writes a temporary file beside the file and renames it, so that a kill or a full disk leaves either the whole old
+ * text or the whole new text. We cannot use write-file-atomic, because its synchronous form mistakes a partial write
+ * for a complete one.
  */
 export function replaceFile(file: string, text: string, encoding: BufferEncoding = 'utf8'): void {
   const exists = fs.existsSync(file);
@@ -29,13 +30,13 @@ export function replaceFile(file: string, text: string, encoding: BufferEncoding
   }
 }
 
-/** `whole` is a temporary file with the new bytes. It stays as a backup until the write has succeeded. */
-function overwrite(file: string, bytes: Buffer, whole: string): void {
+/** Writes the file in place. `backup` is a temporary file with the new bytes, which stays until the write succeeds. */
+function overwrite(file: string, bytes: Buffer, backup: string): void {
   let descriptor: number;
   try {
     descriptor = fs.openSync(file, 'r+');
   } catch {
-    fs.rmSync(whole, { force: true });
+    fs.rmSync(backup, { force: true });
     throw new TetherError(
       `Cannot write ${file}: another program has locked it. Close it there, and try again.`,
     );
@@ -44,9 +45,9 @@ function overwrite(file: string, bytes: Buffer, whole: string): void {
     fs.writeFileSync(descriptor, bytes);
     fs.ftruncateSync(descriptor, bytes.length);
   } catch (error) {
-    throw new TetherError(`Cannot finish writing ${file} (${messageOf(error)}). Copy ${whole} over it.`);
+    throw new TetherError(`Cannot finish writing ${file} (${messageOf(error)}). Copy ${backup} over it.`);
   } finally {
     fs.closeSync(descriptor);
   }
-  fs.rmSync(whole, { force: true });
+  fs.rmSync(backup, { force: true });
 }

@@ -9,7 +9,7 @@ export interface SnapEntry {
 }
 
 export interface SnapFile {
-  /** In the order of the text. Line breaks in keys are `\n`, as they are once Jest has loaded the file. */
+  /** The entries by key, in file order. Line breaks in keys are `\n`, as they are once Jest has loaded the file. */
   entries: Map<string, SnapEntry & { value: string }>;
   /** False if reading stopped at an entry that is not laid out as Jest writes it. */
   isComplete: boolean;
@@ -17,7 +17,7 @@ export interface SnapFile {
 
 export function parseSnapFile(text: string): SnapFile {
   const entries: SnapFile['entries'] = new Map();
-  const between = (start: number, end: number) =>
+  const unescapedSlice = (start: number, end: number) =>
     unifyNewlines(text.slice(start, end)).replace(/\\([^])/g, '$1');
   const opening = /^exports\[`/gm;
   for (let match; (match = opening.exec(text));) {
@@ -26,14 +26,14 @@ export function parseSnapFile(text: string): SnapFile {
     const valueEnd = assignment ? closingBacktick(text, keyEnd + assignment.length) : text.length;
     if (!assignment || valueEnd === text.length) return { entries, isComplete: false };
     const end = valueEnd + (text[valueEnd + 1] === ';' ? 2 : 1);
-    const value = between(keyEnd + assignment.length, valueEnd);
-    entries.set(between(opening.lastIndex, keyEnd), { start: match.index, end, value });
+    const value = unescapedSlice(keyEnd + assignment.length, valueEnd);
+    entries.set(unescapedSlice(opening.lastIndex, keyEnd), { start: match.index, end, value });
     opening.lastIndex = end;
   }
   return { entries, isComplete: true };
 }
 
-/** The length of the text if there is none. */
+/** Returns the offset of the next unescaped backtick, or the length of the text if there is none. */
 function closingBacktick(text: string, from: number): number {
   for (let i = from; i < text.length; i++) {
     if (text[i] === '\\') i++;
@@ -42,7 +42,10 @@ function closingBacktick(text: string, from: number): number {
   return text.length;
 }
 
-/** A key is the test's full name, then maybe `: hint`, then a number. Jest 30 spells line breaks in it as `\n`. */
+/**
+ * Whether a snapshot key belongs to the test with this full name. A key consists of the full name, an optional `: hint`
+ * and a number. Jest 30 writes a line break in a key as the two characters `\n`.
+ */
 export function isSnapshotKeyOf(fullName: string, key: string): boolean {
   const owner = key.replace(/ \d+$/, '');
   const spellings = [unifyNewlines(fullName), fullName.replaceAll('\r', '\\r').replaceAll('\n', '\\n')];

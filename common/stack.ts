@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url';
 import type { StackFrame } from '../protocol/messages';
 import { isOurBundle } from './bundles';
 
-// Two forms, told apart by the line's end, so that a path may hold brackets and spaces. stack-utils misreads those.
+// We parse frames ourselves, because stack-utils misreads paths that contain brackets or spaces. The named and the
+// anonymous form are told apart by how the line ends, which allows such paths.
 const NAMED = /^\s*at (?:async )?(?<name>.*?) \((?<file>.+):(?<line>\d+):(?<column>\d+)\)$/;
 const ANONYMOUS = /^\s*at (?:async )?(?<file>.+):(?<line>\d+):(?<column>\d+)$/;
 const WITHOUT_PLACE = /^\s+at (?:.* \((?:<anonymous>|native|index \d+)\)|<anonymous>)$/;
@@ -23,7 +24,10 @@ export function parseFrame(text: string): StackFrame | undefined {
   return { file: path, line: Number(line), column: Number(column), name };
 }
 
-/** The frames of the user's code and of their libraries, innermost first. Jest's formatted errors have relative paths. */
+/**
+ * Returns the frames of the user's code and of their libraries, innermost first. Pass `relativeTo` for an error that
+ * Jest has formatted, because its paths are relative.
+ */
 export const userFrames = (stack: string, relativeTo?: string): StackFrame[] =>
   stack
     .split('\n')

@@ -1,4 +1,4 @@
-/** Small questions about Babel's syntax tree. */
+/** Helpers for inspecting Babel's syntax tree. */
 import type { ParserPlugin } from '@babel/parser';
 import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
 
@@ -14,7 +14,7 @@ export function childrenOf(node: Node): Node[] {
   return children;
 }
 
-/** The node and all below it. */
+/** Returns the node and all of its descendants. */
 export const nodesIn = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(nodesIn)];
 
 /** The expression without the type syntax around it. */
@@ -37,7 +37,7 @@ export const isFunction = (node: Node) =>
   node.type === 'FunctionExpression' ||
   node.type === 'FunctionDeclaration';
 
-/** The `b` of `a.b`, `a['b']` and `{ b: 1 }`. */
+/** Returns the name of a property, such as the `b` of `a.b`, `a['b']` and `{ b: 1 }`. */
 export function keyOf(node: Node): string | undefined {
   if (!('computed' in node)) return undefined;
   const key = 'property' in node ? node.property : node.key;
@@ -45,7 +45,7 @@ export function keyOf(node: Node): string | undefined {
   return key.type === 'Identifier' && !node.computed ? key.name : undefined;
 }
 
-/** The sets of plugins with which Babel's parser may read the file, the likeliest first. */
+/** Returns the sets of Babel parser plugins to try for the file, the likeliest first. */
 export function dialectsOf(fileName: string): ParserPlugin[][] {
   const tsx: ParserPlugin[] = ['typescript', 'jsx'];
   let languages: ParserPlugin[][] = [['flow', 'jsx'], tsx];
@@ -71,8 +71,8 @@ export const spanOf = ({ start, end }: Pick<Node, 'start' | 'end'>): Span => ({
 export const hasParameters = (node: Node): node is FunctionNode => 'params' in node && 'body' in node;
 
 /**
- * The last name in the target of an assignment, or the key of a field: the `b` of `b`, `a.b` and `class { b = 1 }`. It is
- * `#` for any private name, `[]` for a pattern, and empty for a computed key.
+ * Returns the last name in the target of an assignment, or the key of a field: the `b` of `b`, `a.b` and `class { b = 1
+ * }`. The result is `#` for any private name, `[]` for a pattern, and empty for a computed key.
  */
 export function targetNameOf(target: Node): string {
   const node = bare(target);

@@ -1,4 +1,4 @@
-/** The colours of Jest's own output. With `isOn` false, each leaves its text as it is. */
+/** Returns functions that colour text as Jest's own output does. If `isOn` is false, they leave the text unchanged. */
 export function terminalColours(isOn = true) {
   const colour = (codes: string) => (text: string) => (isOn ? `\x1b[${codes}m${text}\x1b[0m` : text);
   return {
@@ -17,13 +17,13 @@ export const unifyNewlines = (text: string): string => text.replace(/\r\n?/g, '\
 
 export const splitLines = (text: string): string[] => text.split(/\r\n?|\n/);
 
-/** The cut never falls between the two halves of a surrogate pair. */
+/** Cuts a text that is longer than `length` and adds an ellipsis. The cut never splits a surrogate pair. */
 export const shortened = (text: string, length: number): string =>
   text.length > length ? `${text.slice(0, length).replace(/[\uD800-\uDBFF]$/, '')}…` : text;
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-/** Such as `a, b, c and 4 more`. */
+/** Names at most `most` items and counts the rest, as in `a, b, c and 4 more`. */
 export const listed = <T>(all: T[], most: number, nameOf: (each: T) => string = String): string =>
   all.slice(0, most).map(nameOf).join(', ') + (all.length > most ? ` and ${all.length - most} more` : '');
 
@@ -37,7 +37,7 @@ export interface TextEdit {
   text: string;
 }
 
-/** Insertions at one offset keep their order. */
+/** Applies the edits to the text. Insertions at the same offset keep their order. */
 export function applyEdits(text: string, edits: TextEdit[]): string {
   const sorted = edits.toSorted((a, b) => a.start - b.start || a.end - b.end);
   const parts = sorted.map((edit, nth) => text.slice(sorted[nth - 1]?.end ?? 0, edit.start) + edit.text);

@@ -1,11 +1,11 @@
 /**
- * Finds what a process has started on Windows, which has no process groups. Node's job object holds only direct
- * children, and `taskkill /t` needs the parent alive and trusts a parent's id that may since have been given out again.
+ * Finds the processes that a process has started on Windows, which has no process groups. Node's job object holds only
+ * direct children. `taskkill /t` needs the parent to be alive, and trusts a parent id that Windows may have reused.
  */
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 
-/** The time in which a process id is known to have been one of ours. */
+/** The period during which a process id is known to have belonged to one of our processes. */
 export interface Lifetime {
   pid: number;
   from: number;
@@ -15,26 +15,29 @@ export interface Lifetime {
 export interface WindowsProcess {
   pid: number;
   parent: number;
-  /** Absent only under Wine, which hands out an id again only after hundreds of others. */
+  /** The start time is missing only under Wine, which reuses an id only after it has handed out hundreds of others. */
   startedAt?: number;
 }
 
 const LISTING_LIMIT_MS = 20_000;
-/** Windows stamps a process's start by a clock that may be one tick behind ours. */
+/** Windows records a process's start time with a clock that may be one tick behind ours. */
 const CLOCK_TICK_MS = 16;
 
-// Only what PowerShell's constrained language mode allows.
+// The script uses only what PowerShell's constrained language mode allows.
 const SCRIPT =
   "Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { '{0:o} {1} {2}' -f $_.CreationDate, $_.ParentProcessId, $_.ProcessId }";
 
-/** By their paths in System32, since a project's folder could hold a program of the same name. Windows 11 has no wmic. */
+/**
+ * The commands that list processes, in the order in which they are tried. Windows 11 has no wmic. Each program is named
+ * by its path in System32, because a project's folder could hold a program of the same name.
+ */
 const LISTERS = [
   ['WindowsPowerShell\\v1.0\\powershell.exe', '-NoProfile', '-NonInteractive', '-Command', SCRIPT],
   ['wbem\\wmic.exe', 'process', 'get', 'CreationDate,ParentProcessId,ProcessId'],
   ['wbem\\wmic.exe', 'process', 'get', 'ParentProcessId,ProcessId'],
 ];
 
-/** From ISO 8601, or from wmic's `yyyymmddHHMMSS.ffffff` and offset in minutes. */
+/** Parses a time in ISO 8601, or in wmic's format: `yyyymmddHHMMSS.ffffff` followed by an offset in minutes. */
 function timeOf(text: string): number {
   const [, digits, offset] = /^(\d{14}\.\d{3})\d*([+-]\d+)$/.exec(text) ?? [];
   if (!digits) return Date.parse(text);
@@ -65,7 +68,10 @@ async function listProcesses(): Promise<WindowsProcess[]> {
   return [];
 }
 
-/** Parents before their children. A process counts only if it began while its parent's id was ours. */
+/**
+ * Returns the descendants of the known processes, with parents before their children. Windows reuses ids, so a process
+ * counts as a child only if it started while its parent's id belonged to one of our processes.
+ */
 export function descendantsIn(table: WindowsProcess[], known: Lifetime[], listedAt: number): Lifetime[] {
   const parents = [...known];
   const found = new Map<number, Lifetime>();
@@ -87,12 +93,13 @@ export async function descendantsOf(known: Lifetime[]): Promise<Lifetime[]> {
 }
 
 export async function killDescendants(known: Lifetime[]): Promise<void> {
-  // Children first and at once: the end of a parent ends its own children, whose ids are then free.
+  // Children are killed first, and without a pause. Killing a parent also ends its children, which frees their ids for
+  // reuse.
   for (const { pid } of (await descendantsOf(known)).reverse()) {
     try {
       process.kill(pid, 'SIGKILL');
     } catch {
-      // It has just ended.
+      // The process has just ended.
     }
   }
 }

@@ -1,4 +1,4 @@
-/** The child's end of pool/subprocess.ts, which workers and compilers share. */
+/** Answers the calls of Jest's main process inside a worker or a compiler. The other end is pool/subprocess.ts. */
 import tty from 'node:tty';
 import { getHeapStatistics } from 'node:v8';
 import { loadAddonsFromCopies } from '../common/addon-copies';
@@ -10,13 +10,13 @@ import { reportChildren } from './reaper/report-children';
 /** How long a halted process waits to be killed. */
 const HALTED_MS = 5000;
 
-// Tests and tools look at process.argv, and a stock worker has no arguments.
+// The options are removed from process.argv, because tests and tools look at it, and a stock worker has no arguments.
 export const options = JSON.parse(process.argv.pop() ?? '') as ProcessOptions;
 if (options.needsReaper) reportChildren();
 if (options.addonCopies) loadAddonsFromCopies(options.addonCopies);
 if (options.posesAsTerminal) around(tty, 'isatty', (proceed, [fd]) => fd === 1 || fd === 2 || proceed());
 
-// Bound now, because a test may replace them.
+// The `write` methods are bound now, because a test may replace them.
 const outputs = [process.stdout, process.stderr].map((stream) => ({
   stream,
   write: stream.write.bind(stream),
@@ -44,7 +44,7 @@ async function answer(call: () => unknown): Promise<void> {
     (output) => ({ output }),
     (error: unknown) => ({ error: plainError(error) }),
   );
-  // Output is shown before the result of the file that wrote it.
+  // Flush the output first, so that it is shown before the result of the test file that wrote it.
   for (const { stream, write } of outputs) {
     if (stream.writableLength > 0) await new Promise((resolve) => write('', resolve));
   }
@@ -60,7 +60,10 @@ export function send(message: FromChild): void {
   }
 }
 
-/** A failure's details hold the very values that the test compared. */
+/**
+ * Returns a replacer for `JSON.stringify`. A failure's details hold the actual values that the test compared, which may
+ * contain cycles and BigInts.
+ */
 function withoutCyclesAndBigInts() {
   const ancestors: unknown[] = [];
   return function (this: unknown, _key: string, value: unknown): unknown {

@@ -7,13 +7,13 @@ export function collectGarbage(): void {
   if (!collect) {
     setFlagsFromString('--expose-gc');
     collect = runInNewContext('gc') as () => void;
-    // Tests must see no `gc`.
+    // The flag is turned off again, so that tests do not see a global `gc`.
     setFlagsFromString('--no-expose-gc');
   }
   collect();
 }
 
-/** V8 would let the heap double before it collects. */
+/** We collect once the heap has grown by this factor. V8 would let the heap double first. */
 const GROWTH_BEFORE_COLLECTING = 1.1;
 let bytesAfterCollecting = 0;
 

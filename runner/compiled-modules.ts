@@ -1,6 +1,7 @@
 /**
- * Jest compiles every module anew for each test file, its own framework included, which is most of a short file's time.
- * A `vm.Script` belongs to no context, so one per module serves every sandbox, and V8 keeps its bytecode.
+ * Reuses compiled modules between test files. Jest compiles every module again for each test file, including its own
+ * framework, and that takes most of a short file's time. A `vm.Script` belongs to no context, so one script per module
+ * can serve every sandbox, and V8 keeps its bytecode.
  */
 import inspector from 'node:inspector';
 import vm from 'node:vm';
@@ -11,30 +12,36 @@ type Options = vm.ScriptOptions & { parsingContext?: vm.Context; importModuleDyn
 
 export interface CompiledModule {
   filename: string;
-  /** Jest 30 hands over a function's body, and we put this before it. Earlier versions hand over a whole script. */
+  /**
+   * The start of a function, which we put before `source` because Jest 30 passes only the function's body. It is empty
+   * for earlier versions, which pass a whole script.
+   */
   header: string;
   source: string;
   columnOffset?: number;
-  /** V8's code cache, from an earlier process that ran this very text. Empty where none may be used. */
+  /** V8's code cache, from an earlier process that ran the same text. It is empty if no code cache may be used. */
   cachedData?: Buffer;
   script?: vm.Script;
 }
 
 const { Script } = vm;
-/** By file name. */
+/** The compiled modules by file name. */
 export const compiledModules = new Map<string, CompiledModule>();
-/** Those that a sandbox has loaded, the latest last. */
+/** The modules that a sandbox has loaded, with the most recently loaded last. */
 export const usedModules = new Set<CompiledModule>();
-/** Each belongs to the runtime of the current test file. */
+/**
+ * Dynamic `import()` handlers by file name. Each belongs to the current test file's runtime, so they are cleared when
+ * `reusingCompiledModules` ends.
+ */
 const importers = new Map<string, Importer | undefined>();
 let isInstalled = false;
 let isOn = false;
 
-/** `runtime` is the prototype of Jest's Runtime. */
+/** Runs `work` with the reuse of compiled modules turned on. `runtime` is the prototype of Jest's Runtime. */
 export async function reusingCompiledModules<T>(runtime: object, work: () => Promise<T>): Promise<T> {
   if (!isInstalled) install(runtime);
   isInstalled = true;
-  // A debugger sets its breakpoints as scripts are compiled.
+  // Reuse is off under a debugger, because a debugger sets its breakpoints when a script is compiled.
   isOn = inspector.url() === undefined;
   try {
     return await work();
@@ -56,24 +63,25 @@ export function compiledScript(module: CompiledModule): vm.Script {
 }
 
 function install(runtime: object): void {
-  // Jest 30
+  // Jest 30 compiles modules with `vm.compileFunction`.
   around(vm, 'compileFunction', (proceed, args) => {
     const [source, parameters, options = {}] = args as [string, string[]?, Options?];
     const { parsingContext, importModuleDynamically } = options;
-    const isJests = parsingContext && importModuleDynamically && parameters?.[0] === 'module';
-    if (!isJests || !isOn || source.startsWith('#!')) return proceed();
-    // Only the real compileFunction words a syntax error rightly, and refuses a stray closing brace.
+    const isJestModule = parsingContext && importModuleDynamically && parameters?.[0] === 'module';
+    if (!isJestModule || !isOn || source.startsWith('#!')) return proceed();
+    // The real compileFunction checks the syntax, because only it gives the right message and refuses a stray closing
+    // brace.
     const script = cachedScript(`(function (${parameters.join(', ')}) {\n`, source, options, proceed);
     return script.runInContext(parsingContext) as unknown;
   });
 
-  // Jest 28 and 29
+  // Jest 28 and 29 compile modules with `new vm.Script`.
   if (!('createScriptFromCode' in runtime)) return;
-  const reusing = new Proxy(Script, {
+  const ReusingScript = new Proxy(Script, {
     construct: (_, [source, options]: [string, Options]) => cachedScript('', source, options),
   });
   around(runtime, 'createScriptFromCode', (proceed) => {
-    if (isOn) Object.assign(vm, { Script: reusing });
+    if (isOn) Object.assign(vm, { Script: ReusingScript });
     try {
       return proceed();
     } finally {
@@ -101,5 +109,5 @@ function cachedScript(
   return script;
 }
 
-/** Made out here, where it closes over nothing that leads to a sandbox. */
+/** This is defined at the top level, so that the handler's closure holds nothing that would keep a sandbox alive. */
 const importerOf = (filename: string) => ((...args) => importers.get(filename)?.(...args)) as Importer;

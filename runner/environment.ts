@@ -1,3 +1,4 @@
+/** Computes and applies the differences between two sets of environment variables. */
 import type { Environment, EnvironmentChanges } from './messages';
 
 export function changesBetween(before: Environment, now: Environment): EnvironmentChanges {

@@ -1,9 +1,10 @@
 /**
- * `require` is synchronous, so a worker must block while a module is compiled elsewhere. It therefore has a pipe to the
- * main process beside Node's own channel. A frame on that pipe is two lengths, a JSON message, and raw bytes.
+ * Encodes and decodes the frames on a worker's blocking pipe. `require` is synchronous, so a worker must block while a
+ * module is compiled in another process. For that, it has a pipe to the main process in addition to Node's IPC channel.
+ * A frame consists of a header with two lengths, a JSON message, and raw bytes.
  */
 
-/** The pipe's place among the worker's file descriptors. */
+/** The pipe's file descriptor in the worker. */
 export const CHANNEL_FD = 4;
 export const HEADER_BYTES = 8;
 
@@ -29,7 +30,10 @@ export function decodeFrame<Message>(frame: Buffer): Frame<Message> {
   return { message, bytes: frame.subarray(jsonEnd) };
 }
 
-/** Makes a listener for a stream's `data`. Each frame has memory of its own, so keeping one keeps no other. */
+/**
+ * Creates a `data` listener that splits a stream into frames. Each frame gets its own memory, so keeping one frame does
+ * not keep others alive.
+ */
 export function frameSplitter(onFrame: (frame: Buffer) => void): (chunk: Buffer) => void {
   let target = Buffer.alloc(HEADER_BYTES);
   let filled = 0;

@@ -1,6 +1,6 @@
 /**
- * Each test file loads some hundred of Jest's own modules into its sandbox. Finding and reading them again is half of a
- * short run, so both are remembered.
+ * Caches the paths and texts of Jest's own modules. Each test file loads a hundred or so of them into its sandbox, and
+ * resolving and reading them again takes half of a short run.
  */
 import type { Config } from '@jest/types';
 import type Resolver from 'jest-resolve';
@@ -12,7 +12,10 @@ import type { JestPackages, ScriptTransformer } from './jest-packages';
 
 let cache: FrameworkCache | undefined;
 
-/** For a process that ends with its run, and so need not notice an install. `onKeep` hears of each file that is kept. */
+/**
+ * Turns the cache on. Use it only in a process that ends with its run, because the cache does not notice an install.
+ * `onKeep` is called for each file that is cached.
+ */
 export async function keepFrameworkFiles(
   jest: JestPackages,
   config: Config.ProjectConfig,
@@ -30,7 +33,7 @@ class FrameworkCache {
   readonly #resolved = new Map<string, Map<string, string>>();
   /** The current test file's cache of file contents. */
   #files = new Map<string, string>();
-  #loading = false;
+  #isLoadingInternalModule = false;
 
   constructor(runtime: Runtime, transformer: ScriptTransformer, onKeep?: (path: string) => void) {
     around(transformer, 'requireAndTranspileModule', (proceed, _, self) => {
@@ -38,14 +41,14 @@ class FrameworkCache {
       return proceed();
     });
     around(runtime, 'requireInternalModule', (proceed) => {
-      if (this.#loading) return proceed();
+      if (this.#isLoadingInternalModule) return proceed();
       for (const [path, text] of this.#texts) if (!this.#files.has(path)) this.#files.set(path, text);
       const known = this.#files.size;
-      this.#loading = true;
+      this.#isLoadingInternalModule = true;
       try {
         return proceed();
       } finally {
-        this.#loading = false;
+        this.#isLoadingInternalModule = false;
         for (const [path, text] of this.#files.size > known ? [...this.#files].slice(known) : []) {
           if (!isInNodeModules(path)) continue;
           onKeep?.(path);
@@ -55,11 +58,11 @@ class FrameworkCache {
     });
   }
 
-  /** Shares what is resolved between the resolver of a spare's warm-up and that of its run. */
+  /** Makes a resolver use the cache, so that a spare worker's run reuses the paths that its warm-up resolved. */
   serve(resolver: Resolver, project: string): void {
     const resolved = getOrCreate(this.#resolved, project, () => new Map());
     around(resolver, 'resolveModuleFromDirIfExists', (proceed, args) => {
-      if (!this.#loading) return proceed();
+      if (!this.#isLoadingInternalModule) return proceed();
       const [folder, name, options] = args as [string, string, { conditions?: string[]; paths?: string[] }?];
       if (options?.paths) return proceed();
       const key = `${folder}\0${name}\0${options?.conditions?.join()}`;

@@ -1,4 +1,4 @@
-/** What a process has read ahead of a run, and whether it is still the same. */
+/** Records which files and folders a compiler or a spare worker has read, and tells whether they have changed since. */
 import fs from 'node:fs';
 import Module from 'node:module';
 import { join, sep } from 'node:path';
@@ -6,7 +6,7 @@ import { ancestorsOf, isInNodeModules } from '../common/folders';
 import { INSTALL_RECORDS } from '../common/jest-files';
 import { around } from '../common/patch';
 
-// Taken now, because the compiler wraps these to see what transformers read.
+// These functions are saved now, because the compiler later wraps them to see what transformers read.
 const { statSync, readdirSync } = fs;
 
 export type Aspect = 'existence' | 'content' | 'listing';
@@ -14,7 +14,7 @@ export type Aspect = 'existence' | 'content' | 'listing';
 export interface Change {
   aspect: Aspect;
   path: string;
-  /** Of a listing: the paths that came or went. A folder's ends in a slash. */
+  /** For a listing, the paths that were added or removed. A folder's path ends in a slash. */
   entries?: string[];
 }
 
@@ -26,7 +26,7 @@ function stat(path: string): fs.Stats | undefined {
   }
 }
 
-/** Without what editors and Jest itself leave beside the sources. */
+/** Lists a folder's entries, except hidden ones and those that editors and Jest itself leave beside the sources. */
 export function listFolder(path: string): string[] {
   try {
     return readdirSync(path, { withFileTypes: true })
@@ -44,7 +44,8 @@ const STAMPS: Record<Aspect, (path: string) => string> = {
   content: (path) => {
     const stats = stat(path);
     if (!stats?.isFile()) return kindOf(stats);
-    // A copy or an install may keep the old mtime. An installed file's ctime moves whenever pnpm links it elsewhere.
+    // The mtime is not enough, because a copy or an install may keep it. An installed file is stamped with its birth
+    // time, because its ctime changes whenever pnpm links it elsewhere.
     return `${stats.ino} ${stats.size} ${stats.mtimeMs} ${isInNodeModules(path) ? stats.birthtimeMs : stats.ctimeMs}`;
   },
   listing: (path) => listFolder(path).join('\0'),
@@ -56,15 +57,16 @@ export class Inputs {
     content: new Map(),
     listing: new Map(),
   };
-  #new: Change[] = [];
+  #newlyNoted: Change[] = [];
 
-  /** Call before the read: a write in between then counts as a change, and is not missed. */
+  /** Records the path's current state. Call this before the read, so that a write in between counts as a change. */
   note(aspect: Aspect, path: string): void {
     const stamps = this.#stamps[aspect];
-    // Looking into Yarn's archives is slow, and another one is used only after .pnp.cjs has changed.
+    // Files in Yarn's archives are skipped. Looking into an archive is slow, and Yarn switches to another archive only
+    // after .pnp.cjs has changed.
     if (stamps.has(path) || path.includes(`.zip${sep}`)) return;
     stamps.set(path, STAMPS[aspect](path));
-    this.#new.push({ aspect, path });
+    this.#newlyNoted.push({ aspect, path });
   }
 
   /** Notes every module that Node has loaded, and each that it loads until the returned function is called. */
@@ -84,19 +86,19 @@ export class Inputs {
     }
   }
 
-  /** For a file that was read unobserved. It counts as changed once. */
+  /** Notes a file that was read without being observed. The next `takeChanges` reports it as changed, once. */
   noteLate(path: string): void {
     if (this.#stamps.content.has(path)) return;
     this.#stamps.content.set(path, 'unknown');
-    this.#new.push({ aspect: 'content', path });
+    this.#newlyNoted.push({ aspect: 'content', path });
   }
 
-  /** What was noted since the last call. */
+  /** Returns the inputs that were noted since the last call. */
   takeNew(): Pick<Change, 'aspect' | 'path'>[] {
-    return this.#new.splice(0);
+    return this.#newlyNoted.splice(0);
   }
 
-  /** What changed since it was read, or since the last call. */
+  /** Returns the inputs that have changed since they were read, or since the last call. */
   takeChanges(): Change[] {
     const changes: Change[] = [];
     for (const aspect of ['existence', 'content', 'listing'] as const) {
@@ -105,7 +107,7 @@ export class Inputs {
         const now = STAMPS[aspect](path);
         if (now === before) continue;
         stamps.set(path, now);
-        if (aspect === 'listing') changes.push({ aspect, path, entries: difference(path, before, now) });
+        if (aspect === 'listing') changes.push({ aspect, path, entries: changedEntries(path, before, now) });
         else changes.push({ aspect: isFileStamp(before) && isFileStamp(now) ? aspect : 'existence', path });
       }
     }
@@ -115,7 +117,7 @@ export class Inputs {
 
 const isFileStamp = (stamp: string) => stamp !== '' && stamp !== 'folder';
 
-function difference(folder: string, before: string, now: string): string[] {
+function changedEntries(folder: string, before: string, now: string): string[] {
   const names = new Set(before.split('\0'));
   for (const name of now.split('\0')) if (!names.delete(name)) names.add(name);
   names.delete('');

@@ -1,4 +1,7 @@
-/** The parts of the user's Jest that running a file needs. All are dependencies of jest-runner, as strict installers demand. */
+/**
+ * Loads the packages of the user's Jest that are needed to run a test file. All of them are dependencies of
+ * jest-runner, because strict package managers let us resolve nothing else from there.
+ */
 import type * as Transform from '@jest/transform';
 import type { Config } from '@jest/types';
 import type HasteMap from 'jest-haste-map';
@@ -24,7 +27,9 @@ export interface ScriptTransformer {
   transform(path: string, options: object): Transform.TransformResult;
   transformAsync(path: string, options: object): Promise<Transform.TransformResult>;
   transformJson(path: string, options: object, source: string): string;
-  /** As the first two, without the cache that those keep for the life of the process. */
+  /**
+   * These two methods work like `transformAsync` and `transform`, but skip the cache that lasts as long as the process.
+   */
   _transformAndBuildScriptAsync(
     path: string,
     options: object,
@@ -56,7 +61,8 @@ export class JestPackages {
   }
 
   get Runtime(): typeof Runtime {
-    // Jest 28 starts a process as this package loads, which must not make every test file depend on the whole project.
+    // Jest 28 starts a process while this package loads. If that were observed, every test file would depend on the
+    // whole project.
     return unobserved(() => this.#defaultOf('jest-runtime'));
   }
 

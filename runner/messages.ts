@@ -1,4 +1,7 @@
-/** What Jest's main process says to a worker, which runs tests, and to a compiler, which runs transformers. */
+/**
+ * The messages between Jest's main process and its children: workers, which run tests, and compilers, which run
+ * transformers.
+ */
 import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
@@ -13,7 +16,7 @@ import type { UnsavedText } from '../features/unsaved/shared/unsaved-text';
 
 export type Environment = Record<string, string | undefined>;
 
-/** Variables to set. Null stands for one to delete. */
+/** The variables to set. A value of null deletes the variable. */
 export type EnvironmentChanges = Record<string, string | null>;
 
 /** Everything that a new Jest would hand to a new worker. */
@@ -25,11 +28,14 @@ export interface RunConfig {
   env: Environment;
   cwd: string;
   umask: number;
-  /** Only our reporter takes the agent's notes off the results again. */
+  /**
+   * Whether to run tests in the circus wrapper. This needs our reporter, which alone removes the wrapper's notes from
+   * the results.
+   */
   usesCircusWrapper: boolean;
   reuseCompiled: boolean;
   recordsReach: boolean;
-  /** Set where the inputs of each test file are recorded. */
+  /** Set if the inputs of each test file are recorded. */
   places?: Places;
   sameTypes: SameTypes[];
   unsaved?: UnsavedText;
@@ -42,7 +48,7 @@ export interface FileJob {
   path: string;
   /** An index into the run's `projects`. */
   project: number;
-  /** The agent has voided the file's first result in this run. */
+  /** True if the file runs again because the circus wrapper discarded its first result in this run. */
   isRerun?: boolean;
   /** The ids of the modules that are to run without probes. */
   unprobed?: string[] | 'all';
@@ -50,44 +56,50 @@ export interface FileJob {
   silenceLimitMs?: number;
 }
 
-/** The command line of a worker or a compiler. */
+/** The options that a worker or a compiler gets on its command line. */
 export interface ProcessOptions {
   /** The entry point of the user's jest-runner, from which Jest's other packages are found. */
   jestRunner: string;
-  /** Workers are made ahead of their run, and take their code from a compiler. */
+  /** If true, workers are started ahead of their run, and get their transformed code from a compiler. */
   warm: boolean;
-  /** The worker runs nothing until a debugger has attached. */
+  /** If true, the worker runs nothing until a debugger has attached. */
   debug?: boolean;
-  /** On Windows: what the process starts must end with it. */
+  /** Set on Windows if the processes that this process starts must end with it. */
   needsReaper?: boolean;
   /** On Windows: the folder for copies of native addons. */
   addonCopies?: string;
-  /** `tty.isatty` holds for stdout and stderr, so that messages get their colours. */
+  /** If true, `tty.isatty` returns true for stdout and stderr, so that messages get their colours. */
   posesAsTerminal?: boolean;
-  /** Set where a worker is to observe what it uses, from its very start. */
+  /** Set if a worker must observe what it uses from the moment that it starts. */
   places?: Places;
 }
 
 export interface WorkerCalls {
-  /** Answers once a debugger has attached. Meanwhile the address comes as the event `debugger`. */
+  /**
+   * Answers once a debugger has attached. Before that, the worker sends its inspector's address as the event
+   * `debugger`.
+   */
   awaitDebugger(nothing: null): void;
-  /** Begins to make a spare for a run like this one. */
+  /** Begins to prepare the worker as a spare, for a run like the given one. */
   prepare(like: { runConfig: RunConfig; job: FileJob }): void;
-  /** Takes one short step of making the spare, and answers whether there are more. */
+  /** Takes one short step of preparing the spare, and answers whether there are more steps. */
   warmUp(nothing: null): Promise<boolean>;
   /** Answers false when something that the spare has loaded has changed. */
   beginRun(runConfig: RunConfig): Promise<boolean>;
   runFile(job: FileJob): Promise<TestResult>;
-  /** Lets the worker exit. It answers only if tests have left something that keeps it alive for this long. */
+  /** Lets the worker exit. The worker answers only if tests have left something that keeps it alive for `limitMs`. */
   endRun(limitMs: number): Promise<void>;
 }
 
-/** A call of a method of Jest's ScriptTransformer, which a worker has the compiler make. */
+/** A worker's request that the compiler call a method of Jest's ScriptTransformer. */
 export interface CompileRequest {
   project: number;
   method: 'loadTransformers' | 'canTransformSync' | 'transformSource' | 'transformSourceAsync';
   args: [path?: string, source?: string, options?: object];
-  /** A custom environment may change these two, and in stock Jest the transformers would see that. */
+  /**
+   * The worker's changes to its variables. A custom environment may change the variables and `cwd`, and in stock Jest
+   * the transformers would see that.
+   */
   env: EnvironmentChanges;
   cwd?: string;
 }
@@ -95,23 +107,28 @@ export interface CompileRequest {
 export interface CompileReply {
   output?: unknown;
   error?: PlainError;
-  /** What the transformers have set, which in stock Jest the tests would see. */
+  /** The variables that the transformers have set. In stock Jest, the tests would see them. */
   env: EnvironmentChanges;
-  /** Changes whenever anything that the transformers have read does. */
+  /** An id that changes whenever anything that the transformers have read changes. */
   revision?: string;
 }
 
-/** What `transformSource` gave in a recent run, and would give again at this revision. */
+/**
+ * The result of `transformSource` in a recent run. The compiler would give the same result again at this `revision`.
+ */
 export interface RecentTransform {
   key: string;
   source: string;
   code: string;
-  /** The entry in Jest's disk cache. Its source map lies beside it. */
+  /** The path of the entry in Jest's disk cache. The source map is stored beside it. */
   cachePath: string;
   revision: string;
 }
 
-/** The sets among the options list a run's changed files. They decide on `instrument`, which is an option itself. */
+/**
+ * Serialises transform options without their sets, which list a run's changed files. The sets can be left out because
+ * they only decide the value of `instrument`, which is itself an option.
+ */
 export const optionsAsJson = (options: unknown): string =>
   JSON.stringify(options, (_, value: unknown) => (value instanceof Set ? undefined : value));
 
@@ -123,20 +140,23 @@ export interface CompilerCalls {
   beginRun(
     run: Pick<RunConfig, 'env' | 'cwd' | 'context' | 'sameTypes' | 'unsaved'> & {
       configs: Config.ProjectConfig[];
-      /** It is begun for one question, which follows at once. */
+      /**
+       * True if this is no test run, and is begun only for one `keepsTypes` or `compileAgain` call that follows at
+       * once.
+       */
       isForQuestion?: boolean;
     },
   ): boolean;
-  /** Answers null in the same case. */
+  /** Answers null if the compiler has become outdated and must be replaced. */
   compile(request: CompileRequest): Promise<CompileReply | null>;
   warmUp(job: FileJob): Promise<void>;
-  /** Fails for code that cannot be probed. */
+  /** Fails for code to which probes cannot be added. */
   planProbes(module: { project: number; compiled: CompiledCode }): InstrumentedModule;
-  /** Both answer null when the transformers are outdated. */
+  /** This call and `compileAgain` answer null if the transformers are outdated. */
   keepsTypes(request: TypesRequest): Promise<boolean | null>;
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | null>;
   endRun(nothing: null): CompilerReads;
-  /** Between runs: a few more of the recent transforms, or null after the last. */
+  /** Called between runs. Answers with the next batch of recent transforms, or with null after the last batch. */
   recentTransforms(nothing: null): RecentTransform[] | null;
 }
 
@@ -144,16 +164,16 @@ export interface CompilerCalls {
 export type ChannelMessage =
   | ({ type: 'compile' } & CompileRequest)
   | { type: 'get-transforms' }
-  /** Both are answered by the module's packed insertions, or by null. */
+  /** The answer to `get-probes` and to `plan-probes` is the module's packed insertions, or null. */
   | { type: 'get-probes'; id: string }
   | { type: 'plan-probes'; project: number; compiled: CompiledCode }
-  /** Answered by a frame for each compiled module of recent runs, and then by a frame of `null`. */
+  /** The answer is one frame for each compiled module of recent runs, followed by a frame with `null`. */
   | { type: 'get-modules' }
-  /** The project's code has nothing left to do, exit handlers included. */
+  /** Says that the project's code, including its exit handlers, has nothing left to do. */
   | { type: 'exiting' }
-  /** Its frame is kept as it is, to be sent to later workers. */
+  /** Carries a compiled module. The main process keeps the frame unchanged, and sends it to later workers. */
   | { type: 'module'; filename: string }
-  /** The modules that this run loaded, the latest last. */
+  /** Lists the modules that this run loaded, with the most recently loaded last. */
   | { type: 'used'; filenames: string[] };
 
 /** How much source and compiled code of recent runs is kept for the next worker. */
@@ -162,12 +182,15 @@ export const CODE_CACHE_BYTES = 64 * 2 ** 20;
 /** The main process makes one call at a time, and each gets one answer. */
 export type ToChild =
   | { tether: 'call'; name: string; input: unknown }
-  /** Stop between two turns of the event loop, where no snapshot is half written, and wait to be killed. */
+  /**
+   * Tells the child to stop and wait to be killed. It stops between two turns of the event loop, when no snapshot is
+   * half written.
+   */
   | { tether: 'halt' };
 
 export type FromChild =
   | { tether: 'answer'; output?: unknown; error?: PlainError; heapUsed: number }
-  /** For the listeners of Jest's runner, such as `test-case-result`. */
+  /** An event for the listeners of Jest's runner, such as `test-case-result`. */
   | { tether: 'event'; name: string; args: unknown }
   | { tether: 'uncaught' }
   | { tether: 'halted' };

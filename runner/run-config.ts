@@ -1,3 +1,4 @@
+/** Builds the run config, which is what a worker is told about a run, and decides which features the run may use. */
 import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { isAtLeast } from '../common/versions';
@@ -12,7 +13,10 @@ import type { RunConfig } from './messages';
 
 export const isWatching = (config: Config.GlobalConfig): boolean => config.watch || config.watchAll;
 
-/** V8's coverage counts in offsets that our wrapper would shift, and the leak detector would see our hold on a file. */
+/**
+ * Whether compiled modules may be reused between test files. V8's coverage counts by offsets, which the function header
+ * that we add would shift. The leak detector would notice that we hold on to a file.
+ */
 export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
   mayKeepWarm() &&
   works('reuse') &&
@@ -20,19 +24,20 @@ export const mayReuseCompiled = (config: Config.GlobalConfig): boolean =>
   !(config.collectCoverage && config.coverageProvider === 'v8');
 
 /**
- * Jest tells its workers of a terminal by FORCE_COLOR, which a test's child processes inherit. Before 29.7, a watcher runs
- * a click and much else in its own process, where tests see no such variable. There, our workers claim the terminal instead.
+ * Whether our workers pretend to have a terminal instead of getting FORCE_COLOR. Jest tells its workers about a
+ * terminal by that variable, which a test's child processes inherit. But before 29.7, a watcher runs a click and many
+ * other runs in its own process, where tests see no such variable.
  */
 export const posesAsTerminal = (config: Config.GlobalConfig): boolean =>
   isWatching(config) && process.stdout.isTTY && !isAtLeast(jestVersion(), [29, 7]);
 
 export const usesCircusWrapper = (): boolean => currentSession() !== undefined && works('circus-wrapper');
 
-/** Undefined where nobody keeps records, or Jest's insides do not allow it. */
+/** Returns undefined if inputs are not recorded, because nothing keeps records or Jest's internals do not allow it. */
 export const observedPlaces = (): Places | undefined =>
   works('inputs') ? currentSession()?.places : undefined;
 
-/** Call after `globalSetup`, which may change the environment. */
+/** Call this after `globalSetup`, which may change the environment variables. */
 export function runConfigOf(
   globalConfig: Config.GlobalConfig,
   projects: Pick<TestContext, 'config' | 'moduleMap'>[],
@@ -41,7 +46,8 @@ export function runConfigOf(
   const { supportsColor } = requireFromJest<{ supportsColor: unknown }>('chalk');
   const forcesColour = supportsColor && !posesAsTerminal(globalConfig);
   const places = observedPlaces();
-  // With coverage, the code holds Istanbul's counters, or V8 counts by offsets that our probes would shift.
+  // A run with coverage gets no probes. Either the code holds Istanbul's counters, or V8 counts by offsets that our
+  // probes would shift.
   const mayHaveProbes = !globalConfig.collectCoverage && unsaved?.purpose !== 'values';
   return {
     globalConfig,

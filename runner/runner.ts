@@ -32,19 +32,6 @@ import {
 
 const STOCK_SEQUENCER = /@jest[\\/]test-sequencer[\\/]/;
 
-/**
- * Jest starts with the slowest files, so that a full run ends soonest. Where an edit has picked the files, each may fail,
- * and the user waits for the first failure.
- */
-export function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig): Test[] {
-  const session = currentSession();
-  const all = session?.watchedFiles?.projects.flatMap(({ testPaths }) => testPaths) ?? [];
-  if (!session || tests.length >= all.length || !STOCK_SEQUENCER.test(config.testSequencer)) return tests;
-  return failuresFirst(tests, session, ({ context, path }) =>
-    session.projectNames.refOf(context.config, path),
-  );
-}
-
 type Listener = (args: never) => void | Promise<void>;
 type RunnerArguments = [Config.GlobalConfig, RunnerContext];
 
@@ -81,7 +68,7 @@ function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   return pool;
 }
 
-/** Adapts Jest's runner interface to the pool. There is a new one for every run, on the disk or on unsaved text. */
+/** Adapts Jest's runner interface to the pool. A new instance is created for every run, on saved or on unsaved text. */
 export default class TetherRunner {
   readonly supportsEventEmitters = true;
   readonly #arguments: RunnerArguments;
@@ -90,9 +77,9 @@ export default class TetherRunner {
   constructor(...args: RunnerArguments) {
     this.#arguments = args;
     // Jest 27 calls a runner in another way.
-    const isOfUse =
+    const isUseful =
       jestMajor() > 27 && isEnabled() && (isWatching(args[0]) || currentSession()?.hub.hasClients);
-    if (!isOfUse || !works('runner')) return stockRunner(...args) as unknown as this;
+    if (!isUseful || !works('runner')) return stockRunner(...args) as unknown as this;
   }
 
   /** The watch plugin calls this once it knows the project's files. */
@@ -120,7 +107,7 @@ export default class TetherRunner {
 
   async #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {
     const runner = stockRunner(...this.#arguments);
-    const again = new Set<Test>();
+    const testsToRerun = new Set<Test>();
     const [config] = this.#arguments;
     const jest = new JestPackages(resolveFromJest('jest-runner'));
     const places = observedPlaces();
@@ -129,12 +116,12 @@ export default class TetherRunner {
       runner.on(name as keyof TestEvents, (args) => {
         const [test, result] = args as [Test, object];
         if (name === 'test-file-start') {
-          const told = again.has(test) ? Promise.resolve() : this.#emit(name, args);
-          return told.then(() => observing?.begin(test));
+          const emitted = testsToRerun.has(test) ? Promise.resolve() : this.#emit(name, args);
+          return emitted.then(() => observing?.begin(test));
         }
         const observation = name.startsWith('test-file-') && observing?.end(test, result);
         if (observation) keepObservation(test, observation);
-        if (name === 'test-file-success' && mustRunAgain(result)) return void again.add(test);
+        if (name === 'test-file-success' && mustRunAgain(result)) return void testsToRerun.add(test);
         return this.#emit(name, args);
       });
     }
@@ -142,8 +129,8 @@ export default class TetherRunner {
       await runner.runTests(usesCircusWrapper() ? withCircusWrappers(tests) : tests, watcher, {
         serial: true,
       });
-      for (const { context } of again) Object.assign(context.config, { tetherCanRunAgain: false });
-      if (again.size > 0) await runner.runTests([...again], watcher, { serial: true });
+      for (const { context } of testsToRerun) Object.assign(context.config, { tetherCanRunAgain: false });
+      if (testsToRerun.size > 0) await runner.runTests([...testsToRerun], watcher, { serial: true });
     };
     if (!mayReuseCompiled(config)) return run();
     if (tests[0] && !isWatching(config)) await keepFrameworkFiles(jest, tests[0].context.config);
@@ -171,12 +158,13 @@ export default class TetherRunner {
         },
       })),
       cancelled: cancel.signal,
-      // The session holds what belongs to Jest's own run.
+      // A run on unsaved text bypasses the session, which holds only the logs and records of Jest's own runs.
       emit: (name, args) => (context.unsaved ? this.#tellListeners(name, args) : this.#emit(name, args)),
     });
     unsubscribe();
     if (leaked && !context.unsaved) process.stderr.write(`${LEAK_WARNING}\n`);
-    // After a cancel, a compiler may still be writing into the text's cache folder, which is about to be removed.
+    // After a cancel, a compiler may still be writing into the unsaved text's cache folder, which is about to be
+    // removed.
     if (context.unsaved && cancel.signal.aborted) await pool.compilersIdle();
   }
 
@@ -190,6 +178,19 @@ export default class TetherRunner {
   async #tellListeners(name: string, args: unknown): Promise<void> {
     for (const listener of this.#listeners.get(name) ?? []) await listener(args as never);
   }
+}
+
+/**
+ * Puts the test files that are likeliest to fail first. Jest starts with the slowest files, so that a full run ends
+ * soonest. But when an edit has picked the files, any of them may fail, and the user is waiting for the first failure.
+ */
+export function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig): Test[] {
+  const session = currentSession();
+  const all = session?.watchedFiles?.projects.flatMap(({ testPaths }) => testPaths) ?? [];
+  if (!session || tests.length >= all.length || !STOCK_SEQUENCER.test(config.testSequencer)) return tests;
+  return failuresFirst(tests, session, ({ context, path }) =>
+    session.projectNames.refOf(context.config, path),
+  );
 }
 
 function announceDebugger(url: string): void {
@@ -210,9 +211,9 @@ function holdLog(file: string, note: LogNote): void {
 function withCircusWrappers(tests: Test[]): Test[] {
   const contexts = [...new Set(tests.map((test) => test.context))];
   const swapped = new Map(
-    contexts.map((it) => [
-      it,
-      { ...it, config: withHiddenCircusWrapper(it.config, { tetherCanRunAgain: true }) },
+    contexts.map((context) => [
+      context,
+      { ...context, config: withHiddenCircusWrapper(context.config, { tetherCanRunAgain: true }) },
     ]),
   );
   return tests.map((test) => ({ ...test, context: swapped.get(test.context) ?? test.context }));

@@ -1,6 +1,6 @@
 /**
- * Checks the registry against one install of Jest. It reads the packages' code and runs none of it, so the same check
- * serves inside Jest and in the doctor, and it also sees the fields that exist only once a test is running.
+ * Checks the registry of patches against one install of Jest. The check searches the packages' code and runs none of
+ * it. It therefore works both inside Jest and in `doctor`, and it also finds fields that exist only while a test runs.
  */
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
@@ -14,13 +14,13 @@ import { PATCHES } from './registry';
 
 const MOST_NAMED = 3;
 
-interface Installed {
+interface InstalledPackage {
   version: string;
   code: string;
 }
 
 export class PatchCheck {
-  readonly #packages = new Map<string, Installed | undefined>();
+  readonly #packages = new Map<string, InstalledPackage | undefined>();
   readonly #missing = new Map<Feature, string[]>();
 
   /** `jestCore` is the main file of @jest/core, and `projectFolder` is where ts-jest is looked for. */
@@ -33,7 +33,7 @@ export class PatchCheck {
     return this.#missingFor(feature).length === 0;
   }
 
-  /** One line that says which of these features are off and why, or undefined where all of them work. */
+  /** Returns one line that says which of the features are off and why, or undefined if all of them work. */
   describe(features: Feature[]): string | undefined {
     const off = features.filter((feature) => !this.works(feature));
     if (off.length === 0) return undefined;
@@ -57,7 +57,7 @@ export class PatchCheck {
     return missing.map(({ name }) => `${need.package} ${installed.version} has no ${name}`);
   }
 
-  #read(name: string): Installed | undefined {
+  #read(name: string): InstalledPackage | undefined {
     try {
       const load = createRequire(this.#dependentOf(name));
       const { version } = load(`${name}/package.json`) as { version: string };
@@ -68,7 +68,10 @@ export class PatchCheck {
     }
   }
 
-  /** Under pnpm and Plug'n'Play, a package is found only from one that depends on it. */
+  /**
+   * Returns the path to resolve a package from. Under pnpm and Plug'n'Play, a package can be resolved only from one
+   * that depends on it.
+   */
   #dependentOf(name: string): string {
     if (name === 'ts-jest') return `${this.projectFolder}/`;
     return name === 'jest-circus' ? createRequire(this.jestCore).resolve('jest-config') : this.jestCore;

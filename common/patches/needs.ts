@@ -1,4 +1,4 @@
-/** The words in which the registry says what a patch needs. */
+/** The types and helpers with which `registry.ts` describes what each patch needs. */
 import type { Release } from '../versions';
 
 /** Something that must be found in a package's code. */
@@ -10,12 +10,12 @@ export interface Member {
 export interface PackageNeed {
   package: string;
   members: Member[];
-  /** The need holds only for these versions of that package. */
+  /** The need applies only to versions of the package from `from` up to, but not including, `before`. */
   from?: Release;
   before?: Release;
 }
 
-/** Functions of one of Node's own modules, each as its path, such as `prototype.load`. */
+/** Functions that a built-in module of Node must have. Each is given as a property path, such as `prototype.load`. */
 export interface NodeNeed {
   builtin: string;
   functions: string[];

@@ -1,14 +1,15 @@
 /**
- * Every place where jest-tether reaches past the public API of Jest, ts-jest or Node. Each patch says what it needs, and
- * `check.ts` looks for that before the patch is applied. If something is missing, the patch's feature stays off.
+ * Lists every place where jest-tether reaches past the public API of Jest, ts-jest or Node. Each patch says what it
+ * needs, and `check.ts` looks for that before the patch is applied. If something is missing, the patch's feature stays
+ * off.
  */
 import type { Feature } from './features';
 import { code, fields, methods, type Need, strings } from './needs';
 
 export interface Patch {
-  /** What it is for, and how it is done. */
+  /** What the patch is for, and how it works. */
   does: string;
-  /** The source files that apply it. */
+  /** The source files that apply the patch. */
   files: string[];
   feature: Feature;
   needs: Need[];
@@ -19,7 +20,7 @@ const NEW_PROCESSES: Need = {
   builtin: 'child_process',
   functions: ['ChildProcess.prototype.spawn', 'spawnSync', 'execSync', 'execFileSync'],
 };
-/** Where Jest's runtime hands a module to V8. */
+/** The functions through which Jest's runtime hands a module to V8. */
 const COMPILING: Need[] = [
   {
     package: 'jest-runtime',
@@ -32,7 +33,7 @@ const COMPILING: Need[] = [
 
 const STARTING: Patch[] = [
   {
-    does: "Joins a Jest whose config lacks us, or learns its config: patches Node's `require` to wrap `readConfigs`.",
+    does: "Adds jest-tether to a Jest whose config lacks it, or finds out that config. It patches Node's `require` to wrap `readConfigs`.",
     files: ['common/read-configs-hook.ts', 'project/resolved-config/probe.ts'],
     feature: 'start',
     needs: [
@@ -41,13 +42,13 @@ const STARTING: Patch[] = [
     ],
   },
   {
-    does: "Reaches a Jest beneath any wrapper: puts the preload back into each child process's environment.",
+    does: "Reaches a Jest that any wrapper starts, by putting the preload back into each child process's environment.",
     files: ['session/config/descendants.ts'],
     feature: 'start',
     needs: [NEW_PROCESSES],
   },
   {
-    does: "Keeps Jest's choice of reporter: reads the variables of coding agents from Jest's code.",
+    does: "Keeps the reporter that Jest would choose, by reading from Jest's code which environment variables indicate a coding agent.",
     files: ['session/config/jest-defaults.ts'],
     feature: 'quietReporter',
     needs: [
@@ -55,7 +56,7 @@ const STARTING: Patch[] = [
     ],
   },
   {
-    does: 'Keeps that choice for a JSON config: replaces `default` in the list of reporters while Jest goes through it.',
+    does: 'Keeps the reporter that Jest would choose for a JSON config, by replacing `default` in the list of reporters while Jest loops over the list.',
     files: ['session/config/jest-defaults.ts'],
     feature: 'quietReporter',
     needs: [
@@ -67,7 +68,7 @@ const STARTING: Patch[] = [
     ],
   },
   {
-    does: "Keeps the colour of a `displayName`: spells our runner's path so that Jest's hash of it gives the same colour.",
+    does: "Keeps the colour of a `displayName`, by spelling our runner's path so that Jest's hash of the path gives the same colour.",
     files: ['session/config/jest-defaults.ts'],
     feature: 'nameColour',
     needs: [
@@ -78,7 +79,7 @@ const STARTING: Patch[] = [
     ],
   },
   {
-    does: "Knows where a config lies, and whether it is a project's: reads Jest's frames from the call stack.",
+    does: "Finds out where a config file is, and whether it is a project's config, by reading Jest's frames from the call stack.",
     files: ['session/config/config-loading.ts'],
     feature: 'configPlace',
     needs: [
@@ -95,7 +96,7 @@ const STARTING: Patch[] = [
 
 const WATCHING: Patch[] = [
   {
-    does: "Presses keys, cancels, and knows of an open prompt: takes hold of the watcher's key handler as it attaches.",
+    does: "Presses watch keys, cancels runs and detects an open prompt, by capturing the watcher's key handler when Jest attaches it.",
     files: ['session/commands/keyboard.ts', 'session/user-jest.ts'],
     feature: 'commands',
     needs: [
@@ -106,7 +107,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: 'Starts a run with no key and no terminal: calls the `startRun` that a reporter is given.',
+    does: 'Starts a run without a key press or a terminal, by calling the `startRun` function that Jest gives to reporters.',
     files: ['session/commands/jest-controls.ts', 'reporter/reporter.ts'],
     feature: 'commands',
     needs: [
@@ -115,7 +116,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: "Knows which files changed, and tells Jest of those that it missed: listens to the watcher's haste maps.",
+    does: "Learns which files changed by listening to the watcher's haste maps, and tells Jest about changes that it missed.",
     files: ['session/watched-files.ts'],
     feature: 'commands',
     needs: [
@@ -136,7 +137,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: "Finds the test files that depend on a changed file: makes one of Jest's resolvers, and clears its cache.",
+    does: "Finds the test files that depend on a changed file. It creates one of Jest's resolvers, and clears the resolver's cache.",
     files: ['features/records/watcher/inputs/dependency-graph.ts'],
     feature: 'commands',
     needs: [
@@ -146,7 +147,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: "Knows that a run threw: notices the watcher's call of `console.error`.",
+    does: "Detects that a run threw an error, by noticing the watcher's call of `console.error`.",
     files: ['watch-plugin/dispatch/run-failure.ts', 'session/user-jest.ts'],
     feature: 'commands',
     needs: [
@@ -154,7 +155,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: "Knows why a run failed in which no test did: wraps the reporters' `getLastError`.",
+    does: "Finds out why a run failed although no test failed, by wrapping the reporters' `getLastError`.",
     files: ['watch-plugin/dispatch/run-failure.ts'],
     feature: 'commands',
     needs: [
@@ -162,7 +163,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: 'Leaves the keys `f` and `u` as they were after a click: edits the results before the watcher takes them in.',
+    does: 'Keeps a click from changing what the watch keys `f` and `u` do, by editing the results before the watcher reads them.',
     files: ['watch-plugin/dispatch/watcher-memory.ts'],
     feature: 'commands',
     needs: [
@@ -173,7 +174,7 @@ const WATCHING: Patch[] = [
 
 const RUNNING: Patch[] = [
   {
-    does: "Runs files in workers of our own: rebuilds Jest's resolver there from its map of modules, with the manual mocks that are on disk.",
+    does: "Runs test files in our own workers. Each worker rebuilds Jest's resolver from Jest's module map, with the manual mocks that are on disk.",
     files: ['runner/jest-packages.ts', 'session/module-map.ts'],
     feature: 'runner',
     needs: [
@@ -186,31 +187,31 @@ const RUNNING: Patch[] = [
     ],
   },
   {
-    does: 'Colours messages without FORCE_COLOR, before Jest 29.7: wraps `tty.isatty` in a worker.',
+    does: 'Colours messages without FORCE_COLOR before Jest 29.7, by wrapping `tty.isatty` in a worker.',
     files: ['runner/answer-calls.ts'],
     feature: 'runner',
     needs: [{ builtin: 'tty', functions: ['isatty'] }],
   },
   {
-    does: 'Ends what a test has started, on Windows: tells a reaper of each new process.',
+    does: 'Ends the processes that a test has started on Windows, by reporting each new process to a reaper process.',
     files: ['runner/reaper/report-children.ts'],
     feature: 'runner',
     needs: [NEW_PROCESSES],
   },
   {
-    does: 'Locks no native addon, on Windows: has `process.dlopen` load a copy.',
+    does: 'Avoids locking native addons on Windows, by making `process.dlopen` load a copy.',
     files: ['common/addon-copies.ts'],
     feature: 'runner',
     needs: [{ builtin: 'process', functions: ['dlopen'] }],
   },
   {
-    does: 'Compiles each module once in a process: has `vm` reuse scripts.',
+    does: 'Compiles each module only once per process, by making `vm` reuse scripts.',
     files: ['runner/compiled-modules.ts'],
     feature: 'reuse',
     needs: COMPILING,
   },
   {
-    does: "Finds and reads Jest's own modules once in a process: wraps the runtime's loader of those, and the resolver.",
+    does: "Resolves and reads Jest's own modules only once per process, by wrapping the resolver and the runtime's loader of internal modules.",
     files: ['runner/framework-cache.ts'],
     feature: 'reuse',
     needs: [
@@ -226,7 +227,7 @@ const RUNNING: Patch[] = [
 
 const OBSERVING: Patch[] = [
   {
-    does: 'Runs code beside the tests: wraps jest-circus as the `testRunner`, follows its events, and skips tests in its tree.',
+    does: 'Runs our code beside the tests. It wraps jest-circus as the `testRunner`, follows its events, and skips tests in its tree.',
     files: [
       'runner/circus-wrapper/main.ts',
       'runner/circus-wrapper/declarations.ts',
@@ -272,7 +273,7 @@ const OBSERVING: Patch[] = [
     ],
   },
   {
-    does: 'Tells concurrent tests apart, and keeps a long run linear in time: reads and then disables the AsyncLocalStorage of jest-circus.',
+    does: 'Tells concurrent tests apart by reading the AsyncLocalStorage of jest-circus. It then disables that storage, so that the time of a long run grows only linearly.',
     files: ['runner/circus-wrapper/current-test.ts'],
     feature: 'circus-wrapper',
     needs: [
@@ -284,7 +285,7 @@ const OBSERVING: Patch[] = [
     ],
   },
   {
-    does: 'Runs one row of a long table quickly: wraps `test.each`, and declares only the rows that may be chosen.',
+    does: 'Runs one row of a long table quickly, by wrapping `test.each` and declaring only the rows that may be chosen.',
     files: ['runner/circus-wrapper/long-tables.ts'],
     feature: 'circus-wrapper',
     needs: [
@@ -293,13 +294,13 @@ const OBSERVING: Patch[] = [
     ],
   },
   {
-    does: "Gives each test its logs: wraps the `write` of Jest's console, of stdout and of stderr.",
+    does: "Assigns logs to tests, by wrapping the `write` method of Jest's console, of stdout and of stderr.",
     files: ['runner/circus-wrapper/console-tap.ts', 'runner/circus-wrapper/stream-tap.ts'],
     feature: 'circus-wrapper',
     needs: [{ package: '@jest/console', members: [...methods('write'), ...strings('BufferedConsole')] }],
   },
   {
-    does: "Updates only the chosen snapshots: takes over the file's SnapshotState, and those that libraries make.",
+    does: "Updates only the chosen snapshots, by taking over the test file's SnapshotState and any that libraries create.",
     files: [
       'runner/circus-wrapper/snapshots/guard.ts',
       'runner/circus-wrapper/snapshots/state.ts',
@@ -329,13 +330,13 @@ const OBSERVING: Patch[] = [
 
 const RECORDING: Patch[] = [
   {
-    does: 'Knows which files and variables are used: wraps `fs`, `child_process` and `process.env`, and reads the call stack.',
+    does: 'Records which files and environment variables are used. It wraps `fs`, `child_process` and `process.env`, and reads the call stack.',
     files: ['features/records/observer/file-system.ts', 'features/records/observer/callers.ts'],
     feature: 'inputs',
     needs: [{ builtin: 'module', functions: ['_findPath'] }, NEW_PROCESSES],
   },
   {
-    does: "Knows what a test file resolves and loads: wraps Jest's resolver, its transformer and the environment's class.",
+    does: "Records what a test file resolves and loads, by wrapping Jest's resolver, its transformer and the test environment's class.",
     files: ['features/records/worker/jest-taps.ts'],
     feature: 'inputs',
     needs: [
@@ -375,7 +376,7 @@ const RECORDING: Patch[] = [
     ],
   },
   {
-    does: "Knows what `globalSetup` reads: wraps the transformer's call of it.",
+    does: "Records what `globalSetup` reads, by wrapping the transformer's method that calls it.",
     files: ['features/records/watcher/inputs/global-setups.ts'],
     feature: 'inputs',
     needs: [{ package: '@jest/transform', members: methods('requireAndTranspileModule', 'transformSource') }],
@@ -384,7 +385,7 @@ const RECORDING: Patch[] = [
 
 const COMPILING_AHEAD: Patch[] = [
   {
-    does: "Transforms in another process: replaces the methods of Jest's ScriptTransformer in a worker, and calls them in a compiler.",
+    does: "Runs transformers in another process. It replaces the methods of Jest's ScriptTransformer in a worker, and calls the real ones in a compiler.",
     files: [
       'runner/worker/remote-transformer.ts',
       'runner/compiler/compiler.ts',
@@ -414,19 +415,19 @@ const COMPILING_AHEAD: Patch[] = [
     ],
   },
   {
-    does: 'Knows what a compiler or a spare has read: wraps the loader behind `require`.',
+    does: 'Records which modules a compiler or a spare worker has loaded, by wrapping the loader behind `require`.',
     files: ['runner/inputs.ts'],
     feature: 'compiler',
     needs: [{ builtin: 'module', functions: ['prototype.load', '_findPath'] }, NEW_PROCESSES],
   },
   {
-    does: 'Counts lines as V8 does: wraps `transformSource` to renumber its source map.',
+    does: 'Makes source maps count lines as V8 does, by wrapping `transformSource` and renumbering the map that it returns.',
     files: ['runner/compiler/source-map-lines.ts'],
     feature: 'compiler',
     needs: [{ package: '@jest/transform', members: fields('sourceMapPath', 'originalCode') }],
   },
   {
-    does: "Loads unsaved text: wraps the readers of `fs` and graceful-fs in a worker, and mutes `globalSetup` in Jest's process.",
+    does: "Makes tests load unsaved text. It wraps the read functions of `fs` and graceful-fs in a worker, and mutes `globalSetup` in Jest's process.",
     files: ['features/unsaved/worker/unsaved-reads.ts', 'features/unsaved/watcher/global-hooks.ts'],
     feature: 'compiler',
     needs: [
@@ -435,13 +436,13 @@ const COMPILING_AHEAD: Patch[] = [
     ],
   },
   {
-    does: "Keeps unsaved text out of Jest's cache: wraps the choice of a cache file.",
+    does: "Keeps unsaved text out of Jest's cache, by wrapping the methods that choose a cache file.",
     files: ['features/unsaved/compiler/cache-detour.ts'],
     feature: 'compiler',
     needs: [{ package: '@jest/transform', members: methods('_getFileCachePath', '_getFileCachePathAsync') }],
   },
   {
-    does: "Keeps ts-jest's type checker true between runs: refreshes its caches, and shows its cache key an earlier change time where an edit keeps the types.",
+    does: "Keeps ts-jest's type checker up to date between runs, by refreshing its caches. If an edit changes no types, ts-jest's cache key is given the file's earlier modification time.",
     files: ['runner/compiler/ts-jest.ts'],
     feature: 'compiler',
     needs: [
@@ -475,7 +476,7 @@ const COMPILING_AHEAD: Patch[] = [
 
 const PROBING: Patch[] = [
   {
-    does: 'Adds probes that Jest never sees: notes what is transformed, and inserts them as V8 is handed a module.',
+    does: 'Adds probes without Jest seeing them. It notes which modules are transformed, and inserts the probes when a module is handed to V8.',
     files: ['features/reach/compiler/instrumenter.ts'],
     feature: 'probes',
     needs: [
@@ -485,13 +486,13 @@ const PROBING: Patch[] = [
     ],
   },
   {
-    does: 'Hides the probes: wraps `Function.prototype.toString` and `Error.prepareStackTrace`.',
+    does: 'Hides the probes from tests, by wrapping `Function.prototype.toString` and `Error.prepareStackTrace`.',
     files: ['features/reach/worker/hiding.ts'],
     feature: 'probes',
     needs: [{ builtin: 'vm', functions: ['isContext', 'Script.prototype.runInContext'] }],
   },
   {
-    does: 'Compiles an edited module again, past the cache that Jest keeps for the life of a process.',
+    does: 'Compiles an edited module again, bypassing the cache that Jest keeps for the life of a process.',
     files: ['features/records/compiler/recompile.ts'],
     feature: 'compiler',
     needs: [
@@ -502,13 +503,13 @@ const PROBING: Patch[] = [
     ],
   },
   {
-    does: 'Tells a mock function from a built-in one: reads the mark that Jest puts on it.',
+    does: 'Tells a mock function from a built-in one, by reading the property that Jest sets on mocks.',
     files: ['features/values/worker/platform-objects.ts'],
     feature: 'probes',
     needs: [{ package: 'jest-snapshot', members: fields('_isMockFunction') }],
   },
   {
-    does: "Prints the values of jsdom's proxies: asks an inspector session in the worker for their targets.",
+    does: "Prints the values of jsdom's proxies, by asking an inspector session in the worker for their targets.",
     files: ['features/values/worker/proxy-parts.ts'],
     feature: 'probes',
     needs: [{ builtin: 'inspector', functions: ['Session.prototype.post'] }],

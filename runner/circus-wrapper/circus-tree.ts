@@ -1,3 +1,4 @@
+/** Helpers for jest-circus's tree of `describe` blocks and tests. */
 import type { Circus } from '@jest/types';
 import { LONGEST_TIMER_MS } from '../../protocol/limits';
 
@@ -6,11 +7,11 @@ export const testsUnder = (block: Circus.DescribeBlock): Circus.TestEntry[] =>
 
 export function titlesOf(block: Circus.TestEntry | Circus.DescribeBlock): string[] {
   const titles: string[] = [];
-  for (let at = block; at.parent; at = at.parent) titles.push(at.name);
+  for (let entry = block; entry.parent; entry = entry.parent) titles.push(entry.name);
   return titles.reverse();
 }
 
-/** For a debug run: a test that is paused at a breakpoint would otherwise time out. */
+/** Removes all timeouts for a debug run, in which a test that is paused at a breakpoint would otherwise time out. */
 export function liftTimeouts(state: Circus.State, block = state.rootDescribeBlock): void {
   state.testTimeout = LONGEST_TIMER_MS;
   for (const hook of block.hooks) hook.timeout = undefined;

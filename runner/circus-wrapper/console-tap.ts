@@ -9,19 +9,23 @@ interface BufferedConsole {
   write: (buffer: ConsoleEntry[], ...rest: unknown[]) => ConsoleEntry[];
 }
 
-/** By the path of jest-circus. Resolving @jest/console for each test file would slow a quick run. */
+/**
+ * Jest's BufferedConsole class, by the path of jest-circus. Resolving @jest/console again for each test file would slow
+ * a quick run.
+ */
 const consoles = new Map<string, BufferedConsole>();
 
 function loadConsole(circusPath: string): BufferedConsole {
   const resolved = resolveChain(circusPath, '@jest/test-result', '@jest/console');
-  // Node loads a module once for `c:` and once for `C:`, and Jest's runner uses the first.
+  // On Windows, Node loads a module once for `c:` and once for `C:`. Jest's runner uses the copy that was loaded first.
   const path = Object.keys(require.cache).find((each) => isSamePath(each, resolved)) ?? resolved;
   return (createRequire(path)(path) as { BufferedConsole: BufferedConsole }).BufferedConsole;
 }
 
 /**
- * Reports every console call of the tests, and returns the function that stops it. Jest's buffered and verbose consoles
- * both go through `write`, which cuts the stack at whatever function has that name: the terminal shows no frame of ours.
+ * Reports every console call of the tests, and returns a function that stops the reporting. Jest's buffered and verbose
+ * consoles both call `BufferedConsole.write`. That method cuts the stack at whichever function is installed as `write`,
+ * so the terminal shows none of our frames.
  */
 export function tapConsole(circusPath: string, onEntry: (entry: ConsoleEntry) => void): () => void {
   const target = getOrCreate(consoles, circusPath, () => loadConsole(circusPath));

@@ -9,22 +9,22 @@ interface FileCounters {
   b: Record<number, number[]>;
 }
 
-/** Where code that Istanbul has instrumented keeps its counters. */
+/** The global object on which code that Istanbul has instrumented keeps its counters. */
 export interface CoveredGlobal {
   __coverage__?: Record<string, FileCounters>;
 }
 
-interface Reading {
+interface CounterReading {
   names: string[];
   values: number[];
 }
 
 /**
- * Finds what each test reaches, by reading the counters as it starts and ends.
- * Code that runs as a module loads counts only for a test that loads it.
+ * Finds the code that each test executes, by reading Istanbul's counters when the test starts and when it ends. Code
+ * that runs while a module loads counts only for a test that loads the module.
  */
 export class CoverageTap {
-  readonly #readings = new Map<string, Reading>();
+  readonly #readings = new Map<string, CounterReading>();
   readonly #running: RunningTests;
   readonly #reached = new Map<Circus.TestEntry, Map<string, Set<string>>>();
 
@@ -50,7 +50,10 @@ export class CoverageTap {
     return counters;
   }
 
-  /** Runs twice per test over every counter, so it allocates nothing for a counter that has not changed. */
+  /**
+   * Credits the running tests with each counter that has changed. This goes over every counter twice per test, so it
+   * allocates nothing for a counter that has not changed.
+   */
   #read(running: Circus.TestEntry[]): void {
     const coverage = this.global.__coverage__ ?? {};
     for (const file in coverage) {
@@ -68,7 +71,7 @@ export class CoverageTap {
     }
   }
 
-  #readingOf(file: string, { s, f, b }: FileCounters): Reading {
+  #readingOf(file: string, { s, f, b }: FileCounters): CounterReading {
     let reading = this.#readings.get(file);
     if (!reading) {
       const names = [

@@ -6,19 +6,22 @@ import type { SnapshotState } from './snapshots/state';
 
 interface ExpectState extends AssertionProgress {
   snapshotState?: SnapshotState;
-  /** In later versions of Jest 30. */
+  /** Only later versions of Jest 30 have this function. */
   currentTestIdentity?: () => Circus.TestEntry | undefined;
-  /** A function from late in Jest 29. */
+  /** A function that returns the name of the current concurrent test. It was added late in Jest 29. */
   currentConcurrentTestName?: unknown;
 }
 
-/** Knows whose code is running now, by whichever means this version of Jest has. */
+/** Tracks which test or hook is running now, by whichever means this version of Jest offers. */
 export class CurrentTest {
   readonly #concurrentByName = new Map<string, Circus.TestEntry>();
   #expect?: { getState(): ExpectState };
   #state?: Circus.State;
   #hook?: Circus.Hook;
-  /** In Jest 30.0, concurrent tests run beside it, and their events overwrite `currentlyRunningTest`. */
+  /**
+   * The running test that is not concurrent. In Jest 30.0, concurrent tests run beside it, and their events overwrite
+   * `currentlyRunningTest`.
+   */
   #sequential?: Circus.TestEntry;
 
   handle(event: Circus.Event, state: Circus.State): void {
@@ -32,18 +35,22 @@ export class CurrentTest {
     if (event.name === 'hook_success' || event.name === 'hook_failure') this.#hook = undefined;
   }
 
-  /** Most versions of Jest tell only the name of a concurrent test, so the first of that name stands for all. */
+  /**
+   * Registers a concurrent test. Most versions of Jest give only the name of the current concurrent test, so the first
+   * test with a name stands for all tests with that name.
+   */
   addConcurrent(fullName: string, test: Circus.TestEntry): void {
     if (!this.#concurrentByName.has(fullName)) this.#concurrentByName.set(fullName, test);
   }
 
   /**
-   * jest-circus tracks the current test in a new AsyncLocalStorage for each file, and never disables it. Before Node 24
-   * each of those slows every later promise, so a run's time grows with the square of its files.
+   * Disables the AsyncLocalStorage in which jest-circus tracks the current test. jest-circus creates one for each test
+   * file and never disables it. Before Node 24, each of them slows every later promise, so the time of a run would grow
+   * with the square of the number of files.
    */
   dispose(): void {
     const { currentTestIdentity, currentConcurrentTestName } = this.expectState;
-    // The storage is private to jest-circus, but these two getters read it.
+    // The storage is private to jest-circus. These two getters call its `getStore`, which lets us reach it.
     const restore = around(AsyncLocalStorage.prototype, 'getStore', (_proceed, _args, storage) =>
       storage.disable(),
     );
@@ -63,7 +70,7 @@ export class CurrentTest {
     return this.#hook;
   }
 
-  /** Undefined in `beforeAll` and `afterAll`, and at the top level of the file. */
+  /** The running test. It is undefined in `beforeAll` and `afterAll`, and at the top level of the file. */
   get test(): Circus.TestEntry | undefined {
     const { currentTestIdentity, currentConcurrentTestName: nameOf } = this.expectState;
     const name = typeof nameOf === 'function' ? (nameOf as () => string | undefined)() : undefined;

@@ -1,40 +1,45 @@
 import type { Circus } from '@jest/types';
 import type { LineMap } from './line-map';
 
-/** Enough for Jest's own frames, those of a table, and a few helpers. */
-const FRAMES = 20;
+/**
+ * The number of stack frames to record. It is enough for Jest's own frames, those of `test.each`, and a few helpers.
+ */
+const STACK_FRAMES = 20;
 
 type Block = Circus.TestEntry | Circus.DescribeBlock;
 
 /**
- * Where each test and group was declared. Circus keeps a stack of its own for each test, but reading that one early
- * would fix its message before circus has set it.
+ * Records where each test and `describe` block was declared. jest-circus keeps its own stack for each test, but we
+ * cannot use it: reading that stack early would freeze its message before jest-circus has set it.
  */
 export class Declarations {
   readonly #stacks = new Map<Block, { stack?: unknown }>();
-  readonly #read = new Map<object, (number | undefined)[]>();
+  readonly #linesByStack = new Map<object, (number | undefined)[]>();
 
   constructor(
     private readonly testFile: string,
     private readonly sourceLine: LineMap,
   ) {}
 
-  /** Call while the block is being declared. */
+  /** Records the current stack. Call this while the block is being declared. */
   record(block: Block): void {
     const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = FRAMES;
+    Error.stackTraceLimit = STACK_FRAMES;
     this.#stacks.set(block, new Error());
     Error.stackTraceLimit = limit;
   }
 
-  /** For a block that the same call has declared as `other`. */
+  /** Records a block that was declared by the same call as `other`. */
   recordLike(block: Block, other: Block): void {
     this.#stacks.set(block, this.#stacks.get(other) ?? {});
-    // One reading serves them all, so each can have its line.
+    // The blocks share one stack, so reading it once gives all of them their line.
     this.#frameLines(block);
   }
 
-  /** The line of the test file that declares the block. If that is in a function further up the file, the line of its call. */
+  /**
+   * Returns the line of the test file that declares the block. If that line is inside a function further up the file,
+   * returns the line that calls the function.
+   */
   lineOf(block: Block): number | undefined {
     const lines = this.#frameLines(block);
     let index = lines.findIndex((line) => line !== undefined);
@@ -44,20 +49,20 @@ export class Declarations {
 
   /** Whether `lineOf` would answer without the cost of reading a stack. */
   isRead(block: Block): boolean {
-    return this.#read.has(this.#stacks.get(block) ?? block);
+    return this.#linesByStack.has(this.#stacks.get(block) ?? block);
   }
 
-  /** Every line of the test file that led to the block or to a group around it. */
+  /** Returns every line of the test file that was on the stack when the block or an enclosing block was declared. */
   linesTo(block: Block): number[] {
-    const own = this.#frameLines(block).filter((line) => line !== undefined);
-    return block.parent ? [...own, ...this.linesTo(block.parent)] : own;
+    const ownLines = this.#frameLines(block).filter((line) => line !== undefined);
+    return block.parent ? [...ownLines, ...this.linesTo(block.parent)] : ownLines;
   }
 
-  /** One entry per frame: its line, or undefined for a frame in another file. */
+  /** Returns the line of each frame in the block's stack, with undefined for a frame in another file. */
   #frameLines(block: Block): (number | undefined)[] {
     const error = this.#stacks.get(block);
     if (!error) return [];
-    const known = this.#read.get(error);
+    const known = this.#linesByStack.get(error);
     if (known) return known;
     // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
     const format = Error.prepareStackTrace;
@@ -69,7 +74,7 @@ export class Declarations {
       );
     try {
       const lines = (error.stack ?? []) as (number | undefined)[];
-      this.#read.set(error, lines);
+      this.#linesByStack.set(error, lines);
       return lines;
     } finally {
       Error.prepareStackTrace = format;

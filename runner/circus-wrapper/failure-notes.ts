@@ -1,3 +1,4 @@
+/** Describes a test's failure for the reporter: its causes, the compared values, and the snapshot that it concerns. */
 import type { AssertionResult } from '@jest/test-result';
 import type { Circus } from '@jest/types';
 import { type Format, matcherResultOf, sidesOf } from '../../session/results/comparison';
@@ -34,7 +35,10 @@ function causesOf(error: unknown, format: Format): string[] {
   });
 }
 
-/** Results leave a worker as JSON. A BigInt or a cycle among the details would fail the whole test file. */
+/**
+ * Replaces failure details that cannot be serialised with empty objects. Results leave a worker as JSON, so a BigInt or
+ * a cycle among the details would fail the whole test file.
+ */
 export function sendableDetails({ failureDetails }: AssertionResult): unknown[] {
   return failureDetails.map((details) => {
     try {

@@ -24,7 +24,10 @@ import { adoptLibraryStates, type RequiringRuntime } from './snapshots/state';
 import { readSource, type SourceAtStart } from './snapshots/writer';
 import { TestSelection } from './test-selection';
 
-/** Finding a line is too slow to do for every row of a huge table on a click that runs one. */
+/**
+ * A test that is left out gets its line looked up only if it is among this many first tests of the file. Finding a line
+ * is too slow to do for every row of a huge table when a click runs only one.
+ */
 const MOST_LINES_OF_LEFT_OUT = 300;
 
 const NOT_STORED = 'This snapshot is not stored yet. The first run on saved text writes it.';
@@ -33,10 +36,12 @@ interface Options {
   ref: FileRef;
   circusPath: string;
   runtime: RequiringRuntime;
-  /** Whether the runner would run the file again, with the namesakes of the chosen tests, if we asked. */
+  /**
+   * Whether the runner can run the file again, this time including the tests whose titles duplicate a chosen test's.
+   */
   canRunAgain?: boolean;
   sourceLine: LineMap;
-  /** Absent: the whole file. */
+  /** The tests to run. If this is undefined, the whole file runs. */
   selections?: FileSelection[];
   snapshots?: RunRequest['snapshots'];
   debug?: boolean;
@@ -46,20 +51,23 @@ interface Options {
   onLog?: (note: Omit<LogNote, 'project'>) => void;
 }
 
-interface Observed extends TestRef {
+interface ObservedTest extends TestRef {
   note: TestNote;
   snapshotFailures: SnapshotFailures;
 }
 
-/** Follows one file through jest-circus: leaves out the tests not asked for, and notes what the reporter cannot see. */
+/**
+ * Follows one test file through the events of jest-circus. It leaves out the tests that were not asked for, and notes
+ * what the reporter cannot see.
+ */
 export class FileObserver {
   readonly dispose: () => void;
   readonly #declarations: Declarations;
-  readonly #tests = new Map<Circus.TestEntry, Observed>();
+  readonly #tests = new Map<Circus.TestEntry, ObservedTest>();
   readonly #current = new CurrentTest();
   readonly #source: SourceAtStart;
   readonly #reach?: ReachTap;
-  /** Tests whose event we have seen, and which circus is about to report. It keeps their order. */
+  /** The tests whose event we have seen, and which jest-circus is about to report in the same order. */
   readonly #unreported = {
     'test-case-start': [] as Circus.TestEntry[],
     'test-case-result': [] as Circus.TestEntry[],
@@ -92,7 +100,7 @@ export class FileObserver {
     };
   }
 
-  /** Whether the file is to run again, so that nothing more of this attempt counts. */
+  /** Whether this attempt was given up so that the file can run again. Nothing more from the attempt counts. */
   get isAbandoned(): boolean {
     return this.#isAbandoned;
   }
@@ -104,7 +112,7 @@ export class FileObserver {
         this.#shortenLongTables(event.runtimeGlobals.test, state);
         break;
       case 'run_finish':
-        // Jest does not know of the tests that were set aside, and would take their snapshots for obsolete.
+        // Jest does not know about the tests that were set aside, and would report their snapshots as obsolete.
         for (const { titles } of this.#setAside)
           this.#current.expectState.snapshotState?.markSnapshotsAsCheckedForTest(fullName(titles));
         break;
@@ -184,7 +192,8 @@ export class FileObserver {
     });
     const selection = new TestSelection(this.#tests, selections, this.#declarations);
     const storedKeys = Object.keys(this.#current.expectState.snapshotState?._snapshotData ?? {});
-    // Only running a test shows whether it takes a snapshot. Where nothing suggests one, it first runs alone.
+    // Only running a test shows whether it takes a snapshot. If nothing suggests that it does, a chosen test first runs
+    // without the earlier tests with duplicate titles.
     selection.leaveOutOthers(
       (name) => !canRunAgain || action !== undefined || storedKeys.some((key) => isSnapshotKeyOf(name, key)),
     );
@@ -238,15 +247,16 @@ export class FileObserver {
 
   #isInSelection(selection: TestSelection): boolean {
     const { test, hook } = this.#current;
-    // Before 30, Jest would store the very value that a `test.failing` is meant to fail on.
+    // Before Jest 30, an update would store the very value that a `test.failing` is meant to fail on.
     if (test) return selection.isChosen(test) && !test.failing;
     if (!hook) return !selection.isPartial;
-    // Jest reports a mismatch in `beforeAll` as a failure of the next test, so updating that test must mend it.
+    // Jest reports a mismatch in `beforeAll` as a failure of the next test, so updating that test must fix the
+    // mismatch.
     const chosen = testsUnder(hook.parent).map((each) => selection.isChosen(each));
     return hook.type === 'beforeAll' ? chosen.includes(true) : !chosen.includes(false);
   }
 
-  /** Stops the running test before it takes a snapshot, and skips the rest. */
+  /** Gives up this attempt: stops the running test before it takes a snapshot, and skips the remaining tests. */
   #abandon(): never {
     this.#isAbandoned = true;
     for (const test of this.#tests.keys()) test.mode = 'skip';
@@ -255,7 +265,7 @@ export class FileObserver {
     );
   }
 
-  #observeCurrent(): Observed | undefined {
+  #observeCurrent(): ObservedTest | undefined {
     const { test } = this.#current;
     return test && this.#tests.get(test);
   }

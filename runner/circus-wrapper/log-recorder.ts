@@ -6,7 +6,7 @@ import { plainText } from '../../session/results/text';
 import { tapConsole } from './console-tap';
 import { isCalledByJest, type StreamName, tapStreams } from './stream-tap';
 
-/** Writes that end in no line break are joined into one log, up to this length. */
+/** Writes that do not end in a line break are joined into one log, up to this length. */
 const LONGEST_JOINED_LINE = 1000;
 
 const stackOfCall = () => new Error().stack ?? '';
@@ -15,13 +15,15 @@ interface Options {
   file: string;
   circusPath: string;
   currentTest: () => (TestRef & { note: { logs?: Log[] } }) | undefined;
-  /** Hears of each log at once, and again when it has grown. */
+  /** Called as soon as a log is added, and again whenever more text is joined to it. */
   onLog?: (note: Omit<LogNote, 'project'>) => void;
 }
 
-/** Puts what a test file prints, through the console or the process's streams, with the test that printed it. */
+/**
+ * Records what a test file prints to the console, stdout or stderr, and assigns each log to the test that printed it.
+ */
 export class LogRecorder {
-  /** The logs that belong to no one test. */
+  /** The logs that were printed outside any test. */
   readonly fileLogs: Log[] = [];
   readonly dispose: () => void;
   #unendedLine?: Log;
@@ -46,9 +48,9 @@ export class LogRecorder {
 
   #append(entry: ConsoleEntry): void {
     const logs = this.#currentLogs;
-    const before = logs.length;
+    const previousCount = logs.length;
     appendLog(logs, entry, this.options.file);
-    if (logs.length > before) this.#reportLast(logs);
+    if (logs.length > previousCount) this.#reportLast(logs);
   }
 
   #onWrite(stream: StreamName, text: string): void {

@@ -1,6 +1,7 @@
 /**
- * jest-circus takes two stacks for each test that is declared, which for a table of thousands of rows takes far longer than
- * running one of them. So a row that cannot be among the chosen is not declared, but entered as a copy of the first.
+ * Speeds up running a few rows of a long `test.each` table. jest-circus captures two stack traces for each test that is
+ * declared. For thousands of rows, that takes far longer than running one of them. So a row that cannot be among the
+ * chosen tests is not declared. Instead, it is added to the tree as a skipped copy of the first row.
  */
 import type { Circus } from '@jest/types';
 import type { FileSelection } from '../../protocol/messages';
@@ -22,11 +23,11 @@ interface Options {
   state: Circus.State;
   selections: FileSelection[];
   declarations: Declarations;
-  /** Gives the sandbox's own copy, which formats the titles. */
+  /** Returns the sandbox's own copy of jest-each, which formats the titles. */
   jestEach: () => JestEach;
 }
 
-/** The rows that were only entered. They cannot run. */
+/** The rows that were added as copies instead of being declared. They cannot run. */
 export const copiedRows = new WeakSet<Circus.TestEntry>();
 
 export function shortenLongTables(globalTest: unknown, options: Options): void {
@@ -50,7 +51,7 @@ function declareRows(rows: Row[], test: TestFunction, { state, selections, decla
   const selectors = selections.flatMap(({ include = [] }) => include);
   const byTitles = [{ file: '', include: selectors.map((selector) => ({ ...selector, nth: undefined })) }];
   const places = selectors.flatMap((selector) => selector.places ?? []);
-  // A place with more tests than these may hold them at any index.
+  // If a selector's place has more tests than this table has rows, the table may start at any index of that place.
   const mayBeChosen = (name: string, index: number) =>
     places.some(
       ({ count, first, last }) =>

@@ -1,6 +1,7 @@
 /**
- * Takes the place of jest-circus as a project's `testRunner`, and calls it. That puts us beside the tests but outside
- * their sandbox, in any runner's workers, with no setup file for a test to notice.
+ * The entry point of the circus wrapper, which takes the place of jest-circus as a project's `testRunner` and then
+ * calls it. Our code thus runs beside the tests but outside their sandbox. This works in any runner's workers, and
+ * needs no setup file that a test could notice.
  */
 import type { TestResult } from '@jest/test-result';
 import type { Circus, Config } from '@jest/types';
@@ -58,7 +59,8 @@ const runInCircusWrapper: TestFramework = (globalConfig, config, environment, ru
       unsaved: config.tetherUnsaved,
       snapshots: plan?.snapshots,
       debug: plan?.debug,
-      // On unsaved text each event counts as a sign of life, so an endless loop that logs would not be ended.
+      // Logs are not sent early for unsaved text. There, each event counts as a sign of life, so an endless loop that
+      // logs would never be ended.
       onLog: config.tetherUnsaved
         ? undefined
         : (note) => config.tetherSend?.(LOG_EVENT, [testPath, { ...note, project: ref.project }]),
@@ -66,10 +68,10 @@ const runInCircusWrapper: TestFramework = (globalConfig, config, environment, ru
   });
   if (!observer) return circus(globalConfig, config, environment, runtime, testPath, send);
 
-  const ownHandler = environment.handleTestEvent?.bind(environment);
+  const environmentHandler = environment.handleTestEvent?.bind(environment);
   environment.handleTestEvent = (event, state) => {
     // The environment's own handler may fail or skip a test, so its work must be done before we observe the event.
-    const pending = ownHandler?.(event, state);
+    const pending = environmentHandler?.(event, state);
     const observe = () => guarded(() => observer.handle(event, state));
     const isDefinition = event.name === 'add_test' || event.name === 'start_describe_definition';
     return pending && !isDefinition ? Promise.resolve(pending).then(observe) : observe();
@@ -80,7 +82,7 @@ const runInCircusWrapper: TestFramework = (globalConfig, config, environment, ru
     return (config.tetherSend ?? send)?.(event, [path, noted ?? info]);
   };
 
-  // No `await`: that would put this function into the stacks of the user's errors.
+  // Do not use `await` here, because it would put this function into the stacks of the user's errors.
   return circus(globalConfig, config, environment, runtime, testPath, sendNoted)
     .finally(observer.dispose)
     .then((result: TestResult & Noted<FileNote>) => {

@@ -2,13 +2,15 @@ import type { Circus } from '@jest/types';
 import { createRequire } from 'node:module';
 import { testsUnder } from './circus-tree';
 
-/** Knows which tests are under way. Those that run at the same time share whatever is reached meanwhile. */
+/** Tracks which tests are running. Code that is executed while several tests run counts for all of them. */
 export class RunningTests {
   readonly #tests = new Set<Circus.TestEntry>();
   /** Before Jest 30, all of a file's concurrent tests begin at once, ahead of their events. */
   readonly #startsConcurrentEarly: boolean;
 
-  /** `beforeChange` gets the tests that have been running since its last call. */
+  /**
+   * `beforeChange` is called before a test starts or ends, with the tests that have been running since its last call.
+   */
   constructor(
     circusPath: string,
     private readonly beforeChange: (running: Circus.TestEntry[]) => void,

@@ -6,14 +6,14 @@ import { guarded } from '../../session/guard';
 export type StreamName = 'stdout' | 'stderr';
 
 /**
- * Reports every write to `process.stdout` and `process.stderr`, which Jest shares with the tests, and returns the
- * function that stops it.
+ * Reports every write to `process.stdout` and `process.stderr`, which Jest shares with the tests. Returns a function
+ * that stops the reporting.
  */
 export function tapStreams(onWrite: (stream: StreamName, text: string) => void): () => void {
   let isOn = true;
   const restorers = (['stdout', 'stderr'] as const).map((name) => {
     const stream = process[name];
-    const own = Object.getOwnPropertyDescriptor(stream, 'write');
+    const ownDescriptor = Object.getOwnPropertyDescriptor(stream, 'write');
     // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called with `this` below
     const original = stream.write;
     function write(this: unknown, ...args: unknown[]): boolean {
@@ -23,9 +23,9 @@ export function tapStreams(onWrite: (stream: StreamName, text: string) => void):
     }
     stream.write = write;
     return () => {
-      // Whatever has replaced the method since then stays in place, as it would without us.
+      // If other code has replaced the method since, its replacement stays in place, as it would without us.
       if (stream.write !== write) return;
-      if (own) Object.defineProperty(stream, 'write', own);
+      if (ownDescriptor) Object.defineProperty(stream, 'write', ownDescriptor);
       else Reflect.deleteProperty(stream, 'write');
     };
   });
@@ -38,7 +38,10 @@ export function tapStreams(onWrite: (stream: StreamName, text: string) => void):
 const textOf = (chunk: unknown): string =>
   typeof chunk === 'string' ? chunk : Buffer.from(chunk as Uint8Array).toString();
 
-/** Whether the innermost caller outside Node is Jest. Its verbose console writes what the console's tap has reported. */
+/**
+ * Whether the innermost caller, apart from Node and jest-tether, is Jest. Jest's verbose console writes the same logs
+ * to the streams that console-tap.ts has already reported.
+ */
 export function isCalledByJest(stack: string): boolean {
   const caller = stack.split('\n').find((line) => {
     const file = parseFrame(line)?.file;

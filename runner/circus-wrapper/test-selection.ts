@@ -4,7 +4,7 @@ import { followPlaces, fullName, isSelected } from '../../protocol/selection';
 import type { Declarations } from './declarations';
 import { copiedRows, MOST_TESTS_LEFT_IN } from './long-tables';
 
-/** Its lines are read only when they are asked for. */
+/** A test to match against the selection. Its lines are looked up only when they are asked for. */
 class DeclaredTest implements TestRef {
   constructor(
     readonly test: Circus.TestEntry,
@@ -23,8 +23,9 @@ class DeclaredTest implements TestRef {
 }
 
 /**
- * Decides which of a file's tests run. Snapshots are numbered per full name, so a chosen test that takes one needs its
- * earlier namesakes to run too: alone, it would compare with their entries, or overwrite them.
+ * Decides which of a file's tests run. Jest numbers snapshots per full test name. So if a chosen test takes a snapshot,
+ * the earlier tests with duplicate titles must run too. On its own, the chosen test would compare with their snapshots,
+ * or overwrite them.
  */
 export class TestSelection {
   readonly #chosen: Set<Circus.TestEntry>;
@@ -52,7 +53,7 @@ export class TestSelection {
     return this.#chosen.size < this.tests.size;
   }
 
-  /** Whether an earlier namesake of a chosen test was left out. */
+  /** Whether a test was left out that comes before a chosen test and has the same full name. */
   get lacksDuplicateTitles(): boolean {
     return this.#lacksDuplicateTitles;
   }
@@ -65,15 +66,18 @@ export class TestSelection {
     return this.#leftOut.has(test);
   }
 
-  /** Has circus skip the tests that were not chosen, but for earlier namesakes whose name `needsNamesakes`. */
+  /**
+   * Makes jest-circus skip the tests that were not chosen. A test that comes before a chosen test with the same full
+   * name still runs if `needsDuplicateTitles` returns true for that name.
+   */
   leaveOutOthers(needsDuplicateTitles: (name: string) => boolean): void {
-    const laterNames = new Set<string>();
+    const laterChosenNames = new Set<string>();
     for (const test of [...this.tests.keys()].reverse()) {
       const name = fullName(this.tests.get(test)?.titles ?? []);
       if (this.#chosen.has(test)) {
-        laterNames.add(name);
-      } else if (!laterNames.has(name) || !needsDuplicateTitles(name) || copiedRows.has(test)) {
-        this.#lacksDuplicateTitles ||= laterNames.has(name);
+        laterChosenNames.add(name);
+      } else if (!laterChosenNames.has(name) || !needsDuplicateTitles(name) || copiedRows.has(test)) {
+        this.#lacksDuplicateTitles ||= laterChosenNames.has(name);
         this.#leftOut.add(test);
         test.mode = 'skip';
       }
@@ -81,8 +85,9 @@ export class TestSelection {
   }
 
   /**
-   * Even a skipped test costs Jest its events, its result and a line in the terminal. So where many are left out, this
-   * takes them out of circus's tree, and returns them. One stays, because Jest fails a file that has no test.
+   * If many tests are left out, removes them from the tree of jest-circus and returns them. Even a skipped test costs
+   * Jest some events, a result and a line in the terminal. If no test is chosen, one test stays in the tree, because
+   * Jest fails a file that has no test.
    */
   setAside(): Circus.TestEntry[] {
     const leftOut = [...this.tests.keys()].filter((test) => this.#leftOut.has(test));

@@ -1,4 +1,8 @@
-/** Runs Jest's transformers for one worker after another, for as long as all that they have read is unchanged. */
+/**
+ * The compiler runs Jest's transformers for one worker after another. It is reused for as long as the files and
+ * environment variables that the transformers have read are unchanged. After any change that it cannot absorb, it
+ * reports that it is outdated, and the main process replaces it.
+ */
 import type { TransformOptions } from '@jest/transform';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
@@ -37,10 +41,12 @@ import { Variables } from './variables';
 
 const debug = debuglog('jest-tether');
 
-const CACHES = ['jest-transform-cache-', `ts-jest${sep}`];
-/** Node remembers parts of a failed load, so only a new process is sure to notice the remedy. */
+const CACHE_PREFIXES = ['jest-transform-cache-', `ts-jest${sep}`];
+/**
+ * Matches a failure to load a module. Node caches parts of a failed load, so only a new process is sure to see the fix.
+ */
 const LOAD_FAILURE = /Cannot find (module|package)|MODULE_NOT_FOUND/;
-/** The sources that a type checker reads. */
+/** Matches the source files that a type checker reads. */
 const TYPE_CHECKED = /(?<!\.d)\.([cm]?ts|[jt]sx|js)$/;
 
 type CompilerRun = Parameters<CompilerCalls['beginRun']>[0];
@@ -51,14 +57,14 @@ export class Compiler {
   readonly #variables = new Variables();
   readonly #tsJest = new TsJest(this.#inputs);
   readonly #recent = new RecentTransforms();
-  /** By project. Like Jest, we make a new one for each test file. */
+  /** The ScriptTransformer of each project, by index. Like Jest, we create a new one for each test file. */
   readonly #transformers = new Map<number, ScriptTransformer>();
   #run: CompilerRun | undefined;
   #context: TestRunnerContext = {};
   #unsaved: UnsavedText | undefined;
   #runCount = 0;
   #revision = randomUUID();
-  #setWhileLoading: EnvironmentChanges = {};
+  #variablesSetWhileLoading: EnvironmentChanges = {};
   #isOutdated = false;
 
   constructor(private readonly jest: JestPackages) {}
@@ -73,7 +79,7 @@ export class Compiler {
     this.#takeChanges();
     for (const { rootDir, cacheDirectory } of run.configs) {
       this.#inputs.noteInstalls(rootDir);
-      for (const name of CACHES) this.#tracker.ignored.add(join(cacheDirectory, name));
+      for (const name of CACHE_PREFIXES) this.#tracker.ignored.add(join(cacheDirectory, name));
     }
     return !this.#isOutdated;
   }
@@ -81,18 +87,20 @@ export class Compiler {
   async compile({ project, method, args, env, cwd }: CompileRequest): Promise<CompileReply | null> {
     const variable = this.#variables.follow(env);
     this.#noteVariable(variable);
-    // In its first run, a compiler has seen just what the transformers of a stock worker would have.
+    // A changed variable is harmless in the first run, when the compiler has seen only what the transformers of a stock
+    // worker would have seen.
     if (variable && this.#runCount > 1) return null;
     this.#enterFolder(cwd);
     this.#useUnsavedText(this.#run?.unsaved);
     try {
       if (method === 'loadTransformers') {
-        await this.#load(project);
-        // With changed types, importers must be checked again. A new revision keeps the worker from reusing them.
+        await this.#loadTransformer(project);
+        // If the unsaved text changes types, its importers must be checked again. A new revision keeps the worker from
+        // reusing their recent transforms.
         const revision = changesTypes(this.#unsaved) ? randomUUID() : this.#revision;
-        return { env: this.#setWhileLoading, revision };
+        return { env: this.#variablesSetWhileLoading, revision };
       }
-      const transformer = this.#transformers.get(project) ?? (await this.#load(project));
+      const transformer = this.#transformers.get(project) ?? (await this.#loadTransformer(project));
       const [path = '', source = ''] = args;
       const options = { ...args[2], ...this.#context };
       this.#tracker.subject = path;
@@ -110,10 +118,13 @@ export class Compiler {
     }
   }
 
-  /** Calls the transformer itself, because a hit in Jest's cache would leave it cold until the first save. */
+  /**
+   * Compiles one file by calling the transformer directly. Going through Jest could hit its cache, which would leave
+   * the transformer cold until the first save.
+   */
   async warmUp({ project, path }: FileJob): Promise<void> {
     try {
-      const transformers = await this.#load(project);
+      const transformers = await this.#loadTransformer(project);
       const { _config: config, _cache: cache } = transformers;
       const { transformer, transformerConfig = {} } = transformers._getTransformer(path) ?? {};
       const esm = this.jest.Resolver.unstable_shouldLoadAsEsm(path, config.extensionsToTreatAsEsm);
@@ -132,7 +143,7 @@ export class Compiler {
       if (transformers.shouldTransform(path))
         transformer?.process?.(readFileSync(path, 'utf8'), path, options);
     } catch (error) {
-      // A broken transformer or test file is for a real run to report.
+      // Errors from a broken transformer or test file are left for a real run to report.
       this.#noteFailure(error);
     } finally {
       this.#tracker.subject = undefined;
@@ -177,7 +188,8 @@ export class Compiler {
       if (isOurBundle(name)) return [];
       if (aspect !== 'content') return [{ aspect, name, isOnlyForTypes: false }];
       const isSource = TYPE_CHECKED.test(name) && !isInNodeModules(name) && !(name in require.cache);
-      // Jest asks for the change time of each module that it transforms.
+      // Jest asks for the modification time of each module that it transforms. Without ts-jest, a source file that was
+      // never opened therefore counts only by its existence.
       if (isSource && !this.#tsJest.isPresent && !this.#tracker.opened.has(name))
         return [{ aspect: 'existence', name, isOnlyForTypes: false }];
       return [{ aspect: 'stamp', name, isOnlyForTypes: isSource && this.#tsJest.isPresent }];
@@ -186,11 +198,12 @@ export class Compiler {
   }
 
   recentTransforms(): RecentTransform[] | null {
-    // A worker learns of the variables that a transform has set only by asking for one.
-    const setsVariables = !isDeepStrictEqual(this.#variables.written, this.#setWhileLoading);
+    // A worker learns which variables a transform has set only by requesting that transform. So no recent transforms
+    // are offered if one has set a variable.
+    const setsVariables = !isDeepStrictEqual(this.#variables.written, this.#variablesSetWhileLoading);
     const mayOffer = !this.#isOutdated && this.#tracker.seesAll && !setsVariables;
     const batch = mayOffer ? this.#recent.next(this.#revision, this.#tracker) : null;
-    // The spare has all that it needs, so nobody waits for this process.
+    // The spare worker now has all that it needs, so a garbage collection delays nobody.
     if (!batch) setImmediate(collectGarbageIfGrown);
     return batch;
   }
@@ -199,13 +212,13 @@ export class Compiler {
     { config, unsaved }: TypesRequest | CompileAgainRequest,
     work: (transformer: ScriptTransformer) => Answer | Promise<Answer>,
   ): Promise<Answer | null> {
-    // The edit may have come after the run began.
+    // The edit may have come after the run began, so the compiler looks for changes again.
     this.#tsJest.adoptCheckers();
     if (!this.#run?.isForQuestion) this.#takeChanges();
     if (this.#isOutdated) return null;
     this.#useUnsavedText(unsaved);
     try {
-      return await work(await this.#create(config));
+      return await work(await this.#createTransformer(config));
     } catch (error) {
       this.#noteFailure(error);
       throw error;
@@ -228,14 +241,14 @@ export class Compiler {
     if (change) this.#outdate(`the ${change.aspect} of ${change.path} changed`);
   }
 
-  async #load(project: number): Promise<ScriptTransformer> {
-    const transformer = await this.#create(this.#run?.configs[project] as Config.ProjectConfig);
+  async #loadTransformer(project: number): Promise<ScriptTransformer> {
+    const transformer = await this.#createTransformer(this.#run?.configs[project] as Config.ProjectConfig);
     this.#transformers.set(project, transformer);
     return transformer;
   }
 
-  async #create(config: Config.ProjectConfig): Promise<ScriptTransformer> {
-    const before = { ...this.#variables.written };
+  async #createTransformer(config: Config.ProjectConfig): Promise<ScriptTransformer> {
+    const writtenBefore = { ...this.#variables.written };
     try {
       const transformer = await this.jest.createTransformer(config);
       renumberSourceMaps(transformer);
@@ -244,7 +257,7 @@ export class Compiler {
         isKeyStale: () => this.#tsJest.adoptForUnsavedText(),
       });
       for (const [name, value] of Object.entries(this.#variables.written)) {
-        if (before[name] !== value) this.#setWhileLoading[name] = value;
+        if (writtenBefore[name] !== value) this.#variablesSetWhileLoading[name] = value;
       }
       return transformer;
     } catch (error) {
@@ -271,7 +284,7 @@ export class Compiler {
   }
 }
 
-/** Jest words a syntax error by its name and its code frame. */
+/** Keeps the error's name and code frame, which Jest uses to format a syntax error. */
 function describeError(error: unknown): PlainError {
   const { name, codeFrame } = Object(error) as Partial<PlainError>;
   return { ...plainError(error), name, codeFrame };

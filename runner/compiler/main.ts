@@ -1,4 +1,4 @@
-/** A compiler's entry point. It runs no test, set-up file or environment. */
+/** The entry point of a compiler process. A compiler runs no tests, set-up files or test environments. */
 import { answerCalls, options } from '../answer-calls';
 import { JestPackages } from '../jest-packages';
 import type { CompilerCalls } from '../messages';
@@ -6,7 +6,8 @@ import { Compiler } from './compiler';
 
 const compiler = new Compiler(new JestPackages(options.jestRunner));
 
-// As in Jest's workers. The worker joins a transformer's stack to its own, at the first frame of this file.
+// Jest's workers use the same limit. The stack must reach this file's first frame, because that is where the worker
+// joins a transformer's stack to its own.
 Error.stackTraceLimit = 100;
 
 answerCalls({

@@ -1,23 +1,26 @@
 /**
- * Notes which files this process reads: transformers, their configs, their plugins and whatever those open. No list
- * of config names could be complete.
+ * Records which files the compiler reads: transformers, their configs, their plugins, and whatever those open. We
+ * observe the reads because no list of config file names could be complete.
  */
 import { type Listener, observeFileSystem, type PathUse } from '../../features/records/observer/file-system';
 import type { Inputs } from '../inputs';
 
 export class ReadTracker implements Listener {
-  /** Beginnings of paths that are caches, which the transformers write themselves. */
+  /** Path prefixes of the caches that the transformers write themselves. Reads from them are ignored. */
   readonly ignored = new Set<string>();
   /** A cache folder that is ignored for the current run only. */
   scratch: string | undefined;
-  /** The file being transformed. Jest hands over its text, so it is no hidden input. */
+  /** The file being transformed. Jest passes its text to the transformer, so reading it adds no hidden input. */
   subject: string | undefined;
-  /** False once another process or thread was started, whose reads cannot be observed. */
+  /**
+   * Becomes false once the compiler has done something whose reads cannot be observed, such as starting a process or a
+   * thread.
+   */
   seesAll = true;
-  /** The files whose text was read, as opposed to their size or time. */
+  /** The files whose text was read, as opposed to only their size or modification time. */
   readonly opened = new Set<string>();
 
-  /** Must come before Jest is loaded, because graceful-fs copies the functions of `fs`. */
+  /** Create the tracker before Jest is loaded, because graceful-fs copies the functions of `fs`. */
   constructor(private readonly inputs: Inputs) {
     observeFileSystem(this);
     inputs.noteModules();

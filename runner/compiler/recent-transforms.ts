@@ -1,15 +1,16 @@
 /**
- * What recent runs had transformed. A spare fetches these while nobody waits, and so saves its run a round trip for each
- * module. As a new Jest would, we ask the transformer for each cache key again.
+ * Keeps the transforms of recent runs. A spare worker fetches them while nobody is waiting, which saves its run one
+ * round trip to the compiler for each module. Before sending a transform, we ask the transformer for its cache key
+ * again, as a new Jest would.
  */
 import type { TransformResult } from '@jest/transform';
 import type { ScriptTransformer } from '../jest-packages';
 import { type RecentTransform, transformKey } from '../messages';
 import type { ReadTracker } from './read-tracker';
 
-/** Each costs about a millisecond for every spare. */
+/** Each kept transform costs about a millisecond for every spare worker. */
 const MOST_KEPT = 2000;
-/** A run that arrives waits for the batch under way. */
+/** The time limit for one batch. It is short, because a run that starts must wait for the current batch. */
 const BATCH_MS = 10;
 
 interface Transform {
@@ -21,7 +22,7 @@ interface Transform {
 }
 
 export class RecentTransforms {
-  /** The latest last. */
+  /** The transforms by key, with the most recent last. */
   readonly #kept = new Map<string, Transform>();
   #unsent: [string, Transform][] = [];
 
@@ -35,7 +36,7 @@ export class RecentTransforms {
     if (this.#kept.size > MOST_KEPT) this.#kept.delete(oldest);
   }
 
-  /** Starts again from the latest, for the next spare. */
+  /** Starts sending again from the most recent transform, for the next spare worker. */
   rewind(): void {
     this.#unsent = [...this.#kept];
   }
@@ -53,7 +54,7 @@ export class RecentTransforms {
           batch.push({ key, source, code: result.code, cachePath, revision });
         else this.#kept.delete(key);
       } catch {
-        // The run that needs this file reports the error.
+        // The run that needs this file will report the error.
         this.#kept.delete(key);
       } finally {
         tracker.subject = undefined;

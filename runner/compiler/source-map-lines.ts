@@ -1,7 +1,9 @@
 /**
+ * Renumbers source maps so that both the source and the generated code count lines as JavaScript does.
+ *
  * Transformers disagree on what ends a line. Babel does not count a U+2028 or a lone CR that it copies into its output,
- * and SWC does not count U+2028 in the source either. V8 counts both, so every position below one is looked up on the
- * wrong line. This module renumbers such a source map, so that both of its sides count lines as JavaScript does.
+ * and SWC does not count U+2028 in the source either. V8 counts both characters, so every position after one of them
+ * would be looked up on the wrong line.
  */
 import type { TransformResult } from '@jest/transform';
 import { decodedMappings, encodedMap, type SourceMapSegment, TraceMap } from '@jridgewell/trace-mapping';
@@ -14,10 +16,10 @@ import { replaceFile } from '../../common/replace-file';
 import type { ScriptTransformer } from '../jest-packages';
 
 const DISPUTED_LINE_END = /[\u2028\u2029]|\r(?!\n)/;
-/** The first wins a tie. */
+/** If two ways fit a source map equally well, the earlier one is chosen. */
 const WAYS_TO_COUNT = ['javascript', 'editor', 'lineFeed'] as const;
 
-/** Has the transformer's results name a renumbered copy of each source map that needs one. */
+/** Makes the transformer's results point to a renumbered copy of each source map that needs one. */
 export function renumberSourceMaps(transformer: ScriptTransformer): void {
   around(transformer, 'transformSource', (proceed, [path]) =>
     withRenumberedMap(path as string, proceed() as TransformResult),
@@ -45,23 +47,24 @@ export function renumberedMap(
   { path, source, code }: { path: string; source: string; code: string },
 ): string {
   const map = new TraceMap(json);
-  const isOwn = map.sources.map((name) => map.sources.length === 1 || name?.endsWith(basename(path)));
-  const segments = decodedMappings(map).flatMap((ofLine, line) =>
-    ofLine.map((segment) => ({ line, segment })),
+  const isThisSource = map.sources.map((name) => map.sources.length === 1 || name?.endsWith(basename(path)));
+  const segments = decodedMappings(map).flatMap((lineSegments, line) =>
+    lineSegments.map((segment) => ({ line, segment })),
   );
   const offsetsBy = (inCode: Lines, inSource: Lines) =>
     segments.map(({ line, segment }) => ({
       segment,
       inCode: (inCode.startOf(line + 1) ?? NaN) + segment[0],
       inSource:
-        segment.length > 1 && isOwn[segment[1] ?? -1]
+        segment.length > 1 && isThisSource[segment[1] ?? -1]
           ? (inSource.startOf((segment[2] ?? 0) + 1) ?? NaN) + (segment[3] ?? 0)
           : NaN,
     }));
-  // The transformer has counted in the way under which the most mappings join two equal words.
-  const readings = WAYS_TO_COUNT.flatMap((ofCode) =>
-    WAYS_TO_COUNT.map((ofSource) => {
-      const offsets = offsetsBy(new Lines(code, ofCode), new Lines(source, ofSource));
+  // To find out how the transformer counted lines, we try each way of counting on each side of the map. The right pair
+  // is the one under which the most mappings connect a word in the code to the same word in the source.
+  const candidates = WAYS_TO_COUNT.flatMap((codeCounting) =>
+    WAYS_TO_COUNT.map((sourceCounting) => {
+      const offsets = offsetsBy(new Lines(code, codeCounting), new Lines(source, sourceCounting));
       const agreeing = offsets.filter(({ inCode, inSource }) => {
         const word = wordAt(code, inCode);
         return word !== undefined && word === wordAt(source, inSource);
@@ -69,7 +72,7 @@ export function renumberedMap(
       return { offsets, score: agreeing.length };
     }),
   );
-  const best = readings.reduce((a, b) => (b.score > a.score ? b : a));
+  const best = candidates.reduce((a, b) => (b.score > a.score ? b : a));
 
   const [codeLines, sourceLines] = [new Lines(code, 'javascript'), new Lines(source, 'javascript')];
   const mappings = Array.from({ length: codeLines.positionAt(code.length).line }, (): number[][] => []);

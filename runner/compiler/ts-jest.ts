@@ -1,7 +1,7 @@
 /**
- * ts-jest reads each source once and keeps it, with the types, for the life of the process. Starting TypeScript again
- * costs seconds, so a saved source is handed to the running compiler. Whatever is not handled here, a version with other
- * insides included, replaces the compiler.
+ * Keeps ts-jest up to date between runs. ts-jest reads each source file once, and keeps its text and types for the life
+ * of the process. Starting TypeScript again takes seconds, so we hand a saved file to the running type checker instead.
+ * If a change is not handled here, or ts-jest's internals are not as we expect, the compiler process is replaced.
  */
 import fs from 'node:fs';
 import { basename, join, normalize, sep } from 'node:path';
@@ -47,10 +47,10 @@ const SOURCE = /\.[cm]?[jt]sx?$/;
 const JAVASCRIPT = /\.[cm]?jsx?$/;
 const TYPESCRIPT = /\.[cm]?tsx?$/;
 
-/** One of ts-jest's compilers that checks types. With `isolatedModules` there is none. */
+/** Controls one of ts-jest's compilers that checks types. With `isolatedModules`, there is no such compiler. */
 class TypeChecker {
   readonly #compiledInThisRun = new Set<string>();
-  /** Never empty, or ts-jest would swap it for a test file's cache. */
+  /** The file texts that ts-jest reads. The map is never empty, or ts-jest would swap it for a test file's cache. */
   readonly #texts = new Map([['', '']]);
 
   #unsaved: UnsavedText | undefined;
@@ -59,15 +59,16 @@ class TypeChecker {
     private readonly compiler: TsCompiler,
     private readonly depGraphs: ConfigSet['depGraphs'],
   ) {
-    // From here on it reads through no cache but the two that `reread` can reach.
+    // From here on, ts-jest reads only through the two caches that `reread` can refresh.
     compiler.runtimeCacheFS = compiler._runtimeCacheFS = this.#texts;
     compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) => this.#read(path);
     if (compiler._languageService)
       around(compiler._languageService, 'getSemanticDiagnostics', (proceed) =>
         this.#unsaved?.purpose === 'values' ? [] : proceed(),
       );
-    // Every file that it has seen stays a root of the program, so the globals of a test file that ran earlier, or of an
-    // import that is gone, would hide errors or cause them.
+    // ts-jest keeps every file that it has seen as a root of the program. The globals of a test file that ran earlier,
+    // or of an import that is gone, would then hide errors or cause them. So we limit the roots to the configured
+    // source files and the files compiled in this run.
     const configured = compiler._parsedTsConfig.fileNames.filter(
       (path) => TYPESCRIPT.test(path) && !compiler.configSet.isTestFile(path),
     );
@@ -92,7 +93,7 @@ class TypeChecker {
     return this.#unsaved?.texts[normalize(path)] ?? this.compiler._ts.sys.readFile(path);
   }
 
-  /** Returns the user's own files whose text it holds. Some came from Jest, with no read to observe. */
+  /** Returns the user's own files whose text ts-jest holds. Jest passed some of them in, so no read was observed. */
   endRun(): string[] {
     this.#compiledInThisRun.clear();
     return [...this.compiler._fileContentCache.keys()].filter((path) => !isInNodeModules(path));
@@ -106,11 +107,11 @@ class TypeChecker {
     if (!bodies) return false;
     if (TYPESCRIPT.test(path) && bodies.every(({ hasReturnType }) => hasReturnType)) return true;
     const indexes = bodies.map(({ index }) => index);
-    const [was, is] = [before, after].map((text) => this.#typesOf(path, text, indexes));
-    return was !== undefined && was === is;
+    const [typesBefore, typesAfter] = [before, after].map((text) => this.#typesOf(path, text, indexes));
+    return typesBefore !== undefined && typesBefore === typesAfter;
   }
 
-  /** Takes this text for the file's from now on. */
+  /** Returns the types that other files see if the file has this text. The type checker keeps the text afterwards. */
   #typesOf(path: string, text: string, functions: number[]): string | undefined {
     const { _ts: ts, _languageService: service } = this.compiler;
     this.#replaceText(path, text);
@@ -126,18 +127,18 @@ class TypeChecker {
     this.compiler._projectVersion++;
   }
 
-  /** Returns whether it knew the file. */
+  /** Refreshes what ts-jest has cached about the file. Returns whether ts-jest knew the file. */
   reread(path: string): boolean {
     const { _fileContentCache: parsed } = this.compiler;
-    let knew = this.#texts.delete(path) || parsed.has(path);
+    let wasKnown = this.#texts.delete(path) || parsed.has(path);
     const text = parsed.has(path) ? this.#read(path) : undefined;
     if (text !== undefined) this.#replaceText(path, text);
     for (const [importer, { resolvedModuleNames }] of this.depGraphs) {
       if (!resolvedModuleNames.some((name) => normalize(name) === path)) continue;
       this.depGraphs.delete(importer);
-      knew = true;
+      wasKnown = true;
     }
-    return knew;
+    return wasKnown;
   }
 }
 
@@ -147,12 +148,12 @@ export class TsJest {
   #unsaved: UnsavedText | undefined;
   isPresent = false;
   sameTypes: SameTypes[] = [];
-  /** It checks types in a way that is not known here, so the compiler cannot serve another run. */
+  /** True if ts-jest checks types in a way that we do not know. The compiler then cannot serve another run. */
   unfamiliar = false;
 
   constructor(private readonly inputs: Inputs) {}
 
-  /** Call when ts-jest may have made a compiler. */
+  /** Takes control of any new type checkers. Call this whenever ts-jest may have created one. */
   adoptCheckers(): void {
     for (const { prototype } of loadedTransformers()) this.#patchCacheKey(prototype);
     for (const configSet of loadedConfigSets()) {
@@ -165,13 +166,16 @@ export class TsJest {
     }
   }
 
-  /** The type checkers take these texts in place of the disk's, until the next call. */
+  /** Makes the type checkers read the unsaved texts instead of the files on disk, until the next call. */
   use(unsaved: UnsavedText | undefined): void {
     this.#unsaved = unsaved;
     for (const checker of this.#checkers.values()) checker.use(unsaved);
   }
 
-  /** ts-jest makes its type checker for the first cache key, from the disk. Returns whether it has just done so. */
+  /**
+   * Returns whether ts-jest has just created a type checker. It creates one when it computes its first cache key, and
+   * that key is then based on the files on disk instead of the unsaved text.
+   */
   adoptForUnsavedText(): boolean {
     const known = this.#checkers.size;
     this.adoptCheckers();
@@ -181,8 +185,9 @@ export class TsJest {
   }
 
   /**
-   * ts-jest makes a project's type checker for its first cache key. An edited JavaScript file may be compiled by another
-   * transformer, so this also asks for the key of an empty TypeScript file beside it.
+   * Makes ts-jest create the project's type checker, which it does when it computes its first cache key. An edited
+   * JavaScript file may be compiled by another transformer, so this also asks for the key of an empty TypeScript file
+   * beside it.
    */
   startChecker(
     transformer: ScriptTransformer,
@@ -199,11 +204,11 @@ export class TsJest {
   keepsTypes(config: TypesRequest['config'], { path, source, before }: Edit): boolean {
     if (loadedTransformers().length === 0) return true;
     this.adoptCheckers();
-    const ofProject = configSetsOf(config);
+    const projectConfigSets = configSetsOf(config);
     if (this.unfamiliar) return false;
-    // ts-jest compiles nothing here, not even a TypeScript file beside this one, so nothing checks JavaScript's types.
-    if (ofProject.length === 0) return JAVASCRIPT.test(path);
-    return ofProject.every((configSet) => {
+    // ts-jest compiles neither this file nor a TypeScript file beside it, so nothing checks the types of JavaScript.
+    if (projectConfigSets.length === 0) return JAVASCRIPT.test(path);
+    return projectConfigSets.every((configSet) => {
       const checker = this.#checkers.get(configSet);
       if (!checker || before === source) return true;
       if (!SOURCE.test(path)) return false;
@@ -218,10 +223,10 @@ export class TsJest {
     }
   }
 
-  /** Returns whether ts-jest was the reader, and is now up to date. */
+  /** Returns true if the change concerns something that ts-jest read, and ts-jest is now up to date with it. */
   handleChange({ aspect, path, entries = [] }: Change): boolean {
     if (!this.isPresent || isInNodeModules(path + sep) || path in require.cache) return false;
-    if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((it) => this.#hasTypes(it));
+    if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((entry) => this.#mayHoldSources(entry));
     if (aspect === 'existence' || /^(package|tsconfig.*)\.json$/.test(basename(path))) return false;
     return [...this.#checkers.values()].map((checker) => checker.reread(path)).includes(true);
   }
@@ -233,7 +238,7 @@ export class TsJest {
       const { config } = options as { config: { id: string } };
       const restore = around(fs, 'statSync', (stat, [path]) => {
         const stats = stat() as fs.Stats | undefined;
-        // A different change time gives each importer a new cache key, so ts-jest checks it again.
+        // A different modification time gives each importer a new cache key, so ts-jest checks the importer again.
         if (this.#unsaved && changesTypes(this.#unsaved)) {
           const isUnsaved = stats && normalize(String(path)) in this.#unsaved.texts;
           return isUnsaved ? Object.assign(stats, { mtimeMs: -1 }) : stats;
@@ -254,11 +259,11 @@ export class TsJest {
     });
   }
 
-  /** Whether an entry that came or went can alter what tsconfig's `include` finds. */
-  #hasTypes(entry: string): boolean {
+  /** Whether a folder entry that was added or removed can change what tsconfig's `include` finds. */
+  #mayHoldSources(entry: string): boolean {
     if (!entry.endsWith(sep)) return SOURCE.test(entry);
     this.inputs.note('listing', entry.slice(0, -1));
-    return listFolder(entry).some((name) => this.#hasTypes(join(entry, name)));
+    return listFolder(entry).some((name) => this.#mayHoldSources(join(entry, name)));
   }
 }
 

@@ -1,24 +1,24 @@
-/** Which environment variables the transformers read and set. */
+/** Tracks which environment variables the transformers read and set. */
 import { READ_NATIVELY } from '../../features/records/observer/variables';
 import { applyChanges, changesBetween } from '../environment';
 import type { Environment, EnvironmentChanges } from '../messages';
 
 export class Variables {
-  /** What the transformers have set or deleted. */
+  /** The variables that the transformers have set or deleted. */
   readonly written: EnvironmentChanges = {};
-  readonly #real = process.env;
+  readonly #realEnv = process.env;
   readonly #read = new Set<string | symbol>();
   #wereListed = false;
-  #ofRun: Environment | undefined;
-  #current: Environment = {};
+  #runEnv: Environment | undefined;
+  #currentEnv: Environment = {};
 
   constructor() {
     const write = (name: string | symbol, value: string | null) => {
       this.#read.add(name);
-      if ((this.#real[String(name)] ?? null) !== value) this.written[String(name)] = value;
-      return Boolean(applyChanges(this.#real, { [String(name)]: value }));
+      if ((this.#realEnv[String(name)] ?? null) !== value) this.written[String(name)] = value;
+      return Boolean(applyChanges(this.#realEnv, { [String(name)]: value }));
     };
-    process.env = new Proxy(this.#real, {
+    process.env = new Proxy(this.#realEnv, {
       get: (env, name) => this.#read.add(name) && (Reflect.get(env, name) as unknown),
       has: (env, name) => this.#read.add(name) && name in env,
       ownKeys: (env) => {
@@ -34,30 +34,39 @@ export class Variables {
     return [...this.#read].filter((name) => typeof name === 'string');
   }
 
-  /** Takes on a run's variables, which a `globalSetup` may have changed. Returns a changed one that was in use. */
+  /**
+   * Applies a run's variables, which a `globalSetup` may have changed. Returns the name of a changed variable that the
+   * transformers depend on, if there is one.
+   */
   beginRun(env: Environment): string | undefined {
-    const before = this.#ofRun ?? (this.#current = env);
-    this.#ofRun = env;
+    const previousEnv = this.#runEnv ?? (this.#currentEnv = env);
+    this.#runEnv = env;
     const matters = (name: string) =>
-      READ_NATIVELY.test(name) || (this.#wereListed && name in before !== name in env);
+      READ_NATIVELY.test(name) || (this.#wereListed && name in previousEnv !== name in env);
     return (
       this.follow({}) ??
-      Object.keys(changesBetween(before, env)).find((name) => matters(name) && !this.#isOwn(name, env))
+      Object.keys(changesBetween(previousEnv, env)).find((name) => matters(name) && !this.#wasSetByTransformer(name, env))
     );
   }
 
-  /** Takes on what the worker has changed since the run began. Returns a changed variable that was in use. */
-  follow(ofWorker: EnvironmentChanges): string | undefined {
-    const wanted = applyChanges({ ...this.#ofRun }, ofWorker);
-    const changes = changesBetween(this.#current, wanted);
-    this.#current = wanted;
-    const inUse = Object.keys(changes).find((name) => this.#read.has(name) && !this.#isOwn(name, wanted));
-    applyChanges(this.#real, changes);
+  /**
+   * Applies the changes that the worker has made since the run began. Returns the name of a changed variable that the
+   * transformers have read, if there is one.
+   */
+  follow(workerChanges: EnvironmentChanges): string | undefined {
+    const wanted = applyChanges({ ...this.#runEnv }, workerChanges);
+    const changes = changesBetween(this.#currentEnv, wanted);
+    this.#currentEnv = wanted;
+    const inUse = Object.keys(changes).find((name) => this.#read.has(name) && !this.#wasSetByTransformer(name, wanted));
+    applyChanges(this.#realEnv, changes);
     return inUse;
   }
 
-  /** Jest's main process loads the transformers too, so what they set comes back to us with the next run. */
-  #isOwn(name: string, env: Environment): boolean {
+  /**
+   * Whether the variable has the value that a transformer gave it. Jest's main process loads the transformers too, so
+   * the variables that they set come back to the compiler with the next run.
+   */
+  #wasSetByTransformer(name: string, env: Environment): boolean {
     return this.written[name] === (env[name] ?? null);
   }
 }

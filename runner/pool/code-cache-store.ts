@@ -1,6 +1,9 @@
 import { CODE_CACHE_BYTES } from '../messages';
 
-/** The compiled modules of recent runs, each as the frame in which a worker sent it. The least recently used go first. */
+/**
+ * Stores the compiled modules of recent runs, each as the frame in which a worker sent it. When the store is full, the
+ * least recently used modules are dropped first.
+ */
 export class CodeCacheStore {
   readonly #frames = new Map<string, Buffer>();
 
@@ -17,9 +20,9 @@ export class CodeCacheStore {
       const frame = this.#frames.get(filename);
       if (frame && this.#frames.delete(filename)) this.#frames.set(filename, frame);
     }
-    let room = CODE_CACHE_BYTES;
+    let bytesLeft = CODE_CACHE_BYTES;
     for (const [filename, frame] of [...this.#frames].reverse()) {
-      if ((room -= frame.length) < 0) this.#frames.delete(filename);
+      if ((bytesLeft -= frame.length) < 0) this.#frames.delete(filename);
     }
   }
 }

@@ -1,4 +1,4 @@
-/** Keeps a compiler that is true to the disk, and replaces one that is outdated or has died. */
+/** Manages one compiler from Jest's main process, and replaces the compiler when it is outdated or has died. */
 import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
 import type {
   CompileAgainRequest,
@@ -24,20 +24,20 @@ import { settlesWithin } from './waiting';
 const EXIT_MS = 500;
 /** A compiler that is still at work this long after a cancel may be in an endless loop, and is ended. */
 const CANCEL_GRACE_MS = 2000;
-/** The limit for a question of the watch plugin. */
+/** The time limit for a question from the watch plugin (`keepsTypes` or `compileAgain`). */
 const QUESTION_LIMIT_MS = 60_000;
 
 type CompilerProcess = Subprocess<CompilerCalls>;
 
 interface SupervisedRun {
   runConfig: RunConfig;
-  /** False for a warm-up, whose output waits for the next real run. */
+  /** Whether the compiler's output is shown. It is false for a warm-up, whose output waits for the next real run. */
   isShown: boolean;
   isForQuestion?: boolean;
   isCancelled?: boolean;
   /** The compiler that has accepted this run. */
   compiler?: CompilerProcess;
-  /** When it did. It has looked for changes on disk after that. */
+  /** When the compiler was asked to accept this run. The compiler looked for changes on disk after that time. */
   acceptedAt?: number;
 }
 
@@ -45,7 +45,7 @@ export class CompilerSupervisor implements CompilerAccess {
   #process: CompilerProcess | undefined;
   #run: SupervisedRun | undefined;
   #lastRunConfig: RunConfig | undefined;
-  /** A compiler takes one call at a time. */
+  /** Calls are queued, because a compiler takes one call at a time. */
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly options: ProcessOptions) {}
@@ -59,32 +59,34 @@ export class CompilerSupervisor implements CompilerAccess {
     this.#lastRunConfig ??= runConfig;
     if (this.#process?.isAlive || !hasTransformers(runConfig)) return;
     const run = (this.#run = { runConfig, isShown: false });
-    void this.#enqueue(async () => (await this.#enter(run)).call('warmUp', job));
+    void this.#enqueue(async () => (await this.#enterRun(run)).call('warmUp', job));
     this.endRun();
   }
 
-  /** The compiler looks for changes on disk while the worker gets ready. What fails here, `compile` reports. */
+  /**
+   * Lets the compiler look for changes on disk while the worker gets ready. A failure here is reported by `compile`.
+   */
   beginRun(runConfig: RunConfig): void {
     const run = (this.#run = { runConfig, isShown: true });
     this.#lastRunConfig = { ...runConfig, unsaved: undefined };
-    if (hasTransformers(runConfig)) void this.#enqueue(() => this.#enter(run));
+    if (hasTransformers(runConfig)) void this.#enqueue(() => this.#enterRun(run));
   }
 
   async compile(request: CompileRequest): Promise<CompileReply> {
     const run = this.#run;
     const attempt = async (): Promise<CompileReply> => {
-      const compiler = await this.#enter(run);
+      const compiler = await this.#enterRun(run);
       const reply = await compiler.call('compile', request);
       if (reply) return reply;
       void compiler.close(EXIT_MS);
       return attempt();
     };
-    const onceMore = (error: unknown) => {
+    const retryIfEnded = (error: unknown) => {
       if (error instanceof ProcessEnded) return attempt();
       throw error;
     };
     try {
-      return await this.#enqueue(() => attempt().catch(onceMore));
+      return await this.#enqueue(() => attempt().catch(retryIfEnded));
     } catch (error) {
       return { error: { message: messageOf(error), stack: '' }, env: {} };
     }
@@ -92,7 +94,7 @@ export class CompilerSupervisor implements CompilerAccess {
 
   planProbes(module: Parameters<CompilerCalls['planProbes']>[0]): Promise<InstrumentedModule> {
     const run = this.#run;
-    return this.#enqueue(async () => (await this.#enter(run)).call('planProbes', module));
+    return this.#enqueue(async () => (await this.#enterRun(run)).call('planProbes', module));
   }
 
   keepsTypes(request: TypesRequest): Promise<boolean | undefined> {
@@ -100,7 +102,8 @@ export class CompilerSupervisor implements CompilerAccess {
   }
 
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | undefined> {
-    // To ask again would end or hang the next compiler too, so these count as modules that do not compile.
+    // If the compiler has died, asking again would end or hang the next compiler too. So the modules are treated as
+    // modules that do not compile.
     const ifEnded = (error: unknown) =>
       error instanceof ProcessEnded ? request.modules.map(() => ({ id: '' })) : null;
     return this.#ask(request.unsaved, (compiler) => compiler.call('compileAgain', request).catch(ifEnded));
@@ -109,10 +112,10 @@ export class CompilerSupervisor implements CompilerAccess {
   endRun(): void {
     const run = this.#run;
     this.#run = undefined;
-    void this.#enqueue(() => this.#leave(run));
+    void this.#enqueue(() => this.#leaveRun(run));
   }
 
-  /** The next batch for a spare worker, or null once a run has begun. */
+  /** Returns the next batch of transforms for a spare worker, or null once a run has begun. */
   recentTransforms(): Promise<RecentTransform[] | null> {
     const ask = async () => (this.#run ? null : await this.#process?.call('recentTransforms', null));
     return this.#enqueue(ask).then(
@@ -130,19 +133,22 @@ export class CompilerSupervisor implements CompilerAccess {
     void this.#process?.close(EXIT_MS);
   }
 
-  /** During a run or between two. */
+  /**
+   * Asks the compiler a question, during a run or between runs. Between runs, a short run is begun just for the
+   * question, with the last run config.
+   */
   async #ask<Answer>(
     unsaved: UnsavedText | undefined,
     call: (compiler: CompilerProcess) => Promise<Answer | null>,
   ): Promise<Answer | undefined> {
-    const [underWay, runConfig] = [this.#run, this.#lastRunConfig];
+    const [currentRun, runConfig] = [this.#run, this.#lastRunConfig];
     const sameTypes = currentSession()?.sameTypes() ?? [];
     const run: SupervisedRun | undefined =
-      underWay ??
+      currentRun ??
       (runConfig && {
         runConfig: {
           ...runConfig,
-          env: { ...process.env, ...setForWorkers(runConfig.env) },
+          env: { ...process.env, ...workerVariablesOf(runConfig.env) },
           sameTypes,
           unsaved,
         },
@@ -150,22 +156,22 @@ export class CompilerSupervisor implements CompilerAccess {
         isForQuestion: true,
       });
     const answer = this.#enqueue(async () => {
-      const compiler = await this.#enter(run);
+      const compiler = await this.#enterRun(run);
       const answered = call(compiler).catch(() => null);
       if (!(await settlesWithin(QUESTION_LIMIT_MS, answered))) await compiler.kill();
       return answered;
     });
-    if (!underWay) void this.#enqueue(() => this.#leave(run));
+    if (!currentRun) void this.#enqueue(() => this.#leaveRun(run));
     return (await answer.catch(() => null)) ?? undefined;
   }
 
-  async #leave(run: SupervisedRun | undefined): Promise<void> {
+  async #leaveRun(run: SupervisedRun | undefined): Promise<void> {
     run?.compiler?.setInRun(false);
     const reads = await run?.compiler?.call('endRun', null);
     if (reads) currentSession()?.emit('compiler-read', reads, run?.acceptedAt ?? 0);
   }
 
-  async #enter(run: SupervisedRun | undefined): Promise<CompilerProcess> {
+  async #enterRun(run: SupervisedRun | undefined): Promise<CompilerProcess> {
     if (run?.compiler?.isAlive) return run.compiler;
     if (!run || run.isCancelled) throw ProcessEnded.stopped();
     const { projects, env, cwd, context, sameTypes, unsaved } = run.runConfig;
@@ -202,8 +208,11 @@ export class CompilerSupervisor implements CompilerAccess {
 const hasTransformers = ({ projects }: RunConfig) =>
   projects.some(({ config }) => config.transform.length > 0);
 
-/** All other variables are those of Jest's process, which may have changed since the last run. */
-const setForWorkers = ({ JEST_WORKER_ID, FORCE_COLOR }: RunConfig['env']) => ({
+/**
+ * Picks the variables that the runner sets for workers. All others come from Jest's process, where they may have
+ * changed since the last run.
+ */
+const workerVariablesOf = ({ JEST_WORKER_ID, FORCE_COLOR }: RunConfig['env']) => ({
   JEST_WORKER_ID,
   ...(FORCE_COLOR && { FORCE_COLOR }),
 });

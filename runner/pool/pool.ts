@@ -1,4 +1,7 @@
-/** Spreads a run's files over the slots, and has the slots get ready between runs. */
+/**
+ * Spreads a run's test files over the slots (see slot.ts), and makes the slots prepare their spare workers between
+ * runs.
+ */
 import type { Test } from '@jest/test-result';
 import type { CompilerAccess } from '../../features/records/shared/compiling';
 import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
@@ -8,9 +11,14 @@ import { CodeCacheStore } from './code-cache-store';
 import { Slot } from './slot';
 
 const MINUTE_MS = 60_000;
-/** The first slot serves every click. The others serve only runs of several files. */
+/**
+ * How long an idle slot keeps its processes. The first slot serves every click, and the others serve only runs of
+ * several files.
+ */
 const idleLimitMs = (slot: number) => (slot === 0 ? 30 : 5) * MINUTE_MS;
-/** After a run, an editor has the processor to itself for this long, to draw the marks. */
+/**
+ * After a run, the slots wait this long before they prepare, so that the editor has the processor to draw the marks.
+ */
 const DRAWING_MS = 250;
 /** The slots get ready one after another, so that a large pool does not take every core at once. */
 const NEXT_SLOT_MS = 500;
@@ -19,7 +27,7 @@ export interface PoolRun {
   runConfig: RunConfig;
   files: { test: Test; job: FileJob }[];
   cancelled: AbortSignal;
-  /** Takes the events of Jest's runner interface. */
+  /** Emits an event of Jest's runner interface. */
   emit(name: string, args: unknown): Promise<void>;
 }
 
@@ -36,38 +44,41 @@ export class Pool {
   async run(run: PoolRun): Promise<boolean> {
     await this.#lastWorkersGone;
     clearTimeout(this.#prepareTimer);
-    const width = Math.min(run.files.length, Math.max(1, run.runConfig.globalConfig.maxWorkers));
-    const slots = Array.from({ length: width }, (_, index) => this.#slot(index));
+    const slotCount = Math.min(run.files.length, Math.max(1, run.runConfig.globalConfig.maxWorkers));
+    const slots = Array.from({ length: slotCount }, (_, index) => this.#slot(index));
     for (const slot of slots) slot.beginRun(run.runConfig, run.cancelled);
     const queue = run.files.values();
     let cancelling: Promise<unknown> | undefined;
     const cancel = () => void (cancelling = Promise.all(slots.map((slot) => slot.cancel())));
     run.cancelled.addEventListener('abort', cancel);
-    const lanes = await Promise.allSettled(slots.map((slot) => drain(queue, slot, run)));
+    const outcomes = await Promise.allSettled(slots.map((slot) => runQueuedFiles(queue, slot, run)));
     run.cancelled.removeEventListener('abort', cancel);
     await cancelling;
     const killed = await Promise.all(slots.map((slot) => slot.endRun()));
     const job = run.files[0]?.job;
     if (this.options.warm && job) {
       slots.forEach((_, index) => this.#releaseWhenIdle(index));
-      const like = { ...run.runConfig, unsaved: undefined };
-      // A spare needs the code that the last workers hand over as they end.
+      const nextRunConfig = { ...run.runConfig, unsaved: undefined };
+      // Preparing starts after the last workers have ended, because a spare needs the compiled code that they hand
+      // over.
       this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.workerGone())).then(() =>
-        this.#prepareInTurn(slots, like, job, DRAWING_MS),
+        this.#prepareInTurn(slots, nextRunConfig, job, DRAWING_MS),
       );
     }
-    for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     return killed.includes(true);
   }
 
-  /** Gets ready for a first run like this one. */
+  /** Prepares a spare worker and a compiler for the first run, which is expected to be like the given one. */
   prepare(runConfig: RunConfig, job: FileJob): void {
     if (!this.options.warm || this.#slots.length > 0) return;
     this.#slot(0).prepare(runConfig, job);
     this.#releaseWhenIdle(0);
   }
 
-  /** The first slot's compiler answers the questions of the watch plugin. Undefined before any run or `prepare`. */
+  /**
+   * The first slot's compiler, which answers the watch plugin's questions. It is undefined before any run or `prepare`.
+   */
   get compiler(): CompilerAccess | undefined {
     this.#idleTimers[0]?.refresh();
     return this.#slots[0]?.compiler;
@@ -96,11 +107,12 @@ export class Pool {
   }
 }
 
-async function drain(queue: Iterable<PoolRun['files'][number]>, slot: Slot, run: PoolRun): Promise<void> {
+async function runQueuedFiles(queue: Iterable<PoolRun['files'][number]>, slot: Slot, run: PoolRun): Promise<void> {
   for (const { test, job } of queue) {
     if (!run.cancelled.aborted) await run.emit('test-file-start', [test]);
     if (run.cancelled.aborted) return;
-    // A test may still end between the cancel and the end of its worker, as when a debugger lets go of it.
+    // A test may still finish between the cancel and the end of its worker, for example when a debugger detaches. Its
+    // result is dropped.
     const isWanted = (name: string) => name !== 'test-case-result' || !run.cancelled.aborted;
     await slot
       .runFile(job, (name, args) => {

@@ -1,4 +1,6 @@
-/** One JEST_WORKER_ID: the succession of workers that bear it, and the compiler that serves them. */
+/**
+ * A slot stands for one JEST_WORKER_ID. It owns the successive workers with that id, and the compiler that serves them.
+ */
 import type { TestResult } from '@jest/test-result';
 import { type FileNote, mustRunAgain, type Noted } from '../../session/run-plan';
 import { currentSession } from '../../session/session';
@@ -25,9 +27,9 @@ export class Slot {
     this.#services = { compiler: new CompilerSupervisor(options), codeCaches };
   }
 
-  /** Makes what is missing for a run like this one: a spare worker and a warm compiler. */
-  prepare(like: RunConfig, job: FileJob): void {
-    const runConfig = this.#withId(like);
+  /** Starts a spare worker and a warm compiler for a run like the given one, unless they exist already. */
+  prepare(expectedRunConfig: RunConfig, job: FileJob): void {
+    const runConfig = this.#withId(expectedRunConfig);
     this.#services.compiler.warmUp(runConfig, job);
     if (this.#spare?.isAlive) return;
     this.#spare = new Worker(runConfig, this.options, this.#services);
@@ -44,17 +46,18 @@ export class Slot {
     const worker = this.#worker?.isAlive ? this.#worker : await this.#startWorker(onEvent);
     const { runConfig } = this.#runInProgress();
     try {
-      const seenByFile = currentSession()?.reach.seenProbes;
-      const seenBefore = seenByFile?.get(job.path) ?? [];
+      const seenProbesByFile = currentSession()?.reach.seenProbes;
+      const seenBefore = seenProbesByFile?.get(job.path) ?? [];
       const result = await worker.runFile({ unprobed: seenBefore, ...job }, onEvent);
       const seen = (result as Noted<FileNote>).tether?.seenProbes;
-      if (seen) seenByFile?.set(job.path, [...seenBefore, ...seen]);
+      if (seen) seenProbesByFile?.set(job.path, [...seenBefore, ...seen]);
       else if (!mustRunAgain(result)) return result;
-      // The file must not meet what its own first try has left. A debugger, though, is attached to this very process.
+      // The file runs again in a new worker, so that it does not see what its first attempt left behind. A debug run
+      // keeps its worker, because the debugger is attached to that process.
       if (!this.options.debug) await worker.close();
       return await this.runFile({ ...job, ...(seen ? { unprobed: 'all' } : { isRerun: true }) }, onEvent);
     } catch (error) {
-      // What earlier files of this run left in the process may be the cause.
+      // The crash may be due to something that earlier files of this run left in the process, so try a new worker.
       const mayBeInherited = error instanceof ProcessEnded && ['memory', 'uncaught'].includes(error.reason);
       if (mayBeInherited && worker.fileCount > 1) return await this.runFile(job, onEvent);
       throw error;

@@ -1,4 +1,7 @@
-/** A worker or a compiler, seen from Jest's main process: calls to it, its output and its end. */
+/**
+ * Represents a worker or a compiler in Jest's main process. It sends calls, forwards output and handles the process's
+ * end.
+ */
 import { type ChildProcess, fork } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
@@ -8,41 +11,13 @@ import { CHANNEL_FD } from '../frames';
 import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
 import { settlesWithin } from './waiting';
 
-const MOST_HELD_WRITES = 100;
-
-/** `held`: the output waits for the next run, so that it does not break into Jest's prompt. `muted`: it is dropped. */
-export type OutputMode = 'shown' | 'held' | 'muted';
-
-/** Passes what a worker or a compiler writes on to Jest's terminal. */
-export class ProcessOutput {
-  /** The last write to stderr that was muted. It may be the only account of a crash. */
-  mutedError = '';
-  #mode: OutputMode = 'held';
-  readonly #held: (() => void)[] = [];
-
-  get mode(): OutputMode {
-    return this.#mode;
-  }
-
-  set mode(mode: OutputMode) {
-    this.#mode = mode;
-    if (mode === 'shown') for (const write of this.#held.splice(0)) write();
-  }
-
-  write(stream: NodeJS.WriteStream, text: string): void {
-    if (this.#mode === 'shown') stream.write(text);
-    else if (this.#mode === 'muted') this.mutedError = stream === process.stderr ? text : this.mutedError;
-    else if (this.#held.length < MOST_HELD_WRITES) this.#held.push(() => stream.write(text));
-  }
-}
-
 const HALT_MS = 200;
 
 const OUT_OF_MEMORY = /heap out of memory|allocation failure;|Last few GCs/;
 
 export type OnEvent = (name: string, args: unknown) => void;
 
-/** The process ended before it answered a call. */
+/** The error of a call whose process ended before it answered. */
 export class ProcessEnded extends Error {
   constructor(
     readonly reason: 'stopped' | 'memory' | 'uncaught' | 'exit',
@@ -75,15 +50,46 @@ interface Pending {
 type Input<Call> = Call extends (input: infer Value) => unknown ? Value : never;
 type Output<Call> = Call extends (input: never) => infer Value ? Awaited<Value> : never;
 
+const MOST_HELD_WRITES = 100;
+
+/**
+ * Output that is `held` waits for the next run, so that it does not break into Jest's prompt. `muted` output is
+ * dropped.
+ */
+export type OutputMode = 'shown' | 'held' | 'muted';
+
+/** Forwards the output of a worker or a compiler to Jest's terminal. */
+export class ProcessOutput {
+  /** The last write to stderr that was muted. It may be the only description of a crash. */
+  mutedError = '';
+  #mode: OutputMode = 'held';
+  readonly #held: (() => void)[] = [];
+
+  get mode(): OutputMode {
+    return this.#mode;
+  }
+
+  set mode(mode: OutputMode) {
+    this.#mode = mode;
+    if (mode === 'shown') for (const write of this.#held.splice(0)) write();
+  }
+
+  write(stream: NodeJS.WriteStream, text: string): void {
+    if (this.#mode === 'shown') stream.write(text);
+    else if (this.#mode === 'muted') this.mutedError = stream === process.stderr ? text : this.mutedError;
+    else if (this.#held.length < MOST_HELD_WRITES) this.#held.push(() => stream.write(text));
+  }
+}
+
 export class Subprocess<Calls> {
   readonly exited: Promise<void>;
-  /** What tests have started and left ends with the process, unless this is set. */
+  /** Unless this is set, the processes that tests have started and left running are killed when this process ends. */
   leavesChildren = false;
 
   heapUsed = 0;
   readonly #child: ChildProcess;
   #pending: Pending | undefined;
-  #end: ProcessEnded | undefined;
+  #endError: ProcessEnded | undefined;
   #reason: ProcessEnded['reason'] = 'exit';
   #onHalted = () => {};
   readonly #output = new ProcessOutput();
@@ -109,7 +115,7 @@ export class Subprocess<Calls> {
       ],
       detached: HAS_PROCESS_GROUPS,
     });
-    // A process in an endless loop would not see its channel close.
+    // A guard kills the child if Jest ends, because a child in an endless loop would not see its channel close.
     this.#child.once('exit', endWithThisProcess(this.#child.pid));
     this.#child.stdout
       ?.setEncoding('utf8')
@@ -129,7 +135,7 @@ export class Subprocess<Calls> {
   }
 
   get isAlive(): boolean {
-    return !this.#end;
+    return !this.#endError;
   }
 
   get pid(): number | undefined {
@@ -147,13 +153,15 @@ export class Subprocess<Calls> {
 
   call<Name extends keyof Calls & string>(name: Name, input: Input<Calls[Name]>, onEvent?: OnEvent) {
     return new Promise<Output<Calls[Name]>>((resolve, reject) => {
-      if (this.#end) return reject(this.#end);
+      if (this.#endError) return reject(this.#endError);
       this.#pending = { resolve, reject, onEvent };
       this.#send({ tether: 'call', name, input });
     });
   }
 
-  /** Outside a run, the process neither writes to the terminal nor keeps Jest alive. */
+  /**
+   * Tells whether the process is part of a run. Outside a run, it neither writes to the terminal nor keeps Jest alive.
+   */
   setInRun(inRun: boolean, isMuted = this.#output.mode === 'muted'): void {
     const { channel, stdio = [] } = this.#child;
     for (const handle of [this.#child, channel, ...(stdio as (Socket | null)[])]) {
@@ -164,7 +172,7 @@ export class Subprocess<Calls> {
 
   /** Lets an idle process exit by itself, so that its exit handlers run. */
   async close(limitMs: number): Promise<void> {
-    this.#end ??= ProcessEnded.stopped();
+    this.#endError ??= ProcessEnded.stopped();
     if (this.#child.connected) this.#child.disconnect();
     if (!(await settlesWithin(limitMs, this.exited))) await this.kill();
   }
@@ -175,21 +183,22 @@ export class Subprocess<Calls> {
   }
 
   async kill(): Promise<void> {
-    this.#end ??= ProcessEnded.stopped();
+    this.#endError ??= ProcessEnded.stopped();
     if (this.#child.connected) {
       const halted = new Promise<void>((resolve) => (this.#onHalted = resolve));
       this.#send({ tether: 'halt' });
       await settlesWithin(HALT_MS, halted);
     }
     const { pid, exitCode, signalCode } = this.#child;
-    // On Windows its reaper ends what it has started, so a cancel need not wait for a list of processes.
+    // On Windows, the child's reaper ends what the child has started, so a cancel need not wait for a list of
+    // processes.
     if (!HAS_PROCESS_GROUPS) this.#child.kill('SIGKILL');
     else if (pid !== undefined && exitCode === null && signalCode === null) await killGroups(pid);
     await this.exited;
   }
 
   #send(message: ToChild): void {
-    // A channel that fails is followed by the exit, which rejects the call.
+    // A send error is ignored, because the process's exit follows it and rejects the call.
     this.#child.send?.(message, () => {});
   }
 
@@ -206,7 +215,7 @@ export class Subprocess<Calls> {
   }
 
   async #ended(how: string): Promise<void> {
-    // Only a group is sure to keep its id after its leader has gone.
+    // This needs process groups, because only a group's id is sure not to be reused after the process has exited.
     if (HAS_PROCESS_GROUPS && !this.leavesChildren && this.#child.pid !== undefined)
       signalGroup(this.#child.pid);
     await outputRead();
@@ -216,9 +225,9 @@ export class Subprocess<Calls> {
       uncaught: `crashed on an uncaught error${this.#output.mode === 'muted' ? `:\n\n${this.#output.mutedError}` : ', which is printed above.'}`,
       exit: `${how} before ${work}. Look for a call to process.exit or process.kill, or a native crash.`,
     };
-    this.#end ??= new ProcessEnded(this.#reason, `${name} ${explanations[this.#reason]}`);
-    this.#takePending()?.reject(this.#end);
-    // A detached child of a test may hold the other ends open.
+    this.#endError ??= new ProcessEnded(this.#reason, `${name} ${explanations[this.#reason]}`);
+    this.#takePending()?.reject(this.#endError);
+    // The pipes are closed here, because a detached child of a test may hold their other ends open.
     for (const stream of this.#child.stdio?.slice(0, 3) ?? []) stream?.destroy();
   }
 
@@ -229,5 +238,8 @@ export class Subprocess<Calls> {
   }
 }
 
-/** What a process wrote before a message is in the pipes by then, and one whole turn of the event loop reads it. */
+/**
+ * Waits until the output that a process wrote before its last message has been read. That output is already in the
+ * pipes when the message arrives, so one whole turn of the event loop is enough.
+ */
 export const outputRead = (): Promise<void> => nextTurn().then(nextTurn);

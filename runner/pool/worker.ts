@@ -1,4 +1,4 @@
-/** One worker, from its start, perhaps as a spare, to the end of its one run. */
+/** Manages one worker from Jest's main process, from its start, perhaps as a spare, to the end of its only run. */
 import type { TestResult } from '@jest/test-result';
 import { debuglog, isDeepStrictEqual } from 'node:util';
 import { lacksSourceMap } from '../../features/reach/compiler/compiled-code';
@@ -15,42 +15,10 @@ import type { CompilerSupervisor } from './compiler-supervisor';
 import { type OnEvent, outputRead, ProcessEnded, Subprocess } from './subprocess';
 import { settlesWithin } from './waiting';
 
-/** Tells when a worker has given no sign of life for too long. The time that it waits for the compiler does not count. */
-export class SilenceLimit {
-  #timer?: NodeJS.Timeout;
-  #isOver = false;
-
-  constructor(
-    private readonly limitMs: number,
-    private readonly onSilence: (error: Error) => void,
-  ) {
-    this.restart();
-  }
-
-  restart(): void {
-    this.pause();
-    if (this.#isOver) return;
-    const message =
-      `This file gave no sign of life for ${Math.round(this.limitMs / 1000)} s on the unsaved text, so it was ended. ` +
-      'Look for an endless loop. If the test is only slow, save the text or raise jestTether.liveTimeout.';
-    const error = Object.assign(new Error(message), { stack: '' });
-    this.#timer = setTimeout(this.onSilence, Math.min(this.limitMs, LONGEST_TIMER_MS), error);
-  }
-
-  pause(): void {
-    clearTimeout(this.#timer);
-  }
-
-  end(): void {
-    this.#isOver = true;
-    this.pause();
-  }
-}
-
 const debug = debuglog('jest-tether');
 
 const DEFAULT_EXIT_MS = 500;
-/** A worker that does not answer between files is spinning in something that a test left. */
+/** A worker that does not answer for this long between files is stuck in code that a test left running. */
 const SILENCE_MS = 5000;
 
 export interface WorkerServices {
@@ -58,16 +26,16 @@ export interface WorkerServices {
   codeCaches: CodeCacheStore;
 }
 
-/** What a process takes from its parent as it starts, and so cannot be given later. */
-const inheritanceOf = ({ env, cwd, umask, reuseCompiled }: RunConfig) => ({ env, cwd, umask, reuseCompiled });
+/** Picks the settings that a worker takes from its parent when it starts, and that cannot be changed later. */
+const startupSettingsOf = ({ env, cwd, umask, reuseCompiled }: RunConfig) => ({ env, cwd, umask, reuseCompiled });
 
 export class Worker {
-  /** How many files it has begun. */
+  /** How many test files this worker has started. */
   fileCount = 0;
   readonly #process: Subprocess<WorkerCalls>;
   readonly #unpacker = new ObservationUnpacker();
   #runConfig: RunConfig;
-  #isWanted = false;
+  #isClaimedByRun = false;
   #warmingUp: Promise<boolean> = Promise.resolve(true);
   #onExiting = () => {};
   #silence?: SilenceLimit;
@@ -98,12 +66,12 @@ export class Worker {
     return this.#process.heapUsed;
   }
 
-  /** Makes it a spare. A run that arrives meanwhile waits only for the step under way. */
+  /** Prepares the worker as a spare, in short steps. A run that starts meanwhile waits only for the current step. */
   warmUp(job: FileJob): void {
     const steps = async () => {
       await this.#process.call('prepare', { runConfig: this.#runConfig, job });
-      while (!this.#isWanted && (await this.#process.call('warmUp', null)));
-      if (!this.#isWanted)
+      while (!this.#isClaimedByRun && (await this.#process.call('warmUp', null)));
+      if (!this.#isClaimedByRun)
         debug(
           'spare worker %s is ready as process %d',
           this.#runConfig.env.JEST_WORKER_ID,
@@ -114,10 +82,10 @@ export class Worker {
     this.#warmingUp = steps().catch(() => false);
   }
 
-  /** Returns false for a spare that is not as a new worker would be. */
+  /** Returns false if this is a spare that differs from a newly started worker, and so must not be used. */
   async beginRun(runConfig: RunConfig, onEvent: OnEvent): Promise<boolean> {
-    this.#isWanted = true;
-    if (!isDeepStrictEqual(inheritanceOf(runConfig), inheritanceOf(this.#runConfig))) return false;
+    this.#isClaimedByRun = true;
+    if (!isDeepStrictEqual(startupSettingsOf(runConfig), startupSettingsOf(this.#runConfig))) return false;
     if (!(await this.#warmingUp)) return false;
     this.#runConfig = runConfig;
     this.#process.setInRun(true, runConfig.unsaved !== undefined);
@@ -147,11 +115,14 @@ export class Worker {
     }
   }
 
-  /** Returns whether it had to be killed. It may still be handing over its compiled code: see `gone`. */
+  /**
+   * Returns whether the worker had to be killed. Afterwards it may still be handing over its compiled code: see `gone`.
+   */
   async endRun(): Promise<boolean> {
     const { globalConfig } = this.#runConfig;
     const { workerGracefulExitTimeout: exitMs = DEFAULT_EXIT_MS } = globalConfig;
-    // Stock Jest also leaves the tests' child processes after a one-off run. In a watcher they would pile up.
+    // After a one-off run, the tests' child processes are left running, as in stock Jest. In a watcher they would pile
+    // up.
     this.#process.leavesChildren = !isWatching(globalConfig);
     const leaks = new Promise<boolean>((resolve) => {
       this.#onExiting = () => resolve(false);
@@ -165,7 +136,7 @@ export class Worker {
     return false;
   }
 
-  /** Resolves when the process has ended, and with it any port or lock that a test left it. */
+  /** Resolves when the process has ended, which frees any port or lock that a test left open. */
   async gone(): Promise<void> {
     if (!(await settlesWithin(SILENCE_MS, this.#process.exited))) await this.#process.kill();
   }
@@ -174,7 +145,7 @@ export class Worker {
     return this.#process.close(DEFAULT_EXIT_MS);
   }
 
-  /** A worker that is between two files, as after `bail`, ends in the usual way. */
+  /** Kills the worker if it is busy. A worker that is between two files, as after `bail`, ends in the usual way. */
   async cancel(): Promise<void> {
     if (!this.#process.isBusy) return;
     // A worker at a breakpoint cannot halt itself, and would go on with the test as soon as the debugger leaves.
@@ -221,5 +192,40 @@ export class Worker {
       case 'used':
         return codeCaches.markUsed(message.filenames);
     }
+  }
+}
+
+/**
+ * Calls `onSilence` when a worker has given no sign of life for too long. Time spent waiting for the compiler does not
+ * count.
+ */
+export class SilenceLimit {
+  #timer?: NodeJS.Timeout;
+  #isOver = false;
+
+  constructor(
+    private readonly limitMs: number,
+    private readonly onSilence: (error: Error) => void,
+  ) {
+    this.restart();
+  }
+
+  restart(): void {
+    this.pause();
+    if (this.#isOver) return;
+    const message =
+      `This file gave no sign of life for ${Math.round(this.limitMs / 1000)} s on the unsaved text, so it was ended. ` +
+      'Look for an endless loop. If the test is only slow, save the text or raise jestTether.liveTimeout.';
+    const error = Object.assign(new Error(message), { stack: '' });
+    this.#timer = setTimeout(this.onSilence, Math.min(this.limitMs, LONGEST_TIMER_MS), error);
+  }
+
+  pause(): void {
+    clearTimeout(this.#timer);
+  }
+
+  end(): void {
+    this.#isOver = true;
+    this.pause();
   }
 }

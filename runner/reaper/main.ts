@@ -1,4 +1,7 @@
-/** On Windows, outlives a worker or a compiler, and then ends what that has started. Elsewhere a process group does. */
+/**
+ * The entry point of the reaper, a process that is used only on Windows. It outlives a worker or a compiler, and then
+ * kills the processes that were started from there. On other systems, a process group does this job.
+ */
 import { createInterface } from 'node:readline';
 import { descendantsOf, killDescendants, type Lifetime } from '../../common/windows-processes';
 import type { ToReaper } from './report-children';
@@ -10,12 +13,15 @@ const remember = (lifetime: Lifetime) => known.set(`${lifetime.pid} ${lifetime.f
 let timer: NodeJS.Timeout | undefined;
 let scanning = Promise.resolve();
 
-/** A shell ends with the parent, and its own children can then be found only by an id that was noted in time. */
+/**
+ * Looks for new descendants after a delay, and repeats that with a doubled delay each time. A shell ends together with
+ * its parent, and the shell's own children can then be found only if its id was noted in time.
+ */
 function scanSoon(delayMs: number): void {
-  const own = (timer = setTimeout(() => {
+  const thisTimer = (timer = setTimeout(() => {
     scanning = descendantsOf([...known.values()]).then((found) => {
       for (const lifetime of found) if (!known.has(`${lifetime.pid} ${lifetime.from}`)) remember(lifetime);
-      if (timer === own) scanSoon(delayMs * 2);
+      if (timer === thisTimer) scanSoon(delayMs * 2);
     });
   }, delayMs));
 }

@@ -1,4 +1,6 @@
-/** Tells a reaper of each process that this one starts. The reaper is started with the first of them. */
+/**
+ * Reports each process that this process starts to a reaper (main.ts). The reaper is started along with the first one.
+ */
 import childProcess, { ChildProcess } from 'node:child_process';
 import { syncBuiltinESMExports } from 'node:module';
 import type { Socket } from 'node:net';
@@ -6,13 +8,15 @@ import { join } from 'node:path';
 import { around } from '../../common/patch';
 import type { Lifetime } from '../../common/windows-processes';
 
-/** One line of JSON on the reaper's stdin. An `until` of null means that the process is still there. */
+/**
+ * A message to the reaper, sent as one line of JSON on its stdin. An `until` of null means that the process still runs.
+ */
 export type ToReaper =
   | { process: Omit<Lifetime, 'until'> & { until: number | null } }
-  /** The parent is in a call such as `execSync`, whose process it cannot name. */
+  /** Says whether the parent is blocked in a call such as `execSync`, whose process id it cannot report. */
   | { isWaiting: boolean };
 
-// Taken now, because a custom environment may install a fake clock for the whole process.
+// `Date.now` is saved here, because a custom environment may install a fake clock for the whole process.
 const { now } = Date;
 
 export function reportChildren(): void {
@@ -24,7 +28,7 @@ export function reportChildren(): void {
     if (reaper === 'starting') return;
     if (!reaper) {
       reaper = 'starting';
-      // Detached, or it would end with this process.
+      // The reaper must be detached, or it would end with this process.
       reaper = spawn(process.execPath, [join(__dirname, 'reaper.cjs')], {
         detached: true,
         windowsHide: true,
@@ -32,7 +36,7 @@ export function reportChildren(): void {
         cwd: SystemRoot,
         env: { SystemRoot, ELECTRON_RUN_AS_NODE: '1' },
       });
-      // With no reaper, the tests still run.
+      // Errors are ignored, because the tests can run without a reaper.
       for (const part of [reaper, reaper.stdin as Socket]) part.on('error', () => {}).unref();
       tell({ process: { pid: process.pid, from: Math.floor(now() - process.uptime() * 1000), until: null } });
     }

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { CHANNEL_FD, decodeFrame, encodeFrame, type Frame, frameLength, HEADER_BYTES } from '../frames';
 import type { ChannelMessage } from '../messages';
 
-// Taken now, because a test may mock them.
+// These functions are saved now, because a test may mock them.
 const { readSync, writeSync } = fs;
 
 export function sendFrame(message: ChannelMessage, ...bytes: Buffer[]): void {
@@ -24,7 +24,7 @@ function fill(buffer: Buffer, from: number): Buffer {
       if (read === 0) throw new Error('Jest has ended.');
       filled += read;
     } catch (error) {
-      // A signal, such as a profiler's, interrupts the wait.
+      // A signal, such as a profiler's, can interrupt the read, which is then tried again.
       if ((error as NodeJS.ErrnoException).code !== 'EINTR') throw error;
     }
   }

@@ -1,4 +1,4 @@
-/** Runs one run's test files with the stock runner, in this process. */
+/** Runs the test files of one run inside a worker, with Jest's own runner. */
 import type { AssertionResult, Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
@@ -40,7 +40,7 @@ export class FileRunner {
     return new FileRunner(jest, runConfig, await Promise.all(contexts));
   }
 
-  /** The project that a config given to Jest stands for. */
+  /** Returns the index of the project for a config that `run` has given to Jest. */
   projectOf(config: Config.ProjectConfig): number | undefined {
     return this.#projects.get(config);
   }
@@ -55,7 +55,7 @@ export class FileRunner {
     const context = this.contexts[project] as TestContext;
     const { unsaved } = this.runConfig;
     const log = values?.newLog();
-    // A verdict that probes may have caused is never sent.
+    // A test's result is not sent if the probes may have influenced it.
     const send: EventSink = (name, args) => {
       if (!name.startsWith('test-case-')) return onEvent?.(name, args);
       const [, { fullName, failureMessages = [] }] = args as [string, Partial<AssertionResult>];
@@ -80,7 +80,7 @@ export class FileRunner {
     for (const name of ['test-case-start', 'test-case-result'] as const) {
       runner.on(name, (args) => void onEvent?.(name, args));
     }
-    // A serial run calls itself worker 1.
+    // In a serial run, Jest sets JEST_WORKER_ID to 1, so this worker's own id is put back.
     const id = unobserved(() => process.env.JEST_WORKER_ID);
     runner.on('test-file-start', () => void (process.env.JEST_WORKER_ID = id));
     const run = () => {
@@ -96,9 +96,9 @@ export class FileRunner {
     );
     if (observation) onEvent?.(OBSERVATION_EVENT, this.#packer.pack({ ...observation, hits }));
     if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;
-    const noted = values?.end();
+    const recordedValues = values?.end();
     if (!result) throw failure;
-    if (result.tether) result.tether.values = noted;
+    if (result.tether) result.tether.values = recordedValues;
     return result;
   }
 }

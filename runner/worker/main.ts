@@ -17,32 +17,13 @@ import { FileRunner, type Recorders } from './file-runner';
 import { RemoteTransformer } from './remote-transformer';
 import { Spare } from './spare';
 
-/**
- * Blocks until a debugger has attached and given its go-ahead. Node forgets a go-ahead that comes before the wait has
- * begun, and then waits for ever. So the address is announced only when Node reports that it is waiting.
- */
-export function awaitDebugger(announce: (url: string | undefined) => void): void {
-  // NODE_OPTIONS may have opened it on another address.
-  inspector.close();
-  inspector.open(0, '127.0.0.1');
-  const session = new inspector.Session();
-  session.connect();
-  session.once('NodeRuntime.waitingForDebugger', () => announce(inspector.url()));
-  session.post('NodeRuntime.enable', (error) => {
-    // Older releases of Node have no such report.
-    if (error) announce(inspector.url());
-  });
-  inspector.waitForDebugger();
-  session.disconnect();
-}
-
 const inputs = options.places && new ProcessObserver(options.places, options.warm, true);
 const jest = new JestPackages(options.jestRunner);
 if (options.warm) prepareUnsavedReads(jest);
-// Taken now, because a custom environment may install fake timers for the whole process.
+// `setTimeout` is saved now, because a custom environment may install fake timers for the whole process.
 const { setTimeout } = globalThis;
 let spare: Spare | undefined;
-let files: FileRunner;
+let fileRunner: FileRunner;
 let recorders: Recorders | undefined;
 let exitHandlersAtStart = 0;
 
@@ -63,14 +44,14 @@ answerCalls({
     if (!spare && sharesCode(runConfig)) receiveCodeCaches();
     if (runConfig.unsaved) readUnsaved(runConfig.unsaved.texts);
     jest.Resolver.clearDefaultResolverCache();
-    files = await FileRunner.create(jest, runConfig);
-    for (const [index, { config, resolver }] of files.contexts.entries()) {
+    fileRunner = await FileRunner.create(jest, runConfig);
+    for (const [index, { config, resolver }] of fileRunner.contexts.entries()) {
       if (options.warm && index === 0)
-        new RemoteTransformer(await jest.transformerPrototype(config), (each) => files.projectOf(each));
+        new RemoteTransformer(await jest.transformerPrototype(config), (each) => fileRunner.projectOf(each));
       if (runConfig.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
       if (options.warm) recorders ??= await recordersFor(runConfig, config);
     }
-    const [first] = files.contexts;
+    const [first] = fileRunner.contexts;
     if (inputs && runConfig.places && first) {
       inputs.beginRun(runConfig.places);
       tapJest(jest, await jest.transformerPrototype(first.config), inputs);
@@ -80,23 +61,42 @@ answerCalls({
     return true;
   },
 
-  runFile: (job) => files.run(job, (name, args) => send({ tether: 'event', name, args }), recorders),
+  runFile: (job) => fileRunner.run(job, (name, args) => send({ tether: 'event', name, args }), recorders),
 
   endRun(limitMs) {
-    // Otherwise the exit would wait for the debugger to leave.
+    // An open inspector would make the exit wait for the debugger to detach.
     if (options.debug) inspector.close();
     process.channel?.unref();
     if (options.warm) {
       // Node takes a while to see that it may exit, and the run need not wait for that.
       if (isIdle()) sendFrame({ type: 'exiting' });
-      // Added late, so that it comes after the exit handlers of the project's code.
+      // The handler is added late, so that it runs after the exit handlers of the project's code.
       process.once('beforeExit', () => process.on('exit', handOver));
     }
-    // Timed here, so that a busy machine is no leak. The second timer needs another turn of the event loop, which only
-    // a real leak causes.
+    // The limit is timed in the worker, so that a busy machine is not mistaken for a leak. The second timer needs
+    // another turn of the event loop, which happens only if there is a real leak.
     return new Promise((leaking) => setTimeout(() => setTimeout(leaking, 1).unref(), limitMs).unref());
   },
 } satisfies WorkerCalls);
+
+/**
+ * Blocks until a debugger has attached and told the process to run. If the debugger does so before the wait has begun,
+ * Node forgets it and waits for ever. So the address is announced only when Node reports that it is waiting.
+ */
+export function awaitDebugger(announce: (url: string | undefined) => void): void {
+  // NODE_OPTIONS may have opened the inspector on another address.
+  inspector.close();
+  inspector.open(0, '127.0.0.1');
+  const session = new inspector.Session();
+  session.connect();
+  session.once('NodeRuntime.waitingForDebugger', () => announce(inspector.url()));
+  session.post('NodeRuntime.enable', (error) => {
+    // Older releases of Node do not report that they are waiting.
+    if (error) announce(inspector.url());
+  });
+  inspector.waitForDebugger();
+  session.disconnect();
+}
 
 async function recordersFor(
   { recordsReach, unsaved }: RunConfig,
@@ -112,7 +112,10 @@ async function recordersFor(
 
 const exitHandlerCount = () => process.listenerCount('exit') + process.listenerCount('beforeExit');
 
-/** The pipes of stdout and stderr are always listed. */
+/**
+ * Whether tests have left no exit handler and no active resource. The two pipes are stdout and stderr, which are always
+ * listed.
+ */
 const isIdle = () =>
   exitHandlerCount() === exitHandlersAtStart &&
   process.getActiveResourcesInfo().join() === 'PipeWrap,PipeWrap';
@@ -120,8 +123,9 @@ const isIdle = () =>
 function handOver(): void {
   try {
     sendFrame({ type: 'exiting' });
-    if (sharesCode(files.runConfig)) sendCodeCaches();
+    if (sharesCode(fileRunner.runConfig)) sendCodeCaches();
   } catch {
-    // Jest has ended, or a test has broken what this needs. The next worker then compiles for itself.
+    // Jest has ended, or a test has broken something that the handover needs. The next worker then compiles the modules
+    // itself.
   }
 }

@@ -1,4 +1,4 @@
-/** Has the compiler do the work of Jest's ScriptTransformer, so that this process loads no transformer. */
+/** Forwards the calls of Jest's ScriptTransformer to the compiler, so that the worker loads no transformer. */
 import type { TransformResult } from '@jest/transform';
 import type { Config } from '@jest/types';
 import fs from 'node:fs';
@@ -12,16 +12,16 @@ import { type CompileReply, type CompileRequest, type RecentTransform, transform
 import { nextFrame, sendFrame } from './channel';
 
 const COMPILER = join(__dirname, 'compiler.cjs');
-// Taken now, because a test may mock it.
+// This function is saved now, because a test may mock it.
 const { existsSync } = fs;
 
-const recent = new Map<string, RecentTransform>();
+const recentTransforms = new Map<string, RecentTransform>();
 
-/** Returns whether there may be more. */
+/** Fetches one batch of recent transforms from the compiler. Returns whether there may be more. */
 export function receiveRecentTransforms(): boolean {
   sendFrame({ type: 'get-transforms' });
   const batch = nextFrame<RecentTransform[] | null>().message;
-  for (const transform of batch ?? []) recent.set(transform.key, transform);
+  for (const transform of batch ?? []) recentTransforms.set(transform.key, transform);
   return batch !== null;
 }
 
@@ -31,7 +31,10 @@ export class RemoteTransformer {
   readonly #setByTransformers = new Set<string>();
   #revision: string | undefined;
 
-  /** `projectOf` knows the run's configs. A transformer that a tool makes for any other config is left alone. */
+  /**
+   * `projectOf` recognises the configs of the run. A transformer that a tool creates for any other config is left
+   * alone.
+   */
   constructor(prototype: ScriptTransformer, projectOf: (config: Config.ProjectConfig) => number | undefined) {
     const forward = (method: CompileRequest['method'], isAsync: boolean) =>
       around(prototype, method, (proceed, args, { _config: config }) => {
@@ -55,9 +58,9 @@ export class RemoteTransformer {
   ): TransformResult | undefined {
     if (method !== 'transformSource' || cwd !== this.#cwd || Object.keys(env).length > 0) return;
     const [path = '', source, options] = args;
-    const known = recent.get(transformKey(config, path, options));
+    const known = recentTransforms.get(transformKey(config, path, options));
     if (!known || known.revision !== this.#revision || known.source !== source) return;
-    // `jest --clearCache` removes it, and the source map with it.
+    // `jest --clearCache` removes the cache entry, and the source map with it.
     if (!existsSync(known.cachePath)) return;
     return { code: known.code, originalCode: source, sourceMapPath: `${known.cachePath}.map` };
   }
@@ -76,7 +79,7 @@ export class RemoteTransformer {
   }
 }
 
-/** Undefined once a test has removed the folder that it had entered. */
+/** Returns undefined if a test has removed the current working directory. */
 function currentFolder(): string | undefined {
   try {
     return process.cwd();
@@ -85,14 +88,14 @@ function currentFolder(): string | undefined {
   }
 }
 
-/** The stack goes on with this process's frames, which say what imported the file. */
+/** Rebuilds a transformer's error. Its stack continues with the worker's frames, which show what imported the file. */
 function errorFrom({ stack = '', ...fields }: PlainError): Error {
   const error = new (fields.name === 'SyntaxError' ? SyntaxError : Error)();
-  const ofCompiler = stack.split('\n');
-  const joint = ofCompiler.findIndex((line) => line.includes(COMPILER));
-  const ofWorker = (error.stack ?? '')
+  const compilerLines = stack.split('\n');
+  const joinIndex = compilerLines.findIndex((line) => line.includes(COMPILER));
+  const workerLines = (error.stack ?? '')
     .split('\n')
     .filter((line, index) => index > 0 && !line.includes(__filename));
-  const lines = joint < 0 ? ofCompiler : [...ofCompiler.slice(0, joint), ...ofWorker];
+  const lines = joinIndex < 0 ? compilerLines : [...compilerLines.slice(0, joinIndex), ...workerLines];
   return Object.assign(error, fields, { stack: lines.join('\n') });
 }

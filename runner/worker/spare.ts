@@ -1,6 +1,6 @@
 /**
- * Gets a worker ready before its run: Jest and a stock environment are loaded and exercised, and the modules of recent
- * runs are compiled. None of the project's code is executed.
+ * Prepares a worker before its run. It loads and exercises Jest and one of Jest's own test environments, and compiles
+ * the modules of recent runs. None of the project's code is executed.
  */
 import type { Config } from '@jest/types';
 import { join } from 'node:path';
@@ -18,9 +18,9 @@ import { receiveRecentTransforms } from './remote-transformer';
 const debug = debuglog('jest-tether');
 
 const STOCK_ENVIRONMENT = /[\\/]node_modules[\\/]jest-environment-(node|jsdom)[\\/]/;
-/** A run that arrives waits for the step under way. */
+/** The time limit for one step. It is short, because a run that starts must wait for the current step. */
 const STEP_MS = 10;
-/** V8 optimises the code that Jest runs for each file only after it has run a few times. More than this gains nothing. */
+/** V8 optimises the code that Jest runs for each file only after a few runs. More runs than this gain nothing. */
 const WARM_UP_RUNS = 5;
 
 export class Spare {
@@ -28,17 +28,17 @@ export class Spare {
   readonly #stopNoting = this.#inputs.noteModules();
   readonly #steps: AsyncGenerator<void>;
 
-  /** `like` is the last run, from which the next one is guessed. */
+  /** `like` describes the last run, which the next run is expected to resemble. */
   constructor(jest: JestPackages, like: { runConfig: RunConfig; job: FileJob }) {
     this.#steps = this.#warmUp(jest, like.runConfig, like.job);
   }
 
-  /** Returns whether there is more to do. */
+  /** Takes one step of the warm-up, and returns whether there is more to do. */
   async step(): Promise<boolean> {
     return !(await this.#steps.next()).done;
   }
 
-  /** Ends the warm-up. Returns false when something that it loaded has changed. */
+  /** Ends the warm-up. Returns false if something that the warm-up loaded has changed since. */
   finish(): boolean {
     this.#stopNoting();
     usedModules.clear();
@@ -52,7 +52,7 @@ export class Spare {
     this.#inputs.noteInstalls(project.config.rootDir);
     const config = withoutProjectCode(jest, project.config);
     const globalConfig = { ...runConfig.globalConfig, collectCoverage: false, tetherPlan: undefined };
-    const files = await FileRunner.create(jest, {
+    const fileRunner = await FileRunner.create(jest, {
       ...runConfig,
       globalConfig,
       projects: [{ ...project, config }],
@@ -60,13 +60,14 @@ export class Spare {
     if (runConfig.reuseCompiled) {
       const cache = await keepFrameworkFiles(jest, config, (path) => this.#inputs.note('content', path));
       if (!project.config.resolver)
-        for (const { resolver } of files.contexts) cache.serve(resolver, config.id);
+        for (const { resolver } of fileRunner.contexts) cache.serve(resolver, config.id);
     }
     const runWarmUpSuite = async () => {
-      // Another test framework than jest-circus may be the project's own code.
+      // A test framework other than jest-circus may be the project's own code, which a spare must not run.
       if (!usesCircus(config)) return;
-      await files.run({ path: join(__dirname, 'warm-up-suite.cjs'), project: 0 });
-      // This module lists Node's globals as it loads, and a custom environment may add some before it requires it.
+      await fileRunner.run({ path: join(__dirname, 'warm-up-suite.cjs'), project: 0 });
+      // jest-environment-node lists Node's globals when it loads. A custom environment may add globals before it
+      // requires that module, so the module must load again then.
       if (config.testEnvironment !== project.config.testEnvironment)
         delete require.cache[config.testEnvironment];
     };

@@ -1,4 +1,6 @@
-/** What a spare runs ahead of the first real file, so that V8 has compiled the usual paths of Jest and of jsdom. */
+/**
+ * The tests that a spare worker runs before its first real file, so that V8 compiles the usual code of Jest and jsdom.
+ */
 interface Element {
   innerHTML: string;
   textContent: string;
@@ -18,7 +20,7 @@ interface Globals {
   getComputedStyle: (element: Element) => unknown;
 }
 
-// Absent with `injectGlobals: false`.
+// Jest's globals are undefined with `injectGlobals: false`.
 const { describe, beforeEach, test, expect, document, getComputedStyle } = globalThis as unknown as Globals;
 
 describe?.('a spare', () => {

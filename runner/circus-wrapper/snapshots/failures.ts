@@ -11,10 +11,10 @@ export interface AssertionProgress {
 
 const JEST_MATCHER = /^to(Match|ThrowErrorMatching)(Inline)?Snapshot$/;
 
-/** Tells which of one test's failures a snapshot update would mend. */
+/** Works out which of one test's failures a snapshot update would fix. */
 export class SnapshotFailures {
   readonly #mismatches: (MatchResult & { isInline: boolean })[] = [];
-  /** Each gives the error, if any, of one comparison by a library. */
+  /** One function for each comparison that a snapshot library made. Each returns that comparison's error, if any. */
   readonly #libraryErrors: (() => unknown)[] = [];
   #assertionsBeforeLibrary?: number;
 
@@ -22,21 +22,26 @@ export class SnapshotFailures {
     if (!outcome.pass) this.#mismatches.push({ ...outcome, isInline });
   }
 
-  /** Call when a library asks whether to update: the assertion in progress is then a snapshot's. */
+  /** Call this when a library reads the update mode, which shows that the current assertion compares a snapshot. */
   libraryCompared({ assertionCalls, suppressedErrors }: AssertionProgress): void {
     this.#assertionsBeforeLibrary = assertionCalls;
     const next = suppressedErrors.length;
     this.#libraryErrors.push(() => suppressedErrors[next]);
   }
 
-  /** Call as soon as the test or one of its hooks has thrown. Jest counts a matcher before it throws for it. */
+  /**
+   * Call this as soon as the test or one of its hooks has thrown. If a matcher threw the error, Jest has already
+   * counted that matcher in `assertionCalls`.
+   */
   threw(error: unknown, { assertionCalls }: AssertionProgress): void {
     const completedBefore = assertionCalls - (matcherResultOf(error) ? 1 : 0);
     if (completedBefore === this.#assertionsBeforeLibrary) this.#libraryErrors.push(() => error);
     this.#assertionsBeforeLibrary = undefined;
   }
 
-  /** Undefined for an error that no update would mend. Call once for each error, in order. */
+  /**
+   * Describes a snapshot failure, or returns undefined if no update would fix it. Call once for each error, in order.
+   */
   describe(error: unknown): Omit<FailureNote, 'causes'> | undefined {
     const { name = '', expected, actual } = matcherResultOf(error) ?? {};
     if (!JEST_MATCHER.test(name)) {
@@ -45,7 +50,7 @@ export class SnapshotFailures {
     }
     // A property matcher failed, before any comparison with the snapshot.
     if (typeof actual !== 'string') return undefined;
-    // No mismatch is recorded for a library's own SnapshotState, which is watched only during an update.
+    // There may be no recorded mismatch, because a library's own SnapshotState is watched only during an update.
     const index = this.#mismatches.findIndex((each) => each.actual === actual);
     const [mismatch] = index < 0 ? [] : this.#mismatches.splice(index, 1);
     return {

@@ -1,7 +1,9 @@
 /**
- * Updates snapshots in place of `jest -u`, which with a filter deletes snapshots of other tests and of other files.
- * Jest and snapshot libraries read the mode from the file's SnapshotState. We let that say `all` only while a chosen
- * test compares, so no code that removes obsolete snapshots ever sees it.
+ * Updates only the chosen snapshots. We avoid `jest -u`, because with a filter it deletes snapshots of other tests and
+ * of other files.
+ *
+ * Jest and snapshot libraries read the update mode from the test file's SnapshotState. The guard makes that mode `all`
+ * only while a chosen test compares a snapshot, so the code that removes obsolete snapshots never sees `all`.
  */
 import { isSnapshotKeyOf } from '../../../common/snap-file';
 import type { RunRequest } from '../../../protocol/messages';
@@ -10,20 +12,20 @@ import { interceptReads, type MatchResult, type SnapshotState, type UpdateMode }
 import { whyUnwritable } from './write-file';
 import { type SourceAtStart, SnapshotWriter } from './writer';
 
-/** What the guard asks of the code that follows the tests, and what it tells it. */
+/** The guard's link to the FileObserver: questions about the running tests, and callbacks that report comparisons. */
 export interface GuardedTests {
   /** Whether some of the file's tests are left out. */
   isPartial: boolean;
-  /** Whether a test is running now, as opposed to a hook for all tests, or Jest itself. */
+  /** Whether a test is running now, as opposed to a `beforeAll` or `afterAll` hook, or Jest itself. */
   isInTest(): boolean;
   /** Whether the code that is running now belongs to the selection. */
   isInSelection(): boolean;
   /** Throws if a snapshot taken now could get another test's number. */
   checkNumbering(): void;
-  /** Whether the file is to run again, so that this attempt must store nothing. */
+  /** Whether the file will run again, in which case this attempt must store nothing. */
   isAbandoned(): boolean;
   onCompared(outcome: MatchResult, isInline: boolean): void;
-  /** A new snapshot has passed, in a run that stores nothing. */
+  /** Called when a new snapshot has passed in a run that stores nothing. */
   onNotStored(): void;
   onLibraryCompared(): void;
 }
@@ -39,9 +41,9 @@ interface Options {
 export class SnapshotGuard {
   readonly note: Pick<FileNote, 'snapshotFile' | 'cannotWrite'>;
   readonly #adopted = new WeakSet<SnapshotState>();
-  /** For tests that are not being updated. */
+  /** The update mode for tests that are not being updated. */
   readonly #usualMode: UpdateMode;
-  /** Set for the length of one call of `match`, which is synchronous. */
+  /** The update mode of the current call of `match`, which is synchronous. It is undefined between calls. */
   #modeOfComparison?: UpdateMode;
 
   constructor(
@@ -54,7 +56,7 @@ export class SnapshotGuard {
     this.#serveLibraries(state);
   }
 
-  /** Takes over the file's own state, or one that a library has made. Returns false if that was done before. */
+  /** Takes over the file's own state, or one that a library has created. Returns false if it was already taken over. */
   adopt(state: SnapshotState): boolean {
     if (this.#adopted.has(state)) return false;
     this.#adopted.add(state);
@@ -86,7 +88,10 @@ export class SnapshotGuard {
     return this.options.action === 'update' && this.options.tests.isInSelection();
   }
 
-  /** A library with files of its own reads the mode and the numbering from Jest's state, outside of `match`. */
+  /**
+   * Supports libraries that keep their own snapshot files. Such a library reads the update mode and the snapshot
+   * counters from Jest's state, outside of `match`.
+   */
   #serveLibraries(state: SnapshotState): void {
     const { tests } = this.options;
     const isLibrary = () => !this.#modeOfComparison && tests.isInTest();
@@ -98,7 +103,7 @@ export class SnapshotGuard {
       if (!isLibrary()) return this.#modeOfComparison ?? this.#usualMode;
       tests.checkNumbering();
       tests.onLibraryCompared();
-      // A library that is told `new` writes its file at once.
+      // A library that sees the mode `new` writes its file at once.
       if (this.options.action === 'store-nothing') return 'none';
       return this.#isUpdating() ? 'all' : this.#usualMode;
     });
@@ -114,7 +119,7 @@ export class SnapshotGuard {
       else writer.storeNew();
       return { deleted: false, saved: true };
     };
-    // Before 30, Jest forgets that a test which did not finish may own snapshots with a hint.
+    // Before version 30, Jest forgets that a test which did not finish may own snapshots with a hint.
     state.markSnapshotsAsCheckedForTest = (name) => {
       for (const key of state._uncheckedKeys)
         if (isSnapshotKeyOf(name, key)) state._uncheckedKeys.delete(key);

@@ -1,6 +1,6 @@
 /**
- * Writes inline snapshots by replacing their literals alone. Jest would reprint the call and run Prettier over the
- * whole file, and before 30 it fails on Prettier 3.
+ * Writes inline snapshots by replacing only their literals. Jest would reprint the call and run Prettier over the whole
+ * file, and before version 30 it fails with Prettier 3.
  */
 import type * as Babel from '@babel/types';
 import { readFileSync } from 'node:fs';
@@ -12,17 +12,17 @@ import { resolveChain } from '../../../session/user-jest';
 import { checkWritable, writeSnapshotText } from './write-file';
 
 export interface InlineSnapshot {
-  /** The place of the matcher's name. */
+  /** The position of the matcher's name in the source. */
   frame: { file: string; line?: number; column?: number };
   snapshot: string;
 }
 
 export interface InlineUpdate extends InlineSnapshot {
-  /** The snapshot that the matcher was given. Absent if it had none. */
+  /** The snapshot that the matcher was given, or undefined if it was given none. */
   previous?: string;
 }
 
-/** With the place of the method's name. */
+/** A method call, with the name of the method and the position of that name. */
 interface MethodCall {
   call: Babel.CallExpression;
   name: string;
@@ -44,8 +44,8 @@ export function writeInlineSnapshots(updates: InlineUpdate[], circusPath: string
   const babel = createRequire(resolveChain(circusPath, 'jest-snapshot'))('@babel/core') as BabelCore;
   const edited = [...new Set(updates.map(fileOf))].map((file) => {
     checkWritable(file);
-    const own = updates.filter((update) => fileOf(update) === file);
-    return { file, text: updatedSource(babel, file, own) };
+    const updatesInFile = updates.filter((update) => fileOf(update) === file);
+    return { file, text: updatedSource(babel, file, updatesInFile) };
   });
   for (const { file, text } of edited) writeSnapshotText(file, text);
 }
@@ -71,7 +71,10 @@ function updatedSource(babel: BabelCore, file: string, updates: InlineUpdate[]):
   return applyEdits(source, [...edits.values()]);
 }
 
-/** On a file's first line, a byte-order mark or Jest's module wrapper can shift the column. */
+/**
+ * Finds the matcher's call at a stack frame's position. On a file's first line, a byte-order mark or Jest's module
+ * wrapper can shift the column, so the call is also looked for by its name there.
+ */
 function callAt(
   calls: MethodCall[],
   { line, column }: InlineSnapshot['frame'],
@@ -100,7 +103,10 @@ function methodCalls(babel: BabelCore, source: string, file: string): MethodCall
   return calls;
 }
 
-/** Undefined if no argument spells out the previous snapshot. Any other text in the call is not ours to replace. */
+/**
+ * Returns the edit that puts the new snapshot into the call. Returns undefined if there was a previous snapshot but no
+ * argument is a literal with its text, because we must not replace any other text in the call.
+ */
 function editOf(
   source: string,
   call: Babel.CallExpression,
@@ -110,23 +116,26 @@ function editOf(
   const margin = /^[ \t]*/.exec(source.slice(source.lastIndexOf('\n', nameEnd) + 1))?.[0] ?? '';
   const literal = literalOf(snapshot, margin, source.includes('\r\n') ? '\r\n' : '\n');
   if (previous !== undefined) {
-    const old = call.arguments.findLast((argument) => spellsOut(argument, previous));
-    return old && { start: old.start ?? 0, end: old.end ?? 0, text: literal };
+    const oldLiteral = call.arguments.findLast((argument) => isLiteralOf(argument, previous));
+    return oldLiteral && { start: oldLiteral.start ?? 0, end: oldLiteral.end ?? 0, text: literal };
   }
   const last = call.arguments.at(-1);
   const position = last?.end ?? (call.end ?? 0) - 1;
   return { start: position, end: position, text: last ? `, ${literal}` : literal };
 }
 
-function spellsOut(argument: Babel.Node, snapshot: string): boolean {
+function isLiteralOf(argument: Babel.Node, snapshot: string): boolean {
   const isPlainTemplate = argument.type === 'TemplateLiteral' && argument.expressions.length === 0;
   const template = isPlainTemplate ? argument.quasis[0]?.value.cooked : undefined;
   const text = argument.type === 'StringLiteral' ? argument.value : template;
-  // Jest has taken the indentation off the snapshot.
+  // Whitespace is ignored, because Jest has removed the snapshot's indentation.
   return text?.replace(/\s/g, '') === snapshot.replace(/\s/g, '');
 }
 
-/** Indented as Jest does it, so that Jest takes the indentation off again when it compares. */
+/**
+ * Formats a snapshot as a template literal. It is indented as Jest would indent it, so that Jest removes the
+ * indentation again when it compares.
+ */
 function literalOf(snapshot: string, margin: string, newline: string): string {
   const lines = snapshot.replace(/`|\\|\$\{/g, '\\$&').split('\n');
   const inner = margin + (margin.startsWith('\t') ? '\t' : '  ');

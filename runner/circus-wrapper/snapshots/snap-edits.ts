@@ -3,22 +3,24 @@ import { parseSnapFile, type SnapEntry, type SnapFile } from '../../../common/sn
 import { applyEdits, type TextEdit, unifyNewlines } from '../../../common/text';
 import { TetherError } from '../../../protocol/tether-error';
 
-/** Takes the entries of `keys` from `printed`, which is the whole file as Jest would write it. */
+/**
+ * Copies the entries of `keys` into the `stored` text from `printed`, which is the whole file as Jest would write it.
+ */
 export function replaceEntries(stored: string, printed: string, keys: string[]): string {
   const newline = stored.includes('\r\n') ? '\r\n' : '\n';
   const gap = newline.repeat(2);
-  const [before, after] = [entriesOf(stored), entriesOf(printed)];
+  const [storedEntries, printedEntries] = [entriesOf(stored), entriesOf(printed)];
   const wanted = new Set(keys.map(unifyNewlines));
   const edits: TextEdit[] = [];
   // A new entry goes where Jest would put it: after the nearest earlier one that is stored.
   let previous: SnapEntry | undefined;
-  for (const [key, { start, end }] of after) {
-    const old = before.get(key);
-    previous = old ?? previous;
+  for (const [key, { start, end }] of printedEntries) {
+    const storedEntry = storedEntries.get(key);
+    previous = storedEntry ?? previous;
     if (!wanted.delete(key)) continue;
     const text = printed.slice(start, end).replace(/\r?\n/g, newline);
-    const [first] = before.values();
-    if (old) edits.push({ ...old, text });
+    const [first] = storedEntries.values();
+    if (storedEntry) edits.push({ ...storedEntry, text });
     else if (previous) edits.push({ start: previous.end, end: previous.end, text: gap + text });
     else if (first) edits.push({ start: first.start, end: first.start, text: text + gap });
     else edits.push({ start: stored.length, end: stored.length, text: newline + text + newline });

@@ -1,10 +1,11 @@
+/** Describes Jest's SnapshotState, and provides the hooks with which the snapshot guard takes one over. */
 import type { InlineSnapshot } from './inline-edits';
 
 export type UpdateMode = 'all' | 'new' | 'none';
 
 export interface Comparison {
   isInline: boolean;
-  /** The text in the test's source, without its indentation. */
+  /** The inline snapshot in the test's source, without its indentation. */
   inlineSnapshot?: string;
 }
 
@@ -17,7 +18,7 @@ export interface MatchResult {
 
 /** The parts of Jest's SnapshotState that we use. They are the same from Jest 27 to 30. */
 export interface SnapshotState {
-  /** How many new snapshots it has taken. */
+  /** How many new snapshots have been taken. */
   added: number;
   _snapshotPath: string;
   _snapshotData: Record<string, string>;
@@ -55,8 +56,9 @@ type WritingMethods = Record<(typeof WRITING_METHODS)[number], Method>;
 const WRITING_METHODS = ['match', 'removeUncheckedKeys', 'save'] as const;
 
 /**
- * A library such as jest-specific-snapshot makes SnapshotStates of its own, often from another copy of jest-snapshot.
- * This offers each of them to `adopt` before it changes anything. `adopt` returns whether it has just taken one over.
+ * A library such as jest-specific-snapshot creates its own SnapshotStates, often from another copy of jest-snapshot.
+ * This function passes each such state to `adopt` before the state changes anything. `adopt` returns true if it has
+ * just taken the state over.
  */
 export function adoptLibraryStates(
   runtime: RequiringRuntime,

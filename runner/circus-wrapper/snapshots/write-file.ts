@@ -4,7 +4,10 @@ import { dirname } from 'node:path';
 import { replaceFile } from '../../../common/replace-file';
 import { TetherError } from '../../../protocol/tether-error';
 
-/** Says why a file must not or cannot be replaced, with the remedy. Undefined if it can. */
+/**
+ * Returns a message that says why the file must not or cannot be replaced, and what to do. Returns undefined if the
+ * file is writable.
+ */
 export function whyUnwritable(file: string): string | undefined {
   let existing = file;
   while (!fs.existsSync(existing)) existing = dirname(existing);
@@ -22,7 +25,7 @@ function isWritable(path: string): boolean {
     const stats = fs.statSync(path);
     // Windows lets anyone write into a folder that has the read-only attribute.
     if (process.platform === 'win32' && stats.isDirectory()) return true;
-    // The superuser may write anywhere, but a file was made read-only for a reason.
+    // The mode is checked too, because the superuser may write anywhere, but a file is made read-only for a reason.
     return (stats.mode & 0o222) !== 0;
   } catch {
     return false;

@@ -1,4 +1,7 @@
-/** Saves a SnapshotState entry by entry. Jest's own `save` would replace the whole file by what it had loaded. */
+/**
+ * Saves a SnapshotState entry by entry. Jest's own `save` would overwrite the whole file with the entries that it had
+ * loaded.
+ */
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -30,9 +33,9 @@ const editedMeanwhile = (file: string) =>
 
 export class SnapshotWriter {
   readonly #jestSave: () => unknown;
-  readonly #loaded: Record<string, string>;
+  readonly #dataAtStart: Record<string, string>;
   readonly #textAtStart: string;
-  /** What each inline snapshot that awaits writing was compared with. */
+  /** For each inline snapshot that is waiting to be written, the previous snapshot that it was compared with. */
   readonly #comparedWith = new Map<InlineSnapshot, string | undefined>();
 
   constructor(
@@ -40,17 +43,17 @@ export class SnapshotWriter {
     private readonly source: SourceAtStart,
   ) {
     this.#jestSave = state.save.bind(state);
-    this.#loaded = { ...state._snapshotData };
+    this.#dataAtStart = { ...state._snapshotData };
     this.#textAtStart = storedText(state._snapshotPath);
   }
 
-  /** Call right after the comparison, which may have queued a write. */
+  /** Call this right after an inline comparison, which may have queued a snapshot for writing. */
   noteInlineComparison(expected: string | undefined): void {
     const latest = this.state._inlineSnapshots.at(-1);
     if (latest && !this.#comparedWith.has(latest)) this.#comparedWith.set(latest, expected);
   }
 
-  /** Jest writes the new inline snapshots, so that they come out as in a full run. */
+  /** Stores the new snapshots. Jest itself writes the inline ones, so that they come out as they do in a full run. */
   storeNew(): void {
     this.#checkInlineSources();
     this.#storeEntries(this.#changedKeys());
@@ -65,7 +68,7 @@ export class SnapshotWriter {
     this.#storeEntries(keys);
   }
 
-  /** Returns why the file cannot be written, if it cannot. */
+  /** Removes the obsolete entries that `mayRemove` allows. If the file cannot be written, returns the reason. */
   removeObsolete(mayRemove: (key: string) => boolean): string | undefined {
     const file = this.state._snapshotPath;
     const obsolete = [...this.state._uncheckedKeys].filter(mayRemove);
@@ -75,12 +78,15 @@ export class SnapshotWriter {
     // A checkout may have brought back the tests that own these entries.
     if (this.#isEdited(this.source.file)) throw editedMeanwhile(this.source.file);
     if (storedText(file) !== this.#textAtStart) throw editedMeanwhile(file);
-    if (obsolete.length === Object.keys(this.#loaded).length) rmSync(file);
+    if (obsolete.length === Object.keys(this.#dataAtStart).length) rmSync(file);
     else writeSnapshotText(file, removeEntries(this.#textAtStart, obsolete));
     return undefined;
   }
 
-  /** After an edit, the place at which a matcher ran may be another matcher's. */
+  /**
+   * Throws if a file with inline snapshots to write was edited, because a matcher's recorded position may now be that
+   * of another matcher.
+   */
   #checkInlineSources(): void {
     const edited = [...new Set(this.state._inlineSnapshots.map(fileOf))].find((file) => this.#isEdited(file));
     if (edited) throw editedMeanwhile(edited);
@@ -91,23 +97,26 @@ export class SnapshotWriter {
     return file === source.file ? storedText(file) !== source.text : statSync(file).mtimeMs > source.readAt;
   }
 
-  /** Throws if writing one of them would overwrite a value that its test was not compared with. */
+  /**
+   * Returns the keys of the new and changed snapshots. Throws if writing one of them would overwrite a value that its
+   * test was not compared with.
+   */
   #changedKeys(): string[] {
     const { _snapshotPath: file, _snapshotData: data } = this.state;
-    const keys = Object.keys(data).filter((key) => data[key] !== this.#loaded[key]);
+    const keys = Object.keys(data).filter((key) => data[key] !== this.#dataAtStart[key]);
     if (keys.length === 0) return keys;
-    const before = parseSnapFile(this.#textAtStart).entries;
-    const now = parseSnapFile(storedText(file)).entries;
+    const entriesAtStart = parseSnapFile(this.#textAtStart).entries;
+    const entriesOnDisk = parseSnapFile(storedText(file)).entries;
     for (const key of keys) {
-      const spelled = unifyNewlines(key);
-      if (before.has(spelled) !== spelled in this.#loaded) {
+      const keyInFile = unifyNewlines(key);
+      if (entriesAtStart.has(keyInFile) !== keyInFile in this.#dataAtStart) {
         throw new TetherError(
           `${file} is not as Jest writes it, so it was left alone. Look in it for a merge conflict, or run jest -u on this test file.`,
         );
       }
       // The same test file may run in another project, which has then stored the same value.
-      const value = now.get(spelled)?.value;
-      if (value !== before.get(spelled)?.value && value !== data[key]) throw editedMeanwhile(file);
+      const value = entriesOnDisk.get(keyInFile)?.value;
+      if (value !== entriesAtStart.get(keyInFile)?.value && value !== data[key]) throw editedMeanwhile(file);
     }
     return keys;
   }
