@@ -1,6 +1,8 @@
 import { isCI } from 'ci-info';
 
-/** False in CI, which is told as Jest tells it, and with `JEST_TETHER=off`. `JEST_TETHER=on` overrides CI. */
+/**
+ * Returns false in CI, which is detected as Jest detects it, and with `JEST_TETHER=off`. `JEST_TETHER=on` overrides CI.
+ */
 export function isEnabled(): boolean {
   const choice = process.env.JEST_TETHER?.toLowerCase();
   if (choice === 'on' || choice === 'off') return choice === 'on';

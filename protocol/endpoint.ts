@@ -1,6 +1,7 @@
 /**
- * How the two ends find each other: each listens, publishes its card, and then dials the other side's cards.
- * Whichever starts later therefore makes the call, and nobody polls. Two that start together may connect twice.
+ * Connects Jests and clients. Each end listens on a socket, publishes a card (a small file in the socket folder), and
+ * then dials the ends of the other role whose cards it finds. The end that starts later therefore makes the connection,
+ * and neither has to poll. Two ends that start at the same time may connect twice.
  */
 import { randomBytes } from 'node:crypto';
 import { chmodSync } from 'node:fs';
@@ -22,11 +23,11 @@ export interface EndpointOptions {
   role: Role;
   roots: string[];
   folder?: string;
-  /** Gets each open connection, whichever side dialled, with the socket under it. */
+  /** Receives each open connection and its underlying socket, whichever side dialled. */
   onPeer: (peer: Ws.WebSocket, socket: Socket, proof: Proof) => void;
-  /** An end of this project is there, but cannot be reached. */
+  /** Receives an error when another end of this project exists but cannot be reached. */
   onUnreachable: (error: TetherError) => void;
-  /** What a plain `GET /status` is answered with. */
+  /** Returns the answer to a plain `GET /status`. */
   summary?: () => object;
 }
 
@@ -61,30 +62,34 @@ export class Endpoint {
   }
 
   concerns(root: string): boolean {
-    return this.options.roots.some((ours) => overlap(ours, root));
+    return this.options.roots.some((ownRoot) => overlap(ownRoot, root));
   }
 
-  /** Calls the other side's ends for our project, one promise each, and clears what dead processes left behind. */
+  /**
+   * Dials each end of the other role that concerns our project, and returns one promise for each. It also removes the
+   * files that dead processes left behind.
+   */
   dialAll(): Promise<void>[] {
     return (this.#folder?.cards() ?? []).flatMap((card) => {
       const isOurs = card.roots?.some((root) => this.concerns(root)) ?? true;
       const isPeer = isOurs && !card.name.startsWith(this.options.role);
       if (isPeer && !card.isForeign) return [this.dial(card.name)];
       if (isPeer) this.options.onUnreachable(this.#inAnotherSystem(card));
-      // Connecting removes the files of a dead process. One in another system would seem dead, so it is skipped.
+      // A failed connection removes a dead process's files. A process in another system would seem dead, so it is
+      // skipped.
       if (card.name !== this.#name && !card.isForeign) this.#connect(card.name)?.on('connect', destroySelf);
       return [];
     });
   }
 
-  /** Resolves when the peer has been handed over, or has turned out to be gone. */
+  /** Resolves when the peer has been passed to `onPeer`, or has turned out to be gone. */
   dial(name: string): Promise<void> {
     const socket = this.#connect(name);
     if (!socket) return Promise.resolve();
     socket.on('error', ({ code }: NodeJS.ErrnoException) => {
       if (code === 'EPERM') this.options.onUnreachable(this.#denied());
     });
-    // `createConnection` overrides this address, but with any other scheme VS Code would use its proxy agent.
+    // `createConnection` overrides this address, but with any other scheme VS Code would use its HTTP proxy agent.
     const peer = new (loadWs().WebSocket)('ws+unix:/jest-tether', {
       ...this.#wsOptions,
       createConnection: () => socket,
@@ -113,7 +118,7 @@ export class Endpoint {
 
   get #wsOptions() {
     const maxPayload = this.options.role === 'jest' ? LIMITS.commandBytes : LIMITS.eventBytes;
-    // One message per turn of the event loop, so that a burst blocks neither an editor nor Jest.
+    // Only one message is handled per turn of the event loop, so that a burst blocks neither an editor nor Jest.
     return { maxPayload, perMessageDeflate: false, allowSynchronousEvents: false };
   }
 
@@ -164,7 +169,7 @@ export class Endpoint {
   }
 }
 
-/** Every error on a connection is followed by its `close`, which is where it is dealt with. */
+/** Errors can be ignored, because every error on a connection is followed by a `close` event, which is handled. */
 function ignore(): void {}
 
 function destroySelf(this: Socket): void {

@@ -2,7 +2,10 @@ import type { LineState } from './messages';
 
 const WEIGHTS: LineState['state'][] = ['unreached', 'partial', 'passed', 'failed'];
 
-/** One list from those of several projects or Jests that each load the file. */
+/**
+ * Merges the line states from several projects or Jests that each load the file. The state that is later in `WEIGHTS`
+ * wins.
+ */
 export function mergeLineStates(lists: LineState[][]): LineState[] {
   const merged = new Map<number, LineState>();
   for (const each of lists.flat()) {
@@ -14,7 +17,8 @@ export function mergeLineStates(lists: LineState[][]): LineState[] {
       ...((known?.outdated ?? each.outdated) && { outdated: true }),
     });
   }
-  // What one of them knows too little about may be reached there.
+  // A line is `unreached` only if every list has it. A project that leaves the line out knows too little, and may reach
+  // it.
   const lines = lists.map((list) => new Set(list.map(({ line }) => line)));
   return [...merged.values()]
     .filter(({ line, state }) => state !== 'unreached' || lines.every((known) => known.has(line)))

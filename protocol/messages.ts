@@ -3,21 +3,24 @@
  * Paths are absolute, lines and columns count from 1, and no text holds colour codes.
  */
 
-/** Rises only for a change that an older peer would misread. New fields, events and commands keep it. */
+/**
+ * The version increases only for a change that an older peer would misread. New fields, events and commands do not
+ * change it.
+ */
 export const PROTOCOL_VERSION = 1;
 
 // ---- Tests and their results
 
 /**
- * A test file as one Jest project sees it. `project` is null where the config has no projects. Where projects of one
- * name share the file, the later ones are `name #2` and so on.
+ * A test file as one Jest project sees it. `project` is null if the config has no projects. If several projects with
+ * the same name share the file, the later ones are called `name #2` and so on.
  */
 export interface FileRef {
   file: string;
   project: string | null;
 }
 
-/** A test within its file. `nth` counts, from 0, the earlier tests with the very same titles. */
+/** A test within its file. `nth` is the number of earlier tests in the file that have exactly the same titles. */
 export interface TestRef {
   titles: string[];
   nth: number;
@@ -31,15 +34,15 @@ export interface StackFrame {
 }
 
 export interface Failure {
-  /** Without the stack, which is in `stack`. */
+  /** The error message without the stack, which is in `stack`. */
   message: string;
-  /** The failing line of the test file, where the stack passes through it. */
+  /** The failing line of the test file, if the stack passes through that file. */
   line?: number;
   expected?: string;
   actual?: string;
-  /** Innermost first, without the frames of Node and Jest. */
+  /** The stack frames, innermost first, without the frames of Node and Jest. */
   stack: StackFrame[];
-  /** Set when updating the snapshot would mend this failure. `key` names the entry in a `.snap` file. */
+  /** This is set if updating the snapshot would fix the failure. `key` names the entry in a `.snap` file. */
   snapshot?: { inline: boolean; key?: string };
 }
 
@@ -49,39 +52,42 @@ export interface Log {
   level: string;
   /** The line of the test file that led to the call. */
   line?: number;
-  /** The call itself, where that is in another file. */
+  /** The place of the logging call, if it is not in the test file. */
   origin?: StackFrame;
 }
 
-/** `not-run` is no verdict: a filter left the test out, so whatever was known about it still stands. */
+/** `not-run` is not a result. It means that a filter left the test out, so the test's previous result still stands. */
 export type TestStatus = 'passed' | 'failed' | 'skipped' | 'todo' | 'not-run';
 
 export interface TestResult extends TestRef {
   status: TestStatus;
-  /** Where the test was declared. Needs the runner or Jest's `testLocationInResults`. */
+  /** The line on which the test was declared. It needs the runner or Jest's `testLocationInResults`. */
   line?: number;
   durationMs?: number;
   errors?: Failure[];
   logs?: Log[];
-  /** Passed only on a retry, or gave another verdict in an earlier run with the same inputs. */
+  /** The test passed only on a retry, or had a different result in an earlier run with the same inputs. */
   flaky?: boolean;
-  /** Compared a snapshot. Needs the runner. */
+  /** The test compared a snapshot. This field needs the runner. */
   usesSnapshot?: boolean;
-  /** The code has changed since this verdict. */
+  /** The code has changed since the test got this result. */
   outdated?: boolean;
 }
 
 export interface FileResult extends FileRef {
-  /** Every test that the file declares, in order. Empty when the file did not load. */
+  /** Every test that the file declares, in order. The list is empty if the file did not load. */
   tests: TestResult[];
   /** A failure outside any test: a load error, an `afterAll` hook, a worker that died. */
   error?: Failure;
-  /** Console output that belongs to no one test. */
+  /** Console output that does not belong to a particular test. */
   logs?: Log[];
   durationMs?: number;
-  /** Keys in the `.snap` file that no test uses. Absent when this run could not tell. */
+  /** The keys in the `.snap` file that no test uses. The field is absent if this run could not tell. */
   obsoleteSnapshots?: string[];
-  /** The file's `.snap` file, whether or not it exists. Needs the runner; otherwise assume Jest's default place. */
+  /**
+   * The path of the `.snap` file, whether or not it exists. Only the runner reports it. Otherwise assume Jest's default
+   * path.
+   */
   snapshotFile?: string;
   /** The code has changed since this file last ran. */
   outdated?: boolean;
@@ -97,16 +103,19 @@ export interface Spot {
   line: number;
   column: number;
   endLine: number;
-  /** Exclusive. Absent: the end of the line. */
+  /** The column just past the end. If it is absent, the spot extends to the end of the line. */
   endColumn?: number;
   count: number;
-  /** Of a function. */
+  /** The function's name, if the spot is a function. */
   name?: string;
-  /** Of an arm: the line and column of the `if`, `?:` or `switch` that it belongs to. */
+  /** For an arm of a branch, the line and column of the `if`, `?:` or `switch` that it belongs to. */
   branchAt?: [number, number];
 }
 
-/** Tests that reached the very same spots of a file. Indexes into the run's `coverage-tests` and the file's `spots`. */
+/**
+ * A set of tests that reached exactly the same spots of a file. The numbers are indexes into the run's `coverage-tests`
+ * and into the file's `spots`.
+ */
 export interface Reach {
   tests: number[];
   spots: number[];
@@ -115,8 +124,11 @@ export interface Reach {
 // ---- Reach
 
 /**
- * `failed`: a failing test reaches the line. `passed`: only passing tests do. `partial`: the same, but a branch on it was
- * never taken. `unreached`: no test does, and every test file that may load the module has run.
+ * The state of one line of source code.
+ * - `failed`: a failing test reaches the line.
+ * - `passed`: only passing tests reach it.
+ * - `partial`: only passing tests reach it, but a branch on the line was never taken.
+ * - `unreached`: no test reaches it, and every test file that may load the module has run.
  */
 export interface LineState {
   line: number;
@@ -125,7 +137,7 @@ export interface LineState {
 }
 
 export interface ReachingTest extends FileRef, TestRef {
-  /** It reached the line on code that has changed since. */
+  /** The code has changed since the test reached the line. */
   outdated?: boolean;
 }
 
@@ -133,7 +145,10 @@ export interface ReachingTest extends FileRef, TestRef {
 
 /** Something that a result depended on, and that has changed. It has a `file` or a `name`. */
 export interface ChangedInput {
-  /** `code`, `file`, `resolution`, `variable`, `setup`, or `unrecorded` for a file that has not run as a whole. */
+  /**
+   * One of `code`, `file`, `resolution`, `variable` and `setup`, or `unrecorded` if the test file has not run as a
+   * whole.
+   */
   kind: string;
   /** A file or a folder. */
   file?: string;
@@ -141,12 +156,12 @@ export interface ChangedInput {
   name?: string;
 }
 
-/** A variable in which a shell differs from the one that has started a background Jest. */
+/** An environment variable that differs between the client's shell and the shell that started a background Jest. */
 export interface DifferingVariable {
   name: string;
-  /** Absent where it is not set. */
+  /** The value in the client's shell. It is absent if the variable is not set there. */
   value?: string;
-  /** The `keyedDigest` of the value in that other shell. Absent where it was not set. */
+  /** The `keyedDigest` of the value in the shell that started Jest. It is absent if the variable was not set there. */
   was?: string;
 }
 
@@ -155,7 +170,7 @@ export interface DifferingVariable {
 export interface UnsavedDocument {
   file: string;
   text: string;
-  /** The client's own number for this text. It comes back with the results. */
+  /** The client's own version number for this text. Jest sends it back with the results. */
   version: number;
 }
 
@@ -169,25 +184,34 @@ export interface Value extends FileRef, TestRef {
 
 // ---- From Jest to a client
 
-/** The first message of every connection. Its `type`, `protocol` and `version` never change shape. */
+/**
+ * The first message of every connection. Its `type`, `protocol` and `version` fields are the same in every protocol
+ * version.
+ */
 export interface JestHello {
   type: 'hello';
   protocol: number;
-  /** Of the jest-tether package. */
+  /** The version of the jest-tether package. */
   version: string;
-  /** Unique to this process, also across containers, where a pid is not. */
+  /** An id for this process. Unlike a pid, it is also unique across containers. */
   id: string;
   pid: number;
   rootDir: string;
   jestVersion: string;
   watching: boolean;
-  /** How this Jest was started. An older Jest does not say. `configFile` is there where `--config` names a file. */
+  /** How this Jest was started. An older jest-tether omits this. `configFile` is set if `--config` names a file. */
   start?: { cwd: string; args: string[]; configFile?: string };
-  /** The value of `JEST_TETHER_OWNER`: set where an editor started this watcher, which then runs only on command. */
+  /**
+   * The value of `JEST_TETHER_OWNER`. It is set if an editor started this watcher, which then runs tests only on
+   * command.
+   */
   owner?: string;
-  /** Set where `jest-tether start` is that owner: the folder that it was started for, and the file with Jest's output. */
+  /**
+   * This is set if the owner is `jest-tether start`. It names the folder that Jest was started for, and the file that
+   * holds Jest's output.
+   */
   background?: { rootDir: string; output: string };
-  /** On Windows: random hex digits, new for each connection. They ask for a `proof`. */
+  /** On Windows, random hex digits that are new for each connection. They ask the other end to send a `proof`. */
   challenge?: string;
 }
 
@@ -197,7 +221,10 @@ export interface ProofMessage {
   signature: string;
 }
 
-/** `commands` comes with the watch plugin, and the others with the runner; `reach` only while it is on. Clients ignore names they do not know. */
+/**
+ * The watch plugin provides `commands`, and the runner provides the others. `reach` is listed only while reach is on.
+ * Clients ignore names that they do not know.
+ */
 export type Capability =
   'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach' | 'unsaved' | 'environment';
 
@@ -208,16 +235,22 @@ export interface WatchMode {
   namePattern: string;
 }
 
-/** Sent after the hello, and again whenever it changes. */
+/** Jest sends its status after the hello, and again whenever the status changes. */
 export interface StatusEvent {
   type: 'status';
   capabilities: string[];
   mode?: WatchMode;
   /** The Jest config, or a module that Jest loads once such as `globalSetup`, was edited after this process read it. */
   configChanged?: boolean;
-  /** Why this watcher can run nothing more. It stays so until a restart, unless the cause is a run that ends after all. */
+  /**
+   * Why this watcher cannot run any more tests. It stays stuck until a restart, unless the cause is a run that does end
+   * later.
+   */
   stuck?: string;
-  /** Reach is on, but cannot serve this watcher, one of its projects or a module. It names the cause. */
+  /**
+   * A message that explains why reach, although it is on, does not work for this watcher, one of its projects or a
+   * module.
+   */
   reachLimit?: string;
 }
 
@@ -225,11 +258,11 @@ export interface StatusEvent {
 export interface FilesEvent {
   type: 'files';
   projects: { name: string | null; rootDir: string; files: string[] }[];
-  /** Those of the files that the path patterns of an editor's Jest leave out. A `run` without `files` skips them. */
+  /** The listed files that the path patterns of the editor's own Jest leave out. A `run` without `files` skips them. */
   filteredOut?: string[];
 }
 
-/** The state from before the connection is complete. What follows is live. */
+/** Jest has sent all the state that it had before the client connected. The events that follow are live. */
 export interface SyncedEvent {
   type: 'synced';
 }
@@ -237,14 +270,14 @@ export interface SyncedEvent {
 export interface RunStartEvent {
   type: 'run-start';
   run: number;
-  /** The ids of the commands that this run answers. Empty for a run that Jest or the terminal started. */
+  /** The ids of the commands that this run answers. The list is empty if Jest or the terminal started the run. */
   commands: string[];
 }
 
 export interface FileStartEvent extends FileRef {
   type: 'file-start';
   run: number;
-  /** How many of the run's files have their result, and how many it has in all. Absent from an older Jest. */
+  /** How many of the run's files have their result, and how many files the run has. An older jest-tether omits this. */
   progress?: { done: number; total: number };
 }
 
@@ -254,7 +287,9 @@ export interface TestStartEvent extends FileRef {
   test: TestRef;
 }
 
-/** An early verdict. The `file-result` that follows repeats it, and has the last word. */
+/**
+ * One test's result, sent before its file has finished. The `file-result` that follows repeats it and takes precedence.
+ */
 export interface TestResultEvent extends FileRef {
   type: 'test-result';
   run: number;
@@ -263,18 +298,21 @@ export interface TestResultEvent extends FileRef {
 
 export interface FileResultEvent extends FileResult {
   type: 'file-result';
-  /** Absent in the state that a new client gets before `synced`, and for an earlier result that is current again. */
+  /**
+   * The run's number. It is absent in the state that a new client gets before `synced`, and for an earlier result that
+   * has become current again.
+   */
   run?: number;
 }
 
-/** Comes ahead of a run's `coverage` events where it has coverage per test. */
+/** This event precedes a run's `coverage` events if the run has coverage per test. */
 export interface CoverageTestsEvent {
   type: 'coverage-tests';
   run: number;
   tests: (FileRef & TestRef)[];
 }
 
-/** One for each source file, at the end of a run with coverage. */
+/** The coverage of one source file. A run with coverage sends one such event for each file at its end. */
 export interface CoverageEvent {
   type: 'coverage';
   run: number;
@@ -298,7 +336,7 @@ export interface RunEndEvent {
   error?: Failure;
   /** `.snap` files whose test file is gone. */
   obsoleteSnapshotFiles?: string[];
-  /** The logs of the files that the run had begun and did not finish. They hold no verdict. Needs the runner. */
+  /** The logs of the files that the run began but did not finish. They hold no results. This field needs the runner. */
   unfinished?: FileResult[];
 }
 
@@ -310,8 +348,10 @@ export interface ChangedEvent {
 }
 
 /**
- * An event of a `run-unsaved`, which only its sender gets. First come the results of that client's last such run which
- * still hold, without `run`. Then `changed` lists the files whose verdicts the text may change, and then the run follows.
+ * Wraps an event of a `run-unsaved` command. Only the client that sent the command gets it.
+ *
+ * The results of that client's previous `run-unsaved` that are still valid come first, without `run`. Then a `changed`
+ * event lists the test files whose results the text may change. The events of the run itself follow.
  */
 export interface UnsavedEvent {
   type: 'unsaved';
@@ -346,43 +386,46 @@ export type RefusalCode =
   | 'cancelled'
   | 'run-failed';
 
-/** Every command gets exactly one, after the `run-end` of the run that it caused. */
+/** Every command gets exactly one reply. If the command caused a run, the reply comes after that run's `run-end`. */
 export interface Reply {
   type: 'reply';
-  /** Null when the message was too broken to have an id. */
+  /** The command's id, or null if the message was too broken to have one. */
   id: string | null;
   run?: number;
   /** `code` is a RefusalCode or one from a later version. `message` names the cause and the remedy. */
   error?: { code: string; message: string };
   /** The run took place, but Jest fails it for a reason besides its tests, such as an unmet `coverageThreshold`. */
   failure?: string;
-  /** The answer to `lines`, in their order. A line about which too little is known is left out. */
+  /** The answer to `lines`, in line order. A line is left out if too little is known about it. */
   lines?: LineState[];
   /** The answer to `reach`. */
   tests?: ReachingTest[];
   /** The answer to `dependents`. */
   files?: FileRef[];
-  /** The answer to `value`, in the order in which each test came to them. */
+  /** The answer to `value`, in the order in which each test produced the values. */
   values?: Value[];
-  /** Says what `values` leaves out, where a limit was met. */
+  /** A message that says what `values` leaves out, if a limit was reached. */
   omitted?: string;
   /** Sentences that say why the answer may be incomplete, or may differ from what a real run gives. */
   warnings?: string[];
-  /** For an `automatic` run that a newer edit has replaced: the files that it did not finish. */
+  /** The files that an `automatic` run did not finish, because a newer edit replaced that run. */
   unfinished?: FileRef[];
-  /** These two are the answer to `why`. */
+  /** `current` and `inputs` are the answer to `why`. */
   current?: boolean;
   inputs?: ChangedInput[];
   /** The answer to `cancel`: whether there was something to stop or to withdraw. */
   cancelled?: boolean;
 }
 
-/** The answer to a plain HTTP `GET /status` on a Jest's socket: what it would tell a new client, but for the results. */
+/**
+ * The answer to a plain HTTP `GET /status` on a Jest's socket. It holds what a new client would get, except the
+ * results.
+ */
 export interface Summary {
   hello: JestHello;
   status: StatusEvent;
   files?: FilesEvent;
-  /** Also true during a run on unsaved text. */
+  /** Whether a run is under way. A run on unsaved text counts too. */
   running: boolean;
   /** What the watcher is busy with, in words for people, such as `a run for VS Code, in a.test.js`. */
   activity?: string;
@@ -412,16 +455,19 @@ export type JestEvent =
 export interface ClientHello {
   type: 'hello';
   protocol: number;
-  /** Shown in the terminal by the plugin's key. */
+  /** The client's name, which the terminal shows when the user presses the watch plugin's key. */
   name: string;
-  /** As in Jest's hello. */
+  /** The same kind of challenge as in `JestHello`. */
   challenge?: string;
 }
 
-/** A title as written, or the fixed parts of one that is known only at run time, with any text between them. */
+/**
+ * A title as it is written. For a title that is known only at run time, an array holds its fixed parts, and any text
+ * may lie between them.
+ */
 export type TitlePattern = string | string[];
 
-/** Of the `count` tests that are declared on `lines`, those from index `first` to `last`. */
+/** Picks tests by position. `count` tests are declared on `lines`, and those from index `first` to `last` are picked. */
 export interface TestPlace {
   lines: [number, number];
   count: number;
@@ -429,45 +475,56 @@ export interface TestPlace {
   last: number;
 }
 
-/** Picks the tests that agree with every field given. */
+/** Picks the tests that match every field that is given. */
 export interface TestSelector {
   titles?: TitlePattern[];
-  /** `titles` name a group: pick every test below it. */
+  /** If this is true, `titles` names a group, and every test in that group is picked. */
   group?: boolean;
-  /** Needs `exact-selection`, and is ignored without it. */
+  /** The test's `nth`, as in `TestRef`. It is ignored without the capability `exact-selection`. */
   nth?: number;
-  /** First and last line of the code that declares the tests. Needs `exact-selection`, and is ignored without it. */
+  /**
+   * The first and last line of the code that declares the tests. They are ignored without the capability
+   * `exact-selection`.
+   */
   lines?: [number, number];
   /** The titles joined by one space. */
   fullName?: string;
-  /** Picked instead if no test agrees with the rest, as when a title holds a date. Needs `exact-selection`. */
+  /**
+   * The places to pick instead if no test matches the other fields, as when a title holds a date. This field needs the
+   * capability `exact-selection`.
+   */
   places?: TestPlace[];
 }
 
 export interface FileSelection {
   file: string;
-  /** Absent: every project that has the file. */
+  /** If this is absent, the file runs in every project that has it. */
   project?: string | null;
-  /** Absent: the whole file. */
+  /** If this is absent, the whole file is included. */
   include?: TestSelector[];
   exclude?: TestSelector[];
-  /** With `snapshots: 'prune'`, the only keys that may be removed. Absent: every obsolete one. */
+  /** With `snapshots: 'prune'`, the only keys that may be removed. By default, every obsolete key is removed. */
   pruneKeys?: string[];
 }
 
-/** One run that leaves the watcher's mode and filters as they were. With no `files` and no `related`: everything. */
+/**
+ * Asks for one run, which leaves the watcher's mode and filters unchanged. Without `files` and `related`, all tests
+ * run.
+ */
 export interface RunRequest {
   files?: FileSelection[];
   /** Also run the test files that depend on these files. */
   related?: string[];
-  /** Only those of the files that lack a current result. If none does, the reply has no `run`. */
+  /** Run only the files that lack a current result. If there are none, the reply has no `run`. */
   outdated?: boolean;
   /** `update` accepts the snapshots of the selection and removes none. `prune` removes obsolete ones and changes none. */
   snapshots?: 'update' | 'prune';
   coverage?: boolean;
-  /** Needs the capability `debug`. */
+  /** Run the tests under a debugger. This needs the capability `debug`. */
   debug?: boolean;
-  /** An edit caused this run, so a newer edit that outdates it cancels it. That does not hold for `snapshots`. */
+  /**
+   * An edit caused this run, so a newer edit that outdates the run cancels it. A run with `snapshots` is not cancelled.
+   */
   automatic?: boolean;
 }
 
@@ -475,27 +532,32 @@ export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;
 export type WatchKey = (typeof WATCH_KEYS)[number];
 
 /**
- * These need the capability `reach`. They run nothing and skip the queue. Lines are those of the file on disk, or with
- * `unsaved` those of the text of this client's last `run-unsaved`.
+ * Both queries need the capability `reach`. They run no tests and skip the queue. Line numbers refer to the file on
+ * disk. With `unsaved`, they refer to the text of this client's last `run-unsaved`.
  */
 export type ReachQuery = ({ type: 'lines' } | { type: 'reach'; line: number }) & {
   file: string;
   unsaved?: boolean;
 };
 
-/** Both need the capability `unsaved`. They write nothing, and show neither in the terminal nor to other clients. */
+/**
+ * Both commands need the capability `unsaved`. They write nothing, and neither the terminal nor other clients see them.
+ */
 export type UnsavedCommand =
   | {
       type: 'run-unsaved';
       documents: UnsavedDocument[];
-      /** Absent: the files whose verdicts the text may change. If there are none, the reply has no `run`. */
+      /** By default, the files whose results the text may change are run. If there are none, the reply has no `run`. */
       files?: FileSelection[];
-      /** A test file that gives no sign of life for this long, plus twice its time on disk, is ended and fails. */
+      /**
+       * A test file is stopped and fails if it reports nothing for this long, plus twice the time that it takes on the
+       * saved text.
+       */
       timeoutMs?: number;
       /** The text is compiled at once, but nothing runs or is reported before this time has passed. */
       delayMs?: number;
     }
-  /** Reruns the tests that reach the lines from `line` to `endLine`. It also needs `reach`. */
+  /** Reruns the tests that reach the lines from `line` to `endLine`. This command also needs the capability `reach`. */
   | {
       type: 'value';
       file: string;
@@ -508,20 +570,32 @@ export type UnsavedCommand =
 export type CommandBody =
   | ReachQuery
   | UnsavedCommand
-  /** The test files that depend on a file. Without `onDisk`, it is refused for one whose unsaved text could not be run. */
+  /**
+   * Asks which test files depend on a file. Without `onDisk`, it is refused for a file whose unsaved text could not be
+   * run.
+   */
   | { type: 'dependents'; file: string; onDisk?: boolean }
-  /** Whether a test file's result is current, and if not, which inputs have changed. It runs nothing and skips the queue. */
+  /**
+   * Asks whether a test file's result is current, and if not, which inputs have changed. It runs no tests and skips the
+   * queue.
+   */
   | { type: 'why'; file: string; project?: string | null }
-  /** This client's later runs have these variables. It needs the capability `environment`, which only a background Jest has. */
+  /**
+   * Sets variables for this client's later runs. It needs the capability `environment`, which only a background Jest
+   * has.
+   */
   | { type: 'set-environment'; variables: DifferingVariable[] }
-  /** Takes effect at once. What was recorded is forgotten when reach is turned off. */
+  /** Turns reach on or off at once. Turning it off discards what was recorded. */
   | { type: 'set-reach'; on: boolean }
   | ({ type: 'run' } & RunRequest)
   | { type: 'key'; key: WatchKey }
-  /** Withdraws or stops the command with the id `command`. Without one, stops the current run, whoever asked for it. */
+  /**
+   * Withdraws or stops the command with the id `command`. Without that id, it stops the current run, whoever asked for
+   * it.
+   */
   | { type: 'cancel'; command?: string };
 
-/** `id` is the client's choice. Other clients see it in `run-start`, so it should be random. */
+/** The client chooses the `id`. Other clients see it in `run-start`, so it should be random. */
 export type Command = CommandBody & { id: string };
 
 export type ClientMessage = ClientHello | Command;

@@ -1,4 +1,7 @@
-/** A selection as a `testNamePattern`, for a project without our runner. It may run more than was asked, never less. */
+/**
+ * Turns a selection into a `testNamePattern`, for a project without our runner. The pattern may run more tests than
+ * were asked for, but never fewer.
+ */
 import type { FileSelection, TestRef, TestSelector, TitlePattern } from './messages';
 import { fullName, isSelected } from './selection';
 
@@ -19,8 +22,8 @@ function selectorPattern({ titles, group, fullName: name }: TestSelector): strin
 }
 
 /**
- * Returns undefined where every test must run. `knownTests` are the tests that a file had when it last ran, and
- * `styledTests` those of them whose titles hold escape codes, as Jest has them.
+ * Returns the pattern, or undefined if every test must run. `knownTests` gives the tests that a file had when it last
+ * ran. `styledTests` gives the known tests whose titles hold escape codes, with those codes still in place.
  */
 export function nameFilter(
   selections: FileSelection[],
@@ -38,7 +41,10 @@ export function nameFilter(
   return alternatives.includes(ANYTHING) ? undefined : `^(?:${[...new Set(alternatives)].join('|')})$`;
 }
 
-/** Jest's filter ignores case and cannot tell namesakes apart, so an exclusion could hit a test that is wanted. */
+/**
+ * Returns only the exclusions that match no wanted test. Jest's filter ignores case and cannot tell tests with
+ * duplicate titles apart, so an exclusion could match more than it should.
+ */
 function safeExclusions(selection: FileSelection, known: TestRef[]): string[] {
   const isLiteral = ({ titles, fullName: name }: TestSelector) =>
     name !== undefined || titles?.every((title) => typeof title === 'string');

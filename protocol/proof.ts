@@ -1,6 +1,6 @@
 /**
- * On Windows any user may open or take over the name of a pipe. So each end proves that it can read a secret in the
- * user's own profile. Elsewhere the socket folder's permissions are that proof.
+ * On Windows, any user may open a named pipe or take over its name. Each end therefore proves that it can read a secret
+ * in the user's own profile. On other platforms, the permissions of the socket folder serve as that proof.
  */
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
@@ -12,7 +12,10 @@ const SECRET_BYTES = 32;
 
 export const NEEDS_PROOF = process.platform === 'win32';
 
-/** Never in a folder that the user has chosen, which others may be able to read. */
+/**
+ * The secret is always in the default folder, because other users may be able to read a folder that the user has
+ * chosen.
+ */
 export const secretFile = (): string => join(defaultFolder(), 'secret');
 
 function readSecret(): Buffer | undefined {
@@ -24,7 +27,7 @@ function readSecret(): Buffer | undefined {
   }
 }
 
-/** Call before the endpoint is published. If two processes make a secret at once, both then read the later one. */
+/** Call this before the endpoint is published. If two processes create a secret at once, both then read the later one. */
 export function ensureSecret(): void {
   if (!NEEDS_PROOF || readSecret()) return;
   const temporary = `${secretFile()}.${process.pid}`;
@@ -33,7 +36,7 @@ export function ensureSecret(): void {
     writeFileSync(temporary, randomBytes(SECRET_BYTES));
     renameSync(temporary, secretFile());
   } catch {
-    // This end then proves nothing, and the refusal of what needs a proof names the file.
+    // This end then cannot give a proof. Whatever needs one is refused, with a message that names the secret's file.
   }
 }
 
@@ -43,15 +46,15 @@ export const keyedDigest = (text: string): string =>
     .update(text)
     .digest('hex');
 
-/** One end's part in the exchange on one connection. */
+/** One end's part in the exchange of challenges and proofs on one connection. */
 export class Proof {
-  /** For this end's hello. Absent where no proof is needed, or none can be given. */
+  /** The challenge to send in this end's hello. It is undefined if no proof is needed, or if this end cannot give one. */
   readonly challenge?: string;
   readonly #secret = NEEDS_PROOF ? readSecret() : undefined;
   #theirChallenge?: string;
   #isPeerProved = !NEEDS_PROOF;
 
-  /** `listener` names the end whose pipe this is. It is signed too, so that a proof is of no use on another pipe. */
+  /** `listener` names the end that owns the pipe. The name is signed too, so that a proof is useless on another pipe. */
   constructor(
     private readonly role: Role,
     private readonly listener: string,
@@ -68,7 +71,10 @@ export class Proof {
     return this.#isPeerProved;
   }
 
-  /** The message to send for the other end's hello. An end that sets no challenge would not know that message. */
+  /**
+   * Returns the proof to send in answer to the other end's hello. An end that set no challenge gets none, because it
+   * would not know that message.
+   */
   answer(challenge: string | undefined): ProofMessage | undefined {
     if (this.#theirChallenge !== undefined) return undefined;
     this.#theirChallenge = challenge;

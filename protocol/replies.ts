@@ -1,6 +1,6 @@
 /**
- * The reply to each command, as a type of its own. The public `Reply` has the fields of all commands, because that is how
- * it was released.
+ * Gives the reply to each command its own type. The public `Reply` type has the fields of all commands, and stays that
+ * way for compatibility.
  */
 import type { CommandBody, Reply } from './messages';
 

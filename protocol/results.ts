@@ -1,4 +1,4 @@
-/** What each event does to the known results. Jest's side and every client apply the same rules. */
+/** The rules for how each event changes the known results. Jest's side and every client apply the same rules. */
 import { verdictsByPlace } from './changed-titles';
 import type { FileRef, FileResult, FilesEvent, JestEvent, TestRef, TestResult } from './messages';
 
@@ -13,7 +13,10 @@ export const refsOf = (projects: FilesEvent['projects']): FileRef[] =>
 interface Entry {
   summary: Omit<FileResult, 'tests'>;
   tests: Map<string, TestResult>;
-  /** Its tests are marked when they are next used. Marking 50,000 at once would hold up an editor. */
+  /**
+   * The file is outdated, but its tests are not marked so yet. They are marked when they are next read, because marking
+   * 50,000 tests at once would block an editor.
+   */
   isNewlyOutdated?: boolean;
 }
 
@@ -37,7 +40,7 @@ export class ResultStore {
     }
   }
 
-  /** Returns those of the files that had a result. */
+  /** Marks the files as outdated, and returns the ones that had a result. */
   markOutdated(files: Iterable<FileRef>): FileRef[] {
     return [...files].filter((ref) => {
       const entry = this.#entries.get(fileKey(ref));
@@ -77,10 +80,15 @@ export class ResultStore {
     return entry;
   }
 
+  /**
+   * Merges a file's new result with its previous one. The new result decides which tests the file has, and their order.
+   * A test that the run left out keeps its previous result, even if its title has changed (see changed-titles.ts).
+   */
   #finishFile(result: FileResult): void {
-    const before = this.#entry(result);
-    const known = testsOf(before);
-    // Most often the tests are those of the last run, and working out thousands of keys again takes time.
+    const fileEntry = this.#entry(result);
+    const known = testsOf(fileEntry);
+    // The tests are usually the same as in the last run, so their keys are reused. Computing thousands of keys takes
+    // time.
     const knownInOrder = known.entries();
     const listed = new Map(
       result.tests.map((test) => {
@@ -99,19 +107,20 @@ export class ResultStore {
         tests.set(retitled.has(key) ? testKey(kept) : key, line === kept.line ? kept : { ...kept, line });
       else tests.set(key, test);
     }
-    // A file that did not load says nothing of its tests: they stay listed, but no verdict of theirs holds.
+    // A file that did not load reports no tests. Its known tests stay listed, but they lose their results.
     if (result.error && tests.size === 0) {
       for (const [key, { titles, nth, line }] of known) {
         tests.set(key, { titles, nth, line, status: 'not-run' });
       }
     }
-    // The error may be that of an `afterAll` hook which only the tests that were left out would have run.
-    const keptError = keepsVerdict && !result.error ? before.summary.error : undefined;
+    // A partial run keeps the file's previous error, which may come from an `afterAll` hook that only the omitted tests
+    // run.
+    const keptError = keepsVerdict && !result.error ? fileEntry.summary.error : undefined;
     const { error = keptError, logs, durationMs, unfinished } = result;
-    const outdated = result.outdated ?? (keptError && before.summary.outdated);
-    const obsoleteSnapshots = result.obsoleteSnapshots ?? before.summary.obsoleteSnapshots;
-    const snapshotFile = result.snapshotFile ?? before.summary.snapshotFile;
-    before.summary = {
+    const outdated = result.outdated ?? (keptError && fileEntry.summary.outdated);
+    const obsoleteSnapshots = result.obsoleteSnapshots ?? fileEntry.summary.obsoleteSnapshots;
+    const snapshotFile = result.snapshotFile ?? fileEntry.summary.snapshotFile;
+    fileEntry.summary = {
       ...refOf(result),
       error,
       logs,
@@ -121,20 +130,20 @@ export class ResultStore {
       outdated,
       unfinished,
     };
-    before.tests = tests;
+    fileEntry.tests = tests;
   }
 }
 
 export const hasFailure = (result: FileResult): boolean =>
   result.error !== undefined || result.tests.some((test) => test.status === 'failed');
 
-/** Whether every test of the file has a verdict, on the code as it is or on an earlier one. */
+/** Whether every test of the file has a result, even an outdated one. */
 export const isComplete = (result: FileResult | undefined): boolean =>
   result !== undefined &&
   !result.unfinished &&
   (result.error !== undefined || result.tests.every(({ status }) => status !== 'not-run'));
 
-/** Whether every test of the file has a verdict on the code as it is. */
+/** Whether every test of the file has a result that is not outdated. */
 export const isCurrent = (result: FileResult): boolean =>
   !result.outdated && isComplete(result) && !result.tests.some((test) => test.outdated);
 

@@ -1,13 +1,18 @@
-/** What a selection means, so that both ends agree on which tests were asked for. */
+/** Defines which tests a selection picks, so that Jest and its clients agree on which tests were asked for. */
 import { stripVTControlCharacters } from 'node:util';
 import type { FileRef, FileSelection, TestPlace, TestRef, TestSelector, TitlePattern } from './messages';
 
 export interface Candidate extends TestRef {
-  /** Every line of the test file on the way to the test's declaration. Absent where unknown. */
+  /**
+   * Returns the test file's lines in the call stack of the test's declaration. It is absent if those lines are unknown.
+   */
   declaredOn?: () => number[];
 }
 
-/** A title as clients know it, which is without its escape codes. Jest itself, and so a snapshot's name, keeps them. */
+/**
+ * Returns a title without its escape codes, which is how clients know it. Jest keeps the codes, also in a snapshot's
+ * name.
+ */
 export const plainTitle = (title: string): string =>
   ESCAPE.test(title) ? stripVTControlCharacters(title).split(ESCAPE).join('') : title;
 
@@ -30,16 +35,16 @@ export function isSelected(selections: readonly FileSelection[], test: Candidate
 }
 
 /**
- * Replaces each selector that picks none of a file's `tests` by selectors for the tests that are now at its `places`.
- * `line` is read only then, since the agent takes a while to find it.
+ * Replaces each selector that picks none of a file's `tests` by selectors for the tests that are now at its `places`. A
+ * test's `line` is read only in that case, because the circus wrapper takes a while to find it.
  */
 export function followPlaces(
   selections: readonly FileSelection[],
   tests: readonly (Candidate & { line?: number })[],
 ): FileSelection[] {
   const testsAt = ({ lines, count, first, last }: TestPlace) => {
-    const there = tests.filter(({ line }) => line !== undefined && line >= lines[0] && line <= lines[1]);
-    return there.length === count ? there.slice(first, last + 1) : [];
+    const testsOnLines = tests.filter(({ line }) => line !== undefined && line >= lines[0] && line <= lines[1]);
+    return testsOnLines.length === count ? testsOnLines.slice(first, last + 1) : [];
   };
   const follow = (selector: TestSelector): TestSelector[] => {
     if (!selector.places || tests.some((test) => matchesSelector(selector, test))) return [selector];
@@ -70,8 +75,8 @@ function matchesSelector(selector: TestSelector, test: Candidate): boolean {
   return test.declaredOn().some((line) => line >= lines[0] && line <= lines[1]);
 }
 
-export function matchesTitle(pattern: TitlePattern, asJestHasIt: string): boolean {
-  const title = plainTitle(asJestHasIt);
+export function matchesTitle(pattern: TitlePattern, jestTitle: string): boolean {
+  const title = plainTitle(jestTitle);
   if (typeof pattern === 'string') return plainTitle(pattern) === title;
   const [first = '', ...rest] = pattern.map(plainTitle);
   const last = rest.pop();
@@ -86,7 +91,7 @@ export function matchesTitle(pattern: TitlePattern, asJestHasIt: string): boolea
   return title.length - last.length >= position && title.endsWith(last);
 }
 
-/** Gives each test its `nth`, when called for a file's tests in the order of their declaration. */
+/** Returns a function that gives each test its `nth`. Call it for a file's tests in the order of their declaration. */
 export function duplicateTitleCounter(): (titles: readonly string[]) => number {
   const seen = new Map<string, number>();
   return (titles) => {

@@ -1,6 +1,7 @@
 /**
- * The folder where the two ends meet. Each Jest and each client keeps a socket there, and a card that names its
- * project. The default depends on the user alone, because the two ends rarely have the same environment.
+ * The folder in which Jests and clients find each other. Each of them keeps a socket there, and a card, which is a
+ * small JSON file that names its project. The default folder depends only on the user, because the two ends rarely have
+ * the same environment.
  */
 import {
   existsSync,
@@ -23,13 +24,13 @@ export type Role = 'jest' | 'client';
 export interface Card {
   /** `<role>-<random hex>`, which is also the name of the card's file and of its socket. */
   name: string;
-  /** The folders that this end cares about, as Jest spells them. Absent where there is only the socket. */
+  /** The folders that this end cares about, as Jest spells them. They are unknown if only the socket is left. */
   roots?: string[];
-  /** It was written under another kernel, with which only the folder is shared. */
+  /** The card was written under another kernel, which shares only the folder with this one. */
   isForeign?: boolean;
 }
 
-/** What macOS allows. Linux allows four more, and Node cuts a longer path off in silence. */
+/** The longest socket path that macOS allows. Linux allows four more bytes, and Node silently truncates a longer path. */
 const SOCKET_PATH_BYTES = 103;
 const onWindows = process.platform === 'win32';
 /** A container has its host's kernel, unless it runs in a virtual machine. */
@@ -66,14 +67,19 @@ export class SocketFolder {
     return join(this.path, `${name}.json`);
   }
 
-  /** Call once the socket listens: a card whose socket does not answer is taken for a leftover. */
+  /**
+   * Call this only once the socket is listening, because a card whose socket does not answer is treated as a leftover.
+   */
   publish({ name, roots }: Card): void {
     const temporary = join(this.path, `${name}.draft`);
     writeFileSync(temporary, JSON.stringify({ roots, kernel: kernel() }), { mode: 0o600 });
     renameSync(temporary, this.cardOf(name));
   }
 
-  /** Cleaners of /tmp delete an old card and spare its socket, so a socket alone counts too. */
+  /**
+   * Lists the ends in the folder. A socket without a card counts too, because /tmp cleaners delete old cards but not
+   * sockets.
+   */
   cards(): Card[] {
     const files = new Set(readdirSync(this.path));
     const names = [...files].flatMap(
@@ -85,7 +91,10 @@ export class SocketFolder {
     }));
   }
 
-  /** For a socket that did not answer. One that has no card may be just about to listen. */
+  /**
+   * Removes the files of a socket that did not answer. A socket without a card is kept, because it may be about to
+   * listen.
+   */
   removeLeftover(name: string): void {
     if (existsSync(this.cardOf(name))) this.remove(name);
   }
@@ -110,11 +119,13 @@ function readCard(file: string): Omit<Card, 'name'> {
   try {
     const card = JSON.parse(readFileSync(file, 'utf8')) as { roots: unknown[]; kernel?: unknown };
     const roots = card.roots.filter((root) => typeof root === 'string');
-    // A card need not name its kernel. A client's roots include those of its `pathMap`, so one of ours is enough.
+    // If a card does not name its kernel, the form of its roots decides. A client's roots include those of its
+    // `pathMap`, so one root in this platform's form is enough to make the card local.
     const differs = card.kernel
       ? card.kernel !== kernel()
       : roots.length > 0 && roots.every((root) => isWindowsPath(root) !== onWindows);
-    // A card from before this machine started is a leftover, which may name the kernel from before an update.
+    // A card from before the last boot is a leftover and not foreign, although it may name the kernel from before an
+    // update.
     return { roots, isForeign: differs && statSync(file).mtimeMs > Date.now() - uptime() * 1000 };
   } catch {
     return { roots: [] };

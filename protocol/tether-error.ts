@@ -1,4 +1,4 @@
-/** An error for people: its message names the cause and the remedy, and is shown without a stack. */
+/** An error that is meant for the user. Its message names the cause and the remedy, and is shown without a stack. */
 export class TetherError extends Error {
   override readonly name = 'TetherError';
 

@@ -1,4 +1,4 @@
-/** What both ends check of a command that carries unsaved text. */
+/** The size checks that both Jest and the client apply to a command that carries unsaved text. */
 import { LIMITS } from './limits';
 import type { CommandBody, UnsavedDocument } from './messages';
 import { TetherError } from './tether-error';
@@ -6,7 +6,10 @@ import { TetherError } from './tether-error';
 export const documentsOf = (command: CommandBody): UnsavedDocument[] =>
   ('documents' in command && command.documents) || [];
 
-/** A message past its limit would close the connection, so the sender must refuse it too. */
+/**
+ * Returns an error if the text is too large. The sender must check too, because an oversized message closes the
+ * connection.
+ */
 export function sizeRefusal(command: CommandBody): TetherError | undefined {
   const documents = documentsOf(command);
   const long = documents.find(({ text }) => text.length > LIMITS.documentLength);

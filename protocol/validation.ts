@@ -18,7 +18,7 @@ import { watchMode } from './watch-mode';
 const text = v.string();
 const texts = v.array(text);
 const count = v.pipe(v.number(), v.integer(), v.minValue(0));
-/** For lists that can be very long. */
+/** A list of integers, with a quicker check than `v.array`, because these lists can be very long. */
 const counts = v.custom<number[]>((list) => Array.isArray(list) && list.every(Number.isInteger));
 const flag = v.optional(v.boolean());
 const id = v.pipe(text, v.maxLength(200));
@@ -57,7 +57,10 @@ const testResult = v.object({
 const isCount = (value: unknown) => Number.isInteger(value) && (value as number) >= 0;
 const unchecked = v.custom<TestResult>(() => true);
 
-/** A click on one row of a long table lists thousands of these, and the schema takes ten times as long over them. */
+/**
+ * Quickly checks a test that was listed but not run. A click on one row of a long table lists thousands of such tests,
+ * and the schema takes ten times as long to check them.
+ */
 function isOnlyListed(test: unknown): boolean {
   const { status, titles, nth, line } = (test ?? {}) as Record<string, unknown>;
   return (
@@ -274,7 +277,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
   cancel: message('cancel', { id, command: v.optional(id) }),
 };
 
-/** A message that was refused. It keeps the message's id, where there was one, for the reply. */
+/** The error for a message that was refused. It keeps the message's id, if there was one, for the reply. */
 export class BadMessage extends TetherError {
   constructor(
     reason: string,
@@ -309,7 +312,10 @@ const OUTCOMES = v.variant('type', [
   message('reply', { id: text }),
 ]);
 
-/** The failure that takes the place of a refused event, where dropping it would leave an old mark or an endless wait. */
+/**
+ * Returns a failure to use in place of an invalid event, if dropping the event would leave an old mark on the screen or
+ * a caller waiting forever.
+ */
 export function failureInPlaceOf(json: string, { message: cause }: Error): JestEvent | undefined {
   const parsed = v.safeParse(v.pipe(text, v.parseJson(), OUTCOMES), json);
   if (!parsed.success) return undefined;
@@ -357,7 +363,10 @@ function check<T>(schema: v.GenericSchema<unknown, T>, data: Unchecked): T {
   throw new BadMessage(reason, idOf(data));
 }
 
-/** `update` says what to update when the other end is newer, and when it is older. */
+/**
+ * Throws if the other end speaks another protocol version. `update` names what the user should update if the other end
+ * is newer, and if it is older.
+ */
 function checkProtocol({ protocol }: Unchecked, update: { newer: string; older: string }): void {
   if (typeof protocol !== 'number' || protocol === PROTOCOL_VERSION) return;
   const stale = protocol > PROTOCOL_VERSION ? update.newer : update.older;

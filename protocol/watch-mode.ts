@@ -1,4 +1,4 @@
-/** Apart from validation.ts, so that `jest-tether status` need not build every schema. */
+/** This schema is kept out of validation.ts, so that `jest-tether status` does not have to build every schema. */
 import * as v from 'valibot';
 
 export const watchMode = v.object({

@@ -1,9 +1,9 @@
 import { readIfPresent } from '../common/folders';
 
-/** A file that is open in the editor, which keeps these fields current. */
+/** A file that is open in the editor. The editor keeps these fields up to date. */
 export interface OpenDocument {
   readonly fileName: string;
-  /** Rises with every edit. */
+  /** A number that increases with every edit. */
   readonly version: number;
   readonly isDirty: boolean;
   getText(): string;
@@ -20,7 +20,10 @@ export class Documents {
     return this.open.get(file)?.isDirty ?? false;
   }
 
-  /** The disk comes before a saved document, which lags behind when Jest has just written an inline snapshot. */
+  /**
+   * Returns the file's unsaved text, or else its text on disk. A saved document is not used, because it lags behind the
+   * disk when Jest has just written an inline snapshot.
+   */
   textOf(file: string): string | undefined {
     return this.isUnsaved(file) ? this.open.get(file)?.getText() : readIfPresent(file);
   }

@@ -1,4 +1,7 @@
-/** What the workspace asks of the editor around it. An adapter implements these, and calls `Workspace` and `Folder`. */
+/**
+ * The interfaces that the workspace needs from an editor. The VS Code extension and the language server each implement
+ * them, and call `Workspace` and `Folder` in turn.
+ */
 import type { ShownValue } from '../features/values/editor/value-text';
 import type { Place } from '../project/launch/launch-error';
 import type { FolderSettings } from '../project/settings/settings';
@@ -13,18 +16,20 @@ import type { Target } from './tree/targets';
 /** Something that the user can do about a warning. The editor offers each as a button. */
 export type Remedy = 'set-up' | 'show-output' | 'switch-off' | 'run-pretest' | 'review-snapshots';
 
-/** All texts are plain, and may hold the user's own words. */
+/** Shows messages to the user. Every text is plain text, and may quote what the user has written. */
 export interface Messages {
   log(level: 'trace' | 'info' | 'warn', text: string): void;
   logError: (error: unknown) => void;
-  /** A message that goes away by itself, as in a status bar. */
+  /** Shows a message that goes away by itself, as in a status bar. */
   remark(text: string): void;
-  /** `place` is where to mend the cause. The text names it too, so an editor need not offer to open it. */
+  /**
+   * `place` is where the user can fix the cause. The text names that place too, so an editor need not offer to open it.
+   */
   warn(text: string, remedies?: Remedy[], place?: Place): void;
   showError: (error: unknown, remedies?: Remedy[], place?: Place) => void;
 }
 
-/** Small values that outlast a reload of the window. */
+/** Stores small values that survive a reload of the window. */
 export interface Memory {
   get(key: string): unknown;
   update(key: string, value: unknown): unknown;
@@ -35,7 +40,7 @@ export interface TestView {
   /** Adds or redraws a file. No other file is drawn until the promise has settled. */
   showFile(file: TestFile, progress: Progress): void | Promise<void>;
   removeFile(ref: FileRef): void;
-  /** Replaces the folders whose Jest has not listed its files yet. `Folder.unfold` starts that Jest. */
+  /** Replaces the list of folders whose Jest has not listed its test files yet. `Folder.unfold` starts that Jest. */
   showUnlistedFolders(paths: string[]): void;
   /** Replaces all the diagnostics of that file. */
   showDiagnostics(file: string, diagnostics: Diagnostic[]): void;
@@ -43,32 +48,35 @@ export interface TestView {
   startRun(run: Run): void;
   showQueued(run: Run, test: Target): void;
   showBusy(run: Run, ref: FileRef): void;
-  /** Adds to the run's account. The text has a terminal's colour codes. */
+  /** Adds text to the run log. The text contains a terminal's colour codes. */
   print(run: Run, passages: Passage[]): void;
-  /** The marks are those of the chosen tests, which the run could not run. */
+  /** Shows that the run could not run the chosen tests. There is one mark for each of those tests. */
   showRefusal(run: Run, marks: Mark[]): void;
   showRunFailure(run: Run, mark: Mark): void;
   removeRunFailure(): void;
-  /** `tests` has the target of each test that `reaches` counts. Without `run`, nobody here asked for coverage. */
+  /**
+   * `tests` holds the target of each test that the files' `reaches` refer to by index. `run` is undefined if the
+   * coverage was not requested in this editor.
+   */
   showCoverage(files: CoverageEvent[], tests: (Target | undefined)[], run?: Run): void | Promise<void>;
   endRun(run: Run): void;
 }
 
 /** Draws the state of each line of a source file. */
 export interface LineView {
-  /** False while the user has hidden the states. Jest is then not asked for them. */
+  /** Returns false while the user has hidden the line states. Jest is not asked for them during that time. */
   isShown(): boolean;
-  /** Replaces all the states of that file. The lines are those of its open document. */
+  /** Replaces all the line states of the file. The line numbers refer to the file's open document. */
   show(file: string, states: LineState[]): void;
 }
 
-/** Draws what Show Values has found. */
+/** Draws the values that the Show Values command has found. */
 export interface ValueView {
-  /** Replaces all the values of that file. The lines are those of its open document. */
+  /** Replaces all the values of the file. The line numbers refer to the file's open document. */
   show(file: string, values: ShownValue[]): void;
 }
 
-/** An entry of launch.json, in the terms of the JavaScript Debugger. */
+/** An entry of launch.json, in the format of VS Code's JavaScript Debugger. */
 export interface DebugConfiguration {
   name: string;
   type: string;
@@ -77,9 +85,9 @@ export interface DebugConfiguration {
 }
 
 export interface Debugger {
-  /** The user's own entries. */
+  /** Returns the user's own entries in launch.json. */
   launchEntries(): DebugConfiguration[];
-  /** Resolves when the session has ended. `signal` ends it. */
+  /** Starts a debug session, and resolves when it has ended. Aborting `signal` ends the session. */
   debug(configuration: DebugConfiguration, run: Run, signal: AbortSignal): Promise<void>;
 }
 
@@ -90,8 +98,8 @@ export interface FolderEditor {
   messages: Messages;
   memory: Memory;
   debugger: Debugger;
-  /** Throws where a setting is invalid. */
+  /** Throws if a setting is invalid. */
   readSettings: () => FolderSettings;
-  /** Whether the unsaved edits of these files may be saved, which may take a question. */
+  /** Resolves to whether the unsaved edits of these files may be saved. The editor may ask the user first. */
   maySave: (files: string[]) => Promise<boolean>;
 }

@@ -5,17 +5,17 @@ import { isWithin } from '../protocol/paths';
 /** Whether the folder's package.json mentions Jest. */
 export const namesJest = (root: string): boolean => /\bjest\b/.test(textOf(join(root, 'package.json')));
 
-/** Which paths belong to one workspace folder. */
+/** Decides which paths belong to one workspace folder. */
 export class FolderScope {
-  readonly #nested: string[];
+  readonly #nestedRoots: string[];
 
-  /** `allRoots` are those of all the window's folders, also the ones in which Jest is switched off. */
+  /** `allRoots` are the roots of all the window's folders, including the folders in which Jest is switched off. */
   constructor(
     readonly name: string,
     readonly root: string,
     allRoots: string[] = [],
   ) {
-    this.#nested = allRoots.filter((other) => this.isBelowRoot(other));
+    this.#nestedRoots = allRoots.filter((other) => this.isBelowRoot(other));
   }
 
   encloses(path: string): boolean {
@@ -26,8 +26,8 @@ export class FolderScope {
     return this.encloses(path) && !isWithin(path, this.root);
   }
 
-  /** False for what lies in a workspace folder nested in this one. */
+  /** Whether the path is inside this folder, and not inside another workspace folder that is nested in it. */
   owns(path: string): boolean {
-    return this.encloses(path) && !this.#nested.some((nested) => isWithin(nested, path));
+    return this.encloses(path) && !this.#nestedRoots.some((nested) => isWithin(nested, path));
   }
 }

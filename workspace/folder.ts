@@ -33,7 +33,7 @@ import type { WorkQueue } from './work-queue';
 
 /** What the folders of one window share. */
 export interface Shared extends Omit<LaunchHost, 'client'> {
-  /** Shown in the watcher's list of clients. */
+  /** The name that a watcher shows for this editor in its list of clients. */
   editorName: string;
   slots: WatcherSlots;
   parse: Parse;
@@ -41,14 +41,14 @@ export interface Shared extends Omit<LaunchHost, 'client'> {
 
 export interface FolderOptions extends FolderEditor {
   scope: FolderScope;
-  /** Shared with the view, so that computing and drawing together stay within one time slice. */
+  /** The view uses the same queue, so that computing and drawing together stay within one time slice. */
   queue: WorkQueue;
-  /** The values of the settings with these names. Their paths may be relative to the folder. */
+  /** `socketFolder` and `pathMap` are the settings of the same names. Their paths may be relative to the folder. */
   socketFolder?: string;
   pathMap?: Record<string, string>;
 }
 
-/** One workspace folder. It only wires its parts together, and none of them knows it. */
+/** One workspace folder. This class only creates the parts and connects them. None of the parts refers back to it. */
 export class Folder {
   readonly scope: FolderScope;
   readonly client: TetherClient;
@@ -68,7 +68,7 @@ export class Folder {
   readonly debugging: Debugging;
   readonly snapshots: Snapshots;
   readonly obsolete: ObsoleteSnapshots;
-  /** Whether its package.json mentions Jest. */
+  /** Whether the folder's package.json mentions Jest. */
   namesJest = false;
   readonly #queue: WorkQueue;
 
@@ -77,14 +77,14 @@ export class Folder {
     const { root } = (this.scope = scope);
     this.#queue = queue;
     const socketFolder = options.socketFolder ? resolve(root, options.socketFolder) : undefined;
-    const mapped = Object.entries(options.pathMap ?? {});
+    const pathPairs = Object.entries(options.pathMap ?? {});
     const client = (this.client = new TetherClient({
       root,
       name: `${shared.editorName} (${scope.name})`,
       socketFolder,
-      pathMap: Object.fromEntries(mapped.map(([theirs, ours]) => [theirs, resolve(root, ours)])),
+      pathMap: Object.fromEntries(pathPairs.map(([jestPath, editorPath]) => [jestPath, resolve(root, editorPath)])),
     }));
-    // The pause keeps the connection out of the time that the editor takes to activate.
+    // The client connects after a pause, so that connecting does not add to the editor's activation time.
     const ready = queue
       .pause()
       .then(() => client.start())
@@ -102,13 +102,13 @@ export class Folder {
     const lineStates = (this.lineStates = new LineStates(services));
     const tracker = (this.tracker = new RunTracker({ ...services, tree, diagnostics }));
     client.on('event', (event, jest) => {
-      const shown = event.type === 'unsaved' ? events.take(event, jest) : event;
-      if (shown) tracker.onEvent(shown, jest, { isUnsaved: shown !== event });
+      const shownEvent = event.type === 'unsaved' ? events.take(event, jest) : event;
+      if (shownEvent) tracker.onEvent(shownEvent, jest, { isUnsaved: shownEvent !== event });
       this.coverage.onEvent(event, jest);
       this.obsolete.onEvent(event, jest);
       this.pretest.onEvent(event, jest);
       logEvent(messages, event, jest);
-      if (['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(shown?.type ?? ''))
+      if (['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(shownEvent?.type ?? ''))
         onChange();
     });
     client.on('disconnect', ({ info }) => {
@@ -142,7 +142,7 @@ export class Folder {
     return this.tree.files.length + this.starter.unlistedFolders.length > 0 || !!this.tracker.failure;
   }
 
-  /** Call when the user looks into an item. */
+  /** Call this when the user expands an item in the tree of tests. */
   async unfold(target: Target): Promise<void> {
     if (this.tree.get(refOf(target))) await this.tree.expand(refOf(target));
     else if (this.starter.unlistedFolders.includes(target.path)) await this.starter.startFor(target.path);
@@ -154,7 +154,7 @@ export class Folder {
     return this.tree.refresh();
   }
 
-  /** Call when a document is edited, saved or closed. */
+  /** Call this when a document is edited, saved or closed. */
   didEdit(file: string): void {
     this.fileChanges.didEdit(file);
     this.lineStates.didEdit(file);

@@ -1,4 +1,4 @@
-/** The state of all folders in a few words, as a status bar shows it. */
+/** Sums up the state of all folders in a few words, for a status bar. */
 import type { JestProcess } from '../client/jest-process';
 import { counted } from '../common/text';
 import type { ManagedWatcher } from '../project/launch/managed-watcher';
@@ -17,16 +17,16 @@ export const RUN_MODE_NAMES: Record<RunMode, [label: string, description: string
 export interface Status {
   state: 'running' | 'the run failed' | 'watching' | 'connected' | 'not connected';
   counts: TestFile['counts'];
-  /** The files of the runs that are under way. */
+  /** How many test files the current runs have finished, and how many they have in all. */
   progress?: { done: number; total: number };
-  /** Such as `filtered`. Each is there once, however many Jests it is true of. */
+  /** Short notes such as `filtered`. Each note appears once, even if it applies to several Jests. */
   words: string[];
   /** The state, the counts and the words in one line. */
   summary: string;
   /** A line for each Jest. */
   details: string[];
   isWarning: boolean;
-  /** A project that has nothing to do with Jest should see nothing of us. */
+  /** False for a project that has nothing to do with Jest. Such a project should show no sign of jest-tether. */
   usesJest: boolean;
 }
 
@@ -91,7 +91,7 @@ function noteOnProcess({ info, status }: JestProcess): Note {
     ...(namePattern ? [`name pattern /${namePattern}/`] : []),
   ];
   const mode = files && !info.owner ? [`watching ${files} files`, ...filters] : filters;
-  // The patterns of the editor's own Jest are its script's, so they leave out nothing that `npm test` runs.
+  // The editor's own Jest takes its patterns from the test script, so they leave out nothing that `npm test` runs.
   const isFiltered = info.owner ? onlyFailures : filters.length > 0;
   return { word: isFiltered ? 'filtered' : undefined, detail: [name, ...mode].join(', ') };
 }
@@ -107,10 +107,10 @@ function notesOnManaged({ pool, namesJest, notices: { settingsError } }: Folder)
     })),
     ...pool.watchers.flatMap(notesOnWatcher),
   ];
-  const others = pool.watchers.filter(({ setup, projects }) => setup.isSecondaryConfig && !projects);
-  if (notes.length > 0 && others.length > 0)
+  const unstartedSecondaryConfigs = pool.watchers.filter(({ setup, projects }) => setup.isSecondaryConfig && !projects);
+  if (notes.length > 0 && unstartedSecondaryConfigs.length > 0)
     notes.push({
-      detail: `${counted(others.length, 'further config')} not started: see Choose Config in the menu`,
+      detail: `${counted(unstartedSecondaryConfigs.length, 'further config')} not started: see Choose Config in the menu`,
     });
   if (notes.length > 0 || pool.watchers.length === 0 || pool.terminalWatchers.length > 0) return notes;
   return [{ detail: pool.paused ? 'Jest is stopped' : 'Jest starts when it is needed' }];

@@ -5,7 +5,7 @@ const HEADLINE_LENGTH = 300;
 
 export const oneLine = (text: string): string => text.replace(/\r?\n|\r/g, ' ⏎ ');
 
-/** A block of Markdown that no backticks in the text can end. */
+/** Wraps the text in a Markdown code block, with a fence that is longer than any run of backticks in the text. */
 export function fenced(text: string, language = ''): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
   const fence = '`'.repeat(longest + 1);
@@ -22,10 +22,13 @@ export function failureText({ message, stack }: Failure): string {
   return [message, ...frames].join('\n');
 }
 
-/** One line for a list. Jest puts a page of advice before a syntax error, so the error's own line is preferred. */
+/**
+ * Sums up a failure in one line, for a list. A line that names an error is preferred to the first line, because Jest
+ * puts a page of advice before a syntax error.
+ */
 export function headline({ message, expected, actual }: Failure): string {
   const [first = ''] = /^ *\w*Error\b.*/m.exec(message) ?? /^ *[^\s●].*/m.exec(message) ?? [];
-  const brief = [expected, actual].every((value) => value !== undefined && /^.{1,60}$/.test(value));
-  const line = first.trim() + (brief ? ` (expected ${expected}, received ${actual})` : '');
+  const areValuesShort = [expected, actual].every((value) => value !== undefined && /^.{1,60}$/.test(value));
+  const line = first.trim() + (areValuesShort ? ` (expected ${expected}, received ${actual})` : '');
   return shortened(line, HEADLINE_LENGTH) || 'Failed with no message';
 }

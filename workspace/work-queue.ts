@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const SLICE_MS = 8;
 
-/** Runs jobs in order, in slices short enough that the rest of the process never waits for them. */
+/** Runs jobs in order. It pauses after each short time slice, so that the jobs do not block the rest of the process. */
 export class WorkQueue {
   #tail: Promise<void> = Promise.resolve();
   #waiting = 0;
@@ -11,7 +11,7 @@ export class WorkQueue {
 
   constructor(private readonly onError: (error: unknown) => void) {}
 
-  /** Never starts the job at once, so all that one event causes is known by the time it runs. */
+  /** Queues a job. The job never starts synchronously, so all the effects of the current event are known when it runs. */
   add(job: () => void | Promise<void>): Promise<void> {
     const idle = this.#waiting++ === 0;
     return (this.#tail = this.#tail
@@ -23,7 +23,7 @@ export class WorkQueue {
       .finally(() => this.#waiting--));
   }
 
-  /** A long job checks this in its loops: `if (queue.due) await queue.pause()`. */
+  /** Whether the time slice is used up. A long job checks this in its loops: `if (queue.due) await queue.pause()`. */
   get due(): boolean {
     return performance.now() - this.#sliceStart > SLICE_MS;
   }
@@ -33,7 +33,7 @@ export class WorkQueue {
     this.#sliceStart = performance.now();
   }
 
-  /** Runs a long computation to its end, with pauses where it yields. */
+  /** Runs a generator to its end. Each `yield` is a point at which the queue may pause. */
   async finish<T>(steps: Generator<void, T>): Promise<T> {
     for (;;) {
       const step = steps.next();
@@ -42,7 +42,7 @@ export class WorkQueue {
     }
   }
 
-  /** Returns a trigger for `job` that does nothing while an earlier call still waits its turn. */
+  /** Returns a function that queues `job`. Calling that function does nothing while the job is already waiting. */
   coalesced(job: () => void | Promise<void>): () => void {
     let queued = false;
     return () => {

@@ -3,10 +3,10 @@ import type { WatchKey } from '../protocol/messages';
 import { Documents, type OpenDocument } from './documents';
 import { Folder, type FolderOptions, type Shared } from './folder';
 
-/** Listeners go through every file, so they hear of a burst of changes once. A quick run is one such burst. */
+/** Listeners of `change` go through every file, so a burst of changes, such as a quick run, is reported only once. */
 const CHANGE_DELAY_MS = 150;
 
-/** All that one window of an editor knows. `change`: its folders, Jests, files or results have changed. */
+/** The state of one editor window. It emits `change` when its folders, Jests, test files or results have changed. */
 export class Workspace extends EventEmitter<{ change: [] }> {
   readonly documents = new Documents();
   #folders: Folder[] = [];
@@ -37,7 +37,10 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     return folder.dispose();
   }
 
-  /** A folder without tests is left out, unless all are so: then the user should hear why nothing runs. */
+  /**
+   * Presses a watch key in each folder that has tests. If no folder has any, the key goes to all of them, so that the
+   * user is told why nothing runs.
+   */
   async press(key: WatchKey): Promise<void> {
     const withTests = this.#folders.filter(({ hasItems }) => hasItems);
     await Promise.all((withTests.length > 0 ? withTests : this.#folders).map(({ runs }) => runs.press(key)));

@@ -1,4 +1,7 @@
-/** What the JavaScript Debugger is told, to attach to a watcher's test process or to launch a Jest of its own. */
+/**
+ * Builds configurations for VS Code's JavaScript Debugger. One kind attaches to a watcher's test process, and the other
+ * launches a separate Jest.
+ */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ResultModel } from '../../client/result-model';
@@ -13,7 +16,7 @@ import type { DebugConfiguration } from '../editor';
 
 const VARIABLE = /\$\{jest\.(testFile|testFilePattern|testNamePattern)\}/g;
 
-/** What lets a breakpoint hit on the first try, in code that Jest transforms as it loads it. */
+/** Returns the options that let a breakpoint hit on the first try, in code that Jest transforms while loading it. */
 function nodeDebugging(root: string) {
   const realRoot = realPath(root);
   return {
@@ -24,7 +27,7 @@ function nodeDebugging(root: string) {
     // Jest's source maps are in memory, so there is nothing to search the disk for.
     outFiles: [],
     skipFiles: ['<node_internals>/**'],
-    // With these set, the debugger finds no file outside the root.
+    // These two options are set only when needed, because with them the debugger finds no file outside the root.
     ...(!isSamePath(realRoot, root) && { localRoot: root, remoteRoot: realRoot }),
   };
 }
@@ -37,18 +40,21 @@ export const attachTo = (url: string, root: string): DebugConfiguration => ({
 });
 
 export interface LaunchRequest {
-  /** The launched Jest names it in its `run-start`. */
+  /** The id that the launched Jest lists in its `run-start` event. */
   id: string;
   root: string;
   model: ResultModel;
   files: FileSelection[];
-  /** The package's bundles, which make the launched Jest report to us. */
+  /** The folder of jest-tether's bundles, which make the launched Jest report to the editor. */
   bundles: string;
   /** The editor's environment. */
   env: NodeJS.ProcessEnv;
 }
 
-/** One Jest under the debugger. The preload tells it what to run, whatever the command. Dispose of it after the session. */
+/**
+ * Prepares the launch of one Jest under the debugger. Our preload script tells that Jest what to run, so any command
+ * can start it. Call `dispose` after the debug session.
+ */
 export class DebugLaunch {
   readonly #preloading: Preloading;
   readonly #paths: string[];
@@ -68,14 +74,14 @@ export class DebugLaunch {
     });
   }
 
-  /** The set-up's own command. */
+  /** Returns a configuration that launches the set-up's own Jest command. */
   async ofSetup(setup: Setup): Promise<DebugConfiguration> {
     const { root, bundles } = this.request;
     const { shell, text, cwd, env } = await jestCommand(setup, this.request.env);
     const commandFile = join(this.#preloading.folder, 'command.json');
     writeFileSync(commandFile, JSON.stringify(inShell(shell, text, cwd)));
-    const wanted = this.#preloading.environment(env);
-    this.#preloading.writeShims(wanted);
+    const wantedEnv = this.#preloading.environment(env);
+    this.#preloading.writeShims(wantedEnv);
     return {
       ...nodeDebugging(root),
       request: 'launch',
@@ -83,16 +89,17 @@ export class DebugLaunch {
       runtimeExecutable: 'node',
       runtimeArgs: [join(bundles, 'run-command.cjs'), commandFile],
       outputCapture: 'std',
-      env: changesTo(wanted),
+      env: changesTo(wantedEnv),
     };
   }
 
-  /** The user's entry, with any `${jest.*}` variables filled in. */
+  /** Returns the user's launch.json entry, with any `${jest.*}` variables filled in. */
   ofEntry(entry: DebugConfiguration): DebugConfiguration {
-    // The debugger hands the arguments of a batch file, such as npm's, to cmd.exe unescaped. The preload has the true values.
+    // The debugger passes the arguments of a batch file, such as npm's, to cmd.exe without escaping them. A value with
+    // special characters is therefore replaced by a dot. The preload script still has the real values.
     const program = typeof entry.runtimeExecutable === 'string' ? entry.runtimeExecutable : 'node';
-    const meetsCmd = process.platform === 'win32' && !/(\bnode|\.exe)$/i.test(program);
-    const safe = (value: string) => (meetsCmd && /[&|^<>%"]/.test(value) ? '.' : value);
+    const goesThroughCmd = process.platform === 'win32' && !/(\bnode|\.exe)$/i.test(program);
+    const safe = (value: string) => (goesThroughCmd && /[&|^<>%"]/.test(value) ? '.' : value);
     const patterns: Record<string, string> = {
       testFilePattern: this.#paths.map(escapeRegExp).join('|'),
       testNamePattern: this.#nameFilter ?? '.*',
@@ -104,9 +111,9 @@ export class DebugLaunch {
     const [args, runtimeArgs] = [entry.args, entry.runtimeArgs].map((words) =>
       ([words ?? []].flat() as string[]).flatMap(fill),
     );
-    const given = (entry.env ?? {}) as NodeJS.ProcessEnv;
-    const wanted = this.#preloading.environment({ ...this.request.env, ...given });
-    return { ...entry, runtimeArgs, args, env: { ...given, ...changesTo(wanted) } };
+    const entryEnv = (entry.env ?? {}) as NodeJS.ProcessEnv;
+    const wantedEnv = this.#preloading.environment({ ...this.request.env, ...entryEnv });
+    return { ...entry, runtimeArgs, args, env: { ...entryEnv, ...changesTo(wantedEnv) } };
   }
 
   dispose(): void {
@@ -114,8 +121,8 @@ export class DebugLaunch {
   }
 }
 
-/** What differs from the environment that the debugger passes on by itself. Null removes a variable. */
-function changesTo(wanted: NodeJS.ProcessEnv): Record<string, string | null> {
-  const differing = Object.entries(wanted).filter(([name, value]) => value !== process.env[name]);
+/** Returns the variables that differ from the environment that the debugger passes on anyway. Null removes a variable. */
+function changesTo(wantedEnv: NodeJS.ProcessEnv): Record<string, string | null> {
+  const differing = Object.entries(wantedEnv).filter(([name, value]) => value !== process.env[name]);
   return Object.fromEntries(differing.map(([name, value]) => [name, value ?? null]));
 }

@@ -31,7 +31,10 @@ interface Launch {
   setup?: Setup;
 }
 
-/** Debugs through the user's launch entry if they have named one, else in the watcher, else in a Jest of its own. */
+/**
+ * Debugs tests. It uses the user's launch.json entry if there is one for this purpose. Otherwise it attaches to the
+ * watcher, or launches a separate Jest if the watcher cannot debug.
+ */
 export class Debugging {
   constructor(private readonly parts: Collaborators) {}
 
@@ -52,7 +55,10 @@ export class Debugging {
     );
   }
 
-  /** The entry that our setting names, else vscode-jest's. */
+  /**
+   * Returns the entry that `jestTether.debugConfiguration` names. Without that setting, it looks for vscode-jest's
+   * entry.
+   */
   #launchEntry(setup?: Setup): DebugConfiguration | undefined {
     const { scope, readSettings } = this.parts;
     const entries = this.parts.debugger.launchEntries();
@@ -69,7 +75,8 @@ export class Debugging {
     const { scope, pool, tracker } = this.parts;
     const { client, bundles, env } = pool.host;
     const launch = new DebugLaunch({ id, root: scope.root, model: client.model, files, bundles, env });
-    // A debugger that disconnects lets its process go on, and this Jest takes no command to cancel.
+    // A debugger that disconnects leaves its process running. A launched Jest takes no `cancel` command, so it is
+    // killed.
     const endJest = () =>
       client.processes.filter((jest) => tracker.runOf(jest) === run && !jest.info.watching).forEach(kill);
     run.signal.addEventListener('abort', endJest);
@@ -88,7 +95,9 @@ export class Debugging {
     }
   }
 
-  /** The debugger may report its end before the last of Jest's messages has arrived. */
+  /**
+   * Waits for the launched Jest's `run-end`, because the debug session may end before Jest's last message has arrived.
+   */
   #endOfLaunchedRun(run: Run): Promise<void> {
     const { pool, tracker } = this.parts;
     const { client } = pool.host;
@@ -104,10 +113,10 @@ export class Debugging {
     });
   }
 
-  /** The end of the debug session cancels the run, and the end of the run ends the session. */
+  /** Debugs in the watcher. The end of the debug session cancels the run, and the end of the run ends the session. */
   async #attach(watcher: JestProcess, files: FileSelection[], send: Send, run: Run): Promise<void> {
     const { scope, pool, tracker, messages } = this.parts;
-    const over = new AbortController();
+    const runEnded = new AbortController();
     let command: string | undefined;
     const onEvent = (event: JestEvent, jest: JestProcess) => {
       // Another window may be debugging in the same watcher.
@@ -115,16 +124,16 @@ export class Debugging {
       if (event.type === 'run-start') [command] = event.commands;
       if (event.type !== 'debugger') return;
       void this.parts.debugger
-        .debug(attachTo(event.url, scope.root), run, over.signal)
+        .debug(attachTo(event.url, scope.root), run, runEnded.signal)
         .catch(messages.showError)
-        .then(() => over.signal.aborted || watcher.send({ type: 'cancel', command }));
+        .then(() => runEnded.signal.aborted || watcher.send({ type: 'cancel', command }));
     };
     pool.host.client.on('event', onEvent);
     try {
       await send(watcher, { type: 'run', files, debug: true });
     } finally {
       pool.host.client.off('event', onEvent);
-      over.abort();
+      runEnded.abort();
     }
   }
 }

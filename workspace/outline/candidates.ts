@@ -3,18 +3,23 @@ import { appendTo } from '../../common/maps';
 import { matchesTitle } from '../../protocol/selection';
 import { holdsLine, type OutlineItem } from './outline';
 
-/** For each of a test's titles, the item that gave it. Undefined where no item explains the title. */
+/**
+ * For each of a test's titles, the outline item that declared it. An entry is undefined if no item explains that title.
+ */
 export type Chain = (OutlineItem | undefined)[];
 
 interface Siblings {
   byTitle: Map<string, OutlineItem[]>;
-  /** Calls, and items with a pattern for a title. */
+  /** The items that may produce any title: calls, and items whose title is a pattern. */
   anyTitle: OutlineItem[];
-  /** Calls by their first argument. */
+  /** The calls, keyed by their first argument. */
   wrappers: Map<string, OutlineItem[]>;
 }
 
-/** A file with more calls than this wraps every `it`. Trying each call for each test would take quadratic time. */
+/**
+ * A file with more calls than this is taken to wrap every `it` in a helper. Calls are then looked up by title, because
+ * trying each call for each test would take quadratic time.
+ */
 const MANY_CALLS = 50;
 
 export class CandidateIndex {
@@ -25,7 +30,7 @@ export class CandidateIndex {
     this.#add(items);
   }
 
-  /** The position of the chain's innermost item among all items, in the order of the text. */
+  /** Returns the position of the chain's innermost item among all items, in the order of the text. */
   orderOf(chain: Chain): number {
     const item = chain.findLast(Boolean);
     return (item && this.#order.get(item)) ?? -1;
@@ -35,7 +40,7 @@ export class CandidateIndex {
     return this.#chains(this.items, titles).sort((a, b) => this.orderOf(a) - this.orderOf(b));
   }
 
-  /** For a test that nothing explains: the groups that it lies in, as far as the outline has them. */
+  /** For a test that no item explains, returns a chain of its enclosing groups, as far as the outline has them. */
   groupsFor(titles: string[]): Chain {
     let items: OutlineItem[] | undefined = this.items;
     return titles.map((title, depth) => {
@@ -74,18 +79,18 @@ export class CandidateIndex {
     });
   }
 
-  /** A call may declare the whole test, or put any number of groups around those in its callback. */
+  /** A call may declare the whole test itself, or wrap the tests in its callback in any number of groups. */
   #chainsThrough(call: OutlineItem, titles: string[]): Chain[] {
     const whole = titles.map(() => call);
     if (call.children.length === 0) return [whole];
-    const around = titles.flatMap((_, groups) =>
-      this.#chains(call.children, titles.slice(groups)).map((chain) => [...whole.slice(0, groups), ...chain]),
+    const throughCallback = titles.flatMap((_, groupCount) =>
+      this.#chains(call.children, titles.slice(groupCount)).map((chain) => [...whole.slice(0, groupCount), ...chain]),
     );
-    return [...around, whole];
+    return [...throughCallback, whole];
   }
 }
 
-/** Whether Jest could give this line for the chain's test. */
+/** Whether Jest could report this line as the declaration of the chain's test. */
 export function declaresAt(chain: Chain, line: number): boolean {
   const item = chain.at(-1);
   if (!item) return false;
@@ -94,7 +99,10 @@ export function declaresAt(chain: Chain, line: number): boolean {
   return item.range.start.line <= line && line <= item.titleLine;
 }
 
-/** How many characters of the titles the text spells out, plus one. Zero for a call that shows no sign of declaring them. */
+/**
+ * Scores a chain by how many characters of the titles are written out in the source, plus one. The score is zero if the
+ * chain ends in a call that shows no sign of declaring these titles.
+ */
 export function spelledLength(chain: Chain, titles: string[]): number {
   const last = chain.at(-1);
   let showsNoTitle = last?.kind === 'call';

@@ -1,4 +1,11 @@
-/** Follows the code that Jest runs while it collects a file's tests, and lists what that code declares. */
+/**
+ * Builds a test file's outline from its syntax tree.
+ *
+ * The walk follows the code that Jest runs while it collects tests: the top level, the bodies of groups, loops, both
+ * branches of a condition, callbacks, and helpers that the same file defines. It does not enter tests or hooks. Each
+ * `describe` or `test` becomes an item, and one in a loop counts as a table. Other calls become `call` items, because
+ * only a run shows whether they declare tests.
+ */
 import type { CallExpression, Node, Program } from '@babel/types';
 import { Lines } from '../../common/lines';
 import { bare, childrenOf, isFunction, keyOf } from '../../common/syntax';
@@ -7,46 +14,21 @@ import { plainTitle } from '../../protocol/selection';
 import type { Outline, OutlineItem, Range } from './outline';
 import { isDeclarer, Scope, type Declarer, type Helper } from './scope';
 
-/** Turns the first argument of a declaration into the pattern that its titles will match. */
-
-/** A `$field` is taken to the next space, since a table's keys may hold any character. */
-const PLACEHOLDER = /%[sdifjoOpc#$%]|\$\S+/;
-
-export function titlePatternOf(argument: Node, formatted: boolean): TitlePattern {
-  const parts = fixedParts(argument).flatMap((part) => (formatted ? part.split(PLACEHOLDER) : part));
-  return parts.length === 1 ? (parts[0] ?? '') : parts;
-}
-
-export function labelOf(argument: Node, text: string): string {
-  const [only, ...rest] = fixedParts(argument);
-  if (only !== undefined && rest.length === 0) return only;
-  const source = text.slice(argument.start ?? 0, argument.end ?? 0).replace(/\s+/g, ' ');
-  return argument.type === 'TemplateLiteral' ? source.slice(1, -1) : source;
-}
-
-function fixedParts(expression: Node): string[] {
-  const node = bare(expression);
-  if (node.type === 'StringLiteral') return [plainTitle(node.value)];
-  if (node.type === 'TemplateLiteral')
-    return node.quasis.map(({ value }) => plainTitle(value.cooked ?? value.raw));
-  if (node.type !== 'BinaryExpression' || node.operator !== '+') return ['', ''];
-  const left = fixedParts(node.left);
-  const [first = '', ...right] = fixedParts(node.right);
-  return [...left.slice(0, -1), (left.at(-1) ?? '') + first, ...right];
-}
-
 interface Context {
   text: string;
   lines: Lines;
   otherLines: number[];
   scope: Scope;
-  /** Whether a loop lies between this code and the nearest group around it. */
+  /** Whether a loop lies between this code and its nearest enclosing group. */
   looping: boolean;
-  /** The line of the outermost call that was given this code as a callback, since the nearest group. */
+  /** The line of the outermost call, within the nearest group, that was given this code as a callback. */
   wrapperLine?: number;
-  /** The bodies of the named functions that led here, which stops a recursive helper. */
+  /**
+   * The bodies of the functions that were entered on the way here. The list keeps a recursive helper from looping
+   * forever.
+   */
   entered: Node[];
-  /** The outermost call of a helper of this file that led here. */
+  /** The outermost call that led here, among the calls of helpers that this file defines. */
   helperCall?: OutlineItem;
 }
 
@@ -58,6 +40,10 @@ const NEVER_TITLES = new Set([
   'ArrowFunctionExpression',
 ]);
 const SNAPSHOT_MATCHER = /^to\w+Snapshot$/;
+/**
+ * Matches a placeholder in a `.each` title. A `$field` extends to the next space, because a key may hold any character.
+ */
+const PLACEHOLDER = /%[sdifjoOpc#$%]|\$\S+/;
 
 export function outlineOf(program: Program, text: string): Outline {
   const otherLines: number[] = [];
@@ -74,11 +60,11 @@ export function outlineOf(program: Program, text: string): Outline {
 }
 
 function visit(node: Node, context: Context): OutlineItem[] {
-  const inside = (inner: Context) => childrenOf(node).flatMap((child) => visit(child, inner));
+  const visitChildren = (inner: Context) => childrenOf(node).flatMap((child) => visit(child, inner));
   switch (node.type) {
     case 'Program':
     case 'BlockStatement':
-      return inside({ ...context, scope: new Scope(node.body, context.scope) });
+      return visitChildren({ ...context, scope: new Scope(node.body, context.scope) });
     case 'ForStatement':
     case 'ForInStatement':
     case 'ForOfStatement':
@@ -94,8 +80,9 @@ function visit(node: Node, context: Context): OutlineItem[] {
       return visitCall(node, context);
     case 'VariableDeclarator':
     case 'AssignmentExpression':
-      // A call whose value is kept is nearly always set-up, and could be mistaken for the helper that declared a test.
-      return inside(context).filter((item) => {
+      // A call whose result is assigned is nearly always set-up code. It is dropped, so that it is not mistaken for the
+      // helper that declared a test.
+      return visitChildren(context).filter((item) => {
         const isSetUp = item.kind === 'call' && item.children.length === 0;
         if (isSetUp) context.otherLines.push(item.range.start.line);
         return !isSetUp;
@@ -108,7 +95,7 @@ function visit(node: Node, context: Context): OutlineItem[] {
     case 'ObjectMethod':
       return [];
     default:
-      return isFunction(node) ? [] : inside(context);
+      return isFunction(node) ? [] : visitChildren(context);
   }
 }
 
@@ -117,8 +104,8 @@ function visitCall(call: CallExpression, context: Context): OutlineItem[] {
   const meaning = context.scope.meaningOf(callee);
   const [first] = call.arguments;
   if (isDeclarer(meaning)) {
-    if (!meaning.isExtension) return first ? [declaration(call, first, meaning, context)] : [];
-    if (first && hasTitleAndBody(call, context)) return [extension(call, first, meaning, context)];
+    if (!meaning.isExtension) return first ? [declarationItem(call, first, meaning, context)] : [];
+    if (first && hasTitleAndBody(call, context)) return [extensionItem(call, first, meaning, context)];
   } else if (meaning?.kind === 'inert' || context.scope.meaningOf(call)) return [];
   if (isFunction(callee)) return visit(callee.body, context);
 
@@ -128,7 +115,7 @@ function visitCall(call: CallExpression, context: Context): OutlineItem[] {
     call.arguments.flatMap((argument) => {
       const callback = context.scope.meaningOf(argument);
       if (callback?.kind !== 'helper') return [];
-      return enter(
+      return visitHelper(
         callback,
         isFunction(bare(argument)) ? inner : { ...inner, helperCall: asHelper.helperCall },
       );
@@ -142,7 +129,7 @@ function visitCall(call: CallExpression, context: Context): OutlineItem[] {
   item.children = callbacks(wrapped).filter((child) => child.kind !== 'call' || child.children.length > 0);
   item.usesSnapshot = usesSnapshot(call);
   if (meaning?.kind !== 'helper' || item.children.length > 0) return [item];
-  return enter(meaning, asHelper).map((inner) =>
+  return visitHelper(meaning, asHelper).map((inner) =>
     inner.kind === 'call' ? { ...inner, usesSnapshot: item.usesSnapshot } : inner,
   );
 }
@@ -153,22 +140,25 @@ function hasTitleAndBody({ arguments: [title, ...rest] }: CallExpression, { scop
   return title !== undefined && !NEVER_TITLES.has(bare(title).type) && rest.some(isBody);
 }
 
-/** A library may add to the title, declare more tests, or put a group around them. So this is a `call` of its own. */
-function extension(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
-  const declared = declaration(call, name, declarer, context);
+/**
+ * Returns the item for a library's extension of `test`, such as `test.prop`. The library may add to the title, declare
+ * more tests or wrap them in a group, so the declaration is nested in a `call` item.
+ */
+function extensionItem(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
+  const declared = declarationItem(call, name, declarer, context);
   if (declared.kind === 'call') return declared;
   const title = ['', ...[titlePatternOf(name, true)].flat(), ''];
   return { ...callItem(call, name, context), range: declared.range, children: [{ ...declared, title }] };
 }
 
-function enter({ body, scope }: Helper, context: Context): OutlineItem[] {
+function visitHelper({ body, scope }: Helper, context: Context): OutlineItem[] {
   if (context.entered.includes(body))
     return context.helperCall ? [{ ...context.helperCall, children: [] }] : [];
   return visit(body, { ...context, scope, entered: [...context.entered, body] });
 }
 
-function declaration(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
-  // A helper takes such a title from its caller, so the text tells nothing about it.
+function declarationItem(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
+  // A helper gets a computed title from its caller, so the helper's own text says nothing about that title.
   if (context.helperCall && typeof titlePatternOf(name, false) !== 'string')
     return { ...context.helperCall, children: [] };
   const { kind, modifiers, table } = declarer;
@@ -188,7 +178,7 @@ function declaration(call: CallExpression, name: Node, declarer: Declarer, conte
   if (kind === 'group' && argument) {
     item.children =
       body?.kind === 'helper'
-        ? enter(body, { ...context, looping: false, wrapperLine: undefined })
+        ? visitHelper(body, { ...context, looping: false, wrapperLine: undefined })
         : [callItem(call, undefined, context)];
   }
   return item;
@@ -216,7 +206,7 @@ function placeOf(
   return { range: rangeOf(node, lines), titleLine: rangeOf(title, lines).start.line };
 }
 
-/** Babel's own lines also end at U+2028 and U+2029, which the editor's do not. */
+/** Babel's line numbers are not used, because Babel also ends a line at U+2028 and U+2029, and the editor does not. */
 function rangeOf({ start, end }: Node, lines: Lines): Range {
   return { start: lines.positionAt(start ?? 0), end: lines.positionAt(end ?? 0) };
 }
@@ -224,3 +214,28 @@ function rangeOf({ start, end }: Node, lines: Lines): Range {
 const usesSnapshot = (node: Node): boolean =>
   (node.type === 'MemberExpression' && SNAPSHOT_MATCHER.test(keyOf(node) ?? '')) ||
   childrenOf(node).some(usesSnapshot);
+
+/** Turns the first argument of a declaration into the pattern that its titles will match. */
+export function titlePatternOf(argument: Node, formatted: boolean): TitlePattern {
+  const parts = fixedParts(argument).flatMap((part) => (formatted ? part.split(PLACEHOLDER) : part));
+  return parts.length === 1 ? (parts[0] ?? '') : parts;
+}
+
+export function labelOf(argument: Node, text: string): string {
+  const [only, ...rest] = fixedParts(argument);
+  if (only !== undefined && rest.length === 0) return only;
+  const source = text.slice(argument.start ?? 0, argument.end ?? 0).replace(/\s+/g, ' ');
+  return argument.type === 'TemplateLiteral' ? source.slice(1, -1) : source;
+}
+
+/** Returns the literal parts of a title. Between each two parts lies text that is known only at run time. */
+function fixedParts(expression: Node): string[] {
+  const node = bare(expression);
+  if (node.type === 'StringLiteral') return [plainTitle(node.value)];
+  if (node.type === 'TemplateLiteral')
+    return node.quasis.map(({ value }) => plainTitle(value.cooked ?? value.raw));
+  if (node.type !== 'BinaryExpression' || node.operator !== '+') return ['', ''];
+  const left = fixedParts(node.left);
+  const [first = '', ...right] = fixedParts(node.right);
+  return [...left.slice(0, -1), (left.at(-1) ?? '') + first, ...right];
+}

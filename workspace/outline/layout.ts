@@ -1,4 +1,7 @@
-/** Gives the tree its shape and ids. Each reported test stands at the item that declared it, beside items not yet run. */
+/**
+ * Arranges a file's tests into a tree and gives each node its id. A test that Jest reported is put at the outline item
+ * that declared it. Items that have not run yet get nodes too.
+ */
 import type { TestResult, TitlePattern } from '../../protocol/messages';
 import type { Outline, OutlineItem, Range } from './outline';
 import type { ReportedNode } from './placement';
@@ -9,11 +12,19 @@ export interface LayoutNode {
   label: string;
   range?: Range;
   item?: OutlineItem;
-  /** Whether the node is all that its item declares. A row is not, nor is a test from a helper. */
+  /**
+   * Whether the node is everything that its item declares. This is false for a table's row and for a test from a
+   * helper.
+   */
   standsForItem: boolean;
-  /** The titles of the node's groups and its own: as Jest reported them, or else as the text gives them. */
+  /**
+   * The titles of the node's groups and of the node itself. They come from Jest's report, or else from the source text.
+   */
   titles: TitlePattern[];
-  /** The same titles as the text gives them, which outlast a change in a value. Undefined within a call that may add groups of its own. */
+  /**
+   * The same titles as the source text gives them, so they still match when a value in a title changes. They are
+   * undefined inside a call that may add groups of its own.
+   */
   patterns: TitlePattern[] | undefined;
   test?: TestResult;
   children: LayoutNode[];
@@ -29,7 +40,7 @@ export function layOut(outline: Outline | undefined, root: ReportedNode): Layout
   return childrenOf(outline?.items ?? [], parent);
 }
 
-/** Siblings with one title are numbered in order, so an id depends on no line and on no other title. */
+/** Siblings with the same title are numbered in order, so an id does not depend on line numbers or on other titles. */
 function idsBelow(parentId: string): Parent['idFor'] {
   const seen = new Map<string, number>();
   return (key) => {
@@ -54,13 +65,14 @@ const isReported = (item: OutlineItem, parent: Parent): boolean =>
 function nodesOfItem(item: OutlineItem, parent: Parent): LayoutNode[] {
   const reports = parent.members?.get(item) ?? [];
   if (item.kind === 'call') {
-    const own = reports.map((reported) => nodeOfReport(reported, item, parent));
+    const reportedNodes = reports.map((reported) => nodeOfReport(reported, item, parent));
     const addsNoGroup = item.children.some((child) => isReported(child, parent));
-    if (!addsNoGroup && reports.some((reported) => !reported.test)) return own;
+    if (!addsNoGroup && reports.some((reported) => !reported.test)) return reportedNodes;
     const inner = addsNoGroup ? parent : { ...parent, patterns: undefined };
     const declared = item.children.flatMap((child) => nodesOfItem(child, inner));
-    // Where the call is its own child, as `test.prop` is, that child has taken the first of the call's tests.
-    return item.children[0]?.range === item.range ? [...declared, ...own] : [...own, ...declared];
+    // A call such as `test.prop` has a child item with the same range. That child holds the first of the call's tests,
+    // so it comes first.
+    return item.children[0]?.range === item.range ? [...declared, ...reportedNodes] : [...reportedNodes, ...declared];
   }
   const [reported] = item.table ? [] : reports;
   const literal = typeof item.title === 'string' && !item.table;

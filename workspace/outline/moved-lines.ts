@@ -1,4 +1,12 @@
-/** Works out where the lines that Jest reported are now, in a text that may have been edited since. */
+/**
+ * Works out where the lines that Jest reported are now, in a text that may have been edited since.
+ *
+ * If every reported line can still declare its tests, no line has moved. Otherwise the reported lines are aligned, in
+ * order, with the lines of the text that could declare their tests. An alignment has a cost for each change in how far
+ * the lines have moved, for each reported line that it treats as deleted, and for each match with a line that does not
+ * show the titles when another line does. Only the cheapest few alignments are kept at each step, and the cheapest one
+ * at the end wins.
+ */
 import { appendTo, getOrCreate } from '../../common/maps';
 import type { TestResult } from '../../protocol/messages';
 import { declaresAt, spelledLength, type Chain } from './candidates';
@@ -12,7 +20,7 @@ export interface TestCandidates {
 /** A line of the text that could have declared the tests of one reported line. */
 interface Site {
   line: number;
-  /** Whether the text shows their titles there. */
+  /** Whether the text shows the titles of those tests on this line. */
   named: boolean;
 }
 
@@ -39,13 +47,13 @@ export function currentLines(entries: TestCandidates[], otherLines: Set<number>)
     if (line !== undefined) appendTo(byLine, line, entry);
   }
   const lines = [...byLine].sort(([a], [b]) => a - b);
-  const holds = (line: number, { chains }: TestCandidates) => chains.some((chain) => declaresAt(chain, line));
-  if (lines.every(([line, own]) => otherLines.has(line) || own.every((entry) => holds(line, entry)))) {
+  const canDeclare = (line: number, { chains }: TestCandidates) => chains.some((chain) => declaresAt(chain, line));
+  if (lines.every(([line, entriesOfLine]) => otherLines.has(line) || entriesOfLine.every((entry) => canDeclare(line, entry)))) {
     return new Map(lines.map(([line]) => [line, line]));
   }
 
   let alignments: Alignment[] = [{ cost: 0, line: 0, shift: 0 }];
-  for (const [line, own] of lines) alignments = extend(alignments, line, own);
+  for (const [line, entriesOfLine] of lines) alignments = extend(alignments, line, entriesOfLine);
   const moved = new Map<number, number>();
   for (let step = alignments[0]; step; step = step.previous) {
     if (step.reported !== undefined) moved.set(step.reported, step.line);

@@ -16,19 +16,27 @@ export interface Range {
 export type Modifier = 'only' | 'skip' | 'todo' | 'failing' | 'concurrent';
 
 export interface OutlineItem {
-  /** A `call` is any other call, such as that of a helper: only a run shows whether it declares tests. */
+  /**
+   * A `call` is any call other than a group or a test, such as a call of a helper. Only a run shows whether it declares
+   * tests.
+   */
   kind: 'group' | 'test' | 'call';
-  /** For a `call`, its first argument, which a wrapper of `it` or `describe` would pass on as the title. */
+  /**
+   * The title. For a `call` it is the first argument, which a wrapper of `it` or `describe` would pass on as the title.
+   */
   title: TitlePattern;
   /** The title as it is written. */
   label: string;
-  /** The whole call. For what a helper of the same file declares, the call of that helper. */
+  /**
+   * The range of the whole call. If a helper in the same file declares the item, this is the range of the helper's
+   * call.
+   */
   range: Range;
-  /** A stack frame of the call lies between the start of `range` and this line. */
+  /** The line of the title. A stack frame of the call points between the start of `range` and this line. */
   titleLine: number;
-  /** The line of the call in whose callback this lies. Jest may give that one for the declaration. */
+  /** The line of the call whose callback contains this item. Jest may report that line as the item's declaration. */
   wrapperLine?: number;
-  /** Set for `.each` and for a declaration in a loop. `rows` is there where the text shows their number. */
+  /** This is set for `.each` and for a declaration in a loop. `rows` is the number of rows, if the text shows it. */
   table?: { rows?: number };
   modifiers: Modifier[];
   usesSnapshot: boolean;
@@ -36,10 +44,13 @@ export interface OutlineItem {
 }
 
 export interface Outline {
-  /** How many errors the parser has read past. Infinite where it had to leave out a line. */
+  /** How many syntax errors the parser recovered from. The count is `Infinity` if the parser had to leave out a line. */
   syntaxErrors?: number;
   items: OutlineItem[];
-  /** The lines of code that seldom declares tests, such as `const a = b()`. A test is put there only if Jest reports that line. */
+  /**
+   * The lines of code that seldom declares tests, such as `const a = b()`. A test is placed on such a line only if Jest
+   * reports that line.
+   */
   otherLines: number[];
 }
 

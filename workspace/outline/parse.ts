@@ -1,4 +1,6 @@
-/** The one entry to Babel's parser, which is large: load this module only when a file is to be parsed. */
+/**
+ * Parses a test file into its outline. Babel's parser is large, so load this module only when a file has to be parsed.
+ */
 import { parse, type ParserPlugin } from '@babel/parser';
 import type { Program } from '@babel/types';
 import { createContext, Script } from 'node:vm';
@@ -17,7 +19,7 @@ interface Parsed {
   syntaxErrors: number;
 }
 
-/** Undefined when the text is too broken to read: the caller keeps the outline that it had. */
+/** Returns undefined if the text is too broken to parse. The caller then keeps its previous outline. */
 export function parseOutline(text: string, fileName: string): Outline | undefined {
   const source = withoutBom(text);
   sandbox.work = () => {
@@ -27,7 +29,7 @@ export function parseOutline(text: string, fileName: string): Outline | undefine
   try {
     return callWork.runInContext(sandbox, { timeout: TIME_LIMIT_MS }) as Outline | undefined;
   } catch {
-    // Out of time, or out of stack.
+    // The parser ran out of time or overflowed the stack.
     return undefined;
   } finally {
     sandbox.work = undefined;
@@ -59,7 +61,10 @@ function attempt(source: string, plugins: ParserPlugin[]): Parsed & { errorAt: n
   }
 }
 
-/** The line being typed is the one with the error, or the one before it. Blanks keep every position. */
+/**
+ * Yields versions of the source without the line that the user is probably typing, which is the line with the error or
+ * the one before it. The line is replaced by spaces, so that every position stays the same.
+ */
 function* withoutHalfTypedLine(source: string, errorAt: number): Generator<string> {
   for (const position of [errorAt, source.slice(0, errorAt).trimEnd().length - 1]) {
     const start =

@@ -1,6 +1,13 @@
 /**
- * Decides which item of an outline declared each test that Jest reported. Titles narrow it down and lines settle it.
- * Where there are no lines, the order of declaration and the number of rows stand in for them.
+ * Decides which item of an outline declared each test that Jest reported.
+ *
+ * The tests are placed in the order in which Jest reported them. A test's titles give the candidate items, and the line
+ * that Jest reported chooses among them. If there is no line, or several candidates remain, these preferences apply in
+ * turn:
+ * - an item whose text shows the title;
+ * - an item that has room for another test, since a `test` declares one and a table declares one for each row;
+ * - a literal title, and then the pattern with the most fixed text;
+ * - an item that does not come before the previous test's item.
  */
 import { getOrCreate } from '../../common/maps';
 import type { TestResult } from '../../protocol/messages';
@@ -12,13 +19,15 @@ import type { Outline, OutlineItem } from './outline';
 export interface ReportedNode {
   title: string;
   test?: TestResult;
-  /** For a test that no item explains: the line that Jest reported, if code that may declare tests is still there. */
+  /**
+   * The line that Jest reported for a test that no item explains. It is set only if that line may still declare tests.
+   */
   line?: number;
-  /** What lies in this group, by the item that declared it. */
+  /** The groups and tests in this group, keyed by the item that declared them. */
   members: Map<OutlineItem | undefined, ReportedNode[]>;
 }
 
-/** Returns the file's root group. It yields wherever its caller may pause. */
+/** Returns the file's root group. The generator yields wherever its caller may pause. */
 export function* placeTests(
   outline: Outline | undefined,
   tests: TestResult[],
@@ -70,23 +79,25 @@ class Placement {
 
     if (test.line !== undefined) {
       const line = this.lines.get(test.line);
-      const there = chains.filter((chain) => line !== undefined && declaresAt(chain, line));
-      // A test that is no longer on its line, as after a cut and paste, is matched only by a title with fixed text.
+      const chainsAtLine = chains.filter((chain) => line !== undefined && declaresAt(chain, line));
+      // If a test is no longer on its line, as after a cut and paste, only an item with fixed text in its title can
+      // match it.
       const isSpelled = (chain: Chain) => spelledLength(chain.slice(-1), titles.slice(-1)) > 1;
-      chains = there.length > 0 ? there : chains.filter(isSpelled);
+      chains = chainsAtLine.length > 0 ? chainsAtLine : chains.filter(isSpelled);
     }
     prefer((chain) => spelledLength(chain, titles) > 0);
     prefer((chain) => this.#openLevels(chain, titles, capacityOf).length > 0);
     if (chains.length <= 1) return chains[0];
 
-    // With more namesakes to come than literal titles, some are rows of a table, and only the order tells which.
+    // If more tests with duplicate titles remain than there are items with that literal title, some of those tests are
+    // rows of a table. Only their order tells which ones.
     const isLiteral = (chain: Chain) => chain.at(-1)?.title === titles.at(-1);
-    const toCome = (this.#duplicateTitles.get(JSON.stringify(titles)) ?? 1) - test.nth;
-    if (chains.filter(isLiteral).length >= toCome) prefer(isLiteral);
+    const remainingDuplicates = (this.#duplicateTitles.get(JSON.stringify(titles)) ?? 1) - test.nth;
+    if (chains.filter(isLiteral).length >= remainingDuplicates) prefer(isLiteral);
     const patterned = chains.filter((chain) => !isLiteral(chain));
     const best = patterned.reduce((most, chain) => Math.max(most, spelledLength(chain, titles)), 0);
     prefer((chain) => spelledLength(chain, titles) >= best);
-    prefer((chain) => !this.#goesBack(chain));
+    prefer((chain) => !this.#precedesPrevious(chain));
     return chains[0];
   }
 
@@ -94,7 +105,7 @@ class Placement {
     let levels = this.#openLevels(chain, test.titles, capacityOf);
     if (levels.length === 0) levels = this.#openLevels(chain, test.titles, capacityBeforeEdits);
     // Where the rows of a `describe.each` share a title, a test from earlier in the text marks the start of the next row.
-    const startsOver = test.nth > 0 && this.#goesBack(chain);
+    const startsOver = test.nth > 0 && this.#precedesPrevious(chain);
     const isRow = (level: number) => chain[level]?.table && chain[level] === this.#previous[level];
     const branch = (startsOver ? levels.findLast(isRow) : undefined) ?? levels.at(-1) ?? 0;
 
@@ -109,11 +120,11 @@ class Placement {
     this.#previous = chain;
   }
 
-  #goesBack(chain: Chain): boolean {
+  #precedesPrevious(chain: Chain): boolean {
     return this.index.orderOf(chain) < this.index.orderOf(this.#previous);
   }
 
-  /** The levels at which the test can branch off from the groups placed so far. */
+  /** Returns the nesting levels at which the test can branch off from the groups that have been placed so far. */
   #openLevels(chain: Chain, titles: string[], capacity: typeof capacityOf): number[] {
     const levels: number[] = [];
     let group = this.root;
@@ -128,12 +139,12 @@ class Placement {
   }
 }
 
-/** How many groups or tests an item can declare. */
+/** Returns how many groups or tests an item can declare. */
 function capacityOf(item: OutlineItem | undefined): number {
   if (!item || item.kind === 'call') return Infinity;
   return item.table ? (item.table.rows ?? Infinity) : 1;
 }
 
-/** A table may have had more rows when it ran. */
+/** Like `capacityOf`, but a table has no limit, because it may have had more rows when it ran. */
 const capacityBeforeEdits = (item: OutlineItem | undefined): number =>
   item?.table ? Infinity : capacityOf(item);

@@ -1,4 +1,4 @@
-/** Knows which names stand for Jest's `describe` and `test`, and which for helpers of the same file. */
+/** Tracks which names stand for Jest's `describe` and `test`, and which stand for helpers in the same file. */
 import type { Node } from '@babel/types';
 import { bare, isFunction, keyOf } from '../../common/syntax';
 import type { Modifier, OutlineItem } from './outline';
@@ -8,7 +8,7 @@ export interface Declarer {
   kind: 'group' | 'test';
   modifiers: Modifier[];
   table?: OutlineItem['table'];
-  /** Reached through a member that Jest does not have, such as fast-check's `test.prop`. */
+  /** Whether the function was reached through a member that Jest does not have, such as fast-check's `test.prop`. */
   isExtension?: boolean;
 }
 
@@ -18,6 +18,7 @@ export interface Helper {
   scope: Scope;
 }
 
+/** `jest-globals` is the module `@jest/globals`. An `inert` value, such as a hook or `expect`, never declares a test. */
 type Meaning = Declarer | Helper | { kind: 'jest-globals' } | { kind: 'inert' };
 
 const JEST_NAMES = new Map<string, Meaning>([
@@ -62,9 +63,9 @@ export class Scope {
           this.#names.get(node.name) ?? (this.outer ? this.outer.meaningOf(node) : JEST_NAMES.get(node.name))
         );
       case 'MemberExpression':
-        return member(this.meaningOf(node.object), keyOf(node));
+        return meaningOfMember(this.meaningOf(node.object), keyOf(node));
       case 'ConditionalExpression':
-        return either(this.meaningOf(node.consequent), this.meaningOf(node.alternate));
+        return meaningOfEither(this.meaningOf(node.consequent), this.meaningOf(node.alternate));
       case 'CallExpression': {
         const [argument] = node.arguments;
         if (argument?.type === 'StringLiteral' && argument.value === '@jest/globals')
@@ -80,14 +81,14 @@ export class Scope {
     }
   }
 
-  /** What `test.each(rows)` or `test.prop(arbitraries)` returns. */
+  /** Returns the meaning of the function that `test.each(rows)` or `test.prop(arbitraries)` returns. */
   #resultOf(callee: Node, rows: number | undefined): Declarer | undefined {
     const node = bare(callee);
     if (node.type !== 'MemberExpression') return undefined;
     const owner = this.meaningOf(node.object);
     if (!isDeclarer(owner)) return undefined;
     if (keyOf(node) === 'each') return { ...owner, table: { rows } };
-    const called = member(owner, keyOf(node));
+    const called = meaningOfMember(owner, keyOf(node));
     return isDeclarer(called) && called.isExtension ? called : undefined;
   }
 
@@ -113,7 +114,7 @@ export class Scope {
     if (target.type === 'Identifier' && meaning) this.#names.set(target.name, meaning);
     if (target.type !== 'ObjectPattern') return;
     for (const property of target.properties) {
-      if (property.type === 'ObjectProperty') this.#bind(property.value, member(meaning, keyOf(property)));
+      if (property.type === 'ObjectProperty') this.#bind(property.value, meaningOfMember(meaning, keyOf(property)));
     }
   }
 }
@@ -121,7 +122,7 @@ export class Scope {
 export const isDeclarer = (meaning: Meaning | undefined): meaning is Declarer =>
   meaning?.kind === 'group' || meaning?.kind === 'test';
 
-function member(owner: Meaning | undefined, key: string | undefined): Meaning | undefined {
+function meaningOfMember(owner: Meaning | undefined, key: string | undefined): Meaning | undefined {
   if (owner?.kind === 'jest-globals') return JEST_NAMES.get(key ?? '');
   if (owner?.kind === 'inert') return key === 'isolateModules' ? undefined : owner;
   if (!isDeclarer(owner)) return undefined;
@@ -131,7 +132,7 @@ function member(owner: Meaning | undefined, key: string | undefined): Meaning | 
 }
 
 /** `condition ? it : it.skip` declares a test either way. */
-function either(a: Meaning | undefined, b: Meaning | undefined): Meaning | undefined {
+function meaningOfEither(a: Meaning | undefined, b: Meaning | undefined): Meaning | undefined {
   if (!isDeclarer(a) || !isDeclarer(b) || a.kind !== b.kind) return undefined;
   return { ...a, modifiers: a.modifiers.filter((modifier) => b.modifiers.includes(modifier)) };
 }

@@ -1,6 +1,9 @@
 /**
- * Chooses the selectors that run just one node. Titles alone are used where they suffice, since they outlast moved
- * lines. Lines tell apart tests with the same titles, and Jest's numbering (`nth`) those on the same lines.
+ * Chooses the selectors that make Jest run just one node of the tree.
+ *
+ * Titles alone are used if they are enough, because they still match after lines have moved. Lines are added to tell
+ * apart tests with duplicate titles. If such tests are also declared on the same lines, Jest's numbering (`nth`) tells
+ * them apart.
  */
 import { appendTo } from '../../common/maps';
 import type { TestPlace, TestResult, TestSelector, TitlePattern } from '../../protocol/messages';
@@ -8,11 +11,11 @@ import { isSelected, matchesTitle } from '../../protocol/selection';
 import type { LayoutNode } from './layout';
 import type { OutlineItem } from './outline';
 
-/** Comparing each pattern with each test takes quadratic time. */
+/** Patterns are compared with tests only up to this many tests, because comparing each with each takes quadratic time. */
 const MOST_TESTS_COMPARED = 500;
 const NODES_IN_STEP = 200;
 
-/** What holds for a node because it holds for one of the groups around it. */
+/** The facts that a node inherits from its enclosing groups. */
 interface Inherited {
   /** The same code declares the same titles more than once, so no line can tell these nodes apart. */
   isRepeated: boolean;
@@ -22,7 +25,7 @@ interface Inherited {
   hasReportedTitle: boolean;
 }
 
-/** Yields wherever its caller may pause. */
+/** Returns a function that gives each node's selectors. The generator yields wherever its caller may pause. */
 export function* selectorFinder(
   roots: LayoutNode[],
   items: OutlineItem[],
@@ -33,17 +36,17 @@ export function* selectorFinder(
   const placesOf = placeFinder(tests);
   const isUnique = (node: LayoutNode) => node.kind !== 'table' && !duplicateTitles.has(node);
 
-  const found = new Map<LayoutNode, TestSelector[]>();
-  const selectorsOf = (node: LayoutNode) => found.get(node) ?? [];
+  const selectorsByNode = new Map<LayoutNode, TestSelector[]>();
+  const selectorsOf = (node: LayoutNode) => selectorsByNode.get(node) ?? [];
 
   function* visit(siblings: LayoutNode[], parent: LayoutNode | undefined, outer: Inherited): Generator<void> {
     const declared = parent ? (parent.item?.children ?? []) : items;
-    const open = declared.filter((item) => item.kind === 'call' || typeof item.title !== 'string');
+    const itemsWithUnknownTitles = declared.filter((item) => item.kind === 'call' || typeof item.title !== 'string');
     for (const [index, node] of siblings.entries()) {
       if (index % NODES_IN_STEP === 0) yield;
       const mayGiveTitle = (item: OutlineItem) =>
         item.kind === 'call' || matchesTitle(item.title, node.label);
-      const mayHaveDuplicateTitle = !hasRun(node) && (outer.mayHaveDuplicateTitle || open.some(mayGiveTitle));
+      const mayHaveDuplicateTitle = !hasRun(node) && (outer.mayHaveDuplicateTitle || itemsWithUnknownTitles.some(mayGiveTitle));
       const titlesSuffice = isUnique(node) && !mayHaveDuplicateTitle && isLiteral(node.patterns);
       const isRepeated =
         outer.isRepeated ||
@@ -52,8 +55,8 @@ export function* selectorFinder(
       if (node.children.length > 0)
         yield* visit(node.children, node, { isRepeated, mayHaveDuplicateTitle, hasReportedTitle });
 
-      if ((isRepeated || !node.standsForItem) && hasRun(node)) found.set(node, byReport(node));
-      else found.set(node, [byText(node, titlesSuffice, hasReportedTitle)]);
+      if ((isRepeated || !node.standsForItem) && hasRun(node)) selectorsByNode.set(node, byReport(node));
+      else selectorsByNode.set(node, [byText(node, titlesSuffice, hasReportedTitle)]);
     }
   }
 
@@ -65,8 +68,8 @@ export function* selectorFinder(
   };
 
   const byText = (node: LayoutNode, titlesSuffice: boolean, hasReportedTitle: boolean): TestSelector => {
-    // A result with no line came without the runner, which would ignore `lines`. Its reported titles then stand in for
-    // a pattern that would pick other tests too.
+    // A result with no line came from a Jest without our runner, and such a Jest ignores `lines`. If the pattern would
+    // then pick other tests too, the reported titles are used instead.
     const test = firstTest(node);
     const byName = test && test.line === undefined && !test.outdated && isAmbiguous(node);
     const titles = byName && node.patterns ? node.titles : node.patterns;
@@ -81,9 +84,9 @@ export function* selectorFinder(
   const isAmbiguous = (node: LayoutNode): boolean => {
     if (!node.patterns || isLiteral(node.patterns) || tests.length > MOST_TESTS_COMPARED) return true;
     const include = [{ titles: node.patterns, group: node.item?.kind === 'group' }];
-    const own = new Set(testsIn(node));
+    const testsOfNode = new Set(testsIn(node));
     return tests.some(
-      (other) => !own.has(other) && other.test && isSelected([{ file: '', include }], other.test),
+      (other) => !testsOfNode.has(other) && other.test && isSelected([{ file: '', include }], other.test),
     );
   };
 
@@ -95,7 +98,10 @@ export function* selectorFinder(
   return selectorsOf;
 }
 
-/** Gives a node the places of its tests, by which Jest finds them if their titles have changed. */
+/**
+ * Returns a function that gives the places of a node's tests. Jest finds the tests by place if their titles have
+ * changed.
+ */
 function placeFinder(tests: LayoutNode[]): (node: LayoutNode) => Pick<TestSelector, 'places'> {
   const testsByLines = new Map<string, LayoutNode[]>();
   for (const test of tests) {
@@ -128,7 +134,8 @@ const testsIn = (node: LayoutNode): LayoutNode[] => (node.test ? [node] : node.c
 function sharesLine(siblings: LayoutNode[], index: number, parent: LayoutNode | undefined): boolean {
   const { start, end } = siblings[index]?.range ?? {};
   if (!start || !end) return false;
-  // The line of a group's own call is on the way to every test in it.
+  // The line of a group's own call is in the stack of every test in the group, so that line cannot tell the tests
+  // apart.
   if (siblings.length > 1 && parent?.item && start.line <= parent.item.titleLine) {
     if (end.line >= parent.item.range.start.line) return true;
   }
@@ -138,7 +145,7 @@ function sharesLine(siblings: LayoutNode[], index: number, parent: LayoutNode | 
   );
 }
 
-/** The groups and the tests whose titles another has too. */
+/** Returns the groups and tests that have duplicate titles. */
 function duplicateTitlesIn(roots: LayoutNode[]): Set<LayoutNode> {
   const firstByName = new Map<string, LayoutNode>();
   const duplicateTitles = new Set<LayoutNode>();

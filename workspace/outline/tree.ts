@@ -1,4 +1,4 @@
-/** One file's tests as a plain tree: what Jest reported, laid over what the text shows. */
+/** Builds a plain tree of one file's tests, by combining what Jest reported with what the source text shows. */
 import { groupBy } from '../../common/maps';
 import type { FileResult, TestRef, TestResult, TestSelector } from '../../protocol/messages';
 import { layOut, type LayoutNode } from './layout';
@@ -7,20 +7,23 @@ import { placeTests } from './placement';
 import { selectorFinder } from './selectors';
 
 export interface TreeNode {
-  /** Unique in the file, and the same after an edit elsewhere, a rerun or a reload. */
+  /** An id that is unique in the file. It stays the same after an edit elsewhere, a rerun or a reload. */
   id: string;
   /** A table's children are its rows: tests, or groups for `describe.each`. A long table has pages of rows. */
   kind: 'group' | 'test' | 'table' | 'page';
   label: string;
-  /** Absent where neither the text nor Jest tells the place. */
+  /** The node's place in the file, if the text or Jest tells it. */
   range?: Range;
-  /** `snapshot`, `skipped`, `todo`, `flaky`, `slow`, and each `@word` of its own and its groups' titles. */
+  /**
+   * Any of `snapshot`, `skipped`, `todo`, `flaky` and `slow`, and each `@word` in the titles of the node and its
+   * groups.
+   */
   tags: string[];
-  /** Set once Jest has listed the test, whether or not it ran. */
+  /** The test's identity. It is set once Jest has listed the test, whether or not the test ran. */
   test?: TestRef;
-  /** Absent while the test has no verdict. */
+  /** The test's result. It is undefined while the test has not run. */
   result?: TestResult;
-  /** For `include` or `exclude`. Together they pick just this node. */
+  /** The selectors to put in `include` or `exclude`. Together they pick just this node. */
   selectors: TestSelector[];
   children: TreeNode[];
 }
@@ -39,7 +42,10 @@ export function buildTree(outline: Outline | undefined, result: FileResult | und
   }
 }
 
-/** For a caller that must not be held up by a table of thousands of rows: it yields wherever that may pause. */
+/**
+ * Does the same as `buildTree`, but yields wherever its caller may pause, so that thousands of rows do not block the
+ * caller.
+ */
 export function* buildTreeInSteps(
   outline: Outline | undefined,
   result: FileResult | undefined,
@@ -52,15 +58,15 @@ export function* buildTreeInSteps(
   const finish = (node: LayoutNode, inherited: string[]): TreeNode => {
     const { id, kind, label, range, test } = node;
     const result = test?.status === 'not-run' ? undefined : test;
-    const passedOn = [...inherited, ...(label.match(TITLE_TAG) ?? [])];
-    if (node.item?.modifiers.includes('skip')) passedOn.push('skipped');
-    const children = node.children.map((child) => finish(child, passedOn));
+    const tagsForChildren = [...inherited, ...(label.match(TITLE_TAG) ?? [])];
+    if (node.item?.modifiers.includes('skip')) tagsForChildren.push('skipped');
+    const children = node.children.map((child) => finish(child, tagsForChildren));
     return {
       id,
       kind,
       label,
       range,
-      tags: tagsOf(node, result, passedOn),
+      tags: tagsOf(node, result, tagsForChildren),
       test: test && { titles: test.titles, nth: test.nth },
       result,
       selectors: selectorsOf(node),
@@ -86,8 +92,8 @@ function pagesOf(tableId: string, rows: TreeNode[]): TreeNode[] {
   });
 }
 
-function tagsOf({ item }: LayoutNode, result: TestResult | undefined, passedOn: string[]): string[] {
-  const tags = new Set(passedOn);
+function tagsOf({ item }: LayoutNode, result: TestResult | undefined, tagsForChildren: string[]): string[] {
+  const tags = new Set(tagsForChildren);
   if (item?.usesSnapshot || result?.usesSnapshot || result?.errors?.some((error) => error.snapshot)) {
     tags.add('snapshot');
   }
@@ -98,7 +104,7 @@ function tagsOf({ item }: LayoutNode, result: TestResult | undefined, passedOn: 
   return [...tags];
 }
 
-/** Every node, each before its children. */
+/** Yields every node, each one before its children. */
 export function* walkTree(nodes: readonly TreeNode[]): Generator<TreeNode> {
   for (const node of nodes) {
     yield node;
@@ -106,7 +112,7 @@ export function* walkTree(nodes: readonly TreeNode[]): Generator<TreeNode> {
   }
 }
 
-/** Picks the innermost test, table or group that holds the line. Empty where there is none. */
+/** Returns the selectors of the innermost test, table or group that holds the line, or an empty list if there is none. */
 export function selectorsAtLine(nodes: readonly TreeNode[], line: number, outer?: Range): TestSelector[] {
   return nodes.flatMap(({ range, children, selectors }) => {
     if (!range) return selectorsAtLine(children, line, outer);
@@ -118,23 +124,23 @@ export function selectorsAtLine(nodes: readonly TreeNode[], line: number, outer?
 }
 
 /**
- * Without the runner, Jest tells only which line logged. This moves each of the file's logs to the one test whose
- * code holds that line. The outline must be of the text that ran.
+ * Moves each of the file's logs to the test whose code holds the log's line, if there is exactly one such test. This is
+ * needed without the runner, when Jest reports only which line logged. The outline must be of the text that ran.
  */
 export function attributeLogs(outline: Outline | undefined, result: FileResult): FileResult {
   if (!result.logs?.length) return result;
   const nodes = [...walkTree(buildTree(outline, result))].filter(
     (node) => node.result?.status === 'passed' || node.result?.status === 'failed',
   );
-  const writers = new Map<number | undefined, TestResult | undefined>();
+  const testByLine = new Map<number | undefined, TestResult | undefined>();
   for (const line of new Set(result.logs.map((log) => log.line))) {
     const holders = nodes.filter(({ range }) => range && line !== undefined && holdsLine(range, line));
-    if (holders.length === 1) writers.set(line, holders[0]?.result);
+    if (holders.length === 1) testByLine.set(line, holders[0]?.result);
   }
-  const moved = groupBy(result.logs, ({ line }) => writers.get(line));
+  const logsByTest = groupBy(result.logs, ({ line }) => testByLine.get(line));
   const tests = result.tests.map((test) => {
-    const logs = moved.get(test);
+    const logs = logsByTest.get(test);
     return logs ? { ...test, logs: [...(test.logs ?? []), ...logs] } : test;
   });
-  return { ...result, tests, logs: moved.get(undefined) };
+  return { ...result, tests, logs: logsByTest.get(undefined) };
 }

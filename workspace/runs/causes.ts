@@ -1,4 +1,4 @@
-/** Says what has started a run. */
+/** Describes what started a run, for the first line of the run log. */
 import type { JestProcess } from '../../client/jest-process';
 import { listed, counted } from '../../common/text';
 import type { JestEvent } from '../../protocol/messages';
@@ -12,7 +12,7 @@ const MOST_NAMED = 3;
 
 export const inEditor = (what: string): string => `Started in the editor: ${what}`;
 
-/** Such as `sum.test.js › adds`. */
+/** Names the tests that a request asks for, such as `sum.test.js › adds`. */
 export function subjectOf(
   { include, exclude = [], project }: TestRequest,
   root: string,
@@ -32,7 +32,7 @@ export function subjectOf(
   );
 }
 
-/** Follows one Jest, to tell the cause of the runs that the user has not asked for here. */
+/** Follows the events of one Jest, to describe the cause of each run that the user did not request in this editor. */
 export class RunCauses {
   /** The cause of the latest run, and when it began. */
   latest = { cause: 'Started outside the editor', startedAt: performance.now() };
@@ -48,9 +48,9 @@ export class RunCauses {
     if (event.type === 'synced') this.#isSynced = true;
     if (event.type === 'changed') for (const file of event.changed) this.#changed.add(file);
     if (event.type !== 'run-start') return;
-    const late = this.#isSynced ? '' : '. It was under way when the editor connected';
+    const lateJoinNote = this.#isSynced ? '' : '. It was under way when the editor connected';
     this.latest = {
-      cause: isUnsaved ? 'Started by typing, on the unsaved text' : this.#causeOf(event.commands) + late,
+      cause: isUnsaved ? 'Started by typing, on the unsaved text' : this.#causeOf(event.commands) + lateJoinNote,
       startedAt: performance.now(),
     };
     if (!isUnsaved) this.#changed.clear();

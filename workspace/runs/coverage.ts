@@ -38,7 +38,7 @@ export class Coverage {
 
   constructor(private readonly parts: Collaborators) {}
 
-  /** Call after the RunTracker has had the event. */
+  /** Call this after the `RunTracker` has handled the same event. */
   onEvent(event: JestEvent, jest: JestProcess): void {
     const { scope, tree, tracker, queue, view } = this.parts;
     if (event.type === 'run-start')
@@ -52,11 +52,11 @@ export class Coverage {
     const { run, tests, files } = report;
     if (files.length === 0) return;
     if (run) this.#reportsOfRun.get(run)?.push(report);
-    const asker = run?.request?.coverage ? run : undefined;
-    void queue.add(() => view.showCoverage(files, targetsOfTests(tree, tests), asker));
+    const requestingRun = run?.request?.coverage ? run : undefined;
+    void queue.add(() => view.showCoverage(files, targetsOfTests(tree, tests), requestingRun));
   }
 
-  /** With reach on, this answers from the recordings. Otherwise it makes a run with coverage. */
+  /** Finds the tests that reach a line. With reach on, it uses the recordings. Otherwise it runs tests with coverage. */
   async testsReaching(file: string, line: number): Promise<(Test & { target: Target })[]> {
     const { tree, lineStates } = this.parts;
     if (!lineStates.canAnswerFor(file)) return withTargets(tree, await this.#measure(file, line));
@@ -67,7 +67,10 @@ export class Coverage {
     );
   }
 
-  /** Earlier coverage may be of other code or of fewer tests, so this makes a run. Empty if that did not go through. */
+  /**
+   * Runs the related tests with coverage, because earlier coverage may be of other code or of fewer tests. Resolves to
+   * an empty list if the run did not go through.
+   */
   async #measure(file: string, line: number): Promise<Test[]> {
     const { runs, watchers } = this.parts;
     const run = new Run(

@@ -1,12 +1,13 @@
-/** VS Code redraws the gutter this long after a change, and takes along all that has changed by then. */
+/** VS Code redraws the gutter this long after a change, and includes everything else that has changed by then. */
 export const REDRAW_DELAY_MS = 100;
 
 /**
- * Holds back the start of a run on the screen, so that a quick verdict gets into the editor's first redraw.
+ * Delays showing the start of a run, so that a quick result gets into the editor's first redraw.
  *
- * VS Code plans that redraw at the click itself. Opening the run, its spinners and its output would keep the window
- * busy, and take the processor from Jest, just when the verdict has to get through. So they wait until the redraw is
- * over. They then set off the next one at once, which a slightly slower verdict can still catch.
+ * VS Code schedules that redraw at the moment of the click. Opening the run and showing its spinners and output would
+ * keep the window busy, and take CPU time from Jest, just when the result has to get through. That work therefore waits
+ * until the redraw is over. It then triggers the next redraw at once, which a slightly slower result can still get
+ * into.
  */
 export class HeldStart<OpenRun> {
   #run?: OpenRun;
@@ -15,18 +16,18 @@ export class HeldStart<OpenRun> {
 
   constructor(private readonly open: () => OpenRun) {}
 
-  /** The run, for what cannot wait, such as a verdict. It is opened at the first call. */
+  /** Returns the run, for work that cannot wait, such as showing a result. The first call opens the run. */
   now(): OpenRun {
     return (this.#run ??= this.open());
   }
 
-  /** For what can wait. Jobs keep their order. */
+  /** Queues work that can wait until the redraw is over. Jobs keep their order. */
   later(job: (run: OpenRun) => void): void {
     if (this.#held) this.#held.push(job);
     else job(this.now());
   }
 
-  /** Opens the run and does all that has waited. */
+  /** Opens the run, and runs all the jobs that were waiting. */
   release(): void {
     clearTimeout(this.#timer);
     const run = this.now();

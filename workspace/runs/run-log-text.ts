@@ -1,4 +1,4 @@
-/** The words and colours of a run's account, as a terminal takes them. */
+/** Formats the text of a run log, with colour codes for a terminal. */
 import { isAbsolute, relative } from 'node:path';
 import { failureText, indented } from '../../common/failure-text';
 import { counted, terminalColours } from '../../common/text';
@@ -13,7 +13,7 @@ import type { Target } from '../tree/targets';
 /** One or more whole lines. */
 export interface Passage {
   text: string;
-  /** The test or file whose own output this is. */
+  /** The test or file that this output belongs to. */
   target?: Target;
   /** Where the text was logged. */
   place?: StackFrame;
@@ -33,7 +33,7 @@ const BADGES = {
   stop: colour('1;7;33')(' STOP '),
 };
 
-/** A terminal would obey a control character in the user's text, so each is shown as its symbol. */
+/** Replaces each control character in the user's text by a visible symbol, because a terminal would act on it. */
 export const printable = (text: string): string =>
   text
     .replaceAll('\r\n', '\n')
@@ -57,7 +57,7 @@ export function addTo(tally: Tally, { tests, error }: FileResult): Tally {
   return tally;
 }
 
-/** Such as `1 failed, 24 passed`. Empty where nothing has a verdict. */
+/** Returns a text such as `1 failed, 24 passed`. The text is empty if no test has a result. */
 export function tallyText({ broken, ...tests }: Tally, { isPlain = false } = {}): string {
   const paints = { failed: red, passed: green, skipped: yellow, todo: yellow };
   const parts = Object.entries(paints).flatMap(([status, paint]) => {
@@ -69,7 +69,7 @@ export function tallyText({ broken, ...tests }: Tally, { isPlain = false } = {})
   return parts.join(', ');
 }
 
-/** Why a run failed as a whole, or did not do what was asked. */
+/** Formats a message that says why a run failed as a whole, or why it did not do what was asked. */
 export const problemText = (message: string): string => red(printable(message));
 
 const messageText = (failure: Failure, root: string): string =>
@@ -81,13 +81,13 @@ const messageText = (failure: Failure, root: string): string =>
     separator: '\n',
   });
 
-/** Such as `[web] src/a.test.js › sum › adds`. */
+/** Returns a name such as `[web] src/a.test.js › sum › adds`. */
 export function nameOfMark(root: string, { target: { path, project }, node }: Mark): string {
   const name = joinedTitles([shortPath(root, path), ...(node?.test?.titles ?? [])]);
   return project === null ? name : `[${joinedTitles([project])}] ${name}`;
 }
 
-/** Names each failing snapshot of the marks, with its diff, ahead of their update. */
+/** Returns the passages to print before a snapshot update. They name each failing snapshot and show its diff. */
 export function runLogOfUpdate(root: string, marks: Mark[]): Passage[] {
   return marks.flatMap((mark) =>
     mark.errors
@@ -102,7 +102,10 @@ export function runLogOfUpdate(root: string, marks: Mark[]): Passage[] {
 const sourceOfLog = ({ level }: Log): string =>
   `${level === 'stdout' || level === 'stderr' ? 'process' : 'console'}.${printable(level)}`;
 
-/** A line for the file, then each failure and each log. `reported` is what one run has said of `file`. */
+/**
+ * Returns one file's part of the run log: a line for the file, then each failure and each log. `reported` is the result
+ * that this run gave for `file`.
+ */
 export function runLogOfFile(
   root: string,
   file: TestFile,
@@ -146,8 +149,8 @@ export function runLogOfFile(
     }
   };
   add('Outside the tests', result.error ? [result.error] : [], result.logs ?? [], file.mark);
-  const saysMore = ({ errors, logs }: TestResult) => errors?.length || logs?.length;
-  const tests = result.tests.filter(saysMore);
+  const hasErrorsOrLogs = ({ errors, logs }: TestResult) => errors?.length || logs?.length;
+  const tests = result.tests.filter(hasErrorsOrLogs);
   const marks = new Map(
     tests.length > 0 ? file.testMarks.map((mark) => [mark.node?.test && testKey(mark.node.test), mark]) : [],
   );

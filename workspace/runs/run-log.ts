@@ -21,20 +21,22 @@ import {
   type Passage,
 } from './run-log-text';
 
-/** In a run of more files than this, the failures have scrolled away, so the end names them again. */
+/** In a run of more files than this, the failures have scrolled out of view, so the end of the log lists them again. */
 const MOST_FILES_IN_VIEW = 10;
 const MOST_FAILURES_NAMED = 20;
 
 type Collaborators = Services<'scope' | 'view'> & { tree: TestTree };
 
-/** Tells of one run as a terminal would: what started it, each file, and how it ended. */
+/**
+ * Prints the log of one run, as a terminal would show it: what started the run, each file's results, and how it ended.
+ */
 export class RunLog {
   readonly #tally = emptyTally();
   readonly #failures: string[] = [];
-  /** The early verdicts of the files that have yet to finish. */
+  /** The test results that have arrived so far for the files that have not finished. */
   readonly #unfinished = new Map<string, FileResult>();
   readonly #problems: string[] = [];
-  #files = 0;
+  #fileCount = 0;
   #hasJestRun = false;
   #wasStopped = false;
   #endsInBlankLine = false;
@@ -50,8 +52,8 @@ export class RunLog {
   onEvent(event: JestEvent): void {
     if (event.type === 'file-start' || event.type === 'test-result') {
       const { file, project } = event;
-      const early = getOrCreate(this.#unfinished, fileKey(event), () => ({ file, project, tests: [] }));
-      if (event.type === 'test-result') early.tests.push(event.test);
+      const partialResult = getOrCreate(this.#unfinished, fileKey(event), () => ({ file, project, tests: [] }));
+      if (event.type === 'test-result') partialResult.tests.push(event.test);
     } else if (event.type === 'file-result' && event.run !== undefined) {
       this.#unfinished.delete(fileKey(event));
       this.#addFile(event);
@@ -63,13 +65,16 @@ export class RunLog {
     }
   }
 
-  /** A test with an early verdict has its logs already. */
+  /**
+   * Adds the logs of a file that did not finish. A test that has already reported its result has its logs, so it is
+   * skipped.
+   */
   #addLogs(logged: FileResult): void {
-    const early = this.#unfinished.get(fileKey(logged));
-    if (!early) return;
-    const judged = new Set(early.tests.map(testKey));
-    early.tests.push(...logged.tests.filter((test) => !judged.has(testKey(test))));
-    early.logs = logged.logs;
+    const partialResult = this.#unfinished.get(fileKey(logged));
+    if (!partialResult) return;
+    const judged = new Set(partialResult.tests.map(testKey));
+    partialResult.tests.push(...logged.tests.filter((test) => !judged.has(testKey(test))));
+    partialResult.logs = logged.logs;
   }
 
   addProblem(message: string): void {
@@ -80,13 +85,13 @@ export class RunLog {
   close(): Promise<void> {
     const ms = performance.now() - this.startedAt;
     for (const result of this.#unfinished.values()) this.#addFile(result, true);
-    return this.parts.tree.afterDrawing(() => this.#print(this.#closing(ms).map((text) => ({ text }))));
+    return this.parts.tree.afterDrawing(() => this.#print(this.#closingLines(ms).map((text) => ({ text }))));
   }
 
-  /** The file is told of once it is drawn, because a log belongs to an item that may be new. */
+  /** A file is printed only after it has been drawn, because a log may belong to a tree item that does not exist yet. */
   #addFile(result: FileResult, isUnfinished = false): void {
     const { scope, tree } = this.parts;
-    this.#files++;
+    this.#fileCount++;
     addTo(this.#tally, result);
     const failed = result.tests.filter(({ status }) => status === 'failed');
     for (const titles of [...(result.error ? [[]] : []), ...failed.map((test) => test.titles)])
@@ -96,8 +101,8 @@ export class RunLog {
       .onceDrawn.push((file) => this.#print(runLogOfFile(scope.root, file, result, { isUnfinished })));
   }
 
-  #closing(ms: number): string[] {
-    const failures = this.#files > MOST_FILES_IN_VIEW ? this.#failures : [];
+  #closingLines(ms: number): string[] {
+    const failures = this.#fileCount > MOST_FILES_IN_VIEW ? this.#failures : [];
     const unnamed = failures.length - MOST_FAILURES_NAMED;
     const lines = [
       ...failures.slice(0, MOST_FAILURES_NAMED).map((name) => `${red('●')} ${name}`),
@@ -107,7 +112,7 @@ export class RunLog {
     const isStopped = this.#wasStopped || this.run.signal.aborted;
     const ending = isStopped ? yellow('Stopped') : this.#problems.length > 0 ? red('The run failed') : '';
     const verdicts = tallyText(this.#tally) || (ending ? '' : this.#hasJestRun ? 'No test ran' : 'Ended');
-    const extent = [...(this.#files > 0 ? [counted(this.#files, 'file')] : []), durationText(ms)];
+    const extent = [...(this.#fileCount > 0 ? [counted(this.#fileCount, 'file')] : []), durationText(ms)];
     const last = `${[ending, verdicts].filter(Boolean).join(': ')} ${dim(`(${extent.join(', ')})`)}`;
     return [...(this.#endsInBlankLine ? [] : ['']), ...(lines.length > 0 ? [...lines, ''] : []), last];
   }

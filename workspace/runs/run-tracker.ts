@@ -12,12 +12,15 @@ import { Run } from './run';
 import { RunLog } from './run-log';
 
 const DIAGNOSTICS_OWNER = 'run';
-/** A Jest that is busy with a test may stop sending its state, which must not hold up the marks of others for long. */
+/**
+ * The longest time that drawing waits for a newly connected Jest to send its state. A Jest that is busy with a test may
+ * stop sending, and must not hold up the marks of other Jests for long.
+ */
 const LONGEST_SYNC_MS = 2000;
 
 type Collaborators = Services<'scope' | 'queue' | 'view'> & { tree: TestTree; diagnostics: Diagnostics };
 
-/** Puts what each Jest reports on the Run that it belongs to: the one that sent the command, or a new one. */
+/** Assigns each Jest's events to a `Run`. That is the run that sent the command, or a new run if none did. */
 export class RunTracker {
   readonly #runOfCommand = new Map<string, Run>();
   readonly #current = new Map<JestProcess, Run>();
@@ -27,7 +30,7 @@ export class RunTracker {
 
   constructor(private readonly parts: Collaborators) {}
 
-  /** Why the last run failed as a whole, as on an error in `globalSetup`. */
+  /** Why the last run failed as a whole, for example because of an error in `globalSetup`. */
   get failure(): Mark | undefined {
     return this.#failure?.mark;
   }
@@ -61,7 +64,10 @@ export class RunTracker {
     if (failure) this.#runLogs.get(run)?.addProblem(failure);
   }
 
-  /** For a Jest that runs once, and takes no commands. If its `run-start` names the id given to `launch`, it reports on `run`. */
+  /**
+   * Tracks a Jest that runs once and takes no commands. `launch` is given an id. If a Jest lists that id in its
+   * `run-start`, its events are assigned to `run`.
+   */
   async expectLaunch(run: Run, launch: (id: string) => Promise<void>): Promise<void> {
     const id = randomUUID();
     this.#runOfCommand.set(id, run);
@@ -71,11 +77,12 @@ export class RunTracker {
   onEvent(reported: JestEvent, jest: JestProcess, { isUnsaved = false } = {}): void {
     const { scope, tree, queue, view } = this.parts;
     if ('file' in reported && !scope.owns(reported.file)) return;
-    const event = reported.type === 'run-end' ? this.#asMeant(reported, jest) : reported;
+    const event = reported.type === 'run-end' ? this.#withStopAsCancelled(reported, jest) : reported;
     this.#causesOf(jest).onEvent(event, isUnsaved);
     switch (event.type) {
       case 'hello': {
-        // Drawing while the state arrives would slow that down, and draw each file twice: as listed, and with its result.
+        // Drawing waits until Jest has sent its state. Drawing earlier would slow the transfer down, and would draw
+        // each file twice: once when it is listed, and once with its result.
         const limit = new Promise((done) => setTimeout(done, LONGEST_SYNC_MS).unref());
         void queue.add(async () => void (await Promise.race([jest.synced, limit])));
         break;
@@ -118,8 +125,11 @@ export class RunTracker {
     this.#current.delete(jest);
   }
 
-  /** A Jest that was launched for one run is stopped by ending its process, which is no failure. */
-  #asMeant(end: RunEndEvent, jest: JestProcess): RunEndEvent {
+  /**
+   * A Jest that was launched for one run is stopped by killing its process. That is reported as cancelled, not as
+   * failed.
+   */
+  #withStopAsCancelled(end: RunEndEvent, jest: JestProcess): RunEndEvent {
     const run = this.#current.get(jest);
     const isStopped = end.outcome === 'failed' && !jest.info.watching && run?.request && run.signal.aborted;
     return isStopped ? { ...end, outcome: 'cancelled', error: undefined } : end;
@@ -129,7 +139,10 @@ export class RunTracker {
     return getOrCreate(this.#causes, jest, () => new RunCauses(jest, this.parts.scope.root));
   }
 
-  /** A run that nobody here asked for is opened only once it has something to show. */
+  /**
+   * Returns the Jest's current run. A run that was not requested in this editor is opened here, once it has something
+   * to show.
+   */
   #openRunOf(jest: JestProcess): Run {
     const known = this.#current.get(jest);
     if (known) return known;

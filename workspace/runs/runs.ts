@@ -20,19 +20,22 @@ import type { Passage } from './run-log-text';
 import type { RunTracker } from './run-tracker';
 import { Selection } from './selection';
 
-/** Resolves when Jest has answered. The results of the command go on the run that it was made for. */
+/**
+ * Sends a command, and resolves when Jest has answered. The results are shown on the run that this function was made
+ * for.
+ */
 export type Send = (watcher: JestProcess, body: CommandBody) => Promise<void>;
 
 interface RunOptions {
   name?: string;
   snapshots?: RunRequest['snapshots'];
-  /** The only snapshots of each file that a prune may remove. */
+  /** Returns the only snapshot keys of a file that `snapshots: 'prune'` may remove. */
   pruneKeys?: (ref: FileRef) => string[];
   /** Narrows the request to these files. */
   onlyFiles?: FileRef[];
-  /** Runs the text on disk, even where the editor has another. */
+  /** Runs the text on disk, even if the editor has unsaved text. */
   savedText?: boolean;
-  /** Comes first in the run's account. */
+  /** Text to print at the start of the run log. */
   preface?: Passage[];
 }
 
@@ -57,10 +60,13 @@ const KEY_NAMES: Record<WatchKey, string> = {
   enter: 'Run Again',
 };
 
-const areAllOf = (watcher: JestProcess, refs: FileRef[]): boolean =>
+const areAllFilesOf = (watcher: JestProcess, refs: FileRef[]): boolean =>
   refs.length >= watcher.projects.reduce((count, { files }) => count + files.length, 0);
 
-/** Turns what the user asks for into commands to Jest. Each promise says whether Jest did it, whatever the verdicts. */
+/**
+ * Turns the user's requests into commands to Jest. Each method that runs tests resolves to whether Jest carried out the
+ * request, no matter whether the tests passed.
+ */
 export class Runs {
   readonly #underWay = new Set<Run>();
 
@@ -87,10 +93,10 @@ export class Runs {
       return this.parts.watchers.forFiles(paths, run.signal, async (watcher, refs) => {
         const { unsaved } = this.parts;
         // Continuous runs, snapshot updates and coverage always run the saved text.
-        const runsWhatIsSeen =
+        const mayRunUnsavedText =
           !savedText && !only && !snapshots && !request.coverage && watcher.can('unsaved');
-        const { documents = [], dependents = [] } = runsWhatIsSeen ? await unsaved.runnableIn(watcher) : {};
-        if (selection.isEverything && !only && dependents.length === 0 && areAllOf(watcher, refs))
+        const { documents = [], dependents = [] } = mayRunUnsavedText ? await unsaved.runnableIn(watcher) : {};
+        if (selection.isEverything && !only && dependents.length === 0 && areAllFilesOf(watcher, refs))
           return send(watcher, command);
         const files = await selection.pick(refs.filter((ref) => only?.has(fileKey(ref)) ?? true));
         for (const each of files) each.pruneKeys = pruneKeys?.({ project: null, ...each });
@@ -98,8 +104,8 @@ export class Runs {
         const isUnsaved = (each: FileSelection) => onUnsaved.has(fileKey({ project: null, ...each }));
         const saved = files.filter((each) => !isUnsaved(each));
         if (saved.length < files.length) {
-          const own = { type: 'run-unsaved', documents, files: files.filter(isUnsaved) } as const;
-          await this.parts.events.expecting(own, () => send(watcher, own));
+          const unsavedCommand = { type: 'run-unsaved', documents, files: files.filter(isUnsaved) } as const;
+          await this.parts.events.expecting(unsavedCommand, () => send(watcher, unsavedCommand));
         }
         if (saved.length > 0) await send(watcher, { ...command, files: saved });
       });
@@ -130,13 +136,13 @@ export class Runs {
     return this.perform(new Run(inEditor(KEY_NAMES[key]), undefined, {}), (send, { signal }) =>
       this.parts.watchers.forKey(key, signal, (watcher, files) => {
         // A managed watcher may list files that are another's to run.
-        const isPartial = watcher.info.owner && (key === 'a' || key === 'enter') && !areAllOf(watcher, files);
+        const isPartial = watcher.info.owner && (key === 'a' || key === 'enter') && !areAllFilesOf(watcher, files);
         return send(watcher, isPartial ? { type: 'run', files } : { type: 'key', key });
       }),
     );
   }
 
-  /** Shows the run for as long as `work` goes on, and explains what that throws. */
+  /** Shows the run in the editor for as long as `work` goes on. If `work` throws, the error is explained to the user. */
   async perform(run: Run, work: (send: Send, run: Run) => Promise<void>): Promise<boolean> {
     const { tracker, queue, ready, onChange } = this.parts;
     const sent: Promise<void>[] = [];
@@ -155,7 +161,7 @@ export class Runs {
     } catch (error) {
       // One watcher's refusal must not cut off the results of the others.
       await Promise.allSettled(sent);
-      if (!run.signal.aborted) await queue.add(() => this.#explain(error, run, runLog));
+      if (!run.signal.aborted) await queue.add(() => this.#explainError(error, run, runLog));
       return false;
     } finally {
       this.#underWay.delete(run);
@@ -164,7 +170,7 @@ export class Runs {
     }
   }
 
-  /** Stops whatever runs or waits, whoever started it. */
+  /** Stops every run that is running or waiting, whoever started it. */
   stop(): void {
     const { client, tracker } = this.parts;
     this.stopRequested();
@@ -173,25 +179,28 @@ export class Runs {
     }
   }
 
-  /** Stops only what was asked for here. */
+  /** Stops only the runs that were requested in this editor. */
   stopRequested(): void {
     for (const run of this.#underWay) run.stop();
   }
 
-  /** Chosen tests that could not be run are marked as errored, or they would look skipped. */
-  #explain(error: unknown, run: Run, runLog: RunLog): void {
+  /**
+   * Tells the user why a run failed. Chosen tests that could not be run are marked as errored, or they would look
+   * skipped.
+   */
+  #explainError(error: unknown, run: Run, runLog: RunLog): void {
     const { tracker, notices, view } = this.parts;
     const code = error instanceof TetherError ? error.code : undefined;
     const message = messageOf(error);
     if (code === 'run-failed' && tracker.failure) return;
     const noneRan = code === 'no-match' || isJestUnavailable(error);
-    const marks = noneRan ? (run.request?.include ?? []).flatMap((each) => this.#refusal(each, message)) : [];
+    const marks = noneRan ? (run.request?.include ?? []).flatMap((each) => this.#refusalMarks(each, message)) : [];
     if (code !== 'cancelled' && code !== 'nothing-to-do') runLog.addProblem(message);
     if (marks.length > 0) view.showRefusal(run, marks);
     else notices.report(error);
   }
 
-  #refusal(target: Target, message: string): Mark[] {
+  #refusalMarks(target: Target, message: string): Mark[] {
     for (const node of walkTree(this.parts.tree.get(refOf(target))?.nodes ?? [])) {
       if (node.id === target.nodeId)
         return [errorMark({ target, file: target.path, node }, { message, stack: [] })];
@@ -199,7 +208,10 @@ export class Runs {
     return [];
   }
 
-  /** This may finish after some of the results have come, which the view must allow for. */
+  /**
+   * Marks the selected tests as queued. Some results may arrive before this has finished, and the view must allow for
+   * that.
+   */
   #showQueued(run: Run, selection: Selection): void {
     const { tree, queue, view } = this.parts;
     void queue.add(async () => {

@@ -6,12 +6,15 @@ import { outermost, refOf, TargetSet } from '../tree/targets';
 import type { TestTree } from '../tree/test-tree';
 import type { TestRequest } from './run';
 
-/** The tests that a request asks for, in the protocol's terms. */
+/** Translates the tests that a request asks for into the protocol's file selections and selectors. */
 export class Selection {
   readonly #include?: TargetSet;
   readonly #exclude: TargetSet;
-  /** The files as the user saw them. One that no Jest had listed yet may since have moved into a project. */
-  readonly #seen: Map<string, TestFile | undefined>;
+  /**
+   * The files as the user saw them when making the request. A file that no Jest had listed then may since have moved
+   * into a project.
+   */
+  readonly #filesAtRequest: Map<string, TestFile | undefined>;
 
   constructor(
     private readonly tree: TestTree,
@@ -20,7 +23,7 @@ export class Selection {
     this.#include = request.include && new TargetSet(request.include);
     this.#exclude = new TargetSet(request.exclude ?? []);
     const refs = [...(request.include ?? []), ...(request.exclude ?? [])].map(refOf);
-    this.#seen = new Map(refs.map((ref) => [fileKey(ref), tree.get(ref)]));
+    this.#filesAtRequest = new Map(refs.map((ref) => [fileKey(ref), tree.get(ref)]));
   }
 
   get isEverything(): boolean {
@@ -28,12 +31,12 @@ export class Selection {
     return !include && exclude.length === 0 && project === undefined;
   }
 
-  /** Undefined: anywhere. */
+  /** The paths that the request includes, or undefined if it is not limited to any paths. */
   get paths(): string[] | undefined {
     return this.#include?.paths;
   }
 
-  /** Whether anything of the file is asked for. */
+  /** Whether the request asks for any part of the file. */
   has(ref: FileRef): boolean {
     const { project = ref.project } = this.request;
     if (project !== ref.project || this.#exclude.partOf(ref) === 'all') return false;
@@ -47,7 +50,7 @@ export class Selection {
     return included.filter((mark) => !excluded.has(mark));
   }
 
-  /** What to send to Jest for those of the files that are asked for. */
+  /** Returns the selections to send to Jest, for those files in `refs` that the request asks for. */
   async pick(refs: FileRef[]): Promise<FileSelection[]> {
     const files: FileSelection[] = [];
     for (const ref of refs.filter((each) => this.has(each))) {
@@ -62,11 +65,11 @@ export class Selection {
     return files;
   }
 
-  /** Selectors may hold lines, so each is taken from the current text where that still has the node. */
+  /** Selectors may hold line numbers, so they are taken from the current text if that text still has the node. */
   async #selectors(ref: FileRef, targets?: TargetSet): Promise<TestSelector[] | undefined> {
     const ids = targets?.partOf(ref);
     if (ids === undefined || ids === 'all') return undefined;
-    const file = this.#seen.get(fileKey(ref)) ?? this.#seen.get(fileKey({ ...ref, project: null }));
+    const file = this.#filesAtRequest.get(fileKey(ref)) ?? this.#filesAtRequest.get(fileKey({ ...ref, project: null }));
     if (!file) return [];
     const nodes = await this.tree.currentNodes(file);
     const current = new Map(nodes === file.nodes ? [] : [...walkTree(nodes)].map((node) => [node.id, node]));

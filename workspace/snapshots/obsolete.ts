@@ -22,19 +22,22 @@ type Collaborators = Services<'scope' | 'model' | 'documents'> & {
   snapshots: Snapshots;
 };
 
-/** Lists obsolete snapshots, and removes those of the list that are still obsolete at that moment. */
+/** Lists obsolete snapshots and removes them. A listed snapshot is removed only if it is still obsolete by then. */
 export class ObsoleteSnapshots {
-  /** By Jest's root: the orphans that its last run found, and the test files that were known then. */
-  readonly #found = new Map<string, { orphans: string[]; testFiles: Set<string> }>();
+  /**
+   * For each Jest's `rootDir`, the orphaned `.snap` files that its last run found, and the test files known at that
+   * time.
+   */
+  readonly #orphansByRoot = new Map<string, { orphans: string[]; testFiles: Set<string> }>();
 
   constructor(private readonly parts: Collaborators) {}
 
   onEvent(event: JestEvent, { info }: JestProcess): void {
     if (event.type !== 'run-end' || event.outcome !== 'completed') return;
     const orphans = event.obsoleteSnapshotFiles?.filter((file) => this.parts.scope.owns(file)) ?? [];
-    if (orphans.length === 0) return void this.#found.delete(info.rootDir);
+    if (orphans.length === 0) return void this.#orphansByRoot.delete(info.rootDir);
     const testFiles = new Set(this.parts.model.files().map(({ file }) => file));
-    this.#found.set(info.rootDir, { orphans, testFiles });
+    this.#orphansByRoot.set(info.rootDir, { orphans, testFiles });
   }
 
   list(): Obsolete[] {
@@ -43,9 +46,9 @@ export class ObsoleteSnapshots {
       ...tree.files.flatMap(({ ref, obsoleteSnapshots }): Obsolete[] => {
         const file = snapshots.fileOf(ref);
         // Projects that share a test file share its `.snap` file, and each may use keys that the others do not.
-        const sharers = obsoleteSnapshots.length > 0 ? tree.filesAt(ref.file) : [];
+        const filesOfAllProjects = obsoleteSnapshots.length > 0 ? tree.filesAt(ref.file) : [];
         const keys = obsoleteSnapshots.filter((key) =>
-          sharers.every(
+          filesOfAllProjects.every(
             (other) => snapshots.fileOf(other.ref) !== file || other.obsoleteSnapshots.includes(key),
           ),
         );
@@ -58,19 +61,19 @@ export class ObsoleteSnapshots {
     ];
   }
 
-  /** `chosen` is a part of an earlier `list`. Nothing that was not on it is removed. */
+  /** Removes the chosen entries, which come from an earlier call of `list`. Nothing else is removed. */
   async remove(chosen: Obsolete[]): Promise<void> {
     const { runs, snapshots, documents } = this.parts;
-    const partial = chosen.filter((entry) => entry.kind === 'keys');
-    const include = partial.map(({ testFile }) => targetOf(testFile));
+    const keyEntries = chosen.filter((entry) => entry.kind === 'keys');
+    const include = keyEntries.map(({ testFile }) => targetOf(testFile));
     if (include.length > 0) {
       if (!(await snapshots.saveEdits(include))) return;
-      const keysOf = new Map(partial.map(({ testFile, keys }) => [fileKey(testFile), keys]));
+      const keysOf = new Map(keyEntries.map(({ testFile, keys }) => [fileKey(testFile), keys]));
       const pruneKeys = (ref: FileRef) => keysOf.get(fileKey(ref)) ?? [];
       await runs.run({ include }, { name: 'Remove Obsolete Snapshots', snapshots: 'prune', pruneKeys });
     }
 
-    // There must be no pause between these checks and the removal.
+    // There must be no `await` between these checks and the removal.
     const orphans = new Set(this.#orphans());
     const kept: string[] = [];
     for (const entry of chosen) {
@@ -85,22 +88,25 @@ export class ObsoleteSnapshots {
     );
   }
 
-  /** A checkout may have brought a test file back since the run that missed it. */
+  /** Returns the `.snap` files that are still orphans. A checkout may have restored a test file since the last run. */
   #orphans(): string[] {
     const { model, snapshots } = this.parts;
-    if (this.#found.size === 0) return [];
+    if (this.#orphansByRoot.size === 0) return [];
     const refs = model.files();
     const inUse = new Set(refs.map((ref) => snapshots.fileOf(ref)));
     // Until a new test file has run, a `snapshotResolver` may give it any `.snap` file.
     const unresolved = refs.filter((ref) => !model.get(ref)?.snapshotFile);
-    const orphans = [...this.#found.values()]
+    const orphans = [...this.#orphansByRoot.values()]
       .filter(({ testFiles }) => unresolved.every(({ file }) => testFiles.has(file)))
       .flatMap(({ orphans }) => orphans);
     return [...new Set(orphans)].filter((file) => !inUse.has(file) && !hasTestFileOnDisk(file));
   }
 }
 
-/** The disk knows of a file before any watcher does. It is looked for beside the `.snap` file and above it. */
+/**
+ * Looks for the test file in the `.snap` file's folder and in the folder above. A new file is on disk before any
+ * watcher knows of it.
+ */
 function hasTestFileOnDisk(snapshotFile: string): boolean {
   const folder = dirname(snapshotFile);
   const name = basename(snapshotFile, '.snap');

@@ -16,9 +16,11 @@ interface Step {
   target: Target;
 }
 
-/** Steps through the failing snapshots. Jest updates a whole test at a time, so a step is a test. */
+/**
+ * Steps through the failing snapshots. Each step is one test, because Jest updates all of a test's snapshots together.
+ */
 export class SnapshotReview {
-  /** What the user is to see. Undefined once the review is over. */
+  /** The diff to show to the user. It is undefined once the review is over. */
   diff?: SnapshotDiff;
   readonly #steps: Step[];
   #position = 0;
@@ -34,7 +36,7 @@ export class SnapshotReview {
     this.#goTo(0);
   }
 
-  /** Whether the test on show has stopped failing on a snapshot, as after an update from elsewhere. */
+  /** Whether the test under review no longer fails on a snapshot, for example after an update from elsewhere. */
   get isSettled(): boolean {
     const step = this.#steps[this.#position];
     return step !== undefined && this.#diffOf(step) === undefined;
@@ -49,10 +51,11 @@ export class SnapshotReview {
     if (!step) return;
     const { snapshots } = step.folder;
     const include = [step.target];
-    // An update stores what the test gives then, which after an edit need not be what the diff shows.
+    // An update stores the value that the test produces at that time. After an edit, that may not be what the diff
+    // shows.
     if (!(await snapshots.makeCurrent(include))) return;
-    const now = this.#diffOf(step);
-    if (now?.received !== this.diff?.received || now?.stored !== this.diff?.stored) {
+    const currentDiff = this.#diffOf(step);
+    if (currentDiff?.received !== this.diff?.received || currentDiff?.stored !== this.diff?.stored) {
       this.remark('That test has run again, with another result.');
       return this.#goTo(this.#position);
     }
@@ -61,7 +64,7 @@ export class SnapshotReview {
     this.skip();
   }
 
-  /** Passes over the tests that no longer fail. */
+  /** Moves to the step at `position`, or to the next one whose test still fails on a snapshot. */
   #goTo(position: number): void {
     this.diff = undefined;
     for (let step; (step = this.#steps[(this.#position = position++)]);) {
@@ -89,6 +92,6 @@ export class SnapshotReview {
 const markOf = ({ folder, target }: Step) =>
   folder.tree.get(refOf(target))?.testMarks.find(({ node }) => node?.id === target.nodeId);
 
-/** A library's snapshot has no key, and is not inline either. */
+/** A snapshot from a library's matcher has no key and is not inline, so it gets a general heading. */
 const headingOf = ({ snapshot }: Failure): string =>
   snapshot?.key ?? (snapshot?.inline ? 'inline snapshot' : 'snapshot');

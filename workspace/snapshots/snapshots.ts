@@ -17,7 +17,7 @@ const MOST_NAMED = 3;
 const failsOnSnapshot = ({ errors }: Mark): boolean => errors.some(({ snapshot }) => snapshot);
 const keyOf = ({ target }: Mark): string => JSON.stringify([target.path, target.project, target.nodeId]);
 
-/** What an update of the test would store. */
+/** Returns the values that an update of the test's snapshots would store. */
 const receivedBy = ({ errors }: Mark): string[] =>
   errors.flatMap(({ snapshot, actual, message }) => (snapshot ? (actual ?? message) : []));
 
@@ -27,7 +27,7 @@ type Collaborators = Services<'scope' | 'client' | 'model' | 'documents' | 'mess
   events: UnsavedEvents;
 };
 
-/** Where a test file's snapshots are stored, which of them fail, and their update. */
+/** Finds a test file's `.snap` file, lists the tests that fail on a snapshot, and updates their snapshots. */
 export class Snapshots {
   constructor(private readonly parts: Collaborators) {}
 
@@ -36,14 +36,14 @@ export class Snapshots {
     return this.parts.model.get(ref)?.snapshotFile ?? usual;
   }
 
-  /** The tests that an update of their snapshots would mend, in part at least. */
+  /** Returns the tests that a snapshot update would fix, at least in part. */
   failing(): Mark[] {
     return this.parts.tree.files.flatMap(({ testMarks }) => testMarks).filter(failsOnSnapshot);
   }
 
   /**
-   * Resolves to whether Jest carried out the update. It is refused where a failure that the user has seen now gives
-   * another value. Whatever it stores is in the run's account.
+   * Updates the targets' snapshots, and resolves to whether Jest did so. The update is refused if a failure that the
+   * user has seen now produces a different value. The run log shows every value that the update stores.
    */
   async update(include: Target[]): Promise<boolean> {
     const { scope, runs, messages } = this.parts;
@@ -70,7 +70,10 @@ export class Snapshots {
     return true;
   }
 
-  /** Saves the targets' edits, and runs them if their marks may not say what an update would store. False if that failed. */
+  /**
+   * Saves the targets' unsaved edits. Then it reruns the targets, unless their marks already show what an update would
+   * store. Resolves to false if either step did not go through.
+   */
   async makeCurrent(include: Target[]): Promise<boolean> {
     const { tree, runs } = this.parts;
     const hadEdits = this.unsavedFiles(include).length > 0;
@@ -92,7 +95,10 @@ export class Snapshots {
       .filter(failsOnSnapshot);
   }
 
-  /** The test files and `.snap` files of the targets that have unsaved edits, and the sources whose edits the marks show. */
+  /**
+   * Returns the files to save before an update. These are the targets' test files and `.snap` files that have unsaved
+   * edits, and the source files whose unsaved text the marks are based on.
+   */
   unsavedFiles(targets: Target[]): string[] {
     const { tree, documents, client, events } = this.parts;
     const files = filesAtTargets(tree, targets).flatMap(({ ref }) => [ref.file, this.fileOf(ref)]);
@@ -102,7 +108,10 @@ export class Snapshots {
     return [...new Set([...files, ...sources])].filter((file) => documents.isUnsaved(file));
   }
 
-  /** Jest writes to the disk, which would leave an unsaved document in conflict with it. False if the user declines. */
+  /**
+   * Saves the targets' unsaved files, because Jest writes to the disk and an unsaved document would then conflict with
+   * it. Resolves to false if the user declines.
+   */
   async saveEdits(targets: Target[]): Promise<boolean> {
     const { documents, maySave } = this.parts;
     const unsaved = this.unsavedFiles(targets);

@@ -8,7 +8,9 @@ import { walkTree } from '../outline/tree';
 import { testMarksAt, type Mark } from '../tree/marks';
 import { refOf, TargetSet, type Target } from '../tree/targets';
 
-/** Where the snapshot of a test, group or file is stored: in its `.snap` file, else inline. */
+/**
+ * Finds where the snapshot of a test, group or file is stored. It tries the `.snap` file first, then inline snapshots.
+ */
 export function findStoredSnapshot(
   { tree, snapshots }: Pick<Folder, 'tree' | 'snapshots'>,
   documents: Documents,
@@ -34,14 +36,16 @@ export function findStoredSnapshot(
   return undefined;
 }
 
-/** The entry that fails, else the first of the first test that has one. */
+/**
+ * Returns the offset of an entry of the first test that has one. An entry that fails is preferred to the test's others.
+ */
 function offsetOfEntry(text: string, marks: Mark[]): number | undefined {
   const { entries } = parseSnapFile(text);
   for (const { node, errors } of marks) {
     const titles = node?.test?.titles ?? node?.selectors[0]?.titles?.map((title) => [title].flat().join(''));
-    const failing = errors.flatMap(({ snapshot }) => snapshot?.key ?? []).map(unifyNewlines);
-    const own = [...entries.keys()].filter((key) => isSnapshotKeyOf(fullName(titles ?? []), plainTitle(key)));
-    const [entry] = [...failing, ...own].flatMap((key) => entries.get(key) ?? []);
+    const failingKeys = errors.flatMap(({ snapshot }) => snapshot?.key ?? []).map(unifyNewlines);
+    const keysOfTest = [...entries.keys()].filter((key) => isSnapshotKeyOf(fullName(titles ?? []), plainTitle(key)));
+    const [entry] = [...failingKeys, ...keysOfTest].flatMap((key) => entries.get(key) ?? []);
     if (entry) return entry.start;
   }
   return undefined;

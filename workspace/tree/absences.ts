@@ -1,12 +1,12 @@
-/** Says why tests are missing from a folder's tree. Without that, an editor would claim that the folder has none. */
+/** Explains why tests are missing from a folder's tree. Otherwise an editor would claim that the folder has no tests. */
 import type { Place } from '../../project/launch/launch-error';
 import type { Folder } from '../folder';
 
 export interface Absence {
   title: string;
-  /** Set where something is wrong. */
+  /** The error message, if the tests are missing because something is wrong. */
   error?: string;
-  /** Where to mend it. */
+  /** Where the user can fix the error. */
   place?: Place;
   /** The folder whose tests are missing. */
   path: string;
@@ -18,7 +18,7 @@ export function absencesOf({ scope, pool, client, notices, hasItems }: Folder): 
     const { failure, setup } = watcher;
     if (!failure || pool.isCovered(watcher)) return [];
     const title = pool.watchers.length > 1 ? `Jest did not start in ${setup.name}` : 'Jest did not start';
-    // A row of the tree is too narrow to repeat its title.
+    // The title is removed from the message, because a row of the tree is too narrow to show it twice.
     const error = failure.message.replace(`Jest did not start in ${setup.name}. `, '');
     return [{ title, error, place: failure.place, path: setup.cwd }];
   });

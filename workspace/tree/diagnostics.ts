@@ -4,20 +4,23 @@ import { headline, titleOf } from '../text';
 import { placeOfFailure, type Mark } from './marks';
 import type { Target } from './targets';
 
-/** One failure in a list of problems. It reaches from its place to the end of that line. */
+/** One failure in the editor's list of problems. Its range goes from its position to the end of that line. */
 export interface Diagnostic extends StackFrame {
   message: string;
   source: string;
   /** The code has changed since the test failed. */
   outdated: boolean;
   failure: Failure;
-  /** Set where the error was thrown in another file. */
+  /** Where the error was thrown, if that is in another file. */
   thrownAt?: StackFrame;
-  /** The test whose snapshot update would mend it. */
+  /** The test whose snapshots to update, if an update would fix this failure. */
   snapshotOf?: Target;
 }
 
-/** A file's diagnostics may have several owners: each project that has the file, and a run that failed in it. */
+/**
+ * Combines the diagnostics of each file, which may come from several owners. An owner is a project that has the file,
+ * or a run that failed in that file.
+ */
 export class Diagnostics {
   readonly #byOwner = new Map<string, Diagnostic[]>();
   readonly #ownersOfFile = new Map<string, Set<string>>();
@@ -25,10 +28,10 @@ export class Diagnostics {
   constructor(private readonly show: (file: string, diagnostics: Diagnostic[]) => void) {}
 
   set(owner: string, marks: Mark[]): void {
-    const before = this.#byOwner.get(owner) ?? [];
-    const now = marks.flatMap(diagnosticsOf);
-    this.#byOwner.set(owner, now);
-    for (const file of new Set([...before, ...now].map(({ file }) => file))) {
+    const previous = this.#byOwner.get(owner) ?? [];
+    const current = marks.flatMap(diagnosticsOf);
+    this.#byOwner.set(owner, current);
+    for (const file of new Set([...previous, ...current].map(({ file }) => file))) {
       const owners = getOrCreate(this.#ownersOfFile, file, () => new Set()).add(owner);
       const all = [...owners].flatMap((each) => this.#byOwner.get(each) ?? []);
       this.show(
@@ -39,7 +42,7 @@ export class Diagnostics {
   }
 }
 
-/** A failure with no place in the code has none: there is nothing to mend there, as when Jest was killed. */
+/** A failure with no place in the code, as when Jest was killed, gets no diagnostic, because there is no line to fix. */
 function diagnosticsOf(mark: Mark): Diagnostic[] {
   const { node, target } = mark;
   return mark.errors.flatMap((failure) => {

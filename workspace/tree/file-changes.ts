@@ -5,11 +5,14 @@ import type { WorkQueue } from '../work-queue';
 import type { TestTree } from './test-tree';
 
 const CODE = /\.([cm]?[jt]sx?|json|vue|svelte)$/;
-/** Matched against a path within the folder: installed, hidden and generated files, and tests not seen yet. */
+/**
+ * Matches installed, hidden and generated files, and test files that are not listed yet. It is tested against a path
+ * relative to the folder.
+ */
 const NOT_SOURCE = /(^|[\\/])(node_modules|coverage|\.[^\\/]+)[\\/]|\.(test|spec)\.\w+$/;
 const TYPING_PAUSE_MS = 150;
 
-/** Keeps the tree in step with unsaved edits, and with the disk where no watcher reports on it. */
+/** Updates the tree after unsaved edits, and after changes on disk that no watcher reports. */
 export class FileChanges {
   readonly #edited = new Set<string>();
   readonly #outdateUnwatched: () => void;
@@ -42,13 +45,14 @@ export class FileChanges {
   didChangeOnDisk(path: string, isDeleted: boolean): void {
     const { client, tree } = this;
     const refs = tree.filesAt(path).map(({ ref }) => ref);
-    // With no watcher to say which tests import a source file, any of them may.
+    // Only a watcher can say which tests import a source file, so every test file without a watcher is outdated.
     if (refs.length === 0 && CODE.test(path) && !NOT_SOURCE.test(relative(this.root, path))) {
       this.#outdateUnwatched();
     }
     // Some tools save by deleting a file and putting another in its place.
     if (isDeleted && !existsSync(path)) client.model.forget(path);
-    // A watcher reports the change itself. The editor may hear of it later than of the rerun, which must stay current.
+    // A watcher reports the change itself. The editor may notice the change only after the watcher's rerun, and must
+    // not outdate that new result.
     if (refs.length > 0 && !client.watcherFor(path)) client.model.markOutdated(refs);
     for (const ref of refs) tree.redraw(ref);
   }

@@ -1,4 +1,4 @@
-/** What a test file and each of its tests should show, given the file's result. */
+/** Works out what to show for a test file and for each of its tests, given the file's result. */
 import { getOrCreate } from '../../common/maps';
 import type { Failure, FileRef, FileResult, Log, StackFrame, TestResult } from '../../protocol/messages';
 import type { Outline } from '../outline/outline';
@@ -9,11 +9,11 @@ export type State = 'passed' | 'skipped' | 'failed' | 'errored';
 
 export interface Mark {
   target: Target;
-  /** Absent for the mark of a whole run. */
+  /** The test file. The mark of a whole run has none. */
   file?: string;
-  /** Absent for the mark of a whole file. */
+  /** The test's node. The mark of a whole file has none. */
   node?: TreeNode;
-  /** Absent while nothing is known. */
+  /** The state is undefined while no result is known. */
   state?: State;
   errors: Failure[];
   logs: Log[];
@@ -23,17 +23,23 @@ export interface Mark {
   shift: number;
 }
 
-/** One test file of one project, as it is shown. A change makes a new one. */
+/** One test file of one project, as the editor shows it. Each change creates a new object. */
 export interface TestFile {
   ref: FileRef;
-  /** Empty while the file is not expanded. Its own mark then stands for all its tests. */
+  /**
+   * The file's groups and tests. The list is empty while the file is not expanded, and `mark` then stands for all
+   * tests.
+   */
   nodes: TreeNode[];
   /** The outline that the nodes were made from. */
   outline?: Outline;
   mark: Mark;
-  /** One for each node without children. */
+  /** One mark for each node that has no children. */
   testMarks: Mark[];
-  /** An outdated verdict counts only as that. A file that could not run counts as one failure. */
+  /**
+   * An outdated result counts only as outdated, not as passed or failed. A file that could not run counts as one
+   * failure.
+   */
   counts: Record<'passed' | 'failed' | 'outdated', number>;
   obsoleteSnapshots: string[];
   result?: FileResult;
@@ -80,7 +86,7 @@ export function expandedFile(
   return { ...fileOf(ref, result), nodes, outline, testMarks };
 }
 
-/** For a failure that is no result of a test. */
+/** Creates the mark for a failure that is not a test's result. */
 export const errorMark = (about: Pick<Mark, 'target' | 'file' | 'node'>, error: Failure): Mark => ({
   ...about,
   state: 'errored',
@@ -99,7 +105,9 @@ export function testMarksAt(file: TestFile, targets: TargetSet): Mark[] {
   return file.testMarks.filter(({ node }) => chosen.has(node));
 }
 
-/** The line of the mark's file that failed, else the start of its test. */
+/**
+ * Returns the place that failed in the mark's file. If the failure has no line there, it returns the start of the test.
+ */
 export function placeOfFailure(
   { line, stack }: Failure,
   { file, node, shift }: Mark,
@@ -135,12 +143,15 @@ function fileOf(ref: FileRef, result: FileResult | undefined): TestFile {
   return { ref, nodes: [], mark, testMarks: [], counts, obsoleteSnapshots, result };
 }
 
-/** Where each test began when its errors or logs were first seen. Copies of a result share those arrays. */
+/**
+ * The line on which each test began when its errors or logs were first seen. The key is the array of errors or logs,
+ * because copies of a result share those arrays.
+ */
 const firstLines = new WeakMap<object, number>();
 
 function shiftOf({ result, range }: TreeNode, isUnsaved: boolean): number {
-  const located = result?.errors?.length ? result.errors : result?.logs;
-  if (!located || !range) return 0;
+  const errorsOrLogs = result?.errors?.length ? result.errors : result?.logs;
+  if (!errorsOrLogs || !range) return 0;
   const firstLine = () => (isUnsaved ? result?.line : undefined) ?? range.start.line;
-  return range.start.line - getOrCreate(firstLines, located, firstLine);
+  return range.start.line - getOrCreate(firstLines, errorsOrLogs, firstLine);
 }

@@ -1,13 +1,14 @@
+/** A long `test.each` table is split into pages of rows. This file decides which pages are drawn with their rows. */
 import type { TreeNode } from '../outline/tree';
 import { leavesOf, type Mark, type TestFile } from './marks';
 import { targetOf } from './targets';
 
-/** Past this many, a page with a failure stays folded too. */
+/** Once this many pages are unfolded, even a page with a failure stays folded until the user unfolds it. */
 const MOST_UNFOLDED_UNASKED = 5;
 
 /**
- * The file as it is drawn: a page of a long table has one mark in place of its rows, until it fails or the user unfolds
- * it. `unfolded` has the ids of such pages, and is added to.
+ * Returns the file as it should be drawn. A page has one mark in place of its rows, until a row fails or the user
+ * unfolds the page. `unfolded` holds the ids of the unfolded pages, and this function adds to it.
  */
 export function withFoldedPages(file: TestFile, unfolded: Set<string>): TestFile {
   const hasPages = ({ kind, children }: TreeNode): boolean => kind === 'page' || children.some(hasPages);
@@ -19,7 +20,7 @@ export function withFoldedPages(file: TestFile, unfolded: Set<string>): TestFile
       const rows = leavesOf(node.children).flatMap((leaf) => markOf.get(leaf) ?? []);
       const failed = rows.find(({ state }) => state === 'failed');
       if (!failed || unfolded.size >= MOST_UNFOLDED_UNASKED) {
-        // Its last row's verdict tells which run has judged the page.
+        // The page takes the `test` of its last row, so the run that gives that row a result also counts for the page.
         const page = { ...node, children: [], test: rows.at(-1)?.node?.test };
         markOf.set(page, {
           target: targetOf(file.ref, node.id),
@@ -41,7 +42,7 @@ export function withFoldedPages(file: TestFile, unfolded: Set<string>): TestFile
   return { ...file, nodes, testMarks: leavesOf(nodes).flatMap((leaf) => markOf.get(leaf) ?? []) };
 }
 
-/** A page is green only once each of its rows has a verdict. */
+/** Returns the state of a page without a failed row. A page has no state until every one of its rows has a result. */
 function commonState(rows: Mark[]): Mark['state'] {
   const states = new Set(rows.map(({ state }) => state));
   return states.has(undefined)

@@ -1,4 +1,7 @@
-/** The parser's own bundle and thread: neither loading Babel nor parsing a long file holds up the editor. */
+/**
+ * The entry point of the parser's worker thread. It is a separate bundle, so that neither loading Babel nor parsing a
+ * long file blocks the editor.
+ */
 import { parentPort } from 'node:worker_threads';
 import { parseOutline } from '../outline/parse';
 

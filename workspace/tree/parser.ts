@@ -1,15 +1,15 @@
 import { Worker } from 'node:worker_threads';
 import type { Outline } from '../outline/outline';
 
-/** Resolves to undefined for a text that cannot be read. */
+/** Resolves to the text's outline, or to undefined if the text cannot be parsed. */
 export type Parse = (text: string, file: string) => Promise<Outline | undefined>;
 
-/** Starts its thread at the first parse. Answers come in the order of the questions. */
+/** Parses test files in a worker thread, which starts at the first request. The thread answers requests in order. */
 export class Parser {
   #thread?: Worker;
   readonly #waiting: ((outline: Outline | undefined) => void)[] = [];
 
-  /** `bundle` is the built parser-thread.ts. */
+  /** `bundle` is the path of the bundle that is built from parser-thread.ts. */
   constructor(
     private readonly bundle: string,
     private readonly onError: (error: unknown) => void,

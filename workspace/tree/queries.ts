@@ -1,4 +1,4 @@
-/** Questions that commands ask of the tree. */
+/** Look-ups in the test tree, which the editor's commands use. */
 import { getOrCreate } from '../../common/maps';
 import type { FileRef, TestRef } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
@@ -10,7 +10,10 @@ import { testMarksAt, type Mark, type TestFile } from './marks';
 import { targetOf, TargetSet, type Target } from './targets';
 import type { TestTree } from './test-tree';
 
-/** The innermost item at the line, in each project. For a table that is the table, whose rows share its lines. */
+/**
+ * Returns the innermost item at the line, for each project. In a table, whose rows share its lines, it returns the
+ * table.
+ */
 export function targetsAtLine(tree: TestTree, path: string, line: number): Target[] {
   return tree.filesAt(path).map(({ ref, nodes }) => {
     let innermost: { id: string; range?: Range } | undefined;
@@ -22,7 +25,7 @@ export function targetsAtLine(tree: TestTree, path: string, line: number): Targe
   });
 }
 
-/** The item of each test. A file that is not expanded stands for its tests. */
+/** Returns the target of each test. If a test's file is not expanded, the file's target is used instead. */
 export function targetsOfTests(tree: TestTree, tests: (FileRef & TestRef)[]): (Target | undefined)[] {
   const indexes = new Map<TestFile, Map<string | undefined, Target>>();
   return tests.map((test) => {
@@ -34,7 +37,7 @@ export function targetsOfTests(tree: TestTree, tests: (FileRef & TestRef)[]): (T
   });
 }
 
-/** Gives the tests items of their own first. A test whose file is not in the tree is left out. */
+/** Adds its target to each test, after expanding the tests' files. A test whose file is not in the tree is left out. */
 export async function withTargets<Test extends FileRef & TestRef>(
   tree: TestTree,
   tests: Test[],
@@ -50,7 +53,7 @@ export function filesAtTargets(tree: TestTree, targets: Target[]): TestFile[] {
   return tree.files.filter(({ ref }) => set.partOf(ref));
 }
 
-/** Each error at or below the targets, with its stack. The error of a file is the error of each test in it. */
+/** Returns each error at or below the targets, with its stack. A file's own error counts for every test in the file. */
 export function errorTextsAt(tree: TestTree, targets: Target[], runFailure?: Mark): string[] {
   if (runFailure && targets.includes(runFailure.target)) {
     const others = targets.filter((target) => target !== runFailure.target);

@@ -4,7 +4,7 @@ import type { Run } from '../runs/run';
 import type { WorkQueue } from '../work-queue';
 import type { TestFile } from './marks';
 
-/** What runs have reported of a file since it was last drawn. Tests go by their `testKey`. */
+/** What runs have reported about a file since it was last drawn. The maps are keyed by `testKey`. */
 export class Progress {
   readonly started = new Map<string, Run>();
   readonly judged = new Map<string, Run>();
@@ -13,16 +13,19 @@ export class Progress {
   readonly onceDrawn: ((file: TestFile) => void)[] = [];
 }
 
-/** A file rests this many times as long as it took to draw, or a table of 5,000 rows would be redrawn for each row. */
+/**
+ * After a file is drawn, it rests for this many times as long as the drawing took. Otherwise a table of 5,000 rows
+ * would be redrawn for each row.
+ */
 const REST_FACTOR = 4;
 const LONGEST_REST_MS = 1000;
 
-/** The files that wait to be drawn. Each waits once, however often it is asked for. */
+/** The files that are waiting to be drawn. A file is queued only once, however often it is added. */
 export class RedrawQueue {
   readonly #waiting = new Map<string, Progress>();
-  /** Resolves when the file has been drawn and has had its rest. */
+  /** For each file, a promise that resolves when the file has been drawn and its rest is over. */
   readonly #rests = new Map<string, Promise<void>>();
-  /** Each puts one resting file in the work queue. */
+  /** One function for each resting file, which ends the wait and puts that file in the work queue. */
   readonly #held = new Set<() => void>();
 
   /** `draw` resolves to the milliseconds for which it kept the process busy. */
@@ -31,7 +34,7 @@ export class RedrawQueue {
     private readonly draw: (ref: FileRef, progress: Progress) => Promise<number>,
   ) {}
 
-  /** A file that is being drawn just now is drawn once more. */
+  /** Queues a file. If the file is being drawn at this moment, it will be drawn once more. */
   add({ file, project }: FileRef): Progress {
     const ref = { file, project };
     const key = fileKey(ref);
@@ -50,7 +53,7 @@ export class RedrawQueue {
     return progress;
   }
 
-  /** Runs `job` once every file that is waiting now has been drawn, with no rest for any. */
+  /** Runs `job` once every file that is waiting now has been drawn. Those files skip their rest. */
   afterDrawing(job: () => void = () => {}): Promise<void> {
     for (const release of this.#held) release();
     return this.queue.add(job);

@@ -8,7 +8,7 @@ import type { TreeNode } from '../outline/tree';
 /** Names one item of the tree: a project, a folder, a file, or with `nodeId` a test or group in that file. */
 export interface Target {
   path: string;
-  /** Null: whichever project has the path. */
+  /** The project's name. Null stands for any project that has the path. */
   project: string | null;
   nodeId?: string;
 }
@@ -21,7 +21,7 @@ export const targetOf = ({ file, project }: FileRef, nodeId?: string): Target =>
 
 export const refOf = ({ path, project }: Target): FileRef => ({ file: path, project });
 
-/** The folder or project that holds a file or folder in the tree. Undefined at the top. */
+/** Returns the folder or project that holds a file or folder in the tree, or undefined for a top-level item. */
 export function parentOf(root: string, { path, project }: Target): Target | undefined {
   if (isWithin(path, root)) return undefined;
   const folder = dirname(path);
@@ -29,7 +29,10 @@ export function parentOf(root: string, { path, project }: Target): Target | unde
   return project === null ? undefined : { path: root, project };
 }
 
-/** Tells what a list of targets holds of each file. Both the list and the files may be thousands. */
+/**
+ * Tells which part of a file a list of targets covers. It is indexed, because there may be thousands of targets and
+ * files.
+ */
 export class TargetSet {
   readonly #byPath: Map<string, Target[]>;
 
@@ -41,7 +44,10 @@ export class TargetSet {
     return [...this.#byPath.keys()];
   }
 
-  /** The whole file, or the ids of its chosen nodes. Undefined when nothing of it is chosen. */
+  /**
+   * Returns 'all' if the whole file is chosen, else the ids of its chosen nodes, or undefined if nothing in it is
+   * chosen.
+   */
   partOf(ref: FileRef): 'all' | Set<string> | undefined {
     const targets = ancestorsOf(ref.file)
       .flatMap((path) => this.#byPath.get(path) ?? [])
@@ -52,6 +58,6 @@ export class TargetSet {
   }
 }
 
-/** The nodes with these ids, without those that lie within another of them. */
+/** Returns the nodes with these ids, leaving out any that is nested in another of them. */
 export const outermost = (nodes: TreeNode[], ids: Set<string>): TreeNode[] =>
   nodes.flatMap((node) => (ids.has(node.id) ? node : outermost(node.children, ids)));

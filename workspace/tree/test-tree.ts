@@ -12,32 +12,10 @@ import { collapsedFile, expandedFile, type TestFile } from './marks';
 import type { Parse } from './parser';
 import { RedrawQueue, type Progress } from './redraw-queue';
 
-/** The outline of each file as the user sees it now, or the last one that could be read. */
-export class Outlines {
-  readonly #parsed = new Map<string, { text: string; outline: Promise<Outline | undefined> }>();
-
-  constructor(
-    private readonly documents: Documents,
-    private readonly parse: Parse,
-  ) {}
-
-  async get(file: string): Promise<Outline | undefined> {
-    const text = this.documents.textOf(file);
-    const last = this.#parsed.get(file);
-    if (text === undefined || text === last?.text) return last?.outline;
-    const outline = this.parse(text, file).then((parsed) => parsed ?? last?.outline);
-    this.#parsed.set(file, { text, outline });
-    await outline;
-    // The user may have typed meanwhile.
-    return this.get(file);
-  }
-
-  forget(file: string): void {
-    this.#parsed.delete(file);
-  }
-}
-
-/** Past this many tests with items, or files, a file is expanded only when it fails, is opened or is unfolded. */
+/**
+ * Once the tree has more test items or files than these limits, a file is expanded only when it fails, or when the user
+ * opens or unfolds it.
+ */
 const EAGER_TESTS = 3000;
 const EAGER_FILES = 1000;
 
@@ -45,7 +23,7 @@ type Collaborators = Services<
   'scope' | 'model' | 'documents' | 'queue' | 'view' | 'messages' | 'onChange'
 > & { outlines: Outlines; diagnostics: Diagnostics; results: UnsavedResults };
 
-/** Makes a TestFile of each file's result and text, and has the view draw it, one file at a time. */
+/** Builds a `TestFile` from each file's result and text, and has the view draw it, one file at a time. */
 export class TestTree {
   readonly #files = new Map<string, TestFile>();
   readonly #expanded = new Set<string>();
@@ -72,33 +50,33 @@ export class TestTree {
     return this.#files.get(fileKey(ref));
   }
 
-  /** One for each project that has the file. */
+  /** Returns one `TestFile` for each project that has the file. */
   filesAt(path: string): TestFile[] {
     return this.files.filter(({ ref }) => ref.file === path);
   }
 
-  /** Queues the file to be drawn. What a run has to report of it goes into the returned object. */
+  /** Queues the file to be drawn. The caller adds what a run has reported about the file to the returned object. */
   redraw(ref: FileRef): Progress {
     return this.#redraws.add(ref);
   }
 
-  /** Runs `job` once all that is known now has been drawn. */
+  /** Runs `job` once every change that is known now has been drawn. */
   afterDrawing(job?: () => void): Promise<void> {
     return this.#redraws.afterDrawing(job);
   }
 
-  /** Gives the file's tests items of their own. */
+  /** Gives each of the file's tests its own item in the tree. */
   expand(ref: FileRef): Promise<void> {
     this.#expanded.add(fileKey(ref));
     this.redraw(ref);
     return this.afterDrawing();
   }
 
-  /** Test files to show although no Jest has listed them. Replaces the last such list. */
+  /** Sets the test files to show even though no Jest has listed them. Each call replaces the previous list. */
   expectFiles(files: string[]): void {
-    const before = this.#expected;
+    const previous = this.#expected;
     this.#expected = new Set(files);
-    for (const file of new Set([...before, ...files])) this.redraw({ file, project: null });
+    for (const file of new Set([...previous, ...files])) this.redraw({ file, project: null });
   }
 
   /** Drops the files that are gone, and reads and draws the others again. */
@@ -112,23 +90,23 @@ export class TestTree {
     await this.afterDrawing();
   }
 
-  /** The nodes of the file's text as it is now. Those that are drawn may be a moment behind an edit. */
+  /** Returns the nodes for the file's current text. The nodes that are drawn may lag behind an edit for a moment. */
   async currentNodes(file: TestFile): Promise<TreeNode[]> {
     const outline = await this.parts.outlines.get(file.ref.file);
     return outline === file.outline ? file.nodes : buildTree(outline, this.parts.results.get(file.ref));
   }
 
-  /** Reads the model before its first pause. Whatever arrives during a pause queues the file again. */
+  /** Draws one file. It reads the results before its first pause, and any change during a pause queues the file again. */
   async #draw(ref: FileRef, progress: Progress): Promise<number> {
     const { results, outlines, documents, queue, messages } = this.parts;
     let start = performance.now();
-    if (!this.#belongs(ref)) {
+    if (!this.#belongsInTree(ref)) {
       this.#remove(ref);
       return 0;
     }
     try {
       let result = results.get(ref);
-      if (this.#deservesItems(ref, result)) this.#expanded.add(fileKey(ref));
+      if (this.#shouldExpand(ref, result)) this.#expanded.add(fileKey(ref));
       if (this.#expanded.has(fileKey(ref))) {
         const outline = await outlines.get(ref.file);
         const isUnsaved = documents.isUnsaved(ref.file);
@@ -171,7 +149,7 @@ export class TestTree {
     onChange();
   }
 
-  #belongs(ref: FileRef): boolean {
+  #belongsInTree(ref: FileRef): boolean {
     const { model, scope } = this.parts;
     if (!scope.owns(ref.file)) return false;
     if (model.has(ref)) return true;
@@ -179,10 +157,35 @@ export class TestTree {
     return !model.files().some(({ file }) => file === ref.file);
   }
 
-  #deservesItems({ file }: FileRef, result: FileResult | undefined): boolean {
+  #shouldExpand({ file }: FileRef, result: FileResult | undefined): boolean {
     if (this.parts.documents.open.has(file)) return true;
     if (!result) return false;
     const isSmall = this.parts.model.fileCount <= EAGER_FILES;
     return hasFailure(result) || (isSmall && this.#testCount + result.tests.length <= EAGER_TESTS);
+  }
+}
+
+/** Caches the outline of each file's current text. If that text cannot be parsed, the previous outline is kept. */
+export class Outlines {
+  readonly #parsed = new Map<string, { text: string; outline: Promise<Outline | undefined> }>();
+
+  constructor(
+    private readonly documents: Documents,
+    private readonly parse: Parse,
+  ) {}
+
+  async get(file: string): Promise<Outline | undefined> {
+    const text = this.documents.textOf(file);
+    const last = this.#parsed.get(file);
+    if (text === undefined || text === last?.text) return last?.outline;
+    const outline = this.parse(text, file).then((parsed) => parsed ?? last?.outline);
+    this.#parsed.set(file, { text, outline });
+    await outline;
+    // The user may have typed meanwhile.
+    return this.get(file);
+  }
+
+  forget(file: string): void {
+    this.#parsed.delete(file);
   }
 }

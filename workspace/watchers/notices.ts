@@ -9,15 +9,18 @@ import type { FolderScope } from '../folder-scope';
 /** Listing the machine's processes costs too much to do after every click. */
 const SEARCH_INTERVAL_MS = 15_000;
 
-/** Another command would not mend an error in a file. */
+/** Set-up is not offered for an error in a file, because a different Jest command would not fix that error. */
 const remediesFor = ({ code, place }: LaunchError): Remedy[] =>
   code === 'old-jest' ? [] : place ? ['show-output'] : ['set-up', 'show-output'];
 
-/** The same for two failures that differ only in their package, or in numbers such as a time or a process id. */
+/**
+ * Returns a key that is equal for two failures that differ only in their package, or in numbers such as a time or a
+ * pid.
+ */
 const causeOf = ({ message, place }: LaunchError, { name, cwd }: Setup): string =>
   JSON.stringify([message.replaceAll(cwd, '').replace(` in ${name}.`, '').replace(/\d+/g, ''), place]);
 
-/** What the user is told about one folder's Jests. Each thing is said once, and the status goes on showing it. */
+/** Tells the user about problems with one folder's Jests. Each notice appears once, and the status keeps showing it. */
 export class Notices {
   settingsError?: string;
   #shownFailure?: LaunchError;
@@ -38,7 +41,7 @@ export class Notices {
       problems.add(message);
     });
     pool.host.client.on('event', (event, { info }) => {
-      // A watcher in a terminal has printed it there.
+      // A watcher in a terminal has already printed its `reachLimit` there.
       if (event.type !== 'status' || !event.reachLimit || !info.owner) return;
       const key = `toldOfReachLimit:${info.rootDir}`;
       if (memory.get(key) !== event.reachLimit) messages.warn(event.reachLimit);
@@ -52,7 +55,7 @@ export class Notices {
     });
   }
 
-  /** Says why something that the user asked for did not happen, unless they stopped it or have just been told. */
+  /** Tells the user why a request failed. The error is only logged if the user cancelled, or has just been told of it. */
   report(error: unknown): void {
     const code = error instanceof TetherError ? error.code : undefined;
     if (code === 'cancelled' || error === this.#shownFailure) this.messages.log('info', messageOf(error));
@@ -66,7 +69,7 @@ export class Notices {
     this.settingsError = message;
   }
 
-  /** Points out a watcher without our plugin, beside which the editor has had to start its own. */
+  /** Warns about a watcher that lacks our watch plugin, because the editor has had to start its own Jest beside it. */
   searchUntetheredWatcher(): void {
     if (!this.pool.watchers.some(({ jest }) => jest) || performance.now() < this.#nextSearchAt) return;
     this.#nextSearchAt = performance.now() + SEARCH_INTERVAL_MS;
@@ -95,7 +98,7 @@ export class Notices {
     this.messages.warn(failure.message, [...remediesFor(failure), 'switch-off'], failure.place);
   }
 
-  /** Why each set-up last failed to start, by its name. This outlasts a reload of the window. */
+  /** Why each set-up last failed to start, keyed by the set-up's name. This survives a reload of the window. */
   get #toldCauses(): Record<string, string | undefined> {
     return { ...(this.memory.get(this.#failureKey) as Record<string, string> | undefined) };
   }

@@ -12,7 +12,10 @@ import type { Services } from '../services';
 
 type Collaborators = Services<'model' | 'messages' | 'memory'> & { pool: WatcherPool; runs: Runs };
 
-/** Offers to run what a test script does before Jest, once a failure may come from its absence. */
+/**
+ * The editor skips the steps that a test script runs before Jest. This class offers to run them after a failure that
+ * skipping them may have caused.
+ */
 export class Pretest {
   readonly #offered = new WeakSet<ManagedWatcher>();
 
@@ -35,7 +38,10 @@ export class Pretest {
     if (watcher) this.#offer(watcher, 'error' in event && event.error !== undefined);
   }
 
-  /** For the set-ups that have been started, or else for the first. Then the files that had failed run again. */
+  /**
+   * Runs the skipped steps of the set-ups that have been started, or of the first set-up if none has. Then it reruns
+   * the test files that had failed.
+   */
   run(): Promise<boolean> {
     const { pool, runs, model } = this.parts;
     const started = this.watchers.filter(({ state }) => state !== 'stopped');
@@ -48,7 +54,8 @@ export class Pretest {
         for (const watcher of watchers) {
           const step = skippedStepOf(watcher.setup, pool.host.env);
           this.#offered.add(watcher);
-          // A new Jest is sure to know the files that the step makes, and may need them for its config.
+          // Jest is restarted, because a new Jest is sure to see the files that the step creates. Its config may need
+          // them too.
           await watcher.stop();
           if (step) await runSkippedStep(step, watcher.setup, pool.host, signal);
           if (signal.aborted) return;
@@ -60,7 +67,9 @@ export class Pretest {
     );
   }
 
-  /** A file that does not load is reason to offer it in each window. A failing test is so only once. */
+  /**
+   * After a load error, the step is offered once in each window. After a failing test, it is offered only once in all.
+   */
   #offer(watcher: ManagedWatcher, isLoadError: boolean): void {
     const { pool, messages, memory } = this.parts;
     const step = skippedStepOf(watcher.setup, pool.host.env);

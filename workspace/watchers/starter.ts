@@ -11,7 +11,10 @@ import type { TestTree } from '../tree/test-tree';
 const TEST_CALL = /^\s*(describe|it|test)(\.\w+)*[(`]/m;
 const OTHER_RUNNER = /from ['"](vitest|@playwright\/test|node:test|bun:test)['"]/;
 
-/** Only Jest knows what a test file is. This guess decides whether it is worth starting one to ask. */
+/**
+ * Guesses whether a document is a test file. Only Jest knows for sure, so the guess decides whether to start one to
+ * ask.
+ */
 function looksLikeTest(document: OpenDocument): boolean {
   if (!SCRIPT_FILE.test(document.fileName)) return false;
   const text = document.getText();
@@ -23,12 +26,15 @@ type Collaborators = Services<'scope' | 'documents' | 'queue' | 'view' | 'messag
   tree: TestTree;
 };
 
-/** Starts each managed watcher when it is first needed, and until then shows where its tests will be. */
+/** Starts each managed watcher when it is first needed. Until then, it shows placeholders where the tests will appear. */
 export class Starter {
   /** The packages whose Jest has not listed its files yet. */
   unlistedFolders: string[] = [];
   #areTestsShown = false;
-  /** A watcher that has made room for another must not come back unasked. */
+  /**
+   * The watchers that were started automatically. One that was stopped to make room for another must not restart by
+   * itself.
+   */
   readonly #started = new WeakSet<ManagedWatcher>();
   readonly #seenFiles = new Set<string>();
 
@@ -39,7 +45,7 @@ export class Starter {
     );
   }
 
-  /** Call when the editor shows the tree of tests. */
+  /** Call this when the editor shows the tree of tests. */
   didShowTests(): void {
     this.#areTestsShown = true;
     this.startWhatIsNeeded();
@@ -60,11 +66,12 @@ export class Starter {
 
   startForVisibleTests(): void {
     for (const file of this.#visibleTests()) {
-      // A file may be newer than a stopped watcher's list. That is worth one start, but not one each time it is shown.
+      // A stopped watcher's list may be older than the file. That justifies one start, but not one each time the file
+      // is shown.
       const isNew = !this.#seenFiles.has(file);
-      const mayHaveIt = ({ projects }: ManagedWatcher) =>
+      const mayHaveFile = ({ projects }: ManagedWatcher) =>
         isNew || !projects || testFilesOf(projects).includes(file);
-      if (!watchersFor(this.parts.pool, [file]).some(mayHaveIt)) continue;
+      if (!watchersFor(this.parts.pool, [file]).some(mayHaveFile)) continue;
       this.#seenFiles.add(file);
       void this.startFor(file);
     }
@@ -76,15 +83,20 @@ export class Starter {
     return dispatch(pool, { paths: [path], automatic: true }, () => undefined).catch(messages.logError);
   }
 
-  /** For the Start command: the watcher of the active file, else those at the top. */
+  /**
+   * Returns the watchers for the Start command: the active file's watcher, else the top-level ones, else the first one.
+   */
   likeliest(): ManagedWatcher[] {
     const { scope, pool, documents } = this.parts;
     const file = documents.active?.fileName;
-    const near = file && scope.owns(file) ? watchersFor(pool, [file]).slice(0, 1) : [];
-    return [near, this.#topLevel(), pool.watchers.slice(0, 1)].find((list) => list.length > 0) ?? [];
+    const ofActiveFile = file && scope.owns(file) ? watchersFor(pool, [file]).slice(0, 1) : [];
+    return [ofActiveFile, this.#topLevel(), pool.watchers.slice(0, 1)].find((list) => list.length > 0) ?? [];
   }
 
-  /** The set-ups that have no folder of their own in the tree, or the only package's. */
+  /**
+   * Returns the watchers that have no folder of their own in the tree. If there is only one package, it returns its
+   * watchers.
+   */
   #topLevel(): ManagedWatcher[] {
     const watchers = this.parts.pool.watchers.filter(
       ({ setup }) => !setup.isFixture && !setup.isSecondaryConfig,
@@ -102,7 +114,8 @@ export class Starter {
   #showUnlisted(): void {
     const { scope, pool, tree, queue, view } = this.parts;
     const unlisted = pool.watchers.filter((watcher) => !watcher.projects && !pool.isCovered(watcher));
-    // Gutter buttons need not wait for Jest, and are a way to start one that does not start by itself.
+    // Visible test files get their gutter buttons before Jest lists them. A click also starts a Jest that does not
+    // start by itself.
     tree.expectFiles(
       this.#visibleTests().filter((file) =>
         watchersFor(pool, [file]).some((each) => unlisted.includes(each)),
@@ -112,7 +125,7 @@ export class Starter {
       ({ setup }) => !setup.isFixture && !setup.isSecondaryConfig && scope.isBelowRoot(setup.cwd),
     );
     const paths = (this.unlistedFolders = [...new Set(packages.map(({ setup }) => setup.cwd))]);
-    // Queued behind the files that take a folder's place, so that the folder stays unfolded.
+    // This job is queued after the files that replace a folder's placeholder, so that the folder stays unfolded.
     void queue.add(() => view.showUnlistedFolders(paths));
   }
 }

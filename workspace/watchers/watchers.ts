@@ -30,17 +30,20 @@ type Collaborators = Services<'scope' | 'messages' | 'readSettings' | 'ready' | 
   notices: Notices;
 };
 
-/** Gets a run the watchers that it needs, and keeps the managed ones in line with the settings. */
+/** Finds the watchers that a run needs, and keeps the managed watchers in line with the settings. */
 export class Watchers {
   readonly autoRuns: AutoRuns;
-  #settling?: NodeJS.Timeout;
+  #configureTimer?: NodeJS.Timeout;
 
   constructor(private readonly parts: Collaborators) {
     followReachSetting(parts.pool);
     this.autoRuns = new AutoRuns(parts.pool, parts.messages.logError);
   }
 
-  /** Calls `use` for each watcher that has test files at or below `paths` (undefined: anywhere), with those files. */
+  /**
+   * Calls `use` for each watcher that has test files at or below `paths`, and passes it those files. If `paths` is
+   * undefined, all test files count.
+   */
   async forFiles(paths: string[] | undefined, signal: AbortSignal, use: Use): Promise<void> {
     const { scope, pool, notices } = this.parts;
     await dispatch(pool, { paths, signal, accepts: (file) => scope.owns(file) }, use);
@@ -48,14 +51,15 @@ export class Watchers {
   }
 
   /**
-   * Calls `use` for each watcher that a watch key is meant for. `a` is Run All. Any other key is about what is being
-   * watched, so it starts a Jest only if none is up. Our own Jest of a config outside the `test` script gets only `u`.
+   * Calls `use` for each watcher that a watch key is meant for. The key `a` means Run All. Any other key applies to
+   * what is already being watched, so it starts a Jest only if none is running. If the editor's own Jest has a config
+   * that the `test` script does not use, it gets only the key `u`.
    */
   async forKey(key: WatchKey, signal: AbortSignal, use: Use): Promise<void> {
     const { scope, pool } = this.parts;
-    const own = pool.watchers.filter((each) => key === 'u' || each.setup.isInRunAll || each === pool.chosen);
+    const managed = pool.watchers.filter((each) => key === 'u' || each.setup.isInRunAll || each === pool.chosen);
     const claims = new Claims((file) => scope.owns(file));
-    const shares = [...pool.terminalWatchers, ...own.flatMap(({ jest }) => jest ?? [])]
+    const shares = [...pool.terminalWatchers, ...managed.flatMap(({ jest }) => jest ?? [])]
       .map((jest) => ({ jest, files: claims.take(jest.projects) }))
       .filter(({ files }) => files.length > 0);
     if (key === 'a' || shares.length === 0) return this.forFiles(undefined, signal, use);
@@ -68,7 +72,10 @@ export class Watchers {
     if (error) throw error;
   }
 
-  /** The test files that Run All leaves out: those of a config outside the `test` script, and those that its filters skip. */
+  /**
+   * Returns the test files that Run All leaves out. They belong to a config that the `test` script does not use, or the
+   * script's filters skip them.
+   */
   filesOutsideRunAll(): Set<string> {
     const { pool } = this.parts;
     const setups = pool.watchers.map(({ setup }) => setup);
@@ -99,7 +106,10 @@ export class Watchers {
     this.parts.notices.searchUntetheredWatcher();
   }
 
-  /** In the editor's own Jest, reach is on for as long as `work` needs it, whatever the run mode. */
+  /**
+   * Runs `work`. In the editor's own Jest, reach is turned on for that time in any run mode, unless its setting is
+   * `off`.
+   */
   async withReach<T>(jest: JestProcess, work: () => Promise<T>): Promise<T> {
     const setup = this.parts.pool.setupOf(jest);
     if (!setup || jest.can('reach') || setup.settings.reach === 'off') return work();
@@ -111,7 +121,10 @@ export class Watchers {
     }
   }
 
-  /** `run` gets the test files that changes affect, unless those run anyway. Returns a function that ends this. */
+  /**
+   * Calls `run` with the test files that each change affects, unless they run anyway. Returns a function that
+   * unsubscribes.
+   */
   followChanges(run: (affected: FileRef[]) => Promise<unknown>): () => void {
     return this.autoRuns.follow(run);
   }
@@ -131,24 +144,24 @@ export class Watchers {
   }
 
   configureSoon(): void {
-    clearTimeout(this.#settling);
-    this.#settling = setTimeout(() => void this.configure(), SETTLE_MS);
+    clearTimeout(this.#configureTimer);
+    this.#configureTimer = setTimeout(() => void this.configure(), SETTLE_MS);
   }
 
   didChangeOnDisk(path: string): void {
     const withinFolder = path.slice(this.parts.scope.root.length);
     const isSetupFile = SETUP_FILE.test(basename(path)) && !NO_SETUP_FILE.test(withinFolder);
-    const isAtFault = this.parts.pool.watchers.some(
+    const causedFailedStart = this.parts.pool.watchers.some(
       ({ failure }) => failure?.place && isSamePath(realPath(failure.place.file), realPath(path)),
     );
-    if (isSetupFile || isAtFault) this.configureSoon();
+    if (isSetupFile || causedFailedStart) this.configureSoon();
   }
 
   start(): Promise<void> {
     return this.#start([]);
   }
 
-  /** Starts one of a package's configs, and gives it the files that it shares with the others. */
+  /** Starts the watcher of one of a package's configs. That watcher then runs the test files that the configs share. */
   choose(watcher: ManagedWatcher): Promise<void> {
     this.parts.pool.chosen = watcher;
     return this.#start([watcher]);
@@ -165,12 +178,12 @@ export class Watchers {
   }
 
   dispose(): Promise<void> {
-    clearTimeout(this.#settling);
+    clearTimeout(this.#configureTimer);
     this.autoRuns.dispose();
     return this.parts.pool.close();
   }
 
-  /** With none chosen, starts the likeliest. */
+  /** Starts the chosen watchers, or the likeliest ones if the list is empty. */
   async #start(chosen: ManagedWatcher[]): Promise<void> {
     const { pool, starter, notices, messages } = this.parts;
     pool.paused = false;
