@@ -1,15 +1,18 @@
 import { existsSync } from 'node:fs';
 
-/** A module as a transformer has left it. */
+/** A module as a transformer has compiled it. */
 export interface CompiledCode {
   path: string;
   source: string;
   code: string;
   sourceMapPath: string | null;
-  /** As in Shape. */
+  /** The transform options. See `InstrumentedModule.options`. */
   options: string;
 }
 
-/** Only scripts count: the stubs for images and styles need no source map. */
+/**
+ * Whether a script was transformed without a source map. The stubs for images and styles need none, so they do not
+ * count.
+ */
 export const lacksSourceMap = ({ path, source, code, sourceMapPath }: CompiledCode): boolean =>
   code !== source && /\.[cm]?[jt]sx?$/.test(path) && !existsSync(sourceMapPath ?? '');

@@ -11,7 +11,7 @@ import { SourcePlaces } from './source-places';
 /** A source this long is a bundle, which nobody edits by hand. */
 const MOST_SOURCE_CHARACTERS = 1_000_000;
 
-/** Throws for code that cannot be probed. */
+/** Parses a module's compiled code and plans its probes. Throws if the code cannot be probed. */
 export function planInstrumentation(
   project: Config.ProjectConfig,
   compiled: CompiledCode,
@@ -38,7 +38,8 @@ export function planInstrumentation(
     new SourcePlaces(compiled),
     counters,
   );
-  // Syntax that V8 does not know keeps a module from loading, even in a function that is never called.
+  // Check that V8 accepts the probed code. Syntax that V8 does not know keeps a module from loading, even in a function
+  // that is never called.
   const { code } = new ProbedModule(id, compiled, insertions);
   void (isEsm ? new vm.SourceTextModule(code) : vm.compileFunction(code));
   return { id, path, options, source, probeTable: pack(probeTable), insertions: pack(insertions) };

@@ -1,6 +1,10 @@
 /**
- * Inserts text into modules as V8 is handed them, and hides it from the code that runs. Transformers, Jest's caches and
- * its source maps therefore only ever hold the plain code. Reach inserts its probes this way, and Show Values its notes.
+ * Inserts text into modules at the moment when Jest hands them to V8, and hides that text from the running code.
+ * Transformers, Jest's caches and its source maps therefore only ever hold the plain code. Reach inserts its probes
+ * this way, and Show Values inserts its notes.
+ *
+ * There are two steps. When Jest transforms a module, the insertions are planned. When Jest then passes exactly that
+ * code to `vm` for the test file's sandbox, the code is swapped for the version with the insertions.
  */
 import type { TransformResult } from '@jest/transform';
 import type { Config } from '@jest/types';
@@ -13,19 +17,25 @@ import { hideFromStacks, hideFromToString, type ProbedModules } from '../worker/
 import type { ProbedModule } from '../worker/probed-module';
 import type { CompiledCode } from './compiled-code';
 
-/** Decides what is inserted while one test file runs, and hears what that file has seen of it. */
+/** Decides what is inserted while one test file runs, and is told which parts of the modules' code that file has seen. */
 export interface Instrumentation {
   /** The config that the test file runs with. */
   config: Config.ProjectConfig;
   /** Whether the module at this path may get insertions. */
   concerns(path: string): boolean;
-  /** Returns null for a module that is to run as it is. */
+  /** Plans a module's insertions. Returns null if the module should run unchanged. */
   plan(compiled: CompiledCode): ProbedModule | null;
-  /** Called as a module is loaded. Returns the value of its variable, or undefined if it is to run as it is after all. */
+  /**
+   * Called as a module is loaded. Returns the value for the variable that the insertions use, or undefined if the
+   * module should run unchanged after all.
+   */
   load(module: ProbedModule): unknown;
   seenAt?(module: ProbedModule, line: number): void;
   seenIn?(text: string): void;
-  /** `module` is that of the innermost frame, `site`, if it has insertions. */
+  /**
+   * Called for each error whose stack is formatted. `site` is the innermost frame, and `module` is that frame's module
+   * if it has insertions.
+   */
   seenBy?(error: unknown, module?: ProbedModule, site?: NodeJS.CallSite): void;
 }
 
@@ -39,24 +49,30 @@ interface WrappingRuntime {
 interface CurrentFile {
   instrumentation: Instrumentation;
   sandbox?: vm.Context;
-  /** The variables that the sandbox has been given. */
+  /** The names of the insertions' variables that have been declared in the sandbox. */
   variables: Set<string>;
-  /** One for the sandbox, and one for the realm around it. */
+  /** Checks that stacks are still patched: one for the sandbox, and one for the realm outside it. */
   areStacksHidden: (() => boolean)[];
 }
 
-/** Gives a realm's `Function.prototype` and `Error` without reading a global, which the realm's owner could notice. */
+/**
+ * A script that returns a realm's `Function.prototype` and `Error`. It reads no global, because the realm's owner could
+ * notice that.
+ */
 const INTRINSICS = new vm.Script(`[
   (() => {}).__proto__,
   (() => { try { null.a; } catch (error) { return error.constructor.__proto__; } })(),
 ]`);
 
 export class Instrumenter implements ProbedModules {
-  /** By path, as last transformed. */
+  /** The latest transform result of each module and the insertions planned for it, by path. */
   readonly #planned = new Map<string, { result: TransformResult; module: ProbedModule | null }>();
-  /** By path: the modules whose last load had insertions. A timer of an earlier test file may still run one. */
+  /**
+   * The modules whose last load had insertions, by path. They outlast a test file, because one of its timers may still
+   * run their code.
+   */
   readonly #loaded = new Map<string, ProbedModule>();
-  /** For each realm that was entered, whether its stacks are still hidden. */
+  /** For each realm in which code has run, a function that tells whether its stacks still hide the insertions. */
   readonly #realms = new WeakMap<vm.Context, () => boolean>();
   readonly #runtime: WrappingRuntime;
   #file?: CurrentFile;
@@ -66,19 +82,22 @@ export class Instrumenter implements ProbedModules {
   constructor(runtime: object, transformer: ScriptTransformer) {
     this.#runtime = runtime as WrappingRuntime;
     hideFromToString(Function.prototype, this);
-    const noting =
+    const onTransformed =
       ([path, options]: unknown[], self: ScriptTransformer) =>
       (result: unknown) => {
         guarded(() => this.#transformed(self, path as string, options as object, result as TransformResult));
         return result;
       };
-    around(transformer, 'transform', (proceed, args, self) => noting(args, self)(proceed()));
+    around(transformer, 'transform', (proceed, args, self) => onTransformed(args, self)(proceed()));
     around(transformer, 'transformAsync', (proceed, args, self) =>
-      (proceed() as Promise<unknown>).then(noting(args, self)),
+      (proceed() as Promise<unknown>).then(onTransformed(args, self)),
     );
   }
 
-  /** Call once compiled-modules.ts has patched `vm`, so that it keeps the code with its insertions. */
+  /**
+   * Starts a test file. Call it only after runner/compiled-modules.ts has patched `vm`, so that the code which that
+   * file keeps includes the insertions.
+   */
   begin(instrumentation: Instrumentation): void {
     const areStacksHidden = [hideFromStacks(Error, this)];
     if (!this.#isInstalled) this.#install();
@@ -88,7 +107,7 @@ export class Instrumenter implements ProbedModules {
 
   /** False once the test file has redefined or deleted `Error.prepareStackTrace`, and so sees V8's own columns. */
   get areStacksHidden(): boolean {
-    return this.#file?.areStacksHidden.every((isSo) => isSo()) ?? true;
+    return this.#file?.areStacksHidden.every((isHidden) => isHidden()) ?? true;
   }
 
   end(): void {
@@ -119,7 +138,7 @@ export class Instrumenter implements ProbedModules {
   }
 
   #install(): void {
-    // Jest 30
+    // Jest 30 compiles CommonJS modules with `vm.compileFunction`.
     around(vm, 'compileFunction', (proceed, args) => {
       const [code, parameters, options] = args as [string, string[]?, vm.CompileFunctionOptions?];
       const { filename, parsingContext } = options ?? {};
@@ -154,19 +173,25 @@ export class Instrumenter implements ProbedModules {
     Object.assign(vm, { SourceTextModule });
   }
 
-  /** Each realm has a `toString` and an `Error` of its own. They are taken over before any code runs there. */
+  /**
+   * Hides the insertions in a realm. Each realm has its own `toString` and `Error`, which are patched before any code
+   * runs there.
+   */
   #hideIn(context: unknown): void {
     if (typeof context !== 'object' || !context || this.#realms.has(context) || !vm.isContext(context))
       return;
     this.#realms.set(context, () => false);
     guarded(() => {
-      const [functions, errors] = INTRINSICS.runInContext(context) as [object, ErrorConstructor];
-      hideFromToString(functions, this);
-      this.#realms.set(context, hideFromStacks(errors, this));
+      const [functionPrototype, errorConstructor] = INTRINSICS.runInContext(context) as [object, ErrorConstructor];
+      hideFromToString(functionPrototype, this);
+      this.#realms.set(context, hideFromStacks(errorConstructor, this));
     });
   }
 
-  /** A module that this fails for runs as it is. */
+  /**
+   * Returns the module with insertions that should run in place of `code`. If there is none, or on an error, `code`
+   * runs unchanged.
+   */
   #load(code: string, path = '', context?: vm.Context | null): ProbedModule | undefined {
     const file = this.#file;
     if (!file || !context) return undefined;
@@ -189,7 +214,7 @@ export class Instrumenter implements ProbedModules {
     if (file.variables.has(name)) return module;
     const value = file.instrumentation.load(module);
     if (value === undefined) return undefined;
-    // Being lexical, the variable is no property of the global object, and V8 reads it quickly.
+    // A variable that is declared with `let` is not a property of the global object, and V8 reads it quickly.
     const assign = vm.runInContext(`let ${name}; (given) => { ${name} = given; }`, sandbox) as (
       given: unknown,
     ) => void;

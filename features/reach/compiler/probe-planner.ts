@@ -1,8 +1,14 @@
 /**
- * Goes through a module's syntax tree once, to place its probes and to hash each of its scopes. Each piece of code is
- * hashed with the innermost scope that must have been entered for it to matter. That is the scope that it stands in, but
- * for the quiet code of quiet-syntax.ts: parameters go with their function, fields with their constructor, and a
- * module's private declarations with every scope that mentions their names.
+ * Walks a module's syntax tree once, to place its probes and to hash each of its scopes. A scope is the module's
+ * top-level code or the body of a function. A probe goes at the start of each function, before each statement and into
+ * each branch. Code that a transformer generated gets no probes.
+ *
+ * The hashes decide which runs an edit outdates: a run is outdated if it entered a scope whose hash has changed. So
+ * each piece of code is hashed with the innermost scope that a run must have entered for that code to matter. Usually
+ * that is the scope that contains the code. The exceptions are the quiet code that quiet-syntax.ts finds:
+ * - Parameters are hashed with the body of their function.
+ * - Instance fields are hashed with their class's constructor.
+ * - A module's private declarations are hashed with every scope that mentions their names.
  */
 import type { AnyNode, Function as FunctionNode, IfStatement, Node, Program } from 'acorn';
 import { createHash } from 'node:crypto';
@@ -25,27 +31,30 @@ import {
 } from './quiet-syntax';
 import type { SourcePlaces } from './source-places';
 
-const OPERATOR = /([?:]|&&|\|\|)$/;
+const BRANCH_OPERATOR = /([?:]|&&|\|\|)$/;
 
 interface OpenScope {
   index: number;
   scope: CodeScope;
+  /** The pieces of text that make up the scope's hash. */
   syntax: string[];
+  /** How many places for a probe the scope has had so far, whether or not they got one. */
   places: number;
 }
 
 export class ProbePlanner {
   readonly probeTable: ProbeTable = { scopes: [], probes: [] };
   readonly #texts: Insertions['texts'] = [];
-  #open: OpenScope = this.#newScope();
+  #currentScope: OpenScope = this.#newScope();
   /**
-   * Inside code that is hashed with the scope around it and gets no probes: what a transformer has made up, and the body
-   * of a `with`, where the user's object would be asked for the counters.
+   * True inside code that gets no probes and is hashed with the enclosing scope. That is code that a transformer
+   * generated, and the body of a `with` statement, where a probe would look up its counters on the user's object.
    */
   #isInUnprobed = false;
-  readonly #private: PrivateDeclarations;
-  /** The code that is hashed with a function, though it stands outside its body. */
+  readonly #privateDeclarations: PrivateDeclarations;
+  /** For each function, the quiet code that is hashed with it although that code lies outside its body. */
   readonly #adopted = new Map<FunctionNode, [place: number, AnyNode][]>();
+  /** The nodes in `#adopted`. The walk skips them at their own position. */
   readonly #givenAway = new Set<AnyNode>();
 
   constructor(
@@ -56,7 +65,7 @@ export class ProbePlanner {
     private readonly places: SourcePlaces,
     private readonly counters: string,
   ) {
-    this.#private = privateDeclarationsOf(program, code, (owner) => !places.isGenerated(owner));
+    this.#privateDeclarations = privateDeclarationsOf(program, code, (owner) => !places.isGenerated(owner));
     this.#visit(program, false);
     this.#closeScope();
   }
@@ -67,37 +76,41 @@ export class ProbePlanner {
     return { variable: this.counters, count: this.probeTable.probes.length, texts };
   }
 
-  /** V8 spells out some expressions in its error messages, as in `(a || b) is not a function`. Those stay as they are. */
-  #visit(node: AnyNode, mayBeSpelled: boolean): void {
-    this.#open.syntax.push(`(${node.type}`);
-    if (node.type === 'Identifier' && this.#private.signatures.has(node.name))
-      this.#note(this.#private.signatures.get(node.name));
+  /**
+   * Adds a node to the current scope's hash, and visits its children. `mayBeQuoted` is true inside an expression that
+   * V8 may quote in an error message, as in `(a || b) is not a function`. Such an expression gets no branch probes, so
+   * that the message stays the same.
+   */
+  #visit(node: AnyNode, mayBeQuoted: boolean): void {
+    this.#currentScope.syntax.push(`(${node.type}`);
+    if (node.type === 'Identifier' && this.#privateDeclarations.signatures.has(node.name))
+      this.#addToHash(this.#privateDeclarations.signatures.get(node.name));
     if (!this.#isInUnprobed) this.#giveAwayQuietCode(node);
-    if (node.type === 'Literal') this.#note(typeof node.value === 'string' ? node.value : [node.raw]);
-    else if (node.type === 'TemplateElement') this.#note(node.value.raw);
+    if (node.type === 'Literal') this.#addToHash(typeof node.value === 'string' ? node.value : [node.raw]);
+    else if (node.type === 'TemplateElement') this.#addToHash(node.value.raw);
     else {
       for (const [key, value] of Object.entries(node) as [string, unknown][]) {
         if (key === 'type' || key === 'start' || key === 'end') continue;
-        const isSpelled = key !== 'arguments' && (mayBeSpelled || isSpelledOut(node, key));
+        const isQuoted = key !== 'arguments' && (mayBeQuoted || isQuotedInErrors(node, key));
         for (const child of Array.isArray(value) ? (value as unknown[]) : [value]) {
-          if (typeof child === 'object' && child) this.#visitChild(node, key, child as AnyNode, isSpelled);
-          else this.#note(child);
+          if (typeof child === 'object' && child) this.#visitChild(node, key, child as AnyNode, isQuoted);
+          else this.#addToHash(child);
         }
-        this.#open.syntax.push(';');
+        this.#currentScope.syntax.push(';');
       }
     }
-    this.#open.syntax.push(')');
+    this.#currentScope.syntax.push(')');
   }
 
   #giveAwayQuietCode(node: AnyNode): void {
-    const give = (owner: FunctionNode, parts: readonly AnyNode[], among: readonly AnyNode[]) => {
+    const give = (owner: FunctionNode, parts: readonly AnyNode[], siblings: readonly AnyNode[]) => {
       for (const part of parts) {
         this.#givenAway.add(part);
-        appendTo(this.#adopted, owner, [among.indexOf(part), part]);
+        appendTo(this.#adopted, owner, [siblings.indexOf(part), part]);
       }
     };
     if ('params' in node && hasQuietParameters(node) && !this.places.isGenerated(node)) {
-      this.#note(lengthOf(node));
+      this.#addToHash(lengthOf(node));
       give(node, node.params, node.params);
     }
     if (node.type !== 'ClassDeclaration' && node.type !== 'ClassExpression') return;
@@ -106,76 +119,79 @@ export class ProbePlanner {
     if (constructor && !this.places.isGenerated(constructor)) give(constructor, fields, all);
   }
 
-  /** It leaves no trace in the module's hash, so its probe and its scope are found by its name. */
+  /**
+   * Visits a private declaration. The declaration leaves no trace in the hash of the top-level scope, so a private
+   * function's scope is listed by its name, and a private constant's probe has no `place`.
+   */
   #visitPrivate(statement: AnyNode): void {
-    const { scope, syntax, places } = this.#open;
+    const { scope, syntax, places } = this.#currentScope;
     const length = syntax.length;
     if (statement.type === 'FunctionDeclaration') {
       this.#visit(statement, false);
       (scope.named ??= []).push([statement.id?.name ?? '', scope.children.pop() ?? -1]);
     } else {
       const lines = this.places.linesOf(statement);
-      const probe = lines && this.#add('statement', lines, true);
+      const probe = lines && this.#addProbe('statement', lines, true);
       if (probe) this.#insertBefore(statement, `;${probe};`);
     }
     syntax.length = length;
-    this.#open.places = places;
+    this.#currentScope.places = places;
   }
 
-  #visitChild(parent: AnyNode, key: string, child: AnyNode, mayBeSpelled: boolean): void {
+  #visitChild(parent: AnyNode, key: string, child: AnyNode, mayBeQuoted: boolean): void {
     if (this.#givenAway.has(child)) return;
-    if (this.#private.statements.has(child)) return this.#visitPrivate(child);
+    if (this.#privateDeclarations.statements.has(child)) return this.#visitPrivate(child);
     if (key === 'body' && 'params' in parent) return this.#visitFunctionBody(parent);
     if (child.type === 'ClassBody') this.#markText(child.start + 1);
-    if (this.#isInUnprobed) return this.#visit(child, mayBeSpelled);
+    if (this.#isInUnprobed) return this.#visit(child, mayBeQuoted);
     if (parent.type === 'WithStatement' && key === 'body') return this.#visitUnprobed(child);
     if (parent.type === 'IfStatement' && key !== 'test') return this.#visitIfArm(parent, child);
     if (parent.type === 'SwitchCase' && child === parent.consequent[0]) {
-      const probe = this.#probe('branch', parent, this.places.startsWith(parent, /^(case|default)\b/));
+      const probe = this.#probeAt('branch', parent, this.places.startsWith(parent, /^(case|default)\b/));
       if (probe) this.#insertBefore(child, `;${probe};`);
     }
-    if (isArm(parent, key) && !mayBeSpelled) {
-      const probe = this.#probe('branch', child, this.places.follows(child, OPERATOR));
+    if (isExpressionBranch(parent, key) && !mayBeQuoted) {
+      const probe = this.#probeAt('branch', child, this.places.follows(child, BRANCH_OPERATOR));
       return this.#enclose(child, probe && [`(${probe},`, ')'], () => this.#visit(child, false));
     }
     // Nothing may come between a label and its loop.
     if (!isStatement(child) || parent.type === 'LabeledStatement' || key === 'declaration')
-      return this.#visit(child, mayBeSpelled);
+      return this.#visit(child, mayBeQuoted);
     if (key === 'init' || key === 'left') return this.#visit(child, false);
     const isInList = Array.isArray((parent as unknown as Record<string, unknown>)[key]);
     this.#enclose(child, isInList ? undefined : ['{', '}'], () => this.#visitStatement(child));
   }
 
   #visitStatement(statement: AnyNode): void {
-    const probe = isStatement(statement) && this.#probe('statement', statement, true);
+    const probe = isStatement(statement) && this.#probeAt('statement', statement, true);
     if (probe) this.#insertBefore(statement, `;${probe};`);
     this.#visit(statement, false);
   }
 
   #visitIfArm(branch: IfStatement, arm: AnyNode): void {
-    const isUsers = this.places.startsWith(branch, /^if\b/);
-    const probe = this.#probe('branch', branch, isUsers);
-    const otherwise = !branch.alternate && this.#probe('branch', branch, isUsers);
-    const texts: [string, string] = [probe ? `{${probe};` : '{', otherwise ? `}else{${otherwise}}` : '}'];
+    const isUserCode = this.places.startsWith(branch, /^if\b/);
+    const probe = this.#probeAt('branch', branch, isUserCode);
+    const elseProbe = !branch.alternate && this.#probeAt('branch', branch, isUserCode);
+    const texts: [string, string] = [probe ? `{${probe};` : '{', elseProbe ? `}else{${elseProbe}}` : '}'];
     this.#enclose(arm, texts, () => this.#visitStatement(arm));
   }
 
   #visitFunctionBody(owner: FunctionNode): void {
     const { body } = owner;
     const directives = directivesOf(owner);
-    const outer = this.#open;
+    const outer = this.#currentScope;
     if (this.#isInUnprobed || this.places.isGenerated(owner)) {
       this.#markText(body.type === 'BlockStatement' ? body.start + 1 : body.start);
       return this.#visitUnprobed(body);
     }
     // A strict function has other properties than a sloppy one, whether or not it is called.
-    this.#note(directives.map(({ directive }) => directive));
-    this.#open = this.#newScope();
-    outer.scope.children.push(this.#open.index);
-    this.#open.scope.entry = this.probeTable.probes.length;
-    const probe = this.#add('entry', this.places.linesOf(owner));
+    this.#addToHash(directives.map(({ directive }) => directive));
+    this.#currentScope = this.#newScope();
+    outer.scope.children.push(this.#currentScope.index);
+    this.#currentScope.scope.entry = this.probeTable.probes.length;
+    const probe = this.#addProbe('entry', this.places.linesOf(owner));
     for (const [place, part] of this.#adopted.get(owner) ?? []) {
-      this.#note(place);
+      this.#addToHash(place);
       this.#visitUnprobed(part);
     }
     if (body.type === 'BlockStatement') {
@@ -183,38 +199,50 @@ export class ProbePlanner {
       this.#visit(body, false);
     } else this.#enclose(body, [`(${probe},`, ')'], () => this.#visitExpressionBody(body));
     this.#closeScope();
-    this.#open = outer;
+    this.#currentScope = outer;
   }
 
   #visitUnprobed(node: AnyNode): void {
-    const was = this.#isInUnprobed;
+    const wasInUnprobed = this.#isInUnprobed;
     this.#isInUnprobed = true;
     this.#visit(node, false);
-    this.#isInUnprobed = was;
+    this.#isInUnprobed = wasInUnprobed;
   }
 
-  /** It may begin on a later line than its function does. */
+  /**
+   * Gives an arrow function's expression body a probe of its own, because it may begin on a later line than the
+   * function.
+   */
   #visitExpressionBody(body: AnyNode): void {
-    const probe = this.#probe('statement', body, true);
+    const probe = this.#probeAt('statement', body, true);
     if (probe) this.#insertBefore(body, `${probe},`);
     this.#visit(body, false);
   }
 
-  /** The expression that counts, or undefined where the place is not in the user's source. */
-  #probe(kind: Probe['kind'], node: Node, isUsers: boolean): string | undefined {
-    const lines = isUsers ? this.places.linesOf(node) : undefined;
-    this.#open.places++;
-    return lines && this.#add(kind, lines);
+  /**
+   * Counts a place, and adds a probe there. Returns the probe's expression, or undefined if the place is not in the
+   * user's source.
+   */
+  #probeAt(kind: Probe['kind'], node: Node, isUserCode: boolean): string | undefined {
+    const lines = isUserCode ? this.places.linesOf(node) : undefined;
+    this.#currentScope.places++;
+    return lines && this.#addProbe(kind, lines);
   }
 
-  /** An assignment would not do, since V8 would name nearby anonymous functions after it. */
-  #add(kind: Probe['kind'], lines?: Pick<Probe, 'line' | 'endLine'>, isPrivate = false): string {
-    const { index: scope, places } = this.#open;
+  /**
+   * Adds a probe to the table, and returns the expression that increments its counter. The expression is not an
+   * assignment, because V8 would name nearby anonymous functions after an assignment's target.
+   */
+  #addProbe(kind: Probe['kind'], lines?: Pick<Probe, 'line' | 'endLine'>, isPrivate = false): string {
+    const { index: scope, places } = this.#currentScope;
     const place = isPrivate ? undefined : places;
     return `${this.counters}[${this.probeTable.probes.push({ kind, scope, place, ...lines }) - 1}]++`;
   }
 
-  /** Shows whose code it is in the text of a class or function that may hold no probe. */
+  /**
+   * Inserts a comment that names the module's counters. It identifies the module when a test reads the text of a class
+   * or function that may contain no probe.
+   */
   #markText(offset: number): void {
     this.#insert(offset, `/*${this.counters}*/`);
   }
@@ -226,8 +254,8 @@ export class ProbePlanner {
   }
 
   /**
-   * The text goes right after the token before the node. That is most often on an earlier line, so the node keeps its
-   * columns, which Node's `assert` and `util.getCallSites` take straight from V8.
+   * Inserts text right after the token that precedes the node. That token is usually on an earlier line, so the node
+   * keeps its columns, which Node's `assert` and `util.getCallSites` take straight from V8.
    */
   #insertBefore(node: Node, text: string): void {
     this.#insert(this.previousEnds.get(node.start) ?? node.start, text);
@@ -237,8 +265,8 @@ export class ProbePlanner {
     this.#texts.push([offset, PROBE_START + text + PROBE_END]);
   }
 
-  #note(value: unknown): void {
-    this.#open.syntax.push(JSON.stringify(value ?? null));
+  #addToHash(value: unknown): void {
+    this.#currentScope.syntax.push(JSON.stringify(value ?? null));
   }
 
   #newScope(): OpenScope {
@@ -247,11 +275,14 @@ export class ProbePlanner {
   }
 
   #closeScope(): void {
-    this.#open.scope.hash = createHash('sha1').update(this.#open.syntax.join('')).digest('base64');
+    this.#currentScope.scope.hash = createHash('sha1').update(this.#currentScope.syntax.join('')).digest('base64');
   }
 }
 
-/** One that does something when it is reached. A block leaves that to its statements. */
+/**
+ * Whether the node is a statement that does something when it is reached. A block does not count, but its statements
+ * do.
+ */
 function isStatement(node: AnyNode): boolean {
   if (node.type === 'ExpressionStatement') return node.directive === undefined;
   if (node.type === 'ExportNamedDeclaration' || node.type === 'ExportDefaultDeclaration')
@@ -259,11 +290,13 @@ function isStatement(node: AnyNode): boolean {
   return /^(?!Block|Empty)\w+Statement$|^(Variable|Class)Declaration$/.test(node.type);
 }
 
-const isArm = ({ type }: AnyNode, key: string): boolean =>
+const isExpressionBranch = ({ type }: AnyNode, key: string): boolean =>
   type === 'ConditionalExpression' ? key !== 'test' : type === 'LogicalExpression' && key === 'right';
 
-/** What is called, iterated or destructured. */
-function isSpelledOut(node: AnyNode, key: string): boolean {
+/**
+ * Whether V8 may quote this child of the node in an error message. It quotes what is called, iterated or destructured.
+ */
+function isQuotedInErrors(node: AnyNode, key: string): boolean {
   if (node.type === 'VariableDeclarator') return node.id.type !== 'Identifier';
   if (node.type === 'AssignmentExpression' || node.type === 'AssignmentPattern')
     return node.left.type.endsWith('Pattern');

@@ -1,6 +1,10 @@
 /**
- * Finds the code that can do nothing by being evaluated: it calls nothing, and cannot throw. An edit of such code matters
- * only to whoever goes on to use it, so it need not be hashed with the scope that it stands in.
+ * Finds "quiet" code, which has no effect when it is evaluated, because it calls nothing and cannot throw. An edit of
+ * quiet code matters only to the code that goes on to use it. So probe-planner.ts can hash it with its users instead of
+ * with the scope that contains it, and the edit outdates fewer test files.
+ *
+ * Three kinds of code can be quiet: a function's parameters, a class's instance fields, and a module's private
+ * declarations.
  */
 import type {
   AnyNode,
@@ -11,7 +15,7 @@ import type {
   PropertyDefinition,
 } from 'acorn';
 
-/** A literal that is no object. */
+/** Whether the node is a literal that is not an object. */
 const isPrimitive = (node: AnyNode): boolean =>
   node.type === 'Literal'
     ? !node.regex
@@ -22,7 +26,10 @@ const isQuietValue = (node: AnyNode): boolean =>
   (node.type === 'ArrayExpression' && node.elements.length === 0) ||
   (node.type === 'ObjectExpression' && node.properties.length === 0);
 
-/** Whether each call of the function reaches its body, where a probe counts it. A generator's body waits for its first step. */
+/**
+ * Whether every call of the function reaches its body, where a probe counts it. A generator does not qualify, because
+ * its body waits for the first `next()`.
+ */
 export const hasQuietParameters = ({ params, generator }: FunctionNode): boolean =>
   !generator &&
   params.every((parameter) => {
@@ -31,7 +38,7 @@ export const hasQuietParameters = ({ params, generator }: FunctionNode): boolean
     return parameter.left.type === 'Identifier' && isQuietValue(parameter.right);
   });
 
-/** The function's `length`. */
+/** Returns the value of the function's `length` property. */
 export function lengthOf({ params }: FunctionNode): number {
   const first = params.findIndex(({ type }) => type === 'AssignmentPattern' || type === 'RestElement');
   return first < 0 ? params.length : first;
@@ -44,7 +51,11 @@ export const directivesOf = ({ body }: FunctionNode) =>
       )
     : [];
 
-/** The instance fields that matter only where the constructor is entered, which it then is. */
+/**
+ * Returns a class's constructor and the quiet instance fields that can be hashed with it. Such a field matters only
+ * when an instance is created, and the constructor's probe counts that. Returns undefined if the class has no
+ * constructor, or if creating an instance could fail before that probe is hit.
+ */
 export function fieldsOfConstructor({
   body: { body },
   superClass,
@@ -56,7 +67,8 @@ export function fieldsOfConstructor({
     (each): each is PropertyDefinition => each.type === 'PropertyDefinition' && !each.static,
   );
   const isQuiet = ({ value }: PropertyDefinition) => !value || isQuietValue(value);
-  // Without a superclass, the fields are set before the constructor is entered, so one that throws could hide the others.
+  // Without a superclass, the fields are set before the constructor's body starts. A field that throws would keep the
+  // constructor's probe from being hit.
   const mayThrowFirst =
     !superClass && !fields.every((field) => isQuiet(field) || field.value?.type.includes('Function'));
   if (!constructor || !hasQuietParameters(constructor.value) || mayThrowFirst) return undefined;
@@ -65,13 +77,15 @@ export function fieldsOfConstructor({
 
 export interface PrivateDeclarations {
   statements: Set<AnyNode>;
-  /** For each name, all that code which mentions it can tell of it without calling it. */
+  /** For each declared name, everything that other code can learn about the declaration without calling it. */
   signatures: Map<string, string>;
 }
 
 /**
- * A module's own functions, and its variables that start as a literal. Only code that mentions the name can notice one,
- * whether it uses it or meant a global that is now shadowed. `eval` can mention any name, so with it there are none.
+ * Finds a module's private declarations. These are its top-level function declarations with quiet parameters, and its
+ * top-level variables that start as a primitive literal. Only code that mentions such a name can notice the
+ * declaration, whether that code uses it or meant a global that is now shadowed. `eval` can mention any name, so a
+ * module that contains `eval` has no private declarations.
  */
 export function privateDeclarationsOf(
   program: Program,
@@ -80,22 +94,23 @@ export function privateDeclarationsOf(
 ): PrivateDeclarations {
   const found: PrivateDeclarations = { statements: new Set(), signatures: new Map() };
   if (/\beval\b/.test(code)) return found;
-  let others = 0;
+  let otherStatementCount = 0;
   for (const statement of program.body) {
     let declared: [name: string, signature: unknown][] = [];
     if (statement.type === 'FunctionDeclaration' && hasQuietParameters(statement) && isProbed(statement)) {
       const directives = directivesOf(statement).map(({ directive }) => directive);
       declared = [[statement.id.name, [statement.async, lengthOf(statement), directives]]];
     } else if (statement.type === 'VariableDeclaration') {
-      // Until its place is reached, a variable has no value. So its place among the other statements counts.
-      const each = statement.declarations.flatMap(({ id, init }): typeof declared =>
+      // A variable has no value until its declaration runs, so its position among the other statements is part of its
+      // signature.
+      const literals = statement.declarations.flatMap(({ id, init }): typeof declared =>
         id.type === 'Identifier' && init && isPrimitive(init)
-          ? [[id.name, [statement.kind, others, code.slice(init.start, init.end)]]]
+          ? [[id.name, [statement.kind, otherStatementCount, code.slice(init.start, init.end)]]]
           : [],
       );
-      if (each.length === statement.declarations.length) declared = each;
+      if (literals.length === statement.declarations.length) declared = literals;
     }
-    if (declared.length === 0) others++;
+    if (declared.length === 0) otherStatementCount++;
     else found.statements.add(statement);
     for (const [name, signature] of declared)
       found.signatures.set(name, (found.signatures.get(name) ?? '') + JSON.stringify(signature));

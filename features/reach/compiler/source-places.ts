@@ -8,19 +8,22 @@ import type { CompiledCode } from './compiled-code';
 /** An offset into the compiled code, and the offset into the source that it came from. */
 export type Mapping = [compiled: number, source: number];
 
-/** The mappings of a module's source map, in the order of the compiled code. Empty if it has no source map. */
+/**
+ * Returns the mappings of a module's source map, in the order of the compiled code. The list is empty without a source
+ * map.
+ */
 export function mappingsOf({ code, source, path, sourceMapPath }: CompiledCode): Mapping[] {
   const json = sourceMapPath && textOf(sourceMapPath);
   if (!json) return [];
   const map = new TraceMap(json);
-  const isOwn = map.sources.map((name) => map.sources.length === 1 || name?.endsWith(basename(path)));
+  const isThisFile = map.sources.map((name) => map.sources.length === 1 || name?.endsWith(basename(path)));
   const [codeLines, sourceLines] = [new Lines(code, 'javascript'), new Lines(source, 'javascript')];
   const mappings: Mapping[] = [];
   decodedMappings(map).forEach((segments, line) => {
     for (const [column, sourceIndex = -1, sourceLine = -1, sourceColumn = 0] of segments) {
-      const [from, to] = [codeLines.startOf(line + 1), sourceLines.startOf(sourceLine + 1)];
-      if (isOwn[sourceIndex] && from !== undefined && to !== undefined)
-        mappings.push([from + column, to + sourceColumn]);
+      const [codeLineStart, sourceLineStart] = [codeLines.startOf(line + 1), sourceLines.startOf(sourceLine + 1)];
+      if (isThisFile[sourceIndex] && codeLineStart !== undefined && sourceLineStart !== undefined)
+        mappings.push([codeLineStart + column, sourceLineStart + sourceColumn]);
     }
   });
   return mappings;
@@ -31,7 +34,10 @@ interface Span {
   end: number;
 }
 
-/** What a transformer makes up often maps to a comment, or to the end of the code before it. */
+/**
+ * Matches the start of real code. Code that a transformer generates often maps to a comment, or to the end of the
+ * preceding code.
+ */
 const BEGINS_CODE = /^(?!\/[/*])[^\s;,)\]}]/;
 
 export class SourcePlaces {
@@ -46,13 +52,16 @@ export class SourcePlaces {
     if (compiled.code !== compiled.source) this.#mappings = mappingsOf(compiled);
   }
 
-  /** Whether a transformer has made it up, as it does its helpers. Those map to nothing, or all to one place. */
+  /**
+   * Whether a transformer generated the span, as it does its helper functions. Such code maps to nothing, or all to one
+   * place.
+   */
   isGenerated({ start, end }: Span): boolean {
     const mappings = this.#mappings;
     if (!mappings?.length) return false;
     const first = countBelow(mappings, ([compiled]) => compiled < start);
-    for (let at = first + 1; (mappings[at]?.[0] ?? end) < end; at++)
-      if (mappings[at]?.[1] !== mappings[first]?.[1]) return false;
+    for (let index = first + 1; (mappings[index]?.[0] ?? end) < end; index++)
+      if (mappings[index]?.[1] !== mappings[first]?.[1]) return false;
     return true;
   }
 
@@ -65,7 +74,10 @@ export class SourcePlaces {
     return { line: lineAt(start), endLine: lineAt(Math.max(start, end)) };
   }
 
-  /** Whether the span's source begins with the pattern. A branch that a transformer has made up is none of the user's. */
+  /**
+   * Whether the span's source begins with the pattern. This tells the user's own branches from those that a transformer
+   * generated.
+   */
   startsWith(span: Span, pattern: RegExp): boolean {
     const start = this.#startOf(span);
     return start !== undefined && pattern.test(this.#source.slice(start, start + 10));
@@ -82,8 +94,8 @@ export class SourcePlaces {
   #startOf({ start, end }: Span): number | undefined {
     const mappings = this.#mappings;
     if (!mappings) return start;
-    for (let at = countBelow(mappings, ([compiled]) => compiled < start); ; at++) {
-      const [compiled = end, source = 0] = mappings[at] ?? [];
+    for (let index = countBelow(mappings, ([compiled]) => compiled < start); ; index++) {
+      const [compiled = end, source = 0] = mappings[index] ?? [];
       if (compiled >= end) return undefined;
       if (BEGINS_CODE.test(this.#source.slice(source, source + 2))) return source;
     }

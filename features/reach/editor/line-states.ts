@@ -18,7 +18,7 @@ export interface TestAtLine extends ReachingTest {
 }
 
 interface StatesOfText {
-  /** The text that the states are of. */
+  /** The text that the states' line numbers refer to. */
   text: string;
   states: LineState[];
 }
@@ -28,10 +28,10 @@ type Collaborators = Services<'scope' | 'client' | 'documents' | 'messages' | 'l
   events: UnsavedEvents;
 };
 
-/** Keeps the states of the lines of the visible files, and moves them with unsaved edits. */
+/** Keeps the line states of the visible files up to date, and moves them along with unsaved edits. */
 export class LineStates {
   readonly #answers = new Map<string, StatesOfText>();
-  /** The files that Jest is being asked about, and whether it must be asked again then. */
+  /** The files that Jest is being asked about. `isStale` says that Jest must be asked again once it has answered. */
   readonly #asking = new Map<string, { isStale: boolean }>();
   #typingPause?: NodeJS.Timeout;
 
@@ -43,7 +43,7 @@ export class LineStates {
     parts.client.on('disconnect', () => this.refresh());
   }
 
-  /** Call when other files are visible, and when the user shows or hides the states. */
+  /** Call when the set of visible files changes, and when the user shows or hides the states. */
   refresh(): void {
     const { scope, documents, lineView } = this.parts;
     const shown = lineView.isShown() ? documents.visible.map(({ fileName }) => fileName) : [];
@@ -71,12 +71,14 @@ export class LineStates {
     return this.parts.client.watcherFor(file)?.can('reach') ?? false;
   }
 
-  /** The failures come first. `line` is one of the open document. */
+  /**
+   * Returns the tests that reach a line, with the failing tests first. `line` refers to the text of the open document.
+   */
   async testsAt(file: string, line: number): Promise<TestAtLine[]> {
     const { results, documents } = this.parts;
     const { watchers, text = '' } = this.#knownText(file);
-    const known = lineMoves(documents.textOf(file) ?? '', text).get(line)?.line;
-    const tests = known === undefined ? [] : await testsReaching(watchers, file, known, this.#hasUnsaved);
+    const knownLine = lineMoves(documents.textOf(file) ?? '', text).get(line)?.line;
+    const tests = knownLine === undefined ? [] : await testsReaching(watchers, file, knownLine, this.#hasUnsaved);
     const statuses = new Map<string, Map<string, TestStatus>>();
     const statusOf = (test: ReachingTest) => {
       const byTest = () => new Map(results.get(test)?.tests.map((each) => [testKey(each), each.status]));
@@ -93,7 +95,7 @@ export class LineStates {
 
   readonly #hasUnsaved = (jest: JestProcess): boolean => this.parts.events.documentsIn(jest) !== undefined;
 
-  /** The latest text of the file that Jests have run, and those Jests. */
+  /** Returns the latest text of the file that a watcher has run, and the watchers that have run that text. */
   #knownText(file: string): { watchers: JestProcess[]; text?: string } {
     const textIn = (jest: JestProcess) =>
       this.parts.events.documentsIn(jest)?.find((each) => each.file === file)?.text;
@@ -105,8 +107,8 @@ export class LineStates {
   }
 
   async #ask(file: string): Promise<void> {
-    const under = this.#asking.get(file);
-    if (under) return void (under.isStale = true);
+    const pendingRequest = this.#asking.get(file);
+    if (pendingRequest) return void (pendingRequest.isStale = true);
     const asking = { isStale: true };
     this.#asking.set(file, asking);
     try {
@@ -127,14 +129,15 @@ export class LineStates {
   async #answerFor(file: string): Promise<StatesOfText | undefined> {
     const last = this.#answers.get(file);
     if (this.#watchers.length === 0) {
-      // States outlive their Jest as marks do, but not the choice to turn reach off.
+      // Like marks, line states remain after their Jest has ended. They are removed if the user turns reach off.
       const kept = this.parts.client.watcherFor(file) ? [] : last?.states;
       return last && { text: last.text, states: kept?.map((each) => ({ ...each, outdated: true })) ?? [] };
     }
     try {
       const { watchers, text } = this.#knownText(file);
       const states = await linesOf(watchers, file, this.#hasUnsaved);
-      // Jest reports a save or a run that came in between, and is then asked again.
+      // The answer is dropped if a save or a run has changed the text meanwhile. Jest reports that event, and is then
+      // asked again.
       return text !== undefined && text === this.#knownText(file).text ? { text, states } : undefined;
     } catch (error) {
       if (!(error instanceof TetherError)) throw error;

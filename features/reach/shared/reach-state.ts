@@ -9,11 +9,14 @@ export class ReachState extends EventEmitter<{
   unprobed: [path: string, reason: string];
   unmapped: [path: string];
 }> {
-  /** The plugin sets it where reach is switched on and can be had. */
+  /** The watch plugin sets this when reach is turned on and the project supports it. */
   isRecording = false;
-  /** By id: the shapes of the run on unsaved text that is under way. They say nothing of the disk. */
+  /** The instrumented modules of the current run on unsaved text, by id. They do not describe the files on disk. */
   readonly unsavedModules = new Map<string, InstrumentedModule>();
-  /** By test file: the ids of the modules whose probes it has seen. It runs those without them, until they are edited. */
+  /**
+   * For each test file, the ids of the modules whose probes it has noticed. The test file runs those modules without
+   * probes until they are edited.
+   */
   readonly seenProbes = new Map<string, string[]>();
   readonly #modules = new Map<string, Map<string, InstrumentedModule>>();
   readonly #byId = new Map<string, InstrumentedModule>();
@@ -24,7 +27,7 @@ export class ReachState extends EventEmitter<{
     return this.#byId.get(id) ?? this.unsavedModules.get(id);
   }
 
-  /** The latest shapes of a module on disk, by `Shape.options`. */
+  /** Returns the latest instrumented versions of a module on disk, keyed by `InstrumentedModule.options`. */
   versionsOf(project: Config.ProjectConfig, path: string): ReadonlyMap<string, InstrumentedModule> {
     return this.#modules.get(`${projectId(project)}\0${path}`) ?? new Map();
   }
@@ -40,7 +43,10 @@ export class ReachState extends EventEmitter<{
     return instrumented;
   }
 
-  /** Call between runs. During one, a test file that loaded an earlier version may still report on it. */
+  /**
+   * Drops the versions that newer ones have replaced. Call it only between runs, because during a run a test file that
+   * loaded an earlier version may still report hits in it.
+   */
   forgetReplaced(): void {
     for (const id of this.#replaced) this.#byId.delete(id);
     this.#replaced.clear();

@@ -1,4 +1,8 @@
-/** Puts together what the test files of one project have reached of one module, by the lines of its latest shape. */
+/**
+ * Combines what the test files of one project have reached in one module, and gives it by the lines of the module's
+ * latest instrumented version. A run may have loaded an earlier version, so its hits are first moved to the matching
+ * probes of the latest one.
+ */
 import { lineMoves } from '../../../common/line-moves';
 import { appendTo, getOrCreate } from '../../../common/maps';
 import type { FileResult, LineState, ReachingTest, TestResult } from '../../../protocol/messages';
@@ -13,36 +17,43 @@ import {
 import { decodeBits, hasBit, type TestHits } from '../shared/recording';
 import type { RecordedRun } from './recorded-runs';
 
-/** For each probe of an earlier shape, its index in the latest, where it still has one. */
+/**
+ * Returns, for each probe of an earlier version, its index in the latest version, or undefined if it has none. A probe
+ * in an unchanged scope is matched by its place in that scope, and any other probe by its line. `probeTable` belongs to
+ * `latest`.
+ */
 export function probeMoves(
-  was: InstrumentedModule,
-  is: InstrumentedModule,
+  earlier: InstrumentedModule,
+  latest: InstrumentedModule,
   probeTable: ProbeTable,
 ): (number | undefined)[] {
-  if (was.id === is.id) return probeTable.probes.map((_, index) => index);
-  const before = unpack(was.probeTable);
-  const same = sameScopes(before, probeTable);
-  const moves = lineMoves(was.source, is.source);
+  if (earlier.id === latest.id) return probeTable.probes.map((_, index) => index);
+  const earlierTable = unpack(earlier.probeTable);
+  const same = sameScopes(earlierTable, probeTable);
+  const moves = lineMoves(earlier.source, latest.source);
   const byPlace = new Map(probeTable.probes.map(({ scope, place }, index) => [`${scope} ${place}`, index]));
   const byLine = new Map<string, number[]>();
   probeTable.probes.forEach(({ line, kind }, index) => appendTo(byLine, `${line} ${kind}`, index));
   // In a changed function, probes can be matched only by line. The tests that hit them are outdated anyway.
   const onSameLine = ({ line = 0, kind }: Probe) =>
     byLine.get(`${moves.get(line)?.line ?? 0} ${kind}`)?.shift();
-  return before.probes.map((probe) => {
-    const byText = onSameLine(probe);
+  return earlierTable.probes.map((probe) => {
+    const matchByLine = onSameLine(probe);
     return same.has(probe.scope) && probe.place !== undefined
       ? byPlace.get(`${same.get(probe.scope)} ${probe.place}`)
-      : byText;
+      : matchByLine;
   });
 }
 
-/** Tests of one file that hit the same probes. */
+/** A group of tests in one file that hit the same probes. */
 interface Visit {
   result: FileResult;
   tests: TestResult[];
   probes: number[];
-  /** The probes were hit as the module loaded, or in `afterAll`. Then `tests` has all that ran in the file. */
+  /**
+   * True if the probes were hit while the module loaded, or in `afterAll`. `tests` then holds every test that ran in
+   * the file.
+   */
   isOutsideTests: boolean;
   isOutdated: boolean;
 }
@@ -51,21 +62,21 @@ export class ModuleLines {
   readonly #probeTable: ProbeTable;
   readonly #moves = new Map<InstrumentedModule, (number | undefined)[]>();
   readonly #visits: Visit[] = [];
-  /** A test file has run the module without probes, so it may have reached any line. */
+  /** True if a test file has run the module without probes, and so may have reached any line. */
   #hasUnprobedRun = false;
 
   constructor(private readonly instrumented: InstrumentedModule) {
     this.#probeTable = unpack(instrumented.probeTable);
   }
 
-  /** Adds one test file. Each test counts with the latest of the runs that it was in. */
+  /** Adds the runs of one test file. For each test, only the latest run that included it counts. */
   add(result: FileResult, runs: readonly RecordedRun[]): void {
-    let unplaced: Map<string, TestResult> | undefined;
+    let remainingTests: Map<string, TestResult> | undefined;
     for (const run of runs.toReversed()) {
       const modules = run.modules.filter(({ instrumented }) => instrumented.path === this.instrumented.path);
       this.#hasUnprobedRun ||= modules.length === 0 && run.reads.includes(this.instrumented.path);
       if (modules.length === 0 && runs.length === 1) return;
-      const known = (unplaced ??= new Map(result.tests.map((test) => [testKey(test), test])));
+      const known = (remainingTests ??= new Map(result.tests.map((test) => [testKey(test), test])));
       const tests = run.tests.map((ref) => {
         const test = ref && known.get(testKey(ref));
         if (test) known.delete(testKey(test));
@@ -75,9 +86,9 @@ export class ModuleLines {
         const visit = (bits: string, indexes: number[], isOutsideTests: boolean) => {
           const probes = this.#currentProbes(instrumented, bits);
           if (isOutsideTests) probes.push(...this.#newConstantsSince(instrumented));
-          const own = indexes.flatMap((index) => tests[index] ?? []);
-          if (own.length > 0)
-            this.#visits.push({ result, tests: own, probes, isOutsideTests, isOutdated: run.isOutdated });
+          const visitingTests = indexes.flatMap((index) => tests[index] ?? []);
+          if (visitingTests.length > 0)
+            this.#visits.push({ result, tests: visitingTests, probes, isOutsideTests, isOutdated: run.isOutdated });
         };
         const hits = JSON.parse(byTest) as TestHits;
         for (const [bits, indexes] of hits) visit(bits, indexes, false);
@@ -89,7 +100,15 @@ export class ModuleLines {
     }
   }
 
-  /** `loaders` says how much is known of the test files that may load the module. */
+  /**
+   * Returns the state of each line that has probes:
+   * - `failed` if a failing test hit one of the line's probes.
+   * - Otherwise `passed` if a passing test hit one and all of them were hit, or `partial` if some were not hit.
+   * - Otherwise `unreached`. The line is left out instead if any of its probes was hit, or if a test may have reached
+   *   it without being recorded.
+   *
+   * `loaders` says how much is known about the test files that may load the module.
+   */
   states(loaders: 'current' | 'outdated' | 'unknown'): LineState[] {
     const marks = this.#probeTable.probes.map(() => ({
       hit: false,
@@ -99,7 +118,8 @@ export class ModuleLines {
     }));
     for (const { tests, probes, isOutsideTests, isOutdated } of this.#visits) {
       const fails = tests.some(({ status }) => status === 'failed');
-      // Whether code that ran for a whole file has a part in one test's failure cannot be told.
+      // Code that ran for the whole file cannot be blamed for one test's failure, so it counts as neither passing nor
+      // failing then.
       const passes = isOutsideTests ? !fails : tests.some(({ status }) => status === 'passed');
       const outdated = isOutdated || tests.some((test) => test.outdated);
       for (const mark of probes.flatMap((probe) => marks[probe] ?? [])) {
@@ -110,19 +130,19 @@ export class ModuleLines {
       }
     }
     return [...this.#probesByLine()].flatMap(([line, probes]): LineState | [] => {
-      const own = probes.flatMap((probe) => marks[probe] ?? []);
-      const some = (name: keyof (typeof marks)[number]) => own.some((mark) => mark[name]);
-      const isWhole = own.every(({ hit }) => hit);
+      const lineMarks = probes.flatMap((probe) => marks[probe] ?? []);
+      const some = (name: keyof (typeof marks)[number]) => lineMarks.some((mark) => mark[name]);
+      const areAllHit = lineMarks.every(({ hit }) => hit);
       const state = some('fails')
         ? 'failed'
         : some('passes')
-          ? isWhole
+          ? areAllHit
             ? 'passed'
             : 'partial'
           : 'unreached';
       if (state === 'unreached' && (some('hit') || loaders === 'unknown' || this.#hasUnprobedRun)) return [];
-      const isInDoubt = loaders === 'outdated' && (state === 'unreached' || state === 'partial');
-      return { line, state, outdated: some('outdated') || isInDoubt || undefined };
+      const mayBeReachedNow = loaders === 'outdated' && (state === 'unreached' || state === 'partial');
+      return { line, state, outdated: some('outdated') || mayBeReachedNow || undefined };
     });
   }
 
@@ -137,7 +157,11 @@ export class ModuleLines {
       );
   }
 
-  /** A line that declares a function stands for calling it, although the declaration itself runs as the module loads. */
+  /**
+   * Groups the probes by line. If a line has probes inside a function, its top-level probes are left out. So a line
+   * that declares a function counts as reached when the function is called, although the declaration runs as the module
+   * loads.
+   */
   #probesByLine(): Map<number, number[]> {
     const { probes } = this.#probeTable;
     const byLine = new Map<number, number[]>();
@@ -149,7 +173,10 @@ export class ModuleLines {
     return byLine;
   }
 
-  /** A probe comes after those of the statements around it. */
+  /**
+   * Returns the probe of the innermost statement or function that spans the line. That is the last match, because a
+   * probe comes after the probes of the statements that enclose it.
+   */
   #statementAround(wanted: number): number[] {
     const probe = this.#probeTable.probes.findLastIndex(
       ({ kind, line = Infinity, endLine = 0 }) => kind !== 'branch' && line < wanted && wanted <= endLine,
@@ -157,7 +184,10 @@ export class ModuleLines {
     return probe < 0 ? [] : [probe];
   }
 
-  /** A private constant that is added outdates nothing, and is reached by whoever has loaded the module. */
+  /**
+   * Returns the probes of the private constants that were added since that version. Adding one outdates nothing, so it
+   * counts as reached by every run that loaded the module.
+   */
   #newConstantsSince(instrumented: InstrumentedModule): number[] {
     const known = new Set(this.#moves.get(instrumented));
     return this.#probeTable.probes.flatMap(({ place }, probe) =>

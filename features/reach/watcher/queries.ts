@@ -1,4 +1,4 @@
-/** Answers `lines` and `reach`, for a file as it is on disk. */
+/** Answers the queries `lines` and `reach`, for a file on disk or for its unsaved text. */
 import { readIfPresent, textOf } from '../../../common/folders';
 import { lineMoves } from '../../../common/line-moves';
 import { mergeLineStates } from '../../../protocol/line-states';
@@ -22,8 +22,9 @@ type Loader = FileRuns & { file: string };
 interface KnownLines {
   instrumented: InstrumentedModule;
   lines: ModuleLines;
-  /** From the lines of the last text that compiled to those on disk. */
+  /** Maps the lines of the last text that compiled to the lines of the text that was asked about. */
   moves: ReturnType<typeof lineMoves>;
+  /** True if the last text that compiled differs from the text that was asked about. */
   isBehind: boolean;
   loaders: Parameters<ModuleLines['states']>[0];
 }
@@ -34,7 +35,7 @@ export class ReachQueries {
     private readonly changes: ChangeTracker,
   ) {}
 
-  /** With `unsaved`, the answer is for its text. */
+  /** With `unsaved`, the answer is about the unsaved text instead of the file on disk. */
   answer<Query extends ReachQuery>(query: Query, unsaved?: UnsavedState): Promise<AnswerTo<Query['type']>>;
   async answer(query: ReachQuery, unsaved?: UnsavedState): Promise<AnswerTo<ReachQuery['type']>> {
     await this.session.lookAtDisk();
@@ -57,7 +58,7 @@ export class ReachQueries {
       users.length > 0
         ? users
         : candidates.filter(({ project }) => project.watched.haste?.hasteFS.exists(path)).slice(0, 1);
-    const all = await Promise.all(
+    const knownByProject = await Promise.all(
       owners.map(async ({ project, loaders }) => {
         const instrumented =
           unsaved?.instrument(project, path, source) ?? (await this.#moduleOnDisk(project, path));
@@ -66,15 +67,15 @@ export class ReachQueries {
     );
     const { rootDir } = this.session.hello;
     const doubts = owners.flatMap(({ loaders }, nth) =>
-      doubtsAbout({ path, instrumented: all[nth]?.instrumented, loaders, rootDir }),
+      doubtsAbout({ path, instrumented: knownByProject[nth]?.instrumented, loaders, rootDir }),
     );
     const warnings = doubts.length > 0 ? [...new Set(doubts)] : undefined;
     if (query.type === 'lines')
-      return { lines: mergeLineStates(all.map((each) => (each ? statesOf(each) : []))), warnings };
-    return { tests: all.flatMap((each) => (each ? testsAt(each, query.line) : [])), warnings };
+      return { lines: mergeLineStates(knownByProject.map((each) => (each ? statesOf(each) : []))), warnings };
+    return { tests: knownByProject.flatMap((each) => (each ? testsAt(each, query.line) : [])), warnings };
   }
 
-  /** The test files that may load the module, with what is known of each. */
+  /** Returns the test files that may load the module, each with its result and its recorded runs. */
   #loadersIn(project: KnownProject, path: string, unsaved?: UnsavedState): Loader[] {
     const dependents = new Set(this.changes.testsThatUse(project, [path]));
     return project.watched.testPaths.flatMap((file) => {
@@ -85,7 +86,10 @@ export class ReachQueries {
     });
   }
 
-  /** That of the last text that compiled. A module that no test has loaded is unreached throughout, but only its code can tell which lines have a state. */
+  /**
+   * Returns the instrumented module for the last text on disk that compiled. A module that no test has loaded is
+   * compiled too. All of it is unreached, but only its compiled code can tell which lines have a state.
+   */
   async #moduleOnDisk(project: KnownProject, path: string): Promise<InstrumentedModule | undefined> {
     const instrumentedModules = () => [
       ...this.session.reach.versionsOf(project.watched.config, path).values(),
@@ -106,10 +110,10 @@ export class ReachQueries {
   }
 }
 
-function knownLinesOf(instrumented: InstrumentedModule, source: string, all: Loader[]): KnownLines {
+function knownLinesOf(instrumented: InstrumentedModule, source: string, testFiles: Loader[]): KnownLines {
   const lines = new ModuleLines(instrumented);
   let loaders: KnownLines['loaders'] = 'current';
-  for (const { result, runs } of all) {
+  for (const { result, runs } of testFiles) {
     if (result) lines.add(result, runs);
     if (!runs[0]?.isWhole) loaders = 'unknown';
     else if (loaders === 'current' && runs.some(({ isOutdated }) => isOutdated)) loaders = 'outdated';
@@ -126,6 +130,6 @@ function statesOf({ lines, moves, isBehind, loaders }: KnownLines): LineState[] 
 }
 
 function testsAt({ lines, moves }: KnownLines, line: number): ReachingTest[] {
-  const [was] = [...moves].find(([, moved]) => moved.line === line) ?? [];
-  return was === undefined ? [] : lines.testsAt(was);
+  const [compiledLine] = [...moves].find(([, moved]) => moved.line === line) ?? [];
+  return compiledLine === undefined ? [] : lines.testsAt(compiledLine);
 }

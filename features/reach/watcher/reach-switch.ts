@@ -1,4 +1,4 @@
-/** Turns reach on and off, and says where it cannot be had. */
+/** Turns reach on and off, and tells the user why it does not work if a project cannot support it. */
 import type { Config } from '@jest/types';
 import { relative } from 'node:path';
 import { isEntry } from '../../../session/config/entries';
@@ -24,18 +24,18 @@ export class ReachSwitch {
     private readonly config: () => Config.GlobalConfig,
     private readonly onChange: () => void,
   ) {
-    const tellOfModule = (path: string, describe: (name: string) => string) => {
+    const reportModuleLimit = (path: string, describe: (name: string) => string) => {
       if (!session.status.reachLimit) this.#reportLimit(describe(relative(session.hello.rootDir, path)));
     };
-    session.reach.on('unprobed', (path, reason) => tellOfModule(path, (name) => cannotFollow(name, reason)));
-    session.reach.on('unmapped', (path) => tellOfModule(path, hasNoSourceMap));
+    session.reach.on('unprobed', (path, reason) => reportModuleLimit(path, (name) => cannotFollow(name, reason)));
+    session.reach.on('unmapped', (path) => reportModuleLimit(path, hasNoSourceMap));
   }
 
   get isOn(): boolean {
     return this.#isOn;
   }
 
-  /** Why `lines` and `reach` have no answer. */
+  /** The reason why the queries `lines` and `reach` cannot be answered, or undefined if they can. */
   get refusal(): string | undefined {
     return this.session.reach.isRecording ? undefined : (this.session.status.reachLimit ?? HOW_TO_TURN_ON);
   }
@@ -53,7 +53,7 @@ export class ReachSwitch {
     const where = reach.isRecording ? 'in some projects' : 'here';
     const reachLimit =
       reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`;
-    // The terminal gets one line about patches that do not fit, and that line names reach.
+    // The terminal already gets one warning about patches that do not fit this Jest, and that warning mentions reach.
     if (jestMajor() >= 28 && whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
     else this.#reportLimit(reachLimit);
     this.onChange();
@@ -65,7 +65,9 @@ export class ReachSwitch {
   }
 }
 
-/** The variable comes before the config, so that one shell can differ from the project. */
+/**
+ * Whether the user wants reach. JEST_TETHER_REACH overrides the config, so that one shell can differ from the project.
+ */
 export function isAskedForReach(inConfig?: boolean): boolean {
   const variable = process.env.JEST_TETHER_REACH?.toLowerCase();
   if (variable === 'on' || variable === 'off') return variable === 'on';

@@ -1,4 +1,4 @@
-/** A test file's records, as the questions about lines need them. */
+/** Converts a test file's records into the form that the queries about lines need. */
 import type { TestRef } from '../../../protocol/messages';
 import type { TestRecord } from '../../records/shared/inputs';
 import { type FileRecords, ownInputsOf } from '../../records/watcher/keeping/file-records';
@@ -6,17 +6,20 @@ import type { LoadedModule } from '../shared/edit';
 
 export interface RecordedRun {
   modules: LoadedModule[];
-  /** The files that it used in a way that probes do not see. */
+  /** The files that the run used in a way that probes do not see. */
   reads: string[];
   startsProcesses: boolean;
-  /** By their index in the file. Undefined for one that did not run. */
+  /** The tests, by their index in the file. An entry is undefined if that test did not run. */
   tests: (TestRef | undefined)[];
-  /** No test was left out. */
+  /** True if every test of the file was part of the run. */
   isWhole: boolean;
   isOutdated: boolean;
 }
 
-/** A run of the whole file with probes, the current one or else the latest, and then the later runs of some of its tests. */
+/**
+ * Returns the file's runs that had probes, oldest first. The list starts with a run of the whole file, which is the
+ * current one or else the latest. The later runs of single tests follow it.
+ */
 export function runsOf(file: Pick<FileRecords, 'records' | 'shown'> | undefined): RecordedRun[] {
   if (!file) return [];
   // A file that did not load says nothing of what its tests reach.

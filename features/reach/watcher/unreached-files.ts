@@ -18,7 +18,7 @@ export class UnreachedFiles {
     return this.#files.size + this.#restless.size;
   }
 
-  /** Returns whether the file is left alone. */
+  /** Returns whether the file is skipped, and remembers a skipped file for the summary. */
   skipIfCurrent(ref: FileRef): boolean {
     const result = this.results.get(ref);
     if (this.keeper.isRestless(ref)) return Boolean(this.#restless.add(relative(process.cwd(), ref.file)));
@@ -28,7 +28,10 @@ export class UnreachedFiles {
     return true;
   }
 
-  /** Jest's summary knows nothing of these files, so their failures must not seem to be gone. */
+  /**
+   * Prints which files were skipped. Jest's own summary leaves them out, which would make their failures seem to be
+   * gone.
+   */
   printSummary(): void {
     if (this.#restless.size > 0) {
       const names = listed([...this.#restless], 3);

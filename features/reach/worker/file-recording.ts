@@ -2,20 +2,22 @@ import { appendTo, getOrCreate } from '../../../common/maps';
 import type { ModuleHits, TestCrediting, TestHits } from '../shared/recording';
 import type { ProbedModule } from './probed-module';
 
-interface Counted {
+interface ModuleCounters {
   module: ProbedModule;
   counters: Uint32Array;
   all: Buffer;
   byTest: Map<number, Buffer>;
-  /** The last line of the compiled code that a stack has shown. Infinite once a function's text was read. */
+  /**
+   * The highest line of the compiled code that a stack trace has shown. It is Infinity once a function's text was read.
+   */
   lineSeen: number;
 }
 
 /** The counters of the modules in one test file's sandbox. */
 export class FileRecording implements TestCrediting {
-  readonly #modules = new Map<string, Counted>();
+  readonly #modules = new Map<string, ModuleCounters>();
 
-  /** Returns the counters that the module's probes count in. */
+  /** Returns a new array of counters for the module's probes. */
   add(module: ProbedModule): Uint32Array {
     const { variable, count } = module.insertions;
     const counters = new Uint32Array(count);
@@ -29,13 +31,16 @@ export class FileRecording implements TestCrediting {
     return counters;
   }
 
-  /** `name` is that of a module's counters. */
-  seen(name: string, line = Infinity): void {
-    const counted = this.#modules.get(name);
+  /** Notes that the test file has seen a module's code up to `line`. `variable` is the name of the module's counters. */
+  seen(variable: string, line = Infinity): void {
+    const counted = this.#modules.get(variable);
     if (counted) counted.lineSeen = Math.max(counted.lineSeen, line);
   }
 
-  /** Runs twice per test over every counter, so it does nothing more for a module that has not run. */
+  /**
+   * Credits the hits since the last call to these tests, and resets the counters. This scans every counter twice per
+   * test, so it does no further work for a module that has not run.
+   */
   credit(tests: number[]): void {
     for (const { counters, all, byTest } of this.#modules.values()) {
       let probe = 0;

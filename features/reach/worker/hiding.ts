@@ -1,11 +1,16 @@
-/** Keeps probes out of what code can learn about itself: the text of its functions, and its stacks. */
+/**
+ * Hides probes from the two ways in which code can inspect itself. `toString` on a function returns its text with the
+ * probes cut out. A stack trace shows the columns of the "plain" code, which is the compiled code without probes.
+ * Probes add no lines, so line numbers need no correction. sightings.ts handles the cases in which probes cannot be
+ * hidden.
+ */
 import vm from 'node:vm';
 import { compiledModules } from '../../../runner/compiled-modules';
 import { PROBE_END, PROBE_START } from '../shared/instrumented-module';
 import type { ProbedModule } from './probed-module';
 
 export interface ProbedModules {
-  /** Called for each place that a stack shows. Returns the module if it runs with probes. */
+  /** Called for each location that a stack trace shows. Returns the module if it runs with probes. */
   seenAt(path: string, line: number): ProbedModule | undefined;
   /** Called with the text of a function, before its probes are taken out. */
   seenIn(text: string): void;
@@ -15,7 +20,10 @@ export interface ProbedModules {
 
 type Formatter = (error: Error, sites: NodeJS.CallSite[]) => unknown;
 
-/** Where the code of an `eval` or a `new Function` was made, as in `eval at run (/a.js:1:20)`. */
+/**
+ * Matches the location at which the code of an `eval` or a `new Function` was created, as in `eval at run
+ * (/a.js:1:20)`.
+ */
 const EVAL_ORIGIN = /(eval at [^(]*\()(?!eval at )(.+?):(\d+):(\d+)\)/;
 
 let isFormatterRunning = false;
@@ -23,39 +31,40 @@ let isV8Formatting: (() => boolean) | undefined;
 
 /** `prototype` is the `Function.prototype` of one realm. */
 export function hideFromToString(prototype: { toString: () => string }, modules: ProbedModules): void {
-  const hiding: () => string = new Proxy(prototype.toString, {
+  const patchedToString: () => string = new Proxy(prototype.toString, {
     apply(toString, self) {
-      const text = Reflect.apply<unknown, [], string>(toString, self === hiding ? toString : self, []);
+      const text = Reflect.apply<unknown, [], string>(toString, self === patchedToString ? toString : self, []);
       if (!text.includes(PROBE_START)) return text;
       modules.seenIn(text);
       const [first, ...rest] = text.split(PROBE_START);
       return first + rest.map((part) => part.slice(part.indexOf(PROBE_END) + PROBE_END.length)).join('');
     },
   });
-  Reflect.set(prototype, 'toString', hiding);
+  Reflect.set(prototype, 'toString', patchedToString);
 }
 
 /**
  * Gives the columns of the plain code to whichever function formats stacks, now or later. Code that reads
- * `Error.prepareStackTrace` gets back the very function that was set, and only Node is handed our wrapper around it.
- * Returns a function that tells whether this is still in place.
+ * `Error.prepareStackTrace` gets back the very function that was set, and only Node is handed our wrapper for it.
+ * Returns a function that tells whether this patch is still in place.
  */
 export function hideFromStacks(realmsError: ErrorConstructor, modules: ProbedModules): () => boolean {
   const isNodeAsking = (isV8Formatting ??= formattingDetector());
-  let current: unknown = Reflect.get(realmsError, 'prepareStackTrace');
+  let formatter: unknown = Reflect.get(realmsError, 'prepareStackTrace');
   const isNew = !Object.hasOwn(realmsError, 'prepareStackTrace');
   const isInPlace = () => Reflect.getOwnPropertyDescriptor(realmsError, 'prepareStackTrace')?.get === get;
   const get = () =>
-    typeof current === 'function' && !isFormatterRunning && isNodeAsking()
-      ? withPlainSites(current as Formatter, modules)
-      : current;
+    typeof formatter === 'function' && !isFormatterRunning && isNodeAsking()
+      ? withPlainSites(formatter as Formatter, modules)
+      : formatter;
   function set(this: object, value: unknown) {
     if (this === realmsError) {
-      current = value;
-      // An assignment would have made an enumerable property.
+      formatter = value;
+      // Without this patch, the assignment would have created an enumerable property.
       if (isNew && isInPlace()) Reflect.defineProperty(this, 'prepareStackTrace', { enumerable: true });
     } else {
-      // A subclass inherits this setter, where it would otherwise get a property of its own.
+      // A subclass of Error inherits this setter. Without the patch, it would get a property of its own, so it gets one
+      // here.
       const descriptor = { value, writable: true, enumerable: true, configurable: true };
       Reflect.defineProperty(this, 'prepareStackTrace', descriptor);
     }
@@ -65,8 +74,9 @@ export function hideFromStacks(realmsError: ErrorConstructor, modules: ProbedMod
 }
 
 /**
- * While V8 formats one stack, it calls no formatter for any other. A formatter in a realm of our own, where no test can
- * change it, therefore shows whether V8 is in the middle of that.
+ * Returns a function that tells whether V8 is formatting a stack right now. While V8 formats one stack, it calls no
+ * formatter for any other. So the function creates an error and checks whether its formatter was called. It does that
+ * in a realm of our own, where no test can change the formatter.
  */
 const formattingDetector = () =>
   vm.runInNewContext(`
@@ -80,9 +90,9 @@ const withPlainSites = (format: Formatter, modules: ProbedModules): Formatter =>
   function (this: unknown, error, sites) {
     isFormatterRunning = true;
     try {
-      const others = sites.filter((site) => site.getFileName() !== __filename);
-      modules.seenBy(error, others);
-      const plain = others.map((site) => plainSite(site, modules));
+      const sitesWithoutOurs = sites.filter((site) => site.getFileName() !== __filename);
+      modules.seenBy(error, sitesWithoutOurs);
+      const plain = sitesWithoutOurs.map((site) => plainSite(site, modules));
       return format.call(this, error, plain);
     } finally {
       isFormatterRunning = false;
@@ -93,9 +103,9 @@ function plainSite(site: NodeJS.CallSite, modules: ProbedModules): NodeJS.CallSi
   const text = () => (site as { toString(): string }).toString();
   if (site.isEval()) {
     const origin = site.getEvalOrigin() ?? '';
-    const plain = origin.replace(EVAL_ORIGIN, (whole, start: string, path: string, shown, column) => {
+    const plain = origin.replace(EVAL_ORIGIN, (whole, start: string, path: string, shownLine, column) => {
       // V8 ignores a script's line offset here, so it counts the header that compiled-modules.ts has added.
-      const line = Number(shown) - (compiledModules.get(path)?.header ? 1 : 0);
+      const line = Number(shownLine) - (compiledModules.get(path)?.header ? 1 : 0);
       const module = modules.seenAt(path, line);
       return module ? `${start}${path}:${line}:${module.plainColumn(line, Number(column))})` : whole;
     });
@@ -120,12 +130,15 @@ function plainSite(site: NodeJS.CallSite, modules: ProbedModules): NodeJS.CallSi
   });
 }
 
-/** V8's methods take no `this` but the site itself, so the copy has a bound one for each. */
-function copyOf(site: NodeJS.CallSite, mended: Record<string, () => unknown>): NodeJS.CallSite {
+/**
+ * Copies a call site, with some methods replaced. V8's methods accept only the original site as `this`, so the copy's
+ * other methods are bound to that site.
+ */
+function copyOf(site: NodeJS.CallSite, overrides: Record<string, () => unknown>): NodeJS.CallSite {
   const prototype = Reflect.getPrototypeOf(site) as Record<string, () => unknown>;
   const copy = Object.create(prototype) as NodeJS.CallSite;
   for (const name of Object.getOwnPropertyNames(prototype)) {
-    const value = mended[name] ?? prototype[name]?.bind(site);
+    const value = overrides[name] ?? prototype[name]?.bind(site);
     if (name !== 'constructor') Object.defineProperty(copy, name, { value, configurable: true });
   }
   return copy;

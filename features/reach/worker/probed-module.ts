@@ -7,7 +7,7 @@ import type { Insertions } from '../shared/instrumented-module';
 
 const ALL_LINES = Number.MAX_SAFE_INTEGER;
 
-/** A module's code with its probes. */
+/** A module's compiled code with its probes inserted. It can map positions back to the code without probes. */
 export class ProbedModule {
   readonly code: string;
   /** How many characters Jest puts before the first line. */
@@ -22,7 +22,7 @@ export class ProbedModule {
     this.code = withInsertions(compiled.code, insertions.texts);
   }
 
-  /** How many of the source's first lines the compiled code up to this line was made from. */
+  /** Returns how many of the source's first lines went into the compiled code up to this line. */
   sourceLinesUpTo(line: number): number {
     const { code, source, sourceMapPath } = this.compiled;
     if (line === Infinity) return ALL_LINES;
@@ -33,7 +33,10 @@ export class ProbedModule {
     return segments.reduce((last, [, , sourceLine = 0]) => Math.max(last, sourceLine + 1), 0);
   }
 
-  /** The column that V8 would give without the probes, which add no line. `columnOffset` is that of the script. */
+  /**
+   * Returns the column that V8 would report without the probes, which never add a line. `columnOffset` is the script's
+   * column offset.
+   */
   plainColumn(line: number, column: number, columnOffset = 0): number {
     const lineStart = (this.#lines ??= new Lines(this.compiled.code, 'javascript')).startOf(line);
     if (lineStart === undefined) return column;

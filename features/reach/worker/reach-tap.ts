@@ -11,8 +11,11 @@ interface UnsavedSnapshots {
 }
 
 /**
- * Tells the worker's recorder whose code has run. A `beforeAll` runs for each test of its group. Once the file has seen
- * probes, it will run again without them, so this attempt runs no more tests and stores no snapshot.
+ * Listens to the events of jest-circus, and tells the worker's recorder which tests to credit with the code that has
+ * run. The code of a `beforeAll` is credited to every test of its `describe` block.
+ *
+ * Once the test file has noticed probes, it will run again without them. The current attempt then skips its remaining
+ * tests and stores no snapshots.
  */
 export class ReachTap {
   readonly #running: RunningTests;
@@ -34,8 +37,8 @@ export class ReachTap {
     this.#running.handle(event, state);
     recorder.nowRunning?.(this.#indexesOf(this.#running.all));
     if (!('hook' in event) || event.hook.type !== 'beforeAll') return;
-    const served = event.name === 'hook_start' ? [] : testsUnder(event.hook.parent);
-    recorder.credit?.(this.#indexesOf([...this.#running.all, ...served]));
+    const testsOfHook = event.name === 'hook_start' ? [] : testsUnder(event.hook.parent);
+    recorder.credit?.(this.#indexesOf([...this.#running.all, ...testsOfHook]));
   }
 
   #holdBackSnapshots(hasFailed: boolean): void {

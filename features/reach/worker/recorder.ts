@@ -32,9 +32,9 @@ export class Recorder implements TestCrediting {
     const { unprobed = [] } = job;
     this.instrumenter.begin({
       config,
-      // Any edit of a test file runs it again, and its lines have marks of their own.
+      // The test file gets no probes, because any edit of it runs it again, and its lines have marks of their own.
       concerns: (path) => path !== job.path && !isInNodeModules(path) && !isOurBundle(path),
-      plan: (compiled) => probe(job.project, config, compiled),
+      plan: (compiled) => requestProbes(job.project, config, compiled),
       load: (module) =>
         unprobed === 'all' || unprobed.includes(module.id) ? undefined : recording.add(module),
       seenAt: (module, line) => recording.seen(module.insertions.variable, line),
@@ -53,7 +53,10 @@ export class Recorder implements TestCrediting {
     return this.#seenModules().length > 0;
   }
 
-  /** `seenProbes` has the ids of the modules whose probes the file has seen. If there are any, its result is void. */
+  /**
+   * Ends the recording. `seenProbes` holds the ids of the modules whose probes the test file has noticed. If there are
+   * any, the file's result must be discarded.
+   */
   end(
     result: TestResult | undefined,
     failure: unknown,
@@ -64,7 +67,8 @@ export class Recorder implements TestCrediting {
     const texts = [error?.message, error?.stack].filter((text) => typeof text === 'string');
     const seen = this.hasSeenProbes(texts, error !== undefined) ? this.#seenModules() : [];
     const hits = file.recording.hits();
-    // The file may have read any stack unnoticed, so every line of every module may matter.
+    // Our stack trace patch was removed, so the file may have read any stack unnoticed, and every line of every module
+    // may matter.
     if (!this.instrumenter.areStacksHidden) for (const each of hits) each.linesSeen = Number.MAX_SAFE_INTEGER;
     this.#file = undefined;
     this.instrumenter.end();
@@ -77,8 +81,11 @@ export class Recorder implements TestCrediting {
   }
 }
 
-/** The main process knows most modules, so the code is sent only when it asks. */
-function probe(project: number, config: Config.ProjectConfig, compiled: CompiledCode): ProbedModule | null {
+/**
+ * Gets a module's probes from Jest's main process. That process knows most modules already, so the code is sent only if
+ * the id is unknown there.
+ */
+function requestProbes(project: number, config: Config.ProjectConfig, compiled: CompiledCode): ProbedModule | null {
   const id = compiledId(config, compiled);
   const answer = () => nextFrame<Packed<Insertions> | null>().message;
   sendFrame({ type: 'get-probes', id });

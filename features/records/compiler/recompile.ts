@@ -6,18 +6,21 @@ import { planInstrumentation } from '../../reach/compiler/instrument';
 import { compiledId, type ModuleToCompile } from '../shared/compiling';
 import type { CompiledModule } from '../shared/currency';
 
-/** Transforms a module as the next test file that loads it would. `onFailure` hears of the transformer's error. */
+/**
+ * Transforms a module just as the next test file that loads it would. `onFailure` is called with the transformer's
+ * error.
+ */
 export async function compileAgain(
   transformer: ScriptTransformer,
   config: Config.ProjectConfig,
   { path, options, source, instrumented }: ModuleToCompile,
   onFailure: (error: unknown) => void,
 ): Promise<CompiledModule> {
-  const parsed = JSON.parse(options) as { supportsStaticESM?: boolean };
-  const args = [path, parsed, { instrument: false, ...parsed }, source] as const;
+  const transformOptions = JSON.parse(options) as { supportsStaticESM?: boolean };
+  const args = [path, transformOptions, { instrument: false, ...transformOptions }, source] as const;
   let compiled: CompiledCode;
   try {
-    const { code, originalCode, sourceMapPath } = parsed.supportsStaticESM
+    const { code, originalCode, sourceMapPath } = transformOptions.supportsStaticESM
       ? await transformer._transformAndBuildScriptAsync(...args)
       : transformer._transformAndBuildScript(...args);
     compiled = { path, options, code, source: originalCode, sourceMapPath };
@@ -33,7 +36,7 @@ export async function compileAgain(
         instrumented && instrumented.unless !== id ? planInstrumentation(config, compiled) : undefined,
     };
   } catch {
-    // Code that cannot be probed counts as a whole.
+    // This code cannot be probed, so any change to it outdates every test file that loads it.
     return { id };
   }
 }

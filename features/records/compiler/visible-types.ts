@@ -1,20 +1,22 @@
 /**
- * Shows that an edit leaves the types alone that other files can see. That takes two things: the edit lies within the
- * bodies of functions, and those functions give the types that they gave. For any other edit, importers are checked again.
+ * Proves that an edit does not change the types that other files can see, so that its importers need no new type check.
+ * The proof has two parts. The edit must lie within the bodies of functions (`editedBodies`), and those functions must
+ * give the same types as before (`visibleTypes`). After any other edit, the importers are checked again.
  */
 import type TypeScript from 'typescript';
 
 type WithBody = TypeScript.FunctionLikeDeclaration & { body: TypeScript.Node };
 
 export interface EditedBody {
-  /** Among the functions that lie in no other. */
+  /** The function's index among the outermost functions of the file. */
   index: number;
   hasReturnType: boolean;
 }
 
 /**
- * A text that differs whenever the types do that other files can see of this one, inferred ones included, or
- * the return types of the `functions`. Undefined where TypeScript cannot write them down.
+ * Returns a text that changes whenever a type changes that other files can see, including inferred types. The text also
+ * covers the return types of `functions`, which are indexes among the file's outermost functions. Returns undefined if
+ * TypeScript cannot write the types down.
  */
 export function visibleTypes(
   ts: typeof TypeScript,
@@ -52,39 +54,43 @@ export function visibleTypes(
   return parts.join('\n');
 }
 
-/** The function bodies that differ. Undefined where the texts differ elsewhere too, in more than remarks and layout. */
+/**
+ * Returns the function bodies that differ between two texts. Returns undefined if the texts also differ elsewhere, in
+ * more than comments and formatting.
+ */
 export function editedBodies(
   ts: typeof TypeScript,
   path: string,
   before: string,
   after: string,
 ): EditedBody[] | undefined {
-  const [was, is] = [before, after].map((text) => {
+  const [previous, current] = [before, after].map((text) => {
     const file = ts.createSourceFile(path, text, ts.ScriptTarget.Latest);
     const functions = outermostFunctions(ts, file);
     const bodies = functions.map(({ body }) => body.getText(file));
-    const hidden = new Set<TypeScript.Node>(functions.map(({ body }) => body));
-    // In JavaScript, types are written in remarks. A line that starts with three slashes refers to other types.
-    const keepsRemarks = !/\.[cm]?tsx?$/.test(path) || /^\s*\/\/\/|@internal/m.test(text);
+    const bodyNodes = new Set<TypeScript.Node>(functions.map(({ body }) => body));
+    // Comments can matter. JavaScript declares types in them, and a line that starts with three slashes refers to other
+    // types.
+    const keepsComments = !/\.[cm]?tsx?$/.test(path) || /^\s*\/\/\/|@internal/m.test(text);
     const tokens: string[] = [];
     const visit = (node: TypeScript.Node): void => {
-      const children = hidden.has(node) || ts.isJSDoc(node) ? undefined : node.getChildren(file);
+      const children = bodyNodes.has(node) || ts.isJSDoc(node) ? undefined : node.getChildren(file);
       if (children?.length) return void (tokens.push(String(node.kind)), children.forEach(visit));
-      tokens.push(children ? (keepsRemarks ? node.getFullText(file) : node.getText(file)) : '');
+      tokens.push(children ? (keepsComments ? node.getFullText(file) : node.getText(file)) : '');
     };
     visit(file);
     const isBroken = (file as { parseDiagnostics?: unknown[] }).parseDiagnostics?.length !== 0;
     return isBroken ? undefined : { functions, bodies, rest: tokens.filter(Boolean).join('\0') };
   });
-  if (!was || was.rest !== is?.rest || was.bodies.length !== is.bodies.length) return undefined;
-  const edited = is.functions.flatMap((owner, index) =>
-    was.bodies[index] === is.bodies[index] ? [] : { owner, index },
+  if (!previous || previous.rest !== current?.rest || previous.bodies.length !== current.bodies.length) return undefined;
+  const edited = current.functions.flatMap((owner, index) =>
+    previous.bodies[index] === current.bodies[index] ? [] : { owner, index },
   );
-  // A type that a body declares is printed by its name, which would hide a change to it.
+  // A type that is declared inside a body is printed by its name only, which would hide a change to that type.
   const hidesTypes = ({ owner, index }: (typeof edited)[number]) =>
     !owner.type &&
     /\bclass\b|\b(interface|type|enum) +\w+ *(extends\b|[<={])/.test(
-      `${was.bodies[index]} ${is.bodies[index]}`,
+      `${previous.bodies[index]} ${current.bodies[index]}`,
     );
   if (edited.some(hidesTypes)) return undefined;
   return edited.map(({ owner, index }) => ({ index, hasReturnType: owner.type !== undefined }));

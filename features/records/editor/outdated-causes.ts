@@ -5,9 +5,9 @@ import { askWhy, describeInput } from '../../../client/why';
 import { counted } from '../../../common/text';
 import type { TestTree } from '../../../workspace/tree/test-tree';
 
-const MOST_NAMED = 5;
+const MAX_CAUSES_NAMED = 5;
 
-/** Sentences for a line that declares an outdated test, and none for any other line. */
+/** Returns one sentence for each cause if the line declares an outdated test, and an empty list for any other line. */
 export async function outdatedCausesAt(
   { tree, client }: { tree: TestTree; client: TetherClient },
   root: string,
@@ -28,8 +28,8 @@ export async function outdatedCausesAt(
     }),
   );
   const causes = [...new Set(answers.flat())];
-  const more = causes.length - MOST_NAMED;
+  const more = causes.length - MAX_CAUSES_NAMED;
   return more > 0
-    ? [...causes.slice(0, MOST_NAMED), `That also holds for ${counted(more, 'more input')}.`]
+    ? [...causes.slice(0, MAX_CAUSES_NAMED), `That also holds for ${counted(more, 'more input')}.`]
     : causes;
 }

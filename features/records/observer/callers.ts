@@ -1,17 +1,23 @@
 import vm from 'node:vm';
 
-let read: (() => unknown) | undefined;
+let readStack: (() => unknown) | undefined;
 
-/** A realm of its own has its own `Error`, so no hook of Jest's or of a test's hears of these stacks. */
+/**
+ * Creates the function that reads the call stack. It lives in a separate realm with its own `Error`, so these stacks
+ * never reach a hook that Jest or a test has installed.
+ */
 export function prepareCallers(): () => unknown {
-  return (read ??= vm.runInNewContext(`
+  return (readStack ??= vm.runInNewContext(`
     Error.stackTraceLimit = 20;
     Error.prepareStackTrace = (_error, sites) => sites.map((site) => site.getFileName());
     () => new Error().stack;
   `) as () => unknown);
 }
 
-/** The files whose code has led to this call, innermost first, without this bundle. Node's own start with `node:`. */
+/**
+ * Returns the files on the call stack, innermost first, without this bundle. The names of Node's own files start with
+ * `node:`.
+ */
 export function callers(): string[] {
   const files = prepareCallers()();
   if (!Array.isArray(files)) return [];

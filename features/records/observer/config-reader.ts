@@ -1,6 +1,7 @@
 /**
- * A process of its own, which loads the Jest config once more to see what that reads. A watcher that was started without the
- * preload has loaded its config before any code of ours could look.
+ * The entry point of a separate process that loads the Jest config once more, to see which files the config reads. It
+ * is needed for a watcher that was started without the preload, which loaded its config before any of our code could
+ * observe it.
  */
 import type * as JestConfig from 'jest-config';
 import { writeSync } from 'node:fs';
@@ -16,18 +17,19 @@ export interface ConfigRequest {
   projects: string[];
 }
 
-/** The config may print to the first two. */
-const ANSWER = 3;
+/** The file descriptor for the answer. The config may print to stdout and stderr, so those cannot be used. */
+const ANSWER_FD = 3;
 
 const { jestConfig, configFile, projects } = JSON.parse(process.argv.splice(2, 1)[0] ?? '') as ConfigRequest;
 const { readConfigs } = createRequire(jestConfig)(jestConfig) as typeof JestConfig;
 void observingConfig((uses) => {
-  process.on('exit', () => writeSync(ANSWER, JSON.stringify(uses.summary().files)));
-  // What a config does beyond reading must not happen twice: it may clear a folder that the tests are using by now.
-  const end = () => process.exit();
+  process.on('exit', () => writeSync(ANSWER_FD, JSON.stringify(uses.summary().files)));
+  // The process exits before the config writes a file or starts a process. Such side effects must not happen twice,
+  // because the config may clear a folder that the tests are using by now.
+  const exitProcess = () => process.exit();
   observeFileSystem({
-    used: (use, path) => void (['replace', 'extend'].includes(use) && !isInNodeModules(path) && end()),
-    lostSight: end,
+    used: (use, path) => void (['replace', 'extend'].includes(use) && !isInNodeModules(path) && exitProcess()),
+    lostSight: exitProcess,
   });
-  return readConfigs({ $0: 'jest', _: [], config: configFile }, projects).then(end, end);
+  return readConfigs({ $0: 'jest', _: [], config: configFile }, projects).then(exitProcess, exitProcess);
 });

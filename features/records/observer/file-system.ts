@@ -1,6 +1,7 @@
 /**
- * The one observer of the file system. It wraps every function of `fs` that takes a path, and tells its listeners
- * before each call. A function that it does not know counts as a read of the content, so a new one is never missed.
+ * Observes the use of the file system in this process. It wraps every function of `fs` that takes a path, and tells the
+ * listeners before each call. An unknown function counts as a read of the file's content, so a function that Node adds
+ * later is never missed.
  */
 import childProcess from 'node:child_process';
 import fs from 'node:fs';
@@ -11,35 +12,35 @@ import { isInNodeModules } from '../../../common/folders';
 import { around } from '../../../common/patch';
 import { callers, isJestsOwn } from './callers';
 
-// These are taken now, because a test may spy on them.
+// These functions are saved now, because a test may spy on them.
 // eslint-disable-next-line @typescript-eslint/unbound-method -- none of them uses `this`
 const { isAbsolute, join, resolve } = path;
 const { fileURLToPath } = url;
 
 export type PathUse =
   | 'content'
-  /** Its size and times were asked for. */
+  /** The path's size and times were asked for. */
   | 'status'
   | 'existence'
   | 'listing'
-  /** The names of all that lies below it. */
+  /** The names of everything below the path were read. */
   | 'deep-listing'
-  /** The names and the content of all that lies below it. */
+  /** The names and the content of everything below the path were read. */
   | 'deep-content'
-  /** It is overwritten or removed, whatever it held. */
+  /** The path is overwritten or removed, whatever it held. */
   | 'replace'
-  /** It is created if it is missing, and otherwise keeps what it held. */
+  /** The path is created if it is missing, and otherwise keeps what it held. */
   | 'extend';
 
 export interface Listener {
   used(use: PathUse, path: string): void;
   linked?(path: string, target: string): void;
-  /** Something may use any file unseen: another process, a thread, or a search by pattern. */
+  /** Called when any file may be used without being observed: by another process, by a thread, or by a glob search. */
   lostSight(): void;
 }
 
-/** For each function, the use of its first argument, and of its second where that is a path too. */
-const USES: Record<string, PathUse[]> = {
+/** For each function of `fs`, how it uses its first argument, and its second argument if that is a path too. */
+const USES_BY_FUNCTION: Record<string, PathUse[]> = {
   access: ['existence'],
   exists: ['existence'],
   readlink: ['existence'],
@@ -60,17 +61,23 @@ const USES: Record<string, PathUse[]> = {
   link: ['content', 'replace'],
   cp: ['deep-content', 'extend'],
 };
-/** These take a descriptor and no path, and are called too often to be wrapped for nothing. */
+/** The functions that take a descriptor instead of a path. They are called too often to be wrapped needlessly. */
 const TAKES_DESCRIPTOR = /^(f[a-z]+|readv?|writev?|close)(Sync)?$/;
 
 type Call = (...args: unknown[]) => unknown;
 
 const listeners = new Set<Listener>();
 let isInstalled = false;
-/** Above zero while calls are not reported: those that one function of `fs` makes to others, and those of a listener. */
-let pauses = 0;
+/**
+ * Above zero while calls are not reported, such as the calls that one function of `fs` makes to another, or that a
+ * listener makes.
+ */
+let pauseDepth = 0;
 
-/** Returns the function that ends the listening. Code that has copied the functions of `fs` before the first call is not seen. */
+/**
+ * Adds a listener, and returns a function that removes it. Code that copied the functions of `fs` before the first
+ * listener was added is not observed.
+ */
 export function observeFileSystem(listener: Listener): () => void {
   if (!isInstalled) install();
   isInstalled = true;
@@ -78,22 +85,22 @@ export function observeFileSystem(listener: Listener): () => void {
   return () => void listeners.delete(listener);
 }
 
-/** Nothing that `work` does before it returns is reported. */
+/** Runs `work` without reporting anything that it does synchronously. */
 export function unobserved<T>(work: () => T): T {
-  pauses++;
+  pauseDepth++;
   try {
     return work();
   } finally {
-    pauses--;
+    pauseDepth--;
   }
 }
 
-export const isObserving = (): boolean => pauses === 0;
+export const isObserving = (): boolean => pauseDepth === 0;
 
-/** For a use that does not go through `fs`. */
-export const reportUse = (use: PathUse, file: string): void => tell((listener) => listener.used(use, file));
+/** Reports a use that does not go through `fs`. */
+export const reportUse = (use: PathUse, file: string): void => tellListeners((listener) => listener.used(use, file));
 
-/** For a copy of `fs` that is older than the observer, such as Jest's graceful-fs. */
+/** Wraps the functions of `fs`, or of a copy of `fs` that is older than the observer, such as Jest's graceful-fs. */
 export function observeFunctionsOf(owner: object): void {
   const functions = owner as Record<string, Call & { native?: Call }>;
   for (const key of Object.keys(owner)) {
@@ -108,25 +115,25 @@ export function observeFunctionsOf(owner: object): void {
 function install(): void {
   observeFunctionsOf(fs);
   observeFunctionsOf(fs.promises);
-  const loseSight = () => tell((listener) => listener.lostSight());
-  const starting = <F extends object>(start: F): F =>
+  const loseSight = () => tellListeners((listener) => listener.lostSight());
+  const observedSpawn = <F extends object>(start: F): F =>
     new Proxy(start, {
       apply(target, self, args: unknown[]) {
         // Jest 28 asks for Watchman's version wherever it is loaded.
-        const isJests = () => isJestsOwn(callers().find((file) => !file.startsWith('node:')) ?? '');
-        if (listeners.size > 0 && pauses === 0 && !isJests()) loseSight();
-        return callUnseen(target as Call, self, args);
+        const isCalledByJest = () => isJestsOwn(callers().find((file) => !file.startsWith('node:')) ?? '');
+        if (listeners.size > 0 && pauseDepth === 0 && !isCalledByJest()) loseSight();
+        return callUnobserved(target as Call, self, args);
       },
     });
   const spawner = childProcess.ChildProcess.prototype as unknown as { spawn: Call };
-  spawner.spawn = starting(spawner.spawn);
+  spawner.spawn = observedSpawn(spawner.spawn);
   for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const)
-    Reflect.set(childProcess, name, starting(childProcess[name]));
+    Reflect.set(childProcess, name, observedSpawn(childProcess[name]));
   process.on('worker', loseSight);
   // Node reads this file in native code.
   if ('loadEnvFile' in process)
     around(process as { loadEnvFile: Call }, 'loadEnvFile', (proceed, [file = '.env']) => {
-      tell((listener) => describeCall(listener, 'readFile', [file]));
+      tellListeners((listener) => describeCall(listener, 'readFile', [file]));
       return proceed();
     });
   around(Module as unknown as Record<string, unknown>, '_findPath', (proceed, args) => {
@@ -138,37 +145,40 @@ function install(): void {
   syncBuiltinESMExports();
 }
 
-/** Node looks for a module in native code. A file that appears in one of these places changes what it finds. */
+/**
+ * Reports the paths where Node may look for a module, which it does in native code. A file that appears at one of these
+ * paths changes what Node finds.
+ */
 function reportCandidates(base: string): void {
   if (isInNodeModules(base)) return;
   reportUse('existence', base);
   reportUse('content', join(base, 'package.json'));
-  for (const ending of Object.keys(require.extensions)) {
-    reportUse('existence', base + ending);
-    reportUse('existence', join(base, `index${ending}`));
+  for (const extension of Object.keys(require.extensions)) {
+    reportUse('existence', base + extension);
+    reportUse('existence', join(base, `index${extension}`));
   }
 }
 
-/** A proxy keeps the function's name, length and properties. */
+/** Wraps one function of `fs`. A proxy is used because it keeps the function's name, length and properties. */
 const observed = (name: string, original: Call): Call =>
   new Proxy(original, {
     apply(target, self, args: unknown[]) {
-      if (pauses > 0 || listeners.size === 0) return Reflect.apply(target, self, args);
-      tell((listener) => describeCall(listener, name, args));
+      if (pauseDepth > 0 || listeners.size === 0) return Reflect.apply(target, self, args);
+      tellListeners((listener) => describeCall(listener, name, args));
       return name.startsWith('mkdtemp')
         ? makeTemporaryFolder(target, self, args)
-        : callUnseen(target, self, args);
+        : callUnobserved(target, self, args);
     },
   });
 
-function callUnseen(original: Call, self: unknown, args: unknown[]): unknown {
-  pauses++;
+function callUnobserved(original: Call, self: unknown, args: unknown[]): unknown {
+  pauseDepth++;
   try {
     return Reflect.apply(original, self, args);
   } catch (error) {
     throw withoutOurFrames(error);
   } finally {
-    pauses--;
+    pauseDepth--;
   }
 }
 
@@ -192,9 +202,9 @@ function describeCall(listener: Listener, name: string, args: unknown[]): void {
     use('deep-content');
     return [first, other].forEach((each) => each && use('replace', each));
   }
-  const [ofFirst, ofSecond] = Object.hasOwn(USES, name) ? (USES[name] ?? []) : (['content'] as const);
-  if (ofFirst) use(ofFirst);
-  if (ofSecond && other) use(ofSecond, other);
+  const [firstUse, secondUse] = Object.hasOwn(USES_BY_FUNCTION, name) ? (USES_BY_FUNCTION[name] ?? []) : (['content'] as const);
+  if (firstUse) use(firstUse);
+  if (secondUse && other) use(secondUse, other);
 }
 
 function useOfFlags(flags: unknown): PathUse {
@@ -205,7 +215,10 @@ function useOfFlags(flags: unknown): PathUse {
   return flags.includes('w') ? 'replace' : /^a[^+]*$/.test(flags) ? 'extend' : 'content';
 }
 
-/** Its name is known only from the answer, which comes as a value, a promise or an argument of a callback. */
+/**
+ * Calls `mkdtemp` and reports the new folder. The folder's name is known only from the result, which comes as a return
+ * value, a promise or an argument of a callback.
+ */
 function makeTemporaryFolder(original: Call, self: unknown, args: unknown[]): unknown {
   const report = (made: unknown) => {
     const folder = pathOf(made) ?? pathOf((made as { path?: unknown } | undefined)?.path);
@@ -215,14 +228,14 @@ function makeTemporaryFolder(original: Call, self: unknown, args: unknown[]): un
   const done = args.at(-1);
   if (typeof done === 'function')
     args[args.length - 1] = (error: unknown, made: unknown) => (done as Call)(error, report(made));
-  const answer = callUnseen(original, self, args);
+  const answer = callUnobserved(original, self, args);
   return answer instanceof Promise ? answer.then(report) : report(answer);
 }
 
-/** A listener's fault must not fail the call that it was told of. */
-function tell(inform: (listener: Listener) => void): void {
-  if (pauses > 0) return;
-  pauses++;
+/** Calls `inform` for each listener. An error in a listener must not fail the call that is being reported. */
+function tellListeners(inform: (listener: Listener) => void): void {
+  if (pauseDepth > 0) return;
+  pauseDepth++;
   for (const listener of listeners) {
     try {
       inform(listener);
@@ -230,7 +243,7 @@ function tell(inform: (listener: Listener) => void): void {
       // The path cannot be resolved, as when the working folder is gone. The call itself fails for the same reason.
     }
   }
-  pauses--;
+  pauseDepth--;
 }
 
 function pathOf(target: unknown): string | undefined {
@@ -240,7 +253,10 @@ function pathOf(target: unknown): string | undefined {
   return typeof href === 'string' && href.startsWith('file:') ? fileURLToPath(href) : undefined;
 }
 
-/** Jest would print our frame, and show our source as the place of the failure. */
+/**
+ * Removes our frames from an error's stack. Jest would otherwise print them, and show our source as the place of the
+ * failure.
+ */
 function withoutOurFrames(error: unknown): unknown {
   const thrown = error as { stack?: unknown } | undefined;
   if (typeof thrown?.stack !== 'string') return error;

@@ -1,4 +1,7 @@
-/** What a path holds, as text that two processes can compare. Nothing here is seen by the observer or by a test's spies. */
+/**
+ * Computes the fingerprints of paths. A fingerprint describes what a path holds, as a text that two processes can
+ * compare. The calls to `fs` in this file are seen neither by the observer nor by a test's spies.
+ */
 import crypto from 'node:crypto';
 import fs from 'node:fs';
 
@@ -7,45 +10,48 @@ const { createHash } = crypto;
 /** The real clock, even after an environment has faked the time. */
 export const { now } = Date;
 
-/** What can be asked of a path. A `stamp` differs after any write, and so needs no read of the file. */
+/**
+ * The aspects of a path that can have a fingerprint. A `stamp` is made of the inode, size and times. It changes with
+ * any write, and needs no read of the file.
+ */
 export type Aspect = 'content' | 'listing' | 'existence' | 'stamp';
 
-/** Equals no fingerprint of anything, so an input that has it never holds. */
+/** A fingerprint that matches no real one, so an input that has it always counts as changed. */
 export const UNKNOWN = '?';
 export const ABSENT = '';
 
 /** A file's change time comes from a coarser clock than ours, and may read this much too early. */
 export const CLOCK_TICK_MS = process.platform === 'win32' ? 16 : 10;
-/** The tick of a file system that keeps no fractions of a second. */
+/** The clock tick of a file system that stores no fractions of a second. */
 const COARSE_TICK_MS = 2000;
-/** A longer file is known by its stamp. */
+/** A file that is larger than this is compared by its stamp instead of its content. */
 const MOST_HASHED_BYTES = 32 * 2 ** 20;
 
 export interface PathState {
   kind: 'file' | 'folder' | 'device' | typeof ABSENT;
-  /** Where the path is a link, what that points at. */
+  /** The link's target, if the path is a symbolic link. */
   target: string;
   stamp: string;
   size: number;
-  /** The path has not changed after this time. A write before it may leave the stamp as it is. */
+  /** The path's last change was no later than this time. Until this time, another write may leave the stamp as it is. */
   settledAt: number;
 }
 
-const NOTHING: PathState = { kind: ABSENT, target: '', stamp: ABSENT, size: 0, settledAt: 0 };
+const ABSENT_STATE: PathState = { kind: ABSENT, target: '', stamp: ABSENT, size: 0, settledAt: 0 };
 
 export const digestOf = (data: string | Uint8Array): string =>
   createHash('sha1').update(data).digest('base64');
 
 export function stateOf(path: string): PathState {
   try {
-    const own = lstatSync(path, { throwIfNoEntry: false });
-    if (!own) return NOTHING;
-    const target = own.isSymbolicLink() ? readlinkSync(path) : '';
-    const stats = target ? statSync(path, { throwIfNoEntry: false }) : own;
-    if (!stats) return { ...NOTHING, target, stamp: target };
+    const linkStats = lstatSync(path, { throwIfNoEntry: false });
+    if (!linkStats) return ABSENT_STATE;
+    const target = linkStats.isSymbolicLink() ? readlinkSync(path) : '';
+    const stats = target ? statSync(path, { throwIfNoEntry: false }) : linkStats;
+    if (!stats) return { ...ABSENT_STATE, target, stamp: target };
     const { ino, size, mtimeMs, ctimeMs } = stats;
     const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'device';
-    const changedAt = Math.max(ctimeMs, own.ctimeMs);
+    const changedAt = Math.max(ctimeMs, linkStats.ctimeMs);
     return {
       kind,
       target,
@@ -54,7 +60,7 @@ export function stateOf(path: string): PathState {
       settledAt: changedAt + (changedAt % 1000 === 0 ? COARSE_TICK_MS : CLOCK_TICK_MS),
     };
   } catch {
-    return NOTHING;
+    return ABSENT_STATE;
   }
 }
 
@@ -72,12 +78,15 @@ export function fingerprintOf(aspect: Aspect, path: string, state = stateOf(path
   }
 }
 
-/** The names in a listing. That of a folder ends in a slash, and that of a link in an at sign and a slash. */
+/**
+ * Returns the entries of a listing. A folder's entry ends in a slash, and a link's entry ends in an at sign and a
+ * slash.
+ */
 export const entriesIn = (listing: string): string[] => listing.split('\0').slice(1);
 
 export const nameOfEntry = (entry: string): string => entry.replace(/@?\/$/, '');
 
-/** The listing as it would be without these names. */
+/** Returns the listing as it would be without these names. */
 export const withoutNames = (listing: string, names: readonly string[] | undefined): string =>
   names
     ? listing
@@ -97,7 +106,10 @@ function listingOf(folder: string): string {
   }
 }
 
-/** It reads no more than `size`, so the kernel's own files, which claim to be empty and differ at each read, count as empty. */
+/**
+ * Hashes at most `size` bytes of a file. The kernel's virtual files claim to be empty but differ at each read, and this
+ * limit makes them count as empty.
+ */
 function contentOf(file: string, size: number): string {
   let descriptor: number | undefined;
   try {

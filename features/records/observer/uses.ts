@@ -1,4 +1,11 @@
-/** Collects what one scope has used: a test file, a worker, a run's `globalSetup` or the loading of a config. */
+/**
+ * Collects the files and variables that one scope has used. A scope is a test file, a worker, a run's `globalSetup` or
+ * the loading of a config.
+ *
+ * What the scope reads becomes a "fact", with the fingerprint that it had at the first read. What the scope creates,
+ * replaces or sets is its "own", and later reads of that are not inputs. A file that the scope reads first and
+ * overwrites later stays an input, unless it lies in the temporary folder.
+ */
 import { homedir, tmpdir } from 'node:os';
 import path from 'node:path';
 import { isOurBundle } from '../../../common/bundles';
@@ -19,7 +26,49 @@ import {
 } from './fingerprints';
 import { EVERY_VARIABLE, type VariableListener } from './variables';
 
-/** The project is the whole checkout, since a package's tests may use its neighbours. A home folder is no project. */
+// eslint-disable-next-line @typescript-eslint/unbound-method -- taken now, because a test may spy on them
+const { basename, dirname, join, sep } = path;
+
+export interface FileFact {
+  kind: 'file';
+  aspect: 'content' | 'listing' | 'existence';
+  name: string;
+  /**
+   * Absent for a file of an installed package. Such files are many and seldom change, so Jest's main process hashes
+   * each once.
+   */
+  fingerprint?: string;
+  /** For a folder listing, the names that the scope created itself. They are left out of the comparison. */
+  except?: string[];
+  /** For a file that the scope rewrote on purpose, the fingerprint that the file had when it was read. */
+  was?: string;
+}
+
+/** What is known of a scope when it ends. */
+export interface UseSummary {
+  files: FileFact[];
+  variables: string[];
+  /**
+   * The paths that the scope created or replaced. Everything below such a path is the scope's output, and not an input.
+   */
+  ownPaths: string[];
+  ownVariables: string[];
+  /** True if the scope may have used any file. */
+  isBroad: boolean;
+}
+
+export interface Places {
+  /** The root folder of the project. */
+  root: string;
+  temporaryFolder: string;
+  /** The prefixes of paths that are never inputs, such as Jest's cache. */
+  ignored: string[];
+}
+
+/**
+ * Returns the places for a project. The root is the whole checkout, because a package's tests may use neighbouring
+ * packages. A checkout that is the home folder does not count.
+ */
 export function placesAround(rootDir: string, ignoredFolders: string[] = []): Places {
   const checkout = ancestorsOf(rootDir).find(isCheckout);
   return {
@@ -29,64 +78,33 @@ export function placesAround(rootDir: string, ignoredFolders: string[] = []): Pl
   };
 }
 
-// eslint-disable-next-line @typescript-eslint/unbound-method -- taken now, because a test may spy on them
-const { basename, dirname, join, sep } = path;
-
-export interface FileFact {
-  kind: 'file';
-  aspect: 'content' | 'listing' | 'existence';
-  name: string;
-  /** Absent for a file of an installed package. Those are many and seldom change, so Jest's main process hashes each once. */
-  fingerprint?: string;
-  /** Of a listing: names that the scope had made itself, and that do not count. */
-  except?: string[];
-  /** Of a file that the scope has rewritten on purpose: the fingerprint that it had when it was read. */
-  was?: string;
-}
-
-/** What is known of a scope when it ends. */
-export interface UseSummary {
-  files: FileFact[];
-  variables: string[];
-  /** What it has made or replaced. All below such a path is its own output, and no input. */
-  ownPaths: string[];
-  ownVariables: string[];
-  /** It may have used any file. */
-  isBroad: boolean;
-}
-
-export interface Places {
-  /** The top of the project. */
-  root: string;
-  temporaryFolder: string;
-  /** Beginnings of paths that are no inputs, such as Jest's cache. */
-  ignored: string[];
-}
-
-interface Noted {
+interface NotedFact {
   fact: FileFact;
   count: number;
-  /** Set while the content is yet to be hashed. Most reads turn out to be Jest's own of a module, which need no hash. */
+  /**
+   * Present while the content has not been hashed yet. Hashing is put off because most reads turn out to be Jest
+   * loading a module, which needs no hash.
+   */
   state?: PathState;
 }
 
 export class Uses implements Listener, VariableListener {
-  readonly #noted = new Map<string, Noted>();
+  readonly #noted = new Map<string, NotedFact>();
   readonly #variables = new Set<string>();
   readonly #ownVariables = new Set<string>();
   readonly #ownPaths = new Set<string>();
   readonly #links = new Map<string, string>();
   #isBroad = false;
 
-  /** What `outer` has written is this scope's own too. */
+  /** The paths that the `outer` scope has written count as this scope's own too. */
   constructor(
     public places: Places,
     private readonly outer?: Uses,
   ) {}
 
-  used(use: PathUse, given: string): void {
-    const file = this.#throughLinks(given);
-    // Yarn's archives never change. Another one is used only after .pnp.cjs has changed.
+  used(use: PathUse, givenPath: string): void {
+    const file = this.#throughLinks(givenPath);
+    // Yarn's zip archives never change. A different archive is used only after .pnp.cjs has changed.
     if (this.places.ignored.some((each) => file.startsWith(each)) || file.includes(`.zip${sep}`)) return;
     if (this.owns(file) || isOurBundle(file)) return;
     if (use === 'replace' || use === 'extend') return this.#wrote(use, file);
@@ -116,18 +134,21 @@ export class Uses implements Listener, VariableListener {
     return this.outer?.owns(file) ?? false;
   }
 
-  /** Takes back the read by which Jest has just loaded a module, unless the file was read besides. */
+  /** Takes back the read with which Jest has just loaded a module, unless the file was also read at another time. */
   wasOnlyLoaded(module: string): void {
     const key = `content ${module}`;
     if (this.#noted.get(key)?.count === 1) this.#noted.delete(key);
   }
 
-  /** For a file that the scope is meant to rewrite, such as its snapshots, what counts is what it has left there. */
-  acceptOwnWrites(isMeant: (file: string) => boolean): void {
+  /**
+   * For each file that the scope is meant to rewrite, such as its snapshots, makes the content that it left there the
+   * input.
+   */
+  acceptOwnWrites(mayRewrite: (file: string) => boolean): void {
     for (const noted of this.#noted.values()) {
       const { aspect, name } = noted.fact;
-      if (!this.owns(name) || !isMeant(name)) continue;
-      const was = hashed(noted).fact.fingerprint;
+      if (!this.owns(name) || !mayRewrite(name)) continue;
+      const was = ensureHashed(noted).fact.fingerprint;
       noted.fact = {
         ...noted.fact,
         was,
@@ -136,12 +157,12 @@ export class Uses implements Listener, VariableListener {
     }
   }
 
-  /** A fact is the same object in every summary. */
+  /** Each fact is the same object in every summary. */
   summary(): UseSummary {
     const files: FileFact[] = [];
     for (const noted of this.#noted.values()) {
-      const { fact } = hashed(noted);
-      if (!(this.#isScratch(fact.name) && this.owns(fact.name))) files.push(fact);
+      const { fact } = ensureHashed(noted);
+      if (!(this.#isTemporary(fact.name) && this.owns(fact.name))) files.push(fact);
     }
     return {
       files,
@@ -157,8 +178,8 @@ export class Uses implements Listener, VariableListener {
     const known = this.#noted.get(key);
     if (known) return void known.count++;
     // Every program makes and removes names in the temporary folder.
-    if (aspect !== 'content' && this.#isScratch(name)) return;
-    const noted: Noted = { fact: { kind: 'file', aspect, name }, count: 1 };
+    if (aspect !== 'content' && this.#isTemporary(name)) return;
+    const noted: NotedFact = { fact: { kind: 'file', aspect, name }, count: 1 };
     if (!isInNodeModules(name)) {
       // A library such as mock-fs has put another file system in place of the disk.
       if (stateOf(__filename).kind === ABSENT) return;
@@ -185,18 +206,18 @@ export class Uses implements Listener, VariableListener {
   }
 
   #wrote(use: 'replace' | 'extend', file: string): void {
-    const made = ancestorsOf(file).findLast((each) => stateOf(each).kind === ABSENT);
-    if (use === 'extend' && !made) return;
+    const outermostMissing = ancestorsOf(file).findLast((each) => stateOf(each).kind === ABSENT);
+    if (use === 'extend' && !outermostMissing) return;
     for (const noted of this.#noted.values())
-      if (noted.state && (noted.fact.name + sep).startsWith(file + sep)) hashed(noted);
-    const own = use === 'extend' ? (made ?? file) : file;
-    // A write fails where its folder is missing.
-    if (own === file && !this.owns(dirname(file))) this.#note('existence', dirname(file));
-    this.#ownPaths.add(own);
+      if (noted.state && (noted.fact.name + sep).startsWith(file + sep)) ensureHashed(noted);
+    const ownPath = use === 'extend' ? (outermostMissing ?? file) : file;
+    // A write fails if its folder is missing, so the folder's existence is an input.
+    if (ownPath === file && !this.owns(dirname(file))) this.#note('existence', dirname(file));
+    this.#ownPaths.add(ownPath);
   }
 
   #ownNamesIn(folder: string): string[] | undefined {
-    const names = [...this.#ownPaths].flatMap((own) => (dirname(own) === folder ? basename(own) : []));
+    const names = [...this.#ownPaths].flatMap((ownPath) => (dirname(ownPath) === folder ? basename(ownPath) : []));
     return names.length > 0 ? names : undefined;
   }
 
@@ -206,14 +227,17 @@ export class Uses implements Listener, VariableListener {
     return file;
   }
 
-  #isScratch(file: string): boolean {
+  #isTemporary(file: string): boolean {
     const { root, temporaryFolder } = this.places;
     return (file + sep).startsWith(temporaryFolder + sep) && !(file + sep).startsWith(root + sep);
   }
 }
 
-/** The content is as it was first read only if the stamp is. */
-function hashed(noted: Noted): Noted {
+/**
+ * Takes the hash that was put off. If the file's stamp has changed since the first read, the content that was read is
+ * unknown.
+ */
+function ensureHashed(noted: NotedFact): NotedFact {
   if (!noted.state) return noted;
   const { name } = noted.fact;
   const fingerprint = fingerprintOf('content', name);

@@ -2,13 +2,16 @@
 import { callers, isJestsOwn } from './callers';
 import { isObserving } from './file-system';
 
-/** Stands for all variables, those that are not set included. */
+/** A name that stands for all variables, including those that are not set. */
 export const EVERY_VARIABLE = '*';
 
 /** Variables that Node, ICU, OpenSSL or the system's loader read, where no read can be observed. */
 export const READ_NATIVELY = /^(NODE_|UV_|LANG|LC_|TZ$|ICU_|OPENSSL_|SSL_|LD_|DYLD_|HOME$|TMPDIR$|TE?MP$)/;
 
-/** These only say where a shell or a socket is, and what ran last. Windows keeps each drive's folder under a name such as `=C:`. */
+/**
+ * Variables that only say where a shell or a socket is, or which command ran last. Windows keeps each drive's current
+ * folder under a name such as `=C:`.
+ */
 export const SAYS_PLACE = /^(PWD|OLDPWD|INIT_CWD|SHLVL|_|=.*|JEST_TETHER_DIR)$/;
 
 export interface VariableListener {
@@ -17,8 +20,9 @@ export interface VariableListener {
 }
 
 /**
- * A stand-in for `env`. To list the variables is no read. To go on and read each of them in turn is a copy, which counts
- * as a read of every variable unless Jest or Node makes it.
+ * Returns a proxy for `env` that reports reads and writes. Listing the variables does not count as a read. Listing them
+ * and then reading each one in order is a copy, as in `{ ...process.env }`. A copy counts as a read of every variable,
+ * unless Jest or Node makes it.
  */
 export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableListener): NodeJS.ProcessEnv {
   let listing:

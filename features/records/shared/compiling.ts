@@ -1,30 +1,31 @@
-/** What the watch plugin asks of a compiler, and what the runner answers. */
+/** The requests that the watch plugin makes of the compiler, and the interface through which the runner answers them. */
 import type { Config } from '@jest/types';
 import { createHash } from 'node:crypto';
 import type { UnsavedText } from '../../unsaved/shared/unsaved-text';
 import type { CompiledModule } from './currency';
 
 /**
- * ts-jest checks a file again whenever the change time of one that it imports has moved. Where the edits since have all
- * left the types alone, it is shown the earlier time, and so finds the importer in Jest's cache.
+ * ts-jest type-checks a file again whenever the modification time of a file that it imports has changed. If the edits
+ * to the imported file have all left its types alone, ts-jest is shown the earlier time, so it finds the importer in
+ * Jest's cache.
  */
 export interface SameTypes {
   project: string;
   path: string;
-  /** The file with this `mtimeMs` has the types that it had at `asAt`. */
+  /** At this modification time, the file has the same types that it had at the earlier time `asAt`. */
   mtimeMs: number;
   asAt: number;
 }
 
 interface Request {
   config: Config.ProjectConfig;
-  /** Set where some sources are not what the disk has. */
+  /** Present if some sources must be compiled from unsaved text instead of from the disk. */
   unsaved?: UnsavedText;
 }
 
 export interface TypesRequest extends Request {
   edits: { path: string; before: string; source: string }[];
-  /** As in Shape, of any module of the project. */
+  /** The transform options of any one module of the project. See `InstrumentedModule.options`. */
   options: string;
 }
 
@@ -32,7 +33,7 @@ export interface ModuleToCompile {
   path: string;
   options: string;
   source: string;
-  /** A shape is made, unless the code turns out to have the id `unless`. */
+  /** Asks for an instrumented module too, unless the compiled code turns out to have the id `unless`. */
   instrumented?: { unless?: string };
 }
 
@@ -40,16 +41,16 @@ export interface CompileAgainRequest extends Request {
   modules: ModuleToCompile[];
 }
 
-/** Each resolves to undefined where the compiler cannot tell just now. */
+/** `keepsTypes` and `compileAgain` resolve to undefined if the compiler cannot answer at the moment. */
 export interface CompilerAccess {
-  /** Whether no type checker would judge any other file differently after these edits. */
+  /** Resolves to true if these edits cannot change what a type checker reports for any other file. */
   keepsTypes(request: TypesRequest): Promise<boolean | undefined>;
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | undefined>;
   /** Ends a compiler that does not finish soon. */
   cancel(): Promise<void>;
 }
 
-/** The id of what compiling a source has given: its code, or else the message of its error. */
+/** Returns the id of the outcome of compiling a source. `code` is the compiled code, or else the error's message. */
 export const compiledId = (
   project: Config.ProjectConfig,
   { path, options, source, code }: Record<'path' | 'options' | 'source' | 'code', string>,

@@ -1,6 +1,10 @@
 /**
- * Decides whether a record is current. It is so only while every one of its inputs can be shown to hold in a view of the
- * world. The disk is one view, and the disk under an editor's unsaved text is another. Nothing here reads either.
+ * Decides whether a record is current, which it is only while every one of its inputs can be shown to be unchanged. An
+ * input that is unchanged is said to "hold". Inputs are compared with a `View`, which is either the disk or the disk
+ * with an editor's unsaved text laid over it. This file reads nothing itself.
+ *
+ * Most inputs hold if the view gives the same fingerprint as the record. A compiled module follows other rules, which
+ * are listed at `holdsAsCompiled`.
  */
 import { isAltered } from '../../reach/shared/edit';
 import type { InstrumentedModule } from '../../reach/shared/instrumented-module';
@@ -9,30 +13,35 @@ import type { CodeInput, FileInput, Input, ResolutionInput, Scope, TestRecord } 
 
 export interface CompiledModule {
   id: string;
-  /** Absent where the module does not compile, or has no probes. */
+  /** Absent if the module does not compile or has no probes. */
   instrumented?: InstrumentedModule;
 }
 
+/** Gives the present fingerprint of each kind of input. */
 export interface View {
   file(input: Pick<FileInput, 'aspect' | 'name' | 'isOnlyOnDisk'>): string;
   resolution(input: ResolutionInput): string;
   variable(name: string): string;
   setup(name: string): string;
-  /** As in CodeInput. */
+  /** The present revision of the compiler's inputs. See `CodeInput.compiler`. */
   readonly compiler: string;
-  /** Undefined until the compiler has been asked. */
+  /** Returns what the module compiles to now, or undefined if the compiler has not been asked yet. */
   compiled(input: CodeInput): CompiledModule | undefined;
 }
 
+/** The outcome of comparing the inputs of a record or a scope with a view. */
 export interface Verdict {
   changed: Input[];
-  /** Only the compiler can tell whether these have changed. Until it has, the record is not current. */
+  /**
+   * The modules for which only the compiler can tell whether they have changed. Until it answers, the record is not
+   * current.
+   */
   open: CodeInput[];
 }
 
 export const isUnchanged = ({ changed, open }: Verdict): boolean => changed.length + open.length === 0;
 
-/** `known` holds the verdicts on scopes that were judged in the same view before. */
+/** Compares a record's inputs with the view. `known` gives the cache of verdicts on scopes for that same view. */
 export function judge(
   { scopes }: Pick<TestRecord, 'scopes'>,
   view: View,
@@ -47,8 +56,8 @@ export function judge(
 }
 
 /**
- * Of a test file's records, the latest first, those whose verdicts stand: the latest whole one that is current, and the
- * current ones of single tests that came after it.
+ * Picks the records whose results still apply from a test file's records, which come latest first. These "standing"
+ * records are the latest current run of the whole file, and the current runs of single tests that came after that run.
  */
 export function standingAmong<Record extends Pick<TestRecord, 'isWhole'>>(
   records: readonly Record[],
@@ -80,6 +89,14 @@ function holds(input: Exclude<Input, CodeInput>, view: View): boolean {
   return view[input.kind](input.name) === input.fingerprint;
 }
 
+/**
+ * Returns whether a module is unchanged for the run that loaded it. The first rule that applies decides:
+ * - The module holds if its source and the compiler's other inputs are both the same.
+ * - It has changed if its source differs and the run recorded no probe hits for it.
+ * - The answer is undefined if the compiler has not been asked yet.
+ * - It holds if compiling gives the same id as before.
+ * - Otherwise it holds only if the probe hits show that the difference cannot affect the run.
+ */
 function holdsAsCompiled(input: CodeInput, view: View): boolean | undefined {
   const hasSameSource = view.file({ aspect: 'content', name: input.name }) === input.source;
   if (hasSameSource && view.compiler === input.compiler) return true;

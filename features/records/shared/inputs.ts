@@ -1,4 +1,7 @@
-/** A record is a test file's result together with its inputs. An input is a fact about the world, with a fingerprint. */
+/**
+ * A record is a test file's result together with its inputs. An input is something that the run used, such as a file or
+ * an environment variable. Each input has a fingerprint, which is a text that changes when the input does.
+ */
 import type { FileResult } from '../../../protocol/messages';
 import type { InstrumentedModule } from '../../reach/shared/instrumented-module';
 import type { ModuleHits } from '../../reach/shared/recording';
@@ -10,9 +13,9 @@ export interface FileInput {
   aspect: Aspect | 'git';
   name: string;
   fingerprint: string;
-  /** Of a listing: names that the tests had made themselves, and that do not count. */
+  /** For a folder listing, the names that the tests created themselves. They are left out of the comparison. */
   except?: readonly string[];
-  /** Another process has read it, which sees no unsaved text. */
+  /** True if another process may have read the file. Such a process sees the disk, and never unsaved text. */
   isOnlyOnDisk?: boolean;
 }
 
@@ -20,24 +23,27 @@ export interface FileInput {
 export interface CodeInput {
   kind: 'code';
   name: string;
-  /** As in Shape. */
+  /** The transform options. See `InstrumentedModule.options`. */
   options: string;
   /** The fingerprint of the source. */
   source: string;
-  /** Stands for all else that the transformers had read. */
+  /**
+   * A revision that stands for everything that the transformers had read besides the source, such as configs and types.
+   */
   compiler: string;
   /** The id of the compiled code, or of the error that compiling gave. */
   compiled: string;
-  /** What ran of it. Without this, the module counts as a whole. */
+  /** The probes that the run hit in this module. If this is absent, any edit of the module outdates the record. */
   hits?: Omit<ModuleHits, 'id'> & { instrumented: InstrumentedModule };
 }
 
+/** A question about module resolution. Its answer is the fingerprint of a `ResolutionInput`. */
 export type Question =
   /** What the specifier `name` resolves to, and which manual mock it has, for a module in the folder `from`. */
   | { ask: 'module'; name: string; from: string; options?: { conditions?: string[]; paths?: string[] } }
   /** Whether Jest takes a file such as `name` for an ES module. */
   | { ask: 'format'; name: string }
-  /** Which files the imports of the test file `name` lead to. It stands in where a run was not observed. */
+  /** Which files the imports of the test file `name` lead to. This is asked only for a run that was not observed. */
   | { ask: 'imports'; name: string };
 
 export type ResolutionInput = Question & { kind: 'resolution'; fingerprint: string };
@@ -48,7 +54,7 @@ export interface VariableInput {
   fingerprint: string;
 }
 
-/** What Jest's main process was started with: Node, Jest, the `jest` key of a package.json, and variables that Node reads. */
+/** Something that Jest's main process was started with: Node, Jest, or the `jest` key of a package.json. */
 export interface SetupInput {
   kind: 'setup';
   name: string;
@@ -57,26 +63,32 @@ export interface SetupInput {
 
 export type Input = FileInput | CodeInput | ResolutionInput | VariableInput | SetupInput;
 
-/** Inputs that several records may share, such as those of one worker. */
+/** A group of inputs. Several records may share one scope, such as the inputs of the worker that ran them all. */
 export interface Scope {
   readonly inputs: readonly Input[];
-  /** `installed`: files of installed packages, and resolutions. `tree`: every file of the project, for a run whose uses were not all seen. */
+  /**
+   * Says what the scope contains. An `installed` scope has the files of installed packages, and the resolutions. A
+   * `tree` scope has every file of the project, for a run that may have used files unseen.
+   */
   readonly holds?: 'installed' | 'tree';
 }
 
 export interface TestRecord {
-  /** Absent for a run that was stopped, some of whose verdicts were shown. */
+  /** Absent for a run that was stopped. The results of some of its tests may have been shown already. */
   result?: FileResult;
   scopes: Scope[];
-  /** No test was left out. */
+  /** True if every test of the file was part of the run. */
   readonly isWhole: boolean;
-  /** The run was not observed, so the inputs are those that Jest's own selection goes by. Such a record spares no run. */
+  /**
+   * True if the run was not observed, so its inputs were estimated in the way that Jest selects related tests. Such a
+   * record is never a reason to skip the file after a save.
+   */
   isEstimated: boolean;
-  /** The run had probes. */
+  /** True if the run had probes. */
   hasHits: boolean;
-  /** The run started a process or a thread. */
+  /** True if the run started a process or a thread, which may have used any file. */
   isBroad: boolean;
-  /** Another run with the same inputs gave other verdicts. */
+  /** True if another run with the same inputs gave different results. */
   isFlaky?: boolean;
 }
 

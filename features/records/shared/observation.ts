@@ -1,4 +1,7 @@
-/** What the runner has seen of one run of a test file, and hands to the watch plugin. */
+/**
+ * An observation is what the runner saw one run of a test file use. The runner hands it to the watch plugin, which
+ * turns its "facts" into the inputs of a record.
+ */
 import type { Config } from '@jest/types';
 import type { FileRef, FileResult } from '../../../protocol/messages';
 import type { ModuleHits } from '../../reach/shared/recording';
@@ -6,7 +9,7 @@ import type { Aspect } from '../observer/fingerprints';
 import type { FileFact, UseSummary } from '../observer/uses';
 import type { CodeInput, ResolutionInput } from './inputs';
 
-/** The runner's event that brings an Observation, just before the file's result or failure. */
+/** The runner's event that carries an Observation. It comes just before the file's result or failure. */
 export const OBSERVATION_EVENT = 'observation';
 
 export type CodeFact = Omit<CodeInput, 'compiler' | 'hits'>;
@@ -18,12 +21,19 @@ export interface ObservedScope extends Pick<UseSummary, 'variables' | 'isBroad'>
 
 export interface Observation {
   file: ObservedScope;
-  /** What its process had used outside any sandbox by then. That may still be in memory. */
+  /**
+   * What the test file's process had used outside any sandbox by the end of the file. The process may still hold that
+   * data.
+   */
   worker: ObservedScope;
+  /** The paths that the test file or its process created or replaced. They are outputs, and not inputs. */
   ownPaths: string[];
-  /** Absent where the run had no probes. */
+  /** Absent if the run had no probes. */
   hits?: ModuleHits[];
-  /** A compiler has made its code, and can be asked again. Otherwise the transformers' inputs are not known. */
+  /**
+   * True if a compiler made the run's code, and so can be asked again. Otherwise the transformers' inputs are not
+   * known.
+   */
   hasCompiler: boolean;
 }
 
@@ -31,17 +41,20 @@ export interface Observation {
 export interface CompilerReads {
   files: { aspect: Aspect; name: string; isOnlyForTypes: boolean }[];
   variables: string[];
-  /** It has started a process or a thread. */
+  /** True if the compiler has started a process or a thread. */
   isBroad: boolean;
 }
 
-/** How the reporter has results recorded. The watch plugin provides it. */
+/** The interface through which the reporter has results recorded. The watch plugin implements it. */
 export interface RecordKeeping {
   started(ref: FileRef, project: Config.ProjectConfig): void;
   /** Whether something that the file is likely to use has changed since it started. */
   isOvertaken(ref: FileRef): boolean;
   observed(ref: FileRef, observation: Observation): void;
-  /** Returns the result as it is to be shown: outdated if its inputs have changed already, and flaky if it contradicts a record. */
+  /**
+   * Records a result, and returns it as it should be shown. It is marked as outdated if its inputs have changed
+   * already.
+   */
   finished(result: FileResult): FileResult;
   /** Whether the file's last run executed code that has changed since. */
   hasEnteredChange(ref: FileRef): boolean;

@@ -1,4 +1,7 @@
-/** Puts a question to one of Jest's resolvers. A worker and Jest's main process both do it here, so their answers compare. */
+/**
+ * Puts a question to one of Jest's resolvers. Workers and Jest's main process both use this code, so that their answers
+ * can be compared.
+ */
 import type { Config } from '@jest/types';
 import type Resolver from 'jest-resolve';
 import { join } from 'node:path';
@@ -10,21 +13,21 @@ export function answerOf(
   config: Config.ProjectConfig,
 ): string {
   if (question.ask === 'format') {
-    const statics = resolver.constructor as typeof Resolver;
-    return orNothing(() =>
-      String(statics.unstable_shouldLoadAsEsm(question.name, config.extensionsToTreatAsEsm)),
+    const resolverClass = resolver.constructor as typeof Resolver;
+    return answerOrEmpty(() =>
+      String(resolverClass.unstable_shouldLoadAsEsm(question.name, config.extensionsToTreatAsEsm)),
     );
   }
   const { name, options = {} } = question;
   const from = join(question.from, 'module');
-  const module = orNothing(() => resolver.resolveModule(from, name, options));
-  return `${module}\0${orNothing(() => resolver.getMockModule(from, name, options))}`;
+  const module = answerOrEmpty(() => resolver.resolveModule(from, name, options));
+  return `${module}\0${answerOrEmpty(() => resolver.getMockModule(from, name, options))}`;
 }
 
-/** The files that an answer names. */
+/** Returns the file paths in an answer from `answerOf`. */
 export const filesIn = (answer: string): string[] => answer.split('\0').filter((part) => /[\\/]/.test(part));
 
-function orNothing(ask: () => string | null): string {
+function answerOrEmpty(ask: () => string | null): string {
   try {
     return ask() ?? '';
   } catch {

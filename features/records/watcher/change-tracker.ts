@@ -1,4 +1,10 @@
-/** Looks at the disk, works out which results are current, and tells the clients. Events only say when to look. */
+/**
+ * Works out which results are current, and tells the clients.
+ *
+ * The work is done in a "look at the disk". A look checks every known path for changes, asks the compiler about the
+ * modules that are in doubt, judges each test file's records, and announces which results became outdated or current
+ * again. File events only say when to look. What has changed is always read from the disk.
+ */
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
@@ -18,14 +24,16 @@ import { type Findings, type Outcome, RecordKeeper } from './keeping/record-keep
 import { type LookOptions, Looks } from './looks';
 import { TestFileList } from './test-file-list';
 
-/** One save comes as several events. Jest's own watcher waits as long. */
+/**
+ * The wait before a look at the disk, because one save comes as several events. Jest's own watcher waits equally long.
+ */
 const SETTLE_MS = 30;
-/** Where Jest's watcher should tell of a change, it has this long to do so. */
-const JESTS_TURN_MS = 500;
-/** After a run, an editor has the processor to itself for this long, to draw the marks. */
+/** How long Jest's watcher gets to report a change in its roots before we look for files that it has missed. */
+const JEST_WATCHER_GRACE_MS = 500;
+/** The wait before a look at the disk after a run. It leaves the processor to the editor, which is drawing the marks. */
 const DRAWING_MS = 300;
-/** While the compiler takes longer than this, the results that wait for its answer show as outdated. */
-const DOUBT_MS = 1000;
+/** If the compiler takes longer than this, the results that wait for its answer are shown as outdated in the meantime. */
+const COMPILER_WAIT_MS = 1000;
 
 const isSnapshotFile = (file: string) => file.endsWith('.snap');
 
@@ -34,9 +42,9 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
   readonly keeper: RecordKeeper;
   readonly looks = new Looks((options) => this.#look(options));
   readonly #fileList: TestFileList;
-  /** What Jest's watcher has reported since the last look, and the test files whose imports lead there. */
+  /** The paths that Jest's watcher has reported since the last look at the disk, and the test files that import them. */
   #reported = new Map<KnownProject, { paths: Set<string>; importers: Set<string> }>();
-  /** The next look has something to settle, even if it finds no change. */
+  /** True if the next look at the disk must judge the records even if it finds no changed file. */
   #isUnsettled = false;
   #sizeAfterSweep = 1000;
 
@@ -47,7 +55,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
   ) {
     super();
     this.#fileList = new TestFileList(session, watchedFiles, config);
-    const world = (this.world = new World(session, watchedFiles, config, (path) => this.#stirred(path)));
+    const world = (this.world = new World(session, watchedFiles, config, (path) => this.#onFileEvent(path)));
     this.keeper = new RecordKeeper(session, world, () => void this.looks.now({ findsMissed: false }));
     session.records = this.keeper;
     session.places = world.places;
@@ -64,7 +72,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     if (refs) this.keeper.list(refs);
   }
 
-  /** For a change that is not on disk. */
+  /** Has the records judged again after a change that a look at the disk would not find by itself. */
   lookAgain(): void {
     this.#isUnsettled = true;
     void this.looks.now({ findsMissed: false });
@@ -76,7 +84,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     );
   }
 
-  /** Those whose imports lead to one of the files, and those that were seen to use one. */
+  /** Returns the test files whose imports lead to one of the files, and the test files that were seen to use one. */
   testsThatUse(project: KnownProject, files: string[]): string[] {
     if (files.length === 0) return [];
     const { graph, watched } = project;
@@ -92,7 +100,10 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     return this.session.projectNames.refOf(watched.config, file);
   }
 
-  /** Takes in events of Jest's watcher. Returns the files that Jest itself would start a run for, and whether any test imports one. */
+  /**
+   * Takes in events from Jest's watcher. Returns the files that Jest itself would start a run for, and whether any test
+   * file imports one of them.
+   */
   apply(watched: WatchedProject, batch: FileChange[]): { saved: string[]; affectsTests: boolean } {
     const project = this.world.projectOf(watched.config);
     const changes = batch.filter(({ filePath }) => !isWithin(this.config.coverageDirectory, filePath));
@@ -118,21 +129,21 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
       guarded(() => this.keeper.runEnded());
       this.looks.after(DRAWING_MS, { findsMissed: false });
     }
-    // The file was deleted while it ran, and its result has brought it back into the clients' lists.
+    // The test file was deleted while it ran, and its result has put it back into the clients' lists.
     if (event.type === 'file-result' && event.run !== undefined && !existsSync(event.file)) {
       this.#fileList.forget();
       setImmediate(() => guarded(() => this.publishFiles()));
     }
   }
 
-  #stirred(path: string): void {
+  #onFileEvent(path: string): void {
     const { world } = this;
     const isInRoots = world.projects.some(({ watched }) =>
       watched.config.roots.some((root) => isWithin(root, path)),
     );
-    const mayBeJests = world.isWatchedByJest(path) || (isInRoots && !world.disk.has(path));
-    if (!mayBeJests) this.looks.after(SETTLE_MS, { findsMissed: false });
-    if (isInRoots) this.looks.after(JESTS_TURN_MS, { findsMissed: true });
+    const mayBeReportedByJest = world.isWatchedByJest(path) || (isInRoots && !world.disk.has(path));
+    if (!mayBeReportedByJest) this.looks.after(SETTLE_MS, { findsMissed: false });
+    if (isInRoots) this.looks.after(JEST_WATCHER_GRACE_MS, { findsMissed: true });
   }
 
   async #look({ findsMissed }: LookOptions): Promise<number> {
@@ -151,7 +162,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     if (changes.length === 0 && !keeper.maker.hasUnfinished && !this.#isUnsettled) return costMs;
     this.#isUnsettled = false;
     await this.#settle(changes);
-    this.#tidy();
+    this.#freeMemory();
     this.emit('looked', changes);
     return costMs;
   }
@@ -164,7 +175,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     const doubted: FileRef[] = [];
     const timer = setInterval(
       () => guarded(() => doubted.push(...this.#announceDoubts(findings))),
-      DOUBT_MS,
+      COMPILER_WAIT_MS,
     ).unref();
     const judges = await this.#askCompilers(changes).finally(() => clearInterval(timer));
     const outcome = keeper.reconcile(judges, findings);
@@ -179,7 +190,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     if (outcome.affected.length > 0 || hasSaves) this.#announce(changed, outcome);
   }
 
-  /** Resolves to a judge for each project, which has all the answers that could be had. */
+  /** Resolves to a judge for each project. Each judge has all the answers that the compiler could give. */
   async #askCompilers(changes: DiskChange[]): Promise<Map<KnownProject, Judge>> {
     const { world, keeper } = this;
     await world.takeIn(changes);
@@ -193,7 +204,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
       this.#isUnsettled ||= !isAnswered;
     }
     if (version === world.disk.version && !keeper.maker.hasUnfinished) return judges;
-    // A result has arrived meanwhile, and a part of the disk was looked at for it.
+    // A result arrived while we waited for the compiler, and some paths were checked again for it.
     keeper.maker.finishAll();
     this.lookAgain();
     return this.#judges();
@@ -203,7 +214,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     return new Map(this.world.projects.map((project) => [project, this.world.judgeOf(project)]));
   }
 
-  /** Returns the files whose results still wait for the compiler, and now show as outdated. */
+  /** Announces the results that still wait for the compiler as outdated, and returns their test files. */
   #announceDoubts({ settledAt }: Findings): FileRef[] {
     const outcome = this.keeper.reconcile(this.#judges(), {
       paths: new Set(),
@@ -214,26 +225,29 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     return outcome.affected;
   }
 
-  /** Clients hear of a change to a file that Jest watches even where it outdates nothing. */
+  /**
+   * Whether a change counts as a save. Clients are told of a change to a file that Jest watches even if it outdates
+   * nothing.
+   */
   #isSave(file: string): boolean {
     const isReported = [...this.#reported.values()].some(({ paths }) => paths.has(file));
     return isReported || (this.world.isWatchedByJest(file) && !isSnapshotFile(file));
   }
 
-  /** Every project hears of every change, since a test may import from beyond its own. */
+  /** Checks every change against every project, because a test may import files from outside its own project. */
   #findingsOf(changes: DiskChange[], files: DiskChange[]): Findings {
     const reported = this.#reported;
     this.#reported = new Map();
     const importers = new Map(
       this.world.projects.map((project) => {
         const known = reported.get(project);
-        const others = files.filter(
+        const unreported = files.filter(
           ({ filePath }) => !known?.paths.has(filePath) && project.graph.has(filePath),
         );
-        const hasNews = files.some(({ filePath }) => known?.paths.has(filePath));
+        const hasReportedChange = files.some(({ filePath }) => known?.paths.has(filePath));
         const found = [
-          ...(hasNews ? (known?.importers ?? []) : []),
-          ...(others.length > 0 ? project.graph.update(others) : []),
+          ...(hasReportedChange ? (known?.importers ?? []) : []),
+          ...(unreported.length > 0 ? project.graph.update(unreported) : []),
         ];
         return [project, new Set(found)];
       }),
@@ -251,8 +265,8 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     for (const result of remaining) this.session.publish({ type: 'file-result', ...result });
   }
 
-  /** Keeps memory bounded, however many files come and go. */
-  #tidy(): void {
+  /** Keeps memory bounded, however many files are created and deleted. */
+  #freeMemory(): void {
     const { world, keeper, session } = this;
     if (!session.run) session.reach.forgetReplaced();
     if (world.disk.size < 2 * this.#sizeAfterSweep) return;

@@ -1,6 +1,7 @@
 /**
- * Lets a background Jest run each shell's tests in that shell's environment. It refuses where only a restart would give
- * the same: where Node, the config or the script has read a variable that differs.
+ * Lets a background Jest run each shell's tests with that shell's environment variables. A shell is refused if only a
+ * restart could give it the same results as a new Jest. That is the case if Node, the config or the package.json script
+ * has read a variable whose value differs in that shell.
  */
 import { delimiter, join } from 'node:path';
 import { pathVariable } from '../../../common/environment';
@@ -15,49 +16,54 @@ import { EVERY_VARIABLE, READ_NATIVELY } from '../observer/variables';
 import type { ChangeTracker } from './change-tracker';
 import { Variables } from './inputs/variables';
 
-/** The script is given these whatever the caller has, as a package manager would give them. */
+/**
+ * The variables that are set for the script as a package manager would set them, whatever values the calling shell has.
+ */
 const SET_FOR_SCRIPT = /^npm_(lifecycle_event$|package_)/;
 
 export class Environments {
-  readonly #started: Variables;
+  readonly #startingVariables: Variables;
   readonly #bySender = new WeakMap<Sender, Variables>();
 
   constructor(private readonly changes: ChangeTracker) {
-    this.#started = changes.world.variables;
+    this.#startingVariables = changes.world.variables;
   }
 
-  /** Equal for clients whose runs may be shared. */
+  /** Returns a key that is equal for clients with the same environment, whose runs may therefore be shared. */
   keyOf(sender: Sender | undefined): string {
-    return this.#of(sender).fingerprint(EVERY_VARIABLE);
+    return this.#variablesOf(sender).fingerprint(EVERY_VARIABLE);
   }
 
-  /** Throws the refusal. */
+  /**
+   * Remembers how a client's environment differs from the starting one. Throws a refusal if that needs a restart of
+   * Jest.
+   */
   set(sender: Sender, differing: DifferingVariable[]): void {
     const { globalSetups } = this.changes.world;
-    const readOnce = new Set([
+    const readAtStart = new Set([
       ...(usesOfConfig()?.variables ?? [EVERY_VARIABLE]),
       ...globalSetups.variablesOfLoading,
     ]);
     const scripts = textOf(join(process.cwd(), 'package.json'));
-    const values = { ...this.#started.values };
-    const fixed = differing.flatMap((variable) => {
+    const values = { ...this.#startingVariables.values };
+    const needingRestart = differing.flatMap((variable) => {
       const { name } = variable;
       if (SET_FOR_SCRIPT.test(name)) return [];
       const isInScript = [`$${name}`, `\${${name}`, `%${name}%`].some((spelling) =>
         scripts.includes(spelling),
       );
       const isRead =
-        READ_NATIVELY.test(name) || readOnce.has(name) || readOnce.has(EVERY_VARIABLE) || isInScript;
+        READ_NATIVELY.test(name) || readAtStart.has(name) || readAtStart.has(EVERY_VARIABLE) || isInScript;
       const value = isRead ? null : valueForTests(values[name], variable, name === pathVariable(values));
       if (value === null) return name;
       if (value === undefined) delete values[name];
       else values[name] = value;
       return [];
     });
-    if (fixed.length > 0)
+    if (needingRestart.length > 0)
       throw refusal(
         'needs-restart',
-        `Jest has read ${listed(fixed, 5)} as it started. Restart it for another value.`,
+        `Jest has read ${listed(needingRestart, 5)} as it started. Restart it for another value.`,
       );
     this.#bySender.set(sender, new Variables(values));
   }
@@ -66,10 +72,13 @@ export class Environments {
     return this.changes.world.variables.fingerprint(EVERY_VARIABLE) === this.keyOf(sender);
   }
 
-  /** Call only between runs. Returns whether that has changed anything, which the next look then takes in. */
+  /**
+   * Switches `process.env` to the client's environment. Call it only between runs. Returns whether any variable has
+   * changed, in which case a look at the disk follows.
+   */
   enter(sender: Sender | undefined): boolean {
     const { world } = this.changes;
-    const [before, wanted] = [world.variables, this.#of(sender)];
+    const [before, wanted] = [world.variables, this.#variablesOf(sender)];
     if (this.isEntered(sender)) return false;
     const names = Object.keys({ ...before.values, ...wanted.values }).filter(
       (name) => before.values[name] !== wanted.values[name],
@@ -84,20 +93,23 @@ export class Environments {
     return true;
   }
 
-  #of(sender: Sender | undefined): Variables {
-    return (sender && this.#bySender.get(sender)) ?? this.#started;
+  #variablesOf(sender: Sender | undefined): Variables {
+    return (sender && this.#bySender.get(sender)) ?? this.#startingVariables;
   }
 }
 
-/** Null where something between the first shell and Jest has changed the value, and so might do so in another way now. */
+/**
+ * Returns the value that the tests should get for a variable, or undefined to unset it. Returns null if something
+ * between the starting shell and Jest changed the variable, because what it would make of the new value is not known.
+ */
 function valueForTests(
-  inJest: string | undefined,
+  valueInJest: string | undefined,
   { value, was }: DifferingVariable,
   isPath: boolean,
 ): string | undefined | null {
-  if ((inJest === undefined ? undefined : keyedDigest(inJest)) === was) return value;
-  // A script has the project's programs ahead of the shell's.
-  const folders = isPath && value !== undefined ? (inJest?.split(delimiter) ?? []) : [];
-  const at = folders.findIndex((_, index) => keyedDigest(folders.slice(index).join(delimiter)) === was);
-  return at < 0 ? null : [...folders.slice(0, at), value].join(delimiter);
+  if ((valueInJest === undefined ? undefined : keyedDigest(valueInJest)) === was) return value;
+  // For a script, the project's own program folders are put in front of the shell's PATH. Those folders are kept.
+  const folders = isPath && value !== undefined ? (valueInJest?.split(delimiter) ?? []) : [];
+  const shellPathStart = folders.findIndex((_, index) => keyedDigest(folders.slice(index).join(delimiter)) === was);
+  return shellPathStart < 0 ? null : [...folders.slice(0, shellPathStart), value].join(delimiter);
 }

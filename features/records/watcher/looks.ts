@@ -1,34 +1,40 @@
-/** Runs one look at the disk at a time, now for whoever waits for it, or soon after an event. */
+/**
+ * Schedules looks at the disk, one at a time. A look starts at once if someone waits for it, or else soon after an
+ * event.
+ */
 import { reportFault } from '../../../session/guard';
 
 /** Looks that nobody waits for take at most this share of the time, however often files change. */
 const IDLE_SHARE = 1 / 5;
 
 export interface LookOptions {
-  /** Jest is told of files that its watcher has missed. Its own event may yet come for a change that has just happened. */
+  /**
+   * Whether the look also tells Jest of files that its watcher has missed. Right after a change, Jest's own event may
+   * still come.
+   */
   findsMissed: boolean;
 }
 
 export class Looks {
-  /** The look under way and those behind it. It never rejects. */
+  /** Resolves when the running look and any queued look have ended. It never rejects. */
   pending?: Promise<void>;
-  #next?: LookOptions;
+  #queuedOptions?: LookOptions;
   readonly #timers = new Map<number, NodeJS.Timeout>();
   #lastCostMs = 0;
 
   /** `look` resolves to the time for which it kept this process busy. */
   constructor(private readonly look: (options: LookOptions) => Promise<number>) {}
 
-  /** Resolves when a look has ended that began after this call. */
+  /** Resolves at the end of a look that began after this call. */
   now({ findsMissed }: LookOptions): Promise<void> {
-    if (this.#next && this.pending) {
-      this.#next.findsMissed ||= findsMissed;
+    if (this.#queuedOptions && this.pending) {
+      this.#queuedOptions.findsMissed ||= findsMissed;
       return this.pending;
     }
-    const options = (this.#next = { findsMissed });
+    const options = (this.#queuedOptions = { findsMissed });
     const done: Promise<void> = (this.pending ?? Promise.resolve())
       .then(async () => {
-        this.#next = undefined;
+        this.#queuedOptions = undefined;
         this.#lastCostMs = await this.look(options);
       })
       .catch(reportFault)

@@ -17,7 +17,7 @@ export class TestFileList {
     private readonly config: Config.GlobalConfig,
   ) {}
 
-  /** Returns the files, if the list has changed. */
+  /** Sends the list to the clients and returns its files. Returns undefined if the list has not changed. */
   publish(): FileRef[] | undefined {
     const { results, projectNames } = this.session;
     const projects: FilesEvent['projects'] = this.watchedFiles.projects.flatMap(({ config, testPaths }) => {
@@ -37,7 +37,10 @@ export class TestFileList {
     return refsOf(projects);
   }
 
-  /** In an editor's own Jest, the patterns are those of the project's script, and never change. */
+  /**
+   * Returns the test files that Jest's path patterns exclude, if those patterns are fixed. In the editor's own Jest
+   * they come from the project's script, and never change.
+   */
   #filteredOut(): string[] | undefined {
     const { config } = this;
     if (!this.session.policy.hasFixedFilters || config.runTestsByPath || config.findRelatedTests)
@@ -49,7 +52,7 @@ export class TestFileList {
     return files.length > 0 ? files : undefined;
   }
 
-  /** Has the next `publish` send the list even if it is the same. */
+  /** Makes the next `publish` send the list even if it has not changed. */
   forget(): void {
     this.#published = '';
   }

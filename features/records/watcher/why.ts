@@ -39,7 +39,7 @@ export async function why(
     const judge = changes.world.judgeOf(project);
     if (record) await judge.modules.ask(judge.verdictOn(record).open);
     const { changed = [], open = [] } = record ? judge.verdictOn(record) : {};
-    const found = [...changed, ...open].map((input) => described(input, file));
+    const found = [...changed, ...open].map((input) => toChangedInput(input, file));
     for (const each of found.length > 0 ? found : [{ kind: 'unrecorded', file }])
       inputs.set(JSON.stringify(each), each);
   }
@@ -50,7 +50,7 @@ export async function why(
   };
 }
 
-function described(input: Input, testFile: string): ChangedInput {
+function toChangedInput(input: Input, testFile: string): ChangedInput {
   const { kind, name } = input;
   if (input.kind === 'resolution')
     return input.ask === 'module'

@@ -1,4 +1,4 @@
-/** What one run of a test file uses, from its environment's start to its end. */
+/** Collects what one run of a test file uses, from the start of its test environment to the end. */
 import type { Config } from '@jest/types';
 import type Resolver from 'jest-resolve';
 import { isInNodeModules } from '../../../common/folders';
@@ -17,13 +17,16 @@ export interface ObservedFile {
 export interface Transformed {
   path: string;
   options: string;
-  /** As it was read, with any shebang. */
+  /** The source as it was read, including any shebang. */
   text: string;
-  /** What the transformer has given. It gives the same object to each test file of a process. */
+  /** The transformer's result. Every test file of a process gets the same object. */
   outcome: { code: string; originalCode?: string };
 }
 
-/** A resolver serves all of a project's files in one process, and gives each the same answers. */
+/**
+ * The cached answers of each resolver. One resolver serves all of a project's test files in a process, and gives them
+ * all the same answers.
+ */
 const answers = new WeakMap<Resolver, Map<string, ResolutionInput>>();
 const codeFacts = new WeakMap<object, CodeFact>();
 
@@ -55,12 +58,12 @@ export class FileObservation {
     if (!paths.some((path) => this.uses.owns(path))) this.#resolutions.add(input);
   }
 
-  /** For a module that runs as it is on disk. */
+  /** Notes a module whose file content is an input. */
   loaded(path: string): void {
     this.uses.used('content', path);
   }
 
-  /** For a module whose compiled code counts in place of its file. `keepsFile` says that the file counts too. */
+  /** Notes a module whose compiled code is an input in place of its file. With `keepsFile`, the file is an input too. */
   transformed({ path, options, text, outcome }: Transformed, keepsFile: boolean): void {
     if (this.uses.owns(path)) return;
     if (keepsFile || isInNodeModules(path)) this.loaded(path);

@@ -9,18 +9,18 @@ import type { Observation } from '../shared/observation';
 import { tapJest } from './jest-taps';
 import { isSnapshotOf, ProcessObserver } from './process-observer';
 
-let shared: ProcessObserver | undefined;
+let sharedObserver: ProcessObserver | undefined;
 
 /** Call at the start of each run. */
 export async function observeInBand(
   jest: JestPackages,
-  first: Test,
+  firstTest: Test,
   places: Places,
   config: Config.GlobalConfig,
 ) {
-  const observer = shared ?? new ProcessObserver(places, false, false);
-  if (!shared) tapJest(jest, await jest.transformerPrototype(first.context.config), observer);
-  (shared = observer).beginRun(places);
+  const observer = sharedObserver ?? new ProcessObserver(places, false, false);
+  if (!sharedObserver) tapJest(jest, await jest.transformerPrototype(firstTest.context.config), observer);
+  (sharedObserver = observer).beginRun(places);
   return {
     begin: ({ context }: Test): void => observer.beginFile(context),
     end: ({ path }: Test, result: Noted<FileNote>): Observation | undefined =>

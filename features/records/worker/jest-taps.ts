@@ -1,4 +1,7 @@
-/** Hears from Jest what it resolves, transforms and loads for a test file, and keeps its own reads for that out of sight. */
+/**
+ * Patches Jest to learn what it resolves, transforms and loads for a test file. The files that Jest itself reads for
+ * that work are kept out of the test file's own inputs.
+ */
 import type { TransformResult } from '@jest/transform';
 import type * as Transform from '@jest/transform';
 import type Resolver from 'jest-resolve';
@@ -17,7 +20,7 @@ import type { FileObservation } from './file-observation';
 // eslint-disable-next-line @typescript-eslint/unbound-method -- taken now, because a test may spy on them
 const { dirname, extname, join } = path;
 
-/** Whose work is under way, where it is not the test file's own. */
+/** The part of Jest that is running, when the running code is not the test file's own. */
 export type Activity = 'framework' | 'environment' | 'resolver';
 
 export interface TapListener {
@@ -33,8 +36,11 @@ export interface TapListener {
 type ResolveOptions = Extract<Question, { ask: 'module' }>['options'];
 type Methods = Record<string, unknown>;
 
-/** For each method of Jest's resolver, the index of the argument that says who asks. The specifier and the options follow it. */
-const RESOLVING = {
+/**
+ * For each method of Jest's resolver, the index of the argument that names the importing file or folder. The specifier
+ * and the options are the next two arguments.
+ */
+const IMPORTER_ARGUMENT_INDEX = {
   resolveModule: 0,
   resolveModuleAsync: 0,
   getMockModule: 0,
@@ -64,9 +70,12 @@ export function tapJest(jest: JestPackages, transformer: ScriptTransformer, list
   tapEnvironment(transformer, listener);
 }
 
-/** Only the outcome counts, and what a resolver of the user's has read besides. */
+/**
+ * Records the answer of each resolution. The files that are read to find it are not inputs, except for extra files that
+ * a custom resolver reads.
+ */
 function tapResolver(
-  statics: typeof Resolver,
+  resolverClass: typeof Resolver,
   listener: TapListener,
   current: () => FileObservation | undefined,
 ): void {
@@ -84,27 +93,27 @@ function tapResolver(
       end();
     }
   };
-  for (const [method, at] of Object.entries(RESOLVING)) {
-    around(statics.prototype as unknown as Methods, method, (proceed, args, resolver) =>
+  for (const [method, importerIndex] of Object.entries(IMPORTER_ARGUMENT_INDEX)) {
+    around(resolverClass.prototype as unknown as Methods, method, (proceed, args, resolver) =>
       resolving(proceed, (file) => {
-        const [asker, name, given] = args.slice(at) as [string, unknown, ResolveOptions];
+        const [importer, name, givenOptions] = args.slice(importerIndex) as [string, unknown, ResolveOptions];
         if (resolver !== (file.file.resolver as unknown) || typeof name !== 'string' || !name) return;
-        // Node's own modules resolve to themselves, but one that is mocked may have a manual mock.
+        // Node's core modules resolve to themselves, but a mocked one may have a manual mock.
         if (file.file.resolver.isCoreModule(name) && !method.startsWith('getMockModule')) return;
-        const from = method.includes('FromDir') ? asker : dirname(asker);
+        const from = method.includes('FromDir') ? importer : dirname(importer);
         file.asked({
           ask: 'module',
           name,
           from,
-          options: { conditions: given?.conditions, paths: given?.paths },
+          options: { conditions: givenOptions?.conditions, paths: givenOptions?.paths },
         });
       }),
     );
   }
-  around(statics, 'unstable_shouldLoadAsEsm', (proceed, args) =>
+  around(resolverClass, 'unstable_shouldLoadAsEsm', (proceed, args) =>
     resolving(proceed, (file) => {
       const [module] = args as [string];
-      // Without this class, Jest takes every file for CommonJS.
+      // Without `vm.SyntheticModule`, Jest treats every file as CommonJS.
       if (vm.SyntheticModule)
         file.asked({ ask: 'format', name: join(dirname(module), `module${extname(module)}`) });
     }),
@@ -123,7 +132,7 @@ function tapTransformer(
       const file = current();
       if (!file || self._config !== file.file.config)
         return listener.hasCompiler ? unobserved(proceed) : proceed();
-      const [module, given, source] = args as [string, Transform.TransformationOptions, string?];
+      const [module, givenOptions, source] = args as [string, Transform.TransformationOptions, string?];
       const isJson = method === 'transformJson';
       if (!listener.hasCompiler || ((isJson || isInNodeModules(module)) && !self.shouldTransform(module))) {
         unobserved(() => file.loaded(module));
@@ -131,8 +140,8 @@ function tapTransformer(
       }
       const note = (outcome: { code: string; originalCode?: string }) => {
         const isCovered =
-          !isJson && given.coverageProvider === 'babel' && shouldInstrument(module, given, self._config);
-        const options = optionsAsJson(isCovered ? { ...given, instrument: true } : given);
+          !isJson && givenOptions.coverageProvider === 'babel' && shouldInstrument(module, givenOptions, self._config);
+        const options = optionsAsJson(isCovered ? { ...givenOptions, instrument: true } : givenOptions);
         file.transformed({ path: module, options, text: source ?? textOf(module), outcome }, isJson);
       };
       const succeeded = (result: unknown) => {
@@ -157,10 +166,13 @@ function tapTransformer(
   }
 }
 
-/** The first module that Jest loads for a test file outside its sandbox is the environment's class. */
+/**
+ * Marks the loading, construction and set-up of the test environment as the activity `environment`. The environment's
+ * class is recognised as the first module that Jest loads for a test file outside its sandbox.
+ */
 function tapEnvironment(prototype: ScriptTransformer, listener: TapListener): void {
-  const served = new WeakSet<FileObservation>();
-  const during = (work: () => unknown): unknown => {
+  const filesWithEnvironment = new WeakSet<FileObservation>();
+  const asEnvironmentWork = (work: () => unknown): unknown => {
     const end = listener.begin('environment');
     let outcome: unknown;
     try {
@@ -171,19 +183,19 @@ function tapEnvironment(prototype: ScriptTransformer, listener: TapListener): vo
     }
   };
   const construct = (Environment: new (...args: unknown[]) => Methods, args: unknown[]) => {
-    const environment = during(() => new Environment(...args)) as Methods;
+    const environment = asEnvironmentWork(() => new Environment(...args)) as Methods;
     guarded(() => {
       listener.environmentMade(environment);
-      if (typeof environment.runConfig === 'function') around(environment, 'setup', during);
+      if (typeof environment.runConfig === 'function') around(environment, 'setup', asEnvironmentWork);
     });
     return environment;
   };
   around(prototype, 'requireAndTranspileModule', (proceed, _, self) => {
     const file = listener.current;
     if (self._config !== file?.file.config) return proceed();
-    const loading = during(proceed) as Promise<unknown>;
-    if (served.has(file)) return loading;
-    served.add(file);
+    const loading = asEnvironmentWork(proceed) as Promise<unknown>;
+    if (filesWithEnvironment.has(file)) return loading;
+    filesWithEnvironment.add(file);
     return loading.then((loaded) =>
       typeof loaded === 'function' ? new Proxy(loaded as new () => Methods, { construct }) : loaded,
     );

@@ -1,4 +1,7 @@
-/** The test files of one worker share most of their facts. So each fact is sent once, and then named by its number. */
+/**
+ * Makes observations smaller for sending. The test files of one worker share most of their facts, so each fact is sent
+ * once and is referred to by its number afterwards.
+ */
 import type { Fact, Observation, ObservedScope } from '../shared/observation';
 
 type PackedScope = Omit<ObservedScope, 'facts'> & { facts: number[] };
@@ -6,13 +9,13 @@ type PackedScope = Omit<ObservedScope, 'facts'> & { facts: number[] };
 export interface PackedObservation extends Omit<Observation, 'file' | 'worker'> {
   newFacts: Fact[];
   file: PackedScope;
-  /** Absent where it is that of the file before. */
+  /** Absent if the worker's scope is the same as for the previous test file. */
   worker?: PackedScope;
 }
 
 export class ObservationPacker {
   readonly #numbers = new Map<Fact | string, number>();
-  #lastWorker = '';
+  #lastWorkerSize = '';
 
   pack({ file, worker, ...rest }: Observation): PackedObservation {
     const newFacts: Fact[] = [];
@@ -29,10 +32,10 @@ export class ObservationPacker {
       return number;
     };
     const packed = ({ facts, ...scope }: ObservedScope) => ({ ...scope, facts: facts.map(numberOf) });
-    // A worker's scope only grows.
+    // A worker's scope only grows, so its size is enough to tell whether it has changed.
     const size = [worker.facts.length, worker.variables.length, worker.isBroad].join();
-    const isNew = size !== this.#lastWorker;
-    this.#lastWorker = size;
+    const isNew = size !== this.#lastWorkerSize;
+    this.#lastWorkerSize = size;
     return { ...rest, file: packed(file), worker: isNew ? packed(worker) : undefined, newFacts };
   }
 }

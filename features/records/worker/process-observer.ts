@@ -1,6 +1,7 @@
 /**
- * Observes a process that runs test files. A use belongs to the file that is running, unless it was made outside that
- * file's sandbox. What is read there may stay in memory, so it belongs to the process, and counts for every later file.
+ * Observes a process that runs test files, and decides whose input each use of a file or variable is. A use belongs to
+ * the test file that is running, unless it happens outside that file's sandbox. Data that is read outside the sandbox
+ * may stay in memory, so such a use belongs to the process, and is an input of every later test file too.
  */
 import type { Config } from '@jest/types';
 import { basename, sep } from 'node:path';
@@ -17,40 +18,40 @@ import type { Activity, TapListener } from './jest-taps';
 
 export class ProcessObserver implements Listener, TapListener {
   current: FileObservation | undefined;
-  #outside: Uses;
+  #outsideSandbox: Uses;
   readonly #activities: Activity[] = [];
   /** The user's modules that Node has loaded, such as an environment. */
-  readonly #ownModules = new Set<string>();
+  readonly #userModules = new Set<string>();
   readonly #seenModules = new Set<string>();
 
-  /** In a worker, make it before Jest is loaded, because graceful-fs copies the functions of `fs`. */
+  /** In a worker, create the observer before Jest is loaded, because graceful-fs copies the functions of `fs`. */
   constructor(
     places: Places,
     readonly hasCompiler: boolean,
-    /** Jest's main process does other work between test files. */
+    /** False in Jest's main process, which does unrelated work between test files. */
     private readonly isWorker: boolean,
   ) {
-    this.#outside = new Uses(places);
+    this.#outsideSandbox = new Uses(places);
     prepareCallers();
     observeFileSystem(this);
     if (!isWorker) return;
     process.env = observedVariables(process.env, {
-      read: (name) => this.#outside.read(name),
-      wrote: (name) => this.#outside.wrote(name),
+      read: (name) => this.#outsideSandbox.read(name),
+      wrote: (name) => this.#outsideSandbox.wrote(name),
     });
   }
 
   beginRun(places: Places): void {
-    if (this.isWorker) this.#outside.places = places;
-    else this.#outside = new Uses(places);
+    if (this.isWorker) this.#outsideSandbox.places = places;
+    else this.#outsideSandbox = new Uses(places);
   }
 
   beginFile(file: ObservedFile): void {
     this.#activities.length = 0;
-    this.current = new FileObservation(file, new Uses(this.#outside.places, this.#outside));
+    this.current = new FileObservation(file, new Uses(this.#outsideSandbox.places, this.#outsideSandbox));
   }
 
-  /** `mayRewrite` says which files the test file was meant to write after it had read them. */
+  /** `mayRewrite` says which files the test file is expected to overwrite after reading them, such as its snapshots. */
   endFile(mayRewrite: (file: string) => boolean): Observation | undefined {
     const { current, hasCompiler } = this;
     this.current = undefined;
@@ -59,11 +60,11 @@ export class ProcessObserver implements Listener, TapListener {
       this.#noteModules();
       current.uses.acceptOwnWrites(mayRewrite);
       const { ownPaths, ...file } = current.end();
-      const { files: facts, variables, isBroad, ownPaths: outside } = this.#outside.summary();
+      const { files: facts, variables, isBroad, ownPaths: writtenOutside } = this.#outsideSandbox.summary();
       return {
         file,
         worker: { facts, variables, isBroad },
-        ownPaths: [...ownPaths, ...outside],
+        ownPaths: [...ownPaths, ...writtenOutside],
         hasCompiler,
       };
     });
@@ -72,8 +73,8 @@ export class ProcessObserver implements Listener, TapListener {
   begin(activity: Activity): () => void {
     this.#activities.push(activity);
     return () => {
-      const at = this.#activities.lastIndexOf(activity);
-      if (at >= 0) this.#activities.splice(at, 1);
+      const index = this.#activities.lastIndexOf(activity);
+      if (index >= 0) this.#activities.splice(index, 1);
     };
   }
 
@@ -87,11 +88,11 @@ export class ProcessObserver implements Listener, TapListener {
   used(use: PathUse, path: string): void {
     if (this.#activities.at(-1) === 'resolver') {
       const isUsersOwn = use === 'content' && !isInNodeModules(path) && basename(path) !== 'package.json';
-      return isUsersOwn ? this.#outside.used(use, path) : undefined;
+      return isUsersOwn ? this.#outsideSandbox.used(use, path) : undefined;
     }
     const uses = this.#usesNow();
-    // Node asks for the real path of each module that it loads.
-    if (uses !== this.#outside || use !== 'existence' || !isInNodeModules(path)) uses?.used(use, path);
+    // Node asks for the real path of each module that it loads. For installed packages, that is not noted as a use.
+    if (uses !== this.#outsideSandbox || use !== 'existence' || !isInNodeModules(path)) uses?.used(use, path);
   }
 
   linked(path: string, target: string): void {
@@ -103,26 +104,33 @@ export class ProcessObserver implements Listener, TapListener {
   }
 
   #usesNow(): Uses | undefined {
-    if (!this.current) return this.isWorker ? this.#outside : undefined;
+    if (!this.current) return this.isWorker ? this.#outsideSandbox : undefined;
     const isOutside =
       this.#activities.length > 0 ||
-      (this.#ownModules.size > 0 && callers().some((file) => this.#ownModules.has(file)));
-    return isOutside ? this.#outside : this.current.uses;
+      (this.#userModules.size > 0 && callers().some((file) => this.#userModules.has(file)));
+    return isOutside ? this.#outsideSandbox : this.current.uses;
   }
 
-  /** Jest's main process holds its reporters and its config too, which are not the tests' inputs. */
+  /**
+   * Notes the modules that Node has loaded in a worker. Jest's main process is skipped, because it has also loaded its
+   * reporters and its config, which are not inputs of the tests.
+   */
   #noteModules(): void {
     for (const path of this.isWorker ? Object.keys(require.cache) : []) {
       if (this.#seenModules.has(path)) continue;
       this.#seenModules.add(path);
-      this.#outside.used('content', path);
+      this.#outsideSandbox.used('content', path);
       if (!isInNodeModules(path) && !isOurBundle(path) && !/\.pnp\.c?js$/.test(path))
-        this.#ownModules.add(path);
+        this.#userModules.add(path);
     }
   }
 }
 
-/** A snapshot file is rewritten on purpose. In an update, so are the files of snapshot libraries, but the test file stays an input. */
+/**
+ * Returns a predicate for the files that a test file rewrites on purpose, which are its snapshot file and the folders
+ * above it. During a snapshot update, any file but the test file itself qualifies, because snapshot libraries have
+ * files of their own.
+ */
 export const isSnapshotOf =
   (testFile: string, snapshotFile: string | undefined, config: Config.GlobalConfig & CarriesPlan) =>
   (file: string): boolean => {

@@ -1,6 +1,10 @@
 /**
- * What one project's modules compile to. It is never predicted: once a source or anything else that the transformers
- * have read differs, the compiler is asked again. The one shortcut is for an edit that provably leaves all types alone.
+ * Keeps track of what one project's modules compile to. Compiled code is never predicted. As soon as a source differs,
+ * or anything else that the transformers have read, the compiler is asked again.
+ *
+ * The transformers' inputs other than the source are summed up in a "revision". A new revision discards all of the
+ * compiler's answers. The one shortcut is that an edit which provably leaves all types alone does not start a new
+ * revision.
  */
 import type { Config } from '@jest/types';
 import { readIfPresent } from '../../../../common/folders';
@@ -14,31 +18,37 @@ import type { CodeInput } from '../../shared/inputs';
 import type { TypeEdit } from './compiler-inputs';
 import type { Disk } from './disk';
 
-/** With more edits, as after a checkout, to compare their types would take longer than to check their importers. */
+/**
+ * With more edits than this, as after a checkout, comparing their types would take longer than checking their
+ * importers.
+ */
 const MOST_TYPES_COMPARED = 20;
 
 export type Module = Pick<CodeInput, 'name' | 'options'>;
 
 const keyOf = ({ name, options }: Module) => `${name}\0${options}`;
 
-/** The compiler's answers for one state of its inputs. */
+/** The compiler's answers for one revision of its inputs. */
 export class CompiledModules {
   readonly #answers = new Map<string, { source: string; compiled: CompiledModule }>();
 
-  /** `revision` is as `CodeInput.compiler`. */
+  /** For `revision`, see `CodeInput.compiler`. */
   constructor(
     readonly revision: string,
     private readonly parts: { session: Session; config: Config.ProjectConfig; disk: Disk },
     private readonly unsaved?: UnsavedText,
   ) {}
 
-  /** `source` is the fingerprint of its text. */
+  /** Returns the compiler's answer for the module, if that answer was for the text whose fingerprint is `source`. */
   get(module: Module, source: string): CompiledModule | undefined {
     const answer = this.#answers.get(keyOf(module));
     return answer?.source === source ? answer.compiled : undefined;
   }
 
-  /** Resolves to false where the compiler cannot tell just now. `needsShape` asks for shapes of modules that have none yet. */
+  /**
+   * Has the compiler compile the modules, and stores its answers. Resolves to false if it cannot answer at the moment.
+   * With `needsProbes`, modules that have never been instrumented are instrumented too.
+   */
   async ask(modules: Module[], needsProbes = false): Promise<boolean> {
     const { session, config, disk } = this.parts;
     const { reach } = session;
@@ -56,10 +66,10 @@ export class CompiledModules {
     }
     if (asked.length === 0) return true;
     const answers = await session.compiler()?.compileAgain({ config, modules: asked, unsaved: this.unsaved });
-    for (const [index, { id, instrumented: made }] of (answers ?? []).entries()) {
+    for (const [index, { id, instrumented: newModule }] of (answers ?? []).entries()) {
       const { path: name, options, fingerprint: source } = asked[index] as (typeof asked)[number];
-      if (made && this.unsaved) reach.unsavedModules.set(id, made);
-      const instrumented = made && !this.unsaved ? reach.add(config, made) : (made ?? reach.moduleById(id));
+      if (newModule && this.unsaved) reach.unsavedModules.set(id, newModule);
+      const instrumented = newModule && !this.unsaved ? reach.add(config, newModule) : (newModule ?? reach.moduleById(id));
       this.#answers.set(keyOf({ name, options }), { source, compiled: { id, instrumented } });
     }
     return answers !== undefined;
@@ -68,7 +78,7 @@ export class CompiledModules {
 
 export class Compilations {
   onDisk: CompiledModules;
-  /** Those of the latest module that a test file has loaded. Absent until then. */
+  /** The transform options of the latest module that a test file loaded. Absent until a test file has loaded one. */
   options?: string;
   readonly #sameTypes = new Map<string, SameTypes>();
   #revisions = 0;
@@ -82,12 +92,18 @@ export class Compilations {
     return [...this.#sameTypes.values()];
   }
 
-  /** The revision that a run which began then has compiled with. Empty where that was an earlier one. */
+  /**
+   * Returns the revision that a run which began at `time` compiled with, or an empty string if that is not the present
+   * one.
+   */
   revisionAt(time: number): string {
     return this.#changedAt <= time ? this.onDisk.revision : '';
   }
 
-  /** Call when anything that the transformers have read may have changed, at `changedAt` or before. */
+  /**
+   * Starts a new revision. Call it when anything that the transformers read may have changed, at `changedAt` or
+   * earlier.
+   */
   forget(changedAt: number): void {
     this.#changedAt = Math.max(this.#changedAt, changedAt);
     this.#sameTypes.clear();
@@ -109,18 +125,18 @@ export class Compilations {
     }
   }
 
-  /** `edits` are those of the texts whose types other files may see. */
+  /** Returns the compiled modules for unsaved text. `edits` covers only the texts whose types other files may see. */
   async under(unsaved: TextForVerdicts, edits: TypesRequest['edits']): Promise<CompiledModules> {
     const { revision } = this.onDisk;
     if (await this.#keepsTypes(edits, unsaved)) return new CompiledModules(revision, this.parts, unsaved);
-    const ofTexts = digestOf(JSON.stringify(edits));
-    return new CompiledModules(`${revision} ${ofTexts}`, this.parts, { ...unsaved, changesTypes: true });
+    const editsDigest = digestOf(JSON.stringify(edits));
+    return new CompiledModules(`${revision} ${editsDigest}`, this.parts, { ...unsaved, changesTypes: true });
   }
 
-  async #keepsTypes(all: TypesRequest['edits'], unsaved?: UnsavedText): Promise<boolean> {
+  async #keepsTypes(allEdits: TypesRequest['edits'], unsaved?: UnsavedText): Promise<boolean> {
     const { session, config } = this.parts;
     const { options } = this;
-    const edits = all.filter(({ before, source }) => before !== source);
+    const edits = allEdits.filter(({ before, source }) => before !== source);
     if (edits.length === 0) return true;
     if (!options || edits.length > MOST_TYPES_COMPARED) return false;
     return (await session.compiler()?.keepsTypes({ config, edits, options, unsaved })) ?? false;

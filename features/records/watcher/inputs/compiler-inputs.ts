@@ -1,4 +1,7 @@
-/** All that the transformers have read besides the sources that they were handed: configs, plugins and types. */
+/**
+ * Tracks everything that the transformers have read besides the sources that they were handed: configs, plugins and
+ * types.
+ */
 import { isInNodeModules, readIfPresent, statsOf } from '../../../../common/folders';
 import { getOrCreate } from '../../../../common/maps';
 import type { Aspect } from '../../observer/fingerprints';
@@ -6,7 +9,7 @@ import type { CompilerReads } from '../../shared/observation';
 import type { DiskChange } from './disk';
 import type { Followed } from './folder-watcher';
 
-/** A source that a type checker has read, as of the last look. */
+/** A source that a type checker has read, as of the last look at the disk. */
 export interface TypedSource {
   text: string;
   mtimeMs: number;
@@ -27,7 +30,10 @@ export class CompilerInputs {
 
   constructor(private readonly followed: Followed) {}
 
-  /** Returns whether one of them has changed after `since`, when nobody knew that it was an input. */
+  /**
+   * Adds what a compiler has read. Returns whether a change was missed, which happens if a file changed after `since`
+   * but before it was known to be an input.
+   */
   add({ files, variables, isBroad }: CompilerReads, since: number): boolean {
     const { disk } = this.followed;
     this.#isBroad ||= isBroad;
@@ -60,7 +66,10 @@ export class CompilerInputs {
     return this.#typedSources.has(path);
   }
 
-  /** Call once for each look. `mayAlterAnything` says that more has changed than the text of some typed sources. */
+  /**
+   * Picks out the changes that matter to the transformers. Call it once for each look at the disk. `mayAlterAnything`
+   * is true if more has changed than the text of some typed sources.
+   */
   take(changes: DiskChange[]): { edits: TypeEdit[]; mayAlterAnything: boolean; changedAt: number } {
     const changedAt = changes.reduce(
       (last, { settledAt }) => Math.max(last, settledAt),
@@ -83,7 +92,7 @@ export class CompilerInputs {
   }
 }
 
-/** Undefined for a file that is gone, or is being written. */
+/** Returns undefined for a file that does not exist or is being written. */
 function typedSourceAt(path: string): TypedSource | undefined {
   const [mtimeMs, text] = [statsOf(path)?.mtimeMs, readIfPresent(path)];
   return mtimeMs !== undefined && text !== undefined && statsOf(path)?.mtimeMs === mtimeMs

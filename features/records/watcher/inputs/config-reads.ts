@@ -13,12 +13,18 @@ import type { FileFact } from '../../observer/uses';
 const TIME_LIMIT_MS = 20_000;
 const OUR_IMPORT = /\b(require\(|import\b[^'"]*)['"]jest-tether['"]/g;
 
-/** A script that loads no module, other than ours, can read a file only through `process`. */
+/**
+ * Whether a config script could read files. A script that loads no module other than ours can do so only through
+ * `process`.
+ */
 export const mayReadFiles = (file: string): boolean =>
   /\.[cm]?[jt]s$/.test(file) &&
   /\b(require|import|getBuiltinModule|loadEnvFile)\b/.test(textOf(file).replace(OUR_IMPORT, ''));
 
-/** `listed` are the paths among the global config's `projects`. It never rejects. */
+/**
+ * Loads the config in another process, and resolves to the files that it read. `listed` holds the paths among the
+ * global config's `projects`. The promise never rejects.
+ */
 export async function readsOfConfig(listed: string[]): Promise<FileFact[]> {
   const { args, configFile, cwd } = howJestWasStarted();
   const projects = args.some((argument) => /^--projects(=|$)/.test(argument)) ? listed : [cwd];
@@ -42,7 +48,10 @@ export async function readsOfConfig(listed: string[]): Promise<FileFact[]> {
   }
 }
 
-/** Of a file that has changed since Jest started, we cannot know which content the config got. */
+/**
+ * If a file has changed since Jest started, we cannot know which content the config got, so its fingerprint becomes
+ * unknown.
+ */
 const asJestHasRead = (fact: FileFact): FileFact =>
   fact.aspect === 'content' && stateOf(fact.name).settledAt - CLOCK_TICK_MS > performance.timeOrigin
     ? { ...fact, fingerprint: UNKNOWN }

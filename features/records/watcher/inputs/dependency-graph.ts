@@ -8,37 +8,33 @@ import { appendTo, getOrCreate } from '../../../../common/maps';
 import { requireFromJest } from '../../../../session/user-jest';
 import type { FileChange, HasteState, WatchedProject } from '../../../../session/watched-files';
 
-const IMPORT = /\b(?:require|requireActual|import|from)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
-
-/**
- * What a module imports, for one that Jest's haste map does not hold. Like Jest's own extractor, which it does not
- * export, this goes by the text and may find a name too many.
- */
-export const specifiersIn = (file: string): string[] =>
-  /\.[cm]?[jt]sx?$/.test(file) ? [...textOf(file).matchAll(IMPORT)].flatMap((match) => match[2] ?? []) : [];
-
 interface DependencyResolver {
   resolve(file: string): string[];
 }
 
-/** What compilers and resolvers look for in the folders above a module, and the lock file that says what is installed. */
+/**
+ * The files that compilers and resolvers look for in the folders above a module, and the lock files that say what is
+ * installed.
+ */
 const FOLDER_CONFIG =
   /^(\.babelrc|babel\.config\.|\.swcrc$|\.browserslistrc$|tsconfig.*\.json$|package\.json$|(package-lock\.json|pnpm-lock\.yaml|\w+\.lock)$)/;
 
 const ENVIRONMENT_DOCBLOCK = /^\s*\/\*[^]*?@jest-environment +(\.\S+)/;
 
 /**
- * Which of a project's test files depend on a file, as far as that can be told without running them. Besides its
- * imports, a module depends on its folder, and a folder on the configs in it and on its parent. A folder's path ends in
- * a separator here. Each file is resolved once per change to it.
+ * Knows which of a project's test files depend on a file, as far as that can be told without running them.
+ *
+ * A module depends on its imports and on its folder. A folder depends on the config files in it and on its parent
+ * folder. In this graph, the path of a folder ends in a separator. The imports of a file are resolved once, and again
+ * only after a change.
  */
 export class DependencyGraph {
   readonly #dependencies = new Map<string, string[]>();
   /** The reverse graph of all test files, which is kept until an import or the list of files changes. */
-  #ofAllTests?: { testPaths: string[]; haste?: HasteState; dependents: Map<string, string[]> };
+  #reverseGraph?: { testPaths: string[]; haste?: HasteState; dependents: Map<string, string[]> };
   #resolving?: { haste: HasteState; resolver: DependencyResolver };
 
-  /** `onFile` gets each of the user's files that turns out to be a dependency. */
+  /** `onFile` is called with each of the user's files that turns out to be a dependency. */
   constructor(
     private readonly project: WatchedProject,
     private readonly onFile: (file: string) => void,
@@ -51,28 +47,29 @@ export class DependencyGraph {
   /** Takes in a batch of changes, and returns the test files that use the files in it. */
   update(changes: FileChange[]): string[] {
     const files = changes.map(({ filePath }) => filePath);
-    const mayResolveAnew = ({ type, filePath }: FileChange) =>
+    const mayChangeResolution = ({ type, filePath }: FileChange) =>
       type !== 'change' || filePath.endsWith('package.json');
-    if (!changes.some(mayResolveAnew)) {
+    if (!changes.some(mayChangeResolution)) {
       for (const file of files) this.forget(file);
       return this.testsThatUse(files);
     }
-    // Only the imports as they were still lead to a deleted file, and only the new ones to an added file.
+    // Only the old imports lead to a deleted file, and only the new imports lead to an added file, so both are
+    // searched.
     const before = this.testsThatUse(files);
     this.#dependencies.clear();
-    this.#resolving = this.#ofAllTests = undefined;
+    this.#resolving = this.#reverseGraph = undefined;
     requireFromJest<{ default: { clearDefaultResolverCache(): void } }>(
       'jest-resolve',
     ).default.clearDefaultResolverCache();
     return [...new Set([...before, ...this.testsThatUse(files)])];
   }
 
-  /** Has a file or a folder resolved again when it is next needed. */
+  /** Drops the dependencies of a file or a folder, so that they are resolved again when they are next needed. */
   forget(path: string): void {
-    if (this.#dependencies.delete(path)) this.#ofAllTests = undefined;
+    if (this.#dependencies.delete(path)) this.#reverseGraph = undefined;
   }
 
-  /** The test file, and all the files and folders that it depends on. */
+  /** Returns the test file, and all the files and folders that it depends on. */
   closureOf(testFile: string): string[] {
     const roots = [testFile, ...usedByEveryTest(this.project.config)];
     return [...new Set([...roots, ...this.#dependentsFrom(roots).keys()])].filter(
@@ -84,9 +81,9 @@ export class DependencyGraph {
   testsThatUse(files: string[]): string[] {
     const { config, testPaths, haste } = this.project;
     const shared = usedByEveryTest(config);
-    if (this.#ofAllTests?.testPaths !== testPaths || this.#ofAllTests.haste !== haste)
-      this.#ofAllTests = { testPaths, haste, dependents: this.#dependentsFrom([...testPaths, ...shared]) };
-    const { dependents } = this.#ofAllTests;
+    if (this.#reverseGraph?.testPaths !== testPaths || this.#reverseGraph.haste !== haste)
+      this.#reverseGraph = { testPaths, haste, dependents: this.#dependentsFrom([...testPaths, ...shared]) };
+    const { dependents } = this.#reverseGraph;
     const reached = new Set(files);
     for (const file of reached) for (const dependent of dependents.get(file) ?? []) reached.add(dependent);
     return shared.some((file) => reached.has(file))
@@ -94,21 +91,30 @@ export class DependencyGraph {
       : testPaths.filter((file) => reached.has(file));
   }
 
-  /** Whether the file can matter only to tests that load it: it is no config, and Jest does not use it outside their sandbox. */
+  /**
+   * Whether the file can matter only to the tests that load it. That is so if it is not a config file, and Jest does
+   * not use it outside the tests' sandbox.
+   */
   isOnlyModule(file: string): boolean {
     if (FOLDER_CONFIG.test(basename(file)) || CONFIG_NAMES.includes(basename(file))) return false;
     const roots = usedOutsideSandbox(this.project.config);
     return !roots.includes(file) && !this.#dependentsFrom(roots).has(file);
   }
 
-  /** Whether the file is a test, or an import leads to it from one. Jest's own selection goes by nothing else. */
+  /**
+   * Whether the file is a test file, or a test file's imports lead to it. Jest selects related tests by this rule
+   * alone.
+   */
   isReachedByImports(file: string): boolean {
     const { testPaths } = this.project;
     const dependents = this.#dependentsFrom(testPaths).get(file) ?? [];
     return testPaths.includes(file) || dependents.some((each) => !each.endsWith(sep));
   }
 
-  /** Reads a test file's imports ahead of need, since those of a deleted file can no longer be resolved. */
+  /**
+   * Resolves a test file's imports in advance, because an import of a file can no longer be resolved once that file is
+   * deleted.
+   */
   learn(testFile: string): void {
     if (!this.has(testFile)) this.#dependentsFrom([testFile, ...usedByEveryTest(this.project.config)]);
   }
@@ -145,6 +151,16 @@ export class DependencyGraph {
     ];
   }
 }
+
+const IMPORT = /\b(?:require|requireActual|import|from)\s*\(?\s*(['"`])([^'"`\n]+)\1/g;
+
+/**
+ * Returns the specifiers that a module imports, for modules that Jest's haste map does not hold. Jest does not export
+ * its own extractor. Like that extractor, this one searches the text, so it may find a specifier that is not really
+ * imported.
+ */
+export const specifiersIn = (file: string): string[] =>
+  /\.[cm]?[jt]sx?$/.test(file) ? [...textOf(file).matchAll(IMPORT)].flatMap((match) => match[2] ?? []) : [];
 
 const folderOf = (path: string): string => join(dirname(path), sep);
 

@@ -1,4 +1,7 @@
-/** Says when to look at the disk, for what Jest's own watcher misses. An event that is lost here only delays a mark. */
+/**
+ * Watches folders for the changes that Jest's own watcher misses. An event here only triggers a look at the disk, so a
+ * lost event only delays a mark.
+ */
 import { existsSync, type FSWatcher, watch } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { ancestorsOf, isInNodeModules } from '../../../../common/folders';
@@ -7,43 +10,20 @@ import type { Aspect } from '../../observer/fingerprints';
 import type { Input } from '../../shared/inputs';
 import type { Disk } from './disk';
 
-/** The paths whose changes are looked for, and waited for. */
-export class Followed {
-  constructor(
-    readonly disk: Disk,
-    readonly watcher: FolderWatcher,
-    /** The top of the project. */
-    readonly root: string,
-  ) {}
-
-  /** Returns the fingerprint as of the last look. */
-  add(aspect: Aspect, path: string): string {
-    this.watcher.add(aspect, path);
-    return this.disk.fingerprint(aspect, path);
-  }
-
-  addInputs(inputs: readonly Input[]): void {
-    for (const input of inputs) {
-      if (input.kind === 'code') this.add('content', input.name);
-      else if (input.kind === 'file' && input.aspect !== 'git') this.add(input.aspect, input.name);
-    }
-  }
-}
-
 /** On Linux a watch costs little. Elsewhere, thousands of them are slow or fail. */
 const MOST_FOLDERS = process.platform === 'linux' ? Infinity : 1000;
 
 interface Folder {
-  /** The paths in it that matter. */
+  /** The followed paths in this folder. */
   paths: Set<string>;
-  /** Any name that comes or goes matters too. */
+  /** True if the folder's listing is followed, so that any added or removed name matters too. */
   hasListing?: boolean;
   watcher?: FSWatcher;
 }
 
 export class FolderWatcher {
   readonly #folders = new Map<string, Folder>();
-  readonly #stirred = new Set<string>();
+  readonly #pathsWithEvents = new Set<string>();
 
   constructor(
     private readonly onEvent: (path: string) => void,
@@ -65,16 +45,19 @@ export class FolderWatcher {
     if (listed) listed.hasListing = true;
   }
 
-  /** Call before each look. A build may have removed a folder and made a new one, which the old watcher does not see. */
+  /**
+   * Restarts the watchers of the folders that had events. Call it before each look at the disk. A build may have
+   * removed a folder and made a new one, which the old watcher does not see.
+   */
   renew(): void {
-    for (const path of this.#stirred) {
+    for (const path of this.#pathsWithEvents) {
       const folder = this.#folders.get(path);
       if (folder) this.#watch(path, folder);
     }
-    this.#stirred.clear();
+    this.#pathsWithEvents.clear();
   }
 
-  /** Stops watching what is gone, unless its return would matter. */
+  /** Stops watching the paths that no longer exist, unless their return would matter. */
   forgetAbsent(matters: (path: string) => boolean): void {
     for (const [path, { paths, watcher }] of this.#folders) {
       for (const each of paths) if (!matters(each) && !existsSync(each)) paths.delete(each);
@@ -91,28 +74,51 @@ export class FolderWatcher {
     return folder;
   }
 
-  /** In place of a folder that is missing, the nearest one above it is watched. */
+  /** Watches a folder. If the folder is missing, its nearest existing ancestor is watched instead. */
   #watch(path: string, folder: Folder): void {
     const previous = folder.watcher;
-    const steps = ancestorsOf(path);
-    const at = Math.max(
+    const ancestors = ancestorsOf(path);
+    const existingIndex = Math.max(
       0,
-      steps.findIndex((each) => existsSync(each)),
+      ancestors.findIndex((each) => existsSync(each)),
     );
-    const next = steps[at - 1];
-    const stir = (name = '') => {
-      this.#stirred.add(path).add(join(path, name));
+    const firstMissing = ancestors[existingIndex - 1];
+    const notify = (name = '') => {
+      this.#pathsWithEvents.add(path).add(join(path, name));
       this.onEvent(join(path, name));
     };
     try {
-      folder.watcher = watch(steps[at] as string, { persistent: false }, (event, name) => {
-        if (!name || name === basename(next ?? path) || name === basename(steps[at] as string)) stir();
-        else if (!next && ((folder.hasListing && event === 'rename') || folder.paths.has(join(path, name))))
-          stir(name);
-      }).on('error', () => stir());
+      folder.watcher = watch(ancestors[existingIndex] as string, { persistent: false }, (event, name) => {
+        if (!name || name === basename(firstMissing ?? path) || name === basename(ancestors[existingIndex] as string)) notify();
+        else if (!firstMissing && ((folder.hasListing && event === 'rename') || folder.paths.has(join(path, name))))
+          notify(name);
+      }).on('error', () => notify());
       previous?.close();
     } catch {
-      // The system is out of watch handles. A change here is found by the next look.
+      // The system is out of watch handles. The next look at the disk still finds any change in this folder.
+    }
+  }
+}
+
+/** Follows paths. A followed path is checked in every look at the disk, and its folder is watched for events. */
+export class Followed {
+  constructor(
+    readonly disk: Disk,
+    readonly watcher: FolderWatcher,
+    /** The root folder of the project. */
+    readonly root: string,
+  ) {}
+
+  /** Starts following a path, and returns its fingerprint as of the last look at the disk. */
+  add(aspect: Aspect, path: string): string {
+    this.watcher.add(aspect, path);
+    return this.disk.fingerprint(aspect, path);
+  }
+
+  addInputs(inputs: readonly Input[]): void {
+    for (const input of inputs) {
+      if (input.kind === 'code') this.add('content', input.name);
+      else if (input.kind === 'file' && input.aspect !== 'git') this.add(input.aspect, input.name);
     }
   }
 }

@@ -1,4 +1,7 @@
-/** Observes each `globalSetup` in Jest's main process. What it reads counts for every test file of its run. */
+/**
+ * Observes each `globalSetup` in Jest's main process. What a `globalSetup` reads is an input of every test file in its
+ * run.
+ */
 import type * as Transform from '@jest/transform';
 import type { Config } from '@jest/types';
 import { around } from '../../../../common/patch';
@@ -14,9 +17,9 @@ export interface SetupRun extends UseSummary {
 }
 
 export class GlobalSetups {
-  /** The latest run of each, by its path. */
+  /** The latest run of each `globalSetup`, by the path of its module. */
   readonly #runs = new Map<string, SetupRun>();
-  /** What they have read and written as they loaded, which happens once. */
+  /** What the `globalSetup` modules read and wrote while they loaded, which happens only once. */
   readonly #loading: Uses;
 
   constructor(
@@ -26,7 +29,7 @@ export class GlobalSetups {
     this.#loading = new Uses(places);
   }
 
-  /** The variables that they have read as they loaded. */
+  /** The variables that the `globalSetup` modules read while they loaded. */
   get variablesOfLoading(): string[] {
     return this.#loading.summary().variables;
   }
@@ -63,13 +66,16 @@ export class GlobalSetups {
     });
   }
 
-  /** What an earlier call has read, and this one has not, it may have kept in memory. */
+  /**
+   * Stores a finished run. If an earlier call read a file and this call did not, the module may have kept the content
+   * in memory, so that file becomes an input of Jest's main process.
+   */
   #ended(path: string, run: SetupRun): void {
     const loading = this.#loading.summary();
     const used = new Set([...run.files.map(({ name }) => name), ...run.ownPaths]);
-    const kept =
+    const maybeCached =
       this.#runs.get(path)?.files.filter(({ name, aspect }) => aspect === 'content' && !used.has(name)) ?? [];
-    this.processInputs.addFacts([...loading.files, ...kept]);
+    this.processInputs.addFacts([...loading.files, ...maybeCached]);
     this.processInputs.addLoadedModules(true);
     this.#runs.set(path, {
       ...run,

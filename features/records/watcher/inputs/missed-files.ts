@@ -1,6 +1,7 @@
 /**
- * Without Watchman, Jest's watcher misses a folder that is moved, and files that arrive together with their folders. It
- * would go on listing old test files, and never run new ones. So each project's roots are walked, and Jest is told.
+ * Without Watchman, Jest's watcher misses a folder that is moved, and files that arrive together with their folders.
+ * Jest would go on listing old test files, and would never run new ones. So this file walks each project's roots,
+ * compares them with Jest's haste map, and tells Jest of the differences.
  */
 import { once } from 'node:events';
 import { extname, join } from 'node:path';
@@ -9,15 +10,15 @@ import { entriesIn, stateOf } from '../../observer/fingerprints';
 import type { Disk } from './disk';
 
 const NEVER_CRAWLED = ['node_modules/', '.git/', '.hg/', '.sl/'];
-/** Jest may have reasons of its own to ignore a file, and then sends no event. */
+/** How long to wait for Jest's event. Jest may have its own reasons to ignore a file, and then it sends no event. */
 const EVENT_LIMIT_MS = 2000;
 
 export class MissedFiles {
   /** The changes that Jest ignores on purpose, or has been told of. */
   #settled?: Set<string>;
-  #walkedAt = -1;
+  #walkedDiskVersion = -1;
 
-  /** `onFolder` hears of each folder that is walked. */
+  /** `onFolder` is called with each folder that is walked. */
   constructor(
     private readonly project: WatchedProject,
     private readonly watchedFiles: WatchedFiles,
@@ -39,10 +40,10 @@ export class MissedFiles {
 
   #find(): FileChange[] {
     const { haste, config } = this.project;
-    if (!haste || this.#walkedAt === this.disk.version) return [];
-    this.#walkedAt = this.disk.version;
+    if (!haste || this.#walkedDiskVersion === this.disk.version) return [];
+    this.#walkedDiskVersion = this.disk.version;
     const startedAt = Date.now() - process.uptime() * 1000;
-    const endings = new Set([...config.moduleFileExtensions, 'snap'].map((ending) => `.${ending}`));
+    const extensions = new Set([...config.moduleFileExtensions, 'snap'].map((ending) => `.${ending}`));
     const ignored = [...config.modulePathIgnorePatterns, ...config.watchPathIgnorePatterns].map(
       (each) => new RegExp(each),
     );
@@ -55,16 +56,16 @@ export class MissedFiles {
       this.onFolder(folder);
       for (const entry of entriesIn(listing)) {
         if (entry.endsWith('/')) {
-          const below = join(folder, entry.slice(0, -1));
+          const subfolder = join(folder, entry.slice(0, -1));
           const isCrawled =
-            !entry.endsWith('@/') && !NEVER_CRAWLED.includes(entry) && below !== config.cacheDirectory;
-          if (isCrawled && !isIgnored(join(folder, entry))) folders.add(below);
-        } else if (endings.has(extname(entry))) {
+            !entry.endsWith('@/') && !NEVER_CRAWLED.includes(entry) && subfolder !== config.cacheDirectory;
+          if (isCrawled && !isIgnored(join(folder, entry))) folders.add(subfolder);
+        } else if (extensions.has(extname(entry))) {
           const filePath = join(folder, entry);
           onDisk.add(filePath);
           if (haste.hasteFS.exists(filePath) || isIgnored(filePath)) continue;
           settled.add(`add ${filePath}`);
-          // What was there when Jest started, its crawl has seen.
+          // Jest's own crawl has already seen the files that were there when Jest started.
           const isOld =
             this.#settled?.has(`add ${filePath}`) ?? this.disk.hasHeldSince(startedAt, 'listing', folder);
           if (!isOld) changes.push({ type: 'add', filePath });

@@ -1,6 +1,7 @@
 /**
- * What Jest's main process has loaded or read once, and so cannot take in again. If any of it changes, this Jest is out
- * of date. What the config and `globalSetup` came from is also an input of every result. A reporter or a plugin is not.
+ * Tracks what Jest's main process loads or reads only once. If any of that changes, this Jest is out of date until it
+ * restarts. The files behind the config and `globalSetup` are also inputs of every result. Reporters and watch plugins
+ * are not.
  */
 import type { Config } from '@jest/types';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
@@ -16,12 +17,12 @@ import { mayReadFiles, readsOfConfig } from './config-reads';
 import { specifiersIn } from './dependency-graph';
 import type { Followed } from './folder-watcher';
 
-const NAMES = [...CONFIG_NAMES, 'package.json'];
+const CONFIG_FILE_NAMES = [...CONFIG_NAMES, 'package.json'];
 
 export class ProcessInputs {
-  /** What counts for results. It is replaced when it grows. */
+  /** The inputs that count for every result. The object is replaced whenever an input is added. */
   scope: Scope = { inputs: [] };
-  /** Set until it is known what the config has read. */
+  /** Present until it is known which files the config has read. */
   pending?: Promise<void>;
   readonly #inputs = new Map<string, { input: Input; countsForResults: boolean }>();
   readonly #jestKeys = new Map<string, { content: string; key: string }>();
@@ -48,12 +49,12 @@ export class ProcessInputs {
         .finally(() => (this.pending = undefined));
   }
 
-  /** All of it, for the question whether this Jest is out of date. */
+  /** All the inputs, including those that count for no result. They decide whether this Jest is out of date. */
   get everything(): Scope {
     return { inputs: [...this.#inputs.values()].map(({ input }) => input) };
   }
 
-  /** The fingerprint of a `setup` input. Of a package.json, only the key `jest` counts. */
+  /** Returns the fingerprint of a `setup` input. In a package.json, only the key `jest` counts. */
   setup(name: string): string {
     const program = this.#programs.get(name);
     if (program) return this.followed.disk.fingerprint(name === 'Node' ? 'stamp' : 'content', program);
@@ -62,14 +63,17 @@ export class ProcessInputs {
     return getOrCreate(this.#jestKeys, name, () => ({ content, key: jestKeyIn(textOf(name)) })).key;
   }
 
-  /** Call whenever Jest may have loaded more. `isSetUp` says that all which is new is part of the config or of `globalSetup`. */
-  addLoadedModules(isSetUp: boolean): void {
+  /**
+   * Call whenever Jest may have loaded more modules. `countsForResults` says that all the new modules belong to the
+   * config or to `globalSetup`.
+   */
+  addLoadedModules(countsForResults: boolean): void {
     for (const [file, module] of Object.entries(require.cache)) {
-      if (!this.#addModule(file, isSetUp)) continue;
-      // Where the user's own code requires a package.json, all of it counts.
+      if (!this.#addModule(file, countsForResults)) continue;
+      // If the user's own code requires a package.json, the whole file counts and not only its `jest` key.
       for (const { filename } of module?.children ?? [])
         if (basename(filename) === 'package.json' && !isInNodeModules(filename))
-          this.#addContent(filename, isSetUp);
+          this.#addContent(filename, countsForResults);
     }
   }
 
@@ -91,7 +95,7 @@ export class ProcessInputs {
     }
   }
 
-  /** Returns whether the file is the user's own. */
+  /** Adds the module if it is one of the user's own files, and returns whether it is. */
   #addModule(name: string, countsForResults: boolean): boolean {
     if (!isAbsolute(name) || isInNodeModules(name) || isOurBundle(name)) return false;
     if (basename(name) !== 'package.json') this.#addContent(name, countsForResults);
@@ -114,14 +118,14 @@ export class ProcessInputs {
   }
 }
 
-/** Jest does not say which file its config came from, so these are all that it may have read. */
+/** Returns every file that Jest may have read its config from, because Jest does not say which one it used. */
 function configFiles(configs: { rootDir: string; projects?: unknown[] }[]): string[] {
   const given = howJestWasStarted().configFile;
-  const nearest = given ? undefined : findUp(process.cwd(), ...NAMES);
+  const nearest = given ? undefined : findUp(process.cwd(), ...CONFIG_FILE_NAMES);
   const folders = [...configs.map(({ rootDir }) => rootDir), ...(nearest ? [nearest] : [])];
   const listed = configs.flatMap(({ projects = [] }) => projects.filter((each) => typeof each === 'string'));
   return [
-    ...folders.flatMap((folder) => NAMES.map((name) => join(folder, name))),
+    ...folders.flatMap((folder) => CONFIG_FILE_NAMES.map((name) => join(folder, name))),
     ...listed,
     ...(given ? [given] : []),
   ];

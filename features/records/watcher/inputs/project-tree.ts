@@ -1,4 +1,7 @@
-/** The inputs of a run that started a process or a thread: every file of the project, the installs, and git's state. */
+/**
+ * Collects the inputs of a run that started a process or a thread. Such a run may have used anything, so its inputs are
+ * every file of the project, the files that record what is installed, and git's state.
+ */
 import { spawnSync } from 'node:child_process';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { ancestorsOf, textOf } from '../../../../common/folders';
@@ -10,7 +13,9 @@ import type { Places } from '../../observer/uses';
 import type { FileInput, Scope } from '../../shared/inputs';
 import type { Disk } from './disk';
 
-/** Further files are known by their stamps, so that a huge checkout is not read. */
+/**
+ * Files beyond this number are compared by their stamps instead of their content, so that a huge checkout is not read.
+ */
 const MOST_HASHED = 20_000;
 const VERSION_CONTROL = ['.git', '.hg', '.sl'];
 
@@ -25,11 +30,11 @@ export class ProjectTree {
     private readonly outputs: string[],
   ) {}
 
-  /** For a run that began at `time`, and has itself written `ownPaths`. */
+  /** Returns the inputs for a run that began at `time` and wrote `ownPaths` itself. */
   asOf(time: number, ownPaths: string[]): Scope {
     const { root } = this.places;
-    const own = new Set([...this.outputs, ...ownPaths.filter((path) => isWithin(root, path))]);
-    const key = [this.disk.version, ...own].join('\0');
+    const outputPaths = new Set([...this.outputs, ...ownPaths.filter((path) => isWithin(root, path))]);
+    const key = [this.disk.version, ...outputPaths].join('\0');
     if (this.#last?.key === key && this.#last.time <= time) return this.#last.scope;
     const inputs: FileInput[] = [];
     let hasHeld = true;
@@ -42,13 +47,13 @@ export class ProjectTree {
     const installs = new Set(ancestorsOf(root).map((folder) => join(folder, 'node_modules')));
     const folders = [root];
     for (const folder of folders) {
-      const except = [...own].flatMap((path) => (dirname(path) === folder ? basename(path) : []));
+      const except = [...outputPaths].flatMap((path) => (dirname(path) === folder ? basename(path) : []));
       const listing = add('listing', folder, except.length > 0 ? except : undefined);
       for (const entry of entriesIn(
         listing === UNKNOWN ? this.disk.fingerprint('listing', folder) : listing,
       )) {
         const [name, path] = [nameOfEntry(entry), join(folder, nameOfEntry(entry))];
-        if (own.has(path) || VERSION_CONTROL.includes(name)) continue;
+        if (outputPaths.has(path) || VERSION_CONTROL.includes(name)) continue;
         if (name === 'node_modules') installs.add(path);
         else if (entry.endsWith('/') && !entry.endsWith('@/')) folders.push(path);
         else add(inputs.length < MOST_HASHED ? 'content' : 'stamp', path);
@@ -67,23 +72,29 @@ export class ProjectTree {
     return scope;
   }
 
-  /** Git rewrites its index at every `git status`, so it is asked what the index holds. */
+  /**
+   * Returns a fingerprint of the commit and the index. Git rewrites its index file at every `git status`, so git is
+   * asked what the index holds.
+   */
   gitState(): string {
     const stamps = this.#gitFiles()
       .map((path) => this.disk.fingerprint('stamp', path))
       .join();
     if (this.#git?.stamps === stamps) return this.#git.fingerprint;
-    const ask = (...args: string[]) =>
+    const runGit = (...args: string[]) =>
       unobserved(
         () =>
           spawnSync('git', args, { cwd: this.places.root, maxBuffer: Infinity, windowsHide: true }).stdout ??
           '',
       );
-    const answers = [ask('rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'), ask('ls-files', '--stage')];
+    const answers = [runGit('rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'), runGit('ls-files', '--stage')];
     return (this.#git = { stamps, fingerprint: answers.map(digestOf).join() }).fingerprint;
   }
 
-  /** The files that git rewrites when the commit or the index changes. A worktree names its folder in a file. */
+  /**
+   * Returns the files that git rewrites when the commit or the index changes. In a worktree, `.git` is a file that
+   * names their folder.
+   */
   #gitFiles(): string[] {
     const entry = join(this.places.root, '.git');
     const kind = this.disk.fingerprint('existence', entry);

@@ -1,6 +1,7 @@
 /**
- * What specifiers resolve to in one project, as a new Jest would find. An answer is kept until the layout changes that
- * may bear on it: the names in a folder, a package.json, or Jest's map of modules and mocks.
+ * Knows what specifiers resolve to in one project, as a newly started Jest would resolve them. Answers are cached until
+ * the file layout changes in a way that may affect one. The layout consists of the names in the relevant folders, the
+ * package.json files, and Jest's map of modules and mocks. A change to any of these discards all answers.
  */
 import type HasteMap from 'jest-haste-map';
 import type Resolver from 'jest-resolve';
@@ -28,7 +29,7 @@ export class Resolutions {
   version = 0;
   readonly #answers = new Map<string, string>();
   readonly #imports = new Map<string, string>();
-  readonly #probeTable = new Set<string>();
+  readonly #layoutPaths = new Set<string>();
   readonly #folders = new Set<string>();
   #changedAt = 0;
   #resolver?: Resolver;
@@ -52,7 +53,7 @@ export class Resolutions {
     );
   }
 
-  /** Takes over the answers of a run that began at `time`, unless the layout has changed since. */
+  /** Caches the answers that a run got, unless the file layout has changed since the run began at `time`. */
   learn(inputs: ResolutionInput[], time: number): void {
     for (const input of inputs) this.#followLayoutOf(input, time);
     if (this.#changedAt > time) return;
@@ -68,18 +69,18 @@ export class Resolutions {
   }
 
   follows(path: string): boolean {
-    return this.#probeTable.has(path);
+    return this.#layoutPaths.has(path);
   }
 
   update(changes: DiskChange[]): void {
     for (const { filePath, isFolder, aspects, settledAt } of changes) {
       if (isFolder) this.graph.forget(filePath + sep);
-      if (aspects.size > 0 && this.#probeTable.has(filePath)) this.forget(settledAt);
+      if (aspects.size > 0 && this.#layoutPaths.has(filePath)) this.forget(settledAt);
     }
     this.forgetImports();
   }
 
-  /** Call when Jest's map has gained or lost a file. */
+  /** Discards all answers. Call it when Jest's haste map has gained or lost a file. */
   forget(changedAt: number): void {
     this.#changedAt = Math.max(this.#changedAt, changedAt);
     this.#answers.clear();
@@ -117,8 +118,8 @@ export class Resolutions {
   }
 
   #follow(aspect: Aspect, path: string, time: number): void {
-    if (this.#probeTable.has(path)) return;
-    this.#probeTable.add(path);
+    if (this.#layoutPaths.has(path)) return;
+    this.#layoutPaths.add(path);
     this.followed.add(aspect, path);
     if (!this.followed.disk.hasHeldSince(time, aspect, path)) this.forget(Date.now());
   }

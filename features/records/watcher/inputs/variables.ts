@@ -9,7 +9,7 @@ export class Variables {
 
   constructor(readonly values: Values) {}
 
-  /** A value may be a secret, so only its hash is kept. */
+  /** A value may be a secret, so the fingerprint is only a hash of it. */
   fingerprint(name: string): string {
     let fingerprint = this.#fingerprints.get(name);
     if (fingerprint === undefined) this.#fingerprints.set(name, (fingerprint = this.#hash(name)));
@@ -19,14 +19,14 @@ export class Variables {
   #hash(name: string): string {
     const names = Object.keys(this.values);
     // Windows ignores the case of a name.
-    const isMeant = (each: string) =>
+    const matchesName = (each: string) =>
       name === EVERY_VARIABLE
         ? !SAYS_PLACE.test(each)
         : each === name || (process.platform === 'win32' && each.toUpperCase() === name.toUpperCase());
     return digestOf(
       JSON.stringify(
         names
-          .filter(isMeant)
+          .filter(matchesName)
           .sort()
           .map((each) => [each, this.values[each]]),
       ),

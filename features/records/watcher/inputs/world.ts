@@ -1,4 +1,7 @@
-/** What Jest's main process knows of everything that a result may depend on, and the views of it in which records are judged. */
+/**
+ * Gathers what Jest's main process knows about everything that a result may depend on: the disk, resolutions, compiled
+ * code and environment variables. It also builds the views in which records are judged.
+ */
 import type { Config } from '@jest/types';
 import { isInNodeModules, textOf } from '../../../../common/folders';
 import { getOrCreate } from '../../../../common/maps';
@@ -41,10 +44,13 @@ export class World {
   readonly compilerInputs: CompilerInputs;
   readonly projects: KnownProject[];
   variables = new Variables({ ...process.env });
-  /** The verdicts on installed packages outlast a look, since those are most of the inputs and seldom change. */
-  readonly #ofInstalled = new Map<KnownProject, { version: number; verdicts: WeakMap<Scope, Verdict> }>();
+  /**
+   * The verdicts on installed packages are kept from one look at the disk to the next, because those packages make up
+   * most of the inputs and seldom change.
+   */
+  readonly #installedVerdicts = new Map<KnownProject, { version: number; verdicts: WeakMap<Scope, Verdict> }>();
 
-  /** `onEvent` hears that a path may have changed. */
+  /** `onEvent` is called with a path that may have changed. */
   constructor(
     session: Session,
     watchedFiles: WatchedFiles,
@@ -87,24 +93,24 @@ export class World {
     return !this.compilerInputs.isReadWhole(file) && !(file in require.cache) && graph.isOnlyModule(file);
   }
 
-  /** Call once for each look, with all that it has found. */
+  /** Call once for each look at the disk, with all the changes that the look found. */
   async takeIn(changes: DiskChange[]): Promise<void> {
-    if (changes.some(({ filePath }) => isInNodeModules(filePath))) this.#ofInstalled.clear();
+    if (changes.some(({ filePath }) => isInNodeModules(filePath))) this.#installedVerdicts.clear();
     for (const { resolutions } of changes.length > 0 ? this.projects : []) resolutions.update(changes);
     const { edits, mayAlterAnything, changedAt } = this.compilerInputs.take(changes);
-    const visible = edits.filter(({ path }) => this.#mayBeImported(path));
+    const importedEdits = edits.filter(({ path }) => this.#mayBeImported(path));
     for (const { compilations } of this.projects) {
       if (mayAlterAnything) compilations.forget(changedAt);
-      else await compilations.takeIn(visible, changedAt);
+      else await compilations.takeIn(importedEdits, changedAt);
     }
   }
 
-  /** The disk as of the last look. A judge is of no use after the next one. */
+  /** Returns a judge for the disk as of the last look at it. The judge must not be used after the next look. */
   judgeOf(project: KnownProject): Judge {
     return this.#judge(project, project.compilations.onDisk);
   }
 
-  /** The same, with unsaved text laid over it. */
+  /** Returns a judge for the disk with unsaved text laid over it. */
   async judgeUnder(project: KnownProject, unsaved: TextForVerdicts): Promise<Judge> {
     const edits = Object.entries(unsaved.texts)
       .filter(([path]) => this.compilerInputs.isTypedSource(path) || !project.compilations.options)
@@ -113,13 +119,16 @@ export class World {
     return this.#judge(project, await project.compilations.under(unsaved, edits), unsaved.texts);
   }
 
-  /** Stops looking for paths that are gone, unless `isInput` names them or their return would matter otherwise. */
+  /**
+   * Stops tracking the paths that no longer exist, unless `isInput` names them or their return would matter for another
+   * reason.
+   */
   forgetAbsent(isInput: (path: string) => boolean): void {
-    const ofProcess = new Set(this.processInputs.everything.inputs.map(({ name }) => name));
+    const processPaths = new Set(this.processInputs.everything.inputs.map(({ name }) => name));
     const matters = (path: string) =>
       isInput(path) ||
       isInNodeModules(path) ||
-      ofProcess.has(path) ||
+      processPaths.has(path) ||
       this.compilerInputs.has(path) ||
       this.projects.some(({ graph, resolutions }) => graph.has(path) || resolutions.follows(path));
     this.disk.forgetAbsent(matters);
@@ -131,8 +140,8 @@ export class World {
     const { resolutions } = project;
     const digests = new Map(Object.entries(texts).map(([path, text]) => [path, digestOf(text)]));
     const contentOf = (path: string) => digests.get(path) ?? disk.fingerprint('content', path);
-    if (this.#ofInstalled.get(project)?.version !== resolutions.version) this.#ofInstalled.delete(project);
-    const { verdicts } = getOrCreate(this.#ofInstalled, project, () => ({
+    if (this.#installedVerdicts.get(project)?.version !== resolutions.version) this.#installedVerdicts.delete(project);
+    const { verdicts } = getOrCreate(this.#installedVerdicts, project, () => ({
       version: resolutions.version,
       verdicts: new WeakMap<Scope, Verdict>(),
     }));
@@ -149,7 +158,7 @@ export class World {
     });
   }
 
-  /** Most often nothing imports a test file, so its types are its own concern. */
+  /** Whether another file may import this one. Usually nothing imports a test file, so its types affect no other file. */
   #mayBeImported(path: string): boolean {
     const owners = this.projects.filter(({ watched }) => watched.testPaths.includes(path));
     return owners.length === 0 || owners.some(({ graph }) => graph.testsThatUse([path]).length > 1);

@@ -1,29 +1,29 @@
-/** The records of one test file, the latest first, and which of them its marks stand on. */
+/** Holds the records of one test file, latest first, and knows which of them the file's marks come from. */
 import type { FileRef, FileResult } from '../../../../protocol/messages';
 import { testKey } from '../../../../protocol/results';
 import type { FileFact } from '../../observer/uses';
 import type { FileInput, Input, TestRecord } from '../../shared/inputs';
 
-/** Enough for some steps of undo, a stash and a branch or two. */
+/** This is enough for a few steps of undo, a stash and a branch or two. */
 const MOST_WHOLE_RUNS = 8;
-/** Clicks on single tests would otherwise pile up. */
+/** Without a limit, the records of runs of single tests would pile up. */
 const MOST_PARTIAL_RUNS = 20;
 
 const lapsedEstimates = new WeakSet<TestRecord>();
 
 export class FileRecords {
   records: TestRecord[] = [];
-  /** Those whose verdicts the clients have been given as current. */
+  /** The records whose results the clients have been given as current. */
   shown: TestRecord[] = [];
 
   constructor(readonly ref: FileRef) {}
 
-  /** The record that vouches for every test of the file. */
+  /** The shown record that covers every test of the file, if there is one. */
   get whole(): TestRecord | undefined {
     return this.shown.find(({ isWhole }) => isWhole);
   }
 
-  /** Those that may stand. An estimate that has lapsed once is not trusted again. */
+  /** The records that may count as current. An estimated record that has been outdated once is never trusted again. */
   get candidates(): TestRecord[] {
     return this.records.filter((record) => !lapsedEstimates.has(record));
   }
@@ -34,19 +34,20 @@ export class FileRecords {
       isWhole ? ++counts.whole <= MOST_WHOLE_RUNS : ++counts.partial <= MOST_PARTIAL_RUNS;
     const earlier = record.isWhole ? this.records.filter(({ isEstimated }) => !isEstimated) : this.records;
     this.records = [record, ...earlier].filter(fits);
-    // A verdict whose record is dropped here turns outdated at the next look.
+    // A result whose record is dropped here becomes outdated at the next look at the disk.
     this.shown = record.isWhole ? [record] : [record, ...this.shown];
   }
 
   /**
-   * Call before `add`, for a run of some tests that has stored snapshots. That leaves the entries of all other tests as they
-   * were, so their verdicts hold for the rewritten files too. The records as they were remain, for an undo.
+   * Keeps the shown records current after a run of some tests has stored snapshots. Call it before `add`. Such a run
+   * leaves the snapshots of all other tests as they were, so their results also hold for the rewritten files. Each
+   * shown record is copied with the new fingerprints, and the original is kept in case the user undoes the change.
    */
   carryOver(run: TestRecord, rewritten: FileFact[]): void {
-    const verdicts = new Map(
+    const testsThatRan = new Map(
       run.result?.tests.flatMap((test) => (test.status === 'not-run' ? [] : [[testKey(test), test]])),
     );
-    const carried = (input: Input): Input => {
+    const withNewFingerprint = (input: Input): Input => {
       const fact = rewritten.find(
         ({ aspect, name, was }) =>
           input.kind === 'file' &&
@@ -61,13 +62,13 @@ export class FileRecords {
     this.shown = this.shown.map((record) => {
       const { result, scopes } = record;
       const tests =
-        result?.tests.map((test) => (test.status !== 'not-run' && verdicts.get(testKey(test))) || test) ?? [];
+        result?.tests.map((test) => (test.status !== 'not-run' && testsThatRan.get(testKey(test))) || test) ?? [];
       const obsoleteSnapshots = run.result?.obsoleteSnapshots ?? result?.obsoleteSnapshots;
       return {
         ...record,
         result: result && { ...result, tests, obsoleteSnapshots },
         scopes: scopes.map((scope) =>
-          scope.holds === 'installed' ? scope : { ...scope, inputs: scope.inputs.map(carried) },
+          scope.holds === 'installed' ? scope : { ...scope, inputs: scope.inputs.map(withNewFingerprint) },
         ),
       };
     });
@@ -79,9 +80,9 @@ export class FileRecords {
   }
 
   /**
-   * Drops the earlier records that are current together with `whole`, the latest. One that disagrees with it shows that
-   * the file is flaky. One that agrees, and had probes where `whole` had none, lends it its inputs, which say more.
-   * Returns whether the result has changed.
+   * Drops the "twins" of `whole`, the latest record. A twin is an earlier record that is current at the same time. If a
+   * twin has different results, the file is flaky. If a twin has the same results, and had probes while `whole` had
+   * none, `whole` takes over its inputs, which are more precise. Returns whether the result of `whole` has changed.
    */
   dropTwins(whole: TestRecord, isCurrent: (record: TestRecord) => boolean): boolean {
     const twins = this.records.slice(this.records.indexOf(whole) + 1).filter(isCurrent);
@@ -102,7 +103,7 @@ export class FileRecords {
     return true;
   }
 
-  /** Whether the latest runs have used one of these paths, by what was seen of them. */
+  /** Whether the shown records or the latest runs have one of these paths among their inputs. */
   mentions(paths: ReadonlySet<string>): boolean {
     const latest = this.records.findIndex(({ isWhole }) => isWhole);
     const records = new Set([...this.shown, ...this.records.slice(0, latest < 0 ? undefined : latest + 1)]);
@@ -110,16 +111,16 @@ export class FileRecords {
   }
 }
 
-/** The modules and files that the run has used in the project. */
+/** Returns the project's own modules and files that the run used. */
 export const ownInputsOf = (record: TestRecord): Input[] =>
   record.scopes.flatMap(({ inputs, holds }) =>
     holds ? [] : inputs.filter(({ kind }) => kind === 'code' || kind === 'file'),
   );
 
-/** The keys of the tests that both have, with other verdicts. */
+/** Returns the keys of the tests that are in both results with different statuses. */
 function differingTests(a: FileResult, b: FileResult): Set<string> {
-  const verdicts = new Map(a.tests.map((test) => [testKey(test), test.status]));
+  const statuses = new Map(a.tests.map((test) => [testKey(test), test.status]));
   return new Set(
-    b.tests.filter((test) => (verdicts.get(testKey(test)) ?? test.status) !== test.status).map(testKey),
+    b.tests.filter((test) => (statuses.get(testKey(test)) ?? test.status) !== test.status).map(testKey),
   );
 }

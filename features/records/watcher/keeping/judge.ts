@@ -1,9 +1,9 @@
-/** Judges records in one view, and has the compiler answer what only it can. */
+/** Decides which records are current in one view, and asks the compiler about the modules that only it can decide. */
 import { isUnchanged, judge, standingAmong, type Verdict, type View } from '../../shared/currency';
 import type { CodeInput, Scope, TestRecord } from '../../shared/inputs';
 import type { CompiledModules } from '../inputs/compilations';
 
-/** Questions go in growing batches, because the first answer often settles most of the records. */
+/** Modules are sent to the compiler in growing batches, because the first answers often decide most of the records. */
 const FIRST_BATCH = 16;
 
 export class Judge {
@@ -11,13 +11,13 @@ export class Judge {
 
   constructor(
     readonly modules: CompiledModules,
-    private readonly ofInstalled: WeakMap<Scope, Verdict>,
+    private readonly installedVerdicts: WeakMap<Scope, Verdict>,
     readonly view: View,
   ) {}
 
   verdictOn(record: Pick<TestRecord, 'scopes'>): Verdict {
     return judge(record, this.view, ({ holds }) =>
-      holds === 'installed' ? this.ofInstalled : this.#verdicts,
+      holds === 'installed' ? this.installedVerdicts : this.#verdicts,
     );
   }
 
@@ -30,13 +30,14 @@ export class Judge {
   }
 
   /**
-   * Asks the compiler until it is clear which records stand in each list. Resolves to false where it could not tell, so
-   * that some count as outdated for now.
+   * Asks the compiler until it is clear which records stand in each list. Each list holds the records of one test file.
+   * Edited modules are sent first, and the others follow in batches. Resolves to false if the compiler could not
+   * answer, in which case some records count as outdated for now.
    */
   async settle(lists: (readonly TestRecord[])[]): Promise<boolean> {
     const asked = new Set<CodeInput>();
     for (let size = FIRST_BATCH; ; size *= 4) {
-      const open = lists.map((records) => this.#openIn(records).filter((input) => !asked.has(input)));
+      const open = lists.map((records) => this.#undecidedInputsOf(records).filter((input) => !asked.has(input)));
       lists = lists.filter((_, index) => open[index]?.length);
       const byName = new Map(open.flat().map((input) => [`${input.name}\0${input.options}`, input]));
       if (byName.size === 0) return true;
@@ -49,7 +50,7 @@ export class Judge {
     }
   }
 
-  #openIn(records: readonly TestRecord[]): CodeInput[] {
+  #undecidedInputsOf(records: readonly TestRecord[]): CodeInput[] {
     const candidates = standingAmong(records, (record) => this.verdictOn(record).changed.length === 0);
     return candidates.flatMap((record) => this.verdictOn(record).open);
   }

@@ -1,4 +1,7 @@
-/** One test file on disk: its records, its run in progress, and what its marks should become after a look. */
+/**
+ * The state of one test file on disk: its records, its run in progress, and what its marks become after a look at the
+ * disk.
+ */
 import type { FileRef, FileResult } from '../../../../protocol/messages';
 import type { Verdict } from '../../shared/currency';
 import type { Input } from '../../shared/inputs';
@@ -13,29 +16,35 @@ const MOST_CAUSES = 3;
 
 export interface Running extends Start {
   observation?: Observation;
-  /** Something that the file is likely to use has changed since it started. */
+  /** True if something that the file is likely to use has changed since the file started. */
   isOvertaken: boolean;
-  /** The `.snap` file as it was at the start, for a run that may not be observed. */
+  /**
+   * The path of the `.snap` file and its fingerprint at the start of the run. They are needed if the run is not
+   * observed.
+   */
   snapshots: { name: string; was: string };
 }
 
 export interface Reconciled {
-  /** Set where its marks must be announced as outdated, to some of the inputs that have changed. */
+  /** Present if the file's marks must be announced as outdated. It lists some of the inputs that have changed. */
   causes?: Input[];
-  /** The results to give out, after any such announcement. */
+  /** The results to publish, after any such announcement. */
   results: FileResult[];
 }
 
 export class KeptFile extends FileRecords {
   running?: Running;
-  /** Its last result was outdated on arrival. */
+  /** True if the file's last result was already outdated when it arrived. */
   wasOvertaken = false;
-  /** All that outdates that result are files that changed during a run, and that no import leads to. */
+  /**
+   * True if the last result may have been outdated by the tests' own output. That is suspected if every changed input
+   * is a file that changed during a run and that no import leads to.
+   */
   mayBeOwnOutput = false;
-  /** That has been so at some time, for the last result and for the one before. */
+  /** Whether `mayBeOwnOutput` was ever true for the last result, and for the result before it. */
   #hadOwnOutput = { last: false, before: false };
-  /** No look has dealt with the last result yet. */
-  #isNew = false;
+  /** True until a look at the disk has dealt with the last result. */
+  #hasNewResult = false;
 
   constructor(
     ref: FileRef,
@@ -45,7 +54,7 @@ export class KeptFile extends FileRecords {
     super(ref);
   }
 
-  /** It may have outdated itself twice in a row, so it runs only when it is asked to. */
+  /** True if the file may have outdated itself twice in a row. Such a file runs only when the user asks for it. */
   get isRestless(): boolean {
     return this.mayBeOwnOutput && this.#hadOwnOutput.before;
   }
@@ -53,31 +62,40 @@ export class KeptFile extends FileRecords {
   /** Call after `add`, with the verdict on the new record. */
   noteResult(verdict: Verdict, holds: boolean): void {
     this.#hadOwnOutput = { last: false, before: this.#hadOwnOutput.last };
-    this.#isNew = true;
+    this.#hasNewResult = true;
     this.wasOvertaken = !holds;
     this.#noteCause(verdict);
   }
 
-  /** `isTouched` says whether the look has found a change to something that the file may use, no later than `settledAt`. */
+  /**
+   * Decides what the file's marks become after a look at the disk.
+   *
+   * The records that are current now become the shown ones. The file is announced as outdated if no current record
+   * covers all of its tests, and either a shown record is no longer current or `isTouched` returns true. Otherwise its
+   * results are published again only if they differ from what the clients have.
+   *
+   * `isTouched` says whether the look found a change to something that the file may use. That change happened no later
+   * than `settledAt`.
+   */
   reconcile(judge: Judge, isTouched: () => boolean, settledAt: number): Reconciled {
     const { running, shown } = this;
     const [latest] = this.records;
-    const isNew = this.#isNew;
-    this.#isNew = false;
+    const hasNewResult = this.#hasNewResult;
+    this.#hasNewResult = false;
     const standing = judge.standingAmong(this.candidates);
     const lapsed = shown.filter((record) => !standing.includes(record));
     this.noteLapsed(lapsed);
     // The marks of a file that is running are about to be replaced, so no earlier ones are brought back.
-    const kept = !running ? standing : lapsed.length > 0 ? [] : shown;
-    const whole = kept.find(({ isWhole }) => isWhole);
-    const isTagged =
-      isNew && whole && whole === latest && this.dropTwins(whole, (each) => judge.isCurrent(each));
-    const results = running ? [] : kept.flatMap(({ result }) => result ?? []).reverse();
+    const nextShown = !running ? standing : lapsed.length > 0 ? [] : shown;
+    const whole = nextShown.find(({ isWhole }) => isWhole);
+    const isTaggedFlaky =
+      hasNewResult && whole && whole === latest && this.dropTwins(whole, (each) => judge.isCurrent(each));
+    const results = running ? [] : nextShown.flatMap(({ result }) => result ?? []).reverse();
     this.#noteCause(whole || !latest ? undefined : judge.verdictOn(latest));
-    this.shown = kept;
+    this.shown = nextShown;
     if (whole || (lapsed.length === 0 && !isTouched())) {
       const differs =
-        isTagged || (isNew && this.wasOvertaken) || lapsed.length > 0 || kept.length > shown.length;
+        isTaggedFlaky || (hasNewResult && this.wasOvertaken) || lapsed.length > 0 || nextShown.length > shown.length;
       return { results: differs ? results : [] };
     }
     if (running) {

@@ -1,4 +1,4 @@
-/** Keeps every test file's records, and has the marks say which of them are current. */
+/** Keeps the records of every test file, and updates the marks to show which results are current. */
 import type { Config } from '@jest/types';
 import { getOrCreate } from '../../../../common/maps';
 import type { FileRef, FileResult } from '../../../../protocol/messages';
@@ -16,23 +16,24 @@ import { KeptFile, type Running } from './kept-file';
 import { RecordMaker, snapshotFileOf } from './record-maker';
 import { RunTimes } from './run-times';
 
-/** The records of test files that are gone are kept too, for a switch back to their branch. */
+/** The records of this many vanished test files are kept too, in case the user switches back to their branch. */
 const MOST_UNLISTED = 1000;
 
-/** What a look has found. */
+/** What a look at the disk has found. */
 export interface Findings {
   paths: Set<string>;
-  /** By project: the test files whose imports lead to one of the paths. */
+  /** For each project, the test files whose imports lead to one of the paths. */
   importers: Map<KnownProject, Set<string>>;
-  /** No path has changed after this. */
+  /** None of the paths changed after this time. */
   settledAt: number;
 }
 
 export interface Outcome {
+  /** The test files that must be announced as outdated. */
   affected: FileRef[];
-  /** The inputs that have outdated them. */
+  /** The changed inputs that outdated the affected files. */
   causes: Input[];
-  /** What still holds of them, which is published after them. */
+  /** The results of the affected files that still apply in part. They are published after the announcement. */
   remaining: FileResult[];
 }
 
@@ -41,7 +42,10 @@ export class RecordKeeper implements RecordKeeping {
   readonly runTimes = new RunTimes();
   readonly #files = new Map<string, KeptFile>();
 
-  /** `onDoubt` hears of a result that is outdated on arrival, which a look may prove current or announce. */
+  /**
+   * `onDoubt` is called for a result that is outdated on arrival. A look at the disk can then prove that result
+   * current, or announce it as outdated.
+   */
   constructor(
     private readonly session: Session,
     private readonly world: World,
@@ -62,7 +66,10 @@ export class RecordKeeper implements RecordKeeping {
     return [...this.#files.values()].filter((file) => file.project === project);
   }
 
-  /** Call when the list of test files has changed. The clients have dropped the results of all others. */
+  /**
+   * Call when the list of test files has changed. The clients have dropped the results of the files that are not in
+   * `refs`.
+   */
   list(refs: FileRef[]): void {
     const listed = new Set(refs.map(fileKey));
     const unlisted = [...this.#files].filter(([key, { running }]) => !listed.has(key) && !running);
@@ -70,7 +77,10 @@ export class RecordKeeper implements RecordKeeping {
     for (const [key] of unlisted.slice(0, -MOST_UNLISTED)) this.#files.delete(key);
   }
 
-  /** Call when reach is switched. What was reached is no longer shown, but the records still say what is current. */
+  /**
+   * Call when reach is turned on or off. The recorded reach is no longer shown, but the records still decide what is
+   * current.
+   */
   forgetHits(): void {
     for (const { records } of this.#files.values()) for (const record of records) record.hasHits = false;
   }
@@ -91,7 +101,7 @@ export class RecordKeeper implements RecordKeeping {
     return this.#files.get(fileKey(ref))?.running?.isOvertaken ?? false;
   }
 
-  /** Whether its inputs changed while it was running, so that its result was outdated on arrival. */
+  /** Whether the file's inputs changed while it was running, so that its result was outdated on arrival. */
   wasOvertaken(ref: FileRef): boolean {
     const file = this.#files.get(fileKey(ref));
     return file?.running?.isOvertaken ?? file?.wasOvertaken ?? false;
@@ -113,7 +123,7 @@ export class RecordKeeper implements RecordKeeping {
     const holds = isUnchanged(verdict);
     const rewritten = record.isWhole ? [] : this.#rewrittenBy(running);
     if (rewritten.length > 0) {
-      // A copy of a record would not get the inputs that are added later.
+      // `carryOver` copies records, and a copy would not get the inputs that are added later.
       this.maker.finishAll();
       file.carryOver(record, rewritten);
     }
@@ -127,7 +137,10 @@ export class RecordKeeper implements RecordKeeping {
     return { ...result, tests, outdated: true };
   }
 
-  /** A file that was stopped may have shown some verdicts, which must turn outdated like any others. */
+  /**
+   * Makes a record for each file that was stopped. Such a file may have shown some results, which must become outdated
+   * like any others.
+   */
   runEnded(): void {
     for (const file of this.#files.values()) {
       const { running } = file;
@@ -137,7 +150,7 @@ export class RecordKeeper implements RecordKeeping {
     }
   }
 
-  /** Whether the file's result may take the place of a run. */
+  /** Whether the file's last result can be reused instead of running the file. */
   mayReuse(ref: FileRef): boolean {
     const result = this.session.results.get(ref);
     return result !== undefined && isCurrent(result) && !this.of(ref)?.whole?.isFlaky;
@@ -159,12 +172,12 @@ export class RecordKeeper implements RecordKeeping {
     const { config } = file.project.watched;
     return ownInputsOf(record).some((input) => {
       const hits = input.kind === 'code' ? input.hits : undefined;
-      const now = hits && this.session.reach.versionsOf(config, input.name).get(hits.instrumented.options);
-      return hits && now && hasEnteredChange(hits, now);
+      const latestVersion = hits && this.session.reach.versionsOf(config, input.name).get(hits.instrumented.options);
+      return hits && latestVersion && hasEnteredChange(hits, latestVersion);
     });
   }
 
-  /** Gives out the results that are current again. Returns what is outdated, for the caller to announce. */
+  /** Publishes the results that are current again. Returns what is outdated, for the caller to announce. */
   reconcile(judges: Map<KnownProject, Judge>, { paths, importers, settledAt }: Findings): Outcome {
     const outcome: Outcome = { affected: [], causes: [], remaining: [] };
     for (const [project, judge] of judges) {

@@ -1,6 +1,7 @@
 /**
- * Makes a record of a test file's run. The inputs in the project are taken at once, so that a result which an edit has
- * overtaken never shows as current. The many others are added at the next look, when nobody waits for a mark.
+ * Makes a record from a test file's run, in two steps. The inputs inside the project are collected at once, so that a
+ * result never shows as current if a file was edited during its run. The many other inputs, such as installed packages
+ * and resolutions, are added at the next look at the disk, when nobody is waiting for a mark.
  */
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { ancestorsOf } from '../../../../common/folders';
@@ -26,16 +27,19 @@ import { filesIn } from '../../shared/resolving';
 import type { Variables } from '../inputs/variables';
 import type { KnownProject, World } from '../inputs/world';
 
-/** Equal inputs are one object. The table starts afresh at this size, which only costs some of that sharing. */
+/**
+ * Records share one object for equal inputs. The table of those objects is cleared at this size, which only loses some
+ * sharing.
+ */
 const MOST_SHARED = 100_000;
 
-/** The state of things when a test file began. */
+/** What was known when a test file started. */
 export interface Start {
   project: KnownProject;
   runStartedAt: number;
   startedAt: number;
   variables: Variables;
-  /** Set in a run on unsaved text. `texts` are by path, and `compiler` is as in CodeInput. */
+  /** Present in a run on unsaved text. `texts` is keyed by path. For `compiler`, see `CodeInput.compiler`. */
   unsaved?: { texts: Readonly<Record<string, string>>; compiler: string };
 }
 
@@ -45,9 +49,12 @@ export const snapshotFileOf = (file: string, result?: FileResult): string =>
 export class RecordMaker {
   #unfinished: (() => void)[] = [];
   readonly #shared = new Map<string, Input>();
-  /** Most test files only load most of their modules, which hits the same probes every time. */
+  /**
+   * Shared inputs for modules that a test file only loaded. That is the usual case, and it hits the same probes every
+   * time.
+   */
   readonly #onlyLoaded = new WeakMap<InstrumentedModule, Map<string, CodeInput>>();
-  readonly #ofWorkers = new WeakMap<ObservedScope, { own: Scope; later?: Scope[] }>();
+  readonly #workerScopes = new WeakMap<ObservedScope, { own: Scope; later?: Scope[] }>();
 
   constructor(
     private readonly world: World,
@@ -59,31 +66,31 @@ export class RecordMaker {
     const { world } = this;
     const setups = world.globalSetups.since(start.runStartedAt);
     const written = new Set(setups.flatMap(({ ownPaths }) => ownPaths));
-    const isWritten = (path: string) =>
+    const isWrittenBySetup = (path: string) =>
       written.size > 0 && ancestorsOf(path).some((each) => written.has(each));
-    const counts = (fact: Fact) =>
-      ![fact.name, ...(fact.kind === 'resolution' ? filesIn(fact.fingerprint) : [])].some(isWritten);
+    const isInput = (fact: Fact) =>
+      ![fact.name, ...(fact.kind === 'resolution' ? filesIn(fact.fingerprint) : [])].some(isWrittenBySetup);
     const factsOf = (scope?: ObservedScope) =>
-      (written.size > 0 ? scope?.facts.filter(counts) : scope?.facts) ?? [];
+      (written.size > 0 ? scope?.facts.filter(isInput) : scope?.facts) ?? [];
     const hits = new Map(observation?.hits?.map((each) => [each.id, each]));
     const facts = [...factsOf(observation?.file), ...setups.flatMap(({ files }) => files)];
     const worker =
       observation &&
-      getOrCreate(this.#ofWorkers, observation.worker, () => ({
-        own: this.#ownScope(factsOf(observation.worker), start, hits),
+      getOrCreate(this.#workerScopes, observation.worker, () => ({
+        own: this.#projectScope(factsOf(observation.worker), start, hits),
       }));
     const code = facts.findLast((fact) => fact.kind === 'code');
     if (code) start.project.compilations.options = code.options;
     const isEstimated = !observation?.hasCompiler || !code;
     const observed = [...setups, ...(observation ? [observation.file, observation.worker] : [])];
-    const setByJest = new Set(setups.flatMap(({ ownVariables }) => ownVariables));
-    const ofTests = [...(observation?.file.variables ?? []), ...(observation?.worker.variables ?? [])];
+    const setByGlobalSetup = new Set(setups.flatMap(({ ownVariables }) => ownVariables));
+    const readByTests = [...(observation?.file.variables ?? []), ...(observation?.worker.variables ?? [])];
     const variables = new Set([
       ...setups.flatMap((setup) => setup.variables),
-      ...ofTests.filter((name) => !setByJest.has(name)),
+      ...readByTests.filter((name) => !setByGlobalSetup.has(name)),
       ...(isEstimated ? [EVERY_VARIABLE] : []),
     ]);
-    const ofProcess = world.processInputs.scope;
+    const processScope = world.processInputs.scope;
     const record: TestRecord = {
       result,
       isWhole: result?.tests.every(({ status }) => status !== 'not-run') ?? false,
@@ -91,7 +98,7 @@ export class RecordMaker {
       hasHits: observation?.hits !== undefined && !isEstimated,
       isBroad: observed.some(({ isBroad }) => isBroad),
       scopes: [
-        this.#ownScope(facts, start, hits),
+        this.#projectScope(facts, start, hits),
         {
           inputs: [...variables].map((name) =>
             this.#share(name, { kind: 'variable', name, fingerprint: start.variables.fingerprint(name) }),
@@ -99,20 +106,21 @@ export class RecordMaker {
         },
         ...(worker ? [worker.own] : []),
         ...(isEstimated ? [this.#estimate(file, start, result)] : []),
-        ofProcess,
+        processScope,
       ],
     };
     this.#unfinished.push(() => {
       start.project.graph.learn(file);
       if (worker) worker.later ??= this.#laterScopes(factsOf(observation.worker), start);
-      // By now it is known what the config has read.
-      const known = record.scopes.map((scope) => (scope === ofProcess ? world.processInputs.scope : scope));
+      // By now it is known what the config has read, so the scope of Jest's main process is replaced with the complete
+      // one.
+      const known = record.scopes.map((scope) => (scope === processScope ? world.processInputs.scope : scope));
       record.scopes = [...known, ...this.#laterScopes(facts, start), ...(worker?.later ?? [])];
       if (!record.isBroad) return;
       const isBroadFromRunStart = observed.some((scope) => scope.isBroad && scope !== observation?.file);
       const time = isBroadFromRunStart ? start.runStartedAt : start.startedAt;
       const tree = world.tree.asOf(time, [...written, ...(observation?.ownPaths ?? [])]);
-      // On Windows, to watch every folder would keep the user from renaming any.
+      // On Windows, watching every folder would keep the user from renaming any of them.
       if (process.platform !== 'win32') world.followed.addInputs(tree.inputs);
       record.scopes.push(tree);
     });
@@ -123,12 +131,15 @@ export class RecordMaker {
     return this.#unfinished.length > 0;
   }
 
-  /** Call after the disk has been refreshed, and before any record is judged whole. */
+  /**
+   * Adds the remaining inputs to the new records. Call it after the disk has been refreshed, and before any record is
+   * judged on all of its inputs.
+   */
   finishAll(): void {
     for (const finish of this.#unfinished.splice(0)) finish();
   }
 
-  #ownScope(facts: Fact[], start: Start, hits: Map<string, ModuleHits>): Scope {
+  #projectScope(facts: Fact[], start: Start, hits: Map<string, ModuleHits>): Scope {
     const inputs = facts.flatMap((fact): Input | [] => {
       if (fact.kind === 'code') return this.#codeInput(fact, start, hits.get(fact.compiled));
       if (fact.kind !== 'file' || fact.fingerprint === undefined) return [];
@@ -152,7 +163,10 @@ export class RecordMaker {
     return [{ inputs: [...resolutions, ...installed], holds: 'installed' }];
   }
 
-  /** What Jest's own selection goes by: the files that imports lead to, the configs above them, and the snapshots. */
+  /**
+   * Estimates the inputs of a run that was not observed, in the way that Jest selects related tests. They are the files
+   * that its imports lead to, the configs in the folders above those files, and its snapshot file.
+   */
   #estimate(file: string, { project, startedAt, unsaved }: Start, result?: FileResult): Scope {
     const { disk, followed } = this.world;
     const closure = project.graph.closureOf(file);
@@ -173,7 +187,7 @@ export class RecordMaker {
     project.resolutions.forgetImports();
     const inputs: Input[] = [
       ...files.map((name) => content(name, asLoaded(name))),
-      // The run may have written them itself.
+      // The run may have written the snapshot file itself, so its present content is taken.
       content(snapshots, disk.fingerprint('content', snapshots)),
       { kind: 'resolution', ...question, fingerprint: project.resolutions.answer(question) },
     ];
@@ -181,15 +195,15 @@ export class RecordMaker {
     return { inputs };
   }
 
-  #codeInput(fact: CodeFact, start: Start, found?: ModuleHits): CodeInput {
+  #codeInput(fact: CodeFact, start: Start, moduleHits?: ModuleHits): CodeInput {
     const compiler = start.unsaved?.compiler ?? start.project.compilations.revisionAt(start.runStartedAt);
-    const instrumented = found && this.reach.moduleById(found.id);
-    if (!found || !instrumented) return { ...fact, compiler };
-    const { all, byTest, linesSeen } = found;
+    const instrumented = moduleHits && this.reach.moduleById(moduleHits.id);
+    if (!moduleHits || !instrumented) return { ...fact, compiler };
+    const { all, byTest, linesSeen } = moduleHits;
     const input = { ...fact, compiler, hits: { instrumented, all, byTest, linesSeen } };
     if (byTest ?? linesSeen) return input;
     const known = getOrCreate(this.#onlyLoaded, instrumented, () => new Map());
-    // Only the latest state of the compiler is kept, since a module may outlive many.
+    // Only the input for the compiler's latest revision is kept, because a module may outlive many revisions.
     if (known.get(all)?.compiler !== compiler) known.set(all, input);
     return known.get(all) ?? input;
   }
@@ -199,7 +213,7 @@ export class RecordMaker {
     return except ? input : this.#share(`${aspect}\0${name}`, input);
   }
 
-  /** Only the latest fingerprint under each key is shared. */
+  /** Returns the shared object that equals this input. Only the latest fingerprint under each key is shared. */
   #share<Shared extends Exclude<Input, CodeInput>>(key: string, input: Shared): Shared {
     const known = this.#shared.get(key) as Shared | undefined;
     if (known?.fingerprint === input.fingerprint) return known;

@@ -3,9 +3,12 @@ import { statsOf } from '../../../../common/folders';
 
 const MOST_KEPT = 20;
 
-/** When tests were running. A file that changed then may be their own output, which must not run them again for ever. */
+/**
+ * Remembers when tests were running. A file that changed during a run may be the tests' own output, which must not make
+ * them rerun for ever.
+ */
 export class RunTimes {
-  /** The latest first. */
+  /** The latest run comes first. */
   #runs: { from: number; to: number }[] = [];
 
   begin(): void {
@@ -17,7 +20,7 @@ export class RunTimes {
     if (this.#runs[0]?.to === Infinity) this.#runs[0].to = Date.now();
   }
 
-  /** For a path that is gone, the time of its folder counts. */
+  /** For a path that no longer exists, the change time of its folder is used. */
   hasChangedDuringRun(path: string): boolean {
     const time = (statsOf(path) ?? statsOf(dirname(path)))?.ctimeMs ?? 0;
     return this.#runs.some(({ from, to }) => from <= time && time <= to);
