@@ -66,8 +66,10 @@ export async function execute(
  */
 function throwRefusal(replies: Reply[]): void {
   const errors = replies.flatMap(({ error }) => error ?? []);
-  const hadNothingToDo = ({ code }: { code: string }) => ['no-match', 'nothing-to-do', 'not-a-module'].includes(code);
+  const hadNothingToDo = ({ code }: { code: string }) =>
+    ['no-match', 'nothing-to-do', 'not-a-module'].includes(code);
   const error =
-    errors.find((each) => !hadNothingToDo(each)) ?? (errors.length === replies.length ? errors[0] : undefined);
+    errors.find((each) => !hadNothingToDo(each)) ??
+    (errors.length === replies.length ? errors[0] : undefined);
   if (error) throw new TetherError(error.message, error.code);
 }

@@ -5,10 +5,10 @@ import { isFile } from '../common/folders';
 import { appendTo } from '../common/maps';
 import { WatcherPool } from '../project/launch/watcher-pool';
 import { WatcherSlots } from '../project/launch/watcher-slots';
-import { belowAny } from '../project/routing/claims';
+import { isOutsideRunAll } from '../project/routing/borrowed-jests';
+import { isWithinAnyOf } from '../project/routing/claims';
 import { dispatch } from '../project/routing/dispatch';
 import type { Route } from '../project/routing/route';
-import { isOutsideRunAll } from '../project/routing/stand-ins';
 import { folderSettingsIn } from '../project/settings/settings';
 import { DEFAULT_LIVE_TIMEOUT } from '../project/settings/setup-settings';
 import type { FileRef } from '../protocol/messages';
@@ -71,7 +71,9 @@ export async function planFor(
   const planRoute = async (route: Route) => {
     const accepts = (file: string) => !plannedFiles.has(file) && (route.accepts?.(file) ?? true);
     const rules = { borrowed, byPackage, startsNothing, repeatsFiles: !byPackage };
-    await dispatch(pool, { ...route, ...rules, accepts }, addToPlan).catch((error: unknown) => errors.push(error));
+    await dispatch(pool, { ...route, ...rules, accepts }, addToPlan).catch((error: unknown) =>
+      errors.push(error),
+    );
     for (const { file } of [...parts.values()].flat()) plannedFiles.add(file);
   };
 
@@ -80,10 +82,12 @@ export async function planFor(
   // A folder stands for the files in it that the `test` script runs. The other configs are tried only for a folder that
   // has no such files.
   if (isAll) await planRoute({});
-  else if (folders.length > 0) await planRoute({ near: folders, accepts: belowAny(folders) });
+  else if (folders.length > 0) await planRoute({ near: folders, accepts: isWithinAnyOf(folders) });
   const unplannedPaths =
     paths?.filter((path) =>
-      folders.includes(path) ? ![...plannedFiles].some((file) => isWithin(path, file)) : !plannedFiles.has(path),
+      folders.includes(path)
+        ? ![...plannedFiles].some((file) => isWithin(path, file))
+        : !plannedFiles.has(path),
     ) ?? [];
   if (unplannedPaths.length > 0) await planRoute({ paths: unplannedPaths });
 

@@ -15,7 +15,7 @@ import { refuseIfAnySilent, watchersOf } from './connect';
 import type { Plan } from './plan';
 import { projectRoot } from './project';
 import { outlineOfFile } from './report/outline-of';
-import { gapOf } from './watchers';
+import { errorForUnplannedTests } from './watchers';
 
 const NO_TEST_FILE = 'Jest has found no test file. Check testMatch in its config.';
 
@@ -95,7 +95,7 @@ function filesByWatcher(
   plan: Plan,
   paths?: string[],
 ): Map<JestProcess, FileSelection[]> {
-  const gap = gapOf(plan);
+  const gap = errorForUnplannedTests(plan);
   // Only a run can show whether a file that no Jest lists is a test file at all.
   if (gap && !(gap.code === 'no-watcher' && paths?.every(isFile))) throw gap;
   const parts = new Map(

@@ -4,8 +4,8 @@
 import type { JestProcess } from '../client/jest-process';
 import { SocketFolder } from '../protocol/socket-folder';
 import { CLIENT_NAME } from './connect';
+import { summaryAt } from './jest-summary';
 import { printNote, progressLine } from './output';
-import { summaryAt } from './report/summary';
 
 const QUIET_WAIT_MS = 2000;
 

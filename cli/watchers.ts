@@ -4,7 +4,7 @@
  */
 import type { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
-import { Background, namesOf } from './background/background';
+import { Background, namesOf } from './background/background-client';
 import { createClient, startClient, watchersOf } from './connect';
 import { printNote } from './output';
 import type { Plan, PlanRequest } from './plan';
@@ -63,14 +63,15 @@ export async function withWatchers<T>(
       for (const other of others) await untilConnected(client, (await waitWithNote(other.use())).jests);
       const useWithVariables = async (plan: Plan) => {
         for (const background of [own, ...others])
-          if (!(await background.handOnVariables(client))) throw NEEDS_RESTART;
+          if (!(await background.passVariablesToJests(client))) throw NEEDS_RESTART;
         return use(client, plan);
       };
       // The plan that was requested above may name a Jest that has been restarted since, so it is requested again.
       if (answer && others.length > 0) answer = answer.then(() => own.use(request));
       if (!answer) {
         const mayStart = start || others.length > 0;
-        const plan = mayStart && client.watchers.length === 0 ? undefined : await planHere(client, request);
+        const plan =
+          mayStart && client.watchers.length === 0 ? undefined : await planInThisProcess(client, request);
         if (plan && !(mayStart && needsStart(plan))) return await useWithVariables(plan);
       }
       const { jests, plan } = await waitWithNote(answer ?? own.use(request));
@@ -92,11 +93,11 @@ export async function withWatchers<T>(
  * Has the background Jests judge whether their results are current with this shell's variables, or prints a warning if
  * they cannot. Commands that report results without running tests call this.
  */
-export async function judgeInThisEnvironment(client: TetherClient): Promise<void> {
+export async function applyShellVariables(client: TetherClient): Promise<void> {
   for (const root of backgroundRoots(client)) {
     const background = new Background(root);
     const { differs, mayHandOn } = await background.compare();
-    const warnings = mayHandOn ? await background.handOnVariables(client) : undefined;
+    const warnings = mayHandOn ? await background.passVariablesToJests(client) : undefined;
     for (const warning of new Set(warnings)) printNote(warning);
     if (warnings ?? differs.length === 0) continue;
     const cause = `These results are from a background Jest whose environment differs in ${namesOf(differs)}.`;
@@ -105,7 +106,7 @@ export async function judgeInThisEnvironment(client: TetherClient): Promise<void
 }
 
 /** Makes the plan in this process, with only the Jests that are running. Throws if there is no watcher at all. */
-export async function planHere(client: TetherClient, request: PlanRequest): Promise<Plan> {
+async function planInThisProcess(client: TetherClient, request: PlanRequest): Promise<Plan> {
   const { watchers } = client;
   if (watchers.length === 0) watchersOf(client);
   const owners = request.paths?.map((file) => watchers.filter((jest) => jest.lists(file)));
@@ -121,23 +122,23 @@ const needsStart = ({ gap }: Plan): boolean => gap?.code === 'no-watcher';
  * Returns a warning if some tests belong to no running Jest, for a command whose output is about all tests. The warning
  * ends in `consequence`.
  */
-export async function packagesWithoutJest(client: TetherClient, consequence: string): Promise<string[]> {
+export async function warningsOfMissingJests(client: TetherClient, consequence: string): Promise<string[]> {
   if (client.watchers.length === 0) return [];
-  const { gap } = await planHere(client, { byPackage: true });
+  const { gap } = await planInThisProcess(client, { byPackage: true });
   return gap ? [`${gap.message} ${consequence}`] : [];
 }
 
 /**
- * Returns the warning of `packagesWithoutJest`, for a command that says what the tests do with one file. A test file
+ * Returns the warning of `warningsOfMissingJests`, for a command that says what the tests do with one file. A test file
  * needs no warning, because it concerns only its own Jest.
  */
-export const usersWithoutJest = async (client: TetherClient, file: string): Promise<string[]> =>
+export const warningsOfMissingJestsForFile = async (client: TetherClient, file: string): Promise<string[]> =>
   client.watchers.some((jest) => jest.lists(file))
     ? []
-    : packagesWithoutJest(client, 'What those tests reach is not known.');
+    : warningsOfMissingJests(client, 'What those tests reach is not known.');
 
 /** Returns an error that says why the plan lacks some of what was requested, and what the user can do about it. */
-export const gapOf = ({ gap }: Plan): TetherError | undefined =>
+export const errorForUnplannedTests = ({ gap }: Plan): TetherError | undefined =>
   gap &&
   new TetherError(
     gap.code === 'no-watcher'

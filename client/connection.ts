@@ -67,7 +67,7 @@ export class Connection {
     if (event instanceof Error) return void (jest ?? this.#refuse());
     if (!event) return;
     if (event.type === 'proof') {
-      if (this.proof.check(event)) return jest?.didProve();
+      if (this.proof.check(event)) return jest?.sendHeldCommands();
       this.listener.onProblem(new TetherError(IMPOSTOR));
       return this.#refuse(jest);
     }

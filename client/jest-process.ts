@@ -106,6 +106,17 @@ export class JestProcess {
   }
 
   /**
+   * @internal Resolves when this Jest has looked at the disk and sent all that it found, or after `limitMs`. Every `why`
+   * begins with such a look, whatever it asks about.
+   */
+  async lookAtDisk(limitMs: number): Promise<void> {
+    await Promise.race([
+      this.ask({ type: 'why', file: this.info.rootDir }),
+      pause(limitMs, undefined, { ref: false }),
+    ]);
+  }
+
+  /**
    * @internal Resolves to whether Jest answers in time. A Jest that runs a test in its main process cannot answer while
    * that test blocks the process.
    */
@@ -140,7 +151,7 @@ export class JestProcess {
   }
 
   /** @internal */
-  didProve(): void {
+  sendHeldCommands(): void {
     for (const command of this.#held.splice(0)) this.#transmit(command);
   }
 
@@ -169,7 +180,12 @@ export class JestProcess {
     this.#isConnected = false;
     const replies = [...this.#pending.keys()].map(unanswered);
     const failedRunEnd = (run: number) =>
-      ({ type: 'run-end', run, outcome: 'failed', error: { message: JEST_GONE_MESSAGE, stack: [] as never[] } }) as const;
+      ({
+        type: 'run-end',
+        run,
+        outcome: 'failed',
+        error: { message: JEST_GONE_MESSAGE, stack: [] as never[] },
+      }) as const;
     const unsaved = this.#unsavedRun;
     return [
       ...(unsaved ? [{ ...unsaved, event: failedRunEnd(unsaved.event.run) }] : []),

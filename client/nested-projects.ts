@@ -35,7 +35,9 @@ function isInSecondCheckout(outer: string, inner: string): boolean {
  * `jestRoot` lists no path.
  */
 function isLeftOutBy(jestRoot: string, listed: string[], root: string): boolean {
-  const nestedRoot = foldersBetween(jestRoot, root).findLast((folder) => isCheckout(folder) || usesJest(folder));
+  const nestedRoot = foldersBetween(jestRoot, root).findLast(
+    (folder) => isCheckout(folder) || usesJest(folder),
+  );
   return nestedRoot !== undefined && !listed.some((path) => isWithin(nestedRoot, path));
 }
 

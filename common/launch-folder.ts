@@ -36,11 +36,11 @@ export const launchPaths = (folder: string) => ({
 });
 
 /** Returns the folders of the PATH, except the launch folder's `bin`. */
-export const pathWithout = (env: NodeJS.ProcessEnv, folder: string): string[] =>
+export const pathFoldersWithoutShims = (env: NodeJS.ProcessEnv, folder: string): string[] =>
   env[pathVariable(env)]?.split(delimiter).filter((each) => each !== launchPaths(folder).bin) ?? [];
 
 export function withShims(env: NodeJS.ProcessEnv, folder: string): NodeJS.ProcessEnv {
-  const others = pathWithout(env, folder);
+  const others = pathFoldersWithoutShims(env, folder);
   // If there is no PATH, the system searches a default one. Setting a PATH here would replace that default.
   return others.length === 0
     ? env

@@ -20,8 +20,11 @@ export function lineMoves(before: string, after: string): Map<number, LineMove> 
   const moves = new Map<number, LineMove>();
   let [oldLine, newLine, justRemoved] = [1, 1, 0];
   for (const { count, added, removed } of changes) {
-    const [firstOldLine, matchedCount] = added ? [oldLine - justRemoved, Math.min(count, justRemoved)] : [oldLine, removed ? 0 : count];
-    for (let nth = 0; nth < matchedCount; nth++) moves.set(firstOldLine + nth, { line: newLine + nth, isEdited: added });
+    const [firstOldLine, matchedCount] = added
+      ? [oldLine - justRemoved, Math.min(count, justRemoved)]
+      : [oldLine, removed ? 0 : count];
+    for (let nth = 0; nth < matchedCount; nth++)
+      moves.set(firstOldLine + nth, { line: newLine + nth, isEdited: added });
     if (!added) oldLine += count;
     if (!removed) newLine += count;
     justRemoved = removed ? count : 0;

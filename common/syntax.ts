@@ -46,7 +46,7 @@ export function keyOf(node: Node): string | undefined {
 }
 
 /** Returns the sets of Babel parser plugins to try for the file, the likeliest first. */
-export function dialectsOf(fileName: string): ParserPlugin[][] {
+export function parserPluginSetsFor(fileName: string): ParserPlugin[][] {
   const tsx: ParserPlugin[] = ['typescript', 'jsx'];
   let languages: ParserPlugin[][] = [['flow', 'jsx'], tsx];
   if (/\.[cm]?ts$/i.test(fileName)) languages = [['typescript']];
@@ -68,7 +68,7 @@ export const spanOf = ({ start, end }: Pick<Node, 'start' | 'end'>): Span => ({
 });
 
 /** Whether the node is a function or a method that has a body. */
-export const hasParameters = (node: Node): node is FunctionNode => 'params' in node && 'body' in node;
+export const isFunctionWithBody = (node: Node): node is FunctionNode => 'params' in node && 'body' in node;
 
 /**
  * Returns the last name in the target of an assignment, or the key of a field: the `b` of `b`, `a.b` and `class { b = 1

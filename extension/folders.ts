@@ -14,7 +14,7 @@ import type { Place } from '../project/launch/launch-error';
 import type { FolderEditor, Messages, Remedy } from '../workspace/editor';
 import type { Folder } from '../workspace/folder';
 import { FolderScope } from '../workspace/folder-scope';
-import { absencesOf } from '../workspace/tree/absences';
+import { missingTestReasonsOf } from '../workspace/tree/absences';
 import { refOf } from '../workspace/tree/targets';
 import { WorkQueue } from '../workspace/work-queue';
 import type { Workspace } from '../workspace/workspace';
@@ -114,7 +114,7 @@ export class Folders {
     const profiles = new Profiles(controller, view, folder);
     const followChange = () => {
       profiles.followProjects();
-      view.items.showAbsences(absencesOf(folder));
+      view.items.showAbsences(missingTestReasonsOf(folder));
     };
     workspace.on('change', followChange);
     controller.refreshHandler = () => folder.refresh();

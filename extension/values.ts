@@ -64,7 +64,10 @@ export class InlineValues implements ValueView {
     const decorations = [...byLine].map(([line, values]) => ({
       range: new Range(line - 1, END_OF_LINE, line - 1, END_OF_LINE),
       renderOptions: {
-        after: { ...(isAnyOutdated(values) ? OUTDATED_STYLE : CURRENT_STYLE), contentText: valuesInShort(values) },
+        after: {
+          ...(isAnyOutdated(values) ? OUTDATED_STYLE : CURRENT_STYLE),
+          contentText: valuesInShort(values),
+        },
       },
     }));
     editor.setDecorations(this.#type, decorations);

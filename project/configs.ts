@@ -101,7 +101,7 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
   const entries = await readdir(here, { withFileTypes: true }).catch(async (error: unknown) => {
     // Only a workspace's folder is reported. Other unreadable folders, such as a database's, are unlikely to hold
     // tests.
-    if ((await workspaces.hasMember(here)) || (await workspaces.spellsOut(here))) {
+    if ((await workspaces.hasMember(here)) || (await workspaces.isNamedInGlob(here))) {
       workspaces.unreadable.set(here, cannotRead(here, messageOf(error)).message);
     }
     return [];
@@ -110,7 +110,9 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
   const isProject = names.some((name) => name === 'package.json' || CONFIG_NAMES.includes(name));
   const isWorkspaceRoot = names.some(declaresPackages) && (await workspaces.isRoot(here));
   const folder = isProject ? here : enclosing;
-  const others = names.filter((name) => NON_DEFAULT_CONFIG_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name));
+  const others = names.filter(
+    (name) => NON_DEFAULT_CONFIG_NAME.test(name) && !ONLY_FOR_OTHER_CONFIGS.test(name),
+  );
   const found = [
     ...(isProject ? projectConfigs(here) : []),
     ...others.map((name) => ({ file: join(here, name), folder, isDefault: false })),
@@ -118,7 +120,7 @@ async function search(here: string, enclosing: string, workspaces: Workspaces): 
 
   // A workspace's package may have the name of a folder that is usually skipped, or lie in one.
   const isSearched = async (below: string) => {
-    if (!SKIPPED_FOLDER.test(basename(below)) || (await workspaces.spellsOut(below))) return true;
+    if (!SKIPPED_FOLDER.test(basename(below)) || (await workspaces.isNamedInGlob(below))) return true;
     // Within a package, such a folder is build output. It may hold a copy of package.json, which a `**` glob matches
     // too.
     if (isProject && !isWorkspaceRoot) return false;

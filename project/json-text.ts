@@ -27,8 +27,13 @@ export function addToJson(text: string, path: JSONPath, value: unknown, key?: st
   if (!last) {
     const outerIndent = indentAt(text, container);
     if (key === undefined) return insert(container.offset + 1, JSON.stringify(value));
-    const closing = /[\r\n]/.test(text.slice(container.offset, endOf(container))) ? '' : lineEnd + outerIndent;
-    return insert(container.offset + 1, lineEnd + outerIndent + indentUnit + block(outerIndent + indentUnit) + closing);
+    const closing = /[\r\n]/.test(text.slice(container.offset, endOf(container)))
+      ? ''
+      : lineEnd + outerIndent;
+    return insert(
+      container.offset + 1,
+      lineEnd + outerIndent + indentUnit + block(outerIndent + indentUnit) + closing,
+    );
   }
   const restOfLine = /^[ \t]*(\/\*.*?\*\/[ \t]*)*(\/\/.*)?(?=[\r\n])/.exec(text.slice(endOf(last)))?.[0];
   if (restOfLine === undefined) return insert(endOf(last), `, ${prefix}${JSON.stringify(value)}`);

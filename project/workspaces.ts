@@ -58,7 +58,7 @@ export class Workspaces {
   }
 
   /** Whether a glob spells out the folder's name, as `fixtures/*` does, so that packages may lie below it. */
-  spellsOut(folder: string): Promise<boolean> {
+  isNamedInGlob(folder: string): Promise<boolean> {
     return this.#someAbove(folder, ({ globs }, path) =>
       globs.some((glob) => glob.split(/[/{},(|)]/).includes(posix.basename(path))),
     );

@@ -15,7 +15,7 @@ type Tests = ReadonlyMap<string, TestResult>;
  * `known` and `listed` are a file's tests before and after a run, by `testKey`. Returns a map from the keys of the new
  * titles to the results that those tests keep.
  */
-export function verdictsByPlace(known: Tests, listed: Tests): Map<string, TestResult> {
+export function resultsOfRetitledTests(known: Tests, listed: Tests): Map<string, TestResult> {
   const kept = new Map<string, TestResult>();
   const gone: TestResult[] = [];
   known.forEach((test, key) => listed.has(key) || gone.push(test));

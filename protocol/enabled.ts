@@ -11,5 +11,5 @@ export function isEnabled(): boolean {
 
 export const OLDEST_JEST = 27;
 
-export const tooOld = (major: number): string =>
+export const jestTooOldMessage = (major: number): string =>
   `This project has Jest ${major}, and jest-tether needs Jest ${OLDEST_JEST} or later. Upgrade Jest.`;

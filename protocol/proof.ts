@@ -10,7 +10,7 @@ import { defaultFolder, type Role } from './socket-folder';
 
 const SECRET_BYTES = 32;
 
-export const NEEDS_PROOF = process.platform === 'win32';
+const NEEDS_PROOF = process.platform === 'win32';
 
 /**
  * The secret is always in the default folder, because other users may be able to read a folder that the user has

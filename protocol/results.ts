@@ -1,5 +1,5 @@
 /** The rules for how each event changes the known results. Jest's side and every client apply the same rules. */
-import { verdictsByPlace } from './changed-titles';
+import { resultsOfRetitledTests } from './changed-titles';
 import type { FileRef, FileResult, FilesEvent, JestEvent, TestRef, TestResult } from './messages';
 
 export const fileKey = ({ file, project }: FileRef): string => JSON.stringify([file, project]);
@@ -96,7 +96,7 @@ export class ResultStore {
         return [last && isSameTest(test, last[1]) ? last[0] : testKey(test), test];
       }),
     );
-    const retitled = verdictsByPlace(known, listed);
+    const retitled = resultsOfRetitledTests(known, listed);
     const tests = new Map<string, TestResult>();
     let keepsVerdict = false;
     for (const [key, test] of listed) {

@@ -43,7 +43,9 @@ export function followPlaces(
   tests: readonly (Candidate & { line?: number })[],
 ): FileSelection[] {
   const testsAt = ({ lines, count, first, last }: TestPlace) => {
-    const testsOnLines = tests.filter(({ line }) => line !== undefined && line >= lines[0] && line <= lines[1]);
+    const testsOnLines = tests.filter(
+      ({ line }) => line !== undefined && line >= lines[0] && line <= lines[1],
+    );
     return testsOnLines.length === count ? testsOnLines.slice(first, last + 1) : [];
   };
   const follow = (selector: TestSelector): TestSelector[] => {

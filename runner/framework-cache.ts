@@ -16,7 +16,7 @@ let cache: FrameworkCache | undefined;
  * Turns the cache on. Use it only in a process that ends with its run, because the cache does not notice an install.
  * `onKeep` is called for each file that is cached.
  */
-export async function keepFrameworkFiles(
+export async function cacheFrameworkFiles(
   jest: JestPackages,
   config: Config.ProjectConfig,
   onKeep?: (path: string) => void,
@@ -61,12 +61,15 @@ class FrameworkCache {
   /** Makes a resolver use the cache, so that a spare worker's run reuses the paths that its warm-up resolved. */
   serve(resolver: Resolver, project: string): void {
     const resolved = getOrCreate(this.#resolved, project, () => new Map());
-    around(resolver, 'resolveModuleFromDirIfExists', (proceed, args) => {
+    const prototype = Object.getPrototypeOf(resolver) as Resolver;
+    around(resolver, 'resolveModuleFromDirIfExists', (_original, args) => {
+      // The class's method is looked up at each call, because the observer of inputs may wrap it after this.
+      const proceed = () => prototype.resolveModuleFromDirIfExists.apply(resolver, args as [string, string]);
       if (!this.#isLoadingInternalModule) return proceed();
       const [folder, name, options] = args as [string, string, { conditions?: string[]; paths?: string[] }?];
       if (options?.paths) return proceed();
       const key = `${folder}\0${name}\0${options?.conditions?.join()}`;
-      const path = resolved.get(key) ?? (proceed() as string | null);
+      const path = resolved.get(key) ?? proceed();
       if (path && this.#texts.has(path)) resolved.set(key, path);
       return path;
     });

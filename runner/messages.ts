@@ -10,7 +10,7 @@ import type { CompiledCode } from '../features/reach/compiler/compiled-code';
 import type { InstrumentedModule } from '../features/reach/shared/instrumented-module';
 import type { Places } from '../features/records/observer/uses';
 import type { CompileAgainRequest, SameTypes, TypesRequest } from '../features/records/shared/compiling';
-import type { CompiledModule } from '../features/records/shared/currency';
+import type { CompiledModule } from '../features/records/shared/is-current';
 import type { CompilerReads } from '../features/records/shared/observation';
 import type { UnsavedText } from '../features/unsaved/shared/unsaved-text';
 
@@ -160,7 +160,7 @@ export interface CompilerCalls {
   recentTransforms(nothing: null): RecentTransform[] | null;
 }
 
-/** What a worker sends on its blocking channel (frames.ts). */
+/** What a worker sends on its blocking channel (channel-frames.ts). */
 export type ChannelMessage =
   | ({ type: 'compile' } & CompileRequest)
   | { type: 'get-transforms' }

@@ -18,7 +18,7 @@ import { mustRunAgain, usesOurRunner, withHiddenCircusWrapper } from '../session
 import { currentSession } from '../session/session';
 import { jestMajor, requireFromJest, resolveFromJest } from '../session/user-jest';
 import { reusingCompiledModules } from './compiled-modules';
-import { keepFrameworkFiles } from './framework-cache';
+import { cacheFrameworkFiles } from './framework-cache';
 import { JestPackages } from './jest-packages';
 import { Pool } from './pool/pool';
 import {
@@ -133,7 +133,7 @@ export default class TetherRunner {
       if (testsToRerun.size > 0) await runner.runTests([...testsToRerun], watcher, { serial: true });
     };
     if (!mayReuseCompiled(config)) return run();
-    if (tests[0] && !isWatching(config)) await keepFrameworkFiles(jest, tests[0].context.config);
+    if (tests[0] && !isWatching(config)) await cacheFrameworkFiles(jest, tests[0].context.config);
     return reusingCompiledModules(jest.Runtime.prototype, run);
   }
 
@@ -184,7 +184,7 @@ export default class TetherRunner {
  * Puts the test files that are likeliest to fail first. Jest starts with the slowest files, so that a full run ends
  * soonest. But when an edit has picked the files, any of them may fail, and the user is waiting for the first failure.
  */
-export function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig): Test[] {
+function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig): Test[] {
   const session = currentSession();
   const all = session?.watchedFiles?.projects.flatMap(({ testPaths }) => testPaths) ?? [];
   if (!session || tests.length >= all.length || !STOCK_SEQUENCER.test(config.testSequencer)) return tests;

@@ -11,7 +11,7 @@ const current = (): PatchCheck => (check ??= new PatchCheck(resolveFromJest('@je
 export const works = (feature: Feature): boolean => current().works(feature);
 
 /** Returns why these features are off, for the message of a refusal. Returns undefined if they work. */
-export const whyOff = (...features: Feature[]): string | undefined => current().describe(features);
+export const whyFeaturesAreOff = (...features: Feature[]): string | undefined => current().describe(features);
 
 /**
  * Warns, at most once, of the features that are off. Call during or after a run, because a watcher clears the terminal

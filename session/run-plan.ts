@@ -4,7 +4,7 @@
  */
 import type { Config } from '@jest/types';
 import type { TestCrediting } from '../features/reach/shared/recording';
-import type { FileValues, ValueCrediting } from '../features/values/shared/value-request';
+import type { FileValues, CurrentTestSource } from '../features/values/shared/value-request';
 import type { Failure, Log, RunRequest } from '../protocol/messages';
 import { entryPath, isEntry } from './config/entries';
 import { works } from './patch-check';
@@ -31,7 +31,7 @@ export interface CircusWrapperConfig extends Config.ProjectConfig, CarriesPlan {
   /** Set while reach or values are recorded. */
   tetherRecorder?: TestCrediting;
   /** Set in a run on unsaved text, which stores no snapshot. */
-  tetherUnsaved?: { values?: ValueCrediting };
+  tetherUnsaved?: { values?: CurrentTestSource };
 }
 
 /**

@@ -11,7 +11,7 @@ import type { Places } from '../features/records/observer/uses';
 import type { CompilerAccess, SameTypes } from '../features/records/shared/compiling';
 import type { CompilerReads, RecordKeeping } from '../features/records/shared/observation';
 import { version } from '../package.json';
-import { isEnabled, OLDEST_JEST, tooOld } from '../protocol/enabled';
+import { isEnabled, OLDEST_JEST, jestTooOldMessage } from '../protocol/enabled';
 import {
   type Command,
   type FilesEvent,
@@ -28,7 +28,7 @@ import { ResultStore } from '../protocol/results';
 import type { TetherError } from '../protocol/tether-error';
 import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
-import { whyOff } from './patch-check';
+import { whyFeaturesAreOff } from './patch-check';
 import { ProjectNames } from './project-name';
 import { howJestWasStarted, jestMajor, jestVersion } from './user-jest';
 import type { WatchedFiles } from './watched-files';
@@ -201,7 +201,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
 function refuseCommand(_command: Command, answer: Answer): void {
   const message =
-    whyOff('commands') ??
+    whyFeaturesAreOff('commands') ??
     "This Jest takes no commands. Add 'jest-tether/watch-plugin' to watchPlugins and run jest --watch.";
   answer({ error: { code: 'unsupported', message } });
 }
@@ -217,7 +217,7 @@ export const currentSession = (): Session | undefined => session;
 /** Returns false if jest-tether is turned off, or if this Jest is too old. */
 export function isActive(): boolean {
   if (!isEnabled()) return false;
-  if (jestMajor() < OLDEST_JEST) warn(tooOld(jestMajor()));
+  if (jestMajor() < OLDEST_JEST) warn(jestTooOldMessage(jestMajor()));
   return jestMajor() >= OLDEST_JEST;
 }
 

@@ -66,7 +66,7 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
         'Only a background Jest with workers takes variables. Restart this one with them.',
       );
     environments.set(sender, variables);
-    if (dispatcher.isAtRest) environments.enter(sender);
+    if (dispatcher.isIdleWithEmptyQueue) environments.enter(sender);
     await changes.looks.pending;
     return environments.isEntered(sender)
       ? {}

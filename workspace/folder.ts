@@ -27,7 +27,7 @@ import { refOf, type Target } from './tree/targets';
 import { Outlines, TestTree } from './tree/test-tree';
 import { Notices } from './watchers/notices';
 import { Pretest } from './watchers/pretest';
-import { Starter } from './watchers/starter';
+import { WatcherStarter } from './watchers/starter';
 import { Watchers } from './watchers/watchers';
 import type { WorkQueue } from './work-queue';
 
@@ -59,7 +59,7 @@ export class Folder {
   readonly liveRuns: LiveRuns;
   readonly values: Values;
   readonly notices: Notices;
-  readonly starter: Starter;
+  readonly starter: WatcherStarter;
   readonly watchers: Watchers;
   readonly pretest: Pretest;
   readonly tracker: RunTracker;
@@ -82,7 +82,9 @@ export class Folder {
       root,
       name: `${shared.editorName} (${scope.name})`,
       socketFolder,
-      pathMap: Object.fromEntries(pathPairs.map(([jestPath, editorPath]) => [jestPath, resolve(root, editorPath)])),
+      pathMap: Object.fromEntries(
+        pathPairs.map(([jestPath, editorPath]) => [jestPath, resolve(root, editorPath)]),
+      ),
     }));
     // The client connects after a pause, so that connecting does not add to the editor's activation time.
     const ready = queue
@@ -108,7 +110,9 @@ export class Folder {
       this.obsolete.onEvent(event, jest);
       this.pretest.onEvent(event, jest);
       logEvent(messages, event, jest);
-      if (['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(shownEvent?.type ?? ''))
+      if (
+        ['synced', 'status', 'files', 'run-start', 'file-start', 'run-end'].includes(shownEvent?.type ?? '')
+      )
         onChange();
     });
     client.on('disconnect', ({ info }) => {
@@ -119,7 +123,7 @@ export class Folder {
     const env = { ...shared.env, ...(socketFolder && { JEST_TETHER_DIR: socketFolder }) };
     const pool = (this.pool = new WatcherPool(root, { ...shared, client, env }).on('change', onChange));
     const notices = (this.notices = new Notices(scope, pool, messages, memory));
-    const starter = (this.starter = new Starter({ ...services, pool, tree }));
+    const starter = (this.starter = new WatcherStarter({ ...services, pool, tree }));
     const watchers = (this.watchers = new Watchers({ ...services, pool, starter, notices }));
 
     this.liveRuns = new LiveRuns({ ...services, pool, starter, onSettled: () => lineStates.refresh() });

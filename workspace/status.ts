@@ -107,7 +107,9 @@ function notesOnManaged({ pool, namesJest, notices: { settingsError } }: Folder)
     })),
     ...pool.watchers.flatMap(notesOnWatcher),
   ];
-  const unstartedSecondaryConfigs = pool.watchers.filter(({ setup, projects }) => setup.isSecondaryConfig && !projects);
+  const unstartedSecondaryConfigs = pool.watchers.filter(
+    ({ setup, projects }) => setup.isSecondaryConfig && !projects,
+  );
   if (notes.length > 0 && unstartedSecondaryConfigs.length > 0)
     notes.push({
       detail: `${counted(unstartedSecondaryConfigs.length, 'further config')} not started: see Choose Config in the menu`,

@@ -14,7 +14,7 @@ export function fenced(text: string, language = ''): string {
 
 export const titleOf = ({ label }: { label: string }): string => oneLine(label) || '(no title)';
 
-export function failureText({ message, stack }: Failure): string {
+export function failureWithStack({ message, stack }: Failure): string {
   const frames = stack.map(({ name, file, line, column }) => {
     const place = `${file}:${line}:${column}`;
     return `    at ${name ? `${name} (${place})` : place}`;

@@ -12,8 +12,10 @@ import { messageOf, TetherError } from '../../protocol/tether-error';
 import { planFor, type PlanRequest } from '../plan';
 import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from './control-socket';
 import { idleLimitMs } from './idle-limit';
-import { differences, mayBeHandedOn, ownRuntime, ownVariables } from './variables';
+import { differences, canPassToRunningJest, ownRuntime, ownVariables } from './variables';
 
+/** A Jest that runs a test in its own process answers nothing meanwhile. */
+const LOOK_LIMIT_MS = 5000;
 const CHECK_INTERVAL_MS = 1000;
 /** When the output file grows past this size, it is emptied and written from the start. */
 const MOST_OUTPUT_CHARACTERS = 5_000_000;
@@ -59,7 +61,9 @@ export class BackgroundProcess {
     const folderIdentity = identityOf(root);
     const shouldStop = () =>
       // Jest's file watcher does not see a folder that was removed and made again.
-      identityOf(root) !== folderIdentity || this.#isIdle || (this.#activeCommands.size === 0 && !isReachable());
+      identityOf(root) !== folderIdentity ||
+      this.#isIdle ||
+      (this.#activeCommands.size === 0 && !isReachable());
     const timer = setInterval(() => shouldStop() && this.stop(), CHECK_INTERVAL_MS);
     this.stopped = once(this.#stopper.signal, 'abort').then(async () => {
       clearInterval(timer);
@@ -88,7 +92,7 @@ export class BackgroundProcess {
       return this.stop();
     }
     const differs = differences(this.#variables, request.variables);
-    const isHandedOn = request.runtime === ownRuntime() && mayBeHandedOn(differs);
+    const isHandedOn = request.runtime === ownRuntime() && canPassToRunningJest(differs);
     const toHandOn = isHandedOn ? differs.map((name) => ({ name, was: this.#variables[name] })) : undefined;
     if (request.type === 'compare' || (differs.length > 0 && !toHandOn))
       return sendMessage(socket, { differs, toHandOn });
@@ -115,6 +119,8 @@ export class BackgroundProcess {
     await this.#ready;
     await this.#hangChecks;
     await pool.configure(() => folderSettingsIn(this.root));
+    // The plan goes by each Jest's list of test files, which may lack one that was created a moment ago.
+    await Promise.all(this.#client.watchers.map((jest) => jest.lookAtDisk(LOOK_LIMIT_MS)));
     // A Jest whose config has changed restarts as soon as the last command that uses it has disconnected.
     while (pool.watchers.some(({ jest }) => jest?.status.configChanged ?? jest?.status.stuck))
       await once(pool, 'change');
@@ -139,7 +145,9 @@ export class BackgroundProcess {
 
   get #isIdle(): boolean {
     const isRunning = this.#client.processes.some((jest) => jest.running && this.#client.owns(jest));
-    return this.#activeCommands.size === 0 && !isRunning && performance.now() - this.#lastUsed > idleLimitMs();
+    return (
+      this.#activeCommands.size === 0 && !isRunning && performance.now() - this.#lastUsed > idleLimitMs()
+    );
   }
 
   #didUse(): void {

@@ -1,13 +1,13 @@
 /** Compares a caller's environment with the one that the background process was started in. */
 import { isCI } from 'ci-info';
-import { SAYS_PLACE } from '../../features/records/observer/variables';
+import { SHELL_LOCATION_VARIABLES } from '../../features/records/observer/variables';
 import { keyedDigest } from '../../protocol/proof';
 
 /** Returns a digest of each environment variable, by name. A value may be a secret, so only its digest is sent. */
 export const ownVariables = (): Record<string, string> =>
   Object.fromEntries(
     Object.entries(process.env).flatMap(([name, value = '']) =>
-      SAYS_PLACE.test(name) ? [] : [[name, keyedDigest(value)]],
+      SHELL_LOCATION_VARIABLES.test(name) ? [] : [[name, keyedDigest(value)]],
     ),
   );
 
@@ -30,5 +30,5 @@ export const ownRuntime = (): string => JSON.stringify([process.execPath, isCI])
  * Returns whether these variables can be passed to a running Jest. Our own variables cannot, because they are read only
  * once, by the background process or by Jest as it starts.
  */
-export const mayBeHandedOn = (names: string[]): boolean =>
+export const canPassToRunningJest = (names: string[]): boolean =>
   !names.some((name) => name.startsWith('JEST_TETHER'));

@@ -1,18 +1,19 @@
 /** The commands that need a TetherClient. They form a separate bundle, so `status` and `--help` need not load them. */
 import type { JestProcess } from '../../client/jest-process';
 import { isComplete } from '../../protocol/results';
+import { TetherError } from '../../protocol/tether-error';
 import type { ParsedArguments } from '../arguments';
-import { Background } from '../background/background';
+import { Background } from '../background/background-client';
 import { createClient, refuseIfAnySilent, withClient } from '../connect';
 import { ifAny, print, printNote } from '../output';
 import { noJest, projectRoot } from '../project';
 import { printReport } from '../report/print-report';
 import { buildReport } from '../report/report';
 import {
-  gapOf,
-  judgeInThisEnvironment,
+  errorForUnplannedTests,
+  applyShellVariables,
   otherBackgrounds,
-  packagesWithoutJest,
+  warningsOfMissingJests,
   withWatchers,
 } from '../watchers';
 import { runSaved } from './run';
@@ -21,7 +22,7 @@ import { runUnsaved } from './unsaved';
 
 export const start = ({ options }: ParsedArguments): Promise<number> =>
   withWatchers({ start: true, byPackage: true }, (client, plan) => {
-    const gap = gapOf(plan);
+    const gap = errorForUnplannedTests(plan);
     if (gap) throw gap;
     return printStatus(client.processes, options.json);
   });
@@ -42,14 +43,19 @@ export const results = ({ options }: ParsedArguments): Promise<number> =>
     const { processes, model } = client;
     refuseIfAnySilent(client);
     if (processes.length === 0) throw noJest();
-    await judgeInThisEnvironment(client);
+    if (processes.some((jest) => jest.info.owner !== undefined && !jest.can('commands')))
+      throw new TetherError(
+        'A Jest of this project is still starting, so its tests are not known. Try again.',
+        'no-answer',
+      );
+    await applyShellVariables(client);
     const report = await buildReport(model.files().flatMap((ref) => model.get(ref) ?? []));
     const incomplete = model
       .files()
       .filter(
         (ref) => !isComplete(model.get(ref)) && !processes.some((jest) => jest.filteredOut.has(ref.file)),
       );
-    const warnings = await packagesWithoutJest(client, 'Their results are not known.');
+    const warnings = await warningsOfMissingJests(client, 'Their results are not known.');
     warnings.forEach(printNote);
     await printReport({ ...report, incomplete: ifAny(incomplete), warnings: ifAny(warnings) }, options.json);
     return 0;

@@ -14,7 +14,8 @@ export async function doctor({ options }: ParsedArguments): Promise<number> {
     })),
   );
   const lines = findings.map(
-    ({ status, message, remedy }) => status.padEnd(9) + indentLaterLines(remedy ? `${message}\n${remedy}` : message),
+    ({ status, message, remedy }) =>
+      status.padEnd(9) + indentLaterLines(remedy ? `${message}\n${remedy}` : message),
   );
   print(options.json ? JSON.stringify({ findings }) : lines.join('\n'));
   return findings.some(({ status }) => status === 'problem') ? 2 : 0;

@@ -12,7 +12,7 @@ import { ifAny, print, printNote, withoutControls } from '../output';
 import { printReport } from '../report/print-report';
 import { buildReport } from '../report/report';
 import { fileAt, noMatch, fromCwd } from '../selection';
-import { usersWithoutJest, judgeInThisEnvironment } from '../watchers';
+import { warningsOfMissingJestsForFile, applyShellVariables } from '../watchers';
 
 export function placeIn(command: string, [operand, line]: string[]): { file: string; line: number } {
   if (operand === undefined || line === undefined)
@@ -67,7 +67,7 @@ async function knownLines(
   client: TetherClient,
   file: string,
 ): Promise<{ states: LineState[]; warnings: string[] }> {
-  await judgeInThisEnvironment(client);
+  await applyShellVariables(client);
   const watchers = watchersOf(client);
   const { lines: states, warnings } = await linesAndWarningsOf(watchers, file);
   for (const jest of watchers.filter((each) => !each.can('reach'))) {
@@ -75,7 +75,7 @@ async function knownLines(
     if (files.length > 0)
       warnings.push(`Some tests that use it are in a Jest (pid ${jest.info.pid}) that has reach off.`);
   }
-  return { states, warnings: [...warnings, ...(await usersWithoutJest(client, file))] };
+  return { states, warnings: [...warnings, ...(await warningsOfMissingJestsForFile(client, file))] };
 }
 
 export function notKnown(what: string, reasons: string[]): TetherError {

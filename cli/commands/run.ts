@@ -14,7 +14,7 @@ import { ifAny, print, printNote } from '../output';
 import { reportAndExitCode } from '../report/print-report';
 import { buildReport, hasFailed } from '../report/report';
 import { checkRunArguments, pathsOf, select } from '../selection';
-import { packagesWithoutJest, withWatchers } from '../watchers';
+import { warningsOfMissingJests, withWatchers } from '../watchers';
 
 export function runSaved(parsed: ParsedArguments): Promise<number> {
   checkRunArguments(parsed);
@@ -68,7 +68,7 @@ export function key({ operands: [name], options }: ParsedArguments): Promise<num
       client,
       watchersOf(client, leftOut).map((jest) => [jest, { type: 'key', key: watchKey }]),
     );
-    const warnings = await packagesWithoutJest(client, 'The key has not run them.');
+    const warnings = await warningsOfMissingJests(client, 'The key has not run them.');
     warnings.forEach(printNote);
     return reportAndExitCode(
       { ...(await buildReport(results)), runErrors, warnings: ifAny(warnings) },

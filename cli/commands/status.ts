@@ -4,9 +4,9 @@ import type { JestHello, StatusEvent } from '../../protocol/messages';
 import { overlap } from '../../protocol/paths';
 import { SocketFolder } from '../../protocol/socket-folder';
 import type { ParsedArguments } from '../arguments';
+import { summaryAt } from '../jest-summary';
 import { print, withoutControls } from '../output';
 import { CONFIG_CHANGED, noJest, projectRoot } from '../project';
-import { summaryAt } from '../report/summary';
 
 interface ListedJest {
   info: Pick<JestHello, 'pid' | 'rootDir' | 'jestVersion' | 'watching' | 'background'> & {

@@ -17,7 +17,7 @@ import type { Plan } from '../plan';
 import { reportAndExitCode } from '../report/print-report';
 import { buildReport } from '../report/report';
 import { fileAt, fromCwd } from '../selection';
-import { gapOf, usersWithoutJest, withWatchers } from '../watchers';
+import { errorForUnplannedTests, warningsOfMissingJestsForFile, withWatchers } from '../watchers';
 import { notKnown, placeIn } from './reach';
 
 export async function runUnsaved({
@@ -33,7 +33,7 @@ export async function runUnsaved({
   // A test file concerns only its own Jest. Any other file may be used by the tests of every package.
   const paths = TEST_FILE.test(file) ? [file] : undefined;
   return withWatchers({ paths, byPackage: true, start: options.start }, async (client, plan) => {
-    const gap = gapOf(plan);
+    const gap = errorForUnplannedTests(plan);
     if (gap && !client.watchers.some((jest) => jest.lists(file))) throw gap;
     const { results, runErrors } = await execute(
       client,
@@ -60,7 +60,7 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     const warnings = [
       ...replies.flatMap(({ omitted, warnings = [] }) => [omitted ?? [], warnings].flat()),
       ...runErrors.map(({ message }) => message),
-      ...(await usersWithoutJest(client, file)),
+      ...(await warningsOfMissingJestsForFile(client, file)),
     ];
     if (values.length === 0 && warnings.length > 0 && runErrors.length === 0)
       throw notKnown(`which values line ${line} of ${fromCwd(file)} produces`, warnings);

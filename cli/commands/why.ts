@@ -3,7 +3,7 @@ import { badArguments, type ParsedArguments } from '../arguments';
 import { refuseIfAnySilent, watchersOf, withClient } from '../connect';
 import { ifAny, print, printNote, withoutControls } from '../output';
 import { fileAt, fromCwd, noMatch } from '../selection';
-import { judgeInThisEnvironment } from '../watchers';
+import { applyShellVariables } from '../watchers';
 
 /** A git checkout can change thousands of inputs, so only this many are printed. The JSON output lists them all. */
 const MOST_PRINTED = 20;
@@ -19,7 +19,7 @@ export function why({ operands: [operand], options }: ParsedArguments): Promise<
         `No running Jest lists ${fromCwd(file)} as a test file. Name a test file, or start its Jest.`,
       );
     }
-    await judgeInThisEnvironment(client);
+    await applyShellVariables(client);
     const replies = await Promise.all(watchers.map((jest) => askWhy(jest, file)));
     const current = replies.every((reply) => reply.current);
     const inputs = [
@@ -31,7 +31,7 @@ export function why({ operands: [operand], options }: ParsedArguments): Promise<
     warnings.forEach(printNote);
     const reasons = inputs
       .slice(0, MOST_PRINTED)
-      .map((each) => `  ${describeInput(each, (path) => fromCwd(path) || '.')}`);
+      .map((each) => `  ${describeInput(each, (path) => fromCwd(path))}`);
     const more =
       inputs.length > MOST_PRINTED
         ? [`  ${inputs.length - MOST_PRINTED} more inputs have changed, which --json lists.`]

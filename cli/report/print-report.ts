@@ -8,7 +8,7 @@ import { counted, listed, terminalColours, unifyNewlines } from '../../common/te
 import type { Failure, StackFrame, UnsavedDocument } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { print, withoutControls } from '../output';
-import { failureBehind, hasFailed, type Report, type ReportedTest } from './report';
+import { fullFailureOf, hasFailed, type Report, type ReportedTest } from './report';
 
 const hasColours =
   (process.stdout.isTTY || 'FORCE_COLOR' in process.env) &&
@@ -77,7 +77,7 @@ export async function printReport(
     for (const error of test.errors)
       lines.push(
         '',
-        await failureWithCode(failureBehind(error), test.outdated ? () => undefined : textOf),
+        await failureWithCode(fullFailureOf(error), test.outdated ? () => undefined : textOf),
         '',
       );
   }
@@ -85,7 +85,7 @@ export async function printReport(
     lines.push(
       `${bold(red('ERROR'))} ${placeOf(error)}${error.outdated ? ' (outdated)' : ''}`,
       '',
-      await failureWithCode(failureBehind(error), error.outdated ? () => undefined : textOf),
+      await failureWithCode(fullFailureOf(error), error.outdated ? () => undefined : textOf),
       '',
     );
   for (const [kind, { covered, total }] of Object.entries(report.coverage ?? {})) {

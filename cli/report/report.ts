@@ -38,7 +38,7 @@ function rememberFailure<Reported extends object>(failure: Failure, reported: Re
   return reported;
 }
 
-export const failureBehind = (reported: { message: string }): Failure =>
+export const fullFailureOf = (reported: { message: string }): Failure =>
   failures.get(reported) ?? { ...reported, stack: [] };
 
 export async function buildReport(

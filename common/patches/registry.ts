@@ -416,7 +416,7 @@ const COMPILING_AHEAD: Patch[] = [
   },
   {
     does: 'Records which modules a compiler or a spare worker has loaded, by wrapping the loader behind `require`.',
-    files: ['runner/inputs.ts'],
+    files: ['runner/read-stamps.ts'],
     feature: 'compiler',
     needs: [{ builtin: 'module', functions: ['prototype.load', '_findPath'] }, NEW_PROCESSES],
   },
@@ -437,7 +437,7 @@ const COMPILING_AHEAD: Patch[] = [
   },
   {
     does: "Keeps unsaved text out of Jest's cache, by wrapping the methods that choose a cache file.",
-    files: ['features/unsaved/compiler/cache-detour.ts'],
+    files: ['features/unsaved/compiler/cache-writes.ts'],
     feature: 'compiler',
     needs: [{ package: '@jest/transform', members: methods('_getFileCachePath', '_getFileCachePathAsync') }],
   },

@@ -5,7 +5,7 @@ import type { WatchKey } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../../workspace/folder';
-import { failureText } from '../../workspace/text';
+import { failureWithStack } from '../../workspace/text';
 import { errorTextsAt, targetsAtLine } from '../../workspace/tree/queries';
 import type { Target } from '../../workspace/tree/targets';
 import type { Workspace } from '../../workspace/workspace';
@@ -91,7 +91,7 @@ async function copyError(folders: Folders, args: unknown[]): Promise<void> {
   const { message } = (args[0] ?? {}) as { message?: object };
   const failure = message && failureOfMessage.get(message);
   const texts = failure
-    ? [failureText(failure)]
+    ? [failureWithStack(failure)]
     : chosenTargets(folders, args).flatMap(({ folder, targets }) =>
         errorTextsAt(folder.tree, targets, folder.tracker.failure),
       );

@@ -28,7 +28,9 @@ export function registerWatcherCommands(folders: Folders): Disposable {
   }
   return Disposable.from(
     command('startJest', () => Promise.all(foldersWithJest().map(({ folder }) => folder.watchers.start()))),
-    command('restartJest', () => Promise.all(foldersWithJest().map(({ folder }) => folder.watchers.restart()))),
+    command('restartJest', () =>
+      Promise.all(foldersWithJest().map(({ folder }) => folder.watchers.restart())),
+    ),
     command('stopJest', () => Promise.all(folders.all.map(({ folder }) => folder.watchers.stop()))),
     command('runPretest', (uri) => {
       const asked = foldersWithJest().filter(

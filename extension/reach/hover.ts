@@ -37,7 +37,9 @@ export function registerReach(workspace: Workspace, bars: LineBars): Disposable 
           const state = bars.stateAt(fileName, position.line + 1);
           const lineStates = workspace.folderOf(fileName)?.lineStates;
           return (
-            state && lineStates && new Hover(hoverTextOf(state, await lineStates.testsAt(fileName, state.line)))
+            state &&
+            lineStates &&
+            new Hover(hoverTextOf(state, await lineStates.testsAt(fileName, state.line)))
           );
         },
       },

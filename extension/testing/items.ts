@@ -6,7 +6,7 @@ import type { FileRef } from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import type { TreeNode } from '../../workspace/outline/tree';
 import { headline, titleOf } from '../../workspace/text';
-import type { Absence } from '../../workspace/tree/absences';
+import type { MissingTestsReason } from '../../workspace/tree/absences';
 import type { Mark, TestFile } from '../../workspace/tree/marks';
 import { parentOf, refOf, targetOf, type Target } from '../../workspace/tree/targets';
 import type { WorkQueue } from '../../workspace/work-queue';
@@ -105,7 +105,8 @@ export class Items {
         if (!existing && this.#batch.isFullWithOneMore()) await this.#batch.sent();
         // A page of a long table gets no URI, because VS Code would unfold it as soon as its file is opened.
         const item =
-          existing ?? controller.createTestItem(node.id, '', node.kind === 'page' ? undefined : file.item.uri);
+          existing ??
+          controller.createTestItem(node.id, '', node.kind === 'page' ? undefined : file.item.uri);
         if (node.kind === 'page') item.canResolveChildren = true;
         updateItem(item, node, index, ref.project);
         if (!existing) parent.children.add(item);
@@ -157,7 +158,7 @@ export class Items {
    * Shows the reasons why tests are missing, in place of the previous reasons. Each reason is an item, because with no
    * items at all VS Code says that the workspace has no tests.
    */
-  showAbsences(absences: Absence[]): void {
+  showAbsences(absences: MissingTestsReason[]): void {
     const { controller } = this;
     const wanted = new Map(absences.map((absence) => [ABSENCE_ID + JSON.stringify(absence), absence]));
     for (const [id, item] of [...controller.items])
@@ -210,7 +211,7 @@ const BATCH_MS = 200;
 const MOST_IN_BATCH = 400;
 
 /** Limits how many new items VS Code sends to the window in one step, because that step blocks every extension. */
-export class ItemBatch {
+class ItemBatch {
   #count = 0;
   #begunAt = -Infinity;
 

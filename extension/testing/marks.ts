@@ -119,7 +119,8 @@ export class Marks {
     const previousMark = shown.get(item.id);
     if (previousMark?.dimmed) this.#redrawGutter(file);
     // VS Code keeps a mark dimmed for the rest of its run, so only a later run can show it as current.
-    if (previousMark?.dimmed && previousMark.writer === writer && !mark.outdated) writer.unsettled.set(item, file);
+    if (previousMark?.dimmed && previousMark.writer === writer && !mark.outdated)
+      writer.unsettled.set(item, file);
     if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
   }
 

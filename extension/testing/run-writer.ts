@@ -10,7 +10,7 @@ import {
 } from 'vscode';
 import { getOrCreate } from '../../common/maps';
 import type { Failure, StackFrame } from '../../protocol/messages';
-import { HeldStart } from '../../workspace/runs/held-start';
+import { DelayedRunStart } from '../../workspace/runs/delayed-run-start';
 import { placeOfFailure, type Mark, type State } from '../../workspace/tree/marks';
 import type { FileItems } from './items';
 
@@ -32,13 +32,13 @@ export class RunWriter {
   /** The files that show a spinner. */
   readonly busy = new Set<FileItems>();
   readonly #written = new WeakMap<TestItem, Written>();
-  readonly #start: HeldStart<TestRun>;
+  readonly #start: DelayedRunStart<TestRun>;
 
   constructor(
     open: () => TestRun,
     private readonly inlineLogs: boolean,
   ) {
-    this.#start = new HeldStart(open);
+    this.#start = new DelayedRunStart(open);
   }
 
   /** VS Code's test run. Reading this opens the run, if its start is still held back. */

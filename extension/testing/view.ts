@@ -12,8 +12,8 @@ import { refOf, type Target } from '../../workspace/tree/targets';
 import type { WorkQueue } from '../../workspace/work-queue';
 import { settingsOf } from '../settings';
 import { SourceCoverage } from './coverage';
-import { FirstView } from './first-view';
 import { Gutter } from './gutter';
+import { InitialUnfolding } from './initial-unfolding';
 import { type FileItems, Items } from './items';
 import { Marks } from './marks';
 import { Problems } from './problems';
@@ -26,7 +26,7 @@ export class TestingView implements TestView {
   readonly runs: TestRuns;
   /** VS Code loads the details of coverage only through a run's profile. */
   coverageProfile?: TestRunProfile;
-  readonly firstView: FirstView;
+  readonly firstView: InitialUnfolding;
   readonly #unfoldSoon: () => void;
   readonly #marks: Marks;
   readonly #problems: Problems;
@@ -64,7 +64,7 @@ export class TestingView implements TestView {
     this.#gutter = new Gutter(controller);
     this.#marks = new Marks(items, this.runs, queue, this.#gutter);
     this.#problems = new Problems(items);
-    this.firstView = new FirstView(controller);
+    this.firstView = new InitialUnfolding(controller);
     this.#unfoldSoon = queue.coalesced(() => this.firstView.unfold());
   }
 

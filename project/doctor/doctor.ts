@@ -124,7 +124,7 @@ function whyUnresolved({ file, folder }: JestConfig, step: TestStep, error: unkn
 }
 
 /** Checks whether jest-tether's patches fit the project's Jest. */
-export function checkPatches({ jestCore, version }: ResolvedConfig, folder: string): Finding[] {
+function checkPatches({ jestCore, version }: ResolvedConfig, folder: string): Finding[] {
   const core = resolveJestCore(jestCore, folder);
   const disabledFeatures = core && new PatchCheck(core, folder).describe(featuresOf(parseInt(version)));
   return disabledFeatures ? [problem(disabledFeatures, REMEDY)] : [];

@@ -3,7 +3,7 @@ import { parse, type JSONPath, type ParseError } from 'jsonc-parser';
 import { basename, dirname, resolve } from 'node:path';
 import { addToJson, nodeAt } from '../json-text';
 import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from '../package-json';
-import { FIRST_REPORTERS, isPart, PARTS, runnerNameFor, type Options } from '../resolved-config/parts';
+import { REPORTERS_WHEN_UNSET, isPart, PARTS, runnerNameFor, type Options } from '../resolved-config/parts';
 import { describeJsonError, isObject } from '../settings-file';
 import { CannotEdit } from '../text-file';
 import { portableEntry, presetOptions } from './preset-options';
@@ -37,7 +37,7 @@ export async function addParts(original: string, file: string): Promise<string> 
     const kept = inherited?.map((entry) => portableEntry(entry, rootDirOf(options, dirname(file))));
     text = addToJson(text, base, kept ? [...kept, part] : firstList, key);
   };
-  addEntry('reporters', PARTS.reporter, FIRST_REPORTERS);
+  addEntry('reporters', PARTS.reporter, REPORTERS_WHEN_UNSET);
   addEntry('watchPlugins', PARTS.plugin, [PARTS.plugin]);
 
   const addRunner = (path: JSONPath, ownOptions: Options, inherited: Options) => {

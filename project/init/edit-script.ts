@@ -24,8 +24,10 @@ export function wrapExport(text: string, fileName: string): string {
       return node.type === 'ObjectProperty' && isWithTether(node) ? [node.value] : [];
     });
     const refersToWithTether = (callee: Node) =>
-      isWithTether(callee) || aliases.some((alias) => alias.type === 'Identifier' && isNamed(callee, alias.name));
-    if (imported && nodes.some((node) => node.type === 'CallExpression' && refersToWithTether(node.callee))) return text;
+      isWithTether(callee) ||
+      aliases.some((alias) => alias.type === 'Identifier' && isNamed(callee, alias.name));
+    if (imported && nodes.some((node) => node.type === 'CallExpression' && refersToWithTether(node.callee)))
+      return text;
     throw new CannotEdit('it already has something named withTether, which does not wrap the config');
   }
 

@@ -68,7 +68,9 @@ export class Preloading {
   #nodeShim(env: NodeJS.ProcessEnv): string {
     const word = (text: string) => quote(text, 'posix');
     const [option, entry] = [`"$${PRELOAD_OPTION}"`, word(`${launchPaths(this.folder).bin}:`)];
-    const tetherVariables = Object.entries(env).filter(([name, value]) => /^JEST_TETHER\w*$/.test(name) && value);
+    const tetherVariables = Object.entries(env).filter(
+      ([name, value]) => /^JEST_TETHER\w*$/.test(name) && value,
+    );
     return [
       '#!/bin/sh',
       ...tetherVariables.map(([name, value = '']) => `export ${name}=${word(value)}`),

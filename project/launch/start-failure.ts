@@ -1,7 +1,7 @@
 /** Builds the errors that explain why a command did not start Jest, or why its Jest ended. */
 import { relative } from 'node:path';
 import { shortened } from '../../common/text';
-import { OLDEST_JEST, tooOld } from '../../protocol/enabled';
+import { OLDEST_JEST, jestTooOldMessage } from '../../protocol/enabled';
 import { realPath } from '../../protocol/paths';
 import type { Setup } from '../setups/setups';
 import { placeOfStartFailure } from './failure-place';
@@ -41,7 +41,7 @@ export async function startFailure(
   output: string,
 ): Promise<LaunchError> {
   // session/config/preload.ts prints this message before it exits.
-  const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => tooOld(major)).find((each) =>
+  const oldJest = Array.from({ length: OLDEST_JEST }, (_, major) => jestTooOldMessage(major)).find((each) =>
     output.includes(each),
   );
   if (oldJest) return new LaunchError(oldJest, 'old-jest');

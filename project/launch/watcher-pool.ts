@@ -112,7 +112,9 @@ export class WatcherPool extends EventEmitter<{ change: [watcher?: ManagedWatche
       (other) => other.setup.servesPackages && !samePackage.includes(other),
     );
     const projects = [
-      ...(samePackage.length === 1 && !knownFiles ? terminalWatchers.flatMap(({ projects }) => projects) : []),
+      ...(samePackage.length === 1 && !knownFiles
+        ? terminalWatchers.flatMap(({ projects }) => projects)
+        : []),
       ...(samePackage[0] === watcher ? outer.flatMap((other) => other.projects ?? []) : []),
     ];
     const isLeftToRoot = samePackage[0] === watcher && !setup.isInRunAll && !setup.isFixture;

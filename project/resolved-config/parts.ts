@@ -16,7 +16,7 @@ export const runnerNameFor = (hasDisplayName: boolean): string =>
   hasDisplayName ? WHITE_RUNNER : PARTS.runner;
 
 /** The value that `reporters` gets in a JSON config that had none. Jest then still chooses between its own reporters. */
-export const FIRST_REPORTERS = [[PARTS.reporter, { letJestChoose: true }], 'default'];
+export const REPORTERS_WHEN_UNSET = [[PARTS.reporter, { letJestChoose: true }], 'default'];
 
 /** The options of a Jest config that concern us. */
 export interface Options {

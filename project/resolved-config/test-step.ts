@@ -4,7 +4,7 @@ import { configNamedBy, type JestConfig } from '../configs';
 import { byLikeliestScript, findJestCall, isMainTestScript } from '../scripts/jest-call';
 import { scriptContext, stepsOf, type ScriptContext, type ScriptStep } from '../scripts/script-steps';
 import { quote } from '../scripts/shell';
-import { filesRunBy, onlyChecks, refersToJest, TEST_NAME } from '../scripts/step-signs';
+import { filesRunBy, isCheckOnlyStep, refersToJest, TEST_NAME } from '../scripts/step-signs';
 import { Workspaces } from '../workspaces';
 
 type Step = ScriptStep &
@@ -37,7 +37,7 @@ export async function testStepFor(config: JestConfig): Promise<TestStep> {
 }
 
 const stepsIn = (script: string, context: ScriptContext) =>
-  stepsOf(context.scripts[script] ?? '', context).filter((step) => !onlyChecks(step));
+  stepsOf(context.scripts[script] ?? '', context).filter((step) => !isCheckOnlyStep(step));
 
 async function chooseStep({ file, folder, isDefault }: JestConfig, context: ScriptContext): Promise<Step> {
   const scripts = Object.keys(context.scripts).sort(byLikeliestScript);

@@ -12,10 +12,10 @@ import type { ManagedWatcher } from '../launch/managed-watcher';
 import { testFilesOf, type WatcherPool } from '../launch/watcher-pool';
 import { followsDisk } from '../settings/setup-settings';
 import type { Setup } from '../setups/setups';
+import { watchersFor } from './claim-order';
 import { dispatch } from './dispatch';
 import { runRelated } from './related';
 import { RerunQueue } from './rerun-queue';
-import { watchersFor } from './routing';
 
 const CODE_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
 const changeTime = (file: string) => statsOf(file)?.mtimeMs;

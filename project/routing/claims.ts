@@ -61,7 +61,7 @@ export class Claims {
 }
 
 /** Returns a test for whether a file is one of the paths or lies below one. It stays quick with many paths and files. */
-export function belowAny(paths: string[]): (file: string) => boolean {
+export function isWithinAnyOf(paths: string[]): (file: string) => boolean {
   const set = new Set(paths);
   return (file) => ancestorsOf(file).some((path) => set.has(path));
 }

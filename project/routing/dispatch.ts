@@ -10,17 +10,17 @@ import { listTests } from '../launch/list-tests';
 import type { ManagedWatcher } from '../launch/managed-watcher';
 import { testFilesOf, type WatcherPool } from '../launch/watcher-pool';
 import type { Setup } from '../setups/setups';
-import { belowAny, Claims } from './claims';
-import type { Route, Use } from './route';
-import { hasUnclaimedTests, watchersFor } from './routing';
 import {
-  differsUnseen,
+  differOnlyInUnreportedWays,
   filtersByName,
   hasConfigOf,
   isOutsideRunAll,
   packageOf,
   runsSameFiles,
-} from './stand-ins';
+} from './borrowed-jests';
+import { hasUnclaimedTests, watchersFor } from './claim-order';
+import { isWithinAnyOf, Claims } from './claims';
+import type { Route, Use } from './route';
 
 /** Calls `use` for each watcher that has some of the files. Rejects if any part of the request found no watcher. */
 export async function dispatch(pool: WatcherPool, route: Route, use: Use): Promise<void> {
@@ -47,7 +47,7 @@ interface Offer {
 const passesFiltersOf = (jest: JestProcess) => (file: string) => !jest.filteredOut.has(file);
 
 function passingIn(jest: JestProcess, folder: string): (file: string) => boolean {
-  const [isInFolder, passes] = [belowAny([folder]), passesFiltersOf(jest)];
+  const [isInFolder, passes] = [isWithinAnyOf([folder]), passesFiltersOf(jest)];
   return (file) => isInFolder(file) && passes(file);
 }
 
@@ -74,7 +74,7 @@ class Dispatch {
     private readonly use: Use,
   ) {
     const { paths, accepts = () => true } = route;
-    const isAsked = paths ? belowAny(paths) : () => true;
+    const isAsked = paths ? isWithinAnyOf(paths) : () => true;
     this.#claims = new Claims((file) => isAsked(file) && accepts(file));
   }
 
@@ -188,7 +188,8 @@ class Dispatch {
   #mayStandIn(jest: JestProcess, setup: Setup): boolean {
     const beside = this.#siblingSetups(setup);
     if (beside.length === 0 || this.route.byPackage === true) return true;
-    const isAmbiguous = this.#repeatsFiles(setup) && beside.some((other) => differsUnseen(setup, other));
+    const isAmbiguous =
+      this.#repeatsFiles(setup) && beside.some((other) => differOnlyInUnreportedWays(setup, other));
     return hasConfigOf(jest, setup) && !isAmbiguous;
   }
 
@@ -197,7 +198,7 @@ class Dispatch {
    */
   async #borrowFor(setup: Setup, borrowed: JestProcess[]): Promise<boolean> {
     const { cwd, call, settings } = setup;
-    const near = borrowed.filter(({ projects }) => testFilesOf(projects).some(belowAny([cwd])));
+    const near = borrowed.filter(({ projects }) => testFilesOf(projects).some(isWithinAnyOf([cwd])));
     const cannotBeAsked = call ? call.sign !== 'jest' : settings.command !== undefined;
     if (this.route.byPackage === true || cannotBeAsked) {
       const outer = near.find((jest) => isWithin(packageOf(jest), cwd));

@@ -7,8 +7,8 @@ import { TetherError } from '../../protocol/tether-error';
 import { LaunchError } from '../launch/launch-error';
 import { testFilesOf, type WatcherPool } from '../launch/watcher-pool';
 import type { Setup } from '../setups/setups';
+import { watchersFor } from './claim-order';
 import type { Route } from './route';
-import { watchersFor } from './routing';
 
 /**
  * `send` must reject with the reply's error. An automatic run sends nothing to a terminal's watcher, which has its own

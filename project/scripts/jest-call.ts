@@ -22,9 +22,9 @@ import {
 import {
   argsOfJest,
   filesRunBy,
-  hasOtherJob,
+  isNonJestStep,
   needsJest,
-  onlyChecks,
+  isCheckOnlyStep,
   refersToJest,
   TEST_NAME,
 } from './step-signs';
@@ -60,19 +60,19 @@ function callsAmong(steps: Step[], { folder, dialect }: ScriptContext): JestCall
     if (!first) return [];
     const before = steps
       .slice(0, steps.indexOf(first))
-      .filter((step) => !onlyChecks(step) && !startsJest(step));
+      .filter((step) => !isCheckOnlyStep(step) && !startsJest(step));
     const skipped = before.length > 0 ? joinSteps(before, steps, dialect) : undefined;
     const args = argsOfJest(first, folder) ?? [];
     return [{ ...joinSteps(chosen, steps, dialect), sign, args, script: first.via.at(-1), skipped }];
   };
 
   // A `lint` script may run Jest too, with a runner for ESLint.
-  const lintsWithJest = (step: Step) => onlyChecks({ ...step, words: [] });
+  const lintsWithJest = (step: Step) => isCheckOnlyStep({ ...step, words: [] });
   const visible = candidates.filter(startsJest).sort(orderBy(lintsWithJest));
   const inHooks = steps.filter((step) => isHook(step) && startsJest(step));
   const callsOf = (chosen: Step[]) => chosen.flatMap((step) => callOf([step], 'jest'));
   if (visible.length > 0) return callsOf([...visible, ...inHooks]);
-  const possible = candidates.filter((step) => !hasOtherJob(step));
+  const possible = candidates.filter((step) => !isNonJestStep(step));
   // The steps after the wrapper run only if the wrapper turns out to start no Jest.
   const wrapper = possible.findIndex((step) => refersToJest(step, folder));
   const hidden = wrapper < 0 ? callOf(possible, 'unknown') : callOf(possible.slice(wrapper), 'wrapper');

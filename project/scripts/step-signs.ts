@@ -50,13 +50,13 @@ function isNamed(name: RegExp, { words, via }: Step): boolean {
 }
 
 /** Whether the step is a linter, a type check or another test tool, and so makes nothing that the tests need. */
-export const onlyChecks = (step: Step): boolean =>
+export const isCheckOnlyStep = (step: Step): boolean =>
   SILENT_PROGRAM.test(step.words[0] ?? '') ||
   step.words.some((word) => CHECKER.test(word) || NOT_A_RUN.test(word)) ||
   isNamed(CHECK_NAME, step);
 
-export const hasOtherJob = (step: Step): boolean =>
-  onlyChecks(step) ||
+export const isNonJestStep = (step: Step): boolean =>
+  isCheckOnlyStep(step) ||
   FILE_PROGRAM.test(step.words[0] ?? '') ||
   operandsOf(step.words).some((word) => BUILDER.test(word)) ||
   isNamed(BUILD_NAME, step);

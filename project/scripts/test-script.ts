@@ -16,10 +16,10 @@ import {
   type JestConfig,
 } from '../configs';
 import { declaresWorkspace, Workspaces } from '../workspaces';
-import { handOnsOf } from './hand-ons';
+import { delegatedScriptsOf } from './delegated-scripts';
 import { isMainTestScript, jestCallsIn } from './jest-call';
 import { scriptContext, stepsOfScript } from './script-steps';
-import { argsOfJest, hasOtherJob } from './step-signs';
+import { argsOfJest, isNonJestStep } from './step-signs';
 
 /** The part that one package plays in a run of all tests. */
 export interface Share {
@@ -35,7 +35,7 @@ export interface Share {
  * Returns each package's share. A package that no script decides about is left out. `packages` are the folders that
  * have a Jest.
  */
-export async function sharesOfTestScript(
+export async function testScriptsByPackage(
   root: string,
   packages: string[],
   workspaces: Workspaces,
@@ -60,7 +60,11 @@ export async function configsOfTestScript(start: string): Promise<[JestConfig, .
   const ownConfig = configFor(start);
   const workspaces = new Workspaces();
   const found = await findJestConfigs(ownConfig.folder, workspaces);
-  const shares = await sharesFrom(ownConfig.folder, [...new Set(found.map(({ folder }) => folder))], workspaces);
+  const shares = await sharesFrom(
+    ownConfig.folder,
+    [...new Set(found.map(({ folder }) => folder))],
+    workspaces,
+  );
   const called = [...(shares ?? [])].flatMap(([folder, { scripts }]) =>
     jestCallsIn(folder)
       .filter(({ script }) => scripts.includes(script))
@@ -117,10 +121,11 @@ async function followScript(
     // An Nx project has a task and no script.
     let mayStartJest = steps.length === 0;
     for (const step of steps) {
-      const handOns = await handOnsOf(step, folder, packages, workspaces);
+      const handOns = await delegatedScriptsOf(step, folder, packages, workspaces);
       queue.push(...handOns);
       share.handsOn ||= handOns.length > 0;
-      mayStartJest ||= handOns.length === 0 && (!hasOtherJob(step) || argsOfJest(step, folder) !== undefined);
+      mayStartJest ||=
+        handOns.length === 0 && (!isNonJestStep(step) || argsOfJest(step, folder) !== undefined);
     }
     if (mayStartJest) share.scripts.push(script);
   }

@@ -14,7 +14,7 @@ import {
 import { dependsOn, manifestIn, textWithoutBom } from '../package-json';
 import { changesFileList, filtersIn, findJestCall, type JestCall, jestCallsIn } from '../scripts/jest-call';
 import { scriptContext } from '../scripts/script-steps';
-import { sharesOfTestScript, type Share } from '../scripts/test-script';
+import { testScriptsByPackage, type Share } from '../scripts/test-script';
 import type { FolderSettings } from '../settings/settings';
 import type { SetupSettings } from '../settings/setup-settings';
 import { declaresWorkspace, Workspaces } from '../workspaces';
@@ -91,9 +91,14 @@ function setupsIn(cwd: string, configs: JestConfig[], share?: Share): FoundSetup
   const called = scripts.filter(({ script }) => share?.scripts.includes(script));
   const testScripts = called.length > 0 ? called : scripts.filter(({ script }) => script === 'test');
   const defaults = defaultConfigsIn(cwd);
-  const nonDefaultConfigs = configs.filter(({ file }) => !defaults.includes(file) && basename(file) !== 'package.json');
+  const nonDefaultConfigs = configs.filter(
+    ({ file }) => !defaults.includes(file) && basename(file) !== 'package.json',
+  );
   // If `test` does not use the default config, and no other script does, that config exists only for others to extend.
-  const plain = testScripts.length === 0 && (nonDefaultConfigs.length < configs.length || configs.length === 0) ? [{}] : [];
+  const plain =
+    testScripts.length === 0 && (nonDefaultConfigs.length < configs.length || configs.length === 0)
+      ? [{}]
+      : [];
   const others: Candidate[] = [
     ...scripts.filter(({ config }) => !config),
     ...plain,
@@ -142,7 +147,10 @@ function isSameCall(one: Candidate, other: Candidate): boolean {
  */
 function listsFilesOf(earlier: Candidate, later: Candidate): boolean {
   const [earlierArgs, laterArgs] = [earlier.call?.args ?? [], later.call?.args];
-  const differs = laterArgs && changesFileList(earlierArgs) && filtersIn(earlierArgs).join() !== filtersIn(laterArgs).join();
+  const differs =
+    laterArgs &&
+    changesFileList(earlierArgs) &&
+    filtersIn(earlierArgs).join() !== filtersIn(laterArgs).join();
   return earlier.config === later.config && !differs;
 }
 
@@ -160,7 +168,7 @@ async function searchFolder(
   const packages = new Set(configs.map((config) => config.folder));
   // The folder may lie within its package, or use Jest without declaring it.
   if (packages.size === 0 && enclosing && usesJest(enclosing)) packages.add(enclosing);
-  const shares = await sharesOfTestScript(folder, [...packages], workspaces);
+  const shares = await testScriptsByPackage(folder, [...packages], workspaces);
   const found: FoundSetup[] = [];
   for (const cwd of [...packages].sort()) {
     // A repository may hold hundreds of fixtures, and the editor must stay responsive meanwhile.

@@ -30,7 +30,7 @@ export class Declarations {
   }
 
   /** Records a block that was declared by the same call as `other`. */
-  recordLike(block: Block, other: Block): void {
+  recordWithStackOf(block: Block, other: Block): void {
     this.#stacks.set(block, this.#stacks.get(other) ?? {});
     // The blocks share one stack, so reading it once gives all of them their line.
     this.#frameLines(block);

@@ -1,7 +1,7 @@
 /** Describes a test's failure for the reporter: its causes, the compared values, and the snapshot that it concerns. */
 import type { AssertionResult } from '@jest/test-result';
 import type { Circus } from '@jest/types';
-import { type Format, matcherResultOf, sidesOf } from '../../session/results/comparison';
+import { type Format, matcherResultOf, expectedAndActualOf } from '../../session/results/comparison';
 import { plainText } from '../../session/results/text';
 import type { FailureNote } from '../../session/run-plan';
 import type { SnapshotFailures } from './snapshots/failures';
@@ -15,7 +15,7 @@ export function noteFailure(
 ): FailureNote {
   const error: unknown = Array.isArray(entry) ? entry[0] : entry;
   const snapshot = snapshots.describe(error);
-  const sides = snapshot?.actual === undefined && sidesOf(matcherResultOf(error), format);
+  const sides = snapshot?.actual === undefined && expectedAndActualOf(matcherResultOf(error), format);
   return { causes: causesOf(error, format), ...sides, ...snapshot };
 }
 

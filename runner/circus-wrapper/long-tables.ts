@@ -64,7 +64,7 @@ function declareRows(rows: Row[], test: TestFunction, { state, selections, decla
       const copy = { ...first, name: row[0], mode: 'skip' as const };
       block.children.push(copy);
       copiedRows.add(copy);
-      declarations.recordLike(copy, first);
+      declarations.recordWithStackOf(copy, first);
       continue;
     }
     test(...row);

@@ -17,12 +17,11 @@ import { planInstrumentation } from '../../features/reach/compiler/instrument';
 import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
 import { compileAgain } from '../../features/records/compiler/recompile';
 import type { CompileAgainRequest, TypesRequest } from '../../features/records/shared/compiling';
-import type { CompiledModule } from '../../features/records/shared/currency';
+import type { CompiledModule } from '../../features/records/shared/is-current';
 import type { CompilerReads } from '../../features/records/shared/observation';
-import { detourCache } from '../../features/unsaved/compiler/cache-detour';
+import { redirectCacheWrites } from '../../features/unsaved/compiler/cache-writes';
 import { changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { collectGarbageIfGrown } from '../collect-garbage';
-import { Inputs } from '../inputs';
 import type { JestPackages, ScriptTransformer } from '../jest-packages';
 import {
   type CompilerCalls,
@@ -33,6 +32,7 @@ import {
   type RecentTransform,
   runnerContextOf,
 } from '../messages';
+import { Inputs } from '../read-stamps';
 import { ReadTracker } from './read-tracker';
 import { RecentTransforms } from './recent-transforms';
 import { renumberSourceMaps } from './source-map-lines';
@@ -194,14 +194,14 @@ export class Compiler {
         return [{ aspect: 'existence', name, isOnlyForTypes: false }];
       return [{ aspect: 'stamp', name, isOnlyForTypes: isSource && this.#tsJest.isPresent }];
     });
-    return { files, variables: this.#variables.namesRead, isBroad: !this.#tracker.seesAll };
+    return { files, variables: this.#variables.namesRead, mayUseAnyFile: !this.#tracker.observesAllReads };
   }
 
   recentTransforms(): RecentTransform[] | null {
     // A worker learns which variables a transform has set only by requesting that transform. So no recent transforms
     // are offered if one has set a variable.
     const setsVariables = !isDeepStrictEqual(this.#variables.written, this.#variablesSetWhileLoading);
-    const mayOffer = !this.#isOutdated && this.#tracker.seesAll && !setsVariables;
+    const mayOffer = !this.#isOutdated && this.#tracker.observesAllReads && !setsVariables;
     const batch = mayOffer ? this.#recent.next(this.#revision, this.#tracker) : null;
     // The spare worker now has all that it needs, so a garbage collection delays nobody.
     if (!batch) setImmediate(collectGarbageIfGrown);
@@ -252,7 +252,7 @@ export class Compiler {
     try {
       const transformer = await this.jest.createTransformer(config);
       renumberSourceMaps(transformer);
-      detourCache(transformer, {
+      redirectCacheWrites(transformer, {
         folder: () => this.#unsaved?.cacheFolder,
         isKeyStale: () => this.#tsJest.adoptForUnsavedText(),
       });

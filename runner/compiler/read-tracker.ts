@@ -3,7 +3,7 @@
  * observe the reads because no list of config file names could be complete.
  */
 import { type Listener, observeFileSystem, type PathUse } from '../../features/records/observer/file-system';
-import type { Inputs } from '../inputs';
+import type { Inputs } from '../read-stamps';
 
 export class ReadTracker implements Listener {
   /** Path prefixes of the caches that the transformers write themselves. Reads from them are ignored. */
@@ -16,7 +16,7 @@ export class ReadTracker implements Listener {
    * Becomes false once the compiler has done something whose reads cannot be observed, such as starting a process or a
    * thread.
    */
-  seesAll = true;
+  observesAllReads = true;
   /** The files whose text was read, as opposed to only their size or modification time. */
   readonly opened = new Set<string>();
 
@@ -31,11 +31,11 @@ export class ReadTracker implements Listener {
     if (this.scratch && path.startsWith(this.scratch)) return;
     for (const prefix of this.ignored) if (path.startsWith(prefix)) return;
     if (use === 'content') this.opened.add(path);
-    if (use === 'deep-listing' || use === 'deep-content') this.lostSight();
+    if (use === 'deep-listing' || use === 'deep-content') this.usedUnknownFiles();
     else this.inputs.note(use === 'status' ? 'content' : use, path);
   }
 
-  lostSight(): void {
-    this.seesAll = false;
+  usedUnknownFiles(): void {
+    this.observesAllReads = false;
   }
 }

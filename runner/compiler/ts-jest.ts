@@ -11,8 +11,8 @@ import { around } from '../../common/patch';
 import { editedBodies, visibleTypes } from '../../features/records/compiler/visible-types';
 import type { SameTypes, TypesRequest } from '../../features/records/shared/compiling';
 import { changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
-import { listFolder, type Change, type Inputs } from '../inputs';
 import type { ScriptTransformer } from '../jest-packages';
+import { listFolder, type Change, type Inputs } from '../read-stamps';
 
 type Edit = TypesRequest['edits'][number];
 type ReadFile = (path: string) => string | undefined;
@@ -219,14 +219,15 @@ export class TsJest {
   endRun(): void {
     this.adoptCheckers();
     for (const checker of this.#checkers.values()) {
-      for (const path of checker.endRun()) this.inputs.noteLate(path);
+      for (const path of checker.endRun()) this.inputs.noteUnobservedRead(path);
     }
   }
 
   /** Returns true if the change concerns something that ts-jest read, and ts-jest is now up to date with it. */
   handleChange({ aspect, path, entries = [] }: Change): boolean {
     if (!this.isPresent || isInNodeModules(path + sep) || path in require.cache) return false;
-    if (aspect === 'listing') return this.#checkers.size === 0 || !entries.some((entry) => this.#mayHoldSources(entry));
+    if (aspect === 'listing')
+      return this.#checkers.size === 0 || !entries.some((entry) => this.#mayHoldSources(entry));
     if (aspect === 'existence' || /^(package|tsconfig.*)\.json$/.test(basename(path))) return false;
     return [...this.#checkers.values()].map((checker) => checker.reread(path)).includes(true);
   }

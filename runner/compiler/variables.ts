@@ -45,7 +45,9 @@ export class Variables {
       READ_NATIVELY.test(name) || (this.#wereListed && name in previousEnv !== name in env);
     return (
       this.follow({}) ??
-      Object.keys(changesBetween(previousEnv, env)).find((name) => matters(name) && !this.#wasSetByTransformer(name, env))
+      Object.keys(changesBetween(previousEnv, env)).find(
+        (name) => matters(name) && !this.#wasSetByTransformer(name, env),
+      )
     );
   }
 
@@ -57,7 +59,9 @@ export class Variables {
     const wanted = applyChanges({ ...this.#runEnv }, workerChanges);
     const changes = changesBetween(this.#currentEnv, wanted);
     this.#currentEnv = wanted;
-    const inUse = Object.keys(changes).find((name) => this.#read.has(name) && !this.#wasSetByTransformer(name, wanted));
+    const inUse = Object.keys(changes).find(
+      (name) => this.#read.has(name) && !this.#wasSetByTransformer(name, wanted),
+    );
     applyChanges(this.#realEnv, changes);
     return inUse;
   }

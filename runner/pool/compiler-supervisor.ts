@@ -5,7 +5,7 @@ import type {
   CompilerAccess,
   TypesRequest,
 } from '../../features/records/shared/compiling';
-import type { CompiledModule } from '../../features/records/shared/currency';
+import type { CompiledModule } from '../../features/records/shared/is-current';
 import type { UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { messageOf } from '../../protocol/tether-error';
 import { currentSession } from '../../session/session';

@@ -61,7 +61,7 @@ export class Pool {
       const nextRunConfig = { ...run.runConfig, unsaved: undefined };
       // Preparing starts after the last workers have ended, because a spare needs the compiled code that they hand
       // over.
-      this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.workerGone())).then(() =>
+      this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.waitForWorkerExit())).then(() =>
         this.#prepareInTurn(slots, nextRunConfig, job, DRAWING_MS),
       );
     }
@@ -107,7 +107,11 @@ export class Pool {
   }
 }
 
-async function runQueuedFiles(queue: Iterable<PoolRun['files'][number]>, slot: Slot, run: PoolRun): Promise<void> {
+async function runQueuedFiles(
+  queue: Iterable<PoolRun['files'][number]>,
+  slot: Slot,
+  run: PoolRun,
+): Promise<void> {
   for (const { test, job } of queue) {
     if (!run.cancelled.aborted) await run.emit('test-file-start', [test]);
     if (run.cancelled.aborted) return;

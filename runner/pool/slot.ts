@@ -84,7 +84,7 @@ export class Slot {
     return leaked;
   }
 
-  async workerGone(): Promise<void> {
+  async waitForWorkerExit(): Promise<void> {
     await this.#worker?.gone();
   }
 

@@ -7,7 +7,7 @@ import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { endWithThisProcess, HAS_PROCESS_GROUPS, killGroups, signalGroup } from '../../common/process-tree';
-import { CHANNEL_FD } from '../frames';
+import { CHANNEL_FD } from '../channel-frames';
 import type { Environment, FromChild, ProcessOptions, ToChild } from '../messages';
 import { settlesWithin } from './waiting';
 
@@ -59,7 +59,7 @@ const MOST_HELD_WRITES = 100;
 export type OutputMode = 'shown' | 'held' | 'muted';
 
 /** Forwards the output of a worker or a compiler to Jest's terminal. */
-export class ProcessOutput {
+class ProcessOutput {
   /** The last write to stderr that was muted. It may be the only description of a crash. */
   mutedError = '';
   #mode: OutputMode = 'held';
@@ -146,7 +146,7 @@ export class Subprocess<Calls> {
     return this.#pending !== undefined;
   }
 
-  /** The pipe that frames.ts describes. */
+  /** The pipe that channel-frames.ts describes. */
   get channel(): Socket | undefined {
     return this.#child.stdio?.[CHANNEL_FD] as Socket | undefined;
   }
@@ -209,7 +209,7 @@ export class Subprocess<Calls> {
     if (message?.tether !== 'answer') return;
     const pending = this.#takePending();
     this.heapUsed = message.heapUsed;
-    await outputRead();
+    await waitForOutput();
     if (message.error) pending?.reject(Object.assign(new Error(), { type: 'Error' }, message.error));
     else pending?.resolve(message.output);
   }
@@ -218,7 +218,7 @@ export class Subprocess<Calls> {
     // This needs process groups, because only a group's id is sure not to be reused after the process has exited.
     if (HAS_PROCESS_GROUPS && !this.leavesChildren && this.#child.pid !== undefined)
       signalGroup(this.#child.pid);
-    await outputRead();
+    await waitForOutput();
     const { name, work, suspect } = WORDING[this.role];
     const explanations: Partial<Record<ProcessEnded['reason'], string>> = {
       memory: `ran out of memory. Look for a leak in ${suspect}, or raise --max-old-space-size in NODE_OPTIONS.`,
@@ -242,4 +242,4 @@ export class Subprocess<Calls> {
  * Waits until the output that a process wrote before its last message has been read. That output is already in the
  * pipes when the message arrives, so one whole turn of the event loop is enough.
  */
-export const outputRead = (): Promise<void> => nextTurn().then(nextTurn);
+export const waitForOutput = (): Promise<void> => nextTurn().then(nextTurn);

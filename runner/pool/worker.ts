@@ -7,12 +7,12 @@ import { ObservationUnpacker, type PackedObservation } from '../../features/reco
 import { LONGEST_TIMER_MS } from '../../protocol/limits';
 import { messageOf } from '../../protocol/tether-error';
 import { currentSession } from '../../session/session';
-import { decodeFrame, encodeFrame, frameSplitter } from '../frames';
+import { decodeFrame, encodeFrame, frameSplitter } from '../channel-frames';
 import type { ChannelMessage, FileJob, ProcessOptions, RunConfig, WorkerCalls } from '../messages';
 import { isWatching } from '../run-config';
 import type { CodeCacheStore } from './code-cache-store';
 import type { CompilerSupervisor } from './compiler-supervisor';
-import { type OnEvent, outputRead, ProcessEnded, Subprocess } from './subprocess';
+import { type OnEvent, waitForOutput, ProcessEnded, Subprocess } from './subprocess';
 import { settlesWithin } from './waiting';
 
 const debug = debuglog('jest-tether');
@@ -27,7 +27,12 @@ export interface WorkerServices {
 }
 
 /** Picks the settings that a worker takes from its parent when it starts, and that cannot be changed later. */
-const startupSettingsOf = ({ env, cwd, umask, reuseCompiled }: RunConfig) => ({ env, cwd, umask, reuseCompiled });
+const startupSettingsOf = ({ env, cwd, umask, reuseCompiled }: RunConfig) => ({
+  env,
+  cwd,
+  umask,
+  reuseCompiled,
+});
 
 export class Worker {
   /** How many test files this worker has started. */
@@ -186,7 +191,7 @@ export class Worker {
       case 'get-modules':
         return [...codeCaches.frames, encodeFrame(null)].forEach(write);
       case 'exiting':
-        return outputRead().then(this.#onExiting);
+        return waitForOutput().then(this.#onExiting);
       case 'module':
         return codeCaches.add(message.filename, frame);
       case 'used':
@@ -199,7 +204,7 @@ export class Worker {
  * Calls `onSilence` when a worker has given no sign of life for too long. Time spent waiting for the compiler does not
  * count.
  */
-export class SilenceLimit {
+class SilenceLimit {
   #timer?: NodeJS.Timeout;
   #isOver = false;
 

@@ -1,6 +1,13 @@
 /** The worker's end of its blocking pipe to the main process. */
 import fs from 'node:fs';
-import { CHANNEL_FD, decodeFrame, encodeFrame, type Frame, frameLength, HEADER_BYTES } from '../frames';
+import {
+  CHANNEL_FD,
+  decodeFrame,
+  encodeFrame,
+  type Frame,
+  frameLength,
+  HEADER_BYTES,
+} from '../channel-frames';
 import type { ChannelMessage } from '../messages';
 
 // These functions are saved now, because a test may mock them.

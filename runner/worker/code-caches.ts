@@ -5,7 +5,9 @@ import { type CompiledModule, compiledModules, compiledScript, usedModules } fro
 import { CODE_CACHE_BYTES } from '../messages';
 import { nextFrame, sendFrame } from './channel';
 
-type ModuleDescription = Pick<CompiledModule, 'filename' | 'header' | 'columnOffset'> & { sourceBytes: number };
+type ModuleDescription = Pick<CompiledModule, 'filename' | 'header' | 'columnOffset'> & {
+  sourceBytes: number;
+};
 
 /**
  * Modules that match get no code cache, because some versions of Node lose `importModuleDynamically` in a cached

@@ -8,7 +8,7 @@ import { ProcessObserver } from '../../features/records/worker/process-observer'
 import { prepareUnsavedReads, readUnsaved } from '../../features/unsaved/worker/unsaved-reads';
 import { ValueRecorder } from '../../features/values/worker/value-recorder';
 import { answerCalls, options, send } from '../answer-calls';
-import { keepFrameworkFiles } from '../framework-cache';
+import { cacheFrameworkFiles } from '../framework-cache';
 import { JestPackages } from '../jest-packages';
 import type { RunConfig, WorkerCalls } from '../messages';
 import { sendFrame } from './channel';
@@ -48,7 +48,7 @@ answerCalls({
     for (const [index, { config, resolver }] of fileRunner.contexts.entries()) {
       if (options.warm && index === 0)
         new RemoteTransformer(await jest.transformerPrototype(config), (each) => fileRunner.projectOf(each));
-      if (runConfig.reuseCompiled) (await keepFrameworkFiles(jest, config)).serve(resolver, config.id);
+      if (runConfig.reuseCompiled) (await cacheFrameworkFiles(jest, config)).serve(resolver, config.id);
       if (options.warm) recorders ??= await recordersFor(runConfig, config);
     }
     const [first] = fileRunner.contexts;

@@ -8,10 +8,10 @@ import { debuglog } from 'node:util';
 import { usesCircus } from '../../session/run-plan';
 import { collectGarbage } from '../collect-garbage';
 import { compiledModules, compiledScript, usedModules } from '../compiled-modules';
-import { keepFrameworkFiles } from '../framework-cache';
-import { Inputs } from '../inputs';
+import { cacheFrameworkFiles } from '../framework-cache';
 import type { JestPackages } from '../jest-packages';
 import type { FileJob, RunConfig } from '../messages';
+import { Inputs } from '../read-stamps';
 import { FileRunner } from './file-runner';
 import { receiveRecentTransforms } from './remote-transformer';
 
@@ -58,7 +58,7 @@ export class Spare {
       projects: [{ ...project, config }],
     });
     if (runConfig.reuseCompiled) {
-      const cache = await keepFrameworkFiles(jest, config, (path) => this.#inputs.note('content', path));
+      const cache = await cacheFrameworkFiles(jest, config, (path) => this.#inputs.note('content', path));
       if (!project.config.resolver)
         for (const { resolver } of fileRunner.contexts) cache.serve(resolver, config.id);
     }

@@ -9,7 +9,7 @@ import { fenced, oneLine } from '../../workspace/text';
 import { placeOfLog } from '../../workspace/tree/marks';
 import { brokenTestName, MOST_BROKEN_LISTED } from './breaking-edits/broken-text';
 import type { OpenFolder } from './folders';
-import { asNone } from './refusals';
+import { emptyOnTetherError } from './refusals';
 
 const LOG_LENGTH = 100;
 const MOST_TESTS_LISTED = 15;
@@ -66,7 +66,7 @@ export async function hoverOf(
   const logs = logsByLine(open, path).get(line) ?? [];
   const lineValues = (values.get(path) ?? []).filter((each) => each.line === line);
   const tests = folder.lineStates.canAnswerFor(path)
-    ? await folder.lineStates.testsAt(path, line).catch(asNone)
+    ? await folder.lineStates.testsAt(path, line).catch(emptyOnTetherError)
     : [];
   const listed = tests
     .slice(0, MOST_TESTS_LISTED)

@@ -34,7 +34,7 @@ export class Refreshes {
    * An editor that cannot be told to ask again, such as Helix, asks for hints right after an edit and keeps the answer.
    * That answer must therefore wait for the run which the edit causes.
    */
-  async whenHintsWillLast(view: View): Promise<void> {
+  async waitUntilHintsAreFinal(view: View): Promise<void> {
     if (this.client.capabilities.workspace?.inlayHint?.refreshSupport) return;
     const untilRun = this.#lastEditAt + RUN_BEGINS_MS - performance.now();
     if (untilRun > 0) await pause(untilRun, undefined, { ref: false });

@@ -162,7 +162,7 @@ class Server {
     );
     connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
       answerForDocument(textDocument, async (open, path) => {
-        await this.#refreshes.whenHintsWillLast(open.view);
+        await this.#refreshes.waitUntilHintsAreFinal(open.view);
         const hints = inlayHintsOf(
           open,
           path,

@@ -7,7 +7,7 @@ import type { FileRef, FileSelection, RunRequest } from '../../protocol/messages
 import { nameFilter } from '../../protocol/name-filter';
 import { selectionsFor } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
-import { whyOff } from '../patch-check';
+import { whyFeaturesAreOff } from '../patch-check';
 import { type CarriesPlan, usesCircus, usesOurRunner } from '../run-plan';
 import type { Session } from '../session';
 import type { WatchedProject } from '../watched-files';
@@ -26,7 +26,7 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
   if (plan.snapshots) refuseUnlessWritable(projects.map((project) => project.config));
   if (plan.debug && !session.status.capabilities.includes('debug')) {
     throw new TetherError(
-      whyOff('runner', 'circus-wrapper') ??
+      whyFeaturesAreOff('runner', 'circus-wrapper') ??
         "Debugging in the watcher needs `runner: 'jest-tether/runner'`, on Jest 28 or later.",
       'unsupported',
     );
@@ -69,7 +69,7 @@ function refuseUnlessWritable(projects: Config.ProjectConfig[]): void {
       'cannot-write',
     );
   }
-  const off = whyOff('circus-wrapper');
+  const off = whyFeaturesAreOff('circus-wrapper');
   if (off) throw new TetherError(`${off} Press u in the terminal.`, 'unsupported');
   if (!projects.every(usesCircus)) {
     const remedy = 'Remove `testRunner` from the Jest config, or press u in the terminal.';

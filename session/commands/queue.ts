@@ -34,7 +34,7 @@ export class Queue {
     return this.#jobs.reduce((sum, job) => sum + job.waiters.length, 0);
   }
 
-  get firstOnDisk(): Job | undefined {
+  get firstForSavedFiles(): Job | undefined {
     return this.#jobs.find(isOnDisk);
   }
 

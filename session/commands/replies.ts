@@ -49,7 +49,7 @@ export function answersRequest(result: FileResult, { files }: RunRequest): boole
   return result.tests.some((test) => test.status !== 'not-run' && isSelected(included, test));
 }
 
-export function whyUnanswered(
+export function refusalAfterRun(
   { end, plan, refusal: runRefusal }: JestRun,
   hasMatch: boolean,
 ): TetherError | undefined {

@@ -9,7 +9,9 @@ import { around } from '../../common/patch';
 
 /** Starts passing on the preload, and returns a function that stops doing so. */
 export function passOnPreload(launchFolder: string): () => void {
-  const tetherVariables = Object.fromEntries(Object.entries(process.env).filter(([name]) => /^JEST_TETHER/.test(name)));
+  const tetherVariables = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => /^JEST_TETHER/.test(name)),
+  );
   const option = tetherVariables[PRELOAD_OPTION] ?? '';
   const withPreload = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv => {
     const { NODE_OPTIONS: given = '' } = env;

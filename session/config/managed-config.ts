@@ -58,7 +58,11 @@ export function editFlags(argv: Config.Argv, { debug, listsTests }: LaunchOption
   });
 }
 
-export const editConfigs = async (resolved: Configs, major: number, { debug }: LaunchOptions): Promise<Configs> =>
+export const editConfigs = async (
+  resolved: Configs,
+  major: number,
+  { debug }: LaunchOptions,
+): Promise<Configs> =>
   withOneWorker(addOurParts(debug ? resolved : await withoutBrokenPlugins(resolved), major, debug?.plan));
 
 /**

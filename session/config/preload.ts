@@ -14,7 +14,7 @@ import { pathVariable } from '../../common/environment';
 import {
   LAUNCH_FOLDER,
   launchPaths,
-  pathWithout,
+  pathFoldersWithoutShims,
   PRELOAD_OPTION,
   type LaunchOptions,
 } from '../../common/launch-folder';
@@ -22,7 +22,7 @@ import { PatchCheck } from '../../common/patches/check';
 import { REMEDY } from '../../common/patches/features';
 import { hookReadConfigs } from '../../common/read-configs-hook';
 import { observingConfig } from '../../features/records/observer/config-uses';
-import { OLDEST_JEST, tooOld } from '../../protocol/enabled';
+import { OLDEST_JEST, jestTooOldMessage } from '../../protocol/enabled';
 import { passOnPreload } from './descendants';
 import { editConfigs, editFlags, type Configs } from './managed-config';
 
@@ -35,7 +35,7 @@ function restoreEnvironment(folder: string): void {
   const otherOptions = env.NODE_OPTIONS?.replaceAll(env[PRELOAD_OPTION] ?? '', '').trim();
   if (otherOptions) env.NODE_OPTIONS = otherOptions;
   else delete env.NODE_OPTIONS;
-  if (env.PATH !== undefined) env[pathVariable(env)] = pathWithout(env, folder).join(delimiter);
+  if (env.PATH !== undefined) env[pathVariable(env)] = pathFoldersWithoutShims(env, folder).join(delimiter);
   delete env[LAUNCH_FOLDER];
   delete env[PRELOAD_OPTION];
 }
@@ -58,7 +58,7 @@ function whyNotJoined(fileOfJest: string): string | undefined {
  */
 function requireSupport(moduleOfJest: Module): number {
   const major = parseInt((moduleOfJest.require('jest-config/package.json') as { version: string }).version);
-  const refusal = major < OLDEST_JEST ? tooOld(major) : whyNotJoined(moduleOfJest.filename);
+  const refusal = major < OLDEST_JEST ? jestTooOldMessage(major) : whyNotJoined(moduleOfJest.filename);
   if (!refusal) return major;
   console.error(`jest-tether: ${refusal}`);
   process.exit(1);

@@ -18,7 +18,7 @@ export const matcherResultOf = (error: unknown): MatcherResult | undefined =>
  * Returns the expected and the actual value for a diff view. Returns neither after `.not`, or if they would look the
  * same.
  */
-export function sidesOf(
+export function expectedAndActualOf(
   result: MatcherResult | undefined,
   format: Format,
 ): Pick<Failure, 'expected' | 'actual'> {

@@ -147,6 +147,10 @@ export class FileReports {
  * Returns 0 for the first test with these titles, or undefined if the test may have duplicate titles. Such a test is
  * reported only with its file's result.
  */
-function nthIfUnique(file: OpenFile, titles: string[], timesSeen: (titles: string[]) => number): 0 | undefined {
+function nthIfUnique(
+  file: OpenFile,
+  titles: string[],
+  timesSeen: (titles: string[]) => number,
+): 0 | undefined {
   return timesSeen(titles) === 0 && !file.ambiguous.has(JSON.stringify(titles)) ? 0 : undefined;
 }

@@ -16,7 +16,7 @@ import type {
 import { fullName, duplicateTitleCounter, plainTitle } from '../../protocol/selection';
 import type { FailureNote, FileNote, Noted, TestNote } from '../run-plan';
 import { requireFromJest } from '../user-jest';
-import { type Format, matcherResultOf, sidesOf } from './comparison';
+import { type Format, matcherResultOf, expectedAndActualOf } from './comparison';
 import { EditorLines } from './editor-lines';
 import { appendLog } from './logs';
 import { plainText } from './text';
@@ -134,7 +134,7 @@ function noteFromDetails(details: unknown, printed: string): FailureNote {
   const inline = result?.name?.includes('Inline') ?? false;
   return {
     causes: [],
-    ...(canDiff && sidesOf(result, requireFromJest<{ format: Format }>('pretty-format').format)),
+    ...(canDiff && expectedAndActualOf(result, requireFromJest<{ format: Format }>('pretty-format').format)),
     snapshot: isSnapshot ? { inline, key: inline ? undefined : key } : undefined,
   };
 }

@@ -182,7 +182,7 @@ describe('the queue', () => {
       const ran: number[][] = [];
       const withdrawn: number[] = [];
       const shift = () => {
-        const job = queue.firstOnDisk;
+        const job = queue.firstForSavedFiles;
         if (job) queue.remove(job);
         for (const { id } of job?.waiters ?? []) expect(job!.work).toEqual(steps[Number(id)]);
         if (job) ran.push(job.waiters.map(({ id }) => Number(id)));

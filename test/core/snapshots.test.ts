@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { RunRequest, TestSelector } from '../../protocol/messages';
 import { configs, createProject, type Project, RAN, watcherOf } from '../support/project';
-import { tiered } from '../support/tiers';
+import { inLastTier, tiered } from '../support/tiers';
 import { until } from '../support/until';
 
 const HEADERS = {
@@ -326,33 +326,35 @@ test('a file that is edited during the update of its inline snapshots is left al
   expect(project.read('i.test.js')).toBe(swapped);
 });
 
-test('an inline update on Jest 29 copes with TypeScript, Prettier 3 and a byte-order mark, and refuses Latin-1', async () => {
-  const text = "test('t', () => expect(1).toMatchInlineSnapshot(`2`)); // é\n";
-  const typed = `const n = <number>1;\n${text}`;
-  const project = createProject(29, {
-    'bom.test.js': `\uFEFF${text}`,
-    'typed.test.ts': typed,
-    'babel.config.js': "module.exports = { presets: ['@babel/preset-typescript'] };",
-    // Jest 29 itself fails on this Prettier.
-    'jest.config.js': configs.runner(`prettierPath: ${JSON.stringify(require.resolve('prettier'))}`),
+inLastTier(() => {
+  test('an inline update on Jest 29 copes with TypeScript, Prettier 3 and a byte-order mark, and refuses Latin-1', async () => {
+    const text = "test('t', () => expect(1).toMatchInlineSnapshot(`2`)); // é\n";
+    const typed = `const n = <number>1;\n${text}`;
+    const project = createProject(29, {
+      'bom.test.js': `\uFEFF${text}`,
+      'typed.test.ts': typed,
+      'babel.config.js': "module.exports = { presets: ['@babel/preset-typescript'] };",
+      // Jest 29 itself fails on this Prettier.
+      'jest.config.js': configs.runner(`prettierPath: ${JSON.stringify(require.resolve('prettier'))}`),
+    });
+    writeFileSync(project.path('latin.test.js'), text, 'latin1');
+    project.commit();
+    await project.watch();
+    const client = await project.connect();
+    const { fileErrors } = (await project.cli(['run', '--update', '--json'])).json;
+    expect(fileErrors).toMatchObject([
+      { file: project.path('latin.test.js'), message: expect.stringContaining('Save it as UTF-8') },
+    ]);
+    expect(readFileSync(project.path('latin.test.js'), 'latin1')).toBe(text);
+    expect(project.read('bom.test.js')).toBe(`\uFEFF${text.replace('`2`', '`1`')}`);
+    expect(project.read('typed.test.ts')).toBe(typed.replace('`2`', '`1`'));
+    await until(() =>
+      expect(project.marks(client)).toEqual([
+        'bom.test.js > t: passed',
+        'latin.test.js: error',
+        'typed.test.ts > t: passed',
+      ]),
+    );
+    expect((await project.cli(['run', 'typed.test.ts', '--update'])).code).toBe(0);
   });
-  writeFileSync(project.path('latin.test.js'), text, 'latin1');
-  project.commit();
-  await project.watch();
-  const client = await project.connect();
-  const { fileErrors } = (await project.cli(['run', '--update', '--json'])).json;
-  expect(fileErrors).toMatchObject([
-    { file: project.path('latin.test.js'), message: expect.stringContaining('Save it as UTF-8') },
-  ]);
-  expect(readFileSync(project.path('latin.test.js'), 'latin1')).toBe(text);
-  expect(project.read('bom.test.js')).toBe(`\uFEFF${text.replace('`2`', '`1`')}`);
-  expect(project.read('typed.test.ts')).toBe(typed.replace('`2`', '`1`'));
-  await until(() =>
-    expect(project.marks(client)).toEqual([
-      'bom.test.js > t: passed',
-      'latin.test.js: error',
-      'typed.test.ts > t: passed',
-    ]),
-  );
-  expect((await project.cli(['run', 'typed.test.ts', '--update'])).code).toBe(0);
 });

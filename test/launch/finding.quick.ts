@@ -4,7 +4,7 @@ import { jestCommand } from '../../project/launch/command';
 import { findJestCall } from '../../project/scripts/jest-call';
 import { inShell, quote } from '../../project/scripts/shell';
 import { resolveSettings } from '../../project/settings/settings';
-import { candidatesFor } from '../../project/routing/routing';
+import { candidatesFor } from '../../project/routing/claim-order';
 import { findSetups } from '../../project/setups/setups';
 import { templatesFor } from '../../project/setups/templates';
 import { folderWith } from './folder-with';

@@ -176,9 +176,9 @@ test('nothing outlives a killed editor, in a run started through npm, while a te
   const terminal = await project.watch(['--watch'], { JEST_TETHER: 'off' });
   const script = join(project.scratch, 'editor.cjs');
   const contents = `
-    import { launch } from './launch/launch';
-    import { resolveSettings } from './launch/settings';
-    import { describedSetup } from './launch/setups';
+    import { launch } from './project/launch/launch';
+    import { resolveSettings } from './project/settings/settings';
+    import { describedSetup } from './project/setups/setups';
     import { TetherClient } from './client/tether-client';
     const root = process.cwd();
     const setup = describedSetup(root, resolveSettings('', { command: 'npm test' }, {}).common);

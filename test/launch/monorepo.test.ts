@@ -4,6 +4,7 @@ import { TetherError } from '../../protocol/tether-error';
 import { configs, createProject, isAlive } from '../support/project';
 import { until } from '../support/until';
 import { editorSide, manifest, noting, stockProject } from './editor-side';
+import { inLastTier } from '../support/tiers';
 
 /** Its test notes which config ran it. */
 const testIn = (name: string) => noting(name, `ran('under ' + CONFIG);`);
@@ -94,17 +95,19 @@ test('a root config with projects serves its packages, and one that it leaves ou
   expect(project.takeRan()).toEqual(['demo']);
 });
 
-test('shards that run at once add up', async () => {
-  const project = createProject(30, {
-    'a.test.js': noting('a'),
-    'b.test.js': noting('b'),
-    'c.test.js': noting('c'),
+inLastTier(() => {
+  test('shards that run at once add up', async () => {
+    const project = createProject(30, {
+      'a.test.js': noting('a'),
+      'b.test.js': noting('b'),
+      'c.test.js': noting('c'),
+    });
+    const editor = await editorSide(project);
+    await Promise.all([project.jest(['--shard=1/2']), project.jest(['--shard=2/2'])]);
+    await until(() =>
+      expect(editor.marks()).toEqual(['a', 'b', 'c'].map((name) => `${name}.test.js > ${name}: passed`)),
+    );
   });
-  const editor = await editorSide(project);
-  await Promise.all([project.jest(['--shard=1/2']), project.jest(['--shard=2/2'])]);
-  await until(() =>
-    expect(editor.marks()).toEqual(['a', 'b', 'c'].map((name) => `${name}.test.js > ${name}: passed`)),
-  );
 });
 
 test('ours steps aside for the watcher in a terminal, and comes back when that has gone', async () => {
@@ -124,76 +127,78 @@ test('ours steps aside for the watcher in a terminal, and comes back when that h
   await until(() => ours.state === 'running');
 });
 
-test('the run modes, a continuous run and related tests', async () => {
-  const sum = (version: number) => `exports.version = ${version};`;
-  const project = stockProject(30, {
-    'sum.js': sum(0),
-    'unused.js': '',
-    'sum.test.js': noting('sum', `require('./sum');`),
-    'other.test.js': noting('other'),
-  });
-  const editor = await editorSide(project, { settings: { runMode: 'on-save' } });
-  const ran: string[] = [];
-  const expectRan = async (...names: string[]) => {
-    await until(() => ran.push(...project.takeRan()) >= names.length);
-    // The queue keeps its order, so whatever else was going to run has run before this.
-    await editor.run('other.test.js');
-    expect([...ran.splice(0), ...project.takeRan()].sort()).toEqual([...names, 'other'].sort());
-  };
-  const noticed = (name: string, change: () => void) =>
-    new Promise((done) => {
-      // An event for another file may still be on its way.
-      editor.client.on('event', (event) => {
-        if (event.type === 'changed' && event.changed.includes(project.path(name))) setImmediate(done);
+inLastTier(() => {
+  test('the run modes, a continuous run and related tests', async () => {
+    const sum = (version: number) => `exports.version = ${version};`;
+    const project = stockProject(30, {
+      'sum.js': sum(0),
+      'unused.js': '',
+      'sum.test.js': noting('sum', `require('./sum');`),
+      'other.test.js': noting('other'),
+    });
+    const editor = await editorSide(project, { settings: { runMode: 'on-save' } });
+    const ran: string[] = [];
+    const expectRan = async (...names: string[]) => {
+      await until(() => ran.push(...project.takeRan()) >= names.length);
+      // The queue keeps its order, so whatever else was going to run has run before this.
+      await editor.run('other.test.js');
+      expect([...ran.splice(0), ...project.takeRan()].sort()).toEqual([...names, 'other'].sort());
+    };
+    const noticed = (name: string, change: () => void) =>
+      new Promise((done) => {
+        // An event for another file may still be on its way.
+        editor.client.on('event', (event) => {
+          if (event.type === 'changed' && event.changed.includes(project.path(name))) setImmediate(done);
+        });
+        change();
       });
-      change();
-    });
 
-  // The first save finds no watcher.
-  editor.save('sum.js', sum(1));
-  await expectRan('sum');
-  editor.save('sum.js', sum(2));
-  await expectRan('sum');
-  expect(editor.marks()).toContain('sum.test.js > sum: passed');
-  await noticed('sum.js', () => project.write({ 'sum.js': sum(3) }));
-  await expectRan();
+    // The first save finds no watcher.
+    editor.save('sum.js', sum(1));
+    await expectRan('sum');
+    editor.save('sum.js', sum(2));
+    await expectRan('sum');
+    expect(editor.marks()).toContain('sum.test.js > sum: passed');
+    await noticed('sum.js', () => project.write({ 'sum.js': sum(3) }));
+    await expectRan();
 
-  await editor.configure({ runMode: 'on-save-test-file' });
-  await noticed('sum.js', () => editor.save('sum.js', sum(4)));
-  await expectRan();
-  editor.save('sum.test.js', noting('saved', `require('./sum');`));
-  await expectRan('saved');
+    await editor.configure({ runMode: 'on-save-test-file' });
+    await noticed('sum.js', () => editor.save('sum.js', sum(4)));
+    await expectRan();
+    editor.save('sum.test.js', noting('saved', `require('./sum');`));
+    await expectRan('saved');
 
-  await editor.configure({ runMode: 'watch' });
-  project.write({ 'sum.js': sum(5) });
-  await expectRan('saved');
-  project.write({ 'new.test.js': noting('new') });
-  await expectRan('new');
-  await noticed('new.test.js', () => rmSync(project.path('new.test.js')));
+    await editor.configure({ runMode: 'watch' });
+    project.write({ 'sum.js': sum(5) });
+    await expectRan('saved');
+    project.write({ 'new.test.js': noting('new') });
+    await expectRan('new');
+    await noticed('new.test.js', () => rmSync(project.path('new.test.js')));
 
-  await editor.configure({});
-  const followed: string[] = [];
-  editor.autoRuns.follow(async (affected) => followed.push(...affected.map(({ file }) => file)));
-  await noticed('sum.js', () => editor.save('sum.js', sum(6)));
-  await expectRan();
-  await until(() => expect(new Set(followed)).toEqual(new Set([project.path('sum.test.js')])));
+    await editor.configure({});
+    const followed: string[] = [];
+    editor.autoRuns.follow(async (affected) => followed.push(...affected.map(({ file }) => file)));
+    await noticed('sum.js', () => editor.save('sum.js', sum(6)));
+    await expectRan();
+    await until(() => expect(new Set(followed)).toEqual(new Set([project.path('sum.test.js')])));
 
-  // A continuous run outlasts a watcher that has made room for another.
-  await editor.pool.watchers[0].stop();
-  followed.length = 0;
-  editor.save('sum.js', sum(7));
-  await until(() => followed.includes(project.path('sum.test.js')));
+    // A continuous run outlasts a watcher that has made room for another.
+    await editor.pool.watchers[0].stop();
+    followed.length = 0;
+    editor.save('sum.js', sum(7));
+    await until(() => followed.includes(project.path('sum.test.js')));
 
-  const related = (name: string) =>
-    runRelated(editor.pool, project.path(name), {}, async (jest) => {
-      const { error } = await jest.send({ type: 'run', related: [project.path(name)] }).reply;
-      if (error) throw new TetherError(error.message, error.code);
-    });
-  await related('sum.js');
-  await expectRan('saved');
-  await expect(related('unused.js')).rejects.toThrow('No test depends on unused.js.');
+    const related = (name: string) =>
+      runRelated(editor.pool, project.path(name), {}, async (jest) => {
+        const { error } = await jest.send({ type: 'run', related: [project.path(name)] }).reply;
+        if (error) throw new TetherError(error.message, error.code);
+      });
+    await related('sum.js');
+    await expectRan('saved');
+    await expect(related('unused.js')).rejects.toThrow('No test depends on unused.js.');
 
-  await editor.configure({ runAllOnStart: true, env: { RESTART: 'yes' } });
-  await expectRan('other', 'saved');
-  expect(editor.errors).toEqual([]);
+    await editor.configure({ runAllOnStart: true, env: { RESTART: 'yes' } });
+    await expectRan('other', 'saved');
+    expect(editor.errors).toEqual([]);
+  });
 });

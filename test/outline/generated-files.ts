@@ -3,12 +3,12 @@ import fc from 'fast-check';
 import type { FileResult, TestResult } from '../../protocol/messages';
 import { duplicateTitleCounter } from '../../protocol/selection';
 
-export interface InstrumentedModule {
+export interface Shape {
   form: 'literal' | 'variable' | 'each' | 'each-variable' | 'loop' | 'helper';
   title: string;
   rows: string[];
   /** Present for a group. */
-  children?: InstrumentedModule[];
+  children?: Shape[];
   /** Blank lines that an edit puts above it. */
   gap: number;
 }
@@ -21,7 +21,7 @@ export interface Declared {
 }
 
 const word = fc.constantFrom('a', 'b', 'a b', 'A');
-const { shape } = fc.letrec<{ shape: InstrumentedModule }>((tie) => {
+const { shape } = fc.letrec<{ shape: Shape }>((tie) => {
   const leaf = {
     form: fc.constantFrom('literal', 'literal', 'variable', 'each', 'each-variable', 'loop', 'helper'),
     title: word,
@@ -34,12 +34,9 @@ const { shape } = fc.letrec<{ shape: InstrumentedModule }>((tie) => {
 export const shapes = fc.array(shape, { minLength: 1, maxLength: 5 });
 
 /** `seed` is added to every title that is made at run time. */
-export function write(
-  roots: InstrumentedModule[],
-  { gaps = false, seed = '' } = {},
-): { text: string; tests: Declared[] } {
+export function write(roots: Shape[], { gaps = false, seed = '' } = {}): { text: string; tests: Declared[] } {
   const lines: string[] = [];
-  const emit = ({ form, title, rows, children, gap }: InstrumentedModule): Omit<Declared, 'nth'>[] => {
+  const emit = ({ form, title, rows, children, gap }: Shape): Omit<Declared, 'nth'>[] => {
     if (gaps) lines.push(...Array(gap).fill(''));
     const name = children ? 'describe' : 'test';
     const [text, list] = [JSON.stringify(title), JSON.stringify(rows)];

@@ -1,5 +1,5 @@
 /** The comparison of edits: which recorded runs a new version of a module outdates. */
-import { isAltered } from '../../features/reach/shared/edit';
+import { isAffectedByEdit } from '../../features/reach/shared/edit';
 import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
 import { loadProbed, instrumentedFrom } from './probed';
 
@@ -63,20 +63,21 @@ test.each([
   ['a new method', 'side = 1;', 'side = 1; close() {}', EVERY],
   ['a new function and a new constant', 'const RATE', 'function more() {}\nconst MORE = -1;\nconst RATE', ''],
   ['a new function that shadows a global', 'const RATE', 'function Math() {}\nconst RATE', 'halve'],
+  ["a new constant that Jest's wrapper declares too", 'const RATE', 'const jest = 1;\nconst RATE', EVERY],
   ['a new export', 'const RATE', 'function more() {}\nexports.more = more;\nconst RATE', EVERY],
   ['a second function of one name', 'exports.halve', 'function half() {}\nexports.halve', 'halve'],
   ['a new `eval`, which can mention any name', 'return 10', 'return eval("10")', EVERY],
 ])('an edit of %s', (_, from, to, reached) => {
   const edit = editOf(from, to);
   const names = Object.entries(USES).flatMap(([name, use]) =>
-    isAltered(recordedRun(use), edit) ? name : [],
+    isAffectedByEdit(recordedRun(use), edit) ? name : [],
   );
   expect(names.join(' ')).toBe(reached);
 });
 
 test('a comment matters to a run that has seen a stack at or below it, or the text of a function', () => {
   const edit = editOf('exports.tax', '// Taxes.\nexports.tax');
-  expect([6, 7, Infinity].map((line) => isAltered(recordedRun(USES.loads, line), edit))).toEqual([
+  expect([6, 7, Infinity].map((line) => isAffectedByEdit(recordedRun(USES.loads, line), edit))).toEqual([
     false,
     true,
     true,

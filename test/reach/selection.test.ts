@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { stockVerdicts } from '../runner/watcher';
 import { configs, createProject, type Files } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { recordAll } from './support';
 
@@ -220,36 +220,41 @@ mainlyOn(29).test(
   },
 );
 
-test('under ts-jest, an edit of JavaScript is narrowed without any TypeScript, and with allowJs', async () => {
-  const tsJest = (compilerOptions: object) =>
-    JSON.stringify(['ts-jest', { tsconfig: { types: [], lib: ['es5'], strict: true, ...compilerOptions } }]);
-  const library = `exports.one = () => 1;\nexports.two = () => 2;`;
-  const project = createProject(
-    30,
-    {
-      'jest.config.js': configs.runner(`projects: [
+inLastTier(() => {
+  test('under ts-jest, an edit of JavaScript is narrowed without any TypeScript, and with allowJs', async () => {
+    const tsJest = (compilerOptions: object) =>
+      JSON.stringify([
+        'ts-jest',
+        { tsconfig: { types: [], lib: ['es5'], strict: true, ...compilerOptions } },
+      ]);
+    const library = `exports.one = () => 1;\nexports.two = () => 2;`;
+    const project = createProject(
+      30,
+      {
+        'jest.config.js': configs.runner(`projects: [
         { displayName: 'plain', roots: ['plain'], transform: { '\\\\.ts$': ${tsJest({})} } },
         { displayName: 'typed', roots: ['typed'], transform: { '\\\\.[jt]s$': ${tsJest({ allowJs: true })} } },
       ]`),
-      'plain/library.js': library,
-      'plain/one.test.js': `test('t', () => void require('./library').one());`,
-      'plain/two.test.js': `test('t', () => void require('./library').two());`,
-      'typed/library.js': library,
-      ...Object.fromEntries(
-        ['one', 'two'].map((name) => [
-          `typed/${name}.test.ts`,
-          `import { one, two } from './library'; declare const test: any;
+        'plain/library.js': library,
+        'plain/one.test.js': `test('t', () => void require('./library').one());`,
+        'plain/two.test.js': `test('t', () => void require('./library').two());`,
+        'typed/library.js': library,
+        ...Object.fromEntries(
+          ['one', 'two'].map((name) => [
+            `typed/${name}.test.ts`,
+            `import { one, two } from './library'; declare const test: any;
           export const never = (): number => one() + two() * one(); test('t', () => void ${name}());`,
-        ]),
-      ),
-    },
-    { git: false },
-  );
-  const watcher = await recordAll(project);
-  for (const folder of ['plain', 'typed']) {
-    expect(await watcher.edit(`${folder}/library.js`, '=> 1', '=> 11')).toEqual([`${folder}/one`]);
-    await watcher.runOutdated();
-  }
-  expect(await watcher.edit('typed/library.js', '=> 11', `=> 'one'`)).toEqual(['typed/one', 'typed/two']);
-  expect((await watcher.runOutdated())['typed/two.test.ts']).toEqual(['error']);
+          ]),
+        ),
+      },
+      { git: false },
+    );
+    const watcher = await recordAll(project);
+    for (const folder of ['plain', 'typed']) {
+      expect(await watcher.edit(`${folder}/library.js`, '=> 1', '=> 11')).toEqual([`${folder}/one`]);
+      await watcher.runOutdated();
+    }
+    expect(await watcher.edit('typed/library.js', '=> 11', `=> 'one'`)).toEqual(['typed/one', 'typed/two']);
+    expect((await watcher.runOutdated())['typed/two.test.ts']).toEqual(['error']);
+  });
 });

@@ -1,10 +1,19 @@
 /** Every kind of input outdates the results that depended on it, and no others. Then the verdicts are a new stock Jest's. */
-import { cpSync, mkdirSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { recordAll } from '../reach/support';
 import { stockVerdicts } from '../runner/watcher';
-import { configs, createProject, RAN } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { configs, createProject, type Files, RAN } from '../support/project';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 
 /** A test's title is the value that it saw. */
@@ -89,6 +98,70 @@ mainlyOn(30).test('files, folders and resolutions, on Jest %i', async (major) =>
   expect(verdicts).toEqual(await stockVerdicts(project));
 });
 
+mainlyOn(30).test('failed writes, created folders and unusual paths, on Jest %i', async (major) => {
+  const tries = (call: string) =>
+    `(() => { try { return String(${call}); } catch (error) { return error.code; } })()`;
+  const cases: [name: string, test: string, change: Files][] = [
+    [
+      'exclusive',
+      sees(`${tries("fs.writeFileSync('a.txt', '', { flag: 'wx' })")} + fs.readFileSync('a.txt')`),
+      { 'a.txt': 'two' },
+    ],
+    [
+      'copies',
+      sees(`${tries("fs.copyFileSync('example.txt', 'b.txt', 1)")} + fs.readFileSync('b.txt')`),
+      { 'b.txt': 'two' },
+    ],
+    [
+      'lists',
+      sees(
+        `fs.readdirSync('out')`,
+        `fs.mkdirSync('out', { recursive: true }); fs.writeFileSync('out/x', '');`,
+      ),
+      { 'out/y': '' },
+    ],
+    [
+      'looks',
+      sees(`fs.existsSync('made/y')`, `fs.mkdirSync('made', { recursive: true });`),
+      { 'made/y': '' },
+    ],
+    ['makes', sees(tries(`fs.mkdirSync('brief') ?? fs.rmdirSync('brief')`)), { 'brief/y': '' }],
+    [
+      'climbs',
+      sees(`fs.readFileSync('link/../c.txt')`, `if (!fs.existsSync('link')) throw 1;`),
+      { 'real/c.txt': 'two' },
+    ],
+    [
+      'paths',
+      sees(`require(require.resolve('./m', { paths: ['./first', './second'] }))`),
+      { 'first/m.js': 'module.exports = 2;' },
+    ],
+  ];
+  const project = createProject(
+    major,
+    {
+      'jest.config.js': configs.runner('transform: {}'),
+      ...Object.fromEntries(
+        ['a', 'b', 'example', 'real/c', 'real/below/d', 'first/e'].map((name) => [`${name}.txt`, 'one']),
+      ),
+      'second/m.js': 'module.exports = 1;',
+      'clones.test.js': sees('typeof structuredClone(process.env).PATH'),
+      ...Object.fromEntries(cases.map(([name, test]) => [`${name}.test.js`, test])),
+    },
+    { git: false },
+  );
+  symlinkSync('real/below', project.path('link'));
+  const watcher = await recordAll(project);
+  expect(await watcher.outdated()).toEqual([]);
+  const outdated: string[] = [];
+  for (const [name, , change] of cases) {
+    project.write(change);
+    outdated.push(name);
+    expect(await watcher.outdated()).toEqual(outdated.sort());
+  }
+  expect(await watcher.runOutdated()).toEqual(await stockVerdicts(project));
+});
+
 mainlyOn(29).test(
   'what is read outside a test file counts for all the files beneath it, on Jest %i',
   async (major) => {
@@ -168,29 +241,48 @@ mainlyOn(29).test('an undo, a stash and a switch back to a branch run nothing, o
   expect(await verdictAfter(() => project.write(withPlugin))).toEqual(['a: failed', 'a']);
 });
 
-test('under ts-jest, a type outdates the files whose diagnostics it changes', async () => {
-  const compilerOptions = { strict: true, types: [], lib: ['es5'], target: 'es2015', module: 'commonjs' };
+inLastTier(() => {
+  test('under ts-jest, a type outdates the files whose diagnostics it changes', async () => {
+    const compilerOptions = { strict: true, types: [], lib: ['es5'], target: 'es2015', module: 'commonjs' };
+    const project = createProject(
+      30,
+      {
+        'jest.config.js': configs.runner(`transform: { '\\\\.ts$': './wrapper.js' }`),
+        'wrapper.js': `module.exports = { createTransformer: () => require('ts-jest').default.createTransformer() };`,
+        'tsconfig.json': JSON.stringify({ compilerOptions }),
+        'test.d.ts': 'declare function test(title: string, body: () => void): void;',
+        'box.ts': `interface State { size: number }\nexport class Box { private state: State = { size: 1 }; }`,
+        'id.ts': 'export type Id = number;',
+        'private.test.ts': `import { Box } from './box'; test('t', () => void new Box()['state'].size.toFixed());`,
+        'public.test.ts': `import { Box } from './box'; test('t', () => void new Box());`,
+        'id.test.ts': `import type { Id } from './id'; const id: Id = 1; test('t', () => void id);`,
+      },
+      { git: false },
+    );
+    const watcher = await recordAll(project);
+    expect(await watcher.edit('box.ts', 'size: number', 'size?: number')).toEqual(['private']);
+    expect((await watcher.runOutdated())['private.test.ts']).toEqual(['error']);
+    expect(await watcher.edit('id.ts', 'number', 'number | string')).toEqual([]);
+    expect(await watcher.edit('id.ts', 'number | string', 'string')).toEqual(['id']);
+    expect(await watcher.runOutdated()).toEqual(await stockVerdicts(project));
+  });
+});
+
+test("what an installed environment reads in its `setup` counts for the worker's later files too", async () => {
   const project = createProject(
     30,
     {
-      'jest.config.js': configs.runner(`transform: { '\\\\.ts$': './wrapper.js' }`),
-      'wrapper.js': `module.exports = { createTransformer: () => require('ts-jest').default.createTransformer() };`,
-      'tsconfig.json': JSON.stringify({ compilerOptions }),
-      'test.d.ts': 'declare function test(title: string, body: () => void): void;',
-      'box.ts': `interface State { size: number }\nexport class Box { private state: State = { size: 1 }; }`,
-      'id.ts': 'export type Id = number;',
-      'private.test.ts': `import { Box } from './box'; test('t', () => void new Box()['state'].size.toFixed());`,
-      'public.test.ts': `import { Box } from './box'; test('t', () => void new Box());`,
-      'id.test.ts': `import type { Id } from './id'; const id: Id = 1; test('t', () => void id);`,
+      'jest.config.js': configs.runner(`maxWorkers: 1, transform: {}, testEnvironment: 'once'`),
+      'once.txt': 'one',
+      'node_modules/jest-environment-once/index.js': `let text; module.exports = class extends require('jest-environment-node').TestEnvironment {
+        async setup() { this.global.once = text ??= require('fs').readFileSync('once.txt', 'utf8'); } };`,
+      'a.test.js': sees('once'),
+      'b.test.js': sees('once'),
     },
     { git: false },
   );
   const watcher = await recordAll(project);
-  expect(await watcher.edit('box.ts', 'size: number', 'size?: number')).toEqual(['private']);
-  expect((await watcher.runOutdated())['private.test.ts']).toEqual(['error']);
-  expect(await watcher.edit('id.ts', 'number', 'number | string')).toEqual([]);
-  expect(await watcher.edit('id.ts', 'number | string', 'string')).toEqual(['id']);
-  expect(await watcher.runOutdated()).toEqual(await stockVerdicts(project));
+  expect(await watcher.edit('once.txt', 'one', 'two')).toEqual(['a', 'b']);
 });
 
 test('a file that contradicts itself is flaky, and one that outdates itself runs by itself only once more', async () => {
@@ -284,6 +376,14 @@ test('`why` names what has changed, and a background Jest restarts for what its 
     expect((await cli('run', '--outdated', 'a.test.js', '--json')).json.tests[0].titles).toEqual([
       'saw two2',
     ]);
+    // The folders arrive in one step, so Jest's own watcher never reports the file.
+    mkdirSync(join(project.scratch, 'new/deep'), { recursive: true });
+    writeFileSync(join(project.scratch, 'new/deep/c.test.js'), `test('new', () => expect(1).toBe(2));`);
+    cpSync(join(project.scratch, 'new'), project.path('new'), { recursive: true });
+    expect(await cli('run')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('2 passed, 1 failed'),
+    });
   } finally {
     await cli('stop');
   }

@@ -27,6 +27,7 @@ mainlyOn(29).test(
       PATH: `${project.path('node_modules/.bin')}${delimiter}${project.env.PATH}`,
       npm_lifecycle_event: 'npx',
       npm_config_user_agent: 'npm/10',
+      NODE: process.execPath,
     };
     expect(await ranWith(asByNpx)).toEqual(['copies']);
     expect((await project.cli(['why', 'reads.test.js', '--json'], { API_URL: 'one' })).json).toEqual({

@@ -1,5 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { startWatcher } from './watcher';
 
@@ -78,40 +78,42 @@ mainlyOn(30).describe('Jest %i', (major) => {
   });
 });
 
-test('a compiler that dies is replaced once, then named as the cause, and one that hangs can be cancelled', async () => {
-  const project = createProject(30, {
-    'jest.config.js': configs.runner(`transform: { '\\\\.txt$': './transformer.js' }`),
-    'transformer.js': `${RAN} exports.process = (text) => {
+inLastTier(() => {
+  test('a compiler that dies is replaced once, then named as the cause, and one that hangs can be cancelled', async () => {
+    const project = createProject(30, {
+      'jest.config.js': configs.runner(`transform: { '\\\\.txt$': './transformer.js' }`),
+      'transformer.js': `${RAN} exports.process = (text) => {
       ran(process.pid);
       const tries = require('fs').readFileSync(process.env.SCRATCH + '/ran', 'utf8').split('\\n').length - 1;
       if (text === 'always' || (text === 'once' && tries === 1)) process.exit(7);
       while (text === 'hangs');
       return { code: '' }; };`,
-    'a.txt': 'once',
-    'a.test.js': "require('./a.txt'); test('a', () => {});",
-  });
-  const watcher = await startWatcher(project, [], { JEST_TETHER_REACH: 'on' });
-  expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
-  expect(new Set(project.takeRan()).size).toBe(2);
-
-  project.write({ 'a.txt': 'always' });
-  await watcher.click('a.test.js');
-  expect(watcher.resultOf('a.test.js').error?.message).toMatch(/transformers exited with code 7/);
-
-  // With reach on, the watcher asks the compiler about an edit by itself, and a click may come before that or after it.
-  for (const isClickFirst of [true, false]) {
-    await watcher.jest.send({ type: 'why', file: project.path('a.test.js') }).reply;
-    project.takeRan();
-    project.write({ 'a.txt': 'hangs' });
-    const early = isClickFirst && watcher.send(['a.test.js']);
-    const [hanging] = await reportedPids(project);
-    const reply = early || watcher.send(['a.test.js']);
-    watcher.jest.send({ type: 'cancel' });
-    expect((await reply).error?.code).toBe('cancelled');
-    project.write({ 'a.txt': 'fine' });
+      'a.txt': 'once',
+      'a.test.js': "require('./a.txt'); test('a', () => {});",
+    });
+    const watcher = await startWatcher(project, [], { JEST_TETHER_REACH: 'on' });
     expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
-    expect(isAlive(hanging)).toBe(false);
-  }
+    expect(new Set(project.takeRan()).size).toBe(2);
+
+    project.write({ 'a.txt': 'always' });
+    await watcher.click('a.test.js');
+    expect(watcher.resultOf('a.test.js').error?.message).toMatch(/transformers exited with code 7/);
+
+    // With reach on, the watcher asks the compiler about an edit by itself, and a click may come before that or after it.
+    for (const isClickFirst of [true, false]) {
+      await watcher.jest.send({ type: 'why', file: project.path('a.test.js') }).reply;
+      project.takeRan();
+      project.write({ 'a.txt': 'hangs' });
+      const early = isClickFirst && watcher.send(['a.test.js']);
+      const [hanging] = await reportedPids(project);
+      const reply = early || watcher.send(['a.test.js']);
+      watcher.jest.send({ type: 'cancel' });
+      expect((await reply).error?.code).toBe('cancelled');
+      project.write({ 'a.txt': 'fine' });
+      expect(await watcher.click('a.test.js')).toEqual(['a: passed']);
+      expect(isAlive(hanging)).toBe(false);
+    }
+  });
 });
 
 test('no worker or compiler outlives a killed Jest, not even one in an endless loop', async () => {

@@ -1,6 +1,6 @@
 import { renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Inputs } from '../../runner/inputs';
+import { Inputs } from '../../runner/read-stamps';
 import { folderWith } from '../launch/folder-with';
 
 test('a file that is replaced by one of the same size and time counts as changed, once', () => {

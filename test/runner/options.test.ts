@@ -1,5 +1,5 @@
 import { configs, createProject, isAlive, RAN } from '../support/project';
-import { mainlyOn, tiered } from '../support/tiers';
+import { inLastTier, mainlyOn, tiered } from '../support/tiers';
 import { until } from '../support/until';
 import { childrenOf, spareOf, startWatcher, stockVerdicts } from './watcher';
 
@@ -136,45 +136,47 @@ mainlyOn(30).describe('Jest %i', (major) => {
   });
 });
 
-test('detectLeaks finds no leak of ours, and still finds that of a test', async () => {
-  const project = createProject(29, {
-    'clean.test.js': "test('clean', () => {});",
-    'leaks.test.js': "test('leaks', () => void (require('os').kept = globalThis));",
+inLastTier(() => {
+  test('detectLeaks finds no leak of ours, and still finds that of a test', async () => {
+    const project = createProject(29, {
+      'clean.test.js': "test('clean', () => {});",
+      'leaks.test.js': "test('leaks', () => void (require('os').kept = globalThis));",
+    });
+    const watcher = await startWatcher(project, ['--detectLeaks']);
+    expect(await watcher.click('clean.test.js')).toEqual(['clean: passed']);
+    expect(await watcher.click('leaks.test.js')).toEqual(['error']);
   });
-  const watcher = await startWatcher(project, ['--detectLeaks']);
-  expect(await watcher.click('clean.test.js')).toEqual(['clean: passed']);
-  expect(await watcher.click('leaks.test.js')).toEqual(['error']);
-});
 
-test('an idle spare and its compiler are released, and the next click starts others', async () => {
-  const project = createProject(30, {
-    'a.test.js': reportsPid,
-    // Lets the watcher's long timers fire on a signal.
-    'clock.js': `const real = setTimeout, due = new Map();
+  test('an idle spare and its compiler are released, and the next click starts others', async () => {
+    const project = createProject(30, {
+      'a.test.js': reportsPid,
+      // Lets the watcher's long timers fire on a signal.
+      'clock.js': `const real = setTimeout, due = new Map();
       globalThis.setTimeout = (action, ms, ...rest) => { const timer = real(action, ms, ...rest); if (ms === 30 * 60000) due.set(timer, action); return timer; };
       process.on('SIGUSR2', () => due.forEach((action, timer) => timer._destroyed || action()));`,
+    });
+    const watcher = await startWatcher(project, [], {}, ['--require', './clock.js']);
+    await watcher.click('a.test.js');
+    const idle = [await watcher.spare(), ...watcher.compilers()];
+    expect(idle).toHaveLength(2);
+    process.kill(watcher.terminal.pid, 'SIGUSR2');
+    await until(() => !idle.some(isAlive));
+    expect(await watcher.click('a.test.js')).toEqual(['one: passed', 'two: passed']);
   });
-  const watcher = await startWatcher(project, [], {}, ['--require', './clock.js']);
-  await watcher.click('a.test.js');
-  const idle = [await watcher.spare(), ...watcher.compilers()];
-  expect(idle).toHaveLength(2);
-  process.kill(watcher.terminal.pid, 'SIGUSR2');
-  await until(() => !idle.some(isAlive));
-  expect(await watcher.click('a.test.js')).toEqual(['one: passed', 'two: passed']);
-});
 
-test('with no plugin and no reporter, the watcher still makes spares', async () => {
-  const project = createProject(30, {
-    'jest.config.js': configs.stock(`runner: 'jest-tether/runner'`),
-    'a.test.js': `${RAN} test('a', () => ran(process.pid));`,
+  test('with no plugin and no reporter, the watcher still makes spares', async () => {
+    const project = createProject(30, {
+      'jest.config.js': configs.stock(`runner: 'jest-tether/runner'`),
+      'a.test.js': `${RAN} test('a', () => ran(process.pid));`,
+    });
+    const terminal = await project.watch(['--watchAll'], { NODE_DEBUG: 'jest-tether' });
+    const spare = await spareOf(terminal);
+    terminal.type('\r');
+    await terminal.nextRun();
+    const [first, second] = project.takeRan().map(Number);
+    expect(second).toBe(spare);
+    expect([spare, terminal.pid]).not.toContain(first);
   });
-  const terminal = await project.watch(['--watchAll'], { NODE_DEBUG: 'jest-tether' });
-  const spare = await spareOf(terminal);
-  terminal.type('\r');
-  await terminal.nextRun();
-  const [first, second] = project.takeRan().map(Number);
-  expect(second).toBe(spare);
-  expect([spare, terminal.pid]).not.toContain(first);
 });
 
 test('a one-off run uses our workers only for a client, and leaves none behind', async () => {
@@ -195,11 +197,13 @@ test('a one-off run uses our workers only for a client, and leaves none behind',
   );
 });
 
-test("a file's promises do not carry jest-circus's context of the files before it", async () => {
-  const counts = `${RAN} test('counts', () => ran(Object.getOwnPropertySymbols(Promise.resolve()).length));`;
-  const project = createProject(30, { 'a.test.js': counts, 'b.test.js': counts, 'c.test.js': counts });
-  const watcher = await startWatcher(project, ['--maxWorkers=1']);
-  await watcher.send();
-  const [first, ...later] = project.takeRan();
-  expect(later).toEqual([first, first]);
+inLastTier(() => {
+  test("a file's promises do not carry jest-circus's context of the files before it", async () => {
+    const counts = `${RAN} test('counts', () => ran(Object.getOwnPropertySymbols(Promise.resolve()).length));`;
+    const project = createProject(30, { 'a.test.js': counts, 'b.test.js': counts, 'c.test.js': counts });
+    const watcher = await startWatcher(project, ['--maxWorkers=1']);
+    await watcher.send();
+    const [first, ...later] = project.takeRan();
+    expect(later).toEqual([first, first]);
+  });
 });

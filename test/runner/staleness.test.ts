@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { configs, createProject } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { startWatcher } from './watcher';
 
 mainlyOn(29).describe('Jest %i', (major) => {
@@ -62,26 +62,28 @@ mainlyOn(30).describe('Jest %i', (major) => {
   });
 });
 
-test('under ts-jest, the globals of a file that ran earlier are gone, and the cache is that of stock Jest', async () => {
-  const script = (title: string) => `const shared = 1; test('${title}', () => {});`;
-  const project = createProject(30, {
-    'jest.config.js': configs.runner(`preset: 'ts-jest'`),
-    'tsconfig.json': '{"compilerOptions":{"types":[],"lib":["es5"]}}',
-    'test.d.ts': 'declare function test(title: string, body: () => void): void;',
-    'a.test.ts': script('a'),
-    'b.test.ts': script('b'),
-  });
-  const watcher = await startWatcher(project);
-  expect(await watcher.click('a.test.ts')).toEqual(['a: passed']);
-  const [compiler] = watcher.compilers();
-  expect(await watcher.click('b.test.ts')).toEqual(['b: passed']);
-  expect(watcher.compilers()).toEqual([compiler]);
+inLastTier(() => {
+  test('under ts-jest, the globals of a file that ran earlier are gone, and the cache is that of stock Jest', async () => {
+    const script = (title: string) => `const shared = 1; test('${title}', () => {});`;
+    const project = createProject(30, {
+      'jest.config.js': configs.runner(`preset: 'ts-jest'`),
+      'tsconfig.json': '{"compilerOptions":{"types":[],"lib":["es5"]}}',
+      'test.d.ts': 'declare function test(title: string, body: () => void): void;',
+      'a.test.ts': script('a'),
+      'b.test.ts': script('b'),
+    });
+    const watcher = await startWatcher(project);
+    expect(await watcher.click('a.test.ts')).toEqual(['a: passed']);
+    const [compiler] = watcher.compilers();
+    expect(await watcher.click('b.test.ts')).toEqual(['b: passed']);
+    expect(watcher.compilers()).toEqual([compiler]);
 
-  // A one-off run with a client runs in Jest's own process, and one without is stock Jest.
-  await project.jest(['a.test.ts']);
-  await project.jest(['a.test.ts'], { JEST_TETHER_DIR: join(project.scratch, 'nobody') });
-  const cached = readdirSync(project.scratch, { recursive: true }) as string[];
-  expect(cached.filter((name) => /atest_\w+$/.test(name))).toHaveLength(1);
+    // A one-off run with a client runs in Jest's own process, and one without is stock Jest.
+    await project.jest(['a.test.ts']);
+    await project.jest(['a.test.ts'], { JEST_TETHER_DIR: join(project.scratch, 'nobody') });
+    const cached = readdirSync(project.scratch, { recursive: true }) as string[];
+    expect(cached.filter((name) => /atest_\w+$/.test(name))).toHaveLength(1);
+  });
 });
 
 test('a new inline snapshot is formatted by the Prettier config as it is now', async () => {

@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import { configs, createProject, type Files, type Project, watcherOf } from '../support/project';
 import { shows } from '../workspace/support/shows';
+import { inLastTier } from '../support/tiers';
 
 const AGENT = { AI_AGENT: '1' };
 const A_TEST = { 'a.test.js': "test('a', () => {});" };
@@ -79,36 +80,38 @@ test("a reporter and a runner that the user has named stay the user's choice", a
   expect(await outputOf(project, AGENT)).toEqual(stock);
 });
 
-test('a wrapper that loads the config before it loads Jest leaves the choice of a reporter to Jest', async () => {
-  const project = projectWith(30, {
-    'jest.config.js': configs.runner(),
-    'wrapper.js':
-      "const config = JSON.stringify(require('./jest.config')); require('jest').run(['--config', config]);",
+inLastTier(() => {
+  test('a wrapper that loads the config before it loads Jest leaves the choice of a reporter to Jest', async () => {
+    const project = projectWith(30, {
+      'jest.config.js': configs.runner(),
+      'wrapper.js':
+        "const config = JSON.stringify(require('./jest.config')); require('jest').run(['--config', config]);",
+    });
+    const printsPass = async (env = {}) =>
+      (await project.node(['wrapper.js'], { env })).stderr.includes('PASS');
+    expect([await printsPass(), await printsPass(AGENT)]).toEqual([true, false]);
   });
-  const printsPass = async (env = {}) =>
-    (await project.node(['wrapper.js'], { env })).stderr.includes('PASS');
-  expect([await printsPass(), await printsPass(AGENT)]).toEqual([true, false]);
-});
 
-test('the watch plugin and the preload leave the choice of a reporter to Jest', async () => {
-  const record = `module.exports = ({ reporters }) => require('fs').appendFileSync(process.env.SCRATCH + '/ran', reporters[0][0] + '\\n');`;
-  const options = "globalSetup: './record.js'";
-  const project = projectWith(30, {
-    'jest.config.js': configs.stock(`${options}, watchPlugins: ['jest-tether/watch-plugin']`),
-    'record.js': record,
+  test('the watch plugin and the preload leave the choice of a reporter to Jest', async () => {
+    const record = `module.exports = ({ reporters }) => require('fs').appendFileSync(process.env.SCRATCH + '/ran', reporters[0][0] + '\\n');`;
+    const options = "globalSetup: './record.js'";
+    const project = projectWith(30, {
+      'jest.config.js': configs.stock(`${options}, watchPlugins: ['jest-tether/watch-plugin']`),
+      'record.js': record,
+    });
+    const terminal = await project.watch(['--watchAll'], AGENT);
+    terminal.type('q');
+    await terminal.exited;
+    expect(project.takeRan()).toEqual(['agent']);
+
+    project.write({ 'jest.config.js': configs.stock(options) });
+    try {
+      expect(await project.cli(['run', '--start'], AGENT)).toMatchObject({ code: 0 });
+    } finally {
+      await project.cli(['stop']);
+    }
+    expect(project.takeRan()).toEqual(['agent']);
   });
-  const terminal = await project.watch(['--watchAll'], AGENT);
-  terminal.type('q');
-  await terminal.exited;
-  expect(project.takeRan()).toEqual(['agent']);
-
-  project.write({ 'jest.config.js': configs.stock(options) });
-  try {
-    expect(await project.cli(['run', '--start'], AGENT)).toMatchObject({ code: 0 });
-  } finally {
-    await project.cli(['stop']);
-  }
-  expect(project.takeRan()).toEqual(['agent']);
 });
 
 test.each([29, 30])("Jest %i prints no warning about withTether in a project's own config", async (major) => {

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { configs, createProject, watcherOf, type Files, type Project } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn } from '../support/tiers';
 
 const TYPEAHEAD = 'jest-watch-typeahead/filename';
 const A_TEST = { 'a.test.js': "test('a', () => {});" };
@@ -184,24 +184,26 @@ mainlyOn(29).test(
   },
 );
 
-test('init gives the runner to the projects of a glob that have tests, and the doctor asks for no other', async () => {
-  const project = projectWith(29, {
-    'jest.config.js': configs.runner("projects: ['<rootDir>/packages/*']"),
-    'packages/script/jest.config.js':
-      "const config = {\n  displayName: 'script',\n};\nmodule.exports = config;\n",
-    'packages/script/a.test.js': '',
-    'packages/bare/package.json': '{ "name": "bare" }',
-    'packages/bare/a.test.js': '',
-    'packages/docs/package.json': '{ "name": "docs" }',
+inLastTier(() => {
+  test('init gives the runner to the projects of a glob that have tests, and the doctor asks for no other', async () => {
+    const project = projectWith(29, {
+      'jest.config.js': configs.runner("projects: ['<rootDir>/packages/*']"),
+      'packages/script/jest.config.js':
+        "const config = {\n  displayName: 'script',\n};\nmodule.exports = config;\n",
+      'packages/script/a.test.js': '',
+      'packages/bare/package.json': '{ "name": "bare" }',
+      'packages/bare/a.test.js': '',
+      'packages/docs/package.json': '{ "name": "docs" }',
+    });
+    project.git('add', '-A');
+    expect((await project.cli(['init', '--yes'])).stdout).toContain("+  runner: 'jest-tether/white-runner',");
+    expect(project.git('diff', '--name-only', '--diff-filter=M')).toBe(
+      'packages/bare/package.json\npackages/script/jest.config.js\n',
+    );
+    expect(await troubles(project)).toEqual([expect.stringMatching(/^note: No Jest/)]);
+    await project.watch(['--watchAll']);
+    expect((await watcherOf(await project.connect()))!.can('exact-selection')).toBe(true);
   });
-  project.git('add', '-A');
-  expect((await project.cli(['init', '--yes'])).stdout).toContain("+  runner: 'jest-tether/white-runner',");
-  expect(project.git('diff', '--name-only', '--diff-filter=M')).toBe(
-    'packages/bare/package.json\npackages/script/jest.config.js\n',
-  );
-  expect(await troubles(project)).toEqual([expect.stringMatching(/^note: No Jest/)]);
-  await project.watch(['--watchAll']);
-  expect((await watcherOf(await project.connect()))!.can('exact-selection')).toBe(true);
 });
 
 test.each(['', '// None yet.\n'])('a .vscode/settings.json that holds %j has no settings', async (text) => {
@@ -227,25 +229,29 @@ test('the doctor names what is wrong around the config', async () => {
   expect(await troubles(project)).toEqual([expect.stringMatching(/^problem: .* Jest takes only one/)]);
 });
 
-test('init and doctor cover every config that the test script runs', async () => {
-  const project = projectWith(30, {
-    'package.json': JSON.stringify({
-      workspaces: ['packages/*'],
-      scripts: { test: 'npm test --workspaces' },
-    }),
-    'packages/a/package.json': JSON.stringify({ scripts: { test: 'jest && jest -c e2e.config.js' } }),
-    'packages/a/jest.config.js': configs.stock(),
-    'packages/a/e2e.config.js': configs.stock(`testMatch: ['**/*.e2e.js']`),
-    'packages/b/package.json': JSON.stringify({ scripts: { test: 'jest' }, jest: {} }),
+inLastTier(() => {
+  test('init and doctor cover every config that the test script runs', async () => {
+    const project = projectWith(30, {
+      'package.json': JSON.stringify({
+        workspaces: ['packages/*'],
+        scripts: { test: 'npm test --workspaces' },
+      }),
+      'packages/a/package.json': JSON.stringify({ scripts: { test: 'jest && jest -c e2e.config.js' } }),
+      'packages/a/jest.config.js': configs.stock(),
+      'packages/a/e2e.config.js': configs.stock(`testMatch: ['**/*.e2e.js']`),
+      'packages/b/package.json': JSON.stringify({ scripts: { test: 'jest' }, jest: {} }),
+    });
+    const names = ['packages/a/jest.config.js', 'packages/a/e2e.config.js', 'packages/b/package.json'];
+    const before = await project.cli(['doctor']);
+    expect(before.code).toBe(2);
+    for (const name of names) expect(before.stdout).toContain(`${name}: `);
+    expect((await project.cli(['init', '--yes', '--json'])).json).toMatchObject({
+      changed: true,
+      files: names.map((name) => project.path(name)),
+    });
+    expect(project.git('diff', '--name-only', '--diff-filter=M').trim().split('\n')).toEqual(
+      names.toSorted(),
+    );
+    expect(await project.cli(['doctor'])).toMatchObject({ code: 0 });
   });
-  const names = ['packages/a/jest.config.js', 'packages/a/e2e.config.js', 'packages/b/package.json'];
-  const before = await project.cli(['doctor']);
-  expect(before.code).toBe(2);
-  for (const name of names) expect(before.stdout).toContain(`${name}: `);
-  expect((await project.cli(['init', '--yes', '--json'])).json).toMatchObject({
-    changed: true,
-    files: names.map((name) => project.path(name)),
-  });
-  expect(project.git('diff', '--name-only', '--diff-filter=M').trim().split('\n')).toEqual(names.toSorted());
-  expect(await project.cli(['doctor'])).toMatchObject({ code: 0 });
 });

@@ -127,26 +127,26 @@ inLastTier(() => {
     await project.watch();
     expect(await filesRunIn('.')).toEqual([0, 'unit.js']);
   });
-});
 
-test('a file that the script runs twice, in two environments, gets both verdicts', async () => {
-  const { project, run, filesRunIn } = shellProject(30, {
-    'package.json': manifest({ scripts: { test: 'MODE=a jest && MODE=b jest' } }),
-    'jest.config.js': configs.runner(),
-    'a.test.js': "test(`mode ${process.env.MODE}`, () => expect(process.env.MODE).not.toBe('b'));",
+  test('a file that the script runs twice, in two environments, gets both verdicts', async () => {
+    const { project, run, filesRunIn } = shellProject(30, {
+      'package.json': manifest({ scripts: { test: 'MODE=a jest && MODE=b jest' } }),
+      'jest.config.js': configs.runner(),
+      'a.test.js': "test(`mode ${process.env.MODE}`, () => expect(process.env.MODE).not.toBe('b'));",
+    });
+    // Nothing shows which of the two calls a terminal's watcher is, so it stands for neither.
+    await project.watch(['--watch'], { MODE: 'a' });
+    expect(await filesRunIn('.')).toEqual([2, expect.stringContaining('No running Jest has all the tests')]);
+    expect((await run(['--start'])).slice(0, 3).sort()).toEqual([1, 'mode a', 'mode b']);
   });
-  // Nothing shows which of the two calls a terminal's watcher is, so it stands for neither.
-  await project.watch(['--watch'], { MODE: 'a' });
-  expect(await filesRunIn('.')).toEqual([2, expect.stringContaining('No running Jest has all the tests')]);
-  expect((await run(['--start'])).slice(0, 3).sort()).toEqual([1, 'mode a', 'mode b']);
-});
 
-test('a named file runs under the call whose filter has it', async () => {
-  const { run } = shellProject(29, {
-    'package.json': manifest({ scripts: { test: 'KIND=unit jest unit/ && KIND=e2e jest e2e/' } }),
-    'unit/a.test.js': 'test(`a ${process.env.KIND}`, () => {});',
-    'e2e/b.test.js': 'test(`b ${process.env.KIND}`, () => {});',
+  test('a named file runs under the call whose filter has it', async () => {
+    const { run } = shellProject(29, {
+      'package.json': manifest({ scripts: { test: 'KIND=unit jest unit/ && KIND=e2e jest e2e/' } }),
+      'unit/a.test.js': 'test(`a ${process.env.KIND}`, () => {});',
+      'e2e/b.test.js': 'test(`b ${process.env.KIND}`, () => {});',
+    });
+    expect(await run(['--start', 'e2e/b.test.js'])).toEqual([0, 'b e2e']);
+    expect((await run([])).sort()).toEqual([0, 'a unit', 'b e2e']);
   });
-  expect(await run(['--start', 'e2e/b.test.js'])).toEqual([0, 'b e2e']);
-  expect((await run([])).sort()).toEqual([0, 'a unit', 'b e2e']);
 });

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { nearestNames } from '../../cli/nearest-names';
 import { configs } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { shellProject } from './support';
 
@@ -64,16 +64,18 @@ mainlyOn(29).test('what is not known never reads as nothing, on Jest %i', async 
     await says(args, 2, /^$/, /src is a folder/);
 });
 
-test('the values of code that runs only in a child process are not known', async () => {
-  const { project } = shellProject(30, {
-    'tool.js': 'const answer = 42;\n',
-    'a.test.js':
-      "test('spawns', () => void require('child_process').execFileSync(process.execPath, [require.resolve('./tool')]));",
-  });
-  await project.cli(['run', '--start'], { JEST_TETHER_REACH: 'on' });
-  expect(await project.cli(['value', 'tool.js', '1'], { JEST_TETHER_REACH: 'on' })).toMatchObject({
-    code: 2,
-    stderr: expect.stringMatching(/not known which values.*child process/),
+inLastTier(() => {
+  test('the values of code that runs only in a child process are not known', async () => {
+    const { project } = shellProject(30, {
+      'tool.js': 'const answer = 42;\n',
+      'a.test.js':
+        "test('spawns', () => void require('child_process').execFileSync(process.execPath, [require.resolve('./tool')]));",
+    });
+    await project.cli(['run', '--start'], { JEST_TETHER_REACH: 'on' });
+    expect(await project.cli(['value', 'tool.js', '1'], { JEST_TETHER_REACH: 'on' })).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/not known which values.*child process/),
+    });
   });
 });
 

@@ -1,4 +1,4 @@
-import { HeldStart, REDRAW_DELAY_MS } from '../../workspace/runs/held-start';
+import { DelayedRunStart, REDRAW_DELAY_MS } from '../../workspace/runs/delayed-run-start';
 
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
@@ -6,7 +6,7 @@ afterEach(() => jest.useRealTimers());
 /** A run that has just been asked for. `sent` is what the editor has heard of it. */
 function clicked() {
   const sent: string[] = [];
-  const start = new HeldStart(() => (sent.push('start'), sent));
+  const start = new DelayedRunStart(() => (sent.push('start'), sent));
   start.later((run) => run.push('spinner'));
   start.later((run) => run.push('output'));
   return { start, sent };

@@ -62,24 +62,26 @@ test.each([
   expect([...told, ...loggedErrors]).toEqual([]);
 });
 
-test('a loop that has met the time limit, or was stopped by hand, leaves no error once it is mended', async () => {
-  const project = stockProject(30, FILES);
-  const { folder, open, showsTree, ranBy, view } = openFolder(project, {
-    settings: { runMode: 'live', liveTimeout: 2 },
+inLastTier(() => {
+  test('a loop that has met the time limit, or was stopped by hand, leaves no error once it is mended', async () => {
+    const project = stockProject(30, FILES);
+    const { folder, open, showsTree, ranBy, view } = openFolder(project, {
+      settings: { runMode: 'live', liveTimeout: 2 },
+    });
+    const document = open('library.js');
+    await ranBy(() => folder.runs.run({}));
+    document.edit(endless(project));
+    await until(() => view.problems().some((each) => each.includes('no sign of life')));
+    project.latch().close();
+    await document.save();
+    await project.latch().reached();
+    folder.runs.stop();
+    await until(() => !folder.runs.isRunning);
+    document.edit(returning(1));
+    await document.save();
+    await showsTree(tree('✓ a', '✓ b'));
+    await until(() => expect(view.problems()).toEqual([]));
   });
-  const document = open('library.js');
-  await ranBy(() => folder.runs.run({}));
-  document.edit(endless(project));
-  await until(() => view.problems().some((each) => each.includes('no sign of life')));
-  project.latch().close();
-  await document.save();
-  await project.latch().reached();
-  folder.runs.stop();
-  await until(() => !folder.runs.isRunning);
-  document.edit(returning(1));
-  await document.save();
-  await showsTree(tree('✓ a', '✓ b'));
-  await until(() => expect(view.problems()).toEqual([]));
 });
 
 inLastTier(() => {

@@ -1,5 +1,5 @@
 import { untetheredWatchers } from '../../project/setups/untethered-watchers';
-import { absencesOf } from '../../workspace/tree/absences';
+import { missingTestReasonsOf } from '../../workspace/tree/absences';
 import { manifest, noting, stockProject } from '../launch/editor-side';
 import { configs, isAlive } from '../support/project';
 import { inLastTier } from '../support/tiers';
@@ -119,7 +119,7 @@ test('each new cause of a failed start is told with its file and line, and the t
     'a.test.js': noting('a'),
   });
   const { workspace, folder, change, status, told } = openFolder(project, { settings: {} });
-  const absences = () => absencesOf(folder).map(({ title }) => title);
+  const absences = () => missingTestReasonsOf(folder).map(({ title }) => title);
   const tells = async (pattern: RegExp) => {
     await shows(() => told, [expect.stringMatching(pattern)]);
     told.length = 0;

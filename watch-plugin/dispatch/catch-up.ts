@@ -83,7 +83,7 @@ export class CatchUp {
     if (!this.controls.config.onlyChanged && !followsReach) return [];
     return results
       .all()
-      .filter((each) => each.outdated && existsSync(each.file) && !keeper.isRestless(each))
+      .filter((each) => each.outdated && existsSync(each.file) && !keeper.keepsOutdatingItself(each))
       .filter(
         (each) =>
           followsReach ||
@@ -102,7 +102,7 @@ export class CatchUp {
  * A file that did not change during the previous run always needs another run. A file that changed during the previous
  * run too needs one only if it affects tests and its content is different this time.
  */
-export class MissedSaves {
+class MissedSaves {
   #needsRun = false;
   /** The files that changed during this run and during the previous run, each with a digest of its content. */
   #current = new Map<string, string>();

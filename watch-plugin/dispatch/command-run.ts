@@ -2,7 +2,7 @@ import type { FileRef, FileResultEvent, RunRequest } from '../../protocol/messag
 import { fileKey } from '../../protocol/results';
 import type { TetherError } from '../../protocol/tether-error';
 import type { Waiter } from '../../session/commands/queue';
-import { answersRequest, refuse, whyUnanswered } from '../../session/commands/replies';
+import { answersRequest, refuse, refusalAfterRun } from '../../session/commands/replies';
 import type { Sender } from '../../session/hub';
 import type { JestRun } from '../../session/session';
 
@@ -69,7 +69,7 @@ export class CommandRun {
 
   /** Replies to the waiting commands. Call after the run's end has been published. */
   reply(failure?: string): void {
-    const error = whyUnanswered(this.run, this.#hasMatch);
+    const error = refusalAfterRun(this.run, this.#hasMatch);
     if (error) refuse(this.#waiters, error, this.run.id);
     else for (const { answer } of this.#waiters) answer({ run: this.run.id, failure });
   }

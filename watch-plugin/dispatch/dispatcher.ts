@@ -1,8 +1,8 @@
 import type { AggregatedResult } from '@jest/test-result';
 import type { ChangeTracker } from '../../features/records/watcher/change-tracker';
 import type { Environments } from '../../features/records/watcher/environments';
+import { RunningUnsavedCommand } from '../../features/unsaved/watcher/running-command';
 import type { UnsavedCommands } from '../../features/unsaved/watcher/unsaved-commands';
-import { UnsavedTurn } from '../../features/unsaved/watcher/unsaved-turn';
 import { LIMITS } from '../../protocol/limits';
 import type { Command, FileRef, RunRequest } from '../../protocol/messages';
 import { ENTER, type JestControls } from '../../session/commands/jest-controls';
@@ -15,7 +15,7 @@ import { parseFailure } from '../../session/results/translate';
 import type { Session } from '../../session/session';
 import { CommandRun } from './command-run';
 import { LookGate } from './look-gate';
-import { Replacement, RunProgress } from './replacement';
+import { RunReplacement, RunProgress } from './replacement';
 import { resolveRequest } from './resolve-request';
 import { RunFailure } from './run-failure';
 import { NO_SAVE_RUNS, type SaveRuns, TerminalSaveRuns } from './save-runs';
@@ -49,7 +49,7 @@ export class Dispatcher {
   readonly #memory: WatcherMemory;
   readonly #queue = new Queue();
   readonly #progress = new RunProgress();
-  readonly #replacement: Replacement;
+  readonly #replacement: RunReplacement;
   readonly #saveRuns: SaveRuns;
   readonly #lookGate: LookGate;
   readonly #runFailure = new RunFailure();
@@ -59,7 +59,7 @@ export class Dispatcher {
    * The command on unsaved text that is in progress. Jest knows nothing of that command, and so may start a run
    * meanwhile.
    */
-  #unsavedTurn?: UnsavedTurn;
+  #unsavedCommand?: RunningUnsavedCommand;
   #stopTimer?: NodeJS.Timeout;
 
   constructor(
@@ -70,7 +70,7 @@ export class Dispatcher {
     private readonly environments: Environments,
   ) {
     this.#memory = new WatcherMemory(session.results);
-    this.#replacement = new Replacement(session, changes, this.#progress);
+    this.#replacement = new RunReplacement(session, changes, this.#progress);
     this.#saveRuns = session.policy.runsOnSave
       ? new TerminalSaveRuns(session, controls, changes)
       : NO_SAVE_RUNS;
@@ -93,15 +93,15 @@ export class Dispatcher {
 
   /** A description of what the watcher is busy with, to show to the user. */
   get activity(): string | undefined {
-    if (!this.session.run && !this.#commandRun) return this.#unsavedTurn?.activity;
+    if (!this.session.run && !this.#commandRun) return this.#unsavedCommand?.activity;
     const names = this.#commandRun?.senders.map(({ name }) => name).join(' and ');
     const run = names ? `a run for ${names}` : 'a run that the watcher has started itself';
     return this.#progress.describe(run, this.session.hello.rootDir);
   }
 
   /** Whether no run is in progress or waiting. */
-  get isAtRest(): boolean {
-    return this.#isIdle && !this.#unsavedTurn && this.#queue.size === 0;
+  get isIdleWithEmptyQueue(): boolean {
+    return this.#isIdle && !this.#unsavedCommand && this.#queue.size === 0;
   }
 
   command(
@@ -149,7 +149,7 @@ export class Dispatcher {
     if (this.#isIdle) this.#jestStartedRun();
     const run = this.#commandRun;
     if (!run && !this.#saveRuns.allowsJestsRuns) return false;
-    const givingWay = this.#unsavedTurn?.giveWay();
+    const givingWay = this.#unsavedCommand?.giveWay();
     if (givingWay) return givingWay.then(() => this.shouldRun(ref));
     this.session.beginRun();
     return this.#saveRuns.needs(ref) ?? run?.includes(ref) ?? true;
@@ -238,10 +238,10 @@ export class Dispatcher {
   #startNext(hasWaited = false): void {
     const { pending } = this.changes.looks;
     if (pending && !hasWaited) return void pending.then(() => guarded(() => this.#startNext(true)));
-    if (this.#unsavedTurn) return;
+    if (this.#unsavedCommand) return;
     const { stuck } = this.session.status;
     if (stuck) refuse(this.#queue.clear(), refusal('run-failed', stuck));
-    for (let job; this.#isIdle && (job = this.#queue.firstOnDisk);) {
+    for (let job; this.#isIdle && (job = this.#queue.firstForSavedFiles);) {
       try {
         if (this.environments.enter(job.waiters[0]?.sender)) this.#lookGate.close();
         const look = this.#lookGate.before(job.work);
@@ -262,8 +262,8 @@ export class Dispatcher {
   #startUnsaved(job: Job<UnsavedWork>): void {
     if (this.environments.enter(job.work.sender)) return this.#startNext();
     this.#queue.remove(job);
-    this.#unsavedTurn = new UnsavedTurn(job, this.unsaved, (hasGivenWay) => {
-      this.#unsavedTurn = undefined;
+    this.#unsavedCommand = new RunningUnsavedCommand(job, this.unsaved, (hasGivenWay) => {
+      this.#unsavedCommand = undefined;
       if (hasGivenWay) this.#queue.putFirst(job);
       guarded(() => this.#startNext());
     });
@@ -310,7 +310,7 @@ export class Dispatcher {
 
   /** Resolves to whether there was something to cancel. */
   async #cancel(id?: string): Promise<boolean> {
-    if (this.#unsavedTurn?.cancel(id)) return this.#unsavedTurn.ended.then(() => true);
+    if (this.#unsavedCommand?.cancel(id)) return this.#unsavedCommand.ended.then(() => true);
     if (id === undefined && this.#isIdle) return this.#cancelHeldJob();
     const run = this.#commandRun;
     if (id === undefined || run?.isOnlyFor(id)) return this.#interrupt('cancelled');
@@ -324,7 +324,7 @@ export class Dispatcher {
    * running. The look may itself be waiting for a transformer that hangs, so the compiler is cancelled too.
    */
   #cancelHeldJob(): boolean {
-    const job = this.changes.looks.pending && this.#queue.firstOnDisk;
+    const job = this.changes.looks.pending && this.#queue.firstForSavedFiles;
     if (!job) return false;
     this.#queue.remove(job);
     refuse(job.waiters, cancelled());

@@ -16,7 +16,7 @@ import type { CommandRun } from './command-run';
  * test file that the run has already started. This also ends an endless loop once the user has fixed it. A file that
  * has not started yet is no reason to replace the run, because it will see the new code anyway.
  */
-export class Replacement {
+export class RunReplacement {
   /**
    * A digest of each file whose save has replaced a run. The digests are cleared when a run ends without being
    * replaced.

@@ -19,7 +19,8 @@ export function resolveRequest(
   const { keeper } = changes;
   // An edit may have been undone since it caused this run.
   const isForEdit = request.automatic === true && request.files !== undefined && !request.snapshots;
-  const isNeedless = (ref: FileRef) => keeper.mayReuse(ref) || (isForEdit && keeper.isRestless(ref));
+  const isNeedless = (ref: FileRef) =>
+    keeper.mayReuse(ref) || (isForEdit && keeper.keepsOutdatingItself(ref));
   if (!outdated && !isForEdit) return resolved;
   const files = (watchedFiles?.projects ?? [])
     .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))

@@ -1,6 +1,6 @@
 import type { JestProcess } from '../../client/jest-process';
 import type { WatcherPool } from '../../project/launch/watcher-pool';
-import { watchersFor } from '../../project/routing/routing';
+import { watchersFor } from '../../project/routing/claim-order';
 import { vscodeJestDebugNames } from '../../project/settings/vscode-jest-settings';
 import type { Setup } from '../../project/setups/setups';
 import type { FileSelection, JestEvent } from '../../protocol/messages';

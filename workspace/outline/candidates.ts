@@ -84,7 +84,10 @@ export class CandidateIndex {
     const whole = titles.map(() => call);
     if (call.children.length === 0) return [whole];
     const throughCallback = titles.flatMap((_, groupCount) =>
-      this.#chains(call.children, titles.slice(groupCount)).map((chain) => [...whole.slice(0, groupCount), ...chain]),
+      this.#chains(call.children, titles.slice(groupCount)).map((chain) => [
+        ...whole.slice(0, groupCount),
+        ...chain,
+      ]),
     );
     return [...throughCallback, whole];
   }
@@ -103,7 +106,7 @@ export function declaresAt(chain: Chain, line: number): boolean {
  * Scores a chain by how many characters of the titles are written out in the source, plus one. The score is zero if the
  * chain ends in a call that shows no sign of declaring these titles.
  */
-export function spelledLength(chain: Chain, titles: string[]): number {
+export function literalTitleScore(chain: Chain, titles: string[]): number {
   const last = chain.at(-1);
   let showsNoTitle = last?.kind === 'call';
   let total = 1;

@@ -157,7 +157,12 @@ function visitHelper({ body, scope }: Helper, context: Context): OutlineItem[] {
   return visit(body, { ...context, scope, entered: [...context.entered, body] });
 }
 
-function declarationItem(call: CallExpression, name: Node, declarer: Declarer, context: Context): OutlineItem {
+function declarationItem(
+  call: CallExpression,
+  name: Node,
+  declarer: Declarer,
+  context: Context,
+): OutlineItem {
   // A helper gets a computed title from its caller, so the helper's own text says nothing about that title.
   if (context.helperCall && typeof titlePatternOf(name, false) !== 'string')
     return { ...context.helperCall, children: [] };
@@ -216,7 +221,7 @@ const usesSnapshot = (node: Node): boolean =>
   childrenOf(node).some(usesSnapshot);
 
 /** Turns the first argument of a declaration into the pattern that its titles will match. */
-export function titlePatternOf(argument: Node, formatted: boolean): TitlePattern {
+function titlePatternOf(argument: Node, formatted: boolean): TitlePattern {
   const parts = fixedParts(argument).flatMap((part) => (formatted ? part.split(PLACEHOLDER) : part));
   return parts.length === 1 ? (parts[0] ?? '') : parts;
 }

@@ -72,7 +72,9 @@ function nodesOfItem(item: OutlineItem, parent: Parent): LayoutNode[] {
     const declared = item.children.flatMap((child) => nodesOfItem(child, inner));
     // A call such as `test.prop` has a child item with the same range. That child holds the first of the call's tests,
     // so it comes first.
-    return item.children[0]?.range === item.range ? [...declared, ...reportedNodes] : [...reportedNodes, ...declared];
+    return item.children[0]?.range === item.range
+      ? [...declared, ...reportedNodes]
+      : [...reportedNodes, ...declared];
   }
   const [reported] = item.table ? [] : reports;
   const literal = typeof item.title === 'string' && !item.table;

@@ -9,7 +9,7 @@
  */
 import { appendTo, getOrCreate } from '../../common/maps';
 import type { TestResult } from '../../protocol/messages';
-import { declaresAt, spelledLength, type Chain } from './candidates';
+import { declaresAt, literalTitleScore, type Chain } from './candidates';
 
 /** A reported test, with the chains of items that could have declared it. */
 export interface TestCandidates {
@@ -47,8 +47,14 @@ export function currentLines(entries: TestCandidates[], otherLines: Set<number>)
     if (line !== undefined) appendTo(byLine, line, entry);
   }
   const lines = [...byLine].sort(([a], [b]) => a - b);
-  const canDeclare = (line: number, { chains }: TestCandidates) => chains.some((chain) => declaresAt(chain, line));
-  if (lines.every(([line, entriesOfLine]) => otherLines.has(line) || entriesOfLine.every((entry) => canDeclare(line, entry)))) {
+  const canDeclare = (line: number, { chains }: TestCandidates) =>
+    chains.some((chain) => declaresAt(chain, line));
+  if (
+    lines.every(
+      ([line, entriesOfLine]) =>
+        otherLines.has(line) || entriesOfLine.every((entry) => canDeclare(line, entry)),
+    )
+  ) {
     return new Map(lines.map(([line]) => [line, line]));
   }
 
@@ -93,7 +99,7 @@ function sitesFor(entries: TestCandidates[]): Site[] {
       if (!item) continue;
       const line = item.table ? item.titleLine : item.range.start.line;
       const site = getOrCreate(sites, line, () => ({ line, named: false, tests: new Set<TestResult>() }));
-      site.named ||= spelledLength(chain, test.titles) > 0;
+      site.named ||= literalTitleScore(chain, test.titles) > 0;
       site.tests.add(test);
     }
   }

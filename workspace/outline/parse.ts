@@ -4,7 +4,7 @@
 import { parse, type ParserPlugin } from '@babel/parser';
 import type { Program } from '@babel/types';
 import { createContext, Script } from 'node:vm';
-import { dialectsOf } from '../../common/syntax';
+import { parserPluginSetsFor } from '../../common/syntax';
 import { withoutBom } from '../../common/text';
 import { outlineOf } from './declarations';
 import type { Outline } from './outline';
@@ -23,7 +23,7 @@ interface Parsed {
 export function parseOutline(text: string, fileName: string): Outline | undefined {
   const source = withoutBom(text);
   sandbox.work = () => {
-    const { program, syntaxErrors } = parseTolerantly(source, dialectsOf(fileName));
+    const { program, syntaxErrors } = parseTolerantly(source, parserPluginSetsFor(fileName));
     return program && { ...outlineOf(program, source), ...(syntaxErrors > 0 && { syntaxErrors }) };
   };
   try {

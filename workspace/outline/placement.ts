@@ -11,7 +11,7 @@
  */
 import { getOrCreate } from '../../common/maps';
 import type { TestResult } from '../../protocol/messages';
-import { CandidateIndex, declaresAt, spelledLength, type Chain } from './candidates';
+import { CandidateIndex, declaresAt, literalTitleScore, type Chain } from './candidates';
 import { currentLines, type TestCandidates } from './moved-lines';
 import type { Outline, OutlineItem } from './outline';
 
@@ -82,10 +82,10 @@ class Placement {
       const chainsAtLine = chains.filter((chain) => line !== undefined && declaresAt(chain, line));
       // If a test is no longer on its line, as after a cut and paste, only an item with fixed text in its title can
       // match it.
-      const isSpelled = (chain: Chain) => spelledLength(chain.slice(-1), titles.slice(-1)) > 1;
+      const isSpelled = (chain: Chain) => literalTitleScore(chain.slice(-1), titles.slice(-1)) > 1;
       chains = chainsAtLine.length > 0 ? chainsAtLine : chains.filter(isSpelled);
     }
-    prefer((chain) => spelledLength(chain, titles) > 0);
+    prefer((chain) => literalTitleScore(chain, titles) > 0);
     prefer((chain) => this.#openLevels(chain, titles, capacityOf).length > 0);
     if (chains.length <= 1) return chains[0];
 
@@ -95,8 +95,8 @@ class Placement {
     const remainingDuplicates = (this.#duplicateTitles.get(JSON.stringify(titles)) ?? 1) - test.nth;
     if (chains.filter(isLiteral).length >= remainingDuplicates) prefer(isLiteral);
     const patterned = chains.filter((chain) => !isLiteral(chain));
-    const best = patterned.reduce((most, chain) => Math.max(most, spelledLength(chain, titles)), 0);
-    prefer((chain) => spelledLength(chain, titles) >= best);
+    const best = patterned.reduce((most, chain) => Math.max(most, literalTitleScore(chain, titles)), 0);
+    prefer((chain) => literalTitleScore(chain, titles) >= best);
     prefer((chain) => !this.#precedesPrevious(chain));
     return chains[0];
   }

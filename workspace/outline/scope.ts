@@ -114,7 +114,8 @@ export class Scope {
     if (target.type === 'Identifier' && meaning) this.#names.set(target.name, meaning);
     if (target.type !== 'ObjectPattern') return;
     for (const property of target.properties) {
-      if (property.type === 'ObjectProperty') this.#bind(property.value, meaningOfMember(meaning, keyOf(property)));
+      if (property.type === 'ObjectProperty')
+        this.#bind(property.value, meaningOfMember(meaning, keyOf(property)));
     }
   }
 }

@@ -41,12 +41,15 @@ export function* selectorFinder(
 
   function* visit(siblings: LayoutNode[], parent: LayoutNode | undefined, outer: Inherited): Generator<void> {
     const declared = parent ? (parent.item?.children ?? []) : items;
-    const itemsWithUnknownTitles = declared.filter((item) => item.kind === 'call' || typeof item.title !== 'string');
+    const itemsWithUnknownTitles = declared.filter(
+      (item) => item.kind === 'call' || typeof item.title !== 'string',
+    );
     for (const [index, node] of siblings.entries()) {
       if (index % NODES_IN_STEP === 0) yield;
       const mayGiveTitle = (item: OutlineItem) =>
         item.kind === 'call' || matchesTitle(item.title, node.label);
-      const mayHaveDuplicateTitle = !hasRun(node) && (outer.mayHaveDuplicateTitle || itemsWithUnknownTitles.some(mayGiveTitle));
+      const mayHaveDuplicateTitle =
+        !hasRun(node) && (outer.mayHaveDuplicateTitle || itemsWithUnknownTitles.some(mayGiveTitle));
       const titlesSuffice = isUnique(node) && !mayHaveDuplicateTitle && isLiteral(node.patterns);
       const isRepeated =
         outer.isRepeated ||

@@ -50,7 +50,9 @@ export class RunCauses {
     if (event.type !== 'run-start') return;
     const lateJoinNote = this.#isSynced ? '' : '. It was under way when the editor connected';
     this.latest = {
-      cause: isUnsaved ? 'Started by typing, on the unsaved text' : this.#causeOf(event.commands) + lateJoinNote,
+      cause: isUnsaved
+        ? 'Started by typing, on the unsaved text'
+        : this.#causeOf(event.commands) + lateJoinNote,
       startedAt: performance.now(),
     };
     if (!isUnsaved) this.#changed.clear();

@@ -52,7 +52,11 @@ export class RunLog {
   onEvent(event: JestEvent): void {
     if (event.type === 'file-start' || event.type === 'test-result') {
       const { file, project } = event;
-      const partialResult = getOrCreate(this.#unfinished, fileKey(event), () => ({ file, project, tests: [] }));
+      const partialResult = getOrCreate(this.#unfinished, fileKey(event), () => ({
+        file,
+        project,
+        tests: [],
+      }));
       if (event.type === 'test-result') partialResult.tests.push(event.test);
     } else if (event.type === 'file-result' && event.run !== undefined) {
       this.#unfinished.delete(fileKey(event));

@@ -95,7 +95,9 @@ export class Runs {
         // Continuous runs, snapshot updates and coverage always run the saved text.
         const mayRunUnsavedText =
           !savedText && !only && !snapshots && !request.coverage && watcher.can('unsaved');
-        const { documents = [], dependents = [] } = mayRunUnsavedText ? await unsaved.runnableIn(watcher) : {};
+        const { documents = [], dependents = [] } = mayRunUnsavedText
+          ? await unsaved.runnableIn(watcher)
+          : {};
         if (selection.isEverything && !only && dependents.length === 0 && areAllFilesOf(watcher, refs))
           return send(watcher, command);
         const files = await selection.pick(refs.filter((ref) => only?.has(fileKey(ref)) ?? true));
@@ -136,7 +138,8 @@ export class Runs {
     return this.perform(new Run(inEditor(KEY_NAMES[key]), undefined, {}), (send, { signal }) =>
       this.parts.watchers.forKey(key, signal, (watcher, files) => {
         // A managed watcher may list files that are another's to run.
-        const isPartial = watcher.info.owner && (key === 'a' || key === 'enter') && !areAllFilesOf(watcher, files);
+        const isPartial =
+          watcher.info.owner && (key === 'a' || key === 'enter') && !areAllFilesOf(watcher, files);
         return send(watcher, isPartial ? { type: 'run', files } : { type: 'key', key });
       }),
     );
@@ -194,7 +197,9 @@ export class Runs {
     const message = messageOf(error);
     if (code === 'run-failed' && tracker.failure) return;
     const noneRan = code === 'no-match' || isJestUnavailable(error);
-    const marks = noneRan ? (run.request?.include ?? []).flatMap((each) => this.#refusalMarks(each, message)) : [];
+    const marks = noneRan
+      ? (run.request?.include ?? []).flatMap((each) => this.#refusalMarks(each, message))
+      : [];
     if (code !== 'cancelled' && code !== 'nothing-to-do') runLog.addProblem(message);
     if (marks.length > 0) view.showRefusal(run, marks);
     else notices.report(error);

@@ -69,7 +69,8 @@ export class Selection {
   async #selectors(ref: FileRef, targets?: TargetSet): Promise<TestSelector[] | undefined> {
     const ids = targets?.partOf(ref);
     if (ids === undefined || ids === 'all') return undefined;
-    const file = this.#filesAtRequest.get(fileKey(ref)) ?? this.#filesAtRequest.get(fileKey({ ...ref, project: null }));
+    const file =
+      this.#filesAtRequest.get(fileKey(ref)) ?? this.#filesAtRequest.get(fileKey({ ...ref, project: null }));
     if (!file) return [];
     const nodes = await this.tree.currentNodes(file);
     const current = new Map(nodes === file.nodes ? [] : [...walkTree(nodes)].map((node) => [node.id, node]));

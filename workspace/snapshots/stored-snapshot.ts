@@ -44,7 +44,9 @@ function offsetOfEntry(text: string, marks: Mark[]): number | undefined {
   for (const { node, errors } of marks) {
     const titles = node?.test?.titles ?? node?.selectors[0]?.titles?.map((title) => [title].flat().join(''));
     const failingKeys = errors.flatMap(({ snapshot }) => snapshot?.key ?? []).map(unifyNewlines);
-    const keysOfTest = [...entries.keys()].filter((key) => isSnapshotKeyOf(fullName(titles ?? []), plainTitle(key)));
+    const keysOfTest = [...entries.keys()].filter((key) =>
+      isSnapshotKeyOf(fullName(titles ?? []), plainTitle(key)),
+    );
     const [entry] = [...failingKeys, ...keysOfTest].flatMap((key) => entries.get(key) ?? []);
     if (entry) return entry.start;
   }

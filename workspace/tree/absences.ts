@@ -2,7 +2,7 @@
 import type { Place } from '../../project/launch/launch-error';
 import type { Folder } from '../folder';
 
-export interface Absence {
+export interface MissingTestsReason {
   title: string;
   /** The error message, if the tests are missing because something is wrong. */
   error?: string;
@@ -12,9 +12,15 @@ export interface Absence {
   path: string;
 }
 
-export function absencesOf({ scope, pool, client, notices, hasItems }: Folder): Absence[] {
+export function missingTestReasonsOf({
+  scope,
+  pool,
+  client,
+  notices,
+  hasItems,
+}: Folder): MissingTestsReason[] {
   const path = scope.root;
-  const failures = pool.watchers.flatMap((watcher): Absence[] => {
+  const failures = pool.watchers.flatMap((watcher): MissingTestsReason[] => {
     const { failure, setup } = watcher;
     if (!failure || pool.isCovered(watcher)) return [];
     const title = pool.watchers.length > 1 ? `Jest did not start in ${setup.name}` : 'Jest did not start';

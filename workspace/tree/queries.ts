@@ -5,7 +5,7 @@ import { testKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
 import { holdsLine, type Range } from '../outline/outline';
 import { walkTree } from '../outline/tree';
-import { failureText } from '../text';
+import { failureWithStack } from '../text';
 import { testMarksAt, type Mark, type TestFile } from './marks';
 import { targetOf, TargetSet, type Target } from './targets';
 import type { TestTree } from './test-tree';
@@ -57,13 +57,13 @@ export function filesAtTargets(tree: TestTree, targets: Target[]): TestFile[] {
 export function errorTextsAt(tree: TestTree, targets: Target[], runFailure?: Mark): string[] {
   if (runFailure && targets.includes(runFailure.target)) {
     const others = targets.filter((target) => target !== runFailure.target);
-    return [...runFailure.errors.map(failureText), ...errorTextsAt(tree, others)];
+    return [...runFailure.errors.map(failureWithStack), ...errorTextsAt(tree, others)];
   }
   const set = new TargetSet(targets);
   return filesAtTargets(tree, targets).flatMap((file) => [
-    ...file.mark.errors.map(failureText),
+    ...file.mark.errors.map(failureWithStack),
     ...testMarksAt(file, set).flatMap(({ node, errors }) =>
-      errors.map((error) => `${fullName(node?.test?.titles ?? [])}\n\n${failureText(error)}`),
+      errors.map((error) => `${fullName(node?.test?.titles ?? [])}\n\n${failureWithStack(error)}`),
     ),
   ]);
 }

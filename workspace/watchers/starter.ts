@@ -1,8 +1,8 @@
 import { TEST_FILE } from '../../common/jest-files';
 import type { ManagedWatcher } from '../../project/launch/managed-watcher';
 import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
+import { SCRIPT_FILE, watchersFor } from '../../project/routing/claim-order';
 import { dispatch } from '../../project/routing/dispatch';
-import { SCRIPT_FILE, watchersFor } from '../../project/routing/routing';
 import { followsDisk } from '../../project/settings/setup-settings';
 import type { OpenDocument } from '../documents';
 import type { Services } from '../services';
@@ -27,7 +27,7 @@ type Collaborators = Services<'scope' | 'documents' | 'queue' | 'view' | 'messag
 };
 
 /** Starts each managed watcher when it is first needed. Until then, it shows placeholders where the tests will appear. */
-export class Starter {
+export class WatcherStarter {
   /** The packages whose Jest has not listed its files yet. */
   unlistedFolders: string[] = [];
   #areTestsShown = false;

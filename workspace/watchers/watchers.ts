@@ -4,18 +4,18 @@ import type { ManagedWatcher } from '../../project/launch/managed-watcher';
 import { followReachSetting, wantsReach } from '../../project/launch/reach-setting';
 import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
 import { AutoRuns } from '../../project/routing/auto-runs';
+import { isOutsideRunAll } from '../../project/routing/borrowed-jests';
 import { Claims } from '../../project/routing/claims';
 import { dispatch } from '../../project/routing/dispatch';
 import { runRelated } from '../../project/routing/related';
 import type { Use } from '../../project/routing/route';
-import { isOutsideRunAll } from '../../project/routing/stand-ins';
 import type { Setup } from '../../project/setups/setups';
 import type { FileRef, WatchKey } from '../../protocol/messages';
 import { isSamePath, realPath } from '../../protocol/paths';
 import { messageOf, type TetherError } from '../../protocol/tether-error';
 import type { Services } from '../services';
 import type { Notices } from './notices';
-import type { Starter } from './starter';
+import type { WatcherStarter } from './starter';
 
 /** The names of the files that decide which set-ups there are, how they start, and whether Jest is installed. */
 const SETUP_FILE =
@@ -26,7 +26,7 @@ const SETTLE_MS = 300;
 
 type Collaborators = Services<'scope' | 'messages' | 'readSettings' | 'ready' | 'onChange'> & {
   pool: WatcherPool;
-  starter: Starter;
+  starter: WatcherStarter;
   notices: Notices;
 };
 
@@ -57,7 +57,9 @@ export class Watchers {
    */
   async forKey(key: WatchKey, signal: AbortSignal, use: Use): Promise<void> {
     const { scope, pool } = this.parts;
-    const managed = pool.watchers.filter((each) => key === 'u' || each.setup.isInRunAll || each === pool.chosen);
+    const managed = pool.watchers.filter(
+      (each) => key === 'u' || each.setup.isInRunAll || each === pool.chosen,
+    );
     const claims = new Claims((file) => scope.owns(file));
     const shares = [...pool.terminalWatchers, ...managed.flatMap(({ jest }) => jest ?? [])]
       .map((jest) => ({ jest, files: claims.take(jest.projects) }))

@@ -182,7 +182,10 @@ export class Instrumenter implements ProbedModules {
       return;
     this.#realms.set(context, () => false);
     guarded(() => {
-      const [functionPrototype, errorConstructor] = INTRINSICS.runInContext(context) as [object, ErrorConstructor];
+      const [functionPrototype, errorConstructor] = INTRINSICS.runInContext(context) as [
+        object,
+        ErrorConstructor,
+      ];
       hideFromToString(functionPrototype, this);
       this.#realms.set(context, hideFromStacks(errorConstructor, this));
     });

@@ -275,7 +275,9 @@ export class ProbePlanner {
   }
 
   #closeScope(): void {
-    this.#currentScope.scope.hash = createHash('sha1').update(this.#currentScope.syntax.join('')).digest('base64');
+    this.#currentScope.scope.hash = createHash('sha1')
+      .update(this.#currentScope.syntax.join(''))
+      .digest('base64');
   }
 }
 

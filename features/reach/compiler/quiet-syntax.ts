@@ -104,7 +104,7 @@ export function privateDeclarationsOf(
       // A variable has no value until its declaration runs, so its position among the other statements is part of its
       // signature.
       const literals = statement.declarations.flatMap(({ id, init }): typeof declared =>
-        id.type === 'Identifier' && init && isPrimitive(init)
+        id.type === 'Identifier' && init && isPrimitive(init) && !mayBeParameterOfModule(id.name)
           ? [[id.name, [statement.kind, otherStatementCount, code.slice(init.start, init.end)]]]
           : [],
       );
@@ -117,3 +117,10 @@ export function privateDeclarationsOf(
   }
   return found;
 }
+
+/**
+ * Jest wraps a module in a function with these parameters, and with the globals in `sandboxInjectedGlobals`. To declare
+ * one of them again is a syntax error, even if nothing mentions it.
+ */
+const mayBeParameterOfModule = (name: string): boolean =>
+  ['module', 'exports', 'require', '__dirname', '__filename', 'jest'].includes(name) || name in globalThis;

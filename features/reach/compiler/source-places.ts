@@ -21,7 +21,10 @@ export function mappingsOf({ code, source, path, sourceMapPath }: CompiledCode):
   const mappings: Mapping[] = [];
   decodedMappings(map).forEach((segments, line) => {
     for (const [column, sourceIndex = -1, sourceLine = -1, sourceColumn = 0] of segments) {
-      const [codeLineStart, sourceLineStart] = [codeLines.startOf(line + 1), sourceLines.startOf(sourceLine + 1)];
+      const [codeLineStart, sourceLineStart] = [
+        codeLines.startOf(line + 1),
+        sourceLines.startOf(sourceLine + 1),
+      ];
       if (isThisFile[sourceIndex] && codeLineStart !== undefined && sourceLineStart !== undefined)
         mappings.push([codeLineStart + column, sourceLineStart + sourceColumn]);
     }

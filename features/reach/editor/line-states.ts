@@ -78,7 +78,8 @@ export class LineStates {
     const { results, documents } = this.parts;
     const { watchers, text = '' } = this.#knownText(file);
     const knownLine = lineMoves(documents.textOf(file) ?? '', text).get(line)?.line;
-    const tests = knownLine === undefined ? [] : await testsReaching(watchers, file, knownLine, this.#hasUnsaved);
+    const tests =
+      knownLine === undefined ? [] : await testsReaching(watchers, file, knownLine, this.#hasUnsaved);
     const statuses = new Map<string, Map<string, TestStatus>>();
     const statusOf = (test: ReachingTest) => {
       const byTest = () => new Map(results.get(test)?.tests.map((each) => [testKey(each), each.status]));

@@ -19,7 +19,7 @@ export interface LoadedModule extends Omit<ModuleHits, 'id'> {
 const comparisons = new WeakMap<InstrumentedModule, WeakMap<InstrumentedModule, number[] | 'all'>>();
 
 /** Whether the run could have a different result with the module's new version. */
-export function isAltered(
+export function isAffectedByEdit(
   { instrumented, all, linesSeen = 0 }: LoadedModule,
   newVersion: InstrumentedModule,
 ): boolean {
@@ -51,7 +51,10 @@ function changedEntries(oldVersion: InstrumentedModule, newVersion: Instrumented
  * Whether the run called a function whose own code differs in the new version, whatever else has changed. Such a run is
  * the most likely to fail.
  */
-export function hasEnteredChange({ instrumented, all }: LoadedModule, newVersion: InstrumentedModule): boolean {
+export function hasEnteredChange(
+  { instrumented, all }: LoadedModule,
+  newVersion: InstrumentedModule,
+): boolean {
   if (newVersion.id === instrumented.id) return false;
   const remaining = new Set(unpack(newVersion.probeTable).scopes.map(({ hash }) => hash));
   const hit = decodeBits(all);

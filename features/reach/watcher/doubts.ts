@@ -19,11 +19,14 @@ interface ModuleKnowledge {
   rootDir: string;
 }
 
-export function doubtsAbout({ path, instrumented, loaders, rootDir }: ModuleKnowledge): string[] {
+export function incompleteReachWarnings({ path, instrumented, loaders, rootDir }: ModuleKnowledge): string[] {
   const name = relative(rootDir, path);
   const probes = instrumented ? unpack(instrumented.probeTable).probes : [];
   if (probes.length > 0 && !probes.some(({ line }) => line)) return [hasNoSourceMap(name)];
-  const warningFor = (appliesTo: (runs: readonly RecordedRun[]) => boolean, toMessage: (names: string) => string) => {
+  const warningFor = (
+    appliesTo: (runs: readonly RecordedRun[]) => boolean,
+    toMessage: (names: string) => string,
+  ) => {
     const names = loaders.flatMap(({ runs, file }) => (appliesTo(runs) ? relative(rootDir, file) : []));
     return names.length > 0 ? [toMessage(listed(names.sort(), 5))] : [];
   };

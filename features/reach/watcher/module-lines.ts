@@ -22,7 +22,7 @@ import type { RecordedRun } from './recorded-runs';
  * in an unchanged scope is matched by its place in that scope, and any other probe by its line. `probeTable` belongs to
  * `latest`.
  */
-export function probeMoves(
+function probeMoves(
   earlier: InstrumentedModule,
   latest: InstrumentedModule,
   probeTable: ProbeTable,
@@ -88,7 +88,13 @@ export class ModuleLines {
           if (isOutsideTests) probes.push(...this.#newConstantsSince(instrumented));
           const visitingTests = indexes.flatMap((index) => tests[index] ?? []);
           if (visitingTests.length > 0)
-            this.#visits.push({ result, tests: visitingTests, probes, isOutsideTests, isOutdated: run.isOutdated });
+            this.#visits.push({
+              result,
+              tests: visitingTests,
+              probes,
+              isOutsideTests,
+              isOutdated: run.isOutdated,
+            });
         };
         const hits = JSON.parse(byTest) as TestHits;
         for (const [bits, indexes] of hits) visit(bits, indexes, false);

@@ -11,7 +11,7 @@ import type { ChangeTracker } from '../../records/watcher/change-tracker';
 import type { KnownProject } from '../../records/watcher/inputs/world';
 import type { FileRuns, UnsavedState } from '../../unsaved/watcher/unsaved-state';
 import { type InstrumentedModule, withoutShebang } from '../shared/instrumented-module';
-import { doubtsAbout, TEST_FILES_HAVE_NO_STATES } from './doubts';
+import { incompleteReachWarnings, TEST_FILES_HAVE_NO_STATES } from './doubts';
 import { ModuleLines } from './module-lines';
 import { runsOf } from './recorded-runs';
 
@@ -67,7 +67,7 @@ export class ReachQueries {
     );
     const { rootDir } = this.session.hello;
     const doubts = owners.flatMap(({ loaders }, nth) =>
-      doubtsAbout({ path, instrumented: knownByProject[nth]?.instrumented, loaders, rootDir }),
+      incompleteReachWarnings({ path, instrumented: knownByProject[nth]?.instrumented, loaders, rootDir }),
     );
     const warnings = doubts.length > 0 ? [...new Set(doubts)] : undefined;
     if (query.type === 'lines')
@@ -82,7 +82,7 @@ export class ReachQueries {
       const ref = this.changes.refOf(project, file);
       if (!dependents.has(file) && !unsaved?.recordsOf(ref).mentions(new Set([path]))) return [];
       const saved = { result: this.session.results.get(ref), runs: runsOf(this.changes.keeper.of(ref)) };
-      return { file, ...(unsaved?.inPlaceOf(saved, ref) ?? saved) };
+      return { file, ...(unsaved?.runsForText(saved, ref) ?? saved) };
     });
   }
 

@@ -4,7 +4,7 @@ import { relative } from 'node:path';
 import { isEntry } from '../../../session/config/entries';
 import { isAskedToRunInBand, mayKeepWarm } from '../../../session/config/in-band';
 import { warn } from '../../../session/guard';
-import { whyOff } from '../../../session/patch-check';
+import { whyFeaturesAreOff } from '../../../session/patch-check';
 import { usesCircus } from '../../../session/run-plan';
 import type { Session } from '../../../session/session';
 import { jestMajor } from '../../../session/user-jest';
@@ -27,7 +27,9 @@ export class ReachSwitch {
     const reportModuleLimit = (path: string, describe: (name: string) => string) => {
       if (!session.status.reachLimit) this.#reportLimit(describe(relative(session.hello.rootDir, path)));
     };
-    session.reach.on('unprobed', (path, reason) => reportModuleLimit(path, (name) => cannotFollow(name, reason)));
+    session.reach.on('unprobed', (path, reason) =>
+      reportModuleLimit(path, (name) => cannotFollow(name, reason)),
+    );
     session.reach.on('unmapped', (path) => reportModuleLimit(path, hasNoSourceMap));
   }
 
@@ -88,4 +90,4 @@ function obstacleIn(project: Config.ProjectConfig, config: Config.GlobalConfig):
   return whyPatchesAreOff();
 }
 
-const whyPatchesAreOff = () => whyOff('runner', 'circus-wrapper', 'compiler', 'inputs', 'probes');
+const whyPatchesAreOff = () => whyFeaturesAreOff('runner', 'circus-wrapper', 'compiler', 'inputs', 'probes');

@@ -1,7 +1,7 @@
 /** Converts a test file's records into the form that the queries about lines need. */
 import type { TestRef } from '../../../protocol/messages';
 import type { TestRecord } from '../../records/shared/inputs';
-import { type FileRecords, ownInputsOf } from '../../records/watcher/keeping/file-records';
+import { type FileRecords, projectInputsOf } from '../../records/watcher/keeping/file-records';
 import type { LoadedModule } from '../shared/edit';
 
 export interface RecordedRun {
@@ -41,14 +41,14 @@ function runOf(record: TestRecord, isOutdated: boolean): RecordedRun {
   const run: RecordedRun = {
     modules: [],
     reads: [],
-    startsProcesses: record.isBroad,
+    startsProcesses: record.mayUseAnyFile,
     tests: (record.result?.tests ?? []).map(({ titles, nth, status }) =>
       status === 'passed' || status === 'failed' ? { titles, nth } : undefined,
     ),
     isWhole: record.isWhole,
     isOutdated,
   };
-  for (const input of ownInputsOf(record)) {
+  for (const input of projectInputsOf(record)) {
     if (input.kind === 'code' && input.hits) run.modules.push(input.hits);
     else if (input.kind === 'code' || (input.kind === 'file' && input.aspect === 'content'))
       run.reads.push(input.name);

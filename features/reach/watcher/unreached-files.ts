@@ -21,7 +21,8 @@ export class UnreachedFiles {
   /** Returns whether the file is skipped, and remembers a skipped file for the summary. */
   skipIfCurrent(ref: FileRef): boolean {
     const result = this.results.get(ref);
-    if (this.keeper.isRestless(ref)) return Boolean(this.#restless.add(relative(process.cwd(), ref.file)));
+    if (this.keeper.keepsOutdatingItself(ref))
+      return Boolean(this.#restless.add(relative(process.cwd(), ref.file)));
     if (!result || !this.keeper.mayReuse(ref) || this.keeper.of(ref)?.whole?.isEstimated !== false)
       return false;
     this.#files.set(fileKey(ref), { fails: hasFailure(result) });

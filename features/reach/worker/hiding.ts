@@ -1,7 +1,7 @@
 /**
  * Hides probes from the two ways in which code can inspect itself. `toString` on a function returns its text with the
  * probes cut out. A stack trace shows the columns of the "plain" code, which is the compiled code without probes.
- * Probes add no lines, so line numbers need no correction. sightings.ts handles the cases in which probes cannot be
+ * Probes add no lines, so line numbers need no correction. noticed-probes.ts handles the cases in which probes cannot be
  * hidden.
  */
 import vm from 'node:vm';
@@ -33,7 +33,11 @@ let isV8Formatting: (() => boolean) | undefined;
 export function hideFromToString(prototype: { toString: () => string }, modules: ProbedModules): void {
   const patchedToString: () => string = new Proxy(prototype.toString, {
     apply(toString, self) {
-      const text = Reflect.apply<unknown, [], string>(toString, self === patchedToString ? toString : self, []);
+      const text = Reflect.apply<unknown, [], string>(
+        toString,
+        self === patchedToString ? toString : self,
+        [],
+      );
       if (!text.includes(PROBE_START)) return text;
       modules.seenIn(text);
       const [first, ...rest] = text.split(PROBE_START);

@@ -11,12 +11,12 @@ import type { Instrumenter } from '../compiler/instrumenter';
 import { type Insertions, type Packed, unpack } from '../shared/instrumented-module';
 import type { ModuleHits, TestCrediting } from '../shared/recording';
 import { FileRecording } from './file-recording';
+import { NoticedProbes, variablesIn } from './noticed-probes';
 import { ProbedModule } from './probed-module';
-import { Sightings, variablesIn } from './sightings';
 
 interface RecordedFile {
   recording: FileRecording;
-  sightings: Sightings;
+  sightings: NoticedProbes;
 }
 
 export class Recorder implements TestCrediting {
@@ -27,7 +27,7 @@ export class Recorder implements TestCrediting {
   begin(job: FileJob, config: Config.ProjectConfig): void {
     const { recording, sightings } = (this.#file = {
       recording: new FileRecording(),
-      sightings: new Sightings(),
+      sightings: new NoticedProbes(),
     });
     const { unprobed = [] } = job;
     this.instrumenter.begin({
@@ -85,7 +85,11 @@ export class Recorder implements TestCrediting {
  * Gets a module's probes from Jest's main process. That process knows most modules already, so the code is sent only if
  * the id is unknown there.
  */
-function requestProbes(project: number, config: Config.ProjectConfig, compiled: CompiledCode): ProbedModule | null {
+function requestProbes(
+  project: number,
+  config: Config.ProjectConfig,
+  compiled: CompiledCode,
+): ProbedModule | null {
   const id = compiledId(config, compiled);
   const answer = () => nextFrame<Packed<Insertions> | null>().message;
   sendFrame({ type: 'get-probes', id });

@@ -4,7 +4,7 @@ import type { ScriptTransformer } from '../../../runner/jest-packages';
 import type { CompiledCode } from '../../reach/compiler/compiled-code';
 import { planInstrumentation } from '../../reach/compiler/instrument';
 import { compiledId, type ModuleToCompile } from '../shared/compiling';
-import type { CompiledModule } from '../shared/currency';
+import type { CompiledModule } from '../shared/is-current';
 
 /**
  * Transforms a module just as the next test file that loads it would. `onFailure` is called with the transformer's

@@ -82,7 +82,8 @@ export function editedBodies(
     const isBroken = (file as { parseDiagnostics?: unknown[] }).parseDiagnostics?.length !== 0;
     return isBroken ? undefined : { functions, bodies, rest: tokens.filter(Boolean).join('\0') };
   });
-  if (!previous || previous.rest !== current?.rest || previous.bodies.length !== current.bodies.length) return undefined;
+  if (!previous || previous.rest !== current?.rest || previous.bodies.length !== current.bodies.length)
+    return undefined;
   const edited = current.functions.flatMap((owner, index) =>
     previous.bodies[index] === current.bodies[index] ? [] : { owner, index },
   );

@@ -28,8 +28,9 @@ void observingConfig((uses) => {
   // because the config may clear a folder that the tests are using by now.
   const exitProcess = () => process.exit();
   observeFileSystem({
-    used: (use, path) => void (['replace', 'extend'].includes(use) && !isInNodeModules(path) && exitProcess()),
-    lostSight: exitProcess,
+    used: (use, path) =>
+      void (['replace', 'extend'].includes(use) && !isInNodeModules(path) && exitProcess()),
+    usedUnknownFiles: exitProcess,
   });
   return readConfigs({ $0: 'jest', _: [], config: configFile }, projects).then(exitProcess, exitProcess);
 });

@@ -27,7 +27,7 @@ export async function observingConfig<T>(load: (uses: Uses) => Promise<T>): Prom
   const stop = observeFileSystem({
     used: (use, path) => (isInNodeModules(path) || isJestsOwnUse() ? undefined : uses.used(use, path)),
     // Treating every file as an input of the config would restart Jest at each save.
-    lostSight: () => undefined,
+    usedUnknownFiles: () => undefined,
   });
   const { env } = process;
   const observed = (process.env = observedVariables(env, uses));

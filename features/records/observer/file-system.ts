@@ -10,7 +10,9 @@ import path from 'node:path';
 import url from 'node:url';
 import { isInNodeModules } from '../../../common/folders';
 import { around } from '../../../common/patch';
+import { realPath } from '../../../protocol/paths';
 import { callers, isJestsOwn } from './callers';
+import { entriesIn, fingerprintOf, stateOf } from './fingerprints';
 
 // These functions are saved now, because a test may spy on them.
 // eslint-disable-next-line @typescript-eslint/unbound-method -- none of them uses `this`
@@ -36,7 +38,7 @@ export interface Listener {
   used(use: PathUse, path: string): void;
   linked?(path: string, target: string): void;
   /** Called when any file may be used without being observed: by another process, by a thread, or by a glob search. */
-  lostSight(): void;
+  usedUnknownFiles(): void;
 }
 
 /** For each function of `fs`, how it uses its first argument, and its second argument if that is a path too. */
@@ -52,13 +54,7 @@ const USES_BY_FUNCTION: Record<string, PathUse[]> = {
   unwatchFile: [],
   stat: ['status'],
   lstat: ['status'],
-  rm: ['replace'],
-  rmdir: ['replace'],
-  unlink: ['replace'],
   appendFile: ['extend'],
-  mkdir: ['extend'],
-  copyFile: ['content', 'replace'],
-  link: ['content', 'replace'],
   cp: ['deep-content', 'extend'],
 };
 /** The functions that take a descriptor instead of a path. They are called too often to be wrapped needlessly. */
@@ -98,7 +94,8 @@ export function unobserved<T>(work: () => T): T {
 export const isObserving = (): boolean => pauseDepth === 0;
 
 /** Reports a use that does not go through `fs`. */
-export const reportUse = (use: PathUse, file: string): void => tellListeners((listener) => listener.used(use, file));
+export const reportUse = (use: PathUse, file: string): void =>
+  tellListeners((listener) => listener.used(use, file));
 
 /** Wraps the functions of `fs`, or of a copy of `fs` that is older than the observer, such as Jest's graceful-fs. */
 export function observeFunctionsOf(owner: object): void {
@@ -115,7 +112,7 @@ export function observeFunctionsOf(owner: object): void {
 function install(): void {
   observeFunctionsOf(fs);
   observeFunctionsOf(fs.promises);
-  const loseSight = () => tellListeners((listener) => listener.lostSight());
+  const loseSight = () => tellListeners((listener) => listener.usedUnknownFiles());
   const observedSpawn = <F extends object>(start: F): F =>
     new Proxy(start, {
       apply(target, self, args: unknown[]) {
@@ -183,17 +180,26 @@ function callUnobserved(original: Call, self: unknown, args: unknown[]): unknown
 }
 
 function describeCall(listener: Listener, name: string, args: unknown[]): void {
-  if (name === 'glob') return listener.lostSight();
+  if (name === 'glob') return listener.usedUnknownFiles();
   const [first, second] = [pathOf(args[0]), args[1]];
   if (!first || name.startsWith('mkdtemp')) return;
   const options = (typeof second === 'object' ? second : undefined) as
     { recursive?: unknown; flag?: unknown; flags?: unknown } | undefined;
   const use = (how: PathUse, file = first) => listener.used(how, file);
   if (name === 'readdir' || name === 'opendir') return use(options?.recursive ? 'deep-listing' : 'listing');
-  if (name === 'open') return use(useOfFlags(second));
-  if (name === 'createWriteStream') return use(useOfFlags(options?.flags ?? 'w'));
-  if (name === 'writeFile') return use(useOfFlags((args[2] as typeof options)?.flag ?? 'w'));
+  if (name === 'open') return use(useOfFlags(second, first));
+  if (name === 'createWriteStream') return use(useOfFlags(options?.flags ?? 'w', first));
+  if (name === 'writeFile') return use(useOfFlags((args[2] as typeof options)?.flag ?? 'w', first));
+  if (name === 'mkdir') return use(options?.recursive ? 'extend' : useOfExclusiveCreation(first));
+  if (name === 'unlink' || name === 'rm' || name === 'rmdir')
+    return use(useOfRemoval(first, name === 'rmdir' && !options?.recursive));
   const other = pathOf(second);
+  if (name === 'copyFile' || name === 'link') {
+    const isExclusive =
+      name === 'link' || (typeof args[2] === 'number' && args[2] & fs.constants.COPYFILE_EXCL);
+    use('content');
+    return other ? use(isExclusive ? useOfExclusiveCreation(other) : 'replace', other) : undefined;
+  }
   if (name === 'symlink') {
     if (other) use('replace', other);
     return other ? listener.linked?.(other, resolve(other, '..', String(args[0]))) : undefined;
@@ -202,17 +208,35 @@ function describeCall(listener: Listener, name: string, args: unknown[]): void {
     use('deep-content');
     return [first, other].forEach((each) => each && use('replace', each));
   }
-  const [firstUse, secondUse] = Object.hasOwn(USES_BY_FUNCTION, name) ? (USES_BY_FUNCTION[name] ?? []) : (['content'] as const);
+  const [firstUse, secondUse] = Object.hasOwn(USES_BY_FUNCTION, name)
+    ? (USES_BY_FUNCTION[name] ?? [])
+    : (['content'] as const);
   if (firstUse) use(firstUse);
   if (secondUse && other) use(secondUse, other);
 }
 
-function useOfFlags(flags: unknown): PathUse {
+function useOfFlags(flags: unknown, file: string): PathUse {
   const { O_TRUNC, O_WRONLY, O_EXCL } = fs.constants;
-  if (typeof flags === 'number')
-    return flags & (O_TRUNC | O_EXCL) ? 'replace' : flags & O_WRONLY ? 'extend' : 'content';
+  if (typeof flags === 'number') {
+    if (flags & O_EXCL) return useOfExclusiveCreation(file);
+    return flags & O_TRUNC ? 'replace' : flags & O_WRONLY ? 'extend' : 'content';
+  }
   if (typeof flags !== 'string') return 'content';
+  if (flags.includes('x')) return useOfExclusiveCreation(file);
   return flags.includes('w') ? 'replace' : /^a[^+]*$/.test(flags) ? 'extend' : 'content';
+}
+
+/** A call that fails because the path exists has written nothing, and has only learned that it exists. */
+const useOfExclusiveCreation = (file: string): PathUse => (stateOf(file).kind ? 'existence' : 'extend');
+
+/** A removal that fails has only learned that the path is missing, or that the folder is not empty. */
+function useOfRemoval(file: string, needsEmptyFolder: boolean): PathUse {
+  const state = stateOf(file);
+  // As after any call that depends on a missing path, its absence counts unless the caller goes on to create it.
+  if (!state.kind && !state.target) return 'extend';
+  return needsEmptyFolder && entriesIn(fingerprintOf('listing', file, state)).length > 0
+    ? 'listing'
+    : 'replace';
 }
 
 /**
@@ -246,8 +270,19 @@ function tellListeners(inform: (listener: Listener) => void): void {
   pauseDepth--;
 }
 
+/** After a link, `..` leads to the folder above the link's target, and not to the one above the link. */
+function resolveAsKernelDoes(given: string): string {
+  if (process.platform === 'win32' || !given.includes('/..')) return resolve(given);
+  return given
+    .split('/')
+    .reduce(
+      (folder, name) => resolve(name === '..' && stateOf(folder).target ? realPath(folder) : folder, name),
+      resolve(isAbsolute(given) ? '/' : '.'),
+    );
+}
+
 function pathOf(target: unknown): string | undefined {
-  if (typeof target === 'string') return resolve(target);
+  if (typeof target === 'string') return resolveAsKernelDoes(target);
   if (ArrayBuffer.isView(target)) return resolve(Buffer.from(target as Uint8Array).toString());
   const href = (target as Partial<URL> | null | undefined)?.href;
   return typeof href === 'string' && href.startsWith('file:') ? fileURLToPath(href) : undefined;

@@ -86,10 +86,13 @@ export const entriesIn = (listing: string): string[] => listing.split('\0').slic
 
 export const nameOfEntry = (entry: string): string => entry.replace(/@?\/$/, '');
 
-/** Returns the listing as it would be without these names. */
+/**
+ * Returns the listing as it would be without these names. With names, a missing folder counts as empty: whoever wrote
+ * them either created the folder too, or has its existence as an input.
+ */
 export const withoutNames = (listing: string, names: readonly string[] | undefined): string =>
   names
-    ? listing
+    ? (listing || 'folder')
         .split('\0')
         .filter((entry, index) => index === 0 || !names.includes(nameOfEntry(entry)))
         .join('\0')

@@ -5,6 +5,9 @@
  * What the scope reads becomes a "fact", with the fingerprint that it had at the first read. What the scope creates,
  * replaces or sets is its "own", and later reads of that are not inputs. A file that the scope reads first and
  * overwrites later stays an input, unless it lies in the temporary folder.
+ *
+ * A folder that the scope creates only if it is missing may be there already in the next run, with other files in it.
+ * So it counts that such a folder held nothing else, and that it was missing if the scope has removed it again.
  */
 import { homedir, tmpdir } from 'node:os';
 import path from 'node:path';
@@ -54,7 +57,7 @@ export interface UseSummary {
   ownPaths: string[];
   ownVariables: string[];
   /** True if the scope may have used any file. */
-  isBroad: boolean;
+  mayUseAnyFile: boolean;
 }
 
 export interface Places {
@@ -93,8 +96,10 @@ export class Uses implements Listener, VariableListener {
   readonly #variables = new Set<string>();
   readonly #ownVariables = new Set<string>();
   readonly #ownPaths = new Set<string>();
+  /** The own paths that were created only because they were missing. */
+  readonly #created = new Set<string>();
   readonly #links = new Map<string, string>();
-  #isBroad = false;
+  #mayUseAnyFile = false;
 
   /** The paths that the `outer` scope has written count as this scope's own too. */
   constructor(
@@ -106,7 +111,8 @@ export class Uses implements Listener, VariableListener {
     const file = this.#throughLinks(givenPath);
     // Yarn's zip archives never change. A different archive is used only after .pnp.cjs has changed.
     if (this.places.ignored.some((each) => file.startsWith(each)) || file.includes(`.zip${sep}`)) return;
-    if (this.owns(file) || isOurBundle(file)) return;
+    if (this.owns(file)) return this.#usedOwn(use, file);
+    if (isOurBundle(file)) return;
     if (use === 'replace' || use === 'extend') return this.#wrote(use, file);
     if (use === 'deep-listing' || use === 'deep-content') return this.#usedAllBelow(use, file);
     this.#note(use === 'status' ? 'content' : use, file);
@@ -116,8 +122,8 @@ export class Uses implements Listener, VariableListener {
     this.#links.set(link, target);
   }
 
-  lostSight(): void {
-    this.#isBroad = true;
+  usedUnknownFiles(): void {
+    this.#mayUseAnyFile = true;
     this.#variables.add(EVERY_VARIABLE);
   }
 
@@ -160,7 +166,11 @@ export class Uses implements Listener, VariableListener {
   /** Each fact is the same object in every summary. */
   summary(): UseSummary {
     const files: FileFact[] = [];
+    for (const created of this.#created)
+      if (stateOf(created).kind === ABSENT) this.#note('existence', created);
     for (const noted of this.#noted.values()) {
+      if (noted.fact.aspect === 'listing' && this.#isBelowCreated(noted.fact.name))
+        leaveOutPresentNames(noted);
       const { fact } = ensureHashed(noted);
       if (!(this.#isTemporary(fact.name) && this.owns(fact.name))) files.push(fact);
     }
@@ -169,8 +179,19 @@ export class Uses implements Listener, VariableListener {
       variables: [...this.#variables],
       ownPaths: [...this.#ownPaths],
       ownVariables: [...this.#ownVariables],
-      isBroad: this.#isBroad,
+      mayUseAnyFile: this.#mayUseAnyFile,
     };
+  }
+
+  #usedOwn(use: PathUse, file: string): void {
+    if (use === 'replace' || use === 'extend' || !this.#isBelowCreated(file)) return;
+    const { kind } = stateOf(file);
+    if (kind === ABSENT) this.#note('existence', file);
+    else if (kind === 'folder' && (use === 'listing' || use.startsWith('deep-'))) this.#note('listing', file);
+  }
+
+  #isBelowCreated(file: string): boolean {
+    return this.#created.size > 0 && ancestorsOf(file).some((each) => this.#created.has(each));
   }
 
   #note(aspect: FileFact['aspect'], name: string): void {
@@ -214,10 +235,14 @@ export class Uses implements Listener, VariableListener {
     // A write fails if its folder is missing, so the folder's existence is an input.
     if (ownPath === file && !this.owns(dirname(file))) this.#note('existence', dirname(file));
     this.#ownPaths.add(ownPath);
+    if (use === 'extend' && !isInNodeModules(ownPath) && !this.#isTemporary(ownPath))
+      this.#created.add(ownPath);
   }
 
   #ownNamesIn(folder: string): string[] | undefined {
-    const names = [...this.#ownPaths].flatMap((ownPath) => (dirname(ownPath) === folder ? basename(ownPath) : []));
+    const names = [...this.#ownPaths].flatMap((ownPath) =>
+      dirname(ownPath) === folder ? basename(ownPath) : [],
+    );
     return names.length > 0 ? names : undefined;
   }
 
@@ -245,4 +270,10 @@ function ensureHashed(noted: NotedFact): NotedFact {
     fingerprintOf('stamp', name) === fingerprintOf('stamp', name, noted.state) ? fingerprint : UNKNOWN;
   noted.state = undefined;
   return noted;
+}
+
+/** All that a created folder holds at the scope's end is the scope's output, so only a name that appears later counts. */
+function leaveOutPresentNames(noted: NotedFact): void {
+  const except = entriesIn(fingerprintOf('listing', noted.fact.name)).map(nameOfEntry);
+  noted.fact = { ...noted.fact, except, fingerprint: withoutNames(ABSENT, except) };
 }

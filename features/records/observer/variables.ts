@@ -12,7 +12,7 @@ export const READ_NATIVELY = /^(NODE_|UV_|LANG|LC_|TZ$|ICU_|OPENSSL_|SSL_|LD_|DY
  * Variables that only say where a shell or a socket is, or which command ran last. Windows keeps each drive's current
  * folder under a name such as `=C:`.
  */
-export const SAYS_PLACE = /^(PWD|OLDPWD|INIT_CWD|SHLVL|_|=.*|JEST_TETHER_DIR)$/;
+export const SHELL_LOCATION_VARIABLES = /^(PWD|OLDPWD|INIT_CWD|SHLVL|_|=.*|JEST_TETHER_DIR)$/;
 
 export interface VariableListener {
   read(name: string): void;
@@ -31,7 +31,7 @@ export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableList
     if (typeof name === 'string' && isObserving() && !(name in Object.prototype)) listener.read(name);
   };
   const wrote = (name: string | symbol) => typeof name === 'string' && listener.wrote(name);
-  return new Proxy(env, {
+  const observed = new Proxy(env, {
     ownKeys(target) {
       const names = Reflect.ownKeys(target);
       listing = isObserving() ? { names, described: 0, copied: 0, isUsers: isCalledByUser() } : undefined;
@@ -52,7 +52,20 @@ export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableList
     set: (target, name, value) => (wrote(name), Reflect.set(target, name, value)),
     deleteProperty: (target, name) => (wrote(name), Reflect.deleteProperty(target, name)),
   });
+  environmentsBehind.set(observed, () => (read(EVERY_VARIABLE), env));
+  return observed;
 }
+
+const environmentsBehind = new WeakMap<object, () => NodeJS.ProcessEnv>();
+
+/** `structuredClone` refuses a proxy, so this version of it is given the real environment, and reads all of it. */
+export const cloningEnvironments = (clone: typeof structuredClone): typeof structuredClone =>
+  new Proxy(clone, {
+    apply: (target, self, args: [object, ...unknown[]]): unknown => {
+      const env = environmentsBehind.get(args[0])?.();
+      return Reflect.apply(target, self, env ? [env, ...args.slice(1)] : args);
+    },
+  });
 
 function isCalledByUser(): boolean {
   const [caller = ''] = callers();

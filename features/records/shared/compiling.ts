@@ -2,7 +2,7 @@
 import type { Config } from '@jest/types';
 import { createHash } from 'node:crypto';
 import type { UnsavedText } from '../../unsaved/shared/unsaved-text';
-import type { CompiledModule } from './currency';
+import type { CompiledModule } from './is-current';
 
 /**
  * ts-jest type-checks a file again whenever the modification time of a file that it imports has changed. If the edits

@@ -87,7 +87,7 @@ export interface TestRecord {
   /** True if the run had probes. */
   hasHits: boolean;
   /** True if the run started a process or a thread, which may have used any file. */
-  isBroad: boolean;
+  mayUseAnyFile: boolean;
   /** True if another run with the same inputs gave different results. */
   isFlaky?: boolean;
 }

@@ -15,7 +15,7 @@ export const OBSERVATION_EVENT = 'observation';
 export type CodeFact = Omit<CodeInput, 'compiler' | 'hits'>;
 export type Fact = FileFact | CodeFact | ResolutionInput;
 
-export interface ObservedScope extends Pick<UseSummary, 'variables' | 'isBroad'> {
+export interface ObservedScope extends Pick<UseSummary, 'variables' | 'mayUseAnyFile'> {
   facts: Fact[];
 }
 
@@ -42,7 +42,7 @@ export interface CompilerReads {
   files: { aspect: Aspect; name: string; isOnlyForTypes: boolean }[];
   variables: string[];
   /** True if the compiler has started a process or a thread. */
-  isBroad: boolean;
+  mayUseAnyFile: boolean;
 }
 
 /** The interface through which the reporter has results recorded. The watch plugin implements it. */

@@ -18,10 +18,10 @@ import type { Session } from '../../../session/session';
 import type { FileChange, WatchedFiles, WatchedProject } from '../../../session/watched-files';
 import type { DiskChange } from './inputs/disk';
 import { type KnownProject, World } from './inputs/world';
-import { ownInputsOf } from './keeping/file-records';
+import { projectInputsOf } from './keeping/file-records';
 import type { Judge } from './keeping/judge';
 import { type Findings, type Outcome, RecordKeeper } from './keeping/record-keeper';
-import { type LookOptions, Looks } from './looks';
+import { type LookOptions, DiskLookScheduler } from './looks';
 import { TestFileList } from './test-file-list';
 
 /**
@@ -40,7 +40,7 @@ const isSnapshotFile = (file: string) => file.endsWith('.snap');
 export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
   readonly world: World;
   readonly keeper: RecordKeeper;
-  readonly looks = new Looks((options) => this.#look(options));
+  readonly looks = new DiskLookScheduler((options) => this.#look(options));
   readonly #fileList: TestFileList;
   /** The paths that Jest's watcher has reported since the last look at the disk, and the test files that import them. */
   #reported = new Map<KnownProject, { paths: Set<string>; importers: Set<string> }>();
@@ -271,7 +271,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     if (!session.run) session.reach.forgetReplaced();
     if (world.disk.size < 2 * this.#sizeAfterSweep) return;
     const inputs = new Set(
-      keeper.all.flatMap(({ records }) => records.flatMap(ownInputsOf).map(({ name }) => name)),
+      keeper.all.flatMap(({ records }) => records.flatMap(projectInputsOf).map(({ name }) => name)),
     );
     world.forgetAbsent((path) => inputs.has(path));
     this.#sizeAfterSweep = world.disk.size;

@@ -44,6 +44,8 @@ export class Environments {
       ...(usesOfConfig()?.variables ?? [EVERY_VARIABLE]),
       ...globalSetups.variablesOfLoading,
     ]);
+    // npx sets it to Node's path, which is compared anyway, and Jest reads it as the config loads to recognise a CI service.
+    readAtStart.delete('NODE');
     const scripts = textOf(join(process.cwd(), 'package.json'));
     const values = { ...this.#startingVariables.values };
     const needingRestart = differing.flatMap((variable) => {
@@ -110,6 +112,8 @@ function valueForTests(
   if ((valueInJest === undefined ? undefined : keyedDigest(valueInJest)) === was) return value;
   // For a script, the project's own program folders are put in front of the shell's PATH. Those folders are kept.
   const folders = isPath && value !== undefined ? (valueInJest?.split(delimiter) ?? []) : [];
-  const shellPathStart = folders.findIndex((_, index) => keyedDigest(folders.slice(index).join(delimiter)) === was);
+  const shellPathStart = folders.findIndex(
+    (_, index) => keyedDigest(folders.slice(index).join(delimiter)) === was,
+  );
   return shellPathStart < 0 ? null : [...folders.slice(0, shellPathStart), value].join(delimiter);
 }

@@ -15,7 +15,7 @@ export interface LookOptions {
   findsMissed: boolean;
 }
 
-export class Looks {
+export class DiskLookScheduler {
   /** Resolves when the running look and any queued look have ended. It never rejects. */
   pending?: Promise<void>;
   #queuedOptions?: LookOptions;

@@ -27,7 +27,7 @@ export async function why(
   for (const { project, ref } of owners) {
     const records = changes.keeper.of(ref);
     const record = records?.whole ?? records?.records.find(({ isWhole }) => isWhole);
-    if (record?.isBroad)
+    if (record?.mayUseAnyFile)
       warnings.add(
         `${name} or its set-up starts a process or a thread, so it depends on every file of the project.`,
       );

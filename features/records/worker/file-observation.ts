@@ -82,11 +82,11 @@ export class FileObservation {
   }
 
   end(): ObservedScope & { ownPaths: string[] } {
-    const { files, variables, isBroad, ownPaths } = this.uses.summary();
+    const { files, variables, mayUseAnyFile, ownPaths } = this.uses.summary();
     return {
       facts: [...files, ...this.#modules.values(), ...this.#resolutions],
       variables,
-      isBroad,
+      mayUseAnyFile,
       ownPaths,
     };
   }

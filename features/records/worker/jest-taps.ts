@@ -30,7 +30,9 @@ export interface TapListener {
   readonly hasCompiler: boolean;
   /** Returns the function that ends the activity. */
   begin(activity: Activity): () => void;
-  environmentMade(environment: { global?: { process?: { env?: NodeJS.ProcessEnv } } }): void;
+  environmentMade(environment: {
+    global?: { process?: { env?: NodeJS.ProcessEnv }; structuredClone?: typeof structuredClone };
+  }): void;
 }
 
 type ResolveOptions = Extract<Question, { ask: 'module' }>['options'];
@@ -140,7 +142,9 @@ function tapTransformer(
       }
       const note = (outcome: { code: string; originalCode?: string }) => {
         const isCovered =
-          !isJson && givenOptions.coverageProvider === 'babel' && shouldInstrument(module, givenOptions, self._config);
+          !isJson &&
+          givenOptions.coverageProvider === 'babel' &&
+          shouldInstrument(module, givenOptions, self._config);
         const options = optionsAsJson(isCovered ? { ...givenOptions, instrument: true } : givenOptions);
         file.transformed({ path: module, options, text: source ?? textOf(module), outcome }, isJson);
       };
@@ -186,7 +190,7 @@ function tapEnvironment(prototype: ScriptTransformer, listener: TapListener): vo
     const environment = asEnvironmentWork(() => new Environment(...args)) as Methods;
     guarded(() => {
       listener.environmentMade(environment);
-      if (typeof environment.runConfig === 'function') around(environment, 'setup', asEnvironmentWork);
+      if (typeof environment.setup === 'function') around(environment, 'setup', asEnvironmentWork);
     });
     return environment;
   };

@@ -11,7 +11,7 @@ import type { CarriesPlan } from '../../../session/run-plan';
 import { callers, prepareCallers } from '../observer/callers';
 import { type Listener, observeFileSystem, type PathUse, unobserved } from '../observer/file-system';
 import { type Places, Uses } from '../observer/uses';
-import { observedVariables } from '../observer/variables';
+import { cloningEnvironments, observedVariables } from '../observer/variables';
 import type { Observation } from '../shared/observation';
 import { FileObservation, type ObservedFile } from './file-observation';
 import type { Activity, TapListener } from './jest-taps';
@@ -60,10 +60,15 @@ export class ProcessObserver implements Listener, TapListener {
       this.#noteModules();
       current.uses.acceptOwnWrites(mayRewrite);
       const { ownPaths, ...file } = current.end();
-      const { files: facts, variables, isBroad, ownPaths: writtenOutside } = this.#outsideSandbox.summary();
+      const {
+        files: facts,
+        variables,
+        mayUseAnyFile,
+        ownPaths: writtenOutside,
+      } = this.#outsideSandbox.summary();
       return {
         file,
-        worker: { facts, variables, isBroad },
+        worker: { facts, variables, mayUseAnyFile },
         ownPaths: [...ownPaths, ...writtenOutside],
         hasCompiler,
       };
@@ -81,8 +86,9 @@ export class ProcessObserver implements Listener, TapListener {
   environmentMade: TapListener['environmentMade'] = ({ global }) => {
     const [sandboxed, uses] = [global?.process, this.current?.uses];
     unobserved(() => this.#noteModules());
-    if (uses && sandboxed?.env && sandboxed !== process)
-      sandboxed.env = observedVariables(sandboxed.env, uses);
+    if (!uses || !sandboxed?.env || sandboxed === process) return;
+    sandboxed.env = observedVariables(sandboxed.env, uses);
+    if (global?.structuredClone) global.structuredClone = cloningEnvironments(global.structuredClone);
   };
 
   used(use: PathUse, path: string): void {
@@ -99,8 +105,8 @@ export class ProcessObserver implements Listener, TapListener {
     this.#usesNow()?.linked(path, target);
   }
 
-  lostSight(): void {
-    this.#usesNow()?.lostSight();
+  usedUnknownFiles(): void {
+    this.#usesNow()?.usedUnknownFiles();
   }
 
   #usesNow(): Uses | undefined {

@@ -1,14 +1,14 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { JestProcess } from '../../../client/jest-process';
 import type { WatcherPool } from '../../../project/launch/watcher-pool';
-import { watchersFor } from '../../../project/routing/routing';
+import { watchersFor } from '../../../project/routing/claim-order';
 import type { SetupSettings } from '../../../project/settings/setup-settings';
 import type { UnsavedCommand, UnsavedDocument } from '../../../protocol/messages';
 import { fileKey } from '../../../protocol/results';
 import { TetherError } from '../../../protocol/tether-error';
 import { sizeRefusal } from '../../../protocol/unsaved-text';
 import type { Services } from '../../../workspace/services';
-import type { Starter } from '../../../workspace/watchers/starter';
+import type { WatcherStarter } from '../../../workspace/watchers/starter';
 import type { UnsavedDocuments } from './unsaved-documents';
 import type { UnsavedEvents } from './unsaved-events';
 import type { UnsavedResults } from './unsaved-results';
@@ -22,7 +22,7 @@ const HEAD_START_MS = 40;
 
 type Collaborators = Services<'client' | 'documents' | 'messages'> & {
   pool: WatcherPool;
-  starter: Starter;
+  starter: WatcherStarter;
   results: UnsavedResults;
   unsaved: UnsavedDocuments;
   events: UnsavedEvents;

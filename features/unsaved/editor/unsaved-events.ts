@@ -93,8 +93,12 @@ export class UnsavedEvents {
   #removeOverlays(jest: JestProcess | undefined, shouldRemove: (ref: FileRef) => boolean): void {
     this.#fade();
     const { results, client } = this.parts;
-    const lastDocuments = jest ? (this.#documentsByJest.get(jest) ?? []) : [...this.#documentsByJest.values()].flat();
-    const refs = results.refs.filter((ref) => (!jest || client.watcherFor(ref.file) === jest) && shouldRemove(ref));
+    const lastDocuments = jest
+      ? (this.#documentsByJest.get(jest) ?? [])
+      : [...this.#documentsByJest.values()].flat();
+    const refs = results.refs.filter(
+      (ref) => (!jest || client.watcherFor(ref.file) === jest) && shouldRemove(ref),
+    );
     if (refs.length > 0) results.removeOverlays(refs, { wasSaved: lastDocuments.some(isOnDisk) });
   }
 }

@@ -8,7 +8,7 @@ import type { FileRef } from '../../../protocol/messages';
 import { realPath } from '../../../protocol/paths';
 import { refusal } from '../../../session/commands/replies';
 import { mayKeepWarm } from '../../../session/config/in-band';
-import { whyOff } from '../../../session/patch-check';
+import { whyFeaturesAreOff } from '../../../session/patch-check';
 import { usesOurRunner } from '../../../session/run-plan';
 import type { Session } from '../../../session/session';
 import type { ChangeTracker } from '../../records/watcher/change-tracker';
@@ -42,7 +42,7 @@ export class UnsavedModules {
       const remedy = mayKeepWarm()
         ? "`runner: 'jest-tether/runner'` and jest-circus, on Jest 28 or later"
         : 'a compiler: unset JEST_TETHER_WARM';
-      const why = whyOff('runner', 'circus-wrapper', 'compiler') ?? `That needs ${remedy}.`;
+      const why = whyFeaturesAreOff('runner', 'circus-wrapper', 'compiler') ?? `That needs ${remedy}.`;
       throw refusal('unsupported', `This Jest cannot run unsaved text. ${why}`);
     }
     const path = realPath(file);

@@ -195,7 +195,7 @@ export class UnsavedCommands {
  * The temporary folders that hold compiled unsaved text. They are removed when Jest ends, even if it is killed during a
  * run.
  */
-export class CacheFolders {
+class CacheFolders {
   readonly #inUse = new Set<string>();
   #prefix?: string;
 

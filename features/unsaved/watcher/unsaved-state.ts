@@ -80,7 +80,7 @@ export class UnsavedState {
         : [];
       const file = this.recordsOf(ref);
       file.records = [...own, ...revived.slice(0, 1)];
-      file.shown = judge.standingAmong(file.records);
+      file.shown = judge.currentRecordsAmong(file.records);
       for (const { result } of file.shown.toReversed())
         if (result) this.results.apply({ type: 'file-result', ...result });
     }
@@ -130,7 +130,7 @@ export class UnsavedState {
   /**
    * Returns the result and the runs of a test file that apply to this text. `saved` has those for the files on disk.
    */
-  inPlaceOf(saved: FileRuns, ref: FileRef): FileRuns {
+  runsForText(saved: FileRuns, ref: FileRef): FileRuns {
     const runs = this.recordsOf(ref).shown.length > 0 ? this.runsOf(ref) : [];
     const outdated = (all: FileRuns['runs']) => all.map((run) => ({ ...run, isOutdated: true }));
     if (runs.length > 0)

@@ -98,7 +98,9 @@ export class Values {
     await watchers
       .forRelated(file, undefined, (jest, setup) => ask(jest, setup?.settings.liveTimeout))
       .finally(() => runs.forEach((run) => this.#runsInProgress.delete(run)));
-    const others = this.#movedValues(file, text).filter(({ value }) => value.line < line || value.line > endLine);
+    const others = this.#movedValues(file, text).filter(
+      ({ value }) => value.line < line || value.line > endLine,
+    );
     this.#shown.set(file, { text, found: [...others, ...found] });
     this.#followText(file);
     this.#drawAll();

@@ -59,6 +59,6 @@ export interface NotedValue {
 }
 
 /** Lets the circus wrapper tell the worker which test's code is running. */
-export interface ValueCrediting {
+export interface CurrentTestSource {
   currentTest: () => number | undefined;
 }

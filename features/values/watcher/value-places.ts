@@ -6,8 +6,8 @@ import { Lines } from '../../../common/lines';
 import {
   bare,
   childrenOf,
-  dialectsOf,
-  hasParameters,
+  parserPluginSetsFor,
+  isFunctionWithBody,
   type Span,
   spanOf,
   targetNameOf,
@@ -32,7 +32,7 @@ export function valuePlacesOf(
 
 function parse(babel: typeof BabelParser, path: string, source: string): Node {
   let failure: unknown;
-  for (const plugins of dialectsOf(path)) {
+  for (const plugins of parserPluginSetsFor(path)) {
     try {
       return babel.parse(source, {
         sourceType: 'unambiguous',
@@ -64,7 +64,7 @@ class PlaceFinder {
   /** Adds the places in a node and its descendants. `owner` is the innermost function that contains the node. */
   visit(node: Node, parent?: Node, owner?: FunctionNode): void {
     if ('declare' in node && node.declare) return;
-    if (hasParameters(node)) this.#addFunction(node);
+    if (isFunctionWithBody(node)) this.#addFunction(node);
     else if (node.type === 'ReturnStatement' && node.argument) this.#addReturn(node, node.argument, owner);
     else if (node.type === 'AssignmentExpression')
       this.#addAssignment(node, node.left, node.operator === '=' ? node.right : undefined);
@@ -80,7 +80,7 @@ class PlaceFinder {
       if (!/Function|Class/.test(bare(node.value).type))
         this.#add(node.key, node, { kind: 'field', ...this.#namesOf(node.key, node) }, node.value);
     }
-    for (const child of childrenOf(node)) this.visit(child, node, hasParameters(node) ? node : owner);
+    for (const child of childrenOf(node)) this.visit(child, node, isFunctionWithBody(node) ? node : owner);
   }
 
   #addFunction(owner: FunctionNode): void {
@@ -131,4 +131,4 @@ class PlaceFinder {
 }
 
 const functionBodiesIn = (node: Node): Span[] =>
-  hasParameters(node) ? [spanOf(node.body)] : childrenOf(node).flatMap(functionBodiesIn);
+  isFunctionWithBody(node) ? [spanOf(node.body)] : childrenOf(node).flatMap(functionBodiesIn);

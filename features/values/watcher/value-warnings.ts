@@ -28,7 +28,13 @@ export function verdictWarnings(result: FileResult, real: FileResult | undefined
   const hasVerdict = ({ status }: { status: string }) => status === 'passed' || status === 'failed';
   const differing = result.tests.flatMap((test) => {
     const realTest = realTests.get(testKey(test));
-    if (!realTest || realTest.outdated || realTest.status === test.status || ![realTest, test].every(hasVerdict)) return [];
+    if (
+      !realTest ||
+      realTest.outdated ||
+      realTest.status === test.status ||
+      ![realTest, test].every(hasVerdict)
+    )
+      return [];
     return `"${fullName(test.titles)}" ${test.status} here but ${realTest.status} in the real run`;
   });
   if (differing.length === 0) return [];

@@ -10,7 +10,7 @@
 import type * as BabelParser from '@babel/parser';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import { getOrCreate } from '../../../common/maps';
-import { hasParameters, keyOf, type Span, spanOf } from '../../../common/syntax';
+import { isFunctionWithBody, keyOf, type Span, spanOf } from '../../../common/syntax';
 import type { CompiledCode } from '../../reach/compiler/compiled-code';
 import { type Insertions, PROBE_END, PROBE_START } from '../../reach/shared/instrumented-module';
 import type { ValuePlace } from '../shared/value-request';
@@ -120,7 +120,8 @@ class NotePlanner {
     const { variable, holder, standsAlone, topLevelOf } = site ?? renamed[0] ?? {};
     if (!variable || !holder) return this.#addAssignment(place, index, true);
     const note = `${NOTE}(${index},${variable.name})`;
-    if (topLevelOf && (place.parameterOf || hasParameters(holder))) this.#addOnEntry(topLevelOf, place, note);
+    if (topLevelOf && (place.parameterOf || isFunctionWithBody(holder)))
+      this.#addOnEntry(topLevelOf, place, note);
     else if ('body' in holder)
       this.#addToGroup('loop', spanOf(holder.body as Node), note, (all) => [`{${all};`, '}']);
     else
@@ -141,7 +142,9 @@ class NotePlanner {
       /^(VariableDeclaration|IfStatement|ForStatement)$/.test(statement.type) &&
       this.origins.allOf(statement).every((offset) => offset <= (place.parameterOf?.bodyStart ?? -1));
     const firstUserStatement = body.body.findIndex((statement) => !isPrologue(statement));
-    const last = (firstUserStatement < 0 ? body.body : body.body.slice(0, firstUserStatement)).at(-1) ?? body.directives.at(-1);
+    const last =
+      (firstUserStatement < 0 ? body.body : body.body.slice(0, firstUserStatement)).at(-1) ??
+      body.directives.at(-1);
     const span = { start: last?.end ?? spanOf(body).start + 1, end: spanOf(body).end };
     this.#addToGroup('entry', span, note, (all) => [`;${all};`, '']);
   }

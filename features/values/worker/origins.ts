@@ -33,7 +33,9 @@ export class Origins {
 
   /** Returns whether the node's very first character came from this offset of the source. */
   startsAt(node: Node, offset: number): boolean {
-    return this.#mappingsIn(node, 8).some(([compiled, source]) => compiled === node.start && source === offset);
+    return this.#mappingsIn(node, 8).some(
+      ([compiled, source]) => compiled === node.start && source === offset,
+    );
   }
 
   allOf(node: Node): number[] {

@@ -1,6 +1,6 @@
 /** Lists the "sites" of a module: the nodes of its compiled code that declare, assign or return a value. */
 import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
-import { childrenOf, hasParameters, targetNameOf, variablesOf } from '../../../common/syntax';
+import { childrenOf, isFunctionWithBody, targetNameOf, variablesOf } from '../../../common/syntax';
 
 export interface Declaration {
   variable: Identifier;
@@ -61,14 +61,14 @@ export class Sites {
     // The body of a `with` is skipped, because there the recording function's name would be looked up on the user's
     // object.
     if (node.type === 'WithStatement') return this.#visit(node.object, [node, ...ancestors]);
-    if (hasParameters(node)) {
+    if (isFunctionWithBody(node)) {
       for (const binding of node.params)
         for (const variable of variablesOf(binding))
           this.declarations.push({ variable, binding, holder: node, topLevelOf: node });
       if (node.body.type !== 'BlockStatement')
         this.returns.push({ node: node.body, value: node.body, owner: node });
     } else if (node.type === 'ReturnStatement' && node.argument)
-      this.returns.push({ node, value: node.argument, owner: ancestors.find(hasParameters) });
+      this.returns.push({ node, value: node.argument, owner: ancestors.find(isFunctionWithBody) });
     else if (node.type === 'VariableDeclaration') this.#addDeclaration(node, ancestors);
     else this.#addAssignment(node);
     if (!(node.type === 'ObjectProperty' && node.shorthand) && node.type !== 'ArrayPattern') {
@@ -85,7 +85,7 @@ export class Sites {
     const place = {
       holder: isLoopHead ? parent : node,
       standsAlone: /^(If|For\w*|\w*While)Statement$/.test(parent.type),
-      topLevelOf: owner && hasParameters(owner) && owner.body === block ? owner : undefined,
+      topLevelOf: owner && isFunctionWithBody(owner) && owner.body === block ? owner : undefined,
     };
     for (const binding of node.declarations)
       if (binding.init || (isLoopHead && parent.type !== 'ForStatement'))

@@ -1,7 +1,7 @@
 import { createHook, executionAsyncId } from 'node:async_hooks';
 import { LIMITS } from '../../../protocol/limits';
 import type { TestCrediting } from '../../reach/shared/recording';
-import type { NotedValue, ValueCrediting } from '../shared/value-request';
+import type { NotedValue, CurrentTestSource } from '../shared/value-request';
 import { valueText } from './value-text';
 
 /** Node gives a promise's continuation an async id only while some hook is enabled. */
@@ -11,7 +11,7 @@ const asyncIds = createHook({ init() {} });
  * Records the values that one test file produces. Each value is turned into text at once, because the code may change
  * it later.
  */
-export class ValueLog implements ValueCrediting, TestCrediting {
+export class ValueLog implements CurrentTestSource, TestCrediting {
   currentTest = (): number | undefined => undefined;
   readonly noted: NotedValue[] = [];
   isCut = false;

@@ -155,7 +155,11 @@ function nameOf(owner: unknown): string {
 }
 
 function classNameOf(object: object): string {
-  for (let prototype = Reflect.getPrototypeOf(object); prototype && !types.isProxy(prototype); prototype = Reflect.getPrototypeOf(prototype)) {
+  for (
+    let prototype = Reflect.getPrototypeOf(object);
+    prototype && !types.isProxy(prototype);
+    prototype = Reflect.getPrototypeOf(prototype)
+  ) {
     const name = nameOf(ownValue(prototype, 'constructor'));
     if (name) return name;
   }

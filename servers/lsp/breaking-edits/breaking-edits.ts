@@ -16,7 +16,7 @@ import { fileAndTestKey, fileKey, hasFailure } from '../../../protocol/results';
 import type { Folder } from '../../../workspace/folder';
 import { type Mark, placeOfFailure } from '../../../workspace/tree/marks';
 import { comparable, type Documents } from '../documents';
-import { asNone } from '../refusals';
+import { emptyOnTetherError } from '../refusals';
 import { type Suspect, type Texts, VerdictHistory } from './verdict-history';
 
 /** Jest is asked about this many edited lines at most, to learn which of them a failing test has run. */
@@ -160,7 +160,7 @@ export class BreakingEdits {
     const ask = async (jest: JestProcess) => (await jest.ask({ type: 'dependents', file })).files ?? [];
     return getOrCreate(this.#dependents, file, async () => {
       const answers = await Promise.all(
-        this.parts.folder.client.watchers.map((jest) => ask(jest).catch(asNone)),
+        this.parts.folder.client.watchers.map((jest) => ask(jest).catch(emptyOnTetherError)),
       );
       return new Set([...answers.flat().map(fileKey), ...(this.#outdatedBy.get(file) ?? [])]);
     });
@@ -169,7 +169,9 @@ export class BreakingEdits {
   /** Returns the keys of the tests that reach the line. The set is empty while reach is off. */
   async #testsReaching(path: string, line: number): Promise<Set<string>> {
     const { lineStates } = this.parts.folder;
-    const tests = lineStates.canAnswerFor(path) ? await lineStates.testsAt(path, line).catch(asNone) : [];
+    const tests = lineStates.canAnswerFor(path)
+      ? await lineStates.testsAt(path, line).catch(emptyOnTetherError)
+      : [];
     return new Set(tests.map(fileAndTestKey));
   }
 }

@@ -75,8 +75,12 @@ export class VerdictHistory {
    * no pass separates their failure from the failure of the next edit.
    */
   #wasUndone(streak: Streak, texts: Texts): boolean {
-    const edited = [...streak.firstFailedOn].filter(([path, text]) => text !== this.#textBeforeStreak(streak, path));
-    return edited.length > 0 && edited.every(([path]) => texts.get(path) === this.#textBeforeStreak(streak, path));
+    const edited = [...streak.firstFailedOn].filter(
+      ([path, text]) => text !== this.#textBeforeStreak(streak, path),
+    );
+    return (
+      edited.length > 0 && edited.every(([path]) => texts.get(path) === this.#textBeforeStreak(streak, path))
+    );
   }
 
   #textBeforeStreak({ passedOn }: Streak, path: string): string | undefined {

@@ -13,8 +13,8 @@ import type { Session } from '../../../../session/session';
 import type { TextForVerdicts, UnsavedText } from '../../../unsaved/shared/unsaved-text';
 import { digestOf } from '../../observer/fingerprints';
 import type { ModuleToCompile, SameTypes, TypesRequest } from '../../shared/compiling';
-import type { CompiledModule } from '../../shared/currency';
 import type { CodeInput } from '../../shared/inputs';
+import type { CompiledModule } from '../../shared/is-current';
 import type { TypeEdit } from './compiler-inputs';
 import type { Disk } from './disk';
 
@@ -69,7 +69,8 @@ export class CompiledModules {
     for (const [index, { id, instrumented: newModule }] of (answers ?? []).entries()) {
       const { path: name, options, fingerprint: source } = asked[index] as (typeof asked)[number];
       if (newModule && this.unsaved) reach.unsavedModules.set(id, newModule);
-      const instrumented = newModule && !this.unsaved ? reach.add(config, newModule) : (newModule ?? reach.moduleById(id));
+      const instrumented =
+        newModule && !this.unsaved ? reach.add(config, newModule) : (newModule ?? reach.moduleById(id));
       this.#answers.set(keyOf({ name, options }), { source, compiled: { id, instrumented } });
     }
     return answers !== undefined;

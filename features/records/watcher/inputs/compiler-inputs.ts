@@ -7,7 +7,7 @@ import { getOrCreate } from '../../../../common/maps';
 import type { Aspect } from '../../observer/fingerprints';
 import type { CompilerReads } from '../../shared/observation';
 import type { DiskChange } from './disk';
-import type { Followed } from './folder-watcher';
+import type { FollowedPaths } from './folder-watcher';
 
 /** A source that a type checker has read, as of the last look at the disk. */
 export interface TypedSource {
@@ -25,18 +25,18 @@ export class CompilerInputs {
   readonly #aspects = new Map<string, Set<Aspect>>();
   readonly #typedSources = new Map<string, TypedSource | undefined>();
   readonly #variables = new Set<string>();
-  #isBroad = false;
+  #mayUseAnyFile = false;
   #hasMissedChange = false;
 
-  constructor(private readonly followed: Followed) {}
+  constructor(private readonly followed: FollowedPaths) {}
 
   /**
    * Adds what a compiler has read. Returns whether a change was missed, which happens if a file changed after `since`
    * but before it was known to be an input.
    */
-  add({ files, variables, isBroad }: CompilerReads, since: number): boolean {
+  add({ files, variables, mayUseAnyFile }: CompilerReads, since: number): boolean {
     const { disk } = this.followed;
-    this.#isBroad ||= isBroad;
+    this.#mayUseAnyFile ||= mayUseAnyFile;
     for (const name of variables) this.#variables.add(name);
     for (const { aspect, name, isOnlyForTypes } of files) {
       if (isOnlyForTypes ? this.#typedSources.has(name) : this.#aspects.get(name)?.has(aspect)) continue;
@@ -50,7 +50,7 @@ export class CompilerInputs {
   }
 
   variablesChanged(names: string[]): void {
-    this.#hasMissedChange ||= this.#isBroad || names.some((name) => this.#variables.has(name));
+    this.#hasMissedChange ||= this.#mayUseAnyFile || names.some((name) => this.#variables.has(name));
   }
 
   has(path: string): boolean {
@@ -81,7 +81,7 @@ export class CompilerInputs {
     for (const { filePath: path, aspects } of changes) {
       const read = this.#aspects.get(path);
       mayAlterAnything ||=
-        (this.#isBroad && !isInNodeModules(path)) || [...aspects].some((each) => read?.has(each));
+        (this.#mayUseAnyFile && !isInNodeModules(path)) || [...aspects].some((each) => read?.has(each));
       if (!this.#typedSources.has(path) || !aspects.has('stamp')) continue;
       const [before, after] = [this.#typedSources.get(path), typedSourceAt(path)];
       this.#typedSources.set(path, after);

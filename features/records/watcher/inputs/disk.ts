@@ -77,7 +77,8 @@ export class Disk {
     const values = this.#valuesOf(aspect, path);
     const index = values.findLastIndex(({ since }) => since <= time);
     const fingerprint = values[index]?.fingerprint ?? UNKNOWN;
-    const hasOtherContent = (later: TimedFingerprint) => ![fingerprint, ABSENT, EMPTY].includes(later.fingerprint);
+    const hasOtherContent = (later: TimedFingerprint) =>
+      ![fingerprint, ABSENT, EMPTY].includes(later.fingerprint);
     return aspect === 'content' && values.slice(index + 1).some(hasOtherContent) ? UNKNOWN : fingerprint;
   }
 
@@ -141,15 +142,25 @@ export class Disk {
     entry.state = state;
     // If the path is gone, or its folder was swapped for another, its change time does not show when that happened.
     const since = state.settledAt < checkedAt ? now : Math.min(state.settledAt, now);
-    const aspects = (Object.entries(entry.values) as [Aspect, TimedFingerprint[]][]).flatMap(([aspect, values]) => {
-      const fingerprint = fingerprintOf(aspect, path, state);
-      if (fingerprint === values.at(-1)?.fingerprint) return [];
-      if (values.push({ fingerprint, since }) > MAX_HISTORY_LENGTH) values.splice(1, 1);
-      return aspect;
-    });
+    const aspects = (Object.entries(entry.values) as [Aspect, TimedFingerprint[]][]).flatMap(
+      ([aspect, values]) => {
+        const fingerprint = fingerprintOf(aspect, path, state);
+        if (fingerprint === values.at(-1)?.fingerprint) return [];
+        if (values.push({ fingerprint, since }) > MAX_HISTORY_LENGTH) values.splice(1, 1);
+        return aspect;
+      },
+    );
     if (aspects.length > 0) this.version++;
-    else if (state.stamp === previousState.stamp || (state.kind === 'folder' && previousState.kind === 'folder')) return;
-    const change = this.#changeOf(path, entry, !state.kind ? 'delete' : previousState.kind ? 'change' : 'add');
+    else if (
+      state.stamp === previousState.stamp ||
+      (state.kind === 'folder' && previousState.kind === 'folder')
+    )
+      return;
+    const change = this.#changeOf(
+      path,
+      entry,
+      !state.kind ? 'delete' : previousState.kind ? 'change' : 'add',
+    );
     change.isFolder ||= previousState.kind === 'folder';
     change.settledAt = since;
     for (const aspect of aspects) change.aspects.add(aspect);

@@ -89,8 +89,16 @@ export class FolderWatcher {
     };
     try {
       folder.watcher = watch(ancestors[existingIndex] as string, { persistent: false }, (event, name) => {
-        if (!name || name === basename(firstMissing ?? path) || name === basename(ancestors[existingIndex] as string)) notify();
-        else if (!firstMissing && ((folder.hasListing && event === 'rename') || folder.paths.has(join(path, name))))
+        if (
+          !name ||
+          name === basename(firstMissing ?? path) ||
+          name === basename(ancestors[existingIndex] as string)
+        )
+          notify();
+        else if (
+          !firstMissing &&
+          ((folder.hasListing && event === 'rename') || folder.paths.has(join(path, name)))
+        )
           notify(name);
       }).on('error', () => notify());
       previous?.close();
@@ -101,7 +109,7 @@ export class FolderWatcher {
 }
 
 /** Follows paths. A followed path is checked in every look at the disk, and its folder is watched for events. */
-export class Followed {
+export class FollowedPaths {
   constructor(
     readonly disk: Disk,
     readonly watcher: FolderWatcher,

@@ -79,7 +79,7 @@ export class GlobalSetups {
     this.processInputs.addLoadedModules(true);
     this.#runs.set(path, {
       ...run,
-      isBroad: run.isBroad || loading.isBroad,
+      mayUseAnyFile: run.mayUseAnyFile || loading.mayUseAnyFile,
       ownPaths: [...run.ownPaths, ...loading.ownPaths],
       ownVariables: [...run.ownVariables, ...loading.ownVariables],
     });

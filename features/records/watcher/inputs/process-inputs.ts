@@ -15,7 +15,7 @@ import type { FileFact } from '../../observer/uses';
 import type { Input, Scope } from '../../shared/inputs';
 import { mayReadFiles, readsOfConfig } from './config-reads';
 import { specifiersIn } from './dependency-graph';
-import type { Followed } from './folder-watcher';
+import type { FollowedPaths } from './folder-watcher';
 
 const CONFIG_FILE_NAMES = [...CONFIG_NAMES, 'package.json'];
 
@@ -32,7 +32,7 @@ export class ProcessInputs {
   ]);
 
   constructor(
-    private readonly followed: Followed,
+    private readonly followed: FollowedPaths,
     config: Config.GlobalConfig,
     projects: Config.ProjectConfig[],
   ) {

@@ -87,7 +87,10 @@ export class ProjectTree {
           spawnSync('git', args, { cwd: this.places.root, maxBuffer: Infinity, windowsHide: true }).stdout ??
           '',
       );
-    const answers = [runGit('rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'), runGit('ls-files', '--stage')];
+    const answers = [
+      runGit('rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'),
+      runGit('ls-files', '--stage'),
+    ];
     return (this.#git = { stamps, fingerprint: answers.map(digestOf).join() }).fingerprint;
   }
 

@@ -19,7 +19,7 @@ import { keyOfQuestion, type Question, type ResolutionInput } from '../../shared
 import { answerOf, filesIn } from '../../shared/resolving';
 import type { DependencyGraph } from './dependency-graph';
 import type { DiskChange } from './disk';
-import type { Followed } from './folder-watcher';
+import type { FollowedPaths } from './folder-watcher';
 
 const keys = new WeakMap<Question, string>();
 const keyOf = (question: Question) => getOrCreate(keys, question, () => keyOfQuestion(question));
@@ -37,7 +37,7 @@ export class Resolutions {
   constructor(
     private readonly project: WatchedProject,
     private readonly graph: DependencyGraph,
-    private readonly followed: Followed,
+    private readonly followed: FollowedPaths,
   ) {}
 
   answer(question: Question): string {

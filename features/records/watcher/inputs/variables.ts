@@ -1,5 +1,5 @@
 import { digestOf } from '../../observer/fingerprints';
-import { EVERY_VARIABLE, SAYS_PLACE } from '../../observer/variables';
+import { EVERY_VARIABLE, SHELL_LOCATION_VARIABLES } from '../../observer/variables';
 
 type Values = Readonly<Record<string, string | undefined>>;
 
@@ -21,7 +21,7 @@ export class Variables {
     // Windows ignores the case of a name.
     const matchesName = (each: string) =>
       name === EVERY_VARIABLE
-        ? !SAYS_PLACE.test(each)
+        ? !SHELL_LOCATION_VARIABLES.test(each)
         : each === name || (process.platform === 'win32' && each.toUpperCase() === name.toUpperCase());
     return digestOf(
       JSON.stringify(

@@ -11,14 +11,14 @@ import type { WatchedFiles, WatchedProject } from '../../../../session/watched-f
 import type { TextForVerdicts } from '../../../unsaved/shared/unsaved-text';
 import { digestOf } from '../../observer/fingerprints';
 import { type Places, placesAround } from '../../observer/uses';
-import type { Verdict } from '../../shared/currency';
 import type { Scope } from '../../shared/inputs';
+import type { Verdict } from '../../shared/is-current';
 import { Judge } from '../keeping/judge';
 import { Compilations, type CompiledModules } from './compilations';
 import { CompilerInputs } from './compiler-inputs';
 import { DependencyGraph } from './dependency-graph';
 import { Disk, type DiskChange } from './disk';
-import { FolderWatcher, Followed } from './folder-watcher';
+import { FolderWatcher, FollowedPaths } from './folder-watcher';
 import { GlobalSetups } from './global-setups';
 import { MissedFiles } from './missed-files';
 import { ProcessInputs } from './process-inputs';
@@ -37,7 +37,7 @@ export interface KnownProject {
 export class World {
   readonly disk = new Disk();
   readonly places: Places;
-  readonly followed: Followed;
+  readonly followed: FollowedPaths;
   readonly tree: ProjectTree;
   readonly processInputs: ProcessInputs;
   readonly globalSetups: GlobalSetups;
@@ -48,7 +48,10 @@ export class World {
    * The verdicts on installed packages are kept from one look at the disk to the next, because those packages make up
    * most of the inputs and seldom change.
    */
-  readonly #installedVerdicts = new Map<KnownProject, { version: number; verdicts: WeakMap<Scope, Verdict> }>();
+  readonly #installedVerdicts = new Map<
+    KnownProject,
+    { version: number; verdicts: WeakMap<Scope, Verdict> }
+  >();
 
   /** `onEvent` is called with a path that may have changed. */
   constructor(
@@ -62,7 +65,7 @@ export class World {
     const caches = [...new Set(configs.map(({ cacheDirectory }) => cacheDirectory))];
     this.places = placesAround(config.rootDir, caches);
     const watcher = new FolderWatcher(onEvent, (file) => this.isWatchedByJest(file));
-    const followed = (this.followed = new Followed(disk, watcher, this.places.root));
+    const followed = (this.followed = new FollowedPaths(disk, watcher, this.places.root));
     this.projects = watchedFiles.projects.map((watched) => {
       const onFile = (file: string) =>
         void (watched.haste?.hasteFS.exists(file) || followed.add('stamp', file));
@@ -140,7 +143,8 @@ export class World {
     const { resolutions } = project;
     const digests = new Map(Object.entries(texts).map(([path, text]) => [path, digestOf(text)]));
     const contentOf = (path: string) => digests.get(path) ?? disk.fingerprint('content', path);
-    if (this.#installedVerdicts.get(project)?.version !== resolutions.version) this.#installedVerdicts.delete(project);
+    if (this.#installedVerdicts.get(project)?.version !== resolutions.version)
+      this.#installedVerdicts.delete(project);
     const { verdicts } = getOrCreate(this.#installedVerdicts, project, () => ({
       version: resolutions.version,
       verdicts: new WeakMap<Scope, Verdict>(),

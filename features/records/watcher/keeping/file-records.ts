@@ -62,7 +62,8 @@ export class FileRecords {
     this.shown = this.shown.map((record) => {
       const { result, scopes } = record;
       const tests =
-        result?.tests.map((test) => (test.status !== 'not-run' && testsThatRan.get(testKey(test))) || test) ?? [];
+        result?.tests.map((test) => (test.status !== 'not-run' && testsThatRan.get(testKey(test))) || test) ??
+        [];
       const obsoleteSnapshots = run.result?.obsoleteSnapshots ?? result?.obsoleteSnapshots;
       return {
         ...record,
@@ -84,7 +85,7 @@ export class FileRecords {
    * twin has different results, the file is flaky. If a twin has the same results, and had probes while `whole` had
    * none, `whole` takes over its inputs, which are more precise. Returns whether the result of `whole` has changed.
    */
-  dropTwins(whole: TestRecord, isCurrent: (record: TestRecord) => boolean): boolean {
+  dropEquivalentRecords(whole: TestRecord, isCurrent: (record: TestRecord) => boolean): boolean {
     const twins = this.records.slice(this.records.indexOf(whole) + 1).filter(isCurrent);
     this.records = this.records.filter((record) => !twins.includes(record));
     const twin = twins.find(({ isWhole, isEstimated }) => isWhole && !isEstimated);
@@ -94,7 +95,12 @@ export class FileRecords {
     const agrees = differing.size === 0 && !twin.result.error === !result.error;
     whole.isFlaky = twin.isFlaky === true || (!agrees && !whole.isEstimated);
     if (agrees && twin.hasHits && !whole.hasHits)
-      Object.assign(whole, { scopes: twin.scopes, hasHits: true, isEstimated: false, isBroad: twin.isBroad });
+      Object.assign(whole, {
+        scopes: twin.scopes,
+        hasHits: true,
+        isEstimated: false,
+        mayUseAnyFile: twin.mayUseAnyFile,
+      });
     if (differing.size === 0 || whole.isEstimated) return false;
     const tests = result.tests.map((test) =>
       differing.has(testKey(test)) ? { ...test, flaky: true } : test,
@@ -107,12 +113,12 @@ export class FileRecords {
   mentions(paths: ReadonlySet<string>): boolean {
     const latest = this.records.findIndex(({ isWhole }) => isWhole);
     const records = new Set([...this.shown, ...this.records.slice(0, latest < 0 ? undefined : latest + 1)]);
-    return [...records].some((record) => ownInputsOf(record).some(({ name }) => paths.has(name)));
+    return [...records].some((record) => projectInputsOf(record).some(({ name }) => paths.has(name)));
   }
 }
 
 /** Returns the project's own modules and files that the run used. */
-export const ownInputsOf = (record: TestRecord): Input[] =>
+export const projectInputsOf = (record: TestRecord): Input[] =>
   record.scopes.flatMap(({ inputs, holds }) =>
     holds ? [] : inputs.filter(({ kind }) => kind === 'code' || kind === 'file'),
   );

@@ -1,6 +1,6 @@
 /** Decides which records are current in one view, and asks the compiler about the modules that only it can decide. */
-import { isUnchanged, judge, standingAmong, type Verdict, type View } from '../../shared/currency';
 import type { CodeInput, Scope, TestRecord } from '../../shared/inputs';
+import { isUnchanged, judge, currentRecordsAmong, type Verdict, type View } from '../../shared/is-current';
 import type { CompiledModules } from '../inputs/compilations';
 
 /** Modules are sent to the compiler in growing batches, because the first answers often decide most of the records. */
@@ -25,8 +25,8 @@ export class Judge {
     return isUnchanged(this.verdictOn(record));
   }
 
-  standingAmong(records: readonly TestRecord[]): TestRecord[] {
-    return standingAmong(records, (record) => this.isCurrent(record));
+  currentRecordsAmong(records: readonly TestRecord[]): TestRecord[] {
+    return currentRecordsAmong(records, (record) => this.isCurrent(record));
   }
 
   /**
@@ -37,7 +37,9 @@ export class Judge {
   async settle(lists: (readonly TestRecord[])[]): Promise<boolean> {
     const asked = new Set<CodeInput>();
     for (let size = FIRST_BATCH; ; size *= 4) {
-      const open = lists.map((records) => this.#undecidedInputsOf(records).filter((input) => !asked.has(input)));
+      const open = lists.map((records) =>
+        this.#undecidedInputsOf(records).filter((input) => !asked.has(input)),
+      );
       lists = lists.filter((_, index) => open[index]?.length);
       const byName = new Map(open.flat().map((input) => [`${input.name}\0${input.options}`, input]));
       if (byName.size === 0) return true;
@@ -51,7 +53,7 @@ export class Judge {
   }
 
   #undecidedInputsOf(records: readonly TestRecord[]): CodeInput[] {
-    const candidates = standingAmong(records, (record) => this.verdictOn(record).changed.length === 0);
+    const candidates = currentRecordsAmong(records, (record) => this.verdictOn(record).changed.length === 0);
     return candidates.flatMap((record) => this.verdictOn(record).open);
   }
 }

@@ -6,15 +6,15 @@ import { fileKey, isCurrent } from '../../../../protocol/results';
 import type { Session } from '../../../../session/session';
 import { hasEnteredChange } from '../../../reach/shared/edit';
 import type { FileFact } from '../../observer/uses';
-import { isUnchanged, judge } from '../../shared/currency';
 import type { Input } from '../../shared/inputs';
+import { isUnchanged, judge } from '../../shared/is-current';
 import type { Observation, RecordKeeping } from '../../shared/observation';
 import type { KnownProject, World } from '../inputs/world';
-import { type FileRecords, ownInputsOf } from './file-records';
+import { type FileRecords, projectInputsOf } from './file-records';
 import type { Judge } from './judge';
-import { KeptFile, type Running } from './kept-file';
 import { RecordMaker, snapshotFileOf } from './record-maker';
 import { RunTimes } from './run-times';
+import { TestFileState, type Running } from './test-file-state';
 
 /** The records of this many vanished test files are kept too, in case the user switches back to their branch. */
 const MOST_UNLISTED = 1000;
@@ -40,7 +40,7 @@ export interface Outcome {
 export class RecordKeeper implements RecordKeeping {
   readonly maker: RecordMaker;
   readonly runTimes = new RunTimes();
-  readonly #files = new Map<string, KeptFile>();
+  readonly #files = new Map<string, TestFileState>();
 
   /**
    * `onDoubt` is called for a result that is outdated on arrival. A look at the disk can then prove that result
@@ -88,7 +88,7 @@ export class RecordKeeper implements RecordKeeping {
   started(ref: FileRef, config: Config.ProjectConfig): void {
     const project = this.world.projectOf(config);
     if (!project) return;
-    const file = getOrCreate(this.#files, fileKey(ref), () => new KeptFile(ref, project, this.runTimes));
+    const file = getOrCreate(this.#files, fileKey(ref), () => new TestFileState(ref, project, this.runTimes));
     const [startedAt, { variables }] = [Date.now(), this.world];
     const runStartedAt = this.session.run?.startedAt ?? startedAt;
     const name = snapshotFileOf(ref.file, file.records[0]?.result);
@@ -118,7 +118,7 @@ export class RecordKeeper implements RecordKeeping {
     if (!file || !running) return result;
     file.running = undefined;
     const record = this.maker.make(result.file, running, result, running.observation);
-    this.world.disk.refresh(ownInputsOf(record).map(({ name }) => name));
+    this.world.disk.refresh(projectInputsOf(record).map(({ name }) => name));
     const verdict = judge(record, this.world.judgeOf(file.project).view);
     const holds = isUnchanged(verdict);
     const rewritten = record.isWhole ? [] : this.#rewrittenBy(running);
@@ -161,8 +161,8 @@ export class RecordKeeper implements RecordKeeping {
     return file !== undefined && file.mayBeOwnOutput && !file.running;
   }
 
-  isRestless(ref: FileRef): boolean {
-    return this.#files.get(fileKey(ref))?.isRestless ?? false;
+  keepsOutdatingItself(ref: FileRef): boolean {
+    return this.#files.get(fileKey(ref))?.keepsOutdatingItself ?? false;
   }
 
   hasEnteredChange(ref: FileRef): boolean {
@@ -170,9 +170,10 @@ export class RecordKeeper implements RecordKeeping {
     const [record] = file?.records ?? [];
     if (!file || !record) return false;
     const { config } = file.project.watched;
-    return ownInputsOf(record).some((input) => {
+    return projectInputsOf(record).some((input) => {
       const hits = input.kind === 'code' ? input.hits : undefined;
-      const latestVersion = hits && this.session.reach.versionsOf(config, input.name).get(hits.instrumented.options);
+      const latestVersion =
+        hits && this.session.reach.versionsOf(config, input.name).get(hits.instrumented.options);
       return hits && latestVersion && hasEnteredChange(hits, latestVersion);
     });
   }

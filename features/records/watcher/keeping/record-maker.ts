@@ -96,7 +96,7 @@ export class RecordMaker {
       isWhole: result?.tests.every(({ status }) => status !== 'not-run') ?? false,
       isEstimated,
       hasHits: observation?.hits !== undefined && !isEstimated,
-      isBroad: observed.some(({ isBroad }) => isBroad),
+      mayUseAnyFile: observed.some(({ mayUseAnyFile }) => mayUseAnyFile),
       scopes: [
         this.#projectScope(facts, start, hits),
         {
@@ -114,10 +114,14 @@ export class RecordMaker {
       if (worker) worker.later ??= this.#laterScopes(factsOf(observation.worker), start);
       // By now it is known what the config has read, so the scope of Jest's main process is replaced with the complete
       // one.
-      const known = record.scopes.map((scope) => (scope === processScope ? world.processInputs.scope : scope));
+      const known = record.scopes.map((scope) =>
+        scope === processScope ? world.processInputs.scope : scope,
+      );
       record.scopes = [...known, ...this.#laterScopes(facts, start), ...(worker?.later ?? [])];
-      if (!record.isBroad) return;
-      const isBroadFromRunStart = observed.some((scope) => scope.isBroad && scope !== observation?.file);
+      if (!record.mayUseAnyFile) return;
+      const isBroadFromRunStart = observed.some(
+        (scope) => scope.mayUseAnyFile && scope !== observation?.file,
+      );
       const time = isBroadFromRunStart ? start.runStartedAt : start.startedAt;
       const tree = world.tree.asOf(time, [...written, ...(observation?.ownPaths ?? [])]);
       // On Windows, watching every folder would keep the user from renaming any of them.

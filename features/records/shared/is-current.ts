@@ -6,7 +6,7 @@
  * Most inputs hold if the view gives the same fingerprint as the record. A compiled module follows other rules, which
  * are listed at `holdsAsCompiled`.
  */
-import { isAltered } from '../../reach/shared/edit';
+import { isAffectedByEdit } from '../../reach/shared/edit';
 import type { InstrumentedModule } from '../../reach/shared/instrumented-module';
 import { UNKNOWN, withoutNames } from '../observer/fingerprints';
 import type { CodeInput, FileInput, Input, ResolutionInput, Scope, TestRecord } from './inputs';
@@ -59,7 +59,7 @@ export function judge(
  * Picks the records whose results still apply from a test file's records, which come latest first. These "standing"
  * records are the latest current run of the whole file, and the current runs of single tests that came after that run.
  */
-export function standingAmong<Record extends Pick<TestRecord, 'isWhole'>>(
+export function currentRecordsAmong<Record extends Pick<TestRecord, 'isWhole'>>(
   records: readonly Record[],
   isCurrent: (record: Record) => boolean,
 ): Record[] {
@@ -106,6 +106,6 @@ function holdsAsCompiled(input: CodeInput, view: View): boolean | undefined {
   return (
     input.hits !== undefined &&
     compiled.instrumented !== undefined &&
-    !isAltered(input.hits, compiled.instrumented)
+    !isAffectedByEdit(input.hits, compiled.instrumented)
   );
 }

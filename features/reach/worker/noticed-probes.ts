@@ -14,7 +14,7 @@ const ASSERT_MESSAGE = /^The expression evaluated to a falsy value|== true$/;
 /** Returns the names of the probes' counter variables that the text mentions. */
 export const variablesIn = (text: string): string[] => text.match(VARIABLE) ?? [];
 
-export class Sightings {
+export class NoticedProbes {
   readonly #variables = new Set<string>();
   /** True if probes were seen, but nothing shows which module they belong to. */
   #isOfUnknownModule = false;

@@ -4,7 +4,7 @@
  */
 import { connect } from 'node:net';
 import * as v from 'valibot';
-import { watchMode } from '../../protocol/watch-mode';
+import { watchMode } from '../protocol/watch-mode';
 
 const SILENT_JEST_MS = 2000;
 

@@ -16,7 +16,7 @@ interface Detour {
  * Keeps compiled unsaved text out of Jest's disk cache. Entries that the cache already has are still read from it, but
  * new entries are written to another folder.
  */
-export function detourCache(transformer: ScriptTransformer, detour: Detour): void {
+export function redirectCacheWrites(transformer: ScriptTransformer, detour: Detour): void {
   const inFolder = (folder: string, path: unknown) =>
     transformer._config.cache && existsSync(path as string) ? path : join(folder, basename(path as string));
   around(transformer, '_getFileCachePath', (proceed) => {

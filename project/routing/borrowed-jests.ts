@@ -51,7 +51,7 @@ export const filtersByName = ({ call }: Setup): boolean => hasNameFilter(call?.a
  * Whether two calls differ in a way that a running Jest does not report. In `MODE=a jest && MODE=b jest`, nothing shows
  * which of the two calls started a given Jest.
  */
-export const differsUnseen = (one: Setup, other: Setup): boolean =>
+export const differOnlyInUnreportedWays = (one: Setup, other: Setup): boolean =>
   one.config === other.config && withoutFilters(one) !== withoutFilters(other);
 
 function withoutFilters({ call }: Setup): string {

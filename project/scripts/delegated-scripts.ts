@@ -10,9 +10,9 @@ import { isWithin } from '../../protocol/paths';
 import { manifestIn, scriptOf } from '../package-json';
 import { declaresWorkspace, type Workspaces } from '../workspaces';
 import type { Step } from './script-steps';
-import { argsOfJest, hasOtherJob, refersToJest } from './step-signs';
+import { argsOfJest, isNonJestStep, refersToJest } from './step-signs';
 
-export interface HandOn {
+export interface DelegatedScript {
   folder: string;
   script: string;
   /** The step names exactly this package, so the package does not have to be a member of a workspace. */
@@ -30,13 +30,13 @@ const isNxRoot = (folder: string): boolean => existsSync(join(folder, 'nx.json')
  * Returns the scripts that the step runs in other packages. `packages` are the folders that have a Jest, and `home` is
  * the package whose script holds the step.
  */
-export async function handOnsOf(
+export async function delegatedScriptsOf(
   step: Step,
   home: string,
   packages: string[],
   workspaces: Workspaces,
-): Promise<HandOn[]> {
-  if (argsOfJest(step, home) || hasOtherJob(step)) return [];
+): Promise<DelegatedScript[]> {
+  if (argsOfJest(step, home) || isNonJestStep(step)) return [];
   const words = step.words.slice(1).flatMap((word) => word.split(/[=\s]/));
   const others = packages.filter((folder) => folder !== home);
   const valuesOf = (flag: RegExp) =>

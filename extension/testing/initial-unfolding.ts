@@ -7,7 +7,7 @@ import { isAbsence } from './items';
  * item only by revealing it, which also opens the Testing view. So this is done only once, just after the user has
  * opened that view.
  */
-export class FirstView {
+export class InitialUnfolding {
   /** The document that was active when the view opened. This is set from then until the tree has items. */
   #opened?: { document?: string };
 

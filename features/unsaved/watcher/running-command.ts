@@ -5,7 +5,7 @@ import type { UnsavedCommands } from './unsaved-commands';
 const GIVING_WAY = new Error('Jest has a run of its own.');
 
 /** A command on unsaved text that is in progress. It may use the workers only while Jest does not need them. */
-export class UnsavedTurn {
+export class RunningUnsavedCommand {
   /** Resolves when the workers are free again. */
   readonly ended: Promise<void>;
   readonly #stopper = new AbortController();

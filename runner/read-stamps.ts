@@ -87,7 +87,7 @@ export class Inputs {
   }
 
   /** Notes a file that was read without being observed. The next `takeChanges` reports it as changed, once. */
-  noteLate(path: string): void {
+  noteUnobservedRead(path: string): void {
     if (this.#stamps.content.has(path)) return;
     this.#stamps.content.set(path, 'unknown');
     this.#newlyNoted.push({ aspect: 'content', path });

@@ -102,7 +102,7 @@ export class Background {
    * Passes this shell's differing variables to the background Jests. Call this after `use` or `compare`. Resolves to
    * the warnings of the Jests, or to undefined if one of them needs a restart to get the variables.
    */
-  async handOnVariables({ processes }: TetherClient): Promise<string[] | undefined> {
+  async passVariablesToJests({ processes }: TetherClient): Promise<string[] | undefined> {
     const variables = this.#toHandOn.map((each) => ({ ...each, value: process.env[each.name] }));
     const jests = processes.filter(
       (jest) =>
@@ -129,7 +129,7 @@ export class Background {
    */
   async #spawn(): Promise<undefined> {
     idleLimitMs();
-    const child = withoutInheritance(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
+    const child = withoutInheritedDescriptors(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
       spawn(process.execPath, [join(__dirname, 'cli-background.cjs'), this.root], {
         cwd: tmpdir(),
         env: {
@@ -167,7 +167,10 @@ type StdioList = Extract<StdioOptions, unknown[]>;
  * have opened such descriptors, for example for a lock, or for a pipe that another program reads to its end. Node
  * cannot close them in the child, so the list puts the null device in their place.
  */
-export function withoutInheritance<Child>(childStdio: StdioList, start: (stdio: StdioList) => Child): Child {
+function withoutInheritedDescriptors<Child>(
+  childStdio: StdioList,
+  start: (stdio: StdioList) => Child,
+): Child {
   const open = new Set(openDescriptors());
   if (open.size === 0) return start(childStdio);
   const nullDevice = openSync(devNull, 'r');

@@ -9,7 +9,7 @@ export const REDRAW_DELAY_MS = 100;
  * until the redraw is over. It then triggers the next redraw at once, which a slightly slower result can still get
  * into.
  */
-export class HeldStart<OpenRun> {
+export class DelayedRunStart<OpenRun> {
   #run?: OpenRun;
   #held?: ((run: OpenRun) => void)[] = [];
   readonly #timer = setTimeout(() => this.release(), REDRAW_DELAY_MS);

@@ -1,7 +1,7 @@
 /** The function that says whether a record is current, against a model of the world. */
 import fc from 'fast-check';
 import { UNKNOWN } from '../../features/records/observer/fingerprints';
-import { isUnchanged, judge, standingAmong, type View } from '../../features/records/shared/currency';
+import { isUnchanged, judge, currentRecordsAmong, type View } from '../../features/records/shared/is-current';
 import type { CodeInput, Input, Scope } from '../../features/records/shared/inputs';
 import { loadProbed, PATH, instrumentedFrom } from '../reach/probed';
 
@@ -59,7 +59,7 @@ test('what stands is current, and ends with the latest whole run that is', () =>
     fc.property(fc.array(fc.record({ isWhole: fc.boolean(), isCurrent: fc.boolean() })), (records) => {
       const current = records.filter(({ isCurrent }) => isCurrent);
       const end = current.findIndex(({ isWhole }) => isWhole);
-      expect(standingAmong(records, ({ isCurrent }) => isCurrent)).toEqual(
+      expect(currentRecordsAmong(records, ({ isCurrent }) => isCurrent)).toEqual(
         end < 0 ? current : current.slice(0, end + 1),
       );
     }),

@@ -8,12 +8,12 @@ import { SKIPPED_FOLDER } from '../configs';
 import type { ManagedWatcher } from '../launch/managed-watcher';
 import { testFilesOf, type WatcherPool } from '../launch/watcher-pool';
 import type { Setup } from '../setups/setups';
-import { belowAny } from './claims';
+import { isWithinAnyOf } from './claims';
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 
 /** Whether the path shares a word with the config's name, as `app.e2e-spec.ts` does with `jest-e2e.json`. */
-export function sharesWordWith({ cwd, config, name, settings }: Setup, path: string): boolean {
+function sharesWordWith({ cwd, config, name, settings }: Setup, path: string): boolean {
   const label = settings.command ? name : config ? relative(cwd, config) : '';
   const wordsOf = (text: string) => text.toLowerCase().split(/[^a-z\d]+/);
   const distinctive = wordsOf(label).filter((word) => !/^(|jest|config|tests?|[cm]?[jt]s|json)$/.test(word));
@@ -21,7 +21,7 @@ export function sharesWordWith({ cwd, config, name, settings }: Setup, path: str
 }
 
 /** Sorts the set-ups into the order in which they may claim files. With `path`, the order is for that one file. */
-export function inClaimOrder(setups: Setup[], path?: string): Setup[] {
+function inClaimOrder(setups: Setup[], path?: string): Setup[] {
   const depthOf = ({ cwd }: Setup) => cwd.split(sep).length;
   const servesPackages = (setup: Setup) => Boolean(setup.servesPackages) && !setup.isFixture;
   return setups.toSorted(
@@ -45,7 +45,7 @@ export function candidatesFor(setups: Setup[], path: string): Setup[] {
 /** Returns the watchers that may have tests at the paths, in the order in which they may claim those tests. */
 export function watchersFor(pool: WatcherPool, paths: string[] | undefined): ManagedWatcher[] {
   const setups = pool.watchers.map(({ setup }) => setup);
-  const isAsked = belowAny(paths ?? []);
+  const isAsked = isWithinAnyOf(paths ?? []);
   // A config's `rootDir` may reach outside its package.
   const withFiles = pool.watchers
     .filter(({ projects = [] }) => paths && testFilesOf(projects).some(isAsked))

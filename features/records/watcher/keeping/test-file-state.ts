@@ -3,8 +3,8 @@
  * disk.
  */
 import type { FileRef, FileResult } from '../../../../protocol/messages';
-import type { Verdict } from '../../shared/currency';
 import type { Input } from '../../shared/inputs';
+import type { Verdict } from '../../shared/is-current';
 import type { Observation } from '../../shared/observation';
 import type { KnownProject } from '../inputs/world';
 import { FileRecords } from './file-records';
@@ -32,7 +32,7 @@ export interface Reconciled {
   results: FileResult[];
 }
 
-export class KeptFile extends FileRecords {
+export class TestFileState extends FileRecords {
   running?: Running;
   /** True if the file's last result was already outdated when it arrived. */
   wasOvertaken = false;
@@ -55,7 +55,7 @@ export class KeptFile extends FileRecords {
   }
 
   /** True if the file may have outdated itself twice in a row. Such a file runs only when the user asks for it. */
-  get isRestless(): boolean {
+  get keepsOutdatingItself(): boolean {
     return this.mayBeOwnOutput && this.#hadOwnOutput.before;
   }
 
@@ -82,20 +82,26 @@ export class KeptFile extends FileRecords {
     const [latest] = this.records;
     const hasNewResult = this.#hasNewResult;
     this.#hasNewResult = false;
-    const standing = judge.standingAmong(this.candidates);
+    const standing = judge.currentRecordsAmong(this.candidates);
     const lapsed = shown.filter((record) => !standing.includes(record));
     this.noteLapsed(lapsed);
     // The marks of a file that is running are about to be replaced, so no earlier ones are brought back.
     const nextShown = !running ? standing : lapsed.length > 0 ? [] : shown;
     const whole = nextShown.find(({ isWhole }) => isWhole);
     const isTaggedFlaky =
-      hasNewResult && whole && whole === latest && this.dropTwins(whole, (each) => judge.isCurrent(each));
+      hasNewResult &&
+      whole &&
+      whole === latest &&
+      this.dropEquivalentRecords(whole, (each) => judge.isCurrent(each));
     const results = running ? [] : nextShown.flatMap(({ result }) => result ?? []).reverse();
     this.#noteCause(whole || !latest ? undefined : judge.verdictOn(latest));
     this.shown = nextShown;
     if (whole || (lapsed.length === 0 && !isTouched())) {
       const differs =
-        isTaggedFlaky || (hasNewResult && this.wasOvertaken) || lapsed.length > 0 || nextShown.length > shown.length;
+        isTaggedFlaky ||
+        (hasNewResult && this.wasOvertaken) ||
+        lapsed.length > 0 ||
+        nextShown.length > shown.length;
       return { results: differs ? results : [] };
     }
     if (running) {
