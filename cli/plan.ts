@@ -7,7 +7,7 @@ import { WatcherPool } from '../project/launch/watcher-pool';
 import { WatcherSlots } from '../project/launch/watcher-slots';
 import { isOutsideRunAll } from '../project/routing/borrowed-jests';
 import { isWithinAnyOf } from '../project/routing/claims';
-import { dispatch } from '../project/routing/dispatch';
+import { dispatch } from '../project/routing/send-to-watchers';
 import type { Route } from '../project/routing/route';
 import { folderSettingsIn } from '../project/settings/settings';
 import { DEFAULT_LIVE_TIMEOUT } from '../project/settings/setup-settings';

@@ -7,7 +7,7 @@ import { plainError } from '../common/plain-error';
 import type { FromChild, ProcessOptions, ToChild } from './messages';
 import { reportChildren } from './reaper/report-children';
 
-/** How long a halted process waits to be killed. */
+/** Jest's process asks this one to halt just before it kills it, so that it starts nothing more. It then waits this long. */
 const HALTED_MS = 5000;
 
 // The options are removed from process.argv, because tests and tools look at it, and a stock worker has no arguments.

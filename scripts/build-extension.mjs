@@ -1,6 +1,6 @@
 // Bundles the VS Code extension into extension/dist/, with a copy of the package that dist/ holds.
-import { build } from 'esbuild';
-import { cpSync, rmSync } from 'node:fs';
+import { build, transform } from 'esbuild';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { writeNotices } from './build-notices.mjs';
 import { separateBundles } from './separate-bundles.mjs';
@@ -47,6 +47,20 @@ export async function buildExtension(root) {
   const copy = (from, to, filter) => cpSync(join(root, from), join(modules, to), { recursive: true, filter });
   copy('package.json', 'jest-tether/package.json');
   copy('dist', 'jest-tether/dist', (path) => !NOT_FOR_JEST.test(basename(path)));
+  await dropCommentsIn(join(modules, 'jest-tether', 'dist'));
   copy('node_modules/ws', 'ws', (path) => basename(path) !== 'README.md');
   cpSync(join(root, 'LICENSE'), join(root, 'extension', 'LICENSE'));
+}
+
+/** Comments and indentation would be a twentieth of the .vsix. Names stay, so that stack traces can be read. */
+async function dropCommentsIn(folder) {
+  const bundles = readdirSync(folder).filter((name) => name.endsWith('.cjs'));
+  for (const file of bundles.map((name) => join(folder, name))) {
+    const { code } = await transform(readFileSync(file), {
+      minifyWhitespace: true,
+      lineLimit: 200,
+      target: 'node20',
+    });
+    writeFileSync(file, code);
+  }
 }

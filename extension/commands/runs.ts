@@ -17,7 +17,7 @@ import { asLabel } from '../text';
 
 /**
  * The watch key that each command presses. `u` is missing because Jest's own key also deletes snapshots, so Update
- * Snapshots uses a guarded run instead.
+ * Snapshots sends a `run` with `snapshots: 'update'` instead.
  */
 const KEYS: Record<string, WatchKey> = {
   runAll: 'a',

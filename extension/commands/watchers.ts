@@ -63,7 +63,7 @@ async function chooseConfig(folders: OpenFolder[]): Promise<void> {
       choose: () => folder.watchers.choose(watcher),
     })),
   );
-  const placeHolder = 'It starts, and runs the files that it shares with others';
+  const placeHolder = 'The chosen set-up starts, and runs the test files that several set-ups include';
   await (await window.showQuickPick(items, { title: 'Jest config', placeHolder }))?.choose();
 }
 

@@ -22,8 +22,8 @@ interface ShownMark {
  *
  * A mark can be written only through a test run. A new verdict is written to the run that produced it. Any other mark
  * is written only if it differs from what is shown. It goes to the run that is reporting on the file or, if there is
- * none, to a "quiet" run that exists only to carry marks. Outdated marks are dimmed afterwards, through the highest
- * item that holds no current mark.
+ * none, to a "quiet" run that exists only to carry marks. Outdated marks are dimmed afterwards, by dimming each
+ * topmost tree item that has no current mark below it.
  */
 export class Marks {
   /**

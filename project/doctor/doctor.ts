@@ -92,7 +92,7 @@ async function checkJest(config: JestConfig): Promise<Finding[]> {
   const installed = [
     major >= 29
       ? ok(`Jest ${version} is installed.`)
-      : note(`Jest ${version} gives results and takes commands.`, 'Jest 29 and 30 get every feature.'),
+      : note(`Jest ${version} gives results and takes commands.`, 'Jest 29.6 and later get every feature.'),
     ...checkPatches(resolved, config.folder),
   ];
   if (reactAppFindings) return [...installed, ...reactAppFindings];

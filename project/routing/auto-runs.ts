@@ -13,7 +13,7 @@ import { testFilesOf, type WatcherPool } from '../launch/watcher-pool';
 import { followsDisk } from '../settings/setup-settings';
 import type { Setup } from '../setups/setups';
 import { watchersFor } from './claim-order';
-import { dispatch } from './dispatch';
+import { dispatch } from './send-to-watchers';
 import { runRelated } from './related';
 import { RerunQueue } from './rerun-queue';
 

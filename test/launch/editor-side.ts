@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { AutoRuns } from '../../project/routing/auto-runs';
 import { WatcherPool } from '../../project/launch/watcher-pool';
-import { dispatch } from '../../project/routing/dispatch';
+import { dispatch } from '../../project/routing/send-to-watchers';
 import { resolveSettings, type RawSettings } from '../../project/settings/settings';
 import { WatcherSlots } from '../../project/launch/watcher-slots';
 import { TetherError } from '../../protocol/tether-error';

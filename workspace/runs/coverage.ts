@@ -69,7 +69,7 @@ export class Coverage {
 
   /**
    * Runs the related tests with coverage, because earlier coverage may be of other code or of fewer tests. Resolves to
-   * an empty list if the run did not go through.
+   * an empty list if the run was refused or cancelled.
    */
   async #measure(file: string, line: number): Promise<Test[]> {
     const { runs, watchers } = this.parts;
@@ -80,7 +80,7 @@ export class Coverage {
     );
     const reports: Report[] = [];
     this.#reportsOfRun.set(run, reports);
-    const wentThrough = await runs.perform(run, (send) =>
+    const wasCarriedOut = await runs.perform(run, (send) =>
       watchers.forRelated(file, run.signal, (jest) => {
         if (jest.can('coverage-per-test'))
           return send(jest, { type: 'run', related: [file], coverage: true });
@@ -89,7 +89,7 @@ export class Coverage {
         );
       }),
     );
-    if (!wentThrough) return [];
+    if (!wasCarriedOut) return [];
 
     const byReport = reports.flatMap(({ tests, files }) =>
       files

@@ -2,7 +2,7 @@ import { TEST_FILE } from '../../common/jest-files';
 import type { ManagedWatcher } from '../../project/launch/managed-watcher';
 import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
 import { SCRIPT_FILE, watchersFor } from '../../project/routing/claim-order';
-import { dispatch } from '../../project/routing/dispatch';
+import { dispatch } from '../../project/routing/send-to-watchers';
 import { followsDisk } from '../../project/settings/setup-settings';
 import type { OpenDocument } from '../documents';
 import type { Services } from '../services';

@@ -42,7 +42,9 @@ export async function readsOfConfig(listed: string[]): Promise<FileFact[]> {
         },
       ),
     ).on('error', () => {});
-    return (JSON.parse(await text(reader.stdio[3] as Readable)) as FileFact[]).map(asJestHasRead);
+    return (JSON.parse(await text(reader.stdio[3] as Readable)) as FileFact[]).map(
+      unknownIfChangedSinceStart,
+    );
   } catch {
     return [];
   }
@@ -52,7 +54,7 @@ export async function readsOfConfig(listed: string[]): Promise<FileFact[]> {
  * If a file has changed since Jest started, we cannot know which content the config got, so its fingerprint becomes
  * unknown.
  */
-const asJestHasRead = (fact: FileFact): FileFact =>
+const unknownIfChangedSinceStart = (fact: FileFact): FileFact =>
   fact.aspect === 'content' && stateOf(fact.name).settledAt - CLOCK_TICK_MS > performance.timeOrigin
     ? { ...fact, fingerprint: UNKNOWN }
     : fact;
