@@ -6,7 +6,7 @@ import { dirname, join, relative } from 'node:path';
 import type { FileResult } from '../protocol/messages';
 import { isCurrent } from '../protocol/results';
 import { mutated, picker, randomMutation } from '../test/reach/mutations';
-import { rest, table } from './measure';
+import { table } from './measure';
 import { ProjectCopy } from './own-project';
 
 const CHANGES = Number(process.env.CHANGES ?? 300);
@@ -107,8 +107,6 @@ export async function randomChanges(path: string, jestFlags: string[]): Promise<
       );
   };
   const undoAll = async (undos: (() => void)[]) => {
-    // Jest's own watcher crashes on a folder that goes as soon as it has come.
-    await rest();
     undos.toReversed().forEach((undo) => undo());
     await look();
     assert.equal(jest.status.stuck, undefined);

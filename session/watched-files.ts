@@ -5,6 +5,7 @@ import { statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { guarded } from './guard';
 import { requireFromJest } from './user-jest';
+import { around } from '../common/patch';
 
 export interface HasteState {
   hasteFS: TestContext['hasteFS'];
@@ -23,13 +24,18 @@ export interface WatchedProject {
   haste?: HasteState;
 }
 
+interface FolderWatcher extends EventEmitter {
+  /** Only the watcher that Jest uses on Linux and Windows without Watchman has this method. */
+  watchdir?: (folder: string) => void;
+}
+
 interface HasteMap extends EventEmitter {
   build(): Promise<HasteState>;
   /**
    * Where Jest takes in changes on disk: this queue in later releases of Jest 30, and the watchers below before that.
    */
   _changeQueue?: { onChange(...change: unknown[]): void };
-  _watchers?: EventEmitter[];
+  _watchers?: FolderWatcher[];
 }
 
 /**
@@ -62,6 +68,7 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
     delete this.#prototype.on;
     for (const [index, map] of this.#hasteMaps.entries()) {
       const built = await map.build();
+      map._watchers?.forEach(surviveVanishedFolders);
       const project = this.projects[index];
       if (project) project.haste ??= built;
     }
@@ -105,4 +112,20 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
       },
     );
   }
+}
+
+/**
+ * Before 30.5, Jest crashes if a new folder is gone again before Jest has begun to watch it, as a test's temporary folder
+ * often is. All records would be lost with it.
+ */
+function surviveVanishedFolders(watcher: FolderWatcher): void {
+  if (!watcher.watchdir) return;
+  around(watcher, 'watchdir', (proceed) => {
+    try {
+      return proceed();
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      return undefined;
+    }
+  });
 }

@@ -116,7 +116,7 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: "Learns which files changed by listening to the watcher's haste maps, and tells Jest about changes that it missed.",
+    does: "Learns which files changed by listening to the watcher's haste maps, tells Jest about changes that it missed, and keeps its watcher from crashing on a folder that has vanished.",
     files: ['session/watched-files.ts'],
     feature: 'commands',
     needs: [

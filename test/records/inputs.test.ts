@@ -285,6 +285,18 @@ test("what an installed environment reads in its `setup` counts for the worker's
   expect(await watcher.edit('once.txt', 'one', 'two')).toEqual(['a', 'b']);
 });
 
+test('the watcher outlives folders that vanish as soon as they have come', async () => {
+  const churns = `const fs = require('fs'); test('t', () => {
+    for (let nth = 0; nth < 3000; nth++) fs.rmdirSync(fs.mkdirSync(__dirname + '/brief', { recursive: true })); });`;
+  const project = createProject(
+    29,
+    { 'jest.config.js': configs.runner('transform: {}'), 'a.test.js': churns },
+    { git: false },
+  );
+  const watcher = await recordAll(project);
+  expect(await watcher.runOutdated()).toEqual({ 'a.test.js': ['t: passed'] });
+});
+
 test('a file that contradicts itself is flaky, and one that outdates itself runs by itself only once more', async () => {
   const project = createProject(
     30,

@@ -28,7 +28,8 @@ export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableList
   let listing:
     { names: (string | symbol)[]; described: number; copied: number; isUsers: boolean } | undefined;
   const read = (name: string | symbol) => {
-    if (typeof name === 'string' && isObserving() && !(name in Object.prototype)) listener.read(name);
+    if (typeof name !== 'string' || !isObserving() || name in Object.prototype) return;
+    if (!isReadOfCiDetection(name)) listener.read(name);
   };
   const wrote = (name: string | symbol) => typeof name === 'string' && listener.wrote(name);
   const observed = new Proxy(env, {
@@ -71,3 +72,7 @@ function isCalledByUser(): boolean {
   const [caller = ''] = callers();
   return !caller.startsWith('node:') && !isJestsOwn(caller);
 }
+
+/** Jest's ci-info reads NODE only to recognise Heroku's build machines. npx sets that variable, and must not outdate every test. */
+const isReadOfCiDetection = (name: string): boolean =>
+  name === 'NODE' && /[\\/]node_modules[\\/]ci-info[\\/]/.test(callers()[0] ?? '');
