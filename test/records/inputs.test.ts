@@ -132,6 +132,19 @@ mainlyOn(30).test('failed writes, created folders and unusual paths, on Jest %i'
       { 'real/c.txt': 'two' },
     ],
     [
+      'unlinks',
+      sees(`require('./linked/a')`, `fs.symlinkSync('linked', 'short'); fs.unlinkSync('short');`),
+      { 'linked/a.js': 'module.exports = 2;' },
+    ],
+    [
+      'chains',
+      sees(
+        `fs.readFileSync('far/b.txt')`,
+        `fs.symlinkSync('linked', 'near'); fs.symlinkSync('near', 'far'); afterAll(() => ['far', 'near'].forEach((link) => fs.unlinkSync(link)));`,
+      ),
+      { 'linked/b.txt': 'two' },
+    ],
+    [
       'paths',
       sees(`require(require.resolve('./m', { paths: ['./first', './second'] }))`),
       { 'first/m.js': 'module.exports = 2;' },
@@ -142,8 +155,12 @@ mainlyOn(30).test('failed writes, created folders and unusual paths, on Jest %i'
     {
       'jest.config.js': configs.runner('transform: {}'),
       ...Object.fromEntries(
-        ['a', 'b', 'example', 'real/c', 'real/below/d', 'first/e'].map((name) => [`${name}.txt`, 'one']),
+        ['a', 'b', 'example', 'real/c', 'real/below/d', 'first/e', 'linked/b'].map((name) => [
+          `${name}.txt`,
+          'one',
+        ]),
       ),
+      'linked/a.js': 'module.exports = 1;',
       'second/m.js': 'module.exports = 1;',
       'clones.test.js': sees('typeof structuredClone(process.env).PATH'),
       ...Object.fromEntries(cases.map(([name, test]) => [`${name}.test.js`, test])),

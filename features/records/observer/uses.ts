@@ -32,6 +32,9 @@ import { EVERY_VARIABLE, type VariableListener } from './variables';
 // eslint-disable-next-line @typescript-eslint/unbound-method -- taken now, because a test may spy on them
 const { basename, dirname, join, sep } = path;
 
+/** Linux gives up on a chain of links at this length. */
+const MOST_HOPS = 40;
+
 export interface FileFact {
   kind: 'file';
   aspect: 'content' | 'listing' | 'existence';
@@ -108,7 +111,9 @@ export class Uses implements Listener, VariableListener {
   ) {}
 
   used(use: PathUse, givenPath: string): void {
-    const file = this.#throughLinks(givenPath);
+    // To remove or replace a link leaves its target alone, which must therefore not become the scope's own.
+    const file = use === 'replace' ? this.#ofLinkItself(givenPath) : this.#throughLinks(givenPath);
+    if (use === 'replace') this.#links.delete(file);
     // Yarn's zip archives never change. A different archive is used only after .pnp.cjs has changed.
     if (this.places.ignored.some((each) => file.startsWith(each)) || file.includes(`.zip${sep}`)) return;
     if (this.owns(file)) return this.#usedOwn(use, file);
@@ -119,7 +124,7 @@ export class Uses implements Listener, VariableListener {
   }
 
   linked(link: string, target: string): void {
-    this.#links.set(link, target);
+    this.#links.set(this.#ofLinkItself(link), target);
   }
 
   usedUnknownFiles(): void {
@@ -246,10 +251,17 @@ export class Uses implements Listener, VariableListener {
     return names.length > 0 ? names : undefined;
   }
 
-  #throughLinks(file: string): string {
-    for (const [link, target] of this.#links)
-      if ((file + sep).startsWith(link + sep)) return target + file.slice(link.length);
+  /** Follows the links that this scope has made, also where one leads to another. */
+  #throughLinks(file: string, hopsLeft = MOST_HOPS): string {
+    for (const [link, target] of hopsLeft > 0 ? this.#links : [])
+      if ((file + sep).startsWith(link + sep))
+        return this.#throughLinks(target + file.slice(link.length), hopsLeft - 1);
     return file;
+  }
+
+  /** As `#throughLinks`, but the last name of the path is not followed. */
+  #ofLinkItself(file: string): string {
+    return this.#links.size > 0 ? join(this.#throughLinks(dirname(file)), basename(file)) : file;
   }
 
   #isTemporary(file: string): boolean {
