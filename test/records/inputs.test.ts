@@ -314,6 +314,35 @@ test('the watcher outlives folders that vanish as soon as they have come', async
   expect(await watcher.runOutdated()).toEqual({ 'a.test.js': ['t: passed'] });
 });
 
+test("an update of one snapshot keeps the other tests' results, even if its write is found before its result", async () => {
+  const project = createProject(
+    30,
+    { 'jest.config.js': configs.runner(`transform: {}, testEnvironment: './holds.js'`) },
+    { git: false },
+  );
+  const latch = project.latch();
+  latch.open();
+  project.write({
+    'holds.js': `module.exports = class extends require('jest-environment-node').TestEnvironment {
+      async teardown() { ${latch.wait} await super.teardown(); } };`,
+    'word.js': `module.exports = 'old';`,
+    'a.test.js': `for (const title of ['one', 'two']) test(title, () => expect(require('./word')).toMatchSnapshot());`,
+  });
+  const watcher = await recordAll(project);
+  project.edit('word.js', 'old', 'new');
+  await watcher.send();
+  latch.close();
+  const files = [{ file: project.path('a.test.js'), include: [{ titles: ['one'] }] }];
+  const reply = watcher.send(undefined, { files, snapshots: 'update' });
+  await until(() => project.read('__snapshots__/a.test.js.snap').includes('new'));
+  expect(await watcher.outdated()).toEqual(['a']);
+  latch.open();
+  expect((await reply).error).toBeUndefined();
+  await until(() =>
+    expect(project.marks(watcher.client)).toEqual(['a.test.js > one: passed', 'a.test.js > two: failed']),
+  );
+});
+
 test('a file that contradicts itself is flaky, and one that outdates itself runs by itself only once more', async () => {
   const project = createProject(
     30,

@@ -56,7 +56,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     super();
     this.#fileList = new TestFileList(session, watchedFiles, config);
     const world = (this.world = new World(session, watchedFiles, config, (path) => this.#onFileEvent(path)));
-    this.keeper = new RecordKeeper(session, world, () => void this.looks.now({ findsMissed: false }));
+    this.keeper = new RecordKeeper(session, world, () => this.lookAgain());
     session.records = this.keeper;
     session.places = world.places;
     session.sameTypes = () => world.projects.flatMap(({ compilations }) => compilations.sameTypes);

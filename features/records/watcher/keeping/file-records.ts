@@ -42,8 +42,11 @@ export class FileRecords {
    * Keeps the shown records current after a run of some tests has stored snapshots. Call it before `add`. Such a run
    * leaves the snapshots of all other tests as they were, so their results also hold for the rewritten files. Each
    * shown record is copied with the new fingerprints, and the original is kept in case the user undoes the change.
+   *
+   * A look at the disk may have found the rewritten file before the run's result arrived, and outdated the originals.
+   * Their copies are then kept without being shown, and the next look brings their results back.
    */
-  carryOver(run: TestRecord, rewritten: FileFact[]): void {
+  carryOver(run: TestRecord, rewritten: FileFact[], originals: TestRecord[]): void {
     const testsThatRan = new Map(
       run.result?.tests.flatMap((test) => (test.status === 'not-run' ? [] : [[testKey(test), test]])),
     );
@@ -59,7 +62,7 @@ export class FileRecords {
         ? input
         : { ...(input as FileInput), fingerprint: fact.fingerprint };
     };
-    this.shown = this.shown.map((record) => {
+    const copies = originals.map((record) => {
       const { result, scopes } = record;
       const tests =
         result?.tests.map((test) => (test.status !== 'not-run' && testsThatRan.get(testKey(test))) || test) ??
@@ -73,7 +76,8 @@ export class FileRecords {
         ),
       };
     });
-    this.records = [...this.shown, ...this.records];
+    this.shown = copies.filter((_, index) => this.shown.some((record) => record === originals[index]));
+    this.records = [...copies, ...this.records];
   }
 
   noteLapsed(records: TestRecord[]): void {

@@ -94,7 +94,15 @@ export class RecordKeeper implements RecordKeeping {
     const name = snapshotFileOf(ref.file, file.records[0]?.result);
     this.world.disk.refresh([name]);
     const snapshots = { name, was: this.world.disk.fingerprint('content', name) };
-    file.running = { project, runStartedAt, startedAt, variables, snapshots, isOvertaken: false };
+    file.running = {
+      project,
+      runStartedAt,
+      startedAt,
+      variables,
+      snapshots,
+      shownAtStart: file.shown,
+      isOvertaken: false,
+    };
   }
 
   isOvertaken(ref: FileRef): boolean {
@@ -125,11 +133,11 @@ export class RecordKeeper implements RecordKeeping {
     if (rewritten.length > 0) {
       // `carryOver` copies records, and a copy would not get the inputs that are added later.
       this.maker.finishAll();
-      file.carryOver(record, rewritten);
+      file.carryOver(record, rewritten, running.shownAtStart);
     }
     file.add(record);
     file.noteResult(verdict, holds);
-    if (!holds || running.isOvertaken) this.onDoubt();
+    if (!holds || running.isOvertaken || rewritten.length > 0) this.onDoubt();
     if (holds) return result;
     const tests = result.tests.map((test) =>
       test.status === 'not-run' ? test : { ...test, outdated: true },

@@ -3,7 +3,7 @@
  * disk.
  */
 import type { FileRef, FileResult } from '../../../../protocol/messages';
-import type { Input } from '../../shared/inputs';
+import type { Input, TestRecord } from '../../shared/inputs';
 import type { Verdict } from '../../shared/is-current';
 import type { Observation } from '../../shared/observation';
 import type { KnownProject } from '../inputs/world';
@@ -23,6 +23,8 @@ export interface Running extends Start {
    * observed.
    */
   snapshots: { name: string; was: string };
+  /** The records that were shown when the run started. */
+  shownAtStart: TestRecord[];
 }
 
 export interface Reconciled {
