@@ -3,9 +3,9 @@ import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
 import { statSync } from 'node:fs';
 import { relative } from 'node:path';
+import { around } from '../common/patch';
 import { guarded } from './guard';
 import { requireFromJest } from './user-jest';
-import { around } from '../common/patch';
 
 export interface HasteState {
   hasteFS: TestContext['hasteFS'];

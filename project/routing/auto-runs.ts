@@ -13,9 +13,9 @@ import { testFilesOf, type WatcherPool } from '../launch/watcher-pool';
 import { followsDisk } from '../settings/setup-settings';
 import type { Setup } from '../setups/setups';
 import { watchersFor } from './claim-order';
-import { dispatch } from './send-to-watchers';
 import { runRelated } from './related';
 import { RerunQueue } from './rerun-queue';
+import { dispatch } from './send-to-watchers';
 
 const CODE_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
 const changeTime = (file: string) => statsOf(file)?.mtimeMs;

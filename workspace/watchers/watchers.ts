@@ -6,9 +6,9 @@ import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool
 import { AutoRuns } from '../../project/routing/auto-runs';
 import { isOutsideRunAll } from '../../project/routing/borrowed-jests';
 import { Claims } from '../../project/routing/claims';
-import { dispatch } from '../../project/routing/send-to-watchers';
 import { runRelated } from '../../project/routing/related';
 import type { Use } from '../../project/routing/route';
+import { dispatch } from '../../project/routing/send-to-watchers';
 import type { Setup } from '../../project/setups/setups';
 import type { FileRef, WatchKey } from '../../protocol/messages';
 import { isSamePath, realPath } from '../../protocol/paths';
