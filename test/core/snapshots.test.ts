@@ -187,7 +187,8 @@ test.each([
   const { client, run } = await start(project, args);
   const events: string[] = [];
   client.on('event', (event) => {
-    if (event.type === 'file-start' || event.type === 'file-result') events.push(event.type);
+    // A result without a run may follow at any time, once the watcher has found the new .snap file.
+    if ((event.type === 'file-start' || event.type === 'file-result') && event.run) events.push(event.type);
     if (event.type === 'test-result' && event.test.status !== 'passed') events.push(event.test.status);
   });
   const stored = ['exports[`twin 1`] = `"first 1"`;', 'exports[`twin 2`] = `"second 2"`;'];
