@@ -14,6 +14,7 @@ import { version } from '../package.json';
 import { isEnabled, OLDEST_JEST, jestTooOldMessage } from '../protocol/enabled';
 import {
   type Command,
+  type FileRef,
   type FilesEvent,
   type JestEvent,
   type JestHello,
@@ -124,6 +125,13 @@ export class Session extends EventEmitter<SessionEvents> {
     // A Jest that one of the tests starts is not the editor's.
     for (const name of ['OWNER', 'BACKGROUND_ROOT', 'BACKGROUND_OUTPUT'])
       delete process.env[`JEST_TETHER_${name}`];
+  }
+
+  /** Every test file that the watcher lists, once for each project that has it. */
+  get testFiles(): FileRef[] {
+    return (this.watchedFiles?.projects ?? []).flatMap(({ config, testPaths }) =>
+      testPaths.map((file) => this.projectNames.refOf(config, file)),
+    );
   }
 
   get policy(): WatcherPolicy {

@@ -52,7 +52,7 @@ function configFrameIn(aboveJest: Frame[]): Frame | undefined {
  * config, and the first project then supplies the reporters and plugins.
  */
 const isReadingProjects = (fromJestDown: Frame[]): boolean =>
-  !process.argv.some((argument) => /^--projects(=|$)/.test(argument)) &&
+  !hasProjectsFlag() &&
   fromJestDown.some(
     ({ file, name }, index) =>
       !file && ['map', 'all'].includes(name) && fromJestDown[index + 1]?.name === 'readConfigs',
@@ -80,3 +80,7 @@ function callStack(): Frame[] {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
 }
+
+/** Whether Jest was given its projects on the command line. */
+export const hasProjectsFlag = (): boolean =>
+  process.argv.some((argument) => /^--projects(=|$)/.test(argument));

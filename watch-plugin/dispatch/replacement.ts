@@ -65,10 +65,7 @@ export class RunReplacement {
   }
 
   unfinishedIn(run: CommandRun): FileRef[] {
-    const { watchedFiles, projectNames } = this.session;
-    return (watchedFiles?.projects ?? [])
-      .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
-      .filter((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
+    return this.session.testFiles.filter((ref) => run.includes(ref) && !this.progress.hasFinished(ref));
   }
 }
 

@@ -13,7 +13,7 @@ import type { Session } from '../../session/session';
 export function resolveRequest(
   { outdated, ...request }: RunRequest,
   changes: ChangeTracker,
-  { watchedFiles, projectNames }: Session,
+  session: Session,
 ): RunRequest | undefined {
   const resolved = withRelated(request, changes);
   const { keeper } = changes;
@@ -22,12 +22,10 @@ export function resolveRequest(
   const isNeedless = (ref: FileRef) =>
     keeper.mayReuse(ref) || (isForEdit && keeper.keepsOutdatingItself(ref));
   if (!outdated && !isForEdit) return resolved;
-  const files = (watchedFiles?.projects ?? [])
-    .flatMap(({ config, testPaths }) => testPaths.map((file) => projectNames.refOf(config, file)))
-    .flatMap((ref) => {
-      if (isNeedless(ref)) return [];
-      return resolved.files ? selectionsFor(resolved.files, ref).map((each) => ({ ...each, ...ref })) : ref;
-    });
+  const files = session.testFiles.flatMap((ref) => {
+    if (isNeedless(ref)) return [];
+    return resolved.files ? selectionsFor(resolved.files, ref).map((each) => ({ ...each, ...ref })) : ref;
+  });
   return files.length > 0 ? { ...resolved, files } : undefined;
 }
 

@@ -3,8 +3,7 @@
  * an environment variable. Each input has a fingerprint, which is a text that changes when the input does.
  */
 import type { FileResult } from '../../../protocol/messages';
-import type { InstrumentedModule } from '../../reach/shared/instrumented-module';
-import type { ModuleHits } from '../../reach/shared/recording';
+import type { LoadedModule } from '../../reach/shared/edit';
 import type { Aspect } from '../observer/fingerprints';
 
 export interface FileInput {
@@ -34,7 +33,7 @@ export interface CodeInput {
   /** The id of the compiled code, or of the error that compiling gave. */
   compiled: string;
   /** The probes that the run hit in this module. If this is absent, any edit of the module outdates the record. */
-  hits?: Omit<ModuleHits, 'id'> & { instrumented: InstrumentedModule };
+  hits?: LoadedModule;
 }
 
 /** A question about module resolution. Its answer is the fingerprint of a `ResolutionInput`. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { textOf } from '../../../../common/folders';
+import { hasProjectsFlag } from '../../../../session/config/config-loading';
 import { howJestWasStarted, resolveFromJest } from '../../../../session/user-jest';
 import type { ConfigRequest } from '../../observer/config-reader';
 import { unobserved } from '../../observer/file-system';
@@ -27,7 +28,7 @@ export const mayReadFiles = (file: string): boolean =>
  */
 export async function readsOfConfig(listed: string[]): Promise<FileFact[]> {
   const { args, configFile, cwd } = howJestWasStarted();
-  const projects = args.some((argument) => /^--projects(=|$)/.test(argument)) ? listed : [cwd];
+  const projects = hasProjectsFlag() ? listed : [cwd];
   const request: ConfigRequest = { jestConfig: resolveFromJest('jest-config'), configFile, projects };
   const flags = process.execArgv.filter((flag) => !flag.startsWith('--inspect'));
   try {
