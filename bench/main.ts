@@ -5,6 +5,7 @@ import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
 import { history, randomChanges } from './changes';
+import { checkAtScale, checkHistory, checkIn } from './check';
 import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
 import { reachIn, reachMemory } from './reach';
@@ -33,12 +34,18 @@ const SECTIONS: Record<string, () => unknown> = {
   look,
   'record-memory': recordMemory,
   shell,
+  'check-scale': checkAtScale,
   live: () => editor('live'),
   gutter: () => editor('gutter'),
   editor: () => editor('activation', 'scale', 'table'),
 };
 
-const OF_A_PROJECT: Record<string, typeof reachIn> = { changes: randomChanges, history };
+const OF_A_PROJECT: Record<string, typeof reachIn> = {
+  changes: randomChanges,
+  history,
+  check: checkIn,
+  'check-history': checkHistory,
+};
 
 async function main(asked: string[]): Promise<void> {
   console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0]?.model}`);

@@ -5,6 +5,12 @@ export const HELP = `Usage: jest-tether COMMAND [--json]
 
 Acts on the Jest processes of the project that holds the working directory.
 
+  check [FILE...]         Give the verdict on the project: run what has no current pass, and list untested changed lines
+      --since REF           the base of the change. The default is the merge base with the default branch
+      --require-tested      also fail if no test reaches a changed line
+      --all                 reuse nothing, and report results that contradict a current record
+      --shard N/M           only one share of the test files, as with Jest's flag
+  store [clear]           Print the folder and size of the stored results, or remove them
   status                  List the processes
   results                 Print the latest known result of every test
   run [FILE...]           Run test files or folders, or with none, what the test script runs
@@ -25,6 +31,7 @@ Acts on the Jest processes of the project that holds the working directory.
   start, stop             Start a Jest in the background as the editor would, or end it
   lsp                     Be a language server on stdin and stdout
   init [--yes]            Show the change to the Jest config, then make it
+      --reach               also turn on reach for jest --watch
   doctor                  Say what is set up, what is not, and the remedy
 
   --json                  Print one JSON object
@@ -43,6 +50,11 @@ const OPTIONS = {
   outdated: { type: 'boolean' },
   unsaved: { type: 'boolean' },
   start: { type: 'boolean' },
+  since: { type: 'string' },
+  'require-tested': { type: 'boolean' },
+  all: { type: 'boolean' },
+  shard: { type: 'string' },
+  reach: { type: 'boolean' },
   // Some editors pass --stdio and --clientProcessId to every language server.
   stdio: { type: 'boolean' },
   clientProcessId: { type: 'string' },
@@ -51,6 +63,8 @@ const OPTIONS = {
 
 /** The most operands that each command takes, and the options that it accepts besides `--json`. */
 const COMMANDS = {
+  check: { operands: Infinity, options: ['since', 'require-tested', 'all', 'shard'] },
+  store: { operands: 1, options: [] },
   status: { operands: 0, options: [] },
   results: { operands: 0, options: [] },
   run: {
@@ -67,7 +81,7 @@ const COMMANDS = {
   start: { operands: 0, options: [] },
   stop: { operands: 0, options: [] },
   lsp: { operands: 0, options: ['stdio', 'clientProcessId'] },
-  init: { operands: 0, options: ['yes'] },
+  init: { operands: 0, options: ['yes', 'reach'] },
   doctor: { operands: 0, options: [] },
 } satisfies Record<string, { operands: number; options: (keyof typeof OPTIONS)[] }>;
 

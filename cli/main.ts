@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { STORE_VARIABLE, storeFolderOf } from '../common/store-folder';
 import { version } from '../package.json';
 import type { TetherError } from '../protocol/tether-error';
 import { HELP, readArguments } from './arguments';
@@ -8,6 +9,8 @@ import { print, printNote } from './output';
 /** Returns the exit code. */
 async function main(args: string[]): Promise<number> {
   const { command, ...parsed } = readArguments(args);
+  // Each Jest starts in its own package, where a relative path would name another folder.
+  if (process.env[STORE_VARIABLE]) process.env[STORE_VARIABLE] = storeFolderOf(process.cwd()) ?? 'off';
   switch (command) {
     case 'help':
     case 'version':

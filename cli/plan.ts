@@ -20,6 +20,8 @@ export interface PlanRequest {
   paths?: string[];
   /** Whether the command needs only a Jest for each package, and not the exact list of files. */
   byPackage?: boolean;
+  /** Whether only those running Jests may be borrowed that can give `check` a true verdict from the store. */
+  forCheck?: boolean;
 }
 
 /** A plan is plain data, because the background process sends it to the command. */
@@ -28,6 +30,8 @@ export interface Plan {
   parts: [jest: string, files: FileRef[]][];
   /** The ids of the Jests whose configs the `test` script does not run. */
   outsideRunAll: string[];
+  /** True if the `test` script runs only one Jest, which therefore has every test that may reach a line. */
+  hasOneJest?: boolean;
   /**
    * How long a test file may give no sign of life in a run on unsaved text. Every plan for a `byPackage` request has
    * this limit.
@@ -56,16 +60,15 @@ export async function planWithRunningJests(
 
 export async function planFor(
   pool: WatcherPool,
-  { paths, byPackage }: PlanRequest,
+  { paths, byPackage, forCheck }: PlanRequest,
   { startsNothing = false } = {},
 ): Promise<Plan> {
   const { client } = pool.host;
   const parts = new Map<string, FileRef[]>();
   const plannedFiles = new Set<string>();
   const errors: unknown[] = [];
-  const borrowed = client.watchers.filter(
-    (jest) => !client.owns(jest) && (startsNothing || !jest.status.stuck),
-  );
+  const isFit = (jest: JestProcess) => (forCheck ? jest.canCheck : startsNothing || !jest.status.stuck);
+  const borrowed = client.watchers.filter((jest) => !client.owns(jest) && isFit(jest));
   const addToPlan = ({ info }: JestProcess, refs: FileRef[]) =>
     refs.forEach((ref) => appendTo(parts, info.id, ref));
   const planRoute = async (route: Route) => {
@@ -102,6 +105,7 @@ export async function planFor(
   return {
     parts: [...parts],
     outsideRunAll: client.watchers.filter(isOutside).map(({ info }) => info.id),
+    hasOneJest: setups.filter(({ isInRunAll }) => isInRunAll).length <= 1,
     timeoutMs: Math.round(1000 * (seconds.length > 0 ? Math.max(...seconds) : DEFAULT_LIVE_TIMEOUT)),
     gap: error
       ? { code: error instanceof TetherError ? error.code : 'failed', message: messageOf(error) }

@@ -17,7 +17,7 @@ import { projectRoot } from './project';
 import { outlineOfFile } from './report/outline-of';
 import { errorForUnplannedTests } from './watchers';
 
-const NO_TEST_FILE = 'Jest has found no test file. Check testMatch in its config.';
+export const NO_TEST_FILE = 'Jest has found no test file. Check testMatch in its config.';
 
 export function checkRunArguments({ operands, options: { line } }: ParsedArguments): void {
   if (line === undefined) return;
@@ -115,7 +115,7 @@ function filesByWatcher(
   return parts;
 }
 
-function watcherWithId(client: TetherClient, id: string): JestProcess {
+export function watcherWithId(client: TetherClient, id: string): JestProcess {
   const jest = client.watchers.find(({ info }) => info.id === id);
   if (jest) return jest;
   refuseIfAnySilent(client);

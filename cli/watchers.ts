@@ -111,7 +111,7 @@ async function planInThisProcess(client: TetherClient, request: PlanRequest): Pr
   if (watchers.length === 0) watchersOf(client);
   const owners = request.paths?.map((file) => watchers.filter((jest) => jest.lists(file)));
   // A run of known test files is the usual command, and need not wait for a search of the project.
-  if (!request.byPackage && owners?.every(({ length }) => length === 1))
+  if (!request.byPackage && !request.forCheck && owners?.every(({ length }) => length === 1))
     return { parts: [], outsideRunAll: [] };
   return (await import('./plan')).planWithRunningJests(client, projectRoot(), request);
 }

@@ -19,6 +19,9 @@ import type { ReplyTo } from '../protocol/replies';
 import { TetherError } from '../protocol/tether-error';
 import { documentsOf, sizeRefusal } from '../protocol/unsaved-text';
 
+/** A Jest that runs a test in its own process answers nothing meanwhile. */
+const LOOK_LIMIT_MS = 5000;
+
 /** One Jest process that the client is connected to. */
 export class JestProcess {
   readonly info: JestHello;
@@ -93,6 +96,11 @@ export class JestProcess {
     return this.#status.capabilities.includes(capability);
   }
 
+  /** @internal Whether this Jest can give `check` a verdict on the project as it is now, with the help of the store. */
+  get canCheck(): boolean {
+    return this.can('check') && !this.#status.configChanged && !this.#status.stuck;
+  }
+
   /** Sends a command. `reply` always resolves, and its `error` field says what went wrong, if anything did. */
   send(body: CommandBody): { id: string; reply: Promise<Reply> } {
     const id = randomUUID();
@@ -106,13 +114,13 @@ export class JestProcess {
   }
 
   /**
-   * @internal Resolves when this Jest has looked at the disk and sent all that it found, or after `limitMs`. Every `why`
+   * @internal Resolves when this Jest has looked at the disk and sent all that it found, or after a limit. Every `why`
    * begins with such a look, whatever it asks about.
    */
-  async lookAtDisk(limitMs: number): Promise<void> {
+  async lookAtDisk(): Promise<void> {
     await Promise.race([
       this.ask({ type: 'why', file: this.info.rootDir }),
-      pause(limitMs, undefined, { ref: false }),
+      pause(LOOK_LIMIT_MS, undefined, { ref: false }),
     ]);
   }
 

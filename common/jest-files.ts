@@ -22,6 +22,9 @@ export const isStockRunner = (runner: string): boolean =>
 /** Matches the usual names of test files. Only Jest can tell for sure whether a file is a test file. */
 export const TEST_FILE = /[.-](test|spec)\.\w+$|[\\/]__tests__[\\/]/;
 
+/** Matches the names of JavaScript and TypeScript files that hold code, and not only types. */
+export const SOURCE_FILE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
 /**
  * The files in node_modules that package managers rewrite at each install. They reveal an install that only points a
  * link elsewhere and changes nothing else.

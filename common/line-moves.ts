@@ -14,9 +14,13 @@ export interface LineMove {
  * Maps each line number of `before` to its line in `after`. Lines count from 1. If removed lines are directly followed
  * by added lines, they are paired in order and count as edited. Other removed lines are left out of the map.
  */
-export function lineMoves(before: string, after: string): Map<number, LineMove> {
+export function lineMoves(
+  before: string,
+  after: string,
+  mostChanged = MOST_CHANGED_LINES,
+): Map<number, LineMove> {
   const linesOf = (text: string) => splitLines(withoutBom(text));
-  const changes = diffArrays(linesOf(before), linesOf(after), { maxEditLength: MOST_CHANGED_LINES }) ?? [];
+  const changes = diffArrays(linesOf(before), linesOf(after), { maxEditLength: mostChanged }) ?? [];
   const moves = new Map<number, LineMove>();
   let [oldLine, newLine, justRemoved] = [1, 1, 0];
   for (const { count, added, removed } of changes) {

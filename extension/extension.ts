@@ -8,6 +8,7 @@ import {
 import { WatcherSlots } from '../project/launch/watcher-slots';
 import { Parser } from '../workspace/tree/parser';
 import { Workspace } from '../workspace/workspace';
+import { registerCheck } from './commands/check';
 import { registerReview } from './commands/review';
 import { registerRunCommands } from './commands/runs';
 import { registerSnapshotCommands } from './commands/snapshots';
@@ -56,6 +57,7 @@ function start(context: ExtensionContext): void {
     folders,
     new StatusBar(workspace),
     registerRunCommands(workspace, folders),
+    registerCheck(workspace),
     registerWatcherCommands(folders),
     registerSnapshotCommands(workspace, folders),
     registerReview(workspace),

@@ -22,12 +22,21 @@ export function remark(text: string): void {
   window.setStatusBarMessage(asLabel(text), 5000);
 }
 
+export function inform(text: string): void {
+  log.info(text);
+  notify('showInformationMessage', text, []);
+}
+
 export function warn(text: string, buttons: Button[] = []): void {
   log.warn(text);
   notify('showWarningMessage', text, buttons);
 }
 
-function notify(method: 'showErrorMessage' | 'showWarningMessage', text: string, buttons: Button[]): void {
+function notify(
+  method: `show${'Error' | 'Warning' | 'Information'}Message`,
+  text: string,
+  buttons: Button[],
+): void {
   const actions = new Map(buttons);
   Promise.resolve(window[method](withoutLinks(text), ...actions.keys()))
     .then((chosen) => chosen && actions.get(chosen)?.())

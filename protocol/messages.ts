@@ -165,6 +165,52 @@ export interface DifferingVariable {
   was?: string;
 }
 
+// ---- Checks
+
+/** A file that differs from the base of a change. */
+export interface ChangedFile {
+  file: string;
+  /** The SHA-1 of the base's content, in base64. It is empty if the base lacks the file, and absent if it is not known. */
+  before?: string;
+}
+
+/** Asks for the verdict on test files as they are on disk. Only the files that have no current pass run. */
+export interface CheckRequest {
+  /** By default, these are all the files that the watcher's script runs. */
+  files?: FileRef[];
+  /** Narrows `files` to those that lie at or below one of these paths, or that use one of them. */
+  related?: string[];
+  /** Narrows `files` to share N of M, as Jest's `--shard` does. */
+  shard?: [number, number];
+  /** Reuses no result. */
+  all?: boolean;
+  /** All the files that differ from the base. Without this list, the verdict has no `sources` and no `failedBefore`. */
+  changes?: ChangedFile[];
+}
+
+/** One test, or without `test`, a test file's failure outside its tests. */
+export interface TestOrFile extends FileRef {
+  test?: TestRef;
+}
+
+export interface CheckVerdict {
+  /** A file that is in neither list was left out by Jest, because of `bail` or a `filter`. */
+  ran: FileRef[];
+  reused: FileRef[];
+  /** The numbers of tests in the files of both lists. */
+  counts: Record<Exclude<TestStatus, 'not-run'>, number>;
+  /** The whole result of each file that has a failure. */
+  failures: FileResult[];
+  /** The failures that a record shows to have happened on the base too. */
+  failedBefore: TestOrFile[];
+  /** With `all`, the results that differ from those of a record that was current. `was` and `now` are statuses. */
+  contradictions: (TestOrFile & { was: string; now: string })[];
+  /** The line states of the changed source files. `warnings` says why some lines have none. */
+  sources: { file: string; lines: LineState[]; warnings: string[] }[];
+  /** Why this Jest could not record which lines the tests reach. */
+  withoutReach?: string;
+}
+
 // ---- Unsaved text
 
 export interface UnsavedDocument {
@@ -223,10 +269,18 @@ export interface ProofMessage {
 
 /**
  * The watch plugin provides `commands`, and the runner provides the others. `reach` is listed only while reach is on.
- * Clients ignore names that they do not know.
+ * Every watcher takes the command `check`, and one with that capability can use the store for it. Clients ignore names
+ * that they do not know.
  */
 export type Capability =
-  'commands' | 'exact-selection' | 'debug' | 'coverage-per-test' | 'reach' | 'unsaved' | 'environment';
+  | 'commands'
+  | 'exact-selection'
+  | 'debug'
+  | 'coverage-per-test'
+  | 'reach'
+  | 'unsaved'
+  | 'environment'
+  | 'check';
 
 export interface WatchMode {
   files: 'changed' | 'all';
@@ -413,6 +467,8 @@ export interface Reply {
   /** `current` and `inputs` are the answer to `why`. */
   current?: boolean;
   inputs?: ChangedInput[];
+  /** The answer to `check`. */
+  verdict?: CheckVerdict;
   /** The answer to `cancel`: whether there was something to stop or to withdraw. */
   cancelled?: boolean;
 }
@@ -588,6 +644,7 @@ export type CommandBody =
   /** Turns reach on or off at once. Turning it off discards what was recorded. */
   | { type: 'set-reach'; on: boolean }
   | ({ type: 'run' } & RunRequest)
+  | ({ type: 'check' } & CheckRequest)
   | { type: 'key'; key: WatchKey }
   /**
    * Withdraws or stops the command with the id `command`. Without that id, it stops the current run, whoever asked for

@@ -9,6 +9,7 @@ type Sometimes<Field extends keyof Reply> = Pick<Reply, Field>;
 
 interface Answers {
   run: Sometimes<'run' | 'failure' | 'unfinished'>;
+  check: Always<'verdict'> & Sometimes<'failure' | 'warnings'>;
   key: Sometimes<'run' | 'failure'>;
   'run-unsaved': Sometimes<'run'>;
   cancel: Always<'cancelled'>;

@@ -73,6 +73,33 @@ function isOnlyListed(test: unknown): boolean {
   );
 }
 
+export const fileResult = v.object({
+  ...fileRef,
+  tests: v.array(v.lazy((test) => (isOnlyListed(test) ? unchecked : testResult))),
+  error: v.optional(failure),
+  logs,
+  durationMs: v.optional(v.number()),
+  obsoleteSnapshots: v.optional(texts),
+  snapshotFile: v.optional(path),
+  outdated: flag,
+  unfinished: flag,
+});
+
+const lineStates = v.array(
+  v.object({ line: count, state: v.picklist(['failed', 'partial', 'passed', 'unreached']), outdated: flag }),
+);
+const testOrFile = v.object({ ...fileRef, test: v.optional(v.object(testRef)) });
+const verdict = v.object({
+  ran: v.array(v.object(fileRef)),
+  reused: v.array(v.object(fileRef)),
+  counts: v.object({ passed: count, failed: count, skipped: count, todo: count }),
+  failures: v.array(fileResult),
+  failedBefore: v.array(testOrFile),
+  contradictions: v.array(v.object({ ...testOrFile.entries, was: text, now: text })),
+  sources: v.array(v.object({ file: path, lines: lineStates, warnings: texts })),
+  withoutReach: v.optional(text),
+});
+
 const spot = v.object({
   kind: v.picklist(['statement', 'function', 'branch']),
   line: count,
@@ -124,18 +151,7 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
   }),
   'test-start': message('test-start', { run: count, ...fileRef, test: v.object(testRef) }),
   'test-result': message('test-result', { run: count, ...fileRef, test: testResult }),
-  'file-result': message('file-result', {
-    run: v.optional(count),
-    ...fileRef,
-    tests: v.array(v.lazy((test) => (isOnlyListed(test) ? unchecked : testResult))),
-    error: v.optional(failure),
-    logs,
-    durationMs: v.optional(v.number()),
-    obsoleteSnapshots: v.optional(texts),
-    snapshotFile: v.optional(path),
-    outdated: flag,
-    unfinished: flag,
-  }),
+  'file-result': message('file-result', { run: v.optional(count), ...fileResult.entries }),
   'coverage-tests': message('coverage-tests', {
     run: count,
     tests: v.array(v.object({ ...fileRef, ...testRef })),
@@ -164,15 +180,8 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     run: v.optional(count),
     error: v.optional(v.object({ code: text, message: text })),
     failure: v.optional(text),
-    lines: v.optional(
-      v.array(
-        v.object({
-          line: count,
-          state: v.picklist(['failed', 'partial', 'passed', 'unreached']),
-          outdated: flag,
-        }),
-      ),
-    ),
+    lines: v.optional(lineStates),
+    verdict: v.optional(verdict),
     tests: v.optional(v.array(v.object({ ...fileRef, ...testRef, outdated: flag }))),
     files: v.optional(v.array(v.object(fileRef))),
     values: v.optional(v.array(v.object({ ...fileRef, ...testRef, line: count, name: text, text }))),
@@ -263,6 +272,14 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     endLine: v.optional(count),
     documents: v.optional(documents),
     timeoutMs: v.optional(count),
+  }),
+  check: message('check', {
+    id,
+    files: v.optional(v.array(v.object(fileRef))),
+    related: v.optional(v.array(path)),
+    shard: v.optional(v.strictTuple([count, count])),
+    all: flag,
+    changes: v.optional(v.array(v.object({ file: path, before: v.optional(text) }))),
   }),
   dependents: message('dependents', { id, file: path, onDisk: flag }),
   why: message('why', { id, file: path, project: v.optional(v.nullable(text)) }),

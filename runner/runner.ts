@@ -64,7 +64,9 @@ function poolFor(config: Config.GlobalConfig, debug = false): Pool {
   if (!warm) return create();
   const pool = (warmPool ??= create());
   const session = currentSession();
-  if (session) session.compiler = () => pool.compiler;
+  if (!session) return pool;
+  session.compiler = () => pool.compiler;
+  session.compilersIdle = () => pool.compilersIdle();
   return pool;
 }
 
@@ -183,11 +185,18 @@ export default class TetherRunner {
 /**
  * Puts the test files that are likeliest to fail first. Jest starts with the slowest files, so that a full run ends
  * soonest. But when an edit has picked the files, any of them may fail, and the user is waiting for the first failure.
+ * `check` keeps Jest's order, because its verdict comes at the end.
  */
 function earliestFailureFirst(tests: Test[], config: Config.GlobalConfig): Test[] {
   const session = currentSession();
   const all = session?.watchedFiles?.projects.flatMap(({ testPaths }) => testPaths) ?? [];
-  if (!session || tests.length >= all.length || !STOCK_SEQUENCER.test(config.testSequencer)) return tests;
+  if (
+    !session ||
+    session.plan?.isCheck ||
+    tests.length >= all.length ||
+    !STOCK_SEQUENCER.test(config.testSequencer)
+  )
+    return tests;
   return failuresFirst(tests, session, ({ context, path }) =>
     session.projectNames.refOf(context.config, path),
   );

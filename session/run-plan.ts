@@ -10,12 +10,17 @@ import { entryPath, isEntry } from './config/entries';
 import { works } from './patch-check';
 import { jestMajor } from './user-jest';
 
+export interface RunPlan extends RunRequest {
+  /** True in a run for `check`, which writes no snapshot, and tries a file that fails again without probes. */
+  isCheck?: boolean;
+}
+
 /**
  * A config that carries a one-off run's request to the workers. This is the global config, except on Jest 27, which
  * allows only the project's config.
  */
 export interface CarriesPlan {
-  tetherPlan?: RunRequest;
+  tetherPlan?: RunPlan;
 }
 
 export type EventSink = (name: string, args: unknown) => unknown;

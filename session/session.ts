@@ -20,7 +20,6 @@ import {
   type JestHello,
   PROTOCOL_VERSION,
   type RunEndEvent,
-  type RunRequest,
   type StatusEvent,
   type Summary,
   type TestRef,
@@ -31,6 +30,7 @@ import { warn } from './guard';
 import { type Answer, Hub, type Sender } from './hub';
 import { whyFeaturesAreOff } from './patch-check';
 import { ProjectNames } from './project-name';
+import type { RunPlan } from './run-plan';
 import { howJestWasStarted, jestMajor, jestVersion } from './user-jest';
 import type { WatchedFiles } from './watched-files';
 import { IN_TERMINAL, MANAGED, type WatcherPolicy } from './watcher-policy';
@@ -41,7 +41,7 @@ export interface JestRun {
   /** When the run started. If the watch plugin is loaded, this time is before `globalSetup`. */
   readonly startedAt: number;
   /** What a one-off run was asked to do. This is undefined in a run that follows the watcher's own mode. */
-  readonly plan?: RunRequest;
+  readonly plan?: RunPlan;
   /** Set by the reporter that reports this run, so that our reporter reports only once even if it is listed twice. */
   hasReporter?: boolean;
   /** Why the run did not do what was asked, although it ran. */
@@ -55,6 +55,8 @@ interface SessionEvents {
   reporting: [];
   /** A compiler has made these reads at some time after `since`. */
   'compiler-read': [CompilerReads, since: number];
+  /** A compiler has ended without reporting its reads. */
+  'compiler-lost': [];
   /** Every reporter has printed these results, and the watcher has yet to act on them. */
   reported: [AggregatedResult];
 }
@@ -77,6 +79,8 @@ export class Session extends EventEmitter<SessionEvents> {
   places?: Places;
   /** Returns the compiler, if there is one. The runner replaces this function when it has a compiler. */
   compiler: () => CompilerAccess | undefined = () => undefined;
+  /** Resolves when every compiler has reported its reads. The runner replaces this function too. */
+  compilersIdle: () => Promise<void> | undefined = () => undefined;
   /** The watch plugin replaces this function. */
   sameTypes: () => SameTypes[] = () => [];
   /**
@@ -147,7 +151,7 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.#run;
   }
 
-  get plan(): RunRequest | undefined {
+  get plan(): RunPlan | undefined {
     return this.#run?.plan;
   }
 
@@ -172,7 +176,7 @@ export class Session extends EventEmitter<SessionEvents> {
    * Begins a run, or returns the run that is already in progress. The plugin and the reporter both call this when a run
    * starts.
    */
-  beginRun(commands: string[] = [], plan?: RunRequest): JestRun {
+  beginRun(commands: string[] = [], plan?: RunPlan): JestRun {
     if (this.#run) return this.#run;
     const run = (this.#run = { id: this.nextRunId(), commands, plan, startedAt: Date.now() });
     this.publish({ type: 'run-start', run: run.id, commands });

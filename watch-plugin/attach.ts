@@ -1,11 +1,15 @@
 import type { Config } from '@jest/types';
 import type { JestHookSubscriber } from 'jest-watcher';
 import { createRequire } from 'node:module';
+import { storeFolderOf } from '../common/store-folder';
+import { Checks } from '../features/check/watcher/checks';
 import { ReachQueries } from '../features/reach/watcher/queries';
 import { ReachSwitch } from '../features/reach/watcher/reach-switch';
 import { ChangeTracker } from '../features/records/watcher/change-tracker';
 import { Environments } from '../features/records/watcher/environments';
 import { why } from '../features/records/watcher/why';
+import { Store } from '../features/store/watcher/store';
+import { StoreSync } from '../features/store/watcher/store-sync';
 import type { RunnerClass } from '../features/unsaved/shared/unsaved-text';
 import { UnsavedModules } from '../features/unsaved/watcher/modules';
 import { UnsavedCommands } from '../features/unsaved/watcher/unsaved-commands';
@@ -54,11 +58,20 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   const reachSwitch = new ReachSwitch(
     session,
     () => controls.config,
-    () => {
-      changes.keeper.forgetHits();
+    (isOn) => {
+      if (isOn) changes.lookAgain();
+      else {
+        changes.keeper.forgetHits();
+        store?.forgetEntries();
+      }
       publishFiles();
     },
   );
+  const { root } = changes.world.places;
+  const storeFolder = storeFolderOf(root);
+  const store = storeFolder ? new StoreSync(session, changes, new Store(storeFolder, root)) : undefined;
+  const enqueue = dispatcher.command.bind(dispatcher);
+  const checks = new Checks({ session, changes, queries, reachSwitch, config, store, enqueue });
   const setEnvironment = async ({ variables }: { variables: DifferingVariable[] }, sender: Sender) => {
     if (!session.status.capabilities.includes('environment'))
       throw refusal(
@@ -87,6 +100,8 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
           .then(answer, refuse);
       case 'set-environment':
         return void setEnvironment(command, sender).then(answer, refuse);
+      case 'check':
+        return void checks.answer(command, sender).then(answer, refuse);
       case 'why':
         return void why(session, changes, command).then(answer, refuse);
       case 'dependents':
@@ -100,7 +115,8 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   const publishFiles = () => {
     const inUse = watchedFiles.projectsInUse.map((project) => project.config);
     const capabilities = capabilitiesOf(inUse, config);
-    if (session.reach.isRecording) capabilities.push('reach');
+    if (session.reach.isOn) capabilities.push('reach');
+    if (!reachSwitch.obstacles.some(Boolean)) capabilities.push('check');
     const seesVariables = capabilities.includes('unsaved') && works('inputs') && !isAskedToRunInBand(config);
     if (session.hello.background && seesVariables) capabilities.push('environment');
     session.updateStatus({ capabilities, mode: controls.mode });
@@ -139,7 +155,11 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   watchedFiles
     .start()
     .then(() => prepareRunner(projects, config))
-    .then(() => session.lookAtDisk())
+    .then(() => {
+      // Judging a stored record needs Jest's file map and the compiler, which are both there by now.
+      changes.store = store;
+      return session.lookAtDisk();
+    })
     .catch(reportFault);
   return { dispatcher, reachSwitch };
 }

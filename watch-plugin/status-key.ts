@@ -37,7 +37,7 @@ export class StatusKey {
     this.#isOffering = false;
     if (!switches) return false;
     this.reachSwitch.set(!this.reachSwitch.isOn);
-    const state = this.session.reach.isRecording
+    const state = this.session.reach.isOn
       ? 'on. Once a test file has run again, a save runs it only if the edit reaches it'
       : 'off';
     this.stdout.write(`jest-tether: reach is ${state}.\n`);

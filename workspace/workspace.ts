@@ -37,13 +37,14 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     return folder.dispose();
   }
 
-  /**
-   * Presses a watch key in each folder that has tests. If no folder has any, the key goes to all of them, so that the
-   * user is told why nothing runs.
-   */
-  async press(key: WatchKey): Promise<void> {
+  /** The folders that a command on all tests goes to. If no folder has any, it goes to all, so that the user is told why. */
+  get foldersWithTests(): readonly Folder[] {
     const withTests = this.#folders.filter(({ hasItems }) => hasItems);
-    await Promise.all((withTests.length > 0 ? withTests : this.#folders).map(({ runs }) => runs.press(key)));
+    return withTests.length > 0 ? withTests : this.#folders;
+  }
+
+  async press(key: WatchKey): Promise<void> {
+    await Promise.all(this.foldersWithTests.map(({ runs }) => runs.press(key)));
   }
 
   didOpen(document: OpenDocument): void {

@@ -17,12 +17,25 @@ import {
   type ControlRequest,
   sendMessage,
 } from './control-socket';
-import { idleLimitMs } from './idle-limit';
+import { idleLimitMs, TEMPORARY_FLAG } from './idle-limit';
 import { ownRuntime, ownVariables } from './variables';
 
 /** Shells with different environments may keep restarting the background process, so the attempts are limited. */
 const MOST_ATTEMPTS = 20;
 export const namesOf = (variables: string[]): string => listed(variables, 5);
+
+/** True while a background process that this command starts is not meant to outlive the command. */
+let startsTemporary = false;
+
+/** Calls `work`, and then ends the project's background process, unless that was running already. */
+export async function endingNewBackground<T>(root: string, work: () => Promise<T>): Promise<T> {
+  const background = new Background(root);
+  const wasRunning = await background.connect();
+  background.release();
+  if (wasRunning) return work();
+  startsTemporary = true;
+  return work().finally(() => background.stop({ whenIdle: true }));
+}
 
 export class Background {
   readonly #control: ControlSocket;
@@ -130,16 +143,20 @@ export class Background {
   async #spawn(): Promise<undefined> {
     idleLimitMs();
     const child = withoutInheritedDescriptors(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
-      spawn(process.execPath, [join(__dirname, 'cli-background.cjs'), this.root], {
-        cwd: tmpdir(),
-        env: {
-          ...process.env,
-          ...(process.env.JEST_TETHER_DIR && { JEST_TETHER_DIR: this.#control.folder }),
+      spawn(
+        process.execPath,
+        [join(__dirname, 'cli-background.cjs'), this.root, ...(startsTemporary ? [TEMPORARY_FLAG] : [])],
+        {
+          cwd: tmpdir(),
+          env: {
+            ...process.env,
+            ...(process.env.JEST_TETHER_DIR && { JEST_TETHER_DIR: this.#control.folder }),
+          },
+          stdio,
+          detached: true,
+          windowsHide: true,
         },
-        stdio,
-        detached: true,
-        windowsHide: true,
-      }),
+      ),
     );
     const failure = await new Promise<string | undefined>((resolve) => {
       child.on('message', (message: { failure?: string }) => resolve(message.failure));

@@ -14,8 +14,6 @@ import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from
 import { idleLimitMs } from './idle-limit';
 import { differences, canPassToRunningJest, ownRuntime, ownVariables } from './variables';
 
-/** A Jest that runs a test in its own process answers nothing meanwhile. */
-const LOOK_LIMIT_MS = 5000;
 const CHECK_INTERVAL_MS = 1000;
 /** When the output file grows past this size, it is emptied and written from the start. */
 const MOST_OUTPUT_CHARACTERS = 5_000_000;
@@ -120,7 +118,7 @@ export class BackgroundProcess {
     await this.#hangChecks;
     await pool.configure(() => folderSettingsIn(this.root));
     // The plan goes by each Jest's list of test files, which may lack one that was created a moment ago.
-    await Promise.all(this.#client.watchers.map((jest) => jest.lookAtDisk(LOOK_LIMIT_MS)));
+    await Promise.all(this.#client.watchers.map((jest) => jest.lookAtDisk()));
     // A Jest whose config has changed restarts as soon as the last command that uses it has disconnected.
     while (pool.watchers.some(({ jest }) => jest?.status.configChanged ?? jest?.status.stuck))
       await once(pool, 'change');

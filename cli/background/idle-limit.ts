@@ -2,8 +2,16 @@ import { TetherError } from '../../protocol/tether-error';
 
 const DEFAULT_SECONDS = 30 * 60;
 
+/**
+ * Marks a background process that its command will stop. Its idle limit is short, so that it also ends if that command
+ * is killed.
+ */
+export const TEMPORARY_FLAG = '--temporary';
+const TEMPORARY_SECONDS = 3;
+
 /** Returns how long a background Jest keeps running without a test run. Throws if JEST_TETHER_IDLE is invalid. */
 export function idleLimitMs(): number {
+  if (process.argv.includes(TEMPORARY_FLAG)) return TEMPORARY_SECONDS * 1000;
   const given = process.env.JEST_TETHER_IDLE;
   const seconds = given ? Number(given) : DEFAULT_SECONDS;
   if (seconds > 0) return seconds * 1000;

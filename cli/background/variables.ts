@@ -1,5 +1,6 @@
 /** Compares a caller's environment with the one that the background process was started in. */
 import { isCI } from 'ci-info';
+import { STORE_VARIABLE } from '../../common/store-folder';
 import { SHELL_LOCATION_VARIABLES } from '../../features/records/observer/variables';
 import { keyedDigest } from '../../protocol/proof';
 
@@ -13,11 +14,16 @@ export const ownVariables = (): Record<string, string> =>
 
 /**
  * Returns the names of the variables that differ. One of our own variables, such as JEST_TETHER_REACH, does not count
- * if the caller leaves it unset: it stays in force until a caller gives it another value.
+ * if the caller leaves it unset: it stays in force until a caller gives it another value. The store's variable does
+ * count, so that every command uses the store that `jest-tether store` names.
  */
 export const differences = (started: Record<string, string>, caller: Record<string, string>): string[] =>
   Object.keys({ ...started, ...caller })
-    .filter((name) => started[name] !== caller[name] && (name in caller || !name.startsWith('JEST_TETHER_')))
+    .filter(
+      (name) =>
+        started[name] !== caller[name] &&
+        (name in caller || name === STORE_VARIABLE || !name.startsWith('JEST_TETHER_')),
+    )
     .sort();
 
 /**

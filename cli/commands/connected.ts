@@ -72,8 +72,10 @@ export async function events(): Promise<number> {
   return 0;
 }
 
+export { check } from './check';
 export { lines, reach } from './reach';
 export { cancel, key } from './run';
+export { store } from './store';
 export { value } from './unsaved';
 export { why } from './why';
 

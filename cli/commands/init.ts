@@ -6,11 +6,15 @@ import { messageOf, TetherError } from '../../protocol/tether-error';
 import type { ParsedArguments } from '../arguments';
 import { print } from '../output';
 
+const REACH_OFFER =
+  'To have `jest --watch` rerun only the test files that an edit reaches, and keep their results on disk, run `jest-tether init --reach`.';
+
 const nameOf = ({ file }: { file: string }): string => relative(process.cwd(), file);
 
-export async function init({ options: { yes, json } }: ParsedArguments): Promise<number> {
+export async function init({ options: { yes, json, reach } }: ParsedArguments): Promise<number> {
   const plans: InitPlan[] = [];
-  for (const config of await configsOfTestScript(process.cwd())) plans.push(await planInit(config));
+  for (const config of await configsOfTestScript(process.cwd()))
+    plans.push(await planInit(config, { reach }));
   const install = plans.find((plan) => plan.install)?.install;
   if (install)
     throw new TetherError(
@@ -55,7 +59,7 @@ export async function init({ options: { yes, json } }: ParsedArguments): Promise
   };
   const summary =
     written.length > 0
-      ? `${wrote.join('')} Start Jest anew in watch mode. \`jest-tether doctor\` checks the set-up.`
+      ? `${wrote.join('')} Start Jest anew in watch mode. \`jest-tether doctor\` checks the set-up.${reach ? '' : `\n${REACH_OFFER}`}`
       : `${plans.map(nameOf).join(', ')} ${plans.length > 1 ? 'have' : 'has'} jest-tether already.`;
   print(json ? JSON.stringify(report) : summary);
   return 0;

@@ -13,7 +13,7 @@ import { fullFailureOf, hasFailed, type Report, type ReportedTest } from './repo
 const hasColours =
   (process.stdout.isTTY || 'FORCE_COLOR' in process.env) &&
   WriteStream.prototype.hasColors.call(process.stdout, 16, process.env);
-const colours = terminalColours(hasColours);
+export const colours = terminalColours(hasColours);
 const { bold, dim, red, green, yellow } = colours;
 
 const MARKS = {
@@ -36,7 +36,7 @@ const FAILURE_STYLE: FailureStyle = {
 
 const indent = (text: string) => indented(text, FAILURE_STYLE.indentation);
 
-function placeOf({
+export function placeOf({
   file,
   project,
   line,
@@ -45,6 +45,15 @@ function placeOf({
     `${project ? `[${project}] ` : ''}${relative(process.cwd(), file)}${line ? `:${line}` : ''}`,
   );
 }
+
+const notesOn = ({
+  flaky,
+  outdated,
+  failedBefore,
+}: Pick<ReportedTest, 'flaky' | 'outdated' | 'failedBefore'>): string =>
+  [flaky && ' (flaky)', outdated && ' (outdated)', failedBefore && ' (also failed before the change)']
+    .filter(Boolean)
+    .join('');
 
 /** Prints the report of a run, and returns its exit code. */
 export async function reportAndExitCode(
@@ -56,20 +65,26 @@ export async function reportAndExitCode(
   return hasFailed(report) ? 1 : 0;
 }
 
-/** Prints the report. Failures come last, so that a long list of tests does not push them off the screen. */
 export async function printReport(
   report: Report,
   asJson?: boolean,
   unsaved: UnsavedDocument[] = [],
 ): Promise<void> {
-  if (asJson) return print(JSON.stringify(report));
+  print(
+    asJson
+      ? JSON.stringify(report)
+      : [...(await reportLines(report, unsaved)), ...summaryOf(report)].join('\n'),
+  );
+}
+
+/** Returns the report without its totals. Failures come last, so that a long list of tests does not push them off the screen. */
+export async function reportLines(report: Report, unsaved: UnsavedDocument[] = []): Promise<string[]> {
   const textOf = (file: string) => unsaved.find((each) => each.file === file)?.text ?? readIfPresent(file);
   const lines: string[] = [];
 
   for (const test of report.tests.toSorted(orderBy(({ status }) => status === 'failed'))) {
-    const notes = [test.flaky && ' (flaky)', test.outdated && ' (outdated)'].filter(Boolean).join('');
     lines.push(
-      `${MARKS[test.status]} ${dim(placeOf(test))}  ${withoutControls(fullName(test.titles))}${notes}`,
+      `${MARKS[test.status]} ${dim(placeOf(test))}  ${withoutControls(fullName(test.titles))}${notesOn(test)}`,
     );
     for (const { text, line } of test.logs)
       lines.push(indent(`${dim(`log${line ? ` at line ${line}` : ''}:`)} ${withoutControls(text)}`));
@@ -83,7 +98,7 @@ export async function printReport(
   }
   for (const error of report.fileErrors)
     lines.push(
-      `${bold(red('ERROR'))} ${placeOf(error)}${error.outdated ? ' (outdated)' : ''}`,
+      `${bold(red('ERROR'))} ${placeOf(error)}${notesOn(error)}`,
       '',
       await failureWithCode(fullFailureOf(error), error.outdated ? () => undefined : textOf),
       '',
@@ -95,7 +110,7 @@ export async function printReport(
   }
   for (const { message } of report.runErrors ?? [])
     lines.push(`${bold(red('ERROR'))} in the run`, indent(`${withoutControls(message)}\n`));
-  print([...lines, ...summaryOf(report)].join('\n'));
+  return lines;
 }
 
 /** Returns the closing lines of the report. The totals are green only if every test has passed on the current code. */

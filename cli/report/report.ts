@@ -1,4 +1,4 @@
-/** Builds the JSON that `results`, `run` and `key` print. Fields may be added, but existing fields must not change. */
+/** Builds the JSON that `results`, `run`, `key` and `check` print. Fields may be added, but existing fields must not change. */
 import type { CoverageTotals } from '../../client/coverage';
 import type { Failure, FileRef, FileResult, Log, TestResult, TestStatus } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
@@ -16,11 +16,16 @@ export interface ReportedTest {
   logs: Pick<Log, 'text' | 'line'>[];
   flaky?: boolean;
   outdated?: boolean;
+  /** Set by `check` for a failure that is known to happen on the base of the change too. */
+  failedBefore?: boolean;
 }
 
 export interface Report {
   tests: ReportedTest[];
-  fileErrors: { file: string; project: string | null; message: string; line?: number; outdated?: boolean }[];
+  fileErrors: (Pick<ReportedTest, 'file' | 'project' | 'outdated' | 'failedBefore'> & {
+    message: string;
+    line?: number;
+  })[];
   coverage?: CoverageTotals;
   /** The reasons why Jest fails the run, other than failed tests and failed files. */
   runErrors?: { message: string }[];
@@ -44,6 +49,7 @@ export const fullFailureOf = (reported: { message: string }): Failure =>
 export async function buildReport(
   results: FileResult[],
   isWanted: (result: FileResult, test: TestResult) => boolean = () => true,
+  hasFailedBefore: (result: FileResult, test?: TestResult) => boolean = () => false,
 ): Promise<Report> {
   const sorted = results.toSorted(
     (a, b) => a.file.localeCompare(b.file) || (a.project ?? '').localeCompare(b.project ?? ''),
@@ -51,13 +57,24 @@ export async function buildReport(
   const completed = await Promise.all(sorted.map(fillFromSource));
   return {
     tests: completed.flatMap((result) =>
-      result.tests.flatMap((test) => (isWanted(result, test) ? (reportTest(result, test) ?? []) : [])),
+      result.tests.flatMap((test) => {
+        const reported = isWanted(result, test) && reportTest(result, test);
+        return reported ? { ...reported, failedBefore: hasFailedBefore(result, test) || undefined } : [];
+      }),
     ),
-    fileErrors: sorted.flatMap(({ file, project, error, outdated }) =>
-      error
-        ? [rememberFailure(error, { file, project, message: error.message, line: error.line, outdated })]
-        : [],
-    ),
+    fileErrors: sorted.flatMap((result) => {
+      const { file, project, error, outdated } = result;
+      if (!error) return [];
+      const failedBefore = hasFailedBefore(result) || undefined;
+      return rememberFailure(error, {
+        file,
+        project,
+        message: error.message,
+        line: error.line,
+        outdated,
+        failedBefore,
+      });
+    }),
   };
 }
 

@@ -54,7 +54,7 @@ export function holdsOnlyParts(text: string, fileName: string): boolean {
     if (node.type === 'StringLiteral')
       return /^(default|jest|jest-tether(\/.*)?|reporters|watchPlugins|runner)$/.test(node.value);
     if (node.type === 'ObjectProperty')
-      return /^(withTether|reporters|watchPlugins|runner)$/.test(keyOf(node) ?? '');
+      return /^(withTether|reporters|watchPlugins|runner|reach)$/.test(keyOf(node) ?? '');
     return true;
   });
 }

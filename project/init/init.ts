@@ -18,6 +18,7 @@ import { resolveConfig, type ResolvedConfig } from '../resolved-config/resolve-c
 import { testStepFor, type TestStep } from '../resolved-config/test-step';
 import { CannotEdit } from '../text-file';
 import { editFor, linesToAdd, type ConfigEdit } from './config-edit';
+import { withReach } from './edit-reach';
 import { wrapperAdvice } from './wrapper-advice';
 import { editedSince, writeEdits } from './write-edit';
 
@@ -43,9 +44,9 @@ export type InitPlan = (
 
 /**
  * Plans the change without writing anything. `target` is a result of `findJestConfigs`, or a folder, which stands for
- * the config that Jest would read there.
+ * the config that Jest would read there. With `reach`, the change also turns reach on.
  */
-export async function planInit(target: string | JestConfig): Promise<InitPlan> {
+export async function planInit(target: string | JestConfig, { reach = false } = {}): Promise<InitPlan> {
   const config = typeof target === 'string' ? configFor(target) : target;
   const { file, folder } = config;
   const install = isInstalled('jest-tether', dirname(file))
@@ -54,6 +55,7 @@ export async function planInit(target: string | JestConfig): Promise<InitPlan> {
   let isDone = false;
   try {
     const edit = await editFor(file);
+    if (reach) edit.after = withReach(edit.after, edit.file);
     isDone = edit.before === edit.after;
     if (isDone && (install || !edit.after.includes('projects')))
       return { kind: 'nothing-to-do', file, install };

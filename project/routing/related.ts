@@ -18,7 +18,7 @@ export async function runRelated(
   pool: WatcherPool,
   file: string,
   { signal, automatic }: Route,
-  send: (jest: JestProcess, setup?: Setup) => Promise<void>,
+  send: (jest: JestProcess, setup?: Setup) => Promise<unknown>,
 ): Promise<void> {
   await pool.configured;
   const taken = new Set<string>();

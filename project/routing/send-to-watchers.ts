@@ -116,6 +116,7 @@ class Dispatch {
       if (pool.isCovered(watcher) && (route.automatic === true || !lacksFile)) continue;
       const isOptional = !setup.isInRunAll && !watcher.jest && watcher !== pool.chosen && !lacksFile;
       if (isOptional && !(await this.#isWorthStarting(setup, folders, hasMore))) continue;
+      if (pool.isCovered(watcher)) pool.keepBesideTerminals(watcher);
       // In `A=1 jest unit && A=2 jest e2e`, a file belongs to the call whose filter has it.
       const keepsFilters = this.#siblingSetups(setup).length > 0;
       if (keepsFilters) withFilters.push(watcher);

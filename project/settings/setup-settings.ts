@@ -33,7 +33,7 @@ export interface SetupSettings {
   shell?: Shell;
   runMode: RunMode;
   runAllOnStart: boolean;
-  /** With `auto`, reach is on whenever the run mode reacts to edits. */
+  /** With `auto`, reach is on unless JEST_TETHER_REACH turns it off. */
   reach: 'auto' | 'on' | 'off';
   /** The name of an entry in launch.json. */
   debugConfiguration?: string;

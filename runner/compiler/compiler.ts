@@ -184,16 +184,21 @@ export class Compiler {
     this.#recent.rewind();
     this.#tsJest.endRun();
     if (this.#tsJest.unfamiliar) this.#outdate('this version of ts-jest cannot be refreshed');
-    const files = this.#inputs.takeNew().flatMap(({ aspect, path: name }): CompilerReads['files'] => {
-      if (isOurBundle(name)) return [];
-      if (aspect !== 'content') return [{ aspect, name, isOnlyForTypes: false }];
-      const isSource = TYPE_CHECKED.test(name) && !isInNodeModules(name) && !(name in require.cache);
-      // Jest asks for the modification time of each module that it transforms. Without ts-jest, a source file that was
-      // never opened therefore counts only by its existence.
-      if (isSource && !this.#tsJest.isPresent && !this.#tracker.opened.has(name))
-        return [{ aspect: 'existence', name, isOnlyForTypes: false }];
-      return [{ aspect: 'stamp', name, isOnlyForTypes: isSource && this.#tsJest.isPresent }];
-    });
+    const configured = this.#tsJest
+      .takeConfiguredFiles()
+      .map((path) => ({ aspect: 'content' as const, path }));
+    const files = [...this.#inputs.takeNew(), ...configured].flatMap(
+      ({ aspect, path: name }): CompilerReads['files'] => {
+        if (isOurBundle(name)) return [];
+        if (aspect !== 'content') return [{ aspect, name, isOnlyForTypes: false }];
+        const isSource = TYPE_CHECKED.test(name) && !isInNodeModules(name) && !(name in require.cache);
+        // Jest asks for the modification time of each module that it transforms. Without ts-jest, a source file that was
+        // never opened therefore counts only by its existence.
+        if (isSource && !this.#tsJest.isPresent && !this.#tracker.opened.has(name))
+          return [{ aspect: 'existence', name, isOnlyForTypes: false }];
+        return [{ aspect: 'stamp', name, isOnlyForTypes: isSource && this.#tsJest.isPresent }];
+      },
+    );
     return { files, variables: this.#variables.namesRead, mayUseAnyFile: !this.#tracker.observesAllReads };
   }
 

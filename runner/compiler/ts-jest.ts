@@ -49,6 +49,8 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
 
 /** Controls one of ts-jest's compilers that checks types. With `isolatedModules`, there is no such compiler. */
 class TypeChecker {
+  /** The source files that tsconfig names. */
+  readonly configured: string[];
   readonly #compiledInThisRun = new Set<string>();
   /** The file texts that ts-jest reads. The map is never empty, or ts-jest would swap it for a test file's cache. */
   readonly #texts = new Map([['', '']]);
@@ -69,9 +71,9 @@ class TypeChecker {
     // ts-jest keeps every file that it has seen as a root of the program. The globals of a test file that ran earlier,
     // or of an import that is gone, would then hide errors or cause them. So we limit the roots to the configured
     // source files and the files compiled in this run.
-    const configured = compiler._parsedTsConfig.fileNames.filter(
+    const configured = (this.configured = compiler._parsedTsConfig.fileNames.filter(
       (path) => TYPESCRIPT.test(path) && !compiler.configSet.isTestFile(path),
-    );
+    ));
     compiler._fileVersionCache.keys = () => new Set([...configured, ...this.#compiledInThisRun]).values();
     around(compiler, '_updateMemoryCache', (proceed, args) => {
       const [text, path] = args as [string, string];
@@ -144,6 +146,7 @@ class TypeChecker {
 
 export class TsJest {
   readonly #checkers = new Map<ConfigSet, TypeChecker>();
+  readonly #reported = new Set<TypeChecker>();
   readonly #patched = new Set<object>();
   #unsaved: UnsavedText | undefined;
   isPresent = false;
@@ -221,6 +224,16 @@ export class TsJest {
     for (const checker of this.#checkers.values()) {
       for (const path of checker.endRun()) this.inputs.noteUnobservedRead(path);
     }
+  }
+
+  /**
+   * Returns the configured source files of the type checkers that are new since the last call. A type checker does not
+   * read them while Jest's cache has every module, but they decide what a Jest with an empty cache would report.
+   */
+  takeConfiguredFiles(): string[] {
+    const checkers = [...this.#checkers.values()].filter((checker) => !this.#reported.has(checker));
+    for (const checker of checkers) this.#reported.add(checker);
+    return checkers.flatMap(({ configured }) => configured.map((path) => normalize(path)));
   }
 
   /** Returns true if the change concerns something that ts-jest read, and ts-jest is now up to date with it. */

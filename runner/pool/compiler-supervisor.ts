@@ -37,6 +37,8 @@ interface SupervisedRun {
   isCancelled?: boolean;
   /** The compiler that has accepted this run. */
   compiler?: CompilerProcess;
+  /** True if an earlier compiler of this run has ended, and could not report what it had read. */
+  hasLostCompiler?: boolean;
   /** When the compiler was asked to accept this run. The compiler looked for changes on disk after that time. */
   acceptedAt?: number;
 }
@@ -167,8 +169,10 @@ export class CompilerSupervisor implements CompilerAccess {
 
   async #leaveRun(run: SupervisedRun | undefined): Promise<void> {
     run?.compiler?.setInRun(false);
-    const reads = await run?.compiler?.call('endRun', null);
-    if (reads) currentSession()?.emit('compiler-read', reads, run?.acceptedAt ?? 0);
+    if (!run?.compiler) return;
+    const reads = await run.compiler.call('endRun', null).catch(() => undefined);
+    if (reads) currentSession()?.emit('compiler-read', reads, run.acceptedAt ?? 0);
+    if (!reads || run.hasLostCompiler) currentSession()?.emit('compiler-lost');
   }
 
   async #enterRun(run: SupervisedRun | undefined): Promise<CompilerProcess> {
@@ -189,6 +193,7 @@ export class CompilerSupervisor implements CompilerAccess {
       });
     };
     run.acceptedAt ??= Date.now();
+    run.hasLostCompiler ||= run.compiler !== undefined;
     let compiler = this.#process;
     if (!compiler || !(await begin(compiler).catch(() => false))) {
       void compiler?.close(EXIT_MS);

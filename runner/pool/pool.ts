@@ -6,9 +6,12 @@ import type { Test } from '@jest/test-result';
 import type { CompilerAccess } from '../../features/records/shared/compiling';
 import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
 import { guarded } from '../../session/guard';
+import type { CarriesPlan } from '../../session/run-plan';
 import type { FileJob, ProcessOptions, RunConfig } from '../messages';
 import { CodeCacheStore } from './code-cache-store';
+import { runWithRetries } from './retries';
 import { Slot } from './slot';
+import type { OnEvent } from './subprocess';
 
 const MINUTE_MS = 60_000;
 /**
@@ -118,13 +121,14 @@ async function runQueuedFiles(
     // A test may still finish between the cancel and the end of its worker, for example when a debugger detaches. Its
     // result is dropped.
     const isWanted = (name: string) => name !== 'test-case-result' || !run.cancelled.aborted;
-    await slot
-      .runFile(job, (name, args) => {
-        if (isWanted(name)) void run.emit(name, name === OBSERVATION_EVENT ? [test, args] : args);
-      })
-      .then(
-        (result) => run.emit('test-file-success', [test, result]),
-        (error) => run.emit('test-file-failure', [test, error]),
-      );
+    const onEvent: OnEvent = (name, args) => {
+      if (isWanted(name)) void run.emit(name, name === OBSERVATION_EVENT ? [test, args] : args);
+    };
+    const { recordsReach, globalConfig } = run.runConfig;
+    const retries = recordsReach && (globalConfig as CarriesPlan).tetherPlan?.isCheck;
+    await (retries ? runWithRetries(slot, job, onEvent) : slot.runFile(job, onEvent)).then(
+      (result) => run.emit('test-file-success', [test, result]),
+      (error) => run.emit('test-file-failure', [test, error]),
+    );
   }
 }

@@ -67,6 +67,11 @@ export class Slot {
     }
   }
 
+  /** Makes the next test file of the run start a new worker. */
+  async closeWorker(): Promise<void> {
+    await this.#worker?.close();
+  }
+
   get compiler(): CompilerSupervisor {
     return this.#services.compiler;
   }

@@ -167,7 +167,7 @@ export class Worker {
         reach?.emit('unmapped', instrumented.path);
       if (!this.#runConfig.unsaved) return (config && reach?.add(config, instrumented).insertions) ?? null;
       reach?.unsavedModules.set(instrumented.id, instrumented);
-      return instrumented.insertions;
+      return instrumented.insertions ?? null;
     } catch (error) {
       if (!(error instanceof ProcessEnded) && !this.#runConfig.unsaved)
         reach?.emit('unprobed', module.compiled.path, messageOf(error));

@@ -51,7 +51,11 @@ export class FileRunner {
     { inputs, reach, values }: Recorders = {},
   ): Promise<TestResult> {
     const { path, project, isRerun } = job;
-    const runner = new this.jest.Runner(this.runConfig.globalConfig, runnerContextOf(this.runConfig));
+    const { globalConfig } = this.runConfig;
+    const runner = new this.jest.Runner(
+      inputs?.observingSeed(globalConfig) ?? globalConfig,
+      runnerContextOf(this.runConfig),
+    );
     const context = this.contexts[project] as TestContext;
     const { unsaved } = this.runConfig;
     const log = values?.newLog();
@@ -92,7 +96,7 @@ export class FileRunner {
     await (this.runConfig.reuseCompiled ? reusingCompiledModules(this.jest.Runtime.prototype, run) : run());
     const { hits, seenProbes = [] } = guarded(() => unobserved(() => reach?.end(result, failure))) ?? {};
     const observation = guarded(() =>
-      inputs?.endFile(isSnapshotOf(path, result?.tether?.snapshotFile, this.runConfig.globalConfig)),
+      inputs?.endFile(isSnapshotOf(path, result?.tether?.snapshotFile, globalConfig)),
     );
     if (observation) onEvent?.(OBSERVATION_EVENT, this.#packer.pack({ ...observation, hits }));
     if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;

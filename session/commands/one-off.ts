@@ -3,17 +3,17 @@
  * the command must be refused.
  */
 import type { Config } from '@jest/types';
-import type { FileRef, FileSelection, RunRequest } from '../../protocol/messages';
+import type { FileRef, FileSelection } from '../../protocol/messages';
 import { nameFilter } from '../../protocol/name-filter';
 import { selectionsFor } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import { whyFeaturesAreOff } from '../patch-check';
-import { type CarriesPlan, usesCircus, usesOurRunner } from '../run-plan';
+import { type CarriesPlan, type RunPlan, usesCircus, usesOurRunner } from '../run-plan';
 import type { Session } from '../session';
 import type { WatchedProject } from '../watched-files';
 import type { OneOff } from './jest-controls';
 
-export function planOneOff(plan: RunRequest, session: Session, config: Config.GlobalConfig): OneOff {
+export function planOneOff(plan: RunPlan, session: Session, config: Config.GlobalConfig): OneOff {
   const allProjects = session.watchedFiles?.projects ?? [];
   const listed = new Map(allProjects.map((project) => [project, new Set(project.testPaths)]));
   const chosenIn = (project: WatchedProject, files: FileSelection[]): FileRef[] =>
@@ -57,6 +57,7 @@ export function planOneOff(plan: RunRequest, session: Session, config: Config.Gl
     ...(plan.debug && { maxWorkers: 1 }),
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
     updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,
+    ...(plan.isCheck && { ci: true, updateSnapshot: 'none' }),
   };
   const paths = plan.files && [...new Set(plan.files.map(({ file }) => file))];
   return { paths, keepsPathFilter: session.policy.hasFixedFilters && !paths, changes };

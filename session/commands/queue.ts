@@ -1,7 +1,14 @@
 import type { Command, CommandBody } from '../../protocol/messages';
 import type { Answer, Sender } from '../hub';
+import type { RunPlan } from '../run-plan';
 
-export type Work = Extract<CommandBody, { type: 'run' | 'key' }>;
+/** One run of a `check` command. `plan` is called when the run's turn has come, and returns undefined if none is needed. */
+export interface CheckWork {
+  type: 'check';
+  plan(): RunPlan | undefined;
+}
+
+export type Work = Extract<CommandBody, { type: 'run' | 'key' }> | CheckWork;
 
 export interface UnsavedWork {
   type: 'unsaved';
@@ -48,6 +55,7 @@ export class Queue {
    */
   add(work: Work | UnsavedWork, waiter: Waiter, setting = ''): void {
     if (work.type === 'unsaved') return void this.#jobs.push({ work, waiters: [waiter] });
+    if (work.type === 'check') return void this.#jobs.push({ work, waiters: [waiter] });
     const signature = setting + JSON.stringify(work);
     const jobs = this.#jobs.filter(isOnDisk);
     const barrier = jobs.findLastIndex((job) => hasLastingEffect(job.work));
@@ -81,4 +89,5 @@ export class Queue {
   }
 }
 
-const hasLastingEffect = (work: Work): boolean => work.type === 'key' || work.snapshots !== undefined;
+const hasLastingEffect = (work: Work): boolean =>
+  work.type === 'key' || (work.type === 'run' && work.snapshots !== undefined);

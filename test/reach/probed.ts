@@ -16,7 +16,7 @@ const compiledFrom = (source: string) => ({
 });
 
 export const instrumentedFrom = (source: string) =>
-  planInstrumentation({ id: 'project' } as any, compiledFrom(source));
+  planInstrumentation({ rootDir: __dirname } as any, compiledFrom(source));
 
 export function exportsOf(code: string, variables: Record<string, unknown> = {}): any {
   const exports = {};

@@ -57,6 +57,7 @@ export function environmentFor(scratch: string): NodeJS.ProcessEnv {
     ...Object.fromEntries(kept.map((name) => [name, process.env[name]])),
     ...{ TMPDIR: scratch, TEMP: scratch, SCRATCH: scratch },
     JEST_TETHER_DIR: join(scratch, 'sockets'),
+    XDG_CACHE_HOME: join(scratch, 'cache'),
   };
 }
 

@@ -79,11 +79,12 @@ export class CatchUp {
     const { keeper } = this.changes;
     const { onlyFailures, pathPattern, namePattern } = this.controls.mode;
     // Reach also knows of test files that use a file without importing it. Jest does not select those.
-    const followsReach = reach.isRecording && !onlyFailures && !pathPattern && !namePattern;
+    const followsReach = reach.isOn && !onlyFailures && !pathPattern && !namePattern;
     if (!this.controls.config.onlyChanged && !followsReach) return [];
     return results
       .all()
       .filter((each) => each.outdated && existsSync(each.file) && !keeper.keepsOutdatingItself(each))
+      .filter((each) => !keeper.isOnlyRestored(each))
       .filter(
         (each) =>
           followsReach ||

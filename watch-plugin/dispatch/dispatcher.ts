@@ -4,7 +4,7 @@ import type { Environments } from '../../features/records/watcher/environments';
 import { RunningUnsavedCommand } from '../../features/unsaved/watcher/running-command';
 import type { UnsavedCommands } from '../../features/unsaved/watcher/unsaved-commands';
 import { LIMITS } from '../../protocol/limits';
-import type { Command, FileRef, RunRequest } from '../../protocol/messages';
+import type { Command, FileRef } from '../../protocol/messages';
 import { ENTER, type JestControls } from '../../session/commands/jest-controls';
 import { planOneOff } from '../../session/commands/one-off';
 import { type Job, Queue, type UnsavedWork, type Waiter, type Work } from '../../session/commands/queue';
@@ -12,6 +12,7 @@ import { cancelled, checkKey, refusal, refuse, refuseFor } from '../../session/c
 import { guarded } from '../../session/guard';
 import type { Answer, Sender } from '../../session/hub';
 import { parseFailure } from '../../session/results/translate';
+import type { RunPlan } from '../../session/run-plan';
 import type { Session } from '../../session/session';
 import { CommandRun } from './command-run';
 import { LookGate } from './look-gate';
@@ -105,7 +106,7 @@ export class Dispatcher {
   }
 
   command(
-    command: Extract<Command, { type: 'run' | 'key' | 'cancel' | 'run-unsaved' | 'value' }>,
+    command: (Work & { id: string }) | Extract<Command, { type: 'cancel' | 'run-unsaved' | 'value' }>,
     answer: Answer,
     sender: Sender,
   ): void {
@@ -162,9 +163,9 @@ export class Dispatcher {
     this.#saveRuns.runCompleted(results, this.#isOneOff);
     if (coversOnlySome) this.#memory.restoreFailures(results);
     this.#lookGate.close();
-    this.changes.keeper.runTimes.end();
     this.session.endRun({ outcome: wasInterrupted ? 'cancelled' : 'completed' });
-    const failure = this.#runFailure.take(results);
+    const { failure, mayConcernAnyFile } = this.#runFailure.take(results);
+    this.changes.runClosed(mayConcernAnyFile);
     this.#forgetStop();
     if (this.#state.name !== 'stuck') {
       this.#state = { name: 'idle' };
@@ -189,6 +190,7 @@ export class Dispatcher {
     this.session.beginRun();
     this.session.updateStatus({ stuck: reason });
     this.session.endRun({ outcome: 'failed', error });
+    this.changes.runClosed(true);
     run?.reply(error.message);
     this.#startNext();
   }
@@ -272,13 +274,13 @@ export class Dispatcher {
   /** Starts a job. Returns false if Jest turns out to be busy with a run that we had not noticed yet. */
   #start({ work, waiters }: Job): boolean {
     const { isPromptOpen } = this.controls.refresh();
-    let plan: RunRequest | undefined;
+    let plan: RunPlan | undefined;
     if (work.type === 'key') {
       checkKey(work.key, { offersUpdate: this.#memory.offersUpdate, rootDir: this.session.hello.rootDir });
       this.controls.pressWatchKey(work.key);
       this.#jestStartedRun();
     } else {
-      plan = resolveRequest(work, this.changes, this.session);
+      plan = work.type === 'check' ? work.plan() : resolveRequest(work, this.changes, this.session);
       if (!plan) {
         for (const { answer } of waiters) answer({});
         return true;

@@ -25,7 +25,7 @@ export class LookGate {
 
   /** A click runs its files whatever has changed, so it need not wait for a look at the disk. */
   #isClick(work: Work): boolean {
-    if (work.type === 'key' || !work.files || work.related || work.outdated || work.automatic) return false;
+    if (work.type !== 'run' || !work.files || work.related || work.outdated || work.automatic) return false;
     const listed = new Set(this.changes.world.projects.flatMap(({ watched }) => watched.testPaths));
     return work.files.every(({ file }) => listed.has(file));
   }

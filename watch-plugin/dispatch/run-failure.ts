@@ -45,9 +45,12 @@ export class RunFailure {
 
   /**
    * Returns the reasons why the run failed, and forgets them. Call once for each run, with the results as
-   * `testResultsProcessor` has left them.
+   * `testResultsProcessor` has left them. `mayConcernAnyFile` is false if obsolete snapshots are the only reason.
    */
-  take({ success, numFailedTests, numRuntimeErrorTestSuites }: AggregatedResult): string | undefined {
+  take({ success, numFailedTests, numRuntimeErrorTestSuites }: AggregatedResult): {
+    failure?: string;
+    mayConcernAnyFile: boolean;
+  } {
     const reasons = [...this.#reporterErrors, ...(this.#obsolete ? [this.#obsolete] : [])];
     const isExplained =
       reasons.length + numFailedTests + numRuntimeErrorTestSuites > 0 || this.#hasSnapshotFailure;
@@ -58,10 +61,11 @@ export class RunFailure {
     // The exit code is reset so that it does not count against the next run. A watcher always exits with a code of its
     // own.
     process.exitCode = undefined;
+    const mayConcernAnyFile = reasons.some((reason) => reason !== this.#obsolete);
     this.#reporterErrors.clear();
     this.#obsolete = undefined;
     this.#hasSnapshotFailure = false;
-    return reasons.join('\n') || undefined;
+    return { failure: reasons.join('\n') || undefined, mayConcernAnyFile };
   }
 }
 

@@ -93,7 +93,7 @@ export class TerminalSaveRuns implements SaveRuns {
     this.#isForSave = true;
     // If Jest's change event has just asked for a look at the disk, that look serves this run too.
     this.#look = this.changes.looks.pending;
-    if (reach.isRecording && !needsAll) this.#unreached = new UnreachedFiles(results, this.changes.keeper);
+    if (reach.isOn && !needsAll) this.#unreached = new UnreachedFiles(results, this.changes.keeper);
   }
 
   needs(ref: FileRef): Promise<boolean> | undefined {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { JestProcess } from '../../client/jest-process';
 import { getOrCreate } from '../../common/maps';
-import type { CommandBody, Failure, JestEvent, RunEndEvent } from '../../protocol/messages';
+import type { CommandBody, Failure, JestEvent, Reply, RunEndEvent } from '../../protocol/messages';
 import { testKey } from '../../protocol/results';
 import type { Services } from '../services';
 import type { Diagnostics } from '../tree/diagnostics';
@@ -54,14 +54,13 @@ export class RunTracker {
   }
 
   /** Resolves when Jest has answered, and rejects with its refusal. Stopping the run withdraws the command. */
-  async send(run: Run, watcher: JestProcess, body: CommandBody): Promise<void> {
-    if (run.signal.aborted) return;
+  async send(run: Run, watcher: JestProcess, body: CommandBody): Promise<Reply | undefined> {
+    if (run.signal.aborted) return undefined;
     const id = randomUUID();
     this.#runOfCommand.set(id, run);
-    const { failure } = await watcher
-      .request(body, run.signal, id)
-      .finally(() => this.#runOfCommand.delete(id));
-    if (failure) this.#runLogs.get(run)?.addProblem(failure);
+    const reply = await watcher.request(body, run.signal, id).finally(() => this.#runOfCommand.delete(id));
+    if (reply.failure) this.#runLogs.get(run)?.addProblem(reply.failure);
+    return reply;
   }
 
   /**

@@ -3,7 +3,14 @@ import type { JestProcess } from '../../client/jest-process';
 import type { UnsavedDocuments } from '../../features/unsaved/editor/unsaved-documents';
 import type { UnsavedEvents } from '../../features/unsaved/editor/unsaved-events';
 import { isJestUnavailable } from '../../project/launch/launch-error';
-import type { CommandBody, FileRef, FileSelection, RunRequest, WatchKey } from '../../protocol/messages';
+import type {
+  CommandBody,
+  FileRef,
+  FileSelection,
+  Reply,
+  RunRequest,
+  WatchKey,
+} from '../../protocol/messages';
 import { fileKey } from '../../protocol/results';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import { walkTree } from '../outline/tree';
@@ -24,7 +31,7 @@ import { Selection } from './selection';
  * Sends a command, and resolves when Jest has answered. The results are shown on the run that this function was made
  * for.
  */
-export type Send = (watcher: JestProcess, body: CommandBody) => Promise<void>;
+export type Send = (watcher: JestProcess, body: CommandBody) => Promise<Reply | undefined>;
 
 interface RunOptions {
   name?: string;
@@ -148,7 +155,7 @@ export class Runs {
   /** Shows the run in the editor for as long as `work` goes on. If `work` throws, the error is explained to the user. */
   async perform(run: Run, work: (send: Send, run: Run) => Promise<void>): Promise<boolean> {
     const { tracker, queue, ready, onChange } = this.parts;
-    const sent: Promise<void>[] = [];
+    const sent: Promise<unknown>[] = [];
     const send: Send = (watcher, body) => {
       const answered = tracker.send(run, watcher, body);
       sent.push(answered);

@@ -1,9 +1,13 @@
-import { TEST_FILE } from '../../common/jest-files';
+import { join } from 'node:path';
+import { checkoutAround } from '../../common/checkout';
+import { SOURCE_FILE, TEST_FILE } from '../../common/jest-files';
+import { namesIn, projectFolderIn, storeFolderOf } from '../../common/store-folder';
 import type { ManagedWatcher } from '../../project/launch/managed-watcher';
 import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
 import { SCRIPT_FILE, watchersFor } from '../../project/routing/claim-order';
 import { dispatch } from '../../project/routing/send-to-watchers';
 import { followsDisk } from '../../project/settings/setup-settings';
+import { realPath } from '../../protocol/paths';
 import type { OpenDocument } from '../documents';
 import type { Services } from '../services';
 import type { TestTree } from '../tree/test-tree';
@@ -56,8 +60,9 @@ export class WatcherStarter {
     this.startForVisibleTests();
     for (const watcher of this.#topLevel()) {
       const { runMode, runAllOnStart } = watcher.setup.settings;
-      const isNeeded = this.#areTestsShown || followsDisk(runMode) || runAllOnStart;
-      if (!isNeeded || this.#started.has(watcher) || pool.isCovered(watcher)) continue;
+      if (this.#started.has(watcher) || pool.isCovered(watcher)) continue;
+      if (!this.#areTestsShown && !followsDisk(runMode) && !runAllOnStart && !this.#hasStoredResults(watcher))
+        continue;
       if (!pool.mayStartByItself(watcher)) continue;
       this.#started.add(watcher);
       watcher.use(() => undefined).catch(messages.logError);
@@ -65,7 +70,7 @@ export class WatcherStarter {
   }
 
   startForVisibleTests(): void {
-    for (const file of this.#visibleTests()) {
+    for (const file of [...this.#visibleTests(), ...this.#visibleSourcesWithResults()]) {
       // A stopped watcher's list may be older than the file. That justifies one start, but not one each time the file
       // is shown.
       const isNew = !this.#seenFiles.has(file);
@@ -105,10 +110,29 @@ export class WatcherStarter {
     return watchers.filter(({ setup }) => isOnlyPackage || !this.parts.scope.isBelowRoot(setup.cwd));
   }
 
+  /** Only a Jest can tell which stored results are current, so one is started to show them. */
+  #hasStoredResults({ setup }: ManagedWatcher): boolean {
+    const root = checkoutAround(realPath(setup.cwd));
+    const store = storeFolderOf(root, { ...this.parts.pool.host.env, ...setup.settings.env });
+    if (!store || setup.settings.reach === 'off') return false;
+    return namesIn(join(projectFolderIn(store, root), 'entries')).length > 0;
+  }
+
   #visibleTests(): string[] {
     return this.parts.documents.visible
       .filter((document) => this.parts.scope.owns(document.fileName) && looksLikeTest(document))
       .map(({ fileName }) => fileName);
+  }
+
+  /** Returns the newly shown source files of packages that are not running, and whose line states may be in the store. */
+  #visibleSourcesWithResults(): string[] {
+    const { scope, pool, documents } = this.parts;
+    const files = documents.visible.map(({ fileName }) => fileName);
+    return files.filter((file) => {
+      if (this.#seenFiles.has(file) || !scope.owns(file) || !SOURCE_FILE.test(file)) return false;
+      const [watcher] = watchersFor(pool, [file]);
+      return watcher?.state === 'stopped' && this.#hasStoredResults(watcher);
+    });
   }
 
   #showUnlisted(): void {

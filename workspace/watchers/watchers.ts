@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import type { ManagedWatcher } from '../../project/launch/managed-watcher';
-import { followReachSetting, wantsReach } from '../../project/launch/reach-setting';
+import { followReachSetting } from '../../project/launch/reach-setting';
 import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
 import { AutoRuns } from '../../project/routing/auto-runs';
 import { isOutsideRunAll } from '../../project/routing/borrowed-jests';
@@ -102,25 +102,10 @@ export class Watchers {
   async forRelated(
     file: string,
     signal: AbortSignal | undefined,
-    send: (jest: JestProcess, setup?: Setup) => Promise<void>,
+    send: (jest: JestProcess, setup?: Setup) => Promise<unknown>,
   ): Promise<void> {
     await runRelated(this.parts.pool, file, { signal }, send);
     this.parts.notices.searchUntetheredWatcher();
-  }
-
-  /**
-   * Runs `work`. In the editor's own Jest, reach is turned on for that time in any run mode, unless its setting is
-   * `off`.
-   */
-  async withReach<T>(jest: JestProcess, work: () => Promise<T>): Promise<T> {
-    const setup = this.parts.pool.setupOf(jest);
-    if (!setup || jest.can('reach') || setup.settings.reach === 'off') return work();
-    jest.send({ type: 'set-reach', on: true });
-    try {
-      return await work();
-    } finally {
-      if (!wantsReach(setup.settings)) jest.send({ type: 'set-reach', on: false });
-    }
   }
 
   /**

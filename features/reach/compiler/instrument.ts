@@ -1,7 +1,7 @@
 import type { Config } from '@jest/types';
 import { parse } from 'acorn';
 import vm from 'node:vm';
-import { compiledId } from '../../records/shared/compiling';
+import { checkoutOf, compiledId } from '../../records/shared/compiling';
 import { pack, type InstrumentedModule } from '../shared/instrumented-module';
 import { ProbedModule } from '../worker/probed-module';
 import type { CompiledCode } from './compiled-code';
@@ -15,7 +15,7 @@ const MOST_SOURCE_CHARACTERS = 1_000_000;
 export function planInstrumentation(
   project: Config.ProjectConfig,
   compiled: CompiledCode,
-): InstrumentedModule {
+): Required<InstrumentedModule> {
   const { path, options, source } = compiled;
   if (source.length > MOST_SOURCE_CHARACTERS) throw new Error('It has over a million characters');
   const id = compiledId(project, compiled);
@@ -37,6 +37,7 @@ export function planInstrumentation(
     previousEnds,
     new SourcePlaces(compiled),
     counters,
+    checkoutOf(project),
   );
   // Check that V8 accepts the probed code. Syntax that V8 does not know keeps a module from loading, even in a function
   // that is never called.

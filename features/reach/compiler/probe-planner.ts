@@ -12,6 +12,7 @@
  */
 import type { AnyNode, Function as FunctionNode, IfStatement, Node, Program } from 'acorn';
 import { createHash } from 'node:crypto';
+import { withRootToken } from '../../../common/checkout';
 import { appendTo } from '../../../common/maps';
 import {
   type Insertions,
@@ -64,6 +65,8 @@ export class ProbePlanner {
     private readonly previousEnds: Map<number, number>,
     private readonly places: SourcePlaces,
     private readonly counters: string,
+    /** The root of the checkout, which some transformers write into the code, and which no hash may depend on. */
+    private readonly root: string,
   ) {
     this.#privateDeclarations = privateDeclarationsOf(program, code, (owner) => !places.isGenerated(owner));
     this.#visit(program, false);
@@ -276,7 +279,7 @@ export class ProbePlanner {
 
   #closeScope(): void {
     this.#currentScope.scope.hash = createHash('sha1')
-      .update(this.#currentScope.syntax.join(''))
+      .update(withRootToken(this.#currentScope.syntax.join(''), this.root))
       .digest('base64');
   }
 }

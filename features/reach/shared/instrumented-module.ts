@@ -56,7 +56,8 @@ export interface InstrumentedModule {
   options: string;
   source: string;
   probeTable: Packed<ProbeTable>;
-  insertions: Packed<Insertions>;
+  /** Absent in a module from the store. The offsets differ between checkouts, and the store holds no code that runs. */
+  insertions?: Packed<Insertions>;
 }
 
 /** Jest removes the shebang before it transforms a source. */

@@ -10,7 +10,9 @@ export class ReachState extends EventEmitter<{
   unmapped: [path: string];
 }> {
   /** The watch plugin sets this when reach is turned on and the project supports it. */
-  isRecording = false;
+  isOn = false;
+  /** How many `check` commands are under way. They need probes and the store even while reach is off. */
+  borrowers = 0;
   /** The instrumented modules of the current run on unsaved text, by id. They do not describe the files on disk. */
   readonly unsavedModules = new Map<string, InstrumentedModule>();
   /**
@@ -22,6 +24,10 @@ export class ReachState extends EventEmitter<{
   readonly #byId = new Map<string, InstrumentedModule>();
 
   readonly #replaced = new Set<string>();
+
+  get isRecording(): boolean {
+    return this.isOn || this.borrowers > 0;
+  }
 
   moduleById(id: string): InstrumentedModule | undefined {
     return this.#byId.get(id) ?? this.unsavedModules.get(id);
@@ -35,7 +41,10 @@ export class ReachState extends EventEmitter<{
   add(project: Config.ProjectConfig, instrumented: InstrumentedModule): InstrumentedModule {
     const known = getOrCreate(this.#modules, `${projectId(project)}\0${instrumented.path}`, () => new Map());
     const last = known.get(instrumented.options);
-    if (last?.id === instrumented.id) return last;
+    if (last?.id === instrumented.id) {
+      last.insertions ??= instrumented.insertions;
+      return last;
+    }
     if (last) this.#replaced.add(last.id);
     this.#replaced.delete(instrumented.id);
     known.set(instrumented.options, instrumented);
@@ -48,6 +57,9 @@ export class ReachState extends EventEmitter<{
    * loaded an earlier version may still report hits in it.
    */
   forgetReplaced(): void {
+    // Two projects with the same name and folder give a module the same id, and one of them may still use it.
+    for (const versions of this.#replaced.size > 0 ? this.#modules.values() : [])
+      for (const { id } of versions.values()) this.#replaced.delete(id);
     for (const id of this.#replaced) this.#byId.delete(id);
     this.#replaced.clear();
   }

@@ -1,5 +1,6 @@
 /** Answers the queries `lines` and `reach`, for a file on disk or for its unsaved text. */
 import { readIfPresent, textOf } from '../../../common/folders';
+import { SOURCE_FILE } from '../../../common/jest-files';
 import { lineMoves } from '../../../common/line-moves';
 import { mergeLineStates } from '../../../protocol/line-states';
 import type { LineState, ReachingTest, ReachQuery } from '../../../protocol/messages';
@@ -14,8 +15,6 @@ import { type InstrumentedModule, withoutShebang } from '../shared/instrumented-
 import { incompleteReachWarnings, TEST_FILES_HAVE_NO_STATES } from './doubts';
 import { ModuleLines } from './module-lines';
 import { runsOf } from './recorded-runs';
-
-const SCRIPT = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
 type Loader = FileRuns & { file: string };
 
@@ -104,9 +103,10 @@ export class ReachQueries {
   #optionsForUnloaded(project: KnownProject, path: string): string | undefined {
     const runs = this.changes.keeper.filesIn(project).flatMap(runsOf);
     const mayRunUnseen = runs.some(({ reads, startsProcesses }) => startsProcesses || reads.includes(path));
-    if (mayRunUnseen || !SCRIPT.test(path) || !this.changes.world.isOnlyModule(project, path))
+    if (mayRunUnseen || !SOURCE_FILE.test(path) || !this.changes.world.isOnlyModule(project, path))
       return undefined;
-    return runs.find(({ modules }) => modules[0])?.modules[0]?.instrumented.options;
+    const loaded = runs.find(({ modules }) => modules[0])?.modules[0];
+    return loaded?.instrumented.options ?? (runs[0] && project.compilations.options);
   }
 }
 

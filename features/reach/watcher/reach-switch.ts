@@ -22,7 +22,7 @@ export class ReachSwitch {
   constructor(
     private readonly session: Session,
     private readonly config: () => Config.GlobalConfig,
-    private readonly onChange: () => void,
+    private readonly onChange: (isOn: boolean) => void,
   ) {
     const reportModuleLimit = (path: string, describe: (name: string) => string) => {
       if (!session.status.reachLimit) this.#reportLimit(describe(relative(session.hello.rootDir, path)));
@@ -39,26 +39,43 @@ export class ReachSwitch {
 
   /** The reason why the queries `lines` and `reach` cannot be answered, or undefined if they can. */
   get refusal(): string | undefined {
-    return this.session.reach.isRecording ? undefined : (this.session.status.reachLimit ?? HOW_TO_TURN_ON);
+    return this.session.reach.isOn ? undefined : (this.session.status.reachLimit ?? HOW_TO_TURN_ON);
+  }
+
+  /** For each project, the reason why it cannot have probes, or undefined if it can. */
+  get obstacles(): (string | undefined)[] {
+    const projects = this.session.watchedFiles?.projectsInUse ?? [];
+    return projects.map(({ config }) => obstacleIn(config, this.config()));
+  }
+
+  /**
+   * Records reach until `work` has ended, without turning it on for saves. `work` is told why that is not possible, if
+   * it is not.
+   */
+  async whileRecording<T>(work: (obstacle?: string) => Promise<T>): Promise<T> {
+    const { reach } = this.session;
+    const { obstacles } = this;
+    if (!obstacles.includes(undefined)) return work(`Reach does not work here. ${obstacles[0]}`);
+    if (!reach.isOn && reachInEnvironment() === false) return work('JEST_TETHER_REACH turns reach off.');
+    reach.borrowers++;
+    return work().finally(() => reach.borrowers--);
   }
 
   set(isOn: boolean): void {
     if (isOn === this.#isOn) return;
-    const { reach, watchedFiles } = this.session;
-    const reasons = (watchedFiles?.projectsInUse ?? []).map(({ config }) =>
-      obstacleIn(config, this.config()),
-    );
+    const { reach } = this.session;
+    const reasons = this.obstacles;
     const reason = isOn ? reasons.find(Boolean) : undefined;
     this.#isOn = isOn;
-    reach.isRecording = isOn && reasons.includes(undefined);
-    reach.forgetModules();
-    const where = reach.isRecording ? 'in some projects' : 'here';
+    reach.isOn = isOn && reasons.includes(undefined);
+    if (!isOn) reach.forgetModules();
+    const where = reach.isOn ? 'in some projects' : 'here';
     const reachLimit =
       reason && `Reach does not work ${where}, so an edit runs all that Jest itself selects. ${reason}`;
     // The terminal already gets one warning about patches that do not fit this Jest, and that warning mentions reach.
     if (jestMajor() >= 28 && whyPatchesAreOff()) this.session.updateStatus({ reachLimit });
     else this.#reportLimit(reachLimit);
-    this.onChange();
+    this.onChange(isOn);
   }
 
   #reportLimit(reachLimit: string | undefined): void {
@@ -70,11 +87,13 @@ export class ReachSwitch {
 /**
  * Whether the user wants reach. JEST_TETHER_REACH overrides the config, so that one shell can differ from the project.
  */
-export function isAskedForReach(inConfig?: boolean): boolean {
+export const isAskedForReach = (inConfig?: boolean): boolean => reachInEnvironment() ?? inConfig === true;
+
+function reachInEnvironment(): boolean | undefined {
   const variable = process.env.JEST_TETHER_REACH?.toLowerCase();
   if (variable === 'on' || variable === 'off') return variable === 'on';
   if (variable) warn(`JEST_TETHER_REACH is "${variable}", and is ignored. Set it to on or off.`);
-  return inConfig === true;
+  return undefined;
 }
 
 function obstacleIn(project: Config.ProjectConfig, config: Config.GlobalConfig): string | undefined {

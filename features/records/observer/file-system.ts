@@ -6,6 +6,7 @@
 import childProcess from 'node:child_process';
 import fs from 'node:fs';
 import Module, { syncBuiltinESMExports } from 'node:module';
+import os from 'node:os';
 import path from 'node:path';
 import url from 'node:url';
 import { isInNodeModules } from '../../../common/folders';
@@ -13,6 +14,7 @@ import { around } from '../../../common/patch';
 import { realPath } from '../../../protocol/paths';
 import { callers, isJestsOwn } from './callers';
 import { entriesIn, fingerprintOf, stateOf } from './fingerprints';
+import { observeServers, type Tap } from './servers';
 
 // These functions are saved now, because a test may spy on them.
 // eslint-disable-next-line @typescript-eslint/unbound-method -- none of them uses `this`
@@ -39,6 +41,9 @@ export interface Listener {
   linked?(path: string, target: string): void;
   /** Called when any file may be used without being observed: by another process, by a thread, or by a glob search. */
   usedUnknownFiles(): void;
+  usedServer?(): void;
+  /** Called for an environment variable that Node has read in native code. */
+  read?(variable: string): void;
 }
 
 /** For each function of `fs`, how it uses its first argument, and its second argument if that is a path too. */
@@ -139,8 +144,23 @@ function install(): void {
       reportCandidates(resolve(folders?.[0] ?? '', request));
     return proceed();
   });
+  observeServers(tap, () => tellListeners((listener) => listener.usedServer?.()));
+  const home = process.platform === 'win32' ? 'USERPROFILE' : 'HOME';
+  tap(os, 'homedir', () => tellListeners((listener) => listener.read?.(home)));
   syncBuiltinESMExports();
 }
+
+const tap: Tap = (owner, name, before) => {
+  const apply = (original: Call, self: unknown, args: unknown[]) => {
+    before(self, args);
+    try {
+      return Reflect.apply(original, self, args);
+    } catch (error) {
+      throw withoutOurFrames(error);
+    }
+  };
+  Reflect.set(owner, name, new Proxy(Reflect.get(owner, name) as Call, { apply }));
+};
 
 /**
  * Reports the paths where Node may look for a module, which it does in native code. A file that appears at one of these

@@ -9,11 +9,11 @@
  * A folder that the scope creates only if it is missing may be there already in the next run, with other files in it.
  * So it counts that such a folder held nothing else, and that it was missing if the scope has removed it again.
  */
-import { homedir, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { isOurBundle } from '../../../common/bundles';
+import { checkoutAround } from '../../../common/checkout';
 import { ancestorsOf, isInNodeModules } from '../../../common/folders';
-import { isCheckout } from '../../../common/jest-files';
 import { realPath } from '../../../protocol/paths';
 import type { Listener, PathUse } from './file-system';
 import {
@@ -61,6 +61,8 @@ export interface UseSummary {
   ownVariables: string[];
   /** True if the scope may have used any file. */
   mayUseAnyFile: boolean;
+  /** True if the scope has talked to a server outside its own process. */
+  usesServer: boolean;
 }
 
 export interface Places {
@@ -73,12 +75,11 @@ export interface Places {
 
 /**
  * Returns the places for a project. The root is the whole checkout, because a package's tests may use neighbouring
- * packages. A checkout that is the home folder does not count.
+ * packages.
  */
 export function placesAround(rootDir: string, ignoredFolders: string[] = []): Places {
-  const checkout = ancestorsOf(rootDir).find(isCheckout);
   return {
-    root: checkout && checkout !== homedir() ? checkout : rootDir,
+    root: checkoutAround(rootDir),
     temporaryFolder: realPath(tmpdir()),
     ignored: ignoredFolders.map((folder) => folder + sep),
   };
@@ -103,6 +104,7 @@ export class Uses implements Listener, VariableListener {
   readonly #created = new Set<string>();
   readonly #links = new Map<string, string>();
   #mayUseAnyFile = false;
+  #usesServer = false;
 
   /** The paths that the `outer` scope has written count as this scope's own too. */
   constructor(
@@ -130,6 +132,10 @@ export class Uses implements Listener, VariableListener {
   usedUnknownFiles(): void {
     this.#mayUseAnyFile = true;
     this.#variables.add(EVERY_VARIABLE);
+  }
+
+  usedServer(): void {
+    this.#usesServer = true;
   }
 
   read(variable: string): void {
@@ -185,6 +191,7 @@ export class Uses implements Listener, VariableListener {
       ownPaths: [...this.#ownPaths],
       ownVariables: [...this.#ownVariables],
       mayUseAnyFile: this.#mayUseAnyFile,
+      usesServer: this.#usesServer,
     };
   }
 

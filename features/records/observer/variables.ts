@@ -74,5 +74,6 @@ function isCalledByUser(): boolean {
 }
 
 /** Jest's ci-info reads NODE only to recognise Heroku's build machines. npx sets that variable, and must not outdate every test. */
-const isReadOfCiDetection = (name: string): boolean =>
-  name === 'NODE' && /[\\/]node_modules[\\/]ci-info[\\/]/.test(callers()[0] ?? '');
+const isReadOfCiDetection = (name: string): boolean => name === 'NODE' && isCalledByCiInfo();
+
+export const isCalledByCiInfo = (): boolean => /[\\/]node_modules[\\/]ci-info[\\/]/.test(callers()[0] ?? '');

@@ -1,7 +1,10 @@
 /** The requests that the watch plugin makes of the compiler, and the interface through which the runner answers them. */
 import type { Config } from '@jest/types';
 import { createHash } from 'node:crypto';
+import { checkoutAround, withRootToken, withRootTokenInPlain } from '../../../common/checkout';
+import { getOrCreate } from '../../../common/maps';
 import type { UnsavedText } from '../../unsaved/shared/unsaved-text';
+import { unobserved } from '../observer/file-system';
 import type { CompiledModule } from './is-current';
 
 /**
@@ -50,11 +53,27 @@ export interface CompilerAccess {
   cancel(): Promise<void>;
 }
 
-/** Returns the id of the outcome of compiling a source. `code` is the compiled code, or else the error's message. */
-export const compiledId = (
+const roots = new Map<string, string>();
+
+export const checkoutOf = ({ rootDir }: Config.ProjectConfig): string =>
+  getOrCreate(roots, rootDir, () => unobserved(() => checkoutAround(rootDir)));
+
+/**
+ * Returns the id of the outcome of compiling a source. `code` is the compiled code, or else the error's message. The id
+ * is the same in every checkout, so it leaves out the inline source map, which holds encoded paths.
+ */
+export function compiledId(
   project: Config.ProjectConfig,
   { path, options, source, code }: Record<'path' | 'options' | 'source' | 'code', string>,
-): string =>
-  [project.id, path, options, source, code]
+): string {
+  const root = checkoutOf(project);
+  const owner = withRootTokenInPlain(`${project.displayName?.name}\0${project.rootDir}\0${path}`, root);
+  return [owner, withRootToken(options, root), source, withRootToken(withoutSourceMap(code), root)]
     .reduce((hash, part) => hash.update(part).update('\0'), createHash('sha1'))
     .digest('hex');
+}
+
+function withoutSourceMap(code: string): string {
+  const start = code.lastIndexOf('//# sourceMappingURL=data:');
+  return start >= 0 && /^\/\/# [\w=:/;,+-]+\s*$/.test(code.slice(start)) ? code.slice(0, start) : code;
+}

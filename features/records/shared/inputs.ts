@@ -53,7 +53,7 @@ export interface VariableInput {
   fingerprint: string;
 }
 
-/** Something that Jest's main process was started with: Node, Jest, or the `jest` key of a package.json. */
+/** Something that Jest's main process was started with, such as Node, Jest's options or the `jest` key of a package.json. */
 export interface SetupInput {
   kind: 'setup';
   name: string;
@@ -76,6 +76,8 @@ export interface TestRecord {
   /** Absent for a run that was stopped. The results of some of its tests may have been shown already. */
   result?: FileResult;
   scopes: Scope[];
+  /** When the test file started to run. */
+  readonly ranAt: number;
   /** True if every test of the file was part of the run. */
   readonly isWhole: boolean;
   /**
@@ -89,7 +91,23 @@ export interface TestRecord {
   mayUseAnyFile: boolean;
   /** True if another run with the same inputs gave different results. */
   isFlaky?: boolean;
+  /** True if the run talked to a server outside its own process. */
+  usesServer?: boolean;
+  /** True if this is a pass without probes, of a file that has failed twice with them. */
+  failsWithProbes?: boolean;
+  /** True if the run stored snapshots, which it therefore did not compare. */
+  wroteSnapshots?: boolean;
+  /** True if Jest failed the whole run for a reason besides its tests, such as an error in `globalTeardown`. */
+  isOfFailedRun?: boolean;
 }
+
+/** A test may depend on the date, which is not an input. This limits how long such a test can stay wrongly green. */
+export const RECORD_LIFE_MS = 7 * 24 * 60 * 60_000;
+/** The clocks of two machines that share records may differ by this much. */
+const CLOCK_SKEW_MS = 60 * 60_000;
+
+export const hasExpired = ({ ranAt }: Pick<TestRecord, 'ranAt'>, now: number): boolean =>
+  now - ranAt >= RECORD_LIFE_MS || ranAt - now > CLOCK_SKEW_MS;
 
 export const keyOfQuestion = (question: Question): string =>
   question.ask === 'module'

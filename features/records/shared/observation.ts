@@ -15,7 +15,7 @@ export const OBSERVATION_EVENT = 'observation';
 export type CodeFact = Omit<CodeInput, 'compiler' | 'hits'>;
 export type Fact = FileFact | CodeFact | ResolutionInput;
 
-export interface ObservedScope extends Pick<UseSummary, 'variables' | 'mayUseAnyFile'> {
+export interface ObservedScope extends Pick<UseSummary, 'variables' | 'mayUseAnyFile' | 'usesServer'> {
   facts: Fact[];
 }
 
@@ -35,6 +35,10 @@ export interface Observation {
    * known.
    */
   hasCompiler: boolean;
+  /** True if the test file has asked for Jest's seed. */
+  usesSeed: boolean;
+  /** What further tries have shown, if `check` has run the file again after it failed with probes. */
+  retried?: 'is-flaky' | 'fails-with-probes';
 }
 
 /** What a compiler has read since its last report, besides the sources that it was handed. */

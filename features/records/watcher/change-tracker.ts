@@ -37,7 +37,20 @@ const COMPILER_WAIT_MS = 1000;
 
 const isSnapshotFile = (file: string) => file.endsWith('.snap');
 
+/** The part that the store plays in a look at the disk. */
+export interface StoredRecords {
+  /** Whether the store may have records that have not been considered yet. */
+  hasNews(): boolean;
+  /**
+   * Gives the keeper the stored records that may apply. `settle` asks the compiler about the records that the keeper
+   * has by then.
+   */
+  restore(project: KnownProject, judge: Judge, settle: () => Promise<void>): Promise<void>;
+  save(): Promise<void>;
+}
+
 export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
+  store?: StoredRecords;
   readonly world: World;
   readonly keeper: RecordKeeper;
   readonly looks = new DiskLookScheduler((options) => this.#look(options));
@@ -65,6 +78,17 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     session.on('compiler-read', (reads, since) => {
       if (guarded(() => world.compilerInputs.add(reads, since))) this.lookAgain();
     });
+    session.on('compiler-lost', () => {
+      world.compilerInputs.readsWereLost();
+      this.#isUnsettled = true;
+    });
+  }
+
+  /** See `RecordKeeper.runClosed`. The look that follows stores the run's records. */
+  runClosed(hasFailed: boolean): void {
+    const wasRunning = this.keeper.runTimes.isRunning;
+    this.keeper.runClosed(hasFailed);
+    if (wasRunning) this.looks.after(DRAWING_MS, { findsMissed: false });
   }
 
   publishFiles(): void {
@@ -159,11 +183,14 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
     const costMs = performance.now() - startedAt;
     await Promise.all(reports);
     const changes = world.disk.takeChanges();
-    if (changes.length === 0 && !keeper.maker.hasUnfinished && !this.#isUnsettled) return costMs;
-    this.#isUnsettled = false;
-    await this.#settle(changes);
-    this.#freeMemory();
-    this.emit('looked', changes);
+    const hasNews = this.store?.hasNews();
+    if (changes.length > 0 || keeper.maker.hasUnfinished || this.#isUnsettled || hasNews) {
+      this.#isUnsettled = false;
+      await this.#settle(changes);
+      this.#freeMemory();
+      this.emit('looked', changes);
+    }
+    await this.store?.save();
     return costMs;
   }
 
@@ -200,8 +227,11 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
       [...judges.values()][0]?.isCurrent({ scopes: [world.processInputs.everything] }) === false;
     this.session.updateStatus({ configChanged: isOutOfDate || undefined });
     for (const [project, judge] of judges) {
-      const isAnswered = await judge.settle(keeper.filesIn(project).map(({ candidates }) => candidates));
-      this.#isUnsettled ||= !isAnswered;
+      const settle = async () => {
+        const isAnswered = await judge.settle(keeper.filesIn(project).map(({ candidates }) => candidates));
+        this.#isUnsettled ||= !isAnswered;
+      };
+      await (this.store?.restore(project, judge, settle) ?? settle());
     }
     if (version === world.disk.version && !keeper.maker.hasUnfinished) return judges;
     // A result arrived while we waited for the compiler, and some paths were checked again for it.

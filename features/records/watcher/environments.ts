@@ -67,7 +67,7 @@ export class Environments {
         'needs-restart',
         `Jest has read ${listed(needingRestart, 5)} as it started. Restart it for another value.`,
       );
-    this.#bySender.set(sender, new Variables(values));
+    this.#bySender.set(sender, new Variables(values, this.#startingVariables.root));
   }
 
   isEntered(sender: Sender | undefined): boolean {

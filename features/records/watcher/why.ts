@@ -31,6 +31,10 @@ export async function why(
       warnings.add(
         `${name} or its set-up starts a process or a thread, so it depends on every file of the project.`,
       );
+    if (record?.usesServer)
+      warnings.add(
+        `${name} or its set-up connects to a server outside its process, so \`check\` always runs it.`,
+      );
     if (record?.isEstimated)
       warnings.add(`The last run of ${name} was not observed, so only what its imports lead to is followed.`);
     if (record?.isFlaky)

@@ -31,6 +31,7 @@ const answers = new WeakMap<Resolver, Map<string, ResolutionInput>>();
 const codeFacts = new WeakMap<object, CodeFact>();
 
 export class FileObservation {
+  usesSeed = false;
   readonly #resolutions = new Set<ResolutionInput>();
   readonly #modules = new Map<string, CodeFact>();
   readonly #loaded = new Set<string>();
@@ -82,11 +83,12 @@ export class FileObservation {
   }
 
   end(): ObservedScope & { ownPaths: string[] } {
-    const { files, variables, mayUseAnyFile, ownPaths } = this.uses.summary();
+    const { files, variables, mayUseAnyFile, usesServer, ownPaths } = this.uses.summary();
     return {
       facts: [...files, ...this.#modules.values(), ...this.#resolutions],
       variables,
       mayUseAnyFile,
+      usesServer,
       ownPaths,
     };
   }

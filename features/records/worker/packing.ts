@@ -33,7 +33,12 @@ export class ObservationPacker {
     };
     const packed = ({ facts, ...scope }: ObservedScope) => ({ ...scope, facts: facts.map(numberOf) });
     // A worker's scope only grows, so its size is enough to tell whether it has changed.
-    const size = [worker.facts.length, worker.variables.length, worker.mayUseAnyFile].join();
+    const size = [
+      worker.facts.length,
+      worker.variables.length,
+      worker.mayUseAnyFile,
+      worker.usesServer,
+    ].join();
     const isNew = size !== this.#lastWorkerSize;
     this.#lastWorkerSize = size;
     return { ...rest, file: packed(file), worker: isNew ? packed(worker) : undefined, newFacts };
@@ -42,7 +47,7 @@ export class ObservationPacker {
 
 export class ObservationUnpacker {
   readonly #facts: Fact[] = [];
-  #worker: ObservedScope = { facts: [], variables: [], mayUseAnyFile: false };
+  #worker: ObservedScope = { facts: [], variables: [], mayUseAnyFile: false, usesServer: false };
 
   unpack({ newFacts, file, worker, ...rest }: PackedObservation): Observation {
     for (const fact of newFacts) this.#facts.push(fact);

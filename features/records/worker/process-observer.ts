@@ -9,12 +9,21 @@ import { isOurBundle } from '../../../common/bundles';
 import { isInNodeModules } from '../../../common/folders';
 import type { CarriesPlan } from '../../../session/run-plan';
 import { callers, prepareCallers } from '../observer/callers';
-import { type Listener, observeFileSystem, type PathUse, unobserved } from '../observer/file-system';
+import {
+  isObserving,
+  type Listener,
+  observeFileSystem,
+  type PathUse,
+  unobserved,
+} from '../observer/file-system';
 import { type Places, Uses } from '../observer/uses';
-import { cloningEnvironments, observedVariables } from '../observer/variables';
+import { cloningEnvironments, isCalledByCiInfo, observedVariables } from '../observer/variables';
 import type { Observation } from '../shared/observation';
 import { FileObservation, type ObservedFile } from './file-observation';
 import type { Activity, TapListener } from './jest-taps';
+
+/** The packages of Jest that copy the seed along with the rest of the config, whether or not anything uses it. */
+const COPIES_SEED = /[\\/]jest-(circus|message-util|runner)[\\/]/;
 
 export class ProcessObserver implements Listener, TapListener {
   current: FileObservation | undefined;
@@ -36,7 +45,7 @@ export class ProcessObserver implements Listener, TapListener {
     observeFileSystem(this);
     if (!isWorker) return;
     process.env = observedVariables(process.env, {
-      read: (name) => this.#outsideSandbox.read(name),
+      read: (name) => this.#noteVariable(this.#outsideSandbox, name),
       wrote: (name) => this.#outsideSandbox.wrote(name),
     });
   }
@@ -60,16 +69,13 @@ export class ProcessObserver implements Listener, TapListener {
       this.#noteModules();
       current.uses.acceptOwnWrites(mayRewrite);
       const { ownPaths, ...file } = current.end();
-      const {
-        files: facts,
-        variables,
-        mayUseAnyFile,
-        ownPaths: writtenOutside,
-      } = this.#outsideSandbox.summary();
+      const { files: facts, ownPaths: writtenOutside, ...outside } = this.#outsideSandbox.summary();
+      const { variables, mayUseAnyFile, usesServer } = outside;
       return {
         file,
-        worker: { facts, variables, mayUseAnyFile },
+        worker: { facts, variables, mayUseAnyFile, usesServer },
         ownPaths: [...ownPaths, ...writtenOutside],
+        usesSeed: current.usesSeed,
         hasCompiler,
       };
     });
@@ -87,7 +93,10 @@ export class ProcessObserver implements Listener, TapListener {
     const [sandboxed, uses] = [global?.process, this.current?.uses];
     unobserved(() => this.#noteModules());
     if (!uses || !sandboxed?.env || sandboxed === process) return;
-    sandboxed.env = observedVariables(sandboxed.env, uses);
+    sandboxed.env = observedVariables(sandboxed.env, {
+      read: (name) => this.#noteVariable(uses, name),
+      wrote: (name) => uses.wrote(name),
+    });
     if (global?.structuredClone) global.structuredClone = cloningEnvironments(global.structuredClone);
   };
 
@@ -107,6 +116,36 @@ export class ProcessObserver implements Listener, TapListener {
 
   usedUnknownFiles(): void {
     this.#usesNow()?.usedUnknownFiles();
+  }
+
+  usedServer(): void {
+    this.#usesNow()?.usedServer();
+  }
+
+  read(variable: string): void {
+    if (!this.#isJestAtWork) this.#usesNow()?.read(variable);
+  }
+
+  /** Returns a copy of the config that notes when a test file asks for the seed. */
+  observingSeed(config: Config.GlobalConfig): Config.GlobalConfig {
+    const get = () => {
+      if (this.current && isObserving() && !COPIES_SEED.test(callers()[0] ?? ''))
+        this.current.usesSeed = true;
+      return config.seed;
+    };
+    return Object.defineProperty({ ...config }, 'seed', { get, enumerable: 'seed' in config });
+  }
+
+  get #isJestAtWork(): boolean {
+    return !this.current || ['framework', 'resolver'].includes(this.#activities.at(-1) ?? '');
+  }
+
+  /**
+   * Jest reads the variables of many CI services only to decide how to draw its progress. Some of them differ in each
+   * build, so that CI could reuse no result if they counted.
+   */
+  #noteVariable(uses: Uses, name: string): void {
+    if (name === 'CI' || !this.#isJestAtWork || !isCalledByCiInfo()) uses.read(name);
   }
 
   #usesNow(): Uses | undefined {

@@ -69,6 +69,8 @@ export class Values {
     const failures: string[] = [];
     const runs: ValueRun[] = [];
     const ask = async (jest: JestProcess, timeout = DEFAULT_LIVE_TIMEOUT) => {
+      // A late report of an earlier change would otherwise outdate the new values.
+      await jest.lookAtDisk();
       const run = new ValueRun(jest);
       run.texts = new Map(unsaved.changed.map((document) => [document.file, document.text]));
       runs.push(run);
@@ -86,7 +88,7 @@ export class Values {
         documents: runnable.documents,
         timeoutMs,
       } as const;
-      const reply = await watchers.withReach(jest, () => jest.ask(command));
+      const reply = await jest.ask(command);
       // These two refusals mean only that this Jest has no values for the lines. Another Jest may have some.
       if (reply.error && !['not-a-module', 'no-match'].includes(reply.error.code))
         throw new TetherError(reply.error.message, reply.error.code);

@@ -26,11 +26,16 @@ const MOST_TYPES_COMPARED = 20;
 
 export type Module = Pick<CodeInput, 'name' | 'options'>;
 
+/** What a module compiles to. `source` is the fingerprint of the text that was compiled. */
+export type Compilation = Module & { source: string; compiled: CompiledModule };
+
 const keyOf = ({ name, options }: Module) => `${name}\0${options}`;
 
 /** The compiler's answers for one revision of its inputs. */
 export class CompiledModules {
-  readonly #answers = new Map<string, { source: string; compiled: CompiledModule }>();
+  /** Rises with each new answer. */
+  version = 0;
+  readonly #answers = new Map<string, Compilation>();
 
   /** For `revision`, see `CodeInput.compiler`. */
   constructor(
@@ -38,6 +43,16 @@ export class CompiledModules {
     private readonly parts: { session: Session; config: Config.ProjectConfig; disk: Disk },
     private readonly unsaved?: UnsavedText,
   ) {}
+
+  get all(): Compilation[] {
+    return [...this.#answers.values()];
+  }
+
+  /** Adds an answer that a run or the store has given for this revision, unless the same text has one already. */
+  learn(compilation: Compilation): void {
+    const known = this.get(compilation, compilation.source);
+    if (!known || (!known.instrumented && compilation.compiled.instrumented)) this.#set(compilation);
+  }
 
   /** Returns the compiler's answer for the module, if that answer was for the text whose fingerprint is `source`. */
   get(module: Module, source: string): CompiledModule | undefined {
@@ -62,7 +77,7 @@ export class CompiledModules {
       const known = reach.versionsOf(config, path).get(options);
       const instrumented = reach.isRecording && (known ?? needsProbes) ? { unless: known?.id } : undefined;
       if (source !== undefined) asked.push({ path, options, source, instrumented, fingerprint });
-      else this.#answers.set(keyOf({ name: path, options }), { source: fingerprint, compiled: { id: '' } });
+      else this.#set({ name: path, options, source: fingerprint, compiled: { id: '' } });
     }
     if (asked.length === 0) return true;
     const answers = await session.compiler()?.compileAgain({ config, modules: asked, unsaved: this.unsaved });
@@ -71,9 +86,14 @@ export class CompiledModules {
       if (newModule && this.unsaved) reach.unsavedModules.set(id, newModule);
       const instrumented =
         newModule && !this.unsaved ? reach.add(config, newModule) : (newModule ?? reach.moduleById(id));
-      this.#answers.set(keyOf({ name, options }), { source, compiled: { id, instrumented } });
+      this.#set({ name, options, source, compiled: { id, instrumented } });
     }
     return answers !== undefined;
+  }
+
+  #set(compilation: Compilation): void {
+    this.#answers.set(keyOf(compilation), compilation);
+    this.version++;
   }
 }
 

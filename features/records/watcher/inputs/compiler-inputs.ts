@@ -49,6 +49,21 @@ export class CompilerInputs {
     return this.#hasMissedChange;
   }
 
+  /** Call when a compiler has ended without saying what it has read. */
+  readsWereLost(): void {
+    this.#hasMissedChange = true;
+  }
+
+  /** All that the compilers have read. It is undefined if that is not known, or has changed since the last look. */
+  get reads(): CompilerReads | undefined {
+    if (this.#mayUseAnyFile || this.#hasMissedChange) return undefined;
+    const files = [...this.#aspects].flatMap(([name, aspects]) =>
+      [...aspects].map((aspect) => ({ aspect, name, isOnlyForTypes: false })),
+    );
+    for (const name of this.#typedSources.keys()) files.push({ aspect: 'stamp', name, isOnlyForTypes: true });
+    return { files, variables: [...this.#variables], mayUseAnyFile: false };
+  }
+
   variablesChanged(names: string[]): void {
     this.#hasMissedChange ||= this.#mayUseAnyFile || names.some((name) => this.#variables.has(name));
   }

@@ -54,6 +54,11 @@ export class Disk {
     return this.#entries.size;
   }
 
+  /** Whether a change has been found that no look at the disk has taken yet. */
+  get hasChanges(): boolean {
+    return this.#changes.size > 0;
+  }
+
   has(path: string): boolean {
     return this.#entries.has(path);
   }

@@ -4,11 +4,13 @@
  */
 import type * as Transform from '@jest/transform';
 import type { Config } from '@jest/types';
+import { isOurBundle } from '../../../../common/bundles';
+import { isInNodeModules } from '../../../../common/folders';
 import { around } from '../../../../common/patch';
 import { guarded } from '../../../../session/guard';
 import { requireFromJest } from '../../../../session/user-jest';
 import { observeFileSystem, observeFunctionsOf, unobserved } from '../../observer/file-system';
-import { type Places, Uses, type UseSummary } from '../../observer/uses';
+import { type FileFact, type Places, Uses, type UseSummary } from '../../observer/uses';
 import { observedVariables } from '../../observer/variables';
 import type { ProcessInputs } from './process-inputs';
 
@@ -79,11 +81,29 @@ export class GlobalSetups {
     this.processInputs.addLoadedModules(true);
     this.#runs.set(path, {
       ...run,
+      // The user's own files among those of the loading are inputs of Jest's main process.
+      files: [
+        ...run.files,
+        ...loading.files.filter(({ fingerprint }) => fingerprint === undefined),
+        ...packagesLoadedBy(path),
+      ],
+      variables: [...run.variables, ...loading.variables],
+      usesServer: run.usesServer || loading.usesServer,
       mayUseAnyFile: run.mayUseAnyFile || loading.mayUseAnyFile,
       ownPaths: [...run.ownPaths, ...loading.ownPaths],
       ownVariables: [...run.ownVariables, ...loading.ownVariables],
     });
   }
+}
+
+/** Returns the installed modules that a module has required. Jest may have loaded some of them earlier, unobserved. */
+function packagesLoadedBy(path: string): FileFact[] {
+  const modules = new Set([require.cache[path]]);
+  for (const module of modules) for (const child of module?.children ?? []) modules.add(child);
+  const names = [...modules].flatMap((module) => module?.filename ?? []);
+  return names
+    .filter((name) => isInNodeModules(name) && !isOurBundle(name))
+    .map((name) => ({ kind: 'file', aspect: 'content', name }));
 }
 
 function listen(uses: Uses): () => void {

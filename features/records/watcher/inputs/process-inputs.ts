@@ -9,13 +9,15 @@ import { isOurBundle } from '../../../../common/bundles';
 import { findUp, isInNodeModules, textOf } from '../../../../common/folders';
 import { CONFIG_NAMES } from '../../../../common/jest-files';
 import { getOrCreate } from '../../../../common/maps';
-import { howJestWasStarted, resolveFromJest } from '../../../../session/user-jest';
+import { howJestWasStarted } from '../../../../session/user-jest';
 import { usesOfConfig } from '../../observer/config-uses';
+import { digestOf, UNKNOWN } from '../../observer/fingerprints';
 import type { FileFact } from '../../observer/uses';
 import type { Input, Scope } from '../../shared/inputs';
 import { mayReadFiles, readsOfConfig } from './config-reads';
 import { specifiersIn } from './dependency-graph';
 import type { FollowedPaths } from './folder-watcher';
+import { JEST, NODE, type SetupInputs } from './setup-inputs';
 
 const CONFIG_FILE_NAMES = [...CONFIG_NAMES, 'package.json'];
 
@@ -26,19 +28,15 @@ export class ProcessInputs {
   pending?: Promise<void>;
   readonly #inputs = new Map<string, { input: Input; countsForResults: boolean }>();
   readonly #jestKeys = new Map<string, { content: string; key: string }>();
-  readonly #programs = new Map([
-    ['Node', process.execPath],
-    ['Jest', resolveFromJest('../package.json')],
-  ]);
 
   constructor(
     private readonly followed: FollowedPaths,
+    private readonly setupInputs: SetupInputs,
     config: Config.GlobalConfig,
     projects: Config.ProjectConfig[],
   ) {
     const all = [config, ...projects];
-    for (const name of this.#programs.keys())
-      this.#keep({ kind: 'setup', name, fingerprint: this.setup(name) }, true);
+    for (const name of [NODE, JEST]) this.#keep({ kind: 'setup', name, fingerprint: this.setup(name) }, true);
     this.addFacts(usesOfConfig()?.files ?? []);
     this.#addWithImports([...configFiles(all), ...all.map(({ globalSetup }) => globalSetup)], true);
     this.#addWithImports(modulesNamedBy(config, projects), false);
@@ -55,9 +53,8 @@ export class ProcessInputs {
   }
 
   /** Returns the fingerprint of a `setup` input. In a package.json, only the key `jest` counts. */
-  setup(name: string): string {
-    const program = this.#programs.get(name);
-    if (program) return this.followed.disk.fingerprint(name === 'Node' ? 'stamp' : 'content', program);
+  setup(name: string, project?: Config.ProjectConfig): string {
+    if (!isAbsolute(name)) return this.setupInputs.fingerprint(name, project) ?? UNKNOWN;
     const content = this.followed.add('content', name);
     if (this.#jestKeys.get(name)?.content !== content) this.#jestKeys.delete(name);
     return getOrCreate(this.#jestKeys, name, () => ({ content, key: jestKeyIn(textOf(name)) })).key;
@@ -147,7 +144,8 @@ function modulesNamedBy(
 
 function jestKeyIn(manifest: string): string {
   try {
-    return JSON.stringify((JSON.parse(manifest) as { jest?: unknown }).jest) ?? '';
+    const { jest } = JSON.parse(manifest) as { jest?: unknown };
+    return jest === undefined ? '' : digestOf(JSON.stringify(jest));
   } catch {
     return '';
   }

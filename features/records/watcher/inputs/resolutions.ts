@@ -48,7 +48,10 @@ export class Resolutions {
     return getOrCreate(this.#answers, keyOf(question), () =>
       unobserved(() => {
         const resolver = (this.#resolver ??= this.#createResolver());
-        return resolver ? answerOf(question, resolver, this.project.config) : UNKNOWN;
+        const fingerprint = resolver ? answerOf(question, resolver, this.project.config) : UNKNOWN;
+        // For a record from the store, no run has led to these folders yet.
+        this.#followLayoutOf({ ...question, kind: 'resolution', fingerprint }, Infinity);
+        return fingerprint;
       }),
     );
   }

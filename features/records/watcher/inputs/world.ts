@@ -5,13 +5,14 @@
 import type { Config } from '@jest/types';
 import { isInNodeModules, textOf } from '../../../../common/folders';
 import { getOrCreate } from '../../../../common/maps';
+import { storeFolderOf } from '../../../../common/store-folder';
 import { projectId } from '../../../../session/project-name';
 import type { Session } from '../../../../session/session';
 import type { WatchedFiles, WatchedProject } from '../../../../session/watched-files';
 import type { TextForVerdicts } from '../../../unsaved/shared/unsaved-text';
 import { digestOf } from '../../observer/fingerprints';
 import { type Places, placesAround } from '../../observer/uses';
-import type { Scope } from '../../shared/inputs';
+import type { Scope, TestRecord } from '../../shared/inputs';
 import type { Verdict } from '../../shared/is-current';
 import { Judge } from '../keeping/judge';
 import { Compilations, type CompiledModules } from './compilations';
@@ -24,6 +25,7 @@ import { MissedFiles } from './missed-files';
 import { ProcessInputs } from './process-inputs';
 import { ProjectTree } from './project-tree';
 import { Resolutions } from './resolutions';
+import { SetupInputs } from './setup-inputs';
 import { Variables } from './variables';
 
 export interface KnownProject {
@@ -43,7 +45,8 @@ export class World {
   readonly globalSetups: GlobalSetups;
   readonly compilerInputs: CompilerInputs;
   readonly projects: KnownProject[];
-  variables = new Variables({ ...process.env });
+  readonly setupInputs: SetupInputs;
+  variables: Variables;
   /**
    * The verdicts on installed packages are kept from one look at the disk to the next, because those packages make up
    * most of the inputs and seldom change.
@@ -64,6 +67,7 @@ export class World {
     const configs = watchedFiles.projects.map((project) => project.config);
     const caches = [...new Set(configs.map(({ cacheDirectory }) => cacheDirectory))];
     this.places = placesAround(config.rootDir, caches);
+    this.variables = new Variables({ ...process.env }, this.places.root);
     const watcher = new FolderWatcher(onEvent, (file) => this.isWatchedByJest(file));
     const followed = (this.followed = new FollowedPaths(disk, watcher, this.places.root));
     this.projects = watchedFiles.projects.map((watched) => {
@@ -77,9 +81,11 @@ export class World {
       );
       return { watched, graph, resolutions, compilations, missedFiles };
     });
-    this.tree = new ProjectTree(disk, this.places, [config.coverageDirectory, ...caches]);
+    const outputs = [config.coverageDirectory, ...caches, storeFolderOf(this.places.root) ?? []].flat();
+    this.tree = new ProjectTree(disk, this.places, outputs);
     this.compilerInputs = new CompilerInputs(followed);
-    this.processInputs = new ProcessInputs(followed, config, configs);
+    this.setupInputs = new SetupInputs(disk, this.variables, config, configs);
+    this.processInputs = new ProcessInputs(followed, this.setupInputs, config, configs);
     this.globalSetups = new GlobalSetups(this.places, this.processInputs);
   }
 
@@ -94,6 +100,12 @@ export class World {
   /** Whether the file runs nowhere but in the sandboxes of the tests, where probes see it. */
   isOnlyModule({ graph }: KnownProject, file: string): boolean {
     return !this.compilerInputs.isReadWhole(file) && !(file in require.cache) && graph.isOnlyModule(file);
+  }
+
+  /** Watches the whole project if the record depends on it. On Windows, that would keep the user from renaming folders. */
+  followTreeOf({ scopes }: TestRecord): void {
+    for (const { holds, inputs } of process.platform === 'win32' ? [] : scopes)
+      if (holds === 'tree') this.followed.addInputs(inputs);
   }
 
   /** Call once for each look at the disk, with all the changes that the look found. */
@@ -156,7 +168,7 @@ export class World {
       },
       resolution: (input) => resolutions.answer(input),
       variable: (name) => variables.fingerprint(name),
-      setup: (name) => processInputs.setup(name),
+      setup: (name) => processInputs.setup(name, project.watched.config),
       compiler: modules.revision,
       compiled: (input) => modules.get(input, contentOf(input.name)),
     });

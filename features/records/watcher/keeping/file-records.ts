@@ -1,8 +1,8 @@
 /** Holds the records of one test file, latest first, and knows which of them the file's marks come from. */
-import type { FileRef, FileResult } from '../../../../protocol/messages';
-import { testKey } from '../../../../protocol/results';
+import type { FileRef, FileResult, TestResult } from '../../../../protocol/messages';
+import { hasFailure, testKey } from '../../../../protocol/results';
 import type { FileFact } from '../../observer/uses';
-import type { FileInput, Input, TestRecord } from '../../shared/inputs';
+import { type FileInput, hasExpired, type Input, type TestRecord } from '../../shared/inputs';
 
 /** This is enough for a few steps of undo, a stash and a branch or two. */
 const MOST_WHOLE_RUNS = 8;
@@ -25,7 +25,8 @@ export class FileRecords {
 
   /** The records that may count as current. An estimated record that has been outdated once is never trusted again. */
   get candidates(): TestRecord[] {
-    return this.records.filter((record) => !lapsedEstimates.has(record));
+    const now = Date.now();
+    return this.records.filter((record) => !lapsedEstimates.has(record) && !hasExpired(record, now));
   }
 
   add(record: TestRecord): void {
@@ -70,6 +71,7 @@ export class FileRecords {
       const obsoleteSnapshots = run.result?.obsoleteSnapshots ?? result?.obsoleteSnapshots;
       return {
         ...record,
+        wroteSnapshots: true,
         result: result && { ...result, tests, obsoleteSnapshots },
         scopes: scopes.map((scope) =>
           scope.holds === 'installed' ? scope : { ...scope, inputs: scope.inputs.map(withNewFingerprint) },
@@ -85,31 +87,32 @@ export class FileRecords {
   }
 
   /**
-   * Drops the "twins" of `whole`, the latest record. A twin is an earlier record that is current at the same time. If a
-   * twin has different results, the file is flaky. If a twin has the same results, and had probes while `whole` had
-   * none, `whole` takes over its inputs, which are more precise. Returns whether the result of `whole` has changed.
+   * Drops the "twins" of `whole`, the latest current record. A twin is an earlier record that is current at the same
+   * time. If a twin has different results, the file is flaky. If a twin has the same results, and had probes while
+   * `whole` had none, `whole` takes over its inputs, which are more precise. Returns whether the result of `whole` has
+   * changed.
    */
   dropEquivalentRecords(whole: TestRecord, isCurrent: (record: TestRecord) => boolean): boolean {
     const twins = this.records.slice(this.records.indexOf(whole) + 1).filter(isCurrent);
     this.records = this.records.filter((record) => !twins.includes(record));
-    const twin = twins.find(({ isWhole, isEstimated }) => isWhole && !isEstimated);
     const { result } = whole;
-    if (!twin?.result || !result) return false;
-    const differing = differingTests(twin.result, result);
-    const agrees = differing.size === 0 && !twin.result.error === !result.error;
-    whole.isFlaky = twin.isFlaky === true || (!agrees && !whole.isEstimated);
-    if (agrees && twin.hasHits && !whole.hasHits)
-      Object.assign(whole, {
-        scopes: twin.scopes,
-        hasHits: true,
-        isEstimated: false,
-        mayUseAnyFile: twin.mayUseAnyFile,
-      });
-    if (differing.size === 0 || whole.isEstimated) return false;
-    const tests = result.tests.map((test) =>
-      differing.has(testKey(test)) ? { ...test, flaky: true } : test,
+    if (!result) return false;
+    const comparable = twins.filter(
+      (twin) =>
+        twin.isWhole && !twin.isEstimated && !isDueToProbes(twin, whole) && !isDueToProbes(whole, twin),
     );
-    whole.result = { ...result, tests };
+    const differing = new Set(
+      comparable.flatMap((twin) => (twin.result ? differingTests(twin.result, result) : [])),
+    );
+    const agrees = differing.size === 0 && comparable.every((twin) => !twin.result?.error === !result.error);
+    whole.isFlaky ||= comparable.some(({ isFlaky }) => isFlaky) || (!agrees && !whole.isEstimated);
+    const probed = agrees && !whole.hasHits ? comparable.find(({ hasHits }) => hasHits) : undefined;
+    if (probed) {
+      const { scopes, mayUseAnyFile, usesServer } = probed;
+      Object.assign(whole, { scopes, mayUseAnyFile, usesServer, hasHits: true, isEstimated: false });
+    }
+    if (differing.size === 0 || whole.isEstimated) return false;
+    whole.result = taggedAsFlaky(result, (test) => differing.has(testKey(test)));
     return true;
   }
 
@@ -128,9 +131,22 @@ export const projectInputsOf = (record: TestRecord): Input[] =>
   );
 
 /** Returns the keys of the tests that are in both results with different statuses. */
-function differingTests(a: FileResult, b: FileResult): Set<string> {
+export function differingTests(a: FileResult, b: FileResult): string[] {
   const statuses = new Map(a.tests.map((test) => [testKey(test), test.status]));
-  return new Set(
-    b.tests.filter((test) => (statuses.get(testKey(test)) ?? test.status) !== test.status).map(testKey),
-  );
+  return b.tests.filter((test) => (statuses.get(testKey(test)) ?? test.status) !== test.status).map(testKey);
 }
+
+/** Whether `record` is a failure that `other` has shown to be the fault of the probes. */
+const isDueToProbes = (record: TestRecord, other: TestRecord): boolean =>
+  other.failsWithProbes === true && record.result !== undefined && hasFailure(record.result);
+
+export const taggedAsFlaky = (result: FileResult, isFlaky: (test: TestResult) => boolean): FileResult => ({
+  ...result,
+  tests: result.tests.map((test) => (isFlaky(test) ? { ...test, flaky: true } : test)),
+});
+
+export const markedAsOutdated = (result: FileResult): FileResult => ({
+  ...result,
+  tests: result.tests.map((test) => (test.status === 'not-run' ? test : { ...test, outdated: true })),
+  outdated: true,
+});

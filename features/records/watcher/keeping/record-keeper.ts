@@ -6,11 +6,11 @@ import { fileKey, isCurrent } from '../../../../protocol/results';
 import type { Session } from '../../../../session/session';
 import { hasEnteredChange } from '../../../reach/shared/edit';
 import type { FileFact } from '../../observer/uses';
-import type { Input } from '../../shared/inputs';
+import type { Input, TestRecord } from '../../shared/inputs';
 import { isUnchanged, judge } from '../../shared/is-current';
 import type { Observation, RecordKeeping } from '../../shared/observation';
 import type { KnownProject, World } from '../inputs/world';
-import { type FileRecords, projectInputsOf } from './file-records';
+import { type FileRecords, markedAsOutdated, projectInputsOf, taggedAsFlaky } from './file-records';
 import type { Judge } from './judge';
 import { RecordMaker, snapshotFileOf } from './record-maker';
 import { RunTimes } from './run-times';
@@ -37,10 +37,18 @@ export interface Outcome {
   remaining: FileResult[];
 }
 
+export interface NewRecord {
+  project: KnownProject;
+  record: TestRecord;
+}
+
 export class RecordKeeper implements RecordKeeping {
+  /** Called with each record that has a result. */
+  onRecord?: (made: NewRecord) => void;
   readonly maker: RecordMaker;
   readonly runTimes = new RunTimes();
   readonly #files = new Map<string, TestFileState>();
+  #recordsOfRun: TestRecord[] = [];
 
   /**
    * `onDoubt` is called for a result that is outdated on arrival. A look at the disk can then prove that result
@@ -85,10 +93,24 @@ export class RecordKeeper implements RecordKeeping {
     for (const { records } of this.#files.values()) for (const record of records) record.hasHits = false;
   }
 
+  /** Adds records from the store. The next `reconcile` shows them. */
+  restore(project: KnownProject, ref: FileRef, records: TestRecord[]): void {
+    if (records.length === 0) return;
+    const inputs = records.flatMap(projectInputsOf);
+    this.world.followed.addInputs(inputs);
+    for (const record of records) this.world.followTreeOf(record);
+    project.compilations.options ??= inputs.find((input) => input.kind === 'code')?.options;
+    this.#stateOf(project, ref).restore(records);
+  }
+
+  isOnlyRestored(ref: FileRef): boolean {
+    return this.#files.get(fileKey(ref))?.isOnlyRestored ?? false;
+  }
+
   started(ref: FileRef, config: Config.ProjectConfig): void {
     const project = this.world.projectOf(config);
     if (!project) return;
-    const file = getOrCreate(this.#files, fileKey(ref), () => new TestFileState(ref, project, this.runTimes));
+    const file = this.#stateOf(project, ref);
     const [startedAt, { variables }] = [Date.now(), this.world];
     const runStartedAt = this.session.run?.startedAt ?? startedAt;
     const name = snapshotFileOf(ref.file, file.records[0]?.result);
@@ -120,16 +142,22 @@ export class RecordKeeper implements RecordKeeping {
     if (running) running.observation = observation;
   }
 
-  finished(result: FileResult): FileResult {
-    const file = this.#files.get(fileKey(result));
+  finished(reported: FileResult): FileResult {
+    const file = this.#files.get(fileKey(reported));
     const running = file?.running;
-    if (!file || !running) return result;
+    if (!file || !running) return reported;
     file.running = undefined;
+    const isFlaky = running.observation?.retried === 'is-flaky';
+    const result = isFlaky ? taggedAsFlaky(reported, ({ status }) => status === 'failed') : reported;
     const record = this.maker.make(result.file, running, result, running.observation);
+    record.isFlaky = isFlaky;
+    record.failsWithProbes = running.observation?.retried === 'fails-with-probes';
     this.world.disk.refresh(projectInputsOf(record).map(({ name }) => name));
     const verdict = judge(record, this.world.judgeOf(file.project).view);
     const holds = isUnchanged(verdict);
-    const rewritten = record.isWhole ? [] : this.#rewrittenBy(running);
+    const written = this.#rewrittenBy(running);
+    record.wroteSnapshots = written.length > 0;
+    const rewritten = record.isWhole ? [] : written;
     if (rewritten.length > 0) {
       // `carryOver` copies records, and a copy would not get the inputs that are added later.
       this.maker.finishAll();
@@ -138,11 +166,15 @@ export class RecordKeeper implements RecordKeeping {
     file.add(record);
     file.noteResult(verdict, holds);
     if (!holds || running.isOvertaken || rewritten.length > 0) this.onDoubt();
-    if (holds) return result;
-    const tests = result.tests.map((test) =>
-      test.status === 'not-run' ? test : { ...test, outdated: true },
-    );
-    return { ...result, tests, outdated: true };
+    this.#recordsOfRun.push(record);
+    this.onRecord?.({ project: file.project, record });
+    return holds ? result : markedAsOutdated(result);
+  }
+
+  /** Call when Jest is done with a run, including its `globalTeardown`. `hasFailed` is about the run as a whole. */
+  runClosed(hasFailed: boolean): void {
+    for (const record of this.#recordsOfRun.splice(0)) record.isOfFailedRun = hasFailed;
+    this.runTimes.end();
   }
 
   /**
@@ -206,6 +238,10 @@ export class RecordKeeper implements RecordKeeping {
       }
     }
     return outcome;
+  }
+
+  #stateOf(project: KnownProject, ref: FileRef): TestFileState {
+    return getOrCreate(this.#files, fileKey(ref), () => new TestFileState(ref, project, this.runTimes));
   }
 
   #rewrittenBy({ observation, snapshots }: Running): FileFact[] {

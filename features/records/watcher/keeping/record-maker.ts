@@ -93,10 +93,12 @@ export class RecordMaker {
     const processScope = world.processInputs.scope;
     const record: TestRecord = {
       result,
+      ranAt: start.startedAt,
       isWhole: result?.tests.every(({ status }) => status !== 'not-run') ?? false,
       isEstimated,
       hasHits: observation?.hits !== undefined && !isEstimated,
       mayUseAnyFile: observed.some(({ mayUseAnyFile }) => mayUseAnyFile),
+      usesServer: observed.some(({ usesServer }) => usesServer),
       scopes: [
         this.#projectScope(facts, start, hits),
         {
@@ -107,6 +109,7 @@ export class RecordMaker {
         ...(worker ? [worker.own] : []),
         ...(isEstimated ? [this.#estimate(file, start, result)] : []),
         processScope,
+        world.setupInputs.scopeOf(start.project.watched.config, observation?.usesSeed),
       ],
     };
     this.#unfinished.push(() => {
@@ -124,9 +127,8 @@ export class RecordMaker {
       );
       const time = isBroadFromRunStart ? start.runStartedAt : start.startedAt;
       const tree = world.tree.asOf(time, [...written, ...(observation?.ownPaths ?? [])]);
-      // On Windows, watching every folder would keep the user from renaming any of them.
-      if (process.platform !== 'win32') world.followed.addInputs(tree.inputs);
       record.scopes.push(tree);
+      world.followTreeOf(record);
     });
     return record;
   }

@@ -11,9 +11,12 @@ export class RunTimes {
   /** The latest run comes first. */
   #runs: { from: number; to: number }[] = [];
 
+  get isRunning(): boolean {
+    return this.#runs[0]?.to === Infinity;
+  }
+
   begin(): void {
-    if (this.#runs[0]?.to !== Infinity)
-      this.#runs = [{ from: Date.now(), to: Infinity }, ...this.#runs.slice(0, MOST_KEPT)];
+    if (!this.isRunning) this.#runs = [{ from: Date.now(), to: Infinity }, ...this.#runs.slice(0, MOST_KEPT)];
   }
 
   end(): void {

@@ -4,10 +4,10 @@
  */
 import type { FileRef, FileResult } from '../../../../protocol/messages';
 import type { Input, TestRecord } from '../../shared/inputs';
-import type { Verdict } from '../../shared/is-current';
+import { currentRecordsAmong, type Verdict } from '../../shared/is-current';
 import type { Observation } from '../../shared/observation';
 import type { KnownProject } from '../inputs/world';
-import { FileRecords } from './file-records';
+import { FileRecords, markedAsOutdated } from './file-records';
 import type { Judge } from './judge';
 import type { Start } from './record-maker';
 import type { RunTimes } from './run-times';
@@ -47,6 +47,12 @@ export class TestFileState extends FileRecords {
   #hadOwnOutput = { last: false, before: false };
   /** True until a look at the disk has dealt with the last result. */
   #hasNewResult = false;
+  /** True until a look at the disk has dealt with the records that the store has given. */
+  #hasRestored = false;
+  /** True once the clients have been given a result for every test, whether or not it is current. */
+  #hasShownAll = false;
+  /** True while the file's marks are outdated ones from the store, and no change has concerned the file since. */
+  isOnlyRestored = false;
 
   constructor(
     ref: FileRef,
@@ -61,10 +67,18 @@ export class TestFileState extends FileRecords {
     return this.mayBeOwnOutput && this.#hadOwnOutput.before;
   }
 
+  /** Adds records from the store. */
+  restore(records: TestRecord[]): void {
+    this.records = [...this.records, ...records].sort((a, b) => b.ranAt - a.ranAt);
+    this.#hasRestored = true;
+  }
+
   /** Call after `add`, with the verdict on the new record. */
   noteResult(verdict: Verdict, holds: boolean): void {
     this.#hadOwnOutput = { last: false, before: this.#hadOwnOutput.last };
     this.#hasNewResult = true;
+    this.#hasShownAll ||= this.records[0]?.isWhole === true;
+    this.isOnlyRestored = false;
     this.wasOvertaken = !holds;
     this.#noteCause(verdict);
   }
@@ -90,30 +104,43 @@ export class TestFileState extends FileRecords {
     // The marks of a file that is running are about to be replaced, so no earlier ones are brought back.
     const nextShown = !running ? standing : lapsed.length > 0 ? [] : shown;
     const whole = nextShown.find(({ isWhole }) => isWhole);
+    const hasRestored = this.#hasRestored && !running;
+    if (hasRestored) this.#hasRestored = false;
     const isTaggedFlaky =
-      hasNewResult &&
       whole &&
-      whole === latest &&
+      (hasRestored || (hasNewResult && whole === latest)) &&
       this.dropEquivalentRecords(whole, (each) => judge.isCurrent(each));
     const results = running ? [] : nextShown.flatMap(({ result }) => result ?? []).reverse();
+    const earlier = hasRestored && !whole && !this.#hasShownAll ? this.#outdatedResults(standing) : [];
+    this.#hasShownAll ||= whole !== undefined || earlier.length > 0;
+    this.isOnlyRestored = !whole && (this.isOnlyRestored || earlier.length > 0);
     this.#noteCause(whole || !latest ? undefined : judge.verdictOn(latest));
     this.shown = nextShown;
     if (whole || (lapsed.length === 0 && !isTouched())) {
       const differs =
         isTaggedFlaky ||
+        earlier.length > 0 ||
         (hasNewResult && this.wasOvertaken) ||
         lapsed.length > 0 ||
         nextShown.length > shown.length;
-      return { results: differs ? results : [] };
+      return { results: differs ? [...earlier, ...results] : [] };
     }
+    this.isOnlyRestored = false;
     if (running) {
       running.isOvertaken ||= settledAt > running.startedAt;
       this.shown = [];
     }
     return {
       causes: lapsed.flatMap((record) => judge.verdictOn(record).changed.slice(0, MOST_CAUSES)),
-      results: results.map((result) => ({ ...result, outdated: true })),
+      results: [...earlier, ...results.map((result) => ({ ...result, outdated: true }))],
     };
+  }
+
+  /** Returns the results of the latest run of the whole file and of the runs since, oldest first, marked as outdated. */
+  #outdatedResults(standing: TestRecord[]): FileResult[] {
+    return currentRecordsAmong(this.candidates, (record) => !standing.includes(record))
+      .flatMap(({ result }) => (result ? markedAsOutdated(result) : []))
+      .reverse();
   }
 
   #noteCause(verdict: Verdict | undefined): void {

@@ -1,0 +1,94 @@
+/** The command `check`, which gives one verdict on the project as it is on disk. */
+import { isCI } from 'ci-info';
+import type { TetherClient } from '../../client/tether-client';
+import { listed } from '../../common/text';
+import { type Change, changeSince } from '../../features/check/editor/git';
+import { changesForJest, type CheckOutcome, outcomeOf } from '../../features/check/editor/outcome';
+import type { CheckRequest } from '../../protocol/messages';
+import { isWithin } from '../../protocol/paths';
+import { badArguments, type ParsedArguments } from '../arguments';
+import { endingNewBackground } from '../background/background-client';
+import { execute } from '../execute';
+import type { Plan } from '../plan';
+import { projectRoot } from '../project';
+import { printCheck } from '../report/print-check';
+import type { Report } from '../report/report';
+import { fromCwd, NO_TEST_FILE, noMatch, pathsOf, watcherWithId } from '../selection';
+import { errorForUnplannedTests, withWatchers } from '../watchers';
+
+type Checked = Pick<Report, 'runErrors'> & { outcome: CheckOutcome };
+
+export async function check({ operands, options }: ParsedArguments): Promise<number> {
+  const requiresTested = options['require-tested'] === true;
+  const request = { shard: shardOf(options.shard), related: pathsOf(operands), all: options.all };
+  if (request.shard && requiresTested)
+    throw badArguments(
+      'One shard cannot tell that no test reaches a line. Merge the stores of all shards, and use --require-tested without --shard.',
+    );
+  const change = changeSince(projectRoot(), options.since);
+  const run = () => runCheck(request, change, requiresTested);
+  const { outcome, runErrors } = await (isCI ? endingNewBackground(projectRoot(), run) : run());
+  return printCheck(outcome, { runErrors, requiresTested, asJson: options.json });
+}
+
+/**
+ * Test files need only their own Jests. A source may be used by the tests of any package, so it
+ * needs every Jest of the project, as does --require-tested.
+ */
+async function runCheck(
+  request: CheckRequest,
+  change: Promise<Change>,
+  needsLines: boolean,
+): Promise<Checked> {
+  const { related: paths } = request;
+  const hasTestsFor =
+    ({ parts }: Plan) =>
+    (path: string) =>
+      parts.some(([, refs]) => refs.some(({ file }) => isWithin(path, file)));
+  const ofOwnJests =
+    paths &&
+    !needsLines &&
+    (await withWatchers({ start: true, forCheck: true, paths }, async (client, plan) =>
+      paths.every(hasTestsFor(plan)) ? send(client, plan, request, await change, plan.hasOneJest) : undefined,
+    ));
+  if (ofOwnJests) return ofOwnJests;
+  const checked = await withWatchers({ start: true, forCheck: true }, async (client, plan) =>
+    send(client, plan, request, await change, true),
+  );
+  if (paths && !request.shard && checked.outcome.ran.length + checked.outcome.reused.length === 0)
+    throw noMatch(
+      `No test file is at ${listed(paths, 3, fromCwd)} or uses it. Check the path, or run check without one.`,
+    );
+  return checked;
+}
+
+async function send(
+  client: TetherClient,
+  plan: Plan,
+  request: CheckRequest,
+  change: Change,
+  hasEveryJest = false,
+): Promise<Checked> {
+  const gap = errorForUnplannedTests(plan) ?? (plan.parts.length === 0 ? noMatch(NO_TEST_FILE) : undefined);
+  if (gap) throw gap;
+  const changes = changesForJest(change);
+  const { replies, runErrors } = await execute(
+    client,
+    plan.parts.map(([id, files]) => [
+      watcherWithId(client, id),
+      { type: 'check', ...request, files, changes },
+    ]),
+  );
+  const outcome = outcomeOf(replies, change);
+  if (hasEveryJest && !request.shard) return { outcome, runErrors };
+  // The tests that were left out may reach any line.
+  return { outcome: { ...outcome, untested: [], lineWarnings: [], whyLinesAreUnknown: [] }, runErrors };
+}
+
+function shardOf(given: string | undefined): CheckRequest['shard'] {
+  if (given === undefined) return undefined;
+  const [index = 0, count = 0] = /^(\d{1,9})\/(\d{1,9})$/.exec(given)?.slice(1).map(Number) ?? [];
+  if (index < 1 || index > count)
+    throw badArguments(`--shard takes N/M with N from 1 to M, such as 2/4, not "${given}".`);
+  return [index, count];
+}

@@ -1,0 +1,106 @@
+/**
+ * One Jest's access to the store: its index of entries, and the handling of every failure. A store that cannot be read
+ * or written costs a run and one line of explanation, and never fails a run.
+ */
+import type { Config } from '@jest/types';
+import { groupBy } from '../../../common/maps';
+import { projectFolderIn, shortHash, STORE_VARIABLE } from '../../../common/store-folder';
+import { messageOf } from '../../../protocol/tether-error';
+import { warn } from '../../../session/guard';
+import { unobserved } from '../../records/observer/file-system';
+import { stateOf } from '../../records/observer/fingerprints';
+import { type Entry, liveEntries } from './entry-names';
+import { MOST_BYTES, prune, removeAbandonedStores } from './pruning';
+import { StoreFiles, UnusableFile } from './store-files';
+import { Writer } from './writer';
+
+/** The store is pruned at a process's first write, and again whenever the process has written this much. */
+const BYTES_BETWEEN_PRUNES = MOST_BYTES / 16;
+
+export class Store {
+  readonly files: StoreFiles;
+  #bySubject = new Map<string, Entry[]>();
+  #listed?: { stamp: string; isSettled: boolean; names: string };
+  #nextPruneAt = 0;
+  readonly #problems = new Set<string>();
+
+  constructor(
+    private readonly folder: string,
+    root: string,
+  ) {
+    this.files = new StoreFiles(projectFolderIn(folder, root), root);
+  }
+
+  /** Returns the subject of a test file's entries, or without a file, of the project's compilations. */
+  subjectOf({ rootDir, displayName }: Config.ProjectConfig, file?: string): string {
+    return shortHash(this.files.portableJson([rootDir, displayName?.name, file]));
+  }
+
+  /** Returns the live entries of a subject as of the last `refresh`, latest first. */
+  entriesOf(subject: string): Entry[] {
+    return this.#bySubject.get(subject) ?? [];
+  }
+
+  /** Lists the entries again if the folder may have changed. Returns whether they have. */
+  refresh(): boolean {
+    const now = Date.now();
+    const { stamp, settledAt } = stateOf(this.files.pathOf('entries'));
+    if (this.#listed?.stamp === stamp && this.#listed.isSettled) return false;
+    const live = liveEntries(
+      unobserved(() => this.files.entries()),
+      now,
+    );
+    const names = shortHash(live.map(({ name }) => name).join());
+    const hasChanged = names !== this.#listed?.names;
+    this.#listed = { stamp, isSettled: settledAt < now, names };
+    this.#bySubject = groupBy(live, ({ subject }) => subject);
+    return hasChanged;
+  }
+
+  /** Returns what `read` makes of the entry. If the entry is unusable, it is removed and the result is undefined. */
+  read<T>(entry: Entry, read: () => T): T | undefined {
+    return unobserved(() => {
+      try {
+        return read();
+      } catch (error) {
+        if (!(error instanceof UnusableFile)) throw error;
+        // Another process may have pruned the entry since it was listed.
+        if (this.files.hasEntry(entry.name))
+          this.#report(
+            `The store in ${this.folder} has damaged or unreadable files, so some tests run again.`,
+          );
+        this.files.remove(this.files.pathOf('entries', entry.name));
+        return undefined;
+      }
+    });
+  }
+
+  write(batch: (writer: Writer) => void): void {
+    unobserved(() => {
+      try {
+        batch(new Writer(this.files));
+      } catch (error) {
+        const cause = (error as NodeJS.ErrnoException).code ?? messageOf(error);
+        this.#report(
+          `Results cannot be stored in ${this.folder} (${cause}), so their tests will run again. Make that folder writable and give it room, or set ${STORE_VARIABLE} to another.`,
+        );
+      }
+      if (this.files.bytesWritten < this.#nextPruneAt) return;
+      this.#nextPruneAt = this.files.bytesWritten + BYTES_BETWEEN_PRUNES;
+      prune(this.files, Date.now());
+      removeAbandonedStores(this.files, Date.now());
+    });
+  }
+
+  /** Returns what has gone wrong since the last call. */
+  takeProblems(): string[] {
+    const problems = [...this.#problems];
+    this.#problems.clear();
+    return problems;
+  }
+
+  #report(problem: string): void {
+    this.#problems.add(problem);
+    warn(problem);
+  }
+}
