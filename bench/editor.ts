@@ -1,11 +1,13 @@
 /** The extension in real VS Code. Arguments choose among the parts: gutter, activation, live, scale, table.
  * `live PATH TEST:LINE SOURCE:LINE` measures typing in any project: see live.ts. */
 import assert from 'node:assert/strict';
-import { rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
 import { artifacts } from '../test/editor/support/artifacts';
 import { openEditor } from '../test/editor/support/editor';
-import { runCleanups } from '../test/support/cleanup';
+import { onTestEnd, runCleanups } from '../test/support/cleanup';
+import { environmentFor } from '../test/support/project';
 import { until } from '../test/support/until';
 import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
 import { live, liveIn } from './live';
@@ -88,6 +90,19 @@ async function activation(): Promise<void> {
   row('Size of the .vsix', `${Math.round(statSync(artifacts().vsix).size / 1000)} KB`);
 }
 
+/** Call right after a reload. Resolves when the status bar has these words. */
+async function timesUntilShown(editor: Awaited<ReturnType<typeof openEditor>>, status: string) {
+  await editor.page.waitForFunction(
+    (words) => document.querySelector(`.statusbar [aria-label*="${words}"]`) !== null,
+    status,
+    { polling: 20 },
+  );
+  const drawn = Date.now();
+  const loggedAt = (words: string) =>
+    until(() => Date.parse(new RegExp(`^(\\S+ \\S+) .*${words}`, 'm').exec(editor.logs().at(-1)!)![1]));
+  return { started: await loggedAt('Started'), connected: await loggedAt('Connected'), drawn };
+}
+
 async function stalls(title: string, sample: Sample, tests: number, line: number): Promise<void> {
   const { project } = sample;
   const file = join(project.scratch, 'stalls');
@@ -120,21 +135,37 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
     await allPassed();
   });
   await editor.reload();
-  await editor.page.waitForFunction(
-    (words) => document.querySelector(`.statusbar [aria-label*="${words}"]`) !== null,
-    `${tests} passed`,
-    { polling: 20 },
-  );
-  const drawn = Date.now();
-  const loggedAt = (words: string) =>
-    until(() => Date.parse(new RegExp(`^(\\S+ \\S+) .*${words}`, 'm').exec(editor.logs().at(-1)!)![1]));
-  const [started, connected] = [await loggedAt('Started'), await loggedAt('Connected')];
+  const { started, connected, drawn } = await timesUntilShown(editor, `${tests} passed`);
   const { wall, own } = takeStalls(file);
   row('Reload: activation until it has every result', ms(connected - started), '', '');
   row('Reload: activation until it shows them', ms(drawn - started), ms(wall), ms(own));
   await step('Jest quits: all is outdated', () =>
     terminal.kill('SIGTERM').then(() => reads(`${tests} outdated`)),
   );
+}
+
+/** The time from the extension's start until a reloaded window shows the stored results of any project. */
+async function reopen(root: string): Promise<void> {
+  const scratch = mkdtempSync(join(tmpdir(), 'jt-bench-'));
+  onTestEnd(() => rmSync(scratch, { recursive: true, force: true }));
+  const editor = await openEditor(
+    { root, env: environmentFor(scratch) },
+    { settings: { 'jestTether.autoStart': true, 'jestTether.runAllOnStart': false } },
+  );
+  await editor.command('Jest: Check');
+  const summary = await until(
+    async () => (await editor.notifications()).find((text) => text.includes(' ran, ')),
+    LONG_MS,
+  );
+  const passed = `${parseInt(summary.replace(',', ''))} passed`;
+  const times: number[] = [];
+  for (let round = 0; round < 3; round++) {
+    await editor.reload();
+    const { started, drawn } = await timesUntilShown(editor, passed);
+    times.push(drawn - started);
+  }
+  assert.doesNotMatch(editor.logs().at(-1)!, /Run \d+ of Jest/);
+  table('Project', 'Results', 'Activation until all are shown')(basename(root), passed, ms(median(times)));
 }
 
 const PARTS: Record<string, () => Promise<void>> = {
@@ -148,6 +179,7 @@ const PARTS: Record<string, () => Promise<void>> = {
 async function main(asked: string[]): Promise<void> {
   if (asked[0] === 'live' && asked.length === 4)
     return liveIn(asked[1], asked[2], asked[3]).finally(runCleanups);
+  if (asked[0] === 'reopen') return reopen(asked[1]).finally(runCleanups);
   for (const name of asked.length > 0 ? asked : Object.keys(PARTS)) {
     assert(Object.hasOwn(PARTS, name), `Choose from: ${Object.keys(PARTS).join(', ')}.`);
     await PARTS[name]().finally(runCleanups);

@@ -45,6 +45,7 @@ const OF_A_PROJECT: Record<string, typeof reachIn> = {
   history,
   check: checkIn,
   'check-history': checkHistory,
+  reopen: async (root) => void editor('reopen', root),
 };
 
 async function main(asked: string[]): Promise<void> {

@@ -1,7 +1,17 @@
-import { chmodSync, existsSync, readdirSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { manifest } from '../launch/editor-side';
 import { onTestEnd } from '../support/cleanup';
+import { repoRoot } from '../support/install';
 import { configs, isAlive, RAN } from '../support/project';
 import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
@@ -80,7 +90,7 @@ inLastTier(() => {
     project.edit('a.test.js', 'expect(1).toMatchSnapshot()', '1');
     expect(await check()).toBe(`${await stock()}, ran: a, reused: gone inline`);
     expect((await check())[0]).toBe(String(await stock()));
-    project.git('checkout', 'a.test.js');
+    project.git('checkout', '-q', 'a.test.js');
     project.git('rm', '-q', 'gone.test.js');
     expect(await check()).toBe(`${await stock()}, ran: , reused: a inline`);
   });
@@ -271,6 +281,7 @@ inLastTier(() => {
       isAlive(Number(project.takeRan()[0])),
     ]).toEqual([[], [], false]);
     expect(project.git('status', '--short')).toBe('');
+    expect(await json(['--require-tested'], inCi('push'))).toMatchObject({ code: 0, passed: 3, ran: [] });
 
     project.write({
       'a,b.js': 'exports.unused = 1;\n',
@@ -289,6 +300,27 @@ inLastTier(() => {
       ],
     ]);
     expect((await project.cli(['check', '--shard', '3/2'])).stderr).toMatch(/--shard takes N\/M/);
+  });
+
+  test("the manual's pre-push hook stops a push that breaks a test", async () => {
+    const { project } = checkProject(30, SHOP);
+    const manual = readFileSync(join(repoRoot, 'docs', 'check.md'), 'utf8');
+    writeFileSync(project.path('.git/hooks/pre-push'), /```sh\n(#![^]*?)```/.exec(manual)![1], {
+      mode: 0o755,
+    });
+    mkdirSync(project.path('node_modules/.bin'));
+    symlinkSync('../jest-tether/dist/cli.cjs', project.path('node_modules/.bin/jest-tether'));
+    chmodSync(project.path('node_modules/jest-tether/dist/cli.cjs'), 0o755);
+    const remote = join(project.scratch, 'remote');
+    project.git('init', '-q', '--bare', remote);
+    expect(project.git('push', '-q', remote, 'HEAD')).toBe('2 passed: 2 files ran, 0 unchanged\n');
+    project.edit('cart.js', 'price * count', 'price + count');
+    project.commit();
+    expect(() => project.git('push', '-q', remote, 'HEAD')).toThrow(
+      expect.objectContaining({
+        stdout: expect.stringContaining('1 failed, 1 passed: 1 file ran, 1 unchanged'),
+      }),
+    );
   });
 
   test("check uses a terminal's watcher without turning its reach on, unless that watcher's config is out of date", async () => {

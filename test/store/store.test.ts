@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { CART, checkProject, copyCheckout, SHOP, storedFiles } from '../check/support';
@@ -127,6 +127,22 @@ inLastTier(() => {
     first.project.write({ 'operator.txt': '+' });
     expect(await first.check([], env)).toBe('1, ran: total, reused: label');
     expect(await first.checkAnew([], env)).toBe('1, ran: total, reused: label');
+  });
+
+  test('a Jest shows the results of the frozen sample of format 1', async () => {
+    const empty = Object.fromEntries(['total', 'fails', 'two'].map((name) => [`${name}.test.js`, '']));
+    const { project, storeFolder } = checkProject(30, { ...empty, 'package.json': '{ "name": "shop" }' });
+    const folder = await storeFolder();
+    cpSync(join(__dirname, 'format-1'), join(folder, 'format-1'), { recursive: true });
+    // The time in an entry's name is renewed, because the sample has long expired.
+    for (const path of storedFiles(folder, 'entries'))
+      renameSync(path, path.replace(/-\d{13}-/, `-${Date.now()}-`));
+    await project.cli(['start']);
+    expect(project.marks(await project.connect())).toEqual([
+      'fails.test.js > fails: failed (outdated)',
+      'total.test.js > total: passed (outdated)',
+      'two.test.js > asked: passed (outdated)',
+    ]);
   });
 
   test('worktrees share a store, and `store clear` empties it for a Jest that is up too', async () => {

@@ -1,0 +1,42 @@
+import { CART, SHOP } from '../check/support';
+import { manifest, stockProject } from '../launch/editor-side';
+import { RAN } from '../support/project';
+import { openEditor, shows } from './support/editor';
+
+test('Jest: Check lists the untested changed lines, and a reloaded window shows every result without a run', async () => {
+  const project = stockProject(30, {
+    ...SHOP,
+    'package.json': manifest({ scripts: { test: 'jest' } }),
+    'logs.test.js': `${RAN}\ntest('logs', () => { ran('logs'); console.log('A stored log'); });`,
+  });
+  project.write({
+    'cart.js': CART.replace('  return name', "  if (!name)\n    throw new Error('No name');\n  return name"),
+  });
+  const editor = await openEditor(project, { settings: { 'jestTether.autoStart': true } });
+  await editor.open('cart.js');
+  await editor.command('Jest: Check');
+  await shows(
+    () => editor.notifications(),
+    ['3 passed: 3 files ran, 0 unchanged. Problems lists 2 untested changed lines.'],
+  );
+  await shows(
+    () => editor.problems(),
+    [
+      expect.stringMatching(/:6 No test reaches this changed line/),
+      expect.stringMatching(/:5 The tests reach only a part/),
+    ],
+  );
+  await editor.screenshot('check');
+  expect(project.takeRan()).toEqual(['logs']);
+
+  await editor.reload();
+  await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, on demand');
+  await shows(
+    () => editor.text.bars(),
+    expect.objectContaining({ 2: 'passed', 5: 'partial', 6: 'unreached' }),
+  );
+  await editor.command('Test Results: Focus on Test Results View');
+  await shows(() => editor.testOutput(), expect.stringContaining('A stored log'));
+  await editor.screenshot('stored-results');
+  expect(project.takeRan()).toEqual([]);
+});
