@@ -31,10 +31,7 @@ test('Jest: Check lists the untested changed lines, and a reloaded window shows 
 
   await editor.reload();
   await shows(() => editor.status(), 'Jest: watching, 3 passed, 0 failed, on demand');
-  await shows(
-    () => editor.text.bars(),
-    expect.objectContaining({ 2: 'passed', 5: 'partial', 6: 'unreached' }),
-  );
+  await shows(() => editor.text.bars(), expect.objectContaining({ 2: 'solid', 5: 'dashed', 6: 'dotted' }));
   await editor.command('Test Results: Focus on Test Results View');
   await shows(() => editor.testOutput(), expect.stringContaining('A stored log'));
   await editor.screenshot('stored-results');
