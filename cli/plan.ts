@@ -3,9 +3,9 @@ import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
 import { isFile } from '../common/folders';
 import { appendTo } from '../common/maps';
-import { WatcherPool } from '../project/launch/watcher-pool';
+import { testFilesOf, WatcherPool } from '../project/launch/watcher-pool';
 import { WatcherSlots } from '../project/launch/watcher-slots';
-import { isOutsideRunAll } from '../project/routing/borrowed-jests';
+import { isOutsideRunAll, mayGiveVerdict } from '../project/routing/borrowed-jests';
 import { isWithinAnyOf } from '../project/routing/claims';
 import type { Route } from '../project/routing/route';
 import { dispatch } from '../project/routing/send-to-watchers';
@@ -67,7 +67,9 @@ export async function planFor(
   const parts = new Map<string, FileRef[]>();
   const plannedFiles = new Set<string>();
   const errors: unknown[] = [];
-  const isFit = (jest: JestProcess) => (forCheck ? jest.canCheck : startsNothing || !jest.status.stuck);
+  const setups = pool.watchers.map(({ setup }) => setup);
+  const isFit = (jest: JestProcess) =>
+    forCheck ? mayGiveVerdict(jest, setups) : startsNothing || !jest.status.stuck;
   const borrowed = client.watchers.filter((jest) => !client.owns(jest) && isFit(jest));
   const addToPlan = ({ info }: JestProcess, refs: FileRef[]) =>
     refs.forEach((ref) => appendTo(parts, info.id, ref));
@@ -94,9 +96,15 @@ export async function planFor(
     ) ?? [];
   if (unplannedPaths.length > 0) await planRoute({ paths: unplannedPaths });
 
+  // A Jest of the `test` script that has no test file gets an empty part, because that can fail the script.
+  for (const { jest, setup } of forCheck && isAll ? pool.watchers : []) {
+    const hasTests = testFilesOf(jest?.projects ?? []).some((file) => !jest?.filteredOut.has(file));
+    if (jest && setup.isInRunAll && (setup.call ?? parts.size === 0) && !hasTests)
+      parts.set(jest.info.id, []);
+  }
+
   // A `no-tests` error is dropped, because the command has a better message for a path without tests.
   const error = errors.find((each) => (each as TetherError).code !== 'no-tests');
-  const setups = pool.watchers.map(({ setup }) => setup);
   const isOutside = (jest: JestProcess) => {
     const ownWatcher = pool.watchers.find((watcher) => watcher.jest === jest);
     return ownWatcher ? !ownWatcher.setup.isInRunAll : isOutsideRunAll(jest, setups);

@@ -35,12 +35,15 @@ export function defaultStoresFolder(env = process.env): string {
   return join(chosen && isAbsolute(chosen) ? chosen : usual, 'jest-tether', 'store');
 }
 
+/** Returns the folder that holds all of our files. A store that the user has named may hold others too. */
+export const formatFolderIn = (store: string): string => join(store, 'format-1');
+
 /**
  * Returns the part of a store that belongs to the checkout. It goes by the name in the root's package.json, which every
  * clone has, so that several projects can share one store.
  */
 export const projectFolderIn = (store: string, root: string): string =>
-  join(store, 'format-1', shortHash(packageNameAt(root)));
+  join(formatFolderIn(store), shortHash(packageNameAt(root)));
 
 /** Returns no names for a folder that cannot be read. */
 export function namesIn(folder: string): string[] {

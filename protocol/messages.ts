@@ -176,7 +176,10 @@ export interface ChangedFile {
 
 /** Asks for the verdict on test files as they are on disk. Only the files that have no current pass run. */
 export interface CheckRequest {
-  /** By default, these are all the files that the watcher's script runs. */
+  /**
+   * By default, these are all the files that the watcher's script runs. An empty list says that the script has none,
+   * which fails as it does in Jest.
+   */
   files?: FileRef[];
   /** Narrows `files` to those that lie at or below one of these paths, or that use one of them. */
   related?: string[];
@@ -193,6 +196,20 @@ export interface TestOrFile extends FileRef {
   test?: TestRef;
 }
 
+export interface CheckedSource {
+  file: string;
+  /** Whether this Jest would collect coverage from the file. */
+  isCovered: boolean;
+  lines: LineState[];
+  /**
+   * The first and last line of each statement, function and branch, outermost first. It is absent if the file's code
+   * is not known.
+   */
+  spans?: [number, number][];
+  /** Why some lines have no state. */
+  warnings: string[];
+}
+
 export interface CheckVerdict {
   /** A file that is in neither list was left out by Jest, because of `bail` or a `filter`. */
   ran: FileRef[];
@@ -205,8 +222,8 @@ export interface CheckVerdict {
   failedBefore: TestOrFile[];
   /** With `all`, the results that differ from those of a record that was current. `was` and `now` are statuses. */
   contradictions: (TestOrFile & { was: string; now: string })[];
-  /** The line states of the changed source files. `warnings` says why some lines have none. */
-  sources: { file: string; lines: LineState[]; warnings: string[] }[];
+  /** The changed modules that this Jest has, or that its tests use. */
+  sources: CheckedSource[];
   /** Why this Jest could not record which lines the tests reach. */
   withoutReach?: string;
 }

@@ -96,7 +96,15 @@ const verdict = v.object({
   failures: v.array(fileResult),
   failedBefore: v.array(testOrFile),
   contradictions: v.array(v.object({ ...testOrFile.entries, was: text, now: text })),
-  sources: v.array(v.object({ file: path, lines: lineStates, warnings: texts })),
+  sources: v.array(
+    v.object({
+      file: path,
+      isCovered: v.boolean(),
+      lines: lineStates,
+      spans: v.optional(v.array(v.strictTuple([count, count]))),
+      warnings: texts,
+    }),
+  ),
   withoutReach: v.optional(text),
 });
 

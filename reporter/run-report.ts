@@ -63,7 +63,9 @@ export class RunReport {
       const cannotWrite = jestResult.tether?.cannotWrite;
       if (cannotWrite) this.run.refusal = new TetherError(cannotWrite, 'cannot-write');
       guarded(() => this.#coverage.add(result, jestResult));
-      return guarded(() => this.session.records?.finished(result)) ?? result;
+      const { added = 0, updated = 0 } =
+        (jestResult.snapshot as Partial<NotedFile['snapshot']> | undefined) ?? {};
+      return guarded(() => this.session.records?.finished(result, added + updated > 0)) ?? result;
     });
   }
 

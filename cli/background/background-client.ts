@@ -24,17 +24,13 @@ import { ownRuntime, ownVariables } from './variables';
 const MOST_ATTEMPTS = 20;
 export const namesOf = (variables: string[]): string => listed(variables, 5);
 
-/** True while a background process that this command starts is not meant to outlive the command. */
-let startsTemporary = false;
+/** Set while the background processes that this command starts are not meant to outlive it. */
+let temporary: { hasStarted: boolean } | undefined;
 
-/** Calls `work`, and then ends the project's background process, unless that was running already. */
+/** Calls `work`, and then ends the project's background process if `work` has started it. */
 export async function endingNewBackground<T>(root: string, work: () => Promise<T>): Promise<T> {
-  const background = new Background(root);
-  const wasRunning = await background.connect();
-  background.release();
-  if (wasRunning) return work();
-  startsTemporary = true;
-  return work().finally(() => background.stop({ whenIdle: true }));
+  const started = (temporary = { hasStarted: false });
+  return work().finally(() => started.hasStarted && new Background(root).stop({ whenIdle: true }));
 }
 
 export class Background {
@@ -142,10 +138,11 @@ export class Background {
    */
   async #spawn(): Promise<undefined> {
     idleLimitMs();
+    if (temporary) temporary.hasStarted = true;
     const child = withoutInheritedDescriptors(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
       spawn(
         process.execPath,
-        [join(__dirname, 'cli-background.cjs'), this.root, ...(startsTemporary ? [TEMPORARY_FLAG] : [])],
+        [join(__dirname, 'cli-background.cjs'), this.root, ...(temporary ? [TEMPORARY_FLAG] : [])],
         {
           cwd: tmpdir(),
           env: {

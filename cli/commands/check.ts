@@ -52,8 +52,10 @@ async function runCheck(
       paths.every(hasTestsFor(plan)) ? send(client, plan, request, await change, plan.hasOneJest) : undefined,
     ));
   if (ofOwnJests) return ofOwnJests;
-  const checked = await withWatchers({ start: true, forCheck: true }, async (client, plan) =>
-    send(client, plan, request, await change, true),
+  const everything = paths && [projectRoot(), ...paths];
+  const checked = await withWatchers(
+    { start: true, forCheck: true, paths: everything },
+    async (client, plan) => send(client, plan, request, await change, true),
   );
   if (paths && !request.shard && checked.outcome.ran.length + checked.outcome.reused.length === 0)
     throw noMatch(
@@ -79,10 +81,10 @@ async function send(
       { type: 'check', ...request, files, changes },
     ]),
   );
-  const outcome = outcomeOf(replies, change);
+  const outcome = outcomeOf(replies, change, process.cwd());
   if (hasEveryJest && !request.shard) return { outcome, runErrors };
   // The tests that were left out may reach any line.
-  return { outcome: { ...outcome, untested: [], lineWarnings: [], whyLinesAreUnknown: [] }, runErrors };
+  return { outcome: { ...outcome, untested: [], lineWarnings: [] }, runErrors };
 }
 
 function shardOf(given: string | undefined): CheckRequest['shard'] {

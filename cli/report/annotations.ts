@@ -2,7 +2,7 @@
 import { relative, sep } from 'node:path';
 import { checkoutAround } from '../../common/checkout';
 import { shortened } from '../../common/text';
-import { describeUntested, type UntestedLine } from '../../features/check/editor/outcome';
+import { describeUntested, type UntestedLine } from '../../features/check/editor/untested-lines';
 import { fullName } from '../../protocol/selection';
 import { withoutControls } from '../output';
 import { projectRoot } from '../project';

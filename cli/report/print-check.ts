@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { textOf } from '../../common/folders';
 import { groupBy } from '../../common/maps';
 import { shortened, splitLines, withoutBom } from '../../common/text';
-import { type CheckOutcome, summaryLineOf, type UntestedLine } from '../../features/check/editor/outcome';
+import { type CheckOutcome, summaryLineOf } from '../../features/check/editor/outcome';
+import type { UntestedLine } from '../../features/check/editor/untested-lines';
 import type { FileRef, TestOrFile } from '../../protocol/messages';
 import { fileKey, testKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
@@ -28,14 +29,14 @@ export async function printCheck(
   outcome: CheckOutcome,
   { runErrors, requiresTested, asJson }: Options,
 ): Promise<number> {
-  const { counts, untested, whyLinesAreUnknown, contradictions } = outcome;
+  const { counts, untested, contradictions } = outcome;
   const report = { ...(await failuresOf(outcome)), runErrors };
   // After a failure, the lines of whatever did not load are unknown, which needs no warning of its own.
-  const warnings = [
-    ...outcome.warnings,
-    ...whyLinesAreUnknown,
+  const whyLinesAreUnknown = [
+    ...outcome.whyLinesAreUnknown,
     ...(hasFailed(report) ? [] : outcome.lineWarnings),
   ];
+  const warnings = [...outcome.warnings, ...whyLinesAreUnknown];
   const isUntested = requiresTested && untested.some(({ state }) => state === 'unreached');
   const code = hasFailed(report) || isUntested ? 1 : requiresTested && whyLinesAreUnknown.length > 0 ? 2 : 0;
   const annotations = isGitHubActions() ? annotationsOf(report, rangesOf(untested), requiresTested) : [];

@@ -10,7 +10,8 @@ import {
 } from 'vscode';
 import { groupBy } from '../../common/maps';
 import { counted } from '../../common/text';
-import { describeUntested, summaryLineOf, type UntestedLine } from '../../features/check/editor/outcome';
+import { summaryLineOf } from '../../features/check/editor/outcome';
+import { describeUntested, type UntestedLine } from '../../features/check/editor/untested-lines';
 import type { Folder } from '../../workspace/folder';
 import type { Workspace } from '../../workspace/workspace';
 import { command, inform, log, warn } from '../messages';

@@ -47,7 +47,7 @@ export function registerReview(workspace: Workspace): Disposable {
    * Wraps an action so that only one runs at a time. Otherwise a double click could accept a snapshot that the user has
    * not seen.
    */
-  const step = (action: () => unknown) => async () => {
+  const step = (action: () => unknown) => async (): Promise<void> => {
     if (isBusy) return;
     setBusy(true);
     try {
@@ -56,6 +56,8 @@ export function registerReview(workspace: Workspace): Disposable {
     } finally {
       setBusy(false);
     }
+    // The results may have changed while the action kept `leaveSettled` from running.
+    if (review?.isSettled) await leaveSettled();
   };
 
   /**

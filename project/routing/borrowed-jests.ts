@@ -44,6 +44,41 @@ export function runsSameFiles(jest: JestProcess, setup: Setup): boolean {
   return !isNarrowed && filters.length === 0;
 }
 
+/** The flags that cannot change the result of a test file. Those that choose files are compared elsewhere. */
+const FLAG_WITHOUT_EFFECT =
+  /^(watch.*|only.*|changed.*|lastCommit|(collect)?coverage.*|maxWorkers|runInBand|verbose|silent|colou?rs?|ci|reporters|notify.*|config|passWithNoTests|forceExit|cache.*|json|outputFile|useStderr|logHeapUsage|testPathPatterns?|testNamePattern|bail|[bcfiotw])$/i;
+
+/**
+ * Whether a borrowed Jest can give `check` the verdict of the `test` script. It must have the script's options. A Jest
+ * does not report the variables that it was started with, so a script that sets any needs a Jest of our own.
+ */
+export function mayGiveVerdict(jest: JestProcess, setups: readonly Setup[]): boolean {
+  if (!jest.canCheck || jest.info.owner) return jest.canCheck;
+  const flags = flagsWithEffect(jest.info.start?.args ?? []);
+  return setups
+    .filter((setup) => hasConfigOf(jest, setup) || isWithin(packageOf(jest), setup.cwd))
+    .filter(({ isInRunAll }) => isInRunAll)
+    .every(({ call, settings }) => {
+      const setsVariables =
+        call?.nodeOptions !== undefined ||
+        /(^|\s)\w+=/.test(call?.text ?? '') ||
+        Object.keys(settings.env).length > 0;
+      return (
+        !setsVariables && (call?.sign ?? 'jest') === 'jest' && flagsWithEffect(call?.args ?? []) === flags
+      );
+    });
+}
+
+function flagsWithEffect(args: string[]): string {
+  const flags = args.flatMap((arg, index) => {
+    const [, name, value] = /^--?(?:no-)?([^=]+)(=.*)?$/s.exec(arg) ?? [];
+    if (!name || FLAG_WITHOUT_EFFECT.test(name.replaceAll('-', ''))) return [];
+    const next = args[index + 1];
+    return value === undefined && next && !next.startsWith('-') ? `${arg}=${next}` : arg;
+  });
+  return flags.sort().join('\0');
+}
+
 /** Whether the set-up's script filters by test name. No other Jest can be made to apply that filter. */
 export const filtersByName = ({ call }: Setup): boolean => hasNameFilter(call?.args ?? []);
 

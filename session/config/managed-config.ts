@@ -93,6 +93,8 @@ function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: R
     globalConfig: Object.freeze({
       ...globalConfig,
       ...(plan && { tetherPlan: withoutProjectNumbers(plan, configs) }),
+      // Watch mode overwrites this option, which `check` needs.
+      tetherPassesWithNoTests: globalConfig.passWithNoTests,
       // A run that wants coverage asks for it.
       collectCoverage: false,
       reporters: [...reporters, [entryPath('reporter'), {}]] as Config.GlobalConfig['reporters'],

@@ -3,6 +3,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { changeSince } from '../../features/check/editor/git';
 import { outcomeOf } from '../../features/check/editor/outcome';
+import { untestedLinesOf } from '../../features/check/editor/untested-lines';
 import { folderWith } from '../launch/folder-with';
 
 const git = (cwd: string, ...args: string[]) =>
@@ -46,6 +47,7 @@ test('the changed lines are those that differ from the merge base, whatever thei
   const sources = Object.entries(lengths).map(([name, length]) => ({
     file: join(root, name),
     lines: Array.from({ length }, (_, index) => ({ line: index + 1, state: 'unreached' })),
+    isCovered: true,
     warnings: [],
   }));
   const verdict = {
@@ -57,7 +59,7 @@ test('the changed lines are those that differ from the merge base, whatever thei
     contradictions: [],
     sources,
   };
-  const { untested } = outcomeOf([{ verdict } as any], change);
+  const { untested } = outcomeOf([{ verdict } as any], change, root);
   expect(untested.map(({ file, line }) => `${relative(root, file)}:${line}`)).toEqual([
     'é "a".js:1',
     'é "a".js:3',
@@ -67,7 +69,7 @@ test('the changed lines are those that differ from the merge base, whatever thei
 });
 
 test('no repository, no commit, an unknown base and a shallow clone each get their own message', async () => {
-  const [root, other] = [repository(), folderWith({})];
+  const [root, other] = [repository(), folderWith({ 'a.js': '' })];
   const problemIn = async (folder: string, since?: string) => (await changeSince(folder, since)).problem;
   expect(await problemIn(other)).toMatch(/not in a git repository/);
   git(other, 'init', '-q');
@@ -76,4 +78,28 @@ test('no repository, no commit, an unknown base and a shallow clone each get the
   git(other, 'clone', '-q', '--depth=1', `file://${root}`, 'shallow');
   for (const since of [undefined, 'HEAD~1'])
     expect(await problemIn(join(other, 'shallow'), since)).toMatch(/shallow clone.*--unshallow/);
+});
+
+test("a change to a statement's later line is judged by its first line, and a line without a state is not known", () => {
+  const before = 'const f = () => {\n  return {\n    amount: 1,\n  };\n};\n';
+  const judge = (after: string, ...states: string[]) => {
+    const lines = states.map((state, index) => ({ line: index + 1, state }));
+    const { untested, isKnown } = untestedLinesOf({ file: 'f.js', before, after }, [
+      {
+        lines,
+        spans: [
+          [1, 5],
+          [2, 4],
+        ],
+      } as any,
+    ]);
+    return isKnown ? untested.map(({ line }) => line) : 'not known';
+  };
+  const edited = before.replace('1', '2');
+  expect(judge(edited, 'unreached', 'unreached')).toEqual([3]);
+  expect(judge(edited.replace('return', 'throw'), 'unreached', 'unreached')).toEqual([2]);
+  expect(judge(edited, 'passed', 'passed')).toEqual([]);
+  expect(judge(edited, 'passed')).toBe('not known');
+  expect(judge(before.replace('  };', '  }; // A comment'), 'unreached', 'unreached')).toEqual([]);
+  expect(judge(`${before}type Amount = number;\n`)).toEqual([]);
 });

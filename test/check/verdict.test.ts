@@ -180,7 +180,7 @@ inLastTier(() => {
         `reporters: ['default', './reporter.js'], coverageThreshold: { global: { lines: 100 } }`,
       ),
       'reporter.js': `module.exports = class { onRunComplete(_, { testResults }) {
-        if (testResults.length > 0) require('fs').writeFileSync('report.txt', Date.now() + ' ' + testResults.length);
+        require('fs').writeFileSync('report.txt', Date.now() + ' ' + testResults.length);
       } };`,
       'spawns.test.js': `test('spawns', () => void require('child_process').execSync('echo'));`,
     });
@@ -211,11 +211,60 @@ inLastTier(() => {
     expect(project.read('count.txt')).toBe('..');
   });
 
+  test('a failure stands if its run has written what makes it pass, and after `bail` no file goes unchecked', async () => {
+    const { project, check } = checkProject(30, {
+      'jest.config.js': configs.stock('bail: 1, maxWorkers: 1'),
+      'golden.test.js': `test('golden', () => {
+        const fs = require('fs');
+        if (fs.existsSync('golden.txt')) return;
+        fs.writeFileSync('golden.txt', '');
+        throw new Error('Written');
+      });`,
+    });
+    expect(await check()).toBe('1, ran: golden, reused: ');
+
+    const latch = project.latch();
+    project.write({
+      'value.js': 'module.exports = 1;',
+      // Jest runs the largest file first.
+      'golden.test.js': `test('first', async () => { const value = require('./value'); ${latch.wait} expect(value).toBe(2); });`,
+      'second.test.js': `test('second', () => expect(1).toBe(2));`,
+    });
+    const checking = check();
+    await latch.reached();
+    project.write({ 'value.js': 'module.exports = 2;' });
+    latch.open();
+    expect(await checking).toMatch(/^1, ran: .*second, reused: $/);
+  });
+
+  test('what globalSetup has left in a Jest that is up makes no test pass, and neither does an inline snapshot that is undone', async () => {
+    const inline = `test('inline', () => expect(1).toMatchInlineSnapshot());`;
+    const { project, check } = checkProject(30, {
+      'jest.config.js': configs.stock(`globalSetup: './setup.js'`),
+      'setup.js': `module.exports = () => void (process.env.MODE ??= require('fs').readFileSync('mode.txt', 'utf8'));`,
+      'mode.txt': 'good',
+      'mode.test.js': `test('mode', () => expect(process.env.MODE).toBe('good'));`,
+      'inline.test.js': inline,
+    });
+    expect((await project.cli(['run', '--start'])).code).toBe(0);
+    project.write({ 'inline.test.js': inline });
+    expect(await check()).toBe('1, ran: inline, reused: mode');
+    project.write({ 'mode.txt': 'bad' });
+    expect(await check(['mode.test.js'])).toBe('1, ran: mode, reused: ');
+  });
+
+  test('a script that finds no test file has the verdict of Jest', async () => {
+    const { project, check } = checkProject(29, {});
+    expect(await check()).toBe('1, ran: , reused: ');
+    project.write({ 'package.json': manifest({ scripts: { test: 'jest --passWithNoTests' } }) });
+    expect(await check()).toBe('0, ran: , reused: ');
+  });
+
   test('a run that Jest fails as a whole leaves no pass to reuse', async () => {
     const { project, check } = checkProject(30, {
       ...SHOP,
       'jest.config.js': configs.stock(`reporters: ['./reporter.js']`),
-      'reporter.js': `module.exports = class { onRunComplete(_, { numTotalTests }) { if (numTotalTests) process.exitCode = 1; } };`,
+      'reporter.js': `module.exports = class { onRunComplete() { process.exitCode = 1; } };`,
     });
     for (let time = 0; time < 2; time++) expect(await check()).toBe('1, ran: label total, reused: ');
     project.write({
@@ -323,7 +372,7 @@ inLastTier(() => {
     );
   });
 
-  test("check uses a terminal's watcher without turning its reach on, unless that watcher's config is out of date", async () => {
+  test("check uses a terminal's watcher without turning its reach on, unless that watcher lacks the script's flags or is out of date", async () => {
     const { project, json, check, processes } = checkProject(30, {
       ...SHOP,
       'jest.config.js': configs.runner(),
@@ -339,6 +388,12 @@ inLastTier(() => {
     ]);
 
     project.write({
+      'package.json': manifest({ scripts: { test: 'jest --setupFiles ./broken.js' } }),
+      'broken.js': 'throw new Error();',
+    });
+    expect(await check()).toBe('1, ran: label total, reused: ');
+    project.write({
+      'package.json': manifest({ scripts: { test: 'jest' } }),
       'jest.config.js': configs.runner(`setupFiles: ['./broken.js']`),
       'broken.js': 'throw new Error();',
     });

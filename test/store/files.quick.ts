@@ -143,7 +143,7 @@ test('the frozen sample of format 1 opens, whole', () => {
     result: { tests: [{ titles: ['total'], status: 'passed', logs: [{ text: 'A log' }] }] },
   });
   expect(read('failed').result?.tests).toMatchObject([
-    { status: 'failed', errors: [{ expected: '"b"', stack: [{ file: expect.stringContaining(ROOT) }] }] },
+    { status: 'failed', errors: [{ expected: 'b', stack: [{ file: expect.stringContaining(ROOT) }] }] },
   ]);
   expect(read('partial').result?.tests.map(({ status }) => status)).toEqual(['passed', 'not-run']);
   const inputs = read('passed').scopes.flatMap((scope) => scope.inputs);

@@ -34,6 +34,9 @@ mainlyOn(29).test(
     expect((await project.cli(['why', 'label.test.js', '--json'], env)).json.changed).toEqual([
       { kind: 'code', name: project.path('cart.js') },
     ]);
+    const unsaved = project.cli(['run', '--unsaved', 'cart.js'], env);
+    unsaved.child.stdin!.end(CART.replace('price * count', "'unsaved text'"));
+    expect([(await unsaved).code, project.takeRan().includes('total')]).toEqual([0, true]);
     project.write({ 'cart.js': CART });
     await until(() => expect(project.marks(client)[0]).toBe('label.test.js > label: passed'));
     expect(project.takeRan()).toEqual([]);
@@ -41,8 +44,9 @@ mainlyOn(29).test(
     const folder = await storeFolder();
     const files = [...storedFiles(folder, 'entries'), ...storedFiles(folder, 'parts')];
     const stored = files.map((path) => gunzipSync(readFileSync(path))).join();
-    expect([stored.includes('A log'), stored.includes(env.SECRET), stored.includes(project.root)]).toEqual([
+    expect(['A log', env.SECRET, project.root, 'unsaved text'].map((text) => stored.includes(text))).toEqual([
       true,
+      false,
       false,
       false,
     ]);

@@ -39,10 +39,11 @@ async function start(project: Project) {
 }
 
 /** The project's files and Jest's cache. */
+/** The store is left out, because an earlier run on saved files may reach it at any time. It has a test of its own. */
 const everyFile = (project: Project) =>
   [project.root, project.scratch]
     .flatMap(filesBelow)
-    .filter((file) => !/sockets|[\\/]ran$/.test(file))
+    .filter((file) => !/sockets|[\\/]ran$|[\\/]format-1[\\/]/.test(file))
     .map((file) => `${file} ${fs.statSync(file).mtimeMs}`);
 
 mainlyOn(29).test(

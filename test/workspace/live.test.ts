@@ -73,7 +73,7 @@ test('marks, problems and lines follow typing, and a click or a value runs what 
   await folder.watchers.configure();
   document.edit(SOURCE.replace('2', '3'));
   expect(await click('b')).toEqual(['b']);
-  await showsTree(tree('✓ a (outdated)', '✗ b'));
+  await showsTree(tree('✓ a', '✗ b'));
   await folder.values.show(document.fileName, [4, 4]);
   expect(valueLines()).toContain('4: return 3');
   document.edit();

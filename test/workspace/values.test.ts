@@ -31,7 +31,7 @@ test('values are outdated by any change that their test depends on, saved or not
   const answered = () => folder.client.watchers[0].send({ type: 'dependents', file: price.fileName }).reply;
 
   await ask('total = 6');
-  other.edit('// unrelated');
+  other.edit('exports.unrelated = 1;');
   notes.edit('unrelated');
   await other.save();
   await shows(status, expect.stringContaining('1 outdated'));

@@ -16,6 +16,7 @@ import type { RunPlan } from '../../session/run-plan';
 import type { Session } from '../../session/session';
 import { CommandRun } from './command-run';
 import { LookGate } from './look-gate';
+import { ProjectReporters } from './project-reporters';
 import { RunReplacement, RunProgress } from './replacement';
 import { resolveRequest } from './resolve-request';
 import { RunFailure } from './run-failure';
@@ -54,6 +55,8 @@ export class Dispatcher {
   readonly #saveRuns: SaveRuns;
   readonly #lookGate: LookGate;
   readonly #runFailure = new RunFailure();
+  /** Absent in a terminal, where the reporters see every run. */
+  readonly #reporters?: ProjectReporters;
   /** Jest starts its first run as soon as it has loaded us. */
   #state: State = { name: 'jest-run' };
   /**
@@ -75,6 +78,7 @@ export class Dispatcher {
     this.#saveRuns = session.policy.runsOnSave
       ? new TerminalSaveRuns(session, controls, changes)
       : NO_SAVE_RUNS;
+    if (!session.policy.runsOnSave) this.#reporters = new ProjectReporters(controls.config);
     this.#lookGate = new LookGate(changes);
     session.on('reported', (results) => {
       this.#runFailure.reported(results, this.#commandRun?.plan?.snapshots !== undefined);
@@ -160,6 +164,7 @@ export class Dispatcher {
     const { wasInterrupted } = results;
     const run = this.#commandRun;
     const coversOnlySome = this.#coversOnlySome;
+    this.#reporters?.leaveOut();
     this.#saveRuns.runCompleted(results, this.#isOneOff);
     if (coversOnlySome) this.#memory.restoreFailures(results);
     this.#lookGate.close();
@@ -289,6 +294,8 @@ export class Dispatcher {
       this.#state = { name: 'jest-run' };
       if (!accepted) return false;
     }
+    // Jest creates the reporters only after it has found the test files, which takes at least a turn of the event loop.
+    this.#reporters?.include();
     const commands = waiters.map(({ id }) => id);
     const isAutomatic = waiters.length === 0 || (plan?.automatic === true && !plan.snapshots);
     const run = new CommandRun(this.session.beginRun(commands, plan), waiters, isPromptOpen, isAutomatic);

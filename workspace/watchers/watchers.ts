@@ -4,7 +4,7 @@ import type { ManagedWatcher } from '../../project/launch/managed-watcher';
 import { followReachSetting } from '../../project/launch/reach-setting';
 import { testFilesOf, type WatcherPool } from '../../project/launch/watcher-pool';
 import { AutoRuns } from '../../project/routing/auto-runs';
-import { isOutsideRunAll } from '../../project/routing/borrowed-jests';
+import { isOutsideRunAll, mayGiveVerdict } from '../../project/routing/borrowed-jests';
 import { Claims } from '../../project/routing/claims';
 import { runRelated } from '../../project/routing/related';
 import type { Use } from '../../project/routing/route';
@@ -48,6 +48,15 @@ export class Watchers {
     const { scope, pool, notices } = this.parts;
     await dispatch(pool, { paths, signal, accepts: (file) => scope.owns(file) }, use);
     notices.searchUntetheredWatcher();
+  }
+
+  /** Calls `use` for each Jest that the `test` script stands for, as `jest-tether check` finds them. */
+  async forCheck(signal: AbortSignal, use: Use): Promise<void> {
+    const { scope, pool } = this.parts;
+    await pool.configured;
+    const setups = pool.watchers.map(({ setup }) => setup);
+    const borrowed = pool.terminalWatchers.filter((jest) => mayGiveVerdict(jest, setups));
+    await dispatch(pool, { signal, borrowed, repeatsFiles: true, accepts: (file) => scope.owns(file) }, use);
   }
 
   /**

@@ -27,11 +27,11 @@ export class Checks {
         });
         if (reply) replies.push(reply);
       };
-      return watchers.forFiles(undefined, signal, check);
+      return watchers.forCheck(signal, check);
     });
     if (!wasCarriedOut) return undefined;
     return {
-      ...outcomeOf(replies, await pendingChange),
+      ...outcomeOf(replies, await pendingChange, scope.root),
       runFailures: replies.flatMap(({ failure }) => failure ?? []),
     };
   }

@@ -1,21 +1,14 @@
 /** Joins the verdicts of a project's Jests with git's account of the change. The command line and the editor share this. */
 import { createHash } from 'node:crypto';
+import { relative } from 'node:path';
 import { textOf } from '../../../common/folders';
-import { lineMoves } from '../../../common/line-moves';
 import { groupBy } from '../../../common/maps';
-import { mergeLineStates } from '../../../protocol/line-states';
-import type { ChangedFile, CheckVerdict, Reply } from '../../../protocol/messages';
+import type { ChangedFile, CheckedSource, CheckVerdict, Reply } from '../../../protocol/messages';
 import { TetherError } from '../../../protocol/tether-error';
 import type { Change, FileChange } from './git';
+import { type UntestedLine, untestedLinesOf } from './untested-lines';
 
-/** In a file with more changed lines than this, every line counts as changed. */
-const MOST_CHANGED_LINES = 5000;
-
-export interface UntestedLine {
-  file: string;
-  line: number;
-  state: 'unreached' | 'partial';
-}
+const NOT_LOADED = 'It does not compile, or a test that starts a process may run it.';
 
 export interface CheckOutcome extends Omit<CheckVerdict, 'sources' | 'withoutReach'> {
   untested: UntestedLine[];
@@ -32,7 +25,8 @@ export const changesForJest = ({ files }: Change): ChangedFile[] | undefined =>
     before: before === null ? '' : before && createHash('sha1').update(before).digest('base64'),
   }));
 
-export function outcomeOf(replies: Reply[], { files = [], problem }: Change): CheckOutcome {
+/** Warnings name files by their paths from `root`. */
+export function outcomeOf(replies: Reply[], { files = [], problem }: Change, root: string): CheckOutcome {
   const verdicts = replies.map(verdictIn);
   const all = <Item>(pick: (verdict: CheckVerdict) => Item[]) => verdicts.flatMap(pick);
   const total = (status: keyof CheckVerdict['counts']) =>
@@ -45,7 +39,9 @@ export function outcomeOf(replies: Reply[], { files = [], problem }: Change): Ch
     withoutReach ? [`Untested lines are not known. ${withoutReach}`] : [],
   );
   // A Jest without reach may have run any line, so no line is called untested then.
-  const judged = withoutReach.length > 0 ? [] : files.toSorted((a, b) => a.file.localeCompare(b.file));
+  const judged = (withoutReach.length > 0 ? [] : files)
+    .toSorted((a, b) => a.file.localeCompare(b.file))
+    .map((change) => judgeLines(change, sources.get(change.file) ?? [], root));
   return {
     ran: all(({ ran }) => ran),
     reused: all(({ reused }) => reused),
@@ -58,9 +54,9 @@ export function outcomeOf(replies: Reply[], { files = [], problem }: Change): Ch
     failures: all(({ failures }) => failures),
     failedBefore: all(({ failedBefore }) => failedBefore),
     contradictions: all(({ contradictions }) => contradictions),
-    untested: judged.flatMap((change) => untestedLinesOf(change, sources.get(change.file) ?? [])),
+    untested: judged.flatMap(({ untested }) => untested),
     whyLinesAreUnknown: [...new Set([problem ?? [], withoutReach].flat())],
-    lineWarnings: [...new Set([...sources.values()].flat().flatMap(({ warnings }) => warnings))],
+    lineWarnings: judged.flatMap(({ warnings }) => warnings),
     warnings: [...new Set(replies.flatMap(({ warnings = [] }) => warnings))],
   };
 }
@@ -80,11 +76,6 @@ export function summaryLineOf({ counts, failures, ran, reused }: CheckOutcome): 
   return `${totals.filter(Boolean).join(', ')}: ${files(ran.length)} ran, ${number(reused.length)} unchanged`;
 }
 
-export const describeUntested = ({ state }: Pick<UntestedLine, 'state'>): string =>
-  state === 'unreached'
-    ? 'No test reaches this changed line.'
-    : 'The tests reach only a part of this changed line.';
-
 function verdictIn({ verdict, error }: Reply): CheckVerdict {
   if (verdict) return verdict;
   throw new TetherError(
@@ -93,16 +84,13 @@ function verdictIn({ verdict, error }: Reply): CheckVerdict {
   );
 }
 
-function untestedLinesOf(
-  { file, before, beforeRename }: FileChange,
-  answers: CheckVerdict['sources'],
-): UntestedLine[] {
-  const untested = mergeLineStates(answers.map(({ lines }) => lines)).flatMap(({ line, state, outdated }) =>
-    !outdated && (state === 'unreached' || state === 'partial') ? { file, line, state } : [],
-  );
-  const earlier = before ?? beforeRename;
-  if (untested.length === 0 || !earlier) return untested;
-  const moves = [...lineMoves(earlier.toString(), textOf(file), MOST_CHANGED_LINES).values()];
-  const unchanged = new Set(moves.flatMap(({ line, isEdited }) => (isEdited ? [] : line)));
-  return untested.filter(({ line }) => !unchanged.has(line));
+function judgeLines({ file, before, beforeRename }: FileChange, answers: CheckedSource[], root: string) {
+  if (!answers.some(({ isCovered }) => isCovered)) return { untested: [], warnings: [] };
+  const texts = { file, before: (before ?? beforeRename ?? '').toString(), after: textOf(file) };
+  const { untested, isKnown } = untestedLinesOf(texts, answers);
+  const reasons = [...new Set(answers.flatMap(({ warnings }) => warnings))].join(' ') || NOT_LOADED;
+  return {
+    untested,
+    warnings: isKnown ? [] : [`Not every changed line of ${relative(root, file)} can be judged. ${reasons}`],
+  };
 }

@@ -47,7 +47,9 @@ export class Checks {
       if (command.shard ?? command.related ?? !command.files) await parts.session.lookAtDisk();
       const rounds = new Rounds(parts.changes, await chosenFiles(command, parts), this.#reuseRule(command));
       const failure =
-        (await this.#runRounds(rounds, command.id, sender)) ?? (await this.#failureOfUnrun(rounds.files));
+        (await this.#runRounds(rounds, command.id, sender)) ??
+        (await this.#failureOfUnrun(rounds.files)) ??
+        this.#failureForNoTests(command);
       const { changes } = command;
       const verdict: CheckVerdict = {
         ...summaryOf(rounds.files),
@@ -99,8 +101,7 @@ export class Checks {
         const { error, failure } = await new Promise<Parameters<Answer>[0]>((answer) =>
           this.parts.enqueue({ type: 'check', id, plan }, answer, sender),
         );
-        // A round matches no test if the project's `filter` or the script's name pattern leaves all of its tests out.
-        if (error && error.code !== 'no-match') throw new TetherError(error.message, error.code);
+        if (error) throw new TetherError(error.message, error.code);
         if (failure) failures.add(failure);
       }
     } finally {
@@ -112,7 +113,7 @@ export class Checks {
   /** Resolves to the failure that Jest would report for the projects of which no file has run. */
   async #failureOfUnrun(files: CheckedFile[]): Promise<string | undefined> {
     const projects = new Set(files.map(({ project }) => project));
-    for (const { project, runs } of files) if (runs > 0) projects.delete(project);
+    for (const { project, runs, result } of files) if (runs > 0 && result) projects.delete(project);
     const orphans = (
       await Promise.all([...projects].map(({ watched }) => orphanedSnapshotsIn(watched)))
     ).flat();
@@ -120,6 +121,13 @@ export class Checks {
     return names
       ? `Obsolete snapshots fail a run of Jest. These files have no test file, so remove them: ${names}.`
       : undefined;
+  }
+
+  #failureForNoTests({ files }: CheckRequest): string | undefined {
+    const { session, config } = this.parts;
+    const isRequired = !(config as { tetherPassesWithNoTests?: boolean }).tetherPassesWithNoTests;
+    if (files?.length !== 0 || !isRequired) return undefined;
+    return `Jest has found no test file in ${session.hello.rootDir}. Check testMatch in its config, or give it --passWithNoTests.`;
   }
 
   #failedBefore(files: CheckedFile[], base: Base): CheckVerdict['failedBefore'] {

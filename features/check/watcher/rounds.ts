@@ -2,16 +2,18 @@
  * Decides which test files a `check` runs. The first round runs those that have no current pass. A file may be edited
  * while the tests run, so further rounds run each file whose result has become outdated, until there is none.
  *
- * Two kinds of change do not lead to a further round:
+ * Three kinds of change do not lead to a further round:
  * - A file that changed only after the last result came. The project's reporters write their output then.
  * - A change that is not an edit of code, if it has outdated the same test file twice. Tests write such files themselves,
  *   and would run for ever.
+ * - A change that is not an edit of code, if the test file has failed. The failed run may have written what makes the
+ *   next one pass.
  */
 import { relative } from 'node:path';
 import { statsOf } from '../../../common/folders';
 import { listed } from '../../../common/text';
 import type { FileRef, FileResult } from '../../../protocol/messages';
-import { fileKey } from '../../../protocol/results';
+import { fileKey, hasFailure } from '../../../protocol/results';
 import { refusal } from '../../../session/commands/replies';
 import { CLOCK_TICK_MS } from '../../records/observer/fingerprints';
 import type { Input, TestRecord } from '../../records/shared/inputs';
@@ -35,6 +37,8 @@ export interface CheckedFile {
   outdatesItself?: boolean;
 }
 
+const hasFailed = ({ result }: CheckedFile): boolean => result !== undefined && hasFailure(result);
+
 export class Rounds {
   readonly #files: Map<string, CheckedFile>;
   #count = 0;
@@ -57,6 +61,8 @@ export class Rounds {
     const { world } = this.changes;
     const judges = new Map(world.projects.map((project) => [project, world.judgeOf(project)]));
     const due = this.files.filter((file) => this.#needsRun(file, judges.get(file.project) as Judge));
+    // After `bail`, the files that were left out get their turn if the failure is about to be replaced.
+    if (due.some(hasFailed)) due.push(...this.files.filter(({ runs, result }) => runs > 0 && !result));
     if (due.length > 0 && ++this.#count > MOST_ROUNDS) {
       const names = listed(due, 3, ({ ref }) => relative(world.places.root, ref.file));
       throw refusal(
@@ -87,8 +93,9 @@ export class Rounds {
     const causes = [...changed, ...open].filter((input) => !this.#hasChangedAfterTests(input));
     const isEdit = ({ kind, name }: Input) =>
       kind === 'code' || (kind === 'file' && file.project.graph.has(name));
-    file.outdatesItself = causes.length > 0 && file.runs > 1 && !causes.some(isEdit);
-    return causes.length > 0 && !file.outdatesItself;
+    if (causes.length === 0 || causes.some(isEdit)) return causes.length > 0;
+    file.outdatesItself = file.runs > 1;
+    return !file.outdatesItself && !hasFailed(file);
   }
 
   #hasChangedAfterTests({ kind, name }: Input): boolean {

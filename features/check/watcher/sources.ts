@@ -1,12 +1,13 @@
-/** Gives the line states of the changed files that tests are expected to reach. */
+/** Gives the line states of the changed modules. */
 import type * as Transform from '@jest/transform';
 import type { Config } from '@jest/types';
-import { relative } from 'node:path';
-import { isFile } from '../../../common/folders';
+import { isFile, textOf } from '../../../common/folders';
 import { SOURCE_FILE } from '../../../common/jest-files';
-import type { ChangedFile, CheckVerdict } from '../../../protocol/messages';
+import type { ChangedFile, CheckedSource } from '../../../protocol/messages';
+import { usesOurRunner } from '../../../session/run-plan';
 import type { Session } from '../../../session/session';
 import { requireFromJest } from '../../../session/user-jest';
+import { type InstrumentedModule, unpack, withoutShebang } from '../../reach/shared/instrumented-module';
 import type { ReachQueries } from '../../reach/watcher/queries';
 import type { ChangeTracker } from '../../records/watcher/change-tracker';
 import type { KnownProject } from '../../records/watcher/inputs/world';
@@ -18,38 +19,52 @@ interface Parts {
   config: Config.GlobalConfig;
 }
 
-export async function sourcesAmong(changed: ChangedFile[], parts: Parts): Promise<CheckVerdict['sources']> {
-  const { session, changes, queries } = parts;
-  const { projects } = changes.world;
-  const hasProbes = (file: string) =>
-    projects.some(({ watched }) => session.reach.versionsOf(watched.config, file).size > 0);
-  const files = changed
-    .map(({ file }) => file)
-    .filter((file) => isFile(file) && !projects.some(({ watched }) => watched.testPaths.includes(file)))
-    .filter(
-      (file) =>
-        (SOURCE_FILE.test(file) || hasProbes(file)) &&
-        projects.some((project) => isSourceOf(project, file, parts)),
-    );
-  const sources = files.map(async (file) => {
-    const { lines, warnings = [] } = await queries.answer({ type: 'lines', file });
-    if (warnings.length === 0 && !hasProbes(file))
-      warnings.push(
-        `It is not known which lines of ${relative(session.hello.rootDir, file)} the tests reach. It does not compile, or a test that starts a process may run it.`,
-      );
-    return { file, lines, warnings };
+export function sourcesAmong(
+  changed: ChangedFile[],
+  { session, changes, queries, config }: Parts,
+): Promise<CheckedSource[]> {
+  // A project with another runner, such as a linter, lists sources as its test files.
+  const projects = changes.world.projects.filter(({ watched }) => usesOurRunner(watched.config));
+  const testFiles = new Set(projects.flatMap(({ watched }) => watched.testPaths));
+  const modulesOf = (file: string) =>
+    projects.flatMap(({ watched }) => [...session.reach.versionsOf(watched.config, file).values()]);
+  // A module that Jest itself loads, such as a config or a transformer, is not one that tests are expected to reach.
+  const has = (project: KnownProject, file: string) =>
+    (project.watched.haste?.hasteFS.exists(file) === true ||
+      changes.testsThatUse(project, [file]).length > 0) &&
+    changes.world.isOnlyModule(project, file);
+  const sources = changed.flatMap(({ file }) => {
+    const isModule =
+      isFile(file) && !testFiles.has(file) && (SOURCE_FILE.test(file) || modulesOf(file).length > 0);
+    const owners = isModule ? projects.filter((project) => has(project, file)) : [];
+    if (owners.length === 0) return [];
+    return queries.answer({ type: 'lines', file }).then(({ lines, warnings = [] }) => {
+      const module = modulesOf(file).find(({ source }) => source === withoutShebang(textOf(file)));
+      const isCovered = owners.some(({ watched }) => wouldCollectCoverage(file, config, watched.config));
+      return { file, isCovered, lines, spans: module && spansIn(module), warnings };
+    });
   });
   return Promise.all(sources);
 }
 
-/** A source is a module that Jest would collect coverage from, and that is no part of Jest's own set-up. */
-function isSourceOf(project: KnownProject, file: string, { changes, config }: Parts): boolean {
+function wouldCollectCoverage(
+  file: string,
+  config: Config.GlobalConfig,
+  project: Config.ProjectConfig,
+): boolean {
   const { shouldInstrument } = requireFromJest<typeof Transform>('@jest/transform');
-  const options = { ...config, collectCoverage: true } as Transform.ShouldInstrumentOptions;
-  if (!shouldInstrument(file, options, project.watched.config)) return false;
-  const isUsed = changes.testsThatUse(project, [file]).length > 0;
-  return (
-    (isUsed || project.watched.haste?.hasteFS.exists(file) === true) &&
-    changes.world.isOnlyModule(project, file)
+  return shouldInstrument(
+    file,
+    { ...config, collectCoverage: true } as Transform.ShouldInstrumentOptions,
+    project,
   );
+}
+
+/** Returns undefined for a module that has probes but no source map to give them lines. */
+function spansIn({ probeTable }: InstrumentedModule): CheckedSource['spans'] {
+  const { probes } = unpack(probeTable);
+  const spans = probes.flatMap(({ kind, line, endLine }): [number, number][] =>
+    line ? [[line, kind === 'branch' ? line : (endLine ?? line)]] : [],
+  );
+  return spans.length > 0 || probes.length === 0 ? spans : undefined;
 }

@@ -57,9 +57,9 @@ export interface RecordKeeping {
   observed(ref: FileRef, observation: Observation): void;
   /**
    * Records a result, and returns it as it should be shown. It is marked as outdated if its inputs have changed
-   * already.
+   * already. `wroteSnapshots` is true if Jest has counted a snapshot as added or updated.
    */
-  finished(result: FileResult): FileResult;
+  finished(result: FileResult, wroteSnapshots?: boolean): FileResult;
   /** Whether the file's last run executed code that has changed since. */
   hasEnteredChange(ref: FileRef): boolean;
 }

@@ -23,7 +23,7 @@ const MOST_NEEDLESS_SHARE = 1 / 4;
 /** A store that is too large is cut to this share of its limit, so that the next write does not exceed it again. */
 const SHARE_AFTER_CUT = 3 / 4;
 /** A file that is younger than this may belong to a write that is still under way. */
-const WRITE_MS = 10 * 60_000;
+export const WRITE_MS = 10 * 60_000;
 
 export function prune(files: StoreFiles, now: number, mostBytes = MOST_BYTES): void {
   const entryFiles = storedFilesIn(files.pathOf('entries'));

@@ -14,8 +14,12 @@ import { type Entry, entryNamed, nameOf } from './entry-names';
 
 export type Subfolder = 'entries' | 'parts' | 'incoming';
 
-/** Thrown for a file that is missing, damaged or unreadable. */
-export class UnusableFile extends Error {}
+/** Thrown for a file that is missing, damaged or unreadable, or that is whole but does not fit our schema. */
+export class UnusableFile extends Error {
+  constructor(readonly reason: 'missing' | 'damaged' | 'foreign') {
+    super(`A file of the store is ${reason}.`);
+  }
+}
 
 const hashOf = (json: string): string => createHash('sha1').update(json).digest('hex');
 
@@ -93,14 +97,14 @@ export class StoreFiles {
     const json = unpackedTextOf(path);
     if (json !== undefined && hashOf(json) === hash) return json;
     this.#intactParts.delete(hash);
-    throw new UnusableFile();
+    throw new UnusableFile(existsSync(path) ? 'damaged' : 'missing');
   }
 
   #parse<T>(json: string, schema: v.GenericSchema<unknown, T>): T {
     const parsed = v.safeParse(v.pipe(v.string(), v.parseJson(), schema), withRoot(json, this.root), {
       abortEarly: true,
     });
-    if (!parsed.success) throw new UnusableFile();
+    if (!parsed.success) throw new UnusableFile('foreign');
     return parsed.output;
   }
 

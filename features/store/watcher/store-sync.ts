@@ -114,10 +114,11 @@ export class StoreSync implements StoredRecords {
   #restoreFile(project: KnownProject, ref: FileRef, entries: Entry[], reader: Reader): void {
     const records = entries.flatMap((entry) => {
       if (this.#known.has(entry.name)) return [];
-      this.#known.add(entry.name);
       const record = this.store.read(entry, () => reader.readRecord(entry, ref));
-      if (record) this.#entryNames.set(record, entry.name);
-      return record ?? [];
+      if (!record) return [];
+      this.#known.add(entry.name);
+      this.#entryNames.set(record, entry.name);
+      return record;
     });
     this.changes.keeper.restore(project, ref, records);
   }
@@ -136,6 +137,8 @@ export class StoreSync implements StoredRecords {
     const unsaved = this.#unsaved.splice(0);
     if (unsaved.length === 0) return;
     this.#saveAtExit('off');
+    // This Jest may have run code that is no longer on disk, under the fingerprints of what is.
+    if (this.session.status.configChanged) return;
     for (const { project, record } of unsaved) this.#compilations.learn(project, record);
     for (const project of this.changes.world.projects) this.#compilations.noteIfRemoved(project);
     this.store.write((writer) => {
@@ -160,6 +163,8 @@ export class StoreSync implements StoredRecords {
 
   readonly #saveAtOnce = (): void =>
     guarded(() => {
+      // A run that has not ended may have been about to fail, for example in `globalTeardown`.
+      this.changes.keeper.runClosed(true);
       this.changes.world.disk.refresh();
       this.changes.keeper.maker.finishAll();
       this.#saveRecords();

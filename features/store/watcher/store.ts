@@ -3,6 +3,7 @@
  * or written costs a run and one line of explanation, and never fails a run.
  */
 import type { Config } from '@jest/types';
+import { statsOf } from '../../../common/folders';
 import { groupBy } from '../../../common/maps';
 import { projectFolderIn, shortHash, STORE_VARIABLE } from '../../../common/store-folder';
 import { messageOf } from '../../../protocol/tether-error';
@@ -10,7 +11,7 @@ import { warn } from '../../../session/guard';
 import { unobserved } from '../../records/observer/file-system';
 import { stateOf } from '../../records/observer/fingerprints';
 import { type Entry, liveEntries } from './entry-names';
-import { MOST_BYTES, prune, removeAbandonedStores } from './pruning';
+import { MOST_BYTES, prune, removeAbandonedStores, WRITE_MS } from './pruning';
 import { StoreFiles, UnusableFile } from './store-files';
 import { Writer } from './writer';
 
@@ -57,19 +58,14 @@ export class Store {
     return hasChanged;
   }
 
-  /** Returns what `read` makes of the entry. If the entry is unusable, it is removed and the result is undefined. */
+  /** Returns what `read` makes of the entry, or undefined if the entry is unusable. */
   read<T>(entry: Entry, read: () => T): T | undefined {
     return unobserved(() => {
       try {
         return read();
       } catch (error) {
         if (!(error instanceof UnusableFile)) throw error;
-        // Another process may have pruned the entry since it was listed.
-        if (this.files.hasEntry(entry.name))
-          this.#report(
-            `The store in ${this.folder} has damaged or unreadable files, so some tests run again.`,
-          );
-        this.files.remove(this.files.pathOf('entries', entry.name));
+        this.#setAside(entry, error.reason);
         return undefined;
       }
     });
@@ -97,6 +93,19 @@ export class Store {
     const problems = [...this.#problems];
     this.#problems.clear();
     return problems;
+  }
+
+  /**
+   * An entry is removed unless it may still become usable. Its parts may be on their way, while one store is copied into
+   * another, and a later release may understand it.
+   */
+  #setAside(entry: Entry, reason: UnusableFile['reason']): void {
+    const path = this.files.pathOf('entries', entry.name);
+    const stats = statsOf(path);
+    // Another process may have pruned the entry since it was listed.
+    if (!stats || reason === 'foreign') return;
+    this.#report(`The store in ${this.folder} has damaged or unreadable files, so some tests run again.`);
+    if (reason === 'damaged' || Date.now() - stats.ctimeMs > WRITE_MS) this.files.remove(path);
   }
 
   #report(problem: string): void {

@@ -68,7 +68,11 @@ export class StoredCompilations {
     // Hashing the inputs has checked them again. After a change, the answers may be about their earlier content.
     if (!inputs || this.world.disk.hasChanges) return;
     this.store.write((writer) => {
-      const name = writer.writeCompiled(this.store.subjectOf(project.watched.config), inputs, onDisk.all);
+      const name = writer.writeCompiled(
+        this.store.subjectOf(project.watched.config),
+        inputs,
+        onDisk.all.filter(({ compiled }) => compiled.id),
+      );
       this.#stored.set(onDisk, { version: onDisk.version, name });
     });
   }

@@ -4,6 +4,7 @@
  */
 import { isInNodeModules, readIfPresent, statsOf } from '../../../../common/folders';
 import { getOrCreate } from '../../../../common/maps';
+import { isWithin } from '../../../../protocol/paths';
 import type { Aspect } from '../../observer/fingerprints';
 import type { CompilerReads } from '../../shared/observation';
 import type { DiskChange } from './disk';
@@ -28,7 +29,11 @@ export class CompilerInputs {
   #mayUseAnyFile = false;
   #hasMissedChange = false;
 
-  constructor(private readonly followed: FollowedPaths) {}
+  /** Reads within the `ignored` folders do not count. TypeScript lists a store that lies inside the project. */
+  constructor(
+    private readonly followed: FollowedPaths,
+    private readonly ignored: string[],
+  ) {}
 
   /**
    * Adds what a compiler has read. Returns whether a change was missed, which happens if a file changed after `since`
@@ -40,6 +45,7 @@ export class CompilerInputs {
     for (const name of variables) this.#variables.add(name);
     for (const { aspect, name, isOnlyForTypes } of files) {
       if (isOnlyForTypes ? this.#typedSources.has(name) : this.#aspects.get(name)?.has(aspect)) continue;
+      if (this.ignored.some((folder) => isWithin(folder, name))) continue;
       if (isOnlyForTypes) this.#typedSources.set(name, typedSourceAt(name));
       else getOrCreate(this.#aspects, name, () => new Set()).add(aspect);
       disk.refresh([name]);

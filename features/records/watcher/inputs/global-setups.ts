@@ -23,10 +23,14 @@ export class GlobalSetups {
   readonly #runs = new Map<string, SetupRun>();
   /** What the `globalSetup` modules read and wrote while they loaded, which happens only once. */
   readonly #loading: Uses;
+  /** The variables that the calls of each `globalSetup` have set. */
+  readonly #setVariables = new Map<string, string[]>();
 
+  /** `freshVariables` returns the environment of a new Jest, or undefined if a run need not start from that. */
   constructor(
     private readonly places: Places,
     private readonly processInputs: ProcessInputs,
+    private readonly freshVariables: () => NodeJS.ProcessEnv | undefined,
   ) {
     this.#loading = new Uses(places);
   }
@@ -55,6 +59,7 @@ export class GlobalSetups {
       if (!paths.has(path) || !call) return proceed();
       const startedAt = Date.now();
       const uses = new Uses(this.places, this.#loading);
+      const keepLeftovers = this.#hideLeftovers(path);
       let stop = listen(this.#loading);
       args[1] = (hook: unknown) => {
         stop();
@@ -63,9 +68,27 @@ export class GlobalSetups {
       };
       return (proceed() as Promise<unknown>).finally(() => {
         stop();
-        guarded(() => this.#ended(path, { ...uses.summary(), startedAt }));
+        guarded(() => {
+          const summary = uses.summary();
+          keepLeftovers(summary.ownVariables);
+          this.#ended(path, { ...summary, startedAt });
+        });
       });
     });
+  }
+
+  /**
+   * Takes back the variables that earlier calls have set. A library such as dotenv leaves a variable alone if it is set,
+   * so the tests would get the value from before an edit of `.env`. The returned function puts back those that the new
+   * call has not set, because a `globalSetup` may do its work only once.
+   */
+  #hideLeftovers(path: string): (setAgain: string[]) => void {
+    const fresh = this.freshVariables();
+    const names = (fresh && this.#setVariables.get(path)) ?? [];
+    const leftovers = names.map((name) => [name, process.env[name]] as const);
+    for (const name of names) setVariable(name, fresh?.[name]);
+    return (setAgain) =>
+      leftovers.forEach(([name, value]) => setAgain.includes(name) || setVariable(name, value));
   }
 
   /**
@@ -79,14 +102,19 @@ export class GlobalSetups {
       this.#runs.get(path)?.files.filter(({ name, aspect }) => aspect === 'content' && !used.has(name)) ?? [];
     this.processInputs.addFacts([...loading.files, ...maybeCached]);
     this.processInputs.addLoadedModules(true);
+    const packages = [
+      ...loading.files.filter(({ fingerprint }) => fingerprint === undefined),
+      ...packagesLoadedBy(path),
+    ];
+    this.processInputs.addPackages(
+      packages.flatMap(({ aspect, name }) => (aspect === 'content' ? name : [])),
+    );
+    this.#setVariables.set(path, [
+      ...new Set([...(this.#setVariables.get(path) ?? []), ...run.ownVariables]),
+    ]);
     this.#runs.set(path, {
       ...run,
-      // The user's own files among those of the loading are inputs of Jest's main process.
-      files: [
-        ...run.files,
-        ...loading.files.filter(({ fingerprint }) => fingerprint === undefined),
-        ...packagesLoadedBy(path),
-      ],
+      files: [...run.files, ...packages],
       variables: [...run.variables, ...loading.variables],
       usesServer: run.usesServer || loading.usesServer,
       mayUseAnyFile: run.mayUseAnyFile || loading.mayUseAnyFile,
@@ -104,6 +132,11 @@ function packagesLoadedBy(path: string): FileFact[] {
   return names
     .filter((name) => isInNodeModules(name) && !isOurBundle(name))
     .map((name) => ({ kind: 'file', aspect: 'content', name }));
+}
+
+function setVariable(name: string, value: string | undefined): void {
+  if (value === undefined) delete process.env[name];
+  else process.env[name] = value;
 }
 
 function listen(uses: Uses): () => void {

@@ -1,7 +1,7 @@
 /**
  * Tracks what Jest's main process loads or reads only once. If any of that changes, this Jest is out of date until it
- * restarts. The files behind the config and `globalSetup` are also inputs of every result. Reporters and watch plugins
- * are not.
+ * restarts. The files behind the config, `globalSetup` and `globalTeardown` are also inputs of every result. Reporters
+ * and watch plugins are not.
  */
 import type { Config } from '@jest/types';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
@@ -38,7 +38,13 @@ export class ProcessInputs {
     const all = [config, ...projects];
     for (const name of [NODE, JEST]) this.#keep({ kind: 'setup', name, fingerprint: this.setup(name) }, true);
     this.addFacts(usesOfConfig()?.files ?? []);
-    this.#addWithImports([...configFiles(all), ...all.map(({ globalSetup }) => globalSetup)], true);
+    this.#addWithImports(
+      [
+        ...configFiles(all),
+        ...all.flatMap(({ globalSetup, globalTeardown }) => [globalSetup, globalTeardown]),
+      ],
+      true,
+    );
     this.#addWithImports(modulesNamedBy(config, projects), false);
     this.addLoadedModules(true);
     if (!usesOfConfig() && this.scope.inputs.some(({ name }) => mayReadFiles(name)))
@@ -72,6 +78,11 @@ export class ProcessInputs {
         if (basename(filename) === 'package.json' && !isInNodeModules(filename))
           this.#addContent(filename, countsForResults);
     }
+  }
+
+  /** Adds installed modules that `globalSetup` has loaded. Each record has them as inputs of its own. */
+  addPackages(names: string[]): void {
+    for (const name of names) this.#addContent(name, false);
   }
 
   addFacts(facts: FileFact[]): void {
@@ -133,7 +144,7 @@ function modulesNamedBy(
   projects: Config.ProjectConfig[],
 ): (string | undefined)[] {
   return [
-    ...[config, ...projects].flatMap(({ globalTeardown, filter }) => [globalTeardown, filter]),
+    ...[config, ...projects].map(({ filter }) => filter),
     ...projects.flatMap(({ runner, dependencyExtractor }) => [runner, dependencyExtractor]),
     ...(config.reporters ?? []).map((reporter) => [reporter].flat()[0] as string),
     ...(config.watchPlugins ?? []).map(({ path }) => path),

@@ -21,8 +21,11 @@ const OPTIONS = "Jest's config";
 const NODE_ENVIRONMENT = "Node's environment";
 const RECORDER = 'jest-tether';
 
-/** These variables only name a folder. The files that are read there are inputs, and so is a call of `os.homedir`. */
-const FOLDER_VARIABLES = /^(HOME|TMPDIR|TE?MP)$/;
+/**
+ * Some variables only name a folder. The files that are read there are inputs, and so is a call of `os.homedir`. Others
+ * look like Node's, but belong to CI services and differ in each build.
+ */
+const NOT_OF_NODE = /^(HOME|TMPDIR|TE?MP|NODE_(NAME|LABELS|AUTH_TOKEN))$/;
 
 /**
  * The options that cannot change the result of a test file. They choose files, schedule them or report on them. Any
@@ -54,7 +57,7 @@ export class SetupInputs {
     const digest = (value: unknown) => digestOf(withRootToken(JSON.stringify(value), variables.root));
     const { locale, timeZone } = new Intl.DateTimeFormat().resolvedOptions();
     const readByNode = variables.fingerprintOfAll(
-      (name) => READ_NATIVELY.test(name) && !FOLDER_VARIABLES.test(name),
+      (name) => READ_NATIVELY.test(name) && !NOT_OF_NODE.test(name),
     );
     this.#nodeStamp = disk.fingerprint('stamp', process.execPath);
     this.#fixed = new Map([

@@ -5,7 +5,7 @@
 import type { Config } from '@jest/types';
 import { isInNodeModules, textOf } from '../../../../common/folders';
 import { getOrCreate } from '../../../../common/maps';
-import { storeFolderOf } from '../../../../common/store-folder';
+import { formatFolderIn, storeFolderOf } from '../../../../common/store-folder';
 import { projectId } from '../../../../session/project-name';
 import type { Session } from '../../../../session/session';
 import type { WatchedFiles, WatchedProject } from '../../../../session/watched-files';
@@ -81,12 +81,16 @@ export class World {
       );
       return { watched, graph, resolutions, compilations, missedFiles };
     });
-    const outputs = [config.coverageDirectory, ...caches, storeFolderOf(this.places.root) ?? []].flat();
-    this.tree = new ProjectTree(disk, this.places, outputs);
-    this.compilerInputs = new CompilerInputs(followed);
+    const store = storeFolderOf(this.places.root);
+    const stored = store ? [formatFolderIn(store)] : [];
+    this.tree = new ProjectTree(disk, this.places, [config.coverageDirectory, ...caches, ...stored]);
+    this.compilerInputs = new CompilerInputs(followed, stored);
     this.setupInputs = new SetupInputs(disk, this.variables, config, configs);
     this.processInputs = new ProcessInputs(followed, this.setupInputs, config, configs);
-    this.globalSetups = new GlobalSetups(this.places, this.processInputs);
+    this.globalSetups = new GlobalSetups(this.places, this.processInputs, () =>
+      // Without reach, a watcher's own runs stay exactly as they are without us.
+      session.reach.isRecording || session.plan ? this.variables.values : undefined,
+    );
   }
 
   projectOf(config: Config.ProjectConfig): KnownProject | undefined {

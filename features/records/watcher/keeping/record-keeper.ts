@@ -142,7 +142,7 @@ export class RecordKeeper implements RecordKeeping {
     if (running) running.observation = observation;
   }
 
-  finished(reported: FileResult): FileResult {
+  finished(reported: FileResult, wroteSnapshots = false): FileResult {
     const file = this.#files.get(fileKey(reported));
     const running = file?.running;
     if (!file || !running) return reported;
@@ -156,7 +156,7 @@ export class RecordKeeper implements RecordKeeping {
     const verdict = judge(record, this.world.judgeOf(file.project).view);
     const holds = isUnchanged(verdict);
     const written = this.#rewrittenBy(running);
-    record.wroteSnapshots = written.length > 0;
+    record.wroteSnapshots = wroteSnapshots || written.length > 0;
     const rewritten = record.isWhole ? [] : written;
     if (rewritten.length > 0) {
       // `carryOver` copies records, and a copy would not get the inputs that are added later.
