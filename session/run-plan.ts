@@ -23,6 +23,11 @@ export interface CarriesPlan {
   tetherPlan?: RunPlan;
 }
 
+/** The config of a managed watcher carries the options that watch mode overwrites, as a single run would have them. */
+export interface CarriesSingleRun {
+  tetherSingleRun?: Pick<Config.GlobalConfig, 'maxWorkers' | 'passWithNoTests'>;
+}
+
 export type EventSink = (name: string, args: unknown) => unknown;
 
 export interface CircusWrapperConfig extends Config.ProjectConfig, CarriesPlan {

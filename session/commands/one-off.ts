@@ -8,7 +8,13 @@ import { nameFilter } from '../../protocol/name-filter';
 import { selectionsFor } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import { whyFeaturesAreOff } from '../patch-check';
-import { type CarriesPlan, type RunPlan, usesCircus, usesOurRunner } from '../run-plan';
+import {
+  type CarriesPlan,
+  type CarriesSingleRun,
+  type RunPlan,
+  usesCircus,
+  usesOurRunner,
+} from '../run-plan';
 import type { Session } from '../session';
 import type { WatchedProject } from '../watched-files';
 import type { OneOff } from './jest-controls';
@@ -57,7 +63,11 @@ export function planOneOff(plan: RunPlan, session: Session, config: Config.Globa
     ...(plan.debug && { maxWorkers: 1 }),
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
     updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,
-    ...(plan.isCheck && { ci: true, updateSnapshot: 'none' }),
+    ...(plan.isCheck && {
+      ci: true,
+      updateSnapshot: 'none',
+      maxWorkers: (config as CarriesSingleRun).tetherSingleRun?.maxWorkers ?? config.maxWorkers,
+    }),
   };
   const paths = plan.files && [...new Set(plan.files.map(({ file }) => file))];
   return { paths, keepsPathFilter: session.policy.hasFixedFilters && !paths, changes };

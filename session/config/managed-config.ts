@@ -1,6 +1,7 @@
 /** Changes the flags and the config that the project gives Jest, for a Jest that an editor starts. */
 import type { Config } from '@jest/types';
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { isStockRunner } from '../../common/jest-files';
 import type { LaunchOptions } from '../../common/launch-folder';
@@ -8,6 +9,7 @@ import { OLDEST_JEST } from '../../protocol/enabled';
 import { LONGEST_TIMER_MS } from '../../protocol/limits';
 import type { RunRequest } from '../../protocol/messages';
 import { messageOf } from '../../protocol/tether-error';
+import type { CarriesSingleRun } from '../run-plan';
 import { entryPath, isEntry } from './entries';
 import { IN_BAND_FLAG, isAskedToRunInBand } from './in-band';
 import { reportersInEffect } from './jest-defaults';
@@ -58,6 +60,22 @@ export function editFlags(argv: Config.Argv, { debug, listsTests }: LaunchOption
   });
 }
 
+/**
+ * Turns the config of a single run into a watcher's. By default, a watcher takes half of the cores, and a single run all
+ * but one. Two options of the single run are kept for `check`.
+ */
+export function asWatcher({ globalConfig, configs }: Configs): Configs {
+  const { maxWorkers, passWithNoTests } = globalConfig;
+  const cores = availableParallelism();
+  const watcher: Config.GlobalConfig & CarriesSingleRun = {
+    ...globalConfig,
+    watchAll: true,
+    maxWorkers: maxWorkers === cores - 1 ? Math.max(1, Math.floor(cores / 2)) : maxWorkers,
+    tetherSingleRun: { maxWorkers, passWithNoTests },
+  };
+  return { configs, globalConfig: watcher };
+}
+
 export const editConfigs = async (
   resolved: Configs,
   major: number,
@@ -93,8 +111,6 @@ function addOurParts({ globalConfig, configs }: Configs, major: number, plan?: R
     globalConfig: Object.freeze({
       ...globalConfig,
       ...(plan && { tetherPlan: withoutProjectNumbers(plan, configs) }),
-      // Watch mode overwrites this option, which `check` needs.
-      tetherPassesWithNoTests: globalConfig.passWithNoTests,
       // A run that wants coverage asks for it.
       collectCoverage: false,
       reporters: [...reporters, [entryPath('reporter'), {}]] as Config.GlobalConfig['reporters'],
@@ -122,7 +138,9 @@ function withOneWorker(resolved: Configs): Configs {
     ![globalConfig, ...configs].some(({ globalSetup }) => globalSetup);
   if (!mayUseWorker) return resolved;
   process.argv = process.argv.filter((arg) => !IN_BAND_FLAG.test(arg));
-  const oneWorker = { runInBand: false, detectOpenHandles: false, maxWorkers: 1 };
+  const { tetherSingleRun: single } = globalConfig as CarriesSingleRun;
+  const tetherSingleRun = { ...single, maxWorkers: 1 };
+  const oneWorker = { runInBand: false, detectOpenHandles: false, maxWorkers: 1, tetherSingleRun };
   return { configs, globalConfig: Object.freeze({ ...globalConfig, ...oneWorker }) };
 }
 

@@ -24,7 +24,7 @@ import { hookReadConfigs } from '../../common/read-configs-hook';
 import { observingConfig } from '../../features/records/observer/config-uses';
 import { OLDEST_JEST, jestTooOldMessage } from '../../protocol/enabled';
 import { passOnPreload } from './descendants';
-import { editConfigs, editFlags, type Configs } from './managed-config';
+import { asWatcher, editConfigs, editFlags, type Configs } from './managed-config';
 
 /**
  * Removes the preload from the environment, so that tests and their child processes see the environment that the user
@@ -87,8 +87,9 @@ function awaitJest(folder: string): void {
       writeFileSync(paths.started, '');
       const options = JSON.parse(readFileSync(paths.options, 'utf8')) as LaunchOptions;
       editFlags(argv, options);
-      const read = await observingConfig(() => readConfigs(argv, projects));
-      return { ...read, ...(await editConfigs(read, major, options)) };
+      // The config is read as for a single run, which shows how many workers the script itself would use.
+      const read = await observingConfig(() => readConfigs({ ...argv, watchAll: false }, projects));
+      return { ...read, ...(await editConfigs(argv.watchAll ? asWatcher(read) : read, major, options)) };
     };
   });
 }

@@ -253,6 +253,19 @@ inLastTier(() => {
     expect(await check(['mode.test.js'])).toBe('1, ran: mode, reused: ');
   });
 
+  test('check has the workers of a single run, and other commands those of a watcher', async () => {
+    const { project, check } = checkProject(30, {
+      ...SHOP,
+      'jest.config.js': configs.stock(`globalSetup: './setup.js'`),
+      'setup.js': `${RAN} module.exports = ({ maxWorkers }) => ran(maxWorkers);`,
+      'eight-cores.js': `require('os').availableParallelism = () => 8;`,
+    });
+    const env = { NODE_OPTIONS: `--require ${project.path('eight-cores.js')}` };
+    await check([], env);
+    await project.cli(['run'], env);
+    expect(project.takeRan()).toEqual(['7', '4']);
+  });
+
   test('a script that finds no test file has the verdict of Jest', async () => {
     const { project, check } = checkProject(29, {});
     expect(await check()).toBe('1, ran: , reused: ');

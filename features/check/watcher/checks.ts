@@ -9,6 +9,7 @@ import { TetherError } from '../../../protocol/tether-error';
 import type { CheckWork } from '../../../session/commands/queue';
 import { cancelled, refusal } from '../../../session/commands/replies';
 import type { Answer, Sender } from '../../../session/hub';
+import type { CarriesSingleRun } from '../../../session/run-plan';
 import type { Session } from '../../../session/session';
 import type { ReachQueries } from '../../reach/watcher/queries';
 import type { ReachSwitch } from '../../reach/watcher/reach-switch';
@@ -125,7 +126,7 @@ export class Checks {
 
   #failureForNoTests({ files }: CheckRequest): string | undefined {
     const { session, config } = this.parts;
-    const isRequired = !(config as { tetherPassesWithNoTests?: boolean }).tetherPassesWithNoTests;
+    const isRequired = !(config as CarriesSingleRun).tetherSingleRun?.passWithNoTests;
     if (files?.length !== 0 || !isRequired) return undefined;
     return `Jest has found no test file in ${session.hello.rootDir}. Check testMatch in its config, or give it --passWithNoTests.`;
   }

@@ -53,11 +53,7 @@ function wouldCollectCoverage(
   project: Config.ProjectConfig,
 ): boolean {
   const { shouldInstrument } = requireFromJest<typeof Transform>('@jest/transform');
-  return shouldInstrument(
-    file,
-    { ...config, collectCoverage: true } as Transform.ShouldInstrumentOptions,
-    project,
-  );
+  return shouldInstrument(file, { ...config, collectCoverage: true }, project);
 }
 
 /** Returns undefined for a module that has probes but no source map to give them lines. */
