@@ -1,11 +1,11 @@
 /**
- * Finds the checkout that holds a project, and takes the checkout's place out of texts. A result must not depend on
+ * Finds the root of a project's checkout, and replaces that path with a token in text. A result must not depend on
  * where the checkout lies, or no other worktree and no CI machine could reuse it.
  */
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { ancestorsOf, findUp, textOf } from './folders';
+import { ancestorsOf, textOf } from './folders';
 import { CONFIG_NAMES, isCheckout } from './jest-files';
 import { getOrCreate } from './maps';
 
@@ -20,23 +20,22 @@ const patterns = new Map<string, RegExp>();
 
 /**
  * Returns the root of the repository around a folder. Without a repository, it is the root of the workspaces, or else
- * of the package. The home folder never counts.
+ * of the package. The search stops below the home folder, and ends at `folder` itself if it finds none of those.
  */
 export function checkoutAround(folder: string): string {
-  const home = homedir();
-  const ancestors = ancestorsOf(folder);
-  const root =
-    ancestors.find(isCheckout) ??
-    ancestors.find(hasWorkspaces) ??
-    findUp(folder, 'package.json', ...CONFIG_NAMES);
-  return root && !ancestorsOf(home).includes(root) ? root : folder;
+  const aboveProjects = ancestorsOf(homedir());
+  const ancestors = ancestorsOf(folder).filter((each) => !aboveProjects.includes(each));
+  return ancestors.find(isCheckout) ?? ancestors.find(hasWorkspaces) ?? ancestors.find(isPackage) ?? folder;
 }
+
+const isPackage = (folder: string): boolean =>
+  ['package.json', ...CONFIG_NAMES].some((name) => existsSync(join(folder, name)));
 
 const hasWorkspaces = (folder: string): boolean =>
   existsSync(join(folder, 'pnpm-workspace.yaml')) ||
   /"workspaces"\s*:\s*[[{]/.test(textOf(join(folder, 'package.json')));
 
-/** Replaces the root with a token. The text must spell paths as JSON and JavaScript's strings do. */
+/** Replaces the root with a token in JSON or JavaScript source, where the backslashes of a path are escaped. */
 export const withRootToken = (text: string, root: string): string =>
   withRootTokenInPlain(text, escapedAsInJson(root));
 

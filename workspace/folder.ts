@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { JestProcess } from '../client/jest-process';
 import { TetherClient } from '../client/tether-client';
-import { Checks } from '../features/check/editor/checks';
+import { FolderCheck } from '../features/check/editor/folder-check';
 import { LineStates } from '../features/reach/editor/line-states';
 import { LiveRuns } from '../features/unsaved/editor/live-runs';
 import { UnsavedDocuments } from '../features/unsaved/editor/unsaved-documents';
@@ -65,7 +65,7 @@ export class Folder {
   readonly pretest: Pretest;
   readonly tracker: RunTracker;
   readonly runs: Runs;
-  readonly checks: Checks;
+  readonly check: FolderCheck;
   readonly coverage: Coverage;
   readonly debugging: Debugging;
   readonly snapshots: Snapshots;
@@ -132,7 +132,7 @@ export class Folder {
     this.values = new Values({ ...services, watchers });
 
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
-    this.checks = new Checks({ ...services, runs, watchers });
+    this.check = new FolderCheck({ ...services, runs, watchers });
     this.pretest = new Pretest({ ...services, pool, runs });
     this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers, lineStates });
     this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });

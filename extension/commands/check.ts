@@ -35,7 +35,7 @@ export function registerCheck(workspace: Workspace): Disposable {
 }
 
 async function check(folder: Folder, workspace: Workspace, problems: DiagnosticCollection): Promise<void> {
-  const outcome = await folder.checks.run();
+  const outcome = await folder.check.run();
   if (!outcome) return;
   const { untested, failures, failedBefore, runFailures, warnings, whyLinesAreUnknown, lineWarnings } =
     outcome;

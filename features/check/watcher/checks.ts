@@ -59,7 +59,7 @@ export class Checks {
         sources: changes && !withoutReach ? await sourcesAmong(changes, parts) : [],
         withoutReach,
       };
-      // Asking about a module that no test loads has compiled it, which the next check need not do again.
+      // `sourcesAmong` may have compiled modules that no test loads. They are stored, so that the next check need not.
       await parts.store?.save();
       return { verdict, failure, warnings: this.#warningsAbout(rounds.files) };
     });

@@ -1,7 +1,6 @@
 /**
- * Finds the failures that are known to have happened on the base of a change too. A failure is known if a record has
- * it, and that record would be current on the base: the changed files among its inputs had the base's content, and its
- * other inputs still hold.
+ * Finds the failures that also happened on the base commit. That needs a failing record whose inputs all match that
+ * commit: the changed files among them had the base's content, and the others are unchanged.
  *
  * Only the content of files can be compared with the base. So nothing is known if the change removes a file, or touches
  * one that may alter how modules are resolved or compiled.

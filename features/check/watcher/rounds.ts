@@ -33,7 +33,7 @@ export interface CheckedFile {
   record?: TestRecord;
   /** The result of the record that was current before the file's first run. */
   earlier?: FileResult;
-  /** True if the file's last result is outdated, and that is put down to what the tests write. */
+  /** True if the result is outdated again after a second run, presumably because the tests write one of its inputs. */
   outdatesItself?: boolean;
 }
 
@@ -61,7 +61,7 @@ export class Rounds {
     const { world } = this.changes;
     const judges = new Map(world.projects.map((project) => [project, world.judgeOf(project)]));
     const due = this.files.filter((file) => this.#needsRun(file, judges.get(file.project) as Judge));
-    // After `bail`, the files that were left out get their turn if the failure is about to be replaced.
+    // If a failed file is about to run again, the files that `bail` has skipped run too.
     if (due.some(hasFailed)) due.push(...this.files.filter(({ runs, result }) => runs > 0 && !result));
     if (due.length > 0 && ++this.#count > MOST_ROUNDS) {
       const names = listed(due, 3, ({ ref }) => relative(world.places.root, ref.file));

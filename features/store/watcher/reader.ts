@@ -89,7 +89,10 @@ export class Reader {
     return parts.flatMap((hash) => getOrCreate(this.#parts, hash, () => read(hash)));
   }
 
-  /** A path near the checkout must hold both where it was, and where it is as seen from this checkout. */
+  /**
+   * For a path just outside the checkout, two files must be unchanged: the one at the stored absolute path, and the one
+   * at the same relative path from this checkout. For a parent folder of the checkout, only the relative path counts.
+   */
   #placesOf(stored: StoredInput): StoredInput[] {
     if (stored.kind !== 'file' || stored.fromRoot === undefined) return [stored];
     const { fromRoot, ...input } = stored;

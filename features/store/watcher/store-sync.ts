@@ -1,9 +1,10 @@
 /**
- * Moves records between the keeper and the store while reach is recorded, as a part of each look at the disk.
+ * Loads stored records into the RecordKeeper, and stores its new ones. This happens whenever the watcher checks the disk
+ * for changes, but only while reach is being recorded.
  *
- * Records are read in two steps. First come each test file's likeliest entries. Its other entries are read only if none
- * of those is current, as after a switch of branches. A record from the store is judged like any other, so nothing that
- * is read here can make a result current by itself.
+ * Records are read in two steps. First, each test file's latest full run is read, with the partial runs since and all
+ * failures. Its other entries are read only if none of those is current, as after a switch of branches. A record from
+ * the store is judged like any other, so nothing that is read here can make a result current by itself.
  *
  * Records are written once their run has ended, because only then is it known whether the run as a whole has failed.
  */
@@ -62,11 +63,7 @@ export class StoreSync implements StoredRecords {
     const candidatesOf = (ref: FileRef) => keeper.of(ref)?.candidates ?? [];
     const step = async (refs: FileRef[], pick: (entries: Entry[]) => Entry[]) => {
       for (const ref of refs) this.#restoreFile(project, ref, pick(this.#entriesOf(project, ref)), reader);
-      const needsCompiler = (record: TestRecord) => {
-        const { changed, open } = judge.verdictOn(record);
-        return changed.length === 0 && open.length > 0;
-      };
-      if (refs.some((ref) => candidatesOf(ref).some(needsCompiler)))
+      if (refs.some((ref) => judge.needsCompiler(candidatesOf(ref))))
         this.#compilations.restore(project, judge, reader);
       this.#registerModules(project, reader);
       await settle();
@@ -137,7 +134,7 @@ export class StoreSync implements StoredRecords {
     const unsaved = this.#unsaved.splice(0);
     if (unsaved.length === 0) return;
     this.#saveAtExit('off');
-    // This Jest may have run code that is no longer on disk, under the fingerprints of what is.
+    // After a config change, this Jest may have run old code while its records hold the new files' fingerprints.
     if (this.session.status.configChanged) return;
     for (const { project, record } of unsaved) this.#compilations.learn(project, record);
     for (const project of this.changes.world.projects) this.#compilations.noteIfRemoved(project);

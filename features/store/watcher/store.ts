@@ -4,7 +4,7 @@
  */
 import type { Config } from '@jest/types';
 import { statsOf } from '../../../common/folders';
-import { groupBy } from '../../../common/maps';
+import { getOrCreate, groupBy } from '../../../common/maps';
 import { projectFolderIn, shortHash, STORE_VARIABLE } from '../../../common/store-folder';
 import { messageOf } from '../../../protocol/tether-error';
 import { warn } from '../../../session/guard';
@@ -20,6 +20,7 @@ const BYTES_BETWEEN_PRUNES = MOST_BYTES / 16;
 
 export class Store {
   readonly files: StoreFiles;
+  readonly #subjects = new Map<string, string>();
   #bySubject = new Map<string, Entry[]>();
   #listed?: { stamp: string; isSettled: boolean; names: string };
   #nextPruneAt = 0;
@@ -34,7 +35,8 @@ export class Store {
 
   /** Returns the subject of a test file's entries, or without a file, of the project's compilations. */
   subjectOf({ rootDir, displayName }: Config.ProjectConfig, file?: string): string {
-    return shortHash(this.files.portableJson([rootDir, displayName?.name, file]));
+    const names = [rootDir, displayName?.name, file];
+    return getOrCreate(this.#subjects, names.join('\0'), () => shortHash(this.files.portableJson(names)));
   }
 
   /** Returns the live entries of a subject as of the last `refresh`, latest first. */
@@ -96,8 +98,8 @@ export class Store {
   }
 
   /**
-   * An entry is removed unless it may still become usable. Its parts may be on their way, while one store is copied into
-   * another, and a later release may understand it.
+   * Removes an unusable entry, with two exceptions. A recent entry with missing parts stays, because a store may be being
+   * copied into this one. An entry that does not fit our schema stays, because a later release may have written it.
    */
   #setAside(entry: Entry, reason: UnusableFile['reason']): void {
     const path = this.files.pathOf('entries', entry.name);

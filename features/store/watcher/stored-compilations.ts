@@ -1,6 +1,6 @@
 /**
- * Keeps the compiler's answers in the store, together with everything that the compiler had read. While those reads
- * hold, a new Jest knows what each module compiles to without loading a transformer, which takes seconds with ts-jest.
+ * Stores what each module compiles to, and which files and variables the compiler has read. While those are unchanged, a
+ * new Jest need not load a transformer, which takes seconds with ts-jest.
  */
 import { getOrCreate } from '../../../common/maps';
 import { isWithin } from '../../../protocol/paths';
@@ -65,7 +65,7 @@ export class StoredCompilations {
     const { onDisk } = project.compilations;
     const inputs = this.#inputsOf(project);
     this.#stored.set(onDisk, { version: onDisk.version });
-    // Hashing the inputs has checked them again. After a change, the answers may be about their earlier content.
+    // `#inputsOf` has just read the inputs again. If one has changed, the compiled code may come from its old content.
     if (!inputs || this.world.disk.hasChanges) return;
     this.store.write((writer) => {
       const name = writer.writeCompiled(
@@ -92,7 +92,7 @@ export class StoredCompilations {
     const setup = [NODE, JEST].map((name) => ({ name, fingerprint: setupInputs.fingerprint(name) ?? '' }));
     return [
       ...files.map(({ aspect: read, name, isOnlyForTypes }): StoredInput => {
-        // A stamp is different in every checkout, so the content stands in for it.
+        // A stamp, which is a file's metadata, differs between checkouts. So a hash of the content is stored instead.
         const aspect = read === 'stamp' ? 'content' : read;
         const readFor = isOnlyForTypes ? 'types' : 'code';
         return { kind: 'file', aspect, name, fingerprint: disk.fingerprint(aspect, name), readFor };

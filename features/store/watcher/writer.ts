@@ -78,7 +78,7 @@ export class Writer {
   }
 
   #writeScope({ inputs }: Scope): string[] {
-    // Only an estimated record asks about imports, and such a record is never stored.
+    // The cast is safe, because only estimated records have inputs about imports, and those are never stored.
     return this.#writeInputs(inputs.filter((input) => input.kind !== 'code') as StoredInput[]);
   }
 

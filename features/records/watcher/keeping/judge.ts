@@ -52,6 +52,11 @@ export class Judge {
     }
   }
 
+  /** Whether `settle` would ask the compiler about these records of one test file. */
+  needsCompiler(records: readonly TestRecord[]): boolean {
+    return this.#undecidedInputsOf(records).length > 0;
+  }
+
   #undecidedInputsOf(records: readonly TestRecord[]): CodeInput[] {
     const candidates = currentRecordsAmong(records, (record) => this.verdictOn(record).changed.length === 0);
     return candidates.flatMap((record) => this.verdictOn(record).open);

@@ -10,7 +10,7 @@ import { type Change, changeSince } from './git';
 import { changesForJest, type CheckOutcome, outcomeOf } from './outcome';
 
 /** Does for one workspace folder what `jest-tether check` does in a shell. */
-export class Checks {
+export class FolderCheck {
   constructor(private readonly parts: Services<'scope'> & { runs: Runs; watchers: Watchers }) {}
 
   /** Resolves to undefined if the check was stopped, or could not be done. The user has been told why then. */
