@@ -18,7 +18,7 @@ export async function startClient(client: TetherClient): Promise<void> {
   const note = setTimeout(
     printNote,
     QUIET_WAIT_MS,
-    'Waiting for a Jest of this project, which does not answer.',
+    'Waiting for a Jest of this project, which does not answer. It may be compiling the files that have changed.',
   );
   await client.start().finally(() => clearTimeout(note));
 }

@@ -8,7 +8,7 @@ export const TEST_FILES_HAVE_NO_STATES =
   'Reach does not record the lines of a test file. Ask about a source file.';
 
 export const hasNoSourceMap = (name: string): string =>
-  `${name} is compiled without a source map, so its lines show no state. Turn source maps on, as with \`sourceMap\` in tsconfig.json.`;
+  `${name} is compiled without a source map, so its lines show no state. Turn source maps on, as with \`sourceMap\` in the tsconfig that Jest uses.`;
 
 interface ModuleKnowledge {
   path: string;
