@@ -1,7 +1,7 @@
 /** `check` against stock Jest, as whole processes. */
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
@@ -9,7 +9,7 @@ import { onTestEnd } from '../test/support/cleanup';
 import { repoRoot } from '../test/support/install';
 import { environmentFor } from '../test/support/project';
 import { BETWEEN_CLICKS_MS, median, ms, ratio, table } from './measure';
-import { generate, STOCK } from './projects';
+import { generate } from './projects';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const COMMITS = Number(process.env.COMMITS ?? 20);
@@ -39,12 +39,13 @@ function node(cwd: string, env: NodeJS.ProcessEnv, ...args: string[]) {
 }
 
 const jestIn = (folder: string) => join(folder, 'node_modules', 'jest', 'bin', 'jest.js');
+const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`;
 
-export async function checkIn(root: string, jestFlags: string[], jestBin = jestIn(root)): Promise<void> {
+export async function checkIn(root: string, jestFlags: string[]): Promise<void> {
   const env = environmentFor(scratchFolder());
-  const stock = () => node(root, env, jestBin, ...jestFlags, '--coverage=false');
+  const stock = () => node(root, env, jestIn(root), ...jestFlags, '--coverage=false');
   const tether = (...args: string[]) => node(root, env, CLI, ...args, '--json');
-  onTestEnd(() => existsSync(root) && tether('stop'));
+  onTestEnd(() => tether('stop'));
   const expected = stock().status;
   const times = { stock: [] as number[], empty: [] as number[], down: [] as number[], up: [] as number[] };
   let ranAgain = 0;
@@ -74,7 +75,6 @@ export async function checkIn(root: string, jestFlags: string[], jestBin = jestI
     'Files that ran again',
     'Store',
   );
-  const size = `${(tether('store').json().bytes / 1e6).toFixed(1)} MB`;
   row(
     basename(root),
     ms(jest),
@@ -82,15 +82,29 @@ export async function checkIn(root: string, jestFlags: string[], jestBin = jestI
     `${ms(down)} (${ratio(jest / down)} faster)`,
     ms(up),
     ranAgain,
-    size,
+    megabytes(tether('store').json().bytes),
   );
 }
 
 export async function checkAtScale(): Promise<void> {
+  const row = table('Test files', 'Empty store', 'Nothing changed, no Jest up', 'Jest up', 'Store');
   for (const count of [500, 2000]) {
-    const { project } = generate(30, 'plain JS', count, 5);
-    console.log(`\n${count} test files:`);
-    await checkIn(project.root, STOCK, project.jestBin);
+    const { root, env } = generate(30, 'plain JS', count, 5).project;
+    const tether = (...args: string[]) => node(root, env, CLI, ...args, '--json');
+    const check = (filesToRun: number) => {
+      const { ms: time, json } = tether('check');
+      assert.deepEqual([json().passed, json().ran.length], [count * 5, filesToRun]);
+      return ms(time);
+    };
+    try {
+      const empty = check(count);
+      tether('stop');
+      const down = check(0);
+      await pause(BETWEEN_CLICKS_MS);
+      row(count, empty, down, check(0), megabytes(tether('store').json().bytes));
+    } finally {
+      tether('stop');
+    }
   }
 }
 
