@@ -1,7 +1,9 @@
-import { Range, workspace, type TestController, type TestItem } from 'vscode';
+import { setTimeout as pause } from 'node:timers/promises';
+import { commands, Range, workspace, type TestController, type TestItem } from 'vscode';
+import { REDRAW_DELAY_MS } from '../../workspace/runs/delayed-run-start';
 
-/** VS Code sends changed items to the window every 200 ms, and redraws the gutter 100 ms after that. */
-const TWIN_LIFETIME_MS = 400;
+/** VS Code sends changed items to the window after this time at the latest. */
+const SEND_DELAY_MS = 200;
 
 /** Maps each twin (see Gutter) to the item whose line it shares. */
 export const originalOfTwin = new WeakMap<TestItem, TestItem>();
@@ -12,37 +14,43 @@ export const originalOfTwin = new WeakMap<TestItem, TestItem>();
  * colour.
  *
  * Each line is therefore given a second item, its "twin", for a moment. All twins are added as children of one test,
- * the "host", where the tree keeps them folded out of sight.
+ * the "host", where the tree keeps them folded out of sight. Once the window has drawn the twins, their removal makes
+ * it draw each line's mark anew, as it is by then.
  */
 export class Gutter {
-  readonly #twins = new Map<TestItem, { items: TestItem[]; timer: NodeJS.Timeout }>();
+  readonly #filesWithTwins = new Set<TestItem>();
+  #isDisposed = false;
 
   constructor(private readonly controller: TestController) {}
 
-  redraw(file: TestItem, tests: Iterable<TestItem>): void {
-    // The removal of the twins redraws the marks as well.
-    const existingTwins = this.#twins.get(file);
-    if (existingTwins) return void existingTwins.timer.refresh();
+  /** `testsOf` returns the items that the file has at the time of the call. */
+  redraw(file: TestItem, testsOf: () => Iterable<TestItem>): void {
+    if (this.#filesWithTwins.has(file)) return;
     const path = file.uri?.fsPath;
     if (!workspace.textDocuments.some(({ fileName }) => fileName === path)) return;
 
-    const testsWithRange = [...tests].filter(({ uri, range }) => uri && range);
-    const host = testsWithRange.findLast(({ children }) => children.size === 0);
+    const testsWithRange = () => [...testsOf()].filter(({ uri, range }) => uri && range);
+    const tests = new Set(testsWithRange());
+    const host = [...tests].findLast(({ children }) => children.size === 0);
     if (!host) return;
-    const onePerLine = new Map(testsWithRange.toReversed().map((item) => [item.range?.start.line, item]));
-    const items = [...onePerLine.values()].map((original) => this.#twinOf(original));
-    for (const twin of items) host.children.add(twin);
+    const onePerLine = new Map([...tests].reverse().map((item) => [item.range?.start.line, item]));
+    const twins = [...onePerLine.values()].map((original) => this.#twinOf(original));
+    for (const twin of twins) host.children.add(twin);
     this.#announceChange(host);
-    const timer = setTimeout(() => {
-      this.#twins.delete(file);
-      for (const { id } of items) host.children.delete(id);
+    this.#filesWithTwins.add(file);
+    void windowHasDrawnItems().then(() => {
+      if (this.#isDisposed) return;
+      this.#filesWithTwins.delete(file);
+      for (const { id } of twins) host.children.delete(id);
       this.#announceChange(host);
-    }, TWIN_LIFETIME_MS);
-    this.#twins.set(file, { items, timer });
+      // A new test has had no twin, and a host that is gone has taken the twins with it.
+      const testsNow = testsWithRange();
+      if (!testsNow.includes(host) || testsNow.some((test) => !tests.has(test))) this.redraw(file, testsOf);
+    });
   }
 
   dispose(): void {
-    for (const { timer } of this.#twins.values()) clearTimeout(timer);
+    this.#isDisposed = true;
   }
 
   /** Adds a sibling of the host and removes it again before the window can draw it. This has the two effects below. */
@@ -67,5 +75,17 @@ export class Gutter {
     twin.tags = original.tags;
     originalOfTwin.set(twin, original);
     return twin;
+  }
+}
+
+/**
+ * Resolves when the gutter shows the items as they are now. Time alone cannot tell that: a busy window may take in the
+ * twins and their removal between two redraws, and then see no change. The window handles messages in order, so its
+ * answer to a command shows how far it has come.
+ */
+async function windowHasDrawnItems(): Promise<void> {
+  for (const delayMs of [SEND_DELAY_MS, REDRAW_DELAY_MS]) {
+    await pause(delayMs);
+    await Promise.allSettled([commands.executeCommand('noop')]);
   }
 }

@@ -124,8 +124,8 @@ export class Marks {
     if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
   }
 
-  #redrawGutter({ item, byNodeId }: FileItems): void {
-    this.gutter.redraw(item, byNodeId.values());
+  #redrawGutter(file: FileItems): void {
+    this.gutter.redraw(file.item, () => file.byNodeId.values());
   }
 
   /**

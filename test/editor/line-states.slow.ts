@@ -47,9 +47,8 @@ test('taxes', () => { ran('taxes'); expect(tax(10)).toBe(2); });`,
 
   await text.clickMargin(8);
   await text.locator.locator('.codicon-debug-breakpoint').waitFor();
-  await text.goTo(8, 4);
-  await editor.command('Show or Focus Hover');
-  const hover = page.locator('.monaco-hover:visible', { hasText: 'A failing test reaches this line' });
+  const openHover = () => text.hover(8, 4, 'A failing test reaches this line');
+  const hover = await openHover();
   await shows(
     async () =>
       (await hover.innerText())
@@ -61,8 +60,7 @@ test('taxes', () => { ran('taxes'); expect(tax(10)).toBe(2); });`,
   await editor.screenshot('line-states');
   expect(await ranBy(() => hover.getByText('Run', { exact: true }).nth(1).click())).toEqual(['doubles']);
 
-  await text.goTo(8, 4);
-  await editor.command('Show or Focus Hover');
+  await openHover();
   await hover.getByText('Debug', { exact: true }).first().click();
   await page.locator('.debug-top-stack-frame-line').waitFor();
   await editor.command('Debug: Continue');

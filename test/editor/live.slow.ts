@@ -44,10 +44,7 @@ test('marks follow typing without taking the focus, and a line shows its values'
       .locator('.view-line span[class*=TextEditorDecorationType]')
       .evaluateAll((spans) => spans.map((span) => getComputedStyle(span, '::after').content).join());
   await shows(beside, expect.stringContaining('note = \\"``` [a](b) <b>2'));
-  // A hover closes if it opens under the mouse, which the palette has left there.
-  await page.mouse.move(1000, 5);
-  for (const key of ['Control+k', 'Control+i']) await page.keyboard.press(key);
-  const hover = page.locator('.monaco-hover:visible', { hasText: 'note =' });
+  const hover = await text.hover(2, 4, 'note =');
   await shows(
     async () => (await hover.innerText()).replaceAll('\u00a0', ' '),
     expect.stringContaining('note = "``` [a](b) <b>2"'),

@@ -51,19 +51,19 @@ test('a failed start, outdated marks, problems and values, and a stopped run loo
   await shows(() => text.dimmedLines(), []);
   await tests.tree();
 
-  // The marks of a file that stays open dim, and one that comes out the same is bright again.
+  // The marks of a file that stays open dim, even in a busy window, and one that comes out the same is bright again.
+  const busy = editor.keepBusy(2000);
   editFile(project, 'word.js', 'seen', 'unseen');
+  await busy;
   await shows(() => text.dimmedLines(), [1, 2, 3, 4]);
   await shows(() => editor.problems(), Array(2).fill(expect.stringMatching(/:1 \(outdated\) renders: /)));
   await shows(() => editor.errorCount(), 0);
-  await text.goTo(3, 4);
-  await editor.command('Show or Focus Hover');
-  await page.locator('.monaco-hover:visible', { hasText: /outdated.*word\.js.has.changed/s }).waitFor();
+  await text.hover(3, 4, /outdated.*word\.js.has.changed/s);
   await editor.screenshot('outdated-marks');
   await page.keyboard.press('Escape');
   await text.clickGutter(3);
   await shows(() => text.dimmedLines(), [1, 4]);
-  // The items that make VS Code redraw the gutter come and go on a timer of their own.
+  // The items that make VS Code redraw the gutter are gone again.
   await shows(() => tests.tree(), expect.stringMatching(/✓ waits \(outdated\)\n✗ b.test.js/));
   await shows(() => tests.view.locator('[aria-level="3"][aria-expanded]').count(), 0);
 

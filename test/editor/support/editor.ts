@@ -2,11 +2,11 @@
  * Real VS Code with the packed extension, used as a person uses it. Methods that read return what is on the screen
  * now, so wrap them in `until` or use `shows`.
  */
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Locator, Page } from 'playwright-core';
-import { onTestEnd } from '../../support/cleanup';
+import { onTestEnd, removeFolder } from '../../support/cleanup';
 import { repoRoot } from '../../support/install';
 import { until } from '../../support/until';
 import { shows as showsWithin } from '../../workspace/support/shows';
@@ -40,7 +40,7 @@ export async function openEditor(
   // Trust and further extensions belong to a whole server, so a test that needs them starts its own.
   const shared = asksForTrust || extensions.length > 0 ? undefined : sharedEditor();
   const profile = shared?.profile ?? mkdtempSync(join(tmpdir(), 'vscode-'));
-  if (!shared) onTestEnd(() => rmSync(profile, { recursive: true, force: true, maxRetries: 5 }));
+  if (!shared) onTestEnd(() => removeFolder(profile));
   const user = join(profile, 'user-data', 'User');
   mkdirSync(user, { recursive: true });
   writeFileSync(join(user, 'settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
@@ -196,6 +196,13 @@ export class Editor {
   async notifications(): Promise<string[]> {
     const texts = await textsOf(this.page.locator('.notification-toast .notification-list-item-message'));
     return texts.filter((text) => !text.startsWith('Some keybindings'));
+  }
+
+  /** Lets the window handle nothing for this long, as on a machine that is overloaded. */
+  keepBusy(ms: number): Promise<void> {
+    return this.page.evaluate((duration) => {
+      for (const end = Date.now() + duration; Date.now() < end;);
+    }, ms);
   }
 
   clipboard(): Promise<string> {

@@ -94,6 +94,21 @@ export class TextEditor {
     await this.editor.quickOpen(`:${line}:${column}`, new RegExp(`line ${line}\\b`));
   }
 
+  /** Opens the hover at a place, and returns it once it has the text. */
+  async hover(line: number, column: number, hasText: string | RegExp): Promise<Locator> {
+    const { page } = this.editor;
+    const hover = page.locator('.monaco-hover:visible', { hasText });
+    // A hover keeps the content that it opened with, and it closes if it opens under the mouse.
+    await page.mouse.move(1000, 5);
+    await until(async () => {
+      await this.goTo(line, column);
+      await this.editor.command('Show or Focus Hover');
+      await hover.waitFor({ timeout: 5000 });
+      return true;
+    });
+    return hover;
+  }
+
   /** Types at the start of a line, and does not save. */
   async insert(line: number, text: string): Promise<void> {
     await this.goTo(line);
