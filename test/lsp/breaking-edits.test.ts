@@ -2,6 +2,7 @@
 import { pathToFileURL } from 'node:url';
 import { editedLines } from '../../servers/lsp/breaking-edits/breaking-edits';
 import { manifest, stockProject } from '../launch/editor-side';
+import { watcherOf } from '../support/project';
 import { until } from '../support/until';
 import { shows } from '../workspace/support/shows';
 import { startServer } from './client';
@@ -97,6 +98,9 @@ test('a save marks its line, and claims no pass that it has not seen', async () 
   await save(MATH);
   await shows(() => diagnostics('math.js'), []);
   await shows(() => diagnostics('one.test.js'), []);
+  // A save would replace the run, and a pass that arrives after it is outdated and proves nothing.
+  const jest = await watcherOf(await project.connect());
+  await until(() => !jest.running);
   await save(MATH.replace('return 1', 'return ]'));
   await shows(() => diagnostics('math.js'), [expect.stringMatching(/^2 2 tests fail since this edit: /)]);
 });
