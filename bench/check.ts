@@ -5,7 +5,7 @@ import { mkdtempSync, readdirSync, realpathSync, renameSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { onTestEnd } from '../test/support/cleanup';
+import { onTestEnd, removeFolder } from '../test/support/cleanup';
 import { repoRoot } from '../test/support/install';
 import { environmentFor } from '../test/support/project';
 import { BETWEEN_CLICKS_MS, median, ms, ratio, table } from './measure';
@@ -17,7 +17,7 @@ const CLI = join(repoRoot, 'dist', 'cli.cjs');
 
 function scratchFolder(): string {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'jt-bench-')));
-  onTestEnd(() => rmSync(scratch, { recursive: true, force: true }));
+  onTestEnd(() => removeFolder(scratch));
   return scratch;
 }
 

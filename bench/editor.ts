@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { artifacts } from '../test/editor/support/artifacts';
 import { openEditor } from '../test/editor/support/editor';
-import { onTestEnd, runCleanups } from '../test/support/cleanup';
+import { onTestEnd, removeFolder, runCleanups } from '../test/support/cleanup';
 import { environmentFor } from '../test/support/project';
 import { until } from '../test/support/until';
 import { INSTANT_FILE, packProbe, takeStalls } from './editor-probe';
@@ -147,7 +147,7 @@ async function stalls(title: string, sample: Sample, tests: number, line: number
 /** The time from the extension's start until a reloaded window shows the stored results of any project. */
 async function reopen(root: string): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), 'jt-bench-'));
-  onTestEnd(() => rmSync(scratch, { recursive: true, force: true }));
+  onTestEnd(() => removeFolder(scratch));
   const editor = await openEditor(
     { root, env: environmentFor(scratch) },
     { settings: { 'jestTether.autoStart': true, 'jestTether.runAllOnStart': false } },

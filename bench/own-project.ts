@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { TetherClient } from '../client/tether-client';
-import { onTestEnd } from '../test/support/cleanup';
+import { onTestEnd, removeFolder } from '../test/support/cleanup';
 import { repoRoot } from '../test/support/install';
 import { watcherOf } from '../test/support/project';
 import { Terminal } from '../test/support/terminal';
@@ -29,7 +29,7 @@ export class ProjectCopy {
   readonly command: string[];
 
   constructor(original: string, jestFlags: string[]) {
-    onTestEnd(() => fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 }));
+    onTestEnd(() => removeFolder(this.scratch));
     fs.cpSync(original, this.root, {
       recursive: true,
       verbatimSymlinks: true,

@@ -15,7 +15,7 @@ import { resolveSettings } from '../../project/settings/settings';
 import { describedSetup } from '../../project/setups/setups';
 import { isInstalled } from '../../project/package-json';
 import { artifacts } from '../editor/support/artifacts';
-import { onTestEnd } from '../support/cleanup';
+import { onTestEnd, removeFolder } from '../support/cleanup';
 import { cacheRoot, install, npm } from '../support/install';
 import { type Files, Project } from '../support/project';
 import { bundles, manifest } from './editor-side';
@@ -23,7 +23,7 @@ import { bundles, manifest } from './editor-side';
 /** A project without the package. `program` is a package manager's script, and the name to put on the PATH for it. */
 function bareProject(files: Files, program?: [name: string, script: string]) {
   const parent = realpathSync(mkdtempSync(join(cacheRoot, 'bare-')));
-  onTestEnd(() => rmSync(parent, { recursive: true, force: true }));
+  onTestEnd(() => removeFolder(parent));
   const project = new Project(parent);
   rmSync(project.path('node_modules'), { recursive: true });
   project.write(files);

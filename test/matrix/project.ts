@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { onTestEnd } from '../support/cleanup';
+import { onTestEnd, removeFolder } from '../support/cleanup';
 import { cacheRoot, install, npm, repoRoot } from '../support/install';
 import { Project } from '../support/project';
 import type { MatrixSetup } from './parts';
@@ -41,7 +41,7 @@ function takeOver(installed: string, project: Project): void {
 export function matrixProject(setup: MatrixSetup): Project {
   mkdirSync(cacheRoot, { recursive: true });
   const parent = mkdtempSync(join(cacheRoot, 'matrix-'));
-  onTestEnd(() => rmSync(parent, { recursive: true, force: true, maxRetries: 5 }));
+  onTestEnd(() => removeFolder(parent));
   const project = new Project(parent);
   rmSync(project.path('node_modules'), { recursive: true });
   const texts = Object.entries(setup.files).map(([name, content]) => [

@@ -1,11 +1,11 @@
 /** A git URL installs a commit of the files as they are now, and builds it with its own dependencies. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, realpathSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { onTestEnd } from '../support/cleanup';
+import { onTestEnd, removeFolder } from '../support/cleanup';
 import { cacheRoot, install, npm, repoRoot } from '../support/install';
 import { killGroup } from '../support/terminal';
 import { until } from '../support/until';
@@ -47,7 +47,7 @@ beforeAll(() => {
   const commit = git('rev-parse', 'HEAD').trim();
   sources['git URL'] = `git+${pathToFileURL(repository)}#${commit}`;
 });
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+afterAll(() => removeFolder(folder));
 
 /** Yarn 4 cannot read a git URL that starts with `file:`, so it gets the same repository from git's own server. */
 async function serveRepository(): Promise<string> {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { type ClientOptions, TetherClient } from '../../client/tether-client';
 import manifest from '../../package.json';
-import { onTestEnd } from './cleanup';
+import { onTestEnd, removeFolder } from './cleanup';
 import { install, repoRoot } from './install';
 import { killGroup, Terminal } from './terminal';
 import { until } from './until';
@@ -82,10 +82,7 @@ export class Project {
     for (const part of [...manifest.files, 'package.json', 'node_modules/ws']) {
       fs.cpSync(join(repoRoot, part), this.path('node_modules/jest-tether', part), { recursive: true });
     }
-    onTestEnd(() => {
-      for (const folder of [this.root, this.scratch])
-        fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
-    });
+    onTestEnd(() => Promise.all([this.root, this.scratch].map(removeFolder)));
   }
 
   path(...parts: string[]): string {

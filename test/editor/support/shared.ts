@@ -6,6 +6,7 @@ import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync 
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { processTable, withDescendants } from '../../../common/process-table';
+import { removeFolder } from '../../support/cleanup';
 import { environmentFor, isAlive } from '../../support/project';
 import { until } from '../../support/until';
 import { artifacts } from './artifacts';
@@ -42,7 +43,7 @@ export async function startShared(): Promise<() => Promise<void>> {
   process.env[VARIABLE] = JSON.stringify(shared);
   return async () => {
     await Promise.all([server.stop(), browser.close()]);
-    rmSync(profile, { recursive: true, force: true, maxRetries: 5 });
+    await removeFolder(profile);
   };
 }
 

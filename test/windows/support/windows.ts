@@ -6,7 +6,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { aptInstall } from '../../support/apt.cjs';
-import { onTestEnd } from '../../support/cleanup';
+import { onTestEnd, removeFolder } from '../../support/cleanup';
 import { cacheRoot, install, repoRoot } from '../../support/install';
 import { installNode } from '../../support/install-node';
 
@@ -73,7 +73,7 @@ export async function runOnWindows(
   major: number,
 ): Promise<{ code: number; output: string }> {
   const scratch = fs.mkdtempSync(join(tmpdir(), 'jt-windows-'));
-  onTestEnd(() => fs.rmSync(scratch, { recursive: true, force: true }));
+  onTestEnd(() => removeFolder(scratch));
   const [bundle, log] = ['scenario.cjs', 'output'].map((file) => join(scratch, file));
   const contents = `import { ${name} } from './scenarios/${module}'; import { play } from './support/play'; play(${name});`;
   buildSync({
