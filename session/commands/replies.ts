@@ -55,6 +55,7 @@ export function refusalAfterRun(
 ): TetherError | undefined {
   if (end?.outcome === 'cancelled') return cancelled();
   if (end?.outcome === 'failed') return refusal('run-failed', end.error?.message ?? 'The run failed.');
-  if (runRefusal || !plan || hasMatch) return runRefusal;
+  // For a check, a run in which the script's filters leave out every test is a run like any other.
+  if (runRefusal || !plan || hasMatch || plan.isCheck) return runRefusal;
   return noTestMatches();
 }

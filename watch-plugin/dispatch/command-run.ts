@@ -70,9 +70,7 @@ export class CommandRun {
   /** Replies to the waiting commands. Call after the run's end has been published. */
   reply(failure?: string): void {
     const error = refusalAfterRun(this.run, this.#hasMatch);
-    // For a check, a run in which the script's filters leave out every test is a run like any other.
-    if (error && !(error.code === 'no-match' && this.run.plan?.isCheck))
-      refuse(this.#waiters, error, this.run.id);
+    if (error) refuse(this.#waiters, error, this.run.id);
     else for (const { answer } of this.#waiters) answer({ run: this.run.id, failure });
   }
 
