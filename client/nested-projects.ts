@@ -6,6 +6,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ancestorsOf, textOf } from '../common/folders';
 import { CONFIG_NAMES, isCheckout, isUnderVersionControl } from '../common/jest-files';
+import { manifestIn } from '../common/manifest';
 import { isWithin } from '../protocol/paths';
 
 /** Returns the folders from just below `outer` down to `inner`. The list is empty unless `inner` lies in `outer`. */
@@ -53,13 +54,8 @@ const usesJest = (folder: string): boolean =>
   /["\s]jest["\s]/.test(textOf(join(folder, 'package.json')));
 
 /** Returns an empty string for a package with no name, and undefined if the folder holds no package. */
-function packageNameIn(folder: string): unknown {
-  try {
-    return (JSON.parse(textOf(join(folder, 'package.json'))) as { name?: unknown }).name ?? '';
-  } catch {
-    return undefined;
-  }
-}
+const packageNameIn = (folder: string): string | undefined =>
+  existsSync(join(folder, 'package.json')) ? (manifestIn(folder).name ?? '') : undefined;
 
 /**
  * Whether a Jest whose `rootDir` overlaps `root` belongs to the project at `root`. `projects` are the projects that the

@@ -5,8 +5,9 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { ancestorsOf, textOf } from './folders';
+import { ancestorsOf } from './folders';
 import { CONFIG_NAMES, isCheckout } from './jest-files';
+import { manifestIn } from './manifest';
 import { getOrCreate } from './maps';
 
 /** Stands for the root of the checkout. JSON never holds this control character unescaped. */
@@ -32,8 +33,7 @@ const isPackage = (folder: string): boolean =>
   ['package.json', ...CONFIG_NAMES].some((name) => existsSync(join(folder, name)));
 
 const hasWorkspaces = (folder: string): boolean =>
-  existsSync(join(folder, 'pnpm-workspace.yaml')) ||
-  /"workspaces"\s*:\s*[[{]/.test(textOf(join(folder, 'package.json')));
+  existsSync(join(folder, 'pnpm-workspace.yaml')) || manifestIn(folder).workspaces !== undefined;
 
 /** Replaces the root with a token in JSON or JavaScript source, where the backslashes of a path are escaped. */
 export const withRootToken = (text: string, root: string): string =>

@@ -1,6 +1,7 @@
 /** Helpers that read files and walk up and down the folders on disk. */
 import { existsSync, readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
+import { withoutBom } from './text';
 
 /** Returns the path and the folders above it, nearest first. */
 export function ancestorsOf(path: string): string[] {
@@ -41,6 +42,9 @@ export function readIfPresent(file: string): string | undefined {
 
 /** Returns the file's text, or an empty string if the file cannot be read. */
 export const textOf = (file: string): string => readIfPresent(file) ?? '';
+
+/** Returns an empty string if the file is missing or unreadable. */
+export const textWithoutBom = (file: string): string => withoutBom(textOf(file));
 
 /**
  * Lists the files in a folder and its subfolders, except those in node_modules and .git. The list is empty if the path

@@ -5,7 +5,7 @@ import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
 import { realPath } from '../protocol/paths';
 import { readIfPresent, statsOf, textOf } from './folders';
-import { withoutBom } from './text';
+import { manifestIn } from './manifest';
 
 export const STORE_VARIABLE = 'JEST_TETHER_STORE';
 
@@ -72,10 +72,6 @@ function repositoryOf(root: string): string {
 }
 
 function packageNameAt(root: string): string {
-  try {
-    const { name } = JSON.parse(withoutBom(textOf(join(root, 'package.json')))) as { name?: unknown };
-    return typeof name === 'string' ? name : '';
-  } catch {
-    return '';
-  }
+  const { name } = manifestIn(root);
+  return typeof name === 'string' ? name : '';
 }

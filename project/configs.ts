@@ -2,10 +2,11 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
-import { findUp, isFile } from '../common/folders';
+import { findUp, isFile, textWithoutBom } from '../common/folders';
 import { CONFIG_NAMES } from '../common/jest-files';
+import { manifestIn } from '../common/manifest';
 import { messageOf, TetherError } from '../protocol/tether-error';
-import { isCreateReactApp, manifestIn, textWithoutBom } from './package-json';
+import { isCreateReactApp } from './package-json';
 import { flagValue, jestCallsIn, testCallIn, type JestCall } from './scripts/jest-call';
 import { cannotRead } from './settings-file';
 import { declaresPackages, type Workspaces } from './workspaces';

@@ -1,36 +1,10 @@
-/** Reads a folder's package.json, and finds the packages that are installed for it. */
+/** Says what a package.json declares, and finds the packages that are installed for it. */
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { ancestorsOf, findUp, textOf } from '../common/folders';
-import { withoutBom } from '../common/text';
+import { ancestorsOf, findUp } from '../common/folders';
+import { type Manifest, manifestIn } from '../common/manifest';
 import { realPath } from '../protocol/paths';
-
-export interface Manifest {
-  name?: string;
-  version?: string;
-  config?: Record<string, string>;
-  type?: string;
-  packageManager?: string;
-  jest?: unknown;
-  workspaces?: unknown;
-  scripts?: Record<string, unknown>;
-  dependencies?: Record<string, string>;
-  devDependencies?: Record<string, string>;
-  peerDependencies?: Record<string, string>;
-}
-
-/** Returns an empty string if the file is missing or unreadable. */
-export const textWithoutBom = (file: string): string => withoutBom(textOf(file));
-
-/** Returns the folder's package.json, or an empty object if there is none that can be read. */
-export function manifestIn(folder: string): Manifest {
-  try {
-    return (JSON.parse(textWithoutBom(join(folder, 'package.json'))) as Manifest | null) ?? {};
-  } catch {
-    return {};
-  }
-}
 
 export const scriptOf = ({ scripts }: Manifest, name: string): string =>
   typeof scripts?.[name] === 'string' ? scripts[name] : '';

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { ancestorsOf } from '../common/folders';
-import { manifestIn } from './package-json';
+import { manifestIn } from '../common/manifest';
 import { findOnPath, kindOf, systemShell, type Shell } from './scripts/shell';
 import type { Dialect } from './scripts/shell-syntax';
 import { readSettingsFile } from './settings-file';

@@ -1,10 +1,10 @@
 /** Finds out which packages a monorepo declares to npm, Yarn, Bun, pnpm, Lerna or Rush. */
 import { existsSync } from 'node:fs';
 import { join, posix, relative, sep } from 'node:path';
-import { ancestorsOf } from '../common/folders';
+import { ancestorsOf, textWithoutBom } from '../common/folders';
+import { manifestIn } from '../common/manifest';
 import { getOrCreate } from '../common/maps';
 import { messageOf } from '../protocol/tether-error';
-import { manifestIn, textWithoutBom } from './package-json';
 import { isObject, readSettingsFile, cannotRead } from './settings-file';
 
 /** The files that declare packages, each with a function that takes the list of packages from the parsed file. */

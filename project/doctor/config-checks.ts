@@ -3,9 +3,9 @@
  */
 import { existsSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
+import { textWithoutBom } from '../../common/folders';
 import { isStockRunner } from '../../common/jest-files';
 import { defaultConfigsIn, type JestConfig } from '../configs';
-import { textWithoutBom } from '../package-json';
 import { isPart, PARTS, type Options } from '../resolved-config/parts';
 import { hasTests } from '../resolved-config/project-configs';
 import type { ResolvedConfig, ResolvedProject } from '../resolved-config/resolve-config';

@@ -3,11 +3,11 @@
  * a program that the test script runs, and that starts Jest.
  */
 import { basename, relative } from 'node:path';
+import { textWithoutBom } from '../../common/folders';
 import type { JestConfig } from '../configs';
 import { withoutParts } from '../init/edit-json';
 import { holdsOnlyParts } from '../init/edit-script';
 import { wrapperAdvice } from '../init/wrapper-advice';
-import { textWithoutBom } from '../package-json';
 import { changedOptions, hasAnyPart } from '../resolved-config/compare-configs';
 import { resolveConfig, type Overrides, type ResolvedConfig } from '../resolved-config/resolve-config';
 import type { TestStep } from '../resolved-config/test-step';

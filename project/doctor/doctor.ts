@@ -4,21 +4,14 @@ import { relative } from 'node:path';
 import type { JestProcess } from '../../client/jest-process';
 import { TetherClient } from '../../client/tether-client';
 import { isUnderVersionControl } from '../../common/jest-files';
+import { manifestIn, type Manifest } from '../../common/manifest';
 import { PatchCheck } from '../../common/patches/check';
 import { featuresOf, REMEDY } from '../../common/patches/features';
 import { version } from '../../package.json';
 import { isEnabled, OLDEST_JEST } from '../../protocol/enabled';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import { configFor, type JestConfig } from '../configs';
-import {
-  findPackage,
-  isCreateReactApp,
-  isInstalled,
-  manifestIn,
-  plugAndPlayRoot,
-  scriptOf,
-  type Manifest,
-} from '../package-json';
+import { findPackage, isCreateReactApp, isInstalled, plugAndPlayRoot, scriptOf } from '../package-json';
 import { installCommand } from '../package-manager';
 import { PARTS } from '../resolved-config/parts';
 import { resolveConfig, type ResolvedConfig } from '../resolved-config/resolve-config';

@@ -2,7 +2,8 @@
  * Works out the edit that adds jest-tether to a config file, and the lines to add by hand if that edit cannot be made.
  */
 import { basename, dirname, join } from 'node:path';
-import { isCreateReactApp, manifestIn } from '../package-json';
+import { manifestIn } from '../../common/manifest';
+import { isCreateReactApp } from '../package-json';
 import { PARTS } from '../resolved-config/parts';
 import { lineEndOf, readTextFile, type TextFile } from '../text-file';
 import { addParts, parseJson } from './edit-json';

@@ -1,8 +1,9 @@
 /** Does to a JSON config what `withTether` does to an object. */
 import { parse, type JSONPath, type ParseError } from 'jsonc-parser';
 import { basename, dirname, resolve } from 'node:path';
+import type { Manifest } from '../../common/manifest';
 import { addToJson, nodeAt } from '../json-text';
-import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf, type Manifest } from '../package-json';
+import { CREATE_REACT_APP_TEST, isCreateReactApp, scriptOf } from '../package-json';
 import { REPORTERS_WHEN_UNSET, isPart, PARTS, runnerNameFor, type Options } from '../resolved-config/parts';
 import { describeJsonError, isObject } from '../settings-file';
 import { CannotEdit } from '../text-file';

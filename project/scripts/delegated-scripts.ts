@@ -6,8 +6,9 @@
  */
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { manifestIn } from '../../common/manifest';
 import { isWithin } from '../../protocol/paths';
-import { manifestIn, scriptOf } from '../package-json';
+import { scriptOf } from '../package-json';
 import { declaresWorkspace, type Workspaces } from '../workspaces';
 import type { Step } from './script-steps';
 import { argsOfJest, isNonJestStep, refersToJest } from './step-signs';

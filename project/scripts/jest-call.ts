@@ -6,9 +6,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInNodeModules } from '../../common/folders';
 import { CONFIG_NAMES } from '../../common/jest-files';
+import { manifestIn } from '../../common/manifest';
 import { orderBy } from '../../common/order-by';
 import { realPath } from '../../protocol/paths';
-import { findPackage, manifestIn } from '../package-json';
+import { findPackage } from '../package-json';
 import { declaresWorkspace } from '../workspaces';
 import {
   joinSteps,

@@ -3,9 +3,10 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathVariable } from '../../common/environment';
 import { ancestorsOf, findUp } from '../../common/folders';
+import { manifestIn } from '../../common/manifest';
 import { realPath } from '../../protocol/paths';
 import { TetherError } from '../../protocol/tether-error';
-import { dependsOn, manifestIn, plugAndPlayRoot, scriptOf } from '../package-json';
+import { dependsOn, plugAndPlayRoot, scriptOf } from '../package-json';
 import {
   hasYarnShell,
   npmSetting,

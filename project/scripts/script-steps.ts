@@ -1,6 +1,7 @@
 /** Splits a package script into steps that can each run by themselves, and follows it into the scripts that it runs. */
 import { resolve } from 'node:path';
-import { manifestIn, scriptOf } from '../package-json';
+import { manifestIn } from '../../common/manifest';
+import { scriptOf } from '../package-json';
 import { scriptDialect } from '../package-manager';
 import { scriptsRunBy } from './script-calls';
 import { inNewShell } from './shell';

@@ -4,15 +4,10 @@
  */
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { findUp, isFile, isInNodeModules } from '../../common/folders';
+import { findUp, isFile, isInNodeModules, textWithoutBom } from '../../common/folders';
+import { manifestIn, type Manifest } from '../../common/manifest';
 import { realPath } from '../../protocol/paths';
-import {
-  CREATE_REACT_APP_TEST,
-  findPackage,
-  manifestIn,
-  textWithoutBom,
-  type Manifest,
-} from '../package-json';
+import { CREATE_REACT_APP_TEST, findPackage } from '../package-json';
 import type { Step } from './script-steps';
 
 const JEST = /(^|[\\/])jest(\.js|\.cmd)?$/;

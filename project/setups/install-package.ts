@@ -2,9 +2,9 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, rmdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { brotliDecompressSync, gzipSync } from 'node:zlib';
+import { manifestIn } from '../../common/manifest';
 import { version } from '../../package.json';
 import type { LaunchHost } from '../launch/launch';
-import { manifestIn } from '../package-json';
 import { hasYarnShell, installCommand, packageManagerOf } from '../package-manager';
 import type { Setup } from './setups';
 import { runSkippedStep } from './skipped-steps';

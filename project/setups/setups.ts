@@ -1,7 +1,8 @@
 /** Finds every way in which a folder runs Jest. */
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { findUp } from '../../common/folders';
+import { findUp, textWithoutBom } from '../../common/folders';
+import { manifestIn } from '../../common/manifest';
 import { isWithin } from '../../protocol/paths';
 import {
   configHasProjects,
@@ -11,7 +12,7 @@ import {
   findJestConfigs,
   type JestConfig,
 } from '../configs';
-import { dependsOn, manifestIn, textWithoutBom } from '../package-json';
+import { dependsOn } from '../package-json';
 import { changesFileList, filtersIn, findJestCall, type JestCall, jestCallsIn } from '../scripts/jest-call';
 import { scriptContext } from '../scripts/script-steps';
 import { testScriptsByPackage, type Share } from '../scripts/test-script';

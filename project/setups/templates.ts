@@ -2,10 +2,11 @@
 import { parse } from 'jsonc-parser';
 import { existsSync } from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
-import { findUp } from '../../common/folders';
+import { findUp, textWithoutBom } from '../../common/folders';
+import { manifestIn } from '../../common/manifest';
 import { orderBy } from '../../common/order-by';
 import { plainCall } from '../launch/command';
-import { dependsOn, manifestIn, plugAndPlayRoot, textWithoutBom } from '../package-json';
+import { dependsOn, plugAndPlayRoot } from '../package-json';
 import { packageManagerOf } from '../package-manager';
 import { scriptContext, stepsOfScript } from '../scripts/script-steps';
 import { quote } from '../scripts/shell';
