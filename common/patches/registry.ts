@@ -330,11 +330,12 @@ const OBSERVING: Patch[] = [
 
 const RECORDING: Patch[] = [
   {
-    does: 'Records which files, environment variables and servers are used. It wraps `fs`, `child_process`, `net`, `dgram`, `dns`, `os.homedir` and `process.env`, and reads the call stack.',
+    does: 'Records which files, environment variables and servers are used. It wraps `fs`, `child_process`, `net`, `dgram`, `dns`, `os.homedir`, `process.env` and `structuredClone`, and reads the call stack.',
     files: [
       'features/records/observer/file-system.ts',
       'features/records/observer/servers.ts',
       'features/records/observer/callers.ts',
+      'common/process-env.ts',
     ],
     feature: 'inputs',
     needs: [{ builtin: 'module', functions: ['_findPath'] }, NEW_PROCESSES],

@@ -1,4 +1,5 @@
 /** Tracks which environment variables the transformers read and set. */
+import { replaceProcessEnv } from '../../common/process-env';
 import { READ_NATIVELY } from '../../features/records/observer/variables';
 import { applyChanges, changesBetween } from '../environment';
 import type { Environment, EnvironmentChanges } from '../messages';
@@ -18,7 +19,7 @@ export class Variables {
       if ((this.#realEnv[String(name)] ?? null) !== value) this.written[String(name)] = value;
       return Boolean(applyChanges(this.#realEnv, { [String(name)]: value }));
     };
-    process.env = new Proxy(this.#realEnv, {
+    const observed = new Proxy(this.#realEnv, {
       get: (env, name) => this.#read.add(name) && (Reflect.get(env, name) as unknown),
       has: (env, name) => this.#read.add(name) && name in env,
       ownKeys: (env) => {
@@ -27,6 +28,9 @@ export class Variables {
       },
       set: (_, name, value) => write(name, String(value)),
       deleteProperty: (_, name) => write(name, null),
+    });
+    replaceProcessEnv(observed, () => {
+      for (const name of Object.keys(observed)) this.#read.add(name);
     });
   }
 

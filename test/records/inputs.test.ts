@@ -162,7 +162,6 @@ mainlyOn(30).test('failed writes, created folders and unusual paths, on Jest %i'
       ),
       'linked/a.js': 'module.exports = 1;',
       'second/m.js': 'module.exports = 1;',
-      'clones.test.js': sees('typeof structuredClone(process.env).PATH'),
       ...Object.fromEntries(cases.map(([name, test]) => [`${name}.test.js`, test])),
     },
     { git: false },

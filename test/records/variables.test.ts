@@ -1,7 +1,8 @@
 import { delimiter } from 'node:path';
 import { shellProject } from '../shell/support';
 import { configs, RAN } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn } from '../support/tiers';
+import { until } from '../support/until';
 
 const showing = (name: string, expression: string) =>
   `${RAN} test(String(${expression}), () => ran('${name}'));`;
@@ -49,3 +50,41 @@ mainlyOn(29).test(
     ]);
   },
 );
+
+inLastTier(() => {
+  test('a config, a globalSetup, an environment and a transformer can each clone process.env', async () => {
+    const clone = 'structuredClone(process.env).API_URL';
+    const { run } = shellProject(30, {
+      'jest.config.js': `${clone}; ${configs.stock(`globalSetup: './setup.js', testEnvironment: './environment.js', transform: { test: './transformer.js' }`)}`,
+      'setup.js': `module.exports = () => ${clone};`,
+      'environment.js': `module.exports = class extends require('jest-environment-node').TestEnvironment {
+        constructor(...args) { super(...args); this.global.url = ${clone}; } };`,
+      'transformer.js': `exports.process = (code) => (${clone}, { code });`,
+      'a.test.js': showing('a', 'url'),
+    });
+    expect(await run(['--start'], { API_URL: 'one' })).toEqual([0, 'one']);
+    expect(await run(['--outdated'], { API_URL: 'two' })).toEqual([
+      0,
+      'two',
+      expect.stringContaining('differs in API_URL'),
+    ]);
+  });
+
+  test("a queued command is judged with its own shell's variables, and not with those of the command before it", async () => {
+    const { project, run } = shellProject(30, { 'reads.test.js': showing('reads', 'process.env.API_URL') });
+    const latch = project.latch();
+    project.write({ 'waits.test.js': `test('waits', async () => { ${latch.wait} }, 120000);` });
+    const ahead = run(['--start']);
+    await latch.reached();
+    const queued = [];
+    for (const env of [{}, { API_URL: 'other' }]) {
+      const call = project.cli(['run', '--outdated', '--json'], env);
+      await until(() => call.output().includes('Waiting for Jest'));
+      queued.push(call);
+    }
+    latch.open();
+    await ahead;
+    const titles = (await Promise.all(queued)).map(({ json }) => json.tests.map(({ titles }) => titles[0]));
+    expect(titles).toEqual([[], ['other']]);
+  });
+});

@@ -8,7 +8,7 @@ import { isInNodeModules } from '../../../common/folders';
 import { callers } from './callers';
 import { observeFileSystem } from './file-system';
 import { placesAround, Uses, type UseSummary } from './uses';
-import { observedVariables } from './variables';
+import { observeProcessEnv } from './variables';
 
 /**
  * The summary is stored under a global symbol, because the preload and the watch plugin are separate bundles, and may
@@ -29,13 +29,12 @@ export async function observingConfig<T>(load: (uses: Uses) => Promise<T>): Prom
     // Treating every file as an input of the config would restart Jest at each save.
     usedUnknownFiles: () => undefined,
   });
-  const { env } = process;
-  const observed = (process.env = observedVariables(env, uses));
+  const restoreEnv = observeProcessEnv(uses);
   try {
     return await load(uses);
   } finally {
     stop();
-    if (process.env === observed) process.env = env;
+    restoreEnv();
     Reflect.set(Module, KEY, uses.summary());
   }
 }

@@ -1,4 +1,5 @@
 /** Observes which environment variables are read. */
+import { replaceProcessEnv } from '../../../common/process-env';
 import { callers, isJestsOwn } from './callers';
 import { isObserving } from './file-system';
 
@@ -32,7 +33,7 @@ export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableList
     if (!isReadOfCiDetection(name)) listener.read(name);
   };
   const wrote = (name: string | symbol) => typeof name === 'string' && listener.wrote(name);
-  const observed = new Proxy(env, {
+  return new Proxy(env, {
     ownKeys(target) {
       const names = Reflect.ownKeys(target);
       listing = isObserving() ? { names, described: 0, copied: 0, isUsers: isCalledByUser() } : undefined;
@@ -53,20 +54,14 @@ export function observedVariables(env: NodeJS.ProcessEnv, listener: VariableList
     set: (target, name, value) => (wrote(name), Reflect.set(target, name, value)),
     deleteProperty: (target, name) => (wrote(name), Reflect.deleteProperty(target, name)),
   });
-  environmentsBehind.set(observed, () => (read(EVERY_VARIABLE), env));
-  return observed;
 }
 
-const environmentsBehind = new WeakMap<object, () => NodeJS.ProcessEnv>();
-
-/** `structuredClone` refuses a proxy, so this version of it is given the real environment, and reads all of it. */
-export const cloningEnvironments = (clone: typeof structuredClone): typeof structuredClone =>
-  new Proxy(clone, {
-    apply: (target, self, args: [object, ...unknown[]]): unknown => {
-      const env = environmentsBehind.get(args[0])?.();
-      return Reflect.apply(target, self, env ? [env, ...args.slice(1)] : args);
-    },
+/** Observes this process's own `process.env`, and returns the function that stops that. */
+export function observeProcessEnv(listener: VariableListener): () => void {
+  return replaceProcessEnv(observedVariables(process.env, listener), () => {
+    if (isObserving()) listener.read(EVERY_VARIABLE);
   });
+}
 
 function isCalledByUser(): boolean {
   const [caller = ''] = callers();

@@ -30,9 +30,7 @@ export interface TapListener {
   readonly hasCompiler: boolean;
   /** Returns the function that ends the activity. */
   begin(activity: Activity): () => void;
-  environmentMade(environment: {
-    global?: { process?: { env?: NodeJS.ProcessEnv }; structuredClone?: typeof structuredClone };
-  }): void;
+  environmentMade(environment: { global?: { process?: { env?: NodeJS.ProcessEnv } } }): void;
 }
 
 type ResolveOptions = Extract<Question, { ask: 'module' }>['options'];

@@ -17,7 +17,7 @@ import {
   unobserved,
 } from '../observer/file-system';
 import { type Places, Uses } from '../observer/uses';
-import { cloningEnvironments, isCalledByCiInfo, observedVariables } from '../observer/variables';
+import { isCalledByCiInfo, observedVariables, observeProcessEnv } from '../observer/variables';
 import type { Observation } from '../shared/observation';
 import { FileObservation, type ObservedFile } from './file-observation';
 import type { Activity, TapListener } from './jest-taps';
@@ -44,7 +44,7 @@ export class ProcessObserver implements Listener, TapListener {
     prepareCallers();
     observeFileSystem(this);
     if (!isWorker) return;
-    process.env = observedVariables(process.env, {
+    observeProcessEnv({
       read: (name) => this.#noteVariable(this.#outsideSandbox, name),
       wrote: (name) => this.#outsideSandbox.wrote(name),
     });
@@ -97,7 +97,6 @@ export class ProcessObserver implements Listener, TapListener {
       read: (name) => this.#noteVariable(uses, name),
       wrote: (name) => uses.wrote(name),
     });
-    if (global?.structuredClone) global.structuredClone = cloningEnvironments(global.structuredClone);
   };
 
   used(use: PathUse, path: string): void {

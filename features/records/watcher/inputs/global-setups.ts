@@ -11,7 +11,7 @@ import { guarded } from '../../../../session/guard';
 import { requireFromJest } from '../../../../session/user-jest';
 import { observeFileSystem, observeFunctionsOf, unobserved } from '../../observer/file-system';
 import { type FileFact, type Places, Uses, type UseSummary } from '../../observer/uses';
-import { observedVariables } from '../../observer/variables';
+import { observeProcessEnv } from '../../observer/variables';
 import type { ProcessInputs } from './process-inputs';
 
 export interface SetupRun extends UseSummary {
@@ -141,10 +141,9 @@ function setVariable(name: string, value: string | undefined): void {
 
 function listen(uses: Uses): () => void {
   const stop = observeFileSystem(uses);
-  const { env } = process;
-  const observed = (process.env = observedVariables(env, uses));
+  const restoreEnv = observeProcessEnv(uses);
   return () => {
     stop();
-    if (process.env === observed) process.env = env;
+    restoreEnv();
   };
 }
