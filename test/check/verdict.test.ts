@@ -4,15 +4,17 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  renameSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { manifest } from '../launch/editor-side';
+import { recordAll } from '../reach/support';
 import { onTestEnd } from '../support/cleanup';
 import { repoRoot } from '../support/install';
-import { configs, isAlive, RAN } from '../support/project';
+import { configs, createProject, isAlive, RAN } from '../support/project';
 import { inLastTier, mainlyOn } from '../support/tiers';
 import { until } from '../support/until';
 import { CART, checkProject, SHOP } from './support';
@@ -239,7 +241,7 @@ inLastTier(() => {
 
   test('what globalSetup has left in a Jest that is up makes no test pass, and neither does an inline snapshot that is undone', async () => {
     const inline = `test('inline', () => expect(1).toMatchInlineSnapshot());`;
-    const { project, check } = checkProject(30, {
+    const { project, check, checkAnew } = checkProject(30, {
       'jest.config.js': configs.stock(`globalSetup: './setup.js'`),
       'setup.js': `module.exports = () => void (process.env.MODE ??= require('fs').readFileSync('mode.txt', 'utf8'));`,
       'mode.txt': 'good',
@@ -251,6 +253,13 @@ inLastTier(() => {
     expect(await check()).toBe('1, ran: inline, reused: mode');
     project.write({ 'mode.txt': 'bad' });
     expect(await check(['mode.test.js'])).toBe('1, ran: mode, reused: ');
+
+    // The run that writes the snapshot must not reach a new Jest through the store.
+    const another = { 'inline.test.js': inline.replace('1', '2') };
+    project.write(another);
+    expect((await project.cli(['run', 'inline.test.js'])).code).toBe(0);
+    project.write(another);
+    expect(await checkAnew(['inline.test.js'])).toBe('1, ran: inline, reused: ');
   });
 
   test('check has the workers of a single run, and other commands those of a watcher', async () => {
@@ -264,6 +273,16 @@ inLastTier(() => {
     await check([], env);
     await project.cli(['run'], env);
     expect(project.takeRan()).toEqual(['7', '4']);
+  });
+
+  test("a `check` message without files covers a test file that Jest's watcher has not reported", async () => {
+    const project = createProject(30, SHOP);
+    const { jest } = await recordAll(project);
+    mkdirSync(join(project.scratch, 'new/deep'), { recursive: true });
+    writeFileSync(join(project.scratch, 'new/deep/c.test.js'), `test('new', () => {});`);
+    renameSync(join(project.scratch, 'new'), project.path('new'));
+    const { verdict } = await jest.send({ type: 'check' }).reply;
+    expect(verdict!.ran.map(({ file }) => file)).toEqual([project.path('new/deep/c.test.js')]);
   });
 
   test('a script that finds no test file has the verdict of Jest', async () => {

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { filesBelow } from '../../common/folders';
+import { PatchCheck } from '../../common/patches/check';
 import { PATCHES } from '../../common/patches/registry';
+import { folderWith } from '../launch/folder-with';
 import { repoRoot } from '../support/install';
 
 const INSIDE_JEST = ['common', 'features', 'reporter', 'runner', 'session', 'watch-plugin'];
@@ -33,4 +35,10 @@ test('every private member that the source names is checked', () => {
 test('the registry names no file that is gone', () => {
   const existing = new Set([...sources.map(({ name }) => name), 'project/resolved-config/probe.ts']);
   expect([...declared].filter((name) => !existing.has(name))).toEqual([]);
+});
+
+test('a feature is turned off if a package of Jest that it patches is gone', () => {
+  const folder = folderWith({ 'core.js': '' });
+  const check = new PatchCheck(join(folder, 'core.js'), folder);
+  expect(check.describe(['runner'])).toMatch(/ is not found.*So this is turned off: the runner/);
 });

@@ -140,13 +140,15 @@ inLastTier(() => {
     expect((await run(['--start'])).slice(0, 3).sort()).toEqual([1, 'mode a', 'mode b']);
   });
 
-  test('a named file runs under the call whose filter has it', async () => {
+  test('a named file runs under the call whose filter has it, or else under the first', async () => {
     const { run } = shellProject(29, {
       'package.json': manifest({ scripts: { test: 'KIND=unit jest unit/ && KIND=e2e jest e2e/' } }),
       'unit/a.test.js': 'test(`a ${process.env.KIND}`, () => {});',
       'e2e/b.test.js': 'test(`b ${process.env.KIND}`, () => {});',
+      'other/c.test.js': 'test(`c ${process.env.KIND}`, () => {});',
     });
     expect(await run(['--start', 'e2e/b.test.js'])).toEqual([0, 'b e2e']);
     expect((await run([])).sort()).toEqual([0, 'a unit', 'b e2e']);
+    expect(await run(['other/c.test.js'])).toEqual([0, 'c unit']);
   });
 });

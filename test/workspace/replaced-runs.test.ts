@@ -85,7 +85,7 @@ inLastTier(() => {
 });
 
 inLastTier(() => {
-  test('a Jest that spins in its own process is restarted for the save that mends the loop', async () => {
+  test('a Jest that spins in its own process is restarted for the save that mends the loop, and for a stop', async () => {
     const project = stockProject(27, FILES);
     const { folder, open, showsTree, ranBy } = openFolder(project, { settings: { runMode: 'on-save' } });
     const document = open('library.js');
@@ -96,6 +96,13 @@ inLastTier(() => {
     document.edit(returning(0));
     await document.save();
     await showsTree(tree('✗ a', '✓ b (outdated)'));
+
+    project.latch().close();
+    document.edit(endless(project));
+    await document.save();
+    const spinning = await project.latch().reached();
+    folder.runs.stop();
+    await until(() => !isAlive(spinning) && !folder.runs.isRunning);
   });
 });
 
