@@ -9,6 +9,7 @@ import { checkAtScale, checkHistory, checkIn } from './check';
 import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
 import { reachIn, reachMemory } from './reach';
+import { firstStop, millionSteps } from './recording';
 import { look, recordMemory } from './records';
 import { oneRow, scale } from './scale';
 import { shell } from './shell';
@@ -34,6 +35,8 @@ const SECTIONS: Record<string, () => unknown> = {
   look,
   'record-memory': recordMemory,
   shell,
+  recording: firstStop,
+  'recording-size': millionSteps,
   'check-scale': checkAtScale,
   live: () => editor('live'),
   gutter: () => editor('gutter'),

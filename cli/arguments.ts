@@ -21,7 +21,11 @@ Acts on the Jest processes of the project that holds the working directory.
       --outdated            only the files that have no current result
       --unsaved             take the text of FILE from stdin, and run what that edit outdates
       --start               first start a Jest in the background, if none is watching
-  value FILE LINE         Rerun the tests that reach this line, and print its values
+  explain FILE            Record the file's first failing test step by step, and print how it came to fail
+      --test NAME, --line N another test, as for run
+      --since REF           the base of the change, as for check
+  value FILE LINE         Rerun the tests that reach this line, and print its operands and values
+      --test NAME           only the values of the tests with this full name
   reach FILE LINE         Print the tests that reach this line. Runs nothing
   lines FILE              Print the file with the state of each line. Runs nothing
   why FILE                Say whether a test file's result is current, or what changed. Runs nothing
@@ -30,6 +34,7 @@ Acts on the Jest processes of the project that holds the working directory.
   events                  Stream protocol events, one JSON object a line
   start, stop             Start a Jest in the background as the editor would, or end it
   lsp                     Be a language server on stdin and stdout
+  dap                     Be a debug adapter on stdin and stdout, which steps through the recording of a test
   init [--yes]            Show the change to the Jest config, then make it
       --reach               also turn on reach for jest --watch
   doctor                  Say what is set up, what is not, and the remedy
@@ -71,7 +76,8 @@ const COMMANDS = {
     operands: Infinity,
     options: ['test', 'line', 'update', 'coverage', 'outdated', 'unsaved', 'start'],
   },
-  value: { operands: 2, options: [] },
+  explain: { operands: 1, options: ['test', 'line', 'since'] },
+  value: { operands: 2, options: ['test'] },
   reach: { operands: 2, options: [] },
   lines: { operands: 1, options: [] },
   why: { operands: 1, options: [] },
@@ -81,6 +87,7 @@ const COMMANDS = {
   start: { operands: 0, options: [] },
   stop: { operands: 0, options: [] },
   lsp: { operands: 0, options: ['stdio', 'clientProcessId'] },
+  dap: { operands: 0, options: [] },
   init: { operands: 0, options: ['yes', 'reach'] },
   doctor: { operands: 0, options: [] },
 } satisfies Record<string, { operands: number; options: (keyof typeof OPTIONS)[] }>;

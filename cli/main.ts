@@ -22,6 +22,9 @@ async function main(args: string[]): Promise<number> {
       return (await import('./commands/init')).init(parsed);
     case 'doctor':
       return (await import('./commands/doctor')).doctor(parsed);
+    case 'explain':
+    case 'dap':
+      return (await import('./commands/explain'))[command](parsed);
     case 'lsp':
       return (await import('../servers/lsp/server')).serve();
     default:

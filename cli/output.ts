@@ -1,4 +1,5 @@
 import { fstatSync, writeFileSync } from 'node:fs';
+import { withoutControls } from '../common/text';
 
 export function print(text: string): void {
   // When stdout is a file, Node's stream does not notice that a full disk has taken only a part of the text.
@@ -14,9 +15,6 @@ export function print(text: string): void {
 export function printNote(text: string): void {
   process.stderr.write(`jest-tether: ${withoutControls(text)}\n`);
 }
-
-/** Removes control characters, so that text from tests cannot control the terminal. */
-export const withoutControls = (text: string) => text.replace(/[^\P{Cc}\n\t]/gu, '');
 
 /** Creates a progress line on stderr that overwrites itself. It prints nothing unless stderr is a terminal. */
 export function progressLine(): { show(text: string): void; clear(): void } {

@@ -10,7 +10,7 @@ import { isWithinAnyOf } from '../project/routing/claims';
 import type { Route } from '../project/routing/route';
 import { dispatch } from '../project/routing/send-to-watchers';
 import { folderSettingsIn } from '../project/settings/settings';
-import { DEFAULT_LIVE_TIMEOUT } from '../project/settings/setup-settings';
+import { longestLiveTimeoutMs } from '../project/settings/setup-settings';
 import type { FileRef } from '../protocol/messages';
 import { isSamePath, isWithin } from '../protocol/paths';
 import { messageOf, TetherError } from '../protocol/tether-error';
@@ -109,12 +109,11 @@ export async function planFor(
     const ownWatcher = pool.watchers.find((watcher) => watcher.jest === jest);
     return ownWatcher ? !ownWatcher.setup.isInRunAll : isOutsideRunAll(jest, setups);
   };
-  const seconds = setups.map(({ settings }) => settings.liveTimeout);
   return {
     parts: [...parts],
     outsideRunAll: client.watchers.filter(isOutside).map(({ info }) => info.id),
     hasOneJest: setups.filter(({ isInRunAll }) => isInRunAll).length <= 1,
-    timeoutMs: Math.round(1000 * (seconds.length > 0 ? Math.max(...seconds) : DEFAULT_LIVE_TIMEOUT)),
+    timeoutMs: longestLiveTimeoutMs(setups.map(({ settings }) => settings)),
     gap: error
       ? { code: error instanceof TetherError ? error.code : 'failed', message: messageOf(error) }
       : undefined,

@@ -1,6 +1,7 @@
 /** Helpers for inspecting Babel's syntax tree. */
+import type * as BabelParser from '@babel/parser';
 import type { ParserPlugin } from '@babel/parser';
-import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
+import type { Function as FunctionNode, Identifier, Node, Program } from '@babel/types';
 
 const isNode = (value: unknown): value is Node =>
   typeof value === 'object' && value !== null && typeof (value as Node).type === 'string';
@@ -55,6 +56,39 @@ export function parserPluginSetsFor(fileName: string): ParserPlugin[][] {
     languages.map((plugins): ParserPlugin[] => [...plugins, decorators, 'decoratorAutoAccessors']),
   );
 }
+
+/** Parses a module as its author wrote it. If no set of plugins fits, it throws the error of the likeliest one. */
+export function parseSource(babel: typeof BabelParser, path: string, source: string): Program {
+  let failure: unknown;
+  for (const plugins of parserPluginSetsFor(path)) {
+    try {
+      return babel.parse(source, {
+        sourceType: 'unambiguous',
+        allowReturnOutsideFunction: true,
+        attachComment: false,
+        plugins,
+      }).program;
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+/** Parses what a transformer has made of a module. With `keepsParentheses`, an expression's span includes them. */
+export const parseCompiled = (babel: typeof BabelParser, code: string, keepsParentheses = false): Program =>
+  babel.parse(code, {
+    sourceType: 'unambiguous',
+    allowReturnOutsideFunction: true,
+    allowAwaitOutsideFunction: true,
+    allowNewTargetOutsideFunction: true,
+    attachComment: false,
+    errorRecovery: true,
+    createParenthesizedExpressions: keepsParentheses,
+  }).program;
+
+/** Returns a variable's name without the underscores and the number that a transformer adds if the name is taken. */
+export const stemOf = (name: string): string => name.replace(/^_+|_?\d+$/g, '');
 
 /** The offsets of a node's first character, and of the one after its last. */
 export interface Span {

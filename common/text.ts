@@ -11,6 +11,9 @@ export function terminalColours(isOn = true) {
   };
 }
 
+/** Removes control characters, so that text from tests cannot control the terminal. */
+export const withoutControls = (text: string) => text.replace(/[^\P{Cc}\n\t]/gu, '');
+
 export const withoutBom = (text: string): string => text.replace(/^\uFEFF/, '');
 
 export const unifyNewlines = (text: string): string => text.replace(/\r\n?/g, '\n');

@@ -20,6 +20,7 @@ import { LineBars } from './reach/line-bars';
 import { explainRestriction } from './restricted';
 import { maxWatchers } from './settings';
 import { StatusBar } from './status-bar';
+import { registerStepBack } from './step-back';
 import { registerOutdatedHover } from './testing/outdated-hover';
 import { InlineValues } from './values';
 
@@ -62,6 +63,7 @@ function start(context: ExtensionContext): void {
     registerSnapshotCommands(workspace, folders),
     registerReview(workspace),
     registerReach(workspace, lineBars),
+    registerStepBack(workspace, folders),
     registerOutdatedHover(workspace),
     lineBars,
     values,

@@ -23,6 +23,9 @@ export const LIMITS = {
   valuesPerTest: 20,
   values: 1000,
   testsForValues: 100,
+  /** A recording drops its oldest steps to stay within both limits. */
+  recordedSteps: 1_000_000,
+  recordingBytes: 64 * MIB,
 } as const;
 
 /** The longest delay that `setTimeout` accepts. A longer one would fire at once. */

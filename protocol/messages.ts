@@ -240,9 +240,21 @@ export interface UnsavedDocument {
 /** What a line declared, assigned or returned in one test. `titles` is empty for code that ran outside any test. */
 export interface Value extends FileRef, TestRef {
   line: number;
-  /** The variable, the target of the assignment, or `return`. */
+  /** The variable, the target of the assignment, `return`, or the code of an operand. */
   name: string;
   text: string;
+  /** The test failed in the run that gave the value. */
+  failed?: boolean;
+}
+
+/**
+ * The steps of one test. Only jest-tether's own clients can play it, because the inside of `parts` changes whenever
+ * `format` does. `files` are the modules whose steps were recorded.
+ */
+export interface PackedRecording {
+  format: number;
+  files: string[];
+  parts: string[];
 }
 
 // ---- From Jest to a client
@@ -475,6 +487,7 @@ export interface Reply {
   files?: FileRef[];
   /** The answer to `value`, in the order in which each test produced the values. */
   values?: Value[];
+  operands?: Value[];
   /** A message that says what `values` leaves out, if a limit was reached. */
   omitted?: string;
   /** Sentences that say why the answer may be incomplete, or may differ from what a real run gives. */
@@ -486,6 +499,9 @@ export interface Reply {
   inputs?: ChangedInput[];
   /** The answer to `check`. */
   verdict?: CheckVerdict;
+  /** `recording` and `result` are the answer to `record`. The result holds only the test that was recorded. */
+  recording?: PackedRecording;
+  result?: FileResult;
   /** The answer to `cancel`: whether there was something to stop or to withdraw. */
   cancelled?: boolean;
 }
@@ -614,7 +630,7 @@ export type ReachQuery = ({ type: 'lines' } | { type: 'reach'; line: number }) &
 };
 
 /**
- * Both commands need the capability `unsaved`. They write nothing, and neither the terminal nor other clients see them.
+ * These commands need the capability `unsaved`. They write nothing, and neither the terminal nor other clients see them.
  */
 export type UnsavedCommand =
   | {
@@ -636,7 +652,21 @@ export type UnsavedCommand =
       file: string;
       line: number;
       endLine?: number;
+      /** Gives only the values of the tests with this full name. */
+      test?: string;
+      /** Also gives the operands of the lines, such as the `a` and the `f(b)` of `a + f(b)`. */
+      operands?: boolean;
       documents?: UnsavedDocument[];
+      timeoutMs?: number;
+    }
+  /** Runs one test of a test file and records its steps: the first of `include` that fails, or else the first. */
+  | {
+      type: 'record';
+      file: string;
+      project?: string | null;
+      include?: TestSelector[];
+      documents?: UnsavedDocument[];
+      /** The recording ends when the file has used this much processor time, plus twice the time that it usually takes. */
       timeoutMs?: number;
     };
 

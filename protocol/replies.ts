@@ -15,7 +15,8 @@ interface Answers {
   cancel: Always<'cancelled'>;
   lines: Always<'lines'> & Sometimes<'warnings'>;
   reach: Always<'tests'> & Sometimes<'warnings'>;
-  value: Always<'values'> & Sometimes<'omitted' | 'failure' | 'warnings'>;
+  value: Always<'values'> & Sometimes<'operands' | 'omitted' | 'failure' | 'warnings'>;
+  record: Always<'recording' | 'result'> & Sometimes<'warnings'>;
   dependents: Always<'files'>;
   why: Always<'current' | 'inputs'> & Sometimes<'warnings'>;
   'set-environment': Sometimes<'warnings'>;

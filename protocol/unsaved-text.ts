@@ -1,7 +1,11 @@
-/** The size checks that both Jest and the client apply to a command that carries unsaved text. */
+/** Tells the commands on unsaved text from the others, and holds the size checks that both sides apply to them. */
 import { LIMITS } from './limits';
-import type { CommandBody, UnsavedDocument } from './messages';
+import type { CommandBody, UnsavedCommand, UnsavedDocument } from './messages';
 import { TetherError } from './tether-error';
+
+export const isUnsavedCommand = <Any extends { type: string }>(
+  command: Any,
+): command is Any & UnsavedCommand => ['run-unsaved', 'value', 'record'].includes(command.type);
 
 export const documentsOf = (command: CommandBody): UnsavedDocument[] =>
   ('documents' in command && command.documents) || [];

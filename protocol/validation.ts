@@ -108,6 +108,10 @@ const verdict = v.object({
   withoutReach: v.optional(text),
 });
 
+const values = v.optional(
+  v.array(v.object({ ...fileRef, ...testRef, line: count, name: text, text, failed: flag })),
+);
+
 const spot = v.object({
   kind: v.picklist(['statement', 'function', 'branch']),
   line: count,
@@ -190,9 +194,12 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
     failure: v.optional(text),
     lines: v.optional(lineStates),
     verdict: v.optional(verdict),
+    recording: v.optional(v.object({ format: count, files: v.array(path), parts: texts })),
+    result: v.optional(fileResult),
     tests: v.optional(v.array(v.object({ ...fileRef, ...testRef, outdated: flag }))),
     files: v.optional(v.array(v.object(fileRef))),
-    values: v.optional(v.array(v.object({ ...fileRef, ...testRef, line: count, name: text, text }))),
+    values,
+    operands: values,
     omitted: v.optional(text),
     warnings: v.optional(v.array(text)),
     unfinished: v.optional(v.array(v.object(fileRef))),
@@ -278,6 +285,16 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     file: path,
     line: count,
     endLine: v.optional(count),
+    test: v.optional(text),
+    operands: flag,
+    documents: v.optional(documents),
+    timeoutMs: v.optional(count),
+  }),
+  record: message('record', {
+    id,
+    file: path,
+    project: v.optional(v.nullable(text)),
+    include: selectors,
     documents: v.optional(documents),
     timeoutMs: v.optional(count),
   }),

@@ -7,11 +7,12 @@ import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
 import type { PlainError } from '../common/plain-error';
 import type { CompiledCode } from '../features/reach/compiler/compiled-code';
-import type { InstrumentedModule } from '../features/reach/shared/instrumented-module';
+import type { InstrumentedModule, Packed } from '../features/reach/shared/instrumented-module';
 import type { Places } from '../features/records/observer/uses';
 import type { CompileAgainRequest, SameTypes, TypesRequest } from '../features/records/shared/compiling';
 import type { CompiledModule } from '../features/records/shared/is-current';
 import type { CompilerReads } from '../features/records/shared/observation';
+import type { PlannedSteps } from '../features/trace/shared/step-request';
 import type { UnsavedText } from '../features/unsaved/shared/unsaved-text';
 
 export type Environment = Record<string, string | undefined>;
@@ -152,6 +153,7 @@ export interface CompilerCalls {
   warmUp(job: FileJob): Promise<void>;
   /** Fails for code to which probes cannot be added. */
   planProbes(module: { project: number; compiled: CompiledCode }): InstrumentedModule;
+  planSteps(module: { project: number; compiled: CompiledCode; parserPath: string }): Packed<PlannedSteps>;
   /** This call and `compileAgain` answer null if the transformers are outdated. */
   keepsTypes(request: TypesRequest): Promise<boolean | null>;
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | null>;
@@ -167,6 +169,7 @@ export type ChannelMessage =
   /** The answer to `get-probes` and to `plan-probes` is the module's packed insertions, or null. */
   | { type: 'get-probes'; id: string }
   | { type: 'plan-probes'; project: number; compiled: CompiledCode }
+  | ({ type: 'plan-steps' } & Parameters<CompilerCalls['planSteps']>[0])
   /** The answer is one frame for each compiled module of recent runs, followed by a frame with `null`. */
   | { type: 'get-modules' }
   /** Says that the project's code, including its exit handlers, has nothing left to do. */

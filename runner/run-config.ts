@@ -3,7 +3,7 @@ import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { isAtLeast } from '../common/versions';
 import type { Places } from '../features/records/observer/uses';
-import type { RunnerContext } from '../features/unsaved/shared/unsaved-text';
+import { isForInspecting, type RunnerContext } from '../features/unsaved/shared/unsaved-text';
 import { mayKeepWarm } from '../session/config/in-band';
 import { currentModuleMap } from '../session/module-map';
 import { works } from '../session/patch-check';
@@ -48,7 +48,7 @@ export function runConfigOf(
   const places = observedPlaces();
   // A run with coverage gets no probes. Either the code holds Istanbul's counters, or V8 counts by offsets that our
   // probes would shift.
-  const mayHaveProbes = !globalConfig.collectCoverage && unsaved?.purpose !== 'values';
+  const mayHaveProbes = !globalConfig.collectCoverage && !isForInspecting(unsaved);
   return {
     globalConfig,
     projects: projects.map((project) => ({ config: project.config, moduleMap: currentModuleMap(project) })),

@@ -9,7 +9,12 @@ import { separateBundles } from './separate-bundles.mjs';
 const NOT_FOR_JEST = /^(cli|client|types)\b/;
 
 /** Bundles of their own, by the path that imports them. Merely reading them would double the time to activate. */
-const ON_DEMAND = { '../../project/init/init': 'init', yaml: 'yaml', picomatch: 'picomatch' };
+const ON_DEMAND = {
+  '../../project/init/init': 'init',
+  '../features/trace/editor/debug-adapter': 'debug-adapter',
+  yaml: 'yaml',
+  picomatch: 'picomatch',
+};
 
 /** Two of the bundles need it, and it is a sixth of the .vsix. */
 const SHARED = { '@babel/parser': 'babel' };
@@ -23,6 +28,7 @@ export async function buildExtension(root) {
       extension: 'extension/extension.ts',
       parser: 'workspace/tree/parser-thread.ts',
       init: 'project/init/init.ts',
+      'debug-adapter': 'features/trace/editor/debug-adapter.ts',
       babel: '@babel/parser',
       yaml: 'yaml',
       picomatch: 'picomatch',
@@ -58,6 +64,7 @@ async function dropCommentsIn(folder) {
   for (const file of bundles.map((name) => join(folder, name))) {
     const { code } = await transform(readFileSync(file), {
       minifyWhitespace: true,
+      minifySyntax: true,
       lineLimit: 200,
       target: 'node20',
     });

@@ -6,6 +6,7 @@ import { LIMITS } from '../protocol/limits';
 import type { Command, JestEvent, Reply, Summary } from '../protocol/messages';
 import { type Proof, secretFile } from '../protocol/proof';
 import { messageOf } from '../protocol/tether-error';
+import { isUnsavedCommand } from '../protocol/unsaved-text';
 import { BadMessage, parseClientMessage } from '../protocol/validation';
 import { guarded, warn } from './guard';
 import { plainText } from './results/text';
@@ -41,10 +42,10 @@ interface Client {
   /** The client's name, which is known once the client has sent its hello. */
   name?: string;
   /**
-   * The size of the coverage sent in this run. Coverage comes in one burst that no client could keep up with, so these
-   * bytes do not count towards the limit on unread data.
+   * The size of the coverage and the recordings sent since the last run began. They come in one burst that no client
+   * could keep up with, so these bytes do not count towards the limit on unread data.
    */
-  coverageBytes: number;
+  burstBytes: number;
 }
 
 const proofRemedy = () =>
@@ -97,7 +98,7 @@ export class Hub {
     for (const client of this.#clients) {
       // Whoever has the debugger's address can run code as the user.
       if (event.type === 'debugger' && !client.proof.isPeerProved) continue;
-      if (event.type === 'run-start') client.coverageBytes = 0;
+      if (event.type === 'run-start') client.burstBytes = 0;
       // The next test's start follows at once. Sending both events in one write halves the cost of streaming.
       if (event.type === 'test-result' && !client.stream.writableCorked) {
         client.stream.cork();
@@ -105,7 +106,7 @@ export class Hub {
       }
       this.#send(client, json);
       if (event.type !== 'test-result') client.stream.uncork();
-      if (event.type === 'coverage' || event.type === 'coverage-tests') client.coverageBytes += json.length;
+      if (event.type === 'coverage' || event.type === 'coverage-tests') client.burstBytes += json.length;
     }
   }
 
@@ -161,7 +162,7 @@ export class Hub {
     };
     // Each of the client's waiting commands adds a listener to this signal.
     setMaxListeners(0, gone.signal);
-    const client: Client = { socket, stream, proof, sender, coverageBytes: 0 };
+    const client: Client = { socket, stream, proof, sender, burstBytes: 0 };
     this.#clients.add(client);
     socket.on('message', (data: Buffer) => guarded(() => this.#receive(client, data.toString())));
     socket.on('close', () => {
@@ -182,8 +183,11 @@ export class Hub {
   }
 
   #receive(client: Client, json: string): void {
-    const reply = (id: string | null, outcome: Parameters<Answer>[0]) =>
-      this.#send(client, JSON.stringify({ type: 'reply', id, ...outcome } satisfies Reply));
+    const reply = (id: string | null, outcome: Parameters<Answer>[0]) => {
+      const text = JSON.stringify({ type: 'reply', id, ...outcome } satisfies Reply);
+      this.#send(client, text);
+      if ('recording' in outcome) client.burstBytes += text.length;
+    };
     try {
       const message = parseClientMessage(json);
       if (message.type === 'hello') {
@@ -196,8 +200,8 @@ export class Hub {
       } else {
         if (message.type === 'run' && message.debug && !client.proof.isPeerProved)
           throw unproved(message.id, 'debug');
-        if ((message.type === 'run-unsaved' || message.type === 'value') && !client.proof.isPeerProved)
-          throw unproved(message.id, 'run unsaved text or ask for values');
+        if (isUnsavedCommand(message) && !client.proof.isPeerProved)
+          throw unproved(message.id, 'run unsaved text, ask for values or record a test');
         if (message.type === 'set-environment' && !client.proof.isPeerProved)
           throw unproved(message.id, 'set variables');
         this.options.onCommand(message, (outcome) => reply(message.id, outcome), client.sender);
@@ -210,8 +214,8 @@ export class Hub {
     this.#onProgress?.();
   }
 
-  #send({ socket, coverageBytes }: Client, json: string): void {
-    if (socket.bufferedAmount - coverageBytes > LIMITS.unreadBytes) socket.terminate();
+  #send({ socket, burstBytes }: Client, json: string): void {
+    if (socket.bufferedAmount - burstBytes > LIMITS.unreadBytes) socket.terminate();
     else socket.send(json, this.#onWritten);
   }
 

@@ -38,7 +38,7 @@ export interface CircusWrapperConfig extends Config.ProjectConfig, CarriesPlan {
   tetherSend?: EventSink;
   /** Whether the runner will run the file again if the file's note has `needsDuplicateTitles`. */
   tetherCanRunAgain?: boolean;
-  /** Set while reach or values are recorded. */
+  /** Set while reach, values or steps are recorded. */
   tetherRecorder?: TestCrediting;
   /** Set in a run on unsaved text, which stores no snapshot. */
   tetherUnsaved?: { values?: CurrentTestSource };

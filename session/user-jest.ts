@@ -57,3 +57,7 @@ export function howJestWasStarted(): NonNullable<JestHello['start']> {
   const namesFile = typeof config === 'string' && !config.startsWith('{');
   return { cwd: process.cwd(), args, configFile: namesFile ? resolve(config.replace(/^=/, '')) : undefined };
 }
+
+/** Returns the entry point of the @babel/parser that Jest itself depends on, so that we need not bundle another. */
+export const usersParserPath = (): string =>
+  resolveChain(resolveFromJest('@jest/transform'), '@babel/core', '@babel/parser');

@@ -3,6 +3,7 @@ import type { JestProcess } from '../client/jest-process';
 import { TetherClient } from '../client/tether-client';
 import { FolderCheck } from '../features/check/editor/folder-check';
 import { LineStates } from '../features/reach/editor/line-states';
+import { FolderRecordings } from '../features/trace/editor/folder-recordings';
 import { LiveRuns } from '../features/unsaved/editor/live-runs';
 import { UnsavedDocuments } from '../features/unsaved/editor/unsaved-documents';
 import { UnsavedEvents } from '../features/unsaved/editor/unsaved-events';
@@ -59,6 +60,7 @@ export class Folder {
   readonly lineStates: LineStates;
   readonly liveRuns: LiveRuns;
   readonly values: Values;
+  readonly recordings: FolderRecordings;
   readonly notices: Notices;
   readonly starter: WatcherStarter;
   readonly watchers: Watchers;
@@ -130,6 +132,7 @@ export class Folder {
 
     this.liveRuns = new LiveRuns({ ...services, pool, starter, onSettled: () => lineStates.refresh() });
     this.values = new Values({ ...services, watchers });
+    this.recordings = new FolderRecordings({ ...services, pool, tree, watchers });
 
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
     this.check = new FolderCheck({ ...services, runs, watchers });

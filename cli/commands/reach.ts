@@ -2,13 +2,13 @@
 import { linesAndWarningsOf, testsReaching } from '../../client/reach';
 import type { TetherClient } from '../../client/tether-client';
 import { textOf } from '../../common/folders';
-import { splitLines, withoutBom } from '../../common/text';
+import { splitLines, withoutBom, withoutControls } from '../../common/text';
 import type { LineState } from '../../protocol/messages';
 import { fileAndTestKey, fileKey, testKey } from '../../protocol/results';
 import { TetherError } from '../../protocol/tether-error';
 import { badArguments, type ParsedArguments } from '../arguments';
 import { watchersOf, withClient } from '../connect';
-import { ifAny, print, printNote, withoutControls } from '../output';
+import { ifAny, print, printNote } from '../output';
 import { printReport } from '../report/print-report';
 import { buildReport } from '../report/report';
 import { fileAt, noMatch, fromCwd } from '../selection';

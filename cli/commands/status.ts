@@ -1,11 +1,12 @@
 import { relative } from 'node:path';
 import { isOfProject } from '../../client/nested-projects';
+import { withoutControls } from '../../common/text';
 import type { JestHello, StatusEvent } from '../../protocol/messages';
 import { overlap } from '../../protocol/paths';
 import { SocketFolder } from '../../protocol/socket-folder';
 import type { ParsedArguments } from '../arguments';
 import { summaryAt } from '../jest-summary';
-import { print, withoutControls } from '../output';
+import { print } from '../output';
 import { CONFIG_CHANGED, noJest, projectRoot } from '../project';
 
 interface ListedJest {

@@ -9,9 +9,10 @@ import {
   storedFilesIn,
   storeFolderOf,
 } from '../../common/store-folder';
+import { withoutControls } from '../../common/text';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import { badArguments, type ParsedArguments } from '../arguments';
-import { print, withoutControls } from '../output';
+import { print } from '../output';
 import { projectRoot } from '../project';
 
 export function store({ operands: [action], options }: ParsedArguments): number {

@@ -5,14 +5,17 @@
 import type { JestProcess } from '../../client/jest-process';
 import type { TetherClient } from '../../client/tether-client';
 import { TEST_FILE } from '../../common/jest-files';
-import { withoutBom } from '../../common/text';
+import { groupBy } from '../../common/maps';
+import { withoutBom, withoutControls } from '../../common/text';
 import { LIMITS } from '../../protocol/limits';
+import type { Value } from '../../protocol/messages';
+import { fileAndTestKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
 import { tooLong } from '../../protocol/unsaved-text';
 import { badArguments, type ParsedArguments } from '../arguments';
 import { watchersOf } from '../connect';
 import { execute } from '../execute';
-import { ifAny, print, printNote, withoutControls } from '../output';
+import { ifAny, print, printNote } from '../output';
 import type { Plan } from '../plan';
 import { reportAndExitCode } from '../report/print-report';
 import { buildReport } from '../report/report';
@@ -53,40 +56,62 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
       client,
       watchersFor(client, plan, file).map((jest) => [
         jest,
-        { type: 'value', file, line, timeoutMs: plan.timeoutMs },
+        { type: 'value', file, line, test: options.test, operands: true, timeoutMs: plan.timeoutMs },
       ]),
     );
-    const values = replies.flatMap((reply) => reply.values ?? []);
+    // An older Jest ignores `test`.
+    const isChosen = ({ titles }: Value) => (options.test ?? fullName(titles)) === fullName(titles);
+    const values = replies.flatMap((reply) => reply.values ?? []).filter(isChosen);
+    const operands = replies.flatMap((reply) => reply.operands ?? []);
+    const isEmpty = values.length + operands.length === 0;
     const warnings = [
       ...replies.flatMap(({ omitted, warnings = [] }) => [omitted ?? [], warnings].flat()),
       ...runErrors.map(({ message }) => message),
       ...(await warningsOfMissingJestsForFile(client, file)),
     ];
-    if (values.length === 0 && warnings.length > 0 && runErrors.length === 0)
+    if (isEmpty && warnings.length > 0 && runErrors.length === 0)
       throw notKnown(`which values line ${line} of ${fromCwd(file)} produces`, warnings);
     warnings.forEach(printNote);
-    const rows = values.flatMap((each, nth) => {
-      const headingOf = ({ file, project, titles } = each) =>
-        `${project ? `[${project}] ` : ''}${fromCwd(file)}  ${titles.length > 0 ? fullName(titles) : '(outside its tests)'}`;
-      const needsHeading = nth === 0 || headingOf(values[nth - 1]) !== headingOf();
-      return [
-        ...(needsHeading ? [headingOf()] : []),
-        `  ${each.name}${each.name === 'return' ? '' : ' ='} ${each.text}`,
-      ];
-    });
-    const reported = values.map(({ file, project, titles, name, text }) => ({
-      file,
-      project: project ?? undefined,
-      titles,
-      name,
-      text,
-    }));
+    const reported = (all: Value[]) =>
+      all.map(({ file, project, titles, name, text, failed }) => ({
+        file,
+        project: project ?? undefined,
+        titles,
+        name,
+        text,
+        failed,
+      }));
+    const none = `No test${options.test === undefined ? '' : ' with that full name'} came to a value on line ${line} of ${fromCwd(file)}.`;
     print(
       options.json
-        ? JSON.stringify({ values: reported, warnings: ifAny(warnings) })
-        : withoutControls(rows.join('\n')) || `No test came to a value on line ${line} of ${fromCwd(file)}.`,
+        ? JSON.stringify({
+            values: reported(values),
+            operands: ifAny(reported(operands)),
+            warnings: ifAny(warnings),
+          })
+        : withoutControls(valueRows(values, operands).join('\n')) || none,
     );
     return runErrors.length > 0 ? 1 : 0;
+  });
+}
+
+/** Returns a heading for each test, then its values, then each operand with all the values that it took. */
+function valueRows(values: Value[], operands: Value[]): string[] {
+  const operandsByTest = groupBy(operands, fileAndTestKey);
+  return [...groupBy([...values, ...operands], fileAndTestKey)].flatMap(([key, all]) => {
+    const { file, project, titles, failed } = all[0] as Value;
+    const ofTest = operandsByTest.get(key) ?? [];
+    const test = titles.length > 0 ? fullName(titles) : '(outside its tests)';
+    return [
+      `${project ? `[${project}] ` : ''}${fromCwd(file)}  ${test}${failed ? ' (failed)' : ''}`,
+      ...all
+        .slice(0, all.length - ofTest.length)
+        .map(({ name, text }) => `  ${name}${name === 'return' ? '' : ' ='} ${text}`),
+      ...[...groupBy(ofTest, ({ name }) => name)].map(([name, taken]) => {
+        const changes = taken.filter(({ text }, nth) => text !== taken[nth - 1]?.text);
+        return `    ${name} is ${changes.map(({ text }) => text).join(', then ')}`;
+      }),
+    ];
   });
 }
 

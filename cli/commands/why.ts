@@ -1,7 +1,8 @@
 import { askWhy, describeInput } from '../../client/why';
+import { withoutControls } from '../../common/text';
 import { badArguments, type ParsedArguments } from '../arguments';
 import { refuseIfAnySilent, watchersOf, withClient } from '../connect';
-import { ifAny, print, printNote, withoutControls } from '../output';
+import { ifAny, print, printNote } from '../output';
 import { fileAt, fromCwd, noMatch } from '../selection';
 import { applyShellVariables } from '../watchers';
 

@@ -1,10 +1,9 @@
 /** Writes failures and untested lines as the workflow commands that GitHub Actions shows beside a diff. */
 import { relative, sep } from 'node:path';
 import { checkoutAround } from '../../common/checkout';
-import { shortened } from '../../common/text';
+import { shortened, withoutControls } from '../../common/text';
 import { describeUntested, type UntestedLine } from '../../features/check/editor/untested-lines';
 import { fullName } from '../../protocol/selection';
-import { withoutControls } from '../output';
 import { projectRoot } from '../project';
 import type { Report } from './report';
 

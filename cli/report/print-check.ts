@@ -2,13 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import { textOf } from '../../common/folders';
 import { groupBy } from '../../common/maps';
-import { shortened, splitLines, withoutBom } from '../../common/text';
+import { shortened, splitLines, withoutBom, withoutControls } from '../../common/text';
 import { type CheckOutcome, summaryLineOf } from '../../features/check/editor/outcome';
 import type { UntestedLine } from '../../features/check/editor/untested-lines';
 import type { FileRef, TestOrFile } from '../../protocol/messages';
 import { fileKey, testKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
-import { ifAny, print, printNote, withoutControls } from '../output';
+import { ifAny, print, printNote } from '../output';
 import { annotationsOf, isGitHubActions } from './annotations';
 import { colours, placeOf, reportLines } from './print-report';
 import { buildReport, hasFailed, type Report } from './report';

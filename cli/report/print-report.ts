@@ -4,10 +4,10 @@ import { WriteStream } from 'node:tty';
 import { type FailureStyle, failureText, indented } from '../../common/failure-text';
 import { isInNodeModules, readIfPresent } from '../../common/folders';
 import { orderBy } from '../../common/order-by';
-import { counted, listed, terminalColours, unifyNewlines } from '../../common/text';
+import { counted, listed, terminalColours, unifyNewlines, withoutControls } from '../../common/text';
 import type { Failure, StackFrame, UnsavedDocument } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
-import { print, withoutControls } from '../output';
+import { print } from '../output';
 import { fullFailureOf, hasFailed, type Report, type ReportedTest } from './report';
 
 const hasColours =

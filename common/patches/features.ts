@@ -13,8 +13,8 @@ export const FEATURES = {
   'circus-wrapper': 'exact selection, logs per test, updating chosen snapshots and reach',
   /** The runner behaves as it does with JEST_TETHER_WARM=off. */
   compiler: 'quick starts, unsaved text and reach',
-  /** Reach cannot be turned on, and so no values are shown. */
-  probes: 'reach and Show Values',
+  /** Reach cannot be turned on, no values are shown, and no test is recorded. */
+  probes: 'reach, Show Values and stepping back',
   /** The files that a test file's imports lead to count as its inputs, and no run is skipped. */
   inputs: 'recording what each test file uses',
   /** Each test file finds, reads and compiles its modules anew, as in stock Jest. */

@@ -519,6 +519,12 @@ const PROBING: Patch[] = [
     feature: 'probes',
     needs: [{ builtin: 'inspector', functions: ['Session.prototype.post'] }],
   },
+  {
+    does: 'Ends a recording in an endless loop, by interrupting the worker through an inspector session of a second thread.',
+    files: ['features/trace/worker/time-limit.ts'],
+    feature: 'probes',
+    needs: [{ builtin: 'inspector', functions: ['Session.prototype.connectToMainThread'] }],
+  },
 ];
 
 export const PATCHES: Patch[] = [

@@ -11,8 +11,10 @@ import type { TestAtLine } from '../../features/reach/editor/line-states';
 import type { LineState, ReachingTest } from '../../protocol/messages';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
+import type { Folder } from '../../workspace/folder';
 import { oneLine } from '../../workspace/text';
 import { withTargets } from '../../workspace/tree/queries';
+import type { Target } from '../../workspace/tree/targets';
 import type { Workspace } from '../../workspace/workspace';
 import { command } from '../messages';
 import { settingsOf } from '../settings';
@@ -60,7 +62,13 @@ export function registerReach(workspace: Workspace, bars: LineBars): Disposable 
 
 function hoverTextOf({ state, outdated }: LineState, tests: TestAtLine[]): MarkdownString {
   const text = new MarkdownString(`**Jest:** ${HEADINGS[state]}${outdated ? ' (outdated)' : ''}\n\n`, true);
-  text.isTrusted = { enabledCommands: ['jestTether.runReachingTest', 'jestTether.debugReachingTest'] };
+  text.isTrusted = {
+    enabledCommands: [
+      'jestTether.runReachingTest',
+      'jestTether.debugReachingTest',
+      'jestTether.stepBackReachingTest',
+    ],
+  };
   for (const { file, project, titles, nth, status } of tests.slice(0, MOST_LISTED)) {
     // A parenthesis would end the link.
     const test = encodeURIComponent(JSON.stringify([{ file, project, titles, nth }])).replace(
@@ -72,6 +80,9 @@ function hoverTextOf({ state, outdated }: LineState, tests: TestAtLine[]): Markd
       .appendMarkdown(`$(${status === 'failed' ? 'error' : 'pass'}) `)
       .appendMarkdown(`[Run](command:jestTether.runReachingTest?${test} "Run this test") `)
       .appendMarkdown(`[Debug](command:jestTether.debugReachingTest?${test} "Debug this test") `)
+      .appendMarkdown(
+        `[Step Back](command:jestTether.stepBackReachingTest?${test} "Step Back Through Test") `,
+      )
       .appendText(oneLine(`${fullName(titles)} · ${place}`))
       .appendMarkdown('  \n');
   }
@@ -82,11 +93,17 @@ function hoverTextOf({ state, outdated }: LineState, tests: TestAtLine[]): Markd
   return text;
 }
 
-async function startTest(workspace: Workspace, given: unknown, how: 'run' | 'debug'): Promise<void> {
+/** Returns the test that a link in the hover names. */
+export async function reachingTarget(workspace: Workspace, given: unknown): Promise<[Folder, Target]> {
   const test = given as ReachingTest | undefined;
   const folder = typeof test?.file === 'string' ? workspace.folderOf(test.file) : undefined;
   const [found] = test && folder ? await withTargets(folder.tree, [test]) : [];
   if (!folder || !found) throw new TetherError('That test is not in this window. Hover over the line again.');
-  const request = { include: [found.target] };
+  return [folder, found.target];
+}
+
+async function startTest(workspace: Workspace, given: unknown, how: 'run' | 'debug'): Promise<void> {
+  const [folder, target] = await reachingTarget(workspace, given);
+  const request = { include: [target] };
   await (how === 'run' ? folder.runs.run(request) : folder.debugging.debug(request));
 }

@@ -44,3 +44,10 @@ export interface SetupSettings {
   /** The seconds that a test file may go without reporting anything, when it runs on text that is being typed. */
   liveTimeout: number;
 }
+
+/** Returns the time limit for a run on unsaved text that may go to the Jest of any of these set-ups. */
+export const longestLiveTimeoutMs = (settings: { liveTimeout: number }[]): number =>
+  Math.round(
+    1000 *
+      (settings.length > 0 ? Math.max(...settings.map((each) => each.liveTimeout)) : DEFAULT_LIVE_TIMEOUT),
+  );

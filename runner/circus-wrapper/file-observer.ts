@@ -88,7 +88,10 @@ export class FileObserver {
         (test) => this.#tests.get(test)?.note.index,
       );
     if (options.unsaved?.values)
-      options.unsaved.values.currentTest = () => this.#observeCurrent()?.note.index;
+      options.unsaved.values.currentTest = () => {
+        const observed = this.#observeCurrent();
+        return observed && { index: observed.note.index, titles: observed.titles };
+      };
     if (options.snapshots === 'update' || options.unsaved)
       adoptLibraryStates(options.runtime, (state) => this.#snapshots?.adopt(state) ?? false);
     const { ref, circusPath, onLog } = options;

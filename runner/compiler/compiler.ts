@@ -19,6 +19,7 @@ import { compileAgain } from '../../features/records/compiler/recompile';
 import type { CompileAgainRequest, TypesRequest } from '../../features/records/shared/compiling';
 import type { CompiledModule } from '../../features/records/shared/is-current';
 import type { CompilerReads } from '../../features/records/shared/observation';
+import { StepPlans } from '../../features/trace/compiler/step-plans';
 import { redirectCacheWrites } from '../../features/unsaved/compiler/cache-writes';
 import { changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { collectGarbageIfGrown } from '../collect-garbage';
@@ -57,6 +58,7 @@ export class Compiler {
   readonly #variables = new Variables();
   readonly #tsJest = new TsJest(this.#inputs);
   readonly #recent = new RecentTransforms();
+  readonly #stepPlans = new StepPlans();
   /** The ScriptTransformer of each project, by index. Like Jest, we create a new one for each test file. */
   readonly #transformers = new Map<number, ScriptTransformer>();
   #run: CompilerRun | undefined;
@@ -153,6 +155,9 @@ export class Compiler {
   planProbes({ project, compiled }: Parameters<CompilerCalls['planProbes']>[0]): InstrumentedModule {
     return planInstrumentation(this.#run?.configs[project] as Config.ProjectConfig, compiled);
   }
+
+  readonly planSteps: CompilerCalls['planSteps'] = ({ project, compiled, parserPath }) =>
+    this.#stepPlans.planFor(this.#run?.configs[project] as Config.ProjectConfig, compiled, parserPath);
 
   keepsTypes(request: TypesRequest): Promise<boolean | null> {
     return this.#answer(request, (transformer) =>

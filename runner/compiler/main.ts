@@ -15,6 +15,7 @@ answerCalls({
   compile: (request) => compiler.compile(request),
   warmUp: (job) => compiler.warmUp(job),
   planProbes: (module) => compiler.planProbes(module),
+  planSteps: (module) => compiler.planSteps(module),
   keepsTypes: (request) => compiler.keepsTypes(request),
   compileAgain: (request) => compiler.compileAgain(request),
   recentTransforms: () => compiler.recentTransforms(),

@@ -10,7 +10,7 @@ import { isInNodeModules } from '../../common/folders';
 import { around } from '../../common/patch';
 import { editedBodies, visibleTypes } from '../../features/records/compiler/visible-types';
 import type { SameTypes, TypesRequest } from '../../features/records/shared/compiling';
-import { changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
+import { isForInspecting, changesTypes, type UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import type { ScriptTransformer } from '../jest-packages';
 import { listFolder, type Change, type Inputs } from '../read-stamps';
 
@@ -66,7 +66,7 @@ class TypeChecker {
     compiler._cachedReadFile = compiler._moduleResolutionHost.readFile = (path) => this.#read(path);
     if (compiler._languageService)
       around(compiler._languageService, 'getSemanticDiagnostics', (proceed) =>
-        this.#unsaved?.purpose === 'values' ? [] : proceed(),
+        isForInspecting(this.#unsaved) ? [] : proceed(),
       );
     // ts-jest keeps every file that it has seen as a root of the program. The globals of a test file that ran earlier,
     // or of an import that is gone, would then hide errors or cause them. So we limit the roots to the configured

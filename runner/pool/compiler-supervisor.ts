@@ -1,11 +1,12 @@
 /** Manages one compiler from Jest's main process, and replaces the compiler when it is outdated or has died. */
-import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
+import { type InstrumentedModule, pack, type Packed } from '../../features/reach/shared/instrumented-module';
 import type {
   CompileAgainRequest,
   CompilerAccess,
   TypesRequest,
 } from '../../features/records/shared/compiling';
 import type { CompiledModule } from '../../features/records/shared/is-current';
+import type { PlannedSteps } from '../../features/trace/shared/step-request';
 import type { UnsavedText } from '../../features/unsaved/shared/unsaved-text';
 import { messageOf } from '../../protocol/tether-error';
 import { currentSession } from '../../session/session';
@@ -97,6 +98,13 @@ export class CompilerSupervisor implements CompilerAccess {
   planProbes(module: Parameters<CompilerCalls['planProbes']>[0]): Promise<InstrumentedModule> {
     const run = this.#run;
     return this.#enqueue(async () => (await this.#enterRun(run)).call('planProbes', module));
+  }
+
+  planSteps(module: Parameters<CompilerCalls['planSteps']>[0]): Promise<Packed<PlannedSteps>> {
+    const run = this.#run;
+    return this.#enqueue(async () => (await this.#enterRun(run)).call('planSteps', module)).catch((error) =>
+      pack<PlannedSteps>({ problem: messageOf(error) }),
+    );
   }
 
   keepsTypes(request: TypesRequest): Promise<boolean | undefined> {

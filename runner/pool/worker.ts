@@ -188,6 +188,8 @@ export class Worker {
         return void write(encodeFrame(currentSession()?.reach.moduleById(message.id)?.insertions ?? null));
       case 'plan-probes':
         return void write(encodeFrame(await this.#planProbes(message)));
+      case 'plan-steps':
+        return void write(encodeFrame(await compiler.planSteps(message)));
       case 'get-modules':
         return [...codeCaches.frames, encodeFrame(null)].forEach(write);
       case 'exiting':

@@ -7,6 +7,7 @@ import { unobserved } from '../../features/records/observer/file-system';
 import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
 import { ObservationPacker } from '../../features/records/worker/packing';
 import { isSnapshotOf, type ProcessObserver } from '../../features/records/worker/process-observer';
+import type { StepRecorder } from '../../features/trace/worker/step-recorder';
 import type { ValueRecorder } from '../../features/values/worker/value-recorder';
 import { guarded } from '../../session/guard';
 import { type EventSink, type FileNote, type Noted, withHiddenCircusWrapper } from '../../session/run-plan';
@@ -16,11 +17,12 @@ import { type FileJob, runnerContextOf, type RunConfig } from '../messages';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
-/** A run has at most one of `reach` and `values`. */
+/** A run has at most one of `reach`, `values` and `steps`. */
 export interface Recorders {
   inputs?: ProcessObserver;
   reach?: Recorder;
   values?: ValueRecorder;
+  steps?: StepRecorder;
 }
 
 export class FileRunner {
@@ -48,7 +50,7 @@ export class FileRunner {
   async run(
     job: FileJob,
     onEvent?: EventSink,
-    { inputs, reach, values }: Recorders = {},
+    { inputs, reach, values, steps }: Recorders = {},
   ): Promise<TestResult> {
     const { path, project, isRerun } = job;
     const { globalConfig } = this.runConfig;
@@ -69,7 +71,7 @@ export class FileRunner {
     const forCircusWrapper = {
       tetherSend: onEvent && (reach ? send : onEvent),
       tetherCanRunAgain: !isRerun,
-      tetherRecorder: reach ?? log,
+      tetherRecorder: reach ?? log ?? steps,
       tetherUnsaved: unsaved && { values: log },
     };
     const config = this.runConfig.usesCircusWrapper
@@ -90,6 +92,7 @@ export class FileRunner {
     const run = () => {
       if (config !== context.config) reach?.begin(job, config);
       values?.begin(config);
+      steps?.begin(job, config);
       inputs?.beginFile({ config, resolver: context.resolver });
       return runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     };
@@ -101,6 +104,7 @@ export class FileRunner {
     if (observation) onEvent?.(OBSERVATION_EVENT, this.#packer.pack({ ...observation, hits }));
     if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;
     const recordedValues = values?.end();
+    steps?.end();
     if (!result) throw failure;
     if (result.tether) result.tether.values = recordedValues;
     return result;

@@ -5,6 +5,8 @@ import { Instrumenter } from '../../features/reach/compiler/instrumenter';
 import { Recorder } from '../../features/reach/worker/recorder';
 import { tapJest } from '../../features/records/worker/jest-taps';
 import { ProcessObserver } from '../../features/records/worker/process-observer';
+import { StepRecorder } from '../../features/trace/worker/step-recorder';
+import { isForInspecting } from '../../features/unsaved/shared/unsaved-text';
 import { prepareUnsavedReads, readUnsaved } from '../../features/unsaved/worker/unsaved-reads';
 import { ValueRecorder } from '../../features/values/worker/value-recorder';
 import { answerCalls, options, send } from '../answer-calls';
@@ -102,9 +104,10 @@ async function recordersFor(
   { recordsReach, unsaved }: RunConfig,
   config: Config.ProjectConfig,
 ): Promise<Recorders> {
-  if (!recordsReach && unsaved?.purpose !== 'values') return {};
+  if (!recordsReach && !isForInspecting(unsaved)) return {};
   const transformer = await jest.transformerPrototype(config);
   const instrumenter = new Instrumenter(jest.Runtime.prototype, transformer);
+  if (unsaved?.purpose === 'steps') return { steps: new StepRecorder(instrumenter, unsaved) };
   return unsaved?.purpose === 'values'
     ? { values: new ValueRecorder(instrumenter, unsaved.values) }
     : { reach: new Recorder(instrumenter) };
@@ -123,7 +126,9 @@ const isIdle = () =>
 function handOver(): void {
   try {
     sendFrame({ type: 'exiting' });
-    if (sharesCode(fileRunner.runConfig)) sendCodeCaches();
+    // A recording has insertions in every module, so its compiled code would only displace that of the other runs.
+    const { runConfig } = fileRunner;
+    if (sharesCode(runConfig) && runConfig.unsaved?.purpose !== 'steps') sendCodeCaches();
   } catch {
     // Jest has ended, or a test has broken something that the handover needs. The next worker then compiles the modules
     // itself.

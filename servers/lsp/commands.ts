@@ -46,6 +46,11 @@ export const COMMANDS: Record<string, (context: CommandContext, argument: unknow
   'jestTether.updateItemSnapshots': withArgument(TargetArgument, ({ snapshots }, target) =>
     snapshots.update([target]),
   ),
+  'jestTether.explain': (context, given) =>
+    withArgument(TargetArgument, async ({ recordings }, target) => {
+      const file = context.client.files.write('explanation', await recordings.explain(target));
+      return openInEditor(context.client, { file, line: 1, column: 1 });
+    })(context, given),
   'jestTether.runRelated': withArgument(TargetArgument, ({ runs }, { path }) => runs.runRelated(path)),
   'jestTether.showValues': withArgument(LinesArgument, ({ values }, { path, lines }) =>
     values.show(path, lines),
@@ -60,8 +65,8 @@ export const COMMANDS: Record<string, (context: CommandContext, argument: unknow
       openInEditor(context.client, { file: path, ...place }),
     )(context, given),
   'jestTether.showLastRun': ({ client }) => {
-    const file = client.runLog.write();
-    if (!file) throw new TetherError('No tests have run yet. Run some first.');
+    if (!client.lastRunLog) throw new TetherError('No tests have run yet. Run some first.');
+    const file = client.files.write('run', client.lastRunLog.join('\n'));
     return openInEditor(client, { file, line: 1, column: 1 });
   },
 };
@@ -93,6 +98,8 @@ const inProject = ({ project }: Target) => (project === null ? '' : ` in ${proje
 
 const failsOnSnapshot = (nodes: TreeNode[]) =>
   leavesOf(nodes).some(({ result }) => result?.errors?.some(({ snapshot }) => snapshot));
+
+const hasFailure = (nodes: TreeNode[]) => leavesOf(nodes).some(({ result }) => result?.status === 'failed');
 
 function markOf(nodes: TreeNode[]): string {
   const results = leavesOf(nodes).flatMap(({ result }) => result ?? []);
@@ -140,6 +147,11 @@ export async function codeActionsOf(
     const node = [...placedNodes(nodes)].findLast(({ range }) => range && holdsLine(range, lines[0]));
     const offers = (what: string, targetNodes: TreeNode[], target: Target) => [
       command(`Run ${what}${inProject(target)}`, 'run', target),
+      ...(targetNodes[0]?.kind === 'test' && target.nodeId
+        ? [command(`Explain ${what}${inProject(target)}`, 'explain', target)]
+        : hasFailure(targetNodes)
+          ? [command(`Explain the first failure of ${what}${inProject(target)}`, 'explain', target)]
+          : []),
       ...(failsOnSnapshot(targetNodes)
         ? [command(`Update the snapshots of ${what}${inProject(target)}`, 'updateItemSnapshots', target)]
         : []),
@@ -170,6 +182,6 @@ export async function codeActionsOf(
     command('Show values', 'showValues', { path, lines }),
     ...(values.get(path)?.length ? [command('Clear values', 'clearValues')] : []),
     folder.runs.isRunning ? command('Stop the run', 'stop') : command('Run all tests', 'runAll'),
-    ...(client.runLog.hasRun ? [command('Show the output of the last run', 'showLastRun')] : []),
+    ...(client.lastRunLog ? [command('Show the output of the last run', 'showLastRun')] : []),
   ];
 }

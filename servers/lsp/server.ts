@@ -24,8 +24,8 @@ import { Documents, pathOf } from './documents';
 import { Folders, messagesFor, type OpenFolder } from './folders';
 import { hoverOf, inlayHintsOf } from './hints';
 import { Refreshes } from './refreshes';
-import { RunLogFile } from './run-log-file';
 import { followSettings } from './settings';
+import { TextFiles } from './text-files';
 import type { Client } from './view';
 
 const CAPABILITIES: ServerCapabilities = {
@@ -91,7 +91,7 @@ class Server {
         this.#folders.at(path)?.breakingEdits.didEdit();
       },
     });
-    this.#client = { connection, capabilities, documents, runLog: new RunLogFile() };
+    this.#client = { connection, capabilities, documents, files: new TextFiles() };
     this.#refreshes = new Refreshes(this.#client);
     this.#folders = new Folders(this.#client, workspace, () => this.#refreshes.refreshAll());
     this.#answerRequests();

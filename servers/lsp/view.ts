@@ -26,13 +26,15 @@ import type { Mark } from '../../workspace/tree/marks';
 import type { BrokenByLine, BrokenTest } from './breaking-edits/breaking-edits';
 import { brokenSummary, MOST_BROKEN_LISTED } from './breaking-edits/broken-text';
 import type { Documents } from './documents';
-import type { RunLogFile } from './run-log-file';
+import type { TextFiles } from './text-files';
 
 export interface Client {
   connection: Connection;
   capabilities: ClientCapabilities;
   documents: Documents;
-  runLog: RunLogFile;
+  files: TextFiles;
+  /** The lines that the latest run has printed so far. */
+  lastRunLog?: string[];
 }
 
 /**
@@ -135,7 +137,7 @@ export class View implements TestView {
     const progress = capabilities.window?.workDoneProgress
       ? begin().catch(() => undefined)
       : Promise.resolve(undefined);
-    this.#runs.set(run, { progress, output: this.client.runLog.startRun(), onEnd: [] });
+    this.#runs.set(run, { progress, output: (this.client.lastRunLog = []), onEnd: [] });
   }
 
   showBusy(run: Run, { file }: FileRef): void {

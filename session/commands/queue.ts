@@ -1,4 +1,4 @@
-import type { Command, CommandBody } from '../../protocol/messages';
+import type { CommandBody, UnsavedCommand } from '../../protocol/messages';
 import type { Answer, Sender } from '../hub';
 import type { RunPlan } from '../run-plan';
 
@@ -12,7 +12,7 @@ export type Work = Extract<CommandBody, { type: 'run' | 'key' }> | CheckWork;
 
 export interface UnsavedWork {
   type: 'unsaved';
-  command: Extract<Command, { type: 'run-unsaved' | 'value' }>;
+  command: UnsavedCommand & { id: string };
   sender: Sender;
   receivedAt: number;
 }

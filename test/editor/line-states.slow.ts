@@ -54,7 +54,7 @@ test('taxes', () => { ran('taxes'); expect(tax(10)).toBe(2); });`,
       (await hover.innerText())
         .replaceAll('\u00a0', ' ')
         .split('\n')
-        .flatMap((line) => line.split('Debug ')[1] ?? []),
+        .flatMap((line) => line.split('Step Back ')[1] ?? []),
     ['taxes · src/shop/price.test.js', `${TITLE} · src/shop/price.test.js`],
   );
   await editor.screenshot('line-states');

@@ -54,6 +54,12 @@ test('lenses, actions, hints, hovers and progress, for an editor that takes them
     value: '1 test reaches this line:\n````text\n✗ adds ``` · a.test.js\n````\n',
   });
 
+  await act('a.test.js', 3, 'Explain test "adds');
+  const [, explanation] = await until(() =>
+    /^Open (.*) to see it/.exec(all('window/showMessage').at(-1)?.message),
+  );
+  expect(readFileSync(explanation, 'utf8')).toMatch(/^FAIL a.test.js:2 adds[^]*my sum.js:2 .*sum → 3/);
+
   await act('a.test.js', 3, 'Update the snapshots of test');
   await shows(diagnostics, []);
   expect(project.read('__snapshots__/a.test.js.snap')).toContain('`3`');

@@ -258,8 +258,8 @@ mainlyOn(30).test(
     expect(await valuesAt('sum.test.js', 3)).toEqual(['none 3 zero 4']);
     const documents = documentsOf({ 'sum.js': `\n${source.replace('a + b', 'a - b')}` });
     expect(await valuesAt('sum.js', 3, { documents })).toEqual(['adds 3 sum -1', 'none 3 sum 0']);
-    expect(await valuesAt('sum.js', 6)).toMatch(
-      /^Nothing is declared, assigned or returned on line 6 of sum.js/,
+    expect(await valuesAt('sum.js', 8)).toMatch(
+      /^Nothing is declared, assigned or returned on line 8 of sum.js/,
     );
 
     const file = project.path('sum.test.js');
@@ -267,6 +267,12 @@ mainlyOn(30).test(
       values: [
         { file, titles: ['adds'], name: 'sum', text: '3' },
         { file, titles: ['none'], name: 'sum', text: '0' },
+      ],
+      operands: [
+        { file, titles: ['adds'], name: 'a', text: '1' },
+        { file, titles: ['adds'], name: 'b', text: '2' },
+        { file, titles: ['none'], name: 'a', text: '0' },
+        { file, titles: ['none'], name: 'b', text: '0' },
       ],
     });
     const running = project.cli(['run', '--unsaved', 'sum.js', '--json']);

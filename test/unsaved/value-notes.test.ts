@@ -15,14 +15,18 @@ const folder = mkdtempSync(join(tmpdir(), 'jt-maps-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 /** Runs the source, and returns the values of all its lines. A place that was not found comes last, with a `?`. */
-async function valuesOf(source: string, compile: Compile = (code) => ({ code })): Promise<string[]> {
-  const places = valuePlacesOf(babel, '/a.js', source, [1, 99]);
+async function valuesOf(
+  source: string,
+  compile: Compile = (code) => ({ code }),
+  { withOperands = false, lines = [1, 99] as [number, number] } = {},
+): Promise<string[]> {
+  const places = valuePlacesOf(babel, '/a.js', source, lines, { withOperands });
   const { code, map = '' } = compile(source);
   const sourceMapPath = join(folder, 'a.map');
   writeFileSync(sourceMapPath, map);
   const compiled = { path: '/a.js', source, code, sourceMapPath, options: '' };
   const { insertions, unfound } = planNotes(babel, compiled, places);
-  const log = new ValueLog(places.length);
+  const log = new ValueLog({ places });
   await runInNewContext(withInsertions(code, insertions.texts), {
     [insertions.variable]: log.note,
     exports: {},
@@ -76,20 +80,44 @@ test.each(Object.keys(COMPILERS))('values are the same through %s', async (name)
   expect(found).toEqual(cases);
 });
 
+const OPERANDS: [source: string, values: string][] = [
+  ['r = o.a * f(o.b) + 1;', 'o.a 2, o.b 3, f(o.b) 30, r 61'],
+  ['if (o.a > 1 && !o.c) f(`${o.b}`);', 'o.a 2, o.c undefined, o.a > 1 && !o.c true, o.b 3'],
+  ['list.slice(o.a).concat(list[r]);', 'list [4, 5], o.a 2, list.slice(o.a) [], r 0, list[r] 4'],
+  ['r += typeof missing === o.b ? 1 : o.getter;', 'o.b 3, typeof missing === o.b false, o.getter 7, r 7'],
+];
+
+test.each(['no compiler', ...Object.keys(COMPILERS)])('operands are the same through %s', async (name) => {
+  const start =
+    'let r = 0; const o = { a: 2, b: 3, get getter() { return 7; } }, f = (x) => x * 10, list = [4, 5];\n';
+  for (const [source, expected] of OPERANDS) {
+    const found = await valuesOf(start + source, COMPILERS[name], { withOperands: true, lines: [2, 2] });
+    // A compiler may rewrite `typeof`, and the condition then has no value. It must never have a wrong one.
+    const lowered = expected.replace('typeof missing === o.b false, ', '') + ', typeof missing === o.b ?';
+    expect([expected, lowered]).toContain(found.join(', '));
+  }
+});
+
+test('any line of a statement stands for that statement, but not for the functions in it', async () => {
+  const source = 'const n = 2;\nconst all = [\n  1,\n  n,\n].map((each) => {\n\n  return each;\n});\n';
+  const at = async (line: number) => (await valuesOf(source, undefined, { lines: [line, line] })).join(', ');
+  expect(await Promise.all([3, 4, 6, 8].map(at))).toEqual(['all [1, 2]', 'all [1, 2]', '', 'all [1, 2]']);
+});
+
 test('without a source map, places are found by their text, and what is gone is told', async () => {
   const compile = (source: string) => ({ code: `var a = 0;\n${source.replace('const gone = 2;', '')}` });
   expect(await valuesOf('{ const a = 1; const gone = 2; }', compile)).toEqual(['a 1', 'gone ?']);
 });
 
 test('a loop beside a concurrent test stops paying too, and leaves that test its values', async () => {
-  const log = new ValueLog(1);
+  const log = new ValueLog({ places: valuePlacesOf(babel, '/a.js', 'let a = 1', [1, 1]) });
   const currentTest = jest.fn();
   log.currentTest = currentTest;
   log.nowRunning([0, 1]);
   await Promise.all(
     [0, 1].map(async (test) => {
       await null;
-      currentTest.mockReturnValue(test);
+      currentTest.mockReturnValue({ index: test, titles: [] });
       for (let turn = 0; turn < 1000; turn++) log.note(0, turn);
     }),
   );
@@ -99,12 +127,12 @@ test('a loop beside a concurrent test stops paying too, and leaves that test its
 });
 
 test('a loop stops paying at the limit, and the next test has a limit of its own', () => {
-  const log = new ValueLog(1);
+  const log = new ValueLog({ places: valuePlacesOf(babel, '/a.js', 'let a = 1', [1, 1]) });
   const currentTest = jest.fn();
   log.currentTest = currentTest;
   for (const test of [0, 1]) {
     log.nowRunning([test]);
-    currentTest.mockReturnValue(test);
+    currentTest.mockReturnValue({ index: test, titles: [] });
     for (let turn = 0; turn < 1000; turn++) log.note(0, turn);
   }
   expect(log.noted).toHaveLength(2 * LIMITS.valuesPerTest);

@@ -5,6 +5,7 @@ import { RunningUnsavedCommand } from '../../features/unsaved/watcher/running-co
 import type { UnsavedCommands } from '../../features/unsaved/watcher/unsaved-commands';
 import { LIMITS } from '../../protocol/limits';
 import type { Command, FileRef } from '../../protocol/messages';
+import { isUnsavedCommand } from '../../protocol/unsaved-text';
 import { ENTER, type JestControls } from '../../session/commands/jest-controls';
 import { planOneOff } from '../../session/commands/one-off';
 import { type Job, Queue, type UnsavedWork, type Waiter, type Work } from '../../session/commands/queue';
@@ -110,7 +111,7 @@ export class Dispatcher {
   }
 
   command(
-    command: (Work & { id: string }) | Extract<Command, { type: 'cancel' | 'run-unsaved' | 'value' }>,
+    command: (Work & { id: string }) | Extract<Command, { type: 'cancel' }> | UnsavedWork['command'],
     answer: Answer,
     sender: Sender,
   ): void {
@@ -121,7 +122,7 @@ export class Dispatcher {
       return refuse([{ answer }], refusal('invalid', message));
     }
     const waiter = this.#waiterFor(command.id, answer, sender);
-    if (command.type === 'run-unsaved' || command.type === 'value') {
+    if (isUnsavedCommand(command)) {
       this.#queue.add({ type: 'unsaved', command, sender, receivedAt: performance.now() }, waiter);
       const run = this.#commandRun;
       if (run && this.#replacement.isDueAfterTyping(run, command, sender)) this.#interrupt('replaced');

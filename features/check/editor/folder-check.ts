@@ -1,12 +1,11 @@
 import type { JestProcess } from '../../../client/jest-process';
 import type { FileRef, Reply } from '../../../protocol/messages';
-import { realPath, rebase } from '../../../protocol/paths';
 import { inEditor } from '../../../workspace/runs/causes';
 import { Run } from '../../../workspace/runs/run';
 import type { Runs } from '../../../workspace/runs/runs';
 import type { Services } from '../../../workspace/services';
 import type { Watchers } from '../../../workspace/watchers/watchers';
-import { type Change, changeSince } from './git';
+import { changeSince, spelledAsInEditor } from './git';
 import { changesForJest, type CheckOutcome, outcomeOf } from './outcome';
 
 /** Does for one workspace folder what `jest-tether check` does in a shell. */
@@ -35,13 +34,4 @@ export class FolderCheck {
       runFailures: replies.flatMap(({ failure }) => failure ?? []),
     };
   }
-}
-
-/** git gives real paths, but the folder may have been opened through a link. */
-function spelledAsInEditor({ files, problem }: Change, root: string): Change {
-  const realRoot = realPath(root);
-  return {
-    files: files?.map((each) => ({ ...each, file: rebase(each.file, realRoot, root) ?? each.file })),
-    problem,
-  };
 }

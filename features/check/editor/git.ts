@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { isInNodeModules, statsOf } from '../../../common/folders';
-import { realPath } from '../../../protocol/paths';
+import { realPath, rebase } from '../../../protocol/paths';
 
 /** A larger file is not source code, so its earlier content is not fetched. */
 const MOST_FETCHED_BYTES = 2 ** 20;
@@ -59,6 +59,15 @@ export async function changeSince(folder: string, since?: string): Promise<Chang
   return {
     files,
     problem: base && !files ? 'git cannot list the changed files. `git status` may say why.' : problem,
+  };
+}
+
+/** git gives real paths, but the folder may have been opened through a link. */
+export function spelledAsInEditor({ files, problem }: Change, root: string): Change {
+  const realRoot = realPath(root);
+  return {
+    files: files?.map((each) => ({ ...each, file: rebase(each.file, realRoot, root) ?? each.file })),
+    problem,
   };
 }
 

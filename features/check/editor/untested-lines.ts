@@ -10,7 +10,7 @@ import type { CheckedSource } from '../../../protocol/messages';
 /** In a file with more changed lines than this, every line counts as changed. */
 const MOST_CHANGED_LINES = 5000;
 /** Matches a line that holds only a comment or closing punctuation. */
-const WITHOUT_CODE = /^[\s)\]};,]*($|\/\/|\/\*(?!.*\*\/\s*\S)|\*(\s|\/|$))/;
+export const WITHOUT_CODE = /^[\s)\]};,]*($|\/\/|\/\*(?!.*\*\/\s*\S)|\*(\s|\/|$))/;
 
 export interface UntestedLine {
   file: string;
@@ -53,7 +53,7 @@ export function untestedLinesOf(
   return { untested, isKnown };
 }
 
-function changedLinesOf(before: string, after: string): Set<number> {
+export function changedLinesOf(before: string, after: string): Set<number> {
   const changed = new Set(splitLines(after).map((_, index) => index + 1));
   const moves = before ? lineMoves(before, after, MOST_CHANGED_LINES).values() : [];
   for (const { line, isEdited } of moves) if (!isEdited) changed.delete(line);

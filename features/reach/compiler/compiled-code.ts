@@ -16,3 +16,6 @@ export interface CompiledCode {
  */
 export const lacksSourceMap = ({ path, source, code, sourceMapPath }: CompiledCode): boolean =>
   code !== source && /\.[cm]?[jt]sx?$/.test(path) && !existsSync(sourceMapPath ?? '');
+
+export const isEsModule = ({ options }: CompiledCode): boolean =>
+  (JSON.parse(options) as { supportsStaticESM?: boolean }).supportsStaticESM === true;

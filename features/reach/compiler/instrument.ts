@@ -1,10 +1,10 @@
 import type { Config } from '@jest/types';
 import { parse } from 'acorn';
 import vm from 'node:vm';
+import { withInsertions } from '../../../common/text';
 import { checkoutOf, compiledId } from '../../records/shared/compiling';
-import { pack, type InstrumentedModule } from '../shared/instrumented-module';
-import { ProbedModule } from '../worker/probed-module';
-import type { CompiledCode } from './compiled-code';
+import { pack, type Insertions, type InstrumentedModule } from '../shared/instrumented-module';
+import { type CompiledCode, isEsModule } from './compiled-code';
 import { ProbePlanner } from './probe-planner';
 import { SourcePlaces } from './source-places';
 
@@ -17,15 +17,14 @@ export function planInstrumentation(
   compiled: CompiledCode,
 ): Required<InstrumentedModule> {
   const { path, options, source } = compiled;
-  if (source.length > MOST_SOURCE_CHARACTERS) throw new Error('It has over a million characters');
+  checkSize(compiled);
   const id = compiledId(project, compiled);
   const counters = `__tether_${id.slice(0, 12)}`;
-  const isEsm = (JSON.parse(options) as { supportsStaticESM?: boolean }).supportsStaticESM;
   const previousEnds = new Map<number, number>();
   let lastEnd = 0;
   const program = parse(compiled.code, {
     ecmaVersion: 'latest',
-    sourceType: isEsm ? 'module' : 'commonjs',
+    sourceType: isEsModule(compiled) ? 'module' : 'commonjs',
     onToken({ start, end }) {
       previousEnds.set(start, lastEnd);
       lastEnd = end;
@@ -39,9 +38,19 @@ export function planInstrumentation(
     counters,
     checkoutOf(project),
   );
-  // Check that V8 accepts the probed code. Syntax that V8 does not know keeps a module from loading, even in a function
-  // that is never called.
-  const { code } = new ProbedModule(id, compiled, insertions);
-  void (isEsm ? new vm.SourceTextModule(code) : vm.compileFunction(code));
+  checkSyntax(compiled, insertions);
   return { id, path, options, source, probeTable: pack(probeTable), insertions: pack(insertions) };
+}
+
+export function checkSize({ source }: CompiledCode): void {
+  if (source.length > MOST_SOURCE_CHARACTERS) throw new Error('It has over a million characters');
+}
+
+/**
+ * Throws unless V8 accepts the code with its insertions. Syntax that V8 does not know keeps a module from loading, even
+ * in a function that is never called.
+ */
+export function checkSyntax(compiled: CompiledCode, insertions: Insertions): void {
+  const code = withInsertions(compiled.code, insertions.texts);
+  void (isEsModule(compiled) ? new vm.SourceTextModule(code) : vm.compileFunction(code));
 }

@@ -1,7 +1,7 @@
 /**
  * Inserts text into modules at the moment when Jest hands them to V8, and hides that text from the running code.
  * Transformers, Jest's caches and its source maps therefore only ever hold the plain code. Reach inserts its probes
- * this way, and Show Values inserts its notes.
+ * this way, Show Values its notes, and a recording its steps.
  *
  * There are two steps. When Jest transforms a module, the insertions are planned. When Jest then passes exactly that
  * code to `vm` for the test file's sandbox, the code is swapped for the version with the insertions.

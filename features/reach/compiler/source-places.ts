@@ -41,7 +41,7 @@ interface Span {
  * Matches the start of real code. Code that a transformer generates often maps to a comment, or to the end of the
  * preceding code.
  */
-const BEGINS_CODE = /^(?!\/[/*])[^\s;,)\]}]/;
+export const BEGINS_CODE = /^(?!\/[/*])[^\s;,)\]}]/;
 
 export class SourcePlaces {
   readonly #source: string;

@@ -1,4 +1,5 @@
 /** The types that describe which probes one run of a test file hit, as a worker recorded them. */
+import type { Circus } from '@jest/types';
 
 /** One bit for each probe of a module, in base64. */
 export type Bits = string;
@@ -31,6 +32,7 @@ export interface TestCrediting {
   credit?(tests: number[]): void;
   /** Called after each event of jest-circus, with the indexes of the tests that are under way. */
   nowRunning?(tests: number[]): void;
+  onCircusEvent?(event: Circus.Event): void;
   /**
    * Returns whether the test file has noticed probes, in which case it will run again without them. `texts` are what
    * the file has just reported or is about to store, and `hasFailed` says that they describe a failure.

@@ -34,6 +34,7 @@ export class ReachTap {
     if (event.name === 'setup') this.#expect = event.runtimeGlobals.expect as never;
     if (event.name === 'test_start' && recorder.hasSeenProbes?.([])) event.test.mode = 'skip';
     if (event.name === 'run_finish') this.#holdBackSnapshots(state.unhandledErrors.length > 0);
+    recorder.onCircusEvent?.(event);
     this.#running.handle(event, state);
     recorder.nowRunning?.(this.#indexesOf(this.#running.all));
     if (!('hook' in event) || event.hook.type !== 'beforeAll') return;

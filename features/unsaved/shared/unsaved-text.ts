@@ -6,6 +6,7 @@ import type { Test } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext, TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
+import type { StepRequest } from '../../trace/shared/step-request';
 import type { ValueRequest } from '../../values/shared/value-request';
 
 interface Texts {
@@ -28,7 +29,17 @@ export interface TextForValues extends Texts {
   values: ValueRequest;
 }
 
-export type UnsavedText = TextForVerdicts | TextForValues;
+/** The input of a run that records the steps of a test. Such a run does not check types either. */
+export interface TextForSteps extends Texts {
+  purpose: 'steps';
+  steps: StepRequest;
+}
+
+export type UnsavedText = TextForVerdicts | TextForValues | TextForSteps;
+
+/** Whether the run is one that shows what the code does. It has insertions of its own, and its verdicts are not kept. */
+export const isForInspecting = (unsaved?: UnsavedText): boolean =>
+  unsaved !== undefined && unsaved.purpose !== 'verdicts';
 
 export const changesTypes = (unsaved?: UnsavedText): boolean =>
   unsaved?.purpose === 'verdicts' && unsaved.changesTypes;

@@ -37,9 +37,11 @@ export class RunningUnsavedCommand {
       command,
       sender: { name },
     } = this.job.work;
-    return command.type === 'value'
-      ? `a run for the values that ${name} has asked for`
-      : `a run on the unsaved text of ${name}`;
+    return {
+      'run-unsaved': `a run on the unsaved text of ${name}`,
+      value: `a run for the values that ${name} has asked for`,
+      record: `a recording that ${name} has asked for`,
+    }[command.type];
   }
 
   giveWay(): Promise<void> {

@@ -1,4 +1,4 @@
-/** Carries out the commands `run-unsaved` and `value`, and keeps each client's state from one command to the next. */
+/** Carries out `run-unsaved`, `value` and `record`, and keeps each client's state from one command to the next. */
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -6,7 +6,13 @@ import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { addonCopiesFolder } from '../../../common/addon-copies';
 import { removeWithThisProcess } from '../../../common/process-tree';
-import type { Command, FileSelection, RunEndEvent, UnsavedEvent } from '../../../protocol/messages';
+import type {
+  Command,
+  FileSelection,
+  RunEndEvent,
+  UnsavedCommand,
+  UnsavedEvent,
+} from '../../../protocol/messages';
 import { realPath, spelledAsOnDisk } from '../../../protocol/paths';
 import type { AnswerTo } from '../../../protocol/replies';
 import { isCurrent } from '../../../protocol/results';
@@ -19,6 +25,7 @@ import { execFailure } from '../../../session/results/translate';
 import type { Session } from '../../../session/session';
 import type { ChangeTracker } from '../../records/watcher/change-tracker';
 import type { DiskChange } from '../../records/watcher/inputs/disk';
+import { recordTest } from '../../trace/watcher/recordings';
 import type { ValueRuns } from '../../values/watcher/value-runs';
 import type { TextForVerdicts } from '../shared/unsaved-text';
 import type { UnsavedModules } from './modules';
@@ -52,7 +59,7 @@ export class UnsavedCommands {
   async carryOut(
     { command, sender, receivedAt }: UnsavedWork,
     cancelled: AbortSignal,
-  ): Promise<AnswerTo<'run-unsaved' | 'value'>> {
+  ): Promise<AnswerTo<UnsavedCommand['type']>> {
     const { session, modules, values } = this.parts;
     const tooLarge = sizeRefusal(command);
     if (tooLarge) throw tooLarge;
@@ -65,6 +72,8 @@ export class UnsavedCommands {
       const unsaved: TextForVerdicts = { purpose: 'verdicts', texts, cacheFolder, changesTypes: false };
       const state = await this.#select(unsaved, sender, cancelled, dueAt);
       if (command.type === 'value') return await values.find(command, state, unsaved, cancelled);
+      if (command.type === 'record')
+        return await recordTest(this.parts, command, { state, unsaved, cancelled });
       if (!this.#states.has(sender)) sender.gone.addEventListener('abort', () => this.#states.delete(sender));
       this.#states.set(sender, state);
       return await this.#run(

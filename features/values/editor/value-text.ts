@@ -39,7 +39,7 @@ export function valuesInShort(values: ShownValue[]): string {
       assignment(name, shortened(oneLine(namedValues.map(({ text }) => text).join(', ')), VALUE_LENGTH)),
     );
     const test = shortened(oneLine(testValues[0]?.titles.at(-1) ?? 'outside tests'), TITLE_LENGTH);
-    return names.join('; ') + (tests.length > 1 ? ` (${test})` : '');
+    return names.join('; ') + (tests.length > 1 ? ` (${testValues[0]?.failed ? '✗ ' : ''}${test})` : '');
   });
   const more = tests.length - parts.length;
   const text = [...parts, ...(more > 0 ? [counted(more, 'more test')] : [])].join(' │ ');
@@ -48,6 +48,9 @@ export function valuesInShort(values: ShownValue[]): string {
 
 export const valuesInFull = (values: ShownValue[]): { test: string; text: string }[] =>
   byTest(values).map((testValues) => ({
-    test: testName(testValues) + (isAnyOutdated(testValues) ? ' (outdated)' : ''),
+    test:
+      testName(testValues) +
+      (testValues[0]?.failed ? ' (failed)' : '') +
+      (isAnyOutdated(testValues) ? ' (outdated)' : ''),
     text: testValues.map(({ name, text }) => assignment(name, text)).join('\n'),
   }));

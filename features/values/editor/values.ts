@@ -101,7 +101,8 @@ export class Values {
       .forRelated(file, undefined, (jest, setup) => ask(jest, setup?.settings.liveTimeout))
       .finally(() => runs.forEach((run) => this.#runsInProgress.delete(run)));
     const others = this.#movedValues(file, text).filter(
-      ({ value }) => value.line < line || value.line > endLine,
+      ({ value }) =>
+        (value.line < line || value.line > endLine) && found.every((each) => each.value.line !== value.line),
     );
     this.#shown.set(file, { text, found: [...others, ...found] });
     this.#followText(file);

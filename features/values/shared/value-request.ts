@@ -4,12 +4,14 @@
 import type { Span } from '../../../common/syntax';
 
 /**
- * Something that a line of source code declares, assigns or returns. All offsets are into the source. The span covers
- * the whole declarator, parameter, field, assignment or `return`.
+ * Something that a line of source code declares, assigns or returns, or one of its operands. All offsets are into the
+ * source. The span covers the whole declarator, parameter, field, assignment, `return` or operand.
  */
 export interface ValuePlace extends Span {
-  kind: 'variable' | 'assignment' | 'field' | 'return';
+  kind: 'variable' | 'assignment' | 'field' | 'return' | 'operand';
   line: number;
+  /** The first line of the statement, which is the only one that reach knows. */
+  statementLine: number;
   /** The name that the user sees beside the value. */
   name: string;
   /** The name that is assigned, as `targetNameOf` gives it. */
@@ -20,6 +22,8 @@ export interface ValuePlace extends Span {
   innerBodies: Span[];
   /** The expression that is assigned or returned, with the type of its node. */
   value?: Span & { type: string };
+  /** For an operand, the offset of the last name or literal in it. */
+  lastWordAt?: number;
   /** Set for a variable that a parameter binds. */
   parameterOf?: { bodyStart: number; isRest: boolean };
   /**
@@ -34,6 +38,8 @@ export interface ValueRequest {
   places: ValuePlace[];
   /** The entry point of the user's @babel/parser. */
   parserPath: string;
+  /** If this is set, only the tests with this full name record values. */
+  test?: string;
 }
 
 /** The values that one test file produced in a run for values. */
@@ -60,5 +66,5 @@ export interface NotedValue {
 
 /** Lets the circus wrapper tell the worker which test's code is running. */
 export interface CurrentTestSource {
-  currentTest: () => number | undefined;
+  currentTest: () => { index: number; titles: string[] } | undefined;
 }

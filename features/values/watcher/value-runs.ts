@@ -21,9 +21,10 @@ import type {
 } from '../../../protocol/messages';
 import type { AnswerTo } from '../../../protocol/replies';
 import { fileAndTestKey, fileKey, testKey } from '../../../protocol/results';
+import { fullName } from '../../../protocol/selection';
 import { refusal } from '../../../session/commands/replies';
 import type { Session } from '../../../session/session';
-import { resolveChain, resolveFromJest } from '../../../session/user-jest';
+import { usersParserPath } from '../../../session/user-jest';
 import type { ReachQueries } from '../../reach/watcher/queries';
 import { areCurrent, runsOf } from '../../reach/watcher/recorded-runs';
 import type { ChangeTracker } from '../../records/watcher/change-tracker';
@@ -54,7 +55,14 @@ export class ValueRuns {
   constructor(private readonly parts: Parts) {}
 
   async find(
-    { file, line, endLine = line, timeoutMs }: Extract<UnsavedCommand, { type: 'value' }>,
+    {
+      file,
+      line,
+      endLine = line,
+      timeoutMs,
+      test: name,
+      operands: withOperands,
+    }: Extract<UnsavedCommand, { type: 'value' }>,
     state: UnsavedState,
     unsaved: UnsavedText,
     cancelled: AbortSignal,
@@ -62,19 +70,19 @@ export class ValueRuns {
     const path = this.parts.modules.accept(file);
     const where = `${linesInWords(line, endLine)} of ${basename(path)}`;
     const text = state.texts.get(path) ?? textOf(path);
-    const parserPath = resolveChain(resolveFromJest('@jest/transform'), '@babel/core', '@babel/parser');
+    const parserPath = usersParserPath();
     const babel = createRequire(parserPath)(parserPath) as typeof BabelParser;
-    const places = valuePlacesOf(babel, path, text, [line, endLine]);
-    const request = { path, places, parserPath };
+    const places = valuePlacesOf(babel, path, text, [line, endLine], { withOperands });
+    const request = { path, places, parserPath, test: name };
     if (places.length === 0)
       throw refusal(
         'no-match',
         `Nothing is declared, assigned or returned on ${where}. Choose another line.`,
       );
-    const lines = new Set(places.map((each) => each.line));
-    const { files, omittedTests, mayRunElsewhere } = await this.#select(path, lines, state);
+    const lines = new Set(places.flatMap((each) => [each.line, each.statementLine]));
+    const { files, omittedTests, mayRunElsewhere } = await this.#select(path, lines, state, name);
 
-    const values: Value[] = [];
+    const [values, operands]: [Value[], Value[]] = [[], []];
     const failures: string[] = [];
     const warnings: string[] = [];
     const noted: FileValues[] = [];
@@ -95,9 +103,20 @@ export class ValueRuns {
         warnings.push(...verdictWarnings(result, this.#realResultOf(result, state)));
         if (note?.values) noted.push(note.values);
         for (const { place, test = -1, text } of note?.values?.noted ?? []) {
-          const { titles = [], nth = 0 } = tests[test] ?? {};
-          const { line, name } = places[place] ?? {};
-          if (line && name) values.push({ file, project, titles, nth, line, name, text });
+          const { titles = [], nth = 0, status } = tests[test] ?? {};
+          const { line, name, kind } = places[place] ?? {};
+          const failed = status === 'failed' || undefined;
+          if (line && name)
+            (kind === 'operand' ? operands : values).push({
+              file,
+              project,
+              titles,
+              nth,
+              line,
+              name,
+              text,
+              failed,
+            });
         }
       },
     });
@@ -105,11 +124,12 @@ export class ValueRuns {
     warnings.push(...placeWarnings(request, noted, mayRunElsewhere));
     const omitted = [
       omittedTests > 0 && `${omittedTests} more tests reach ${where}, and were not run.`,
-      (noted.some(({ isCut }) => isCut) || values.length > LIMITS.values) &&
+      (noted.some(({ isCut }) => isCut) || Math.max(values.length, operands.length) > LIMITS.values) &&
         `Only the first ${LIMITS.valuesPerTest} values of a name in a test are shown, and ${LIMITS.values} in all.`,
     ];
     return {
       values: values.slice(0, LIMITS.values),
+      operands: withOperands ? operands.slice(0, LIMITS.values) : undefined,
       omitted: omitted.filter(Boolean).join(' ') || undefined,
       failure: failures.join('\n\n') || undefined,
       warnings: warnings.length > 0 ? warnings : undefined,
@@ -143,7 +163,7 @@ export class ValueRuns {
    * Selects the test files to run. First come the files with tests that are known to reach the lines, starting with
    * failing tests. Every file whose reach is not known runs too, in full.
    */
-  async #select(path: string, lines: Set<number>, state: UnsavedState) {
+  async #select(path: string, lines: Set<number>, state: UnsavedState, name?: string) {
     const { session, changes, modules, queries } = this.parts;
     const wholeFiles = new Map<string, FileSelection>();
     // Without a source map, no line has a state.
@@ -165,7 +185,9 @@ export class ValueRuns {
     const reaching = new Map<string, ReachingTest>();
     for (const line of lines) {
       const { tests } = await queries.answer({ type: 'reach', file: path, line }, state);
-      for (const test of tests) if (!wholeFiles.has(fileKey(test))) reaching.set(fileAndTestKey(test), test);
+      for (const test of tests)
+        if (!wholeFiles.has(fileKey(test)) && (name ?? fullName(test.titles)) === fullName(test.titles))
+          reaching.set(fileAndTestKey(test), test);
     }
     const failing = new Set(
       [...session.results.all(), ...state.results.all()].flatMap((result) =>

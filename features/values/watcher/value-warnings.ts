@@ -53,7 +53,7 @@ export function placeWarnings(
   const name = basename(path);
   const unfound = new Set(noted.flatMap((each) => each.unfound));
   const names = places.flatMap((place, index) =>
-    unfound.has(index) ? `${place.name} on line ${place.line}` : [],
+    unfound.has(index) && place.kind !== 'operand' ? `${place.name} on line ${place.line}` : [],
   );
   return [
     (noted.length > 0 || mayRunElsewhere) &&

@@ -10,9 +10,18 @@
 import type * as BabelParser from '@babel/parser';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import { getOrCreate } from '../../../common/maps';
-import { isFunctionWithBody, keyOf, type Span, spanOf } from '../../../common/syntax';
+import {
+  isFunctionWithBody,
+  keyOf,
+  parseCompiled,
+  type Span,
+  spanOf,
+  stemOf,
+  targetNameOf,
+} from '../../../common/syntax';
 import type { CompiledCode } from '../../reach/compiler/compiled-code';
-import { type Insertions, PROBE_END, PROBE_START } from '../../reach/shared/instrumented-module';
+import { insertionsAround, type Wrapper } from '../../reach/compiler/wrappers';
+import type { Insertions } from '../../reach/shared/instrumented-module';
 import type { ValuePlace } from '../shared/value-request';
 import { Origins } from './origins';
 import { type Declaration, type Return, Sites } from './sites';
@@ -31,33 +40,21 @@ export interface PlannedNotes {
   isGuessed: boolean;
 }
 
-/** Text to insert before and after a span of the compiled code. */
-interface Wrapper extends Span {
-  texts: () => [before: string, after: string];
-}
-
 export function planNotes(
   babel: typeof BabelParser,
   compiled: CompiledCode,
   places: ValuePlace[],
 ): PlannedNotes {
-  const { program } = babel.parse(compiled.code, {
-    sourceType: 'unambiguous',
-    allowReturnOutsideFunction: true,
-    allowAwaitOutsideFunction: true,
-    allowNewTargetOutsideFunction: true,
-    attachComment: false,
-    errorRecovery: true,
-  });
+  const program = parseCompiled(babel, compiled.code);
   const origins = new Origins(compiled);
   const planner = new NotePlanner(new Sites(program, compiled.code), origins);
   const unfound = places.flatMap((place, index) => (planner.add(place, index) ? [] : index));
-  const insertions = { variable: NOTE, count: places.length, texts: planner.texts };
+  const insertions = { variable: NOTE, count: places.length, texts: insertionsAround(planner.wrappers) };
   return { insertions, unfound, isGuessed: origins.areGuessed };
 }
 
 class NotePlanner {
-  readonly #wrappers: Wrapper[] = [];
+  readonly wrappers: Wrapper[] = [];
   /** The notes for variables, grouped by where they go. The notes of one group are inserted together. */
   readonly #groups = new Map<string, string[]>();
 
@@ -66,25 +63,12 @@ class NotePlanner {
     private readonly origins: Origins,
   ) {}
 
-  /**
-   * The texts to insert, in order. At the same offset, wrappers first close from the inside out, and then open from the
-   * outside in.
-   */
-  get texts(): Insertions['texts'] {
-    const nested = this.#wrappers.toSorted((a, b) => a.start - b.start || b.end - a.end);
-    const closing = nested.toReversed().map(({ end, texts }) => [end, texts()[1]] as const);
-    const opening = nested.map(({ start, texts }) => [start, texts()[0]] as const);
-    return [...closing, ...opening]
-      .filter(([, text]) => text)
-      .sort(([a], [b]) => a - b)
-      .map(([offset, text]) => [offset, PROBE_START + text + PROBE_END]);
-  }
-
   /** Plans the note for a place, and returns whether the place was found. */
   add(place: ValuePlace, index: number): boolean {
     if (place.kind === 'variable') return this.#addVariable(place, index);
     if (place.kind === 'return') return this.#addReturn(place, index);
-    return this.#addAssignment(place, index) || this.#passThrough(this.#operandFor(place), index);
+    if (place.kind === 'operand') return this.#passThrough(this.#operandFor(place), index);
+    return this.#addAssignment(place, index) || this.#passThrough(this.#assignedIn(place), index);
   }
 
   #addReturn(place: ValuePlace, index: number): boolean {
@@ -160,14 +144,29 @@ class NotePlanner {
   }
 
   /** Finds the assigned expression when the assignment itself has become a call, such as `_defineProperty(this, …)`. */
-  #operandFor({ value }: ValuePlace): Node | undefined {
+  #assignedIn({ value }: ValuePlace): Node | undefined {
     if (!value) return undefined;
-    return this.sites.operands.find(
+    return this.sites.replaceable.find(
       (node) =>
         node.type === value.type &&
         this.origins.startsAt(node, value.start) &&
         this.origins.allOf(node).every((offset) => value.start <= offset && offset <= value.end),
     );
+  }
+
+  /** Finds the expression that came from exactly the operand. An import may have become a property of its module. */
+  #operandFor({ start, end, value, target, lastWordAt = start }: ValuePlace): Node | undefined {
+    return this.sites.operands.find((node) => {
+      if (!this.origins.startsAt(node, start)) return false;
+      const offsets = this.origins.allOf(node);
+      const isImport = value?.type === 'Identifier' && node.type === 'MemberExpression';
+      return (
+        (node.type === value?.type || isImport) &&
+        stemOf(targetNameOf(node)) === stemOf(target) &&
+        offsets.includes(lastWordAt) &&
+        offsets.every((offset) => start <= offset && offset <= end)
+      );
+    });
   }
 
   /** Returns the expression that gives the user's value, or undefined if a transformer has made up this `return`. */
@@ -204,7 +203,7 @@ class NotePlanner {
 
   #passThrough(value: Node | undefined, index: number, step?: number): boolean {
     if (!value) return false;
-    this.#wrappers.push({
+    this.wrappers.push({
       ...spanOf(value),
       texts: () => [`${NOTE}(${index},(`, step ? `),${step})` : '))'],
     });
@@ -213,7 +212,7 @@ class NotePlanner {
 
   #addToGroup(role: string, span: Span, note: string, texts: (all: string) => [string, string]): void {
     const notes = getOrCreate(this.#groups, `${role} ${span.start} ${span.end}`, () => []);
-    if (notes.push(note) === 1) this.#wrappers.push({ ...span, texts: () => texts(notes.join()) });
+    if (notes.push(note) === 1) this.wrappers.push({ ...span, texts: () => texts(notes.join()) });
   }
 }
 
@@ -221,5 +220,3 @@ const contains = ({ start, end }: Span, offset: number): boolean => start <= off
 
 const isInPlace = (place: ValuePlace, offset: number): boolean =>
   contains(place, offset) && !place.innerBodies.some((body) => contains(body, offset));
-
-const stemOf = (name: string): string => name.replace(/^_+|_?\d+$/g, '');

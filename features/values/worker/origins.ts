@@ -13,13 +13,13 @@ const MOST_CHANGED_TOKENS = 5000;
 export class Origins {
   /** True if there is no source map, so that the compiled code was matched with the source by comparing their words. */
   readonly areGuessed: boolean;
-  readonly #mappings: Mapping[];
+  readonly mappings: Mapping[];
 
   constructor(compiled: CompiledCode) {
     const isPlain = compiled.code === compiled.source;
     const mapped = isPlain ? [] : mappingsOf(compiled);
     this.areGuessed = !isPlain && mapped.length === 0;
-    this.#mappings = mapped.length > 0 ? mapped : mappingsByText(compiled);
+    this.mappings = mapped.length > 0 ? mapped : mappingsByText(compiled);
   }
 
   /**
@@ -44,9 +44,9 @@ export class Origins {
 
   #mappingsIn(node: Node, limit: number): Mapping[] {
     const { start, end } = spanOf(node);
-    const first = countBelow(this.#mappings, ([compiled]) => compiled < start);
-    const last = countBelow(this.#mappings, ([compiled]) => compiled < end);
-    return this.#mappings.slice(first, Math.min(last, first + limit));
+    const first = countBelow(this.mappings, ([compiled]) => compiled < start);
+    const last = countBelow(this.mappings, ([compiled]) => compiled < end);
+    return this.mappings.slice(first, Math.min(last, first + limit));
   }
 }
 

@@ -1,6 +1,7 @@
 /** Lists the "sites" of a module: the nodes of its compiled code that declare, assign or return a value. */
 import type { Function as FunctionNode, Identifier, Node } from '@babel/types';
 import { childrenOf, isFunctionWithBody, targetNameOf, variablesOf } from '../../../common/syntax';
+import { operandsOf } from '../shared/operands';
 
 export interface Declaration {
   variable: Identifier;
@@ -47,6 +48,8 @@ export class Sites {
   readonly declarations: Declaration[] = [];
   readonly assignments: Assignment[] = [];
   readonly returns: Return[] = [];
+  /** The expressions that may be replaced by any other, and those that `operandsOf` gives. */
+  readonly replaceable: Node[] = [];
   readonly operands: Node[] = [];
 
   constructor(
@@ -73,8 +76,9 @@ export class Sites {
     else this.#addAssignment(node);
     if (!(node.type === 'ObjectProperty' && node.shorthand) && node.type !== 'ArrayPattern') {
       const operandNodes = OPERANDS.flatMap((key) => (node as unknown as Record<string, unknown>)[key]);
-      this.operands.push(...childrenOf(node).filter((child) => operandNodes.includes(child)));
+      this.replaceable.push(...childrenOf(node).filter((child) => operandNodes.includes(child)));
     }
+    this.operands.push(...operandsOf(node));
     for (const child of childrenOf(node)) this.#visit(child, [node, ...ancestors]);
   }
 

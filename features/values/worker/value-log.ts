@@ -1,7 +1,8 @@
 import { createHook, executionAsyncId } from 'node:async_hooks';
 import { LIMITS } from '../../../protocol/limits';
+import { fullName } from '../../../protocol/selection';
 import type { TestCrediting } from '../../reach/shared/recording';
-import type { NotedValue, CurrentTestSource } from '../shared/value-request';
+import type { NotedValue, CurrentTestSource, ValueRequest } from '../shared/value-request';
 import { valueText } from './value-text';
 
 /** Node gives a promise's continuation an async id only while some hook is enabled. */
@@ -12,7 +13,7 @@ const asyncIds = createHook({ init() {} });
  * it later.
  */
 export class ValueLog implements CurrentTestSource, TestCrediting {
-  currentTest = (): number | undefined => undefined;
+  currentTest: CurrentTestSource['currentTest'] = () => undefined;
   readonly noted: NotedValue[] = [];
   isCut = false;
   readonly #counts = new Map<string, number>();
@@ -26,11 +27,13 @@ export class ValueLog implements CurrentTestSource, TestCrediting {
    * still may.
    */
   readonly #fullIn: Float64Array;
+  /** Operands have a limit of their own, so that they never displace values. */
+  readonly #totals = { values: 0, operands: 0 };
   #running: number[] = [];
 
-  constructor(placeCount: number) {
-    this.#isFull = new Uint8Array(placeCount);
-    this.#fullIn = new Float64Array(placeCount).fill(NaN);
+  constructor(private readonly request: Pick<ValueRequest, 'places' | 'test'>) {
+    this.#isFull = new Uint8Array(request.places.length);
+    this.#fullIn = new Float64Array(request.places.length).fill(NaN);
   }
 
   readonly note = (place: number, value: unknown, step?: number): unknown => {
@@ -49,10 +52,14 @@ export class ValueLog implements CurrentTestSource, TestCrediting {
 
   #add(place: number, value: unknown, step?: number): void {
     const countOf = (test?: number) => this.#counts.get(`${place} ${test}`) ?? 0;
+    const kind = this.request.places[place]?.kind === 'operand' ? 'operands' : 'values';
     const hasRoom = (test?: number) =>
-      countOf(test) < LIMITS.valuesPerTest && this.noted.length < LIMITS.values;
-    const test = this.currentTest();
-    if (hasRoom(test)) {
+      countOf(test) < LIMITS.valuesPerTest && this.#totals[kind] < LIMITS.values;
+    const { index: test, titles = [] } = this.currentTest() ?? {};
+    if ((this.request.test ?? fullName(titles)) !== fullName(titles)) {
+      if (this.#running.length < 2) this.#isFull[place] = 1;
+    } else if (hasRoom(test)) {
+      this.#totals[kind]++;
       this.#counts.set(`${place} ${test}`, countOf(test) + 1);
       this.noted.push({ place, test, text: valueText(step ? stepped(value, step) : value) });
     } else {

@@ -25,7 +25,7 @@ export class ValueRecorder {
   /** Call before each test file, and give the returned log to the circus wrapper. */
   newLog(): ValueLog {
     this.#loaded = undefined;
-    return (this.#log = new ValueLog(this.request.places.length));
+    return (this.#log = new ValueLog(this.request));
   }
 
   begin(config: Config.ProjectConfig): void {

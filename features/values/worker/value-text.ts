@@ -154,7 +154,7 @@ function nameOf(owner: unknown): string {
   return typeof name === 'string' ? name : '';
 }
 
-function classNameOf(object: object): string {
+export function classNameOf(object: object): string {
   for (
     let prototype = Reflect.getPrototypeOf(object);
     prototype && !types.isProxy(prototype);
