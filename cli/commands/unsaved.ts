@@ -8,7 +8,7 @@ import { TEST_FILE } from '../../common/jest-files';
 import { groupBy } from '../../common/maps';
 import { withoutBom, withoutControls } from '../../common/text';
 import { LIMITS } from '../../protocol/limits';
-import type { Value } from '../../protocol/messages';
+import type { FileRef, TestRef, Value } from '../../protocol/messages';
 import { fileAndTestKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
 import { tooLong } from '../../protocol/unsaved-text';
@@ -19,7 +19,7 @@ import { ifAny, print, printNote } from '../output';
 import type { Plan } from '../plan';
 import { reportAndExitCode } from '../report/print-report';
 import { buildReport } from '../report/report';
-import { fileAt, fromCwd } from '../selection';
+import { fileAt, fromCwd, noMatch } from '../selection';
 import { errorForUnplannedTests, warningsOfMissingJestsForFile, withWatchers } from '../watchers';
 import { notKnown, placeIn } from './reach';
 
@@ -60,7 +60,7 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
       ]),
     );
     // An older Jest ignores `test`.
-    const isChosen = ({ titles }: Value) => (options.test ?? fullName(titles)) === fullName(titles);
+    const isChosen = ({ titles }: TestRef) => (options.test ?? fullName(titles)) === fullName(titles);
     const values = replies.flatMap((reply) => reply.values ?? []).filter(isChosen);
     const operands = replies.flatMap((reply) => reply.operands ?? []);
     const isEmpty = values.length + operands.length === 0;
@@ -71,6 +71,11 @@ export function value({ operands, options }: ParsedArguments): Promise<number> {
     ];
     if (isEmpty && warnings.length > 0 && runErrors.length === 0)
       throw notKnown(`which values line ${line} of ${fromCwd(file)} produces`, warnings);
+    const isKnown = (ref: FileRef) => client.model.get(ref)?.tests.some(isChosen);
+    if (isEmpty && options.test !== undefined && !client.model.files().some(isKnown))
+      throw noMatch(
+        `No test with the full name ${JSON.stringify(options.test)} is known. --test takes the titles of a test's groups and its own, joined by one space.`,
+      );
     warnings.forEach(printNote);
     const reported = (all: Value[]) =>
       all.map(({ file, project, titles, name, text, failed }) => ({

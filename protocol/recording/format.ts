@@ -69,6 +69,8 @@ export interface RecordingIndex {
   /** The first step after the test file has loaded, and the first step of the test's own function. */
   runStart?: number;
   testStart?: number;
+  /** Whether other tests ran before the recorded one. */
+  hasEarlierTests?: boolean;
 }
 
 /** A step is taken before each place runs, and one more when a function returns or an error leaves it. */

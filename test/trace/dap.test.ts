@@ -33,11 +33,15 @@ async function startAdapter(project: Project) {
     running,
     variablesOf,
     move: (command: string) => stopAfter(() => client.send(command, { threadId: 1 })),
-    async launch(configuration: object) {
+    async launch(configuration: object, { configuresFirst = false } = {}) {
       const { body } = await client.send('initialize', { adapterID: 'test' });
       expect(body).toMatchObject({ supportsStepBack: true, supportsDataBreakpoints: true });
+      if (configuresFirst) await client.configurationDoneRequest();
       return stopAfter(() =>
-        Promise.all([client.launchRequest(configuration), client.configurationDoneRequest()]),
+        Promise.all([
+          client.launchRequest(configuration),
+          configuresFirst || client.configurationDoneRequest(),
+        ]),
       );
     },
   };
@@ -117,7 +121,9 @@ mainlyOn(29).test(
     expect((await running).code).toBe(0);
 
     const other = await startAdapter(project);
-    expect(await other.launch({ file: project.path('stock.test.js'), line: 8 })).toMatchObject({
+    expect(
+      await other.launch({ file: project.path('stock.test.js'), line: 8 }, { configuresFirst: true }),
+    ).toMatchObject({
       reason: 'entry',
       stack: 'stock.test.js:9',
     });

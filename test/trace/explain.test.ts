@@ -75,6 +75,7 @@ The last steps before the failure:
     expect((await project.cli(['value', 'cart.js', '12', '--test', 'adds 2'])).stdout).toBe(
       'cart.test.js  adds 2 (failed)\n  return 5000\n    amount is 5000\n    discount(amount) is 0\n',
     );
+    expect((await project.cli(['value', 'cart.js', '12', '--test', 'adds'])).code).toBe(2);
   },
 );
 
@@ -87,6 +88,7 @@ inLastTier(() => {
         'spin.js':
           'exports.spin = (n) => {\n  while (n > 0)\n    n += 1;\n};\nexports.match = (text) => /^(a+)+$/.test(text);\n',
         'loop.test.js': `const { spin, match } = require('./spin');\ntest('spins', () => spin(1));\ntest('matches', () => match('a'.repeat(80) + 'b'));`,
+        'after.test.js': "test('a', () => {});\nafterAll(() => {\n  throw new Error('late');\n});",
         'broken.test.js': "require('./missing'); test('a', () => {});",
         'order.test.js': `let count = 0; const flag = process.env.SCRATCH + '/flag', fs = require('fs');
         test('first', () => { count++; });
@@ -115,8 +117,14 @@ inLastTier(() => {
       expect((await explain('order.test.js', '--line', '6')).code).toBe(0);
       expect(project.git('status', '--short')).toBe('');
 
+      const late = await explain('after.test.js');
+      expect([late.code, late.json.steps.at(-1).line]).toEqual([1, 3]);
+
+      project.edit('order.test.js', 'count++', 'count += 1');
       await project.cli(['run', 'order.test.js']);
-      expect((await explain('order.test.js')).json).toMatchObject({
+      const { json: ordered } = await explain('order.test.js');
+      expect(ordered.base).toBeUndefined();
+      expect(ordered).toMatchObject({
         tests: [{ titles: ['second'], status: 'failed' }],
         warnings: ['This test passes when it runs alone, so the tests before it were recorded too.'],
       });

@@ -39,8 +39,10 @@ export type Launch = (launchArguments: unknown, signal: AbortSignal) => Promise<
 
 export class RecordingAdapter extends DebugSession {
   readonly #left = new AbortController();
-  #playing?: Promise<Playing>;
+  readonly #playing: Promise<Playing>;
   #onLaunch?: (playing: Promise<Playing>) => void;
+  /** The requests that have configured the session before its `launch`. */
+  readonly #early: [command: string, args: never][] = [];
   #client = { firstLine: 1, firstColumn: 1 };
 
   /** `onEnd` is called when the client has left, and a recording that was under way has been stopped. */
@@ -55,7 +57,7 @@ export class RecordingAdapter extends DebugSession {
 
   override shutdown(): void {
     this.#left.abort();
-    void (this.#onLaunch ? Promise.resolve() : this.#playing)?.then(this.onEnd, this.onEnd);
+    void (this.#onLaunch ? Promise.resolve() : this.#playing).then(this.onEnd, this.onEnd);
   }
 
   /** The base class would answer with success to every request that we do not know. */
@@ -97,16 +99,27 @@ export class RecordingAdapter extends DebugSession {
         return CAPABILITIES;
       }
       case 'launch':
-        this.#onLaunch?.(this.launch(args, this.#left.signal).then(startPlaying));
-        this.#onLaunch = undefined;
-        return void (await this.#playing);
+        return this.#launch(args, events);
       case 'disconnect':
       case 'pause':
       case 'setExceptionBreakpoints':
         return undefined;
       default:
-        return this.#answerFrom((await this.#playing) as Playing, command, args, events);
+        // A client may wait for these answers before it sends `launch`.
+        if (this.#onLaunch && (command === 'setBreakpoints' || command === 'configurationDone')) {
+          this.#early.push([command, args]);
+          const { breakpoints = [] } = args as DebugProtocol.SetBreakpointsArguments;
+          return { breakpoints: breakpoints.map(({ line }) => ({ verified: true, line })) };
+        }
+        return this.#answerFrom(await this.#playing, command, args, events);
     }
+  }
+
+  async #launch(args: unknown, events: DebugProtocol.Event[]): Promise<undefined> {
+    this.#onLaunch?.(this.launch(args, this.#left.signal).then(startPlaying));
+    this.#onLaunch = undefined;
+    const playing = await this.#playing;
+    for (const [command, early] of this.#early.splice(0)) this.#answerFrom(playing, command, early, events);
   }
 
   #answerFrom(

@@ -50,7 +50,8 @@ async function compareWithBase(
   signal?: AbortSignal,
 ): Promise<Pick<Explanation, 'base' | 'difference'>> {
   const [test] = result.tests;
-  if (test?.status !== 'failed') return {};
+  // On the base the test would run alone, so its verdict there would say nothing about the change.
+  if (test?.status !== 'failed' || recording.hasEarlierTests) return {};
   const modules: UnsavedDocument[] = [];
   for (const [file, text] of before) {
     const { files = [] } = text ? await jest.ask({ type: 'dependents', file }) : {};

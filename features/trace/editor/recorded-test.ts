@@ -38,8 +38,7 @@ export async function recordTest(
     warnings.push(
       `The first ${count(recording.first)} steps were dropped, and the last ${count(recording.last + 1 - recording.first)} are kept.`,
     );
-  const [test] = result.tests;
-  const failure = test ? test.errors?.[0] : result.error;
+  const failure = result.tests[0]?.errors?.[0] ?? result.error;
   return {
     recording,
     result,

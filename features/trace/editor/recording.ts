@@ -35,6 +35,7 @@ export class Recording {
   /** The first step after the test file has loaded, and the first step of the test, or the nearest that are left. */
   readonly runStart: number;
   readonly testStart: number;
+  readonly hasEarlierTests: boolean;
   readonly places: RecordedPlace[] = [];
   readonly #columns: Record<(typeof COLUMNS)[number], Int32Array>;
   /** The dropped steps that are on the stack of later ones. */
@@ -48,7 +49,14 @@ export class Recording {
         'This Jest makes recordings of another format. Use the same version of the jest-tether package and of this client.',
         'unsupported',
       );
-    const { modules, hits, runStart = 0, testStart = runStart } = unpackPart<RecordingIndex>(parts[0]);
+    const {
+      modules,
+      hits,
+      runStart = 0,
+      testStart = runStart,
+      hasEarlierTests,
+    } = unpackPart<RecordingIndex>(parts[0]);
+    this.hasEarlierTests = hasEarlierTests === true;
     let firstVariable = 0;
     for (const [nth, map] of modules.entries()) {
       for (const place of map.places) {

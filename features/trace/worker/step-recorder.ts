@@ -28,6 +28,7 @@ export class StepRecorder implements TestCrediting {
   readonly #stack = new CallStack(this.#log);
   readonly #maps = new WeakMap<ProbedModule, StepMap>();
   readonly #summary: RecordingSummary = { files: [], unrecorded: [], hasReachedLimit: false };
+  #firstTest?: Circus.TestEntry;
   #liftLimit?: () => void;
 
   constructor(
@@ -62,6 +63,8 @@ export class StepRecorder implements TestCrediting {
     // jest-circus sends these events from its own loop, when none of the project's functions is running.
     if (event.name === 'run_start' || event.name === 'test_fn_start') this.#stack.clear();
     if (event.name === 'run_start') index.runStart = count;
+    if (event.name === 'test_fn_start')
+      index.hasEarlierTests = event.test !== (this.#firstTest ??= event.test);
     // Before Jest 30, a concurrent test has begun long before its event.
     if (event.name === 'test_fn_start' && !event.test.concurrent) index.testStart = count;
   }
