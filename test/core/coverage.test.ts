@@ -35,11 +35,11 @@ tiered(
   [
     [29, 'ts-jest', 'babel'],
     [30, 'babel', 'babel'],
-    [30, 'ts-jest', 'v8'],
   ],
   [
     [30, 'ts-jest', 'babel'],
     [29, 'babel', 'v8'],
+    [30, 'ts-jest', 'v8'],
   ],
 ).describe('Jest %i with %s and the %s provider', (major, transform, provider) => {
   test('totals equal those of jest --coverage, and each test has its own lines', async () => {

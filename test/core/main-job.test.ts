@@ -19,9 +19,11 @@ tiered(
     [28, 'runner'],
     [29, 'runner'],
     [30, 'runner'],
+  ],
+  [
+    [29, 'plugin'],
     [30, 'plugin'],
   ],
-  [[29, 'plugin']],
 ).describe('Jest %i with the %s', (major, level) => {
   test('a watcher in a terminal reports to a client and is driven by it', async () => {
     const project = createProject(major, { ...files, 'jest.config.js': configs[level]() });

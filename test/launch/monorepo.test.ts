@@ -61,38 +61,40 @@ test('each file goes to its own Jest, which starts only when needed and within t
   expect(project.takeRan()).toEqual([]);
 });
 
-test('a root config with projects serves its packages, and one that it leaves out gets its own', async () => {
-  const project = stockProject(29, {
-    'jest.config.js': configs.stock(`projects: ['packages/api', 'packages/web']`),
-    ...pack('api', `displayName: 'api'`),
-    ...pack('web', `displayName: 'web'`),
-    ...pack('docs'),
-    'package.json': manifest({ workspaces: { packages: ['./packages/**'] } }),
-    'examples/demo/package.json': manifest({ scripts: { test: 'jest' } }),
-    'examples/demo/demo.test.js': noting('demo'),
+inLastTier(() => {
+  test('a root config with projects serves its packages, and one that it leaves out gets its own', async () => {
+    const project = stockProject(29, {
+      'jest.config.js': configs.stock(`projects: ['packages/api', 'packages/web']`),
+      ...pack('api', `displayName: 'api'`),
+      ...pack('web', `displayName: 'web'`),
+      ...pack('docs'),
+      'package.json': manifest({ workspaces: { packages: ['./packages/**'] } }),
+      'examples/demo/package.json': manifest({ scripts: { test: 'jest' } }),
+      'examples/demo/demo.test.js': noting('demo'),
+    });
+    const editor = await editorSide(project);
+    await editor.run('packages/web/web.test.js');
+    await editor.run();
+    expect(editor.marks()).toEqual([
+      '[api] packages/api/api.test.js > api: passed',
+      '[web] packages/web/web.test.js > web: passed',
+      'packages/docs/docs.test.js > docs: passed',
+    ]);
+    expect(project.takeRan()).toHaveLength(8);
+    expect(editor.client.processes).toHaveLength(2);
+
+    // A list of packages that cannot be read fails Run All, once the rest has run, and leaves a click alone.
+    project.write({ 'pnpm-workspace.yaml': "packages: ['examples/*'" });
+    await editor.configure({});
+    await expect(editor.run()).rejects.toThrow(/may have been left out\. Cannot read .*pnpm-workspace\.yaml/);
+    expect(project.takeRan().sort()).toEqual(['api', 'docs', 'under api', 'under docs', 'under web', 'web']);
+    await editor.run('packages/web/web.test.js');
+    expect(project.takeRan()).toEqual(['web', 'under web']);
+
+    // Run All has left out the example, which is in no workspace. A click does not.
+    await editor.run('examples/demo/demo.test.js');
+    expect(project.takeRan()).toEqual(['demo']);
   });
-  const editor = await editorSide(project);
-  await editor.run('packages/web/web.test.js');
-  await editor.run();
-  expect(editor.marks()).toEqual([
-    '[api] packages/api/api.test.js > api: passed',
-    '[web] packages/web/web.test.js > web: passed',
-    'packages/docs/docs.test.js > docs: passed',
-  ]);
-  expect(project.takeRan()).toHaveLength(8);
-  expect(editor.client.processes).toHaveLength(2);
-
-  // A list of packages that cannot be read fails Run All, once the rest has run, and leaves a click alone.
-  project.write({ 'pnpm-workspace.yaml': "packages: ['examples/*'" });
-  await editor.configure({});
-  await expect(editor.run()).rejects.toThrow(/may have been left out\. Cannot read .*pnpm-workspace\.yaml/);
-  expect(project.takeRan().sort()).toEqual(['api', 'docs', 'under api', 'under docs', 'under web', 'web']);
-  await editor.run('packages/web/web.test.js');
-  expect(project.takeRan()).toEqual(['web', 'under web']);
-
-  // Run All has left out the example, which is in no workspace. A click does not.
-  await editor.run('examples/demo/demo.test.js');
-  expect(project.takeRan()).toEqual(['demo']);
 });
 
 inLastTier(() => {

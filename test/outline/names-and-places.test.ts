@@ -141,14 +141,11 @@ const testsOf = (node: TreeNode) => [...walkTree([node])].flatMap(({ test }) => 
 /** On a busy machine any test may be slow. */
 const shown = (tree: TreeNode[]) => picture(tree).map((line) => line.replace(/ \[slow\]$| slow(?=\]$)/, ''));
 
-// Each click costs a new worker, so in `npm test` the two versions share the nodes.
+// Each click costs a new worker, so `npm test` takes half of the nodes.
 tiered(
+  [[30, 'runner', 'odd']],
   [
-    [29, 'runner', 'even'],
-    [30, 'runner', 'odd'],
-  ],
-  [
-    [29, 'runner', 'odd'],
+    [29, 'runner', 'all'],
     [29, 'plugin', 'all'],
     [30, 'runner', 'even'],
     [30, 'plugin', 'all'],

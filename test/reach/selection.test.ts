@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { stockVerdicts } from '../runner/watcher';
 import { configs, createProject, type Files } from '../support/project';
-import { inLastTier, mainlyOn } from '../support/tiers';
+import { inLastTier, mainlyOn, tiered } from '../support/tiers';
 import { until } from '../support/until';
 import { recordAll } from './support';
 
@@ -172,7 +172,7 @@ mainlyOn(30).test('ES modules, on Jest %i', async (major) => {
   expect(await watcher.edit('a.helper.mjs', 'return 1', 'return 2')).toEqual(['a']);
 });
 
-mainlyOn(29).test(
+tiered([], [29, 30]).test(
   'under ts-jest, a type that a body gives counts for importers, on Jest %i',
   async (major) => {
     const compilerOptions = {

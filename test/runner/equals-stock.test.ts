@@ -172,12 +172,9 @@ const SETUPS = {
 
 // Each comparison costs a new Jest, so `npm test` takes half of the edits.
 tiered(
+  [['ts-jest', 30, 'odd']],
   [
-    ['Babel', 29, 'odd'],
-    ['ts-jest', 30, 'odd'],
-  ],
-  [
-    ['Babel', 29, 'even'],
+    ['Babel', 29, 'all'],
     ['ts-jest', 30, 'even'],
     ['Babel', 30, 'all'],
     ['ts-jest', 29, 'all'],

@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs';
 import { manifest } from '../launch/editor-side';
 import { configs } from '../support/project';
-import { inLastTier, mainlyOn } from '../support/tiers';
+import { inLastTier, tiered } from '../support/tiers';
 import { until } from '../support/until';
 import { shellProject } from './support';
 
@@ -13,23 +13,25 @@ const pack = (name: string) => ({
 });
 const [A, B] = ['packages/a/a.test.js', 'packages/b/b.test.js'];
 
-test("in a monorepo with one root config, it is the root's one Jest", async () => {
-  const { project, processes, filesRunIn } = shellProject(29, {
-    'package.json': manifest({ workspaces: ['packages/*'], scripts: { test: 'jest --maxWorkers 2' } }),
-    ...pack('a'),
-    ...pack('b'),
-  });
-  expect(await filesRunIn('.', '--start', A)).toEqual([0, A]);
-  project.write({ [B]: "test('t', () => { throw 1; });" });
-  expect(await filesRunIn('.')).toEqual([1, `${A} ${B}`]);
-  expect(await filesRunIn('packages/a')).toEqual([0, A]);
-  expect(await filesRunIn('.', 'packages/b')).toEqual([1, B]);
-  expect(await processes()).toMatchObject([{ rootDir: project.root }]);
+inLastTier(() => {
+  test("in a monorepo with one root config, it is the root's one Jest", async () => {
+    const { project, processes, filesRunIn } = shellProject(29, {
+      'package.json': manifest({ workspaces: ['packages/*'], scripts: { test: 'jest --maxWorkers 2' } }),
+      ...pack('a'),
+      ...pack('b'),
+    });
+    expect(await filesRunIn('.', '--start', A)).toEqual([0, A]);
+    project.write({ [B]: "test('t', () => { throw 1; });" });
+    expect(await filesRunIn('.')).toEqual([1, `${A} ${B}`]);
+    expect(await filesRunIn('packages/a')).toEqual([0, A]);
+    expect(await filesRunIn('.', 'packages/b')).toEqual([1, B]);
+    expect(await processes()).toMatchObject([{ rootDir: project.root }]);
 
-  // A Jest that was started in one package does not stand for the others.
-  await project.cli(['stop']);
-  expect(await filesRunIn('packages/a', '--start')).toEqual([0, A]);
-  expect(await filesRunIn('.')).toEqual([1, `${A} ${B}`]);
+    // A Jest that was started in one package does not stand for the others.
+    await project.cli(['stop']);
+    expect(await filesRunIn('packages/a', '--start')).toEqual([0, A]);
+    expect(await filesRunIn('.')).toEqual([1, `${A} ${B}`]);
+  });
 });
 
 test("a terminal's watcher that has only a part of the tests gives no pass", async () => {
@@ -56,39 +58,42 @@ test("a terminal's watcher that has only a part of the tests gives no pass", asy
   expect(await filesRunIn('.', '--start')).toEqual([0, `${A} ${B}`]);
 });
 
-test('other configs run only when their files are named, and status tells them apart', async () => {
-  const scripts = {
-    test: 'jest',
-    'test:e2e': 'jest -c jest.e2e.config.js',
-    bench: 'jest -c bench/jest.config.js',
-  };
-  const [unit, e2e, bench] = ['test/sum.test.js', 'test/e2e/login.e2e.js', 'bench/sum.bench.js'];
-  const { project, processes, filesRunIn } = shellProject(30, {
-    'package.json': manifest({ scripts }),
-    'jest.e2e.config.js': configs.stock(`testMatch: ['**/*.e2e.js']`),
-    'bench/jest.config.js': configs.stock(`testMatch: ['**/*.bench.js']`),
-    [unit]: PASSES,
-    [e2e]: PASSES,
-    [bench]: PASSES,
-  });
-  expect(await filesRunIn('.', '--start')).toEqual([0, unit]);
-  expect(await filesRunIn('.', 'test')).toEqual([0, unit]);
-  expect(await processes()).toHaveLength(1);
-  expect(await filesRunIn('.', 'test/e2e')).toEqual([0, e2e]);
-  expect((await project.cli(['status'])).stdout).toContain('--config jest.e2e.config.js');
-  expect((await processes()).map(({ config }) => config).sort()).toEqual([
-    project.path('jest.e2e.config.js'),
-    undefined,
-  ]);
-  expect(await filesRunIn('.', bench, e2e)).toEqual([0, `${bench} ${e2e}`]);
+inLastTier(() => {
+  test('other configs run only when their files are named, and status tells them apart', async () => {
+    const scripts = {
+      test: 'jest',
+      'test:e2e': 'jest -c jest.e2e.config.js',
+      bench: 'jest -c bench/jest.config.js',
+    };
+    const [unit, e2e, bench] = ['test/sum.test.js', 'test/e2e/login.e2e.js', 'bench/sum.bench.js'];
+    const { project, processes, filesRunIn } = shellProject(30, {
+      'package.json': manifest({ scripts }),
+      'jest.e2e.config.js': configs.stock(`testMatch: ['**/*.e2e.js']`),
+      'bench/jest.config.js': configs.stock(`testMatch: ['**/*.bench.js']`),
+      [unit]: PASSES,
+      [e2e]: PASSES,
+      [bench]: PASSES,
+    });
+    expect(await filesRunIn('.', '--start')).toEqual([0, unit]);
+    expect(await filesRunIn('.', 'test')).toEqual([0, unit]);
+    expect(await processes()).toHaveLength(1);
+    expect(await filesRunIn('.', 'test/e2e')).toEqual([0, e2e]);
+    expect((await project.cli(['status'])).stdout).toContain('--config jest.e2e.config.js');
+    expect((await processes()).map(({ config }) => config).sort()).toEqual([
+      project.path('jest.e2e.config.js'),
+      undefined,
+    ]);
+    expect(await filesRunIn('.', bench, e2e)).toEqual([0, `${bench} ${e2e}`]);
 
-  for (const args of [[], ['.'], ['--test', 't']]) expect(await filesRunIn('.', ...args)).toEqual([0, unit]);
-  expect((await project.cli(['key', 'a', '--json'])).json.tests).toMatchObject([
-    { file: project.path(unit) },
-  ]);
+    for (const args of [[], ['.'], ['--test', 't']])
+      expect(await filesRunIn('.', ...args)).toEqual([0, unit]);
+    expect((await project.cli(['key', 'a', '--json'])).json.tests).toMatchObject([
+      { file: project.path(unit) },
+    ]);
+  });
 });
 
-mainlyOn(30).test(
+tiered([], [29, 30]).test(
   "the script's filters hold in a terminal's watcher, and the watcher's own do not, on Jest %i",
   async (major) => {
     const { project, filesRunIn } = shellProject(major, {

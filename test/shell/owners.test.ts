@@ -1,7 +1,7 @@
 /** A run lasts as long as somebody waits for it. */
 import { readdirSync } from 'node:fs';
 import { configs, isAlive, type Project, watcherOf } from '../support/project';
-import { inLastTier, mainlyOn } from '../support/tiers';
+import { inLastTier, tiered } from '../support/tiers';
 import { until } from '../support/until';
 import { shellProject } from './support';
 
@@ -15,7 +15,7 @@ const FILES = {
 const endless = (project: Project) =>
   `require('fs').writeFileSync(${JSON.stringify(`${project.scratch}/latch.reached`)}, String(process.pid)); while (true) {}`;
 
-mainlyOn(30).test('a run ends with the last client that asked for it, on Jest %i', async (major) => {
+tiered([], [29, 30]).test('a run ends with the last client that asked for it, on Jest %i', async (major) => {
   const { project, run, processes } = shellProject(major, FILES);
   const latch = project.latch();
   project.write({ 'a.test.js': `test('a', () => { ${endless(project)} });` });
@@ -116,51 +116,53 @@ inLastTier(() => {
   });
 });
 
-test('a run on unsaved text is shown, can be cancelled, has a time limit, and leaves nothing behind', async () => {
-  const { project, processes } = shellProject(30, {
-    ...FILES,
-    '.vscode/settings.json': '{ "jestTether.liveTimeout": 600 }',
+inLastTier(() => {
+  test('a run on unsaved text is shown, can be cancelled, has a time limit, and leaves nothing behind', async () => {
+    const { project, processes } = shellProject(30, {
+      ...FILES,
+      '.vscode/settings.json': '{ "jestTether.liveTimeout": 600 }',
+    });
+    const latch = project.latch();
+    const source = `exports.work = () => {\n  const one = 1;\n  ${endless(project)}\n};`;
+    const runUnsaved = () => {
+      latch.close();
+      const caller = project.cli(['run', '--unsaved', 'library.js']);
+      caller.child.stdin!.end(source);
+      return caller;
+    };
+    const leftovers = () => readdirSync(project.scratch).filter((name) => name.includes('unsaved'));
+    await project.cli(['start'], { JEST_TETHER_REACH: 'on' });
+
+    const cancelled = runUnsaved();
+    const worker = await latch.reached();
+    expect(await processes()).toMatchObject([
+      { running: true, activity: expect.stringContaining('unsaved text') },
+    ]);
+    const waiting = project.cli(['run', 'b.test.js']);
+    await until(() => expect(waiting.output()).toMatch(/busy with a run on the unsaved text/));
+    expect((await project.cli(['cancel', '--json'])).json).toEqual({ cancelled: true });
+    expect([(await cancelled).code, (await waiting).code, isAlive(worker)]).toEqual([2, 0, false]);
+
+    project.write({ '.vscode/settings.json': '{ "jestTether.liveTimeout": 3 }' });
+    expect(await runUnsaved()).toMatchObject({ code: 1, stdout: expect.stringContaining('no sign of life') });
+    project.write({ 'library.js': source });
+    expect(await project.cli(['value', 'library.js', '2'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('no sign of life'),
+    });
+
+    project.write({ ...FILES, '.vscode/settings.json': '{ "jestTether.liveTimeout": 600 }' });
+    for (const end of [
+      () => project.cli(['stop']),
+      async () => process.kill((await processes())[0].pid, 'SIGKILL'),
+    ]) {
+      await project.cli(['start']);
+      const caller = runUnsaved();
+      await latch.reached();
+      expect(leftovers()).toHaveLength(1);
+      await end();
+      expect((await caller).code).toBe(2);
+      await until(() => expect(leftovers()).toEqual([]));
+    }
   });
-  const latch = project.latch();
-  const source = `exports.work = () => {\n  const one = 1;\n  ${endless(project)}\n};`;
-  const runUnsaved = () => {
-    latch.close();
-    const caller = project.cli(['run', '--unsaved', 'library.js']);
-    caller.child.stdin!.end(source);
-    return caller;
-  };
-  const leftovers = () => readdirSync(project.scratch).filter((name) => name.includes('unsaved'));
-  await project.cli(['start'], { JEST_TETHER_REACH: 'on' });
-
-  const cancelled = runUnsaved();
-  const worker = await latch.reached();
-  expect(await processes()).toMatchObject([
-    { running: true, activity: expect.stringContaining('unsaved text') },
-  ]);
-  const waiting = project.cli(['run', 'b.test.js']);
-  await until(() => expect(waiting.output()).toMatch(/busy with a run on the unsaved text/));
-  expect((await project.cli(['cancel', '--json'])).json).toEqual({ cancelled: true });
-  expect([(await cancelled).code, (await waiting).code, isAlive(worker)]).toEqual([2, 0, false]);
-
-  project.write({ '.vscode/settings.json': '{ "jestTether.liveTimeout": 3 }' });
-  expect(await runUnsaved()).toMatchObject({ code: 1, stdout: expect.stringContaining('no sign of life') });
-  project.write({ 'library.js': source });
-  expect(await project.cli(['value', 'library.js', '2'])).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('no sign of life'),
-  });
-
-  project.write({ ...FILES, '.vscode/settings.json': '{ "jestTether.liveTimeout": 600 }' });
-  for (const end of [
-    () => project.cli(['stop']),
-    async () => process.kill((await processes())[0].pid, 'SIGKILL'),
-  ]) {
-    await project.cli(['start']);
-    const caller = runUnsaved();
-    await latch.reached();
-    expect(leftovers()).toHaveLength(1);
-    await end();
-    expect((await caller).code).toBe(2);
-    await until(() => expect(leftovers()).toEqual([]));
-  }
 });

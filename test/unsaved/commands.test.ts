@@ -5,7 +5,7 @@ import { filesBelow } from '../../common/folders';
 import type { CommandBody, UnsavedEvent } from '../../protocol/messages';
 import { recordAll } from '../reach/support';
 import { configs, createProject, type Files, isAlive, type Project, RAN } from '../support/project';
-import { mainlyOn } from '../support/tiers';
+import { mainlyOn, tiered } from '../support/tiers';
 import { until } from '../support/until';
 
 const LIBRARY = 'exports.a = () => {\n  return 1;\n};\nexports.b = () => 2;\n';
@@ -121,7 +121,7 @@ mainlyOn(29).test(
   },
 );
 
-mainlyOn(29).test(
+tiered([], [29, 30]).test(
   'under ts-jest, unsaved types fail an importer, and the disk never sees them, on Jest %i',
   async (major) => {
     const library =

@@ -2,6 +2,7 @@ import { renameSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorTextsAt, targetsAtLine } from '../../workspace/tree/queries';
 import { configs, createProject, RAN } from '../support/project';
+import { inLastTier } from '../support/tiers';
 import { editFile } from './support/follow-runs';
 import { openFolder } from './support/open-folder';
 import { shows } from './support/shows';
@@ -114,19 +115,20 @@ test('retried', () => expect(++tries).toBe(2));`,
   expect(told).toEqual([]);
 });
 
-test('no mark outlasts the code that it was about', async () => {
-  const project = createProject(29, {
-    'lib.js': 'module.exports = 1;',
-    'unit/lib.test.js': `const lib = require('../lib');\ntest('is one', () => expect(lib).toBe(1));`,
-  });
-  const latch = project.latch();
-  project.write({
-    'slow.test.js': `require('./lib');\ntest('instant', () => {});\ntest('long', async () => { ${latch.wait} }, 120000);`,
-  });
-  project.commit();
-  const watcher = await project.watch();
-  const { folder, view, status, showsTree, change, told } = openFolder(project);
-  const all = (instant: string, long: string, isOne: string, file = '') => `
+inLastTier(() => {
+  test('no mark outlasts the code that it was about', async () => {
+    const project = createProject(29, {
+      'lib.js': 'module.exports = 1;',
+      'unit/lib.test.js': `const lib = require('../lib');\ntest('is one', () => expect(lib).toBe(1));`,
+    });
+    const latch = project.latch();
+    project.write({
+      'slow.test.js': `require('./lib');\ntest('instant', () => {});\ntest('long', async () => { ${latch.wait} }, 120000);`,
+    });
+    project.commit();
+    const watcher = await project.watch();
+    const { folder, view, status, showsTree, change, told } = openFolder(project);
+    const all = (instant: string, long: string, isOne: string, file = '') => `
     ${file}slow.test.js
       ${instant} instant
       ${long} long
@@ -134,77 +136,78 @@ test('no mark outlasts the code that it was about', async () => {
       ${file}lib.test.js
         ${isOne} is one
   `;
-  await showsTree('slow.test.js\nunit/\n  lib.test.js');
-  await folder.unfold(view.target('slow.test.js'));
-  await folder.unfold(view.target('lib.test.js'));
-  await showsTree(all('○', '○', '○'));
+    await showsTree('slow.test.js\nunit/\n  lib.test.js');
+    await folder.unfold(view.target('slow.test.js'));
+    await folder.unfold(view.target('lib.test.js'));
+    await showsTree(all('○', '○', '○'));
 
-  // The first mark shows at once, and Stop ends the rest.
-  let run = folder.runs.run({ include: [view.target('slow.test.js')] });
-  await showsTree(all('✓', '○', '○'));
-  expect(view.queued).toEqual(['instant', 'long']);
-  expect(status()).toMatch(/^Jest: running/);
-  folder.runs.stop();
-  expect(await run).toBe(false);
-  await showsTree(all('✓', '○', '○'));
-  latch.open();
-  expect(await folder.runs.run({})).toBe(true);
-  await showsTree(all('✓', '✓', '✓'));
+    // The first mark shows at once, and Stop ends the rest.
+    let run = folder.runs.run({ include: [view.target('slow.test.js')] });
+    await showsTree(all('✓', '○', '○'));
+    expect(view.queued).toEqual(['instant', 'long']);
+    expect(status()).toMatch(/^Jest: running/);
+    folder.runs.stop();
+    expect(await run).toBe(false);
+    await showsTree(all('✓', '○', '○'));
+    latch.open();
+    expect(await folder.runs.run({})).toBe(true);
+    await showsTree(all('✓', '✓', '✓'));
 
-  // A stopped run leaves the marks that it did not reach.
-  latch.close();
-  run = folder.runs.run({ include: [view.target('long')] });
-  await latch.reached();
-  folder.runs.stop();
-  await run;
-  await showsTree(all('✓', '✓', '✓'));
+    // A stopped run leaves the marks that it did not reach.
+    latch.close();
+    run = folder.runs.run({ include: [view.target('long')] });
+    await latch.reached();
+    folder.runs.stop();
+    await run;
+    await showsTree(all('✓', '✓', '✓'));
 
-  // What depends on a changed source is outdated until it has run again. Stop also ends a run that Jest began.
-  latch.close();
-  editFile(project, 'lib.js', '1', '2');
-  await latch.reached();
-  folder.runs.stop();
-  await shows(status, expect.stringMatching(/^Jest: watching/));
-  await shows(() => view.picture(), expect.stringContaining('  ✓ long (outdated)'));
-  latch.open();
+    // What depends on a changed source is outdated until it has run again. Stop also ends a run that Jest began.
+    latch.close();
+    editFile(project, 'lib.js', '1', '2');
+    await latch.reached();
+    folder.runs.stop();
+    await shows(status, expect.stringMatching(/^Jest: watching/));
+    await shows(() => view.picture(), expect.stringContaining('  ✓ long (outdated)'));
+    latch.open();
 
-  editFile(project, 'lib.js', '2', '= broken');
-  await showsTree(all('!', '!', '!', '! '));
-  expect(view.problems()).toEqual([
-    expect.stringMatching(/^slow.test.js:\d+ .*SyntaxError/),
-    expect.stringMatching(/^unit.lib.test.js:\d+ .*SyntaxError/),
-  ]);
+    editFile(project, 'lib.js', '2', '= broken');
+    await showsTree(all('!', '!', '!', '! '));
+    expect(view.problems()).toEqual([
+      expect.stringMatching(/^slow.test.js:\d+ .*SyntaxError/),
+      expect.stringMatching(/^unit.lib.test.js:\d+ .*SyntaxError/),
+    ]);
 
-  // After the undo Jest finds nothing changed.
-  editFile(project, 'lib.js', '= broken', '1');
-  await showsTree(all('✓', '✓', '✓'));
-  expect(view.problems()).toEqual([]);
+    // After the undo Jest finds nothing changed.
+    editFile(project, 'lib.js', '= broken', '1');
+    await showsTree(all('✓', '✓', '✓'));
+    expect(view.problems()).toEqual([]);
 
-  editFile(project, 'unit/lib.test.js', 'toBe(1)', 'toBe(3)');
-  await showsTree(all('✓', '✓', '✗'));
-  expect(view.problems()).toEqual([expect.stringMatching(/^unit.lib.test.js:2 is one/)]);
-  renameSync(project.path('unit'), join(project.scratch, 'unit'));
-  await showsTree('slow.test.js\n  ✓ instant\n  ✓ long');
-  expect(view.problems()).toEqual([]);
+    editFile(project, 'unit/lib.test.js', 'toBe(1)', 'toBe(3)');
+    await showsTree(all('✓', '✓', '✗'));
+    expect(view.problems()).toEqual([expect.stringMatching(/^unit.lib.test.js:2 is one/)]);
+    renameSync(project.path('unit'), join(project.scratch, 'unit'));
+    await showsTree('slow.test.js\n  ✓ instant\n  ✓ long');
+    expect(view.problems()).toEqual([]);
 
-  project.write({ 'jest.config.js': configs.reporter() });
-  await shows(status, expect.stringMatching(/^Jest: watching.*out of date$/));
-  await watcher.kill();
+    project.write({ 'jest.config.js': configs.reporter() });
+    await shows(status, expect.stringMatching(/^Jest: watching.*out of date$/));
+    await watcher.kill();
 
-  // With the reporter alone, one-off runs show, and the editor's own file events outdate them.
-  const SLOW = 'slow.test.js\n  ✓ instant (outdated)\n  ✓ long (outdated)';
-  project.write({ 'once.test.js': `test('fails', () => expect(1).toBe(2));` });
-  for (const name of ['lib.js', 'once.test.js']) {
-    await project.jest(['once']);
-    await showsTree(`once.test.js\n  ✗ fails\n${SLOW}`);
-    change(name, `${project.read(name)}\n`);
-    await showsTree(`once.test.js\n  ✗ fails (outdated)\n${SLOW}`);
-  }
-  change('once.test.js');
-  await showsTree(SLOW);
-  expect(view.problems()).toEqual([]);
-  expect([...view.openRuns]).toEqual([]);
-  expect(told).toEqual([]);
+    // With the reporter alone, one-off runs show, and the editor's own file events outdate them.
+    const SLOW = 'slow.test.js\n  ✓ instant (outdated)\n  ✓ long (outdated)';
+    project.write({ 'once.test.js': `test('fails', () => expect(1).toBe(2));` });
+    for (const name of ['lib.js', 'once.test.js']) {
+      await project.jest(['once']);
+      await showsTree(`once.test.js\n  ✗ fails\n${SLOW}`);
+      change(name, `${project.read(name)}\n`);
+      await showsTree(`once.test.js\n  ✗ fails (outdated)\n${SLOW}`);
+    }
+    change('once.test.js');
+    await showsTree(SLOW);
+    expect(view.problems()).toEqual([]);
+    expect([...view.openRuns]).toEqual([]);
+    expect(told).toEqual([]);
+  });
 });
 
 test('without the runner, the marks are still true, and a refusal names its cause', async () => {
