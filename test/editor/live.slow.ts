@@ -44,11 +44,7 @@ test('marks follow typing without taking the focus, and a line shows its values'
       .locator('.view-line span[class*=TextEditorDecorationType]')
       .evaluateAll((spans) => spans.map((span) => getComputedStyle(span, '::after').content).join());
   await shows(beside, expect.stringContaining('note = \\"``` [a](b) <b>2'));
-  const hover = await text.hover(2, 4, 'note =');
-  await shows(
-    async () => (await hover.innerText()).replaceAll('\u00a0', ' '),
-    expect.stringContaining('note = "``` [a](b) <b>2"'),
-  );
+  await text.hover(2, 4, /note.=."```.\[a\]\(b\).<b>2"/);
   await editor.screenshot('values');
   await page.keyboard.press('Escape');
   await text.insert(2, ' ');
