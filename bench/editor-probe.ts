@@ -1,7 +1,6 @@
 /** A second extension in the same extension host. It notes each stall there, and offers a test that takes no time. */
-import { createVSIX } from '@vscode/vsce';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { packExtension } from '../test/editor/support/pack-extension';
 import type { Project } from '../test/support/project';
 
 export const INSTANT_FILE = 'instant.txt';
@@ -37,22 +36,7 @@ exports.activate = () => {
   }
 };`;
 
-export async function packProbe({ scratch }: Project): Promise<string> {
-  const cwd = join(scratch, 'probe');
-  const manifest = {
-    ...{ name: 'probe', publisher: 'bench', version: '0.0.0', engines: { vscode: '^1.96.0' } },
-    ...{ main: 'probe.js', files: ['probe.js'], activationEvents: ['onStartupFinished'] },
-  };
-  mkdirSync(cwd);
-  writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
-  writeFileSync(join(cwd, 'probe.js'), SOURCE);
-  const packagePath = join(scratch, 'probe.vsix');
-  const { log } = console;
-  console.log = () => {};
-  const options = { dependencies: false, allowMissingRepository: true, skipLicense: true };
-  await createVSIX({ cwd, packagePath, ...options }).finally(() => (console.log = log));
-  return packagePath;
-}
+export const packProbe = ({ scratch }: Project): Promise<string> => packExtension(scratch, SOURCE);
 
 /** The longest stalls since the last call: by the clock, and less the time spent waiting for a core. */
 export function takeStalls(file: string): { wall: number; own: number } {

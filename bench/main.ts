@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { runCleanups } from '../test/support/cleanup';
+import { agentRounds } from './agent';
 import { history, randomChanges } from './changes';
 import { checkAtScale, checkHistory, checkIn } from './check';
 import { idle, memory } from './footprint';
@@ -45,6 +46,7 @@ const SECTIONS: Record<string, () => unknown> = {
 
 const OF_A_PROJECT: Record<string, typeof reachIn> = {
   changes: randomChanges,
+  agent: agentRounds,
   history,
   check: checkIn,
   'check-history': checkHistory,

@@ -12,13 +12,22 @@ Acts on the Jest processes of the project that holds the working directory.
       --shard N/M           only one share of the test files, as with Jest's flag
   store [clear]           Print the folder and size of the stored results, or remove them
   status                  List the processes
-  results                 Print the latest known result of every test
-  run [FILE...]           Run test files or folders, or with none, what the test script runs
+  results [FILE...]       Print the latest known result of every test, or of those in these files
+      --failed              only the failures
+  run [FILE...]           Run test files, or with none, what the test script runs. A FILE may also be a folder,
+                          a part of a path as for Jest, or a source, which stands for the tests that use it
+      -t PATTERN            only the tests whose full name matches this regular expression
       --test NAME           only the tests with this full name: the titles joined by one space
       --line N              only the test, table or group declared at this line of FILE
       --update              accept the snapshots of just this selection
       --coverage            collect coverage and print a summary
       --outdated            only the files that have no current result
+      --quiet               print only the failures and the summary
+      --bail                stop at the first failing test
+      --ci                  write no new snapshot
+      --repeat N            run N times, and report each test whose verdict varied
+      --randomize           run each file's tests in a random order
+      --seed N              the seed of the first run, to repeat an order
       --unsaved             take the text of FILE from stdin, and run what that edit outdates
       --start               first start a Jest in the background, if none is watching
   explain FILE            Record the file's first failing test step by step, and print how it came to fail
@@ -34,6 +43,7 @@ Acts on the Jest processes of the project that holds the working directory.
   events                  Stream protocol events, one JSON object a line
   start, stop             Start a Jest in the background as the editor would, or end it
   lsp                     Be a language server on stdin and stdout
+  mcp                     Be an MCP server for coding agents on stdin and stdout
   dap                     Be a debug adapter on stdin and stdout, which steps through the recording of a test
   init [--yes]            Show the change to the Jest config, then make it
       --reach               also turn on reach for jest --watch
@@ -49,7 +59,15 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
   test: { type: 'string' },
+  testNamePattern: { type: 'string', short: 't' },
   line: { type: 'string' },
+  quiet: { type: 'boolean' },
+  bail: { type: 'boolean' },
+  ci: { type: 'boolean' },
+  repeat: { type: 'string' },
+  randomize: { type: 'boolean' },
+  seed: { type: 'string' },
+  failed: { type: 'boolean' },
   update: { type: 'boolean' },
   coverage: { type: 'boolean' },
   outdated: { type: 'boolean' },
@@ -71,10 +89,25 @@ const COMMANDS = {
   check: { operands: Infinity, options: ['since', 'require-tested', 'all', 'shard'] },
   store: { operands: 1, options: [] },
   status: { operands: 0, options: [] },
-  results: { operands: 0, options: [] },
+  results: { operands: Infinity, options: ['failed'] },
   run: {
     operands: Infinity,
-    options: ['test', 'line', 'update', 'coverage', 'outdated', 'unsaved', 'start'],
+    options: [
+      'test',
+      'line',
+      'update',
+      'coverage',
+      'outdated',
+      'unsaved',
+      'start',
+      'testNamePattern',
+      'quiet',
+      'bail',
+      'ci',
+      'repeat',
+      'randomize',
+      'seed',
+    ],
   },
   explain: { operands: 1, options: ['test', 'line', 'since'] },
   value: { operands: 2, options: ['test'] },
@@ -87,6 +120,7 @@ const COMMANDS = {
   start: { operands: 0, options: [] },
   stop: { operands: 0, options: [] },
   lsp: { operands: 0, options: ['stdio', 'clientProcessId'] },
+  mcp: { operands: 0, options: [] },
   dap: { operands: 0, options: [] },
   init: { operands: 0, options: ['yes', 'reach'] },
   doctor: { operands: 0, options: [] },
@@ -120,9 +154,16 @@ export function readArguments(
 }
 
 function parse(args: string[]) {
-  // A test's name may start with a dash, which parseArgs takes only in the form --test=NAME.
-  const at = args.indexOf('--test');
-  const joined = at >= 0 && at < args.length - 1 ? args.toSpliced(at, 2, `--test=${args[at + 1]}`) : args;
+  // A test's name and a seed may start with a dash, which parseArgs takes only in the form --test=NAME.
+  const joined = [...args];
+  for (const [flag, name] of Object.entries({
+    '--test': 'test',
+    '-t': 'testNamePattern',
+    '--seed': 'seed',
+  })) {
+    const at = joined.indexOf(flag);
+    if (at >= 0 && at < joined.length - 1) joined.splice(at, 2, `--${name}=${joined[at + 1]}`);
+  }
   try {
     return parseArgs({ args: joined, options: OPTIONS, allowPositionals: true });
   } catch (error) {

@@ -1,6 +1,7 @@
 import type { JestProcess } from '../client/jest-process';
 import { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
+import { callers } from './caller';
 import { printNote } from './output';
 import { noJest, projectRoot } from './project';
 
@@ -11,6 +12,8 @@ const QUIET_WAIT_MS = 5000;
 
 export function createClient(): TetherClient {
   const client = new TetherClient({ root: projectRoot(), name: CLIENT_NAME });
+  // Jest cancels the commands of a client that has gone.
+  callers.getStore()?.signal.addEventListener('abort', () => client.close());
   return client.on('problem', (error) => printNote(error.message));
 }
 

@@ -1,8 +1,9 @@
 import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
-import type { CommandBody, CoverageEvent, FileResult, Reply } from '../protocol/messages';
+import type { CommandBody, CoverageEvent, FileResult, JestEvent, Reply } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
+import { callers } from './caller';
 import { printNote, progressLine } from './output';
 import { CONFIG_CHANGED } from './project';
 import type { Report } from './report/report';
@@ -14,6 +15,7 @@ import { RAN_ON_OLD_CONFIG, WAS_STUCK } from './watchers';
 export async function execute(
   client: TetherClient,
   commands: [JestProcess, CommandBody][],
+  progressPrefix = '',
 ): Promise<
   { results: FileResult[]; coverage: CoverageEvent[]; replies: Reply[] } & Pick<Report, 'runErrors'>
 > {
@@ -25,25 +27,27 @@ export async function execute(
   const failures: string[] = [];
   progress.show('Waiting for Jest');
   // A message that could not be read may have reported a failure, so it counts as one.
-  client.on('problem', ({ message }) => failures.push(message));
-  client.on('event', (received, jest) => {
+  const onProblem = ({ message }: Error) => void failures.push(message);
+  const onEvent = (received: JestEvent, jest: JestProcess) => {
     const event = received.type === 'unsaved' ? received.event : received;
     if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
       runs.set(jest, event.run);
     if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
     if (event.type === 'file-start') {
       const total = sent.size === 1 && event.progress ? `Files: ${event.progress.total} in all, ` : '';
-      progress.show(`${total}${results.size} done, running ${fromCwd(event.file)}`);
+      progress.show(`${progressPrefix}${total}${results.size} done, running ${fromCwd(event.file)}`);
     }
     if (event.type === 'file-result') results.set(jest.info.id + fileKey(event), event);
     if (event.type === 'coverage') coverage.push(event);
-  });
+  };
+  client.on('problem', onProblem).on('event', onEvent);
   const interrupt = () => sent.forEach(({ id }, jest) => jest.send({ type: 'cancel', command: id }));
-  process.once('SIGINT', interrupt);
+  if (!callers.getStore()) process.once('SIGINT', interrupt);
   const replies = await Promise.all(
     [...sent].map(([jest, { reply }]) => explainingWait(reply, () => (runs.has(jest) ? [] : [jest]))),
   );
   process.off('SIGINT', interrupt);
+  client.off('problem', onProblem).off('event', onEvent);
   progress.clear();
   if (commands.some(([jest]) => jest.status.configChanged && jest.info.background)) throw RAN_ON_OLD_CONFIG;
   // Another command's run has left the background Jest stuck. That Jest restarts as soon as this command disconnects.

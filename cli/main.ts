@@ -25,6 +25,8 @@ async function main(args: string[]): Promise<number> {
     case 'explain':
     case 'dap':
       return (await import('./commands/explain'))[command](parsed);
+    case 'mcp':
+      return (await import('./mcp/server')).mcp();
     case 'lsp':
       return (await import('../servers/lsp/server')).serve();
     default:

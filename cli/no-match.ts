@@ -17,9 +17,13 @@ export async function explainNoMatch(
   client: TetherClient,
   plan: Plan,
   asked: FileSelection[],
-  { test: name, line }: ParsedArguments['options'],
+  { test: name, line, testNamePattern: pattern }: ParsedArguments['options'],
 ): Promise<TetherError | undefined> {
   const unknownFileError = await explainUnknownFile(client, plan, asked);
+  if (!unknownFileError && name === undefined && pattern !== undefined)
+    return noMatch(
+      `No test's full name matches ${JSON.stringify(pattern)}. -t takes a regular expression, as in Jest.`,
+    );
   if (unknownFileError ?? name === undefined) return unknownFileError;
   const files = new Set(asked.map(({ file }) => file));
   const results = client.model.files().flatMap((ref) => (files.has(ref.file) && client.model.get(ref)) || []);

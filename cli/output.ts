@@ -1,5 +1,6 @@
 import { fstatSync, writeFileSync } from 'node:fs';
 import { withoutControls } from '../common/text';
+import { callers } from './caller';
 
 export function print(text: string): void {
   // When stdout is a file, Node's stream does not notice that a full disk has taken only a part of the text.
@@ -13,11 +14,15 @@ export function print(text: string): void {
 
 /** Prints a message for the user on stderr, apart from the command's output. */
 export function printNote(text: string): void {
-  process.stderr.write(`jest-tether: ${withoutControls(text)}\n`);
+  const caller = callers.getStore();
+  if (caller) caller.onNote(text);
+  else process.stderr.write(`jest-tether: ${withoutControls(text)}\n`);
 }
 
 /** Creates a progress line on stderr that overwrites itself. It prints nothing unless stderr is a terminal. */
 export function progressLine(): { show(text: string): void; clear(): void } {
+  const caller = callers.getStore();
+  if (caller) return { show: (text) => caller.onProgress(text), clear() {} };
   const { stderr } = process;
   const show = (text: string) => {
     if (stderr.isTTY) stderr.write(`\r\u001B[K${withoutControls(text).slice(0, (stderr.columns || 80) - 1)}`);

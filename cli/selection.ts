@@ -8,6 +8,7 @@ import { appendTo } from '../common/maps';
 import type { FileSelection, TestSelector } from '../protocol/messages';
 import { isSamePath, isWithin, realPath } from '../protocol/paths';
 import { refsOf } from '../protocol/results';
+import { isRegExp } from '../protocol/selection';
 import { messageOf, TetherError } from '../protocol/tether-error';
 import { buildTree, selectorsAtLine } from '../workspace/outline/tree';
 import { badArguments, type ParsedArguments } from './arguments';
@@ -19,7 +20,11 @@ import { errorForUnplannedTests } from './watchers';
 
 export const NO_TEST_FILE = 'Jest has found no test file. Check testMatch in its config.';
 
-export function checkRunArguments({ operands, options: { line } }: ParsedArguments): void {
+export function checkRunArguments({ operands, options: { line, testNamePattern } }: ParsedArguments): void {
+  if (testNamePattern !== undefined && !isRegExp(testNamePattern))
+    throw badArguments(
+      `-t takes a regular expression, and "${testNamePattern}" is none. For a whole name as it is, use --test.`,
+    );
   if (line === undefined) return;
   if (!/^[1-9]\d*$/.test(line)) throw badArguments(`--line takes a line number from 1, not "${line}".`);
   const [operand, more] = operands;
@@ -60,9 +65,10 @@ export async function select(
   client: TetherClient,
   plan: Plan,
   paths: string[] | undefined,
-  { line, test: fullName }: ParsedArguments['options'],
+  { line, test: fullName, testNamePattern: namePattern }: ParsedArguments['options'],
 ): Promise<Map<JestProcess, FileSelection[] | undefined>> {
-  const isAll = fullName === undefined && (paths?.every((path) => isSamePath(path, projectRoot())) ?? true);
+  const isNamed = (fullName ?? namePattern) !== undefined;
+  const isAll = !isNamed && (paths?.every((path) => isSamePath(path, projectRoot())) ?? true);
   // If no Jest lists any file, the command is sent anyway, because Jest itself explains best why it found none.
   if (isAll && client.model.fileCount === 0 && client.watchers.length > 0 && plan.gap?.code !== 'not-started')
     return new Map(watchersOf(client).map((jest) => [jest, undefined]));
@@ -76,8 +82,9 @@ export async function select(
     const selections: FileSelection[] = [];
     for (const ref of refs) {
       const atLine = line === undefined ? undefined : await selectorsAt(client, jest, ref.file, Number(line));
-      const named =
-        fullName === undefined ? undefined : (atLine ?? [{}]).map((each) => ({ ...each, fullName }));
+      const named = isNamed
+        ? (atLine ?? [{}]).map((each) => ({ ...each, fullName, namePattern }))
+        : undefined;
       selections.push({ ...ref, include: named ?? atLine });
     }
     parts.set(jest, selections);

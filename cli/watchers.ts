@@ -5,6 +5,7 @@
 import type { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
 import { Background, namesOf } from './background/background-client';
+import { callers } from './caller';
 import { createClient, startClient, watchersOf } from './connect';
 import { printNote } from './output';
 import type { Plan, PlanRequest } from './plan';
@@ -64,6 +65,7 @@ export async function withWatchers<T>(
       const useWithVariables = async (plan: Plan) => {
         for (const background of [own, ...others])
           if (!(await background.passVariablesToJests(client))) throw NEEDS_RESTART;
+        callers.getStore()?.signal.throwIfAborted();
         return use(client, plan);
       };
       // The plan that was requested above may name a Jest that has been restarted since, so it is requested again.

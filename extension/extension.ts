@@ -8,6 +8,7 @@ import {
 import { WatcherSlots } from '../project/launch/watcher-slots';
 import { Parser } from '../workspace/tree/parser';
 import { Workspace } from '../workspace/workspace';
+import { registerMcpServer } from './agents';
 import { registerCheck } from './commands/check';
 import { registerReview } from './commands/review';
 import { registerRunCommands } from './commands/runs';
@@ -64,6 +65,7 @@ function start(context: ExtensionContext): void {
     registerReview(workspace),
     registerReach(workspace, lineBars),
     registerStepBack(workspace, folders),
+    registerMcpServer(workspace, context, carriedPackage),
     registerOutdatedHover(workspace),
     lineBars,
     values,

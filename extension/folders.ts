@@ -18,6 +18,7 @@ import { missingTestReasonsOf } from '../workspace/tree/absences';
 import { refOf } from '../workspace/tree/targets';
 import { WorkQueue } from '../workspace/work-queue';
 import type { Workspace } from '../workspace/workspace';
+import { guessTestFiles, hasChat } from './agents';
 import { debuggerOf } from './debugger';
 import { type Button, log, logError, remark, showError, warn } from './messages';
 import { isEnabledIn, maySave, readSettings, settingsOf, writeSetting } from './settings';
@@ -128,7 +129,11 @@ export class Folders {
       return folder.starter.didShowTests();
     };
     const fileWatcher = vscodeWorkspace.createFileSystemWatcher(new RelativePattern(workspaceFolder, '**'));
-    fileWatcher.onDidCreate(({ fsPath }) => folder.didChangeOnDisk(fsPath));
+    guessTestFiles(workspaceFolder).then((files) => folder.starter.didGuessTestFiles(files), logError);
+    fileWatcher.onDidCreate(({ fsPath }) => {
+      folder.didChangeOnDisk(fsPath);
+      if (hasChat()) folder.starter.didGuessTestFiles([fsPath]);
+    });
     fileWatcher.onDidChange(({ fsPath }) => folder.didChangeOnDisk(fsPath));
     fileWatcher.onDidDelete(({ fsPath }) => folder.didChangeOnDisk(fsPath, { isDeleted: true }));
 

@@ -82,6 +82,8 @@ export interface FileResult extends FileRef {
   /** Console output that does not belong to a particular test. */
   logs?: Log[];
   durationMs?: number;
+  /** The part of `durationMs` in which the file and its imports loaded. This field needs the runner. */
+  loadMs?: number;
   /** The keys in the `.snap` file that no test uses. The field is absent if this run could not tell. */
   obsoleteSnapshots?: string[];
   /**
@@ -297,12 +299,13 @@ export interface ProofMessage {
 }
 
 /**
- * The watch plugin provides `commands`, and the runner provides the others. `reach` is listed only while reach is on.
+ * The watch plugin provides `commands` and `run-options`, and the runner provides the others. `reach` is listed only while reach is on.
  * Every watcher takes the command `check`, and one with that capability can use the store for it. Clients ignore names
  * that they do not know.
  */
 export type Capability =
   | 'commands'
+  | 'run-options'
   | 'exact-selection'
   | 'debug'
   | 'coverage-per-test'
@@ -578,6 +581,8 @@ export interface TestSelector {
   lines?: [number, number];
   /** The titles joined by one space. */
   fullName?: string;
+  /** A regular expression for a part of the full name, in which case is ignored. It needs the capability `run-options`. */
+  namePattern?: string;
   /**
    * The places to pick instead if no test matches the other fields, as when a title holds a date. This field needs the
    * capability `exact-selection`.
@@ -615,6 +620,10 @@ export interface RunRequest {
    * An edit caused this run, so a newer edit that outdates the run cancels it. A run with `snapshots` is not cancelled.
    */
   automatic?: boolean;
+  /** Stops at the first failing test. Like `ci`, this needs the capability `run-options`. */
+  bail?: boolean;
+  /** Writes no new snapshot, as with Jest's `--ci`. */
+  ci?: boolean;
 }
 
 export const WATCH_KEYS = ['a', 'u', 'f', 'o', 'c', 'enter'] as const;
@@ -645,6 +654,9 @@ export type UnsavedCommand =
       timeoutMs?: number;
       /** The text is compiled at once, but nothing runs or is reported before this time has passed. */
       delayMs?: number;
+      /** Jest's options of the same names. They need the capability `run-options`, and Jest 29.5 or later. */
+      seed?: number;
+      randomize?: boolean;
     }
   /** Reruns the tests that reach the lines from `line` to `endLine`. This command also needs the capability `reach`. */
   | {

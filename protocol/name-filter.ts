@@ -15,9 +15,9 @@ export const escapeRegExp = (text: string): string =>
 
 const titlePattern = (title: TitlePattern): string => [title].flat().map(escapeRegExp).join(ANYTHING);
 
-function selectorPattern({ titles, group, fullName: name }: TestSelector): string {
+function selectorPattern({ titles, group, fullName: name, namePattern }: TestSelector): string {
   if (name !== undefined) return escapeRegExp(name);
-  if (!titles) return ANYTHING;
+  if (!titles) return namePattern === undefined ? ANYTHING : `${ANYTHING}(?:${namePattern})${ANYTHING}`;
   return [...titles.map(titlePattern), ...(group ? [ANYTHING] : [])].join(' ');
 }
 
@@ -46,8 +46,8 @@ export function nameFilter(
  * duplicate titles apart, so an exclusion could match more than it should.
  */
 function safeExclusions(selection: FileSelection, known: TestRef[]): string[] {
-  const isLiteral = ({ titles, fullName: name }: TestSelector) =>
-    name !== undefined || titles?.every((title) => typeof title === 'string');
+  const isLiteral = ({ titles, fullName: name, namePattern }: TestSelector) =>
+    namePattern === undefined && (name !== undefined || titles?.every((title) => typeof title === 'string'));
   const exclude = selection.exclude?.filter(isLiteral) ?? [];
   const wanted = known
     .filter((test) => isSelected([{ ...selection, exclude }], test))

@@ -116,7 +116,7 @@ export class ResultStore {
     // A partial run keeps the file's previous error, which may come from an `afterAll` hook that only the omitted tests
     // run.
     const keptError = keepsVerdict && !result.error ? fileEntry.summary.error : undefined;
-    const { error = keptError, logs, durationMs, unfinished } = result;
+    const { error = keptError, logs, durationMs, loadMs, unfinished } = result;
     const outdated = result.outdated ?? (keptError && fileEntry.summary.outdated);
     const obsoleteSnapshots = result.obsoleteSnapshots ?? fileEntry.summary.obsoleteSnapshots;
     const snapshotFile = result.snapshotFile ?? fileEntry.summary.snapshotFile;
@@ -125,6 +125,7 @@ export class ResultStore {
       error,
       logs,
       durationMs,
+      loadMs,
       obsoleteSnapshots,
       snapshotFile,
       outdated,

@@ -21,6 +21,14 @@ const ESCAPE = /[\u001B\u009B]/;
 
 export const fullName = (titles: readonly string[]): string => titles.join(' ');
 
+export function isRegExp(source: string): boolean {
+  try {
+    return Boolean(new RegExp(source));
+  } catch {
+    return false;
+  }
+}
+
 export const selectionsFor = (selections: readonly FileSelection[], ref: FileRef): FileSelection[] =>
   selections.filter(
     ({ file, project }) => file === ref.file && (project === undefined || project === ref.project),
@@ -50,9 +58,12 @@ export function followPlaces(
   };
   const follow = (selector: TestSelector): TestSelector[] => {
     if (!selector.places || tests.some((test) => matchesSelector(selector, test))) return [selector];
-    return selector.places
-      .flatMap(testsAt)
-      .map(({ titles, nth }) => ({ titles, nth, fullName: selector.fullName }));
+    return selector.places.flatMap(testsAt).map(({ titles, nth }) => ({
+      titles,
+      nth,
+      fullName: selector.fullName,
+      namePattern: selector.namePattern,
+    }));
   };
   return selections.map((selection) => ({
     ...selection,
@@ -72,6 +83,9 @@ function matchesSelector(selector: TestSelector, test: Candidate): boolean {
     selector.fullName !== undefined &&
     plainTitle(selector.fullName) !== fullName(test.titles.map(plainTitle))
   )
+    return false;
+  const { namePattern } = selector;
+  if (namePattern !== undefined && !new RegExp(namePattern, 'i').test(fullName(test.titles.map(plainTitle))))
     return false;
   if (!lines || !test.declaredOn) return true;
   return test.declaredOn().some((line) => line >= lines[0] && line <= lines[1]);

@@ -12,6 +12,7 @@ import {
   type UnsavedEvent,
   WATCH_KEYS,
 } from './messages';
+import { isRegExp } from './selection';
 import { TetherError } from './tether-error';
 import { watchMode } from './watch-mode';
 
@@ -79,6 +80,7 @@ export const fileResult = v.object({
   error: v.optional(failure),
   logs,
   durationMs: v.optional(v.number()),
+  loadMs: v.optional(v.number()),
   obsoleteSnapshots: v.optional(texts),
   snapshotFile: v.optional(path),
   outdated: flag,
@@ -240,6 +242,7 @@ const selectors = v.optional(
       nth: v.optional(count),
       lines: v.optional(v.strictTuple([count, count])),
       fullName: v.optional(text),
+      namePattern: v.optional(v.pipe(text, v.check(isRegExp, 'expected a regular expression'))),
       places: v.optional(
         v.array(v.object({ lines: v.strictTuple([count, count]), count, first: count, last: count })),
       ),
@@ -272,6 +275,8 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     coverage: flag,
     debug: flag,
     automatic: flag,
+    bail: flag,
+    ci: flag,
   }),
   'run-unsaved': message('run-unsaved', {
     id,
@@ -279,6 +284,8 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     files: selections,
     timeoutMs: v.optional(count),
     delayMs: v.optional(v.pipe(count, v.maxValue(10_000))),
+    seed: v.optional(v.pipe(v.number(), v.integer())),
+    randomize: flag,
   }),
   value: message('value', {
     id,

@@ -138,6 +138,8 @@ export interface FileNote {
   counters?: Record<number, Counters>;
   logs: Log[];
   snapshotFile?: string;
+  /** The time at which the file had loaded, and its tests began. */
+  loadedAt?: number;
   /** The recorded values, which the worker adds in a run for values. */
   values?: FileValues;
   /** Why a snapshot could not be updated. */

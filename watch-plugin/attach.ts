@@ -165,9 +165,10 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
 }
 
 function capabilitiesOf(projects: Config.ProjectConfig[], config: Config.GlobalConfig): Capability[] {
-  if (!projects.every(usesOurRunner)) return ['commands'];
+  if (!projects.every(usesOurRunner)) return ['commands', 'run-options'];
   return [
     'commands',
+    'run-options',
     'exact-selection',
     'debug',
     ...(mayKeepWarm() && works('compiler') ? ['unsaved' as const] : []),

@@ -52,6 +52,8 @@ export interface TestView {
   print(run: Run, passages: Passage[]): void;
   /** Shows that the run could not run the chosen tests. There is one mark for each of those tests. */
   showRefusal(run: Run, marks: Mark[]): void;
+  /** Makes a run count as failed, if the editor counts runs by their marks. The user is told the cause separately. */
+  countAsFailed?(run: Run, mark: Mark): void;
   showRunFailure(run: Run, mark: Mark): void;
   removeRunFailure(): void;
   /**

@@ -1,4 +1,5 @@
 /** The command's side of a project's background process: it starts that process, sends it requests and stops it. */
+import { isCI } from 'ci-info';
 import { spawn, type StdioOptions } from 'node:child_process';
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import type { Socket } from 'node:net';
@@ -10,6 +11,7 @@ import type { DifferingVariable } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import { printNote } from '../output';
 import type { Plan, PlanRequest } from '../plan';
+import { projectRoot } from '../project';
 import {
   type ControlReply,
   ControlSocket,
@@ -17,7 +19,7 @@ import {
   type ControlRequest,
   sendMessage,
 } from './control-socket';
-import { idleLimitMs, TEMPORARY_FLAG } from './idle-limit';
+import { idleLimitMs, OWNER_FLAG, TEMPORARY_FLAG } from './idle-limit';
 import { ownRuntime, ownVariables } from './variables';
 
 /** Shells with different environments may keep restarting the background process, so the attempts are limited. */
@@ -25,13 +27,27 @@ const MOST_ATTEMPTS = 20;
 export const namesOf = (variables: string[]): string => listed(variables, 5);
 
 /** Set while the background processes that this command starts are not meant to outlive it. */
-let temporary: { hasStarted: boolean } | undefined;
+let temporary: { hasStarted: boolean; flag: string } | undefined;
 
-/** Calls `work`, and then ends the project's background process if `work` has started it. */
-export async function endingNewBackground<T>(root: string, work: () => Promise<T>): Promise<T> {
-  const started = (temporary = { hasStarted: false });
+/**
+ * Calls `work`, and then ends the project's background process if `work` has started it. In case this process
+ * is killed, that one also ends by itself: after a short idle time, or with `ownerPid`, when that process is gone.
+ */
+export async function endingNewBackground<T>(
+  root: string,
+  work: () => Promise<T>,
+  { ownerPid = 0 } = {},
+): Promise<T> {
+  const started = (temporary = {
+    hasStarted: false,
+    flag: ownerPid ? OWNER_FLAG + ownerPid : TEMPORARY_FLAG,
+  });
   return work().finally(() => started.hasStarted && new Background(root).stop({ whenIdle: true }));
 }
+
+/** Calls `work`. In CI, no background process that it starts is left behind. */
+export const endingInCi = <T>(work: () => Promise<T>): Promise<T> =>
+  isCI ? endingNewBackground(projectRoot(), work) : work();
 
 export class Background {
   readonly #control: ControlSocket;
@@ -142,7 +158,7 @@ export class Background {
     const child = withoutInheritedDescriptors(['ignore', 'ignore', 'ignore', 'ipc'], (stdio) =>
       spawn(
         process.execPath,
-        [join(__dirname, 'cli-background.cjs'), this.root, ...(temporary ? [TEMPORARY_FLAG] : [])],
+        [join(__dirname, 'cli-background.cjs'), this.root, ...(temporary ? [temporary.flag] : [])],
         {
           cwd: tmpdir(),
           env: {

@@ -11,7 +11,7 @@ import { folderSettingsIn } from '../../project/settings/settings';
 import { messageOf, TetherError } from '../../protocol/tether-error';
 import { planFor, type PlanRequest } from '../plan';
 import { type ControlReply, nextMessage, type ControlRequest, sendMessage } from './control-socket';
-import { idleLimitMs } from './idle-limit';
+import { hasLostOwner, idleLimitMs } from './idle-limit';
 import { differences, canPassToRunningJest, ownRuntime, ownVariables } from './variables';
 
 const CHECK_INTERVAL_MS = 1000;
@@ -61,7 +61,7 @@ export class BackgroundProcess {
       // Jest's file watcher does not see a folder that was removed and made again.
       identityOf(root) !== folderIdentity ||
       this.#isIdle ||
-      (this.#activeCommands.size === 0 && !isReachable());
+      (this.#activeCommands.size === 0 && (!isReachable() || hasLostOwner()));
     const timer = setInterval(() => shouldStop() && this.stop(), CHECK_INTERVAL_MS);
     this.stopped = once(this.#stopper.signal, 'abort').then(async () => {
       clearInterval(timer);

@@ -9,6 +9,9 @@ const DEFAULT_SECONDS = 30 * 60;
 export const TEMPORARY_FLAG = '--temporary';
 const TEMPORARY_SECONDS = 3;
 
+/** Names the process that a background process ends with. That process may be silent for longer than a command is. */
+export const OWNER_FLAG = '--owner=';
+
 /** Returns how long a background Jest keeps running without a test run. Throws if JEST_TETHER_IDLE is invalid. */
 export function idleLimitMs(): number {
   if (process.argv.includes(TEMPORARY_FLAG)) return TEMPORARY_SECONDS * 1000;
@@ -19,4 +22,13 @@ export function idleLimitMs(): number {
     `JEST_TETHER_IDLE is "${given}". Set it to a number of seconds above 0, or unset it.`,
     'invalid',
   );
+}
+
+export function hasLostOwner(): boolean {
+  const pid = Number(process.argv.find((each) => each.startsWith(OWNER_FLAG))?.slice(OWNER_FLAG.length));
+  try {
+    return pid > 0 && !process.kill(pid, 0);
+  } catch {
+    return true;
+  }
 }

@@ -1,5 +1,4 @@
 /** The command `check`, which gives one verdict on the project as it is on disk. */
-import { isCI } from 'ci-info';
 import type { TetherClient } from '../../client/tether-client';
 import { listed } from '../../common/text';
 import { type Change, changeSince } from '../../features/check/editor/git';
@@ -7,7 +6,7 @@ import { changesForJest, type CheckOutcome, outcomeOf } from '../../features/che
 import type { CheckRequest } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
 import { badArguments, type ParsedArguments } from '../arguments';
-import { endingNewBackground } from '../background/background-client';
+import { endingInCi } from '../background/background-client';
 import { execute } from '../execute';
 import type { Plan } from '../plan';
 import { projectRoot } from '../project';
@@ -18,17 +17,20 @@ import { errorForUnplannedTests, withWatchers } from '../watchers';
 
 type Checked = Pick<Report, 'runErrors'> & { outcome: CheckOutcome };
 
-export async function check({ operands, options }: ParsedArguments): Promise<number> {
+export async function check(parsed: ParsedArguments): Promise<number> {
+  const { outcome, runErrors } = await endingInCi(() => checkOutcomeOf(parsed));
+  const { json: asJson, 'require-tested': requiresTested = false } = parsed.options;
+  return printCheck(outcome, { runErrors, requiresTested, asJson });
+}
+
+export async function checkOutcomeOf({ operands, options }: ParsedArguments): Promise<Checked> {
   const requiresTested = options['require-tested'] === true;
   const request = { shard: shardOf(options.shard), related: pathsOf(operands), all: options.all };
   if (request.shard && requiresTested)
     throw badArguments(
       'One shard cannot tell that no test reaches a line. Merge the stores of all shards, and use --require-tested without --shard.',
     );
-  const change = changeSince(projectRoot(), options.since);
-  const run = () => runCheck(request, change, requiresTested);
-  const { outcome, runErrors } = await (isCI ? endingNewBackground(projectRoot(), run) : run());
-  return printCheck(outcome, { runErrors, requiresTested, asJson: options.json });
+  return runCheck(request, changeSince(projectRoot(), options.since), requiresTested);
 }
 
 /**

@@ -5,10 +5,11 @@ import { TetherError } from '../../protocol/tether-error';
 import type { ParsedArguments } from '../arguments';
 import { Background } from '../background/background-client';
 import { createClient, refuseIfAnySilent, withClient } from '../connect';
+import { fileFilterOf } from '../operands';
 import { ifAny, print, printNote } from '../output';
 import { noJest, projectRoot } from '../project';
 import { printReport } from '../report/print-report';
-import { buildReport } from '../report/report';
+import { buildReport, timesOf } from '../report/report';
 import {
   errorForUnplannedTests,
   applyShellVariables,
@@ -38,7 +39,7 @@ export async function stop({ options }: ParsedArguments): Promise<number> {
   return 0;
 }
 
-export const results = ({ options }: ParsedArguments): Promise<number> =>
+export const results = ({ operands, options }: ParsedArguments): Promise<number> =>
   withClient(async (client) => {
     const { processes, model } = client;
     refuseIfAnySilent(client);
@@ -49,15 +50,21 @@ export const results = ({ options }: ParsedArguments): Promise<number> =>
         'no-answer',
       );
     await applyShellVariables(client);
-    const report = await buildReport(model.files().flatMap((ref) => model.get(ref) ?? []));
-    const incomplete = model
-      .files()
-      .filter(
-        (ref) => !isComplete(model.get(ref)) && !processes.some((jest) => jest.filteredOut.has(ref.file)),
-      );
+    const isChosen = await fileFilterOf(client, operands);
+    const refs = model.files().filter(({ file }) => isChosen(file));
+    const known = refs.flatMap((ref) => model.get(ref) ?? []);
+    // The text's totals count all tests, so there the others are only left out of the list.
+    const onlyFailed = options.failed && options.json;
+    const report = await buildReport(known, (_, { status }) => !onlyFailed || status === 'failed');
+    const incomplete = refs.filter(
+      (ref) => !isComplete(model.get(ref)) && !processes.some((jest) => jest.filteredOut.has(ref.file)),
+    );
     const warnings = await warningsOfMissingJests(client, 'Their results are not known.');
     warnings.forEach(printNote);
-    await printReport({ ...report, incomplete: ifAny(incomplete), warnings: ifAny(warnings) }, options.json);
+    await printReport(
+      { ...report, files: timesOf(known), incomplete: ifAny(incomplete), warnings: ifAny(warnings) },
+      { json: options.json, quiet: options.failed },
+    );
     return 0;
   });
 
@@ -76,7 +83,7 @@ export { check } from './check';
 export { lines, reach } from './reach';
 export { cancel, key } from './run';
 export { store } from './store';
-export { value } from './unsaved';
+export { value } from './values';
 export { why } from './why';
 
 export const run = (parsed: ParsedArguments): Promise<number> =>

@@ -1,16 +1,15 @@
 /** The commands `explain` and `dap`, which record one test step by step. They change no result that the watcher keeps. */
-import { isCI } from 'ci-info';
 import { resolve } from 'node:path';
 import * as v from 'valibot';
 import type { JestProcess } from '../../client/jest-process';
 import { changeSince } from '../../features/check/editor/git';
 import { RecordingAdapter } from '../../features/trace/editor/debug-adapter';
-import { explainTest } from '../../features/trace/editor/explain';
+import { explainTest, type Explanation } from '../../features/trace/editor/explain';
 import { explanationJson, explanationText } from '../../features/trace/editor/explanation-text';
 import { type RecordRequest, recordTest } from '../../features/trace/editor/recorded-test';
 import { TetherError } from '../../protocol/tether-error';
 import { badArguments, type ParsedArguments } from '../arguments';
-import { endingNewBackground } from '../background/background-client';
+import { endingInCi } from '../background/background-client';
 import { explainNoMatch } from '../no-match';
 import { ifAny, print, printNote } from '../output';
 import { CONFIG_CHANGED, projectRoot } from '../project';
@@ -28,12 +27,8 @@ const LaunchArguments = v.object({
 });
 
 export async function explain(parsed: ParsedArguments): Promise<number> {
-  const change = changeSince(projectRoot(), parsed.options.since);
-  const explanation = await withRequest(parsed, (jest, request) => explainTest(jest, request, change));
+  const explanation = await endingInCi(() => explanationOf(parsed));
   const { result, failure, warnings } = explanation;
-  warnings.forEach(printNote);
-  if (!failure && parsed.options.test === undefined && parsed.options.line === undefined)
-    printNote('No test of this file fails, so this is its first test. Choose another with --test or --line.');
   print(
     parsed.options.json
       ? JSON.stringify({
@@ -46,6 +41,15 @@ export async function explain(parsed: ParsedArguments): Promise<number> {
   return failure ? 1 : 0;
 }
 
+export async function explanationOf(parsed: ParsedArguments): Promise<Explanation> {
+  const change = changeSince(projectRoot(), parsed.options.since);
+  const explanation = await withRequest(parsed, (jest, request) => explainTest(jest, request, change));
+  explanation.warnings.forEach(printNote);
+  if (!explanation.failure && parsed.options.test === undefined && parsed.options.line === undefined)
+    printNote('No test of this file fails, so this is its first test. Choose another with --test or --line.');
+  return explanation;
+}
+
 export function dap(): Promise<number> {
   const launch = async (given: unknown, signal: AbortSignal) => {
     if (!v.is(LaunchArguments, given))
@@ -55,9 +59,8 @@ export function dap(): Promise<number> {
     const { file, test, line, cwd = '.' } = given;
     const operands = [resolve(cwd, file)];
     process.chdir(cwd);
-    return withRequest({ operands, options: { test, line: line?.toString() } }, (jest, request) =>
-      recordTest(jest, request, signal),
-    );
+    const parsed = { operands, options: { test, line: line?.toString() } };
+    return endingInCi(() => withRequest(parsed, (jest, request) => recordTest(jest, request, signal)));
   };
   return new Promise((done) => {
     const adapter = new RecordingAdapter(launch, () => {
@@ -78,17 +81,15 @@ function withRequest<Outcome>(
   if (operand === undefined) throw badArguments('"explain" takes a test FILE.');
   checkRunArguments(parsed);
   const paths = [fileAt(operand)];
-  const run = () =>
-    withWatchers({ paths, start: true, byPackage: true }, async (client, plan) => {
-      const [[jest, [selection] = []] = []] = await select(client, plan, paths, parsed.options);
-      if (!jest) throw new Error('No Jest was selected.');
-      if (jest.status.configChanged) printNote(CONFIG_CHANGED);
-      const { file = paths[0] ?? '', project, include } = selection ?? {};
-      const outcome = use(jest, { file, project, include, timeoutMs: plan.timeoutMs });
-      return explainingWait(outcome, () => [jest]).catch(async (error: TetherError) => {
-        const isUnknown = error.code === 'no-match' && !error.message.includes('is skipped');
-        throw (isUnknown && (await explainNoMatch(client, plan, [{ file }], parsed.options))) || error;
-      });
+  return withWatchers({ paths, start: true, byPackage: true }, async (client, plan) => {
+    const [[jest, [selection] = []] = []] = await select(client, plan, paths, parsed.options);
+    if (!jest) throw new Error('No Jest was selected.');
+    if (jest.status.configChanged) printNote(CONFIG_CHANGED);
+    const { file = paths[0] ?? '', project, include } = selection ?? {};
+    const outcome = use(jest, { file, project, include, timeoutMs: plan.timeoutMs });
+    return explainingWait(outcome, () => [jest]).catch(async (error: TetherError) => {
+      const isUnknown = error.code === 'no-match' && !error.message.includes('is skipped');
+      throw (isUnknown && (await explainNoMatch(client, plan, [{ file }], parsed.options))) || error;
     });
-  return isCI ? endingNewBackground(projectRoot(), run) : run();
+  });
 }

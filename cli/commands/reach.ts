@@ -10,7 +10,7 @@ import { badArguments, type ParsedArguments } from '../arguments';
 import { watchersOf, withClient } from '../connect';
 import { ifAny, print, printNote } from '../output';
 import { printReport } from '../report/print-report';
-import { buildReport } from '../report/report';
+import { buildReport, type Report } from '../report/report';
 import { fileAt, noMatch, fromCwd } from '../selection';
 import { warningsOfMissingJestsForFile, applyShellVariables } from '../watchers';
 
@@ -24,7 +24,15 @@ export function placeIn(command: string, [operand, line]: string[]): { file: str
   return { file, line: Number(line) };
 }
 
-export function reach({ operands, options }: ParsedArguments): Promise<number> {
+export async function reach({ operands, options }: ParsedArguments): Promise<number> {
+  const report = await reportOfReach(operands);
+  const { file, line } = placeIn('reach', operands);
+  if (report.tests.length === 0 && !options.json) print(`No test reaches line ${line} of ${fromCwd(file)}.`);
+  else await printReport(report, options);
+  return 0;
+}
+
+export function reportOfReach(operands: string[]): Promise<Report> {
   const { file, line } = placeIn('reach', operands);
   return withClient(async (client) => {
     const { states, warnings } = await knownLines(client, file);
@@ -36,9 +44,7 @@ export function reach({ operands, options }: ParsedArguments): Promise<number> {
     const refs = new Map(tests.map((test) => [fileKey(test), test]));
     const results = [...refs.values()].flatMap((ref) => client.model.get(ref) ?? []);
     const report = await buildReport(results, (result, test) => keys.has(fileKey(result) + testKey(test)));
-    if (tests.length === 0 && !options.json) print(`No test reaches line ${line} of ${fromCwd(file)}.`);
-    else await printReport({ ...report, warnings: ifAny(warnings) }, options.json);
-    return 0;
+    return { ...report, warnings: ifAny(warnings) };
   });
 }
 

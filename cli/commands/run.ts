@@ -2,57 +2,104 @@
 import { totalsOf } from '../../client/coverage';
 import type { JestProcess } from '../../client/jest-process';
 import type { TetherClient } from '../../client/tether-client';
-import { WATCH_KEYS } from '../../protocol/messages';
-import { fileKey } from '../../protocol/results';
+import { isAtLeast } from '../../common/versions';
+import { type FileResult, type FileSelection, WATCH_KEYS } from '../../protocol/messages';
+import { fileKey, hasFailure } from '../../protocol/results';
 import { followPlaces, isSelected } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
 import { badArguments, type ParsedArguments } from '../arguments';
 import { refuseIfAnySilent, watchersOf, withClient } from '../connect';
 import { execute } from '../execute';
 import { explainNoMatch, whyNotAllRan } from '../no-match';
+import { withTestPaths } from '../operands';
 import { ifAny, print, printNote } from '../output';
 import { reportAndExitCode } from '../report/print-report';
-import { buildReport, hasFailed } from '../report/report';
-import { checkRunArguments, pathsOf, select } from '../selection';
+import { buildReport, hasFailed, type Report, timesOf } from '../report/report';
+import { checkRunArguments, select } from '../selection';
 import { warningsOfMissingJests, withWatchers } from '../watchers';
+import { repetitionOf, runRepeatedly } from './repeat';
 
-export function runSaved(parsed: ParsedArguments): Promise<number> {
+export const runSaved = async (parsed: ParsedArguments): Promise<number> =>
+  reportAndExitCode(await reportOfRun(parsed), parsed.options);
+
+export async function reportOfRun(parsed: ParsedArguments): Promise<Report> {
   checkRunArguments(parsed);
-  const { update, coverage, outdated, json, start } = parsed.options;
-  const paths = pathsOf(parsed.operands);
-  return withWatchers({ paths, start }, async (client, plan) => {
-    const parts = await select(client, plan, paths, parsed.options);
+  const { options } = parsed;
+  const { update, coverage, outdated, start, ci } = options;
+  const repetition = repetitionOf(options);
+  if (update && ci) throw badArguments('--ci writes no snapshot, so it cannot be combined with --update.');
+  return withTestPaths(parsed.operands, start, async (client, plan, paths) => {
+    const parts = await select(client, plan, paths, options);
+    for (const jest of parts.keys()) checkOptionsAreKnown(jest, options);
     const snapshots = update ? 'update' : undefined;
     const asked = [...parts.values()].flatMap((files) => files ?? []);
-    const explain = () => explainNoMatch(client, plan, asked, parsed.options);
-    const {
-      results,
-      runErrors,
-      coverage: covered,
-    } = await execute(
-      client,
-      [...parts].map(([jest, files]) => [jest, { type: 'run', files, snapshots, coverage, outdated }]),
-    ).catch(async (error: TetherError) => {
-      throw (error.code === 'no-match' && (await explain())) || error;
+    const runOnce = async (bail?: boolean) => {
+      const {
+        results,
+        runErrors,
+        coverage: covered,
+      } = await execute(
+        client,
+        [...parts].map(([jest, files]) => [
+          jest,
+          { type: 'run', files, snapshots, coverage, outdated, bail, ci },
+        ]),
+      );
+      return { results, runErrors, coverage: coverage ? totalsOf(covered) : undefined };
+    };
+    const run = async () => {
+      if (repetition) return runRepeatedly(client, parts, repetition);
+      const outcome = await runOnce(options.bail);
+      // A failure that passed on its retry may have made Jest leave out the tests after it.
+      const hasBailedInVain =
+        options.bail &&
+        !outcome.results.some(hasFailure) &&
+        outcome.results.some(({ tests }) => tests.some(({ flaky }) => flaky));
+      return hasBailedInVain ? runOnce() : outcome;
+    };
+    const { results, ...more } = await run().catch(async (error: TetherError) => {
+      throw (error.code === 'no-match' && (await explainNoMatch(client, plan, asked, options))) || error;
     });
-    const askedByFile = new Map(asked.map((selection) => [selection.file, [selection]]));
-    const currentSelections = new Map(
-      results.map((result) => [
-        fileKey(result),
-        followPlaces(askedByFile.get(result.file) ?? [{ file: result.file }], result.tests),
-      ]),
-    );
-    const report = await buildReport(results, (result, test) =>
-      isSelected(currentSelections.get(fileKey(result)) ?? [], test),
-    );
+    const report = await reportOfAsked(results, asked);
     const notRun = await whyNotAllRan(client, plan, asked, {
       results,
       mayLeaveOut: outdated ?? hasFailed(report),
     });
     if (notRun) throw notRun;
-    if (coverage) report.coverage = totalsOf(covered);
-    return reportAndExitCode({ ...report, runErrors }, json);
+    return { ...report, files: timesOf(results), ...more };
   });
+}
+
+/** A Jest may have run more tests than were asked for, and those are left out. */
+function reportOfAsked(results: FileResult[], asked: FileSelection[]): Promise<Report> {
+  const askedByFile = new Map(asked.map((selection) => [selection.file, [selection]]));
+  const currentSelections = new Map(
+    results.map((result) => [
+      fileKey(result),
+      followPlaces(askedByFile.get(result.file) ?? [{ file: result.file }], result.tests),
+    ]),
+  );
+  return buildReport(results, (result, test) =>
+    isSelected(currentSelections.get(fileKey(result)) ?? [], test),
+  );
+}
+
+/** An older Jest would silently ignore these options, and then run or update more than was asked. */
+function checkOptionsAreKnown(jest: JestProcess, options: ParsedArguments['options']): void {
+  const { testNamePattern, bail, ci, randomize, seed, repeat } = options;
+  if (
+    (testNamePattern ?? bail ?? randomize ?? seed ?? repeat ?? (ci || undefined)) !== undefined &&
+    !jest.can('run-options')
+  )
+    throw new TetherError(
+      'The running Jest has an older jest-tether, which lacks these options. Update the package, and restart Jest.',
+      'unsupported',
+    );
+  if ((randomize ?? seed) !== undefined && !isAtLeast(jest.info.jestVersion, [29, 5]))
+    throw new TetherError(
+      `--randomize and --seed need Jest 29.5 or later, and this is ${jest.info.jestVersion}.`,
+      'unsupported',
+    );
 }
 
 export function key({ operands: [name], options }: ParsedArguments): Promise<number> {
@@ -71,8 +118,8 @@ export function key({ operands: [name], options }: ParsedArguments): Promise<num
     const warnings = await warningsOfMissingJests(client, 'The key has not run them.');
     warnings.forEach(printNote);
     return reportAndExitCode(
-      { ...(await buildReport(results)), runErrors, warnings: ifAny(warnings) },
-      options.json,
+      { ...(await buildReport(results)), files: timesOf(results), runErrors, warnings: ifAny(warnings) },
+      options,
     );
   });
 }

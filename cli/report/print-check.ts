@@ -31,12 +31,7 @@ export async function printCheck(
 ): Promise<number> {
   const { counts, untested, contradictions } = outcome;
   const report = { ...(await failuresOf(outcome)), runErrors };
-  // After a failure, the lines of whatever did not load are unknown, which needs no warning of its own.
-  const whyLinesAreUnknown = [
-    ...outcome.whyLinesAreUnknown,
-    ...(hasFailed(report) ? [] : outcome.lineWarnings),
-  ];
-  const warnings = [...outcome.warnings, ...whyLinesAreUnknown];
+  const { warnings, whyLinesAreUnknown } = warningsOf(outcome, report);
   const isUntested = requiresTested && untested.some(({ state }) => state === 'unreached');
   const code = hasFailed(report) || isUntested ? 1 : requiresTested && whyLinesAreUnknown.length > 0 ? 2 : 0;
   const annotations = isGitHubActions() ? annotationsOf(report, rangesOf(untested), requiresTested) : [];
@@ -78,7 +73,19 @@ export async function printCheck(
   return code;
 }
 
-async function failuresOf({ failures, failedBefore }: CheckOutcome): Promise<Report> {
+export function warningsOf(
+  outcome: CheckOutcome,
+  report: Report,
+): Record<'warnings' | 'whyLinesAreUnknown', string[]> {
+  // After a failure, the lines of whatever did not load are unknown, which needs no warning of its own.
+  const whyLinesAreUnknown = [
+    ...outcome.whyLinesAreUnknown,
+    ...(hasFailed(report) ? [] : outcome.lineWarnings),
+  ];
+  return { whyLinesAreUnknown, warnings: [...outcome.warnings, ...whyLinesAreUnknown] };
+}
+
+export async function failuresOf({ failures, failedBefore }: CheckOutcome): Promise<Report> {
   const keyOf = ({ test, ...ref }: TestOrFile) => fileKey(ref) + (test ? testKey(test) : '');
   const known = new Set(failedBefore.map(keyOf));
   return buildReport(
@@ -89,7 +96,7 @@ async function failuresOf({ failures, failedBefore }: CheckOutcome): Promise<Rep
 }
 
 /** Joins neighbouring lines that have the same state. */
-function rangesOf(untested: UntestedLine[]): (UntestedLine & { endLine: number })[] {
+export function rangesOf(untested: UntestedLine[]): (UntestedLine & { endLine: number })[] {
   const ranges: (UntestedLine & { endLine: number })[] = [];
   for (const each of untested) {
     const last = ranges.at(-1);

@@ -55,26 +55,49 @@ const notesOn = ({
     .filter(Boolean)
     .join('');
 
+interface PrintOptions {
+  json?: boolean;
+  /** Leaves the tests that have not failed out of the text, but not out of its totals. */
+  quiet?: boolean;
+}
+
 /** Prints the report of a run, and returns its exit code. */
 export async function reportAndExitCode(
   report: Report,
-  asJson?: boolean,
+  options: PrintOptions,
   unsaved?: UnsavedDocument[],
 ): Promise<number> {
-  await printReport(report, asJson, unsaved);
+  await printReport(report, options, unsaved);
   return hasFailed(report) ? 1 : 0;
 }
 
 export async function printReport(
   report: Report,
-  asJson?: boolean,
+  { json, quiet }: PrintOptions,
   unsaved: UnsavedDocument[] = [],
 ): Promise<void> {
+  if (json) return print(JSON.stringify(report));
+  const tests = report.tests.filter(({ status }) => !quiet || status === 'failed');
   print(
-    asJson
-      ? JSON.stringify(report)
-      : [...(await reportLines(report, unsaved)), ...summaryOf(report)].join('\n'),
+    [
+      ...(await reportLines({ ...report, tests }, unsaved)),
+      ...repetitionLines(report),
+      ...summaryOf(report),
+    ].join('\n'),
   );
+}
+
+function repetitionLines({ seeds, varied = [] }: Report): string[] {
+  if (!seeds) return [];
+  const rows = varied.map(
+    ({ titles, passed, failed, seed, ...ref }) =>
+      `${yellow('VARIED')} ${dim(placeOf(ref))}  ${withoutControls(fullName(titles))}: failed in ${failed} of ${passed + failed} runs, first with --seed ${seed}`,
+  );
+  const ending =
+    seeds.length > 1
+      ? `, and ${varied.length === 0 ? 'no' : varied.length} verdict${varied.length > 1 ? 's' : ''} varied`
+      : '';
+  return [...rows, `${counted(seeds.length, 'run')}, from --seed ${seeds[0]}${ending}.`];
 }
 
 /** Returns the report without its totals. Failures come last, so that a long list of tests does not push them off the screen. */
@@ -113,20 +136,27 @@ export async function reportLines(report: Report, unsaved: UnsavedDocument[] = [
   return lines;
 }
 
-/** Returns the closing lines of the report. The totals are green only if every test has passed on the current code. */
-function summaryOf(report: Report): string[] {
-  const { tests, fileErrors, incomplete = [] } = report;
+const outdatedIn = ({ tests, fileErrors }: Report): number =>
+  [...tests, ...fileErrors].filter((each) => each.outdated).length;
+
+/** Returns a line such as `12 passed, 1 failed, 2 skipped`. */
+export function totalsOf(report: Report): string {
+  const { tests, fileErrors } = report;
   const count = (status: string) => tests.filter((test) => test.status === status).length;
   const others = ['skipped', 'todo'].filter(count).map((status) => `, ${count(status)} ${status}`);
-  const outdated = [...tests, ...fileErrors].filter((each) => each.outdated).length;
-  const totals = [
+  return [
     `${count('passed')} passed, ${count('failed')} failed${others.join('')}`,
     ...(fileErrors.length > 0 ? [`files with errors: ${fileErrors.length}`] : []),
-    ...(outdated > 0 ? [`${outdated} outdated`] : []),
-  ];
-  const colour = hasFailed(report) ? red : outdated + incomplete.length > 0 ? yellow : green;
+    ...(outdatedIn(report) > 0 ? [`${outdatedIn(report)} outdated`] : []),
+  ].join('; ');
+}
+
+/** Returns the closing lines of the report. The totals are green only if every test has passed on the current code. */
+function summaryOf(report: Report): string[] {
+  const { incomplete = [] } = report;
+  const colour = hasFailed(report) ? red : outdatedIn(report) + incomplete.length > 0 ? yellow : green;
   const unknown = `Some or all tests have no result yet in ${counted(incomplete.length, 'test file')}: ${listed(incomplete, 3, placeOf)}`;
-  return [...(incomplete.length > 0 ? [yellow(unknown)] : []), bold(colour(totals.join('; ')))];
+  return [...(incomplete.length > 0 ? [yellow(unknown)] : []), bold(colour(totalsOf(report)))];
 }
 
 async function failureWithCode(

@@ -20,12 +20,26 @@ export interface ReportedTest {
   failedBefore?: boolean;
 }
 
+/** A test that has both passed and failed in repeated runs. Without `titles`, it is a file that failed outside its tests. */
+export interface VariedTest extends FileRef {
+  titles: string[];
+  passed: number;
+  failed: number;
+  /** The seed of the first run in which it failed. */
+  seed: number;
+}
+
 export interface Report {
   tests: ReportedTest[];
   fileErrors: (Pick<ReportedTest, 'file' | 'project' | 'outdated' | 'failedBefore'> & {
     message: string;
     line?: number;
   })[];
+  /** How long each file took in all, and to load. Null stands for a time that is not known. */
+  files?: (FileRef & { durationMs: number | null; loadMs: number | null })[];
+  /** Set by `run --repeat`, `--randomize` and `--seed`. There is one seed for each run. */
+  seeds?: number[];
+  varied?: VariedTest[];
   coverage?: CoverageTotals;
   /** The reasons why Jest fails the run, other than failed tests and failed files. */
   runErrors?: { message: string }[];
@@ -77,6 +91,11 @@ export async function buildReport(
     }),
   };
 }
+
+export const timesOf = (results: FileResult[]): Report['files'] =>
+  results
+    .map(({ file, project, durationMs = null, loadMs = null }) => ({ file, project, durationMs, loadMs }))
+    .sort((a, b) => a.file.localeCompare(b.file));
 
 export const hasFailed = ({ tests, fileErrors, runErrors = [] }: Report): boolean =>
   fileErrors.length + runErrors.length > 0 || tests.some(({ status }) => status === 'failed');

@@ -14,11 +14,16 @@ import { asLabel, startOfLine } from '../text';
 import { originalOfTwin } from './gutter';
 
 /** No file name contains a slash, so an id that starts with one cannot collide with a file's id. */
-const RUN_FAILURE_ID = '/run-failure';
+const RUN_FAILURE_ID = '/The run failed';
+const REFUSAL_ID = '/Jest could not run the tests';
 const ABSENCE_ID = '/absence';
 
 /** Whether the item stands for no test, and only says why tests are missing. */
 export const isAbsence = ({ id }: TestItem): boolean => id.startsWith(ABSENCE_ID);
+
+/** Returns what VS Code knows an item by within its file, and keeps its marks under. */
+export const idPathOf = (item: TestItem, file: FileItems): string =>
+  item === file.item || !item.parent ? '' : `${idPathOf(item.parent, file)}\0${item.id}`;
 
 export const projectTags = (project: string | null): TestTag[] =>
   project === null ? [] : [new TestTag(`project:${project}`)];
@@ -36,6 +41,7 @@ export class Items {
   /** Projects, folders and files, by the `fileKey` of their target. */
   readonly #containers = new Map<string, TestItem>();
   readonly #targets = new WeakMap<TestItem, Target>();
+  readonly #nodeIds = new WeakMap<TestItem, string>();
   readonly #files = new Map<TestItem | undefined, FileItems>();
   readonly #batch = new ItemBatch();
   #unlistedFolders = new Set<TestItem>();
@@ -66,7 +72,7 @@ export class Items {
     const ownTarget = this.#targets.get(item);
     if (ownTarget || !item.parent) return ownTarget;
     const parentTarget = this.targetOf(item.parent);
-    return parentTarget && { ...parentTarget, nodeId: item.id };
+    return parentTarget && { ...parentTarget, nodeId: this.#nodeIds.get(item) };
   }
 
   itemOf(target: Target): TestItem | undefined {
@@ -99,25 +105,31 @@ export class Items {
 
     const byNodeId = new Map<string, TestItem>();
     const visit = async (parent: TestItem, children: TreeNode[]): Promise<void> => {
+      const existingFor = ({ id }: TreeNode) => {
+        const item = file.byNodeId.get(id);
+        return item && item === parent.children.get(item.id) ? item : undefined;
+      };
+      // The items that go are removed first, so that new ones can have their ids.
+      const kept = new Set(children.map(existingFor));
+      kept.delete(undefined);
+      for (const [id, child] of parent.children.size === kept.size ? [] : [...parent.children]) {
+        if (queue.due) await queue.pause();
+        if (!kept.has(child) && !originalOfTwin.has(child)) parent.children.delete(id);
+      }
+      const numbers = new Map<string, number>();
       for (const [index, node] of children.entries()) {
         if (queue.due) await queue.pause();
-        const existing = parent.children.get(node.id);
+        const existing = existingFor(node);
         if (!existing && this.#batch.isFullWithOneMore()) await this.#batch.sent();
         // A page of a long table gets no URI, because VS Code would unfold it as soon as its file is opened.
-        const item =
-          existing ??
-          controller.createTestItem(node.id, '', node.kind === 'page' ? undefined : file.item.uri);
+        const uri = node.kind === 'page' ? undefined : file.item.uri;
+        const item = existing ?? controller.createTestItem(unusedIdIn(parent, node, numbers), '', uri);
+        this.#nodeIds.set(item, node.id);
         if (node.kind === 'page') item.canResolveChildren = true;
         updateItem(item, node, index, ref.project);
         if (!existing) parent.children.add(item);
         byNodeId.set(node.id, item);
         if (node.children.length + item.children.size > 0) await visit(item, node.children);
-      }
-      if (parent.children.size === children.length) return;
-      const wanted = new Set(children.map(({ id }) => id));
-      for (const [id, child] of [...parent.children]) {
-        if (queue.due) await queue.pause();
-        if (!wanted.has(id) && !originalOfTwin.has(child)) parent.children.delete(id);
       }
     };
     await visit(file.item, nodes);
@@ -148,6 +160,14 @@ export class Items {
     this.removeRunFailure();
     this.controller.items.add(item);
     return item;
+  }
+
+  /** Lends `use` an item that stands for all that a run was to test. The run keeps its own copy of the item. */
+  withRefusalItem(use: (item: TestItem) => void): void {
+    const item = this.controller.createTestItem(REFUSAL_ID, REFUSAL_ID.slice(1));
+    this.controller.items.add(item);
+    use(item);
+    this.controller.items.delete(REFUSAL_ID);
   }
 
   removeRunFailure(): void {
@@ -223,6 +243,19 @@ class ItemBatch {
 
   sent(): Promise<void> {
     return pause(Math.max(0, this.#begunAt + BATCH_MS - performance.now()) + 1);
+  }
+}
+
+/**
+ * VS Code's chat tools name a test by its id, so the id is the title, with a number if a sibling has that already.
+ * `numbers` holds the last number that each title was given.
+ */
+function unusedIdIn({ children }: TestItem, node: TreeNode, numbers: Map<string, number>): string {
+  const title = titleOf(node).replaceAll('\0', ' ');
+  for (let number = (numbers.get(title) ?? 0) + 1; ; number++) {
+    const id = number === 1 ? title : `${title} (${number})`;
+    numbers.set(title, number);
+    if (!children.get(id)) return id;
   }
 }
 

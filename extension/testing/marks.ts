@@ -1,15 +1,21 @@
 import type { TestItem } from 'vscode';
 import { getOrCreate } from '../../common/maps';
 import { testKey } from '../../protocol/results';
+import type { Run } from '../../workspace/runs/run';
 import type { Mark, State, TestFile } from '../../workspace/tree/marks';
 import type { Progress } from '../../workspace/tree/redraw-queue';
 import type { WorkQueue } from '../../workspace/work-queue';
 import type { Gutter } from './gutter';
-import type { FileItems, Items } from './items';
+import { type FileItems, idPathOf, type Items } from './items';
 import type { RunWriter } from './run-writer';
 import type { TestRuns } from './test-runs';
 
+/** A run that only carries marks repeats at most this many failures. */
+const MOST_REPEATED_FAILURES = 200;
+
 interface ShownMark {
+  item: TestItem;
+  mark: Mark;
   state: State;
   /** The mark's first failure. Copies of a result share this object, so it can be compared by identity. */
   cause: unknown;
@@ -53,6 +59,7 @@ export class Marks {
     { mark: fileMark, testMarks }: TestFile,
     progress: Progress,
     openQuiet: () => RunWriter,
+    companionOf: (run: Run) => RunWriter,
   ): Promise<RunWriter | undefined> {
     const { runs, queue } = this;
     if (this.#toDim.has(file)) this.#dim();
@@ -77,26 +84,44 @@ export class Marks {
         mark.state && (judged.get(key) ?? (mark.state === 'errored' ? progress.finished : undefined));
       const startedIn = started.get(key);
       if (!verdictRun && startedIn) runs.writerOf(startedIn).wait(file, item, 'started');
-      if (verdictRun || ((mark.state || !isMidRun) && differs(shown.get(item.id), mark))) {
+      if (verdictRun || ((mark.state || !isMidRun) && differs(shown.get(idPathOf(item, file)), mark))) {
         const run = verdictRun ?? ongoing;
         this.#write(file, item, mark, (lastWriter = run ? runs.writerOf(run) : quietWriter()));
       }
     }
 
     // VS Code hides a file's own mark once a later run has any of its tests, so that mark is written again.
-    if (lastWriter) shown.delete(file.item.id);
-    if (finished || (!isMidRun && differs(shown.get(file.item.id), fileMark))) {
+    if (lastWriter) shown.delete(idPathOf(file.item, file));
+    if (finished || (!isMidRun && differs(shown.get(idPathOf(file.item, file)), fileMark))) {
       this.#write(file, file.item, fileMark, finished ?? lastWriter ?? quietWriter());
     }
     if (queue.due) await queue.pause();
-    if (finished) this.#keepGroupsRed(file, [...marks.keys()], finished);
+    const { finished: run } = progress;
+    if (run && finished) this.#keepGroupsRed(file, marks, finished, () => companionOf(run));
     this.#queueOutdatedForDimming(file, marks.set(file.item, fileMark));
     return quiet;
   }
 
+  /**
+   * Writes the current failures to a run that only carries marks. VS Code's tool `testFailure` reads the latest run, and
+   * would otherwise find no failure in it.
+   */
+  repeatFailures(writer: RunWriter): void {
+    let room = MOST_REPEATED_FAILURES;
+    for (const file of this.items.files)
+      for (const { item, mark, state, dimmed, writer: holder } of [
+        ...(this.#shown.get(file)?.values() ?? []),
+      ]) {
+        const isCurrentFailure = (state === 'failed' || state === 'errored') && !dimmed && !mark.outdated;
+        const isInTree = item === file.item || file.byNodeId.get(mark.node?.id ?? '') === item;
+        if (isCurrentFailure && isInTree && holder !== writer && room-- > 0)
+          this.#write(file, item, mark, writer);
+      }
+  }
+
   /** Call this when an item's mark was written without this class, so that the next `show` writes it again. */
   forget(file: FileItems, item: TestItem): void {
-    this.#shownIn(file).delete(item.id);
+    this.#shownIn(file).delete(idPathOf(item, file));
   }
 
   /** Forgets the file's marks that were written to this run, and returns whether there were any. */
@@ -114,14 +139,15 @@ export class Marks {
   #write(file: FileItems, item: TestItem, mark: Mark, writer: RunWriter): void {
     const shown = this.#shownIn(file);
     // `skipped` is the nearest that VS Code has to taking a mark back.
-    const state = mark.state ?? (shown.has(item.id) ? 'skipped' : undefined);
+    const state = mark.state ?? (shown.has(idPathOf(item, file)) ? 'skipped' : undefined);
     writer.write(item, { ...mark, state }, file);
-    const previousMark = shown.get(item.id);
+    const previousMark = shown.get(idPathOf(item, file));
     if (previousMark?.dimmed) this.#redrawGutter(file);
     // VS Code keeps a mark dimmed for the rest of its run, so only a later run can show it as current.
     if (previousMark?.dimmed && previousMark.writer === writer && !mark.outdated)
       writer.unsettled.set(item, file);
-    if (state) shown.set(item.id, { state, cause: mark.errors[0], writer, dimmed: false });
+    if (state)
+      shown.set(idPathOf(item, file), { item, mark, state, cause: mark.errors[0], writer, dimmed: false });
   }
 
   #redrawGutter(file: FileItems): void {
@@ -129,15 +155,22 @@ export class Marks {
   }
 
   /**
-   * Marks a group as failed if it still contains a failure from an earlier run. The gutter colours a group by its
-   * latest run alone, and would otherwise turn it green.
+   * Keeps a group red if it still contains a failure from an earlier run. The gutter colours a group by its latest run
+   * alone, and would otherwise turn it green. The failure must not count for a run that did not have it, so it goes to a
+   * later run, together with the file's new verdicts.
    */
-  #keepGroupsRed(file: FileItems, tests: TestItem[], writer: RunWriter): void {
+  #keepGroupsRed(
+    file: FileItems,
+    marks: Map<TestItem, Mark>,
+    writer: RunWriter,
+    openLater: () => RunWriter,
+  ): void {
+    const tests = [...marks.keys()];
     const shown = this.#shownIn(file);
     const groupsOf = (wanted: (mark: ShownMark) => boolean) => {
       const groups = new Set<TestItem>();
       for (const item of tests) {
-        const mark = shown.get(item.id);
+        const mark = shown.get(idPathOf(item, file));
         if (!mark || !wanted(mark)) continue;
         for (let group = item.parent; group && group !== file.item; group = group.parent) groups.add(group);
       }
@@ -147,8 +180,13 @@ export class Marks {
     if (failedEarlier.size === 0) return;
     const inRun = groupsOf((mark) => mark.writer === writer);
     const failedInRun = groupsOf((mark) => mark.writer === writer && mark.state === 'failed');
-    for (const group of failedEarlier)
-      if (inRun.has(group) && !failedInRun.has(group)) writer.testRun.failed(group, []);
+    if (![...failedEarlier].some((group) => inRun.has(group) && !failedInRun.has(group))) return;
+    const later = openLater();
+    for (const [item, mark] of [...marks, [file.item, shown.get(idPathOf(file.item, file))?.mark] as const]) {
+      const known = shown.get(idPathOf(item, file));
+      if (mark && (known?.writer === writer || known?.state === 'failed'))
+        this.#write(file, item, mark, later);
+    }
   }
 
   #queueOutdatedForDimming(file: FileItems, marks: Map<TestItem, Mark>): void {
@@ -157,7 +195,7 @@ export class Marks {
     const current = new Set<TestItem>();
     const newlyOutdated: TestItem[] = [];
     for (const [item, { outdated }] of marks) {
-      const mark = shown.get(item.id);
+      const mark = shown.get(idPathOf(item, file));
       // Dimming an item that waits in a run would dim the verdict to come as well.
       if (open.some(({ unsettled }) => unsettled.has(item)) || (mark && !outdated)) {
         for (let at: TestItem | undefined = item; at && !current.has(at); at = at.parent) current.add(at);

@@ -1,4 +1,5 @@
 import { TestRunRequest, type TestController, type TestItem } from 'vscode';
+import { getOrCreate } from '../../common/maps';
 import type { Run, TestRequest } from '../../workspace/runs/run';
 import type { WorkQueue } from '../../workspace/work-queue';
 import { originalOfTwin } from './gutter';
@@ -18,6 +19,8 @@ interface Collaborators {
   hasInlineLogs: () => boolean;
   /** Called once VS Code has processed the end of a run, which may have left items without a verdict. */
   onEnded: (writer: RunWriter) => void;
+  /** Called just before a run that only carries marks ends as the latest one. */
+  onEndingLast: (writer: RunWriter) => void;
   /**
    * Called when VS Code has dropped a run and its marks, either because it keeps only a limited number of runs or
    * because the user has cleared all results.
@@ -38,6 +41,7 @@ export class TestRuns {
   readonly #writers = new WeakMap<Run, RunWriter>();
   readonly #kept = new Set<RunWriter>();
   readonly #open = new Set<RunWriter>();
+  readonly #companions = new WeakMap<RunWriter, RunWriter>();
   #quiet?: RunWriter;
 
   constructor(private readonly parts: Collaborators) {}
@@ -81,15 +85,35 @@ export class TestRuns {
     introduce(writer);
     void this.parts.queue.add(() => {
       this.#quiet = undefined;
-      this.end(writer);
+      this.#endCarrier(writer);
     });
     return writer;
   }
 
-  end(writer: RunWriter): void {
+  /** Returns the writer of a run that carries marks, and that stays later than `run` by ending after it. */
+  companionOf(run: Run, name: string): RunWriter {
+    const own = this.writerOf(run);
+    return getOrCreate(this.#companions, own, () => {
+      void own.testRun;
+      return this.#start(name, backgroundRequest());
+    });
+  }
+
+  /** `onCompanion` gets the run's companion, if it has one. */
+  end(writer: RunWriter, onCompanion?: (companion: RunWriter) => void): void {
     this.#open.delete(writer);
     writer.end();
-    setTimeout(this.parts.onEnded, SETTLE_DELAY_MS, writer);
+    const companion = this.#companions.get(writer);
+    if (companion) onCompanion?.(companion);
+    setTimeout(() => {
+      this.parts.onEnded(writer);
+      if (companion) this.#endCarrier(companion);
+    }, SETTLE_DELAY_MS);
+  }
+
+  #endCarrier(writer: RunWriter): void {
+    if (this.#open.size === 1) this.parts.onEndingLast(writer);
+    this.end(writer);
   }
 
   #start(name: string | undefined, request: TestRunRequest, onStop = () => {}): RunWriter {

@@ -20,6 +20,8 @@ import { Problems } from './problems';
 import type { RunWriter } from './run-writer';
 import { backgroundRequest, TestRuns } from './test-runs';
 
+const nameWithEarlierMarks = ({ name = 'Jest' }: Run): string => `${name}, with the earlier marks kept`;
+
 /** Draws one folder with VS Code's testing API. */
 export class TestingView implements TestView {
   readonly items: Items;
@@ -32,6 +34,8 @@ export class TestingView implements TestView {
   readonly #problems: Problems;
   readonly #gutter: Gutter;
   readonly #runLogs = new WeakMap<Run, Passage[]>();
+  /** Why a run could not test what it was asked to, if no test's own mark says so. */
+  readonly #refusals = new WeakMap<Run, Mark>();
   #lastEnded?: Run;
   /** The files in which a run has taken away marks and given no verdict, as when it was stopped. */
   readonly #toRestore = new Set<FileItems>();
@@ -56,6 +60,11 @@ export class TestingView implements TestView {
         // Restoring the marks takes a new run, which would push a run that is in progress out of Test Results.
         if (this.runs.open.length === 0) for (const { ref } of this.#toRestore) redraw(ref);
       },
+      onEndingLast: (writer) => {
+        this.#marks.repeatFailures(writer);
+        const refusal = this.#lastEnded && this.#refusals.get(this.#lastEnded);
+        if (refusal) items.withRefusalItem((item) => writer.write(item, refusal));
+      },
       onDropped: (writer, isCleared) => {
         for (const file of items.files)
           if (this.#marks.forgetRun(file, writer) && !isCleared) redraw(file.ref);
@@ -74,7 +83,13 @@ export class TestingView implements TestView {
     await this.items.showTests(file, drawn);
     const restoredAfter = this.#toRestore.has(file) ? this.#lastEnded : undefined;
     if (this.runs.open.every(({ busy }) => !busy.has(file))) this.#toRestore.delete(file);
-    const quiet = await this.#marks.show(file, drawn, progress, () => this.#quietWriter(restoredAfter));
+    const quiet = await this.#marks.show(
+      file,
+      drawn,
+      progress,
+      () => this.#quietWriter(restoredAfter),
+      (run) => this.runs.companionOf(run, nameWithEarlierMarks(run)),
+    );
     if (quiet && testFile.result && !restoredAfter)
       this.#print(quiet, runLogOfFile(this.folder.uri.fsPath, testFile, testFile.result));
     this.#unfoldSoon();
@@ -124,6 +139,11 @@ export class TestingView implements TestView {
     }
   }
 
+  countAsFailed(run: Run, mark: Mark): void {
+    this.#refusals.set(run, mark);
+    this.items.withRefusalItem((item) => this.runs.writerOf(run).write(item, mark));
+  }
+
   showRunFailure(run: Run, mark: Mark): void {
     this.runs.writerOf(run).write(this.items.showRunFailure(mark), mark);
   }
@@ -152,7 +172,9 @@ export class TestingView implements TestView {
 
   endRun(run: Run): void {
     this.#lastEnded = run;
-    this.runs.end(this.runs.writerOf(run));
+    this.runs.end(this.runs.writerOf(run), (companion) =>
+      this.#print(companion, this.#runLogs.get(run) ?? []),
+    );
   }
 
   dispose(): void {
@@ -167,7 +189,7 @@ export class TestingView implements TestView {
    */
   #quietWriter(restoredAfter?: Run): RunWriter {
     const runLog = restoredAfter && this.#runLogs.get(restoredAfter);
-    const name = runLog ? `${restoredAfter.name ?? 'Jest'}, with the earlier marks kept` : 'Latest results';
+    const name = runLog ? nameWithEarlierMarks(restoredAfter) : 'Latest results';
     const passages = runLog ?? [{ text: `${dim('Nothing ran. These results are from earlier runs.')}\n` }];
     return this.runs.quietWriter(name, (writer) => this.#print(writer, passages));
   }

@@ -32,6 +32,9 @@ const MOST_LINES_OF_LEFT_OUT = 300;
 
 const NOT_STORED = 'This snapshot is not stored yet. The first run on saved text writes it.';
 
+// This function is saved now, because a custom environment may install fake timers for the whole process.
+const { now } = Date;
+
 interface Options {
   ref: FileRef;
   circusPath: string;
@@ -45,6 +48,7 @@ interface Options {
   selections?: FileSelection[];
   snapshots?: RunRequest['snapshots'];
   debug?: boolean;
+  bail?: boolean;
   coverage?: CoverageTap;
   recorder?: TestCrediting;
   unsaved?: CircusWrapperConfig['tetherUnsaved'];
@@ -77,6 +81,8 @@ export class FileObserver {
   #root?: Circus.DescribeBlock;
   #snapshots?: SnapshotGuard;
   #isAbandoned = false;
+  readonly #failed = new Set<Circus.TestEntry>();
+  #loadedAt?: number;
 
   constructor(private readonly options: Options) {
     this.#declarations = new Declarations(options.ref.file, options.sourceLine);
@@ -128,8 +134,12 @@ export class FileObserver {
         break;
       }
       case 'run_start':
+        this.#loadedAt = now();
         this.#prepare(state.rootDescribeBlock);
         if (this.options.debug) liftTimeouts(state);
+        break;
+      case 'test_start':
+        if (this.options.bail && this.#failed.size > 0) this.#leaveOut(event.test);
         break;
       case 'test_started':
         this.#unreported['test-case-start'].push(event.test);
@@ -143,6 +153,7 @@ export class FileObserver {
       case 'test_done':
         this.#unreported['test-case-result'].push(event.test);
         this.#noteFailures(event.test);
+        if (event.test.errors.length > 0) this.#failed.add(event.test);
         break;
     }
     this.options.coverage?.handle(event, state);
@@ -171,12 +182,21 @@ export class FileObserver {
     result.tether = {
       logs: this.#logs.fileLogs,
       counters,
+      loadedAt: this.#loadedAt,
       setAside: this.#setAside,
       needsDuplicateTitles: this.#isAbandoned,
       ...this.#snapshots?.note,
     };
     if (this.options.snapshots === 'prune' && !result.tether.cannotWrite)
       result.snapshot.uncheckedKeys = result.snapshot.uncheckedKeys.filter((key) => !this.#mayPrune(key));
+  }
+
+  /** Skips a test that is about to start, unless it is the retry of a failure, or began beside the one that failed. */
+  #leaveOut(test: Circus.TestEntry): void {
+    const note = this.#tests.get(test)?.note;
+    if (!note || this.#failed.has(test) || test.concurrent) return;
+    note.leftOut = true;
+    test.mode = 'skip';
   }
 
   #mayPrune(key: string): boolean {

@@ -59,6 +59,7 @@ const runInCircusWrapper: TestFramework = (globalConfig, config, environment, ru
       unsaved: config.tetherUnsaved,
       snapshots: plan?.snapshots,
       debug: plan?.debug,
+      bail: plan?.bail,
       // Logs are not sent early for unsaved text. There, each event counts as a sign of life, so an endless loop that
       // logs would never be ended.
       onLog: config.tetherUnsaved

@@ -63,9 +63,9 @@ export function planOneOff(plan: RunPlan, session: Session, config: Config.Globa
     ...(plan.debug && { maxWorkers: 1 }),
     // Under `jest --watch -u`, Jest would delete the snapshots of tests that a click leaves out.
     updateSnapshot: config.updateSnapshot === 'all' ? 'new' : config.updateSnapshot,
+    ...(plan.bail && { bail: 1 }),
+    ...((plan.isCheck ?? (plan.ci && !plan.snapshots)) && { ci: true, updateSnapshot: 'none' }),
     ...(plan.isCheck && {
-      ci: true,
-      updateSnapshot: 'none',
       maxWorkers: (config as CarriesSingleRun).tetherSingleRun?.maxWorkers ?? config.maxWorkers,
     }),
   };

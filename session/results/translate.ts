@@ -76,6 +76,7 @@ export function translateFile(
     error,
     logs: logs.length > 0 ? logs.map((log) => lines.log(log)) : undefined,
     durationMs: Math.max(0, result.perfStats.end - result.perfStats.start),
+    loadMs: result.tether?.loadedAt && Math.max(0, result.tether.loadedAt - result.perfStats.start),
     obsoleteSnapshots: error ? undefined : obsoleteSnapshots(result, tests),
     snapshotFile: result.tether?.snapshotFile,
   };

@@ -53,6 +53,6 @@ test('the extension has the version of the package, and the types of its oldest 
   expect(manifest.engines.vscode).toBe(`^${devDependencies['@types/vscode'].slice(1)}.0`);
 });
 
-test('the .vsix is under 1.3 MB, with the package that it carries', () => {
-  expect(statSync(artifacts().vsix).size).toBeLessThan(1_300_000);
+test('the .vsix is under 1.5 MB, with the package that it carries', () => {
+  expect(statSync(artifacts().vsix).size).toBeLessThan(1_500_000);
 });

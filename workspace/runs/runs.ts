@@ -199,7 +199,7 @@ export class Runs {
    * skipped.
    */
   #explainError(error: unknown, run: Run, runLog: RunLog): void {
-    const { tracker, notices, view } = this.parts;
+    const { scope, tracker, notices, view } = this.parts;
     const code = error instanceof TetherError ? error.code : undefined;
     const message = messageOf(error);
     if (code === 'run-failed' && tracker.failure) return;
@@ -207,9 +207,15 @@ export class Runs {
     const marks = noneRan
       ? (run.request?.include ?? []).flatMap((each) => this.#refusalMarks(each, message))
       : [];
-    if (code !== 'cancelled' && code !== 'nothing-to-do') runLog.addProblem(message);
-    if (marks.length > 0) view.showRefusal(run, marks);
-    else notices.report(error);
+    const isProblem = code !== 'cancelled' && code !== 'nothing-to-do';
+    if (isProblem) runLog.addProblem(message);
+    if (marks.length > 0) return view.showRefusal(run, marks);
+    if (isProblem)
+      view.countAsFailed?.(
+        run,
+        errorMark({ target: { path: scope.root, project: null } }, { message, stack: [] }),
+      );
+    notices.report(error);
   }
 
   #refusalMarks(target: Target, message: string): Mark[] {

@@ -76,7 +76,9 @@ export class TestTree {
   expectFiles(files: string[]): void {
     const previous = this.#expected;
     this.#expected = new Set(files);
-    for (const file of new Set([...previous, ...files])) this.redraw({ file, project: null });
+    for (const file of new Set([...previous, ...files]))
+      if (this.parts.documents.open.has(file) || previous.has(file) !== this.#expected.has(file))
+        this.redraw({ file, project: null });
   }
 
   /** Drops the files that are gone, and reads and draws the others again. */

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { checkoutAround } from '../../common/checkout';
+import { isInNodeModules } from '../../common/folders';
 import { SOURCE_FILE, TEST_FILE } from '../../common/jest-files';
 import { namesIn, projectFolderIn, storeFolderOf } from '../../common/store-folder';
 import type { ManagedWatcher } from '../../project/launch/managed-watcher';
@@ -41,6 +42,7 @@ export class WatcherStarter {
    */
   readonly #started = new WeakSet<ManagedWatcher>();
   readonly #seenFiles = new Set<string>();
+  readonly #guessedFiles = new Set<string>();
 
   constructor(private readonly parts: Collaborators) {
     parts.pool.on(
@@ -53,6 +55,18 @@ export class WatcherStarter {
   didShowTests(): void {
     this.#areTestsShown = true;
     this.startWhatIsNeeded();
+  }
+
+  /**
+   * Gives items to the files that are named like tests, for a tool that looks for them before Jest has started. A person
+   * never sees these items, because they go as soon as the tree is shown.
+   */
+  didGuessTestFiles(files: string[]): void {
+    const isLikely = (file: string) =>
+      TEST_FILE.test(file) && SCRIPT_FILE.test(file) && !isInNodeModules(file);
+    const likely = files.filter((file) => isLikely(file) && this.parts.scope.owns(file));
+    for (const file of likely) this.#guessedFiles.add(file);
+    if (likely.length > 0) this.#showUnlisted();
   }
 
   startWhatIsNeeded(): void {
@@ -140,8 +154,14 @@ export class WatcherStarter {
     const unlisted = pool.watchers.filter((watcher) => !watcher.projects && !pool.isCovered(watcher));
     // Visible test files get their gutter buttons before Jest lists them. A click also starts a Jest that does not
     // start by itself.
+    const guessed = [...(this.#areTestsShown || unlisted.length === 0 ? [] : this.#guessedFiles)].filter(
+      (file) => {
+        const document = this.parts.documents.open.get(file);
+        return !document || looksLikeTest(document);
+      },
+    );
     tree.expectFiles(
-      this.#visibleTests().filter((file) =>
+      [...this.#visibleTests(), ...guessed].filter((file) =>
         watchersFor(pool, [file]).some((each) => unlisted.includes(each)),
       ),
     );

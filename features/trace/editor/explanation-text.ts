@@ -169,7 +169,7 @@ function differenceText({ value, next }: Difference, placeOf: (position: StackFr
 }
 
 /** Fields may be added, but existing fields must not change. */
-export function explanationJson(explanation: Explanation): object {
+export function explanationJson(explanation: Explanation) {
   const { recording, lastSteps, base, difference } = explanation;
   const textOf = (value?: RecordedValue) => value?.text(LENGTH.valueInJson);
   const stepJson = (step: number, times = 1) => {

@@ -111,7 +111,7 @@ export class UnsavedCommands {
   }
 
   async #run(
-    { id, documents, files: chosen, timeoutMs }: Extract<Command, { type: 'run-unsaved' }>,
+    { id, documents, files: chosen, timeoutMs, seed, randomize }: Extract<Command, { type: 'run-unsaved' }>,
     sender: Sender,
     state: UnsavedState,
     unsaved: TextForVerdicts,
@@ -140,6 +140,8 @@ export class UnsavedCommands {
         files,
         unsaved,
         timeoutMs,
+        seed,
+        randomize,
         cancelled,
         events: { run, send },
         onFileResult: (result, { project, observation, startedAt: fileStartedAt }) => {

@@ -27,6 +27,8 @@ export interface UnsavedRun {
   files: FileSelection[];
   unsaved: UnsavedText;
   timeoutMs?: number;
+  seed?: number;
+  randomize?: boolean;
   cancelled: AbortSignal;
   /** Where the run's events go. This is undefined if no client should hear of the run. */
   events?: { run: number; send(event: FileEvent): void };
@@ -55,13 +57,15 @@ export class UnsavedScheduler {
   }
 
   async execute(run: UnsavedRun): Promise<void> {
-    const { files, unsaved, cancelled, events } = run;
+    const { files, unsaved, cancelled, events, seed, randomize } = run;
     const tests = this.#chosenTests(run);
     const projects = [...new Set(tests.map(({ context }) => context.config))];
     const runnerPath = projects[0]?.runner;
     if (!runnerPath) return;
     const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
     const config = { ...this.watcherConfig(), ...changes, collectCoverage: false };
+    if (seed !== undefined) config.seed = seed;
+    if (randomize) config.randomize = true;
     const runner = new (createRequire(runnerPath)(runnerPath) as RunnerClass)(config, { unsaved });
     const reports = new FileReports(this.session, {
       id: events?.run ?? 0,
