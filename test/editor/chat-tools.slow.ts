@@ -40,18 +40,18 @@ test('runTests and testFailure give a true account from a fresh window on, and t
     rmSync(at('answer'), { force: true });
     writeFileSync(at('call.new'), JSON.stringify([name, input]));
     renameSync(at('call.new'), at('call'));
+    const consent = editor.page
+      .locator('.monaco-dialog-box .monaco-button')
+      .getByText(/^(Yes|Allow|Trust)$/)
+      .first();
     await until(async () => {
-      await clickIfThere(
-        editor.page
-          .locator('.monaco-dialog-box .monaco-button')
-          .getByText(/^(Yes|Allow|Trust)$/)
-          .first(),
-      );
+      if (await consent.isVisible()) await clickIfThere(consent);
       return existsSync(at('answer'));
     });
     return readFileSync(at('answer'), 'utf8');
   };
-  const files = [project.path('src/cart.test.js')];
+  // The tool takes an absolute path as one on the window's machine, and a window in a browser is always remote.
+  const files = ['src/cart.test.js'];
   const FAILURE = '<testFailure name="fails" path="src > cart.test.js > cart">';
   const failuresIn = (text: string) => text.match(/<testFailure.*/g);
 

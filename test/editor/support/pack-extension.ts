@@ -1,6 +1,7 @@
-import { createVSIX } from '@vscode/vsce';
+import { execFile } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 
 /** Packs a second extension, which runs `source` when VS Code has started, and returns its .vsix. */
 export async function packExtension(scratch: string, source: string): Promise<string> {
@@ -13,9 +14,10 @@ export async function packExtension(scratch: string, source: string): Promise<st
   writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
   writeFileSync(join(cwd, 'probe.js'), source);
   const packagePath = join(scratch, 'probe.vsix');
-  const { log } = console;
-  console.log = () => {};
-  const options = { dependencies: false, allowMissingRepository: true, skipLicense: true };
-  await createVSIX({ cwd, packagePath, ...options }).finally(() => (console.log = log));
+  // vsce imports ES modules, which it cannot do within a test.
+  const flags = ['--no-dependencies', '--allow-missing-repository', '--skip-license', '--out', packagePath];
+  await promisify(execFile)(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags], {
+    cwd,
+  });
   return packagePath;
 }
