@@ -81,7 +81,10 @@ export const errorAnswer = (code: string, message: string): Answer => {
 
 const fits = (answer: Answer): boolean => JSON.stringify(answer).length <= MOST_CHARACTERS;
 
-/** If even one item is too long, the structured content keeps only its `fields`, and then the text is cut. */
+/**
+ * If even one item is too long, the text is cut. The structured content then has that text in place of its lists, because
+ * some clients, such as VS Code, show the model nothing else.
+ */
 function withinLimit(answer: Answer, fields: Record<string, unknown>): Answer {
   const text = answer.content[0]?.text ?? '';
   const { nextOffset } = answer.structuredContent;
@@ -90,7 +93,7 @@ function withinLimit(answer: Answer, fields: Record<string, unknown>): Answer {
     shorter = {
       ...answer,
       content: [{ type: 'text', text: cut(text, length) }],
-      structuredContent: { ...fields, nextOffset },
+      structuredContent: { ...fields, nextOffset, text: cut(text, length) },
     };
   return shorter;
 }

@@ -32,7 +32,7 @@ test('runTests and testFailure give a true account from a fresh window on, and t
     'src/other.test.js': "test('other', () => {});",
   });
   const editor = await openEditor(project, {
-    settings: { 'chat.disableAIFeatures': false },
+    settings: { 'chat.disableAIFeatures': false, 'jestTether.autoStart': true },
     extensions: [await packExtension(project.scratch, CALLER)],
   });
   const at = (name: string) => join(project.scratch, name);
@@ -77,5 +77,6 @@ test('runTests and testFailure give a true account from a fresh window on, and t
   await editor.command('MCP: List Servers');
   await editor.pick(/jest-tether/);
   await editor.pick('Start Server');
-  await shows(() => call('_check'), expect.stringContaining('1 failed, 2 passed'));
+  // VS Code gives the model the structured content in place of the text.
+  await shows(() => call('_check'), expect.stringMatching(/"passed":2,"failed":1.*cart fails.*Received: 1/));
 });
