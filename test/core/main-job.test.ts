@@ -65,6 +65,7 @@ tiered(
         },
       ],
       fileErrors: [],
+      files: [expect.objectContaining({ file: project.path('sum.test.js'), durationMs: expect.any(Number) })],
     });
     expect(project.takeRan()).toEqual(['adds']);
     expect(jest.status.mode).toEqual({

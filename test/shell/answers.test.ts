@@ -53,7 +53,7 @@ mainlyOn(29).test('what is not known never reads as nothing, on Jest %i', async 
   await says('reach src/bare.js 1', 2, /^$/, /without a source map/);
   await says('lines a.test.js', 2, /^$/, /lines of a test file/);
 
-  await says('run src/sum.js', 2, /^$/, /test files that use it: a.test.js, b.test.js\./);
+  await says('run src/sum.js', 0, /a.test.js[^]*b.test.js[^]*2 passed, 0 failed/);
   await says(
     'run a.test.js src/alone.js',
     2,
