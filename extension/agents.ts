@@ -7,6 +7,7 @@ import {
   McpStdioServerDefinition,
   RelativePattern,
   Uri,
+  version,
   workspace as vscodeWorkspace,
   type WorkspaceFolder,
 } from 'vscode';
@@ -36,7 +37,9 @@ export function registerMcpServer(
   carriedPackage: string,
 ): Disposable {
   const [Definition, models] = [McpStdioServerDefinition, lm as McpApi | undefined];
-  if (!Definition || !models?.registerMcpServerDefinitionProvider) return Disposable.from();
+  // An older VS Code may have these names as a proposed API, which throws if a published extension calls it.
+  const isStable = version.localeCompare('1.101', 'en', { numeric: true }) >= 0;
+  if (!isStable || !Definition || !models?.registerMcpServerDefinitionProvider) return Disposable.from();
   const changed = new EventEmitter<void>();
   const rootsNow = () =>
     workspace.folders.flatMap(({ scope, pool }) => (pool.watchers.length > 0 ? scope : []));
