@@ -127,10 +127,11 @@ async function start(project: Project) {
   return { root, client, jest, resultOf, treeOf, click };
 }
 
+/** Results without a run are left out: Jest repeats a file's results when it drops the oldest of many records. */
 const nextResult = (client: TetherClient) =>
   new Promise<FileResult>((done) => {
     client.on('event', function listen(event) {
-      if (event.type !== 'file-result') return;
+      if (event.type !== 'file-result' || event.run === undefined) return;
       client.off('event', listen);
       done(event);
     });
