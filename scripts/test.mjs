@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 
 /** For each tier, the flags of its runs of Jest. */
 const TIERS = {
@@ -14,6 +15,7 @@ const TIERS = {
   ],
 };
 const SLOWEST_SHOWN = 5;
+const FAILURE_LINES_SHOWN = 25;
 
 const root = join(import.meta.dirname, '..');
 const reports = join(root, 'artifacts', 'test-reports');
@@ -45,6 +47,17 @@ function runTier(tier, args) {
   return { runs, times: slowest.length > 0 ? times : [] };
 }
 
+/** Repeats the start of each failure, because the reader of a long log often gets only its end. */
+function failuresIn({ name, status, message, assertionResults }) {
+  const tests = assertionResults.filter((test) => test.status === 'failed');
+  const failures = tests.map(({ fullName, failureMessages }) => [fullName, ...failureMessages].join('\n'));
+  if (status === 'failed' && tests.length === 0) failures.push(message);
+  return failures.map((text) => {
+    const lines = stripVTControlCharacters(text).split('\n').filter(Boolean).slice(0, FAILURE_LINES_SHOWN);
+    return `Failed in ${relative(root, name)}: ${lines.join('\n    ')}`;
+  });
+}
+
 const [names, ...args] = process.argv.slice(2);
 if (node('scripts/build.mjs') !== 0) process.exit(1);
 mkdirSync(reports, { recursive: true });
@@ -52,7 +65,8 @@ const tiers = names.split(',').map((tier) => runTier(tier, args));
 const runs = tiers.flatMap((tier) => tier.runs);
 const passed = sum(runs, (run) => run.numPassedTests);
 const failed = sum(runs, (run) => run.numFailedTests + run.numRuntimeErrorTestSuites);
-console.log(['', ...tiers.flatMap(({ times }) => times)].join('\n'));
+const failures = runs.flatMap(({ testResults }) => testResults.flatMap(failuresIn));
+console.log(['', ...tiers.flatMap(({ times }) => times), ...failures].join('\n'));
 if (passed + failed === 0) {
   console.log('No test matches these arguments. `npm run test:all` also has the slow ones.');
   process.exitCode = 1;
