@@ -93,8 +93,11 @@ test.todo('todo');`,
   // A click that matches no test says so on its item.
   const absent = `\nif (process.env.NEVER) test('absent', () => {});`;
   await ranUnasked(() => editFile(project, `${FOLDER}/names.test.js`, `('todo');`, `('todo');${absent}`));
+  // Until it redraws the gutter, VS Code may show the button of line 9 on the new line.
+  const earlier = { 2: '✓', 3: '✓', 4: '✓', 6: '✓', 7: '✓', 8: '✓', 9: '-' };
+  await shows(() => text.gutter(), { ...earlier, 10: '○' });
   await ranBy(() => text.clickGutter(10));
-  await shows(() => text.gutter(), { 2: '✓', 3: '✓', 4: '✓', 6: '✓', 7: '✓', 8: '✓', 9: '-', 10: '!' });
+  await shows(() => text.gutter(), { ...earlier, 10: '!' });
   renameSync(project.path(FOLDER), join(project.scratch, 'moved'));
   await shows(() => tests.tree(), slow('○'));
   project.commit();
