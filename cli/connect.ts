@@ -2,7 +2,7 @@ import type { JestProcess } from '../client/jest-process';
 import { TetherClient } from '../client/tether-client';
 import { TetherError } from '../protocol/tether-error';
 import { callers } from './caller';
-import { printNote } from './output';
+import { printNote, printWaitNote } from './output';
 import { noJest, projectRoot } from './project';
 
 export const CLIENT_NAME = `jest-tether CLI (pid ${process.pid})`;
@@ -19,7 +19,7 @@ export function createClient(): TetherClient {
 
 export async function startClient(client: TetherClient): Promise<void> {
   const note = setTimeout(
-    printNote,
+    printWaitNote,
     QUIET_WAIT_MS,
     'Waiting for a Jest of this project, which does not answer. It may be compiling the files that have changed.',
   );

@@ -63,6 +63,7 @@ async function explainUnknownFile(
   const known = new Set(client.model.files().map(({ file }) => pathKey(file)));
   const file = asked.find((each) => !known.has(pathKey(each.file)))?.file;
   if (file === undefined) return undefined;
+  // A source stands for its users only among the files of the `test` script, so it may still have other users.
   const replies = await Promise.all(
     client.watchers.map((jest) => jest.ask({ type: 'dependents', file, onDisk: true })),
   );

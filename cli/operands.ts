@@ -8,7 +8,7 @@ import { escapeRegExp } from '../protocol/name-filter';
 import { isWithin, realPath } from '../protocol/paths';
 import type { Plan } from './plan';
 import { projectRoot } from './project';
-import { noMatch, pathsOf } from './selection';
+import { noMatch, pathsOf, statsIfPresent } from './selection';
 import { errorForUnplannedTests, withWatchers } from './watchers';
 
 /**
@@ -63,11 +63,7 @@ async function pathsFor(client: TetherClient, operand: string, testFiles: string
     const matching = testFiles.filter(pathMatcherOf(operand));
     if (matching.length > 0) return matching;
     // An operand that cannot be read gets the error that says why.
-    try {
-      pathsOf([operand]);
-    } catch (error) {
-      if (!(error as Error).message.startsWith('There is no file')) throw error;
-    }
+    statsIfPresent(operand);
     throw noMatch(
       `There is no file ${resolve(operand)}, and no test file has that in its path. Check its spelling.`,
     );

@@ -19,6 +19,13 @@ export function printNote(text: string): void {
   else process.stderr.write(`jest-tether: ${withoutControls(text)}\n`);
 }
 
+/** Prints a note that explains a wait. It is of no use once the answer is there, so a tool call gets it as progress. */
+export function printWaitNote(text: string): void {
+  const caller = callers.getStore();
+  if (caller) caller.onProgress(text);
+  else printNote(text);
+}
+
 /** Creates a progress line on stderr that overwrites itself. It prints nothing unless stderr is a terminal. */
 export function progressLine(): { show(text: string): void; clear(): void } {
   const caller = callers.getStore();

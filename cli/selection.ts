@@ -42,14 +42,19 @@ export function fileAt(operand: string): string {
 }
 
 function statsOfOperand(operand: string): Stats {
+  const stats = statsIfPresent(operand);
+  if (!stats) throw noMatch(`There is no file ${resolve(operand)}. Check its spelling.`);
+  return stats;
+}
+
+/** Returns undefined if nothing is at the path. Throws if the path cannot be read. */
+export function statsIfPresent(operand: string): Stats | undefined {
   try {
     return statSync(operand);
   } catch (error) {
-    const isMissing = ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
+    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw noMatch(
-      isMissing
-        ? `There is no file ${resolve(operand)}. Check its spelling.`
-        : `${resolve(operand)} cannot be read: ${messageOf(error)}. Check its permissions and its links.`,
+      `${resolve(operand)} cannot be read: ${messageOf(error)}. Check its permissions and its links.`,
     );
   }
 }

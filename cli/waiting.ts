@@ -5,7 +5,7 @@ import type { JestProcess } from '../client/jest-process';
 import { SocketFolder } from '../protocol/socket-folder';
 import { CLIENT_NAME } from './connect';
 import { summaryAt } from './jest-summary';
-import { printNote, progressLine } from './output';
+import { printWaitNote, progressLine } from './output';
 
 const QUIET_WAIT_MS = 2000;
 
@@ -19,7 +19,7 @@ export async function explainingWait<T>(wait: Promise<T>, blockers: () => JestPr
     const isIdleOrOurRun = summary && (!summary.running || summary.activity?.includes(CLIENT_NAME));
     if (isOver || isIdleOrOurRun || !blockers().includes(jest)) return;
     progressLine().clear();
-    printNote(
+    printWaitNote(
       summary
         ? `Waiting for Jest (pid ${pid}), which is busy with ${summary.activity ?? 'another run'}. \`jest-tether cancel\` stops that run.`
         : `Waiting for Jest (pid ${pid}), which does not answer. It may be running a test in its own process.`,

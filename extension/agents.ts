@@ -11,6 +11,7 @@ import {
   workspace as vscodeWorkspace,
   type WorkspaceFolder,
 } from 'vscode';
+import { isAtLeast } from '../common/versions';
 import { unpackedCommandLine } from '../project/setups/unpack-package';
 import type { Workspace } from '../workspace/workspace';
 
@@ -38,7 +39,7 @@ export function registerMcpServer(
 ): Disposable {
   const [Definition, models] = [McpStdioServerDefinition, lm as McpApi | undefined];
   // An older VS Code may have these names as a proposed API, which throws if a published extension calls it.
-  const isStable = version.localeCompare('1.101', 'en', { numeric: true }) >= 0;
+  const isStable = isAtLeast(version, [1, 101]);
   if (!isStable || !Definition || !models?.registerMcpServerDefinitionProvider) return Disposable.from();
   const changed = new EventEmitter<void>();
   const rootsNow = () =>

@@ -9,7 +9,7 @@ import type { TetherClient } from '../../client/tether-client';
 import { listed } from '../../common/text';
 import type { DifferingVariable } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
-import { printNote } from '../output';
+import { printWaitNote } from '../output';
 import type { Plan, PlanRequest } from '../plan';
 import { projectRoot } from '../project';
 import {
@@ -98,7 +98,7 @@ export class Background {
       const cause = answer.differs
         ? `this shell differs in ${namesOf(answer.differs)}`
         : 'an earlier jest-tether started it';
-      printNote(`Restarting the background Jest, because ${cause}.`);
+      printWaitNote(`Restarting the background Jest, because ${cause}.`);
       await this.stop({ whenIdle: true });
       if (!request || request.paths?.length === 0) request = { byPackage: true };
     }

@@ -53,9 +53,7 @@ async function answerCall(tool: Tool, input: { offset?: unknown }, call: Call): 
     call.sendNotification({ method: 'notifications/progress', params }).catch(() => undefined);
   };
   const timer = setInterval(onProgress, PROGRESS_INTERVAL_MS);
-  // A note about a wait is of no use once the answer is there.
-  const onNote = (text: string) =>
-    /^(Waiting for|Restarting)/.test(text) ? onProgress(text) : void notes.push(text);
+  const onNote = (text: string) => void notes.push(text);
   try {
     const draft = await callers.run({ signal: call.signal, onNote, onProgress }, () =>
       tool.run(input as never),

@@ -67,7 +67,7 @@ export class TestRuns {
     const known = this.#writers.get(run);
     if (known) return known;
     const request = run.request ? this.#originalOf(run.request) : backgroundRequest();
-    const writer = this.#start(run.name, request, () => run.stop());
+    const writer = this.#start(run.name, request, { onStop: () => run.stop() });
     this.#writers.set(run, writer);
     // A click has already triggered a redraw. Any other run triggers one by opening, so it is opened at once.
     const isClick = run.request && request === this.#originals.get(run.request);
@@ -90,12 +90,15 @@ export class TestRuns {
     return writer;
   }
 
-  /** Returns the writer of a run that carries marks, and that stays later than `run` by ending after it. */
+  /**
+   * Returns the writer of a run that carries marks, and that stays later than `run` by ending after it. VS Code restores
+   * a click's marks after a reload, so it is made to restore this run with them.
+   */
   companionOf(run: Run, name: string): RunWriter {
     const own = this.writerOf(run);
     return getOrCreate(this.#companions, own, () => {
       void own.testRun;
-      return this.#start(name, backgroundRequest());
+      return this.#start(name, backgroundRequest(), { persists: true });
     });
   }
 
@@ -116,10 +119,14 @@ export class TestRuns {
     this.end(writer);
   }
 
-  #start(name: string | undefined, request: TestRunRequest, onStop = () => {}): RunWriter {
+  #start(
+    name: string | undefined,
+    request: TestRunRequest,
+    { onStop = () => {}, persists = false } = {},
+  ): RunWriter {
     const { controller, queue, hasInlineLogs, onDropped } = this.parts;
     const open = () => {
-      const testRun = controller.createTestRun(request, name, false);
+      const testRun = controller.createTestRun(request, name, persists);
       testRun.token.onCancellationRequested(onStop);
       testRun.onDidDispose(() => {
         this.#kept.delete(writer);
