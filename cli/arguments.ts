@@ -10,6 +10,10 @@ Acts on the Jest processes of the project that holds the working directory.
       --require-tested      also fail if no test reaches a changed line
       --all                 reuse nothing, and report results that contradict a current record
       --shard N/M           only one share of the test files, as with Jest's flag
+      --mutate              also try mutants of the changed lines, or of each FILE that is a source, and list those
+                            that no test notices. With --require-tested, such a mutant fails the check
+      --max-mutants N       try up to N mutants. The default is 500
+      --report FILE         write the mutants as JSON for mutation-testing-elements
   store [clear]           Print the folder and size of the stored results, or remove them
   status                  List the processes
   results [FILE...]       Print the latest known result of every test, or of those in these files
@@ -77,6 +81,9 @@ const OPTIONS = {
   'require-tested': { type: 'boolean' },
   all: { type: 'boolean' },
   shard: { type: 'string' },
+  mutate: { type: 'boolean' },
+  'max-mutants': { type: 'string' },
+  report: { type: 'string' },
   reach: { type: 'boolean' },
   // Some editors pass --stdio and --clientProcessId to every language server.
   stdio: { type: 'boolean' },
@@ -86,7 +93,10 @@ const OPTIONS = {
 
 /** The most operands that each command takes, and the options that it accepts besides `--json`. */
 const COMMANDS = {
-  check: { operands: Infinity, options: ['since', 'require-tested', 'all', 'shard'] },
+  check: {
+    operands: Infinity,
+    options: ['since', 'require-tested', 'all', 'shard', 'mutate', 'max-mutants', 'report'],
+  },
   store: { operands: 1, options: [] },
   status: { operands: 0, options: [] },
   results: { operands: Infinity, options: ['failed'] },

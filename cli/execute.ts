@@ -1,5 +1,6 @@
 import type { JestProcess } from '../client/jest-process';
 import type { TetherClient } from '../client/tether-client';
+import { describeProgress } from '../features/mutation/editor/mutant-text';
 import type { CommandBody, CoverageEvent, FileResult, JestEvent, Reply } from '../protocol/messages';
 import { fileKey } from '../protocol/results';
 import { TetherError } from '../protocol/tether-error';
@@ -32,6 +33,11 @@ export async function execute(
     const event = received.type === 'unsaved' ? received.event : received;
     if (event.type === 'run-start' && event.commands.some((id) => id === sent.get(jest)?.id))
       runs.set(jest, event.run);
+    if (event.type === 'mutation-progress') {
+      // The wait for mutants needs no note.
+      runs.set(jest, runs.get(jest) ?? 0);
+      progress.show(describeProgress(event));
+    }
     if (!('run' in event) || event.run === undefined || event.run !== runs.get(jest)) return;
     if (event.type === 'file-start') {
       const total = sent.size === 1 && event.progress ? `Files: ${event.progress.total} in all, ` : '';

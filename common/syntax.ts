@@ -1,7 +1,7 @@
 /** Helpers for inspecting Babel's syntax tree. */
 import type * as BabelParser from '@babel/parser';
 import type { ParserPlugin } from '@babel/parser';
-import type { Function as FunctionNode, Identifier, Node, Program } from '@babel/types';
+import type { Function as FunctionNode, File, Identifier, Node, Program } from '@babel/types';
 
 const isNode = (value: unknown): value is Node =>
   typeof value === 'object' && value !== null && typeof (value as Node).type === 'string';
@@ -58,7 +58,11 @@ export function parserPluginSetsFor(fileName: string): ParserPlugin[][] {
 }
 
 /** Parses a module as its author wrote it. If no set of plugins fits, it throws the error of the likeliest one. */
-export function parseSource(babel: typeof BabelParser, path: string, source: string): Program {
+export const parseSource = (babel: typeof BabelParser, path: string, source: string): Program =>
+  parseWithComments(babel, path, source).program;
+
+/** Does the same as `parseSource`, and returns the list of comments too. */
+export function parseWithComments(babel: typeof BabelParser, path: string, source: string): File {
   let failure: unknown;
   for (const plugins of parserPluginSetsFor(path)) {
     try {
@@ -67,7 +71,7 @@ export function parseSource(babel: typeof BabelParser, path: string, source: str
         allowReturnOutsideFunction: true,
         attachComment: false,
         plugins,
-      }).program;
+      });
     } catch (error) {
       failure ??= error;
     }

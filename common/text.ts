@@ -52,3 +52,21 @@ export const withInsertions = (text: string, insertions: [offset: number, text: 
     text,
     insertions.map(([start, added]) => ({ start, end: start, text: added })),
   );
+
+/** Text to insert before and after a part of a text. */
+export interface Wrapper {
+  start: number;
+  end: number;
+  texts: () => [before: string, after: string];
+}
+
+/**
+ * Returns the texts to insert, in order. At the same offset, wrappers first close from the inside out, and then open
+ * from the outside in. Of two wrappers around the same part, the earlier one is the outer one.
+ */
+export function nestedInsertions(wrappers: Wrapper[]): [offset: number, text: string][] {
+  const nested = wrappers.toSorted((a, b) => a.start - b.start || b.end - a.end);
+  const closing = nested.toReversed().map(({ end, texts }): [number, string] => [end, texts()[1]]);
+  const opening = nested.map(({ start, texts }): [number, string] => [start, texts()[0]]);
+  return [...closing, ...opening].filter(([, text]) => text).sort(([a], [b]) => a - b);
+}

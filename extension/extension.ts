@@ -10,6 +10,7 @@ import { Parser } from '../workspace/tree/parser';
 import { Workspace } from '../workspace/workspace';
 import { registerMcpServer } from './agents';
 import { registerCheck } from './commands/check';
+import { registerMutate } from './commands/mutate';
 import { registerReview } from './commands/review';
 import { registerRunCommands } from './commands/runs';
 import { registerSnapshotCommands } from './commands/snapshots';
@@ -60,6 +61,7 @@ function start(context: ExtensionContext): void {
     new StatusBar(workspace),
     registerRunCommands(workspace, folders),
     registerCheck(workspace),
+    registerMutate(workspace),
     registerWatcherCommands(folders),
     registerSnapshotCommands(workspace, folders),
     registerReview(workspace),

@@ -2,6 +2,7 @@
  * Everything that Jest and a client say to each other: one JSON object per WebSocket message.
  * Paths are absolute, lines and columns count from 1, and no text holds colour codes.
  */
+import type { Mutant, MutationProgressEvent, MutationRequest } from './mutants';
 
 /**
  * The version increases only for a change that an older peer would misread. New fields, events and commands do not
@@ -191,6 +192,8 @@ export interface CheckRequest {
   all?: boolean;
   /** All the files that differ from the base. Without this list, the verdict has no `sources` and no `failedBefore`. */
   changes?: ChangedFile[];
+  /** After the tests, tries mutants of these sources on the same test files. */
+  mutate?: MutationRequest;
 }
 
 /** One test, or without `test`, a test file's failure outside its tests. */
@@ -228,6 +231,8 @@ export interface CheckVerdict {
   sources: CheckedSource[];
   /** Why this Jest could not record which lines the tests reach. */
   withoutReach?: string;
+  /** The answer to `mutate`, for the sources that this Jest has. An older Jest leaves it out. */
+  mutants?: Mutant[];
 }
 
 // ---- Unsaved text
@@ -540,6 +545,7 @@ export type JestEvent =
   | ChangedEvent
   | UnsavedEvent
   | UnsavedOutdatedEvent
+  | MutationProgressEvent
   | Reply;
 
 // ---- From a client to Jest

@@ -12,6 +12,7 @@ import {
   type UnsavedEvent,
   WATCH_KEYS,
 } from './messages';
+import { MUTANT_STATUSES } from './mutants';
 import { isRegExp } from './selection';
 import { TetherError } from './tether-error';
 import { watchMode } from './watch-mode';
@@ -91,6 +92,22 @@ const lineStates = v.array(
   v.object({ line: count, state: v.picklist(['failed', 'partial', 'passed', 'unreached']), outdated: flag }),
 );
 const testOrFile = v.object({ ...fileRef, test: v.optional(v.object(testRef)) });
+const mutant = v.object({
+  file: path,
+  line: count,
+  column: count,
+  endLine: count,
+  endColumn: count,
+  mutator: text,
+  original: text,
+  replacement: text,
+  status: v.picklist(MUTANT_STATUSES),
+  tests: v.array(v.object({ ...fileRef, titles: texts })),
+  testCount: count,
+  undecided: flag,
+  reused: flag,
+});
+
 const verdict = v.object({
   ran: v.array(v.object(fileRef)),
   reused: v.array(v.object(fileRef)),
@@ -108,6 +125,7 @@ const verdict = v.object({
     }),
   ),
   withoutReach: v.optional(text),
+  mutants: v.optional(v.array(mutant)),
 });
 
 const values = v.optional(
@@ -189,6 +207,12 @@ const SHARED_EVENTS: Schemas<Exclude<JestEvent, UnsavedEvent> | ProofMessage> = 
   }),
   changed: message('changed', { changed: v.array(path), affected: v.array(v.object(fileRef)) }),
   'unsaved-outdated': message('unsaved-outdated', {}),
+  'mutation-progress': message('mutation-progress', {
+    command: text,
+    total: count,
+    tried: count,
+    done: count,
+  }),
   reply: message('reply', {
     id: v.nullable(text),
     run: v.optional(count),
@@ -261,6 +285,11 @@ const selections = v.optional(
     }),
   ),
 );
+const mutatedSource = v.object({
+  file: path,
+  lines: v.optional(v.array(v.strictTuple([count, count]))),
+  onlyIfCovered: flag,
+});
 const documents = v.array(v.object({ ...documentRef, text }));
 
 const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
@@ -312,6 +341,7 @@ const CLIENT_MESSAGES: Schemas<ClientMessage | ProofMessage> = {
     shard: v.optional(v.strictTuple([count, count])),
     all: flag,
     changes: v.optional(v.array(v.object({ file: path, before: v.optional(text) }))),
+    mutate: v.optional(v.object({ sources: v.array(mutatedSource), maxMutants: v.optional(count) })),
   }),
   dependents: message('dependents', { id, file: path, onDisk: flag }),
   why: message('why', { id, file: path, project: v.optional(v.nullable(text)) }),

@@ -6,8 +6,9 @@ import type { TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext } from 'jest-runner';
 import type { PlainError } from '../common/plain-error';
+import type { MutantJob } from '../features/mutation/shared/mutant-run';
 import type { CompiledCode } from '../features/reach/compiler/compiled-code';
-import type { InstrumentedModule, Packed } from '../features/reach/shared/instrumented-module';
+import type { Insertions, InstrumentedModule, Packed } from '../features/reach/shared/instrumented-module';
 import type { Places } from '../features/records/observer/uses';
 import type { CompileAgainRequest, SameTypes, TypesRequest } from '../features/records/shared/compiling';
 import type { CompiledModule } from '../features/records/shared/is-current';
@@ -55,6 +56,7 @@ export interface FileJob {
   unprobed?: string[] | 'all';
   /** The worker is ended if it gives no sign of life for this long. */
   silenceLimitMs?: number;
+  mutation?: MutantJob;
 }
 
 /** The options that a worker or a compiler gets on its command line. */
@@ -154,6 +156,7 @@ export interface CompilerCalls {
   /** Fails for code to which probes cannot be added. */
   planProbes(module: { project: number; compiled: CompiledCode }): InstrumentedModule;
   planSteps(module: { project: number; compiled: CompiledCode; parserPath: string }): Packed<PlannedSteps>;
+  planLoops(module: { project: number; compiled: CompiledCode }): Insertions['texts'];
   /** This call and `compileAgain` answer null if the transformers are outdated. */
   keepsTypes(request: TypesRequest): Promise<boolean | null>;
   compileAgain(request: CompileAgainRequest): Promise<CompiledModule[] | null>;
@@ -170,6 +173,9 @@ export type ChannelMessage =
   | { type: 'get-probes'; id: string }
   | { type: 'plan-probes'; project: number; compiled: CompiledCode }
   | ({ type: 'plan-steps' } & Parameters<CompilerCalls['planSteps']>[0])
+  | { type: 'plan-loops'; project: number; compiled: CompiledCode }
+  /** Says that a run among mutants has used up its processor time, and asks for the worker to be ended. */
+  | { type: 'out-of-time' }
   /** The answer is one frame for each compiled module of recent runs, followed by a frame with `null`. */
   | { type: 'get-modules' }
   /** Says that the project's code, including its exit handlers, has nothing left to do. */

@@ -8,7 +8,7 @@ import { getOrCreate } from '../common/maps';
 import { HAS_PROCESS_GROUPS } from '../common/process-tree';
 import { type Observation, OBSERVATION_EVENT } from '../features/records/shared/observation';
 import { observeInBand } from '../features/records/worker/in-band';
-import type { RunnerContext, UnsavedTest } from '../features/unsaved/shared/unsaved-text';
+import type { RunnerContext, UnsavedTest, WorkerLoan } from '../features/unsaved/shared/unsaved-text';
 import { isEnabled } from '../protocol/enabled';
 import { isAskedToRunInBand, mayKeepWarm } from '../session/config/in-band';
 import { failuresFirst } from '../session/failures-first';
@@ -105,6 +105,16 @@ export default class TetherRunner {
     return inBand && !isDebugRun() && !unsaved
       ? this.#runInBand(tests, watcher)
       : this.#runInPool(tests, watcher);
+  }
+
+  /** The watch plugin calls this in place of `runTests` to try mutants, since each result decides what runs next. */
+  async lendWorkers({ projects, path, count, cancelled, work }: WorkerLoan): Promise<void> {
+    const [config, context] = this.#arguments;
+    const pool = poolFor(config);
+    const runConfig = runConfigOf(config, projects, context);
+    await pool
+      .useSlots({ runConfig, cancelled, count, job: { path, project: 0 } }, work)
+      .finally(() => pool.compilersIdle());
   }
 
   async #runInBand(tests: Test[], watcher: TestWatcher): Promise<void> {

@@ -71,7 +71,7 @@ export function attach({ session, controls, watchedFiles, hooks }: Parts): {
   const storeFolder = storeFolderOf(root);
   const store = storeFolder ? new StoreSync(session, changes, new Store(storeFolder, root)) : undefined;
   const enqueue = dispatcher.command.bind(dispatcher);
-  const checks = new Checks({ session, changes, queries, reachSwitch, config, store, enqueue });
+  const checks = new Checks({ session, changes, queries, reachSwitch, config, store, scheduler, enqueue });
   const setEnvironment = async ({ variables }: { variables: DifferingVariable[] }, sender: Sender) => {
     if (!session.status.capabilities.includes('environment'))
       throw refusal(

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { JestProcess } from '../client/jest-process';
 import { TetherClient } from '../client/tether-client';
 import { FolderCheck } from '../features/check/editor/folder-check';
+import { FolderMutants } from '../features/mutation/editor/folder-mutants';
 import { LineStates } from '../features/reach/editor/line-states';
 import { FolderRecordings } from '../features/trace/editor/folder-recordings';
 import { LiveRuns } from '../features/unsaved/editor/live-runs';
@@ -68,6 +69,7 @@ export class Folder {
   readonly tracker: RunTracker;
   readonly runs: Runs;
   readonly check: FolderCheck;
+  readonly mutants: FolderMutants;
   readonly coverage: Coverage;
   readonly debugging: Debugging;
   readonly snapshots: Snapshots;
@@ -136,6 +138,7 @@ export class Folder {
 
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
     this.check = new FolderCheck({ ...services, runs, watchers });
+    this.mutants = new FolderMutants({ ...services, runs, watchers });
     this.pretest = new Pretest({ ...services, pool, runs });
     this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers, lineStates });
     this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });
@@ -170,6 +173,7 @@ export class Folder {
     this.lineStates.didEdit(file);
     this.liveRuns.didChange(file);
     this.values.didEdit(file);
+    this.mutants.didEdit(file);
   }
 
   didChangeOnDisk(path: string, { isDeleted = false } = {}): void {
@@ -184,6 +188,7 @@ export class Folder {
     this.fileChanges.dispose();
     this.liveRuns.dispose();
     this.values.clear();
+    this.mutants.clear();
     this.#queue.dispose();
     this.client.removeAllListeners();
     this.client.close();

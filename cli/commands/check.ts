@@ -3,6 +3,7 @@ import type { TetherClient } from '../../client/tether-client';
 import { listed } from '../../common/text';
 import { type Change, changeSince } from '../../features/check/editor/git';
 import { changesForJest, type CheckOutcome, outcomeOf } from '../../features/check/editor/outcome';
+import { mutantsIn } from '../../features/mutation/editor/request';
 import type { CheckRequest } from '../../protocol/messages';
 import { isWithin } from '../../protocol/paths';
 import { badArguments, type ParsedArguments } from '../arguments';
@@ -14,18 +15,32 @@ import { printCheck } from '../report/print-check';
 import type { Report } from '../report/report';
 import { fromCwd, NO_TEST_FILE, noMatch, pathsOf, watcherWithId } from '../selection';
 import { errorForUnplannedTests, withWatchers } from '../watchers';
+import {
+  type MutationLimits,
+  mutationLimitsOf,
+  ONLY_CHOSEN_TESTS,
+  sourcesToMutate,
+  writeReport,
+} from './mutate';
 
 type Checked = Pick<Report, 'runErrors'> & { outcome: CheckOutcome };
+type Request = Omit<CheckRequest, 'mutate'> & { mutate?: MutationLimits };
 
 export async function check(parsed: ParsedArguments): Promise<number> {
   const { outcome, runErrors } = await endingInCi(() => checkOutcomeOf(parsed));
   const { json: asJson, 'require-tested': requiresTested = false } = parsed.options;
+  if (parsed.options.report) writeReport(parsed.options.report, outcome.mutants ?? []);
   return printCheck(outcome, { runErrors, requiresTested, asJson });
 }
 
 export async function checkOutcomeOf({ operands, options }: ParsedArguments): Promise<Checked> {
   const requiresTested = options['require-tested'] === true;
-  const request = { shard: shardOf(options.shard), related: pathsOf(operands), all: options.all };
+  const request = {
+    shard: shardOf(options.shard),
+    related: pathsOf(operands),
+    all: options.all,
+    mutate: mutationLimitsOf(options),
+  };
   if (request.shard && requiresTested)
     throw badArguments(
       'One shard cannot tell that no test reaches a line. Merge the stores of all shards, and use --require-tested without --shard.',
@@ -37,11 +52,7 @@ export async function checkOutcomeOf({ operands, options }: ParsedArguments): Pr
  * Test files need only their own Jests. A source may be used by the tests of any package, so it
  * needs every Jest of the project, as does --require-tested.
  */
-async function runCheck(
-  request: CheckRequest,
-  change: Promise<Change>,
-  needsLines: boolean,
-): Promise<Checked> {
+async function runCheck(request: Request, change: Promise<Change>, needsLines: boolean): Promise<Checked> {
   const { related: paths } = request;
   const hasTestsFor =
     ({ parts }: Plan) =>
@@ -69,21 +80,25 @@ async function runCheck(
 async function send(
   client: TetherClient,
   plan: Plan,
-  request: CheckRequest,
+  request: Request,
   change: Change,
   hasEveryJest = false,
 ): Promise<Checked> {
   const gap = errorForUnplannedTests(plan) ?? (plan.parts.length === 0 ? noMatch(NO_TEST_FILE) : undefined);
   if (gap) throw gap;
   const changes = changesForJest(change);
+  const { sources, areNamed } = request.mutate ? sourcesToMutate(request.related ?? [], plan, change) : {};
+  const mutate = sources && { ...request.mutate, sources };
   const { replies, runErrors } = await execute(
     client,
     plan.parts.map(([id, files]) => [
       watcherWithId(client, id),
-      { type: 'check', ...request, files, changes },
+      { type: 'check', ...request, files, changes, mutate },
     ]),
   );
   const outcome = outcomeOf(replies, change, process.cwd());
+  if (mutate) outcome.mutants = mutantsIn(replies);
+  if (mutate && request.related && !areNamed) outcome.warnings.push(ONLY_CHOSEN_TESTS);
   if (hasEveryJest && !request.shard) return { outcome, runErrors };
   // The tests that were left out may reach any line.
   return { outcome: { ...outcome, untested: [], lineWarnings: [] }, runErrors };

@@ -3,8 +3,16 @@ import { resolve } from 'node:path';
 import * as z from 'zod';
 import { counted, shortened } from '../../common/text';
 import { summaryLineOf } from '../../features/check/editor/outcome';
+import {
+  changeOf,
+  codeInOneLine,
+  mutantsLineOf,
+  passingTestsOf,
+  survivorsOf,
+} from '../../features/mutation/editor/mutant-text';
 import { explanationJson, explanationText } from '../../features/trace/editor/explanation-text';
 import type { Value } from '../../protocol/messages';
+import type { Mutant } from '../../protocol/mutants';
 import { isWithin, realPath } from '../../protocol/paths';
 import { fullName } from '../../protocol/selection';
 import { TetherError } from '../../protocol/tether-error';
@@ -20,7 +28,7 @@ import { placeOf, totalsOf } from '../report/print-report';
 import { hasFailed } from '../report/report';
 import { fromCwd } from '../selection';
 import { withWatchers } from '../watchers';
-import { type Draft, failureItems } from './answers';
+import { type Draft, failureItems, type Item } from './answers';
 
 const MOST_STEPS_IN_STRUCTURE = 4;
 const VALUE_LENGTH = 500;
@@ -51,6 +59,17 @@ function inProject(path: string): string {
   throw new TetherError(`${path} is outside the project ${root}. Give a path within it.`, 'invalid');
 }
 
+function survivorItem(mutant: Mutant): Item {
+  const { file, line, column } = mutant;
+  const [original, replacement] = [mutant.original, mutant.replacement].map(codeInOneLine);
+  const tests = passingTestsOf(mutant, process.cwd());
+  return {
+    list: 'survivors',
+    text: `SURVIVED ${placeOf({ file, line, project: null })} changed ${changeOf(mutant)}. Still passed: ${tests}`,
+    data: { file, line, column, original, replacement, tests },
+  };
+}
+
 export const TOOLS: Record<string, Tool> = {
   check: tool(
     "Gives the verdict on the project's Jest tests as the files are now, and lists the changed lines that no test reaches. It runs only the test files that an edit concerns. Use it after each edit, in place of npm test.",
@@ -63,17 +82,32 @@ export const TOOLS: Record<string, Tool> = {
         .string()
         .optional()
         .describe('The git ref that the change is compared with. The default is the default branch.'),
+      mutate: z
+        .boolean()
+        .optional()
+        .describe(
+          'Also makes small changes to the changed lines, or to the sources among files, and lists those that no test notices. It takes longer.',
+        ),
+      max_mutants: z.number().int().min(1).optional().describe('Raises the limit of 500 mutants.'),
       offset,
     },
-    async ({ files = [], since }) => {
+    async ({ files = [], since, mutate, max_mutants: most }) => {
       const { outcome, runErrors } = await checkOutcomeOf({
         operands: files.map(inProject),
-        options: { since },
+        options: { since, mutate, 'max-mutants': most?.toString() },
       });
       const report = { ...(await failuresOf(outcome)), runErrors };
       const untested = rangesOf(outcome.untested);
       const ok = !hasFailed(report);
-      const fields = { ok, ...outcome.counts, ran: outcome.ran.length, reused: outcome.reused.length };
+      const mutants = outcome.mutants && mutantsLineOf(outcome.mutants);
+      const survivors = survivorsOf(outcome.mutants).map(survivorItem);
+      const fields = {
+        ok,
+        ...outcome.counts,
+        ran: outcome.ran.length,
+        reused: outcome.reused.length,
+        mutants,
+      };
       const { warnings } = warningsOf(outcome, report);
       const places = untested.map((range) => ({
         list: 'untested',
@@ -83,6 +117,7 @@ export const TOOLS: Record<string, Tool> = {
       if (ok) {
         // A pass is one line, so its untested places are only counted in the text.
         const rest = [
+          ...(mutants ? [`${mutants}.`] : []),
           ...(untested.length > 0
             ? [
                 `The tests do not reach all of ${counted(untested.length, 'changed place')}, first ${places[0]?.text.replace(/^[A-Z ]+/, '')}.`,
@@ -93,10 +128,14 @@ export const TOOLS: Record<string, Tool> = {
         const summary = [`${summaryLineOf(outcome)}${rest.length > 0 ? '.' : ''}`, ...rest]
           .join(' ')
           .replace(/\s+/g, ' ');
-        return { items: places.map((place) => ({ ...place, text: '' })), summary, fields };
+        return { items: [...survivors, ...places.map((place) => ({ ...place, text: '' }))], summary, fields };
       }
       warnings.forEach(printNote);
-      return { items: [...failureItems(report), ...places], summary: summaryLineOf(outcome), fields };
+      return {
+        items: [...failureItems(report), ...survivors, ...places],
+        summary: [summaryLineOf(outcome), mutants ?? []].flat().join('. '),
+        fields,
+      };
     },
   ),
 

@@ -1,8 +1,10 @@
-/** Writes failures and untested lines as the workflow commands that GitHub Actions shows beside a diff. */
+/** Writes failures, untested lines and surviving mutants as the workflow commands that GitHub Actions shows beside a diff. */
 import { relative, sep } from 'node:path';
 import { checkoutAround } from '../../common/checkout';
 import { shortened, withoutControls } from '../../common/text';
 import { describeUntested, type UntestedLine } from '../../features/check/editor/untested-lines';
+import { describeSurvivor } from '../../features/mutation/editor/mutant-text';
+import type { Mutant } from '../../protocol/mutants';
 import { fullName } from '../../protocol/selection';
 import { projectRoot } from '../project';
 import type { Report } from './report';
@@ -20,6 +22,7 @@ export const isGitHubActions = (): boolean => process.env.GITHUB_ACTIONS === 'tr
 export function annotationsOf(
   { tests, fileErrors, runErrors = [] }: Report,
   untested: (UntestedLine & Place)[],
+  survivors: Mutant[],
   requiresTested: boolean,
 ): string[] {
   const root = checkoutAround(projectRoot());
@@ -51,6 +54,14 @@ export function annotationsOf(
         range,
         'Untested change',
         describeUntested(range),
+      ),
+    ),
+    ...survivors.map((mutant) =>
+      annotation(
+        requiresTested ? 'error' : 'warning',
+        mutant,
+        'Surviving mutant',
+        describeSurvivor(mutant, root),
       ),
     ),
   ];

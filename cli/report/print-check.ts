@@ -1,11 +1,19 @@
-/** Prints the outcome of `check`: its failures, then the untested lines, then one line of totals. */
+/** Prints the outcome of `check`: its failures, then the untested lines and the surviving mutants, then one line of totals. */
 import { randomUUID } from 'node:crypto';
 import { textOf } from '../../common/folders';
 import { groupBy } from '../../common/maps';
 import { shortened, splitLines, withoutBom, withoutControls } from '../../common/text';
 import { type CheckOutcome, summaryLineOf } from '../../features/check/editor/outcome';
 import type { UntestedLine } from '../../features/check/editor/untested-lines';
+import {
+  changeOf,
+  codeInOneLine,
+  mutantsLineOf,
+  passingTestsOf,
+  survivorsOf,
+} from '../../features/mutation/editor/mutant-text';
 import type { FileRef, TestOrFile } from '../../protocol/messages';
+import type { Mutant } from '../../protocol/mutants';
 import { fileKey, testKey } from '../../protocol/results';
 import { fullName } from '../../protocol/selection';
 import { ifAny, print, printNote } from '../output';
@@ -18,6 +26,7 @@ const MOST_RANGES_PRINTED = 50;
 const MOST_CODE_CHARACTERS = 100;
 
 const CANNOT_REQUIRE = '--require-tested cannot be judged without knowing the untested lines.';
+const CANNOT_REQUIRE_KILLS = '--require-tested cannot be judged while some mutants have no verdict.';
 
 interface Options extends Pick<Report, 'runErrors'> {
   requiresTested: boolean;
@@ -29,22 +38,28 @@ export async function printCheck(
   outcome: CheckOutcome,
   { runErrors, requiresTested, asJson }: Options,
 ): Promise<number> {
-  const { counts, untested, contradictions } = outcome;
+  const { counts, untested, contradictions, mutants } = outcome;
+  const survivors = survivorsOf(mutants);
   const report = { ...(await failuresOf(outcome)), runErrors };
   const { warnings, whyLinesAreUnknown } = warningsOf(outcome, report);
-  const isUntested = requiresTested && untested.some(({ state }) => state === 'unreached');
-  const code = hasFailed(report) || isUntested ? 1 : requiresTested && whyLinesAreUnknown.length > 0 ? 2 : 0;
-  const annotations = isGitHubActions() ? annotationsOf(report, rangesOf(untested), requiresTested) : [];
+  const isUntested =
+    requiresTested && (untested.some(({ state }) => state === 'unreached') || survivors.length > 0);
+  const obstacles = [
+    ...(whyLinesAreUnknown.length > 0 ? [CANNOT_REQUIRE] : []),
+    ...(mutants?.some(({ undecided }) => undecided) ? [CANNOT_REQUIRE_KILLS] : []),
+  ];
+  const code = hasFailed(report) || isUntested ? 1 : requiresTested && obstacles.length > 0 ? 2 : 0;
+  const annotations = isGitHubActions()
+    ? annotationsOf(report, rangesOf(untested), survivors, requiresTested)
+    : [];
   warnings.forEach(printNote);
-  if (code === 2) printNote(CANNOT_REQUIRE);
+  if (code === 2) obstacles.forEach(printNote);
   if (asJson) {
     const pathsOf = (refs: FileRef[]) => [...new Set(refs.map(({ file }) => file))].sort();
     const files = { ran: pathsOf(outcome.ran), reused: pathsOf(outcome.reused) };
     const contradicting = contradictions.map(({ test, ...each }) => ({ ...each, titles: test?.titles }));
     const error =
-      code === 2
-        ? { code: 'unknown', message: [...whyLinesAreUnknown, CANNOT_REQUIRE].join(' ') }
-        : undefined;
+      code === 2 ? { code: 'unknown', message: [...whyLinesAreUnknown, ...obstacles].join(' ') } : undefined;
     for (const annotation of annotations) process.stderr.write(`${annotation}\n`);
     print(
       JSON.stringify({
@@ -52,6 +67,7 @@ export async function printCheck(
         ...files,
         ...report,
         untested,
+        mutants,
         contradictions: ifAny(contradicting),
         warnings: ifAny(warnings),
         error,
@@ -67,6 +83,8 @@ export async function printCheck(
       ),
     ),
     ...untestedLines(untested),
+    ...survivors.flatMap(survivorLines),
+    ...(mutants ? [mutantsLineOf(mutants)] : []),
   ];
   const summary = colours.bold((code === 0 ? colours.green : colours.red)(summaryLineOf(outcome)));
   print([...(annotations.length > 0 ? asPlainText(details) : details), ...annotations, summary].join('\n'));
@@ -121,6 +139,17 @@ function untestedLines(untested: UntestedLine[]): string[] {
   );
   const more = ranges.length - rows.length;
   return more > 0 ? [...rows, `There are ${more} more untested places, which --json lists.`] : rows;
+}
+
+function survivorLines(mutant: Mutant): string[] {
+  const { file, line, column } = mutant;
+  const code = codeInOneLine(splitLines(withoutBom(textOf(file)))[line - 1]?.trim() ?? '');
+  const place = `${placeOf({ file, project: null, line })}:${column}`;
+  return [
+    `${colours.yellow('SURVIVED')} ${colours.dim(place)}  ${withoutControls(code)}`,
+    withoutControls(`  changed ${changeOf(mutant)}`),
+    withoutControls(`  still passed: ${passingTestsOf(mutant, process.cwd())}`),
+  ];
 }
 
 /** Keeps GitHub Actions from taking a line that a test has logged for a command. */

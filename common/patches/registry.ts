@@ -520,8 +520,8 @@ const PROBING: Patch[] = [
     needs: [{ builtin: 'inspector', functions: ['Session.prototype.post'] }],
   },
   {
-    does: 'Ends a recording in an endless loop, by interrupting the worker through an inspector session of a second thread.',
-    files: ['features/trace/worker/time-limit.ts'],
+    does: 'Ends a recording or a mutant in an endless loop, by interrupting the worker through an inspector session of a second thread.',
+    files: ['runner/worker/time-limit.ts'],
     feature: 'probes',
     needs: [{ builtin: 'inspector', functions: ['Session.prototype.connectToMainThread'] }],
   },

@@ -13,6 +13,7 @@ import { debuglog, isDeepStrictEqual } from 'node:util';
 import { isOurBundle } from '../../common/bundles';
 import { isInNodeModules } from '../../common/folders';
 import { type PlainError, plainError } from '../../common/plain-error';
+import { LoopCounters } from '../../features/mutation/compiler/loop-counters';
 import { planInstrumentation } from '../../features/reach/compiler/instrument';
 import type { InstrumentedModule } from '../../features/reach/shared/instrumented-module';
 import { compileAgain } from '../../features/records/compiler/recompile';
@@ -59,6 +60,7 @@ export class Compiler {
   readonly #tsJest = new TsJest(this.#inputs);
   readonly #recent = new RecentTransforms();
   readonly #stepPlans = new StepPlans();
+  readonly #loopCounters = new LoopCounters();
   /** The ScriptTransformer of each project, by index. Like Jest, we create a new one for each test file. */
   readonly #transformers = new Map<number, ScriptTransformer>();
   #run: CompilerRun | undefined;
@@ -158,6 +160,9 @@ export class Compiler {
 
   readonly planSteps: CompilerCalls['planSteps'] = ({ project, compiled, parserPath }) =>
     this.#stepPlans.planFor(this.#run?.configs[project] as Config.ProjectConfig, compiled, parserPath);
+
+  readonly planLoops: CompilerCalls['planLoops'] = ({ project, compiled }) =>
+    this.#loopCounters.planFor(this.#run?.configs[project] as Config.ProjectConfig, compiled);
 
   keepsTypes(request: TypesRequest): Promise<boolean | null> {
     return this.#answer(request, (transformer) =>

@@ -16,6 +16,7 @@ answerCalls({
   warmUp: (job) => compiler.warmUp(job),
   planProbes: (module) => compiler.planProbes(module),
   planSteps: (module) => compiler.planSteps(module),
+  planLoops: (module) => compiler.planLoops(module),
   keepsTypes: (request) => compiler.keepsTypes(request),
   compileAgain: (request) => compiler.compileAgain(request),
   recentTransforms: () => compiler.recentTransforms(),

@@ -1,5 +1,10 @@
 /** Manages one compiler from Jest's main process, and replaces the compiler when it is outdated or has died. */
-import { type InstrumentedModule, pack, type Packed } from '../../features/reach/shared/instrumented-module';
+import {
+  type Insertions,
+  type InstrumentedModule,
+  pack,
+  type Packed,
+} from '../../features/reach/shared/instrumented-module';
 import type {
   CompileAgainRequest,
   CompilerAccess,
@@ -105,6 +110,12 @@ export class CompilerSupervisor implements CompilerAccess {
     return this.#enqueue(async () => (await this.#enterRun(run)).call('planSteps', module)).catch((error) =>
       pack<PlannedSteps>({ problem: messageOf(error) }),
     );
+  }
+
+  /** A module that cannot take counters runs without them. */
+  planLoops(module: Parameters<CompilerCalls['planLoops']>[0]): Promise<Insertions['texts']> {
+    const run = this.#run;
+    return this.#enqueue(async () => (await this.#enterRun(run)).call('planLoops', module)).catch(() => []);
   }
 
   keepsTypes(request: TypesRequest): Promise<boolean | undefined> {

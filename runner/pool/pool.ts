@@ -44,28 +44,42 @@ export class Pool {
   constructor(private readonly options: ProcessOptions) {}
 
   /** Returns whether a worker had to be killed because tests left something running. */
-  async run(run: PoolRun): Promise<boolean> {
+  run(run: PoolRun): Promise<boolean> {
+    const count = Math.min(run.files.length, Math.max(1, run.runConfig.globalConfig.maxWorkers));
+    const queue = run.files.values();
+    return this.useSlots({ ...run, count, job: run.files[0]?.job }, (slot) =>
+      runQueuedFiles(queue, slot, run),
+    );
+  }
+
+  /**
+   * Calls `work` once for each of `count` slots, as one run. The spare workers for the next run warm up with `job`.
+   * Returns the same as `run`.
+   */
+  async useSlots(
+    { count, job, ...run }: Pick<PoolRun, 'runConfig' | 'cancelled'> & { count: number; job?: FileJob },
+    work: (slot: Slot) => Promise<void>,
+  ): Promise<boolean> {
     await this.#lastWorkersGone;
     clearTimeout(this.#prepareTimer);
-    const slotCount = Math.min(run.files.length, Math.max(1, run.runConfig.globalConfig.maxWorkers));
-    const slots = Array.from({ length: slotCount }, (_, index) => this.#slot(index));
-    for (const slot of slots) slot.beginRun(run.runConfig, run.cancelled);
-    const queue = run.files.values();
+    const slots = Array.from({ length: count }, (_, index) => this.#slot(index));
+    // Mutants need little compiling, and another compiler with a type checker takes seconds to start.
+    const sharesCompiler = run.runConfig.unsaved?.purpose === 'mutants';
+    for (const slot of slots) slot.beginRun(run.runConfig, run.cancelled, sharesCompiler ? slots[0] : slot);
     let cancelling: Promise<unknown> | undefined;
     const cancel = () => void (cancelling = Promise.all(slots.map((slot) => slot.cancel())));
     run.cancelled.addEventListener('abort', cancel);
-    const outcomes = await Promise.allSettled(slots.map((slot) => runQueuedFiles(queue, slot, run)));
+    const outcomes = await Promise.allSettled(slots.map(work));
     run.cancelled.removeEventListener('abort', cancel);
     await cancelling;
     const killed = await Promise.all(slots.map((slot) => slot.endRun()));
-    const job = run.files[0]?.job;
     if (this.options.warm && job) {
       slots.forEach((_, index) => this.#releaseWhenIdle(index));
       const nextRunConfig = { ...run.runConfig, unsaved: undefined };
       // Preparing starts after the last workers have ended, because a spare needs the compiled code that they hand
       // over.
       this.#lastWorkersGone = Promise.all(slots.map((slot) => slot.waitForWorkerExit())).then(() =>
-        this.#prepareInTurn(slots, nextRunConfig, job, DRAWING_MS),
+        this.#prepareInTurn(sharesCompiler ? slots.slice(0, 1) : slots, nextRunConfig, job, DRAWING_MS),
       );
     }
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;

@@ -12,6 +12,8 @@ import { Worker, type WorkerServices } from './worker';
 
 export class Slot {
   readonly #id: string;
+  readonly #ownCompiler: CompilerSupervisor;
+  /** Its `compiler` is another slot's during a run that shares one. */
   readonly #services: WorkerServices;
   #spare: Worker | undefined;
   /** The worker of the run in progress, or else of the last one. */
@@ -24,22 +26,25 @@ export class Slot {
     codeCaches: CodeCacheStore,
   ) {
     this.#id = String(id);
-    this.#services = { compiler: new CompilerSupervisor(options), codeCaches };
+    this.#ownCompiler = new CompilerSupervisor(options);
+    this.#services = { compiler: this.#ownCompiler, codeCaches };
   }
 
   /** Starts a spare worker and a warm compiler for a run like the given one, unless they exist already. */
   prepare(expectedRunConfig: RunConfig, job: FileJob): void {
     const runConfig = this.#withId(expectedRunConfig);
-    this.#services.compiler.warmUp(runConfig, job);
+    this.#ownCompiler.warmUp(runConfig, job);
     if (this.#spare?.isAlive) return;
     this.#spare = new Worker(runConfig, this.options, this.#services);
     this.#spare.warmUp(job);
   }
 
-  beginRun(runConfig: RunConfig, cancelled: AbortSignal): void {
+  /** `lender` is a slot that has begun the same run, and whose compiler is to serve this one too. */
+  beginRun(runConfig: RunConfig, cancelled: AbortSignal, lender: Slot = this): void {
     this.#run = { runConfig: this.#withId(runConfig), cancelled };
     this.#worker = undefined;
-    if (this.options.warm) this.#services.compiler.beginRun(this.#run.runConfig);
+    this.#services.compiler = lender.#ownCompiler;
+    if (this.options.warm && lender === this) this.#ownCompiler.beginRun(this.#run.runConfig);
   }
 
   async runFile(job: FileJob, onEvent: OnEvent): Promise<TestResult> {
@@ -73,7 +78,7 @@ export class Slot {
   }
 
   get compiler(): CompilerSupervisor {
-    return this.#services.compiler;
+    return this.#ownCompiler;
   }
 
   async cancel(): Promise<void> {
@@ -85,7 +90,8 @@ export class Slot {
   async endRun(): Promise<boolean> {
     const leaked = this.#worker?.isAlive === true && (await this.#worker.endRun());
     this.#run = undefined;
-    this.#services.compiler.endRun();
+    if (this.#services.compiler === this.#ownCompiler) this.#ownCompiler.endRun();
+    this.#services.compiler = this.#ownCompiler;
     return leaked;
   }
 
@@ -95,7 +101,7 @@ export class Slot {
 
   release(): void {
     void this.#spare?.close();
-    this.#services.compiler.release();
+    this.#ownCompiler.release();
   }
 
   async #startWorker(onEvent: OnEvent): Promise<Worker> {

@@ -1,6 +1,7 @@
 /** Manages one worker from Jest's main process, from its start, perhaps as a spare, to the end of its only run. */
 import type { TestResult } from '@jest/test-result';
 import { debuglog, isDeepStrictEqual } from 'node:util';
+import type { EndedForTime } from '../../features/mutation/shared/mutant-run';
 import { lacksSourceMap } from '../../features/reach/compiler/compiled-code';
 import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
 import { ObservationUnpacker, type PackedObservation } from '../../features/records/worker/packing';
@@ -190,6 +191,10 @@ export class Worker {
         return void write(encodeFrame(await this.#planProbes(message)));
       case 'plan-steps':
         return void write(encodeFrame(await compiler.planSteps(message)));
+      case 'plan-loops':
+        return void write(encodeFrame(await compiler.planLoops(message)));
+      case 'out-of-time':
+        return this.#silence?.expire('processor');
       case 'get-modules':
         return [...codeCaches.frames, encodeFrame(null)].forEach(write);
       case 'exiting':
@@ -220,11 +225,15 @@ class SilenceLimit {
   restart(): void {
     this.pause();
     if (this.#isOver) return;
+    this.#timer = setTimeout(() => this.expire('silence'), Math.min(this.limitMs, LONGEST_TIMER_MS));
+  }
+
+  expire(limit: EndedForTime['limit']): void {
+    if (this.#isOver) return;
     const message =
       `This file gave no sign of life for ${Math.round(this.limitMs / 1000)} s on the unsaved text, so it was ended. ` +
       'Look for an endless loop. If the test is only slow, save the text or raise jestTether.liveTimeout.';
-    const error = Object.assign(new Error(message), { stack: '' });
-    this.#timer = setTimeout(this.onSilence, Math.min(this.limitMs, LONGEST_TIMER_MS), error);
+    this.onSilence(Object.assign(new Error(message), { stack: '', limit }));
   }
 
   pause(): void {

@@ -2,6 +2,8 @@
 import type { AssertionResult, Test, TestContext, TestResult } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestWatcher } from 'jest-watcher';
+import { MUTANT_EVENT } from '../../features/mutation/shared/mutant-run';
+import type { MutantSwitch } from '../../features/mutation/worker/mutant-switch';
 import type { Recorder } from '../../features/reach/worker/recorder';
 import { unobserved } from '../../features/records/observer/file-system';
 import { OBSERVATION_EVENT } from '../../features/records/shared/observation';
@@ -10,19 +12,26 @@ import { isSnapshotOf, type ProcessObserver } from '../../features/records/worke
 import type { StepRecorder } from '../../features/trace/worker/step-recorder';
 import type { ValueRecorder } from '../../features/values/worker/value-recorder';
 import { guarded } from '../../session/guard';
-import { type EventSink, type FileNote, type Noted, withHiddenCircusWrapper } from '../../session/run-plan';
+import {
+  type CarriesPlan,
+  type EventSink,
+  type FileNote,
+  type Noted,
+  withHiddenCircusWrapper,
+} from '../../session/run-plan';
 import { reusingCompiledModules } from '../compiled-modules';
 import type { JestPackages } from '../jest-packages';
 import { type FileJob, runnerContextOf, type RunConfig } from '../messages';
 
 const NEVER_INTERRUPTED = { isInterrupted: () => false } as TestWatcher;
 
-/** A run has at most one of `reach`, `values` and `steps`. */
+/** A run has at most one of `reach`, `values`, `steps` and `mutants`. */
 export interface Recorders {
   inputs?: ProcessObserver;
   reach?: Recorder;
   values?: ValueRecorder;
   steps?: StepRecorder;
+  mutants?: MutantSwitch;
 }
 
 export class FileRunner {
@@ -50,10 +59,10 @@ export class FileRunner {
   async run(
     job: FileJob,
     onEvent?: EventSink,
-    { inputs, reach, values, steps }: Recorders = {},
+    { inputs, reach, values, steps, mutants }: Recorders = {},
   ): Promise<TestResult> {
     const { path, project, isRerun } = job;
-    const { globalConfig } = this.runConfig;
+    const globalConfig = withPlanOf(job, this.runConfig.globalConfig);
     const runner = new this.jest.Runner(
       inputs?.observingSeed(globalConfig) ?? globalConfig,
       runnerContextOf(this.runConfig),
@@ -71,7 +80,7 @@ export class FileRunner {
     const forCircusWrapper = {
       tetherSend: onEvent && (reach ? send : onEvent),
       tetherCanRunAgain: !isRerun,
-      tetherRecorder: reach ?? log ?? steps,
+      tetherRecorder: reach ?? log ?? steps ?? mutants,
       tetherUnsaved: unsaved && { values: log },
     };
     const config = this.runConfig.usesCircusWrapper
@@ -93,6 +102,7 @@ export class FileRunner {
       if (config !== context.config) reach?.begin(job, config);
       values?.begin(config);
       steps?.begin(job, config);
+      mutants?.begin(job, config);
       inputs?.beginFile({ config, resolver: context.resolver });
       return runner.runTests([test], NEVER_INTERRUPTED, { serial: true });
     };
@@ -105,8 +115,21 @@ export class FileRunner {
     if (seenProbes.length > 0) return { tether: { logs: [], seenProbes } } as Noted<FileNote> as TestResult;
     const recordedValues = values?.end();
     steps?.end();
+    if (mutants) onEvent?.(MUTANT_EVENT, mutants.end());
     if (!result) throw failure;
     if (result.tether) result.tether.values = recordedValues;
     return result;
   }
+}
+
+/** The jobs of a run among mutants each choose their own tests. */
+function withPlanOf(
+  { path, mutation }: FileJob,
+  config: Config.GlobalConfig,
+): Config.GlobalConfig & CarriesPlan {
+  if (!mutation) return config;
+  return {
+    ...config,
+    tetherPlan: { files: [{ file: path, include: mutation.include }], bail: mutation.bail },
+  };
 }

@@ -1,6 +1,7 @@
 /** A worker's entry point. It serves one run and ends, so nothing that a test does can reach a later run. */
 import type { Config } from '@jest/types';
 import inspector from 'node:inspector';
+import { MutantSwitch } from '../../features/mutation/worker/mutant-switch';
 import { Instrumenter } from '../../features/reach/compiler/instrumenter';
 import { Recorder } from '../../features/reach/worker/recorder';
 import { tapJest } from '../../features/records/worker/jest-taps';
@@ -108,6 +109,7 @@ async function recordersFor(
   const transformer = await jest.transformerPrototype(config);
   const instrumenter = new Instrumenter(jest.Runtime.prototype, transformer);
   if (unsaved?.purpose === 'steps') return { steps: new StepRecorder(instrumenter, unsaved) };
+  if (unsaved?.purpose === 'mutants') return { mutants: new MutantSwitch(instrumenter) };
   return unsaved?.purpose === 'values'
     ? { values: new ValueRecorder(instrumenter, unsaved.values) }
     : { reach: new Recorder(instrumenter) };
@@ -126,9 +128,10 @@ const isIdle = () =>
 function handOver(): void {
   try {
     sendFrame({ type: 'exiting' });
-    // A recording has insertions in every module, so its compiled code would only displace that of the other runs.
+    // These runs have their own insertions in most modules, so their code would only displace that of the other runs.
     const { runConfig } = fileRunner;
-    if (sharesCode(runConfig) && runConfig.unsaved?.purpose !== 'steps') sendCodeCaches();
+    const hasOwnInsertions = ['steps', 'mutants'].includes(runConfig.unsaved?.purpose ?? '');
+    if (sharesCode(runConfig) && !hasOwnInsertions) sendCodeCaches();
   } catch {
     // Jest has ended, or a test has broken something that the handover needs. The next worker then compiles the modules
     // itself.

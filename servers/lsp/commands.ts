@@ -1,6 +1,7 @@
 /** The language server's commands, and the code lenses and code actions that offer them. */
 import * as v from 'valibot';
 import { type CodeLens, type Command, MessageType, Range } from 'vscode-languageserver/node';
+import type { ChosenLines } from '../../features/mutation/editor/folder-mutants';
 import type { StackFrame } from '../../protocol/messages';
 import { TetherError } from '../../protocol/tether-error';
 import type { Folder } from '../../workspace/folder';
@@ -55,6 +56,12 @@ export const COMMANDS: Record<string, (context: CommandContext, argument: unknow
   'jestTether.showValues': withArgument(LinesArgument, ({ values }, { path, lines }) =>
     values.show(path, lines),
   ),
+  'jestTether.mutate': (context, given) =>
+    given === undefined
+      ? Promise.all(context.workspace.foldersWithTests.map((folder) => mutate(context.client, folder)))
+      : withArgument(LinesArgument, (folder, { path, lines }) =>
+          mutate(context.client, folder, { file: path, lines }),
+        )(context, given),
   'jestTether.clearValues': ({ workspace }) => workspace.folders.forEach(({ values }) => values.clear()),
   'jestTether.runAll': ({ workspace }) => workspace.press('a'),
   'jestTether.stop': ({ workspace }) => workspace.folders.forEach(({ runs }) => runs.stop()),
@@ -70,6 +77,11 @@ export const COMMANDS: Record<string, (context: CommandContext, argument: unknow
     return openInEditor(client, { file, line: 1, column: 1 });
   },
 };
+
+async function mutate({ connection }: Client, { mutants }: Folder, chosen?: ChosenLines): Promise<void> {
+  const summary = await mutants.start(chosen).summary;
+  if (summary) showMessage(connection, MessageType.Info, `Jest: ${summary}`);
+}
 
 const canOpenFiles = ({ capabilities }: Client): boolean =>
   capabilities.window?.showDocument?.support === true;
@@ -180,6 +192,12 @@ export async function codeActionsOf(
     }),
     ...(files.length > 0 ? actions : [command('Run related tests', 'runRelated', { path })]),
     command('Show values', 'showValues', { path, lines }),
+    ...(files.length > 0
+      ? []
+      : [
+          command('Mutate these lines', 'mutate', { path, lines }),
+          command('Mutate changed lines', 'mutate'),
+        ]),
     ...(values.get(path)?.length ? [command('Clear values', 'clearValues')] : []),
     folder.runs.isRunning ? command('Stop the run', 'stop') : command('Run all tests', 'runAll'),
     ...(client.lastRunLog ? [command('Show the output of the last run', 'showLastRun')] : []),

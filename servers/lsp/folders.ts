@@ -131,6 +131,8 @@ export class Folders {
       readSettings: () => resolveSettings(basename(root), this.#settings, {}),
       maySave: () => Promise.resolve(true),
     });
+    folder.mutants.on('survivors', (file, mutants) => view.showSurvivors(file, mutants));
+    folder.mutants.on('progress', (run, text) => view.showProgress(run, text));
     const breakingEdits = new BreakingEdits({
       folder,
       documents: this.client.documents,

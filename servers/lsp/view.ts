@@ -14,7 +14,9 @@ import {
   ShowMessageNotification,
   type WorkDoneProgressServerReporter,
 } from 'vscode-languageserver/node';
+import { describeSurvivor } from '../../features/mutation/editor/mutant-text';
 import type { FileRef, StackFrame } from '../../protocol/messages';
+import type { Mutant } from '../../protocol/mutants';
 import { fullName } from '../../protocol/selection';
 import type { TestView } from '../../workspace/editor';
 import { inEditor } from '../../workspace/runs/causes';
@@ -64,6 +66,7 @@ interface Problem {
 export class View implements TestView {
   readonly diagnostics = new Map<string, Diagnostic[]>();
   readonly #broken = new Map<string, BrokenByLine>();
+  readonly #survivors = new Map<string, Mutant[]>();
   readonly #runs = new Map<Run, OpenRun>();
 
   constructor(
@@ -80,6 +83,12 @@ export class View implements TestView {
   showBroken(file: string, broken: BrokenByLine): void {
     if (broken.size > 0) this.#broken.set(file, broken);
     else this.#broken.delete(file);
+    this.#publish(file);
+  }
+
+  showSurvivors(file: string, mutants: Mutant[]): void {
+    if (mutants.length > 0) this.#survivors.set(file, mutants);
+    else if (!this.#survivors.delete(file)) return;
     this.#publish(file);
   }
 
@@ -123,7 +132,16 @@ export class View implements TestView {
             : undefined,
       };
     };
-    void connection.sendDiagnostics({ uri: documents.uriOf(file), diagnostics: problems.map(translate) });
+    const survivors = (this.#survivors.get(file) ?? []).map((mutant): LspDiagnostic => ({
+      range: Range.create(mutant.line - 1, mutant.column - 1, mutant.endLine - 1, mutant.endColumn - 1),
+      severity: DiagnosticSeverity.Warning,
+      message: describeSurvivor(mutant, this.root),
+      source: 'Jest: Mutate',
+    }));
+    void connection.sendDiagnostics({
+      uri: documents.uriOf(file),
+      diagnostics: [...problems.map(translate), ...survivors],
+    });
   }
 
   startRun(run: Run): void {
@@ -141,7 +159,11 @@ export class View implements TestView {
   }
 
   showBusy(run: Run, { file }: FileRef): void {
-    void this.#runs.get(run)?.progress.then((progress) => progress?.report(basename(file)));
+    this.showProgress(run, basename(file));
+  }
+
+  showProgress(run: Run, text: string): void {
+    void this.#runs.get(run)?.progress.then((progress) => progress?.report(text));
   }
 
   print(run: Run, passages: Passage[]): void {

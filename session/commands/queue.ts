@@ -10,9 +10,15 @@ export interface CheckWork {
 
 export type Work = Extract<CommandBody, { type: 'run' | 'key' }> | CheckWork;
 
+/** The part of a `check` command that tries mutants. Like a command on unsaved text, it may be started several times. */
+export interface MutationWork {
+  type: 'mutate';
+  carryOut(cacheFolder: string, cancelled: AbortSignal): Promise<void>;
+}
+
 export interface UnsavedWork {
   type: 'unsaved';
-  command: UnsavedCommand & { id: string };
+  command: (UnsavedCommand | MutationWork) & { id: string };
   sender: Sender;
   receivedAt: number;
 }

@@ -3,7 +3,7 @@ import { manifest, stockProject } from '../launch/editor-side';
 import { RAN } from '../support/project';
 import { openEditor, shows } from './support/editor';
 
-test('Jest: Check lists the untested changed lines, and a reloaded window shows every result without a run', async () => {
+test('Jest: Check lists the untested changed lines, a reloaded window shows every result without a run, and a survivor is a problem', async () => {
   const project = stockProject(30, {
     ...SHOP,
     'package.json': manifest({ scripts: { test: 'jest' } }),
@@ -36,4 +36,15 @@ test('Jest: Check lists the untested changed lines, and a reloaded window shows 
   await shows(() => editor.testOutput(), expect.stringContaining('A stored log'));
   await editor.screenshot('stored-results');
   expect(project.takeRan()).toEqual([]);
+
+  await editor.command('Jest: Mutate Changed Lines');
+  const survivor =
+    'No test notices a change from `!name` to `false`. These ran it and passed: label.test.js › label.';
+  await shows(() => editor.problems(), [`cart.js:5 ${survivor}`]);
+  await shows(() => editor.notifications(), ['4 mutants: 1 survived, 2 killed, 1 unreached.']);
+  await editor.screenshot('mutants');
+  await editor.text.insert(1, '\n');
+  await shows(() => editor.problems(), [`cart.js:6 ${survivor}`]);
+  await editor.text.insert(6, ' ');
+  await shows(() => editor.problems(), []);
 });

@@ -51,6 +51,12 @@ mainlyOn(29).test(
       data: { ok: true, passed: 2 },
     });
 
+    const mutated = await call('check', { files: ['sum.js'], mutate: true });
+    expect(mutated).toMatchObject({
+      text: expect.stringMatching(/^2 passed: 0 files ran, 1 unchanged. 2 mutants: 0 survived, 2 killed.$/),
+      data: { ok: true, mutants: '2 mutants: 0 survived, 2 killed' },
+    });
+
     project.edit('sum.js', '+', '-');
     expect(await call('check')).toMatchObject({
       text: expect.stringMatching(

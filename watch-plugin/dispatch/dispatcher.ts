@@ -122,7 +122,7 @@ export class Dispatcher {
       return refuse([{ answer }], refusal('invalid', message));
     }
     const waiter = this.#waiterFor(command.id, answer, sender);
-    if (isUnsavedCommand(command)) {
+    if (command.type === 'mutate' || isUnsavedCommand(command)) {
       this.#queue.add({ type: 'unsaved', command, sender, receivedAt: performance.now() }, waiter);
       const run = this.#commandRun;
       if (run && this.#replacement.isDueAfterTyping(run, command, sender)) this.#interrupt('replaced');

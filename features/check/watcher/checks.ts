@@ -6,17 +6,19 @@ import type { CheckRequest, CheckVerdict, Command, JestEvent } from '../../../pr
 import type { AnswerTo } from '../../../protocol/replies';
 import { hasFailure, testKey } from '../../../protocol/results';
 import { TetherError } from '../../../protocol/tether-error';
-import type { CheckWork } from '../../../session/commands/queue';
+import type { CheckWork, MutationWork } from '../../../session/commands/queue';
 import { cancelled, refusal } from '../../../session/commands/replies';
 import type { Answer, Sender } from '../../../session/hub';
 import type { CarriesSingleRun } from '../../../session/run-plan';
 import type { Session } from '../../../session/session';
+import { Mutation } from '../../mutation/watcher/mutation';
 import type { ReachQueries } from '../../reach/watcher/queries';
 import type { ReachSwitch } from '../../reach/watcher/reach-switch';
 import type { TestRecord } from '../../records/shared/inputs';
 import type { ChangeTracker } from '../../records/watcher/change-tracker';
 import { differingTests, projectInputsOf } from '../../records/watcher/keeping/file-records';
 import type { StoreSync } from '../../store/watcher/store-sync';
+import type { UnsavedScheduler } from '../../unsaved/watcher/unsaved-scheduler';
 import { Base } from './failed-before';
 import { orphanedSnapshotsIn } from './orphaned-snapshots';
 import { provesPass } from './reuse';
@@ -36,7 +38,8 @@ interface Parts {
   config: Config.GlobalConfig;
   /** Absent if the store is turned off. */
   store?: StoreSync;
-  enqueue(work: CheckWork & { id: string }, answer: Answer, sender: Sender): void;
+  scheduler: UnsavedScheduler;
+  enqueue(work: (CheckWork | MutationWork) & { id: string }, answer: Answer, sender: Sender): void;
 }
 
 export class Checks {
@@ -45,12 +48,16 @@ export class Checks {
   answer(command: Extract<Command, { type: 'check' }>, sender: Sender): Promise<AnswerTo<'check'>> {
     const { parts } = this;
     return parts.reachSwitch.whileRecording(async (withoutReach) => {
-      if (command.shard ?? command.related ?? !command.files) await parts.session.lookAtDisk();
+      if (command.shard ?? command.related ?? command.mutate ?? !command.files)
+        await parts.session.lookAtDisk();
+      if (command.mutate && withoutReach) throw refusal('unsupported', `Mutants need reach. ${withoutReach}`);
+      const mutation =
+        command.mutate && new Mutation({ ...parts, store: parts.store?.store }, command.mutate);
       const rounds = new Rounds(parts.changes, await chosenFiles(command, parts), this.#reuseRule(command));
+      const failureOfRuns = await this.#runRounds(rounds, command.id, sender);
+      if (mutation) await this.#tryMutants(mutation, rounds.files, command, sender);
       const failure =
-        (await this.#runRounds(rounds, command.id, sender)) ??
-        (await this.#failureOfUnrun(rounds.files)) ??
-        this.#failureForNoTests(command);
+        failureOfRuns ?? (await this.#failureOfUnrun(rounds.files)) ?? this.#failureForNoTests(command);
       const { changes } = command;
       const verdict: CheckVerdict = {
         ...summaryOf(rounds.files),
@@ -58,10 +65,15 @@ export class Checks {
         contradictions: command.all ? rounds.files.flatMap(contradictionsIn) : [],
         sources: changes && !withoutReach ? await sourcesAmong(changes, parts) : [],
         withoutReach,
+        mutants: mutation?.mutants,
       };
       // `sourcesAmong` may have compiled modules that no test loads. They are stored, so that the next check need not.
       await parts.store?.save();
-      return { verdict, failure, warnings: this.#warningsAbout(rounds.files) };
+      return {
+        verdict,
+        failure,
+        warnings: [...this.#warningsAbout(rounds.files), ...(mutation?.warnings ?? [])],
+      };
     });
   }
 
@@ -98,17 +110,40 @@ export class Checks {
     session.on('event', onEvent);
     try {
       while (!isDone) {
-        if (sender.gone.aborted) throw cancelled();
-        const { error, failure } = await new Promise<Parameters<Answer>[0]>((answer) =>
-          this.parts.enqueue({ type: 'check', id, plan }, answer, sender),
-        );
-        if (error) throw new TetherError(error.message, error.code);
+        const failure = await this.#inTurn({ type: 'check', id, plan }, sender);
         if (failure) failures.add(failure);
       }
     } finally {
       session.off('event', onEvent);
     }
     return [...failures].join('\n') || undefined;
+  }
+
+  async #tryMutants(
+    mutation: Mutation,
+    files: CheckedFile[],
+    { id, all }: CheckRequest & { id: string },
+    sender: Sender,
+  ): Promise<void> {
+    const carryOut: MutationWork['carryOut'] = (cacheFolder, cancelled) =>
+      mutation.carryOut({
+        testFiles: files.map(({ ref }) => ref),
+        reusesNothing: all,
+        cacheFolder,
+        cancelled,
+        onProgress: (progress) => sender.send({ type: 'mutation-progress', command: id, ...progress }),
+      });
+    await this.#inTurn({ type: 'mutate', id, carryOut }, sender);
+  }
+
+  /** Queues the work, and resolves to the reason why Jest has failed its run, if it has. Rejects if it is refused. */
+  async #inTurn(work: Parameters<Parts['enqueue']>[0], sender: Sender): Promise<string | undefined> {
+    if (sender.gone.aborted) throw cancelled();
+    const { error, failure } = await new Promise<Parameters<Answer>[0]>((answer) =>
+      this.parts.enqueue(work, answer, sender),
+    );
+    if (error) throw new TetherError(error.message, error.code);
+    return failure;
   }
 
   /** Resolves to the failure that Jest would report for the projects of which no file has run. */

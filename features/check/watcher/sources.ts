@@ -23,20 +23,11 @@ export function sourcesAmong(
   changed: ChangedFile[],
   { session, changes, queries, config }: Parts,
 ): Promise<CheckedSource[]> {
-  // A project with another runner, such as a linter, lists sources as its test files.
-  const projects = changes.world.projects.filter(({ watched }) => usesOurRunner(watched.config));
-  const testFiles = new Set(projects.flatMap(({ watched }) => watched.testPaths));
+  const projects = testProjectsOf(changes);
   const modulesOf = (file: string) =>
     projects.flatMap(({ watched }) => [...session.reach.versionsOf(watched.config, file).values()]);
-  // A module that Jest itself loads, such as a config or a transformer, is not one that tests are expected to reach.
-  const has = (project: KnownProject, file: string) =>
-    (project.watched.haste?.hasteFS.exists(file) === true ||
-      changes.testsThatUse(project, [file]).length > 0) &&
-    changes.world.isOnlyModule(project, file);
   const sources = changed.flatMap(({ file }) => {
-    const isModule =
-      isFile(file) && !testFiles.has(file) && (SOURCE_FILE.test(file) || modulesOf(file).length > 0);
-    const owners = isModule ? projects.filter((project) => has(project, file)) : [];
+    const owners = SOURCE_FILE.test(file) || modulesOf(file).length > 0 ? ownersOf(file, changes) : [];
     if (owners.length === 0) return [];
     return queries.answer({ type: 'lines', file }).then(({ lines, warnings = [] }) => {
       const module = modulesOf(file).find(({ source }) => source === withoutShebang(textOf(file)));
@@ -47,7 +38,26 @@ export function sourcesAmong(
   return Promise.all(sources);
 }
 
-function wouldCollectCoverage(
+/** A project with another runner, such as a linter, lists sources as its test files. */
+const testProjectsOf = ({ world }: ChangeTracker): KnownProject[] =>
+  world.projects.filter(({ watched }) => usesOurRunner(watched.config));
+
+/**
+ * Returns the projects whose tests are expected to reach the file. There are none for a test file, or for a module that
+ * Jest itself loads, such as a config or a transformer.
+ */
+export function ownersOf(file: string, changes: ChangeTracker): KnownProject[] {
+  const projects = testProjectsOf(changes);
+  if (!isFile(file) || projects.some(({ watched }) => watched.testPaths.includes(file))) return [];
+  return projects.filter(
+    (project) =>
+      (project.watched.haste?.hasteFS.exists(file) === true ||
+        changes.testsThatUse(project, [file]).length > 0) &&
+      changes.world.isOnlyModule(project, file),
+  );
+}
+
+export function wouldCollectCoverage(
   file: string,
   config: Config.GlobalConfig,
   project: Config.ProjectConfig,

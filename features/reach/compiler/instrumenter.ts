@@ -1,7 +1,7 @@
 /**
  * Inserts text into modules at the moment when Jest hands them to V8, and hides that text from the running code.
  * Transformers, Jest's caches and its source maps therefore only ever hold the plain code. Reach inserts its probes
- * this way, Show Values its notes, and a recording its steps.
+ * this way, Show Values its notes, a recording its steps, and a run among mutants its counters of loops.
  *
  * There are two steps. When Jest transforms a module, the insertions are planned. When Jest then passes exactly that
  * code to `vm` for the test file's sandbox, the code is swapped for the version with the insertions.
@@ -23,6 +23,8 @@ export interface Instrumentation {
   config: Config.ProjectConfig;
   /** Whether the module at this path may get insertions. */
   concerns(path: string): boolean;
+  /** Called whenever Jest has the compiled code of such a module. */
+  onCompiled?(path: string): void;
   /** Plans a module's insertions. Returns null if the module should run unchanged. */
   plan(compiled: CompiledCode): ProbedModule | null;
   /**
@@ -131,6 +133,7 @@ export class Instrumenter implements ProbedModules {
   #transformed(transformer: ScriptTransformer, path: string, options: object, result: TransformResult): void {
     const instrumentation = this.#file?.instrumentation;
     if (transformer._config !== instrumentation?.config || !instrumentation.concerns(path)) return;
+    instrumentation.onCompiled?.(path);
     if (this.#planned.get(path)?.result === result) return;
     const { code, originalCode: source, sourceMapPath } = result;
     const compiled = { path, code, source, sourceMapPath, options: optionsAsJson(options) };

@@ -96,6 +96,9 @@ export function unobserved<T>(work: () => T): T {
   }
 }
 
+/** The threads that we start ourselves. Node announces a thread only later, when `unobserved` no longer applies. */
+export const ownThreads = new WeakSet<object>();
+
 export const isObserving = (): boolean => pauseDepth === 0;
 
 /** Reports a use that does not go through `fs`. */
@@ -131,7 +134,7 @@ function install(): void {
   spawner.spawn = observedSpawn(spawner.spawn);
   for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const)
     Reflect.set(childProcess, name, observedSpawn(childProcess[name]));
-  process.on('worker', loseSight);
+  process.on('worker', (thread) => ownThreads.has(thread) || loseSight());
   // Node reads this file in native code.
   if ('loadEnvFile' in process)
     around(process as { loadEnvFile: Call }, 'loadEnvFile', (proceed, [file = '.env']) => {

@@ -1,5 +1,6 @@
 /**
- * An entry is a file of the store that holds a record, or what a project's modules compile to. Its name says enough to
+ * An entry is a file of the store that holds a record, what a project's modules compile to, or a test file's verdicts on
+ * mutants. Its name says enough to
  * choose which entries to read and which to remove, so one listing of the folder serves as the store's index.
  */
 import { groupBy } from '../../../common/maps';
@@ -7,14 +8,15 @@ import { hasExpired } from '../../records/shared/inputs';
 
 /** This is enough for a few branches on each of a few machines. */
 const MOST_PER_KIND = 16;
-const NAME = /^([0-9a-f]{16})-(passed|failed|partial|compiled)-(\d{1,15})-([0-9a-f]{16})-([0-9a-f]{40})$/;
+const NAME =
+  /^([0-9a-f]{16})-(passed|failed|partial|compiled|mutants)-(\d{1,15})-([0-9a-f]{16})-([0-9a-f]{40})$/;
 
 export interface Entry {
   name: string;
   /** Stands for the test file, or for the project in an entry of the kind `compiled`. */
   subject: string;
   /** A run of the whole file is `passed` or `failed`, and a flaky one counts as failed. Any other run is `partial`. */
-  kind: 'passed' | 'failed' | 'partial' | 'compiled';
+  kind: 'passed' | 'failed' | 'partial' | 'compiled' | 'mutants';
   ranAt: number;
   /** A hash of the inputs, and of which tests ran. */
   inputs: string;

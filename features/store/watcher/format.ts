@@ -3,6 +3,7 @@
  * docs/store.md describes the format for users.
  */
 import * as v from 'valibot';
+import { MUTANT_STATUSES } from '../../../protocol/mutants';
 import { fileResult } from '../../../protocol/validation';
 
 const text = v.string();
@@ -64,12 +65,29 @@ export const RECORD_ENTRY = v.object({
   scopes: v.array(v.object({ holds: v.optional(v.picklist(['installed', 'tree'])), parts: v.array(hash) })),
 });
 
+/** A test file's verdicts on mutants. `source` is the file's text, and `testKeys` stand for its tests. */
+export const MUTANTS_ENTRY = v.object({
+  ...v.pick(RECORD_ENTRY, ['modules', 'scopes']).entries,
+  source: text,
+  testKeys: v.array(text),
+  verdicts: v.array(
+    v.object({
+      key: text,
+      status: v.picklist(MUTANT_STATUSES),
+      tests: v.array(v.array(text)),
+      testCount: v.number(),
+    }),
+  ),
+});
+
 /** What a project's modules compile to, for as long as the inputs in `parts` hold. */
 export const COMPILED_ENTRY = v.object({ parts: v.array(hash), compilations: hash });
 
 export type StoredInput = v.InferOutput<typeof input>;
 export type StoredCompilation = v.InferOutput<typeof COMPILATIONS_PART>[number];
 export type StoredRecord = v.InferOutput<typeof RECORD_ENTRY>;
+export type StoredInputs = Pick<StoredRecord, 'modules' | 'scopes'>;
+export type StoredMutants = Omit<v.InferOutput<typeof MUTANTS_ENTRY>, keyof StoredInputs>;
 export type StoredCompiled = v.InferOutput<typeof COMPILED_ENTRY>;
 
 const anyParts = v.object({
@@ -79,7 +97,7 @@ const anyParts = v.object({
   compilations: v.optional(hash),
 });
 
-/** Reads only the references of an entry of either kind. */
+/** Reads only the references of an entry of any kind. */
 export const REFERENCES = v.pipe(
   anyParts,
   v.transform(({ scopes, modules, parts, compilations }) => ({

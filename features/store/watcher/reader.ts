@@ -11,9 +11,12 @@ import {
   COMPILED_ENTRY,
   INPUTS_PART,
   MODULE_PART,
+  MUTANTS_ENTRY,
   RECORD_ENTRY,
   type StoredCompilation,
   type StoredInput,
+  type StoredInputs,
+  type StoredMutants,
 } from './format';
 import type { StoreFiles } from './store-files';
 
@@ -38,6 +41,40 @@ export class Reader {
 
   readRecord(entry: Entry, ref: FileRef): TestRecord {
     const { result, modules, scopes, ...flags } = this.files.readEntry(entry, RECORD_ENTRY);
+    return {
+      ...flags,
+      result: { ...result, ...ref },
+      scopes: this.#scopesOf({ modules, scopes }),
+      ranAt: entry.ranAt,
+      isWhole: entry.kind !== 'partial',
+      isEstimated: false,
+    };
+  }
+
+  /** `record` has no result. It holds the inputs that the verdicts depend on. */
+  readMutants(entry: Entry): StoredMutants & { record: TestRecord } {
+    const { modules, scopes, ...mutants } = this.files.readEntry(entry, MUTANTS_ENTRY);
+    const flags = { isWhole: true, isEstimated: false, hasHits: false, mayUseAnyFile: false };
+    return {
+      ...mutants,
+      record: { ...flags, scopes: this.#scopesOf({ modules, scopes }), ranAt: entry.ranAt },
+    };
+  }
+
+  /** The compilations are read only on demand, because the inputs of most entries no longer hold. */
+  readCompiled(entry: Entry): { inputs: StoredInput[]; compilations(): Compilation[] } {
+    const { parts, compilations } = this.files.readEntry(entry, COMPILED_ENTRY);
+    return {
+      inputs: this.#inputsIn(parts),
+      compilations: () =>
+        this.files.readPart(compilations, COMPILATIONS_PART).map((stored) => {
+          const { name, options, source, compiled: id } = stored;
+          return { name, options, source, compiled: { id, instrumented: this.#moduleOf(stored) } };
+        }),
+    };
+  }
+
+  #scopesOf({ modules, scopes }: StoredInputs): Scope[] {
     const code = modules.map((stored): CodeInput => {
       const { name, options, source, compiled, hits } = stored;
       const instrumented = this.#moduleOf(stored);
@@ -54,27 +91,7 @@ export class Reader {
     });
     const scopeOf = ({ holds, parts }: (typeof scopes)[number]) =>
       getOrCreate(this.#scopes, `${holds} ${parts.join()}`, () => ({ holds, inputs: this.#inputsIn(parts) }));
-    return {
-      ...flags,
-      result: { ...result, ...ref },
-      scopes: [{ inputs: code }, ...scopes.map(scopeOf)],
-      ranAt: entry.ranAt,
-      isWhole: entry.kind !== 'partial',
-      isEstimated: false,
-    };
-  }
-
-  /** The compilations are read only on demand, because the inputs of most entries no longer hold. */
-  readCompiled(entry: Entry): { inputs: StoredInput[]; compilations(): Compilation[] } {
-    const { parts, compilations } = this.files.readEntry(entry, COMPILED_ENTRY);
-    return {
-      inputs: this.#inputsIn(parts),
-      compilations: () =>
-        this.files.readPart(compilations, COMPILATIONS_PART).map((stored) => {
-          const { name, options, source, compiled: id } = stored;
-          return { name, options, source, compiled: { id, instrumented: this.#moduleOf(stored) } };
-        }),
-    };
+    return [{ inputs: code }, ...scopes.map(scopeOf)];
   }
 
   #moduleOf({ name: path, options, compiled: id, part }: StoredCompilation): InstrumentedModule | undefined {

@@ -12,7 +12,14 @@ import { hasFailure, testKey } from '../../../protocol/results';
 import type { InstrumentedModule } from '../../reach/shared/instrumented-module';
 import type { CodeInput, Scope, TestRecord } from '../../records/shared/inputs';
 import type { Compilation } from '../../records/watcher/inputs/compilations';
-import type { StoredCompilation, StoredCompiled, StoredInput, StoredRecord } from './format';
+import type {
+  StoredCompilation,
+  StoredCompiled,
+  StoredInput,
+  StoredInputs,
+  StoredMutants,
+  StoredRecord,
+} from './format';
 import type { StoreFiles } from './store-files';
 
 const PACKAGE_FOLDER = /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/;
@@ -31,22 +38,28 @@ export class Writer {
   writeRecord(subject: string, record: TestRecord, result: FileResult): string {
     const { ranAt, isWhole, hasHits, mayUseAnyFile, isFlaky, usesServer, failsWithProbes, isOfFailedRun } =
       record;
-    const code = record.scopes.flatMap(({ inputs }) => inputs.filter((input) => input.kind === 'code'));
-    const scopes = record.scopes
-      .map((scope) => ({
-        holds: scope.holds,
-        parts: getOrCreate(this.#scopes, scope, () => this.#writeScope(scope)),
-      }))
-      .filter(({ parts }) => parts.length > 0);
-    const modules = code.map((input) => this.#moduleOf(input));
+    const { modules, scopes } = this.#writeScopes(record.scopes);
     const flags = { hasHits, mayUseAnyFile, isFlaky, usesServer, failsWithProbes, isOfFailedRun };
     const stored: StoredRecord = { result, ...flags, modules, scopes };
     const testsThatRan = result.tests.filter(({ status }) => !isWhole && status !== 'not-run').map(testKey);
     const inputs = shortHash(
-      JSON.stringify([code.map(({ compiled }) => compiled), scopes, testsThatRan, hasHits]),
+      JSON.stringify([modules.map(({ compiled }) => compiled), scopes, testsThatRan, hasHits]),
     );
     const kind = !isWhole ? 'partial' : isFlaky || hasFailure(result) ? 'failed' : 'passed';
     return this.files.writeEntry({ subject, kind, ranAt, inputs }, stored);
+  }
+
+  writeMutants(subject: string, record: Pick<TestRecord, 'scopes' | 'ranAt'>, mutants: StoredMutants): void {
+    const stored = this.#writeScopes(record.scopes);
+    const distinct = <T>(all: T[]) => [...new Map(all.map((each) => [JSON.stringify(each), each])).values()];
+    const inputs = { modules: distinct(stored.modules), scopes: distinct(stored.scopes) };
+    const entry = {
+      subject,
+      kind: 'mutants',
+      ranAt: record.ranAt,
+      inputs: shortHash(this.files.portableJson(inputs)),
+    } as const;
+    this.files.writeEntry(entry, { ...inputs, ...mutants });
   }
 
   /** Returns the entry's name. */
@@ -59,6 +72,17 @@ export class Writer {
     );
     const entry = { subject, kind: 'compiled', ranAt: Date.now(), inputs: shortHash(parts.join()) } as const;
     return this.files.writeEntry(entry, { parts, compilations } satisfies StoredCompiled);
+  }
+
+  #writeScopes(all: Scope[]): StoredInputs {
+    const code = all.flatMap(({ inputs }) => inputs.filter((input) => input.kind === 'code'));
+    const scopes = all
+      .map((scope) => ({
+        holds: scope.holds,
+        parts: getOrCreate(this.#scopes, scope, () => this.#writeScope(scope)),
+      }))
+      .filter(({ parts }) => parts.length > 0);
+    return { modules: code.map((input) => this.#moduleOf(input)), scopes };
   }
 
   #moduleOf({ name, options, source, compiled, hits }: CodeInput): StoredRecord['modules'][number] {

@@ -6,6 +6,7 @@ import { isInNodeModules } from '../../../common/folders';
 import type { StepMap } from '../../../protocol/recording/format';
 import type { FileJob } from '../../../runner/messages';
 import { nextFrame, sendFrame } from '../../../runner/worker/channel';
+import { limitTime } from '../../../runner/worker/time-limit';
 import type { CompiledCode } from '../../reach/compiler/compiled-code';
 import type { Instrumenter } from '../../reach/compiler/instrumenter';
 import { type Packed, unpack } from '../../reach/shared/instrumented-module';
@@ -15,7 +16,6 @@ import type { TextForSteps } from '../../unsaved/shared/unsaved-text';
 import { type PlannedSteps, recordingFileIn, type RecordingSummary } from '../shared/step-request';
 import { CallStack } from './call-stack';
 import { StepLog } from './step-log';
-import { limitTime } from './time-limit';
 
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 // These functions are saved now, because a test may mock them.

@@ -6,6 +6,7 @@ import type { Test } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import type { TestRunnerContext, TestRunnerOptions } from 'jest-runner';
 import type { TestWatcher } from 'jest-watcher';
+import type { LentWorker } from '../../mutation/shared/mutant-run';
 import type { StepRequest } from '../../trace/shared/step-request';
 import type { ValueRequest } from '../../values/shared/value-request';
 
@@ -35,7 +36,12 @@ export interface TextForSteps extends Texts {
   steps: StepRequest;
 }
 
-export type UnsavedText = TextForVerdicts | TextForValues | TextForSteps;
+/** The input of the runs that try mutants. A type error must not count as a kill, so they do not check types either. */
+export interface TextForMutants extends Texts {
+  purpose: 'mutants';
+}
+
+export type UnsavedText = TextForVerdicts | TextForValues | TextForSteps | TextForMutants;
 
 /** Whether the run is one that shows what the code does. It has insertions of its own, and its verdicts are not kept. */
 export const isForInspecting = (unsaved?: UnsavedText): boolean =>
@@ -54,6 +60,16 @@ export interface RunnerContext extends TestRunnerContext {
   unsaved?: UnsavedText;
 }
 
+/** A request for `count` workers at once. A job's `project` is an index into `projects`. */
+export interface WorkerLoan {
+  projects: Test['context'][];
+  /** A test file of the first project, which the spare workers for the next run warm up with. */
+  path: string;
+  count: number;
+  cancelled: AbortSignal;
+  work: (worker: LentWorker) => Promise<void>;
+}
+
 /**
  * Our runner's class, as the watch plugin uses it. The plugin loads the class from the config's `runner`, as Jest does.
  */
@@ -64,6 +80,7 @@ export interface RunnerClass {
   ): {
     on(name: string, listener: (args: never) => void): unknown;
     runTests(tests: UnsavedTest[], watcher: TestWatcher, options: TestRunnerOptions): Promise<void>;
+    lendWorkers(loan: WorkerLoan): Promise<void>;
   };
   prepare?: (config: Config.GlobalConfig) => unknown;
 }

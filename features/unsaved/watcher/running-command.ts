@@ -40,6 +40,7 @@ export class RunningUnsavedCommand {
     return {
       'run-unsaved': `a run on the unsaved text of ${name}`,
       value: `a run for the values that ${name} has asked for`,
+      mutate: `the mutants that ${name} has asked for`,
       record: `a recording that ${name} has asked for`,
     }[command.type];
   }

@@ -61,6 +61,11 @@ export class UnsavedCommands {
     cancelled: AbortSignal,
   ): Promise<AnswerTo<UnsavedCommand['type']>> {
     const { session, modules, values } = this.parts;
+    if (command.type === 'mutate') {
+      const folder = this.#cacheFolders.create();
+      await command.carryOut(folder, cancelled).finally(() => this.#cacheFolders.remove(folder));
+      return {};
+    }
     const tooLarge = sizeRefusal(command);
     if (tooLarge) throw tooLarge;
     const texts = Object.fromEntries(

@@ -16,6 +16,7 @@ import type { NotedFile, NotedTest } from '../../../session/results/translate';
 import type { FileNote } from '../../../session/run-plan';
 import type { Session } from '../../../session/session';
 import { requireFromJest } from '../../../session/user-jest';
+import type { LentWorker } from '../../mutation/shared/mutant-run';
 import { type Observation, OBSERVATION_EVENT } from '../../records/shared/observation';
 import type { KnownProject } from '../../records/watcher/inputs/world';
 import type { RunTimes } from '../../records/watcher/keeping/run-times';
@@ -59,14 +60,11 @@ export class UnsavedScheduler {
   async execute(run: UnsavedRun): Promise<void> {
     const { files, unsaved, cancelled, events, seed, randomize } = run;
     const tests = this.#chosenTests(run);
-    const projects = [...new Set(tests.map(({ context }) => context.config))];
-    const runnerPath = projects[0]?.runner;
-    if (!runnerPath) return;
-    const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
-    const config = { ...this.watcherConfig(), ...changes, collectCoverage: false };
+    if (tests.length === 0) return;
+    const config = this.#configFor(files);
     if (seed !== undefined) config.seed = seed;
     if (randomize) config.randomize = true;
-    const runner = new (createRequire(runnerPath)(runnerPath) as RunnerClass)(config, { unsaved });
+    const runner = runnerFor(tests, config, unsaved);
     const reports = new FileReports(this.session, {
       id: events?.run ?? 0,
       config,
@@ -76,19 +74,52 @@ export class UnsavedScheduler {
     });
     for (const [name, listener] of Object.entries(listenersFor(run, reports)))
       runner.on(name, (args) => void (cancelled.aborted || guarded(() => listener(args))));
+    await this.#betweenGlobalHooks(tests, config, () =>
+      runner.runTests(tests, interruptedBy(cancelled), { serial: false }),
+    ).finally(() => reports.end());
+  }
+
+  /** Lends `work` some workers that may run these test files any number of times. It is told their projects, in order. */
+  async lendWorkers(
+    { files, unsaved, ...loan }: Pick<UnsavedRun, 'files' | 'unsaved' | 'cancelled'> & { count: number },
+    work: (worker: LentWorker, projects: Config.ProjectConfig[]) => Promise<void>,
+  ): Promise<void> {
+    const tests = this.#chosenTests({ files });
+    if (!tests[0]) return;
+    const [config, { path }] = [this.#configFor(files), tests[0]];
+    const projects = [...new Set(tests.map(({ context }) => context))];
+    const configs = projects.map((project) => project.config);
+    await this.#betweenGlobalHooks(tests, config, () =>
+      runnerFor(tests, config, unsaved).lendWorkers({
+        ...loan,
+        projects,
+        path,
+        work: (worker) => work(worker, configs),
+      }),
+    );
+  }
+
+  #configFor(files: FileSelection[]): Config.GlobalConfig {
+    const { changes } = planOneOff({ files }, this.session, this.watcherConfig());
+    return { ...this.watcherConfig(), ...changes, collectCoverage: false };
+  }
+
+  async #betweenGlobalHooks(
+    tests: FileRun[],
+    config: Config.GlobalConfig,
+    work: () => Promise<void>,
+  ): Promise<void> {
+    const projects = [...new Set(tests.map(({ context }) => context.config))];
     this.runTimes.begin();
     try {
       await runGlobalHook('globalSetup', config, projects);
-      await runner
-        .runTests(tests, interruptedBy(cancelled), { serial: false })
-        .finally(() => runGlobalHook('globalTeardown', config, projects));
+      await work().finally(() => runGlobalHook('globalTeardown', config, projects));
     } finally {
-      reports.end();
       this.runTimes.end();
     }
   }
 
-  #chosenTests({ files, timeoutMs }: UnsavedRun): FileRun[] {
+  #chosenTests({ files, timeoutMs }: Pick<UnsavedRun, 'files' | 'timeoutMs'>): FileRun[] {
     const { projectNames, results } = this.session;
     const asked = new Set(files.map(({ file }) => file));
     const tests = this.modules.projects.flatMap((project) => {
@@ -105,6 +136,11 @@ export class UnsavedScheduler {
     });
     return failuresFirst(tests, this.session, ({ ref }) => ref);
   }
+}
+
+function runnerFor([test]: FileRun[], config: Config.GlobalConfig, unsaved: UnsavedText) {
+  const path = (test as FileRun).context.config.runner;
+  return new (createRequire(path)(path) as RunnerClass)(config, { unsaved });
 }
 
 function interruptedBy(cancelled: AbortSignal): JestWatcher.TestWatcher {

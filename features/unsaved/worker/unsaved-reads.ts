@@ -26,7 +26,7 @@ export function prepareUnsavedReads(jest: JestPackages): void {
 
 /** Makes every later read of one of these paths return its unsaved text. */
 export function readUnsaved(byPath: Record<string, string>): void {
-  texts = new Map(Object.entries(byPath));
+  replaceUnsaved(byPath);
   around(fs, 'readFileSync', (proceed, args) => contentOf(args) ?? proceed());
   around(fs.promises, 'readFile', (proceed, args) => {
     const content = contentOf(args);
@@ -38,6 +38,11 @@ export function readUnsaved(byPath: Record<string, string>): void {
     return void setImmediate(done as (error: null, content: unknown) => void, null, content);
   });
   syncBuiltinESMExports();
+}
+
+/** Replaces the texts that `readUnsaved` was given. */
+export function replaceUnsaved(byPath: Record<string, string>): void {
+  texts = new Map(Object.entries(byPath));
 }
 
 function contentOf([target, options]: unknown[]): string | Buffer | undefined {

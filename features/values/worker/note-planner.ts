@@ -19,8 +19,9 @@ import {
   stemOf,
   targetNameOf,
 } from '../../../common/syntax';
+import type { Wrapper } from '../../../common/text';
 import type { CompiledCode } from '../../reach/compiler/compiled-code';
-import { insertionsAround, type Wrapper } from '../../reach/compiler/wrappers';
+import { insertionsAround } from '../../reach/compiler/wrappers';
 import type { Insertions } from '../../reach/shared/instrumented-module';
 import type { ValuePlace } from '../shared/value-request';
 import { Origins } from './origins';
