@@ -9,6 +9,7 @@ import { history, randomChanges } from './changes';
 import { checkAtScale, checkHistory, checkIn } from './check';
 import { idle, memory } from './footprint';
 import { backToBack, cancel, click, coverage, fullRun, oneOff, save } from './latency';
+import { mutantsIn } from './mutants';
 import { reachIn, reachMemory } from './reach';
 import { firstStop, millionSteps } from './recording';
 import { look, recordMemory } from './records';
@@ -47,6 +48,7 @@ const SECTIONS: Record<string, () => unknown> = {
 const OF_A_PROJECT: Record<string, typeof reachIn> = {
   changes: randomChanges,
   agent: agentRounds,
+  mutants: mutantsIn,
   history,
   check: checkIn,
   'check-history': checkHistory,
