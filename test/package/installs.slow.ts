@@ -86,6 +86,7 @@ describe.each(Object.keys(programs))('%s', (manager) => {
     const env = {
       ...process.env,
       CI: '',
+      ...{ npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' },
       YARN_NPM_REGISTRY_SERVER: registry,
       ...(manager === 'Yarn 1' && { YARN_REGISTRY: registry }),
     };
