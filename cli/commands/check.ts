@@ -5,6 +5,7 @@ import { type Change, changeSince } from '../../features/check/editor/git';
 import { changesForJest, type CheckOutcome, outcomeOf } from '../../features/check/editor/outcome';
 import { mutantsIn } from '../../features/mutation/editor/request';
 import type { CheckRequest } from '../../protocol/messages';
+import { isNoticed } from '../../protocol/mutants';
 import { isWithin } from '../../protocol/paths';
 import { badArguments, type ParsedArguments } from '../arguments';
 import { endingInCi } from '../background/background-client';
@@ -98,7 +99,8 @@ async function send(
   );
   const outcome = outcomeOf(replies, change, process.cwd());
   if (mutate) outcome.mutants = mutantsIn(replies);
-  if (mutate && request.related && !areNamed) outcome.warnings.push(ONLY_CHOSEN_TESTS);
+  if (request.related && !areNamed && outcome.mutants?.some((mutant) => !isNoticed(mutant)))
+    outcome.warnings.push(ONLY_CHOSEN_TESTS);
   if (hasEveryJest && !request.shard) return { outcome, runErrors };
   // The tests that were left out may reach any line.
   return { outcome: { ...outcome, untested: [], lineWarnings: [] }, runErrors };

@@ -14,7 +14,7 @@ import { projectRoot } from '../project';
 export type MutationLimits = Omit<MutationRequest, 'sources'>;
 
 export const ONLY_CHOSEN_TESTS =
-  'Only the chosen test files have tried the mutants. Another one may notice a survivor.';
+  'Only the chosen test files have tried the mutants. Others may notice those that survived or were unreached.';
 
 /** Returns undefined without --mutate. */
 export function mutationLimitsOf(options: ParsedArguments['options']): MutationLimits | undefined {

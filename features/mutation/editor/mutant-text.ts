@@ -39,12 +39,12 @@ export const describeSurvivor = (mutant: Mutant, root: string): string =>
 
 /** Returns a line such as `12 mutants: 2 survived, 9 killed, 1 timed out`. */
 export function mutantsLineOf(mutants: Mutant[]): string {
-  if (mutants.length === 0) return 'No mutants: the chosen lines have nothing to mutate';
+  if (mutants.length === 0) return 'No mutants: no changed or chosen line of a source has code to mutate';
   const totals = Object.entries(WORDS).flatMap(([status, word]) => {
     const count = mutants.filter((mutant) => mutant.status === status).length;
     return count > 0 || status === 'survived' ? `${count} ${word}` : [];
   });
-  const reused = mutants.filter((mutant) => mutant.reused).length;
+  const reused = mutants.filter(({ reused, status }) => reused && status !== 'unreached').length;
   return `${counted(mutants.length, 'mutant')}: ${totals.join(', ')}${reused > 0 ? ` (${reused} reused)` : ''}`;
 }
 

@@ -82,7 +82,7 @@ export class Mutation {
     if (count > maxMutants)
       throw refusal(
         'too-large',
-        `There are ${count} mutants, and the limit is ${maxMutants}. Choose fewer files or lines, or run \`jest-tether check --mutate --max-mutants ${count}\`.`,
+        `There are ${count} mutants, and the limit is ${maxMutants}. Choose less code, or run \`jest-tether check --mutate --max-mutants ${count}\`.`,
       );
   }
 
@@ -125,7 +125,11 @@ export class Mutation {
 
   #plan({ file, lines, onlyIfCovered }: MutationRequest['sources'][number]): Source | undefined {
     const { config } = this.parts;
-    const owners = SOURCE_FILE.test(file) ? ownersOf(file, this.parts.changes) : [];
+    if (!SOURCE_FILE.test(file)) {
+      this.warnings.add(`${this.#nameOf(file)} has no mutants, because it is not JavaScript or TypeScript.`);
+      return undefined;
+    }
+    const owners = ownersOf(file, this.parts.changes);
     if (!owners.some(({ watched }) => !onlyIfCovered || wouldCollectCoverage(file, config, watched.config)))
       return undefined;
     const saved = textOf(file);

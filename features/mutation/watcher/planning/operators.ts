@@ -2,7 +2,7 @@
  * Says how one node of a syntax tree can be mutated. The kinds of change have the names that Stryker gives them, so that
  * its comments and its report viewers apply.
  */
-import type { Node } from '@babel/types';
+import type { LogicalExpression, Node } from '@babel/types';
 import { bare, spanOf } from '../../../../common/syntax';
 import type { TextEdit } from '../../../../common/text';
 
@@ -28,7 +28,6 @@ const INFIX_SWAPS = new Map([
   ...swaps('AssignmentOperator', '+= to -=, -= to +=, *= to /=, /= to *=, %= to *=, <<= to >>=, >>= to <<='),
   ...swaps('AssignmentOperator', '&= to |=, |= to &=, &&= to ||=, ||= to &&=, ??= to &&='),
 ]);
-const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g;
 /** The text that takes the place of an empty string or list. */
 const FILLING = 'mutant';
 
@@ -64,11 +63,7 @@ function fixedOutcomesOf(node: Node, parent: Node): boolean[] {
 function operatorChangesOf(node: Node, parent: Node, source: string): Change[] {
   const { start, end } = spanOf(node);
   const offsetOf = (operator: string, from: number, to: number) =>
-    from +
-    source
-      .slice(from, to)
-      .replace(COMMENT, (comment) => ' '.repeat(comment.length))
-      .indexOf(operator);
+    from + withoutComments(source.slice(from, to)).indexOf(operator);
   const swapping = (mutator: string, at: number, operator: string, text: string): Change => ({
     mutator,
     edit: { start: at, end: at + operator.length, text },
@@ -83,21 +78,15 @@ function operatorChangesOf(node: Node, parent: Node, source: string): Change[] {
       // Taking one string from another makes no sense, and a mutant of the string itself says more.
       if (operator.startsWith('+') && [left, right].some(isText)) return [];
       const at = offsetOf(operator, spanOf(left).end, spanOf(right).start);
-      if (node.type !== 'LogicalExpression')
-        return others.map((other) => swapping(mutator, at, operator, other));
-      // The logical operators differ in precedence, so parentheses must keep the operands together.
-      const isOpen = (each: Node) => each.type === 'LogicalExpression' && !each.extra?.parenthesized;
-      const grouped = (text: string, needsIt: boolean) =>
-        needsIt ? text.replace(/^(\s*)([^]*?)(\s*)$/, '$1($2)$3') : text;
-      const before = isOpen(left)
-        ? grouped(source.slice(start, spanOf(left).end), true) + source.slice(spanOf(left).end, at)
-        : source.slice(start, at);
-      const after = grouped(source.slice(at + operator.length, end), isOpen(right));
-      const text = grouped(
-        before + others.join() + after,
-        isOpen(node) && parent.type === 'LogicalExpression',
+      return others.map((other) =>
+        node.type === 'LogicalExpression'
+          ? {
+              mutator,
+              edit: { start, end, text: withOperator(node, parent, source, at, other) },
+              operatorAt: at,
+            }
+          : swapping(mutator, at, operator, other),
       );
-      return [{ mutator, edit: { start, end, text }, operatorAt: at }];
     }
     case 'UnaryExpression': {
       if (node.operator === '!') return [swapping('BooleanLiteral', start, '!', '')];
@@ -119,6 +108,28 @@ function operatorChangesOf(node: Node, parent: Node, source: string): Change[] {
       return [];
   }
 }
+
+/** Returns a logical expression with another operator. These differ in precedence, so parentheses keep the parts together. */
+function withOperator(
+  node: LogicalExpression,
+  parent: Node,
+  source: string,
+  at: number,
+  operator: string,
+): string {
+  const grouped = (part: Node, text: string) =>
+    part.type === 'LogicalExpression' && !part.extra?.parenthesized
+      ? text.replace(/^(\s*)([^]*)/, '$1($2)')
+      : text;
+  const [{ start, end }, leftEnd] = [spanOf(node), spanOf(node.left).end];
+  const left = grouped(node.left, source.slice(start, leftEnd)) + source.slice(leftEnd, at);
+  const text = left + operator + grouped(node.right, source.slice(at + node.operator.length, end));
+  return parent.type === 'LogicalExpression' ? grouped(node, text) : text;
+}
+
+/** Replaces the comments in a text without strings by spaces, so that its offsets stay. */
+const withoutComments = (text: string): string =>
+  text.replace(/\/\*[^]*?\*\/|\/\/.*/g, (comment) => ' '.repeat(comment.length));
 
 /** Returns the changes that take the content out of a literal or a block, or put some into an empty literal. */
 function emptyingsOf(node: Node, parent: Node, source: string): [mutator: string, text: string][] {
@@ -145,12 +156,7 @@ function emptyingsOf(node: Node, parent: Node, source: string): [mutator: string
       const [first] = node.consequent;
       if (!first) return [];
       const head = source.slice(spanOf(node).start, spanOf(first).start);
-      return [
-        [
-          'ConditionalExpression',
-          `${head.slice(0, head.replace(COMMENT, (all) => ' '.repeat(all.length)).lastIndexOf(':'))}:`,
-        ],
-      ];
+      return [['ConditionalExpression', `${head.slice(0, withoutComments(head).lastIndexOf(':'))}:`]];
     }
     default:
       return [];
