@@ -92,6 +92,8 @@ export class Folder {
         pathPairs.map(([jestPath, editorPath]) => [jestPath, resolve(root, editorPath)]),
       ),
     }));
+    // Each part of the folder listens to the client, and so does each Jest that is starting. Node would call that a leak.
+    client.setMaxListeners(0);
     // The client connects after a pause, so that connecting does not add to the editor's activation time.
     const ready = queue
       .pause()
