@@ -16,7 +16,7 @@ import { describedSetup } from '../../project/setups/setups';
 import { isInstalled } from '../../project/package-json';
 import { artifacts } from '../editor/support/artifacts';
 import { onTestEnd, removeFolder } from '../support/cleanup';
-import { cacheRoot, install, npm } from '../support/install';
+import { cacheRoot, install, npm, WITHOUT_HARD_LINKS } from '../support/install';
 import { type Files, Project } from '../support/project';
 import { bundles, manifest } from './editor-side';
 
@@ -36,6 +36,7 @@ function bareProject(files: Files, program?: [name: string, script: string]) {
   const registry = npm(['config', 'get', 'registry'], project.root).trim();
   const env = {
     ...process.env,
+    ...WITHOUT_HARD_LINKS,
     PATH: bin + delimiter + process.env.PATH,
     CI: '',
     YARN_NPM_REGISTRY_SERVER: registry,

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { onTestEnd, removeFolder } from '../support/cleanup';
-import { cacheRoot, install, npm, repoRoot } from '../support/install';
+import { cacheRoot, install, npm, repoRoot, WITHOUT_HARD_LINKS } from '../support/install';
 import { Project } from '../support/project';
 import type { MatrixSetup } from './parts';
 
@@ -18,6 +18,7 @@ function installWith(manager: string, project: Project): void {
   // Yarn would otherwise turn to a registry of its own.
   const env = {
     ...process.env,
+    ...WITHOUT_HARD_LINKS,
     ...{ PATH, YARN_GLOBAL_FOLDER, YARN_ENABLE_TELEMETRY: 'false' },
     YARN_NPM_REGISTRY_SERVER: npm(['config', 'get', 'registry'], project.root).trim(),
   };
@@ -33,8 +34,8 @@ function takeOver(installed: string, project: Project): void {
   const manifest = { ...JSON.parse(project.read('package.json')), dependencies };
   project.write({ 'package.json': JSON.stringify(manifest, null, 2) });
   copyFileSync(join(installed, 'package-lock.json'), project.path('package-lock.json'));
-  // Hard links, because a copy of some of these takes as long as their install.
-  execFileSync('cp', ['-al', join(installed, 'node_modules'), project.root]);
+  // A hard link would alter the change times of the shared files, and so outdate the results of a test in the other worker.
+  execFileSync('cp', ['-a', join(installed, 'node_modules'), project.root]);
 }
 
 /** The project as a user has it: its own node_modules, nothing above it, and no trace of jest-tether. */

@@ -6,7 +6,7 @@ import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { onTestEnd, removeFolder } from '../support/cleanup';
-import { cacheRoot, install, npm, repoRoot } from '../support/install';
+import { cacheRoot, install, npm, repoRoot, WITHOUT_HARD_LINKS } from '../support/install';
 import { killGroup } from '../support/terminal';
 import { until } from '../support/until';
 import { emptyProject, expectMainJob } from './consumer';
@@ -85,6 +85,7 @@ describe.each(Object.keys(programs))('%s', (manager) => {
     const registry = npm(['config', 'get', 'registry'], project.root).trim();
     const env = {
       ...process.env,
+      ...WITHOUT_HARD_LINKS,
       CI: '',
       ...{ npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' },
       YARN_NPM_REGISTRY_SERVER: registry,

@@ -18,6 +18,12 @@ export const repoRoot = join(__dirname, '..', '..');
 /** Outside the checkout, so that no test project can resolve one of our own dependencies by accident. */
 export const cacheRoot = process.env.JEST_TETHER_TEST_CACHE ?? join(homedir(), '.cache', 'jest-tether');
 
+/**
+ * Makes pnpm copy files from its store. Each new or removed hard link alters a file's change time in every project that
+ * shares the file, and would outdate the results of a test in the other worker.
+ */
+export const WITHOUT_HARD_LINKS = { npm_config_package_import_method: 'clone-or-copy' };
+
 export const npm = (args: string[], cwd: string) =>
   execFileSync('npm', args, { cwd, stdio: 'pipe', encoding: 'utf8', shell: process.platform === 'win32' });
 
