@@ -9,6 +9,18 @@ export interface Position {
   column: number;
 }
 
+/** A position as VS Code and the language server protocol give it, which counts from 0. */
+type EditorPosition = Readonly<{ line: number; character: number }>;
+
+/** Returns the first and last selected line. A selection of whole lines ends at the start of the next, which is left out. */
+export const selectedLinesOf = ({
+  start,
+  end,
+}: Record<'start' | 'end', EditorPosition>): [number, number] => [
+  start.line + 1,
+  Math.max(start.line + 1, end.line + Math.sign(end.character)),
+];
+
 const LINE_ENDS = {
   javascript: /\r\n?|[\n\u2028\u2029]/g,
   editor: /\r\n?|\n/g,

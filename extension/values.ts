@@ -9,6 +9,7 @@ import {
   ThemeColor,
   window,
 } from 'vscode';
+import { selectedLinesOf } from '../common/lines';
 import {
   isAnyOutdated,
   type ShownValue,
@@ -77,12 +78,7 @@ export class InlineValues implements ValueView {
     const editor = window.activeTextEditor;
     const folder = editor && this.workspace.folderOf(editor.document.fileName);
     if (!folder) throw new TetherError('Put the cursor on a line of code in this workspace first.');
-    const { start, end } = editor.selection;
-    // A selection of whole lines ends at the start of the next line, which must not be included.
-    const lines: [number, number] = [
-      start.line + 1,
-      Math.max(start.line + 1, end.line + Math.sign(end.character)),
-    ];
+    const lines = selectedLinesOf(editor.selection);
     const progress = { location: ProgressLocation.Window, title: 'Running the tests that reach this line' };
     await window.withProgress(progress, () => folder.values.show(editor.document.fileName, lines));
   }

@@ -9,6 +9,7 @@ import {
   window,
   workspace as vscodeWorkspace,
 } from 'vscode';
+import { selectedLinesOf } from '../../common/lines';
 import type { ChosenLines } from '../../features/mutation/editor/folder-mutants';
 import { describeSurvivor } from '../../features/mutation/editor/mutant-text';
 import type { Mutant } from '../../protocol/mutants';
@@ -51,8 +52,7 @@ export function registerMutate(workspace: Workspace): Disposable {
 function selectedLines(): ChosenLines | undefined {
   const editor = window.activeTextEditor;
   if (!editor || editor.selection.isEmpty) return undefined;
-  const { start, end } = editor.selection;
-  return { file: editor.document.fileName, lines: [start.line + 1, end.line + Math.sign(end.character)] };
+  return { file: editor.document.fileName, lines: selectedLinesOf(editor.selection) };
 }
 
 function mutate({ mutants }: Folder, chosen?: ChosenLines): Thenable<string | undefined> {

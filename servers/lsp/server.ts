@@ -12,6 +12,7 @@ import {
   type ServerCapabilities,
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
+import { selectedLinesOf } from '../../common/lines';
 import { version } from '../../package.json';
 import { projectFolderOf } from '../../project/configs';
 import { WatcherSlots } from '../../project/launch/watcher-slots';
@@ -150,15 +151,14 @@ class Server {
     connection.onCodeLens(({ textDocument }) =>
       answerForDocument(textDocument, ({ folder }, path) => codeLensesOf(folder, path)),
     );
-    connection.onCodeAction(({ textDocument, range: { start, end }, context }) =>
+    connection.onCodeAction(({ textDocument, range, context }) =>
       // Our code actions are plain commands, which every editor accepts. Commands have no kind, so a request for
       // particular kinds gets none of them.
       context?.only?.length && !context.only.includes('')
         ? []
-        : answerForDocument(textDocument, (open, path) => {
-            const last = Math.max(start.line + 1, end.line + Math.sign(end.character));
-            return codeActionsOf(this.#client, open, path, [start.line + 1, last]);
-          }),
+        : answerForDocument(textDocument, (open, path) =>
+            codeActionsOf(this.#client, open, path, selectedLinesOf(range)),
+          ),
     );
     connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
       answerForDocument(textDocument, async (open, path) => {
