@@ -140,7 +140,7 @@ export class Folder {
 
     const runs = (this.runs = new Runs({ ...services, tree, tracker, watchers, notices }));
     this.check = new FolderCheck({ ...services, runs, watchers });
-    this.mutants = new FolderMutants({ ...services, runs, watchers });
+    this.mutants = new FolderMutants({ ...services, runs, tracker, watchers });
     this.pretest = new Pretest({ ...services, pool, runs });
     this.coverage = new Coverage({ ...services, tree, tracker, runs, watchers, lineStates });
     this.debugging = new Debugging({ ...services, pool, tree, tracker, runs, watchers });

@@ -39,6 +39,11 @@ export class RunTracker {
     return this.#current.get(jest);
   }
 
+  /** Returns undefined once Jest has answered the command. */
+  runThatSent(commandId: string): Run | undefined {
+    return this.#runOfCommand.get(commandId);
+  }
+
   start(run: Run, startedAt?: number): RunLog {
     this.parts.view.startRun(run);
     const runLog = new RunLog(run, this.parts, startedAt);

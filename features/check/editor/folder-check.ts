@@ -1,5 +1,3 @@
-import type { JestProcess } from '../../../client/jest-process';
-import type { FileRef, Reply } from '../../../protocol/messages';
 import { inEditor } from '../../../workspace/runs/causes';
 import { Run } from '../../../workspace/runs/run';
 import type { Runs } from '../../../workspace/runs/runs';
@@ -7,6 +5,7 @@ import type { Services } from '../../../workspace/services';
 import type { Watchers } from '../../../workspace/watchers/watchers';
 import { changeSince, spelledAsInEditor } from './git';
 import { changesForJest, type CheckOutcome, outcomeOf } from './outcome';
+import { type Answers, sendCheck } from './send-check';
 
 /** Does for one workspace folder what `jest-tether check` does in a shell. */
 export class FolderCheck {
@@ -16,22 +15,15 @@ export class FolderCheck {
   async run(): Promise<(CheckOutcome & { runFailures: string[] }) | undefined> {
     const { scope, runs, watchers } = this.parts;
     const pendingChange = changeSince(scope.root).then((change) => spelledAsInEditor(change, scope.root));
-    const replies: Reply[] = [];
-    const wasCarriedOut = await runs.perform(new Run(inEditor('Check'), 'Check', {}), (send, { signal }) => {
-      const check = async (jest: JestProcess, files: FileRef[]) => {
-        const reply = await send(jest, {
-          type: 'check',
-          files,
-          changes: changesForJest(await pendingChange),
-        });
-        if (reply) replies.push(reply);
-      };
-      return watchers.forCheck(signal, check);
+    const options = pendingChange.then((change) => ({ changes: changesForJest(change) }));
+    let answers: Answers | undefined;
+    const wasCarriedOut = await runs.perform(new Run(inEditor('Check'), 'Check', {}), async (send, run) => {
+      answers = await sendCheck({ watchers, send, run }, options);
     });
-    if (!wasCarriedOut) return undefined;
+    if (!wasCarriedOut || !answers) return undefined;
     return {
-      ...outcomeOf(replies, await pendingChange, scope.root),
-      runFailures: replies.flatMap(({ failure }) => failure ?? []),
+      ...outcomeOf(answers.replies, await pendingChange, scope.root),
+      runFailures: answers.runFailures,
     };
   }
 }

@@ -4,21 +4,22 @@
  */
 import { EventEmitter } from 'node:events';
 import { basename } from 'node:path';
-import type { JestProcess } from '../../../client/jest-process';
 import { textOf } from '../../../common/folders';
 import { lineMoves } from '../../../common/line-moves';
 import { groupBy } from '../../../common/maps';
 import { linesInWords } from '../../../common/text';
-import type { FileRef, JestEvent, Reply } from '../../../protocol/messages';
+import type { JestEvent } from '../../../protocol/messages';
 import type { Mutant } from '../../../protocol/mutants';
 import { TetherError } from '../../../protocol/tether-error';
 import { inEditor } from '../../../workspace/runs/causes';
 import { Run } from '../../../workspace/runs/run';
+import type { RunTracker } from '../../../workspace/runs/run-tracker';
 import type { Runs } from '../../../workspace/runs/runs';
 import type { Services } from '../../../workspace/services';
 import type { Watchers } from '../../../workspace/watchers/watchers';
 import { changeSince, spelledAsInEditor } from '../../check/editor/git';
 import { outcomeOf, summaryLineOf } from '../../check/editor/outcome';
+import { sendCheck } from '../../check/editor/send-check';
 import { describeProgress, mutantsLineOf, survivorsOf } from './mutant-text';
 import { changedSourcesOf, mutantsIn } from './request';
 
@@ -27,7 +28,11 @@ export interface ChosenLines {
   lines: [number, number];
 }
 
-type Collaborators = Services<'scope' | 'client' | 'documents'> & { runs: Runs; watchers: Watchers };
+type Collaborators = Services<'scope' | 'client' | 'documents'> & {
+  runs: Runs;
+  tracker: RunTracker;
+  watchers: Watchers;
+};
 
 export class FolderMutants extends EventEmitter<{
   /** All the survivors of the file. The positions refer to its text in the editor. */
@@ -39,10 +44,7 @@ export class FolderMutants extends EventEmitter<{
 
   constructor(private readonly parts: Collaborators) {
     super();
-    parts.client.on(
-      'event',
-      (event) => event.type === 'changed' && event.changed.forEach((file) => this.didEdit(file)),
-    );
+    parts.client.on('event', (event) => this.#onEvent(event));
   }
 
   /**
@@ -76,12 +78,16 @@ export class FolderMutants extends EventEmitter<{
     this.#found.clear();
   }
 
+  #onEvent(event: JestEvent): void {
+    if (event.type === 'changed') for (const file of event.changed) this.didEdit(file);
+    if (event.type !== 'mutation-progress') return;
+    const run = this.parts.tracker.runThatSent(event.command);
+    if (run) this.emit('progress', run, describeProgress(event));
+  }
+
   async #mutate(run: Run, chosen?: ChosenLines): Promise<string | undefined> {
-    const { scope, client, documents, runs, watchers } = this.parts;
-    const onEvent = (event: JestEvent) =>
-      event.type === 'mutation-progress' && this.emit('progress', run, describeProgress(event));
+    const { scope, documents, runs, watchers } = this.parts;
     let summary: string | undefined;
-    client.on('event', onEvent);
     await runs.perform(run, async (send) => {
       if (chosen && documents.isUnsaved(chosen.file))
         throw new TetherError(`Mutants are made from the saved text. Save ${basename(chosen.file)} first.`);
@@ -89,16 +95,8 @@ export class FolderMutants extends EventEmitter<{
         ? [{ file: chosen.file, lines: [chosen.lines] }]
         : changedSourcesOf(spelledAsInEditor(await changeSince(scope.root), scope.root));
       const texts = new Map(sources.map(({ file }) => [file, textOf(file)]));
-      const replies: Reply[] = [];
-      await watchers.forCheck(run.signal, async (jest: JestProcess, files: FileRef[]) => {
-        const reply = await send(jest, {
-          type: 'check',
-          files,
-          related: [...texts.keys()],
-          mutate: { sources },
-        });
-        if (reply) replies.push(reply);
-      });
+      const options = { related: [...texts.keys()], mutate: { sources } };
+      const { replies, runFailures } = await sendCheck({ watchers, send, run }, options);
       if (run.signal.aborted) return;
       const [outcome, mutants] = [outcomeOf(replies, {}, scope.root), mutantsIn(replies)];
       this.clear();
@@ -108,9 +106,8 @@ export class FolderMutants extends EventEmitter<{
       }
       const failures =
         outcome.failures.length > 0 ? [`Some tests fail without a mutant (${summaryLineOf(outcome)}).`] : [];
-      summary = [`${mutantsLineOf(mutants)}.`, ...failures, ...outcome.warnings].join(' ');
+      summary = [`${mutantsLineOf(mutants)}.`, ...failures, ...runFailures, ...outcome.warnings].join(' ');
     });
-    client.off('event', onEvent);
     return summary;
   }
 }
