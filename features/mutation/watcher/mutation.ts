@@ -151,42 +151,45 @@ export class Mutation {
   ) {
     const allowed = new Set(testFiles.map(fileKey));
     const tried = new Map<string, { project: KnownProject; file: TriedFile }>();
+    const triedFileOf = async (project: KnownProject, ref: FileRef) => {
+      const known = tried.get(fileKey(ref));
+      if (known) return known.file;
+      const verdicts = await stored.read(project, ref, { reusesNothing });
+      const file = new TriedFile(ref, this.parts.session.results.get(ref), verdicts, turns);
+      tried.set(fileKey(ref), { project, file });
+      return file;
+    };
     const all: PlannedTrial[] = [];
-    for (const { file, saved, source, owners, mutants } of this.#sources.filter(
-      ({ mutants }) => mutants.length > 0,
-    )) {
-      const reaching = owners.map((project) => ({
-        project,
-        files: new ReachingFiles(this.parts, project, { file, saved }),
-      }));
-      if (reaching.some(({ files }) => files.mayRunUnseen))
-        this.warnings.add(
-          `Some tests of ${this.#nameOf(file)} start a process or a thread, which gets that file without mutants.`,
-        );
-      for (const mutant of mutants) {
-        const files: Trial['files'] = [];
-        for (const { project, files: reachingFiles } of reaching)
-          for (const { ref, testCount } of reachingFiles
-            .of(mutant)
-            .filter(({ ref }) => allowed.has(fileKey(ref)))) {
-            const known = tried.get(fileKey(ref)) ?? {
-              project,
-              file: new TriedFile(
-                ref,
-                this.parts.session.results.get(ref),
-                await stored.read(project, ref, { reusesNothing }),
-                turns,
-              ),
-            };
-            tried.set(fileKey(ref), known);
-            files.push({ file: known.file, testCount });
-          }
-        const key = [file, mutant.edit.start, mutant.edit.end, mutant.edit.text].join(' ');
-        const alone = () => ({ [file]: mutatedSource(source, mutant) });
-        all.push({ ...mutant, id: all.length, key, file, source, files, alone });
-      }
+    for (const { file, source, mutant, reaching } of this.#sources.flatMap((each) => this.#withReach(each))) {
+      const files: Trial['files'] = [];
+      for (const { project, ref, testCount } of reaching.filter(({ ref }) => allowed.has(fileKey(ref))))
+        files.push({ file: await triedFileOf(project, ref), testCount });
+      const key = [file, mutant.edit.start, mutant.edit.end, mutant.edit.text].join(' ');
+      const alone = () => ({ [file]: mutatedSource(source, mutant) });
+      all.push({ ...mutant, id: all.length, key, file, source, files, alone });
     }
     return { all, files: [...tried.values()] };
+  }
+
+  /** Returns each mutant of the source with the test files that may reach it. */
+  #withReach({ file, saved, source, owners, mutants }: Source) {
+    if (mutants.length === 0) return [];
+    const byProject = owners.map((project) => ({
+      project,
+      files: new ReachingFiles(this.parts, project, { file, saved }),
+    }));
+    if (byProject.some(({ files }) => files.mayRunUnseen))
+      this.warnings.add(
+        `Some tests of ${this.#nameOf(file)} start a process or a thread, which gets that file without mutants.`,
+      );
+    return mutants.map((mutant) => ({
+      file,
+      source,
+      mutant,
+      reaching: byProject.flatMap(({ project, files }) =>
+        files.of(mutant).map((each) => ({ project, ...each })),
+      ),
+    }));
   }
 
   #refuseIfEdited(): void {
