@@ -1,6 +1,7 @@
 import { CART, SHOP } from '../check/support';
 import { manifest, stockProject } from '../launch/editor-side';
-import { RAN } from '../support/project';
+import { isAlive, RAN } from '../support/project';
+import { until } from '../support/until';
 import { openEditor, shows } from './support/editor';
 
 test('Jest: Check lists the untested changed lines, a reloaded window shows every result without a run, and a survivor is a problem', async () => {
@@ -47,4 +48,21 @@ test('Jest: Check lists the untested changed lines, a reloaded window shows ever
   await shows(() => editor.problems(), [`cart.js:6 ${survivor}`]);
   await editor.text.insert(6, ' ');
   await shows(() => editor.problems(), []);
+
+  // With a selection, only its lines are mutated, and the notification's button stops the run.
+  const latch = project.latch();
+  project.write({
+    'sum.js': 'exports.sum = function (a, b) {\n  return a + b;\n};\n',
+    'sum.test.js': `test('adds', async () => { if (require('./sum').sum(1, 1) === 0) { ${latch.wait} } }, 120000);`,
+  });
+  await editor.open('sum.js');
+  await editor.text.goTo(2);
+  await editor.page.keyboard.press('Shift+ArrowDown');
+  await editor.command('Jest: Mutate Changed Lines');
+  const worker = await latch.reached();
+  await shows(() => editor.notifications(), expect.arrayContaining(['Jest: Mutants: 0 of 1 tried']));
+  await editor.screenshot('mutants-progress');
+  await editor.press('Cancel');
+  await until(() => !isAlive(worker));
+  await shows(() => editor.notifications(), expect.not.arrayContaining([expect.stringContaining('tried')]));
 });

@@ -255,8 +255,8 @@ test('greets', () => expect(greeting(true)).toBe('hi'));`,
     await stop();
   });
 
-  test('JSX is mutated', async () => {
-    const { mutate } = mutationProject('react', {
+  test('JSX is mutated and JSON is not, and a survivor is an annotation under GitHub Actions', async () => {
+    const { project, json, mutate } = mutationProject('react', {
       'jest.config.js': configs.stock("testEnvironment: 'jsdom'"),
       '.babelrc':
         '{ "presets": [["@babel/preset-env", { "targets": "ie 11" }], ["@babel/preset-react", { "runtime": "automatic" }]] }',
@@ -274,6 +274,16 @@ test('counts', () => expect(render(<Badge count={2} />).container.innerHTML).toB
       '3 count >= 0: survived',
       '3 count <= 0: killed',
     ]);
+    expect((await json(['.babelrc', '--mutate'])).warnings).toEqual([
+      '.babelrc has no mutants, because it is not JavaScript or TypeScript.',
+    ]);
+    const { stdout } = await project.cli(['check', 'badge.jsx', '--mutate'], { GITHUB_ACTIONS: 'true' });
+    expect(stdout.match(/^::\w+ .*Surviving.*/gm)).toEqual(
+      ['true', 'count >= 0'].map(
+        (replacement) =>
+          `::warning file=badge.jsx,line=3,endLine=3,title=Surviving mutant::No test notices a change from \`count > 0\` to \`${replacement}\`. These ran it and passed: badge.test.jsx › counts.`,
+      ),
+    );
   });
 
   test('a mutant is killed by whichever package notices it, also in an ES module', async () => {
