@@ -107,11 +107,27 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
       ({ eventsQueue, hasteFS, moduleMap }: HasteState & { eventsQueue: FileChange[] }) => {
         const project = this.projects[index];
         if (!project) return;
+        const before = project.haste?.hasteFS;
         project.haste = { hasteFS, moduleMap };
-        guarded(() => this.emit('change', project, eventsQueue));
+        guarded(() => this.emit('change', project, withReplacedAsChanged(eventsQueue, before, hasteFS)));
       },
     );
   }
+}
+
+/**
+ * Many editors save by putting a new file in the place of the old one, which some of Jest's watchers report as `add`, or
+ * as `delete` and `add`. A file that Jest knew before and still knows has only changed.
+ */
+function withReplacedAsChanged(
+  changes: FileChange[],
+  before: HasteState['hasteFS'] | undefined,
+  after: HasteState['hasteFS'],
+): FileChange[] {
+  return changes.map(({ filePath, type }) => ({
+    filePath,
+    type: before?.exists(filePath) && after.exists(filePath) ? 'change' : type,
+  }));
 }
 
 /**

@@ -1,6 +1,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { configs, createProject, watcherOf } from '../support/project';
 import { until } from '../support/until';
+import { replaceFile } from '../workspace/support/follow-runs';
 
 const files = {
   'one.js': 'module.exports = 1;',
@@ -42,6 +43,23 @@ describe.each([
     rmSync(project.path('one.js'));
     await until(() => expect(project.marks(client).filter((mark) => mark.endsWith('passed'))).toEqual([]));
     expect(new Set(project.marks(client).map((mark) => mark[0]))).toEqual(new Set('ab'));
+  });
+
+  test('a save that replaces a file is announced once, even if it is found before Jest reports it', async () => {
+    const project = createProject(major, { ...files, 'other.js': '', 'jest.config.js': configs[level]() });
+    await project.watch();
+    const client = await project.connect();
+    const jest = await watcherOf(client);
+    await jest.send({ type: 'run' }).reply;
+    const announced: string[] = [];
+    client.on('event', (event) => event.type === 'changed' && announced.push(...event.changed));
+
+    replaceFile(project, 'one.js', 'module.exports = 2;');
+    await jest.lookAtDisk();
+    // Jest reports changes in order, so it has reported the first by the time of this one.
+    project.write({ 'other.js': 'exports.a = 1;' });
+    await until(() => expect(announced).toContain(project.path('other.js')));
+    expect(announced.filter((file) => file === project.path('one.js'))).toHaveLength(1);
   });
 
   test('a file runs again after an undo in the middle of its run, although Jest finds nothing changed', async () => {
