@@ -107,8 +107,9 @@ test.todo('todo');`,
   await editor.press(/^Run Tests/);
   await shows(() => tests.tree(), slow('…', '✓', '…'));
   await editor.press(/^Cancel Test Run/);
-  // VS Code shows a test that was queued and got no verdict as skipped.
-  await shows(() => tests.tree(), slow('✓', '✓', '-'));
+  // VS Code shows a test that was queued and got no verdict as skipped. Version 1.96 shows no result for it.
+  const unreached = process.env.JEST_TETHER_TEST_VSCODE === 'oldest' ? '○' : '-';
+  await shows(() => tests.tree(), slow('✓', '✓', unreached));
   latch.open();
   await ranBy(() => editor.press(/^Run Tests/));
   await shows(() => tests.tree(), slow('✓'));
