@@ -1,8 +1,9 @@
 /** Chromium, as the screen of a code-server. */
-import { existsSync } from 'node:fs';
+import { existsSync, utimesSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Browser, LaunchOptions, Page } from 'playwright-core';
 import { repoRoot } from '../../support/install';
+import { until } from '../../support/until';
 
 /** Playwright loads outside Jest's module sandbox, where it starts several times faster. */
 export const nativeRequire = process
@@ -47,5 +48,20 @@ export async function openWindow(
   const page = await browser.newPage({ viewport, permissions, extraHTTPHeaders, locale: 'en-US' });
   const kind = target.endsWith('.code-workspace') ? 'workspace' : 'folder';
   await page.goto(`${url}?${kind}=${encodeURIComponent(target)}`, { timeout: 90_000 });
+  if (kind === 'workspace') await showFolders(page, target);
   return page;
+}
+
+/**
+ * In a browser, VS Code starts a new workspace with no folders, and adds them once it has read the file. If that read ends
+ * very early, VS Code overlooks it, and the workspace stays empty until the file changes.
+ */
+async function showFolders(page: Page, workspaceFile: string): Promise<void> {
+  await page.locator('.monaco-workbench .statusbar').waitFor({ timeout: 90_000 });
+  const folder = page.locator('.explorer-folders-view .monaco-list-row').first();
+  await until(async () => {
+    if (!(await folder.isVisible())) utimesSync(workspaceFile, new Date(), new Date());
+    await folder.waitFor({ timeout: 3000 });
+    return true;
+  }, 90_000);
 }
