@@ -19,7 +19,7 @@ async function outputOf(project: Project, env = {}) {
   return {
     code,
     stdout,
-    stderr: stderr.replace(/^.*Time:.*$/m, '').replace(/ \S*\(\S*[\d.]+ m?s\S*\)\S*/g, ''),
+    stderr: stderr.replace(/^.*Time:.*$/m, '').replace(/ \(\S*[\d.]+ m?s\S*?\)/g, ''),
   };
 }
 
