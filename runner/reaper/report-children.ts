@@ -1,5 +1,6 @@
 /**
- * Reports each process that this process starts to a reaper (main.ts). The reaper is started along with the first one.
+ * Reports each process that this process starts to a reaper (main.ts). The reaper is started before the first one,
+ * because a start takes time, and this process may be killed meanwhile.
  */
 import childProcess, { ChildProcess } from 'node:child_process';
 import { syncBuiltinESMExports } from 'node:module';
@@ -24,29 +25,31 @@ export function reportChildren(): void {
   const { SystemRoot } = process.env;
   let reaper: ChildProcess | 'starting' | undefined;
 
+  function startReaper(): void {
+    if (reaper) return;
+    reaper = 'starting';
+    // The reaper must be detached, or it would end with this process.
+    reaper = spawn(process.execPath, [join(__dirname, 'reaper.cjs')], {
+      detached: true,
+      windowsHide: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+      cwd: SystemRoot,
+      env: { SystemRoot, ELECTRON_RUN_AS_NODE: '1' },
+    });
+    // Errors are ignored, because the tests can run without a reaper.
+    for (const part of [reaper, reaper.stdin as Socket]) part.on('error', () => {}).unref();
+    tell({ process: { pid: process.pid, from: Math.floor(now() - process.uptime() * 1000), until: null } });
+  }
+
   function tell(message: ToReaper): void {
-    if (reaper === 'starting') return;
-    if (!reaper) {
-      reaper = 'starting';
-      // The reaper must be detached, or it would end with this process.
-      reaper = spawn(process.execPath, [join(__dirname, 'reaper.cjs')], {
-        detached: true,
-        windowsHide: true,
-        stdio: ['pipe', 'ignore', 'ignore'],
-        cwd: SystemRoot,
-        env: { SystemRoot, ELECTRON_RUN_AS_NODE: '1' },
-      });
-      // Errors are ignored, because the tests can run without a reaper.
-      for (const part of [reaper, reaper.stdin as Socket]) part.on('error', () => {}).unref();
-      tell({ process: { pid: process.pid, from: Math.floor(now() - process.uptime() * 1000), until: null } });
-    }
-    reaper.stdin?.write(`${JSON.stringify(message)}\n`);
+    if (reaper !== 'starting') reaper?.stdin?.write(`${JSON.stringify(message)}\n`);
   }
 
   around(
     ChildProcess.prototype as ChildProcess & { spawn?: () => unknown },
     'spawn',
     (proceed, _args, child) => {
+      startReaper();
       const from = now();
       const result = proceed();
       const { pid } = child;
@@ -58,6 +61,7 @@ export function reportChildren(): void {
   );
   for (const name of ['spawnSync', 'execSync', 'execFileSync'] as const) {
     around(childProcess, name, (proceed) => {
+      startReaper();
       tell({ isWaiting: true });
       try {
         return proceed();
