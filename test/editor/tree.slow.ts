@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { createProject, RAN } from '../support/project';
 import { editFile } from '../workspace/support/follow-runs';
 import { picture } from '../workspace/support/shows';
+import { isOldestVscode } from './support/code-server';
 import { openEditor, shows } from './support/editor';
 import { followRuns } from './support/runs';
 
@@ -108,7 +109,7 @@ test.todo('todo');`,
   await shows(() => tests.tree(), slow('…', '✓', '…'));
   await editor.press(/^Cancel Test Run/);
   // VS Code shows a test that was queued and got no verdict as skipped. Version 1.96 shows no result for it.
-  const unreached = process.env.JEST_TETHER_TEST_VSCODE === 'oldest' ? '○' : '-';
+  const unreached = isOldestVscode ? '○' : '-';
   await shows(() => tests.tree(), slow('✓', '✓', unreached));
   latch.open();
   await ranBy(() => editor.press(/^Run Tests/));

@@ -52,12 +52,16 @@ export async function openWindow(
   return page;
 }
 
+export function workbenchShown(page: Page): Promise<void> {
+  return page.locator('.monaco-workbench .statusbar').waitFor({ timeout: 90_000 });
+}
+
 /**
  * In a browser, VS Code starts a new workspace with no folders, and adds them once it has read the file. If that read ends
  * very early, VS Code overlooks it, and the workspace stays empty until the file changes.
  */
 async function showFolders(page: Page, workspaceFile: string): Promise<void> {
-  await page.locator('.monaco-workbench .statusbar').waitFor({ timeout: 90_000 });
+  await workbenchShown(page);
   const folder = page.locator('.explorer-folders-view .monaco-list-row').first();
   await until(async () => {
     if (!(await folder.isVisible())) utimesSync(workspaceFile, new Date(), new Date());

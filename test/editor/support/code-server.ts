@@ -11,7 +11,8 @@ const RELEASES = {
   current: { codeServer: '4.139.1', node: '24.16.0' },
   oldest: { codeServer: '4.96.4', node: '20.20.2' },
 };
-const release = RELEASES[process.env.JEST_TETHER_TEST_VSCODE === 'oldest' ? 'oldest' : 'current'];
+export const isOldestVscode = process.env.JEST_TETHER_TEST_VSCODE === 'oldest';
+const release = isOldestVscode ? RELEASES.oldest : RELEASES.current;
 const home = join(cacheRoot, `code-server-${release.codeServer}`);
 
 export function installCodeServer(): void {
@@ -39,7 +40,7 @@ export function installCodeServer(): void {
     npm(vscode, ...install);
     npm(join(vscode, 'extensions'), ...install);
     npm(vscode, 'rebuild', '@vscode/spdlog', '@vscode/native-watchdog', 'native-watchdog', 'node-pty');
-    if (release === RELEASES.oldest) {
+    if (isOldestVscode) {
       // That release would download both of these from outside the registry.
       npm(staging, 'rebuild', 'argon2', '--build-from-source');
       const ripgrep = execFileSync('which', ['rg'], { encoding: 'utf8' }).trim();

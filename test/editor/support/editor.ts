@@ -11,6 +11,7 @@ import { repoRoot } from '../../support/install';
 import { until } from '../../support/until';
 import { shows as showsWithin } from '../../workspace/support/shows';
 import { artifacts } from './artifacts';
+import { workbenchShown } from './browser';
 import { clickIfThere } from './click';
 import { launch } from './launchers';
 import { SETTINGS, WITHOUT_UNUSED_EXTENSIONS } from './settings';
@@ -86,7 +87,7 @@ export class Editor {
 
   /** Waits for the workbench and for the extension, which starts its log as it activates. */
   async ready(logsBefore = 0): Promise<void> {
-    await this.page.locator('.monaco-workbench .statusbar').waitFor({ timeout: 90_000 });
+    await workbenchShown(this.page);
     await until(() => this.logs().length > logsBefore, 90_000);
   }
 
