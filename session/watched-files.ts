@@ -1,21 +1,12 @@
-import type { TestContext } from '@jest/test-result';
 import type { Config } from '@jest/types';
 import { EventEmitter } from 'node:events';
-import { statSync } from 'node:fs';
 import { relative } from 'node:path';
+import { statsOf } from '../common/folders';
 import { around } from '../common/patch';
 import { guarded } from './guard';
+import type { ChangeBatch, FileChange, HasteState } from './haste-changes';
+import { holdBackLateDeletions } from './late-deletions';
 import { requireFromJest } from './user-jest';
-
-export interface HasteState {
-  hasteFS: TestContext['hasteFS'];
-  moduleMap: TestContext['moduleMap'];
-}
-
-export interface FileChange {
-  filePath: string;
-  type: 'add' | 'change' | 'delete';
-}
 
 export interface WatchedProject {
   readonly config: Config.ProjectConfig;
@@ -94,7 +85,8 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
   report(project: WatchedProject, { type, filePath }: FileChange): void {
     const map = this.#hasteMaps[this.projects.indexOf(project)];
     const { rootDir } = project.config;
-    const stats = type === 'delete' ? undefined : statSync(filePath);
+    const stats = type === 'delete' ? undefined : statsOf(filePath);
+    if (type !== 'delete' && !stats) return;
     const change = [type, relative(rootDir, filePath), rootDir, stats];
     if (map?._changeQueue) map._changeQueue.onChange(...change);
     else map?._watchers?.[0]?.emit('all', ...change);
@@ -102,16 +94,17 @@ export class WatchedFiles extends EventEmitter<{ ready: []; change: [WatchedProj
 
   #adopt(map: HasteMap): void {
     const index = this.#hasteMaps.push(map) - 1;
-    map.addListener(
-      'change',
-      ({ eventsQueue, hasteFS, moduleMap }: HasteState & { eventsQueue: FileChange[] }) => {
-        const project = this.projects[index];
-        if (!project) return;
-        const before = project.haste?.hasteFS;
-        project.haste = { hasteFS, moduleMap };
-        guarded(() => this.emit('change', project, withReplacedAsChanged(eventsQueue, before, hasteFS)));
-      },
-    );
+    holdBackLateDeletions(map, (change) => {
+      const project = this.projects[index];
+      if (project) this.report(project, change);
+    });
+    map.addListener('change', ({ eventsQueue, hasteFS, moduleMap }: ChangeBatch) => {
+      const project = this.projects[index];
+      if (!project) return;
+      const before = project.haste?.hasteFS;
+      project.haste = { hasteFS, moduleMap };
+      guarded(() => this.emit('change', project, withReplacedAsChanged(eventsQueue, before, hasteFS)));
+    });
   }
 }
 

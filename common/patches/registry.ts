@@ -116,8 +116,8 @@ const WATCHING: Patch[] = [
     ],
   },
   {
-    does: "Learns which files changed by listening to the watcher's haste maps, tells Jest about changes that it missed, and keeps its watcher from crashing on a folder that has vanished.",
-    files: ['session/watched-files.ts'],
+    does: "Learns which files changed by listening to the watcher's haste maps, tells Jest about changes that it missed, holds back the deletion of a file that is on disk again, and keeps its watcher from crashing on a folder that has vanished.",
+    files: ['session/watched-files.ts', 'session/late-deletions.ts'],
     feature: 'commands',
     needs: [
       {

@@ -5,8 +5,9 @@ import { isOurBundle } from '../../../../common/bundles';
 import { isInNodeModules, textOf } from '../../../../common/folders';
 import { CONFIG_NAMES } from '../../../../common/jest-files';
 import { appendTo, getOrCreate } from '../../../../common/maps';
+import type { FileChange, HasteState } from '../../../../session/haste-changes';
 import { requireFromJest } from '../../../../session/user-jest';
-import type { FileChange, HasteState, WatchedProject } from '../../../../session/watched-files';
+import type { WatchedProject } from '../../../../session/watched-files';
 
 interface DependencyResolver {
   resolve(file: string): string[];

@@ -6,7 +6,7 @@
  * is a path that was written within a clock tick of the last look, because a second write in that tick may leave the
  * stamp as it was.
  */
-import type { FileChange } from '../../../../session/watched-files';
+import type { FileChange } from '../../../../session/haste-changes';
 import {
   ABSENT,
   type Aspect,

@@ -5,7 +5,8 @@
  */
 import { once } from 'node:events';
 import { extname, join } from 'node:path';
-import type { FileChange, WatchedFiles, WatchedProject } from '../../../../session/watched-files';
+import type { FileChange, HasteState } from '../../../../session/haste-changes';
+import type { WatchedFiles, WatchedProject } from '../../../../session/watched-files';
 import { entriesIn, stateOf } from '../../observer/fingerprints';
 import type { Disk } from './disk';
 
@@ -14,9 +15,10 @@ const NEVER_CRAWLED = ['node_modules/', '.git/', '.hg/', '.sl/'];
 const EVENT_LIMIT_MS = 2000;
 
 export class MissedFiles {
-  /** The changes that Jest ignores on purpose, or has been told of. */
+  /** The changes that Jest ignores on purpose, or has been told of and has not taken in. */
   #settled?: Set<string>;
-  #walkedDiskVersion = -1;
+  /** The two sides that the last walk has compared. */
+  #walked?: { diskVersion: number; haste: HasteState };
 
   /** `onFolder` is called with each folder that is walked. */
   constructor(
@@ -36,12 +38,15 @@ export class MissedFiles {
     for (const change of missed) this.watchedFiles.report(this.project, change);
     while (!missed.every(isKnown) && !signal.aborted)
       await once(this.watchedFiles, 'change', { signal }).catch(() => {});
+    // A change that Jest has taken in may be undone and made again before the next walk.
+    for (const { type, filePath } of missed.filter(isKnown)) this.#settled?.delete(`${type} ${filePath}`);
   }
 
   #find(): FileChange[] {
     const { haste, config } = this.project;
-    if (!haste || this.#walkedDiskVersion === this.disk.version) return [];
-    this.#walkedDiskVersion = this.disk.version;
+    if (!haste || (this.#walked?.diskVersion === this.disk.version && this.#walked.haste === haste))
+      return [];
+    this.#walked = { diskVersion: this.disk.version, haste };
     const startedAt = Date.now() - process.uptime() * 1000;
     const extensions = new Set([...config.moduleFileExtensions, 'snap'].map((ending) => `.${ending}`));
     const ignored = [...config.modulePathIgnorePatterns, ...config.watchPathIgnorePatterns].map(
