@@ -176,6 +176,8 @@ export type ChannelMessage =
   | { type: 'plan-loops'; project: number; compiled: CompiledCode }
   /** Says that a run among mutants has used up its processor time, and asks for the worker to be ended. */
   | { type: 'out-of-time' }
+  /** Says that a test is about to write or remove this path. */
+  | { type: 'write'; path: string }
   /** The answer is one frame for each compiled module of recent runs, followed by a frame with `null`. */
   | { type: 'get-modules' }
   /** Says that the project's code, including its exit handlers, has nothing left to do. */

@@ -195,6 +195,8 @@ export class Worker {
         return void write(encodeFrame(await compiler.planLoops(message)));
       case 'out-of-time':
         return this.#silence?.expire('processor');
+      case 'write':
+        return currentSession()?.records?.noteWrite(message.path);
       case 'get-modules':
         return [...codeCaches.frames, encodeFrame(null)].forEach(write);
       case 'exiting':

@@ -56,7 +56,10 @@ answerCalls({
     }
     const [first] = fileRunner.contexts;
     if (inputs && runConfig.places && first) {
-      inputs.beginRun(runConfig.places);
+      // Only a warm worker has the channel. And since any frame is a sign of life, an endless loop that writes files
+      // would escape the time limit of a run on unsaved text.
+      const reportsWrites = options.warm && !runConfig.unsaved;
+      inputs.beginRun(runConfig.places, reportsWrites ? reportWrite : undefined);
       tapJest(jest, await jest.transformerPrototype(first.config), inputs);
       recorders = { ...recorders, inputs };
     }
@@ -114,6 +117,8 @@ async function recordersFor(
     ? { values: new ValueRecorder(instrumenter, unsaved.values) }
     : { reach: new Recorder(instrumenter) };
 }
+
+const reportWrite = (path: string) => sendFrame({ type: 'write', path });
 
 const exitHandlerCount = () => process.listenerCount('exit') + process.listenerCount('beforeExit');
 

@@ -342,15 +342,13 @@ test("an update of one snapshot keeps the other tests' results, even if its writ
   );
 });
 
-test('a file that contradicts itself is flaky, and one that outdates itself runs by itself only once more', async () => {
+test('a file that contradicts itself is flaky', async () => {
   const project = createProject(
     30,
     {
       'jest.config.js': configs.runner('transform: {}'),
       // No observer sees what comes and goes in the temporary folder.
       'flaky.test.js': `${RAN} test('t', () => { ran('flaky'); expect(require('fs').existsSync(process.env.SCRATCH + '/fail')).toBe(false); });`,
-      'count.txt': '',
-      'counts.test.js': `${RAN} const fs = require('fs'); test('t', () => { ran('counts'); fs.writeFileSync('count.txt', fs.readFileSync('count.txt') + '.'); });`,
     },
     { git: false },
   );
@@ -360,12 +358,6 @@ test('a file that contradicts itself is flaky, and one that outdates itself runs
     await watcher.send([name], request),
     project.takeRan()
   );
-  expect(await watcher.outdated()).toEqual(['counts']);
-  expect(await ranBy('counts.test.js', { automatic: true })).toEqual(['counts']);
-  expect(await ranBy('counts.test.js', { automatic: true })).toEqual([]);
-  expect(await watcher.outdated()).toEqual(['counts']);
-  expect(await ranBy('counts.test.js', { outdated: true })).toEqual(['counts']);
-
   expect(await ranBy('flaky.test.js', { outdated: true })).toEqual([]);
   writeFileSync(join(project.scratch, 'fail'), '');
   await watcher.send(['flaky.test.js']);

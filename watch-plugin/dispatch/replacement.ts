@@ -15,6 +15,9 @@ import type { CommandRun } from './command-run';
  * Decides when a newer edit replaces a run that an earlier edit has caused. The run is replaced if the edit outdates a
  * test file that the run has already started. This also ends an endless loop once the user has fixed it. A file that
  * has not started yet is no reason to replace the run, because it will see the new code anyway.
+ *
+ * What the tests write themselves is no edit, or they would be stopped at the same point in every run. Some writes are
+ * not seen, such as those of a child process. So there are also limits on how often a change may replace a run.
  */
 export class RunReplacement {
   /**
@@ -22,6 +25,8 @@ export class RunReplacement {
    * replaced.
    */
   readonly #digests = new Map<string, string>();
+  /** True if a change to data alone has replaced a run. It is reset along with the digests. */
+  #hasReplacedForData = false;
 
   constructor(
     private readonly session: Session,
@@ -29,18 +34,26 @@ export class RunReplacement {
     private readonly progress: RunProgress,
   ) {}
 
-  isDueAfterSave(run: CommandRun, saved: string[]): boolean {
-    const isOvertaken = (ref: FileRef) =>
+  isDueAfterSave(run: CommandRun, changed: string[]): boolean {
+    if (!mayReplace(run)) return false;
+    const { keeper, world } = this.changes;
+    const overtaken = this.progress.started.filter((ref) =>
       this.progress.hasFinished(ref)
-        ? this.session.results.get(ref)?.outdated
-        : this.changes.keeper.isOvertaken(ref);
-    // A file that the tests write themselves does not count as an edit.
-    const isEdited = (ref: FileRef) => isOvertaken(ref) && !this.changes.keeper.mayBeOwnOutput(ref);
-    if (!mayReplace(run) || !this.progress.started.some(isEdited)) return false;
-    // A test that writes one of its own modules again in every run would otherwise never finish.
+        ? this.session.results.get(ref)?.outdated && !keeper.mayBeOwnOutput(ref)
+        : keeper.isOvertaken(ref),
+    );
+    if (overtaken.length === 0) return false;
+    const saved = changed.filter((file) => !keeper.runTimes.isWrittenByTests(file));
+    const isModule = (file: string) =>
+      world.projects.some(({ graph }) => graph.has(file)) ||
+      overtaken.some((ref) => keeper.of(ref)?.hasLoaded(file));
+    const isOnlyData = !saved.some(isModule);
+    if (isOnlyData && (this.#hasReplacedForData || overtaken.every((ref) => keeper.hadOwnOutput(ref))))
+      return false;
     const digests = saved.map((file) => [file, fingerprintOf('content', file)] as const);
     if (digests.every(([file, digest]) => this.#digests.get(file) === digest)) return false;
     for (const [file, digest] of digests) this.#digests.set(file, digest);
+    this.#hasReplacedForData ||= isOnlyData;
     return true;
   }
 
@@ -62,6 +75,7 @@ export class RunReplacement {
   /** Call for a run that was not replaced. */
   runEnded(): void {
     this.#digests.clear();
+    this.#hasReplacedForData = false;
   }
 
   unfinishedIn(run: CommandRun): FileRef[] {

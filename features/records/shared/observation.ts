@@ -54,6 +54,8 @@ export interface RecordKeeping {
   started(ref: FileRef, project: Config.ProjectConfig): void;
   /** Whether something that the file is likely to use has changed since it started. */
   isOvertaken(ref: FileRef): boolean;
+  /** Call just before a test writes or removes a path of the project. */
+  noteWrite(path: string): void;
   observed(ref: FileRef, observation: Observation): void;
   /**
    * Records a result, and returns it as it should be shown. It is marked as outdated if its inputs have changed

@@ -233,6 +233,7 @@ export class ChangeTracker extends EventEmitter<{ looked: [DiskChange[]] }> {
         this.#isUnsettled ||= !isAnswered;
       };
       await (this.store?.restore(project, judge, settle) ?? settle());
+      await judge.modules.ask(keeper.modulesInDoubt(project, judge));
     }
     if (version === world.disk.version && !keeper.maker.hasUnfinished) return judges;
     // A result arrived while we waited for the compiler, and some paths were checked again for it.

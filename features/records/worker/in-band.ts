@@ -4,6 +4,7 @@ import type { Config } from '@jest/types';
 import type { JestPackages } from '../../../runner/jest-packages';
 import { guarded } from '../../../session/guard';
 import type { FileNote, Noted } from '../../../session/run-plan';
+import { currentSession } from '../../../session/session';
 import type { Places } from '../observer/uses';
 import type { Observation } from '../shared/observation';
 import { tapJest } from './jest-taps';
@@ -20,7 +21,7 @@ export async function observeInBand(
 ) {
   const observer = sharedObserver ?? new ProcessObserver(places, false, false);
   if (!sharedObserver) tapJest(jest, await jest.transformerPrototype(firstTest.context.config), observer);
-  (sharedObserver = observer).beginRun(places);
+  (sharedObserver = observer).beginRun(places, (path) => currentSession()?.records?.noteWrite(path));
   return {
     begin: ({ context }: Test): void => observer.beginFile(context),
     end: ({ path }: Test, result: Noted<FileNote>): Observation | undefined =>

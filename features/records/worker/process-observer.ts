@@ -32,6 +32,8 @@ export class ProcessObserver implements Listener, TapListener {
   /** The user's modules that Node has loaded, such as an environment. */
   readonly #userModules = new Set<string>();
   readonly #seenModules = new Set<string>();
+  readonly #written = new Set<string>();
+  #onWrite?: (path: string) => void;
 
   /** In a worker, create the observer before Jest is loaded, because graceful-fs copies the functions of `fs`. */
   constructor(
@@ -50,7 +52,10 @@ export class ProcessObserver implements Listener, TapListener {
     });
   }
 
-  beginRun(places: Places): void {
+  /** `onWrite` is called once for each path of the project that the run writes or removes, just before it does so. */
+  beginRun(places: Places, onWrite?: (path: string) => void): void {
+    this.#written.clear();
+    this.#onWrite = onWrite;
     if (this.isWorker) this.#outsideSandbox.places = places;
     else this.#outsideSandbox = new Uses(places);
   }
@@ -105,6 +110,7 @@ export class ProcessObserver implements Listener, TapListener {
       return isUsersOwn ? this.#outsideSandbox.used(use, path) : undefined;
     }
     const uses = this.#usesNow();
+    if (uses && (use === 'replace' || use === 'extend')) this.#reportWrite(path);
     // Node asks for the real path of each module that it loads. For installed packages, that is not noted as a use.
     if (uses !== this.#outsideSandbox || use !== 'existence' || !isInNodeModules(path)) uses?.used(use, path);
   }
@@ -145,6 +151,13 @@ export class ProcessObserver implements Listener, TapListener {
    */
   #noteVariable(uses: Uses, name: string): void {
     if (name === 'CI' || !this.#isJestAtWork || !isCalledByCiInfo()) uses.read(name);
+  }
+
+  #reportWrite(path: string): void {
+    const { root, ignored } = this.#outsideSandbox.places;
+    if (!path.startsWith(root + sep) || ignored.some((each) => path.startsWith(each))) return;
+    if (!this.#written.has(path)) this.#onWrite?.(path);
+    this.#written.add(path);
   }
 
   #usesNow(): Uses | undefined {

@@ -116,6 +116,11 @@ export class FileRecords {
     return true;
   }
 
+  /** Whether any recorded run has loaded this module. */
+  hasLoaded(module: string): boolean {
+    return this.records.flatMap(projectInputsOf).some(({ kind, name }) => kind === 'code' && name === module);
+  }
+
   /** Whether the shown records or the latest runs have one of these paths among their inputs. */
   mentions(paths: ReadonlySet<string>): boolean {
     const latest = this.records.findIndex(({ isWhole }) => isWhole);

@@ -6,7 +6,7 @@ import { fileKey, isCurrent } from '../../../../protocol/results';
 import type { Session } from '../../../../session/session';
 import { hasEnteredChange } from '../../../reach/shared/edit';
 import type { FileFact } from '../../observer/uses';
-import type { Input, TestRecord } from '../../shared/inputs';
+import type { CodeInput, Input, TestRecord } from '../../shared/inputs';
 import { isUnchanged, judge } from '../../shared/is-current';
 import type { Observation, RecordKeeping } from '../../shared/observation';
 import type { KnownProject, World } from '../inputs/world';
@@ -137,6 +137,10 @@ export class RecordKeeper implements RecordKeeping {
     return file?.running?.isOvertaken ?? file?.wasOvertaken ?? false;
   }
 
+  noteWrite(path: string): void {
+    this.runTimes.noteWrite(path);
+  }
+
   observed(ref: FileRef, observation: Observation): void {
     const running = this.#files.get(fileKey(ref))?.running;
     if (running) running.observation = observation;
@@ -197,8 +201,18 @@ export class RecordKeeper implements RecordKeeping {
   }
 
   mayBeOwnOutput(ref: FileRef): boolean {
-    const file = this.#files.get(fileKey(ref));
-    return file !== undefined && file.mayBeOwnOutput && !file.running;
+    return this.#files.get(fileKey(ref))?.mayBeOwnOutput ?? false;
+  }
+
+  hadOwnOutput(ref: FileRef): boolean {
+    return this.#files.get(fileKey(ref))?.hadOwnOutput ?? false;
+  }
+
+  /** See `TestFileState.modulesInDoubt`. */
+  modulesInDoubt(project: KnownProject, judge: Judge): CodeInput[] {
+    return [...this.#files.values()].flatMap((file) =>
+      file.project === project ? file.modulesInDoubt(judge) : [],
+    );
   }
 
   keepsOutdatingItself(ref: FileRef): boolean {

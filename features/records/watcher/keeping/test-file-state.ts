@@ -3,7 +3,7 @@
  * disk.
  */
 import type { FileRef, FileResult } from '../../../../protocol/messages';
-import type { Input, TestRecord } from '../../shared/inputs';
+import type { CodeInput, Input, TestRecord } from '../../shared/inputs';
 import { currentRecordsAmong, type Verdict } from '../../shared/is-current';
 import type { Observation } from '../../shared/observation';
 import type { KnownProject } from '../inputs/world';
@@ -39,8 +39,8 @@ export class TestFileState extends FileRecords {
   /** True if the file's last result was already outdated when it arrived. */
   wasOvertaken = false;
   /**
-   * True if the last result may have been outdated by the tests' own output. That is suspected if every changed input
-   * is a file that changed during a run and that no import leads to.
+   * True if the last result may have been outdated by the tests' own output alone. It is not updated while the file is
+   * running, because what that run writes says nothing about the last result.
    */
   mayBeOwnOutput = false;
   /** Whether `mayBeOwnOutput` was ever true for the last result, and for the result before it. */
@@ -65,6 +65,18 @@ export class TestFileState extends FileRecords {
   /** True if the file may have outdated itself twice in a row. Such a file runs only when the user asks for it. */
   get keepsOutdatingItself(): boolean {
     return this.mayBeOwnOutput && this.#hadOwnOutput.before;
+  }
+
+  /** True if the tests' own output may have outdated the last result, whether or not an edit has done so since. */
+  get hadOwnOutput(): boolean {
+    return this.#hadOwnOutput.last;
+  }
+
+  /** Returns the modules that the compiler must be asked about before `mayBeOwnOutput` can be true. */
+  modulesInDoubt(judge: Judge): CodeInput[] {
+    const [latest] = this.records;
+    const verdict = latest && !this.running ? judge.verdictOn(latest) : undefined;
+    return verdict?.open.length && this.#isOnlyOutput(verdict.changed) ? verdict.open : [];
   }
 
   /** Adds records from the store. */
@@ -114,7 +126,7 @@ export class TestFileState extends FileRecords {
     const earlier = hasRestored && !whole && !this.#hasShownAll ? this.#outdatedResults(standing) : [];
     this.#hasShownAll ||= whole !== undefined || earlier.length > 0;
     this.isOnlyRestored = !whole && (this.isOnlyRestored || earlier.length > 0);
-    this.#noteCause(whole || !latest ? undefined : judge.verdictOn(latest));
+    if (!running) this.#noteCause(whole || !latest ? undefined : judge.verdictOn(latest));
     this.shown = nextShown;
     if (whole || (lapsed.length === 0 && !isTouched())) {
       const differs =
@@ -144,10 +156,21 @@ export class TestFileState extends FileRecords {
   }
 
   #noteCause(verdict: Verdict | undefined): void {
-    const isOutput = ({ kind, name }: Input) =>
-      kind === 'file' && !this.project.graph.has(name) && this.runTimes.hasChangedDuringRun(name);
-    const { changed = [], open = [] } = verdict ?? {};
-    this.mayBeOwnOutput = changed.length > 0 && open.length === 0 && changed.every(isOutput);
+    this.mayBeOwnOutput = verdict?.open.length === 0 && this.#isOnlyOutput(verdict.changed);
     this.#hadOwnOutput.last ||= this.mayBeOwnOutput;
+  }
+
+  /**
+   * A child process or native code writes unseen. So a file that no import leads to counts as output whenever it has
+   * changed during a run. A module counts only if a test was seen to write it, because the user may have saved it.
+   * The test file itself never counts. Jest writes inline snapshots there, and one more run makes its result current.
+   */
+  #isOnlyOutput(changed: Input[]): boolean {
+    const isOutput = ({ kind, name }: Input) => {
+      if ((kind !== 'file' && kind !== 'code') || name === this.ref.file) return false;
+      const isModule = kind === 'code' || this.project.graph.has(name);
+      return isModule ? this.runTimes.isWrittenByTests(name) : this.runTimes.hasChangedDuringRun(name);
+    };
+    return changed.length > 0 && changed.every(isOutput);
   }
 }
