@@ -51,8 +51,8 @@ mainlyOn(30).describe('Jest %i', (major) => {
     await terminal.nextRun();
     await terminal.next('pattern › a');
     project.takeRan();
-    terminal.type('p');
-    await terminal.next('pattern › ap');
+    terminal.type('pple');
+    await terminal.next('pattern › apple');
     expect(await ranAfter('\r')).toEqual(['green', 'red']);
 
     terminal.type('t');
@@ -60,7 +60,7 @@ mainlyOn(30).describe('Jest %i', (major) => {
     terminal.type('gre');
     await terminal.next('pattern › gre');
     expect(await ranAfter('\r')).toEqual(['green']);
-    const filtered = { files: 'changed', onlyFailures: false, pathPattern: 'ap', namePattern: 'gre' };
+    const filtered = { files: 'changed', onlyFailures: false, pathPattern: 'apple', namePattern: 'gre' };
     await until(() => expect(jest.status.mode).toEqual(filtered));
     expect(project.marks(client)).toContain('apple.test.js > red: passed');
 

@@ -1,4 +1,5 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
@@ -61,6 +62,12 @@ export function environmentFor(scratch: string): NodeJS.ProcessEnv {
   };
 }
 
+/**
+ * Returns a unique name that spells no word and no number. Jest matches a path pattern against the absolute path, and
+ * tests search output that holds paths, so a name from `mkdtemp` would match by chance.
+ */
+const unreadableName = () => Array.from({ length: 14 }, () => 'kqvwz'[randomInt(5)]).join('');
+
 export class Project {
   readonly root: string;
   readonly socketFolder: string;
@@ -74,7 +81,8 @@ export class Project {
 
   constructor(installed: string) {
     // Below the install, so that Jest and its tools resolve as they do from a package in a workspace.
-    this.root = fs.mkdtempSync(join(installed, 'project-'));
+    this.root = join(installed, `project-${unreadableName()}`);
+    fs.mkdirSync(this.root);
     this.scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'jt-')));
     this.socketFolder = join(this.scratch, 'sockets');
     this.jestBin = join(installed, 'node_modules', 'jest', 'bin', 'jest.js');
